@@ -1,0 +1,1 @@
+"""Integration, least squares and optimal control. Knows nothing of tuberculosis or of Dash."""

@@ -1,0 +1,1 @@
+"""Settings, errors, the cache and jobs. Knows nothing of tuberculosis."""

@@ -1,0 +1,35 @@
+"""How long work says how far it is, and learns that it should stop."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+Listener = Callable[[float | None], None]
+
+_listener: ContextVar[Listener] = ContextVar("listener", default=lambda fraction: None)
+
+
+class Cancelled(BaseException):
+    """Raised by a listener to stop the work. Not an `Exception`, so that no solver takes it for a failed step."""
+
+
+def report(fraction: float | None = None) -> None:
+    """Say that work goes on, and which share of it is done if that is known. May raise `Cancelled`."""
+    _listener.get()(fraction)
+
+
+@contextmanager
+def listening(listener: Listener) -> Iterator[None]:
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+@contextmanager
+def stage(begin: float, end: float) -> Iterator[None]:
+    """Count the progress inside as the stretch from `begin` to `end` of the whole."""
+    outer = _listener.get()
+    with listening(lambda fraction: outer(begin + (end - begin) * (fraction or 0.0))):
+        yield
