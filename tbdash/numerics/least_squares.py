@@ -1,0 +1,210 @@
+"""Least squares for unknowns that the data may not determine: which to estimate, their values and their covariance."""
+
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from tbdash.numerics.arrays import Array
+from tbdash.numerics.gauss_newton import Iteration, Mask, Point, Problem, Search, iterate
+from tbdash.numerics.subcondition import factorise
+
+__all__ = ["Iteration", "Problem", "Solution", "covariance", "residual_variance", "solve", "solve_in_stages"]
+
+MOST_SETS = 10
+MOST_ROUNDS = 30
+MOST_TRUST_REGION_TRIALS = 1000
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The end of a fit. From an infeasible start it is that start, unconverged, with an infinite sum of squares."""
+
+    x: Array
+    residuals: Array
+    jacobian: Array
+    sum_of_squares: float
+    converged: bool
+    held: tuple[int, ...]
+    at_bound: tuple[int, ...]
+    used_fallback: bool
+    log: tuple[Iteration, ...]
+
+
+@dataclass(frozen=True)
+class _Fit:
+    point: Point
+    free: Mask
+    converged: bool
+
+
+def solve(problem: Problem, start: Array, precision: float) -> Solution:
+    """Estimate the unknowns that are determined at the solution, and hold the others at their starting values."""
+    with np.errstate(all="ignore"):
+        search, point = _begin(problem, start, precision)
+        everything = np.ones(len(point.x), dtype=bool)
+        if point.sum_of_squares == inf:
+            return _solution(search, _Fit(point, everything, False))
+        return _solution(search, _fit_determined(search, point, everything))
+
+
+def solve_in_stages(problem: Problem, start: Array, precision: float) -> Solution:
+    """Estimate the best-determined group, hold it, estimate the next among the rest, and repeat until nothing moves."""
+    with np.errstate(all="ignore"):
+        search, point = _begin(problem, start, precision)
+        estimated = np.zeros(len(point.x), dtype=bool)
+        if point.sum_of_squares == inf:
+            return _solution(search, _Fit(point, ~estimated, False))
+        for _ in range(MOST_ROUNDS):
+            rest, moved, converged = np.ones_like(estimated), False, True
+            search.stage = 1
+            while _determined(search, point, rest).any():
+                fit = _fit_determined(search, point, rest)
+                if not fit.free.any():
+                    break
+                gain = 1 - fit.point.sum_of_squares / (point.sum_of_squares or 1)
+                if search.stage == 1 or gain > precision**2:
+                    point, moved, converged = fit.point, search.stage > 1, converged and fit.converged
+                    estimated |= fit.free
+                rest &= ~fit.free
+                search.stage += 1
+            if not moved:
+                return _solution(search, _Fit(point, estimated, converged))
+        return _solution(search, _Fit(point, estimated, False))
+
+
+def covariance(jacobian: Array, variance: float) -> Array:
+    """variance · (JᵀJ)⁻¹. An unknown that the others can stand in for has infinite variance, and zero covariances."""
+    rows, columns = jacobian.shape
+    lengths = np.linalg.norm(jacobian, axis=0)
+    lengths[lengths == 0] = 1
+    # Columns of unit length keep the units out of the rank; rows of zeros make the SVD give the whole null space.
+    padded = np.vstack([jacobian / lengths, np.zeros((max(columns - rows, 0), columns))])
+    _, singular, directions = np.linalg.svd(padded, full_matrices=False)
+    rounding = max(rows, columns) * np.finfo(float).eps
+    seen = singular > rounding * singular.max(initial=0)
+    root = directions[seen] / singular[seen, None] / lengths
+    unseen = np.linalg.norm(directions[~seen], axis=0) > np.sqrt(rounding)
+    if variance == inf:
+        return np.diag(np.full(columns, inf))
+    root[:, unseen] = 0
+    return variance * (root.T @ root) + np.diag(np.where(unseen, inf, 0))
+
+
+def residual_variance(residuals: Array, n_unknowns: int) -> float:
+    freedom = len(residuals) - n_unknowns
+    return float(residuals @ residuals) / freedom if freedom > 0 else inf
+
+
+def _begin(problem: Problem, start: Array, precision: float) -> tuple[Search, Point]:
+    x = np.asarray(start, dtype=float).clip(problem.lower, problem.upper)
+    search = Search(problem, x, precision)
+    return search, search.at(x)
+
+
+def _fit_determined(search: Search, origin: Point, candidates: Mask) -> _Fit:
+    """Fit the candidates that are determined, and again whenever the solution shows them to be others."""
+    fits: dict[bytes, _Fit] = {}
+    sound: list[_Fit] = []
+    point, free = origin, _determined(search, origin, candidates)
+    while True:
+        # Once the sets go round in a circle they may only shrink, which must end.
+        circling = free.tobytes() in fits or len(fits) >= MOST_SETS
+        if free.tobytes() not in fits:
+            fits[free.tobytes()] = _minimise(search, _restart(search, origin, point, free), free)
+        fit = fits[free.tobytes()]
+        point = fit.point
+        kept = _determined(search, point, free)
+        if (kept == free).all():
+            if not _can_add(search, point, free, candidates & ~free):
+                return fit
+            sound.append(fit)
+            if circling:
+                return min(sound, key=lambda fit: (not fit.converged, fit.point.sum_of_squares))
+        free = kept if circling else _determined(search, point, candidates)
+
+
+def _determined(search: Search, point: Point, candidates: Mask) -> Mask:
+    """The candidates that pass, each measured against the longest column of the whole Jacobian."""
+    columns = candidates.nonzero()[0]
+    jacobian = point.jacobian * point.scale
+    _, r, ranking = factorise(jacobian[:, columns])
+    floor = search.precision * _longest(jacobian)
+    passed = [column for j, column in enumerate(ranking.determined(search.precision)) if abs(r[j, j]) > floor]
+    determined = np.zeros_like(candidates)
+    determined[columns[passed]] = True
+    return determined
+
+
+def _can_add(search: Search, point: Point, free: Mask, others: Mask) -> bool:
+    """Whether one of the other columns adds enough to the free ones to pass."""
+    if not others.any():
+        return False
+    jacobian = point.jacobian * point.scale
+    q = factorise(jacobian[:, free])[0]
+    added = jacobian[:, others] - q @ (q.T @ jacobian[:, others])
+    return _longest(added) > search.precision * _longest(jacobian)
+
+
+def _longest(jacobian: Array) -> float:
+    return float(np.linalg.norm(jacobian, axis=0).max(initial=0))
+
+
+def _restart(search: Search, origin: Point, latest: Point, free: Mask) -> Point:
+    """The latest point with the held unknowns put back, unless the origin is better than that."""
+    x = np.where(free, latest.x, origin.x)
+    point = latest if (x == latest.x).all() else search.at(x)
+    return point if point.sum_of_squares < origin.sum_of_squares else origin
+
+
+def _minimise(search: Search, point: Point, free: Mask) -> _Fit:
+    point, converged = iterate(search, point, free)
+    if not converged:
+        # Gauss-Newton has the last word: it lands on bounds exactly, sees through noise, and tests for stationarity.
+        point, converged = iterate(search, _trust_region(search, point, free), free)
+    return _Fit(point, free, converged)
+
+
+def _trust_region(search: Search, origin: Point, free: Mask) -> Point:
+    """Go on with SciPy's method, in unknowns z that start at 1, because it takes their length as its first radius."""
+    lower, upper, scale = search.problem.lower, search.problem.upper, origin.scale
+    free = free & (lower < upper)
+    accepted = trial = origin
+
+    def residuals(z: Array) -> Array:
+        nonlocal trial
+        x = origin.x.copy()
+        x[free] += (z - 1) * scale[free]
+        trial = search.at(x.clip(lower, upper))
+        return trial.residuals if trial.sum_of_squares < inf else np.full_like(origin.residuals, inf)
+
+    def jacobian(z: Array) -> Array:
+        # SciPy asks for it only at the trial that it has just accepted.
+        nonlocal accepted
+        search.record("trust-region", accepted, trial, None, len(z))
+        accepted = trial
+        return accepted.jacobian[:, free] * scale[free]
+
+    bounds = [1 + ((bound - origin.x) / scale)[free] for bound in (lower, upper)]
+    least_squares(
+        residuals, np.ones(free.sum()), jacobian, bounds, ftol=1e-14, xtol=1e-12, gtol=None,
+        max_nfev=MOST_TRUST_REGION_TRIALS,
+    )  # fmt: skip
+    return accepted
+
+
+def _solution(search: Search, fit: _Fit) -> Solution:
+    point = fit.point
+    at_bound = fit.free & ((point.x <= search.problem.lower) | (point.x >= search.problem.upper))
+    return Solution(
+        x=point.x,
+        residuals=point.residuals,
+        jacobian=point.jacobian,
+        sum_of_squares=point.sum_of_squares,
+        converged=fit.converged,
+        held=tuple(np.flatnonzero(~fit.free).tolist()),
+        at_bound=tuple(np.flatnonzero(at_bound).tolist()),
+        used_fallback=any(iteration.method == "trust-region" for iteration in search.log),
+        log=tuple(search.log),
+    )
