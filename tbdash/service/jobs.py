@@ -58,7 +58,7 @@ def _wait_for(call: Call, visitor: str, patience: float) -> str:
     deadline = time.monotonic() + patience
     # Only once, so that a poll under way does not undo a `detach`.
     _visit(call.key, visitor, stay=patience + ABANDONED_SECONDS)
-    pool, ticket = _pool(), (call.key, visitor, language())
+    pool, ticket = _pool(), (call.key, store.digest(str(visitor)), language())
     while True:
         outcome = pool.join(call, ticket)
         if wait([outcome], min(TICK_SECONDS, deadline - time.monotonic())).done:
@@ -134,7 +134,7 @@ class _Pool:
     def __init__(self) -> None:
         self.jobs: dict[str, _Job] = {}
         self.visits: deque[_Visit] = deque(maxlen=MAX_VISITS)
-        self._tickets: dict[_Ticket, _Job] = {}  # keep an error, or a result that was not stored, until it is fetched
+        self._tickets: dict[_Ticket, _Job] = {}  # These keep an error, or an unstored result, until it is fetched.
         self._guard = threading.Lock()
 
     def join(self, call: Call, ticket: _Ticket) -> Future[str]:
