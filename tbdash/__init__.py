@@ -1,0 +1,27 @@
+"""Fit tuberculosis models to a country's data, and plan with them. What this module exports is the public interface."""
+
+from tbdash.analysis.control import control
+from tbdash.analysis.fit import fit
+from tbdash.analysis.match import match
+from tbdash.analysis.scenario import reach, scenario
+from tbdash.analysis.sensitivity import sensitivity
+from tbdash.analysis.simulation import simulate
+from tbdash.project.project import Project
+from tbdash.project.studies import open_study, study_names
+from tbdash.service.errors import InputError, SolverError, TbdashError
+
+__all__ = [
+    "InputError",
+    "Project",
+    "SolverError",
+    "TbdashError",
+    "control",
+    "fit",
+    "match",
+    "open_study",
+    "reach",
+    "scenario",
+    "sensitivity",
+    "simulate",
+    "study_names",
+]

@@ -1,5 +1,6 @@
 """Words and numbers in the reader's language."""
 
+from tbdash.locale.numbers import count, editable, listing, number, percent
 from tbdash.locale.words import LANGUAGES, N_, _, language, speaking
 
-__all__ = ["LANGUAGES", "N_", "_", "language", "speaking"]
+__all__ = ["LANGUAGES", "N_", "_", "count", "editable", "language", "listing", "number", "percent", "speaking"]

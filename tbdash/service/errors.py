@@ -5,9 +5,9 @@ class TbdashError(Exception):
     """Base of the errors whose message is meant for the user."""
 
 
-class InputError(TbdashError, ValueError):
+class InputError(TbdashError):
     """The input is not allowed."""
 
 
-class SolverError(TbdashError, RuntimeError):
+class SolverError(TbdashError):
     """The input is allowed, but the equations could not be solved with it."""

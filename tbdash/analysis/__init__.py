@@ -1,0 +1,1 @@
+"""The analyses: each a pure, cached function from a project to a typed result."""

@@ -1,0 +1,115 @@
+"""What is best? The efforts over time that minimise a weighted sum of burden and effort."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tbdash.analysis.projection import POINTS_A_YEAR, Projection, compare
+from tbdash.locale import _
+from tbdash.models.epidemic import Epidemic
+from tbdash.models.run import Run, instants, values_at
+from tbdash.numerics.arrays import Array
+from tbdash.numerics.control import ControlProblem
+from tbdash.numerics.sweep import sweep
+from tbdash.numerics.transcription import transcribe
+from tbdash.project.parts import CONTROL_METHODS, ControlSettings
+from tbdash.project.project import Project
+from tbdash.service import progress
+from tbdash.service.cache import cached
+from tbdash.service.errors import InputError
+
+SOLVERS = {"sweep": sweep, "direct": transcribe}
+SCALES = np.linspace(0, 2, 21)
+AGREEMENT = 1e-3
+
+
+@dataclass(frozen=True)
+class Control(Projection):
+    converged: bool
+    iterations: int
+    objective: float
+    objective_no_effort: float
+    objective_full_effort: float
+    objective_if_scaled: Array
+    """With all efforts multiplied by each of `SCALES`, up to full effort."""
+
+
+@dataclass(frozen=True)
+class CrossCheck:
+    by_method: dict[str, Control]
+
+    @property
+    def difference(self) -> float:
+        """Between the methods' objectives, as a share of the larger."""
+        objectives = [each.objective for each in self.by_method.values()]
+        return 1 - min(objectives) / max(objectives) if max(objectives) > 0 else 0.0
+
+    @property
+    def agree(self) -> bool:
+        return all(each.converged for each in self.by_method.values()) and self.difference <= AGREEMENT
+
+
+def control(project: Project) -> Control:
+    return _control(project.epidemic, project.control)
+
+
+def cross_check(project: Project) -> CrossCheck:
+    """The same problem by both methods."""
+    return _cross_check(project.epidemic, project.control)
+
+
+def objective_of(projection: Projection, settings: ControlSettings) -> float | None:
+    """What any other efforts over the same years score. None if they use a lever that has no weight."""
+    if not projection.effort.keys() <= settings.weights.keys():
+        return None
+    spent = sum(settings.weights[lever] * np.trapezoid(u**2, projection.time) for lever, u in projection.effort.items())
+    return settings.burden_weight * projection.scenario_total[settings.minimise] + float(spent)
+
+
+def failure_advice() -> str:
+    return _(
+        "The search for the best efforts did not converge, so this is no optimum. "
+        "Try the other method, larger weights on the levers, or fewer years."
+    )
+
+
+@cached
+def _cross_check(epidemic: Epidemic, settings: ControlSettings) -> CrossCheck:
+    results = {}
+    for index, method in enumerate(CONTROL_METHODS):
+        with progress.stage(index / len(CONTROL_METHODS), (index + 1) / len(CONTROL_METHODS)):
+            results[method] = _control(epidemic, settings.model_copy(update={"method": method}))
+    return CrossCheck(results)
+
+
+@cached
+def _control(epidemic: Epidemic, settings: ControlSettings) -> Control:
+    if not settings.weights:
+        raise InputError(_("Give at least one lever a weight: a lever without one is not used."))
+    problem = _problem(epidemic, settings)
+    optimum = SOLVERS[settings.method](problem)
+    equations, idle = epidemic.equations, problem.no_effort()
+
+    def objective(effort: Array) -> float:
+        return problem.objective(effort, problem.simulate(effort))
+
+    baseline, best = (Run(equations, problem.time, problem.simulate(effort)) for effort in (idle, optimum.effort))
+    effort = {equations.efforts.names[lever]: u for lever, u in zip(problem.used, optimum.effort.T, strict=True)}
+    return Control(
+        **compare(baseline, best, effort),
+        converged=optimum.converged,
+        iterations=optimum.iterations,
+        objective=objective(optimum.effort),
+        objective_no_effort=objective(idle),
+        objective_full_effort=objective(idle + 1),
+        objective_if_scaled=np.array([objective(np.minimum(scale * optimum.effort, 1)) for scale in SCALES]),
+    )
+
+
+def _problem(epidemic: Epidemic, settings: ControlSettings) -> ControlProblem:
+    equations, time = epidemic.equations, instants(settings.start, settings.until, POINTS_A_YEAR)
+    burden = np.zeros(len(equations.states))
+    burden[equations.states[settings.minimise]] = settings.burden_weight
+    price = {place: weight for lever, weight in settings.weights.items() for place in equations.efforts[lever]}
+    p, v = values_at(epidemic, settings.start), np.empty((len(time) - 1, 0))
+    return ControlProblem(equations.plant, time, p, v, burden, list(price), np.array(list(price.values())))

@@ -1,0 +1,90 @@
+"""The model as the data see it, as a function of the logarithms of some of its values."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tbdash.models.declaration import FLOWS, OUTPUTS, evaluate
+from tbdash.models.epidemic import Epidemic
+from tbdash.models.names import in_region, split
+from tbdash.numerics.arrays import Array
+from tbdash.numerics.least_squares import Problem
+from tbdash.numerics.ode import Directions
+from tbdash.project.parts import Data
+from tbdash.service.errors import SolverError
+from tbdash.tables.series import Series
+
+TICKS = 24  # a year's instants: every period starts, ends and has its middle on one
+
+
+class Reading:
+    """How one series is read off a trajectory: a flow over each period, a stock in its middle."""
+
+    def __init__(self, series: Series, data: Data) -> None:
+        output, region = split(series.name)
+        quantity = data.read_at_start.get(output)
+        self.quantity = in_region(quantity or output, region)
+        self.is_total = quantity is None and output in FLOWS
+        self.is_slope = (quantity or output) in OUTPUTS
+        begin, length = np.rint(np.multiply(series.time, TICKS)), TICKS // series.per_year
+        self.ticks = np.array([begin, begin + length] if self.is_total else [begin + (0 if quantity else length // 2)])
+
+    def read(self, y: Array, slope: Array, grid: Array, places: list[int]) -> Array:
+        """Linear in y and its slope, so it reads their derivatives too."""
+        source = slope if self.is_slope and not self.is_total else y
+        at = source[:, places].sum(axis=1)[np.searchsorted(grid, self.ticks)]
+        return at[1] - at[0] if self.is_total else at[0]
+
+
+class Observation:
+    def __init__(self, epidemic: Epidemic, data: Data, names: Sequence[str] = ()) -> None:
+        self.epidemic, self.names = epidemic, list(names)
+        self.observed = np.concatenate([series.value for series in data.series])
+        ends = np.cumsum([len(series.value) for series in data.series])
+        self.rows = {each.name: slice(end - len(each.value), end) for each, end in zip(data.series, ends, strict=True)}
+        self.readings = [Reading(series, data) for series in data.series]
+        first = [epidemic.start * TICKS, epidemic.start * TICKS + TICKS]
+        self._grid = np.unique(np.concatenate([first, *(reading.ticks.ravel() for reading in self.readings)]))
+        self._equations, self._p = epidemic.equations, epidemic.vector()
+        self._column = np.full(len(self._p), -1)
+        for column, name in enumerate(names):
+            self._column[self._equations.values[name]] = column
+        self.start = np.array([epidemic.values[name] for name in names])
+
+    def predict(self, values: Array, derivatives: bool = False) -> tuple[Array, Array]:
+        """The model's value for each datum, and the derivatives of those by the logarithms of `values`."""
+        p = self._vector(values)
+        directions = Directions(len(values), self._column, p) if derivatives else None
+        path = self._equations.plant.system.solve(self._grid / TICKS, p, None, directions)
+        return self._read(path.y, path.slope), self._read(path.dy, path.dslope)
+
+    def residuals(self, values: Array, derivatives: bool = False) -> tuple[Array, Array]:
+        """Relative to the data, with their Jacobian."""
+        predicted, jacobian = self.predict(values, derivatives)
+        return predicted / self.observed - 1, jacobian / self.observed[:, None]
+
+    def problem(self) -> Problem:
+        upper = np.log([self.epidemic.largest(name) for name in self.names])
+        return Problem(lambda x: self._trial(x, False)[0], lambda x: self._trial(x, True), upper - np.inf, upper)
+
+    def _trial(self, logarithms: Array, derivatives: bool) -> tuple[Array, Array]:
+        """Not a number where the model does not allow these values, or cannot be solved with them."""
+        values = np.exp(logarithms)
+        try:
+            if self._shares_hold(values):
+                return self.residuals(values, derivatives)
+        except SolverError:
+            pass
+        return np.full(len(self.observed), np.nan), np.full((len(self.observed), len(values)), np.nan)
+
+    def _shares_hold(self, values: Array) -> bool:
+        model, p, layout = self.epidemic.declaration, self._vector(values), self._equations.values
+        parameters = {name: p[layout[name]] for name in model.parameters}
+        return all((evaluate(formula, parameters) <= 1).all() for formula in model.shares)
+
+    def _vector(self, values: Array) -> Array:
+        return np.where(self._column >= 0, np.append(values, 0)[self._column], self._p)
+
+    def _read(self, y: Array, slope: Array) -> Array:
+        states = self._equations.states
+        return np.concatenate([each.read(y, slope, self._grid, states[each.quantity]) for each in self.readings])

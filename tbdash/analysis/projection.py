@@ -1,0 +1,51 @@
+"""A run with effort beside the baseline without it: what scenarios and optimal control both report."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from tbdash.models.run import Run
+from tbdash.numerics.arrays import Array
+
+POINTS_A_YEAR = 12
+AVERTED = {"cases": "incidence", "deaths": "deaths"}
+
+
+@dataclass(frozen=True)
+class Projection:
+    time: Array
+    effort: dict[str, Array]
+    baseline: dict[str, Array]
+    scenario: dict[str, Array]
+    baseline_states: dict[str, Array]
+    scenario_states: dict[str, Array]
+    baseline_total: dict[str, float]
+    scenario_total: dict[str, float]
+    """Like `baseline_total`, the integral of each output over the whole time."""
+
+    @property
+    def averted(self) -> dict[str, float]:
+        return {name: self.baseline_total[output] - self.scenario_total[output] for name, output in AVERTED.items()}
+
+    def cut(self, output: str) -> float:
+        """At the end, as a share of the baseline."""
+        return cut(self.baseline[output], self.scenario[output])
+
+
+def cut(baseline: Array, scenario: Array) -> float:
+    return float(1 - scenario[-1] / baseline[-1]) if baseline[-1] > 0 else 0.0
+
+
+def compare(baseline: Run, scenario: Run, effort: dict[str, Array]) -> dict[str, Any]:
+    """The fields of a `Projection`."""
+    return vars(
+        Projection(
+            time=baseline.time,
+            effort=effort,
+            baseline=baseline.outputs(),
+            scenario=scenario.outputs(),
+            baseline_states=baseline.compartments(),
+            scenario_states=scenario.compartments(),
+            baseline_total={name: baseline.total(name) for name in baseline.outputs()},
+            scenario_total={name: scenario.total(name) for name in scenario.outputs()},
+        )
+    )

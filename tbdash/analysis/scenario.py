@@ -1,0 +1,114 @@
+"""What if? Efforts that ramp up at a chosen pace, and the pace that reaches a chosen cut."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq, minimize_scalar
+
+from tbdash.analysis.projection import POINTS_A_YEAR, Projection, compare, cut
+from tbdash.locale import _, percent
+from tbdash.models.epidemic import Epidemic
+from tbdash.models.run import Run, instants, run, values_at
+from tbdash.numerics.arrays import Array
+from tbdash.numerics.plant import ramp, ramp_inputs
+from tbdash.project.parts import ScenarioSettings
+from tbdash.project.project import Project
+from tbdash.service import progress
+from tbdash.service.cache import cached
+from tbdash.service.errors import InputError
+
+QUICKEST, SLOWEST = 1e-6, 1e12  # half-times, in years, between which a target is sought
+INSTANT = 1e-9  # a shorter half-time is "at once"
+
+
+@dataclass(frozen=True)
+class Scenario(Projection):
+    half_time: dict[str, float]
+    reduction: float
+
+
+@dataclass(frozen=True)
+class Pace:
+    half_time: dict[str, float]
+    reached: bool
+    """If not, these half-times give the most that can be reached."""
+    reduction: float
+
+
+def scenario(project: Project) -> Scenario:
+    return _scenario(project.epidemic, project.scenario)
+
+
+def reach(project: Project) -> Pace:
+    """The slowest pace that reaches the cut `scenario.reduce`. The ratios between the chosen half-times stay."""
+    return _reach(project.epidemic, project.scenario)
+
+
+def shortfall(project: Project, pace: Pace) -> str:
+    message = _(
+        "A cut of {target} is out of reach: the most that these levers give is {most}, as shown. "
+        "Add a lever, raise a ceiling, or allow more years."
+    )
+    return message.format(target=percent(project.scenario.reduce, 4), most=percent(pace.reduction, 4))
+
+
+class _Ramps:
+    def __init__(self, epidemic: Epidemic, settings: ScenarioSettings) -> None:
+        self.epidemic = epidemic
+        self.time = instants(settings.start, settings.by, POINTS_A_YEAR)
+        self.p = values_at(epidemic, settings.start)
+
+    def run(self, half_time: dict[str, float]) -> Run:
+        efforts = self.epidemic.equations.efforts
+        half_times = np.full(len(efforts), np.inf)
+        for lever, years in half_time.items():
+            half_times[efforts[lever]] = years if years > INSTANT else 0
+        return run(self.epidemic, self.time, self.p, ramp_inputs(self.time, half_times))
+
+
+@cached
+def _scenario(epidemic: Epidemic, settings: ScenarioSettings) -> Scenario:
+    ramps, half_time = _Ramps(epidemic, settings), settings.half_time
+    baseline, changed = ramps.run({}), ramps.run(half_time)
+    effort = {lever: ramp(ramps.time - settings.start, years) for lever, years in half_time.items()}
+    reduction = cut(baseline.level(settings.target), changed.level(settings.target))
+    return Scenario(**compare(baseline, changed, effort), half_time=half_time, reduction=reduction)
+
+
+@cached
+def _reach(epidemic: Epidemic, settings: ScenarioSettings) -> Pace:
+    ratios = settings.half_time or dict.fromkeys(epidemic.declaration.default_levers, 1.0)
+    if max(ratios.values()) <= INSTANT:
+        ratios = dict.fromkeys(ratios, 1.0)
+    gradual = [ratio for ratio in ratios.values() if ratio > INSTANT]
+    ramps = _Ramps(epidemic, settings)
+    baseline = ramps.run({}).level(settings.target)
+
+    def half_times(log_scale: float) -> dict[str, float]:
+        return {lever: float(ratio * np.exp(log_scale)) * (ratio > INSTANT) for lever, ratio in ratios.items()}
+
+    def reduction(log_scale: float) -> float:
+        progress.report()
+        return cut(baseline, ramps.run(half_times(log_scale)).level(settings.target))
+
+    # A quicker pace need not cut more, so go from slow to quick, and take the first crossing.
+    scales: Array = np.linspace(np.log(SLOWEST) - np.log(min(gradual)), np.log(QUICKEST) - np.log(max(gradual)), 48)
+    cuts: list[float] = []
+    for scale in scales:
+        cuts.append(reduction(scale))
+        if cuts[-1] >= settings.reduce:
+            break
+    if cuts[0] >= settings.reduce:
+        raise InputError(_("The levers that act at once already pass this target. Give them a half-time above 0."))
+
+    best = int(np.argmax(cuts))
+    slower, enough = scales[max(best - 1, 0)], scales[best]
+    if cuts[best] < settings.reduce:
+        between = (scales[min(best + 1, len(scales) - 1)], slower)
+        peak = minimize_scalar(lambda scale: -reduction(scale), bounds=between, method="bounded").x
+        enough = -np.inf if reduction(-np.inf) >= reduction(peak) - 1e-7 else peak
+        if reduction(peak) < settings.reduce:
+            return Pace(half_times(enough), reduction(enough) >= settings.reduce, reduction(enough))
+        enough = peak
+    scale = brentq(lambda scale: reduction(scale) - settings.reduce, enough, slower, xtol=1e-10)
+    return Pace(half_times(scale), True, reduction(scale))

@@ -1,0 +1,63 @@
+"""Numbers as the reader writes them."""
+
+import math
+import re
+from collections.abc import Iterable
+
+from babel.lists import format_list
+from babel.numbers import format_decimal
+
+from tbdash.locale.words import language
+
+_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.ASCII)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", re.ASCII)
+
+
+def number(value: float, digits: int = 3) -> str:
+    """For reading: rounded to so many significant digits."""
+    if not math.isfinite(value):
+        return "∞"
+    rounded = f"{value + 0.0:.{digits - 1}e}"
+    if value and not 1e-4 <= abs(value) < 1e12:
+        mantissa, exponent = rounded.split("e")
+        return f"{number(float(mantissa), digits)}×10{str(int(exponent)).translate(_SUPERSCRIPT)}"
+    return format_decimal(float(rounded), locale=language(), decimal_quantization=False).replace("-", "−")
+
+
+def count(people: float, digits: int = 3) -> str:
+    """People come whole."""
+    return number(round(people), digits)
+
+
+def percent(share: float, digits: int = 2) -> str:
+    """To so many significant digits, at most two decimals, and never rounded up to 100%."""
+    value = round(100 * share, 2)
+    sign = "\N{NO-BREAK SPACE}%" if language() == "fr" else "%"
+    return number(value, 4 if 99 < abs(value) < 100 else digits) + sign
+
+
+def listing(items: Iterable[str]) -> str:
+    return format_list(list(items), locale=language())
+
+
+def editable(value: float) -> str:
+    """For a field: `parse` reads it back."""
+    text = f"{value:.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:.6g}"
+    return text.replace(".", ",") if language() == "fr" else text
+
+
+def parse(text: str) -> float | None:
+    """The number in `text`, with a point or a comma for decimals. None if there is none, or it could be read two ways.
+
+    In English `4,000` could be four or four thousand. In French it is four, and `4.000` is taken as four too, since
+    French groups digits with spaces.
+    """
+    plain = re.sub(r"(?<=\d)\s(?=\d{3}(?!\d))", "", text.strip()).replace("−", "-").lower()
+    if _GROUPED.fullmatch(plain):
+        if "." in plain or plain.count(",") > 1:
+            plain = plain.replace(",", "")
+        elif language() == "en":
+            return None
+    plain = plain.replace(",", ".")
+    return float(plain) if _DECIMAL.fullmatch(plain) and math.isfinite(float(plain)) else None

@@ -1,0 +1,76 @@
+"""Moualeu-Ngangue, Röblitz, Ehrig and Deuflhard, PLOS ONE 10(4) e0120607 (2015)."""
+
+from tbdash.locale import N_
+from tbdash.models import declaration as unit
+from tbdash.models.declaration import Compartment, Flow, Lever, Model, Parameter
+
+MODEL = Model(
+    name="seijlr",
+    title=N_("Six compartments"),
+    compartments={
+        "S": Compartment(N_("Susceptible"), infected=False),
+        "E": Compartment(N_("Latent")),
+        "I": Compartment(N_("Diagnosed"), counts="prevalence"),
+        "J": Compartment(N_("Undiagnosed"), counts="prevalence untreated"),
+        "L": Compartment(N_("Lost to follow-up"), counts="prevalence untreated"),
+        "R": Compartment(N_("Recovered")),
+    },
+    parameters={
+        "Lambda": Parameter(N_("Births and arrivals"), unit.PEOPLE_A_YEAR, positive=True),
+        "beta1": Parameter(N_("Spread by the diagnosed")),
+        "beta2": Parameter(N_("Spread by those lost to follow-up")),
+        "beta3": Parameter(N_("Spread by the undiagnosed"), unit.RATE_PER_PERSON),
+        "p1": Parameter(N_("Diagnosed fast disease"), unit.SHARE),
+        "p2": Parameter(N_("Undiagnosed fast disease"), unit.SHARE),
+        "sigma1": Parameter(N_("Reinfection when latent"), unit.FACTOR),
+        "k": Parameter(N_("Reactivation")),
+        "mu": Parameter(N_("Other deaths"), positive=True),
+        "d1": Parameter(N_("TB deaths when diagnosed")),
+        "d2": Parameter(N_("TB deaths when undiagnosed")),
+        "d3": Parameter(N_("TB deaths when lost to follow-up")),
+        "r1": Parameter(N_("Preventive treatment"), unit.SHARE),
+        "h": Parameter(N_("Diagnosis at reactivation"), unit.SHARE),
+        "r2": Parameter(N_("Cure under treatment")),
+        "omega": Parameter(N_("Recovery when lost to follow-up")),
+        "rho": Parameter(N_("Self-cure")),
+        "gamma": Parameter(N_("Relapse")),
+        "alpha": Parameter(N_("Loss to follow-up")),
+        "delta": Parameter(N_("Return to care")),
+        "theta": Parameter(N_("Case finding")),
+    },
+    shares=["p1 + p2"],
+    definitions={
+        "nu": "(beta1 * I + beta2 * L) / N + beta3 * J",
+        "a": "(1 - r1) * (k + sigma1 * nu)",
+        "sigma2": "0.7 * (p1 + p2)",
+    },
+    flows=[
+        Flow(None, "S", "Lambda"),
+        Flow("S", "E", "(1 - p1 - p2) * nu * S"),
+        Flow("S", "I", "p1 * nu * S", "incidence notifications"),
+        Flow("S", "J", "p2 * nu * S", "incidence"),
+        Flow("E", "I", "h * a * E", "incidence notifications"),
+        Flow("E", "J", "(1 - h) * a * E", "incidence"),
+        Flow("J", "I", "theta * J", "notifications"),
+        Flow("J", "E", "rho * J"),
+        Flow("I", "R", "r2 * I"),
+        Flow("I", "L", "alpha * I"),
+        Flow("L", "I", "delta * L"),
+        Flow("L", "R", "omega * L"),
+        Flow("R", "I", "gamma * R", "incidence notifications"),
+        Flow("R", "E", "sigma2 * nu * R"),
+        Flow("I", None, "d1 * I", "deaths"),
+        Flow("J", None, "d2 * J", "deaths"),
+        Flow("L", None, "d3 * L", "deaths"),
+    ],
+    other_deaths="mu",
+    levers={
+        "theta": Lever(N_("Case finding"), N_("Diagnose people who are ill and unknown"), "max(1, 2 * theta)"),
+        "delta": Lever(N_("Tracing"), N_("Bring back people lost to follow-up"), "max(1, 2 * delta)"),
+        "p": Lever(
+            N_("Early diagnosis"), N_("Diagnose fast disease as it begins"), "0", lowers=True, moves="p2", into="p1"
+        ),
+        "r1": Lever(N_("Preventive treatment"), N_("Keep latent infection from becoming disease"), "0.5"),
+    },
+    default_levers=["theta", "delta", "p"],
+)

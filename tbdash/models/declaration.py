@@ -1,0 +1,109 @@
+"""The terms in which a model is declared. Its equations, derivatives, R0 and adjoints all follow from these.
+
+A formula is Python arithmetic over the model's compartments, parameters and definitions, and N, the population.
+"""
+
+from dataclasses import dataclass, field
+from functools import cache
+from types import CodeType
+from typing import Any
+
+from tbdash.locale import N_
+
+RATE = N_("per year")
+SHARE = N_("share, 0 to 1")
+FACTOR = N_("factor")
+PEOPLE = N_("people")
+PEOPLE_A_YEAR = N_("people per year")
+RATE_PER_PERSON = N_("per person per year")
+
+STOCKS = {
+    "population": N_("Population"),
+    "prevalence": N_("People with TB"),
+    "untreated": N_("People with TB outside care"),
+}
+FLOWS = {
+    "incidence": N_("New TB cases"),
+    "notifications": N_("Notified cases"),
+    "deaths": N_("TB deaths"),
+}
+OUTPUTS = STOCKS | FLOWS
+
+
+@dataclass(frozen=True)
+class Compartment:
+    label: str
+    infected: bool = True
+    """Flows from the uninfected to the infected are the new infections that R0 counts."""
+    counts: str = ""
+    """The stocks, besides the population, that these people belong to."""
+
+
+@dataclass(frozen=True)
+class Parameter:
+    label: str
+    unit: str = RATE
+    positive: bool = False
+    """Zero is not allowed."""
+
+
+@dataclass(frozen=True)
+class Flow:
+    source: str | None
+    target: str | None
+    people_per_year: str
+    counts: str = ""
+    """The yearly outputs that these people count towards."""
+
+
+@dataclass(frozen=True)
+class Lever:
+    """An effort u moves the parameter of the lever's name, or `moves`, from x to x + u (ceiling − x)."""
+
+    label: str
+    meaning: str
+    ceiling: str
+    """A formula, which may also use `max`."""
+    lowers: bool = False
+    moves: str = ""
+    into: str = ""
+    """A parameter that gains what the other loses."""
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    name: str
+    title: str
+    compartments: dict[str, Compartment]
+    parameters: dict[str, Parameter]
+    definitions: dict[str, str]
+    flows: list[Flow]
+    other_deaths: str
+    """The rate at which everyone dies of other causes."""
+    levers: dict[str, Lever]
+    default_levers: list[str]
+    """Those that reach a target when the user has chosen none."""
+    shares: list[str] = field(default_factory=list)
+    """Sums of parameters that may not exceed 1."""
+
+    @property
+    def outputs(self) -> list[str]:
+        counted = [each.counts for each in self.compartments.values()] + [each.counts for each in self.flows]
+        return [name for name in OUTPUTS if name == "population" or name in " ".join(counted).split()]
+
+    @property
+    def all_flows(self) -> list[Flow]:
+        return self.flows + [Flow(name, None, f"{self.other_deaths} * {name}") for name in self.compartments]
+
+    def moved_by(self, lever: str) -> str:
+        return self.levers[lever].moves or lever
+
+
+def evaluate(formula: str, names: dict[str, Any]) -> Any:
+    """Formulas come from the package's own model files, never from a user."""
+    return eval(_compiled(formula), {"__builtins__": {}}, names)
+
+
+@cache
+def _compiled(formula: str) -> CodeType:
+    return compile(formula, formula, "eval")

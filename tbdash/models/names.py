@@ -1,0 +1,79 @@
+"""How things are named: `theta`, `initial.J`, `ceiling.r1`, and `theta[North]` for one region."""
+
+import re
+
+from tbdash.locale import _
+from tbdash.models.declaration import OUTPUTS, PEOPLE, Model, Parameter
+
+INITIAL, CEILING = "initial.", "ceiling."
+
+_GREEK = dict(
+    zip(
+        "Lambda alpha beta gamma delta epsilon eta theta kappa lam mu nu rho sigma tau phi psi omega".split(),  # noqa: SIM905
+        "Λαβγδεηθκλμνρστφψω",
+        strict=True,
+    )
+)
+_LOWERED = str.maketrans("0123456789IJ", "₀₁₂₃₄₅₆₇₈₉ɪᴊ")
+
+
+def in_region(name: str, region: str) -> str:
+    return f"{name}[{region}]" if region else name
+
+
+def split(name: str) -> tuple[str, str]:
+    """The name without its region, and the region."""
+    base, bracket, rest = name.partition("[")
+    return (base, rest[:-1]) if bracket and len(rest) > 1 and rest.endswith("]") else (name, "")
+
+
+def stem_and_index(name: str) -> tuple[str, str]:
+    """`beta3` is β with the index 3."""
+    stem = re.split(r"[\d_]", name)[0]
+    return _GREEK.get(stem, stem), name[len(stem) :].removeprefix("_")
+
+
+def symbol(name: str) -> str:
+    base, region = split(name)
+    if base.startswith(INITIAL):
+        return _with_region(f"{base.removeprefix(INITIAL)}₀", region)
+    stem, index = stem_and_index(base)
+    return _with_region(stem + index.translate(_LOWERED), region)
+
+
+def declared(model: Model, name: str) -> Parameter:
+    """The declaration that gives a parameter, an initial state or a ceiling its unit and range."""
+    base = split(name)[0]
+    if base.startswith(INITIAL):
+        return Parameter(model.compartments[base.removeprefix(INITIAL)].label, PEOPLE)
+    if base.startswith(CEILING):
+        return model.parameters[model.moved_by(base.removeprefix(CEILING))]
+    return model.parameters[base]
+
+
+def value_label(model: Model, name: str) -> str:
+    """Words first, then the symbol."""
+    base, region = split(name)
+    if base.startswith(CEILING):
+        lever = base.removeprefix(CEILING)
+        words = _("{lever}: ceiling of {symbol}", lever=lever_label(model, lever), symbol=symbol(model.moved_by(lever)))
+        return _with_region(words, region)
+    words = _(declared(model, base).label)
+    if base.startswith(INITIAL):
+        words = _("{compartment} at the start", compartment=words)
+    return _with_region(f"{words} ({symbol(base)})", region)
+
+
+def lever_label(model: Model, name: str) -> str:
+    base, region = split(name)
+    return _with_region(_(model.levers[base].label), region)
+
+
+def quantity_label(model: Model, name: str) -> str:
+    """Of a compartment or an output."""
+    base, region = split(name)
+    return _with_region(_(OUTPUTS[base] if base in OUTPUTS else model.compartments[base].label), region)
+
+
+def _with_region(words: str, region: str) -> str:
+    return f"{words} · {region}" if region else words

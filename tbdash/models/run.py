@@ -1,0 +1,58 @@
+"""Running an epidemic, and reading the result by name."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tbdash.models.declaration import OUTPUTS
+from tbdash.models.epidemic import Epidemic
+from tbdash.models.equations import Equations
+from tbdash.models.names import split
+from tbdash.numerics.arrays import Array
+from tbdash.numerics.ode import Trajectory
+
+
+@dataclass(frozen=True)
+class Run:
+    equations: Equations
+    time: Array
+    trajectory: Trajectory
+
+    def level(self, name: str) -> Array:
+        """A compartment or a stock in people, or a flow in people a year, at each time."""
+        source = self.trajectory.slope if split(name)[0] in OUTPUTS else self.trajectory.y
+        # A compartment that has emptied can end a rounding error below zero.
+        return np.maximum(source[:, self.equations.states[name]].sum(axis=1), 0)
+
+    def total(self, output: str) -> float:
+        """The integral of an output over the whole run."""
+        return float(self.trajectory.y[-1, self.equations.states[output]].sum())
+
+    def compartments(self) -> dict[str, Array]:
+        return self._levels(list(self.equations.model.compartments))
+
+    def outputs(self) -> dict[str, Array]:
+        return self._levels(self.equations.model.outputs)
+
+    def _levels(self, names: list[str]) -> dict[str, Array]:
+        by_region = [name for name in self.equations.states.names if split(name)[0] in names]
+        return {name: self.level(name) for name in dict.fromkeys(names + by_region)}
+
+
+def run(epidemic: Epidemic, time: Array, p: Array | None = None, effort: Array | None = None) -> Run:
+    """From the study's start, or from the values `p` of `values_at`. `effort` holds the plant's inputs."""
+    equations = epidemic.equations
+    p = epidemic.vector() if p is None else p
+    return Run(equations, time, equations.plant.system.solve(time, p, effort))
+
+
+def values_at(epidemic: Epidemic, year: int) -> Array:
+    """The epidemic's vector of values, with the state that it reaches in `year` as the initial one."""
+    p, core = epidemic.vector(), epidemic.equations.plant.core
+    if year > epidemic.start:
+        p[:core] = np.maximum(run(epidemic, instants(epidemic.start, year)).trajectory.y[-1, :core], 0)
+    return p
+
+
+def instants(start: int, end: int, per_year: int = 1) -> Array:
+    return start + np.arange((end - start) * per_year + 1) / per_year

@@ -1,0 +1,163 @@
+"""Solves y' = f(t, y, p, w), with exact sensitivities.
+
+The parameters p begin with y at the first time, so that an initial state is a parameter like any other. The inputs w
+are constant between two output times, and may jump at them.
+
+Where there is a C compiler, f runs compiled under the stepper in `stepper.c`; elsewhere it runs interpreted under the
+Adams method of CVODES. A problem on which either needs too many steps is stiff, and goes to the BDF method of CVODES.
+"""
+
+import ctypes
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+import casadi as ca
+import numpy as np
+from numpy.typing import NDArray
+
+from tbdash.locale import _
+from tbdash.numerics import native
+from tbdash.numerics.arrays import Array
+from tbdash.service import settings
+from tbdash.service.errors import SolverError
+
+# Each method's local tolerance is set so that the global error stays well under 1e-6.
+STEPPER_RTOL = 1e-7
+ATOL = 1e-13
+STIFF_STEPS = 20_000
+CVODES = {
+    "adams": {"nonlinear_solver_iteration": "functional", "max_num_steps": 1_000},
+    "bdf": {"nonlinear_solver_iteration": "newton", "max_num_steps": 50_000},
+}
+CVODES_RTOL = 1e-11
+LARGEST_COMPILED = 150_000  # operations; beyond this the compiler takes longer than it saves
+
+Stepper = Callable[..., int]
+
+
+@dataclass(frozen=True)
+class Directions:
+    """What to differentiate by: direction `column[i]` moves parameter i at the rate `weight[i]` (-1: none does)."""
+
+    count: int
+    column: NDArray[np.int64]
+    weight: Array
+
+
+@dataclass(frozen=True)
+class Trajectory:
+    """y and y' by time and state, and their derivatives by time, state and direction."""
+
+    y: Array
+    slope: Array
+    dy: Array
+    dslope: Array
+
+
+class System:
+    def __init__(self, f: ca.Function) -> None:
+        """`f` is an SX function of (t, y, p, w)."""
+        self.f = f
+        self.states, self.parameters, self.inputs = (f.numel_in(i) for i in (1, 2, 3))
+        self._no_directions = Directions(0, np.full(self.parameters, -1), np.zeros(self.parameters))
+        self._compiling = threading.Lock()
+        self._steppers: list[Stepper | None] = []
+
+    def solve(self, time: Array, p: Array, w: Array | None = None, directions: Directions | None = None) -> Trajectory:
+        """`time` increases, and `w` has a row for each interval. Slopes are those just after each time but the last."""
+        directions = directions or self._no_directions
+        w = np.zeros((len(time) - 1, self.inputs)) if w is None else w
+        sizes = {len(p), len(directions.column), len(directions.weight)}
+        if len(time) < 2 or sizes != {self.parameters} or w.shape != (len(time) - 1, self.inputs):
+            raise ValueError("the times, parameters and inputs do not fit the system")
+        problem = (time, p, w, directions)
+        stepper = self._stepper() if settings.may_compile() else None
+        trajectory = self._step(stepper, *problem) if stepper else self._cvodes("adams", *problem)
+        trajectory = trajectory or self._cvodes("bdf", *problem)
+        if trajectory is None:
+            raise SolverError(
+                _("The equations cannot be solved with these values. Go back to less extreme ones, or reset them.")
+            )
+        return trajectory
+
+    def _stepper(self) -> Stepper | None:
+        with self._compiling:
+            if not self._steppers:
+                self._steppers.append(_compile(self.f))
+        return self._steppers[0]
+
+    def _step(self, stepper: Stepper, time: Array, p: Array, w: Array, directions: Directions) -> Trajectory | None:
+        times, n, k = len(time), self.states, directions.count
+        out = np.empty((2, times, n * (1 + k)))
+        column = directions.column.astype(np.int64, copy=False).tobytes()
+        arguments = (times, _raw(time), _raw(p), self.inputs, _raw(w), k, column, _raw(directions.weight))
+        if stepper(*arguments, STEPPER_RTOL, ATOL, STIFF_STEPS + 4 * times, out.ctypes.data):
+            return None
+        return _unpack(out, n)
+
+    def _cvodes(self, method: str, time: Array, p: Array, w: Array, directions: Directions) -> Trajectory | None:
+        n, k = self.states, directions.count
+        integrator, slopes = _cvodes_functions(self, method, tuple(time), tuple(directions.column), k)
+        seeds = (directions.column[:n, None] == np.arange(k)) * directions.weight[:n, None]
+        first, constants = np.append(p[:n], seeds), np.append(p, directions.weight)
+        try:
+            z = np.column_stack([first, integrator(x0=first, p=constants, u=w.T)["xf"].full()])
+        except RuntimeError:
+            return None
+        out = np.array([z.T, slopes(time[None], z, constants, np.vstack([w, w[-1:]]).T).full().T])
+        return _unpack(out, n) if np.isfinite(out).all() else None
+
+
+def _unpack(out: Array, states: int) -> Trajectory:
+    """`out` holds z, then z', by time; z is y followed by its derivatives, row by row."""
+    derivatives = out[:, :, states:].reshape(2, out.shape[1], states, -1)
+    return Trajectory(out[0, :, :states], out[1, :, :states], derivatives[0], derivatives[1])
+
+
+def _raw(array: Array) -> bytes:
+    return array.astype(float, copy=False).tobytes()  # much quicker to hand to C than a pointer from NumPy
+
+
+def _compile(f: ca.Function) -> Stepper | None:
+    t, y, p, w = inputs = f.sx_in()
+    slope = ca.densify(f(t, y, p, w))
+    f_y, f_p = ca.jacobian(slope, y), ca.jacobian(slope, p)
+    linearise = ca.Function("linearise", inputs, [slope, f_y, f_p], {"cse": True})
+    if linearise.n_instructions() > LARGEST_COMPILED:
+        return None
+    code = ca.CodeGenerator("system", {"force_canonical": True})
+    code.add(ca.Function("slope", inputs, [slope], {"cse": True}))
+    code.add(linearise)
+    source = f"{code.dump()}\n#define N {y.numel()}\n#define NY {f_y.nnz()}\n#define NP {f_p.nnz()}\n"
+    library = native.load(source + Path(__file__).with_name("stepper.c").read_text())
+    if library is None:
+        return None
+    count, array, number = ctypes.c_longlong, ctypes.c_void_p, ctypes.c_double
+    library.integrate.argtypes = [count, array, array, count, array, count, array, array, number, number, count, array]
+    return library.integrate
+
+
+@lru_cache(maxsize=16)
+def _cvodes_functions(
+    system: System, method: str, time: tuple[float, ...], column: tuple[int, ...], directions: int
+) -> tuple[ca.Function, ca.Function]:
+    """An integrator of f with its variational equations, and their right-hand side at all times."""
+    t, y, p, w = system.f.sx_in()
+    slope = system.f(t, y, p, w)
+    sensitivity, weight = ca.SX.sym("S", directions, system.states), ca.SX.sym("weight", system.parameters)
+    seeds = ca.SX(system.parameters, directions)
+    for row in np.flatnonzero(np.array(column) >= 0):
+        seeds[row, column[row]] = weight[row]
+    variation = ca.jacobian(slope, y) @ sensitivity.T + ca.jacobian(slope, p) @ seeds
+    z, constants = ca.vertcat(y, ca.vec(sensitivity)), ca.vertcat(p, weight)
+    f = ca.Function("f", [t, z, constants, w], [ca.densify(ca.vertcat(slope, ca.vec(variation.T)))])
+
+    # Time counts from the start, since rounding at t = 2000 would forbid the first, tiny steps.
+    ode = {"t": t, "x": z, "p": constants, "u": w, "ode": f(t + time[0], z, constants, w)}
+    quiet = {"disable_internal_warnings": True, "show_eval_warnings": False}
+    options = {"linear_multistep_method": method, "reltol": CVODES_RTOL, "abstol": ATOL, **CVODES[method], **quiet}
+    integrator = ca.integrator("cvodes", "cvodes", ode, 0, np.subtract(time[1:], time[0]).tolist(), options)
+    return integrator, f.map(len(time))

@@ -1,0 +1,83 @@
+"""The parts of a project besides its epidemic: the data, and the settings of each analysis."""
+
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from tbdash.locale import N_, _, number
+from tbdash.numerics.least_squares import Iteration
+from tbdash.service.errors import InputError
+from tbdash.service.values import Value, require_known
+from tbdash.tables.series import Series
+
+FIT_METHODS = {"gauss-newton": N_("All at once (Gauss-Newton)"), "staged": N_("In stages, as in the 2015 paper")}
+CONTROL_METHODS = {"sweep": N_("Pontryagin's sweep"), "direct": N_("Direct transcription")}
+
+
+class Data(Value):
+    series: tuple[Series, ...] = ()
+    read_at_start: dict[str, str] = Field(default_factory=dict)
+    """Series to compare with this compartment or stock at the start of each period, as some papers do."""
+
+
+class FitSettings(Value):
+    estimate: tuple[str, ...]
+    precision: float = 0.01
+    method: str = "gauss-newton"
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        require_known(self.method, FIT_METHODS, _("Method"))
+        if not 0 < self.precision < 1:
+            message = _("The precision ε must lie above 0 and below 1, such as 0.01, not {value}.")
+            raise InputError(message.format(value=number(self.precision, 6)))
+        return self
+
+
+class Fit(Value):
+    """What a fit found. The parameters that it held stay at their start, and have no estimate."""
+
+    converged: bool
+    used_fallback: bool
+    start: dict[str, float]
+    estimates: dict[str, float]
+    standard_errors: dict[str, float | None]
+    """None where the data set no limit."""
+    intervals: dict[str, tuple[float, float] | None]
+    """Of 95%, given that all other values are right."""
+    held: tuple[str, ...]
+    at_bound: tuple[str, ...]
+    start_sum_of_squares: float
+    sum_of_squares: float
+    log: tuple[Iteration, ...]
+
+
+class ScenarioSettings(Value):
+    start: int
+    by: int
+    target: str
+    """The output whose cut is reported."""
+    half_time: dict[str, float] = Field(default_factory=dict)
+    reduce: float = 0.6
+    """The cut that "reach a target" aims at."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not 0 < self.reduce <= 1:
+            message = _("The cut to reach must lie above 0 and at most at 1 (100%), not {value} ({percent}%).")
+            raise InputError(message.format(value=number(self.reduce, 6), percent=number(100 * self.reduce, 6)))
+        return self
+
+
+class ControlSettings(Value):
+    start: int
+    until: int
+    weights: dict[str, float]
+    minimise: str = "deaths"
+    burden_weight: float = 1
+    method: str = "sweep"
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        require_known(self.method, CONTROL_METHODS, _("Method"))
+        return self

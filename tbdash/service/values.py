@@ -1,0 +1,47 @@
+"""What all input has in common: it is immutable, and is refused with a message that names the field."""
+
+import difflib
+from collections.abc import Collection
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from tbdash.locale import _
+from tbdash.locale.numbers import parse
+from tbdash.service.errors import InputError
+
+
+class Value(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @classmethod
+    def checked(cls, fields: Any) -> Self:
+        try:
+            return cls.model_validate(fields)
+        except ValidationError as error:
+            first = error.errors()[0]
+            field = ".".join(map(str, first["loc"])) or cls.__name__
+            raise InputError(_("{field} is not valid: {reason}.", field=field, reason=first["msg"])) from None
+
+
+def read_number(text: str, field: str) -> float:
+    value = parse(text)
+    if value is None:
+        message = _("{field} needs a number such as 0.25 or 4000, with no thousands separator, not “{text}”.")
+        raise InputError(message.format(field=field, text=text[:40]))
+    return value
+
+
+def read_year(text: str, field: str) -> int:
+    value = parse(text)
+    if value is None or not value.is_integer() or abs(value) > 9999:
+        raise InputError(_("{field} needs a whole year such as 2025, not “{text}”.", field=field, text=text[:40]))
+    return int(value)
+
+
+def require_known(name: str, known: Collection[str], field: str) -> None:
+    if name not in known:
+        message = _("{field}: “{name}” is unknown.", field=field, name=name[:60])
+        if close := difflib.get_close_matches(name[:60], known, n=1):
+            message += " " + _("Did you mean {name}?", name=close[0])
+        raise InputError(message + " " + _("Choose from: {names}.", names=", ".join(known)))
