@@ -46,7 +46,9 @@ def _fit(epidemic: Epidemic, data: Data, settings: FitSettings) -> Fit:
 
     free = [column for column in range(len(found.x)) if column not in found.held]
     names = [observation.names[column] for column in free]
-    estimates = {name: min(float(np.exp(x)), epidemic.largest(name)) for name, x in zip(names, found.x[free], strict=True)}
+    estimates = {
+        name: min(float(np.exp(x)), epidemic.largest(name)) for name, x in zip(names, found.x[free], strict=True)
+    }
     # The data come with no errors of their own, so the residuals must tell their variance.
     variance = residual_variance(found.residuals, len(free))
     spread = dict(zip(names, np.sqrt(np.diag(covariance(found.jacobian[:, free], variance))).tolist(), strict=True))

@@ -41,5 +41,7 @@ def match(project: Project) -> Match:
 def _match(epidemic: Epidemic, data: Data) -> Match:
     observation = Observation(epidemic, data)
     fitted, rows = observation.predict(observation.start)[0], observation.rows
-    series = {each.name: Compared(np.array(each.time), np.array(each.value), fitted[rows[each.name]]) for each in data.series}
+    series = {
+        each.name: Compared(np.array(each.time), np.array(each.value), fitted[rows[each.name]]) for each in data.series
+    }
     return Match(series, sum(float(each.errors @ each.errors) for each in series.values()))

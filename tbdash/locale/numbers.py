@@ -32,7 +32,7 @@ def count(people: float, digits: int = 3) -> str:
 
 def percent(share: float, digits: int = 2) -> str:
     """To so many significant digits, at most two decimals, and never rounded up to 100%."""
-    value = round(100 * share, 2)
+    value = 100 * share if abs(share) >= 0.01 else round(100 * share, 2)
     sign = "\N{NO-BREAK SPACE}%" if language() == "fr" else "%"
     return number(value, 4 if 99 < abs(value) < 100 else digits) + sign
 

@@ -45,6 +45,11 @@ def read_tidy(path: Path) -> tuple[Series, ...]:
     return tuple(series)
 
 
+def period_name(start: float, per_year: int) -> str:
+    year, part = divmod(round(start * per_year), per_year)
+    return {1: f"{year}", 4: f"{year}-Q{part + 1}", 12: f"{year}-{part + 1:02}"}[per_year]
+
+
 def _period(text: str) -> tuple[float, int]:
     """The start of `2023`, `2023-Q1` or `2023-03`, and how many such periods make a year."""
     year, _, part = text.partition("-")

@@ -1,0 +1,56 @@
+"""The options that several commands share, and how their text becomes a project."""
+
+import re
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from tbdash.locale import _
+from tbdash.project.project import Project
+from tbdash.project.studies import open_study
+from tbdash.service.errors import InputError
+from tbdash.service.values import read_number, read_year
+
+Study = Annotated[str, Argument(metavar="STUDY", help="A name that `tbdash studies` lists.")]
+Values = Annotated[
+    list[str] | None,
+    Option("--set", metavar="NAME=VALUE", help="A parameter, an initial state (initial.J) or a ceiling (ceiling.r1)."),
+]
+Language = Annotated[str, Option("--lang", metavar="en|fr", help="The language of tables and messages.")]
+AsJson = Annotated[bool, Option("--json", help="Print one JSON object, at full precision.")]
+Estimate = Annotated[str | None, Option(metavar="A,B", help="The parameters and initial states to estimate.")]
+Precision = Annotated[
+    str | None, Option(metavar="EPS", help="Hold a parameter unless EPS times its subcondition is under 1.")
+]
+Start = Annotated[str | None, Option(metavar="YEAR", help="Effort begins on 1 January of this year.")]
+End = Annotated[str | None, Option(metavar="YEAR", help="End on 1 January of this year.")]
+
+
+def project_of(study: str, values: list[str] | None, settings: dict[str, Any] | None = None) -> Project:
+    """A setting that is None was not given, and keeps the study's value."""
+    changes = {f"values.{name}": value for name, value in (pairs(values, "--set") or {}).items()}
+    changes |= {path: value for path, value in (settings or {}).items() if value is not None}
+    return open_study(study).edit(changes)
+
+
+def pairs(texts: list[str] | None, option: str) -> dict[str, float] | None:
+    found = {}
+    for text in texts or []:
+        name, equals, value = text.rpartition("=")
+        if not (equals and name.strip()):
+            raise InputError(_("{option} takes NAME=NUMBER, not “{text}”.", option=option, text=text[:60]))
+        found[name.strip()] = read_number(value, f"{option} {name.strip()}")
+    return found or None
+
+
+def names(text: str | None) -> list[str] | None:
+    """Split at commas, but not at one in a region's name."""
+    return None if text is None else [name.strip() for name in re.split(r",(?![^\[]*\])", text) if name.strip()]
+
+
+def number(text: str | None, option: str) -> float | None:
+    return None if text is None else read_number(text, option)
+
+
+def year(text: str | None, option: str) -> int | None:
+    return None if text is None else read_year(text, option)

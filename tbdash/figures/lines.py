@@ -1,0 +1,188 @@
+"""Charts over time: one with its lines labelled directly, or several small ones."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tbdash.figures import theme
+from tbdash.figures.theme import Figure
+from tbdash.locale import _
+from tbdash.numerics.arrays import Array
+
+HEIGHT, PANEL_HEIGHT, PANEL_GAP, PANEL_INDENT = 280, 72, 36, 50
+TITLE_LETTERS, LABEL_LETTERS, LETTER_WIDTH, LINE_HEIGHT = 27, 13, 6.9, 15
+PERCENT = "%"
+
+
+@dataclass(frozen=True)
+class Line:
+    label: str
+    time: Array
+    values: Array
+    colour: str = theme.ACCENT
+    style: str = "solid"
+    """`points`, `joined` points, or one of Plotly's dashes."""
+
+
+@dataclass(frozen=True)
+class Panel:
+    title: str
+    unit: str
+    lines: Sequence[Line]
+
+
+def line_chart(
+    lines: Sequence[Line], unit: str, per_year: int = 1, projected_from: float | None = None, top: float = 0
+) -> Figure:
+    """`per_year` is how finely times are named. The axis reaches zero, and at least `top`."""
+    scale, y_axis = _value_axis(lines, unit, top)
+    widest = max(len(part) for line in lines for part in theme.text(line.label, LABEL_LETTERS).split("<br>"))
+    layout = theme.layout(HEIGHT, r=round(widest * LETTER_WIDTH) + 12)
+    layout |= {"xaxis": _time_axis(lines, per_year, 5), "yaxis": y_axis, "hovermode": "x unified"}
+    layout["annotations"] = _labels(lines, scale, y_axis["range"])
+    first = min(line.time[0] for line in lines)
+    if projected_from is not None and projected_from > first:
+        span = {"x0": _date(first), "x1": _date(projected_from), "y0": 0, "y1": 1, "yref": "paper"}
+        layout["shapes"] = [
+            {"type": "rect", **span, "fillcolor": theme.HISTORY, "line": {"width": 0}, "layer": "below"}
+        ]
+        where: dict[str, Any] = {"x": span["x1"], "y": 0, "yref": "paper", "xanchor": "left", "yanchor": "bottom"}
+        layout["annotations"].append(theme.note(_("Projection →"), **where))
+    return {"data": [_trace(line, scale, unit) for line in lines], "layout": layout}
+
+
+def small_multiples(panels: Sequence[Panel], per_year: int = 1, same_scale: bool = False) -> Figure:
+    """Two to a row, which fits a phone too."""
+    everything = [line for panel in panels for line in panel.lines]
+    titles = [theme.text(panel.title, TITLE_LETTERS) for panel in panels]
+    tallest = [max(title.count("<br>") for title in titles[row : row + 2]) for row in range(0, len(titles), 2)]
+    plot_ends = np.cumsum([(breaks + 2) * LINE_HEIGHT + PANEL_HEIGHT + PANEL_GAP for breaks in tallest]) - PANEL_GAP + 6
+    room = int(plot_ends[-1])
+    layout, data = theme.layout(room + 26, t=0, b=26, l=PANEL_INDENT, r=14), []
+    layout["hovermode"] = "x unified"
+    for index, (panel, title) in enumerate(zip(panels, titles, strict=True)):
+        x, y = (f"{letter}{index + 1 if index else ''}" for letter in "xy")
+        left, bottom = 0.6 * (index % 2), float(1 - plot_ends[index // 2] / room)
+        scale, y_axis = _value_axis(everything if same_scale else panel.lines, panel.unit)
+        unit, small = y_axis.pop("title")["text"], {"tickfont": {"size": 11}, "automargin": False}
+        y_axis |= {"domain": [bottom, bottom + PANEL_HEIGHT / room], "nticks": 4, "anchor": x}
+        x_axis = _time_axis(everything, per_year, 3.5) | {"domain": [left, left + 0.4], "anchor": y}
+        layout |= {f"xaxis{x[1:]}": x_axis | small, f"yaxis{y[1:]}": y_axis | small}
+        where: dict[str, Any] = {
+            "xref": f"{x} domain",
+            "yref": f"{y} domain",
+            "x": 0,
+            "y": 1,
+            "xshift": -PANEL_INDENT,
+            "yshift": 3,
+        }
+        words = f"{title}<br><span style='color:{theme.MUTED};font-size:11px'>{unit}</span>"
+        layout["annotations"].append(
+            theme.note("", theme.INK, xanchor="left", yanchor="bottom", **where) | {"text": words}
+        )
+        for line in panel.lines:
+            trace: dict[str, Any] = _trace(line, scale, panel.unit) | {"xaxis": x, "yaxis": y}
+            data.append(trace | {"meta": trace["meta"] | {"panel": panel.title}})
+    return {"data": data, "layout": layout}
+
+
+def _trace(line: Line, scale: float, unit: str) -> dict[str, Any]:
+    mode = {"points": "markers", "joined": "lines+markers"}.get(line.style, "lines")
+    largest = np.abs(line.values).max() * scale
+    decimals = min(max(2 - math.floor(math.log10(largest)), 0), 6) if largest else 0
+    return {
+        "type": "scatter",
+        "mode": mode,
+        "name": theme.text(line.label),
+        "x": [_date(time) for time in line.time],
+        "y": theme.rounded(line.values * scale),
+        "line": {
+            "color": line.colour,
+            "width": 2.2 if mode == "lines" else 1,
+            "dash": line.style if mode == "lines" else "solid",
+            "simplify": False,
+        },
+        "marker": {"color": line.colour, "size": 6},
+        "cliponaxis": False,
+        "hovertemplate": f"%{{y:,.{decimals}f}}{_percent_sign() if unit.startswith(PERCENT) else ''}",
+        "meta": {"unit": _scaled_unit(unit, scale)},
+    }
+
+
+def _value_axis(lines: Sequence[Line], unit: str, top: float = 0) -> tuple[float, dict[str, Any]]:
+    """The factor by which values are drawn, and their axis. A unit that starts with % takes shares."""
+    low, high = min(0, *(line.values.min() for line in lines)), max(top, *(line.values.max() for line in lines))
+    scale = 100 if unit.startswith(PERCENT) else 1e-6 if high >= 1e6 else 1
+    margin = 0.05 * (high - low) or 1 / scale
+    extent = [float((low - margin if low else 0) * scale), float((high + margin) * scale)]
+    return scale, theme.axis(_scaled_unit(unit, scale), range=extent, tickformat=",~r", nticks=6)
+
+
+def _scaled_unit(unit: str, scale: float) -> str:
+    return _("{unit}, millions", unit=unit) if scale < 1 else unit
+
+
+def _percent_sign() -> str:
+    return _("{number}%", number="")
+
+
+def _time_axis(lines: Sequence[Line], per_year: int, ticks: float) -> dict[str, Any]:
+    first, last = min(line.time[0] for line in lines), max(line.time[-1] for line in lines)
+    step = next(step for step in (1, 2, 5, 10, 20, 50, 100, 200, 500) if last - first <= step * ticks)
+    margin = 0.015 * (last - first) or 0.5
+    return theme.axis(
+        type="date",
+        range=[_date(first - margin), _date(last + margin)],
+        tick0="2000-01-01",
+        dtick=f"M{12 * step}",
+        tickformat="%Y",
+        tickangle=0,
+        hoverformat={1: "%Y", 4: _("Q%q %Y")}.get(per_year, "%m/%Y"),
+        showgrid=False,
+        ticks="outside",
+        ticklen=3,
+        tickcolor=theme.PALE,
+        spikecolor=theme.PALE,
+        spikethickness=1,
+        spikedash="solid",
+    )
+
+
+def _date(time: float) -> str:
+    """Times are drawn as dates, so that no axis or label can say 2010.5."""
+    year, month = divmod(time * 12 + 1e-6, 12)
+    day = int(month % 1 * 28)
+    return f"{year:04.0f}-{int(month) + 1:02}" + (f"-{day + 1:02}" if day else "")
+
+
+def _labels(lines: Sequence[Line], scale: float, extent: list[float]) -> list[dict[str, Any]]:
+    """At the end of each line, moved apart where they would overlap."""
+    room = HEIGHT - 36
+    # Lines that all end in one point are told apart by where they mostly run.
+    meet = len(lines) > 1 and np.ptp([line.values[-1] for line in lines]) * scale < 0.01 * (extent[1] - extent[0])
+    level = {line.label: np.median(line.values) if meet else line.values[-1] for line in lines}
+    named = sorted({line.label: line for line in lines}.values(), key=lambda line: level[line.label])
+    heights = [LINE_HEIGHT * (theme.text(line.label, LABEL_LETTERS).count("<br>") + 1) + 5 for line in named]
+    centres = [room * (level[line.label] * scale - extent[0]) / (extent[1] - extent[0]) for line in named]
+    floor, ceiling = 0.0, float(room)
+    for index, height in enumerate(heights):
+        centres[index] = max(centres[index], floor + height / 2)
+        floor = centres[index] + height / 2
+    for index, height in reversed(list(enumerate(heights))):
+        centres[index] = min(centres[index], ceiling - height / 2)
+        ceiling = centres[index] - height / 2
+    where: dict[str, Any] = {
+        "xref": "paper",
+        "yref": "paper",
+        "x": 1,
+        "xshift": 3,
+        "xanchor": "left",
+        "yanchor": "middle",
+    }
+    return [
+        theme.note(line.label, line.colour, LABEL_LETTERS, y=float(centre / room), **where)
+        for line, centre in zip(named, centres, strict=True)
+    ]

@@ -1,0 +1,119 @@
+"""The sentences that answer each question, the same on the screen and in the terminal."""
+
+from tbdash.analysis.match import Match
+from tbdash.analysis.projection import Projection
+from tbdash.analysis.scenario import Scenario
+from tbdash.analysis.sensitivity import Sensitivity
+from tbdash.locale import _, count, listing, number, percent
+from tbdash.models.names import quantity_label, value_label
+from tbdash.project.parts import Fit
+from tbdash.project.project import Project
+from tbdash.project.studies import open_study
+
+CLOSE, ROUGH = 0.05, 0.2  # typical errors up to which a match is called close, and rough
+MOST_NAMED = 4
+
+
+def match(project: Project, result: Match) -> str:
+    name, worst = max(result.series.items(), key=lambda item: item[1].rms)
+    if project.fitted and project.fitted.converged:
+        model = _("The refitted model")
+    elif project.epidemic.estimable == open_study(project.study).epidemic.estimable:
+        model = _("With the study's values, the model")
+    else:
+        model = _("With your values, the model")
+    if worst.rms <= CLOSE:
+        message = _("{model} follows the data closely: it is typically {error} off for {series}.")
+    elif worst.rms <= ROUGH:
+        message = _("{model} follows the data roughly: it is typically {error} off for {series}.")
+    else:
+        message = _("{model} matches the data poorly: it is typically {error} off for {series}.")
+    series = mid_sentence(quantity_label(project.epidemic.declaration, name))
+    return message.format(model=model, error=percent(worst.rms, 3), series=series)
+
+
+def fit_course(fit: Fit) -> str:
+    text = _(
+        "Iterations: {iterations}. The sum of squares went from {before} to {after}.",
+        iterations=len(fit.log),
+        before=number(fit.start_sum_of_squares, 4),
+        after=number(fit.sum_of_squares, 4),
+    )
+    if fit.used_fallback:
+        text += " " + _("Gauss-Newton stalled, and the trust-region method went on from there.")
+    if fit.held:
+        message = _("Held at their start, because these data cannot determine them: {held} of {tried}.")
+        text += " " + message.format(held=len(fit.held), tried=len(fit.start))
+    return text
+
+
+def estimate(fit: Fit, name: str) -> tuple[str, str]:
+    """One parameter's estimate, and its interval."""
+    if name in fit.held:
+        return _("held"), ""
+    value, interval = number(fit.estimates[name], 4), fit.intervals[name]
+    if not fit.converged:
+        return value, _("not converged")
+    if name in fit.at_bound:
+        return value, _("at its limit")
+    return value, _("{low} to {high}", low=number(interval[0]), high=number(interval[1])) if interval else _("no limit")
+
+
+def sensitivity(project: Project, result: Sensitivity) -> str:
+    found, tried = result.identifiable, len(result.subcondition)
+    if not found:
+        return _("These data can determine none of the chosen parameters.")
+    text = _("These data can determine {found} of the {tried} chosen parameters", found=len(found), tried=tried)
+    if tried == 1:
+        text = _("These data can determine the chosen parameter")
+    if len(found) > MOST_NAMED:
+        return text + "."
+    labels = [mid_sentence(value_label(project.epidemic.declaration, name)) for name in found]
+    return _("{statement}: {list}.", statement=text, list=listing(labels))
+
+
+def scenario(project: Project, result: Scenario) -> str:
+    if not result.half_time:
+        return _(
+            "With no added effort, {cases} people fall ill and {deaths} die of TB {years}.",
+            cases=count(result.baseline_total["incidence"]),
+            deaths=count(result.baseline_total["deaths"]),
+            years=years(result),
+        )
+    if result.reduction >= 0:
+        message = _("This plan {effect} {years}, and by then cuts {target} by {change}.")
+    else:
+        message = _("This plan {effect} {years}, but by then raises {target} by {change}.")
+    target = mid_sentence(quantity_label(project.epidemic.declaration, project.scenario.target))
+    return message.format(
+        effect=_effect(result), years=years(result), target=target, change=percent(abs(result.reduction), 3)
+    )
+
+
+def control(result: Projection) -> str:
+    return _("At these weights, the best plan {effect} {years}.", effect=_effect(result), years=years(result))
+
+
+def years(result: Projection) -> str:
+    return _("from {first:.0f} to the end of {last:.0f}", first=result.time[0], last=result.time[-1] - 1)
+
+
+def mid_sentence(label: str) -> str:
+    return label if label[:2].isupper() else label[0].lower() + label[1:]
+
+
+def _effect(result: Projection) -> str:
+    cases, deaths = round(result.averted["cases"]), round(result.averted["deaths"])
+    if cases >= 0:
+        message = (
+            _("averts {cases} cases and {deaths} deaths")
+            if deaths >= 0
+            else _("averts {cases} cases but adds {deaths} deaths")
+        )
+    else:
+        message = (
+            _("adds {cases} cases but averts {deaths} deaths")
+            if deaths >= 0
+            else _("adds {cases} cases and {deaths} deaths")
+        )
+    return message.format(cases=count(abs(cases)), deaths=count(abs(deaths)))

@@ -1,0 +1,85 @@
+"""One look for all charts. Figures are plain dicts, which are many times quicker to build than Plotly's objects."""
+
+import html
+import textwrap
+from typing import Any
+
+from tbdash.locale import language
+from tbdash.models.declaration import Model
+from tbdash.models.names import split
+
+Figure = dict[str, Any]
+
+FONT = "Inter, system-ui, -apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
+INK, MUTED, GRID = "#1c2630", "#56616c", "#e8ebee"
+ACCENT, BASELINE, PALE = "#0b6470", "#737b84", "#b9c0c7"
+HISTORY = "#f3f5f6"
+SECOND = "#b45309"
+
+# After Okabe and Ito, and Paul Tol: apart for colour-blind readers, and dark enough to write in.
+PALETTE = ("#0072b2", "#9a6a00", "#007a5a", "#c24e00", "#a8487f", "#5b5ea6", "#4d6a1f", "#7a4b2a")
+_COMPARTMENTS = dict(zip("SEIJLR", PALETTE, strict=False))
+_LEVERS = {
+    "Case finding": "#882255",
+    "Tracing": "#332288",
+    "Early diagnosis": "#117733",
+    "Preventive treatment": "#8a6d00",
+}
+
+
+def compartment_colour(model: Model, name: str) -> str:
+    base = split(name)[0]
+    others = [each for each in model.compartments if each not in _COMPARTMENTS]
+    return _COMPARTMENTS.get(base) or PALETTE[(len(_COMPARTMENTS) + others.index(base)) % len(PALETTE)]
+
+
+def lever_colour(model: Model, name: str) -> str:
+    """By what the lever means, which two models may call by different names."""
+    base = split(name)[0]
+    return _LEVERS.get(model.levers[base].label) or PALETTE[list(model.levers).index(base) % len(PALETTE)]
+
+
+def layout(height: int, **margin: int) -> dict[str, Any]:
+    return {
+        "height": height,
+        "margin": {"l": 8, "r": 8, "t": 8, "b": 28, **margin},
+        "font": {"family": FONT, "size": 12, "color": MUTED},
+        "paper_bgcolor": "#fff",
+        "plot_bgcolor": "#fff",
+        "separators": ",\N{NARROW NO-BREAK SPACE}" if language() == "fr" else ".,",
+        "showlegend": False,
+        "dragmode": False,
+        "hoverlabel": {
+            "bgcolor": "#fff",
+            "bordercolor": PALE,
+            "font": {"family": FONT, "color": INK},
+            "namelength": -1,
+        },
+        "annotations": [],
+        "shapes": [],
+    }
+
+
+def axis(title: str = "", **more: Any) -> dict[str, Any]:
+    return {
+        "title": {"text": text(title), "standoff": 8, "font": {"size": 12}},
+        "gridcolor": GRID,
+        "zerolinecolor": PALE,
+        "automargin": True,
+        "fixedrange": True,
+        **more,
+    }
+
+
+def note(words: str, colour: str = MUTED, wrap: int = 0, **place: Any) -> dict[str, Any]:
+    return {"text": text(words, wrap), "showarrow": False, "align": "left", "font": {"color": colour}, **place}
+
+
+def text(words: str, wrap: int = 0) -> str:
+    """Plotly reads tags in text, so they are escaped."""
+    lines = textwrap.wrap(words, wrap, break_long_words=False) if wrap else [words]
+    return "<br>".join(html.escape(line, quote=False) for line in lines)
+
+
+def rounded(values: Any) -> list[float]:
+    return [float(f"{value:.6g}") for value in values]

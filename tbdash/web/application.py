@@ -1,0 +1,94 @@
+"""The Dash application: its shell, its static files and its one server callback."""
+
+import gzip
+from functools import cache
+from importlib import metadata, resources
+from typing import Any
+
+import flask
+from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html, no_update
+
+from tbdash.service import settings
+from tbdash.web.page import REGIONS, respond
+
+PLOTLY_JS = f"plotly-{metadata.version('plotly')}.min.js"
+A_YEAR = 365 * 24 * 3600
+INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="assets/icon.svg">{%css%}</head>
+<body>
+<p id="loading" role="status"><b>tbdash</b> Loading… <span lang="fr">Chargement…</span></p>
+{%app_entry%}
+<footer>{%config%}{%scripts%}{%renderer%}</footer>
+</body>
+</html>"""
+
+
+def create_app() -> Dash:
+    app = Dash(
+        __name__,
+        title="tbdash",
+        update_title="",
+        index_string=INDEX,
+        assets_folder=str(settings.shipped("assets")),
+        # Dash's own loader gives up on plotly.js after 30 s, which a slow link needs. A plain script waits.
+        external_scripts=[PLOTLY_JS],
+        compress=True,
+        health_endpoint="healthz",
+        enable_mcp=False,
+    )
+    app.server.add_url_rule(f"/{PLOTLY_JS}", view_func=_plotly_js)
+    header, controls, status, answer, cards, panels = (html.Div(id=region) for region in REGIONS)
+    app.layout = html.Div(
+        [
+            dcc.Location(id="address"),
+            dcc.Store(id="opened"),
+            dcc.Store(id="memory"),
+            html.Header(header),
+            html.Main(
+                [
+                    html.Div([status, answer], id="top"),
+                    html.Div(controls, id="side"),
+                    html.Div([cards, panels], id="rest"),
+                ]
+            ),
+        ]
+    )
+    app.clientside_callback(ClientsideFunction("tbdash", "open"), Output("opened", "data"), Input("address", "search"))
+    app.clientside_callback(ClientsideFunction("tbdash", "remember"), Input("memory", "data"))
+    # One callback draws everything. Dash drops its reply once a newer call is out, so a slow one never wins.
+    app.callback(
+        Output("memory", "data"),
+        *(Output(region, "children") for region in REGIONS),
+        Input("opened", "data"),
+        Input({"field": ALL, "kind": ALL}, "value"),
+        Input({"action": ALL}, "n_clicks"),
+        Input({"poll": ALL}, "n_intervals"),
+        State("memory", "data"),
+        prevent_initial_call=True,
+    )(_draw)
+    return app
+
+
+def _draw(opened: dict, values: list, clicks: list, polls: list, memory: dict | None) -> list[Any]:
+    fields = {f"{each['id']['kind']}:{each['id']['field']}": each.get("value") for each in ctx.inputs_list[1]}
+    pressed = [each["id"]["action"] for each in ctx.inputs_list[2] if each.get("value")]
+    memory, regions = respond(opened, memory, fields, pressed)
+    return [memory, *(regions.get(region, no_update) for region in REGIONS)]
+
+
+def _plotly_js() -> flask.Response:
+    zipped = "gzip" in flask.request.accept_encodings
+    response = flask.Response(
+        _zipped_plotly() if zipped else gzip.decompress(_zipped_plotly()), mimetype="text/javascript"
+    )
+    response.headers["Cache-Control"] = f"public, max-age={A_YEAR}, immutable"
+    response.vary.add("Accept-Encoding")
+    if zipped:
+        response.content_encoding = "gzip"
+    return response
+
+
+@cache
+def _zipped_plotly() -> bytes:
+    return gzip.compress((resources.files("plotly") / "package_data" / "plotly.min.js").read_bytes())

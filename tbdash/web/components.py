@@ -1,0 +1,71 @@
+"""The pieces that every tab is made of."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from tbdash.figures.theme import Figure
+from tbdash.locale import _
+
+GRAPH: Any = {"displayModeBar": False, "showSendToCloud": False, "responsive": True}
+
+
+def headline(sentence: str) -> Component:
+    return html.H1(sentence, className="headline")
+
+
+def key_figures(figures: Iterable[tuple[str, str]]) -> Component:
+    """Each a value and what it is."""
+    return html.Dl([html.Div([html.Dt(words), html.Dd(value)]) for value, words in figures], className="figures")
+
+
+def notice(words: Any, tone: str = "note") -> Component | None:
+    """The tone is `note`, `caution` or `error`."""
+    return html.P(words, className=f"notice {tone}", role="alert" if tone == "error" else None) if words else None
+
+
+def hint(words: Any) -> Component:
+    return html.P(words, className="hint")
+
+
+def button(action: str, words: str, primary: bool = False) -> Component:
+    return html.Button(words, id={"action": action}, n_clicks=0, className="primary" if primary else "plain")
+
+
+def group(title: str, *children: Any) -> Component:
+    return html.Section([html.H2(title), *children], className="group")
+
+
+def fold(name: str, title: str, *children: Any) -> Component:
+    return html.Details([html.Summary(title), *children], id=f"fold-{name}", className="fold")
+
+
+def card(name: str, title: str, reading: str, *children: Any, switch: Any = None) -> Component:
+    """`reading` says how to read it."""
+    heading = [html.Div([html.H2(title), switch], className="title"), hint(reading) if reading else None]
+    return html.Section([*heading, *children], id=f"card-{name}", className="card")
+
+
+def chart(
+    name: str, title: str, reading: str, figure: Figure, source: str, switch: Any = None, below: Any = None
+) -> Component:
+    graph = dcc.Graph(figure=figure, config=GRAPH, style={"height": figure["layout"]["height"]})
+    described: Any = {"aria-label": f"{title}. {reading}"}
+    source_line = html.Footer(html.Span(_("Source: {source}", source=source)))
+    return card(name, title, reading, html.Div(graph, role="img", **described), below, source_line, switch=switch)
+
+
+def table(name: str, header: Sequence[str], rows: Iterable[Sequence[Any]], words: int = 1) -> Component:
+    """The first `words` columns hold words, and the others numbers."""
+    head = html.Thead(html.Tr([html.Th(title, scope="col") for title in header]))
+    body = html.Tbody([html.Tr([html.Td(cell) for cell in row]) for row in rows])
+    described: Any = {"aria-label": name}
+    return html.Div(
+        html.Table([head, body], className=f"words-{words}"), className="table", role="group", tabIndex=0, **described
+    )
+
+
+def method(*paragraphs: str) -> Component:
+    return fold("method", _("How this is computed"), *map(html.P, paragraphs))

@@ -1,0 +1,56 @@
+"""The kinds of field: how each shows a value of the project, and reads one back."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from tbdash.locale import editable
+from tbdash.service.values import read_number, read_year
+
+PACES = (None, 300, 200, 150, 100, 75, 60, 50, 40, 30, 25, 20, 15, 12, 10, 8, 6, 5, 4, 3, 2, 1, 0)
+PRECISIONS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7)
+
+
+@dataclass(frozen=True)
+class Kind:
+    show: Callable[[Any], Any]
+    read: Callable[[Any, str], Any]
+    """From what the browser sent, and the field's label for a message."""
+    stops: int = 0
+
+
+def _slider(stops: Sequence[float | None]) -> Kind:
+    def nearest(value: float | None) -> int:
+        if value in stops:
+            return stops.index(value)
+        distances = [abs(math.log(stop) - math.log(value)) if stop and value else math.inf for stop in stops]
+        return distances.index(min(distances))
+
+    def read(position: Any, label: str) -> float | None:
+        return stops[min(max(round(read_number(str(position), label)), 0), len(stops) - 1)]
+
+    return Kind(lambda value: str(nearest(value)), read, len(stops))
+
+
+def _text(typed: Any) -> str:
+    return "" if typed is None else str(typed).strip()
+
+
+KINDS = {
+    "number": Kind(editable, lambda typed, label: read_number(_text(typed), label)),
+    "optional": Kind(
+        lambda value: "" if value is None else editable(value),
+        lambda typed, label: read_number(_text(typed), label) if _text(typed) else None,
+    ),
+    "percent": Kind(
+        lambda share: editable(100 * share), lambda typed, label: read_number(_text(typed).rstrip("% "), label) / 100
+    ),
+    "first year": Kind(str, lambda typed, label: read_year(_text(typed), label)),
+    # The project holds instants, and people think in calendar years: the end of 2035 is 1 January 2036.
+    "last year": Kind(lambda instant: str(instant - 1), lambda typed, label: read_year(_text(typed), label) + 1),
+    "choice": Kind(str, lambda chosen, label: _text(chosen)),
+    "tick": Kind(lambda ticked: ["on"] if ticked else [], lambda ticks, label: bool(ticks)),
+    "pace": _slider(PACES),
+    "precision": _slider(PRECISIONS),
+}

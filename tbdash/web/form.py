@@ -1,0 +1,123 @@
+"""The way between the fields on a page and the project. A field is known by its kind and its path in the project."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from tbdash.project.project import Project
+from tbdash.project.studies import Study, study
+from tbdash.service import jobs
+from tbdash.service.cache import cached
+from tbdash.service.errors import InputError
+from tbdash.web.fields import KINDS
+
+VIEW = "view."  # the path of a choice that changes only what is shown
+
+T = TypeVar("T")
+
+
+class Form:
+    def __init__(self, project: Project, view: dict[str, str], visitor: str) -> None:
+        self.project, self.view, self.visitor = project, dict(view), visitor
+        self.shown: dict[str, Any] = {}
+        """What each field on the page stands at when the user has not changed it."""
+        self.refused: dict[str, tuple[Any, str]] = {}
+
+    @property
+    def study(self) -> Study:
+        return study(self.project.study)
+
+    def in_background(self, analysis: Callable[[Project], T]) -> T:
+        """Raises `jobs.Pending` while the result is not ready."""
+        return jobs.attend(cached(analysis), self.project, visitor=self.visitor)
+
+    def take(self, typed: Mapping[str, Any]) -> None:
+        """Apply the changed fields. One that is refused keeps its text, and does not hold back the others."""
+        try:
+            return self._apply(typed)
+        except InputError:
+            self.refused = {}
+        for key, text in typed.items():
+            try:
+                self._apply({key: text})
+            except InputError as error:
+                self.refused[key] = (text, str(error))
+        if len(self.refused) < len(typed):  # what was accepted may have made room for the rest
+            again, self.refused = {key: text for key, (text, _) in self.refused.items()}, {}
+            self.take(again)
+        return None
+
+    def _apply(self, typed: Mapping[str, Any]) -> None:
+        changes = {}
+        for key, text in typed.items():
+            kind, path = key.split(":", 1)
+            changes[path] = KINDS[kind].read(text, "")
+        view = {path: str(changes.pop(path)) for path in list(changes) if path.startswith(VIEW)}
+        self.project = self.project.edit(changes) if changes else self.project
+        self.view |= view
+
+    def viewing(self, name: str, options: Mapping[str, str]) -> str:
+        """The option chosen for a view; the first by default."""
+        chosen = self.view.get(VIEW + name, "")
+        return chosen if chosen in options else next(iter(options))
+
+    def text(
+        self,
+        path: str,
+        label: str,
+        value: Any,
+        kind: str = "number",
+        unit: str = "",
+        placeholder: str = "",
+        quiet: bool = False,
+    ) -> Component:
+        """A `quiet` field has its label for screen readers only."""
+        identity, shown, problem = self._field(path, kind, label, value)
+        # A text box, since a number box reads 0,25 as 25 in an English browser.
+        box = dcc.Input(
+            shown,
+            id=identity,
+            type="text",
+            debounce=True,
+            inputMode="numeric" if "year" in kind else None,
+            placeholder=placeholder,
+            maxLength=40,
+        )
+        name = html.Span(label, className="unseen" if quiet else "name")
+        row = html.Label([name, box, html.Span(unit, className="unit") if unit else None])
+        return html.Div([row, problem], className="field refused" if problem else "field")
+
+    def slider(self, path: str, label: str, value: Any, kind: str) -> Component:
+        identity, shown, _ = self._field(path, kind, label, value)
+        track = dcc.Input(shown, id=identity, type="range", min=0, max=KINDS[kind].stops - 1, step=1)
+        return html.Label([html.Span(label, className="unseen"), track], className="slider")
+
+    def choice(self, path: str, label: str, value: str, options: Mapping[str, str], inline: bool = False) -> Component:
+        identity, shown, problem = self._field(path, "choice", label, value)
+        buttons = dcc.RadioItems([{"value": key, "label": words} for key, words in options.items()], shown, id=identity)
+        legend = html.Legend(label, className="unseen" if inline else "name")
+        return html.Fieldset([legend, buttons, problem], className="choice inline" if inline else "choice")
+
+    def switch(self, name: str, label: str, options: Mapping[str, str]) -> Component:
+        """Chooses between views."""
+        return self.choice(VIEW + name, label, self.viewing(name, options), options, inline=True)
+
+    def tick(self, path: str, label: str, ticked: bool) -> Component:
+        identity, shown, problem = self._field(path, "tick", label, ticked)
+        return html.Div(
+            [dcc.Checklist([{"value": "on", "label": label}], shown, id=identity), problem], className="tick"
+        )
+
+    def _field(self, path: str, kind: str, label: str, value: Any) -> tuple[dict[str, str], Any, Component | None]:
+        key, identity = f"{kind}:{path}", {"field": path, "kind": kind}
+        self.shown[key] = KINDS[kind].show(value)
+        if key not in self.refused:
+            return identity, self.shown[key], None
+        typed, message = self.refused[key]
+        try:
+            KINDS[kind].read(typed, label)  # again, now that the label is known
+        except InputError as error:
+            message = str(error)
+        return identity, typed, html.P(message, className="problem", role="alert")

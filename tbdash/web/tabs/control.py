@@ -1,0 +1,159 @@
+"""Optimal control: what is best?"""
+
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from tbdash.analysis.control import Control, CrossCheck, cross_check, failure_advice, objective_of
+from tbdash.analysis.projection import Projection
+from tbdash.analysis.scenario import scenario
+from tbdash.figures import projection as figures
+from tbdash.figures import sentences, theme
+from tbdash.locale import _, count, number, percent
+from tbdash.models.declaration import STOCKS
+from tbdash.models.names import lever_label
+from tbdash.project.parts import CONTROL_METHODS
+from tbdash.project.project import Project
+from tbdash.service.errors import SolverError
+from tbdash.web.components import button, card, chart, fold, group, headline, hint, method, notice, table
+from tbdash.web.form import Form
+from tbdash.web.tabs import shared
+
+
+def controls(form: Form) -> list[Any]:
+    settings, model = form.project.control, form.project.epidemic.declaration
+    methods = {name: _(words) for name, words in CONTROL_METHODS.items()}
+    weights = [
+        html.Div(
+            form.text(
+                f"control.weights.{lever}",
+                lever_label(model, lever),
+                settings.weights.get(lever),
+                "optional",
+                placeholder=_("off"),
+            ),
+            className="lever",
+            title=_(model.levers[lever].meaning),
+            style={"--lever": theme.lever_colour(model, lever)},
+        )
+        for lever in model.levers
+    ]
+    return [
+        form.choice(
+            "control.minimise",
+            _("Keep as low as possible"),
+            settings.minimise,
+            shared.burdens(model, settings.minimise),
+        ),
+        group(
+            _("Weight of each lever"),
+            hint(_("What a year of full effort counts for, in units of the burden above. Empty: not used.")),
+            *weights,
+        ),
+        shared.years(form, "control.start", settings.start, "control.until", settings.until),
+        shared.presets(form, "control"),
+        fold(
+            "advanced",
+            _("Advanced"),
+            form.text("control.burden_weight", _("Weight of the burden (w)"), settings.burden_weight),
+            form.choice("control.method", _("Method"), settings.method, methods),
+            shared.ceilings(form),
+        ),
+        button("reset:control", _("Reset this tab")),
+    ]
+
+
+def results(form: Form) -> tuple[list[Any], list[Any]]:
+    project, check = form.project, form.in_background(cross_check)
+    settings = project.control
+    best = check.by_method[settings.method]
+    if not best.converged:
+        raise SolverError(failure_advice())
+    own = scenario(project.edit({"scenario.start": settings.start, "scenario.by": settings.until}))
+    gain = 1 - best.objective / best.objective_no_effort if best.objective_no_effort else 0
+    answer = [
+        headline(sentences.control(best)),
+        shared.plan_figures(
+            form, best, settings.minimise, (percent(gain, 3), _("lower objective than with no effort"))
+        ),
+        notice(str(form.study.caution), "caution"),
+        None if check.agree else notice(_agreement(check), "caution"),
+        notice(_("Counting people with TB rewards deaths, since the dead are no longer counted."), "caution")
+        if settings.minimise in STOCKS
+        else None,
+        shared.preset_notes(form, "control"),
+    ]
+    cards = [
+        shared.effort_chart(form, best, _("Effort fades at the end only because later gains are not counted.")),
+        shared.outcome_chart(form, settings.minimise, {_("Best plan"): best, _("Your scenario"): own}),
+        _comparison(project, best, own, check),
+        chart(
+            "neighbourhood",
+            _("Is it the optimum?"),
+            _("The objective with less, or more, of the same efforts. Lower is better."),
+            figures.neighbourhood(best),
+            shared.model_source(form),
+        ),
+        *shared.detail_charts(form, best, settings.minimise),
+    ]
+    return answer, cards
+
+
+def panels(form: Form) -> list[Any]:
+    return [
+        method(
+            _(
+                "The objective is J = ∫ (w × burden + Σ B u²) dt, where u is a lever's effort from 0 to 1 and B its "
+                "weight. The square makes the last of an effort dearer than the first. The weights are assumptions, "
+                "not costs."
+            ),
+            _(
+                "It is minimised in two independent ways: by sweeping Pontryagin's conditions forwards and backwards, "
+                "and by giving the whole discretised problem to the optimiser IPOPT. Both find a local optimum."
+            ),
+        )
+    ]
+
+
+def _comparison(project: Project, best: Control, own: Projection, check: CrossCheck) -> Component:
+    def row(name: str, totals: dict[str, float], objective: float | None) -> list[str]:
+        return [
+            name,
+            count(totals["incidence"]),
+            count(totals["deaths"]),
+            "–" if objective is None else number(objective, 5),
+        ]
+
+    plans = [
+        row(_("No effort"), best.baseline_total, best.objective_no_effort),
+        row(_("Best plan"), best.scenario_total, best.objective),
+    ]
+    if own.effort:
+        plans.insert(1, row(_("Your scenario"), own.scenario_total, objective_of(own, project.control)))
+    methods = [
+        [
+            _(CONTROL_METHODS[name]),
+            str(each.iterations),
+            number(each.objective, 7) if each.converged else _("not converged"),
+        ]
+        for name, each in check.by_method.items()
+    ]
+    return card(
+        "comparison",
+        _("Plans compared"),
+        _("All over the same years. A plan with more effort can avert more, and still have a higher objective."),
+        table(_("Plans compared"), [_("Plan"), _("Cases"), _("Deaths"), _("Objective")], plans),
+        html.H3(_("Two independent methods")),
+        hint(_agreement(check)),
+        table(_("Two independent methods"), [_("Method"), _("Iterations"), _("Objective")], methods),
+    )
+
+
+def _agreement(check: CrossCheck) -> str:
+    if not all(each.converged for each in check.by_method.values()):
+        return _("The second method did not converge, so it cannot confirm this plan.")
+    if check.agree:
+        return _("Both reach the same objective, to within 0.1%.")
+    message = _("The two methods' objectives differ by {gap}, so a better plan may exist. Compare them under Advanced.")
+    return message.format(gap=percent(check.difference))

@@ -1,0 +1,110 @@
+"""Sensitivity: what can these data tell us?"""
+
+from itertools import combinations
+from typing import Any
+
+from dash.development.base_component import Component
+
+from tbdash.analysis.sensitivity import Sensitivity, sensitivity
+from tbdash.figures import sensitivity as figures
+from tbdash.figures import sentences
+from tbdash.locale import _, number
+from tbdash.models.declaration import Model
+from tbdash.models.names import quantity_label, value_label
+from tbdash.web.components import button, chart, fold, group, headline, key_figures, method, table
+from tbdash.web.form import Form
+from tbdash.web.tabs import shared
+
+CLOSEST_PAIRS = 6
+
+
+def controls(form: Form) -> list[Any]:
+    project, usual = form.project, form.study.project.fit.estimate
+
+    def tick(name: str) -> Component:
+        return form.tick(
+            f"fit.estimate.{name}", value_label(project.epidemic.declaration, name), name in project.fit.estimate
+        )
+
+    others = [tick(name) for name in project.epidemic.estimable if name not in usual]
+    return [
+        shared.precision(form),
+        group(_("Parameters"), *map(tick, usual)),
+        fold("others", _("Other parameters and initial states"), *others),
+        button("reset:sensitivity", _("Reset this tab")),
+    ]
+
+
+def results(form: Form) -> tuple[list[Any], list[Any]]:
+    project, result = form.project, sensitivity(form.project)
+    model, source = project.epidemic.declaration, shared.model_source(form)
+    found, tried = len(result.identifiable), len(result.subcondition)
+    answer = [
+        headline(sentences.sensitivity(project, result)),
+        key_figures(
+            [
+                (str(found), _("determined by the data")),
+                (str(tried - found), _("to assume, or to measure in another way")),
+                (number(1 / project.fit.precision), _("largest subcondition that passes (1/ε)")),
+            ]
+        ),
+    ]
+    options = {each.name: quantity_label(model, each.name) for each in project.data.series}
+    series = next(each for each in project.data.series if each.name == form.viewing("series", options))
+    cards = [
+        chart(
+            "subconditions",
+            _("Which can be told apart?"),
+            _("The longer the bar, the less it adds to those above. In colour: determined."),
+            figures.subconditions(model, result, project.fit.precision),
+            source,
+        ),
+        chart(
+            "norms",
+            _("Which move the fit most?"),
+            _("A long bar is not enough, if another parameter has the same effect."),
+            figures.column_norms(model, result),
+            source,
+        ),
+        chart(
+            "over-time",
+            _("Sensitivities over time"),
+            _("By how many percent the model's value moves when the parameter rises by 1%."),
+            figures.over_time(model, result, result.over_time[series.name], series.per_year),
+            source,
+            form.switch("series", _("Series"), options),
+        ),
+        _trade_offs(model, result, source) if tried > 1 else None,
+    ]
+    return answer, cards
+
+
+def panels(form: Form) -> list[Any]:
+    return [
+        method(
+            _(
+                "A parameter's sensitivity is the length of its column in the Jacobian: the derivatives of all "
+                "residuals by its logarithm. They are exact, from the variational equations."
+            ),
+            _(
+                "A QR factorisation with pivoting then takes the columns one by one, each time the one that adds "
+                "most. A subcondition is the first one's length over what this one adds. Errors in the data grow by "
+                "about that factor."
+            ),
+            _("All this holds near the values in use, and changes with them."),
+        )
+    ]
+
+
+def _trade_offs(model: Model, result: Sensitivity, source: str) -> Component:
+    pairs = sorted(combinations(result.subcondition, 2), key=lambda pair: -abs(result.likeness[pair[0]][pair[1]]))
+    rows = [
+        [value_label(model, a), value_label(model, b), number(abs(result.likeness[a][b]), 4)]
+        for a, b in pairs[:CLOSEST_PAIRS]
+    ]
+    title, reading = (
+        _("Which trade off against which?"),
+        _("At a likeness near 1, a change in one can hide a change in the other."),
+    )
+    closest = table(_("The closest pairs"), [_("Parameter"), _("Trades off against"), _("Likeness")], rows, words=2)
+    return chart("likeness", title, reading, figures.likeness(model, result), source, below=closest)

@@ -1,0 +1,151 @@
+"""The controls and cards that more than one tab has."""
+
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from tbdash.analysis.projection import POINTS_A_YEAR, Projection
+from tbdash.analysis.simulation import simulate
+from tbdash.figures import projection as figures
+from tbdash.figures.sentences import mid_sentence
+from tbdash.locale import _, count, editable, percent
+from tbdash.models.declaration import Model
+from tbdash.models.names import CEILING, quantity_label, value_label
+from tbdash.project.project import Project
+from tbdash.web.components import button, chart, group, hint, key_figures, notice
+from tbdash.web.form import Form
+
+
+def use_preset(form: Form, index: str) -> tuple[Project, str]:
+    form.refused = {}
+    return form.project.edit(form.study.presets[int(index)].changes), ""
+
+
+def reset(form: Form, section: str) -> tuple[Project, str]:
+    """Back to the study's own settings: `fit` with its values, `scenario` and `control` with its ceilings."""
+    project, original = form.project, form.study.project
+    form.refused = {}
+    if section == "sensitivity":
+        return project.model_copy(update={"fit": original.fit}), ""
+    changes: dict[str, Any] = {f"{section}.{name}": value for name, value in getattr(original, section)}
+    if section == "fit":
+        changes |= {f"values.{name}": value for name, value in original.epidemic.estimable.items()}
+        return project.edit(changes).model_copy(update={"fitted": original.fitted}), ""
+    ceilings = {name for each in (project, original) for name in each.epidemic.values if name.startswith(CEILING)}
+    return project.edit(changes | {f"values.{name}": original.epidemic.values.get(name) for name in ceilings}), ""
+
+
+def presets(form: Form, tab: str) -> Component | None:
+    buttons = [
+        button(f"preset:{index}", str(each.label)) for index, each in enumerate(form.study.presets) if each.tab == tab
+    ]
+    return group(_("Presets"), html.Div(buttons, className="buttons")) if buttons else None
+
+
+def preset_notes(form: Form, tab: str) -> Component:
+    in_use = [
+        each for each in form.study.presets if each.tab == tab and form.project.edit(each.changes) == form.project
+    ]
+    return html.Div([notice(str(each.note)) for each in in_use])
+
+
+def precision(form: Form) -> Component:
+    value = form.project.fit.precision
+    return html.Div(
+        [
+            form.text("fit.precision", _("Precision of the data (ε)"), value),
+            form.slider("fit.precision", _("Precision of the data (ε)"), value, "precision"),
+            hint(_("0.01 takes the data to be good to 1%. A smaller ε lets more parameters pass, with less reason.")),
+        ]
+    )
+
+
+def years(form: Form, start_path: str, start: int, end_path: str, end: int) -> Component:
+    first, last = (
+        form.text(start_path, _("First year"), start, "first year"),
+        form.text(end_path, _("Last year"), end, "last year"),
+    )
+    return html.Div([first, last], className="years")
+
+
+def ceilings(form: Form) -> Component:
+    epidemic = form.project.epidemic
+    fields = [
+        form.text(
+            f"values.{CEILING}{lever}",
+            value_label(epidemic.declaration, CEILING + lever),
+            epidemic.values.get(CEILING + lever),
+            "optional",
+            placeholder=editable(epidemic.ceiling(lever)),
+        )
+        for lever in epidemic.declaration.levers
+    ]
+    return group(_("Ceilings"), hint(_("Where full effort takes each parameter.")), *fields)
+
+
+def burdens(model: Model, chosen: str) -> dict[str, str]:
+    """The outputs that a programme wants low."""
+    names = [name for name in reversed(model.outputs) if name == chosen or name not in ("population", "notifications")]
+    return {name: quantity_label(model, name) for name in names}
+
+
+def data_source(form: Form) -> str:
+    return str(form.study.source)
+
+
+def model_source(form: Form) -> str:
+    return _("tbdash model; {study}", study=form.study.title)
+
+
+def plan_figures(form: Form, plan: Projection, output: str, *more: tuple[str, str]) -> Component:
+    def averted(name: str, total: float, gain: str, loss: str) -> tuple[str, str]:
+        people = round(plan.averted[name])
+        return count(abs(people)), (gain if people >= 0 else loss).format(total=count(total))
+
+    label = mid_sentence(quantity_label(form.project.epidemic.declaration, output))
+    change = -plan.cut(output)
+    return key_figures(
+        [
+            averted(
+                "cases", plan.baseline_total["incidence"], _("cases averted, of {total}"), _("cases added to {total}")
+            ),
+            averted(
+                "deaths", plan.baseline_total["deaths"], _("deaths averted, of {total}"), _("deaths added to {total}")
+            ),
+            (
+                ("+" if change > 0 else "") + percent(change, 3),
+                _("{output}, end of {year:.0f}", output=label, year=plan.time[-1] - 1),
+            ),
+            *more,
+        ]
+    )
+
+
+def outcome_chart(form: Form, output: str, plans: dict[str, Projection]) -> Component:
+    project, main = form.project, next(iter(plans.values()))
+    start = int(main.time[0])
+    history = simulate(project, start, POINTS_A_YEAR) if start > project.epidemic.start else None
+    last_datum = max((series.time[-1] for series in project.data.series), default=None)
+    figure = figures.outcome(output, history, plans, last_datum)
+    reading = _("Against the baseline of no added effort. Shaded: the years with data.")
+    return chart("outcome", quantity_label(project.epidemic.declaration, output), reading, figure, model_source(form))
+
+
+def effort_chart(form: Form, plan: Projection, reading: str) -> Component:
+    epidemic, views = form.project.epidemic, {"effort": _("Effort"), "parameters": _("Parameters")}
+    if form.viewing("effort", views) == "effort":
+        figure = figures.efforts(epidemic.declaration, plan)
+    else:
+        figure, reading = figures.moved_parameters(epidemic, plan), _("This plan in colour, the baseline in grey.")
+    switch = form.switch("effort", _("Show as"), views)
+    return chart("effort", _("Effort over time"), reading, figure, model_source(form), switch)
+
+
+def detail_charts(form: Form, plan: Projection, main_output: str) -> list[Component]:
+    model, source = form.project.epidemic.declaration, model_source(form)
+    reading = _("This plan in colour, the baseline in grey.")
+    return [
+        chart("outputs", _("Other outcomes"), reading, figures.outputs(model, plan, main_output), source),
+        chart("compartments", _("Compartments"), reading, figures.compartments(model, plan), source),
+    ]
