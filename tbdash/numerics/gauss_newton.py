@@ -35,7 +35,7 @@ from numpy.typing import NDArray
 from scipy.linalg.lapack import dtrtri
 
 from tbdash.numerics.arrays import Array
-from tbdash.numerics.subcondition import factorise
+from tbdash.numerics.subcondition import factorise, subconditions
 from tbdash.service import progress
 
 Mask = NDArray[np.bool_]
@@ -43,11 +43,11 @@ Method = Literal["gauss-newton", "trust-region"]
 
 TOLERANCE = 1e-8  # A correction this short is the last.
 NOISE = 1e-6  # The most relative noise that residuals may carry.
-REACH = 1.0
+REACH = 1.0  # The longest first step: a factor of e, for logarithms.
 LEAST_DAMPING = 1e-3
 MOST_ITERATIONS = 100
 PATIENCE = 10  # Iterations in a row that may fail to lower the sum of squares.
-FLOOR = 1e-3
+FLOOR = 1e-3  # The least relative scale, as a share of the start: it lets an unknown reach zero, or cross it.
 
 
 @dataclass(frozen=True)
@@ -86,6 +86,9 @@ class Point:
     sum_of_squares: float
     scale: Array
 
+    def distance(self, other: "Point") -> float:
+        return _norm((other.x - self.x) / self.scale)
+
 
 @dataclass
 class Search:
@@ -105,21 +108,20 @@ class Search:
         return Point(x, residuals, jacobian, total if feasible else inf, self._scale(x))
 
     def record(self, method: Method, old: Point, new: Point, damping: float | None, rank: int) -> None:
-        length = _norm((new.x - old.x) / old.scale)
-        self.log.append(Iteration(method, self.stage, new.sum_of_squares, length, damping, rank))
+        self.log.append(Iteration(method, self.stage, new.sum_of_squares, old.distance(new), damping, rank))
         progress.report()
 
     def _scale(self, x: Array) -> Array:
         if not self.problem.relative:
             return np.ones(len(x))
-        # The floor lets an unknown reach zero, or cross it.
         return np.maximum(np.abs(x), np.where(self.start == 0, 1, FLOOR * np.abs(self.start)))
 
 
 @dataclass(frozen=True)
 class _Correction:
     scaled: Array  # Δx
-    length: float
+    length: float  # |Δx|
+    removable: float  # |J Δx|, the part of the residuals that Δx promises to remove
     inverse: Array  # J⁺, with a row of zeros for each unknown that stays
     rank: int
 
@@ -142,7 +144,7 @@ def iterate(search: Search, point: Point, free: Mask) -> tuple[Point, bool]:
         if correction.length == 0:
             return point, True
         # Noise puts a floor under the corrections, so the end is also reached when small ones stop shrinking.
-        shrinking = last is None or correction.length < last.correction.length
+        shrinking = last is None or correction.removable < last.correction.removable
         if not shrinking and _within_noise(point, correction):
             return point, True
         step = _damp(search, point, correction, last)
@@ -178,15 +180,19 @@ def _correct(search: Search, point: Point, free: Mask, most_rank: int) -> _Corre
     while True:
         columns = moving.nonzero()[0]
         q, r, ranking = factorise(point.jacobian[:, columns] * point.scale[columns])
-        admitted = ranking.determined(search.precision)[:most_rank]
-        rank = len(admitted)
+        rank = len(ranking.determined(search.precision))
+        if rank < len(columns) < free.sum():
+            # Leaving out a blocked column changes the pivots, which must not cost another its place.
+            whole = subconditions((point.jacobian * point.scale)[:, free]).determined(search.precision)
+            rank = len(columns) if len(whole) == free.sum() else rank
+        rank = min(rank, most_rank)
         inverse = np.zeros(point.jacobian.shape[::-1])
         if rank:
-            inverse[columns[admitted]] = dtrtri(r[:rank, :rank])[0] @ q[:, :rank].T
+            inverse[columns[list(ranking.order[:rank])]] = dtrtri(r[:rank, :rank])[0] @ q[:, :rank].T
         scaled = -(inverse @ point.residuals)
         leaving = blocked(scaled)
         if not leaving.any():
-            return _Correction(scaled, _norm(scaled), inverse, rank)
+            return _Correction(scaled, _norm(scaled), _norm(point.residuals @ q[:, :rank]), inverse, rank)
         moving &= ~leaving
 
 
@@ -219,8 +225,8 @@ def _predict(point: Point, correction: _Correction, last: _Step) -> float:
     step = point.x - last.origin.x
     length = _norm(step / point.scale)
     damping = max(REACH, 2 * length) / correction.length
-    if length <= NOISE:
-        return min(damping, last.damping if last.correction.length <= 1e3 * NOISE else 1.0)
+    if length <= NOISE and last.damping < LEAST_DAMPING:
+        return damping  # A bound cut the last step too short to learn from.
     change = _norm(correction.inverse @ ((point.jacobian - last.origin.jacobian) @ last.simplified))
     if change > 0:
         damping = min(damping, length * _norm(last.simplified / point.scale) / (change * correction.length))
@@ -232,13 +238,16 @@ def _predict(point: Point, correction: _Correction, last: _Step) -> float:
 
 
 def _within_noise(point: Point, correction: _Correction) -> bool:
-    """Whether noise can explain the correction: it gains next to nothing, or it is short and changes next to nothing."""
-    jacobian = point.jacobian * point.scale
-    removable = _norm(jacobian @ correction.scaled)
-    if removable <= 10 * NOISE * sqrt(point.sum_of_squares):
+    """Whether noise can explain the correction: beside the residuals or, where they vanish, beside the model."""
+    if correction.removable <= 10 * NOISE * sqrt(point.sum_of_squares):
         return True
-    return correction.length <= sqrt(NOISE) and removable <= NOISE * float(np.linalg.norm(jacobian, axis=0).max())
+    return correction.length <= sqrt(NOISE) and correction.removable <= NOISE * longest(point.jacobian * point.scale)
+
+
+def longest(columns: Array) -> float:
+    return float(np.linalg.norm(columns, axis=0).max(initial=0))
 
 
 def _norm(vector: Array) -> float:
+    """Quicker than NumPy's on short vectors, and it does not overflow."""
     return hypot(*vector.tolist())

@@ -1,25 +1,28 @@
 """Least squares for unknowns that the data may not determine: which to estimate, their values and their covariance."""
 
 from dataclasses import dataclass
-from math import inf
+from math import inf, sqrt
 
 import numpy as np
 from scipy.optimize import least_squares
 
 from tbdash.numerics.arrays import Array
-from tbdash.numerics.gauss_newton import Iteration, Mask, Point, Problem, Search, iterate
+from tbdash.numerics.gauss_newton import NOISE, REACH, Iteration, Mask, Point, Problem, Search, iterate, longest
 from tbdash.numerics.subcondition import factorise
 
 __all__ = ["Iteration", "Problem", "Solution", "covariance", "residual_variance", "solve", "solve_in_stages"]
 
-MOST_SETS = 10
+MOST_SETS = 10  # Of free unknowns, tried before the set may only shrink.
 MOST_ROUNDS = 30
-MOST_TRUST_REGION_TRIALS = 1000
+MOST_TRIALS = 1000  # Of the trust-region method, each time that it takes over.
 
 
 @dataclass(frozen=True)
 class Solution:
-    """The end of a fit. From an infeasible start it is that start, unconverged, with an infinite sum of squares."""
+    """The end of a fit. From an infeasible start it is that start, unconverged, with an infinite sum of squares.
+
+    `at_bound` lists estimated unknowns only. `log` leaves out attempts that were undone.
+    """
 
     x: Array
     residuals: Array
@@ -46,37 +49,42 @@ def solve(problem: Problem, start: Array, precision: float) -> Solution:
         everything = np.ones(len(point.x), dtype=bool)
         if point.sum_of_squares == inf:
             return _solution(search, _Fit(point, everything, False))
-        return _solution(search, _fit_determined(search, point, everything))
+        return _solution(search, _fit(search, point, everything))
 
 
 def solve_in_stages(problem: Problem, start: Array, precision: float) -> Solution:
-    """Estimate the best-determined group, hold it, estimate the next among the rest, and repeat until nothing moves."""
+    """Estimate the best-determined group, hold it, estimate the next among the rest, and repeat until nothing moves.
+
+    Left alone, such rounds creep towards the joint optimum of all the unknowns, which is what the data do not
+    determine. So the groups after the first are restrained:
+
+    - Their columns must pass against the longest of the whole Jacobian, not only against each other.
+    - A group moves if that lowers the sum of squares by more than the share `precision`. For less it moves only to
+      its first estimate, and only if that is within `REACH`.
+
+    `converged` then says that the first group is stationary, and that no later one can gain that share. It does not
+    say that their values are unique: they depend on the start. `held` lists the unknowns that were never estimated.
+    """
     with np.errstate(all="ignore"):
         search, point = _begin(problem, start, precision)
         estimated = np.zeros(len(point.x), dtype=bool)
         if point.sum_of_squares == inf:
             return _solution(search, _Fit(point, ~estimated, False))
         for _ in range(MOST_ROUNDS):
-            rest, moved, converged = np.ones_like(estimated), False, True
             search.stage = 1
-            while _determined(search, point, rest).any():
-                fit = _fit_determined(search, point, rest)
-                if not fit.free.any():
-                    break
-                gain = 1 - fit.point.sum_of_squares / (point.sum_of_squares or 1)
-                if search.stage == 1 or gain > precision**2:
-                    point, moved, converged = fit.point, search.stage > 1, converged and fit.converged
-                    estimated |= fit.free
-                rest &= ~fit.free
-                search.stage += 1
-            if not moved:
-                return _solution(search, _Fit(point, estimated, converged))
+            first = _fit(search, point, np.ones_like(estimated))
+            later = _fit_later_groups(search, first, estimated)
+            point, estimated = later.point, later.free
+            if point is first.point:
+                return _solution(search, later)
         return _solution(search, _Fit(point, estimated, False))
 
 
 def covariance(jacobian: Array, variance: float) -> Array:
     """variance · (JᵀJ)⁻¹. An unknown that the others can stand in for has infinite variance, and zero covariances."""
     rows, columns = jacobian.shape
+    if variance == inf:
+        return np.diag(np.full(columns, inf))
     lengths = np.linalg.norm(jacobian, axis=0)
     lengths[lengths == 0] = 1
     # Columns of unit length keep the units out of the rank; rows of zeros make the SVD give the whole null space.
@@ -85,9 +93,7 @@ def covariance(jacobian: Array, variance: float) -> Array:
     rounding = max(rows, columns) * np.finfo(float).eps
     seen = singular > rounding * singular.max(initial=0)
     root = directions[seen] / singular[seen, None] / lengths
-    unseen = np.linalg.norm(directions[~seen], axis=0) > np.sqrt(rounding)
-    if variance == inf:
-        return np.diag(np.full(columns, inf))
+    unseen = np.linalg.norm(directions[~seen], axis=0) > sqrt(rounding)
     root[:, unseen] = 0
     return variance * (root.T @ root) + np.diag(np.where(unseen, inf, 0))
 
@@ -103,11 +109,47 @@ def _begin(problem: Problem, start: Array, precision: float) -> tuple[Search, Po
     return search, search.at(x)
 
 
-def _fit_determined(search: Search, origin: Point, candidates: Mask) -> _Fit:
-    """Fit the candidates that are determined, and again whenever the solution shows them to be others."""
+def _fit_later_groups(search: Search, first: _Fit, estimated: Mask) -> _Fit:
+    """The rest of a round. The result counts as free all that have been estimated so far."""
+    point, converged = first.point, first.converged
+    rest, estimated = ~first.free, estimated | first.free
+    while (group := _determined(search, point, rest)).any():
+        search.stage += 1
+        mark = len(search.log)
+        fit = _fit(search, point, rest)
+        distance = point.distance(fit.point)
+        gains = distance > NOISE and fit.point.sum_of_squares < (1 - search.precision) * point.sum_of_squares
+        if gains or (distance <= REACH and (fit.free & ~estimated).any()):
+            point, estimated = fit.point, estimated | fit.free
+        else:
+            del search.log[mark:]
+        converged &= fit.converged
+        rest &= ~(fit.free if fit.free.any() else group)
+    return _Fit(point, estimated, converged)
+
+
+def _fit(search: Search, origin: Point, candidates: Mask) -> _Fit:
+    """Fit the candidates that are determined. The others keep their values at the origin."""
+    free = _determined(search, origin, candidates)
+    fit = _settle(search, origin, origin, free, candidates)
+    uphill = fit.point.sum_of_squares > origin.sum_of_squares and origin.distance(fit.point) > sqrt(NOISE)
+    if fit.converged and fit.free.sum() >= free.sum() and not uphill:
+        return fit
+    # Gauss-Newton may have strayed to where an unknown stops mattering. The trust region takes another way.
+    mark = len(search.log)
+    point = _trust_region(search, origin, candidates)
+    second = _settle(search, origin, point, _determined(search, point, candidates), candidates)
+    lower = second.point.sum_of_squares < (1 - NOISE) * fit.point.sum_of_squares
+    if second.converged > fit.converged or (second.converged == fit.converged and lower):
+        return second
+    del search.log[mark:]
+    return fit
+
+
+def _settle(search: Search, origin: Point, point: Point, free: Mask, candidates: Mask) -> _Fit:
+    """Fit the free unknowns, and again whenever the solution shows that others of the candidates should be free."""
     fits: dict[bytes, _Fit] = {}
     sound: list[_Fit] = []
-    point, free = origin, _determined(search, origin, candidates)
     while True:
         # Once the sets go round in a circle they may only shrink, which must end.
         circling = free.tobytes() in fits or len(fits) >= MOST_SETS
@@ -130,7 +172,7 @@ def _determined(search: Search, point: Point, candidates: Mask) -> Mask:
     columns = candidates.nonzero()[0]
     jacobian = point.jacobian * point.scale
     _, r, ranking = factorise(jacobian[:, columns])
-    floor = search.precision * _longest(jacobian)
+    floor = search.precision * longest(jacobian)
     passed = [column for j, column in enumerate(ranking.determined(search.precision)) if abs(r[j, j]) > floor]
     determined = np.zeros_like(candidates)
     determined[columns[passed]] = True
@@ -144,11 +186,7 @@ def _can_add(search: Search, point: Point, free: Mask, others: Mask) -> bool:
     jacobian = point.jacobian * point.scale
     q = factorise(jacobian[:, free])[0]
     added = jacobian[:, others] - q @ (q.T @ jacobian[:, others])
-    return _longest(added) > search.precision * _longest(jacobian)
-
-
-def _longest(jacobian: Array) -> float:
-    return float(np.linalg.norm(jacobian, axis=0).max(initial=0))
+    return longest(added) > search.precision * longest(jacobian)
 
 
 def _restart(search: Search, origin: Point, latest: Point, free: Mask) -> Point:
@@ -180,17 +218,14 @@ def _trust_region(search: Search, origin: Point, free: Mask) -> Point:
         return trial.residuals if trial.sum_of_squares < inf else np.full_like(origin.residuals, inf)
 
     def jacobian(z: Array) -> Array:
-        # SciPy asks for it only at the trial that it has just accepted.
+        # SciPy asks for it only at the start, and at a trial that it has just accepted.
         nonlocal accepted
         search.record("trust-region", accepted, trial, None, len(z))
         accepted = trial
         return accepted.jacobian[:, free] * scale[free]
 
     bounds = [1 + ((bound - origin.x) / scale)[free] for bound in (lower, upper)]
-    least_squares(
-        residuals, np.ones(free.sum()), jacobian, bounds, ftol=1e-14, xtol=1e-12, gtol=None,
-        max_nfev=MOST_TRUST_REGION_TRIALS,
-    )  # fmt: skip
+    least_squares(residuals, np.ones(free.sum()), jacobian, bounds, ftol=1e-10, gtol=1e-15, max_nfev=MOST_TRIALS)
     return accepted
 
 
