@@ -1,0 +1,38 @@
+PYTHON ?= $(shell python3.11 -V >/dev/null 2>&1 && echo python3.11 || echo python3)
+PORT ?= 8050
+BIN := .venv/bin
+LOCK := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
+
+.PHONY: run test lint lock browser
+
+run: .venv/requirements.installed
+	$(BIN)/tbdash serve --port $(PORT)
+
+test: .venv/requirements-dev.installed browser
+	$(BIN)/pytest -n auto --maxprocesses 4
+
+lint: .venv/requirements-dev.installed
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Keeps the pins that still fit pyproject.toml. `make lock UPGRADE=1` takes the newest versions.
+lock: .venv/requirements-dev.installed
+	$(LOCK) $(if $(UPGRADE),--upgrade) --output-file requirements.txt
+	$(LOCK) $(if $(UPGRADE),--upgrade) --extra dev --constraints requirements.txt --output-file requirements-dev.txt
+
+# The Chromium on the PATH, or else Debian's, or else Playwright's own.
+browser: .venv/requirements-dev.installed
+	@command -v chromium || command -v chromium-browser || command -v google-chrome \
+	|| { grep -qsx ID=debian /etc/os-release && [ "$$(id -u)" = 0 ] \
+		&& { apt-get update -qq; DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends chromium; }; } \
+	|| $(BIN)/playwright install chromium
+
+.venv/%.installed: %.txt pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --requirement $<
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --editable .
+	@touch $@
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
