@@ -16,6 +16,7 @@ lint: .venv/requirements-dev.installed
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/hadolint Dockerfile
 
 # Keeps the pins that still fit pyproject.toml. `make lock UPGRADE=1` takes the newest versions.
 lock: .venv/requirements-dev.installed
