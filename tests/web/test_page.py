@@ -1,0 +1,97 @@
+import json
+import re
+from collections import Counter
+
+import pytest
+from plotly.graph_objects import Figure
+
+from tbdash import open_study, study_names
+from tbdash.locale import LANGUAGES
+from tbdash.project.studies import study
+from tbdash.web.tabs import TABS
+from tests.web.visit import Visit
+
+STUDY = "cameroon-2015"
+
+
+def assert_well_drawn(visit):
+    assert visit.texts("error") == visit.texts("problem") == []
+    (headline,) = visit.texts("headline")
+    assert not re.search(r"[{}]|\bnan\b", headline)
+    identities = Counter(str(each.id) for each in visit.components() if hasattr(each, "id"))
+    assert [identity for identity, times in identities.items() if times > 1] == []
+    assert visit.figures()
+    for figure in visit.figures():
+        json.dumps(figure, allow_nan=False)
+        assert Figure(figure).data  # raises on anything that Plotly's schema does not allow
+
+
+@pytest.mark.parametrize("lang", LANGUAGES)
+@pytest.mark.parametrize("tab", TABS)
+@pytest.mark.parametrize("name", study_names())
+def test_every_tab_of_every_study_draws(name, tab, lang):
+    visit = Visit(name, tab, lang)
+    assert (visit.memory["project"]["study"], visit.memory["tab"], visit.memory["lang"]) == (name, tab, lang)
+    assert_well_drawn(visit)
+
+
+@pytest.mark.parametrize(
+    ("name", "index"), [(name, index) for name in study_names() for index in range(len(study(name).presets))]
+)
+def test_every_preset_draws_with_its_note(name, index):
+    preset = study(name).presets[index]
+    visit = Visit(name, preset.tab).send(press=f"preset:{index}")
+    assert preset.note.en in visit.texts("notice")
+    assert_well_drawn(visit)
+
+
+@pytest.mark.parametrize("tab", TABS)
+def test_every_other_view_of_a_chart_draws(tab):
+    visit = Visit(STUDY, tab)
+    for switch in visit.components():
+        if "'view." in str(getattr(switch, "id", "")):
+            for option in switch.options[1:]:
+                before = visit.figures()
+                assert_well_drawn(visit.send({f"choice:{switch.id['field']}": option["value"]}))
+                assert visit.figures() != before
+
+
+def test_a_fit_draws_and_a_reset_undoes_it():
+    visit = Visit(STUDY, "fit").send(press="fit")
+    assert visit.memory["project"]["fitted"]["converged"]
+    assert_well_drawn(visit)
+    assert visit.send(press="reset:fit").memory["project"] == open_study(STUDY).model_dump(mode="json")
+
+
+@pytest.mark.parametrize(
+    ("tab", "key", "text", "words"),
+    [
+        ("fit", "number:values.theta", "-1", ["Case finding", "0 or more"]),
+        ("fit", "number:values.h", "1.5", ["Diagnosis at reactivation", "between 0 and 1"]),
+        ("fit", "number:values.p1", "0.99", ["p1 + p2", "at most 1"]),
+        ("fit", "number:values.k", "fast", ["Reactivation", "needs a number"]),
+        ("sensitivity", "number:fit.precision", "2", ["precision", "below 1"]),
+        ("scenarios", "last year:scenario.by", "2005", ["must come after"]),
+        ("scenarios", "last year:scenario.by", "2300", ["at most 200 years"]),
+        ("scenarios", "percent:scenario.reduce", "120", ["cut", "100%"]),
+    ],
+)
+def test_wrong_input_is_refused_and_changes_nothing(tab, key, text, words):
+    visit = Visit(STUDY, tab)
+    before = visit.memory["project"], visit.figures()
+    (problem,) = visit.send({key: text}).texts("problem")
+    assert [part for part in words if part not in problem] == []
+    assert (visit.memory["project"], visit.figures()) == before
+
+
+def test_a_refused_field_does_not_hold_back_another():
+    visit = Visit(STUDY, "fit").send({"number:values.h": "2", "number:values.theta": "0,25"})
+    assert len(visit.texts("problem")) == 1
+    assert visit.memory["project"]["epidemic"]["values"]["theta"] == 0.25
+
+
+def test_an_unknown_study_or_unreadable_work_is_explained_and_the_page_still_draws():
+    for visit, words in [(Visit("atlantis", "fit"), "atlantis"), (Visit(STUDY, "fit", saved={"old": 1}), "afresh")]:
+        (error,) = visit.texts("error")
+        assert words in error
+        assert visit.figures()

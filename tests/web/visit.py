@@ -1,0 +1,51 @@
+"""A visit without a browser: the same requests, straight to `respond`."""
+
+from dash.development.base_component import Component
+
+from tbdash.web.page import respond
+
+
+class Visit:
+    def __init__(self, study, tab, lang="en", saved=None):
+        self.address = {"study": study, "tab": tab, "lang": lang, "visitor": f"visit {id(self)}", "saved": saved}
+        self.memory, self.regions = None, {}
+        self.send()
+
+    def send(self, fields=None, press=None):
+        """`fields` holds what is typed, under `kind:path`. Polls until any job has ended."""
+        pressed = [press] if press else []
+        while True:
+            self.memory, regions = respond(self.address, self.memory, fields or {}, pressed)
+            self.regions |= regions
+            if not self.memory["job"]:
+                return self
+            fields, pressed = {}, []
+
+    def go(self, **address):
+        self.address |= address
+        return self.send()
+
+    def components(self):
+        return list(_within(list(self.regions.values())))
+
+    def texts(self, style):
+        """Of the components that have this class."""
+        return [_text(each) for each in self.components() if style in getattr(each, "className", "").split()]
+
+    def figures(self):
+        return [each.figure for each in self.components() if hasattr(each, "figure")]
+
+
+def _within(node):
+    if isinstance(node, Component):
+        yield node
+        yield from _within(getattr(node, "children", None))
+    elif isinstance(node, list | tuple):
+        for child in node:
+            yield from _within(child)
+
+
+def _text(node):
+    if isinstance(node, Component):
+        return _text(getattr(node, "children", None))
+    return "".join(map(_text, node)) if isinstance(node, list | tuple) else str(node or "")
