@@ -12,11 +12,13 @@ WORKDIR /source
 COPY requirements.txt .
 RUN python3 -m venv /opt/tbdash && pip install --no-cache-dir --requirement requirements.txt
 COPY . .
-RUN pip install --no-cache-dir --no-deps . \
-    && pip uninstall --yes pip \
-    && rm -rf /opt/tbdash/lib/python3*/site-packages/casadi/include \
-    && find /opt/tbdash/lib/python3*/site-packages/numpy /opt/tbdash/lib/python3*/site-packages/scipy \
-        -type d -name tests -prune -exec rm -r {} +
+RUN pip install --no-cache-dir --no-deps . && pip uninstall --yes pip
+# Drop what serving never reads: headers, tests, source maps, Jupyter's files. CasADi ships most libraries three times.
+RUN packages=$(python3 -c "import site; print(site.getsitepackages()[0])") \
+    && rm -rf /opt/tbdash/share "$packages/casadi/include" "$packages/plotly/labextension" \
+    && find "$packages/numpy" "$packages/scipy" -type d -name tests -prune -exec rm -r {} + \
+    && find "$packages" -type f \( -name '*.a' -o -name '*.js.map' \) -delete \
+    && hardlink --ignore-time --ignore-mode "$packages/casadi"
 
 # Running each study compiles its model. A compiler's failure is only a warning to tbdash, so any warning fails the build.
 RUN set -e; \
