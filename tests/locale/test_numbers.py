@@ -1,0 +1,79 @@
+import math
+
+import numpy as np
+import pytest
+
+from tbdash.locale import LANGUAGES, speaking
+from tbdash.locale.numbers import count, editable, listing, number, parse, percent
+
+
+@pytest.fixture(params=LANGUAGES)
+def each_language(request):
+    with speaking(request.param):
+        yield
+
+
+@pytest.mark.parametrize(
+    ("write", "value", "english", "french"),
+    [
+        (number, 23_396.3, "23,400", "23\u202f400"),
+        (number, 0.0238932, "0.0239", "0,0239"),
+        (number, 999.6, "1,000", "1\u202f000"),
+        (number, -1.5, "−1.5", "−1,5"),
+        (number, -0.0, "0", "0"),
+        (number, 6.33563e-6, "6.34×10⁻⁶", "6,34×10⁻⁶"),
+        (number, 2.5e13, "2.5×10¹³", "2,5×10¹³"),
+        (number, math.inf, "∞", "∞"),
+        (count, 12.6, "13", "13"),
+        (count, -0.2, "0", "0"),
+        (percent, 0.4845, "48%", "48\xa0%"),
+        (percent, 0.0123, "1.2%", "1,2\xa0%"),
+        (percent, 1e-7, "0%", "0\xa0%"),
+        (percent, 0.9996, "99.96%", "99,96\xa0%"),
+        (percent, 1, "100%", "100\xa0%"),
+        (editable, 13_240_337, "13240337", "13240337"),
+        (editable, 0.497458, "0.497458", "0,497458"),
+        (listing, ["h", "k"], "h and k", "h et k"),
+    ],
+)
+def test_writing(write, value, english, french):
+    assert write(value) == english
+    with speaking("fr"):
+        assert write(value) == french
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("0.25", 0.25),
+        ("0,25", 0.25),
+        ("0,250", 0.25),
+        (" .5 ", 0.5),
+        ("4.000", 4),
+        ("−3", -3),
+        ("6,3E-6", 6.3e-6),
+        ("13 240 337", 13_240_337),
+        ("1\u202f234,5", 1234.5),
+        ("13,240,337", 13_240_337),
+        ("1,234.5", 1234.5),
+    ],
+)
+def test_reading(each_language, text, value):
+    assert parse(text) == value
+
+
+@pytest.mark.parametrize("text", ["", "-", "ten", "nan", "inf", "1e999", "1_000", "1 2", "1,2,3", "1.2.3", "5%", "٣"])
+def test_what_is_no_number(each_language, text):
+    assert parse(text) is None
+
+
+def test_a_comma_before_three_digits_is_in_doubt_in_english_only():
+    assert parse("4,000") is None
+    with speaking("fr"):
+        assert parse("4,000") == 4
+
+
+def test_a_field_reads_back_what_it_shows(each_language):
+    random = np.random.default_rng(0)
+    for value in random.choice([-1, 1], 1000) * 10 ** random.uniform(-20, 20, 1000):
+        assert parse(editable(value)) == pytest.approx(value, rel=5e-6, abs=0)

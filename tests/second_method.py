@@ -1,0 +1,80 @@
+"""The six-compartment model written out term by term for SciPy. It shares no code with the package."""
+
+import numpy as np
+from scipy.integrate import solve_ivp
+
+COMPARTMENTS = "SEIJLR"
+OUTPUTS = ("population", "prevalence", "untreated", "incidence", "notifications", "deaths")
+
+
+def with_effort(parameters, effort, ceilings):
+    x = dict(parameters)
+    ceilings = {"theta": max(1, 2 * x["theta"]), "delta": max(1, 2 * x["delta"]), "r1": 0.5, **ceilings}
+    for name, ceiling in ceilings.items():
+        x[name] += effort.get(name, 0) * (ceiling - x[name])
+    moved = effort.get("p", 0) * x["p2"]
+    return x | {"p1": x["p1"] + moved, "p2": x["p2"] - moved}
+
+
+def rates(y, x):
+    """The slope of each compartment, then each output."""
+    s, e, i, j, lost, r = y[:6]
+    n = s + e + i + j + lost + r
+    nu = (x["beta1"] * i + x["beta2"] * lost) / n + x["beta3"] * j
+    a = (1 - x["r1"]) * (x["k"] + x["sigma1"] * nu)
+    fast, mu = x["p1"] + x["p2"], x["mu"]
+    sigma2 = 0.7 * fast
+    diagnosed = x["p1"] * nu * s + x["h"] * a * e + x["theta"] * j + x["gamma"] * r
+    return [
+        x["Lambda"] - (nu + mu) * s,
+        (1 - fast) * nu * s + x["rho"] * j + sigma2 * nu * r - (a + mu) * e,
+        diagnosed + x["delta"] * lost - (x["r2"] + x["alpha"] + x["d1"] + mu) * i,
+        x["p2"] * nu * s + (1 - x["h"]) * a * e - (x["theta"] + x["rho"] + x["d2"] + mu) * j,
+        x["alpha"] * i - (x["delta"] + x["omega"] + x["d3"] + mu) * lost,
+        x["r2"] * i + x["omega"] * lost - (x["gamma"] + sigma2 * nu + mu) * r,
+        n,
+        i + j + lost,
+        j + lost,
+        fast * nu * s + a * e + x["gamma"] * r,
+        diagnosed,
+        x["d1"] * i + x["d2"] * j + x["d3"] * lost,
+    ]
+
+
+def solve(parameters, initial, time, effort=lambda t: {}, ceilings=None):
+    """Each compartment and output at each time, and each output's integral over the whole time."""
+
+    def slope(t, y):
+        return rates(y.tolist(), with_effort(parameters, effort(t), ceilings or {}))
+
+    first = [initial[name] for name in COMPARTMENTS] + [0] * len(OUTPUTS)
+    found = solve_ivp(slope, (time[0], time[-1]), first, "LSODA", time, rtol=1e-12, atol=1e-9)
+    assert found.success, found.message
+    outputs = np.transpose([slope(t, y)[6:] for t, y in zip(time, found.y.T, strict=True)])
+    levels = dict(zip([*COMPARTMENTS, *OUTPUTS], [*found.y[:6], *outputs], strict=True))
+    return levels, dict(zip(OUTPUTS, found.y[6:, -1], strict=True))
+
+
+def state_in(year, study):
+    """`study` is an entry of reference.json."""
+    levels = solve(study["parameters"], study["initial"], [1994, year])[0]
+    return {name: levels[name][-1] for name in COMPARTMENTS}
+
+
+def r0(x):
+    """The next-generation matrix has rank one: the infections that one newly infected person goes on to cause."""
+    a, mu = (1 - x["r1"]) * x["k"], x["mu"]
+    transitions = [  # among E, I, J, L and R
+        [a + mu, 0, -x["rho"], 0, 0],
+        [-x["h"] * a, x["r2"] + x["alpha"] + x["d1"] + mu, -x["theta"], -x["delta"], -x["gamma"]],
+        [-(1 - x["h"]) * a, 0, x["theta"] + x["rho"] + x["d2"] + mu, 0, 0],
+        [0, -x["alpha"], 0, x["delta"] + x["omega"] + x["d3"] + mu, 0],
+        [0, -x["r2"], 0, -x["omega"], x["gamma"] + mu],
+    ]
+    years_in = np.linalg.solve(transitions, [1 - x["p1"] - x["p2"], x["p1"], x["p2"], 0, 0])
+    return years_in @ [0, x["beta1"], x["beta3"] * x["Lambda"] / mu, x["beta2"], 0]
+
+
+def assert_close(found, expected, rtol=1e-6):
+    for name, values in found.items():
+        np.testing.assert_allclose(values, expected[name], rtol=rtol, err_msg=name)
