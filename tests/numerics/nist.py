@@ -1,6 +1,9 @@
 """NIST's Statistical Reference Datasets for nonlinear regression: a reader for the files, and the 27 models."""
 
+# mypy: allow-untyped-defs
+
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,6 +13,7 @@ from numpy import arctan, cos, exp, pi, sin
 from tbdash.numerics.least_squares import Problem
 
 PRECISION = 1e-15
+FOUR_DIGITS = 5e-5
 
 
 def saturation(x, b1, b2):
@@ -37,7 +41,7 @@ def lanczos(x, b1, b2, b3, b4, b5, b6):
     return b1 * exp(-b2 * x) + b3 * exp(-b4 * x) + b5 * exp(-b6 * x)
 
 
-MODELS = {
+MODELS: dict[str, Callable] = {
     "Bennett5": lambda x, b1, b2, b3: b1 * (b2 + x) ** (-1 / b3),
     "BoxBOD": saturation,
     "Chwirut1": chwirut,
@@ -76,10 +80,10 @@ class Dataset:
     standard_errors: np.ndarray
 
 
-def read(folder: Path, name: str) -> Dataset:
+def read(folder: Path, name: str, dtype: type = float) -> Dataset:
     text = (folder / f"{name}.dat").read_text()
     first, second, values, errors = np.loadtxt(re.findall(r"^\s*b\d+ =(.*)", text, re.MULTILINE), unpack=True)
-    y, *predictors = np.loadtxt(text.rpartition("Data:")[2].splitlines()[1:], unpack=True)
+    y, *predictors = np.loadtxt(text.rpartition("Data:")[2].splitlines()[1:], dtype=dtype, unpack=True)
     response = np.log(y) if "log[y]" in text else y
 
     def residuals(b):
