@@ -25,13 +25,15 @@
         const query = new URLSearchParams(search);
         const study = query.get("study") ?? recall("study");
         const lang = query.get("lang") ?? recall("lang") ?? navigator.language.slice(0, 2);
-        return { study, tab: query.get("tab"), lang, visitor, saved: recall(`project.${study}`) };
+        const [saved, view] = [recall(`project.${study}`), recall("view") ?? {}];
+        return { study, tab: query.get("tab"), lang, visitor, saved, view };
       },
 
       remember(memory) {
         if (!memory) return;
         keep("study", memory.project.study);
         keep("lang", memory.lang);
+        keep("view", memory.view);
         keep(`project.${memory.project.study}`, memory.changed ? memory.project : null);
         document.documentElement.lang = memory.lang;
         document.title = memory.title;
@@ -39,6 +41,14 @@
       },
     },
   };
+
+  // Dash calls its radio buttons and tick boxes options of a list box, which hides them from screen readers.
+  new MutationObserver(() => {
+    for (const element of document.querySelectorAll(":is(.choice, .tick) :is([role=listbox], [aria-selected])")) {
+      element.removeAttribute("role");
+      element.removeAttribute("aria-selected");
+    }
+  }).observe(document.body, { subtree: true, childList: true, attributeFilter: ["aria-selected"] });
 
   function closeMenus(except) {
     for (const menu of document.querySelectorAll(".picker[open]")) {

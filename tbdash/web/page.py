@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from dash import html
+from pydantic import Field
 
 from tbdash.locale import LANGUAGES, _, language, speaking
 from tbdash.project.project import Project
@@ -35,6 +36,7 @@ class Opened(Value):
     lang: str | None
     visitor: str
     saved: Any
+    view: dict[str, str] = Field(default_factory=dict)
 
 
 class Memory(Value):
@@ -68,7 +70,7 @@ class _Request:
         if before and address.study not in (None, before.project.study):
             before = None
         project = before.project if before else self._open(address)
-        self.form = Form(project, before.view if before else {}, address.visitor)
+        self.form = Form(project, before.view if before else address.view, address.visitor)
         self.running = before.running if before else None
         self.shown_before = before.shown if before else {}
         self.same_view = before is not None and (before.tab, before.lang) == (self.tab, language())

@@ -1,0 +1,64 @@
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.browser.dashboard import PATIENCE, Dashboard
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+
+
+class Server(NamedTuple):
+    address: str
+    cache: Path
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """With a cache of its own, so that a test's expected numbers are not the server's read back."""
+    cache = tmp_path_factory.mktemp("server-cache")
+    command = [sys.executable, "-m", "tbdash", "serve", "--port", "0"]
+    environment = os.environ | {"TBDASH_CACHE_DIR": str(cache)}
+    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            address = re.search(r"http://\S+", process.stdout.readline())
+            assert address, "The server did not start"
+            yield Server(address[0], cache)
+        finally:
+            process.terminate()
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    expect.set_options(timeout=PATIENCE)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=next(filter(None, map(shutil.which, BROWSERS)), None))
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def new_visitor(chromium, server):
+    """Makes a browser with its own storage. A console error or a request to another host fails the test."""
+    visitors = []
+
+    def make(**options):
+        context = chromium.new_context(**{"viewport": {"width": 1280, "height": 720}, "locale": "en-GB"} | options)
+        visitors.append(Dashboard(context.new_page(), server.address))
+        return visitors[-1]
+
+    yield make
+    for visitor in visitors:
+        visitor.page.context.close()
+    assert [fault for visitor in visitors for fault in visitor.faults] == []
+
+
+@pytest.fixture
+def dashboard(new_visitor):
+    return new_visitor()
