@@ -100,11 +100,12 @@ class System:
 
     def _cvodes(self, method: str, time: Array, p: Array, w: Array, directions: Directions) -> Trajectory | None:
         n, k = self.states, directions.count
-        integrator, slopes = _cvodes_functions(self, method, tuple(time), tuple(directions.column), k)
+        jumps = bool((w != w[0]).any())
+        integrate, slopes = _cvodes_functions(self, method, tuple(time), tuple(directions.column), k, jumps)
         seeds = (directions.column[:n, None] == np.arange(k)) * directions.weight[:n, None]
         first, constants = np.append(p[:n], seeds), np.append(p, directions.weight)
         try:
-            z = np.column_stack([first, integrator(x0=first, p=constants, u=w.T)["xf"].full()])
+            z = np.column_stack([first, integrate(first, constants, w.T).full()])
         except RuntimeError:
             return None
         out = np.array([z.T, slopes(time[None], z, constants, np.vstack([w, w[-1:]]).T).full().T])
@@ -142,7 +143,7 @@ def _compile(f: ca.Function) -> Stepper | None:
 
 @lru_cache(maxsize=16)
 def _cvodes_functions(
-    system: System, method: str, time: tuple[float, ...], column: tuple[int, ...], directions: int
+    system: System, method: str, time: tuple[float, ...], column: tuple[int, ...], directions: int, jumps: bool
 ) -> tuple[ca.Function, ca.Function]:
     """An integrator of f with its variational equations, and their right-hand side at all times."""
     t, y, p, w = system.f.sx_in()
@@ -155,9 +156,21 @@ def _cvodes_functions(
     z, constants = ca.vertcat(y, ca.vec(sensitivity)), ca.vertcat(p, weight)
     f = ca.Function("f", [t, z, constants, w], [ca.densify(ca.vertcat(slope, ca.vec(variation.T)))])
 
-    # Time counts from the start, since rounding at t = 2000 would forbid the first, tiny steps.
-    ode = {"t": t, "x": z, "p": constants, "u": w, "ode": f(t + time[0], z, constants, w)}
     quiet = {"disable_internal_warnings": True, "show_eval_warnings": False}
     options = {"linear_multistep_method": method, "reltol": CVODES_RTOL, "abstol": ATOL, **CVODES[method], **quiet}
-    integrator = ca.integrator("cvodes", "cvodes", ode, 0, np.subtract(time[1:], time[0]).tolist(), options)
-    return integrator, f.map(len(time))
+    # Time counts from each start, since rounding at t = 2000 would forbid the first, tiny steps.
+    start, unit = ca.SX.sym("start"), ca.SX.sym("unit")
+    rate = unit * f(start + unit * t, z, constants, w)
+    ode = {"t": t, "x": z, "p": ca.vertcat(start, unit, constants), "u": w, "ode": rate}
+    first, given = ca.MX.sym("first", z.numel()), ca.MX.sym("given", constants.numel())
+    inputs = ca.MX.sym("inputs", system.inputs, len(time) - 1)
+    if jumps:
+        # CVODES would carry its history across a jump, and lose accuracy or fail: start anew in each interval.
+        integrator, ends = ca.integrator("cvodes", "cvodes", ode, 0, 1, options), [first]
+        for i, length in enumerate(np.diff(time)):
+            ends.append(integrator(x0=ends[-1], p=ca.vertcat(time[i], length, given), u=inputs[:, i])["xf"])
+        path = ca.horzcat(*ends[1:])
+    else:
+        integrator = ca.integrator("cvodes", "cvodes", ode, 0, np.subtract(time[1:], time[0]).tolist(), options)
+        path = integrator(x0=first, p=ca.vertcat(time[0], 1, given), u=inputs)["xf"]
+    return ca.Function("integrate", [first, given, inputs], [path]), f.map(len(time))

@@ -98,6 +98,21 @@ class TestBothEngines:
         exponent = np.sin(2 * np.pi * time) / (2 * np.pi)
         assert_allclose(path.y[:, 0], np.exp(exponent - exponent[0]), rtol=RTOL)
 
+    def test_jumps_in_the_inputs_cost_no_accuracy(self):
+        w = np.random.default_rng(0).uniform(-1, 1, (len(TIME) - 1, 1))
+        path = system_of(lambda t, y, w: [w * y], 1, 0, inputs=1).solve(TIME, np.ones(1), w)
+        assert_allclose(path.y[:, 0], np.exp(np.append(0, w.cumsum())), rtol=RTOL)
+
+    @pytest.mark.parametrize("rate", [1, 1e6], ids=["mild", "stiff"])
+    def test_inputs_jump_at_the_output_times(self, rate):
+        w = np.random.default_rng(0).uniform(-1, 1, (len(TIME) - 1, 1))
+        system = system_of(lambda t, y, follower, k, w: [w * y, k * (y - follower)], 2, 1, inputs=1)
+        path = system.solve(TIME, np.array([1, 1, rate]), w, by_each(3))
+        exact = np.exp(np.append(0, w.cumsum()))
+        assert_allclose(path.y[:, 0], exact, rtol=RTOL)
+        assert_allclose(path.dy[:, 0, 0], exact, rtol=RTOL)
+        assert_allclose(path.slope[:, 0], np.append(w, w[-1]) * exact, rtol=RTOL)
+
     def test_a_solution_that_blows_up_is_an_error(self):
         with pytest.raises(SolverError, match="cannot be solved"):
             system_of(lambda t, y: [y**2], 1, 0).solve(TIME, np.array([0.3]))
