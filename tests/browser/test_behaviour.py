@@ -80,10 +80,11 @@ def test_a_button_takes_the_text_just_typed(dashboard):
 
 
 def test_long_work_shows_progress_and_can_be_cancelled(dashboard, server, monkeypatch):
-    page, start = dashboard.page, {"values.k": 0.0004}
+    page = dashboard.page
     dashboard.open(STUDY, "fit").fill("values.k", "0.0004")
     before = dashboard.headline, dashboard.key_figures
-    job = cached(tbdash.fit).bind(tbdash.open_study(STUDY).edit(start)).key
+    project = tbdash.Project.checked(page.evaluate(f"JSON.parse(localStorage['tbdash.project.{STUDY}'])"))
+    job = cached(tbdash.fit).bind(project).key
     monkeypatch.setenv("TBDASH_CACHE_DIR", str(server.cache))
 
     # To the server, another worker has this fit in hand. So it lasts as long as we like, on any machine.
