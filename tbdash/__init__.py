@@ -1,13 +1,16 @@
 """Fit tuberculosis models to a country's data, and plan with them. What this module exports is the public interface."""
 
 from tbdash.analysis.control import control
+from tbdash.analysis.equilibria import equilibria
 from tbdash.analysis.fit import fit
 from tbdash.analysis.match import match
+from tbdash.analysis.observer import observe
+from tbdash.analysis.opening import open_study
 from tbdash.analysis.scenario import reach, scenario
 from tbdash.analysis.sensitivity import sensitivity
 from tbdash.analysis.simulation import simulate
 from tbdash.project.project import Project
-from tbdash.project.studies import open_study, study_names
+from tbdash.project.studies import study_names
 from tbdash.service.errors import InputError, SolverError, TbdashError
 
 __all__ = [
@@ -16,8 +19,10 @@ __all__ = [
     "SolverError",
     "TbdashError",
     "control",
+    "equilibria",
     "fit",
     "match",
+    "observe",
     "open_study",
     "reach",
     "scenario",

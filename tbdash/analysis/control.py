@@ -58,11 +58,13 @@ def cross_check(project: Project) -> CrossCheck:
     return _cross_check(project.epidemic, project.control)
 
 
-def objective_of(projection: Projection, settings: ControlSettings) -> float | None:
+def objective_of(projection: Projection, project: Project) -> float | None:
     """What any other efforts over the same years score. None if they use a lever that has no weight."""
-    if not projection.effort.keys() <= settings.weights.keys():
+    settings, layout = project.control, project.epidemic.equations.efforts
+    weights, efforts = layout.spread(settings.weights), layout.spread(projection.effort)
+    if not efforts.keys() <= weights.keys():
         return None
-    spent = sum(settings.weights[lever] * np.trapezoid(u**2, projection.time) for lever, u in projection.effort.items())
+    spent = sum(weights[place] * np.trapezoid(u**2, projection.time) for place, u in efforts.items())
     return settings.burden_weight * projection.scenario_total[settings.minimise] + float(spent)
 
 
@@ -110,6 +112,6 @@ def _problem(epidemic: Epidemic, settings: ControlSettings) -> ControlProblem:
     equations, time = epidemic.equations, instants(settings.start, settings.until, POINTS_A_YEAR)
     burden = np.zeros(len(equations.states))
     burden[equations.states[settings.minimise]] = settings.burden_weight
-    price = {place: weight for lever, weight in settings.weights.items() for place in equations.efforts[lever]}
-    p, v = values_at(epidemic, settings.start), np.empty((len(time) - 1, 0))
+    price = equations.efforts.spread(settings.weights)
+    p, v = values_at(epidemic, settings.start), epidemic.inputs(time)
     return ControlProblem(equations.plant, time, p, v, burden, list(price), np.array(list(price.values())))

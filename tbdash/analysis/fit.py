@@ -3,7 +3,9 @@
 import numpy as np
 from scipy.special import stdtrit
 
+from tbdash.analysis.match import match
 from tbdash.analysis.observation import Observation
+from tbdash.analysis.observer import divergence_advice, observe
 from tbdash.locale import _
 from tbdash.models.epidemic import Epidemic
 from tbdash.numerics import least_squares
@@ -19,8 +21,12 @@ WIDEST_INTERVAL = np.log(1e6)  # a factor beyond which an interval says nothing
 
 def fit(project: Project) -> Fit:
     """From the project's current values. `project.with_fit` takes the result in."""
+    if not project.data.series:
+        raise InputError(no_data_advice())
+    if project.fit.method == "observer":
+        return _by_observer(project)
     require_unknowns(project)
-    if not any(project.epidemic.values[name] for name in project.fit.estimate):
+    if not any(map(project.epidemic.value, project.epidemic.unknowns(project.fit.estimate))):
         raise InputError(_("A value of 0 cannot be estimated. Give the parameter a small positive start first."))
     return _fit(project.epidemic, project.data, project.fit)
 
@@ -30,7 +36,13 @@ def require_unknowns(project: Project) -> None:
         raise InputError(_("Choose at least one parameter to estimate."))
 
 
-def failure_advice() -> str:
+def no_data_advice() -> str:
+    return _("This study has no data to fit. To add some, give its file a table, or choose a study that has data.")
+
+
+def failure_advice(project: Project) -> str:
+    if project.fit.method == "observer":
+        return divergence_advice()
     return _(
         "The fit did not converge, so its values are not used. "
         "Estimate fewer parameters, raise the precision ε, or start from values closer to the data."
@@ -40,7 +52,8 @@ def failure_advice() -> str:
 @cached
 def _fit(epidemic: Epidemic, data: Data, settings: FitSettings) -> Fit:
     # A value of zero has no logarithm, and is held.
-    observation = Observation(epidemic, data, [name for name in settings.estimate if epidemic.values[name]])
+    start = {name: epidemic.value(name) for name in epidemic.unknowns(settings.estimate)}
+    observation = Observation(epidemic, data, [name for name, value in start.items() if value])
     first = observation.residuals(observation.start)[0]
     found = SOLVERS[settings.method](observation.problem(), np.log(observation.start), settings.precision)
 
@@ -56,15 +69,37 @@ def _fit(epidemic: Epidemic, data: Data, settings: FitSettings) -> Fit:
     return Fit(
         converged=found.converged and bool(free),
         used_fallback=found.used_fallback,
-        start={name: epidemic.values[name] for name in settings.estimate},
+        start=start,
         estimates=estimates,
         standard_errors={name: estimates[name] * spread[name] if spread[name] < np.inf else None for name in names},
         intervals={name: _interval(estimates[name], quantile * spread[name], epidemic.largest(name)) for name in names},
-        held=tuple(name for name in settings.estimate if name not in estimates),
+        held=tuple(name for name in start if name not in estimates),
         at_bound=tuple(observation.names[column] for column in found.at_bound),
         start_sum_of_squares=first @ first,
         sum_of_squares=found.sum_of_squares,
         log=found.log,
+    )
+
+
+def _by_observer(project: Project) -> Fit:
+    """Its sum of squares is that of the model run freely with the estimates, as for any other method."""
+    tracking = observe(project)
+    start = {name: project.epidemic.values[name] for name in tracking.parameters}
+    estimates = tracking.estimates if len(tracking.time) else start
+    freely = project.edit({f"values.{name}": value for name, value in estimates.items()})
+    return Fit(
+        converged=not tracking.diverged,
+        used_fallback=False,
+        start=start,
+        estimates=estimates,
+        standard_errors=dict.fromkeys(estimates),
+        intervals=dict.fromkeys(estimates),
+        held=(),
+        at_bound=(),
+        start_sum_of_squares=match(project).sum_of_squares,
+        sum_of_squares=match(freely).sum_of_squares,
+        log=(),
+        tracking_error=tracking.error,
     )
 
 

@@ -1,11 +1,13 @@
 """How well the current values match the data."""
 
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
 from tbdash.analysis.observation import Observation
 from tbdash.models.epidemic import Epidemic
+from tbdash.models.names import split
 from tbdash.numerics.arrays import Array
 from tbdash.project.parts import Data
 from tbdash.project.project import Project
@@ -15,6 +17,7 @@ from tbdash.service.cache import cached
 @dataclass(frozen=True)
 class Compared:
     time: Array
+    per_year: int
     observed: Array
     fitted: Array
 
@@ -32,9 +35,32 @@ class Match:
     series: dict[str, Compared]
     sum_of_squares: float
 
+    @property
+    def rms_by_output(self) -> dict[str, float]:
+        """Over all regions."""
+        errors = {output: np.concatenate([each.errors for each in group]) for output, group in self._groups().items()}
+        return {output: float(np.sqrt(np.mean(each**2))) for output, each in errors.items()}
+
+    @property
+    def with_totals(self) -> dict[str, Compared]:
+        """The series, and under each plain name the sum of its regions, over the periods that they share."""
+        totals = {}
+        for output, group in self._groups().items():
+            time = reduce(np.intersect1d, (each.time for each in group))
+            if len(time) and len({each.per_year for each in group}) == 1:
+                sums = sum(np.array([each.observed, each.fitted])[:, np.isin(each.time, time)] for each in group)
+                totals[output] = Compared(time, group[0].per_year, *np.asarray(sums))
+        return totals | self.series
+
+    def _groups(self) -> dict[str, list[Compared]]:
+        groups: dict[str, list[Compared]] = {}
+        for name, each in self.series.items():
+            groups.setdefault(split(name)[0], []).append(each)
+        return groups
+
 
 def match(project: Project) -> Match:
-    return _match(project.epidemic, project.data)
+    return _match(project.epidemic, project.data) if project.data.series else Match({}, 0.0)
 
 
 @cached
@@ -42,6 +68,7 @@ def _match(epidemic: Epidemic, data: Data) -> Match:
     observation = Observation(epidemic, data)
     fitted, rows = observation.predict(observation.start)[0], observation.rows
     series = {
-        each.name: Compared(np.array(each.time), np.array(each.value), fitted[rows[each.name]]) for each in data.series
+        each.name: Compared(np.array(each.time), each.per_year, np.array(each.value), fitted[rows[each.name]])
+        for each in data.series
     }
     return Match(series, sum(float(each.errors @ each.errors) for each in series.values()))

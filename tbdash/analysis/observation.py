@@ -38,24 +38,26 @@ class Reading:
 
 class Observation:
     def __init__(self, epidemic: Epidemic, data: Data, names: Sequence[str] = ()) -> None:
-        self.epidemic, self.names = epidemic, list(names)
+        self.epidemic, self.names = epidemic, epidemic.unknowns(names)
         self.observed = np.concatenate([series.value for series in data.series])
         ends = np.cumsum([len(series.value) for series in data.series])
         self.rows = {each.name: slice(end - len(each.value), end) for each, end in zip(data.series, ends, strict=True)}
         self.readings = [Reading(series, data) for series in data.series]
         first = [epidemic.start * TICKS, epidemic.start * TICKS + TICKS]
-        self._grid = np.unique(np.concatenate([first, *(reading.ticks.ravel() for reading in self.readings)]))
-        self._equations, self._p = epidemic.equations, epidemic.vector()
+        ticks = np.concatenate([first, *(reading.ticks.ravel() for reading in self.readings)])
+        self._grid = np.union1d(ticks, TICKS * epidemic.breaks(epidemic.start, ticks.max() / TICKS))
+        self._equations, self._p, self._time = epidemic.equations, epidemic.vector(), self._grid / TICKS
+        self._inputs = np.hstack([self._equations.plant.no_effort(self._time), epidemic.inputs(self._time)])
         self._column = np.full(len(self._p), -1)
-        for column, name in enumerate(names):
+        for column, name in enumerate(self.names):
             self._column[self._equations.values[name]] = column
-        self.start = np.array([epidemic.values[name] for name in names])
+        self.start = np.array([epidemic.value(name) for name in self.names])
 
     def predict(self, values: Array, derivatives: bool = False) -> tuple[Array, Array]:
         """The model's value for each datum, and the derivatives of those by the logarithms of `values`."""
         p = self._vector(values)
         directions = Directions(len(values), self._column, p) if derivatives else None
-        path = self._equations.plant.system.solve(self._grid / TICKS, p, None, directions)
+        path = self._equations.plant.system.solve(self._time, p, self._inputs, directions)
         return self._read(path.y, path.slope), self._read(path.dy, path.dslope)
 
     def residuals(self, values: Array, derivatives: bool = False) -> tuple[Array, Array]:
@@ -88,3 +90,14 @@ class Observation:
     def _read(self, y: Array, slope: Array) -> Array:
         states = self._equations.states
         return np.concatenate([each.read(y, slope, self._grid, states[each.quantity]) for each in self.readings])
+
+
+def simulated_data(epidemic: Epidemic, outputs: list[str], until: int) -> Data:
+    """What exact yearly reports from each region would say."""
+    time = tuple(range(epidemic.start, until))
+    names = [in_region(output, region) for output in outputs for region in epidemic.places]
+    blank = Data(series=tuple(Series(name=name, per_year=1, time=time, value=(1,) * len(time)) for name in names))
+    observation = Observation(epidemic, blank)
+    values = np.maximum(observation.predict(observation.start)[0], 1e-9)
+    rows = {name: tuple(values[rows].tolist()) for name, rows in observation.rows.items()}
+    return Data(series=tuple(each.model_copy(update={"value": rows[each.name]}) for each in blank.series))

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
-from tbdash.analysis.projection import POINTS_A_YEAR, Projection, compare, cut
+from tbdash.analysis.projection import AVERTED, POINTS_A_YEAR, Projection, compare, cut
 from tbdash.locale import _, percent
 from tbdash.models.epidemic import Epidemic
+from tbdash.models.names import in_region, split
 from tbdash.models.run import Run, instants, run, values_at
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.plant import ramp, ramp_inputs
@@ -44,6 +45,22 @@ def reach(project: Project) -> Pace:
     return _reach(project.epidemic, project.scenario)
 
 
+def by_region(project: Project) -> dict[str, dict[str, float]]:
+    """What the scenario averts in all if only one region follows it, with the deaths for each million living there."""
+    efforts, settings = project.epidemic.equations.efforts, project.scenario
+    half_time = {efforts.names[place]: years for place, years in efforts.spread(settings.half_time).items()}
+    ramps = _Ramps(project.epidemic, settings)
+    found: dict[str, dict[str, float]] = {}
+    baseline = ramps.run({})
+    for region in project.epidemic.places:
+        progress.report(len(found) / len(project.epidemic.places))
+        plan = ramps.run({name: years for name, years in half_time.items() if split(name)[1] == region})
+        averted = {name: baseline.total(output) - plan.total(output) for name, output in AVERTED.items()}
+        millions = float(baseline.level(in_region("population", region))[0]) / 1e6
+        found[region] = averted | {"deaths_per_million": averted["deaths"] / millions}
+    return found
+
+
 def shortfall(project: Project, pace: Pace) -> str:
     message = _(
         "A cut of {target} is out of reach: the most that these levers give is {most}, as shown. "
@@ -61,8 +78,8 @@ class _Ramps:
     def run(self, half_time: dict[str, float]) -> Run:
         efforts = self.epidemic.equations.efforts
         half_times = np.full(len(efforts), np.inf)
-        for lever, years in half_time.items():
-            half_times[efforts[lever]] = years if years > INSTANT else 0
+        for place, years in efforts.spread(half_time).items():
+            half_times[place] = years if years > INSTANT else 0
         return run(self.epidemic, self.time, self.p, ramp_inputs(self.time, half_times))
 
 
@@ -99,7 +116,9 @@ def _reach(epidemic: Epidemic, settings: ScenarioSettings) -> Pace:
         if cuts[-1] >= settings.reduce:
             break
     if cuts[0] >= settings.reduce:
-        raise InputError(_("The levers that act at once already pass this target. Give them a half-time above 0."))
+        raise InputError(
+            _("Even the slowest pace passes this target. Aim higher, or give each lever a half-time above 0.")
+        )
 
     best = int(np.argmax(cuts))
     slower, enough = scales[max(best - 1, 0)], scales[best]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tbdash.analysis.fit import require_unknowns
-from tbdash.analysis.observation import Observation
+from tbdash.analysis.observation import Observation, simulated_data
 from tbdash.models.epidemic import Epidemic
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.subcondition import subconditions
@@ -19,6 +19,7 @@ class Effects:
     """Of each parameter on one series: the relative change of the model's value for a relative change in it."""
 
     time: Array
+    per_year: int
     of: dict[str, Array]
 
 
@@ -34,12 +35,15 @@ class Sensitivity:
 
 
 def sensitivity(project: Project) -> Sensitivity:
+    """For a study without data: what yearly notifications could tell."""
     require_unknowns(project)
-    return _sensitivity(project.epidemic, project.data, project.fit.estimate, project.fit.precision)
+    epidemic = project.epidemic
+    data = project.data if project.data.series else simulated_data(epidemic, ["notifications"], project.scenario.by)
+    return _sensitivity(epidemic, data, epidemic.unknowns(project.fit.estimate), project.fit.precision)
 
 
 @cached
-def _sensitivity(epidemic: Epidemic, data: Data, names: tuple[str, ...], precision: float) -> Sensitivity:
+def _sensitivity(epidemic: Epidemic, data: Data, names: list[str], precision: float) -> Sensitivity:
     observation = Observation(epidemic, data, names)
     jacobian = observation.residuals(observation.start, derivatives=True)[1]
     predicted, derivatives = observation.predict(observation.start, derivatives=True)
@@ -56,7 +60,9 @@ def _sensitivity(epidemic: Epidemic, data: Data, names: tuple[str, ...], precisi
         subcondition={names[column]: value for column, value in zip(ranking.order, ranking.subcondition, strict=True)},
         identifiable=[names[column] for column in ranking.determined(precision)],
         over_time={
-            series.name: Effects(np.array(series.time), named(relative[observation.rows[series.name]].T))
+            series.name: Effects(
+                np.array(series.time), series.per_year, named(relative[observation.rows[series.name]].T)
+            )
             for series in data.series
         },
         likeness={name: named(row) for name, row in named(directions.T @ directions).items()},

@@ -1,13 +1,16 @@
 """Each command: its options in, and its JSON keys or its summary out."""
 
-from typing import Annotated
+from dataclasses import asdict
+from typing import Annotated, Any
 
 from typer import Option, Typer
 
 from tbdash.analysis import control as controls
 from tbdash.analysis import fit as fits
 from tbdash.analysis import scenario as scenarios
+from tbdash.analysis.equilibria import equilibria as find_equilibria
 from tbdash.analysis.match import match
+from tbdash.analysis.observer import USUAL_GAIN
 from tbdash.analysis.sensitivity import sensitivity as find_sensitivity
 from tbdash.analysis.simulation import simulate as run_simulation
 from tbdash.cli import summaries
@@ -87,25 +90,42 @@ def fit(
     study: Study,
     estimate: Estimate = None,
     precision: Precision = None,
-    method: Annotated[str | None, Option(metavar="gauss-newton|staged")] = None,
+    method: Annotated[str | None, Option(metavar="gauss-newton|staged|observer")] = None,
+    gain: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=GAIN", help="The observer's gain, as a multiple of the value. Others stay."),
+    ] = None,
+    noise: Annotated[
+        str | None, Option(metavar="PEOPLE", help="Noise to add to the data that the observer follows.")
+    ] = None,
+    harmonics: Annotated[int | None, Option(help="Of the seasons' Fourier series.")] = None,
     values: Values = None,
     lang: Language = "en",
     as_json: AsJson = False,
 ) -> None:
     """Fit the model to the data. --set gives the start."""
     with command(lang):
-        settings = {"fit.estimate": names(estimate), "fit.precision": number(precision, "--precision")}
-        project = project_of(study, values, {**settings, "fit.method": method})
+        settings: dict[str, Any] = {"fit.estimate": names(estimate), "fit.precision": number(precision, "--precision")}
+        settings |= {
+            "fit.method": method,
+            "fit.gains": pairs(gain, "--gain"),
+            "fit.added_noise": number(noise, "--noise"),
+        }
+        project = project_of(study, values, {**settings, "epidemic.seasons.harmonics": harmonics})
+        if estimate and not gain and project.fit.method == "observer":
+            project = project.edit(
+                {"fit.gains": {name: project.fit.gains.get(name, USUAL_GAIN) for name in project.fit.estimate}}
+            )
         with working():
             result = fits.fit(project)
         compared = match(project.edit({f"values.{name}": value for name, value in result.estimates.items()}))
         if as_json:
-            series = {name: vars(each) for name, each in compared.series.items()}
+            series = {name: vars(each) for name, each in compared.with_totals.items()}
             print_json(**result.model_dump(), iterations=len(result.log), series=series)
         else:
             summaries.fit(project, result, compared)
         if not result.converged:
-            fail(fits.failure_advice(), NOT_SOLVED)
+            fail(fits.failure_advice(project), NOT_SOLVED)
 
 
 @app.command()
@@ -207,3 +227,23 @@ def control(
             summaries.control(project, result)
         if not result.converged:
             fail(controls.failure_advice(), NOT_SOLVED)
+
+
+@app.command()
+def equilibria(
+    study: Study,
+    vary: Annotated[str | None, Option(metavar="PARAMETER", help="Find the folds in this one.")] = None,
+    values: Values = None,
+    lang: Language = "en",
+    as_json: AsJson = False,
+) -> None:
+    """Find the states in which the epidemic can rest, and whether they are stable."""
+    with command(lang):
+        project = project_of(study, values)
+        with working():
+            result = find_equilibria(project, vary)
+        if as_json:
+            keys = ("r0", "r0_alone", "equilibria", "vary", "folds", "threshold", "elimination", "branches")
+            print_json(**{key: asdict(result)[key] for key in keys})
+        else:
+            summaries.equilibria(project, result)

@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from tbdash.analysis.opening import open_study
 from tbdash.locale import _
 from tbdash.project.project import Project
-from tbdash.project.studies import open_study
 from tbdash.service.errors import InputError
 from tbdash.service.values import read_number, read_year
 

@@ -3,14 +3,16 @@
 import numpy as np
 
 from tbdash.analysis.control import Control
+from tbdash.analysis.equilibria import Equilibria
 from tbdash.analysis.match import Match
 from tbdash.analysis.scenario import Scenario
 from tbdash.analysis.sensitivity import Sensitivity
 from tbdash.analysis.simulation import Simulation
 from tbdash.cli.terminal import print_table
 from tbdash.figures import sentences
+from tbdash.figures.equilibria import sentence as equilibria_sentence
 from tbdash.locale import _, count, number, percent
-from tbdash.models.names import lever_label, quantity_label, value_label
+from tbdash.models.names import lever_label, quantity_label, region_label, value_label
 from tbdash.numerics.arrays import Array
 from tbdash.project.parts import Fit
 from tbdash.project.project import Project
@@ -65,7 +67,7 @@ def sensitivity(project: Project, result: Sensitivity) -> None:
 
 def scenario(project: Project, result: Scenario) -> None:
     model = project.epidemic.declaration
-    print(sentences.scenario(project, result))
+    print(sentences.scenario(project, result), sentences.spent_levers(project))
     if result.half_time:
         print_table(
             [_("Lever"), _("Name"), _("Half-time, years"), _("Effort at the end")],
@@ -91,6 +93,29 @@ def control(project: Project, result: Control) -> None:
     scores = {"best": number(result.objective, 5), "idle": number(result.objective_no_effort, 5)}
     print(_("The objective is {best}, against {idle} with no effort.", **scores))
     _caution(project)
+
+
+def equilibria(project: Project, result: Equilibria) -> None:
+    model = project.epidemic.declaration
+    print(equilibria_sentence(model, result))
+    print_table(
+        [_("Stable?"), *(quantity_label(model, name) for name in model.compartments)],
+        [
+            [_("yes") if each.stable else _("no"), *(count(each.states[name], 5) for name in model.compartments)]
+            for each in result.equilibria
+        ],
+    )
+    for fold in result.folds:
+        print(
+            _(
+                "A fold lies at {name} = {value}, where R0 is {r0}.",
+                name=result.vary,
+                value=number(fold.value, 5),
+                r0=number(fold.r0),
+            )
+        )
+    for region, r0 in result.r0_alone.items():
+        print(_("{region} alone has R0 = {r0}.", region=region_label(region), r0=number(r0)))
 
 
 def _years(time: Array) -> list[tuple[int, str]]:

@@ -14,6 +14,7 @@ from tbdash.numerics.arrays import Array
 
 HEIGHT, PANEL_HEIGHT, PANEL_GAP, PANEL_INDENT = 280, 72, 36, 50
 TITLE_LETTERS, LABEL_LETTERS, LETTER_WIDTH, LINE_HEIGHT = 27, 13, 6.9, 15
+KEY_HEIGHT = 48
 PERCENT = "%"
 
 
@@ -35,9 +36,17 @@ class Panel:
 
 
 def line_chart(
-    lines: Sequence[Line], unit: str, per_year: int = 1, projected_from: float | None = None, top: float = 0
+    lines: Sequence[Line],
+    unit: str,
+    per_year: int = 1,
+    projected_from: float | None = None,
+    top: float = 0,
+    elapsed: bool = False,
 ) -> Figure:
-    """`per_year` is how finely times are named. The axis reaches zero, and at least `top`."""
+    """`per_year` is how finely times are named. The axis reaches zero, and at least `top`.
+
+    Times that are `elapsed` count years from zero.
+    """
     scale, y_axis = _value_axis(lines, unit, top)
     widest = max(len(part) for line in lines for part in theme.text(line.label, LABEL_LETTERS).split("<br>"))
     layout = theme.layout(HEIGHT, r=round(widest * LETTER_WIDTH) + 12)
@@ -51,11 +60,15 @@ def line_chart(
         ]
         where: dict[str, Any] = {"x": span["x1"], "y": 0, "yref": "paper", "xanchor": "left", "yanchor": "bottom"}
         layout["annotations"].append(theme.note(_("Projection →"), **where))
-    return {"data": [_trace(line, scale, unit) for line in lines], "layout": layout}
+    traces = [_trace(line, scale, unit) for line in lines]
+    if elapsed:
+        layout["xaxis"] = theme.axis(_("years"), showgrid=False, zeroline=False)
+        traces = [trace | {"x": theme.rounded(line.time)} for trace, line in zip(traces, lines, strict=True)]
+    return {"data": traces, "layout": layout}
 
 
-def small_multiples(panels: Sequence[Panel], per_year: int = 1, same_scale: bool = False) -> Figure:
-    """Two to a row, which fits a phone too."""
+def small_multiples(panels: Sequence[Panel], per_year: int = 1, same_scale: bool = False, key: bool = False) -> Figure:
+    """Two to a row, which fits a phone too. With a `key` to the lines below them."""
     everything = [line for panel in panels for line in panel.lines]
     titles = [theme.text(panel.title, TITLE_LETTERS) for panel in panels]
     tallest = [max(title.count("<br>") for title in titles[row : row + 2]) for row in range(0, len(titles), 2)]
@@ -86,6 +99,13 @@ def small_multiples(panels: Sequence[Panel], per_year: int = 1, same_scale: bool
         for line in panel.lines:
             trace: dict[str, Any] = _trace(line, scale, panel.unit) | {"xaxis": x, "yaxis": y}
             data.append(trace | {"meta": trace["meta"] | {"panel": panel.title}})
+    if key:
+        first = {trace["name"]: trace for trace in reversed(data)}
+        data = [trace | {"showlegend": first[trace["name"]] is trace} for trace in data]
+        place = {"orientation": "h", "xref": "container", "yref": "container", "x": 0, "y": 0, "yanchor": "bottom"}
+        layout |= {"showlegend": True, "legend": place | {"itemclick": False, "itemdoubleclick": False}}
+        layout["height"] += KEY_HEIGHT
+        layout["margin"]["b"] += KEY_HEIGHT
     return {"data": data, "layout": layout}
 
 

@@ -1,24 +1,23 @@
 """The charts of a plan against the baseline, for scenarios and for optimal control."""
 
+from itertools import product
+
 import numpy as np
 
 from tbdash.analysis.control import SCALES, Control
 from tbdash.analysis.projection import POINTS_A_YEAR, Projection
 from tbdash.analysis.simulation import Simulation
 from tbdash.figures import theme
+from tbdash.figures.fit import series_unit
 from tbdash.figures.lines import HEIGHT, Line, Panel, line_chart, small_multiples
 from tbdash.figures.theme import Figure
 from tbdash.locale import _
-from tbdash.models.declaration import FLOWS, Model
+from tbdash.models.declaration import Model
 from tbdash.models.epidemic import Epidemic
-from tbdash.models.names import lever_label, quantity_label, split, value_label
+from tbdash.models.names import in_region, lever_label, quantity_label, region_label, split, value_label
 from tbdash.numerics.arrays import Array
 
 MOST_POINTS = 130
-
-
-def output_unit(name: str) -> str:
-    return _("people per year") if split(name)[0] in FLOWS else _("people")
 
 
 def outcome(
@@ -35,35 +34,61 @@ def outcome(
     ):
         if plan.effort:
             lines.append(_line(label, plan.time, plan.scenario[name], colour, style))
-    return line_chart(lines, output_unit(name), POINTS_A_YEAR, projected_from)
+    return line_chart(lines, series_unit(name), POINTS_A_YEAR, projected_from)
 
 
-def efforts(model: Model, plan: Projection) -> Figure:
-    effort = plan.effort or {lever: np.zeros_like(plan.time) for lever in model.levers}
+def efforts(epidemic: Epidemic, plan: Projection) -> Figure:
+    """One chart, or one for each region where their efforts differ."""
+    model, unit = epidemic.declaration, _("% of the way to the ceiling")
+    if not any(split(lever)[1] for lever in plan.effort):
+        effort = plan.effort or {lever: np.zeros_like(plan.time) for lever in model.levers}
+        return line_chart(_effort_lines(model, plan.time, effort), unit, POINTS_A_YEAR, top=0.5)
+    used = [lever for lever in model.levers if lever in {split(name)[0] for name in plan.effort}]
+    by_region = {region: {lever: _effort(plan, lever, region) for lever in used} for region in epidemic.places}
+    panels = [
+        Panel(region_label(name), unit, _effort_lines(model, plan.time, each)) for name, each in by_region.items()
+    ]
+    return small_multiples(panels, POINTS_A_YEAR, same_scale=True, key=True)
+
+
+def _effort(plan: Projection, lever: str, region: str) -> Array:
+    return plan.effort.get(in_region(lever, region), plan.effort.get(lever, np.zeros_like(plan.time)))
+
+
+def _effort_lines(model: Model, time: Array, effort: dict[str, Array]) -> list[Line]:
     lines: list[Line] = []
     for lever, u in effort.items():
         # Where efforts coincide, shorter and shorter dashes let the colours below show through.
         below = sum(np.allclose(u, other, atol=2e-3) for other in list(effort.values())[: len(lines)])
         style = f"{28 / 2**below:g}px,{28 - 28 / 2**below:g}px" if below else "solid"
-        lines.append(_line(lever_label(model, lever), plan.time, u, theme.lever_colour(model, lever), style))
-    return line_chart(lines, _("% of the way to the ceiling"), POINTS_A_YEAR, top=0.5)
+        lines.append(_line(lever_label(model, lever), time, u, theme.lever_colour(model, lever), style))
+    return lines
 
 
 def moved_parameters(epidemic: Epidemic, plan: Projection) -> Figure:
     model, panels = epidemic.declaration, []
-    for lever in model.levers:
+    for lever, region in product(model.levers, epidemic.places):
         moved = model.moved_by(lever)
-        rest, idle = epidemic.values[moved], np.zeros_like(plan.time)
-        values = rest + plan.effort.get(lever, idle) * (epidemic.ceiling(lever) - rest)
-        lines = _pair(plan, rest + idle, values, theme.lever_colour(model, lever))
-        panels.append(Panel(value_label(model, moved), _(model.parameters[moved].unit), lines))
+        rest = np.full_like(plan.time, epidemic.value(in_region(moved, region)))
+        values = rest + _effort(plan, lever, region) * (epidemic.ceiling(in_region(lever, region)) - rest)
+        lines = _pair(plan, rest, values, theme.lever_colour(model, lever))
+        panels.append(Panel(value_label(model, in_region(moved, region)), _(model.parameters[moved].unit), lines))
+    return small_multiples(panels, POINTS_A_YEAR)
+
+
+def by_region(epidemic: Epidemic, plan: Projection, output: str) -> Figure:
+    names = {region_label(region): in_region(output, region) for region in epidemic.places}
+    panels = [
+        Panel(label, series_unit(name), _pair(plan, plan.baseline[name], plan.scenario[name]))
+        for label, name in names.items()
+    ]
     return small_multiples(panels, POINTS_A_YEAR)
 
 
 def outputs(model: Model, plan: Projection, without: str) -> Figure:
     names = [name for name in model.outputs if name not in ("population", without)]
     panels = [
-        Panel(quantity_label(model, name), output_unit(name), _pair(plan, plan.baseline[name], plan.scenario[name]))
+        Panel(quantity_label(model, name), series_unit(name), _pair(plan, plan.baseline[name], plan.scenario[name]))
         for name in names
     ]
     return small_multiples(panels, POINTS_A_YEAR)

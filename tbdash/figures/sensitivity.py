@@ -36,7 +36,7 @@ def column_norms(model: Model, result: Sensitivity) -> Figure:
     return _bars(model, result, norms, _("Sensitivity (log scale)"), low, max(logs) + 0.2)
 
 
-def over_time(model: Model, result: Sensitivity, effects: Effects, per_year: int) -> Figure:
+def over_time(model: Model, result: Sensitivity, effects: Effects) -> Figure:
     unit = _("ratio of percent changes")
     panels = [
         Panel(
@@ -44,7 +44,7 @@ def over_time(model: Model, result: Sensitivity, effects: Effects, per_year: int
         )
         for name in result.subcondition
     ]
-    return small_multiples(panels, per_year, same_scale=True)
+    return small_multiples(panels, effects.per_year, same_scale=True)
 
 
 def likeness(model: Model, result: Sensitivity) -> Figure:

@@ -1,14 +1,15 @@
 """The sentences that answer each question, the same on the screen and in the terminal."""
 
 from tbdash.analysis.match import Match
+from tbdash.analysis.opening import open_study
 from tbdash.analysis.projection import Projection
 from tbdash.analysis.scenario import Scenario
 from tbdash.analysis.sensitivity import Sensitivity
+from tbdash.analysis.simulation import Simulation
 from tbdash.locale import _, count, listing, number, percent
-from tbdash.models.names import quantity_label, value_label
+from tbdash.models.names import in_region, lever_label, quantity_label, split, value_label
 from tbdash.project.parts import Fit
 from tbdash.project.project import Project
-from tbdash.project.studies import open_study
 
 CLOSE, ROUGH = 0.05, 0.2  # typical errors up to which a match is called close, and rough
 MOST_NAMED = 4
@@ -16,10 +17,10 @@ MOST_NAMED = 4
 
 def match(project: Project, result: Match) -> str:
     name, worst = max(result.series.items(), key=lambda item: item[1].rms)
-    if project.fitted and project.fitted.converged:
-        model = _("The refitted model")
-    elif project.epidemic.estimable == open_study(project.study).epidemic.estimable:
+    if project.epidemic.estimable == open_study(project.study).epidemic.estimable:
         model = _("With the study's values, the model")
+    elif project.fitted and project.fitted.converged:
+        model = _("The refitted model")
     else:
         model = _("With your values, the model")
     if worst.rms <= CLOSE:
@@ -32,7 +33,22 @@ def match(project: Project, result: Match) -> str:
     return message.format(model=model, error=percent(worst.rms, 3), series=series)
 
 
+def simulation(result: Simulation) -> str:
+    return _(
+        "With these values, the people with TB go from {first} in {start:.0f} to {last} by the end of {end:.0f}.",
+        first=count(result.outputs["prevalence"][0]),
+        last=count(result.outputs["prevalence"][-1]),
+        start=result.time[0],
+        end=result.time[-1] - 1,
+    )
+
+
 def fit_course(fit: Fit) -> str:
+    if fit.tracking_error is not None:
+        message = _(
+            "The observer tracked the data to within {error}. The errors above are those of a free run with its values."
+        )
+        return message.format(error=percent(fit.tracking_error, 3))
     text = _(
         "Iterations: {iterations}. The sum of squares went from {before} to {after}.",
         iterations=len(fit.log),
@@ -41,6 +57,8 @@ def fit_course(fit: Fit) -> str:
     )
     if fit.used_fallback:
         text += " " + _("Gauss-Newton stalled, and the trust-region method went on from there.")
+    if fit.estimates and not any(fit.intervals.values()):
+        text += " " + _("Together these parameters can stand in for each other, so none has a limit.")
     if fit.held:
         message = _("Held at their start, because these data cannot determine them: {held} of {tried}.")
         text += " " + message.format(held=len(fit.held), tried=len(fit.start))
@@ -54,6 +72,8 @@ def estimate(fit: Fit, name: str) -> tuple[str, str]:
     value, interval = number(fit.estimates[name], 4), fit.intervals[name]
     if not fit.converged:
         return value, _("not converged")
+    if fit.tracking_error is not None:
+        return value, "–"
     if name in fit.at_bound:
         return value, _("at its limit")
     return value, _("{low} to {high}", low=number(interval[0]), high=number(interval[1])) if interval else _("no limit")
@@ -88,6 +108,19 @@ def scenario(project: Project, result: Scenario) -> str:
     return message.format(
         effect=_effect(result), years=years(result), target=target, change=percent(abs(result.reduction), 3)
     )
+
+
+def spent_levers(project: Project) -> str:
+    """Of those in use that have no room to move."""
+    epidemic, model = project.epidemic, project.epidemic.declaration
+    efforts = epidemic.equations.efforts
+    names = (efforts.names[place] for place in efforts.spread(project.scenario.half_time))
+    spent = [
+        mid_sentence(lever_label(model, name))
+        for name in names
+        if epidemic.ceiling(name) == epidemic.value(in_region(model.moved_by(split(name)[0]), split(name)[1]))
+    ]
+    return _("Already at its ceiling, and so without effect: {levers}.", levers=listing(spent)) if spent else ""
 
 
 def control(result: Projection) -> str:

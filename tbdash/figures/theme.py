@@ -24,6 +24,7 @@ _LEVERS = {
     "Tracing": "#332288",
     "Early diagnosis": "#117733",
     "Preventive treatment": "#8a6d00",
+    "Treatment": "#1f6fa3",
 }
 
 

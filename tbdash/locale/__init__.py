@@ -1,6 +1,18 @@
 """Words and numbers in the reader's language."""
 
-from tbdash.locale.numbers import count, editable, listing, number, percent
+from tbdash.locale.numbers import count, editable, listing, month_names, number, percent
 from tbdash.locale.words import LANGUAGES, N_, _, language, speaking
 
-__all__ = ["LANGUAGES", "N_", "_", "count", "editable", "language", "listing", "number", "percent", "speaking"]
+__all__ = [
+    "LANGUAGES",
+    "N_",
+    "_",
+    "count",
+    "editable",
+    "language",
+    "listing",
+    "month_names",
+    "number",
+    "percent",
+    "speaking",
+]

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 
+from babel.dates import get_month_names
 from babel.lists import format_list
 from babel.numbers import format_decimal
 
@@ -33,12 +34,17 @@ def count(people: float, digits: int = 3) -> str:
 def percent(share: float, digits: int = 2) -> str:
     """To so many significant digits, at most two decimals, and never rounded up to 100%."""
     value = 100 * share if abs(share) >= 0.01 else round(100 * share, 2)
+    value = min(value, 99.99) if abs(share) < 1 else value
     sign = "\N{NO-BREAK SPACE}%" if language() == "fr" else "%"
     return number(value, 4 if 99 < abs(value) < 100 else digits) + sign
 
 
 def listing(items: Iterable[str]) -> str:
     return format_list(list(items), locale=language())
+
+
+def month_names() -> list[str]:
+    return [get_month_names("abbreviated", locale=language())[month] for month in range(1, 13)]
 
 
 def editable(value: float) -> str:

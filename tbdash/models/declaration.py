@@ -37,6 +37,8 @@ class Compartment:
     """Flows from the uninfected to the infected are the new infections that R0 counts."""
     counts: str = ""
     """The stocks, besides the population, that these people belong to."""
+    mobility: str = "1"
+    """A formula for how much they migrate, against others."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,8 @@ class Parameter:
     unit: str = RATE
     positive: bool = False
     """Zero is not allowed."""
+    up_to_one: bool = False
+    """Like a share, though it is none."""
 
 
 @dataclass(frozen=True)
@@ -70,12 +74,22 @@ class Lever:
     """A parameter that gains what the other loses."""
 
 
+@dataclass(frozen=True)
+class ObserverForm:
+    """For three compartments: the two hidden ones as formulas of the measured one, y1, and its derivatives y2, y3."""
+
+    measured: str
+    hidden: dict[str, str]
+
+
 @dataclass(frozen=True, eq=False)
 class Model:
     name: str
     title: str
     compartments: dict[str, Compartment]
     parameters: dict[str, Parameter]
+    spread: list[str]
+    """The parameters that new infections grow in line with; the main one first."""
     definitions: dict[str, str]
     flows: list[Flow]
     other_deaths: str
@@ -85,6 +99,7 @@ class Model:
     """Those that reach a target when the user has chosen none."""
     shares: list[str] = field(default_factory=list)
     """Sums of parameters that may not exceed 1."""
+    observer: ObserverForm | None = None
 
     @property
     def outputs(self) -> list[str]:
@@ -94,6 +109,10 @@ class Model:
     @property
     def all_flows(self) -> list[Flow]:
         return self.flows + [Flow(name, None, f"{self.other_deaths} * {name}") for name in self.compartments]
+
+    def infects(self, flow: Flow) -> bool:
+        ends = [self.compartments[name].infected for name in (flow.source, flow.target) if name]
+        return ends == [False, True]
 
     def moved_by(self, lever: str) -> str:
         return self.levers[lever].moves or lever

@@ -1,6 +1,6 @@
 """A model together with its numbers."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Self
 
 import numpy as np
@@ -9,8 +9,10 @@ from pydantic import model_validator
 from tbdash.locale import _, number
 from tbdash.models.catalogue import MODELS
 from tbdash.models.declaration import SHARE, Model, evaluate
-from tbdash.models.equations import DEFAULT_CEILING, Equations, equations_of
+from tbdash.models.equations import DEFAULT_CEILING, Equations, Shape, equations_of
 from tbdash.models.names import CEILING, INITIAL, declared, in_region, split, value_label
+from tbdash.models.regions import MIGRATION, Regions
+from tbdash.models.seasons import Seasons
 from tbdash.numerics.arrays import Array
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value, require_known
@@ -22,7 +24,9 @@ class Epidemic(Value):
     model: str
     start: int
     values: dict[str, float]
-    """Parameters, initial states and any ceilings that differ from the model's."""
+    """Parameters, initial states and any ceilings that differ from the model's: each shared, or by region."""
+    regions: Regions | None = None
+    seasons: Seasons | None = None
 
     @property
     def declaration(self) -> Model:
@@ -30,11 +34,17 @@ class Epidemic(Value):
 
     @property
     def places(self) -> tuple[str, ...]:
-        return ("",)
+        return self.regions.names if self.regions else ("",)
 
     @property
     def equations(self) -> Equations:
-        return equations_of(self.declaration, self.places)
+        seasons = (self.seasons.parameters, self.seasons.harmonics) if self.seasons else ((), 0)
+        return equations_of(self.declaration, Shape(self.places, bool(self.regions and self.regions.linked), *seasons))
+
+    @property
+    def needed(self) -> list[str]:
+        """The plain names of the parameters and initial states."""
+        return [*self.declaration.parameters, *(INITIAL + name for name in self.declaration.compartments)]
 
     @property
     def estimable(self) -> dict[str, float]:
@@ -42,17 +52,58 @@ class Epidemic(Value):
         return {name: value for name, value in self.values.items() if not name.startswith(CEILING)}
 
     @property
+    def ceilings(self) -> dict[str, float]:
+        return {name: value for name, value in self.values.items() if name.startswith(CEILING)}
+
+    @property
     def parameters(self) -> dict[str, float]:
         return {name: value for name, value in self.estimable.items() if not name.startswith(INITIAL)}
 
+    def value(self, name: str) -> float:
+        """In a region, its own value or else the shared one."""
+        return self.values[name if name in self.values else split(name)[0]]
+
+    def unknowns(self, names: Iterable[str]) -> list[str]:
+        """The names, with one for each region in the place of a plain name that is not one shared value."""
+        names = list(names)
+        apart = {split(name)[0] for name in [*names, *self.values] if split(name)[1]}
+        spread = ([in_region(name, each) for each in self.places] if name in apart else [name] for name in names)
+        return list(dict.fromkeys(name for group in spread for name in group))
+
+    def require_name(self, name: str, known: Iterable[str], field: str) -> None:
+        base, region = split(name)
+        require_known(base, list(known), field)
+        if region and not self.regions:
+            raise InputError(_("{field}: “{name}” names a region, and this study has none.", field=field, name=name))
+        if region:
+            require_known(region, self.places, _("Region"))
+
     def with_values(self, changes: Mapping[str, float | None]) -> Self:
-        """None puts a ceiling back to the model's."""
-        values = {name: value for name, value in {**self.values, **changes}.items() if value is not None}
-        changed = self.checked({**dict(self), "values": values})
+        """A plain name sets all regions. None puts a ceiling back to the model's."""
+        groups: dict[str, dict[str, float | None]] = {}
+        for name, given in self.values.items():
+            groups.setdefault(split(name)[0], {})[name] = given
+        rates, regions = {}, self.regions
+        for name, value in changes.items():
+            base, region = split(name)
+            if base == MIGRATION and regions:
+                rates[region] = value or 0.0
+                continue
+            group = groups.get(base, {}) if region else {}
+            if base in group and self.regions:
+                group = {in_region(base, each): group[base] for each in self.places}
+            groups[base] = group | {name: value}
+        values = {name: value for group in groups.values() for name, value in group.items() if value is not None}
+        regions = regions.with_rates(rates) if regions and rates else regions
+        changed = self.checked({**dict(self), "values": values, "regions": regions})
         for name in values.keys() & changes.keys():
             if name.startswith(CEILING):
                 changed._check_ceiling(name)
         return changed
+
+    def alone(self, region: str) -> Self:
+        """One region, as if there were no others."""
+        return self.model_copy(update={"values": self.local_values(region), "regions": None})
 
     def vector(self) -> Array:
         """The values in the order of the equations."""
@@ -64,39 +115,66 @@ class Epidemic(Value):
             p[layout[name]] = value
         return p
 
+    def inputs(self, time: Array) -> Array:
+        """The equations' inputs, with a row for each interval. None of those may pass one of the `breaks`."""
+        middles = (time[:-1] + time[1:]) / 2
+        blocks = [np.tile(self._migration(), (len(middles), 1))]
+        return np.hstack([*blocks, self.seasons.inputs(middles)] if self.seasons else blocks)
+
+    def frozen_inputs(self) -> Array:
+        """With the seasons averaged out."""
+        return np.append(self._migration(), np.zeros(self.equations.inputs["seasons"]))
+
+    def breaks(self, first: float, last: float) -> Array:
+        """The times in between at which the inputs may jump."""
+        return np.arange(np.ceil(first), last) if self.seasons else np.empty(0)
+
+    def _migration(self) -> Array:
+        return np.ravel(self.regions.migration) if self.regions and self.regions.linked else np.empty(0)
+
     def local_values(self, region: str) -> dict[str, float]:
         """The values that hold in one region, by their plain names."""
-        return {split(name)[0]: value for name, value in self.values.items() if split(name)[1] in ("", region)}
+        names = ((split(name), value) for name, value in self.values.items())
+        return {base: value for (base, place), value in names if place in ("", region)}
 
-    def ceiling(self, lever: str, region: str = "") -> float:
-        model, values = self.declaration, self.local_values(region)
+    def ceiling(self, name: str) -> float:
+        """Of a lever, which needs its region in a study with several."""
+        lever, region = split(name)
+        model, values = self.declaration, self.local_values(region or self.places[0])
         ceiling = values.get(CEILING + lever, evaluate(model.levers[lever].ceiling, {**values, "max": max}))
         return (min if model.levers[lever].lowers else max)(ceiling, values[model.moved_by(lever)])
 
     def largest(self, name: str) -> float:
-        return 1.0 if declared(self.declaration, name).unit == SHARE else LARGEST_VALUE
+        parameter = declared(self.declaration, name)
+        return 1.0 if parameter.unit == SHARE or parameter.up_to_one else LARGEST_VALUE
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         require_known(self.model, MODELS, _("Model"))
-        model = self.declaration
-        needed = [*model.parameters, *(INITIAL + name for name in model.compartments)]
+        model, needed = self.declaration, self.needed
         allowed = needed + [CEILING + lever for lever in model.levers]
         for name, value in self.values.items():
-            require_known(name, allowed, _("Parameter"))
+            self.require_name(name, allowed, _("Parameter"))
             self._check_range(name, value)
+            if split(name)[1] and split(name)[0] in self.values:
+                raise InputError(_("{name} has both a shared value and one by region. Keep one.", name=split(name)[0]))
+            if name.startswith(INITIAL) and len(self.places) > 1 and not split(name)[1]:
+                message = _("An initial state needs its region, as in {example}.")
+                raise InputError(message.format(example=in_region(name, self.places[0])))
         for region in self.places:
             values = self.local_values(region)
             if missing := [in_region(name, region) for name in needed if name not in values]:
                 raise InputError(_("These need a value: {names}.", names=", ".join(missing)))
             self._check_together(values, region)
+        for name in self.seasons.parameters if self.seasons else ():
+            require_known(name, model.parameters, _("Parameter"))
         return self
 
     def _check_range(self, name: str, value: float) -> None:
         largest, positive = self.largest(name), declared(self.declaration, name).positive
         if 0 <= value <= largest and (value > 0 or not positive):
             return
-        if largest == 1:
+        if declared(self.declaration, name).unit == SHARE:
             message = _("{field} is a share and must lie between 0 and 1, not {value}.")
         elif value > largest:
             message = _("{field} must be at most {largest}, not {value}.")
@@ -119,8 +197,10 @@ class Epidemic(Value):
     def _check_ceiling(self, name: str) -> None:
         """Only as it is set: a parameter that later passes its ceiling carries the ceiling along."""
         lever, region = split(name.removeprefix(CEILING))
-        if (nearest := self.ceiling(lever, region)) != self.values[name]:
-            if self.declaration.levers[lever].lowers:
+        lowers = self.declaration.levers[lever].lowers
+        ceilings = [self.ceiling(in_region(lever, each)) for each in self.places if region in ("", each)]
+        if (nearest := (min if lowers else max)(ceilings)) != self.values[name]:
+            if lowers:
                 message = _("{field} must be at most the parameter's own value, {value}.")
             else:
                 message = _("{field} must be at least the parameter's own value, {value}.")

@@ -1,10 +1,13 @@
 """A model's differential equations, derived from its flows.
 
-The states are the compartments, then a running total of each output, whose slope is the output itself.
+The states are the compartments, then a running total of each output, whose slope is the output itself. What varies
+with time, and migration, come in as the inputs v, so that one compiled system serves all their values.
 """
 
 import threading
+from collections.abc import Mapping
 from functools import lru_cache
+from typing import NamedTuple, TypeVar
 
 import casadi as ca
 
@@ -13,6 +16,17 @@ from tbdash.models.names import CEILING, INITIAL, in_region, split
 from tbdash.numerics.plant import Plant
 
 DEFAULT_CEILING = -1.0  # in the place of a ceiling that the user has not set
+
+T = TypeVar("T")
+
+
+class Shape(NamedTuple):
+    """What the equations depend on besides the model."""
+
+    regions: tuple[str, ...] = ("",)
+    linked: bool = False
+    seasonal: tuple[str, ...] = ()
+    harmonics: int = 0
 
 
 class Layout:
@@ -31,62 +45,91 @@ class Layout:
     def __len__(self) -> int:
         return len(self.names)
 
+    def spread(self, by_name: Mapping[str, T]) -> dict[int, T]:
+        """The same by place, in order. What is given for one region overrides what is given for all."""
+        names = sorted(by_name, key=lambda name: bool(split(name)[1]))
+        found = {place: by_name[name] for name in names for place in self[name]}
+        return {place: found[place] for place in sorted(found)}
+
 
 class Equations:
-    def __init__(self, model: Model, regions: tuple[str, ...]) -> None:
-        self.model, self.regions = model, regions
+    def __init__(self, model: Model, shape: Shape) -> None:
+        self.model, self.shape, regions = model, shape, shape.regions
         states = [*model.compartments, *model.outputs]
         ceilings = [CEILING + lever for lever in model.levers]
         self.states = Layout(regions, states)
         self.values = Layout(regions, [INITIAL + name for name in states], list(model.parameters), ceilings)
         self.efforts = Layout(regions, list(model.levers))
+        self.inputs = {
+            "migration": len(regions) ** 2 if shape.linked else 0,
+            "seasons": 2 + 2 * shape.harmonics if shape.harmonics else 0,
+        }
 
-        t, v = ca.SX.sym("t"), ca.SX.sym("v", 0)
-        y, p, u = (ca.SX.sym("x", len(layout)) for layout in (self.states, self.values, self.efforts))
-        slope, infections = ca.SX.zeros(y.numel()), ca.SX.zeros(y.numel())
+        self._t = ca.SX.sym("t")
+        self._y, self._p, self._u = (ca.SX.sym("x", len(each)) for each in (self.states, self.values, self.efforts))
+        self._v = {name: ca.SX.sym(name, size) for name, size in self.inputs.items()}
+        slope, infections = ca.SX.zeros(len(self.states)), ca.SX.zeros(len(self.states))
+        season = self._season()
         for index in range(len(regions)):
-            names = self._names(index, y, p, u)
+            names = self._names(index, season)
             place = {name: self.states[name][index] for name in states}
             for name, compartment in model.compartments.items():
                 for stock in ("population", *compartment.counts.split()):
                     slope[place[stock]] += names[name]
+                if shape.linked:
+                    moving = self._migration(index) * (evaluate(compartment.mobility, names) * names[name])
+                    slope[self.states[name]] += moving
+                    slope[place[name]] -= ca.sum1(moving)
             for flow in model.all_flows:
                 people = evaluate(flow.people_per_year, names)
-                for gainer in filter(None, (flow.target, *flow.counts.split())):
-                    slope[place[gainer]] += people
+                for output in flow.counts.split():
+                    slope[place[output]] += people
                 if flow.source:
                     slope[place[flow.source]] -= people
-                if flow.source and flow.target:
-                    source, target = model.compartments[flow.source], model.compartments[flow.target]
-                    if target.infected and not source.infected:
-                        infections[place[flow.target]] += people
+                if flow.target:
+                    (infections if model.infects(flow) else slope)[place[flow.target]] += people
 
-        self.plant = Plant(ca.Function("f", [t, y, p, u, v], [slope]), len(model.compartments) * len(regions))
-        self.infections = ca.Function("infections", [t, y, p, u, v], [infections])
+        arguments = [self._t, self._y, self._p, self._u, ca.vertcat(*self._v.values())]
+        self.plant = Plant(ca.Function("f", arguments, [slope + infections]), len(model.compartments) * len(regions))
+        self.parts = ca.Function("parts", arguments, [infections, slope])
+        """The new infections, and all other changes."""
 
-    def _names(self, region: int, y: ca.SX, p: ca.SX, u: ca.SX) -> dict[str, ca.SX]:
-        """What the formulas of one region can name, with the efforts applied to its parameters."""
-        model = self.model
+    def _names(self, region: int, season: ca.SX) -> dict[str, ca.SX]:
+        """What the formulas of one region can name, with efforts and seasons applied to its parameters."""
+        model, p = self.model, self._p
         at_rest = {name: p[self.values[name][region]] for name in model.parameters}
         names = dict(at_rest)
         for name, lever in model.levers.items():
             moved, chosen = model.moved_by(name), p[self.values[CEILING + name][region]]
             ceiling = ca.if_else(chosen < 0, evaluate(lever.ceiling, {**at_rest, "max": ca.fmax}), chosen)
             room = (ca.fmin if lever.lowers else ca.fmax)(ceiling - at_rest[moved], 0)
-            names[moved] = names[moved] + u[self.efforts[name][region]] * room
+            change = self._u[self.efforts[name][region]] * room
+            names[moved] = names[moved] + change
             if lever.into:
-                names[lever.into] = names[lever.into] - u[self.efforts[name][region]] * room
-        names |= {name: y[self.states[name][region]] for name in model.compartments}
+                names[lever.into] = names[lever.into] - change
+        names |= {name: names[name] * season for name in self.shape.seasonal}
+        names |= {name: self._y[self.states[name][region]] for name in model.compartments}
         names["N"] = sum(names[name] for name in model.compartments)
         for name, formula in model.definitions.items():
             names[name] = evaluate(formula, names)
         return names
+
+    def _season(self) -> ca.SX:
+        if not self.shape.harmonics:
+            return ca.SX(1)
+        origin, frequency, *_ = ca.vertsplit(self._v["seasons"])
+        angles = ca.DM(range(1, self.shape.harmonics + 1)) * frequency * (self._t - origin)
+        return 1 + ca.dot(self._v["seasons"][2:], ca.vertcat(ca.cos(angles), ca.sin(angles)))
+
+    def _migration(self, source: int) -> ca.SX:
+        """The rates from one region to each."""
+        return self._v["migration"][source :: len(self.shape.regions)]
 
 
 _derived = lru_cache(maxsize=16)(Equations)
 _deriving = threading.Lock()
 
 
-def equations_of(model: Model, regions: tuple[str, ...]) -> Equations:
+def equations_of(model: Model, shape: Shape) -> Equations:
     with _deriving:  # or a crowd of first visitors would each derive and compile their own
-        return _derived(model, regions)
+        return _derived(model, shape)

@@ -2,7 +2,7 @@
 
 import re
 
-from tbdash.locale import _
+from tbdash.locale import N_, _
 from tbdash.models.declaration import OUTPUTS, PEOPLE, Model, Parameter
 
 INITIAL, CEILING = "initial.", "ceiling."
@@ -14,6 +14,7 @@ _GREEK = dict(
         strict=True,
     )
 )
+_SHIPPED_REGIONS = (N_("North"), N_("Centre-South-East"), N_("West"), N_("Rest"))
 _LOWERED = str.maketrans("0123456789IJ", "₀₁₂₃₄₅₆₇₈₉ɪᴊ")
 
 
@@ -75,5 +76,9 @@ def quantity_label(model: Model, name: str) -> str:
     return _with_region(_(OUTPUTS[base] if base in OUTPUTS else model.compartments[base].label), region)
 
 
+def region_label(region: str) -> str:
+    return _(region) if region in _SHIPPED_REGIONS else region
+
+
 def _with_region(words: str, region: str) -> str:
-    return f"{words} · {region}" if region else words
+    return f"{words} · {region_label(region)}" if region else words

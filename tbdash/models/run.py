@@ -41,9 +41,11 @@ class Run:
 
 def run(epidemic: Epidemic, time: Array, p: Array | None = None, effort: Array | None = None) -> Run:
     """From the study's start, or from the values `p` of `values_at`. `effort` holds the plant's inputs."""
-    equations = epidemic.equations
-    p = epidemic.vector() if p is None else p
-    return Run(equations, time, equations.plant.system.solve(time, p, effort))
+    equations, grid = epidemic.equations, np.union1d(time, epidemic.breaks(time[0], time[-1]))
+    effort = equations.plant.no_effort(time) if effort is None else effort
+    w = np.hstack([effort[np.searchsorted(time, grid[:-1], side="right") - 1], epidemic.inputs(grid)])
+    path = equations.plant.system.solve(grid, epidemic.vector() if p is None else p, w)
+    return Run(equations, time, path.at(np.searchsorted(grid, time)))
 
 
 def values_at(epidemic: Epidemic, year: int) -> Array:

@@ -12,6 +12,7 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 from pathlib import Path
 
 import casadi as ca
@@ -55,6 +56,9 @@ class Trajectory:
     slope: Array
     dy: Array
     dslope: Array
+
+    def at(self, rows: NDArray[np.intp]) -> "Trajectory":
+        return Trajectory(self.y[rows], self.slope[rows], self.dy[rows], self.dslope[rows])
 
 
 class System:
@@ -100,14 +104,21 @@ class System:
 
     def _cvodes(self, method: str, time: Array, p: Array, w: Array, directions: Directions) -> Trajectory | None:
         n, k = self.states, directions.count
-        jumps = bool((w != w[0]).any())
-        integrate, slopes = _cvodes_functions(self, method, tuple(time), tuple(directions.column), k, jumps)
+        # CVODES would carry its history across a jump of the inputs, and lose accuracy or fail: start anew there.
+        pieces = pairwise(range(len(time))) if (w != w[0]).any() else [(0, len(time) - 1)]
+        column = tuple(directions.column)
         seeds = (directions.column[:n, None] == np.arange(k)) * directions.weight[:n, None]
         first, constants = np.append(p[:n], seeds), np.append(p, directions.weight)
-        try:
-            z = np.column_stack([first, integrate(first, constants, w.T).full()])
-        except RuntimeError:
-            return None
+        path = [first[:, None]]
+        for begin, end in pieces:
+            length = time[end] - time[begin]
+            integrator = _integrator(self, method, column, k, tuple((time[begin + 1 : end + 1] - time[begin]) / length))
+            given = np.concatenate([[time[begin], length], constants, w[begin]])
+            try:
+                path.append(integrator(x0=path[-1][:, -1], p=given)["xf"].full())
+            except RuntimeError:
+                return None
+        z, slopes = np.hstack(path), _with_variations(self, column, k).map(len(time))
         out = np.array([z.T, slopes(time[None], z, constants, np.vstack([w, w[-1:]]).T).full().T])
         return _unpack(out, n) if np.isfinite(out).all() else None
 
@@ -142,10 +153,8 @@ def _compile(f: ca.Function) -> Stepper | None:
 
 
 @lru_cache(maxsize=16)
-def _cvodes_functions(
-    system: System, method: str, time: tuple[float, ...], column: tuple[int, ...], directions: int, jumps: bool
-) -> tuple[ca.Function, ca.Function]:
-    """An integrator of f with its variational equations, and their right-hand side at all times."""
+def _with_variations(system: System, column: tuple[int, ...], directions: int) -> ca.Function:
+    """f with its variational equations."""
     t, y, p, w = system.f.sx_in()
     slope = system.f(t, y, p, w)
     sensitivity, weight = ca.SX.sym("S", directions, system.states), ca.SX.sym("weight", system.parameters)
@@ -154,23 +163,23 @@ def _cvodes_functions(
         seeds[row, column[row]] = weight[row]
     variation = ca.jacobian(slope, y) @ sensitivity.T + ca.jacobian(slope, p) @ seeds
     z, constants = ca.vertcat(y, ca.vec(sensitivity)), ca.vertcat(p, weight)
-    f = ca.Function("f", [t, z, constants, w], [ca.densify(ca.vertcat(slope, ca.vec(variation.T)))])
+    return ca.Function("f", [t, z, constants, w], [ca.densify(ca.vertcat(slope, ca.vec(variation.T)))])
 
+
+@lru_cache(maxsize=16)
+def _integrator(
+    system: System, method: str, column: tuple[int, ...], directions: int, ends: tuple[float, ...]
+) -> ca.Function:
+    """Its time runs from 0 to 1, since rounding at t = 2000 would forbid the first, tiny steps."""
+    f = _with_variations(system, column, directions)
+    t, z, constants, w = f.sx_in()
+    start, length = ca.SX.sym("start"), ca.SX.sym("length")
+    ode = {
+        "t": t,
+        "x": z,
+        "p": ca.vertcat(start, length, constants, w),
+        "ode": length * f(start + length * t, z, constants, w),
+    }
     quiet = {"disable_internal_warnings": True, "show_eval_warnings": False}
     options = {"linear_multistep_method": method, "reltol": CVODES_RTOL, "abstol": ATOL, **CVODES[method], **quiet}
-    # Time counts from each start, since rounding at t = 2000 would forbid the first, tiny steps.
-    start, unit = ca.SX.sym("start"), ca.SX.sym("unit")
-    rate = unit * f(start + unit * t, z, constants, w)
-    ode = {"t": t, "x": z, "p": ca.vertcat(start, unit, constants), "u": w, "ode": rate}
-    first, given = ca.MX.sym("first", z.numel()), ca.MX.sym("given", constants.numel())
-    inputs = ca.MX.sym("inputs", system.inputs, len(time) - 1)
-    if jumps:
-        # CVODES would carry its history across a jump, and lose accuracy or fail: start anew in each interval.
-        integrator, ends = ca.integrator("cvodes", "cvodes", ode, 0, 1, options), [first]
-        for i, length in enumerate(np.diff(time)):
-            ends.append(integrator(x0=ends[-1], p=ca.vertcat(time[i], length, given), u=inputs[:, i])["xf"])
-        path = ca.horzcat(*ends[1:])
-    else:
-        integrator = ca.integrator("cvodes", "cvodes", ode, 0, np.subtract(time[1:], time[0]).tolist(), options)
-        path = integrator(x0=first, p=ca.vertcat(time[0], 1, given), u=inputs)["xf"]
-    return ca.Function("integrate", [first, given, inputs], [path]), f.map(len(time))
+    return ca.integrator("cvodes", "cvodes", ode, 0, list(ends), options)

@@ -22,6 +22,9 @@ class Plant:
         u = (a + b * (t - origin)) / (1 + c * (t - origin))
         self.system = System(ca.Function("f", [t, y, p, ca.vertcat(origin, a, b, c, v)], [f(t, y, p, u, v)]))
 
+    def no_effort(self, time: Array) -> Array:
+        return ramp_inputs(time, np.full(self.efforts, np.inf))
+
 
 def ramp(elapsed: Array, half_time: float) -> Array:
     """The effort s / (T + s) after s years. T = 0 is full effort at once."""

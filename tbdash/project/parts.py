@@ -10,7 +10,11 @@ from tbdash.service.errors import InputError
 from tbdash.service.values import Value, require_known
 from tbdash.tables.series import Series
 
-FIT_METHODS = {"gauss-newton": N_("All at once (Gauss-Newton)"), "staged": N_("In stages, as in the 2015 paper")}
+FIT_METHODS = {
+    "gauss-newton": N_("All at once (Gauss-Newton)"),
+    "staged": N_("In stages, as in the 2015 paper"),
+    "observer": N_("Adaptive observer"),
+}
 CONTROL_METHODS = {"sweep": N_("Pontryagin's sweep"), "direct": N_("Direct transcription")}
 
 
@@ -24,10 +28,18 @@ class FitSettings(Value):
     estimate: tuple[str, ...]
     precision: float = 0.01
     method: str = "gauss-newton"
+    gains: dict[str, float] = Field(default_factory=dict)
+    """The observer's, each as a multiple of its parameter's value. A parameter without one stays."""
+    added_noise: float = 0
+    """The standard deviation, in people, of seeded noise on the data that the observer follows."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         require_known(self.method, FIT_METHODS, _("Method"))
+        gains = {_("The gain of {name}", name=name): gain for name, gain in self.gains.items()}
+        for field, value in {**gains, _("The added noise"): self.added_noise}.items():
+            if value < 0:
+                raise InputError(_("{field} must be 0 or more, not {value}.", field=field, value=number(value, 6)))
         if not 0 < self.precision < 1:
             message = _("The precision ε must lie above 0 and below 1, such as 0.01, not {value}.")
             raise InputError(message.format(value=number(self.precision, 6)))
@@ -50,6 +62,8 @@ class Fit(Value):
     start_sum_of_squares: float
     sum_of_squares: float
     log: tuple[Iteration, ...]
+    tracking_error: float | None = None
+    """Of the observer, if that was the method."""
 
 
 class ScenarioSettings(Value):

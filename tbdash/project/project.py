@@ -14,7 +14,7 @@ from tbdash.service.values import Value, require_known
 
 LONGEST_HORIZON = 200
 WEIGHTS = (1e-9, 1e15)
-SECTIONS = ("fit", "scenario", "control")
+SECTIONS = ("epidemic", "data", "fit", "scenario", "control")
 
 
 class Project(Value):
@@ -32,20 +32,23 @@ class Project(Value):
 
         An entry set to None is removed. A member of a list, such as `fit.estimate.p2`, is set to True or False.
         """
-        fields = dict(self)
+        fields = _Fields(self)
         values = {path.removeprefix("values."): new for path, new in changes.items() if path.startswith("values.")}
         if values:
-            epidemic = fields["epidemic"] = self.epidemic.with_values(values)
-            if epidemic.estimable != self.epidemic.estimable:
-                fields["fitted"] = None
+            fields["epidemic"] = self.epidemic.with_values(values)
         for path, new in changes.items():
-            section, *keys = path.split(".", 2)
+            section = path.partition(".")[0]
             require_known(section, ("values", *SECTIONS), _("Setting"))
             if section != "values":
-                settings = fields[section] = dict(fields[section])
-                require_known(keys[0] if keys else "", settings, _("Setting"))
-                settings[keys[0]] = _with_entry(settings[keys[0]], keys[1], new) if keys[1:] else new
-        return self.checked(fields)
+                fields = _with_change(fields, path, new)
+        edited = self.checked(fields)
+        return edited if edited._fitted_on == self._fitted_on else edited.model_copy(update={"fitted": None})
+
+    @property
+    def _fitted_on(self) -> tuple[Any, ...]:
+        """What the latest fit no longer describes, once it is changed."""
+        epidemic = self.epidemic
+        return epidemic.estimable, epidemic.regions, epidemic.seasons, self.data
 
     def with_fit(self, fit: Fit) -> Self:
         """A copy that remembers the fit, and uses its estimates if it converged."""
@@ -54,30 +57,32 @@ class Project(Value):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        model, scenario, control = self.epidemic.declaration, self.scenario, self.control
+        epidemic, model, scenario, control = self.epidemic, self.epidemic.declaration, self.scenario, self.control
         for name in self.fit.estimate:
-            require_known(name, self.epidemic.estimable, _("Parameter to estimate"))
+            epidemic.require_name(name, epidemic.needed, _("Parameter to estimate"))
+        for name in self.fit.gains:
+            require_known(name, model.parameters, _("Gain"))
         if len(set(self.fit.estimate)) < len(self.fit.estimate):
             raise InputError(_("Name each parameter to estimate only once."))
         for series in self.data.series:
-            require_known(series.name, model.outputs, _("Series"))
+            epidemic.require_name(series.name, model.outputs, _("Series"))
             check_span(self.epidemic.start, series.time[0], series.end)
         for name in self.data.read_at_start.values():
             require_known(name, [*model.compartments, *model.outputs], _("Series"))
 
         check_span(self.epidemic.start, scenario.start, scenario.by)
-        require_known(scenario.target, model.outputs, _("Target"))
+        epidemic.require_name(scenario.target, model.outputs, _("Target"))
         for lever, half_time in scenario.half_time.items():
-            require_known(lever, model.levers, _("Lever"))
+            epidemic.require_name(lever, model.levers, _("Lever"))
             if half_time < 0:
                 message = _("The half-time of {lever} [{name}] must be 0 years or more, not {value}.")
                 raise InputError(message.format(lever=lever_label(model, lever), name=lever, value=number(half_time)))
 
         check_span(self.epidemic.start, control.start, control.until)
-        require_known(control.minimise, model.outputs, _("Burden to minimise"))
+        epidemic.require_name(control.minimise, model.outputs, _("Burden to minimise"))
         _check_weight(control.burden_weight, _("The weight of the burden"))
         for lever, weight in control.weights.items():
-            require_known(lever, model.levers, _("Lever"))
+            epidemic.require_name(lever, model.levers, _("Lever"))
             _check_weight(weight, _("The weight of {lever} [{name}]", lever=lever_label(model, lever), name=lever))
         return self
 
@@ -88,7 +93,9 @@ def check_span(first: int, start: float, end: float) -> None:
         message = _("The start year must lie between {first} and {last}, not {start:.0f}.")
         raise InputError(message.format(first=first, last=first + LONGEST_HORIZON, start=start))
     if end <= start:
-        message = _("The end (1 January {end:.0f}) must come after the start (1 January {start:.0f}).")
+        message = _(
+            "The end (1 January {end:.0f}) must come after the start (1 January {start:.0f}). Choose a later end."
+        )
         raise InputError(message.format(start=start, end=end))
     if end - start > LONGEST_HORIZON:
         message = _("The end may be at most {most} years after the start in {start:.0f}, not {years:.0f}.")
@@ -102,9 +109,19 @@ def _check_weight(weight: float, field: str) -> None:
         raise InputError(message.format(field=field, least=least, most=most, value=number(weight, 6)))
 
 
-def _with_entry(collection: Any, key: str, new: Any) -> Any:
-    if isinstance(collection, dict):
-        return {name: value for name, value in {**collection, key: new}.items() if value is not None}
-    if isinstance(collection, tuple | list):
-        return [name for name in dict.fromkeys([*collection, key]) if new or name != key]
-    raise InputError(_("This setting has no entry “{name}”.", name=key))
+class _Fields(dict[str, Any]):
+    """Those of a value that is being changed, as against the entries of a dict."""
+
+
+def _with_change(whole: Any, path: str, new: Any) -> Any:
+    if isinstance(whole, Value | _Fields):
+        fields = _Fields(whole)
+        name, _dot, rest = path.partition(".")
+        require_known(name, fields, _("Setting"))
+        fields[name] = _with_change(fields[name], rest, new) if rest else new
+        return fields
+    if isinstance(whole, dict):
+        return {name: value for name, value in {**whole, path: new}.items() if value is not None}
+    if isinstance(whole, tuple | list):
+        return [name for name in dict.fromkeys([*whole, path]) if new or name != path]
+    raise InputError(_("This study has no setting “{name}”.", name=path))

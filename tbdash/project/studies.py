@@ -4,6 +4,8 @@ import tomllib
 from functools import cache
 from typing import Any
 
+from pydantic import Field
+
 from tbdash.locale import _, language
 from tbdash.project.project import Project
 from tbdash.service import settings
@@ -28,14 +30,35 @@ class Preset(Value):
     changes: dict[str, Any]
 
 
+class Synthetic(Value):
+    """How to simulate a study's data: yearly, for each region."""
+
+    noise: dict[str, float]
+    """The relative standard deviation of each series."""
+    until: int
+    seed: int
+
+
 class Study(Value):
+    group: Text
+    order: int
+    """Its place in the list of studies."""
     title: Text
     purpose: Text
     caution: Text = Text()
     """Shown with every projection."""
     source: Text = Text()
     """Of the data."""
+    values_source: Text
+    """Of the values that are not estimated."""
+    sources: dict[str, Text] = Field(default_factory=dict)
+    """Of those that have another. A key may name several."""
+    differences: tuple[Text, ...] = ()
+    """From the study's paper. {r0} stands for the study's R0."""
     project: Project
+    synthetic: Synthetic | None = None
+    refit: bool = False
+    """Its values are only the start of a fit, which is made as it is opened."""
     presets: tuple[Preset, ...] = ()
 
 
@@ -44,13 +67,10 @@ def study(name: str) -> Study:
     return _load(name)
 
 
-def open_study(name: str) -> Project:
-    return study(name).project
-
-
 @cache
 def study_names() -> list[str]:
-    return sorted(path.stem for path in (settings.shipped("data") / "studies").glob("*.toml"))
+    names = (path.stem for path in (settings.shipped("data") / "studies").glob("*.toml"))
+    return sorted(names, key=lambda name: (_read(name)["order"], name))
 
 
 @cache
@@ -60,6 +80,9 @@ def _load(name: str) -> Study:
     project["study"] = name
     if table := project.get("data", {}).pop("table", None):
         project["data"]["series"] = read_tidy(settings.shipped("data") / table)
+    if seasons := project["epidemic"].get("seasons"):
+        cases = project["data"]["series"][0]
+        seasons |= {"time": cases.middles, "cases": cases.value}
     return Study.checked(fields)
 
 

@@ -12,7 +12,7 @@ from tbdash.service.errors import InputError
 
 
 class Value(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True)
 
     @classmethod
     def checked(cls, fields: Any) -> Self:
@@ -30,6 +30,13 @@ def read_number(text: str, field: str) -> float:
         message = _("{field} needs a number such as 0.25 or 4000, with no thousands separator, not “{text}”.")
         raise InputError(message.format(field=field, text=text[:40]))
     return value
+
+
+def read_whole(text: str, field: str) -> int:
+    value = parse(text)
+    if value is None or not value.is_integer() or abs(value) > 1e15:
+        raise InputError(_("{field} needs a whole number, not “{text}”.", field=field, text=text[:40]))
+    return int(value)
 
 
 def read_year(text: str, field: str) -> int:

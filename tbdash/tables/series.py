@@ -25,6 +25,10 @@ class Series(Value):
     def end(self) -> float:
         return self.time[-1] + 1 / self.per_year
 
+    @property
+    def middles(self) -> tuple[float, ...]:
+        return tuple(start + 0.5 / self.per_year for start in self.time)
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         in_order = all(before < after for before, after in pairwise(self.time))

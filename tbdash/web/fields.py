@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from tbdash.locale import editable
-from tbdash.service.values import read_number, read_year
+from tbdash.service.values import read_number, read_whole, read_year
 
 PACES = (None, 300, 200, 150, 100, 75, 60, 50, 40, 30, 25, 20, 15, 12, 10, 8, 6, 5, 4, 3, 2, 1, 0)
 PRECISIONS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7)
@@ -46,6 +46,7 @@ KINDS = {
     "percent": Kind(
         lambda share: editable(100 * share), lambda typed, label: read_number(_text(typed).rstrip("% "), label) / 100
     ),
+    "whole": Kind(str, lambda typed, label: read_whole(_text(typed), label)),
     "first year": Kind(str, lambda typed, label: read_year(_text(typed), label)),
     # The project holds instants, and people think in calendar years: the end of 2035 is 1 January 2036.
     "last year": Kind(lambda instant: str(instant - 1), lambda typed, label: read_year(_text(typed), label) + 1),

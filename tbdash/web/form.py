@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from tbdash.analysis.opening import open_study
 from tbdash.project.project import Project
 from tbdash.project.studies import Study, study
 from tbdash.service import jobs
@@ -14,8 +15,14 @@ from tbdash.service.errors import InputError
 from tbdash.web.fields import KINDS
 
 VIEW = "view."  # the path of a choice that changes only what is shown
+BRIEF_PATIENCE = 0.1
+MOST_BUTTONS = 3
 
 T = TypeVar("T")
+
+
+class Unfinished(Exception):
+    """The user cancelled the work that the tab's results need."""
 
 
 class Form:
@@ -24,14 +31,32 @@ class Form:
         self.shown: dict[str, Any] = {}
         """What each field on the page stands at when the user has not changed it."""
         self.refused: dict[str, tuple[Any, str]] = {}
+        self.pending: list[jobs.Pending] = []
+        self.cancelled = False
 
     @property
     def study(self) -> Study:
         return study(self.project.study)
 
-    def in_background(self, analysis: Callable[[Project], T]) -> T:
+    @property
+    def original(self) -> Project:
+        return open_study(self.project.study)
+
+    def in_background(self, analysis: Callable[..., T], *more: Any) -> T:
         """Raises `jobs.Pending` while the result is not ready."""
-        return jobs.attend(cached(analysis), self.project, visitor=self.visitor)
+        if self.cancelled:
+            raise Unfinished
+        return jobs.attend(cached(analysis), self.project, *more, visitor=self.visitor)
+
+    def later(self, analysis: Callable[..., T], *more: Any) -> T | None:
+        """For a part that the page can do without. It is drawn again when the result is ready."""
+        if self.cancelled:
+            return None
+        try:
+            return jobs.attend(cached(analysis), self.project, *more, visitor=self.visitor, patience=BRIEF_PATIENCE)
+        except jobs.Pending as pending:
+            self.pending.append(pending)
+            return None
 
     def take(self, typed: Mapping[str, Any]) -> None:
         """Apply the changed fields. One that is refused keeps its text, and does not hold back the others."""
@@ -100,8 +125,19 @@ class Form:
         legend = html.Legend(label, className="unseen" if inline else "name")
         return html.Fieldset([legend, buttons, problem], className="choice inline" if inline else "choice")
 
-    def switch(self, name: str, label: str, options: Mapping[str, str]) -> Component:
+    def select(self, path: str, label: str, value: str, options: Mapping[str, str], quiet: bool = False) -> Component:
+        identity, shown, problem = self._field(path, "choice", label, value)
+        entries: Any = [{"value": key, "label": words} for key, words in options.items()]
+        menu = dcc.Dropdown(entries, shown, id=identity, clearable=False, searchable=False, maxHeight=340)
+        name = html.Span(label, className="unseen" if quiet else "name")
+        return html.Div([html.Label([name, menu]), problem], className="select")
+
+    def switch(self, name: str, label: str, options: Mapping[str, str]) -> Component | None:
         """Chooses between views."""
+        if len(options) < 2:
+            return None
+        if len(options) > MOST_BUTTONS:
+            return self.select(VIEW + name, label, self.viewing(name, options), options, quiet=True)
         return self.choice(VIEW + name, label, self.viewing(name, options), options, inline=True)
 
     def tick(self, path: str, label: str, ticked: bool) -> Component:

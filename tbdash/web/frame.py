@@ -1,6 +1,7 @@
 """What surrounds every tab: the header, and the bar that shows work in progress."""
 
 import time
+from itertools import groupby
 from typing import Any
 from urllib.parse import urlencode
 
@@ -28,10 +29,12 @@ def header(study_name: str, tab: str) -> list[Component]:
         described: Any = {"aria-label": label}
         return html.Nav(links, className=name, **described)
 
-    studies = [
-        link([html.B(str(study(name).title)), html.Span(str(study(name).purpose))], study=name)
-        for name in study_names()
-    ]
+    studies: list[Component] = []
+    for title, names in groupby(study_names(), key=lambda name: str(study(name).group)):
+        studies.append(html.H2(title))
+        studies += [
+            link([html.B(str(study(name).title)), html.Span(str(study(name).purpose))], study=name) for name in names
+        ]
     picker = html.Details(
         [html.Summary(str(study(study_name).title)), navigation("menu", _("Study"), studies)], className="picker"
     )

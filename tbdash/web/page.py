@@ -4,22 +4,24 @@ The server keeps nothing. The browser sends its memory with every request, with 
 So when a newer request overtakes an older one, it carries the older one's changes too.
 """
 
+import contextlib
 import logging
 from collections.abc import Mapping
 from typing import Any
 
 from dash import html
-from pydantic import Field
+from pydantic import ConfigDict, Field
 
+from tbdash.analysis.opening import open_study
 from tbdash.locale import LANGUAGES, _, language, speaking
 from tbdash.project.project import Project
-from tbdash.project.studies import DEFAULT_STUDY, open_study
+from tbdash.project.studies import DEFAULT_STUDY
 from tbdash.service import jobs
 from tbdash.service.errors import InputError, TbdashError
 from tbdash.service.values import Value
 from tbdash.web import frame
 from tbdash.web.components import button, notice
-from tbdash.web.form import Form
+from tbdash.web.form import Form, Unfinished
 from tbdash.web.tabs import ACTIONS, TABS
 
 REGIONS = ("header", "controls", "status", "answer", "cards", "panels")
@@ -31,11 +33,13 @@ log = logging.getLogger(__name__)
 class Opened(Value):
     """The address, and what the browser has stored for its study."""
 
-    study: str | None
-    tab: str | None
-    lang: str | None
-    visitor: str
-    saved: Any
+    model_config = ConfigDict(extra="ignore")
+
+    study: str | None = None
+    tab: str | None = None
+    lang: str | None = None
+    visitor: str = ""
+    saved: Any = None
     view: dict[str, str] = Field(default_factory=dict)
 
 
@@ -50,22 +54,27 @@ class Memory(Value):
     title: str
     running: str | None
     """The action that is under way."""
-    job: str | None
+    jobs: tuple[str, ...]
+    """Those that the page waits for."""
 
 
 def respond(
     opened: Any, memory: Any, fields: Mapping[str, Any], pressed: list[str]
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """The new memory, and the regions to redraw."""
-    address = Opened.checked(opened)
+    address, before = Opened(), None
+    # A page left open across an upgrade may send what we no longer know. Its stored project still opens.
+    with contextlib.suppress(InputError):
+        address = Opened.checked(opened)
+        before = Memory.checked(memory) if memory else None
     with speaking(address.lang if address.lang in LANGUAGES else LANGUAGES[0]):
-        return _Request(address, Memory.checked(memory) if memory else None, fields).answer(pressed)
+        return _Request(address, before, fields).answer(pressed if before else [])
 
 
 class _Request:
     def __init__(self, address: Opened, before: Memory | None, fields: Mapping[str, Any]) -> None:
         self.status: list[Any] = []
-        self.last_job = before.job if before else None
+        self.last_jobs = before.jobs if before else ()
         self.tab = address.tab if address.tab in TABS else FIRST_TAB
         if before and address.study not in (None, before.project.study):
             before = None
@@ -74,9 +83,10 @@ class _Request:
         self.running = before.running if before else None
         self.shown_before = before.shown if before else {}
         self.same_view = before is not None and (before.tab, before.lang) == (self.tab, language())
+        self.typed = {key: typed for key, typed in fields.items() if typed != self.shown_before.get(key, typed)}
         if before:
             with speaking(before.lang):  # the language in which the numbers were typed
-                self.form.take({key: typed for key, typed in fields.items() if typed != before.shown.get(key, typed)})
+                self.form.take(self.typed)
             if not self.same_view:
                 self.form.refused = {}
 
@@ -94,7 +104,7 @@ class _Request:
             return project
 
     def answer(self, pressed: list[str]) -> tuple[dict[str, Any], dict[str, Any]]:
-        form, tab, job = self.form, TABS[self.tab], None
+        form, tab = self.form, TABS[self.tab]
         results: dict[str, Any] = {}
         self.running = next((name for name in pressed if name.partition(":")[0] in ACTIONS), self.running)
         try:
@@ -103,33 +113,39 @@ class _Request:
             self._act()
             results["answer"], results["cards"] = tab.results(form)
         except jobs.Pending as pending:
-            job = pending.job
-            self.status.append(frame.working(pending))
-        except _Unfinished:
-            self._explain(_("Cancelled."), "note", button("retry", _("Compute again")))
+            form.pending.append(pending)
+        except Unfinished:
+            pass
         except TbdashError as error:
             self._explain(str(error), "error")
         except Exception:
             log.exception("A page could not be drawn")
             self._explain(_("Something went wrong on our side. Undo your last change, or reset this tab."), "error")
-        if self.last_job not in (None, job):
-            jobs.detach(str(self.last_job), form.visitor)
+        if form.cancelled:
+            self._explain(_("Cancelled."), "note", button("retry", _("Compute again")), stale=not results)
+        awaited = tuple(pending.job for pending in form.pending)
+        for job in set(self.last_jobs) - set(awaited):
+            jobs.detach(job, form.visitor)
+        if form.pending:
+            self.status.append(frame.working(form.pending[0]))
 
         if not results and self.same_view:
             form.shown = dict(self.shown_before)  # for the switches on the cards that stay
             self.status.append(html.Span(className="stale"))  # the style sheet dims the last good results
         elif not results:
             results = {"answer": None, "cards": None}
+        if awaited and awaited == self.last_jobs and self.same_view and not (self.typed or pressed):
+            form.shown = dict(self.shown_before)  # only a poll: leave alone what the user is doing
+            return self._memory(awaited), {"status": self.status}
         regions = results | {"controls": tab.controls(form), "panels": tab.panels(form), "status": self.status}
         if not self.same_view:
             regions["header"] = frame.header(form.project.study, self.tab)
-        return self._memory(job), regions
+        return self._memory(awaited), regions
 
     def _cancel(self) -> None:
-        if not self.running:
-            raise _Unfinished
-        self.running = None
-        self.status.append(notice(_("Cancelled. Nothing was changed.")))
+        if self.running:
+            self.status.append(notice(_("Cancelled. Nothing was changed.")))
+        self.form.cancelled, self.running = not self.running, None
 
     def _act(self) -> None:
         if not self.running:
@@ -146,25 +162,21 @@ class _Request:
         else:
             self.status.append(notice(message, "caution"))
 
-    def _explain(self, message: str, tone: str, *more: Any) -> None:
-        if self.same_view:
+    def _explain(self, message: str, tone: str, *more: Any, stale: bool = True) -> None:
+        if self.same_view and stale:
             message += " " + _("Any results below are from the last settings that worked.")
         self.status.append(notice([message, " ", *more], tone))
 
-    def _memory(self, job: str | None) -> dict[str, Any]:
+    def _memory(self, awaited: tuple[str, ...]) -> dict[str, Any]:
         form = self.form
         return Memory(
             project=form.project,
-            changed=form.project != form.study.project,
+            changed=form.project != form.original,
             view=form.view,
             shown=form.shown,
             tab=self.tab,
             lang=language(),
             title=f"{_(TABS[self.tab].title)} · {form.study.title} · tbdash",
             running=self.running,
-            job=job,
+            jobs=awaited,
         ).model_dump(mode="json")
-
-
-class _Unfinished(Exception):
-    """The user cancelled the work that the tab's results need."""

@@ -77,3 +77,7 @@ def test_a_field_reads_back_what_it_shows(each_language):
     random = np.random.default_rng(0)
     for value in random.choice([-1, 1], 1000) * 10 ** random.uniform(-20, 20, 1000):
         assert parse(editable(value)) == pytest.approx(value, rel=5e-6, abs=0)
+
+
+def test_nearly_all_is_not_written_as_all():
+    assert (percent(0.99999), percent(1)) == ("99.99%", "100%")

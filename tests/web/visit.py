@@ -17,7 +17,7 @@ class Visit:
         while True:
             self.memory, regions = respond(self.address, self.memory, fields or {}, pressed)
             self.regions |= regions
-            if not self.memory["job"]:
+            if not self.memory["jobs"]:
                 return self
             fields, pressed = {}, []
 

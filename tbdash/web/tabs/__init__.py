@@ -7,7 +7,7 @@ from typing import Any
 from tbdash.locale import N_
 from tbdash.project.project import Project
 from tbdash.web.form import Form
-from tbdash.web.tabs import control, fit, scenarios, sensitivity, shared
+from tbdash.web.tabs import control, fit, model, scenarios, sensitivity, shared
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,7 @@ TABS = {
         ("sensitivity", N_("Sensitivity"), sensitivity),
         ("scenarios", N_("Scenarios"), scenarios),
         ("control", N_("Optimal control"), control),
+        ("model", N_("Model"), model),
     ]
 }
 
@@ -34,5 +35,6 @@ ACTIONS: dict[str, Callable[[Form, str], tuple[Project, str]]] = {
     "fit": fit.refit,
     "reach": scenarios.reach_target,
     "preset": shared.use_preset,
+    "split": shared.split_by_region,
     "reset": shared.reset,
 }

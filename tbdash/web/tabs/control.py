@@ -12,7 +12,7 @@ from tbdash.figures import projection as figures
 from tbdash.figures import sentences, theme
 from tbdash.locale import _, count, number, percent
 from tbdash.models.declaration import STOCKS
-from tbdash.models.names import lever_label
+from tbdash.models.names import in_region, lever_label, split
 from tbdash.project.parts import CONTROL_METHODS
 from tbdash.project.project import Project
 from tbdash.service.errors import SolverError
@@ -24,14 +24,15 @@ from tbdash.web.tabs import shared
 def controls(form: Form) -> list[Any]:
     settings, model = form.project.control, form.project.epidemic.declaration
     methods = {name: _(words) for name, words in CONTROL_METHODS.items()}
+    region, regions = shared.region_of_levers(form)
     weights = [
         html.Div(
             form.text(
-                f"control.weights.{lever}",
+                f"control.weights.{in_region(lever, region)}",
                 lever_label(model, lever),
-                settings.weights.get(lever),
+                settings.weights.get(in_region(lever, region)),
                 "optional",
-                placeholder=_("off"),
+                placeholder=_("as all") if region and lever in settings.weights else _("off"),
             ),
             className="lever",
             title=_(model.levers[lever].meaning),
@@ -46,6 +47,7 @@ def controls(form: Form) -> list[Any]:
             settings.minimise,
             shared.burdens(model, settings.minimise),
         ),
+        regions,
         group(
             _("Weight of each lever"),
             hint(_("What a year of full effort counts for, in units of the burden above. Empty: not used.")),
@@ -80,7 +82,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         notice(str(form.study.caution), "caution"),
         None if check.agree else notice(_agreement(check), "caution"),
         notice(_("Counting people with TB rewards deaths, since the dead are no longer counted."), "caution")
-        if settings.minimise in STOCKS
+        if split(settings.minimise)[0] in STOCKS
         else None,
         shared.preset_notes(form, "control"),
     ]
@@ -130,7 +132,7 @@ def _comparison(project: Project, best: Control, own: Projection, check: CrossCh
         row(_("Best plan"), best.scenario_total, best.objective),
     ]
     if own.effort:
-        plans.insert(1, row(_("Your scenario"), own.scenario_total, objective_of(own, project.control)))
+        plans.insert(1, row(_("Your scenario"), own.scenario_total, objective_of(own, project)))
     methods = [
         [
             _(CONTROL_METHODS[name]),

@@ -5,22 +5,20 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from tbdash.analysis.fit import failure_advice, fit
+from tbdash.analysis.fit import failure_advice, fit, no_data_advice
 from tbdash.analysis.match import Match, match
-from tbdash.analysis.simulation import simulate
+from tbdash.analysis.observer import observed_series
+from tbdash.analysis.simulation import Simulation, simulate
 from tbdash.figures import fit as figures
 from tbdash.figures import sentences
-from tbdash.locale import N_, _, count, number, percent
-from tbdash.models.names import declared, quantity_label, split, value_label
-from tbdash.project.parts import FIT_METHODS, Fit
+from tbdash.locale import _, count, number, percent
+from tbdash.models.names import quantity_label, split
+from tbdash.project.parts import FIT_METHODS
 from tbdash.project.project import Project
-from tbdash.tables.series import Series, period_name
-from tbdash.web.components import button, card, chart, fold, headline, hint, key_figures, method, notice, table
+from tbdash.tables.series import period_name
+from tbdash.web.components import button, chart, fold, headline, hint, key_figures, method, notice, table
 from tbdash.web.form import Form
-from tbdash.web.tabs import shared
-
-STEP_METHODS = {"gauss-newton": N_("Gauss-Newton"), "trust-region": N_("Trust region")}
-MOST_LOGGED = 60
+from tbdash.web.tabs import observer, parameters, shared
 
 
 def refit(form: Form, _argument: str) -> tuple[Project, str]:
@@ -28,8 +26,12 @@ def refit(form: Form, _argument: str) -> tuple[Project, str]:
 
 
 def controls(form: Form) -> list[Any]:
-    settings = form.project.fit
-    methods = {name: _(words) for name, words in FIT_METHODS.items()}
+    project, settings, seasons = form.project, form.project.fit, form.project.epidemic.seasons
+    reset = button("reset:fit", _("Reset to the study's values"))
+    if not project.data.series:
+        return [html.A(_("Change the parameters"), href="#card-parameters"), shared.presets(form, "fit"), reset]
+    methods = {name: _(words) for name, words in FIT_METHODS.items() if name != "observer" or observed_series(project)}
+    ticked = len(project.epidemic.unknowns(settings.estimate))
     return [
         button("fit", _("Fit to the data"), primary=True),
         hint(
@@ -38,100 +40,62 @@ def controls(form: Form) -> list[Any]:
                 "others. All tabs then use the result."
             )
         ),
-        html.A(_("Choose parameters ({ticked} ticked)", ticked=len(settings.estimate)), href="#card-parameters"),
+        html.A(_("Choose parameters ({ticked} ticked)", ticked=ticked), href="#card-parameters"),
         shared.presets(form, "fit"),
+        observer.controls(form),
         fold(
             "advanced",
             _("Advanced"),
             shared.precision(form),
             form.choice("fit.method", _("Method"), settings.method, methods),
+            form.text("epidemic.seasons.harmonics", _("Harmonics"), seasons.harmonics, "whole") if seasons else None,
         ),
-        button("reset:fit", _("Reset to the study's values")),
+        reset,
     ]
 
 
 def results(form: Form) -> tuple[list[Any], list[Any]]:
-    project, original = form.project, form.study.project
-    model, data, fitted = project.epidemic.declaration, project.data.series, project.fitted
-    current = match(project)
-    before = match(original) if project.epidemic.estimable != original.epidemic.estimable else None
-    simulation = simulate(
-        project, max(int(max(each.time[-1] for each in data)), project.epidemic.start + 1), per_year=4
-    )
+    project, original = form.project, form.original
+    if not project.data.series:
+        return _without_data(form)
+    model, fitted, current = project.epidemic.declaration, project.fitted, match(project)
+    before = match(original) if project.epidemic != original.epidemic else None
+    last = max(each.time[-1] for each in project.data.series)
+    simulation = simulate(project, max(int(last + 0.99), project.epidemic.start + 1), per_year=4)
 
     errors = [
-        (percent(each.rms, 3), _("typical error, {series}", series=sentences.mid_sentence(quantity_label(model, name))))
-        for name, each in current.series.items()
+        (percent(rms, 3), _("typical error, {series}", series=sentences.mid_sentence(quantity_label(model, name))))
+        for name, rms in current.rms_by_output.items()
     ]
     squares = _("sum of squares")
     if before:
         squares = _("sum of squares; {before} with the study's values", before=number(before.sum_of_squares, 4))
     answer = [
         headline(sentences.match(project, current)),
-        key_figures(
-            [
-                *errors,
-                (number(current.sum_of_squares, 4), squares),
-                (number(simulation.r0), _("R₀: cases from one case, if nobody else were infected")),
-            ]
-        ),
-        _verdict(fitted) if fitted else None,
+        key_figures([*errors, (number(current.sum_of_squares, 4), squares), _r0(simulation)]),
+        notice(str(form.study.caution), "caution") if form.study.synthetic else None,
+        shared.preset_notes(form, "fit"),
     ]
+    if fitted and not fitted.converged:
+        answer.append(notice(failure_advice(project), "error"))
+    elif fitted and fitted != original.fitted:
+        answer.append(notice(sentences.fit_course(fitted)))
 
-    views = {"counts": _("Counts"), "shares": _("Shares")}
-    source, finest = shared.data_source(form), max(each.per_year for each in data)
-    cards = [
-        *(
-            chart(
-                f"series-{index}",
-                quantity_label(model, each.name),
-                _reading(project, each),
-                figures.against_data(each, current, before),
-                source,
-            )
-            for index, each in enumerate(data)
-        ),
-        chart(
-            "residuals",
-            _("Residuals"),
-            _(
-                "How far the model lies above or below each value. Long runs on one side point to "
-                "something that the model lacks."
-            ),
-            figures.residuals(model, current, finest),
-            source,
-        ),
-        chart(
-            "compartments",
-            _("Compartments"),
-            _("Where the model puts everyone. Each has its own scale."),
-            figures.compartments(model, simulation, form.viewing("compartments", views) == "shares"),
-            shared.model_source(form),
-            form.switch("compartments", _("Show as"), views),
-        ),
-        _targets(project, current),
-    ]
-    return answer, cards
+    reading = _(
+        "How far the model lies above or below each value. Long runs on one side point to something that the model "
+        "lacks."
+    )
+    residuals = chart("residuals", _("Residuals"), reading, figures.residuals(model, current), shared.data_source(form))
+    series = [card for name in current.rms_by_output for card in _series_charts(form, name, current, before)]
+    cards = [*series, *_season_charts(form), residuals, *observer.cards(form), _compartments(form, simulation)]
+    return answer, [*cards, _targets(project, current)]
 
 
 def panels(form: Form) -> list[Any]:
-    project, fitted = form.project, form.project.fitted
-    usual = form.study.project.fit.estimate
-    others = [name for name in project.epidemic.estimable if name not in usual]
+    fitted = form.project.fitted
     return [
-        card(
-            "parameters",
-            _("Parameters"),
-            _("Tick those to estimate. A fit starts from the values in use, which you can change."),
-            _parameters(form, _("Parameters"), list(usual)),
-            hint(_("The intervals take every other value as exact, so the real doubt is larger.")) if fitted else None,
-            fold(
-                "others",
-                _("Other parameters and initial states"),
-                _parameters(form, _("Other parameters and initial states"), others),
-            ),
-        ),
-        _log(fitted) if fitted else None,
+        parameters.parameters(form),
+        parameters.iteration_log(fitted) if fitted and fitted.log else None,
         method(
             _(
                 "Each residual is the model's value less the datum, as a share of the datum. The fit makes the sum of "
@@ -146,69 +110,87 @@ def panels(form: Form) -> list[Any]:
     ]
 
 
-def _verdict(fitted: Fit) -> Component | None:
-    return notice(sentences.fit_course(fitted)) if fitted.converged else notice(failure_advice(), "error")
+def _without_data(form: Form) -> tuple[list[Any], list[Any]]:
+    simulation, model = simulate(form.project, per_year=4), form.project.epidemic.declaration
+    last = _("end of {year:.0f}", year=simulation.time[-1] - 1)
+    ends = [
+        (count(simulation.outputs[name][-1]), f"{sentences.mid_sentence(quantity_label(model, name))}, {last}")
+        for name in ("prevalence", "population")
+    ]
+    answer = [
+        headline(sentences.simulation(simulation)),
+        key_figures([*ends, _r0(simulation)]),
+        notice(no_data_advice()),
+        shared.preset_notes(form, "fit"),
+    ]
+    outputs = chart(
+        "outputs",
+        _("Outcomes"),
+        _("With no added effort."),
+        figures.outputs(model, simulation),
+        shared.model_source(form),
+    )
+    return answer, [outputs, _compartments(form, simulation)]
 
 
-def _reading(project: Project, series: Series) -> str:
-    quantity = project.data.read_at_start.get(split(series.name)[0])
-    if quantity in project.epidemic.declaration.compartments:
-        label = quantity_label(project.epidemic.declaration, str(quantity))
-        return _("As in the papers, the line is the compartment “{label}” ({name}).", label=label, name=quantity)
-    return _("Points are data; the line is the model.")
+def _r0(simulation: Simulation) -> tuple[str, str]:
+    return number(simulation.r0), _("R₀: cases from one case, if nobody else were infected")
+
+
+def _series_charts(form: Form, output: str, current: Match, before: Match | None) -> list[Component]:
+    """The whole, and the regions."""
+    model, source = form.project.epidemic.declaration, shared.data_source(form)
+    label, reading, charts = quantity_label(model, output), _("Points are data; the line is the model."), []
+    if (quantity := form.project.data.read_at_start.get(output)) in model.compartments:
+        message = _("As in the papers, the line is the compartment “{label}” ({name}).")
+        reading = message.format(label=quantity_label(model, str(quantity)), name=quantity)
+    if output in current.with_totals:
+        charts.append(chart(f"series-{output}", label, reading, figures.against_data(output, current, before), source))
+    if regional := [name for name in current.series if split(name)[0] == output and split(name)[1]]:
+        title = _("{output} by region", output=label)
+        charts.append(chart(f"regions-{output}", title, reading, figures.by_region(regional, current, before), source))
+    return charts
+
+
+def _season_charts(form: Form) -> list[Component]:
+    if not (seasons := form.project.epidemic.seasons):
+        return []
+    source = shared.data_source(form)
+    swing = _(
+        "The yearly harmonics alone: up to {swing} off the mean. Projections repeat them.", swing=percent(seasons.swing)
+    )
+    charts = [chart("season", _("The season, apart from the trend"), swing, figures.season(seasons), source)]
+    if seasons.period > 1:
+        reading = _(
+            "It is typically {error} off the data. The model owes its close match to it.",
+            error=percent(seasons.error),
+        )
+        charts.append(chart("fourier", _("The Fourier series"), reading, figures.fourier(seasons), source))
+    return charts
+
+
+def _compartments(form: Form, simulation: Simulation) -> Component:
+    views = {"counts": _("Counts"), "shares": _("Shares")}
+    as_shares = form.viewing("compartments", views) == "shares"
+    return chart(
+        "compartments",
+        _("Compartments"),
+        _("Where the model puts everyone. Each has its own scale."),
+        figures.compartments(form.project.epidemic.declaration, simulation, as_shares),
+        shared.model_source(form),
+        form.switch("compartments", _("Show as"), views),
+    )
 
 
 def _targets(project: Project, current: Match) -> Component:
     tables = []
-    for series in project.data.series:
-        each, label = current.series[series.name], quantity_label(project.epidemic.declaration, series.name)
+    for name, each in current.series.items():
+        label = quantity_label(project.epidemic.declaration, name)
         rows = [
-            [period_name(time, series.per_year), count(observed, 10), count(fitted, 4), percent(error)]
+            [period_name(time, each.per_year), count(observed, 10), count(fitted, 4), percent(error)]
             for time, observed, fitted, error in zip(each.time, each.observed, each.fitted, each.errors, strict=True)
         ]
         tables.append(
             html.Div([html.H3(label), table(label, [_("Period"), _("Data"), _("Model"), _("Difference")], rows)])
         )
     return fold("targets", _("Each datum beside the model's value"), html.Div(tables, className="side-by-side"))
-
-
-def _parameters(form: Form, title: str, names: list[str]) -> Component:
-    project, fitted = form.project, form.project.fitted
-    model, original = project.epidemic.declaration, form.study.project.epidemic.values
-    header = [_("Estimate?"), _("Unit"), _("Study's value"), _("In use")]
-    if fitted:
-        header += [_("Start"), _("Estimate"), _("95% interval")]
-    rows = []
-    for name in names:
-        label = value_label(model, name)
-        row = [
-            form.tick(f"fit.estimate.{name}", label, name in project.fit.estimate),
-            _(declared(model, name).unit),
-            number(original[name], 4),
-            form.text(f"values.{name}", label, project.epidemic.values[name], quiet=True),
-        ]
-        if fitted:
-            row += (
-                [number(fitted.start[name], 4), *sentences.estimate(fitted, name)] if name in fitted.start else [""] * 3
-            )
-        rows.append(row)
-    return table(title, header, rows, words=2)
-
-
-def _log(fitted: Fit) -> Component:
-    header = [_("Iteration"), _("Method"), _("Stage"), _("Sum of squares"), _("Step"), _("Damping"), _("Rank")]
-    rows = [
-        [
-            str(index),
-            _(STEP_METHODS[step.method]),
-            str(step.stage),
-            number(step.sum_of_squares, 7),
-            number(step.step_norm),
-            "" if step.damping is None else number(step.damping),
-            str(step.rank),
-        ]
-        for index, step in enumerate(fitted.log, 1)
-    ]
-    if len(rows) > MOST_LOGGED:
-        rows[MOST_LOGGED // 2 : -MOST_LOGGED // 2] = [["…"] * len(header)]
-    return fold("log", _("Iteration log"), table(_("Iteration log"), header, rows, words=2))

@@ -5,12 +5,12 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from tbdash.analysis.scenario import reach, scenario, shortfall
+from tbdash.analysis.scenario import by_region, reach, scenario, shortfall
 from tbdash.figures import sentences, theme
-from tbdash.locale import _
-from tbdash.models.names import lever_label, quantity_label
+from tbdash.locale import _, count, number
+from tbdash.models.names import in_region, lever_label, quantity_label, region_label
 from tbdash.project.project import Project
-from tbdash.web.components import button, fold, group, headline, hint, method, notice
+from tbdash.web.components import button, card, fold, group, headline, hint, method, notice, table
 from tbdash.web.form import Form
 from tbdash.web.tabs import shared
 
@@ -24,11 +24,13 @@ def reach_target(form: Form, _argument: str) -> tuple[Project, str]:
 
 def controls(form: Form) -> list[Any]:
     settings, model = form.project.scenario, form.project.epidemic.declaration
+    region, regions = shared.region_of_levers(form)
     return [
+        regions,
         group(
             _("Pace of each lever"),
             hint(_("Years until half of full effort. Slide right to go faster.")),
-            *(_lever(form, lever) for lever in model.levers),
+            *(_lever(form, lever, region) for lever in model.levers),
         ),
         shared.years(form, "scenario.start", settings.start, "scenario.by", settings.by),
         group(
@@ -60,11 +62,13 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         headline(sentences.scenario(project, result)),
         shared.plan_figures(form, result, settings.target),
         notice(str(form.study.caution), "caution"),
+        notice(sentences.spent_levers(project), "caution"),
         shared.preset_notes(form, "scenarios"),
     ]
     cards = [
         shared.outcome_chart(form, settings.target, {_("This plan"): result}),
         shared.effort_chart(form, result, _("0% is no added effort, and 100% the lever's ceiling.")),
+        _where_it_pays(form) if len(project.epidemic.places) > 1 and result.effort else None,
         *shared.detail_charts(form, result, settings.target),
     ]
     return answer, cards
@@ -89,12 +93,28 @@ def panels(form: Form) -> list[Any]:
     ]
 
 
-def _lever(form: Form, lever: str) -> Component:
-    model, path = form.project.epidemic.declaration, f"scenario.half_time.{lever}"
-    label, half_time = lever_label(model, lever), form.project.scenario.half_time.get(lever)
+def _where_it_pays(form: Form) -> Component | None:
+    if not (plans := form.later(by_region)):
+        return None
+    rows = [
+        [region_label(region), count(plan["cases"]), count(plan["deaths"]), number(plan["deaths_per_million"])]
+        for region, plan in sorted(plans.items(), key=lambda item: -item[1]["deaths"])
+    ]
+    header = [_("Effort only in"), _("Cases averted"), _("Deaths averted"), _("For each million living there")]
+    reading = _("What this plan averts in all regions together, if only one of them follows it.")
+    return card("where", _("Where effort pays most"), reading, table(_("Where effort pays most"), header, rows))
+
+
+def _lever(form: Form, lever: str, region: str) -> Component:
+    model, half_times = form.project.epidemic.declaration, form.project.scenario.half_time
+    label, path = lever_label(model, lever), f"scenario.half_time.{in_region(lever, region)}"
+    half_time, unset = (
+        half_times.get(in_region(lever, region)),
+        _("as all") if region and lever in half_times else _("off"),
+    )
     return html.Div(
         [
-            form.text(path, label, half_time, "optional", _("years"), _("off")),
+            form.text(path, label, half_time, "optional", _("years"), unset),
             form.slider(path, label, half_time, "pace"),
         ],
         className="lever",

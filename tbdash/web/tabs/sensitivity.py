@@ -10,8 +10,8 @@ from tbdash.figures import sensitivity as figures
 from tbdash.figures import sentences
 from tbdash.locale import _, number
 from tbdash.models.declaration import Model
-from tbdash.models.names import quantity_label, value_label
-from tbdash.web.components import button, chart, fold, group, headline, key_figures, method, table
+from tbdash.models.names import quantity_label, split, value_label
+from tbdash.web.components import button, chart, fold, group, headline, key_figures, method, notice, table
 from tbdash.web.form import Form
 from tbdash.web.tabs import shared
 
@@ -19,17 +19,13 @@ CLOSEST_PAIRS = 6
 
 
 def controls(form: Form) -> list[Any]:
-    project, usual = form.project, form.study.project.fit.estimate
-
-    def tick(name: str) -> Component:
-        return form.tick(
-            f"fit.estimate.{name}", value_label(project.epidemic.declaration, name), name in project.fit.estimate
-        )
-
-    others = [tick(name) for name in project.epidemic.estimable if name not in usual]
+    usual, others = (
+        [shared.estimate_tick(form, name) for name in names] for names in shared.usual_and_other_unknowns(form)
+    )
+    regional = [shared.estimate_tick(form, name) for name in form.project.fit.estimate if split(name)[1]]
     return [
         shared.precision(form),
-        group(_("Parameters"), *map(tick, usual)),
+        group(_("Parameters"), *usual, *regional),
         fold("others", _("Other parameters and initial states"), *others),
         button("reset:sensitivity", _("Reset this tab")),
     ]
@@ -48,9 +44,12 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
                 (number(1 / project.fit.precision), _("largest subcondition that passes (1/ε)")),
             ]
         ),
+        None
+        if project.data.series
+        else notice(_("This study has no data, so this is what exact yearly notifications could tell.")),
+        notice(str(form.study.caution), "caution") if form.study.synthetic else None,
     ]
-    options = {each.name: quantity_label(model, each.name) for each in project.data.series}
-    series = next(each for each in project.data.series if each.name == form.viewing("series", options))
+    options = {name: quantity_label(model, name) for name in result.over_time}
     cards = [
         chart(
             "subconditions",
@@ -70,7 +69,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
             "over-time",
             _("Sensitivities over time"),
             _("By how many percent the model's value moves when the parameter rises by 1%."),
-            figures.over_time(model, result, result.over_time[series.name], series.per_year),
+            figures.over_time(model, result, result.over_time[form.viewing("series", options)]),
             source,
             form.switch("series", _("Series"), options),
         ),

@@ -1,7 +1,5 @@
 """The controls and cards that more than one tab has."""
 
-from typing import Any
-
 from dash import html
 from dash.development.base_component import Component
 
@@ -11,10 +9,12 @@ from tbdash.figures import projection as figures
 from tbdash.figures.sentences import mid_sentence
 from tbdash.locale import _, count, editable, percent
 from tbdash.models.declaration import Model
-from tbdash.models.names import CEILING, quantity_label, value_label
+from tbdash.models.names import CEILING, in_region, quantity_label, region_label, split, value_label
 from tbdash.project.project import Project
 from tbdash.web.components import button, chart, group, hint, key_figures, notice
 from tbdash.web.form import Form
+
+ALL_REGIONS = " "  # no region can have this name
 
 
 def use_preset(form: Form, index: str) -> tuple[Project, str]:
@@ -24,16 +24,54 @@ def use_preset(form: Form, index: str) -> tuple[Project, str]:
 
 def reset(form: Form, section: str) -> tuple[Project, str]:
     """Back to the study's own settings: `fit` with its values, `scenario` and `control` with its ceilings."""
-    project, original = form.project, form.study.project
+    project, original = form.project, form.original
     form.refused = {}
     if section == "sensitivity":
-        return project.model_copy(update={"fit": original.fit}), ""
-    changes: dict[str, Any] = {f"{section}.{name}": value for name, value in getattr(original, section)}
-    if section == "fit":
-        changes |= {f"values.{name}": value for name, value in original.epidemic.estimable.items()}
-        return project.edit(changes).model_copy(update={"fitted": original.fitted}), ""
-    ceilings = {name for each in (project, original) for name in each.epidemic.values if name.startswith(CEILING)}
-    return project.edit(changes | {f"values.{name}": original.epidemic.values.get(name) for name in ceilings}), ""
+        return project.edit({"fit": original.fit}), ""
+    values, ceilings = (original, project) if section == "fit" else (project, original)
+    epidemic = values.epidemic.model_copy(update={"values": values.epidemic.estimable | ceilings.epidemic.ceilings})
+    edited = project.edit({"epidemic": epidemic, section: getattr(original, section)})
+    return edited.model_copy(update={"fitted": values.fitted}), ""
+
+
+def split_by_region(form: Form, name: str) -> tuple[Project, str]:
+    first = in_region(name, form.project.epidemic.places[0])
+    form.project.epidemic.require_name(name, form.project.epidemic.needed, _("Parameter"))
+    return form.project.edit({f"values.{first}": form.project.epidemic.value(first)}), ""
+
+
+def by_region_button(name: str) -> Component:
+    return button(f"split:{name}", _("By region"))
+
+
+def usual_and_other_unknowns(form: Form) -> tuple[list[str], list[str]]:
+    """By their plain names."""
+    usual = list(dict.fromkeys(split(name)[0] for name in form.original.fit.estimate))
+    return usual, [name for name in form.project.epidemic.needed if name not in usual]
+
+
+def estimate_tick(form: Form, name: str) -> Component:
+    """A region's own tick shows only while its parameter is not ticked for all."""
+    ticked, (base, region) = form.project.fit.estimate, split(name)
+    label = value_label(form.project.epidemic.declaration, name)
+    if not region:
+        return form.tick(f"fit.estimate.{name}", label, name in ticked)
+    inner = (
+        region_label(region)
+        if base in ticked
+        else form.tick(f"fit.estimate.{name}", region_label(region), name in ticked)
+    )
+    return html.Div(inner, className="region", title=label)
+
+
+def region_of_levers(form: Form) -> tuple[str, Component | None]:
+    """The region whose levers are shown (empty: all), and the control that chooses it."""
+    places = form.project.epidemic.places
+    if len(places) < 2:
+        return "", None
+    options = {ALL_REGIONS: _("All regions")} | {name: region_label(name) for name in places}
+    chosen = form.viewing("region", options)
+    return chosen if chosen in places else "", form.select("view.region", _("Set for"), chosen, options)
 
 
 def presets(form: Form, tab: str) -> Component | None:
@@ -87,7 +125,7 @@ def ceilings(form: Form) -> Component:
 def burdens(model: Model, chosen: str) -> dict[str, str]:
     """The outputs that a programme wants low."""
     names = [name for name in reversed(model.outputs) if name == chosen or name not in ("population", "notifications")]
-    return {name: quantity_label(model, name) for name in names}
+    return {name: quantity_label(model, name) for name in [*names, chosen]}
 
 
 def data_source(form: Form) -> str:
@@ -128,24 +166,31 @@ def outcome_chart(form: Form, output: str, plans: dict[str, Projection]) -> Comp
     history = simulate(project, start, POINTS_A_YEAR) if start > project.epidemic.start else None
     last_datum = max((series.time[-1] for series in project.data.series), default=None)
     figure = figures.outcome(output, history, plans, last_datum)
-    reading = _("Against the baseline of no added effort. Shaded: the years with data.")
+    reading = _("Against the baseline of no added effort.")
+    if last_datum:
+        reading += " " + _("Shaded: the years with data.")
     return chart("outcome", quantity_label(project.epidemic.declaration, output), reading, figure, model_source(form))
 
 
 def effort_chart(form: Form, plan: Projection, reading: str) -> Component:
     epidemic, views = form.project.epidemic, {"effort": _("Effort"), "parameters": _("Parameters")}
     if form.viewing("effort", views) == "effort":
-        figure = figures.efforts(epidemic.declaration, plan)
+        figure = figures.efforts(epidemic, plan)
     else:
         figure, reading = figures.moved_parameters(epidemic, plan), _("This plan in colour, the baseline in grey.")
     switch = form.switch("effort", _("Show as"), views)
     return chart("effort", _("Effort over time"), reading, figure, model_source(form), switch)
 
 
-def detail_charts(form: Form, plan: Projection, main_output: str) -> list[Component]:
+def detail_charts(form: Form, plan: Projection, main_output: str) -> list[Component | None]:
     model, source = form.project.epidemic.declaration, model_source(form)
     reading = _("This plan in colour, the baseline in grey.")
+    epidemic, output = form.project.epidemic, split(main_output)[0]
+    title = _("{output} by region", output=quantity_label(model, output))
     return [
+        chart("regions", title, reading, figures.by_region(epidemic, plan, output), source)
+        if len(epidemic.places) > 1
+        else None,
         chart("outputs", _("Other outcomes"), reading, figures.outputs(model, plan, main_output), source),
         chart("compartments", _("Compartments"), reading, figures.compartments(model, plan), source),
     ]

@@ -1,0 +1,190 @@
+"""Model: what is assumed?"""
+
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from tbdash.analysis.equilibria import Equilibria, equilibria
+from tbdash.figures import equilibria as figures
+from tbdash.figures import formulas, theme
+from tbdash.figures.diagram import flow_diagram
+from tbdash.locale import _, count, number
+from tbdash.models.declaration import Model
+from tbdash.models.names import declared, quantity_label, region_label, split, symbol, value_label
+from tbdash.models.regions import MIGRATION, Regions
+from tbdash.models.threshold import r0
+from tbdash.web.components import button, card, chart, headline, hint, key_figures, method, table
+from tbdash.web.form import Form
+from tbdash.web.tabs import shared
+
+MOST_EDITED_REGIONS = 8
+
+
+def controls(form: Form) -> list[Any]:
+    epidemic, options = form.project.epidemic, _varied(form)
+    vary = form.viewing("vary", options)
+    fields = [
+        form.text(f"values.{name}", region_label(split(name)[1]) or _("In use"), epidemic.value(name))
+        for name in epidemic.unknowns([vary])
+    ]
+    return [
+        form.select("view.vary", _("Parameter to vary"), vary, options),
+        html.Div(fields, className="group wide"),
+        hint(_("A value changed here holds on every tab.")),
+        shared.presets(form, "model"),
+        button("reset:fit", _("Reset to the study's values")),
+    ]
+
+
+def results(form: Form) -> tuple[list[Any], list[Any]]:
+    epidemic = form.project.epidemic
+    model, found = epidemic.declaration, form.later(equilibria, form.viewing("vary", _varied(form)))
+    reading = _(
+        "Arrows show yearly rates. Everyone also leaves at the rate {rate}.", rate=formulas.written(model.other_deaths)
+    )
+    key = [
+        html.Span(
+            [html.B(name, style={"color": theme.compartment_colour(model, name)}), f" {quantity_label(model, name)}"]
+        )
+        for name in model.compartments
+    ]
+    diagram = chart(
+        "diagram",
+        _("How people move"),
+        reading,
+        flow_diagram(model),
+        shared.model_source(form),
+        below=html.P(key, className="key"),
+    )
+    if not found:
+        return [headline(_("R₀ is {r0}.", r0=number(r0(epidemic))))], [diagram]
+
+    numbers = [(number(found.r0), _("R₀: cases from one case, if nobody else were infected"))]
+    if found.threshold:
+        numbers.append((number(found.threshold), _("{symbol} at which R₀ is 1", symbol=symbol(found.vary))))
+    for fold in found.folds[:2]:
+        numbers.append(
+            (
+                number(fold.value),
+                _("{symbol} at the fold, where R₀ is {r0}", symbol=symbol(found.vary), r0=number(fold.r0)),
+            )
+        )
+    answer = [headline(figures.sentence(model, found)), key_figures(numbers), shared.preset_notes(form, "model")]
+    fates = found.paths and chart(
+        "fates",
+        _("Two fates"),
+        _("The same values, from a start just below and just above the unstable state."),
+        figures.two_fates(found),
+        shared.model_source(form),
+    )
+    return answer, [diagram, _bifurcation(form, found), _equilibria(model, found), fates or None, _regions(found)]
+
+
+def panels(form: Form) -> list[Any]:
+    epidemic = form.project.epidemic
+    linked = bool(epidemic.regions and epidemic.regions.linked)
+    sides = [
+        html.Div([html.Dt(left), html.Dd(right)]) for left, right in formulas.equations(epidemic.declaration, linked)
+    ]
+    reading = _("A prime (′) is the change per year.")
+    if epidemic.seasons:
+        names = ", ".join(map(symbol, epidemic.seasons.parameters))
+        reading += " " + _("The seasons multiply {names}.", names=names)
+    differences = [str(each).format(r0=number(r0(form.original.epidemic))) for each in form.study.differences]
+    left_out = [
+        _("HIV, which drives much of the disease and many of the deaths in some countries."),
+        _("Age and sex: children and adults fall ill, spread TB and are diagnosed alike."),
+        _("Drug resistance, with its longer and dearer treatment."),
+        _("Chance, and differences in risk: within a region, everyone meets everyone."),
+    ]
+    return [
+        card("equations", _("Equations"), reading, html.Dl(sides, className="equations")),
+        _migration(form, epidemic.regions) if epidemic.regions and len(epidemic.places) > 1 else None,
+        _values(form),
+        card("left-out", _("What the model leaves out"), "", html.Ul([html.Li(each) for each in left_out])),
+        card("differences", _("Differences from the papers"), "", html.Ul([html.Li(each) for each in differences]))
+        if differences
+        else None,
+        method(
+            _(
+                "The diagram, the equations and R₀ all follow from one list of flows. R₀ is the spectral radius of the "
+                "next-generation matrix, with the seasons averaged out."
+            ),
+            _(
+                "Equilibria are followed numerically as the parameter changes, up to a thousand times its value. One "
+                "is stable if all eigenvalues of its Jacobian have negative real parts. A parameter that differs by "
+                "region is varied in proportion, and its mean is shown."
+            ),
+        ),
+    ]
+
+
+def _varied(form: Form) -> dict[str, str]:
+    model = form.project.epidemic.declaration
+    return {name: value_label(model, name) for name in dict.fromkeys([*model.spread, *model.parameters])}
+
+
+def _bifurcation(form: Form, found: Equilibria) -> Component:
+    views = {"r0": "R₀", "value": symbol(found.vary)} if figures.moves_r0(found) else {"value": ""}
+    figure = figures.bifurcation(form.project.epidemic.declaration, found, form.viewing("against", views) == "r0")
+    reading = _("The equilibria as the parameter changes. Solid: stable. Dashed: unstable.")
+    switch = form.switch("against", _("Horizontal axis"), views)
+    return chart("bifurcation", _("Where the epidemic can settle"), reading, figure, shared.model_source(form), switch)
+
+
+def _equilibria(model: Model, found: Equilibria) -> Component:
+    header = [_("Compartment"), _("Free of TB"), *[_("With TB")] * (len(found.equilibria) - 1)]
+    rows = [
+        [f"{quantity_label(model, name)} ({name})", *(count(each.states[name]) for each in found.equilibria)]
+        for name in model.compartments
+    ]
+    rows.append([_("Stable?"), *(_("yes") if each.stable else _("no") for each in found.equilibria)])
+    reading = _("States that last, at the values in use. Reaching one can take centuries.")
+    return card("equilibria", _("Equilibria"), reading, table(_("Equilibria"), header, rows))
+
+
+def _regions(found: Equilibria) -> Component | None:
+    if len(found.r0_alone) < 2:
+        return None
+    rows = [[region_label(name), number(value)] for name, value in found.r0_alone.items()]
+    rows.append([_("All together"), number(found.r0)])
+    reading = _("Each alone, as if nobody migrated. Migration changes each region's size, and so the whole's R₀.")
+    return card("r0", _("R₀ by region"), reading, table(_("R₀ by region"), [_("Region"), "R₀"], rows))
+
+
+def _migration(form: Form, regions: Regions) -> Component:
+    origins = {name: region_label(name) for name in regions.names}
+    many = len(origins) > MOST_EDITED_REGIONS
+    sources = [form.viewing("origin", origins)] if many else list(origins)
+
+    def cell(target: str, source: str) -> Any:
+        label = _("Migration from {source} to {target}", source=origins[source], target=origins[target])
+        rate = regions.rate(regions.names.index(target), regions.names.index(source))
+        return "" if source == target else form.text(f"values.{MIGRATION}[{source}>{target}]", label, rate, quiet=True)
+
+    header = [_("To"), *(_("From {source}", source=origins[source]) for source in sources)]
+    rows = [[label, *(cell(target, source) for source in sources)] for target, label in origins.items()]
+    reading = _("The share of a region's people who move each year (m).")
+    switch = form.switch("origin", _("Region"), origins) if many else None
+    return card("migration", _("Migration"), reading, table(_("Migration"), header, rows), switch=switch)
+
+
+def _values(form: Form) -> Component:
+    epidemic = form.project.epidemic
+    model, rows = epidemic.declaration, []
+    for name, value in epidemic.estimable.items():
+        rows.append([value_label(model, name), _source(form, name), _(declared(model, name).unit), number(value, 4)])
+    header = [_("Parameter"), _("Source"), _("Unit"), _("In use")]
+    return card("values", _("Parameters"), "", table(_("Parameters"), header, rows, words=2))
+
+
+def _source(form: Form, name: str) -> str:
+    project, original = form.project, form.original
+    value = project.epidemic.values[name]
+    if any(each.fitted and each.fitted.estimates.get(name) == value for each in (project, original)):
+        return _("Estimated from the data")
+    if value != original.epidemic.values.get(name, original.epidemic.values.get(split(name)[0])):
+        return _("Changed by you")
+    own = (source for names, source in form.study.sources.items() if split(name)[0] in names.split())
+    return str(next(own, form.study.values_source))

@@ -1,0 +1,75 @@
+"""The Model fit tab's table of parameters, and its iteration log."""
+
+from dash.development.base_component import Component
+
+from tbdash.figures import sentences
+from tbdash.locale import N_, _, number
+from tbdash.models.names import declared, split, value_label
+from tbdash.project.parts import Fit
+from tbdash.web.components import card, fold, hint, table
+from tbdash.web.form import Form
+from tbdash.web.tabs import shared
+
+STEP_METHODS = {"gauss-newton": N_("Gauss-Newton"), "trust-region": N_("Trust region")}
+MOST_LOGGED = 60
+
+
+def parameters(form: Form) -> Component:
+    usual, others = shared.usual_and_other_unknowns(form)
+    title, fitted = _("Other parameters and initial states"), form.project.fitted
+    reading = _("Tick those to estimate. A fit starts from the values in use, which you can change.")
+    return card(
+        "parameters",
+        _("Parameters"),
+        reading,
+        _table(form, _("Parameters"), usual),
+        hint(_("The intervals take every other value as exact, so the real doubt is larger.")) if fitted else None,
+        fold("others", title, _table(form, title, others)),
+    )
+
+
+def _table(form: Form, title: str, bases: list[str]) -> Component:
+    """With regions, a tick or a value for all of them, and below it each region's own where they differ."""
+    project, fitted = form.project, form.project.fitted
+    epidemic, original = project.epidemic, form.original.epidemic.values
+    header = [_("Estimate?"), _("Unit"), _("Study's value"), _("In use")]
+    if fitted:
+        header += [_("Start"), _("Estimate"), _("95% interval")]
+    rows = []
+    for base in bases:
+        names = epidemic.unknowns([base, *(name for name in project.fit.estimate if split(name)[0] == base)])
+        for name in dict.fromkeys([base, *names]):
+            label = value_label(epidemic.declaration, name)
+            row = [shared.estimate_tick(form, name), _(declared(epidemic.declaration, name).unit), "", ""]
+            if name in names:
+                before = original.get(name, original.get(base))
+                row[2] = "" if before is None else number(before, 4)
+                row[3] = form.text(f"values.{name}", label, epidemic.value(name), quiet=True)
+            elif len(epidemic.places) > 1:
+                row[1] = ""
+            if name in epidemic.values and name == base and len(epidemic.places) > 1 and name in names:
+                row[1] = [row[1], " ", shared.by_region_button(name)]
+            if fitted:
+                tried = name in fitted.start
+                row += [number(fitted.start[name], 4), *sentences.estimate(fitted, name)] if tried else [""] * 3
+            rows.append(row)
+    return table(title, header, rows, words=2)
+
+
+def iteration_log(fitted: Fit) -> Component:
+    header = [_("Iteration"), _("Method"), _("Stage"), _("Sum of squares"), _("Step"), _("Damping"), _("Rank")]
+    rows = [
+        [
+            str(index),
+            _(STEP_METHODS[step.method]),
+            str(step.stage),
+            number(step.sum_of_squares, 7),
+            number(step.step_norm),
+            "" if step.damping is None else number(step.damping),
+            str(step.rank),
+        ]
+        for index, step in enumerate(fitted.log, 1)
+    ]
+    if len(rows) > MOST_LOGGED:
+        rows[MOST_LOGGED // 2 : -MOST_LOGGED // 2] = [["…"] * len(header)]
+    return fold("log", _("Iteration log"), table(_("Iteration log"), header, rows, words=2))
