@@ -73,6 +73,11 @@ class Dashboard:
         with self.redrawing():
             self.page.locator(f"nav.tabs a[href*='tab={tab}&']").click()
 
+    def pick(self, study):
+        self.page.locator(".picker summary").click()
+        with self.redrawing():
+            self.page.locator(f".picker a[href*='study={study}&']").click()
+
     def speak(self, lang):
         with self.redrawing():
             self.page.locator(f"nav.languages a[href*='lang={lang}']").click()
@@ -109,6 +114,14 @@ class Dashboard:
         with self.redrawing():
             self.page.locator(f"[id^='{_identity(field=path)[:-1]},']").get_by_text(label).click()
 
+    def dropdown(self, path):
+        return self.page.locator(f".select button[id^='{_identity(field=path)[:-1]},']")
+
+    def select(self, path, label):
+        self.dropdown(path).click()
+        with self.redrawing():
+            self.page.get_by_role("option", name=label).click()
+
     def drag(self, path, to):
         """Drags a slider from its left end to this share of its length."""
         self.slider(path).scroll_into_view_if_needed()
@@ -140,6 +153,10 @@ class Dashboard:
     @property
     def status(self):
         return self.page.locator("#status").text_content()
+
+    @property
+    def errors(self):
+        return self.page.locator(".notice.error, .problem").all_text_contents()
 
     @property
     def key_figures(self):

@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from playwright.sync_api import expect
 
 import tbdash
 
@@ -63,7 +64,7 @@ def test_a_fit_shows_its_estimates_and_changes_the_scenarios(dashboard, project)
     for name in project.fit.estimate:
         assert read(dashboard.value(f"values.{name}")) == pytest.approx(refitted.epidemic.values[name], rel=1e-5)
     notified = tbdash.match(refitted).series["notifications"]
-    drawn = dashboard.chart(f"series-{[each.name for each in project.data.series].index('notifications')}")
+    drawn = dashboard.chart("series-notifications")
     assert drawn["Model"] == pytest.approx(notified.fitted, rel=1e-5)
     assert drawn["Data"] == pytest.approx(notified.observed)
 
@@ -111,3 +112,51 @@ def test_the_precision_decides_what_the_data_determine(dashboard, project):
 
     dashboard.choose("fit.estimate.theta", "Case finding")
     assert f"of the {len(project.fit.estimate) - 1} chosen" in dashboard.headline
+
+
+def test_more_spread_shows_two_fates_and_the_fold(dashboard):
+    dashboard.open("cameroon-seir", "model")
+    assert dashboard.headline.endswith("TB dies out.")
+    expect(dashboard.page.locator("#card-fates")).to_have_count(0)
+
+    dashboard.press("preset:0")
+    found = tbdash.equilibria(tbdash.open_study("cameroon-seir").edit({"values.beta": 2}))
+    (fold,) = found.folds
+    assert dashboard.value("values.beta") == "2"
+    assert "TB can persist" in dashboard.headline
+    assert read(dashboard.key_figure("β at the fold")) == rounded(fold.value)
+    assert dashboard.chart("bifurcation")["Fold"] == pytest.approx([fold.prevalence], rel=1e-5)
+    expect(dashboard.page.locator("#card-fates .ytitle")).to_contain_text("millions")
+    fates = dashboard.chart("fates")
+    _free, unstable, endemic = (each.prevalence / 1e6 for each in found.equilibria)
+    assert fates["Just below"][0] < unstable < fates["Just above"][0]
+    assert fates["Just below"][-1] < 0.01 * unstable
+    assert fates["Just above"][-1] == pytest.approx(endemic, rel=0.02)
+
+
+def test_a_lever_is_set_for_one_region(dashboard):
+    project, in_north = tbdash.open_study("four-patches"), f"{PACE}[North]"
+    dashboard.open("four-patches", "scenarios").select("view.region", "North")
+    dashboard.fill(in_north, "5")
+    north, everywhere = (tbdash.scenario(project.edit({path: 5})) for path in (in_north, PACE))
+    assert 0 < north.averted["deaths"] < 0.9 * everywhere.averted["deaths"]
+    assert_shows(dashboard, north, "This plan", "untreated")
+
+    dashboard.select("view.region", "West")
+    assert dashboard.value(f"{PACE}[West]") == ""
+    assert_shows(dashboard, north, "This plan", "untreated")
+
+
+def test_the_observer_tracks_and_says_when_it_diverges(dashboard):
+    project = tbdash.open_study("centre-observer")
+    dashboard.open("centre-observer", "fit")
+    tracked = tbdash.observe(project).tracked
+    assert dashboard.chart("tracking")["Observer"] == pytest.approx(tracked, rel=1e-5)
+
+    assert tbdash.observe(project.edit({"fit.gains.alpha": 100})).diverged
+    dashboard.fill("fit.gains.alpha", "100")
+    expect(dashboard.page.locator("#card-tracking")).to_contain_text("Try lower gains")
+    expect(dashboard.page.locator("#card-free-run")).to_have_count(0)
+
+    dashboard.press("reset:fit")
+    assert dashboard.chart("tracking")["Observer"] == pytest.approx(tracked, rel=1e-5)
