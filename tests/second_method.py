@@ -1,7 +1,8 @@
-"""The six-compartment model written out term by term for SciPy. It shares no code with the package."""
+"""The models written out term by term for SciPy. They share no code with the package."""
 
 import numpy as np
 from scipy.integrate import solve_ivp
+from scipy.optimize import brentq
 
 COMPARTMENTS = "SEIJLR"
 OUTPUTS = ("population", "prevalence", "untreated", "incidence", "notifications", "deaths")
@@ -78,3 +79,60 @@ def r0(x):
 def assert_close(found, expected, rtol=1e-6):
     for name, values in found.items():
         np.testing.assert_allclose(values, expected[name], rtol=rtol, err_msg=name)
+
+
+def integrate(slope, first, time):
+    found = solve_ivp(slope, (time[0], time[-1]), first, "LSODA", time, rtol=1e-11, atol=1e-9)
+    assert found.success, found.message
+    return found.y
+
+
+def seir_slope(y, x):
+    s, e, i, r = y
+    force = x["beta"] * i / (s + e + i + r)
+    activated = (1 - x["r1"]) * (x["k"] + x["sigma"] * force) * e
+    treated = x["alpha"] * (1 - x["theta"]) * i
+    return [
+        x["Lambda"] - (force + x["mu"]) * s,
+        (1 - x["p"]) * force * s + x["theta"] * i - activated - x["mu"] * e,
+        x["p"] * force * s + activated + x["gamma"] * r - treated - (x["theta"] + x["d"] + x["mu"]) * i,
+        treated - (x["gamma"] + x["mu"]) * r,
+    ]
+
+
+def seir_endemic(x):
+    """S, E, I and R of each endemic state. At a given force of infection they are linear: scan for the right one."""
+
+    def state(force):
+        a, treated, mu = (1 - x["r1"]) * (x["k"] + x["sigma"] * force), x["alpha"] * (1 - x["theta"]), x["mu"]
+        leaving = [
+            [force + mu, 0, 0, 0],
+            [-(1 - x["p"]) * force, a + mu, -x["theta"], 0],
+            [-x["p"] * force, -a, treated + x["theta"] + x["d"] + mu, -x["gamma"]],
+            [0, 0, -treated, x["gamma"] + mu],
+        ]
+        return np.linalg.solve(leaving, [x["Lambda"], 0, 0, 0])
+
+    def excess(force):
+        return x["beta"] * state(force)[2] / state(force).sum() / force - 1
+
+    forces = np.geomspace(1e-9, x["beta"], 4000)
+    changes = np.flatnonzero(np.diff(np.sign([excess(force) for force in forces])))
+    return [state(brentq(excess, *forces[index : index + 2], xtol=1e-18)) for index in changes]
+
+
+def patches_slope(y, x, migration):
+    """`y` has a row for each of S, E, I, J and R, and a column for each region."""
+    s, e, i, j, r = y = np.reshape(y, (5, -1))
+    x = {name: np.asarray(value) for name, value in x.items()}
+    infected = (x["beta_I"] * i / y.sum(axis=0) + x["beta_J"] * j) * s
+    activated, healed = (1 - x["alpha"]) * x["k"] * e, x["rho"] * (1 - x["theta"]) * j
+    at_home = [
+        x["psi"] - infected,
+        (1 - x["p_I"] - x["p_J"]) * infected + healed - activated,
+        x["p_I"] * infected + x["h"] * activated + x["theta"] * j + x["gamma"] * r - (x["r"] + x["d_I"]) * i,
+        x["p_J"] * infected + (1 - x["h"]) * activated - healed - (x["theta"] + x["d_J"]) * j,
+        x["r"] * i - x["gamma"] * r,
+    ]
+    mobile = np.array([s, e, x["eta"] * i, x["eta"] * j, r])
+    return (at_home - x["mu"] * y + mobile @ np.transpose(migration) - mobile * np.sum(migration, axis=0)).ravel()

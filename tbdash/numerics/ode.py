@@ -20,7 +20,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tbdash.locale import _
-from tbdash.numerics import native
+from tbdash.numerics import native, relay
 from tbdash.numerics.arrays import Array
 from tbdash.service import settings
 from tbdash.service.errors import SolverError
@@ -34,7 +34,7 @@ CVODES = {
     "bdf": {"nonlinear_solver_iteration": "newton", "max_num_steps": 50_000},
 }
 CVODES_RTOL = 1e-11
-LARGEST_COMPILED = 150_000  # operations; beyond this the compiler takes longer than it saves
+LARGEST_COMPILED = 5_000  # operations; beyond this the compiler is slow, so it gets only the stepper
 
 Stepper = Callable[..., int]
 
@@ -138,18 +138,21 @@ def _compile(f: ca.Function) -> Stepper | None:
     slope = ca.densify(f(t, y, p, w))
     f_y, f_p = ca.jacobian(slope, y), ca.jacobian(slope, p)
     linearise = ca.Function("linearise", inputs, [slope, f_y, f_p], {"cse": True})
-    if linearise.n_instructions() > LARGEST_COMPILED:
-        return None
-    code = ca.CodeGenerator("system", {"force_canonical": True})
-    code.add(ca.Function("slope", inputs, [slope], {"cse": True}))
-    code.add(linearise)
-    source = f"{code.dump()}\n#define N {y.numel()}\n#define NY {f_y.nnz()}\n#define NP {f_p.nnz()}\n"
-    library = native.load(source + Path(__file__).with_name("stepper.c").read_text())
+    plain = ca.Function("slope", inputs, [slope], {"cse": True})
+    if relayed := linearise.n_instructions() > LARGEST_COMPILED:
+        equations = relay.source(plain)
+    else:
+        code = ca.CodeGenerator("system", {"force_canonical": True})
+        code.add(plain)
+        code.add(linearise)
+        equations = code.dump()
+    sizes = f"#define N {y.numel()}\n#define NY {f_y.nnz()}\n#define NP {f_p.nnz()}\n"
+    library = native.load(sizes + equations + Path(__file__).with_name("stepper.c").read_text())
     if library is None:
         return None
     count, array, number = ctypes.c_longlong, ctypes.c_void_p, ctypes.c_double
     library.integrate.argtypes = [count, array, array, count, array, count, array, array, number, number, count, array]
-    return library.integrate
+    return relay.stepper(library, plain, linearise) if relayed else library.integrate
 
 
 @lru_cache(maxsize=16)
