@@ -17,6 +17,7 @@ from tbdash.service import progress
 from tbdash.service.cache import cached
 
 REACH = 1000.0  # a parameter is followed up to this many times its value
+SEEDS = 7  # values, from end to end, at which an endemic state is sought
 NUDGE = 0.2  # off an unstable state, as a share of its people with TB
 PATH_YEARS = (50, 100, 200, 500, 1000, 2000, 5000)
 
@@ -82,7 +83,8 @@ def _equilibria(epidemic: Epidemic, vary: str) -> Equilibria:
         endemic = spread.endemic_here(spread.branches([spread.most / 2, 1])) if spread.here else []
 
     family = Family(epidemic, [vary], REACH)
-    factors = np.geomspace(2e-3, 0.9, 4) * family.most if family.here else family.most * np.array([1e-6, 1e-3, 0.5])
+    lowest = 2e-3 * min(family.most, 1) if family.here else 1e-6 * family.most
+    factors = np.geomspace(0.9 * family.most, lowest, SEEDS)
     with progress.stage(0.4, 1):
         branches = family.branches(factors.tolist(), endemic)
         followed = [_branch(family, branch) for branch in branches]

@@ -22,6 +22,7 @@ from tbdash.tables.series import Series
 POINTS_A_PERIOD = 6
 FEWEST_POINTS = 4
 WORST_TRACKING = 0.5  # a typical error beyond which the observer has lost the data
+SETTLED = 0.01  # the most that an estimate may still move in the last quarter of the run
 SEED = 0
 USUAL_GAIN = 0.01
 
@@ -83,7 +84,9 @@ def _observe(epidemic: Epidemic, series: Series, settings: FitSettings) -> Track
         y, parameters = observer_of(model).follow(spline, time, start, gains)
     except SolverError:
         y, parameters = np.array([[spline(time[0]), 0, 0]]), start[None]
-    sound = np.logical_and.accumulate((parameters > 0).all(axis=1, where=gains > 0) & (y[:, 0] > 0))
+    # On its way to the right value an estimate can swing through zero, so one that then settles is sound.
+    positive = (parameters > 0) | (gains == 0) | _settled(parameters)
+    sound = np.logical_and.accumulate(positive.all(axis=1) & (y[:, 0] > 0))
     y, parameters = y[sound], parameters[sound]
 
     at_data = y[::POINTS_A_PERIOD, 0]
@@ -104,6 +107,10 @@ def _observe(epidemic: Epidemic, series: Series, settings: FitSettings) -> Track
         hidden=hidden,
         error=error,
     )
+
+
+def _settled(parameters: Array) -> Array:
+    return np.asarray(np.ptp(parameters[len(parameters) * 3 // 4 :], axis=0) < SETTLED * parameters[-1])
 
 
 @lru_cache(maxsize=4)

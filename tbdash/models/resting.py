@@ -64,8 +64,11 @@ class Family:
         found: list[list[Point]] = []
         for state, factor in [*((state, self.here) for state in known), *((None, factor) for factor in factors)]:
             with contextlib.suppress(Lost, SolverError):
+                level = np.arcsinh(factor / FACTOR_UNIT)
+                others = [other for branch in found for other in self.curve.crossings(branch, level)]
+                if state is None and any(self.is_stable(*self.unpack(other)) for other in others):
+                    continue  # settling is the dear part, and a state to settle in is known
                 z = self._pack(self._settle(factor) if state is None else state, factor)
-                others = (other for branch in found for other in self.curve.crossings(branch, z[-1]))
                 if self._is_endemic(z) and not any(np.abs(other - z).max() < 0.05 for other in others):
                     found.append(self.curve.through(z))
         return found

@@ -31,6 +31,13 @@ class Point:
     fold: bool = False
 
 
+def _passes(before: Point, after: Point, other: Point) -> bool:
+    """Whether the step between two neighbours goes through another point, in that point's direction."""
+    length = np.linalg.norm(after.z - before.z)
+    detour = np.linalg.norm(other.z - before.z) + np.linalg.norm(after.z - other.z) - length
+    return bool(detour < 0.02 * length and other.tangent @ before.tangent > STRAIGHT)
+
+
 @dataclass(frozen=True)
 class Curve:
     linearise: Callable[[Array], tuple[Array, Array]]
@@ -38,10 +45,13 @@ class Curve:
     inside: Callable[[Array], bool]
 
     def through(self, guess: Array) -> list[Point]:
-        """The piece of the curve near `guess`, in both directions until it leaves, with its folds among the points."""
+        """The piece of the curve near `guess`, in both directions until it leaves or closes, with its folds."""
         start = self._correct(guess, np.eye(len(guess))[-1])
+        forwards = self._follow(start)
+        if len(forwards) > 1 and forwards[-1] is start:
+            return forwards
         backwards = self._follow(Point(start.z, -start.tangent))
-        return [Point(each.z, -each.tangent, each.fold) for each in backwards[:0:-1]] + self._follow(start)
+        return [Point(each.z, -each.tangent, each.fold) for each in backwards[:0:-1]] + forwards
 
     def crossings(self, points: list[Point], parameter: float) -> list[Array]:
         """Where the piece has this value of the parameter."""
@@ -61,6 +71,8 @@ class Curve:
                 point = self._correct(last.z + step * last.tangent / rate, last.tangent)
                 if point.tangent @ last.tangent < STRAIGHT:
                     raise Lost
+                if last is not start and _passes(last, point, start):
+                    point = start
                 if point.tangent[-1] * last.tangent[-1] < 0:
                     fold = self._where(last, point, lambda point: point.tangent[-1])
                     points.append(Point(fold.z, fold.tangent, fold=True))
@@ -68,6 +80,8 @@ class Curve:
                 step /= 2
                 continue
             points.append(point)
+            if point is start:
+                break
             step = min(1.5 * step, LONGEST_STEP)
         return points
 

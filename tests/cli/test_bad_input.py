@@ -74,3 +74,28 @@ def test_wrong_usage_exits_2(run, line, named):
     result = run(line)
     assert (result.exit_code, result.stdout) == (2, "")
     assert named in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("simulate four-patches --set theta[Nort]=0.4", "Did you mean North?"),
+        ("simulate four-patches --set migration[North>South]=0.1", "South"),
+        ("simulate four-patches --set migration[North>West]=-0.1", "from North to West must be 0 or more"),
+        ("simulate four-patches --set initial.J=900", "initial.J[North]"),
+        ("simulate cameroon-seir --set beta[North]=1", "this study has none"),
+        ("fit four-patches --estimate k[Mars]", "Mars"),
+        ("scenario four-patches --ramp theta[Mars]=5", "Mars"),
+        ("control four-patches --weight theta[Mars]=5", "Mars"),
+        ("fit cameroon-seasonal --harmonics 10", "at least 21 points"),
+        ("fit cameroon-seasonal --harmonics 0", "between 1 and"),
+        ("fit four-patches --harmonics 2", "harmonics"),
+        ("fit cameroon-2015 --method observer", "does not offer the observer"),
+        ("fit centre-observer --method observer --gain beta=-1", "0 or more"),
+        ("fit centre-observer --method observer --gain zeta=1", "zeta"),
+        ("equilibria cameroon-seir --vary betta", "Did you mean beta?"),
+        ("equilibria four-patches --vary theta[Mars]", "Mars"),
+    ],
+)
+def test_bad_input_to_the_other_models(run, line, words):
+    assert words in refusal(run(line))

@@ -157,3 +157,41 @@ def test_a_process_ends_with_its_status_and_one_message(line, status):
     result = in_a_process(line)
     assert result.returncode == status
     assert len(result.stderr.splitlines()) == 1
+
+
+def test_equilibria(run_json, reference):
+    result, expected = run_json("equilibria cameroon-seir --set beta=2 --vary beta"), reference["cameroon-seir"]
+    assert result["r0"] == pytest.approx(expected["r0"] * 2 / 0.6)
+    assert [each["stable"] for each in result["equilibria"]] == [True, False, True]
+    infectious = [0, *(each["I"] for each in expected["endemic_at_beta_2"])]
+    assert [each["states"]["I"] for each in result["equilibria"]] == pytest.approx(infectious)
+    (fold,) = result["folds"]
+    assert {"beta": fold["value"], "r0": fold["r0"]} == pytest.approx(expected["fold"])
+
+
+def test_an_observer_that_diverges_exits_3_and_suggests_lower_gains(run, run_json):
+    line = "fit centre-observer --method observer --set beta=2.04 --set alpha=0.0024 --gain alpha=1000"
+    assert run_json(line, status=3)["converged"] is False
+    assert "lower gains" in run(line).stderr
+
+
+def test_a_control_that_does_not_converge_exits_3_with_its_best_result(run_json, monkeypatch):
+    monkeypatch.setattr("tbdash.numerics.sweep.MOST_SWEEPS", 1)
+    # No other test poses this problem, so none shares its cached result.
+    result = run_json("control cameroon-2015 --weight theta=4321 --weight p=8765", status=3)
+    assert result["converged"] is False
+    assert result["objective"] < result["objective_no_effort"]
+
+
+@pytest.mark.parametrize("command", ["simulate", "equilibria"])
+@pytest.mark.parametrize("value", ["beta3=1e11", "mu=1e-18"])
+def test_extreme_values_give_a_result_or_one_message(run, command, value):
+    result = run(f"{command} cameroon-2015 --set {value}")
+    assert (result.exit_code, len(result.stderr.splitlines())) in {(0, 0), (3, 1)}
+
+
+def test_a_stiff_run_without_a_compiler_is_quiet(tmp_path):
+    line = "simulate centre-observer --set beta=2.04 --set alpha=0.0024 --until 2008 --json"
+    result = in_a_process(line, TBDASH_COMPILE="0", TBDASH_CACHE_DIR=str(tmp_path))
+    assert (result.returncode, result.stderr) == (0, "")
+    assert json.loads(result.stdout)["states"]["I"][-1] == pytest.approx(9823, abs=0.5)

@@ -1,0 +1,30 @@
+import pytest
+
+from tbdash import open_study, study_names
+
+# Each command, with keys that its JSON must have.
+COMMANDS = {
+    "simulate": "time states outputs parameters r0",
+    "fit": "converged iterations sum_of_squares estimates standard_errors held series",
+    "sensitivity": "column_norm subcondition identifiable",
+    "scenario --reduce 0.05": "time baseline scenario half_time reduction averted",
+    "control": "converged objective objective_no_effort time effort baseline scenario averted",
+    "equilibria": "r0 equilibria folds",
+}
+NEED_DATA = {"fit"}
+
+
+@pytest.mark.parametrize("study", study_names())
+@pytest.mark.parametrize("command", COMMANDS)
+def test_every_command_on_every_study(run, run_json, command, study):
+    line = f"{command} {study}"
+    if command in NEED_DATA and not open_study(study).data.series:
+        result = run(line)
+        assert (result.exit_code, result.stdout) == (2, "")
+        assert "no data" in result.stderr
+        return
+    assert run_json(line).keys() >= set(COMMANDS[command].split())
+    for language in ("en", "fr"):
+        result = run(f"{line} --lang {language}")
+        assert (result.exit_code, result.stderr) == (0, "")
+        assert result.stdout
