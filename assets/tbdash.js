@@ -50,11 +50,46 @@
     }
   }).observe(document.body, { subtree: true, childList: true, attributeFilter: ["aria-selected"] });
 
+  // While capturing, since React puts a menu back to its old value before the event bubbles this far.
+  document.addEventListener(
+    "change",
+    ({ target }) => target.matches("select[id]") && dash_clientside.set_props(JSON.parse(target.id), { value: target.value }),
+    true,
+  );
+
+  const plain = (words) => words.normalize("NFKD").replace(/\p{Mark}/gu, "").replace(/[^\p{Letter}]+/gu, " ").toLowerCase();
+
+  function linkTo([study, name]) {
+    const query = new URLSearchParams(location.search);
+    query.set("study", study);
+    const link = Object.assign(document.createElement("a"), { href: `?${query}`, textContent: name });
+    link.onclick = (event) => {
+      event.preventDefault();
+      dash_clientside.set_props("address", { search: `?${query}` });
+    };
+    return link;
+  }
+
+  document.addEventListener("input", ({ target }) => {
+    if (!target.closest(".countries")) return;
+    const matches = document.getElementById("matches");
+    const typed = plain(target.value).trim();
+    const place = ([study, name, others]) => ` ${plain(`${name} ${others} ${study.slice(4)}`)}`.indexOf(` ${typed}`);
+    const found = JSON.parse(matches.dataset.countries).filter((country) => place(country) >= 0);
+    found.sort((a, b) => place(a) - place(b) || a[1].localeCompare(b[1]));
+    matches.replaceChildren(...(!typed ? [] : found.length ? found.map(linkTo) : [matches.dataset.none]));
+  });
+
   function closeMenus(except) {
     for (const menu of document.querySelectorAll(".picker[open]")) {
       if (menu !== except) menu.open = false;
     }
   }
-  document.addEventListener("click", ({ target }) => closeMenus(target.closest("a") ? null : target.closest(".picker")));
-  document.addEventListener("keydown", ({ key }) => key === "Escape" && closeMenus());
+  document.addEventListener("click", ({ target }) => {
+    closeMenus(target.closest("a, [id*=action]") ? null : target.closest(".picker"));
+  });
+  document.addEventListener("keydown", ({ key, target }) => {
+    if (key === "Escape") closeMenus();
+    if (key === "Enter" && target.matches(".countries input")) document.querySelector("#matches a")?.click();
+  });
 })();

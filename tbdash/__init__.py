@@ -1,5 +1,7 @@
 """Fit tuberculosis models to a country's data, and plan with them. What this module exports is the public interface."""
 
+from tbdash.analysis.backtest import backtest
+from tbdash.analysis.calibration import calibrate
 from tbdash.analysis.control import control
 from tbdash.analysis.equilibria import equilibria
 from tbdash.analysis.fit import fit
@@ -9,6 +11,7 @@ from tbdash.analysis.opening import open_study
 from tbdash.analysis.scenario import reach, scenario
 from tbdash.analysis.sensitivity import sensitivity
 from tbdash.analysis.simulation import simulate
+from tbdash.analysis.verdict import verdict
 from tbdash.project.project import Project
 from tbdash.project.studies import study_names
 from tbdash.service.errors import InputError, SolverError, TbdashError
@@ -18,6 +21,8 @@ __all__ = [
     "Project",
     "SolverError",
     "TbdashError",
+    "backtest",
+    "calibrate",
     "control",
     "equilibria",
     "fit",
@@ -29,4 +34,5 @@ __all__ = [
     "sensitivity",
     "simulate",
     "study_names",
+    "verdict",
 ]

@@ -9,6 +9,7 @@ import pytest
 def private_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("TBDASH_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("TBDASH_DATA_DIR", str(tmp_path_factory.mktemp("data")))
         yield
 
 

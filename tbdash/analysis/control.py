@@ -7,6 +7,7 @@ import numpy as np
 from tbdash.analysis.projection import POINTS_A_YEAR, Projection, compare
 from tbdash.locale import _
 from tbdash.models.epidemic import Epidemic
+from tbdash.models.inputs import inputs
 from tbdash.models.run import Run, instants, values_at
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.control import ControlProblem
@@ -20,6 +21,7 @@ from tbdash.service.errors import InputError
 
 SOLVERS = {"sweep": sweep, "direct": transcribe}
 SCALES = np.linspace(0, 2, 21)
+MOST_TRANSCRIBED = 50  # compartments, over all regions
 AGREEMENT = 1e-3
 
 
@@ -54,7 +56,7 @@ def control(project: Project) -> Control:
 
 
 def cross_check(project: Project) -> CrossCheck:
-    """The same problem by both methods."""
+    """The same problem by both methods, where its size allows."""
     return _cross_check(project.epidemic, project.control)
 
 
@@ -75,11 +77,15 @@ def failure_advice() -> str:
     )
 
 
+def _methods(epidemic: Epidemic) -> list[str]:
+    return list(CONTROL_METHODS) if epidemic.equations.plant.core <= MOST_TRANSCRIBED else ["sweep"]
+
+
 @cached
 def _cross_check(epidemic: Epidemic, settings: ControlSettings) -> CrossCheck:
-    results = {}
-    for index, method in enumerate(CONTROL_METHODS):
-        with progress.stage(index / len(CONTROL_METHODS), (index + 1) / len(CONTROL_METHODS)):
+    results, methods = {}, list(dict.fromkeys([settings.method, *_methods(epidemic)]))
+    for index, method in enumerate(methods):
+        with progress.stage(index / len(methods), (index + 1) / len(methods)):
             results[method] = _control(epidemic, settings.model_copy(update={"method": method}))
     return CrossCheck(results)
 
@@ -88,6 +94,8 @@ def _cross_check(epidemic: Epidemic, settings: ControlSettings) -> CrossCheck:
 def _control(epidemic: Epidemic, settings: ControlSettings) -> Control:
     if not settings.weights:
         raise InputError(_("Give at least one lever a weight: a lever without one is not used."))
+    if settings.method not in _methods(epidemic):
+        raise InputError(_("Direct transcription would need too much memory for this many regions. Use the sweep."))
     problem = _problem(epidemic, settings)
     optimum = SOLVERS[settings.method](problem)
     equations, idle = epidemic.equations, problem.no_effort()
@@ -113,5 +121,5 @@ def _problem(epidemic: Epidemic, settings: ControlSettings) -> ControlProblem:
     burden = np.zeros(len(equations.states))
     burden[equations.states[settings.minimise]] = settings.burden_weight
     price = equations.efforts.spread(settings.weights)
-    p, v = values_at(epidemic, settings.start), epidemic.inputs(time)
+    p, v = values_at(epidemic, settings.start), inputs(epidemic, time)
     return ControlProblem(equations.plant, time, p, v, burden, list(price), np.array(list(price.values())))

@@ -6,29 +6,33 @@ from scipy.special import stdtrit
 from tbdash.analysis.match import match
 from tbdash.analysis.observation import Observation
 from tbdash.analysis.observer import divergence_advice, observe
+from tbdash.analysis.priors import centres, priors
 from tbdash.locale import _
 from tbdash.models.epidemic import Epidemic
 from tbdash.numerics import least_squares
 from tbdash.numerics.least_squares import covariance, residual_variance
-from tbdash.project.parts import Data, Fit, FitSettings
+from tbdash.project.data import Z_95, Data
+from tbdash.project.parts import Fit, FitSettings
 from tbdash.project.project import Project
 from tbdash.service.cache import cached
 from tbdash.service.errors import InputError
 
 SOLVERS = {"gauss-newton": least_squares.solve, "staged": least_squares.solve_in_stages}
+WITH_PRIORS = 1e-10  # the precision: a prior determines what the data do not, so nothing is held
 WIDEST_INTERVAL = np.log(1e6)  # a factor beyond which an interval says nothing
 
 
 def fit(project: Project) -> Fit:
     """From the project's current values. `project.with_fit` takes the result in."""
-    if not project.data.series:
+    if not project.targets.series:
         raise InputError(no_data_advice())
     if project.fit.method == "observer":
         return _by_observer(project)
     require_unknowns(project)
     if not any(map(project.epidemic.value, project.epidemic.unknowns(project.fit.estimate))):
         raise InputError(_("A value of 0 cannot be estimated. Give the parameter a small positive start first."))
-    return _fit(project.epidemic, project.data, project.fit)
+    known = centres(project.epidemic, project.data, project.fit) if project.has_priors else {}
+    return _fit(project.epidemic, project.targets, project.fit, known)
 
 
 def require_unknowns(project: Project) -> None:
@@ -50,22 +54,27 @@ def failure_advice(project: Project) -> str:
 
 
 @cached
-def _fit(epidemic: Epidemic, data: Data, settings: FitSettings) -> Fit:
+def _fit(epidemic: Epidemic, data: Data, settings: FitSettings, prior_centres: dict[str, float]) -> Fit:
     # A value of zero has no logarithm, and is held.
     start = {name: epidemic.value(name) for name in epidemic.unknowns(settings.estimate)}
     observation = Observation(epidemic, data, [name for name, value in start.items() if value])
     first = observation.residuals(observation.start)[0]
-    found = SOLVERS[settings.method](observation.problem(), np.log(observation.start), settings.precision)
+    problem, precision = observation.problem(), settings.precision
+    if settings.spreads:
+        problem = priors(epidemic, prior_centres, settings.spreads, observation.names).joined(problem)
+        precision = WITH_PRIORS
+    found = SOLVERS[settings.method](problem, np.log(observation.start), precision)
+    misfit = found.residuals[: len(first)]
 
     free = [column for column in range(len(found.x)) if column not in found.held]
     names = [observation.names[column] for column in free]
     estimates = {
         name: min(float(np.exp(x)), epidemic.largest(name)) for name, x in zip(names, found.x[free], strict=True)
     }
-    # The data come with no errors of their own, so the residuals must tell their variance.
-    variance = residual_variance(found.residuals, len(free))
+    # Where the data come with no errors of their own, the residuals must tell their variance.
+    variance = 1.0 if data.noise else residual_variance(misfit, len(free))
     spread = dict(zip(names, np.sqrt(np.diag(covariance(found.jacobian[:, free], variance))).tolist(), strict=True))
-    quantile = stdtrit(max(len(first) - len(free), 1), 0.975)
+    quantile = Z_95 if data.noise else stdtrit(max(len(first) - len(free), 1), 0.975)
     return Fit(
         converged=found.converged and bool(free),
         used_fallback=found.used_fallback,
@@ -76,7 +85,7 @@ def _fit(epidemic: Epidemic, data: Data, settings: FitSettings) -> Fit:
         held=tuple(name for name in start if name not in estimates),
         at_bound=tuple(observation.names[column] for column in found.at_bound),
         start_sum_of_squares=first @ first,
-        sum_of_squares=found.sum_of_squares,
+        sum_of_squares=misfit @ misfit if np.isfinite(found.sum_of_squares) else first @ first,
         log=found.log,
     )
 

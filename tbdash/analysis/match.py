@@ -1,6 +1,6 @@
 """How well the current values match the data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import reduce
 
 import numpy as np
@@ -9,9 +9,12 @@ from tbdash.analysis.observation import Observation
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.names import split
 from tbdash.numerics.arrays import Array
-from tbdash.project.parts import Data
+from tbdash.project.data import Data
 from tbdash.project.project import Project
 from tbdash.service.cache import cached
+from tbdash.tables.series import Series
+
+ORDER = ("notifications", "incidence", "deaths", "prevalence", "untreated", "population")
 
 
 @dataclass(frozen=True)
@@ -20,10 +23,22 @@ class Compared:
     per_year: int
     observed: Array
     fitted: Array
+    low: Array = field(default_factory=lambda: np.empty(0))
+    high: Array = field(default_factory=lambda: np.empty(0))
+    """The data's intervals, if they have any. An end that is unknown is the datum itself."""
+
+    @property
+    def inside(self) -> float | None:
+        """The share of the model's values that lie in the intervals, give or take half a person."""
+        return (
+            float(np.mean(np.abs(np.clip(self.fitted, self.low, self.high) - self.fitted) <= 0.5))
+            if self.low.size
+            else None
+        )
 
     @property
     def errors(self) -> Array:
-        return self.fitted / self.observed - 1
+        return (self.fitted - self.observed) / np.maximum(self.observed, 1)
 
     @property
     def rms(self) -> float:
@@ -56,11 +71,12 @@ class Match:
         groups: dict[str, list[Compared]] = {}
         for name, each in self.series.items():
             groups.setdefault(split(name)[0], []).append(each)
-        return groups
+        return {output: groups[output] for output in ORDER if output in groups}
 
 
 def match(project: Project) -> Match:
-    return _match(project.epidemic, project.data) if project.data.series else Match({}, 0.0)
+    targets = project.targets
+    return _match(project.epidemic, targets) if targets.series else Match({}, 0.0)
 
 
 @cached
@@ -68,7 +84,14 @@ def _match(epidemic: Epidemic, data: Data) -> Match:
     observation = Observation(epidemic, data)
     fitted, rows = observation.predict(observation.start)[0], observation.rows
     series = {
-        each.name: Compared(np.array(each.time), each.per_year, np.array(each.value), fitted[rows[each.name]])
+        each.name: Compared(
+            np.array(each.time), each.per_year, np.array(each.value), fitted[rows[each.name]], *_interval(each)
+        )
         for each in data.series
     }
-    return Match(series, sum(float(each.errors @ each.errors) for each in series.values()))
+    return Match(series, float(np.sum(((fitted - observation.observed) * observation.weight) ** 2)))
+
+
+def _interval(series: Series) -> list[Array]:
+    ends = [np.array(each, dtype=float) for each in (series.low, series.high) if each]
+    return [np.where(np.isnan(each), series.value, each) for each in ends]

@@ -6,11 +6,12 @@ import numpy as np
 
 from tbdash.models.declaration import FLOWS, OUTPUTS, evaluate
 from tbdash.models.epidemic import Epidemic
+from tbdash.models.inputs import breaks, inputs
 from tbdash.models.names import in_region, split
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.least_squares import Problem
 from tbdash.numerics.ode import Directions
-from tbdash.project.parts import Data
+from tbdash.project.data import Data
 from tbdash.service.errors import SolverError
 from tbdash.tables.series import Series
 
@@ -40,14 +41,16 @@ class Observation:
     def __init__(self, epidemic: Epidemic, data: Data, names: Sequence[str] = ()) -> None:
         self.epidemic, self.names = epidemic, epidemic.unknowns(names)
         self.observed = np.concatenate([series.value for series in data.series])
+        self.deviation = np.concatenate([data.deviation(series) for series in data.series])
+        self.weight = np.concatenate([data.emphasis(series) for series in data.series]) / self.deviation
         ends = np.cumsum([len(series.value) for series in data.series])
         self.rows = {each.name: slice(end - len(each.value), end) for each, end in zip(data.series, ends, strict=True)}
         self.readings = [Reading(series, data) for series in data.series]
         first = [epidemic.start * TICKS, epidemic.start * TICKS + TICKS]
         ticks = np.concatenate([first, *(reading.ticks.ravel() for reading in self.readings)])
-        self._grid = np.union1d(ticks, TICKS * epidemic.breaks(epidemic.start, ticks.max() / TICKS))
+        self._grid = np.union1d(ticks, TICKS * breaks(epidemic, epidemic.start, ticks.max() / TICKS))
         self._equations, self._p, self._time = epidemic.equations, epidemic.vector(), self._grid / TICKS
-        self._inputs = np.hstack([self._equations.plant.no_effort(self._time), epidemic.inputs(self._time)])
+        self._inputs = np.hstack([self._equations.plant.no_effort(self._time), inputs(epidemic, self._time)])
         self._column = np.full(len(self._p), -1)
         for column, name in enumerate(self.names):
             self._column[self._equations.values[name]] = column
@@ -61,9 +64,9 @@ class Observation:
         return self._read(path.y, path.slope), self._read(path.dy, path.dslope)
 
     def residuals(self, values: Array, derivatives: bool = False) -> tuple[Array, Array]:
-        """Relative to the data, with their Jacobian."""
+        """Weighted, with their Jacobian."""
         predicted, jacobian = self.predict(values, derivatives)
-        return predicted / self.observed - 1, jacobian / self.observed[:, None]
+        return (predicted - self.observed) * self.weight, jacobian * self.weight[:, None]
 
     def problem(self) -> Problem:
         upper = np.log([self.epidemic.largest(name) for name in self.names])

@@ -1,25 +1,42 @@
 """Opening a study: what its file leaves to be computed."""
 
+from datetime import date
+from functools import lru_cache
+
 import numpy as np
 
-from tbdash.analysis.fit import failure_advice, fit
+from tbdash.analysis.calibration import calibrate
 from tbdash.analysis.observation import simulated_data
 from tbdash.models.names import split
+from tbdash.project.data import Data
+from tbdash.project.parts import About
 from tbdash.project.project import Project
-from tbdash.project.studies import Synthetic, study
+from tbdash.project.studies import Synthetic, new_project, study, study_names
 from tbdash.service.cache import cached
-from tbdash.service.errors import SolverError
 
 
 def open_study(name: str) -> Project:
+    return _shipped(name, date.today().year) if name in study_names() else calibrate(study(name).project)
+
+
+def original_of(project: Project) -> Project:
+    """The project as its study opens, or as the recipe makes it from its data."""
+    if project.about is None:
+        return open_study(project.study)
+    whole = project.data.model_copy(update={"first": None, "last": None, "left_out": (), "noise": {}})
+    return _from_recipe(project.study, project.about, whole.model_dump_json(), date.today().year)
+
+
+@lru_cache(maxsize=32)
+def _from_recipe(name: str, about: About, data: str, this_year: int) -> Project:
+    return calibrate(new_project(name, about, Data.model_validate_json(data)))
+
+
+@lru_cache(maxsize=32)
+def _shipped(name: str, this_year: int) -> Project:
     found = study(name)
     project = _with_simulated_data(found.project, found.synthetic) if found.synthetic else found.project
-    if not found.refit:
-        return project
-    result = fit(project)
-    if not result.converged:
-        raise SolverError(failure_advice(project))
-    return project.with_fit(result)
+    return calibrate(project) if found.refit else project
 
 
 @cached

@@ -9,7 +9,7 @@ from tbdash.analysis.observation import Observation, simulated_data
 from tbdash.models.epidemic import Epidemic
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.subcondition import subconditions
-from tbdash.project.parts import Data
+from tbdash.project.data import Data
 from tbdash.project.project import Project
 from tbdash.service.cache import cached
 
@@ -38,7 +38,9 @@ def sensitivity(project: Project) -> Sensitivity:
     """For a study without data: what yearly notifications could tell."""
     require_unknowns(project)
     epidemic = project.epidemic
-    data = project.data if project.data.series else simulated_data(epidemic, ["notifications"], project.scenario.by)
+    data = (
+        project.targets if project.targets.series else simulated_data(epidemic, ["notifications"], project.scenario.by)
+    )
     return _sensitivity(epidemic, data, epidemic.unknowns(project.fit.estimate), project.fit.precision)
 
 

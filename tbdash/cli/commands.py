@@ -1,10 +1,12 @@
 """Each command: its options in, and its JSON keys or its summary out."""
 
 from dataclasses import asdict
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option, Typer
 
+from tbdash.analysis import backtest as backtests
 from tbdash.analysis import control as controls
 from tbdash.analysis import fit as fits
 from tbdash.analysis import scenario as scenarios
@@ -29,10 +31,12 @@ from tbdash.cli.options import (
     project_of,
     year,
 )
-from tbdash.cli.terminal import NOT_SOLVED, command, fail, print_json, print_table, working
+from tbdash.cli.terminal import NOT_SOLVED, command, fail, print_json, print_result, print_table, working
 from tbdash.locale import _
 from tbdash.project.studies import study as find_study
 from tbdash.project.studies import study_names
+from tbdash.service.values import read_year
+from tbdash.tables import who_store
 
 app = Typer(
     help="Fit tuberculosis models to a country's data, and plan with them.",
@@ -80,7 +84,7 @@ def simulate(
         project = project_of(study, values)
         result = run_simulation(project, year(until, "--until"))
         if as_json:
-            print_json(**vars(result))
+            print_result(project, **vars(result))
         else:
             summaries.simulation(project, result)
 
@@ -120,8 +124,11 @@ def fit(
             result = fits.fit(project)
         compared = match(project.edit({f"values.{name}": value for name, value in result.estimates.items()}))
         if as_json:
-            series = {name: vars(each) for name, each in compared.with_totals.items()}
-            print_json(**result.model_dump(), iterations=len(result.log), series=series)
+            series = {
+                name: {key: getattr(each, key) for key in ("time", "observed", "fitted")}
+                for name, each in compared.with_totals.items()
+            }
+            print_result(project.with_fit(result), **result.model_dump(), iterations=len(result.log), series=series)
         else:
             summaries.fit(project, result, compared)
         if not result.converged:
@@ -143,8 +150,11 @@ def sensitivity(
         project = project_of(study, values, settings)
         result = find_sensitivity(project)
         if as_json:
-            print_json(
-                column_norm=result.column_norm, subcondition=result.subcondition, identifiable=result.identifiable
+            print_result(
+                project,
+                column_norm=result.column_norm,
+                subcondition=result.subcondition,
+                identifiable=result.identifiable,
             )
         else:
             summaries.sensitivity(project, result)
@@ -183,7 +193,7 @@ def scenario(
         result = scenarios.scenario(project)
         if as_json:
             keys = ("time", "baseline", "scenario", "effort", "half_time", "reduction", "averted")
-            print_json(**{key: getattr(result, key) for key in keys})
+            print_result(project, **{key: getattr(result, key) for key in keys})
         else:
             summaries.scenario(project, result)
         if pace and not pace.reached:
@@ -220,8 +230,9 @@ def control(
             result = controls.control(project)
         if as_json:
             keys = ("converged", "iterations", "objective", "objective_no_effort", "objective_full_effort")
-            print_json(
-                **{key: getattr(result, key) for key in (*keys, "time", "effort", "baseline", "scenario", "averted")}
+            print_result(
+                project,
+                **{key: getattr(result, key) for key in (*keys, "time", "effort", "baseline", "scenario", "averted")},
             )
         else:
             summaries.control(project, result)
@@ -244,6 +255,44 @@ def equilibria(
             result = find_equilibria(project, vary)
         if as_json:
             keys = ("r0", "r0_alone", "equilibria", "vary", "folds", "threshold", "elimination", "branches")
-            print_json(**{key: asdict(result)[key] for key in keys})
+            print_result(project, **{key: asdict(result)[key] for key in keys})
         else:
             summaries.equilibria(project, result)
+
+
+@app.command()
+def backtest(
+    study: Study,
+    origin: Annotated[str, Option(metavar="YEAR", help="The last calendar year whose data the forecast may use.")],
+    years: Annotated[int, Option(help="How far to forecast.")] = backtests.USUAL_YEARS,
+    values: Values = None,
+    lang: Language = "en",
+    as_json: AsJson = False,
+) -> None:
+    """Calibrate up to a year, forecast the notifications, and compare with repeating the last value."""
+    with command(lang):
+        project = project_of(study, values)
+        with working():
+            result = backtests.backtest(project, read_year(origin, "--origin"), years)
+        if as_json:
+            keys = ("origin", "time", "observed", "forecast", "naive", "mape", "naive_mape")
+            print_result(project, **{key: getattr(result, key) for key in keys})
+        else:
+            summaries.backtest(project, result)
+
+
+@app.command()
+def update(
+    folder: Annotated[Path | None, Option("--from", metavar="FOLDER", help="Read WHO's files here instead.")] = None,
+    lang: Language = "en",
+    as_json: AsJson = False,
+) -> None:
+    """Fetch and store WHO's data, so that who:KEN and the like can be opened."""
+    with command(lang):
+        with working():
+            stored = who_store.update(folder)
+        if as_json:
+            print_json(countries=len(stored.by_code), latest_year=stored.latest_year)
+        else:
+            message = _("WHO's data to {year} are stored, for {count} countries. Open one as who:KEN, by its ISO code.")
+            print(message.format(year=stored.latest_year, count=len(stored.by_code)))

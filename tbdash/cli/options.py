@@ -8,6 +8,7 @@ from typer import Argument, Option
 from tbdash.analysis.opening import open_study
 from tbdash.locale import _
 from tbdash.project.project import Project
+from tbdash.project.studies import plan_end
 from tbdash.service.errors import InputError
 from tbdash.service.values import read_number, read_year
 
@@ -28,9 +29,13 @@ End = Annotated[str | None, Option(metavar="YEAR", help="End on 1 January of thi
 
 def project_of(study: str, values: list[str] | None, settings: dict[str, Any] | None = None) -> Project:
     """A setting that is None was not given, and keeps the study's value."""
-    changes = {f"values.{name}": value for name, value in (pairs(values, "--set") or {}).items()}
+    changes: dict[str, Any] = {f"values.{name}": value for name, value in (pairs(values, "--set") or {}).items()}
     changes |= {path: value for path, value in (settings or {}).items() if value is not None}
-    return open_study(study).edit(changes)
+    project = open_study(study)
+    for start, end in (("scenario.start", "scenario.by"), ("control.start", "control.until")):
+        if project.has_priors and start in changes:
+            changes.setdefault(end, plan_end(changes[start]))
+    return project.edit(changes)
 
 
 def pairs(texts: list[str] | None, option: str) -> dict[str, float] | None:

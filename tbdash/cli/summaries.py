@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tbdash.analysis.backtest import Backtest
 from tbdash.analysis.control import Control
 from tbdash.analysis.equilibria import Equilibria
 from tbdash.analysis.match import Match
@@ -10,13 +11,14 @@ from tbdash.analysis.sensitivity import Sensitivity
 from tbdash.analysis.simulation import Simulation
 from tbdash.cli.terminal import print_table
 from tbdash.figures import sentences
+from tbdash.figures import verdict as verdicts
 from tbdash.figures.equilibria import sentence as equilibria_sentence
 from tbdash.locale import _, count, number, percent
 from tbdash.models.names import lever_label, quantity_label, region_label, value_label
 from tbdash.numerics.arrays import Array
 from tbdash.project.parts import Fit
 from tbdash.project.project import Project
-from tbdash.project.studies import study
+from tbdash.tables.series import period_name
 
 MOST_ROWS = 8
 
@@ -44,6 +46,7 @@ def fit(project: Project, result: Fit, compared: Match) -> None:
         words=2,
     )
     print(sentences.fit_course(result))
+    _caution(project.with_fit(result))
 
 
 def sensitivity(project: Project, result: Sensitivity) -> None:
@@ -118,6 +121,15 @@ def equilibria(project: Project, result: Equilibria) -> None:
         print(_("{region} alone has R0 = {r0}.", region=region_label(region), r0=number(r0)))
 
 
+def backtest(project: Project, result: Backtest) -> None:
+    print(verdicts.backtest_sentence(result), verdicts.hindsight(project))
+    columns = zip(result.time, result.observed, result.forecast, result.naive, strict=True)
+    print_table(
+        [_("Period"), _("Notified cases"), _("Forecast"), _("Last value")],
+        [[period_name(time, result.per_year), *(count(each, 5) for each in values)] for time, *values in columns],
+    )
+
+
 def _years(time: Array) -> list[tuple[int, str]]:
     """The place and name of a few whole years, with the first and the last."""
     whole = np.flatnonzero(time % 1 == 0)
@@ -127,5 +139,5 @@ def _years(time: Array) -> list[tuple[int, str]]:
 
 
 def _caution(project: Project) -> None:
-    if caution := str(study(project.study).caution):
+    if caution := verdicts.cautions(project):
         print(caution)

@@ -44,7 +44,8 @@ def _model_and_data(name: str, current: Match, original: Match | None) -> list[L
         each.series.get(name) or each.with_totals.get(name) if each else None for each in (current, original)
     )
     assert now
-    lines = [Line(_("Model"), now.time, now.fitted), Line(_("Data"), now.time, now.observed, theme.INK, "points")]
+    band = (now.low, now.high) if now.low.size else None
+    lines = [Line(_("Data"), now.time, now.observed, theme.INK, "points", band), Line(_("Model"), now.time, now.fitted)]
     return [Line(_("Study's values"), before.time, before.fitted, theme.BASELINE, "dash"), *lines] if before else lines
 
 

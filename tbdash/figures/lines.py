@@ -26,6 +26,12 @@ class Line:
     colour: str = theme.ACCENT
     style: str = "solid"
     """`points`, `joined` points, or one of Plotly's dashes."""
+    band: tuple[Array, Array] | None = None
+    """Drawn as bars for points, and as an area for a line."""
+
+    @property
+    def extremes(self) -> Array:
+        return np.concatenate([self.values, *(self.band or ())])
 
 
 @dataclass(frozen=True)
@@ -64,7 +70,7 @@ def line_chart(
     if elapsed:
         layout["xaxis"] = theme.axis(_("years"), showgrid=False, zeroline=False)
         traces = [trace | {"x": theme.rounded(line.time)} for trace, line in zip(traces, lines, strict=True)]
-    return {"data": traces, "layout": layout}
+    return {"data": [*_areas(lines, scale, unit), *traces], "layout": layout}
 
 
 def small_multiples(panels: Sequence[Panel], per_year: int = 1, same_scale: bool = False, key: bool = False) -> Figure:
@@ -96,9 +102,11 @@ def small_multiples(panels: Sequence[Panel], per_year: int = 1, same_scale: bool
         layout["annotations"].append(
             theme.note("", theme.INK, xanchor="left", yanchor="bottom", **where) | {"text": words}
         )
-        for line in panel.lines:
-            trace: dict[str, Any] = _trace(line, scale, panel.unit) | {"xaxis": x, "yaxis": y}
-            data.append(trace | {"meta": trace["meta"] | {"panel": panel.title}})
+        for trace in [
+            *_areas(panel.lines, scale, panel.unit),
+            *(_trace(line, scale, panel.unit) for line in panel.lines),
+        ]:
+            data.append(trace | {"xaxis": x, "yaxis": y, "meta": trace["meta"] | {"panel": panel.title}})
     if key:
         first = {trace["name"]: trace for trace in reversed(data)}
         data = [trace | {"showlegend": first[trace["name"]] is trace} for trace in data]
@@ -113,7 +121,7 @@ def _trace(line: Line, scale: float, unit: str) -> dict[str, Any]:
     mode = {"points": "markers", "joined": "lines+markers"}.get(line.style, "lines")
     largest = np.abs(line.values).max() * scale
     decimals = min(max(2 - math.floor(math.log10(largest)), 0), 6) if largest else 0
-    return {
+    trace = {
         "type": "scatter",
         "mode": mode,
         "name": theme.text(line.label),
@@ -130,11 +138,29 @@ def _trace(line: Line, scale: float, unit: str) -> dict[str, Any]:
         "hovertemplate": f"%{{y:,.{decimals}f}}{_percent_sign() if unit.startswith(PERCENT) else ''}",
         "meta": {"unit": _scaled_unit(unit, scale)},
     }
+    if line.band and line.style == "points":
+        below, above = (theme.rounded(np.abs(end - line.values) * scale) for end in line.band)
+        trace["error_y"] = {"array": above, "arrayminus": below, "color": theme.PALE, "thickness": 1.2, "width": 0}
+    return trace
+
+
+def _areas(lines: Sequence[Line], scale: float, unit: str) -> list[dict[str, Any]]:
+    traces = []
+    for line in lines:
+        if line.band and line.style != "points":
+            names = _("{line}, low", line=line.label), _("{line}, high", line=line.label)
+            low, high = (
+                _trace(Line(name, line.time, end), scale, unit)
+                | {"line": {"width": 0}, "hoverinfo": "skip", "hovertemplate": None}
+                for name, end in zip(names, line.band, strict=True)
+            )
+            traces += [low, high | {"fill": "tonexty", "fillcolor": theme.pale(line.colour)}]
+    return traces
 
 
 def _value_axis(lines: Sequence[Line], unit: str, top: float = 0) -> tuple[float, dict[str, Any]]:
     """The factor by which values are drawn, and their axis. A unit that starts with % takes shares."""
-    low, high = min(0, *(line.values.min() for line in lines)), max(top, *(line.values.max() for line in lines))
+    low, high = min(0, *(line.extremes.min() for line in lines)), max(top, *(line.extremes.max() for line in lines))
     scale = 100 if unit.startswith(PERCENT) else 1e-6 if high >= 1e6 else 1
     margin = 0.05 * (high - low) or 1 / scale
     extent = [float((low - margin if low else 0) * scale), float((high + margin) * scale)]

@@ -5,6 +5,7 @@ from itertools import product
 import numpy as np
 
 from tbdash.analysis.control import SCALES, Control
+from tbdash.analysis.milestones import PER_PEOPLE, Milestones
 from tbdash.analysis.projection import POINTS_A_YEAR, Projection
 from tbdash.analysis.simulation import Simulation
 from tbdash.figures import theme
@@ -12,7 +13,7 @@ from tbdash.figures.fit import series_unit
 from tbdash.figures.lines import HEIGHT, Line, Panel, line_chart, small_multiples
 from tbdash.figures.theme import Figure
 from tbdash.locale import _
-from tbdash.models.declaration import Model
+from tbdash.models.declaration import FLOWS, Model
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.names import in_region, lever_label, quantity_label, region_label, split, value_label
 from tbdash.numerics.arrays import Array
@@ -21,20 +22,38 @@ MOST_POINTS = 130
 
 
 def outcome(
-    name: str, history: Simulation | None, plans: dict[str, Projection], projected_from: float | None
+    name: str, history: Simulation | None, plans: dict[str, Projection], projected_from: float | None, as_rate: bool
 ) -> Figure:
     """The baseline from the study's start, and each plan by its label; the first plan is the main one."""
+
+    def values(outputs: dict[str, Array]) -> Array:
+        return outputs[name] * (PER_PEOPLE / outputs[in_region("population", split(name)[1])] if as_rate else 1)
+
     main = next(iter(plans.values()))
-    time, baseline = main.time, main.baseline[name]
+    time, baseline = main.time, values(main.baseline)
     if history:
-        time, baseline = np.append(history.time[:-1], time), np.append(history.outputs[name][:-1], baseline)
+        time, baseline = np.append(history.time[:-1], time), np.append(values(history.outputs)[:-1], baseline)
     lines = [_line(_("Baseline"), time, baseline, theme.BASELINE)]
     for (label, plan), colour, style in zip(
         plans.items(), (theme.ACCENT, theme.SECOND), ("solid", "dash"), strict=False
     ):
         if plan.effort:
-            lines.append(_line(label, plan.time, plan.scenario[name], colour, style))
-    return line_chart(lines, series_unit(name), POINTS_A_YEAR, projected_from)
+            lines.append(_line(label, plan.time, values(plan.scenario), colour, style))
+    return line_chart(lines, _rate_unit(name) if as_rate else series_unit(name), POINTS_A_YEAR, projected_from)
+
+
+def _rate_unit(name: str) -> str:
+    return _("per 100,000 people a year") if split(name)[0] in FLOWS else _("per 100,000 people")
+
+
+def end_tb(name: str, found: Milestones, plan: Projection, projected_from: float | None) -> Figure:
+    lines = [Line(_("Baseline"), found.year, found.baseline, theme.BASELINE)]
+    if plan.effort:
+        changed = found.year >= plan.time[0] - 1
+        lines.append(Line(_("This plan"), found.year[changed], found.scenario[changed]))
+    goals = found.baseline[0] * (1 - np.array(list(found.cuts.values())))
+    lines.append(Line(_("End TB"), np.array(list(found.cuts), dtype=float), goals, theme.SECOND, "points"))
+    return line_chart(lines, _rate_unit(name) if name == "incidence" else series_unit(name), 1, projected_from)
 
 
 def efforts(epidemic: Epidemic, plan: Projection) -> Figure:

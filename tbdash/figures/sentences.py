@@ -1,34 +1,40 @@
 """The sentences that answer each question, the same on the screen and in the terminal."""
 
 from tbdash.analysis.match import Match
-from tbdash.analysis.opening import open_study
+from tbdash.analysis.opening import original_of
 from tbdash.analysis.projection import Projection
 from tbdash.analysis.scenario import Scenario
 from tbdash.analysis.sensitivity import Sensitivity
 from tbdash.analysis.simulation import Simulation
+from tbdash.analysis.verdict import POOR_SHARE_INSIDE, verdict
 from tbdash.locale import _, count, listing, number, percent
 from tbdash.models.names import in_region, lever_label, quantity_label, split, value_label
 from tbdash.project.parts import Fit
 from tbdash.project.project import Project
 
-CLOSE, ROUGH = 0.05, 0.2  # typical errors up to which a match is called close, and rough
+CLOSE = 0.05  # the typical error up to which a match is called close
 MOST_NAMED = 4
 
 
 def match(project: Project, result: Match) -> str:
-    name, worst = max(result.series.items(), key=lambda item: item[1].rms)
-    if project.epidemic.estimable == open_study(project.study).epidemic.estimable:
+    name, worst = max(result.series.items(), key=lambda item: (item[1].inside is None, item[1].rms))
+    if project.has_priors and project.fitted and project.fitted.converged:
+        model = _("The calibrated model")
+    elif project.epidemic.estimable == original_of(project).epidemic.estimable:
         model = _("With the study's values, the model")
     elif project.fitted and project.fitted.converged:
         model = _("The refitted model")
     else:
         model = _("With your values, the model")
-    if worst.rms <= CLOSE:
-        message = _("{model} follows the data closely: it is typically {error} off for {series}.")
-    elif worst.rms <= ROUGH:
-        message = _("{model} follows the data roughly: it is typically {error} off for {series}.")
-    else:
+    if "poor" in verdict(project).concerns:
         message = _("{model} matches the data poorly: it is typically {error} off for {series}.")
+        name, worst = max(
+            result.series.items(), key=lambda item: item[1].rms * ((item[1].inside or 0) < POOR_SHARE_INSIDE)
+        )
+    elif worst.rms <= CLOSE:
+        message = _("{model} follows the data closely: it is typically {error} off for {series}.")
+    else:
+        message = _("{model} follows the data roughly: it is typically {error} off for {series}.")
     series = mid_sentence(quantity_label(project.epidemic.declaration, name))
     return message.format(model=model, error=percent(worst.rms, 3), series=series)
 

@@ -84,3 +84,7 @@ def text(words: str, wrap: int = 0) -> str:
 
 def rounded(values: Any) -> list[float]:
     return [float(f"{value:.6g}") for value in values]
+
+
+def pale(colour: str) -> str:
+    return f"rgba({','.join(map(str, bytes.fromhex(colour[1:])))},0.16)"

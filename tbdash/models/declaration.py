@@ -1,6 +1,6 @@
 """The terms in which a model is declared. Its equations, derivatives, R0 and adjoints all follow from these.
 
-A formula is Python arithmetic over the model's compartments, parameters and definitions, and N, the population.
+A formula is Python arithmetic over the model's compartments, parameters and definitions, `max`, and N, the population.
 """
 
 from dataclasses import dataclass, field
@@ -67,11 +67,19 @@ class Lever:
     label: str
     meaning: str
     ceiling: str
-    """A formula, which may also use `max`."""
+    """A formula of the parameters."""
     lowers: bool = False
     moves: str = ""
     into: str = ""
     """A parameter that gains what the other loses."""
+
+
+@dataclass(frozen=True)
+class Trend:
+    """A factor on some parameters that drifts over the years."""
+
+    label: str
+    parameters: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -100,6 +108,9 @@ class Model:
     shares: list[str] = field(default_factory=list)
     """Sums of parameters that may not exceed 1."""
     observer: ObserverForm | None = None
+    trends: dict[str, Trend] = field(default_factory=dict)
+    follows_population: bool = False
+    """Its formulas may then name P, the population in the data, and G, the yearly growth of P in people."""
 
     @property
     def outputs(self) -> list[str]:

@@ -1,6 +1,6 @@
 """A model together with its numbers."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Self
 
 import numpy as np
@@ -9,10 +9,11 @@ from pydantic import model_validator
 from tbdash.locale import _, number
 from tbdash.models.catalogue import MODELS
 from tbdash.models.declaration import SHARE, Model, evaluate
-from tbdash.models.equations import DEFAULT_CEILING, Equations, Shape, equations_of
-from tbdash.models.names import CEILING, INITIAL, declared, in_region, split, value_label
+from tbdash.models.equations import DEFAULT_CEILING, Equations, Shape, equations_of, knot_names
+from tbdash.models.names import CEILING, INITIAL, TREND, declared, group_of, in_region, split, value_label
 from tbdash.models.regions import MIGRATION, Regions
 from tbdash.models.seasons import Seasons
+from tbdash.models.trends import Drift, Population
 from tbdash.numerics.arrays import Array
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value, require_known
@@ -27,6 +28,9 @@ class Epidemic(Value):
     """Parameters, initial states and any ceilings that differ from the model's: each shared, or by region."""
     regions: Regions | None = None
     seasons: Seasons | None = None
+    population: tuple[Population, ...] = ()
+    """Of each region, for a model that follows it."""
+    drift: Drift | None = None
 
     @property
     def declaration(self) -> Model:
@@ -37,14 +41,26 @@ class Epidemic(Value):
         return self.regions.names if self.regions else ("",)
 
     @property
+    def knots(self) -> tuple[int, ...]:
+        return self.drift.knots if self.drift else ()
+
+    @property
     def equations(self) -> Equations:
         seasons = (self.seasons.parameters, self.seasons.harmonics) if self.seasons else ((), 0)
-        return equations_of(self.declaration, Shape(self.places, bool(self.regions and self.regions.linked), *seasons))
+        return equations_of(
+            self.declaration, Shape(self.places, bool(self.regions and self.regions.linked), *seasons, self.knots)
+        )
 
     @property
     def needed(self) -> list[str]:
-        """The plain names of the parameters and initial states."""
-        return [*self.declaration.parameters, *(INITIAL + name for name in self.declaration.compartments)]
+        """The plain names of the parameters, initial states and knots."""
+        model = self.declaration
+        return [*model.parameters, *(INITIAL + name for name in model.compartments), *knot_names(model, self.knots)]
+
+    @property
+    def groups(self) -> list[str]:
+        """The same, with one name for each trend."""
+        return list(dict.fromkeys(map(group_of, self.needed)))
 
     @property
     def estimable(self) -> dict[str, float]:
@@ -64,15 +80,21 @@ class Epidemic(Value):
         return self.values[name if name in self.values else split(name)[0]]
 
     def unknowns(self, names: Iterable[str]) -> list[str]:
-        """The names, with one for each region in the place of a plain name that is not one shared value."""
-        names = list(names)
+        """The names, with each knot for a trend, and each region for a plain name that is not one shared value."""
+        knots = knot_names(self.declaration, self.knots)
+        names = [
+            each
+            for name in names
+            for each in [in_region(knot, split(name)[1]) for knot in knots if group_of(knot) == split(name)[0]]
+            or [name]
+        ]
         apart = {split(name)[0] for name in [*names, *self.values] if split(name)[1]}
         spread = ([in_region(name, each) for each in self.places] if name in apart else [name] for name in names)
         return list(dict.fromkeys(name for group in spread for name in group))
 
-    def require_name(self, name: str, known: Iterable[str], field: str) -> None:
+    def require_name(self, name: str, known: Collection[str], field: str) -> None:
         base, region = split(name)
-        require_known(base, list(known), field)
+        require_known(base, known, field)
         if region and not self.regions:
             raise InputError(_("{field}: “{name}” names a region, and this study has none.", field=field, name=name))
         if region:
@@ -103,7 +125,8 @@ class Epidemic(Value):
 
     def alone(self, region: str) -> Self:
         """One region, as if there were no others."""
-        return self.model_copy(update={"values": self.local_values(region), "regions": None})
+        population = self.population[self.places.index(region) :][:1]
+        return self.model_copy(update={"values": self.local_values(region), "regions": None, "population": population})
 
     def vector(self) -> Array:
         """The values in the order of the equations."""
@@ -115,22 +138,15 @@ class Epidemic(Value):
             p[layout[name]] = value
         return p
 
-    def inputs(self, time: Array) -> Array:
-        """The equations' inputs, with a row for each interval. None of those may pass one of the `breaks`."""
-        middles = (time[:-1] + time[1:]) / 2
-        blocks = [np.tile(self._migration(), (len(middles), 1))]
-        return np.hstack([*blocks, self.seasons.inputs(middles)] if self.seasons else blocks)
+    def trend_factors(self, trend: str, region: str) -> list[float]:
+        """At each knot but the last."""
+        return [self.value(in_region(f"{TREND}{trend}.{year}", region)) for year in self.knots[:-1]]
 
-    def frozen_inputs(self) -> Array:
-        """With the seasons averaged out."""
-        return np.append(self._migration(), np.zeros(self.equations.inputs["seasons"]))
-
-    def breaks(self, first: float, last: float) -> Array:
-        """The times in between at which the inputs may jump."""
-        return np.arange(np.ceil(first), last) if self.seasons else np.empty(0)
-
-    def _migration(self) -> Array:
-        return np.ravel(self.regions.migration) if self.regions and self.regions.linked else np.empty(0)
+    def trend_rates(self) -> dict[str, float]:
+        """With which each trend, in each region, sets out after the fitted years."""
+        drift, places = self.drift, self.places
+        pairs = [(trend, region) for trend in self.declaration.trends for region in places] if drift else []
+        return {in_region(*pair): drift.rate(pair[0], self.trend_factors(*pair)) for pair in pairs if drift}
 
     def local_values(self, region: str) -> dict[str, float]:
         """The values that hold in one region, by their plain names."""
@@ -152,7 +168,7 @@ class Epidemic(Value):
     def _check(self) -> Self:
         require_known(self.model, MODELS, _("Model"))
         model, needed = self.declaration, self.needed
-        allowed = needed + [CEILING + lever for lever in model.levers]
+        allowed = dict.fromkeys(needed + [CEILING + lever for lever in model.levers])
         for name, value in self.values.items():
             self.require_name(name, allowed, _("Parameter"))
             self._check_range(name, value)
@@ -166,6 +182,10 @@ class Epidemic(Value):
             if missing := [in_region(name, region) for name in needed if name not in values]:
                 raise InputError(_("These need a value: {names}.", names=", ".join(missing)))
             self._check_together(values, region)
+        if len(self.population) != len(self.places) * model.follows_population or (self.drift and not model.trends):
+            raise InputError(_("The population and the trends do not fit this model and its regions."))
+        for name in [*self.drift.carried, *self.drift.surprise] if self.drift else ():
+            require_known(name, model.trends, _("Trend"))
         for name in self.seasons.parameters if self.seasons else ():
             require_known(name, model.parameters, _("Parameter"))
         return self

@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeVar
 import casadi as ca
 
 from tbdash.models.declaration import Model, evaluate
-from tbdash.models.names import CEILING, INITIAL, in_region, split
+from tbdash.models.names import CEILING, INITIAL, TREND, in_region, split
 from tbdash.numerics.plant import Plant
 
 DEFAULT_CEILING = -1.0  # in the place of a ceiling that the user has not set
@@ -27,6 +27,11 @@ class Shape(NamedTuple):
     linked: bool = False
     seasonal: tuple[str, ...] = ()
     harmonics: int = 0
+    knots: tuple[int, ...] = ()
+
+
+def knot_names(model: Model, knots: tuple[int, ...]) -> list[str]:
+    return [f"{TREND}{trend}.{year}" for trend in model.trends for year in knots[:-1]]
 
 
 class Layout:
@@ -58,11 +63,20 @@ class Equations:
         states = [*model.compartments, *model.outputs]
         ceilings = [CEILING + lever for lever in model.levers]
         self.states = Layout(regions, states)
-        self.values = Layout(regions, [INITIAL + name for name in states], list(model.parameters), ceilings)
+        self.values = Layout(
+            regions,
+            [INITIAL + name for name in states],
+            list(model.parameters),
+            ceilings,
+            knot_names(model, shape.knots),
+        )
         self.efforts = Layout(regions, list(model.levers))
         self.inputs = {
             "migration": len(regions) ** 2 if shape.linked else 0,
             "seasons": 2 + 2 * shape.harmonics if shape.harmonics else 0,
+            "population": 2 * len(regions) * model.follows_population,
+            "weights": 2 * len(shape.knots[:-1]),
+            "remainders": 2 * len(regions) * len(model.trends) * bool(shape.knots),
         }
 
         self._t = ca.SX.sym("t")
@@ -95,10 +109,17 @@ class Equations:
         """The new infections, and all other changes."""
 
     def _names(self, region: int, season: ca.SX) -> dict[str, ca.SX]:
-        """What the formulas of one region can name, with efforts and seasons applied to its parameters."""
+        """What the formulas of one region can name, with trends, efforts and seasons applied to its parameters."""
         model, p = self.model, self._p
         at_rest = {name: p[self.values[name][region]] for name in model.parameters}
-        names = dict(at_rest)
+        for index, (name, trend) in enumerate(model.trends.items() if self.shape.knots else ()):
+            factor = self._curve("remainders", index * len(self.shape.regions) + region)
+            for knot, year in enumerate(self.shape.knots[:-1]):
+                factor += p[self.values[f"{TREND}{name}.{year}"][region]] * self._curve("weights", knot)
+            at_rest |= {parameter: at_rest[parameter] * factor for parameter in trend.parameters}
+        names = {**at_rest, "max": ca.fmax}
+        if model.follows_population:
+            names |= {"P": self._curve("population", region), "G": self._v["population"][2 * region + 1]}
         for name, lever in model.levers.items():
             moved, chosen = model.moved_by(name), p[self.values[CEILING + name][region]]
             ceiling = ca.if_else(chosen < 0, evaluate(lever.ceiling, {**at_rest, "max": ca.fmax}), chosen)
@@ -113,6 +134,9 @@ class Equations:
         for name, formula in model.definitions.items():
             names[name] = evaluate(formula, names)
         return names
+
+    def _curve(self, block: str, index: int) -> ca.SX:
+        return self._v[block][2 * index] + self._v[block][2 * index + 1] * self._t
 
     def _season(self) -> ca.SX:
         if not self.shape.harmonics:

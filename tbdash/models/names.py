@@ -1,11 +1,12 @@
-"""How things are named: `theta`, `initial.J`, `ceiling.r1`, and `theta[North]` for one region."""
+"""How things are named: `theta`, `initial.J`, `ceiling.r1`, `trend.risk.2013`, and `theta[North]` for one region."""
 
 import re
+from functools import lru_cache
 
 from tbdash.locale import N_, _
-from tbdash.models.declaration import OUTPUTS, PEOPLE, Model, Parameter
+from tbdash.models.declaration import FACTOR, OUTPUTS, PEOPLE, Model, Parameter
 
-INITIAL, CEILING = "initial.", "ceiling."
+INITIAL, CEILING, TREND = "initial.", "ceiling.", "trend."
 
 _GREEK = dict(
     zip(
@@ -22,10 +23,22 @@ def in_region(name: str, region: str) -> str:
     return f"{name}[{region}]" if region else name
 
 
+@lru_cache(maxsize=4096)
 def split(name: str) -> tuple[str, str]:
     """The name without its region, and the region."""
     base, bracket, rest = name.partition("[")
     return (base, rest[:-1]) if bracket and len(rest) > 1 and rest.endswith("]") else (name, "")
+
+
+@lru_cache(maxsize=4096)
+def group_of(name: str) -> str:
+    """The plain name; for a knot, that of its whole trend: `trend.detection`."""
+    base = split(name)[0]
+    return ".".join(base.split(".")[:2]) if base.startswith(TREND) else base
+
+
+def knot_of(name: str) -> int:
+    return int(split(name)[0].rpartition(".")[2])
 
 
 def stem_and_index(name: str) -> tuple[str, str]:
@@ -38,6 +51,8 @@ def symbol(name: str) -> str:
     base, region = split(name)
     if base.startswith(INITIAL):
         return _with_region(f"{base.removeprefix(INITIAL)}₀", region)
+    if base.startswith(TREND):
+        return _with_region(base.removeprefix(TREND)[0].upper() + "·" + base[-2:], region)
     stem, index = stem_and_index(base)
     return _with_region(stem + index.translate(_LOWERED), region)
 
@@ -47,6 +62,8 @@ def declared(model: Model, name: str) -> Parameter:
     base = split(name)[0]
     if base.startswith(INITIAL):
         return Parameter(model.compartments[base.removeprefix(INITIAL)].label, PEOPLE)
+    if base.startswith(TREND):
+        return Parameter(model.trends[base.split(".")[1]].label, FACTOR, positive=True)
     if base.startswith(CEILING):
         return model.parameters[model.moved_by(base.removeprefix(CEILING))]
     return model.parameters[base]
@@ -60,6 +77,10 @@ def value_label(model: Model, name: str) -> str:
         words = _("{lever}: ceiling of {symbol}", lever=lever_label(model, lever), symbol=symbol(model.moved_by(lever)))
         return _with_region(words, region)
     words = _(declared(model, base).label)
+    if base == group_of(base) and base.startswith(TREND):
+        return _with_region(_("{trend}: trend", trend=words), region)
+    if base.startswith(TREND):
+        return _with_region(_("{trend} in {year}, against today", trend=words, year=knot_of(base)), region)
     if base.startswith(INITIAL):
         words = _("{compartment} at the start", compartment=words)
     return _with_region(f"{words} ({symbol(base)})", region)

@@ -7,6 +7,7 @@ import numpy as np
 from tbdash.models.declaration import OUTPUTS
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.equations import Equations
+from tbdash.models.inputs import breaks, inputs
 from tbdash.models.names import split
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.ode import Trajectory
@@ -41,9 +42,9 @@ class Run:
 
 def run(epidemic: Epidemic, time: Array, p: Array | None = None, effort: Array | None = None) -> Run:
     """From the study's start, or from the values `p` of `values_at`. `effort` holds the plant's inputs."""
-    equations, grid = epidemic.equations, np.union1d(time, epidemic.breaks(time[0], time[-1]))
+    equations, grid = epidemic.equations, np.union1d(time, breaks(epidemic, time[0], time[-1]))
     effort = equations.plant.no_effort(time) if effort is None else effort
-    w = np.hstack([effort[np.searchsorted(time, grid[:-1], side="right") - 1], epidemic.inputs(grid)])
+    w = np.hstack([effort[np.searchsorted(time, grid[:-1], side="right") - 1], inputs(epidemic, grid)])
     path = equations.plant.system.solve(grid, epidemic.vector() if p is None else p, w)
     return Run(equations, time, path.at(np.searchsorted(grid, time)))
 

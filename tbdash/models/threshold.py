@@ -9,6 +9,7 @@ import numpy as np
 from tbdash.locale import _
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.equations import Equations
+from tbdash.models.inputs import frozen_inputs
 from tbdash.numerics.arrays import Array
 from tbdash.service.errors import SolverError
 
@@ -17,7 +18,7 @@ class Frozen:
     """An epidemic's equations with no effort and nothing that varies in time, for any vector p of its values."""
 
     def __init__(self, epidemic: Epidemic) -> None:
-        self.equations, self.inputs = epidemic.equations, epidemic.frozen_inputs()
+        self.equations, self.inputs = epidemic.equations, frozen_inputs(epidemic)
         self.infected, self.healthy = (_places(self.equations, infected) for infected in (True, False))
 
     def linearise(self, state: Array, p: Array, direction: Array | float = 0) -> tuple[Array, Array, Array]:

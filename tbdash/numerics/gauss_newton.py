@@ -41,7 +41,7 @@ from tbdash.service import progress
 Mask = NDArray[np.bool_]
 Method = Literal["gauss-newton", "trust-region"]
 
-TOLERANCE = 1e-8  # A correction this short is the last.
+TOLERANCE = 1e-8
 NOISE = 1e-6  # The most relative noise that residuals may carry.
 REACH = 1.0  # The longest first step: a factor of e, for logarithms.
 LEAST_DAMPING = 1e-3
@@ -62,6 +62,8 @@ class Problem:
     lower: Array
     upper: Array
     relative: bool = False
+    tolerance: float = TOLERANCE
+    """A correction this short is the last."""
 
 
 @dataclass(frozen=True)
@@ -159,7 +161,7 @@ def iterate(search: Search, point: Point, free: Mask) -> tuple[Point, bool]:
             break
         search.record("gauss-newton", point, step.end, step.damping, correction.rank)
         point, last = step.end, step
-        if correction.length <= TOLERANCE:
+        if correction.length <= search.problem.tolerance:
             return point, True
         best, idle = (point, 0) if point.sum_of_squares < best.sum_of_squares else (best, idle + 1)
         if idle >= PATIENCE and not _within_noise(step.origin, correction):

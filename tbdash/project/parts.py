@@ -4,11 +4,10 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from tbdash.locale import N_, _, number
+from tbdash.locale import N_, _, language, number
 from tbdash.numerics.least_squares import Iteration
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value, require_known
-from tbdash.tables.series import Series
 
 FIT_METHODS = {
     "gauss-newton": N_("All at once (Gauss-Newton)"),
@@ -18,16 +17,29 @@ FIT_METHODS = {
 CONTROL_METHODS = {"sweep": N_("Pontryagin's sweep"), "direct": N_("Direct transcription")}
 
 
-class Data(Value):
-    series: tuple[Series, ...] = ()
-    read_at_start: dict[str, str] = Field(default_factory=dict)
-    """Series to compare with this compartment or stock at the start of each period, as some papers do."""
+class Text(Value):
+    en: str = ""
+    fr: str = ""
+
+    def __str__(self) -> str:
+        return getattr(self, language()) or self.en
+
+
+class About(Value):
+    """What a project says of itself, when it is no shipped study."""
+
+    title: Text
+    source: Text
 
 
 class FitSettings(Value):
     estimate: tuple[str, ...]
     precision: float = 0.01
     method: str = "gauss-newton"
+    spreads: dict[str, float] = Field(default_factory=dict)
+    """Of the priors, as standard deviations of logarithms. Empty: the fit has no priors."""
+    centres: dict[str, float] = Field(default_factory=dict)
+    """Of the priors that the data are not to suggest."""
     gains: dict[str, float] = Field(default_factory=dict)
     """The observer's, each as a multiple of its parameter's value. A parameter without one stays."""
     added_noise: float = 0
@@ -40,6 +52,10 @@ class FitSettings(Value):
         for field, value in {**gains, _("The added noise"): self.added_noise}.items():
             if value < 0:
                 raise InputError(_("{field} must be 0 or more, not {value}.", field=field, value=number(value, 6)))
+        for name, spread in self.spreads.items():
+            if not 1e-3 <= spread <= 10:
+                message = _("The prior's spread for {name} must lie between 0.001 and 10, not {value}.")
+                raise InputError(message.format(name=name, value=number(spread, 6)))
         if not 0 < self.precision < 1:
             message = _("The precision ε must lie above 0 and below 1, such as 0.01, not {value}.")
             raise InputError(message.format(value=number(self.precision, 6)))

@@ -8,7 +8,8 @@ from pydantic import model_validator
 from tbdash.locale import _, number
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.names import lever_label
-from tbdash.project.parts import ControlSettings, Data, Fit, FitSettings, ScenarioSettings
+from tbdash.project.data import Data
+from tbdash.project.parts import About, ControlSettings, Fit, FitSettings, ScenarioSettings
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value, require_known
 
@@ -19,6 +20,7 @@ SECTIONS = ("epidemic", "data", "fit", "scenario", "control")
 
 class Project(Value):
     study: str
+    about: About | None = None
     epidemic: Epidemic
     data: Data = Data()
     fit: FitSettings
@@ -26,6 +28,15 @@ class Project(Value):
     """The latest fit, until a value is changed by hand."""
     scenario: ScenarioSettings
     control: ControlSettings
+
+    @property
+    def has_priors(self) -> bool:
+        return bool(self.fit.spreads)
+
+    @property
+    def targets(self) -> Data:
+        """The data that the model is compared with."""
+        return self.data.in_use(self.epidemic.start)
 
     def edit(self, changes: Mapping[str, Any]) -> Self:
         """A copy with these changes, each under its path: `values.p2`, `scenario.start`, `control.weights.theta`.
@@ -48,7 +59,7 @@ class Project(Value):
     def _fitted_on(self) -> tuple[Any, ...]:
         """What the latest fit no longer describes, once it is changed."""
         epidemic = self.epidemic
-        return epidemic.estimable, epidemic.regions, epidemic.seasons, self.data
+        return epidemic.estimable, epidemic.regions, epidemic.seasons, self.data, self.fit.spreads, self.fit.centres
 
     def with_fit(self, fit: Fit) -> Self:
         """A copy that remembers the fit, and uses its estimates if it converged."""
@@ -58,15 +69,29 @@ class Project(Value):
     @model_validator(mode="after")
     def _check(self) -> Self:
         epidemic, model, scenario, control = self.epidemic, self.epidemic.declaration, self.scenario, self.control
+        groups = epidemic.groups
+        unknowns = dict.fromkeys([*groups, *epidemic.needed])
         for name in self.fit.estimate:
-            epidemic.require_name(name, epidemic.needed, _("Parameter to estimate"))
+            epidemic.require_name(name, unknowns, _("Parameter to estimate"))
+        for name in [*self.fit.spreads, *self.fit.centres]:
+            require_known(name, groups, _("Prior"))
+        for name, centre in self.fit.centres.items():
+            if not 0 < centre <= epidemic.largest(name):
+                message = _("The prior's centre for {field} must be above 0 and at most {most}, not {value}.")
+                raise InputError(
+                    message.format(
+                        field=epidemic.field(name), most=number(epidemic.largest(name)), value=number(centre, 6)
+                    )
+                )
+        if self.has_priors and not epidemic.declaration.follows_population:
+            raise InputError(_("Only a study that is calibrated to today has priors."))
         for name in self.fit.gains:
             require_known(name, model.parameters, _("Gain"))
         if len(set(self.fit.estimate)) < len(self.fit.estimate):
             raise InputError(_("Name each parameter to estimate only once."))
         for series in self.data.series:
             epidemic.require_name(series.name, model.outputs, _("Series"))
-            check_span(self.epidemic.start, series.time[0], series.end)
+            check_span(epidemic.start, epidemic.start, max(series.end, epidemic.start + 1))
         for name in self.data.read_at_start.values():
             require_known(name, [*model.compartments, *model.outputs], _("Series"))
 

@@ -1,26 +1,32 @@
 """The shipped studies: one TOML file each in `data/studies`."""
 
+import copy
 import tomllib
+from datetime import date
+from difflib import get_close_matches
 from functools import cache
 from typing import Any
 
+import numpy as np
+from babel import Locale
 from pydantic import Field
 
-from tbdash.locale import _, language
+from tbdash.locale import LANGUAGES, _, speaking
+from tbdash.models.names import split
+from tbdash.project.data import Data
+from tbdash.project.parts import About, Text
 from tbdash.project.project import Project
+from tbdash.project.recipe import set_up
 from tbdash.service import settings
+from tbdash.service.errors import InputError
 from tbdash.service.values import Value, require_known
+from tbdash.tables import who_store
 from tbdash.tables.series import read_tidy
+from tbdash.tables.who import Country
 
-DEFAULT_STUDY = "cameroon-2015"
-
-
-class Text(Value):
-    en: str = ""
-    fr: str = ""
-
-    def __str__(self) -> str:
-        return getattr(self, language()) or self.en
+DEFAULT_STUDY = "cameroon"
+WHO, OWN = "who:", "own"
+PLAN_END, LEAST_PLAN_YEARS = 2036, 10
 
 
 class Preset(Value):
@@ -63,8 +69,72 @@ class Study(Value):
 
 
 def study(name: str) -> Study:
+    if name.lower().startswith(WHO):
+        return _of_country(name[len(WHO) :].upper())
     require_known(name, study_names(), _("Study"))
-    return _load(name)
+    return _load(name, date.today().year)
+
+
+def study_of(project: Project) -> Study:
+    """For a project that is no shipped study: the default one's recipe, under the project's own title."""
+    if project.about is None:
+        return study(project.study)
+    return study(DEFAULT_STUDY).model_copy(update={**dict(project.about), "presets": (), "project": project})
+
+
+def new_project(name: str, about: About, data: Data) -> Project:
+    """Set up by the default study's recipe, and not yet calibrated."""
+    fields = _read(DEFAULT_STUDY)["project"]
+    data = data.model_copy(update={"noise": fields["data"]["noise"]})
+    return Project.checked(_for_planning(fields | {"study": name, "about": about, "data": data}, date.today().year))
+
+
+def plan_end(start: int) -> int:
+    return max(PLAN_END, start + LEAST_PLAN_YEARS)
+
+
+def country_names(country: Country) -> Text:
+    return Text(**{code: Locale(code).territories.get(country.iso2, country.name) for code in LANGUAGES})
+
+
+def _of_country(code: str) -> Study:
+    if (stored := who_store.stored()) is None:
+        message = _(
+            "WHO's data are not on this machine yet. Fetch them with “tbdash update”, or with the button in the list "
+            "of studies. Offline, run: tbdash update --from FOLDER."
+        )
+        raise InputError(message)
+    if code not in stored.by_code:
+        names = {str(country_names(each)).upper(): known for known, each in stored.by_code.items()}
+        close = [names[name] for name in get_close_matches(code[:60], names, 1)] or get_close_matches(
+            code[:60], stored.by_code, 1
+        )
+        hint = " " + _("Did you mean {name}?", name=WHO + close[0]) if close else ""
+        raise InputError(
+            _("WHO's data have no country “{code}”. Give its three-letter ISO code.", code=code[:60]) + hint
+        )
+    country = stored.by_code[code]
+    source = {}
+    for lang in LANGUAGES:
+        with speaking(lang):
+            source[lang] = _("WHO Global Tuberculosis Programme, data to {year}", year=stored.latest_year)
+    data = Data.checked({name: getattr(country, name) for name in ("series", "outcomes", "hiv_share")})
+    return study_of(new_project(WHO + code, About(title=country_names(country), source=Text(**source)), data))
+
+
+def _for_planning(project: dict[str, Any], this_year: int) -> dict[str, Any]:
+    """Plans start on the next 1 January. The levers' weights grow with the epidemic."""
+    data = Data.checked(project["data"])
+    epidemic = set_up(project["epidemic"], data, {})
+    start = max(this_year + 1, epidemic.knots[-1])
+    latest = [series for series in data.in_use(epidemic.start).series if split(series.name)[0] == "notifications"]
+    cases = max(np.mean([np.mean(series.value) * series.per_year for series in latest]), 1)
+    weights = {lever: float(f"{weight * cases:.1e}") for lever, weight in project["control"]["weights"].items()}
+    return project | {
+        "epidemic": epidemic,
+        "scenario": project["scenario"] | {"start": start, "by": plan_end(start)},
+        "control": project["control"] | {"start": start, "until": plan_end(start), "weights": weights},
+    }
 
 
 @cache
@@ -74,7 +144,7 @@ def study_names() -> list[str]:
 
 
 @cache
-def _load(name: str) -> Study:
+def _load(name: str, this_year: int) -> Study:
     fields = _read(name)
     project = fields["project"]
     project["study"] = name
@@ -83,13 +153,20 @@ def _load(name: str) -> Study:
     if seasons := project["epidemic"].get("seasons"):
         cases = project["data"]["series"][0]
         seasons |= {"time": cases.middles, "cases": cases.value}
+    if "spreads" in project["fit"]:
+        fields["project"] = _for_planning(project, this_year)
     return Study.checked(fields)
 
 
 def _read(name: str) -> dict[str, Any]:
     """A file that is `like` another holds only what differs."""
-    fields = tomllib.loads((settings.shipped("data") / "studies" / f"{name}.toml").read_text(encoding="utf-8"))
+    fields = copy.deepcopy(_parsed(name))
     return _merged(_read(fields.pop("like")), fields) if "like" in fields else fields
+
+
+@cache
+def _parsed(name: str) -> dict[str, Any]:
+    return tomllib.loads((settings.shipped("data") / "studies" / f"{name}.toml").read_text(encoding="utf-8"))
 
 
 def _merged(base: Any, changes: Any) -> Any:

@@ -6,10 +6,25 @@ from pathlib import Path
 import platformdirs
 
 PACKAGE = Path(__file__).resolve().parent.parent
+WHO_URL = "https://extranet.who.int/tme/generateCSV.asp?ds="
 
 
 def cache_dir() -> Path:
     return Path(os.environ.get("TBDASH_CACHE_DIR") or platformdirs.user_cache_dir("tbdash"))
+
+
+def data_dir() -> Path:
+    return Path(os.environ.get("TBDASH_DATA_DIR") or platformdirs.user_data_dir("tbdash"))
+
+
+def who_url(data_set: str) -> str:
+    """The setting is the address with or without its closing `?ds=`."""
+    address = os.environ.get("TBDASH_WHO_URL") or WHO_URL
+    return (
+        address + data_set
+        if address.endswith(("=", "/"))
+        else f"{address}{'&' if '?' in address else '?'}ds={data_set}"
+    )
 
 
 def may_compile() -> bool:

@@ -1,7 +1,7 @@
 """A series of observations, and the tidy table that holds several."""
 
 import csv
-from itertools import groupby, pairwise
+from itertools import compress, groupby, pairwise
 from pathlib import Path
 from typing import Literal, Self
 
@@ -20,6 +20,9 @@ class Series(Value):
     time: tuple[float, ...]
     """The start of each period."""
     value: tuple[float, ...]
+    low: tuple[float | None, ...] = ()
+    high: tuple[float | None, ...] = ()
+    """The ends of each value's 95% interval. Both are empty if no value has one."""
 
     @property
     def end(self) -> float:
@@ -29,11 +32,24 @@ class Series(Value):
     def middles(self) -> tuple[float, ...]:
         return tuple(start + 0.5 / self.per_year for start in self.time)
 
+    def only(self, kept: list[bool]) -> Self | None:
+        columns = {name: tuple(compress(getattr(self, name), kept)) for name in ("time", "value", "low", "high")}
+        return self if all(kept) else self.model_copy(update=columns) if any(kept) else None
+
+    def within(self, start: float, end: float) -> Self | None:
+        return self.only([start <= time < end for time in self.time])
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         in_order = all(before < after for before, after in pairwise(self.time))
-        if not (self.time and in_order and len(self.time) == len(self.value) and min(self.value) > 0):
-            raise InputError(_("The series {name} needs one positive value for each period, in order.", name=self.name))
+        sizes = {len(self.time), len(self.value), *([len(self.low), len(self.high)] if self.low or self.high else [])}
+        on_periods = all(abs(time * self.per_year - round(time * self.per_year)) < 1e-6 for time in self.time)
+        if not (
+            self.time and in_order and on_periods and len(sizes) == 1 and 0 <= min(self.value) <= max(self.value) < 1e11
+        ):
+            raise InputError(
+                _("The series {name} needs one value of 0 or more for each period, in order.", name=self.name)
+            )
         return self
 
 
@@ -43,9 +59,10 @@ def read_tidy(path: Path) -> tuple[Series, ...]:
         rows = list(csv.DictReader(file))
     series = []
     for name, group in groupby(rows, lambda row: in_region(row["series"], row["region"])):
-        periods, values = zip(*((_period(row["period"]), row["value"]) for row in group), strict=True)
+        cells = ((_period(row["period"]), row["value"], row["low"] or None, row["high"] or None) for row in group)
+        periods, values, low, high = zip(*cells, strict=True)
         fields = {"name": name, "per_year": periods[0][1], "time": [start for start, _ in periods], "value": values}
-        series.append(Series.checked(fields))
+        series.append(Series.checked(fields | ({"low": low, "high": high} if any(low) else {})))
     return tuple(series)
 
 

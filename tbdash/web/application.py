@@ -41,7 +41,7 @@ def create_app() -> Dash:
     header, controls, status, answer, cards, panels = (html.Div(id=region) for region in REGIONS)
     app.layout = html.Div(
         [
-            dcc.Location(id="address"),
+            dcc.Location(id="address", refresh=False),
             dcc.Store(id="opened"),
             dcc.Store(id="memory"),
             html.Header(header),

@@ -12,6 +12,14 @@ from tbdash.locale import _
 GRAPH: Any = {"displayModeBar": False, "showSendToCloud": False, "responsive": True}
 
 
+class Select(html.Select):
+    """The browser's own menu, which works with screen readers and on phones. Our script reports its value."""
+
+    def __init__(self, options: list[Component], identity: dict[str, str], value: str) -> None:
+        super().__init__(options, id=identity, disable_n_clicks=True)
+        self._prop_names, self.value = [*self._prop_names, "value"], value
+
+
 def headline(sentence: str) -> Component:
     return html.H1(sentence, className="headline")
 

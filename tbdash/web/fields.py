@@ -1,11 +1,13 @@
 """The kinds of field: how each shows a value of the project, and reads one back."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from tbdash.locale import editable
+from tbdash.locale import _, editable
+from tbdash.service.errors import InputError
 from tbdash.service.values import read_number, read_whole, read_year
 
 PACES = (None, 300, 200, 150, 100, 75, 60, 50, 40, 30, 25, 20, 15, 12, 10, 8, 6, 5, 4, 3, 2, 1, 0)
@@ -37,6 +39,22 @@ def _text(typed: Any) -> str:
     return "" if typed is None else str(typed).strip()
 
 
+def _left_out(typed: Any, label: str) -> list[str]:
+    """Years, also as ranges. Single values, which have a series' name, pass as they are."""
+    entries = []
+    for part in filter(None, map(str.strip, re.split(r"[,;]|(?<=\d{4})\s+(?=\d{4})", _text(typed)))):
+        if part[0].isalpha() and re.search(r" \d{4}", part):
+            entries.append(part)
+        else:
+            years = [read_year(end, label) for end in re.split("[-–]", part, maxsplit=1)]
+            if not 1900 <= years[0] <= years[-1] <= years[0] + 100:
+                raise InputError(
+                    _("{field} needs a whole year such as 2025, not “{text}”.", field=label, text=part[:40])
+                )
+            entries += map(str, range(years[0], years[-1] + 1))
+    return list(dict.fromkeys(entries))
+
+
 KINDS = {
     "number": Kind(editable, lambda typed, label: read_number(_text(typed), label)),
     "optional": Kind(
@@ -47,6 +65,10 @@ KINDS = {
         lambda share: editable(100 * share), lambda typed, label: read_number(_text(typed).rstrip("% "), label) / 100
     ),
     "whole": Kind(str, lambda typed, label: read_whole(_text(typed), label)),
+    "optional year": Kind(
+        lambda year: str(year or ""), lambda typed, label: read_year(_text(typed), label) if _text(typed) else None
+    ),
+    "left out": Kind(", ".join, _left_out),
     "first year": Kind(str, lambda typed, label: read_year(_text(typed), label)),
     # The project holds instants, and people think in calendar years: the end of 2035 is 1 January 2036.
     "last year": Kind(lambda instant: str(instant - 1), lambda typed, label: read_year(_text(typed), label) + 1),

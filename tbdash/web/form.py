@@ -6,12 +6,13 @@ from typing import Any, TypeVar
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from tbdash.analysis.opening import open_study
+from tbdash.analysis.opening import original_of
 from tbdash.project.project import Project
-from tbdash.project.studies import Study, study
+from tbdash.project.studies import Study, study_of
 from tbdash.service import jobs
 from tbdash.service.cache import cached
 from tbdash.service.errors import InputError
+from tbdash.web.components import Select
 from tbdash.web.fields import KINDS
 
 VIEW = "view."  # the path of a choice that changes only what is shown
@@ -36,11 +37,11 @@ class Form:
 
     @property
     def study(self) -> Study:
-        return study(self.project.study)
+        return study_of(self.project)
 
     @property
     def original(self) -> Project:
-        return open_study(self.project.study)
+        return original_of(self.project)
 
     def in_background(self, analysis: Callable[..., T], *more: Any) -> T:
         """Raises `jobs.Pending` while the result is not ready."""
@@ -83,10 +84,10 @@ class Form:
         self.project = self.project.edit(changes) if changes else self.project
         self.view |= view
 
-    def viewing(self, name: str, options: Mapping[str, str]) -> str:
-        """The option chosen for a view; the first by default."""
+    def viewing(self, name: str, options: Mapping[str, str], default: str = "") -> str:
+        """The option chosen for a view; else the default, or the first."""
         chosen = self.view.get(VIEW + name, "")
-        return chosen if chosen in options else next(iter(options))
+        return chosen if chosen in options else default or next(iter(options))
 
     def text(
         self,
@@ -108,7 +109,7 @@ class Form:
             debounce=True,
             inputMode="numeric" if "year" in kind else None,
             placeholder=placeholder,
-            maxLength=40,
+            maxLength=2000 if kind == "left out" else 40,
         )
         name = html.Span(label, className="unseen" if quiet else "name")
         row = html.Label([name, box, html.Span(unit, className="unit") if unit else None])
@@ -127,8 +128,7 @@ class Form:
 
     def select(self, path: str, label: str, value: str, options: Mapping[str, str], quiet: bool = False) -> Component:
         identity, shown, problem = self._field(path, "choice", label, value)
-        entries: Any = [{"value": key, "label": words} for key, words in options.items()]
-        menu = dcc.Dropdown(entries, shown, id=identity, clearable=False, searchable=False, maxHeight=340)
+        menu = Select([html.Option(words, value=key) for key, words in options.items()], identity, shown)
         name = html.Span(label, className="unseen" if quiet else "name")
         return html.Div([html.Label([name, menu]), problem], className="select")
 

@@ -1,7 +1,6 @@
 """What surrounds every tab: the header, and the bar that shows work in progress."""
 
 import time
-from itertools import groupby
 from typing import Any
 from urllib.parse import urlencode
 
@@ -9,17 +8,18 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from tbdash.locale import LANGUAGES, _, language
-from tbdash.project.studies import study, study_names
 from tbdash.service.jobs import Pending
 from tbdash.web.components import button
+from tbdash.web.form import Form
+from tbdash.web.picker import picker
 from tbdash.web.tabs import TABS
 
 POLL_MILLISECONDS = 200
 LANGUAGE_NAMES = {"en": "English", "fr": "Français"}
 
 
-def header(study_name: str, tab: str) -> list[Component]:
-    here = {"study": study_name, "tab": tab, "lang": language()}
+def header(form: Form, tab: str) -> list[Component]:
+    here = {"study": form.project.study, "tab": tab, "lang": language()}
 
     def link(children: Any, title: str | None = None, **change: str) -> Component:
         current = "current" if here | change == here else ""
@@ -29,19 +29,10 @@ def header(study_name: str, tab: str) -> list[Component]:
         described: Any = {"aria-label": label}
         return html.Nav(links, className=name, **described)
 
-    studies: list[Component] = []
-    for title, names in groupby(study_names(), key=lambda name: str(study(name).group)):
-        studies.append(html.H2(title))
-        studies += [
-            link([html.B(str(study(name).title)), html.Span(str(study(name).purpose))], study=name) for name in names
-        ]
-    picker = html.Details(
-        [html.Summary(str(study(study_name).title)), navigation("menu", _("Study"), studies)], className="picker"
-    )
     languages = [link(code.upper(), LANGUAGE_NAMES[code], lang=code) for code in LANGUAGES]
     return [
         html.Span("tbdash", className="brand"),
-        picker,
+        picker(form, link),
         navigation("languages", _("Language"), languages),
         navigation("tabs", _("Tabs"), [link(_(each.title), tab=name) for name, each in TABS.items()]),
     ]

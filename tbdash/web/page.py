@@ -12,7 +12,7 @@ from typing import Any
 from dash import html
 from pydantic import ConfigDict, Field
 
-from tbdash.analysis.opening import open_study
+from tbdash.analysis.opening import open_study, original_of
 from tbdash.locale import LANGUAGES, _, language, speaking
 from tbdash.project.project import Project
 from tbdash.project.studies import DEFAULT_STUDY
@@ -45,6 +45,8 @@ class Opened(Value):
 
 class Memory(Value):
     project: Project
+    asked: str | None
+    """The study in the address, which may not have opened."""
     changed: bool
     """Whether the project differs from its study, and so is worth storing."""
     view: dict[str, str]
@@ -74,9 +76,10 @@ def respond(
 class _Request:
     def __init__(self, address: Opened, before: Memory | None, fields: Mapping[str, Any]) -> None:
         self.status: list[Any] = []
+        self.asked, self.acted = address.study, False
         self.last_jobs = before.jobs if before else ()
         self.tab = address.tab if address.tab in TABS else FIRST_TAB
-        if before and address.study not in (None, before.project.study):
+        if before and address.study not in (None, before.asked, before.project.study):
             before = None
         project = before.project if before else self._open(address)
         self.form = Form(project, before.view if before else address.view, address.visitor)
@@ -92,16 +95,17 @@ class _Request:
 
     def _open(self, address: Opened) -> Project:
         try:
-            project = open_study(address.study or DEFAULT_STUDY)
-        except InputError as error:
-            self.status.append(notice(str(error), "error"))
-            return open_study(DEFAULT_STUDY)
-        try:
-            return Project.checked(address.saved) if address.saved else project
-        except InputError as error:
+            if address.saved:
+                original_of(project := Project.checked(address.saved))
+                return project
+        except TbdashError as error:
             message = _("The work stored in this browser could not be read, so the study starts afresh. {reason}")
             self.status.append(notice(message.format(reason=error), "error"))
-            return project
+        try:
+            return open_study(address.study or DEFAULT_STUDY)
+        except TbdashError as error:
+            self.status.append(notice(str(error), "error"))
+            return open_study(DEFAULT_STUDY)
 
     def answer(self, pressed: list[str]) -> tuple[dict[str, Any], dict[str, Any]]:
         form, tab = self.form, TABS[self.tab]
@@ -138,8 +142,8 @@ class _Request:
             form.shown = dict(self.shown_before)  # only a poll: leave alone what the user is doing
             return self._memory(awaited), {"status": self.status}
         regions = results | {"controls": tab.controls(form), "panels": tab.panels(form), "status": self.status}
-        if not self.same_view:
-            regions["header"] = frame.header(form.project.study, self.tab)
+        if not self.same_view or self.acted:
+            regions["header"] = frame.header(form, self.tab)
         return self._memory(awaited), regions
 
     def _cancel(self) -> None:
@@ -150,7 +154,7 @@ class _Request:
     def _act(self) -> None:
         if not self.running:
             return
-        running, self.running = self.running, None
+        running, self.running, self.acted = self.running, None, True
         name, _colon, argument = running.partition(":")
         try:
             self.form.project, message = ACTIONS[name](self.form, argument)
@@ -171,6 +175,7 @@ class _Request:
         form = self.form
         return Memory(
             project=form.project,
+            asked=self.asked,
             changed=form.project != form.original,
             view=form.view,
             shown=form.shown,

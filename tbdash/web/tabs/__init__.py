@@ -6,6 +6,7 @@ from typing import Any
 
 from tbdash.locale import N_
 from tbdash.project.project import Project
+from tbdash.web import picker
 from tbdash.web.form import Form
 from tbdash.web.tabs import control, fit, model, scenarios, sensitivity, shared
 
@@ -35,6 +36,7 @@ ACTIONS: dict[str, Callable[[Form, str], tuple[Project, str]]] = {
     "fit": fit.refit,
     "reach": scenarios.reach_target,
     "preset": shared.use_preset,
+    "update": picker.update,
     "split": shared.split_by_region,
     "reset": shared.reset,
 }

@@ -79,7 +79,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         shared.plan_figures(
             form, best, settings.minimise, (percent(gain, 3), _("lower objective than with no effort"))
         ),
-        notice(str(form.study.caution), "caution"),
+        shared.caution(form),
         None if check.agree else notice(_agreement(check), "caution"),
         notice(_("Counting people with TB rewards deaths, since the dead are no longer counted."), "caution")
         if split(settings.minimise)[0] in STOCKS
@@ -89,6 +89,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     cards = [
         shared.effort_chart(form, best, _("Effort fades at the end only because later gains are not counted.")),
         shared.outcome_chart(form, settings.minimise, {_("Best plan"): best, _("Your scenario"): own}),
+        *shared.end_tb_charts(form, best),
         _comparison(project, best, own, check),
         chart(
             "neighbourhood",
@@ -153,6 +154,8 @@ def _comparison(project: Project, best: Control, own: Projection, check: CrossCh
 
 
 def _agreement(check: CrossCheck) -> str:
+    if len(check.by_method) < 2:
+        return _("With this many regions only one method can run, so no second one confirms this plan.")
     if not all(each.converged for each in check.by_method.values()):
         return _("The second method did not converge, so it cannot confirm this plan.")
     if check.agree:

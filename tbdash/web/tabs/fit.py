@@ -5,10 +5,12 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from tbdash.analysis.fit import failure_advice, fit, no_data_advice
+from tbdash.analysis.calibration import calibrate
+from tbdash.analysis.fit import failure_advice, no_data_advice
 from tbdash.analysis.match import Match, match
 from tbdash.analysis.observer import observed_series
 from tbdash.analysis.simulation import Simulation, simulate
+from tbdash.analysis.verdict import verdict
 from tbdash.figures import fit as figures
 from tbdash.figures import sentences
 from tbdash.locale import _, count, number, percent
@@ -18,11 +20,11 @@ from tbdash.project.project import Project
 from tbdash.tables.series import period_name
 from tbdash.web.components import button, chart, fold, headline, hint, key_figures, method, notice, table
 from tbdash.web.form import Form
-from tbdash.web.tabs import observer, parameters, shared
+from tbdash.web.tabs import calibration, observer, parameters, shared
 
 
 def refit(form: Form, _argument: str) -> tuple[Project, str]:
-    return form.project.with_fit(form.in_background(fit)), ""
+    return form.in_background(calibrate), ""
 
 
 def controls(form: Form) -> list[Any]:
@@ -34,20 +36,30 @@ def controls(form: Form) -> list[Any]:
     ticked = len(project.epidemic.unknowns(settings.estimate))
     return [
         button("fit", _("Fit to the data"), primary=True),
-        hint(
+        hint(_("Calibrates afresh to the years below. All tabs then use the result."))
+        if project.has_priors
+        else hint(
             _(
                 "Estimates the ticked parameters that the data can determine, and holds the "
                 "others. All tabs then use the result."
             )
         ),
-        html.A(_("Choose parameters ({ticked} ticked)", ticked=ticked), href="#card-parameters"),
+        calibration.years(form) if project.has_priors else None,
+        html.A(
+            _("Parameters and priors")
+            if project.has_priors
+            else _("Choose parameters ({ticked} ticked)", ticked=ticked),
+            href="#card-parameters",
+        ),
         shared.presets(form, "fit"),
         observer.controls(form),
         fold(
             "advanced",
             _("Advanced"),
-            shared.precision(form),
-            form.choice("fit.method", _("Method"), settings.method, methods),
+            *(
+                calibration.advanced(form)
+                or [shared.precision(form), form.choice("fit.method", _("Method"), settings.method, methods)]
+            ),
             form.text("epidemic.seasons.harmonics", _("Harmonics"), seasons.harmonics, "whole") if seasons else None,
         ),
         reset,
@@ -56,11 +68,11 @@ def controls(form: Form) -> list[Any]:
 
 def results(form: Form) -> tuple[list[Any], list[Any]]:
     project, original = form.project, form.original
-    if not project.data.series:
+    if not project.targets.series:
         return _without_data(form)
     model, fitted, current = project.epidemic.declaration, project.fitted, match(project)
     before = match(original) if project.epidemic != original.epidemic else None
-    last = max(each.time[-1] for each in project.data.series)
+    last = max(each.time[-1] for each in project.targets.series)
     simulation = simulate(project, max(int(last + 0.99), project.epidemic.start + 1), per_year=4)
 
     errors = [
@@ -72,8 +84,12 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         squares = _("sum of squares; {before} with the study's values", before=number(before.sum_of_squares, 4))
     answer = [
         headline(sentences.match(project, current)),
-        key_figures([*errors, (number(current.sum_of_squares, 4), squares), _r0(simulation)]),
-        notice(str(form.study.caution), "caution") if form.study.synthetic else None,
+        key_figures(
+            _calibrated(project, current)
+            if project.has_priors
+            else [*errors, (number(current.sum_of_squares, 4), squares), _r0(simulation)]
+        ),
+        shared.caution(form),
         shared.preset_notes(form, "fit"),
     ]
     if fitted and not fitted.converged:
@@ -87,8 +103,35 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     )
     residuals = chart("residuals", _("Residuals"), reading, figures.residuals(model, current), shared.data_source(form))
     series = [card for name in current.rms_by_output for card in _series_charts(form, name, current, before)]
-    cards = [*series, *_season_charts(form), residuals, *observer.cards(form), _compartments(form, simulation)]
-    return answer, [*cards, _targets(project, current)]
+    verdict_card, backtest = calibration.verdict_card(form, current), calibration.backtest_card(form)
+    if project.has_priors:
+        cards = [
+            series[0],
+            verdict_card,
+            *series[1:],
+            backtest,
+            *calibration.trend_cards(form),
+            *_season_charts(form),
+            residuals,
+        ]
+    else:
+        cards = [*series, *_season_charts(form), residuals, *observer.cards(form), verdict_card, backtest]
+    return answer, [*cards, _compartments(form, simulation), _targets(project, current)]
+
+
+def _calibrated(project: Project, current: Match) -> list[tuple[str, str]]:
+    model, figures, checks = project.epidemic.declaration, [], verdict(project).checks.values()
+    for name, rms in current.rms_by_output.items():
+        label, inside = (
+            sentences.mid_sentence(quantity_label(model, name)),
+            current.with_totals[name].inside if name in current.with_totals else None,
+        )
+        if inside is not None:
+            figures.append((percent(inside), _("of years inside the interval, {series}", series=label)))
+        elif name != "population":
+            figures.append((percent(rms, 3), _("typical error, {series}", series=label)))
+    passed = _("{passed} of {all}", passed=sum(check.passes for check in checks), all=len(checks))
+    return [*figures, (passed, _("checks of plausibility passed"))]
 
 
 def panels(form: Form) -> list[Any]:
@@ -97,6 +140,15 @@ def panels(form: Form) -> list[Any]:
         parameters.parameters(form),
         parameters.iteration_log(fitted) if fitted and fitted.log else None,
         method(
+            _(
+                "Each residual is the model's value less the datum, over how far the datum may be off. The last "
+                "years' notifications count for more. Priors keep each parameter near a plausible value, and each "
+                "trend smooth. The fit makes the sum of all these squares as small as it can."
+            ),
+            _("With this many parameters a close fit is easy, and proves little. The backtest is the harder test."),
+        )
+        if form.project.has_priors
+        else method(
             _(
                 "Each residual is the model's value less the datum, as a share of the datum. The fit makes the sum of "
                 "their squares as small as it can. The typical error is their root mean square."
@@ -144,6 +196,10 @@ def _series_charts(form: Form, output: str, current: Match, before: Match | None
     if (quantity := form.project.data.read_at_start.get(output)) in model.compartments:
         message = _("As in the papers, the line is the compartment “{label}” ({name}).")
         reading = message.format(label=quantity_label(model, str(quantity)), name=quantity)
+    elif output == "population" and model.follows_population:
+        reading = _("The model is made to follow these data, so they test nothing.")
+    elif any(each.low.size for name, each in current.series.items() if split(name)[0] == output):
+        reading = _("Points are estimates, with their 95% intervals; the line is the model.")
     if output in current.with_totals:
         charts.append(chart(f"series-{output}", label, reading, figures.against_data(output, current, before), source))
     if regional := [name for name in current.series if split(name)[0] == output and split(name)[1]]:

@@ -9,7 +9,7 @@ from tbdash.analysis.equilibria import Equilibria, equilibria
 from tbdash.figures import equilibria as figures
 from tbdash.figures import formulas, theme
 from tbdash.figures.diagram import flow_diagram
-from tbdash.locale import _, count, number
+from tbdash.locale import _, count, listing, number
 from tbdash.models.declaration import Model
 from tbdash.models.names import declared, quantity_label, region_label, split, symbol, value_label
 from tbdash.models.regions import MIGRATION, Regions
@@ -70,7 +70,12 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
                 _("{symbol} at the fold, where R₀ is {r0}", symbol=symbol(found.vary), r0=number(fold.r0)),
             )
         )
-    answer = [headline(figures.sentence(model, found)), key_figures(numbers), shared.preset_notes(form, "model")]
+    answer = [
+        headline(figures.sentence(model, found)),
+        key_figures(numbers),
+        shared.caution(form),
+        shared.preset_notes(form, "model"),
+    ]
     fates = found.paths and chart(
         "fates",
         _("Two fates"),
@@ -91,6 +96,14 @@ def panels(form: Form) -> list[Any]:
     if epidemic.seasons:
         names = ", ".join(map(symbol, epidemic.seasons.parameters))
         reading += " " + _("The seasons multiply {names}.", names=names)
+    if epidemic.drift:
+        trends = [
+            f"{_(each.label)} ({', '.join(map(symbol, each.parameters))})"
+            for each in epidemic.declaration.trends.values()
+        ]
+        reading += " " + _(
+            "P is the population in the data, and G its yearly growth. These drift: {trends}.", trends=listing(trends)
+        )
     differences = [str(each).format(r0=number(r0(form.original.epidemic))) for each in form.study.differences]
     left_out = [
         _("HIV, which drives much of the disease and many of the deaths in some countries."),
@@ -109,7 +122,8 @@ def panels(form: Form) -> list[Any]:
         method(
             _(
                 "The diagram, the equations and R₀ all follow from one list of flows. R₀ is the spectral radius of the "
-                "next-generation matrix, with the seasons averaged out."
+                "next-generation matrix, with the seasons averaged out, and the trends and population as in the last "
+                "fitted year."
             ),
             _(
                 "Equilibria are followed numerically as the parameter changes, up to a thousand times its value. One "
@@ -156,7 +170,7 @@ def _regions(found: Equilibria) -> Component | None:
 def _migration(form: Form, regions: Regions) -> Component:
     origins = {name: region_label(name) for name in regions.names}
     many = len(origins) > MOST_EDITED_REGIONS
-    sources = [form.viewing("origin", origins)] if many else list(origins)
+    sources = [form.viewing("source", origins)] if many else list(origins)
 
     def cell(target: str, source: str) -> Any:
         label = _("Migration from {source} to {target}", source=origins[source], target=origins[target])
@@ -166,7 +180,7 @@ def _migration(form: Form, regions: Regions) -> Component:
     header = [_("To"), *(_("From {source}", source=origins[source]) for source in sources)]
     rows = [[label, *(cell(target, source) for source in sources)] for target, label in origins.items()]
     reading = _("The share of a region's people who move each year (m).")
-    switch = form.switch("origin", _("Region"), origins) if many else None
+    switch = form.switch("source", _("Region"), origins) if many else None
     return card("migration", _("Migration"), reading, table(_("Migration"), header, rows), switch=switch)
 
 

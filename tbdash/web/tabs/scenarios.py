@@ -7,6 +7,7 @@ from dash.development.base_component import Component
 
 from tbdash.analysis.scenario import by_region, reach, scenario, shortfall
 from tbdash.figures import sentences, theme
+from tbdash.figures.verdict import baseline
 from tbdash.locale import _, count, number
 from tbdash.models.names import in_region, lever_label, quantity_label, region_label
 from tbdash.project.project import Project
@@ -61,13 +62,14 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     answer = [
         headline(sentences.scenario(project, result)),
         shared.plan_figures(form, result, settings.target),
-        notice(str(form.study.caution), "caution"),
+        shared.caution(form),
         notice(sentences.spent_levers(project), "caution"),
         shared.preset_notes(form, "scenarios"),
     ]
     cards = [
         shared.outcome_chart(form, settings.target, {_("This plan"): result}),
         shared.effort_chart(form, result, _("0% is no added effort, and 100% the lever's ceiling.")),
+        *shared.end_tb_charts(form, result),
         _where_it_pays(form) if len(project.epidemic.places) > 1 and result.effort else None,
         *shared.detail_charts(form, result, settings.target),
     ]
@@ -76,6 +78,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
 
 def panels(form: Form) -> list[Any]:
     return [
+        card("baseline", _("What the baseline assumes"), "", html.P(baseline(form.project.epidemic))),
         method(
             _(
                 "From the first year, a lever's effort is s / (T + s), where s is the years gone by and T its "
@@ -89,7 +92,7 @@ def panels(form: Form) -> list[Any]:
                 "To reach a target, the half-times of the levers in use are all scaled by one factor, until the cut at "
                 "the end of the last year is met. With no lever in use, the model's usual ones get the same half-time."
             ),
-        )
+        ),
     ]
 
 

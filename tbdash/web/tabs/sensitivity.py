@@ -10,7 +10,7 @@ from tbdash.figures import sensitivity as figures
 from tbdash.figures import sentences
 from tbdash.locale import _, number
 from tbdash.models.declaration import Model
-from tbdash.models.names import quantity_label, split, value_label
+from tbdash.models.names import group_of, quantity_label, value_label
 from tbdash.web.components import button, chart, fold, group, headline, key_figures, method, notice, table
 from tbdash.web.form import Form
 from tbdash.web.tabs import shared
@@ -22,7 +22,7 @@ def controls(form: Form) -> list[Any]:
     usual, others = (
         [shared.estimate_tick(form, name) for name in names] for names in shared.usual_and_other_unknowns(form)
     )
-    regional = [shared.estimate_tick(form, name) for name in form.project.fit.estimate if split(name)[1]]
+    regional = [shared.estimate_tick(form, name) for name in form.project.fit.estimate if group_of(name) != name]
     return [
         shared.precision(form),
         group(_("Parameters"), *usual, *regional),
@@ -40,14 +40,19 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         key_figures(
             [
                 (str(found), _("determined by the data")),
-                (str(tried - found), _("to assume, or to measure in another way")),
+                (
+                    str(tried - found),
+                    _("resting on their priors")
+                    if project.has_priors
+                    else _("to assume, or to measure in another way"),
+                ),
                 (number(1 / project.fit.precision), _("largest subcondition that passes (1/ε)")),
             ]
         ),
         None
         if project.data.series
         else notice(_("This study has no data, so this is what exact yearly notifications could tell.")),
-        notice(str(form.study.caution), "caution") if form.study.synthetic else None,
+        shared.caution(form),
     ]
     options = {name: quantity_label(model, name) for name in result.over_time}
     cards = [

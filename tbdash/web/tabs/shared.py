@@ -1,15 +1,19 @@
 """The controls and cards that more than one tab has."""
 
+from typing import Any
+
 from dash import html
 from dash.development.base_component import Component
 
+from tbdash.analysis.milestones import BASE_YEAR, milestones
 from tbdash.analysis.projection import POINTS_A_YEAR, Projection
 from tbdash.analysis.simulation import simulate
 from tbdash.figures import projection as figures
 from tbdash.figures.sentences import mid_sentence
+from tbdash.figures.verdict import cautions
 from tbdash.locale import _, count, editable, percent
 from tbdash.models.declaration import Model
-from tbdash.models.names import CEILING, in_region, quantity_label, region_label, split, value_label
+from tbdash.models.names import CEILING, group_of, in_region, quantity_label, region_label, split, value_label
 from tbdash.project.project import Project
 from tbdash.web.components import button, chart, group, hint, key_figures, notice
 from tbdash.web.form import Form
@@ -30,8 +34,11 @@ def reset(form: Form, section: str) -> tuple[Project, str]:
         return project.edit({"fit": original.fit}), ""
     values, ceilings = (original, project) if section == "fit" else (project, original)
     epidemic = values.epidemic.model_copy(update={"values": values.epidemic.estimable | ceilings.epidemic.ceilings})
-    edited = project.edit({"epidemic": epidemic, section: getattr(original, section)})
-    return edited.model_copy(update={"fitted": values.fitted}), ""
+    changes: dict[str, Any] = {"epidemic": epidemic, section: getattr(original, section)}
+    if section == "fit":
+        changes |= {f"data.{name}": getattr(original.data, name) for name in ("noise", "first", "last", "left_out")}
+    edited = project.edit(changes)
+    return edited.model_copy(update={"fitted": values.fitted if edited.data == values.data else None}), ""
 
 
 def split_by_region(form: Form, name: str) -> tuple[Project, str]:
@@ -46,21 +53,18 @@ def by_region_button(name: str) -> Component:
 
 def usual_and_other_unknowns(form: Form) -> tuple[list[str], list[str]]:
     """By their plain names."""
-    usual = list(dict.fromkeys(split(name)[0] for name in form.original.fit.estimate))
-    return usual, [name for name in form.project.epidemic.needed if name not in usual]
+    usual = list(dict.fromkeys(map(group_of, form.original.fit.estimate)))
+    return usual, [name for name in form.project.epidemic.groups if name not in usual]
 
 
 def estimate_tick(form: Form, name: str) -> Component:
-    """A region's own tick shows only while its parameter is not ticked for all."""
-    ticked, (base, region) = form.project.fit.estimate, split(name)
+    """The tick of a region or a knot shows only while its whole group is not ticked."""
+    ticked, group = form.project.fit.estimate, group_of(name)
     label = value_label(form.project.epidemic.declaration, name)
-    if not region:
+    if name == group:
         return form.tick(f"fit.estimate.{name}", label, name in ticked)
-    inner = (
-        region_label(region)
-        if base in ticked
-        else form.tick(f"fit.estimate.{name}", region_label(region), name in ticked)
-    )
+    words = region_label(split(name)[1]) if split(name)[0] == group else label
+    inner = words if group in ticked else form.tick(f"fit.estimate.{name}", words, name in ticked)
     return html.Div(inner, className="region", title=label)
 
 
@@ -164,12 +168,39 @@ def outcome_chart(form: Form, output: str, plans: dict[str, Projection]) -> Comp
     project, main = form.project, next(iter(plans.values()))
     start = int(main.time[0])
     history = simulate(project, start, POINTS_A_YEAR) if start > project.epidemic.start else None
-    last_datum = max((series.time[-1] for series in project.data.series), default=None)
-    figure = figures.outcome(output, history, plans, last_datum)
+    last_datum, views = _last_datum(project), {"count": _("People"), "rate": _("Per 100,000")}
+    figure = figures.outcome(output, history, plans, last_datum, form.viewing("outcome", views) == "rate")
     reading = _("Against the baseline of no added effort.")
     if last_datum:
         reading += " " + _("Shaded: the years with data.")
-    return chart("outcome", quantity_label(project.epidemic.declaration, output), reading, figure, model_source(form))
+    title, switch = quantity_label(project.epidemic.declaration, output), form.switch("outcome", _("Show as"), views)
+    return chart("outcome", title, reading, figure, model_source(form), switch)
+
+
+def end_tb_charts(form: Form, plan: Projection) -> list[Component]:
+    charts = []
+    for name, found in milestones(form.project, plan).items():
+        year = max(found.cuts)
+        change = -found.cut(found.scenario, year)
+        reading = _(
+            "In {year}: {change} against {base}, where the milestone is {goal}.",
+            year=year,
+            change=("+" if change > 0 else "") + percent(change),
+            base=BASE_YEAR,
+            goal=percent(-found.cuts[year]),
+        )
+        title = _("{output} and the End TB milestones", output=quantity_label(form.project.epidemic.declaration, name))
+        figure = figures.end_tb(name, found, plan, _last_datum(form.project))
+        charts.append(chart(f"end-tb-{name}", title, reading, figure, model_source(form)))
+    return charts
+
+
+def _last_datum(project: Project) -> float | None:
+    return max((series.time[-1] for series in project.targets.series), default=None)
+
+
+def caution(form: Form) -> Component | None:
+    return notice(cautions(form.project), "caution")
 
 
 def effort_chart(form: Form, plan: Projection, reading: str) -> Component:

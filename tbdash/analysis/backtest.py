@@ -1,0 +1,113 @@
+"""How good would a forecast have been? Calibrate to the data up to a year, and compare with those after it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tbdash.analysis.calibration import calibrate
+from tbdash.analysis.fit import failure_advice, no_data_advice
+from tbdash.analysis.match import match
+from tbdash.locale import _
+from tbdash.models.names import split
+from tbdash.numerics.arrays import Array
+from tbdash.project.data import Data
+from tbdash.project.project import Project
+from tbdash.service.errors import InputError, SolverError
+from tbdash.tables.series import Series
+
+USUAL_YEARS, MOST_YEARS = 5, 50
+FEWEST_EARLIER = 3
+
+
+@dataclass(frozen=True)
+class Backtest:
+    origin: int
+    time: Array
+    per_year: int
+    observed: Array
+    forecast: Array
+    naive: Array
+    """The last value before the origin; with quarters or months, that of the same season."""
+    past_time: Array
+    past_observed: Array
+    past_fitted: Array
+
+    @property
+    def mape(self) -> float:
+        return self._error(self.forecast)
+
+    @property
+    def naive_mape(self) -> float:
+        return self._error(self.naive)
+
+    def _error(self, forecast: Array) -> float:
+        return float(np.mean(np.abs(forecast - self.observed) / np.maximum(self.observed, 1)))
+
+
+def backtest(project: Project, origin: int, years: int = USUAL_YEARS) -> Backtest:
+    """Of the notifications in the `years` after `origin`, the last calendar year whose data it uses."""
+    earlier, later = as_it_stood(project, origin), later_data(project, origin, years)
+    past, ahead = (match(each).with_totals.get("notifications") for each in (earlier, earlier.edit({"data": later})))
+    if past is None or ahead is None:
+        raise InputError(
+            _("The regions share no period before and after {origin}. Choose another origin.", origin=origin)
+        )
+    seasons = np.rint(past.time % 1 * past.per_year)
+    alike = (past.observed[seasons == season] for season in np.rint(ahead.time % 1 * ahead.per_year))
+    naive = np.array([values[-1] if len(values) else past.observed[-1] for values in alike])
+    return Backtest(
+        origin, ahead.time, ahead.per_year, ahead.observed, ahead.fitted, naive, past.time, past.observed, past.fitted
+    )
+
+
+def origins(project: Project) -> range:
+    """The years that have enough notifications up to them, and some after."""
+    first = project.data.first or (0 if project.has_priors else project.epidemic.start)
+    years = sorted({int(time) for each in _notifications(project.data) for time in each.time if time >= first})
+    return range(years[FEWEST_EARLIER - 1], years[-1]) if len(years) > FEWEST_EARLIER else range(0)
+
+
+def as_it_stood(project: Project, origin: int) -> Project:
+    """Calibrated to the data up to the origin. No later ones remain in it."""
+    if not project.data.series:
+        raise InputError(no_data_advice())
+    if not (possible := origins(project)):
+        raise InputError(_("A backtest needs notified cases from at least {years} years.", years=FEWEST_EARLIER + 1))
+    if origin not in possible:
+        message = _("The origin must lie between {first} and {last}, so that there are data before and after it.")
+        raise InputError(message.format(first=possible[0], last=possible[-1]))
+    data, seasons = project.data, project.epidemic.seasons
+    changes: dict[str, object] = {
+        "data.series": tuple(filter(None, (each.within(0, origin + 1) for each in data.series))),
+        "data.outcomes": tuple(each for each in data.outcomes if each.year <= origin),
+        "data.last": None,
+        "fit.method": "gauss-newton",
+    }
+    if seasons and not project.has_priors:
+        points, period = sum(time < origin + 1 for time in seasons.time), origin + 1 - int(seasons.time[0])
+        shorter = {"time": seasons.time[:points], "cases": seasons.cases[:points], "period": period}
+        changes["epidemic.seasons"] = dict(seasons) | shorter | {"harmonics": min(seasons.harmonics, (points - 1) // 2)}
+    earlier = calibrate(project.edit(changes))
+    if not (earlier.fitted and earlier.fitted.converged):
+        raise SolverError(failure_advice(earlier))
+    return earlier
+
+
+def later_data(project: Project, origin: int, years: int) -> Data:
+    if not 1 <= years <= MOST_YEARS:
+        raise InputError(_("A backtest can look 1 to {most} years ahead, not {years}.", most=MOST_YEARS, years=years))
+    series = tuple(filter(None, (each.within(origin + 1, origin + 1 + years) for each in _notifications(project.data))))
+    if not series:
+        raise InputError(
+            _(
+                "No cases were notified in the {years} years after {origin}. Choose another origin.",
+                years=years,
+                origin=origin,
+            )
+        )
+    return Data(series=series, read_at_start=project.data.read_at_start, noise=project.data.noise)
+
+
+def _notifications(data: Data) -> list[Series]:
+    found = (data.find(each.name) for each in data.series if split(each.name)[0] == "notifications")
+    return list(filter(None, found))

@@ -1,0 +1,94 @@
+"""Can the fit be trusted? Each target beside the model's value, and whether the epidemic behind it is plausible."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tbdash.analysis.match import match
+from tbdash.models.epidemic import Epidemic
+from tbdash.models.inputs import inputs
+from tbdash.models.names import split
+from tbdash.models.run import instants, run
+from tbdash.project.project import Project
+from tbdash.service.cache import cached
+
+# Our own wide bounds. The last three are multiples of a year's incidence.
+PLAUSIBLE = {
+    "infection": (0, 0.05),
+    "latent": (0.02, 0.55),
+    "prevalence": (0.5, 3.5),
+    "notifications": (0.25, 1.05),
+    "deaths": (0.02, 0.45),
+}
+POOR_ERROR, POOR_ERROR_OTHERWISE = 0.1, 0.2  # typical errors: of a calibration to yearly data, and of other fits
+POOR_SHARE_INSIDE = 0.7
+FEW_CASES = 100  # a year
+MOST_MISSING = 2  # years
+HIV_MATTERS = 0.1  # as a share of deaths
+
+
+@dataclass(frozen=True)
+class Check:
+    value: float
+    low: float
+    high: float
+
+    @property
+    def passes(self) -> bool:
+        return self.low <= self.value <= self.high
+
+
+@dataclass(frozen=True)
+class Verdict:
+    year: int
+    checks: dict[str, Check]
+    """In that year, the last one fitted."""
+    concerns: list[str]
+    """Among: unconverged, uncalibrated, poor, implausible, few cases, gaps, no estimates, hiv."""
+
+
+def verdict(project: Project) -> Verdict:
+    targets, epidemic = project.targets, project.epidemic
+    year = max((int(each.time[-1]) for each in targets.series), default=epidemic.start)
+    checks = _checks(epidemic, year)
+    cases = [each for each in targets.series if split(each.name)[0] == "notifications"]
+    limit = POOR_ERROR if project.has_priors and all(each.per_year == 1 for each in cases) else POOR_ERROR_OTHERWISE
+    compared = match(project).series.values()
+    concerns = {
+        "poor": any(each.rms > limit if each.inside is None else each.inside < POOR_SHARE_INSIDE for each in compared)
+    }
+    if project.has_priors:
+        reported = [each for each in project.data.series if split(each.name)[0] == "notifications"]
+        estimated = [int(each.time[-1]) for each in project.data.series if split(each.name)[0] == "incidence"]
+        years = set(range(epidemic.start, (project.data.last or max([year, *estimated])) + 1))
+        concerns |= {
+            "unconverged": bool(project.fitted and not project.fitted.converged),
+            "uncalibrated": project.fitted is None,
+            "implausible": not all(check.passes for check in checks.values()),
+            "few cases": any(np.mean(each.value) * each.per_year < FEW_CASES for each in cases),
+            "gaps": any(len(years - set(map(int, each.time))) > MOST_MISSING for each in reported),
+            "no estimates": not any(split(each.name)[0] == "incidence" for each in targets.series),
+            "hiv": (project.data.hiv_share or 0) >= HIV_MATTERS,
+        }
+    return Verdict(year, checks, [name for name, holds in concerns.items() if holds])
+
+
+@cached
+def _checks(epidemic: Epidemic, year: int) -> dict[str, Check]:
+    model, equations = epidemic.declaration, epidemic.equations
+    course = run(epidemic, instants(epidemic.start, year + 1, 2))
+    time, y = course.time[-2:], course.trajectory.y
+    in_year = {name: float((y[-1] - y[-3])[equations.states[name]].sum()) for name in model.outputs}
+    infections = equations.parts(time[0], y[-2], epidemic.vector(), 0, inputs(epidemic, time)[0])[0].full().sum()
+    uninfected = sum(course.level(name)[-2] for name, each in model.compartments.items() if not each.infected)
+    latent = {
+        str(flow.target)
+        for flow in model.flows
+        if model.infects(flow) and not model.compartments[str(flow.target)].counts
+    }
+    values = {
+        "infection": infections / max(uninfected, 1e-9),
+        "latent": sum(course.level(name)[-2] for name in latent) / in_year["population"],
+        **{name: in_year[name] / max(in_year["incidence"], 1e-9) for name in ("prevalence", "notifications", "deaths")},
+    }
+    return {name: Check(float(value), *PLAUSIBLE[name]) for name, value in values.items()}

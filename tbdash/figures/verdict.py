@@ -1,0 +1,133 @@
+"""The verdict on a fit, and the backtest, in words and charts."""
+
+import numpy as np
+
+from tbdash.analysis.backtest import Backtest
+from tbdash.analysis.verdict import Check, verdict
+from tbdash.figures import theme
+from tbdash.figures.fit import series_unit
+from tbdash.figures.lines import Line, Panel, line_chart, small_multiples
+from tbdash.figures.sentences import mid_sentence
+from tbdash.figures.theme import Figure
+from tbdash.locale import N_, _, listing, number, percent
+from tbdash.models.epidemic import Epidemic
+from tbdash.models.names import TREND, split, value_label
+from tbdash.project.project import Project
+from tbdash.project.studies import study_of
+
+CHECKS = {
+    "infection": N_("Yearly risk of infection"),
+    "latent": N_("People with latent TB"),
+    "prevalence": N_("Years of illness for each case"),
+    "notifications": N_("Cases that are notified"),
+    "deaths": N_("Cases that end in death"),
+}
+CONCERNS = {
+    "unconverged": N_("The calibration did not converge: do not rely on these numbers."),
+    "poor": N_("The model fits the data poorly: do not rely on these numbers."),
+    "uncalibrated": N_("Values or data have changed since the calibration. Model fit can calibrate again."),
+    "implausible": N_("Outside the plausible range: {checks}."),
+    "few cases": N_("With so few cases, chance matters more than any trend."),
+    "gaps": N_("Several years have no notified cases in the data."),
+    "no estimates": N_("There are no estimates of incidence, so cases that go unnotified rest on assumptions."),
+    "hiv": N_("{share} of TB deaths here are among people with HIV, which the model leaves out."),
+}
+
+
+def cautions(project: Project) -> str:
+    """What to know before using any number from this project."""
+    found = verdict(project)
+    failed = listing(mid_sentence(_(CHECKS[name])) for name, check in found.checks.items() if not check.passes)
+    fields = {"checks": failed, "share": percent(project.data.hiv_share or 0)}
+    concerns = [_(words, **fields) for name, words in CONCERNS.items() if name in found.concerns]
+    return " ".join(filter(None, [str(study_of(project).caution), *concerns]))
+
+
+def check_row(name: str, check: Check) -> list[str]:
+    written = (lambda value: number(value, 2)) if name == "prevalence" else percent
+    plausible = _(
+        "{low} to {high}", low=written(check.low), high=(number if name == "prevalence" else _whole_percent)(check.high)
+    )
+    return [_(CHECKS[name]), written(check.value), plausible, _("yes") if check.passes else _("no")]
+
+
+def _whole_percent(share: float) -> str:
+    return percent(share, 3)
+
+
+def baseline(epidemic: Epidemic) -> str:
+    """What the baseline assumes."""
+    if not (drift := epidemic.drift):
+        return _("The baseline keeps every value as it is.")
+    rates = epidemic.trend_rates()
+    parts = []
+    for name, trend in epidemic.declaration.trends.items():
+        rate = np.mean([rate for key, rate in rates.items() if split(key)[0] == name])
+        label = mid_sentence(_(trend.label))
+        parts.append(f"{label} {_signed(float(np.expm1(rate)))}")
+    return _(
+        "The baseline carries part of the fitted trends on from {year}. It starts with these changes a year: {trends}. "
+        "They fade by {fading} a year. The population changes by {growth} a year, as it lately has.",
+        year=drift.knots[-1],
+        trends=listing(parts),
+        fading=percent(1 - drift.damping),
+        growth=_signed(
+            float(
+                np.expm1(
+                    np.average(
+                        [each.growth for each in epidemic.population],
+                        weights=[each.people[-1] for each in epidemic.population],
+                    )
+                )
+            )
+        ),
+    )
+
+
+def _signed(share: float) -> str:
+    return ("+" if round(share, 4) > 0 else "") + percent(share)
+
+
+def trends(epidemic: Epidemic, until: int) -> Figure:
+    assert epidemic.drift
+    drift, panels = epidemic.drift, []
+    ahead = np.arange(drift.knots[-1], max(until, drift.knots[-1] + 1) + 1.0)
+    for name, rate in epidemic.trend_rates().items():
+        fitted = Line(
+            _("Fitted"), np.array(drift.knots, dtype=float), np.array([*epidemic.trend_factors(*split(name)), 1])
+        )
+        onward = Line(_("Baseline"), ahead, drift.onward(ahead, rate), theme.BASELINE, "dash")
+        panels.append(Panel(value_label(epidemic.declaration, TREND + name), _("today is 1"), [fitted, onward]))
+    return small_multiples(panels)
+
+
+def backtest_sentence(result: Backtest) -> str:
+    if result.mape < result.naive_mape:
+        message = _(
+            "With data up to {origin}, the forecast is {error} off on average: better than repeating the last value "
+            "({naive})."
+        )
+    else:
+        message = _(
+            "With data up to {origin}, the forecast is {error} off on average: no better than repeating the last "
+            "value ({naive})."
+        )
+    return message.format(origin=result.origin, error=percent(result.mape), naive=percent(result.naive_mape))
+
+
+def hindsight(project: Project) -> str:
+    if not project.has_priors:
+        return _("The study's other values were chosen with all the data in view, which flatters this test.")
+    if any(split(each.name)[0] in ("incidence", "deaths") for each in project.data.series):
+        return _("WHO revises its estimates with hindsight, which flatters this test.")
+    return ""
+
+
+def backtest(result: Backtest) -> Figure:
+    time, observed = np.append(result.past_time, result.time), np.append(result.past_observed, result.observed)
+    lines = [
+        Line(_("Last value"), result.time, result.naive, theme.BASELINE, "dash"),
+        Line(_("Forecast"), time, np.append(result.past_fitted, result.forecast)),
+        Line(_("Data"), time, observed, theme.INK, "points"),
+    ]
+    return line_chart(lines, series_unit("notifications", result.per_year), result.per_year, result.past_time[-1])

@@ -1,0 +1,41 @@
+"""The numbers behind the equations' inputs: migration, seasons, population and trends, in that order."""
+
+import numpy as np
+
+from tbdash.models.epidemic import Epidemic
+from tbdash.models.trends import PIECES_A_YEAR, Pieces
+from tbdash.numerics.arrays import Array
+
+
+def inputs(epidemic: Epidemic, time: Array) -> Array:
+    """A row for each interval. None of those may pass one of the `breaks`."""
+    middles = (time[:-1] + time[1:]) / 2
+    pieces, blocks = Pieces(middles), [np.tile(_migration(epidemic), (len(middles), 1))]
+    if epidemic.seasons:
+        blocks.append(epidemic.seasons.inputs(middles))
+    blocks += [pieces.straight(each.at(pieces.ends)) for each in epidemic.population]
+    if drift := epidemic.drift:
+        blocks += drift.weights(pieces)
+        blocks += [drift.remainder(pieces, rate) for rate in epidemic.trend_rates().values()]
+    return np.hstack(blocks)
+
+
+def frozen_inputs(epidemic: Epidemic) -> Array:
+    """With the seasons averaged out, and the population and trends as they stand at the end of the fitted years."""
+    sizes, today = epidemic.equations.inputs, np.array(epidemic.drift.knots[-1] if epidemic.drift else epidemic.start)
+    population = [(float(each.at(today)), 0.0) for each in epidemic.population]
+    remainders = np.tile([1, 0], sizes["remainders"] // 2)
+    return np.concatenate(
+        [_migration(epidemic), np.zeros(sizes["seasons"]), np.ravel(population), np.zeros(sizes["weights"]), remainders]
+    )
+
+
+def breaks(epidemic: Epidemic, first: float, last: float) -> Array:
+    """The times in between at which the inputs may jump."""
+    if not (epidemic.seasons or epidemic.population or epidemic.drift):
+        return np.empty(0)
+    return np.arange(np.ceil(first * PIECES_A_YEAR), last * PIECES_A_YEAR) / PIECES_A_YEAR
+
+
+def _migration(epidemic: Epidemic) -> Array:
+    return np.ravel(epidemic.regions.migration) if epidemic.regions and epidemic.regions.linked else np.empty(0)

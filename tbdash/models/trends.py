@@ -1,0 +1,107 @@
+"""What changes slowly: a population that follows its data, and parameters that drift.
+
+Each is a curve a + b t in every half year. The equations take a and b as inputs.
+"""
+
+from itertools import pairwise
+from typing import Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from tbdash.locale import _, number
+from tbdash.numerics.arrays import Array
+from tbdash.service.errors import InputError
+from tbdash.service.values import Value
+
+PIECES_A_YEAR = 2
+RECENT_YEARS = 5
+FASTEST_GROWTH = 0.05  # a year, up or down, that a projection keeps
+
+
+class Pieces:
+    """The half year in which each interval lies."""
+
+    def __init__(self, middles: Array) -> None:
+        self.begin = np.floor(middles * PIECES_A_YEAR) / PIECES_A_YEAR
+        self.ends = np.array([self.begin, self.begin + 1 / PIECES_A_YEAR])
+
+    def straight(self, at_ends: Array) -> Array:
+        """The columns a and b of a curve with these values at the `ends`."""
+        slope = (at_ends[1] - at_ends[0]) * PIECES_A_YEAR
+        return np.column_stack([at_ends[0] - slope * self.begin, slope])
+
+
+class Population(Value):
+    time: tuple[float, ...] = Field(min_length=1)
+    people: tuple[float, ...]
+
+    @property
+    def growth(self) -> float:
+        """The yearly rate with which it goes on after its data: the median of the last years, which ignores a shock."""
+        rates = np.diff(np.log(self.people)) / np.diff(self.time)
+        recent = rates[np.array(self.time[1:]) > self.time[-1] - RECENT_YEARS]
+        return float(np.clip(np.median(recent), -FASTEST_GROWTH, FASTEST_GROWTH)) if len(recent) else 0.0
+
+    def at(self, time: Array) -> Array:
+        logs = np.log(self.people)
+        first = (logs[1] - logs[0]) / (self.time[1] - self.time[0]) if len(logs) > 1 else 0
+        before, after = np.minimum(time - self.time[0], 0), np.maximum(time - self.time[-1], 0)
+        return np.exp(
+            np.interp(time, self.time, logs)
+            + np.clip(first, -FASTEST_GROWTH, FASTEST_GROWTH) * before
+            + self.growth * after
+        )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        in_order = all(before < after for before, after in pairwise(self.time))
+        if not (in_order and len(self.time) == len(self.people) and min(self.people) >= 1):
+            raise InputError(_("The population needs at least one person at each time, in order."))
+        return self
+
+
+class Drift(Value):
+    """A trend multiplies some parameters by a factor that runs straight between its values at the knots.
+
+    The factor is 1 at the last knot, so the parameters' own values are today's.
+    """
+
+    knots: tuple[int, ...] = Field(min_length=2, max_length=60)
+    carried: dict[str, float]
+    """The share of each trend's recent rate of change that goes on after the last knot."""
+    damping: float
+    """The share of that rate which is left after each further year."""
+    surprise: dict[str, float] = Field(default_factory=dict)
+    """A further yearly rate of change for a trend, which fades likewise."""
+
+    def rate(self, trend: str, factors: list[float]) -> float:
+        """With which a trend sets out from the last knot, given its factors at the others."""
+        recent = max(len(self.knots) - 3, 0)
+        change = -np.log(factors[recent]) / (self.knots[-1] - self.knots[recent])
+        return float(self.carried.get(trend, 0) * change + self.surprise.get(trend, 0))
+
+    def weights(self, pieces: Pieces) -> list[Array]:
+        """Of the factor at each knot but the last."""
+        return [pieces.straight(np.interp(pieces.ends, self.knots, unit)) for unit in np.eye(len(self.knots))[:-1]]
+
+    def remainder(self, pieces: Pieces, rate: float) -> Array:
+        """The last knot's part of the factor, and all of it from there on."""
+        return pieces.straight(np.interp(pieces.ends, self.knots[-2:], [0, 1]) * self.onward(pieces.ends, rate))
+
+    def onward(self, time: Array, rate: float) -> Array:
+        years = np.maximum(time - self.knots[-1], 0)
+        return np.exp(rate * (self.damping**years - 1) / np.log(self.damping))
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not all(before < after for before, after in pairwise(self.knots)):
+            raise InputError(_("The years of the trends' knots must be in order."))
+        if not 0.01 <= self.damping <= 0.99:
+            message = _("The share of a trend that is left after a year must lie between 0.01 and 0.99, not {value}.")
+            raise InputError(message.format(value=number(self.damping, 6)))
+        for share in [*self.carried.values(), *map(abs, self.surprise.values())]:
+            if not 0 <= share <= 1:
+                message = _("The share of a trend that goes on must lie between 0 and 1, not {value}.")
+                raise InputError(message.format(value=number(share, 6)))
+        return self

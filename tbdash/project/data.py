@@ -1,0 +1,98 @@
+"""A project's data, and which of them a fit uses."""
+
+from typing import Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from tbdash.locale import _, number
+from tbdash.models.names import split
+from tbdash.numerics.arrays import Array
+from tbdash.service.errors import InputError
+from tbdash.service.values import Value
+from tbdash.tables.series import Series, period_name
+
+Z_95 = 1.96
+RECENCY, RECENT_YEARS = 0.5, 1.5  # the last year's deviation is cut to this share, and the cut fades over those years
+
+
+class Outcome(Value):
+    """Of the people who began treatment in a year."""
+
+    year: int
+    cured: float = Field(ge=0)
+    died: float = Field(ge=0)
+    lost: float = Field(ge=0)
+
+
+class Data(Value):
+    series: tuple[Series, ...] = ()
+    read_at_start: dict[str, str] = Field(default_factory=dict)
+    """Series to compare with this compartment or stock at the start of each period, as some papers do."""
+    noise: dict[str, float] = Field(default_factory=dict)
+    """The least relative standard deviation of each output's values. Empty: unknown, and the same for all."""
+    first: int | None = None
+    last: int | None = None
+    """The calendar years to use; by default all, or those that a calibration chooses."""
+    left_out: tuple[str, ...] = ()
+    """Years, such as `2020`, and single values, such as `notifications 2020-Q2`."""
+    outcomes: tuple[Outcome, ...] = ()
+    hiv_share: float | None = Field(default=None, ge=0, le=1)
+    """Of the latest year's TB deaths."""
+
+    @property
+    def regions(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(region for each in self.series if (region := split(each.name)[1])))
+
+    def find(self, name: str) -> Series | None:
+        """Up to the last year, and without what is left out. A year left out keeps its population."""
+        series = next((each for each in self.series if each.name == name), None)
+        if series is None or not (self.left_out or self.last):
+            return series
+        return series.only([self.uses(series, time) for time in series.time])
+
+    def uses(self, series: Series, time: float) -> bool:
+        year = str(int(time)) if split(series.name)[0] != "population" else ""
+        single = f"{series.name} {period_name(time, series.per_year)}"
+        return int(time) <= (self.last or np.inf) and year not in self.left_out and single not in self.left_out
+
+    def in_use(self, start: int) -> "Data":
+        """For an epidemic that begins at `start`: only the values to fit."""
+        found = (self.find(each.name) for each in self.series)
+        used = [each.within(max(start, self.first or 0), np.inf) for each in found if each]
+        ends = [np.ceil(each.end) for each in used if each and split(each.name)[0] != "population"]
+        series = tuple(filter(None, (each.within(0, max(ends, default=np.inf)) for each in used if each)))
+        return Data.model_construct(series=series, read_at_start=self.read_at_start, noise=self.noise)
+
+    def deviation(self, series: Series) -> Array:
+        """How far each value may be off: by its noise and by chance, or by the nearer end of its interval."""
+        values = np.array(series.value)
+        if not self.noise:
+            return np.maximum(values, 1)
+        deviation = np.hypot(
+            self.noise.get(split(series.name)[0], max(self.noise.values())) * values, np.sqrt(values + 1)
+        )
+        if series.low:
+            low, high = (np.array(ends, dtype=float) for ends in (series.low, series.high))
+            deviation = np.fmax(deviation, np.minimum(values - low, high - values) / Z_95)
+        return deviation
+
+    def emphasis(self, series: Series) -> Array:
+        """The last notifications count for more, since projections set out from them."""
+        if not self.noise or split(series.name)[0] != "notifications":
+            return np.ones(len(series.time))
+        ago = np.floor(series.time[-1] - np.array(series.time))
+        return 1 / (1 - (1 - RECENCY) * np.exp(-ago / RECENT_YEARS))
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if len({each.name for each in self.series}) < len(self.series):
+            raise InputError(_("Each series may be given only once."))
+        if self.first is not None and self.last is not None and self.last < self.first:
+            message = _("The last year to fit ({last}) must not come before the first ({first}).")
+            raise InputError(message.format(first=self.first, last=self.last))
+        for name, noise in self.noise.items():
+            if not 1e-4 <= noise <= 10:
+                message = _("The noise of {name} must lie between 0.01% and 1000%, not {value}%.")
+                raise InputError(message.format(name=name, value=number(100 * noise, 6)))
+        return self

@@ -1,0 +1,155 @@
+"""WHO's files, reduced to what a study of each country needs. Columns are found by name."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from tbdash.locale import _
+from tbdash.service.errors import InputError
+from tbdash.service.values import Value
+from tbdash.tables.series import Series
+
+SERIES = {"deaths": "e_mort_num", "incidence": "e_inc_num", "notifications": "c_newinc", "population": "e_pop_num"}
+OUTCOMES = {"cured": "newrel_succ", "died": "newrel_died", "lost": "newrel_lost"}
+HIV_DEATHS = "e_mort_tbhiv_num"
+# What each of WHO's data sets must hold.
+KINDS = {
+    "estimates": (
+        "e_pop_num",
+        "e_inc_num",
+        "e_inc_num_lo",
+        "e_inc_num_hi",
+        "e_mort_num",
+        "e_mort_num_lo",
+        "e_mort_num_hi",
+    ),
+    "notifications": ("c_newinc",),
+    "outcomes": tuple(OUTCOMES.values()),
+}
+KEYS = ("country", "iso2", "iso3", "year")
+FIRST_YEAR = 2000  # of the estimates, and so of the population
+
+Rows = dict[str, dict[int, dict[str, Any]]]  # by ISO3 code, year and column
+
+
+class Country(Value):
+    name: str
+    iso2: str
+    series: tuple[Series, ...]
+    outcomes: tuple[dict[str, float], ...]
+    hiv_share: float | None
+
+
+class Countries(Value):
+    latest_year: int
+    by_code: dict[str, Country]
+
+
+def kind_of(content: bytes) -> str | None:
+    names = set(re.split(r'[\s,;"]+', _text(content[:50_000]).partition("\n")[0].lower()))
+    return next((kind for kind, columns in KINDS.items() if names >= {"iso3", "year", *columns}), None)
+
+
+def _text(content: bytes) -> str:
+    try:
+        return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except UnicodeDecodeError:
+        return content.removeprefix(b"\xef\xbb\xbf").decode("cp1252", errors="replace")
+
+
+def table_of(content: bytes) -> Iterable[list[str]]:
+    text = _text(content)
+    separator = max(",;\t", key=text.partition("\n")[0].count)
+    return csv.reader(io.StringIO(text, newline=None), delimiter=separator)
+
+
+def read(content: bytes, kind: str, name: str) -> Rows:
+    """One data set. `name` is how a message calls the file."""
+    if content.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
+        raise InputError(
+            _("{name} is a web page, not WHO's table. A proxy or a sign-in page may be in the way.", name=name)
+        )
+    found: Rows = {}
+    try:
+        table = iter(table_of(content))
+        header = [each.strip().lower() for each in next(table, [])]
+        if missing := [column for column in ("iso3", "year", *KINDS[kind]) if column not in header]:
+            raise InputError(_("{name} lacks these columns: {columns}.", name=name, columns=", ".join(missing)))
+        places = {column: header.index(column) for column in (*KEYS, *KINDS[kind], HIV_DEATHS) if column in header}
+        for line, cells in enumerate(table, 2):
+            if any(cells) and len(cells) < len(header):
+                raise InputError(_("{name} is cut off in row {row}. Fetch it again.", name=name, row=line))
+            if any(cells):
+                row = {column: _cell(column, cells[place].strip(), name, line) for column, place in places.items()}
+                found.setdefault(row["iso3"], {})[row["year"]] = row
+    except csv.Error:
+        raise InputError(_("{name} is no CSV table. Fetch it again.", name=name)) from None
+    if not found:
+        raise InputError(_("{name} is cut off in row {row}. Fetch it again.", name=name, row=2))
+    return found
+
+
+def countries(tables: dict[str, Rows]) -> Countries:
+    """From the estimates and notifications, and the outcomes if they are among the tables."""
+    _check_whole(tables)
+    found = {}
+    for code, estimates in tables["estimates"].items():
+        years = {year: dict(row) for year, row in tables["notifications"].get(code, {}).items() if year >= FIRST_YEAR}
+        for year, row in estimates.items():
+            years.setdefault(year, {}).update(row)
+        latest, cohorts = estimates[max(estimates)], sorted(tables.get("outcomes", {}).get(code, {}).items())
+        deaths, with_hiv = latest["e_mort_num"], latest.get(HIV_DEATHS)
+        found[code] = {
+            "name": latest.get("country") or code,
+            "iso2": latest.get("iso2", ""),
+            "series": list(filter(None, (_series(name, column, years) for name, column in SERIES.items()))),
+            "outcomes": [
+                {"year": year} | {name: row[column] for name, column in OUTCOMES.items()}
+                for year, row in cohorts
+                if all(row[column] is not None for column in OUTCOMES.values())
+            ],
+            "hiv_share": min(with_hiv / deaths, 1) if deaths and with_hiv is not None else None,
+        }
+    return Countries.checked({"latest_year": max(map(max, tables["estimates"].values())), "by_code": found})
+
+
+def _check_whole(tables: dict[str, Rows]) -> None:
+    """A file that was cut off between two rows lacks the last countries of the others, or the last one's last year."""
+    for kind, table in tables.items():
+        latest = sorted(max(years) for years in table.values())[len(table) // 2]
+        last_of_others = {list(other)[-1] for other in tables.values()}
+        if not last_of_others <= table.keys() or max(table[list(table)[-1]]) < latest:
+            raise InputError(
+                _("WHO's file of {kind} is cut off: its last rows are missing. Fetch it again.", kind=kind)
+            )
+
+
+def _cell(column: str, text: str, name: str, line: int) -> Any:
+    if column in KEYS and column != "year":
+        return text
+    if text in ("", "NA") and column != "year":
+        return None
+    try:
+        if (
+            0
+            <= (
+                value := int(text)
+                if column == "year"
+                else float(text.replace(",", ".") if len(text.partition(",")[2]) != 3 else text)
+            )
+            < 1e11
+        ):
+            return value
+    except ValueError:
+        pass
+    message = _("{name}, row {row}: {column} must be a plain number, not “{text}”.")
+    raise InputError(message.format(name=name, row=line, column=column, text=text[:40]))
+
+
+def _series(name: str, column: str, years: dict[int, dict[str, Any]]) -> dict[str, Any] | None:
+    known = {year: row for year, row in sorted(years.items()) if row.get(column) is not None}
+    fields = {"name": name, "per_year": 1, "time": list(known), "value": [row[column] for row in known.values()]}
+    low, high = ([row.get(f"{column}_{end}") for row in known.values()] for end in ("lo", "hi"))
+    return (fields | {"low": low, "high": high} if any(high) else fields) if known else None

@@ -1,0 +1,65 @@
+"""The list of studies and countries, and fetching WHO's data for the latter."""
+
+import json
+import time
+from collections.abc import Callable
+from itertools import groupby
+from typing import Any
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from tbdash.locale import _
+from tbdash.project.project import Project
+from tbdash.project.studies import WHO, country_names, study, study_names
+from tbdash.service import jobs
+from tbdash.service.cache import cached
+from tbdash.tables import who_store
+from tbdash.web.components import button, hint
+from tbdash.web.form import Form
+
+
+def picker(form: Form, link: Callable[..., Component]) -> Component:
+    entries: list[Any] = []
+    for index, (title, names) in enumerate(groupby(study_names(), key=lambda name: str(study(name).group))):
+        entries.append(html.H2(title))
+        for name in names:
+            entries.append(link([html.B(str(study(name).title)), html.Span(str(study(name).purpose))], study=name))
+        if not index:
+            entries.append(_countries())
+    described: Any = {"aria-label": _("Study")}
+    return html.Details(
+        [html.Summary(str(form.study.title)), html.Nav(entries, className="menu", **described)], className="picker"
+    )
+
+
+def update(form: Form, moment: str) -> tuple[Project, str]:
+    found, year = jobs.attend(_update, moment, visitor=form.visitor)
+    message = _("WHO's data to {year} are stored, for {count} countries. Choose one in the list of studies.")
+    return form.project, message.format(year=year, count=found)
+
+
+@cached
+def _update(moment: str) -> tuple[int, int]:
+    """The moment tells one request from the next, which must fetch again."""
+    stored = who_store.update()
+    return len(stored.by_code), stored.latest_year
+
+
+def _countries() -> Component:
+    fetch = f"update:{time.time_ns()}"
+    if not (stored := who_store.stored()):
+        words = _("Any other country can be calibrated too, once WHO's data are on the server.")
+        return html.Div([hint(words), button(fetch, _("Fetch WHO's data"))], className="countries")
+    countries = []
+    for code, country in stored.by_code.items():
+        names = country_names(country)
+        countries.append([WHO + code, str(names), " ".join({names.en, names.fr, country.name} - {str(names)})])
+    # Our script lists those that match what is typed.
+    known: Any = {"data-countries": json.dumps(countries, ensure_ascii=False), "data-none": _("No such country.")}
+    words = _("Another country…")
+    search = html.Label(
+        [html.Span(words, className="unseen"), dcc.Input(type="search", placeholder=words, autoComplete="off")]
+    )
+    row = html.Div([html.Div(search, className="field"), button(fetch, _("Update WHO's data"))], className="countries")
+    return html.Div([row, html.Div(id="matches", role="status", **known)])

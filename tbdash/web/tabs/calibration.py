@@ -1,0 +1,108 @@
+"""The Model fit tab's verdict and backtest, and the settings of a calibration."""
+
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from tbdash.analysis.backtest import USUAL_YEARS, backtest, origins
+from tbdash.analysis.match import Match
+from tbdash.analysis.verdict import verdict
+from tbdash.figures import verdict as figures
+from tbdash.locale import _, count
+from tbdash.models.names import quantity_label, split
+from tbdash.service.errors import TbdashError
+from tbdash.tables.series import period_name
+from tbdash.web.components import card, chart, group, hint, notice, table
+from tbdash.web.form import Form
+from tbdash.web.tabs import shared
+
+
+def years(form: Form) -> Component:
+    data, knots = form.project.data, form.project.epidemic.knots
+    span = [
+        form.text("data.first", _("First year"), data.first, "optional year", placeholder=str(knots[0])),
+        form.text("data.last", _("Last year"), data.last, "optional year", placeholder=str(knots[-1] - 1)),
+    ]
+    left_out = form.text("data.left_out", _("Leave out"), data.left_out, "left out", placeholder=_("such as 2020"))
+    return group(_("Years to fit"), html.Div(span, className="years"), html.Div(left_out, className="wide"))
+
+
+def advanced(form: Form) -> list[Component]:
+    epidemic, data = form.project.epidemic, form.project.data
+    if not (drift := epidemic.drift):
+        return []
+    model, present = epidemic.declaration, {split(each.name)[0] for each in data.series}
+    weights = [
+        form.text(f"data.noise.{name}", quantity_label(model, name), noise, "percent", "%")
+        for name, noise in data.noise.items()
+        if name in present
+    ]
+    carried = [
+        form.text(f"epidemic.drift.carried.{name}", _(trend.label), drift.carried.get(name, 0), "percent", "%")
+        for name, trend in model.trends.items()
+    ]
+    return [
+        group(
+            _("Weights"), hint(_("How far each series may be off, at least. A smaller figure weighs more.")), *weights
+        ),
+        group(
+            _("Trends in the baseline"),
+            hint(_("How much of each recent trend goes on.")),
+            *carried,
+            form.text("epidemic.drift.damping", _("Left after each year"), drift.damping, "percent", "%"),
+        ),
+    ]
+
+
+def verdict_card(form: Form, current: Match) -> Component:
+    model, found, targets = form.project.epidemic.declaration, verdict(form.project), []
+    for name in current.rms_by_output:
+        if each := current.with_totals.get(name):
+            known = each.low.size and each.high[-1] > each.low[-1]
+            interval = _("{low} to {high}", low=count(each.low[-1]), high=count(each.high[-1])) if known else "–"
+            label = f"{quantity_label(model, name)}, {period_name(each.time[-1], each.per_year)}"
+            targets.append([label, count(each.fitted[-1]), count(each.observed[-1]), interval])
+    checks = [figures.check_row(name, check) for name, check in found.checks.items()]
+    plausible = _("The model in {year}", year=found.year)
+    return card(
+        "verdict",
+        _("Can it be trusted?"),
+        "",
+        table(_("Targets"), [_("Target"), _("Model"), _("Data"), _("Their interval")], targets),
+        table(plausible, [plausible, _("Value"), _("Plausible"), _("Inside?")], checks),
+    )
+
+
+def backtest_card(form: Form) -> Component | None:
+    project, title = form.project, _("Would it have forecast well?")
+    if not (possible := origins(project)):
+        return None
+    usual = possible[max(len(possible) - USUAL_YEARS, 0)]
+    options = {str(year): _("Data up to {year}", year=year) for year in reversed(possible)}
+    origin = form.viewing("origin", options, str(usual))
+    switch = form.select("view.origin", _("Origin"), origin, options, quiet=True)
+    try:
+        result = form.later(backtest, int(origin))
+    except TbdashError as error:
+        return card("backtest", title, "", notice(str(error), "caution"), switch=switch)
+    if not result:
+        return card("backtest", title, _("Computing…"), switch=switch)
+    reading = f"{figures.backtest_sentence(result)} {figures.hindsight(project)}"
+    return chart("backtest", title, reading, figures.backtest(result), shared.data_source(form), switch)
+
+
+def trend_cards(form: Form) -> list[Any]:
+    project = form.project
+    if not project.epidemic.drift:
+        return []
+    figure = figures.trends(project.epidemic, project.scenario.by)
+    return [
+        chart(
+            "trends",
+            _("The trends behind the fit"),
+            figures.baseline(project.epidemic),
+            figure,
+            shared.model_source(form),
+        )
+    ]
