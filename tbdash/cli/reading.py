@@ -1,0 +1,61 @@
+"""The `read` command, and the options that settle doubts about a table."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from tbdash.cli.options import Language
+from tbdash.cli.terminal import command
+from tbdash.locale import _
+from tbdash.service.errors import InputError
+from tbdash.tables.reading import LARGEST_FILE, Choices, Table, read_table, tidy_csv
+
+SheetName = Annotated[str | None, Option("--sheet", metavar="NAME", help="The sheet of a workbook to read.")]
+Country = Annotated[
+    str | None, Option("--country", metavar="NAME", help="A country's name or code, if there are many.")
+]
+DecimalMark = Annotated[str | None, Option("--decimal", metavar=".|,", help="The table's decimal mark.")]
+Columns = Annotated[
+    list[str] | None,
+    Option("--column", metavar="HEADER=SERIES", help="What a column holds: a series, period, region or ignore."),
+]
+
+
+def choices_of(sheet: str | None, country: str | None, decimal: str | None, columns: list[str] | None) -> Choices:
+    mark = {"point": ".", "dot": ".", "comma": ","}.get(decimal or "", decimal)
+    if mark not in (None, ".", ","):
+        raise InputError(_("--decimal takes “.” or “,”, not “{text}”.", text=str(decimal)[:40]))
+    meanings = {}
+    for text in columns or []:
+        header, equals, series = text.rpartition("=")
+        if not (equals and header.strip()):
+            raise InputError(_("--column takes HEADER=SERIES, not “{text}”.", text=text[:60]))
+        meanings[header.strip()] = series.strip()
+    return Choices.checked({"sheet": sheet, "country": country, "decimal": mark, "columns": meanings})
+
+
+def table_at(path: Path, choices: Choices) -> Table:
+    try:
+        with path.open("rb") as file:
+            content = file.read(LARGEST_FILE + 1)
+    except OSError as error:
+        raise InputError(_("{file} cannot be opened: {reason}.", file=path, reason=error.strerror)) from None
+    return read_table(content, path.name, choices)
+
+
+def read(
+    file: Annotated[Path, Argument(metavar="FILE", help="A CSV file or a workbook.", readable=False)],
+    sheet: SheetName = None,
+    country: Country = None,
+    decimal: DecimalMark = None,
+    column: Columns = None,
+    lang: Language = "en",
+) -> None:
+    """Print a table as it was understood, as tidy CSV. Notes go to standard error."""
+    with command(lang):
+        table = table_at(file, choices_of(sheet, country, decimal, column))
+        sys.stdout.buffer.write(tidy_csv(table.series).encode())
+        for note in table.notes:
+            print(note, file=sys.stderr)

@@ -1,0 +1,136 @@
+"""What the words of a header mean, in English and French."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import cache
+
+from babel import Locale
+
+from tbdash.models.declaration import OUTPUTS
+from tbdash.models.names import split
+from tbdash.tables.choices import PERIOD, REGION
+from tbdash.tables.who import SERIES as WHO_SERIES
+
+QUARTER, MONTH, COUNTRY, CODE, LABEL, GROUP = "quarter", "month", "country", "code", "label", "group"
+TIME_ROLES = (PERIOD, QUARTER, MONTH)
+
+_ROLES = {
+    PERIOD: r"(calendar |reporting |report |notification )?(years?|yr|periode?s?|dates?)( ?(name|code|id))?|annees?|an"
+    r"|time|(annee|date|periode) (de )?(notification|declaration|rapport)|start date|year (month|quarter)",
+    QUARTER: r"quarters?|qtr|trimestres?|trim",
+    MONTH: r"months?|mois",
+    REGION: r"(health )?(region|province|district|state|county|zone|area|departement)s?( name| sanitaire| de sante)?"
+    r"|org(ani[sz]ation)? ?unit( ?name)?|unite d organisation|location|place|lieu",
+    COUNTRY: r"country( name| or area)?|pays|nom du pays|entity",
+    CODE: r"iso ?[23]|country code|code( du)? pays",
+    LABEL: r"(indicator|series|data|data element|variable|measure)s?( ?name)?|indicateurs?|serie|donnees?"
+    r"|element de donnees?|libelle",
+    GROUP: r"sexe?|gender|genre|age( group)?|(tranche|groupe) d age|category( option combo)?|categorie|type|forme?"
+    r"|hiv( status)?|(statut )?vih|units?|unite",
+}
+# The first that fits wins: “incident cases” are no notifications.
+_SERIES = {
+    "deaths": r"deaths?|deces|morts",
+    "incidence": r"incidence|incidents?",
+    "prevalence": r"prevalence|prevalents?",
+    "population": r"populations?|pop|habitants|inhabitants",
+    "notifications": r"notifications?|notified|notifiee?s?|cases|cas|declaree?s?",
+}
+_NEUTRAL = re.compile(
+    r"tb|tbc|tuberculos(is|e)|total[es]?|all|forms?|toutes?|tous|formes?|confondues|tf|number|nombre|nbre?|no|n|num"
+    r"|count|of|de|des|du|d|la|le|l|the|in|en|and|et|a|to|by|par|per|new|nouveaux|reported|registered|enregistres"
+    r"|annual|annuel(le)?s?|yearly|quarterly|monthly|mid|year|an|annee|quarter|trimestre|month|mois|region|people"
+    r"|persons|personnes|values?|valeurs?|national[e]?|who|oms|(19|20)\d\d|\d"
+)
+_ESTIMATED = re.compile(r"estimated|estimates?|estimee?s?|estimation")
+_RATE = re.compile(
+    r"\b(rates?|taux|ratio|percent(age)?|pourcentage|pct|proportion|share|100k|100 ?000|density|densite|growth"
+    r"|(per|pour) (1|10) ?000|per (capita|million|thousand)|pour mille|cnr)\b"
+)
+_SCALES = {1e3: r"\b(thousands?|milliers?|(x ?)?1 ?000s?|000s?)\b", 1e6: r"\bmillions?\b"}
+_BOUNDS = {"low": r"\b(low|lo|lower|basse?|inferieure?)\b", "high": r"\b(high|hi|upper|haute?|superieure?)\b"}
+_TOTAL = re.compile(
+    r"((grand|sous|sub) ?)?(total|totaux|totale)\b.*|.* total|ensemble( du pays)?|national[e]?|all( regions| ages)?"
+    r"|toutes?( les regions)?|tous|whole country|pays|sum|somme|cumul|both sexes|default"
+)
+
+
+@dataclass(frozen=True)
+class Meaning:
+    series: str = ""
+    sure: bool = False
+    """Every word is known. Any other word may name a subgroup, such as children."""
+    rate: bool = False
+    scale: float = 1
+    part: str = "value"
+    region: str = ""
+
+
+def words_of(text: str) -> str:
+    """In lower case, without accents or punctuation."""
+    letters = "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
+    return " ".join(re.findall(r"[^\W_]+", letters.casefold()))
+
+
+def same_name(text: str) -> str:
+    """The key under which names match despite accents, case, spacing and hyphens."""
+    return words_of(text).replace(" ", "") or text.strip()
+
+
+def role_of(header: str) -> str:
+    """What a column says about its rows; nothing, if it may hold values."""
+    words = words_of(header[:80])
+    return next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, words)), "")
+
+
+def is_total(text: str) -> bool:
+    return bool(_TOTAL.fullmatch(words_of(text[:80])))
+
+
+def is_plain_value(header: str) -> bool:
+    return words_of(header) in ("value", "values", "valeur", "valeurs", "nombre", "number", "count", "effectif")
+
+
+def is_country(text: str) -> bool:
+    return same_name(text) in _countries()
+
+
+def country_key(text: str) -> str:
+    """The same for a country's English and French names."""
+    return _countries().get(same_name(text), same_name(text))
+
+
+@cache
+def _countries() -> dict[str, str]:
+    names = (item for language in ("en", "fr") for item in Locale(language).territories.items())
+    return {same_name(name): code.lower() for code, name in names if code.isalpha()}
+
+
+def scale_of(text: str) -> float:
+    words = words_of(text)
+    return next((scale for scale, pattern in _SCALES.items() if re.search(pattern, words)), 1)
+
+
+def meaning_of(label: str) -> Meaning:
+    base, region = split(label)
+    if base in OUTPUTS and scale_of(region) == 1 and not _RATE.search(words_of(region)):
+        return Meaning(base, sure=True, region=region)
+    words = words_of(label[:300])
+    part = next((part for part, pattern in _BOUNDS.items() if re.search(pattern, words)), "value")
+    if part != "value":
+        words = " ".join(re.sub(rf"{_BOUNDS[part]}|\b(bound|borne|limite?|95|ci|ic)\b", " ", words).split())
+    for series, column in (*WHO_SERIES.items(), *((name, name) for name in OUTPUTS)):
+        if words == words_of(column):
+            return Meaning(series, sure=True, part=part)
+    series = next((name for name, pattern in _SERIES.items() if re.search(rf"\b({pattern})\b", words)), "")
+    if "%" in label.replace("95%", "") or _RATE.search(words):
+        return Meaning(series, rate=True)
+    known = (
+        rf"\b({_SERIES.get(series, '')}|cases|cas)\b|(and|et|new) (relapses?|rechutes?)|{'|'.join(_SCALES.values())}"
+    )
+    others = [word for word in re.sub(known, " ", words).split() if not _NEUTRAL.fullmatch(word)]
+    if series != "notifications":
+        others = [word for word in others if not _ESTIMATED.fullmatch(word)]
+    sure = bool(series) and not others and not re.search(r"[<>≤≥+]\s*\d|\d\s*[-–+]\s*\d\b", label)
+    return Meaning(series, sure, scale=scale_of(words), part=part)

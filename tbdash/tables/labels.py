@@ -1,0 +1,106 @@
+"""Which of a table's labels are series, and which are left out."""
+
+from dataclasses import replace
+
+from tbdash.locale import _
+from tbdash.models.names import split
+from tbdash.service.errors import InputError
+from tbdash.tables.choices import IGNORE, PERIOD, REGION, column_doubt
+from tbdash.tables.entries import Body
+from tbdash.tables.headers import Meaning, meaning_of, same_name, scale_of
+from tbdash.tables.layout import Column, text_at
+from tbdash.tables.numbers import is_missing, readings_of
+
+Blocks = list[tuple[list[int], Column]]  # rows of the body, and a column
+_MOST_LABELS = 20_000
+PROVISIONAL = "report_frequency"
+
+
+def labelled(body: Body) -> dict[str, Blocks]:
+    """The cells under each label. Where neither the row nor the column has one, the title stands in."""
+    layout = body.layout
+    if len(body.labels) * len(body.values) > 50 * _MOST_LABELS or len(body.labels) > _MOST_LABELS:
+        raise InputError(_("{file} holds too many indicators. Keep only those that you need.", file=layout.sheet.file))
+    titles = [title for title in (*layout.titles, layout.sheet.name) if meaning_of(title).series]
+    title = "notifications" if PROVISIONAL in layout.headers else next(iter(titles), "values")
+    blocks: dict[str, Blocks] = {}
+    spellings: dict[str, str] = {}
+    for of_row, indices in body.labels.items():
+        for column in body.values:
+            label = f"{of_row} {column.label}".strip()
+            if label == column.label and meaning_of(label) == Meaning(part=meaning_of(label).part) != Meaning():
+                # A bare “low” or “high” belongs to the series on its left.
+                label = f"{next((each for each in reversed(blocks) if meaning_of(each).part == 'value'), '')} {label}"
+            label = label.strip() or title
+            if _holds_values(body, indices, column, label):
+                blocks.setdefault(spellings.setdefault(label.casefold(), label), []).append((indices, column))
+    return blocks
+
+
+def _holds_values(body: Body, indices: list[int], column: Column, label: str) -> bool:
+    texts = (text_at(body.rows[index].cells, column.index) for index in indices)
+    if column.period:
+        return True
+    if meaning_of(label).sure:
+        return not all(map(is_missing, texts))
+    return any(text and readings_of(text) for text in texts)
+
+
+def meanings_of(body: Body, labels: list[str], chosen: dict[str, str]) -> dict[str, Meaning]:
+    """Of the labels that are series."""
+    file = body.layout.sheet.file
+    guessed, settled = {}, {}
+    for label in labels:
+        meaning, choice = meaning_of(label), chosen.get(same_name(label))
+        if choice is None:
+            guessed[label] = meaning
+        elif choice not in (IGNORE, PERIOD, REGION):
+            if meaning.rate:
+                message = _("{file}: “{label}” is a rate or a share. Give numbers of people.")
+                raise InputError(message.format(file=file, label=label))
+            settled[label] = replace(meaning, series=split(choice)[0], region=split(choice)[1] or meaning.region)
+    taken = dict.fromkeys(map(_slot, settled.values()), "")
+    for label, meaning in guessed.items():
+        if meaning.sure and (rival := taken.get(_slot(meaning))):
+            question = _("{file}: both “{first}” and “{second}” could be the same series. What is “{second}”?")
+            raise column_doubt(question.format(file=file, first=rival, second=label), label, meaning.series)
+        if meaning.sure and rival is None:
+            settled[label], taken[_slot(meaning)] = meaning, label
+    found = {meaning.series for meaning in settled.values() if meaning.part == "value"}
+    unsure = {label: each for label, each in guessed.items() if not (each.sure or each.rate or each.part != "value")}
+    for label, meaning in unsure.items():
+        if meaning.series and meaning.series not in found:
+            question = _("{file}: “{label}” may be a subgroup or another measure. What does it hold?")
+            raise column_doubt(question.format(file=file, label=label), label, meaning.series)
+    if not found and unsure:
+        label = next(iter(unsure))
+        raise column_doubt(_("{file} names no series that we know. What is “{label}”?", file=file, label=label), label)
+    return _with_stated_units(body, {label: each for label, each in settled.items() if each.series in found})
+
+
+def _slot(meaning: Meaning) -> tuple[str, str, str]:
+    return meaning.series, same_name(meaning.region), meaning.part
+
+
+def _with_stated_units(body: Body, meanings: dict[str, Meaning]) -> dict[str, Meaning]:
+    """A title or a note may say “in thousands” in place of the header."""
+    series = {meaning.series for meaning in meanings.values()}
+    for line in (*body.layout.titles, *body.remarks[:50]):
+        words = f" {' '.join(map(same_name, line.replace('(', ' in ').split()))} "
+        if not any(f" {lead} {unit}" in words for lead in ("in", "en", "unit", "unite") for unit in ("thous", "milli")):
+            continue
+        named = {meaning_of(word).series for word in line.split()} & series or series
+        if any(each.scale != 1 for each in meanings.values() if each.series in named):
+            continue
+        if len(named) > 1:
+            message = _("{file}: “{line}” does not say which series it scales. Put the unit in the column's header.")
+            raise InputError(message.format(file=body.layout.sheet.file, line=line[:80]))
+        meanings = {
+            label: replace(each, scale=scale_of(line)) if each.series in named else each
+            for label, each in meanings.items()
+        }
+    scales = {each.series: each.scale for each in meanings.values() if each.part == "value"}
+    return {
+        label: replace(each, scale=scales[each.series]) if each.part != "value" and each.scale == 1 else each
+        for label, each in meanings.items()
+    }

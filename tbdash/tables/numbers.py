@@ -1,0 +1,38 @@
+"""Numbers as people type them, with either decimal mark."""
+
+import re
+
+from tbdash.tables.grid import Cell
+from tbdash.tables.headers import same_name
+
+_MISSING = re.compile(
+    r"|[-‐‑–—−.…?/:*]+|na|nd|nr|nc|nan|null|none|missing|manquant|unknown|inconnu|nodata|notavailable|nondisponible"
+)
+_FOOTNOTE = re.compile(r"\s*(\*+|[†‡¹²³ᵃᵇᶜ]|\([a-z]\)|\[\w\])$")
+_SIGNS = str.maketrans(dict.fromkeys("\xa0\u202f\u2009\u2007'’", " ") | {"−": "-"})
+_PATTERNS = {
+    mark: re.compile(
+        rf"[-+]?(\d+|[1-9]\d{{0,2}}(( \d{{3}})+|(\{other}\d{{3}})+|(,\d\d)+,\d{{3}})|(?=\{mark}\d))"
+        rf"(\{mark}\d*)?([eE][-+]?\d{{1,3}})?",
+        re.ASCII,
+    )
+    for mark, other in (".,", ",.")
+}
+
+
+def is_missing(cell: Cell) -> bool:
+    return isinstance(cell, str) and not cell.isdecimal() and bool(_MISSING.fullmatch(same_name(cell[:40])))
+
+
+def readings_of(cell: Cell) -> dict[str, float]:
+    """The number under each decimal mark that allows one."""
+    if not isinstance(cell, str) or (cell.isdecimal() and len(cell) < 40):
+        return dict.fromkeys(".,", float(cell))
+    if len(cell) >= 40:
+        return {}
+    text = _FOOTNOTE.sub("", cell.removeprefix("=").strip('"')).translate(_SIGNS).strip()
+    return {
+        mark: float(text.replace(" ", "").replace(other, "").replace(mark, "."))
+        for mark, other in (".,", ",.")
+        if _PATTERNS[mark].fullmatch(text) and text.count(mark) < 2
+    }

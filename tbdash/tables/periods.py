@@ -1,0 +1,152 @@
+"""Years, quarters, months and dates, in their usual spellings."""
+
+import re
+from collections.abc import Iterable
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from tbdash.tables.headers import MONTH, QUARTER, words_of
+
+
+class Period(NamedTuple):
+    year: int | None
+    """None for `Q1` or `March`, whose year is in another cell."""
+    per_year: int = 1
+    part: int = 0
+
+
+_MONTH_NAMES = (
+    "jan(?:uary|v|vier)?|feb(?:ruary)?|fev(?:r|rier)?",
+    "mar(?:ch|s)?|apr(?:il)?|avr(?:il)?|ma[yi]|june?|juin|july?|juil(?:let)?|aug(?:ust)?|aout?",
+    "sep(?:t|tember|tembre)?|oct(?:ober|obre)?|nov(?:ember|embre)?|dec(?:ember|embre)?",
+)
+_STARTS = ("ja", "f", "mar", "ap av", "may mai", "jun juin", "jul juil", "au ao", "s", "o", "n", "d")
+_MONTH = f"({'|'.join(_MONTH_NAMES)})"
+_QUARTER = "(?:q|t|qtr|quarter|trim|trimestre)"
+_YEAR = re.compile(r"(?<!\d)(?:19\d\d|20\d\d|2100)(?!\d)")
+_REMARK = re.compile(r"\s*(\*+|[†‡¹²³]|\((p|e|[a-d1-9]|prov\w*\.?|est\w*\.?)\)|\[(YR\d{4}|\w)\])$", re.IGNORECASE)
+_CLOCK = re.compile(r"[ T]\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[AP]M|Z|[+-]\d\d:?\d\d)?$")
+_ORDINALS = {"first": 1, "premier": 1, "second": 2, "deuxieme": 2, "third": 3, "troisieme": 3}
+_ORDINALS |= {"fourth": 4, "quatrieme": 4, "i": 1, "ii": 2, "iii": 3, "iv": 4}
+
+
+def period_of(text: str, role: str = "") -> Period | None:
+    """A bare 3 is a period only in a column of quarters or months."""
+    if len(text) > 50 or re.fullmatch(r"-\d+|\d{4}[.,](?!0+$|0[1-9]$|1[0-2]$)\d+|\d[.,]\d{3}", text):
+        return None
+    words = words_of(re.sub(r"(?<=\d)[.,]0+$", "", _REMARK.sub("", text)))
+    words = re.sub(r"^((?:19|20)\d\d)(\d\d)$", r"\1 \2", words)
+    if short := re.fullmatch(rf"({_MONTH}|[qt][1-4]) (\d\d)", words):
+        words = f"{short[1]} {_full_year(int(short[3]))}"
+    years = set(_YEAR.findall(words))
+    if len(years) > 1:
+        return None
+    year, rest = int(years.pop()) if years else None, " ".join(_YEAR.sub(" ", words).split())
+    if rest in ("", "year", "annee", "yr", "y", "x"):
+        return Period(year) if year else None
+    if rest.isdecimal() and (year or role in (QUARTER, MONTH)):
+        per_year = 4 if role == QUARTER else 12
+        return Period(year, per_year, int(rest) - 1) if 1 <= int(rest) <= per_year else None
+    rest = " ".join(str(_ORDINALS.get(word, word)) for word in rest.split())
+    if found := re.fullmatch(rf"{_QUARTER} ?0?([1-4])|([1-4]) ?(?:st|nd|rd|th|er|e|eme)? ?{_QUARTER}", rest):
+        return Period(year, 4, int(found[1] or found[2]) - 1)
+    if role == QUARTER and (found := re.fullmatch(r"([1-4])(st|nd|rd|th|er|e|eme)?", rest)):
+        return Period(year, 4, int(found[1]) - 1)
+    if found := re.fullmatch(r"m ?(0?[1-9]|1[0-2])", rest):
+        return Period(year, 12, int(found[1]) - 1)
+    if found := re.fullmatch(rf"{_MONTH}(?: (?:to |a )?{_MONTH})?", rest):
+        first, last = _month(found[1]), _month(found[2] or found[1])
+        length = last - first + 1
+        return Period(year, 12 // length, first // length) if length in (1, 3, 12) and first % length == 0 else None
+    return None
+
+
+def period_in(header: str) -> tuple[str, str]:
+    """A header such as `Cases 2020` as its label and its period, either of which may be empty."""
+    if period_of(header) or (dates_of(header) and not header.isdecimal()):
+        return "", header
+    words = re.split(r"[ _]", header)
+    if len(words) < 30 and len(_YEAR.findall(header)) == 1:
+        for size in range(min(len(words) - 1, 5), 0, -1):
+            for label, period in ((words[:-size], words[-size:]), (words[size:], words[:size])):
+                if period_of(" ".join(period)):
+                    return " ".join(label), " ".join(period)
+    return header, ""
+
+
+def dates_of(text: str) -> dict[str, date]:
+    """The date under each order that allows one: `dmy` and `mdy`."""
+    text = _CLOCK.sub("", text[:50])
+    if re.fullmatch(r"[2-7]\d{4}(\.0)?", text):  # Excel counts days
+        return dict.fromkeys(("dmy", "mdy"), date(1899, 12, 30) + timedelta(float(text)))
+    words = re.sub(r"(?<=\d)(er|st|nd|rd|th)\b", "", words_of(text))
+    if found := re.fullmatch(r"(\d{4}) (\d\d?) (\d\d?)", words) or re.fullmatch(r"(\d{4})(\d\d)(\d\d)", words):
+        year, (first, second) = found[1], [(int(found[2]), int(found[3]))] * 2
+    elif found := re.fullmatch(r"(\d\d?) (\d\d?) (\d{4}|\d\d)", words):
+        year, first, second = found[3], (int(found[2]), int(found[1])), (int(found[1]), int(found[2]))
+    elif found := re.fullmatch(rf"(?:(\d\d?) {_MONTH}|{_MONTH} (\d\d?)) (\d{{4}}|\d\d)", words):
+        year, (first, second) = found[5], [(_month(found[2] or found[3]) + 1, int(found[1] or found[4]))] * 2
+    else:
+        return {}
+    dates = {"dmy": _date(_full_year(int(year)), *first), "mdy": _date(_full_year(int(year)), *second)}
+    return {order: day for order, day in dates.items() if day}
+
+
+def periods_of(texts: Iterable[str], role: str = "") -> dict[str, Period]:
+    """Those of one column's texts that are periods. Dates are read together, since one alone does not tell."""
+    distinct = set(texts)
+    periods = {text: period for text in distinct if (period := period_of(text, role))}
+    split_years = [text for text in periods if re.fullmatch(r"\d{4}[-/]\d\d", text)]
+    if len(split_years) > 1 and all(int(text[2:4]) + 1 == int(text[5:]) for text in split_years):
+        return {text: periods[text] for text in periods.keys() - set(split_years)}  # 2010-11 is no November here
+    dates = {text: found for text in distinct - periods.keys() if (found := dates_of(text))}
+    readings = [
+        reading
+        for order in ("dmy", "mdy")
+        if all(order in each for each in dates.values())
+        and (reading := _spaced({text: each[order] for text, each in dates.items()}, role))
+    ]
+    return periods | (readings[0] if readings and readings[0] == readings[-1] else {})
+
+
+def joined(pieces: Iterable[Period]) -> Period | None:
+    """One period from a year, a quarter and a month that stand in separate cells; None if they disagree."""
+    pieces = list(pieces)
+    years = {piece.year for piece in pieces} - {None}
+    if len(years) != 1:
+        return None
+    finest = max(pieces, key=lambda piece: piece.per_year)
+    agree = all(finest.part * piece.per_year // finest.per_year == piece.part for piece in pieces)
+    return finest._replace(year=years.pop()) if agree else None
+
+
+def _spaced(dates: dict[str, date], role: str) -> dict[str, Period]:
+    """The gaps between the dates tell years, quarters and months apart."""
+    days = set(dates.values())
+    months = {day.month for day in days}
+    if len({(day.year, day.month) for day in days}) < len(days) or (len(days) < 2 and role not in (QUARTER, MONTH)):
+        return {}
+    if role == MONTH:
+        per_year = 12
+    elif len(months) == 1 and role != QUARTER:
+        if not months <= {1, 12}:
+            return {}
+        per_year = 1
+    else:
+        per_year = 4 if role == QUARTER or len({month % 3 for month in months}) == 1 else 12
+    return {text: Period(day.year, per_year, (day.month - 1) * per_year // 12) for text, day in dates.items()}
+
+
+def _month(name: str) -> int:
+    return next(index for index, starts in enumerate(_STARTS) if name.startswith(tuple(starts.split())))
+
+
+def _full_year(year: int) -> int:
+    return year if year > 99 else year + (1900 if year >= 70 else 2000)
+
+
+def _date(year: int, month: int, day: int) -> date | None:
+    try:
+        return date(year, month, day) if 1900 <= year <= 2100 else None
+    except ValueError:
+        return None

@@ -1,0 +1,57 @@
+"""Totals that stand among their own parts: a year among its quarters, a country among its regions."""
+
+from collections import defaultdict
+
+from tbdash.locale import _
+from tbdash.service.errors import InputError
+from tbdash.tables.headers import is_country, is_total
+from tbdash.tables.periods import Period
+
+Values = dict[Period, float]
+_FLOWS = ("notifications", "incidence", "deaths")
+
+
+def of_one_length(values: Values, name: str, series: str, notes: list[str]) -> Values:
+    """Keeps the shortest periods if they cover the others, and otherwise adds them up."""
+    lengths = sorted({period.per_year for period in values})
+    if len(lengths) == 1:
+        return values
+    finest = {period: value for period, value in values.items() if period.per_year == lengths[-1]}
+    covered = {_within(period, per_year) for period in finest for per_year in lengths}
+    uncovered = [period.per_year for period in values if period not in covered]
+    if not uncovered:
+        notes.append(_("Totals of longer periods were skipped in {name}.", name=name))
+        return finest
+    if series not in _FLOWS:
+        raise InputError(_("{name} mixes years, quarters or months. Keep one kind of period.", name=name))
+    per_year, merged = min(uncovered), Values()
+    for length in reversed([each for each in lengths if each >= per_year]):
+        parts = defaultdict(list)
+        for period, value in values.items():
+            if period.per_year == length:
+                parts[_within(period, per_year)].append(value)
+        merged |= {period: sum(each) for period, each in parts.items() if len(each) == length // per_year}
+    notes.append(_("{name} mixes periods: the shorter ones were added up, where they are complete.", name=name))
+    return merged
+
+
+def _within(period: Period, per_year: int) -> Period:
+    return Period(period.year, per_year, period.part * per_year // period.per_year)
+
+
+def whole_among(regions: dict[str, Values]) -> set[str]:
+    """The regions that are totals, by their name or because they equal the sum of the others."""
+    named = set(filter(is_total, regions))
+    parts = {name: values for name, values in regions.items() if name and name not in named}
+    if len(parts) < 3:
+        return named
+    sums: Values = defaultdict(float)
+    for values in parts.values():
+        for period, value in values.items():
+            sums[period] += value
+    for name, values in parts.items():
+        country = is_country(name)
+        close = [abs(sums[at] - 2 * value) <= (0.2 if country else 0.001) * value for at, value in values.items()]
+        if sum(close) >= 0.7 * len(close) and sum(values.values()) > 100 and (country or len(close) > 2):
+            return {*named, name}
+    return named
