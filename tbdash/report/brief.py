@@ -1,0 +1,233 @@
+"""The brief for a director. A section is a function from the project to its blocks, and SECTIONS gives their order."""
+
+from collections.abc import Iterator
+
+from tbdash.analysis.backtest import USUAL_YEARS, backtest, origins
+from tbdash.analysis.match import match
+from tbdash.analysis.milestones import BASE_YEAR, Milestones, milestones
+from tbdash.analysis.projection import POINTS_A_YEAR
+from tbdash.analysis.scenario import Scenario, scenario
+from tbdash.analysis.simulation import simulate
+from tbdash.analysis.verdict import verdict
+from tbdash.figures import fit, projection, sentences
+from tbdash.figures import verdict as judged
+from tbdash.locale import _, count, listing, number, percent
+from tbdash.models.declaration import FLOWS
+from tbdash.models.names import in_region, lever_label, quantity_label, region_label, split
+from tbdash.project.project import Project
+from tbdash.project.studies import study_of
+from tbdash.report.blocks import Block, Bullets, Caution, Chart, Heading, Paragraph, Table, colophon
+from tbdash.service import progress
+from tbdash.service.errors import TbdashError
+
+
+def brief(project: Project) -> list[Block]:
+    blocks: list[Block] = []
+    for done, section in enumerate(SECTIONS):
+        with progress.stage(done / len(SECTIONS), (done + 1) / len(SECTIONS)):
+            progress.report(0)
+            blocks += section(project)
+    return blocks
+
+
+def findings(project: Project) -> Iterator[Block]:
+    plan, compared = scenario(project), match(project)
+    yield Heading(str(study_of(project).title), 0)
+    yield Paragraph(_("Tuberculosis: a brief for decision makers"), "note")
+    yield Paragraph(sentences.scenario(project, plan), "lead")
+    points = []
+    if plan.effort:
+        model = project.epidemic.declaration
+        levers = dict.fromkeys(sentences.mid_sentence(lever_label(model, split(name)[0])) for name in plan.effort)
+        points.append(_("The plan adds effort on {levers}.", levers=listing(levers)))
+        points.append(sentences.scenario(project, scenario(project.edit({"scenario.half_time": {}}))))
+    for name, found in milestones(project, plan).items():
+        points.append(_("{topic}. {finding}", topic=_end_tb_title(project, name), finding=_end_tb_reading(found)))
+    points.append(
+        sentences.match(project, compared)
+        if compared.series
+        else _("This study has no data, so its numbers illustrate the model and forecast nothing.")
+    )
+    yield Bullets(points)
+    if cautions := " ".join(filter(None, [judged.cautions(project), sentences.spent_levers(project)])):
+        yield Caution(cautions)
+
+
+def outlook(project: Project) -> Iterator[Block]:
+    plan, epidemic, source = scenario(project), project.epidemic, _model_source(project)
+    start, end_tb = project.scenario.start, milestones(project, plan)
+    history = simulate(project, start, POINTS_A_YEAR) if start > epidemic.start else None
+    last_datum = max((series.time[-1] for series in project.targets.series), default=None)
+    reading = _("Against the baseline of no added effort.") if plan.effort else _("With no added effort.")
+    if last_datum:
+        reading += " " + _("Shaded: the years with data.")
+
+    yield Heading(_("Where the epidemic is going"))
+    for name in dict.fromkeys([project.scenario.target, *(name for name in ("incidence", "deaths") if not end_tb)]):
+        figure = projection.outcome(name, history, {_("This plan"): plan}, last_datum, as_rate=False)
+        yield Chart(quantity_label(epidemic.declaration, name), reading, figure, source)
+    for name, found in end_tb.items():
+        figure = projection.end_tb(name, found, plan, last_datum)
+        yield Chart(_end_tb_title(project, name), _end_tb_reading(found), figure, source)
+
+
+def in_numbers(project: Project) -> Iterator[Block]:
+    plan, epidemic = scenario(project), project.epidemic
+    model, columns = epidemic.declaration, [_("Baseline")]
+    if plan.effort:
+        columns += [_("This plan"), _("Difference"), _("Change")]
+    yield Heading(_("The plan in numbers") if plan.effort else _("The baseline in numbers"))
+    rows = []
+    for name in sorted(model.outputs, key=lambda name: name not in FLOWS):
+        label = quantity_label(model, name)
+        if name in FLOWS:
+            rows.append([label, *_compared(plan, name)])
+        elif name != "population":
+            label = _("{output}, end of {year:.0f}", output=label, year=plan.time[-1] - 1)
+            rows.append([label, *_compared(plan, name)])
+    yield Table(_("People, {years}", years=sentences.years(plan)), [_("Outcome"), *columns], rows)
+    if len(epidemic.places) > 1:
+        for name in ("incidence", "deaths"):
+            rows = [[region_label(each), *_compared(plan, in_region(name, each))] for each in epidemic.places]
+            yield Table(_("{output} by region", output=quantity_label(model, name)), [_("Region"), *columns], rows)
+    yield Paragraph(_("Each number is rounded on its own, to three digits."), "note")
+
+
+def efforts(project: Project) -> Iterator[Block]:
+    plan, model = scenario(project), project.epidemic.declaration
+    if not plan.effort:
+        return
+    header = [
+        _("Lever"),
+        _("What it does"),
+        _("Years to half of full effort"),
+        _("{output}, end of {year:.0f}", output=_("Effort"), year=plan.time[-1] - 1),
+    ]
+    rows = [
+        [
+            lever_label(model, name),
+            _(model.levers[split(name)[0]].meaning),
+            number(plan.half_time[name]),
+            percent(u[-1]),
+        ]
+        for name, u in plan.effort.items()
+    ]
+    yield Heading(_("What the plan asks for"))
+    yield Table(_("Pace of each lever"), header, rows, words=2)
+    reading = _("0% is no added effort, and 100% the lever's ceiling.")
+    if any(split(name)[1] for name in plan.effort):  # the chart would need a panel for each region
+        yield Paragraph(reading, "note")
+    else:
+        yield Chart(_("Effort over time"), reading, projection.efforts(project.epidemic, plan), _model_source(project))
+
+
+def evidence(project: Project) -> Iterator[Block]:
+    compared, model, source = match(project), project.epidemic.declaration, str(study_of(project).source)
+    if not compared.series:
+        return
+    yield Heading(_("Can it be trusted?"))
+    for name in compared.rms_by_output:
+        if name in compared.with_totals and name != "population":
+            each = compared.with_totals[name]
+            reading = _("The model is typically {error} off.", error=percent(each.rms, 3))
+            if each.low.size:
+                reading += " " + _("Bars: the data's own intervals.")
+            title = _("{output}: the model against the data", output=quantity_label(model, name))
+            yield Chart(title, reading, fit.against_data(name, compared, None), source)
+    yield from _backtest(project)
+    found = verdict(project)
+    header = [_("The model in {year}", year=found.year), _("Value"), _("Plausible"), _("Inside?")]
+    rows = [judged.check_row(name, check) for name, check in found.checks.items()]
+    yield Table(_("Is the epidemic behind the fit plausible?"), header, rows)
+
+
+def assumptions(project: Project) -> Iterator[Block]:
+    epidemic, model = project.epidemic, project.epidemic.declaration
+    groups = listing(sentences.mid_sentence(quantity_label(model, name)) for name in model.compartments)
+    points = [_("The model follows people between these groups: {groups}.", groups=groups), judged.baseline(epidemic)]
+    if epidemic.regions and epidemic.regions.linked:
+        points.append(_("People move between the regions at fixed yearly rates."))
+    if epidemic.seasons:
+        points.append(_("The seasons of the data repeat every year."))
+    if project.data.left_out:
+        points.append(_("Left out of the fit: {data}.", data=listing(project.data.left_out)))
+    if project.scenario.half_time:
+        points.append(
+            _(
+                "Cases and deaths averted are the baseline's less the plan's, from the first year "
+                "to the end of the last."
+            )
+        )
+    yield Heading(_("Assumptions"))
+    yield Bullets(points)
+
+
+def limits(project: Project) -> Iterator[Block]:
+    yield Heading(_("What the model leaves out"))
+    yield Bullets(
+        [
+            _("HIV, which drives much of the disease and many of the deaths in some countries."),
+            _("Age and sex: children and adults fall ill, spread TB and are diagnosed alike."),
+            _("Drug resistance, with its longer and dearer treatment."),
+            _("Chance, and differences in risk: within a region, everyone meets everyone."),
+        ]
+    )
+
+
+def sources(project: Project) -> Iterator[Block]:
+    study = study_of(project)
+    values = [_("Estimated from the data")] if project.fitted and project.fitted.converged else []
+    values += dict.fromkeys(map(str, [*study.sources.values(), study.values_source]))
+    points = [_("Data: {source}", source=study.source)] if project.data.series and str(study.source) else []
+    yield Heading(_("Sources"))
+    yield Bullets([*points, _("The model's values: {sources}", sources=" · ".join(values))])
+    yield Paragraph(colophon(), "note")
+
+
+SECTIONS = (findings, outlook, in_numbers, efforts, evidence, assumptions, limits, sources)
+
+
+def _backtest(project: Project) -> Iterator[Block]:
+    if not (possible := origins(project)):
+        return
+    title = _("Would it have forecast well?")
+    try:
+        result = backtest(project, possible[max(len(possible) - USUAL_YEARS, 0)])
+    except TbdashError as error:
+        yield Caution(f"{title} {error}")
+        return
+    reading = f"{judged.backtest_sentence(result)} {judged.hindsight(project)}".strip()
+    yield Chart(title, reading, judged.backtest(result), str(study_of(project).source))
+
+
+def _compared(plan: Scenario, name: str) -> list[str]:
+    """A flow over all years, or a stock at their end."""
+    if split(name)[0] in FLOWS:
+        before, after = plan.baseline_total[name], plan.scenario_total[name]
+    else:
+        before, after = plan.baseline[name][-1], plan.scenario[name][-1]
+    if not plan.effort:
+        return [count(before)]
+    sign = "+" if round(after - before) > 0 else ""
+    change = sign + percent(after / before - 1, 3) if before > 0 else "–"
+    return [count(before), count(after), sign + count(after - before), change]
+
+
+def _end_tb_title(project: Project, name: str) -> str:
+    return _("{output} and the End TB milestones", output=quantity_label(project.epidemic.declaration, name))
+
+
+def _end_tb_reading(found: Milestones) -> str:
+    year = max(found.cuts)
+    change = -found.cut(found.scenario, year)
+    return _(
+        "In {year}: {change} against {base}, where the milestone is {goal}.",
+        year=year,
+        change=("+" if change > 0 else "") + percent(change),
+        base=BASE_YEAR,
+        goal=percent(-found.cuts[year]),
+    )
+
+
+def _model_source(project: Project) -> str:
+    return _("tbdash model; {study}", study=study_of(project).title)

@@ -1,0 +1,101 @@
+"""Blocks as one HTML page that needs nothing else, and prints well."""
+
+import html
+from base64 import b64encode
+from collections.abc import Sequence
+
+from tbdash.figures import theme
+from tbdash.locale import _, language
+from tbdash.report.blocks import Block, Bullets, Caution, Chart, Heading, Paragraph, Table, printable
+from tbdash.report.charts import draw
+from tbdash.service import progress
+
+STYLE = f"""
+@page {{ size: A4; margin: 18mm 20mm;
+  @bottom-right {{ content: counter(page); font: 8.5pt Arial, sans-serif; color: {theme.MUTED} }} }}
+html {{ font: 16px/1.45 Arial, "Liberation Sans", sans-serif; color: {theme.INK}; background: #fff }}
+body {{ max-width: 48rem; margin: 3rem auto; padding: 0 1rem; overflow-wrap: break-word }}
+h1 {{ font-size: 2.2rem; line-height: 1.15; margin: 0 }}
+h2 {{ font-size: 1.3rem; color: {theme.ACCENT}; margin: 1.8rem 0 .5rem }}
+h3, caption, figcaption b {{ font-size: 1rem; font-weight: bold; text-align: left }}
+h1, h2, h3, caption {{ break-after: avoid }}
+p, ul {{ margin: .5rem 0 }}
+ul {{ padding-left: 1.2rem }}
+li {{ margin: .25rem 0 }}
+.lead {{ font-size: 1.45rem; line-height: 1.3; color: {theme.ACCENT}; margin: 1.4rem 0 .9rem }}
+.note, figcaption span, small {{ font-size: .88rem; color: {theme.MUTED} }}
+.caution {{ border-left: 3px solid {theme.SECOND}; background: #fdf6ec; padding: .55rem .8rem; margin: 1rem 0;
+  print-color-adjust: exact }}
+figure, .table {{ margin: .8rem 0 1.2rem }}
+figure, tr, li, .caution, .short {{ break-inside: avoid }}
+figcaption > *, img {{ display: block }}
+img {{ width: 100%; margin-top: .4rem }}
+small {{ font-size: .78rem }}
+table {{ width: 100%; border-collapse: collapse; font-size: .92rem }}
+th, td {{ padding: .35rem 0 .35rem .8rem; text-align: left; border-bottom: 1px solid {theme.GRID} }}
+th {{ color: {theme.MUTED}; border-color: {theme.PALE}; vertical-align: bottom }}
+tr > :first-child {{ padding-left: 0 }}
+.number {{ text-align: right }}
+td.number {{ white-space: nowrap }}
+@media screen {{ .table {{ overflow-x: auto }} }}
+@media print {{ html {{ font-size: 10pt }} body {{ max-width: none; margin: 0; padding: 0 }} }}
+"""
+SHORT_TABLE = 12  # rows, up to which a table stays on one page
+
+
+def as_html(blocks: Sequence[Block]) -> bytes:
+    parts = []
+    for done, block in enumerate(blocks):
+        progress.report(done / len(blocks))
+        parts.append(_written(block))
+    title = next(block.text for block in blocks if isinstance(block, Heading))
+    lines = [
+        f'<!doctype html>\n<html lang="{language()}">\n<head>\n<meta charset="utf-8">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        '<link rel="icon" href="data:,">',
+        f"{_tag('title', title)}\n<style>{STYLE}</style>\n</head>\n<body>\n<main>",
+        *parts,
+        "</main>\n</body>\n</html>\n",
+    ]
+    return "\n".join(lines).encode()
+
+
+def _written(block: Block) -> str:
+    match block:
+        case Heading():
+            return _tag(f"h{block.level + 1}", block.text)
+        case Paragraph():
+            return _tag("p", block.text, block.style)
+        case Caution():
+            return _tag("p", block.text, "caution")
+        case Bullets():
+            return f"<ul>{''.join(_tag('li', item) for item in block.items)}</ul>"
+        case Table():
+            return _table(block)
+        case Chart():
+            return _chart(block)
+
+
+def _table(table: Table) -> str:
+    def row(cells: Sequence[str], tag: str) -> str:
+        return f"<tr>{''.join(_tag(tag, cell, 'number' * (at >= table.words)) for at, cell in enumerate(cells))}</tr>"
+
+    return (
+        f'<div class="table{" short" * (len(table.rows) <= SHORT_TABLE)}"><table>{_tag("caption", table.title)}'
+        f"<thead>{row(table.header, 'th')}</thead><tbody>{''.join(row(each, 'td') for each in table.rows)}</tbody>"
+        "</table></div>"
+    )
+
+
+def _chart(chart: Chart) -> str:
+    picture = b64encode(draw(chart.figure, "svg")).decode()
+    source = _tag("small", _("Source: {source}", source=chart.source)) if chart.source else ""
+    return (
+        f"<figure><figcaption>{_tag('b', chart.title)}{_tag('span', chart.reading)}</figcaption>"
+        f'<img alt="{html.escape(printable(chart.title))}" src="data:image/svg+xml;base64,{picture}">{source}</figure>'
+    )
+
+
+def _tag(name: str, text: str, style: str = "") -> str:
+    opening = f'{name} class="{style}"' if style else name
+    return f"<{opening}>{html.escape(printable(text))}</{name}>"

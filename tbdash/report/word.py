@@ -1,0 +1,136 @@
+"""Blocks as a Word document, in named styles so that it can be edited."""
+
+import io
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from typing import Any
+
+import docx
+from docx.enum.style import WD_STYLE_TYPE
+from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.oxml import OxmlElement
+from docx.oxml.ns import qn
+from docx.shared import Inches, Mm, Pt, RGBColor
+
+from tbdash.figures import theme
+from tbdash.locale import _, language
+from tbdash.report.blocks import Block, Bullets, Caution, Chart, Heading, Paragraph, Table, printable
+from tbdash.report.charts import WIDTH, draw
+from tbdash.service import progress
+
+# Size, colour, bold, and the space before and after. Sizes and spaces are in points.
+STYLES = {
+    "Normal": (10, theme.INK, False, 0, 5),
+    "Title": (22, theme.INK, True, 0, 2),
+    "Heading 1": (13, theme.ACCENT, True, 16, 2),
+    "Heading 2": (11, theme.INK, True, 10, 2),
+    "List Bullet": (10, theme.INK, False, 2, 2),
+    "Caption": (10, theme.INK, True, 9, 1),
+    "Lead": (14.5, theme.ACCENT, False, 12, 8),
+    "Note": (8.5, theme.MUTED, False, 2, 3),
+    "Caution": (10, theme.INK, False, 10, 8),
+    "Cell": (9, theme.INK, False, 3, 3),
+    "Column Head": (9, theme.MUTED, True, 3, 3),
+}
+PARAGRAPHS = {"plain": "Normal", "lead": "Lead", "note": "Note"}
+SHORT_TABLE = 12  # rows, up to which a table stays on one page
+
+
+def as_word(blocks: Sequence[Block]) -> bytes:
+    document, file = docx.Document(), io.BytesIO()
+    _set_styles(document)
+    _set_page(document)
+    about = document.core_properties
+    about.title = printable(next(block.text for block in blocks if isinstance(block, Heading)))[:255]
+    about.author, about.comments, about.language = "tbdash", "", language()
+    about.created = about.modified = datetime.now(UTC)
+    for done, block in enumerate(blocks):
+        progress.report(done / len(blocks))
+        _add(document, block)
+    document.save(file)
+    return file.getvalue()
+
+
+def _add(document: Any, block: Block) -> None:
+    match block:
+        case Heading():
+            document.add_heading(printable(block.text), block.level)
+        case Paragraph():
+            document.add_paragraph(printable(block.text), PARAGRAPHS[block.style])
+        case Caution():
+            document.add_paragraph(printable(block.text), "Caution")
+        case Bullets():
+            for item in block.items:
+                document.add_paragraph(printable(item), "List Bullet")
+        case Table():
+            _add_table(document, block)
+        case Chart():
+            _add_chart(document, block)
+
+
+def _add_chart(document: Any, chart: Chart) -> None:
+    document.add_paragraph(printable(chart.title), "Caption")
+    document.add_paragraph(printable(chart.reading), "Note").paragraph_format.keep_with_next = True
+    holder = document.add_paragraph(style="Note")
+    holder.add_run().add_picture(io.BytesIO(draw(chart.figure, "png")), width=Inches(WIDTH))
+    holder._p.xpath(".//wp:docPr")[0].set("descr", printable(chart.title))
+    if chart.source:
+        holder.paragraph_format.keep_with_next = True
+        document.add_paragraph(printable(_("Source: {source}", source=chart.source)), "Note")
+
+
+def _add_table(document: Any, table: Table) -> None:
+    document.add_paragraph(printable(table.title), "Caption")
+    rows = [table.header, *table.rows]
+    grid = document.add_table(len(rows), len(table.header))
+    grid.autofit = False
+    needs = [min(max(14, *(len(row[at]) for row in table.rows)), 45) for at in range(len(table.header))]
+    widths = [Inches(WIDTH * need / sum(needs)) for need in needs]
+    for column, width in zip(grid.columns, widths, strict=True):
+        column.width = width
+    head, body = document.styles["Column Head"], document.styles["Cell"]
+    for index, (row, texts) in enumerate(zip(grid.rows, rows, strict=True)):
+        row._tr.get_or_add_trPr().extend([_element("cantSplit"), *([] if index else [_element("tblHeader")])])
+        for at, (cell, text) in enumerate(zip(row.cells, texts, strict=True)):
+            cell.width, paragraph = widths[at], cell.paragraphs[0]
+            rule = _element("bottom", val="single", sz="4", color=(theme.GRID if index else theme.PALE)[1:])
+            cell._tc.get_or_add_tcPr().extend([_element("tcBorders", rule), _element("vAlign", val="bottom")])
+            paragraph.text, paragraph.style = printable(text), body if index else head
+            paragraph.alignment = WD_ALIGN_PARAGRAPH.LEFT if at < table.words else WD_ALIGN_PARAGRAPH.RIGHT
+            paragraph.paragraph_format.keep_with_next = index < min(len(table.rows), SHORT_TABLE)
+
+
+def _set_styles(document: Any) -> None:
+    for name, (size, colour, bold, before, after) in STYLES.items():
+        styles = document.styles
+        style = styles[name] if name in styles else styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH)
+        for inherited in style.element.xpath("w:rPr | w:pPr/w:pBdr | w:pPr/w:contextualSpacing"):
+            inherited.getparent().remove(inherited)
+        if name == "Caution":
+            bar = _element("left", val="single", sz="18", space="8", color=theme.SECOND[1:])
+            style.element.get_or_add_pPr().extend([_element("pBdr", bar), _element("shd", val="clear", fill="FDF6EC")])
+            style.paragraph_format.left_indent = Pt(10)
+        font, spacing = style.font, style.paragraph_format
+        font.name, font.size, font.bold, font.color.rgb = "Arial", Pt(size), bold, RGBColor.from_string(colour[1:])
+        spacing.space_before, spacing.space_after, spacing.line_spacing = Pt(before), Pt(after), 1.12
+    document.styles["Caption"].paragraph_format.keep_with_next = True
+    for spelling in document.styles.element.xpath("w:docDefaults//w:lang"):
+        spelling.set(qn("w:val"), {"en": "en-GB", "fr": "fr-FR"}.get(language(), language()))
+
+
+def _set_page(document: Any) -> None:
+    page = document.sections[0]
+    page.page_width, page.page_height = Mm(210), Mm(297)
+    page.left_margin = page.right_margin = (Mm(210) - Inches(WIDTH)) // 2
+    page.top_margin = page.bottom_margin = Mm(18)
+    page.footer_distance = Mm(9)
+    footer = page.footer.paragraphs[0]
+    footer.style, footer.alignment = "Note", WD_ALIGN_PARAGRAPH.RIGHT
+    footer._p.append(_element("fldSimple", footer.add_run("1")._r, instr="PAGE"))
+
+
+def _element(name: str, *children: Any, **attributes: str) -> Any:
+    """For what python-docx has no property."""
+    element = OxmlElement(f"w:{name}", {qn(f"w:{key}"): value for key, value in attributes.items()})
+    element.extend(children)
+    return element

@@ -1,0 +1,175 @@
+"""The workbook of inputs and results. Each function gives one sheet, and SHEETS their order."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from tbdash.analysis.match import match
+from tbdash.analysis.projection import AVERTED, POINTS_A_YEAR
+from tbdash.analysis.scenario import scenario
+from tbdash.figures import sentences
+from tbdash.figures.fit import series_unit
+from tbdash.figures.verdict import baseline, cautions
+from tbdash.locale import _
+from tbdash.models.declaration import FLOWS, RATE
+from tbdash.models.names import CEILING, declared, in_region, lever_label, quantity_label, split, value_label
+from tbdash.models.regions import MIGRATION
+from tbdash.models.run import instants, run
+from tbdash.project.project import Project
+from tbdash.project.studies import study_of
+from tbdash.report.blocks import Sheet, colophon
+from tbdash.service import progress
+from tbdash.tables.series import period_name
+
+TIDY = ("series", "region", "period", "value", "low", "high")
+
+
+def sheets(project: Project) -> list[Sheet]:
+    """Those that have rows."""
+    found = []
+    for done, make in enumerate(SHEETS):
+        progress.report(done / len(SHEETS))
+        found.append(make(project))
+    return [sheet for sheet in found if sheet.rows]
+
+
+def summary(project: Project) -> Sheet:
+    study, compared = study_of(project), match(project)
+    rows = [
+        (_("Study"), str(study.title)),
+        (_("Model"), _(project.epidemic.declaration.title)),
+        (_("Source"), str(study.source)),
+        (_("Scenario"), sentences.scenario(project, scenario(project))),
+        (_("Model fit"), sentences.match(project, compared) if compared.series else ""),
+        (_("Cautions"), cautions(project)),
+        (_("Baseline"), baseline(project.epidemic)),
+        (_("Version"), colophon()),
+    ]
+    return Sheet(_("Summary"), [_("Topic"), _("Summary")], [row for row in rows if row[1]])
+
+
+def data(project: Project) -> Sheet:
+    """The tidy table, whose names are the same in every language."""
+    rows = []
+    for series in sorted(project.data.series, key=lambda series: split(series.name)):
+        unknown = [None] * len(series.time)
+        for time, *numbers in zip(
+            series.time, series.value, series.low or unknown, series.high or unknown, strict=True
+        ):
+            rows.append([*split(series.name), _period(time, series.per_year), *numbers])
+    return Sheet(_("Data"), TIDY, rows)
+
+
+def values(project: Project) -> Sheet:
+    epidemic, model = project.epidemic, project.epidemic.declaration
+    fit = project.fitted if project.fitted and project.fitted.converged else None
+    ceilings = {CEILING + name: float(epidemic.ceiling(name)) for name in epidemic.equations.efforts.names}
+    rows: list[list[Any]] = []
+    for name, value in (epidemic.estimable | ceilings).items():
+        estimated = _("yes") if fit and name in fit.estimates else _("no")
+        interval = (fit and fit.intervals.get(name)) or (None, None)
+        rows.append([value_label(model, name), name, value, _(declared(model, name).unit), estimated, *interval])
+    for route, place in epidemic.regions.routes.items() if epidemic.regions else ():
+        if epidemic.regions and (rate := epidemic.regions.rate(*place)):
+            rows.append([_("Migration"), in_region(MIGRATION, route), rate, _(RATE), _("no"), None, None])
+    header = [_("Parameter"), _("Name"), _("Value"), _("Unit"), _("Estimated from the data")]
+    return Sheet(_("Parameters"), [*header, _("95% interval, low"), _("95% interval, high")], rows)
+
+
+def settings(project: Project) -> Sheet:
+    """Under the paths of the project file."""
+    found = project.model_dump(include={"scenario", "fit", "control"})
+    found["data"] = project.data.model_dump(exclude={"series", "outcomes"})
+    found["epidemic"] = project.epidemic.model_dump(
+        include={"start": True, "drift": True, "seasons": {"parameters", "period", "harmonics"}}
+    )
+    units = {
+        "epidemic.start": _("1 January of this year"),
+        "scenario.start": _("1 January of this year"),
+        "scenario.by": _("1 January of this year"),
+        "control.start": _("1 January of this year"),
+        "control.until": _("1 January of this year"),
+        "scenario.half_time": _("years"),
+        "epidemic.seasons.period": _("years"),
+    } | dict.fromkeys(
+        ("scenario.reduce", "fit.precision", "data.noise", "data.hiv_share", "epidemic.drift.carried"),
+        _("share, 0 to 1"),
+    )
+    rows = [
+        [path, value, next((unit for start, unit in units.items() if path.startswith(start)), None)]
+        for path, value in _flat(found)
+    ]
+    return Sheet(_("Settings"), [_("Setting"), _("Value"), _("Unit")], rows)
+
+
+def fit_against_data(project: Project) -> Sheet:
+    rows = []
+    for name, each in match(project).series.items():
+        label, unit = quantity_label(project.epidemic.declaration, split(name)[0]), series_unit(name, each.per_year)
+        for time, *numbers in zip(each.time, each.observed, each.fitted, 100 * each.errors, strict=True):
+            rows.append([label, split(name)[1], _period(time, each.per_year), unit, *numbers])
+    header = [_("Series"), _("Region"), _("Period"), _("Unit"), _("Data"), _("Model"), _("% above the data")]
+    return Sheet(_("Model fit"), header, rows)
+
+
+def by_year(project: Project) -> Sheet:
+    """From the running totals of the equations, so that the years add up to what the tabs say."""
+    epidemic, plan = project.epidemic, project.scenario
+    course = run(epidemic, instants(epidemic.start, plan.by))
+    totals = []
+    for end in range(plan.start + 1, plan.by + 1) if plan.half_time else ():
+        progress.report()
+        totals.append(scenario(project.model_copy(update={"scenario": plan.model_copy(update={"by": end})})))
+    rows = []
+    for name in sorted(course.outputs(), key=lambda name: (split(name)[1], split(name)[0] not in FLOWS)):
+        output, region = split(name)
+        unit = _("people, total of the year") if output in FLOWS else _("people, mean of the year")
+        before = np.diff(course.trajectory.y[:, epidemic.equations.states[name]].sum(axis=1))
+        changes = np.diff([0, *(each.scenario_total[name] - each.baseline_total[name] for each in totals)])
+        change = dict(enumerate(changes, plan.start))
+        for year, people in enumerate(before, epidemic.start):
+            planned = [people + change[year], change[year]] if year in change else [None, None]
+            label = quantity_label(epidemic.declaration, output)
+            rows.append([label, region, year, unit, people, *(planned if totals else ())])
+    header = [_("Outcome"), _("Region"), _("Year"), _("Unit"), _("Baseline")]
+    return Sheet(_("By year"), header + [_("This plan"), _("Difference")] * bool(totals), rows)
+
+
+def efforts(project: Project) -> Sheet:
+    rows = [
+        [lever_label(project.epidemic.declaration, lever), year, 100 * effort]
+        for lever, course in scenario(project).effort.items()
+        for year, effort in enumerate(course[POINTS_A_YEAR::POINTS_A_YEAR], project.scenario.start)
+    ]
+    return Sheet(_("Effort"), [_("Lever"), _("End of the year"), _("% of the way to the ceiling")], rows)
+
+
+def averted(project: Project) -> Sheet:
+    plan, rows = scenario(project), []
+    years = project.scenario.start, project.scenario.by - 1
+    for name, before in plan.baseline_total.items() if plan.effort else ():
+        output, region = split(name)
+        if output in AVERTED.values():
+            label, after = quantity_label(project.epidemic.declaration, output), plan.scenario_total[name]
+            rows.append([label, region, *years, _("people"), before, after, before - after])
+    header = [_("Outcome"), _("Region"), _("First year"), _("Last year"), _("Unit")]
+    return Sheet(_("Averted"), [*header, _("Baseline"), _("This plan"), _("Averted")], rows)
+
+
+SHEETS = (summary, data, values, settings, fit_against_data, by_year, efforts, averted)
+
+
+def _period(start: float, per_year: int) -> int | str:
+    """Excel marks a year in text as a mistake."""
+    return int(start) if per_year == 1 else period_name(start, per_year)
+
+
+def _flat(fields: Mapping[str, Any], prefix: str = "") -> list[tuple[str, Any]]:
+    found = []
+    for name, value in fields.items():
+        if isinstance(value, Mapping):
+            found += _flat(value, f"{prefix}{name}.")
+        elif value not in (None, ()):
+            found.append((prefix + name, ", ".join(map(str, value)) if isinstance(value, tuple) else value))
+    return found
