@@ -68,7 +68,7 @@ def origins(project: Project) -> range:
 
 
 def as_it_stood(project: Project, origin: int) -> Project:
-    """Calibrated to the data up to the origin. No later ones remain in it."""
+    """Calibrated to the data up to the origin. No later series remain in it, and the recipe reads no later outcomes."""
     if not project.data.series:
         raise InputError(no_data_advice())
     if not (possible := origins(project)):
@@ -79,7 +79,6 @@ def as_it_stood(project: Project, origin: int) -> Project:
     data, seasons = project.data, project.epidemic.seasons
     changes: dict[str, object] = {
         "data.series": tuple(filter(None, (each.within(0, origin + 1) for each in data.series))),
-        "data.outcomes": tuple(each for each in data.outcomes if each.year <= origin),
         "data.last": None,
         "fit.method": "gauss-newton",
     }

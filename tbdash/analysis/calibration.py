@@ -4,7 +4,7 @@ from tbdash.analysis.fit import fit
 from tbdash.analysis.priors import centres
 from tbdash.models.names import INITIAL, TREND, group_of
 from tbdash.project.project import Project
-from tbdash.project.recipe import fitted_span, set_up
+from tbdash.project.recipe import WITHOUT_OUTCOMES, fitted_span, from_outcomes, set_up
 from tbdash.service.cache import cached
 
 
@@ -17,13 +17,22 @@ def calibrate(project: Project) -> Project:
 def _calibrate(project: Project) -> Project:
     old, estimated = project.epidemic, {group_of(name) for name in project.fit.estimate}
     moved = (INITIAL, TREND) if fitted_span(project.data)[0] != old.start or project.fitted is None else ()
+    # Unless the user has set them, these rates are taken afresh from the outcomes of the years to fit.
+    derived = from_outcomes(project.data, old.knots[-1])
     keep = {
         name: value
         for name, value in old.values.items()
-        if group_of(name) not in estimated and not name.startswith(moved)
+        if group_of(name) not in estimated and not name.startswith(moved) and value != derived.get(group_of(name))
     }
-    nominal = old.model_copy(update={"values": old.values | project.fit.centres})
+    assumed = {name: WITHOUT_OUTCOMES[group_of(name)] for name in old.values if group_of(name) in derived}
+    nominal = old.model_copy(update={"values": old.values | assumed | project.fit.centres})
     epidemic = set_up(nominal, project.data, keep)
-    epidemic = epidemic.with_values(centres(epidemic, project.data, project.fit))
-    fresh = project.edit({"epidemic": epidemic})
+    starts = centres(epidemic, project.data, project.fit)
+    # A value that is its own centre is noted as such, or the next calibration would take this one's result for a prior.
+    own = {
+        name: value
+        for name, value in epidemic.values.items()
+        if value and name in estimated and name not in {*starts, *derived}
+    }
+    fresh = project.edit({"epidemic": epidemic.with_values(starts), "fit.centres": own | project.fit.centres})
     return fresh.with_fit(fit(fresh))

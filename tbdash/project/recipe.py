@@ -16,6 +16,7 @@ YEARS_FITTED, EARLIEST, KNOT_SPACING = 15, 2000, 2
 FEWEST_YEARS, FEWEST_CASES = 2, 20
 BORDER_CHANGE = 0.12  # a population that jumps by this much more than in the years around it is another place's
 OUTCOME_YEARS, TREATMENT_YEARS = 5, 0.5
+WITHOUT_OUTCOMES = {"r2": 1.75, "d1": 0.139, "alpha": 0.1}
 DETECTED, DETECTED_RANGE = 0.7, (0.15, 0.9)  # the share of cases that is notified, without an estimate of incidence
 LATENT, AT_INCIDENCE, LATENT_RANGE = 0.27, 150e-5, (0.04, 0.42)
 REACTIVATED = 0.45  # the share of cases
@@ -89,8 +90,8 @@ def from_data(data: Data, region: str, values: dict[str, float]) -> dict[str, fl
         )
         raise InputError(message.format(series=_named(cases.name)))
 
-    x = values | _from_outcomes(data, end)
-    found = {name: x[name] for name in x if name in ("r2", "d1", "alpha") and data.outcomes}
+    x = values | (from_outcomes(data, end) if data.outcomes else {})
+    found = {name: x[name] for name in WITHOUT_OUTCOMES if data.outcomes}
     detected, leaving = np.clip(lately / ill_lately, *DETECTED_RANGE), x["rho"] + x["d2"] + x["mu"]
     theta = float(leaving * detected / (1 - detected))
     latent = people * float(np.clip(LATENT * np.sqrt(ill / people / AT_INCIDENCE), *LATENT_RANGE))
@@ -107,13 +108,15 @@ def from_data(data: Data, region: str, values: dict[str, float]) -> dict[str, fl
     return found | {INITIAL + name: value for name, value in states.items()}
 
 
-def _from_outcomes(data: Data, end: int) -> dict[str, float]:
+def from_outcomes(data: Data, end: int) -> dict[str, float]:
     """A cohort's outcomes are known only a year later, so the last year's are not used."""
     recent = [each for each in data.outcomes if each.year < end - 1][-OUTCOME_YEARS:]
     # One more of each, so that no rate is zero.
     cured, died, lost = (sum(getattr(each, name) for each in recent) + 1 for name in ("cured", "died", "lost"))
     exits = (cured + died + lost) * TREATMENT_YEARS
-    return {"r2": cured / exits, "d1": died / exits, "alpha": lost / exits} if cured > FEWEST_CASES else {}
+    if cured <= FEWEST_CASES:
+        return dict(WITHOUT_OUTCOMES)
+    return {"r2": cured / exits, "d1": died / exits, "alpha": lost / exits}
 
 
 def _yearly(series: Series) -> tuple[float, float]:

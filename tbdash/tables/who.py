@@ -29,6 +29,7 @@ KINDS = {
     "outcomes": tuple(OUTCOMES.values()),
 }
 KEYS = ("country", "iso2", "iso3", "year")
+GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # thousands or decimals: nothing tells which
 FIRST_YEAR = 2000  # of the estimates, and so of the population
 
 Rows = dict[str, dict[int, dict[str, Any]]]  # by ISO3 code, year and column
@@ -79,11 +80,12 @@ def read(content: bytes, kind: str, name: str) -> Rows:
             raise InputError(_("{name} lacks these columns: {columns}.", name=name, columns=", ".join(missing)))
         places = {column: header.index(column) for column in (*KEYS, *KINDS[kind], HIV_DEATHS) if column in header}
         for line, cells in enumerate(table, 2):
-            if any(cells) and len(cells) < len(header):
+            if not "".join(cells).strip():
+                continue
+            if len(cells) < len(header):
                 raise InputError(_("{name} is cut off in row {row}. Fetch it again.", name=name, row=line))
-            if any(cells):
-                row = {column: _cell(column, cells[place].strip(), name, line) for column, place in places.items()}
-                found.setdefault(row["iso3"], {})[row["year"]] = row
+            row = {column: _cell(column, cells[place].strip(), name, line) for column, place in places.items()}
+            found.setdefault(row["iso3"], {})[row["year"]] = row
     except csv.Error:
         raise InputError(_("{name} is no CSV table. Fetch it again.", name=name)) from None
     if not found:
@@ -132,16 +134,9 @@ def _cell(column: str, text: str, name: str, line: int) -> Any:
     if text in ("", "NA") and column != "year":
         return None
     try:
-        if (
-            0
-            <= (
-                value := int(text)
-                if column == "year"
-                else float(text.replace(",", ".") if len(text.partition(",")[2]) != 3 else text)
-            )
-            < 1e11
-        ):
-            return value
+        value = float(text.replace(",", "."))
+        if 0 <= value < 1e11 and not GROUPED.fullmatch(text) and (column != "year" or value.is_integer()):
+            return int(value) if column == "year" else value
     except ValueError:
         pass
     message = _("{name}, row {row}: {column} must be a plain number, not “{text}”.")

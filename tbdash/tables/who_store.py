@@ -3,6 +3,7 @@
 import http.client
 import os
 import tempfile
+import urllib.error
 import urllib.request
 from functools import lru_cache
 from pathlib import Path
@@ -56,6 +57,8 @@ def _download(kind: str) -> bytes:
     except http.client.IncompleteRead:
         size = len(content) + 1
     except (OSError, ValueError, http.client.HTTPException) as error:
+        if isinstance(error, urllib.error.HTTPError):
+            error.close()  # it holds the connection
         message = _(
             "WHO's file of {kind} could not be fetched ({reason}). Check the connection and try again, or download "
             "the files and run: tbdash update --from FOLDER."
