@@ -4,11 +4,43 @@ from pathlib import Path
 
 import pytest
 
+from tests import who_mock
+
 
 @pytest.fixture(scope="session", autouse=True)
-def private_cache(tmp_path_factory):
+def who_mirror():
+    """No test, and no process that one starts, may reach WHO itself."""
+    with who_mock.serving() as server, pytest.MonkeyPatch.context() as patch:
+        patch.setenv("TBDASH_WHO_URL", server.address)
+        patch.setenv("no_proxy", "127.0.0.1", prepend="," if os.environ.get("no_proxy") else None)
+        yield server
+
+
+@pytest.fixture
+def who_server(who_mirror):
+    yield who_mirror
+    who_mirror.replies.clear()
+
+
+@pytest.fixture(scope="session")
+def new_cache(tmp_path_factory):
+    """Makes a cache without results. Compiled models are shared by all the processes of a run."""
+    run = tmp_path_factory.getbasetemp()
+    compiled = (run.parent if "PYTEST_XDIST_WORKER" in os.environ else run) / "compiled"
+    compiled.mkdir(exist_ok=True)
+
+    def make():
+        cache = tmp_path_factory.mktemp("cache")
+        (cache / "compiled").symlink_to(compiled, target_is_directory=True)
+        return cache
+
+    return make
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_cache(tmp_path_factory, new_cache):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("TBDASH_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("TBDASH_CACHE_DIR", str(new_cache()))
         patch.setenv("TBDASH_DATA_DIR", str(tmp_path_factory.mktemp("data")))
         yield
 

@@ -20,11 +20,11 @@ class Server(NamedTuple):
 
 
 @pytest.fixture(scope="session")
-def server(tmp_path_factory):
+def server(tmp_path_factory, new_cache):
     """With a cache of its own, so that a test's expected numbers are not the server's read back."""
-    cache = tmp_path_factory.mktemp("server-cache")
+    cache = new_cache()
     command = [sys.executable, "-m", "tbdash", "serve", "--port", "0"]
-    environment = os.environ | {"TBDASH_CACHE_DIR": str(cache)}
+    environment = os.environ | {"TBDASH_CACHE_DIR": str(cache), "TBDASH_DATA_DIR": str(tmp_path_factory.mktemp("data"))}
     with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:
         try:
             address = re.search(r"http://\S+", process.stdout.readline())

@@ -115,12 +115,11 @@ class Dashboard:
             self.page.locator(f"[id^='{_identity(field=path)[:-1]},']").get_by_text(label).click()
 
     def dropdown(self, path):
-        return self.page.locator(f".select button[id^='{_identity(field=path)[:-1]},']")
+        return self.page.locator(f"select[id^='{_identity(field=path)[:-1]},']")
 
     def select(self, path, label):
-        self.dropdown(path).click()
         with self.redrawing():
-            self.page.get_by_role("option", name=label).click()
+            self.dropdown(path).select_option(label=label)
 
     def drag(self, path, to):
         """Drags a slider from its left end to this share of its length."""

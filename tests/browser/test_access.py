@@ -2,21 +2,37 @@
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
 
 from tbdash.web.tabs import TABS
 
 PHONE = {"width": 390, "height": 844}
 
 
-@pytest.mark.parametrize("tab", TABS)
-def test_a_tab_fits_a_phone_and_has_no_serious_violation(new_visitor, tab):
-    dashboard = new_visitor(viewport=PHONE).open("cameroon-2015", tab, "fr")  # French has the longer words
+def serious_violations(page):
+    violations = Axe().run(page).response["violations"]
+    serious = [each for each in violations if each["impact"] in ("serious", "critical")]
+    return [(each["id"], node["html"]) for each in serious for node in each["nodes"]]
+
+
+@pytest.mark.parametrize(
+    ("study", "tab"), [*(("cameroon", tab) for tab in TABS), ("cameroon-2015", "fit"), ("centre-and-rest", "model")]
+)
+def test_a_tab_fits_a_phone_and_has_no_serious_violation(new_visitor, study, tab):
+    dashboard = new_visitor(viewport=PHONE).open(study, tab, "fr")  # French has the longer words
     page = dashboard.page
     page.evaluate("document.querySelectorAll('details.fold').forEach((fold) => (fold.open = true))")
     dashboard.settle()
     assert dashboard.headline
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+    assert serious_violations(page) == []
 
-    violations = Axe().run(page).response["violations"]
-    serious = [each for each in violations if each["impact"] in ("serious", "critical")]
-    assert [(each["id"], node["html"]) for each in serious for node in each["nodes"]] == []
+
+def test_the_open_picker_has_no_serious_violation(new_visitor):
+    dashboard = new_visitor(viewport=PHONE).open("centre-and-rest", "scenarios", "fr")
+    page = dashboard.page
+    expect(dashboard.dropdown("view.region").locator("option")).to_have_count(3)
+    page.locator(".picker summary").click()
+    expect(page.locator(".picker nav")).to_be_visible()
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+    assert serious_violations(page) == []

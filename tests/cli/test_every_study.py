@@ -10,15 +10,18 @@ COMMANDS = {
     "scenario --reduce 0.05": "time baseline scenario half_time reduction averted",
     "control": "converged objective objective_no_effort time effort baseline scenario averted",
     "equilibria": "r0 equilibria folds",
+    "backtest": "time observed forecast mape naive_mape",
 }
-NEED_DATA = {"fit"}
+NEED_DATA = {"fit", "backtest"}
 
 
 @pytest.mark.parametrize("study", study_names())
 @pytest.mark.parametrize("command", COMMANDS)
 def test_every_command_on_every_study(run, run_json, command, study):
-    line = f"{command} {study}"
-    if command in NEED_DATA and not open_study(study).data.series:
+    line, series = f"{command} {study}", open_study(study).data.series
+    if command == "backtest":
+        line += f" --origin {int(series[0].time[-1]) - 2 if series else 2010}"
+    if command in NEED_DATA and not series:
         result = run(line)
         assert (result.exit_code, result.stdout) == (2, "")
         assert "no data" in result.stderr

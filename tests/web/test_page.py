@@ -46,14 +46,30 @@ def test_every_preset_draws_with_its_note(name, index):
 
 
 @pytest.mark.parametrize("tab", TABS)
-def test_every_other_view_of_a_chart_draws(tab):
-    visit = Visit(STUDY, tab)
+@pytest.mark.parametrize("name", ["cameroon", STUDY])
+def test_every_other_view_of_a_chart_draws(name, tab):
+    visit = Visit(name, tab)
     for switch in visit.components():
         if "'view." in str(getattr(switch, "id", "")):
-            for option in switch.options[1:]:
+            radios = getattr(switch, "options", None)
+            values = [option["value"] for option in radios] if radios else [option.value for option in switch.children]
+            for value in [value for value in values if value != switch.value]:
                 before = visit.figures()
-                assert_well_drawn(visit.send({f"choice:{switch.id['field']}": option["value"]}))
+                assert_well_drawn(visit.send({f"choice:{switch.id['field']}": value}))
                 assert visit.figures() != before
+
+
+@pytest.mark.parametrize("tab", TABS)
+def test_a_poor_fit_says_so_on_every_tab(tab):
+    def warned(visit):
+        return any("fits the data poorly" in text for text in visit.texts("notice"))
+
+    assert not warned(Visit("cameroon", tab))
+    assert warned(Visit("cameroon", "fit").send({"number:values.beta3": "40"}).go(tab=tab))
+
+
+def test_the_page_opens_on_todays_cameroon():
+    assert Visit(None, "fit").memory["project"]["study"] == "cameroon"
 
 
 def test_a_fit_draws_and_a_reset_undoes_it():
