@@ -3,6 +3,7 @@
 from playwright.sync_api import expect
 
 import tbdash
+from tbdash.analysis.calibration import calibrate
 from tbdash.locale import _, speaking
 from tbdash.service import store
 from tbdash.service.cache import cached
@@ -84,7 +85,7 @@ def test_long_work_shows_progress_and_can_be_cancelled(dashboard, server, monkey
     dashboard.open(STUDY, "fit").fill("values.k", "0.0004")
     before = dashboard.headline, dashboard.key_figures
     project = tbdash.Project.checked(page.evaluate(f"JSON.parse(localStorage['tbdash.project.{STUDY}'])"))
-    job = cached(tbdash.fit).bind(project).key
+    job = cached(calibrate).bind(project).key
     monkeypatch.setenv("TBDASH_CACHE_DIR", str(server.cache))
 
     # To the server, another worker has this fit in hand. So it lasts as long as we like, on any machine.
