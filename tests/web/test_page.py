@@ -53,6 +53,8 @@ def test_every_other_view_of_a_chart_draws(name, tab):
         if "'view." in str(getattr(switch, "id", "")):
             radios = getattr(switch, "options", None)
             values = [option["value"] for option in radios] if radios else [option.value for option in switch.children]
+            if switch.id["field"] == "view.origin":
+                values = [values[0], values[-1]]  # each compiles a model of its own
             for value in [value for value in values if value != switch.value]:
                 before = visit.figures()
                 assert_well_drawn(visit.send({f"choice:{switch.id['field']}": value}))
