@@ -12,6 +12,7 @@ from tbdash.analysis.scenario import reach, scenario
 from tbdash.analysis.sensitivity import sensitivity
 from tbdash.analysis.simulation import simulate
 from tbdash.analysis.verdict import verdict
+from tbdash.project.files import load_project, save_project
 from tbdash.project.project import Project
 from tbdash.project.studies import study_names
 from tbdash.service.errors import InputError, SolverError, TbdashError
@@ -26,10 +27,12 @@ __all__ = [
     "control",
     "equilibria",
     "fit",
+    "load_project",
     "match",
     "observe",
     "open_study",
     "reach",
+    "save_project",
     "scenario",
     "sensitivity",
     "simulate",

@@ -2,7 +2,7 @@
 
 from tbdash.analysis.fit import fit
 from tbdash.analysis.priors import centres
-from tbdash.models.names import INITIAL, TREND, group_of
+from tbdash.models.names import INITIAL, TREND, group_of, in_region, split
 from tbdash.project.project import Project
 from tbdash.project.recipe import WITHOUT_OUTCOMES, fitted_span, from_outcomes, set_up
 from tbdash.service.cache import cached
@@ -34,5 +34,9 @@ def _calibrate(project: Project) -> Project:
         for name, value in epidemic.values.items()
         if value and name in estimated and name not in {*starts, *derived}
     }
+    if epidemic.regions and not epidemic.regions.linked:  # each region then has its own estimates
+        shared = [name for name in epidemic.unknowns(project.fit.estimate) if not split(name)[1]]
+        epidemic = epidemic.with_values({in_region(name, epidemic.places[0]): epidemic.values[name] for name in shared})
+        starts = centres(epidemic, project.data, project.fit)
     fresh = project.edit({"epidemic": epidemic.with_values(starts), "fit.centres": own | project.fit.centres})
     return fresh.with_fit(fit(fresh))

@@ -11,9 +11,11 @@ from tbdash.locale import _
 from tbdash.models.epidemic import Epidemic
 from tbdash.numerics import least_squares
 from tbdash.numerics.least_squares import covariance, residual_variance
+from tbdash.project.apart import joined, regions_apart
 from tbdash.project.data import Z_95, Data
 from tbdash.project.parts import Fit, FitSettings
 from tbdash.project.project import Project
+from tbdash.service import progress
 from tbdash.service.cache import cached
 from tbdash.service.errors import InputError
 
@@ -29,6 +31,8 @@ def fit(project: Project) -> Fit:
     if project.fit.method == "observer":
         return _by_observer(project)
     require_unknowns(project)
+    if apart := regions_apart(project):
+        return joined({region: fit(each) for region, each in progress.counting(apart.items())})
     if not any(map(project.epidemic.value, project.epidemic.unknowns(project.fit.estimate))):
         raise InputError(_("A value of 0 cannot be estimated. Give the parameter a small positive start first."))
     known = centres(project.epidemic, project.data, project.fit) if project.has_priors else {}
@@ -41,7 +45,7 @@ def require_unknowns(project: Project) -> None:
 
 
 def no_data_advice() -> str:
-    return _("This study has no data to fit. To add some, give its file a table, or choose a study that has data.")
+    return _("This study has no data to fit. To add some, use the Data tab, or --data FILE.")
 
 
 def failure_advice(project: Project) -> str:

@@ -12,7 +12,6 @@ from tbdash.numerics.arrays import Array
 from tbdash.project.data import Data
 from tbdash.project.project import Project
 from tbdash.service.cache import cached
-from tbdash.tables.series import Series
 
 ORDER = ("notifications", "incidence", "deaths", "prevalence", "untreated", "population")
 
@@ -85,13 +84,8 @@ def _match(epidemic: Epidemic, data: Data) -> Match:
     fitted, rows = observation.predict(observation.start)[0], observation.rows
     series = {
         each.name: Compared(
-            np.array(each.time), each.per_year, np.array(each.value), fitted[rows[each.name]], *_interval(each)
+            np.array(each.time), each.per_year, np.array(each.value), fitted[rows[each.name]], *each.interval()
         )
         for each in data.series
     }
     return Match(series, float(np.sum(((fitted - observation.observed) * observation.weight) ** 2)))
-
-
-def _interval(series: Series) -> list[Array]:
-    ends = [np.array(each, dtype=float) for each in (series.low, series.high) if each]
-    return [np.where(np.isnan(each), series.value, each) for each in ends]

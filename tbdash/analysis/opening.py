@@ -13,6 +13,7 @@ from tbdash.project.parts import About
 from tbdash.project.project import Project
 from tbdash.project.studies import Synthetic, new_project, study, study_names
 from tbdash.service.cache import cached
+from tbdash.service.errors import InputError
 
 
 def open_study(name: str) -> Project:
@@ -20,16 +21,19 @@ def open_study(name: str) -> Project:
 
 
 def original_of(project: Project) -> Project:
-    """The project as its study opens, or as the recipe makes it from its data."""
+    """The project as its study opens. For one made from data: as the recipe sets it up, before its calibration."""
     if project.about is None:
         return open_study(project.study)
     whole = project.data.model_copy(update={"first": None, "last": None, "left_out": (), "noise": {}})
-    return _from_recipe(project.study, project.about, whole.model_dump_json(), date.today().year)
+    try:
+        return _from_recipe(project.study, project.about, whole.model_dump_json(), date.today().year)
+    except InputError:
+        return project  # its data have been edited down to too few
 
 
 @lru_cache(maxsize=32)
 def _from_recipe(name: str, about: About, data: str, this_year: int) -> Project:
-    return calibrate(new_project(name, about, Data.model_validate_json(data)))
+    return new_project(name, about, Data.model_validate_json(data))
 
 
 @lru_cache(maxsize=32)

@@ -3,20 +3,12 @@
 import re
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Option
 
-from tbdash.analysis.opening import open_study
 from tbdash.locale import _
-from tbdash.project.project import Project
-from tbdash.project.studies import plan_end
 from tbdash.service.errors import InputError
 from tbdash.service.values import read_number, read_year
 
-Study = Annotated[str, Argument(metavar="STUDY", help="A name that `tbdash studies` lists.")]
-Values = Annotated[
-    list[str] | None,
-    Option("--set", metavar="NAME=VALUE", help="A parameter, an initial state (initial.J) or a ceiling (ceiling.r1)."),
-]
 Language = Annotated[str, Option("--lang", metavar="en|fr", help="The language of tables and messages.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object, at full precision.")]
 Estimate = Annotated[str | None, Option(metavar="A,B", help="The parameters and initial states to estimate.")]
@@ -25,17 +17,6 @@ Precision = Annotated[
 ]
 Start = Annotated[str | None, Option(metavar="YEAR", help="Effort begins on 1 January of this year.")]
 End = Annotated[str | None, Option(metavar="YEAR", help="End on 1 January of this year.")]
-
-
-def project_of(study: str, values: list[str] | None, settings: dict[str, Any] | None = None) -> Project:
-    """A setting that is None was not given, and keeps the study's value."""
-    changes: dict[str, Any] = {f"values.{name}": value for name, value in (pairs(values, "--set") or {}).items()}
-    changes |= {path: value for path, value in (settings or {}).items() if value is not None}
-    project = open_study(study)
-    for start, end in (("scenario.start", "scenario.by"), ("control.start", "control.until")):
-        if project.has_priors and start in changes:
-            changes.setdefault(end, plan_end(changes[start]))
-    return project.edit(changes)
 
 
 def pairs(texts: list[str] | None, option: str) -> dict[str, float] | None:
@@ -59,3 +40,7 @@ def number(text: str | None, option: str) -> float | None:
 
 def year(text: str | None, option: str) -> int | None:
     return None if text is None else read_year(text, option)
+
+
+def picked(result: object, keys: str) -> dict[str, Any]:
+    return {key: getattr(result, key) for key in keys.split()}

@@ -13,10 +13,7 @@ from rich.progress import BarColumn, Progress, TimeElapsedColumn
 from rich.table import Table
 from typer import Exit
 
-from tbdash.analysis.verdict import verdict
-from tbdash.figures.verdict import cautions
 from tbdash.locale import LANGUAGES, speaking
-from tbdash.project.project import Project
 from tbdash.service import progress
 from tbdash.service.errors import InputError, SolverError
 from tbdash.service.values import require_known
@@ -64,11 +61,6 @@ def fail(message: str, status: int) -> NoReturn:
 
 def print_json(**fields: Any) -> None:
     print(json.dumps(fields, default=lambda array: array.tolist(), allow_nan=False))
-
-
-def print_result(project: Project, **fields: Any) -> None:
-    """With what a person would be told beside it."""
-    print_json(**fields, concerns=verdict(project).concerns, caution=cautions(project))
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], words: int = 1) -> None:

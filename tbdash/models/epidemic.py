@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from tbdash.locale import _, number
 from tbdash.models.catalogue import MODELS
@@ -23,7 +23,7 @@ LARGEST_VALUE = 1e11
 
 class Epidemic(Value):
     model: str
-    start: int
+    start: int = Field(ge=1800, le=2200)
     values: dict[str, float]
     """Parameters, initial states and any ceilings that differ from the model's: each shared, or by region."""
     regions: Regions | None = None

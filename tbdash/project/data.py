@@ -9,10 +9,11 @@ from tbdash.locale import _, number
 from tbdash.models.names import split
 from tbdash.numerics.arrays import Array
 from tbdash.service.errors import InputError
-from tbdash.service.values import Value
+from tbdash.service.values import Value, require_known
 from tbdash.tables.series import Series, period_name
 
 Z_95 = 1.96
+LARGEST_DATUM = 1e11
 RECENCY, RECENT_YEARS = 0.5, 1.5  # the last year's deviation is cut to this share, and the cut fades over those years
 
 
@@ -36,6 +37,10 @@ class Data(Value):
     """The calendar years to use; by default all, or those that a calibration chooses."""
     left_out: tuple[str, ...] = ()
     """Years, such as `2020`, and single values, such as `notifications 2020-Q2`."""
+    sources: dict[str, str] = Field(default_factory=dict)
+    """The file of each series that is not the study's own."""
+    edited: tuple[str, ...] = ()
+    """The single values that were changed by hand."""
     outcomes: tuple[Outcome, ...] = ()
     hiv_share: float | None = Field(default=None, ge=0, le=1)
     """Of the latest year's TB deaths."""
@@ -63,6 +68,18 @@ class Data(Value):
         ends = [np.ceil(each.end) for each in used if each and split(each.name)[0] != "population"]
         series = tuple(filter(None, (each.within(0, max(ends, default=np.inf)) for each in used if each)))
         return Data.model_construct(series=series, read_at_start=self.read_at_start, noise=self.noise)
+
+    def with_datum(self, key: str, value: float | None) -> Self:
+        """The key is a series and a period: `notifications 2020`. None removes the value."""
+        name, _space, period = key.rpartition(" ")
+        series = {each.name: each for each in self.series}
+        require_known(name, series, _("Series"))
+        if value is not None and not 0 <= value < LARGEST_DATUM:
+            raise InputError(_("{field} must be 0 or more, not {value}.", field=key, value=number(value, 6)))
+        series[name] = series[name].with_value(period, value)
+        return self.checked(
+            dict(self) | {"series": tuple(series.values()), "edited": dict.fromkeys([*self.edited, key]).keys()}
+        )
 
     def deviation(self, series: Series) -> Array:
         """How far each value may be off: by its noise and by chance, or by the nearer end of its interval."""

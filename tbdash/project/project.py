@@ -15,7 +15,7 @@ from tbdash.service.values import Value, require_known
 
 LONGEST_HORIZON = 200
 WEIGHTS = (1e-9, 1e15)
-SECTIONS = ("epidemic", "data", "fit", "scenario", "control")
+SECTIONS = ("about", "epidemic", "data", "fit", "scenario", "control")
 
 
 class Project(Value):
@@ -42,6 +42,7 @@ class Project(Value):
         """A copy with these changes, each under its path: `values.p2`, `scenario.start`, `control.weights.theta`.
 
         An entry set to None is removed. A member of a list, such as `fit.estimate.p2`, is set to True or False.
+        `datum.notifications 2020` is one value of the data.
         """
         fields = _Fields(self)
         values = {path.removeprefix("values."): new for path, new in changes.items() if path.startswith("values.")}
@@ -49,8 +50,10 @@ class Project(Value):
             fields["epidemic"] = self.epidemic.with_values(values)
         for path, new in changes.items():
             section = path.partition(".")[0]
-            require_known(section, ("values", *SECTIONS), _("Setting"))
-            if section != "values":
+            require_known(section, ("values", "datum", *SECTIONS), _("Setting"))
+            if section == "datum":
+                fields["data"] = Data.checked(fields["data"]).with_datum(path.removeprefix("datum."), new)
+            elif section != "values":
                 fields = _with_change(fields, path, new)
         edited = self.checked(fields)
         return edited if edited._fitted_on == self._fitted_on else edited.model_copy(update={"fitted": None})

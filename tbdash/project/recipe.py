@@ -47,7 +47,7 @@ def set_up(epidemic: Epidemic | dict, data: Data, keep: dict[str, float]) -> Epi
         "regions": fields["regions"] if same_regions else {"names": places} if places[0] else None,
         "population": [_population(data, region) for region in places],
         "drift": dict(fields["drift"]) | {"knots": knots},
-        "seasons": _seasons(data, first),
+        "seasons": yearly_seasons(data, first, SEASONAL),
     }
     fresh = Epidemic.checked(fields)
     known = {*fresh.needed, *(split(name)[0] for name in keep if not name.startswith(TREND))}
@@ -146,7 +146,7 @@ def _last_border_change(population: Series, end: int) -> int:
     return max((year for year in years if year <= end - 3), default=0)
 
 
-def _seasons(data: Data, first: int) -> Seasons | None:
+def yearly_seasons(data: Data, first: int, parameters: tuple[str, ...]) -> Seasons | None:
     """From the cases of all regions, each as a share of the year around it."""
     time, ratios = [], []
     for region in data.regions or ("",):
@@ -161,7 +161,7 @@ def _seasons(data: Data, first: int) -> Seasons | None:
     order = np.argsort(np.concatenate(time), kind="stable")
     fields = {"time": np.concatenate(time)[order].tolist(), "cases": np.concatenate(ratios)[order].tolist()}
     try:
-        return Seasons.checked(fields | {"parameters": SEASONAL, "period": 1, "harmonics": 1})
+        return Seasons.checked(fields | {"parameters": parameters, "period": 1, "harmonics": 1})
     except InputError:
         return None  # such as the same quarter of each year
 

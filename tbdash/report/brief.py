@@ -9,7 +9,7 @@ from tbdash.analysis.projection import POINTS_A_YEAR
 from tbdash.analysis.scenario import Scenario, scenario
 from tbdash.analysis.simulation import simulate
 from tbdash.analysis.verdict import verdict
-from tbdash.figures import fit, projection, sentences
+from tbdash.figures import data, fit, projection, sentences
 from tbdash.figures import verdict as judged
 from tbdash.locale import _, count, listing, number, percent
 from tbdash.models.declaration import FLOWS
@@ -122,7 +122,7 @@ def efforts(project: Project) -> Iterator[Block]:
 
 
 def evidence(project: Project) -> Iterator[Block]:
-    compared, model, source = match(project), project.epidemic.declaration, str(study_of(project).source)
+    compared, model, source = match(project), project.epidemic.declaration, data.source(project)
     if not compared.series:
         return
     yield Heading(_("Can it be trusted?"))
@@ -178,7 +178,7 @@ def sources(project: Project) -> Iterator[Block]:
     study = study_of(project)
     values = [_("Estimated from the data")] if project.fitted and project.fitted.converged else []
     values += dict.fromkeys(map(str, [*study.sources.values(), study.values_source]))
-    points = [_("Data: {source}", source=study.source)] if project.data.series and str(study.source) else []
+    points = [_("Data: {source}", source=data.source(project))] if project.data.series else []
     yield Heading(_("Sources"))
     yield Bullets([*points, _("The model's values: {sources}", sources=" · ".join(values))])
     yield Paragraph(colophon(), "note")
@@ -197,7 +197,7 @@ def _backtest(project: Project) -> Iterator[Block]:
         yield Caution(f"{title} {error}")
         return
     reading = f"{judged.backtest_sentence(result)} {judged.hindsight(project)}".strip()
-    yield Chart(title, reading, judged.backtest(result), str(study_of(project).source))
+    yield Chart(title, reading, judged.backtest(result), data.source(project))
 
 
 def _compared(plan: Scenario, name: str) -> list[str]:

@@ -1,9 +1,11 @@
 """How long work says how far it is, and learns that it should stop."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import TypeVar
 
+T = TypeVar("T")
 Listener = Callable[[float | None], None]
 
 _listener: ContextVar[Listener] = ContextVar("listener", default=lambda fraction: None)
@@ -33,3 +35,10 @@ def stage(begin: float, end: float) -> Iterator[None]:
     outer = _listener.get()
     with listening(lambda fraction: outer(begin + (end - begin) * (fraction or 0.0))):
         yield
+
+
+def counting(items: Collection[T]) -> Iterator[T]:
+    """Each item is an equal stretch of the work."""
+    for index, item in enumerate(items):
+        report(index / len(items))
+        yield item

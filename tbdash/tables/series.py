@@ -1,14 +1,17 @@
 """A series of observations, and the tidy table that holds several."""
 
 import csv
+import re
 from itertools import compress, groupby, pairwise
 from pathlib import Path
 from typing import Literal, Self
 
+import numpy as np
 from pydantic import model_validator
 
 from tbdash.locale import _
 from tbdash.models.names import in_region
+from tbdash.numerics.arrays import Array
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value
 
@@ -31,6 +34,33 @@ class Series(Value):
     @property
     def middles(self) -> tuple[float, ...]:
         return tuple(start + 0.5 / self.per_year for start in self.time)
+
+    def interval(self) -> list[Array]:
+        """The low and high ends, or nothing. An end that is unknown is the value itself."""
+        ends = [np.array(each, dtype=float) for each in (self.low, self.high) if each]
+        return [np.where(np.isnan(each), self.value, each) for each in ends]
+
+    def row_of(self, time: float) -> int | None:
+        return next((row for row, each in enumerate(self.time) if abs(each - time) < 1e-6), None)
+
+    def with_value(self, period: str, value: float | None) -> Self:
+        """None removes it. Its interval stays only if it still holds the value."""
+        if not re.fullmatch(r"\d{4}(-Q[1-4]|-0[1-9]|-1[012])?", period) or _period(period)[1] != self.per_year:
+            example = period_name(self.time[0], self.per_year)
+            raise InputError(
+                _("“{period}” is no period of this series, such as {example}.", period=period, example=example)
+            )
+        unknown = (None,) * len(self.time)
+        rows = list(zip(self.time, self.value, self.low or unknown, self.high or unknown, strict=True))
+        time = _period(period)[0]
+        row = self.row_of(time)
+        low, high = (None, None) if row is None else rows.pop(row)[2:]
+        if value is not None:
+            rows.append((time, value, low, high) if (low or 0) <= value <= (high or 0) else (time, value, None, None))
+        columns = dict(zip(("time", "value", "low", "high"), zip(*sorted(rows), strict=True), strict=False))
+        return self.checked(
+            dict(self) | {"time": ()} | columns | ({} if any(columns.get("high", ())) else {"low": (), "high": ()})
+        )
 
     def only(self, kept: list[bool]) -> Self | None:
         columns = {name: tuple(compress(getattr(self, name), kept)) for name in ("time", "value", "low", "high")}

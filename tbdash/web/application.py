@@ -8,7 +8,9 @@ from typing import Any
 import flask
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html, no_update
 
+from tbdash.project.studies import DEFAULT_STUDY
 from tbdash.service import settings
+from tbdash.web import upload
 from tbdash.web.page import REGIONS, respond
 
 PLOTLY_JS = f"plotly-{metadata.version('plotly')}.min.js"
@@ -18,6 +20,7 @@ INDEX = """<!DOCTYPE html>
 <head>{%metas%}<title>{%title%}</title><link rel="icon" href="assets/icon.svg">{%css%}</head>
 <body>
 <p id="loading" role="status"><b>tbdash</b> Loading… <span lang="fr">Chargement…</span></p>
+<input id="file" type="file" hidden>
 {%app_entry%}
 <footer>{%config%}{%scripts%}{%renderer%}</footer>
 </body>
@@ -38,10 +41,12 @@ def create_app() -> Dash:
         enable_mcp=False,
     )
     app.server.add_url_rule(f"/{PLOTLY_JS}", view_func=_plotly_js)
+    app.server.add_url_rule("/upload", view_func=upload.receive, methods=["POST"])
     header, controls, status, answer, cards, panels = (html.Div(id=region) for region in REGIONS)
     app.layout = html.Div(
         [
-            dcc.Location(id="address", refresh=False),
+            dcc.Download(id="download"),
+            dcc.Store(id="default", data=DEFAULT_STUDY),
             dcc.Store(id="opened"),
             dcc.Store(id="memory"),
             html.Header(header),
@@ -54,12 +59,13 @@ def create_app() -> Dash:
             ),
         ]
     )
-    app.clientside_callback(ClientsideFunction("tbdash", "open"), Output("opened", "data"), Input("address", "search"))
+    app.clientside_callback(ClientsideFunction("tbdash", "open"), Output("opened", "data"), Input("default", "data"))
     app.clientside_callback(ClientsideFunction("tbdash", "remember"), Input("memory", "data"))
     # One callback draws everything. Dash drops its reply once a newer call is out, so a slow one never wins.
     app.callback(
         Output("memory", "data"),
         *(Output(region, "children") for region in REGIONS),
+        Output("download", "data"),
         Input("opened", "data"),
         Input({"field": ALL, "kind": ALL}, "value"),
         Input({"action": ALL}, "n_clicks"),
@@ -74,7 +80,7 @@ def _draw(opened: dict, values: list, clicks: list, polls: list, memory: dict | 
     fields = {f"{each['id']['kind']}:{each['id']['field']}": each.get("value") for each in ctx.inputs_list[1]}
     pressed = [each["id"]["action"] for each in ctx.inputs_list[2] if each.get("value")]
     memory, regions = respond(opened, memory, fields, pressed)
-    return [memory, *(regions.get(region, no_update) for region in REGIONS)]
+    return [memory, *(regions.get(region, no_update) for region in (*REGIONS, "download"))]
 
 
 def _plotly_js() -> flask.Response:

@@ -42,6 +42,12 @@ def button(action: str, words: str, primary: bool = False) -> Component:
     return html.Button(words, id={"action": action}, n_clicks=0, className="primary" if primary else "plain")
 
 
+def tool(name: str, words: str, style: str = "plain", title: str | None = None) -> Component:
+    """A button that our script answers, without the server."""
+    marked: Any = {"data-tool": name}
+    return html.Button(words, className=style, title=title, disable_n_clicks=True, **marked)
+
+
 def group(title: str, *children: Any) -> Component:
     return html.Section([html.H2(title), *children], className="group")
 
@@ -61,7 +67,9 @@ def chart(
 ) -> Component:
     graph = dcc.Graph(figure=figure, config=GRAPH, style={"height": figure["layout"]["height"]})
     described: Any = {"aria-label": f"{title}. {reading}"}
-    source_line = html.Footer(html.Span(_("Source: {source}", source=source)))
+    source_line = html.Footer(
+        [html.Span(_("Source: {source}", source=source)), *(tool(each, each.upper()) for each in ("png", "svg", "csv"))]
+    )
     return card(name, title, reading, html.Div(graph, role="img", **described), below, source_line, switch=switch)
 
 

@@ -55,6 +55,12 @@ def _left_out(typed: Any, label: str) -> list[str]:
     return list(dict.fromkeys(entries))
 
 
+def _name(typed: Any, label: str) -> str:
+    if not (name := " ".join(_text(typed).split())[:80]):
+        raise InputError(_("{field} cannot be empty.", field=label))
+    return name
+
+
 KINDS = {
     "number": Kind(editable, lambda typed, label: read_number(_text(typed), label)),
     "optional": Kind(
@@ -72,6 +78,7 @@ KINDS = {
     "first year": Kind(str, lambda typed, label: read_year(_text(typed), label)),
     # The project holds instants, and people think in calendar years: the end of 2035 is 1 January 2036.
     "last year": Kind(lambda instant: str(instant - 1), lambda typed, label: read_year(_text(typed), label) + 1),
+    "name": Kind(str, _name),
     "choice": Kind(str, lambda chosen, label: _text(chosen)),
     "tick": Kind(lambda ticked: ["on"] if ticked else [], lambda ticks, label: bool(ticks)),
     "pace": _slider(PACES),

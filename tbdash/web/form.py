@@ -14,6 +14,7 @@ from tbdash.service.cache import cached
 from tbdash.service.errors import InputError
 from tbdash.web.components import Select
 from tbdash.web.fields import KINDS
+from tbdash.web.upload import Upload
 
 VIEW = "view."  # the path of a choice that changes only what is shown
 BRIEF_PATIENCE = 0.1
@@ -27,13 +28,16 @@ class Unfinished(Exception):
 
 
 class Form:
-    def __init__(self, project: Project, view: dict[str, str], visitor: str) -> None:
-        self.project, self.view, self.visitor = project, dict(view), visitor
+    def __init__(self, project: Project, view: dict[str, str], visitor: str, tab: str) -> None:
+        self.project, self.view, self.visitor, self.tab = project, dict(view), visitor, tab
         self.shown: dict[str, Any] = {}
         """What each field on the page stands at when the user has not changed it."""
         self.refused: dict[str, tuple[Any, str]] = {}
         self.pending: list[jobs.Pending] = []
-        self.cancelled = False
+        self.cancelled = self.replaced = False
+        self.upload: Upload | None = None
+        self.held: tuple[Upload, ...] = ()
+        self.download: dict[str, Any] | None = None
 
     @property
     def study(self) -> Study:
@@ -43,11 +47,15 @@ class Form:
     def original(self) -> Project:
         return original_of(self.project)
 
-    def in_background(self, analysis: Callable[..., T], *more: Any) -> T:
+    def replace(self, project: Project) -> None:
+        """For a step that loses work, unless it is undone."""
+        self.project, self.refused, self.replaced = project, {}, self.replaced or project != self.project
+
+    def in_background(self, analysis: Callable[..., T], *more: Any, project: Project | None = None) -> T:
         """Raises `jobs.Pending` while the result is not ready."""
         if self.cancelled:
             raise Unfinished
-        return jobs.attend(cached(analysis), self.project, *more, visitor=self.visitor)
+        return jobs.attend(cached(analysis), project or self.project, *more, visitor=self.visitor)
 
     def later(self, analysis: Callable[..., T], *more: Any) -> T | None:
         """For a part that the page can do without. It is drawn again when the result is ready."""
@@ -109,7 +117,7 @@ class Form:
             debounce=True,
             inputMode="numeric" if "year" in kind else None,
             placeholder=placeholder,
-            maxLength=2000 if kind == "left out" else 40,
+            maxLength={"left out": 2000, "name": 80}.get(kind, 40),
         )
         name = html.Span(label, className="unseen" if quiet else "name")
         row = html.Label([name, box, html.Span(unit, className="unit") if unit else None])

@@ -7,34 +7,59 @@ from urllib.parse import urlencode
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from tbdash.locale import LANGUAGES, _, language
+from tbdash.locale import LANGUAGES, N_, _, language
+from tbdash.project.studies import OWN
 from tbdash.service.jobs import Pending
-from tbdash.web.components import button
+from tbdash.web.components import button, tool
 from tbdash.web.form import Form
 from tbdash.web.picker import picker
 from tbdash.web.tabs import TABS
 
 POLL_MILLISECONDS = 200
 LANGUAGE_NAMES = {"en": "English", "fr": "Français"}
+REPORTS = {
+    ".docx": N_("Brief for a director (Word)"),
+    ".html": N_("Brief for a director (web page)"),
+    ".xlsx": N_("Inputs and results (Excel)"),
+    ".xml": N_("The model (SBML)"),
+}
+# Words that our scripts show or use.
+SCRIPTED = {
+    "reading": N_("Reading the file…"),
+    "unsent": N_("The file could not be sent. Check the connection, and try again."),
+    "pasted": N_("Pasted cells"),
+    "unstored": N_("This browser cannot store your work. Save it as a file before you leave."),
+}
 
 
-def header(form: Form, tab: str) -> list[Component]:
-    here = {"study": form.project.study, "tab": tab, "lang": language()}
+def header(form: Form, own: str | None) -> list[Component]:
+    """`own` is the title of the user's own study, if the browser has one."""
+    here = {"study": form.project.study, "tab": form.tab, "lang": language()}
 
     def link(children: Any, title: str | None = None, **change: str) -> Component:
-        current = "current" if here | change == here else ""
-        return dcc.Link(children, href="?" + urlencode(here | change), className=current, title=title)
+        current: Any = {"className": "current", "aria-current": "true"} if here | change == here else {}
+        return html.A(children, href="?" + urlencode(here | change), title=title, disable_n_clicks=True, **current)
 
     def navigation(name: str, label: str, links: list[Component]) -> Component:
         described: Any = {"aria-label": label}
         return html.Nav(links, className=name, **described)
 
     languages = [link(code.upper(), LANGUAGE_NAMES[code], lang=code) for code in LANGUAGES]
+    reports = html.Div([button(f"report:{suffix}", _(words)) for suffix, words in REPORTS.items()], className="menu")
+    tools = [
+        tool("undo", _("Undo"), title=_("Undo the last change of study, opened file, import or reset")),
+        tool("open", _("Open")),
+        button("save", _("Save")),
+        button("share", _("Share")),
+        html.Details([html.Summary(_("Report")), reports], className="picker reports"),
+    ]
     return [
         html.Span("tbdash", className="brand"),
-        picker(form, link),
+        picker(form, link, str(form.study.title) if form.project.study == OWN else own),
+        html.Div(tools, className="tools"),
         navigation("languages", _("Language"), languages),
         navigation("tabs", _("Tabs"), [link(_(each.title), tab=name) for name, each in TABS.items()]),
+        *(html.P(_(words), id=name, className="scripted") for name, words in SCRIPTED.items()),
     ]
 
 

@@ -10,18 +10,18 @@ from collections.abc import Mapping
 from typing import Any
 
 from dash import html
-from pydantic import ConfigDict, Field
 
-from tbdash.analysis.opening import open_study, original_of
+from tbdash.analysis.opening import open_study
 from tbdash.locale import LANGUAGES, _, language, speaking
+from tbdash.project.files import from_link, from_stored
 from tbdash.project.project import Project
 from tbdash.project.studies import DEFAULT_STUDY
 from tbdash.service import jobs
-from tbdash.service.errors import InputError, TbdashError
-from tbdash.service.values import Value
+from tbdash.service.errors import TbdashError
 from tbdash.web import frame
 from tbdash.web.components import button, notice
 from tbdash.web.form import Form, Unfinished
+from tbdash.web.memory import Memory, Opened, received
 from tbdash.web.tabs import ACTIONS, TABS
 
 REGIONS = ("header", "controls", "status", "answer", "cards", "panels")
@@ -30,45 +30,11 @@ FIRST_TAB = "fit"
 log = logging.getLogger(__name__)
 
 
-class Opened(Value):
-    """The address, and what the browser has stored for its study."""
-
-    model_config = ConfigDict(extra="ignore")
-
-    study: str | None = None
-    tab: str | None = None
-    lang: str | None = None
-    visitor: str = ""
-    saved: Any = None
-    view: dict[str, str] = Field(default_factory=dict)
-
-
-class Memory(Value):
-    project: Project
-    asked: str | None
-    """The study in the address, which may not have opened."""
-    changed: bool
-    """Whether the project differs from its study, and so is worth storing."""
-    view: dict[str, str]
-    shown: dict[str, Any]
-    tab: str
-    lang: str
-    title: str
-    running: str | None
-    """The action that is under way."""
-    jobs: tuple[str, ...]
-    """Those that the page waits for."""
-
-
 def respond(
     opened: Any, memory: Any, fields: Mapping[str, Any], pressed: list[str]
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The new memory, and the regions to redraw."""
-    address, before = Opened(), None
-    # A page left open across an upgrade may send what we no longer know. Its stored project still opens.
-    with contextlib.suppress(InputError):
-        address = Opened.checked(opened)
-        before = Memory.checked(memory) if memory else None
+    """The new memory, and the regions to redraw, with any `download` among them."""
+    address, before = received(opened, memory)
     with speaking(address.lang if address.lang in LANGUAGES else LANGUAGES[0]):
         return _Request(address, before, fields).answer(pressed if before else [])
 
@@ -76,36 +42,64 @@ def respond(
 class _Request:
     def __init__(self, address: Opened, before: Memory | None, fields: Mapping[str, Any]) -> None:
         self.status: list[Any] = []
-        self.asked, self.acted = address.study, False
+        self.address, self.acted = address, False
         self.last_jobs = before.jobs if before else ()
         self.tab = address.tab if address.tab in TABS else FIRST_TAB
-        if before and address.study not in (None, before.asked, before.project.study):
-            before = None
-        project = before.project if before else self._open(address)
-        self.form = Form(project, before.view if before else address.view, address.visitor)
-        self.running = before.running if before else None
-        self.shown_before = before.shown if before else {}
-        self.same_view = before is not None and (before.tab, before.lang) == (self.tab, language())
+        self.changed = bool(before and before.changed)
+        is_news = before is None or before.serial != address.serial
+        other = self._open(before) if is_news else None
+        kept = before if other is None else None
+        project = other or (before.project if before else open_study(DEFAULT_STUDY))
+        self.form = form = Form(project, before.view if before else address.view, address.visitor, self.tab)
+        form.replaced = bool(other and (before or address.link or self.status) and not address.undoing)
+        form.upload = (address.upload if is_news else None) or (kept.upload if kept else None)
+        form.held = kept.held if kept else ()
+        self.first_project = project
+        self.running = kept.running if kept else None
+        self.shown_before = kept.shown if kept else {}
+        self.same_view = kept is not None and (kept.tab, kept.lang) == (self.tab, language())
         self.typed = {key: typed for key, typed in fields.items() if typed != self.shown_before.get(key, typed)}
-        if before:
-            with speaking(before.lang):  # the language in which the numbers were typed
-                self.form.take(self.typed)
+        self.is_poll = not (is_news or self.typed)
+        if kept:
+            with speaking(kept.lang):  # the language in which the numbers were typed
+                form.take(self.typed)
             if not self.same_view:
-                self.form.refused = {}
+                form.refused = {}
 
-    def _open(self, address: Opened) -> Project:
+    def _open(self, before: Memory | None) -> Project | None:
+        """The project that the browser asks for, unless it is the one that is open."""
+        address = self.address
+        if address.error:
+            self.status.append(notice(address.error, "error"))
+        try:
+            if address.link or address.replacement:
+                project = from_link(address.link) if address.link else from_stored(address.replacement)
+                self.changed = True
+                return project
+        except TbdashError as error:
+            self.status.append(notice(f"{error} {_('Nothing was changed.')}", "error"))
+        if before and address.study in (None, before.project.study):
+            return None
         try:
             if address.saved:
-                original_of(project := Project.checked(address.saved))
+                project, self.changed = from_stored(address.saved), True
                 return project
         except TbdashError as error:
             message = _("The work stored in this browser could not be read, so the study starts afresh. {reason}")
             self.status.append(notice(message.format(reason=error), "error"))
         try:
-            return open_study(address.study or DEFAULT_STUDY)
+            project, self.changed = open_study(address.study or DEFAULT_STUDY), False
         except TbdashError as error:
             self.status.append(notice(str(error), "error"))
-            return open_study(DEFAULT_STUDY)
+            return None if before else self._fall_back()
+        return project
+
+    def _fall_back(self) -> Project:
+        """To the default study, with what the browser has stored for it, which would otherwise be overwritten."""
+        with contextlib.suppress(TbdashError):
+            project, self.changed = from_stored(self.address.saved_default), True
+            return project
+        return open_study(DEFAULT_STUDY)
 
     def answer(self, pressed: list[str]) -> tuple[dict[str, Any], dict[str, Any]]:
         form, tab = self.form, TABS[self.tab]
@@ -138,12 +132,14 @@ class _Request:
             self.status.append(html.Span(className="stale"))  # the style sheet dims the last good results
         elif not results:
             results = {"answer": None, "cards": None}
-        if awaited and awaited == self.last_jobs and self.same_view and not (self.typed or pressed):
+        if awaited and awaited == self.last_jobs and self.same_view and self.is_poll and not pressed:
             form.shown = dict(self.shown_before)  # only a poll: leave alone what the user is doing
             return self._memory(awaited), {"status": self.status}
         regions = results | {"controls": tab.controls(form), "panels": tab.panels(form), "status": self.status}
         if not self.same_view or self.acted:
-            regions["header"] = frame.header(form, self.tab)
+            regions["header"] = frame.header(form, self.address.own)
+        if form.download:
+            regions["download"] = form.download
         return self._memory(awaited), regions
 
     def _cancel(self) -> None:
@@ -157,14 +153,12 @@ class _Request:
         running, self.running, self.acted = self.running, None, True
         name, _colon, argument = running.partition(":")
         try:
-            self.form.project, message = ACTIONS[name](self.form, argument)
+            self.status.append(ACTIONS[name](self.form, argument))
         except jobs.Pending:
             self.running = running
             raise
         except TbdashError as error:
             self.status.append(notice(str(error), "error"))
-        else:
-            self.status.append(notice(message, "caution"))
 
     def _explain(self, message: str, tone: str, *more: Any, stale: bool = True) -> None:
         if self.same_view and stale:
@@ -175,8 +169,13 @@ class _Request:
         form = self.form
         return Memory(
             project=form.project,
-            asked=self.asked,
-            changed=form.project != form.original,
+            serial=self.address.serial,
+            changed=self.changed or form.project != self.first_project
+            if form.project.about
+            else form.project != form.original,
+            replaced=form.replaced,
+            upload=form.upload,
+            held=form.held,
             view=form.view,
             shown=form.shown,
             tab=self.tab,

@@ -10,22 +10,24 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from tbdash.locale import _
-from tbdash.project.project import Project
-from tbdash.project.studies import WHO, country_names, study, study_names
+from tbdash.project.studies import OWN, WHO, country_names, study, study_names
 from tbdash.service import jobs
 from tbdash.service.cache import cached
 from tbdash.tables import who_store
-from tbdash.web.components import button, hint
+from tbdash.web.components import button, hint, notice
 from tbdash.web.form import Form
 
 
-def picker(form: Form, link: Callable[..., Component]) -> Component:
+def picker(form: Form, link: Callable[..., Component], own: str | None) -> Component:
     entries: list[Any] = []
     for index, (title, names) in enumerate(groupby(study_names(), key=lambda name: str(study(name).group))):
         entries.append(html.H2(title))
         for name in names:
             entries.append(link([html.B(str(study(name).title)), html.Span(str(study(name).purpose))], study=name))
         if not index:
+            entries += (
+                [link([html.B(own), html.Span(_("Your own study, kept in this browser."))], study=OWN)] if own else []
+            )
             entries.append(_countries())
     described: Any = {"aria-label": _("Study")}
     return html.Details(
@@ -33,10 +35,10 @@ def picker(form: Form, link: Callable[..., Component]) -> Component:
     )
 
 
-def update(form: Form, moment: str) -> tuple[Project, str]:
+def update(form: Form, moment: str) -> Any:
     found, year = jobs.attend(_update, moment, visitor=form.visitor)
     message = _("WHO's data to {year} are stored, for {count} countries. Choose one in the list of studies.")
-    return form.project, message.format(year=year, count=found)
+    return notice(message.format(year=year, count=found))
 
 
 @cached

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from tbdash.locale import N_
-from tbdash.project.project import Project
-from tbdash.web import picker
+from tbdash.web import picker, sharing
 from tbdash.web.form import Form
-from tbdash.web.tabs import control, fit, model, scenarios, sensitivity, shared
+from tbdash.web.tabs import control, data, fit, importing, model, scenarios, sensitivity, shared
 
 
 @dataclass(frozen=True)
@@ -23,6 +22,7 @@ class Tab:
 TABS = {
     name: Tab(title, module.controls, module.results, module.panels)
     for name, title, module in [
+        ("data", N_("Data"), data),
         ("fit", N_("Model fit"), fit),
         ("sensitivity", N_("Sensitivity"), sensitivity),
         ("scenarios", N_("Scenarios"), scenarios),
@@ -31,11 +31,19 @@ TABS = {
     ]
 }
 
-# Each takes the form and what follows the colon in the button's name, and gives the new project and any warning.
-ACTIONS: dict[str, Callable[[Form, str], tuple[Project, str]]] = {
+# Each takes the form and what follows the colon in the button's name, changes the form, and gives any notice.
+ACTIONS: dict[str, Callable[[Form, str], Any]] = {
     "fit": fit.refit,
     "reach": scenarios.reach_target,
     "preset": shared.use_preset,
+    "use": importing.use_here,
+    "new": importing.start_study,
+    "hold": importing.hold,
+    "discard": importing.discard,
+    "save": sharing.save,
+    "share": sharing.share,
+    "report": sharing.write_report,
+    "template": sharing.template,
     "update": picker.update,
     "split": shared.split_by_region,
     "reset": shared.reset,

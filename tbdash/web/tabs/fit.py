@@ -23,8 +23,14 @@ from tbdash.web.form import Form
 from tbdash.web.tabs import calibration, observer, parameters, shared
 
 
-def refit(form: Form, _argument: str) -> tuple[Project, str]:
-    return form.in_background(calibrate), ""
+def refit(form: Form, _argument: str) -> Any:
+    form.replace(form.in_background(calibrate))
+    fitted = form.project.fitted
+    return (
+        notice(sentences.match(form.project, match(form.project)))
+        if form.tab == "data" and fitted and fitted.converged
+        else None
+    )
 
 
 def controls(form: Form) -> list[Any]:
@@ -71,7 +77,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     if not project.targets.series:
         return _without_data(form)
     model, fitted, current = project.epidemic.declaration, project.fitted, match(project)
-    before = match(original) if project.epidemic != original.epidemic else None
+    before = match(original) if project.epidemic != original.epidemic and not project.about else None
     last = max(each.time[-1] for each in project.targets.series)
     simulation = simulate(project, max(int(last + 0.99), project.epidemic.start + 1), per_year=4)
 
@@ -94,7 +100,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     ]
     if fitted and not fitted.converged:
         answer.append(notice(failure_advice(project), "error"))
-    elif fitted and fitted != original.fitted:
+    elif fitted and not project.has_priors and fitted != original.fitted:
         answer.append(notice(sentences.fit_course(fitted)))
 
     reading = _(
@@ -191,7 +197,7 @@ def _r0(simulation: Simulation) -> tuple[str, str]:
 
 def _series_charts(form: Form, output: str, current: Match, before: Match | None) -> list[Component]:
     """The whole, and the regions."""
-    model, source = form.project.epidemic.declaration, shared.data_source(form)
+    model, source = form.project.epidemic.declaration, shared.data_source(form, output)
     label, reading, charts = quantity_label(model, output), _("Points are data; the line is the model."), []
     if (quantity := form.project.data.read_at_start.get(output)) in model.compartments:
         message = _("As in the papers, the line is the compartment “{label}” ({name}).")

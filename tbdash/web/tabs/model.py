@@ -11,7 +11,7 @@ from tbdash.figures import formulas, theme
 from tbdash.figures.diagram import flow_diagram
 from tbdash.locale import _, count, listing, number
 from tbdash.models.declaration import Model
-from tbdash.models.names import declared, quantity_label, region_label, split, symbol, value_label
+from tbdash.models.names import declared, group_of, quantity_label, region_label, split, symbol, value_label
 from tbdash.models.regions import MIGRATION, Regions
 from tbdash.models.threshold import r0
 from tbdash.web.components import button, card, chart, headline, hint, key_figures, method, table
@@ -190,13 +190,14 @@ def _values(form: Form) -> Component:
     for name, value in epidemic.estimable.items():
         rows.append([value_label(model, name), _source(form, name), _(declared(model, name).unit), number(value, 4)])
     header = [_("Parameter"), _("Source"), _("Unit"), _("In use")]
-    return card("values", _("Parameters"), "", table(_("Parameters"), header, rows, words=2))
+    return card("assumed", _("Parameters"), "", table(_("Parameters"), header, rows, words=2))
 
 
 def _source(form: Form, name: str) -> str:
     project, original = form.project, form.original
     value = project.epidemic.values[name]
-    if any(each.fitted and each.fitted.estimates.get(name) == value for each in (project, original)):
+    calibrated = project.about and group_of(name) in project.fit.estimate
+    if calibrated or any(each.fitted and each.fitted.estimates.get(name) == value for each in (project, original)):
         return _("Estimated from the data")
     if value != original.epidemic.values.get(name, original.epidemic.values.get(split(name)[0])):
         return _("Changed by you")

@@ -10,17 +10,15 @@ from tbdash.figures import sentences, theme
 from tbdash.figures.verdict import baseline
 from tbdash.locale import _, count, number
 from tbdash.models.names import in_region, lever_label, quantity_label, region_label
-from tbdash.project.project import Project
 from tbdash.web.components import button, card, fold, group, headline, hint, method, notice, table
 from tbdash.web.form import Form
 from tbdash.web.tabs import shared
 
 
-def reach_target(form: Form, _argument: str) -> tuple[Project, str]:
+def reach_target(form: Form, _argument: str) -> Any:
     pace = form.in_background(reach)
-    return form.project.edit({"scenario.half_time": pace.half_time}), "" if pace.reached else shortfall(
-        form.project, pace
-    )
+    form.project = form.project.edit({"scenario.half_time": pace.half_time})
+    return None if pace.reached else notice(shortfall(form.project, pace), "caution")
 
 
 def controls(form: Form) -> list[Any]:

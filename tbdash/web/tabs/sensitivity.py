@@ -10,7 +10,8 @@ from tbdash.figures import sensitivity as figures
 from tbdash.figures import sentences
 from tbdash.locale import _, number
 from tbdash.models.declaration import Model
-from tbdash.models.names import group_of, quantity_label, value_label
+from tbdash.models.names import group_of, quantity_label, region_label, value_label
+from tbdash.project.apart import regions_apart
 from tbdash.web.components import button, chart, fold, group, headline, key_figures, method, notice, table
 from tbdash.web.form import Form
 from tbdash.web.tabs import shared
@@ -23,7 +24,9 @@ def controls(form: Form) -> list[Any]:
         [shared.estimate_tick(form, name) for name in names] for names in shared.usual_and_other_unknowns(form)
     )
     regional = [shared.estimate_tick(form, name) for name in form.project.fit.estimate if group_of(name) != name]
+    alone = {name: region_label(name) for name in regions_apart(form.project)}
     return [
+        form.select("view.alone", _("Region"), form.viewing("alone", alone), alone) if alone else None,
         shared.precision(form),
         group(_("Parameters"), *usual, *regional),
         fold("others", _("Other parameters and initial states"), *others),
@@ -32,7 +35,9 @@ def controls(form: Form) -> list[Any]:
 
 
 def results(form: Form) -> tuple[list[Any], list[Any]]:
-    project, result = form.project, sensitivity(form.project)
+    apart = regions_apart(form.project)
+    project = apart[form.viewing("alone", {name: name for name in apart})] if apart else form.project
+    result = sensitivity(project)
     model, source = project.epidemic.declaration, shared.model_source(form)
     found, tried = len(result.identifiable), len(result.subcondition)
     answer = [

@@ -1,50 +1,64 @@
 """The controls and cards that more than one tab has."""
 
-from typing import Any
-
 from dash import html
 from dash.development.base_component import Component
 
+from tbdash.analysis.calibration import calibrate
 from tbdash.analysis.milestones import BASE_YEAR, milestones
+from tbdash.analysis.opening import open_study
 from tbdash.analysis.projection import POINTS_A_YEAR, Projection
 from tbdash.analysis.simulation import simulate
 from tbdash.figures import projection as figures
+from tbdash.figures.data import source
 from tbdash.figures.sentences import mid_sentence
 from tbdash.figures.verdict import cautions
 from tbdash.locale import _, count, editable, percent
 from tbdash.models.declaration import Model
 from tbdash.models.names import CEILING, group_of, in_region, quantity_label, region_label, split, value_label
 from tbdash.project.project import Project
+from tbdash.service.values import require_known
 from tbdash.web.components import button, chart, group, hint, key_figures, notice
 from tbdash.web.form import Form
 
 ALL_REGIONS = " "  # no region can have this name
 
 
-def use_preset(form: Form, index: str) -> tuple[Project, str]:
-    form.refused = {}
-    return form.project.edit(form.study.presets[int(index)].changes), ""
+def use_preset(form: Form, index: str) -> None:
+    presets = {str(place): each for place, each in enumerate(form.study.presets)}
+    require_known(index, presets, _("Presets"))
+    form.replace(form.project.edit(presets[index].changes))
 
 
-def reset(form: Form, section: str) -> tuple[Project, str]:
+def reset(form: Form, section: str) -> None:
     """Back to the study's own settings: `fit` with its values, `scenario` and `control` with its ceilings."""
     project, original = form.project, form.original
-    form.refused = {}
-    if section == "sensitivity":
-        return project.edit({"fit": original.fit}), ""
-    values, ceilings = (original, project) if section == "fit" else (project, original)
-    epidemic = values.epidemic.model_copy(update={"values": values.epidemic.estimable | ceilings.epidemic.ceilings})
-    changes: dict[str, Any] = {"epidemic": epidemic, section: getattr(original, section)}
-    if section == "fit":
-        changes |= {f"data.{name}": getattr(original.data, name) for name in ("noise", "first", "last", "left_out")}
-    edited = project.edit(changes)
-    return edited.model_copy(update={"fitted": values.fitted if edited.data == values.data else None}), ""
+    require_known(section, ("data", "sensitivity", "fit", "scenario", "control"), _("Setting"))
+    if section == "data":
+        fresh = open_study(project.study)
+        changed = project.edit({"data": fresh.data, "epidemic": fresh.epidemic, "fit": fresh.fit}).model_copy(
+            update={"fitted": fresh.fitted}
+        )
+    elif section == "sensitivity":
+        changed = project.edit({"fit.estimate": original.fit.estimate, "fit.precision": original.fit.precision})
+    elif section == "fit":
+        epidemic = original.epidemic.model_copy(
+            update={"values": original.epidemic.estimable | project.epidemic.ceilings}
+        )
+        choices = {f"data.{name}": getattr(original.data, name) for name in ("noise", "first", "last", "left_out")}
+        changed = project.edit({"epidemic": epidemic, "fit": original.fit} | choices)
+        changed = changed.model_copy(update={"fitted": original.fitted if changed.data == original.data else None})
+        if changed.has_priors and not changed.fitted:
+            changed = form.in_background(calibrate, project=changed)
+    else:
+        values = project.epidemic.estimable | original.epidemic.ceilings
+        changed = project.edit({"epidemic.values": values, section: getattr(original, section)})
+    form.replace(changed)
 
 
-def split_by_region(form: Form, name: str) -> tuple[Project, str]:
-    first = in_region(name, form.project.epidemic.places[0])
-    form.project.epidemic.require_name(name, form.project.epidemic.needed, _("Parameter"))
-    return form.project.edit({f"values.{first}": form.project.epidemic.value(first)}), ""
+def split_by_region(form: Form, name: str) -> None:
+    epidemic = form.project.epidemic
+    require_known(name, epidemic.values, _("Parameter"))
+    form.project = form.project.edit({f"values.{in_region(name, epidemic.places[0])}": epidemic.values[name]})
 
 
 def by_region_button(name: str) -> Component:
@@ -132,8 +146,8 @@ def burdens(model: Model, chosen: str) -> dict[str, str]:
     return {name: quantity_label(model, name) for name in [*names, chosen]}
 
 
-def data_source(form: Form) -> str:
-    return str(form.study.source)
+def data_source(form: Form, output: str = "") -> str:
+    return source(form.project, output)
 
 
 def model_source(form: Form) -> str:

@@ -1,0 +1,45 @@
+// What the controls need beyond Dash: menus, the search for a country, and roles for screen readers.
+(() => {
+  // Dash calls its radio buttons and tick boxes options of a list box, which hides them from screen readers.
+  new MutationObserver(() => {
+    for (const element of document.querySelectorAll(":is(.choice, .tick) :is([role=listbox], [aria-selected])")) {
+      element.removeAttribute("role");
+      element.removeAttribute("aria-selected");
+    }
+  }).observe(document.body, { subtree: true, childList: true, attributeFilter: ["aria-selected"] });
+
+  // While capturing, since React puts a menu back to its old value before the event bubbles this far.
+  document.addEventListener(
+    "change",
+    ({ target }) => target.matches("select[id*='\"field\":']") && dash_clientside.set_props(JSON.parse(target.id), { value: target.value }),
+    true,
+  );
+
+  const plain = (words) => words.normalize("NFKD").replace(/\p{Mark}/gu, "").replace(/[^\p{Letter}]+/gu, " ").toLowerCase();
+
+  const linkTo = ([study, name]) =>
+    Object.assign(document.createElement("a"), { href: `?study=${study}`, textContent: name });
+
+  document.addEventListener("input", ({ target }) => {
+    if (!target.closest(".countries")) return;
+    const matches = document.getElementById("matches");
+    const typed = plain(target.value).trim();
+    const place = ([study, name, others]) => ` ${plain(`${name} ${others} ${study.slice(4)}`)}`.indexOf(` ${typed}`);
+    const found = JSON.parse(matches.dataset.countries).filter((country) => place(country) >= 0);
+    found.sort((a, b) => place(a) - place(b) || a[1].localeCompare(b[1]));
+    matches.replaceChildren(...(!typed ? [] : found.length ? found.map(linkTo) : [matches.dataset.none]));
+  });
+
+  function closeMenus(except) {
+    for (const menu of document.querySelectorAll(".picker[open]")) {
+      if (menu !== except) menu.open = false;
+    }
+  }
+  document.addEventListener("click", ({ target }) => {
+    closeMenus(target.closest("a, [id*=action]") ? null : target.closest(".picker"));
+  });
+  document.addEventListener("keydown", ({ key, target }) => {
+    if (key === "Escape") closeMenus();
+    if (key === "Enter" && target.matches(".countries input")) document.querySelector("#matches a")?.click();
+  });
+})();

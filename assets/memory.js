@@ -1,0 +1,113 @@
+// The address, the browser's storage and Undo. The server keeps nothing, so all that must last is kept here.
+window.tbdash = (() => {
+  const MOST_UNDONE = 10;
+  const visitor = crypto.getRandomValues(new Uint32Array(4)).join("-");
+  let message = { serial: 0 };
+  let current = null;
+  let defaultStudy;
+  const unstored = new Map();
+
+  // Storage can be blocked or full. Work then lasts until the page is reloaded, and the page says so.
+  function recall(key) {
+    try {
+      return JSON.parse(unstored.get(key) ?? localStorage.getItem(`tbdash.${key}`));
+    } catch {
+      return null;
+    }
+  }
+
+  function keep(key, value) {
+    try {
+      if (value === null) localStorage.removeItem(`tbdash.${key}`);
+      else localStorage.setItem(`tbdash.${key}`, JSON.stringify(value));
+      unstored.delete(key);
+    } catch {
+      unstored.set(key, JSON.stringify(value));
+    }
+  }
+
+  function compose(more) {
+    const query = new URLSearchParams(location.search);
+    const study = (query.get("study") ?? recall("study") ?? defaultStudy).replace(/^who:.*/i, (name) => `who:${name.slice(4).toUpperCase()}`);
+    message = {
+      serial: message.serial + 1,
+      study,
+      tab: query.get("tab"),
+      lang: query.get("lang") ?? recall("lang") ?? navigator.language.slice(0, 2),
+      visitor,
+      view: recall("view") ?? {},
+      saved: recall(`project.${study}`),
+      saved_default: current ? null : recall(`project.${defaultStudy}`),
+      own: recall("project.own")?.project?.about?.title?.en,
+      link: new URLSearchParams(location.hash.slice(1)).get("project"),
+      ...more,
+    };
+    return message;
+  }
+
+  const send = (more = {}) => dash_clientside.set_props("opened", { data: compose(more) });
+
+  function go(changes, more) {
+    const query = new URLSearchParams(location.search);
+    for (const [key, value] of changes) query.set(key, value);
+    if (`?${query}` !== location.search) history.pushState(null, "", `?${query}`);
+    send(more);
+  }
+
+  function remember(memory) {
+    if (!memory) return;
+    const { format, version, project } = memory;
+    const key = `project.${project.study}`;
+    if (memory.replaced) {
+      const step = { key, overwritten: recall(key), before: current ?? recall(key) };
+      if (step.before) keep("undo", [...(recall("undo") ?? []), step].slice(-MOST_UNDONE));
+    }
+    current = { format, version, project };
+    keep(key, memory.changed ? current : null);
+    if (unstored.has(key) && recall("undo")) {
+      keep("undo", null); // to make room
+      keep(key, memory.changed ? current : null);
+    }
+    for (const name of ["lang", "view"]) keep(name, memory[name]);
+    keep("study", project.study);
+
+    if (memory.serial === message.serial) {
+      // Dash sends the message with every request. What has been taken in need not travel again.
+      for (const part of ["saved", "saved_default", "link", "replacement", "upload", "error"]) delete message[part];
+      const query = new URLSearchParams({ study: project.study, tab: memory.tab, lang: memory.lang });
+      if (`?${query}` !== location.search) history.replaceState(null, "", `?${query}`);
+    }
+    document.documentElement.lang = memory.lang;
+    document.title = memory.title;
+    document.body.classList.toggle("can-undo", Boolean(recall("undo")?.length));
+    document.body.classList.toggle("unstored", memory.changed && unstored.has(key));
+    document.getElementById("loading")?.remove();
+  }
+
+  function undo() {
+    const steps = recall("undo") ?? [];
+    const step = steps.pop();
+    if (!step) return;
+    keep("undo", steps);
+    keep(step.key, step.overwritten);
+    send({ replacement: step.before, undoing: true });
+  }
+
+  document.addEventListener("click", (event) => {
+    const link = event.target.closest("a[href^='?']:not(#shared)");
+    if (link && !(event.ctrlKey || event.metaKey || event.shiftKey)) {
+      event.preventDefault();
+      go(new URLSearchParams(link.search));
+    }
+    if (event.target.closest("[data-tool=undo]")) undo();
+  });
+  addEventListener("popstate", () => send());
+
+  function open(study) {
+    defaultStudy = study;
+    return compose({});
+  }
+
+  window.dash_clientside = { ...window.dash_clientside, tbdash: { open, remember } };
+  return { send, go };
+})();

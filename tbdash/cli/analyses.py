@@ -1,0 +1,100 @@
+"""The commands that look at a study as it is: its options in, and its JSON keys or its summary out."""
+
+from dataclasses import asdict
+from typing import Annotated, Any
+
+from typer import Option
+
+from tbdash.analysis import backtest as backtests
+from tbdash.analysis import fit as fits
+from tbdash.analysis.equilibria import equilibria as find_equilibria
+from tbdash.analysis.match import match
+from tbdash.analysis.observer import USUAL_GAIN
+from tbdash.analysis.sensitivity import sensitivity as find_sensitivity
+from tbdash.analysis.simulation import simulate as run_simulation
+from tbdash.cli import summaries
+from tbdash.cli.options import End, Estimate, Precision, names, number, pairs, picked, year
+from tbdash.cli.session import Session
+from tbdash.cli.terminal import NOT_SOLVED, fail, working
+from tbdash.service.values import read_year
+
+
+def simulate(session: Session, until: End = None) -> None:
+    """Run the model with no added effort."""
+    project = session.open()
+    result = run_simulation(project, year(until, "--until"))
+    session.finish(project, lambda: summaries.simulation(project, result), **vars(result))
+
+
+def fit(
+    session: Session,
+    estimate: Estimate = None,
+    precision: Precision = None,
+    method: Annotated[str | None, Option(metavar="gauss-newton|staged|observer")] = None,
+    gain: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=GAIN", help="The observer's gain, as a multiple of the value. Others stay."),
+    ] = None,
+    noise: Annotated[
+        str | None, Option(metavar="PEOPLE", help="Noise to add to the data that the observer follows.")
+    ] = None,
+    harmonics: Annotated[int | None, Option(help="Of the seasons' Fourier series.")] = None,
+) -> None:
+    """Fit the model to the data. --set gives the start."""
+    settings: dict[str, Any] = {
+        "fit.estimate": names(estimate),
+        "fit.precision": number(precision, "--precision"),
+        "fit.method": method,
+        "fit.gains": pairs(gain, "--gain"),
+        "fit.added_noise": number(noise, "--noise"),
+        "epidemic.seasons.harmonics": harmonics,
+    }
+    project = session.open(settings, to_fit=True)
+    if estimate and not gain and project.fit.method == "observer":
+        gains = {name: project.fit.gains.get(name, USUAL_GAIN) for name in project.fit.estimate}
+        project = project.edit({"fit.gains": gains})
+    with working():
+        result = fits.fit(project)
+    compared = match(project.edit({f"values.{name}": value for name, value in result.estimates.items()}))
+    session.finish(
+        project.with_fit(result),
+        lambda: summaries.fit(project, result, compared),
+        **result.model_dump(),
+        iterations=len(result.log),
+        series={name: picked(each, "time observed fitted") for name, each in compared.with_totals.items()},
+    )
+    if not result.converged:
+        fail(fits.failure_advice(project), NOT_SOLVED)
+
+
+def sensitivity(session: Session, estimate: Estimate = None, precision: Precision = None) -> None:
+    """Show which parameters the data can determine."""
+    project = session.open({"fit.estimate": names(estimate), "fit.precision": number(precision, "--precision")})
+    result = find_sensitivity(project)
+    fields = picked(result, "column_norm subcondition identifiable")
+    session.finish(project, lambda: summaries.sensitivity(project, result), **fields)
+
+
+def equilibria(
+    session: Session,
+    vary: Annotated[str | None, Option(metavar="PARAMETER", help="Find the folds in this one.")] = None,
+) -> None:
+    """Find the states in which the epidemic can rest, and whether they are stable."""
+    project = session.open()
+    with working():
+        result = find_equilibria(project, vary)
+    fields = {key: value for key, value in asdict(result).items() if not key.startswith("path")}
+    session.finish(project, lambda: summaries.equilibria(project, result), **fields)
+
+
+def backtest(
+    session: Session,
+    origin: Annotated[str, Option(metavar="YEAR", help="The last calendar year whose data the forecast may use.")],
+    years: Annotated[int, Option(help="How far to forecast.")] = backtests.USUAL_YEARS,
+) -> None:
+    """Calibrate up to a year, forecast the notifications, and compare with repeating the last value."""
+    project = session.open()
+    with working():
+        result = backtests.backtest(project, read_year(origin, "--origin"), years)
+    fields = picked(result, "origin time observed forecast naive mape naive_mape")
+    session.finish(project, lambda: summaries.backtest(project, result), **fields)

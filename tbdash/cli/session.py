@@ -1,0 +1,103 @@
+"""What every command with a STUDY shares: its options, opening the project, and saving and printing the result."""
+
+import inspect
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from tbdash.analysis.calibration import calibrate
+from tbdash.analysis.opening import open_study
+from tbdash.analysis.verdict import verdict
+from tbdash.cli import reading
+from tbdash.cli.options import AsJson, Language, pairs
+from tbdash.cli.terminal import command, print_json, working
+from tbdash.figures.verdict import cautions
+from tbdash.locale import _
+from tbdash.project import files
+from tbdash.project.files import load_project
+from tbdash.project.importing import Tables, with_tables
+from tbdash.project.project import Project
+from tbdash.project.studies import WHO, plan_end, study_names
+from tbdash.service.errors import InputError
+
+DataFiles = Annotated[
+    list[Path] | None, Option("--data", metavar="FILE", help="A table whose series replace the study's.")
+]
+
+
+@dataclass(frozen=True)
+class Session:
+    study: Annotated[
+        str, Argument(metavar="STUDY", help="A name that `tbdash studies` lists, who:ISO3, or a project file.")
+    ]
+    values: Annotated[
+        list[str] | None,
+        Option(
+            "--set", metavar="NAME=VALUE", help="A parameter, an initial state (initial.J) or a ceiling (ceiling.r1)."
+        ),
+    ] = None
+    data: DataFiles = None
+    sheet: reading.SheetName = None
+    country: reading.Country = None
+    decimal: reading.DecimalMark = None
+    column: reading.Columns = None
+    save: Annotated[Path | None, Option(metavar="FILE", help="Write the project as it stands afterwards.")] = None
+    lang: Language = "en"
+    as_json: AsJson = False
+
+    def open(self, settings: dict[str, Any] | None = None, to_fit: bool = False) -> Project:
+        """First the data, then the calibration, then --set. A setting that is None was not given."""
+        named = self.study in study_names() or self.study.lower().startswith(WHO)
+        is_file = not named and (os.path.exists(self.study) or Path(self.study).suffix or os.sep in self.study)
+        with working():
+            project = load_project(self.study) if is_file else open_study(self.study)
+            if self.data:
+                project = with_tables(project, self.tables())
+                project = calibrate(project) if project.has_priors and (named or to_fit) else project
+        changes: dict[str, Any] = {
+            f"values.{name}": value for name, value in (pairs(self.values, "--set") or {}).items()
+        }
+        changes |= {path: value for path, value in (settings or {}).items() if value is not None}
+        for section, end in (("scenario", "by"), ("control", "until")):
+            if project.has_priors and f"{section}.start" in changes:
+                changes.setdefault(f"{section}.{end}", plan_end(changes[f"{section}.start"]))
+        return project.edit(changes)
+
+    def tables(self) -> Tables:
+        choices = reading.choices_of(self.sheet, self.country, self.decimal, self.column)
+        return [(path.name, reading.table_at(path, choices)) for path in self.data or ()]
+
+    def finish(self, project: Project, summary: Callable[[], None], **fields: Any) -> None:
+        """The JSON also carries what a person would be told beside the numbers."""
+        if self.save:
+            self.write(self.save, files.to_file(project))
+        if self.as_json:
+            print_json(**fields, concerns=verdict(project).concerns, caution=cautions(project))
+        else:
+            summary()
+
+    def write(self, path: Path, content: bytes) -> None:
+        if any(path.resolve() == each.resolve() for each in self.data or ()):
+            raise InputError(_("{file} holds the data. Write to another file.", file=path))
+        files.write(path, content)
+
+
+def with_session(function: Callable[..., None]) -> Callable[..., None]:
+    """Turns a function of a session and its own options into a command that has the session's options too."""
+    shared, own = inspect.signature(Session).parameters, list(inspect.signature(function).parameters.values())[1:]
+    study, *options = shared.values()
+
+    def run(**given: Any) -> None:
+        session = Session(**{name: given.pop(name) for name in shared})
+        with command(session.lang):
+            function(session, **given)
+
+    parameters = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in (study, *own, *options)]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__name__, run.__doc__ = function.__name__, function.__doc__
+    run.__annotations__ = {each.name: each.annotation for each in parameters}
+    return run

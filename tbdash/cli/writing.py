@@ -1,0 +1,65 @@
+"""The commands that write a file."""
+
+from collections.abc import Collection
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from tbdash import report as reports
+from tbdash.analysis.calibration import calibrate
+from tbdash.analysis.fit import failure_advice
+from tbdash.analysis.match import match
+from tbdash.cli import reading
+from tbdash.cli.options import AsJson, Language
+from tbdash.cli.session import Session
+from tbdash.cli.terminal import NOT_SOLVED, command, fail, working
+from tbdash.figures import sentences
+from tbdash.figures.verdict import cautions
+from tbdash.locale import _
+from tbdash.project.importing import own_study
+from tbdash.project.studies import OWN
+from tbdash.service.errors import InputError
+
+Target = Annotated[Path, Option("--output", "-o", metavar="FILE", help="The file to write.")]
+
+
+def new(
+    data: Annotated[list[Path], Option(metavar="FILE", help="A table of notified cases and the population.")],
+    output: Target,
+    sheet: reading.SheetName = None,
+    country: reading.Country = None,
+    decimal: reading.DecimalMark = None,
+    column: reading.Columns = None,
+    lang: Language = "en",
+    as_json: AsJson = False,
+) -> None:
+    """Make a calibrated study from your own data alone."""
+    session = Session(OWN, None, data, sheet, country, decimal, column, output, lang, as_json)
+    with command(lang):
+        with working():
+            project = calibrate(own_study(session.tables()))
+        session.finish(
+            project, lambda: print(sentences.match(project, match(project)), cautions(project)), file=str(output)
+        )
+        if not (project.fitted and project.fitted.converged):
+            fail(failure_advice(project), NOT_SOLVED)
+
+
+def report(session: Session, output: Target) -> None:
+    """Write a brief (.html or .docx) or a workbook (.xlsx)."""
+    _render(session, output, [suffix for suffix in reports.FORMATS if suffix != ".xml"])
+
+
+def export(session: Session, output: Target) -> None:
+    """Write the model with its values as SBML (.xml)."""
+    _render(session, output, [".xml"])
+
+
+def _render(session: Session, output: Path, suffixes: Collection[str]) -> None:
+    if output.suffix.lower() not in suffixes:
+        raise InputError(_("The name of the file must end in one of: {suffixes}.", suffixes=", ".join(suffixes)))
+    project = session.open()
+    with working():
+        session.write(output, reports.render(project, output.suffix.lower()))
+    session.finish(project, lambda: print(_("Written: {file}", file=output)), file=str(output))

@@ -1,0 +1,64 @@
+"""The data alone, in words and charts."""
+
+import numpy as np
+
+from tbdash.figures import theme
+from tbdash.figures.fit import series_unit
+from tbdash.figures.lines import Line, Panel, line_chart, small_multiples
+from tbdash.figures.theme import Figure
+from tbdash.locale import _
+from tbdash.models.names import region_label, split
+from tbdash.project.data import Data
+from tbdash.project.project import Project
+from tbdash.project.studies import study_of
+from tbdash.tables.flags import gaps, jumps
+from tbdash.tables.series import Series
+
+
+def source(project: Project, output: str = "") -> str:
+    """Of the series of one output, or of all."""
+    names = [each.name for each in project.data.series if output in ("", split(each.name)[0])]
+    edited = {name.rpartition(" ")[0] for name in project.data.edited}
+    sources = dict.fromkeys(project.data.sources.get(name) or str(study_of(project).source) for name in names)
+    return "; ".join(filter(None, [*sources, _("edited by hand") if edited.intersection(names) else ""]))
+
+
+def sentence(data: Data) -> str:
+    years = {
+        "first": int(min(each.time[0] for each in data.series)),
+        "last": int(max(each.time[-1] for each in data.series)),
+    }
+    if any(gaps(each) or jumps(each) for each in data.series):
+        return _("The data run from {first} to {last}, with gaps or sudden jumps that deserve a look.", **years)
+    return _("The data run from {first} to {last}, with no gap and no sudden jump.", **years)
+
+
+def series_chart(data: Data, group: list[Series]) -> Figure:
+    """Of one output: for the whole place, or for each region."""
+    if len(group) == 1:
+        return line_chart(_lines(data, group[0]), series_unit(group[0].name, group[0].per_year), group[0].per_year)
+    panels = [
+        Panel(
+            region_label(split(each.name)[1]) or _("All regions"),
+            series_unit(each.name, each.per_year),
+            _lines(data, each),
+        )
+        for each in group
+    ]
+    return small_multiples(panels, max(each.per_year for each in group))
+
+
+def _lines(data: Data, series: Series) -> list[Line]:
+    time, values = np.array(series.time), np.array(series.value)
+    used, sudden = np.array([data.uses(series, each) for each in time]), np.isin(time, list(jumps(series)))
+    kinds = [
+        (_("Data"), used & ~sudden, theme.INK),
+        (_("Sudden jump"), used & sudden, theme.SECOND),
+        (_("Left out"), ~used, theme.BASELINE),
+    ]
+    ends = series.interval()
+    return [
+        Line(label, time[rows], values[rows], colour, "points", (ends[0][rows], ends[1][rows]) if ends else None)
+        for label, rows, colour in kinds
+        if rows.any()
+    ]

@@ -1,0 +1,127 @@
+"""A user's tables, in a study of the same place or as a study of their own."""
+
+from collections.abc import Sequence
+from pathlib import PurePath
+
+import numpy as np
+
+from tbdash.locale import _, listing, number
+from tbdash.models.declaration import FLOWS
+from tbdash.models.names import in_region, quantity_label, split
+from tbdash.project.data import Data
+from tbdash.project.parts import About, Text
+from tbdash.project.project import Project
+from tbdash.project.recipe import yearly_seasons
+from tbdash.project.studies import OWN, WHO, new_project, study_of
+from tbdash.service.errors import InputError
+from tbdash.tables import who_store
+from tbdash.tables.reading import Table, same_name
+from tbdash.tables.series import Series
+
+OTHER_PLACE = 3  # data that are typically this many times larger or smaller are another place's
+
+Tables = Sequence[tuple[str, Table]]  # each with its file's name
+
+
+def with_tables(project: Project, tables: Tables) -> Project:
+    """Their series in the place of the study's of the same name."""
+    epidemic, model = project.epidemic, project.epidemic.declaration
+    series, sources = {each.name: each for each in project.data.series}, dict(project.data.sources)
+    new = _by_name([(file, each) for file, table in tables for each in _of_this_place(project, table)])
+    for name, (file, each) in new.items():
+        if split(name)[0] not in model.outputs:
+            raise InputError(_("This study's model has no “{name}”. Leave that column out.", name=split(name)[0]))
+        if not project.has_priors and each.within(epidemic.start, np.inf) is None:
+            message = _("{series}: all values come before the study's start in {year}.")
+            raise _other_place(message.format(series=quantity_label(model, name), year=epidemic.start))
+        _check_size(project, each, series.get(name))
+        series[name], sources[name] = each, file
+    edited = [key for key in project.data.edited if key.rpartition(" ")[0] not in new]
+    changed = project.edit({"data.series": tuple(series.values()), "data.sources": sources, "data.edited": edited})
+    if epidemic.seasons and not project.has_priors and "notifications" in new:
+        return changed.edit(
+            {"epidemic.seasons": yearly_seasons(changed.data, epidemic.start, epidemic.seasons.parameters)}
+        )
+    return changed
+
+
+def own_study(tables: Tables) -> Project:
+    """Not yet calibrated. It is regional if the tables have several regions."""
+    places = {same_name(table.place): table.place for _file, table in tables if table.place}
+    if len(places) > 1:
+        raise InputError(_("These tables are of different countries: {names}.", names=listing(places.values())))
+    given = [(file, each) for file, table in tables for each in table.series]
+    spelling = {same_name(region): region for _file, each in reversed(given) if (region := split(each.name)[1])}
+    regions = {split(each.name)[1]: spelling.get(same_name(split(each.name)[1]), "") for _file, each in given}
+    if spelling:  # the whole country's figures are not a region's
+        given = [(file, each) for file, each in given if split(each.name)[1]]
+    only = next(iter(spelling.values())) if len(spelling) == 1 else ""
+    found = _by_name([(file, _in(each, "" if only else regions[split(each.name)[1]])) for file, each in given])
+    title = only or next(iter(places.values()), PurePath(tables[0][0]).stem)
+    files = ", ".join(dict.fromkeys(file for file, _table in tables))
+    data = Data.checked({"series": [each for _file, each in found.values()]})
+    return new_project(OWN, About(title=Text(en=title), source=Text(en=files)), data)
+
+
+def _by_name(given: list[tuple[str, Series]]) -> dict[str, tuple[str, Series]]:
+    found: dict[str, tuple[str, Series]] = {}
+    for file, each in given:
+        if each.name in found and found[each.name][1] != each:
+            message = _("{first} and {second} both hold {name}, with different values. Give only one of them.")
+            raise InputError(message.format(first=found[each.name][0], second=file, name=each.name))
+        found[each.name] = file, each
+    return found
+
+
+def _of_this_place(project: Project, table: Table) -> list[Series]:
+    if table.place and project.study != OWN and not _is_named(project, table.place):
+        raise _other_place(_("These data are for {place}, and this study is not.", place=table.place))
+    known = {same_name(name): name for name in project.epidemic.places if name}
+    regions = list(dict.fromkeys(region for each in table.series if (region := split(each.name)[1])))
+    if not known and len(regions) == 1 and _is_named(project, regions[0]):
+        return [_in(each, "") for each in table.series if split(each.name)[1]]
+    if unknown := [region for region in regions if same_name(region) not in known]:
+        raise _other_place(_("This study does not have these regions: {names}.", names=listing(unknown[:8])))
+    if known and not regions and project.has_priors:
+        raise _other_place(_("This study has regions, and these data name none."))
+    kept = [each for each in table.series if split(each.name)[1] or not (known and project.has_priors)]
+    return [_in(each, known.get(same_name(split(each.name)[1]), "")) for each in kept]
+
+
+def _is_named(project: Project, place: str) -> bool:
+    title, stored = study_of(project).title, who_store.stored()
+    country = stored.by_code.get(project.study.removeprefix(WHO)) if stored else None
+    # A title begins with its place: "Cameroon, 2010–2024", "Centre region".
+    names = [
+        title.en.partition(",")[0],
+        title.fr.partition(",")[0],
+        title.en.partition(" region")[0],
+        title.en.partition(" by ")[0],
+        title.en,
+    ]
+    return same_name(place) in {same_name(name) for name in [*names, country.name if country else ""]}
+
+
+def _check_size(project: Project, new: Series, old: Series | None) -> None:
+    if old is None:
+        return
+    flow = split(new.name)[0] in FLOWS
+    given, known = (np.array(each.value) * (each.per_year if flow else 1) + 1 for each in (new, old))
+    shared = (np.array(new.time) >= old.time[0]) & (np.array(new.time) < old.end)
+    ratios = given / np.interp(new.middles, old.middles, known)
+    ratio = float(np.median(ratios[shared] if shared.any() else ratios))
+    if not 1 / OTHER_PLACE <= ratio <= OTHER_PLACE:
+        larger = _("{series}: these values are typically {times} times larger than the study's.")
+        smaller = _("{series}: these values are typically {times} times smaller than the study's.")
+        label = quantity_label(project.epidemic.declaration, new.name)
+        raise _other_place(
+            (larger if ratio > 1 else smaller).format(series=label, times=number(max(ratio, 1 / ratio), 2))
+        )
+
+
+def _other_place(reason: str) -> InputError:
+    return InputError(f"{reason} {_('For another place, start a new study from the data (tbdash new).')}")
+
+
+def _in(series: Series, region: str) -> Series:
+    return series.model_copy(update={"name": in_region(split(series.name)[0], region)})

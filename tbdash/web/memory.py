@@ -1,0 +1,70 @@
+"""What the browser and the server tell each other, besides the page itself."""
+
+import contextlib
+from typing import Any
+
+from pydantic import ConfigDict, Field
+
+from tbdash.project.files import FORMAT, VERSION
+from tbdash.project.project import Project
+from tbdash.service.errors import InputError
+from tbdash.service.values import Value
+from tbdash.web.upload import Upload
+
+
+class Opened(Value):
+    """The address, and what has just happened in the browser. The latter counts once, while `serial` is new."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    serial: int = 0
+    study: str | None = None
+    tab: str | None = None
+    lang: str | None = None
+    visitor: str = ""
+    view: dict[str, str] = Field(default_factory=dict)
+    saved: Any = None
+    """What the browser has stored for this study."""
+    saved_default: Any = None
+    own: str | None = None
+    """The title of the user's own study, if the browser has one."""
+    link: str | None = None
+    replacement: Any = None
+    """A project from a file, or from before the step that is undone."""
+    undoing: bool = False
+    upload: Upload | None = None
+    error: str | None = None
+
+
+class Memory(Value):
+    serial: int
+    format: str = FORMAT
+    version: int = VERSION
+    project: Project
+    changed: bool
+    """Whether the project differs from its study, and so is worth storing."""
+    replaced: bool
+    """Whether this reply puts another project in the place of the last, which Undo then brings back."""
+    upload: Upload | None
+    held: tuple[Upload, ...]
+    """Earlier tables, which wait to be used together with it."""
+    view: dict[str, str]
+    shown: dict[str, Any]
+    tab: str
+    lang: str
+    title: str
+    running: str | None
+    """The action that is under way."""
+    jobs: tuple[str, ...]
+    """Those that the page waits for."""
+
+
+def received(opened: Any, memory: Any) -> tuple[Opened, Memory | None]:
+    """A page left open across an upgrade may send what we no longer know. Its project still opens."""
+    address = Opened()
+    with contextlib.suppress(InputError):
+        address = Opened.checked(opened)
+    try:
+        return address, Memory.checked(memory) if memory else None
+    except InputError:
+        return address.model_copy(update={"saved": memory}), None

@@ -1,0 +1,64 @@
+"""What the header's buttons do: the project as a file, a link or a report."""
+
+import base64
+import re
+from datetime import date
+from typing import Any
+
+from dash import html
+
+from tbdash import report
+from tbdash.analysis.observation import simulated_data
+from tbdash.locale import _, language, speaking
+from tbdash.project import files
+from tbdash.project.project import Project
+from tbdash.service.values import require_known
+from tbdash.tables.reading import tidy_csv
+from tbdash.web.components import button, notice
+from tbdash.web.form import Form
+
+
+def save(form: Form, _argument: str) -> None:
+    _download(form, ".tbdash.json", files.to_file(form.project), "application/json")
+
+
+def share(form: Form, _argument: str) -> Any:
+    if (packed := files.to_link(form.project)) is None:
+        words = _("This project is too large for a link. Send its file instead.")
+        return notice([words, " ", button("save:instead", _("Save the file"))], "caution")
+    link = html.A(_("This link"), href=f"?tab={form.tab}&lang={language()}#project={packed}", id="shared")
+    copied: Any = {"data-copied": _("Copied")}
+    words = _("holds the whole project, data included. The server keeps none of it.")
+    return notice([link, " ", words, " ", html.Button(_("Copy the link"), className="copy", **copied)])
+
+
+def write_report(form: Form, suffix: str) -> None:
+    require_known(suffix, report.FORMATS, _("Format"))
+    content = form.in_background(_rendered, suffix, language(), date.today().isoformat())
+    _download(form, suffix, base64.b64decode(content), report.FORMATS[suffix])
+
+
+def template(form: Form, _argument: str) -> None:
+    project = form.project
+    data = (
+        project.data
+        if project.data.series
+        else simulated_data(project.epidemic, ["notifications", "population"], project.epidemic.start + 3)
+    )
+    # Without the mark, Excel misreads accents.
+    _download(form, ".csv", tidy_csv(data.series).encode("utf-8-sig"), "text/csv")
+
+
+def _rendered(project: Project, suffix: str, lang: str, today: str) -> str:
+    with speaking(lang):
+        return base64.b64encode(report.render(project, suffix)).decode()
+
+
+def _download(form: Form, suffix: str, content: bytes, media_type: str) -> None:
+    stem = re.sub(r"\W+", "-", str(form.study.title)).strip("-")[:60] or "tbdash"
+    form.download = {
+        "filename": stem + suffix,
+        "content": base64.b64encode(content).decode(),
+        "base64": True,
+        "type": media_type,
+    }

@@ -1,0 +1,119 @@
+"""Data: what do we know?"""
+
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from tbdash.analysis.match import ORDER
+from tbdash.figures import data as figures
+from tbdash.locale import _, count, percent
+from tbdash.models.names import quantity_label, split
+from tbdash.project.studies import OWN
+from tbdash.tables.flags import gaps, jumps
+from tbdash.tables.reading import LARGEST_FILE
+from tbdash.tables.series import Series, period_name
+from tbdash.web.components import button, card, chart, group, headline, hint, key_figures, method, table, tool
+from tbdash.web.form import Form
+from tbdash.web.tabs import importing, shared
+
+ROWS_A_PAGE = 36
+
+
+def controls(form: Form) -> list[Any]:
+    described: Any = {"aria-label": _("Paste cells here")}
+    return [
+        group(
+            _("Add your own data"),
+            tool("open", _("Choose a file…"), "primary"),
+            hint(
+                _(
+                    "Or drop it on this page: Excel or CSV, up to {most} MB. You will see how it was read before "
+                    "anything changes.",
+                    most=LARGEST_FILE // 10**6,
+                )
+            ),
+            html.Textarea(placeholder=_("Or paste cells here, with their headers"), id="paste", rows=3, **described),
+        ),
+        html.Div(form.text("about.title.en", _("Name"), str(form.study.title), "name"), className="wider")
+        if form.project.study == OWN
+        else None,
+        button("template", _("Download a template")),
+        button("fit", _("Fit to the data")) if form.project.data.series else None,
+        button("reset:data", _("Back to the study's data")) if form.project.study != OWN else None,
+    ]
+
+
+def results(form: Form) -> tuple[list[Any], list[Any]]:
+    if form.upload:
+        return importing.preview(form, form.upload)
+    data, model = form.project.data, form.project.epidemic.declaration
+    if not data.series:
+        return [headline(_("This study has no data yet. Add a table of notified cases, and it can be fitted."))], []
+    numbers = [
+        (count(sum(len(each.time) for each in data.series), 9), _("values")),
+        (count(sum(len(gaps(each)) for each in data.series), 9), _("missing periods")),
+        (count(sum(len(jumps(each)) for each in data.series), 9), _("sudden jumps")),
+    ]
+    cards = []
+    for output in ORDER:
+        if series := [each for each in data.series if split(each.name)[0] == output]:
+            reading = _("Bars are 95% intervals.") if any(each.low for each in series) else ""
+            figure, source = figures.series_chart(data, series), figures.source(form.project, output)
+            cards.append(chart(f"data-{output}", quantity_label(model, output), reading, figure, source))
+    return [headline(figures.sentence(data)), key_figures(numbers), shared.caution(form)], cards
+
+
+def panels(form: Form) -> list[Any]:
+    if form.upload or not form.project.data.series:
+        return []
+    return [
+        _values(form),
+        method(
+            _(
+                "A jump is sudden if cases change by over a quarter from one period to the next, or a population by "
+                "over 8%, and by more than chance explains. It may be real, or a change in reporting."
+            )
+        ),
+    ]
+
+
+def _values(form: Form) -> Component:
+    data, model = form.project.data, form.project.epidemic.declaration
+    ordered = sorted(data.series, key=lambda each: ORDER.index(split(each.name)[0]))
+    options = {each.name: quantity_label(model, each.name) for each in ordered}
+    series = next(each for each in data.series if each.name == form.viewing("edited", options))
+    periods = sorted([*series.time, *gaps(series), series.end], reverse=True)
+    pages = {str(first): periods[first : first + ROWS_A_PAGE] for first in range(0, len(periods), ROWS_A_PAGE)}
+    spans = {
+        key: "–".join(period_name(time, series.per_year) for time in (times[-1], times[0]))
+        for key, times in pages.items()
+    }
+    sudden = jumps(series)
+    rows = [_row(form, series, time, sudden.get(time)) for time in pages[form.viewing("page", spans)]]
+    switches = html.Div(
+        [form.switch("edited", _("Series"), options), form.switch("page", _("Period"), spans)], className="buttons"
+    )
+    header = [_("Period"), _("Note"), _("Value"), _("95% interval"), _("Use")]
+    reading = _("Change a value, fill a gap, or leave one out of the fit. Then fit again.")
+    return card("values", _("Every value"), reading, table(_("Every value"), header, rows, words=2), switch=switches)
+
+
+def _row(form: Form, series: Series, time: float, jump: float | None) -> list[Any]:
+    period, data = period_name(time, series.per_year), form.project.data
+    key, row = f"{series.name} {period}", series.row_of(time)
+    label = f"{quantity_label(form.project.epidemic.declaration, series.name)}, {period}"
+    field = form.text(f"datum.{key}", label, None if row is None else series.value[row], "optional", quiet=True)
+    if row is None:
+        return [period, "" if time >= series.end - 1e-6 else _("missing"), field, "", ""]
+    notes = [
+        _("sudden jump: {change}", change=percent(jump)) if jump else "",
+        _("edited by hand") if key in data.edited else "",
+    ]
+    low, high = (series.low[row], series.high[row]) if series.low else (None, None)
+    interval = "" if low is None or high is None else _("{low} to {high}", low=count(low, 6), high=count(high, 6))
+    by_year = key not in data.left_out and not data.uses(series, time)
+    leave_out = (
+        _("year left out") if by_year else form.tick(f"data.left_out.{key}", _("Leave out"), key in data.left_out)
+    )
+    return [period, "; ".join(filter(None, notes)), field, interval, leave_out]

@@ -1,0 +1,143 @@
+"""The Data tab while a table waits: how it was understood, and what to do with it."""
+
+from collections.abc import Callable
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from tbdash.analysis.calibration import calibrate
+from tbdash.figures import data as figures
+from tbdash.figures.sentences import mid_sentence
+from tbdash.locale import N_, _, count, listing
+from tbdash.models.declaration import OUTPUTS
+from tbdash.models.names import split
+from tbdash.project.data import Data
+from tbdash.project.importing import own_study, with_tables
+from tbdash.project.project import Project
+from tbdash.service.errors import InputError
+from tbdash.tables.reading import Table
+from tbdash.tables.series import period_name
+from tbdash.web.components import Select, button, card, chart, headline, hint, notice, table
+from tbdash.web.form import Form
+from tbdash.web.upload import Question, Upload
+
+ROLES = OUTPUTS | {"period": N_("Period"), "region": N_("Region"), "ignore": N_("Not used")}
+MOST_COLUMNS, MOST_HELD = 40, 4
+
+
+def use_here(form: Form, _argument: str) -> None:
+    _accept(form, with_tables(form.project, _tables(form)))
+
+
+def start_study(form: Form, _argument: str) -> None:
+    _accept(form, own_study(_tables(form)))
+
+
+def discard(form: Form, _argument: str) -> None:
+    form.upload, form.held = None, ()
+
+
+def hold(form: Form, _argument: str) -> Any:
+    if form.upload:
+        form.upload, form.held = None, (*form.held, form.upload)[-MOST_HELD:]
+    return notice(_("Now choose or paste the other table. Both will be used together."))
+
+
+def preview(form: Form, upload: Upload) -> tuple[list[Any], list[Any]]:
+    leave = button("discard", _("Discard"))
+    if upload.question:
+        return [
+            headline(upload.question.words),
+            hint(upload.name),
+            html.Div([_answers(upload.question), leave], className="choices"),
+        ], []
+    if not upload.table:
+        problem = f"{upload.problem} {_('Nothing was changed.')}"
+        return [
+            headline(_("{file} could not be read.", file=upload.name)),
+            notice(problem, "error"),
+            html.Div(leave, className="choices"),
+        ], []
+
+    series = upload.table.series
+    outputs = list(dict.fromkeys(split(each.name)[0] for each in series))
+    first, last = min(series, key=lambda each: each.time[0]), max(series, key=lambda each: each.end)
+    words = _(
+        "{file} holds {series}, from {first} to {last}.",
+        file=upload.name,
+        series=listing(mid_sentence(_(OUTPUTS[name])) for name in outputs),
+        first=period_name(first.time[0], first.per_year),
+        last=period_name(last.time[-1], last.per_year),
+    )
+    here, new = _obstacle(lambda: with_tables(form.project, _tables(form))), _obstacle(lambda: own_study(_tables(form)))
+    buttons = [
+        None if here else button("use", _("Use in this study"), primary=True),
+        None if new else button("new", _("Start a new study from it"), primary=bool(here)),
+        button("hold", _("Add another table to it")) if new else None,
+        leave,
+    ]
+    obstacles = [
+        notice(_("Together with: {files}.", files=listing(each.name for each in form.held)) if form.held else ""),
+        notice(_("Not for this study. {reason}", reason=here) if here else "", "caution"),
+        notice(_("Not enough for a new study. {reason}", reason=new) if new else "", "caution" if here else "note"),
+    ]
+    charts = [
+        chart(
+            f"data-{name}",
+            _(OUTPUTS[name]),
+            "",
+            figures.series_chart(Data(), [each for each in series if split(each.name)[0] == name]),
+            upload.name,
+        )
+        for name in outputs
+    ]
+    return [headline(words), html.Div(buttons, className="choices"), *obstacles], [_understood(upload.table), *charts]
+
+
+def _understood(found: Table) -> Component:
+    # Those in use first: a file can have hundreds of others.
+    columns = sorted(found.columns.items(), key=lambda item: item[1] == "ignore")[:MOST_COLUMNS]
+    roles = {name: _(words) for name, words in ROLES.items()}
+    rows = [[header, _menu("column", header, header, role, roles)] for header, role in columns]
+    values = _("Values read: {count}.", count=count(sum(len(each.time) for each in found.series), 9))
+    notes = html.Ul([html.Li(note) for note in [values, *found.notes]])
+    title = _("How it was read")
+    return card(
+        "understood",
+        title,
+        _("Correct what is wrong."),
+        table(title, [_("In the file"), _("Read as")], rows) if rows else None,
+        notes,
+    )
+
+
+def _answers(question: Question) -> Component:
+    return _menu(question.option, question.header, question.words, "", {"": _("Choose…")} | question.answers)
+
+
+def _menu(option: str, header: str, label: str, value: str, options: dict[str, str]) -> Component:
+    """Our script sends the file again with this choice."""
+    menu = Select(
+        [html.Option(words, value=key) for key, words in options.items()], {"choice": option, "header": header}, value
+    )
+    return html.Label([html.Span(label, className="unseen"), menu])
+
+
+def _tables(form: Form) -> list[tuple[str, Table]]:
+    if not (form.upload and form.upload.table):
+        raise InputError(_("Choose a file first."))
+    return [(each.name, each.table) for each in (*form.held, form.upload) if each.table]
+
+
+def _obstacle(attempt: Callable[[], Project]) -> str:
+    try:
+        attempt()
+    except InputError as error:
+        return str(error)
+    return ""
+
+
+def _accept(form: Form, project: Project) -> None:
+    form.replace(form.in_background(calibrate, project=project) if project.has_priors else project)
+    form.upload, form.held = None, ()

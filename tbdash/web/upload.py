@@ -1,0 +1,67 @@
+"""A file from the browser, read at once and never kept. The browser sends it again with each answer to a doubt."""
+
+import json
+from typing import Any
+
+import flask
+from pydantic import Field
+
+from tbdash.locale import LANGUAGES, _, speaking
+from tbdash.project import files
+from tbdash.service.errors import InputError
+from tbdash.service.values import Value
+from tbdash.tables.reading import LARGEST_FILE, Choices, Doubt, Table, read_table
+
+LONGEST_NAME = 120
+
+
+class Question(Value):
+    words: str
+    option: str
+    header: str
+    answers: dict[str, str]
+
+
+class Upload(Value):
+    """A table that the user has not yet accepted, or what stands in the way of reading it."""
+
+    name: str = Field(max_length=LONGEST_NAME)
+    table: Table | None = None
+    question: Question | None = None
+    problem: str = ""
+
+
+def receive() -> flask.Response:
+    """Replies with the message that the browser then hands to the page."""
+    request, lang = flask.request, flask.request.args.get("lang")
+    name = request.args.get("name", "")[:LONGEST_NAME]
+    with speaking(lang if lang in LANGUAGES else LANGUAGES[0]):
+        try:
+            if (request.content_length or request.args.get("size", 0, int)) > LARGEST_FILE:
+                raise InputError(
+                    _(
+                        "A file can be at most {most} MB. Keep only the sheets and rows that you need.",
+                        most=LARGEST_FILE // 10**6,
+                    )
+                )
+            request.max_content_length = LARGEST_FILE
+            return flask.jsonify(_read(request.get_data(), name, request.args.get("choices", "{}")))
+        except InputError as error:
+            return flask.jsonify(error=f"{name}: {error} {_('Nothing was changed.')}")
+
+
+def _read(content: bytes, name: str, choices: str) -> dict[str, Any]:
+    if files.looks_like_project(content) or name.lower().endswith(".json"):
+        return {"replacement": json.loads(files.to_file(files.from_file(content)))}
+    try:
+        chosen = Choices.model_validate_json(choices)
+    except ValueError:
+        chosen = Choices()
+    try:
+        upload = Upload(name=name, table=read_table(content, name, chosen))
+    except Doubt as doubt:
+        question = Question(words=doubt.question, option=doubt.option, header=doubt.header or "", answers=doubt.answers)
+        upload = Upload(name=name, question=question)
+    except InputError as error:
+        upload = Upload(name=name, problem=str(error))
+    return {"upload": upload.model_dump(mode="json")}
