@@ -1,6 +1,7 @@
 """Fit tuberculosis models to a country's data, and plan with them. What this module exports is the public interface."""
 
 from tbdash.analysis.backtest import backtest
+from tbdash.analysis.bands import bands
 from tbdash.analysis.calibration import calibrate
 from tbdash.analysis.control import control
 from tbdash.analysis.equilibria import equilibria
@@ -8,9 +9,11 @@ from tbdash.analysis.fit import fit
 from tbdash.analysis.match import match
 from tbdash.analysis.observer import observe
 from tbdash.analysis.opening import open_study
+from tbdash.analysis.profile import profile
 from tbdash.analysis.scenario import reach, scenario
 from tbdash.analysis.sensitivity import sensitivity
 from tbdash.analysis.simulation import simulate
+from tbdash.analysis.uncertainty import uncertainty
 from tbdash.analysis.verdict import verdict
 from tbdash.project.files import load_project, save_project
 from tbdash.project.project import Project
@@ -23,6 +26,7 @@ __all__ = [
     "SolverError",
     "TbdashError",
     "backtest",
+    "bands",
     "calibrate",
     "control",
     "equilibria",
@@ -31,11 +35,13 @@ __all__ = [
     "match",
     "observe",
     "open_study",
+    "profile",
     "reach",
     "save_project",
     "scenario",
     "sensitivity",
     "simulate",
     "study_names",
+    "uncertainty",
     "verdict",
 ]

@@ -1,13 +1,18 @@
 """How good would a forecast have been? Calibrate to the data up to a year, and compare with those after it."""
 
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
 from tbdash.analysis.calibration import calibrate
+from tbdash.analysis.ensemble import ensemble, require_enough
 from tbdash.analysis.fit import failure_advice, no_data_advice
 from tbdash.analysis.match import match
+from tbdash.analysis.observation import Observation
+from tbdash.analysis.uncertainty import interval
 from tbdash.locale import _
+from tbdash.models.crowd import Crowd
 from tbdash.models.names import split
 from tbdash.numerics.arrays import Array
 from tbdash.project.data import Data
@@ -44,6 +49,13 @@ class Backtest:
         return float(np.mean(np.abs(forecast - self.observed) / np.maximum(self.observed, 1)))
 
 
+@dataclass(frozen=True)
+class BacktestBand:
+    low: Array
+    high: Array
+    failed: int
+
+
 def backtest(project: Project, origin: int, years: int = USUAL_YEARS) -> Backtest:
     """Of the notifications in the `years` after `origin`, the last calendar year whose data it uses."""
     earlier, later = as_it_stood(project, origin), later_data(project, origin, years)
@@ -58,6 +70,26 @@ def backtest(project: Project, origin: int, years: int = USUAL_YEARS) -> Backtes
     return Backtest(
         origin, ahead.time, ahead.per_year, ahead.observed, ahead.fitted, naive, past.time, past.observed, past.fitted
     )
+
+
+def backtest_band(project: Project, origin: int, years: int = USUAL_YEARS) -> BacktestBand:
+    """Of 90%, for what would be notified: the ensemble as it stood, with the noise of the data on top."""
+    earlier, later = as_it_stood(project, origin), later_data(project, origin, years)
+    found, observation = ensemble(earlier), Observation(earlier.epidemic, later)
+    course = Crowd.of(earlier.epidemic, found.values, found.surprises).run(observation.time)
+    predicted = observation.read(course.trajectory)
+    predicted = predicted[:, np.isfinite(predicted).all(axis=0)]
+    require_enough(failed := found.failed + found.size - predicted.shape[1], project.uncertainty.draws)
+
+    past, random = match(earlier).series, np.random.default_rng([project.uncertainty.seed, 1])
+    periods, total = reduce(np.intersect1d, (np.array(each.time) for each in later.series)), np.zeros(1)
+    for each in later.series:
+        paths = predicted[observation.rows[each.name]][np.isin(each.time, periods)]
+        noise = max(past[each.name].rms if each.name in past else 0, later.noise.get("notifications", 0))
+        deviation = np.hypot(noise * paths, np.sqrt(np.abs(paths)) * bool(later.noise))
+        total = total + np.maximum(paths + deviation * random.standard_normal(paths.shape), 0)
+    ends = interval(total)
+    return BacktestBand(ends.low, ends.high, failed)
 
 
 def origins(project: Project) -> range:

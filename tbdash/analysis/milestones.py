@@ -36,10 +36,14 @@ class Milestones:
         return {year: self.cut(self.scenario, year) >= cut for year, cut in self.cuts.items()}
 
 
+def applies(project: Project, plan: Projection) -> bool:
+    """To a study that is calibrated to today, and runs from the base year to a milestone."""
+    return project.has_priors and project.epidemic.start <= BASE_YEAR and plan.time[-1] > min(CUTS["deaths"])
+
+
 def milestones(project: Project, plan: Projection) -> dict[str, Milestones]:
-    """Empty unless the study is calibrated to today, and runs from the base year to a milestone."""
     start, end, first = int(plan.time[0]), int(plan.time[-1]), project.epidemic.start
-    if not project.has_priors or first > BASE_YEAR or end <= min(CUTS["deaths"]):
+    if not applies(project, plan):
         return {}
     history = simulate(project, start, POINTS_A_YEAR).outputs if start > first else None
 

@@ -8,9 +8,9 @@ from tbdash.models.declaration import FLOWS, OUTPUTS, evaluate
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.inputs import breaks, inputs
 from tbdash.models.names import in_region, split
-from tbdash.numerics.arrays import Array
+from tbdash.numerics.arrays import Array, Mask
 from tbdash.numerics.least_squares import Problem
-from tbdash.numerics.ode import Directions
+from tbdash.numerics.ode import Directions, Trajectory
 from tbdash.project.data import Data
 from tbdash.service.errors import SolverError
 from tbdash.tables.series import Series
@@ -49,8 +49,8 @@ class Observation:
         first = [epidemic.start * TICKS, epidemic.start * TICKS + TICKS]
         ticks = np.concatenate([first, *(reading.ticks.ravel() for reading in self.readings)])
         self._grid = np.union1d(ticks, TICKS * breaks(epidemic, epidemic.start, ticks.max() / TICKS))
-        self._equations, self._p, self._time = epidemic.equations, epidemic.vector(), self._grid / TICKS
-        self._inputs = np.hstack([self._equations.plant.no_effort(self._time), inputs(epidemic, self._time)])
+        self._equations, self._p, self.time = epidemic.equations, epidemic.vector(), self._grid / TICKS
+        self._inputs = np.hstack([self._equations.plant.no_effort(self.time), inputs(epidemic, self.time)])
         self._column = np.full(len(self._p), -1)
         for column, name in enumerate(self.names):
             self._column[self._equations.values[name]] = column
@@ -60,13 +60,26 @@ class Observation:
         """The model's value for each datum, and the derivatives of those by the logarithms of `values`."""
         p = self._vector(values)
         directions = Directions(len(values), self._column, p) if derivatives else None
-        path = self._equations.plant.system.solve(self._time, p, self._inputs, directions)
-        return self._read(path.y, path.slope), self._read(path.dy, path.dslope)
+        path = self._equations.plant.system.solve(self.time, p, self._inputs, directions)
+        return self.read(path), self._read(path.dy, path.dslope)
 
     def residuals(self, values: Array, derivatives: bool = False) -> tuple[Array, Array]:
         """Weighted, with their Jacobian."""
         predicted, jacobian = self.predict(values, derivatives)
         return (predicted - self.observed) * self.weight, jacobian * self.weight[:, None]
+
+    def residuals_of_many(self, values: Array) -> Array:
+        """For each row of values; not a number where the model does not allow them, or cannot be solved."""
+        p = np.where(self._column >= 0, values[:, self._column], self._p)
+        p[~self._shares_hold(p)] = np.nan
+        inputs = np.broadcast_to(self._inputs, (len(p), *self._inputs.shape))
+        return (
+            self.read(self._equations.plant.system.solve_many(self.time, p, inputs)).T - self.observed
+        ) * self.weight
+
+    def read(self, path: Trajectory) -> Array:
+        """The model's value for each datum, from its path at `time`."""
+        return self._read(path.y, path.slope)
 
     def problem(self) -> Problem:
         upper = np.log([self.epidemic.largest(name) for name in self.names])
@@ -76,16 +89,17 @@ class Observation:
         """Not a number where the model does not allow these values, or cannot be solved with them."""
         values = np.exp(logarithms)
         try:
-            if self._shares_hold(values):
+            if self._shares_hold(self._vector(values)):
                 return self.residuals(values, derivatives)
         except SolverError:
             pass
         return np.full(len(self.observed), np.nan), np.full((len(self.observed), len(values)), np.nan)
 
-    def _shares_hold(self, values: Array) -> bool:
-        model, p, layout = self.epidemic.declaration, self._vector(values), self._equations.values
-        parameters = {name: p[layout[name]] for name in model.parameters}
-        return all((evaluate(formula, parameters) <= 1).all() for formula in model.shares)
+    def _shares_hold(self, p: Array) -> Mask:
+        model, layout = self.epidemic.declaration, self._equations.values
+        parameters = {name: p[..., layout[name]] for name in model.parameters}
+        sums = [evaluate(formula, parameters).max(axis=-1) for formula in model.shares]
+        return np.max([np.zeros(p.shape[:-1]), *sums], axis=0) <= 1
 
     def _vector(self, values: Array) -> Array:
         return np.where(self._column >= 0, np.append(values, 0)[self._column], self._p)

@@ -3,8 +3,12 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from tbdash.models.equations import Layout
 from tbdash.models.run import Run
 from tbdash.numerics.arrays import Array
+from tbdash.numerics.plant import linear_inputs
 
 POINTS_A_YEAR = 12
 AVERTED = {"cases": "incidence", "deaths": "deaths"}
@@ -25,6 +29,18 @@ class Projection:
     @property
     def averted(self) -> dict[str, float]:
         return {name: self.baseline_total[output] - self.scenario_total[output] for name, output in AVERTED.items()}
+
+    @property
+    def finest(self) -> int:
+        """The fewest points a year on which `steering` is exact."""
+        return POINTS_A_YEAR
+
+    def steering(self, efforts: Layout, time: Array) -> Array:
+        """The plant's inputs that give these efforts."""
+        table = np.zeros((len(time), len(efforts)))
+        for place, effort in efforts.spread(self.effort).items():
+            table[:, place] = np.interp(time, self.time, effort)
+        return linear_inputs(time, table)
 
     def cut(self, output: str) -> float:
         """At the end, as a share of the baseline."""

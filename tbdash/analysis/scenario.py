@@ -8,6 +8,7 @@ from scipy.optimize import brentq, minimize_scalar
 from tbdash.analysis.projection import AVERTED, POINTS_A_YEAR, Projection, compare, cut
 from tbdash.locale import _, percent
 from tbdash.models.epidemic import Epidemic
+from tbdash.models.equations import Layout
 from tbdash.models.names import in_region, split
 from tbdash.models.run import Run, instants, run, values_at
 from tbdash.numerics.arrays import Array
@@ -26,6 +27,13 @@ INSTANT = 1e-9  # a shorter half-time is "at once"
 class Scenario(Projection):
     half_time: dict[str, float]
     reduction: float
+
+    @property
+    def finest(self) -> int:
+        return 1
+
+    def steering(self, efforts: Layout, time: Array) -> Array:
+        return _steering(efforts, time, self.half_time)
 
 
 @dataclass(frozen=True)
@@ -76,11 +84,14 @@ class _Ramps:
         self.p = values_at(epidemic, settings.start)
 
     def run(self, half_time: dict[str, float]) -> Run:
-        efforts = self.epidemic.equations.efforts
-        half_times = np.full(len(efforts), np.inf)
-        for place, years in efforts.spread(half_time).items():
-            half_times[place] = years if years > INSTANT else 0
-        return run(self.epidemic, self.time, self.p, ramp_inputs(self.time, half_times))
+        return run(self.epidemic, self.time, self.p, _steering(self.epidemic.equations.efforts, self.time, half_time))
+
+
+def _steering(efforts: Layout, time: Array, half_time: dict[str, float]) -> Array:
+    half_times = np.full(len(efforts), np.inf)
+    for place, years in efforts.spread(half_time).items():
+        half_times[place] = years if years > INSTANT else 0
+    return ramp_inputs(time, half_times)
 
 
 @cached

@@ -36,6 +36,11 @@ class Sensitivity:
     likeness: dict[str, dict[str, float]]
     """The cosine between two columns. At 1 or −1, a change in one parameter can hide a change in the other."""
 
+    def without(self, prefix: str) -> "Sensitivity":
+        """For charts, which show those in `subcondition`. All stay if none would."""
+        kept = {name: value for name, value in self.subcondition.items() if not name.startswith(prefix)}
+        return replace(self, subcondition=kept or self.subcondition)
+
 
 def sensitivity(project: Project) -> Sensitivity:
     """For a study without data: what yearly notifications could tell."""

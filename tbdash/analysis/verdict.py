@@ -81,14 +81,9 @@ def _checks(epidemic: Epidemic, year: int) -> dict[str, Check]:
     in_year = {name: float((y[-1] - y[-3])[equations.states[name]].sum()) for name in model.outputs}
     infections = equations.parts(time[0], y[-2], epidemic.vector(), 0, inputs(epidemic, time)[0])[0].full().sum()
     uninfected = sum(course.level(name)[-2] for name, each in model.compartments.items() if not each.infected)
-    latent = {
-        str(flow.target)
-        for flow in model.flows
-        if model.infects(flow) and not model.compartments[str(flow.target)].counts
-    }
     values = {
         "infection": infections / max(uninfected, 1e-9),
-        "latent": sum(course.level(name)[-2] for name in latent) / in_year["population"],
+        "latent": sum(course.level(name)[-2] for name in model.latent) / in_year["population"],
         **{name: in_year[name] / max(in_year["incidence"], 1e-9) for name in ("prevalence", "notifications", "deaths")},
     }
     return {name: Check(float(value), *PLAUSIBLE[name]) for name, value in values.items()}

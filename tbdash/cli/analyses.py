@@ -10,12 +10,16 @@ from tbdash.analysis import fit as fits
 from tbdash.analysis.equilibria import equilibria as find_equilibria
 from tbdash.analysis.match import match
 from tbdash.analysis.observer import USUAL_GAIN
+from tbdash.analysis.profile import profile as find_profile
 from tbdash.analysis.sensitivity import sensitivity as find_sensitivity
 from tbdash.analysis.simulation import simulate as run_simulation
+from tbdash.analysis.starts import several_starts
+from tbdash.analysis.uncertainty import uncertainty as find_uncertainty
 from tbdash.cli import summaries
-from tbdash.cli.options import End, Estimate, Precision, names, number, pairs, picked, year
+from tbdash.cli.options import Draws, End, Estimate, Precision, Seed, names, number, pairs, picked, year
 from tbdash.cli.session import Session
 from tbdash.cli.terminal import NOT_SOLVED, fail, working
+from tbdash.service.errors import SolverError
 from tbdash.service.values import read_year
 
 
@@ -39,6 +43,7 @@ def fit(
         str | None, Option(metavar="PEOPLE", help="Noise to add to the data that the observer follows.")
     ] = None,
     harmonics: Annotated[int | None, Option(help="Of the seasons' Fourier series.")] = None,
+    starts: Annotated[int | None, Option(help="Also fit from so many other starts, and warn of rival optima.")] = None,
 ) -> None:
     """Fit the model to the data. --set gives the start."""
     settings: dict[str, Any] = {
@@ -55,10 +60,12 @@ def fit(
         project = project.edit({"fit.gains": gains})
     with working():
         result = fits.fit(project)
+        others = several_starts(project, starts) if starts is not None and result.converged else None
     compared = match(project.edit({f"values.{name}": value for name, value in result.estimates.items()}))
     session.finish(
         project.with_fit(result),
-        lambda: summaries.fit(project, result, compared),
+        lambda: summaries.fit(project, result, compared, others),
+        **({"starts": asdict(others)} if others else {}),
         **result.model_dump(),
         iterations=len(result.log),
         series={name: picked(each, "time observed fitted") for name, each in compared.with_totals.items()},
@@ -91,10 +98,41 @@ def backtest(
     session: Session,
     origin: Annotated[str, Option(metavar="YEAR", help="The last calendar year whose data the forecast may use.")],
     years: Annotated[int, Option(help="How far to forecast.")] = backtests.USUAL_YEARS,
+    draws: Draws = None,
+    seed: Seed = None,
 ) -> None:
     """Calibrate up to a year, forecast the notifications, and compare with repeating the last value."""
-    project = session.open()
+    project = session.open({"uncertainty.draws": draws, "uncertainty.seed": seed})
     with working():
         result = backtests.backtest(project, read_year(origin, "--origin"), years)
+        try:
+            band, problem = backtests.backtest_band(project, result.origin, years), ""
+        except SolverError as error:
+            band, problem = None, str(error)
     fields = picked(result, "origin time observed forecast naive mape naive_mape")
-    session.finish(project, lambda: summaries.backtest(project, result), **fields)
+    fields |= vars(band) if band else dict.fromkeys(("low", "high"))
+    session.finish(project, lambda: summaries.backtest(project, result, band), **fields)
+    if problem:
+        fail(problem, NOT_SOLVED)
+
+
+def uncertainty(
+    session: Session, estimate: Estimate = None, draws: Draws = None, seed: Seed = None, until: End = None
+) -> None:
+    """Give 90% ranges of the outputs and parameters, from an ensemble of plausible fits."""
+    project = session.open({"fit.estimate": names(estimate), "uncertainty.draws": draws, "uncertainty.seed": seed})
+    with working():
+        result = find_uncertainty(project, year(until, "--until"))
+    session.finish(project, lambda: summaries.uncertainty(project, result), **asdict(result))
+
+
+def profile(
+    session: Session,
+    parameter: Annotated[str, Option(metavar="NAME", help="The one to profile.")],
+    estimate: Estimate = None,
+) -> None:
+    """Show how far the data let one parameter move, with the others refitted."""
+    project = session.open({"fit.estimate": names(estimate)})
+    with working():
+        result = find_profile(project, parameter)
+    session.finish(project, lambda: summaries.profile(project, parameter, result), **asdict(result))

@@ -75,6 +75,8 @@ WITH_A_STUDY: list[Callable[..., None]] = [
     analyses.sensitivity,
     analyses.backtest,
     analyses.equilibria,
+    analyses.uncertainty,
+    analyses.profile,
     plans.scenario,
     plans.control,
     writing.report,

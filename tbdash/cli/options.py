@@ -15,6 +15,8 @@ Estimate = Annotated[str | None, Option(metavar="A,B", help="The parameters and 
 Precision = Annotated[
     str | None, Option(metavar="EPS", help="Hold a parameter unless EPS times its subcondition is under 1.")
 ]
+Draws = Annotated[int | None, Option(help="The size of the ensemble.")]
+Seed = Annotated[int | None, Option(help="Of its random numbers.")]
 Start = Annotated[str | None, Option(metavar="YEAR", help="Effort begins on 1 January of this year.")]
 End = Annotated[str | None, Option(metavar="YEAR", help="End on 1 January of this year.")]
 

@@ -2,19 +2,23 @@
 
 import numpy as np
 
-from tbdash.analysis.backtest import Backtest
+from tbdash.analysis.backtest import Backtest, BacktestBand
 from tbdash.analysis.control import Control
+from tbdash.analysis.ensemble import failures
 from tbdash.analysis.equilibria import Equilibria
 from tbdash.analysis.match import Match
+from tbdash.analysis.profile import Profile
 from tbdash.analysis.scenario import Scenario
 from tbdash.analysis.sensitivity import Sensitivity
 from tbdash.analysis.simulation import Simulation
+from tbdash.analysis.starts import Starts
+from tbdash.analysis.uncertainty import Uncertainty
 from tbdash.cli.terminal import print_table
-from tbdash.figures import sentences
+from tbdash.figures import doubt, sentences
 from tbdash.figures import verdict as verdicts
 from tbdash.figures.equilibria import sentence as equilibria_sentence
 from tbdash.locale import _, count, number, percent
-from tbdash.models.names import lever_label, quantity_label, region_label, value_label
+from tbdash.models.names import TREND, lever_label, quantity_label, region_label, value_label
 from tbdash.numerics.arrays import Array
 from tbdash.project.parts import Fit
 from tbdash.project.project import Project
@@ -33,7 +37,7 @@ def simulation(project: Project, result: Simulation) -> None:
     _caution(project)
 
 
-def fit(project: Project, result: Fit, compared: Match) -> None:
+def fit(project: Project, result: Fit, compared: Match, others: Starts | None) -> None:
     model = project.epidemic.declaration
     if result.converged:
         print(sentences.match(project.with_fit(result), compared))
@@ -46,6 +50,8 @@ def fit(project: Project, result: Fit, compared: Match) -> None:
         words=2,
     )
     print(sentences.fit_course(result))
+    if others:
+        print(doubt.starts(others), doubt.rival_optima(model, others, result.estimates))
     _caution(project.with_fit(result))
 
 
@@ -121,12 +127,55 @@ def equilibria(project: Project, result: Equilibria) -> None:
         print(_("{region} alone has R0 = {r0}.", region=region_label(region), r0=number(r0)))
 
 
-def backtest(project: Project, result: Backtest) -> None:
+def backtest(project: Project, result: Backtest, band: BacktestBand | None) -> None:
     print(verdicts.backtest_sentence(result), verdicts.hindsight(project))
     columns = zip(result.time, result.observed, result.forecast, result.naive, strict=True)
+    rows = [[period_name(time, result.per_year), *(count(each, 5) for each in values)] for time, *values in columns]
+    ranges = (
+        [
+            [_("{low} to {high}", low=count(low), high=count(high))]
+            for low, high in zip(band.low, band.high, strict=True)
+        ]
+        if band
+        else [[""]] * len(rows)
+    )
+    header = [_("Period"), _("Notified cases"), _("Forecast"), _("Last value"), _("90% range")]
+    print_table(header, map(list.__add__, rows, ranges))
+    print(failures(band.failed, project.uncertainty.draws) if band else "")
+
+
+def uncertainty(project: Project, result: Uncertainty) -> None:
+    model = project.epidemic.declaration
+    names = [name for name in ("incidence", "notifications", "deaths", "prevalence") if name in model.outputs]
+    print(_("90% ranges from {draws} plausible fits, on 1 January; flows are per year.", draws=count(result.draws, 5)))
     print_table(
-        [_("Period"), _("Notified cases"), _("Forecast"), _("Last value")],
-        [[period_name(time, result.per_year), *(count(each, 5) for each in values)] for time, *values in columns],
+        [_("Year"), *(quantity_label(model, name) for name in names)],
+        [[year, *(doubt.people(result.outputs[name].at(row)) for name in names)] for row, year in _years(result.time)],
+    )
+    print_table(
+        [_("Parameter"), _("Name"), _("Low"), _("Median"), _("High")],
+        [
+            [value_label(model, name), name, *(number(float(end)) for end in vars(band).values())]
+            for name, band in result.parameters.items()
+            if not name.startswith(TREND)
+        ],
+        words=2,
+    )
+    print(failures(result.failed, result.draws))
+    _caution(project)
+
+
+def profile(project: Project, name: str, result: Profile) -> None:
+    model = project.epidemic.declaration
+    fields = {
+        "parameter": value_label(model, name),
+        "verdict": doubt.profile_verdict(model, result),
+        "limits": doubt.profile_limits(result),
+    }
+    print(_("{parameter}: {verdict}. Its 95% interval: {limits}.", **fields))
+    rows = zip(result.value, result.sum_of_squares, strict=True)
+    print_table(
+        [_("Value"), _("Sum of squares")], [[number(value, 4), number(squares, 6)] for value, squares in rows], words=0
     )
 
 

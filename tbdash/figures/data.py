@@ -4,7 +4,7 @@ import numpy as np
 
 from tbdash.figures import theme
 from tbdash.figures.fit import series_unit
-from tbdash.figures.lines import Line, Panel, line_chart, small_multiples
+from tbdash.figures.lines import Band, Line, Panel, line_chart, small_multiples
 from tbdash.figures.theme import Figure
 from tbdash.locale import _
 from tbdash.models.names import region_label, split
@@ -58,7 +58,14 @@ def _lines(data: Data, series: Series) -> list[Line]:
     ]
     ends = series.interval()
     return [
-        Line(label, time[rows], values[rows], colour, "points", (ends[0][rows], ends[1][rows]) if ends else None)
+        Line(
+            label,
+            time[rows],
+            values[rows],
+            colour,
+            "points",
+            Band(time[rows], ends[0][rows], ends[1][rows]) if ends else None,
+        )
         for label, rows, colour in kinds
         if rows.any()
     ]

@@ -5,7 +5,7 @@ import numpy as np
 from tbdash.analysis.match import Match
 from tbdash.analysis.simulation import Simulation
 from tbdash.figures import theme
-from tbdash.figures.lines import Line, Panel, line_chart, small_multiples
+from tbdash.figures.lines import Band, Line, Panel, line_chart, small_multiples
 from tbdash.figures.theme import Figure
 from tbdash.locale import _, month_names
 from tbdash.models.declaration import FLOWS, Model
@@ -44,7 +44,7 @@ def _model_and_data(name: str, current: Match, original: Match | None) -> list[L
         each.series.get(name) or each.with_totals.get(name) if each else None for each in (current, original)
     )
     assert now
-    band = (now.low, now.high) if now.low.size else None
+    band = Band(now.time, now.low, now.high) if now.low.size else None
     lines = [Line(_("Data"), now.time, now.observed, theme.INK, "points", band), Line(_("Model"), now.time, now.fitted)]
     return [Line(_("Study's values"), before.time, before.fitted, theme.BASELINE, "dash"), *lines] if before else lines
 

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,12 @@ KEY_HEIGHT = 48
 PERCENT = "%"
 
 
+class Band(NamedTuple):
+    time: Array
+    low: Array
+    high: Array
+
+
 @dataclass(frozen=True)
 class Line:
     label: str
@@ -26,12 +33,12 @@ class Line:
     colour: str = theme.ACCENT
     style: str = "solid"
     """`points`, `joined` points, or one of Plotly's dashes."""
-    band: tuple[Array, Array] | None = None
+    band: Band | None = None
     """Drawn as bars for points, and as an area for a line."""
 
     @property
     def extremes(self) -> Array:
-        return np.concatenate([self.values, *(self.band or ())])
+        return np.concatenate([self.values, *(self.band[1:] if self.band else ())])
 
 
 @dataclass(frozen=True)
@@ -66,15 +73,23 @@ def line_chart(
         ]
         where: dict[str, Any] = {"x": span["x1"], "y": 0, "yref": "paper", "xanchor": "left", "yanchor": "bottom"}
         layout["annotations"].append(theme.note(_("Projection →"), **where))
-    traces = [_trace(line, scale, unit) for line in lines]
+    traces = [_trace(line, scale, unit, not elapsed) for line in lines]
     if elapsed:
         layout["xaxis"] = theme.axis(_("years"), showgrid=False, zeroline=False)
-        traces = [trace | {"x": theme.rounded(line.time)} for trace, line in zip(traces, lines, strict=True)]
     return {"data": [*_areas(lines, scale, unit), *traces], "layout": layout}
 
 
-def small_multiples(panels: Sequence[Panel], per_year: int = 1, same_scale: bool = False, key: bool = False) -> Figure:
-    """Two to a row, which fits a phone too. With a `key` to the lines below them."""
+def small_multiples(
+    panels: Sequence[Panel],
+    per_year: int = 1,
+    same_scale: bool = False,
+    key: bool = False,
+    axis: dict[str, Any] | None = None,
+) -> Figure:
+    """Two to a row, which fits a phone too. With a `key` to the lines below them.
+
+    An `axis` takes the place of time's, for lines whose times are other numbers.
+    """
     everything = [line for panel in panels for line in panel.lines]
     titles = [theme.text(panel.title, TITLE_LETTERS) for panel in panels]
     tallest = [max(title.count("<br>") for title in titles[row : row + 2]) for row in range(0, len(titles), 2)]
@@ -88,7 +103,7 @@ def small_multiples(panels: Sequence[Panel], per_year: int = 1, same_scale: bool
         scale, y_axis = _value_axis(everything if same_scale else panel.lines, panel.unit)
         unit, small = y_axis.pop("title")["text"], {"tickfont": {"size": 11}, "automargin": False}
         y_axis |= {"domain": [bottom, bottom + PANEL_HEIGHT / room], "nticks": 4, "anchor": x}
-        x_axis = _time_axis(everything, per_year, 3.5) | {"domain": [left, left + 0.4], "anchor": y}
+        x_axis = (axis or _time_axis(everything, per_year, 3.5)) | {"domain": [left, left + 0.4], "anchor": y}
         layout |= {f"xaxis{x[1:]}": x_axis | small, f"yaxis{y[1:]}": y_axis | small}
         where: dict[str, Any] = {
             "xref": f"{x} domain",
@@ -104,7 +119,7 @@ def small_multiples(panels: Sequence[Panel], per_year: int = 1, same_scale: bool
         )
         for trace in [
             *_areas(panel.lines, scale, panel.unit),
-            *(_trace(line, scale, panel.unit) for line in panel.lines),
+            *(_trace(line, scale, panel.unit, not axis) for line in panel.lines),
         ]:
             data.append(trace | {"xaxis": x, "yaxis": y, "meta": trace["meta"] | {"panel": panel.title}})
     if key:
@@ -117,7 +132,7 @@ def small_multiples(panels: Sequence[Panel], per_year: int = 1, same_scale: bool
     return {"data": data, "layout": layout}
 
 
-def _trace(line: Line, scale: float, unit: str) -> dict[str, Any]:
+def _trace(line: Line, scale: float, unit: str, dated: bool = True) -> dict[str, Any]:
     mode = {"points": "markers", "joined": "lines+markers"}.get(line.style, "lines")
     largest = np.abs(line.values).max() * scale
     decimals = min(max(2 - math.floor(math.log10(largest)), 0), 6) if largest else 0
@@ -125,7 +140,7 @@ def _trace(line: Line, scale: float, unit: str) -> dict[str, Any]:
         "type": "scatter",
         "mode": mode,
         "name": theme.text(line.label),
-        "x": [_date(time) for time in line.time],
+        "x": [_date(time) for time in line.time.tolist()] if dated else theme.rounded(line.time),
         "y": theme.rounded(line.values * scale),
         "line": {
             "color": line.colour,
@@ -139,7 +154,7 @@ def _trace(line: Line, scale: float, unit: str) -> dict[str, Any]:
         "meta": {"unit": _scaled_unit(unit, scale)},
     }
     if line.band and line.style == "points":
-        below, above = (theme.rounded(np.abs(end - line.values) * scale) for end in line.band)
+        below, above = (theme.rounded(np.abs(end - line.values) * scale) for end in line.band[1:])
         trace["error_y"] = {"array": above, "arrayminus": below, "color": theme.PALE, "thickness": 1.2, "width": 0}
     return trace
 
@@ -150,9 +165,9 @@ def _areas(lines: Sequence[Line], scale: float, unit: str) -> list[dict[str, Any
         if line.band and line.style != "points":
             names = _("{line}, low", line=line.label), _("{line}, high", line=line.label)
             low, high = (
-                _trace(Line(name, line.time, end), scale, unit)
+                _trace(Line(name, line.band.time, end), scale, unit)
                 | {"line": {"width": 0}, "hoverinfo": "skip", "hovertemplate": None}
-                for name, end in zip(names, line.band, strict=True)
+                for name, end in zip(names, line.band[1:], strict=True)
             )
             traces += [low, high | {"fill": "tonexty", "fillcolor": theme.pale(line.colour)}]
     return traces
@@ -197,6 +212,7 @@ def _time_axis(lines: Sequence[Line], per_year: int, ticks: float) -> dict[str, 
     )
 
 
+@lru_cache(maxsize=4096)
 def _date(time: float) -> str:
     """Times are drawn as dates, so that no axis or label can say 2010.5."""
     year, month = divmod(time * 12 + 1e-6, 12)

@@ -1,59 +1,24 @@
 """The charts of a plan against the baseline, for scenarios and for optimal control."""
 
 from itertools import product
+from typing import Any
 
 import numpy as np
 
+from tbdash.analysis.bands import Bands
 from tbdash.analysis.control import SCALES, Control
-from tbdash.analysis.milestones import PER_PEOPLE, Milestones
 from tbdash.analysis.projection import POINTS_A_YEAR, Projection
-from tbdash.analysis.simulation import Simulation
 from tbdash.figures import theme
 from tbdash.figures.fit import series_unit
-from tbdash.figures.lines import HEIGHT, Line, Panel, line_chart, small_multiples
+from tbdash.figures.lines import HEIGHT, Band, Line, Panel, line_chart, small_multiples
 from tbdash.figures.theme import Figure
 from tbdash.locale import _
-from tbdash.models.declaration import FLOWS, Model
+from tbdash.models.declaration import Model
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.names import in_region, lever_label, quantity_label, region_label, split, value_label
 from tbdash.numerics.arrays import Array
 
-MOST_POINTS = 130
-
-
-def outcome(
-    name: str, history: Simulation | None, plans: dict[str, Projection], projected_from: float | None, as_rate: bool
-) -> Figure:
-    """The baseline from the study's start, and each plan by its label; the first plan is the main one."""
-
-    def values(outputs: dict[str, Array]) -> Array:
-        return outputs[name] * (PER_PEOPLE / outputs[in_region("population", split(name)[1])] if as_rate else 1)
-
-    main = next(iter(plans.values()))
-    time, baseline = main.time, values(main.baseline)
-    if history:
-        time, baseline = np.append(history.time[:-1], time), np.append(values(history.outputs)[:-1], baseline)
-    lines = [_line(_("Baseline"), time, baseline, theme.BASELINE)]
-    for (label, plan), colour, style in zip(
-        plans.items(), (theme.ACCENT, theme.SECOND), ("solid", "dash"), strict=False
-    ):
-        if plan.effort:
-            lines.append(_line(label, plan.time, values(plan.scenario), colour, style))
-    return line_chart(lines, _rate_unit(name) if as_rate else series_unit(name), POINTS_A_YEAR, projected_from)
-
-
-def _rate_unit(name: str) -> str:
-    return _("per 100,000 people a year") if split(name)[0] in FLOWS else _("per 100,000 people")
-
-
-def end_tb(name: str, found: Milestones, plan: Projection, projected_from: float | None) -> Figure:
-    lines = [Line(_("Baseline"), found.year, found.baseline, theme.BASELINE)]
-    if plan.effort:
-        changed = found.year >= plan.time[0] - 1
-        lines.append(Line(_("This plan"), found.year[changed], found.scenario[changed]))
-    goals = found.baseline[0] * (1 - np.array(list(found.cuts.values())))
-    lines.append(Line(_("End TB"), np.array(list(found.cuts), dtype=float), goals, theme.SECOND, "points"))
-    return line_chart(lines, _rate_unit(name) if name == "incidence" else series_unit(name), 1, projected_from)
+MOST_POINTS = 110
 
 
 def efforts(epidemic: Epidemic, plan: Projection) -> Figure:
@@ -80,7 +45,7 @@ def _effort_lines(model: Model, time: Array, effort: dict[str, Array]) -> list[L
         # Where efforts coincide, shorter and shorter dashes let the colours below show through.
         below = sum(np.allclose(u, other, atol=2e-3) for other in list(effort.values())[: len(lines)])
         style = f"{28 / 2**below:g}px,{28 - 28 / 2**below:g}px" if below else "solid"
-        lines.append(_line(lever_label(model, lever), time, u, theme.lever_colour(model, lever), style))
+        lines.append(thinned(lever_label(model, lever), time, u, theme.lever_colour(model, lever), style))
     return lines
 
 
@@ -95,30 +60,26 @@ def moved_parameters(epidemic: Epidemic, plan: Projection) -> Figure:
     return small_multiples(panels, POINTS_A_YEAR)
 
 
-def by_region(epidemic: Epidemic, plan: Projection, output: str) -> Figure:
+def by_region(epidemic: Epidemic, plan: Projection, bands: Bands | None, output: str) -> Figure:
     names = {region_label(region): in_region(output, region) for region in epidemic.places}
-    panels = [
-        Panel(label, series_unit(name), _pair(plan, plan.baseline[name], plan.scenario[name]))
-        for label, name in names.items()
-    ]
+    panels = [Panel(label, series_unit(name), _against_baseline(plan, bands, name)) for label, name in names.items()]
     return small_multiples(panels, POINTS_A_YEAR)
 
 
-def outputs(model: Model, plan: Projection, without: str) -> Figure:
+def outputs(model: Model, plan: Projection, bands: Bands | None, without: str) -> Figure:
     names = [name for name in model.outputs if name not in ("population", without)]
     panels = [
-        Panel(quantity_label(model, name), series_unit(name), _pair(plan, plan.baseline[name], plan.scenario[name]))
-        for name in names
+        Panel(quantity_label(model, name), series_unit(name), _against_baseline(plan, bands, name)) for name in names
     ]
     return small_multiples(panels, POINTS_A_YEAR)
 
 
-def compartments(model: Model, plan: Projection) -> Figure:
+def compartments(model: Model, plan: Projection, bands: Bands | None) -> Figure:
     panels = [
         Panel(
             f"{quantity_label(model, name)} ({name})",
             _("people"),
-            _pair(plan, plan.baseline_states[name], plan.scenario_states[name], theme.compartment_colour(model, name)),
+            _against_baseline(plan, bands, name, theme.compartment_colour(model, name)),
         )
         for name in model.compartments
     ]
@@ -137,13 +98,31 @@ def neighbourhood(result: Control) -> Figure:
     return {"data": [common | curve | {"line": {"color": theme.BASELINE}}, common | best], "layout": layout}
 
 
-def _pair(plan: Projection, baseline: Array, changed: Array, colour: str = theme.ACCENT) -> list[Line]:
-    lines = [_line(_("Baseline"), plan.time, baseline, theme.BASELINE)]
-    return [*lines, _line(_("This plan"), plan.time, changed, colour)] if plan.effort else lines
+def band_of(bands: Bands | None, name: str, since: float = 0) -> Band | None:
+    if not (bands and name in bands.path):
+        return None
+    kept = _kept(bands.time) & (bands.time >= since)
+    return Band(bands.time[kept], bands.path[name].low[kept], bands.path[name].high[kept])
 
 
-def _line(label: str, time: Array, values: Array, colour: str, style: str = "solid") -> Line:
-    """Thinned to quarters, half years or years where there are many points. Whole years always stay."""
+def thinned(
+    label: str, time: Array, values: Array, colour: str, style: str = "solid", band: Band | None = None
+) -> Line:
+    kept = _kept(time)
+    return Line(label, time[kept], values[kept], colour, style, band)
+
+
+def _kept(time: Array) -> Any:
+    """Quarters, half years or years where there are many points. Whole years always stay."""
     per_year = next((n for n in (12, 4, 2) if (time[-1] - time[0]) * n <= MOST_POINTS), 1)
-    kept = np.rint(time * 12) % (12 // per_year) == 0
-    return Line(label, time[kept], values[kept], colour, style)
+    return np.rint(time * 12) % (12 // per_year) == 0
+
+
+def _against_baseline(plan: Projection, bands: Bands | None, name: str, colour: str = theme.ACCENT) -> list[Line]:
+    baseline, changed = (plan.baseline | plan.baseline_states)[name], (plan.scenario | plan.scenario_states)[name]
+    return _pair(plan, baseline, changed, colour, band_of(bands, name, plan.time[0]))
+
+
+def _pair(plan: Projection, baseline: Array, changed: Array, colour: str, band: Band | None = None) -> list[Line]:
+    lines = [thinned(_("Baseline"), plan.time, baseline, theme.BASELINE, band=None if plan.effort else band)]
+    return [*lines, thinned(_("This plan"), plan.time, changed, colour, band=band)] if plan.effort else lines

@@ -43,6 +43,7 @@ def over_time(model: Model, result: Sensitivity, effects: Effects) -> Figure:
             value_label(model, name), unit, [Line(symbol(name), effects.time, effects.of[name], _colour(result, name))]
         )
         for name in result.subcondition
+        if name in effects.of
     ]
     return small_multiples(panels, effects.per_year, same_scale=True)
 
@@ -81,33 +82,30 @@ def _colour(result: Sensitivity, name: str) -> str:
 
 
 def _bars(model: Model, result: Sensitivity, values: dict[str, float], title: str, low: float, high: float) -> Figure:
+    decades = range(math.ceil(low), math.floor(high) + 1, math.ceil((high - low) / 5))
+    ticks = {"tickvals": [10.0**power for power in decades], "ticktext": [number(10.0**power) for power in decades]}
+    colours = [theme.ACCENT if name in result.identifiable else theme.PALE for name in values]
+    axis = theme.axis(title, type="log", range=[low, high], tickangle=0, **ticks)
+    return labelled_bars([value_label(model, name) for name in values], list(values.values()), colours, axis)
+
+
+def labelled_bars(labels: list[str], values: list[float], colours: list[str], axis: dict[str, Any]) -> Figure:
     """Each label sits above its bar, which leaves the bars the whole width on a phone."""
-    labels = [value_label(model, name) for name in values]
     bars = {
         "type": "bar",
         "orientation": "h",
-        "name": title,
-        "x": theme.rounded(values.values()),
+        "name": axis["title"]["text"],
+        "x": theme.rounded(values),
         "y": [theme.text(label) for label in labels],
         "width": 0.28,
-        "marker": {"color": [theme.ACCENT if name in result.identifiable else theme.PALE for name in values]},
+        "marker": {"color": colours},
         "hovertemplate": "%{y}: %{x:,.3~r}<extra></extra>",
     }
-    decades = range(math.ceil(low), math.floor(high) + 1, math.ceil((high - low) / 5))
-    ticks = {"tickvals": [10.0**power for power in decades], "ticktext": [number(10.0**power) for power in decades]}
-    layout = theme.layout(ROW_HEIGHT * len(values) + 70, t=20, b=44, r=24, l=16)
-    layout["xaxis"] = theme.axis(title, type="log", range=[low, high], tickangle=0, **ticks)
+    layout = theme.layout(ROW_HEIGHT * len(values) + 70, t=20, b=44, r=24, l=16) | {"xaxis": axis}
     layout["yaxis"] = {"type": "category", "visible": False, "fixedrange": True, "range": [len(values) - 0.65, -0.8]}
-    where: dict[str, Any] = {
-        "xref": "paper",
-        "x": 0,
-        "xanchor": "left",
-        "yanchor": "bottom",
-        "yshift": 4,
-        "borderpad": 0,
-    }
+    where: dict[str, Any] = {"xref": "paper", "x": 0, "xanchor": "left", "yanchor": "bottom", "yshift": 4}
     layout["annotations"] = [
-        theme.note(label, theme.INK, y=row, bgcolor="rgba(255,255,255,0.75)", **where)
+        theme.note(label, theme.INK, y=row, bgcolor="rgba(255,255,255,0.75)", borderpad=0, **where)
         for row, label in enumerate(labels)
     ]
     return {"data": [bars], "layout": layout}

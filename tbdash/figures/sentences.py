@@ -89,6 +89,12 @@ def sensitivity(project: Project, result: Sensitivity) -> str:
     found, tried = result.identifiable, len(result.subcondition)
     if not found:
         return _("These data can determine none of the chosen parameters.")
+    if project.has_priors:
+        return _(
+            "These data fix about {found} combinations of the {tried} unknowns. The priors do the rest.",
+            found=len(found),
+            tried=tried,
+        )
     text = _("These data can determine {found} of the {tried} chosen parameters", found=len(found), tried=tried)
     if tried == 1:
         text = _("These data can determine the chosen parameter")

@@ -15,6 +15,7 @@ INK, MUTED, GRID = "#1c2630", "#56616c", "#e8ebee"
 ACCENT, BASELINE, PALE = "#0b6470", "#737b84", "#b9c0c7"
 HISTORY = "#f3f5f6"
 SECOND = "#b45309"
+PLANS = ((ACCENT, "solid"), (SECOND, "dash"), ("#5b5ea6", "dot"), ("#a8487f", "dashdot"), ("#4d6a1f", "longdash"))
 
 # After Okabe and Ito, and Paul Tol: apart for colour-blind readers, and dark enough to write in.
 PALETTE = ("#0072b2", "#9a6a00", "#007a5a", "#c24e00", "#a8487f", "#5b5ea6", "#4d6a1f", "#7a4b2a")

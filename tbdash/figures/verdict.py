@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from tbdash.analysis.backtest import Backtest
+from tbdash.analysis.backtest import Backtest, BacktestBand
 from tbdash.analysis.verdict import Check, verdict
 from tbdash.figures import theme
+from tbdash.figures.doubt import signed
 from tbdash.figures.fit import series_unit
-from tbdash.figures.lines import Line, Panel, line_chart, small_multiples
+from tbdash.figures.lines import Band, Line, Panel, line_chart, small_multiples
 from tbdash.figures.sentences import mid_sentence
 from tbdash.figures.theme import Figure
 from tbdash.locale import N_, _, listing, number, percent
@@ -64,14 +65,14 @@ def baseline(epidemic: Epidemic) -> str:
     for name, trend in epidemic.declaration.trends.items():
         rate = np.mean([rate for key, rate in rates.items() if split(key)[0] == name])
         label = mid_sentence(_(trend.label))
-        parts.append(f"{label} {_signed(float(np.expm1(rate)))}")
+        parts.append(f"{label} {signed(float(np.expm1(rate)))}")
     return _(
         "The baseline carries part of the fitted trends on from {year}. It starts with these changes a year: {trends}. "
         "They fade by {fading} a year. The population changes by {growth} a year, as it lately has.",
         year=drift.knots[-1],
         trends=listing(parts),
         fading=percent(1 - drift.damping),
-        growth=_signed(
+        growth=signed(
             float(
                 np.expm1(
                     np.average(
@@ -82,10 +83,6 @@ def baseline(epidemic: Epidemic) -> str:
             )
         ),
     )
-
-
-def _signed(share: float) -> str:
-    return ("+" if round(share, 4) > 0 else "") + percent(share)
 
 
 def trends(epidemic: Epidemic, until: int) -> Figure:
@@ -123,11 +120,25 @@ def hindsight(project: Project) -> str:
     return ""
 
 
-def backtest(result: Backtest) -> Figure:
+def backtest(result: Backtest, ends: BacktestBand | None) -> Figure:
+    band = (
+        Band(
+            *(
+                np.append(last, each)
+                for last, each in (
+                    (result.past_time[-1], result.time),
+                    (result.past_fitted[-1], ends.low),
+                    (result.past_fitted[-1], ends.high),
+                )
+            )
+        )
+        if ends
+        else None
+    )
     time, observed = np.append(result.past_time, result.time), np.append(result.past_observed, result.observed)
     lines = [
         Line(_("Last value"), result.time, result.naive, theme.BASELINE, "dash"),
-        Line(_("Forecast"), time, np.append(result.past_fitted, result.forecast)),
+        Line(_("Forecast"), time, np.append(result.past_fitted, result.forecast), band=band),
         Line(_("Data"), time, observed, theme.INK, "points"),
     ]
     return line_chart(lines, series_unit("notifications", result.per_year), result.per_year, result.past_time[-1])

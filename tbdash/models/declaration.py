@@ -107,6 +107,8 @@ class Model:
     """Those that reach a target when the user has chosen none."""
     shares: list[str] = field(default_factory=list)
     """Sums of parameters that may not exceed 1."""
+    outcomes: list[str] = field(default_factory=list)
+    """The parameters that records of treatment outcomes would measure."""
     observer: ObserverForm | None = None
     trends: dict[str, Trend] = field(default_factory=dict)
     follows_population: bool = False
@@ -120,6 +122,12 @@ class Model:
     @property
     def all_flows(self) -> list[Flow]:
         return self.flows + [Flow(name, None, f"{self.other_deaths} * {name}") for name in self.compartments]
+
+    @property
+    def latent(self) -> list[str]:
+        """The compartments that infection leads to without illness."""
+        targets = (str(flow.target) for flow in self.flows if self.infects(flow))
+        return [name for name in dict.fromkeys(targets) if not self.compartments[name].counts]
 
     def infects(self, flow: Flow) -> bool:
         ends = [self.compartments[name].infected for name in (flow.source, flow.target) if name]

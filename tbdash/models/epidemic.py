@@ -1,7 +1,7 @@
 """A model together with its numbers."""
 
-from collections.abc import Collection, Iterable, Mapping
-from typing import Self
+from collections.abc import Callable, Collection, Iterable, Mapping
+from typing import Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -138,15 +138,16 @@ class Epidemic(Value):
             p[layout[name]] = value
         return p
 
-    def trend_factors(self, trend: str, region: str) -> list[float]:
-        """At each knot but the last."""
-        return [self.value(in_region(f"{TREND}{trend}.{year}", region)) for year in self.knots[:-1]]
+    def trend_factors(self, trend: str, region: str, value: Callable[[str], Any] | None = None) -> list[Any]:
+        """At each knot but the last. `value` can give other values than the epidemic's own."""
+        return [(value or self.value)(in_region(f"{TREND}{trend}.{year}", region)) for year in self.knots[:-1]]
 
-    def trend_rates(self) -> dict[str, float]:
+    def trend_rates(self, value: Callable[[str], Any] | None = None) -> dict[str, Any]:
         """With which each trend, in each region, sets out after the fitted years."""
-        drift, places = self.drift, self.places
-        pairs = [(trend, region) for trend in self.declaration.trends for region in places] if drift else []
-        return {in_region(*pair): drift.rate(pair[0], self.trend_factors(*pair)) for pair in pairs if drift}
+        if not (drift := self.drift):
+            return {}
+        pairs = [(trend, region) for trend in self.declaration.trends for region in self.places]
+        return {in_region(*pair): drift.rate(pair[0], self.trend_factors(*pair, value)) for pair in pairs}
 
     def local_values(self, region: str) -> dict[str, float]:
         """The values that hold in one region, by their plain names."""
@@ -184,7 +185,7 @@ class Epidemic(Value):
             self._check_together(values, region)
         if len(self.population) != len(self.places) * model.follows_population or (self.drift and not model.trends):
             raise InputError(_("The population and the trends do not fit this model and its regions."))
-        for name in [*self.drift.carried, *self.drift.surprise] if self.drift else ():
+        for name in self.drift.carried if self.drift else ():
             require_known(name, model.trends, _("Trend"))
         for name in self.seasons.parameters if self.seasons else ():
             require_known(name, model.parameters, _("Parameter"))

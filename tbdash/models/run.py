@@ -27,7 +27,15 @@ class Run:
 
     def total(self, output: str) -> float:
         """The integral of an output over the whole run."""
-        return float(self.trajectory.y[-1, self.equations.states[output]].sum())
+        return float(self.totals(output))
+
+    def totals(self, output: str) -> Array:
+        """The same, for each version in a crowd's run."""
+        return self.trajectory.y[-1, self.equations.states[output]].sum(axis=0)
+
+    def yearly(self, output: str) -> Array:
+        """Its integral over each calendar year."""
+        return np.diff(self.trajectory.y[self.time % 1 == 0][:, self.equations.states[output]].sum(axis=1), axis=0)
 
     def compartments(self) -> dict[str, Array]:
         return self._levels(list(self.equations.model.compartments))

@@ -4,7 +4,7 @@ Each is a curve a + b t in every half year. The equations take a and b as inputs
 """
 
 from itertools import pairwise
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -16,6 +16,7 @@ from tbdash.service.values import Value
 
 PIECES_A_YEAR = 2
 RECENT_YEARS = 5
+LONGEST_WALK = 30  # years
 FASTEST_GROWTH = 0.05  # a year, up or down, that a projection keeps
 
 
@@ -28,8 +29,9 @@ class Pieces:
 
     def straight(self, at_ends: Array) -> Array:
         """The columns a and b of a curve with these values at the `ends`."""
-        slope = (at_ends[1] - at_ends[0]) * PIECES_A_YEAR
-        return np.column_stack([at_ends[0] - slope * self.begin, slope])
+        first, last = at_ends[..., 0, :], at_ends[..., 1, :]
+        slope = (last - first) * PIECES_A_YEAR
+        return np.stack([first - slope * self.begin, slope], axis=-1)
 
 
 class Population(Value):
@@ -72,26 +74,27 @@ class Drift(Value):
     """The share of each trend's recent rate of change that goes on after the last knot."""
     damping: float
     """The share of that rate which is left after each further year."""
-    surprise: dict[str, float] = Field(default_factory=dict)
-    """A further yearly rate of change for a trend, which fades likewise."""
 
-    def rate(self, trend: str, factors: list[float]) -> float:
-        """With which a trend sets out from the last knot, given its factors at the others."""
+    def rate(self, trend: str, factors: list[Any]) -> Any:
+        """With which a trend sets out from the last knot, given its factors at the others: numbers, or arrays."""
         recent = max(len(self.knots) - 3, 0)
-        change = -np.log(factors[recent]) / (self.knots[-1] - self.knots[recent])
-        return float(self.carried.get(trend, 0) * change + self.surprise.get(trend, 0))
+        return -self.carried.get(trend, 0) * np.log(factors[recent]) / (self.knots[-1] - self.knots[recent])
 
     def weights(self, pieces: Pieces) -> list[Array]:
         """Of the factor at each knot but the last."""
         return [pieces.straight(np.interp(pieces.ends, self.knots, unit)) for unit in np.eye(len(self.knots))[:-1]]
 
-    def remainder(self, pieces: Pieces, rate: float) -> Array:
+    def remainder(self, pieces: Pieces, rate: Array | float, surprise: Array | float = 0) -> Array:
         """The last knot's part of the factor, and all of it from there on."""
-        return pieces.straight(np.interp(pieces.ends, self.knots[-2:], [0, 1]) * self.onward(pieces.ends, rate))
+        return pieces.straight(
+            np.interp(pieces.ends, self.knots[-2:], [0, 1]) * self.onward(pieces.ends, rate, surprise)
+        )
 
-    def onward(self, time: Array, rate: float) -> Array:
+    def onward(self, time: Array, rate: Array | float, surprise: Array | float = 0) -> Array:
+        """A surprise grows as a random walk does, with the root of the years."""
         years = np.maximum(time - self.knots[-1], 0)
-        return np.exp(rate * (self.damping**years - 1) / np.log(self.damping))
+        walked = np.sqrt(np.minimum(years, LONGEST_WALK))
+        return np.exp(rate * (self.damping**years - 1) / np.log(self.damping) + surprise * walked)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -100,7 +103,7 @@ class Drift(Value):
         if not 0.01 <= self.damping <= 0.99:
             message = _("The share of a trend that is left after a year must lie between 0.01 and 0.99, not {value}.")
             raise InputError(message.format(value=number(self.damping, 6)))
-        for share in [*self.carried.values(), *map(abs, self.surprise.values())]:
+        for share in self.carried.values():
             if not 0 <= share <= 1:
                 message = _("The share of a trend that goes on must lie between 0 and 1, not {value}.")
                 raise InputError(message.format(value=number(share, 6)))

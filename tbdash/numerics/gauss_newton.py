@@ -31,14 +31,12 @@ from math import hypot, inf, isfinite, sqrt
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg.lapack import dtrtri
 
-from tbdash.numerics.arrays import Array
+from tbdash.numerics.arrays import Array, Mask
 from tbdash.numerics.subcondition import factorise, subconditions
 from tbdash.service import progress
 
-Mask = NDArray[np.bool_]
 Method = Literal["gauss-newton", "trust-region"]
 
 TOLERANCE = 1e-8

@@ -6,8 +6,8 @@ from math import inf, sqrt
 import numpy as np
 from scipy.optimize import least_squares
 
-from tbdash.numerics.arrays import Array
-from tbdash.numerics.gauss_newton import NOISE, REACH, Iteration, Mask, Point, Problem, Search, iterate, longest
+from tbdash.numerics.arrays import Array, Mask
+from tbdash.numerics.gauss_newton import NOISE, REACH, Iteration, Point, Problem, Search, iterate, longest
 from tbdash.numerics.subcondition import factorise
 
 __all__ = ["Iteration", "Problem", "Solution", "covariance", "residual_variance", "solve", "solve_in_stages"]

@@ -10,9 +10,10 @@ Adams method of CVODES. A problem on which either needs too many steps is stiff,
 import ctypes
 import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import pairwise
+from itertools import chain, pairwise
 from pathlib import Path
 
 import casadi as ca
@@ -22,7 +23,7 @@ from numpy.typing import NDArray
 from tbdash.locale import _
 from tbdash.numerics import native, relay
 from tbdash.numerics.arrays import Array
-from tbdash.service import settings
+from tbdash.service import progress, settings
 from tbdash.service.errors import SolverError
 
 # Each method's local tolerance is set so that the global error stays well under 1e-6.
@@ -37,6 +38,8 @@ CVODES_RTOL = 1e-11
 LARGEST_COMPILED = 5_000  # operations; beyond this the compiler is slow, so it gets only the stepper
 
 Stepper = Callable[..., int]
+
+_integrating = threading.Lock()  # CasADi's CVODES corrupts memory when two threads are in it
 
 
 @dataclass(frozen=True)
@@ -87,6 +90,43 @@ class System:
             )
         return trajectory
 
+    def solve_many(self, time: Array, p: Array, w: Array) -> Trajectory:
+        """For each row of `p` and block of `w`, on all cores. They form a last axis, with NaN where one failed."""
+        time, p, w = (np.ascontiguousarray(each, dtype=float) for each in (time, p, w))
+        if p.shape[1] != self.parameters or w.shape != (len(p), len(time) - 1, self.inputs):
+            raise ValueError("the times, parameters and inputs do not fit the system")
+        out = np.full((len(p), 2, len(time), self.states), np.nan)
+        stepper, steps = self._stepper() if settings.may_compile() else None, STIFF_STEPS + 4 * len(time)
+
+        def step(rows: Array) -> list[int]:
+            """Nothing but the call, since all else would hold the interpreter's lock. Gives the rows that failed."""
+            at_time, at_p, at_w, at_out = (each.ctypes.data for each in (time, p, w, out))
+            return [
+                row
+                for row in rows.tolist()
+                if not stepper
+                or stepper(
+                    *(len(time), at_time, at_p + row * p.strides[0], self.inputs, at_w + row * w.strides[0]),
+                    *(0, None, None, STEPPER_RTOL, ATOL, steps, at_out + row * out.strides[0]),
+                )
+            ]
+
+        with ThreadPoolExecutor(threads := settings.cores()) as pool:
+            left = list(chain(*pool.map(step, np.array_split(np.flatnonzero(np.isfinite(p).all(axis=1)), threads))))
+        for row in left:
+            progress.report()
+            try:
+                path = self.solve(time, p[row], w[row])
+                out[row] = path.y, path.slope
+            except SolverError:
+                out[row] = np.nan
+        y, slope = np.moveaxis(out, 0, -1)
+        return Trajectory(y, slope, y[:, :, :0], y[:, :, :0])
+
+    @property
+    def is_compiled(self) -> bool:
+        return settings.may_compile() and self._stepper() is not None
+
     def _stepper(self) -> Stepper | None:
         with self._compiling:
             if not self._steppers:
@@ -112,10 +152,12 @@ class System:
         path = [first[:, None]]
         for begin, end in pieces:
             length = time[end] - time[begin]
-            integrator = _integrator(self, method, column, k, tuple((time[begin + 1 : end + 1] - time[begin]) / length))
+            ends = tuple((time[begin + 1 : end + 1] - time[begin]) / length)
             given = np.concatenate([[time[begin], length], constants, w[begin]])
             try:
-                path.append(integrator(x0=path[-1][:, -1], p=given)["xf"].full())
+                with _integrating:
+                    integrator = _integrator(self, method, column, k, ends)
+                    path.append(integrator(x0=path[-1][:, -1], p=given)["xf"].full())
             except RuntimeError:
                 return None
         z, slopes = np.hstack(path), _with_variations(self, column, k).map(len(time))

@@ -4,6 +4,7 @@ Radau collocation is of third order and damps fast modes, so stiff rates need no
 adjoint equations or the stepper of the sweep, apart from the first guess, which is the path without effort.
 """
 
+import threading
 from dataclasses import replace
 
 import casadi as ca
@@ -18,6 +19,8 @@ RADAU = ((5 / 12, -1 / 12), (3 / 4, 1 / 4))
 MOST_STATES = 4000  # over all times
 IPOPT = {"print_level": 0, "sb": "yes", "tol": 1e-8, "max_iter": 300, "mu_strategy": "adaptive"}
 
+_solving = threading.Lock()  # IPOPT's linear solver is not safe in two threads
+
 
 def transcribe(problem: ControlProblem) -> Optimum:
     """A long or large problem is solved on every second time, or third, and so on, to bound the memory."""
@@ -25,7 +28,12 @@ def transcribe(problem: ControlProblem) -> Optimum:
     strides = [stride for stride in (1, 2, 3, 4, 6, 12) if steps % stride == 0]
     stride = next((each for each in strides if steps // each * problem.plant.core <= MOST_STATES), strides[-1])
     coarse = replace(problem, time=problem.time[::stride], v=problem.v[::stride])
-    optimum = _solve(coarse)
+    while not _solving.acquire(timeout=0.1):
+        progress.report()
+    try:
+        optimum = _solve(coarse)
+    finally:
+        _solving.release()
     return replace(optimum, effort=make_interp_spline(coarse.time, optimum.effort, k=1)(problem.time).clip(0, 1))
 
 

@@ -14,6 +14,7 @@ FIT_METHODS = {
     "staged": N_("In stages, as in the 2015 paper"),
     "observer": N_("Adaptive observer"),
 }
+FEWEST_DRAWS, MOST_DRAWS = 10, 10_000
 CONTROL_METHODS = {"sweep": N_("Pontryagin's sweep"), "direct": N_("Direct transcription")}
 
 
@@ -110,4 +111,18 @@ class ControlSettings(Value):
     @model_validator(mode="after")
     def _check(self) -> Self:
         require_known(self.method, CONTROL_METHODS, _("Method"))
+        return self
+
+
+class UncertaintySettings(Value):
+    draws: int = 200
+    seed: int = 0
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not FEWEST_DRAWS <= self.draws <= MOST_DRAWS:
+            message = _("The number of draws must lie between {least} and {most}, not {value}.")
+            raise InputError(message.format(least=FEWEST_DRAWS, most=number(MOST_DRAWS), value=number(self.draws, 9)))
+        if self.seed < 0:
+            raise InputError(_("{field} must be 0 or more, not {value}.", field=_("The seed"), value=self.seed))
         return self

@@ -9,13 +9,13 @@ from tbdash.locale import _, number
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.names import lever_label
 from tbdash.project.data import Data
-from tbdash.project.parts import About, ControlSettings, Fit, FitSettings, ScenarioSettings
+from tbdash.project.parts import About, ControlSettings, Fit, FitSettings, ScenarioSettings, UncertaintySettings
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value, require_known
 
 LONGEST_HORIZON = 200
 WEIGHTS = (1e-9, 1e15)
-SECTIONS = ("about", "epidemic", "data", "fit", "scenario", "control")
+SECTIONS = ("about", "epidemic", "data", "fit", "scenario", "control", "uncertainty")
 
 
 class Project(Value):
@@ -28,6 +28,7 @@ class Project(Value):
     """The latest fit, until a value is changed by hand."""
     scenario: ScenarioSettings
     control: ControlSettings
+    uncertainty: UncertaintySettings = UncertaintySettings()
 
     @property
     def has_priors(self) -> bool:
@@ -37,6 +38,16 @@ class Project(Value):
     def targets(self) -> Data:
         """The data that the model is compared with."""
         return self.data.in_use(self.epidemic.start)
+
+    @property
+    def evidence(self) -> Self:
+        """Without the plans, so that what follows from the data is computed once for all of them."""
+        start = self.epidemic.start
+        plans = {
+            "scenario": ScenarioSettings(start=start, by=start + 1, target="deaths"),
+            "control": ControlSettings(start=start, until=start + 1, weights={}),
+        }
+        return self.model_copy(update={"fitted": None, **plans})
 
     def edit(self, changes: Mapping[str, Any]) -> Self:
         """A copy with these changes, each under its path: `values.p2`, `scenario.start`, `control.weights.theta`.

@@ -1,15 +1,14 @@
 """The brief for a director. A section is a function from the project to its blocks, and SECTIONS gives their order."""
 
+import contextlib
 from collections.abc import Iterator
 
-from tbdash.analysis.backtest import USUAL_YEARS, backtest, origins
+from tbdash.analysis.backtest import USUAL_YEARS, backtest, backtest_band, origins
+from tbdash.analysis.bands import bands_or_reason
 from tbdash.analysis.match import match
-from tbdash.analysis.milestones import BASE_YEAR, Milestones, milestones
-from tbdash.analysis.projection import POINTS_A_YEAR
 from tbdash.analysis.scenario import Scenario, scenario
-from tbdash.analysis.simulation import simulate
 from tbdash.analysis.verdict import verdict
-from tbdash.figures import data, fit, projection, sentences
+from tbdash.figures import data, fit, outlook, projection, sentences
 from tbdash.figures import verdict as judged
 from tbdash.locale import _, count, listing, number, percent
 from tbdash.models.declaration import FLOWS
@@ -35,40 +34,40 @@ def findings(project: Project) -> Iterator[Block]:
     yield Heading(str(study_of(project).title), 0)
     yield Paragraph(_("Tuberculosis: a brief for decision makers"), "note")
     yield Paragraph(sentences.scenario(project, plan), "lead")
+    bands, reason = bands_or_reason(project, plan)
+    if bands:
+        figures = outlook.key_figures(project, plan, bands, project.scenario.target)
+        rows = [[words[0].upper() + words[1:], value, ends] for value, words, ends in figures]
+        yield Table(_("How sure is that?"), [_("Outcome"), _("Best estimate"), ""], rows)
     points = []
     if plan.effort:
         model = project.epidemic.declaration
         levers = dict.fromkeys(sentences.mid_sentence(lever_label(model, split(name)[0])) for name in plan.effort)
         points.append(_("The plan adds effort on {levers}.", levers=listing(levers)))
         points.append(sentences.scenario(project, scenario(project.edit({"scenario.half_time": {}}))))
-    for name, found in milestones(project, plan).items():
-        points.append(_("{topic}. {finding}", topic=_end_tb_title(project, name), finding=_end_tb_reading(found)))
+    points += [
+        _("{topic}. {finding}", topic=each.title, finding=each.reading)
+        for each in outlook.end_tb(project, plan, bands).values()
+    ]
     points.append(
         sentences.match(project, compared)
         if compared.series
         else _("This study has no data, so its numbers illustrate the model and forecast nothing.")
     )
     yield Bullets(points)
-    if cautions := " ".join(filter(None, [judged.cautions(project), sentences.spent_levers(project)])):
+    if cautions := " ".join(filter(None, [judged.cautions(project), sentences.spent_levers(project), reason])):
         yield Caution(cautions)
 
 
-def outlook(project: Project) -> Iterator[Block]:
-    plan, epidemic, source = scenario(project), project.epidemic, _model_source(project)
-    start, end_tb = project.scenario.start, milestones(project, plan)
-    history = simulate(project, start, POINTS_A_YEAR) if start > epidemic.start else None
-    last_datum = max((series.time[-1] for series in project.targets.series), default=None)
-    reading = _("Against the baseline of no added effort.") if plan.effort else _("With no added effort.")
-    if last_datum:
-        reading += " " + _("Shaded: the years with data.")
-
+def course(project: Project) -> Iterator[Block]:
+    plan = scenario(project)
+    bands = bands_or_reason(project, plan)[0]
+    end_tb = outlook.end_tb(project, plan, bands)
     yield Heading(_("Where the epidemic is going"))
     for name in dict.fromkeys([project.scenario.target, *(name for name in ("incidence", "deaths") if not end_tb)]):
-        figure = projection.outcome(name, history, {_("This plan"): plan}, last_datum, as_rate=False)
-        yield Chart(quantity_label(epidemic.declaration, name), reading, figure, source)
-    for name, found in end_tb.items():
-        figure = projection.end_tb(name, found, plan, last_datum)
-        yield Chart(_end_tb_title(project, name), _end_tb_reading(found), figure, source)
+        yield Chart(*outlook.outcome(project, name, {_("This plan"): plan}, bands), _model_source(project))
+    for shown in end_tb.values():
+        yield Chart(*shown, _model_source(project))
 
 
 def in_numbers(project: Project) -> Iterator[Block]:
@@ -184,7 +183,7 @@ def sources(project: Project) -> Iterator[Block]:
     yield Paragraph(colophon(), "note")
 
 
-SECTIONS = (findings, outlook, in_numbers, efforts, evidence, assumptions, limits, sources)
+SECTIONS = (findings, course, in_numbers, efforts, evidence, assumptions, limits, sources)
 
 
 def _backtest(project: Project) -> Iterator[Block]:
@@ -196,8 +195,11 @@ def _backtest(project: Project) -> Iterator[Block]:
     except TbdashError as error:
         yield Caution(f"{title} {error}")
         return
+    band = None
+    with contextlib.suppress(TbdashError):
+        band = backtest_band(project.evidence, result.origin)
     reading = f"{judged.backtest_sentence(result)} {judged.hindsight(project)}".strip()
-    yield Chart(title, reading, judged.backtest(result), data.source(project))
+    yield Chart(title, reading, judged.backtest(result, band), data.source(project))
 
 
 def _compared(plan: Scenario, name: str) -> list[str]:
@@ -211,22 +213,6 @@ def _compared(plan: Scenario, name: str) -> list[str]:
     sign = "+" if round(after - before) > 0 else ""
     change = sign + percent(after / before - 1, 3) if before > 0 else "–"
     return [count(before), count(after), sign + count(after - before), change]
-
-
-def _end_tb_title(project: Project, name: str) -> str:
-    return _("{output} and the End TB milestones", output=quantity_label(project.epidemic.declaration, name))
-
-
-def _end_tb_reading(found: Milestones) -> str:
-    year = max(found.cuts)
-    change = -found.cut(found.scenario, year)
-    return _(
-        "In {year}: {change} against {base}, where the milestone is {goal}.",
-        year=year,
-        change=("+" if change > 0 else "") + percent(change),
-        base=BASE_YEAR,
-        goal=percent(-found.cuts[year]),
-    )
 
 
 def _model_source(project: Project) -> str:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from tbdash.analysis.bands import bands_or_reason
 from tbdash.analysis.match import match
 from tbdash.analysis.projection import AVERTED, POINTS_A_YEAR
 from tbdash.analysis.scenario import scenario
@@ -157,7 +158,38 @@ def averted(project: Project) -> Sheet:
     return Sheet(_("Averted"), [*header, _("Baseline"), _("This plan"), _("Averted")], rows)
 
 
-SHEETS = (summary, data, values, settings, fit_against_data, by_year, efforts, averted)
+def ranges(project: Project) -> Sheet:
+    bands, model = bands_or_reason(project, scenario(project))[0], project.epidemic.declaration
+    rows: list[list[Any]] = []
+    if not bands:
+        return Sheet("", [], rows)
+    for name, output in AVERTED.items():
+        label, years = quantity_label(model, output), f"{project.scenario.start}–{project.scenario.by - 1}"
+        rows.append([label, years, _("people"), *map(float, vars(bands.total[output]).values())])
+        if project.scenario.half_time:
+            rows.append(
+                [
+                    f"{label}, {_('Averted').lower()}",
+                    years,
+                    _("people"),
+                    *map(float, vars(bands.averted[name]).values()),
+                ]
+            )
+    for output in model.outputs:
+        for row in np.flatnonzero(bands.time % 1 == 0).tolist():
+            ends = map(float, vars(bands.path[output].at(row)).values())
+            rows.append(
+                [
+                    quantity_label(model, output),
+                    _("1 January {year:.0f}", year=bands.time[row]),
+                    series_unit(output),
+                    *ends,
+                ]
+            )
+    return Sheet(_("90% ranges"), [_("Outcome"), _("Period"), _("Unit"), _("Low"), _("Median"), _("High")], rows)
+
+
+SHEETS = (summary, data, values, settings, fit_against_data, by_year, efforts, averted, ranges)
 
 
 def _period(start: float, per_year: int) -> int | str:

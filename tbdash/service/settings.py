@@ -6,6 +6,7 @@ from pathlib import Path
 import platformdirs
 
 PACKAGE = Path(__file__).resolve().parent.parent
+MOST_THREADS = 4  # for one batch of solves
 WHO_URL = "https://extranet.who.int/tme/generateCSV.asp?ds="
 
 
@@ -25,6 +26,11 @@ def who_url(data_set: str) -> str:
         if address.endswith(("=", "/"))
         else f"{address}{'&' if '?' in address else '?'}ds={data_set}"
     )
+
+
+def cores() -> int:
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(usable or 1, MOST_THREADS)
 
 
 def may_compile() -> bool:

@@ -24,9 +24,10 @@ def headline(sentence: str) -> Component:
     return html.H1(sentence, className="headline")
 
 
-def key_figures(figures: Iterable[tuple[str, str]]) -> Component:
-    """Each a value and what it is."""
-    return html.Dl([html.Div([html.Dt(words), html.Dd(value)]) for value, words in figures], className="figures")
+def key_figures(figures: Iterable[tuple[str, ...]]) -> Component:
+    """Each a value, what it is, and perhaps its range. An empty range keeps its room, for when it comes."""
+    entries = [html.Div([html.Dt([words, *map(html.Small, ends)]), html.Dd(value)]) for value, words, *ends in figures]
+    return html.Dl(entries, className="figures")
 
 
 def notice(words: Any, tone: str = "note") -> Component | None:

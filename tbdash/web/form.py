@@ -10,14 +10,14 @@ from tbdash.analysis.opening import original_of
 from tbdash.project.project import Project
 from tbdash.project.studies import Study, study_of
 from tbdash.service import jobs
-from tbdash.service.cache import cached
+from tbdash.service.cache import Cached, cached
 from tbdash.service.errors import InputError
 from tbdash.web.components import Select
 from tbdash.web.fields import KINDS
 from tbdash.web.upload import Upload
 
 VIEW = "view."  # the path of a choice that changes only what is shown
-BRIEF_PATIENCE = 0.1
+BRIEF_PATIENCE = 0.05
 MOST_BUTTONS = 3
 
 T = TypeVar("T")
@@ -35,6 +35,7 @@ class Form:
         self.refused: dict[str, tuple[Any, str]] = {}
         self.pending: list[jobs.Pending] = []
         self.cancelled = self.replaced = False
+        self.remarks: list[str] = []
         self.upload: Upload | None = None
         self.held: tuple[Upload, ...] = ()
         self.download: dict[str, Any] | None = None
@@ -57,15 +58,29 @@ class Form:
             raise Unfinished
         return jobs.attend(cached(analysis), project or self.project, *more, visitor=self.visitor)
 
-    def later(self, analysis: Callable[..., T], *more: Any) -> T | None:
+    def later(self, analysis: Callable[..., T], *more: Any, project: Project | None = None) -> T | None:
         """For a part that the page can do without. It is drawn again when the result is ready."""
         if self.cancelled:
             return None
+        function = analysis if isinstance(analysis, Cached) else cached(analysis)
         try:
-            return jobs.attend(cached(analysis), self.project, *more, visitor=self.visitor, patience=BRIEF_PATIENCE)
+            return jobs.attend(
+                function,
+                project or self.project,
+                *more,
+                visitor=self.visitor,
+                patience=0 if self.pending else BRIEF_PATIENCE,
+            )
         except jobs.Pending as pending:
             self.pending.append(pending)
-            return None
+        except jobs.Busy:
+            self.pending.append(jobs.Pending("", None, 0))  # asks again with the next poll
+        return None
+
+    def remark(self, words: str) -> None:
+        """To show below the tab's answer, once."""
+        if words and words not in self.remarks:
+            self.remarks.append(words)
 
     def take(self, typed: Mapping[str, Any]) -> None:
         """Apply the changed fields. One that is refused keeps its text, and does not hold back the others."""

@@ -110,6 +110,7 @@ class _Request:
                 self._cancel()
             self._act()
             results["answer"], results["cards"] = tab.results(form)
+            results["answer"] += [notice(words, "caution") for words in form.remarks]
         except jobs.Pending as pending:
             form.pending.append(pending)
         except Unfinished:

@@ -33,6 +33,7 @@ MODEL = Model(
         "eta": Parameter(N_("Travel by the sick"), unit.FACTOR),
     },
     shares=["p_I + p_J"],
+    outcomes=["r", "d_I"],
     spread=["beta_J", "beta_I"],
     definitions={"lam": "beta_I * I / N + beta_J * J", "a": "(1 - alpha) * k"},
     flows=[

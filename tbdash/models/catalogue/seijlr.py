@@ -39,6 +39,7 @@ MODEL = Model(
         "theta": Parameter(N_("Case finding")),
     },
     shares=["p1 + p2"],
+    outcomes=["r2", "d1", "alpha"],
     spread=["beta3", "beta1", "beta2"],
     definitions={
         "nu": "(beta1 * I + beta2 * L) / N + beta3 * J",

@@ -5,7 +5,8 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from tbdash.analysis.backtest import USUAL_YEARS, backtest, origins
+from tbdash.analysis.backtest import USUAL_YEARS, backtest, backtest_band, origins
+from tbdash.analysis.ensemble import failures
 from tbdash.analysis.match import Match
 from tbdash.analysis.verdict import verdict
 from tbdash.figures import verdict as figures
@@ -83,13 +84,18 @@ def backtest_card(form: Form) -> Component | None:
     origin = form.viewing("origin", options, str(usual))
     switch = form.select("view.origin", _("Origin"), origin, options, quiet=True)
     try:
-        result = form.later(backtest, int(origin))
+        result = form.later(backtest, int(origin), project=project.evidence)
     except TbdashError as error:
         return card("backtest", title, "", notice(str(error), "caution"), switch=switch)
     if not result:
         return card("backtest", title, _("Computing…"), switch=switch)
-    reading = f"{figures.backtest_sentence(result)} {figures.hindsight(project)}"
-    return chart("backtest", title, reading, figures.backtest(result), shared.data_source(form), switch)
+    reading, band = f"{figures.backtest_sentence(result)} {figures.hindsight(project)}", None
+    try:
+        band = form.later(backtest_band, int(origin), project=project.evidence)
+        reading += " " + failures(band.failed, project.uncertainty.draws) if band else ""
+    except TbdashError as error:
+        reading += f" {error}"
+    return chart("backtest", title, reading, figures.backtest(result, band), shared.data_source(form), switch)
 
 
 def trend_cards(form: Form) -> list[Any]:

@@ -5,6 +5,7 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
+from tbdash.analysis.bands import control_bands, how_often_lower, scenario_bands
 from tbdash.analysis.control import Control, CrossCheck, cross_check, failure_advice, objective_of
 from tbdash.analysis.projection import Projection
 from tbdash.analysis.scenario import scenario
@@ -12,13 +13,13 @@ from tbdash.figures import projection as figures
 from tbdash.figures import sentences, theme
 from tbdash.locale import _, count, number, percent
 from tbdash.models.declaration import STOCKS
-from tbdash.models.names import in_region, lever_label, split
+from tbdash.models.names import in_region, lever_label, quantity_label, split
 from tbdash.project.parts import CONTROL_METHODS
 from tbdash.project.project import Project
 from tbdash.service.errors import SolverError
 from tbdash.web.components import button, card, chart, fold, group, headline, hint, method, notice, table
 from tbdash.web.form import Form
-from tbdash.web.tabs import shared
+from tbdash.web.tabs import doubt, plan, shared
 
 
 def controls(form: Form) -> list[Any]:
@@ -72,24 +73,34 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     best = check.by_method[settings.method]
     if not best.converged:
         raise SolverError(failure_advice())
-    own = scenario(project.edit({"scenario.start": settings.start, "scenario.by": settings.until}))
+    same_years = project.edit({"scenario.start": settings.start, "scenario.by": settings.until})
+    own, bands = scenario(same_years), doubt.bands_of(form, best, control_bands)
+    own_bands = doubt.bands_of(form, own, scenario_bands, same_years) if own.effort else None
+    output, beats = split(settings.minimise)[0], ""
+    if bands and own_bands:
+        message = _("It leaves fewer {output} than your scenario in {share} of the plausible fits.")
+        beats = message.format(
+            output=sentences.mid_sentence(quantity_label(project.epidemic.declaration, output)),
+            share=percent(how_often_lower(bands, own_bands, output)),
+        )
     gain = 1 - best.objective / best.objective_no_effort if best.objective_no_effort else 0
     answer = [
         headline(sentences.control(best)),
-        shared.plan_figures(
-            form, best, settings.minimise, (percent(gain, 3), _("lower objective than with no effort"))
+        plan.plan_figures(
+            form, best, bands, settings.minimise, (percent(gain, 3), _("lower objective than with no effort"), "")
         ),
         shared.caution(form),
         None if check.agree else notice(_agreement(check), "caution"),
         notice(_("Counting people with TB rewards deaths, since the dead are no longer counted."), "caution")
         if split(settings.minimise)[0] in STOCKS
         else None,
+        notice(beats),
         shared.preset_notes(form, "control"),
     ]
     cards = [
-        shared.effort_chart(form, best, _("Effort fades at the end only because later gains are not counted.")),
-        shared.outcome_chart(form, settings.minimise, {_("Best plan"): best, _("Your scenario"): own}),
-        *shared.end_tb_charts(form, best),
+        plan.effort_chart(form, best, _("Effort fades at the end only because later gains are not counted.")),
+        plan.outcome_chart(form, settings.minimise, {_("Best plan"): best, _("Your scenario"): own}, bands),
+        *plan.end_tb_charts(form, best, bands),
         _comparison(project, best, own, check),
         chart(
             "neighbourhood",
@@ -98,7 +109,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
             figures.neighbourhood(best),
             shared.model_source(form),
         ),
-        *shared.detail_charts(form, best, settings.minimise),
+        *plan.detail_charts(form, best, bands, settings.minimise),
     ]
     return answer, cards
 

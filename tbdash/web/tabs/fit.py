@@ -10,17 +10,19 @@ from tbdash.analysis.fit import failure_advice, no_data_advice
 from tbdash.analysis.match import Match, match
 from tbdash.analysis.observer import observed_series
 from tbdash.analysis.simulation import Simulation, simulate
+from tbdash.analysis.starts import several_starts
 from tbdash.analysis.verdict import verdict
 from tbdash.figures import fit as figures
 from tbdash.figures import sentences
+from tbdash.figures.doubt import rival_optima, starts
 from tbdash.locale import _, count, number, percent
 from tbdash.models.names import quantity_label, split
-from tbdash.project.parts import FIT_METHODS
+from tbdash.project.parts import FIT_METHODS, Fit
 from tbdash.project.project import Project
 from tbdash.tables.series import period_name
-from tbdash.web.components import button, chart, fold, headline, hint, key_figures, method, notice, table
+from tbdash.web.components import button, card, chart, fold, headline, hint, key_figures, method, notice, table
 from tbdash.web.form import Form
-from tbdash.web.tabs import calibration, observer, parameters, shared
+from tbdash.web.tabs import calibration, doubt, observer, parameters, shared
 
 
 def refit(form: Form, _argument: str) -> Any:
@@ -93,7 +95,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         key_figures(
             _calibrated(project, current)
             if project.has_priors
-            else [*errors, (number(current.sum_of_squares, 4), squares), _r0(simulation)]
+            else [*errors, (number(current.sum_of_squares, 4), squares), _r0(form, simulation)]
         ),
         shared.caution(form),
         shared.preset_notes(form, "fit"),
@@ -108,7 +110,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         "lacks."
     )
     residuals = chart("residuals", _("Residuals"), reading, figures.residuals(model, current), shared.data_source(form))
-    series = [card for name in current.rms_by_output for card in _series_charts(form, name, current, before)]
+    series = [each for name in current.rms_by_output for each in _series_charts(form, name, current, before)]
     verdict_card, backtest = calibration.verdict_card(form, current), calibration.backtest_card(form)
     if project.has_priors:
         cards = [
@@ -122,7 +124,10 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         ]
     else:
         cards = [*series, *_season_charts(form), residuals, *observer.cards(form), verdict_card, backtest]
-    return answer, [*cards, _compartments(form, simulation), _targets(project, current)]
+    other_starts = (
+        _other_starts(form, fitted) if fitted and fitted.converged and fitted.tracking_error is None else None
+    )
+    return answer, [*cards, _compartments(form, simulation), other_starts, _targets(project, current)]
 
 
 def _calibrated(project: Project, current: Match) -> list[tuple[str, str]]:
@@ -177,7 +182,7 @@ def _without_data(form: Form) -> tuple[list[Any], list[Any]]:
     ]
     answer = [
         headline(sentences.simulation(simulation)),
-        key_figures([*ends, _r0(simulation)]),
+        key_figures([*ends, _r0(form, simulation)]),
         notice(no_data_advice()),
         shared.preset_notes(form, "fit"),
     ]
@@ -191,8 +196,15 @@ def _without_data(form: Form) -> tuple[list[Any], list[Any]]:
     return answer, [outputs, _compartments(form, simulation)]
 
 
-def _r0(simulation: Simulation) -> tuple[str, str]:
-    return number(simulation.r0), _("R₀: cases from one case, if nobody else were infected")
+def _r0(form: Form, simulation: Simulation) -> tuple[str, ...]:
+    return number(simulation.r0), _("R₀: cases from one case, if nobody else were infected"), doubt.r0_range(form)
+
+
+def _other_starts(form: Form, fitted: Fit) -> Component | None:
+    if not (found := form.later(several_starts, project=form.project.evidence)):
+        return None
+    form.remark(rival_optima(form.project.epidemic.declaration, found, fitted.estimates))
+    return card("starts", _("Is it the only good fit?"), "", html.P(starts(found)))
 
 
 def _series_charts(form: Form, output: str, current: Match, before: Match | None) -> list[Component]:

@@ -40,7 +40,8 @@ def discard(form: Form, _argument: str) -> None:
 
 def hold(form: Form, _argument: str) -> Any:
     if form.upload:
-        form.upload, form.held = None, (*form.held, form.upload)[-MOST_HELD:]
+        form.held = (*form.held, form.upload)[-MOST_HELD:]
+        form.upload = None
     return notice(_("Now choose or paste the other table. Both will be used together."))
 
 

@@ -16,7 +16,7 @@ from tbdash.models.regions import MIGRATION, Regions
 from tbdash.models.threshold import r0
 from tbdash.web.components import button, card, chart, headline, hint, key_figures, method, table
 from tbdash.web.form import Form
-from tbdash.web.tabs import shared
+from tbdash.web.tabs import doubt, shared
 
 MOST_EDITED_REGIONS = 8
 
@@ -39,7 +39,10 @@ def controls(form: Form) -> list[Any]:
 
 def results(form: Form) -> tuple[list[Any], list[Any]]:
     epidemic = form.project.epidemic
-    model, found = epidemic.declaration, form.later(equilibria, form.viewing("vary", _varied(form)))
+    model, found = (
+        epidemic.declaration,
+        form.later(equilibria, form.viewing("vary", _varied(form)), project=form.project.evidence),
+    )
     reading = _(
         "Arrows show yearly rates. Everyone also leaves at the rate {rate}.", rate=formulas.written(model.other_deaths)
     )
@@ -60,7 +63,9 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     if not found:
         return [headline(_("R₀ is {r0}.", r0=number(r0(epidemic))))], [diagram]
 
-    numbers = [(number(found.r0), _("R₀: cases from one case, if nobody else were infected"))]
+    numbers: list[tuple[str, ...]] = [
+        (number(found.r0), _("R₀: cases from one case, if nobody else were infected"), doubt.r0_range(form))
+    ]
     if found.threshold:
         numbers.append((number(found.threshold), _("{symbol} at which R₀ is 1", symbol=symbol(found.vary))))
     for fold in found.folds[:2]:

@@ -5,6 +5,7 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
+from tbdash.analysis.bands import scenario_bands
 from tbdash.analysis.scenario import by_region, reach, scenario, shortfall
 from tbdash.figures import sentences, theme
 from tbdash.figures.verdict import baseline
@@ -12,7 +13,7 @@ from tbdash.locale import _, count, number
 from tbdash.models.names import in_region, lever_label, quantity_label, region_label
 from tbdash.web.components import button, card, fold, group, headline, hint, method, notice, table
 from tbdash.web.form import Form
-from tbdash.web.tabs import shared
+from tbdash.web.tabs import doubt, plan, shared
 
 
 def reach_target(form: Form, _argument: str) -> Any:
@@ -56,20 +57,20 @@ def controls(form: Form) -> list[Any]:
 
 def results(form: Form) -> tuple[list[Any], list[Any]]:
     project, result = form.project, scenario(form.project)
-    settings = project.scenario
+    settings, bands = project.scenario, doubt.bands_of(form, result, scenario_bands)
     answer = [
         headline(sentences.scenario(project, result)),
-        shared.plan_figures(form, result, settings.target),
+        plan.plan_figures(form, result, bands, settings.target),
         shared.caution(form),
         notice(sentences.spent_levers(project), "caution"),
         shared.preset_notes(form, "scenarios"),
     ]
     cards = [
-        shared.outcome_chart(form, settings.target, {_("This plan"): result}),
-        shared.effort_chart(form, result, _("0% is no added effort, and 100% the lever's ceiling.")),
-        *shared.end_tb_charts(form, result),
+        plan.outcome_chart(form, settings.target, {_("This plan"): result}, bands),
+        plan.effort_chart(form, result, _("0% is no added effort, and 100% the lever's ceiling.")),
+        *plan.end_tb_charts(form, result, bands),
         _where_it_pays(form) if len(project.epidemic.places) > 1 and result.effort else None,
-        *shared.detail_charts(form, result, settings.target),
+        *plan.detail_charts(form, result, bands, settings.target),
     ]
     return answer, cards
 
@@ -87,6 +88,10 @@ def panels(form: Form) -> list[Any]:
                 "to the end of the last."
             ),
             _(
+                "Ranges come from an ensemble of plausible fits, each with its own future for the trends. The plan and "
+                "the baseline are compared fit by fit, so what is averted is surer than either of them."
+            ),
+            _(
                 "To reach a target, the half-times of the levers in use are all scaled by one factor, until the cut at "
                 "the end of the last year is met. With no lever in use, the model's usual ones get the same half-time."
             ),
@@ -98,8 +103,8 @@ def _where_it_pays(form: Form) -> Component | None:
     if not (plans := form.later(by_region)):
         return None
     rows = [
-        [region_label(region), count(plan["cases"]), count(plan["deaths"]), number(plan["deaths_per_million"])]
-        for region, plan in sorted(plans.items(), key=lambda item: -item[1]["deaths"])
+        [region_label(region), count(each["cases"]), count(each["deaths"]), number(each["deaths_per_million"])]
+        for region, each in sorted(plans.items(), key=lambda item: -item[1]["deaths"])
     ]
     header = [_("Effort only in"), _("Cases averted"), _("Deaths averted"), _("For each million living there")]
     reading = _("What this plan averts in all regions together, if only one of them follows it.")

@@ -10,11 +10,11 @@ from tbdash.figures import sensitivity as figures
 from tbdash.figures import sentences
 from tbdash.locale import _, number
 from tbdash.models.declaration import Model
-from tbdash.models.names import group_of, quantity_label, region_label, value_label
+from tbdash.models.names import TREND, group_of, quantity_label, region_label, value_label
 from tbdash.project.apart import regions_apart
 from tbdash.web.components import button, chart, fold, group, headline, key_figures, method, notice, table
 from tbdash.web.form import Form
-from tbdash.web.tabs import shared
+from tbdash.web.tabs import doubt, shared
 
 CLOSEST_PAIRS = 6
 
@@ -30,6 +30,7 @@ def controls(form: Form) -> list[Any]:
         shared.precision(form),
         group(_("Parameters"), *usual, *regional),
         fold("others", _("Other parameters and initial states"), *others),
+        fold("advanced", _("Advanced"), doubt.settings(form)) if form.project.targets.series else None,
         button("reset:sensitivity", _("Reset this tab")),
     ]
 
@@ -44,7 +45,10 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         headline(sentences.sensitivity(project, result)),
         key_figures(
             [
-                (str(found), _("determined by the data")),
+                (
+                    str(found),
+                    _("pass the test of subconditions") if project.has_priors else _("determined by the data"),
+                ),
                 (
                     str(tried - found),
                     _("resting on their priors")
@@ -60,14 +64,19 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         shared.caution(form),
     ]
     options = {name: quantity_label(model, name) for name in result.over_time}
+    knots = " " + _("The trends' knots are not shown.") if project.epidemic.drift else ""
+    result = result.without(TREND)
+    verdicts, profiles = doubt.profile_cards(form, project)
     cards = [
         chart(
             "subconditions",
             _("Which can be told apart?"),
-            _("The longer the bar, the less it adds to those above. In colour: determined."),
+            _("The longer the bar, the less it adds to those above. In colour: determined.") + knots,
             figures.subconditions(model, result, project.fit.precision),
             source,
         ),
+        verdicts,
+        *doubt.driver_cards(form),
         chart(
             "norms",
             _("Which move the fit most?"),
@@ -75,6 +84,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
             figures.column_norms(model, result),
             source,
         ),
+        profiles,
         chart(
             "over-time",
             _("Sensitivities over time"),
@@ -83,7 +93,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
             source,
             form.switch("series", _("Series"), options),
         ),
-        _trade_offs(model, result, source) if tried > 1 else None,
+        _trade_offs(model, result, source) if len(result.subcondition) > 1 else None,
     ]
     return answer, cards
 
@@ -99,6 +109,14 @@ def panels(form: Form) -> list[Any]:
                 "A QR factorisation with pivoting then takes the columns one by one, each time the one that adds "
                 "most. A subcondition is the first one's length over what this one adds. Errors in the data grow by "
                 "about that factor."
+            ),
+            _(
+                "A profile moves one parameter and refits all others, each within its prior or its plausible range. "
+                "The data determine a parameter if its 95% interval spans at most a factor of five."
+            ),
+            _(
+                "A parameter's share of the doubt is its squared rank correlation with the result, over the ensemble. "
+                "Parameters move together, so the shares need not add up to 100%."
             ),
             _("All this holds near the values in use, and changes with them."),
         )

@@ -4,20 +4,14 @@ from dash import html
 from dash.development.base_component import Component
 
 from tbdash.analysis.calibration import calibrate
-from tbdash.analysis.milestones import BASE_YEAR, milestones
 from tbdash.analysis.opening import open_study
-from tbdash.analysis.projection import POINTS_A_YEAR, Projection
-from tbdash.analysis.simulation import simulate
-from tbdash.figures import projection as figures
 from tbdash.figures.data import source
-from tbdash.figures.sentences import mid_sentence
 from tbdash.figures.verdict import cautions
-from tbdash.locale import _, count, editable, percent
+from tbdash.locale import _, editable
 from tbdash.models.declaration import Model
 from tbdash.models.names import CEILING, group_of, in_region, quantity_label, region_label, split, value_label
-from tbdash.project.project import Project
 from tbdash.service.values import require_known
-from tbdash.web.components import button, chart, group, hint, key_figures, notice
+from tbdash.web.components import button, group, hint, notice
 from tbdash.web.form import Form
 
 ALL_REGIONS = " "  # no region can have this name
@@ -39,7 +33,13 @@ def reset(form: Form, section: str) -> None:
             update={"fitted": fresh.fitted}
         )
     elif section == "sensitivity":
-        changed = project.edit({"fit.estimate": original.fit.estimate, "fit.precision": original.fit.precision})
+        changed = project.edit(
+            {
+                "fit.estimate": original.fit.estimate,
+                "fit.precision": original.fit.precision,
+                "uncertainty": original.uncertainty,
+            }
+        )
     elif section == "fit":
         epidemic = original.epidemic.model_copy(
             update={"values": original.epidemic.estimable | project.epidemic.ceilings}
@@ -154,88 +154,5 @@ def model_source(form: Form) -> str:
     return _("tbdash model; {study}", study=form.study.title)
 
 
-def plan_figures(form: Form, plan: Projection, output: str, *more: tuple[str, str]) -> Component:
-    def averted(name: str, total: float, gain: str, loss: str) -> tuple[str, str]:
-        people = round(plan.averted[name])
-        return count(abs(people)), (gain if people >= 0 else loss).format(total=count(total))
-
-    label = mid_sentence(quantity_label(form.project.epidemic.declaration, output))
-    change = -plan.cut(output)
-    return key_figures(
-        [
-            averted(
-                "cases", plan.baseline_total["incidence"], _("cases averted, of {total}"), _("cases added to {total}")
-            ),
-            averted(
-                "deaths", plan.baseline_total["deaths"], _("deaths averted, of {total}"), _("deaths added to {total}")
-            ),
-            (
-                ("+" if change > 0 else "") + percent(change, 3),
-                _("{output}, end of {year:.0f}", output=label, year=plan.time[-1] - 1),
-            ),
-            *more,
-        ]
-    )
-
-
-def outcome_chart(form: Form, output: str, plans: dict[str, Projection]) -> Component:
-    project, main = form.project, next(iter(plans.values()))
-    start = int(main.time[0])
-    history = simulate(project, start, POINTS_A_YEAR) if start > project.epidemic.start else None
-    last_datum, views = _last_datum(project), {"count": _("People"), "rate": _("Per 100,000")}
-    figure = figures.outcome(output, history, plans, last_datum, form.viewing("outcome", views) == "rate")
-    reading = _("Against the baseline of no added effort.")
-    if last_datum:
-        reading += " " + _("Shaded: the years with data.")
-    title, switch = quantity_label(project.epidemic.declaration, output), form.switch("outcome", _("Show as"), views)
-    return chart("outcome", title, reading, figure, model_source(form), switch)
-
-
-def end_tb_charts(form: Form, plan: Projection) -> list[Component]:
-    charts = []
-    for name, found in milestones(form.project, plan).items():
-        year = max(found.cuts)
-        change = -found.cut(found.scenario, year)
-        reading = _(
-            "In {year}: {change} against {base}, where the milestone is {goal}.",
-            year=year,
-            change=("+" if change > 0 else "") + percent(change),
-            base=BASE_YEAR,
-            goal=percent(-found.cuts[year]),
-        )
-        title = _("{output} and the End TB milestones", output=quantity_label(form.project.epidemic.declaration, name))
-        figure = figures.end_tb(name, found, plan, _last_datum(form.project))
-        charts.append(chart(f"end-tb-{name}", title, reading, figure, model_source(form)))
-    return charts
-
-
-def _last_datum(project: Project) -> float | None:
-    return max((series.time[-1] for series in project.targets.series), default=None)
-
-
 def caution(form: Form) -> Component | None:
     return notice(cautions(form.project), "caution")
-
-
-def effort_chart(form: Form, plan: Projection, reading: str) -> Component:
-    epidemic, views = form.project.epidemic, {"effort": _("Effort"), "parameters": _("Parameters")}
-    if form.viewing("effort", views) == "effort":
-        figure = figures.efforts(epidemic, plan)
-    else:
-        figure, reading = figures.moved_parameters(epidemic, plan), _("This plan in colour, the baseline in grey.")
-    switch = form.switch("effort", _("Show as"), views)
-    return chart("effort", _("Effort over time"), reading, figure, model_source(form), switch)
-
-
-def detail_charts(form: Form, plan: Projection, main_output: str) -> list[Component | None]:
-    model, source = form.project.epidemic.declaration, model_source(form)
-    reading = _("This plan in colour, the baseline in grey.")
-    epidemic, output = form.project.epidemic, split(main_output)[0]
-    title = _("{output} by region", output=quantity_label(model, output))
-    return [
-        chart("regions", title, reading, figures.by_region(epidemic, plan, output), source)
-        if len(epidemic.places) > 1
-        else None,
-        chart("outputs", _("Other outcomes"), reading, figures.outputs(model, plan, main_output), source),
-        chart("compartments", _("Compartments"), reading, figures.compartments(model, plan), source),
-    ]

@@ -1,0 +1,140 @@
+"""How sure it is, in words and charts."""
+
+from typing import Any
+
+import numpy as np
+
+from tbdash.analysis.drivers import FUTURE, Drivers
+from tbdash.analysis.profile import Profile
+from tbdash.analysis.starts import Starts
+from tbdash.analysis.uncertainty import Interval
+from tbdash.figures import theme
+from tbdash.figures.lines import Line, Panel, small_multiples
+from tbdash.figures.sensitivity import labelled_bars
+from tbdash.figures.sentences import mid_sentence
+from tbdash.figures.theme import Figure
+from tbdash.locale import N_, _, count, number, percent
+from tbdash.models.declaration import Model
+from tbdash.models.names import region_label, split, symbol, value_label
+
+MEASUREMENTS = {
+    "prevalence": N_("A prevalence survey"),
+    "latent": N_("A survey of latent infection"),
+    "outcomes": N_("Exact records of treatment outcomes"),
+    "deaths": N_("Registering causes of death"),
+    "incidence": N_("A study of cases that go unnotified"),
+}
+MOST_DRIVERS, HIGHEST_RISE = 8, 1.5
+NEGLIGIBLE = 0.02
+
+
+def people(band: Interval) -> str:
+    return _("{low} to {high}", low=count(float(band.low), 2), high=count(float(band.high), 2))
+
+
+def changes(cut: Interval) -> str:
+    """A cut, as a change with its sign."""
+    low, high = (signed(-float(end)) for end in (cut.high, cut.low))
+    return _("{low} to {high}", low=low, high=high)
+
+
+def signed(share: float, digits: int = 2) -> str:
+    return ("+" if round(share, 4) > 0 else "") + percent(share, digits)
+
+
+def likely(ends: str) -> str:
+    return _("90% range: {range}", range=ends)
+
+
+def profile_verdict(model: Model, found: Profile, short: bool = False) -> str:
+    if found.verdict == "combination":
+        return _(
+            "only in combination with {partner}",
+            partner=symbol(str(found.partner)) if short else mid_sentence(value_label(model, str(found.partner))),
+        )
+    return _("determined by the data") if found.verdict == "determined" else _("assumed")
+
+
+def profile_limits(found: Profile) -> str:
+    if found.low is not None and found.high is not None:
+        return _("{low} to {high}", low=number(found.low, 2), high=number(found.high, 2))
+    if found.low is not None:
+        return _("above {low}", low=number(found.low, 2))
+    return _("no limit") if found.high is None else _("below {high}", high=number(found.high, 2))
+
+
+def profiles(model: Model, found: dict[str, Profile]) -> Figure:
+    panels = []
+    for name, each in found.items():
+        factor, colour = each.value / each.estimate, theme.ACCENT if each.verdict == "determined" else theme.BASELINE
+        limit = Line(_("95% limit"), np.array([1 / 30, 30]), np.ones(2), theme.SECOND, "dot")
+        panels.append(
+            Panel(
+                value_label(model, name),
+                _("misfit"),
+                [limit, Line(symbol(name), factor, np.minimum(each.rise, HIGHEST_RISE), colour)],
+            )
+        )
+    ticks: dict[str, Any] = {"tickvals": [0.1, 1, 10], "ticktext": ["÷10", "×1", "×10"], "hoverformat": ".2~r"}
+    return small_multiples(
+        panels, same_scale=True, axis=theme.axis(type="log", range=[-1.5, 1.5], showgrid=False, **ticks)
+    )
+
+
+def cause_label(model: Model, name: str) -> str:
+    if not name.startswith(FUTURE):
+        return value_label(model, name)
+    trend, region = split(name.removeprefix(FUTURE))
+    words = _("{trend}: its future course", trend=_(model.trends[trend].label))
+    return " · ".join(filter(None, [words, region_label(region)]))
+
+
+def drivers(model: Model, found: Drivers) -> Figure:
+    shares = dict(list(found.share.items())[:MOST_DRIVERS])
+    labels = [
+        f"{cause_label(model, name)} {'↑' if share > 0 else '↓' if share else ''}" for name, share in shares.items()
+    ]
+    title, values = _("% of the doubt that it explains"), [100 * abs(share) for share in shares.values()]
+    return labelled_bars(labels, values, [theme.ACCENT] * len(values), theme.axis(title, rangemode="tozero"))
+
+
+def best_measurement(found: Drivers) -> str:
+    name, share = next(iter(found.narrowing.items()))
+    if share < NEGLIGIBLE:
+        return _("None of these would narrow it much: the doubt lies elsewhere.")
+    return _(
+        "{measurement} would narrow it most, by about {share}.",
+        measurement=_(MEASUREMENTS[name]),
+        share=percent(share, 1),
+    )
+
+
+def starts(found: Starts) -> str:
+    text = _("Of {tried} other starts, {same} led to the same fit.", tried=found.tried, same=found.same)
+    if found.failed:
+        text += " " + _("Did not converge: {failed}.", failed=found.failed)
+    if worse := sum(each.starts for each in found.others if each not in found.rivals):
+        text += " " + _("Ended at a clearly worse fit: {worse}.", worse=worse)
+    return text
+
+
+def rival_optima(model: Model, found: Starts, estimates: dict[str, float]) -> str:
+    """A warning, if there is cause."""
+    if not found.rivals:
+        return ""
+    rival = found.rivals[0]
+    name = max(
+        rival.estimates.keys() & estimates.keys(), key=lambda name: abs(np.log(rival.estimates[name] / estimates[name]))
+    )
+    if rival.worse_by < -1:
+        message = _("Another start found a better fit, with {parameter} at {other} and not {value}. Start from there.")
+    else:
+        message = _(
+            "Other values fit about equally well, with {parameter} at {other} and not {value}. The intervals leave "
+            "them out."
+        )
+    return message.format(
+        parameter=mid_sentence(value_label(model, name)),
+        other=number(rival.estimates[name]),
+        value=number(estimates[name]),
+    )

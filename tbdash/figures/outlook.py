@@ -1,0 +1,118 @@
+"""Where a plan leads: its key figures and main charts, the same on a tab and in a brief."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tbdash.analysis.bands import PER_RATE, Bands
+from tbdash.analysis.milestones import BASE_YEAR, PER_PEOPLE, milestones
+from tbdash.analysis.projection import AVERTED, POINTS_A_YEAR, Projection
+from tbdash.analysis.simulation import simulate
+from tbdash.figures import doubt, theme
+from tbdash.figures.fit import series_unit
+from tbdash.figures.lines import Band, Line, line_chart
+from tbdash.figures.projection import band_of, thinned
+from tbdash.figures.sentences import mid_sentence
+from tbdash.figures.theme import Figure
+from tbdash.locale import _, count, percent
+from tbdash.models.declaration import FLOWS
+from tbdash.models.names import in_region, quantity_label, split
+from tbdash.numerics.arrays import Array
+from tbdash.project.project import Project
+
+
+class Shown(NamedTuple):
+    title: str
+    reading: str
+    figure: Figure
+
+
+def key_figures(project: Project, plan: Projection, bands: Bands | None, output: str) -> list[tuple[str, str, str]]:
+    """Each a value, what it is, and its range."""
+    label = mid_sentence(quantity_label(project.epidemic.declaration, output))
+    at_the_end = _("{output}, end of {year:.0f}", output=label, year=plan.time[-1] - 1)
+    if not plan.effort:
+        totals = {"incidence": _("cases, with no added effort"), "deaths": _("deaths, with no added effort")}
+        last = bands and bands.last.get(output)
+        return [
+            *(
+                (
+                    count(plan.baseline_total[name]),
+                    words,
+                    doubt.likely(doubt.people(bands.total[name])) if bands else "",
+                )
+                for name, words in totals.items()
+            ),
+            (count(plan.baseline[output][-1]), at_the_end, doubt.likely(doubt.people(last)) if last else ""),
+        ]
+    words = {
+        "cases": (_("cases averted, of {total}"), _("cases added to {total}")),
+        "deaths": (_("deaths averted, of {total}"), _("deaths added to {total}")),
+    }
+    figures = []
+    for name, (gain, loss) in words.items():
+        people, total = round(plan.averted[name]), count(plan.baseline_total[AVERTED[name]])
+        ends = (
+            doubt.likely(doubt.people(bands.averted[name] if people >= 0 else bands.averted[name].negated))
+            if bands
+            else ""
+        )
+        figures.append((count(abs(people)), (gain if people >= 0 else loss).format(total=total), ends))
+    change = doubt.likely(doubt.changes(bands.cut[output])) if bands else ""
+    return [*figures, (doubt.signed(-plan.cut(output), 3), at_the_end, change)]
+
+
+def outcome(
+    project: Project, name: str, plans: dict[str, Projection], bands: Bands | None, as_rate: bool = False
+) -> Shown:
+    """The baseline from the study's start, and each plan by its label. The band is the first plan's."""
+
+    def values(outputs: dict[str, Array]) -> Array:
+        return outputs[name] * (PER_PEOPLE / outputs[in_region("population", split(name)[1])] if as_rate else 1)
+
+    main = next(iter(plans.values()))
+    time, baseline, band = main.time, values(main.baseline), band_of(bands, name + PER_RATE * as_rate)
+    if time[0] > project.epidemic.start:
+        history = simulate(project, int(time[0]), POINTS_A_YEAR)
+        time, baseline = np.append(history.time[:-1], time), np.append(values(history.outputs)[:-1], baseline)
+    lines = [thinned(_("Baseline"), time, baseline, theme.BASELINE, band=None if main.effort else band)]
+    for index, (label, plan) in enumerate(plans.items()):
+        if plan.effort:
+            colour, style = theme.PLANS[index % len(theme.PLANS)]
+            lines.append(thinned(label, plan.time, values(plan.scenario), colour, style, None if index else band))
+    reading = [_("Against the baseline of no added effort.") if len(lines) > 1 else _("With no added effort.")]
+    reading += [_("Grey years have data.")] * bool(project.targets.series) + [_("The band is the 90% range.")] * bool(
+        band
+    )
+    figure = line_chart(lines, _rate_unit(name) if as_rate else series_unit(name), POINTS_A_YEAR, _last_datum(project))
+    return Shown(quantity_label(project.epidemic.declaration, name), " ".join(reading), figure)
+
+
+def end_tb(project: Project, plan: Projection, bands: Bands | None) -> dict[str, Shown]:
+    charts = {}
+    for name, found in milestones(project, plan).items():
+        band = Band(found.year, bands.milestones[name].low, bands.milestones[name].high) if bands else None
+        lines = [Line(_("Baseline"), found.year, found.baseline, theme.BASELINE, band=None if plan.effort else band)]
+        if plan.effort:
+            changed = found.year >= plan.time[0] - 1
+            lines.append(Line(_("This plan"), found.year[changed], found.scenario[changed], band=band))
+        goals = found.baseline[0] * (1 - np.array(list(found.cuts.values())))
+        lines.append(Line(_("End TB"), np.array(list(found.cuts), dtype=float), goals, theme.SECOND, "points"))
+        year = max(found.cuts)
+        change = doubt.signed(-found.cut(found.scenario, year))
+        change += f" ({doubt.changes(bands.milestone_cuts[name].at(year - BASE_YEAR))})" if bands else ""
+        message = _("In {year}: {change} against {base}, where the milestone is {goal}.")
+        charts[name] = Shown(
+            _("{output} and the End TB milestones", output=quantity_label(project.epidemic.declaration, name)),
+            message.format(year=year, change=change, base=BASE_YEAR, goal=percent(-found.cuts[year])),
+            line_chart(lines, _rate_unit(name) if name == "incidence" else series_unit(name), 1, _last_datum(project)),
+        )
+    return charts
+
+
+def _rate_unit(name: str) -> str:
+    return _("per 100,000 people a year") if split(name)[0] in FLOWS else _("per 100,000 people")
+
+
+def _last_datum(project: Project) -> float | None:
+    return max((series.time[-1] for series in project.targets.series), default=None)

@@ -1,0 +1,134 @@
+"""The intervals that follow a tab's central answer, and the Sensitivity tab's cards on them."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from dash.development.base_component import Component
+
+from tbdash.analysis.bands import Bands, bands
+from tbdash.analysis.drivers import MEASURED_TO, drivers
+from tbdash.analysis.ensemble import failures, not_these_values, standing
+from tbdash.analysis.profile import profiles_of
+from tbdash.analysis.projection import Projection
+from tbdash.analysis.uncertainty import r0_interval
+from tbdash.figures import doubt as figures
+from tbdash.locale import _, number, percent
+from tbdash.models.names import value_label
+from tbdash.project.project import Project
+from tbdash.service.errors import TbdashError
+from tbdash.web.components import card, chart, group, hint, table
+from tbdash.web.form import Form
+from tbdash.web.tabs import shared
+
+QUICK = 6_000  # compartments times draws, up to which a plan's bands are drawn with it
+
+T = TypeVar("T")
+
+
+def sure(form: Form, compute: Callable[[], T | None]) -> T | None:
+    """What `compute` makes of the ensemble, once that is ready. If there is none, the page says why."""
+    if not form.project.targets.series:
+        return None
+    try:
+        if not (found := form.later(standing, project=form.project.evidence)):
+            return None
+        form.remark(
+            failures(found.failed, form.project.uncertainty.draws) if found.holds_values_in_use else not_these_values()
+        )
+        return compute() if found.holds_values_in_use else None
+    except TbdashError as error:
+        form.remark(str(error))
+        return None
+
+
+def bands_of(
+    form: Form, plan: Projection, planner: Callable[..., Bands], project: Project | None = None
+) -> Bands | None:
+    """`planner` gives the same from the project alone, for a study so large that it takes a job."""
+    project = project or form.project
+    is_quick = (
+        project.epidemic.equations.plant.core * project.uncertainty.draws <= QUICK
+        and project.epidemic.equations.plant.system.is_compiled
+    )
+    found = sure(form, lambda: bands(project, plan) if is_quick else form.later(planner, project=project))
+    if found:
+        form.remark(failures(found.failed, project.uncertainty.draws))
+    return found
+
+
+def r0_range(form: Form) -> str:
+    found = sure(form, lambda: form.later(r0_interval, project=form.project.evidence))
+    if not found:
+        return ""
+    return figures.likely(_("{low} to {high}", low=number(float(found.low), 2), high=number(float(found.high), 2)))
+
+
+def settings(form: Form) -> Component:
+    chosen = form.project.uncertainty
+    return group(
+        _("Ensemble of plausible fits"),
+        hint(_("All ranges come from it. The same seed gives the same numbers.")),
+        form.text("uncertainty.draws", _("Draws"), chosen.draws, "whole"),
+        form.text("uncertainty.seed", _("Seed"), chosen.seed, "whole"),
+    )
+
+
+def profile_cards(form: Form, project: Project) -> list[Any]:
+    title, model = _("Which do the data pin down?"), project.epidemic.declaration
+    if not project.targets.series:
+        return [None, None]
+    try:
+        found = form.later(profiles_of, project=project.evidence)
+    except TbdashError as error:
+        return [card("verdicts", title, str(error)), None]
+    if not found:
+        return [card("verdicts", title, _("Computing…")) if found is None else None, None]
+    rows = [
+        [value_label(model, name), figures.profile_verdict(model, each, short=True), figures.profile_limits(each)]
+        for name, each in found.items()
+    ]
+    reading = _("Each without its own prior, while the others may make up for it.")
+    curves = _(
+        "How the misfit grows as each is moved from its estimate. The data allow what stays under the dotted line."
+    )
+    return [
+        card(
+            "verdicts", title, reading, table(title, [_("Parameter"), _("Verdict"), _("95% interval")], rows, words=2)
+        ),
+        chart("profiles", _("Profile likelihoods"), curves, figures.profiles(model, found), shared.model_source(form)),
+    ]
+
+
+def driver_cards(form: Form) -> list[Any]:
+    project, year = form.project, form.project.scenario.by - 1
+    options = {"deaths": _("Deaths by {year}", year=year), "incidence": _("Cases by {year}", year=year)}
+    if project.scenario.half_time:
+        options = {
+            "deaths averted": _("Deaths averted by {year}", year=year),
+            "cases averted": _("Cases averted by {year}", year=year),
+        } | options
+    result = form.viewing("result", options)
+    if not (found := sure(form, lambda: form.later(drivers, result))):
+        return []
+    reading = _(
+        "{result}: {range} (90%). An arrow shows which way a higher value moves it.",
+        result=options[result],
+        range=figures.people(found.result),
+    )
+    switch, title = form.select("view.result", _("Result"), result, options, quiet=True), _("What to measure next")
+    rows = [
+        [_(figures.MEASUREMENTS[name]), "±" + percent(MEASURED_TO[name]), percent(share)]
+        for name, share in found.narrowing.items()
+    ]
+    header = [_("Measurement"), _("Assumed error"), _("Range narrower by")]
+    return [
+        chart(
+            "drivers",
+            _("What the decision hangs on"),
+            reading,
+            figures.drivers(project.epidemic.declaration, found),
+            shared.model_source(form),
+            switch,
+        ),
+        card("measure", title, figures.best_measurement(found), table(title, header, rows)),
+    ]

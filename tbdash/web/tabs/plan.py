@@ -1,0 +1,53 @@
+"""The key figures and charts of a plan against the baseline, for scenarios and for optimal control."""
+
+from typing import Any
+
+from dash.development.base_component import Component
+
+from tbdash.analysis.bands import Bands
+from tbdash.analysis.projection import Projection
+from tbdash.figures import outlook
+from tbdash.figures import projection as figures
+from tbdash.locale import _
+from tbdash.models.names import quantity_label, split
+from tbdash.web.components import chart, key_figures
+from tbdash.web.form import Form
+from tbdash.web.tabs.shared import model_source
+
+
+def plan_figures(form: Form, plan: Projection, bands: Bands | None, output: str, *more: tuple[str, ...]) -> Component:
+    return key_figures([*outlook.key_figures(form.project, plan, bands, output), *more])
+
+
+def outcome_chart(form: Form, output: str, plans: dict[str, Projection], bands: Bands | None) -> Component:
+    views = {"count": _("People"), "rate": _("Per 100,000")}
+    shown = outlook.outcome(form.project, output, plans, bands, form.viewing("outcome", views) == "rate")
+    return chart("outcome", *shown, model_source(form), form.switch("outcome", _("Show as"), views))
+
+
+def end_tb_charts(form: Form, plan: Projection, bands: Bands | None) -> list[Component]:
+    found = outlook.end_tb(form.project, plan, bands)
+    return [chart(f"end-tb-{name}", *shown, model_source(form)) for name, shown in found.items()]
+
+
+def effort_chart(form: Form, plan: Projection, reading: str) -> Component:
+    epidemic, views = form.project.epidemic, {"effort": _("Effort"), "parameters": _("Parameters")}
+    if form.viewing("effort", views) == "effort":
+        figure = figures.efforts(epidemic, plan)
+    else:
+        figure, reading = figures.moved_parameters(epidemic, plan), _("This plan in colour, the baseline in grey.")
+    switch = form.switch("effort", _("Show as"), views)
+    return chart("effort", _("Effort over time"), reading, figure, model_source(form), switch)
+
+
+def detail_charts(form: Form, plan: Projection, bands: Bands | None, main_output: str) -> list[Any]:
+    epidemic, source, output = form.project.epidemic, model_source(form), split(main_output)[0]
+    model, reading = epidemic.declaration, _("This plan in colour, the baseline in grey.")
+    title = _("{output} by region", output=quantity_label(model, output))
+    return [
+        chart("regions", title, reading, figures.by_region(epidemic, plan, bands, output), source)
+        if len(epidemic.places) > 1
+        else None,
+        chart("outputs", _("Other outcomes"), reading, figures.outputs(model, plan, bands, main_output), source),
+        chart("compartments", _("Compartments"), reading, figures.compartments(model, plan, bands), source),
+    ]
