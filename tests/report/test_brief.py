@@ -1,0 +1,84 @@
+import io
+import re
+from html.parser import HTMLParser
+
+import docx
+import pytest
+
+from tbdash import InputError, open_study, scenario
+from tbdash.figures import sentences
+from tbdash.figures.verdict import cautions
+from tbdash.locale import count, speaking
+from tbdash.report import FORMATS, render
+from tbdash.report.blocks import Chart, Heading, Table
+from tbdash.report.brief import brief
+from tbdash.report.charts import draw
+from tbdash.service import progress
+
+
+class Page(HTMLParser):
+    def __init__(self, project):
+        super().__init__()
+        self.texts, self.tags = [], []
+        self.feed(render(project, ".html").decode())
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.append((tag, dict(attrs)))
+
+    def handle_data(self, data):
+        self.texts.append(data)
+
+
+def word_of(project):
+    document = docx.Document(io.BytesIO(render(project, ".docx")))
+    cells = [cell.text for table in document.tables for row in table.rows for cell in row.cells]
+    return document, [each.text for each in document.paragraphs] + cells
+
+
+def test_every_study_has_a_brief_that_opens_in_plain_words(any_study):
+    levers = dict.fromkeys(any_study.epidemic.declaration.default_levers, 5)
+    for project in (any_study.edit({"scenario.half_time": each}) for each in ({}, levers)):
+        blocks = brief(project)
+        assert blocks[2].text == sentences.scenario(project, scenario(project))
+        opening = blocks[: blocks.index(Heading("Where the epidemic is going"))]
+        assert not re.search("[α-ωΑ-Ω]", str(opening))
+    assert all(draw(block.figure, "svg").startswith(b"<?xml") for block in blocks if isinstance(block, Chart))
+
+
+def test_the_table_holds_the_scenario(plan):
+    result, table = scenario(plan), next(block for block in brief(plan) if isinstance(block, Table))
+    numbers = result.baseline_total["deaths"], result.scenario_total["deaths"], -result.averted["deaths"]
+    assert ["TB deaths", *map(count, numbers)] in [row[:4] for row in table.rows]
+
+
+@pytest.mark.parametrize("language", ["en", "fr"])
+def test_both_formats_say_the_same_and_need_nothing_else(plan, language):
+    with speaking(language):
+        page, (document, texts) = Page(plan), word_of(plan)
+        assert {sentences.scenario(plan, scenario(plan)), cautions(plan)} <= set(texts)
+    assert set(filter(None, texts)) <= set(page.texts)
+    assert ("html", {"lang": language}) in page.tags
+    assert len(document.inline_shapes) == sum(tag == "img" for tag, _ in page.tags) > 0
+    assert "script" not in dict(page.tags)
+    assert all(each[key].startswith("data:") for _, each in page.tags for key in ("src", "href") if key in each)
+
+
+def test_names_stay_text(awkward_study, awkward):
+    expected = {*awkward.values(), " ".join(awkward.values()), "Case finding · <b>"}
+    assert expected <= set(Page(awkward_study).texts)
+    assert expected <= set(word_of(awkward_study)[1])
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+def test_it_can_be_cancelled(suffix):
+    def cancel(_fraction):
+        raise progress.Cancelled
+
+    project = open_study("cameroon-seir")
+    with progress.listening(cancel), pytest.raises(progress.Cancelled):
+        render(project, suffix)
+
+
+def test_another_ending_is_refused(plan):
+    with pytest.raises(InputError, match=r"\.docx"):
+        render(plan, ".pdf")

@@ -1,0 +1,69 @@
+import io
+from concurrent.futures import ThreadPoolExecutor
+from xml.etree import ElementTree
+
+import matplotlib
+import numpy as np
+import pytest
+from matplotlib.image import imread
+
+from tbdash.figures import theme
+from tbdash.figures.lines import Line, Panel, line_chart, small_multiples
+from tbdash.locale import speaking
+from tbdash.report.charts import draw
+
+YEARS, ONES = np.arange(2010.0, 2021), np.ones(11)
+RED, BLUE = "#ff0000", "#0000ff"
+
+
+def words(figure):
+    with matplotlib.rc_context({"svg.fonttype": "none"}):
+        return [each.text for each in ElementTree.fromstring(draw(figure, "svg")).findall(".//{*}text")]
+
+
+def pixels(figure, colour):
+    """Their rows and columns."""
+    picture = imread(io.BytesIO(draw(figure, "png")))[..., :3]
+    return np.nonzero(np.abs(picture - colour).max(axis=2) < 0.01)
+
+
+def test_axes_are_in_the_readers_format():
+    with speaking("fr"):
+        found = words(line_chart([Line("a", YEARS, 4100 * ONES)], "unit"))
+    assert {"2010", "2020", "4\N{NARROW NO-BREAK SPACE}000", "unit", "a"} <= set(found)
+
+
+def test_names_stay_text(awkward):
+    lines = [Line(name, YEARS, ONES * place) for place, name in enumerate(awkward)]
+    assert {*awkward.values(), "$y$ &amp;"} <= set(words(line_chart(lines, "$y$ &amp;")))
+
+
+def test_a_band_and_error_bars_span_their_interval():
+    band = (2 * ONES, 8 * ONES)
+    lines = [Line("", YEARS, 5 * ONES, BLUE, band=band), Line("", YEARS, 4 * ONES, RED, "points", band)]
+    figure = line_chart(lines, "")
+    figure["data"][-1]["error_y"]["color"] = "#00ff00"
+    area, bars = pixels(figure, (0.84, 0.84, 1))[0], pixels(figure, (0, 1, 0))[0]
+    assert np.percentile(area, [0.1, 99.9]) == pytest.approx([bars.min(), bars.max()], abs=3)
+    assert pixels(figure, (1, 0, 0))[0].mean() == pytest.approx(bars.max() - np.ptp(bars) / 3, abs=3)
+
+
+@pytest.mark.parametrize("mode", ["stack", "group"])
+def test_bars(mode):
+    data = [{"type": "bar", "x": ["a"], "y": [y], "marker": {"color": colour}} for y, colour in ((1, RED), (3, BLUE))]
+    layout = theme.layout(280) | {"xaxis": theme.axis(type="category"), "yaxis": theme.axis(), "barmode": mode}
+    red, blue = (pixels({"data": data, "layout": layout}, colour) for colour in ((1, 0, 0), (0, 0, 1)))
+    assert np.ptp(blue[0]) / np.ptp(red[0]) == pytest.approx(3, rel=0.03)
+    assert blue[0].max() == pytest.approx(red[0].min() if mode == "stack" else red[0].max(), abs=3)
+    assert (blue[1].min() >= red[1].max()) == (mode == "group")
+
+
+def test_threads_do_not_mix_their_charts():
+    figures = [line_chart([Line(str(n), YEARS, YEARS * n)], "unit") for n in range(1, 5)]
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(draw, figures, ["png"] * 4)) == [draw(each, "png") for each in figures]
+
+
+def test_several_panels_are_refused():
+    with pytest.raises(ValueError, match="one panel"):
+        draw(small_multiples([Panel("", "", [Line("", YEARS, ONES)])] * 2), "svg")
