@@ -12,6 +12,9 @@ from babel.dates import format_date
 from tbdash.figures.theme import Figure
 from tbdash.locale import _, language
 
+SHORT_TABLE = 12  # rows, up to which a table stays on one page
+CAUTION_TINT = "#fdf6ec"
+
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 

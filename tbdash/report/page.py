@@ -6,12 +6,23 @@ from collections.abc import Sequence
 
 from tbdash.figures import theme
 from tbdash.locale import _, language
-from tbdash.report.blocks import Block, Bullets, Caution, Chart, Heading, Paragraph, Table, printable
+from tbdash.report.blocks import (
+    CAUTION_TINT,
+    SHORT_TABLE,
+    Block,
+    Bullets,
+    Caution,
+    Chart,
+    Heading,
+    Paragraph,
+    Table,
+    printable,
+)
 from tbdash.report.charts import draw
 from tbdash.service import progress
 
 STYLE = f"""
-@page {{ size: A4; margin: 18mm 20mm;
+@page {{ size: A4; margin: 16mm 20mm;
   @bottom-right {{ content: counter(page); font: 8.5pt Arial, sans-serif; color: {theme.MUTED} }} }}
 html {{ font: 16px/1.45 Arial, "Liberation Sans", sans-serif; color: {theme.INK}; background: #fff }}
 body {{ max-width: 48rem; margin: 3rem auto; padding: 0 1rem; overflow-wrap: break-word }}
@@ -24,7 +35,7 @@ ul {{ padding-left: 1.2rem }}
 li {{ margin: .25rem 0 }}
 .lead {{ font-size: 1.45rem; line-height: 1.3; color: {theme.ACCENT}; margin: 1.4rem 0 .9rem }}
 .note, figcaption span, small {{ font-size: .88rem; color: {theme.MUTED} }}
-.caution {{ border-left: 3px solid {theme.SECOND}; background: #fdf6ec; padding: .55rem .8rem; margin: 1rem 0;
+.caution {{ border-left: 3px solid {theme.SECOND}; background: {CAUTION_TINT}; padding: .55rem .8rem; margin: 1rem 0;
   print-color-adjust: exact }}
 figure, .table {{ margin: .8rem 0 1.2rem }}
 figure, tr, li, .caution, .short {{ break-inside: avoid }}
@@ -32,15 +43,15 @@ figcaption > *, img {{ display: block }}
 img {{ width: 100%; margin-top: .4rem }}
 small {{ font-size: .78rem }}
 table {{ width: 100%; border-collapse: collapse; font-size: .92rem }}
-th, td {{ padding: .35rem 0 .35rem .8rem; text-align: left; border-bottom: 1px solid {theme.GRID} }}
+th, td {{ padding: .35rem 0 .35rem .8rem; text-align: left; vertical-align: top;
+  border-bottom: 1px solid {theme.GRID} }}
 th {{ color: {theme.MUTED}; border-color: {theme.PALE}; vertical-align: bottom }}
 tr > :first-child {{ padding-left: 0 }}
 .number {{ text-align: right }}
 td.number {{ white-space: nowrap }}
 @media screen {{ .table {{ overflow-x: auto }} }}
-@media print {{ html {{ font-size: 10pt }} body {{ max-width: none; margin: 0; padding: 0 }} }}
+@media print {{ html {{ font-size: 9.5pt; line-height: 1.38 }} body {{ max-width: none; margin: 0; padding: 0 }} }}
 """
-SHORT_TABLE = 12  # rows, up to which a table stays on one page
 
 
 def as_html(blocks: Sequence[Block]) -> bytes:

@@ -14,7 +14,18 @@ from docx.shared import Inches, Mm, Pt, RGBColor
 
 from tbdash.figures import theme
 from tbdash.locale import _, language
-from tbdash.report.blocks import Block, Bullets, Caution, Chart, Heading, Paragraph, Table, printable
+from tbdash.report.blocks import (
+    CAUTION_TINT,
+    SHORT_TABLE,
+    Block,
+    Bullets,
+    Caution,
+    Chart,
+    Heading,
+    Paragraph,
+    Table,
+    printable,
+)
 from tbdash.report.charts import WIDTH, draw
 from tbdash.service import progress
 
@@ -26,6 +37,7 @@ STYLES = {
     "Heading 2": (11, theme.INK, True, 10, 2),
     "List Bullet": (10, theme.INK, False, 2, 2),
     "Caption": (10, theme.INK, True, 9, 1),
+    "Chart Title": (10, theme.INK, True, 9, 1),
     "Lead": (14.5, theme.ACCENT, False, 12, 8),
     "Note": (8.5, theme.MUTED, False, 2, 3),
     "Caution": (10, theme.INK, False, 10, 8),
@@ -33,7 +45,6 @@ STYLES = {
     "Column Head": (9, theme.MUTED, True, 3, 3),
 }
 PARAGRAPHS = {"plain": "Normal", "lead": "Lead", "note": "Note"}
-SHORT_TABLE = 12  # rows, up to which a table stays on one page
 
 
 def as_word(blocks: Sequence[Block]) -> bytes:
@@ -69,14 +80,22 @@ def _add(document: Any, block: Block) -> None:
 
 
 def _add_chart(document: Any, chart: Chart) -> None:
-    document.add_paragraph(printable(chart.title), "Caption")
-    document.add_paragraph(printable(chart.reading), "Note").paragraph_format.keep_with_next = True
-    holder = document.add_paragraph(style="Note")
-    holder.add_run().add_picture(io.BytesIO(draw(chart.figure, "png")), width=Inches(WIDTH))
-    holder._p.xpath(".//wp:docPr")[0].set("descr", printable(chart.title))
+    """In a row that cannot split, since LibreOffice parts a picture from a caption that is only kept with it."""
+    frame = document.add_table(1, 1)
+    frame.autofit = False
+    frame._tbl.tblPr.xpath("w:tblLook")[0].addprevious(
+        _element("tblCellMar", *(_element(side, w="0", type="dxa") for side in ("left", "right")))
+    )
+    frame.rows[0]._tr.get_or_add_trPr().append(_element("cantSplit"))
+    cell = frame.cell(0, 0)
+    cell.paragraphs[0].text, cell.paragraphs[0].style = printable(chart.title), "Chart Title"
+    cell.add_paragraph(printable(chart.reading), "Note")
+    run = cell.add_paragraph(style="Note").add_run()
+    picture = run.add_picture(io.BytesIO(draw(chart.figure, "png")), width=Inches(WIDTH))._inline
+    picture.attrib.update({"distL": "0", "distR": "0"})
+    picture.docPr.set("descr", printable(chart.title))
     if chart.source:
-        holder.paragraph_format.keep_with_next = True
-        document.add_paragraph(printable(_("Source: {source}", source=chart.source)), "Note")
+        cell.add_paragraph(printable(_("Source: {source}", source=chart.source)), "Note")
 
 
 def _add_table(document: Any, table: Table) -> None:
@@ -94,7 +113,9 @@ def _add_table(document: Any, table: Table) -> None:
         for at, (cell, text) in enumerate(zip(row.cells, texts, strict=True)):
             cell.width, paragraph = widths[at], cell.paragraphs[0]
             rule = _element("bottom", val="single", sz="4", color=(theme.GRID if index else theme.PALE)[1:])
-            cell._tc.get_or_add_tcPr().extend([_element("tcBorders", rule), _element("vAlign", val="bottom")])
+            cell._tc.get_or_add_tcPr().extend(
+                [_element("tcBorders", rule), _element("vAlign", val="top" if index else "bottom")]
+            )
             paragraph.text, paragraph.style = printable(text), body if index else head
             paragraph.alignment = WD_ALIGN_PARAGRAPH.LEFT if at < table.words else WD_ALIGN_PARAGRAPH.RIGHT
             paragraph.paragraph_format.keep_with_next = index < min(len(table.rows), SHORT_TABLE)
@@ -107,8 +128,11 @@ def _set_styles(document: Any) -> None:
         for inherited in style.element.xpath("w:rPr | w:pPr/w:pBdr | w:pPr/w:contextualSpacing"):
             inherited.getparent().remove(inherited)
         if name == "Caution":
+            tint = CAUTION_TINT[1:]
             bar = _element("left", val="single", sz="18", space="8", color=theme.SECOND[1:])
-            style.element.get_or_add_pPr().extend([_element("pBdr", bar), _element("shd", val="clear", fill="FDF6EC")])
+            top, bottom = (_element(side, val="single", sz="4", space="5", color=tint) for side in ("top", "bottom"))
+            borders, shade = _element("pBdr", top, bar, bottom), _element("shd", val="clear", fill=tint)
+            style.element.get_or_add_pPr().extend([borders, shade])
             style.paragraph_format.left_indent = Pt(10)
         font, spacing = style.font, style.paragraph_format
         font.name, font.size, font.bold, font.color.rgb = "Arial", Pt(size), bold, RGBColor.from_string(colour[1:])
