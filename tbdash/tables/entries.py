@@ -50,6 +50,7 @@ class Body:
     def _data_rows(self) -> Iterator[Row]:
         layout, times = self.layout, self.layout.having(*TIME_ROLES)
         width, first = len(layout.columns), layout.head[-1][0]
+        keys, heading = [column.index for column in layout.having(REGION, LABEL, COUNTRY)], None
         for number, cells in enumerate(layout.sheet.rows[layout.start :], layout.start + 1):
             filled = len(cells) - cells.count("")
             if not filled:
@@ -58,7 +59,12 @@ class Body:
                 continue
             if filled == 1 and not readings_of(text := next(cell for cell in cells if cell != "")):
                 self.remarks.append(str(text)[:300])
+                heading = cells.index(text), text
                 continue
+            if heading and heading[0] in keys and heading[0] < len(cells) and cells[heading[0]] == "":
+                # A name on a row of its own heads the rows below.
+                cells = [*cells[: heading[0]], heading[1], *cells[heading[0] + 1 :]]
+            heading = None
             if not layout.sheet.name and (extra := next(filter(readings_of, cells[width:]), "")):
                 message = _("{where}: “{value}” has no header. Add one, or quote the numbers that hold a separator.")
                 raise InputError(message.format(where=layout.sheet.at(number), value=extra))
@@ -87,10 +93,7 @@ class Body:
             codes.setdefault(keys[name], set()).update(texts)
         names = [name for name, own in by_name.items() if any(self._has_number(row) for row in own)]
         names = [name for name in names if not is_total(name)] or names
-        if wanted:
-            found = [name for name in by_name if country_key(wanted) in map(country_key, codes[name])]
-        else:
-            found = names
+        found = [name for name in by_name if country_key(wanted) in map(country_key, codes[name])] if wanted else names
         if len(found) == 1:
             self.place = found[0]
             return by_name[found[0]]
@@ -115,7 +118,7 @@ class Body:
             columns.append(["" if text in whole else text for text in texts])
         labels: dict[str, list[int]] = {}
         for index in range(len(self.rows)):
-            labels.setdefault(" ".join(filter(None, (texts[index] for texts in columns))), []).append(index)
+            labels.setdefault(" ".join(filter(None, (texts[index] for texts in columns)))[:300], []).append(index)
         return labels
 
     def entries(self, wanted: dict[str, list[tuple[list[int], Column]]]) -> dict[str, list[Entry]]:
@@ -150,12 +153,12 @@ class Body:
 
     def _fill_years(self, times: list[Column], texts: list[list[str]], known: list[dict[str, Period]]) -> None:
         """A blank period repeats the one above, but a blank quarter beside a year means the whole year."""
-        for place, column in enumerate(times):
+        for place in range(len(times)):
             if any(period.year for period in known[place].values()):
                 others = [*self.layout.having(LABEL, REGION), *times[place + 1 :], *times[:place]]
                 for index in range(1, len(self.rows)):
                     if not texts[place][index] and any(_cells_of(self.rows[index].cells, others)):
-                        texts[place][index] = texts[place][index - 1] if column.role in TIME_ROLES else ""
+                        texts[place][index] = texts[place][index - 1]
 
     def _no_period(self, row: int, key: tuple[str, ...], cell: Cell) -> InputError:
         if any(map(dates_of, key)):

@@ -26,6 +26,7 @@ _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _FORMULA_ALONE = re.compile(
     rb'<c r="([A-Z]+\d+)"(?![^<>]*t="str")[^<>]*><f[^<>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
 )
+_ERROR_CELL = re.compile(rb'(<c [^<>]*)t="e"')
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Sheet:
     name: str
     rows: list[list[Cell]]
     hidden: bool = False
+    guessed_encoding: bool = False
 
     def at(self, row: int) -> str:
         """How a message begins. Rows count from 1."""
@@ -52,7 +54,8 @@ def sheets_of(content: bytes, file: str) -> list[Sheet]:
         raise InputError(message.format(file=file, size=LARGEST_FILE // 10**6))
     if content.startswith((_ZIP, _OLD_EXCEL)):
         return _workbook(content, file)
-    return [Sheet(file, "", _delimited(_decoded(content), file))]
+    text = _unicode(content)
+    return [Sheet(file, "", _delimited(text or _legacy(content), file), guessed_encoding=not text)]
 
 
 def _check_size(file: str, rows: int, cells: int) -> None:
@@ -61,7 +64,7 @@ def _check_size(file: str, rows: int, cells: int) -> None:
         raise InputError(message.format(file=file, rows=count(MOST_ROWS), cells=count(MOST_CELLS)))
 
 
-def _decoded(content: bytes) -> str:
+def _unicode(content: bytes) -> str | None:
     for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
         if content.startswith("\ufeff".encode(encoding)):
             return content.decode(encoding, errors="replace")
@@ -72,13 +75,25 @@ def _decoded(content: bytes) -> str:
     try:
         return content.decode()
     except UnicodeDecodeError:
-        # Windows, Mac or DOS: the one that gives the most French and Spanish letters.
-        texts = (content.decode(page, errors="replace") for page in ("cp1252", "mac_roman", "cp850"))
-        return max(texts, key=lambda text: sum(map(text[:100_000].count, "éèêçôïñíóã\xa0")))
+        return None
+
+
+def _legacy(content: bytes) -> str:
+    """UTF-8 with a few stray bytes, or the page of Windows, Mac or DOS that gives the most usual accents."""
+    mixed = content.decode("utf-8-sig", errors="surrogateescape")
+    if re.search("[à-ÿ]", mixed):
+        return mixed.translate({0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)})
+    texts = (content.decode(page, errors="replace") for page in ("cp1252", "mac_roman", "cp850"))
+    return max(texts, key=lambda text: sum(map(text[:100_000].count, "éèêçôïñíóã\xa0")))
 
 
 def _delimited(text: str, file: str) -> list[list[Cell]]:
-    text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
+    text = (
+        re.sub("\ufeff|^ï»¿|\u200b|\x1b\\[[0-9;]*m", "", text)
+        .replace("\r\n", "\n")
+        .replace("\r", "\n")
+        .rstrip("\x1a\0")
+    )
     if "\0" in text or text.lstrip().startswith(("<html", "<!", "<?xml", "<table", "{", "%PDF")):
         raise InputError(_("{file} is no table. Save it as CSV or as an Excel workbook.", file=file))
     _check_size(file, text.count("\n"), 0)
@@ -94,6 +109,7 @@ def _delimited(text: str, file: str) -> list[list[Cell]]:
     except csv.Error:
         where = Sheet(file, "", []).at(len(rows) + 1)
         raise InputError(_("{where}: a quotation mark is not closed, or a cell is too long.", where=where)) from None
+    _check_size(file, len(rows), len(rows) * max(map(len, rows), default=0))
     return rows
 
 
@@ -138,7 +154,7 @@ def _cell(value: object) -> Cell:
 
 
 def _checked_archive(content: bytes, file: str) -> bytes:
-    """Checks sizes before the library allocates them, and marks the formulas that it would take for empty cells."""
+    """Checks sizes before the library allocates them, and marks the formulas and errors that it takes for blanks."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(part.file_size for part in archive.infolist()) > LARGEST_UNPACKED:
             message = _("{file} unpacks to more than {size} MB. Keep only the sheets that you need.")
@@ -150,7 +166,9 @@ def _checked_archive(content: bytes, file: str) -> bytes:
                 _check_extent(xml, file)
                 if b"<f" in xml and _FORMULA_ALONE.search(xml):
                     text = rb'<c r="\1" t="inlineStr"><is><t>%s</t></is></c>' % UNSAVED_FORMULA.encode()
-                    marked[name] = _FORMULA_ALONE.sub(text, xml)
+                    marked[name] = xml = _FORMULA_ALONE.sub(text, xml)
+                if b't="e"' in xml:
+                    marked[name] = _ERROR_CELL.sub(rb'\1t="str"', xml)
         if not marked:
             return content
         with zipfile.ZipFile(packed := io.BytesIO(), "w") as copy:

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 from babel import Locale
 
@@ -17,15 +17,15 @@ TIME_ROLES = (PERIOD, QUARTER, MONTH)
 
 _ROLES = {
     PERIOD: r"(calendar |reporting |report |notification )?(years?|yr|periode?s?|dates?)( ?(name|code|id))?|annees?|an"
-    r"|time|(annee|date|periode) (de )?(notification|declaration|rapport)|start date|year (month|quarter)",
+    r"|time|pe|(annee|date|periode) (de )?(notification|declaration|rapport)|start date|year (month|quarter)",
     QUARTER: r"quarters?|qtr|trimestres?|trim",
     MONTH: r"months?|mois",
     REGION: r"(health )?(region|province|district|state|county|zone|area|departement)s?( name| sanitaire| de sante)?"
-    r"|org(ani[sz]ation)? ?unit( ?name)?|unite d organisation|location|place|lieu",
+    r"|org(ani[sz]ation)? ?unit( ?name)?|unite d organisation|ou|location|place|lieu",
     COUNTRY: r"country( name| or area)?|pays|nom du pays|entity",
-    CODE: r"iso ?[23]|country code|code( du)? pays",
+    CODE: r"iso ?[23]|iso numeric|country code|code( du)? pays",
     LABEL: r"(indicator|series|data|data element|variable|measure)s?( ?name)?|indicateurs?|serie|donnees?"
-    r"|element de donnees?|libelle",
+    r"|element de donnees?|libelle|dx",
     GROUP: r"sexe?|gender|genre|age( group)?|(tranche|groupe) d age|category( option combo)?|categorie|type|forme?"
     r"|hiv( status)?|(statut )?vih|units?|unite",
 }
@@ -47,6 +47,10 @@ _ESTIMATED = re.compile(r"estimated|estimates?|estimee?s?|estimation")
 _RATE = re.compile(
     r"\b(rates?|taux|ratio|percent(age)?|pourcentage|pct|proportion|share|100k|100 ?000|density|densite|growth"
     r"|(per|pour) (1|10) ?000|per (capita|million|thousand)|pour mille|cnr)\b"
+)
+_SUBGROUP = re.compile(
+    r"\b(child(ren|hood)?|enfants?|pa?ediatri\w+|(hiv|vih) positi\w+|mdr|resistante?s?|(fe)?males?|(wo)?men"
+    r"|femmes|hommes|prison\w*|smear|frottis|(extra ?)?pulmona\w+)\b"
 )
 _SCALES = {1e3: r"\b(thousands?|milliers?|(x ?)?1 ?000s?|000s?)\b", 1e6: r"\bmillions?\b"}
 _BOUNDS = {"low": r"\b(low|lo|lower|basse?|inferieure?)\b", "high": r"\b(high|hi|upper|haute?|superieure?)\b"}
@@ -112,6 +116,11 @@ def scale_of(text: str) -> float:
     return next((scale for scale, pattern in _SCALES.items() if re.search(pattern, words)), 1)
 
 
+def narrows(title: str) -> bool:
+    return bool(_SUBGROUP.search(words_of(title)))
+
+
+@lru_cache(maxsize=4096)
 def meaning_of(label: str) -> Meaning:
     base, region = split(label)
     if base in OUTPUTS and scale_of(region) == 1 and not _RATE.search(words_of(region)):

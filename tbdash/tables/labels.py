@@ -7,12 +7,12 @@ from tbdash.models.names import split
 from tbdash.service.errors import InputError
 from tbdash.tables.choices import IGNORE, PERIOD, REGION, column_doubt
 from tbdash.tables.entries import Body
-from tbdash.tables.headers import Meaning, meaning_of, same_name, scale_of
+from tbdash.tables.headers import Meaning, meaning_of, narrows, same_name, scale_of
 from tbdash.tables.layout import Column, text_at
 from tbdash.tables.numbers import is_missing, readings_of
 
 Blocks = list[tuple[list[int], Column]]  # rows of the body, and a column
-_MOST_LABELS = 20_000
+_MOST_LABELS, _MOST_QUESTIONS = 20_000, 25
 PROVISIONAL = "report_frequency"
 
 
@@ -66,16 +66,32 @@ def meanings_of(body: Body, labels: list[str], chosen: dict[str, str]) -> dict[s
             raise column_doubt(question.format(file=file, first=rival, second=label), label, meaning.series)
         if meaning.sure and rival is None:
             settled[label], taken[_slot(meaning)] = meaning, label
+    _check_titles(body, labels, {label: each for label, each in settled.items() if label in guessed})
     found = {meaning.series for meaning in settled.values() if meaning.part == "value"}
     unsure = {label: each for label, each in guessed.items() if not (each.sure or each.rate or each.part != "value")}
     for label, meaning in unsure.items():
         if meaning.series and meaning.series not in found:
             question = _("{file}: “{label}” may be a subgroup or another measure. What does it hold?")
             raise column_doubt(question.format(file=file, label=label), label, meaning.series)
+    if not found and len(unsure) > _MOST_QUESTIONS:
+        raise InputError(
+            _("{file} names no series that we know. Name a column “notifications”, or use --column.", file=file)
+        )
     if not found and unsure:
         label = next(iter(unsure))
         raise column_doubt(_("{file} names no series that we know. What is “{label}”?", file=file, label=label), label)
     return _with_stated_units(body, {label: each for label, each in settled.items() if each.series in found})
+
+
+def _check_titles(body: Body, labels: list[str], guessed: dict[str, Meaning]) -> None:
+    """A title may speak of children or of rates, where no header does."""
+    explained = any(narrows(label) or meaning_of(label).rate for label in labels)
+    label = next((label for label, each in guessed.items() if each.series != "population"), "")
+    for title in (*body.layout.titles, body.layout.sheet.name) if label and not explained else ():
+        if narrows(title) or meaning_of(title).rate:
+            question = _("{file} is headed “{title}”, so “{label}” may be a subgroup or a rate. What does it hold?")
+            question = question.format(file=body.layout.sheet.file, title=title[:80], label=label)
+            raise column_doubt(question, label, guessed[label].series)
 
 
 def _slot(meaning: Meaning) -> tuple[str, str, str]:

@@ -5,9 +5,20 @@ from dataclasses import dataclass, replace
 from itertools import islice, zip_longest
 
 from tbdash.locale import _
+from tbdash.service.errors import InputError
 from tbdash.tables.choices import IGNORE, PERIOD, REGION
 from tbdash.tables.grid import Cell, Sheet, shown
-from tbdash.tables.headers import LABEL, TIME_ROLES, is_plain_value, is_total, meaning_of, role_of, same_name
+from tbdash.tables.headers import (
+    COUNTRY,
+    LABEL,
+    TIME_ROLES,
+    is_country,
+    is_plain_value,
+    is_total,
+    meaning_of,
+    role_of,
+    same_name,
+)
 from tbdash.tables.numbers import is_missing, readings_of
 from tbdash.tables.periods import dates_of, period_in, period_of
 
@@ -65,7 +76,11 @@ def layout_of(sheet: Sheet, chosen: dict[str, str]) -> Layout | None:
         last += 1
     elif first and filled[first - 1] == filled[first] - 1 and _groups_columns(rows[first - 1], rows[first]):
         first -= 1
-    head, below = rows[first : last + 1], rows[last + 1 :]
+    head, below = rows[first : last + 1], [row for row in rows[last + 1 :] if row not in rows[first : last + 1]]
+    if any(sheet.rows[filled[last]][_MOST_COLUMNS:]):
+        raise InputError(
+            _("{where}: there are more than {most} columns.", where=sheet.at(filled[last] + 1), most=_MOST_COLUMNS)
+        )
     columns = [_column(index, *texts, chosen) for index, texts in enumerate(_stacked(head))]
     titles = [" ".join(filter(None, row)) for row in rows[:first]]
     return Layout(sheet, titles, head, filled[last] + 1, _by_content(columns, below, chosen))
@@ -139,6 +154,10 @@ def _column(index: int, top: str, text: str, chosen: dict[str, str]) -> Column:
     return Column(index, header, VALUES, label if top or text else header, " ".join(filter(None, periods)))
 
 
+def _are_countries(names: set[str]) -> bool:
+    return len(names) > 1 and all(map(is_country, names))
+
+
 def _by_content(columns: list[Column], below: list[list[str]], chosen: dict[str, str]) -> list[Column]:
     """Settles the columns whose header does not tell."""
     across = any(column.period for column in columns)
@@ -148,16 +167,28 @@ def _by_content(columns: list[Column], below: list[list[str]], chosen: dict[str,
         columns = [replace(each, label=each.header, period="") if each.period else each for each in columns]
         across = False
     has_label = any(column.role == LABEL for column in columns)
+    has_series = any(meaning_of(column.label).sure for column in columns)
+    region_chosen = any(chosen.get(same_name(column.header)) == REGION for column in columns)
     split_years = any((period := period_of(each.period)) and period.per_year > 1 for each in columns)
     settled = []
     for column in columns:
         texts = [text for row in below if (text := text_at(row, column.index))]
         role = column.role
-        if role == VALUES and not column.period and same_name(column.header) not in chosen:
+        free = same_name(column.header) not in chosen
+        if (
+            role in (VALUES, REGION)
+            and free
+            and _are_countries(set(texts))
+            and not any(each.role == COUNTRY for each in columns)
+        ):
+            role = COUNTRY
+        elif role == REGION and free and region_chosen:
+            role = IGNORE
+        elif role == VALUES and not column.period and free:
             dated = sum(map(_is_period, texts)) > len(texts) / 2 and not meaning_of(column.label).series
             if dated and not has_time and (not across or column.index == 0):
                 role, has_time = PERIOD, True
-            elif not has_label and column.label and any(meaning_of(text).sure for text in texts[:10]):
+            elif not (has_label or has_series) and column.label and any(meaning_of(text).sure for text in texts[:10]):
                 role, has_label = LABEL, True
             elif (across and (is_total(column.header) or not any(map(readings_of, texts)))) or (
                 has_label and re.fullmatch(r"column \d+|.*(id|code|description)", column.header.lower())

@@ -9,11 +9,12 @@ _MISSING = re.compile(
     r"|[-‐‑–—−.…?/:*]+|na|nd|nr|nc|nan|null|none|missing|manquant|unknown|inconnu|nodata|notavailable|nondisponible"
 )
 _FOOTNOTE = re.compile(r"\s*(\*+|[†‡¹²³ᵃᵇᶜ]|\([a-z]\)|\[\w\])$")
+_EXPONENT = re.compile(r"[-+]?\d+([.,]\d*)?[eE][-+]?\d{1,3}")
 _SIGNS = str.maketrans(dict.fromkeys("\xa0\u202f\u2009\u2007'’", " ") | {"−": "-"})
 _PATTERNS = {
     mark: re.compile(
         rf"[-+]?(\d+|[1-9]\d{{0,2}}(( \d{{3}})+|(\{other}\d{{3}})+|(,\d\d)+,\d{{3}})|(?=\{mark}\d))"
-        rf"(\{mark}\d*)?([eE][-+]?\d{{1,3}})?",
+        rf"(\{mark}\d*)?",
         re.ASCII,
     )
     for mark, other in (".,", ",.")
@@ -31,6 +32,8 @@ def readings_of(cell: Cell) -> dict[str, float]:
     if len(cell) >= 40:
         return {}
     text = _FOOTNOTE.sub("", cell.removeprefix("=").strip('"')).translate(_SIGNS).strip()
+    if _EXPONENT.fullmatch(text):
+        return dict.fromkeys(".,", float(text.replace(",", ".")))
     return {
         mark: float(text.replace(" ", "").replace(other, "").replace(mark, "."))
         for mark, other in (".,", ",.")

@@ -5,7 +5,9 @@ from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import NamedTuple
 
+from tbdash.tables.choices import PERIOD
 from tbdash.tables.headers import MONTH, QUARTER, words_of
+from tbdash.tables.series import period_name
 
 
 class Period(NamedTuple):
@@ -13,6 +15,14 @@ class Period(NamedTuple):
     """None for `Q1` or `March`, whose year is in another cell."""
     per_year: int = 1
     part: int = 0
+
+    @property
+    def start(self) -> float:
+        return (self.year or 0) + self.part / self.per_year
+
+    @property
+    def name(self) -> str:
+        return period_name(self.start, self.per_year)
 
 
 _MONTH_NAMES = (
@@ -32,6 +42,8 @@ _ORDINALS |= {"fourth": 4, "quatrieme": 4, "i": 1, "ii": 2, "iii": 3, "iv": 4}
 
 def period_of(text: str, role: str = "") -> Period | None:
     """A bare 3 is a period only in a column of quarters or months."""
+    if role == PERIOD and re.fullmatch(r"[12][ ,.'][09]\d\d", text):  # a year, formatted like any number
+        text = text[0] + text[2:]
     if len(text) > 50 or re.fullmatch(r"-\d+|\d{4}[.,](?!0+$|0[1-9]$|1[0-2]$)\d+|\d[.,]\d{3}", text):
         return None
     words = words_of(re.sub(r"(?<=\d)[.,]0+$", "", _REMARK.sub("", text)))
@@ -134,6 +146,9 @@ def _spaced(dates: dict[str, date], role: str) -> dict[str, Period]:
         per_year = 1
     else:
         per_year = 4 if role == QUARTER or len({month % 3 for month in months}) == 1 else 12
+        counted = {12 * day.year + day.month for day in days}
+        if role != QUARTER and not any(month + 12 // per_year in counted for month in counted):
+            return {}  # half-years, perhaps
     return {text: Period(day.year, per_year, (day.month - 1) * per_year // 12) for text, day in dates.items()}
 
 

@@ -2,7 +2,6 @@
 
 import csv
 import io
-from statistics import median
 
 from tbdash.locale import _, count, listing
 from tbdash.models.declaration import OUTPUTS
@@ -10,20 +9,20 @@ from tbdash.models.names import in_region, split
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value, require_known
 from tbdash.tables.choices import IGNORE, PERIOD, REGION, Choices, Doubt, column_doubt
+from tbdash.tables.decimals import numbers_in
 from tbdash.tables.entries import Body, Entry, check_regions
-from tbdash.tables.grid import LARGEST_FILE, UNSAVED_FORMULA, Cell, Sheet, sheets_of, shown
+from tbdash.tables.grid import LARGEST_FILE, Cell, Sheet, sheets_of, shown
 from tbdash.tables.headers import TIME_ROLES, Meaning, is_country, meaning_of, same_name
 from tbdash.tables.labels import PROVISIONAL, labelled, meanings_of
 from tbdash.tables.layout import TIDY_HEADER, VALUES, Layout, layout_of, text_at
-from tbdash.tables.numbers import is_missing, readings_of
-from tbdash.tables.periods import Period
+from tbdash.tables.numbers import readings_of
+from tbdash.tables.plausibility import check_sizes, oddity
 from tbdash.tables.series import Series, period_name
 from tbdash.tables.totals import Values, of_one_length, whole_among
 
 __all__ = ["LARGEST_FILE", "Choices", "Doubt", "Table", "read_table", "same_name", "tidy_csv"]
 
 _Found = dict[tuple[str, str], dict[str, Values]]  # by series and part (value, low or high), then by region
-_LARGEST_VALUE = 1e10
 
 
 class Table(Value):
@@ -44,14 +43,19 @@ def read_table(content: bytes, name: str, choices: Choices = Choices()) -> Table
     blocks = labelled(body)
     meanings = meanings_of(body, list(blocks), chosen)
     entries = body.entries({label: blocks[label] for label in meanings})
-    numbers = _numbers(layout, entries, choices.decimal, notes)
+    numbers = numbers_in(layout, entries, choices.decimal, notes)
     found = _gathered(body, entries, meanings, numbers, chosen, notes)
     series, place = _series(found, layout, notes)
     if not series:
         raise InputError(_("{file} holds no numbers of cases, deaths or people. Rates are not read.", file=name))
-    _check_sizes(series, name, {each.series: label for label, each in meanings.items() if each.part == "value"}, chosen)
+    if not layout.is_tidy:
+        check_sizes(
+            series, name, {each.series: label for label, each in meanings.items() if each.part == "value"}, chosen
+        )
+    if layout.sheet.guessed_encoding and not all(each.name.isascii() for each in series):
+        notes.append(_("The file does not state its encoding. If names look wrong, save it as “CSV UTF-8”."))
     columns = _columns(body, list(blocks), meanings)
-    notes += _remarks(body, columns, meanings) + [note for each in series if (note := _oddity(each))]
+    notes += _remarks(body, columns, meanings) + [note for each in series if (note := oddity(each))]
     return Table(series=series, columns=columns, notes=tuple(dict.fromkeys(notes)), place=body.place or place)
 
 
@@ -96,50 +100,6 @@ def _chosen_layout(
     return layouts[0], [_("The sheet “{name}” was read.", name=layouts[0].sheet.name)] * (len(sheets) > 1)
 
 
-def _numbers(layout: Layout, entries: dict[str, list[Entry]], mark: str | None, notes: list[str]) -> dict[Cell, float]:
-    """The number in each cell that is not missing. One decimal mark holds for the whole table."""
-    readings: dict[Cell, dict[str, float]] = {}
-    first: dict[Cell, tuple[str, Entry]] = {}
-    for label, own in entries.items():
-        for entry in own:
-            if entry.cell not in first:
-                first[entry.cell] = label, entry
-                if (found := readings_of(entry.cell)) or not is_missing(entry.cell):
-                    readings[entry.cell] = found
-
-    def about(cell: Cell) -> dict[str, str]:
-        label, entry = first[cell]
-        return {"where": layout.sheet.at(entry.row), "label": label, "period": _name(entry.period)} | {
-            "value": shown(cell)[:40]
-        }
-
-    proofs = [next(iter(found)) for found in readings.values() if len(found) == 1]
-    unclear = next((cell for cell, found in readings.items() if len(set(found.values())) > 1), None)
-    mark = mark or (max(".,", key=proofs.count) if proofs else "." if layout.is_tidy else None)
-    if unclear is not None and not mark and all(readings.values()):
-        question = _("{where}: “{value}” can be read in two ways. Which is the decimal mark?", **about(unclear))
-        answers = {".": _("A point: 1,234 is over a thousand"), ",": _("A comma: 1.234 is over a thousand")}
-        raise Doubt("decimal", question, answers)
-    if mark and not layout.is_tidy and (proofs or unclear is not None):
-        notes.append(_("The decimal mark is “{mark}”.", mark=mark))
-    mark = mark or "."
-    for cell, found in readings.items():
-        if cell == UNSAVED_FORMULA:
-            message = _("{where}: {label} for {period} is a formula with no result. Save the file in a spreadsheet.")
-        elif not found:
-            message = _("{where}: {label} for {period} is “{value}”, which is not a number. Correct it or clear it.")
-        elif mark not in found:
-            message = _("{where}: {label} for {period} is “{value}”, but the decimal mark is “{mark}” (--decimal).")
-        elif found[mark] < 0:
-            message = _("{where}: {label} for {period} is {value}, which is negative. Correct it or clear it.")
-        elif not found[mark] < 10 * _LARGEST_VALUE:
-            message = _("{where}: {label} for {period} is {value}, which is too large. Correct it or clear it.")
-        else:
-            continue
-        raise InputError(message.format(mark=mark, **about(cell)))
-    return {cell: abs(found[mark]) for cell, found in readings.items()}
-
-
 def _gathered(
     body: Body,
     entries: dict[str, list[Entry]],
@@ -176,17 +136,17 @@ def _clash(body: Body, label: str, earlier: Entry, entry: Entry, chosen: dict[st
         "{where}: {label} for {period} is {value}, but row {row} gives {other}.",
         where=sheet.at(entry.row),
         label=in_region(label, entry.region),
-        period=_name(entry.period),
+        period=entry.period.name,
         value=shown(entry.cell),
         row=earlier.row,
         other=shown(earlier.cell),
     )
     for column in () if body.region_column else body.layout.having(VALUES, IGNORE):
         texts = {text_at(sheet.rows[each.row - 1], column.index) for each in (earlier, entry)}
-        if len(texts) == 2 and all(texts) and not any(map(readings_of, texts)):
-            if same_name(column.header) not in chosen:
-                question = _("Does “{header}” hold regions?", header=column.header)
-                return column_doubt(f"{message} {question}", column.header, REGION)
+        named = len(texts) == 2 and all(texts) and not any(map(readings_of, texts))
+        if named and same_name(column.header) not in chosen:
+            question = _("Does “{header}” hold regions?", header=column.header)
+            return column_doubt(f"{message} {question}", column.header, REGION)
     return InputError(message + " " + _("Keep one value for each period."))
 
 
@@ -209,55 +169,15 @@ def _series(found: _Found, layout: Layout, notes: list[str]) -> tuple[tuple[Seri
             full_name = in_region(name, "" if region in wholes else region)
             kept = of_one_length(values, full_name, name, notes)
             periods = sorted(kept)
-            fields = {"name": full_name, "per_year": periods[0].per_year, "time": list(map(_start, periods))}
+            fields = {"name": full_name, "per_year": periods[0].per_year, "time": [each.start for each in periods]}
             ends = {end: list(map(found.get((name, end), {}).get(region, {}).get, periods)) for end in ("low", "high")}
             for period, low, high in zip(periods, *ends.values(), strict=True):
                 if (low is not None and low > kept[period]) or (high is not None and high < kept[period]):
                     message = _("{file}: {name} for {period} lies outside its own interval. Check low and high.")
-                    raise InputError(message.format(file=layout.sheet.file, name=full_name, period=_name(period)))
+                    raise InputError(message.format(file=layout.sheet.file, name=full_name, period=period.name))
             bounds = ends if any(end is not None for each in ends.values() for end in each) else {}
             series.append(Series.checked(fields | {"value": [kept[period] for period in periods]} | bounds))
     return tuple(sorted(series, key=lambda each: split(each.name))), place
-
-
-def _start(period: Period) -> float:
-    return (period.year or 0) + period.part / period.per_year
-
-
-def _name(period: Period) -> str:
-    return period_name(_start(period), period.per_year)
-
-
-def _check_sizes(series: tuple[Series, ...], file: str, labels: dict[str, str], chosen: dict[str, str]) -> None:
-    """A header may not say that its numbers are rates or thousands, but their size does."""
-    levels = {each.name: (median(each.value), each.per_year) for each in series}
-    for name, (level, per_year) in levels.items():
-        base, region = split(name)
-        cases, cases_per_year = levels.get(in_region("notifications", region), (0, 1))
-        people = levels.get(in_region("population", region), (0, 1))[0]
-        if same_name(labels[base]) in chosen:
-            continue
-        if base == "population" and level < 10 * cases * cases_per_year:
-            question = _(
-                "{file}: “{label}” is too small for the cases. If it is in thousands, add “(thousands)” to its header. "
-                "What does it hold?"
-            )
-        elif base in ("incidence", "prevalence") and (
-            5 * level * per_year < cases * cases_per_year or (not cases and 0 < level * per_year < 2e-5 * people)
-        ):
-            question = _("{file}: “{label}” is so small that it may be a rate per 100,000. What does it hold?")
-        else:
-            continue
-        raise column_doubt(question.format(file=file, label=labels[base]), labels[base], base)
-
-
-def _oddity(series: Series) -> str:
-    usual = median(series.value)
-    for time, value in zip(series.time, series.value, strict=True):
-        if usual >= 100 and not usual / 8 < value < usual * 8:
-            message = _("Check {name} for {period}: {value} is far from its other values.")
-            return message.format(name=series.name, period=period_name(time, series.per_year), value=shown(value))
-    return ""
 
 
 def _columns(body: Body, labels: list[str], meanings: dict[str, Meaning]) -> dict[str, str]:
@@ -266,6 +186,7 @@ def _columns(body: Body, labels: list[str], meanings: dict[str, Meaning]) -> dic
     for label in labels:
         columns[label] = in_region(meanings[label].series, meanings[label].region) if label in meanings else IGNORE
     unused = [each for each in body.layout.having(IGNORE, VALUES) if each.role == IGNORE or "" in body.labels]
+    unused = [each for each in unused if any(text_at(row.cells, each.index) for row in body.rows)]
     return columns | {
         each.header: IGNORE
         for each in unused
@@ -283,7 +204,7 @@ def _remarks(body: Body, columns: dict[str, str], meanings: dict[str, Meaning]) 
     for label, meaning in meanings.items():
         if meaning.scale != 1:
             notes.append(_("“{label}” was multiplied by {scale}.", label=label, scale=count(meaning.scale)))
-    if "report_coverage" in headers:
-        if any(text_at(row.cells, headers.index("report_coverage")) in ("35", "35.0") for row in body.rows):
-            notes.append(_("In some years only part of the country reported, so these counts are too low."))
+    coverage = headers.index("report_coverage") if "report_coverage" in headers else None
+    if coverage and any(text_at(row.cells, coverage) in ("35", "35.0") for row in body.rows):
+        notes.append(_("In some years only part of the country reported, so these counts are too low."))
     return notes
