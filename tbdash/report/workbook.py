@@ -122,7 +122,7 @@ def by_year(project: Project) -> Sheet:
     for end in range(plan.start + 1, plan.by + 1) if plan.half_time else ():
         progress.report()
         totals.append(scenario(project.model_copy(update={"scenario": plan.model_copy(update={"by": end})})))
-    rows = []
+    rows: list[list[Any]] = []
     for name in sorted(course.outputs(), key=lambda name: (split(name)[1], split(name)[0] not in FLOWS)):
         output, region = split(name)
         unit = _("people, total of the year") if output in FLOWS else _("people, mean of the year")
@@ -138,7 +138,7 @@ def by_year(project: Project) -> Sheet:
 
 
 def efforts(project: Project) -> Sheet:
-    rows = [
+    rows: list[list[Any]] = [
         [lever_label(project.epidemic.declaration, lever), year, 100 * effort]
         for lever, course in scenario(project).effort.items()
         for year, effort in enumerate(course[POINTS_A_YEAR::POINTS_A_YEAR], project.scenario.start)
@@ -147,8 +147,8 @@ def efforts(project: Project) -> Sheet:
 
 
 def averted(project: Project) -> Sheet:
-    plan, rows = scenario(project), []
-    years = project.scenario.start, project.scenario.by - 1
+    plan, years = scenario(project), (project.scenario.start, project.scenario.by - 1)
+    rows: list[list[Any]] = []
     for name, before in plan.baseline_total.items() if plan.effort else ():
         output, region = split(name)
         if output in AVERTED.values():
