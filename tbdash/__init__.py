@@ -2,6 +2,7 @@
 
 from tbdash.analysis.backtest import backtest
 from tbdash.analysis.bands import bands
+from tbdash.analysis.budget import budget_plan, frontier
 from tbdash.analysis.calibration import calibrate
 from tbdash.analysis.control import control
 from tbdash.analysis.equilibria import equilibria
@@ -27,10 +28,12 @@ __all__ = [
     "TbdashError",
     "backtest",
     "bands",
+    "budget_plan",
     "calibrate",
     "control",
     "equilibria",
     "fit",
+    "frontier",
     "load_project",
     "match",
     "observe",

@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from tbdash.analysis.budget import budget_plan
 from tbdash.analysis.control import control
 from tbdash.analysis.ensemble import ensemble, failures, not_these_values, require_enough
 from tbdash.analysis.milestones import BASE_YEAR, CUTS, PER_PEOPLE, applies
@@ -160,3 +161,7 @@ def bands_or_reason(project: Project, plan: Projection) -> tuple[Bands | None, s
     except TbdashError as error:
         return None, str(error)
     return found, failures(found.failed, project.uncertainty.draws)
+
+
+def budget_bands(project: Project) -> Bands:
+    return bands(project, budget_plan(project))

@@ -52,12 +52,12 @@ class CrossCheck:
 
 
 def control(project: Project) -> Control:
-    return _control(project.epidemic, project.control)
+    return _control(project.epidemic, project.control, project.costs.burden(project.control.minimise))
 
 
 def cross_check(project: Project) -> CrossCheck:
     """The same problem by both methods, where its size allows."""
-    return _cross_check(project.epidemic, project.control)
+    return _cross_check(project.epidemic, project.control, project.costs.burden(project.control.minimise))
 
 
 def objective_of(projection: Projection, project: Project) -> float | None:
@@ -67,7 +67,10 @@ def objective_of(projection: Projection, project: Project) -> float | None:
     if not efforts.keys() <= weights.keys():
         return None
     spent = sum(weights[place] * np.trapezoid(u**2, projection.time) for place, u in efforts.items())
-    return settings.burden_weight * projection.scenario_total[settings.minimise] + float(spent)
+    burden = sum(
+        weight * projection.scenario_total[name] for name, weight in project.costs.burden(settings.minimise).items()
+    )
+    return settings.burden_weight * burden + float(spent)
 
 
 def failure_advice() -> str:
@@ -82,21 +85,21 @@ def _methods(epidemic: Epidemic) -> list[str]:
 
 
 @cached
-def _cross_check(epidemic: Epidemic, settings: ControlSettings) -> CrossCheck:
+def _cross_check(epidemic: Epidemic, settings: ControlSettings, burden: dict[str, float]) -> CrossCheck:
     results, methods = {}, list(dict.fromkeys([settings.method, *_methods(epidemic)]))
     for index, method in enumerate(methods):
         with progress.stage(index / len(methods), (index + 1) / len(methods)):
-            results[method] = _control(epidemic, settings.model_copy(update={"method": method}))
+            results[method] = _control(epidemic, settings.model_copy(update={"method": method}), burden)
     return CrossCheck(results)
 
 
 @cached
-def _control(epidemic: Epidemic, settings: ControlSettings) -> Control:
+def _control(epidemic: Epidemic, settings: ControlSettings, burden: dict[str, float]) -> Control:
     if not settings.weights:
         raise InputError(_("Give at least one lever a weight: a lever without one is not used."))
     if settings.method not in _methods(epidemic):
         raise InputError(_("Direct transcription would need too much memory for this many regions. Use the sweep."))
-    problem = _problem(epidemic, settings)
+    problem = _problem(epidemic, settings, burden)
     optimum = SOLVERS[settings.method](problem)
     equations, idle = epidemic.equations, problem.no_effort()
 
@@ -116,10 +119,11 @@ def _control(epidemic: Epidemic, settings: ControlSettings) -> Control:
     )
 
 
-def _problem(epidemic: Epidemic, settings: ControlSettings) -> ControlProblem:
+def _problem(epidemic: Epidemic, settings: ControlSettings, outputs: dict[str, float]) -> ControlProblem:
     equations, time = epidemic.equations, instants(settings.start, settings.until, POINTS_A_YEAR)
     burden = np.zeros(len(equations.states))
-    burden[equations.states[settings.minimise]] = settings.burden_weight
+    for output, weight in outputs.items():
+        burden[equations.states[output]] = settings.burden_weight * weight
     price = equations.efforts.spread(settings.weights)
     p, v = values_at(epidemic, settings.start), inputs(epidemic, time)
     return ControlProblem(equations.plant, time, p, v, burden, list(price), np.array(list(price.values())))

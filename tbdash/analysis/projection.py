@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from tbdash.models.epidemic import Epidemic
 from tbdash.models.equations import Layout
-from tbdash.models.run import Run
+from tbdash.models.run import Run, run, values_at
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.plant import linear_inputs
 
@@ -37,10 +38,7 @@ class Projection:
 
     def steering(self, efforts: Layout, time: Array) -> Array:
         """The plant's inputs that give these efforts."""
-        table = np.zeros((len(time), len(efforts)))
-        for place, effort in efforts.spread(self.effort).items():
-            table[:, place] = np.interp(time, self.time, effort)
-        return linear_inputs(time, table)
+        return _straight(efforts, time, {name: np.interp(time, self.time, u) for name, u in self.effort.items()})
 
     def cut(self, output: str) -> float:
         """At the end, as a share of the baseline."""
@@ -65,3 +63,18 @@ def compare(baseline: Run, scenario: Run, effort: dict[str, Array]) -> dict[str,
             scenario_total={name: scenario.total(name) for name in scenario.outputs()},
         )
     )
+
+
+def played_out(epidemic: Epidemic, time: Array, effort: dict[str, Array]) -> Projection:
+    """With efforts that run straight between the times."""
+    p, efforts = values_at(epidemic, int(time[0])), epidemic.equations.efforts
+    return Projection(
+        **compare(run(epidemic, time, p), run(epidemic, time, p, _straight(efforts, time, effort)), effort)
+    )
+
+
+def _straight(efforts: Layout, time: Array, effort: dict[str, Array]) -> Array:
+    table = np.zeros((len(time), len(efforts)))
+    for place, values in efforts.spread(effort).items():
+        table[:, place] = values
+    return linear_inputs(time, table)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
-from tbdash.analysis.projection import AVERTED, POINTS_A_YEAR, Projection, compare, cut
+from tbdash.analysis.projection import AVERTED, POINTS_A_YEAR, Projection, compare, cut, played_out
 from tbdash.locale import _, percent
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.equations import Layout
@@ -30,10 +30,14 @@ class Scenario(Projection):
 
     @property
     def finest(self) -> int:
-        return 1
+        return 1 if self._all_ramps else super().finest
 
     def steering(self, efforts: Layout, time: Array) -> Array:
-        return _steering(efforts, time, self.half_time)
+        return _steering(efforts, time, self.half_time) if self._all_ramps else super().steering(efforts, time)
+
+    @property
+    def _all_ramps(self) -> bool:
+        return self.effort.keys() == self.half_time.keys()
 
 
 @dataclass(frozen=True)
@@ -94,13 +98,22 @@ def _steering(efforts: Layout, time: Array, half_time: dict[str, float]) -> Arra
     return ramp_inputs(time, half_times)
 
 
-@cached
-def _scenario(epidemic: Epidemic, settings: ScenarioSettings) -> Scenario:
+def ramped(epidemic: Epidemic, settings: ScenarioSettings) -> Scenario:
     ramps, half_time = _Ramps(epidemic, settings), settings.half_time
-    baseline, changed = ramps.run({}), ramps.run(half_time)
     effort = {lever: ramp(ramps.time - settings.start, years) for lever, years in half_time.items()}
-    reduction = cut(baseline.level(settings.target), changed.level(settings.target))
-    return Scenario(**compare(baseline, changed, effort), half_time=half_time, reduction=reduction)
+    if schedule := settings.schedule:
+        for lever, monthly in schedule.effort.items():
+            if split(lever)[0] not in half_time:
+                months = schedule.start + np.arange(len(monthly)) / POINTS_A_YEAR
+                effort.setdefault(lever, np.interp(ramps.time, months, monthly, left=0, right=0))
+        fields = vars(played_out(epidemic, ramps.time, effort))
+    else:
+        fields = compare(ramps.run({}), ramps.run(half_time), effort)
+    reduction = cut(fields["baseline"][settings.target], fields["scenario"][settings.target])
+    return Scenario(**fields, half_time=half_time, reduction=reduction)
+
+
+_scenario = cached(ramped)
 
 
 @cached

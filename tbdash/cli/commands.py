@@ -79,6 +79,7 @@ WITH_A_STUDY: list[Callable[..., None]] = [
     analyses.profile,
     plans.scenario,
     plans.control,
+    plans.frontier,
     writing.report,
     writing.export,
 ]

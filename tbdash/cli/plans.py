@@ -1,17 +1,23 @@
 """The commands that add effort."""
 
+from dataclasses import asdict
 from typing import Annotated
 
 from typer import Option
 
+from tbdash.analysis import budget as budgets
 from tbdash.analysis import control as controls
 from tbdash.analysis import scenario as scenarios
+from tbdash.analysis.appraisal import appraise
+from tbdash.analysis.robustness import robustness, switching_cost
 from tbdash.cli import summaries
 from tbdash.cli.options import End, Start, number, pairs, picked, year
 from tbdash.cli.session import Session
 from tbdash.cli.terminal import NOT_SOLVED, fail, working
+from tbdash.figures import money
+from tbdash.project.project import Project
 
-Minimise = Annotated[str | None, Option(metavar="OUTPUT", help="The burden.")]
+Minimise = Annotated[str | None, Option(metavar="OUTPUT", help="The burden: an output, or dalys.")]
 
 
 def scenario(
@@ -35,6 +41,8 @@ def scenario(
         "scenario.target": target,
     }
     project, pace = session.open(settings), None
+    if ramp or reduce is not None:
+        project = project.edit({"scenario.schedule": None})
     if reduce is not None:
         with working():
             pace = scenarios.reach(project)
@@ -56,8 +64,12 @@ def control(
         list[str] | None, Option(metavar="LEVER=B", help="The weight of a lever's squared effort. Others are not used.")
     ] = None,
     method: Annotated[str | None, Option(metavar="sweep|direct")] = None,
+    budget: Annotated[
+        str | None, Option(metavar="USD_A_YEAR", help="Spend at most this, in place of the weights.")
+    ] = None,
+    robust: Annotated[bool, Option("--robustness", help="With --budget: try other fits, costs and ceilings.")] = False,
 ) -> None:
-    """Find the efforts over time that minimise burden plus effort."""
+    """Find the efforts over time that minimise burden plus effort, or the burden within a budget."""
     settings = {
         "control.start": year(start, "--start"),
         "control.until": year(until, "--until"),
@@ -65,8 +77,12 @@ def control(
         "control.burden_weight": number(burden_weight, "--burden-weight"),
         "control.weights": pairs(weight, "--weight"),
         "control.method": method,
+        "control.form": "weights" if budget is None else "budget",
+        "control.budget": number(budget, "--budget"),
     }
     project = session.open(settings)
+    if budget is not None:
+        return _within_a_budget(session, _only_weighted(project) if weight else project, robust)
     with working():
         result = controls.control(project)
     keys = "converged iterations objective objective_no_effort objective_full_effort"
@@ -74,3 +90,56 @@ def control(
     session.finish(project, lambda: summaries.control(project, result), **fields)
     if not result.converged:
         fail(controls.failure_advice(), NOT_SOLVED)
+    return None
+
+
+def frontier(
+    session: Session,
+    start: Start = None,
+    until: End = None,
+    minimise: Minimise = None,
+    reduce: Annotated[
+        str | None, Option(metavar="FRACTION", help="Also find the least budget that cuts the burden by this much.")
+    ] = None,
+) -> None:
+    """Show what the best plan for each budget averts."""
+    years = {"control.start": year(start, "--start"), "control.until": year(until, "--until")}
+    project = session.open({**years, "control.minimise": minimise, "control.reduce": number(reduce, "--reduce")})
+    with working():
+        points, need = budgets.frontier(project), budgets.least_budget(project) if reduce else None
+    fields = {"points": list(map(asdict, points)), "illustration": bool(money.illustration(project))}
+    session.finish(
+        project,
+        lambda: summaries.frontier(project, points, need),
+        **fields,
+        **({"least_budget": asdict(need)} if need else {}),
+    )
+    if need and not need.reached:
+        fail(money.out_of_reach(project, need), NOT_SOLVED)
+
+
+def _only_weighted(project: Project) -> Project:
+    efforts = project.epidemic.equations.efforts
+    used = efforts.spread(project.control.weights)
+    return project.edit({"control.left_aside": [name for place, name in enumerate(efforts.names) if place not in used]})
+
+
+def _within_a_budget(session: Session, project: Project, robust: bool) -> None:
+    with working():
+        plan = budgets.budget_plan(project)
+        checks = (robustness(project), switching_cost(project)) if robust and plan.converged else None
+    found = appraise(project.epidemic, project.costs, plan)
+    fields = picked(
+        plan, "converged iterations objective objective_no_effort time effort baseline scenario spending unspent"
+    )
+    fields |= picked(found, "reached programme_cost treatment_cost net_cost")
+    fields |= {
+        "averted": plan.averted | {"dalys": found.dalys},
+        "simple_plans": {name: picked(each, "objective lever") for name, each in plan.simple.items()},
+        "illustration": bool(money.illustration(project)),
+    }
+    if checks:
+        fields |= {"robustness": asdict(checks[0]), "switch": asdict(checks[1])}
+    session.finish(project, lambda: summaries.budget(project, plan, found, checks), **fields)
+    if not plan.converged:
+        fail(budgets.failure_advice(), NOT_SOLVED)

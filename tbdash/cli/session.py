@@ -18,6 +18,7 @@ from tbdash.cli.terminal import command, print_json, working
 from tbdash.figures.verdict import cautions
 from tbdash.locale import _
 from tbdash.project import files
+from tbdash.project.costs import LIMITS
 from tbdash.project.files import load_project
 from tbdash.project.importing import Tables, with_tables
 from tbdash.project.project import Project
@@ -37,7 +38,9 @@ class Session:
     values: Annotated[
         list[str] | None,
         Option(
-            "--set", metavar="NAME=VALUE", help="A parameter, an initial state (initial.J) or a ceiling (ceiling.r1)."
+            "--set",
+            metavar="NAME=VALUE",
+            help="A parameter, an initial state (initial.J), a ceiling (ceiling.r1) or a unit cost (cost.treatment).",
         ),
     ] = None
     data: DataFiles = None
@@ -58,9 +61,7 @@ class Session:
             if self.data:
                 project = with_tables(project, self.tables())
                 project = calibrate(project) if project.has_priors and (named or to_fit) else project
-        changes: dict[str, Any] = {
-            f"values.{name}": value for name, value in (pairs(self.values, "--set") or {}).items()
-        }
+        changes: dict[str, Any] = {_path_of(name): value for name, value in (pairs(self.values, "--set") or {}).items()}
         changes |= {path: value for path, value in (settings or {}).items() if value is not None}
         for section, end in (("scenario", "by"), ("control", "until")):
             if project.has_priors and f"{section}.start" in changes:
@@ -101,3 +102,11 @@ def with_session(function: Callable[..., None]) -> Callable[..., None]:
     run.__name__, run.__doc__ = function.__name__, function.__doc__
     run.__annotations__ = {each.name: each.annotation for each in parameters}
     return run
+
+
+def _path_of(name: str) -> str:
+    """`cost.discount` and the like are assumptions; any other `cost.` is a unit cost."""
+    if not name.startswith("cost."):
+        return f"values.{name}"
+    item = name.removeprefix("cost.")
+    return f"costs.{item}" if item in (*LIMITS, "confirmed") else f"costs.unit.{item}"

@@ -2,19 +2,22 @@
 
 import numpy as np
 
+from tbdash.analysis.appraisal import Appraisal
 from tbdash.analysis.backtest import Backtest, BacktestBand
+from tbdash.analysis.budget import BudgetPlan, Need, Point
 from tbdash.analysis.control import Control
 from tbdash.analysis.ensemble import failures
 from tbdash.analysis.equilibria import Equilibria
 from tbdash.analysis.match import Match
 from tbdash.analysis.profile import Profile
+from tbdash.analysis.robustness import Robustness, Switch
 from tbdash.analysis.scenario import Scenario
 from tbdash.analysis.sensitivity import Sensitivity
 from tbdash.analysis.simulation import Simulation
 from tbdash.analysis.starts import Starts
 from tbdash.analysis.uncertainty import Uncertainty
 from tbdash.cli.terminal import print_table
-from tbdash.figures import doubt, sentences
+from tbdash.figures import doubt, money, sentences
 from tbdash.figures import verdict as verdicts
 from tbdash.figures.equilibria import sentence as equilibria_sentence
 from tbdash.locale import _, count, number, percent
@@ -86,7 +89,7 @@ def scenario(project: Project, result: Scenario) -> None:
             ],
             words=2,
         )
-    else:
+    elif not result.effort:
         print(_("Add effort with --ramp LEVER=HALF_TIME, or aim at a cut with --reduce FRACTION."))
     _caution(project)
 
@@ -101,6 +104,27 @@ def control(project: Project, result: Control) -> None:
     )
     scores = {"best": number(result.objective, 5), "idle": number(result.objective_no_effort, 5)}
     print(_("The objective is {best}, against {idle} with no effort.", **scores))
+    _caution(project)
+
+
+def budget(project: Project, plan: BudgetPlan, found: Appraisal, checks: tuple[Robustness, Switch] | None) -> None:
+    if not plan.converged:
+        return
+    print(money.sentence(project, plan), money.illustration(project), money.left_over(project, plan))
+    print_table(*money.terms(project, plan, found), words=2)
+    header, rows = money.against_simple_plans(project, plan, checks[0] if checks else None)
+    print_table(header[: 3 if checks else 2], [row[: 3 if checks else 2] for row in rows])
+    if checks:
+        print(money.robustness(checks[0]), money.switch(project, checks[1]))
+    _caution(project)
+
+
+def frontier(project: Project, points: list[Point], need: Need | None) -> None:
+    print(money.illustration(project))
+    print_table(*money.frontier_rows(project, points), words=0)
+    if need and need.reached:
+        fields = {"target": percent(project.control.reduce, 4), "budget": money.money(project, need.point.budget)}
+        print(_("A cut of {target} needs {budget} a year.", **fields))
     _caution(project)
 
 

@@ -23,6 +23,10 @@ def source(project: Project, output: str = "") -> str:
     return "; ".join(filter(None, [*sources, _("edited by hand") if edited.intersection(names) else ""]))
 
 
+def model_source(project: Project) -> str:
+    return _("tbdash model; {study}", study=study_of(project).title)
+
+
 def sentence(data: Data) -> str:
     years = {
         "first": int(min(each.time[0] for each in data.series)),

@@ -7,6 +7,7 @@ import numpy as np
 from tbdash.analysis.bands import PER_RATE, Bands
 from tbdash.analysis.milestones import BASE_YEAR, PER_PEOPLE, milestones
 from tbdash.analysis.projection import AVERTED, POINTS_A_YEAR, Projection
+from tbdash.analysis.robustness import Robustness
 from tbdash.analysis.simulation import simulate
 from tbdash.figures import doubt, theme
 from tbdash.figures.fit import series_unit
@@ -60,6 +61,12 @@ def key_figures(project: Project, plan: Projection, bands: Bands | None, output:
         figures.append((count(abs(people)), (gain if people >= 0 else loss).format(total=total), ends))
     change = doubt.likely(doubt.changes(bands.cut[output])) if bands else ""
     return [*figures, (doubt.signed(-plan.cut(output), 3), at_the_end, change)]
+
+
+def with_other_costs(figures: list[tuple[str, str, str]], robust: Robustness | None) -> list[tuple[str, str, str]]:
+    """A budget plan's key figures, whose ranges of what is averted allow for other costs and ceilings too."""
+    ends = [doubt.likely(doubt.people(robust.averted[name])) if robust else "" for name in AVERTED]
+    return [(*figure[:2], end) for figure, end in zip(figures, ends, strict=False)] + figures[len(ends) :]
 
 
 def outcome(

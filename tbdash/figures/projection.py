@@ -1,10 +1,10 @@
 """The charts of a plan against the baseline, for scenarios and for optimal control."""
 
-from itertools import product
 from typing import Any
 
 import numpy as np
 
+from tbdash.analysis.appraisal import levers_along
 from tbdash.analysis.bands import Bands
 from tbdash.analysis.control import SCALES, Control
 from tbdash.analysis.projection import POINTS_A_YEAR, Projection
@@ -51,12 +51,13 @@ def _effort_lines(model: Model, time: Array, effort: dict[str, Array]) -> list[L
 
 def moved_parameters(epidemic: Epidemic, plan: Projection) -> Figure:
     model, panels = epidemic.declaration, []
-    for lever, region in product(model.levers, epidemic.places):
-        moved = model.moved_by(lever)
-        rest = np.full_like(plan.time, epidemic.value(in_region(moved, region)))
-        values = rest + _effort(plan, lever, region) * (epidemic.ceiling(in_region(lever, region)) - rest)
-        lines = _pair(plan, rest, values, theme.lever_colour(model, lever))
-        panels.append(Panel(value_label(model, in_region(moved, region)), _(model.parameters[moved].unit), lines))
+    before, after = (levers_along(epidemic, plan, of_plan).value.T for of_plan in (False, True))
+    for name, rest, values in zip(epidemic.equations.efforts.names, before, after, strict=True):
+        moved = model.moved_by(split(name)[0])
+        lines = _pair(plan, rest, values, theme.lever_colour(model, name))
+        panels.append(
+            Panel(value_label(model, in_region(moved, split(name)[1])), _(model.parameters[moved].unit), lines)
+        )
     return small_multiples(panels, POINTS_A_YEAR)
 
 

@@ -105,7 +105,7 @@ def sensitivity(project: Project, result: Sensitivity) -> str:
 
 
 def scenario(project: Project, result: Scenario) -> str:
-    if not result.half_time:
+    if not result.effort:
         return _(
             "With no added effort, {cases} people fall ill and {deaths} die of TB {years}.",
             cases=count(result.baseline_total["incidence"]),
@@ -118,7 +118,7 @@ def scenario(project: Project, result: Scenario) -> str:
         message = _("This plan {effect} {years}, but by then raises {target} by {change}.")
     target = mid_sentence(quantity_label(project.epidemic.declaration, project.scenario.target))
     return message.format(
-        effect=_effect(result), years=years(result), target=target, change=percent(abs(result.reduction), 3)
+        effect=effect(result), years=years(result), target=target, change=percent(abs(result.reduction), 3)
     )
 
 
@@ -136,7 +136,7 @@ def spent_levers(project: Project) -> str:
 
 
 def control(result: Projection) -> str:
-    return _("At these weights, the best plan {effect} {years}.", effect=_effect(result), years=years(result))
+    return _("At these weights, the best plan {effect} {years}.", effect=effect(result), years=years(result))
 
 
 def years(result: Projection) -> str:
@@ -147,7 +147,7 @@ def mid_sentence(label: str) -> str:
     return label if label[:2].isupper() else label[0].lower() + label[1:]
 
 
-def _effect(result: Projection) -> str:
+def effect(result: Projection) -> str:
     cases, deaths = round(result.averted["cases"]), round(result.averted["deaths"])
     if cases >= 0:
         message = (

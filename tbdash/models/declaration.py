@@ -17,6 +17,8 @@ PEOPLE = N_("people")
 PEOPLE_A_YEAR = N_("people per year")
 RATE_PER_PERSON = N_("per person per year")
 
+LARGEST_VALUE = 1e11
+
 STOCKS = {
     "population": N_("Population"),
     "prevalence": N_("People with TB"),
@@ -50,6 +52,10 @@ class Parameter:
     up_to_one: bool = False
     """Like a share, though it is none."""
 
+    @property
+    def largest(self) -> float:
+        return 1.0 if self.unit == SHARE or self.up_to_one else LARGEST_VALUE
+
 
 @dataclass(frozen=True)
 class Flow:
@@ -61,6 +67,33 @@ class Flow:
 
 
 @dataclass(frozen=True)
+class Spending:
+    """What a lever's money buys."""
+
+    people: str
+    """Who they are, in words."""
+    reached: str
+    """A formula for how many a year. It is proportional to `change`, how far the parameter has moved from `rest`."""
+    unit_cost: float
+    """A starting value, in US dollars for each of them."""
+    basis: str = N_("Our assumption")
+    protects: bool = False
+    """The formula counts people who are protected, for which more must be treated."""
+
+
+FOUND = Spending(N_("people found"), "change * J", 1117, N_("Mobile screening in Cape Town (Kranzer and others, 2012)"))
+DIAGNOSED_EARLY = Spending(N_("people diagnosed early"), "change * nu * S", 500)
+PROTECTED = Spending(
+    N_("people given preventive treatment"),
+    "change * E",
+    3,
+    N_("Drugs alone, from Cameroon's budget as reported to WHO. Testing and staff come on top"),
+    protects=True,
+)
+TREATED = Spending(N_("more people treated"), "change * I", 188, N_("As for treating a notified person"))
+
+
+@dataclass(frozen=True)
 class Lever:
     """An effort u moves the parameter of the lever's name, or `moves`, from x to x + u (ceiling − x)."""
 
@@ -68,6 +101,7 @@ class Lever:
     meaning: str
     ceiling: str
     """A formula of the parameters."""
+    spending: Spending
     lowers: bool = False
     moves: str = ""
     into: str = ""
@@ -109,6 +143,8 @@ class Model:
     """Sums of parameters that may not exceed 1."""
     outcomes: list[str] = field(default_factory=list)
     """The parameters that records of treatment outcomes would measure."""
+    waiting: tuple[str, str] | None = None
+    """The lever that finds the undiagnosed, and a formula for the years that they stay so."""
     observer: ObserverForm | None = None
     trends: dict[str, Trend] = field(default_factory=dict)
     follows_population: bool = False

@@ -18,8 +18,6 @@ from tbdash.numerics.arrays import Array
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value, require_known
 
-LARGEST_VALUE = 1e11
-
 
 class Epidemic(Value):
     model: str
@@ -162,8 +160,7 @@ class Epidemic(Value):
         return (min if model.levers[lever].lowers else max)(ceiling, values[model.moved_by(lever)])
 
     def largest(self, name: str) -> float:
-        parameter = declared(self.declaration, name)
-        return 1.0 if parameter.unit == SHARE or parameter.up_to_one else LARGEST_VALUE
+        return declared(self.declaration, name).largest
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -83,9 +83,12 @@ class Equations:
         self._y, self._p, self._u = (ca.SX.sym("x", len(each)) for each in (self.states, self.values, self.efforts))
         self._v = {name: ca.SX.sym(name, size) for name, size in self.inputs.items()}
         slope, infections = ca.SX.zeros(len(self.states)), ca.SX.zeros(len(self.states))
-        season = self._season()
+        season, waiting = self._season(), ca.SX.nan(len(regions))
+        self._levers = ca.SX.zeros(len(self.efforts), 3)
         for index in range(len(regions)):
             names = self._names(index, season)
+            if model.waiting:
+                waiting[index] = evaluate(model.waiting[1], names)
             place = {name: self.states[name][index] for name in states}
             for name, compartment in model.compartments.items():
                 for stock in ("population", *compartment.counts.split()):
@@ -107,6 +110,8 @@ class Equations:
         self.plant = Plant(ca.Function("f", arguments, [slope + infections]), len(model.compartments) * len(regions))
         self.parts = ca.Function("parts", arguments, [infections, slope])
         """The new infections, and all other changes."""
+        self.levers = ca.Function("levers", arguments, [*ca.horzsplit(self._levers), waiting])
+        """For each effort: the people reached, its parameter, and the effort that would take that out of its range."""
 
     def _names(self, region: int, season: ca.SX) -> dict[str, ca.SX]:
         """What the formulas of one region can name, with trends, efforts and seasons applied to its parameters."""
@@ -120,10 +125,11 @@ class Equations:
         names = {**at_rest, "max": ca.fmax}
         if model.follows_population:
             names |= {"P": self._curve("population", region), "G": self._v["population"][2 * region + 1]}
+        rooms = {}
         for name, lever in model.levers.items():
             moved, chosen = model.moved_by(name), p[self.values[CEILING + name][region]]
             ceiling = ca.if_else(chosen < 0, evaluate(lever.ceiling, {**at_rest, "max": ca.fmax}), chosen)
-            room = (ca.fmin if lever.lowers else ca.fmax)(ceiling - at_rest[moved], 0)
+            room = rooms[name] = (ca.fmin if lever.lowers else ca.fmax)(ceiling - at_rest[moved], 0)
             change = self._u[self.efforts[name][region]] * room
             names[moved] = names[moved] + change
             if lever.into:
@@ -133,7 +139,18 @@ class Equations:
         names["N"] = sum(names[name] for name in model.compartments)
         for name, formula in model.definitions.items():
             names[name] = evaluate(formula, names)
+        for name, room in rooms.items():
+            self._describe(name, region, names, at_rest[model.moved_by(name)], ca.fabs(room), season)
         return names
+
+    def _describe(
+        self, name: str, region: int, names: dict[str, ca.SX], rest: ca.SX, room: ca.SX, season: ca.SX
+    ) -> None:
+        lever, moved, place = self.model.levers[name], self.model.moved_by(name), self.efforts[name][region]
+        change = self._u[place] * room * (season if moved in self.shape.seasonal else 1)
+        reached = evaluate(lever.spending.reached, {**names, "change": change, "rest": rest})
+        spare = rest if lever.lowers else self.model.parameters[moved].largest - rest
+        self._levers[place, :] = ca.horzcat(reached, names[moved], ca.fmax(spare / (room + 1e-100), 1))
 
     def _curve(self, block: str, index: int) -> ca.SX:
         return self._v[block][2 * index] + self._v[block][2 * index + 1] * self._t

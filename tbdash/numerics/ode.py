@@ -65,9 +65,9 @@ class Trajectory:
 
 
 class System:
-    def __init__(self, f: ca.Function) -> None:
-        """`f` is an SX function of (t, y, p, w)."""
-        self.f = f
+    def __init__(self, f: ca.Function, sensitivities: bool = True) -> None:
+        """`f` is an SX function of (t, y, p, w). Without `sensitivities`, there is much less to compile."""
+        self.f, self.sensitivities = f, sensitivities
         self.states, self.parameters, self.inputs = (f.numel_in(i) for i in (1, 2, 3))
         self._no_directions = Directions(0, np.full(self.parameters, -1), np.zeros(self.parameters))
         self._compiling = threading.Lock()
@@ -80,6 +80,8 @@ class System:
         sizes = {len(p), len(directions.column), len(directions.weight)}
         if len(time) < 2 or sizes != {self.parameters} or w.shape != (len(time) - 1, self.inputs):
             raise ValueError("the times, parameters and inputs do not fit the system")
+        if directions.count and not self.sensitivities:
+            raise ValueError("the system was made without sensitivities")
         problem = (time, p, w, directions)
         stepper = self._stepper() if settings.may_compile() else None
         trajectory = self._step(stepper, *problem) if stepper else self._cvodes("adams", *problem)
@@ -130,7 +132,7 @@ class System:
     def _stepper(self) -> Stepper | None:
         with self._compiling:
             if not self._steppers:
-                self._steppers.append(_compile(self.f))
+                self._steppers.append(_compile(self.f, self.sensitivities))
         return self._steppers[0]
 
     def _step(self, stepper: Stepper, time: Array, p: Array, w: Array, directions: Directions) -> Trajectory | None:
@@ -175,10 +177,11 @@ def _raw(array: Array) -> bytes:
     return array.astype(float, copy=False).tobytes()  # much quicker to hand to C than a pointer from NumPy
 
 
-def _compile(f: ca.Function) -> Stepper | None:
+def _compile(f: ca.Function, sensitivities: bool) -> Stepper | None:
     t, y, p, w = inputs = f.sx_in()
     slope = ca.densify(f(t, y, p, w))
-    f_y, f_p = ca.jacobian(slope, y), ca.jacobian(slope, p)
+    varied = slope if sensitivities else ca.SX(slope.numel(), 1)
+    f_y, f_p = ca.jacobian(varied, y), ca.jacobian(varied, p)
     linearise = ca.Function("linearise", inputs, [slope, f_y, f_p], {"cse": True})
     plain = ca.Function("slope", inputs, [slope], {"cse": True})
     if relayed := linearise.n_instructions() > LARGEST_COMPILED:

@@ -12,7 +12,7 @@ from tbdash.numerics.ode import System
 
 
 class Plant:
-    def __init__(self, f: ca.Function, core: int) -> None:
+    def __init__(self, f: ca.Function, core: int, sensitivities: bool = True) -> None:
         """Only the first `core` states feed back. The others are running totals, which start at zero."""
         self.f, self.core = f, core
         self.efforts = f.numel_in(3)
@@ -20,7 +20,9 @@ class Plant:
         origin = ca.SX.sym("origin")
         a, b, c = (ca.SX.sym(name, self.efforts) for name in "abc")
         u = (a + b * (t - origin)) / (1 + c * (t - origin))
-        self.system = System(ca.Function("f", [t, y, p, ca.vertcat(origin, a, b, c, v)], [f(t, y, p, u, v)]))
+        self.system = System(
+            ca.Function("f", [t, y, p, ca.vertcat(origin, a, b, c, v)], [f(t, y, p, u, v)]), sensitivities
+        )
 
     def no_effort(self, time: Array) -> Array:
         return ramp_inputs(time, np.full(self.efforts, np.inf))

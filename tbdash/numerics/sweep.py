@@ -7,15 +7,10 @@ sweeps (Barzilai and Borwein's rule), and is cut back when J rises. The sweeps e
 is what J could still gain to first order, is negligible.
 """
 
-from functools import lru_cache
-
-import casadi as ca
 import numpy as np
 
-from tbdash.numerics.arrays import Array
+from tbdash.numerics.adjoint import switching_function
 from tbdash.numerics.control import ControlProblem, Optimum
-from tbdash.numerics.ode import System, Trajectory
-from tbdash.numerics.plant import Plant
 from tbdash.service import progress
 
 MOST_SWEEPS = 500
@@ -33,7 +28,7 @@ def sweep(problem: ControlProblem) -> Optimum:
     share, previous, first_gap = 1.0, None, None
 
     for iteration in range(MOST_SWEEPS):
-        g = _switching_function(problem, u, trajectory)
+        g = switching_function(problem, u, trajectory)
         best = np.clip(-g / (2 * price), 0, 1)
         gap = float(np.sum(dt * (g * (u - best) + price * (u**2 - best**2))))
         if gap <= GAP * objectives[-1]:
@@ -56,32 +51,3 @@ def sweep(problem: ControlProblem) -> Optimum:
                 break
         objectives.append(objective)
     return Optimum(u, False, MOST_SWEEPS)
-
-
-def _switching_function(problem: ControlProblem, effort: Array, trajectory: Trajectory) -> Array:
-    """g = f_uᵀ λ at each time, for the used efforts."""
-    adjoint, switching = _adjoint(problem.plant)
-    time, u = problem.time, problem.all_efforts(effort)
-    path = np.hstack([trajectory.y, u])
-    w = np.column_stack([time[:-1], path[:-1], np.diff(path, axis=0) / np.diff(time)[:, None], problem.v])
-    adjoints = adjoint.solve(-time[::-1], np.append(problem.burden, problem.p), w[::-1]).y[::-1]
-    v = np.vstack([problem.v, problem.v[-1:]])
-    g = switching.map(len(time))(time[None], trajectory.y.T, problem.p, u.T, v.T, adjoints.T)
-    return g.full().T[:, problem.used]
-
-
-@lru_cache(maxsize=8)
-def _adjoint(plant: Plant) -> tuple[System, ca.Function]:
-    """The adjoint equations in reversed time, along straight pieces of y and u, and g."""
-    t, y, p, u, v = plant.f.sx_in()
-    adjoints, last = ca.SX.sym("adjoints", y.numel()), ca.SX.sym("last", y.numel())
-    hamiltonian = ca.dot(adjoints, plant.f(t, y, p, u, v))
-    switching = ca.Function("switching", [t, y, p, u, v, adjoints], [ca.gradient(hamiltonian, u)])
-
-    path = ca.vertcat(y, u)
-    back, origin = ca.SX.sym("back"), ca.SX.sym("origin")
-    level, rise = ca.SX.sym("level", path.numel()), ca.SX.sym("rise", path.numel())
-    along = ca.vertcat(-back, level + rise * (-back - origin))
-    slope = ca.substitute(ca.gradient(hamiltonian, y), ca.vertcat(t, path), along)
-    inputs = [back, adjoints, ca.vertcat(last, p), ca.vertcat(origin, level, rise, v)]
-    return System(ca.Function("adjoint", inputs, [slope])), switching

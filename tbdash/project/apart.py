@@ -22,12 +22,9 @@ def regions_apart(project: Project) -> dict[str, Project]:
             "epidemic": epidemic.alone(region),
             "data": data.model_copy(update={"series": series, "first": epidemic.start}),
             "fit": project.fit.model_copy(update={"estimate": estimate}),
-            "fitted": None,
-            "scenario": project.evidence.scenario,
-            "control": project.evidence.control,
         }
         if estimate:
-            found[region] = project.model_copy(update=changes)
+            found[region] = project.evidence.model_copy(update=changes)
     return found
 
 

@@ -1,11 +1,12 @@
 """The parts of a project besides its epidemic: the data, and the settings of each analysis."""
 
-from typing import Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from tbdash.locale import N_, _, language, number
 from tbdash.numerics.least_squares import Iteration
+from tbdash.project.costs import require_money
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value, require_known
 
@@ -83,20 +84,37 @@ class Fit(Value):
     """Of the observer, if that was the method."""
 
 
+class Schedule(Value):
+    """Efforts month by month, as a best plan gives them. Outside its years there is none."""
+
+    start: int
+    effort: dict[str, tuple[Annotated[float, Field(ge=0, le=1)], ...]]
+
+
+class NamedScenario(Value):
+    name: str = Field(min_length=1, max_length=80)
+    half_time: dict[str, float] = Field(default_factory=dict)
+    schedule: Schedule | None = None
+
+
 class ScenarioSettings(Value):
     start: int
     by: int
     target: str
     """The output whose cut is reported."""
     half_time: dict[str, float] = Field(default_factory=dict)
+    schedule: Schedule | None = None
+    """For the levers that have no half-time."""
     reduce: float = 0.6
     """The cut that "reach a target" aims at."""
 
+    @property
+    def has_effort(self) -> bool:
+        return bool(self.half_time or self.schedule)
+
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if not 0 < self.reduce <= 1:
-            message = _("The cut to reach must lie above 0 and at most at 1 (100%), not {value} ({percent}%).")
-            raise InputError(message.format(value=number(self.reduce, 6), percent=number(100 * self.reduce, 6)))
+        _check_cut(self.reduce)
         return self
 
 
@@ -107,9 +125,19 @@ class ControlSettings(Value):
     minimise: str = "deaths"
     burden_weight: float = 1
     method: str = "sweep"
+    form: Literal["weights", "budget"] = "weights"
+    """Which of the two problems the dashboard and the reports pose."""
+    budget: float | None = None
+    """In US dollars a year."""
+    left_aside: tuple[str, ...] = ()
+    """The levers that a budget does not pay for."""
+    reduce: float = 0.25
+    """The cut in the burden for which the least budget is sought."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        require_money(self.budget or 0, _("The budget"))
+        _check_cut(self.reduce)
         require_known(self.method, CONTROL_METHODS, _("Method"))
         return self
 
@@ -126,3 +154,9 @@ class UncertaintySettings(Value):
         if self.seed < 0:
             raise InputError(_("{field} must be 0 or more, not {value}.", field=_("The seed"), value=self.seed))
         return self
+
+
+def _check_cut(share: float) -> None:
+    if not 0 < share <= 1:
+        message = _("The cut to reach must lie above 0 and at most at 1 (100%), not {value} ({percent}%).")
+        raise InputError(message.format(value=number(share, 6), percent=number(100 * share, 6)))

@@ -3,19 +3,29 @@
 from collections.abc import Mapping
 from typing import Any, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from tbdash.locale import _, number
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.names import lever_label
+from tbdash.project.costs import TREATMENT, Costs
 from tbdash.project.data import Data
-from tbdash.project.parts import About, ControlSettings, Fit, FitSettings, ScenarioSettings, UncertaintySettings
+from tbdash.project.parts import (
+    About,
+    ControlSettings,
+    Fit,
+    FitSettings,
+    NamedScenario,
+    ScenarioSettings,
+    UncertaintySettings,
+)
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value, require_known
 
 LONGEST_HORIZON = 200
 WEIGHTS = (1e-9, 1e15)
-SECTIONS = ("about", "epidemic", "data", "fit", "scenario", "control", "uncertainty")
+SECTIONS = ("about", "epidemic", "data", "fit", "scenario", "scenarios", "control", "costs", "uncertainty")
+MOST_SCENARIOS = 8
 
 
 class Project(Value):
@@ -27,7 +37,10 @@ class Project(Value):
     fitted: Fit | None = None
     """The latest fit, until a value is changed by hand."""
     scenario: ScenarioSettings
+    scenarios: dict[str, NamedScenario] = Field(default_factory=dict)
+    """To compare, over the years of `scenario`. Their keys only tell them apart."""
     control: ControlSettings
+    costs: Costs = Costs()
     uncertainty: UncertaintySettings = UncertaintySettings()
 
     @property
@@ -47,7 +60,7 @@ class Project(Value):
             "scenario": ScenarioSettings(start=start, by=start + 1, target="deaths"),
             "control": ControlSettings(start=start, until=start + 1, weights={}),
         }
-        return self.model_copy(update={"fitted": None, **plans})
+        return self.model_copy(update={"fitted": None, "scenarios": {}, "costs": Costs(), **plans})
 
     def edit(self, changes: Mapping[str, Any]) -> Self:
         """A copy with these changes, each under its path: `values.p2`, `scenario.start`, `control.weights.theta`.
@@ -75,6 +88,10 @@ class Project(Value):
         epidemic = self.epidemic
         return epidemic.estimable, epidemic.regions, epidemic.seasons, self.data, self.fit.spreads, self.fit.centres
 
+    def with_scenario(self, named: NamedScenario) -> Self:
+        efforts = self.scenario.model_copy(update={"half_time": named.half_time, "schedule": named.schedule})
+        return self.model_copy(update={"scenario": efforts})
+
     def with_fit(self, fit: Fit) -> Self:
         """A copy that remembers the fit, and uses its estimates if it converged."""
         epidemic = self.epidemic.with_values(fit.estimates) if fit.converged else self.epidemic
@@ -82,7 +99,12 @@ class Project(Value):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        epidemic, model, scenario, control = self.epidemic, self.epidemic.declaration, self.scenario, self.control
+        self._check_evidence()
+        self._check_plans()
+        return self
+
+    def _check_evidence(self) -> None:
+        epidemic, model = self.epidemic, self.epidemic.declaration
         groups = epidemic.groups
         unknowns = dict.fromkeys([*groups, *epidemic.needed])
         for name in self.fit.estimate:
@@ -109,21 +131,34 @@ class Project(Value):
         for name in self.data.read_at_start.values():
             require_known(name, [*model.compartments, *model.outputs], _("Series"))
 
+    def _check_plans(self) -> None:
+        epidemic, model, scenario, control = self.epidemic, self.epidemic.declaration, self.scenario, self.control
         check_span(self.epidemic.start, scenario.start, scenario.by)
         epidemic.require_name(scenario.target, model.outputs, _("Target"))
-        for lever, half_time in scenario.half_time.items():
+        if len(self.scenarios) > MOST_SCENARIOS:
+            raise InputError(_("A project can keep {most} scenarios. Delete one first.", most=MOST_SCENARIOS))
+        every: list[ScenarioSettings | NamedScenario] = [scenario, *self.scenarios.values()]
+        for lever, effort in (pair for each in every if each.schedule for pair in each.schedule.effort.items()):
+            epidemic.require_name(lever, model.levers, _("Lever"))
+            check_span(epidemic.start, epidemic.start, epidemic.start + (len(effort) - 1) / 12)
+        for lever, half_time in (pair for each in every for pair in each.half_time.items()):
             epidemic.require_name(lever, model.levers, _("Lever"))
             if half_time < 0:
                 message = _("The half-time of {lever} [{name}] must be 0 years or more, not {value}.")
                 raise InputError(message.format(lever=lever_label(model, lever), name=lever, value=number(half_time)))
 
         check_span(self.epidemic.start, control.start, control.until)
-        epidemic.require_name(control.minimise, model.outputs, _("Burden to minimise"))
+        epidemic.require_name(control.minimise, [*model.outputs, "dalys"], _("Burden to minimise"))
         _check_weight(control.burden_weight, _("The weight of the burden"))
         for lever, weight in control.weights.items():
             epidemic.require_name(lever, model.levers, _("Lever"))
             _check_weight(weight, _("The weight of {lever} [{name}]", lever=lever_label(model, lever), name=lever))
-        return self
+        if control.minimise.startswith("dalys["):
+            raise InputError(_("DALYs are counted over all regions together."))
+        for lever in [*control.left_aside, *self.costs.ceiling_range]:
+            epidemic.require_name(lever, model.levers, _("Lever"))
+        for name in [*self.costs.unit, *self.costs.cost_range]:
+            require_known(name, [TREATMENT, *model.levers], _("Unit cost"))
 
 
 def check_span(first: int, start: float, end: float) -> None:
@@ -160,6 +195,9 @@ def _with_change(whole: Any, path: str, new: Any) -> Any:
         fields[name] = _with_change(fields[name], rest, new) if rest else new
         return fields
     if isinstance(whole, dict):
+        key, _dot, rest = path.partition(".")
+        if rest and isinstance(whole.get(key), Value | _Fields):
+            return whole | {key: _with_change(whole[key], rest, new)}
         return {name: value for name, value in {**whole, path: new}.items() if value is not None}
     if isinstance(whole, tuple | list):
         return [name for name in dict.fromkeys([*whole, path]) if new or name != path]

@@ -123,17 +123,19 @@ def _of_country(code: str) -> Study:
 
 
 def _for_planning(project: dict[str, Any], this_year: int) -> dict[str, Any]:
-    """Plans start on the next 1 January. The levers' weights grow with the epidemic."""
+    """Plans start on the next 1 January. The levers' weights and the budget grow with the epidemic."""
     data = Data.checked(project["data"])
     epidemic = set_up(project["epidemic"], data, {})
     start = max(this_year + 1, epidemic.knots[-1])
     latest = [series for series in data.in_use(epidemic.start).series if split(series.name)[0] == "notifications"]
     cases = max(np.mean([np.mean(series.value) * series.per_year for series in latest]), 1)
     weights = {lever: float(f"{weight * cases:.1e}") for lever, weight in project["control"]["weights"].items()}
+    budget = float(f"{project['control']['budget'] * cases * len(latest):.0e}")
     return project | {
         "epidemic": epidemic,
         "scenario": project["scenario"] | {"start": start, "by": plan_end(start)},
-        "control": project["control"] | {"start": start, "until": plan_end(start), "weights": weights},
+        "control": project["control"]
+        | {"start": start, "until": plan_end(start), "weights": weights, "budget": budget},
     }
 
 

@@ -5,16 +5,20 @@ from collections.abc import Iterator
 
 from tbdash.analysis.backtest import USUAL_YEARS, backtest, backtest_band, origins
 from tbdash.analysis.bands import bands_or_reason
+from tbdash.analysis.budget import BudgetPlan
 from tbdash.analysis.match import match
-from tbdash.analysis.scenario import Scenario, scenario
+from tbdash.analysis.projection import Projection
+from tbdash.analysis.robustness import robustness
+from tbdash.analysis.scenario import scenario
 from tbdash.analysis.verdict import verdict
-from tbdash.figures import data, fit, outlook, projection, sentences
+from tbdash.figures import data, fit, money, outlook, projection, sentences
 from tbdash.figures import verdict as judged
 from tbdash.locale import _, count, listing, number, percent
 from tbdash.models.declaration import FLOWS
 from tbdash.models.names import in_region, lever_label, quantity_label, region_label, split
 from tbdash.project.project import Project
 from tbdash.project.studies import study_of
+from tbdash.report import spending
 from tbdash.report.blocks import Block, Bullets, Caution, Chart, Heading, Paragraph, Table, colophon
 from tbdash.service import progress
 from tbdash.service.errors import TbdashError
@@ -30,21 +34,41 @@ def brief(project: Project) -> list[Block]:
 
 
 def findings(project: Project) -> Iterator[Block]:
-    plan, compared = scenario(project), match(project)
+    plan, compared = _main_plan(project), match(project)
     yield Heading(str(study_of(project).title), 0)
     yield Paragraph(_("Tuberculosis: a brief for decision makers"), "note")
-    yield Paragraph(sentences.scenario(project, plan), "lead")
+    is_funded = isinstance(plan, BudgetPlan)
+    yield Paragraph(
+        money.sentence(project, plan)
+        if isinstance(plan, BudgetPlan)
+        else sentences.scenario(project, scenario(project)),
+        "lead",
+    )
+    if is_funded and money.illustration(project):
+        yield Caution(money.illustration(project))
     bands, reason = bands_or_reason(project, plan)
     if bands:
         figures = outlook.key_figures(project, plan, bands, project.scenario.target)
+        if is_funded:
+            with contextlib.suppress(TbdashError):
+                figures = outlook.with_other_costs(figures, robustness(project))
         rows = [[words[0].upper() + words[1:], value, ends] for value, words, ends in figures]
         yield Table(_("How sure is that?"), [_("Outcome"), _("Best estimate"), ""], rows)
     points = []
-    if plan.effort:
+    if isinstance(plan, BudgetPlan):
+        shares = [
+            f"{sentences.mid_sentence(lever_label(project.epidemic.declaration, lever))} {money.money(project, spent)}"
+            for lever, spent in plan.by_lever.items()
+            if spent >= 1
+        ]
+        points.append(_("In the average year it spends: {levers}.", levers=listing(shares)))
+    elif plan.effort:
         model = project.epidemic.declaration
         levers = dict.fromkeys(sentences.mid_sentence(lever_label(model, split(name)[0])) for name in plan.effort)
         points.append(_("The plan adds effort on {levers}.", levers=listing(levers)))
-        points.append(sentences.scenario(project, scenario(project.edit({"scenario.half_time": {}}))))
+        points.append(
+            sentences.scenario(project, scenario(project.edit({"scenario.half_time": {}, "scenario.schedule": None})))
+        )
     points += [
         _("{topic}. {finding}", topic=each.title, finding=each.reading)
         for each in outlook.end_tb(project, plan, bands).values()
@@ -60,18 +84,18 @@ def findings(project: Project) -> Iterator[Block]:
 
 
 def course(project: Project) -> Iterator[Block]:
-    plan = scenario(project)
+    plan = _main_plan(project)
     bands = bands_or_reason(project, plan)[0]
     end_tb = outlook.end_tb(project, plan, bands)
     yield Heading(_("Where the epidemic is going"))
     for name in dict.fromkeys([project.scenario.target, *(name for name in ("incidence", "deaths") if not end_tb)]):
-        yield Chart(*outlook.outcome(project, name, {_("This plan"): plan}, bands), _model_source(project))
+        yield Chart(*outlook.outcome(project, name, {_("This plan"): plan}, bands), data.model_source(project))
     for shown in end_tb.values():
-        yield Chart(*shown, _model_source(project))
+        yield Chart(*shown, data.model_source(project))
 
 
 def in_numbers(project: Project) -> Iterator[Block]:
-    plan, epidemic = scenario(project), project.epidemic
+    plan, epidemic = _main_plan(project), project.epidemic
     model, columns = epidemic.declaration, [_("Baseline")]
     if plan.effort:
         columns += [_("This plan"), _("Difference"), _("Change")]
@@ -106,7 +130,7 @@ def efforts(project: Project) -> Iterator[Block]:
         [
             lever_label(model, name),
             _(model.levers[split(name)[0]].meaning),
-            number(plan.half_time[name]),
+            number(plan.half_time[name]) if name in plan.half_time else "–",
             percent(u[-1]),
         ]
         for name, u in plan.effort.items()
@@ -117,7 +141,9 @@ def efforts(project: Project) -> Iterator[Block]:
     if any(split(name)[1] for name in plan.effort):  # the chart would need a panel for each region
         yield Paragraph(reading, "note")
     else:
-        yield Chart(_("Effort over time"), reading, projection.efforts(project.epidemic, plan), _model_source(project))
+        yield Chart(
+            _("Effort over time"), reading, projection.efforts(project.epidemic, plan), data.model_source(project)
+        )
 
 
 def evidence(project: Project) -> Iterator[Block]:
@@ -150,7 +176,7 @@ def assumptions(project: Project) -> Iterator[Block]:
         points.append(_("The seasons of the data repeat every year."))
     if project.data.left_out:
         points.append(_("Left out of the fit: {data}.", data=listing(project.data.left_out)))
-    if project.scenario.half_time:
+    if _main_plan(project).effort:
         points.append(
             _(
                 "Cases and deaths averted are the baseline's less the plan's, from the first year "
@@ -183,7 +209,27 @@ def sources(project: Project) -> Iterator[Block]:
     yield Paragraph(colophon(), "note")
 
 
-SECTIONS = (findings, course, in_numbers, efforts, evidence, assumptions, limits, sources)
+SECTIONS = (
+    findings,
+    course,
+    in_numbers,
+    efforts,
+    spending.side_by_side,
+    spending.budget,
+    evidence,
+    assumptions,
+    spending.cost_assumptions,
+    limits,
+    sources,
+)
+
+
+def _main_plan(project: Project) -> Projection:
+    """The scenario if it has effort, else the plan for the budget, else the baseline."""
+    with contextlib.suppress(TbdashError):  # the section on the budget says why
+        if not project.scenario.has_effort and (plan := spending.funded_plan(project)):
+            return plan
+    return scenario(project)
 
 
 def _backtest(project: Project) -> Iterator[Block]:
@@ -202,7 +248,7 @@ def _backtest(project: Project) -> Iterator[Block]:
     yield Chart(title, reading, judged.backtest(result, band), data.source(project))
 
 
-def _compared(plan: Scenario, name: str) -> list[str]:
+def _compared(plan: Projection, name: str) -> list[str]:
     """A flow over all years, or a stock at their end."""
     if split(name)[0] in FLOWS:
         before, after = plan.baseline_total[name], plan.scenario_total[name]
@@ -213,7 +259,3 @@ def _compared(plan: Scenario, name: str) -> list[str]:
     sign = "+" if round(after - before) > 0 else ""
     change = sign + percent(after / before - 1, 3) if before > 0 else "–"
     return [count(before), count(after), sign + count(after - before), change]
-
-
-def _model_source(project: Project) -> str:
-    return _("tbdash model; {study}", study=study_of(project).title)

@@ -11,6 +11,7 @@ from tbdash.analysis.projection import AVERTED, POINTS_A_YEAR
 from tbdash.analysis.scenario import scenario
 from tbdash.figures import sentences
 from tbdash.figures.fit import series_unit
+from tbdash.figures.money import illustration
 from tbdash.figures.verdict import baseline, cautions
 from tbdash.locale import _
 from tbdash.models.declaration import FLOWS, RATE
@@ -19,6 +20,7 @@ from tbdash.models.regions import MIGRATION
 from tbdash.models.run import instants, run
 from tbdash.project.project import Project
 from tbdash.project.studies import study_of
+from tbdash.report import spending
 from tbdash.report.blocks import Sheet, colophon
 from tbdash.service import progress
 from tbdash.tables.series import period_name
@@ -43,7 +45,7 @@ def summary(project: Project) -> Sheet:
         (_("Source"), str(study.source)),
         (_("Scenario"), sentences.scenario(project, scenario(project))),
         (_("Model fit"), sentences.match(project, compared) if compared.series else ""),
-        (_("Cautions"), cautions(project)),
+        (_("Cautions"), f"{cautions(project)} {illustration(project)}".strip()),
         (_("Baseline"), baseline(project.epidemic)),
         (_("Version"), colophon()),
     ]
@@ -80,7 +82,9 @@ def values(project: Project) -> Sheet:
 
 def settings(project: Project) -> Sheet:
     """Under the paths of the project file."""
-    found = project.model_dump(include={"scenario", "fit", "control"})
+    found = project.model_dump(
+        include={"scenario", "fit", "control", "costs", "uncertainty"}, exclude={"scenario": {"schedule"}}
+    )
     found["data"] = project.data.model_dump(exclude={"series", "outcomes"})
     found["epidemic"] = project.epidemic.model_dump(
         include={"start": True, "drift": True, "seasons": {"parameters", "period", "harmonics"}}
@@ -119,7 +123,7 @@ def by_year(project: Project) -> Sheet:
     epidemic, plan = project.epidemic, project.scenario
     course = run(epidemic, instants(epidemic.start, plan.by))
     totals = []
-    for end in range(plan.start + 1, plan.by + 1) if plan.half_time else ():
+    for end in range(plan.start + 1, plan.by + 1) if plan.has_effort else ():
         progress.report()
         totals.append(scenario(project.model_copy(update={"scenario": plan.model_copy(update={"by": end})})))
     rows: list[list[Any]] = []
@@ -166,7 +170,7 @@ def ranges(project: Project) -> Sheet:
     for name, output in AVERTED.items():
         label, years = quantity_label(model, output), f"{project.scenario.start}–{project.scenario.by - 1}"
         rows.append([label, years, _("people"), *map(float, vars(bands.total[output]).values())])
-        if project.scenario.half_time:
+        if project.scenario.has_effort:
             rows.append(
                 [
                     f"{label}, {_('Averted').lower()}",
@@ -189,7 +193,21 @@ def ranges(project: Project) -> Sheet:
     return Sheet(_("90% ranges"), [_("Outcome"), _("Period"), _("Unit"), _("Low"), _("Median"), _("High")], rows)
 
 
-SHEETS = (summary, data, values, settings, fit_against_data, by_year, efforts, averted, ranges)
+SHEETS = (
+    summary,
+    data,
+    values,
+    settings,
+    fit_against_data,
+    by_year,
+    efforts,
+    averted,
+    ranges,
+    spending.unit_costs,
+    spending.spending,
+    spending.scenarios,
+    spending.budgets,
+)
 
 
 def _period(start: float, per_year: int) -> int | str:

@@ -55,6 +55,12 @@ def _left_out(typed: Any, label: str) -> list[str]:
     return list(dict.fromkeys(entries))
 
 
+def _grouped(amount: float | None) -> str:
+    if amount is None:
+        return ""
+    return f"{amount:,.0f}".replace(",", " ") if amount >= 1e4 else editable(amount)
+
+
 def _name(typed: Any, label: str) -> str:
     if not (name := " ".join(_text(typed).split())[:80]):
         raise InputError(_("{field} cannot be empty.", field=label))
@@ -70,6 +76,7 @@ KINDS = {
     "percent": Kind(
         lambda share: editable(100 * share), lambda typed, label: read_number(_text(typed).rstrip("% "), label) / 100
     ),
+    "money": Kind(_grouped, lambda typed, label: read_number(_text(typed), label)),
     "whole": Kind(str, lambda typed, label: read_whole(_text(typed), label)),
     "optional year": Kind(
         lambda year: str(year or ""), lambda typed, label: read_year(_text(typed), label) if _text(typed) else None

@@ -35,6 +35,8 @@ class Form:
         self.refused: dict[str, tuple[Any, str]] = {}
         self.pending: list[jobs.Pending] = []
         self.cancelled = self.replaced = False
+        self.meanings: dict[str, str] = {}
+        """What the results say of each lever, to show beside its slider."""
         self.remarks: list[str] = []
         self.upload: Upload | None = None
         self.held: tuple[Upload, ...] = ()
@@ -103,6 +105,8 @@ class Form:
         for key, text in typed.items():
             kind, path = key.split(":", 1)
             changes[path] = KINDS[kind].read(text, "")
+            if kind == "money":  # shown in the user's currency, and held in dollars
+                changes[path] /= self.project.costs.exchange_rate
         view = {path: str(changes.pop(path)) for path in list(changes) if path.startswith(VIEW)}
         self.project = self.project.edit(changes) if changes else self.project
         self.view |= view
@@ -171,7 +175,9 @@ class Form:
 
     def _field(self, path: str, kind: str, label: str, value: Any) -> tuple[dict[str, str], Any, Component | None]:
         key, identity = f"{kind}:{path}", {"field": path, "kind": kind}
-        self.shown[key] = KINDS[kind].show(value)
+        self.shown[key] = KINDS[kind].show(
+            value * self.project.costs.exchange_rate if kind == "money" and value else value
+        )
         if key not in self.refused:
             return identity, self.shown[key], None
         typed, message = self.refused[key]

@@ -1,5 +1,7 @@
 """Moualeu, slides for Biomat 2013. They leave some terms undefined: these flows follow from conserving people."""
 
+from dataclasses import replace
+
 from tbdash.locale import N_
 from tbdash.models import declaration as unit
 from tbdash.models.declaration import Compartment, Flow, Lever, Model, Parameter
@@ -34,6 +36,7 @@ MODEL = Model(
     },
     shares=["p_I + p_J"],
     outcomes=["r", "d_I"],
+    waiting=("theta", "1 / (theta + rho * (1 - theta) + d_J + mu)"),
     spread=["beta_J", "beta_I"],
     definitions={"lam": "beta_I * I / N + beta_J * J", "a": "(1 - alpha) * k"},
     flows=[
@@ -52,11 +55,19 @@ MODEL = Model(
     ],
     other_deaths="mu",
     levers={
-        "theta": Lever(N_("Case finding"), N_("Diagnose people who are ill and unknown"), "1"),
+        "theta": Lever(N_("Case finding"), N_("Diagnose people who are ill and unknown"), "1", unit.FOUND),
         "p": Lever(
-            N_("Early diagnosis"), N_("Diagnose fast disease as it begins"), "0", lowers=True, moves="p_J", into="p_I"
+            N_("Early diagnosis"),
+            N_("Diagnose fast disease as it begins"),
+            "0",
+            replace(unit.DIAGNOSED_EARLY, reached="change * lam * S"),
+            lowers=True,
+            moves="p_J",
+            into="p_I",
         ),
-        "alpha": Lever(N_("Preventive treatment"), N_("Keep latent infection from becoming disease"), "0.5"),
+        "alpha": Lever(
+            N_("Preventive treatment"), N_("Keep latent infection from becoming disease"), "0.5", unit.PROTECTED
+        ),
     },
     default_levers=["theta", "p"],
 )

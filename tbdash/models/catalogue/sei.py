@@ -1,5 +1,7 @@
 """Bowong and Kurths, Physics Letters A 374, 4496 (2010)."""
 
+from dataclasses import replace
+
 from tbdash.locale import N_
 from tbdash.models import declaration as unit
 from tbdash.models.declaration import Compartment, Flow, Lever, Model, ObserverForm, Parameter
@@ -31,9 +33,13 @@ MODEL = Model(
     ],
     other_deaths="mu",
     levers={
-        "gamma": Lever(N_("Treatment"), N_("Cure people sooner"), "2 * gamma"),
+        "gamma": Lever(N_("Treatment"), N_("Cure people sooner"), "2 * gamma", unit.TREATED),
         "alpha": Lever(
-            N_("Preventive treatment"), N_("Keep latent infection from becoming disease"), "alpha / 2", lowers=True
+            N_("Preventive treatment"),
+            N_("Keep latent infection from becoming disease"),
+            "alpha / 2",
+            replace(unit.PROTECTED, reached="change / max(rest, 1e-300) * E"),
+            lowers=True,
         ),
     },
     default_levers=["gamma", "alpha"],

@@ -2,7 +2,7 @@
 
 from tbdash.locale import N_
 from tbdash.models import declaration as unit
-from tbdash.models.declaration import Compartment, Flow, Lever, Model, Parameter
+from tbdash.models.declaration import Compartment, Flow, Lever, Model, Parameter, Spending
 
 MODEL = Model(
     name="seijlr",
@@ -40,6 +40,7 @@ MODEL = Model(
     },
     shares=["p1 + p2"],
     outcomes=["r2", "d1", "alpha"],
+    waiting=("theta", "1 / (theta + rho + d2 + mu)"),
     spread=["beta3", "beta1", "beta2"],
     definitions={
         "nu": "(beta1 * I + beta2 * L) / N + beta3 * J",
@@ -67,12 +68,27 @@ MODEL = Model(
     ],
     other_deaths="mu",
     levers={
-        "theta": Lever(N_("Case finding"), N_("Diagnose people who are ill and unknown"), "max(1, 2 * theta)"),
-        "delta": Lever(N_("Tracing"), N_("Bring back people lost to follow-up"), "max(1, 2 * delta)"),
-        "p": Lever(
-            N_("Early diagnosis"), N_("Diagnose fast disease as it begins"), "0", lowers=True, moves="p2", into="p1"
+        "theta": Lever(
+            N_("Case finding"), N_("Diagnose people who are ill and unknown"), "max(1, 2 * theta)", unit.FOUND
         ),
-        "r1": Lever(N_("Preventive treatment"), N_("Keep latent infection from becoming disease"), "0.5"),
+        "delta": Lever(
+            N_("Tracing"),
+            N_("Bring back people lost to follow-up"),
+            "max(1, 2 * delta)",
+            Spending(N_("people traced"), "change * L", 50),
+        ),
+        "p": Lever(
+            N_("Early diagnosis"),
+            N_("Diagnose fast disease as it begins"),
+            "0",
+            unit.DIAGNOSED_EARLY,
+            lowers=True,
+            moves="p2",
+            into="p1",
+        ),
+        "r1": Lever(
+            N_("Preventive treatment"), N_("Keep latent infection from becoming disease"), "0.5", unit.PROTECTED
+        ),
     },
     default_levers=["theta", "delta", "p"],
 )

@@ -1,5 +1,7 @@
 """Bowong and Tewa, slides for COMMISCO 2010."""
 
+from dataclasses import replace
+
 from tbdash.locale import N_
 from tbdash.models import declaration as unit
 from tbdash.models.declaration import Compartment, Flow, Lever, Model, Parameter
@@ -40,8 +42,15 @@ MODEL = Model(
     ],
     other_deaths="mu",
     levers={
-        "r1": Lever(N_("Preventive treatment"), N_("Keep latent infection from becoming disease"), "0.5"),
-        "alpha": Lever(N_("Treatment"), N_("Cure people sooner"), "2 * alpha"),
+        "r1": Lever(
+            N_("Preventive treatment"), N_("Keep latent infection from becoming disease"), "0.5", unit.PROTECTED
+        ),
+        "alpha": Lever(
+            N_("Treatment"),
+            N_("Cure people sooner"),
+            "2 * alpha",
+            replace(unit.TREATED, reached="change * (1 - theta) * I"),
+        ),
     },
     default_levers=["r1", "alpha"],
 )

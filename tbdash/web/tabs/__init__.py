@@ -7,7 +7,7 @@ from typing import Any
 from tbdash.locale import N_
 from tbdash.web import picker, sharing
 from tbdash.web.form import Form
-from tbdash.web.tabs import control, data, fit, importing, model, scenarios, sensitivity, shared
+from tbdash.web.tabs import budget, control, data, fit, importing, model, options, scenarios, sensitivity, shared
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,15 @@ TABS = {
 ACTIONS: dict[str, Callable[[Form, str], Any]] = {
     "fit": fit.refit,
     "reach": scenarios.reach_target,
+    "level": scenarios.set_level,
+    "unschedule": scenarios.drop_schedule,
+    "keep": options.keep,
+    "load": options.use,
+    "copy": options.copy,
+    "delete": options.delete,
+    "budget": budget.find_budget,
+    "keep-budget": budget.keep_plan,
+    "keep-control": control.keep_plan,
     "preset": shared.use_preset,
     "use": importing.use_here,
     "new": importing.start_study,

@@ -19,10 +19,31 @@ from tbdash.project.project import Project
 from tbdash.service.errors import SolverError
 from tbdash.web.components import button, card, chart, fold, group, headline, hint, method, notice, table
 from tbdash.web.form import Form
-from tbdash.web.tabs import doubt, plan, shared
+from tbdash.web.tabs import budget, costs, doubt, options, plan, shared
+
+
+def keep_plan(form: Form, _argument: str) -> Any:
+    best = form.in_background(cross_check).by_method[form.project.control.method]
+    if not best.converged:
+        raise SolverError(failure_advice())
+    return options.adopt(form, best, _("Best plan"))
 
 
 def controls(form: Form) -> list[Any]:
+    settings, forms = (
+        form.project.control,
+        {"budget": _("Within a budget"), "weights": _("With weights, as in the papers")},
+    )
+    burdens = shared.burdens(form.project.epidemic.declaration, settings.minimise, "dalys")
+    burden = form.select("control.minimise", _("Keep as low as possible"), settings.minimise, burdens)
+    return [
+        form.choice("control.form", _("Find the best plan"), settings.form, forms),
+        *(budget.controls if settings.form == "budget" else _weighted_controls)(form, burden),
+        button("reset:control", _("Reset this tab")),
+    ]
+
+
+def _weighted_controls(form: Form, burden: Component) -> list[Any]:
     settings, model = form.project.control, form.project.epidemic.declaration
     methods = {name: _(words) for name, words in CONTROL_METHODS.items()}
     region, regions = shared.region_of_levers(form)
@@ -42,12 +63,7 @@ def controls(form: Form) -> list[Any]:
         for lever in model.levers
     ]
     return [
-        form.choice(
-            "control.minimise",
-            _("Keep as low as possible"),
-            settings.minimise,
-            shared.burdens(model, settings.minimise),
-        ),
+        burden,
         regions,
         group(
             _("Weight of each lever"),
@@ -55,6 +71,7 @@ def controls(form: Form) -> list[Any]:
             *weights,
         ),
         shared.years(form, "control.start", settings.start, "control.until", settings.until),
+        button("keep-control", _("Make this plan a scenario")),
         shared.presets(form, "control"),
         fold(
             "advanced",
@@ -63,11 +80,12 @@ def controls(form: Form) -> list[Any]:
             form.choice("control.method", _("Method"), settings.method, methods),
             shared.ceilings(form),
         ),
-        button("reset:control", _("Reset this tab")),
     ]
 
 
 def results(form: Form) -> tuple[list[Any], list[Any]]:
+    if form.project.control.form == "budget":
+        return budget.results(form)
     project, check = form.project, form.in_background(cross_check)
     settings = project.control
     best = check.by_method[settings.method]
@@ -76,7 +94,8 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     same_years = project.edit({"scenario.start": settings.start, "scenario.by": settings.until})
     own, bands = scenario(same_years), doubt.bands_of(form, best, control_bands)
     own_bands = doubt.bands_of(form, own, scenario_bands, same_years) if own.effort else None
-    output, beats = split(settings.minimise)[0], ""
+    shown = settings.minimise.replace("dalys", "deaths")
+    output, beats = split(shown)[0], ""
     if bands and own_bands:
         message = _("It leaves fewer {output} than your scenario in {share} of the plausible fits.")
         beats = message.format(
@@ -86,9 +105,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     gain = 1 - best.objective / best.objective_no_effort if best.objective_no_effort else 0
     answer = [
         headline(sentences.control(best)),
-        plan.plan_figures(
-            form, best, bands, settings.minimise, (percent(gain, 3), _("lower objective than with no effort"), "")
-        ),
+        plan.plan_figures(form, best, bands, shown, (percent(gain, 3), _("lower objective than with no effort"), "")),
         shared.caution(form),
         None if check.agree else notice(_agreement(check), "caution"),
         notice(_("Counting people with TB rewards deaths, since the dead are no longer counted."), "caution")
@@ -99,7 +116,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     ]
     cards = [
         plan.effort_chart(form, best, _("Effort fades at the end only because later gains are not counted.")),
-        plan.outcome_chart(form, settings.minimise, {_("Best plan"): best, _("Your scenario"): own}, bands),
+        plan.outcome_chart(form, shown, {_("Best plan"): best, _("Your scenario"): own}, bands),
         *plan.end_tb_charts(form, best, bands),
         _comparison(project, best, own, check),
         chart(
@@ -109,12 +126,14 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
             figures.neighbourhood(best),
             shared.model_source(form),
         ),
-        *plan.detail_charts(form, best, bands, settings.minimise),
+        *plan.detail_charts(form, best, bands, shown),
     ]
     return answer, cards
 
 
 def panels(form: Form) -> list[Any]:
+    if form.project.control.form == "budget":
+        return [costs.costs_card(form), budget.explanation()]
     return [
         method(
             _(

@@ -102,7 +102,7 @@ def profile_cards(form: Form, project: Project) -> list[Any]:
 def driver_cards(form: Form) -> list[Any]:
     project, year = form.project, form.project.scenario.by - 1
     options = {"deaths": _("Deaths by {year}", year=year), "incidence": _("Cases by {year}", year=year)}
-    if project.scenario.half_time:
+    if project.scenario.has_effort:
         options = {
             "deaths averted": _("Deaths averted by {year}", year=year),
             "cases averted": _("Cases averted by {year}", year=year),

@@ -4,19 +4,28 @@ from typing import Any
 
 from dash.development.base_component import Component
 
+from tbdash.analysis.appraisal import Appraisal
 from tbdash.analysis.bands import Bands
 from tbdash.analysis.projection import Projection
-from tbdash.figures import outlook
+from tbdash.figures import money, outlook
 from tbdash.figures import projection as figures
 from tbdash.locale import _
 from tbdash.models.names import quantity_label, split
-from tbdash.web.components import chart, key_figures
+from tbdash.web.components import card, chart, key_figures, table
 from tbdash.web.form import Form
 from tbdash.web.tabs.shared import model_source
 
 
 def plan_figures(form: Form, plan: Projection, bands: Bands | None, output: str, *more: tuple[str, ...]) -> Component:
     return key_figures([*outlook.key_figures(form.project, plan, bands, output), *more])
+
+
+def terms_card(form: Form, plan: Projection, found: Appraisal) -> Component:
+    title, (header, rows) = _("In the programme's terms"), money.detection(form.project, plan)
+    levers = table(title, *money.terms(form.project, plan, found), words=2)
+    return card(
+        "terms", title, money.illustration(form.project), levers, table(header[0], header, rows) if rows else None
+    )
 
 
 def outcome_chart(form: Form, output: str, plans: dict[str, Projection], bands: Bands | None) -> Component:

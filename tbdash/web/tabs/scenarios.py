@@ -2,24 +2,64 @@
 
 from typing import Any
 
+import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
+from tbdash.analysis.appraisal import appraise, by_year
 from tbdash.analysis.bands import scenario_bands
+from tbdash.analysis.levels import measures, reach_level
 from tbdash.analysis.scenario import by_region, reach, scenario, shortfall
-from tbdash.figures import sentences, theme
+from tbdash.figures import money, sentences, theme
 from tbdash.figures.verdict import baseline
-from tbdash.locale import _, count, number
-from tbdash.models.names import in_region, lever_label, quantity_label, region_label
+from tbdash.locale import _, count, number, percent, speaking
+from tbdash.locale.numbers import parse
+from tbdash.models.names import in_region, lever_label, quantity_label, region_label, split
 from tbdash.web.components import button, card, fold, group, headline, hint, method, notice, table
 from tbdash.web.form import Form
-from tbdash.web.tabs import doubt, plan, shared
+from tbdash.web.tabs import costs, doubt, options, plan, shared
+
+SHARES = ("detected", "effort")
 
 
 def reach_target(form: Form, _argument: str) -> Any:
     pace = form.in_background(reach)
-    form.project = form.project.edit({"scenario.half_time": pace.half_time})
+    form.project = form.project.edit({"scenario.half_time": pace.half_time, "scenario.schedule": None})
     return None if pace.reached else notice(shortfall(form.project, pace), "caution")
+
+
+def set_level(form: Form, _argument: str) -> Any:
+    measure, goal, year = _level(form)
+    kind = measure.split()[0]
+    level = form.in_background(
+        reach_level, measure, goal / 100 if kind in SHARES else goal, year, shared.region_of_levers(form)[0]
+    )
+    others = {
+        name: years
+        for name, years in form.project.scenario.half_time.items()
+        if level.lever not in (name, split(name)[0])
+    }
+    form.project = form.project.edit(
+        {"scenario.half_time": others | ({} if level.half_time is None else {level.lever: level.half_time})}
+    )
+    value = percent(level.value, 3) if kind in SHARES else number(level.value)
+    if not level.reached:
+        return notice(
+            _(
+                "That level is out of reach: the nearest is {value}, as shown. Raise the ceiling, or allow more years.",
+                value=value,
+            ),
+            "caution",
+        )
+    return (
+        notice(_("That level is met without this lever: it is {value}.", value=value))
+        if level.half_time is None
+        else None
+    )
+
+
+def drop_schedule(form: Form, _argument: str) -> None:
+    form.replace(form.project.edit({"scenario.schedule": None}))
 
 
 def controls(form: Form) -> list[Any]:
@@ -31,7 +71,9 @@ def controls(form: Form) -> list[Any]:
             _("Pace of each lever"),
             hint(_("Years until half of full effort. Slide right to go faster.")),
             *(_lever(form, lever, region) for lever in model.levers),
+            button("unschedule", _("Drop the best plan's efforts")) if settings.schedule else None,
         ),
+        button("keep", _("Keep this scenario")),
         shared.years(form, "scenario.start", settings.start, "scenario.by", settings.by),
         group(
             _("Reach a target"),
@@ -44,6 +86,7 @@ def controls(form: Form) -> list[Any]:
             ),
             button("reach", _("Find the pace"), primary=True),
         ),
+        _level_controls(form),
         shared.presets(form, "scenarios"),
         fold(
             "advanced",
@@ -58,18 +101,30 @@ def controls(form: Form) -> list[Any]:
 def results(form: Form) -> tuple[list[Any], list[Any]]:
     project, result = form.project, scenario(form.project)
     settings, bands = project.scenario, doubt.bands_of(form, result, scenario_bands)
+    found, model = appraise(project.epidemic, project.costs, result), project.epidemic.declaration
+    for lever in model.levers:
+        if rates := [rate for name, rate in found.reached.items() if split(name)[0] == lever]:
+            people = count(by_year(np.sum(rates, axis=0)).mean(), 2)
+            form.meanings[lever] = _(
+                "{count} {people} a year", count=people, people=_(model.levers[lever].spending.people)
+            )
+    costed = [money.cost_figure(project, found)] if result.effort else []
     answer = [
         headline(sentences.scenario(project, result)),
-        plan.plan_figures(form, result, bands, settings.target),
-        shared.caution(form),
+        plan.plan_figures(form, result, bands, settings.target, *costed),
+        shared.caution(form, money.illustration(project) if costed else ""),
         notice(sentences.spent_levers(project), "caution"),
         shared.preset_notes(form, "scenarios"),
     ]
     cards = [
         plan.outcome_chart(form, settings.target, {_("This plan"): result}, bands),
         plan.effort_chart(form, result, _("0% is no added effort, and 100% the lever's ceiling.")),
+        options.options_card(form),
         *plan.end_tb_charts(form, result, bands),
-        _where_it_pays(form) if len(project.epidemic.places) > 1 and result.effort else None,
+        plan.terms_card(form, result, found) if costed else None,
+        _where_it_pays(form)
+        if len(project.epidemic.places) > 1 and settings.half_time and not settings.schedule
+        else None,
         *plan.detail_charts(form, result, bands, settings.target),
     ]
     return answer, cards
@@ -77,6 +132,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
 
 def panels(form: Form) -> list[Any]:
     return [
+        costs.costs_card(form),
         card("baseline", _("What the baseline assumes"), "", html.P(baseline(form.project.epidemic))),
         method(
             _(
@@ -111,17 +167,52 @@ def _where_it_pays(form: Form) -> Component | None:
     return card("where", _("Where effort pays most"), reading, table(_("Where effort pays most"), header, rows))
 
 
+def _measures(form: Form) -> dict[str, str]:
+    model, words = form.project.epidemic.declaration, {}
+    for measure, lever in measures(model).items():
+        words[measure] = {
+            "detected": _("Share of cases detected, in %"),
+            "months": _("Months of illness before diagnosis"),
+            "people": _("{people} a year", people=_(model.levers[lever].spending.people).capitalize()),
+            "effort": _("{lever}: effort, in %", lever=lever_label(model, lever)),
+        }[measure.split()[0]]
+    return words
+
+
+def _level(form: Form) -> tuple[str, float, int]:
+    with speaking("en"):  # as Python wrote them
+        goal, year = (parse(form.view.get(f"view.{name}", "")) for name in ("level", "level-year"))
+    return (
+        form.viewing("measure", _measures(form)),
+        80 if goal is None else goal,
+        int(year or form.project.scenario.by - 1),
+    )
+
+
+def _level_controls(form: Form) -> Component:
+    measure, goal, year = _level(form)
+    return fold(
+        "level",
+        _("Reach a level by a year"),
+        form.select("view.measure", _("Level"), measure, _measures(form), quiet=True),
+        form.text("view.level", _("Level"), goal),
+        form.text("view.level-year", _("In the year"), year, "first year"),
+        button("level", _("Set the lever")),
+    )
+
+
 def _lever(form: Form, lever: str, region: str) -> Component:
     model, half_times = form.project.epidemic.declaration, form.project.scenario.half_time
     label, path = lever_label(model, lever), f"scenario.half_time.{in_region(lever, region)}"
     half_time, unset = (
         half_times.get(in_region(lever, region)),
-        _("as all") if region and lever in half_times else _("off"),
+        _("as all") if region and lever in half_times else _("plan") if form.project.scenario.schedule else _("off"),
     )
     return html.Div(
         [
             form.text(path, label, half_time, "optional", _("years"), unset),
             form.slider(path, label, half_time, "pace"),
+            hint(form.meanings.get(lever, "")),
         ],
         className="lever",
         title=_(model.levers[lever].meaning),

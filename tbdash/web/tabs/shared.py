@@ -5,11 +5,12 @@ from dash.development.base_component import Component
 
 from tbdash.analysis.calibration import calibrate
 from tbdash.analysis.opening import open_study
-from tbdash.figures.data import source
+from tbdash.figures import data
+from tbdash.figures.money import burden_label
 from tbdash.figures.verdict import cautions
 from tbdash.locale import _, editable
 from tbdash.models.declaration import Model
-from tbdash.models.names import CEILING, group_of, in_region, quantity_label, region_label, split, value_label
+from tbdash.models.names import CEILING, group_of, in_region, region_label, split, value_label
 from tbdash.service.values import require_known
 from tbdash.web.components import button, group, hint, notice
 from tbdash.web.form import Form
@@ -26,12 +27,14 @@ def use_preset(form: Form, index: str) -> None:
 def reset(form: Form, section: str) -> None:
     """Back to the study's own settings: `fit` with its values, `scenario` and `control` with its ceilings."""
     project, original = form.project, form.original
-    require_known(section, ("data", "sensitivity", "fit", "scenario", "control"), _("Setting"))
+    require_known(section, ("data", "sensitivity", "fit", "scenario", "control", "costs"), _("Setting"))
     if section == "data":
         fresh = open_study(project.study)
         changed = project.edit({"data": fresh.data, "epidemic": fresh.epidemic, "fit": fresh.fit}).model_copy(
             update={"fitted": fresh.fitted}
         )
+    elif section == "costs":
+        changed = project.edit({"costs": original.costs})
     elif section == "sensitivity":
         changed = project.edit(
             {
@@ -140,19 +143,19 @@ def ceilings(form: Form) -> Component:
     return group(_("Ceilings"), hint(_("Where full effort takes each parameter.")), *fields)
 
 
-def burdens(model: Model, chosen: str) -> dict[str, str]:
+def burdens(model: Model, chosen: str, *more: str) -> dict[str, str]:
     """The outputs that a programme wants low."""
     names = [name for name in reversed(model.outputs) if name == chosen or name not in ("population", "notifications")]
-    return {name: quantity_label(model, name) for name in [*names, chosen]}
+    return {name: burden_label(model, name) for name in [*names, *more, chosen]}
 
 
 def data_source(form: Form, output: str = "") -> str:
-    return source(form.project, output)
+    return data.source(form.project, output)
 
 
 def model_source(form: Form) -> str:
-    return _("tbdash model; {study}", study=form.study.title)
+    return data.model_source(form.project)
 
 
-def caution(form: Form) -> Component | None:
-    return notice(cautions(form.project), "caution")
+def caution(form: Form, first: str = "") -> Component | None:
+    return notice(f"{first} {cautions(form.project)}".strip(), "caution")

@@ -1,0 +1,111 @@
+"""A project's budget problem: what any way of spending achieves, and the best ways."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tbdash.analysis.appraisal import people_for_each, unit_costs
+from tbdash.analysis.projection import POINTS_A_YEAR
+from tbdash.locale import _
+from tbdash.models.epidemic import Epidemic
+from tbdash.models.inputs import inputs
+from tbdash.models.names import split
+from tbdash.models.run import instants, values_at
+from tbdash.numerics.allocation import Allocation, allocate, funded
+from tbdash.numerics.arrays import Array
+from tbdash.numerics.control import ControlProblem
+from tbdash.project.costs import Costs
+from tbdash.project.parts import ControlSettings
+from tbdash.service.errors import InputError
+
+AT_ONCE = 1e-6  # years in which spending stops, at the end of a plan
+MOST_UNKNOWNS = 330
+
+
+class Funding:
+    """Spending is in dollars a year, by node and used effort. The nodes are the turns of the years, or of several."""
+
+    def __init__(self, epidemic: Epidemic, settings: ControlSettings, costs: Costs) -> None:
+        self.epidemic, self.settings, self.costs, equations = epidemic, settings, costs, epidemic.equations
+        self.funded, start, end = funded(equations.plant, equations.levers), settings.start, settings.until
+        aside = set(settings.left_aside)
+        self.used = [place for place, name in enumerate(equations.efforts.names) if not {name, split(name)[0]} & aside]
+        if not self.used:
+            raise InputError(_("Leave at least one lever in the plan."))
+        self.names = [equations.efforts.names[place] for place in self.used]
+        self.nodes = np.unique(
+            np.rint(np.linspace(start, end, min(end - start + 1, max(MOST_UNKNOWNS // len(self.used), 2))))
+        )
+        self.price = unit_costs(epidemic, costs) * people_for_each(epidemic, costs)
+        self.burden = np.zeros(len(equations.states))
+        for output, weight in costs.burden(settings.minimise).items():
+            self.burden[equations.states[output]] = weight
+
+        later = instants(end, end + costs.years_after, 4 if epidemic.seasons else 2)[1:]
+        self.time = np.concatenate([instants(start, end, 6), [end + AT_ONCE], later])
+        self.values = values_at(epidemic, start)
+        self.problem = self._problem(self.time)
+        self.shape = self.shape_at(self.time)
+        # What full effort on one lever would cost in the baseline.
+        self.capacity = self.bought(np.full((len(self.nodes), len(self.used)), 1e30), self.nodes, self._idle_states())[
+            1
+        ]
+
+    def vector(self, values: Array, price: Array, stretch: Array) -> Array:
+        """The funded plant's parameters, for one version or for a row of each."""
+        terms = self.funded.terms(
+            price, stretch, self.costs.steepness, self.costs.discount, self.settings.start, self.burden
+        )
+        return np.concatenate([values[..., : len(self.burden)], np.zeros_like(values[..., :1]), values, terms], axis=-1)
+
+    def shape_at(self, time: Array) -> Array:
+        return np.column_stack([np.interp(time, self.nodes, unit, right=0) for unit in np.eye(len(self.nodes))])
+
+    def objective(self, spending: Array) -> float:
+        """The discounted burden, to the end of the years that count after the plan."""
+        return float(self.problem.simulate(self.shape @ spending).y[-1, -1])
+
+    def within_the_plan(self, spending: Array) -> Array:
+        """The states as the plan ends, with the running totals."""
+        return self.problem.simulate(self.shape @ spending).y[np.searchsorted(self.time, self.settings.until)]
+
+    def simple_plans(self, budget: float) -> dict[str, Array]:
+        """An equal split, and all on each lever, which its regions share by what they can use."""
+        plans = {"equal": np.full_like(self.capacity, budget / len(self.used))}
+        for lever in dict.fromkeys(split(name)[0] for name in self.names):
+            own = (self.capacity + 1e-9) * [split(name)[0] == lever for name in self.names]
+            plans[lever] = budget * own / own.sum(axis=1, keepdims=True)
+        return plans
+
+    def best_constant(self, budget: float, first: Array) -> Allocation:
+        shape, capacity = self.shape.sum(axis=1, keepdims=True), self.capacity.max(axis=0, keepdims=True)
+        found = allocate(self.problem, shape, first.mean(axis=0, keepdims=True), capacity, budget)
+        return replace(found, spending=np.repeat(found.spending, len(self.nodes), axis=0))
+
+    def best(self, budget: float, *guesses: Array) -> Allocation:
+        if not budget:
+            return Allocation(0 * self.capacity, self.objective(0 * self.capacity), True, 0)
+        first = min([*guesses, *self.simple_plans(budget).values()], key=self.objective)
+        return allocate(self.problem, self.shape, first, self.capacity, budget)
+
+    def monthly(self, spending: Array) -> tuple[Array, Array, Array]:
+        """The plan's times, and at each the efforts and what is really spent."""
+        time = instants(self.settings.start, self.settings.until, POINTS_A_YEAR)
+        y = self._problem(time).simulate(self.shape_at(time) @ spending).y
+        return time, *self.bought(self.shape_at(time) @ spending, time, y)
+
+    def bought(self, money: Array, time: Array, y: Array) -> tuple[Array, Array]:
+        v = inputs(self.epidemic, np.repeat(np.minimum(time + AT_ONCE, time[-1] - AT_ONCE), 2))[::2]
+        found = self.funded.bought(time[None], y.T, self.problem.p, self.problem.all_efforts(money).T, v.T)
+        effort, spent = (each.full().T[:, self.used] for each in found)
+        return effort, spent
+
+    def _idle_states(self) -> Array:
+        return self.problem.simulate(self.problem.no_effort()).y[np.searchsorted(self.time, self.nodes)]
+
+    def _problem(self, time: Array) -> ControlProblem:
+        p = self.vector(self.values, self.price, np.ones_like(self.price))
+        final = np.eye(len(self.burden) + 1)[-1]
+        return ControlProblem(
+            self.funded.plant, time, p, inputs(self.epidemic, time), final, self.used, np.zeros(len(self.used))
+        )

@@ -1,0 +1,123 @@
+"""Would a budget plan hold up? The same spending under other plausible fits, costs and ceilings."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tbdash.analysis.appraisal import levers_along
+from tbdash.analysis.budget import budget_plan
+from tbdash.analysis.ensemble import ensemble, require_enough
+from tbdash.analysis.funding import Funding
+from tbdash.analysis.projection import AVERTED
+from tbdash.analysis.uncertainty import Interval, interval
+from tbdash.models.crowd import Crowd
+from tbdash.models.names import split
+from tbdash.numerics.arrays import Array
+from tbdash.numerics.plant import linear_inputs
+from tbdash.project.costs import CEILING_RANGE, COST_RANGE
+from tbdash.project.project import Project
+from tbdash.service import progress
+
+TIE = 1e-4  # plans that differ by less than this share of what they avert do equally well
+DEARER = 2.0 ** np.arange(1, 13)
+HALVINGS = 4
+AT_ONCE = 200  # draws
+
+
+@dataclass(frozen=True)
+class Robustness:
+    averted: dict[str, Interval]
+    holds: dict[str, float]
+    """For each simple plan, the share of the draws in which this one does at least as well."""
+    with_fits: bool
+    """If not, only costs and ceilings vary: there are no data, or the values in use do not fit them."""
+    failed: int
+
+
+@dataclass(frozen=True)
+class Switch:
+    lever: str
+    """The main one: that which gets the most money."""
+    cost: float | None
+    successor: str | None
+    """Above that unit cost, this lever gets more. None if no cost that was tried changes it."""
+
+
+def robustness(project: Project) -> Robustness:
+    epidemic, costs, plan = project.epidemic, project.costs, budget_plan(project)
+    funding, draws, states = (
+        Funding(epidemic, project.control, costs),
+        project.uncertainty.draws,
+        epidemic.equations.states,
+    )
+    with progress.stage(0, 0.6):
+        fits = ensemble(project) if project.targets.series else None
+    if fits and fits.holds_values_in_use:
+        crowd, failed = Crowd.of(epidemic, fits.values, fits.surprises), fits.failed
+    else:
+        name = next(iter(epidemic.parameters))
+        crowd, failed = Crowd.of(epidemic, {name: np.full(draws, epidemic.values[name])}, {}), 0
+    crowd, levers = crowd.at(project.control.start), [split(name)[0] for name in epidemic.equations.efforts.names]
+
+    def factors(ranges: dict[str, float], usual: float, stream: int) -> Array:
+        """Even in their logarithms, and the same in all regions."""
+        order = list(epidemic.declaration.levers)
+        powers = np.random.default_rng([project.uncertainty.seed, 0, stream]).uniform(-1, 1, (len(crowd.p), len(order)))
+        return np.column_stack([ranges.get(lever, usual) ** powers[:, order.index(lever)] for lever in levers])
+
+    stretch = np.minimum(
+        factors(costs.ceiling_range, CEILING_RANGE, 2), levers_along(epidemic, plan).farthest.min(axis=0)
+    )
+    p = funding.vector(crowd.p, funding.price * factors(costs.cost_range, COST_RANGE, 1), stretch)
+    plans = {"none": 0 * plan.allotted, "best": plan.allotted} | {
+        name: each.allotted for name, each in plan.simple.items()
+    }
+    last, parts = np.searchsorted(funding.time, project.control.until), []
+    with progress.stage(0.6, 1):
+        for rows in progress.counting(np.array_split(np.arange(len(p)), -(-len(p) * len(epidemic.places) // AT_ONCE))):
+            v, ends = crowd.only(rows).inputs(funding.time), []
+            for allotted in plans.values():
+                money = linear_inputs(funding.time, funding.problem.all_efforts(funding.shape @ allotted))
+                w = np.concatenate([np.broadcast_to(money, (len(rows), *money.shape)), v], axis=2)
+                y = funding.funded.plant.system.solve_many(funding.time, p[rows], w).y
+                ends.append([y[-1, -1], *(y[last, states[output]].sum(axis=0) for output in AVERTED.values())])
+            parts.append(ends)
+
+    results = np.concatenate(parts, axis=2)
+    sound = np.isfinite(results).all(axis=(0, 1))
+    require_enough(failed := failed + int(np.sum(~sound)), draws)
+    gains = dict(zip(plans, results[0][:, sound] - results[:, :, sound], strict=True))
+    return Robustness(
+        averted={name: interval(each) for name, each in zip(AVERTED, gains["best"][1:], strict=True)},
+        holds={
+            name: float(np.mean(gains["best"][0] >= gains[name][0] - TIE * np.abs(gains[name][0])))
+            for name in plan.simple
+        },
+        with_fits=bool(fits and fits.holds_values_in_use),
+        failed=failed,
+    )
+
+
+def switching_cost(project: Project) -> Switch:
+    """The main lever is made dearer, step by step, and the plan found again."""
+    plan, model, budget = budget_plan(project), project.epidemic.declaration, project.control.budget or 0.0
+    main = next(iter(plan.by_lever))
+    cost = project.costs.of(model, main)
+
+    def leader(factor: float) -> str:
+        dearer = project.costs.model_copy(update={"unit": project.costs.unit | {main: cost * factor}})
+        funding = Funding(project.epidemic, project.control, dearer)
+        spent = funding.monthly(funding.best(budget, plan.allotted).spending)[2].sum(axis=0)
+        levers = np.array([split(name)[0] for name in funding.names])
+        return str(max(dict.fromkeys(levers), key=lambda lever: spent[levers == lever].sum()))
+
+    for high in progress.counting(DEARER if budget and cost and len(plan.by_lever) > 1 else DEARER[:0]):
+        if (successor := leader(high)) != main:
+            low = high / 2
+            for _halving in range(HALVINGS):
+                middle = np.sqrt(low * high)
+                low, high, successor = (
+                    (middle, high, successor) if (found := leader(middle)) == main else (low, middle, found)
+                )
+            return Switch(main, float(cost * np.sqrt(low * high)), successor)
+    return Switch(main, None, None)

@@ -1,0 +1,353 @@
+"""Costs and budgets, in words, tables and charts: the same on a tab, in a brief and in the terminal."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from tbdash.analysis.appraisal import Appraisal, by_year, months_undiagnosed, share_detected
+from tbdash.analysis.budget import BudgetPlan, Need, Point
+from tbdash.analysis.options import CURRENT, Chances, Option, beaten
+from tbdash.analysis.projection import Projection
+from tbdash.analysis.robustness import Robustness, Switch
+from tbdash.figures import doubt, sentences, theme
+from tbdash.figures.lines import HEIGHT
+from tbdash.figures.theme import Figure
+from tbdash.locale import N_, _, count, number, percent
+from tbdash.models.declaration import Model
+from tbdash.models.names import lever_label, quantity_label, region_label, split
+from tbdash.project.costs import TREATMENT, TREATMENT_BASIS
+from tbdash.project.project import Project
+
+Rows = tuple[list[str], list[list[str]]]  # a header, and the rows below it
+EFFECTS = {"deaths": N_("Deaths averted"), "cases": N_("Cases averted"), "dalys": N_("DALYs averted")}
+LEFT_OVER = 0.02  # the share of a budget from which what is unspent is worth saying
+
+
+def money(project: Project, dollars: float, digits: int = 3) -> str:
+    amount = dollars * project.costs.exchange_rate
+    written = count(amount, digits) if abs(amount) >= 100 else number(round(amount, 2), digits)
+    return _("{currency}\N{NO-BREAK SPACE}{amount}", currency=project.costs.currency, amount=written)
+
+
+def burden_label(model: Model, name: str) -> str:
+    return _("Years of healthy life lost (DALYs)") if name == "dalys" else quantity_label(model, name)
+
+
+def illustration(project: Project) -> str:
+    if project.costs.are_trusted(project.epidemic.declaration):
+        return ""
+    return _("An illustration, which recommends nothing: the unit costs are starting values, not yet confirmed.")
+
+
+def cost_items(project: Project) -> dict[str, tuple[str, str]]:
+    """Each unit cost's label and basis."""
+    model = project.epidemic.declaration
+    items = {name: (lever_label(model, name), _(lever.spending.basis)) for name, lever in model.levers.items()}
+    items[TREATMENT] = _("Treating a notified person"), _(TREATMENT_BASIS)
+    return {
+        name: (label, _("Changed by you") if name in project.costs.unit else basis)
+        for name, (label, basis) in items.items()
+    }
+
+
+def later_gains(project: Project) -> str:
+    return _("Gains in the {years} years after the plan count too.", years=project.costs.years_after)
+
+
+def plane_reading() -> str:
+    return _("Higher and further left is better. Grey: another is cheaper and averts more.")
+
+
+def at_once() -> str:
+    return _(
+        "Preventive treatment is taken to protect its whole share of people at once, and to stop with the spending. "
+        "Real cover builds up and fades over years, so its gains would come later."
+    )
+
+
+def cost_figure(project: Project, found: Appraisal) -> tuple[str, str, str]:
+    low, high = (number(end * project.costs.exchange_rate, 2) for end in found.cost_range)
+    return money(project, found.net_cost), _("net cost, discounted"), _("{low} to {high}", low=low, high=high)
+
+
+def sentence(project: Project, plan: BudgetPlan) -> str:
+    if not project.control.budget:
+        return _("With no budget, the plan is the baseline.")
+    fields = {
+        "budget": money(project, project.control.budget, 6),
+        "effect": sentences.effect(plan),
+        "years": sentences.years(plan),
+    }
+    if illustration(project):
+        return _("As an illustration: {budget} a year {effect} {years}.", **fields)
+    lever = sentences.mid_sentence(lever_label(project.epidemic.declaration, next(iter(plan.by_lever))))
+    return _("The best plan for {budget} a year spends most on {lever}, and {effect} {years}.", lever=lever, **fields)
+
+
+def left_over(project: Project, plan: BudgetPlan) -> str:
+    if plan.unspent <= LEFT_OVER * (project.control.budget or 0):
+        return ""
+    return _(
+        "The levers cannot use all of this budget: {amount} is left in the average year.",
+        amount=money(project, plan.unspent),
+    )
+
+
+def out_of_reach(project: Project, need: Need) -> str:
+    message = _("A cut of {target} is out of reach: the most that any budget buys is {most}, at {budget} a year.")
+    return message.format(
+        target=percent(project.control.reduce, 4),
+        most=percent(need.point.cut, 3),
+        budget=money(project, need.point.budget),
+    )
+
+
+def frontier_rows(project: Project, points: list[Point]) -> Rows:
+    rows = [
+        [money(project, each.budget), money(project, each.cost), *(count(each.averted[name]) for name in EFFECTS)]
+        for each in points
+    ]
+    return [_("Budget a year"), _("Spent in all"), *map(_, EFFECTS.values())], rows
+
+
+def terms(project: Project, plan: Projection, found: Appraisal) -> Rows:
+    """What each lever asks for, in the average year."""
+    model, rows = project.epidemic.declaration, []
+    for lever in dict.fromkeys(split(name)[0] for name in found.reached):
+        people, spent = (float(by_year(_over_regions(each, lever)).mean()) for each in (found.reached, found.spending))
+        rows.append(
+            [
+                lever_label(model, lever),
+                f"{count(people)} {_(model.levers[lever].spending.people)}",
+                money(project, spent),
+            ]
+        )
+    return [_("Lever"), _("In the average year"), _("Cost a year")], rows
+
+
+def detection(project: Project, plan: Projection) -> Rows:
+    epidemic, year = project.epidemic, f"{plan.time[-1] - 1:.0f}"
+    shares = [percent(share_detected(outputs)[-1]) for outputs in (plan.baseline, plan.scenario)]
+    months = [number(months_undiagnosed(epidemic, plan, of_plan)[-1], 2) for of_plan in (False, True)]
+    rows = [[_("Share of cases detected"), *shares], [_("Months of illness before diagnosis"), *months]]
+    return [_("In {year}", year=year), _("Baseline"), _("This plan")], rows if epidemic.declaration.waiting else []
+
+
+def by_region(project: Project, plan: BudgetPlan) -> Rows:
+    model, levers = project.epidemic.declaration, list(plan.by_lever)
+    means = {name: float(by_year(rate).mean()) for name, rate in plan.spending.items()}
+    rows = [
+        [region_label(region), *(money(project, means.get(f"{lever}[{region}]", 0)) for lever in levers)]
+        for region in project.epidemic.places
+    ]
+    return [_("Region"), *(lever_label(model, lever) for lever in levers)], rows
+
+
+def against_simple_plans(project: Project, plan: BudgetPlan, robust: Robustness | None) -> Rows:
+    single = sentences.mid_sentence(lever_label(project.epidemic.declaration, plan.simple["single"].lever))
+    labels = {
+        "equal": _("An equal split"),
+        "single": _("The best single lever: {lever}", lever=single),
+        "constant": _("The best constant split"),
+    }
+    gain, rows = plan.objective_no_effort - plan.objective, []
+    for name, label in labels.items():
+        other = plan.objective_no_effort - plan.simple[name].objective
+        more = doubt.signed(gain / other - 1) if other > 1e-9 * plan.objective_no_effort else "–"
+        rows.append([label, more, percent(robust.holds[name]) if robust else "…"])
+    return [_("Against"), _("This plan averts"), _("As good or better in")], rows
+
+
+def robustness(found: Robustness) -> str:
+    if found.with_fits:
+        message = _(
+            "Across plausible fits, costs and ceilings, this spending averts {cases} cases and {deaths} deaths (90% "
+            "ranges)."
+        )
+    else:
+        message = _(
+            "Across plausible costs and ceilings alone, this spending averts {cases} cases and {deaths} deaths (90% "
+            "ranges)."
+        )
+    return message.format(cases=doubt.people(found.averted["cases"]), deaths=doubt.people(found.averted["deaths"]))
+
+
+def switch(project: Project, found: Switch) -> str:
+    model = project.epidemic.declaration
+    lever = lever_label(model, found.lever)
+    if found.cost is None or found.successor is None:
+        return _("{lever} gets the most money, at any higher unit cost that was tried.", lever=lever)
+    return _(
+        "{lever} gets the most money while it costs under about {limit} a person, against {cost} here. Above that, "
+        "{other} does.",
+        lever=lever,
+        limit=money(project, found.cost, 2),
+        cost=money(project, project.costs.of(model, found.lever), 4),
+        other=sentences.mid_sentence(lever_label(model, found.successor)),
+    )
+
+
+def option_name(project: Project, key: str) -> str:
+    return _("This plan") if key == CURRENT else project.scenarios[key].name
+
+
+def side_by_side(project: Project, found: dict[str, Option], odds: Chances | None, effect: str) -> Rows:
+    losers, rows = beaten(found, effect), []
+    for key, each in found.items():
+        deaths = count(each.averted["deaths"]) + (
+            f" ({doubt.people(odds.averted[key]['deaths'])})" if odds and key in odds.averted else ""
+        )
+        ratios = [
+            "–" if cost is None else _("saves money") if cost < 0 else money(project, cost, 2)
+            for cost in each.cost_for_each.values()
+        ]
+        met = (
+            _("{passed} of {all}", passed=each.milestones_met[0], all=each.milestones_met[1])
+            if each.milestones_met[1]
+            else "–"
+        )
+        beaten_by = option_name(project, losers[key]) if key in losers else ""
+        rows.append(
+            [
+                option_name(project, key),
+                count(each.averted["cases"]),
+                deaths,
+                count(each.averted["dalys"]),
+                money(project, each.net_cost),
+                *ratios,
+                met,
+                beaten_by,
+            ]
+        )
+    header = [_("Scenario"), *(_(EFFECTS[name]) for name in ("cases", "deaths", "dalys")), _("Net cost")]
+    return [
+        *header,
+        _("For each death"),
+        _("For each DALY"),
+        _("End TB milestones met"),
+        _("Beaten on cost and effect by"),
+    ], rows
+
+
+def who_wins(project: Project, found: dict[str, Option], odds: Chances) -> list[str]:
+    """Each option against the next best, in deaths."""
+    order = sorted(odds.beats, key=lambda key: -found[key].averted["deaths"])
+    message = _("“{first}” averts more deaths than “{second}” in {share} of the plausible fits.")
+    return [
+        message.format(
+            first=option_name(project, first),
+            second=option_name(project, second),
+            share=percent(odds.beats[first][second]),
+        )
+        for first, second in pairwise(order)
+    ]
+
+
+def spending_chart(project: Project, plan: BudgetPlan) -> Figure:
+    model, years = project.epidemic.declaration, np.arange(plan.time[0], plan.time[-1])
+    totals = {lever: by_year(_over_regions(plan.spending, lever)) for lever in plan.by_lever}
+    scale, unit = _scale(project, max(np.sum(list(totals.values()), axis=0).max(), 1), _("{currency} a year"))
+    bars = [
+        {
+            "type": "bar",
+            "name": theme.text(lever_label(model, lever)),
+            "x": years.astype(int).tolist(),
+            "y": theme.rounded(total * scale),
+        }
+        | {"marker": {"color": theme.lever_colour(model, lever)}, "hovertemplate": "%{y:,.3~r}"}
+        for lever, total in totals.items()
+    ]
+    key = {
+        "orientation": "h",
+        "y": 1,
+        "yanchor": "bottom",
+        "x": 0,
+        "traceorder": "normal",
+        "itemclick": False,
+        "itemdoubleclick": False,
+    }
+    layout = theme.layout(HEIGHT) | {
+        "barmode": "stack",
+        "bargap": 0.25,
+        "showlegend": True,
+        "legend": key,
+        "hovermode": "x unified",
+    }
+    layout["xaxis"] = theme.axis(showgrid=False, tickformat="d", dtick=max(len(years) // 5, 1))
+    layout["yaxis"] = theme.axis(unit, tickformat=",~r", rangemode="tozero", nticks=6)
+    return {"data": bars, "layout": layout}
+
+
+def frontier_chart(project: Project, points: list[Point], plan: BudgetPlan | None, plan_dalys: float) -> Figure:
+    effect = {"incidence": "cases", "dalys": "dalys"}.get(project.control.minimise, "deaths")
+    budgets, budget = [each.budget for each in points[1:]], project.control.budget or 0
+    scale, unit = _scale(project, max(budgets), _("{currency} a year"))
+    line = {
+        "mode": "lines+markers",
+        "line": {"color": theme.ACCENT, "width": 2.2},
+        "marker": {"color": theme.ACCENT, "size": 5},
+    }
+    data = [_points(_("Best plans"), np.multiply(budgets, scale), [each.averted[effect] for each in points[1:]]) | line]
+    layout = _plane(_("Budget: {unit} (log scale)", unit=unit), effect)
+    ticks = 10.0 ** np.arange(np.floor(np.log10(min(budgets) * scale)), np.log10(max(budgets) * scale) + 1)
+    layout["xaxis"] |= {
+        "type": "log",
+        "tickvals": ticks.tolist(),
+        "ticktext": [number(each) for each in ticks],
+        "rangemode": "normal",
+    }
+    if plan and budget:
+        averted = (plan.averted | {"dalys": plan_dalys})[effect]
+        data.append(
+            _points(_("This budget"), [budget * scale], [averted]) | {"marker": {"color": theme.SECOND, "size": 10}}
+        )
+        where = {
+            "x": float(np.log10(budget * scale)),
+            "y": averted,
+            "xanchor": "right",
+            "yanchor": "bottom",
+            "xshift": -4,
+        }
+        layout["annotations"] = [theme.note(_("This budget"), theme.SECOND, 0, **where)]
+    return {"data": data, "layout": layout}
+
+
+def options_chart(project: Project, found: dict[str, Option], effect: str) -> Figure:
+    largest = max(max(abs(each.net_cost) for each in found.values()), 1)
+    (scale, unit), losers, data = _scale(project, largest, "{currency}"), beaten(found, effect), []
+    layout = _plane(_("Net cost: {unit}", unit=unit), effect)
+    for key, each in found.items():
+        colour, x, y = theme.BASELINE if key in losers else theme.ACCENT, each.net_cost * scale, each.averted[effect]
+        data.append(_points(option_name(project, key), [x], [y]) | {"marker": {"color": colour, "size": 10}})
+        side = {"xanchor": "right", "xshift": -7} if each.net_cost > 0.6 * largest else {"xanchor": "left", "xshift": 7}
+        layout["annotations"].append(theme.note(option_name(project, key), colour, 24, x=x, y=y, **side))
+    return {"data": data, "layout": layout}
+
+
+def _over_regions(rates: dict[str, Any], lever: str) -> Any:
+    return np.sum([rate for name, rate in rates.items() if split(name)[0] == lever], axis=0)
+
+
+def _scale(project: Project, dollars: float, unit: str) -> tuple[float, str]:
+    """The factor by which dollars are drawn, and their unit."""
+    rate, unit = project.costs.exchange_rate, unit.replace("{currency}", project.costs.currency)
+    return (rate / 1e6, _("{unit}, millions", unit=unit)) if dollars * rate >= 1e6 else (rate, unit)
+
+
+def _points(name: str, x: Any, y: Any) -> dict[str, Any]:
+    trace = {
+        "type": "scatter",
+        "mode": "markers",
+        "name": theme.text(name),
+        "x": theme.rounded(x),
+        "y": theme.rounded(y),
+    }
+    return trace | {"hovertemplate": "%{x:,.3~r}: %{y:,.3~r}", "cliponaxis": False}
+
+
+def _plane(across: str, effect: str) -> dict[str, Any]:
+    layout = theme.layout(HEIGHT, b=44, r=16, t=14)
+    layout["xaxis"] = theme.axis(across, tickformat=",~r", showgrid=False, rangemode="tozero", nticks=6)
+    layout["yaxis"] = theme.axis(_(EFFECTS[effect]), tickformat=",~r", rangemode="tozero", nticks=6)
+    return layout

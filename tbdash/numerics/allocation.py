@@ -1,0 +1,107 @@
+"""Sharing out a limited flow of money among efforts, to make a final burden least.
+
+In a funded plant the efforts are money a year. Spending x on a lever buys the effort u for which
+price · K · u (1 + c u) = x, where K is the people whom full effort would reach just then; money beyond full effort
+stays unspent. So no plan can overspend, and the budget is a linear limit on the unknowns: the spending on each lever
+at the turn of each year, which runs straight in between. SciPy's SLSQP minimises, with gradients from the adjoints.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import casadi as ca
+import numpy as np
+from scipy.optimize import minimize
+
+from tbdash.numerics.adjoint import switching_function
+from tbdash.numerics.arrays import Array
+from tbdash.numerics.control import ControlProblem
+from tbdash.numerics.plant import Plant
+from tbdash.service import progress
+
+MOST_ITERATIONS = 300
+TOLERANCE = 1e-6  # as a share of what the first guess averts
+HEADROOM = 3  # a lever may get this many times what full effort costs in the baseline
+
+
+@dataclass(frozen=True)
+class Funded:
+    """Its last state is the discounted burden. Its parameters are its first states, the plant's own, then `terms`."""
+
+    plant: Plant
+    bought: ca.Function
+    """The efforts and the money that is really spent."""
+
+    @staticmethod
+    def terms(price: Array, stretch: Array, steepness: float, discount: float, start: float, burden: Array) -> Array:
+        """`stretch` multiplies what full effort does. Both it and `price` may have a row for each version."""
+        shared = np.broadcast_to([steepness, discount, start, *burden], (*price.shape[:-1], 3 + len(burden)))
+        return np.concatenate([price, stretch, shared], axis=-1)
+
+
+@lru_cache(maxsize=8)
+def funded(plant: Plant, levers: ca.Function) -> Funded:
+    """The first result of `levers` is the people whom each effort reaches."""
+    t, y, p, x, v = plant.f.sx_in()
+    price, stretch = (ca.SX.sym(name, plant.efforts) for name in ("price", "stretch"))
+    steepness, discount, start, total = (ca.SX.sym(name) for name in ("steepness", "discount", "start", "total"))
+    burden = ca.SX.sym("burden", y.numel())
+    scale = price * stretch * levers(t, y, p, 1, v)[0]
+    afforded = x / (scale + 1e-12)
+    u = ca.fmin(2 * afforded / (1 + ca.sqrt(1 + 4 * steepness * ca.fmax(afforded, 0))), 1)
+    slope = plant.f(t, y, p, stretch * u, v)
+    states = ca.vertcat(y, total)
+    values = ca.vertcat(ca.SX.sym("first", states.numel()), p, price, stretch, steepness, discount, start, burden)
+    arguments = [t, states, values, x, v]
+    f = ca.Function("f", arguments, [ca.vertcat(slope, ca.exp(-discount * (t - start)) * ca.dot(burden, slope))])
+    return Funded(
+        Plant(f, plant.core, sensitivities=False),
+        ca.Function("bought", arguments, [u, scale * u * (1 + steepness * u)]),
+    )
+
+
+@dataclass(frozen=True)
+class Allocation:
+    spending: Array
+    """By node and used effort."""
+    objective: float
+    converged: bool
+    iterations: int
+
+
+def allocate(problem: ControlProblem, shape: Array, first: Array, capacity: Array, budget: float) -> Allocation:
+    """`shape` gives the spending at the problem's times from that at the nodes. Never ends worse than `first`."""
+
+    def objective(spending: Array) -> float:
+        return float(problem.simulate(shape @ spending).y[-1, -1])
+
+    best, idle = (objective(first), first), objective(0 * first)
+    unit = np.maximum(np.minimum(capacity, budget), 1e-9 * budget)
+    gain = max(abs(idle - best[0]), 1e-9 * abs(idle), 1e-300) / len(first)
+    weights = np.convolve(np.diff(problem.time), [0.5, 0.5])[:, None]
+
+    def with_gradient(z: Array) -> tuple[float, Array]:
+        nonlocal best
+        progress.report()
+        spending = z.reshape(first.shape).clip(0) * unit
+        trajectory = problem.simulate(shape @ spending)
+        value, used = float(trajectory.y[-1, -1]), spending.sum(axis=1).max()
+        if value < best[0] and used <= budget * (1 + 1e-9):
+            best = value, spending
+        gradient = shape.T @ (weights * switching_function(problem, shape @ spending, trajectory))
+        return (value - idle) / gain, (gradient * unit).ravel() / gain
+
+    shares = np.einsum("ij,jk->ijk", np.eye(len(first)), unit / budget).reshape(len(first), -1)
+    limit = {"type": "ineq", "fun": lambda z: 1 - shares @ z, "jac": lambda z: -shares}
+    upper = (np.maximum(np.minimum(HEADROOM * capacity, budget), first) / unit).ravel()
+    options = {"maxiter": MOST_ITERATIONS, "ftol": TOLERANCE * len(first)}
+    found = minimize(
+        with_gradient,
+        (first / unit).ravel(),
+        jac=True,
+        method="SLSQP",
+        bounds=np.column_stack([0 * upper, upper]),
+        constraints=limit,
+        options=options,
+    )
+    return Allocation(best[1], best[0], bool(found.success), int(found.nit))

@@ -1,0 +1,184 @@
+"""The sections of a brief, and the sheets of a workbook, on costs and budgets."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from tbdash.analysis.appraisal import appraise, by_year
+from tbdash.analysis.budget import BudgetPlan, budget_plan, failure_advice, frontier
+from tbdash.analysis.options import beaten, chances, options
+from tbdash.analysis.robustness import robustness, switching_cost
+from tbdash.analysis.scenario import scenario
+from tbdash.figures import money, sentences
+from tbdash.figures.data import model_source
+from tbdash.locale import _, number, percent
+from tbdash.models.names import lever_label
+from tbdash.project.costs import COST_RANGE
+from tbdash.project.project import Project
+from tbdash.report.blocks import Block, Bullets, Caution, Chart, Heading, Paragraph, Sheet, Table
+from tbdash.service.errors import SolverError, TbdashError
+
+
+def funded_plan(project: Project) -> BudgetPlan | None:
+    """If the project poses a budget. Raises if no plan is found."""
+    if project.control.form != "budget" or not project.control.budget:
+        return None
+    if not (plan := budget_plan(project)).converged:
+        raise SolverError(failure_advice())
+    return plan
+
+
+def budget(project: Project) -> Iterator[Block]:
+    try:
+        plan = funded_plan(project)
+    except TbdashError as error:
+        yield Caution(str(error))
+        return
+    if not plan:
+        return
+    found, source = appraise(project.epidemic, project.costs, plan), model_source(project)
+    yield Heading(_("What the budget could do"))
+    yield Paragraph(f"{money.sentence(project, plan)} {money.left_over(project, plan)}".strip())
+    yield from _illustration(project)
+    yield Table(_("In the programme's terms"), *money.terms(project, plan, found), words=2)
+    if len(project.epidemic.places) > 1:
+        yield Table(_("Spending by region"), *money.by_region(project, plan))
+    yield Chart(
+        _("Spending by lever and year"), money.later_gains(project), money.spending_chart(project, plan), source
+    )
+    try:
+        robust, points = robustness(project), frontier(project)
+        yield Table(_("How robust is it?"), *money.against_simple_plans(project, plan, robust))
+        yield Bullets([money.robustness(robust), money.switch(project, switching_cost(project))])
+        reading = _("What the best plan for each budget averts {years}.", years=sentences.years(plan))
+        yield Chart(
+            _("What would more buy?"), reading, money.frontier_chart(project, points, plan, found.dalys), source
+        )
+    except TbdashError as error:
+        yield Caution(str(error))
+
+
+def side_by_side(project: Project) -> Iterator[Block]:
+    if not (found := options(project)):
+        return
+    odds = chances(project)
+    header, rows = money.side_by_side(project, found, odds, "deaths")
+    yield Heading(_("Scenarios side by side") if len(found) > 1 else _("What the plan costs"))
+    yield from _illustration(project)
+    # In two tables, since one would not fit a page.
+    for title, columns in ((_("What each averts"), (0, 1, 2, 3, 7)), (_("What each costs"), (0, 4, 5, 6, 8))):
+        yield Table(
+            title, [header[column] for column in columns], [[row[column] for column in columns] for row in rows]
+        )
+    if len(found) > 1:
+        yield Chart(
+            _("Cost against effect"),
+            money.plane_reading(),
+            money.options_chart(project, found, "deaths"),
+            model_source(project),
+        )
+        if wins := money.who_wins(project, found, odds):
+            yield Bullets(wins)
+
+
+def cost_assumptions(project: Project) -> Iterator[Block]:
+    if not (options(project) or (project.control.form == "budget" and project.control.budget)):
+        return
+    costs, model = project.costs, project.epidemic.declaration
+    rows = [
+        [label, basis, money.money(project, costs.of(model, name), 4)]
+        for name, (label, basis) in money.cost_items(project).items()
+    ]
+    yield Table(_("Unit costs"), [_("Item"), _("Basis"), _("For each person")], rows, words=2)
+    message = _(
+        "Costs and DALYs are discounted by {discount} a year; cases and deaths are not. A death counts for {years} "
+        "years "
+        "of life, and a year with TB for {weight}. At full effort a person costs {steep} times the unit cost."
+    )
+    fields = {
+        "discount": percent(costs.discount, 3),
+        "years": number(costs.years_lost),
+        "weight": number(costs.disability),
+    }
+    yield Paragraph(f"{message.format(steep=number(1 + costs.steepness), **fields)} {money.at_once()}", "note")
+
+
+def unit_costs(project: Project) -> Sheet:
+    costs, model = project.costs, project.epidemic.declaration
+    rows: list[list[Any]] = [
+        [
+            label,
+            f"cost.{name}",
+            costs.of(model, name) * costs.exchange_rate,
+            costs.currency,
+            costs.cost_range.get(name, COST_RANGE),
+            basis,
+        ]
+        for name, (label, basis) in money.cost_items(project).items()
+    ]
+    return Sheet(
+        _("Unit costs"), [_("Item"), _("Name"), _("For each person"), _("Unit"), _("Cost may be ×/÷"), _("Basis")], rows
+    )
+
+
+def spending(project: Project) -> Sheet:
+    costs, efforts = project.costs, project.epidemic.equations.efforts
+    rows: list[list[Any]] = []
+    for name, plan in {_("Scenario"): scenario(project), _("Best plan"): funded_plan(project)}.items():
+        if not plan:
+            continue
+        found = appraise(project.epidemic, costs, plan)
+        for place, effort in efforts.spread(plan.effort).items():
+            lever = efforts.names[place]
+            columns = (
+                100 * by_year(effort),
+                by_year(found.reached[lever]),
+                costs.exchange_rate * by_year(found.spending[lever]),
+            )
+            for year, numbers in enumerate(zip(*columns, strict=True), int(plan.time[0])):
+                rows.append([name, lever_label(project.epidemic.declaration, lever), year, *numbers, costs.currency])
+    header = [
+        _("Plan"),
+        _("Lever"),
+        _("Year"),
+        _("% of the way to the ceiling"),
+        _("People reached"),
+        _("Spending"),
+        _("Unit"),
+    ]
+    return Sheet(_("Spending"), header, rows)
+
+
+def scenarios(project: Project) -> Sheet:
+    found, rate = options(project), project.costs.exchange_rate
+    losers = beaten(found, "deaths")
+    rows: list[list[Any]] = []
+    for key, each in found.items():
+        ratios = [None if cost is None else cost * rate for cost in each.cost_for_each.values()]
+        rival = money.option_name(project, losers[key]) if key in losers else None
+        averted = [each.averted[name] for name in ("cases", "deaths", "dalys")]
+        rows.append(
+            [
+                money.option_name(project, key),
+                *averted,
+                each.net_cost * rate,
+                *ratios,
+                each.milestones_met[0],
+                rival,
+                project.costs.currency,
+            ]
+        )
+    return Sheet(_("Scenarios"), [*money.side_by_side(project, {}, None, "deaths")[0], _("Unit")], rows)
+
+
+def budgets(project: Project) -> Sheet:
+    rate = project.costs.exchange_rate
+    rows: list[list[Any]] = [
+        [each.budget * rate, each.cost * rate, *(each.averted[name] for name in money.EFFECTS), project.costs.currency]
+        for each in (frontier(project) if funded_plan(project) else ())
+    ]
+    return Sheet(_("Budgets"), [*money.frontier_rows(project, [])[0], _("Unit")], rows)
+
+
+def _illustration(project: Project) -> Iterator[Block]:
+    if words := money.illustration(project):
+        yield Caution(words)

@@ -1,0 +1,173 @@
+"""The Optimal control tab, when the question is what to do with a budget."""
+
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from tbdash.analysis.appraisal import appraise
+from tbdash.analysis.bands import budget_bands
+from tbdash.analysis.budget import BudgetPlan, budget_plan, failure_advice, frontier, least_budget
+from tbdash.analysis.ensemble import failures
+from tbdash.analysis.robustness import Robustness, robustness, switching_cost
+from tbdash.figures import money, outlook, sentences
+from tbdash.locale import _
+from tbdash.models.names import lever_label
+from tbdash.project.project import Project
+from tbdash.service.errors import SolverError, TbdashError
+from tbdash.web.components import button, card, chart, fold, group, headline, key_figures, method, notice, table
+from tbdash.web.form import Form
+from tbdash.web.tabs import doubt, options, plan, shared
+
+
+def find_budget(form: Form, _argument: str) -> Any:
+    need, project = form.in_background(least_budget, project=_posed(form.project)), form.project
+    if need.reached:
+        form.project = project.edit({"control.budget": need.point.budget})
+        return None
+    return notice(money.out_of_reach(project, need), "caution")
+
+
+def keep_plan(form: Form, _argument: str) -> Any:
+    name = _("Best plan for {budget}", budget=money.money(form.project, form.project.control.budget or 0))
+    return options.adopt(form, _plan(form), name)
+
+
+def controls(form: Form, burden: Component) -> list[Any]:
+    project, settings, model = form.project, form.project.control, form.project.epidemic.declaration
+    aside = [
+        form.tick(f"control.left_aside.{name}", lever_label(model, name), name in settings.left_aside)
+        for name in model.levers
+    ]
+    return [
+        html.Div(
+            form.text("control.budget", _("Added budget a year"), settings.budget, "money", project.costs.currency),
+            className="wide",
+        ),
+        burden,
+        shared.years(form, "control.start", settings.start, "control.until", settings.until),
+        button("keep-budget", _("Make this plan a scenario"), primary=True),
+        html.A(_("Unit costs"), href="#card-costs"),
+        group(
+            _("Reach a target"),
+            form.text("control.reduce", _("Cut the burden of these years by"), settings.reduce, "percent", "%"),
+            button("budget", _("Find the least budget")),
+        ),
+        fold("advanced", _("Advanced"), group(_("Levers to leave out"), *aside), shared.ceilings(form)),
+    ]
+
+
+def results(form: Form) -> tuple[list[Any], list[Any]]:
+    project = _posed(form.project)
+    if project.control.budget is None:
+        return [headline(_("Enter a yearly budget, to see what it could do."))], []
+    best, output = _plan(form), project.control.minimise.replace("dalys", "deaths")
+    found, bands = appraise(project.epidemic, project.costs, best), doubt.bands_of(form, best, budget_bands, project)
+    robust = _robustness(form, project) if project.control.budget else None
+    numbers = outlook.key_figures(project, best, bands, output)
+    numbers = outlook.with_other_costs(numbers, robust) if project.control.budget else numbers
+    each_death = found.cost_for_each(found.deaths)
+    answer = [
+        headline(money.sentence(project, best)),
+        key_figures(
+            [
+                *numbers,
+                *(
+                    [(money.money(project, each_death, 2), _("net cost for each death averted"), "")]
+                    if each_death and each_death > 0
+                    else []
+                ),
+            ]
+        ),
+        shared.caution(form, money.illustration(project)),
+        notice(money.left_over(project, best)),
+    ]
+    source = shared.model_source(form)
+    reading = money.later_gains(project)
+    cards = [
+        chart("spending", _("Spending by lever and year"), reading, money.spending_chart(project, best), source),
+        plan.outcome_chart(form, output, {_("This plan"): best}, bands),
+        plan.terms_card(form, best, found),
+        _comparison(form, project, best, robust) if project.control.budget else None,
+        _frontier(form, project, best, found.dalys),
+        plan.effort_chart(form, best, _("0% is no added effort, and 100% the lever's ceiling.")),
+        *plan.end_tb_charts(form, best, bands),
+        card(
+            "regional",
+            _("Spending by region"),
+            _("In the average year."),
+            table(_("Spending by region"), *money.by_region(project, best)),
+        )
+        if len(project.epidemic.places) > 1
+        else None,
+        *plan.detail_charts(form, best, bands, output),
+    ]
+    return answer, cards
+
+
+def explanation() -> Component:
+    return method(
+        money.at_once(),
+        _(
+            "Spending on a lever is its unit cost, times the people reached, times (1 + steepness × effort): the last "
+            "people are dearer than the first. Changes in the cost of treatment count in the net cost, but do not "
+            "fund the plan."
+        ),
+        _(
+            "The plan gives each lever its money at the turn of each year, within the budget, so that the discounted "
+            "burden is least. The search sets out from the best constant split, and finds a local optimum."
+        ),
+    )
+
+
+def _posed(project: Project) -> Project:
+    """Without what has no bearing on the plan, so that changing that does not start the work again."""
+    return project.evidence.model_copy(
+        update={"control": project.control, "costs": project.costs, "fitted": project.fitted}
+    )
+
+
+def _plan(form: Form) -> BudgetPlan:
+    best = form.in_background(budget_plan, project=_posed(form.project))
+    if not best.converged:
+        raise SolverError(failure_advice())
+    return best
+
+
+def _robustness(form: Form, project: Project) -> Robustness | None:
+    try:
+        found = form.later(robustness, project=project)
+    except TbdashError as error:
+        form.remark(str(error))
+        return None
+    form.remark(failures(found.failed, project.uncertainty.draws) if found else "")
+    return found
+
+
+def _comparison(form: Form, project: Project, best: BudgetPlan, robust: Robustness | None) -> Component:
+    title, switch = _("How robust is it?"), form.later(switching_cost, project=project)
+    return card(
+        "robustness",
+        title,
+        money.robustness(robust) if robust else _("Computing…"),
+        table(title, *money.against_simple_plans(project, best, robust)),
+        html.P(money.switch(project, switch)) if switch else None,
+    )
+
+
+def _frontier(form: Form, project: Project, best: BudgetPlan, dalys: float) -> Component:
+    title = _("What would more buy?")
+    try:
+        points = form.later(frontier, project=project.edit({"control.budget": None}))
+    except TbdashError as error:
+        return card("frontier", title, str(error))
+    if not points:
+        return card("frontier", title, _("Computing…"))
+    reading = _("What the best plan for each budget averts {years}.", years=sentences.years(best))
+    return chart(
+        "frontier",
+        title,
+        reading,
+        money.frontier_chart(project, points, best, dalys),
+        shared.model_source(form),
+    )

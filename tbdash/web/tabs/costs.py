@@ -1,0 +1,72 @@
+"""The card in which costs, and the assumptions that go with them, are changed and confirmed."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from tbdash.figures.money import cost_items
+from tbdash.locale import _
+from tbdash.project.costs import CEILING_RANGE, COST_RANGE, LIMITS, TREATMENT
+from tbdash.web.components import button, card, fold, table
+from tbdash.web.form import Form
+
+KINDS = {"discount": "percent", "efficacy": "percent", "years_after": "whole"}
+
+
+def costs_card(form: Form) -> Component:
+    costs, model = form.project.costs, form.project.epidemic.declaration
+    rows = [
+        [
+            label,
+            basis,
+            form.text(
+                f"costs.unit.{name}", _("Unit cost: {name}", name=label), costs.of(model, name), "money", quiet=True
+            ),
+            form.text(
+                f"costs.cost_range.{name}",
+                _("Range of the cost: {name}", name=label),
+                costs.cost_range.get(name, COST_RANGE),
+                quiet=True,
+            ),
+            ""
+            if name == TREATMENT
+            else form.text(
+                f"costs.ceiling_range.{name}",
+                _("Range of the ceiling: {name}", name=label),
+                costs.ceiling_range.get(name, CEILING_RANGE),
+                quiet=True,
+            ),
+        ]
+        for name, (label, basis) in cost_items(form.project).items()
+    ]
+    header = [
+        _("Item"),
+        _("Basis"),
+        _("{currency} a person", currency=costs.currency),
+        _("Cost may be ×/÷"),
+        _("Ceiling may be ×/÷"),
+    ]
+    settings = [
+        form.text(
+            f"costs.{name}",
+            _(label),
+            getattr(costs, name),
+            KINDS.get(name, "number"),
+            "%" if KINDS.get(name) == "percent" else "",
+        )
+        for name, (label, _least, _most) in LIMITS.items()
+        if name != "exchange_rate"
+    ]
+    currency = [
+        form.text("costs.currency", _("Currency"), costs.currency, "name"),
+        form.text("costs.exchange_rate", _("For one US dollar"), costs.exchange_rate),
+    ]
+    return card(
+        "costs",
+        _("Unit costs"),
+        _("These are the weakest numbers here. Replace them with your own, and then confirm them."),
+        table(_("Unit costs"), header, rows, words=2),
+        form.tick("costs.confirmed", _("I confirm that these unit costs suit my programme"), costs.confirmed),
+        html.Div(currency, className="settings"),
+        fold("economics", _("DALYs, discounting and other assumptions"), html.Div(settings, className="settings")),
+        switch=button("reset:costs", _("Reset the costs")),
+    )
