@@ -31,8 +31,8 @@ class Page(HTMLParser):
 
 def word_of(project):
     document = docx.Document(io.BytesIO(render(project, ".docx")))
-    cells = [cell.text for table in document.tables for row in table.rows for cell in row.cells]
-    return document, [each.text for each in document.paragraphs] + cells
+    cells = [cell for table in document.tables for row in table.rows for cell in row.cells]
+    return document, [each.text for part in [document, *cells] for each in part.paragraphs]
 
 
 def test_every_study_has_a_brief_that_opens_in_plain_words(any_study):
@@ -46,7 +46,10 @@ def test_every_study_has_a_brief_that_opens_in_plain_words(any_study):
 
 
 def test_the_table_holds_the_scenario(plan):
-    result, table = scenario(plan), next(block for block in brief(plan) if isinstance(block, Table))
+    result, table = (
+        scenario(plan),
+        next(each for each in brief(plan) if isinstance(each, Table) and "This plan" in each.header),
+    )
     numbers = result.baseline_total["deaths"], result.scenario_total["deaths"], -result.averted["deaths"]
     assert ["TB deaths", *map(count, numbers)] in [row[:4] for row in table.rows]
 

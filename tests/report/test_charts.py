@@ -39,7 +39,7 @@ def test_names_stay_text(awkward):
 
 
 def test_a_band_and_error_bars_span_their_interval():
-    band = (2 * ONES, 8 * ONES)
+    band = (YEARS, 2 * ONES, 8 * ONES)
     lines = [Line("", YEARS, 5 * ONES, BLUE, band=band), Line("", YEARS, 4 * ONES, RED, "points", band)]
     figure = line_chart(lines, "")
     figure["data"][-1]["error_y"]["color"] = "#00ff00"
