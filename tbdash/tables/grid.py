@@ -109,6 +109,10 @@ def _delimited(text: str, file: str) -> list[list[Cell]]:
     except csv.Error:
         where = Sheet(file, "", []).at(len(rows) + 1)
         raise InputError(_("{where}: a quotation mark is not closed, or a cell is too long.", where=where)) from None
+    last = str(rows[-1][-1]) if rows and rows[-1] else ""
+    if "\n" in last and text.count('"') % 2:  # the quotation mark has swallowed the rows below
+        where = Sheet(file, "", []).at(len(rows))
+        raise InputError(_("{where}: a quotation mark is not closed, or a cell is too long.", where=where))
     _check_size(file, len(rows), len(rows) * max(map(len, rows), default=0))
     return rows
 

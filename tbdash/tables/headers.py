@@ -125,15 +125,15 @@ def meaning_of(label: str) -> Meaning:
     base, region = split(label)
     if base in OUTPUTS and scale_of(region) == 1 and not _RATE.search(words_of(region)):
         return Meaning(base, sure=True, region=region)
-    words = words_of(label[:300])
+    words, percent = words_of(label[:300]), bool(re.search("[%‰]", label.replace("95%", "")))
     part = next((part for part, pattern in _BOUNDS.items() if re.search(pattern, words)), "value")
     if part != "value":
         words = " ".join(re.sub(rf"{_BOUNDS[part]}|\b(bound|borne|limite?|95|ci|ic)\b", " ", words).split())
     for series, column in (*WHO_SERIES.items(), *((name, name) for name in OUTPUTS)):
-        if words == words_of(column):
+        if words == words_of(column) and not percent:
             return Meaning(series, sure=True, part=part)
     series = next((name for name, pattern in _SERIES.items() if re.search(rf"\b({pattern})\b", words)), "")
-    if "%" in label.replace("95%", "") or _RATE.search(words):
+    if percent or _RATE.search(words):
         return Meaning(series, rate=True)
     known = (
         rf"\b({_SERIES.get(series, '')}|cases|cas)\b|(and|et|new) (relapses?|rechutes?)|{'|'.join(_SCALES.values())}"

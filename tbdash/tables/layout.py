@@ -175,6 +175,8 @@ def _by_content(columns: list[Column], below: list[list[str]], chosen: dict[str,
         texts = [text for row in below if (text := text_at(row, column.index))]
         role = column.role
         free = same_name(column.header) not in chosen
+        if role == PERIOD and across and free and any(meaning_of(text).series for text in texts):
+            role, has_label = LABEL, True  # “Year” names the row of years
         if (
             role in (VALUES, REGION)
             and free

@@ -74,6 +74,8 @@ READ = {
     "exponents": ("year,cases / 2020,5.250E+02", "2020,525"),
     "formatted years": ("year;cases / 2 020;5 / 2,021;6", "2020,5 2021,6"),
     "stray byte": ("Année,Région,Cas\n2020,Extrême,1\n2020,".encode() + b"Bu\xe9a,2", "Buéa,2020,2 Extrême,2020,1"),
+    "share": ("year,cases,deaths (%) / 2020,5,1", "2020,5"),
+    "year in the corner": ("Year,2020,2021 / Cases,5,6", "2020,5 2021,6"),
     "interval": ("year,incidence,low,high / 2020,5,4,7", "incidence,,2020,5,4,7"),
     "points for thousands": ("an;cas;population / 2020;1.234;1.234.567", "2020,1234 population,,2020,1234567"),
     "dates in a workbook": (
@@ -127,6 +129,7 @@ REFUSED = {
     "split years": ("year,cases / 2009-10,5 / 2010-11,6", "2009-10"),
     "unclear dates": ("date,cases / 01/02/2023,5 / 03/04/2023,6", "row 2.*01/02/2023"),
     "half-years": ("date,cases / 2023-01-01,5 / 2023-07-01,6", "row 2"),
+    "open quotation": ('year,cases,note / 2020,5,"abc / 2021,6,x', "row 2.*quotation"),
     "weeks": ("date,cases / 2023-01-02,5 / 2023-01-09,6", "row 2"),
     "both marks": ("year;cases / 2020;1,5 / 2021;2.5 / 2022;3.5", "row 2.*1,5"),
     "unquoted comma": ("year,cases / 2020,24,073", "row 2.*073"),
