@@ -8,7 +8,7 @@ import pytest
 from matplotlib.image import imread
 
 from tbdash.figures import theme
-from tbdash.figures.lines import Line, Panel, line_chart, small_multiples
+from tbdash.figures.lines import Band, Line, Panel, line_chart, small_multiples
 from tbdash.locale import speaking
 from tbdash.report.charts import draw
 
@@ -39,7 +39,7 @@ def test_names_stay_text(awkward):
 
 
 def test_a_band_and_error_bars_span_their_interval():
-    band = (YEARS, 2 * ONES, 8 * ONES)
+    band = Band(YEARS, 2 * ONES, 8 * ONES)
     lines = [Line("", YEARS, 5 * ONES, BLUE, band=band), Line("", YEARS, 4 * ONES, RED, "points", band)]
     figure = line_chart(lines, "")
     figure["data"][-1]["error_y"]["color"] = "#00ff00"
