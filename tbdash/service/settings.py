@@ -28,6 +28,10 @@ def who_url(data_set: str) -> str:
     )
 
 
+def password() -> str:
+    return os.environ.get("TBDASH_PASSWORD", "")
+
+
 def cores() -> int:
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(usable or 1, MOST_THREADS)
