@@ -10,7 +10,7 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, dcc, 
 
 from tbdash.project.studies import DEFAULT_STUDY
 from tbdash.service import settings
-from tbdash.web import upload
+from tbdash.web import access, upload
 from tbdash.web.page import REGIONS, respond
 
 PLOTLY_JS = f"plotly-{metadata.version('plotly')}.min.js"
@@ -73,6 +73,8 @@ def create_app() -> Dash:
         State("memory", "data"),
         prevent_initial_call=True,
     )(_draw)
+    access.use_relative_addresses(app)
+    access.protect(app)
     return app
 
 
