@@ -7,6 +7,7 @@ import platformdirs
 
 PACKAGE = Path(__file__).resolve().parent.parent
 MOST_THREADS = 4  # for one batch of solves
+MOST_JOB_MINUTES = 10
 WHO_URL = "https://extranet.who.int/tme/generateCSV.asp?ds="
 
 
@@ -30,6 +31,10 @@ def who_url(data_set: str) -> str:
 
 def password() -> str:
     return os.environ.get("TBDASH_PASSWORD", "")
+
+
+def redis_url() -> str:
+    return os.environ.get("TBDASH_REDIS_URL", "")
 
 
 def cores() -> int:
