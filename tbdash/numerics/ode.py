@@ -184,20 +184,24 @@ def _compile(f: ca.Function, sensitivities: bool) -> Stepper | None:
     f_y, f_p = ca.jacobian(varied, y), ca.jacobian(varied, p)
     linearise = ca.Function("linearise", inputs, [slope, f_y, f_p], {"cse": True})
     plain = ca.Function("slope", inputs, [slope], {"cse": True})
-    if relayed := linearise.n_instructions() > LARGEST_COMPILED:
-        equations = relay.source(plain)
-    else:
+    if linearise.n_instructions() <= LARGEST_COMPILED:
         code = ca.CodeGenerator("system", {"force_canonical": True})
         code.add(plain)
         code.add(linearise)
-        equations = code.dump()
-    sizes = f"#define N {y.numel()}\n#define NY {f_y.nnz()}\n#define NP {f_p.nnz()}\n"
-    library = native.load(sizes + equations + Path(__file__).with_name("stepper.c").read_text())
-    if library is None:
-        return None
-    count, array, number = ctypes.c_longlong, ctypes.c_void_p, ctypes.c_double
-    library.integrate.argtypes = [count, array, array, count, array, count, array, array, number, number, count, array]
-    return relay.stepper(library, plain, linearise) if relayed else library.integrate
+        sizes = f"#define N {y.numel()}\n#define NY {f_y.nnz()}\n#define NP {f_p.nnz()}\n"
+        if library := load_stepper(sizes + code.dump()):
+            return library.integrate
+    library = load_stepper(relay.SOURCE)
+    return relay.stepper(library, plain, linearise) if library else None
+
+
+def load_stepper(equations: str) -> ctypes.CDLL | None:
+    """`stepper.c` compiled with this C source, from the cache if it is there."""
+    library = native.load(equations + Path(__file__).with_name("stepper.c").read_text())
+    if library:
+        count, array, real = ctypes.c_longlong, ctypes.c_void_p, ctypes.c_double
+        library.integrate.argtypes = [count, array, array, count, array, count, array, array, real, real, count, array]
+    return library
 
 
 @lru_cache(maxsize=16)

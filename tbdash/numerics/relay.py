@@ -1,6 +1,7 @@
 """Lets `stepper.c` call equations that CasADi interprets.
 
 The compiler's time and memory grow faster than the equations do, while the stepper alone compiles at once.
+It takes the sizes at run time, so one library serves all equations, also on a machine that has no compiler.
 """
 
 import ctypes
@@ -16,35 +17,40 @@ SOURCE = """
 #include <string.h>
 typedef long long casadi_int;
 typedef void callback(void);
-static _Thread_local struct { callback *slope, *linearise; double *in, *out; const casadi_int *patterns[3]; } to;
+static _Thread_local struct relay {
+    callback *slope, *linearise;
+    double *in, *out;
+    const casadi_int *patterns[3];
+    int in_size[4], out_size[3];
+} to;
 
-void relay_to(callback *slope, callback *linearise, double *in, double *out, casadi_int *f_y, casadi_int *f_p) {
-    to.slope = slope, to.linearise = linearise, to.in = in, to.out = out, to.patterns[1] = f_y, to.patterns[2] = f_p;
+void relay_to(callback *slope, callback *linearise, double *in, double *out, casadi_int *f_y, casadi_int *f_p, int *n) {
+    to = (struct relay){slope, linearise, in, out, {0, f_y, f_p}, {n[0], n[1], n[2], n[3]}, {n[4], n[5], n[6]}};
 }
 
 static void relay(callback *call, const double **arg, double **res, int results) {
-    static const int arg_size[] = {1, N, PARAMETERS, INPUTS}, res_size[] = {N, NY, NP};
-    for (int i = 0, at = 0; i < 4; at += arg_size[i++]) memcpy(to.in + at, arg[i], arg_size[i] * sizeof(double));
+    const struct relay r = to;
+    for (int i = 0, at = 0; i < 4; at += r.in_size[i++]) memcpy(r.in + at, arg[i], r.in_size[i] * sizeof(double));
     call();
-    for (int i = 0, at = 0; i < results; at += res_size[i++]) memcpy(res[i], to.out + at, res_size[i] * sizeof(double));
+    for (int i = 0, at = 0; i < results; at += r.out_size[i++])
+        memcpy(res[i], r.out + at, r.out_size[i] * sizeof(double));
 }
 
+#define N to.out_size[0]
+#define NY to.out_size[1]
+#define NP to.out_size[2]
 #define slope(arg, res, ...) relay(to.slope, arg, res, 1)
 #define linearise(arg, res, ...) relay(to.linearise, arg, res, 3)
 #define linearise_sparsity_out(i) to.patterns[i]
 """
 
 
-def source(slope: ca.Function) -> str:
-    return f"#define PARAMETERS {slope.numel_in(2)}\n#define INPUTS {slope.numel_in(3)}\n{SOURCE}"
-
-
 def stepper(library: ctypes.CDLL, slope: ca.Function, linearise: ca.Function) -> Callable[..., int]:
     jacobians = map(linearise.sparsity_out, (1, 2))
     patterns = [np.array([*each.shape, *each.colind(), *each.row()], dtype=np.int64) for each in jacobians]
-    ends_in = np.cumsum([linearise.nnz_in(i) for i in range(4)])
-    ends_out = np.cumsum([linearise.nnz_out(i) for i in range(3)])
-    library.relay_to.argtypes = [CALLBACK, CALLBACK, *[ctypes.c_void_p] * 4]
+    sizes = np.array([*map(linearise.nnz_in, range(4)), *map(linearise.nnz_out, range(3))], dtype=np.intc)
+    ends_in, ends_out = np.cumsum(sizes[:4]), np.cumsum(sizes[4:])
+    library.relay_to.argtypes = [CALLBACK, CALLBACK, *[ctypes.c_void_p] * 5]
 
     def integrate(*arguments: object) -> int:
         given, found = np.empty(ends_in[-1]), np.empty(ends_out[-1])
@@ -58,7 +64,7 @@ def stepper(library: ctypes.CDLL, slope: ca.Function, linearise: ca.Function) ->
             buffers.append(buffer)  # `evaluate` does not keep it alive
             # Not wrapped in Python code, where ctypes would swallow a Ctrl-C and the stepper go on with stale values.
             callbacks.append(CALLBACK(evaluate))
-        library.relay_to(*callbacks, *(array.ctypes.data for array in (given, found, *patterns)))
+        library.relay_to(*callbacks, *(array.ctypes.data for array in (given, found, *patterns, sizes)))
         return int(library.integrate(*arguments))
 
     return integrate
