@@ -9,13 +9,17 @@ from typing import Any
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from tbdash.locale import _
+from tbdash.locale import N_, _
 from tbdash.project.studies import OWN, WHO, country_names, study, study_names
 from tbdash.service import jobs
 from tbdash.service.cache import cached
+from tbdash.service.errors import InputError
 from tbdash.tables import who_store
+from tbdash.web.access import is_operator
 from tbdash.web.components import button, hint, notice
 from tbdash.web.form import Form
+
+OPERATOR_ONLY = N_("The operator of this server fetches and updates WHO's data, with the command “tbdash update”.")
 
 
 def picker(form: Form, link: Callable[..., Component], own: str | None) -> Component:
@@ -36,6 +40,8 @@ def picker(form: Form, link: Callable[..., Component], own: str | None) -> Compo
 
 
 def update(form: Form, moment: str) -> Any:
+    if not is_operator():
+        raise InputError(_(OPERATOR_ONLY))
     found, year = jobs.attend(_update, moment, visitor=form.visitor)
     message = _("WHO's data to {year} are stored, for {count} countries. Choose one in the list of studies.")
     return notice(message.format(year=year, count=found))
@@ -49,10 +55,9 @@ def _update(moment: str) -> tuple[int, int]:
 
 
 def _countries() -> Component:
-    fetch = f"update:{time.time_ns()}"
     if not (stored := who_store.stored()):
         words = _("Any other country can be calibrated too, once WHO's data are on the server.")
-        return html.Div([hint(words), button(fetch, _("Fetch WHO's data"))], className="countries")
+        return html.Div([hint(words), _offer(_("Fetch WHO's data"))], className="countries")
     countries = []
     for code, country in stored.by_code.items():
         names = country_names(country)
@@ -63,5 +68,9 @@ def _countries() -> Component:
     search = html.Label(
         [html.Span(words, className="unseen"), dcc.Input(type="search", placeholder=words, autoComplete="off")]
     )
-    row = html.Div([html.Div(search, className="field"), button(fetch, _("Update WHO's data"))], className="countries")
+    row = html.Div([html.Div(search, className="field"), _offer(_("Update WHO's data"))], className="countries")
     return html.Div([row, html.Div(id="matches", role="status", **known)])
+
+
+def _offer(label: str) -> Component:
+    return button(f"update:{time.time_ns()}", label) if is_operator() else hint(_(OPERATOR_ONLY))
