@@ -10,29 +10,39 @@ RUN apt-get update \
 ENV PATH=/opt/tbdash/bin:$PATH TBDASH_CACHE_DIR=/var/cache/tbdash
 WORKDIR /source
 COPY requirements.txt .
-RUN python3 -m venv /opt/tbdash && pip install --no-cache-dir --requirement requirements.txt
+RUN python3 -m venv /opt/tbdash && pip install --no-cache-dir --no-compile --requirement requirements.txt
 COPY . .
-RUN pip install --no-cache-dir --no-deps . && pip uninstall --yes pip
-# Drop what serving never reads: headers, tests, source maps, Jupyter's files. CasADi ships most libraries three times.
-RUN packages=$(python3 -c "import site; print(site.getsitepackages()[0])") \
-    && rm -rf /opt/tbdash/share "$packages/casadi/include" "$packages/plotly/labextension" \
-    && find "$packages/numpy" "$packages/scipy" -type d -name tests -prune -exec rm -r {} + \
-    && find "$packages" -type f \( -name '*.a' -o -name '*.js.map' \) -delete \
-    && hardlink --ignore-time --ignore-mode "$packages/casadi"
+SHELL ["/bin/bash", "-o", "pipefail", "-c"]
+# Drop what tbdash never reads: other languages, tests, source maps, Jupyter's files, and all of CasADi's solvers but three.
+# hadolint ignore=DL3003
+RUN pip install --no-cache-dir --no-compile --no-deps . \
+    && pip uninstall --yes pip \
+    && cd /opt/tbdash/lib/python3*/site-packages \
+    && rm -rf /opt/tbdash/share {dash,plotly}/labextension plotly/package_data/{datasets,widgetbundle.js} \
+    && find numpy scipy matplotlib -type d -name tests -prune -exec rm -r {} + \
+    && find . -type f \( -name '*.a' -o -name '*.js.map' -o -name '*.dev.js' -o -name '*.pyi' -o -name '*.pyc' \) -delete \
+    && find fontTools \( -name '*.so' -o -name '*.c' \) -delete \
+    && find babel/locale-data -name '*.dat' ! -name root.dat ! -name 'en*' ! -name 'fr*' -delete \
+    && mv casadi /all-casadi \
+    && mkdir casadi \
+    && used=(/all-casadi/{_casadi,libcasadi_{integrator_cvodes,nlpsol_ipopt,linsol_qr}}.so) \
+    && ldd "${used[@]}" | grep -o '/all-casadi/[^ :]*' | sort -u | xargs cp -t casadi \
+    && cp -r /all-casadi/{*.py,tools} casadi \
+    && cp -r /all-casadi/include/licenses casadi \
+    && rm -r /all-casadi
 
-# Running each study compiles its model. A compiler's failure is only a warning to tbdash, so any warning fails the build.
-RUN set -e; \
-    tbdash studies --json > studies.json; \
-    names=$(python3 -c "import json; print(*(each['name'] for each in json.load(open('studies.json'))['studies']))"); \
-    for name in $names; do \
-        for command in simulate control; do \
-            tbdash "$command" "$name" --json > /dev/null 2>> warnings || { cat warnings; exit 1; }; \
-        done; \
-    done; \
-    cat warnings; \
-    test ! -s warnings; \
-    ls "$TBDASH_CACHE_DIR"/compiled/*.so; \
-    rm -rf "$TBDASH_CACHE_DIR/results" "$TBDASH_CACHE_DIR/locks"
+# A compiler's failure is only a warning to tbdash, so any warning fails the build. The commands after the first try what
+# is left of the libraries, and leave bytecode for just the modules in use.
+WORKDIR /trial
+RUN python3 -m tbdash.cli.precompile 2>&1 | tee warnings \
+    && test ! -s warnings \
+    && TBDASH_COMPILE=0 tbdash simulate cameroon-seir \
+    && TBDASH_COMPILE=0 tbdash simulate cameroon-2015 --set theta=500 \
+    && tbdash control cameroon-seir-control --method direct \
+    && tbdash report cameroon-seir -o brief.docx --lang fr \
+    && tbdash report cameroon-seir -o brief.xlsx \
+    && python3 -c "import tbdash.cli.server as s; assert s.create_app().server.test_client().get('/').status_code == 200" \
+    && find "$TBDASH_CACHE_DIR" -mindepth 1 -maxdepth 1 ! -name compiled -exec rm -r {} +
 
 FROM ${BASE}
 ENV PATH=/opt/tbdash/bin:$PATH TBDASH_CACHE_DIR=/var/cache/tbdash

@@ -1,0 +1,41 @@
+"""`python -m tbdash.cli.precompile` fills the cache folder with compiled models, for a machine without a compiler."""
+
+import sys
+from collections.abc import Iterator
+
+from tbdash.analysis.observer import observer_of
+from tbdash.models.equations import Equations, equations_of
+from tbdash.numerics import relay
+from tbdash.numerics.adjoint import _adjoint
+from tbdash.numerics.allocation import funded
+from tbdash.numerics.ode import System, load_stepper
+from tbdash.project.project import Project
+from tbdash.project.studies import study, study_names
+
+
+def systems_of(project: Project) -> Iterator[System]:
+    """All that the analyses of this project solve."""
+    equations = project.epidemic.equations
+    model, shape = equations.model, equations.shape
+    yield from _for_plans(equations)
+    if model.observer:
+        yield observer_of(model).system
+    # A backtest has fewer knots, and so has a country with fewer years. Only their number shapes the equations.
+    for count in range(2, len(shape.knots)):
+        yield from _for_plans(equations_of(model, shape._replace(knots=shape.knots[:count])))
+
+
+def _for_plans(equations: Equations) -> Iterator[System]:
+    for plant in (equations.plant, funded(equations.plant, equations.levers).plant):
+        yield plant.system
+        yield _adjoint(plant)[0]
+
+
+def main() -> None:
+    systems = {system for name in study_names() for system in systems_of(study(name).project)}
+    if not (all(system.is_compiled for system in systems) and load_stepper(relay.SOURCE)):
+        sys.exit("The models could not be compiled. Install a C compiler.")
+
+
+if __name__ == "__main__":
+    main()
