@@ -3,6 +3,7 @@ import re
 import shutil
 import subprocess
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,18 +21,29 @@ class Server(NamedTuple):
 
 
 @pytest.fixture(scope="session")
-def server(tmp_path_factory, new_cache):
-    """With a cache of its own, so that a test's expected numbers are not the server's read back."""
-    cache = new_cache()
-    command = [sys.executable, "-m", "tbdash", "serve", "--port", "0"]
-    environment = os.environ | {"TBDASH_CACHE_DIR": str(cache), "TBDASH_DATA_DIR": str(tmp_path_factory.mktemp("data"))}
-    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:
-        try:
-            address = re.search(r"http://\S+", process.stdout.readline())
-            assert address, "The server did not start"
-            yield Server(address[0], cache)
-        finally:
-            process.terminate()
+def serving(tmp_path_factory, new_cache):
+    """Each with a cache of its own, so that a test's expected numbers are not the server's read back."""
+
+    @contextmanager
+    def start(port=0):
+        cache, data = new_cache(), tmp_path_factory.mktemp("data")
+        command = [sys.executable, "-m", "tbdash", "serve", "--port", str(port)]
+        environment = os.environ | {"TBDASH_CACHE_DIR": str(cache), "TBDASH_DATA_DIR": str(data)}
+        with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:
+            try:
+                address = re.search(r"http://\S+", process.stdout.readline())
+                assert address, "The server did not start"
+                yield Server(address[0], cache)
+            finally:
+                process.terminate()
+
+    return start
+
+
+@pytest.fixture(scope="session")
+def server(serving):
+    with serving() as running:
+        yield running
 
 
 @pytest.fixture(scope="session")
@@ -49,9 +61,9 @@ def new_visitor(chromium, server):
     """Makes a browser with its own storage. A console error or a request to another host fails the test."""
     visitors = []
 
-    def make(**options):
+    def make(address=server.address, **options):
         context = chromium.new_context(**{"viewport": {"width": 1280, "height": 720}, "locale": "en-GB"} | options)
-        visitors.append(Dashboard(context.new_page(), server.address))
+        visitors.append(Dashboard(context.new_page(), address))
         return visitors[-1]
 
     yield make

@@ -13,7 +13,7 @@ CALLBACK = "**/_dash-update-component*"
 SETTLED = """() => {
   const state = window.dash_stores?.[0]?.getState();
   const calm = state && !state.isLoading
-    && !document.querySelector("#loading, .working, .dash-graph--pending")
+    && !document.querySelector("#loading, body.reading, .working, .dash-graph--pending")
     && [...document.querySelectorAll(".card [role=img]")].every((chart) => chart.querySelector(".main-svg"));
   window.calmFrames = calm ? (window.calmFrames ?? 0) + 1 : 0;
   return window.calmFrames >= 3 && !(window.calmFrames = 0);
@@ -74,7 +74,7 @@ class Dashboard:
             self.page.locator(f"nav.tabs a[href*='tab={tab}&']").click()
 
     def pick(self, study):
-        self.page.locator(".picker summary").click()
+        self.page.locator(".picker:not(.reports) summary").click()
         with self.redrawing():
             self.page.locator(f".picker a[href*='study={study}&']").click()
 
@@ -131,6 +131,39 @@ class Dashboard:
             mouse.down()
             mouse.move(box["x"] + to * box["width"], middle, steps=4)
             mouse.up()
+
+    def upload(self, path):
+        with self.page.expect_file_chooser() as chooser:
+            self.page.locator(".tools [data-tool=open]").click()
+        with self.redrawing():
+            chooser.value.set_files(path)
+
+    def paste(self, cells):
+        script = """(box, cells) => {
+          const clipboardData = new DataTransfer();
+          clipboardData.setData("text/plain", cells);
+          box.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
+        }"""
+        with self.redrawing():
+            self.page.locator("#paste").evaluate(script, cells)
+
+    def answer(self, choice, value, header=""):
+        """Settles a doubt about a table, or corrects a column."""
+        with self.redrawing():
+            self.page.locator(f"[id='{_identity(choice=choice, header=header)}']").select_option(value)
+
+    def undo(self):
+        with self.redrawing():
+            self.page.locator("[data-tool=undo]").click()
+
+    def download(self, button):
+        with self.page.expect_download() as download:
+            button.click()
+        self.settle()
+        return download.value.path()
+
+    def stored(self, study):
+        return self.page.evaluate("key => JSON.parse(localStorage.getItem(key))", f"tbdash.project.{study}")
 
     def unfold(self, name):
         fold = self.page.locator(f"#fold-{name}")

@@ -32,7 +32,7 @@ def test_the_open_picker_has_no_serious_violation(new_visitor):
     dashboard = new_visitor(viewport=PHONE).open("centre-and-rest", "scenarios", "fr")
     page = dashboard.page
     expect(dashboard.dropdown("view.region").locator("option")).to_have_count(3)
-    page.locator(".picker summary").click()
+    page.locator(".picker:not(.reports) summary").click()
     expect(page.locator(".picker nav")).to_be_visible()
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
     assert serious_violations(page) == []

@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 import tbdash
 from tbdash.analysis.calibration import calibrate
 from tbdash.locale import _, speaking
+from tbdash.project.files import from_stored
 from tbdash.service import store
 from tbdash.service.cache import cached
 from tbdash.web.tabs import TABS
@@ -84,7 +85,7 @@ def test_long_work_shows_progress_and_can_be_cancelled(dashboard, server, monkey
     page = dashboard.page
     dashboard.open(STUDY, "fit").fill("values.k", "0.0004")
     before = dashboard.headline, dashboard.key_figures
-    project = tbdash.Project.checked(page.evaluate(f"JSON.parse(localStorage['tbdash.project.{STUDY}'])"))
+    project = from_stored(page.evaluate(f"JSON.parse(localStorage['tbdash.project.{STUDY}'])"))
     job = cached(calibrate).bind(project).key
     monkeypatch.setenv("TBDASH_CACHE_DIR", str(server.cache))
 

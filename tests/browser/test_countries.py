@@ -8,7 +8,7 @@ def test_an_update_brings_countries_that_are_found_in_either_language(dashboard,
     cameroon = dashboard.chart("series-notifications")["Data"]
 
     def update():
-        page.locator(".picker summary").click()
+        page.locator(".picker:not(.reports) summary").click()
         with dashboard.redrawing():
             page.get_by_role("button", name="Fetch WHO's data").click()
 
@@ -19,7 +19,7 @@ def test_an_update_brings_countries_that_are_found_in_either_language(dashboard,
     update()
     expect(page.locator("#status")).to_contain_text("for 3 countries")
 
-    page.locator(".picker summary").click()
+    page.locator(".picker:not(.reports) summary").click()
     search, matches = page.get_by_placeholder("Another country…"), page.locator("#matches")
     search.fill("Atlantis")
     expect(matches).to_have_text("No such country.")
@@ -27,7 +27,7 @@ def test_an_update_brings_countries_that_are_found_in_either_language(dashboard,
     expect(matches).to_have_text("Germany")
     with dashboard.redrawing():
         matches.get_by_role("link").click()
-    expect(page.locator(".picker summary")).to_have_text("Germany")
+    expect(page.locator(".picker:not(.reports) summary")).to_have_text("Germany")
     assert "study=who%3ADEU" in page.url
     assert dashboard.errors == []
     assert dashboard.chart("series-notifications")["Data"] == [3 * cases for cases in cameroon]

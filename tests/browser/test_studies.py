@@ -18,18 +18,19 @@ def test_every_tab_of_every_study_answers(dashboard):
         for tab in tabs:
             if tab != tabs[0]:
                 dashboard.go_to(tab)
-            expect(page.locator(".picker summary")).to_have_text(study(name).title.en)
+            expect(page.locator(".picker:not(.reports) summary")).to_have_text(study(name).title.en)
             expect(page.locator("nav.tabs a.current")).to_have_text(TABS[tab].title)
             assert dashboard.errors == [], (name, tab)
             assert dashboard.headline, (name, tab)
-            assert page.locator(".card .main-svg").count(), (name, tab)
+            nothing_to_draw = tab == "data" and not study(name).project.data.series and not study(name).synthetic
+            assert page.locator(".card .main-svg").count() or nothing_to_draw, (name, tab)
             assert tab == tabs[0] or dashboard.headline != seen[-1], f"{name}, {tab} still shows the tab before"
             seen.append(dashboard.headline)
         tabs.reverse()  # the picker stays on the tab
 
 
 def test_the_picker_groups_the_studies_and_each_keeps_its_work(dashboard):
-    picker, studies = dashboard.page.locator(".picker"), [study(name) for name in study_names()]
+    picker, studies = dashboard.page.locator(".picker:not(.reports)"), [study(name) for name in study_names()]
     dashboard.open("cameroon-2015", "scenarios").fill(PACE, "8")
     worked = dashboard.headline
     assert picker.locator("h2").all_text_contents() == list(dict.fromkeys(each.group.en for each in studies))

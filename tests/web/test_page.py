@@ -20,10 +20,14 @@ def assert_well_drawn(visit):
     assert not re.search(r"[{}]|\bnan\b", headline)
     identities = Counter(str(each.id) for each in visit.components() if hasattr(each, "id"))
     assert [identity for identity, times in identities.items() if times > 1] == []
-    assert visit.figures()
+    assert visit.figures() or (visit.memory["tab"] == "data" and not visit.memory["project"]["data"]["series"])
     for figure in visit.figures():
         json.dumps(figure, allow_nan=False)
         assert Figure(figure).data  # raises on anything that Plotly's schema does not allow
+
+
+def drawn(visit):
+    return visit.figures(), visit.texts("table")
 
 
 @pytest.mark.parametrize("lang", LANGUAGES)
@@ -56,9 +60,9 @@ def test_every_other_view_of_a_chart_draws(name, tab):
             if switch.id["field"] == "view.origin":
                 values = [values[0], values[-1]]  # each compiles a model of its own
             for value in [value for value in values if value != switch.value]:
-                before = visit.figures()
+                before = drawn(visit)
                 assert_well_drawn(visit.send({f"choice:{switch.id['field']}": value}))
-                assert visit.figures() != before
+                assert drawn(visit) != before
 
 
 @pytest.mark.parametrize("tab", TABS)

@@ -6,8 +6,8 @@ from tbdash.web.page import respond
 
 
 class Visit:
-    def __init__(self, study, tab, lang="en", saved=None):
-        self.address = {"study": study, "tab": tab, "lang": lang, "visitor": f"visit {id(self)}", "saved": saved}
+    def __init__(self, study, tab, lang="en", **more):
+        self.address = {"serial": 1, "study": study, "tab": tab, "lang": lang, "visitor": f"visit {id(self)}", **more}
         self.memory, self.regions = None, {}
         self.send()
 
@@ -22,7 +22,7 @@ class Visit:
             fields, pressed = {}, []
 
     def go(self, **address):
-        self.address |= address
+        self.address |= address | {"serial": self.address["serial"] + 1}
         return self.send()
 
     def components(self):
