@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Option, Typer
 
-from tbdash.cli import analyses, plans, reading, writing
+from tbdash.cli import analyses, plans, reading, worker, writing
 from tbdash.cli.options import AsJson, Language
 from tbdash.cli.session import with_session
 from tbdash.cli.terminal import command, print_json, print_table, working
@@ -87,3 +87,4 @@ for each in WITH_A_STUDY:
     app.command()(with_session(each))
 app.command()(reading.read)
 app.command()(writing.new)
+app.command()(worker.worker)

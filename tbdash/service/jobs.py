@@ -2,6 +2,7 @@
 
 The process that runs a job holds its lock, so the job is free again as soon as that process dies. Progress, visits
 and results go through the store. Each process also remembers its own, which is enough when the store is broken.
+If there are Celery workers, one of them computes, and the process only watches.
 """
 
 import json
@@ -10,18 +11,20 @@ import os
 import threading
 import time
 from collections import deque
+from collections.abc import Iterator
 from concurrent.futures import Future, wait
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from contextvars import copy_context
 from typing import NamedTuple, TypeVar
 
 from tbdash.locale.words import _, language
-from tbdash.service import progress, store
+from tbdash.service import courtesy, progress, settings, store, workers
 from tbdash.service.cache import Cached, Call
 from tbdash.service.errors import TbdashError
 
 MAX_RUNNING = 2  # in each process
-MAX_QUEUED = 8
+MAX_QUEUED = 16
+MAX_FOR_A_VISITOR = 8  # A page waits for up to six, and the last page's take a moment to stop.
 MAX_VISITS = 500
 ABANDONED_SECONDS = 20.0
 SHARING_SECONDS = 0.25
@@ -39,18 +42,23 @@ class Pending(Exception):
 
 
 class Busy(TbdashError):
-    """The queue is full."""
+    """The queue is full, or the visitor's share of it."""
+
+
+class _Overdue(BaseException):
+    """Not an `Exception`, for the same reason as `progress.Cancelled`."""
 
 
 def attend(function: Cached[..., R], *args: object, visitor: str, patience: float = 0.5) -> R:
     """The result of `function(*args)`, its error, or `Pending` after `patience` seconds. Starts the job if need be."""
     call = function.bind(*args)
-    return function.decode(store.read(call.key) or _wait_for(call, visitor, patience))
+    return function.decode(call.fetch() or _wait_for(call, visitor, patience))
 
 
 def detach(job: str, visitor: str) -> None:
     """This visitor no longer waits. The job stops if nobody else does."""
-    if str(job) in _pool().jobs or _shared_visits(job):  # A made-up job takes no room in the store.
+    # A made-up job or a stranger takes no room in the store, and so cannot crowd out those who wait.
+    if store.digest(str(visitor)) in (visit.visitor for visit in _visits(job)):
         _visit(job, visitor, stay=0.0)
 
 
@@ -65,7 +73,7 @@ def _wait_for(call: Call, visitor: str, patience: float) -> str:
             pool.hand_in(ticket)
             detach(call.key, visitor)  # Another process may have begun again, not knowing of this outcome.
             return outcome.result()
-        if text := store.read(call.key):
+        if text := call.fetch():
             return text
         if time.monotonic() >= deadline:
             job, shared = pool.jobs.get(call.key), store.read(f"progress {call.key}")
@@ -97,26 +105,44 @@ def _latest(visits: list[_Visit]) -> list[_Visit]:
     return sorted({visit.visitor: visit for visit in sorted(visits, key=lambda visit: visit.at)}.values())
 
 
-def _is_awaited(job: str) -> bool:
-    own_visits = [visit for visit in _pool().visits.copy() if visit.job == job]
-    return any(visit.until > time.time() for visit in _latest(_shared_visits(job) + own_visits))
+def _visits(job: str) -> list[_Visit]:
+    return _latest(_shared_visits(job) + [visit for visit in _pool().visits.copy() if visit.job == job])
 
 
 class _Job:
-    def __init__(self, call: Call) -> None:
-        self.call = call
+    def __init__(self, call: Call, starter: str) -> None:
+        self.call, self.starter = call, starter
         self.language = language()
         self.began = time.time()
         self.fraction: float | None = None
         self.outcome: Future[str] = Future()
         self.kept_until = math.inf
+        self.is_local = False
         self._shared_at = -math.inf
+        self._deadline = math.inf
+
+    @contextmanager
+    def timed(self) -> Iterator[None]:
+        self._deadline = time.monotonic() + 60 * settings.MOST_JOB_MINUTES
+        try:
+            yield
+        except _Overdue:
+            message = _(
+                "This calculation was stopped after {minutes} minutes. Ask for fewer draws, years or parameters, or "
+                "use the command line, which has no limit."
+            )
+            raise TbdashError(message.format(minutes=settings.MOST_JOB_MINUTES)) from None
+        finally:
+            self._deadline = math.inf
 
     def listen(self, fraction: float | None) -> None:
+        courtesy.give_way()
+        if time.monotonic() > self._deadline:
+            raise _Overdue
         if fraction is not None:
             self.fraction = float(fraction)
         if time.monotonic() >= self._shared_at + SHARING_SECONDS:
-            if not _is_awaited(self.call.key):
+            if not any(visit.until > time.time() for visit in _visits(self.call.key)):
                 raise progress.Cancelled
             store.write(f"progress {self.call.key}", json.dumps([self.fraction, self.began]))
             self._shared_at = time.monotonic()
@@ -135,6 +161,7 @@ class _Pool:
         self.jobs: dict[str, _Job] = {}
         self.visits: deque[_Visit] = deque(maxlen=MAX_VISITS)
         self._tickets: dict[_Ticket, _Job] = {}  # These keep an error, or an unstored result, until it is fetched.
+        self._running: set[_Job] = set()
         self._guard = threading.Lock()
 
     def join(self, call: Call, ticket: _Ticket) -> Future[str]:
@@ -142,7 +169,7 @@ class _Pool:
         with self._guard:
             self._tickets = {held: job for held, job in self._tickets.items() if job.kept_until > time.monotonic()}
             if ticket not in self._tickets:
-                job = self.jobs.get(call.key) or self._start(call)
+                job = self.jobs.get(call.key) or self._start(call, ticket[1])
                 if job is None or job.language != language():
                     return Future()
                 self._tickets[ticket] = job
@@ -152,13 +179,15 @@ class _Pool:
         with self._guard:
             self._tickets.pop(ticket, None)
 
-    def _start(self, call: Call) -> _Job | None:
+    def _start(self, call: Call, visitor: str) -> _Job | None:
         if (lock := store.try_lock(f"job {call.key}")) is None:
             return None
         with lock:
             if len(self.jobs) >= MAX_RUNNING + MAX_QUEUED:
                 raise Busy(_("The server is busy with other calculations. Try again in a minute."))
-            job = _Job(call)
+            if sum(job.starter == visitor for job in self.jobs.values()) >= MAX_FOR_A_VISITOR:
+                raise Busy(_("You have too many calculations under way. Wait for them, or cancel them."))
+            job = _Job(call, visitor)
             threading.Thread(target=copy_context().run, args=(self._run, job, lock.pop_all()), daemon=True).start()
             self.jobs[call.key] = job
             return job
@@ -167,10 +196,7 @@ class _Pool:
         try:
             with lock, progress.listening(job.listen):
                 progress.report()
-                while not self._has_turn(job):
-                    time.sleep(TICK_SECONDS)
-                    progress.report()
-                text = job.call.fetch_or_compute()
+                text = self._by_a_worker(job) or self._here(job)
         except progress.Cancelled:
             self._end(job, keep=0.0)
         except BaseException as error:
@@ -180,13 +206,32 @@ class _Pool:
             self._end(job, keep=ABANDONED_SECONDS)
             job.outcome.set_result(text)
 
+    def _by_a_worker(self, job: _Job) -> str | None:
+        with job.timed():
+            text = workers.delegate(job.call)
+        if text and not job.call.fetch():
+            job.call.keep(text)
+        return text
+
+    def _here(self, job: _Job) -> str:
+        job.is_local = True
+        while not self._has_turn(job):
+            time.sleep(TICK_SECONDS)
+            progress.report()
+        with job.timed():
+            return job.call.fetch_or_compute()
+
     def _has_turn(self, job: _Job) -> bool:
         with self._guard:
-            return job in list(self.jobs.values())[:MAX_RUNNING]
+            waiting = [each for each in self.jobs.values() if each.is_local and each not in self._running]
+            if job in waiting[: MAX_RUNNING - len(self._running)]:
+                self._running.add(job)
+            return job in self._running
 
     def _end(self, job: _Job, keep: float) -> None:
         with self._guard:
             del self.jobs[job.call.key]
+            self._running.discard(job)
             job.kept_until = time.monotonic() + keep
 
 

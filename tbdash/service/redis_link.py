@@ -1,0 +1,86 @@
+"""The way to Redis, which may be unset or away at any moment. Then the caller does without it."""
+
+import logging
+import os
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any, TypeVar
+
+from tbdash.service import settings
+
+PREFIX = "tbdash:"
+TIMEOUTS = {"socket_connect_timeout": 0.5, "socket_timeout": 1.0}
+PAUSE_SECONDS = 3.0  # after a failure, without a new attempt
+LEASE_SECONDS = 4  # for which a key outlives the process that holds it
+
+T = TypeVar("T")
+
+log = logging.getLogger(__name__)
+
+
+class Away(Exception):
+    """Redis is unset, or does not answer."""
+
+
+def ask(question: Callable[[Any], T]) -> T:
+    """What `question` makes of the client."""
+    if not (url := settings.redis_url()):
+        raise Away
+    return _link(url, os.getpid()).ask(question)
+
+
+@contextmanager
+def holding(name: str) -> Iterator[None]:
+    """The key lasts as long as the block, and lapses soon after this process dies."""
+    held, claim = _link(settings.redis_url(), os.getpid()).held, object()
+    held[claim] = name
+    try:
+        yield
+    finally:
+        del held[claim]
+
+
+class _Link:
+    def __init__(self, url: str) -> None:
+        self.held: dict[object, str] = {}
+        self._url = url
+        self._client: Any = None
+        self._paused_until = 0.0
+        # A thread of its own, because a solver may not report for longer than a lease.
+        threading.Thread(target=self._renew, daemon=True).start()
+
+    def ask(self, question: Callable[[Any], T]) -> T:
+        import redis  # slow to import, and most installs never need it
+
+        if time.monotonic() < self._paused_until:
+            raise Away
+        try:
+            self._client = self._client or redis.Redis.from_url(self._url, retry=None, **TIMEOUTS)
+            answer = question(self._client)
+        except (redis.RedisError, OSError, ValueError) as error:
+            if not self._paused_until:  # Only the kind of error: its text may quote a result or the address.
+                log.warning("Working without the Redis of TBDASH_REDIS_URL for now (%s)", type(error).__name__)
+            self._paused_until = time.monotonic() + PAUSE_SECONDS
+            raise Away from None
+        if 0 < self._paused_until < time.monotonic():
+            self._paused_until = 0.0
+            log.warning("Redis is back")
+        return answer
+
+    def _renew(self) -> None:
+        while True:
+            time.sleep(LEASE_SECONDS / 4)
+            try:
+                if self.held:
+                    self.ask(lambda client: [client.expire(name, LEASE_SECONDS) for name in self.held.copy().values()])
+            except Away:
+                pass
+
+
+@cache
+def _link(url: str, _process: int) -> _Link:
+    """One for each process, because threads do not survive a fork."""
+    return _Link(url)
