@@ -1,20 +1,14 @@
 """The Dash application: its shell, its static files and its one server callback."""
 
-import gzip
-from functools import cache
-from importlib import metadata, resources
 from typing import Any
 
-import flask
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html, no_update
 
 from tbdash.project.studies import DEFAULT_STUDY
 from tbdash.service import settings
-from tbdash.web import access, upload
+from tbdash.web import access, scripts, upload
 from tbdash.web.page import REGIONS, respond
 
-PLOTLY_JS = f"plotly-{metadata.version('plotly')}.min.js"
-A_YEAR = 365 * 24 * 3600
 INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title><link rel="icon" href="assets/icon.svg">{%css%}</head>
@@ -28,19 +22,17 @@ INDEX = """<!DOCTYPE html>
 
 
 def create_app() -> Dash:
-    app = Dash(
+    app = scripts.LeanDash(
         __name__,
         title="tbdash",
         update_title="",
         index_string=INDEX,
         assets_folder=str(settings.shipped("assets")),
-        # Dash's own loader gives up on plotly.js after 30 s, which a slow link needs. A plain script waits.
-        external_scripts=[PLOTLY_JS],
-        compress=True,
+        external_scripts=[scripts.PLOTLY_JS],
         health_endpoint="healthz",
         enable_mcp=False,
     )
-    app.server.add_url_rule(f"/{PLOTLY_JS}", view_func=_plotly_js)
+    scripts.add_to(app.server)
     app.server.add_url_rule("/upload", view_func=upload.receive, methods=["POST"])
     header, controls, status, answer, cards, panels = (html.Div(id=region) for region in REGIONS)
     app.layout = html.Div(
@@ -83,20 +75,3 @@ def _draw(opened: dict, values: list, clicks: list, polls: list, memory: dict | 
     pressed = [each["id"]["action"] for each in ctx.inputs_list[2] if each.get("value")]
     memory, regions = respond(opened, memory, fields, pressed)
     return [memory, *(regions.get(region, no_update) for region in (*REGIONS, "download"))]
-
-
-def _plotly_js() -> flask.Response:
-    zipped = "gzip" in flask.request.accept_encodings
-    response = flask.Response(
-        _zipped_plotly() if zipped else gzip.decompress(_zipped_plotly()), mimetype="text/javascript"
-    )
-    response.headers["Cache-Control"] = f"public, max-age={A_YEAR}, immutable"
-    response.vary.add("Accept-Encoding")
-    if zipped:
-        response.content_encoding = "gzip"
-    return response
-
-
-@cache
-def _zipped_plotly() -> bytes:
-    return gzip.compress((resources.files("plotly") / "package_data" / "plotly.min.js").read_bytes())

@@ -1,0 +1,133 @@
+"""The page in Chromium: python -m benchmarks.page
+
+From moving a slider to redrawn charts, against a bare Dash page that redraws the same charts from stored figures; and
+the bytes of a first and of a repeat visit.
+"""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+from playwright.sync_api import Browser, Page, sync_playwright
+
+POSITIONS = range(3, 21)
+SLIDER = "input[type=range]"
+SETTLED = "document.querySelector('.main-svg') && !document.querySelector('#loading, .working')"
+FIGURES = "[...document.querySelectorAll('.js-plotly-plot')].map(({data, layout}) => ({data, layout}))"
+# Moves the slider, and waits for the frame after the last chart is redrawn.
+MOVE = """async ([slider, position]) => {
+  const plots = [...document.querySelectorAll('.js-plotly-plot')], input = document.querySelector(slider);
+  const drawn = plots.map((plot) => new Promise((done) => plot.once('plotly_afterplot', done)));
+  const began = performance.now();
+  Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, 'value').set.call(input, position);
+  input.dispatchEvent(new Event('input', {bubbles: true}));
+  await Promise.all(drawn);
+  await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+  return performance.now() - began;
+}"""
+
+
+def serve_bare(stored: Path) -> None:
+    from dash import Dash, Input, Output, dcc, html
+    from werkzeug.serving import make_server
+
+    figures: dict[str, list[Any]] = json.loads(stored.read_text())
+    first, app = next(iter(figures.values())), Dash(__name__, compress=True)
+    charts = [
+        dcc.Graph(f"chart{index}", figure=each, config={"displayModeBar": False}) for index, each in enumerate(first)
+    ]
+    slider = dcc.Input(str(POSITIONS[0]), id="pace", type="range", min=0, max=POSITIONS[-1])
+    app.layout = html.Div([slider, html.Div(charts, style={"display": "grid", "gridTemplateColumns": "454px 454px"})])
+    app.callback([Output(each, "figure") for each in charts], Input("pace", "value"))(lambda at: figures[str(at)])
+    server = make_server("127.0.0.1", 0, app.server, threaded=True)
+    print(f"http://127.0.0.1:{server.port}/", flush=True)
+    server.serve_forever()
+
+
+@contextmanager
+def serving(*arguments: str) -> Iterator[str]:
+    with subprocess.Popen(
+        [sys.executable, "-m", *arguments], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+    ) as process:
+        try:
+            address = re.search(r"http://\S+", process.stdout.readline() if process.stdout else "")
+            assert address, "The server did not start"
+            yield address[0]
+        finally:
+            process.terminate()
+
+
+def opened(page: Page, address: str) -> Page:
+    page.set_default_timeout(120_000)
+    page.goto(address)
+    page.wait_for_function(f"() => {SETTLED}")
+    page.wait_for_timeout(1000)
+    return page
+
+
+def move(page: Page, position: int) -> float:
+    page.bring_to_front()
+    milliseconds = page.evaluate(MOVE, [SLIDER, position])
+    page.wait_for_timeout(150)
+    return float(milliseconds)
+
+
+def slider(browser: Browser, address: str, scratch: Path) -> None:
+    view = {"viewport": {"width": 1280, "height": 720}}
+    ours, figures = opened(browser.new_context(**view).new_page(), f"{address}?tab=scenarios"), {}  # type: ignore[arg-type]
+    for position in POSITIONS:
+        move(ours, position)
+        figures[position] = ours.evaluate(FIGURES)
+    (stored := scratch / "figures.json").write_text(json.dumps(figures))
+    # Another lever's pace now differs, so that no reply below comes from the cache.
+    ours.locator("input[type=text][id*='half_time.delta']").fill("300")
+    ours.keyboard.press("Enter")
+    with serving("benchmarks.page", str(stored)) as bare_address:
+        bare = opened(browser.new_context(**view).new_page(), bare_address)  # type: ignore[arg-type]
+        times = [(move(ours, position), move(bare, position)) for position in POSITIONS[1:]]
+    own, plain = map(median, zip(*times, strict=True))
+    print(f"From the slider to {len(figures[POSITIONS[0]])} redrawn charts: {own:.0f} ms")
+    print(f"A bare Dash page: {plain:.0f} ms. Ours takes {own / plain:.2f} times as long")
+
+
+def traffic(browser: Browser, address: str, label: str) -> None:
+    context = browser.new_context()
+    for visit in ("first", "repeat"):
+        page, sizes = context.new_page(), []
+        watcher = context.new_cdp_session(page)
+        watcher.send("Network.enable")
+        watcher.on("Network.loadingFinished", lambda event, sizes=sizes: sizes.append(event["encodedDataLength"]))  # type: ignore[misc]
+        opened(page, address).close()
+        print(f"{label}, {visit} visit: {sum(sizes) / 1000:,.0f} kB")
+
+
+def main(scratch: Path) -> None:
+    # Browsers accept Brotli only over HTTPS and on localhost. Under another name, loopback is like a workshop.
+    options: dict[str, Any] = {
+        "executable_path": shutil.which("chromium"),
+        "args": ["--host-resolver-rules=MAP room.test 127.0.0.1", "--no-proxy-server"],
+    }
+    with sync_playwright() as playwright, serving("tbdash", "serve", "--port", "0") as address:
+        browser = playwright.chromium.launch(**options)
+        opened(browser.new_page(), address).close()
+        slider(browser, address, scratch)
+        traffic(browser, address, "HTTPS or localhost")
+        traffic(browser, address.replace("127.0.0.1", "room.test"), "Plain HTTP")
+
+
+if __name__ == "__main__":
+    if sys.argv[1:]:
+        serve_bare(Path(sys.argv[1]))
+    else:
+        with tempfile.TemporaryDirectory() as folder:
+            os.environ["TBDASH_CACHE_DIR"] = folder
+            main(Path(folder))
