@@ -6,10 +6,10 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from tbdash.analysis.projection import AVERTED, POINTS_A_YEAR, Projection, compare, cut, played_out
-from tbdash.locale import _, percent
+from tbdash.locale import _, listing, percent
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.equations import Layout
-from tbdash.models.names import in_region, split
+from tbdash.models.names import in_region, lever_label, split
 from tbdash.models.run import Run, instants, run, values_at
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.plant import ramp, ramp_inputs
@@ -78,7 +78,10 @@ def shortfall(project: Project, pace: Pace) -> str:
         "A cut of {target} is out of reach: the most that these levers give is {most}, as shown. "
         "Add a lever, raise a ceiling, or allow more years."
     )
-    return message.format(target=percent(project.scenario.reduce, 4), most=percent(pace.reduction, 4))
+    model, used = project.epidemic.declaration, {split(name)[0] for name in pace.half_time}
+    unused = [f"{lever_label(model, name)} [{name}]" for name in model.levers if name not in used]
+    message = message.format(target=percent(project.scenario.reduce, 4), most=percent(pace.reduction, 4))
+    return f"{message} {_('Not in use: {levers}.', levers=listing(unused))}" if unused else message
 
 
 class _Ramps:

@@ -18,7 +18,7 @@ Precision = Annotated[
 Draws = Annotated[int | None, Option(help="The size of the ensemble.")]
 Seed = Annotated[int | None, Option(help="Of its random numbers.")]
 Start = Annotated[str | None, Option(metavar="YEAR", help="Effort begins on 1 January of this year.")]
-End = Annotated[str | None, Option(metavar="YEAR", help="End on 1 January of this year.")]
+End = Annotated[str | None, Option(metavar="YEAR", help="End on 1 January of this year: 2036 is the end of 2035.")]
 
 
 def pairs(texts: list[str] | None, option: str) -> dict[str, float] | None:
@@ -29,6 +29,13 @@ def pairs(texts: list[str] | None, option: str) -> dict[str, float] | None:
             raise InputError(_("{option} takes NAME=NUMBER, not “{text}”.", option=option, text=text[:60]))
         found[name.strip()] = read_number(value, f"{option} {name.strip()}")
     return found or None
+
+
+def fraction(text: str | None, option: str) -> float | None:
+    """Also as a percentage."""
+    return (
+        read_number(text.rstrip("% "), option) / 100 if text and text.rstrip().endswith("%") else number(text, option)
+    )
 
 
 def names(text: str | None) -> list[str] | None:

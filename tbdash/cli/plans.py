@@ -11,7 +11,7 @@ from tbdash.analysis import scenario as scenarios
 from tbdash.analysis.appraisal import appraise
 from tbdash.analysis.robustness import robustness, switching_cost
 from tbdash.cli import summaries
-from tbdash.cli.options import End, Start, number, pairs, picked, year
+from tbdash.cli.options import End, Start, fraction, number, pairs, picked, year
 from tbdash.cli.session import Session
 from tbdash.cli.terminal import NOT_SOLVED, fail, working
 from tbdash.figures import money
@@ -25,7 +25,10 @@ def scenario(
     start: Start = None,
     by: End = None,
     ramp: Annotated[
-        list[str] | None, Option(metavar="LEVER=HALF_TIME", help="The years until half of the way to the ceiling.")
+        list[str] | None,
+        Option(
+            metavar="LEVER=HALF_TIME", help="The years until half of the way to the ceiling; 0 is all of it at once."
+        ),
     ] = None,
     reduce: Annotated[
         str | None, Option(metavar="FRACTION", help="Find the pace that cuts the target by this much.")
@@ -37,7 +40,7 @@ def scenario(
         "scenario.start": year(start, "--start"),
         "scenario.by": year(by, "--by"),
         "scenario.half_time": pairs(ramp, "--ramp"),
-        "scenario.reduce": number(reduce, "--reduce"),
+        "scenario.reduce": fraction(reduce, "--reduce"),
         "scenario.target": target,
     }
     project, pace = session.open(settings), None
@@ -104,7 +107,7 @@ def frontier(
 ) -> None:
     """Show what the best plan for each budget averts."""
     years = {"control.start": year(start, "--start"), "control.until": year(until, "--until")}
-    project = session.open({**years, "control.minimise": minimise, "control.reduce": number(reduce, "--reduce")})
+    project = session.open({**years, "control.minimise": minimise, "control.reduce": fraction(reduce, "--reduce")})
     with working():
         points, need = budgets.frontier(project), budgets.least_budget(project) if reduce else None
     fields = {"points": list(map(asdict, points)), "illustration": bool(money.illustration(project))}

@@ -4,20 +4,22 @@ import numpy as np
 
 from tbdash.analysis.appraisal import Appraisal
 from tbdash.analysis.backtest import Backtest, BacktestBand
+from tbdash.analysis.bands import bands_or_reason
 from tbdash.analysis.budget import BudgetPlan, Need, Point
 from tbdash.analysis.control import Control
 from tbdash.analysis.ensemble import failures
 from tbdash.analysis.equilibria import Equilibria
 from tbdash.analysis.match import Match
 from tbdash.analysis.profile import Profile
+from tbdash.analysis.projection import Projection
 from tbdash.analysis.robustness import Robustness, Switch
 from tbdash.analysis.scenario import Scenario
 from tbdash.analysis.sensitivity import Sensitivity
 from tbdash.analysis.simulation import Simulation
 from tbdash.analysis.starts import Starts
 from tbdash.analysis.uncertainty import Uncertainty
-from tbdash.cli.terminal import print_table
-from tbdash.figures import doubt, money, sentences
+from tbdash.cli.terminal import print_table, working
+from tbdash.figures import doubt, money, outlook, sentences
 from tbdash.figures import verdict as verdicts
 from tbdash.figures.equilibria import sentence as equilibria_sentence
 from tbdash.locale import _, count, number, percent
@@ -80,6 +82,7 @@ def sensitivity(project: Project, result: Sensitivity) -> None:
 def scenario(project: Project, result: Scenario) -> None:
     model = project.epidemic.declaration
     print(sentences.scenario(project, result), sentences.spent_levers(project))
+    _ranges(project, result)
     if result.half_time:
         print_table(
             [_("Lever"), _("Name"), _("Half-time, years"), _("Effort at the end")],
@@ -98,8 +101,9 @@ def control(project: Project, result: Control) -> None:
     model = project.epidemic.declaration
     if result.converged:
         print(sentences.control(result))
+        _ranges(project, result)
     print_table(
-        [_("Effort in"), *(lever_label(model, lever) for lever in result.effort)],
+        [_("Effort on 1 January"), *(lever_label(model, lever) for lever in result.effort)],
         [[year, *(percent(u[row]) for u in result.effort.values())] for row, year in _years(result.time)],
     )
     scores = {"best": number(result.objective, 5), "idle": number(result.objective_no_effort, 5)}
@@ -111,6 +115,7 @@ def budget(project: Project, plan: BudgetPlan, found: Appraisal, checks: tuple[R
     if not plan.converged:
         return
     print(money.sentence(project, plan), money.illustration(project), money.left_over(project, plan))
+    _ranges(project, plan)
     print_table(*money.terms(project, plan, found), words=2)
     header, rows = money.against_simple_plans(project, plan, checks[0] if checks else None)
     print_table(header[: 3 if checks else 2], [row[: 3 if checks else 2] for row in rows])
@@ -201,6 +206,14 @@ def profile(project: Project, name: str, result: Profile) -> None:
     print_table(
         [_("Value"), _("Sum of squares")], [[number(value, 4), number(squares, 6)] for value, squares in rows], words=0
     )
+
+
+def _ranges(project: Project, plan: Projection) -> None:
+    with working():
+        bands, reason = bands_or_reason(project, plan)
+    for value, words, ends in outlook.key_figures(project, plan, bands, project.scenario.target)[:2] if bands else ():
+        print(f"  {value} {words}; {ends}")
+    print(" ".join(filter(None, [reason, verdicts.baseline(project.epidemic)])))
 
 
 def _years(time: Array) -> list[tuple[int, str]]:

@@ -32,7 +32,7 @@ class Line:
     values: Array
     colour: str = theme.ACCENT
     style: str = "solid"
-    """`points`, `joined` points, or one of Plotly's dashes."""
+    """`points`, `joined` points, `goals`, or one of Plotly's dashes."""
     band: Band | None = None
     """Drawn as bars for points, and as an area for a line."""
 
@@ -133,7 +133,7 @@ def small_multiples(
 
 
 def _trace(line: Line, scale: float, unit: str, dated: bool = True) -> dict[str, Any]:
-    mode = {"points": "markers", "joined": "lines+markers"}.get(line.style, "lines")
+    mode = {"points": "markers", "goals": "markers", "joined": "lines+markers"}.get(line.style, "lines")
     largest = np.abs(line.values).max() * scale
     decimals = min(max(2 - math.floor(math.log10(largest)), 0), 6) if largest else 0
     trace = {
@@ -148,7 +148,8 @@ def _trace(line: Line, scale: float, unit: str, dated: bool = True) -> dict[str,
             "dash": line.style if mode == "lines" else "solid",
             "simplify": False,
         },
-        "marker": {"color": line.colour, "size": 6},
+        "marker": {"color": line.colour, "size": 6}
+        | ({"symbol": "diamond-open", "size": 9} if line.style == "goals" else {}),
         "cliponaxis": False,
         "hovertemplate": f"%{{y:,.{decimals}f}}{_percent_sign() if unit.startswith(PERCENT) else ''}",
         "meta": {"unit": _scaled_unit(unit, scale)},

@@ -60,7 +60,10 @@ def key_figures(project: Project, plan: Projection, bands: Bands | None, output:
         )
         figures.append((count(abs(people)), (gain if people >= 0 else loss).format(total=total), ends))
     change = doubt.likely(doubt.changes(bands.cut[output])) if bands else ""
-    return [*figures, (doubt.signed(-plan.cut(output), 3), at_the_end, change)]
+    return [
+        *figures,
+        (doubt.signed(-plan.cut(output), 3), _("{figure}, against the baseline", figure=at_the_end), change),
+    ]
 
 
 def with_other_costs(figures: list[tuple[str, str, str]], robust: Robustness | None) -> list[tuple[str, str, str]]:
@@ -88,9 +91,9 @@ def outcome(
             colour, style = theme.PLANS[index % len(theme.PLANS)]
             lines.append(thinned(label, plan.time, values(plan.scenario), colour, style, None if index else band))
     reading = [_("Against the baseline of no added effort.") if len(lines) > 1 else _("With no added effort.")]
-    reading += [_("Grey years have data.")] * bool(project.targets.series) + [_("The band is the 90% range.")] * bool(
-        band
-    )
+    if project.epidemic.drift and len(lines) == 1:
+        reading = [_("With no added effort; recent trends go on, and fade.")]
+    reading += [_("The band is the 90% range.")] * bool(band)
     figure = line_chart(lines, _rate_unit(name) if as_rate else series_unit(name), POINTS_A_YEAR, _last_datum(project))
     return Shown(quantity_label(project.epidemic.declaration, name), " ".join(reading), figure)
 
@@ -104,11 +107,14 @@ def end_tb(project: Project, plan: Projection, bands: Bands | None) -> dict[str,
             changed = found.year >= plan.time[0] - 1
             lines.append(Line(_("This plan"), found.year[changed], found.scenario[changed], band=band))
         goals = found.baseline[0] * (1 - np.array(list(found.cuts.values())))
-        lines.append(Line(_("End TB"), np.array(list(found.cuts), dtype=float), goals, theme.SECOND, "points"))
+        lines.append(Line(_("End TB"), np.array(list(found.cuts), dtype=float), goals, theme.SECOND, "goals"))
         year = max(found.cuts)
         change = doubt.signed(-found.cut(found.scenario, year))
         change += f" ({doubt.changes(bands.milestone_cuts[name].at(year - BASE_YEAR))})" if bands else ""
-        message = _("In {year}: {change} against {base}, where the milestone is {goal}.")
+        if name == "incidence":
+            message = _("From {base} to {year}, cases per 100,000 people change by {change}. The milestone is {goal}.")
+        else:
+            message = _("From {base} to {year}, deaths change by {change}. The milestone is {goal}.")
         charts[name] = Shown(
             _("{output} and the End TB milestones", output=quantity_label(project.epidemic.declaration, name)),
             message.format(year=year, change=change, base=BASE_YEAR, goal=percent(-found.cuts[year])),

@@ -50,9 +50,11 @@ def simulation(result: Simulation) -> str:
 
 
 def fit_course(fit: Fit) -> str:
+    if fit.tracking_error is not None and not fit.converged:
+        return ""
     if fit.tracking_error is not None:
         message = _(
-            "The observer tracked the data to within {error}. The errors above are those of a free run with its values."
+            "The observer tracked the data to within {error}. The other errors are those of a free run with its values."
         )
         return message.format(error=percent(fit.tracking_error, 3))
     text = _(

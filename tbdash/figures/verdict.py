@@ -20,7 +20,7 @@ CHECKS = {
     "infection": N_("Yearly risk of infection"),
     "latent": N_("People with latent TB"),
     "prevalence": N_("Years of illness for each case"),
-    "notifications": N_("Cases that are notified"),
+    "notifications": N_("Notified cases, against new ones"),
     "deaths": N_("Cases that end in death"),
 }
 CONCERNS = {
@@ -30,8 +30,10 @@ CONCERNS = {
     "implausible": N_("Outside the plausible range: {checks}."),
     "few cases": N_("With so few cases, chance matters more than any trend."),
     "gaps": N_("Several years have no notified cases in the data."),
-    "no estimates": N_("There are no estimates of incidence, so cases that go unnotified rest on assumptions."),
-    "hiv": N_("{share} of TB deaths here are among people with HIV, which the model leaves out."),
+    "no estimates": N_("There are no estimates of incidence, so unnotified cases and deaths rest on assumptions."),
+    "hiv": N_(
+        "{share} of TB deaths here are among people with HIV. They are counted, but the model does not follow HIV."
+    ),
 }
 
 

@@ -50,7 +50,7 @@ def stem_and_index(name: str) -> tuple[str, str]:
 def symbol(name: str) -> str:
     base, region = split(name)
     if base.startswith(INITIAL):
-        return _with_region(f"{base.removeprefix(INITIAL)}₀", region)
+        return _with_region(f"{base.removeprefix(INITIAL)}(0)", region)
     if base.startswith(TREND):
         return _with_region(base.removeprefix(TREND)[0].upper() + "·" + base[-2:], region)
     stem, index = stem_and_index(base)
@@ -83,6 +83,7 @@ def value_label(model: Model, name: str) -> str:
         return _with_region(_("{trend} in {year}, against today", trend=words, year=knot_of(base)), region)
     if base.startswith(INITIAL):
         words = _("{compartment} at the start", compartment=words)
+        return _with_region(f"{words} ({base.removeprefix(INITIAL)})", region)
     return _with_region(f"{words} ({symbol(base)})", region)
 
 

@@ -71,7 +71,10 @@ class Study(Value):
 def study(name: str) -> Study:
     if name.lower().startswith(WHO):
         return _of_country(name[len(WHO) :].upper())
-    require_known(name, study_names(), _("Study"))
+    try:
+        require_known(name, study_names(), _("Study"))
+    except InputError as error:
+        raise InputError(f"{error} {_('A country is who: and its ISO code, such as who:KEN.')}") from None
     return _load(name, date.today().year)
 
 

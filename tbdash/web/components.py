@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 
 from tbdash.figures.theme import Figure
 from tbdash.locale import _
+from tbdash.web.glossary import explained
 
 GRAPH: Any = {"displayModeBar": False, "showSendToCloud": False, "responsive": True}
 
@@ -21,12 +22,17 @@ class Select(html.Select):
 
 
 def headline(sentence: str) -> Component:
-    return html.H1(sentence, className="headline")
+    return html.H1(explained(sentence), className="headline")
 
 
 def key_figures(figures: Iterable[tuple[str, ...]]) -> Component:
     """Each a value, what it is, and perhaps its range. An empty range keeps its room, for when it comes."""
-    entries = [html.Div([html.Dt([words, *map(html.Small, ends)]), html.Dd(value)]) for value, words, *ends in figures]
+    entries = [
+        html.Div(
+            [html.Dt([html.Span(explained(words)), *(html.Small(explained(end)) for end in ends)]), html.Dd(value)]
+        )
+        for value, words, *ends in figures
+    ]
     return html.Dl(entries, className="figures")
 
 
@@ -36,7 +42,7 @@ def notice(words: Any, tone: str = "note") -> Component | None:
 
 
 def hint(words: Any) -> Component:
-    return html.P(words, className="hint")
+    return html.P(explained(words), className="hint")
 
 
 def button(action: str, words: str, primary: bool = False) -> Component:

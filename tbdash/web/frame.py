@@ -13,7 +13,8 @@ from tbdash.service.jobs import Pending
 from tbdash.web.components import button, tool
 from tbdash.web.form import Form
 from tbdash.web.picker import picker
-from tbdash.web.tabs import TABS
+from tbdash.web.tabs import FIRST_TAB, TABS
+from tbdash.web.tabs.shared import INTRODUCED
 
 POLL_MILLISECONDS = 200
 LANGUAGE_NAMES = {"en": "English", "fr": "Français"}
@@ -76,3 +77,20 @@ def working(pending: Pending) -> Component:
         ],
         className="working",
     )
+
+
+def introduction(form: Form) -> Component | None:
+    if form.tab != FIRST_TAB or INTRODUCED in form.view:
+        return None
+    steps = [
+        _("tbdash fits a model of tuberculosis to a country's data. Here you see how well. Next:"),
+        " ",
+        html.A(_("try out efforts"), href="?tab=scenarios"),
+        " · ",
+        html.A(_("spend a budget"), href="?tab=control"),
+        " · ",
+        html.A(_("add your own data"), href="?tab=data"),
+        ". ",
+        _("Report writes a brief. Dotted words explain themselves."),
+    ]
+    return html.Div([html.P(steps), button("dismiss", _("Got it"))], className="introduction")

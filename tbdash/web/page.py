@@ -22,10 +22,9 @@ from tbdash.web import frame
 from tbdash.web.components import button, notice
 from tbdash.web.form import Form, Unfinished
 from tbdash.web.memory import Memory, Opened, received
-from tbdash.web.tabs import ACTIONS, TABS
+from tbdash.web.tabs import ACTIONS, FIRST_TAB, TABS
 
 REGIONS = ("header", "controls", "status", "answer", "cards", "panels")
-FIRST_TAB = "fit"
 
 log = logging.getLogger(__name__)
 
@@ -120,6 +119,7 @@ class _Request:
         except Exception:
             log.exception("A page could not be drawn")
             self._explain(_("Something went wrong on our side. Undo your last change, or reset this tab."), "error")
+        self.status.insert(0, frame.introduction(form))
         if form.cancelled:
             self._explain(_("Cancelled."), "note", button("retry", _("Compute again")), stale=not results)
         awaited = tuple(pending.job for pending in form.pending)
@@ -136,7 +136,11 @@ class _Request:
         if awaited and awaited == self.last_jobs and self.same_view and self.is_poll and not pressed:
             form.shown = dict(self.shown_before)  # only a poll: leave alone what the user is doing
             return self._memory(awaited), {"status": self.status}
-        regions = results | {"controls": tab.controls(form), "panels": tab.panels(form), "status": self.status}
+        regions = results | {"controls": tab.controls(form), "status": self.status}
+        if self.same_view and self.typed and not pressed and all(key.startswith("pace:") for key in self.typed):
+            form.shown = self.shown_before | form.shown  # no panel depends on a slider, which must answer at once
+        else:
+            regions["panels"] = tab.panels(form)
         if not self.same_view or self.acted:
             regions["header"] = frame.header(form, self.address.own)
         if form.download:

@@ -19,6 +19,7 @@ class Tab:
     panels: Callable[[Form], list[Any]]
 
 
+FIRST_TAB = "fit"
 TABS = {
     name: Tab(title, module.controls, module.results, module.panels)
     for name, title, module in [
@@ -55,5 +56,6 @@ ACTIONS: dict[str, Callable[[Form, str], Any]] = {
     "template": sharing.template,
     "update": picker.update,
     "split": shared.split_by_region,
+    "dismiss": shared.dismiss_introduction,
     "reset": shared.reset,
 }

@@ -25,7 +25,7 @@ def years(form: Form) -> Component:
         form.text("data.first", _("First year"), data.first, "optional year", placeholder=str(knots[0])),
         form.text("data.last", _("Last year"), data.last, "optional year", placeholder=str(knots[-1] - 1)),
     ]
-    left_out = form.text("data.left_out", _("Leave out"), data.left_out, "left out", placeholder=_("such as 2020"))
+    left_out = form.text("data.left_out", _("Leave out"), data.left_out, "left out", placeholder=_("none"))
     return group(_("Years to fit"), html.Div(span, className="years"), html.Div(left_out, className="wide"))
 
 

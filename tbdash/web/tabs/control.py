@@ -67,7 +67,12 @@ def _weighted_controls(form: Form, burden: Component) -> list[Any]:
         regions,
         group(
             _("Weight of each lever"),
-            hint(_("What a year of full effort counts for, in units of the burden above. Empty: not used.")),
+            hint(
+                _(
+                    "What a year of full effort counts for, in units of the burden above. These are assumptions. "
+                    "Empty: not used."
+                )
+            ),
             *weights,
         ),
         shared.years(form, "control.start", settings.start, "control.until", settings.until),

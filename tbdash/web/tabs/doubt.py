@@ -60,6 +60,8 @@ def r0_range(form: Form) -> str:
     found = sure(form, lambda: form.later(r0_interval, project=form.project.evidence))
     if not found:
         return ""
+    if found.low < 1 < found.high and form.tab == "model":
+        form.remark(_("The range of R₀ includes 1, so the data do not settle whether TB would persist."))
     return figures.likely(_("{low} to {high}", low=number(float(found.low), 2), high=number(float(found.high), 2)))
 
 

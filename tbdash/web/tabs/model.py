@@ -14,8 +14,9 @@ from tbdash.models.declaration import Model
 from tbdash.models.names import declared, group_of, quantity_label, region_label, split, symbol, value_label
 from tbdash.models.regions import MIGRATION, Regions
 from tbdash.models.threshold import r0
-from tbdash.web.components import button, card, chart, headline, hint, key_figures, method, table
+from tbdash.web.components import button, card, chart, fold, headline, hint, key_figures, method, table
 from tbdash.web.form import Form
+from tbdash.web.glossary import glossary
 from tbdash.web.tabs import doubt, shared
 
 MOST_EDITED_REGIONS = 8
@@ -68,11 +69,11 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     ]
     if found.threshold:
         numbers.append((number(found.threshold), _("{symbol} at which R₀ is 1", symbol=symbol(found.vary))))
-    for fold in found.folds[:2]:
+    for turn in found.folds[:2]:
         numbers.append(
             (
-                number(fold.value),
-                _("{symbol} at the fold, where R₀ is {r0}", symbol=symbol(found.vary), r0=number(fold.r0)),
+                number(turn.value),
+                _("{symbol} at the fold, where R₀ is {r0}", symbol=symbol(found.vary), r0=number(turn.r0)),
             )
         )
     answer = [
@@ -124,6 +125,7 @@ def panels(form: Form) -> list[Any]:
         card("differences", _("Differences from the papers"), "", html.Ul([html.Li(each) for each in differences]))
         if differences
         else None,
+        fold("glossary", _("Glossary"), glossary()),
         method(
             _(
                 "The diagram, the equations and R₀ all follow from one list of flows. R₀ is the spectral radius of the "

@@ -9,8 +9,9 @@ from tbdash.analysis.bands import Bands
 from tbdash.analysis.projection import Projection
 from tbdash.figures import money, outlook
 from tbdash.figures import projection as figures
-from tbdash.locale import _
-from tbdash.models.names import quantity_label, split
+from tbdash.locale import _, number
+from tbdash.models.declaration import SHARE
+from tbdash.models.names import in_region, lever_label, quantity_label, split
 from tbdash.web.components import card, chart, key_figures, table
 from tbdash.web.form import Form
 from tbdash.web.tabs.shared import model_source
@@ -49,9 +50,23 @@ def effort_chart(form: Form, plan: Projection, reading: str) -> Component:
     return chart("effort", _("Effort over time"), reading, figure, model_source(form), switch)
 
 
+def levers_card(form: Form) -> Component:
+    """In the place of the efforts, while there are none."""
+    epidemic, title = form.project.epidemic, _("Move a lever to make a plan")
+    model, rows = epidemic.declaration, []
+    for name, lever in model.levers.items():
+        now = epidemic.value(in_region(moved := model.moved_by(name), epidemic.places[0]))
+        span = _("{low} to {high}", low=number(now, 2), high=number(epidemic.ceiling(name), 2))
+        unit = _(model.parameters[moved].unit) if model.parameters[moved].unit != SHARE else _("as a share")
+        rows.append([lever_label(model, name), _(lever.meaning), f"{span} {unit}"])
+    header = [_("Lever"), _("What it does"), _("From today to its ceiling")]
+    return card("levers", title, "", table(title, header, rows, words=2))
+
+
 def detail_charts(form: Form, plan: Projection, bands: Bands | None, main_output: str) -> list[Any]:
     epidemic, source, output = form.project.epidemic, model_source(form), split(main_output)[0]
-    model, reading = epidemic.declaration, _("This plan in colour, the baseline in grey.")
+    model = epidemic.declaration
+    reading = _("This plan in colour, the baseline in grey.") if plan.effort else _("With no added effort.")
     title = _("{output} by region", output=quantity_label(model, output))
     return [
         chart("regions", title, reading, figures.by_region(epidemic, plan, bands, output), source)

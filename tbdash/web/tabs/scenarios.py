@@ -118,7 +118,9 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     ]
     cards = [
         plan.outcome_chart(form, settings.target, {_("This plan"): result}, bands),
-        plan.effort_chart(form, result, _("0% is no added effort, and 100% the lever's ceiling.")),
+        plan.effort_chart(form, result, _("0% is no added effort, and 100% the lever's ceiling."))
+        if result.effort
+        else plan.levers_card(form),
         options.options_card(form),
         *plan.end_tb_charts(form, result, bands),
         plan.terms_card(form, result, found) if costed else None,

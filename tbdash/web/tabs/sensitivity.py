@@ -47,13 +47,11 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
             [
                 (
                     str(found),
-                    _("pass the test of subconditions") if project.has_priors else _("determined by the data"),
+                    _("combinations that the data fix") if project.has_priors else _("determined by the data"),
                 ),
                 (
                     str(tried - found),
-                    _("resting on their priors")
-                    if project.has_priors
-                    else _("to assume, or to measure in another way"),
+                    _("left to the priors") if project.has_priors else _("to assume, or to measure in another way"),
                 ),
                 (number(1 / project.fit.precision), _("largest subcondition that passes (1/ε)")),
             ]

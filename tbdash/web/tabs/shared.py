@@ -15,7 +15,12 @@ from tbdash.service.values import require_known
 from tbdash.web.components import button, group, hint, notice
 from tbdash.web.form import Form
 
+INTRODUCED = "view.introduced"
 ALL_REGIONS = " "  # no region can have this name
+
+
+def dismiss_introduction(form: Form, _argument: str) -> None:
+    form.view[INTRODUCED] = "yes"
 
 
 def use_preset(form: Form, index: str) -> None:
