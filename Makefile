@@ -3,12 +3,12 @@ PORT ?= 8050
 BIN := .venv/bin
 LOCK := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: run test lint lock browser
+.PHONY: run test lint lock browser redis
 
 run: .venv/requirements.installed
 	$(BIN)/tbdash serve --port $(PORT)
 
-test: .venv/requirements-dev.installed browser
+test: .venv/requirements-dev.installed browser redis
 	$(BIN)/pytest -n auto --maxprocesses 4
 
 lint: .venv/requirements-dev.installed
@@ -29,6 +29,13 @@ browser: .venv/requirements-dev.installed
 	|| { grep -qsx ID=debian /etc/os-release && [ "$$(id -u)" = 0 ] \
 		&& { apt-get update -qq; DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends chromium; }; } \
 	|| $(BIN)/playwright install chromium
+
+# The tests start a Redis of their own.
+redis:
+	@command -v redis-server \
+	|| { grep -qsx ID=debian /etc/os-release && [ "$$(id -u)" = 0 ] \
+		&& { apt-get update -qq; DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends redis-server; }; } \
+	|| echo "Install redis-server to run the tests of several machines."
 
 .venv/%.installed: %.txt pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --requirement $<
