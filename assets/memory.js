@@ -5,6 +5,7 @@ window.tbdash = (() => {
   let message = { serial: 0 };
   let current = null;
   let defaultStudy;
+  let replaced = false;
   const unstored = new Map();
 
   // Storage can be blocked or full. Work then lasts until the page is reloaded, and the page says so.
@@ -58,7 +59,8 @@ window.tbdash = (() => {
     if (!memory) return;
     const { format, version, project } = memory;
     const key = `project.${project.study}`;
-    if (memory.replaced) {
+    if (replaced) {
+      replaced = false;
       const step = { key, overwritten: recall(key), before: current ?? recall(key) };
       if (step.before) keep("undo", [...(recall("undo") ?? []), step].slice(-MOST_UNDONE));
     }
@@ -103,8 +105,19 @@ window.tbdash = (() => {
   });
   addEventListener("popstate", () => send());
 
+  // Dash skips `remember` for a reply that another request follows at once, so each reply is looked at here.
+  function watchReplies() {
+    let last;
+    dash_stores[0].subscribe(() => {
+      const memory = dash_component_api.getLayout("memory")?.props?.data;
+      if (memory !== last && memory?.replaced) replaced = true;
+      last = memory;
+    });
+  }
+
   function open(study) {
     defaultStudy = study;
+    watchReplies();
     return compose({});
   }
 

@@ -45,7 +45,9 @@ def receive() -> flask.Response:
                     )
                 )
             request.max_content_length = LARGEST_FILE
-            return flask.jsonify(_read(request.get_data(), name, request.args.get("choices", "{}")))
+            message = _read(request.get_data(), name, request.args.get("choices", "{}"))
+            # Not jsonify, which sorts keys: the order of a project's values and of a table's columns matters.
+            return flask.Response(json.dumps(message), mimetype="application/json")
         except InputError as error:
             return flask.jsonify(error=f"{name}: {error} {_('Nothing was changed.')}")
 
