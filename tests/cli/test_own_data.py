@@ -1,0 +1,134 @@
+"""--data, --save, new, report and export."""
+
+import json
+import zipfile
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+import tbdash
+from tbdash.project.apart import regions_apart
+from tests.project.tables import table
+
+REGIONAL = Path(__file__).parents[1] / "project" / "saved" / "1-regional.tbdash.json"
+HIGHER = "year,notifications\n" + "".join(f"{year},{30000 + year}\n" for year in range(2010, 2025))
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("regional.json").write_bytes(REGIONAL.read_bytes())
+    Path("higher.csv").write_text(HIGHER)
+
+
+def series_of(project):
+    return {each.name: each for each in project.data.series}
+
+
+def test_data_replace_their_series_then_come_the_calibration_and_then_set(run_json):
+    usual, calibrated = run_json("simulate cameroon"), run_json("simulate cameroon --data higher.csv")
+    assert calibrated["outputs"]["notifications"][calibrated["time"].index(2023)] == pytest.approx(32023, rel=0.1)
+    changed = run_json("simulate cameroon --data higher.csv --set theta=0.123 --save work.json")
+    assert changed["parameters"] == calibrated["parameters"] | {"theta": 0.123} != usual["parameters"]
+
+    saved, shipped = series_of(tbdash.load_project("work.json")), series_of(tbdash.open_study("cameroon"))
+    assert saved.pop("notifications").value == tuple(range(32010, 32025))
+    assert saved == {name: each for name, each in shipped.items() if name != "notifications"}
+
+
+def test_a_project_file_is_refitted_only_on_request(run_json):
+    usual = run_json("simulate cameroon --save work.json")
+    assert run_json("simulate work.json --data higher.csv")["parameters"] == usual["parameters"]
+    assert run_json("fit work.json --data higher.csv")["series"]["notifications"]["fitted"][-1] > 30000
+
+
+@pytest.mark.parametrize(
+    ("study", "regions", "words"),
+    [("cameroon", [""], "times smaller"), ("cameroon", ["Nord", "Sud"], "Nord"), ("regional.json", [""], "name none")],
+)
+def test_another_places_data_are_refused(run, study, regions, words):
+    Path("other.csv").write_text(table(regions=regions))
+    result = run(f"simulate {study} --data other.csv --save work.json")
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert words in result.stderr
+    assert "tbdash new" in result.stderr
+    assert not Path("work.json").exists()
+
+
+def test_regions_match_despite_accents_and_case(run_json):
+    Path("north.csv").write_text("region,year,notifications\nEXTREME-NORD,2023,1500\nEXTREME-NORD,2024,1400\n")
+    run_json("simulate regional.json --data north.csv --save work.json")
+    before, after = (series_of(tbdash.load_project(name)) for name in ("regional.json", "work.json"))
+    assert after.keys() == before.keys()
+    assert [name for name in after if after[name] != before[name]] == ["notifications[Extrême-Nord]"]
+    assert after["notifications[Extrême-Nord]"].value == (1500, 1400)
+
+
+def test_a_saved_project_keeps_its_fit_and_its_scenario(run_json):
+    fit = run_json("fit cameroon-2015 --save work.json")
+    assert tbdash.load_project("work.json").fitted.estimates == fit["estimates"]
+    plan = run_json("scenario work.json --ramp theta=5 --by 2020 --save work.json")
+    assert run_json("scenario work.json") == plan
+
+
+@pytest.mark.parametrize(("per_year", "regions"), [(1, [""]), (4, [""]), (12, [""]), (1, ["Nord", "Sud"])])
+def test_a_new_study_follows_its_table(run_json, per_year, regions):
+    Path("mine.csv").write_text(table(per_year, regions))
+    run_json("new --data mine.csv -o mine.json")
+    Path("mine.csv").unlink()
+    simulated = run_json("simulate mine.json")
+    for size, region in enumerate(regions, 1):
+        cases = simulated["outputs"][f"notifications[{region}]" if region else "notifications"]
+        assert cases[simulated["time"].index(2020)] == pytest.approx(size * 1800 * 0.98**4.5, rel=0.05)
+    assert series_of(tbdash.load_project("mine.json")).keys() == {
+        f"{name}[{region}]" if region else name for name in ("notifications", "population") for region in regions
+    }
+
+
+def test_regions_fitted_apart_equal_the_joint_fit(monkeypatch):
+    project = tbdash.load_project("regional.json")
+    project = project.edit({f"values.{name}": value for name, value in project.fitted.start.items()})
+    assert len(regions_apart(project)) == 2
+    apart = tbdash.fit(project)
+    monkeypatch.setattr("tbdash.analysis.fit.regions_apart", lambda project: {})
+    joint = tbdash.fit(project)
+    assert joint.converged
+    assert joint.log != apart.log
+    assert apart.sum_of_squares == pytest.approx(joint.sum_of_squares, rel=1e-3)
+    assert apart.estimates == pytest.approx(joint.estimates, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("new --data higher.csv -o work.json", "population"),
+        ("simulate cameroon --data higher.csv --save higher.csv", "holds the data"),
+        ("simulate cameroon --save nowhere/work.json", "cannot be written"),
+        ("simulate absent.json", "cannot be read"),
+        ("simulate higher.csv", "no project file"),
+        ("report cameroon -o brief.pdf", ".docx"),
+        ("export cameroon -o model.html", ".xml"),
+    ],
+)
+def test_a_refusal_names_its_cause_and_writes_nothing(run, line, words):
+    before = {path: path.read_bytes() for path in Path().iterdir()}
+    result = run(line)
+    assert result.exit_code == 2
+    assert words in result.stderr
+    assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+def test_a_report_is_of_the_kind_that_its_name_gives(run_json):
+    run_json("report cameroon-2015 -o brief.HTML --lang fr")
+    assert 'lang="fr"' in Path("brief.HTML").read_text(encoding="utf-8")
+    for name, part in [("brief.docx", "word/document.xml"), ("book.xlsx", "xl/workbook.xml")]:
+        assert run_json(f"report cameroon-2015 -o {name}")["file"] == name
+        with zipfile.ZipFile(name) as archive:
+            assert part in archive.namelist()
+
+
+def test_an_export_holds_the_values_that_were_set(run_json):
+    run_json("export cameroon-2015 --set theta=0.4321 -o model.xml")
+    parameters = ElementTree.parse("model.xml").iterfind(".//{*}parameter[@value]")
+    assert 0.4321 in [json.loads(each.get("value")) for each in parameters]
