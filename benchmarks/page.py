@@ -102,10 +102,11 @@ def slider(browser: Browser, address: str, scratch: Path) -> None:
 def traffic(browser: Browser, address: str, label: str) -> None:
     context = browser.new_context()
     for visit in ("first", "repeat"):
-        page, sizes = context.new_page(), []
+        page = context.new_page()
+        sizes: list[int] = []
         watcher = context.new_cdp_session(page)
         watcher.send("Network.enable")
-        watcher.on("Network.loadingFinished", lambda event, sizes=sizes: sizes.append(event["encodedDataLength"]))  # type: ignore[misc]
+        watcher.on("Network.loadingFinished", lambda event, sizes=sizes: sizes.append(event["encodedDataLength"]))
         opened(page, address).close()
         print(f"{label}, {visit} visit: {sum(sizes) / 1000:,.0f} kB")
 

@@ -65,7 +65,10 @@ class Data(Value):
         """For an epidemic that begins at `start`: only the values to fit."""
         found = (self.find(each.name) for each in self.series)
         used = [each.within(max(start, self.first or 0), np.inf) for each in found if each]
-        ends = [np.ceil(each.end) for each in used if each and split(each.name)[0] != "population"]
+        # A calibration's years end with its notifications.
+        others = [each for each in used if each and split(each.name)[0] != "population"]
+        cases = [each for each in others if self.noise and split(each.name)[0] == "notifications"]
+        ends = [np.ceil(each.end) for each in cases or others]
         series = tuple(filter(None, (each.within(0, max(ends, default=np.inf)) for each in used if each)))
         return Data.model_construct(series=series, read_at_start=self.read_at_start, noise=self.noise)
 

@@ -34,7 +34,7 @@ def create_app() -> Dash:
     )
     scripts.add_to(app.server)
     app.server.add_url_rule("/upload", view_func=upload.receive, methods=["POST"])
-    header, controls, status, answer, cards, panels = (html.Div(id=region) for region in REGIONS)
+    header, controls, status, activity, answer, cards, panels = (html.Div(id=region) for region in REGIONS)
     app.layout = html.Div(
         [
             dcc.Download(id="download"),
@@ -44,7 +44,7 @@ def create_app() -> Dash:
             html.Header(header),
             html.Main(
                 [
-                    html.Div([status, answer], id="top"),
+                    html.Div([status, activity, answer], id="top"),
                     html.Div(controls, id="side"),
                     html.Div([cards, panels], id="rest"),
                 ]

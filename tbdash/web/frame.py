@@ -79,10 +79,15 @@ def working(pending: Pending) -> Component:
     )
 
 
+def stale() -> Component:
+    """With this on the page, the style sheet dims the last good results."""
+    return html.Span(className="stale")
+
+
 def introduction(form: Form) -> Component | None:
     if form.tab != FIRST_TAB or INTRODUCED in form.view:
         return None
-    steps = [
+    steps: list[Any] = [
         _("tbdash fits a model of tuberculosis to a country's data. Here you see how well. Next:"),
         " ",
         html.A(_("try out efforts"), href="?tab=scenarios"),

@@ -4,27 +4,21 @@ The server keeps nothing. The browser sends its memory with every request, with 
 So when a newer request overtakes an older one, it carries the older one's changes too.
 """
 
-import contextlib
 import logging
 from collections.abc import Mapping
 from typing import Any
 
-from dash import html
-
-from tbdash.analysis.opening import open_study
 from tbdash.locale import LANGUAGES, _, language, speaking
-from tbdash.project.files import from_link, from_stored
-from tbdash.project.project import Project
-from tbdash.project.studies import DEFAULT_STUDY
 from tbdash.service import jobs
 from tbdash.service.errors import TbdashError
 from tbdash.web import frame
+from tbdash.web.arrival import arrive
 from tbdash.web.components import button, notice
 from tbdash.web.form import Form, Unfinished
 from tbdash.web.memory import Memory, Opened, received
 from tbdash.web.tabs import ACTIONS, FIRST_TAB, TABS
 
-REGIONS = ("header", "controls", "status", "answer", "cards", "panels")
+REGIONS = ("header", "controls", "status", "activity", "answer", "cards", "panels")
 
 log = logging.getLogger(__name__)
 
@@ -40,76 +34,66 @@ def respond(
 
 class _Request:
     def __init__(self, address: Opened, before: Memory | None, fields: Mapping[str, Any]) -> None:
-        self.status: list[Any] = []
-        self.address, self.acted = address, False
+        self.address, self.arrival, self.acted = address, arrive(address, before), False
+        self.notices: list[Any] = [notice(problem, "error") for problem in self.arrival.problems]
         self.last_jobs = before.jobs if before else ()
-        self.tab = address.tab if address.tab in TABS else FIRST_TAB
-        self.changed = bool(before and before.changed)
-        is_news = before is None or before.serial != address.serial
-        other = self._open(before) if is_news else None
-        kept = before if other is None else None
-        project = other or (before.project if before else open_study(DEFAULT_STUDY))
-        self.form = form = Form(project, before.view if before else address.view, address.visitor, self.tab)
-        form.replaced = bool(other and (before or address.link or self.status) and not address.undoing)
+        is_news, kept = before is None or before.serial != address.serial, None if self.arrival.is_other else before
+        tab = address.tab if address.tab in TABS else FIRST_TAB
+        self.form = form = Form(self.arrival.project, before.view if before else address.view, address.visitor, tab)
+        form.replaced = not kept and not address.undoing and bool(before or address.link or self.notices)
         form.upload = (address.upload if is_news else None) or (kept.upload if kept else None)
         form.held = kept.held if kept else ()
-        self.first_project = project
         self.running = kept.running if kept else None
         self.shown_before = kept.shown if kept else {}
-        self.same_view = kept is not None and (kept.tab, kept.lang) == (self.tab, language())
+        self.same_view = kept is not None and (kept.tab, kept.lang) == (tab, language())
         self.typed = {key: typed for key, typed in fields.items() if typed != self.shown_before.get(key, typed)}
-        self.is_poll = not (is_news or self.typed)
+        self.is_poll = self.same_view and not (is_news or self.typed)
         if kept:
             with speaking(kept.lang):  # the language in which the numbers were typed
                 form.take(self.typed)
             if not self.same_view:
                 form.refused = {}
 
-    def _open(self, before: Memory | None) -> Project | None:
-        """The project that the browser asks for, unless it is the one that is open."""
-        address = self.address
-        if address.error:
-            self.status.append(notice(address.error, "error"))
-        try:
-            if address.link or address.replacement:
-                project = from_link(address.link) if address.link else from_stored(address.replacement)
-                self.changed = True
-                return project
-        except TbdashError as error:
-            self.status.append(notice(f"{error} {_('Nothing was changed.')}", "error"))
-        if before and address.study in (None, before.project.study):
-            return None
-        try:
-            if address.saved:
-                project, self.changed = from_stored(address.saved), True
-                return project
-        except TbdashError as error:
-            message = _("The work stored in this browser could not be read, so the study starts afresh. {reason}")
-            self.status.append(notice(message.format(reason=error), "error"))
-        try:
-            project, self.changed = open_study(address.study or DEFAULT_STUDY), False
-        except TbdashError as error:
-            self.status.append(notice(str(error), "error"))
-            return None if before else self._fall_back()
-        return project
-
-    def _fall_back(self) -> Project:
-        """To the default study, with what the browser has stored for it, which would otherwise be overwritten."""
-        with contextlib.suppress(TbdashError):
-            project, self.changed = from_stored(self.address.saved_default), True
-            return project
-        return open_study(DEFAULT_STUDY)
-
     def answer(self, pressed: list[str]) -> tuple[dict[str, Any], dict[str, Any]]:
-        form, tab = self.form, TABS[self.tab]
-        results: dict[str, Any] = {}
+        form, tab, is_poll = self.form, TABS[self.form.tab], self.is_poll and not pressed
+        regions = self._results(pressed)
+        awaited = tuple(pending.job for pending in form.pending)
+        for job in set(self.last_jobs) - set(awaited):
+            jobs.detach(job, form.visitor)
+
+        is_stale = not regions and self.same_view
+        activity = {
+            "activity": [frame.working(form.pending[0]) if form.pending else None, frame.stale() if is_stale else None]
+        }
+        if any(self.notices) or not is_poll:  # or a message would vanish as soon as a band is ready
+            activity["status"] = [frame.introduction(form), *self.notices]
+        if is_poll and awaited and awaited == self.last_jobs:
+            form.shown = dict(self.shown_before)  # nothing is new: leave alone what the user is doing
+            return self._memory(awaited), activity
+
+        # A slider must answer at once, and no panel depends on one.
+        is_slide = self.same_view and self.typed and not pressed and all(key.startswith("pace:") for key in self.typed)
+        if is_stale or is_slide:
+            form.shown = self.shown_before | form.shown  # for the fields in what is not redrawn
+        if not is_stale:
+            regions = {"answer": None, "cards": None} | regions
+        regions |= activity | {"controls": tab.controls(form)} | ({} if is_slide else {"panels": tab.panels(form)})
+        if not self.same_view or self.acted or form.project.about != self.arrival.project.about:
+            regions["header"] = frame.header(form, self.address.own)
+        if form.download:
+            regions["download"] = form.download
+        return self._memory(awaited), regions
+
+    def _results(self, pressed: list[str]) -> dict[str, Any]:
+        """Does what was pressed, and gives the answer and the cards; or nothing, if they fail or must wait."""
+        form, results = self.form, {}
         self.running = next((name for name in pressed if name.partition(":")[0] in ACTIONS), self.running)
         try:
             if "cancel" in pressed:
                 self._cancel()
             self._act()
-            results["answer"], results["cards"] = tab.results(form)
-            results["answer"] += [notice(words, "caution") for words in form.remarks]
+            answer, cards = TABS[form.tab].results(form)
+            results = {"answer": [*answer, *(notice(words, "caution") for words in form.remarks)], "cards": cards}
         except jobs.Pending as pending:
             form.pending.append(pending)
         except Unfinished:
@@ -119,37 +103,13 @@ class _Request:
         except Exception:
             log.exception("A page could not be drawn")
             self._explain(_("Something went wrong on our side. Undo your last change, or reset this tab."), "error")
-        self.status.insert(0, frame.introduction(form))
         if form.cancelled:
             self._explain(_("Cancelled."), "note", button("retry", _("Compute again")), stale=not results)
-        awaited = tuple(pending.job for pending in form.pending)
-        for job in set(self.last_jobs) - set(awaited):
-            jobs.detach(job, form.visitor)
-        if form.pending:
-            self.status.append(frame.working(form.pending[0]))
-
-        if not results and self.same_view:
-            form.shown = dict(self.shown_before)  # for the switches on the cards that stay
-            self.status.append(html.Span(className="stale"))  # the style sheet dims the last good results
-        elif not results:
-            results = {"answer": None, "cards": None}
-        if awaited and awaited == self.last_jobs and self.same_view and self.is_poll and not pressed:
-            form.shown = dict(self.shown_before)  # only a poll: leave alone what the user is doing
-            return self._memory(awaited), {"status": self.status}
-        regions = results | {"controls": tab.controls(form), "status": self.status}
-        if self.same_view and self.typed and not pressed and all(key.startswith("pace:") for key in self.typed):
-            form.shown = self.shown_before | form.shown  # no panel depends on a slider, which must answer at once
-        else:
-            regions["panels"] = tab.panels(form)
-        if not self.same_view or self.acted:
-            regions["header"] = frame.header(form, self.address.own)
-        if form.download:
-            regions["download"] = form.download
-        return self._memory(awaited), regions
+        return results
 
     def _cancel(self) -> None:
         if self.running:
-            self.status.append(notice(_("Cancelled. Nothing was changed.")))
+            self.notices.append(notice(_("Cancelled. Nothing was changed.")))
         self.form.cancelled, self.running = not self.running, None
 
     def _act(self) -> None:
@@ -158,34 +118,36 @@ class _Request:
         running, self.running, self.acted = self.running, None, True
         name, _colon, argument = running.partition(":")
         try:
-            self.status.append(ACTIONS[name](self.form, argument))
+            self.notices.append(ACTIONS[name](self.form, argument))
         except jobs.Pending:
             self.running = running
             raise
         except TbdashError as error:
-            self.status.append(notice(str(error), "error"))
+            self.notices.append(notice(str(error), "error"))
 
     def _explain(self, message: str, tone: str, *more: Any, stale: bool = True) -> None:
         if self.same_view and stale:
             message += " " + _("Any results below are from the last settings that worked.")
-        self.status.append(notice([message, " ", *more], tone))
+        self.notices.append(notice([message, " ", *more], tone))
 
     def _memory(self, awaited: tuple[str, ...]) -> dict[str, Any]:
-        form = self.form
+        form, arrival = self.form, self.arrival
+        # One made from data has no study to come back to for nothing, so it counts as changed from its first edit on.
+        changed = (
+            arrival.is_users or form.project != arrival.project if form.project.about else form.project != form.original
+        )
         return Memory(
             project=form.project,
             serial=self.address.serial,
-            changed=self.changed or form.project != self.first_project
-            if form.project.about
-            else form.project != form.original,
+            changed=changed,
             replaced=form.replaced,
             upload=form.upload,
             held=form.held,
             view=form.view,
             shown=form.shown,
-            tab=self.tab,
+            tab=form.tab,
             lang=language(),
-            title=f"{_(TABS[self.tab].title)} · {form.study.title} · tbdash",
+            title=f"{_(TABS[form.tab].title)} · {form.study.title} · tbdash",
             running=self.running,
             jobs=awaited,
         ).model_dump(mode="json")
