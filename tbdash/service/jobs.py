@@ -27,6 +27,7 @@ MAX_QUEUED = 16
 MAX_FOR_A_VISITOR = 8  # A page waits for up to six, and the last page's take a moment to stop.
 MAX_VISITS = 500
 ABANDONED_SECONDS = 20.0
+OVERDUE_SECONDS = 1800  # for which a job that ran too long is refused, or the next poll would start it again
 SHARING_SECONDS = 0.25
 TICK_SECONDS = 0.05
 
@@ -68,6 +69,8 @@ def _wait_for(call: Call, visitor: str, patience: float) -> str:
     _visit(call.key, visitor, stay=patience + ABANDONED_SECONDS)
     pool, ticket = _pool(), (call.key, store.digest(str(visitor)), language())
     while True:
+        if time.time() < float(store.read(f"overdue {call.key}") or 0):
+            raise _too_long()
         outcome = pool.join(call, ticket)
         if wait([outcome], min(TICK_SECONDS, deadline - time.monotonic())).done:
             pool.hand_in(ticket)
@@ -79,6 +82,14 @@ def _wait_for(call: Call, visitor: str, patience: float) -> str:
             job, shared = pool.jobs.get(call.key), store.read(f"progress {call.key}")
             fraction, began = (job.fraction, job.began) if job else json.loads(shared) if shared else (None, math.inf)
             raise Pending(call.key, fraction, max(0.0, time.time() - began))
+
+
+def _too_long() -> TbdashError:
+    message = _(
+        "This calculation was stopped after {minutes} minutes. Ask for fewer draws, years or parameters, or "
+        "use the command line, which has no limit."
+    )
+    return TbdashError(message.format(minutes=settings.MOST_JOB_MINUTES))
 
 
 class _Visit(NamedTuple):
@@ -127,11 +138,8 @@ class _Job:
         try:
             yield
         except _Overdue:
-            message = _(
-                "This calculation was stopped after {minutes} minutes. Ask for fewer draws, years or parameters, or "
-                "use the command line, which has no limit."
-            )
-            raise TbdashError(message.format(minutes=settings.MOST_JOB_MINUTES)) from None
+            store.write(f"overdue {self.call.key}", str(time.time() + OVERDUE_SECONDS))
+            raise _too_long() from None
         finally:
             self._deadline = math.inf
 

@@ -66,6 +66,7 @@ def held(_label: str) -> Point:
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     calls.clear()
+    monkeypatch.setattr(cache, "_unstored", {})
     monkeypatch.setenv("TBDASH_CACHE_DIR", str(tmp_path / "cache"))
     return tmp_path / "cache"
 
@@ -215,7 +216,7 @@ def test_a_forbidden_or_full_folder_costs_one_computation(monkeypatch, caplog, c
         patch.setattr(backend, "open", refuse, raising=False)
         patch.setattr(backend, "sleep", lambda seconds: pytest.fail("the backend waits to try again"))
         assert anything(1) == anything(1) == Point(x=0.125)
-    assert len(calls) == 2
+    assert len(calls) == 1
     assert not caplog.records
 
 
@@ -233,10 +234,25 @@ def test_entries_expire(monkeypatch):
     assert len(calls) == 2
 
 
-def test_an_oversized_result_is_returned_but_not_stored(folder, monkeypatch):
+@pytest.mark.parametrize(("bound", "room"), [("MAX_UNSTORED", 2), ("MAX_UNSTORED_BYTES", 2 * len('{"x":0.125}'))])
+def test_the_last_used_oversized_results_stay_in_memory(folder, monkeypatch, bound, room):
     monkeypatch.setattr(store, "MAX_ENTRY_BYTES", 10)
-    assert anything(1) == Point(x=0.125)
+    monkeypatch.setattr(cache, bound, room)
+    for number in (1, 2, 1, 3, 1, 2):
+        assert anything(number) == Point(x=0.125)
+    assert calls == [1, 2, 3, 2]
     assert not list((folder / "results").iterdir())
+
+
+def test_a_flood_of_one_kind_spares_other_kinds_and_what_is_in_use(monkeypatch):
+    monkeypatch.setattr(store, "MAX_ENTRIES", 20)
+    held("an ensemble")
+    for number in range(100):
+        anything(number)
+        anything("in use")
+    assert calls.count("in use") == 1
+    assert anything.bind(0).fetch() is None
+    assert held.bind("an ensemble").fetch()
 
 
 def test_entries_and_lock_files_stay_bounded(folder, monkeypatch):

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
+from contextvars import Context
 from dataclasses import dataclass
 from pathlib import Path
 from types import SimpleNamespace
@@ -13,9 +14,9 @@ from types import SimpleNamespace
 import pytest
 
 from tbdash.locale.words import language, speaking
-from tbdash.service import jobs, progress, settings, store
+from tbdash.service import courtesy, jobs, progress, settings, store
 from tbdash.service.cache import cached
-from tbdash.service.errors import InputError
+from tbdash.service.errors import InputError, TbdashError
 from tbdash.service.jobs import Busy, Pending, attend, detach
 
 TIMEOUT = 60
@@ -305,8 +306,54 @@ def test_a_result_too_large_to_store_is_delivered(task, monkeypatch):
     task.start()
     task.end()
     until(is_idle)
-    assert task.result() == Answer(os.getpid())
+    assert task.result() == task.result() == task.result("bob") == Answer(os.getpid())
     assert task.count("started") == 1
+
+
+def test_a_job_that_runs_too_long_is_stopped_with_a_message(task, clock, monkeypatch):
+    monkeypatch.setattr(jobs, "ABANDONED_SECONDS", 10**6)
+    task.start()
+    clock.skipped = 60 * settings.MOST_JOB_MINUTES + 1
+    until(is_idle)
+    for visitor in ("ann", "ann", "bob"):
+        with pytest.raises(TbdashError, match="stopped after 10 minutes"):
+            task.poll(visitor)
+    assert task.count("started") == 1
+    clock.skipped += jobs.OVERDUE_SECONDS
+    task.start("bob")
+
+
+def test_one_visitor_cannot_fill_the_queue(new_task):
+    *allowed, extra = (new_task() for _ in range(jobs.MAX_FOR_A_VISITOR + 1))
+    assert all(isinstance(each.poll("ann"), Pending) for each in allowed)
+    with pytest.raises(Busy, match="too many"):
+        extra.poll("ann")
+    assert isinstance(extra.poll("bob"), Pending)
+
+
+def test_strangers_cannot_cancel_a_job(task):
+    job = task.start("ann")
+    for stranger in range(jobs.MAX_VISITS + 1):
+        detach(job, f"stranger {stranger}")
+    running, detached_at = jobs._pool().jobs[job], time.monotonic()
+    until(lambda: running._shared_at > detached_at or task.count("cancelled"))
+    assert not task.count("cancelled")
+
+
+@pytest.mark.parametrize(("caller", "rest"), [("slider", courtesy.REST_RATIO * 0.01), ("job", 0), ("nobody", 0)])
+def test_a_job_rests_in_proportion_to_its_work_only_while_a_person_waits(monkeypatch, caller, rest):
+    clock = SimpleNamespace(now=0.0, work=0.0)
+    clock.monotonic, clock.thread_time = lambda: clock.now, lambda: clock.work
+    clock.sleep = lambda seconds: setattr(clock, "now", clock.now + seconds)
+    monkeypatch.setattr(courtesy, "time", clock)
+    monkeypatch.setattr(courtesy, "_hurry_until", 0.0)
+    contexts = {"slider": Context(), "job": Context()}
+    contexts["job"].run(courtesy.give_way)
+    if caller in contexts:
+        contexts[caller].run(courtesy.hurry)
+    clock.work = 0.01
+    contexts["job"].run(courtesy.give_way)
+    assert clock.now == pytest.approx(rest)
 
 
 def test_reports_are_shared_sparingly(task, monkeypatch):
