@@ -1,4 +1,4 @@
-"""Calibrates and backtests every country in WHO's files: python -m benchmarks.countries FOLDER
+"""Calibrates and backtests every country in WHO's files: python -m benchmarks.countries FOLDER [PROCESSES]
 
 The recipe was chosen on every second country, in the order of their codes. The others are the held-out half.
 """
@@ -16,10 +16,12 @@ import numpy as np
 
 import tbdash
 from benchmarks.plain_scipy import plain_solve_seconds
+from tbdash.analysis.backtest import Backtest, backtest_band
 from tbdash.tables import who_store
 
 ORIGINS = range(2012, 2020)
 LEAST_CASES = 1000
+OUTSIDE, Z_90 = 0.1, 1.645
 
 
 @dataclass
@@ -35,6 +37,10 @@ class Country:
     concerns: list[str] = field(default_factory=list)
     backtests: list[tuple[float, float]] = field(default_factory=list)
     untested: int = 0
+    bands: list[np.ndarray] = field(default_factory=list)
+    """For each origin, by year: what was notified, the ends of the band, and those of the naive one."""
+    unbanded: int = 0
+    failed_draws: int = 0
 
 
 def study(code: str, large: bool) -> Country:
@@ -56,7 +62,36 @@ def study(code: str, large: bool) -> Country:
             found.backtests.append((result.mape, result.naive_mape))
         except tbdash.TbdashError:
             found.untested += 1
+            continue
+        try:
+            band = backtest_band(project, origin)
+            found.bands.append(np.column_stack([result.observed, band.low, band.high, *naive_band(result)]))
+            found.failed_draws += band.failed
+        except tbdash.TbdashError:
+            found.unbanded += 1
     return found
+
+
+def naive_band(result: Backtest) -> tuple[np.ndarray, np.ndarray]:
+    """A random walk from the last value, as restless as the fitted years."""
+    changes = np.diff(np.log(np.maximum(result.past_observed, 1))) / np.sqrt(np.diff(result.past_time))
+    width = Z_90 * np.sqrt(np.mean(changes**2) * (result.time - result.past_time[-1]))
+    return result.naive * np.exp(-width), result.naive * np.exp(width)
+
+
+def summarise_bands(group: list[Country]) -> None:
+    bands = [band for each in group for band in each.bands]
+    unbanded, failed = sum(each.unbanded for each in group), sum(each.failed_draws for each in group)
+    print(f"  90% bands: {len(bands)}, with {failed} failed draws; {unbanded} forecasts have none")
+    observed, *ends = np.log(np.maximum(np.vstack(bands), 1)).T
+    for title, (low, high) in ("model", ends[:2]), ("naive", ends[2:]):
+        below, above = np.maximum(low - observed, 0), np.maximum(observed - high, 0)
+        score = high - low + 2 / OUTSIDE * (below + above)
+        print(
+            f"  {title}: holds {np.mean(below + above == 0):.1%} of {len(observed)} values "
+            f"({np.mean(below > 0):.1%} below, {np.mean(above > 0):.1%} above); "
+            f"interval score {score.mean():.3f}, median {np.median(score):.3f}; width {np.mean(high - low):.3f}"
+        )
 
 
 def summarise(group: list[Country]) -> None:
@@ -71,14 +106,15 @@ def summarise(group: list[Country]) -> None:
     print(f"  five-year forecasts: {len(model)}, and {sum(each.untested for each in group)} not possible")
     print(f"  median error {np.median(model):.1%}; last value {np.median(naive):.1%}")
     print(f"  better than the last value in {np.mean(model < naive):.0%}")
+    summarise_bands(group)
 
 
-def main(folder: Path) -> None:
+def main(folder: Path, processes: int | None = None) -> None:
     stored = who_store.update(folder).by_code
     cases = {code: [each.value[-1] for each in stored[code].series if each.name == "incidence"] for code in stored}
     large_codes = sorted(code for code, latest in cases.items() if latest and latest[0] >= LEAST_CASES)
     unit, cameroon = plain_solve_seconds(), tbdash.open_study("cameroon")
-    with ProcessPoolExecutor() as pool:
+    with ProcessPoolExecutor(processes) as pool:
         found = dict(zip(stored, pool.map(study, stored, [code in large_codes for code in stored]), strict=True))
     large = [found[code] for code in large_codes]
 
@@ -101,4 +137,4 @@ def main(folder: Path) -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         os.environ.update(TBDASH_DATA_DIR=scratch, TBDASH_CACHE_DIR=scratch)
-        main(Path(sys.argv[1]))
+        main(Path(sys.argv[1]), *map(int, sys.argv[2:]))
