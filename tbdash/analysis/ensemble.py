@@ -1,6 +1,7 @@
 """An ensemble of plausible fits, each with its own future for the trends."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -50,7 +51,7 @@ class Standing:
 def ensemble(project: Project) -> Ensemble:
     if not project.targets.series:
         raise InputError(no_data_advice())
-    found = _ensemble(project.evidence)
+    found = _latest(project.evidence.model_dump_json())
     require_enough(found.failed, project.uncertainty.draws)
     return found
 
@@ -79,6 +80,12 @@ def require_enough(failed: int, draws: int) -> None:
             "parameters. Estimate fewer, or add data."
         )
         raise SolverError(message.format(failed=count(failed, 5), draws=count(draws, 5)))
+
+
+@lru_cache(maxsize=2)
+def _latest(evidence: str) -> Ensemble:
+    """Kept in the process too, since a large ensemble does not fit in the shared cache."""
+    return _ensemble(Project.model_validate_json(evidence))
 
 
 @cached
