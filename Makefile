@@ -3,12 +3,12 @@ PORT ?= 8050
 BIN := .venv/bin
 LOCK := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: run test lint lock browser redis
+.PHONY: run test lint lock browser redis nginx
 
 run: .venv/requirements.installed
 	$(BIN)/tbdash serve --port $(PORT)
 
-test: .venv/requirements-dev.installed browser redis
+test: .venv/requirements-dev.installed browser redis nginx
 	$(BIN)/pytest -n auto --maxprocesses 4
 
 lint: .venv/requirements-dev.installed
@@ -36,6 +36,13 @@ redis:
 	|| { grep -qsx ID=debian /etc/os-release && [ "$$(id -u)" = 0 ] \
 		&& { apt-get update -qq; DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends redis-server; }; } \
 	|| echo "Install redis-server to run the tests of several machines."
+
+# The tests start an nginx of their own.
+nginx:
+	@command -v nginx || command -v /usr/sbin/nginx \
+	|| { grep -qsx ID=debian /etc/os-release && [ "$$(id -u)" = 0 ] \
+		&& { apt-get update -qq; DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends nginx; }; } \
+	|| echo "Install nginx to run the test behind a proxy."
 
 .venv/%.installed: %.txt pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --requirement $<
