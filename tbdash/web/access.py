@@ -43,6 +43,7 @@ def protect(app: Dash) -> None:
         return response
 
     logs.hide_exception_messages()
+    app._on_error = _pass_on
     app.server.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST
     app.server.before_request(_admit)
     app.server.after_request(add_headers)
@@ -91,6 +92,11 @@ def _is_cross_site() -> bool:
         return site != "same-origin"
     hosts = (request.host, request.headers.get("X-Forwarded-Host"))
     return request.origin is not None and urlsplit(request.origin).netloc not in hosts
+
+
+def _pass_on(error: Exception) -> None:
+    """Without a handler for its callbacks, Dash prints the error's message."""
+    raise error
 
 
 def _explain(error: Exception) -> flask.Response | HTTPException:

@@ -85,14 +85,16 @@ def test_a_script_of_another_version_is_not_found(client):
 
 
 @pytest.mark.parametrize(("module", "name"), [(application, "respond"), (page._Request, "_act")])
-def test_the_log_has_the_type_and_place_of_an_error_but_not_its_words(client, monkeypatch, caplog, module, name):
+def test_the_log_has_the_type_and_place_of_an_error_but_not_its_words(
+    client, monkeypatch, caplog, capsys, module, name
+):
     def fail(*arguments):
         raise ZeroDivisionError("District of Abong")
 
     monkeypatch.setattr(module, name, fail)
     assert "Abong" not in client.post(CALLBACK, json=body(client)).text
     assert "ZeroDivisionError at deployment/test_guards.py:" in caplog.text
-    assert "Abong" not in caplog.text
+    assert "Abong" not in caplog.text + "".join(capsys.readouterr())
 
 
 @pytest.mark.parametrize(
