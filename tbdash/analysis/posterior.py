@@ -27,7 +27,7 @@ class Posterior:
     def __init__(self, project: Project) -> None:
         project = project.edit({"fit.method": "gauss-newton"})
         best = fit(project)
-        if not best.converged:
+        if best.estimates and not best.converged:  # if the data determine nothing, the priors are all there is
             raise SolverError(failure_advice(project))
         settings, data = project.fit, project.targets
         self.epidemic = epidemic = project.epidemic.with_values(best.estimates)
