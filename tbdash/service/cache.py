@@ -107,7 +107,8 @@ class Cached(Generic[P, R]):
 
     def _arguments_adapter(self) -> TypeAdapter[Any]:
         hints = get_type_hints(self._function, include_extras=True)
-        return TypeAdapter(tuple.__class_getitem__(tuple(hints[name] for name in self._signature.parameters)))
+        in_order: Any = tuple.__class_getitem__(tuple(hints[name] for name in self._signature.parameters))
+        return TypeAdapter(in_order)
 
     @cached_property
     def _adapter(self) -> TypeAdapter[R]:

@@ -162,8 +162,8 @@ def _celery(url: str, _process: int) -> Any:
         task_serializer="json",
         task_default_queue=QUEUE,
         task_ignore_result=True,
-        task_acks_late=True,  # With the next line: a busy worker leaves tasks to the others.
-        worker_prefetch_multiplier=1,
+        # A busy worker leaves tasks to the others. Not by late acknowledgements: one that fails blocks it for good.
+        worker_disable_prefetch=True,
         worker_enable_remote_control=False,
         worker_cancel_long_running_tasks_on_connection_loss=False,
         broker_connection_retry_on_startup=True,

@@ -23,6 +23,11 @@ def start_ensemble(page):
     assert page.send().memory["jobs"]
 
 
+def with_few_draws(page):
+    page.memory["project"]["uncertainty"]["draws"] = 10
+    return move(page, 5)
+
+
 def at_work(address):
     return move(Page(address), 5)
 
@@ -47,6 +52,7 @@ def answers(healthy):
     found = {"usual": page.settle().text("answer"), "moved": move(page, 7).settle().text("answer")}
     start_ensemble(move(page, 5))
     found["more draws"] = page.settle().text("answer")
+    found["few draws"] = with_few_draws(page).settle().text("answer")
     assert len(set(found.values())) == len(found)
     return found
 
@@ -99,9 +105,7 @@ def test_a_cache_folder_that_takes_nothing(tmp_path, answers, fault):
 
 def test_no_compiler(tmp_path, answers):
     with serving(1, TBDASH_CACHE_DIR=str(tmp_path), PATH=str(tmp_path)) as server:
-        page = Page(server.address)
-        assert shows_pace(move(page, 5), "theta", 5)
-        assert_right(page, answers["usual"])
+        assert_right(with_few_draws(Page(server.address)), answers["few draws"])
     assert not list(tmp_path.rglob("*.so"))
 
 

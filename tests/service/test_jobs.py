@@ -99,6 +99,7 @@ def new_worker():
 @pytest.fixture(scope="module")
 def worker():
     with new_worker() as executor:
+        executor.submit(is_idle).result(TIMEOUT)  # or a job could be abandoned while the process starts
         yield executor
 
 

@@ -99,6 +99,16 @@ def test_a_job_outlives_the_process_that_ran_it(task, worker):
     assert task.result() != Answer(os.getpid())
 
 
+def test_a_job_outlives_redis_and_the_worker_is_used_again_when_it_is_back(task, shared):
+    task.start()
+    shared.stop()
+    until(lambda: task.poll() and task.count("started") == 2 and task.count("cancelled"))
+    task.end()
+    assert task.result() == Answer(os.getpid())
+    shared.start()
+    assert work.decode(until(lambda: workers.delegate(work.bind(str(task.folder))))) != Answer(os.getpid())
+
+
 def test_without_a_worker_the_web_process_computes_into_redis(alone, tmp_path):
     Task(tmp_path).end()
     assert jobs.attend(work, str(tmp_path), visitor="ann", patience=TIMEOUT) == Answer(os.getpid())
