@@ -7,18 +7,20 @@ the values that the fit held, and the assumed ones that have a prior. Those vary
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tbdash.analysis.fit import failure_advice, fit
 from tbdash.analysis.match import match
 from tbdash.analysis.observation import Observation
 from tbdash.analysis.priors import Priors, centres, priors
-from tbdash.models.names import TREND, group_of
+from tbdash.models.names import TREND, group_of, split
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.least_squares import Problem
 from tbdash.project.project import Project
 from tbdash.service.errors import SolverError
 
 LEAST_NOISE = 1e-6
+SMALL_VARIANCE = 0.03  # corrections of first order stop growing here
 VAGUE = 1.0  # the spread of every value, when the data are too few to tell their own noise
 SHARED_ERROR = 0.8  # the part of an estimate's variance that all its years share
 
@@ -32,7 +34,10 @@ class Posterior:
         settings, data = project.fit, project.targets
         self.epidemic = epidemic = project.epidemic.with_values(best.estimates)
         known = centres(epidemic, project.data, settings) if project.has_priors else {}
-        groups = [*settings.estimate, *(name for name in settings.spreads if not name.startswith(TREND))]
+        groups = [
+            *settings.estimate,
+            *(name for name in epidemic.groups if name in settings.spreads and not name.startswith(TREND)),
+        ]
         self.observation = Observation(
             epidemic, data, [name for name in epidemic.unknowns(groups) if epidemic.value(name)]
         )
@@ -56,12 +61,39 @@ class Posterior:
         self.priors = Priors(every.matrix[rows], every.target[rows])
         self.with_prior = [self.names[row] for row in rows]
 
-        # Where the model misses a series by more than its stated noise, the miss is the noise.
-        self.noise = self.observation.deviation * (1 if self.freedom <= 0 else np.sqrt(self.variance))
-        misses = (self.observation.predict(self.observation.start)[0] - self.observation.observed) / self.noise
-        for places in self.observation.rows.values() if data.noise else ():
-            self.noise[places] *= max(1, np.sqrt(np.mean(misses[places] ** 2)))
         self._shared = [self.observation.rows[each.name] for each in data.series if each.low]
+        self._noise, self._bias = self.observation.deviation.copy(), np.zeros(self.size)
+        self._estimated_noise: list[tuple[NDArray[np.intp], float]] = []
+        if data.noise:
+            self._allow_for_misses()
+        elif self.freedom > 0:
+            self._estimate_noise()
+
+    def _allow_for_misses(self) -> None:
+        """Where the model misses a series by more than its stated noise, the miss is the noise."""
+        misses = (self.observation.predict(self.observation.start)[0] - self.observation.observed) / self._noise
+        for places in self.observation.rows.values():
+            self._noise[places] *= max(1, np.sqrt(np.mean(misses[places] ** 2)))
+
+    def _estimate_noise(self) -> None:
+        """Each output's own, from its residuals: a population is known far better than the cases."""
+        observation, outputs = self.observation, np.empty(self.size, dtype=object)
+        for name, places in observation.rows.items():
+            outputs[places] = split(name)[0]
+        fitted, jacobian = observation.predict(observation.start, derivatives=True)
+        size, columns = np.maximum(np.abs(fitted), 1), np.isin(self.names, self.estimated)
+        leverage = np.sum(np.linalg.qr(jacobian[:, columns] * observation.weight[:, None])[0] ** 2, axis=1)
+        for output in dict.fromkeys(outputs):
+            places = np.flatnonzero(outputs == output)
+            freedom, variance = float(np.sum(1 - leverage[places])), self.variance
+            if freedom >= 1:
+                variance = np.sum(((fitted - observation.observed) / size)[places] ** 2) / freedom
+            # The fit divides by the datum, so a relative error e pulls on it by e / (1 + e)². To first order in the
+            # variance v, it therefore runs low by 2 v, and scatters 1 + 8 v times as widely as its Jacobian says.
+            small = min(variance, SMALL_VARIANCE)
+            self._noise[places] = np.sqrt(variance) * (1 + 8 * small) * size[places]
+            self._bias[places] = 2 * small * size[places]
+            self._estimated_noise.append((places, freedom if freedom >= 1 else self.freedom))
 
     def problem(self, without_prior: str = "") -> Problem:
         plain, scale = self.observation.problem(), 1 / np.sqrt(self.variance)
@@ -85,7 +117,9 @@ class Posterior:
             errors[places] = (
                 np.sqrt(SHARED_ERROR) * shared.standard_normal() + np.sqrt(1 - SHARED_ERROR) * errors[places]
             )
-        if 0 < self.freedom < np.inf:  # the noise is itself an estimate
-            errors *= np.sqrt(self.freedom / own.chisquare(self.freedom))
+        for rows, freedom in self._estimated_noise:  # which is itself in doubt
+            errors[rows] *= np.sqrt(freedom / own.chisquare(freedom))
         of_priors = [(own if name.startswith(TREND) else shared).standard_normal() for name in self.with_prior]
-        return np.append(errors * self.noise * self.observation.weight / np.sqrt(self.variance), of_priors)
+        return np.append(
+            (errors * self._noise + self._bias) * self.observation.weight / np.sqrt(self.variance), of_priors
+        )

@@ -59,7 +59,9 @@ def refitting(monkeypatch):
 
 def test_an_interval_is_numpys_quantiles():
     draws = np.random.default_rng(0).standard_normal((3, 37))
-    assert_allclose(list(vars(interval(draws)).values()), np.quantile(draws, [0.05, 0.5, 0.95], axis=1))
+    assert_allclose(
+        list(vars(interval(draws)).values()), np.quantile(draws, [0.05, 0.5, 0.95], axis=1, method="weibull")
+    )
 
 
 def test_a_nearly_linear_ensemble_has_the_width_of_students_interval(project):
@@ -193,7 +195,7 @@ def test_what_is_averted_is_paired_draw_by_draw(four):
     found = scenario_bands(project)
     assert_allclose(found.draws["deaths"], [plan.scenario_total["deaths"] for plan in each], rtol=1e-4)
     for name, band in found.averted.items():
-        expected = np.quantile([plan.averted[name] for plan in each], [0.05, 0.5, 0.95])
+        expected = np.quantile([plan.averted[name] for plan in each], [0.05, 0.5, 0.95], method="weibull")
         assert_allclose([band.low, band.median, band.high], expected, rtol=1e-4)
 
 
