@@ -1,6 +1,6 @@
 // Files on their way in, and charts on their way out.
 (() => {
-  const LARGEST_FILE = 100e6; // not even sent; the server has the real limit, and words the refusal
+  const LARGEST_FILE = 25e6; // not even sent; the server has the real limit, and words the refusal
   let waiting = null;
 
   async function upload() {

@@ -96,7 +96,7 @@ def test_an_install_outside_the_checkout_serves_the_styled_page_and_opens_every_
 
     with serving(tbdash, "serve", "--port", "0", "--workers", "1", cwd=installed) as address:
         page = get(address).decode()
-        assert re.search(r'<link rel="stylesheet" href="/assets/tbdash\.css', page)
+        assert re.search(r'<link rel="stylesheet" href="\./assets/tbdash\.css', page)
         for asset in (ROOT / "assets").glob("*.*"):
             assert get(f"{address}/assets/{asset.name}") == asset.read_bytes()
         assert STUDIES

@@ -49,9 +49,14 @@ def read_year(text: str, field: str) -> int:
 def require_known(name: str, known: Collection[str], field: str) -> None:
     """Where `known` maps names to things with a `label`, the message gives those too."""
     if name not in known:
-        message = _("{field}: “{name}” is unknown.", field=field, name=name[:60])
+        shown = "".join(letter if letter.isprintable() else " " for letter in name[:60])
+        message = _("{field}: “{name}” is unknown.", field=field, name=shown)
         if close := difflib.get_close_matches(name[:60], known, n=1):
             message += " " + _("Did you mean {name}?", name=close[0])
-        labels = {key: getattr(each, "label", "") for key, each in known.items()} if isinstance(known, dict) else {}
+        labels = (
+            {key: label for key, each in known.items() if isinstance(label := getattr(each, "label", ""), str)}
+            if isinstance(known, dict)
+            else {}
+        )
         choices = (f"{each} ({_(labels[each]).lower()})" if labels.get(each) else each for each in known)
         raise InputError(message + " " + _("Choose from: {names}.", names=", ".join(choices)))

@@ -72,6 +72,6 @@ def create_app() -> Dash:
 
 def _draw(opened: dict, values: list, clicks: list, polls: list, memory: dict | None) -> list[Any]:
     fields = {f"{each['id']['kind']}:{each['id']['field']}": each.get("value") for each in ctx.inputs_list[1]}
-    pressed = [each["id"]["action"] for each in ctx.inputs_list[2] if each.get("value")]
+    pressed = [str(each["id"]["action"]) for each in ctx.inputs_list[2] if each.get("value")]
     memory, regions = respond(opened, memory, fields, pressed)
     return [memory, *(regions.get(region, no_update) for region in (*REGIONS, "download"))]

@@ -7,11 +7,13 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from tbdash.analysis.opening import original_of
+from tbdash.locale import _
 from tbdash.project.project import Project
 from tbdash.project.studies import Study, study_of
 from tbdash.service import jobs
 from tbdash.service.cache import Cached, cached
 from tbdash.service.errors import InputError
+from tbdash.service.values import require_known
 from tbdash.web.components import Select
 from tbdash.web.fields import KINDS
 from tbdash.web.upload import Upload
@@ -96,7 +98,7 @@ class Form:
             except InputError as error:
                 self.refused[key] = (text, str(error))
         if len(self.refused) < len(typed):  # what was accepted may have made room for the rest
-            again, self.refused = {key: text for key, (text, _) in self.refused.items()}, {}
+            again, self.refused = {key: text for key, (text, _message) in self.refused.items()}, {}
             self.take(again)
         return None
 
@@ -104,6 +106,7 @@ class Form:
         changes = {}
         for key, text in typed.items():
             kind, path = key.split(":", 1)
+            require_known(kind, KINDS, _("Setting"))
             changes[path] = KINDS[kind].read(text, "")
             if kind == "money":  # shown in the user's currency, and held in dollars
                 changes[path] /= self.project.costs.exchange_rate
@@ -143,7 +146,7 @@ class Form:
         return html.Div([row, problem], className="field refused" if problem else "field")
 
     def slider(self, path: str, label: str, value: Any, kind: str) -> Component:
-        identity, shown, _ = self._field(path, kind, label, value)
+        identity, shown, _problem = self._field(path, kind, label, value)
         track = dcc.Input(shown, id=identity, type="range", min=0, max=KINDS[kind].stops - 1, step=1)
         return html.Label([html.Span(label, className="unseen"), track], className="slider")
 

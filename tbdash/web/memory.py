@@ -7,6 +7,7 @@ from pydantic import ConfigDict, Field
 
 from tbdash.project.files import FORMAT, VERSION
 from tbdash.project.project import Project
+from tbdash.project.studies import study_of
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value
 from tbdash.web.upload import Upload
@@ -65,6 +66,9 @@ def received(opened: Any, memory: Any) -> tuple[Opened, Memory | None]:
     with contextlib.suppress(InputError):
         address = Opened.checked(opened)
     try:
-        return address, Memory.checked(memory) if memory else None
+        before = Memory.checked(memory) if memory else None
+        if before:
+            study_of(before.project)
+        return address, before
     except InputError:
         return address.model_copy(update={"saved": memory}), None

@@ -43,7 +43,7 @@ class _Request:
         form.replaced = not kept and not address.undoing and bool(before or address.link or self.notices)
         form.upload = (address.upload if is_news else None) or (kept.upload if kept else None)
         form.held = kept.held if kept else ()
-        self.running = kept.running if kept else None
+        self.running = kept.running if kept and str(kept.running).partition(":")[0] in ACTIONS else None
         self.shown_before = kept.shown if kept else {}
         self.same_view = kept is not None and (kept.tab, kept.lang) == (tab, language())
         self.typed = {key: typed for key, typed in fields.items() if typed != self.shown_before.get(key, typed)}
