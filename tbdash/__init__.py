@@ -9,7 +9,7 @@ from tbdash.analysis.equilibria import equilibria
 from tbdash.analysis.fit import fit
 from tbdash.analysis.match import match
 from tbdash.analysis.observer import observe
-from tbdash.analysis.opening import open_study
+from tbdash.analysis.opening import new_study, open_study, with_data
 from tbdash.analysis.profile import profile
 from tbdash.analysis.scenario import reach, scenario
 from tbdash.analysis.sensitivity import sensitivity
@@ -36,6 +36,7 @@ __all__ = [
     "frontier",
     "load_project",
     "match",
+    "new_study",
     "observe",
     "open_study",
     "profile",
@@ -47,4 +48,5 @@ __all__ = [
     "study_names",
     "uncertainty",
     "verdict",
+    "with_data",
 ]

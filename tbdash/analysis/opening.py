@@ -2,22 +2,43 @@
 
 from datetime import date
 from functools import lru_cache
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from tbdash.analysis.calibration import calibrate
 from tbdash.analysis.observation import simulated_data
+from tbdash.locale import _
 from tbdash.models.names import split
 from tbdash.project.data import Data
+from tbdash.project.importing import Tables, own_study, with_tables
 from tbdash.project.parts import About
 from tbdash.project.project import Project
 from tbdash.project.studies import Synthetic, new_project, study, study_names
 from tbdash.service.cache import cached
 from tbdash.service.errors import InputError
+from tbdash.tables.reading import Choices, table_at
 
 
 def open_study(name: str) -> Project:
     return _shipped(name, date.today().year) if name in study_names() else calibrate(study(name).project)
+
+
+def new_study(*paths: str | Path, **choices: Any) -> Project:
+    """Calibrated to these tables alone. `sheet`, `country`, `decimal` and `columns` settle doubts about them."""
+    return calibrate(own_study(_tables(paths, choices)))
+
+
+def with_data(project: Project, *paths: str | Path, **choices: Any) -> Project:
+    """With the series of these tables in the place of its own, and not yet fitted to them."""
+    return with_tables(project, _tables(paths, choices))
+
+
+def _tables(paths: tuple[str | Path, ...], choices: dict[str, Any]) -> Tables:
+    if not paths:
+        raise InputError(_("Choose a file first."))
+    return [(Path(path).name, table_at(Path(path), Choices.checked(choices))) for path in paths]
 
 
 def original_of(project: Project) -> Project:

@@ -10,7 +10,7 @@ from tbdash.cli.options import Language
 from tbdash.cli.terminal import command
 from tbdash.locale import _
 from tbdash.service.errors import InputError
-from tbdash.tables.reading import LARGEST_FILE, Choices, Table, read_table, tidy_csv
+from tbdash.tables.reading import Choices, table_at, tidy_csv
 
 SheetName = Annotated[str | None, Option("--sheet", metavar="NAME", help="The sheet of a workbook to read.")]
 Country = Annotated[
@@ -34,15 +34,6 @@ def choices_of(sheet: str | None, country: str | None, decimal: str | None, colu
             raise InputError(_("--column takes HEADER=SERIES, not “{text}”.", text=text[:60]))
         meanings[header.strip()] = series.strip()
     return Choices.checked({"sheet": sheet, "country": country, "decimal": mark, "columns": meanings})
-
-
-def table_at(path: Path, choices: Choices) -> Table:
-    try:
-        with path.open("rb") as file:
-            content = file.read(LARGEST_FILE + 1)
-    except OSError as error:
-        raise InputError(_("{file} cannot be opened: {reason}.", file=path, reason=error.strerror)) from None
-    return read_table(content, path.name, choices)
 
 
 def read(

@@ -24,6 +24,7 @@ from tbdash.project.importing import Tables, with_tables
 from tbdash.project.project import Project
 from tbdash.project.studies import WHO, plan_end, study_names
 from tbdash.service.errors import InputError
+from tbdash.tables.reading import table_at
 
 DataFiles = Annotated[
     list[Path] | None, Option("--data", metavar="FILE", help="A table whose series replace the study's.")
@@ -70,7 +71,7 @@ class Session:
 
     def tables(self) -> Tables:
         choices = reading.choices_of(self.sheet, self.country, self.decimal, self.column)
-        return [(path.name, reading.table_at(path, choices)) for path in self.data or ()]
+        return [(path.name, table_at(path, choices)) for path in self.data or ()]
 
     def finish(self, project: Project, summary: Callable[[], None], **fields: Any) -> None:
         """The JSON also carries what a person would be told beside the numbers."""

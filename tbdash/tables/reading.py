@@ -2,6 +2,7 @@
 
 import csv
 import io
+from pathlib import Path
 
 from tbdash.locale import _, count, listing
 from tbdash.models.declaration import OUTPUTS
@@ -20,7 +21,7 @@ from tbdash.tables.plausibility import check_sizes, oddity
 from tbdash.tables.series import Series, period_name
 from tbdash.tables.totals import Values, of_one_length, whole_among
 
-__all__ = ["LARGEST_FILE", "Choices", "Doubt", "Table", "read_table", "same_name", "tidy_csv"]
+__all__ = ["LARGEST_FILE", "Choices", "Doubt", "Table", "read_table", "same_name", "table_at", "tidy_csv"]
 
 _Found = dict[tuple[str, str], dict[str, Values]]  # by series and part (value, low or high), then by region
 
@@ -57,6 +58,15 @@ def read_table(content: bytes, name: str, choices: Choices = Choices()) -> Table
     columns = _columns(body, list(blocks), meanings)
     notes += _remarks(body, columns, meanings) + [note for each in series if (note := oddity(each))]
     return Table(series=series, columns=columns, notes=tuple(dict.fromkeys(notes)), place=body.place or place)
+
+
+def table_at(path: Path, choices: Choices) -> Table:
+    try:
+        with path.open("rb") as file:
+            content = file.read(LARGEST_FILE + 1)
+    except OSError as error:
+        raise InputError(_("{file} cannot be opened: {reason}.", file=path, reason=error.strerror)) from None
+    return read_table(content, path.name, choices)
 
 
 def tidy_csv(series: tuple[Series, ...] | list[Series]) -> str:
