@@ -99,7 +99,7 @@ def _ensemble(project: Project) -> Ensemble:
             # Each draw has its own stream, so that more draws only add to the first ones.
             shifts = [
                 known.shifts(*(np.random.default_rng([seed, draw, each]) for each in (index + 2, 1)))
-                for draw in range(draws)
+                for draw in progress.counting(range(draws))
             ]
             found = refits(known.problem(), known.residuals_of_many, known.best, np.array(shifts))
             values[region] = dict(zip(known.names, np.exp(found).T, strict=True))

@@ -2,6 +2,7 @@
 
 import html
 import textwrap
+from functools import lru_cache
 from typing import Any
 
 from tbdash.locale import language
@@ -77,6 +78,7 @@ def note(words: str, colour: str = MUTED, wrap: int = 0, **place: Any) -> dict[s
     return {"text": text(words, wrap), "showarrow": False, "align": "left", "font": {"color": colour}, **place}
 
 
+@lru_cache(maxsize=1024)
 def text(words: str, wrap: int = 0) -> str:
     """Plotly reads tags in text, so they are escaped."""
     lines = textwrap.wrap(words, wrap, break_long_words=False) if wrap else [words]
@@ -84,7 +86,7 @@ def text(words: str, wrap: int = 0) -> str:
 
 
 def rounded(values: Any) -> list[float]:
-    return [float(f"{value:.6g}") for value in values]
+    return [float(f"{value:.6g}") for value in (values.tolist() if hasattr(values, "tolist") else values)]
 
 
 def pale(colour: str) -> str:

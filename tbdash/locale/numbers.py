@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from babel.dates import get_month_names
 from babel.lists import format_list
@@ -23,7 +24,12 @@ def number(value: float, digits: int = 3) -> str:
     if value and not 1e-4 <= abs(value) < 1e12:
         mantissa, exponent = rounded.split("e")
         return f"{number(float(mantissa), digits)}×10{str(int(exponent)).translate(_SUPERSCRIPT)}"
-    return format_decimal(float(rounded), locale=language(), decimal_quantization=False).replace("-", "−")
+    return _decimal(float(rounded), language())
+
+
+@lru_cache(maxsize=4096)
+def _decimal(value: float, code: str) -> str:
+    return format_decimal(value, locale=code, decimal_quantization=False).replace("-", "−")
 
 
 def count(people: float, digits: int = 3) -> str:

@@ -1,22 +1,33 @@
 """The numbers behind the equations' inputs: migration, seasons, population and trends, in that order."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from tbdash.models.epidemic import Epidemic
-from tbdash.models.trends import PIECES_A_YEAR, Pieces
+from tbdash.models.trends import PIECES_A_YEAR, Drift, Pieces, Population
 from tbdash.numerics.arrays import Array
 
 
 def inputs(epidemic: Epidemic, time: Array) -> Array:
     """A row for each interval. None of those may pass one of the `breaks`."""
     middles = (time[:-1] + time[1:]) / 2
-    pieces, blocks = Pieces(middles), [np.tile(_migration(epidemic), (len(middles), 1))]
+    blocks = [np.tile(_migration(epidemic), (len(middles), 1))]
     if epidemic.seasons:
         blocks.append(epidemic.seasons.inputs(middles))
-    blocks += [pieces.straight(each.at(pieces.ends)) for each in epidemic.population]
-    if drift := epidemic.drift:
-        blocks += drift.weights(pieces)
-        blocks += [drift.remainder(pieces, rate) for rate in epidemic.trend_rates().values()]
+    if epidemic.population or epidemic.drift:
+        drift, rates = epidemic.drift and epidemic.drift.model_dump_json(), tuple(epidemic.trend_rates().values())
+        blocks.append(_curves(epidemic.population, drift, rates, middles.tobytes()))
+    return np.hstack(blocks)
+
+
+@lru_cache(maxsize=32)
+def _curves(population: tuple[Population, ...], drift: str | None, rates: tuple[float, ...], middles: bytes) -> Array:
+    """Kept, since every run behind one page needs the same."""
+    pieces = Pieces(np.frombuffer(middles))
+    blocks = [pieces.straight(each.at(pieces.ends)) for each in population]
+    if trends := drift and Drift.model_validate_json(drift):
+        blocks += [*trends.weights(pieces), *(trends.remainder(pieces, rate) for rate in rates)]
     return np.hstack(blocks)
 
 

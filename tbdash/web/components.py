@@ -18,7 +18,7 @@ class Select(html.Select):
 
     def __init__(self, options: list[Component], identity: dict[str, str], value: str) -> None:
         super().__init__(options, id=identity, disable_n_clicks=True)
-        self._prop_names, self.value = [*self._prop_names, "value"], value
+        self.value = value
 
 
 def headline(sentence: str) -> Component:
