@@ -226,9 +226,8 @@ SECTIONS = (
 
 def _main_plan(project: Project) -> Projection:
     """The scenario if it has effort, else the plan for the budget, else the baseline."""
-    with contextlib.suppress(TbdashError):  # the section on the budget says why
-        if not project.scenario.has_effort and (plan := spending.funded_plan(project)):
-            return plan
+    if not project.scenario.has_effort and (plan := spending.plan_or_reason(project)[0]):
+        return plan
     return scenario(project)
 
 

@@ -48,15 +48,19 @@ def draw(figure: Figure, kind: Literal["svg", "png"]) -> bytes:
             axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, labelcolor=theme.INK, handlelength=1)
         for text in canvas.findobj(Text):
             text.set(parse_math=False, fontfamily=_fonts(), fontsize=TEXT_SIZE)
+        if legend := axes.get_legend():  # the plot gives way, so that no name is cut off
+            needed = legend.get_window_extent().width / canvas.dpi + 0.15
+            canvas.subplots_adjust(right=1 - np.clip(needed, RIGHT, WIDTH / 2) / WIDTH)
         canvas.savefig(file, format=kind, dpi=DOTS_AN_INCH, metadata={"Date": None} if kind == "svg" else None)
     return file.getvalue()
 
 
 class _Places:
-    """Where values lie along the horizontal axis: dates as years, and categories in their order."""
+    """Where values lie along the horizontal axis: dates as years, categories in their order, or logarithms."""
 
     def __init__(self, figure: Figure) -> None:
         self.dates = figure["layout"]["xaxis"].get("type") == "date"
+        self.logarithms = figure["layout"]["xaxis"].get("type") == "log"
         names = (x for trace in figure["data"] for x in trace["x"] if isinstance(x, str) and not self.dates)
         self.categories = list(dict.fromkeys(names))
 
@@ -66,16 +70,21 @@ class _Places:
             return year + (month - 1 + (day - 1) / 28) / 12
         return self.categories.index(x) if isinstance(x, str) else x
 
+    def of_data(self, values: list[Any]) -> Any:
+        """On a log axis, Plotly takes data and ticks as they are, but notes and ranges as logarithms."""
+        places = np.array([self(each) for each in values], dtype=float)
+        return np.log10(places) if self.logarithms else places
+
 
 def _traces(axes: Axes, figure: Figure, place: _Places) -> None:
     bars = [trace for trace in figure["data"] if trace["type"] == "bar"]
     stacked = figure["layout"].get("barmode") in ("stack", "relative")
-    spots = np.unique([place(x) for trace in bars for x in trace["x"]])
+    spots = np.unique(place.of_data([x for trace in bars for x in trace["x"]]))
     width = 0.75 * min(np.diff(spots), default=1) / (1 if stacked else max(len(bars), 1))
     tops: dict[tuple[float, bool], float] = {}
     before, drawn_bars = np.zeros(0), 0
     for trace in figure["data"]:
-        x, y = np.array([place(each) for each in trace["x"]], dtype=float), np.array(trace["y"], dtype=float)
+        x, y = place.of_data(trace["x"]), np.array(trace["y"], dtype=float)
         label = _plain(trace.get("name", "")) if trace.get("showlegend", True) else None
         if trace["type"] == "bar":
             piles = list(zip(x, y < 0, strict=True))
@@ -119,6 +128,10 @@ def _frame(axes: Axes, layout: dict[str, Any], place: _Places) -> None:
         step = int(across.get("dtick", "M0")[1:]) // 12 or int((right - left) / 8) + 1
         years = range(int(np.ceil(left / step)) * step, int(right) + 1, step)
         axes.set_xticks(years, list(map(str, years)))
+    elif "tickvals" in across:
+        axes.set_xticks(place.of_data(across["tickvals"]), [_plain(each) for each in across["ticktext"]])
+    elif across.get("tickformat") == "d":  # years
+        axes.xaxis.set(major_locator=MaxNLocator(8, integer=True, min_n_ticks=1), major_formatter="{x:.0f}")
     else:
         _number_ticks(axes.xaxis, left, right)
     _number_ticks(axes.yaxis, low, high)

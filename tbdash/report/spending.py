@@ -15,24 +15,24 @@ from tbdash.models.names import lever_label
 from tbdash.project.costs import COST_RANGE
 from tbdash.project.project import Project
 from tbdash.report.blocks import Block, Bullets, Caution, Chart, Heading, Paragraph, Sheet, Table
-from tbdash.service.errors import SolverError, TbdashError
+from tbdash.service.errors import TbdashError
 
 
-def funded_plan(project: Project) -> BudgetPlan | None:
-    """If the project poses a budget. Raises if no plan is found."""
+def plan_or_reason(project: Project) -> tuple[BudgetPlan | None, str]:
+    """Neither, if the project poses no budget."""
     if project.control.form != "budget" or not project.control.budget:
-        return None
-    if not (plan := budget_plan(project)).converged:
-        raise SolverError(failure_advice())
-    return plan
+        return None, ""
+    try:
+        plan = budget_plan(project)
+    except TbdashError as error:
+        return None, str(error)
+    return (plan, "") if plan.converged else (None, failure_advice())
 
 
 def budget(project: Project) -> Iterator[Block]:
-    try:
-        plan = funded_plan(project)
-    except TbdashError as error:
-        yield Caution(str(error))
-        return
+    plan, reason = plan_or_reason(project)
+    if reason:
+        yield Caution(reason)
     if not plan:
         return
     found, source = appraise(project.epidemic, project.costs, plan), model_source(project)
@@ -123,7 +123,7 @@ def unit_costs(project: Project) -> Sheet:
 def spending(project: Project) -> Sheet:
     costs, efforts = project.costs, project.epidemic.equations.efforts
     rows: list[list[Any]] = []
-    for name, plan in {_("Scenario"): scenario(project), _("Best plan"): funded_plan(project)}.items():
+    for name, plan in {_("Scenario"): scenario(project), _("Best plan"): plan_or_reason(project)[0]}.items():
         if not plan:
             continue
         found = appraise(project.epidemic, costs, plan)
@@ -174,7 +174,7 @@ def budgets(project: Project) -> Sheet:
     rate = project.costs.exchange_rate
     rows: list[list[Any]] = [
         [each.budget * rate, each.cost * rate, *(each.averted[name] for name in money.EFFECTS), project.costs.currency]
-        for each in (frontier(project) if funded_plan(project) else ())
+        for each in (frontier(project) if plan_or_reason(project)[0] else ())
     ]
     return Sheet(_("Budgets"), [*money.frontier_rows(project, [])[0], _("Unit")], rows)
 

@@ -9,9 +9,8 @@ from tbdash.analysis.bands import bands_or_reason
 from tbdash.analysis.match import match
 from tbdash.analysis.projection import AVERTED, POINTS_A_YEAR
 from tbdash.analysis.scenario import scenario
-from tbdash.figures import sentences
+from tbdash.figures import money, sentences
 from tbdash.figures.fit import series_unit
-from tbdash.figures.money import illustration
 from tbdash.figures.verdict import baseline, cautions
 from tbdash.locale import _
 from tbdash.models.declaration import FLOWS, RATE
@@ -39,13 +38,15 @@ def sheets(project: Project) -> list[Sheet]:
 
 def summary(project: Project) -> Sheet:
     study, compared = study_of(project), match(project)
+    plan, reason = spending.plan_or_reason(project)
     rows = [
         (_("Study"), str(study.title)),
         (_("Model"), _(project.epidemic.declaration.title)),
         (_("Source"), str(study.source)),
         (_("Scenario"), sentences.scenario(project, scenario(project))),
+        (_("Best plan"), money.sentence(project, plan) if plan else reason),
         (_("Model fit"), sentences.match(project, compared) if compared.series else ""),
-        (_("Cautions"), f"{cautions(project)} {illustration(project)}".strip()),
+        (_("Cautions"), f"{cautions(project)} {money.illustration(project)}".strip()),
         (_("Baseline"), baseline(project.epidemic)),
         (_("Version"), colophon()),
     ]

@@ -58,6 +58,26 @@ def test_bars(mode):
     assert (blue[1].min() >= red[1].max()) == (mode == "group")
 
 
+def test_a_log_axis_gives_each_decade_the_same_room():
+    data = [
+        {"type": "scatter", "mode": "markers", "x": [x], "y": [1], "marker": {"color": colour}}
+        for x, colour in ((1, RED), (10, "#00ff00"), (100, BLUE))
+    ]
+    across = theme.axis(type="log", tickvals=[1, 10, 100, 1000], ticktext=["one", "ten", "hundred", "beyond"])
+    figure = {"data": data, "layout": theme.layout(280) | {"xaxis": across, "yaxis": theme.axis()}}
+    left, middle, right = (pixels(figure, colour)[1].mean() for colour in np.eye(3))
+    assert middle - left == pytest.approx(right - middle, abs=2)
+    assert [each for each in words(figure) if each.isalpha()] == ["one", "ten", "hundred"]
+
+
+def test_years_under_bars_are_plain_and_a_long_legend_fits():
+    bars = {"type": "bar", "name": "Preventive treatment for everyone", "x": [2027, 2028], "y": [1, 2]}
+    layout = theme.layout(280) | {"xaxis": theme.axis(tickformat="d"), "yaxis": theme.axis(), "showlegend": True}
+    figure = {"data": [bars], "layout": layout}
+    assert [each for each in words(figure) if "02" in each] == ["2027", "2028"]
+    assert imread(io.BytesIO(draw(figure, "png")))[:, -10:].min() == 1  # nothing touches the edge
+
+
 def test_threads_do_not_mix_their_charts():
     figures = [line_chart([Line(str(n), YEARS, YEARS * n)], "unit") for n in range(1, 5)]
     with ThreadPoolExecutor(4) as pool:
