@@ -16,6 +16,7 @@ from scipy.optimize import minimize
 from tbdash.numerics.adjoint import switching_function
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.control import ControlProblem
+from tbdash.numerics.ode import Trajectory
 from tbdash.numerics.plant import Plant
 from tbdash.service import progress
 
@@ -80,25 +81,32 @@ def allocate(problem: ControlProblem, shape: Array, first: Array, capacity: Arra
     gain = max(abs(idle - best[0]), 1e-9 * abs(idle), 1e-300) / len(first)
     weights = np.convolve(np.diff(problem.time), [0.5, 0.5])[:, None]
 
-    def with_gradient(z: Array) -> tuple[float, Array]:
-        nonlocal best
+    @lru_cache(maxsize=1)  # SLSQP asks for the gradient where it last asked for the value, and only if it stays there
+    def tried(z: bytes) -> tuple[Array, Trajectory]:
         progress.report()
-        spending = z.reshape(first.shape).clip(0) * unit
-        trajectory = problem.simulate(shape @ spending)
-        value, used = float(trajectory.y[-1, -1]), spending.sum(axis=1).max()
-        if value < best[0] and used <= budget * (1 + 1e-9):
+        spending = np.frombuffer(z).reshape(first.shape).clip(0) * unit
+        return spending, problem.simulate(shape @ spending)
+
+    def scaled(z: Array) -> float:
+        nonlocal best
+        spending, trajectory = tried(z.tobytes())
+        value = float(trajectory.y[-1, -1])
+        if value < best[0] and spending.sum(axis=1).max() <= budget * (1 + 1e-9):
             best = value, spending
-        gradient = shape.T @ (weights * switching_function(problem, shape @ spending, trajectory))
-        return (value - idle) / gain, (gradient * unit).ravel() / gain
+        return (value - idle) / gain
+
+    def gradient(z: Array) -> Array:
+        spending, trajectory = tried(z.tobytes())
+        return (shape.T @ (weights * switching_function(problem, shape @ spending, trajectory)) * unit).ravel() / gain
 
     shares = np.einsum("ij,jk->ijk", np.eye(len(first)), unit / budget).reshape(len(first), -1)
     limit = {"type": "ineq", "fun": lambda z: 1 - shares @ z, "jac": lambda z: -shares}
     upper = (np.maximum(np.minimum(HEADROOM * capacity, budget), first) / unit).ravel()
     options = {"maxiter": MOST_ITERATIONS, "ftol": TOLERANCE * len(first)}
     found = minimize(
-        with_gradient,
+        scaled,
         (first / unit).ravel(),
-        jac=True,
+        jac=gradient,
         method="SLSQP",
         bounds=np.column_stack([0 * upper, upper]),
         constraints=limit,
