@@ -162,7 +162,9 @@ def _frontier(epidemic: Epidemic, settings: ControlSettings, costs: Costs) -> li
         [0, *(float(f"{each:.2g}") for each in np.geomspace(most / SPAN, 1.1 * most, POINTS - 1))]
     ):
         # From the last plan, as it is and scaled up: so more money cannot give a worse result.
-        best = _checked(funding.best(budget, last, last * budget / max(last.sum(axis=1).max(), 1e-300)))
+        # And from shares of full effort, which the search would otherwise stop just short of.
+        guesses = (each * budget / max(each.sum(axis=1).max(), 1e-300) for each in (last, funding.capacity))
+        best = _checked(funding.best(budget, last, *guesses))
         points.append(_point(funding, budget, best))
         last = best.spending
     return points

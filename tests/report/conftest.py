@@ -6,6 +6,8 @@ from tbdash.project.data import Data
 from tbdash.project.parts import About, Text
 from tbdash.project.studies import new_project
 
+NO_BUDGET = {"control.form": "weights"}  # its sections are slow, and have tests of their own
+
 
 @pytest.fixture(params=study_names())
 def any_study(request):
@@ -14,7 +16,7 @@ def any_study(request):
 
 @pytest.fixture
 def plan():
-    return open_study("cameroon").edit({"scenario.half_time": {"theta": 8, "delta": 0.05, "p": 0}})
+    return open_study("cameroon").edit({"scenario.half_time": {"theta": 8, "delta": 0.05, "p": 0}} | NO_BUDGET)
 
 
 @pytest.fixture(scope="session")
@@ -36,4 +38,4 @@ def awkward_study(awkward):
     ]
     words = Text(en=" ".join(awkward))
     project = original_of(new_project("own", About(title=words, source=words), Data(series=series)))
-    return project.edit({"scenario.half_time": {"theta[<b>]": 3}, "values.migration[=1+1>#N/A]": 0.02})
+    return project.edit({"scenario.half_time": {"theta[<b>]": 3}, "values.migration[=1+1>#N/A]": 0.02} | NO_BUDGET)

@@ -37,7 +37,8 @@ def word_of(project):
 
 def test_every_study_has_a_brief_that_opens_in_plain_words(any_study):
     levers = dict.fromkeys(any_study.epidemic.declaration.default_levers, 5)
-    for project in (any_study.edit({"scenario.half_time": each}) for each in ({}, levers)):
+    unfunded = any_study.edit({"control.form": "weights"})  # test_spending.py has the brief that opens with a budget
+    for project in (unfunded.edit({"scenario.half_time": each}) for each in ({}, levers)):
         blocks = brief(project)
         assert blocks[2].text == sentences.scenario(project, scenario(project))
         opening = blocks[: blocks.index(Heading("Where the epidemic is going"))]

@@ -21,7 +21,8 @@ from tbdash.web.tabs import doubt, options, plan, shared
 
 
 def find_budget(form: Form, _argument: str) -> Any:
-    need, project = form.in_background(least_budget, project=_posed(form.project)), form.project
+    project = form.project
+    need = form.in_background(least_budget, project=_posed(project).edit({"control.reduce": project.control.reduce}))
     if need.reached:
         form.project = project.edit({"control.budget": need.point.budget})
         return None
@@ -122,9 +123,8 @@ def explanation() -> Component:
 
 def _posed(project: Project) -> Project:
     """Without what has no bearing on the plan, so that changing that does not start the work again."""
-    return project.evidence.model_copy(
-        update={"control": project.control, "costs": project.costs, "fitted": project.fitted}
-    )
+    control = project.control.model_copy(update={"reduce": 1})
+    return project.evidence.model_copy(update={"control": control, "costs": project.costs, "fitted": project.fitted})
 
 
 def _plan(form: Form) -> BudgetPlan:

@@ -1,0 +1,112 @@
+import numpy as np
+import pytest
+
+import tbdash
+from tbdash.analysis.appraisal import appraise
+from tbdash.locale import count
+from tbdash.numerics import allocation
+from tests.web.visit import Visit
+
+BUDGET, CONFIRM = "money:control.budget", {"tick:costs.confirmed": ["on"]}
+SHORT = {"control.form": "budget", "control.budget": 1e6, "control.start": 2010, "control.until": 2014}
+
+
+def visit_to(tab, **changes):
+    """A short plan, with few draws: every request computes its frontier and robustness too."""
+    project = tbdash.open_study("cameroon-2015").edit(SHORT | {"uncertainty.draws": 10} | changes)
+    visit = Visit(project.study, "model")
+    visit.memory["project"] = project.model_dump(mode="json")
+    return visit.go(tab=tab)
+
+
+@pytest.fixture
+def visit():
+    return visit_to("control")
+
+
+def project_of(visit):
+    return tbdash.Project.model_validate(visit.memory["project"])
+
+
+def spent(visit):
+    return np.sum([trace["y"] for trace in visit.figures()[0]["data"]], axis=0)
+
+
+def test_it_recommends_nothing_until_the_costs_are_confirmed(visit):
+    assert visit.texts("headline")[0].startswith("As an illustration")
+    assert "recommends nothing" in visit.texts("caution")[0]
+    visit.send(press="keep-budget").go(tab="scenarios")
+    assert "recommends nothing" in visit.texts("caution")[0]
+    assert "illustration" not in "".join(visit.send(CONFIRM).texts("caution") + visit.texts("card"))
+    assert visit.go(tab="control").texts("headline")[0].startswith("The best plan for")
+    assert "illustration" not in "".join(visit.texts("caution"))
+
+
+@pytest.mark.parametrize("field", [BUDGET, "money:costs.unit.theta"])
+def test_a_negative_amount_gets_a_message_at_its_field(visit, field):
+    before = project_of(visit)
+    (problem,) = visit.send({field: "-5"}).texts("problem")
+    assert "cannot be negative" in problem
+    assert project_of(visit) == before
+
+
+def test_no_budget_is_the_baseline_and_has_no_cost_for_each_death(visit):
+    assert "for each death" in visit.texts("figures")[0]
+    assert visit.send({BUDGET: "0"}).texts("headline") == ["With no budget, the plan is the baseline."]
+    assert "for each death" not in visit.texts("figures")[0]
+    assert visit.texts("error") == []
+
+
+def test_a_budget_too_large_says_what_is_left(visit):
+    assert "is left" not in "".join(visit.texts("notice"))
+    visit.send({BUDGET: "1 000 000 000"})
+    assert f"{count(1e9 - 1e6 * spent(visit).mean())} is left" in "".join(visit.texts("notice"))
+
+
+def test_a_currency_changes_the_amounts_and_not_the_plan(visit):
+    dollars = spent(visit)
+    visit.send({"name:costs.currency": "FCFA", "number:costs.exchange_rate": "600"})
+    assert "FCFA\N{NO-BREAK SPACE}600,000,000 a year" in visit.texts("headline")[0]
+    assert (dollars, spent(visit)) == (pytest.approx(1e6, rel=0.01), pytest.approx(600, rel=0.01))  # in millions
+    assert visit.memory["shown"]["money:costs.unit.delta"] == "30 000"
+    typed = project_of(visit.send({BUDGET: "300 000 000", "money:costs.unit.delta": "6000"}))
+    assert (typed.control.budget, typed.costs.unit) == (500_000, {"delta": 10})
+
+
+def test_a_plan_made_a_scenario_gives_the_same_numbers(visit):
+    project = project_of(visit.send(press="keep-budget"))
+    plan, kept = tbdash.budget_plan(project), tbdash.scenario(project)
+    assert kept.averted == pytest.approx(plan.averted, rel=1e-4)
+    assert kept.time == pytest.approx(plan.time)
+    planned, played = (appraise(project.epidemic, project.costs, each) for each in (plan, kept))
+    assert (played.net_cost, played.dalys) == pytest.approx((planned.net_cost, planned.dalys), rel=1e-4)
+
+
+def test_scenarios_are_kept_copied_renamed_used_and_deleted():
+    visit = visit_to("scenarios", **{"scenario.half_time": {"theta": 5}}).send(press="keep").send(press="copy:1")
+    visit.send({"name:scenarios.2.name": "Twin", "optional:scenario.half_time.theta": "9"}).send(press="keep")
+    assert [each.name for each in project_of(visit).scenarios.values()] == ["Scenario 1", "Twin", "Scenario 3"]
+    project = project_of(visit.send(press="delete:1").send(press="load:2"))
+    assert (list(project.scenarios), project.scenario.half_time) == (["2", "3"], {"theta": 5})
+
+
+def test_a_level_sets_its_lever():
+    visit = visit_to("scenarios", **{"scenario.start": 2010, "scenario.by": 2020})
+    visit.send({"choice:view.measure": "effort delta", "number:view.level": "25", "first year:view.level-year": "2014"})
+    assert project_of(visit.send(press="level")).scenario.half_time == pytest.approx({"delta": 15})
+
+
+def test_the_least_budget_fills_the_field(visit):
+    project = project_of(visit.send({"percent:control.reduce": "5"}, "budget"))
+    plan = tbdash.budget_plan(project)
+    assert 0.05 <= plan.averted["deaths"] / plan.baseline_total["deaths"] < 0.051
+    assert "out of reach" in "".join(visit.send({"percent:control.reduce": "99"}, "budget").texts("caution"))
+    assert project_of(visit).control.budget == project.control.budget
+
+
+def test_a_failed_solve_is_neither_shown_nor_kept(monkeypatch):
+    monkeypatch.setattr(allocation, "MOST_ITERATIONS", 1)
+    visit = visit_to("control", **{"control.budget": 4_000_321})  # a budget that no other test finds in the cache
+    assert "there is no plan" in visit.texts("error")[0]
+    assert visit.texts("headline") == visit.figures() == []
+    assert project_of(visit.send(press="keep-budget")).scenarios == {}
