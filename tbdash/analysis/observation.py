@@ -16,6 +16,7 @@ from tbdash.service.errors import SolverError
 from tbdash.tables.series import Series
 
 TICKS = 24  # a year's instants: every period starts, ends and has its middle on one
+LAST_CORRECTION = 1e-4  # of the logarithms: a fit ends when it would move no value by more than 0.01%
 
 
 class Reading:
@@ -30,11 +31,12 @@ class Reading:
         begin, length = np.rint(np.multiply(series.time, TICKS)), TICKS // series.per_year
         self.ticks = np.array([begin, begin + length] if self.is_total else [begin + (0 if quantity else length // 2)])
 
-    def read(self, y: Array, slope: Array, grid: Array, places: list[int]) -> Array:
-        """Linear in y and its slope, so it reads their derivatives too."""
-        source = slope if self.is_slope and not self.is_total else y
-        at = source[:, places].sum(axis=1)[np.searchsorted(grid, self.ticks)]
-        return at[1] - at[0] if self.is_total else at[0]
+    def terms(self, grid: Array, places: list[int], states: int) -> tuple[Array, Array]:
+        """By datum: the entries that add up to it, counted through y and then through its slope, and their signs."""
+        rows = np.searchsorted(grid, self.ticks.T) + len(grid) * (self.is_slope and not self.is_total)
+        entries = (states * rows[:, :, None] + places).reshape(len(rows), rows.shape[1] * len(places))
+        signs = np.repeat([-1.0, 1.0] if self.is_total else [1.0], len(places))
+        return entries, np.tile(signs, (len(rows), 1))
 
 
 class Observation:
@@ -56,12 +58,22 @@ class Observation:
             self._column[self._equations.values[name]] = column
         self.start = np.array([epidemic.value(name) for name in self.names])
 
+        # Worked out once, since NumPy's overhead on small arrays would cost more than the solve.
+        self._moved = np.flatnonzero(self._column >= 0)
+        self._movers = self._column[self._moved]
+        states, model = self._equations.states, epidemic.declaration
+        terms = [each.terms(self._grid, states[each.quantity], len(states)) for each in self.readings]
+        self._entries, self._signs = (np.concatenate(part, axis=None) for part in zip(*terms, strict=True))
+        self._first_terms = np.cumsum([0, *(len(datum) for entries, _ in terms for datum in entries)])[:-1]
+        in_shares = [name for name in model.parameters if any(name in formula for formula in model.shares)]
+        self._in_shares = {name: np.array(self._equations.values[name]) for name in in_shares}
+
     def predict(self, values: Array, derivatives: bool = False) -> tuple[Array, Array]:
         """The model's value for each datum, and the derivatives of those by the logarithms of `values`."""
         p = self._vector(values)
         directions = Directions(len(values), self._column, p) if derivatives else None
         path = self._equations.plant.system.solve(self.time, p, self._inputs, directions)
-        return self.read(path), self._read(path.dy, path.dslope)
+        return self.read(path), self._read(path.dy, path.dslope) if derivatives else np.empty((len(self.observed), 0))
 
     def residuals(self, values: Array, derivatives: bool = False) -> tuple[Array, Array]:
         """Weighted, with their Jacobian."""
@@ -83,7 +95,13 @@ class Observation:
 
     def problem(self) -> Problem:
         upper = np.log([self.epidemic.largest(name) for name in self.names])
-        return Problem(lambda x: self._trial(x, False)[0], lambda x: self._trial(x, True), upper - np.inf, upper)
+        return Problem(
+            lambda x: self._trial(x, False)[0],
+            lambda x: self._trial(x, True),
+            upper - np.inf,
+            upper,
+            tolerance=LAST_CORRECTION,
+        )
 
     def _trial(self, logarithms: Array, derivatives: bool) -> tuple[Array, Array]:
         """Not a number where the model does not allow these values, or cannot be solved with them."""
@@ -96,17 +114,22 @@ class Observation:
         return np.full(len(self.observed), np.nan), np.full((len(self.observed), len(values)), np.nan)
 
     def _shares_hold(self, p: Array) -> Mask:
-        model, layout = self.epidemic.declaration, self._equations.values
-        parameters = {name: p[..., layout[name]] for name in model.parameters}
-        sums = [evaluate(formula, parameters).max(axis=-1) for formula in model.shares]
-        return np.max([np.zeros(p.shape[:-1]), *sums], axis=0) <= 1
+        parameters = {name: p.take(places, axis=-1) for name, places in self._in_shares.items()}
+        sums = [evaluate(formula, parameters) for formula in self.epidemic.declaration.shares]
+        return np.maximum.reduce(np.concatenate(sums, axis=-1), axis=-1) <= 1 if sums else np.full(p.shape[:-1], True)
 
     def _vector(self, values: Array) -> Array:
-        return np.where(self._column >= 0, np.append(values, 0)[self._column], self._p)
+        p = self._p.copy()
+        p[self._moved] = values[self._movers]
+        return p
 
     def _read(self, y: Array, slope: Array) -> Array:
-        states = self._equations.states
-        return np.concatenate([each.read(y, slope, self._grid, states[each.quantity]) for each in self.readings])
+        """Linear in y and its slope, so it reads their derivatives too."""
+        both = np.concatenate([y, slope]).reshape(2 * len(y) * y.shape[1], *y.shape[2:])
+        terms = both.take(self._entries, axis=0)
+        if len(terms) == len(self.observed):  # each datum is one entry as it is
+            return terms
+        return np.add.reduceat((terms.T * self._signs).T, self._first_terms)
 
 
 def simulated_data(epidemic: Epidemic, outputs: list[str], until: int) -> Data:

@@ -42,6 +42,7 @@ Method = Literal["gauss-newton", "trust-region"]
 TOLERANCE = 1e-8
 NOISE = 1e-6  # The most relative noise that residuals may carry.
 REACH = 1.0  # The longest first step: a factor of e, for logarithms.
+SHORT = 0.2  # A step this short so seldom fails that its trial brings the Jacobian along.
 LEAST_DAMPING = 1e-3
 MOST_ITERATIONS = 100
 PATIENCE = 10  # Iterations in a row that may fail to lower the sum of squares.
@@ -61,7 +62,7 @@ class Problem:
     upper: Array
     relative: bool = False
     tolerance: float = TOLERANCE
-    """A correction this short is the last."""
+    """A correction is the last if it is this short, or leaves no more than this to correct."""
 
 
 @dataclass(frozen=True)
@@ -104,7 +105,7 @@ class Search:
         # Copied, because the caller may write into the same buffers again.
         residuals, jacobian = (np.array(values, dtype=float) for values in self.problem.linearise(x))
         total = float(residuals @ residuals)
-        feasible = isfinite(total) and np.isfinite(jacobian).all()
+        feasible = isfinite(total) and np.count_nonzero(np.isfinite(jacobian)) == jacobian.size
         return Point(x, residuals, jacobian, total if feasible else inf, self._scale(x))
 
     def record(self, method: Method, old: Point, new: Point, damping: float | None, rank: int) -> None:
@@ -147,6 +148,7 @@ def iterate(search: Search, point: Point, free: Mask) -> tuple[Point, bool]:
         shrinking = last is None or correction.removable < last.correction.removable
         if not shrinking and _within_noise(point, correction):
             return point, True
+        final = _is_final(correction, last, search.problem.tolerance)
         step = _damp(search, point, correction, last)
         if step is None and _within_noise(point, correction):
             return point, True
@@ -159,7 +161,7 @@ def iterate(search: Search, point: Point, free: Mask) -> tuple[Point, bool]:
             break
         search.record("gauss-newton", point, step.end, step.damping, correction.rank)
         point, last = step.end, step
-        if correction.length <= search.problem.tolerance:
+        if final or correction.length <= TOLERANCE:
             return point, True
         best, idle = (point, 0) if point.sum_of_squares < best.sum_of_squares else (best, idle + 1)
         if idle >= PATIENCE and not _within_noise(step.origin, correction):
@@ -176,10 +178,11 @@ def _correct(search: Search, point: Point, free: Mask, most_rank: int) -> _Corre
     def blocked(direction: Array) -> Mask:
         return (at_lower & (direction < 0)) | (at_upper & (direction > 0))
 
-    moving = free & ~blocked(-point.residuals @ point.jacobian)
+    bounded = np.count_nonzero(at_lower | at_upper)
+    moving = free & ~blocked(-point.residuals @ point.jacobian) if bounded else free
     while True:
         columns = moving.nonzero()[0]
-        q, r, ranking = factorise(point.jacobian[:, columns] * point.scale[columns])
+        q, r, ranking = factorise((point.jacobian * point.scale).take(columns, axis=1))
         rank = len(ranking.determined(search.precision))
         if rank < len(columns) < free.sum():
             # Leaving out a blocked column changes the pivots, which must not cost another its place.
@@ -188,12 +191,11 @@ def _correct(search: Search, point: Point, free: Mask, most_rank: int) -> _Corre
         rank = min(rank, most_rank)
         inverse = np.zeros(point.jacobian.shape[::-1])
         if rank:
-            inverse[columns[list(ranking.order[:rank])]] = dtrtri(r[:rank, :rank])[0] @ q[:, :rank].T
+            inverse[columns.take(ranking.order[:rank])] = dtrtri(r[:rank, :rank])[0] @ q[:, :rank].T
         scaled = -(inverse @ point.residuals)
-        leaving = blocked(scaled)
-        if not leaving.any():
+        if not bounded or not (leaving := blocked(scaled)).any():
             return _Correction(scaled, _norm(scaled), _norm(point.residuals @ q[:, :rank]), inverse, rank)
-        moving &= ~leaving
+        moving = moving & ~leaving
 
 
 def _damp(search: Search, point: Point, correction: _Correction, last: _Step | None) -> _Step | None:
@@ -201,17 +203,21 @@ def _damp(search: Search, point: Point, correction: _Correction, last: _Step | N
     problem = search.problem
     direction = correction.scaled * point.scale
     wall = np.where(direction > 0, problem.upper, problem.lower)
-    room = np.where(direction == 0, inf, (wall - point.x) / direction)
+    room = (wall - point.x) / direction
+    room[direction == 0] = inf
     damping = min(1.0, _predict(point, correction, last) if last else REACH / correction.length)
     least = min(LEAST_DAMPING, REACH / correction.length)
+    nearest = min(room.tolist())
     while damping >= least > 0:
-        damping = min(damping, float(room.min()))
-        x = np.where(room <= damping, wall, point.x + damping * direction).clip(problem.lower, problem.upper)
-        simplified = -(correction.inverse @ problem.residuals(x))
-        remaining, length = _norm(simplified), damping * correction.length
+        damping = min(damping, nearest)
+        x = np.where(room <= damping, wall, point.x + damping * direction)
+        x, length = np.minimum(np.maximum(x, problem.lower), problem.upper), damping * correction.length
+        end = search.at(x) if length <= SHORT else None
+        simplified = -(correction.inverse @ (end.residuals if end else problem.residuals(x)))
+        remaining = _norm(simplified)
         # In a very short step, such as the last bit of the way to a bound, the test would see only noise.
-        if remaining < correction.length or length <= TOLERANCE or (damping == room.min() and length <= NOISE):
-            end = search.at(x)
+        if remaining < correction.length or length <= TOLERANCE or (damping == nearest and length <= NOISE):
+            end = end or search.at(x)
             if end.sum_of_squares < inf:
                 return _Step(point, end, damping, simplified * point.scale, correction)
         deviation = _norm(simplified - (1 - damping) * correction.scaled)
@@ -237,6 +243,13 @@ def _predict(point: Point, correction: _Correction, last: _Step) -> float:
     return damping
 
 
+def _is_final(correction: _Correction, last: _Step | None, tolerance: float) -> bool:
+    """Once small corrections shrink tenfold, the next would be a tenth of this one."""
+    length = correction.length
+    closing_in = last is not None and last.correction.rank == correction.rank and length <= last.correction.length / 10
+    return length <= tolerance or (closing_in and length <= min(10 * tolerance, sqrt(NOISE)))
+
+
 def _within_noise(point: Point, correction: _Correction) -> bool:
     """Whether noise can explain the correction: beside the residuals or, where they vanish, beside the model."""
     if correction.removable <= 10 * NOISE * sqrt(point.sum_of_squares):
@@ -245,7 +258,7 @@ def _within_noise(point: Point, correction: _Correction) -> bool:
 
 
 def longest(columns: Array) -> float:
-    return float(np.linalg.norm(columns, axis=0).max(initial=0))
+    return float(np.sqrt((columns * columns).sum(axis=0).max(initial=0)))
 
 
 def _norm(vector: Array) -> float:

@@ -171,11 +171,11 @@ def _determined(search: Search, point: Point, candidates: Mask) -> Mask:
     """The candidates that pass, each measured against the longest column of the whole Jacobian."""
     columns = candidates.nonzero()[0]
     jacobian = point.jacobian * point.scale
-    _, r, ranking = factorise(jacobian[:, columns])
+    _, r, ranking = factorise(jacobian.take(columns, axis=1))
     floor = search.precision * longest(jacobian)
     passed = [column for j, column in enumerate(ranking.determined(search.precision)) if abs(r[j, j]) > floor]
-    determined = np.zeros_like(candidates)
-    determined[columns[passed]] = True
+    determined = np.zeros(len(candidates), dtype=bool)
+    determined[columns.take(passed)] = True
     return determined
 
 
@@ -191,6 +191,8 @@ def _can_add(search: Search, point: Point, free: Mask, others: Mask) -> bool:
 
 def _restart(search: Search, origin: Point, latest: Point, free: Mask) -> Point:
     """The latest point with the held unknowns put back, unless the origin is better than that."""
+    if latest is origin:
+        return origin
     x = np.where(free, latest.x, origin.x)
     point = latest if (x == latest.x).all() else search.at(x)
     return point if point.sum_of_squares < origin.sum_of_squares else origin
@@ -238,8 +240,8 @@ def _solution(search: Search, fit: _Fit) -> Solution:
         jacobian=point.jacobian,
         sum_of_squares=point.sum_of_squares,
         converged=fit.converged,
-        held=tuple(np.flatnonzero(~fit.free).tolist()),
-        at_bound=tuple(np.flatnonzero(at_bound).tolist()),
+        held=tuple((~fit.free).nonzero()[0].tolist()),
+        at_bound=tuple(at_bound.nonzero()[0].tolist()),
         used_fallback=any(iteration.method == "trust-region" for iteration in search.log),
         log=tuple(search.log),
     )

@@ -189,10 +189,19 @@ def _compile(f: ca.Function, sensitivities: bool) -> Stepper | None:
         code.add(plain)
         code.add(linearise)
         sizes = f"#define N {y.numel()}\n#define NY {f_y.nnz()}\n#define NP {f_p.nnz()}\n"
-        if library := load_stepper(sizes + code.dump()):
+        if library := load_stepper(sizes + _column_product(f_y.sparsity()) + code.dump()):
             return library.integrate
     library = load_stepper(relay.SOURCE)
     return relay.stepper(library, plain, linearise) if library else None
+
+
+def _column_product(pattern: ca.Sparsity) -> str:
+    """A macro for `multiply` in `stepper.c`."""
+    rows: list[list[str]] = [[] for _row in range(pattern.size1())]
+    for entry, (row, column) in enumerate(zip(*pattern.get_triplet(), strict=True)):
+        rows[row].append(f"f_y[{entry}] * S[{column} * k + j]")
+    sums = (f"dS[{row} * k + j] = {' + '.join(terms) or 0};" for row, terms in enumerate(rows))
+    return f"#define COLUMN_PRODUCT {' '.join(sums)}\n"
 
 
 def load_stepper(equations: str) -> ctypes.CDLL | None:

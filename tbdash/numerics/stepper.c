@@ -7,12 +7,34 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* A nonzero of f_p that P picks: it adds `weight` times f_p[from] to S'[to]. */
+typedef struct {
+    long long from, to;
+    double weight;
+} forcing;
+
 typedef struct {
     const double *p, *w;
-    long long k;             /* columns of S */
-    const long long *column; /* for each parameter, the column of P that holds it, or -1 */
-    const double *weight;    /* and its entry there */
+    long long k; /* columns of S */
+    long long forcings;
+    const forcing *forcing;
 } problem;
+
+/* dS = f_y S. A CasADi sparsity pattern is: rows, columns, where each column starts, the row of each nonzero. */
+static void multiply(const double *restrict f_y, const double *restrict S, long long k, double *restrict dS) {
+#ifdef COLUMN_PRODUCT /* column j written out, so that the sums stay in registers */
+#pragma GCC ivdep
+    for (long long j = 0; j < k; j++) {
+        COLUMN_PRODUCT
+    }
+#else
+    const casadi_int *start = linearise_sparsity_out(1) + 2, *row = start + N + 1;
+    memset(dS, 0, N * k * sizeof *dS);
+    for (int c = 0; c < N; c++)
+        for (casadi_int e = start[c]; e < start[c + 1]; e++)
+            for (long long j = 0; j < k; j++) dS[row[e] * k + j] += f_y[e] * S[c * k + j];
+#endif
+}
 
 static void derivative(const problem *q, double t, const double *z, double *restrict dz) {
     double f_y[NY + 1], f_p[NP + 1];
@@ -24,21 +46,19 @@ static void derivative(const problem *q, double t, const double *z, double *rest
         return;
     }
     linearise(arg, res, 0, 0, 0);
-    const double *S = z + N;
     double *dS = dz + N;
-    memset(dS, 0, N * k * sizeof *dS);
+    multiply(f_y, z + N, k, dS);
+    for (const forcing *f = q->forcing; f < q->forcing + q->forcings; f++) dS[f->to] += f_p[f->from] * f->weight;
+}
 
-    /* A CasADi sparsity pattern is: rows, columns, where each column starts, the row of each nonzero. */
-    const casadi_int *start = linearise_sparsity_out(1) + 2, *row = start + N + 1;
-    for (int c = 0; c < N; c++)
-        for (casadi_int e = start[c]; e < start[c + 1]; e++)
-            for (long long j = 0; j < k; j++) dS[row[e] * k + j] += f_y[e] * S[c * k + j];
-
-    const casadi_int parameters = linearise_sparsity_out(2)[1];
-    start = linearise_sparsity_out(2) + 2, row = start + parameters + 1;
-    for (casadi_int c = 0; c < parameters; c++)
-        if (q->column[c] >= 0)
-            for (casadi_int e = start[c]; e < start[c + 1]; e++) dS[row[e] * k + q->column[c]] += f_p[e] * q->weight[c];
+/* Parameter c is in column[c] of P, or in none if that is -1, with the entry weight[c]. Returns how many it found. */
+static long long list_forcings(long long k, const long long *column, const double *weight, forcing *found) {
+    const casadi_int *pattern = linearise_sparsity_out(2), *start = pattern + 2, *row = start + pattern[1] + 1;
+    long long count = 0;
+    for (casadi_int c = 0; k && c < pattern[1]; c++)
+        for (casadi_int e = start[c]; column[c] >= 0 && e < start[c + 1]; e++)
+            found[count++] = (forcing){e, row[e] * k + column[c], weight[c]};
+    return count;
 }
 
 /* One step of length h from z, whose slope is d[0]. Leaves the result in `next` and its slope in d[6], and returns
@@ -63,14 +83,12 @@ static double step(const problem *q, double t, double h, const double *z, double
                              22. / 525 * g[i] - 1. / 40 * last[i]));
     for (int i = 0; i < N; i++) {
         const double size = fabs(z[i]) > fabs(next[i]) ? fabs(z[i]) : fabs(next[i]);
-        double ratio = error[i] / (atol + rtol * size);
-        if (!isfinite(ratio) || !isfinite(next[i])) return INFINITY;
-        for (long long j = N + i * k; j < N + (i + 1) * k; j++) {
-            const double other = error[j] / (atol + rtol * (size + fabs(next[j])));
-            if (!(other <= ratio)) ratio = other;
-        }
-        if (!isfinite(ratio)) return INFINITY;
-        if (ratio > worst) worst = ratio;
+        error[i] /= atol + rtol * size;
+        for (long long j = N + i * k; j < N + (i + 1) * k; j++) error[j] /= atol + rtol * (size + fabs(next[j]));
+    }
+    for (long long i = 0; i < m; i++) {
+        if (!isfinite(error[i] + next[i])) return INFINITY;
+        worst = error[i] > worst ? error[i] : worst;
     }
     return worst;
 }
@@ -81,10 +99,11 @@ int integrate(long long times, const double *time, const double *p, long long in
               const long long *column, const double *weight, double rtol, double atol, long long steps, double *out) {
     const long long m = N * (1 + k);
     double *memory = calloc(9 * m, sizeof *memory), *d[7], *swap;
-    if (!memory) return 1;
+    forcing *forcings = malloc((NP + 1) * sizeof *forcings);
+    if (!memory || !forcings) return free(memory), free(forcings), 1;
     for (int s = 0; s < 7; s++) d[s] = memory + s * m;
     double *z = memory + 7 * m, *next = memory + 8 * m, proposal = 0.05;
-    problem q = {p, w, k, column, weight};
+    problem q = {p, w, k, list_forcings(k, column, weight, forcings), forcings};
 
     memcpy(z, p, N * sizeof *z);
     for (int i = 0; k && i < N; i++)
@@ -110,6 +129,6 @@ int integrate(long long times, const double *time, const double *p, long long in
                 steps = -1;
         }
     }
-    free(memory);
+    free(memory), free(forcings);
     return steps < 0;
 }

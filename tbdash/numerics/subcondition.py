@@ -6,9 +6,10 @@ length of what it adds. The subcondition of that column is sc_j = |r_11 / r_jj|.
 """
 
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
-from scipy.linalg import qr
+from scipy.linalg.lapack import dgeqp3, dorgqr
 
 from tbdash.numerics.arrays import Array
 
@@ -23,8 +24,8 @@ class Ranking:
     subcondition: Array
 
     def determined(self, precision: float) -> list[int]:
-        passes = (precision * self.subcondition < 1) & (self.subcondition < CAP)
-        return list(self.order[: np.count_nonzero(passes)])
+        passing = sum(precision * each < 1 and each < CAP for each in self.subcondition.tolist())
+        return list(self.order[:passing])
 
 
 def subconditions(jacobian: Array) -> Ranking:
@@ -33,10 +34,21 @@ def subconditions(jacobian: Array) -> Ranking:
 
 def factorise(jacobian: Array) -> tuple[Array, Array, Ranking]:
     """Q, R and the ranking that they give."""
-    q, r, order = qr(jacobian, mode="economic", pivoting=True, check_finite=False)
+    q, r, order = _pivoted_qr(jacobian)
     # Pivoting sorts the diagonal, but rounding can swap near ties.
-    added = np.minimum.accumulate(np.abs(r.diagonal()))
-    added = added[added > added[:1] / CAP]
-    subcondition = np.full(len(order), CAP)
-    subcondition[: len(added)] = added[:1] / added
-    return q, r, Ranking(tuple(order.tolist()), subcondition)
+    added = list(accumulate(map(abs, r.diagonal().tolist()), min))
+    seen = [added[0] / each for each in added if each > added[0] / CAP]
+    return q, r, Ranking(tuple(order.tolist()), np.array(seen + [CAP] * (len(order) - len(seen))))
+
+
+def _pivoted_qr(matrix: Array) -> tuple[Array, Array, Array]:
+    """Straight from LAPACK: on small matrices, SciPy's `qr` spends most of its time around these two calls."""
+    rows, columns = matrix.shape
+    size = min(rows, columns)
+    if not size:
+        return np.empty((rows, 0)), np.empty((0, columns)), np.arange(columns)
+    packed, order, reflectors, *_ = dgeqp3(matrix)
+    q = dorgqr(packed[:, :size], reflectors)[0]
+    for column in range(size - 1):
+        packed[column + 1 : size, column] = 0
+    return q, packed[:size], order - 1
