@@ -99,6 +99,11 @@ def origins(project: Project) -> range:
     return range(years[FEWEST_EARLIER - 1], years[-1]) if len(years) > FEWEST_EARLIER else range(0)
 
 
+def usual_origin(possible: range) -> int:
+    """The latest that leaves the usual number of years to forecast."""
+    return possible[max(len(possible) - USUAL_YEARS, 0)]
+
+
 def as_it_stood(project: Project, origin: int) -> Project:
     """Calibrated to the data up to the origin. No later series remain in it, and the recipe reads no later outcomes."""
     if not project.data.series:

@@ -65,10 +65,6 @@ class Funding:
         """The discounted burden, to the end of the years that count after the plan."""
         return float(self.problem.simulate(self.shape @ spending).y[-1, -1])
 
-    def within_the_plan(self, spending: Array) -> Array:
-        """The states as the plan ends, with the running totals."""
-        return self.problem.simulate(self.shape @ spending).y[np.searchsorted(self.time, self.settings.until)]
-
     def simple_plans(self, budget: float) -> dict[str, Array]:
         """An equal split, and all on each lever, which its regions share by what they can use."""
         plans = {"equal": np.full_like(self.capacity, budget / len(self.used))}

@@ -78,8 +78,8 @@ class Posterior:
     def _estimate_noise(self) -> None:
         """Each output's own, from its residuals: a population is known far better than the cases."""
         observation, outputs = self.observation, np.empty(self.size, dtype=object)
-        for name, places in observation.rows.items():
-            outputs[places] = split(name)[0]
+        for name, rows in observation.rows.items():
+            outputs[rows] = split(name)[0]
         fitted, jacobian = observation.predict(observation.start, derivatives=True)
         size, columns = np.maximum(np.abs(fitted), 1), np.isin(self.names, self.estimated)
         leverage = np.sum(np.linalg.qr(jacobian[:, columns] * observation.weight[:, None])[0] ** 2, axis=1)

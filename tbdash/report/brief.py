@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Iterator
 
-from tbdash.analysis.backtest import USUAL_YEARS, backtest, backtest_band, origins
+from tbdash.analysis.backtest import backtest, backtest_band, origins, usual_origin
 from tbdash.analysis.bands import bands_or_reason
 from tbdash.analysis.budget import BudgetPlan
 from tbdash.analysis.match import match
@@ -189,14 +189,7 @@ def assumptions(project: Project) -> Iterator[Block]:
 
 def limits(project: Project) -> Iterator[Block]:
     yield Heading(_("What the model leaves out"))
-    yield Bullets(
-        [
-            _("HIV, which drives much of the disease and many of the deaths in some countries."),
-            _("Age and sex: children and adults fall ill, spread TB and are diagnosed alike."),
-            _("Drug resistance, with its longer and dearer treatment."),
-            _("Chance, and differences in risk: within a region, everyone meets everyone."),
-        ]
-    )
+    yield Bullets(sentences.left_out())
 
 
 def sources(project: Project) -> Iterator[Block]:
@@ -236,7 +229,7 @@ def _backtest(project: Project) -> Iterator[Block]:
         return
     title = _("Would it have forecast well?")
     try:
-        result = backtest(project, possible[max(len(possible) - USUAL_YEARS, 0)])
+        result = backtest(project, usual_origin(possible))
     except TbdashError as error:
         yield Caution(f"{title} {error}")
         return

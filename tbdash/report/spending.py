@@ -8,7 +8,7 @@ from tbdash.analysis.budget import BudgetPlan, budget_plan, failure_advice, fron
 from tbdash.analysis.options import beaten, chances, options
 from tbdash.analysis.robustness import robustness, switching_cost
 from tbdash.analysis.scenario import scenario
-from tbdash.figures import money, sentences
+from tbdash.figures import money, money_charts, sentences
 from tbdash.figures.data import model_source
 from tbdash.locale import _, number, percent
 from tbdash.models.names import lever_label
@@ -43,7 +43,7 @@ def budget(project: Project) -> Iterator[Block]:
     if len(project.epidemic.places) > 1:
         yield Table(_("Spending by region"), *money.by_region(project, plan))
     yield Chart(
-        _("Spending by lever and year"), money.later_gains(project), money.spending_chart(project, plan), source
+        _("Spending by lever and year"), money.later_gains(project), money_charts.spending_chart(project, plan), source
     )
     try:
         robust, points = robustness(project), frontier(project)
@@ -51,7 +51,7 @@ def budget(project: Project) -> Iterator[Block]:
         yield Bullets([money.robustness(robust), money.switch(project, switching_cost(project))])
         reading = _("What the best plan for each budget averts {years}.", years=sentences.years(plan))
         yield Chart(
-            _("What would more buy?"), reading, money.frontier_chart(project, points, plan, found.dalys), source
+            _("What would more buy?"), reading, money_charts.frontier_chart(project, points, plan, found.dalys), source
         )
     except TbdashError as error:
         yield Caution(str(error))
@@ -73,7 +73,7 @@ def side_by_side(project: Project) -> Iterator[Block]:
         yield Chart(
             _("Cost against effect"),
             money.plane_reading(),
-            money.options_chart(project, found, "deaths"),
+            money_charts.options_chart(project, found, "deaths"),
             model_source(project),
         )
         if wins := money.who_wins(project, found, odds):

@@ -10,7 +10,7 @@ from tbdash.analysis.bands import budget_bands
 from tbdash.analysis.budget import BudgetPlan, budget_plan, failure_advice, frontier, least_budget
 from tbdash.analysis.ensemble import failures
 from tbdash.analysis.robustness import Robustness, robustness, switching_cost
-from tbdash.figures import money, outlook, sentences
+from tbdash.figures import money, money_charts, outlook, sentences
 from tbdash.locale import _
 from tbdash.models.names import lever_label
 from tbdash.project.project import Project
@@ -86,7 +86,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     source = shared.model_source(form)
     reading = money.later_gains(project)
     cards = [
-        chart("spending", _("Spending by lever and year"), reading, money.spending_chart(project, best), source),
+        chart("spending", _("Spending by lever and year"), reading, money_charts.spending_chart(project, best), source),
         plan.outcome_chart(form, output, {_("This plan"): best}, bands),
         plan.terms_card(form, best, found),
         _comparison(form, project, best, robust) if project.control.budget else None,
@@ -168,6 +168,6 @@ def _frontier(form: Form, project: Project, best: BudgetPlan, dalys: float) -> C
         "frontier",
         title,
         reading,
-        money.frontier_chart(project, points, best, dalys),
+        money_charts.frontier_chart(project, points, best, dalys),
         shared.model_source(form),
     )

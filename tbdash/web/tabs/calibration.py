@@ -5,7 +5,7 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from tbdash.analysis.backtest import USUAL_YEARS, backtest, backtest_band, origins
+from tbdash.analysis.backtest import backtest, backtest_band, origins, usual_origin
 from tbdash.analysis.ensemble import failures
 from tbdash.analysis.match import Match
 from tbdash.analysis.verdict import verdict
@@ -79,9 +79,8 @@ def backtest_card(form: Form) -> Component | None:
     project, title = form.project, _("Would it have forecast well?")
     if not (possible := origins(project)):
         return None
-    usual = possible[max(len(possible) - USUAL_YEARS, 0)]
     options = {str(year): _("Data up to {year}", year=year) for year in reversed(possible)}
-    origin = form.viewing("origin", options, str(usual))
+    origin = form.viewing("origin", options, str(usual_origin(possible)))
     switch = form.select("view.origin", _("Origin"), origin, options, quiet=True)
     try:
         result = form.later(backtest, int(origin), project=project.evidence)

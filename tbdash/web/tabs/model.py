@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 
 from tbdash.analysis.equilibria import Equilibria, equilibria
 from tbdash.figures import equilibria as figures
-from tbdash.figures import formulas, theme
+from tbdash.figures import formulas, sentences, theme
 from tbdash.figures.diagram import flow_diagram
 from tbdash.locale import _, count, listing, number
 from tbdash.models.declaration import Model
@@ -111,17 +111,11 @@ def panels(form: Form) -> list[Any]:
             "P is the population in the data, and G its yearly growth. These drift: {trends}.", trends=listing(trends)
         )
     differences = [str(each).format(r0=number(r0(form.original.epidemic))) for each in form.study.differences]
-    left_out = [
-        _("HIV, which drives much of the disease and many of the deaths in some countries."),
-        _("Age and sex: children and adults fall ill, spread TB and are diagnosed alike."),
-        _("Drug resistance, with its longer and dearer treatment."),
-        _("Chance, and differences in risk: within a region, everyone meets everyone."),
-    ]
     return [
         card("equations", _("Equations"), reading, html.Dl(sides, className="equations")),
         _migration(form, epidemic.regions) if epidemic.regions and len(epidemic.places) > 1 else None,
         _values(form),
-        card("left-out", _("What the model leaves out"), "", html.Ul([html.Li(each) for each in left_out])),
+        card("left-out", _("What the model leaves out"), "", html.Ul([html.Li(each) for each in sentences.left_out()])),
         card("differences", _("Differences from the papers"), "", html.Ul([html.Li(each) for each in differences]))
         if differences
         else None,

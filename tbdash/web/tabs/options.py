@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from tbdash.analysis.options import CURRENT, chances, options, variants
 from tbdash.analysis.projection import Projection
-from tbdash.figures import money
+from tbdash.figures import money, money_charts
 from tbdash.locale import _, language
 from tbdash.project.parts import NamedScenario, Schedule
 from tbdash.service.errors import InputError
@@ -96,7 +96,7 @@ def options_card(form: Form) -> Component | None:
         "options",
         title,
         reading,
-        money.options_chart(project, found, effect),
+        money_charts.options_chart(project, found, effect),
         shared.model_source(form),
         form.switch("effect", _("Show as"), effects),
         html.Div(below),

@@ -47,7 +47,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
             [
                 (
                     str(found),
-                    _("combinations that the data fix") if project.has_priors else _("determined by the data"),
+                    _("combinations that the data fix") if project.has_priors else _("that the data determine"),
                 ),
                 (
                     str(tried - found),
