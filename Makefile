@@ -9,7 +9,7 @@ run: .venv/requirements.installed
 	$(BIN)/tbdash serve --port $(PORT)
 
 test: .venv/requirements-dev.installed browser redis nginx
-	$(BIN)/pytest -n auto --maxprocesses 4
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/requirements-dev.installed
 	$(BIN)/ruff check

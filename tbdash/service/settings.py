@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 import platformdirs
+from threadpoolctl import threadpool_limits
 
 PACKAGE = Path(__file__).resolve().parent.parent
 MOST_THREADS = 4  # for one batch of solves
@@ -40,6 +41,11 @@ def redis_url() -> str:
 def cores() -> int:
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(usable or 1, MOST_THREADS)
+
+
+def use_one_thread_for_algebra() -> None:
+    """Our matrices are small. More threads only wait for each other, and take the cores from other visitors."""
+    threadpool_limits(1, "blas")
 
 
 def may_compile() -> bool:

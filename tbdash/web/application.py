@@ -24,6 +24,7 @@ INDEX = """<!DOCTYPE html>
 
 
 def create_app() -> Dash:
+    settings.use_one_thread_for_algebra()
     app = scripts.LeanDash(
         __name__,
         title="tbdash",
