@@ -7,13 +7,12 @@ the values that the fit held, and the assumed ones that have a prior. Those vary
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tbdash.analysis.fit import failure_advice, fit
 from tbdash.analysis.match import match
 from tbdash.analysis.observation import Observation
 from tbdash.analysis.priors import Priors, centres, priors
-from tbdash.models.names import TREND, group_of, split
+from tbdash.models.names import TREND, group_of
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.least_squares import Problem
 from tbdash.project.project import Project
@@ -63,7 +62,6 @@ class Posterior:
 
         self._shared = [self.observation.rows[each.name] for each in data.series if each.low]
         self._noise, self._bias = self.observation.deviation.copy(), np.zeros(self.size)
-        self._estimated_noise: list[tuple[NDArray[np.intp], float]] = []
         if data.noise:
             self._allow_for_misses()
         elif self.freedom > 0:
@@ -76,24 +74,16 @@ class Posterior:
             self._noise[places] *= max(1, np.sqrt(np.mean(misses[places] ** 2)))
 
     def _estimate_noise(self) -> None:
-        """Each output's own, from its residuals: a population is known far better than the cases."""
-        observation, outputs = self.observation, np.empty(self.size, dtype=object)
-        for name, rows in observation.rows.items():
-            outputs[rows] = split(name)[0]
-        fitted, jacobian = observation.predict(observation.start, derivatives=True)
-        size, columns = np.maximum(np.abs(fitted), 1), np.isin(self.names, self.estimated)
-        leverage = np.sum(np.linalg.qr(jacobian[:, columns] * observation.weight[:, None])[0] ** 2, axis=1)
-        for output in dict.fromkeys(outputs):
-            places = np.flatnonzero(outputs == output)
-            freedom, variance = float(np.sum(1 - leverage[places])), self.variance
-            if freedom >= 1:
-                variance = np.sum(((fitted - observation.observed) / size)[places] ** 2) / freedom
-            # The fit divides by the datum, so a relative error e pulls on it by e / (1 + e)². To first order in the
-            # variance v, it therefore runs low by 2 v, and scatters 1 + 8 v times as widely as its Jacobian says.
-            small = min(variance, SMALL_VARIANCE)
-            self._noise[places] = np.sqrt(variance) * (1 + 8 * small) * size[places]
-            self._bias[places] = 2 * small * size[places]
-            self._estimated_noise.append((places, freedom if freedom >= 1 else self.freedom))
+        """The fit divides by the datum, so a relative error e pulls on it by e / (1 + e)².
+
+        To first order in the variance v, it therefore runs low by 2 v, and scatters 1 + 8 v times as widely as its
+        Jacobian says.
+        """
+        size, small = (
+            np.maximum(np.abs(self.observation.predict(self.observation.start)[0]), 1),
+            min(self.variance, SMALL_VARIANCE),
+        )
+        self._noise, self._bias = np.sqrt(self.variance) * (1 + 8 * small) * size, 2 * small * size
 
     def problem(self, without_prior: str = "") -> Problem:
         plain, scale = self.observation.problem(), 1 / np.sqrt(self.variance)
@@ -117,8 +107,8 @@ class Posterior:
             errors[places] = (
                 np.sqrt(SHARED_ERROR) * shared.standard_normal() + np.sqrt(1 - SHARED_ERROR) * errors[places]
             )
-        for rows, freedom in self._estimated_noise:  # which is itself in doubt
-            errors[rows] *= np.sqrt(freedom / own.chisquare(freedom))
+        if 0 < self.freedom < np.inf:  # the noise is itself an estimate
+            errors *= np.sqrt(self.freedom / own.chisquare(self.freedom))
         of_priors = [(own if name.startswith(TREND) else shared).standard_normal() for name in self.with_prior]
         return np.append(
             (errors * self._noise + self._bias) * self.observation.weight / np.sqrt(self.variance), of_priors
