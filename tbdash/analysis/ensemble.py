@@ -101,7 +101,7 @@ def _ensemble(project: Project) -> Ensemble:
                 known.shifts(*(np.random.default_rng([seed, draw, each]) for each in (index + 2, 1)))
                 for draw in progress.counting(range(draws))
             ]
-            found = refits(known.problem(), known.residuals_of_many, known.best, np.array(shifts))
+            found = refits(known.within_reach(), known.residuals_of_many, known.best, np.array(shifts))
             values[region] = dict(zip(known.names, np.exp(found).T, strict=True))
 
     sound = np.isfinite(list(named(values).values())).all(axis=0)

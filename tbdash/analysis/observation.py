@@ -8,7 +8,7 @@ from tbdash.models.declaration import FLOWS, OUTPUTS, evaluate
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.inputs import breaks, inputs
 from tbdash.models.names import in_region, split
-from tbdash.numerics.arrays import Array, Mask
+from tbdash.numerics.arrays import Array, Mask, Places
 from tbdash.numerics.least_squares import Problem
 from tbdash.numerics.ode import Directions, Trajectory
 from tbdash.project.data import Data
@@ -31,7 +31,7 @@ class Reading:
         begin, length = np.rint(np.multiply(series.time, TICKS)), TICKS // series.per_year
         self.ticks = np.array([begin, begin + length] if self.is_total else [begin + (0 if quantity else length // 2)])
 
-    def terms(self, grid: Array, places: list[int], states: int) -> tuple[Array, Array]:
+    def terms(self, grid: Array, places: list[int], states: int) -> tuple[Places, Array]:
         """By datum: the entries that add up to it, counted through y and then through its slope, and their signs."""
         rows = np.searchsorted(grid, self.ticks.T) + len(grid) * (self.is_slope and not self.is_total)
         entries = (states * rows[:, :, None] + places).reshape(len(rows), rows.shape[1] * len(places))

@@ -21,6 +21,7 @@ from tbdash.service.errors import SolverError
 LEAST_NOISE = 1e-6
 SMALL_VARIANCE = 0.03  # corrections of first order stop growing here
 VAGUE = 1.0  # the spread of every value, when the data are too few to tell their own noise
+FARTHEST = 100  # the factor at which a draw stops, where neither data nor prior hold a value back
 SHARED_ERROR = 0.8  # the part of an estimate's variance that all its years share
 
 
@@ -79,10 +80,8 @@ class Posterior:
         To first order in the variance v, it therefore runs low by 2 v, and scatters 1 + 8 v times as widely as its
         Jacobian says.
         """
-        size, small = (
-            np.maximum(np.abs(self.observation.predict(self.observation.start)[0]), 1),
-            min(self.variance, SMALL_VARIANCE),
-        )
+        size = np.maximum(np.abs(self.observation.predict(self.observation.start)[0]), 1)
+        small = min(self.variance, SMALL_VARIANCE)
         self._noise, self._bias = np.sqrt(self.variance) * (1 + 8 * small) * size, 2 * small * size
 
     def problem(self, without_prior: str = "") -> Problem:
@@ -95,6 +94,11 @@ class Posterior:
         kept = [row for row, name in enumerate(self.with_prior) if name != without_prior]
         scaled = replace(plain, residuals=lambda x: scale * plain.residuals(x), linearise=linearise)
         return Priors(self.priors.matrix[kept], self.priors.target[kept]).joined(scaled)
+
+    def within_reach(self) -> Problem:
+        problem, reach = self.problem(), np.where(np.isin(self.names, self.with_prior), np.inf, np.log(FARTHEST))
+        lower, upper = np.maximum(problem.lower, self.best - reach), np.minimum(problem.upper, self.best + reach)
+        return replace(problem, lower=lower, upper=upper)
 
     def residuals_of_many(self, logarithms: Array) -> Array:
         of_data = self.observation.residuals_of_many(np.exp(logarithms)) / np.sqrt(self.variance)

@@ -33,12 +33,9 @@ def flow_diagram(model: Model) -> Figure:
         notes.append(_arrow(start + aside, end + aside, NODE / 2 + 4, NODE / 2 + 4))
 
     taken: list[Array] = []
+    shafts = np.array([np.linspace(start, end, 30) for start, end, *_rest in arrows])
     for index, (start, end, left, words) in enumerate(arrows):
-        others = [
-            a + share * (b - a)
-            for a, b, *_rest in arrows[:index] + arrows[index + 1 :]
-            for share in np.linspace(0, 1, 30)
-        ]
+        others = np.delete(shafts, index, axis=0).reshape(-1, 2)
         spots = [start + share * (end - start) + 0.08 * left for share in LABEL_PLACES]
         taken.append(max(spots, key=lambda spot: min(_room(spot, others), _room(spot, taken) / 2, 0.13)))
         notes.append(theme.note(words, theme.INK, x=taken[-1][0], y=taken[-1][1], bgcolor="#fff", borderpad=0))
@@ -87,8 +84,8 @@ def _ring_order(model: Model) -> list[str]:
     return list(min(((first, *order) for order in orders), key=tangle))
 
 
-def _room(spot: Array, others: list[Array]) -> float:
-    return float(np.linalg.norm(np.array(others) - spot, axis=1).min()) if others else np.inf
+def _room(spot: Array, others: Array | list[Array]) -> float:
+    return float(np.linalg.norm(np.array(others) - spot, axis=1).min()) if len(others) else np.inf
 
 
 def _arrow(start: Array, end: Array, gap_before: float, gap_after: float) -> dict[str, Any]:

@@ -12,3 +12,4 @@ Array = Annotated[
     PlainSerializer(lambda array: array.tolist(), return_type=Any),
 ]
 Mask = NDArray[np.bool_]
+Places = NDArray[np.integer]

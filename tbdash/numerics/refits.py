@@ -71,4 +71,5 @@ def _in_full(problem: Problem, best: Array, goal: Array) -> Array:
 
     shifted = replace(problem, residuals=lambda x: problem.residuals(x) - goal, linearise=linearise)
     found = solve(shifted, best, PRECISION)
-    return found.x if found.converged else np.full(len(best), np.nan)
+    # One that is held has gone back to the best fit, which would narrow its range.
+    return found.x if found.converged and not found.held else np.full(len(best), np.nan)

@@ -11,7 +11,7 @@ from itertools import accumulate
 import numpy as np
 from scipy.linalg.lapack import dgeqp3, dorgqr
 
-from tbdash.numerics.arrays import Array
+from tbdash.numerics.arrays import Array, Places
 
 CAP = float(1 / np.finfo(float).eps)
 
@@ -41,7 +41,7 @@ def factorise(jacobian: Array) -> tuple[Array, Array, Ranking]:
     return q, r, Ranking(tuple(order.tolist()), np.array(seen + [CAP] * (len(order) - len(seen))))
 
 
-def _pivoted_qr(matrix: Array) -> tuple[Array, Array, Array]:
+def _pivoted_qr(matrix: Array) -> tuple[Array, Array, Places]:
     """Straight from LAPACK: on small matrices, SciPy's `qr` spends most of its time around these two calls."""
     rows, columns = matrix.shape
     size = min(rows, columns)

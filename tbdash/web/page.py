@@ -5,7 +5,7 @@ So when a newer request overtakes an older one, it carries the older one's chang
 """
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from tbdash.locale import LANGUAGES, _, language, speaking
@@ -30,6 +30,13 @@ def respond(
     address, before = received(opened, memory)
     with speaking(address.lang if address.lang in LANGUAGES else LANGUAGES[0]):
         return _Request(address, before, fields).answer(pressed if before else [])
+
+
+def _message(error: Exception) -> str:
+    if isinstance(error, TbdashError):
+        return str(error)
+    log.exception("A page could not be drawn")
+    return _("Something went wrong on our side. Undo your last change, or reset this tab.")
 
 
 class _Request:
@@ -77,7 +84,9 @@ class _Request:
             form.shown = self.shown_before | form.shown  # for the fields in what is not redrawn
         if not is_stale:
             regions = {"answer": None, "cards": None} | regions
-        regions |= activity | {"controls": tab.controls(form)} | ({} if is_slide else {"panels": tab.panels(form)})
+        regions |= activity | {"controls": self._drawn(tab.controls)}
+        if not is_slide:
+            regions["panels"] = self._drawn(tab.panels)
         if not self.same_view or self.acted or form.project.about != self.arrival.project.about:
             regions["header"] = frame.header(form, self.address.own)
         if form.download:
@@ -98,14 +107,17 @@ class _Request:
             form.pending.append(pending)
         except Unfinished:
             pass
-        except TbdashError as error:
-            self._explain(str(error), "error")
-        except Exception:
-            log.exception("A page could not be drawn")
-            self._explain(_("Something went wrong on our side. Undo your last change, or reset this tab."), "error")
+        except Exception as error:
+            self._explain(_message(error), "error")
         if form.cancelled:
             self._explain(_("Cancelled."), "note", button("retry", _("Compute again")), stale=not results)
         return results
+
+    def _drawn(self, draw: Callable[[Form], list[Any]]) -> list[Any]:
+        try:
+            return draw(self.form)
+        except Exception as error:
+            return [notice(_message(error), "error")]
 
     def _cancel(self) -> None:
         if self.running:

@@ -15,8 +15,8 @@ def test_the_rival_optimum_of_the_centre_is_found():
     assert rival.worse_by == pytest.approx((refit.sum_of_squares - best.sum_of_squares) / variance, rel=0.01)
 
 
-def test_much_worse_optima_are_no_rivals_and_every_start_is_counted(project):
-    found = several_starts(project)
+def test_much_worse_optima_are_no_rivals_and_every_start_is_counted():
+    found = several_starts(tbdash.open_study("four-patches"))
     assert found.others
     assert not found.rivals
     assert found.failed + found.same + sum(each.starts for each in found.others) == found.tried == 10

@@ -33,6 +33,15 @@ def width(draws):
     return np.ptp(np.quantile(np.log(draws), [0.05, 0.95]))
 
 
+def with_noise(project, noise, random):
+    """With data simulated from its own values."""
+    observation = Observation(project.epidemic, project.targets, ["k"])
+    exact = observation.predict(observation.start)[0]
+    noisy = exact * (1 + noise * random.standard_normal(len(exact)))
+    series = [dict(each) | {"value": noisy[observation.rows[each.name]].tolist()} for each in project.targets.series]
+    return project.edit({"data.series": series})
+
+
 @pytest.fixture
 def four(project):
     return tbdash.calibrate(project.edit({"fit.estimate": FOUR}))
@@ -66,6 +75,7 @@ def test_an_interval_is_numpys_quantiles():
 
 def test_a_nearly_linear_ensemble_has_the_width_of_students_interval(project):
     one = project.edit({"fit.estimate": ["k"], "uncertainty.draws": 2000})
+    one = with_noise(one, 0.01, np.random.default_rng(0))  # since a fit divides by the data, more noise bends it
     fit, size = tbdash.fit(one), sum(len(each.value) for each in one.targets.series)
     expected = 2 * stats.t.ppf(0.95, size - 1) * fit.standard_errors["k"] / fit.estimates["k"]
     assert width(ensemble(one).values["k"]) == pytest.approx(expected, rel=0.07)
@@ -73,16 +83,11 @@ def test_a_nearly_linear_ensemble_has_the_width_of_students_interval(project):
 
 def test_intervals_hold_the_truth_in_nine_of_ten_simulated_data_sets():
     project = tbdash.calibrate(tbdash.open_study("cameroon-2015").edit({"fit.estimate": ["k", "beta3"]}))
-    observation, random = Observation(project.epidemic, project.targets, ["k", "beta3"]), np.random.default_rng(0)
-    exact, held = observation.predict(observation.start)[0], []
+    truth, random, held = np.array(list(project.fitted.estimates.values())), np.random.default_rng(0), []
     for seed in range(200):
-        noisy = exact * (1 + 0.03 * random.standard_normal(len(exact)))
-        series = [
-            dict(each) | {"value": noisy[observation.rows[each.name]].tolist()} for each in project.targets.series
-        ]
-        found = ensemble(project.edit({"data.series": series, "uncertainty.seed": seed}))
-        ends = interval(np.array([found.values[name] for name in observation.names]))
-        held.append((ends.low <= observation.start) & (observation.start <= ends.high))
+        found = ensemble(with_noise(project, 0.03, random).edit({"uncertainty.seed": seed}))
+        ends = interval(np.array([found.values[name] for name in project.fitted.estimates]))
+        held.append((ends.low <= truth) & (truth <= ends.high))
     assert np.mean(held, axis=0) == pytest.approx([0.9, 0.9], abs=0.05)
 
 
@@ -123,6 +128,13 @@ def test_the_trends_may_change_so_the_band_widens():
     )
     assert spread[2024] < spread[2027] < spread[2031] < spread[2036]
     assert all(column.std() > 0 for column in ensemble(project).surprises.values())
+
+
+def test_a_value_that_runs_away_does_not_go_back_to_the_best_fit():
+    found = ensemble(tbdash.open_study("centre-observer"))
+    factors = found.values["beta"] / found.best["beta"]
+    assert (found.failed, factors.max()) == (0, pytest.approx(100))
+    assert not np.isclose(factors, 1, rtol=1e-9).any()
 
 
 def test_a_few_failed_draws_are_counted_and_reported(four, refitting):

@@ -37,7 +37,8 @@ def assert_shows(dashboard, plan, line, output):
 
 def test_a_slider_moves_the_scenario(dashboard, project):
     dashboard.open(STUDY, "scenarios")
-    assert dashboard.key_figure("cases averted") == "0"
+    baseline = tbdash.scenario(project).baseline_total["incidence"]
+    assert read(dashboard.key_figure("cases, with no added effort")) == rounded(baseline)
 
     dashboard.drag(PACE, to=0.5)
     halfway = read(dashboard.value(PACE))
@@ -106,9 +107,9 @@ def test_a_control_problem_is_solved(dashboard, project):
 def test_the_precision_decides_what_the_data_determine(dashboard, project):
     dashboard.open(STUDY, "sensitivity")
     usual, finer = (len(tbdash.sensitivity(project.edit({"fit.precision": e})).identifiable) for e in (1e-2, 1e-5))
-    assert read(dashboard.key_figure("determined")) == usual
+    assert read(dashboard.key_figure("that the data determine")) == usual
     dashboard.fill("fit.precision", "1e-5")
-    assert read(dashboard.key_figure("determined")) == finer > usual
+    assert read(dashboard.key_figure("that the data determine")) == finer > usual
 
     dashboard.choose("fit.estimate.theta", "Case finding")
     assert f"of the {len(project.fit.estimate) - 1} chosen" in dashboard.headline

@@ -145,4 +145,6 @@ def test_the_language_follows_the_browser_and_switches_without_losing_work(new_v
     assert page.locator("nav.tabs a").all_text_contents() == [tab.title for tab in TABS.values()]
     assert page.locator("html").get_attribute("lang") == "en"
     assert dashboard.value(PACE) == "2.5"
-    assert dashboard.chart("outcome") == {"Baseline": french["Référence"], "This plan": french["Ce plan"]}
+    english = dashboard.chart("outcome")
+    assert list(english.values()) == list(french.values())
+    assert (english["Baseline"], english["This plan"]) == (french["Référence"], french["Ce plan"])

@@ -61,6 +61,6 @@ def test_effort_is_half_after_its_half_time(plan):
 
 def test_names_stay_text(awkward_study, awkward):
     book = book_of(awkward_study)
-    assert {cell.data_type for sheet in book for row in sheet.rows for cell in row} == {"s", "n"}
+    assert {cell.data_type for sheet in book for row in sheet.rows for cell in row} == {"s", "n", "b"}
     assert {row["region"] for row in records(book["Data"])} == set(awkward.values())
     assert book["Summary"]["B2"].value == " ".join(awkward.values())

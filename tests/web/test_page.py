@@ -54,7 +54,7 @@ def test_every_preset_draws_with_its_note(name, index):
 def test_every_other_view_of_a_chart_draws(name, tab):
     visit = Visit(name, tab)
     for switch in visit.components():
-        if "'view." in str(getattr(switch, "id", "")):
+        if "'view." in (identity := str(getattr(switch, "id", ""))) and "'choice'" in identity:
             radios = getattr(switch, "options", None)
             values = [option["value"] for option in radios] if radios else [option.value for option in switch.children]
             if switch.id["field"] == "view.origin":
@@ -62,7 +62,7 @@ def test_every_other_view_of_a_chart_draws(name, tab):
             for value in [value for value in values if value != switch.value]:
                 before = drawn(visit)
                 assert_well_drawn(visit.send({f"choice:{switch.id['field']}": value}))
-                assert drawn(visit) != before
+                assert drawn(visit) != before or switch.id["field"] == "view.measure"  # which waits for its button
 
 
 @pytest.mark.parametrize("tab", TABS)

@@ -19,7 +19,8 @@ class Visit:
             self.regions |= regions
             if not self.memory["jobs"]:
                 return self
-            fields, pressed = {}, []
+            standing = [getattr(each, "value", None) for each in self.components()]  # as a refused text does
+            fields, pressed = {key: text for key, text in (fields or {}).items() if text in standing}, []
 
     def go(self, **address):
         self.address |= address | {"serial": self.address["serial"] + 1}
