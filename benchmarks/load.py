@@ -5,9 +5,9 @@ Exits 1 if a request fails, a reply is not the sender's, or the cache outgrows i
 """
 
 import argparse
+import gc
 import gzip
 import itertools
-import json
 import os
 import random
 import re
@@ -27,6 +27,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pydantic_core import from_json, to_json
 
 from tbdash.service import store
 from tbdash.web.frame import POLL_MILLISECONDS
@@ -34,6 +35,7 @@ from tbdash.web.frame import POLL_MILLISECONDS
 PATIENCE = 120
 TARGET = 5
 ENSEMBLES, DRAWS = 3, 2000
+ARRIVAL_SECONDS = 5
 LEVERS = ("theta", "delta", "p")
 WITHOUT_PROXY = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
@@ -110,7 +112,7 @@ class Page:
             "state": [each | {"value": self.memory} for each in self._draw["state"]],
             "changedPropIds": ["opened.data"],
         }
-        reply = self._get("_dash-update-component", json.dumps(call).encode())["response"]
+        reply = self._get("_dash-update-component", to_json(call))["response"]
         self.memory = reply.pop("memory")["data"]
         self.regions |= reply
         return self
@@ -119,7 +121,7 @@ class Page:
         deadline = time.monotonic() + PATIENCE
         while self.memory["jobs"]:
             if time.monotonic() > deadline:
-                raise TimeoutError(self.text("status"))
+                raise TimeoutError(self.text("activity"))
             time.sleep(POLL_MILLISECONDS / 1000)
             self.send()
         return self
@@ -131,23 +133,27 @@ class Page:
 
     def find(self, key: str) -> list[Any]:
         """Every value that the page's components hold under this name."""
-        return [node[key] for node in _nodes(self.regions) if key in node]
+        return [node[key] for node in _nodes(list(self.regions.values())) if key in node]
 
     def _get(self, path: str, body: bytes | None = None) -> Any:
         headers = {"Content-Type": "application/json", "Accept-Encoding": "gzip"}
         request = urllib.request.Request(f"{self.address}/{path}", body, headers)
         with WITHOUT_PROXY.open(request, timeout=PATIENCE) as response:
             content = response.read()
-            return json.loads(gzip.decompress(content) if response.headers["Content-Encoding"] else content)
+            return from_json(gzip.decompress(content) if response.headers["Content-Encoding"] else content)
 
 
-def _nodes(value: Any) -> Iterator[dict[str, Any]]:
-    if isinstance(value, dict):
-        yield value
-        value = [each for key, each in value.items() if key != "figure"]
-    if isinstance(value, list):
-        for each in value:
-            yield from _nodes(each)
+def _nodes(value: Any) -> list[dict[str, Any]]:
+    """The props of every component, in the page's order. Quickly, since the server needs the same cores."""
+    found, waiting = [], [value]
+    while waiting:
+        match waiting.pop():
+            case list(children):
+                waiting += reversed(children)
+            case {"props": props} | ({"children": _} as props):
+                found.append(props)
+                waiting.append(props.get("children"))
+    return found
 
 
 def _listed(node: dict[str, Any]) -> list[Any]:
@@ -200,7 +206,7 @@ def trouble(page: Page) -> str:
 
 def play(address: str, user: int, over: threading.Event, tally: Tally) -> None:
     chance = random.Random(user)
-    over.wait(chance.uniform(0, 2))
+    over.wait(chance.uniform(0, ARRIVAL_SECONDS))
     page = Page(address)
     while not over.is_set():
         slide(page, LEVERS[user % len(LEVERS)], tally)
@@ -262,6 +268,7 @@ def main() -> int:
     parser.add_argument("--users", type=int, nargs="*", default=[30, 300])
     parser.add_argument("--requests", type=int, default=10_000, help="over which to watch memory")
     asked = parser.parse_args()
+    gc.freeze()  # or this script's own pauses would count as the server's
     sys.stdout.reconfigure(line_buffering=True)  # type: ignore[union-attr]
     with (
         tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as cache,

@@ -72,7 +72,8 @@ def amici_jacobians(sbml: Path, names: list[str]) -> dict[str, Tunable]:
     )
     model = amici.import_model_module(folder.name, folder).get_model()
     model.set_timepoints(TIMES)
-    model.set_parameter_list([model.get_free_parameter_ids().index(name) for name in names])
+    free = [name.removeprefix("amici_") for name in model.get_free_parameter_ids()]  # it reserves h and k
+    model.set_parameter_list([free.index(name) for name in names])
     model.set_parameter_scale(sundials.ParameterScaling.ln)
 
     def tune(method: str, iteration: str, tolerance: float) -> Call:
@@ -81,6 +82,7 @@ def amici_jacobians(sbml: Path, names: list[str]) -> dict[str, Tunable]:
         solver.set_sensitivity_method(sundials.SensitivityMethod.forward)
         solver.set_linear_multistep_method(getattr(sundials.LinearMultistepMethod, method))
         solver.set_non_linear_solver_iteration(getattr(sundials.NonlinearSolverIteration, iteration))
+        solver.set_stability_limit_flag(method == "BDF")  # Adams refuses it
         solver.set_linear_solver(sundials.LinearSolver.dense)
         solver.set_return_data_reporting_mode(sundials.RDataReporting.residuals)
         solver.set_relative_tolerance(tolerance)

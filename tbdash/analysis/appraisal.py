@@ -13,6 +13,7 @@ from tbdash.models.equations import Equations
 from tbdash.models.inputs import inputs
 from tbdash.models.names import in_region, split
 from tbdash.numerics.arrays import Array
+from tbdash.numerics.calls import call
 from tbdash.project.costs import COST_RANGE, TREATMENT, Costs
 
 
@@ -61,8 +62,8 @@ def levers_along(epidemic: Epidemic, plan: Projection, of_plan: bool = True) -> 
     for place, effort in equations.efforts.spread(plan.effort if of_plan else {}).items():
         u[place] = effort
     v = inputs(epidemic, time)
-    found = _at_all_times(equations, len(time))(time[None], y, epidemic.vector(), u, np.vstack([v, v[-1:]]).T)
-    return Levers(u.T, *(each.full().T for each in found))
+    arguments = time[:, None], y.T, epidemic.vector(), u.T, np.vstack([v, v[-1:]])
+    return Levers(u.T, *call(_at_all_times(equations, len(time)), *arguments))
 
 
 def people_for_each(epidemic: Epidemic, costs: Costs) -> Array:

@@ -12,6 +12,8 @@ from tbdash.models.inputs import breaks, inputs, surprised
 from tbdash.models.run import Run
 from tbdash.numerics.arrays import Array
 
+RTOL = 1e-5  # a band's ends are in doubt by a hundredth, from the draws' chance alone
+
 
 @dataclass(frozen=True)
 class Crowd:
@@ -47,7 +49,7 @@ class Crowd:
         equations = self.epidemic.equations
         effort, v = equations.plant.no_effort(time) if effort is None else effort, self.inputs(time) if v is None else v
         w = np.concatenate([np.broadcast_to(effort, (len(v), *effort.shape[-2:])), v], axis=2)
-        return Run(equations, time, equations.plant.system.solve_many(time, self.p, w))
+        return Run(equations, time, equations.plant.system.solve_many(time, self.p, w, RTOL))
 
     def at(self, year: int) -> Self:
         """With the states that the versions reach in that year as their initial ones."""

@@ -13,6 +13,7 @@ import casadi as ca
 
 from tbdash.models.declaration import Model, evaluate
 from tbdash.models.names import CEILING, INITIAL, TREND, in_region, split
+from tbdash.numerics.calls import dense
 from tbdash.numerics.plant import Plant
 
 DEFAULT_CEILING = -1.0  # in the place of a ceiling that the user has not set
@@ -110,7 +111,7 @@ class Equations:
         self.plant = Plant(ca.Function("f", arguments, [slope + infections]), len(model.compartments) * len(regions))
         self.parts = ca.Function("parts", arguments, [infections, slope])
         """The new infections, and all other changes."""
-        self.levers = ca.Function("levers", arguments, [*ca.horzsplit(self._levers), waiting])
+        self.levers = dense("levers", arguments, [*ca.horzsplit(self._levers), waiting])
         """For each effort: the people reached, its parameter, and the effort that would take that out of its range."""
 
     def _names(self, region: int, season: ca.SX) -> dict[str, ca.SX]:

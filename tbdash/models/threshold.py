@@ -11,6 +11,7 @@ from tbdash.models.epidemic import Epidemic
 from tbdash.models.equations import Equations
 from tbdash.models.inputs import frozen_inputs
 from tbdash.numerics.arrays import Array
+from tbdash.numerics.calls import call, dense
 from tbdash.service.errors import SolverError
 
 
@@ -23,8 +24,8 @@ class Frozen:
 
     def linearise(self, state: Array, p: Array, direction: Array | float = 0) -> tuple[Array, Array, Array]:
         """The compartments' slopes, their Jacobian, and their derivative as p moves in a direction."""
-        slope, jacobian, change = _linearised(self.equations)[0](state, p, self.inputs, direction)
-        return slope.full().ravel(), jacobian.full(), change.full().ravel()
+        slope, jacobian, change = call(_linearised(self.equations)[0], state, p, self.inputs, direction)
+        return slope[0], jacobian.T, change[0]
 
     def disease_free(self, p: Array) -> Array:
         """Without infection the equations are linear, so one Newton step finds where they rest."""
@@ -36,7 +37,7 @@ class Frozen:
 
     def r0(self, p: Array) -> float:
         state, block = self.disease_free(p), np.ix_(self.infected, self.infected)
-        infections, others = (each.full()[block] for each in _linearised(self.equations)[1](state, p, self.inputs))
+        infections, others = (each.T[block] for each in call(_linearised(self.equations)[1], state, p, self.inputs))
         return float(np.abs(np.linalg.eigvals(_solve(others, infections))).max())
 
 
@@ -66,6 +67,6 @@ def _linearised(equations: Equations) -> tuple[ca.Function, ca.Function]:
     parts = [ca.jacobian(part[: plant.core], state) for part in equations.parts(*arguments)]
     derivatives = [slope, ca.jacobian(slope, state), ca.jtimes(slope, p, direction)]
     return (
-        ca.Function("linearised", [state, p, v, direction], derivatives),
-        ca.Function("parts", [state, p, v], parts),
+        dense("linearised", [state, p, v, direction], derivatives),
+        dense("parts", [state, p, v], parts),
     )

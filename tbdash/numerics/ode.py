@@ -92,7 +92,7 @@ class System:
             )
         return trajectory
 
-    def solve_many(self, time: Array, p: Array, w: Array) -> Trajectory:
+    def solve_many(self, time: Array, p: Array, w: Array, rtol: float = STEPPER_RTOL) -> Trajectory:
         """For each row of `p` and block of `w`, on all cores. They form a last axis, with NaN where one failed."""
         time, p, w = (np.ascontiguousarray(each, dtype=float) for each in (time, p, w))
         if p.shape[1] != self.parameters or w.shape != (len(p), len(time) - 1, self.inputs):
@@ -109,12 +109,14 @@ class System:
                 if not stepper
                 or stepper(
                     *(len(time), at_time, at_p + row * p.strides[0], self.inputs, at_w + row * w.strides[0]),
-                    *(0, None, None, STEPPER_RTOL, ATOL, steps, at_out + row * out.strides[0]),
+                    *(0, None, None, rtol, ATOL, steps, at_out + row * out.strides[0]),
                 )
             ]
 
-        with ThreadPoolExecutor(threads := settings.cores()) as pool:
-            left = list(chain(*pool.map(step, np.array_split(np.flatnonzero(np.isfinite(p).all(axis=1)), threads))))
+        own, *others = np.array_split(np.flatnonzero(np.isfinite(p).all(axis=1)), settings.cores())
+        with ThreadPoolExecutor() as pool:
+            helped = pool.map(step, others)
+            left = list(chain(step(own), *helped))
         for row in left:
             progress.report()
             try:

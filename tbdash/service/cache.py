@@ -14,7 +14,7 @@ import numpy as np
 from pydantic import BaseModel, TypeAdapter
 from pydantic_core import to_json, to_jsonable_python
 
-from tbdash.service import courtesy, settings, store
+from tbdash.service import settings, store
 
 MAX_UNSTORED_BYTES = 50_000_000  # in each process
 MAX_UNSTORED = 200
@@ -69,7 +69,6 @@ class Call:
             return text
         with store.lock(self.key):
             if (text := self.fetch()) is None:
-                courtesy.hurry()
                 self.keep(text := self.compute())
             return text
 

@@ -1,28 +1,40 @@
-"""Jobs give way to sliders. They share the interpreter's lock, which knows no priorities."""
+"""Sliders take turns, and jobs give way to them. All share the interpreter's lock, which knows no priorities."""
 
+import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 
-HURRY_SECONDS = 0.2  # about as long as the rest of a reply takes
-REST_RATIO = 9  # so a job keeps a tenth of its speed, however many sliders move
-LONGEST_REST_SECONDS = 2.0
-NAP_SECONDS = 0.02
+HURRY_SECONDS = 0.6
+LONGEST_TURN_SECONDS = 0.5
+REST_RATIO = 19  # so a job keeps a twentieth of its speed, however many sliders move
+LEAST_WORK_SECONDS, LONGEST_REST_SECONDS = 0.005, 2.0
+NAP_SECONDS = 0.05
 
-_worked_until: ContextVar[float | None] = ContextVar("worked_until", default=None)
+_rested_at: ContextVar[float] = ContextVar("rested_at", default=0.0)
 _hurry_until = 0.0
+_turn = threading.Lock()
 
 
-def hurry() -> None:
-    """Something new is computed. Unless that is in a job, a person waits for it. A mere poll computes nothing."""
+@contextmanager
+def hurrying() -> Iterator[None]:
+    """While a person waits for a slider's reply. Two computed at once would both be late."""
     global _hurry_until
-    if _worked_until.get() is None:
-        _hurry_until = time.monotonic() + HURRY_SECONDS
+    _hurry_until = time.monotonic() + HURRY_SECONDS
+    has_turn = _turn.acquire(timeout=LONGEST_TURN_SECONDS)
+    try:
+        yield
+    finally:
+        if has_turn:
+            _turn.release()
 
 
 def give_way() -> None:
     """For a job to call between its steps."""
-    worked = time.thread_time() - (_worked_until.get() or 0.0)
+    if (worked := time.thread_time() - _rested_at.get()) < LEAST_WORK_SECONDS:
+        return
     rest_until = time.monotonic() + min(REST_RATIO * worked, LONGEST_REST_SECONDS)
     while (left := min(rest_until, _hurry_until) - time.monotonic()) > 0:
         time.sleep(min(left, NAP_SECONDS))
-    _worked_until.set(time.thread_time())
+    _rested_at.set(time.thread_time())

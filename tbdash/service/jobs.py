@@ -58,9 +58,30 @@ def attend(function: Cached[..., R], *args: object, visitor: str, patience: floa
 
 def detach(job: str, visitor: str) -> None:
     """This visitor no longer waits. The job stops if nobody else does."""
-    # A made-up job or a stranger takes no room in the store, and so cannot crowd out those who wait.
-    if store.digest(str(visitor)) in (visit.visitor for visit in _visits(job)):
+    if _waits_for(job, visitor):
         _visit(job, visitor, stay=0.0)
+
+
+def watch(job: str, visitor: str) -> Pending | None:
+    """A poll that needs no inputs, while some process runs a job that this visitor attends."""
+    if not _waits_for(job, visitor):
+        return None
+    if (free := store.try_lock(f"job {job}")) is not None:
+        free.close()
+        return None
+    _visit(job, visitor, stay=ABANDONED_SECONDS)
+    return _pending(job)
+
+
+def _waits_for(job: str, visitor: str) -> bool:
+    """A made-up job or a stranger takes no room in the store, and so cannot crowd out those who wait."""
+    return any(visit.visitor == store.digest(str(visitor)) and visit.until > time.time() for visit in _visits(job))
+
+
+def _pending(key: str) -> Pending:
+    job, shared = _pool().jobs.get(key), store.read(f"progress {key}")
+    fraction, began = (job.fraction, job.began) if job else json.loads(shared) if shared else (None, math.inf)
+    return Pending(key, fraction, max(0.0, time.time() - began))
 
 
 def _wait_for(call: Call, visitor: str, patience: float) -> str:
@@ -79,9 +100,7 @@ def _wait_for(call: Call, visitor: str, patience: float) -> str:
         if text := call.fetch():
             return text
         if time.monotonic() >= deadline:
-            job, shared = pool.jobs.get(call.key), store.read(f"progress {call.key}")
-            fraction, began = (job.fraction, job.began) if job else json.loads(shared) if shared else (None, math.inf)
-            raise Pending(call.key, fraction, max(0.0, time.time() - began))
+            raise _pending(call.key)
 
 
 def _too_long() -> TbdashError:

@@ -1,16 +1,15 @@
 """The Dash application: its shell, its static files and its one server callback."""
 
+import gc
 from typing import Any
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html, no_update
-from dash.development.base_component import Component
 
 from tbdash.project.studies import DEFAULT_STUDY
 from tbdash.service import settings
 from tbdash.web import access, scripts, upload
 from tbdash.web.page import REGIONS, respond
 
-BOOKKEEPING = {"_prop_names", "_valid_wildcard_attributes", "available_properties", "available_wildcard_properties"}
 INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title><link rel="icon" href="assets/icon.svg">{%css%}</head>
@@ -37,7 +36,7 @@ def create_app() -> Dash:
     )
     scripts.add_to(app.server)
     app.server.add_url_rule("/upload", view_func=upload.receive, methods=["POST"])
-    header, controls, status, activity, answer, cards, panels = (html.Div(id=region) for region in REGIONS)
+    header, controls, status, activity, dimming, answer, cards, panels = (html.Div(id=region) for region in REGIONS)
     app.layout = html.Div(
         [
             dcc.Download(id="download"),
@@ -47,7 +46,7 @@ def create_app() -> Dash:
             html.Header(header),
             html.Main(
                 [
-                    html.Div([status, activity, answer], id="top"),
+                    html.Div([status, activity, dimming, answer], id="top"),
                     html.Div(controls, id="side"),
                     html.Div([cards, panels], id="rest"),
                 ]
@@ -70,6 +69,7 @@ def create_app() -> Dash:
     )(_draw)
     access.use_relative_addresses(app)
     access.protect(app)
+    gc.freeze()  # or each full collection stops a reply for a tenth of a second, to walk through all that is imported
     return app
 
 
@@ -77,14 +77,4 @@ def _draw(opened: dict, values: list, clicks: list, polls: list, memory: dict | 
     fields = {f"{each['id']['kind']}:{each['id']['field']}": each.get("value") for each in ctx.inputs_list[1]}
     pressed = [str(each["id"]["action"]) for each in ctx.inputs_list[2] if each.get("value")]
     memory, regions = respond(opened, memory, fields, pressed)
-    return [memory, *(_plain(regions[region]) if region in regions else no_update for region in (*REGIONS, "download"))]
-
-
-def _plain(node: Any) -> Any:
-    """Components as the JSON that Dash would make of them, in a tenth of its time."""
-    if isinstance(node, Component):
-        props = {name: value for name, value in vars(node).items() if name not in BOOKKEEPING}
-        if "children" in props:
-            props["children"] = _plain(props["children"])
-        return {"props": props, "type": node._type, "namespace": node._namespace}
-    return [_plain(each) for each in node] if isinstance(node, list | tuple) else node
+    return [memory, *(regions.get(region, no_update) for region in (*REGIONS, "download"))]

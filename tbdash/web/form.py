@@ -3,9 +3,6 @@
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from dash import dcc, html
-from dash.development.base_component import Component
-
 from tbdash.analysis.opening import original_of
 from tbdash.locale import _
 from tbdash.project.project import Project
@@ -14,8 +11,8 @@ from tbdash.service import jobs
 from tbdash.service.cache import Cached, cached
 from tbdash.service.errors import InputError
 from tbdash.service.values import require_known
-from tbdash.web.components import Select
 from tbdash.web.fields import KINDS
+from tbdash.web.nodes import Node, dcc, html
 from tbdash.web.upload import Upload
 
 VIEW = "view."  # the path of a choice that changes only what is shown
@@ -128,12 +125,12 @@ class Form:
         unit: str = "",
         placeholder: str = "",
         quiet: bool = False,
-    ) -> Component:
+    ) -> Node:
         """A `quiet` field has its label for screen readers only."""
         identity, shown, problem = self._field(path, kind, label, value)
         # A text box, since a number box reads 0,25 as 25 in an English browser.
         box = dcc.Input(
-            shown,
+            value=shown,
             id=identity,
             type="text",
             debounce=True,
@@ -145,24 +142,28 @@ class Form:
         row = html.Label([name, box, html.Span(unit, className="unit") if unit else None])
         return html.Div([row, problem], className="field refused" if problem else "field")
 
-    def slider(self, path: str, label: str, value: Any, kind: str) -> Component:
+    def slider(self, path: str, label: str, value: Any, kind: str) -> Node:
         identity, shown, _problem = self._field(path, kind, label, value)
-        track = dcc.Input(shown, id=identity, type="range", min=0, max=KINDS[kind].stops - 1, step=1)
+        track = dcc.Input(value=shown, id=identity, type="range", min=0, max=KINDS[kind].stops - 1, step=1)
         return html.Label([html.Span(label, className="unseen"), track], className="slider")
 
-    def choice(self, path: str, label: str, value: str, options: Mapping[str, str], inline: bool = False) -> Component:
+    def choice(self, path: str, label: str, value: str, options: Mapping[str, str], inline: bool = False) -> Node:
         identity, shown, problem = self._field(path, "choice", label, value)
-        buttons = dcc.RadioItems([{"value": key, "label": words} for key, words in options.items()], shown, id=identity)
+        buttons = dcc.RadioItems(
+            options=[{"value": key, "label": words} for key, words in options.items()], value=shown, id=identity
+        )
         legend = html.Legend(label, className="unseen" if inline else "name")
         return html.Fieldset([legend, buttons, problem], className="choice inline" if inline else "choice")
 
-    def select(self, path: str, label: str, value: str, options: Mapping[str, str], quiet: bool = False) -> Component:
+    def select(self, path: str, label: str, value: str, options: Mapping[str, str], quiet: bool = False) -> Node:
         identity, shown, problem = self._field(path, "choice", label, value)
-        menu = Select([html.Option(words, value=key) for key, words in options.items()], identity, shown)
+        # The browser's own menu works with screen readers and on phones. Our script reports its value.
+        entries = [html.Option(words, value=key) for key, words in options.items()]
+        menu = html.Select(entries, id=identity, value=shown, disable_n_clicks=True)
         name = html.Span(label, className="unseen" if quiet else "name")
         return html.Div([html.Label([name, menu]), problem], className="select")
 
-    def switch(self, name: str, label: str, options: Mapping[str, str]) -> Component | None:
+    def switch(self, name: str, label: str, options: Mapping[str, str]) -> Node | None:
         """Chooses between views."""
         if len(options) < 2:
             return None
@@ -170,13 +171,14 @@ class Form:
             return self.select(VIEW + name, label, self.viewing(name, options), options, quiet=True)
         return self.choice(VIEW + name, label, self.viewing(name, options), options, inline=True)
 
-    def tick(self, path: str, label: str, ticked: bool) -> Component:
+    def tick(self, path: str, label: str, ticked: bool) -> Node:
         identity, shown, problem = self._field(path, "tick", label, ticked)
         return html.Div(
-            [dcc.Checklist([{"value": "on", "label": label}], shown, id=identity), problem], className="tick"
+            [dcc.Checklist(options=[{"value": "on", "label": label}], value=shown, id=identity), problem],
+            className="tick",
         )
 
-    def _field(self, path: str, kind: str, label: str, value: Any) -> tuple[dict[str, str], Any, Component | None]:
+    def _field(self, path: str, kind: str, label: str, value: Any) -> tuple[dict[str, str], Any, Node | None]:
         key, identity = f"{kind}:{path}", {"field": path, "kind": kind}
         self.shown[key] = KINDS[kind].show(
             value * self.project.costs.exchange_rate if kind == "money" and value else value

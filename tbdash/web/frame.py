@@ -4,14 +4,12 @@ import time
 from typing import Any
 from urllib.parse import urlencode
 
-from dash import dcc, html
-from dash.development.base_component import Component
-
 from tbdash.locale import LANGUAGES, N_, _, language
 from tbdash.project.studies import OWN
 from tbdash.service.jobs import Pending
 from tbdash.web.components import button, tool
 from tbdash.web.form import Form
+from tbdash.web.nodes import Node, dcc, html
 from tbdash.web.picker import picker
 from tbdash.web.tabs import FIRST_TAB, TABS
 from tbdash.web.tabs.shared import INTRODUCED
@@ -33,16 +31,16 @@ SCRIPTED = {
 }
 
 
-def header(form: Form, own: str | None) -> list[Component]:
+def header(form: Form, own: str | None) -> list[Node]:
     """`own` is the title of the user's own study, if the browser has one."""
     here = {"study": form.project.study, "tab": form.tab, "lang": language()}
 
-    def link(children: Any, title: str | None = None, **change: str) -> Component:
-        current: Any = {"className": "current", "aria-current": "true"} if here | change == here else {}
+    def link(children: Any, title: str | None = None, **change: str) -> Node:
+        current = {"className": "current", "aria-current": "true"} if here | change == here else {}
         return html.A(children, href="?" + urlencode(here | change), title=title, disable_n_clicks=True, **current)
 
-    def navigation(name: str, label: str, links: list[Component]) -> Component:
-        described: Any = {"aria-label": label}
+    def navigation(name: str, label: str, links: list[Node]) -> Node:
+        described = {"aria-label": label}
         return html.Nav(links, className=name, **described)
 
     languages = [link(code.upper(), LANGUAGE_NAMES[code], lang=code) for code in LANGUAGES]
@@ -64,9 +62,9 @@ def header(form: Form, own: str | None) -> list[Component]:
     ]
 
 
-def working(pending: Pending) -> Component:
+def working(pending: Pending) -> Node:
     """Each reply asks for one more poll, so that polls never overtake each other on a slow link."""
-    described: Any = {"aria-label": _("Progress")}
+    described = {"aria-label": _("Progress")}
     done = None if pending.fraction is None else f"{pending.fraction:.2f}"
     return html.Div(
         [
@@ -79,12 +77,12 @@ def working(pending: Pending) -> Component:
     )
 
 
-def stale() -> Component:
+def stale() -> Node:
     """With this on the page, the style sheet dims the last good results."""
     return html.Span(className="stale")
 
 
-def introduction(form: Form) -> Component | None:
+def introduction(form: Form) -> Node | None:
     if form.tab != FIRST_TAB or INTRODUCED in form.view:
         return None
     steps: list[Any] = [

@@ -4,9 +4,8 @@ import re
 from functools import cache
 from typing import Any
 
-from dash import html
-
 from tbdash.locale import N_, _, language, speaking
+from tbdash.web.nodes import html
 
 TERMS = {
     N_("baseline"): N_("What the model expects if nothing is added to today's efforts."),
@@ -39,7 +38,7 @@ def explained(words: Any) -> Any:
     pattern, meanings = _in(language())
     if not (isinstance(words, str) and (found := pattern.search(words))):
         return words
-    marked: Any = {"data-meaning": meanings[found[1].lower()], "aria-description": meanings[found[1].lower()]}
+    marked = {"data-meaning": meanings[found[1].lower()], "aria-description": meanings[found[1].lower()]}
     term = html.Span(found[0], className="term", tabIndex=0, **marked)
     return [words[: found.start()], term, words[found.end() :]]
 

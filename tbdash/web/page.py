@@ -6,10 +6,11 @@ So when a newer request overtakes an older one, it carries the older one's chang
 
 import logging
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from typing import Any
 
 from tbdash.locale import LANGUAGES, _, language, speaking
-from tbdash.service import jobs
+from tbdash.service import courtesy, jobs
 from tbdash.service.errors import TbdashError
 from tbdash.web import frame
 from tbdash.web.arrival import arrive
@@ -18,7 +19,8 @@ from tbdash.web.form import Form, Unfinished
 from tbdash.web.memory import Memory, Opened, received
 from tbdash.web.tabs import ACTIONS, FIRST_TAB, TABS
 
-REGIONS = ("header", "controls", "status", "activity", "answer", "cards", "panels")
+REGIONS = ("header", "controls", "status", "activity", "dimming", "answer", "cards", "panels")
+LEVER = ":scenario.half_time."
 
 log = logging.getLogger(__name__)
 
@@ -29,7 +31,9 @@ def respond(
     """The new memory, and the regions to redraw, with any `download` among them."""
     address, before = received(opened, memory)
     with speaking(address.lang if address.lang in LANGUAGES else LANGUAGES[0]):
-        return _Request(address, before, fields).answer(pressed if before else [])
+        request = _Request(address, before, fields, pressed if before else [])
+        with courtesy.hurrying() if request.is_slide else nullcontext():
+            return request.answer()
 
 
 def _message(error: Exception) -> str:
@@ -40,7 +44,8 @@ def _message(error: Exception) -> str:
 
 
 class _Request:
-    def __init__(self, address: Opened, before: Memory | None, fields: Mapping[str, Any]) -> None:
+    def __init__(self, address: Opened, before: Memory | None, fields: Mapping[str, Any], pressed: list[str]) -> None:
+        self.pressed = pressed
         self.address, self.arrival, self.acted = address, arrive(address, before), False
         self.notices: list[Any] = [notice(problem, "error") for problem in self.arrival.problems]
         self.last_jobs = before.jobs if before else ()
@@ -54,23 +59,30 @@ class _Request:
         self.shown_before = kept.shown if kept else {}
         self.same_view = kept is not None and (kept.tab, kept.lang) == (tab, language())
         self.typed = {key: typed for key, typed in fields.items() if typed != self.shown_before.get(key, typed)}
-        self.is_poll = self.same_view and not (is_news or self.typed)
+        self.is_poll = self.same_view and not (is_news or self.typed or pressed)
+        # A lever must answer at once, and no panel depends on one.
+        self.is_slide = self.same_view and self.typed and not pressed and all(LEVER in key for key in self.typed)
         if kept:
             with speaking(kept.lang):  # the language in which the numbers were typed
                 form.take(self.typed)
             if not self.same_view:
                 form.refused = {}
 
-    def answer(self, pressed: list[str]) -> tuple[dict[str, Any], dict[str, Any]]:
-        form, tab, is_poll = self.form, TABS[self.form.tab], self.is_poll and not pressed
-        regions = self._results(pressed)
+    def answer(self) -> tuple[dict[str, Any], dict[str, Any]]:
+        form, tab, is_poll = self.form, TABS[self.form.tab], self.is_poll
+        watched = [jobs.watch(job, form.visitor) for job in self.last_jobs] if is_poll else []
+        if watched and watched[0] and all(watched):  # so nothing is new, and nothing need be drawn
+            form.shown = dict(self.shown_before)
+            return self._memory(self.last_jobs), {"activity": frame.working(watched[0])}
+        regions = self._results(self.pressed)
         awaited = tuple(pending.job for pending in form.pending)
         for job in set(self.last_jobs) - set(awaited):
             jobs.detach(job, form.visitor)
 
         is_stale = not regions and self.same_view
-        activity = {
-            "activity": [frame.working(form.pending[0]) if form.pending else None, frame.stale() if is_stale else None]
+        activity: dict[str, Any] = {
+            "activity": frame.working(form.pending[0]) if form.pending else None,
+            "dimming": frame.stale() if is_stale else None,
         }
         if any(self.notices) or not is_poll:  # or a message would vanish as soon as a band is ready
             activity["status"] = [frame.introduction(form), *self.notices]
@@ -78,14 +90,12 @@ class _Request:
             form.shown = dict(self.shown_before)  # nothing is new: leave alone what the user is doing
             return self._memory(awaited), activity
 
-        # A slider must answer at once, and no panel depends on one.
-        is_slide = self.same_view and self.typed and not pressed and all(key.startswith("pace:") for key in self.typed)
-        if is_stale or is_slide:
+        if is_stale or self.is_slide:
             form.shown = self.shown_before | form.shown  # for the fields in what is not redrawn
         if not is_stale:
             regions = {"answer": None, "cards": None} | regions
         regions |= activity | {"controls": self._drawn(tab.controls)}
-        if not is_slide:
+        if not self.is_slide:
             regions["panels"] = self._drawn(tab.panels)
         if not self.same_view or self.acted or form.project.about != self.arrival.project.about:
             regions["header"] = frame.header(form, self.address.own)

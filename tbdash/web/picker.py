@@ -6,9 +6,6 @@ from collections.abc import Callable
 from itertools import groupby
 from typing import Any
 
-from dash import dcc, html
-from dash.development.base_component import Component
-
 from tbdash.locale import N_, _
 from tbdash.project.studies import OWN, WHO, country_names, study, study_names
 from tbdash.service import jobs
@@ -18,11 +15,12 @@ from tbdash.tables import who_store
 from tbdash.web.access import is_operator
 from tbdash.web.components import button, hint, notice
 from tbdash.web.form import Form
+from tbdash.web.nodes import Node, dcc, html
 
 OPERATOR_ONLY = N_("The operator of this server fetches and updates WHO's data, with the command “tbdash update”.")
 
 
-def picker(form: Form, link: Callable[..., Component], own: str | None) -> Component:
+def picker(form: Form, link: Callable[..., Node], own: str | None) -> Node:
     entries: list[Any] = []
     for index, (title, names) in enumerate(groupby(study_names(), key=lambda name: str(study(name).group))):
         entries.append(html.H2(title))
@@ -33,7 +31,7 @@ def picker(form: Form, link: Callable[..., Component], own: str | None) -> Compo
                 [link([html.B(own), html.Span(_("Your own study, kept in this browser."))], study=OWN)] if own else []
             )
             entries.append(_countries())
-    described: Any = {"aria-label": _("Study")}
+    described = {"aria-label": _("Study")}
     return html.Details(
         [html.Summary(str(form.study.title)), html.Nav(entries, className="menu", **described)], className="picker"
     )
@@ -54,7 +52,7 @@ def _update(moment: str) -> tuple[int, int]:
     return len(stored.by_code), stored.latest_year
 
 
-def _countries() -> Component:
+def _countries() -> Node:
     if not (stored := who_store.stored()):
         words = _("Any other country can be calibrated too, once WHO's data are on the server.")
         return html.Div([hint(words), _offer(_("Fetch WHO's data"))], className="countries")
@@ -63,7 +61,7 @@ def _countries() -> Component:
         names = country_names(country)
         countries.append([WHO + code, str(names), " ".join({names.en, names.fr, country.name} - {str(names)})])
     # Our script lists those that match what is typed.
-    known: Any = {"data-countries": json.dumps(countries, ensure_ascii=False), "data-none": _("No such country.")}
+    known = {"data-countries": json.dumps(countries, ensure_ascii=False), "data-none": _("No such country.")}
     words = _("Another country…")
     search = html.Label(
         [html.Span(words, className="unseen"), dcc.Input(type="search", placeholder=words, autoComplete="off")]
@@ -72,5 +70,5 @@ def _countries() -> Component:
     return html.Div([row, html.Div(id="matches", role="status", **known)])
 
 
-def _offer(label: str) -> Component:
+def _offer(label: str) -> Node:
     return button(f"update:{time.time_ns()}", label) if is_operator() else hint(_(OPERATOR_ONLY))

@@ -1,6 +1,7 @@
 """The scripts that a browser needs, in as few bytes as we can, and kept for good."""
 
 import gzip
+import re
 from functools import cache
 from importlib import metadata, resources
 
@@ -12,6 +13,14 @@ from flask_compress import Compress
 # Dash's own loader gives up on plotly.js after 30 s, which a slow link needs. A plain script waits.
 PLOTLY_JS = f"plotly-{metadata.version('plotly')}.min.js"
 FOR_GOOD = f"public, max-age={365 * 24 * 3600}, immutable"
+# A fifth of plotly.js is for maps and 3D, which we do not draw. Any version but the one tested is served whole.
+TRIMMED_VERSION = b"plotly.js v4.1.1\n"
+STAND_INS = {
+    rb"(?<=\.exports=')var t1=Object.*?MapLibre GL JS.*?(?='\}\))": b"",
+    rb"\(\(\)=>\{var e=\{\d+\(n,a,o\)\{n\.exports=\{alpha_shape:.*?dqe\.exports=i\}\)\(\)": (
+        b"dqe.exports=new Proxy({},{get:()=>({})})"
+    ),
+}
 
 
 class LeanDash(Dash):
@@ -47,7 +56,10 @@ def _keep_assets(response: flask.Response) -> flask.Response:
 
 
 def _plotly_source() -> bytes:
-    return (resources.files("plotly") / "package_data" / "plotly.min.js").read_bytes()
+    source = (resources.files("plotly") / "package_data" / "plotly.min.js").read_bytes()
+    for unused, stand_in in STAND_INS.items() if TRIMMED_VERSION in source[:100] else ():
+        source = re.sub(unused, stand_in, source, count=1, flags=re.DOTALL)
+    return source
 
 
 @cache

@@ -5,8 +5,6 @@ import re
 from datetime import date
 from typing import Any
 
-from dash import html
-
 from tbdash import report
 from tbdash.analysis.observation import simulated_data
 from tbdash.locale import _, language, speaking
@@ -16,6 +14,7 @@ from tbdash.service.values import require_known
 from tbdash.tables.reading import tidy_csv
 from tbdash.web.components import button, notice
 from tbdash.web.form import Form
+from tbdash.web.nodes import html
 
 
 def save(form: Form, _argument: str) -> None:
@@ -27,7 +26,7 @@ def share(form: Form, _argument: str) -> Any:
         words = _("This project is too large for a link. Send its file instead.")
         return notice([words, " ", button("save:instead", _("Save the file"))], "caution")
     link = html.A(_("This link"), href=f"?tab={form.tab}&lang={language()}#project={packed}", id="shared")
-    copied: Any = {"data-copied": _("Copied")}
+    copied = {"data-copied": _("Copied")}
     words = _("holds the whole project, data included. The server keeps none of it.")
     return notice([link, " ", words, " ", html.Button(_("Copy the link"), className="copy", **copied)])
 

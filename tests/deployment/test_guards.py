@@ -4,7 +4,7 @@ import pytest
 
 from tbdash.tables import who_store
 from tbdash.tables.reading import LARGEST_FILE
-from tbdash.web import application, page
+from tbdash.web import application, page, scripts
 from tbdash.web.access import LARGEST_REQUEST, LOOPBACK_PORT
 from tests.deployment.serving import CALLBACK, call
 
@@ -23,6 +23,11 @@ def body(client, opened=OPENED, **parts):
 
 def memory_of(reply):
     return reply.json["response"]["memory"]["data"]
+
+
+def test_plotly_is_served_without_what_we_do_not_draw(client):
+    """After an upgrade of Plotly, adapt `STAND_INS` and `TRIMMED_VERSION`."""
+    assert len(client.get(f"/{scripts.PLOTLY_JS}", headers={"Accept-Encoding": "gzip"}).data) < 1_200_000
 
 
 def test_the_password_protects_every_route_but_the_health_check(client, monkeypatch):

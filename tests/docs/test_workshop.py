@@ -8,7 +8,6 @@ from pathlib import Path
 from urllib.parse import parse_qsl
 
 import pytest
-from dash import html
 
 from tbdash.web.page import respond
 from tests.web.visit import Visit
@@ -36,12 +35,12 @@ class Trainee(Visit):
     def field(self, label):
         """In a table, a field's name is that of its column and then its row."""
         for each in self.components():
-            if isinstance(each, html.Label) and words(text_of(each.children[0]).split(":")[-1]) == words(label):
+            if each["type"] == "Label" and words(text_of(each.children[0]).split(":")[-1]) == words(label):
                 return "{kind}:{field}".format(**each.children[1].id)
         pytest.fail(f"No field is called {label}")
 
     def button(self, label):
-        (found,) = (each for each in self.components() if isinstance(each, html.Button) and label in text_of(each))
+        (found,) = (each for each in self.components() if each["type"] == "Button" and label in text_of(each))
         return next(iter(found.id.values()))
 
     def play(self, step):

@@ -2,6 +2,7 @@ import json
 import re
 from collections import Counter
 
+import dash
 import pytest
 from plotly.graph_objects import Figure
 
@@ -20,6 +21,9 @@ def assert_well_drawn(visit):
     assert not re.search(r"[{}]|\bnan\b", headline)
     identities = Counter(str(each.id) for each in visit.components() if hasattr(each, "id"))
     assert [identity for identity, times in identities.items() if times > 1] == []
+    for each in visit.components():
+        if each["type"] != "Select":  # whose value is our own addition
+            getattr(dash.html if "html" in each["namespace"] else dash.dcc, each["type"])(**each["props"])
     assert visit.figures() or (visit.memory["tab"] == "data" and not visit.memory["project"]["data"]["series"])
     for figure in visit.figures():
         json.dumps(figure, allow_nan=False)

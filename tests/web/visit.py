@@ -1,7 +1,8 @@
 """A visit without a browser: the same requests, straight to `respond`."""
 
-from dash.development.base_component import Component
+import time
 
+from tbdash.web.nodes import Node
 from tbdash.web.page import respond
 
 
@@ -19,6 +20,7 @@ class Visit:
             self.regions |= regions
             if not self.memory["jobs"]:
                 return self
+            time.sleep(0.03)
             standing = [getattr(each, "value", None) for each in self.components()]  # as a refused text does
             fields, pressed = {key: text for key, text in (fields or {}).items() if text in standing}, []
 
@@ -38,7 +40,7 @@ class Visit:
 
 
 def _within(node):
-    if isinstance(node, Component):
+    if isinstance(node, Node):
         yield node
         yield from _within(getattr(node, "children", None))
     elif isinstance(node, list | tuple):
@@ -47,6 +49,6 @@ def _within(node):
 
 
 def _text(node):
-    if isinstance(node, Component):
+    if isinstance(node, Node):
         return _text(getattr(node, "children", None))
     return "".join(map(_text, node)) if isinstance(node, list | tuple) else str(node or "")

@@ -2,9 +2,6 @@
 
 from typing import Any
 
-from dash import html
-from dash.development.base_component import Component
-
 from tbdash.analysis.appraisal import appraise
 from tbdash.analysis.bands import budget_bands
 from tbdash.analysis.budget import BudgetPlan, budget_plan, failure_advice, frontier, least_budget
@@ -17,6 +14,7 @@ from tbdash.project.project import Project
 from tbdash.service.errors import SolverError, TbdashError
 from tbdash.web.components import button, card, chart, fold, group, headline, key_figures, method, notice, table
 from tbdash.web.form import Form
+from tbdash.web.nodes import Node, html
 from tbdash.web.tabs import doubt, options, plan, shared
 
 
@@ -34,7 +32,7 @@ def keep_plan(form: Form, _argument: str) -> Any:
     return options.adopt(form, _plan(form), name)
 
 
-def controls(form: Form, burden: Component) -> list[Any]:
+def controls(form: Form, burden: Node) -> list[Any]:
     project, settings, model = form.project, form.project.control, form.project.epidemic.declaration
     aside = [
         form.tick(f"control.left_aside.{name}", lever_label(model, name), name in settings.left_aside)
@@ -106,7 +104,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     return answer, cards
 
 
-def explanation() -> Component:
+def explanation() -> Node:
     return method(
         money.at_once(),
         _(
@@ -144,7 +142,7 @@ def _robustness(form: Form, project: Project) -> Robustness | None:
     return found
 
 
-def _comparison(form: Form, project: Project, best: BudgetPlan, robust: Robustness | None) -> Component:
+def _comparison(form: Form, project: Project, best: BudgetPlan, robust: Robustness | None) -> Node:
     title, switch = _("How robust is it?"), form.later(switching_cost, project=project)
     return card(
         "robustness",
@@ -155,7 +153,7 @@ def _comparison(form: Form, project: Project, best: BudgetPlan, robust: Robustne
     )
 
 
-def _frontier(form: Form, project: Project, best: BudgetPlan, dalys: float) -> Component:
+def _frontier(form: Form, project: Project, best: BudgetPlan, dalys: float) -> Node:
     title = _("What would more buy?")
     try:
         points = form.later(frontier, project=project.edit({"control.budget": None}))

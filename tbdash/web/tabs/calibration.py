@@ -2,9 +2,6 @@
 
 from typing import Any
 
-from dash import html
-from dash.development.base_component import Component
-
 from tbdash.analysis.backtest import backtest, backtest_band, origins, usual_origin
 from tbdash.analysis.ensemble import failures
 from tbdash.analysis.match import Match
@@ -16,10 +13,11 @@ from tbdash.service.errors import TbdashError
 from tbdash.tables.series import period_name
 from tbdash.web.components import card, chart, group, hint, notice, table
 from tbdash.web.form import Form
+from tbdash.web.nodes import Node, html
 from tbdash.web.tabs import shared
 
 
-def years(form: Form) -> Component:
+def years(form: Form) -> Node:
     data, knots = form.project.data, form.project.epidemic.knots
     span = [
         form.text("data.first", _("First year"), data.first, "optional year", placeholder=str(knots[0])),
@@ -29,7 +27,7 @@ def years(form: Form) -> Component:
     return group(_("Years to fit"), html.Div(span, className="years"), html.Div(left_out, className="wide"))
 
 
-def advanced(form: Form) -> list[Component]:
+def advanced(form: Form) -> list[Node]:
     epidemic, data = form.project.epidemic, form.project.data
     if not (drift := epidemic.drift):
         return []
@@ -56,7 +54,7 @@ def advanced(form: Form) -> list[Component]:
     ]
 
 
-def verdict_card(form: Form, current: Match) -> Component:
+def verdict_card(form: Form, current: Match) -> Node:
     model, found, targets = form.project.epidemic.declaration, verdict(form.project), []
     for name in current.rms_by_output:
         if each := current.with_totals.get(name):
@@ -75,7 +73,7 @@ def verdict_card(form: Form, current: Match) -> Component:
     )
 
 
-def backtest_card(form: Form) -> Component | None:
+def backtest_card(form: Form) -> Node | None:
     project, title = form.project, _("Would it have forecast well?")
     if not (possible := origins(project)):
         return None

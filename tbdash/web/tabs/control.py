@@ -2,9 +2,6 @@
 
 from typing import Any
 
-from dash import html
-from dash.development.base_component import Component
-
 from tbdash.analysis.bands import control_bands, how_often_lower, scenario_bands
 from tbdash.analysis.control import Control, CrossCheck, cross_check, failure_advice, objective_of
 from tbdash.analysis.projection import Projection
@@ -19,6 +16,7 @@ from tbdash.project.project import Project
 from tbdash.service.errors import SolverError
 from tbdash.web.components import button, card, chart, fold, group, headline, hint, method, notice, table
 from tbdash.web.form import Form
+from tbdash.web.nodes import Node, html
 from tbdash.web.tabs import budget, costs, doubt, options, plan, shared
 
 
@@ -43,7 +41,7 @@ def controls(form: Form) -> list[Any]:
     ]
 
 
-def _weighted_controls(form: Form, burden: Component) -> list[Any]:
+def _weighted_controls(form: Form, burden: Node) -> list[Any]:
     settings, model = form.project.control, form.project.epidemic.declaration
     methods = {name: _(words) for name, words in CONTROL_METHODS.items()}
     region, regions = shared.region_of_levers(form)
@@ -154,7 +152,7 @@ def panels(form: Form) -> list[Any]:
     ]
 
 
-def _comparison(project: Project, best: Control, own: Projection, check: CrossCheck) -> Component:
+def _comparison(project: Project, best: Control, own: Projection, check: CrossCheck) -> Node:
     def row(name: str, totals: dict[str, float], objective: float | None) -> list[str]:
         return [
             name,

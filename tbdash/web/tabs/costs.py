@@ -1,18 +1,16 @@
 """The card in which costs, and the assumptions that go with them, are changed and confirmed."""
 
-from dash import html
-from dash.development.base_component import Component
-
 from tbdash.figures.money import cost_items
 from tbdash.locale import _
 from tbdash.project.costs import CEILING_RANGE, COST_RANGE, LIMITS, TREATMENT
 from tbdash.web.components import button, card, fold, table
 from tbdash.web.form import Form
+from tbdash.web.nodes import Node, html
 
 KINDS = {"discount": "percent", "efficacy": "percent", "years_after": "whole"}
 
 
-def costs_card(form: Form) -> Component:
+def costs_card(form: Form) -> Node:
     costs, model = form.project.costs, form.project.epidemic.declaration
     rows = [
         [

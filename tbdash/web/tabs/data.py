@@ -2,9 +2,6 @@
 
 from typing import Any
 
-from dash import html
-from dash.development.base_component import Component
-
 from tbdash.analysis.match import ORDER
 from tbdash.figures import data as figures
 from tbdash.locale import _, count, percent
@@ -15,13 +12,14 @@ from tbdash.tables.reading import LARGEST_FILE
 from tbdash.tables.series import Series, period_name
 from tbdash.web.components import button, card, chart, group, headline, hint, key_figures, method, table, tool
 from tbdash.web.form import Form
+from tbdash.web.nodes import Node, html
 from tbdash.web.tabs import importing, shared
 
 ROWS_A_PAGE = 36
 
 
 def controls(form: Form) -> list[Any]:
-    described: Any = {"aria-label": _("Paste cells here")}
+    described = {"aria-label": _("Paste cells here")}
     return [
         group(
             _("Add your own data"),
@@ -78,7 +76,7 @@ def panels(form: Form) -> list[Any]:
     ]
 
 
-def _values(form: Form) -> Component:
+def _values(form: Form) -> Node:
     data, model = form.project.data, form.project.epidemic.declaration
     ordered = sorted(data.series, key=lambda each: ORDER.index(split(each.name)[0]))
     options = {each.name: quantity_label(model, each.name) for each in ordered}

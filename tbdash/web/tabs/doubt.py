@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from dash.development.base_component import Component
-
 from tbdash.analysis.bands import Bands, bands
 from tbdash.analysis.drivers import MEASURED_TO, drivers
 from tbdash.analysis.ensemble import failures, not_these_values, standing
@@ -18,6 +16,7 @@ from tbdash.project.project import Project
 from tbdash.service.errors import TbdashError
 from tbdash.web.components import card, chart, group, hint, table
 from tbdash.web.form import Form
+from tbdash.web.nodes import Node
 from tbdash.web.tabs import shared
 
 QUICK = 6_000  # compartments times draws, up to which a plan's bands are drawn with it
@@ -65,7 +64,7 @@ def r0_range(form: Form) -> str:
     return figures.likely(_("{low} to {high}", low=number(float(found.low), 2), high=number(float(found.high), 2)))
 
 
-def settings(form: Form) -> Component:
+def settings(form: Form) -> Node:
     chosen = form.project.uncertainty
     return group(
         _("Ensemble of plausible fits"),

@@ -2,9 +2,6 @@
 
 from typing import Any
 
-from dash import html
-from dash.development.base_component import Component
-
 from tbdash.analysis.calibration import calibrate
 from tbdash.analysis.fit import failure_advice, no_data_advice
 from tbdash.analysis.match import Match, match
@@ -22,6 +19,7 @@ from tbdash.project.project import Project
 from tbdash.tables.series import period_name
 from tbdash.web.components import button, card, chart, fold, headline, hint, key_figures, method, notice, table
 from tbdash.web.form import Form
+from tbdash.web.nodes import Node, html
 from tbdash.web.tabs import calibration, doubt, observer, parameters, shared
 
 
@@ -200,14 +198,14 @@ def _r0(form: Form, simulation: Simulation) -> tuple[str, ...]:
     return number(simulation.r0), _("R₀: cases from one case, if nobody else were infected"), doubt.r0_range(form)
 
 
-def _other_starts(form: Form, fitted: Fit) -> Component | None:
+def _other_starts(form: Form, fitted: Fit) -> Node | None:
     if not (found := form.later(several_starts, project=form.project.evidence)):
         return None
     form.remark(rival_optima(form.project.epidemic.declaration, found, fitted.estimates))
     return card("starts", _("Is it the only good fit?"), "", html.P(starts(found)))
 
 
-def _series_charts(form: Form, output: str, current: Match, before: Match | None) -> list[Component]:
+def _series_charts(form: Form, output: str, current: Match, before: Match | None) -> list[Node]:
     """The whole, and the regions."""
     model, source = form.project.epidemic.declaration, shared.data_source(form, output)
     label, reading, charts = quantity_label(model, output), _("Points are data; the line is the model."), []
@@ -226,7 +224,7 @@ def _series_charts(form: Form, output: str, current: Match, before: Match | None
     return charts
 
 
-def _season_charts(form: Form) -> list[Component]:
+def _season_charts(form: Form) -> list[Node]:
     if not (seasons := form.project.epidemic.seasons):
         return []
     source = shared.data_source(form)
@@ -243,7 +241,7 @@ def _season_charts(form: Form) -> list[Component]:
     return charts
 
 
-def _compartments(form: Form, simulation: Simulation) -> Component:
+def _compartments(form: Form, simulation: Simulation) -> Node:
     views = {"counts": _("Counts"), "shares": _("Shares")}
     as_shares = form.viewing("compartments", views) == "shares"
     return chart(
@@ -256,7 +254,7 @@ def _compartments(form: Form, simulation: Simulation) -> Component:
     )
 
 
-def _targets(project: Project, current: Match) -> Component:
+def _targets(project: Project, current: Match) -> Node:
     tables = []
     for name, each in current.series.items():
         label = quantity_label(project.epidemic.declaration, name)

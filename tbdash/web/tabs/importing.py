@@ -3,9 +3,6 @@
 from collections.abc import Callable
 from typing import Any
 
-from dash import html
-from dash.development.base_component import Component
-
 from tbdash.analysis.calibration import calibrate
 from tbdash.figures import data as figures
 from tbdash.figures.sentences import mid_sentence
@@ -18,8 +15,9 @@ from tbdash.project.project import Project
 from tbdash.service.errors import InputError
 from tbdash.tables.reading import Table
 from tbdash.tables.series import period_name
-from tbdash.web.components import Select, button, card, chart, headline, hint, notice, table
+from tbdash.web.components import button, card, chart, headline, hint, notice, table
 from tbdash.web.form import Form
+from tbdash.web.nodes import Node, html
 from tbdash.web.upload import Question, Upload
 
 ROLES = OUTPUTS | {"period": N_("Period"), "region": N_("Region"), "ignore": N_("Not used")}
@@ -96,7 +94,7 @@ def preview(form: Form, upload: Upload) -> tuple[list[Any], list[Any]]:
     return [headline(words), html.Div(buttons, className="choices"), *obstacles], [_understood(upload.table), *charts]
 
 
-def _understood(found: Table) -> Component:
+def _understood(found: Table) -> Node:
     # Those in use first: a file can have hundreds of others.
     columns = sorted(found.columns.items(), key=lambda item: item[1] == "ignore")[:MOST_COLUMNS]
     roles = {name: _(words) for name, words in ROLES.items()}
@@ -113,15 +111,14 @@ def _understood(found: Table) -> Component:
     )
 
 
-def _answers(question: Question) -> Component:
+def _answers(question: Question) -> Node:
     return _menu(question.option, question.header, question.words, "", {"": _("Choose…")} | question.answers)
 
 
-def _menu(option: str, header: str, label: str, value: str, options: dict[str, str]) -> Component:
+def _menu(option: str, header: str, label: str, value: str, options: dict[str, str]) -> Node:
     """Our script sends the file again with this choice."""
-    menu = Select(
-        [html.Option(words, value=key) for key, words in options.items()], {"choice": option, "header": header}, value
-    )
+    entries = [html.Option(words, value=key) for key, words in options.items()]
+    menu = html.Select(entries, id={"choice": option, "header": header}, value=value, disable_n_clicks=True)
     return html.Label([html.Span(label, className="unseen"), menu])
 
 

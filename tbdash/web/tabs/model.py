@@ -2,9 +2,6 @@
 
 from typing import Any
 
-from dash import html
-from dash.development.base_component import Component
-
 from tbdash.analysis.equilibria import Equilibria, equilibria
 from tbdash.figures import equilibria as figures
 from tbdash.figures import formulas, sentences, theme
@@ -17,6 +14,7 @@ from tbdash.models.threshold import r0
 from tbdash.web.components import button, card, chart, fold, headline, hint, key_figures, method, table
 from tbdash.web.form import Form
 from tbdash.web.glossary import glossary
+from tbdash.web.nodes import Node, html
 from tbdash.web.tabs import doubt, shared
 
 MOST_EDITED_REGIONS = 8
@@ -140,7 +138,7 @@ def _varied(form: Form) -> dict[str, str]:
     return {name: value_label(model, name) for name in dict.fromkeys([*model.spread, *model.parameters])}
 
 
-def _bifurcation(form: Form, found: Equilibria) -> Component:
+def _bifurcation(form: Form, found: Equilibria) -> Node:
     views = {"r0": "R₀", "value": symbol(found.vary)} if figures.moves_r0(found) else {"value": ""}
     figure = figures.bifurcation(form.project.epidemic.declaration, found, form.viewing("against", views) == "r0")
     reading = _("The equilibria as the parameter changes. Solid: stable. Dashed: unstable.")
@@ -148,7 +146,7 @@ def _bifurcation(form: Form, found: Equilibria) -> Component:
     return chart("bifurcation", _("Where the epidemic can settle"), reading, figure, shared.model_source(form), switch)
 
 
-def _equilibria(model: Model, found: Equilibria) -> Component:
+def _equilibria(model: Model, found: Equilibria) -> Node:
     header = [_("Compartment"), _("Free of TB"), *[_("With TB")] * (len(found.equilibria) - 1)]
     rows = [
         [f"{quantity_label(model, name)} ({name})", *(count(each.states[name]) for each in found.equilibria)]
@@ -159,7 +157,7 @@ def _equilibria(model: Model, found: Equilibria) -> Component:
     return card("equilibria", _("Equilibria"), reading, table(_("Equilibria"), header, rows))
 
 
-def _regions(found: Equilibria) -> Component | None:
+def _regions(found: Equilibria) -> Node | None:
     if len(found.r0_alone) < 2:
         return None
     rows = [[region_label(name), number(value)] for name, value in found.r0_alone.items()]
@@ -168,7 +166,7 @@ def _regions(found: Equilibria) -> Component | None:
     return card("r0", _("R₀ by region"), reading, table(_("R₀ by region"), [_("Region"), "R₀"], rows))
 
 
-def _migration(form: Form, regions: Regions) -> Component:
+def _migration(form: Form, regions: Regions) -> Node:
     origins = {name: region_label(name) for name in regions.names}
     many = len(origins) > MOST_EDITED_REGIONS
     sources = [form.viewing("source", origins)] if many else list(origins)
@@ -185,7 +183,7 @@ def _migration(form: Form, regions: Regions) -> Component:
     return card("migration", _("Migration"), reading, table(_("Migration"), header, rows), switch=switch)
 
 
-def _values(form: Form) -> Component:
+def _values(form: Form) -> Node:
     epidemic = form.project.epidemic
     model, rows = epidemic.declaration, []
     for name, value in epidemic.estimable.items():

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-from dash.development.base_component import Component
-
 from tbdash.analysis.fit import fit
 from tbdash.analysis.match import Compared, match
 from tbdash.analysis.observer import divergence_advice, observe, observed_series
@@ -12,10 +10,11 @@ from tbdash.locale import _, percent
 from tbdash.models.names import value_label
 from tbdash.web.components import card, chart, group, hint, notice
 from tbdash.web.form import Form
+from tbdash.web.nodes import Node
 from tbdash.web.tabs import shared
 
 
-def controls(form: Form) -> Component | None:
+def controls(form: Form) -> Node | None:
     if not observed_series(form.project):
         return None
     model, settings = form.project.epidemic.declaration, form.project.fit

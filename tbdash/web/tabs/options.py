@@ -3,9 +3,6 @@
 from itertools import count
 from typing import Any
 
-from dash import html
-from dash.development.base_component import Component
-
 from tbdash.analysis.options import CURRENT, chances, options, variants
 from tbdash.analysis.projection import Projection
 from tbdash.figures import money, money_charts
@@ -15,6 +12,7 @@ from tbdash.service.errors import InputError
 from tbdash.service.values import require_known
 from tbdash.web.components import button, chart, hint, notice, table
 from tbdash.web.form import Form
+from tbdash.web.nodes import Node, html
 from tbdash.web.tabs import shared
 
 
@@ -63,7 +61,7 @@ def delete(form: Form, key: str) -> None:
     form.replace(form.project.edit({f"scenarios.{key}": None}))
 
 
-def options_card(form: Form) -> Component | None:
+def options_card(form: Form) -> Node | None:
     project = form.project
     if not project.scenarios:
         return None

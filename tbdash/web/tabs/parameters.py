@@ -2,8 +2,6 @@
 
 from typing import Any
 
-from dash.development.base_component import Component
-
 from tbdash.analysis.priors import USUAL_SPREAD, centres
 from tbdash.figures import sentences
 from tbdash.locale import N_, _, number
@@ -11,13 +9,14 @@ from tbdash.models.names import TREND, declared, group_of, value_label
 from tbdash.project.parts import Fit
 from tbdash.web.components import card, fold, hint, table
 from tbdash.web.form import Form
+from tbdash.web.nodes import Node
 from tbdash.web.tabs import shared
 
 STEP_METHODS = {"gauss-newton": N_("Gauss-Newton"), "trust-region": N_("Trust region")}
 MOST_LOGGED = 60
 
 
-def parameters(form: Form) -> Component:
+def parameters(form: Form) -> Node:
     usual, others = shared.usual_and_other_unknowns(form)
     title, fitted = _("Other parameters and initial states"), form.project.fitted
     reading = _("Tick those to estimate. A fit starts from the values in use, which you can change.")
@@ -36,7 +35,7 @@ def parameters(form: Form) -> Component:
     )
 
 
-def _table(form: Form, title: str, bases: list[str]) -> Component:
+def _table(form: Form, title: str, bases: list[str]) -> Node:
     """With regions, a tick or a value for all of them, and below it each region's own where they differ.
 
     A trend has one row: its knots are shown in a chart.
@@ -95,7 +94,7 @@ def _prior(form: Form, name: str, suggested: float | None) -> list[Any]:
     return ["" if name.startswith(TREND) else centre, spread]
 
 
-def iteration_log(fitted: Fit) -> Component:
+def iteration_log(fitted: Fit) -> Node:
     header = [_("Iteration"), _("Method"), _("Stage"), _("Sum of squares"), _("Step"), _("Damping"), _("Rank")]
     rows = [
         [

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-from dash.development.base_component import Component
-
 from tbdash.analysis.appraisal import Appraisal
 from tbdash.analysis.bands import Bands
 from tbdash.analysis.projection import Projection
@@ -14,14 +12,15 @@ from tbdash.models.declaration import SHARE
 from tbdash.models.names import in_region, lever_label, quantity_label, split
 from tbdash.web.components import card, chart, key_figures, table
 from tbdash.web.form import Form
+from tbdash.web.nodes import Node
 from tbdash.web.tabs.shared import model_source
 
 
-def plan_figures(form: Form, plan: Projection, bands: Bands | None, output: str, *more: tuple[str, ...]) -> Component:
+def plan_figures(form: Form, plan: Projection, bands: Bands | None, output: str, *more: tuple[str, ...]) -> Node:
     return key_figures([*outlook.key_figures(form.project, plan, bands, output), *more])
 
 
-def terms_card(form: Form, plan: Projection, found: Appraisal) -> Component:
+def terms_card(form: Form, plan: Projection, found: Appraisal) -> Node:
     title, (header, rows) = _("In the programme's terms"), money.detection(form.project, plan)
     levers = table(title, *money.terms(form.project, plan, found), words=2)
     return card(
@@ -29,18 +28,18 @@ def terms_card(form: Form, plan: Projection, found: Appraisal) -> Component:
     )
 
 
-def outcome_chart(form: Form, output: str, plans: dict[str, Projection], bands: Bands | None) -> Component:
+def outcome_chart(form: Form, output: str, plans: dict[str, Projection], bands: Bands | None) -> Node:
     views = {"count": _("People"), "rate": _("Per 100,000")}
     shown = outlook.outcome(form.project, output, plans, bands, form.viewing("outcome", views) == "rate")
     return chart("outcome", *shown, model_source(form), form.switch("outcome", _("Show as"), views))
 
 
-def end_tb_charts(form: Form, plan: Projection, bands: Bands | None) -> list[Component]:
+def end_tb_charts(form: Form, plan: Projection, bands: Bands | None) -> list[Node]:
     found = outlook.end_tb(form.project, plan, bands)
     return [chart(f"end-tb-{name}", *shown, model_source(form)) for name, shown in found.items()]
 
 
-def effort_chart(form: Form, plan: Projection, reading: str) -> Component:
+def effort_chart(form: Form, plan: Projection, reading: str) -> Node:
     epidemic, views = form.project.epidemic, {"effort": _("Effort"), "parameters": _("Parameters")}
     if form.viewing("effort", views) == "effort":
         figure = figures.efforts(epidemic, plan)
@@ -50,7 +49,7 @@ def effort_chart(form: Form, plan: Projection, reading: str) -> Component:
     return chart("effort", _("Effort over time"), reading, figure, model_source(form), switch)
 
 
-def levers_card(form: Form) -> Component:
+def levers_card(form: Form) -> Node:
     """In the place of the efforts, while there are none."""
     epidemic, title = form.project.epidemic, _("Move a lever to make a plan")
     model, rows = epidemic.declaration, []

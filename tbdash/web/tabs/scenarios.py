@@ -3,8 +3,6 @@
 from typing import Any
 
 import numpy as np
-from dash import html
-from dash.development.base_component import Component
 
 from tbdash.analysis.appraisal import appraise, by_year
 from tbdash.analysis.bands import scenario_bands
@@ -17,6 +15,7 @@ from tbdash.locale.numbers import parse
 from tbdash.models.names import in_region, lever_label, quantity_label, region_label, split
 from tbdash.web.components import button, card, fold, group, headline, hint, method, notice, table
 from tbdash.web.form import Form
+from tbdash.web.nodes import Node, html
 from tbdash.web.tabs import costs, doubt, options, plan, shared
 
 SHARES = ("detected", "effort")
@@ -157,7 +156,7 @@ def panels(form: Form) -> list[Any]:
     ]
 
 
-def _where_it_pays(form: Form) -> Component | None:
+def _where_it_pays(form: Form) -> Node | None:
     if not (plans := form.later(by_region)):
         return None
     rows = [
@@ -191,7 +190,7 @@ def _level(form: Form) -> tuple[str, float, int]:
     )
 
 
-def _level_controls(form: Form) -> Component:
+def _level_controls(form: Form) -> Node:
     measure, goal, year = _level(form)
     return fold(
         "level",
@@ -203,7 +202,7 @@ def _level_controls(form: Form) -> Component:
     )
 
 
-def _lever(form: Form, lever: str, region: str) -> Component:
+def _lever(form: Form, lever: str, region: str) -> Node:
     model, half_times = form.project.epidemic.declaration, form.project.scenario.half_time
     label, path = lever_label(model, lever), f"scenario.half_time.{in_region(lever, region)}"
     half_time, unset = (

@@ -3,8 +3,6 @@
 from itertools import combinations
 from typing import Any
 
-from dash.development.base_component import Component
-
 from tbdash.analysis.sensitivity import Sensitivity, sensitivity
 from tbdash.figures import sensitivity as figures
 from tbdash.figures import sentences
@@ -14,6 +12,7 @@ from tbdash.models.names import TREND, group_of, quantity_label, region_label, v
 from tbdash.project.apart import regions_apart
 from tbdash.web.components import button, chart, fold, group, headline, key_figures, method, notice, table
 from tbdash.web.form import Form
+from tbdash.web.nodes import Node
 from tbdash.web.tabs import doubt, shared
 
 CLOSEST_PAIRS = 6
@@ -121,7 +120,7 @@ def panels(form: Form) -> list[Any]:
     ]
 
 
-def _trade_offs(model: Model, result: Sensitivity, source: str) -> Component:
+def _trade_offs(model: Model, result: Sensitivity, source: str) -> Node:
     pairs = sorted(combinations(result.subcondition, 2), key=lambda pair: -abs(result.likeness[pair[0]][pair[1]]))
     rows = [
         [value_label(model, a), value_label(model, b), number(abs(result.likeness[a][b]), 4)]

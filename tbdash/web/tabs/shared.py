@@ -1,8 +1,5 @@
 """The controls and cards that more than one tab has."""
 
-from dash import html
-from dash.development.base_component import Component
-
 from tbdash.analysis.calibration import calibrate
 from tbdash.analysis.opening import open_study
 from tbdash.figures import data
@@ -14,6 +11,7 @@ from tbdash.models.names import CEILING, group_of, in_region, region_label, spli
 from tbdash.service.values import require_known
 from tbdash.web.components import button, group, hint, notice
 from tbdash.web.form import Form
+from tbdash.web.nodes import Node, html
 
 INTRODUCED = "view.introduced"
 ALL_REGIONS = " "  # no region can have this name
@@ -69,7 +67,7 @@ def split_by_region(form: Form, name: str) -> None:
     form.project = form.project.edit({f"values.{in_region(name, epidemic.places[0])}": epidemic.values[name]})
 
 
-def by_region_button(name: str) -> Component:
+def by_region_button(name: str) -> Node:
     return button(f"split:{name}", _("By region"))
 
 
@@ -79,7 +77,7 @@ def usual_and_other_unknowns(form: Form) -> tuple[list[str], list[str]]:
     return usual, [name for name in form.project.epidemic.groups if name not in usual]
 
 
-def estimate_tick(form: Form, name: str) -> Component:
+def estimate_tick(form: Form, name: str) -> Node:
     """The tick of a region or a knot shows only while its whole group is not ticked."""
     ticked, group = form.project.fit.estimate, group_of(name)
     label = value_label(form.project.epidemic.declaration, name)
@@ -90,7 +88,7 @@ def estimate_tick(form: Form, name: str) -> Component:
     return html.Div(inner, className="region", title=label)
 
 
-def region_of_levers(form: Form) -> tuple[str, Component | None]:
+def region_of_levers(form: Form) -> tuple[str, Node | None]:
     """The region whose levers are shown (empty: all), and the control that chooses it."""
     places = form.project.epidemic.places
     if len(places) < 2:
@@ -100,21 +98,21 @@ def region_of_levers(form: Form) -> tuple[str, Component | None]:
     return chosen if chosen in places else "", form.select("view.region", _("Set for"), chosen, options)
 
 
-def presets(form: Form, tab: str) -> Component | None:
+def presets(form: Form, tab: str) -> Node | None:
     buttons = [
         button(f"preset:{index}", str(each.label)) for index, each in enumerate(form.study.presets) if each.tab == tab
     ]
     return group(_("Presets"), html.Div(buttons, className="buttons")) if buttons else None
 
 
-def preset_notes(form: Form, tab: str) -> Component:
+def preset_notes(form: Form, tab: str) -> Node:
     in_use = [
         each for each in form.study.presets if each.tab == tab and form.project.edit(each.changes) == form.project
     ]
     return html.Div([notice(str(each.note)) for each in in_use])
 
 
-def precision(form: Form) -> Component:
+def precision(form: Form) -> Node:
     value = form.project.fit.precision
     return html.Div(
         [
@@ -125,7 +123,7 @@ def precision(form: Form) -> Component:
     )
 
 
-def years(form: Form, start_path: str, start: int, end_path: str, end: int) -> Component:
+def years(form: Form, start_path: str, start: int, end_path: str, end: int) -> Node:
     first, last = (
         form.text(start_path, _("First year"), start, "first year"),
         form.text(end_path, _("Last year"), end, "last year"),
@@ -133,7 +131,7 @@ def years(form: Form, start_path: str, start: int, end_path: str, end: int) -> C
     return html.Div([first, last], className="years")
 
 
-def ceilings(form: Form) -> Component:
+def ceilings(form: Form) -> Node:
     epidemic = form.project.epidemic
     fields = [
         form.text(
@@ -162,5 +160,5 @@ def model_source(form: Form) -> str:
     return data.model_source(form.project)
 
 
-def caution(form: Form, first: str = "") -> Component | None:
+def caution(form: Form, first: str = "") -> Node | None:
     return notice(f"{first} {cautions(form.project)}".strip(), "caution")
