@@ -129,8 +129,8 @@ def _levels(course: Run) -> dict[str, Array]:
 
 def _ends(levels: dict[str, Array], sound: Mask) -> Array:
     """By end of the interval, name and time."""
-    band = interval(np.array(list(levels.values()))[:, :, sound])
-    return np.array([band.low, band.median, band.high])
+    each = (interval(level if sound.all() else level[:, sound]) for level in levels.values())
+    return np.stack([(band.low, band.median, band.high) for band in each], axis=1)
 
 
 _preparing = threading.Lock()

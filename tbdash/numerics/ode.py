@@ -22,7 +22,7 @@ from numpy.typing import NDArray
 
 from tbdash.locale import _
 from tbdash.numerics import native, relay
-from tbdash.numerics.arrays import Array
+from tbdash.numerics.arrays import Array, Places
 from tbdash.service import progress, settings
 from tbdash.service.errors import SolverError
 
@@ -100,7 +100,7 @@ class System:
         out = np.full((len(p), 2, len(time), self.states), np.nan)
         stepper, steps = self._stepper() if settings.may_compile() else None, STIFF_STEPS + 4 * len(time)
 
-        def step(rows: Array) -> list[int]:
+        def step(rows: Places) -> list[int]:
             """Nothing but the call, since all else would hold the interpreter's lock. Gives the rows that failed."""
             at_time, at_p, at_w, at_out = (each.ctypes.data for each in (time, p, w, out))
             return [

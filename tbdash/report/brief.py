@@ -11,7 +11,7 @@ from tbdash.analysis.projection import Projection
 from tbdash.analysis.robustness import robustness
 from tbdash.analysis.scenario import scenario
 from tbdash.analysis.verdict import verdict
-from tbdash.figures import data, fit, money, outlook, projection, sentences
+from tbdash.figures import data, doubt, fit, money, outlook, projection, sentences
 from tbdash.figures import verdict as judged
 from tbdash.locale import _, count, listing, number, percent
 from tbdash.models.declaration import FLOWS
@@ -52,8 +52,10 @@ def findings(project: Project) -> Iterator[Block]:
         if is_funded:
             with contextlib.suppress(TbdashError):
                 figures = outlook.with_other_costs(figures, robustness(project))
-        rows = [[words[0].upper() + words[1:], value, ends] for value, words, ends in figures]
-        yield Table(_("How sure is that?"), [_("Outcome"), _("Best estimate"), ""], rows)
+        rows = [
+            [words[0].upper() + words[1:], value, ends.removeprefix(doubt.likely(""))] for value, words, ends in figures
+        ]
+        yield Table(_("How sure is that?"), [_("Outcome"), _("Best estimate"), _("90% range")], rows)
     points = []
     if isinstance(plan, BudgetPlan):
         shares = [

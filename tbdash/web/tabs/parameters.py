@@ -53,7 +53,7 @@ def _table(form: Form, title: str, bases: list[str]) -> Node:
         names = epidemic.unknowns([base, *(name for name in project.fit.estimate if group_of(name) == base)])
         for name in dict.fromkeys([base, *([] if base.startswith(TREND) else names)]):
             label = value_label(epidemic.declaration, name)
-            row = [shared.estimate_tick(form, name), _(declared(epidemic.declaration, name).unit), "", ""]
+            row: list[Any] = [shared.estimate_tick(form, name), _(declared(epidemic.declaration, name).unit), "", ""]
             if name in names:
                 before = original.get(name, original.get(base))
                 row[2] = "" if before is None else number(before, 4)
