@@ -96,6 +96,15 @@ class Funding:
         effort, spent = (each.full().T[:, self.used] for each in found)
         return effort, spent
 
+    def spent(self, allotted: Array, p: Array, y: Array, v: Array) -> Array:
+        """Of what is allotted, by time to the plan's end and by version, given each version's run."""
+        rows = slice(np.searchsorted(self.time, self.settings.until) + 1)
+        time, money = self.time[None, rows], self.problem.all_efforts(self.shape @ allotted)[rows].T
+        versions = zip(p, y[rows].T, v[:, rows], strict=True)
+        return np.column_stack(
+            [self.funded.bought(time, run, values, money, ins.T)[1].full().sum(axis=0) for values, run, ins in versions]
+        )
+
     def _idle_states(self) -> Array:
         return self.problem.simulate(self.problem.no_effort()).y[np.searchsorted(self.time, self.nodes)]
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.integrate import simpson
 
 from tbdash.analysis.appraisal import levers_along
 from tbdash.analysis.budget import budget_plan
@@ -14,7 +15,7 @@ from tbdash.models.crowd import Crowd
 from tbdash.models.names import split
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.plant import linear_inputs
-from tbdash.project.costs import CEILING_RANGE, COST_RANGE
+from tbdash.project.costs import CEILING_RANGE, COST_RANGE, TREATMENT
 from tbdash.project.project import Project
 from tbdash.service import progress
 
@@ -27,6 +28,8 @@ AT_ONCE = 200  # draws
 @dataclass(frozen=True)
 class Robustness:
     averted: dict[str, Interval]
+    cost_for_each_death: Interval | None
+    """None if some draw averts no death."""
     holds: dict[str, float]
     """For each simple plan, the share of the draws in which this one does at least as well."""
     with_fits: bool
@@ -73,22 +76,33 @@ def robustness(project: Project) -> Robustness:
         name: each.allotted for name, each in plan.simple.items()
     }
     last, parts = np.searchsorted(funding.time, project.control.until), []
+    time = funding.time[: last + 1]
+    treated = states["notifications"] if "notifications" in epidemic.declaration.outputs else []
+    worth = np.exp(-costs.discount * (time - time[0]))
     with progress.stage(0.6, 1):
         for rows in progress.counting(np.array_split(np.arange(len(p)), -(-len(p) * len(epidemic.places) // AT_ONCE))):
             v, ends = crowd.only(rows).inputs(funding.time), []
-            for allotted in plans.values():
+            for name, allotted in plans.items():
                 money = linear_inputs(funding.time, funding.problem.all_efforts(funding.shape @ allotted))
                 w = np.concatenate([np.broadcast_to(money, (len(rows), *money.shape)), v], axis=2)
                 y = funding.funded.plant.system.solve_many(funding.time, p[rows], w).y
-                ends.append([y[-1, -1], *(y[last, states[output]].sum(axis=0) for output in AVERTED.values())])
+                totals = [y[last, states[output]].sum(axis=0) for output in AVERTED.values()]
+                notified = np.diff(y[: last + 1, treated].sum(axis=1), axis=0)
+                spent = funding.spent(allotted, p[rows], y, v) if name == "best" else np.zeros((len(time), len(rows)))
+                paid = simpson(worth[:, None] * spent, x=time, axis=0)
+                ends.append([y[-1, -1], *totals, np.sqrt(worth[1:] * worth[:-1]) @ notified, paid])
             parts.append(ends)
 
     results = np.concatenate(parts, axis=2)
     sound = np.isfinite(results).all(axis=(0, 1))
     require_enough(failed := failed + int(np.sum(~sound)), draws)
     gains = dict(zip(plans, results[0][:, sound] - results[:, :, sound], strict=True))
+    _burden, cases, deaths, fewer_treated, saved = gains["best"]
+    powers = np.random.default_rng([project.uncertainty.seed, 0, 3]).uniform(-1, 1, len(p))[sound]
+    treatment = costs.of(epidemic.declaration, TREATMENT) * costs.cost_range.get(TREATMENT, COST_RANGE) ** powers
     return Robustness(
-        averted={name: interval(each) for name, each in zip(AVERTED, gains["best"][1:], strict=True)},
+        averted={"cases": interval(cases), "deaths": interval(deaths)},
+        cost_for_each_death=interval(-(saved + treatment * fewer_treated) / deaths) if deaths.min() > 0 else None,
         holds={
             name: float(np.mean(gains["best"][0] >= gains[name][0] - TIE * np.abs(gains[name][0])))
             for name in plan.simple

@@ -22,12 +22,12 @@ from tbdash.cli.terminal import print_table, working
 from tbdash.figures import doubt, money, outlook, sentences
 from tbdash.figures import verdict as verdicts
 from tbdash.figures.equilibria import sentence as equilibria_sentence
-from tbdash.locale import _, count, number, percent
+from tbdash.locale import _, count, number, percent, span
 from tbdash.models.names import TREND, lever_label, quantity_label, region_label, value_label
 from tbdash.numerics.arrays import Array
 from tbdash.project.parts import Fit
 from tbdash.project.project import Project
-from tbdash.tables.series import period_name
+from tbdash.tables.series import period_label
 
 MOST_ROWS = 8
 
@@ -159,12 +159,9 @@ def equilibria(project: Project, result: Equilibria) -> None:
 def backtest(project: Project, result: Backtest, band: BacktestBand | None) -> None:
     print(verdicts.backtest_sentence(result), verdicts.hindsight(project))
     columns = zip(result.time, result.observed, result.forecast, result.naive, strict=True)
-    rows = [[period_name(time, result.per_year), *(count(each, 5) for each in values)] for time, *values in columns]
+    rows = [[period_label(time, result.per_year), *(count(each, 5) for each in values)] for time, *values in columns]
     ranges = (
-        [
-            [_("{low} to {high}", low=count(low), high=count(high))]
-            for low, high in zip(band.low, band.high, strict=True)
-        ]
+        [[span(low, high, count, 3)] for low, high in zip(band.low, band.high, strict=True)]
         if band
         else [[""]] * len(rows)
     )

@@ -32,9 +32,13 @@ def sentence(data: Data) -> str:
         "first": int(min(each.time[0] for each in data.series)),
         "last": int(max(each.time[-1] for each in data.series)),
     }
-    if any(gaps(each) or jumps(each) for each in data.series):
-        return _("The data run from {first} to {last}, with gaps or sudden jumps that deserve a look.", **years)
-    return _("The data run from {first} to {last}, with no gap and no sudden jump.", **years)
+    messages = {
+        (True, True): _("The data run from {first} to {last}. Look at their gaps and sudden jumps."),
+        (True, False): _("The data run from {first} to {last}, with some missing."),
+        (False, True): _("The data run from {first} to {last}, with no gap but with at least one sudden jump."),
+        (False, False): _("The data run from {first} to {last}, with no gap and no sudden jump."),
+    }
+    return messages[any(map(gaps, data.series)), any(map(jumps, data.series))].format(**years)
 
 
 def series_chart(data: Data, group: list[Series]) -> Figure:

@@ -14,6 +14,7 @@ from tbdash.models.names import quantity_label
 from tbdash.numerics.arrays import Array
 
 HEIGHT, NODE, MOST_ARRANGED = 350, 36, 8
+STEEP = 0.95  # the sine of an arrow's angle
 LABEL_PLACES = (0.5, 0.42, 0.58, 0.34, 0.66, 0.27, 0.73)  # along an arrow, in order of preference
 
 
@@ -38,7 +39,10 @@ def flow_diagram(model: Model) -> Figure:
         others = np.delete(shafts, index, axis=0).reshape(-1, 2)
         spots = [start + share * (end - start) + 0.08 * left for share in LABEL_PLACES]
         taken.append(max(spots, key=lambda spot: min(_room(spot, others), _room(spot, taken) / 2, 0.13)))
-        notes.append(theme.note(words, theme.INK, x=taken[-1][0], y=taken[-1][1], bgcolor="#fff", borderpad=0))
+        # Beside a steep arrow a label starts at it, or a long one would run across it.
+        side = "center" if abs(left[0]) < STEEP else "left" if left[0] > 0 else "right"
+        x, y = taken[-1] - (side != "center") * 0.06 * left
+        notes.append(theme.note(words, theme.INK, x=x, y=y, xanchor=side, bgcolor="#fff", borderpad=0))
 
     for name, at in place.items():
         outward = np.array([0.0, 1.0 if at[1] > 0.01 else -1.0])

@@ -13,9 +13,10 @@ from tbdash.figures.lines import Line, Panel, small_multiples
 from tbdash.figures.sensitivity import labelled_bars
 from tbdash.figures.sentences import mid_sentence
 from tbdash.figures.theme import Figure
-from tbdash.locale import N_, _, count, number, percent
+from tbdash.locale import N_, _, count, listing, number, percent, span
 from tbdash.models.declaration import Model
 from tbdash.models.names import region_label, split, symbol, value_label
+from tbdash.project.project import Project
 
 MEASUREMENTS = {
     "prevalence": N_("A prevalence survey"),
@@ -29,13 +30,12 @@ NEGLIGIBLE = 0.02
 
 
 def people(band: Interval) -> str:
-    return _("{low} to {high}", low=count(float(band.low), 2), high=count(float(band.high), 2))
+    return span(float(band.low), float(band.high), count)
 
 
 def changes(cut: Interval) -> str:
     """A cut, as a change with its sign."""
-    low, high = (signed(-float(end)) for end in (cut.high, cut.low))
-    return _("{low} to {high}", low=low, high=high)
+    return span(-float(cut.high), -float(cut.low), signed)
 
 
 def signed(share: float, digits: int = 2) -> str:
@@ -57,7 +57,7 @@ def profile_verdict(model: Model, found: Profile, short: bool = False) -> str:
 
 def profile_limits(found: Profile) -> str:
     if found.low is not None and found.high is not None:
-        return _("{low} to {high}", low=number(found.low, 2), high=number(found.high, 2))
+        return span(found.low, found.high)
     if found.low is not None:
         return _("above {low}", low=number(found.low, 2))
     return _("no limit") if found.high is None else _("below {high}", high=number(found.high, 2))
@@ -79,6 +79,19 @@ def profiles(model: Model, found: dict[str, Profile]) -> Figure:
     return small_multiples(
         panels, same_scale=True, axis=theme.axis(type="log", range=[-1.5, 1.5], showgrid=False, **ticks)
     )
+
+
+def doubted(model: Model, found: dict[str, Profile], passed: list[str]) -> str:
+    """Of the parameters that pass the test of subconditions, and fail that of their profile."""
+    labels = [value_label(model, name) for name in passed if name in found and found[name].verdict != "determined"]
+    message = _("The profiles are a stricter test, and leave a wide range for: {parameters}.")
+    return message.format(parameters=listing(map(mid_sentence, labels))) if labels else ""
+
+
+def taken_as_exact(project: Project) -> str:
+    if project.has_priors:
+        return ""
+    return _("The ranges vary only the parameters ticked under Sensitivity, and take all others as exact.")
 
 
 def cause_label(model: Model, name: str) -> str:

@@ -20,7 +20,8 @@ def sentence(model: Model, result: Equilibria) -> str:
     lasting = [each.prevalence for each in endemic if each.stable]
     if not endemic and free.stable:
         return _(
-            "R₀ is {r0}, and the only equilibrium is free of TB: at these values, TB dies out.", r0=number(result.r0)
+            "R₀ is {r0}, and the only equilibrium is free of TB: at these values, TB dies out in the long run.",
+            r0=number(result.r0),
         )
     if not lasting:
         return _("R₀ is {r0}, and no stable equilibrium with TB was found.", r0=number(result.r0))

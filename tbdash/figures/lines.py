@@ -15,7 +15,7 @@ from tbdash.numerics.arrays import Array
 
 HEIGHT, PANEL_HEIGHT, PANEL_GAP, PANEL_INDENT = 280, 72, 36, 50
 TITLE_LETTERS, LABEL_LETTERS, LETTER_WIDTH, LINE_HEIGHT = 27, 13, 6.9, 15
-KEY_HEIGHT = 48
+KEY_ROW = 21
 PERCENT = "%"
 
 
@@ -93,7 +93,8 @@ def small_multiples(
     everything = [line for panel in panels for line in panel.lines]
     titles = [theme.text(panel.title, TITLE_LETTERS) for panel in panels]
     tallest = [max(title.count("<br>") for title in titles[row : row + 2]) for row in range(0, len(titles), 2)]
-    plot_ends = np.cumsum([(breaks + 2) * LINE_HEIGHT + PANEL_HEIGHT + PANEL_GAP for breaks in tallest]) - PANEL_GAP + 6
+    height = PANEL_HEIGHT if len(tallest) > 1 else HEIGHT - 4 * LINE_HEIGHT
+    plot_ends = np.cumsum([(breaks + 2) * LINE_HEIGHT + height + PANEL_GAP for breaks in tallest]) - PANEL_GAP + 6
     room = int(plot_ends[-1])
     layout, data = theme.layout(room + 26, t=0, b=26, l=PANEL_INDENT, r=14), []
     layout["hovermode"] = "x unified"
@@ -102,7 +103,7 @@ def small_multiples(
         left, bottom = 0.6 * (index % 2), float(1 - plot_ends[index // 2] / room)
         scale, y_axis = _value_axis(everything if same_scale else panel.lines, panel.unit)
         unit, small = y_axis.pop("title")["text"], {"tickfont": {"size": 11}, "automargin": False}
-        y_axis |= {"domain": [bottom, bottom + PANEL_HEIGHT / room], "nticks": 4, "anchor": x}
+        y_axis |= {"domain": [bottom, bottom + height / room], "nticks": 4, "anchor": x}
         x_axis = (axis or _time_axis(everything, per_year, 3.5)) | {"domain": [left, left + 0.4], "anchor": y}
         layout |= {f"xaxis{x[1:]}": x_axis | small, f"yaxis{y[1:]}": y_axis | small}
         where: dict[str, Any] = {
@@ -127,8 +128,8 @@ def small_multiples(
         data = [trace | {"showlegend": first[trace["name"]] is trace} for trace in data]
         place = {"orientation": "h", "xref": "container", "yref": "container", "x": 0, "y": 0, "yanchor": "bottom"}
         layout |= {"showlegend": True, "legend": place | {"itemclick": False, "itemdoubleclick": False}}
-        layout["height"] += KEY_HEIGHT
-        layout["margin"]["b"] += KEY_HEIGHT
+        layout["height"] += KEY_ROW * len(first)  # on a phone, each takes a row
+        layout["margin"]["b"] += KEY_ROW * len(first)
     return {"data": data, "layout": layout}
 
 
@@ -225,7 +226,8 @@ def _labels(lines: Sequence[Line], scale: float, extent: list[float]) -> list[di
     """At the end of each line, moved apart where they would overlap."""
     room = HEIGHT - 36
     # Lines that all end in one point are told apart by where they mostly run.
-    meet = len(lines) > 1 and np.ptp([line.values[-1] for line in lines]) * scale < 0.01 * (extent[1] - extent[0])
+    ends = [line.values[-1] for line in lines if line.style != "points"]
+    meet = len(ends) > 1 and np.ptp(ends) * scale < 0.01 * (extent[1] - extent[0])
     level = {line.label: np.median(line.values) if meet else line.values[-1] for line in lines}
     named = sorted({line.label: line for line in lines}.values(), key=lambda line: level[line.label])
     heights = [LINE_HEIGHT * (theme.text(line.label, LABEL_LETTERS).count("<br>") + 1) + 5 for line in named]

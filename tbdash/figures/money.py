@@ -11,7 +11,7 @@ from tbdash.analysis.options import CURRENT, Chances, Option, beaten
 from tbdash.analysis.projection import Projection
 from tbdash.analysis.robustness import Robustness, Switch
 from tbdash.figures import doubt, sentences
-from tbdash.locale import N_, _, count, number, percent
+from tbdash.locale import N_, _, count, number, percent, span
 from tbdash.models.declaration import Model
 from tbdash.models.names import lever_label, quantity_label, region_label, split
 from tbdash.project.costs import TREATMENT, TREATMENT_BASIS
@@ -65,8 +65,21 @@ def at_once() -> str:
 
 
 def cost_figure(project: Project, found: Appraisal) -> tuple[str, str, str]:
-    low, high = (number(end * project.costs.exchange_rate, 2) for end in found.cost_range)
-    return money(project, found.net_cost), _("net cost, discounted"), _("{low} to {high}", low=low, high=high)
+    ends = _("with other unit costs: {range}", range=_amounts(project, *found.cost_range))
+    return money(project, found.net_cost), _("net cost, discounted"), ends
+
+
+def cost_for_each_death(project: Project, found: Appraisal, robust: Robustness | None) -> list[tuple[str, str, str]]:
+    """A key figure, where there is such a cost."""
+    if not (each := found.cost_for_each(found.deaths)) or each < 0:
+        return []
+    ends = robust and robust.cost_for_each_death
+    likely = doubt.likely(_amounts(project, float(ends.low), float(ends.high))) if ends else ""
+    return [(money(project, each, 2), _("net cost for each death averted"), likely)]
+
+
+def _amounts(project: Project, low: float, high: float) -> str:
+    return span(low * project.costs.exchange_rate, high * project.costs.exchange_rate)
 
 
 def sentence(project: Project, plan: BudgetPlan) -> str:

@@ -68,6 +68,9 @@ def frontier_chart(project: Project, points: list[Point], plan: BudgetPlan | Non
         "tickvals": ticks.tolist(),
         "ticktext": [number(each) for each in ticks],
         "rangemode": "normal",
+        "ticks": "outside",
+        "ticklen": 6,
+        "tickcolor": theme.PALE,
     }
     if plan and budget:
         averted = (plan.averted | {"dalys": plan_dalys})[effect]

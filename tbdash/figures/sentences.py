@@ -7,7 +7,7 @@ from tbdash.analysis.scenario import Scenario
 from tbdash.analysis.sensitivity import Sensitivity
 from tbdash.analysis.simulation import Simulation
 from tbdash.analysis.verdict import POOR_SHARE_INSIDE, verdict
-from tbdash.locale import _, count, listing, number, percent
+from tbdash.locale import _, count, listing, number, percent, span
 from tbdash.models.names import in_region, lever_label, quantity_label, split, value_label
 from tbdash.project.parts import Fit
 from tbdash.project.project import Project
@@ -84,22 +84,25 @@ def estimate(fit: Fit, name: str) -> tuple[str, str]:
         return value, "–"
     if name in fit.at_bound:
         return value, _("at its limit")
-    return value, _("{low} to {high}", low=number(interval[0]), high=number(interval[1])) if interval else _("no limit")
+    return value, span(*interval, digits=3) if interval else _("no limit")
 
 
 def sensitivity(project: Project, result: Sensitivity) -> str:
     found, tried = result.identifiable, len(result.subcondition)
+    data = _("These data") if project.targets.series else _("Exact yearly notifications")
     if not found:
-        return _("These data can determine none of the chosen parameters.")
+        return _("{data} can determine none of the chosen parameters.", data=data)
     if project.has_priors:
         return _(
             "These data fix about {found} combinations of the {tried} unknowns. The priors do the rest.",
             found=len(found),
             tried=tried,
         )
-    text = _("These data can determine {found} of the {tried} chosen parameters", found=len(found), tried=tried)
+    if len(found) == tried > 1:
+        return _("{data} can determine all {tried} chosen parameters.", data=data, tried=tried)
+    text = _("{data} can determine {found} of the {tried} chosen parameters", data=data, found=len(found), tried=tried)
     if tried == 1:
-        text = _("These data can determine the chosen parameter")
+        text = _("{data} can determine the chosen parameter", data=data)
     if len(found) > MOST_NAMED:
         return text + "."
     labels = [mid_sentence(value_label(project.epidemic.declaration, name)) for name in found]

@@ -10,7 +10,7 @@ from tbdash.figures.fit import series_unit
 from tbdash.figures.lines import Band, Line, Panel, line_chart, small_multiples
 from tbdash.figures.sentences import mid_sentence
 from tbdash.figures.theme import Figure
-from tbdash.locale import N_, _, listing, number, percent
+from tbdash.locale import N_, _, listing, number, percent, span
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.names import TREND, split, value_label
 from tbdash.project.project import Project
@@ -47,15 +47,9 @@ def cautions(project: Project) -> str:
 
 
 def check_row(name: str, check: Check) -> list[str]:
-    written = (lambda value: number(value, 2)) if name == "prevalence" else percent
-    plausible = _(
-        "{low} to {high}", low=written(check.low), high=(number if name == "prevalence" else _whole_percent)(check.high)
-    )
-    return [_(CHECKS[name]), written(check.value), plausible, _("yes") if check.passes else _("no")]
-
-
-def _whole_percent(share: float) -> str:
-    return percent(share, 3)
+    written = number if name == "prevalence" else percent
+    plausible = span(check.low, check.high, written, 3)
+    return [_(CHECKS[name]), written(check.value, 2), plausible, _("yes") if check.passes else _("no")]
 
 
 def baseline(epidemic: Epidemic) -> str:

@@ -1,6 +1,6 @@
 """Words and numbers in the reader's language."""
 
-from tbdash.locale.numbers import count, editable, listing, month_names, number, percent
+from tbdash.locale.numbers import count, editable, listing, month_names, number, percent, span
 from tbdash.locale.words import LANGUAGES, N_, _, language, speaking
 
 __all__ = [
@@ -14,5 +14,6 @@ __all__ = [
     "month_names",
     "number",
     "percent",
+    "span",
     "speaking",
 ]

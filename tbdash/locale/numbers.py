@@ -2,14 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 
 from babel.dates import get_month_names
 from babel.lists import format_list
 from babel.numbers import format_decimal
 
-from tbdash.locale.words import language
+from tbdash.locale.words import _, language
 
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.ASCII)
@@ -43,6 +43,14 @@ def percent(share: float, digits: int = 2) -> str:
     value = min(value, 99.99) if abs(share) < 1 else value
     sign = "\N{NO-BREAK SPACE}%" if language() == "fr" else "%"
     return number(value, 4 if 99 < abs(value) < 100 else digits) + sign
+
+
+def span(low: float, high: float, written: Callable[[float, int], str] = number, digits: int = 2) -> str:
+    """A narrow range gets up to three more digits, or rounding would close it, or move it off its own estimate."""
+    if 0 < high - low < math.inf:
+        needed = math.floor(math.log10(max(-low, high))) - math.floor(math.log10((high - low) / 2)) + 1
+        digits = min(max(digits, needed), digits + 3)
+    return _("{low} to {high}", low=written(low, digits), high=written(high, digits))
 
 
 def listing(items: Iterable[str]) -> str:

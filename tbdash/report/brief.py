@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Iterator
 
+from tbdash.analysis.appraisal import appraise
 from tbdash.analysis.backtest import backtest, backtest_band, origins, usual_origin
 from tbdash.analysis.bands import bands_or_reason
 from tbdash.analysis.budget import BudgetPlan
@@ -51,7 +52,9 @@ def findings(project: Project) -> Iterator[Block]:
         figures = outlook.key_figures(project, plan, bands, project.scenario.target)
         if is_funded:
             with contextlib.suppress(TbdashError):
-                figures = outlook.with_other_costs(figures, robustness(project))
+                robust, found = robustness(project), appraise(project.epidemic, project.costs, plan)
+                figures = outlook.with_other_costs(figures, robust) + money.cost_for_each_death(project, found, robust)
+        reason = reason or doubt.taken_as_exact(project)
         rows = [
             [words[0].upper() + words[1:], value, ends.removeprefix(doubt.likely(""))] for value, words, ends in figures
         ]

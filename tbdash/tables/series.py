@@ -101,6 +101,12 @@ def period_name(start: float, per_year: int) -> str:
     return {1: f"{year}", 4: f"{year}-Q{part + 1}", 12: f"{year}-{part + 1:02}"}[per_year]
 
 
+def period_label(start: float, per_year: int) -> str:
+    """For a reader."""
+    year, quarterly, quarter = (name := period_name(start, per_year)).partition("-Q")
+    return _("{year}-Q{quarter}", year=year, quarter=quarter) if quarterly else name
+
+
 def _period(text: str) -> tuple[float, int]:
     """The start of `2023`, `2023-Q1` or `2023-03`, and how many such periods make a year."""
     year, _, part = text.partition("-")

@@ -251,6 +251,17 @@ def test_without_doubt_robustness_is_the_plan_and_doubt_widens_it():
     assert not wide.with_fits
 
 
+@pytest.mark.parametrize("budget", [1e5, 1e9])  # the second cannot all be spent
+def test_with_nothing_uncertain_the_range_of_the_cost_for_each_death_is_the_plans(budget):
+    project = tbdash.open_study("cameroon-seir").edit({"control.budget": budget, "uncertainty.draws": 10})
+    fixed = dict.fromkeys(project.epidemic.declaration.levers, 1)
+    sure = project.edit({"costs.cost_range": fixed | {"treatment": 1}, "costs.ceiling_range": fixed})
+    found = appraise(sure.epidemic, sure.costs, tbdash.budget_plan(sure))
+    exact, wide, each = *(robustness(one).cost_for_each_death for one in (sure, project)), found.net_cost / found.deaths
+    assert [exact.low, exact.high] == pytest.approx([each] * 2, rel=2e-3)
+    assert wide.low < 0.9 * each < 1.1 * each < wide.high
+
+
 def test_robustness_draws_on_the_fits_too(today):
     sure = today.edit({f"costs.{kind}_range": dict.fromkeys(UNIT_COSTS, 1) for kind in ("cost", "ceiling")})
     found, deaths = robustness(sure.edit({"uncertainty.draws": 40})), tbdash.budget_plan(sure).averted["deaths"]

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from tbdash.locale import LANGUAGES, speaking
+from tbdash.locale import LANGUAGES, span, speaking
 from tbdash.locale.numbers import count, editable, listing, number, parse, percent
 
 
@@ -81,3 +81,17 @@ def test_a_field_reads_back_what_it_shows(each_language):
 
 def test_nearly_all_is_not_written_as_all():
     assert (percent(0.99999), percent(1)) == ("99.99%", "100%")
+
+
+@pytest.mark.parametrize(
+    ("ends", "written", "text"),
+    [
+        ((221_000, 963_000), count, "220,000 to 960,000"),
+        ((17_132, 17_291), count, "17,130 to 17,290"),
+        ((0.001093, 0.001131), number, "0.00109 to 0.00113"),
+        ((-0.4132, -0.4071), percent, "−41.3% to −40.7%"),
+        ((0, 0), count, "0 to 0"),
+    ],
+)
+def test_rounding_does_not_close_a_narrow_range(ends, written, text):
+    assert span(*ends, written) == text

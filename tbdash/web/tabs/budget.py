@@ -65,19 +65,9 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     robust = _robustness(form, project) if project.control.budget else None
     numbers = outlook.key_figures(project, best, bands, output)
     numbers = outlook.with_other_costs(numbers, robust) if project.control.budget else numbers
-    each_death = found.cost_for_each(found.deaths)
     answer = [
         headline(money.sentence(project, best)),
-        key_figures(
-            [
-                *numbers,
-                *(
-                    [(money.money(project, each_death, 2), _("net cost for each death averted"), "")]
-                    if each_death and each_death > 0
-                    else []
-                ),
-            ]
-        ),
+        key_figures([*numbers, *money.cost_for_each_death(project, found, robust)]),
         shared.caution(form, money.illustration(project)),
         notice(money.left_over(project, best)),
     ]

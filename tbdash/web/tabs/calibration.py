@@ -7,10 +7,10 @@ from tbdash.analysis.ensemble import failures
 from tbdash.analysis.match import Match
 from tbdash.analysis.verdict import verdict
 from tbdash.figures import verdict as figures
-from tbdash.locale import _, count
+from tbdash.locale import _, count, span
 from tbdash.models.names import quantity_label, split
 from tbdash.service.errors import TbdashError
-from tbdash.tables.series import period_name
+from tbdash.tables.series import period_label
 from tbdash.web.components import card, chart, group, hint, notice, table
 from tbdash.web.form import Form
 from tbdash.web.nodes import Node, html
@@ -59,8 +59,8 @@ def verdict_card(form: Form, current: Match) -> Node:
     for name in current.rms_by_output:
         if each := current.with_totals.get(name):
             known = each.low.size and each.high[-1] > each.low[-1]
-            interval = _("{low} to {high}", low=count(each.low[-1]), high=count(each.high[-1])) if known else "–"
-            label = f"{quantity_label(model, name)}, {period_name(each.time[-1], each.per_year)}"
+            interval = span(each.low[-1], each.high[-1], count, 3) if known else "–"
+            label = f"{quantity_label(model, name)}, {period_label(each.time[-1], each.per_year)}"
             targets.append([label, count(each.fitted[-1]), count(each.observed[-1]), interval])
     checks = [figures.check_row(name, check) for name, check in found.checks.items()]
     plausible = _("The model in {year}", year=found.year)

@@ -3,19 +3,21 @@
 from typing import Any
 
 from tbdash.analysis.match import ORDER
+from tbdash.analysis.observation import simulated_data
+from tbdash.analysis.simulation import simulate
 from tbdash.figures import data as figures
-from tbdash.locale import _, count, percent
+from tbdash.locale import _, count, percent, span
 from tbdash.models.names import quantity_label, split
 from tbdash.project.studies import OWN
 from tbdash.tables.flags import gaps, jumps
 from tbdash.tables.reading import LARGEST_FILE
-from tbdash.tables.series import Series, period_name
+from tbdash.tables.series import Series, period_label, period_name
 from tbdash.web.components import button, card, chart, group, headline, hint, key_figures, method, table, tool
 from tbdash.web.form import Form
 from tbdash.web.nodes import Node, html
 from tbdash.web.tabs import importing, shared
 
-ROWS_A_PAGE = 36
+ROWS_A_PAGE, EXAMPLE_YEARS = 36, 5
 
 
 def controls(form: Form) -> list[Any]:
@@ -47,11 +49,12 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         return importing.preview(form, form.upload)
     data, model = form.project.data, form.project.epidemic.declaration
     if not data.series:
-        return [headline(_("This study has no data yet. Add a table of notified cases, and it can be fitted."))], []
+        return _without_data(form)
+    missing, sudden = (sum(len(flags(each)) for each in data.series) for flags in (gaps, jumps))
     numbers = [
         (count(sum(len(each.time) for each in data.series), 9), _("values")),
-        (count(sum(len(gaps(each)) for each in data.series), 9), _("missing periods")),
-        (count(sum(len(jumps(each)) for each in data.series), 9), _("sudden jumps")),
+        (count(missing, 9), _("missing period") if missing == 1 else _("missing periods")),
+        (count(sudden, 9), _("sudden jump") if sudden == 1 else _("sudden jumps")),
     ]
     cards = []
     for output in ORDER:
@@ -76,6 +79,18 @@ def panels(form: Form) -> list[Any]:
     ]
 
 
+def _without_data(form: Form) -> tuple[list[Any], list[Any]]:
+    epidemic, title = form.project.epidemic, _("A table like this is enough")
+    example = simulated_data(epidemic, ["notifications", "population"], epidemic.start + EXAMPLE_YEARS).series
+    header = [_("Year"), *(quantity_label(epidemic.declaration, each.name) for each in example)]
+    rows = [[f"{time:.0f}", *(count(each.value[row]) for each in example)] for row, time in enumerate(example[0].time)]
+    reading = _("These numbers are simulated. Quarters or months do as well as years.")
+    return [headline(_("This study has no data yet. Add a table of notified cases, and it can be fitted."))], [
+        shared.outputs_chart(form, simulate(form.project, per_year=4)),
+        card("example", title, reading, table(title, header, rows)),
+    ]
+
+
 def _values(form: Form) -> Node:
     data, model = form.project.data, form.project.epidemic.declaration
     ordered = sorted(data.series, key=lambda each: ORDER.index(split(each.name)[0]))
@@ -84,7 +99,7 @@ def _values(form: Form) -> Node:
     periods = sorted([*series.time, *gaps(series), series.end], reverse=True)
     pages = {str(first): periods[first : first + ROWS_A_PAGE] for first in range(0, len(periods), ROWS_A_PAGE)}
     spans = {
-        key: "–".join(period_name(time, series.per_year) for time in (times[-1], times[0]))
+        key: "–".join(period_label(time, series.per_year) for time in (times[-1], times[0]))
         for key, times in pages.items()
     }
     sudden = jumps(series)
@@ -92,26 +107,26 @@ def _values(form: Form) -> Node:
     switches = html.Div(
         [form.switch("edited", _("Series"), options), form.switch("page", _("Period"), spans)], className="buttons"
     )
-    header = [_("Period"), _("Note"), _("Value"), _("95% interval"), _("Use")]
+    header = [_("Period"), _("Value"), _("Use"), _("95% interval") if series.low else "", _("Note")]
     reading = _("Change a value, fill a gap, or leave one out of the fit. Then fit again.")
-    return card("values", _("Every value"), reading, table(_("Every value"), header, rows, words=2), switch=switches)
+    return card("values", _("Every value"), reading, table(_("Every value"), header, rows), switch=switches)
 
 
 def _row(form: Form, series: Series, time: float, jump: float | None) -> list[Any]:
-    period, data = period_name(time, series.per_year), form.project.data
-    key, row = f"{series.name} {period}", series.row_of(time)
-    label = f"{quantity_label(form.project.epidemic.declaration, series.name)}, {period}"
+    name, data = period_name(time, series.per_year), form.project.data
+    key, row, when = f"{series.name} {name}", series.row_of(time), period_label(time, series.per_year)
+    label = f"{quantity_label(form.project.epidemic.declaration, series.name)}, {when}"
     field = form.text(f"datum.{key}", label, None if row is None else series.value[row], "optional", quiet=True)
     if row is None:
-        return [period, "" if time >= series.end - 1e-6 else _("missing"), field, "", ""]
+        return [when, field, "", "", "" if time >= series.end - 1e-6 else _("missing")]
     notes = [
         _("sudden jump: {change}", change=percent(jump)) if jump else "",
         _("edited by hand") if key in data.edited else "",
     ]
     low, high = (series.low[row], series.high[row]) if series.low else (None, None)
-    interval = "" if low is None or high is None else _("{low} to {high}", low=count(low, 6), high=count(high, 6))
+    interval = "" if low is None or high is None else span(low, high, count, 6)
     by_year = key not in data.left_out and not data.uses(series, time)
     leave_out = (
         _("year left out") if by_year else form.tick(f"data.left_out.{key}", _("Leave out"), key in data.left_out)
     )
-    return [period, "; ".join(filter(None, notes)), field, interval, leave_out]
+    return [when, field, leave_out, interval, "; ".join(filter(None, notes))]

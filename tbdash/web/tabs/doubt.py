@@ -10,7 +10,7 @@ from tbdash.analysis.profile import profiles_of
 from tbdash.analysis.projection import Projection
 from tbdash.analysis.uncertainty import r0_interval
 from tbdash.figures import doubt as figures
-from tbdash.locale import _, number, percent
+from tbdash.locale import _, percent, span
 from tbdash.models.names import value_label
 from tbdash.project.project import Project
 from tbdash.service.errors import TbdashError
@@ -52,6 +52,7 @@ def bands_of(
     found = sure(form, lambda: bands(project, plan) if is_quick else form.later(planner, project=project))
     if found:
         form.remark(failures(found.failed, project.uncertainty.draws))
+        form.remark(figures.taken_as_exact(project))
     return found
 
 
@@ -61,7 +62,7 @@ def r0_range(form: Form) -> str:
         return ""
     if found.low < 1 < found.high and form.tab == "model":
         form.remark(_("The range of R₀ includes 1, so the data do not settle whether TB would persist."))
-    return figures.likely(_("{low} to {high}", low=number(float(found.low), 2), high=number(float(found.high), 2)))
+    return figures.likely(span(float(found.low), float(found.high)))
 
 
 def settings(form: Form) -> Node:
@@ -74,7 +75,7 @@ def settings(form: Form) -> Node:
     )
 
 
-def profile_cards(form: Form, project: Project) -> list[Any]:
+def profile_cards(form: Form, project: Project, passed: list[str]) -> list[Any]:
     title, model = _("Which do the data pin down?"), project.epidemic.declaration
     if not project.targets.series:
         return [None, None]
@@ -84,6 +85,7 @@ def profile_cards(form: Form, project: Project) -> list[Any]:
         return [card("verdicts", title, str(error)), None]
     if not found:
         return [card("verdicts", title, _("Computing…")) if found is None else None, None]
+    form.remark("" if project.has_priors else figures.doubted(model, found, passed))
     rows = [
         [value_label(model, name), figures.profile_verdict(model, each, short=True), figures.profile_limits(each)]
         for name, each in found.items()

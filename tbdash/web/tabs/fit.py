@@ -16,7 +16,7 @@ from tbdash.locale import _, count, number, percent
 from tbdash.models.names import quantity_label, split
 from tbdash.project.parts import FIT_METHODS, Fit
 from tbdash.project.project import Project
-from tbdash.tables.series import period_name
+from tbdash.tables.series import period_label
 from tbdash.web.components import button, card, chart, fold, headline, hint, key_figures, method, notice, table
 from tbdash.web.form import Form
 from tbdash.web.nodes import Node, html
@@ -184,14 +184,7 @@ def _without_data(form: Form) -> tuple[list[Any], list[Any]]:
         notice(no_data_advice()),
         shared.preset_notes(form, "fit"),
     ]
-    outputs = chart(
-        "outputs",
-        _("Outcomes"),
-        _("With no added effort."),
-        figures.outputs(model, simulation),
-        shared.model_source(form),
-    )
-    return answer, [outputs, _compartments(form, simulation)]
+    return answer, [shared.outputs_chart(form, simulation), _compartments(form, simulation)]
 
 
 def _r0(form: Form, simulation: Simulation) -> tuple[str, ...]:
@@ -259,7 +252,7 @@ def _targets(project: Project, current: Match) -> Node:
     for name, each in current.series.items():
         label = quantity_label(project.epidemic.declaration, name)
         rows = [
-            [period_name(time, each.per_year), count(observed, 10), count(fitted, 4), percent(error)]
+            [period_label(time, each.per_year), count(observed, 10), count(fitted, 4), percent(error)]
             for time, observed, fitted, error in zip(each.time, each.observed, each.fitted, each.errors, strict=True)
         ]
         tables.append(

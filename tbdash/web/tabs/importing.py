@@ -14,7 +14,7 @@ from tbdash.project.importing import own_study, with_tables
 from tbdash.project.project import Project
 from tbdash.service.errors import InputError
 from tbdash.tables.reading import Table
-from tbdash.tables.series import period_name
+from tbdash.tables.series import period_label
 from tbdash.web.components import button, card, chart, headline, hint, notice, table
 from tbdash.web.form import Form
 from tbdash.web.nodes import Node, html
@@ -66,8 +66,8 @@ def preview(form: Form, upload: Upload) -> tuple[list[Any], list[Any]]:
         "{file} holds {series}, from {first} to {last}.",
         file=upload.name,
         series=listing(mid_sentence(_(OUTPUTS[name])) for name in outputs),
-        first=period_name(first.time[0], first.per_year),
-        last=period_name(last.time[-1], last.per_year),
+        first=period_label(first.time[0], first.per_year),
+        last=period_label(last.time[-1], last.per_year),
     )
     here, new = _obstacle(lambda: with_tables(form.project, _tables(form))), _obstacle(lambda: own_study(_tables(form)))
     buttons = [

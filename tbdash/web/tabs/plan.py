@@ -9,7 +9,7 @@ from tbdash.figures import money, outlook
 from tbdash.figures import projection as figures
 from tbdash.locale import _, number
 from tbdash.models.declaration import SHARE
-from tbdash.models.names import in_region, lever_label, quantity_label, split
+from tbdash.models.names import in_region, lever_label, quantity_label, split, symbol
 from tbdash.web.components import card, chart, key_figures, table
 from tbdash.web.form import Form
 from tbdash.web.nodes import Node
@@ -55,9 +55,9 @@ def levers_card(form: Form) -> Node:
     model, rows = epidemic.declaration, []
     for name, lever in model.levers.items():
         now = epidemic.value(in_region(moved := model.moved_by(name), epidemic.places[0]))
-        span = _("{low} to {high}", low=number(now, 2), high=number(epidemic.ceiling(name), 2))
-        unit = _(model.parameters[moved].unit) if model.parameters[moved].unit != SHARE else _("as a share")
-        rows.append([lever_label(model, name), _(lever.meaning), f"{span} {unit}"])
+        way = f"{symbol(moved)}: {number(now, 2)} → {number(epidemic.ceiling(name), 2)}"
+        unit = _(model.parameters[moved].unit) if model.parameters[moved].unit != SHARE else ""
+        rows.append([lever_label(model, name), _(lever.meaning), f"{way} {unit}"])
     header = [_("Lever"), _("What it does"), _("From today to its ceiling")]
     return card("levers", title, "", table(title, header, rows, words=2))
 

@@ -3,6 +3,7 @@
 from itertools import combinations
 from typing import Any
 
+from tbdash.analysis.fit import no_data_advice
 from tbdash.analysis.sensitivity import Sensitivity, sensitivity
 from tbdash.figures import sensitivity as figures
 from tbdash.figures import sentences
@@ -55,15 +56,13 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
                 (number(1 / project.fit.precision), _("largest subcondition that passes (1/ε)")),
             ]
         ),
-        None
-        if project.data.series
-        else notice(_("This study has no data, so this is what exact yearly notifications could tell.")),
+        None if project.data.series else notice(no_data_advice()),
         shared.caution(form),
     ]
     options = {name: quantity_label(model, name) for name in result.over_time}
     knots = " " + _("The trends' knots are not shown.") if project.epidemic.drift else ""
     result = result.without(TREND)
-    verdicts, profiles = doubt.profile_cards(form, project)
+    verdicts, profiles = doubt.profile_cards(form, project, result.identifiable)
     cards = [
         chart(
             "subconditions",

@@ -2,14 +2,15 @@
 
 from tbdash.analysis.calibration import calibrate
 from tbdash.analysis.opening import open_study
-from tbdash.figures import data
+from tbdash.analysis.simulation import Simulation
+from tbdash.figures import data, fit
 from tbdash.figures.money import burden_label
 from tbdash.figures.verdict import cautions
 from tbdash.locale import _, editable
 from tbdash.models.declaration import Model
 from tbdash.models.names import CEILING, group_of, in_region, region_label, split, value_label
 from tbdash.service.values import require_known
-from tbdash.web.components import button, group, hint, notice
+from tbdash.web.components import button, chart, group, hint, notice
 from tbdash.web.form import Form
 from tbdash.web.nodes import Node, html
 
@@ -158,6 +159,11 @@ def data_source(form: Form, output: str = "") -> str:
 
 def model_source(form: Form) -> str:
     return data.model_source(form.project)
+
+
+def outputs_chart(form: Form, simulation: Simulation) -> Node:
+    figure = fit.outputs(form.project.epidemic.declaration, simulation)
+    return chart("outputs", _("Outcomes"), _("With no added effort."), figure, model_source(form))
 
 
 def caution(form: Form, first: str = "") -> Node | None:
