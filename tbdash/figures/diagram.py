@@ -45,14 +45,14 @@ def flow_diagram(model: Model) -> Figure:
         notes.append(theme.note(words, theme.INK, x=x, y=y, xanchor=side, bgcolor="#fff", borderpad=0))
 
     for name, at in place.items():
-        outward = np.array([0.0, 1.0 if at[1] > 0.01 else -1.0])
+        outward = np.array([0.0, 1.0 if at[1] > 0.01 or name == order[0] else -1.0])  # births come from below
         if leaving := [formulas.rate(flow) for flow in model.flows if flow.source == name and not flow.target]:
             notes.append(_arrow(at, at + 0.36 * outward, NODE / 2 + 3, 0))
             where = {"x": at[0], "y": at[1] + 0.3 * outward[1], "xanchor": "left", "xshift": 5}
             notes.append(theme.note(" + ".join(leaving), theme.INK, **where))
         if arriving := [formulas.rate(flow) for flow in model.flows if flow.target == name and not flow.source]:
-            notes.append(_arrow(at + np.array([0, 0.5]), at, 0, NODE / 2 + 3))
-            notes.append(theme.note(" + ".join(arriving), theme.INK, x=at[0], y=at[1] + 0.5, yanchor="bottom"))
+            notes.append(_arrow(at + np.array([0, -0.5]), at, 0, NODE / 2 + 3))
+            notes.append(theme.note(" + ".join(arriving), theme.INK, x=at[0], y=at[1] - 0.5, yanchor="top"))
 
     nodes = {
         "type": "scatter",

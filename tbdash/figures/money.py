@@ -75,6 +75,8 @@ def cost_for_each_death(project: Project, found: Appraisal, robust: Robustness |
         return []
     ends = robust and robust.cost_for_each_death
     likely = doubt.likely(_amounts(project, float(ends.low), float(ends.high))) if ends else ""
+    if ends and ends.low < 0 < ends.high:
+        likely = doubt.likely(_("from a saving up to {most}", most=money(project, float(ends.high), 2)))
     return [(money(project, each, 2), _("net cost for each death averted"), likely)]
 
 

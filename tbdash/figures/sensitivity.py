@@ -5,13 +5,14 @@ from typing import Any
 
 from tbdash.analysis.sensitivity import Effects, Sensitivity
 from tbdash.figures import theme
-from tbdash.figures.lines import LINE_HEIGHT, Line, Panel, small_multiples
+from tbdash.figures.lines import Line, Panel, small_multiples
 from tbdash.figures.theme import Figure
 from tbdash.locale import _, number
 from tbdash.models.declaration import Model
 from tbdash.models.names import symbol, value_label
 
-ROW_HEIGHT, LABEL_LETTERS = 29, 54
+ROW_HEIGHT = 29
+LABEL_LETTERS = 54  # that fit a phone; more are set smaller
 DECADES = 8  # of sensitivities; smaller ones have no bar
 
 
@@ -91,22 +92,22 @@ def _bars(model: Model, result: Sensitivity, values: dict[str, float], title: st
 
 def labelled_bars(labels: list[str], values: list[float], colours: list[str], axis: dict[str, Any]) -> Figure:
     """Each label sits above its bar, which leaves the bars the whole width on a phone."""
-    row = ROW_HEIGHT + LINE_HEIGHT * max(theme.text(label, LABEL_LETTERS).count("<br>") for label in labels)
     bars = {
         "type": "bar",
         "orientation": "h",
         "name": axis["title"]["text"],
         "x": theme.rounded(values),
         "y": [theme.text(label) for label in labels],
-        "width": 8 / row,
+        "width": 0.28,
         "marker": {"color": colours},
         "hovertemplate": "%{y}: %{x:,.3~r}<extra></extra>",
     }
-    layout = theme.layout(row * len(values) + 70, t=20, b=44, r=24, l=16) | {"xaxis": axis}
+    layout = theme.layout(ROW_HEIGHT * len(values) + 70, t=20, b=44, r=24, l=16) | {"xaxis": axis}
     layout["yaxis"] = {"type": "category", "visible": False, "fixedrange": True, "range": [len(values) - 0.65, -0.8]}
     where: dict[str, Any] = {"xref": "paper", "x": 0, "xanchor": "left", "yanchor": "bottom", "yshift": 4}
     layout["annotations"] = [
-        theme.note(label, theme.INK, LABEL_LETTERS, y=place, bgcolor="rgba(255,255,255,0.75)", borderpad=0, **where)
+        theme.note(label, theme.INK, y=place, bgcolor="rgba(255,255,255,0.75)", borderpad=0, **where)
+        | {"font": {"color": theme.INK, "size": 12 if max(map(len, labels)) <= LABEL_LETTERS else 10.5}}
         for place, label in enumerate(labels)
     ]
     return {"data": [bars], "layout": layout}
