@@ -6,13 +6,15 @@ import numpy as np
 from scipy.special import ndtri
 
 from tbdash.analysis.bands import Draws, draws_for
+from tbdash.analysis.budget import budget_plan, failure_advice
 from tbdash.analysis.projection import AVERTED
-from tbdash.analysis.scenario import scenario
+from tbdash.analysis.scenario import following, scenario
 from tbdash.analysis.uncertainty import Interval, interval
 from tbdash.locale import _
 from tbdash.models.names import TREND, group_of
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
+from tbdash.service.errors import SolverError
 from tbdash.service.values import require_known
 
 FUTURE = "future."  # before the name of a trend
@@ -53,6 +55,13 @@ def drivers(project: Project, result: str) -> Drivers:
         for name, measured in _measurable(project, draws).items()
     }
     return Drivers(interval(values), _largest_first(share), _largest_first(narrowing))
+
+
+def budget_drivers(project: Project) -> Drivers:
+    """Of the deaths that the efforts of the budget's plan avert."""
+    if not (plan := budget_plan(project)).converged:
+        raise SolverError(failure_advice())
+    return drivers(following(project, plan), "deaths averted")
 
 
 def _measurable(project: Project, draws: Draws) -> dict[str, Array]:

@@ -20,6 +20,7 @@ from tbdash.service.errors import InputError
 
 AT_ONCE = 1e-6  # years in which spending stops, at the end of a plan
 MOST_UNKNOWNS = 330
+ROUNDING = 1e-10  # the share of a budget that the search leaves on a lever which it does not use
 
 
 class Funding:
@@ -82,7 +83,8 @@ class Funding:
         if not budget:
             return Allocation(0 * self.capacity, self.objective(0 * self.capacity), True, 0)
         first = min([*guesses, *self.simple_plans(budget).values()], key=self.objective)
-        return allocate(self.problem, self.shape, first, self.capacity, budget)
+        found = allocate(self.problem, self.shape, first, self.capacity, budget)
+        return replace(found, spending=np.where(found.spending > ROUNDING * budget, found.spending, 0))
 
     def monthly(self, spending: Array) -> tuple[Array, Array, Array]:
         """The plan's times, and at each the efforts and what is really spent."""

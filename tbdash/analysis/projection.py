@@ -68,8 +68,9 @@ def compare(baseline: Run, scenario: Run, effort: dict[str, Array]) -> dict[str,
 def played_out(epidemic: Epidemic, time: Array, effort: dict[str, Array]) -> Projection:
     """With efforts that run straight between the times."""
     p, efforts = values_at(epidemic, int(time[0])), epidemic.equations.efforts
+    baseline, is_idle = run(epidemic, time, p), not any(u.any() for u in effort.values())
     return Projection(
-        **compare(run(epidemic, time, p), run(epidemic, time, p, _straight(efforts, time, effort)), effort)
+        **compare(baseline, baseline if is_idle else run(epidemic, time, p, _straight(efforts, time, effort)), effort)
     )
 
 

@@ -13,7 +13,7 @@ from tbdash.models.names import in_region, lever_label, split
 from tbdash.models.run import Run, instants, run, values_at
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.plant import ramp, ramp_inputs
-from tbdash.project.parts import ScenarioSettings
+from tbdash.project.parts import ScenarioSettings, Schedule
 from tbdash.project.project import Project
 from tbdash.service import progress
 from tbdash.service.cache import cached
@@ -50,6 +50,16 @@ class Pace:
 
 def scenario(project: Project) -> Scenario:
     return _scenario(project.epidemic, project.scenario)
+
+
+def following(project: Project, plan: Projection) -> Project:
+    """With the plan's efforts and years as its scenario."""
+    start, by = int(plan.time[0]), int(plan.time[-1])
+    effort = {lever: tuple(u.round(7).clip(0, 1).tolist()) for lever, u in plan.effort.items() if u.round(7).any()}
+    schedule = Schedule(start=start, effort=effort) if effort else None
+    return project.edit(
+        {"scenario.start": start, "scenario.by": by, "scenario.half_time": {}, "scenario.schedule": schedule}
+    )
 
 
 def reach(project: Project) -> Pace:

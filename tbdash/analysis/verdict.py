@@ -44,7 +44,7 @@ class Verdict:
     checks: dict[str, Check]
     """In that year, the last one fitted."""
     concerns: list[str]
-    """Among: unconverged, uncalibrated, poor, implausible, few cases, gaps, no estimates, hiv."""
+    """Among: unconverged, uncalibrated, poor, implausible, few cases, gaps, no estimates, no growth, hiv."""
 
 
 def verdict(project: Project) -> Verdict:
@@ -68,6 +68,7 @@ def verdict(project: Project) -> Verdict:
             "few cases": any(np.mean(each.value) * each.per_year < FEW_CASES for each in cases),
             "gaps": any(len(years - set(map(int, each.time))) > MOST_MISSING for each in reported),
             "no estimates": not any(split(each.name)[0] == "incidence" for each in targets.series),
+            "no growth": not all(each.growth for each in epidemic.population),
             "hiv": (project.data.hiv_share or 0) >= HIV_MATTERS,
         }
     return Verdict(year, checks, [name for name, holds in concerns.items() if holds])

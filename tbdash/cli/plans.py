@@ -80,11 +80,11 @@ def control(
         "control.burden_weight": number(burden_weight, "--burden-weight"),
         "control.weights": pairs(weight, "--weight"),
         "control.method": method,
-        "control.form": "weights" if budget is None else "budget",
+        "control.form": "budget" if budget is not None else "weights" if weight or burden_weight or method else None,
         "control.budget": number(budget, "--budget"),
     }
     project = session.open(settings)
-    if budget is not None:
+    if project.control.form == "budget":
         return _within_a_budget(session, _only_weighted(project) if weight else project, robust)
     with working():
         result = controls.control(project)

@@ -4,7 +4,6 @@ import numpy as np
 
 from tbdash.analysis.appraisal import Appraisal
 from tbdash.analysis.backtest import Backtest, BacktestBand
-from tbdash.analysis.bands import bands_or_reason
 from tbdash.analysis.budget import BudgetPlan, Need, Point
 from tbdash.analysis.control import Control
 from tbdash.analysis.ensemble import failures
@@ -108,6 +107,10 @@ def control(project: Project, result: Control) -> None:
     )
     scores = {"best": number(result.objective, 5), "idle": number(result.objective_no_effort, 5)}
     print(_("The objective is {best}, against {idle} with no effort.", **scores))
+    if project.control.is_funded:
+        print(
+            _("For the dashboard's plan within a budget, add --budget {dollars:.0f}.", dollars=project.control.budget)
+        )
     _caution(project)
 
 
@@ -120,7 +123,7 @@ def budget(project: Project, plan: BudgetPlan, found: Appraisal, checks: tuple[R
     header, rows = money.against_simple_plans(project, plan, checks[0] if checks else None)
     print_table(header[: 3 if checks else 2], [row[: 3 if checks else 2] for row in rows])
     if checks:
-        print(money.robustness(checks[0]), money.switch(project, checks[1]))
+        print(money.switch(project, checks[1]))
     _caution(project)
 
 
@@ -207,8 +210,8 @@ def profile(project: Project, name: str, result: Profile) -> None:
 
 def _ranges(project: Project, plan: Projection) -> None:
     with working():
-        bands, reason = bands_or_reason(project, plan)
-    for value, words, ends in outlook.key_figures(project, plan, bands, project.scenario.target)[:2] if bands else ():
+        figures, reason = outlook.figures_for_a_report(project, plan, project.scenario.target)
+    for value, words, ends in figures[:2]:
         print(f"  {value} {words}; {ends}")
     print(" ".join(filter(None, [reason, verdicts.baseline(project.epidemic)])))
 

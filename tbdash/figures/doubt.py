@@ -114,9 +114,9 @@ def drivers(model: Model, found: Drivers) -> Figure:
 def best_measurement(found: Drivers) -> str:
     name, share = next(iter(found.narrowing.items()))
     if share < NEGLIGIBLE:
-        return _("None of these would narrow it much: the doubt lies elsewhere.")
+        return _("None of these would narrow the range much: the doubt lies elsewhere.")
     return _(
-        "{measurement} would narrow it most, by about {share}.",
+        "{measurement} would narrow the range most, by about {share}.",
         measurement=_(MEASUREMENTS[name]),
         share=percent(share, 1),
     )

@@ -23,9 +23,9 @@ LEFT_OVER = 0.02  # the share of a budget from which what is unspent is worth sa
 
 
 def money(project: Project, dollars: float, digits: int = 3) -> str:
-    amount = dollars * project.costs.exchange_rate
+    amount = dollars * project.costs.shown_rate
     written = count(amount, digits) if abs(amount) >= 100 else number(round(amount, 2), digits)
-    return _("{currency}\N{NO-BREAK SPACE}{amount}", currency=project.costs.currency, amount=written)
+    return _("{currency}\N{NO-BREAK SPACE}{amount}", currency=project.costs.shown_currency, amount=written)
 
 
 def burden_label(model: Model, name: str) -> str:
@@ -81,7 +81,7 @@ def cost_for_each_death(project: Project, found: Appraisal, robust: Robustness |
 
 
 def _amounts(project: Project, low: float, high: float) -> str:
-    return span(low * project.costs.exchange_rate, high * project.costs.exchange_rate)
+    return span(low * project.costs.shown_rate, high * project.costs.shown_rate)
 
 
 def sentence(project: Project, plan: BudgetPlan) -> str:
@@ -132,7 +132,7 @@ def terms(project: Project, plan: Projection, found: Appraisal) -> Rows:
         rows.append(
             [
                 lever_label(model, lever),
-                f"{count(people)} {_(model.levers[lever].spending.people)}",
+                f"{count(people)} {_(model.levers[lever].spending.people)}" if round(people) else _("nobody"),
                 money(project, spent),
             ]
         )
@@ -157,19 +157,22 @@ def by_region(project: Project, plan: BudgetPlan) -> Rows:
     return [_("Region"), *(lever_label(model, lever) for lever in levers)], rows
 
 
-def against_simple_plans(project: Project, plan: BudgetPlan, robust: Robustness | None) -> Rows:
+def simple_plan_labels(project: Project, plan: BudgetPlan) -> dict[str, str]:
     single = sentences.mid_sentence(lever_label(project.epidemic.declaration, plan.simple["single"].lever))
-    labels = {
+    return {
         "equal": _("An equal split"),
         "single": _("The best single lever: {lever}", lever=single),
         "constant": _("The best constant split"),
     }
+
+
+def against_simple_plans(project: Project, plan: BudgetPlan, robust: Robustness | None) -> Rows:
     gain, rows = plan.objective_no_effort - plan.objective, []
-    for name, label in labels.items():
+    for name, label in simple_plan_labels(project, plan).items():
         other = plan.objective_no_effort - plan.simple[name].objective
         more = doubt.signed(gain / other - 1) if other > 1e-9 * plan.objective_no_effort else "–"
         rows.append([label, more, percent(robust.holds[name]) if robust else "…"])
-    return [_("Against"), _("This plan averts"), _("As good or better in")], rows
+    return [_("Against"), _("Added gain of this plan"), _("Draws in which it does as well")], rows
 
 
 def robustness(found: Robustness) -> str:
@@ -184,6 +187,18 @@ def robustness(found: Robustness) -> str:
             "ranges)."
         )
     return message.format(cases=doubt.people(found.averted["cases"]), deaths=doubt.people(found.averted["deaths"]))
+
+
+def spending_kept(found: Robustness) -> str:
+    if found.with_fits:
+        return _("The ranges of what is averted keep this spending, and vary the fit, the unit costs and the ceilings.")
+    return _("The ranges of what is averted keep this spending, and vary only the unit costs and the ceilings.")
+
+
+def efforts_kept() -> str:
+    return _(
+        "A kept plan holds to its efforts, whatever they cost. So its cost and ranges can differ from its budget's."
+    )
 
 
 def switch(project: Project, found: Switch) -> str:

@@ -8,7 +8,7 @@ from tbdash.analysis.appraisal import by_year
 from tbdash.analysis.budget import BudgetPlan, Point
 from tbdash.analysis.options import Option, beaten
 from tbdash.figures import theme
-from tbdash.figures.lines import HEIGHT
+from tbdash.figures.lines import HEIGHT, LINE_HEIGHT
 from tbdash.figures.money import EFFECTS, option_name, over_regions
 from tbdash.figures.theme import Figure
 from tbdash.locale import _, number
@@ -92,17 +92,23 @@ def options_chart(project: Project, found: dict[str, Option], effect: str) -> Fi
     largest = max(max(abs(each.net_cost) for each in found.values()), 1)
     (scale, unit), losers, data = _scale(project, largest, "{currency}"), beaten(found, effect), []
     layout = _plane(_("Net cost: {unit}", unit=unit), effect)
-    for key, each in found.items():
+    effects = [0, *(each.averted[effect] for each in found.values())]
+    line = 1.4 * LINE_HEIGHT / HEIGHT * (float(np.ptp(effects)) or 1)
+    taken: list[tuple[float, float]] = []
+    for key, each in sorted(found.items(), key=lambda item: -item[1].averted[effect]):
         colour, x, y = theme.BASELINE if key in losers else theme.ACCENT, each.net_cost * scale, each.averted[effect]
         data.append(_points(option_name(project, key), [x], [y]) | {"marker": {"color": colour, "size": 10}})
         side = {"xanchor": "right", "xshift": -7} if each.net_cost > 0.6 * largest else {"xanchor": "left", "xshift": 7}
-        layout["annotations"].append(theme.note(option_name(project, key), colour, 24, x=x, y=y, **side))
+        # A label goes below those of its neighbours.
+        height = min([y, *(other - line for cost, other in taken if abs(cost - each.net_cost) < 0.7 * largest)])
+        taken.append((each.net_cost, height))
+        layout["annotations"].append(theme.note(option_name(project, key), colour, 0, x=x, y=height, **side))
     return {"data": data, "layout": layout}
 
 
 def _scale(project: Project, dollars: float, unit: str) -> tuple[float, str]:
     """The factor by which dollars are drawn, and their unit."""
-    rate, unit = project.costs.exchange_rate, unit.replace("{currency}", project.costs.currency)
+    rate, unit = project.costs.shown_rate, unit.replace("{currency}", project.costs.shown_currency)
     return (rate / 1e6, _("{unit}, millions", unit=unit)) if dollars * rate >= 1e6 else (rate, unit)
 
 

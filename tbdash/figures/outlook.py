@@ -4,12 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tbdash.analysis.bands import PER_RATE, Bands
+from tbdash.analysis.appraisal import appraise
+from tbdash.analysis.bands import PER_RATE, Bands, bands_or_reason
+from tbdash.analysis.budget import BudgetPlan
 from tbdash.analysis.milestones import BASE_YEAR, PER_PEOPLE, milestones
 from tbdash.analysis.projection import AVERTED, POINTS_A_YEAR, Projection
-from tbdash.analysis.robustness import Robustness
+from tbdash.analysis.robustness import Robustness, robustness
 from tbdash.analysis.simulation import simulate
-from tbdash.figures import doubt, theme
+from tbdash.figures import doubt, money, theme
 from tbdash.figures.fit import series_unit
 from tbdash.figures.lines import Band, Line, line_chart
 from tbdash.figures.projection import band_of, thinned
@@ -20,6 +22,7 @@ from tbdash.models.declaration import FLOWS
 from tbdash.models.names import in_region, quantity_label, split
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
+from tbdash.service.errors import TbdashError
 
 
 class Shown(NamedTuple):
@@ -70,6 +73,22 @@ def with_other_costs(figures: list[tuple[str, str, str]], robust: Robustness | N
     """A budget plan's key figures, whose ranges of what is averted allow for other costs and ceilings too."""
     ends = [doubt.likely(doubt.people(robust.averted[name])) if robust else "" for name in AVERTED]
     return [(*figure[:2], end) for figure, end in zip(figures, ends, strict=False)] + figures[len(ends) :]
+
+
+def figures_for_a_report(project: Project, plan: Projection, output: str) -> tuple[list[tuple[str, str, str]], str]:
+    """The key figures as a tab has them, or none if they have no ranges; and what to know about those."""
+    bands, reason = bands_or_reason(project, plan)
+    figures = key_figures(project, plan, bands, output) if bands else []
+    remarks = [reason, doubt.taken_as_exact(project) if bands else ""]
+    if isinstance(plan, BudgetPlan) and project.control.budget:
+        try:
+            robust, found = robustness(project), appraise(project.epidemic, project.costs, plan)
+        except TbdashError as error:
+            return [], str(error)
+        figures = with_other_costs(figures or key_figures(project, plan, None, output), robust)
+        figures += money.cost_for_each_death(project, found, robust)
+        remarks.append(money.spending_kept(robust))
+    return figures, " ".join(filter(None, remarks))
 
 
 def outcome(

@@ -36,6 +36,8 @@ def match(project: Project, result: Match) -> str:
     else:
         message = _("{model} follows the data roughly: it is typically {error} off for {series}.")
     series = mid_sentence(quantity_label(project.epidemic.declaration, name))
+    if split(name)[1]:
+        series += " " + _("(the region that fits least well)")
     return message.format(model=model, error=percent(worst.rms, 3), series=series)
 
 

@@ -31,6 +31,7 @@ CONCERNS = {
     "few cases": N_("With so few cases, chance matters more than any trend."),
     "gaps": N_("Several years have no notified cases in the data."),
     "no estimates": N_("There are no estimates of incidence, so unnotified cases and deaths rest on assumptions."),
+    "no growth": N_("The latest figures show no change in the population, so projections keep it constant."),
     "hiv": N_(
         "{share} of TB deaths here are among people with HIV. They are counted, but the model does not follow HIV."
     ),

@@ -4,11 +4,11 @@ It prints the messages that lack a translation as a JSON object. Fill it in, and
 """
 
 import argparse
+import ast
 import json
 from collections.abc import Mapping
 from pathlib import Path
 
-from babel.messages.extract import extract_from_dir
 from babel.messages.pofile import escape, read_po
 
 PACKAGE = Path(__file__).parents[1]
@@ -19,8 +19,14 @@ HEADER = 'msgid ""\nmsgstr ""\n"Language: fr\\n"\n"Content-Type: text/plain; cha
 
 def messages(source: Path = PACKAGE) -> list[str]:
     """Every text that the code marks with `_` or `N_`, sorted."""
-    found = extract_from_dir(source, keywords={"_": None, "N_": None})
-    return sorted({str(message) for _file, _line, message, _comments, _context in found})
+    # Babel's extractor misses calls inside f-strings before Python 3.12.
+    found = set()
+    for file in source.rglob("*.py"):
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            match node:
+                case ast.Call(func=ast.Name(id="_" | "N_"), args=[ast.Constant(value=str(message)), *_rest]):
+                    found.add(message)
+    return sorted(found)
 
 
 def translations(catalogue: Path = FRENCH) -> dict[str, str]:

@@ -81,7 +81,9 @@ class Spending:
     """The formula counts people who are protected, for which more must be treated."""
 
 
-FOUND = Spending(N_("people found"), "change * J", 1117, N_("Mobile screening in Cape Town (Kranzer and others, 2012)"))
+FOUND = Spending(
+    N_("more cases found"), "change * J", 1117, N_("Mobile screening in Cape Town (Kranzer and others, 2012)")
+)
 DIAGNOSED_EARLY = Spending(N_("people diagnosed early"), "change * nu * S", 500)
 PROTECTED = Spending(
     N_("people given preventive treatment"),

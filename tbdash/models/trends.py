@@ -40,10 +40,14 @@ class Population(Value):
 
     @property
     def growth(self) -> float:
-        """The yearly rate with which it goes on after its data: the median of the last years, which ignores a shock."""
-        rates = np.diff(np.log(self.people)) / np.diff(self.time)
-        recent = rates[np.array(self.time[1:]) > self.time[-1] - RECENT_YEARS]
-        return float(np.clip(np.median(recent), -FASTEST_GROWTH, FASTEST_GROWTH)) if len(recent) else 0.0
+        """The yearly rate with which it goes on after its data: the median of the last years, which ignores a shock.
+
+        Whole years are compared, since a year's figure is often repeated for each quarter, or a census's for years.
+        """
+        years = min(self.time[-1] - self.time[0], RECENT_YEARS)
+        ends = np.linspace(self.time[-1] - years, self.time[-1], max(round(years), 1) + 1)
+        rates = np.diff(np.interp(ends, self.time, np.log(self.people))) / np.diff(ends) if years else np.zeros(1)
+        return float(np.clip(np.median(rates) or rates.mean(), -FASTEST_GROWTH, FASTEST_GROWTH))
 
     def at(self, time: Array) -> Array:
         logs = np.log(self.people)

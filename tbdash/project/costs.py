@@ -12,6 +12,7 @@ from tbdash.service.values import Value
 TREATMENT = "treatment"
 TREATMENT_COST = 188  # Cameroon's spending in 2022 as reported to WHO, over its notified cases
 TREATMENT_BASIS = N_("Cameroon's programme spending in 2022 for each notified case, as reported to WHO")
+DOLLARS = "US$"
 COST_RANGE, CEILING_RANGE = 2.0, 1.5
 MOST_MONEY = 1e13
 # Each setting's label, and its least and largest value.
@@ -34,7 +35,7 @@ class Costs(Value):
     cost_range: dict[str, float] = Field(default_factory=dict)
     ceiling_range: dict[str, float] = Field(default_factory=dict)
     """The factor by which a cost, or the way to a ceiling, may be larger or smaller."""
-    currency: str = Field(default="US$", min_length=1, max_length=12)
+    currency: str = Field(default=DOLLARS, min_length=1, max_length=12)
     exchange_rate: float = 1
     """In the currency for one dollar."""
     steepness: float = 1
@@ -44,6 +45,19 @@ class Costs(Value):
     disability: float = 0.33
     efficacy: float = 0.6
     protection: float = 10
+
+    @property
+    def converts(self) -> bool:
+        """Only with both a currency and its rate. Either alone would mislabel every amount."""
+        return self.currency != DOLLARS and self.exchange_rate != 1
+
+    @property
+    def shown_currency(self) -> str:
+        return self.currency if self.converts else DOLLARS
+
+    @property
+    def shown_rate(self) -> float:
+        return self.exchange_rate if self.converts else 1
 
     def of(self, model: Model, name: str) -> float:
         return self.unit.get(name, starting_cost(model, name))

@@ -125,14 +125,18 @@ class ControlSettings(Value):
     minimise: str = "deaths"
     burden_weight: float = 1
     method: str = "sweep"
-    form: Literal["weights", "budget"] = "weights"
-    """Which of the two problems the dashboard and the reports pose."""
+    form: Literal["weights", "budget", "unchosen"] = "weights"
+    """Which of the two problems is posed. If unchosen: the weights on the command line, and elsewhere the budget."""
     budget: float | None = None
     """In US dollars a year."""
     left_aside: tuple[str, ...] = ()
     """The levers that a budget does not pay for."""
     reduce: float = 0.25
     """The cut in the burden for which the least budget is sought."""
+
+    @property
+    def is_funded(self) -> bool:
+        return self.form != "weights" and bool(self.budget)
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -137,6 +137,8 @@ class Project(Value):
         epidemic.require_name(scenario.target, model.outputs, _("Target"))
         if len(self.scenarios) > MOST_SCENARIOS:
             raise InputError(_("A project can keep {most} scenarios. Delete one first.", most=MOST_SCENARIOS))
+        if len({each.name for each in self.scenarios.values()}) < len(self.scenarios):
+            raise InputError(_("Two scenarios cannot have the same name. Choose another."))
         every: list[ScenarioSettings | NamedScenario] = [scenario, *self.scenarios.values()]
         for lever, effort in (pair for each in every if each.schedule for pair in each.schedule.effort.items()):
             epidemic.require_name(lever, model.levers, _("Lever"))

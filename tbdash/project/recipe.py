@@ -136,7 +136,11 @@ def _population(data: Data, region: str) -> Population:
     if (series := data.find(name := in_region("population", region))) is None:
         raise InputError(_("{series}: no values. A study needs notified cases and a population.", series=_named(name)))
     series = series.within(_last_border_change(series, fitted_span(data)[1]), np.inf) or series
-    return Population.checked({"time": series.middles, "people": series.value})
+    years, middles, people = np.floor(series.time), np.array(series.middles), np.array(series.value)
+    firsts = np.flatnonzero(np.diff(years, prepend=0))
+    if len(firsts) < len(years) and not np.diff(people)[np.diff(years) == 0].any():  # yearly figures, repeated
+        middles, people = years[firsts] + 0.5, people[firsts]
+    return Population.checked({"time": middles.tolist(), "people": people.tolist()})
 
 
 def _last_border_change(population: Series, end: int) -> int:

@@ -3,18 +3,17 @@
 import contextlib
 from collections.abc import Iterator
 
-from tbdash.analysis.appraisal import appraise
 from tbdash.analysis.backtest import backtest, backtest_band, origins, usual_origin
 from tbdash.analysis.bands import bands_or_reason
 from tbdash.analysis.budget import BudgetPlan
 from tbdash.analysis.match import match
 from tbdash.analysis.projection import Projection
-from tbdash.analysis.robustness import robustness
+from tbdash.analysis.robustness import switching_cost
 from tbdash.analysis.scenario import scenario
 from tbdash.analysis.verdict import verdict
-from tbdash.figures import data, doubt, fit, money, outlook, projection, sentences
+from tbdash.figures import data, doubt, fit, glossary, money, outlook, projection, sentences
 from tbdash.figures import verdict as judged
-from tbdash.locale import _, count, listing, number, percent
+from tbdash.locale import _, count, language, listing, number, percent
 from tbdash.models.declaration import FLOWS
 from tbdash.models.names import in_region, lever_label, quantity_label, region_label, split
 from tbdash.project.project import Project
@@ -31,7 +30,7 @@ def brief(project: Project) -> list[Block]:
         with progress.stage(done / len(SECTIONS), (done + 1) / len(SECTIONS)):
             progress.report(0)
             blocks += section(project)
-    return blocks
+    return [*blocks, *_words_used(blocks), Paragraph(colophon(), "note")]
 
 
 def findings(project: Project) -> Iterator[Block]:
@@ -47,44 +46,29 @@ def findings(project: Project) -> Iterator[Block]:
     )
     if is_funded and money.illustration(project):
         yield Caution(money.illustration(project))
-    bands, reason = bands_or_reason(project, plan)
-    if bands:
-        figures = outlook.key_figures(project, plan, bands, project.scenario.target)
-        if is_funded:
-            with contextlib.suppress(TbdashError):
-                robust, found = robustness(project), appraise(project.epidemic, project.costs, plan)
-                figures = outlook.with_other_costs(figures, robust) + money.cost_for_each_death(project, found, robust)
-        reason = reason or doubt.taken_as_exact(project)
+    figures, remarks = outlook.figures_for_a_report(project, plan, _main_output(project))
+    if figures:
         rows = [
-            [words[0].upper() + words[1:], value, ends.removeprefix(doubt.likely(""))] for value, words, ends in figures
+            [what[0].upper() + what[1:], value, ends.removeprefix(doubt.likely(""))] for value, what, ends in figures
         ]
         yield Table(_("How sure is that?"), [_("Outcome"), _("Best estimate"), _("90% range")], rows)
-    points = []
-    if isinstance(plan, BudgetPlan):
-        shares = [
-            f"{sentences.mid_sentence(lever_label(project.epidemic.declaration, lever))} {money.money(project, spent)}"
-            for lever, spent in plan.by_lever.items()
-            if spent >= 1
-        ]
-        points.append(_("In the average year it spends: {levers}.", levers=listing(shares)))
-    elif plan.effort:
-        model = project.epidemic.declaration
-        levers = dict.fromkeys(sentences.mid_sentence(lever_label(model, split(name)[0])) for name in plan.effort)
-        points.append(_("The plan adds effort on {levers}.", levers=listing(levers)))
+    if remarks:
+        yield Paragraph(remarks, "note") if figures else Caution(remarks)
+    points, bands = _what_it_takes(project, plan), bands_or_reason(project, plan)[0]
+    if end_tb := outlook.end_tb(project, plan, bands).values():
         points.append(
-            sentences.scenario(project, scenario(project.edit({"scenario.half_time": {}, "scenario.schedule": None})))
+            _("Against the End TB milestones. {findings}", findings=" ".join(each.reading for each in end_tb))
         )
-    points += [
-        _("{topic}. {finding}", topic=each.title, finding=each.reading)
-        for each in outlook.end_tb(project, plan, bands).values()
-    ]
     points.append(
         sentences.match(project, compared)
         if compared.series
         else _("This study has no data, so its numbers illustrate the model and forecast nothing.")
     )
+    if possible := origins(project):
+        with contextlib.suppress(TbdashError):  # the section on the evidence says why
+            points[-1] += " " + judged.backtest_sentence(backtest(project, usual_origin(possible)))
     yield Bullets(points)
-    if cautions := " ".join(filter(None, [judged.cautions(project), sentences.spent_levers(project), reason])):
+    if cautions := f"{judged.cautions(project)} {sentences.spent_levers(project)}".strip():
         yield Caution(cautions)
 
 
@@ -93,7 +77,7 @@ def course(project: Project) -> Iterator[Block]:
     bands = bands_or_reason(project, plan)[0]
     end_tb = outlook.end_tb(project, plan, bands)
     yield Heading(_("Where the epidemic is going"))
-    for name in dict.fromkeys([project.scenario.target, *(name for name in ("incidence", "deaths") if not end_tb)]):
+    for name in dict.fromkeys([_main_output(project), *(name for name in ("incidence", "deaths") if not end_tb)]):
         yield Chart(*outlook.outcome(project, name, {_("This plan"): plan}, bands), data.model_source(project))
     for shown in end_tb.values():
         yield Chart(*shown, data.model_source(project))
@@ -123,7 +107,7 @@ def in_numbers(project: Project) -> Iterator[Block]:
 
 def efforts(project: Project) -> Iterator[Block]:
     plan, model = scenario(project), project.epidemic.declaration
-    if not plan.effort:
+    if not plan.effort or spending.leading_plan(project):
         return
     header = [
         _("Lever"),
@@ -159,7 +143,10 @@ def evidence(project: Project) -> Iterator[Block]:
     for name in compared.rms_by_output:
         if name in compared.with_totals and name != "population":
             each = compared.with_totals[name]
-            reading = _("The model is typically {error} off.", error=percent(each.rms, 3))
+            message = _("The model is typically {error} off.")
+            if name not in compared.series:
+                message = _("For the total of the regions, the model is typically {error} off.")
+            reading = message.format(error=percent(each.rms, 3))
             if each.low.size:
                 reading += " " + _("Bars: the data's own intervals.")
             title = _("{output}: the model against the data", output=quantity_label(model, name))
@@ -201,10 +188,11 @@ def sources(project: Project) -> Iterator[Block]:
     study = study_of(project)
     values = [_("Estimated from the data")] if project.fitted and project.fitted.converged else []
     values += dict.fromkeys(map(str, [*study.sources.values(), study.values_source]))
-    points = [_("Data: {source}", source=data.source(project))] if project.data.series else []
     yield Heading(_("Sources"))
-    yield Bullets([*points, _("The model's values: {sources}", sources=" · ".join(values))])
-    yield Paragraph(colophon(), "note")
+    if project.data.series:
+        yield Paragraph(_("Data: {source}", source=data.source(project)))
+    yield Heading(_("Where the model's values come from"), 2)
+    yield Bullets(values)
 
 
 SECTIONS = (
@@ -223,10 +211,47 @@ SECTIONS = (
 
 
 def _main_plan(project: Project) -> Projection:
-    """The scenario if it has effort, else the plan for the budget, else the baseline."""
-    if not project.scenario.has_effort and (plan := spending.plan_or_reason(project)[0]):
-        return plan
-    return scenario(project)
+    return spending.leading_plan(project) or scenario(project)
+
+
+def _main_output(project: Project) -> str:
+    """As on the plan's own tab."""
+    return (
+        project.control.minimise.replace("dalys", "deaths")
+        if spending.leading_plan(project)
+        else project.scenario.target
+    )
+
+
+def _what_it_takes(project: Project, plan: Projection) -> list[str]:
+    model = project.epidemic.declaration
+    if isinstance(plan, BudgetPlan):
+        shares = [
+            f"{sentences.mid_sentence(lever_label(model, lever))} {money.money(project, spent)}"
+            for lever, spent in plan.by_lever.items()
+            if spent >= 1
+        ]
+        points = [_("In the average year the plan spends: {levers}.", levers=listing(shares))]
+        with contextlib.suppress(TbdashError):
+            points.append(money.switch(project, switching_cost(project)))
+        return points
+    if not plan.effort:
+        return []
+    levers = dict.fromkeys(sentences.mid_sentence(lever_label(model, split(name)[0])) for name in plan.effort)
+    idle = project.edit({"scenario.half_time": {}, "scenario.schedule": None})
+    points = [_("The plan adds effort on {levers}.", levers=listing(levers)), sentences.scenario(idle, scenario(idle))]
+    if funded := spending.plan_or_reason(project)[0]:
+        points.append(
+            _("Another plan, for the budget, is further down. {result}", result=money.sentence(project, funded))
+        )
+    return points
+
+
+def _words_used(blocks: list[Block]) -> list[Block]:
+    pattern, terms = glossary.in_language(language())
+    text = " ".join(str(part) for block in blocks for part in vars(block).values() if not isinstance(part, dict))
+    used = sorted({word.lower() for word in pattern.findall(text)})
+    return [Table(_("Words used here"), [_("Word"), _("Meaning")], [terms[word] for word in used], words=2)]
 
 
 def _backtest(project: Project) -> Iterator[Block]:

@@ -8,6 +8,7 @@ from tbdash.analysis.budget import BudgetPlan, budget_plan, failure_advice, fron
 from tbdash.analysis.options import beaten, chances, options
 from tbdash.analysis.robustness import robustness, switching_cost
 from tbdash.analysis.scenario import scenario
+from tbdash.analysis.uncertainty import Interval
 from tbdash.figures import money, money_charts, sentences
 from tbdash.figures.data import model_source
 from tbdash.locale import _, number, percent
@@ -20,13 +21,18 @@ from tbdash.service.errors import TbdashError
 
 def plan_or_reason(project: Project) -> tuple[BudgetPlan | None, str]:
     """Neither, if the project poses no budget."""
-    if project.control.form != "budget" or not project.control.budget:
+    if not project.control.is_funded:
         return None, ""
     try:
         plan = budget_plan(project)
     except TbdashError as error:
         return None, str(error)
     return (plan, "") if plan.converged else (None, failure_advice())
+
+
+def leading_plan(project: Project) -> BudgetPlan | None:
+    """The plan for the budget, unless the user has set a lever: a report then leads with that scenario."""
+    return None if project.scenario.half_time else plan_or_reason(project)[0]
 
 
 def budget(project: Project) -> Iterator[Block]:
@@ -78,10 +84,12 @@ def side_by_side(project: Project) -> Iterator[Block]:
         )
         if wins := money.who_wins(project, found, odds):
             yield Bullets(wins)
+    if any(each.schedule for each in project.scenarios.values()):
+        yield Paragraph(money.efforts_kept(), "note")
 
 
 def cost_assumptions(project: Project) -> Iterator[Block]:
-    if not (options(project) or (project.control.form == "budget" and project.control.budget)):
+    if not (options(project) or project.control.is_funded):
         return
     costs, model = project.costs, project.epidemic.declaration
     rows = [
@@ -108,15 +116,17 @@ def unit_costs(project: Project) -> Sheet:
         [
             label,
             f"cost.{name}",
-            costs.of(model, name) * costs.exchange_rate,
-            costs.currency,
+            costs.of(model, name) * costs.shown_rate,
+            costs.shown_currency,
             costs.cost_range.get(name, COST_RANGE),
             basis,
         ]
         for name, (label, basis) in money.cost_items(project).items()
     ]
     return Sheet(
-        _("Unit costs"), [_("Item"), _("Name"), _("For each person"), _("Unit"), _("Cost may be ×/÷"), _("Basis")], rows
+        _("Unit costs"),
+        [_("Item"), _("Name"), _("For each person"), _("Unit"), _("Cost may be off by a factor of"), _("Basis")],
+        rows,
     )
 
 
@@ -132,10 +142,12 @@ def spending(project: Project) -> Sheet:
             columns = (
                 100 * by_year(effort),
                 by_year(found.reached[lever]),
-                costs.exchange_rate * by_year(found.spending[lever]),
+                costs.shown_rate * by_year(found.spending[lever]),
             )
             for year, numbers in enumerate(zip(*columns, strict=True), int(plan.time[0])):
-                rows.append([name, lever_label(project.epidemic.declaration, lever), year, *numbers, costs.currency])
+                rows.append(
+                    [name, lever_label(project.epidemic.declaration, lever), year, *numbers, costs.shown_currency]
+                )
     header = [
         _("Plan"),
         _("Lever"),
@@ -149,7 +161,7 @@ def spending(project: Project) -> Sheet:
 
 
 def scenarios(project: Project) -> Sheet:
-    found, rate = options(project), project.costs.exchange_rate
+    found, rate = options(project), project.costs.shown_rate
     losers = beaten(found, "deaths")
     rows: list[list[Any]] = []
     for key, each in found.items():
@@ -164,16 +176,57 @@ def scenarios(project: Project) -> Sheet:
                 *ratios,
                 each.milestones_met[0],
                 rival,
-                project.costs.currency,
+                project.costs.shown_currency,
             ]
         )
     return Sheet(_("Scenarios"), [*money.side_by_side(project, {}, None, "deaths")[0], _("Unit")], rows)
 
 
-def budgets(project: Project) -> Sheet:
-    rate = project.costs.exchange_rate
+def best_plan(project: Project) -> Sheet:
+    header = [_("Outcome"), _("Unit"), _("Best estimate"), _("90% range, low"), _("90% range, high")]
+    if not (plan := plan_or_reason(project)[0]):
+        return Sheet("", header, [])
+    found, currency, rate = (
+        appraise(project.epidemic, project.costs, plan),
+        project.costs.shown_currency,
+        project.costs.shown_rate,
+    )
+    try:
+        robust, switch = robustness(project), switching_cost(project)
+    except TbdashError as error:
+        return Sheet(_("Best plan"), header[:1], [[str(error)]])
+
+    def ends(band: Interval | None, factor: float = 1) -> list[float | None]:
+        return [factor * float(band.low), factor * float(band.high)] if band else [None, None]
+
+    each, labels = found.cost_for_each(found.deaths), money.simple_plan_labels(project, plan)
     rows: list[list[Any]] = [
-        [each.budget * rate, each.cost * rate, *(each.averted[name] for name in money.EFFECTS), project.costs.currency]
+        [_("Budget a year"), currency, rate * (project.control.budget or 0), *ends(None)],
+        *(
+            [_(money.EFFECTS[name]), _("people"), plan.averted[name], *ends(robust.averted[name])]
+            for name in plan.averted
+        ),
+        [_(money.EFFECTS["dalys"]), _("years"), found.dalys, *ends(None)],
+        [_("Net cost"), currency, rate * found.net_cost, *ends(None)],
+        [_("For each death"), currency, each and rate * each, *ends(robust.cost_for_each_death, rate)],
+        *(
+            [f"{_('Draws in which it does as well')} · {label}", "%", 100 * robust.holds[name], *ends(None)]
+            for name, label in labels.items()
+        ),
+        [money.switch(project, switch), currency, switch.cost and rate * switch.cost, *ends(None)],
+    ]
+    return Sheet(_("Best plan"), header, rows)
+
+
+def budgets(project: Project) -> Sheet:
+    rate = project.costs.shown_rate
+    rows: list[list[Any]] = [
+        [
+            each.budget * rate,
+            each.cost * rate,
+            *(each.averted[name] for name in money.EFFECTS),
+            project.costs.shown_currency,
+        ]
         for each in (frontier(project) if plan_or_reason(project)[0] else ())
     ]
     return Sheet(_("Budgets"), [*money.frontier_rows(project, [])[0], _("Unit")], rows)

@@ -41,6 +41,7 @@ STYLES = {
     "Lead": (14.5, theme.ACCENT, False, 12, 8),
     "Note": (8.5, theme.MUTED, False, 2, 3),
     "Caution": (10, theme.INK, False, 10, 8),
+    "Gap": (1, theme.INK, False, 0, 0),
     "Cell": (9, theme.INK, False, 3, 3),
     "Column Head": (9, theme.MUTED, True, 3, 3),
 }
@@ -81,6 +82,7 @@ def _add(document: Any, block: Block) -> None:
 
 def _add_chart(document: Any, chart: Chart) -> None:
     """In a row that cannot split, since LibreOffice parts a picture from a caption that is only kept with it."""
+    document.add_paragraph(style="Gap")  # or the frame would join a table before it, and repeat that one's header
     frame = document.add_table(1, 1)
     frame.autofit = False
     frame._tbl.tblPr.xpath("w:tblLook")[0].addprevious(

@@ -8,7 +8,7 @@ import numpy as np
 from tbdash.analysis.bands import bands_or_reason
 from tbdash.analysis.match import match
 from tbdash.analysis.projection import AVERTED, POINTS_A_YEAR
-from tbdash.analysis.scenario import scenario
+from tbdash.analysis.scenario import following, scenario
 from tbdash.figures import money, sentences
 from tbdash.figures.fit import series_unit
 from tbdash.figures.verdict import baseline, cautions
@@ -29,10 +29,11 @@ TIDY = ("series", "region", "period", "value", "low", "high")
 
 def sheets(project: Project) -> list[Sheet]:
     """Those that have rows."""
-    found = []
+    plan, found = spending.leading_plan(project), []
+    led = following(project, plan) if plan else project
     for done, make in enumerate(SHEETS):
         progress.report(done / len(SHEETS))
-        found.append(make(project))
+        found.append(make(led if make in (by_year, efforts, averted, ranges) else project))
     return [sheet for sheet in found if sheet.rows]
 
 
@@ -171,7 +172,7 @@ def ranges(project: Project) -> Sheet:
     for name, output in AVERTED.items():
         label, years = quantity_label(model, output), f"{project.scenario.start}–{project.scenario.by - 1}"
         rows.append([label, years, _("people"), *map(float, vars(bands.total[output]).values())])
-        if project.scenario.has_effort:
+        if project.scenario.has_effort and not spending.leading_plan(project):  # whose own sheet has its ranges
             rows.append(
                 [
                     f"{label}, {_('Averted').lower()}",
@@ -204,6 +205,7 @@ SHEETS = (
     efforts,
     averted,
     ranges,
+    spending.best_plan,
     spending.unit_costs,
     spending.spending,
     spending.scenarios,

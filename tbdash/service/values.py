@@ -27,7 +27,9 @@ class Value(BaseModel):
 def read_number(text: str, field: str) -> float:
     value = parse(text)
     if value is None:
-        message = _("{field} needs a number such as 0.25 or 4000, with no thousands separator, not “{text}”.")
+        message = _(
+            "{field} needs a number in digits, such as 0.25 or 4000, with no comma for thousands, not “{text}”."
+        )
         raise InputError(message.format(field=field, text=text[:40]))
     return value
 

@@ -208,7 +208,7 @@ def _remarks(body: Body, columns: dict[str, str], meanings: dict[str, Meaning]) 
     notes, headers = [], body.layout.headers
     if skipped := body.totals + len(body.remarks) + len(body.layout.titles):
         notes.append(_("Rows of titles, notes and totals, which were skipped: {count}.", count=count(skipped)))
-    if ignored := [f"“{label[:60]}”" for label, role in columns.items() if role == IGNORE]:
+    if ignored := [_("“{words}”", words=label[:60]) for label, role in columns.items() if role == IGNORE]:
         more = [_("{count} more", count=count(len(ignored) - 5))] * (len(ignored) > 5)
         notes.append(_("Left out: {labels}.", labels=listing(ignored[:5] + more)))
     for label, meaning in meanings.items():

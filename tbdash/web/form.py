@@ -106,7 +106,9 @@ class Form:
             require_known(kind, KINDS, _("Setting"))
             changes[path] = KINDS[kind].read(text, "")
             if kind == "money":  # shown in the user's currency, and held in dollars
-                changes[path] /= self.project.costs.exchange_rate
+                changes[path] /= self.project.costs.shown_rate
+        if "control.budget" in changes:
+            changes["control.form"] = "budget"
         view = {path: str(changes.pop(path)) for path in list(changes) if path.startswith(VIEW)}
         self.project = self.project.edit(changes) if changes else self.project
         self.view |= view
@@ -181,7 +183,7 @@ class Form:
     def _field(self, path: str, kind: str, label: str, value: Any) -> tuple[dict[str, str], Any, Node | None]:
         key, identity = f"{kind}:{path}", {"field": path, "kind": kind}
         self.shown[key] = KINDS[kind].show(
-            value * self.project.costs.exchange_rate if kind == "money" and value else value
+            value * self.project.costs.shown_rate if kind == "money" and value else value
         )
         if key not in self.refused:
             return identity, self.shown[key], None

@@ -1,59 +1,22 @@
-"""The technical words, and what stands behind them wherever they appear."""
+"""The glossary on the page: behind each technical word, and as a list."""
 
-import re
-from functools import cache
 from typing import Any
 
-from tbdash.locale import N_, _, language, speaking
+from tbdash.figures.glossary import in_language
+from tbdash.locale import language
 from tbdash.web.nodes import html
-
-TERMS = {
-    N_("baseline"): N_("What the model expects if nothing is added to today's efforts."),
-    N_("lever"): N_("One kind of effort, such as case finding. It moves one parameter of the model."),
-    N_("ceiling"): N_("The furthest that a lever can take its parameter. Full effort reaches it."),
-    N_("outside care"): N_("Ill with TB, and either not diagnosed or lost to follow-up."),
-    N_("incidence"): N_("The people who fall ill with TB in a year, whether or not they are diagnosed."),
-    N_("notified"): N_("Diagnosed with TB, and reported to the programme."),
-    N_("latent"): N_("Infected, but not ill and not infectious. The infection can become disease later."),
-    N_("calibrated"): N_("With its values adjusted until the model matches the data."),
-    N_("prior"): N_("What is known of a value before these data are seen: a likely value, and how far off it may be."),
-    N_("typical error"): N_("How far the model usually lies from the data, as a share of the data."),
-    N_("sum of squares"): N_("A score for the misfit to all the data together. Lower is better."),
-    N_("subcondition"): N_("How much an error in the data grows when one more parameter is estimated from them."),
-    N_("90% range"): N_("Nine in ten of the plausible fits give a result inside it."),
-    N_("plausible fits"): N_("Many versions of the model, each of which matches the data about as well as the best."),
-    N_("R₀"): N_("The new infections that one infection leads to, where nobody else is infected. Above 1, TB spreads."),
-    N_("equilibrium"): N_("A state that would last for ever, if nothing changed."),
-    N_("fold"): N_("The point at which a stable and an unstable equilibrium meet, and both vanish."),
-    N_("objective"): N_("The number that the best plan makes as small as it can."),
-    N_("DALY"): N_("A year of healthy life, lost to an early death or to illness."),
-    N_("discounted"): N_("With later money and health counting for a little less each year."),
-    N_("net cost"): N_("What the levers cost, plus the change in what treatment costs."),
-    N_("End TB"): N_("WHO's strategy, with milestones for fewer cases and deaths than in 2015."),
-}
 
 
 def explained(words: Any) -> Any:
     """The text, with its first technical word marked. The style sheet shows its meaning on hover, touch or focus."""
-    pattern, meanings = _in(language())
+    pattern, terms = in_language(language())
     if not (isinstance(words, str) and (found := pattern.search(words))):
         return words
-    marked = {"data-meaning": meanings[found[1].lower()], "aria-description": meanings[found[1].lower()]}
+    marked = dict.fromkeys(("data-meaning", "aria-description"), terms[found[1].lower()][1])
     term = html.Span(found[0], className="term", tabIndex=0, **marked)
     return [words[: found.start()], term, words[found.end() :]]
 
 
 def glossary() -> Any:
-    entries = sorted(_in(language())[1].items())
-    names = {_(term).lower(): _(term) for term in TERMS}
-    return html.Dl(
-        [html.Div([html.Dt(names[term]), html.Dd(meaning)]) for term, meaning in entries], className="glossary"
-    )
-
-
-@cache
-def _in(code: str) -> tuple[re.Pattern[str], dict[str, str]]:
-    with speaking(code):
-        meanings = {_(term).lower(): _(meaning) for term, meaning in TERMS.items()}
-    # Also with the endings of a plural, and of a French feminine.
-    return re.compile(rf"(?<!\w)({'|'.join(map(re.escape, meanings))})e?s?(?!\w)", re.IGNORECASE), meanings
+    entries = [entry for _key, entry in sorted(in_language(language())[1].items())]
+    return html.Dl([html.Div([html.Dt(term), html.Dd(meaning)]) for term, meaning in entries], className="glossary")

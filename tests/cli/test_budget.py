@@ -84,3 +84,11 @@ def test_a_failed_solve_is_no_plan(run, run_json, monkeypatch):
         result = run(f"{line} {apart}")
         assert (result.exit_code, result.stdout.strip()) == (3, "")
         assert "there is no plan" in result.stderr
+
+
+def test_a_saved_project_keeps_the_problem_that_it_posed(run_json, tmp_path):
+    file = tmp_path / "work.json"
+    assert run_json(f"{PLAN} --save {file}") == run_json(f"control {file}")
+    assert "spending" not in run_json(f"control {file} --method sweep")
+    run_json(f"simulate cameroon --save {file}")
+    assert run_json(f"control {file}") == run_json("control cameroon")

@@ -1,6 +1,7 @@
 """--data, --save, new, report and export."""
 
 import json
+import math
 import zipfile
 from pathlib import Path
 from xml.etree import ElementTree
@@ -9,6 +10,7 @@ import pytest
 
 import tbdash
 from tbdash.project.apart import regions_apart
+from tbdash.tables.series import period_name
 from tests.project.tables import table
 
 REGIONAL = Path(__file__).parents[1] / "project" / "saved" / "1-regional.tbdash.json"
@@ -132,3 +134,26 @@ def test_an_export_holds_the_values_that_were_set(run_json):
     run_json("export cameroon-2015 --set theta=0.4321 -o model.xml")
     parameters = ElementTree.parse("model.xml").iterfind(".//{*}parameter[@value]")
     assert 0.4321 in [json.loads(each.get("value")) for each in parameters]
+
+
+def new_with_population_in_steps(run, per_year, years_between_counts):
+    rows = [
+        f"{period_name(2010 + step / per_year, per_year)},{1200 // per_year},{1e6 * 1.027**counted:.0f}"
+        for step in range(15 * per_year)
+        for counted in [step // per_year // years_between_counts * years_between_counts]
+    ]
+    Path("steps.csv").write_text("\n".join(["period,notifications,population", *rows]))
+    assert run("new --data steps.csv -o steps.json").exit_code == 0
+    return tbdash.load_project("steps.json").epidemic.population[0]
+
+
+@pytest.mark.parametrize(("per_year", "years_between_counts", "counted"), [(4, 1, 1), (12, 1, 1), (1, 4, 4 / 5)])
+def test_a_population_figure_that_is_repeated_still_grows(run, per_year, years_between_counts, counted):
+    """`counted` is the share of the last five years' growth that the counts within them show."""
+    people = new_with_population_in_steps(run, per_year, years_between_counts)
+    assert people.growth == pytest.approx(counted * math.log(1.027), rel=1e-3)
+
+
+def test_a_population_that_never_changes_is_pointed_out(run, run_json):
+    assert new_with_population_in_steps(run, 1, 15).growth == 0
+    assert "keep it constant" in run_json("simulate steps.json")["caution"]

@@ -47,7 +47,7 @@ def test_the_reader_gets_what_the_catalogue_holds(french):
 
 
 def test_an_update_keeps_adds_drops_and_sorts(tmp_path):
-    (tmp_path / "code.py").write_text("_('b \"{x}\"', x=1)\nN_('a ' 'long')\n_('c')\n_(name)\nprint('d')\n")
+    (tmp_path / "code.py").write_text("_('b \"{x}\"', x=1)\nN_('a ' 'long')\nf'{_(\"c\")}'\n_(name)\nprint('d')\n")
     file = tmp_path / "fr.po"
     file.write_text(catalogue.HEADER + '\nmsgid "gone"\nmsgstr "parti"\n\nmsgid "c"\nmsgstr "gardé"\n', "utf-8")
     long = "très " * 40

@@ -4,6 +4,7 @@ import pytest
 from openpyxl import load_workbook
 
 from tbdash import budget_plan, open_study
+from tbdash.analysis.scenario import following
 from tbdash.numerics import allocation
 from tbdash.report import render
 from tbdash.report.blocks import Caution, Chart, Heading
@@ -38,6 +39,17 @@ def test_the_workbook_says_so_too_and_is_in_the_users_currency(funded):
     assert {row[-1] for row in book["Spending"][1:]} == {"FCFA"}
     spent = 4 * sum(budget_plan(funded).by_lever.values())
     assert sum(row[-2] for row in book["Spending"][1:]) == pytest.approx(600 * spent)
+
+
+def test_the_workbook_has_the_plans_results(funded):
+    book, averted = book_of(funded), budget_plan(funded).averted
+    assert [row[2] for row in book["Best plan"][2:4]] == pytest.approx([averted["cases"], averted["deaths"]])
+    assert sorted(row[-1] for row in book["Averted"][1:]) == pytest.approx(sorted(averted.values()), rel=1e-4)
+
+
+def test_the_brief_leads_with_the_budget_in_the_field_and_not_with_a_plan_kept_earlier(funded):
+    kept = following(funded, budget_plan(funded.edit({"control.budget": 2e5})))
+    assert brief(kept)[2:5] == brief(funded)[2:5]
 
 
 def test_a_failed_solve_is_no_plan(funded, monkeypatch):

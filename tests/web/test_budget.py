@@ -73,6 +73,13 @@ def test_a_currency_changes_the_amounts_and_not_the_plan(visit):
     assert (typed.control.budget, typed.costs.unit) == (500_000, {"delta": 10})
 
 
+@pytest.mark.parametrize("half", [{"name:costs.currency": "FCFA"}, {"number:costs.exchange_rate": "600"}])
+def test_a_currency_or_a_rate_alone_leaves_the_amounts_in_dollars(visit, half):
+    before = visit.texts("headline")
+    assert visit.send(half).texts("headline") == before
+    assert "all amounts are in US dollars" in "".join(visit.texts("caution"))
+
+
 def test_a_plan_made_a_scenario_gives_the_same_numbers(visit):
     project = project_of(visit.send(press="keep-budget"))
     plan, kept = tbdash.budget_plan(project), tbdash.scenario(project)
@@ -88,6 +95,13 @@ def test_scenarios_are_kept_copied_renamed_used_and_deleted():
     assert [each.name for each in project_of(visit).scenarios.values()] == ["Scenario 1", "Twin", "Scenario 3"]
     project = project_of(visit.send(press="delete:1").send(press="load:2"))
     assert (list(project.scenarios), project.scenario.half_time) == (["2", "3"], {"theta": 5})
+
+
+def test_no_two_scenarios_share_a_name():
+    visit = visit_to("scenarios", **{"scenario.half_time": {"theta": 5}}).send(press="keep")
+    visit.send(press="copy:1").send(press="copy:1")
+    assert len({each.name for each in project_of(visit).scenarios.values()}) == 3
+    assert "same name" in visit.send({"name:scenarios.2.name": "Scenario 1"}).texts("problem")[0]
 
 
 def test_a_level_sets_its_lever():

@@ -12,7 +12,7 @@ from tbdash.locale import _
 from tbdash.models.names import lever_label
 from tbdash.project.project import Project
 from tbdash.service.errors import SolverError, TbdashError
-from tbdash.web.components import button, card, chart, fold, group, headline, key_figures, method, notice, table
+from tbdash.web.components import button, card, chart, fold, group, headline, hint, key_figures, method, notice, table
 from tbdash.web.form import Form
 from tbdash.web.nodes import Node, html
 from tbdash.web.tabs import doubt, options, plan, shared
@@ -40,7 +40,9 @@ def controls(form: Form, burden: Node) -> list[Any]:
     ]
     return [
         html.Div(
-            form.text("control.budget", _("Added budget a year"), settings.budget, "money", project.costs.currency),
+            form.text(
+                "control.budget", _("Added budget a year"), settings.budget, "money", project.costs.shown_currency
+            ),
             className="wide",
         ),
         burden,
@@ -49,7 +51,7 @@ def controls(form: Form, burden: Node) -> list[Any]:
         html.A(_("Unit costs"), href="#card-costs"),
         group(
             _("Reach a target"),
-            form.text("control.reduce", _("Cut the burden of these years by"), settings.reduce, "percent", "%"),
+            form.text("control.reduce", _("Over these years, cut it by"), settings.reduce, "percent", "%"),
             button("budget", _("Find the least budget")),
         ),
         fold("advanced", _("Advanced"), group(_("Levers to leave out"), *aside), shared.ceilings(form)),
@@ -68,13 +70,16 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     answer = [
         headline(money.sentence(project, best)),
         key_figures([*numbers, *money.cost_for_each_death(project, found, robust)]),
+        hint(money.spending_kept(robust) if robust else "\N{NO-BREAK SPACE}") if project.control.budget else None,
         shared.caution(form, money.illustration(project)),
         notice(money.left_over(project, best)),
     ]
     source = shared.model_source(form)
-    reading = money.later_gains(project)
+    reading, spending = money.later_gains(project), money_charts.spending_chart(project, best)
+    turning = form.later(switching_cost, project=project) if project.control.budget else None
+    switch = html.P(money.switch(project, turning)) if turning else None
     cards = [
-        chart("spending", _("Spending by lever and year"), reading, money_charts.spending_chart(project, best), source),
+        chart("spending", _("Spending by lever and year"), reading, spending, source, below=switch),
         plan.outcome_chart(form, output, {_("This plan"): best}, bands),
         plan.terms_card(form, best, found),
         _comparison(form, project, best, robust) if project.control.budget else None,
@@ -133,13 +138,12 @@ def _robustness(form: Form, project: Project) -> Robustness | None:
 
 
 def _comparison(form: Form, project: Project, best: BudgetPlan, robust: Robustness | None) -> Node:
-    title, switch = _("How robust is it?"), form.later(switching_cost, project=project)
+    title = _("How robust is it?")
     return card(
         "robustness",
         title,
         money.robustness(robust) if robust else _("Computing…"),
         table(title, *money.against_simple_plans(project, best, robust)),
-        html.P(money.switch(project, switch)) if switch else None,
     )
 
 

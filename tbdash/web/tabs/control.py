@@ -28,15 +28,13 @@ def keep_plan(form: Form, _argument: str) -> Any:
 
 
 def controls(form: Form) -> list[Any]:
-    settings, forms = (
-        form.project.control,
-        {"budget": _("Within a budget"), "weights": _("With weights, as in the papers")},
-    )
+    settings, by_budget = form.project.control, form.project.control.form != "weights"
+    forms = {"budget": _("Within a budget"), "weights": _("With weights, as in the papers")}
     burdens = shared.burdens(form.project.epidemic.declaration, settings.minimise, "dalys")
     burden = form.select("control.minimise", _("Keep as low as possible"), settings.minimise, burdens)
     return [
-        form.choice("control.form", _("Find the best plan"), settings.form, forms),
-        *(budget.controls if settings.form == "budget" else _weighted_controls)(form, burden),
+        form.choice("control.form", _("Find the best plan"), "budget" if by_budget else "weights", forms),
+        *(budget.controls if by_budget else _weighted_controls)(form, burden),
         button("reset:control", _("Reset this tab")),
     ]
 
@@ -87,7 +85,7 @@ def _weighted_controls(form: Form, burden: Node) -> list[Any]:
 
 
 def results(form: Form) -> tuple[list[Any], list[Any]]:
-    if form.project.control.form == "budget":
+    if form.project.control.form != "weights":
         return budget.results(form)
     project, check = form.project, form.in_background(cross_check)
     settings = project.control
@@ -135,7 +133,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
 
 
 def panels(form: Form) -> list[Any]:
-    if form.project.control.form == "budget":
+    if form.project.control.form != "weights":
         return [costs.costs_card(form), budget.explanation()]
     return [
         method(

@@ -2,8 +2,8 @@
 
 from tbdash.figures.money import cost_items
 from tbdash.locale import _
-from tbdash.project.costs import CEILING_RANGE, COST_RANGE, LIMITS, TREATMENT
-from tbdash.web.components import button, card, fold, table
+from tbdash.project.costs import CEILING_RANGE, COST_RANGE, DOLLARS, LIMITS, TREATMENT
+from tbdash.web.components import button, card, fold, hint, notice, table
 from tbdash.web.form import Form
 from tbdash.web.nodes import Node, html
 
@@ -39,9 +39,9 @@ def costs_card(form: Form) -> Node:
     header = [
         _("Item"),
         _("Basis"),
-        _("{currency} a person", currency=costs.currency),
-        _("Cost may be ×/÷"),
-        _("Ceiling may be ×/÷"),
+        _("{currency} a person", currency=costs.shown_currency),
+        _("Cost may be off by a factor of"),
+        _("Ceiling may be off by a factor of"),
     ]
     settings = [
         form.text(
@@ -62,9 +62,12 @@ def costs_card(form: Form) -> Node:
         "costs",
         _("Unit costs"),
         _("These are the weakest numbers here. Replace them with your own, and then confirm them."),
+        html.Div(currency, className="settings"),
+        notice(_("Give both the currency and its rate. Until then, all amounts are in US dollars."), "caution")
+        if not costs.converts and (costs.currency, costs.exchange_rate) != (DOLLARS, 1)
+        else hint(_("Set these first: a new rate converts every amount, the budget too.")),
         table(_("Unit costs"), header, rows, words=2),
         form.tick("costs.confirmed", _("I confirm that these unit costs suit my programme"), costs.confirmed),
-        html.Div(currency, className="settings"),
         fold("economics", _("DALYs, discounting and other assumptions"), html.Div(settings, className="settings")),
         switch=button("reset:costs", _("Reset the costs")),
     )

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from tbdash.analysis.bands import Bands, bands
-from tbdash.analysis.drivers import MEASURED_TO, drivers
+from tbdash.analysis.drivers import MEASURED_TO, budget_drivers, drivers
 from tbdash.analysis.ensemble import failures, not_these_values, standing
 from tbdash.analysis.profile import profiles_of
 from tbdash.analysis.projection import Projection
@@ -90,7 +90,7 @@ def profile_cards(form: Form, project: Project, passed: list[str]) -> list[Any]:
         [value_label(model, name), figures.profile_verdict(model, each, short=True), figures.profile_limits(each)]
         for name, each in found.items()
     ]
-    reading = _("Each without its own prior, while the others may make up for it.")
+    reading = _("A stricter test: each without its own prior, while the others may make up for it.")
     curves = _(
         "How the misfit grows as each is moved from its estimate. The data allow what stays under the dotted line."
     )
@@ -110,8 +110,12 @@ def driver_cards(form: Form) -> list[Any]:
             "deaths averted": _("Deaths averted by {year}", year=year),
             "cases averted": _("Cases averted by {year}", year=year),
         } | options
+    if project.control.is_funded:
+        options["budget"] = _("Deaths averted by the budget's plan")
     result = form.viewing("result", options)
-    if not (found := sure(form, lambda: form.later(drivers, result))):
+    if not (
+        found := sure(form, lambda: form.later(budget_drivers) if result == "budget" else form.later(drivers, result))
+    ):
         return []
     reading = _(
         "{result}: {range} (90%). An arrow shows which way a higher value moves it.",

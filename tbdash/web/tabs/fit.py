@@ -81,10 +81,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     last = max(each.time[-1] for each in project.targets.series)
     simulation = simulate(project, max(int(last + 0.99), project.epidemic.start + 1), per_year=4)
 
-    errors = [
-        (percent(rms, 3), _("typical error, {series}", series=sentences.mid_sentence(quantity_label(model, name))))
-        for name, rms in current.rms_by_output.items()
-    ]
+    errors = [_typical_error(project, name, rms) for name, rms in current.rms_by_output.items()]
     squares = _("sum of squares")
     if before:
         squares = _("sum of squares; {before} with the study's values", before=number(before.sum_of_squares, 4))
@@ -128,6 +125,13 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     return answer, [*cards, _compartments(form, simulation), other_starts, _targets(project, current)]
 
 
+def _typical_error(project: Project, output: str, rms: float) -> tuple[str, str]:
+    words = _("typical error of a region, {series}") if project.data.regions else _("typical error, {series}")
+    return percent(rms, 3), words.format(
+        series=sentences.mid_sentence(quantity_label(project.epidemic.declaration, output))
+    )
+
+
 def _calibrated(project: Project, current: Match) -> list[tuple[str, str]]:
     model, figures, checks = project.epidemic.declaration, [], verdict(project).checks.values()
     for name, rms in current.rms_by_output.items():
@@ -138,7 +142,7 @@ def _calibrated(project: Project, current: Match) -> list[tuple[str, str]]:
         if inside is not None:
             figures.append((percent(inside), _("of years inside the interval, {series}", series=label)))
         elif name != "population":
-            figures.append((percent(rms, 3), _("typical error, {series}", series=label)))
+            figures.append(_typical_error(project, name, rms))
     passed = _("{passed} of {all}", passed=sum(check.passes for check in checks), all=len(checks))
     return [*figures, (passed, _("checks of plausibility passed"))]
 

@@ -28,8 +28,14 @@ def use_here(form: Form, _argument: str) -> None:
     _accept(form, with_tables(form.project, _tables(form)))
 
 
-def start_study(form: Form, _argument: str) -> None:
-    _accept(form, own_study(_tables(form)))
+def start_study(form: Form, _argument: str) -> Any:
+    fresh, before = own_study(_tables(form)), form.project
+    same_levers = before.epidemic.declaration.levers == fresh.epidemic.declaration.levers
+    costs = before.costs.model_copy(update={"confirmed": False}) if same_levers else fresh.costs
+    _accept(form, fresh.edit({"costs": costs}))
+    return notice(
+        _("Your currency and unit costs came along. Check them for this place.") if costs != fresh.costs else ""
+    )
 
 
 def discard(form: Form, _argument: str) -> None:

@@ -1,13 +1,14 @@
 """Named scenarios: keeping, copying and deleting them, and the card that sets them side by side."""
 
-from itertools import count
+from itertools import chain, count
 from typing import Any
 
 from tbdash.analysis.options import CURRENT, chances, options, variants
 from tbdash.analysis.projection import Projection
+from tbdash.analysis.scenario import following
 from tbdash.figures import money, money_charts
 from tbdash.locale import _, language
-from tbdash.project.parts import NamedScenario, Schedule
+from tbdash.project.parts import NamedScenario
 from tbdash.service.errors import InputError
 from tbdash.service.values import require_known
 from tbdash.web.components import button, chart, hint, notice, table
@@ -33,15 +34,11 @@ def keep(form: Form, _argument: str) -> Any:
 
 def adopt(form: Form, plan: Projection, name: str) -> Any:
     """The plan becomes the scenario in use, with its years, and is kept under the name."""
-    start, by = int(plan.time[0]), int(plan.time[-1])
-    schedule = Schedule(
-        start=start, effort={lever: tuple(effort.round(7).clip(0, 1).tolist()) for lever, effort in plan.effort.items()}
-    )
     before = form.project
     if before.scenario.has_effort and CURRENT in variants(before):
         keep(form, "")  # or the sliders' work would be lost
-    _add(form, named := NamedScenario(name=name[:80], schedule=schedule))
-    changed = form.project.with_scenario(named).edit({"scenario.start": start, "scenario.by": by})
+    _add(form, NamedScenario(name=name[:80], schedule=following(before, plan).scenario.schedule))
+    changed = following(form.project, plan)
     form.project = before
     form.replace(changed)
     return notice([_("Kept."), " ", html.A(_("Compare the scenarios"), href=f"?tab=scenarios&lang={language()}")])
@@ -111,4 +108,9 @@ def _free_key(form: Form) -> str:
 
 
 def _add(form: Form, named: NamedScenario) -> None:
-    form.project = form.project.edit({f"scenarios.{_free_key(form)}": named})
+    taken, numbered = (
+        {each.name for each in form.project.scenarios.values()},
+        (f"{named.name[:75]} {n}" for n in count(2)),
+    )
+    name = next(name for name in chain([named.name], numbered) if name not in taken)
+    form.project = form.project.edit({f"scenarios.{_free_key(form)}": named.model_copy(update={"name": name})})

@@ -50,11 +50,9 @@ def set_level(form: Form, _argument: str) -> Any:
             ),
             "caution",
         )
-    return (
-        notice(_("That level is met without this lever: it is {value}.", value=value))
-        if level.half_time is None
-        else None
-    )
+    if level.half_time is None:
+        return notice(_("That level is met without this lever: it is {value}.", value=value))
+    return notice(_("The lever is set: the level is {value} in {year}.", value=value, year=year))
 
 
 def drop_schedule(form: Form, _argument: str) -> None:
@@ -113,6 +111,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         plan.plan_figures(form, result, bands, settings.target, *costed),
         shared.caution(form, money.illustration(project) if costed else ""),
         notice(sentences.spent_levers(project), "caution"),
+        notice(money.efforts_kept() if settings.schedule else ""),
         shared.preset_notes(form, "scenarios"),
     ]
     cards = [

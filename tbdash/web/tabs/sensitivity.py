@@ -67,7 +67,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         chart(
             "subconditions",
             _("Which can be told apart?"),
-            _("The longer the bar, the less it adds to those above. In colour: determined.") + knots,
+            _("The longer the bar, the less it adds to those above. In colour: told apart, at precision ε.") + knots,
             figures.subconditions(model, result, project.fit.precision),
             source,
         ),

@@ -1,0 +1,40 @@
+"""The technical words, and what they mean."""
+
+import re
+from functools import cache
+
+from tbdash.locale import N_, _, speaking
+
+TERMS = {
+    N_("baseline"): N_("What the model expects if nothing is added to today's efforts."),
+    N_("lever"): N_("One kind of effort, such as case finding. It moves one parameter of the model."),
+    N_("ceiling"): N_("The furthest that a lever can take its parameter. Full effort reaches it."),
+    N_("outside care"): N_("Ill with TB, and either not diagnosed or lost to follow-up."),
+    N_("incidence"): N_("The people who fall ill with TB in a year, whether or not they are diagnosed."),
+    N_("notified"): N_("Diagnosed with TB, and reported to the programme."),
+    N_("latent"): N_("Infected, but not ill and not infectious. The infection can become disease later."),
+    N_("calibrated"): N_("With its values adjusted until the model matches the data."),
+    N_("prior"): N_("What is known of a value before these data are seen: a likely value, and how far off it may be."),
+    N_("typical error"): N_("How far the model usually lies from the data, as a share of the data."),
+    N_("sum of squares"): N_("A score for the misfit to all the data together. Lower is better."),
+    N_("subcondition"): N_("How much an error in the data grows when one more parameter is estimated from them."),
+    N_("90% range"): N_("Nine in ten of the plausible fits give a result inside it."),
+    N_("plausible fits"): N_("Many versions of the model, each of which matches the data about as well as the best."),
+    N_("R₀"): N_("The new infections that one infection leads to, where nobody else is infected. Above 1, TB spreads."),
+    N_("equilibrium"): N_("A state that would last for ever, if nothing changed."),
+    N_("fold"): N_("The point at which a stable and an unstable equilibrium meet, and both vanish."),
+    N_("objective"): N_("The number that the best plan makes as small as it can."),
+    N_("DALY"): N_("A year of healthy life, lost to an early death or to illness."),
+    N_("discounted"): N_("With later money and health counting for a little less each year."),
+    N_("net cost"): N_("What the levers cost, plus the change in what treatment costs."),
+    N_("End TB"): N_("WHO's strategy, with milestones for fewer cases and deaths than in 2015."),
+}
+
+
+@cache
+def in_language(code: str) -> tuple[re.Pattern[str], dict[str, tuple[str, str]]]:
+    """A pattern that finds the words, and each with its meaning, under its lower case."""
+    with speaking(code):
+        terms = {_(term).lower(): (_(term), _(meaning)) for term, meaning in TERMS.items()}
+    # Also with the endings of a plural, and of a French feminine.
+    return re.compile(rf"(?<!\w)({'|'.join(map(re.escape, terms))})e?s?(?!\w)", re.IGNORECASE), terms
