@@ -269,6 +269,7 @@ def who_wins(project: Project, found: dict[str, Option], odds: Chances) -> list[
             share=percent(odds.beats[first][second]),
         )
         for first, second in pairwise(order)
+        if found[first].averted != found[second].averted
     ]
 
 
