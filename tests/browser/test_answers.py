@@ -117,7 +117,7 @@ def test_the_precision_decides_what_the_data_determine(dashboard, project):
 
 def test_more_spread_shows_two_fates_and_the_fold(dashboard):
     dashboard.open("cameroon-seir", "model")
-    assert dashboard.headline.endswith("TB dies out.")
+    assert dashboard.headline.endswith("TB dies out in the long run.")
     expect(dashboard.page.locator("#card-fates")).to_have_count(0)
 
     dashboard.press("preset:0")
