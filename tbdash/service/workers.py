@@ -27,7 +27,8 @@ ALIVE = f"{PREFIX}alive:{CODE_VERSION[:16]}"
 TASKS = f"{PREFIX}task:"
 TASK = "compute"
 ATTEMPTS = 2
-WAITING_SECONDS = 60  # for a worker to take a task, and for the sender to take its outcome
+QUEUED_SECONDS = 10  # for a worker to take a task: all may be busy, or the broker may have lost it
+OUTCOME_SECONDS = 60  # for the sender to take it
 TICK_SECONDS = 0.05
 ERRORS = {kind.__name__: kind for kind in (InputError, SolverError, TbdashError)}
 
@@ -56,7 +57,7 @@ def _send_and_watch(call: Call) -> list[Any] | None:
 
     ticket = secrets.token_hex()
     state, message = TASKS + ticket, [ticket, call.function, call.arguments(), language()]
-    ask(lambda client: client.set(state, json.dumps(["progress", None]), ex=WAITING_SECONDS))
+    ask(lambda client: client.set(state, json.dumps(["progress", None]), ex=QUEUED_SECONDS))
     try:
         app = _celery(settings.redis_url(), os.getpid())
         try:
@@ -149,7 +150,7 @@ def _run_task(state: str, prepare: Callable[[], Call]) -> None:
         except Exception as error:  # Its text may quote a visitor's data.
             log.warning("A job is left to the web process (%s)", type(error).__name__)
             outcome = ["declined"]
-    share(outcome, WAITING_SECONDS)
+    share(outcome, OUTCOME_SECONDS)
 
 
 @cache

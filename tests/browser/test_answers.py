@@ -111,6 +111,7 @@ def test_the_precision_decides_what_the_data_determine(dashboard, project):
     dashboard.fill("fit.precision", "1e-5")
     assert read(dashboard.key_figure("that the data determine")) == finer > usual
 
+    dashboard.fill("fit.precision", "0.01")
     dashboard.choose("fit.estimate.theta", "Case finding")
     assert f"of the {len(project.fit.estimate) - 1} chosen" in dashboard.headline
 

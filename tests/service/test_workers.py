@@ -117,6 +117,15 @@ def test_without_a_worker_the_web_process_computes_into_redis(alone, tmp_path):
     assert not (tmp_path / "cache").exists()
 
 
+def test_a_task_that_no_worker_takes_is_sent_again_and_then_computed_here(alone, tmp_path, monkeypatch):
+    monkeypatch.setattr(workers, "QUEUED_SECONDS", 1)
+    alone.client.set(workers.ALIVE, 1)
+    Task(tmp_path).end()
+    assert jobs.attend(work, str(tmp_path), visitor="ann", patience=TIMEOUT) == Answer(os.getpid())
+    until(is_idle)
+    assert alone.client.llen(workers.QUEUE) == 2
+
+
 def test_entries_are_json_and_a_pickle_is_no_entry(alone):
     store.write("key", "text")
     (name,) = alone.client.keys("tbdash:*-????????????????*")
