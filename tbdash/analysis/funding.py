@@ -20,7 +20,6 @@ from tbdash.service.errors import InputError
 
 AT_ONCE = 1e-6  # years in which spending stops, at the end of a plan
 MOST_UNKNOWNS = 330
-ROUNDING = 1e-10  # the share of a budget that the search leaves on a lever which it does not use
 
 
 class Funding:
@@ -47,10 +46,12 @@ class Funding:
         self.values = values_at(epidemic, start)
         self.problem = self._problem(self.time)
         self.shape = self.shape_at(self.time)
-        # What full effort on one lever would cost in the baseline.
-        self.capacity = self.bought(np.full((len(self.nodes), len(self.used)), 1e30), self.nodes, self._idle_states())[
-            1
-        ]
+        self.capacity = self.capacity_along(np.zeros((len(self.nodes), len(self.used))))
+
+    def capacity_along(self, spending: Array) -> Array:
+        """What full effort on each lever would cost, on the path of this plan."""
+        y = self.problem.simulate(self.shape @ spending).y[np.searchsorted(self.time, self.nodes)]
+        return self.bought(np.full_like(spending, 1e30), self.nodes, y)[1]
 
     def vector(self, values: Array, price: Array, stretch: Array) -> Array:
         """The funded plant's parameters, for one version or for a row of each."""
@@ -70,21 +71,26 @@ class Funding:
         """An equal split, and all on each lever, which its regions share by what they can use."""
         plans = {"equal": np.full_like(self.capacity, budget / len(self.used))}
         for lever in dict.fromkeys(split(name)[0] for name in self.names):
-            own = (self.capacity + 1e-9) * [split(name)[0] == lever for name in self.names]
+            own = self.capacity * [split(name)[0] == lever for name in self.names]
             plans[lever] = budget * own / own.sum(axis=1, keepdims=True)
         return plans
 
     def best_constant(self, budget: float, first: Array) -> Allocation:
-        shape, capacity = self.shape.sum(axis=1, keepdims=True), self.capacity.max(axis=0, keepdims=True)
+        def every_year(spending: Array) -> Array:
+            return np.repeat(spending, len(self.nodes), axis=0)
+
+        def capacity(spending: Array) -> Array:
+            return self.capacity_along(every_year(spending)).max(axis=0, keepdims=True)
+
+        shape = self.shape.sum(axis=1, keepdims=True)
         found = allocate(self.problem, shape, first.mean(axis=0, keepdims=True), capacity, budget)
-        return replace(found, spending=np.repeat(found.spending, len(self.nodes), axis=0))
+        return replace(found, spending=every_year(found.spending))
 
     def best(self, budget: float, *guesses: Array) -> Allocation:
         if not budget:
             return Allocation(0 * self.capacity, self.objective(0 * self.capacity), True, 0)
         first = min([*guesses, *self.simple_plans(budget).values()], key=self.objective)
-        found = allocate(self.problem, self.shape, first, self.capacity, budget)
-        return replace(found, spending=np.where(found.spending > ROUNDING * budget, found.spending, 0))
+        return allocate(self.problem, self.shape, first, self.capacity_along, budget)
 
     def monthly(self, spending: Array) -> tuple[Array, Array, Array]:
         """The plan's times, and at each the efforts and what is really spent."""
@@ -106,9 +112,6 @@ class Funding:
         return np.column_stack(
             [self.funded.bought(time, run, values, money, ins.T)[1].full().sum(axis=0) for values, run, ins in versions]
         )
-
-    def _idle_states(self) -> Array:
-        return self.problem.simulate(self.problem.no_effort()).y[np.searchsorted(self.time, self.nodes)]
 
     def _problem(self, time: Array) -> ControlProblem:
         p = self.vector(self.values, self.price, np.ones_like(self.price))

@@ -6,7 +6,8 @@ stays unspent. So no plan can overspend, and the budget is a linear limit on the
 at the turn of each year, which runs straight in between. SciPy's SLSQP minimises, with gradients from the adjoints.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import casadi as ca
@@ -22,7 +23,11 @@ from tbdash.service import progress
 
 MOST_ITERATIONS = 300
 TOLERANCE = 1e-6  # as a share of what the first guess averts
-HEADROOM = 3  # a lever may get this many times what full effort costs in the baseline
+HEADROOM = 3  # in one search, a lever may get this many times what full effort cost at its start
+MOST_SEARCHES = 8
+SETTLED = 1e-4  # the share of what is averted that one more search may add
+ROUNDING = 1e-10  # the share of what a lever can use that the search leaves on one which it does not use
+NOMINAL = 1e-6  # added to the cost of full effort, so that a free lever is shared out like the others
 
 
 @dataclass(frozen=True)
@@ -47,8 +52,8 @@ def funded(plant: Plant, levers: ca.Function) -> Funded:
     price, stretch = (ca.SX.sym(name, plant.efforts) for name in ("price", "stretch"))
     steepness, discount, start, total = (ca.SX.sym(name) for name in ("steepness", "discount", "start", "total"))
     burden = ca.SX.sym("burden", y.numel())
-    scale = price * stretch * levers(t, y, p, 1, v)[0]
-    afforded = x / (scale + 1e-12)
+    scale = price * stretch * levers(t, y, p, 1, v)[0] + NOMINAL
+    afforded = x / scale
     u = ca.fmin(2 * afforded / (1 + ca.sqrt(1 + 4 * steepness * ca.fmax(afforded, 0))), 1)
     slope = plant.f(t, y, p, stretch * u, v)
     states = ca.vertcat(y, total)
@@ -70,21 +75,37 @@ class Allocation:
     iterations: int
 
 
-def allocate(problem: ControlProblem, shape: Array, first: Array, capacity: Array, budget: float) -> Allocation:
-    """`shape` gives the spending at the problem's times from that at the nodes. Never ends worse than `first`."""
+def allocate(
+    problem: ControlProblem, shape: Array, first: Array, capacity: Callable[[Array], Array], budget: float
+) -> Allocation:
+    """`shape` gives the spending at the problem's times from that at the nodes, and `capacity` what full effort would
+    cost along a plan's path. Never ends worse than `first`.
 
-    def objective(spending: Array) -> float:
-        return float(problem.simulate(shape @ spending).y[-1, -1])
+    Money beyond full effort has no gradient, so a search can leave it stranded. Each search first takes such money
+    back, and they are repeated until one gains next to nothing.
+    """
+    reached, idle = (float(problem.simulate(shape @ each).y[-1, -1]) for each in (first, 0 * first))
+    best = Allocation(first, reached, False, 0)
+    for _ in range(MOST_SEARCHES):
+        last, best = best, _search(problem, shape, best, capacity(best.spending), budget, idle)
+        if best.converged and last.objective - best.objective <= SETTLED * abs(idle - best.objective):
+            return best
+    return replace(best, converged=False)
 
-    best, idle = (objective(first), first), objective(0 * first)
-    unit = np.maximum(np.minimum(capacity, budget), 1e-9 * budget)
+
+def _search(
+    problem: ControlProblem, shape: Array, last: Allocation, capacity: Array, budget: float, idle: float
+) -> Allocation:
+    best, unit = (last.objective, last.spending), np.minimum(capacity, budget)
+    first = np.minimum(last.spending, capacity)
     gain = max(abs(idle - best[0]), 1e-9 * abs(idle), 1e-300) / len(first)
     weights = np.convolve(np.diff(problem.time), [0.5, 0.5])[:, None]
 
     @lru_cache(maxsize=1)  # SLSQP asks for the gradient where it last asked for the value, and only if it stays there
     def tried(z: bytes) -> tuple[Array, Trajectory]:
         progress.report()
-        spending = np.frombuffer(z).reshape(first.shape).clip(0) * unit
+        share = np.frombuffer(z).reshape(first.shape)
+        spending = np.where(share > ROUNDING, share, 0) * unit
         return spending, problem.simulate(shape @ spending)
 
     def scaled(z: Array) -> float:
@@ -101,7 +122,7 @@ def allocate(problem: ControlProblem, shape: Array, first: Array, capacity: Arra
 
     shares = np.einsum("ij,jk->ijk", np.eye(len(first)), unit / budget).reshape(len(first), -1)
     limit = {"type": "ineq", "fun": lambda z: 1 - shares @ z, "jac": lambda z: -shares}
-    upper = (np.maximum(np.minimum(HEADROOM * capacity, budget), first) / unit).ravel()
+    upper = (np.minimum(HEADROOM * capacity, budget) / unit).ravel()
     options = {"maxiter": MOST_ITERATIONS, "ftol": TOLERANCE * len(first)}
     found = minimize(
         scaled,
@@ -112,4 +133,4 @@ def allocate(problem: ControlProblem, shape: Array, first: Array, capacity: Arra
         constraints=limit,
         options=options,
     )
-    return Allocation(best[1], best[0], bool(found.success), int(found.nit))
+    return Allocation(best[1], best[0], bool(found.success), last.iterations + int(found.nit))

@@ -1,6 +1,6 @@
 """The best plan for a budget, against SciPy by hand, simple plans and random ones."""
 
-from itertools import pairwise
+from itertools import pairwise, permutations
 
 import numpy as np
 import pytest
@@ -145,6 +145,20 @@ def test_nor_have_those_of_ten_other_countries(countries, place):
     assert_more_money_does_better(countries[place])
 
 
+@pytest.mark.parametrize("unit_costs", [{}, {"r1": 30}, {"r1": 0}, {"delta": 0}])
+def test_no_money_is_stranded_on_a_lever_at_full_effort(today, unit_costs):
+    project = today.edit({"costs.unit": unit_costs})
+    funding = Funding(project.epidemic, project.control, project.costs)
+    for point in tbdash.frontier(project)[1::2]:
+        plan = tbdash.budget_plan(project.edit({"control.budget": point.budget}))
+        margin = 1e-3 * (plan.objective_no_effort - plan.objective)
+        assert plan.converged
+        assert point.objective == pytest.approx(plan.objective, abs=margin)
+        for giver, taker in permutations(np.eye(len(UNIT_COSTS)), 2):
+            moved = np.outer(plan.allotted @ giver / 2, taker - giver)
+            assert funding.objective(plan.allotted + moved) > plan.objective - margin
+
+
 def test_regions_share_one_budget():
     project = tbdash.open_study("centre-and-rest").edit({"control.budget": 1e6})
     assert_no_rival_is_better(project)
@@ -189,6 +203,7 @@ def test_a_free_lever_is_used_in_full(today):
     assert plan.converged
     assert by_year(plan.effort["theta"]) == pytest.approx(1, abs=1e-3)
     assert not plan.spending["theta"].any()
+    assert plan.objective <= tbdash.budget_plan(today.edit({"costs.unit.theta": 0.01})).objective
 
 
 @pytest.mark.parametrize(
