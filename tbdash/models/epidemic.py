@@ -13,6 +13,7 @@ from tbdash.models.equations import DEFAULT_CEILING, Equations, Shape, equations
 from tbdash.models.names import CEILING, INITIAL, TREND, declared, group_of, in_region, split, value_label
 from tbdash.models.regions import MIGRATION, Regions
 from tbdash.models.seasons import Seasons
+from tbdash.models.soundness import require_sound
 from tbdash.models.trends import Drift, Population
 from tbdash.numerics.arrays import Array
 from tbdash.service.errors import InputError
@@ -165,6 +166,7 @@ class Epidemic(Value):
     @model_validator(mode="after")
     def _check(self) -> Self:
         require_known(self.model, MODELS, _("Model"))
+        require_sound(self.declaration)
         model, needed = self.declaration, self.needed
         allowed = dict.fromkeys(needed + [CEILING + lever for lever in model.levers])
         for name, value in self.values.items():

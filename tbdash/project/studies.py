@@ -5,6 +5,7 @@ import tomllib
 from datetime import date
 from difflib import get_close_matches
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -71,11 +72,17 @@ class Study(Value):
 def study(name: str) -> Study:
     if name.lower().startswith(WHO):
         return _of_country(name[len(WHO) :].upper())
+    names = study_names()
     try:
-        require_known(name, study_names(), _("Study"))
+        require_known(name, names, _("Study"))
     except InputError as error:
         raise InputError(f"{error} {_('A country is who: and its ISO code, such as who:KEN.')}") from None
-    return _load(name, date.today().year)
+    try:
+        return _load(name, date.today().year)
+    except InputError as error:
+        raise InputError(f"{_path(name)}: {error}") from None
+    except KeyError as error:
+        raise InputError(f"{_path(name)}: the key {error} is missing.") from None
 
 
 def study_of(project: Project) -> Study:
@@ -145,7 +152,7 @@ def _for_planning(project: dict[str, Any], this_year: int) -> dict[str, Any]:
 @cache
 def study_names() -> list[str]:
     names = (path.stem for path in (settings.shipped("data") / "studies").glob("*.toml"))
-    return sorted(names, key=lambda name: (_read(name)["order"], name))
+    return sorted(names, key=lambda name: (_read(name).get("order", 0), name))
 
 
 @cache
@@ -171,7 +178,14 @@ def _read(name: str) -> dict[str, Any]:
 
 @cache
 def _parsed(name: str) -> dict[str, Any]:
-    return tomllib.loads((settings.shipped("data") / "studies" / f"{name}.toml").read_text(encoding="utf-8"))
+    try:
+        return tomllib.loads(_path(name).read_text(encoding="utf-8"))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{_path(name)}: {error}.") from None
+
+
+def _path(name: str) -> Path:
+    return settings.shipped("data") / "studies" / f"{name}.toml"
 
 
 def _merged(base: Any, changes: Any) -> Any:
