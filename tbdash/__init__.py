@@ -1,6 +1,6 @@
 """Fit tuberculosis models to a country's data, and plan with them. What this module exports is the public interface."""
 
-from tbdash.analysis.backtest import backtest
+from tbdash.analysis.backtest import backtest, backtest_band
 from tbdash.analysis.bands import bands
 from tbdash.analysis.budget import budget_plan, frontier
 from tbdash.analysis.calibration import calibrate
@@ -27,6 +27,7 @@ __all__ = [
     "SolverError",
     "TbdashError",
     "backtest",
+    "backtest_band",
     "bands",
     "budget_plan",
     "calibrate",

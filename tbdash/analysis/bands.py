@@ -76,6 +76,7 @@ def draws_for(project: Project, plan: Projection) -> Draws:
 
 
 def bands(project: Project, plan: Projection) -> Bands:
+    """The 90% ranges of a result of `scenario`, `control` or `budget_plan` for this project."""
     draws, outputs = draws_for(project, plan), list(plan.baseline)
     baseline, changed = draws.baseline, draws.under(plan)
     sound = np.isfinite(changed.totals("population") + baseline.totals("population"))

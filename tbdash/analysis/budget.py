@@ -72,6 +72,7 @@ class Need:
 
 
 def budget_plan(project: Project) -> BudgetPlan:
+    """The best use of `control.budget` dollars a year."""
     if project.control.budget is None:
         raise InputError(_("Give a yearly budget."))
     return _plan(project.epidemic, project.control, project.costs)

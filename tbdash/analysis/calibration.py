@@ -9,20 +9,25 @@ from tbdash.service.cache import cached
 
 
 def calibrate(project: Project) -> Project:
-    """Values that are not estimated stay. A project without priors is simply fitted, from its values."""
+    """Parameters that are not estimated stay, and so do initial states set by hand, while the first year does.
+
+    A project without priors is simply fitted, from its values.
+    """
     return _calibrate(project) if project.has_priors else project.with_fit(fit(project))
 
 
 @cached
 def _calibrate(project: Project) -> Project:
     old, estimated = project.epidemic, {group_of(name) for name in project.fit.estimate}
-    moved = (INITIAL, TREND) if fitted_span(project.data)[0] != old.start or project.fitted is None else ()
+    by_hand = project.fit.by_hand if fitted_span(project.data)[0] == old.start else ()
     # Unless the user has set them, these rates are taken afresh from the outcomes of the years to fit.
     derived = from_outcomes(project.data, old.knots[-1])
     keep = {
         name: value
         for name, value in old.values.items()
-        if group_of(name) not in estimated and not name.startswith(moved) and value != derived.get(group_of(name))
+        if group_of(name) not in estimated
+        and value != derived.get(group_of(name))
+        and (not name.startswith((INITIAL, TREND)) or name in by_hand or group_of(name) in by_hand)
     }
     assumed = {name: WITHOUT_OUTCOMES[group_of(name)] for name in old.values if group_of(name) in derived}
     nominal = old.model_copy(update={"values": old.values | assumed | project.fit.centres})
@@ -38,5 +43,6 @@ def _calibrate(project: Project) -> Project:
         shared = [name for name in epidemic.unknowns(project.fit.estimate) if not split(name)[1]]
         epidemic = epidemic.with_values({in_region(name, epidemic.places[0]): epidemic.values[name] for name in shared})
         starts = centres(epidemic, project.data, project.fit)
-    fresh = project.edit({"epidemic": epidemic.with_values(starts), "fit.centres": own | project.fit.centres})
+    settings = {"fit.centres": own | project.fit.centres, "fit.by_hand": by_hand}
+    fresh = project.edit({"epidemic": epidemic.with_values(starts)} | settings)
     return fresh.with_fit(fit(fresh))

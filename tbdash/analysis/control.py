@@ -52,6 +52,7 @@ class CrossCheck:
 
 
 def control(project: Project) -> Control:
+    """The efforts that minimise burden plus weighted effort. `budget_plan` solves the form with a budget."""
     return _control(project.epidemic, project.control, project.costs.burden(project.control.minimise))
 
 

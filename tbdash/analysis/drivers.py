@@ -91,7 +91,7 @@ def _explained(causes: Array, result: Array, noise: float = 0) -> float:
 
 
 def _ranks(values: Array) -> Array:
-    """From −1/2 to 1/2, with ties alike."""
+    """From −1/2 to 1/2, with ties alike. Not by `scipy.stats`, which is slow and large to import."""
     ordered = np.sort(values)
     return (np.searchsorted(ordered, values) + np.searchsorted(ordered, values, "right")) / (2 * len(values)) - 0.5
 

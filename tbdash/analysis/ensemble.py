@@ -69,7 +69,8 @@ def failures(failed: int, draws: int) -> str:
 
 def not_these_values() -> str:
     return _(
-        "No ranges are shown: the values in use fit the data much worse than a fit would. Fit again under Model fit."
+        "No ranges from the fit are shown: the values in use match the data much worse than a fit would. "
+        "Fit again under Model fit."
     )
 
 

@@ -34,6 +34,15 @@ def measures(model: Model) -> dict[str, str]:
     return finding | {f"{kind} {lever}": lever for kind in ("people", "effort") for lever in model.levers}
 
 
+def with_level(project: Project, level: Level) -> Project:
+    own = {} if level.half_time is None else {level.lever: level.half_time}
+    return project.edit({"scenario.half_time": _without(project.scenario.half_time, level.lever) | own})
+
+
+def _without(half_time: dict[str, float], lever: str) -> dict[str, float]:
+    return {name: years for name, years in half_time.items() if lever not in (name, split(name)[0])}
+
+
 def reach_level(project: Project, measure: str, goal: float, year: int, region: str = "") -> Level:
     """In the calendar year. The other levers keep their pace."""
     epidemic, settings = project.epidemic, project.scenario
@@ -51,7 +60,7 @@ def reach_level(project: Project, measure: str, goal: float, year: int, region: 
         measure.split()[0],
         year - settings.start,
     )
-    others = {name: years for name, years in settings.half_time.items() if lever not in (name, split(name)[0])}
+    others = _without(settings.half_time, lever)
     sign = -1 if kind == "months" else 1
 
     def value(half_time: float) -> float:
@@ -76,7 +85,10 @@ def reach_level(project: Project, measure: str, goal: float, year: int, region: 
         values.append(value(half_time))
         if sign * (values[-1] - goal) >= 0:
             if slower is None:
-                return Level(lever, None, values[-1], True)
+                # With no pace of its own, it would follow the pace of all regions, or a best plan.
+                steered = {*others, *(settings.schedule.effort if settings.schedule else ())}
+                is_steered = any(lever in (name, split(name)[0]) or name == split(lever)[0] for name in steered)
+                return Level(lever, float(half_time) if is_steered else None, values[-1], True)
             found = float(
                 np.exp(brentq(lambda x: value(np.exp(x)) - goal, np.log(half_time), np.log(slower), xtol=1e-6))
             )

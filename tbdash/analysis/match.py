@@ -74,6 +74,7 @@ class Match:
 
 
 def match(project: Project) -> Match:
+    """The model beside each datum, at the values in use."""
     targets = project.targets
     return _match(project.epidemic, targets) if targets.series else Match({}, 0.0)
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tbdash.analysis.appraisal import by_year
 from tbdash.analysis.projection import POINTS_A_YEAR, Projection
 from tbdash.analysis.simulation import simulate
 from tbdash.numerics.arrays import Array
@@ -49,7 +50,7 @@ def milestones(project: Project, plan: Projection) -> dict[str, Milestones]:
 
     def yearly(outputs: dict[str, Array], name: str) -> Array:
         path = np.append(history[name][:-1], outputs[name]) if history else outputs[name]
-        return ((path[:-1] + path[1:]) / 2).reshape(-1, POINTS_A_YEAR).mean(axis=1)[BASE_YEAR - first :]
+        return by_year(path)[BASE_YEAR - first :]
 
     found = {}
     for name, cuts in CUTS.items():

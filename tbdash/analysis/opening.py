@@ -22,6 +22,7 @@ from tbdash.tables.reading import Choices, table_at
 
 
 def open_study(name: str) -> Project:
+    """A shipped study or `who:ISO3`, calibrated if it is for planning."""
     return _shipped(name, date.today().year) if name in study_names() else calibrate(study(name).project)
 
 

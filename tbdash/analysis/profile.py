@@ -40,6 +40,7 @@ class Profile:
 
 
 def profile(project: Project, parameter: str) -> Profile:
+    """How far the data let one parameter move, with the others refitted."""
     epidemic = project.epidemic
     epidemic.require_name(parameter, epidemic.needed, _("Parameter"))
     if not project.targets.series:

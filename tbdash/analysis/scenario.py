@@ -49,6 +49,7 @@ class Pace:
 
 
 def scenario(project: Project) -> Scenario:
+    """The efforts of `project.scenario`, played out against the baseline."""
     return _scenario(project.epidemic, project.scenario)
 
 
@@ -62,8 +63,9 @@ def following(project: Project, plan: Projection) -> Project:
     )
 
 
-def reach(project: Project) -> Pace:
-    """The slowest pace that reaches the cut `scenario.reduce`. The ratios between the chosen half-times stay."""
+def reach(project: Project, reduce: float | None = None) -> Pace:
+    """The slowest pace that reaches a cut, by default `scenario.reduce`. The ratios between the half-times stay."""
+    project = project if reduce is None else project.edit({"scenario.reduce": reduce})
     return _reach(project.epidemic, project.scenario)
 
 

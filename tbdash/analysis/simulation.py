@@ -6,7 +6,7 @@ from tbdash.models.epidemic import Epidemic
 from tbdash.models.run import instants, run
 from tbdash.models.threshold import r0
 from tbdash.numerics.arrays import Array
-from tbdash.project.project import Project, check_span
+from tbdash.project.project import Project, end_of_run
 from tbdash.service.cache import cached
 
 
@@ -21,9 +21,7 @@ class Simulation:
 
 def simulate(project: Project, until: int | None = None, per_year: int = 1) -> Simulation:
     """From the study's start to 1 January of `until`, by default the scenario's end."""
-    if until is not None:
-        check_span(project.epidemic.start, project.epidemic.start, until)
-    return _simulate(project.epidemic, until or project.scenario.by, per_year)
+    return _simulate(project.epidemic, end_of_run(project, until), per_year)
 
 
 @cached

@@ -10,7 +10,7 @@ from tbdash.models.names import split
 from tbdash.models.run import instants
 from tbdash.models.threshold import Frozen
 from tbdash.numerics.arrays import Array
-from tbdash.project.project import Project, check_span
+from tbdash.project.project import Project, end_of_run
 from tbdash.service import progress
 from tbdash.service.cache import cached
 
@@ -44,6 +44,8 @@ class Uncertainty:
     r0: Interval
     draws: int
     failed: int
+    holds_values_in_use: bool
+    """If not, these ranges are of a new fit: the project's own values fit the data much worse."""
 
 
 def interval(draws: Array) -> Interval:
@@ -57,11 +59,10 @@ def interval(draws: Array) -> Interval:
 
 def uncertainty(project: Project, until: int | None = None, per_year: int = 1) -> Uncertainty:
     """With no added effort, from the study's start to 1 January of `until`, by default the scenario's end."""
-    if until is not None:
-        check_span(project.epidemic.start, project.epidemic.start, until)
+    end = end_of_run(project, until)
     with progress.stage(0, 0.8):
         ensemble(project)
-    return _uncertainty(project.evidence, until or project.scenario.by, per_year)
+    return _uncertainty(project.evidence, end, per_year)
 
 
 @cached
@@ -92,6 +93,7 @@ def _uncertainty(project: Project, until: int, per_year: int) -> Uncertainty:
         r0=r0_interval(project),
         draws=project.uncertainty.draws,
         failed=failed,
+        holds_values_in_use=found.holds_values_in_use,
     )
 
 

@@ -48,6 +48,7 @@ class Verdict:
 
 
 def verdict(project: Project) -> Verdict:
+    """The checks of plausibility, and the concerns that a page would show."""
     targets, epidemic = project.targets, project.epidemic
     year = max((int(each.time[-1]) for each in targets.series), default=epidemic.start)
     checks = _checks(epidemic, year)
@@ -63,7 +64,7 @@ def verdict(project: Project) -> Verdict:
         years = set(range(epidemic.start, (project.data.last or max([year, *estimated])) + 1))
         concerns |= {
             "unconverged": bool(project.fitted and not project.fitted.converged),
-            "uncalibrated": project.fitted is None,
+            "uncalibrated": project.fitted is None or epidemic.knots[-1] != year + 1,
             "implausible": not all(check.passes for check in checks.values()),
             "few cases": any(np.mean(each.value) * each.per_year < FEW_CASES for each in cases),
             "gaps": any(len(years - set(map(int, each.time))) > MOST_MISSING for each in reported),

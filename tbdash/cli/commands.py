@@ -1,10 +1,11 @@
 """The list of commands, and those that need no study."""
 
 from collections.abc import Callable
+from importlib.metadata import version
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option, Typer
+from typer import Exit, Option, Typer
 
 from tbdash.cli import analyses, plans, reading, worker, writing
 from tbdash.cli.options import AsJson, Language
@@ -13,6 +14,8 @@ from tbdash.cli.terminal import command, print_json, print_table, working
 from tbdash.locale import _
 from tbdash.project.studies import study as find_study
 from tbdash.project.studies import study_names
+from tbdash.service import settings
+from tbdash.service.cache import CODE_VERSION
 from tbdash.tables import who_store
 
 app = Typer(
@@ -22,6 +25,21 @@ app = Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"tbdash {version('tbdash')} ({CODE_VERSION[:12]})")
+        raise Exit
+
+
+@app.callback()
+def _before_any_command(
+    _version: Annotated[
+        bool, Option("--version", callback=_print_version, help="Print the version, and a checksum of the code.")
+    ] = False,
+) -> None:
+    settings.use_one_thread_for_algebra()
 
 
 @app.command()
@@ -35,6 +53,10 @@ def serve(
     from tbdash.cli.server import run_server  # Dash is slow to import, and only this command needs it
 
     with command(lang):
+        if settings.redis_url():
+            worker.require_redis()
+        for name in study_names():  # a slip in one is told here, since every page lists them all
+            find_study(name)
         run_server(host, port, workers)
 
 

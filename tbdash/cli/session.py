@@ -61,11 +61,14 @@ class Session:
             project = load_project(self.study) if is_file else open_study(self.study)
             if self.data:
                 project = with_tables(project, self.tables())
-                project = calibrate(project) if project.has_priors and (named or to_fit) else project
+            if project.has_priors and project.fitted is None and (named or to_fit):
+                project = calibrate(project)
         changes: dict[str, Any] = {_path_of(name): value for name, value in (pairs(self.values, "--set") or {}).items()}
         changes |= {path: value for path, value in (settings or {}).items() if value is not None}
         for section, end in (("scenario", "by"), ("control", "until")):
-            if project.has_priors and f"{section}.start" in changes:
+            plan = getattr(project, section)
+            # An end that the user chose stays.
+            if project.has_priors and f"{section}.start" in changes and getattr(plan, end) == plan_end(plan.start):
                 changes.setdefault(f"{section}.{end}", plan_end(changes[f"{section}.start"]))
         return project.edit(changes)
 

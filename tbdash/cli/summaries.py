@@ -117,9 +117,10 @@ def control(project: Project, result: Control) -> None:
 def budget(project: Project, plan: BudgetPlan, found: Appraisal, checks: tuple[Robustness, Switch] | None) -> None:
     if not plan.converged:
         return
-    print(money.sentence(project, plan), money.illustration(project), money.left_over(project, plan))
+    print(money.sentence(project, plan), money.illustration(project), money.restrictions(project, plan))
     _ranges(project, plan)
     print_table(*money.terms(project, plan, found), words=2)
+    print(money.dearer_with_effort(project))
     header, rows = money.against_simple_plans(project, plan, checks[0] if checks else None)
     print_table(header[: 3 if checks else 2], [row[: 3 if checks else 2] for row in rows])
     if checks:
@@ -191,6 +192,8 @@ def uncertainty(project: Project, result: Uncertainty) -> None:
         words=2,
     )
     print(failures(result.failed, result.draws))
+    if not result.holds_values_in_use:
+        print(_("These ranges are those of a new fit. The values in use fit the data much worse."))
     _caution(project)
 
 
@@ -202,9 +205,12 @@ def profile(project: Project, name: str, result: Profile) -> None:
         "limits": doubt.profile_limits(result),
     }
     print(_("{parameter}: {verdict}. Its 95% interval: {limits}.", **fields))
-    rows = zip(result.value, result.sum_of_squares, strict=True)
+    print(_("The other unknowns are refitted at each value, within their priors. The interval ends at a rise of 1."))
+    rows = zip(result.value, result.sum_of_squares, result.rise, strict=True)
     print_table(
-        [_("Value"), _("Sum of squares")], [[number(value, 4), number(squares, 6)] for value, squares in rows], words=0
+        [_("Value"), _("Sum of squares"), _("Rise, with the priors")],
+        [[number(value, 4), number(squares, 6), number(round(rise, 2))] for value, squares, rise in rows],
+        words=0,
     )
 
 

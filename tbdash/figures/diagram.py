@@ -69,7 +69,11 @@ def flow_diagram(model: Model) -> Figure:
     }
     hidden = {"visible": False, "fixedrange": True}
     layout = theme.layout(HEIGHT, b=8, l=24, r=24) | {"annotations": notes}
-    layout |= {"xaxis": hidden | {"range": [-1.05, 1.05]}, "yaxis": hidden | {"range": [-1.27, 1.27]}}
+    heights = [-1.22, 1.22, *(note["y"] for note in notes)]
+    layout |= {
+        "xaxis": hidden | {"range": [-1.05, 1.05]},
+        "yaxis": hidden | {"range": theme.rounded([min(heights) - 0.05, max(heights) + 0.05])},
+    }
     return {"data": [nodes], "layout": layout}
 
 

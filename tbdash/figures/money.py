@@ -11,7 +11,7 @@ from tbdash.analysis.options import CURRENT, Chances, Option, beaten
 from tbdash.analysis.projection import Projection
 from tbdash.analysis.robustness import Robustness, Switch
 from tbdash.figures import doubt, sentences
-from tbdash.locale import N_, _, count, number, percent, span
+from tbdash.locale import N_, _, count, listing, number, percent, span
 from tbdash.models.declaration import Model
 from tbdash.models.names import lever_label, quantity_label, region_label, split
 from tbdash.project.costs import TREATMENT, TREATMENT_BASIS
@@ -98,13 +98,15 @@ def sentence(project: Project, plan: BudgetPlan) -> str:
     return _("The best plan for {budget} a year spends most on {lever}, and {effect} {years}.", lever=lever, **fields)
 
 
-def left_over(project: Project, plan: BudgetPlan) -> str:
-    if plan.unspent <= LEFT_OVER * (project.control.budget or 0):
-        return ""
-    return _(
-        "The levers cannot use all of this budget: {amount} is left in the average year.",
-        amount=money(project, plan.unspent),
-    )
+def restrictions(project: Project, plan: BudgetPlan) -> str:
+    """What the plan may not spend on, and what it cannot spend."""
+    model, words = project.epidemic.declaration, []
+    if aside := [sentences.mid_sentence(lever_label(model, lever)) for lever in project.control.left_aside]:
+        words.append(_("The plan was not allowed to spend on {levers}.", levers=listing(aside)))
+    if plan.unspent > LEFT_OVER * (project.control.budget or 0):
+        message = _("The levers cannot use all of this budget: {amount} is left in the average year.")
+        words.append(message.format(amount=money(project, plan.unspent)))
+    return " ".join(words)
 
 
 def out_of_reach(project: Project, need: Need) -> str:
@@ -137,6 +139,11 @@ def terms(project: Project, plan: Projection, found: Appraisal) -> Rows:
             ]
         )
     return [_("Lever"), _("In the average year"), _("Cost a year")], rows
+
+
+def dearer_with_effort(project: Project) -> str:
+    message = _("The last people are the hardest to reach: at full effort, each costs {factor} times the unit cost.")
+    return message.format(factor=number(1 + project.costs.steepness)) if project.costs.steepness else ""
 
 
 def detection(project: Project, plan: Projection) -> Rows:
@@ -207,8 +214,7 @@ def switch(project: Project, found: Switch) -> str:
     if found.cost is None or found.successor is None:
         return _("{lever} gets the most money, at any higher unit cost that was tried.", lever=lever)
     return _(
-        "{lever} gets the most money while it costs under about {limit} a person, against {cost} here. Above that, "
-        "{other} does.",
+        "{lever} gets the most money at {cost} a person, and up to about {limit}. Above that, {other} does.",
         lever=lever,
         limit=money(project, found.cost, 2),
         cost=money(project, project.costs.of(model, found.lever), 4),

@@ -169,12 +169,3 @@ def effect(result: Projection) -> str:
             else _("adds {cases} cases and {deaths} deaths")
         )
     return message.format(cases=count(abs(cases)), deaths=count(abs(deaths)))
-
-
-def left_out() -> list[str]:
-    return [
-        _("HIV, which drives much of the disease and many of the deaths in some countries."),
-        _("Age and sex: children and adults fall ill, spread TB and are diagnosed alike."),
-        _("Drug resistance, with its longer and dearer treatment."),
-        _("Chance, and differences in risk: within a region, everyone meets everyone."),
-    ]

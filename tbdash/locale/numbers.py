@@ -34,7 +34,7 @@ def _decimal(value: float, code: str) -> str:
 
 def count(people: float, digits: int = 3) -> str:
     """People come whole."""
-    return number(round(people), digits)
+    return number(people if abs(people) >= 10**digits else round(people), digits)
 
 
 def percent(share: float, digits: int = 2) -> str:
@@ -50,6 +50,8 @@ def span(low: float, high: float, written: Callable[[float, int], str] = number,
     if 0 < high - low < math.inf:
         needed = math.floor(math.log10(max(-low, high))) - math.floor(math.log10((high - low) / 2)) + 1
         digits = min(max(digits, needed), digits + 3)
+    elif low == high:
+        digits += 1
     return _("{low} to {high}", low=written(low, digits), high=written(high, digits))
 
 

@@ -30,6 +30,12 @@ FLOWS = {
     "deaths": N_("TB deaths"),
 }
 OUTPUTS = STOCKS | FLOWS
+LEFT_OUT = (
+    N_("HIV, which drives much of the disease and many of the deaths in some countries."),
+    N_("Age and sex: children and adults fall ill, spread TB and are diagnosed alike."),
+    N_("Drug resistance, with its longer and dearer treatment."),
+    N_("Chance, and differences in risk: within a region, everyone meets everyone."),
+)
 
 
 @dataclass(frozen=True)
@@ -147,6 +153,7 @@ class Model:
     """The parameters that records of treatment outcomes would measure."""
     waiting: tuple[str, str] | None = None
     """The lever that finds the undiagnosed, and a formula for the years that they stay so."""
+    leaves_out: tuple[str, ...] = LEFT_OUT
     observer: ObserverForm | None = None
     trends: dict[str, Trend] = field(default_factory=dict)
     follows_population: bool = False

@@ -1,5 +1,6 @@
 """A project's data, and which of them a fit uses."""
 
+from collections.abc import Iterable
 from typing import Self
 
 import numpy as np
@@ -71,6 +72,14 @@ class Data(Value):
         ends = [np.ceil(each.end) for each in cases or others]
         series = tuple(filter(None, (each.within(0, max(ends, default=np.inf)) for each in used if each)))
         return Data.model_construct(series=series, read_at_start=self.read_at_start, noise=self.noise)
+
+    def require_values(self, keys: Iterable[str]) -> None:
+        """Each is a year, or a series and a period that it has."""
+        known = [f"{each.name} {period_name(time, each.per_year)}" for each in self.series for time in each.time]
+        for key in sorted(set(keys) - set(known)):
+            if not key.isdecimal():
+                message = _("The data have no value “{key}”. Give a year, or one value in the form “{example}”.")
+                raise InputError(message.format(key=key[:60], example=known[0] if known else "notifications 2020"))
 
     def with_datum(self, key: str, value: float | None) -> Self:
         """The key is a series and a period: `notifications 2020`. None removes the value."""

@@ -42,6 +42,8 @@ class FitSettings(Value):
     """Of the priors, as standard deviations of logarithms. Empty: the fit has no priors."""
     centres: dict[str, float] = Field(default_factory=dict)
     """Of the priors that the data are not to suggest."""
+    by_hand: tuple[str, ...] = ()
+    """Initial states and trends that the user has set or stopped estimating. A calibration leaves these alone."""
     gains: dict[str, float] = Field(default_factory=dict)
     """The observer's, each as a multiple of its parameter's value. A parameter without one stays."""
     added_noise: float = 0
@@ -137,6 +139,11 @@ class ControlSettings(Value):
     @property
     def is_funded(self) -> bool:
         return self.form != "weights" and bool(self.budget)
+
+    @property
+    def shown_output(self) -> str:
+        """Deaths stand in for DALYs, which are no output of a model."""
+        return "deaths" if self.minimise == "dalys" else self.minimise
 
     @model_validator(mode="after")
     def _check(self) -> Self:

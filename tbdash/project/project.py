@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from tbdash.locale import _, number
 from tbdash.models.epidemic import Epidemic
-from tbdash.models.names import lever_label
+from tbdash.models.names import INITIAL, TREND, lever_label
 from tbdash.project.costs import TREATMENT, Costs
 from tbdash.project.data import Data
 from tbdash.project.parts import (
@@ -20,7 +20,7 @@ from tbdash.project.parts import (
     UncertaintySettings,
 )
 from tbdash.service.errors import InputError
-from tbdash.service.values import Value, require_known
+from tbdash.service.values import Value, read_year, require_known
 
 LONGEST_HORIZON = 200
 WEIGHTS = (1e-9, 1e15)
@@ -69,6 +69,8 @@ class Project(Value):
         `datum.notifications 2020` is one value of the data.
         """
         fields = _Fields(self)
+        if changes.get("control.budget") is not None:  # to give a budget is to pose that problem
+            changes = {"control.form": "budget", **changes}
         values = {path.removeprefix("values."): new for path, new in changes.items() if path.startswith("values.")}
         if values:
             fields["epidemic"] = self.epidemic.with_values(values)
@@ -80,7 +82,17 @@ class Project(Value):
             elif section != "values":
                 fields = _with_change(fields, path, new)
         edited = self.checked(fields)
+        if "data.left_out" in changes:
+            edited.data.require_values(set(edited.data.left_out) - set(self.data.left_out))
+        if self.has_priors and "fit" not in changes:
+            edited = edited._noting([*values, *(name for name in self.fit.estimate if name not in edited.fit.estimate)])
         return edited if edited._fitted_on == self._fitted_on else edited.model_copy(update={"fitted": None})
+
+    def _noting(self, by_hand: list[str]) -> Self:
+        if not (names := [name for name in by_hand if name.startswith((INITIAL, TREND))]):
+            return self
+        settings = self.fit.model_copy(update={"by_hand": tuple(sorted({*self.fit.by_hand, *names}))})
+        return self.model_copy(update={"fit": settings})
 
     @property
     def _fitted_on(self) -> tuple[Any, ...]:
@@ -161,6 +173,14 @@ class Project(Value):
             epidemic.require_name(lever, model.levers, _("Lever"))
         for name in [*self.costs.unit, *self.costs.cost_range]:
             require_known(name, [TREATMENT, *model.levers], _("Unit cost"))
+
+
+def end_of_run(project: Project, until: int | None) -> int:
+    """By default, the scenario's end."""
+    if until is None:
+        return project.scenario.by
+    check_span(project.epidemic.start, project.epidemic.start, end := read_year(str(until), "until"))
+    return end
 
 
 def check_span(first: int, start: float, end: float) -> None:

@@ -1,5 +1,7 @@
 """The recipe that sets the six compartments up for any place's data, and centres the priors that depend on them."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from tbdash.locale import _
@@ -47,7 +49,7 @@ def set_up(epidemic: Epidemic | dict, data: Data, keep: dict[str, float]) -> Epi
         "regions": fields["regions"] if same_regions else {"names": places} if places[0] else None,
         "population": [_population(data, region) for region in places],
         "drift": dict(fields["drift"]) | {"knots": knots},
-        "seasons": yearly_seasons(data, first, SEASONAL),
+        "seasons": yearly_seasons(data, first, SEASONAL, dict(fields.get("seasons") or {}).get("harmonics", 1)),
     }
     fresh = Epidemic.checked(fields)
     known = {*fresh.needed, *(split(name)[0] for name in keep if not name.startswith(TREND))}
@@ -150,8 +152,8 @@ def _last_border_change(population: Series, end: int) -> int:
     return max((year for year in years if year <= end - 3), default=0)
 
 
-def yearly_seasons(data: Data, first: int, parameters: tuple[str, ...]) -> Seasons | None:
-    """From the cases of all regions, each as a share of the year around it."""
+def yearly_seasons(data: Data, first: int, parameters: tuple[str, ...], harmonics: int = 1) -> Seasons | None:
+    """From the cases of all regions, each as a share of the year around it. With fewer harmonics, if need be."""
     time, ratios = [], []
     for region in data.regions or ("",):
         cases = _cases(data, region).within(first, np.inf)
@@ -164,10 +166,10 @@ def yearly_seasons(data: Data, first: int, parameters: tuple[str, ...]) -> Seaso
         ratios.append((values + 1) / (weights @ (values + 1) / np.maximum(weights.sum(axis=1), 1e-9) + 1e-9))
     order = np.argsort(np.concatenate(time), kind="stable")
     fields = {"time": np.concatenate(time)[order].tolist(), "cases": np.concatenate(ratios)[order].tolist()}
-    try:
-        return Seasons.checked(fields | {"parameters": parameters, "period": 1, "harmonics": 1})
-    except InputError:
-        return None  # such as the same quarter of each year
+    for allowed in range(harmonics, 0, -1):
+        with suppress(InputError):
+            return Seasons.checked(fields | {"parameters": parameters, "period": 1, "harmonics": allowed})
+    return None  # such as the same quarter of each year
 
 
 def _named(name: str) -> str:

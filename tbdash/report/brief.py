@@ -181,7 +181,7 @@ def assumptions(project: Project) -> Iterator[Block]:
 
 def limits(project: Project) -> Iterator[Block]:
     yield Heading(_("What the model leaves out"))
-    yield Bullets(sentences.left_out())
+    yield Bullets([_(each) for each in project.epidemic.declaration.leaves_out])
 
 
 def sources(project: Project) -> Iterator[Block]:
@@ -216,11 +216,7 @@ def _main_plan(project: Project) -> Projection:
 
 def _main_output(project: Project) -> str:
     """As on the plan's own tab."""
-    return (
-        project.control.minimise.replace("dalys", "deaths")
-        if spending.leading_plan(project)
-        else project.scenario.target
-    )
+    return project.control.shown_output if spending.leading_plan(project) else project.scenario.target
 
 
 def _what_it_takes(project: Project, plan: Projection) -> list[str]:
@@ -232,6 +228,7 @@ def _what_it_takes(project: Project, plan: Projection) -> list[str]:
             if spent >= 1
         ]
         points = [_("In the average year the plan spends: {levers}.", levers=listing(shares))]
+        points += filter(None, [money.restrictions(project, plan)])
         with contextlib.suppress(TbdashError):
             points.append(money.switch(project, switching_cost(project)))
         return points

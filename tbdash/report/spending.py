@@ -1,21 +1,16 @@
-"""The sections of a brief, and the sheets of a workbook, on costs and budgets."""
+"""The sections of a brief on costs and budgets."""
 
 from collections.abc import Iterator
-from typing import Any
 
-from tbdash.analysis.appraisal import appraise, by_year
+from tbdash.analysis.appraisal import appraise
 from tbdash.analysis.budget import BudgetPlan, budget_plan, failure_advice, frontier
-from tbdash.analysis.options import beaten, chances, options
+from tbdash.analysis.options import chances, options
 from tbdash.analysis.robustness import robustness, switching_cost
-from tbdash.analysis.scenario import scenario
-from tbdash.analysis.uncertainty import Interval
 from tbdash.figures import money, money_charts, sentences
 from tbdash.figures.data import model_source
 from tbdash.locale import _, number, percent
-from tbdash.models.names import lever_label
-from tbdash.project.costs import COST_RANGE
 from tbdash.project.project import Project
-from tbdash.report.blocks import Block, Bullets, Caution, Chart, Heading, Paragraph, Sheet, Table
+from tbdash.report.blocks import Block, Bullets, Caution, Chart, Heading, Paragraph, Table
 from tbdash.service.errors import TbdashError
 
 
@@ -43,9 +38,11 @@ def budget(project: Project) -> Iterator[Block]:
         return
     found, source = appraise(project.epidemic, project.costs, plan), model_source(project)
     yield Heading(_("What the budget could do"))
-    yield Paragraph(f"{money.sentence(project, plan)} {money.left_over(project, plan)}".strip())
+    yield Paragraph(f"{money.sentence(project, plan)} {money.restrictions(project, plan)}".strip())
     yield from _illustration(project)
     yield Table(_("In the programme's terms"), *money.terms(project, plan, found), words=2)
+    if dearer := money.dearer_with_effort(project):
+        yield Paragraph(dearer, "note")
     if len(project.epidemic.places) > 1:
         yield Table(_("Spending by region"), *money.by_region(project, plan))
     yield Chart(
@@ -108,128 +105,6 @@ def cost_assumptions(project: Project) -> Iterator[Block]:
         "weight": number(costs.disability),
     }
     yield Paragraph(f"{message.format(steep=number(1 + costs.steepness), **fields)} {money.at_once()}", "note")
-
-
-def unit_costs(project: Project) -> Sheet:
-    costs, model = project.costs, project.epidemic.declaration
-    rows: list[list[Any]] = [
-        [
-            label,
-            f"cost.{name}",
-            costs.of(model, name) * costs.shown_rate,
-            costs.shown_currency,
-            costs.cost_range.get(name, COST_RANGE),
-            basis,
-        ]
-        for name, (label, basis) in money.cost_items(project).items()
-    ]
-    return Sheet(
-        _("Unit costs"),
-        [_("Item"), _("Name"), _("For each person"), _("Unit"), _("Cost may be off by a factor of"), _("Basis")],
-        rows,
-    )
-
-
-def spending(project: Project) -> Sheet:
-    costs, efforts = project.costs, project.epidemic.equations.efforts
-    rows: list[list[Any]] = []
-    for name, plan in {_("Scenario"): scenario(project), _("Best plan"): plan_or_reason(project)[0]}.items():
-        if not plan:
-            continue
-        found = appraise(project.epidemic, costs, plan)
-        for place, effort in efforts.spread(plan.effort).items():
-            lever = efforts.names[place]
-            columns = (
-                100 * by_year(effort),
-                by_year(found.reached[lever]),
-                costs.shown_rate * by_year(found.spending[lever]),
-            )
-            for year, numbers in enumerate(zip(*columns, strict=True), int(plan.time[0])):
-                rows.append(
-                    [name, lever_label(project.epidemic.declaration, lever), year, *numbers, costs.shown_currency]
-                )
-    header = [
-        _("Plan"),
-        _("Lever"),
-        _("Year"),
-        _("% of the way to the ceiling"),
-        _("People reached"),
-        _("Spending"),
-        _("Unit"),
-    ]
-    return Sheet(_("Spending"), header, rows)
-
-
-def scenarios(project: Project) -> Sheet:
-    found, rate = options(project), project.costs.shown_rate
-    losers = beaten(found, "deaths")
-    rows: list[list[Any]] = []
-    for key, each in found.items():
-        ratios = [None if cost is None else cost * rate for cost in each.cost_for_each.values()]
-        rival = money.option_name(project, losers[key]) if key in losers else None
-        averted = [each.averted[name] for name in ("cases", "deaths", "dalys")]
-        rows.append(
-            [
-                money.option_name(project, key),
-                *averted,
-                each.net_cost * rate,
-                *ratios,
-                each.milestones_met[0],
-                rival,
-                project.costs.shown_currency,
-            ]
-        )
-    return Sheet(_("Scenarios"), [*money.side_by_side(project, {}, None, "deaths")[0], _("Unit")], rows)
-
-
-def best_plan(project: Project) -> Sheet:
-    header = [_("Outcome"), _("Unit"), _("Best estimate"), _("90% range, low"), _("90% range, high")]
-    if not (plan := plan_or_reason(project)[0]):
-        return Sheet("", header, [])
-    found, currency, rate = (
-        appraise(project.epidemic, project.costs, plan),
-        project.costs.shown_currency,
-        project.costs.shown_rate,
-    )
-    try:
-        robust, switch = robustness(project), switching_cost(project)
-    except TbdashError as error:
-        return Sheet(_("Best plan"), header[:1], [[str(error)]])
-
-    def ends(band: Interval | None, factor: float = 1) -> list[float | None]:
-        return [factor * float(band.low), factor * float(band.high)] if band else [None, None]
-
-    each, labels = found.cost_for_each(found.deaths), money.simple_plan_labels(project, plan)
-    rows: list[list[Any]] = [
-        [_("Budget a year"), currency, rate * (project.control.budget or 0), *ends(None)],
-        *(
-            [_(money.EFFECTS[name]), _("people"), plan.averted[name], *ends(robust.averted[name])]
-            for name in plan.averted
-        ),
-        [_(money.EFFECTS["dalys"]), _("years"), found.dalys, *ends(None)],
-        [_("Net cost"), currency, rate * found.net_cost, *ends(None)],
-        [_("For each death"), currency, each and rate * each, *ends(robust.cost_for_each_death, rate)],
-        *(
-            [f"{_('Draws in which it does as well')} · {label}", "%", 100 * robust.holds[name], *ends(None)]
-            for name, label in labels.items()
-        ),
-        [money.switch(project, switch), currency, switch.cost and rate * switch.cost, *ends(None)],
-    ]
-    return Sheet(_("Best plan"), header, rows)
-
-
-def budgets(project: Project) -> Sheet:
-    rate = project.costs.shown_rate
-    rows: list[list[Any]] = [
-        [
-            each.budget * rate,
-            each.cost * rate,
-            *(each.averted[name] for name in money.EFFECTS),
-            project.costs.shown_currency,
-        ]
-        for each in (frontier(project) if plan_or_reason(project)[0] else ())
-    ]
-    return Sheet(_("Budgets"), [*money.frontier_rows(project, [])[0], _("Unit")], rows)
 
 
 def _illustration(project: Project) -> Iterator[Block]:

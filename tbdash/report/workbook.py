@@ -10,6 +10,7 @@ from tbdash.analysis.match import match
 from tbdash.analysis.projection import AVERTED, POINTS_A_YEAR
 from tbdash.analysis.scenario import following, scenario
 from tbdash.figures import money, sentences
+from tbdash.figures.data import source
 from tbdash.figures.fit import series_unit
 from tbdash.figures.verdict import baseline, cautions
 from tbdash.locale import _
@@ -19,7 +20,7 @@ from tbdash.models.regions import MIGRATION
 from tbdash.models.run import instants, run
 from tbdash.project.project import Project
 from tbdash.project.studies import study_of
-from tbdash.report import spending
+from tbdash.report import money_sheets, spending
 from tbdash.report.blocks import Sheet, colophon
 from tbdash.service import progress
 from tbdash.tables.series import period_name
@@ -43,7 +44,7 @@ def summary(project: Project) -> Sheet:
     rows = [
         (_("Study"), str(study.title)),
         (_("Model"), _(project.epidemic.declaration.title)),
-        (_("Source"), str(study.source)),
+        (_("Source"), source(project) or str(study.source)),
         (_("Scenario"), sentences.scenario(project, scenario(project))),
         (_("Best plan"), money.sentence(project, plan) if plan else reason),
         (_("Model fit"), sentences.match(project, compared) if compared.series else ""),
@@ -98,6 +99,8 @@ def settings(project: Project) -> Sheet:
         "control.start": _("1 January of this year"),
         "control.until": _("1 January of this year"),
         "scenario.half_time": _("years"),
+        "control.budget": _("US$ a year"),
+        "costs.unit": _("US$ a person"),
         "epidemic.seasons.period": _("years"),
     } | dict.fromkeys(
         ("scenario.reduce", "fit.precision", "data.noise", "data.hiv_share", "epidemic.drift.carried"),
@@ -205,11 +208,11 @@ SHEETS = (
     efforts,
     averted,
     ranges,
-    spending.best_plan,
-    spending.unit_costs,
-    spending.spending,
-    spending.scenarios,
-    spending.budgets,
+    money_sheets.best_plan,
+    money_sheets.unit_costs,
+    money_sheets.spending,
+    money_sheets.scenarios,
+    money_sheets.budgets,
 )
 
 

@@ -14,7 +14,9 @@ INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title><link rel="icon" href="assets/icon.svg">{%css%}</head>
 <body>
-<p id="loading" role="status"><b>tbdash</b> Loading… <span lang="fr">Chargement…</span></p>
+<p id="loading" role="status"><b>tbdash</b> Loading… <span lang="fr">Chargement…</span>
+<small>On a slow link, a first visit can take a minute.<br>
+<span lang="fr">Sur une liaison lente, une première visite peut prendre une minute.</span></small></p>
 <input id="file" type="file" hidden>
 {%app_entry%}
 <footer>{%config%}{%scripts%}{%renderer%}</footer>

@@ -36,6 +36,8 @@ class Form:
         self.cancelled = self.replaced = False
         self.meanings: dict[str, str] = {}
         """What the results say of each lever, to show beside its slider."""
+        self.at_these_costs = ""
+        """The answer, to repeat beside the unit costs, which are far below it."""
         self.remarks: list[str] = []
         self.upload: Upload | None = None
         self.held: tuple[Upload, ...] = ()
@@ -107,8 +109,6 @@ class Form:
             changes[path] = KINDS[kind].read(text, "")
             if kind == "money":  # shown in the user's currency, and held in dollars
                 changes[path] /= self.project.costs.shown_rate
-        if "control.budget" in changes:
-            changes["control.form"] = "budget"
         view = {path: str(changes.pop(path)) for path in list(changes) if path.startswith(VIEW)}
         self.project = self.project.edit(changes) if changes else self.project
         self.view |= view

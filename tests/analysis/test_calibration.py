@@ -132,6 +132,21 @@ def test_outcomes_set_cure_and_loss_unless_the_user_does(today):
     assert calibrate(today.edit({"values.r2": 1.2, "data.last": 2019})).epidemic.values["r2"] == 1.2
 
 
+def test_an_initial_state_held_by_hand_stays_while_the_first_year_does(today):
+    held = today.edit({"fit.estimate.initial.E": False}).edit({"values.initial.I": 9000})
+    again = calibrate(calibrate(held).edit({"fit.spreads.p2": 0.3})).epidemic.values
+    assert (again["initial.E"], again["initial.I"]) == (today.epidemic.values["initial.E"], 9000)
+    later, plain = (calibrate(each.edit({"data.first": 2012})).epidemic.values for each in (held, today))
+    assert later["initial.I"] == plain["initial.I"] != 9000
+
+
+def test_only_a_value_that_exists_can_be_left_out(today):
+    assert len(today.edit({"data.left_out": ["notifications 2020"]}).data.find("notifications").time) == 24
+    for entry in "Notifications 2020", "notifications 2020-Q1":
+        with pytest.raises(tbdash.InputError, match=f"no value “{entry}”"):
+            today.edit({"data.left_out": [entry]})
+
+
 @pytest.mark.parametrize("with_outcomes", [True, False])
 def test_calibrating_again_changes_nothing(today, with_outcomes):
     once = afresh(today.data.model_copy(update={} if with_outcomes else {"outcomes": ()}))

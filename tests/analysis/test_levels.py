@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from tbdash import InputError, open_study, scenario
-from tbdash.analysis.levels import reach_level
+from tbdash.analysis.appraisal import share_detected
+from tbdash.analysis.levels import reach_level, with_level
 from tests import second_method
 
 
@@ -58,6 +59,14 @@ def test_a_level_in_one_region():
     assert (level.lever, level.half_time) == (f"theta[{region}]", pytest.approx(12))
     plan = scenario(project.edit({"scenario.half_time": {level.lever: level.half_time}}))
     assert list(plan.effort) == [level.lever]
+
+
+def test_a_level_already_met_in_one_region_stops_the_pace_of_all_there():
+    project = open_study("centre-and-rest").edit({"scenario.half_time.theta": 2})
+    region, year = project.epidemic.places[0], project.scenario.start + 2
+    level = reach_level(project, "detected", 0.01, year, region)
+    plan = scenario(with_level(project, level))
+    assert share_detected(plan.scenario, region)[2] == pytest.approx(level.value, rel=1e-4)
 
 
 @pytest.mark.parametrize(

@@ -45,6 +45,34 @@ def test_a_project_file_is_refitted_only_on_request(run_json):
     assert run_json("fit work.json --data higher.csv")["series"]["notifications"]["fitted"][-1] > 30000
 
 
+def test_newer_years_are_calibrated_alike_by_either_route(run_json):
+    Path("newer.csv").write_text(HIGHER + "2025,33000\n2026,34000\n")
+    run_json("simulate cameroon --save work.json")
+    at_once = run_json("fit work.json --data newer.csv")
+    assert "uncalibrated" in run_json("simulate work.json --data newer.csv --save later.json")["concerns"]
+    assert run_json("fit later.json")["estimates"] == at_once["estimates"]
+    stale = tbdash.load_project("later.json")
+    assert "uncalibrated" in tbdash.verdict(stale.with_fit(tbdash.fit(stale))).concerns
+
+
+def test_a_new_start_moves_only_an_end_that_nobody_chose(run_json):
+    assert run_json("scenario cameroon --start 2040")["time"][-1] == 2050
+    run_json("scenario cameroon --by 2061 --save work.json")
+    assert run_json("scenario work.json --start 2040")["time"][-1] == 2061
+
+
+def test_a_budget_set_from_python_is_what_control_plans_for(run_json):
+    project = tbdash.open_study("cameroon").edit({"control.budget": 5e5})
+    tbdash.save_project(project, "work.json")
+    assert run_json("control work.json")["objective"] == tbdash.budget_plan(project).objective
+
+
+def test_ranges_say_when_they_are_not_those_of_the_values_in_use(run, run_json):
+    line = "uncertainty cameroon --draws 10"
+    assert run_json(line)["holds_values_in_use"]
+    assert "those of a new fit" in run(f"{line} --set theta=3").stdout
+
+
 @pytest.mark.parametrize(
     ("study", "regions", "words"),
     [("cameroon", [""], "times smaller"), ("cameroon", ["Nord", "Sud"], "Nord"), ("regional.json", [""], "name none")],
@@ -157,3 +185,10 @@ def test_a_population_figure_that_is_repeated_still_grows(run, per_year, years_b
 def test_a_population_that_never_changes_is_pointed_out(run, run_json):
     assert new_with_population_in_steps(run, 1, 15).growth == 0
     assert "keep it constant" in run_json("simulate steps.json")["caution"]
+
+
+def test_a_calibration_keeps_the_harmonics():
+    cases = (f"{period_name(2020 + month / 12, 12)},{200 + month % 5},500000" for month in range(36))
+    Path("months.csv").write_text("\n".join(["period,notifications,population", *cases]))
+    project = tbdash.new_study("months.csv").edit({"epidemic.seasons.harmonics": 2})
+    assert tbdash.calibrate(project).epidemic.seasons.harmonics == 2

@@ -32,6 +32,12 @@ def test_the_brief_recommends_nothing_until_the_costs_are_confirmed(funded):
     assert "illustration" not in str(confirmed)
 
 
+def test_the_first_page_names_the_levers_that_were_left_out(funded):
+    blocks = brief(funded.edit({"control.left_aside": ["r1"], "costs.confirmed": True}))
+    opening = blocks[: blocks.index(Heading("Where the epidemic is going"))]
+    assert "not allowed to spend on preventive treatment" in str(opening)
+
+
 def test_the_workbook_says_so_too_and_is_in_the_users_currency(funded):
     assert "recommends nothing" in str(book_of(funded)["Summary"])
     book = book_of(funded.edit({"costs.confirmed": True, "costs.currency": "FCFA", "costs.exchange_rate": 600}))

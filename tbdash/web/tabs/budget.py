@@ -62,17 +62,18 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     project = _posed(form.project)
     if project.control.budget is None:
         return [headline(_("Enter a yearly budget, to see what it could do."))], []
-    best, output = _plan(form), project.control.minimise.replace("dalys", "deaths")
+    best, output = _plan(form), project.control.shown_output
     found, bands = appraise(project.epidemic, project.costs, best), doubt.bands_of(form, best, budget_bands, project)
     robust = _robustness(form, project) if project.control.budget else None
     numbers = outlook.key_figures(project, best, bands, output)
     numbers = outlook.with_other_costs(numbers, robust) if project.control.budget else numbers
+    form.at_these_costs = money.sentence(project, best)
     answer = [
-        headline(money.sentence(project, best)),
+        headline(form.at_these_costs),
         key_figures([*numbers, *money.cost_for_each_death(project, found, robust)]),
         hint(money.spending_kept(robust) if robust else "\N{NO-BREAK SPACE}") if project.control.budget else None,
         shared.caution(form, money.illustration(project)),
-        notice(money.left_over(project, best)),
+        notice(money.restrictions(project, best)),
     ]
     source = shared.model_source(form)
     reading, spending = money.later_gains(project), money_charts.spending_chart(project, best)

@@ -95,7 +95,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     same_years = project.edit({"scenario.start": settings.start, "scenario.by": settings.until})
     own, bands = scenario(same_years), doubt.bands_of(form, best, control_bands)
     own_bands = doubt.bands_of(form, own, scenario_bands, same_years) if own.effort else None
-    shown = settings.minimise.replace("dalys", "deaths")
+    shown = settings.shown_output
     output, beats = split(shown)[0], ""
     if bands and own_bands:
         message = _("It leaves fewer {output} than your scenario in {share} of the plausible fits.")

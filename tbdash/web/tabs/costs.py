@@ -67,6 +67,7 @@ def costs_card(form: Form) -> Node:
         if not costs.converts and (costs.currency, costs.exchange_rate) != (DOLLARS, 1)
         else hint(_("Set these first: a new rate converts every amount, the budget too.")),
         table(_("Unit costs"), header, rows, words=2),
+        html.P(form.at_these_costs) if form.at_these_costs else None,
         form.tick("costs.confirmed", _("I confirm that these unit costs suit my programme"), costs.confirmed),
         fold("economics", _("DALYs, discounting and other assumptions"), html.Div(settings, className="settings")),
         switch=button("reset:costs", _("Reset the costs")),

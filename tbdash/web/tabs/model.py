@@ -4,7 +4,7 @@ from typing import Any
 
 from tbdash.analysis.equilibria import Equilibria, equilibria
 from tbdash.figures import equilibria as figures
-from tbdash.figures import formulas, sentences, theme
+from tbdash.figures import formulas, theme
 from tbdash.figures.diagram import flow_diagram
 from tbdash.locale import _, count, listing, number
 from tbdash.models.declaration import Model
@@ -113,7 +113,12 @@ def panels(form: Form) -> list[Any]:
         card("equations", _("Equations"), reading, html.Dl(sides, className="equations")),
         _migration(form, epidemic.regions) if epidemic.regions and len(epidemic.places) > 1 else None,
         _values(form),
-        card("left-out", _("What the model leaves out"), "", html.Ul([html.Li(each) for each in sentences.left_out()])),
+        card(
+            "left-out",
+            _("What the model leaves out"),
+            "",
+            html.Ul([html.Li(_(each)) for each in epidemic.declaration.leaves_out]),
+        ),
         card("differences", _("Differences from the papers"), "", html.Ul([html.Li(each) for each in differences]))
         if differences
         else None,
@@ -195,9 +200,10 @@ def _values(form: Form) -> Node:
 def _source(form: Form, name: str) -> str:
     project, original = form.project, form.original
     value = project.epidemic.values[name]
-    calibrated = project.about and group_of(name) in project.fit.estimate
-    if calibrated or any(each.fitted and each.fitted.estimates.get(name) == value for each in (project, original)):
+    if any(each.fitted and each.fitted.estimates.get(name) == value for each in (project, original)):
         return _("Estimated from the data")
+    if project.about and group_of(name) in project.fit.estimate:  # whose last fit is no longer known
+        return _("Estimated earlier, or changed by you")
     if value != original.epidemic.values.get(name, original.epidemic.values.get(split(name)[0])):
         return _("Changed by you")
     own = (source for names, source in form.study.sources.items() if split(name)[0] in names.split())

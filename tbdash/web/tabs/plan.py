@@ -10,7 +10,7 @@ from tbdash.figures import projection as figures
 from tbdash.locale import _, number
 from tbdash.models.declaration import SHARE
 from tbdash.models.names import in_region, lever_label, quantity_label, split, symbol
-from tbdash.web.components import card, chart, key_figures, table
+from tbdash.web.components import card, chart, hint, key_figures, table
 from tbdash.web.form import Form
 from tbdash.web.nodes import Node
 from tbdash.web.tabs.shared import model_source
@@ -23,9 +23,8 @@ def plan_figures(form: Form, plan: Projection, bands: Bands | None, output: str,
 def terms_card(form: Form, plan: Projection, found: Appraisal) -> Node:
     title, (header, rows) = _("In the programme's terms"), money.detection(form.project, plan)
     levers = table(title, *money.terms(form.project, plan, found), words=2)
-    return card(
-        "terms", title, money.illustration(form.project), levers, table(header[0], header, rows) if rows else None
-    )
+    dearer, detection = hint(money.dearer_with_effort(form.project)), table(header[0], header, rows) if rows else None
+    return card("terms", title, money.illustration(form.project), levers, dearer, detection)
 
 
 def outcome_chart(form: Form, output: str, plans: dict[str, Projection], bands: Bands | None) -> Node:
@@ -54,12 +53,18 @@ def levers_card(form: Form) -> Node:
     epidemic, title = form.project.epidemic, _("Move a lever to make a plan")
     model, rows = epidemic.declaration, []
     for name, lever in model.levers.items():
-        now = epidemic.value(in_region(moved := model.moved_by(name), epidemic.places[0]))
-        way = f"{symbol(moved)}: {number(now, 2)} → {number(epidemic.ceiling(name), 2)}"
+        moved = model.moved_by(name)
+        now = [epidemic.value(in_region(moved, region)) for region in epidemic.places]
+        ceilings = [epidemic.ceiling(in_region(name, region)) for region in epidemic.places]
+        way = f"{symbol(moved)}: {_least_to_most(now)} → {_least_to_most(ceilings)}"
         unit = _(model.parameters[moved].unit) if model.parameters[moved].unit != SHARE else ""
         rows.append([lever_label(model, name), _(lever.meaning), f"{way} {unit}"])
     header = [_("Lever"), _("What it does"), _("From today to its ceiling")]
     return card("levers", title, "", table(title, header, rows, words=2))
+
+
+def _least_to_most(values: list[float]) -> str:
+    return "–".join(dict.fromkeys(number(end, 2) for end in (min(values), max(values))))
 
 
 def detail_charts(form: Form, plan: Projection, bands: Bands | None, main_output: str) -> list[Any]:

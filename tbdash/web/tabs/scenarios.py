@@ -6,7 +6,7 @@ import numpy as np
 
 from tbdash.analysis.appraisal import appraise, by_year
 from tbdash.analysis.bands import scenario_bands
-from tbdash.analysis.levels import measures, reach_level
+from tbdash.analysis.levels import measures, reach_level, with_level
 from tbdash.analysis.scenario import by_region, reach, scenario, shortfall
 from tbdash.figures import money, sentences, theme
 from tbdash.figures.verdict import baseline
@@ -33,14 +33,7 @@ def set_level(form: Form, _argument: str) -> Any:
     level = form.in_background(
         reach_level, measure, goal / 100 if kind in SHARES else goal, year, shared.region_of_levers(form)[0]
     )
-    others = {
-        name: years
-        for name, years in form.project.scenario.half_time.items()
-        if level.lever not in (name, split(name)[0])
-    }
-    form.project = form.project.edit(
-        {"scenario.half_time": others | ({} if level.half_time is None else {level.lever: level.half_time})}
-    )
+    form.project = with_level(form.project, level)
     value = percent(level.value, 3) if kind in SHARES else number(level.value)
     if not level.reached:
         return notice(
@@ -101,7 +94,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     found, model = appraise(project.epidemic, project.costs, result), project.epidemic.declaration
     for lever in model.levers:
         if rates := [rate for name, rate in found.reached.items() if split(name)[0] == lever]:
-            people = count(by_year(np.sum(rates, axis=0)).mean(), 2)
+            people = count(by_year(np.sum(rates, axis=0)).mean())
             form.meanings[lever] = _(
                 "{count} {people} a year", count=people, people=_(model.levers[lever].spending.people)
             )
