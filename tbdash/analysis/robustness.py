@@ -20,7 +20,7 @@ from tbdash.project.project import Project
 from tbdash.service import progress
 
 TIE = 1e-4  # plans that differ by less than this share of what they avert do equally well
-DEARER = 2.0 ** np.arange(1, 13)
+DEARER = 2.0 ** np.arange(1, 7)  # beyond, it would only be taking what the other levers cannot use
 HALVINGS = 4
 AT_ONCE = 200  # draws
 

@@ -14,8 +14,7 @@ def costs_card(form: Form) -> Node:
     costs, model = form.project.costs, form.project.epidemic.declaration
     rows = [
         [
-            label,
-            basis,
+            html.Div([label, hint(basis)], className="item"),
             form.text(
                 f"costs.unit.{name}", _("Unit cost: {name}", name=label), costs.of(model, name), "money", quiet=True
             ),
@@ -38,7 +37,6 @@ def costs_card(form: Form) -> Node:
     ]
     header = [
         _("Item"),
-        _("Basis"),
         _("{currency} a person", currency=costs.shown_currency),
         _("Cost may be off by a factor of"),
         _("Ceiling may be off by a factor of"),
@@ -66,7 +64,7 @@ def costs_card(form: Form) -> Node:
         notice(_("Give both the currency and its rate. Until then, all amounts are in US dollars."), "caution")
         if not costs.converts and (costs.currency, costs.exchange_rate) != (DOLLARS, 1)
         else hint(_("Set these first: a new rate converts every amount, the budget too.")),
-        table(_("Unit costs"), header, rows, words=2),
+        table(_("Unit costs"), header, rows),
         html.P(form.at_these_costs) if form.at_these_costs else None,
         form.tick("costs.confirmed", _("I confirm that these unit costs suit my programme"), costs.confirmed),
         fold("economics", _("DALYs, discounting and other assumptions"), html.Div(settings, className="settings")),
