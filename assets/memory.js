@@ -6,6 +6,7 @@ window.tbdash = (() => {
   let current = null;
   let defaultStudy;
   let replaced = false;
+  let lastSerial;
   const unstored = new Map();
 
   // Storage can be blocked or full. Work then lasts until the page is reloaded, and the page says so.
@@ -55,15 +56,30 @@ window.tbdash = (() => {
     send(more);
   }
 
+  const differs = (one, other) => JSON.stringify(one) !== JSON.stringify(other);
+
+  function noteWorkSinceTheLastStep(key) {
+    const steps = recall("undo") ?? [];
+    const step = steps.at(-1);
+    if (step?.key !== key || step.losesWork) return;
+    step.losesWork = Boolean(step.overwritten) || key === `project.${step.before.project.study}`;
+    if (step.losesWork) keep("undo", steps);
+  }
+
   function remember(memory) {
     if (!memory) return;
     const { format, version, project } = memory;
     const key = `project.${project.study}`;
     if (replaced) {
       replaced = false;
-      const step = { key, overwritten: recall(key), before: current ?? recall(key) };
+      const stored = recall(key);
+      // A mere change of study overwrites nothing, so its Undo leaves that study's work alone.
+      const step = { key, overwritten: differs(stored?.project, project) ? stored : null, before: current ?? stored };
       if (step.before) keep("undo", [...(recall("undo") ?? []), step].slice(-MOST_UNDONE));
+    } else if (memory.serial === lastSerial && differs(current?.project, project)) {
+      noteWorkSinceTheLastStep(key);
     }
+    lastSerial = memory.serial;
     current = { format, version, project };
     keep(key, memory.changed ? current : null);
     if (unstored.has(key) && recall("undo")) {
@@ -89,9 +105,9 @@ window.tbdash = (() => {
   function undo() {
     const steps = recall("undo") ?? [];
     const step = steps.pop();
-    if (!step) return;
+    if (!step || (step.losesWork && !confirm(document.getElementById("undoing").textContent))) return;
     keep("undo", steps);
-    keep(step.key, step.overwritten);
+    if (step.overwritten) keep(step.key, step.overwritten);
     send({ replacement: step.before, undoing: true });
   }
 

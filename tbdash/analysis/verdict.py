@@ -11,6 +11,7 @@ from tbdash.models.names import split
 from tbdash.models.run import instants, run
 from tbdash.project.project import Project
 from tbdash.service.cache import cached
+from tbdash.tables.flags import jumps
 
 # Our own wide bounds. The last three are multiples of a year's incidence.
 PLAUSIBLE = {
@@ -23,6 +24,7 @@ PLAUSIBLE = {
 POOR_ERROR, POOR_ERROR_OTHERWISE = 0.1, 0.2  # typical errors: of a calibration to yearly data, and of other fits
 POOR_SHARE_INSIDE = 0.7
 FEW_CASES = 100  # a year
+FAR_BELOW = 0.25  # the year before
 MOST_MISSING = 2  # years
 HIV_MATTERS = 0.1  # as a share of deaths
 
@@ -44,7 +46,7 @@ class Verdict:
     checks: dict[str, Check]
     """In that year, the last one fitted."""
     concerns: list[str]
-    """Among: unconverged, uncalibrated, poor, implausible, few cases, gaps, no estimates, no growth, hiv."""
+    """Among: unconverged, uncalibrated, poor, implausible, few cases, gaps, partial, no estimates, no growth, hiv."""
 
 
 def verdict(project: Project) -> Verdict:
@@ -68,6 +70,7 @@ def verdict(project: Project) -> Verdict:
             "implausible": not all(check.passes for check in checks.values()),
             "few cases": any(np.mean(each.value) * each.per_year < FEW_CASES for each in cases),
             "gaps": any(len(years - set(map(int, each.time))) > MOST_MISSING for each in reported),
+            "partial": any(each.per_year == 1 and jumps(each).get(each.time[-1], 0) < -FAR_BELOW for each in cases),
             "no estimates": not any(split(each.name)[0] == "incidence" for each in targets.series),
             "no growth": not all(each.growth for each in epidemic.population),
             "hiv": (project.data.hiv_share or 0) >= HIV_MATTERS,

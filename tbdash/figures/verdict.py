@@ -30,6 +30,10 @@ CONCERNS = {
     "implausible": N_("Outside the plausible range: {checks}."),
     "few cases": N_("With so few cases, chance matters more than any trend."),
     "gaps": N_("Several years have no notified cases in the data."),
+    "partial": N_(
+        "Notified cases fall sharply in the last year, and projections set out from it. "
+        "If it is incomplete, leave it out."
+    ),
     "no estimates": N_("There are no estimates of incidence, so unnotified cases and deaths rest on assumptions."),
     "no growth": N_("The latest figures show no change in the population, so projections keep it constant."),
     "hiv": N_(

@@ -23,8 +23,8 @@ OTHER_PLACE = 3  # data that are typically this many times larger or smaller are
 Tables = Sequence[tuple[str, Table]]  # each with its file's name
 
 
-def with_tables(project: Project, tables: Tables) -> Project:
-    """Their series in the place of the study's of the same name."""
+def with_tables(project: Project, tables: Tables, adding: bool = False) -> Project:
+    """Their series in the place of the study's of the same name. When `adding`, the study's other periods stay."""
     epidemic, model = project.epidemic, project.epidemic.declaration
     series, sources = {each.name: each for each in project.data.series}, dict(project.data.sources)
     new = _by_name([(file, each) for file, table in tables for each in _of_this_place(project, table)])
@@ -35,8 +35,10 @@ def with_tables(project: Project, tables: Tables) -> Project:
             message = _("{series}: all values come before the study's start in {year}.")
             raise _other_place(message.format(series=quantity_label(model, name), year=epidemic.start))
         _check_size(project, each, series.get(name))
-        series[name], sources[name] = each, file
-    edited = [key for key in project.data.edited if key.rpartition(" ")[0] not in new]
+        series[name], old = each.filled_from(series[name]) if adding and name in series else each, sources.get(name)
+        earlier = (old or str(study_of(project).source)).split("; ") if series[name] != each else []
+        sources[name] = "; ".join(dict.fromkeys([*earlier, file]))
+    edited = [key for key in project.data.edited if adding or key.rpartition(" ")[0] not in new]
     changed = project.edit({"data.series": tuple(series.values()), "data.sources": sources, "data.edited": edited})
     if epidemic.seasons and not project.has_priors and "notifications" in new:
         return changed.edit(

@@ -59,10 +59,7 @@ def data(project: Project) -> Sheet:
     """The tidy table, whose names are the same in every language."""
     rows = []
     for series in sorted(project.data.series, key=lambda series: split(series.name)):
-        unknown = [None] * len(series.time)
-        for time, *numbers in zip(
-            series.time, series.value, series.low or unknown, series.high or unknown, strict=True
-        ):
+        for time, *numbers in series.rows():
             rows.append([*split(series.name), _period(time, series.per_year), *numbers])
     return Sheet(_("Data"), TIDY, rows)
 

@@ -113,7 +113,7 @@ class Body:
         """The rows under each label. A subgroup is part of the label, so that it is not taken for the whole."""
         columns = [self._filled_down(column) for column in self.layout.having(LABEL)]
         for column in self.layout.having(GROUP):
-            texts = self._texts(column)
+            texts = self._groups(column)
             whole = set(filter(is_total, set(texts)))
             columns.append(["" if text in whole else text for text in texts])
         labels: dict[str, list[int]] = {}
@@ -121,13 +121,25 @@ class Body:
             labels.setdefault(" ".join(filter(None, (texts[index] for texts in columns)))[:300], []).append(index)
         return labels
 
+    def _groups(self, column: Column) -> list[str]:
+        """A blank is a merged cell, unless it comes first or would repeat a row of that group: then it is the whole."""
+        texts, seen = self._texts(column), set()
+        keys = self.layout.having(*TIME_ROLES, REGION, LABEL, GROUP)
+        others = [self._filled_down(each) for each in keys if each != column]
+        for index in range(len(texts)) if texts and texts[0] else ():
+            key = tuple(each[index] for each in others)
+            if not texts[index] and (texts[index - 1], key) not in seen:
+                texts[index] = texts[index - 1]
+            seen.add((texts[index], key))
+        return texts
+
     def entries(self, wanted: dict[str, list[tuple[list[int], Column]]]) -> dict[str, list[Entry]]:
         """For each label, the cells in the given rows and columns. Totals and notes are left out."""
         times = self.layout.having(*TIME_ROLES)
         texts = [self._texts(column) for column in times]
         known = [periods_of(each, column.role) for each, column in zip(texts, times, strict=True)]
         across = periods_of(column.period for column in self.values if column.period)
-        if len(times) > 1 or across or any(self.layout.having(LABEL, REGION)):
+        if len(times) > 1 or across or any(self.layout.having(LABEL, REGION, GROUP)):
             self._fill_years(times, texts, known)
         keys = list(zip(*texts, strict=True)) if times else [()] * len(self.rows)
         regions, periods, totals = self._regions(), dict[tuple[str, ...], Period | None](), set()
@@ -155,7 +167,7 @@ class Body:
         """A blank period repeats the one above, but a blank quarter beside a year means the whole year."""
         for place in range(len(times)):
             if any(period.year for period in known[place].values()):
-                others = [*self.layout.having(LABEL, REGION), *times[place + 1 :], *times[:place]]
+                others = [*self.layout.having(LABEL, REGION, GROUP), *times[place + 1 :], *times[:place]]
                 for index in range(1, len(self.rows)):
                     if not texts[place][index] and any(_cells_of(self.rows[index].cells, others)):
                         texts[place][index] = texts[place][index - 1]
@@ -176,6 +188,14 @@ class Body:
         if not self.region_column:
             return [""] * len(self.rows)
         texts = (self._texts if self.layout.is_tidy else self._filled_down)(self.region_column)
+        for column in self.layout.having(REGION):  # a total in a wider column is not the district above it
+            if column.index < self.region_column.index:
+                totals = set(filter(is_total, set(wider := self._texts(column))))
+                own = self._texts(self.region_column)
+                texts = [
+                    name if name in totals and not text else filled
+                    for name, text, filled in zip(wider, own, texts, strict=True)
+                ]
         spellings, names = {"": ""}, {"": ""}
         for row, text in zip(self.rows, texts, strict=True):
             if text not in names and (self._has_number(row) or len(names) < 10 * MOST_REGIONS):

@@ -50,7 +50,7 @@ _RATE = re.compile(
 )
 _SUBGROUP = re.compile(
     r"\b(child(ren|hood)?|enfants?|pa?ediatri\w+|(hiv|vih) positi\w+|mdr|resistante?s?|(fe)?males?|(wo)?men"
-    r"|femmes|hommes|prison\w*|smear|frottis|(extra ?)?pulmona\w+)\b"
+    r"|femmes|hommes|prison\w*|smear|frottis|(extra ?)?pulmona\w+|aged|0 (a )?14|co ?infect\w+)\b"
 )
 _SCALES = {1e3: r"\b(thousands?|milliers?|(x ?)?1 ?000s?|000s?)\b", 1e6: r"\bmillions?\b"}
 _BOUNDS = {"low": r"\b(low|lo|lower|basse?|inferieure?)\b", "high": r"\b(high|hi|upper|haute?|superieure?)\b"}

@@ -1,19 +1,22 @@
 """Which of a table's labels are series, and which are left out."""
 
+import re
 from dataclasses import replace
 
 from tbdash.locale import _
 from tbdash.models.names import split
 from tbdash.service.errors import InputError
 from tbdash.tables.choices import IGNORE, PERIOD, REGION, column_doubt
+from tbdash.tables.context import check_context
 from tbdash.tables.entries import Body
-from tbdash.tables.headers import Meaning, meaning_of, narrows, same_name, scale_of
+from tbdash.tables.headers import Meaning, meaning_of, same_name, scale_of
 from tbdash.tables.layout import Column, text_at
 from tbdash.tables.numbers import is_missing, readings_of
 
 Blocks = list[tuple[list[int], Column]]  # rows of the body, and a column
 _MOST_LABELS, _MOST_QUESTIONS = 20_000, 25
 PROVISIONAL = "report_frequency"
+_MONEY = re.compile(r"\b(budgets?|costs?|couts?|f?cfa|xaf|xof|usd?|dollars?|euros?|francs?)\b")
 
 
 def labelled(body: Body) -> dict[str, Blocks]:
@@ -46,11 +49,11 @@ def _holds_values(body: Body, indices: list[int], column: Column, label: str) ->
     return any(text and readings_of(text) for text in texts)
 
 
-def meanings_of(body: Body, labels: list[str], chosen: dict[str, str]) -> dict[str, Meaning]:
+def meanings_of(body: Body, blocks: dict[str, Blocks], chosen: dict[str, str]) -> dict[str, Meaning]:
     """Of the labels that are series."""
     file = body.layout.sheet.file
     guessed, settled = {}, {}
-    for label in labels:
+    for label in blocks:
         meaning, choice = meaning_of(label), chosen.get(same_name(label))
         if choice is None:
             guessed[label] = meaning
@@ -66,7 +69,8 @@ def meanings_of(body: Body, labels: list[str], chosen: dict[str, str]) -> dict[s
             raise column_doubt(question.format(file=file, first=rival, second=label), label, meaning.series)
         if meaning.sure and rival is None:
             settled[label], taken[_slot(meaning)] = meaning, label
-    _check_titles(body, labels, {label: each for label, each in settled.items() if label in guessed})
+    rows = {label: each[0][0] for label, each in blocks.items()}
+    check_context(body, rows, {label: settled[label] for label in guessed if label in settled}, {*blocks} - {*guessed})
     found = {meaning.series for meaning in settled.values() if meaning.part == "value"}
     unsure = {label: each for label, each in guessed.items() if not (each.sure or each.rate or each.part != "value")}
     for label, meaning in unsure.items():
@@ -83,17 +87,6 @@ def meanings_of(body: Body, labels: list[str], chosen: dict[str, str]) -> dict[s
     return _with_stated_units(body, {label: each for label, each in settled.items() if each.series in found})
 
 
-def _check_titles(body: Body, labels: list[str], guessed: dict[str, Meaning]) -> None:
-    """A title may speak of children or of rates, where no header does."""
-    explained = any(narrows(label) or meaning_of(label).rate for label in labels)
-    label = next((label for label, each in guessed.items() if each.series != "population"), "")
-    for title in (*body.layout.titles, body.layout.sheet.name) if label and not explained else ():
-        if narrows(title) or meaning_of(title).rate:
-            question = _("{file} is headed “{title}”, so “{label}” may be a subgroup or a rate. What does it hold?")
-            question = question.format(file=body.layout.sheet.file, title=title[:80], label=label)
-            raise column_doubt(question, label, guessed[label].series)
-
-
 def _slot(meaning: Meaning) -> tuple[str, str, str]:
     return meaning.series, same_name(meaning.region), meaning.part
 
@@ -105,8 +98,9 @@ def _with_stated_units(body: Body, meanings: dict[str, Meaning]) -> dict[str, Me
         words = f" {' '.join(map(same_name, line.replace('(', ' in ').split()))} "
         if not any(f" {lead} {unit}" in words for lead in ("in", "en", "unit", "unite") for unit in ("thous", "milli")):
             continue
-        named = {meaning_of(word).series for word in line.split()} & series or series
-        if any(each.scale != 1 for each in meanings.values() if each.series in named):
+        spoken_of = {meaning_of(word).series for word in line.split()} - {""}
+        named = spoken_of & series if spoken_of or _MONEY.search(words) else series
+        if not named or any(each.scale != 1 for each in meanings.values() if each.series in named):
             continue
         if len(named) > 1:
             message = _("{file}: “{line}” does not say which series it scales. Put the unit in the column's header.")

@@ -111,6 +111,13 @@ def periods_of(texts: Iterable[str], role: str = "") -> dict[str, Period]:
     split_years = [text for text in periods if re.fullmatch(r"\d{4}[-/]\d\d", text)]
     if len(split_years) > 1 and all(int(text[2:4]) + 1 == int(text[5:]) for text in split_years):
         return {text: periods[text] for text in periods.keys() - set(split_years)}  # 2010-11 is no November here
+    numbered = {text: each for text, each in periods.items() if re.fullmatch(r"\d{4}\W\d\d?|\d\d?\W\d{4}", text)}
+    if (
+        role not in (MONTH, QUARTER)
+        and len({each.year for each in numbered.values()}) > 1
+        and all(map(_maybe_quarter, numbered))
+    ):
+        return {text: periods[text] for text in periods.keys() - numbered.keys()}  # 1/2021 to 4/2021, then 1/2022
     dates = {text: found for text in distinct - periods.keys() if (found := dates_of(text))}
     readings = [
         reading
@@ -150,6 +157,10 @@ def _spaced(dates: dict[str, date], role: str) -> dict[str, Period]:
         if role != QUARTER and not any(month + 12 // per_year in counted for month in counted):
             return {}  # half-years, perhaps
     return {text: Period(day.year, per_year, (day.month - 1) * per_year // 12) for text, day in dates.items()}
+
+
+def _maybe_quarter(text: str) -> bool:
+    return bool(re.fullmatch(r"\d{4}[-/ ][1-4]|[1-4]\W\d{4}", text))
 
 
 def _month(name: str) -> int:

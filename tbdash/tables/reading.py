@@ -10,6 +10,7 @@ from tbdash.models.names import in_region, split
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value, require_known
 from tbdash.tables.choices import IGNORE, PERIOD, REGION, Choices, Doubt, column_doubt
+from tbdash.tables.context import MARKS
 from tbdash.tables.decimals import numbers_in
 from tbdash.tables.entries import Body, Entry, check_regions
 from tbdash.tables.grid import LARGEST_FILE, Cell, Sheet, sheets_of, shown
@@ -19,7 +20,7 @@ from tbdash.tables.layout import TIDY_HEADER, VALUES, Layout, layout_of, text_at
 from tbdash.tables.numbers import readings_of
 from tbdash.tables.plausibility import check_sizes, oddity
 from tbdash.tables.series import Series, period_name
-from tbdash.tables.totals import Values, of_one_length, whole_among
+from tbdash.tables.totals import Values, check_total, of_one_length, whole_among
 
 __all__ = ["LARGEST_FILE", "Choices", "Doubt", "Table", "read_table", "same_name", "table_at", "tidy_csv"]
 
@@ -42,7 +43,7 @@ def read_table(content: bytes, name: str, choices: Choices = Choices()) -> Table
     layout, notes = _chosen_layout(sheets_of(content, name), name, choices.sheet, chosen)
     body = Body(layout, choices.country)
     blocks = labelled(body)
-    meanings = meanings_of(body, list(blocks), chosen)
+    meanings = meanings_of(body, blocks, chosen)
     entries = body.entries({label: blocks[label] for label in meanings})
     numbers = numbers_in(layout, entries, choices.decimal, notes)
     found = _gathered(body, entries, meanings, numbers, chosen, notes)
@@ -77,8 +78,7 @@ def tidy_csv(series: tuple[Series, ...] | list[Series]) -> str:
         name, region = split(each.name)
         # A spreadsheet would run it as a formula.
         region = f"'{region}" if region.startswith(("=", "+", "-", "@", "'")) else region
-        blank = (None,) * len(each.time)
-        for time, *numbers in zip(each.time, each.value, each.low or blank, each.high or blank, strict=True):
+        for time, *numbers in each.rows():
             texts = ("" if number is None else repr(number).removesuffix(".0") for number in numbers)
             writer.writerow([name, region, period_name(time, each.per_year), *texts])
     return text.getvalue()
@@ -170,6 +170,8 @@ def _series(found: _Found, layout: Layout, notes: list[str]) -> tuple[tuple[Seri
         place = next(filter(is_country, sorted(wholes)), "")
     check_regions(len(every - wholes - {""}), max(every, key=len, default=""), layout.sheet.file)
     for (name, part), regions in found.items():
+        if part == "value":
+            check_total(regions, wholes, layout.sheet.file)
         for region, values in regions.items() if part == "value" else ():
             if region in wholes and (
                 regions.keys() - wholes or region != max(regions, key=lambda each: sum(regions[each].values()))
@@ -208,6 +210,7 @@ def _remarks(body: Body, columns: dict[str, str], meanings: dict[str, Meaning]) 
     notes, headers = [], body.layout.headers
     if skipped := body.totals + len(body.remarks) + len(body.layout.titles):
         notes.append(_("Rows of titles, notes and totals, which were skipped: {count}.", count=count(skipped)))
+    notes += [_("The file notes: “{note}”", note=note[:200]) for note in body.remarks if note.startswith(MARKS)][:3]
     if ignored := [_("“{words}”", words=label[:60]) for label, role in columns.items() if role == IGNORE]:
         more = [_("{count} more", count=count(len(ignored) - 5))] * (len(ignored) > 5)
         notes.append(_("Left out: {labels}.", labels=listing(ignored[:5] + more)))

@@ -15,6 +15,8 @@ from tbdash.numerics.arrays import Array
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value
 
+Row = tuple[float, float, float | None, float | None]  # time, value, low and high
+
 
 class Series(Value):
     name: str
@@ -43,6 +45,16 @@ class Series(Value):
     def row_of(self, time: float) -> int | None:
         return next((row for row, each in enumerate(self.time) if abs(each - time) < 1e-6), None)
 
+    def missing_from(self, other: "Series") -> list[float]:
+        """The starts of its periods in which the other has no value."""
+        covered = {round(time * 12) + month for time in other.time for month in range(12 // other.per_year)}
+        return [time for time in self.time if round(time * 12) not in covered]
+
+    def filled_from(self, other: "Series") -> Self:
+        """With the other's values in the periods that it lacks, if those are of the same length."""
+        rows = {round(row[0] * 12): row for each in (other, self) for row in each.rows()}
+        return self._with_rows(list(rows.values())) if other.per_year == self.per_year else self
+
     def with_value(self, period: str, value: float | None) -> Self:
         """None removes it. Its interval stays only if it still holds the value."""
         if not re.fullmatch(r"\d{4}(-Q[1-4]|-0[1-9]|-1[012])?", period) or _period(period)[1] != self.per_year:
@@ -50,13 +62,18 @@ class Series(Value):
             raise InputError(
                 _("“{period}” is no period of this series, such as {example}.", period=period, example=example)
             )
-        unknown = (None,) * len(self.time)
-        rows = list(zip(self.time, self.value, self.low or unknown, self.high or unknown, strict=True))
-        time = _period(period)[0]
+        rows, time = self.rows(), _period(period)[0]
         row = self.row_of(time)
         low, high = (None, None) if row is None else rows.pop(row)[2:]
         if value is not None:
             rows.append((time, value, low, high) if (low or 0) <= value <= (high or 0) else (time, value, None, None))
+        return self._with_rows(rows)
+
+    def rows(self) -> list[Row]:
+        unknown = (None,) * len(self.time)
+        return list(zip(self.time, self.value, self.low or unknown, self.high or unknown, strict=True))
+
+    def _with_rows(self, rows: list[Row]) -> Self:
         columns = dict(zip(("time", "value", "low", "high"), zip(*sorted(rows), strict=True), strict=False))
         return self.checked(
             dict(self) | {"time": ()} | columns | ({} if any(columns.get("high", ())) else {"low": (), "high": ()})

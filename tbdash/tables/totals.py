@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 
-from tbdash.locale import _
+from tbdash.locale import _, count
 from tbdash.service.errors import InputError
-from tbdash.tables.headers import is_country, is_total
+from tbdash.tables.headers import is_country, is_total, words_of
 from tbdash.tables.periods import Period
 
 Values = dict[Period, float]
+_GRAND = {"total", "grand", "general", "national", "ensemble"}
 _FLOWS = ("notifications", "incidence", "deaths")
 
 
@@ -37,6 +38,21 @@ def of_one_length(values: Values, name: str, series: str, notes: list[str]) -> V
 
 def _within(period: Period, per_year: int) -> Period:
     return Period(period.year, per_year, period.part * per_year // period.per_year)
+
+
+def check_total(regions: dict[str, Values], wholes: set[str], file: str) -> None:
+    """Regions that far exceed their stated total have subtotals among them, which would be counted twice."""
+    for whole in wholes & regions.keys() if len(wholes) == 1 else ():
+        if not (is_country(whole) or set(words_of(whole).split()) <= _GRAND):
+            continue
+        stated = sum(regions[whole].values())
+        parts = sum(values.get(at, 0) for name, values in regions.items() if name != whole for at in regions[whole])
+        if parts > 1.4 * stated > 0:
+            message = _(
+                "{file}: the regions add up to {sum}, but “{name}” gives {total}. If some are subtotals of others, "
+                "take those rows out, or add “total” to their names."
+            )
+            raise InputError(message.format(file=file, name=whole, sum=count(parts, 9), total=count(stated, 9)))
 
 
 def whole_among(regions: dict[str, Values]) -> set[str]:

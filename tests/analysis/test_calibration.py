@@ -103,6 +103,7 @@ def test_the_verdict_names_what_is_wrong(today):
         return tbdash.verdict(afresh(today.data.model_copy(update={"series": tuple(series)}))).concerns
 
     assert "poor" in concerns(changed(today.data, "notifications", lambda year: 1 - year % 2 / 2).series)
+    assert "partial" in concerns(changed(today.data, "notifications", lambda year: 0.5 if year == 2024 else 1).series)
     assert "no estimates" in concerns(map(today.data.find, ["notifications", "population"]))
     assert "gaps" in concerns(each.only([not 2014 < year < 2019 for year in each.time]) for each in today.data.series)
     assert {"uncalibrated", "poor"} <= set(tbdash.verdict(today.edit({"values.beta3": 40})).concerns)

@@ -15,12 +15,18 @@ def test_changing_study_and_opening_a_file_can_be_undone(dashboard, tmp_path):
 
     dashboard.pick("cameroon-2013")
     assert dashboard.value(PACE) == ""
+    dashboard.fill(PACE, "4")
     dashboard.undo()
     assert (dashboard.headline, dashboard.stored(STUDY)) == work
+    assert dashboard.stored("cameroon-2013")["project"]["scenario"]["half_time"] == {"theta": 4}
 
     dashboard.upload(tmp_path / "other.json")
     dashboard.reload()
     assert dashboard.value(PACE) == "3"
+    dashboard.fill(PACE, "2")
+    dashboard.page.locator("[data-tool=undo]").click()  # which asks first, and is refused
+    assert dashboard.stored(STUDY)["project"]["scenario"]["half_time"] == {"theta": 2}
+    dashboard.page.once("dialog", lambda dialog: dialog.accept())
     dashboard.undo()
     assert (dashboard.headline, dashboard.stored(STUDY)) == work
 

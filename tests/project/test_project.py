@@ -1,9 +1,12 @@
 import math
+import re
 
 import numpy as np
 import pytest
 
 from tbdash import InputError, Project, fit, open_study, study_names
+from tbdash.project.importing import with_tables
+from tbdash.tables.reading import read_table
 
 
 @pytest.fixture
@@ -97,3 +100,13 @@ def test_the_horizon_is_200_years(project):
 def test_bad_changes_name_their_field(project, changes, named):
     with pytest.raises(InputError, match=named):
         project.edit(changes)
+
+
+def test_a_table_of_recent_years_can_be_added_to_the_history():
+    project = open_study("cameroon")
+    tables = [("new.csv", read_table(b"year,cases\n2024,26000\n2025,27000", "new.csv"))]
+    before = project.data.find("notifications")
+    replaced, added = (with_tables(project, tables, adding).data for adding in (False, True))
+    assert before.missing_from(replaced.find("notifications")) == list(range(2000, 2024))
+    assert added.find("notifications").value == (*before.value[:-1], 26000, 27000)
+    assert re.fullmatch("WHO.*; new.csv", added.sources["notifications"])

@@ -82,6 +82,14 @@ READ = {
         workbook(A=[["Date", "Cases"], [date(2023, 1, 1), 1], [date(2023, 4, 1), 2]]),
         "2023-Q1,1 2023-Q2,2",
     ),
+    "merged years over sexes": ("Year,Sex,Cases / 2021,Male,6 / ,Female,4 / ,Total,10", "2021,10"),
+    "blank sex for all": ("Year,Sex,Cases / 2021,Male,6 / 2021,Female,4 / 2021,,10", "2021,10"),
+    "total under districts": ("Cases / Region,District,2021,2022 / N,A,1,2 / Total,,1,2", "A,2021,1 A,2022,2"),
+    "another's unit": ("year,cases / 2020,5 / Budget figures are in millions of FCFA.", "2020,5"),
+    "the population's unit": ("Population in thousands / year,cases / 2020,5", "2020,5"),
+    "targets beside results": ("TB results and targets / year,cases,target / 2020,5,9", "2020,5"),
+    "a comment": ("year,cases,comment / 2020,5,children / 2021,6,", "2020,5 2021,6"),
+    "unpadded months": ("period,cases / 12/2020,5 / 1/2021,6", "2020-12,5 2021-01,6"),
     "hidden sheet": (workbook(["A"], B=[["year", "cases"], [2020, 2]], A=[["year", "cases"], [2020, 1]]), "2020,2"),
 }
 
@@ -104,6 +112,8 @@ ASKED = {
     "unknown word": ("year,Fälle / 2020,5", "column", N, "2020,5"),
     "no label": ("region,2020,2021 / A,5,6", "column", N, "A,2020,5 A,2021,6"),
     "unknown regions": ("year,Wilaya,cases / 2020,A,5 / 2020,B,6", "column", "region", "A,2020,5 B,2020,6"),
+    "new beside the total": ("year,New cases,Relapses,Total / 2020,5,1,6", "column", N, "2020,6"),
+    "merged subgroup": ("Age group,Year,Cases / 0-14,2021,6 / ,2022,7", "column", N, "2021,6 2022,7"),
     "unmarked rate": ("year,cases,incidence / 2020,25000,150", "column", "ignore", "2020,25000"),
     "unmarked thousands": ("year,cases,population / 2020,25000,26210", "column", "ignore", "2020,25000"),
 }
@@ -118,7 +128,35 @@ def test_a_doubt_is_asked_and_its_answer_settles_it(text, option, answer, expect
     assert rows(text, **({"columns": {doubt.header: answer}} if option == "column" else {option: answer})) == expected
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Indicator,Actual,Target / ,2021,2022 / Cases notified,5,9",
+        "year,cases / 2021,5 / Targets / 2022,9",
+        "year,cases,Status / 2021,5,Actual / 2022,9,Target",
+        "Cumulative TB notifications / period,cases / 2021Q1,5 / 2021Q2,9",
+        "Fiscal year 2023 (July 2022 - June 2023) / period,cases / 2023Q1,5",
+        "TB cases aged 0-14 years / year,cases / 2021,5",
+        "TB/HIV co-infected patients / year,cases / 2021,5",
+        "Childhood TB / year,cases,% of all cases / 2021,5,8",
+        "year,cases,Case type / 2021,5,MDR-TB",
+        "year,cases,Unit of measure / 2021,5,per 100 000",
+        "year,Deaths* / 2021,5 / * per 100 000 population",
+        "Data,Period,Value,Numerator,Factor / TB notifications,2021,82,2050,100000",
+    ],
+)
+def test_words_around_a_series_can_put_it_in_doubt(text):
+    with pytest.raises(Doubt):
+        read(text)
+
+
+def test_a_footnote_is_quoted():
+    assert any("January to June" in note for note in read("year,cases / 2025*,5 / * January to June only").notes)
+
+
 REFUSED = {
+    "subtotals": ("Cases / region,2020,2021 / A,1,1 / B,2,2 / N,3,3 / C,5,5 / S,5,5 / Total,8,8", "add up to 32"),
+    "quarters or months": ("period,cases / 3/2021,5 / 4/2021,6 / 1/2022,7", "row 2.*3/2021"),
     "empty": ("", "no table"),
     "web page": ("<html><body>", "no table"),
     "only rates": ("year,cases per 100000 / 2020,5", "Rates"),

@@ -24,8 +24,8 @@ ROLES = OUTPUTS | {"period": N_("Period"), "region": N_("Region"), "ignore": N_(
 MOST_COLUMNS, MOST_HELD = 40, 4
 
 
-def use_here(form: Form, _argument: str) -> None:
-    _accept(form, with_tables(form.project, _tables(form)))
+def use_here(form: Form, way: str) -> None:
+    _accept(form, with_tables(form.project, _tables(form), adding=way == "add"))
 
 
 def start_study(form: Form, _argument: str) -> Any:
@@ -76,14 +76,17 @@ def preview(form: Form, upload: Upload) -> tuple[list[Any], list[Any]]:
         last=period_label(last.time[-1], last.per_year),
     )
     here, new = _obstacle(lambda: with_tables(form.project, _tables(form))), _obstacle(lambda: own_study(_tables(form)))
+    dropped, can_add = ("", False) if here else _replacing(form)
     buttons = [
-        None if here else button("use", _("Use in this study"), primary=True),
+        button("use:add", _("Add to this study's data"), primary=True) if can_add else None,
+        None if here else button("use", _("Replace them") if can_add else _("Use in this study"), primary=not can_add),
         None if new else button("new", _("Start a new study from it"), primary=bool(here)),
         button("hold", _("Add another table to it")) if new else None,
         leave,
     ]
     obstacles = [
         notice(_("Together with: {files}.", files=listing(each.name for each in form.held)) if form.held else ""),
+        notice(dropped, "caution"),
         notice(_("Not for this study. {reason}", reason=here) if here else "", "caution"),
         notice(_("Not enough for a new study. {reason}", reason=new) if new else "", "caution" if here else "note"),
     ]
@@ -98,6 +101,19 @@ def preview(form: Form, upload: Upload) -> tuple[list[Any], list[Any]]:
         for name in outputs
     ]
     return [headline(words), html.Div(buttons, className="choices"), *obstacles], [_understood(upload.table), *charts]
+
+
+def _replacing(form: Form) -> tuple[str, bool]:
+    """What the study would lose with the table's series in the place of its own, and whether adding would keep it."""
+    project, tables = form.project, _tables(form)
+    replaced, added = (with_tables(project, tables, adding).data.series for adding in (False, True))
+    lost = [time for old, new in zip(project.data.series, replaced, strict=False) for time in old.missing_from(new)]
+    if not lost:
+        return "", False
+    message = _(
+        "In the place of the study's series, this table would remove {count} of its values, from {first} to {last}."
+    )
+    return message.format(count=count(len(lost), 9), first=int(min(lost)), last=int(max(lost))), added != replaced
 
 
 def _understood(found: Table) -> Node:
