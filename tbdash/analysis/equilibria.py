@@ -1,6 +1,7 @@
 """Where does the epidemic end? Its equilibria, and how they change with one parameter."""
 
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 from scipy.optimize import brentq
@@ -18,6 +19,7 @@ from tbdash.service.cache import cached
 
 REACH = 1000.0  # a parameter is followed up to this many times its value
 SEEDS = 7  # values, from end to end, at which an endemic state is sought
+MOST_POINTS = 300  # of a branch that adds up regions
 NUDGE = 0.2  # off an unstable state, as a share of its people with TB
 PATH_YEARS = (50, 100, 200, 500, 1000, 2000, 5000)
 
@@ -76,6 +78,8 @@ def equilibria(project: Project, vary: str | None = None) -> Equilibria:
 
 @cached
 def _equilibria(epidemic: Epidemic, vary: str) -> Equilibria:
+    if len(epidemic.places) > 1 and not (epidemic.regions and epidemic.regions.linked):
+        return _region_by_region(epidemic, vary)
     # With enough spread every model is endemic, and from there its branch leads to the unstable states too.
     now = r0(epidemic)
     spread = Family(epidemic, epidemic.declaration.spread, 10 / min(max(now, 1e-6), 1))
@@ -115,6 +119,60 @@ def _equilibria(epidemic: Epidemic, vary: str) -> Equilibria:
         path_time=time,
         paths=paths,
     )
+
+
+def _region_by_region(epidemic: Epidemic, vary: str) -> Equilibria:
+    """Without migration, regions clear one by one. Of all their combinations, this gives the worst that is stable."""
+    family, parts = Family(epidemic, [vary], REACH), []
+    for index, region in enumerate(epidemic.places):
+        with progress.stage(index / len(epidemic.places), (index + 1) / len(epidemic.places)):
+            parts.append(_equilibria(epidemic.alone(region), vary))
+    free, threshold = _disease_free(family)
+    shares = family.direction[epidemic.equations.values[vary]] / family.mean_value  # own values over the mean
+    moved = [(part, share) for part, share in zip(parts, shares, strict=True) if share]
+
+    def worst(values: Array) -> Array:
+        return np.sum([_worst_stable(part, share * values) for part, share in zip(parts, shares, strict=True)], axis=0)
+
+    values = np.unique(
+        np.concatenate([[], *(each.value / share for part, share in moved for each in part.branches[1:])])
+    )
+    values = values[values <= free.value[-1]]
+    values = values[np.unique(np.linspace(0, len(values) - 1, min(len(values), MOST_POINTS)).astype(int))]
+    endemic = [Branch(values, np.interp(values, free.value, free.r0), worst(values), [True] * len(values))]
+    settled = [max(part.equilibria, key=lambda each: each.stable * each.prevalence) for part in parts]
+    states = [
+        np.array([list(each.states.values()) for each in chosen]).T.ravel()
+        for chosen in ([part.equilibria[0] for part in parts], settled)
+    ]
+    turns = np.array(sorted(fold.value / share for part, share in moved for fold in part.folds))
+    here, ends = family.here * family.mean_value, [(part.elimination or 0) / share for part, share in moved]
+    is_stuck = any(each.prevalence and not share for each, share in zip(settled, shares, strict=True))
+    return Equilibria(
+        r0=r0(epidemic),
+        r0_alone={region: part.r0 for region, part in zip(epidemic.places, parts, strict=True)},
+        equilibria=[_equilibrium(family, state) for state in states[: 1 + any(each.prevalence for each in settled)]],
+        vary=vary,
+        value=here,
+        threshold=threshold,
+        elimination=_elimination(endemic, ends, here) if len(values) and not is_stuck else None,
+        branches=[free, *endemic[: len(values)]],
+        folds=list(map(Fold, turns, np.interp(turns, free.value, free.r0), worst(turns))),
+        path_time=np.empty(0),
+        paths=[],
+    )
+
+
+def _worst_stable(found: Equilibria, values: Array) -> Array:
+    """The most people with TB among its stable states, at each value."""
+    most = np.zeros_like(values)
+    for branch in found.branches[1:]:
+        for stable, group in groupby(range(len(branch.stable)), key=branch.stable.__getitem__):
+            rows = sorted(group, key=branch.value.__getitem__)
+            first, last = branch.value[[rows[0], rows[-1]]]
+            within = stable & (0.99 * first <= values) & (values <= 1.01 * last)
+            most = np.maximum(most, within * np.interp(values, branch.value[rows], branch.prevalence[rows]))
+    return most
 
 
 def _elimination(endemic: list[Branch], turns: list[float | None], here: float) -> float | None:

@@ -1,7 +1,9 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
-from tbdash import equilibria, open_study
+from tbdash import equilibria, load_project, open_study
 from tbdash.project.studies import study
 from tests import second_method
 
@@ -120,3 +122,22 @@ def test_a_fold_below_the_present_value_is_found(name):
     (fold,) = equilibria(project, name).folds
     around = [project.epidemic.parameters | {name: fold.value * share} for share in (0.999, 1.001)]
     assert [len(second_method.seir_endemic(x)) for x in around] == [2, 0]
+
+
+@pytest.mark.parametrize("name", ["beta3", "theta"])
+def test_regions_without_migration_are_clear_when_the_last_one_is(name):
+    project = load_project(Path(__file__).parents[1] / "project/saved/1-regional.tbdash.json")
+    north = project.epidemic.places[0]
+    project = project.edit({f"values.beta3[{north}]": 0.7 * project.epidemic.value(f"beta3[{north}]")})
+    found = equilibria(project, name)
+    alone = [
+        equilibria(project.model_copy(update={"epidemic": project.epidemic.alone(each)}), name)
+        for each in found.r0_alone
+    ]
+    assert found.elimination == pytest.approx(found.threshold, rel=1e-4)
+    assert found.equilibria[-1].stable
+    assert found.equilibria[-1].prevalence == pytest.approx(sum(each.equilibria[-1].prevalence for each in alone))
+    branch = found.branches[1]
+    assert np.interp(found.value, branch.value, branch.prevalence) == pytest.approx(
+        found.equilibria[-1].prevalence, rel=0.03
+    )
