@@ -1,4 +1,4 @@
-"""The ensemble's speed and memory. With the argument `coverage`: how often its intervals hold a known truth."""
+"""The ensemble's speed and memory. With `coverage [SETS]`: how often its intervals hold a known truth."""
 
 import os
 import sys
@@ -54,14 +54,14 @@ def speed() -> bool:
     return first <= TARGET_ENSEMBLE * unit and band <= TARGET_BAND * unit and peak_megabytes() < TARGET_MB
 
 
-def coverage(project: tbdash.Project) -> bool:
+def coverage(project: tbdash.Project, data_sets: int) -> bool:
     """The truth is the fit, with the held values drawn from their range. The noise is that of the fit's residuals."""
     best, random = tbdash.fit(project), np.random.default_rng(0)
     project = project.with_fit(best)
     observation = Observation(project.epidemic, project.targets, [*best.estimates, *best.held])
     noise = np.sqrt(best.sum_of_squares / (len(observation.observed) - len(best.estimates)))
     spread, held, refused = USUAL_SPREAD * np.isin(observation.names, best.held), defaultdict(list), 0
-    for seed in range(DATA_SETS):
+    for seed in range(data_sets):
         truth = observation.start * np.exp(spread * random.standard_normal(len(spread)))
         exact = observation.predict(truth)[0]
         noisy = exact * (1 + noise * random.standard_normal(len(exact)))
@@ -77,16 +77,16 @@ def coverage(project: tbdash.Project) -> bool:
             ends = interval(found.values[name])
             held[name].append(ends.low <= value <= ends.high)
     shares = {name: float(np.mean(each)) for name, each in held.items()}
-    print(f"{len(shares)} unknowns, noise {noise:.1%}: {refused} of {DATA_SETS} data sets gave no intervals")
+    print(f"{len(shares)} unknowns, noise {noise:.1%}: {refused} of {data_sets} data sets gave no intervals")
     for title, names in ("determined", best.estimates), ("held", best.held):
         print(f"  {title}:", ", ".join(f"{name} {shares[name]:.1%}" for name in names) or "none", flush=True)
     return all(LEAST_COVERAGE <= shares[name] <= MOST_COVERAGE for name in best.estimates)
 
 
 def main() -> int:
-    if sys.argv[1:] == ["coverage"]:
-        ten = tbdash.open_study("cameroon-2015")
-        met = [coverage(project) for project in (ten.edit({"fit.estimate": ["p2", "h", "k", "beta3"]}), ten)]
+    if sys.argv[1:2] == ["coverage"]:
+        ten, sets = tbdash.open_study("cameroon-2015"), int(sys.argv[2]) if sys.argv[2:] else DATA_SETS
+        met = [coverage(project, sets) for project in (ten.edit({"fit.estimate": ["p2", "h", "k", "beta3"]}), ten)]
     else:
         met = [speed()]
     print("No target is missed" if all(met) else "A target is MISSED")

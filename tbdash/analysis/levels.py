@@ -93,5 +93,7 @@ def reach_level(project: Project, measure: str, goal: float, year: int, region: 
                 np.exp(brentq(lambda x: value(np.exp(x)) - goal, np.log(half_time), np.log(slower), xtol=1e-6))
             )
             return Level(lever, found, value(found), True)
+    if sign * ((at_once := value(0)) - goal) >= 0:
+        return Level(lever, 0, at_once, True)
     best = int(np.argmax(sign * np.array(values)))
     return Level(lever, float(HALF_TIMES[best]), values[best], False)

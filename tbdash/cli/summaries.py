@@ -133,7 +133,7 @@ def frontier(project: Project, points: list[Point], need: Need | None) -> None:
     print_table(*money.frontier_rows(project, points), words=0)
     if need and need.reached:
         fields = {"target": percent(project.control.reduce, 4), "budget": money.money(project, need.point.budget)}
-        print(_("A cut of {target} needs {budget} a year.", **fields))
+        print(_("The best plan makes a cut of {target} from {budget} a year.", **fields))
     _caution(project)
 
 

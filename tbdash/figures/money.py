@@ -8,7 +8,7 @@ import numpy as np
 from tbdash.analysis.appraisal import Appraisal, by_year, months_undiagnosed, share_detected
 from tbdash.analysis.budget import BudgetPlan, Need, Point
 from tbdash.analysis.options import CURRENT, Chances, Option, beaten
-from tbdash.analysis.projection import Projection
+from tbdash.analysis.projection import POINTS_A_YEAR, Projection
 from tbdash.analysis.robustness import Robustness, Switch
 from tbdash.figures import doubt, sentences
 from tbdash.locale import N_, _, count, listing, number, percent, span
@@ -202,10 +202,17 @@ def spending_kept(found: Robustness) -> str:
     return _("The ranges of what is averted keep this spending, and vary only the unit costs and the ceilings.")
 
 
-def efforts_kept() -> str:
-    return _(
+def efforts_kept(project: Project) -> str:
+    """For a project with best plans among its scenarios. Those keep their own years."""
+    settings = project.scenario
+    kept = list(filter(None, [settings.schedule, *(each.schedule for each in project.scenarios.values())]))
+    spans = {(each.start, each.start + len(u) // POINTS_A_YEAR) for each in kept for u in each.effort.values()}
+    held = _(
         "A kept plan holds to its efforts, whatever they cost. So its cost and ranges can differ from its budget's."
     )
+    other = _("The plan made for {first} to {last} acts only in those of its years that are shown here.")
+    moved = [other.format(first=start, last=end - 1) for start, end in sorted(spans - {(settings.start, settings.by)})]
+    return " ".join([held, *moved]) if kept else ""
 
 
 def switch(project: Project, found: Switch) -> str:
@@ -214,7 +221,7 @@ def switch(project: Project, found: Switch) -> str:
     if found.cost is None or found.successor is None:
         return _("{lever} gets the most money, at any higher unit cost that was tried.", lever=lever)
     return _(
-        "{lever} gets the most money at {cost} a person, and up to about {limit}. Above that, {other} does.",
+        "{lever} gets the most money at {cost} a person, and up to about {limit}. Just above, {other} does.",
         lever=lever,
         limit=money(project, found.cost, 2),
         cost=money(project, project.costs.of(model, found.lever), 4),

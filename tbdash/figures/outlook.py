@@ -33,6 +33,8 @@ class Shown(NamedTuple):
 
 def key_figures(project: Project, plan: Projection, bands: Bands | None, output: str) -> list[tuple[str, str, str]]:
     """Each a value, what it is, and its range."""
+    if not plan.effort and split(output)[0] in FLOWS:  # whose rate at an instant is no count, least of all with seasons
+        output = "prevalence"
     label = mid_sentence(quantity_label(project.epidemic.declaration, output))
     at_the_end = _("{output}, end of {year:.0f}", output=label, year=plan.time[-1] - 1)
     if not plan.effort:

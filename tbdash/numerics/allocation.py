@@ -24,8 +24,10 @@ from tbdash.service import progress
 MOST_ITERATIONS = 300
 TOLERANCE = 1e-6  # as a share of what the first guess averts
 HEADROOM = 3  # in one search, a lever may get this many times what full effort cost at its start
+MARGIN = 1.1  # and it starts with at most this many
 MOST_SEARCHES = 8
 SETTLED = 1e-4  # the share of what is averted that one more search may add
+FLATTEST = 1e-2  # the least that the objective is scaled by, as a share of what is averted
 ROUNDING = 1e-10  # the share of what a lever can use that the search leaves on one which it does not use
 NOMINAL = 1e-6  # added to the cost of full effort, so that a free lever is shared out like the others
 
@@ -97,7 +99,10 @@ def _search(
     problem: ControlProblem, shape: Array, last: Allocation, capacity: Array, budget: float, idle: float
 ) -> Allocation:
     best, unit = (last.objective, last.spending), np.minimum(capacity, budget)
-    first = np.minimum(last.spending, capacity)
+    first = np.minimum(last.spending, MARGIN * capacity)
+    # What is spare goes to the levers with room, or the search would not trouble with one that gains little.
+    room, spare = MARGIN * capacity - first, np.maximum(budget - first.sum(axis=1, keepdims=True), 0)
+    first = first + room * spare / np.maximum(room.sum(axis=1, keepdims=True), spare + NOMINAL)
     gain = max(abs(idle - best[0]), 1e-9 * abs(idle), 1e-300) / len(first)
     weights = np.convolve(np.diff(problem.time), [0.5, 0.5])[:, None]
 
@@ -114,11 +119,15 @@ def _search(
         value = float(trajectory.y[-1, -1])
         if value < best[0] and spending.sum(axis=1).max() <= budget * (1 + 1e-9):
             best = value, spending
-        return (value - idle) / gain
+        return (value - idle) / scale
 
-    def gradient(z: Array) -> Array:
+    def slope(z: Array) -> Array:
         spending, trajectory = tried(z.tobytes())
-        return (shape.T @ (weights * switching_function(problem, shape @ spending, trajectory)) * unit).ravel() / gain
+        return (shape.T @ (weights * switching_function(problem, shape @ spending, trajectory)) * unit).ravel()
+
+    # The first steps are as long as the gradient, which is small beside the gain when cheap levers are at full effort.
+    start = (first / unit).ravel()
+    scale = float(np.clip(np.abs(slope(start)).max(), FLATTEST * gain, gain))
 
     shares = np.einsum("ij,jk->ijk", np.eye(len(first)), unit / budget).reshape(len(first), -1)
     limit = {"type": "ineq", "fun": lambda z: 1 - shares @ z, "jac": lambda z: -shares}
@@ -126,8 +135,8 @@ def _search(
     options = {"maxiter": MOST_ITERATIONS, "ftol": TOLERANCE * len(first)}
     found = minimize(
         scaled,
-        (first / unit).ravel(),
-        jac=gradient,
+        start,
+        jac=lambda z: slope(z) / scale,
         method="SLSQP",
         bounds=np.column_stack([0 * upper, upper]),
         constraints=limit,

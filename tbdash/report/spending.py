@@ -81,8 +81,8 @@ def side_by_side(project: Project) -> Iterator[Block]:
         )
         if wins := money.who_wins(project, found, odds):
             yield Bullets(wins)
-    if any(each.schedule for each in project.scenarios.values()):
-        yield Paragraph(money.efforts_kept(), "note")
+    if kept := money.efforts_kept(project):
+        yield Paragraph(kept, "note")
 
 
 def cost_assumptions(project: Project) -> Iterator[Block]:

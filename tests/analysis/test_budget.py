@@ -198,6 +198,11 @@ def test_a_budget_too_large_buys_full_effort_and_leaves_the_rest(today):
     assert 1e10 - plan.unspent == pytest.approx(spent, rel=1e-4)
 
 
+def test_what_is_left_goes_to_a_dear_lever_that_still_helps(today):
+    plan = tbdash.budget_plan(today.edit({"control.budget": 2e7, "costs.unit.theta": 1e5}))
+    assert plan.unspent < 0.01 * 2e7
+
+
 def test_a_free_lever_is_used_in_full(today):
     plan = tbdash.budget_plan(today.edit({"costs.unit.theta": 0}))
     assert plan.converged

@@ -76,3 +76,8 @@ def test_a_level_already_met_in_one_region_stops_the_pace_of_all_there():
 def test_bad_input_names_its_cause(project, measure, year, words):
     with pytest.raises(InputError, match=words):
         reach_level(project, measure, 1, year)
+
+
+def test_full_effort_is_reached_at_once(project):
+    level = reach_level(project, "effort theta", 1, 2015)
+    assert (level.half_time, level.value, level.reached) == (0, 1, True)

@@ -124,3 +124,9 @@ def test_a_failed_solve_is_neither_shown_nor_kept(monkeypatch):
     assert "there is no plan" in visit.texts("error")[0]
     assert visit.texts("headline") == visit.figures() == []
     assert project_of(visit.send(press="keep-budget")).scenarios == {}
+
+
+def test_a_kept_plan_says_when_the_years_are_no_longer_its_own(visit):
+    visit.send(press="keep-budget").go(tab="scenarios")
+    assert "made for" not in " ".join(visit.texts("notice"))
+    assert "made for 2010 to 2013" in " ".join(visit.send({"first year:scenario.start": "2012"}).texts("notice"))

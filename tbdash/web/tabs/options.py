@@ -87,6 +87,8 @@ def options_card(form: Form) -> Node | None:
     title = _("Scenarios side by side")
     reading = f"{money.plane_reading()} {money.illustration(project)}"
     below = [table(title, header, lines), *map(hint, money.who_wins(project, found, odds) if odds else [])]
+    if not project.scenario.schedule and (kept := money.efforts_kept(project)):  # or the tab says so at its top
+        below.append(hint(kept))
     return chart(
         "options",
         title,

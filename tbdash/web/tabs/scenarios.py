@@ -104,7 +104,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         plan.plan_figures(form, result, bands, settings.target, *costed),
         shared.caution(form, money.illustration(project) if costed else ""),
         notice(sentences.spent_levers(project), "caution"),
-        notice(money.efforts_kept() if settings.schedule else ""),
+        notice(money.efforts_kept(project) if settings.schedule else ""),
         shared.preset_notes(form, "scenarios"),
     ]
     cards = [
