@@ -35,6 +35,8 @@ def sentence(model: Model, result: Equilibria) -> str:
         advice = _("Elimination needs {parameter} below {value}.")
     else:
         advice = _("Elimination needs {parameter} above {value}.")
+    if result.elimination is not None and len(result.r0_alone) > 1:
+        advice += " " + _("That is the regions' mean.")
     parameter = mid_sentence(value_label(model, result.vary))
     fields = {"r0": number(result.r0), "people": count(max(lasting)), "value": number(result.elimination or 0)}
     return f"{text} {advice}".format(parameter=parameter, **fields)
