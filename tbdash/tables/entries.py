@@ -1,5 +1,6 @@
 """A table's cells, each with its label, its region and its period."""
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from tbdash.tables.numbers import is_missing, readings_of
 from tbdash.tables.periods import Period, dates_of, joined, periods_of
 
 MOST_REGIONS, LONGEST_REGION = 50, 80
+_NOTE = re.compile(r"(sources?|notes?|n\.?b\.?)\s*:?", re.IGNORECASE)
 
 
 class Row(NamedTuple):
@@ -56,6 +58,9 @@ class Body:
             if not filled:
                 continue
             if text_at(cells, 0) == first and [text_at(cells, at) for at in range(len(cells))] in layout.head:
+                continue
+            if filled > 1 and _NOTE.fullmatch(text_at(cells, 0)):
+                self.remarks.append(" ".join(text_at(cells, at) for at in range(len(cells))).strip()[:300])
                 continue
             if filled == 1 and not readings_of(text := next(cell for cell in cells if cell != "")):
                 self.remarks.append(str(text)[:300])
@@ -126,9 +131,11 @@ class Body:
         texts, seen = self._texts(column), set()
         keys = self.layout.having(*TIME_ROLES, REGION, LABEL, GROUP)
         others = [self._filled_down(each) for each in keys if each != column]
+        wider = [self._filled_down(each) for each in self.layout.having(LABEL) if each.index < column.index]
         for index in range(len(texts)) if texts and texts[0] else ():
             key = tuple(each[index] for each in others)
-            if not texts[index] and (texts[index - 1], key) not in seen:
+            same_indicator = all(each[index] == each[index - 1] for each in wider)
+            if not texts[index] and same_indicator and (texts[index - 1], key) not in seen:
                 texts[index] = texts[index - 1]
             seen.add((texts[index], key))
         return texts
@@ -143,6 +150,7 @@ class Body:
             self._fill_years(times, texts, known)
         keys = list(zip(*texts, strict=True)) if times else [()] * len(self.rows)
         regions, periods, totals = self._regions(), dict[tuple[str, ...], Period | None](), set()
+        summed = set(filter(is_total, set(regions))) if not all(map(is_total, set(regions))) else set()
         found: dict[str, list[Entry]] = {label: [] for label in wanted}
         for label, blocks in wanted.items():
             for indices, column in blocks:
@@ -154,7 +162,9 @@ class Body:
                         periods[key] = joined(filter(None, pieces)) if all(pieces) else None
                         if not periods[key]:
                             periods[key] = _named_by_code(key, known, times)
-                    if period := periods[key]:
+                    if regions[index] in summed and not (readings_of(cell) or is_missing(cell)):
+                        totals.add(row.number)  # such as a formula without its result
+                    elif period := periods[key]:
                         found[label].append(Entry(row.number, regions[index], period, cell))
                     elif any(map(is_total, (*key, regions[index], text_at(row.cells, 0)))):
                         totals.add(row.number)

@@ -41,7 +41,7 @@ _NEUTRAL = re.compile(
     r"tb|tbc|tuberculos(is|e)|total[es]?|all|forms?|toutes?|tous|formes?|confondues|tf|number|nombre|nbre?|no|n|num"
     r"|count|of|de|des|du|d|la|le|l|the|in|en|and|et|a|to|by|par|per|new|nouveaux|reported|registered|enregistres"
     r"|annual|annuel(le)?s?|yearly|quarterly|monthly|mid|year|an|annee|quarter|trimestre|month|mois|region|people"
-    r"|persons|personnes|values?|valeurs?|national[e]?|who|oms|(19|20)\d\d|\d"
+    r"|ages|persons|personnes|values?|valeurs?|national[e]?|who|oms|(19|20)\d\d|\d"
 )
 _ESTIMATED = re.compile(r"estimated|estimates?|estimee?s?|estimation")
 _RATE = re.compile(
@@ -56,7 +56,8 @@ _SCALES = {1e3: r"\b(thousands?|milliers?|(x ?)?1 ?000s?|000s?)\b", 1e6: r"\bmil
 _BOUNDS = {"low": r"\b(low|lo|lower|basse?|inferieure?)\b", "high": r"\b(high|hi|upper|haute?|superieure?)\b"}
 _TOTAL = re.compile(
     r"((grand|sous|sub) ?)?(total|totaux|totale)\b.*|.* total|ensemble( du pays)?|national[e]?|all( regions| ages)?"
-    r"|toutes?( les regions)?|tous|whole country|pays|sum|somme|cumul|both sexes|default"
+    r"|toutes?( les regions)?|tous|whole country|pays|sum|somme|cumul|both( sexes)?|les deux( sexes)?|default"
+    r"|(average|mean|moyenne|variation|evolution)\b.*"  # no totals, but computed from the other rows too
 )
 
 

@@ -25,6 +25,7 @@ def labelled(body: Body) -> dict[str, Blocks]:
     if len(body.labels) * len(body.values) > 50 * _MOST_LABELS or len(body.labels) > _MOST_LABELS:
         raise InputError(_("{file} holds too many indicators. Keep only those that you need.", file=layout.sheet.file))
     titles = [title for title in (*layout.titles, layout.sheet.name) if meaning_of(title).series]
+    titles.sort(key=lambda title: not meaning_of(title).sure)  # a ministry's name may hold “population”
     title = "notifications" if PROVISIONAL in layout.headers else next(iter(titles), "values")
     blocks: dict[str, Blocks] = {}
     spellings: dict[str, str] = {}
@@ -69,8 +70,8 @@ def meanings_of(body: Body, blocks: dict[str, Blocks], chosen: dict[str, str]) -
             raise column_doubt(question.format(file=file, first=rival, second=label), label, meaning.series)
         if meaning.sure and rival is None:
             settled[label], taken[_slot(meaning)] = meaning, label
-    rows = {label: each[0][0] for label, each in blocks.items()}
-    check_context(body, rows, {label: settled[label] for label in guessed if label in settled}, {*blocks} - {*guessed})
+    cells = {label: each[-1] for label, each in blocks.items()}
+    check_context(body, cells, {label: settled[label] for label in guessed if label in settled}, {*blocks} - {*guessed})
     found = {meaning.series for meaning in settled.values() if meaning.part == "value"}
     unsure = {label: each for label, each in guessed.items() if not (each.sure or each.rate or each.part != "value")}
     for label, meaning in unsure.items():

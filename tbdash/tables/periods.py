@@ -34,7 +34,10 @@ _STARTS = ("ja", "f", "mar", "ap av", "may mai", "jun juin", "jul juil", "au ao"
 _MONTH = f"({'|'.join(_MONTH_NAMES)})"
 _QUARTER = "(?:q|t|qtr|quarter|trim|trimestre)"
 _YEAR = re.compile(r"(?<!\d)(?:19\d\d|20\d\d|2100)(?!\d)")
-_REMARK = re.compile(r"\s*(\*+|[†‡¹²³]|\((p|e|[a-d1-9]|prov\w*\.?|est\w*\.?)\)|\[(YR\d{4}|\w)\])$", re.IGNORECASE)
+_DRAFT = r"(donn[ée]es )?(prov|pr[ée]lim)(is\w+|in\w+|\.)?( data)?"
+_REMARK = re.compile(
+    rf"\s*(\*+|[†‡¹²³]|\((p|e|[a-d1-9]|est\w*\.?|{_DRAFT})\)|\[(YR\d{{4}}|\w)\]|(?<=\d\s){_DRAFT})$", re.IGNORECASE
+)
 _CLOCK = re.compile(r"[ T]\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[AP]M|Z|[+-]\d\d:?\d\d)?$")
 _ORDINALS = {"first": 1, "premier": 1, "second": 2, "deuxieme": 2, "third": 3, "troisieme": 3}
 _ORDINALS |= {"fourth": 4, "quatrieme": 4, "i": 1, "ii": 2, "iii": 3, "iv": 4}

@@ -42,11 +42,12 @@ def _within(period: Period, per_year: int) -> Period:
 
 def check_total(regions: dict[str, Values], wholes: set[str], file: str) -> None:
     """Regions that far exceed their stated total have subtotals among them, which would be counted twice."""
-    for whole in wholes & regions.keys() if len(wholes) == 1 else ():
+    for whole in wholes & regions.keys():
         if not (is_country(whole) or set(words_of(whole).split()) <= _GRAND):
             continue
-        stated = sum(regions[whole].values())
-        parts = sum(values.get(at, 0) for name, values in regions.items() if name != whole for at in regions[whole])
+        given = {at: value for at, value in regions[whole].items() if value}
+        stated = sum(given.values())
+        parts = sum(values.get(at, 0) for name, values in regions.items() if name not in wholes for at in given)
         if parts > 1.4 * stated > 0:
             message = _(
                 "{file}: the regions add up to {sum}, but “{name}” gives {total}. If some are subtotals of others, "

@@ -90,6 +90,22 @@ READ = {
     "targets beside results": ("TB results and targets / year,cases,target / 2020,5,9", "2020,5"),
     "a comment": ("year,cases,comment / 2020,5,children / 2021,6,", "2020,5 2021,6"),
     "unpadded months": ("period,cases / 12/2020,5 / 1/2021,6", "2020-12,5 2021-01,6"),
+    "an average of regions": ("Cases / region,2020,2021 / A,1,2 / Moyenne,1,2", "A,2020,1 A,2021,2"),
+    "an average of years": ("year;cases / 2020;5 / Average;5 / Variation (%);9.9", "2020,5"),
+    "a preliminary year": ("Indicator,2021,2022 (preliminary),2023 provisional / Cases,5,6,7", "2021,5 2022,6 2023,7"),
+    "a blank unit": ("Indicator,Unit,2020,2021 / Success,%,85,86 / Cases,,5,6", "2020,5 2021,6"),
+    "another's total": ("year,New TB cases,Total tested / 2020,5,50", "2020,5"),
+    "a ministry": ("Ministry of Health and Population / TB cases / region,2020,2021 / A,1,2", "A,2020,1 A,2021,2"),
+    "a total not filled in": ("Cases / region,2020,2021 / A,1,9 / Total,1,0", "A,2020,1 A,2021,9"),
+    "a total's formula": (
+        workbook(Cases=[["region", 2020, 2021], ["A", 1, 2], ["Total", "=B2", "=C2"]]),
+        "A,2020,1 A,2021,2",
+    ),
+    "a source in two cells": ("Cas / région;2020;2021 / A;1;2 / Source :;PNLT", "A,2020,1 A,2021,2"),
+    "a projected population": ("year,cases,Population source / 2020,5,Projection", "2020,5"),
+    "another's footnote": ("year,cases*,Rate** / 2020,5,9 / ** Per 100 000", "2020,5"),
+    "remarks in percent": ("Completeness: 98% / year,cases,Remarks / 2020,5,Up 3%", "2020,5"),
+    "everyone": ("Cas, hommes et femmes (pulmonaire et extrapulmonaire) / an;sexe;cas / 2020;Les deux;5", "2020,5"),
     "hidden sheet": (workbook(["A"], B=[["year", "cases"], [2020, 2]], A=[["year", "cases"], [2020, 1]]), "2020,2"),
 }
 
@@ -132,6 +148,8 @@ def test_a_doubt_is_asked_and_its_answer_settles_it(text, option, answer, expect
     "text",
     [
         "Indicator,Actual,Target / ,2021,2022 / Cases notified,5,9",
+        "Année;Nouveaux cas;Rechutes / 2021;20;2",
+        "Année;Cas notifiés;Guéris;Décès / 2021;22;18;1",
         "year,cases / 2021,5 / Targets / 2022,9",
         "year,cases,Status / 2021,5,Actual / 2022,9,Target",
         "Cumulative TB notifications / period,cases / 2021Q1,5 / 2021Q2,9",
