@@ -13,6 +13,8 @@ from tbdash.numerics.control import ControlProblem
 from tbdash.numerics.ode import System, Trajectory
 from tbdash.numerics.plant import Plant
 
+RTOL = 1e-4  # the path that they follow is only straight pieces, so more would be wasted
+
 
 def switching_function(problem: ControlProblem, effort: Array, trajectory: Trajectory) -> Array:
     """g = f_uᵀ λ at each time, for the used efforts."""
@@ -20,7 +22,7 @@ def switching_function(problem: ControlProblem, effort: Array, trajectory: Traje
     time, u = problem.time, problem.all_efforts(effort)
     path = np.hstack([trajectory.y, u])
     w = np.column_stack([time[:-1], path[:-1], np.diff(path, axis=0) / np.diff(time)[:, None], problem.v])
-    adjoints = adjoint.solve(-time[::-1], np.append(problem.burden, problem.p), w[::-1]).y[::-1]
+    adjoints = adjoint.solve(-time[::-1], np.append(problem.burden, problem.p), w[::-1], rtol=RTOL).y[::-1]
     v = np.vstack([problem.v, problem.v[-1:]])
     g = _at_all_times(problem.plant, len(time))(time[None], trajectory.y.T, problem.p, u.T, v.T, adjoints.T)
     return g.full().T[:, problem.used]

@@ -73,7 +73,14 @@ class System:
         self._compiling = threading.Lock()
         self._steppers: list[Stepper | None] = []
 
-    def solve(self, time: Array, p: Array, w: Array | None = None, directions: Directions | None = None) -> Trajectory:
+    def solve(
+        self,
+        time: Array,
+        p: Array,
+        w: Array | None = None,
+        directions: Directions | None = None,
+        rtol: float = STEPPER_RTOL,
+    ) -> Trajectory:
         """`time` increases, and `w` has a row for each interval. Slopes are those just after each time but the last."""
         directions = directions or self._no_directions
         w = np.zeros((len(time) - 1, self.inputs)) if w is None else w
@@ -84,7 +91,7 @@ class System:
             raise ValueError("the system was made without sensitivities")
         problem = (time, p, w, directions)
         stepper = self._stepper() if settings.may_compile() else None
-        trajectory = self._step(stepper, *problem) if stepper else self._cvodes("adams", *problem)
+        trajectory = self._step(stepper, *problem, rtol) if stepper else self._cvodes("adams", *problem)
         trajectory = trajectory or self._cvodes("bdf", *problem)
         if trajectory is None:
             raise SolverError(
@@ -137,12 +144,14 @@ class System:
                 self._steppers.append(_compile(self.f, self.sensitivities))
         return self._steppers[0]
 
-    def _step(self, stepper: Stepper, time: Array, p: Array, w: Array, directions: Directions) -> Trajectory | None:
+    def _step(
+        self, stepper: Stepper, time: Array, p: Array, w: Array, directions: Directions, rtol: float
+    ) -> Trajectory | None:
         times, n, k = len(time), self.states, directions.count
         out = np.empty((2, times, n * (1 + k)))
         column = directions.column.astype(np.int64, copy=False).tobytes()
         arguments = (times, _raw(time), _raw(p), self.inputs, _raw(w), k, column, _raw(directions.weight))
-        if stepper(*arguments, STEPPER_RTOL, ATOL, STIFF_STEPS + 4 * times, out.ctypes.data):
+        if stepper(*arguments, rtol, ATOL, STIFF_STEPS + 4 * times, out.ctypes.data):
             return None
         return _unpack(out, n)
 
