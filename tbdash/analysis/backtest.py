@@ -96,7 +96,10 @@ def origins(project: Project) -> range:
     """The years that have enough notifications up to them, and some after."""
     first = project.data.first or (0 if project.has_priors else project.epidemic.start)
     years = sorted({int(time) for each in _notifications(project.data) for time in each.time if time >= first})
-    return range(years[FEWEST_EARLIER - 1], years[-1]) if len(years) > FEWEST_EARLIER else range(0)
+    if len(years) <= FEWEST_EARLIER:
+        return range(0)
+    latest_start = max(int(each.time[0]) for each in _notifications(project.data))  # of any region
+    return range(max(years[FEWEST_EARLIER - 1], latest_start + 2), years[-1])
 
 
 def usual_origin(possible: range) -> int:
@@ -115,7 +118,7 @@ def as_it_stood(project: Project, origin: int) -> Project:
         raise InputError(message.format(first=possible[0], last=possible[-1]))
     data, seasons = project.data, project.epidemic.seasons
     changes: dict[str, object] = {
-        "data.series": tuple(filter(None, (each.within(0, origin + 1) for each in data.series))),
+        "data.series": tuple(filter(None, (_up_to(origin, each) for each in data.series))),
         "data.last": None,
         "fit.method": "gauss-newton",
     }
@@ -127,6 +130,12 @@ def as_it_stood(project: Project, origin: int) -> Project:
     if not (earlier.fitted and earlier.fitted.converged):
         raise SolverError(failure_advice(earlier))
     return earlier
+
+
+def _up_to(origin: int, series: Series) -> Series | None:
+    """A model needs a population, so one that was first counted later keeps that count."""
+    is_needed = split(series.name)[0] == "population"
+    return series.within(0, max(origin + 1, series.time[0] + 1e-3) if is_needed else origin + 1)
 
 
 def later_data(project: Project, origin: int, years: int) -> Data:

@@ -31,9 +31,9 @@ def new_study(*paths: str | Path, **choices: Any) -> Project:
     return calibrate(own_study(_tables(paths, choices)))
 
 
-def with_data(project: Project, *paths: str | Path, **choices: Any) -> Project:
-    """With the series of these tables in the place of its own, and not yet fitted to them."""
-    return with_tables(project, _tables(paths, choices))
+def with_data(project: Project, *paths: str | Path, add: bool = False, **choices: Any) -> Project:
+    """With the series of these tables in the place of its own, or added to them, and not yet fitted to them."""
+    return with_tables(project, _tables(paths, choices), add)
 
 
 def _tables(paths: tuple[str | Path, ...], choices: dict[str, Any]) -> Tables:

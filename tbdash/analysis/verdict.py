@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tbdash.analysis.match import match
+from tbdash.analysis.match import Compared, match
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.inputs import inputs
 from tbdash.models.names import split
 from tbdash.models.run import instants, run
 from tbdash.project.project import Project
+from tbdash.project.recipe import YEARS_FITTED, border_year
 from tbdash.service.cache import cached
-from tbdash.tables.flags import jumps
+from tbdash.tables.flags import ends_low
 
 # Our own wide bounds. The last three are multiples of a year's incidence.
 PLAUSIBLE = {
@@ -22,9 +23,9 @@ PLAUSIBLE = {
     "deaths": (0.02, 0.45),
 }
 POOR_ERROR, POOR_ERROR_OTHERWISE = 0.1, 0.2  # typical errors: of a calibration to yearly data, and of other fits
+BY_CHANCE = 1.5  # standard deviations of a count, by which any model may miss a small one
 POOR_SHARE_INSIDE = 0.7
 FEW_CASES = 100  # a year
-FAR_BELOW = 0.25  # the year before
 MOST_MISSING = 2  # years
 HIV_MATTERS = 0.1  # as a share of deaths
 
@@ -46,7 +47,10 @@ class Verdict:
     checks: dict[str, Check]
     """In that year, the last one fitted."""
     concerns: list[str]
-    """Among: unconverged, uncalibrated, poor, implausible, few cases, gaps, partial, no estimates, no growth, hiv."""
+    """Among: unconverged, uncalibrated, poor, implausible, few cases, gaps, partial, borders, no estimates, no growth,
+    hiv."""
+    regions: dict[str, list[str]]
+    """For each concern that applies to only some."""
 
 
 def verdict(project: Project) -> Verdict:
@@ -56,26 +60,35 @@ def verdict(project: Project) -> Verdict:
     checks = _checks(epidemic, year)
     cases = [each for each in targets.series if split(each.name)[0] == "notifications"]
     limit = POOR_ERROR if project.has_priors and all(each.per_year == 1 for each in cases) else POOR_ERROR_OTHERWISE
-    compared = match(project).series.values()
-    concerns = {
-        "poor": any(each.rms > limit if each.inside is None else each.inside < POOR_SHARE_INSIDE for each in compared)
-    }
+    failing = {"poor": [name for name, each in match(project).series.items() if _is_poor(each, limit)]}
+    concerns = {}
     if project.has_priors:
         reported = [each for each in project.data.series if split(each.name)[0] == "notifications"]
         estimated = [int(each.time[-1]) for each in project.data.series if split(each.name)[0] == "incidence"]
         years = set(range(epidemic.start, (project.data.last or max([year, *estimated])) + 1))
-        concerns |= {
+        failing |= {
+            "few cases": [each.name for each in cases if np.mean(each.value) * each.per_year < FEW_CASES],
+            "gaps": [each.name for each in reported if len(years - set(map(int, each.time))) > MOST_MISSING],
+            "partial": [each.name for each in cases if ends_low(each)],
+        }
+        concerns = {
             "unconverged": bool(project.fitted and not project.fitted.converged),
             "uncalibrated": project.fitted is None or epidemic.knots[-1] != year + 1,
             "implausible": not all(check.passes for check in checks.values()),
-            "few cases": any(np.mean(each.value) * each.per_year < FEW_CASES for each in cases),
-            "gaps": any(len(years - set(map(int, each.time))) > MOST_MISSING for each in reported),
-            "partial": any(each.per_year == 1 and jumps(each).get(each.time[-1], 0) < -FAR_BELOW for each in cases),
+            "borders": year + 1 - YEARS_FITTED < epidemic.start == border_year(project.data, year + 1),
             "no estimates": not any(split(each.name)[0] == "incidence" for each in targets.series),
             "no growth": not all(each.growth for each in epidemic.population),
             "hiv": (project.data.hiv_share or 0) >= HIV_MATTERS,
         }
-    return Verdict(year, checks, [name for name, holds in concerns.items() if holds])
+    regions = {concern: sorted({split(name)[1] for name in names} - {""}) for concern, names in failing.items()}
+    some = {concern: names for concern, names in regions.items() if 0 < len(names) < len(epidemic.places)}
+    return Verdict(year, checks, [name for name, holds in {**failing, **concerns}.items() if holds], some)
+
+
+def _is_poor(compared: Compared, limit: float) -> bool:
+    if compared.inside is not None:
+        return compared.inside < POOR_SHARE_INSIDE
+    return compared.rms > max(limit, BY_CHANCE / max(compared.observed.mean(), 1) ** 0.5)
 
 
 @cached

@@ -2,6 +2,7 @@
 
 import inspect
 import os
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,7 +21,7 @@ from tbdash.locale import _
 from tbdash.project import files
 from tbdash.project.costs import LIMITS
 from tbdash.project.files import load_project
-from tbdash.project.importing import Tables, with_tables
+from tbdash.project.importing import Tables, removed, with_tables
 from tbdash.project.project import Project
 from tbdash.project.studies import WHO, plan_end, study_names
 from tbdash.service.errors import InputError
@@ -45,6 +46,7 @@ class Session:
         ),
     ] = None
     data: DataFiles = None
+    add: Annotated[bool, Option("--add", help="With --data: keep the study's values in all other periods.")] = False
     sheet: reading.SheetName = None
     country: reading.Country = None
     decimal: reading.DecimalMark = None
@@ -60,7 +62,9 @@ class Session:
         with working():
             project = load_project(self.study) if is_file else open_study(self.study)
             if self.data:
-                project = with_tables(project, self.tables())
+                before, project = project, with_tables(project, self.tables(), self.add)
+                if not self.as_json and (words := removed(before, project, since=before.epidemic.start)):
+                    print(words, _("To keep them, give --add."), file=sys.stderr)
             if project.has_priors and project.fitted is None and (named or to_fit):
                 project = calibrate(project)
         changes: dict[str, Any] = {_path_of(name): value for name, value in (pairs(self.values, "--set") or {}).items()}

@@ -38,7 +38,7 @@ def sentence(data: Data) -> str:
         (False, True): _("The data run from {first} to {last}, with no gap but with at least one sudden jump."),
         (False, False): _("The data run from {first} to {last}, with no gap and no sudden jump."),
     }
-    return messages[any(map(gaps, data.series)), any(map(jumps, data.series))].format(**years)
+    return messages[any(gaps(each, data.series) for each in data.series), any(map(jumps, data.series))].format(**years)
 
 
 def series_chart(data: Data, group: list[Series]) -> Figure:

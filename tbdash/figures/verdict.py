@@ -12,7 +12,7 @@ from tbdash.figures.sentences import mid_sentence
 from tbdash.figures.theme import Figure
 from tbdash.locale import N_, _, listing, number, percent, span
 from tbdash.models.epidemic import Epidemic
-from tbdash.models.names import TREND, split, value_label
+from tbdash.models.names import TREND, region_label, split, value_label
 from tbdash.project.project import Project
 from tbdash.project.studies import study_of
 
@@ -31,11 +31,12 @@ CONCERNS = {
     "few cases": N_("With so few cases, chance matters more than any trend."),
     "gaps": N_("Several years have no notified cases in the data."),
     "partial": N_(
-        "Notified cases fall sharply in the last year, and projections set out from it. "
-        "If it is incomplete, leave it out."
+        "The last notified cases are far below those of a year before, and projections set out from them. "
+        "If they are incomplete, leave them out."
     ),
+    "borders": N_("The population jumps in {start}, as at a change of borders, so earlier years are not fitted."),
     "no estimates": N_("There are no estimates of incidence, so unnotified cases and deaths rest on assumptions."),
-    "no growth": N_("The latest figures show no change in the population, so projections keep it constant."),
+    "no growth": N_("The data show no recent change in the population, so projections keep it constant."),
     "hiv": N_(
         "{share} of TB deaths here are among people with HIV. They are counted, but the model does not follow HIV."
     ),
@@ -46,8 +47,11 @@ def cautions(project: Project) -> str:
     """What to know before using any number from this project."""
     found = verdict(project)
     failed = listing(mid_sentence(_(CHECKS[name])) for name, check in found.checks.items() if not check.passes)
-    fields = {"checks": failed, "share": percent(project.data.hiv_share or 0)}
-    concerns = [_(words, **fields) for name, words in CONCERNS.items() if name in found.concerns]
+    fields = {"checks": failed, "share": percent(project.data.hiv_share or 0), "start": project.epidemic.start}
+    concerns = []
+    for name in (name for name in CONCERNS if name in found.concerns):
+        words, regions = _(CONCERNS[name], **fields), listing(map(region_label, found.regions.get(name, ())))
+        concerns.append(f"{regions} · {words}" if regions else words)
     return " ".join(filter(None, [str(study_of(project).caution), *concerns]))
 
 
@@ -69,7 +73,7 @@ def baseline(epidemic: Epidemic) -> str:
         parts.append(f"{label} {signed(float(np.expm1(rate)))}")
     return _(
         "The baseline carries part of the fitted trends on from {year}. It starts with these changes a year: {trends}. "
-        "They fade by {fading} a year. The population changes by {growth} a year, as it lately has.",
+        "They fade by {fading} a year. The population changes by {growth} a year.",
         year=drift.knots[-1],
         trends=listing(parts),
         fading=percent(1 - drift.damping),

@@ -107,8 +107,8 @@ class Data(Value):
         return deviation
 
     def emphasis(self, series: Series) -> Array:
-        """The last notifications count for more, since projections set out from them."""
-        if not self.noise or split(series.name)[0] != "notifications":
+        """The last notifications count for more, since projections set out from them. One quarter is too noisy."""
+        if not self.noise or series.per_year > 1 or split(series.name)[0] != "notifications":
             return np.ones(len(series.time))
         ago = np.floor(series.time[-1] - np.array(series.time))
         return 1 / (1 - (1 - RECENCY) * np.exp(-ago / RECENT_YEARS))

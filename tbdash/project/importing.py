@@ -5,7 +5,7 @@ from pathlib import PurePath
 
 import numpy as np
 
-from tbdash.locale import _, listing, number
+from tbdash.locale import _, count, listing, number
 from tbdash.models.declaration import FLOWS
 from tbdash.models.names import in_region, quantity_label, split
 from tbdash.project.data import Data
@@ -45,6 +45,15 @@ def with_tables(project: Project, tables: Tables, adding: bool = False) -> Proje
             {"epidemic.seasons": yearly_seasons(changed.data, epidemic.start, epidemic.seasons.parameters)}
         )
     return changed
+
+
+def removed(before: Project, after: Project, since: float = 0) -> str:
+    """Says which values are gone, if any."""
+    pairs = zip(before.data.series, after.data.series, strict=False)
+    if not (lost := [time for old, new in pairs for time in old.missing_from(new) if time >= since]):
+        return ""
+    message = _("In the place of the study's series, this table removes {count} of its values, from {first} to {last}.")
+    return message.format(count=count(len(lost), 9), first=int(min(lost)), last=int(max(lost)))
 
 
 def own_study(tables: Tables) -> Project:

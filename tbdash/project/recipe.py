@@ -64,8 +64,7 @@ def fitted_span(data: Data) -> tuple[int, int]:
     end = int(np.ceil(max(each.end for each in cases)))
     first = data.first
     if first is None:
-        borders = [_last_border_change(each, end) for each in data.series if split(each.name)[0] == "population"]
-        first = max(end - YEARS_FITTED, EARLIEST if end > EARLIEST + FEWEST_YEARS * 2 else 0, *borders)
+        first = max(end - YEARS_FITTED, EARLIEST if end > EARLIEST + FEWEST_YEARS * 2 else 0, border_year(data, end))
     since = [each.within(first, end) for each in cases]
     for whole, part in zip(cases, since, strict=True):
         if part is None or len(part.time) < max(FEWEST_YEARS * part.per_year, 3) or sum(part.value) < FEWEST_CASES:
@@ -75,6 +74,11 @@ def fitted_span(data: Data) -> tuple[int, int]:
             )
             raise InputError(message.format(series=_named(whole.name), first=first, cases=FEWEST_CASES))
     return int(min(part.time[0] for part in since if part)), end
+
+
+def border_year(data: Data, end: int) -> int:
+    """The last in which a population jumps, or 0."""
+    return max([0, *(_last_border_change(each, end) for each in data.series if split(each.name)[0] == "population")])
 
 
 def from_data(data: Data, region: str, values: dict[str, float]) -> dict[str, float]:
@@ -146,10 +150,11 @@ def _population(data: Data, region: str) -> Population:
 
 
 def _last_border_change(population: Series, end: int) -> int:
-    rates = np.diff(np.log(np.maximum(population.value, 1))) / np.diff(population.time)
+    years = np.maximum(np.diff(population.time), 1)  # or a yearly figure, repeated by month, would jump each January
+    rates = np.diff(np.log(np.maximum(population.value, 1))) / years
     jumps = np.flatnonzero(np.abs(rates - np.median(rates)) > BORDER_CHANGE) if len(rates) > 2 else np.empty(0, int)
-    years = [int(population.time[jump + 1]) for jump in jumps]
-    return max((year for year in years if year <= end - 3), default=0)
+    changes = [int(population.time[jump + 1]) for jump in jumps]
+    return max((year for year in changes if year <= end - 3), default=0)
 
 
 def yearly_seasons(data: Data, first: int, parameters: tuple[str, ...], harmonics: int = 1) -> Seasons | None:

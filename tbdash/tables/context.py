@@ -55,9 +55,9 @@ def _in_titles(body: Body, labels: list[str]) -> Iterator[str]:
     for title in (*body.layout.titles, body.layout.sheet.name):
         if _has("ministry|ministere|completeness|completude", title) and not meaning_of(title).series:
             continue
-        kinds: list[Callable[[str], bool]] = [_is_subgroup, _is_rate, partial(_has, _OTHER_PERIODS)] + [
-            partial(_has, _TARGET)
-        ] * _has(_ACTUAL, title)
+        kinds: list[Callable[[str], bool]] = [_is_subgroup, _is_rate, partial(_has, _OTHER_PERIODS)]
+        if _has(_ACTUAL, title):
+            kinds.append(partial(_has, _TARGET))
         if any(is_kind(title) and not any(map(is_kind, labels)) for is_kind in kinds):
             yield title
 

@@ -1,5 +1,7 @@
 """What in a series deserves a second look."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from tbdash.models.declaration import FLOWS
@@ -7,13 +9,24 @@ from tbdash.models.names import split
 from tbdash.tables.series import Series
 
 JUMP, JUMP_OF_A_STOCK = 0.25, 0.08
+FAR_BELOW = 0.2
 BY_CHANCE = 4  # standard deviations of a count
 
 
-def gaps(series: Series) -> list[float]:
-    """The starts of the periods that are missing between the first and the last."""
-    present = np.rint(np.multiply(series.time, series.per_year))
-    return (np.setdiff1d(np.arange(present[0], present[-1]), present) / series.per_year).tolist()
+def gaps(series: Series, among: Iterable[Series] = ()) -> list[float]:
+    """The starts of the periods that are missing between the first and the last, which other regions' cases extend."""
+    alike = [each for each in among if split(each.name)[0] == split(series.name)[0] == "notifications"]
+    ends = min(each.time[0] for each in [series, *alike]), max(each.end for each in [series, *alike])
+    every, present = (np.rint(np.multiply(times, series.per_year)) for times in (ends, series.time))
+    return (np.setdiff1d(np.arange(*every), present) / series.per_year).tolist()
+
+
+def ends_low(series: Series) -> bool:
+    """Whether its last value is far below that of a year before, as when reports are still to come."""
+    if (row := series.row_of(series.time[-1] - 1)) is None:
+        return False
+    before, last = series.value[row], series.value[-1]
+    return before - last > max(FAR_BELOW * before, 2 * (before + last) ** 0.5)
 
 
 def jumps(series: Series) -> dict[float, float]:

@@ -9,6 +9,9 @@ from xml.etree import ElementTree
 import pytest
 
 import tbdash
+from tbdash.analysis.backtest import origins, usual_origin
+from tbdash.figures import data
+from tbdash.figures.verdict import cautions
 from tbdash.project.apart import regions_apart
 from tbdash.tables.series import period_name
 from tests.project.tables import table
@@ -180,6 +183,52 @@ def test_a_population_figure_that_is_repeated_still_grows(run, per_year, years_b
     """`counted` is the share of the last five years' growth that the counts within them show."""
     people = new_with_population_in_steps(run, per_year, years_between_counts)
     assert people.growth == pytest.approx(counted * math.log(1.027), rel=1e-3)
+
+
+@pytest.mark.parametrize("per_year", [4, 12])
+def test_nor_is_its_yearly_step_a_change_of_borders(per_year):
+    rows = (
+        f"{period_name(2016 + at / per_year, per_year)},200,{round(5e5 * 1.035 ** (at // per_year))}"
+        for at in range(8 * per_year)
+    )
+    Path("steps.csv").write_text("\n".join(["period,notifications,population", *rows]))
+    assert tbdash.new_study("steps.csv").epidemic.start == 2016
+
+
+def study_of(rows):
+    Path("own.csv").write_text("\n".join(["period,region,notifications,population", *rows]))
+    return tbdash.new_study("own.csv")
+
+
+def test_a_change_of_borders_is_pointed_out():
+    project = study_of(f"{year},,900,{5e5 * (1 + (year > 2018))}" for year in range(2014, 2025))
+    assert "jumps in 2019" in cautions(project)
+
+
+def test_a_last_quarter_far_below_is_pointed_out():
+    project = study_of(f"{period_name(2020 + at / 4, 4)},,{60 if at == 17 else 120},500000" for at in range(18))
+    assert "partial" in tbdash.verdict(project).concerns
+
+
+def test_a_small_and_late_region_is_named_and_spoils_nothing():
+    rows = [f"{year},Large,5000,4000000" for year in range(2014, 2026)]
+    project = study_of(rows + [f"{year},Small,{30 + 10 * (year % 2)},50000" for year in range(2019, 2026)])
+    found = tbdash.verdict(project)
+    assert "poor" not in found.concerns
+    assert found.regions == {"few cases": ["Small"], "gaps": ["Small"]}
+    assert "some missing" in data.sentence(project.data)
+    assert tbdash.backtest(project, usual_origin(origins(project))).origin == 2021
+
+
+def test_a_backtest_makes_do_with_one_late_count_of_the_population():
+    project = study_of(f"{year},,900,{'500000' * (year == 2025)}" for year in range(2014, 2026))
+    assert tbdash.backtest(project, 2020).mape < 0.05
+
+
+def test_recent_years_replace_the_history_aloud_or_are_added(run, run_json):
+    Path("recent.csv").write_text("year,cases\n2023,25000\n2024,26000\n2025,27000")
+    assert "removes 13 of its values" in run("simulate cameroon --data recent.csv").stderr
+    assert run_json("fit cameroon --data recent.csv --add")["series"]["notifications"]["time"] == [*range(2011, 2026)]
 
 
 def test_a_population_that_never_changes_is_pointed_out(run, run_json):

@@ -50,7 +50,8 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     data, model = form.project.data, form.project.epidemic.declaration
     if not data.series:
         return _without_data(form)
-    missing, sudden = (sum(len(flags(each)) for each in data.series) for flags in (gaps, jumps))
+    missing = sum(len(gaps(each, data.series)) for each in data.series)
+    sudden = sum(len(jumps(each)) for each in data.series)
     numbers = [
         (count(sum(len(each.time) for each in data.series), 9), _("values")),
         (count(missing, 9), _("missing period") if missing == 1 else _("missing periods")),

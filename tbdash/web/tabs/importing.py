@@ -10,7 +10,7 @@ from tbdash.locale import N_, _, count, listing
 from tbdash.models.declaration import OUTPUTS
 from tbdash.models.names import split
 from tbdash.project.data import Data
-from tbdash.project.importing import own_study, with_tables
+from tbdash.project.importing import own_study, removed, with_tables
 from tbdash.project.project import Project
 from tbdash.service.errors import InputError
 from tbdash.tables.reading import Table
@@ -106,14 +106,9 @@ def preview(form: Form, upload: Upload) -> tuple[list[Any], list[Any]]:
 def _replacing(form: Form) -> tuple[str, bool]:
     """What the study would lose with the table's series in the place of its own, and whether adding would keep it."""
     project, tables = form.project, _tables(form)
-    replaced, added = (with_tables(project, tables, adding).data.series for adding in (False, True))
-    lost = [time for old, new in zip(project.data.series, replaced, strict=False) for time in old.missing_from(new)]
-    if not lost:
-        return "", False
-    message = _(
-        "In the place of the study's series, this table would remove {count} of its values, from {first} to {last}."
-    )
-    return message.format(count=count(len(lost), 9), first=int(min(lost)), last=int(max(lost))), added != replaced
+    replaced, added = (with_tables(project, tables, adding) for adding in (False, True))
+    words = removed(project, replaced)
+    return words, bool(words) and added.data.series != replaced.data.series
 
 
 def _understood(found: Table) -> Node:
