@@ -58,12 +58,13 @@ window.tbdash = (() => {
 
   const differs = (one, other) => JSON.stringify(one) !== JSON.stringify(other);
 
-  function noteWorkSinceTheLastStep(key) {
+  // Marks the steps whose Undo would overwrite work done on this study since.
+  function protectWork(key) {
     const steps = recall("undo") ?? [];
-    const step = steps.at(-1);
-    if (step?.key !== key || step.losesWork) return;
-    step.losesWork = Boolean(step.overwritten) || key === `project.${step.before.project.study}`;
-    if (step.losesWork) keep("undo", steps);
+    const overwrites = (step) => (step.wrote && step.key === key) || `project.${step.before.project.study}` === key;
+    const unmarked = steps.filter((step) => !step.losesWork && overwrites(step));
+    for (const step of unmarked) step.losesWork = true;
+    if (unmarked.length) keep("undo", steps);
   }
 
   function remember(memory) {
@@ -74,10 +75,11 @@ window.tbdash = (() => {
       replaced = false;
       const stored = recall(key);
       // A mere change of study overwrites nothing, so its Undo leaves that study's work alone.
-      const step = { key, overwritten: differs(stored?.project, project) ? stored : null, before: current ?? stored };
+      const wrote = differs(stored?.project, memory.changed ? project : undefined);
+      const step = { key, wrote, overwritten: wrote ? stored : null, before: current ?? stored };
       if (step.before) keep("undo", [...(recall("undo") ?? []), step].slice(-MOST_UNDONE));
     } else if (memory.serial === lastSerial && differs(current?.project, project)) {
-      noteWorkSinceTheLastStep(key);
+      protectWork(key);
     }
     lastSerial = memory.serial;
     current = { format, version, project };
@@ -107,7 +109,7 @@ window.tbdash = (() => {
     const step = steps.pop();
     if (!step || (step.losesWork && !confirm(document.getElementById("undoing").textContent))) return;
     keep("undo", steps);
-    if (step.overwritten) keep(step.key, step.overwritten);
+    if (step.wrote) keep(step.key, step.overwritten);
     send({ replacement: step.before, undoing: true });
   }
 

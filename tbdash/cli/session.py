@@ -2,7 +2,6 @@
 
 import inspect
 import os
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -64,7 +63,7 @@ class Session:
             if self.data:
                 before, project = project, with_tables(project, self.tables(), self.add)
                 if not self.as_json and (words := removed(before, project, since=before.epidemic.start)):
-                    print(words, _("To keep them, give --add."), file=sys.stderr)
+                    print(words, _("To keep them, give --add."))
             if project.has_priors and project.fitted is None and (named or to_fit):
                 project = calibrate(project)
         changes: dict[str, Any] = {_path_of(name): value for name, value in (pairs(self.values, "--set") or {}).items()}
@@ -78,7 +77,11 @@ class Session:
 
     def tables(self) -> Tables:
         choices = reading.choices_of(self.sheet, self.country, self.decimal, self.column)
-        return [(path.name, table_at(path, choices)) for path in self.data or ()]
+        tables = [(path.name, table_at(path, choices)) for path in self.data or ()]
+        for file, table in () if self.as_json else tables:
+            if table.notes:
+                print(file, "·", *table.notes)
+        return tables
 
     def finish(self, project: Project, summary: Callable[[], None], **fields: Any) -> None:
         """The JSON also carries what a person would be told beside the numbers."""

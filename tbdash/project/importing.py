@@ -35,6 +35,11 @@ def with_tables(project: Project, tables: Tables, adding: bool = False) -> Proje
             message = _("{series}: all values come before the study's start in {year}.")
             raise _other_place(message.format(series=quantity_label(model, name), year=epidemic.start))
         _check_size(project, each, series.get(name))
+        if adding and name in series and series[name].per_year != each.per_year and series[name].missing_from(each):
+            message = _(
+                "{series}: years, quarters and months cannot be mixed. Give the same kind of period as the study."
+            )
+            raise InputError(message.format(series=quantity_label(model, name)))
         series[name], old = each.filled_from(series[name]) if adding and name in series else each, sources.get(name)
         earlier = (old or str(study_of(project).source)).split("; ") if series[name] != each else []
         sources[name] = "; ".join(dict.fromkeys([*earlier, file]))

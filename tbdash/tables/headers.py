@@ -57,7 +57,8 @@ _BOUNDS = {"low": r"\b(low|lo|lower|basse?|inferieure?)\b", "high": r"\b(high|hi
 _TOTAL = re.compile(
     r"((grand|sous|sub) ?)?(total|totaux|totale)\b.*|.* total|ensemble( du pays)?|national[e]?|all( regions| ages)?"
     r"|toutes?( les regions)?|tous|whole country|pays|sum|somme|cumul|both( sexes)?|les deux( sexes)?|default"
-    r"|(average|mean|moyenne|variation|evolution)\b.*"  # no totals, but computed from the other rows too
+    # No totals, but computed from the other rows too. Moyenne Guinée is a region.
+    r"|(average|mean|moyenne|variation|evolution)( (nationale?|generale?|annuelle|des regions|of regions|[\d ]+))?"
 )
 
 

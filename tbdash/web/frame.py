@@ -27,7 +27,7 @@ SCRIPTED = {
     "reading": N_("Reading the file…"),
     "unsent": N_("The file could not be sent. Check the connection, and try again."),
     "pasted": N_("Pasted cells"),
-    "undoing": N_("This also takes back all that you changed since the last opened file, import or reset. Go on?"),
+    "undoing": N_("This also takes back the changes that you made afterwards. Go on?"),
     "unstored": N_("This browser cannot store your work. Save it as a file before you leave."),
 }
 

@@ -20,6 +20,11 @@ def test_changing_study_and_opening_a_file_can_be_undone(dashboard, tmp_path):
     assert (dashboard.headline, dashboard.stored(STUDY)) == work
     assert dashboard.stored("cameroon-2013")["project"]["scenario"]["half_time"] == {"theta": 4}
 
+    tbdash.save_project(tbdash.open_study("cameroon-seir"), tmp_path / "elsewhere.json")
+    dashboard.upload(tmp_path / "elsewhere.json")
+    dashboard.undo()
+    assert dashboard.stored("cameroon-seir") is None
+
     dashboard.upload(tmp_path / "other.json")
     dashboard.reload()
     assert dashboard.value(PACE) == "3"

@@ -91,6 +91,7 @@ READ = {
     "a comment": ("year,cases,comment / 2020,5,children / 2021,6,", "2020,5 2021,6"),
     "unpadded months": ("period,cases / 12/2020,5 / 1/2021,6", "2020-12,5 2021-01,6"),
     "an average of regions": ("Cases / region,2020,2021 / A,1,2 / Moyenne,1,2", "A,2020,1 A,2021,2"),
+    "no average": ("year,region,cases / 2020,A,1 / 2020,Moyenne Guinée,2", "A,2020,1 Moyenne Guinée,2020,2"),
     "an average of years": ("year;cases / 2020;5 / Average;5 / Variation (%);9.9", "2020,5"),
     "a preliminary year": ("Indicator,2021,2022 (preliminary),2023 provisional / Cases,5,6,7", "2021,5 2022,6 2023,7"),
     "a blank unit": ("Indicator,Unit,2020,2021 / Success,%,85,86 / Cases,,5,6", "2020,5 2021,6"),

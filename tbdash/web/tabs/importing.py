@@ -106,9 +106,8 @@ def preview(form: Form, upload: Upload) -> tuple[list[Any], list[Any]]:
 def _replacing(form: Form) -> tuple[str, bool]:
     """What the study would lose with the table's series in the place of its own, and whether adding would keep it."""
     project, tables = form.project, _tables(form)
-    replaced, added = (with_tables(project, tables, adding) for adding in (False, True))
-    words = removed(project, replaced)
-    return words, bool(words) and added.data.series != replaced.data.series
+    words = removed(project, with_tables(project, tables))
+    return words, bool(words) and not _obstacle(lambda: with_tables(project, tables, adding=True))
 
 
 def _understood(found: Table) -> Node:

@@ -40,13 +40,8 @@ def reset(form: Form, section: str) -> None:
     elif section == "costs":
         changed = project.edit({"costs": original.costs})
     elif section == "sensitivity":
-        changed = project.edit(
-            {
-                "fit.estimate": original.fit.estimate,
-                "fit.precision": original.fit.precision,
-                "uncertainty": original.uncertainty,
-            }
-        )
+        chosen = project.fit.model_copy(update={"estimate": original.fit.estimate, "precision": original.fit.precision})
+        changed = project.edit({"fit": chosen, "uncertainty": original.uncertainty})
     elif section == "fit":
         epidemic = original.epidemic.model_copy(
             update={"values": original.epidemic.estimable | project.epidemic.ceilings}
