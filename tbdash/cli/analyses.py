@@ -16,7 +16,7 @@ from tbdash.analysis.simulation import simulate as run_simulation
 from tbdash.analysis.starts import several_starts
 from tbdash.analysis.uncertainty import uncertainty as find_uncertainty
 from tbdash.cli import summaries
-from tbdash.cli.options import Draws, End, Estimate, Precision, Seed, names, number, pairs, picked, year
+from tbdash.cli.options import Draws, End, Estimate, Precision, Seed, names, number, pairs, picked, require_unused, year
 from tbdash.cli.session import Session
 from tbdash.cli.terminal import NOT_SOLVED, fail, working
 from tbdash.service.errors import SolverError
@@ -54,7 +54,9 @@ def fit(
         "fit.added_noise": number(noise, "--noise"),
         "epidemic.seasons.harmonics": harmonics,
     }
-    project = session.open(settings, to_fit=True)
+    project = session.open(settings, to_fit=bool(session.data or not estimate))
+    if project.fit.method != "observer":
+        require_unused({"--gain": gain, "--noise": noise}, "--method observer")
     if estimate and not gain and project.fit.method == "observer":
         gains = {name: project.fit.gains.get(name, USUAL_GAIN) for name in project.fit.estimate}
         project = project.edit({"fit.gains": gains})

@@ -53,3 +53,9 @@ def year(text: str | None, option: str) -> int | None:
 
 def picked(result: object, keys: str) -> dict[str, Any]:
     return {key: getattr(result, key) for key in keys.split()}
+
+
+def require_unused(options: dict[str, Any], needed: str) -> None:
+    """For options that would do nothing without another."""
+    for option in (option for option, value in options.items() if value):
+        raise InputError(_("{option} applies only with {needed}.", option=option, needed=needed))

@@ -11,7 +11,7 @@ from tbdash.analysis import scenario as scenarios
 from tbdash.analysis.appraisal import appraise
 from tbdash.analysis.robustness import robustness, switching_cost
 from tbdash.cli import summaries
-from tbdash.cli.options import End, Start, fraction, number, pairs, picked, year
+from tbdash.cli.options import End, Start, fraction, number, pairs, picked, require_unused, year
 from tbdash.cli.session import Session
 from tbdash.cli.terminal import NOT_SOLVED, fail, working
 from tbdash.figures import money
@@ -86,6 +86,7 @@ def control(
     project = session.open(settings)
     if project.control.form == "budget":
         return _within_a_budget(session, _only_weighted(project) if weight else project, robust)
+    require_unused({"--robustness": robust}, "--budget")
     with working():
         result = controls.control(project)
     keys = "converged iterations objective objective_no_effort objective_full_effort"

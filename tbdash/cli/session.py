@@ -4,6 +4,7 @@ import inspect
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,7 +14,7 @@ from tbdash.analysis.calibration import calibrate
 from tbdash.analysis.opening import open_study
 from tbdash.analysis.verdict import verdict
 from tbdash.cli import reading
-from tbdash.cli.options import AsJson, Language, pairs
+from tbdash.cli.options import AsJson, Language, pairs, require_unused
 from tbdash.cli.terminal import command, print_json, working
 from tbdash.figures.verdict import cautions
 from tbdash.locale import _
@@ -58,12 +59,17 @@ class Session:
         """First the data, then the calibration, then --set. A setting that is None was not given."""
         named = self.study in study_names() or self.study.lower().startswith(WHO)
         is_file = not named and (os.path.exists(self.study) or Path(self.study).suffix or os.sep in self.study)
+        if is_file and Path(self.study).suffix.lower() in (".csv", ".xlsx"):
+            raise InputError(_("{file} is a table, not a study. Give it to --data, or to tbdash new.", file=self.study))
+        if not self.data:
+            given = {"--add": self.add, "--sheet": self.sheet, "--country": self.country, "--column": self.column}
+            require_unused(given, "--data")
         with working():
             project = load_project(self.study) if is_file else open_study(self.study)
             if self.data:
                 before, project = project, with_tables(project, self.tables(), self.add)
-                if not self.as_json and (words := removed(before, project, since=before.epidemic.start)):
-                    print(words, _("To keep them, give --add."))
+                if words := removed(before, project, since=before.epidemic.start):
+                    self._note(f"{words} {_('To keep them, give --add.')}")
             if project.has_priors and project.fitted is None and (named or to_fit):
                 project = calibrate(project)
         changes: dict[str, Any] = {_path_of(name): value for name, value in (pairs(self.values, "--set") or {}).items()}
@@ -78,17 +84,26 @@ class Session:
     def tables(self) -> Tables:
         choices = reading.choices_of(self.sheet, self.country, self.decimal, self.column)
         tables = [(path.name, table_at(path, choices)) for path in self.data or ()]
-        for file, table in () if self.as_json else tables:
+        for file, table in tables:
             if table.notes:
-                print(file, "·", *table.notes)
+                self._note(" ".join([file, "·", *table.notes]))
         return tables
+
+    @cached_property
+    def notes(self) -> list[str]:
+        return []
+
+    def _note(self, words: str) -> None:
+        self.notes.append(words)
+        if not self.as_json:
+            print(words)
 
     def finish(self, project: Project, summary: Callable[[], None], **fields: Any) -> None:
         """The JSON also carries what a person would be told beside the numbers."""
         if self.save:
             self.write(self.save, files.to_file(project))
         if self.as_json:
-            print_json(**fields, concerns=verdict(project).concerns, caution=cautions(project))
+            print_json(**fields, concerns=verdict(project).concerns, caution=cautions(project), notes=self.notes)
         else:
             summary()
 

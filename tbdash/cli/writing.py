@@ -59,6 +59,8 @@ def export(session: Session, output: Target) -> None:
 def _render(session: Session, output: Path, suffixes: Collection[str]) -> None:
     if output.suffix.lower() not in suffixes:
         raise InputError(_("The name of the file must end in one of: {suffixes}.", suffixes=", ".join(suffixes)))
+    if session.save and session.save.resolve() == output.resolve():
+        raise InputError(_("--save and -o need two different files."))
     project = session.open()
     with working():
         session.write(output, reports.render(project, output.suffix.lower()))

@@ -139,7 +139,7 @@ def test_regions_fitted_apart_equal_the_joint_fit(monkeypatch):
         ("simulate cameroon --data higher.csv --save higher.csv", "holds the data"),
         ("simulate cameroon --save nowhere/work.json", "cannot be written"),
         ("simulate absent.json", "cannot be read"),
-        ("simulate higher.csv", "no project file"),
+        ("simulate higher.csv", "is a table"),
         ("report cameroon -o brief.pdf", ".docx"),
         ("export cameroon -o model.html", ".xml"),
     ],
@@ -227,7 +227,7 @@ def test_a_backtest_makes_do_with_one_late_count_of_the_population():
 
 def test_recent_years_replace_the_history_aloud_or_are_added(run, run_json):
     Path("recent.csv").write_text("year,cases\n2023,25000\n2024,26000\n2025,27000")
-    assert "removes 13 of its values" in run("simulate cameroon --data recent.csv").stdout
+    assert "removes 13 of its values" in run_json("simulate cameroon --data recent.csv")["notes"][-1]
     assert run_json("fit cameroon --data recent.csv --add")["series"]["notifications"]["time"] == [*range(2011, 2026)]
     Path("quarters.csv").write_text("period,cases\n2025-Q1,6000\n2025-Q2,6500")
     assert "cannot be mixed" in run("simulate cameroon --data quarters.csv --add").stderr
@@ -243,3 +243,23 @@ def test_a_calibration_keeps_the_harmonics():
     Path("months.csv").write_text("\n".join(["period,notifications,population", *cases]))
     project = tbdash.new_study("months.csv").edit({"epidemic.seasons.harmonics": 2})
     assert tbdash.calibrate(project).epidemic.seasons.harmonics == 2
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("simulate cameroon --country KEN", "only with --data"),
+        ("control cameroon-2015 --robustness", "only with --budget"),
+        ("fit cameroon-2015 --noise 10", "only with --method observer"),
+        ("report cameroon -o b.html --save b.html", "two different files"),
+    ],
+)
+def test_what_cannot_apply_is_refused(run, line, words):
+    result = run(line)
+    assert (result.exit_code, words in result.stderr) == (2, True)
+
+
+def test_a_fit_of_chosen_parameters_leaves_a_files_other_values(run_json):
+    run_json("simulate cameroon --set theta=0.6 --save work.json")
+    run_json("fit work.json --estimate beta3 --save work.json")
+    assert tbdash.load_project("work.json").epidemic.values["theta"] == 0.6
