@@ -139,24 +139,28 @@ def _region_by_region(epidemic: Epidemic, vary: str) -> Equilibria:
     )
     values = values[values <= free.value[-1]]
     values = values[np.unique(np.linspace(0, len(values) - 1, min(len(values), MOST_POINTS)).astype(int))]
-    endemic = [Branch(values, np.interp(values, free.value, free.r0), worst(values), [True] * len(values))]
+    endemic = (
+        [Branch(values, np.interp(values, free.value, free.r0), worst(values), [True] * len(values))]
+        if len(values)
+        else []
+    )
     settled = [max(part.equilibria, key=lambda each: each.stable * each.prevalence) for part in parts]
-    states = [
-        np.array([list(each.states.values()) for each in chosen]).T.ravel()
-        for chosen in ([part.equilibria[0] for part in parts], settled)
-    ]
+    combinations = [[part.equilibria[0] for part in parts]]
+    if any(each.prevalence for each in settled):
+        combinations.append(settled)
+    states = [np.array([list(each.states.values()) for each in chosen]).T.ravel() for chosen in combinations]
     turns = np.array(sorted(fold.value / share for part, share in moved for fold in part.folds))
     here, ends = family.here * family.mean_value, [(part.elimination or 0) / share for part, share in moved]
     is_stuck = any(each.prevalence and not share for each, share in zip(settled, shares, strict=True))
     return Equilibria(
         r0=r0(epidemic),
         r0_alone={region: part.r0 for region, part in zip(epidemic.places, parts, strict=True)},
-        equilibria=[_equilibrium(family, state) for state in states[: 1 + any(each.prevalence for each in settled)]],
+        equilibria=[_equilibrium(family, state) for state in states],
         vary=vary,
         value=here,
         threshold=threshold,
-        elimination=_elimination(endemic, ends, here) if len(values) and not is_stuck else None,
-        branches=[free, *endemic[: len(values)]],
+        elimination=_elimination(endemic, ends, here) if endemic and not is_stuck else None,
+        branches=[free, *endemic],
         folds=list(map(Fold, turns, np.interp(turns, free.value, free.r0), worst(turns))),
         path_time=np.empty(0),
         paths=[],

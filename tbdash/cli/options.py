@@ -57,5 +57,6 @@ def picked(result: object, keys: str) -> dict[str, Any]:
 
 def require_unused(options: dict[str, Any], needed: str) -> None:
     """For options that would do nothing without another."""
-    for option in (option for option, value in options.items() if value):
-        raise InputError(_("{option} applies only with {needed}.", option=option, needed=needed))
+    for option, value in options.items():
+        if value:
+            raise InputError(_("{option} applies only with {needed}.", option=option, needed=needed))

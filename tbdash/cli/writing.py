@@ -35,7 +35,17 @@ def new(
     as_json: AsJson = False,
 ) -> None:
     """Make a calibrated study from your own data alone."""
-    session = Session(OWN, None, data, False, sheet, country, decimal, column, output, lang, as_json)
+    session = Session(
+        OWN,
+        data=data,
+        sheet=sheet,
+        country=country,
+        decimal=decimal,
+        column=column,
+        save=output,
+        lang=lang,
+        as_json=as_json,
+    )
     with command(lang):
         with working():
             project = calibrate(own_study(session.tables()))

@@ -121,13 +121,14 @@ def _search(
             best = value, spending
         return (value - idle) / scale
 
-    def slope(z: Array) -> Array:
-        spending, trajectory = tried(z.tobytes())
+    @lru_cache(maxsize=1)  # the first is needed for the scale too
+    def slope(z: bytes) -> Array:
+        spending, trajectory = tried(z)
         return (shape.T @ (weights * switching_function(problem, shape @ spending, trajectory)) * unit).ravel()
 
     # The first steps are as long as the gradient, which is small beside the gain when cheap levers are at full effort.
     start = (first / unit).ravel()
-    scale = float(np.clip(np.abs(slope(start)).max(), FLATTEST * gain, gain))
+    scale = float(np.clip(np.abs(slope(start.tobytes())).max(), FLATTEST * gain, gain))
 
     shares = np.einsum("ij,jk->ijk", np.eye(len(first)), unit / budget).reshape(len(first), -1)
     limit = {"type": "ineq", "fun": lambda z: 1 - shares @ z, "jac": lambda z: -shares}
@@ -136,7 +137,7 @@ def _search(
     found = minimize(
         scaled,
         start,
-        jac=lambda z: slope(z) / scale,
+        jac=lambda z: slope(z.tobytes()) / scale,
         method="SLSQP",
         bounds=np.column_stack([0 * upper, upper]),
         constraints=limit,

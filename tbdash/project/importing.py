@@ -6,7 +6,7 @@ from pathlib import PurePath
 import numpy as np
 
 from tbdash.locale import _, count, listing, number
-from tbdash.models.declaration import FLOWS
+from tbdash.models.declaration import FLOWS, Model
 from tbdash.models.names import in_region, quantity_label, split
 from tbdash.project.data import Data
 from tbdash.project.parts import About, Text
@@ -35,14 +35,9 @@ def with_tables(project: Project, tables: Tables, adding: bool = False) -> Proje
             message = _("{series}: all values come before the study's start in {year}.")
             raise _other_place(message.format(series=quantity_label(model, name), year=epidemic.start))
         _check_size(project, each, series.get(name))
-        if adding and name in series and series[name].per_year != each.per_year and series[name].missing_from(each):
-            message = _(
-                "{series}: years, quarters and months cannot be mixed. Give the same kind of period as the study."
-            )
-            raise InputError(message.format(series=quantity_label(model, name)))
-        series[name], old = each.filled_from(series[name]) if adding and name in series else each, sources.get(name)
-        earlier = (old or str(study_of(project).source)).split("; ") if series[name] != each else []
-        sources[name] = "; ".join(dict.fromkeys([*earlier, file]))
+        whole = _added(model, series[name], each) if adding and name in series else each
+        earlier = (sources.get(name) or str(study_of(project).source)).split("; ") if whole != each else []
+        series[name], sources[name] = whole, "; ".join(dict.fromkeys([*earlier, file]))
     edited = [key for key in project.data.edited if adding or key.rpartition(" ")[0] not in new]
     changed = project.edit({"data.series": tuple(series.values()), "data.sources": sources, "data.edited": edited})
     if epidemic.seasons and not project.has_priors and "notifications" in new:
@@ -50,6 +45,15 @@ def with_tables(project: Project, tables: Tables, adding: bool = False) -> Proje
             {"epidemic.seasons": yearly_seasons(changed.data, epidemic.start, epidemic.seasons.parameters)}
         )
     return changed
+
+
+def _added(model: Model, old: Series, new: Series) -> Series:
+    if old.per_year == new.per_year:
+        return new.filled_from(old)
+    if old.missing_from(new):
+        message = _("{series}: years, quarters and months cannot be mixed. Give the same kind of period as the study.")
+        raise InputError(message.format(series=quantity_label(model, new.name)))
+    return new
 
 
 def removed(before: Project, after: Project, since: float = 0) -> str:

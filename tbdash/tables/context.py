@@ -30,24 +30,27 @@ def check_context(
 ) -> None:
     """`cells` has the rows and a column of every label, and `chosen` the labels on which the user has spoken."""
     file = body.layout.sheet.file
+    others, titles = (
+        [each for each in cells if each not in chosen and each not in guessed],
+        list(_in_titles(body, list(cells))),
+    )
+    total = next((each for each in others if re.fullmatch(_ALL_CASES, words_of(each))), "")
     for label, meaning in guessed.items():
         if meaning.series == "population" or meaning.part != "value":
             continue
-        others = [each for each in cells if each not in chosen and each not in guessed]
         only_new = _has("new|nouveaux", label) and not _has(_RELAPSES, label)
-        for total in (each for each in others if only_new and re.fullmatch(_ALL_CASES, words_of(each))):
+        if only_new and total:
             question = _("{file}: “{label}” may be only a part of “{total}”. What does “{total}” hold?")
             raise column_doubt(question.format(file=file, label=label, total=total), total, meaning.series)
         # Deaths among the outcomes of treatment are only those of patients.
         telling = _OUTCOMES if meaning.series == "deaths" else _RELAPSES if only_new else ""
         beside = [each for each in others if telling and _has(telling, each)]
-        around = *_in_titles(body, list(cells)), *_in_notes(body, label), *_in_columns(body, *cells[label], meaning)
-        for text in (*beside, *around):
+        if telltales := [*beside, *titles, *_in_notes(body, label), *_in_columns(body, *cells[label], meaning)]:
             question = _(
                 "{file} says “{text}”, so “{label}” may not be all the people counted in each calendar period. If it "
                 "has rates, subgroups, targets or running totals, take them out of the file. What does it hold?"
             )
-            raise column_doubt(question.format(file=file, text=text[:80], label=label), label, meaning.series)
+            raise column_doubt(question.format(file=file, text=telltales[0][:80], label=label), label, meaning.series)
 
 
 def _in_titles(body: Body, labels: list[str]) -> Iterator[str]:

@@ -170,9 +170,10 @@ def _series(found: _Found, layout: Layout, notes: list[str]) -> tuple[tuple[Seri
         place = next(filter(is_country, sorted(wholes)), "")
     check_regions(len(every - wholes - {""}), max(every, key=len, default=""), layout.sheet.file)
     for (name, part), regions in found.items():
-        if part == "value":
-            check_total(regions, wholes, layout.sheet.file)
-        for region, values in regions.items() if part == "value" else ():
+        if part != "value":
+            continue
+        check_total(regions, wholes, layout.sheet.file)
+        for region, values in regions.items():
             if region in wholes and (
                 regions.keys() - wholes or region != max(regions, key=lambda each: sum(regions[each].values()))
             ):

@@ -51,9 +51,9 @@ class Series(Value):
         return [time for time in self.time if round(time * 12) not in covered]
 
     def filled_from(self, other: "Series") -> Self:
-        """With the other's values in the periods that it lacks, if those are of the same length."""
+        """With the other's values in the periods that it lacks. Both have periods of the same length."""
         rows = {round(row[0] * 12): row for each in (other, self) for row in each.rows()}
-        return self._with_rows(list(rows.values())) if other.per_year == self.per_year else self
+        return self._with_rows(list(rows.values()))
 
     def with_value(self, period: str, value: float | None) -> Self:
         """None removes it. Its interval stays only if it still holds the value."""

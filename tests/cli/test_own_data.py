@@ -140,6 +140,10 @@ def test_regions_fitted_apart_equal_the_joint_fit(monkeypatch):
         ("simulate cameroon --save nowhere/work.json", "cannot be written"),
         ("simulate absent.json", "cannot be read"),
         ("simulate higher.csv", "is a table"),
+        ("simulate cameroon --country KEN", "only with --data"),
+        ("control cameroon-2015 --robustness", "only with --budget"),
+        ("fit cameroon-2015 --noise 10", "only with --method observer"),
+        ("report cameroon -o b.html --save b.html", "two different files"),
         ("report cameroon -o brief.pdf", ".docx"),
         ("export cameroon -o model.html", ".xml"),
     ],
@@ -243,20 +247,6 @@ def test_a_calibration_keeps_the_harmonics():
     Path("months.csv").write_text("\n".join(["period,notifications,population", *cases]))
     project = tbdash.new_study("months.csv").edit({"epidemic.seasons.harmonics": 2})
     assert tbdash.calibrate(project).epidemic.seasons.harmonics == 2
-
-
-@pytest.mark.parametrize(
-    ("line", "words"),
-    [
-        ("simulate cameroon --country KEN", "only with --data"),
-        ("control cameroon-2015 --robustness", "only with --budget"),
-        ("fit cameroon-2015 --noise 10", "only with --method observer"),
-        ("report cameroon -o b.html --save b.html", "two different files"),
-    ],
-)
-def test_what_cannot_apply_is_refused(run, line, words):
-    result = run(line)
-    assert (result.exit_code, words in result.stderr) == (2, True)
 
 
 def test_a_fit_of_chosen_parameters_leaves_a_files_other_values(run_json):

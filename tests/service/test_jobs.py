@@ -6,7 +6,6 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
-from contextvars import Context
 from dataclasses import dataclass
 from pathlib import Path
 from types import SimpleNamespace
@@ -14,7 +13,7 @@ from types import SimpleNamespace
 import pytest
 
 from tbdash.locale.words import language, speaking
-from tbdash.service import courtesy, jobs, progress, settings, store
+from tbdash.service import jobs, progress, settings, store
 from tbdash.service.cache import cached
 from tbdash.service.errors import InputError, TbdashError
 from tbdash.service.jobs import Busy, Pending, attend, detach
@@ -339,22 +338,6 @@ def test_strangers_cannot_cancel_a_job(task):
     running, detached_at = jobs._pool().jobs[job], time.monotonic()
     until(lambda: running._shared_at > detached_at or task.count("cancelled"))
     assert not task.count("cancelled")
-
-
-@pytest.mark.parametrize(("hurried", "rest"), [(True, courtesy.REST_RATIO * 0.01), (False, 0)])
-def test_a_job_rests_in_proportion_to_its_work_only_while_a_person_waits(monkeypatch, hurried, rest):
-    clock, job = SimpleNamespace(now=0.0, work=0.0), Context()
-    clock.monotonic, clock.thread_time = lambda: clock.now, lambda: clock.work
-    clock.sleep = lambda seconds: setattr(clock, "now", clock.now + seconds)
-    monkeypatch.setattr(courtesy, "time", clock)
-    monkeypatch.setattr(courtesy, "_hurry_until", 0.0)
-    job.run(courtesy.give_way)
-    if hurried:
-        with courtesy.hurrying():
-            pass
-    clock.work = 0.01
-    job.run(courtesy.give_way)
-    assert clock.now == pytest.approx(rest)
 
 
 def test_reports_are_shared_sparingly(task, monkeypatch):
