@@ -8,6 +8,15 @@ from tbdash.tables.headers import same_name
 _MISSING = re.compile(
     r"|[-‐‑–—−.…?/:*]+|na|nd|nr|nc|nan|null|none|missing|manquant|unknown|inconnu|nodata|notavailable|nondisponible"
 )
+# Excel and LibreOffice translate their errors. Most end in “!” or “?”; the rest are listed.
+_NOT_AVAILABLE = re.compile(
+    r"#(N/?A|N/?D|N\.D\.?|N/?V|N/B|I/T|SAKNAS!?|PUUTTUU!|YOK|BRAK|HIÁNYZIK|NENÍ_K_DISPOZICI|Н/Д|Δ/Υ)!?", re.IGNORECASE
+)
+_ERROR = re.compile(
+    r"#[¡¿]?[^\W\d][\w/.' ]{1,30}[!?]|#{3,}|#(GETTING_DATA|DIV/0|REF|VALUE|NAME|NUM|NULL|ERROR)"
+    r"|(Err|Errore?|Erreur|Erro|Fehler|Fout) ?: ?[57]\d\d",
+    re.IGNORECASE,
+)
 _FOOTNOTE = re.compile(r"\s*(\*+|[†‡¹²³ᵃᵇᶜ]|\([a-z]\)|\[\w\])$")
 _EXPONENT = re.compile(r"[-+]?\d+([.,]\d*)?[eE][-+]?\d{1,3}")
 _SIGNS = str.maketrans(dict.fromkeys("\xa0\u202f\u2009\u2007'’", " ") | {"−": "-"})
@@ -19,6 +28,11 @@ _PATTERNS = {
     )
     for mark, other in (".,", ",.")
 }
+
+
+def is_error(cell: Cell) -> bool:
+    """What a spreadsheet shows when a formula fails or a column is too narrow, such as `#REF!`, `#N/A` or `####`."""
+    return isinstance(cell, str) and bool(_ERROR.fullmatch(cell) or _NOT_AVAILABLE.fullmatch(cell))
 
 
 def is_missing(cell: Cell) -> bool:
