@@ -13,21 +13,25 @@ from pathlib import Path
 
 from tbdash.service import settings
 
-FLAGS = ("-O3", "-fno-math-errno", "-ffp-contract=off", "-fno-semantic-interposition", "-fPIC", "-shared")
+FLAGS = (
+    *("-O3", "-fno-math-errno", "-ffp-contract=off", "-fno-semantic-interposition", "-fPIC", "-shared"),
+    "-DSTATIC_LINKED",  # or CasADi marks its own functions with dllexport, and MinGW then exports no others
+)
+WINDOWS_FLAGS = ("-static",)  # Python does not look in PATH for the DLLs of MinGW's runtime
 MOST_KEPT = 64
 
 log = logging.getLogger(__name__)
 
 
-def load(source: str) -> ctypes.CDLL | None:
-    """The compiled source, or None where it cannot be compiled."""
-    name = _digest(f"{platform.system()}{platform.machine()}{FLAGS}{source}".encode())
+def load(source: str, *symbols: str) -> ctypes.CDLL | None:
+    """The compiled source, or None where it cannot be made into a library that has these symbols."""
+    flags = FLAGS + (WINDOWS_FLAGS if platform.system() == "Windows" else ())
+    name = _digest(f"{platform.system()}{platform.machine()}{flags}{source}".encode())
     folder = settings.cache_dir() / "compiled"
     with contextlib.suppress(OSError):
         for path in folder.glob(f"{name}-*.so"):
-            # Loading a damaged library would crash the process, so its name carries its checksum.
-            if path.stem.endswith(_digest(path.read_bytes())):
-                return ctypes.CDLL(str(path))
+            if _is_whole(path) and (library := _open(path, symbols)):
+                return library
 
     compiler = shutil.which("cc") or shutil.which("gcc") or shutil.which("clang")
     if compiler is None:
@@ -35,22 +39,46 @@ def load(source: str) -> ctypes.CDLL | None:
     try:
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
             built = Path(scratch, f"{name}.so")
-            command = [compiler, *FLAGS, "-x", "c", "-", "-o", str(built), "-lm"]
-            subprocess.run(command, input=source, text=True, check=True, capture_output=True)
+            command = [compiler, *flags, "-x", "c", "-", "-o", str(built), "-lm"]
+            subprocess.run(command, input=source.encode(), check=True, capture_output=True)
+            library = _open(built, symbols)
             with contextlib.suppress(OSError):
-                _keep(built, folder)
-            return ctypes.CDLL(str(built))
+                kept = _keep(built, folder)
+                library = library or _open(kept, symbols)  # some machines run no code from their temporary folder
+                if not library:
+                    kept.unlink()
     except (OSError, subprocess.CalledProcessError) as error:
         log.warning("The C compiler failed, so the models run interpreted, which is slower: %s", type(error).__name__)
         return None
+    if not library:
+        log.warning("The C compiler made a library that cannot be used, so the models run interpreted, which is slower")
+    return library
 
 
-def _keep(built: Path, folder: Path) -> None:
+def _is_whole(path: Path) -> bool:
+    """Loading a damaged library would crash the process, so its name carries its checksum."""
+    try:
+        return path.stem.endswith(_digest(path.read_bytes()))
+    except OSError:
+        return False
+
+
+def _open(path: Path, symbols: tuple[str, ...]) -> ctypes.CDLL | None:
+    try:
+        library = ctypes.CDLL(str(path))
+    except OSError:
+        return None
+    return library if all(hasattr(library, symbol) for symbol in symbols) else None
+
+
+def _keep(built: Path, folder: Path) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
     partial = shutil.copy(built, folder / f"{built.parent.name}.partial")
-    os.replace(partial, folder / f"{built.stem}-{_digest(built.read_bytes())}.so")
+    kept = folder / f"{built.stem}-{_digest(built.read_bytes())}.so"
+    os.replace(partial, kept)
     for old in sorted(folder.iterdir(), key=lambda path: path.stat().st_mtime)[:-MOST_KEPT]:
         old.unlink()
+    return kept
 
 
 def _digest(content: bytes) -> str:

@@ -202,7 +202,7 @@ def _compile(f: ca.Function, sensitivities: bool) -> Stepper | None:
         sizes = f"#define N {y.numel()}\n#define NY {f_y.nnz()}\n#define NP {f_p.nnz()}\n"
         if library := load_stepper(sizes + _column_product(f_y.sparsity()) + code.dump()):
             return library.integrate
-    library = load_stepper(relay.SOURCE)
+    library = load_stepper(relay.SOURCE, "relay_to")
     return relay.stepper(library, plain, linearise) if library else None
 
 
@@ -215,9 +215,9 @@ def _column_product(pattern: ca.Sparsity) -> str:
     return f"#define COLUMN_PRODUCT {' '.join(sums)}\n"
 
 
-def load_stepper(equations: str) -> ctypes.CDLL | None:
-    """`stepper.c` compiled with this C source, from the cache if it is there."""
-    library = native.load(equations + Path(__file__).with_name("stepper.c").read_text())
+def load_stepper(equations: str, *symbols: str) -> ctypes.CDLL | None:
+    """`stepper.c` compiled with this C source, from the cache if it is there. None if it lacks a symbol."""
+    library = native.load(equations + Path(__file__).with_name("stepper.c").read_text(), "integrate", *symbols)
     if library:
         count, array, real = ctypes.c_longlong, ctypes.c_void_p, ctypes.c_double
         library.integrate.argtypes = [count, array, array, count, array, count, array, array, real, real, count, array]
