@@ -53,8 +53,6 @@ def serve(
     from tbdash.cli.server import run_server  # Dash is slow to import, and only this command needs it
 
     with command(lang):
-        if settings.redis_url():
-            worker.require_redis()
         for name in study_names():  # a slip in one is told here, since every page lists them all
             find_study(name)
         run_server(host, port, workers)

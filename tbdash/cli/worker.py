@@ -7,17 +7,9 @@ from typer import Exit, Option
 from tbdash.cli.options import Language
 from tbdash.cli.terminal import command
 from tbdash.locale import _
-from tbdash.service import settings, workers
-from tbdash.service.errors import InputError
+from tbdash.service import redis_address, settings, workers
 
 PACKAGES = ("tbdash.analysis", "tbdash.web")  # where the functions are that pages wait for
-
-
-def require_redis() -> None:
-    if not settings.redis_url().startswith(("redis://", "rediss://")):
-        raise InputError(
-            _("Set TBDASH_REDIS_URL to the address of Redis, as {example}.", example="redis://HOST:6379/0")
-        )
 
 
 def worker(
@@ -26,6 +18,7 @@ def worker(
 ) -> None:
     """Run long jobs for the dashboards that share TBDASH_REDIS_URL."""
     with command(lang):
-        require_redis()
+        if not settings.redis_url():
+            raise redis_address.missing()
         ready = _("The worker is ready for jobs (Ctrl+C stops it)")
     raise Exit(workers.serve(PACKAGES, processes, lambda: print(ready, flush=True)))

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import ssl
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -9,7 +10,8 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any, TypeVar
 
-from tbdash.service import settings
+from tbdash.service import redis_address, settings
+from tbdash.service.errors import InputError
 
 PREFIX = "tbdash:"
 TIMEOUTS = {"socket_connect_timeout": 0.5, "socket_timeout": 1.0}
@@ -43,6 +45,31 @@ def holding(name: str) -> Iterator[None]:
         del held[claim]
 
 
+def reason(error: BaseException) -> str:
+    """For the log. Never a library's own text, which may quote a result or the address."""
+    from redis import AuthenticationError
+
+    cause: BaseException | None = error
+    while cause:
+        if isinstance(cause, InputError):
+            return str(cause)
+        if isinstance(cause, AuthenticationError):
+            return "it refuses the user name or password: correct them in the URL"
+        if isinstance(cause, ssl.SSLCertVerificationError):
+            return "its certificate is not trusted: check the host name, or add ?ssl_ca_certs=FILE for a private CA"
+        cause = cause.__cause__ or cause.__context__
+    return type(error).__name__
+
+
+def _client(address: redis_address.Address) -> Any:
+    import redis
+
+    options = TIMEOUTS | address.options | address.tls
+    if address.scheme == "unix":
+        options.pop("socket_keepalive", None)  # only TCP has it
+    return redis.Redis.from_url(address.url(), db=address.db, retry=None, **options)
+
+
 class _Link:
     def __init__(self, url: str) -> None:
         self.held: dict[object, str] = {}
@@ -58,11 +85,11 @@ class _Link:
         if time.monotonic() < self._paused_until:
             raise Away
         try:
-            self._client = self._client or redis.Redis.from_url(self._url, retry=None, **TIMEOUTS)
+            self._client = self._client or _client(redis_address.parse(self._url))
             answer = question(self._client)
-        except (redis.RedisError, OSError, ValueError) as error:
-            if not self._paused_until:  # Only the kind of error: its text may quote a result or the address.
-                log.warning("Working without the Redis of TBDASH_REDIS_URL for now (%s)", type(error).__name__)
+        except (redis.RedisError, OSError, ValueError, InputError) as error:
+            if not self._paused_until:
+                log.warning("Working without the Redis of TBDASH_REDIS_URL for now (%s)", reason(error))
             self._paused_until = time.monotonic() + PAUSE_SECONDS
             raise Away from None
         if 0 < self._paused_until < time.monotonic():

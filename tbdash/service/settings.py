@@ -35,7 +35,7 @@ def password() -> str:
 
 
 def redis_url() -> str:
-    return os.environ.get("TBDASH_REDIS_URL", "")
+    return os.environ.get("TBDASH_REDIS_URL", "").strip()
 
 
 def cores() -> int:

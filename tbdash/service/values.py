@@ -1,12 +1,15 @@
 """What all input has in common: it is immutable, and is refused with a message that names the field."""
 
 import difflib
+import math
+import re
 from collections.abc import Collection
 from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from tbdash.locale import _
+from tbdash.locale import _, number
+from tbdash.locale.amounts import parse_amount
 from tbdash.locale.numbers import parse
 from tbdash.service.errors import InputError
 
@@ -26,12 +29,35 @@ class Value(BaseModel):
 
 def read_number(text: str, field: str) -> float:
     value = parse(text)
+    if value is None and parse(decimal := text.replace(",", ".")) is not None:
+        message = _("{field}: “{text}” could mean {whole} or {decimal}. Write the one that you mean.")
+        raise InputError(message.format(field=field, text=text, whole=text.replace(",", ""), decimal=decimal))
     if value is None:
-        message = _(
-            "{field} needs a number in digits, such as 0.25 or 4000, with no comma for thousands, not “{text}”."
-        )
+        message = _("{field} needs a number in digits, such as 0.25 or 4000, not “{text}”.")
         raise InputError(message.format(field=field, text=text[:40]))
     return value
+
+
+def read_amount(text: str, field: str, currency: str = "", usual: float = math.inf) -> float:
+    """Read an amount of money in the `currency`, or else a number of people."""
+    value = parse_amount(text, currency, usual)
+    if value is None:
+        message = (
+            _("{field} needs a clear amount in {currency}, such as 250000, 250 000 or 2.5 million, not “{text}”.")
+            if currency
+            else _("{field} needs a clear number, such as 25000 or 25 000, not “{text}”.")
+        )
+        raise InputError(message.format(field=field, currency=currency, text=text[:40]))
+    return value
+
+
+def how_it_was_read(text: str, amount: float, currency: str = "") -> str:
+    """Say what a typed amount was taken for, unless it was plain digits that leave no doubt."""
+    if re.fullmatch(r"\d*([.,]\d\d?)?", text := text.strip()):
+        return ""
+    written = _("{currency}\N{NO-BREAK SPACE}{amount}", currency=currency, amount=number(amount, 12)).strip()
+    message = _("“{text}” was read as {amount}, with decimals.") if amount % 1 else _("“{text}” was read as {amount}.")
+    return message.format(text=text[:40], amount=written)
 
 
 def read_whole(text: str, field: str) -> int:

@@ -9,6 +9,7 @@ import json
 import logging
 import os
 import secrets
+import socket
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -16,7 +17,7 @@ from functools import cache
 from typing import Any
 
 from tbdash.locale.words import LANGUAGES, language, speaking
-from tbdash.service import progress, redis_link, settings
+from tbdash.service import progress, redis_address, redis_link, settings
 from tbdash.service.cache import CODE_VERSION, Cached, Call, cached
 from tbdash.service.errors import InputError, SolverError, TbdashError
 from tbdash.service.redis_link import LEASE_SECONDS, PREFIX, Away, ask
@@ -30,6 +31,17 @@ ATTEMPTS = 2
 QUEUED_SECONDS = 10  # for a worker to take a task: all may be busy, or the broker may have lost it
 OUTCOME_SECONDS = 60  # for the sender to take it
 TICK_SECONDS = 0.05
+STARTING_SECONDS = 120  # for a spawned process, which imports everything anew
+# A connection can be dropped without a word, as by a firewall. Each of these notices that in another kind of wait.
+KEEPALIVE = {"TCP_KEEPIDLE": 10, "TCP_KEEPALIVE": 10, "TCP_KEEPINTVL": 5, "TCP_KEEPCNT": 3}
+WORKER_CONNECTIONS = {
+    "socket_connect_timeout": 2,
+    "socket_timeout": 5,
+    "health_check_interval": 5,
+    "socket_keepalive": True,
+    "socket_keepalive_options": {getattr(socket, name): n for name, n in KEEPALIVE.items() if hasattr(socket, name)},
+}
+SENDER_CONNECTIONS = {**redis_link.TIMEOUTS, "max_retries": 0}
 ERRORS = {kind.__name__: kind for kind in (InputError, SolverError, TbdashError)}
 
 log = logging.getLogger(__name__)
@@ -59,7 +71,7 @@ def _send_and_watch(call: Call) -> list[Any] | None:
     state, message = TASKS + ticket, [ticket, call.function, call.arguments(), language()]
     ask(lambda client: client.set(state, json.dumps(["progress", None]), ex=QUEUED_SECONDS))
     try:
-        app = _celery(settings.redis_url(), os.getpid())
+        app = _sender(settings.redis_url(), os.getpid())
         try:
             ask(lambda client: app.send_task(TASK, message, argsrepr="", retry=False))
         except KombuError:
@@ -89,15 +101,17 @@ def serve(packages: tuple[str, ...], processes: int, when_ready: Callable[[], No
         announce()
         when_ready()
 
-    def compute(ticket: str, function: str, arguments: str, lang: str) -> None:
-        with speaking(lang if lang in LANGUAGES else LANGUAGES[0]), suppress(Away, progress.Cancelled):
-            _run_task(TASKS + ticket, lambda: _own_function(function, packages).bind_json(arguments))
+    def guard_log(logger: logging.Logger, **_details: object) -> None:
+        for handler in logger.handlers:
+            handler.addFilter(_hide_address)
 
     signals.heartbeat_sent.connect(announce)  # Celery's heart beats only while it can take tasks.
     signals.worker_ready.connect(ready)
-    app = _celery(settings.redis_url(), os.getpid())
-    app.conf.broker_transport_options = {"socket_connect_timeout": 2, "socket_keepalive": True}
-    app.task(compute, name=TASK)
+    signals.after_setup_logger.connect(guard_log)
+    app = _celery(settings.redis_url(), WORKER_CONNECTIONS)
+    app.conf.update(
+        imports=["tbdash.service.task"], tbdash_packages=packages, worker_proc_alive_timeout=STARTING_SECONDS
+    )
     worker = app.Worker(
         pool="prefork" if hasattr(os, "fork") else "threads",
         concurrency=processes,
@@ -110,6 +124,29 @@ def serve(packages: tuple[str, ...], processes: int, when_ready: Callable[[], No
     )
     worker.start()
     return worker.exitcode or 0
+
+
+def compute(packages: tuple[str, ...], ticket: str, function: str, arguments: str, lang: str) -> None:
+    """Runs one task, in a process of the worker."""
+
+    def prepare() -> Call:
+        call = _own_function(function, packages).bind_json(arguments)
+        settings.use_one_thread_for_algebra()  # A spawned process does not inherit the limit.
+        return call
+
+    with speaking(lang if lang in LANGUAGES else LANGUAGES[0]), suppress(Away, progress.Cancelled):
+        _run_task(TASKS + ticket, prepare)
+
+
+def _hide_address(record: logging.LogRecord) -> bool:
+    """Celery quotes the address of Redis when it cannot connect, and so do the errors that it logs."""
+    from celery.worker.consumer.consumer import CONNECTION_ERROR
+
+    if isinstance(record.args, tuple):
+        record.args = tuple(redis_link.reason(arg) if isinstance(arg, Exception) else arg for arg in record.args)
+        if record.msg == CONNECTION_ERROR:
+            record.msg, record.args = "Cannot connect to the Redis of TBDASH_REDIS_URL (%s). %s", record.args[1:]
+    return True
 
 
 def _own_function(name: str, packages: tuple[str, ...]) -> Cached[..., Any]:
@@ -154,11 +191,21 @@ def _run_task(state: str, prepare: Callable[[], Call]) -> None:
 
 
 @cache
-def _celery(url: str, _process: int) -> Any:
+def _sender(url: str, _process: int) -> Any:
+    return _celery(url, SENDER_CONNECTIONS)
+
+
+def _celery(url: str, connections: dict[str, Any]) -> Any:
     from celery import Celery  # slow to import, and most installs never need it
 
-    app = Celery("tbdash", broker=url, set_as_current=False)
+    address = redis_address.parse(url)
+    if address.scheme == "unix":
+        broker = f"redis+socket{address.url().removeprefix('unix')}?virtual_host={address.db}"
+    else:  # Never rediss://, for which kombu puts its own TLS options, without verification, in the place of ours.
+        broker = f"redis{address.url().removeprefix(address.scheme)}/{address.db}"
+    app = Celery("tbdash", broker=broker, set_as_current=False)
     app.conf.update(
+        broker_use_ssl=address.tls,
         accept_content=["json"],
         task_serializer="json",
         task_default_queue=QUEUE,
@@ -169,6 +216,6 @@ def _celery(url: str, _process: int) -> Any:
         worker_cancel_long_running_tasks_on_connection_loss=False,
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
-        broker_transport_options={**redis_link.TIMEOUTS, "max_retries": 0},
+        broker_transport_options=connections | address.options,
     )
     return app

@@ -21,14 +21,15 @@ def until(condition):
 
 
 class Redis:
-    def __init__(self, folder):
+    def __init__(self, folder, *options, password=None):
+        self.options = (*options, "--requirepass", password) if password else options
         with socket.create_server(("127.0.0.1", 0)) as probe:
             self.port = probe.getsockname()[1]
         self.folder, self.url = folder, f"redis://127.0.0.1:{self.port}/0"
-        self.client = redis.Redis.from_url(self.url, retry=None)
+        self.client = redis.Redis.from_url(self.url, retry=None, password=password)
 
     def start(self):
-        options = ("--bind", "127.0.0.1", "--port", str(self.port), "--save", "")
+        options = ("--bind", "127.0.0.1", "--port", str(self.port), "--save", "", *self.options)
         self.process = subprocess.Popen(["redis-server", *options], cwd=self.folder, stdout=subprocess.DEVNULL)
         until(self._answers)
 
@@ -44,10 +45,10 @@ class Redis:
 
 
 @contextmanager
-def own_redis(folder):
+def own_redis(folder, *options, password=None):
     if not shutil.which("redis-server"):
         pytest.skip("redis-server is not installed: `make redis` installs it")
-    server = Redis(folder)
+    server = Redis(folder, *options, password=password)
     server.start()
     try:
         yield server
