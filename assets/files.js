@@ -6,11 +6,14 @@
   async function upload() {
     const mine = (waiting = { ...waiting });
     const { file, choices } = mine;
-    const query = new URLSearchParams({ name: file.name, size: file.size, lang: document.documentElement.lang, choices: JSON.stringify(choices) });
+    const query = new URLSearchParams({ name: file.name, size: file.size, lang: document.documentElement.lang });
+    const body = new FormData(); // the choices can be too long for an address
+    body.append("choices", JSON.stringify(choices));
+    if (file.size <= LARGEST_FILE) body.append("file", file, "file");
     document.body.classList.add("reading");
     let message;
     try {
-      const reply = await fetch(`upload?${query}`, { method: "POST", body: file.size > LARGEST_FILE ? "" : file });
+      const reply = await fetch(`upload?${query}`, { method: "POST", body });
       message = await reply.json();
     } catch {
       message = { error: document.getElementById("unsent").textContent };

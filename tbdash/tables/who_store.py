@@ -19,6 +19,8 @@ USUAL_SIZE = 3_000_000  # for the progress bar, when the server does not say
 TIMEOUT_SECONDS = 60
 REQUIRED = ("estimates", "notifications")
 
+_first_process = os.getpid()
+
 
 def stored() -> Countries | None:
     try:
@@ -46,10 +48,16 @@ def _from_who() -> dict[str, who.Rows]:
     return tables
 
 
+def _opener() -> urllib.request.OpenerDirector:
+    """On macOS, asking the system for its proxies can crash a forked process, so that reads only the environment."""
+    proxies = None if os.getpid() == _first_process else urllib.request.getproxies_environment()
+    return urllib.request.build_opener(urllib.request.ProxyHandler(proxies))
+
+
 def _download(kind: str) -> bytes:
     content = bytearray()
     try:
-        with urllib.request.urlopen(settings.who_url(kind), timeout=TIMEOUT_SECONDS) as reply:
+        with _opener().open(settings.who_url(kind), timeout=TIMEOUT_SECONDS) as reply:
             size = int(reply.headers.get("Content-Length") or 0)
             while len(content) <= LARGEST_FILE and (chunk := reply.read1(1 << 16)):
                 content += chunk

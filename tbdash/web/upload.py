@@ -1,10 +1,12 @@
 """A file from the browser, read at once and never kept. The browser sends it again with each answer to a doubt."""
 
+import io
 import json
 from typing import Any
 
 import flask
 from pydantic import Field
+from werkzeug.formparser import FormDataParser
 
 from tbdash.locale import LANGUAGES, _, speaking
 from tbdash.project import files
@@ -13,6 +15,7 @@ from tbdash.service.values import Value
 from tbdash.tables.reading import LARGEST_FILE, Choices, Doubt, Table, read_table
 
 LONGEST_NAME = 120
+LARGEST_CHOICES = 2_000_000
 
 
 class Question(Value):
@@ -37,19 +40,37 @@ def receive() -> flask.Response:
     name = request.args.get("name", "")[:LONGEST_NAME]
     with speaking(lang if lang in LANGUAGES else LANGUAGES[0]):
         try:
-            if (request.content_length or request.args.get("size", 0, int)) > LARGEST_FILE:
-                raise InputError(
-                    _(
-                        "A file can be at most {most} MB. Keep only the sheets and rows that you need.",
-                        most=LARGEST_FILE // 10**6,
-                    )
-                )
-            request.max_content_length = LARGEST_FILE
-            message = _read(request.get_data(), name, request.args.get("choices", "{}"))
+            content, choices = _file_and_choices(request)
+            message = _read(content, name, choices)
             # Not jsonify, which sorts keys: the order of a project's values and of a table's columns matters.
             return flask.Response(json.dumps(message), mimetype="application/json")
         except InputError as error:
             return flask.jsonify(error=f"{name}: {error} {_('Nothing was changed.')}")
+
+
+def _file_and_choices(request: flask.Request) -> tuple[bytes, str]:
+    """The page sends a form, as choices can be too long for an address. A bare file has its choices in the query."""
+    is_form, choices = request.mimetype == "multipart/form-data", request.args.get("choices", "{}")
+    request.max_content_length = most = LARGEST_FILE + (LARGEST_CHOICES if is_form else 0)
+    if (request.content_length or 0) > most:
+        raise _too_large()
+    if is_form:
+        parser = FormDataParser(lambda *_args, **_kwargs: io.BytesIO())  # Flask's own would write the file to disk.
+        parser.max_form_parts = 10
+        _stream, fields, parts = parser.parse(request.stream, request.mimetype, most, request.mimetype_params)
+        content, choices = parts["file"].read() if "file" in parts else b"", fields.get("choices", choices)
+    else:
+        content = request.get_data()
+    if (
+        len(content) or request.args.get("size", 0, int)
+    ) > LARGEST_FILE:  # Of such a file the page sends only the size.
+        raise _too_large()
+    return content, choices
+
+
+def _too_large() -> InputError:
+    message = _("A file can be at most {most} MB. Keep only the sheets and rows that you need.")
+    return InputError(message.format(most=LARGEST_FILE // 10**6))
 
 
 def _read(content: bytes, name: str, choices: str) -> dict[str, Any]:
