@@ -12,6 +12,7 @@ from tbdash.models.epidemic import Epidemic
 from tbdash.models.equations import Equations
 from tbdash.models.inputs import inputs
 from tbdash.models.names import in_region, split
+from tbdash.models.run import instants
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.calls import call
 from tbdash.project.costs import COST_RANGE, TREATMENT, Costs
@@ -64,6 +65,13 @@ def levers_along(epidemic: Epidemic, plan: Projection, of_plan: bool = True) -> 
     v = inputs(epidemic, time)
     arguments = time[:, None], y.T, epidemic.vector(), u.T, np.vstack([v, v[-1:]])
     return Levers(u.T, *call(_at_all_times(equations, len(time)), *arguments))
+
+
+def ceilings_along(epidemic: Epidemic, start: int, end: int) -> Array:
+    """Return where full effort takes each parameter, by month and effort. A ceiling moves with trends and seasons."""
+    equations, time = epidemic.equations, instants(start, end, POINTS_A_YEAR)
+    v = inputs(epidemic, time)
+    return call(_at_all_times(equations, len(time)), time[:, None], 1, epidemic.vector(), 1, np.vstack([v, v[-1:]]))[1]
 
 
 def people_for_each(epidemic: Epidemic, costs: Costs) -> Array:

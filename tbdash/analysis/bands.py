@@ -34,6 +34,8 @@ class Bands:
     last: dict[str, Interval]
     cut: dict[str, Interval]
     averted: dict[str, Interval]
+    share_averted: dict[str, Interval]
+    """What is averted, as a share of the same draw's baseline."""
     milestones: dict[str, Interval]
     milestone_cuts: dict[str, Interval]
     """By calendar year from the base year on."""
@@ -105,6 +107,10 @@ def bands(project: Project, plan: Projection) -> Bands:
         last={name: of(levels[name][-1]) for name in outputs if not split(name)[1]},
         cut={name: of(1 - levels[name][-1] / np.maximum(baseline.level(name)[-1], 1e-300)) for name in outputs},
         averted={name: of(baseline.totals(output) - changed.totals(output)) for name, output in AVERTED.items()},
+        share_averted={
+            name: of(1 - changed.totals(output) / np.maximum(baseline.totals(output), 1e-300))
+            for name, output in AVERTED.items()
+        },
         milestones={name: of(path) for name, path in years.items()},
         milestone_cuts={name: of(1 - path / np.maximum(path[0], 1e-300)) for name, path in years.items()},
         draws={name: np.where(sound, changed.totals(name), np.nan) for name in outputs if not split(name)[1]},

@@ -174,12 +174,9 @@ def _frontier(epidemic: Epidemic, settings: ControlSettings, costs: Costs) -> li
 def _point(funding: Funding, budget: float, best: Allocation) -> Point:
     plan, spending = _as_efforts(funding, best.spending, budget)
     dalys = appraise(funding.epidemic, funding.costs, plan).dalys
-    weights = funding.costs.burden(funding.settings.minimise).items()
-    before, after = (
-        sum(weight * totals[name] for name, weight in weights) for totals in (plan.baseline_total, plan.scenario_total)
-    )
     cost = float(sum(by_year(rate).sum() for rate in spending.values()))
-    return Point(budget, cost, plan.averted | {"dalys": dalys}, 1 - after / before if before else 0.0, best.objective)
+    burden = funding.costs.burden(funding.settings.minimise)
+    return Point(budget, cost, plan.averted | {"dalys": dalys}, plan.share_averted(burden), best.objective)
 
 
 def _checked(found: Allocation) -> Allocation:

@@ -7,10 +7,11 @@ from scipy.special import ndtri
 
 from tbdash.analysis.bands import Draws, draws_for
 from tbdash.analysis.budget import budget_plan, failure_advice
-from tbdash.analysis.projection import AVERTED
+from tbdash.analysis.projection import AVERTED, Projection
 from tbdash.analysis.scenario import following, scenario
 from tbdash.analysis.uncertainty import Interval, interval
 from tbdash.locale import _
+from tbdash.models.crowd import RTOL, Crowd
 from tbdash.models.names import TREND, group_of
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
@@ -18,6 +19,8 @@ from tbdash.service.errors import SolverError
 from tbdash.service.values import require_known
 
 FUTURE = "future."  # before the name of a trend
+DRAWS_A_CAUSE = 4
+STEP = 0.1  # the share by which a value is changed, to see which way it moves the result
 # The relative error with which each could be measured: our assumption.
 MEASURED_TO = {"prevalence": 0.15, "latent": 0.1, "outcomes": 0.1, "deaths": 0.1, "incidence": 0.1}
 
@@ -26,7 +29,9 @@ MEASURED_TO = {"prevalence": 0.15, "latent": 0.1, "outcomes": 0.1, "deaths": 0.1
 class Drivers:
     result: Interval
     share: dict[str, float]
-    """Of the result's variance in rank that each value explains alone, with the sign of its effect; largest first."""
+    """Each value's share of the result's variance in rank, largest first. They add up to at most 1."""
+    direction: dict[str, int]
+    """Whether the result rises (1), falls (-1) or stays (0) when that value alone is raised."""
     narrowing: dict[str, float]
     """The share by which each measurement would be expected to shorten the interval; largest first."""
 
@@ -43,10 +48,14 @@ def drivers(project: Project, result: str) -> Drivers:
     causes = {name: column for name, column in found.values.items() if not name.startswith(TREND)}
     causes |= {FUTURE + name: column for name, column in found.surprises.items()}
     ranks = _ranks(values)
-    share = {}
-    for name, column in causes.items():
-        own = _ranks(column[sound])
-        share[name] = float(np.sign(np.mean(own * ranks)) * _explained(own[None], ranks))
+    share = dict(
+        zip(
+            causes,
+            relative_weights(np.array([_ranks(each[sound]) for each in causes.values()]), ranks).tolist(),
+            strict=True,
+        )
+    )
+    direction = _directions(draws, list(causes), output, plan if result.endswith(" averted") else None)
     narrowing = {
         name: 1
         - float(
@@ -54,7 +63,7 @@ def drivers(project: Project, result: str) -> Drivers:
         )
         for name, measured in _measurable(project, draws).items()
     }
-    return Drivers(interval(values), _largest_first(share), _largest_first(narrowing))
+    return Drivers(interval(values), _largest_first(share), direction, _largest_first(narrowing))
 
 
 def budget_drivers(project: Project) -> Drivers:
@@ -62,6 +71,43 @@ def budget_drivers(project: Project) -> Drivers:
     if not (plan := budget_plan(project)).converged:
         raise SolverError(failure_advice())
     return drivers(following(project, plan), "deaths averted")
+
+
+def relative_weights(causes: Array, result: Array) -> Array:
+    """Divide the variance that a regression explains beyond chance among its causes, which may be correlated.
+
+    The method is Johnson's (Multivariate Behavioral Research 35, 2000): regress on the uncorrelated variables nearest
+    to the causes, and hand each one's share back to the causes that make it up.
+    """
+    weights, varies = np.zeros(len(causes)), np.flatnonzero(causes.std(axis=1))
+    if not (result.std() and len(varies)):
+        return weights
+    scores = np.array([(each - each.mean()) / each.std() for each in [*causes[varies], result]]) / np.sqrt(len(result))
+    # With nearly as many causes as draws, a regression would explain anything. So only the likeliest take part.
+    kept = np.argsort(-np.abs(scores[:-1] @ scores[-1]))[: max(len(result) // DRAWS_A_CAUSE, 1)]
+    left, singular, right = np.linalg.svd(scores[kept], full_matrices=False)
+    left = left * (singular > 1e-8 * singular[0])
+    raw = (left * singular @ left.T) ** 2 @ (left @ right @ scores[-1]) ** 2
+    weights[varies[kept]] = raw * _explained(scores[kept], scores[-1]) / max(raw.sum(), 1e-300)
+    return weights
+
+
+def _directions(draws: Draws, causes: list[str], output: str, plan: Projection | None) -> dict[str, int]:
+    """Run the best fit with each cause lowered in turn, which keeps it in its range. The last run lowers none."""
+    found, lowered = draws.ensemble, dict(zip(causes, np.eye(len(causes), len(causes) + 1), strict=True))
+    values = {
+        name: value * (1 - STEP * lowered.get(name, np.zeros(len(causes) + 1))) for name, value in found.best.items()
+    }
+    surprises = {name: -STEP * lowered[FUTURE + name] for name in found.surprises}
+    crowd = Crowd.of(draws.crowd.epidemic, values, surprises).at(int(draws.time[0]))
+    results = crowd.run(draws.time).totals(output)
+    noise = RTOL * results[-1]
+    if plan:
+        results = results - crowd.run(draws.time, plan.steering(crowd.epidemic.equations.efforts, draws.time)).totals(
+            output
+        )
+    rises = results[-1] - results[:-1]
+    return {name: int(rise > noise) - int(rise < -noise) for name, rise in zip(causes, rises, strict=True)}
 
 
 def _measurable(project: Project, draws: Draws) -> dict[str, Array]:
@@ -101,4 +147,4 @@ def _normal(ranks: Array) -> Array:
 
 
 def _largest_first(entries: dict[str, float]) -> dict[str, float]:
-    return dict(sorted(entries.items(), key=lambda entry: -abs(entry[1])))
+    return dict(sorted(entries.items(), key=lambda entry: -entry[1]))

@@ -31,6 +31,14 @@ class Projection:
     def averted(self) -> dict[str, float]:
         return {name: self.baseline_total[output] - self.scenario_total[output] for name, output in AVERTED.items()}
 
+    def share_averted(self, weights: dict[str, float]) -> float:
+        """Return the share of a weighted sum of outputs that the plan averts over all its years."""
+        before, after = (
+            sum(weight * totals[name] for name, weight in weights.items())
+            for totals in (self.baseline_total, self.scenario_total)
+        )
+        return 1 - after / before if before else 0.0
+
     @property
     def finest(self) -> int:
         """The fewest points a year on which `steering` is exact."""

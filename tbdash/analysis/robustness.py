@@ -28,6 +28,8 @@ AT_ONCE = 200  # draws
 @dataclass(frozen=True)
 class Robustness:
     averted: dict[str, Interval]
+    share_averted: dict[str, Interval]
+    """What is averted, as a share of the same draw's baseline."""
     cost_for_each_death: Interval | None
     """None if some draw averts no death."""
     holds: dict[str, float]
@@ -102,6 +104,10 @@ def robustness(project: Project) -> Robustness:
     treatment = costs.of(epidemic.declaration, TREATMENT) * costs.cost_range.get(TREATMENT, COST_RANGE) ** powers
     return Robustness(
         averted={"cases": interval(cases), "deaths": interval(deaths)},
+        share_averted={
+            name: interval(gains["best"][row] / np.maximum(results[0][row, sound], 1e-300))
+            for row, name in enumerate(AVERTED, 1)
+        },
         cost_for_each_death=interval(-(saved + treatment * fewer_treated) / deaths) if deaths.min() > 0 else None,
         holds={
             name: float(np.mean(gains["best"][0] >= gains[name][0] - TIE * np.abs(gains[name][0])))

@@ -22,13 +22,18 @@ End = Annotated[str | None, Option(metavar="YEAR", help="End on 1 January of thi
 
 
 def pairs(texts: list[str] | None, option: str) -> dict[str, float] | None:
+    return {name: read_number(text, f"{option} {name}") for name, text in assignments(texts, option).items()} or None
+
+
+def assignments(texts: list[str] | None, option: str) -> dict[str, str]:
+    """Split each NAME=VALUE into its two sides."""
     found = {}
     for text in texts or []:
         name, equals, value = text.rpartition("=")
         if not (equals and name.strip()):
             raise InputError(_("{option} takes NAME=NUMBER, not “{text}”.", option=option, text=text[:60]))
-        found[name.strip()] = read_number(value, f"{option} {name.strip()}")
-    return found or None
+        found[name.strip()] = value
+    return found
 
 
 def fraction(text: str | None, option: str) -> float | None:

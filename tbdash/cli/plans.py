@@ -81,7 +81,7 @@ def control(
         "control.weights": pairs(weight, "--weight"),
         "control.method": method,
         "control.form": "budget" if budget is not None else "weights" if weight or burden_weight or method else None,
-        "control.budget": number(budget, "--budget"),
+        "control.budget": None if budget is None else session.dollars(budget, "--budget"),
     }
     project = session.open(settings)
     if project.control.form == "budget":

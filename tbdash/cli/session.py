@@ -1,6 +1,7 @@
 """What every command with a STUDY shares: its options, opening the project, and saving and printing the result."""
 
 import inspect
+import math
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,17 +15,18 @@ from tbdash.analysis.calibration import calibrate
 from tbdash.analysis.opening import open_study
 from tbdash.analysis.verdict import verdict
 from tbdash.cli import reading
-from tbdash.cli.options import AsJson, Language, pairs, require_unused
+from tbdash.cli.options import AsJson, Language, assignments, require_unused
 from tbdash.cli.terminal import command, print_json, working
 from tbdash.figures.verdict import cautions
 from tbdash.locale import _
 from tbdash.project import files
-from tbdash.project.costs import LIMITS
+from tbdash.project.costs import DOLLARS, LIMITS, usual_amount
 from tbdash.project.files import load_project
 from tbdash.project.importing import Tables, removed, with_tables
 from tbdash.project.project import Project
 from tbdash.project.studies import WHO, plan_end, study_names
 from tbdash.service.errors import InputError
+from tbdash.service.values import how_it_was_read, read_amount, read_number
 from tbdash.tables.reading import table_at
 
 DataFiles = Annotated[
@@ -72,7 +74,13 @@ class Session:
                     self._note(f"{words} {_('To keep them, give --add.')}")
             if project.has_priors and project.fitted is None and (named or to_fit):
                 project = calibrate(project)
-        changes: dict[str, Any] = {_path_of(name): value for name, value in (pairs(self.values, "--set") or {}).items()}
+        changes: dict[str, Any] = {}
+        for name, text in assignments(self.values, "--set").items():
+            path, field = _path_of(name), f"--set {name}"
+            if path.startswith("costs.unit."):
+                changes[path] = self.dollars(text, field, usual_amount(project.epidemic.declaration, path))
+            else:
+                changes[path] = read_number(text, field)
         changes |= {path: value for path, value in (settings or {}).items() if value is not None}
         for section, end in (("scenario", "by"), ("control", "until")):
             plan = getattr(project, section)
@@ -80,6 +88,13 @@ class Session:
             if project.has_priors and f"{section}.start" in changes and getattr(plan, end) == plan_end(plan.start):
                 changes.setdefault(f"{section}.{end}", plan_end(changes[f"{section}.start"]))
         return project.edit(changes)
+
+    def dollars(self, text: str, option: str, usual: float = math.inf) -> float:
+        """Read an amount of money, and keep a note of how it was read for the result."""
+        amount = read_amount(text, option, DOLLARS, usual)
+        if words := how_it_was_read(text, amount, DOLLARS):
+            self.readings.append(words)
+        return amount
 
     def tables(self) -> Tables:
         choices = reading.choices_of(self.sheet, self.country, self.decimal, self.column)
@@ -93,6 +108,10 @@ class Session:
     def notes(self) -> list[str]:
         return []
 
+    @cached_property
+    def readings(self) -> list[str]:
+        return []
+
     def _note(self, words: str) -> None:
         self.notes.append(words)
         if not self.as_json:
@@ -102,6 +121,8 @@ class Session:
         """The JSON also carries what a person would be told beside the numbers."""
         if self.save:
             self.write(self.save, files.to_file(project))
+        for words in self.readings:
+            self._note(words)
         if self.as_json:
             print_json(**fields, concerns=verdict(project).concerns, caution=cautions(project), notes=self.notes)
         else:

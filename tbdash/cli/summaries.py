@@ -120,7 +120,7 @@ def budget(project: Project, plan: BudgetPlan, found: Appraisal, checks: tuple[R
     print(money.sentence(project, plan), money.illustration(project), money.restrictions(project, plan))
     _ranges(project, plan)
     print_table(*money.terms(project, plan, found), words=2)
-    print(money.dearer_with_effort(project))
+    print(f"{money.found_and_notified(project, plan, found)} {money.dearer_with_effort(project)}".strip())
     header, rows = money.against_simple_plans(project, plan, checks[0] if checks else None)
     print_table(header[: 3 if checks else 2], [row[: 3 if checks else 2] for row in rows])
     if checks:
@@ -132,8 +132,7 @@ def frontier(project: Project, points: list[Point], need: Need | None) -> None:
     print(money.illustration(project))
     print_table(*money.frontier_rows(project, points), words=0)
     if need and need.reached:
-        fields = {"target": percent(project.control.reduce, 4), "budget": money.money(project, need.point.budget)}
-        print(_("The best plan makes a cut of {target} from {budget} a year.", **fields))
+        print(money.least_budget(project, need))
     _caution(project)
 
 

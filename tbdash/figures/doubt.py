@@ -104,10 +104,8 @@ def cause_label(model: Model, name: str) -> str:
 
 def drivers(model: Model, found: Drivers) -> Figure:
     shares = dict(list(found.share.items())[:MOST_DRIVERS])
-    labels = [
-        f"{cause_label(model, name)} {'↑' if share > 0 else '↓' if share else ''}" for name, share in shares.items()
-    ]
-    title, values = _("% of the doubt that it explains"), [100 * abs(share) for share in shares.values()]
+    labels = [cause_label(model, name) + {1: " ↑", -1: " ↓", 0: ""}[found.direction[name]] for name in shares]
+    title, values = _("% of the uncertainty that it explains"), [100 * share for share in shares.values()]
     return labelled_bars(labels, values, [theme.ACCENT] * len(values), theme.axis(title, rangemode="tozero"))
 
 

@@ -43,14 +43,17 @@ def cost_items(project: Project) -> dict[str, tuple[str, str]]:
     model = project.epidemic.declaration
     items = {name: (lever_label(model, name), _(lever.spending.basis)) for name, lever in model.levers.items()}
     items[TREATMENT] = _("Treating a notified person"), _(TREATMENT_BASIS)
-    return {
-        name: (label, _("Changed by you") if name in project.costs.unit else basis)
-        for name, (label, basis) in items.items()
-    }
+    bases = dict.fromkeys(project.costs.starting, _("The starting value when this project was made"))
+    bases |= dict.fromkeys(project.costs.unit, _("Changed by you"))
+    return {name: (label, bases.get(name, basis)) for name, (label, basis) in items.items()}
 
 
 def later_gains(project: Project) -> str:
-    return _("Gains in the {years} years after the plan count too.", years=project.costs.years_after)
+    message = _(
+        "The plan is chosen for its gains up to {years} years after its end. The totals averted count only its own "
+        "years."
+    )
+    return message.format(years=project.costs.years_after) if project.costs.years_after else ""
 
 
 def plane_reading() -> str:
@@ -141,6 +144,36 @@ def terms(project: Project, plan: Projection, found: Appraisal) -> Rows:
     return [_("Lever"), _("In the average year"), _("Cost a year")], rows
 
 
+def found_and_notified(project: Project, plan: Projection, found: Appraisal) -> str:
+    """Explain why notifications do not rise by the people whom the plan finds, if it finds any."""
+    levers = project.epidemic.declaration.levers
+    rates = [rate for name, rate in found.reached.items() if levers[split(name)[0]].spending.diagnoses]
+    if not round(people := sum(by_year(rate).sum() for rate in rates)) or "notifications" not in plan.baseline:
+        return ""
+    change = plan.scenario_total["notifications"] - plan.baseline_total["notifications"]
+    message = (
+        _("Over all its years the plan finds {people} people, and notified cases rise by {change}.")
+        if change >= 0
+        else _("Over all its years the plan finds {people} people, yet notified cases fall by {change}.")
+    )
+    reason = _("Many of those found would have been diagnosed later anyway, and fewer people fall ill.")
+    return f"{message.format(people=count(people), change=count(abs(change)))} {reason}"
+
+
+def burden_cut(project: Project, cut: float) -> str:
+    burden = sentences.mid_sentence(burden_label(project.epidemic.declaration, project.control.minimise))
+    return _("Over its years, this plan cuts {burden} by {cut}.", burden=burden, cut=percent(cut, 3))
+
+
+def least_budget(project: Project, need: Need) -> str:
+    return _(
+        "The least budget whose best plan cuts {burden} by {target} over these years is {budget} a year.",
+        burden=sentences.mid_sentence(burden_label(project.epidemic.declaration, project.control.minimise)),
+        target=percent(project.control.reduce, 4),
+        budget=money(project, need.point.budget),
+    )
+
+
 def dearer_with_effort(project: Project) -> str:
     message = _("The last people are the hardest to reach: at full effort, each costs {factor} times the unit cost.")
     return message.format(factor=number(1 + project.costs.steepness)) if project.costs.steepness else ""
@@ -179,7 +212,7 @@ def against_simple_plans(project: Project, plan: BudgetPlan, robust: Robustness 
         other = plan.objective_no_effort - plan.simple[name].objective
         more = doubt.signed(gain / other - 1) if other > 1e-9 * plan.objective_no_effort else "–"
         rows.append([label, more, percent(robust.holds[name]) if robust else "…"])
-    return [_("Against"), _("Added gain of this plan"), _("Draws in which it does as well")], rows
+    return [_("Against"), _("Added gain of this plan, later years included"), _("Draws in which it does as well")], rows
 
 
 def robustness(found: Robustness) -> str:

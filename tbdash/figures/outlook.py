@@ -17,7 +17,7 @@ from tbdash.figures.lines import Band, Line, line_chart
 from tbdash.figures.projection import band_of, thinned
 from tbdash.figures.sentences import mid_sentence
 from tbdash.figures.theme import Figure
-from tbdash.locale import _, count, percent
+from tbdash.locale import _, count, percent, span
 from tbdash.models.declaration import FLOWS
 from tbdash.models.names import in_region, quantity_label, split
 from tbdash.numerics.arrays import Array
@@ -31,8 +31,10 @@ class Shown(NamedTuple):
     figure: Figure
 
 
-def key_figures(project: Project, plan: Projection, bands: Bands | None, output: str) -> list[tuple[str, str, str]]:
-    """Each a value, what it is, and its range."""
+def key_figures(
+    project: Project, plan: Projection, bands: Bands | None, output: str, ranges: Bands | Robustness | None
+) -> list[tuple[str, str, str]]:
+    """Return each figure's value, its meaning and its range. The ranges of what is averted come from `ranges`."""
     if not plan.effort and split(output)[0] in FLOWS:  # whose rate at an instant is no count, least of all with seasons
         output = "prevalence"
     label = mid_sentence(quantity_label(project.epidemic.declaration, output))
@@ -51,43 +53,39 @@ def key_figures(project: Project, plan: Projection, bands: Bands | None, output:
             ),
             (count(plan.baseline[output][-1]), at_the_end, doubt.likely(doubt.people(last)) if last else ""),
         ]
-    words = {
-        "cases": (_("cases averted, of {total}"), _("cases added to {total}")),
-        "deaths": (_("deaths averted, of {total}"), _("deaths added to {total}")),
-    }
-    figures = []
-    for name, (gain, loss) in words.items():
-        people, total = round(plan.averted[name]), count(plan.baseline_total[AVERTED[name]])
-        ends = (
-            doubt.likely(doubt.people(bands.averted[name] if people >= 0 else bands.averted[name].negated))
-            if bands
-            else ""
-        )
-        figures.append((count(abs(people)), (gain if people >= 0 else loss).format(total=total), ends))
     change = doubt.likely(doubt.changes(bands.cut[output])) if bands else ""
     return [
-        *figures,
+        *(_averted(plan, name, ranges) for name in AVERTED),
         (doubt.signed(-plan.cut(output), 3), _("{figure}, against the baseline", figure=at_the_end), change),
     ]
 
 
-def with_other_costs(figures: list[tuple[str, str, str]], robust: Robustness | None) -> list[tuple[str, str, str]]:
-    """A budget plan's key figures, whose ranges of what is averted allow for other costs and ceilings too."""
-    ends = [doubt.likely(doubt.people(robust.averted[name])) if robust else "" for name in AVERTED]
-    return [(*figure[:2], end) for figure, end in zip(figures, ends, strict=False)] + figures[len(ends) :]
+def _averted(plan: Projection, name: str, ranges: Bands | Robustness | None) -> tuple[str, str, str]:
+    people, share = round(plan.averted[name]), plan.share_averted({AVERTED[name]: 1})
+    gain, loss = {
+        "cases": (_("cases averted, or {share} of the baseline"), _("cases added, or {share} more")),
+        "deaths": (_("deaths averted, or {share} of the baseline"), _("deaths added, or {share} more")),
+    }[name]
+    ends = ""
+    if ranges:
+        counts, shares = (
+            each[name] if people >= 0 else each[name].negated for each in (ranges.averted, ranges.share_averted)
+        )
+        ends = doubt.likely(f"{doubt.people(counts)} ({span(float(shares.low), float(shares.high), percent)})")
+    return count(abs(people)), (gain if people >= 0 else loss).format(share=percent(abs(share))), ends
 
 
 def figures_for_a_report(project: Project, plan: Projection, output: str) -> tuple[list[tuple[str, str, str]], str]:
     """The key figures as a tab has them, or none if they have no ranges; and what to know about those."""
     bands, reason = bands_or_reason(project, plan)
-    figures = key_figures(project, plan, bands, output) if bands else []
+    figures = key_figures(project, plan, bands, output, bands) if bands else []
     remarks = [reason, doubt.taken_as_exact(project) if bands else ""]
     if isinstance(plan, BudgetPlan) and project.control.budget:
         try:
             robust, found = robustness(project), appraise(project.epidemic, project.costs, plan)
         except TbdashError as error:
             return [], str(error)
-        figures = with_other_costs(figures or key_figures(project, plan, None, output), robust)
+        figures = key_figures(project, plan, bands, output, robust)
         figures += money.cost_for_each_death(project, found, robust)
         remarks.append(money.spending_kept(robust))
     return figures, " ".join(filter(None, remarks))

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from tbdash.analysis.appraisal import levers_along
+from tbdash.analysis.appraisal import ceilings_along, levers_along
 from tbdash.analysis.bands import Bands
 from tbdash.analysis.control import SCALES, Control
 from tbdash.analysis.projection import POINTS_A_YEAR, Projection
@@ -52,9 +52,11 @@ def _effort_lines(model: Model, time: Array, effort: dict[str, Array]) -> list[L
 def moved_parameters(epidemic: Epidemic, plan: Projection) -> Figure:
     model, panels = epidemic.declaration, []
     before, after = (levers_along(epidemic, plan, of_plan).value.T for of_plan in (False, True))
-    for name, rest, values in zip(epidemic.equations.efforts.names, before, after, strict=True):
+    ceilings = ceilings_along(epidemic, int(plan.time[0]), int(plan.time[-1])).T
+    for name, rest, values, ceiling in zip(epidemic.equations.efforts.names, before, after, ceilings, strict=True):
         moved = model.moved_by(split(name)[0])
         lines = _pair(plan, rest, values, theme.lever_colour(model, name))
+        lines.append(thinned(_("Ceiling"), plan.time, ceiling, theme.BASELINE, "dot"))
         panels.append(
             Panel(value_label(model, in_region(moved, split(name)[1])), _(model.parameters[moved].unit), lines)
         )

@@ -1,5 +1,9 @@
 """The sentences that answer each question, the same on the screen and in the terminal."""
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tbdash.analysis.appraisal import ceilings_along
 from tbdash.analysis.match import Match
 from tbdash.analysis.opening import original_of
 from tbdash.analysis.projection import Projection
@@ -8,6 +12,7 @@ from tbdash.analysis.sensitivity import Sensitivity
 from tbdash.analysis.simulation import Simulation
 from tbdash.analysis.verdict import POOR_SHARE_INSIDE, verdict
 from tbdash.locale import _, count, listing, number, percent, span
+from tbdash.models.epidemic import Epidemic
 from tbdash.models.names import in_region, lever_label, quantity_label, split, value_label
 from tbdash.project.parts import Fit
 from tbdash.project.project import Project
@@ -169,3 +174,13 @@ def effect(result: Projection) -> str:
             else _("adds {cases} cases and {deaths} deaths")
         )
     return message.format(cases=count(abs(cases)), deaths=count(abs(deaths)))
+
+
+def ceilings(epidemic: Epidemic, start: int, end: int) -> dict[str, str]:
+    """Write each lever's ceiling, as a range where it differs between these years or between the regions."""
+    along, efforts = ceilings_along(epidemic, start, end), epidemic.equations.efforts
+    return {lever: least_to_most(along[:, efforts[lever]]) for lever in epidemic.declaration.levers}
+
+
+def least_to_most(values: ArrayLike) -> str:
+    return "–".join(dict.fromkeys(number(float(end)) for end in (np.min(values), np.max(values))))

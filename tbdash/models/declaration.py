@@ -85,20 +85,26 @@ class Spending:
     basis: str = N_("Our assumption")
     protects: bool = False
     """The formula counts people who are protected, for which more must be treated."""
+    diagnoses: bool = False
+    """These people are diagnosed. Many would have been later anyway, so they are not all extra notifications."""
 
 
 FOUND = Spending(
-    N_("more cases found"), "change * J", 1117, N_("Mobile screening in Cape Town (Kranzer and others, 2012)")
+    N_("people found with TB"),
+    "change * J",
+    1117,
+    N_("Mobile screening in Cape Town (Kranzer and others, 2012)"),
+    diagnoses=True,
 )
-DIAGNOSED_EARLY = Spending(N_("people diagnosed early"), "change * nu * S", 500)
+DIAGNOSED_EARLY = Spending(N_("people diagnosed early"), "change * nu * S", 500, diagnoses=True)
 PROTECTED = Spending(
     N_("people given preventive treatment"),
     "change * E",
-    3,
-    N_("Drugs alone, from Cameroon's budget as reported to WHO. Testing and staff come on top"),
+    26,
+    N_("About US$ 14 for drugs and an assumed US$ 12 for visits. Finding the infected comes on top"),
     protects=True,
 )
-TREATED = Spending(N_("more people treated"), "change * I", 188, N_("As for treating a notified person"))
+TREATED = Spending(N_("people treated sooner"), "change * I", 188, N_("As for treating a notified person"))
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """What effort costs, and how health and money are counted over time. Money is held in US dollars."""
 
+import math
 from typing import Self
 
 from pydantic import Field, model_validator
@@ -31,6 +32,8 @@ LIMITS = {
 class Costs(Value):
     unit: dict[str, float] = Field(default_factory=dict)
     """For each person whom a lever reaches, and for `treatment`, where the user has replaced the starting value."""
+    starting: dict[str, float] = Field(default_factory=dict)
+    """The starting values that an older project was made with, where they have changed since."""
     confirmed: bool = False
     cost_range: dict[str, float] = Field(default_factory=dict)
     ceiling_range: dict[str, float] = Field(default_factory=dict)
@@ -60,7 +63,7 @@ class Costs(Value):
         return self.exchange_rate if self.converts else 1
 
     def of(self, model: Model, name: str) -> float:
-        return self.unit.get(name, starting_cost(model, name))
+        return self.unit.get(name, self.starting.get(name, starting_cost(model, name)))
 
     def are_trusted(self, model: Model) -> bool:
         """Confirmed, or all replaced."""
@@ -74,7 +77,7 @@ class Costs(Value):
     def _check(self) -> Self:
         for name, (label, least, most) in LIMITS.items():
             require_between(getattr(self, name), least, most, _(label))
-        for name, cost in self.unit.items():
+        for name, cost in [*self.unit.items(), *self.starting.items()]:
             require_money(cost, _("The unit cost of {name} [cost.{name}]", name=name))
         for name, factor in [*self.cost_range.items(), *self.ceiling_range.items()]:
             require_between(factor, 1, 100, _("The range of {name}", name=name))
@@ -83,6 +86,12 @@ class Costs(Value):
 
 def starting_cost(model: Model, name: str) -> float:
     return TREATMENT_COST if name == TREATMENT else model.levers[name].spending.unit_cost
+
+
+def usual_amount(model: Model, path: str) -> float:
+    """Return the dollars that a setting usually holds, to tell thousands from decimals in what is typed."""
+    name = path.removeprefix("costs.unit.")
+    return starting_cost(model, name) if name in (TREATMENT, *model.levers) else math.inf
 
 
 def require_money(amount: float, field: str) -> None:

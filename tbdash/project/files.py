@@ -6,19 +6,17 @@ import os
 import re
 import tempfile
 import zlib
-from collections.abc import Callable
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from tbdash.locale import _
+from tbdash.project.migrations import MIGRATIONS
 from tbdash.project.project import Project
 from tbdash.project.studies import study_of
 from tbdash.service.errors import InputError
 
 FORMAT = "tbdash project"
-# Each takes a project's fields from one version of the format to the next, the first from version 1.
-MIGRATIONS: list[Callable[[dict[str, Any]], dict[str, Any]]] = []
 VERSION = len(MIGRATIONS) + 1
 LARGEST_PROJECT = 10_000_000  # bytes
 LONGEST_LINK = 16_000  # letters; mail and chat programs cut longer ones
@@ -76,7 +74,7 @@ def from_stored(stored: Any) -> Project:
         raise InputError(message.format(version=version, known=VERSION))
     try:
         for migration in MIGRATIONS[version - 1 :]:
-            fields = migration(fields)  # type: ignore[arg-type]
+            fields = migration(fields)
         study_of(project := Project.checked(fields))
     except InputError as error:
         raise InputError(_("This project is damaged. {reason}", reason=error)) from None

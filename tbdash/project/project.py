@@ -171,7 +171,7 @@ class Project(Value):
             raise InputError(_("DALYs are counted over all regions together."))
         for lever in [*control.left_aside, *self.costs.ceiling_range]:
             epidemic.require_name(lever, model.levers, _("Lever"))
-        for name in [*self.costs.unit, *self.costs.cost_range]:
+        for name in [*self.costs.unit, *self.costs.starting, *self.costs.cost_range]:
             require_known(name, [TREATMENT, *model.levers], _("Unit cost"))
 
 

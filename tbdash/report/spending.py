@@ -41,8 +41,8 @@ def budget(project: Project) -> Iterator[Block]:
     yield Paragraph(f"{money.sentence(project, plan)} {money.restrictions(project, plan)}".strip())
     yield from _illustration(project)
     yield Table(_("In the programme's terms"), *money.terms(project, plan, found), words=2)
-    if dearer := money.dearer_with_effort(project):
-        yield Paragraph(dearer, "note")
+    if notes := f"{money.found_and_notified(project, plan, found)} {money.dearer_with_effort(project)}".strip():
+        yield Paragraph(notes, "note")
     if len(project.epidemic.places) > 1:
         yield Table(_("Spending by region"), *money.by_region(project, plan))
     yield Chart(
@@ -96,8 +96,7 @@ def cost_assumptions(project: Project) -> Iterator[Block]:
     yield Table(_("Unit costs"), [_("Item"), _("Basis"), _("For each person")], rows, words=2)
     message = _(
         "Costs and DALYs are discounted by {discount} a year; cases and deaths are not. A death counts for {years} "
-        "years "
-        "of life, and a year with TB for {weight}. At full effort a person costs {steep} times the unit cost."
+        "years of life, and a year with TB for {weight}. At full effort a person costs {steep} times the unit cost."
     )
     fields = {
         "discount": percent(costs.discount, 3),

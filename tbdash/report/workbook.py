@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from tbdash.analysis.appraisal import ceilings_along
 from tbdash.analysis.bands import bands_or_reason
 from tbdash.analysis.match import match
 from tbdash.analysis.projection import AVERTED, POINTS_A_YEAR
@@ -73,6 +74,11 @@ def values(project: Project) -> Sheet:
         estimated = _("yes") if fit and name in fit.estimates else _("no")
         interval = (fit and fit.intervals.get(name)) or (None, None)
         rows.append([value_label(model, name), name, value, _(declared(model, name).unit), estimated, *interval])
+    last = ceilings_along(epidemic, project.scenario.by - 1, project.scenario.by)[-1].tolist()
+    for (name, today), later in zip(ceilings.items(), last, strict=True):
+        if not np.isclose(today, later):
+            label = _("{output}, end of {year:.0f}", output=value_label(model, name), year=project.scenario.by - 1)
+            rows.append([label, None, later, _(declared(model, name).unit), _("no"), None, None])
     for route, place in epidemic.regions.routes.items() if epidemic.regions else ():
         if epidemic.regions and (rate := epidemic.regions.rate(*place)):
             rows.append([_("Migration"), in_region(MIGRATION, route), rate, _(RATE), _("no"), None, None])

@@ -8,7 +8,7 @@ from typing import Any
 
 from tbdash.locale import _, editable
 from tbdash.service.errors import InputError
-from tbdash.service.values import read_number, read_whole, read_year
+from tbdash.service.values import read_amount, read_number, read_whole, read_year
 
 PACES = (None, 300, 200, 150, 100, 75, 60, 50, 40, 30, 25, 20, 15, 12, 10, 8, 6, 5, 4, 3, 2, 1, 0)
 PRECISIONS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7)
@@ -58,7 +58,9 @@ def _left_out(typed: Any, label: str) -> list[str]:
 def _grouped(amount: float | None) -> str:
     if amount is None:
         return ""
-    return f"{amount:,.0f}".replace(",", " ") if amount >= 1e4 else editable(amount)
+    if amount >= 1e4:
+        return f"{amount:,.0f}".replace(",", " ")
+    return re.sub(r"^[1-9]\d{0,2}[.,]\d{3}$", r"\g<0>0", editable(amount))  # three decimals would look like thousands
 
 
 def _name(typed: Any, label: str) -> str:
@@ -76,7 +78,8 @@ KINDS = {
     "percent": Kind(
         lambda share: editable(100 * share), lambda typed, label: read_number(_text(typed).rstrip("% "), label) / 100
     ),
-    "money": Kind(_grouped, lambda typed, label: read_number(_text(typed), label)),
+    "money": Kind(_grouped, lambda typed, label: _text(typed)),  # the form reads it, since it knows the currency
+    "people": Kind(_grouped, lambda typed, label: read_amount(_text(typed), label) if _text(typed) else None),
     "whole": Kind(str, lambda typed, label: read_whole(_text(typed), label)),
     "optional year": Kind(
         lambda year: str(year or ""), lambda typed, label: read_year(_text(typed), label) if _text(typed) else None

@@ -5,12 +5,13 @@ from typing import Any, TypeVar
 
 from tbdash.analysis.opening import original_of
 from tbdash.locale import _
+from tbdash.project.costs import usual_amount
 from tbdash.project.project import Project
 from tbdash.project.studies import Study, study_of
 from tbdash.service import jobs
 from tbdash.service.cache import Cached, cached
 from tbdash.service.errors import InputError
-from tbdash.service.values import require_known
+from tbdash.service.values import how_it_was_read, read_amount, require_known
 from tbdash.web.fields import KINDS
 from tbdash.web.nodes import Node, dcc, html
 from tbdash.web.upload import Upload
@@ -39,6 +40,8 @@ class Form:
         self.at_these_costs = ""
         """The answer, to repeat beside the unit costs, which are far below it."""
         self.remarks: list[str] = []
+        self.readings: list[str] = []
+        """How the amounts that were just typed were read."""
         self.upload: Upload | None = None
         self.held: tuple[Upload, ...] = ()
         self.download: dict[str, Any] | None = None
@@ -102,16 +105,26 @@ class Form:
         return None
 
     def _apply(self, typed: Mapping[str, Any]) -> None:
-        changes = {}
+        changes, readings, costs = {}, [], self.project.costs
         for key, text in typed.items():
             kind, path = key.split(":", 1)
             require_known(kind, KINDS, _("Setting"))
-            changes[path] = KINDS[kind].read(text, "")
+            changes[path] = value = self._read(kind, path, text, "")
+            if kind in ("money", "people") and value is not None:
+                readings.append(how_it_was_read(str(text), value, costs.shown_currency * (kind == "money")))
             if kind == "money":  # shown in the user's currency, and held in dollars
-                changes[path] /= self.project.costs.shown_rate
+                changes[path] /= costs.shown_rate
         view = {path: str(changes.pop(path)) for path in list(changes) if path.startswith(VIEW)}
         self.project = self.project.edit(changes) if changes else self.project
         self.view |= view
+        self.readings += readings
+
+    def _read(self, kind: str, path: str, typed: Any, label: str) -> Any:
+        value, costs = KINDS[kind].read(typed, label), self.project.costs
+        if kind != "money":
+            return value
+        usual = usual_amount(self.project.epidemic.declaration, path) * costs.shown_rate
+        return read_amount(value, label, costs.shown_currency, usual)
 
     def viewing(self, name: str, options: Mapping[str, str], default: str = "") -> str:
         """The option chosen for a view; else the default, or the first."""
@@ -189,7 +202,7 @@ class Form:
             return identity, self.shown[key], None
         typed, message = self.refused[key]
         try:
-            KINDS[kind].read(typed, label)  # again, now that the label is known
+            self._read(kind, path, typed, label)  # again, now that the label is known
         except InputError as error:
             message = str(error)
         return identity, typed, html.P(message, className="problem", role="alert")

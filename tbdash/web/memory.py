@@ -69,6 +69,8 @@ def received(opened: Any, memory: Any) -> tuple[Opened, Memory | None]:
         before = Memory.checked(memory) if memory else None
         if before:
             study_of(before.project)
-        return address, before
+        if not before or before.version == VERSION:
+            return address, before
     except InputError:
-        return address.model_copy(update={"saved": memory}), None
+        pass
+    return address.model_copy(update={"saved": memory}), None

@@ -65,6 +65,7 @@ class _Request:
         if kept:
             with speaking(kept.lang):  # the language in which the numbers were typed
                 form.take(self.typed)
+            self.notices += map(notice, form.readings)
             if not self.same_view:
                 form.refused = {}
 

@@ -72,7 +72,7 @@ def test_preventive_treatment_allows_for_efficacy_and_duration(cohort):
     """To protect half of 6,000 people, with 60% efficacy for ten years, takes 500 courses a year."""
     latent = cohort.edit({"values.initial.E": 6000, "values.r1": 0, "scenario.half_time": {"r1": 0}})
     found = appraised(latent)
-    assert (found.reached["r1"][0], found.spending["r1"][0]) == pytest.approx((500, 3 * 500 * 2))
+    assert (found.reached["r1"][0], found.spending["r1"][0]) == pytest.approx((500, 26 * 500 * 2))
     assert appraised(latent.edit({"costs.efficacy": 0.3, "costs.protection": 5})).reached["r1"][0] == pytest.approx(
         2000
     )

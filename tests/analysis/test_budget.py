@@ -16,7 +16,7 @@ from tests import second_method
 
 TRENDS = {"detection": ["theta"], "risk": ["beta1", "beta2", "beta3", "k", "gamma"], "mortality": ["d1", "d2", "d3"]}
 KNOTS = [2010, 2013, 2015, 2017, 2019, 2021, 2023, 2025]
-UNIT_COSTS = {"theta": 1117, "delta": 50, "p": 500, "r1": 3}
+UNIT_COSTS = {"theta": 1117, "delta": 50, "p": 500, "r1": 26}
 TOTALS = [*second_method.OUTPUTS, "discounted deaths", "discounted prevalence", *UNIT_COSTS]
 
 

@@ -92,3 +92,9 @@ def test_a_saved_project_keeps_the_problem_that_it_posed(run_json, tmp_path):
     assert "spending" not in run_json(f"control {file} --method sweep")
     run_json(f"simulate cameroon --save {file}")
     assert run_json(f"control {file}") == run_json("control cameroon")
+
+
+def test_typed_dollars_are_read_and_read_back(run_json):
+    result = run_json("control cameroon-2015 --budget 250.000 --set cost.theta=1,117")
+    assert max(map(sum, zip(*result["spending"].values(), strict=True))) == pytest.approx(250_000, rel=1e-3)
+    assert result["notes"] == ["“250.000” was read as US$\xa0250,000.", "“1,117” was read as US$\xa01,117."]

@@ -106,7 +106,7 @@ def test_no_two_scenarios_share_a_name():
 
 def test_a_level_sets_its_lever():
     visit = visit_to("scenarios", **{"scenario.start": 2010, "scenario.by": 2020})
-    visit.send({"choice:view.measure": "effort delta", "number:view.level": "25", "first year:view.level-year": "2014"})
+    visit.send({"choice:view.measure": "effort delta", "people:view.level": "25", "first year:view.level-year": "2014"})
     assert project_of(visit.send(press="level")).scenario.half_time == pytest.approx({"delta": 15})
 
 

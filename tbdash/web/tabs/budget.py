@@ -23,7 +23,7 @@ def find_budget(form: Form, _argument: str) -> Any:
     need = form.in_background(least_budget, project=_posed(project).edit({"control.reduce": project.control.reduce}))
     if need.reached:
         form.project = project.edit({"control.budget": need.point.budget})
-        return None
+        return notice(money.least_budget(project, need))
     return notice(money.out_of_reach(project, need), "caution")
 
 
@@ -53,8 +53,14 @@ def controls(form: Form, burden: Node) -> list[Any]:
             _("Reach a target"),
             form.text("control.reduce", _("Over these years, cut it by"), settings.reduce, "percent", "%"),
             button("budget", _("Find the least budget")),
+            hint(form.meanings.get("control.reduce", "")),
         ),
-        fold("advanced", _("Advanced"), group(_("Levers to leave out"), *aside), shared.ceilings(form)),
+        fold(
+            "advanced",
+            _("Advanced"),
+            group(_("Levers to leave out"), *aside),
+            shared.ceilings(form, settings.start, settings.until),
+        ),
     ]
 
 
@@ -65,9 +71,10 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     best, output = _plan(form), project.control.shown_output
     found, bands = appraise(project.epidemic, project.costs, best), doubt.bands_of(form, best, budget_bands, project)
     robust = _robustness(form, project) if project.control.budget else None
-    numbers = outlook.key_figures(project, best, bands, output)
-    numbers = outlook.with_other_costs(numbers, robust) if project.control.budget else numbers
+    numbers = outlook.key_figures(project, best, bands, output, robust if project.control.budget else bands)
     form.at_these_costs = money.sentence(project, best)
+    cut = best.share_averted(project.costs.burden(project.control.minimise))
+    form.meanings["control.reduce"] = money.burden_cut(project, cut)
     answer = [
         headline(form.at_these_costs),
         key_figures([*numbers, *money.cost_for_each_death(project, found, robust)]),

@@ -79,7 +79,7 @@ def _weighted_controls(form: Form, burden: Node) -> list[Any]:
             _("Advanced"),
             form.text("control.burden_weight", _("Weight of the burden (w)"), settings.burden_weight),
             form.choice("control.method", _("Method"), settings.method, methods),
-            shared.ceilings(form),
+            shared.ceilings(form, settings.start, settings.until),
         ),
     ]
 

@@ -117,7 +117,7 @@ def _row(form: Form, series: Series, time: float, jump: float | None) -> list[An
     name, data = period_name(time, series.per_year), form.project.data
     key, row, when = f"{series.name} {name}", series.row_of(time), period_label(time, series.per_year)
     label = f"{quantity_label(form.project.epidemic.declaration, series.name)}, {when}"
-    field = form.text(f"datum.{key}", label, None if row is None else series.value[row], "optional", quiet=True)
+    field = form.text(f"datum.{key}", label, None if row is None else series.value[row], "people", quiet=True)
     if row is None:
         return [when, field, "", "", "" if time >= series.end - 1e-6 else _("missing")]
     notes = [

@@ -118,7 +118,7 @@ def driver_cards(form: Form) -> list[Any]:
     ):
         return []
     reading = _(
-        "{result}: {range} (90%). An arrow shows which way a higher value moves it.",
+        "{result}: {range} (90%). An arrow shows which way it moves if that value alone is raised.",
         result=options[result],
         range=figures.people(found.result),
     )

@@ -31,7 +31,7 @@ def use_here(form: Form, way: str) -> None:
 def start_study(form: Form, _argument: str) -> Any:
     fresh, before = own_study(_tables(form)), form.project
     same_levers = before.epidemic.declaration.levers == fresh.epidemic.declaration.levers
-    costs = before.costs.model_copy(update={"confirmed": False}) if same_levers else fresh.costs
+    costs = before.costs.model_copy(update={"confirmed": False, "starting": {}}) if same_levers else fresh.costs
     _accept(form, fresh.edit({"costs": costs}))
     return notice(
         _("Your currency and unit costs came along. Check them for this place.") if costs != fresh.costs else ""

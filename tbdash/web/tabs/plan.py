@@ -5,26 +5,27 @@ from typing import Any
 from tbdash.analysis.appraisal import Appraisal
 from tbdash.analysis.bands import Bands
 from tbdash.analysis.projection import Projection
-from tbdash.figures import money, outlook
+from tbdash.figures import money, outlook, sentences
 from tbdash.figures import projection as figures
-from tbdash.locale import _, number
+from tbdash.locale import _
 from tbdash.models.declaration import SHARE
 from tbdash.models.names import in_region, lever_label, quantity_label, split, symbol
 from tbdash.web.components import card, chart, hint, key_figures, table
 from tbdash.web.form import Form
 from tbdash.web.nodes import Node
-from tbdash.web.tabs.shared import model_source
+from tbdash.web.tabs.shared import model_source, moving_ceilings
 
 
 def plan_figures(form: Form, plan: Projection, bands: Bands | None, output: str, *more: tuple[str, ...]) -> Node:
-    return key_figures([*outlook.key_figures(form.project, plan, bands, output), *more])
+    return key_figures([*outlook.key_figures(form.project, plan, bands, output, bands), *more])
 
 
 def terms_card(form: Form, plan: Projection, found: Appraisal) -> Node:
     title, (header, rows) = _("In the programme's terms"), money.detection(form.project, plan)
     levers = table(title, *money.terms(form.project, plan, found), words=2)
     dearer, detection = hint(money.dearer_with_effort(form.project)), table(header[0], header, rows) if rows else None
-    return card("terms", title, money.illustration(form.project), levers, dearer, detection)
+    found_anyway = hint(money.found_and_notified(form.project, plan, found))
+    return card("terms", title, money.illustration(form.project), levers, found_anyway, dearer, detection)
 
 
 def outcome_chart(form: Form, output: str, plans: dict[str, Projection], bands: Bands | None) -> Node:
@@ -43,7 +44,8 @@ def effort_chart(form: Form, plan: Projection, reading: str) -> Node:
     if form.viewing("effort", views) == "effort":
         figure = figures.efforts(epidemic, plan)
     else:
-        figure, reading = figures.moved_parameters(epidemic, plan), _("This plan in colour, the baseline in grey.")
+        figure = figures.moved_parameters(epidemic, plan)
+        reading = _("This plan is in colour and the baseline in grey. The dotted line is the ceiling.")
     switch = form.switch("effort", _("Show as"), views)
     return chart("effort", _("Effort over time"), reading, figure, model_source(form), switch)
 
@@ -52,19 +54,15 @@ def levers_card(form: Form) -> Node:
     """In the place of the efforts, while there are none."""
     epidemic, title = form.project.epidemic, _("Move a lever to make a plan")
     model, rows = epidemic.declaration, []
+    ceilings = sentences.ceilings(epidemic, form.project.scenario.start, form.project.scenario.by)
     for name, lever in model.levers.items():
         moved = model.moved_by(name)
         now = [epidemic.value(in_region(moved, region)) for region in epidemic.places]
-        ceilings = [epidemic.ceiling(in_region(name, region)) for region in epidemic.places]
-        way = f"{symbol(moved)}: {_least_to_most(now)} → {_least_to_most(ceilings)}"
+        way = f"{symbol(moved)}: {sentences.least_to_most(now)} → {ceilings[name]}"
         unit = _(model.parameters[moved].unit) if model.parameters[moved].unit != SHARE else ""
         rows.append([lever_label(model, name), _(lever.meaning), f"{way} {unit}"])
     header = [_("Lever"), _("What it does"), _("From today to its ceiling")]
-    return card("levers", title, "", table(title, header, rows, words=2))
-
-
-def _least_to_most(values: list[float]) -> str:
-    return "–".join(dict.fromkeys(number(end, 2) for end in (min(values), max(values))))
+    return card("levers", title, moving_ceilings(ceilings), table(title, header, rows, words=2))
 
 
 def detail_charts(form: Form, plan: Projection, bands: Bands | None, main_output: str) -> list[Any]:

@@ -18,6 +18,7 @@ from tbdash.web.form import Form
 from tbdash.web.nodes import Node, html
 from tbdash.web.tabs import costs, doubt, options, plan, shared
 
+FOUND = "found and notified"  # no lever can have this name
 SHARES = ("detected", "effort")
 
 
@@ -61,6 +62,7 @@ def controls(form: Form) -> list[Any]:
             _("Pace of each lever"),
             hint(_("Years until half of full effort. Slide right to go faster.")),
             *(_lever(form, lever, region) for lever in model.levers),
+            hint(form.meanings.get(FOUND, "")),
             button("unschedule", _("Drop the best plan's efforts")) if settings.schedule else None,
         ),
         button("keep", _("Keep this scenario")),
@@ -82,7 +84,7 @@ def controls(form: Form) -> list[Any]:
             "advanced",
             _("Advanced"),
             form.choice("scenario.target", _("Target"), settings.target, shared.burdens(model, settings.target)),
-            shared.ceilings(form),
+            shared.ceilings(form, settings.start, settings.by),
         ),
         button("reset:scenario", _("Reset this tab")),
     ]
@@ -98,6 +100,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
             form.meanings[lever] = _(
                 "{count} {people} a year", count=people, people=_(model.levers[lever].spending.people)
             )
+    form.meanings[FOUND] = money.found_and_notified(project, result, found)
     costed = [money.cost_figure(project, found)] if result.effort else []
     answer = [
         headline(sentences.scenario(project, result)),
@@ -188,7 +191,7 @@ def _level_controls(form: Form) -> Node:
         "level",
         _("Reach a level by a year"),
         form.select("view.measure", _("Level"), measure, _measures(form), quiet=True),
-        form.text("view.level", _("Level"), goal),
+        form.text("view.level", _("Level"), goal, "people"),
         form.text("view.level-year", _("In the year"), year, "first year"),
         button("level", _("Set the lever")),
     )

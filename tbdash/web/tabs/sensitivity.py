@@ -53,7 +53,13 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
                     str(tried - found),
                     _("left to the priors") if project.has_priors else _("to assume, or to measure in another way"),
                 ),
-                (number(1 / project.fit.precision), _("largest subcondition that passes (1/ε)")),
+                (
+                    number(max(result.subcondition[name] for name in result.identifiable)) if found else "–",
+                    _(
+                        "largest subcondition that passes; the limit is {limit}",
+                        limit=number(1 / project.fit.precision),
+                    ),
+                ),
             ]
         ),
         None if project.data.series else notice(no_data_advice()),
@@ -111,8 +117,9 @@ def panels(form: Form) -> list[Any]:
                 "The data determine a parameter if its 95% interval spans at most a factor of five."
             ),
             _(
-                "A parameter's share of the doubt is its squared rank correlation with the result, over the ensemble. "
-                "Parameters move together, so the shares need not add up to 100%."
+                "A parameter's share of the uncertainty is its relative weight (Johnson, 2000) in a regression of the "
+                "result's ranks over the ensemble. Parameters that move together divide their share, so the shares "
+                "add up to at most 100%. An arrow comes from running the model with that one value changed."
             ),
             _("All this holds near the values in use, and changes with them."),
         )

@@ -3,10 +3,10 @@
 from tbdash.analysis.calibration import calibrate
 from tbdash.analysis.opening import open_study
 from tbdash.analysis.simulation import Simulation
-from tbdash.figures import data, fit
+from tbdash.figures import data, fit, sentences
 from tbdash.figures.money import burden_label
 from tbdash.figures.verdict import cautions
-from tbdash.locale import _, editable
+from tbdash.locale import _
 from tbdash.models.declaration import Model
 from tbdash.models.names import CEILING, group_of, in_region, region_label, split, value_label
 from tbdash.service.values import require_known
@@ -127,19 +127,27 @@ def years(form: Form, start_path: str, start: int, end_path: str, end: int) -> N
     return html.Div([first, last], className="years")
 
 
-def ceilings(form: Form) -> Node:
+def ceilings(form: Form, start: int, end: int) -> Node:
     epidemic = form.project.epidemic
+    in_use = sentences.ceilings(epidemic, start, end)
     fields = [
         form.text(
             f"values.{CEILING}{lever}",
             value_label(epidemic.declaration, CEILING + lever),
             epidemic.values.get(CEILING + lever),
             "optional",
-            placeholder=editable(epidemic.ceiling(lever)),
+            placeholder=in_use[lever],
         )
         for lever in epidemic.declaration.levers
     ]
-    return group(_("Ceilings"), hint(_("Where full effort takes each parameter.")), *fields)
+    reading = f"{_('Where full effort takes each parameter.')} {moving_ceilings(in_use)}".strip()
+    return group(_("Ceilings"), hint(reading), *fields)
+
+
+def moving_ceilings(written: dict[str, str]) -> str:
+    if not any("–" in each for each in written.values()):
+        return ""
+    return _("A range means that the ceiling follows its parameter, which changes over the years or between regions.")
 
 
 def burdens(model: Model, chosen: str, *more: str) -> dict[str, str]:

@@ -1,0 +1,21 @@
+"""The steps that bring a stored project up to today's format."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from tbdash.models.catalogue import MODELS
+from tbdash.models.declaration import PROTECTED
+
+
+def keep_price_of_prevention(fields: Any) -> Any:
+    """Version 1 started preventive treatment at US$ 3, and did not store a price that the user had left alone."""
+    with suppress(AttributeError, KeyError, TypeError):  # the project's own checks will name the damage
+        levers, costs = MODELS[fields["epidemic"]["model"]].levers, fields.get("costs", {})
+        prices = {name: 3.0 for name, lever in levers.items() if lever.spending.basis == PROTECTED.basis}
+        return fields | {"costs": {"starting": prices} | costs}
+    return fields
+
+
+# Each takes a project's fields from one version of the format to the next, the first from version 1.
+MIGRATIONS: list[Callable[[Any], Any]] = [keep_price_of_prevention]
