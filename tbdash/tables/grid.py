@@ -6,27 +6,30 @@ import re
 import unicodedata
 import zipfile
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice, pairwise
 
-from python_calamine import CalamineWorkbook, SheetVisibleEnum
-
-from tbdash.locale import _, count
+from tbdash.locale import _
 from tbdash.service.errors import InputError
+from tbdash.tables.cells import (
+    LARGEST_FILE,
+    LARGEST_UNPACKED,
+    MOST_ROWS,
+    UNSAVED_FORMULA,
+    Cell,
+    SparseSheet,
+    check_size,
+)
+from tbdash.tables.ods import ods_sheets
+from tbdash.tables.xls import xls_sheets
+from tbdash.tables.xlsx import xlsx_sheets
 
-LARGEST_FILE = 25_000_000
-LARGEST_UNPACKED = 200_000_000
-MOST_ROWS, MOST_CELLS = 300_000, 12_000_000
-UNSAVED_FORMULA = "=…"
-
-Cell = str | float  # only a workbook holds numbers; its dates become ISO text
+__all__ = ["LARGEST_FILE", "LARGEST_UNPACKED", "MOST_ROWS", "UNSAVED_FORMULA", "Cell", "Sheet", "sheets_of", "shown"]
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_FORMULA_ALONE = re.compile(
-    rb'<c r="([A-Z]+\d+)"(?![^<>]*t="str")[^<>]*><f[^<>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
-)
-_ERROR_CELL = re.compile(rb'(<c [^<>]*)t="e"')
+_SHEET_HEIGHT = 1_048_576  # in Excel and LibreOffice
+_WIDEST_GAP = 30  # empty columns, which is more than a screen shows
 
 
 @dataclass(frozen=True)
@@ -56,12 +59,6 @@ def sheets_of(content: bytes, file: str) -> list[Sheet]:
         return _workbook(content, file)
     text = _unicode(content)
     return [Sheet(file, "", _delimited(text or _legacy(content), file), guessed_encoding=not text)]
-
-
-def _check_size(file: str, rows: int, cells: int) -> None:
-    if rows > MOST_ROWS or cells > MOST_CELLS:
-        message = _("{file} has more than {rows} rows or {cells} cells. Keep only the rows and columns that you need.")
-        raise InputError(message.format(file=file, rows=count(MOST_ROWS), cells=count(MOST_CELLS)))
 
 
 def _unicode(content: bytes) -> str | None:
@@ -96,10 +93,14 @@ def _delimited(text: str, file: str) -> list[list[Cell]]:
     )
     if "\0" in text or text.lstrip().startswith(("<html", "<!", "<?xml", "<table", "{", "%PDF")):
         raise InputError(_("{file} is no table. Save it as CSV or as an Excel workbook.", file=file))
-    _check_size(file, text.count("\n"), 0)
+    if MOST_ROWS < (lines := text.count("\n")) <= _SHEET_HEIGHT:
+        # A spreadsheet saves every empty row above its farthest cell.
+        text = re.sub(r"\n[,;\t| ]+(?=\n|$)", "\n", text)
+        lines = len(re.findall(r"\n(?=[^\n])", text)) + 1
+    check_size(file, lines, 0)
     declared = re.match(r'"?sep=([,;\t|])', text, re.IGNORECASE)
     separator = declared[1] if declared else max("\t;|,", key=lambda mark: _rows_split_alike(text[:200_000], mark))
-    _check_size(file, 0, text.count(separator))
+    check_size(file, 0, text.count(separator))
     rows: list[list[Cell]] = []
     try:
         for row in _split(unicodedata.normalize("NFC", text), separator):
@@ -113,7 +114,8 @@ def _delimited(text: str, file: str) -> list[list[Cell]]:
     if "\n" in last and text.count('"') % 2:  # the quotation mark has swallowed the rows below
         where = Sheet(file, "", []).at(len(rows))
         raise InputError(_("{where}: a quotation mark is not closed, or a cell is too long.", where=where))
-    _check_size(file, len(rows), len(rows) * max(map(len, rows), default=0))
+    height = len(rows) - rows.count([])
+    check_size(file, height, height * max(map(len, rows), default=0))
     return rows
 
 
@@ -134,59 +136,49 @@ def _rows_split_alike(text: str, separator: str) -> float:
 
 def _workbook(content: bytes, file: str) -> list[Sheet]:
     try:
-        if content.startswith(_ZIP):
-            content = _checked_archive(content, file)
-        sheets, cells = [], 0
-        with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
-            for about in book.sheets_metadata:
-                sheet = book.get_sheet_by_name(about.name)
-                height, width = (last + 1 for last in sheet.end or (-1, -1))
-                cells += height * width
-                _check_size(file, height, cells)
-                rows = [list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
-                sheets.append(Sheet(file, about.name, rows, about.visible != SheetVisibleEnum.Visible))
+        sheets, size = [], 0
+        for name, hidden, cells in _sparse_sheets(content, file):
+            columns, height = _kept_columns(cells), max(cells, default=-1) + 1
+            size += len(cells) * len(columns) + height - len(cells)
+            check_size(file, len(cells), size)
+            rows: list[list[Cell]] = [[]] * height  # empty rows stay, so that messages give the true number of a row
+            while cells:
+                row, own = cells.popitem()
+                rows[row] = [own.get(column, "") for column in columns]
+            sheets.append(Sheet(file, name, rows, hidden))
         return sheets
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
-    except BaseException:  # the library reports some damage as a Rust panic, which is no Exception
+    except BaseException:  # Calamine reports some damage as a Rust panic, which is no Exception
         message = _("{file} is damaged, has a password or is no workbook. Save it again as CSV or .xlsx.", file=file)
         raise InputError(message) from None
 
 
-def _cell(value: object) -> Cell:
-    return float(value) if type(value) in (int, float) else str(value).strip()  # type: ignore[arg-type]
-
-
-def _checked_archive(content: bytes, file: str) -> bytes:
-    """Checks sizes before the library allocates them, and marks the formulas and errors that it takes for blanks."""
+def _sparse_sheets(content: bytes, file: str) -> Iterator[SparseSheet]:
+    if content.startswith(_OLD_EXCEL):
+        yield from xls_sheets(content)
+        return
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(part.file_size for part in archive.infolist()) > LARGEST_UNPACKED:
             message = _("{file} unpacks to more than {size} MB. Keep only the sheets that you need.")
             raise InputError(message.format(file=file, size=LARGEST_UNPACKED // 10**6))
-        marked = {}
-        for name in archive.namelist():
-            if "worksheets/" in name and name.endswith(".xml"):
-                xml = archive.read(name)
-                _check_extent(xml, file)
-                if b"<f" in xml and _FORMULA_ALONE.search(xml):
-                    text = rb'<c r="\1" t="inlineStr"><is><t>%s</t></is></c>' % UNSAVED_FORMULA.encode()
-                    marked[name] = xml = _FORMULA_ALONE.sub(text, xml)
-                if b't="e"' in xml:
-                    marked[name] = _ERROR_CELL.sub(rb'\1t="str"', xml)
-        if not marked:
-            return content
-        with zipfile.ZipFile(packed := io.BytesIO(), "w") as copy:
-            for name in set(archive.namelist()):
-                copy.writestr(name, marked.get(name) or archive.read(name))
-        return packed.getvalue()
+        if "content.xml" in archive.namelist():
+            with archive.open("content.xml") as xml:
+                yield from ods_sheets(xml, file)
+        else:
+            yield from xlsx_sheets(archive, content, file)
 
 
-def _check_extent(xml: bytes, file: str) -> None:
-    """One stray value far from the table would make a grid of billions of cells."""
-    height = width = 0
-    for found in re.finditer(rb' r="([A-Z]+)(\d+)"[^<>/]*>', xml):
-        if (row := int(found[2])) > height:
-            _check_size(file, height := row, 0)
-        if len(found[1]) > 1:
-            width = max(width, sum((letter - 64) * 26**place for place, letter in enumerate(found[1][::-1])))
-    _check_size(file, height, height * width)
+def _kept_columns(cells: dict[int, dict[int, Cell]]) -> list[int]:
+    """A lone cell far to the right of all others is a slip of the hand, and is left out."""
+    counts = Counter(chain.from_iterable(cells.values()))
+    used = sorted(counts)
+    while len(used) > 1 and counts[used[-1]] == 1 and used[-1] - used[-2] > _WIDEST_GAP:
+        used.pop()
+    width = max(used, default=-1) + 1
+    if width * max(len(cells), 1000) <= 1_000_000:
+        return list(range(width))
+    # Narrowing the gaps changes the letters of later columns in messages, so it is done only where it saves much.
+    return [
+        kept for left, right in pairwise([-1, *used]) for kept in range(max(left, right - _WIDEST_GAP) + 1, right + 1)
+    ]

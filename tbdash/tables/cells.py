@@ -1,0 +1,28 @@
+"""What the reader of each file format gives, and how much of it is allowed."""
+
+from typing import NamedTuple
+
+from tbdash.locale import _, count
+from tbdash.service.errors import InputError
+
+LARGEST_FILE = 25_000_000
+LARGEST_UNPACKED = 200_000_000
+MOST_ROWS, MOST_CELLS = 300_000, 12_000_000
+UNSAVED_FORMULA = "=…"
+
+Cell = str | float  # only a workbook holds numbers; its dates become ISO text
+
+
+class SparseSheet(NamedTuple):
+    """Only the cells that hold something, so that one far from the table costs no more than any other."""
+
+    name: str
+    hidden: bool
+    cells: dict[int, dict[int, Cell]]
+    """By row, then by column. Both count from 0."""
+
+
+def check_size(file: str, rows: int, cells: int) -> None:
+    if rows > MOST_ROWS or cells > MOST_CELLS:
+        message = _("{file} has more than {rows} rows or {cells} cells. Keep only the rows and columns that you need.")
+        raise InputError(message.format(file=file, rows=count(MOST_ROWS), cells=count(MOST_CELLS)))
