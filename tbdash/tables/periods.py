@@ -1,12 +1,13 @@
 """Years, quarters, months and dates, in their usual spellings."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date, timedelta
 from typing import NamedTuple
 
 from tbdash.tables.choices import PERIOD
-from tbdash.tables.headers import MONTH, QUARTER, words_of
+from tbdash.tables.headers import MONTH, QUARTER, is_total, role_of, words_of
+from tbdash.tables.months import LANGUAGES, languages_of, month_of, resembles
 from tbdash.tables.series import period_name
 
 
@@ -32,7 +33,7 @@ _MONTH_NAMES = (
 )
 _STARTS = ("ja", "f", "mar", "ap av", "may mai", "jun juin", "jul juil", "au ao", "s", "o", "n", "d")
 _MONTH = f"({'|'.join(_MONTH_NAMES)})"
-_QUARTER = "(?:q|t|qtr|quarter|trim|trimestre)"
+_QUARTER = "(?:q|t|qtr|quarter|trim|trimestre|quartal|kuartal|triwulan|tw)"
 _YEAR = re.compile(r"(?<!\d)(?:19\d\d|20\d\d|2100)(?!\d)")
 _DRAFT = r"(donn[ée]es )?(prov|pr[ée]lim)(is\w+|in\w+|\.)?( data)?"
 _REMARK = re.compile(
@@ -43,16 +44,17 @@ _ORDINALS = {"first": 1, "premier": 1, "second": 2, "deuxieme": 2, "third": 3, "
 _ORDINALS |= {"fourth": 4, "quatrieme": 4, "i": 1, "ii": 2, "iii": 3, "iv": 4}
 
 
-def period_of(text: str, role: str = "") -> Period | None:
-    """A bare 3 is a period only in a column of quarters or months."""
+def period_of(text: str, role: str = "", languages: Collection[str] = LANGUAGES) -> Period | None:
+    """A bare 3 is a period only in a column of quarters or months. Months are in English, French or `languages`."""
     if role == PERIOD and re.fullmatch(r"[12][ ,.'][09]\d\d", text):  # a year, formatted like any number
         text = text[0] + text[2:]
     if len(text) > 50 or re.fullmatch(r"-\d+|\d{4}[.,](?!0+$|0[1-9]$|1[0-2]$)\d+|\d[.,]\d{3}", text):
         return None
     words = words_of(re.sub(r"(?<=\d)[.,]0+$", "", _REMARK.sub("", text)))
     words = re.sub(r"^((?:19|20)\d\d)(\d\d)$", r"\1 \2", words)
-    if short := re.fullmatch(rf"({_MONTH}|[qt][1-4]) (\d\d)", words):
-        words = f"{short[1]} {_full_year(int(short[3]))}"
+    short = re.fullmatch(r"([qt][1-4]|\D+) (\d\d)", words)
+    if short and (short[1][-1].isdecimal() or _month(short[1], languages) is not None):
+        words = f"{short[1]} {_full_year(int(short[2]))}"
     years = set(_YEAR.findall(words))
     if len(years) > 1:
         return None
@@ -62,34 +64,63 @@ def period_of(text: str, role: str = "") -> Period | None:
     if rest.isdecimal() and (year or role in (QUARTER, MONTH)):
         per_year = 4 if role == QUARTER else 12
         return Period(year, per_year, int(rest) - 1) if 1 <= int(rest) <= per_year else None
+    if months := _months(rest, languages):
+        first, length = months[0], months[1] - months[0] + 1
+        return Period(year, 12 // length, first // length) if length in (1, 3, 12) and first % length == 0 else None
     rest = " ".join(str(_ORDINALS.get(word, word)) for word in rest.split())
-    if found := re.fullmatch(rf"{_QUARTER} ?0?([1-4])|([1-4]) ?(?:st|nd|rd|th|er|e|eme)? ?{_QUARTER}", rest):
+    if found := re.fullmatch(
+        rf"{_QUARTER} ?0?([1-4])|([1-4]) ?(?:st|nd|rd|th|er|e|eme|[drt]?o)? ?{_QUARTER}(?: de)?", rest
+    ):
         return Period(year, 4, int(found[1] or found[2]) - 1)
     if role == QUARTER and (found := re.fullmatch(r"([1-4])(st|nd|rd|th|er|e|eme)?", rest)):
         return Period(year, 4, int(found[1]) - 1)
     if found := re.fullmatch(r"m ?(0?[1-9]|1[0-2])", rest):
         return Period(year, 12, int(found[1]) - 1)
-    if found := re.fullmatch(rf"{_MONTH}(?: (?:to |a )?{_MONTH})?", rest):
-        first, last = _month(found[1]), _month(found[2] or found[1])
-        length = last - first + 1
-        return Period(year, 12 // length, first // length) if length in (1, 3, 12) and first % length == 0 else None
     return None
 
 
-def period_in(header: str) -> tuple[str, str]:
+def period_in(header: str, languages: Collection[str] = ()) -> tuple[str, str]:
     """A header such as `Cases 2020` as its label and its period, either of which may be empty."""
-    if period_of(header) or (dates_of(header) and not header.isdecimal()):
+    if period_of(header, "", languages) or (dates_of(header, languages) and not header.isdecimal()):
         return "", header
     words = re.split(r"[ _]", header)
     if len(words) < 30 and len(_YEAR.findall(header)) == 1:
         for size in range(min(len(words) - 1, 5), 0, -1):
             for label, period in ((words[:-size], words[-size:]), (words[size:], words[:size])):
-                if period_of(" ".join(period)):
+                if period_of(" ".join(period), "", languages):
                     return " ".join(label), " ".join(period)
     return header, ""
 
 
-def dates_of(text: str) -> dict[str, date]:
+def periods_in(headers: Sequence[str]) -> list[tuple[str, str]]:
+    """`period_in` for a whole row, which shows whether “Out” is October in Portuguese or only a word."""
+    languages: Collection[str] = languages_of(header for header in headers if len(header) < 100)
+    dated = [header for header in headers if _YEAR.search(header)]
+    if not languages and dated and all(map(period_of, dated)):  # one month, such as “abr/2020”
+        return [period_in(header, LANGUAGES if header in dated else ()) for header in headers]
+    found = [period_in(header, languages) for header in headers]
+    periods = {index: period_of(period, "", languages) for index, (_label, period) in enumerate(found) if period}
+    months = {index: period.part for index, period in periods.items() if period and period.per_year == 12}
+    # A month that we cannot read counts as a period, so that it is refused and not left out.
+    return [
+        ("", header) if index not in months and _fills_place(header, index, months) else found[index]
+        for index, header in enumerate(headers)
+    ]
+
+
+def _fills_place(header: str, index: int, months: dict[int, int]) -> bool:
+    """Whether a header stands where the months on its left and right lack one."""
+    if not months or not header or header.isdecimal() or is_total(header) or role_of(header):
+        return False
+    sides = ((index - step for step in range(1, 12)), (index + step for step in range(1, 12)))
+    nearest = [next((at for at in side if at in months), None) for side in sides]
+    expected = [(months[at] + index - at) % 12 for at in nearest if at is not None]
+    if len(expected) == 2:
+        return expected[0] == expected[1]
+    return bool(expected) and resembles(header, expected[0])
+
+
+def dates_of(text: str, languages: Collection[str] = LANGUAGES) -> dict[str, date]:
     """The date under each order that allows one: `dmy` and `mdy`."""
     text = _CLOCK.sub("", text[:50])
     if re.fullmatch(r"[2-7]\d{4}(\.0)?", text):  # Excel counts days
@@ -99,8 +130,10 @@ def dates_of(text: str) -> dict[str, date]:
         year, (first, second) = found[1], [(int(found[2]), int(found[3]))] * 2
     elif found := re.fullmatch(r"(\d\d?) (\d\d?) (\d{4}|\d\d)", words):
         year, first, second = found[3], (int(found[2]), int(found[1])), (int(found[1]), int(found[2]))
-    elif found := re.fullmatch(rf"(?:(\d\d?) {_MONTH}|{_MONTH} (\d\d?)) (\d{{4}}|\d\d)", words):
-        year, (first, second) = found[5], [(_month(found[2] or found[3]) + 1, int(found[1] or found[4]))] * 2
+    elif (found := re.fullmatch(r"(?:(\d\d?)o? (\D+)|(\D+) (\d\d?)) (\d{4}|\d\d)", words)) and (
+        month := _month(found[2] or found[3], languages)
+    ) is not None:
+        year, (first, second) = found[5], [(month + 1, int(found[1] or found[4]))] * 2
     else:
         return {}
     dates = {"dmy": _date(_full_year(int(year)), *first), "mdy": _date(_full_year(int(year)), *second)}
@@ -111,6 +144,8 @@ def periods_of(texts: Iterable[str], role: str = "") -> dict[str, Period]:
     """Those of one column's texts that are periods. Dates are read together, since one alone does not tell."""
     distinct = set(texts)
     periods = {text: period for text in distinct if (period := period_of(text, role))}
+    languages = languages_of(distinct) if len(periods) < len(distinct) else []  # to settle a name that two share
+    periods |= {text: period for text in distinct - periods.keys() if (period := period_of(text, role, languages))}
     split_years = [text for text in periods if re.fullmatch(r"\d{4}[-/]\d\d", text)]
     if len(split_years) > 1 and all(int(text[2:4]) + 1 == int(text[5:]) for text in split_years):
         return {text: periods[text] for text in periods.keys() - set(split_years)}  # 2010-11 is no November here
@@ -121,7 +156,9 @@ def periods_of(texts: Iterable[str], role: str = "") -> dict[str, Period]:
         and all(map(_maybe_quarter, numbered))
     ):
         return {text: periods[text] for text in periods.keys() - numbered.keys()}  # 1/2021 to 4/2021, then 1/2022
-    dates = {text: found for text in distinct - periods.keys() if (found := dates_of(text))}
+    dates = {
+        text: found for text in distinct - periods.keys() if (found := dates_of(text) or dates_of(text, languages))
+    }
     readings = [
         reading
         for order in ("dmy", "mdy")
@@ -166,8 +203,20 @@ def _maybe_quarter(text: str) -> bool:
     return bool(re.fullmatch(r"\d{4}[-/ ][1-4]|[1-4]\W\d{4}", text))
 
 
-def _month(name: str) -> int:
-    return next(index for index, starts in enumerate(_STARTS) if name.startswith(tuple(starts.split())))
+def _months(words: str, languages: Collection[str]) -> tuple[int, int] | None:
+    """The first and the last month of `march`, or of `january to march`."""
+    if (month := _month(words, languages)) is not None:
+        return month, month
+    if found := re.fullmatch(r"(\w+) (?:(?:to|a|ate|hasta|bis|s d|sd|sampai) )?(\w+)(?: del?)?", words):
+        first, last = _month(found[1], languages), _month(found[2], languages)
+        return None if first is None or last is None else (first, last)
+    return None
+
+
+def _month(name: str, languages: Collection[str]) -> int | None:
+    if re.fullmatch(_MONTH, name):
+        return next(index for index, starts in enumerate(_STARTS) if name.startswith(tuple(starts.split())))
+    return month_of(name, languages) if languages and name else None
 
 
 def _full_year(year: int) -> int:
