@@ -14,7 +14,7 @@ from tbdash.cli.terminal import command, print_json, print_table, working
 from tbdash.locale import _
 from tbdash.project.studies import study as find_study
 from tbdash.project.studies import study_names
-from tbdash.service import settings
+from tbdash.service import redis_address, settings
 from tbdash.service.cache import CODE_VERSION
 from tbdash.tables import who_store
 
@@ -53,6 +53,7 @@ def serve(
     from tbdash.cli.server import run_server  # Dash is slow to import, and only this command needs it
 
     with command(lang):
+        redis_address.check()
         for name in study_names():  # a slip in one is told here, since every page lists them all
             find_study(name)
         run_server(host, port, workers)

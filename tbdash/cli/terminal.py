@@ -14,7 +14,7 @@ from rich.table import Table
 from typer import Exit
 
 from tbdash.locale import LANGUAGES, speaking
-from tbdash.service import progress, redis_address
+from tbdash.service import progress
 from tbdash.service.errors import InputError, SolverError
 from tbdash.service.values import require_known
 
@@ -26,7 +26,6 @@ def command(language: str) -> Iterator[None]:
     try:
         require_known(language, LANGUAGES, "--lang")
         with speaking(language):
-            redis_address.check()
             yield
     except InputError as error:
         fail(str(error), BAD_INPUT)

@@ -20,5 +20,6 @@ def worker(
     with command(lang):
         if not settings.redis_url():
             raise redis_address.missing()
+        redis_address.check()
         ready = _("The worker is ready for jobs (Ctrl+C stops it)")
     raise Exit(workers.serve(PACKAGES, processes, lambda: print(ready, flush=True)))

@@ -185,7 +185,7 @@ BAD = {
 }
 
 
-@pytest.mark.parametrize("command", ["worker", "serve", "fit cameroon"])
+@pytest.mark.parametrize("command", ["worker", "serve"])
 def test_a_bad_address_stops_a_command_with_one_message_that_quotes_none_of_it(monkeypatch, command):
     for starts in ("tbdash.service.workers.serve", "tbdash.cli.server.run_server"):
         monkeypatch.setattr(starts, lambda *arguments: pytest.fail("It started"))
