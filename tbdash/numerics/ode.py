@@ -44,11 +44,15 @@ _integrating = threading.Lock()  # CasADi's CVODES corrupts memory when two thre
 
 @dataclass(frozen=True)
 class Directions:
-    """What to differentiate by: direction `column[i]` moves parameter i at the rate `weight[i]` (-1: none does)."""
+    """Says what to differentiate by. Direction `column[i]` moves parameter i at the rate `weight[i]`; -1 means none.
+
+    `initial`, by state and direction, is added to the derivative of y at the first time.
+    """
 
     count: int
     column: NDArray[np.int64]
     weight: Array
+    initial: Array | None = None
 
 
 @dataclass(frozen=True)
@@ -87,6 +91,8 @@ class System:
         sizes = {len(p), len(directions.column), len(directions.weight)}
         if len(time) < 2 or sizes != {self.parameters} or w.shape != (len(time) - 1, self.inputs):
             raise ValueError("the times, parameters and inputs do not fit the system")
+        if directions.initial is not None and directions.initial.shape != (self.states, directions.count):
+            raise ValueError("the initial derivatives do not fit the system")
         if directions.count and not self.sensitivities:
             raise ValueError("the system was made without sensitivities")
         problem = (time, p, w, directions)
@@ -116,7 +122,7 @@ class System:
                 if not stepper
                 or stepper(
                     *(len(time), at_time, at_p + row * p.strides[0], self.inputs, at_w + row * w.strides[0]),
-                    *(0, None, None, rtol, ATOL, steps, at_out + row * out.strides[0]),
+                    *(0, None, None, None, rtol, ATOL, steps, at_out + row * out.strides[0]),
                 )
             ]
 
@@ -151,7 +157,8 @@ class System:
         out = np.empty((2, times, n * (1 + k)))
         column = directions.column.astype(np.int64, copy=False).tobytes()
         arguments = (times, _raw(time), _raw(p), self.inputs, _raw(w), k, column, _raw(directions.weight))
-        if stepper(*arguments, rtol, ATOL, STIFF_STEPS + 4 * times, out.ctypes.data):
+        initial = None if directions.initial is None else _raw(directions.initial)
+        if stepper(*arguments, initial, rtol, ATOL, STIFF_STEPS + 4 * times, out.ctypes.data):
             return None
         return _unpack(out, n)
 
@@ -161,6 +168,7 @@ class System:
         pieces = pairwise(range(len(time))) if (w != w[0]).any() else [(0, len(time) - 1)]
         column = tuple(directions.column)
         seeds = (directions.column[:n, None] == np.arange(k)) * directions.weight[:n, None]
+        seeds = seeds if directions.initial is None else seeds + directions.initial
         first, constants = np.append(p[:n], seeds), np.append(p, directions.weight)
         path = [first[:, None]]
         for begin, end in pieces:
@@ -220,7 +228,7 @@ def load_stepper(equations: str, *symbols: str) -> ctypes.CDLL | None:
     library = native.load(equations + Path(__file__).with_name("stepper.c").read_text(), "integrate", *symbols)
     if library:
         count, array, real = ctypes.c_longlong, ctypes.c_void_p, ctypes.c_double
-        library.integrate.argtypes = [count, array, array, count, array, count, array, array, real, real, count, array]
+        library.integrate.argtypes = [count, array, array, count, array, count, *[array] * 3, real, real, count, array]
     return library
 
 

@@ -94,9 +94,11 @@ static double step(const problem *q, double t, double h, const double *z, double
 }
 
 /* Fills `out` with z at each time, then with its slope at each time. Row i of `w` holds between times i and i + 1.
- * The first N parameters are y at the first time. Returns 0, or 1 if `steps` did not suffice. */
+ * The first N parameters are y at the first time, and `initial`, unless it is null, is added to S there.
+ * Returns 0, or 1 if `steps` did not suffice. */
 int integrate(long long times, const double *time, const double *p, long long inputs, const double *w, long long k,
-              const long long *column, const double *weight, double rtol, double atol, long long steps, double *out) {
+              const long long *column, const double *weight, const double *initial, double rtol, double atol,
+              long long steps, double *out) {
     const long long m = N * (1 + k);
     double *memory = calloc(9 * m, sizeof *memory), *d[7], *swap;
     forcing *forcings = malloc((NP + 1) * sizeof *forcings);
@@ -108,6 +110,7 @@ int integrate(long long times, const double *time, const double *p, long long in
     memcpy(z, p, N * sizeof *z);
     for (int i = 0; k && i < N; i++)
         if (column[i] >= 0) z[N + i * k + column[i]] = weight[i];
+    for (long long i = 0; initial && i < N * k; i++) z[N + i] += initial[i];
 
     for (long long i = 0; i < times && steps >= 0; i++) {
         const int inputs_jump = i > 0 && i < times - 1 && memcmp(q.w, w + i * inputs, inputs * sizeof *w);

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
 
 from tbdash import SolverError
+from tbdash.numerics import ode
 from tbdash.numerics.ode import Directions
 from tests.numerics.systems import by_each, hare_lynx, system_of
 
@@ -65,6 +66,16 @@ class TestBothEngines:
         exact = derivatives_by_logarithms(solution, np.array(p))
         # Some of them vanish, so the error is measured against the state too.
         assert (abs(path.dy - exact) < RTOL * np.maximum(abs(exact), solution(TIME, *p)[:, :, None])).all()
+
+    @pytest.mark.parametrize("largest", [ode.LARGEST_COMPILED, 0], ids=["small", "large"])
+    @pytest.mark.parametrize("fast", [0.7, 1e6], ids=["mild", "stiff"])
+    def test_an_initial_state_may_follow_several_directions(self, fast, largest, monkeypatch):
+        monkeypatch.setattr(ode, "LARGEST_COMPILED", largest)
+        p, initial = np.array([100, 50, 0.1, fast]), np.array([[1, 2], [3, 0], [-5, 7]]).T
+        directions = Directions(3, np.array([0, -1, 2, -1]), np.array([10, 0, 0.1, 0]), initial)
+        path = system_of(chain, 2, 2).solve(TIME, p, None, directions)
+        moves = np.array([[11, 3, -5], [2, 0, 7], [0, 0, 0.1], [0, 0, 0]])
+        assert_allclose(path.dy, derivatives_by_logarithms(chain_solution, p) / p @ moves, rtol=RTOL, atol=1e-12)
 
     def test_slopes_and_their_sensitivities(self):
         path = system_of(lambda t, y, k: [-k * y], 1, 1).solve(TIME, np.array([5, 0.3]), None, by_each(2))
@@ -125,8 +136,9 @@ class TestBothEngines:
         (TIME, np.ones(2)),
         (TIME, np.ones(3), np.ones((10, 1))),
         (TIME, np.ones(3), None, by_each(2)),
+        (TIME, np.ones(3), None, Directions(3, np.arange(3), np.ones(3), np.ones((3, 1)))),
     ],
-    ids=["times", "parameters", "inputs", "directions"],
+    ids=["times", "parameters", "inputs", "directions", "initial"],
 )
 def test_arrays_of_the_wrong_size_are_refused(arguments):
     with pytest.raises(ValueError, match="do not fit"):
