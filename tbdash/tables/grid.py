@@ -163,8 +163,7 @@ def _sparse_sheets(content: bytes, file: str) -> Iterator[SparseSheet]:
             message = _("{file} unpacks to more than {size} MB. Keep only the sheets that you need.")
             raise InputError(message.format(file=file, size=LARGEST_UNPACKED // 10**6))
         if "content.xml" in archive.namelist():
-            with archive.open("content.xml") as xml:
-                yield from ods_sheets(xml, file)
+            yield from ods_sheets(archive, file)
         else:
             yield from xlsx_sheets(archive, content, file)
 

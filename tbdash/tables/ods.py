@@ -1,7 +1,8 @@
 """OpenDocument spreadsheets, read as a stream. The libraries drop errors, or expand every run of empty cells."""
 
-from typing import IO
+from collections.abc import Iterator
 from xml.parsers import expat
+from zipfile import ZipFile
 
 from tbdash.tables.cells import UNSAVED_FORMULA, Cell, SparseSheet, check_size
 
@@ -10,16 +11,32 @@ _SPACES = {"text:s": " ", "text:tab": "\t", "text:line-break": "\n"}
 _NOT_CONTENT = ("office:annotation", "draw:", "table:dde-links", "table:tracked-changes")
 
 
-def ods_sheets(content_xml: IO[bytes], file: str) -> list[SparseSheet]:
+def ods_sheets(archive: ZipFile, file: str) -> list[SparseSheet]:
+    _check_rows(archive, file)
     reader = _Reader(file)
     parser = expat.ParserCreate()
     parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler = reader.start, reader.end
     parser.CharacterDataHandler = reader.characters
-    while chunk := content_xml.read(1 << 20):
+    for chunk in _chunks(archive):
         parser.Parse(chunk)
     parser.Parse(b"", True)
     return reader.sheets
+
+
+def _chunks(archive: ZipFile) -> Iterator[bytes]:
+    with archive.open("content.xml") as xml:
+        while chunk := xml.read(1 << 20):
+            yield chunk
+
+
+def _check_rows(archive: ZipFile, file: str) -> None:
+    """A quick count that is never too high, so that a long sheet is refused without being parsed."""
+    rows = 0
+    for chunk in _chunks(archive):
+        *earlier, last = chunk.split(b"</table:table>")
+        rows = (0 if earlier else rows) + sum(b"value-type" in row for row in last.split(b"</table:table-row>")[1:])
+        check_size(file, rows, 0)
 
 
 class _Reader:

@@ -52,7 +52,7 @@ def xlsx_sheets(archive: ZipFile, content: bytes, file: str) -> Iterator[SparseS
     if changed:
         with ZipFile(packed := io.BytesIO(), "w") as copy:
             for name in set(archive.namelist()):
-                copy.writestr(name, changed.pop(name, None) or archive.read(name))
+                copy.writestr(name, changed.pop(name) if name in changed else archive.read(name))
         content = packed.getvalue()
     parts = _parts_by_sheet(archive) if moved else {}
     with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
