@@ -10,10 +10,11 @@ _MISSING = re.compile(
 )
 # Excel and LibreOffice translate their errors. Most end in “!” or “?”; the rest are listed.
 _NOT_AVAILABLE = re.compile(
-    r"#(N/?A|N/?D|N\.D\.?|N/?V|N/B|I/T|SAKNAS!?|PUUTTUU!|YOK|BRAK|HIÁNYZIK|NENÍ_K_DISPOZICI|Н/Д|Δ/Υ)!?", re.IGNORECASE
+    r"#(N/?[ADV]|N\.D\.?|N[/.]B\.?|I/T|SAKNAS|PUUTTUU|YOK|BRAK|HIÁNYZIK|NEDOSTUPNÝ|NENÍ_K_DISPOZICI|Н/Д|Δ/Υ)!?",
+    re.IGNORECASE,
 )
 _ERROR = re.compile(
-    r"#[¡¿]?[^\W\d][\w/.' ]{1,30}[!?]|#{3,}|#(GETTING_DATA|DIV/0|REF|VALUE|NAME|NUM|NULL|ERROR)"
+    r"#[¡¿]?[^\W\d][\w/.' -]{1,30}[!?]|#{3,}|#(GETTING_DATA|DIV/0|REF|VALUE|NAME|NUM|NULL|ERROR|ZAHL|WERT)"
     r"|(Err|Errore?|Erreur|Erro|Fehler|Fout) ?: ?[57]\d\d",
     re.IGNORECASE,
 )
@@ -36,7 +37,10 @@ def is_error(cell: Cell) -> bool:
 
 
 def is_missing(cell: Cell) -> bool:
-    return isinstance(cell, str) and not cell.isdecimal() and bool(_MISSING.fullmatch(same_name(cell[:40])))
+    """Of the errors, only `#N/A` means that there is no value. The others hide one."""
+    if not isinstance(cell, str) or cell.isdecimal():
+        return False
+    return bool(_NOT_AVAILABLE.fullmatch(cell) if is_error(cell) else _MISSING.fullmatch(same_name(cell[:40])))
 
 
 def readings_of(cell: Cell) -> dict[str, float]:

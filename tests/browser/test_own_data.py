@@ -50,9 +50,10 @@ def test_from_a_french_excel_table_to_a_file_a_link_and_a_brief(new_visitor):
 
 def test_pasted_tables_are_asked_about_corrected_and_used_together(dashboard):
     years = range(2015, 2025)
-    dashboard.open("cameroon", "data").paste("Year\tCases\n" + "".join(f"{year}\t1,{year - 1500}\n" for year in years))
+    cases = "".join(f"{year}\t1,{year - 1500}\n" for year in years)
+    dashboard.open("cameroon", "data").paste("Year\tCases (thousands)\n" + cases)
     assert "decimal mark" in dashboard.headline
-    dashboard.answer("decimal", ".")
+    dashboard.answer("decimal", ",")
     expect(dashboard.button("new")).to_have_count(0)
     dashboard.press("hold")
 
