@@ -19,7 +19,11 @@ Country = Annotated[
 DecimalMark = Annotated[str | None, Option("--decimal", metavar=".|,", help="The table's decimal mark.")]
 Columns = Annotated[
     list[str] | None,
-    Option("--column", metavar="HEADER=SERIES", help="What a column holds: a series, period, region or ignore."),
+    Option(
+        "--column",
+        metavar="HEADER=SERIES",
+        help="What a column holds: a series, period, region, regions, label or ignore.",
+    ),
 ]
 
 

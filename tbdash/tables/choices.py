@@ -2,12 +2,22 @@
 
 from typing import Literal
 
-from tbdash.locale import _
+from tbdash.locale import N_, _
 from tbdash.models.declaration import OUTPUTS
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value
 
 PERIOD, REGION, IGNORE = "period", "region", "ignore"
+QUARTER, MONTH, LABEL, REGIONS = "quarter", "month", "label", "regions"
+# What a column can be, other than a series.
+ROLES = {
+    PERIOD: N_("Period"),
+    REGION: N_("Names or codes of regions"),
+    REGIONS: N_("One region's numbers, like the columns beside it"),
+    LABEL: N_("Names of indicators or subgroups"),
+    IGNORE: N_("Leave out"),
+}
+ANSWERS = (*OUTPUTS, *ROLES, QUARTER, MONTH)
 
 
 class Choices(Value):
@@ -15,7 +25,7 @@ class Choices(Value):
     country: str | None = None
     decimal: Literal[".", ","] | None = None
     columns: dict[str, str] = {}  # noqa: RUF012
-    """From a header or a row's label to an output's name, which may have a region, or to period, region or ignore."""
+    """From a header or a row's label to one of `ANSWERS`. An output's name may have a region."""
 
 
 class Doubt(InputError):
@@ -33,12 +43,18 @@ class Doubt(InputError):
 
     def __str__(self) -> str:
         values = [f'"{self.header}={value}"' if self.option == "column" else f'"{value}"' for value in self.answers]
-        listed = ", ".join(values[:8]) + (", …" if len(values) > 8 else "")
+        most = len(values) if self.option == "column" else 8
+        listed = ", ".join(values[:most]) + (", …" if len(values) > most else "")
         advice = _("Answer with --{option} and one of: {answers}.", option=self.option, answers=listed)
         return f"{self.question} {advice}"
 
 
 def column_doubt(question: str, header: str, likely: str = "") -> Doubt:
-    names = [likely] if likely else list(OUTPUTS)
-    labels = {name: _(label) for name, label in OUTPUTS.items()} | {REGION: _("Region"), IGNORE: _("Leave out")}
-    return Doubt("column", question, {name: labels[name] for name in (*names, IGNORE)}, header)
+    """The guess comes first, but it may be wrong, so every answer is offered."""
+    words = OUTPUTS | ROLES
+    return Doubt("column", question, {name: _(words[name]) for name in (likely, *words) if name}, header)
+
+
+def key_doubt(question: str, header: str) -> Doubt:
+    """About a column that tells rows apart."""
+    return Doubt("column", question, {name: _(ROLES[name]) for name in (REGION, PERIOD, LABEL, IGNORE)}, header)

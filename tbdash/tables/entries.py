@@ -6,15 +6,17 @@ from typing import NamedTuple
 
 from tbdash.locale import _
 from tbdash.service.errors import InputError
-from tbdash.tables.choices import REGION, Doubt
+from tbdash.tables.choices import IGNORE, LABEL, REGION, Doubt
 from tbdash.tables.grid import Cell
-from tbdash.tables.headers import CODE, COUNTRY, GROUP, LABEL, TIME_ROLES, country_key, is_total, role_of, same_name
-from tbdash.tables.layout import VALUES, Column, Layout, text_at
-from tbdash.tables.numbers import is_missing, readings_of
+from tbdash.tables.headers import CODE, COUNTRY, GROUP, TIME_ROLES, country_key, is_total, role_of, same_name
+from tbdash.tables.layout import VALUES, Column, Layout, check_errors, error_at, text_at
+from tbdash.tables.numbers import is_error, is_missing, readings_of
 from tbdash.tables.periods import Period, dates_of, joined, periods_of
+from tbdash.tables.qualifiers import with_subjects
 
 MOST_REGIONS, LONGEST_REGION = 50, 80
 _NOTE = re.compile(r"(sources?|notes?|n\.?b\.?)\s*:?", re.IGNORECASE)
+_SILENT = re.compile(r"metric.*=number|cause.*=tuberculos(is|e)", re.IGNORECASE)  # these add nothing to a label
 
 
 class Row(NamedTuple):
@@ -35,16 +37,37 @@ class Body:
     def __init__(self, layout: Layout, country: str | None) -> None:
         self.layout, self.place, self.remarks, self.totals = layout, "", list[str](), 0
         self.values = layout.having(VALUES)
-        self.rows = self._of_country(list(self._data_rows()), country)
+        self.headings: dict[int, tuple[int, Cell]] = {}
+        """By a row's number, the column and the text of a name that stands alone just above it."""
+        self.regions: list[str] = []
+        """In the table's order, once the entries have been read."""
+        self._check_header()
+        self.rows = list(self._data_rows())
+        self._check_names((layout.having(COUNTRY) + layout.having(CODE))[:1])
+        self.rows = self._of_country(self.rows, country)
+        self._check_names(layout.having(*TIME_ROLES, REGION, LABEL, GROUP))
         self.region_column = max(
             reversed(layout.having(REGION)), key=lambda column: len(set(self._texts(column))), default=None
         )
         self.labels = self._labels()
 
+    def _check_header(self) -> None:
+        sheet, start = self.layout.sheet, self.layout.start
+        filled = [index for index in range(start) if any(cell != "" for cell in sheet.rows[index])]
+        check_errors(sheet, range(filled[-len(self.layout.head)], start), self.layout.left)
+
+    def _check_names(self, columns: list[Column]) -> None:
+        """An error would pass for a name, or for a blank, which repeats the name above."""
+        for column in columns:
+            cells = [row.cells[column.index] if column.index < len(row.cells) else "" for row in self.rows]
+            if errors := set(filter(is_error, set(cells))):
+                row, error = next(each for each in zip(self.rows, cells, strict=True) if each[1] in errors)
+                raise error_at(self.layout.sheet, row.number, self.layout.left + column.index, error)
+
     def _texts(self, column: Column) -> list[str]:
         return [text_at(row.cells, column.index) for row in self.rows]
 
-    def _filled_down(self, column: Column) -> list[str]:
+    def filled_down(self, column: Column) -> list[str]:
         """A blank stands for the cell above, as under a merged cell."""
         last = ""
         return [last := text or last for text in self._texts(column)]
@@ -59,16 +82,20 @@ class Body:
                 continue
             if text_at(cells, 0) == first and [text_at(cells, at) for at in range(len(cells))] in layout.head:
                 continue
-            if filled > 1 and _NOTE.fullmatch(text_at(cells, 0)):
+            if filled > 1 and (number > layout.end or _NOTE.fullmatch(text_at(cells, 0))):
                 self.remarks.append(" ".join(text_at(cells, at) for at in range(len(cells))).strip()[:300])
                 continue
             if filled == 1 and not readings_of(text := next(cell for cell in cells if cell != "")):
+                if number <= layout.end and cells.index(text) in (*keys, *(each.index for each in times)):
+                    check_errors(layout.sheet, range(number - 1, number), layout.left)
                 self.remarks.append(str(text)[:300])
                 heading = cells.index(text), text
                 continue
             if heading and heading[0] in keys and heading[0] < len(cells) and cells[heading[0]] == "":
                 # A name on a row of its own heads the rows below.
                 cells = [*cells[: heading[0]], heading[1], *cells[heading[0] + 1 :]]
+            elif heading:
+                self.headings[number] = heading
             heading = None
             if not layout.sheet.name and (extra := next(filter(readings_of, cells[width:]), "")):
                 message = _("{where}: “{value}” has no header. Add one, or quote the numbers that hold a separator.")
@@ -116,22 +143,26 @@ class Body:
 
     def _labels(self) -> dict[str, list[int]]:
         """The rows under each label. A subgroup is part of the label, so that it is not taken for the whole."""
-        columns = [self._filled_down(column) for column in self.layout.having(LABEL)]
+        columns = [self._indicators(column) for column in self.layout.having(LABEL)]
         for column in self.layout.having(GROUP):
             texts = self._groups(column)
-            whole = set(filter(is_total, set(texts)))
+            whole = {text for text in set(texts) if is_total(text) or _SILENT.fullmatch(f"{column.header}={text}")}
             columns.append(["" if text in whole else text for text in texts])
         labels: dict[str, list[int]] = {}
         for index in range(len(self.rows)):
             labels.setdefault(" ".join(filter(None, (texts[index] for texts in columns)))[:300], []).append(index)
         return labels
 
+    def _indicators(self, column: Column) -> list[str]:
+        headings = {number: str(text) for number, (index, text) in self.headings.items() if index == column.index}
+        return with_subjects(self.filled_down(column), [headings.get(row.number, "") for row in self.rows])
+
     def _groups(self, column: Column) -> list[str]:
         """A blank is a merged cell, unless it comes first or would repeat a row of that group: then it is the whole."""
         texts, seen = self._texts(column), set()
         keys = self.layout.having(*TIME_ROLES, REGION, LABEL, GROUP)
-        others = [self._filled_down(each) for each in keys if each != column]
-        wider = [self._filled_down(each) for each in self.layout.having(LABEL) if each.index < column.index]
+        others = [self.filled_down(each) for each in keys if each != column]
+        wider = [self.filled_down(each) for each in self.layout.having(LABEL) if each.index < column.index]
         for index in range(len(texts)) if texts and texts[0] else ():
             key = tuple(each[index] for each in others)
             same_indicator = all(each[index] == each[index - 1] for each in wider)
@@ -151,6 +182,7 @@ class Body:
         keys = list(zip(*texts, strict=True)) if times else [()] * len(self.rows)
         regions, periods, totals = self._regions(), dict[tuple[str, ...], Period | None](), set()
         summed = set(filter(is_total, set(regions))) if not all(map(is_total, set(regions))) else set()
+        self.regions = _in_order(regions)
         found: dict[str, list[Entry]] = {label: [] for label in wanted}
         for label, blocks in wanted.items():
             for indices, column in blocks:
@@ -197,25 +229,60 @@ class Body:
         """Each row's region, in the spelling that comes first."""
         if not self.region_column:
             return [""] * len(self.rows)
-        texts = (self._texts if self.layout.is_tidy else self._filled_down)(self.region_column)
-        for column in self.layout.having(REGION):  # a total in a wider column is not the district above it
-            if column.index < self.region_column.index:
-                totals = set(filter(is_total, set(wider := self._texts(column))))
-                own = self._texts(self.region_column)
-                texts = [
-                    name if name in totals and not text else filled
-                    for name, text, filled in zip(wider, own, texts, strict=True)
-                ]
+        texts = (self._texts if self.layout.is_tidy else self.filled_down)(self.region_column)
+        for column in self.layout.having(REGION, IGNORE):
+            if column != self.region_column and (column.role == REGION or role_of(column.header) == REGION):
+                texts = self._with_subtotals(texts, self.region_column, column)
         spellings, names = {"": ""}, {"": ""}
         for row, text in zip(self.rows, texts, strict=True):
             if text not in names and (self._has_number(row) or len(names) < 10 * MOST_REGIONS):
                 name = text[1:] if text.startswith(("'=", "'+", "'-", "'@", "''")) else text
                 key = name if self.layout.is_tidy and not name[:1].isalpha() else same_name(name)
                 names[text] = spellings.setdefault(key, name)
-                # Some room for totals, which are dropped later.
+                # Room for totals and subtotals, which are dropped later.
                 if self._has_number(row):
-                    check_regions(len(spellings) - 10, name, self.layout.sheet.at(row.number))
+                    check_regions(len(spellings) - MOST_REGIONS, name, self.layout.sheet.at(row.number))
         return [names.get(text, "") for text in texts]
+
+    def _with_subtotals(self, names: list[str], column: Column, wider: Column) -> list[str]:
+        """A row with a province, and a blank or `Total` for its district, does not belong to the district above."""
+        own, provinces = self._texts(column), self.filled_down(wider)
+        totals = set(filter(is_total, {*own, *provinces}))
+        if all(own) and not totals:
+            return names
+        others = [self.filled_down(each) for each in self.layout.having(*TIME_ROLES, LABEL, GROUP)]
+        keys = list(zip(*others, strict=True)) if others else [()] * len(own)
+        seen = {(text, key) for text, key in zip(own, keys, strict=True) if text}
+        divided = {province for province, text in zip(provinces, own, strict=True) if text and text not in totals}
+        names = names.copy()
+        for index, (text, province) in enumerate(zip(own, provinces, strict=True)):
+            above = names[index - 1] if index and provinces[index - 1] == province else ""
+            if not province or (text and text not in totals):
+                continue
+            if province in totals:
+                names[index] = province
+            elif not text and above and (above, keys[index]) not in seen:
+                names[index] = above
+            elif province in divided:
+                # A second total under one province is that of the whole table.
+                if text and (f"{province} total", keys[index]) in seen:
+                    continue
+                names[index] = f"{province} total"
+            else:
+                names[index] = province
+            seen.add((names[index], keys[index]))
+        return names
+
+
+def _in_order(regions: list[str]) -> list[str]:
+    """A region that is absent at first takes its place after the one that it follows."""
+    order, known, last = [""], {""}, ""
+    for name in regions:
+        if name not in known:
+            order.insert(order.index(last) + 1, name)
+            known.add(name)
+        last = name
+    return order[1:]
 
 
 def check_regions(count: int, name: str, where: str) -> None:

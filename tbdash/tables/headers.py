@@ -9,10 +9,10 @@ from babel import Locale
 
 from tbdash.models.declaration import OUTPUTS
 from tbdash.models.names import split
-from tbdash.tables.choices import PERIOD, REGION
+from tbdash.tables.choices import LABEL, MONTH, PERIOD, QUARTER, REGION
 from tbdash.tables.who import SERIES as WHO_SERIES
 
-QUARTER, MONTH, COUNTRY, CODE, LABEL, GROUP = "quarter", "month", "country", "code", "label", "group"
+COUNTRY, CODE, GROUP = "country", "code", "group"
 TIME_ROLES = (PERIOD, QUARTER, MONTH)
 
 _ROLES = {
@@ -27,7 +27,8 @@ _ROLES = {
     LABEL: r"(indicator|series|data|data element|variable|measure)s?( ?name)?|indicateurs?|serie|donnees?"
     r"|element de donnees?|libelle|dx",
     GROUP: r"sexe?|gender|genre|age( group)?|(tranche|groupe) d age|category( option combo)?|categorie|type|forme?"
-    r"|hiv( status)?|(statut )?vih|units?|unite",
+    r"|hiv( status)?|(statut )?vih|units?|unite|(sex|age|age group|metric|cause) name|cause|risk factor"
+    r"|facteur de risque",
 }
 # The first that fits wins: “incident cases” are no notifications.
 _SERIES = {
@@ -42,6 +43,7 @@ _NEUTRAL = re.compile(
     r"|count|of|de|des|du|d|la|le|l|the|in|en|and|et|a|to|by|par|per|new|nouveaux|reported|registered|enregistres"
     r"|annual|annuel(le)?s?|yearly|quarterly|monthly|mid|year|an|annee|quarter|trimestre|month|mois|region|people"
     r"|ages|persons|personnes|values?|valeurs?|national[e]?|who|oms|(19|20)\d\d|\d"
+    r"|val|best|nb|numbers|counts|effectifs?|absolute|absolu"
 )
 _ESTIMATED = re.compile(r"estimated|estimates?|estimee?s?|estimation")
 _RATE = re.compile(
@@ -53,10 +55,16 @@ _SUBGROUP = re.compile(
     r"|femmes|hommes|prison\w*|smear|frottis|(extra ?)?pulmona\w+|aged|0 (a )?14|co ?infect\w+)\b"
 )
 _SCALES = {1e3: r"\b(thousands?|milliers?|(x ?)?1 ?000s?|000s?)\b", 1e6: r"\bmillions?\b"}
-_BOUNDS = {"low": r"\b(low|lo|lower|basse?|inferieure?)\b", "high": r"\b(high|hi|upper|haute?|superieure?)\b"}
+_BOUNDS = {
+    "low": r"\b(low|lo|lower|bas|basse|inferieure?|inf|min|minimum|minimale?|lb|lcl)\b",
+    "high": r"\b(high|hi|upper|haute?|superieure?|sup|max|maximum|maximale?|ub|ucl)\b",
+}
+_INTERVAL = r"\b(bound|borne|limite?|95|ci|ic|ui|(confidence |uncertainty )?interval|intervalle( de confiance)?)\b"
+_WHO_MEASURES = {"inc num": "incidence", "mort num": "deaths", "prev num": "prevalence"}
 _TOTAL = re.compile(
     r"((grand|sous|sub) ?)?(total|totaux|totale)\b.*|.* total|ensemble( du pays)?|national[e]?|all( regions| ages)?"
-    r"|toutes?( les regions)?|tous|whole country|pays|sum|somme|cumul|both( sexes)?|les deux( sexes)?|default"
+    r"|toutes?( les regions)?|tous(( les)? ages)?|whole country|pays|sum|somme|cumul"
+    r"|both( sexes)?|les deux( sexes)?|default"
     # No totals, but computed from the other rows too. Moyenne Guinée is a region.
     r"|(average|mean|moyenne|variation|evolution)( (nationale?|generale?|annuelle|des regions|of regions|[\d ]+))?"
 )
@@ -98,6 +106,10 @@ def is_plain_value(header: str) -> bool:
     return words_of(header) in ("value", "values", "valeur", "valeurs", "nombre", "number", "count", "effectif")
 
 
+def is_code(header: str) -> bool:
+    return bool(re.search(r"(code|kode|codigo|\bcod|\bid|\bfips)\b", words_of(header)))
+
+
 def is_country(text: str) -> bool:
     return same_name(text) in _countries()
 
@@ -122,15 +134,36 @@ def narrows(title: str) -> bool:
     return bool(_SUBGROUP.search(words_of(title)))
 
 
+def _without_percentiles(label: str) -> str:
+    """The percent sign of an interval makes no share."""
+    label = re.sub(r"(?<![\d.,])2[.,]5\s?%", "low", re.sub(r"\b97[.,]5\s?%", "high", label[:300]))
+    return re.sub(r"\b95\s?%", "95", label)
+
+
+def without_bounds(label: str) -> str:
+    """Its words, less those that name an end of an interval."""
+    words = words_of(_without_percentiles(label))
+    return " ".join(re.sub("|".join((*_BOUNDS.values(), _INTERVAL)), " ", words).split())
+
+
+def region_in(label: str) -> str:
+    """`TB cases North` is about the North."""
+    known = rf"|{'|'.join(_SERIES.values())}|tb|tuberculos(is|e)|number|nombre|of|de|in"
+    words = label.replace("_", " ").split()
+    own = [at for at, word in enumerate(words) if not re.fullmatch(known, words_of(word))]
+    return " ".join(words[own[0] : own[-1] + 1]).strip("(),:") if own else ""
+
+
 @lru_cache(maxsize=4096)
 def meaning_of(label: str) -> Meaning:
     base, region = split(label)
     if base in OUTPUTS and scale_of(region) == 1 and not _RATE.search(words_of(region)):
         return Meaning(base, sure=True, region=region)
-    words, percent = words_of(label[:300]), bool(re.search("[%‰]", label.replace("95%", "")))
+    words, percent = words_of(_without_percentiles(label)), bool(re.search("[%‰]", _without_percentiles(label)))
+    words = re.sub(f"^({'|'.join(_WHO_MEASURES)})\\b", lambda found: _WHO_MEASURES[found[0]], words)
     part = next((part for part, pattern in _BOUNDS.items() if re.search(pattern, words)), "value")
     if part != "value":
-        words = " ".join(re.sub(rf"{_BOUNDS[part]}|\b(bound|borne|limite?|95|ci|ic)\b", " ", words).split())
+        words = " ".join(re.sub(f"{_BOUNDS[part]}|{_INTERVAL}", " ", words).split())
     for series, column in (*WHO_SERIES.items(), *((name, name) for name in OUTPUTS)):
         if words == words_of(column) and not percent:
             return Meaning(series, sure=True, part=part)

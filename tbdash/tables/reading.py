@@ -3,24 +3,26 @@
 import csv
 import io
 from pathlib import Path
+from typing import NamedTuple
 
 from tbdash.locale import _, count, listing
-from tbdash.models.declaration import OUTPUTS
 from tbdash.models.names import in_region, split
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value, require_known
-from tbdash.tables.choices import IGNORE, PERIOD, REGION, Choices, Doubt, column_doubt
+from tbdash.tables.blocks import blocks_of
+from tbdash.tables.choices import ANSWERS, IGNORE, LABEL, PERIOD, REGION, REGIONS, Choices, Doubt
+from tbdash.tables.clashes import clash
 from tbdash.tables.context import MARKS
 from tbdash.tables.decimals import numbers_in
-from tbdash.tables.entries import Body, Entry, check_regions
-from tbdash.tables.grid import LARGEST_FILE, Cell, Sheet, sheets_of, shown
-from tbdash.tables.headers import TIME_ROLES, Meaning, is_country, meaning_of, same_name
-from tbdash.tables.labels import PROVISIONAL, labelled, meanings_of
-from tbdash.tables.layout import TIDY_HEADER, VALUES, Layout, layout_of, text_at
-from tbdash.tables.numbers import readings_of
+from tbdash.tables.entries import MOST_REGIONS, Body, Entry, check_regions
+from tbdash.tables.grid import LARGEST_FILE, Cell, Sheet, sheets_of
+from tbdash.tables.headers import GROUP, TIME_ROLES, Meaning, is_country, meaning_of, role_of, same_name
+from tbdash.tables.hierarchy import without_subtotals
+from tbdash.tables.labels import PROVISIONAL, labelled, meanings_of, regions_as_labels
+from tbdash.tables.layout import TIDY_HEADER, VALUES, Layout, check_errors, layout_of, text_at
 from tbdash.tables.plausibility import check_sizes, oddity
 from tbdash.tables.series import Series, period_name
-from tbdash.tables.totals import Values, check_total, of_one_length, whole_among
+from tbdash.tables.totals import Values, check_total, of_one_length, whole_among, whole_of
 
 __all__ = ["LARGEST_FILE", "Choices", "Doubt", "Table", "read_table", "same_name", "table_at", "tidy_csv"]
 
@@ -36,18 +38,28 @@ class Table(Value):
     """The country, if the file names one."""
 
 
+class _Block(NamedTuple):
+    """One of the tables of a sheet."""
+
+    body: Body
+    labels: list[str]
+    meanings: dict[str, Meaning]
+    entries: dict[str, list[Entry]]
+
+
 def read_table(content: bytes, name: str, choices: Choices = Choices()) -> Table:  # noqa: B008
     for choice in choices.columns.values():
-        require_known(split(choice)[0], [*OUTPUTS, PERIOD, REGION, IGNORE], "--column")
+        require_known(split(choice)[0], ANSWERS, "--column")
     chosen = {same_name(header): choice for header, choice in choices.columns.items()}
     layout, notes = _chosen_layout(sheets_of(content, name), name, choices.sheet, chosen)
-    body = Body(layout, choices.country)
-    blocks = labelled(body)
-    meanings = meanings_of(body, blocks, chosen)
-    entries = body.entries({label: blocks[label] for label in meanings})
-    numbers = numbers_in(layout, entries, choices.decimal, notes)
-    found = _gathered(body, entries, meanings, numbers, chosen, notes)
-    series, place = _series(found, layout, notes)
+    blocks = _blocks([Body(each, choices.country) for each in blocks_of(layout, chosen)], chosen)
+    meanings = {label: meaning for block in blocks for label, meaning in block.meanings.items()}
+    entries = {label: [each for block in blocks for each in block.entries.get(label, ())] for label in meanings}
+    numbers = numbers_in(layout, entries, meanings, choices.decimal, notes)
+    found = _gathered(blocks, numbers, chosen, notes)
+    wholes = set() if layout.is_tidy else _wholes(found)
+    regions = {} if layout.is_tidy else _drop_subtotals(found, blocks, wholes, chosen, notes)
+    series = _series(found, layout, wholes, notes)
     if not series:
         raise InputError(_("{file} holds no numbers of cases, deaths or people. Rates are not read.", file=name))
     if not layout.is_tidy:
@@ -56,9 +68,11 @@ def read_table(content: bytes, name: str, choices: Choices = Choices()) -> Table
         )
     if layout.sheet.guessed_encoding and not all(each.name.isascii() for each in series):
         notes.append(_("The file does not state its encoding. If names look wrong, save it as “CSV UTF-8”."))
-    columns = _columns(body, list(blocks), meanings)
-    notes += _remarks(body, columns, meanings) + [note for each in series if (note := oddity(each))]
-    return Table(series=series, columns=columns, notes=tuple(dict.fromkeys(notes)), place=body.place or place)
+    columns = {header: role for block in blocks for header, role in _columns(block).items()}
+    notes += _remarks([block.body for block in blocks], columns, meanings)
+    notes += filter(None, map(oddity, series))
+    place = next(filter(None, [*(block.body.place for block in blocks), *filter(is_country, sorted(wholes))]), "")
+    return Table(series=series, columns=columns | regions, notes=tuple(dict.fromkeys(notes)), place=place)
 
 
 def table_at(path: Path, choices: Choices) -> Table:
@@ -102,6 +116,8 @@ def _chosen_layout(
     if not layouts:
         if not wanted and (hidden := {each.name: each.name for each in sheets if each.hidden}):
             raise Doubt("sheet", _("{file} shows no table. Is it on a hidden sheet?", file=file), hidden)
+        for sheet in named:  # errors may stand where the header or the periods should be
+            check_errors(sheet, range(min(len(sheet.rows), 20)))
         message = _(
             "{file} holds no table that we can read. It needs a header such as “year, notifications, population”, "
             "and periods such as 2023, 2023-Q1 or 2023-03 below it."
@@ -110,19 +126,22 @@ def _chosen_layout(
     return layouts[0], [_("The sheet “{name}” was read.", name=layouts[0].sheet.name)] * (len(sheets) > 1)
 
 
-def _gathered(
-    body: Body,
-    entries: dict[str, list[Entry]],
-    meanings: dict[str, Meaning],
-    numbers: dict[Cell, float],
-    chosen: dict[str, str],
-    notes: list[str],
-) -> _Found:
+def _blocks(bodies: list[Body], chosen: dict[str, str]) -> list[_Block]:
+    cells, blocks = list(map(labelled, bodies)), []
+    by_region = any(chosen.get(same_name(label)) == REGIONS for each in cells for label in each)
+    for body, own in zip(bodies, cells, strict=True):
+        meanings = meanings_of(body, own, chosen | (regions_as_labels(body, list(own), chosen) if by_region else {}))
+        blocks.append(_Block(body, list(own), meanings, body.entries({label: own[label] for label in meanings})))
+    return blocks
+
+
+def _gathered(blocks: list[_Block], numbers: dict[Cell, float], chosen: dict[str, str], notes: list[str]) -> _Found:
     found: _Found = {}
     missing = repeated = 0
-    for label, meaning in meanings.items():
+    labels = [(each.body, label, each.meanings[label], own) for each in blocks for label, own in each.entries.items()]
+    for body, label, meaning, entries in labels:
         regions = found.setdefault((meaning.series, meaning.part), {})
-        for entry in entries[label]:
+        for entry in entries:
             if (value := numbers.get(entry.cell)) is None:
                 missing += meaning.part == "value"
                 continue
@@ -130,53 +149,58 @@ def _gathered(
             values = regions.setdefault(meaning.region or entry.region, {})
             repeated += entry.period in values
             if values.setdefault(entry.period, value) != value:
-                rivals = (each for other in meanings if meanings[other] == meaning for each in entries[other])
+                rivals = (each for _body, _label, other, own in labels if other == meaning for each in own)
                 earlier = next((each for each in rivals if each[1:3] == entry[1:3] and each.cell in numbers), entry)
-                raise _clash(body, label, earlier, entry, chosen)
-    if missing and PROVISIONAL not in body.layout.headers:
+                raise clash(body, label, earlier, entry, entries, chosen)
+    if missing and PROVISIONAL not in blocks[0].body.layout.headers:
         notes.append(_("Missing values, which were left out: {count}.", count=count(missing)))
     if repeated:
         notes.append(_("Repeated values, which were counted once: {count}.", count=count(repeated)))
     return found
 
 
-def _clash(body: Body, label: str, earlier: Entry, entry: Entry, chosen: dict[str, str]) -> InputError:
-    sheet = body.layout.sheet
-    message = _(
-        "{where}: {label} for {period} is {value}, but row {row} gives {other}.",
-        where=sheet.at(entry.row),
-        label=in_region(label, entry.region),
-        period=entry.period.name,
-        value=shown(entry.cell),
-        row=earlier.row,
-        other=shown(earlier.cell),
-    )
-    for column in () if body.region_column else body.layout.having(VALUES, IGNORE):
-        texts = {text_at(sheet.rows[each.row - 1], column.index) for each in (earlier, entry)}
-        named = len(texts) == 2 and all(texts) and not any(map(readings_of, texts))
-        if named and same_name(column.header) not in chosen:
-            question = _("Does “{header}” hold regions?", header=column.header)
-            return column_doubt(f"{message} {question}", column.header, REGION)
-    return InputError(message + " " + _("Keep one value for each period."))
-
-
-def _series(found: _Found, layout: Layout, notes: list[str]) -> tuple[tuple[Series, ...], str]:
-    series, place = [], ""
+def _wholes(found: _Found) -> set[str]:
     every = {region for regions in found.values() for region in regions}
-    wholes: set[str] = set()
-    if not layout.is_tidy:
-        wholes = wholes.union(*(whole_among(regions) for (_name, part), regions in found.items() if part == "value"))
-        wholes |= every if len(every) == 1 and is_country(*every) else set()
-        place = next(filter(is_country, sorted(wholes)), "")
+    wholes = {name for (_name, part), regions in found.items() if part == "value" for name in whole_among(regions)}
+    return wholes | (every if len(every) == 1 and is_country(*every) else set())
+
+
+def _drop_subtotals(
+    found: _Found, blocks: list[_Block], wholes: set[str], chosen: dict[str, str], notes: list[str]
+) -> dict[str, str]:
+    """Returns the regions that were judged, in the terms of `Choices.columns`, so that the user can correct them."""
+    tables, file = [each for (_name, part), each in found.items() if part == "value"], blocks[0].body.layout.sheet.file
+    present = {region for each in tables for region in each} - wholes - {""}
+    headers = {name: name for block in blocks for name in block.body.regions if name in present}
+    # Where a region is a column, its own name already says what the column holds.
+    columns = [each.region for block in blocks for each in block.meanings.values()]
+    headers |= {name: f"{REGION} {name}" for name in columns if name in present}
+    if len(headers) > 2 * MOST_REGIONS:
+        return {}
+    left_out, loose = without_subtotals(tables, headers, wholes, chosen, file)
+    for regions in found.values():
+        for name in left_out:
+            regions.pop(name, None)
+    if left_out:
+        message = _("Subtotals of other regions, which were left out: {names}.")
+        notes.append(message.format(names=listing(_("“{words}”", words=name) for name in left_out)))
+    if left_out and loose:
+        message = _("These are part of no subtotal, and were read as regions: {names}.")
+        notes.append(message.format(names=listing(_("“{words}”", words=name) for name in loose)))
+    kept = {header: REGION for header in headers.values() if chosen.get(same_name(header)) == REGION}
+    return kept | {headers[name]: IGNORE for name in left_out}
+
+
+def _series(found: _Found, layout: Layout, wholes: set[str], notes: list[str]) -> tuple[Series, ...]:
+    series = []
+    every = {region for regions in found.values() for region in regions}
     check_regions(len(every - wholes - {""}), max(every, key=len, default=""), layout.sheet.file)
     for (name, part), regions in found.items():
         if part != "value":
             continue
         check_total(regions, wholes, layout.sheet.file)
         for region, values in regions.items():
-            if region in wholes and (
-                regions.keys() - wholes or region != max(regions, key=lambda each: sum(regions[each].values()))
-            ):
+            if region in wholes and region != whole_of(regions, wholes):
                 notes.append(_("“{name}” is a total of regions, and was skipped.", name=region))
                 continue
             full_name = in_region(name, "" if region in wholes else region)
@@ -190,12 +214,14 @@ def _series(found: _Found, layout: Layout, notes: list[str]) -> tuple[tuple[Seri
                     raise InputError(message.format(file=layout.sheet.file, name=full_name, period=period.name))
             bounds = ends if any(end is not None for each in ends.values() for end in each) else {}
             series.append(Series.checked(fields | {"value": [kept[period] for period in periods]} | bounds))
-    return tuple(sorted(series, key=lambda each: split(each.name))), place
+    return tuple(sorted(series, key=lambda each: split(each.name)))
 
 
-def _columns(body: Body, labels: list[str], meanings: dict[str, Meaning]) -> dict[str, str]:
+def _columns(block: _Block) -> dict[str, str]:
+    body, labels, meanings, _entries = block
     columns = {column.header: PERIOD for column in body.layout.having(*TIME_ROLES)}
     columns |= {each.header: REGION if each == body.region_column else IGNORE for each in body.layout.having(REGION)}
+    columns |= {each.header: LABEL for each in body.layout.having(LABEL, GROUP) if not role_of(each.header)}
     for label in labels:
         columns[label] = in_region(meanings[label].series, meanings[label].region) if label in meanings else IGNORE
     unused = [each for each in body.layout.having(IGNORE, VALUES) if each.role == IGNORE or "" in body.labels]
@@ -207,11 +233,14 @@ def _columns(body: Body, labels: list[str], meanings: dict[str, Meaning]) -> dic
     }
 
 
-def _remarks(body: Body, columns: dict[str, str], meanings: dict[str, Meaning]) -> list[str]:
+def _remarks(bodies: list[Body], columns: dict[str, str], meanings: dict[str, Meaning]) -> list[str]:
+    body, remarks = bodies[0], [note for each in bodies for note in each.remarks]
     notes, headers = [], body.layout.headers
-    if skipped := body.totals + len(body.remarks) + len(body.layout.titles):
+    if len(bodies) > 1:
+        notes.append(_("Tables side by side, which were read together: {count}.", count=count(len(bodies))))
+    if skipped := sum(each.totals for each in bodies) + len(remarks) + len(body.layout.titles):
         notes.append(_("Rows of titles, notes and totals, which were skipped: {count}.", count=count(skipped)))
-    notes += [_("The file notes: “{note}”", note=note[:200]) for note in body.remarks if note.startswith(MARKS)][:3]
+    notes += [_("The file notes: “{note}”", note=note[:200]) for note in remarks if note.startswith(MARKS)][:3]
     if ignored := [_("“{words}”", words=label[:60]) for label, role in columns.items() if role == IGNORE]:
         more = [_("{count} more", count=count(len(ignored) - 5))] * (len(ignored) > 5)
         notes.append(_("Left out: {labels}.", labels=listing(ignored[:5] + more)))

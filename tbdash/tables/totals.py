@@ -8,7 +8,7 @@ from tbdash.tables.headers import is_country, is_total, words_of
 from tbdash.tables.periods import Period
 
 Values = dict[Period, float]
-_GRAND = {"total", "grand", "general", "national", "ensemble"}
+_GRAND = {"total", "grand", "general", "national", "ensemble", "country", "pays"}
 _FLOWS = ("notifications", "incidence", "deaths")
 
 
@@ -40,10 +40,23 @@ def _within(period: Period, per_year: int) -> Period:
     return Period(period.year, per_year, period.part * per_year // period.per_year)
 
 
+def is_grand_total(name: str) -> bool:
+    return is_country(name) or set(words_of(name).split()) <= _GRAND
+
+
+def whole_of(regions: dict[str, Values], wholes: set[str]) -> str | None:
+    """The total that stands for the country, in a series that has totals alone. One province's total does not."""
+    if not regions or regions.keys() - wholes:
+        return None
+    largest = max(regions, key=lambda each: sum(regions[each].values()))
+    provinces = [name for name in regions if "total" in words_of(name).split() and not is_grand_total(name)]
+    return None if largest in provinces and len(provinces) > 1 else largest
+
+
 def check_total(regions: dict[str, Values], wholes: set[str], file: str) -> None:
     """Regions that far exceed their stated total have subtotals among them, which would be counted twice."""
     for whole in wholes & regions.keys():
-        if not (is_country(whole) or set(words_of(whole).split()) <= _GRAND):
+        if not is_grand_total(whole):
             continue
         given = {at: value for at, value in regions[whole].items() if value}
         stated = sum(given.values())

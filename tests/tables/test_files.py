@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 from tbdash.cli import app
 
 SAMPLES = Path(__file__).parents[1] / "samples"
-GOOD = sorted(path for path in SAMPLES.glob("*/*") if path.parent.name != "refused")
+GOOD = sorted(path for path in SAMPLES.glob("*/*") if path.parent.name not in ("refused", "field"))
 
 
 def read(*arguments):

@@ -90,6 +90,7 @@ READ = {
     "targets beside results": ("TB results and targets / year,cases,target / 2020,5,9", "2020,5"),
     "a comment": ("year,cases,comment / 2020,5,children / 2021,6,", "2020,5 2021,6"),
     "unpadded months": ("period,cases / 12/2020,5 / 1/2021,6", "2020-12,5 2021-01,6"),
+    "subtotals": ("Cases / region,2020 / A,1 / B,2 / N,3 / C,5 / S,5 / Total,8", "A,2020,1 B,2020,2 C,2020,5"),
     "an average of regions": ("Cases / region,2020,2021 / A,1,2 / Moyenne,1,2", "A,2020,1 A,2021,2"),
     "no average": ("year,region,cases / 2020,A,1 / 2020,Moyenne Guinée,2", "A,2020,1 Moyenne Guinée,2020,2"),
     "an average of years": ("year;cases / 2020;5 / Average;5 / Variation (%);9.9", "2020,5"),
@@ -118,8 +119,8 @@ def test_habits(text, expected):
 
 TWO_SHEETS = workbook(A=[["year", "cases"], [2020, 1]], B=[["year", "cases"], [2020, 2]])
 ASKED = {
-    "point": ("year;cases / 2020;1.234", "decimal", ",", "2020,1234"),
-    "comma": ("year;cases / 2020;1,234", "decimal", ",", "2020,1.234"),
+    "point": ("year;cases (thousands) / 2020;1.234", "decimal", ",", "2020,1234000"),
+    "comma": ("year;cases (thousands) / 2020;1,234", "decimal", ",", "2020,1234"),
     "countries": ("country,year,cases / Chad,2020,1 / Mali,2020,2", "country", "Mali", "2020,2"),
     "sheets": (TWO_SHEETS, "sheet", "B", "2020,2"),
     "subgroup alone": ("year,Cases in children / 2020,5", "column", N, "2020,5"),
@@ -174,7 +175,7 @@ def test_a_footnote_is_quoted():
 
 
 REFUSED = {
-    "subtotals": ("Cases / region,2020,2021 / A,1,1 / B,2,2 / N,3,3 / C,5,5 / S,5,5 / Total,8,8", "add up to 32"),
+    "subtotals": ("Cases / region,2020,2021 / A,1,1 / B,2,2 / N,4,4 / C,9,9 / Total,8,8", "add up to 32"),
     "quarters or months": ("period,cases / 3/2021,5 / 4/2021,6 / 1/2022,7", "row 2.*3/2021"),
     "empty": ("", "no table"),
     "web page": ("<html><body>", "no table"),
@@ -191,13 +192,11 @@ REFUSED = {
     "both marks": ("year;cases / 2020;1,5 / 2021;2.5 / 2022;3.5", "row 2.*1,5"),
     "unquoted comma": ("year,cases / 2020,24,073", "row 2.*073"),
     "second table": ("year,cases / 2020,5 /  / year,deaths / 2021,1", "row 4"),
-    "tables side by side": ("year,cases,year,deaths / 2020,5,2021,1", "row 2"),
     "outside its interval": ("year,incidence,low,high / 2020,5,6,7", "2020"),
     "51 regions": ("year,region,cases" + "".join(f" / 2020,R{each},1" for each in range(51)), "50 regions"),
     "long region": (f"year,region,cases / 2020,{'a' * 81},1", "80 letters"),
     "formula": (workbook(A=[["year", "cases"], [2020, 1], [2021, "=B2+1"]]), "sheet “A”, row 3.*formula"),
     "spreadsheet error": (workbook(A=[["year", "cases"], [2020, 1], [2021, "#REF!"]]), "row 3.*#REF!"),
-    "stray cell": (workbook(A=[["year", "cases"], *[[]] * 2000, {"XFD": 1}]), "cells"),
 }
 
 

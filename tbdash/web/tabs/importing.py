@@ -13,6 +13,7 @@ from tbdash.project.data import Data
 from tbdash.project.importing import own_study, removed, with_tables
 from tbdash.project.project import Project
 from tbdash.service.errors import InputError
+from tbdash.tables import choices
 from tbdash.tables.reading import Table
 from tbdash.tables.series import period_label
 from tbdash.web.components import button, card, chart, headline, hint, notice, table
@@ -20,7 +21,7 @@ from tbdash.web.form import Form
 from tbdash.web.nodes import Node, html
 from tbdash.web.upload import Question, Upload
 
-ROLES = OUTPUTS | {"period": N_("Period"), "region": N_("Region"), "ignore": N_("Not used")}
+ROLES = OUTPUTS | choices.ROLES | {choices.REGION: N_("Region"), choices.IGNORE: N_("Not used")}
 MOST_COLUMNS, MOST_HELD = 40, 4
 
 
@@ -114,7 +115,7 @@ def _understood(found: Table) -> Node:
     # Those in use first: a file can have hundreds of others.
     columns = sorted(found.columns.items(), key=lambda item: item[1] == "ignore")[:MOST_COLUMNS]
     roles = {name: _(words) for name, words in ROLES.items()}
-    rows = [[header, _menu("column", header, header, role, roles)] for header, role in columns]
+    rows = [[header, _menu("column", header, header, role, _with_own(roles, role))] for header, role in columns]
     values = _("Values read: {count}.", count=count(sum(len(each.time) for each in found.series), 9))
     notes = html.Ul([html.Li(note) for note in [values, *found.notes]])
     title = _("How it was read")
@@ -125,6 +126,12 @@ def _understood(found: Table) -> Node:
         table(title, [_("In the file"), _("Read as")], rows) if rows else None,
         notes,
     )
+
+
+def _with_own(roles: dict[str, str], role: str) -> dict[str, str]:
+    """A column may hold one region's series, for which the menu has no standing entry."""
+    name, region = split(role)
+    return {role: f"{roles[name]} · {region}"} | roles if region else roles
 
 
 def _answers(question: Question) -> Node:
