@@ -4,7 +4,7 @@ from tbdash.analysis.fit import fit
 from tbdash.analysis.priors import centres
 from tbdash.models.names import INITIAL, TREND, group_of, in_region, split
 from tbdash.project.project import Project
-from tbdash.project.recipe import WITHOUT_OUTCOMES, fitted_span, from_outcomes, set_up
+from tbdash.project.recipes.recipe import WITHOUT_OUTCOMES, fitted_span, from_outcomes, set_up
 from tbdash.service.cache import cached
 
 

@@ -10,7 +10,7 @@ from tbdash.numerics.arrays import Array
 from tbdash.numerics.least_squares import Problem
 from tbdash.project.data import Data
 from tbdash.project.parts import FitSettings
-from tbdash.project.recipe import from_data
+from tbdash.project.recipes.recipe import from_data
 
 TOLERANCE = 1e-3  # far inside what data and priors can tell
 USUAL_SPREAD = 0.5

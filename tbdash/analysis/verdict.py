@@ -10,7 +10,7 @@ from tbdash.models.inputs import inputs
 from tbdash.models.names import split
 from tbdash.models.run import instants, run
 from tbdash.project.project import Project
-from tbdash.project.recipe import YEARS_FITTED, border_year
+from tbdash.project.recipes.recipe import YEARS_FITTED, border_year
 from tbdash.service.cache import cached
 from tbdash.tables.flags import ends_low
 

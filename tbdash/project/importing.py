@@ -11,7 +11,7 @@ from tbdash.models.names import in_region, quantity_label, split
 from tbdash.project.data import Data
 from tbdash.project.parts import About, Text
 from tbdash.project.project import Project
-from tbdash.project.recipe import yearly_seasons
+from tbdash.project.recipes.recipe import yearly_seasons
 from tbdash.project.studies import OWN, WHO, new_project, study_of
 from tbdash.service.errors import InputError
 from tbdash.tables import who_store

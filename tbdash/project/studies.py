@@ -17,7 +17,7 @@ from tbdash.models.names import split
 from tbdash.project.data import Data
 from tbdash.project.parts import About, Text
 from tbdash.project.project import Project
-from tbdash.project.recipe import set_up
+from tbdash.project.recipes.recipe import set_up
 from tbdash.service import settings
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value, require_known

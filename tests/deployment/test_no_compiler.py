@@ -9,7 +9,7 @@ from tbdash.analysis.backtest import origins
 from tbdash.cli.precompile import systems_of
 from tbdash.numerics import relay
 from tbdash.numerics.ode import load_stepper
-from tbdash.project.recipe import set_up
+from tbdash.project.recipes.recipe import set_up
 from tbdash.project.studies import study
 from tests.numerics.systems import by_each, system_of
 

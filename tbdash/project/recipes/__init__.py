@@ -1,0 +1,1 @@
+"""Recipes set a model up for any place's data."""
