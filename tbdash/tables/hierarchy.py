@@ -27,16 +27,22 @@ def without_subtotals(
     ignored = [name for name in headers if answers[name] == IGNORE]
     rows = {name: every[name] for name in headers if np.nansum(every[name]) > 0}
     stated = [every[name] for name in wholes if is_grand_total(name)]
-    if len(rows) < 3 or any(adds_up(total, list(rows.values())) for total in stated):
+    if len(rows) < 3:
         return ignored, []
     found = sorted(subtotals_in(rows), key=lambda each: list(rows).index(each.name))
     sure, loose = _are_sure(found, list(rows)), loose_regions(found, list(rows))
+    # A total of every row speaks against subtotals, but may be a careless sum.
+    if not sure and any(adds_up(total, list(rows.values())) for total in stated):
+        return ignored, []
+    found = [_swapped(each) if answers[each.name] == REGION else each for each in found]
     found = [each for each in found if answers[each.name] != REGION]
     districts = [numbers for name, numbers in rows.items() if all(name != each.name for each in found)]
     proven = any(adds_up(total, districts) for total in stated)
     confirmed = any(each.name in ignored for each in found)
     for each in found:
-        if not (each.name in ignored or proven or confirmed or (sure and each.exact)):
+        # One answer serves for all, where the subtotals leave no region out.
+        settled = (sure or confirmed) if each.exact else (confirmed and not loose and len(each.parts) > 1)
+        if not (settled or proven or each.name in ignored):
             raise _doubt(file, each.name, each.parts, headers[each.name])
     loose = loose if found and not proven else []
     for name, parts in _unequal_subtotals(rows, loose):
@@ -44,6 +50,13 @@ def without_subtotals(
             raise _doubt(file, name, parts, headers[name])
     left_out = {*ignored, *(each.name for each in found)}
     return [name for name in headers if name in left_out], [name for name in loose if not answers[name]]
+
+
+def _swapped(subtotal: Subtotal) -> Subtotal:
+    """If one of two equal regions is a district, the other may be its province."""
+    if len(subtotal.parts) > 1:
+        return subtotal
+    return subtotal._replace(name=subtotal.parts[0], parts=[subtotal.name], exact=False)
 
 
 def _rows(tables: list[dict[str, Values]], names: list[str]) -> Rows:

@@ -11,7 +11,7 @@ import numpy as np
 
 Rows = dict[str, np.ndarray]  # each region's numbers, in the table's order, with NaN for a gap
 
-PLAUSIBLE = 1.3
+_WEAK, _PLAUSIBLE = 0.7, 1.3
 _NEAR, _ROUNDING = 0.02, 0.001
 _MOST_SUBSETS = 40_000
 
@@ -34,9 +34,13 @@ def subtotals_in(rows: Rows) -> list[Subtotal]:
         return found
     # Among many regions, some match by chance.
     found = [each._replace(evidence=each.evidence - math.log10(len(names))) for each in found]
-    found = [each for each in found if each.evidence >= PLAUSIBLE]
-    found += _scattered(_tops(names, found), rows)
-    return found if _weight(found) else []
+    found = [each for each in found if each.evidence >= _PLAUSIBLE]
+    scattered = _scattered(_tops(names, found), rows)
+    # Weak matches count only beside a strong one, or if together they leave no region out.
+    plausible = any(each.evidence >= _PLAUSIBLE and len(each.parts) > 1 for each in found + scattered)
+    if plausible or covers(found + scattered, names):
+        found += scattered
+    return found if any(len(each.parts) > 1 for each in found) else []
 
 
 def covers(found: list[Subtotal], names: list[str]) -> bool:
@@ -78,9 +82,9 @@ def _below_parts(names: list[str], rows: Rows) -> list[Subtotal]:
         above = _tops(names[:index], found), names[:index]
         runs = dict.fromkeys(run for each in above for run in _runs_near(rows[name], each, rows))
         matches = [match for run in runs if (match := _match(name, list(run), rows))]
-        matches = [match for match in matches if not any(_cuts(match, each) for each in found)]
+        matches = [match for match in matches if not any(_overrules(each, match) for each in found)]
         if best := max(matches, key=lambda each: (each.exact, each.evidence), default=None):
-            found = [each for each in found if not {each.name, *each.parts} <= {*best.parts}] + [best]
+            found = [each for each in found if not {*each.parts} & {*best.parts}] + [best]
     return found if _weight(found) > 0 else []
 
 
@@ -92,8 +96,10 @@ def _runs_near(total: np.ndarray, names: list[str], rows: Rows) -> list[tuple[st
     return [tuple(names[-1 - last :]) for last in np.flatnonzero((abs(sums - total) <= _NEAR * total).any(axis=1))]
 
 
-def _cuts(match: Subtotal, earlier: Subtotal) -> bool:
-    return 0 < len({*earlier.parts} & {*match.parts}) < len(earlier.parts)
+def _overrules(earlier: Subtotal, match: Subtotal) -> bool:
+    """Of two sums with parts in common, the exact one holds. If both are, the later must take all the parts."""
+    common = len({*earlier.parts} & {*match.parts})
+    return bool(common) and (earlier.exact, common < len(earlier.parts)) > (match.exact, False)
 
 
 def _match(name: str, parts: list[str], rows: Rows) -> Subtotal | None:
@@ -101,7 +107,7 @@ def _match(name: str, parts: list[str], rows: Rows) -> Subtotal | None:
     if not adds_up(total, numbers, _NEAR if len(parts) > 1 else 0):
         return None
     exact, evidence = adds_up(total, numbers), _evidence(total, np.array(numbers))
-    return Subtotal(name, parts, evidence, exact) if exact or evidence >= PLAUSIBLE else None
+    return Subtotal(name, parts, evidence, exact) if exact or evidence >= _PLAUSIBLE else None
 
 
 def _evidence(total: np.ndarray, parts: np.ndarray) -> float:
@@ -140,12 +146,14 @@ def _scattered(names: list[str], rows: Rows) -> list[Subtotal]:
     found: list[Subtotal] = []
     for name in sorted(names, key=sizes.__getitem__):
         pool = [each for each in _tops(names, found) if each != name and 0 < sizes[each] <= sizes[name]]
-        tries = math.log10(len(names) * min(2 ** len(pool), _MOST_SUBSETS**2))
         for places in _summing_to(sizes[name], np.array([sizes[each] for each in pool])):
+            is_run = places[-1] - places[0] == len(places) - 1
+            tries = math.log10(len(pool) if is_run else len(places) * math.comb(len(pool), len(places)))
             match = _match(name, [pool[place] for place in places], rows)
-            if match and match.evidence - tries >= PLAUSIBLE:
+            if match and match.evidence - tries >= _WEAK:
+                evidence = match.evidence - tries - math.log10(len(names))
                 # Of two equal regions that stand apart, either may be the province.
-                found.append(match._replace(evidence=match.evidence - tries, exact=len(places) > 1))
+                found.append(match._replace(evidence=evidence, exact=len(places) > 1 and evidence >= _PLAUSIBLE))
                 break
     return found
 

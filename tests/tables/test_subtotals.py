@@ -78,6 +78,21 @@ def test_gaps(shape, gap):
     assert numbers(shape(lines)) == {name: [each for each in own if each] for name, own in districts.items()}
 
 
+def test_provinces_listed_before_all_the_districts():
+    lines = lines_of(TREES["48 districts"], Random(6), True, districts := {})
+    assert numbers(wide(sorted(lines, key=lambda line: line[0] in districts))) == districts
+
+
+def test_a_total_that_counts_the_subtotals_too():
+    lines = lines_of(TREES["two provinces"], Random(1), True, districts := {})
+    assert numbers(wide([*lines, ("Total", map(sum, zip(*dict(lines).values(), strict=True)))])) == districts
+
+
+def test_a_near_match_does_not_hide_an_exact_one():
+    text = "Cases / Area,2020 / N,3814 / A,488 / B,1799 / C,1527 / W,140 / D,140 / S,850 / E,393 / F,457"
+    assert list(numbers(text)) == ["A", "B", "C", "D", "E", "F"]
+
+
 def test_a_mistyped_subtotal_and_a_city_on_its_own():
     lines = lines_of(TREES["two provinces"], Random(4), True, districts := {})
     dict(lines)["North"][2] += 300
