@@ -15,6 +15,7 @@ from tbdash.models.names import in_region, split
 from tbdash.models.run import instants
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.calls import call
+from tbdash.numerics.costs import discount_factor, spending
 from tbdash.project.costs import COST_RANGE, TREATMENT, Costs
 
 
@@ -87,8 +88,8 @@ def unit_costs(epidemic: Epidemic, costs: Costs) -> Array:
 def appraise(epidemic: Epidemic, costs: Costs, plan: Projection) -> Appraisal:
     along, efforts = levers_along(epidemic, plan), epidemic.equations.efforts
     reached = np.maximum(along.reached, 0) * people_for_each(epidemic, costs)
-    spending = unit_costs(epidemic, costs) * reached * (1 + costs.steepness * along.effort)
-    worth = np.exp(-costs.discount * (plan.time - plan.time[0]))
+    spent = spending(unit_costs(epidemic, costs), reached, along.effort, costs.steepness)
+    worth = discount_factor(costs.discount, plan.time - plan.time[0])
 
     def discounted(rate: Array) -> float:
         return float(simpson(worth * rate, x=plan.time))
@@ -97,7 +98,7 @@ def appraise(epidemic: Epidemic, costs: Costs, plan: Projection) -> Appraisal:
         return discounted(plan.scenario[output] - plan.baseline[output])
 
     used = {efforts.names[place]: place for place in efforts.spread(plan.effort)}
-    parts = [(split(name)[0], discounted(spending[:, place])) for name, place in used.items()]
+    parts = [(split(name)[0], discounted(spent[:, place])) for name, place in used.items()]
     treatment = (
         costs.of(epidemic.declaration, TREATMENT) * added("notifications") if "notifications" in plan.baseline else 0
     )
@@ -108,7 +109,7 @@ def appraise(epidemic: Epidemic, costs: Costs, plan: Projection) -> Appraisal:
     ]
     return Appraisal(
         reached={name: reached[:, place] for name, place in used.items()},
-        spending={name: spending[:, place] for name, place in used.items()},
+        spending={name: spent[:, place] for name, place in used.items()},
         programme_cost=sum(cost for _name, cost in parts),
         treatment_cost=treatment,
         dalys=-sum(weight * added(output) for output, weight in costs.burden("dalys").items()),

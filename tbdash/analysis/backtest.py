@@ -94,7 +94,7 @@ def backtest_band(project: Project, origin: int, years: int = USUAL_YEARS) -> Ba
 
 def origins(project: Project) -> range:
     """The years that have enough notifications up to them, and some after."""
-    first = project.data.first or (0 if project.has_priors else project.epidemic.start)
+    first = project.data.first or (0 if project.recipe else project.epidemic.start)
     years = sorted({int(time) for each in _notifications(project.data) for time in each.time if time >= first})
     if len(years) <= FEWEST_EARLIER:
         return range(0)
@@ -122,7 +122,7 @@ def as_it_stood(project: Project, origin: int) -> Project:
         "data.last": None,
         "fit.method": "gauss-newton",
     }
-    if seasons and not project.has_priors:
+    if seasons and not project.recipe:
         points, period = sum(time < origin + 1 for time in seasons.time), origin + 1 - int(seasons.time[0])
         shorter = {"time": seasons.time[:points], "cases": seasons.cases[:points], "period": period}
         changes["epidemic.seasons"] = dict(seasons) | shorter | {"harmonics": min(seasons.harmonics, (points - 1) // 2)}

@@ -6,9 +6,10 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from tbdash.analysis.budget import budget_plan
+from tbdash.analysis.budget import best_plan
 from tbdash.analysis.control import control
 from tbdash.analysis.ensemble import ensemble, failures, not_these_values, require_enough
+from tbdash.analysis.funding import BudgetProblem
 from tbdash.analysis.milestones import BASE_YEAR, CUTS, PER_PEOPLE, applies
 from tbdash.analysis.projection import AVERTED, Projection
 from tbdash.analysis.scenario import scenario
@@ -170,5 +171,5 @@ def bands_or_reason(project: Project, plan: Projection) -> tuple[Bands | None, s
     return found, failures(found.failed, project.uncertainty.draws)
 
 
-def budget_bands(project: Project) -> Bands:
-    return bands(project, budget_plan(project))
+def budget_bands(project: Project, problem: BudgetProblem, budget: float) -> Bands:
+    return bands(project, best_plan(problem, budget))

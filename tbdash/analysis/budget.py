@@ -5,16 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from tbdash.analysis.appraisal import appraise, by_year
-from tbdash.analysis.funding import Funding
+from tbdash.analysis.appraisal import Appraisal, appraise, by_year
+from tbdash.analysis.funding import BudgetProblem, Funding, budget_problem
 from tbdash.analysis.projection import Projection, played_out
 from tbdash.locale import _
-from tbdash.models.epidemic import Epidemic
 from tbdash.models.names import split
 from tbdash.numerics.allocation import Allocation
 from tbdash.numerics.arrays import Array
-from tbdash.project.costs import Costs
-from tbdash.project.parts import ControlSettings
 from tbdash.project.project import Project
 from tbdash.service import progress
 from tbdash.service.cache import cached
@@ -43,6 +40,7 @@ class BudgetPlan(Projection):
     """`equal`, `single` and `constant`."""
     unspent: float
     """In the mean year."""
+    appraisal: Appraisal
 
     @property
     def by_lever(self) -> dict[str, float]:
@@ -75,21 +73,21 @@ def budget_plan(project: Project) -> BudgetPlan:
     """The best use of `control.budget` dollars a year."""
     if project.control.budget is None:
         raise InputError(_("Give a yearly budget."))
-    return _plan(project.epidemic, project.control, project.costs)
+    return best_plan(budget_problem(project), project.control.budget)
 
 
 def frontier(project: Project) -> list[Point]:
     """From no budget to one that pays for full effort on every lever."""
-    return _frontier(project.epidemic, project.control.model_copy(update={"budget": None, "reduce": 1}), project.costs)
+    return frontier_of(budget_problem(project))
 
 
-def least_budget(project: Project) -> Need:
-    """At which the best plan cuts the burden of its years by `control.reduce`."""
-    points, goal = frontier(project), project.control.reduce
+def least_budget(problem: BudgetProblem, goal: float) -> Need:
+    """Find the least budget whose best plan cuts the burden of its years by the share `goal`."""
+    points = frontier_of(problem)
     enough = next((index for index, each in enumerate(points) if each.cut >= goal), None)
     if enough is None:
         return Need(max(points, key=lambda each: each.cut), False)
-    funding, tried = Funding(project.epidemic, project.control, project.costs), [points[enough]]
+    funding, tried = Funding(problem), [points[enough]]
     guess: list[Array] = []
 
     def shortfall(budget: float) -> float:
@@ -114,8 +112,8 @@ def failure_advice() -> str:
 
 
 @cached
-def _plan(epidemic: Epidemic, settings: ControlSettings, costs: Costs) -> BudgetPlan:
-    funding, budget = Funding(epidemic, settings, costs), settings.budget or 0.0
+def best_plan(problem: BudgetProblem, budget: float) -> BudgetPlan:
+    funding = Funding(problem)
     plain = {
         name: Alternative(each, funding.objective(each), name) for name, each in funding.simple_plans(budget).items()
     }
@@ -123,40 +121,41 @@ def _plan(epidemic: Epidemic, settings: ControlSettings, costs: Costs) -> Budget
     first = min(equal, single, key=lambda each: each.objective).allotted
     constant = funding.best_constant(budget, first) if budget else funding.best(0)
     best = funding.best(budget, constant.spending)
-    plan, spending = _as_efforts(funding, best.spending, budget)
+    plan, appraisal = _played_out(funding, best.spending, budget)
     return BudgetPlan(
         **vars(plan),
         converged=best.converged,
         iterations=best.iterations,
         objective=best.objective,
         objective_no_effort=funding.objective(0 * first),
-        spending=spending,
+        spending=appraisal.spending,
         allotted=best.spending,
         simple={
             "equal": Alternative(equal.allotted, equal.objective),
             "single": single,
             "constant": Alternative(constant.spending, constant.objective),
         },
-        unspent=budget - float(by_year(np.sum(list(spending.values()), axis=0)).mean()),
+        unspent=budget - float(by_year(np.sum(list(appraisal.spending.values()), axis=0)).mean()),
+        appraisal=appraisal,
     )
 
 
-def _as_efforts(funding: Funding, allotted: Array, budget: float) -> tuple[Projection, dict[str, Array]]:
+def _played_out(funding: Funding, allotted: Array, budget: float) -> tuple[Projection, Appraisal]:
     """Efforts that run straight from month to month cost a hair more or less than the plan, so it is trimmed to fit."""
     for _attempt in range(5):
         time, effort, _spent = funding.monthly(allotted)
         plan = played_out(funding.epidemic, time, dict(zip(funding.names, effort.T, strict=True)))
-        spending = appraise(funding.epidemic, funding.costs, plan).spending
-        most = np.sum(list(spending.values()), axis=0).max()
+        appraisal = appraise(funding.epidemic, funding.costs, plan)
+        most = np.sum(list(appraisal.spending.values()), axis=0).max()
         if most <= budget:
-            return plan, spending
+            return plan, appraisal
         allotted = allotted * (budget / most) ** 2 * (1 - 1e-6)
     raise SolverError(failure_advice())
 
 
 @cached
-def _frontier(epidemic: Epidemic, settings: ControlSettings, costs: Costs) -> list[Point]:
-    funding = Funding(epidemic, settings, costs)
+def frontier_of(problem: BudgetProblem) -> list[Point]:
+    funding = Funding(problem)
     most = max(funding.capacity.sum(axis=1).max(), 1.0)
     points, last = [], 0 * funding.capacity
     for budget in progress.counting(
@@ -172,11 +171,10 @@ def _frontier(epidemic: Epidemic, settings: ControlSettings, costs: Costs) -> li
 
 
 def _point(funding: Funding, budget: float, best: Allocation) -> Point:
-    plan, spending = _as_efforts(funding, best.spending, budget)
-    dalys = appraise(funding.epidemic, funding.costs, plan).dalys
-    cost = float(sum(by_year(rate).sum() for rate in spending.values()))
-    burden = funding.costs.burden(funding.settings.minimise)
-    return Point(budget, cost, plan.averted | {"dalys": dalys}, plan.share_averted(burden), best.objective)
+    plan, appraisal = _played_out(funding, best.spending, budget)
+    cost = float(sum(by_year(rate).sum() for rate in appraisal.spending.values()))
+    averted = plan.averted | {"dalys": appraisal.dalys}
+    return Point(budget, cost, averted, plan.share_averted(funding.settings.burden), best.objective)
 
 
 def _checked(found: Allocation) -> Allocation:

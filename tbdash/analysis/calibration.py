@@ -3,25 +3,28 @@
 from tbdash.analysis.fit import fit
 from tbdash.analysis.priors import centres
 from tbdash.models.names import INITIAL, TREND, group_of, in_region, split
+from tbdash.project.data import Data
 from tbdash.project.project import Project
-from tbdash.project.recipes.recipe import WITHOUT_OUTCOMES, fitted_span, from_outcomes, set_up
+from tbdash.project.recipes.recipe import fitted_span
 from tbdash.service.cache import cached
 
 
 def calibrate(project: Project) -> Project:
     """Parameters that are not estimated stay, and so do initial states set by hand, while the first year does.
 
-    A project without priors is simply fitted, from its values.
+    A project without a recipe is simply fitted, from its values.
     """
-    return _calibrate(project) if project.has_priors else project.with_fit(fit(project))
+    return _calibrate(project) if project.recipe else project.with_fit(fit(project))
 
 
 @cached
 def _calibrate(project: Project) -> Project:
+    recipe = project.recipe
+    assert recipe
     old, estimated = project.epidemic, {group_of(name) for name in project.fit.estimate}
     by_hand = project.fit.by_hand if fitted_span(project.data)[0] == old.start else ()
     # Unless the user has set them, these rates are taken afresh from the outcomes of the years to fit.
-    derived = from_outcomes(project.data, old.knots[-1])
+    derived, unrecorded = (recipe.measured(data, old.knots[-1]) for data in (project.data, Data()))
     keep = {
         name: value
         for name, value in old.values.items()
@@ -29,9 +32,9 @@ def _calibrate(project: Project) -> Project:
         and value != derived.get(group_of(name))
         and (not name.startswith((INITIAL, TREND)) or name in by_hand or group_of(name) in by_hand)
     }
-    assumed = {name: WITHOUT_OUTCOMES[group_of(name)] for name in old.values if group_of(name) in derived}
+    assumed = {name: unrecorded[group_of(name)] for name in old.values if group_of(name) in derived}
     nominal = old.model_copy(update={"values": old.values | assumed | project.fit.centres})
-    epidemic = set_up(nominal, project.data, keep)
+    epidemic = recipe.set_up(nominal, project.data, keep)
     starts = centres(epidemic, project.data, project.fit)
     # A value that is its own centre is noted as such, or the next calibration would take this one's result for a prior.
     own = {

@@ -96,6 +96,7 @@ def _cross_check(epidemic: Epidemic, settings: ControlSettings, burden: dict[str
 
 @cached
 def _control(epidemic: Epidemic, settings: ControlSettings, burden: dict[str, float]) -> Control:
+    epidemic.require_offered("control")
     if not settings.weights:
         raise InputError(_("Give at least one lever a weight: a lever without one is not used."))
     if settings.method not in _methods(epidemic):

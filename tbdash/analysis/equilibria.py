@@ -71,6 +71,7 @@ class Equilibria:
 def equilibria(project: Project, vary: str | None = None) -> Equilibria:
     """With the seasons averaged out. `vary` is by default the main parameter of spread."""
     epidemic = project.epidemic
+    epidemic.require_offered("equilibria")
     vary = epidemic.declaration.spread[0] if vary is None else vary
     epidemic.require_name(vary, epidemic.declaration.parameters, _("Parameter to vary"))
     return _equilibria(epidemic, vary)
@@ -188,7 +189,7 @@ def _elimination(endemic: list[Branch], turns: list[float | None], here: float) 
 
 def _prevalence(family: Family, state: Array) -> float:
     equations = family.frozen.equations
-    ill = [name for name, each in equations.model.compartments.items() if "prevalence" in each.counts.split()]
+    ill = [name for name, each in equations.model.compartments.items() if "prevalence" in each.weights]
     return float(sum(state[equations.states[name]].sum() for name in ill))
 
 

@@ -15,17 +15,41 @@ from tbdash.numerics.allocation import Allocation, allocate, funded
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.control import ControlProblem
 from tbdash.project.costs import Costs
-from tbdash.project.parts import ControlSettings
+from tbdash.project.project import Project
 from tbdash.service.errors import InputError
+from tbdash.service.values import Value
 
 AT_ONCE = 1e-6  # years in which spending stops, at the end of a plan
 MOST_UNKNOWNS = 330
 
 
+class BudgetProblem(Value):
+    """All that the best plan for any budget depends on. Other changes to a project do not start the search again."""
+
+    epidemic: Epidemic
+    start: int
+    until: int
+    minimise: str
+    left_aside: tuple[str, ...]
+    costs: Costs
+
+    @property
+    def burden(self) -> dict[str, float]:
+        return self.costs.burden(self.minimise)
+
+
+def budget_problem(project: Project) -> BudgetProblem:
+    project.epidemic.require_offered("budget")
+    costs = project.costs.model_dump(exclude={"confirmed", "currency", "exchange_rate"})
+    settings = project.control.model_dump(include={"start", "until", "minimise", "left_aside"})
+    return BudgetProblem(epidemic=project.epidemic, costs=Costs(**costs), **settings)
+
+
 class Funding:
     """Spending is in dollars a year, by node and used effort. The nodes are the turns of the years, or of several."""
 
-    def __init__(self, epidemic: Epidemic, settings: ControlSettings, costs: Costs) -> None:
+    def __init__(self, settings: BudgetProblem) -> None:
+        epidemic, costs = settings.epidemic, settings.costs
         self.epidemic, self.settings, self.costs, equations = epidemic, settings, costs, epidemic.equations
         self.funded, start, end = funded(equations.plant, equations.levers), settings.start, settings.until
         aside = set(settings.left_aside)
@@ -38,7 +62,7 @@ class Funding:
         )
         self.price = unit_costs(epidemic, costs) * people_for_each(epidemic, costs)
         self.burden = np.zeros(len(equations.states))
-        for output, weight in costs.burden(settings.minimise).items():
+        for output, weight in settings.burden.items():
             self.burden[equations.states[output]] = weight
 
         later = instants(end, end + costs.years_after, 4 if epidemic.seasons else 2)[1:]

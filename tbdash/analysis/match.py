@@ -13,8 +13,6 @@ from tbdash.project.data import Data
 from tbdash.project.project import Project
 from tbdash.service.cache import cached
 
-ORDER = ("notifications", "incidence", "deaths", "prevalence", "untreated", "population")
-
 
 @dataclass(frozen=True)
 class Compared:
@@ -48,6 +46,8 @@ class Compared:
 class Match:
     series: dict[str, Compared]
     sum_of_squares: float
+    order: tuple[str, ...] = ()
+    """The order in which the model's outputs are shown."""
 
     @property
     def rms_by_output(self) -> dict[str, float]:
@@ -70,7 +70,7 @@ class Match:
         groups: dict[str, list[Compared]] = {}
         for name, each in self.series.items():
             groups.setdefault(split(name)[0], []).append(each)
-        return {output: groups[output] for output in ORDER if output in groups}
+        return {output: groups[output] for output in self.order or groups if output in groups}
 
 
 def match(project: Project) -> Match:
@@ -89,4 +89,8 @@ def _match(epidemic: Epidemic, data: Data) -> Match:
         )
         for each in data.series
     }
-    return Match(series, float(np.sum(((fitted - observation.observed) * observation.weight) ** 2)))
+    return Match(
+        series,
+        float(np.sum(((fitted - observation.observed) * observation.weight) ** 2)),
+        tuple(epidemic.declaration.series),
+    )

@@ -6,7 +6,7 @@ import numpy as np
 
 from tbdash.analysis.appraisal import by_year
 from tbdash.analysis.projection import POINTS_A_YEAR, Projection
-from tbdash.analysis.simulation import simulate
+from tbdash.analysis.simulation import baseline as run_baseline
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
 
@@ -39,14 +39,14 @@ class Milestones:
 
 def applies(project: Project, plan: Projection) -> bool:
     """To a study that is calibrated to today, and runs from the base year to a milestone."""
-    return project.has_priors and project.epidemic.start <= BASE_YEAR and plan.time[-1] > min(CUTS["deaths"])
+    return bool(project.recipe) and project.epidemic.start <= BASE_YEAR and plan.time[-1] > min(CUTS["deaths"])
 
 
 def milestones(project: Project, plan: Projection) -> dict[str, Milestones]:
     start, end, first = int(plan.time[0]), int(plan.time[-1]), project.epidemic.start
     if not applies(project, plan):
         return {}
-    history = simulate(project, start, POINTS_A_YEAR).outputs if start > first else None
+    history = run_baseline(project.epidemic, start, POINTS_A_YEAR).outputs if start > first else None
 
     def yearly(outputs: dict[str, Array], name: str) -> Array:
         path = np.append(history[name][:-1], outputs[name]) if history else outputs[name]

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tbdash.models.declaration import FLOWS, OUTPUTS, evaluate
+from tbdash.models.declaration import Model
 from tbdash.models.epidemic import Epidemic
-from tbdash.models.inputs import breaks, inputs
+from tbdash.models.formula import evaluate
+from tbdash.models.inputs import breaks, inputs, started
 from tbdash.models.names import in_region, split
 from tbdash.numerics.arrays import Array, Mask, Places
 from tbdash.numerics.least_squares import Problem
@@ -22,12 +23,12 @@ LAST_CORRECTION = 1e-4  # of the logarithms: a fit ends when it would move no va
 class Reading:
     """How one series is read off a trajectory: a flow over each period, a stock in its middle."""
 
-    def __init__(self, series: Series, data: Data) -> None:
+    def __init__(self, model: Model, series: Series, data: Data) -> None:
         output, region = split(series.name)
         quantity = data.read_at_start.get(output)
         self.quantity = in_region(quantity or output, region)
-        self.is_total = quantity is None and output in FLOWS
-        self.is_slope = (quantity or output) in OUTPUTS
+        self.is_total = quantity is None and model.quantity(output).flow
+        self.is_slope = (quantity or output) in model.outputs
         begin, length = np.rint(np.multiply(series.time, TICKS)), TICKS // series.per_year
         self.ticks = np.array([begin, begin + length] if self.is_total else [begin + (0 if quantity else length // 2)])
 
@@ -47,12 +48,13 @@ class Observation:
         self.weight = np.concatenate([data.emphasis(series) for series in data.series]) / self.deviation
         ends = np.cumsum([len(series.value) for series in data.series])
         self.rows = {each.name: slice(end - len(each.value), end) for each, end in zip(data.series, ends, strict=True)}
-        self.readings = [Reading(series, data) for series in data.series]
+        self.readings = [Reading(epidemic.declaration, series, data) for series in data.series]
         first = [epidemic.start * TICKS, epidemic.start * TICKS + TICKS]
         ticks = np.concatenate([first, *(reading.ticks.ravel() for reading in self.readings)])
         self._grid = np.union1d(ticks, TICKS * breaks(epidemic, epidemic.start, ticks.max() / TICKS))
         self._equations, self._p, self.time = epidemic.equations, epidemic.vector(), self._grid / TICKS
-        self._inputs = np.hstack([self._equations.plant.no_effort(self.time), inputs(epidemic, self.time)])
+        v = inputs(epidemic, self.time)
+        self._inputs, self._first_inputs = np.hstack([self._equations.plant.no_effort(self.time), v]), v[0]
         self._column = np.full(len(self._p), -1)
         for column, name in enumerate(self.names):
             self._column[self._equations.values[name]] = column
@@ -70,8 +72,10 @@ class Observation:
 
     def predict(self, values: Array, derivatives: bool = False) -> tuple[Array, Array]:
         """The model's value for each datum, and the derivatives of those by the logarithms of `values`."""
-        p = self._vector(values)
-        directions = Directions(len(values), self._column, p) if derivatives else None
+        p, initial = self._equations.started(self.time[0], self._vector(values), self._first_inputs)
+        if initial is not None:
+            initial = (initial * p) @ (self._column[:, None] == np.arange(len(values)))
+        directions = Directions(len(values), self._column, p, initial) if derivatives else None
         path = self._equations.plant.system.solve(self.time, p, self._inputs, directions)
         return self.read(path), self._read(path.dy, path.dslope) if derivatives else np.empty((len(self.observed), 0))
 
@@ -82,7 +86,7 @@ class Observation:
 
     def residuals_of_many(self, values: Array) -> Array:
         """For each row of values; not a number where the model does not allow them, or cannot be solved."""
-        p = np.where(self._column >= 0, values[:, self._column], self._p)
+        p = started(self.epidemic, np.where(self._column >= 0, values[:, self._column], self._p))
         p[~self._shares_hold(p)] = np.nan
         inputs = np.broadcast_to(self._inputs, (len(p), *self._inputs.shape))
         return (

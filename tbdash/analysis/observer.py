@@ -8,9 +8,10 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from tbdash.locale import _
-from tbdash.models.declaration import Model, ObserverForm, evaluate
+from tbdash.models.declaration import Model, ObserverForm
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.equations import Shape, equations_of
+from tbdash.models.formula import evaluate
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.observer import Observer
 from tbdash.project.parts import FitSettings

@@ -15,6 +15,7 @@ from tbdash.project.data import Data
 from tbdash.project.importing import Tables, own_study, with_tables
 from tbdash.project.parts import About
 from tbdash.project.project import Project
+from tbdash.project.recipes import RECIPES, Recipe
 from tbdash.project.studies import Synthetic, new_project, study, study_names
 from tbdash.service.cache import cached
 from tbdash.service.errors import InputError
@@ -46,16 +47,18 @@ def original_of(project: Project) -> Project:
     """The project as its study opens. For one made from data: as the recipe sets it up, before its calibration."""
     if project.about is None:
         return open_study(project.study)
+    if not (recipe := RECIPES.get(project.epidemic.declaration.recipe)):
+        return project
     whole = project.data.model_copy(update={"first": None, "last": None, "left_out": (), "noise": {}})
     try:
-        return _from_recipe(project.study, project.about, whole.model_dump_json(), date.today().year)
+        return _from_recipe(recipe, project.study, project.about, whole.model_dump_json(), date.today().year)
     except InputError:
         return project  # its data have been edited down to too few
 
 
 @lru_cache(maxsize=32)
-def _from_recipe(name: str, about: About, data: str, this_year: int) -> Project:
-    return new_project(name, about, Data.model_validate_json(data))
+def _from_recipe(recipe: Recipe, name: str, about: About, data: str, this_year: int) -> Project:
+    return new_project(recipe, name, about, Data.model_validate_json(data))
 
 
 @lru_cache(maxsize=32)

@@ -10,7 +10,7 @@ from tbdash.numerics.arrays import Array
 from tbdash.numerics.least_squares import Problem
 from tbdash.project.data import Data
 from tbdash.project.parts import FitSettings
-from tbdash.project.recipes.recipe import from_data
+from tbdash.project.recipes import RECIPES
 
 TOLERANCE = 1e-3  # far inside what data and priors can tell
 USUAL_SPREAD = 0.5
@@ -62,8 +62,11 @@ def priors(epidemic: Epidemic, centres: dict[str, float], spreads: dict[str, flo
 
 def centres(epidemic: Epidemic, data: Data, settings: FitSettings) -> dict[str, float]:
     """The user's or the study's, else what the data suggest. A shared value takes the regions' geometric mean."""
-    given = settings.centres
-    suggested = {region: from_data(data, region, epidemic.local_values(region) | given) for region in epidemic.places}
+    given, recipe = settings.centres, RECIPES.get(epidemic.declaration.recipe)
+    suggested = {
+        region: recipe.suggested(data, region, epidemic.local_values(region) | given) if recipe else {}
+        for region in epidemic.places
+    }
     found = {}
     for name in epidemic.unknowns(settings.estimate):
         base, region = split(name)

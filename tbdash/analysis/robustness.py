@@ -6,18 +6,20 @@ import numpy as np
 from scipy.integrate import simpson
 
 from tbdash.analysis.appraisal import levers_along
-from tbdash.analysis.budget import budget_plan
+from tbdash.analysis.budget import best_plan
 from tbdash.analysis.ensemble import ensemble, require_enough
-from tbdash.analysis.funding import Funding
+from tbdash.analysis.funding import BudgetProblem, Funding, budget_problem
 from tbdash.analysis.projection import AVERTED
 from tbdash.analysis.uncertainty import Interval, interval
 from tbdash.models.crowd import Crowd
 from tbdash.models.names import split
 from tbdash.numerics.arrays import Array
+from tbdash.numerics.costs import discount_factor
 from tbdash.numerics.plant import linear_inputs
 from tbdash.project.costs import CEILING_RANGE, COST_RANGE, TREATMENT
 from tbdash.project.project import Project
 from tbdash.service import progress
+from tbdash.service.cache import cached
 
 TIE = 1e-4  # plans that differ by less than this share of what they avert do equally well
 DEARER = 2.0 ** np.arange(1, 7)  # beyond, it would only be taking what the other levers cannot use
@@ -49,12 +51,14 @@ class Switch:
 
 
 def robustness(project: Project) -> Robustness:
-    epidemic, costs, plan = project.epidemic, project.costs, budget_plan(project)
-    funding, draws, states = (
-        Funding(epidemic, project.control, costs),
-        project.uncertainty.draws,
-        epidemic.equations.states,
-    )
+    return robustness_of(project.evidence, budget_problem(project), project.control.budget or 0.0)
+
+
+@cached
+def robustness_of(project: Project, problem: BudgetProblem, budget: float) -> Robustness:
+    """Try the best plan for the budget under the project's plausible fits, and under other costs and ceilings."""
+    epidemic, costs, plan, funding = problem.epidemic, problem.costs, best_plan(problem, budget), Funding(problem)
+    draws, states = project.uncertainty.draws, epidemic.equations.states
     with progress.stage(0, 0.6):
         fits = ensemble(project) if project.targets.series else None
     if fits and fits.holds_values_in_use:
@@ -62,7 +66,7 @@ def robustness(project: Project) -> Robustness:
     else:
         name = next(iter(epidemic.parameters))
         crowd, failed = Crowd.of(epidemic, {name: np.full(draws, epidemic.values[name])}, {}), 0
-    crowd, levers = crowd.at(project.control.start), [split(name)[0] for name in epidemic.equations.efforts.names]
+    crowd, levers = crowd.at(problem.start), [split(name)[0] for name in epidemic.equations.efforts.names]
 
     def factors(ranges: dict[str, float], usual: float, stream: int) -> Array:
         """Even in their logarithms, and the same in all regions."""
@@ -77,10 +81,10 @@ def robustness(project: Project) -> Robustness:
     plans = {"none": 0 * plan.allotted, "best": plan.allotted} | {
         name: each.allotted for name, each in plan.simple.items()
     }
-    last, parts = np.searchsorted(funding.time, project.control.until), []
+    last, parts = np.searchsorted(funding.time, problem.until), []
     time = funding.time[: last + 1]
     treated = states["notifications"] if "notifications" in epidemic.declaration.outputs else []
-    worth = np.exp(-costs.discount * (time - time[0]))
+    worth = discount_factor(costs.discount, time - time[0])
     with progress.stage(0.6, 1):
         for rows in progress.counting(np.array_split(np.arange(len(p)), -(-len(p) * len(epidemic.places) // AT_ONCE))):
             v, ends = crowd.only(rows).inputs(funding.time), []
@@ -119,14 +123,19 @@ def robustness(project: Project) -> Robustness:
 
 
 def switching_cost(project: Project) -> Switch:
+    return switching_cost_of(budget_problem(project), project.control.budget or 0.0)
+
+
+@cached
+def switching_cost_of(problem: BudgetProblem, budget: float) -> Switch:
     """The main lever is made dearer, step by step, and the plan found again."""
-    plan, model, budget = budget_plan(project), project.epidemic.declaration, project.control.budget or 0.0
+    plan, costs = best_plan(problem, budget), problem.costs
     main = next(iter(plan.by_lever))
-    cost = project.costs.of(model, main)
+    cost = costs.of(problem.epidemic.declaration, main)
 
     def leader(factor: float) -> str:
-        dearer = project.costs.model_copy(update={"unit": project.costs.unit | {main: cost * factor}})
-        funding = Funding(project.epidemic, project.control, dearer)
+        dearer = costs.model_copy(update={"unit": costs.unit | {main: cost * factor}})
+        funding = Funding(problem.model_copy(update={"costs": dearer}))
         spent = funding.monthly(funding.best(budget, plan.allotted).spending)[2].sum(axis=0)
         levers = np.array([split(name)[0] for name in funding.names])
         return str(max(dict.fromkeys(levers), key=lambda lever: spent[levers == lever].sum()))

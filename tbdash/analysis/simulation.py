@@ -11,20 +11,31 @@ from tbdash.service.cache import cached
 
 
 @dataclass(frozen=True)
-class Simulation:
+class Baseline:
     time: Array
     states: dict[str, Array]
     outputs: dict[str, Array]
+
+
+@dataclass(frozen=True)
+class Simulation(Baseline):
     parameters: dict[str, float]
-    r0: float
+    r0: float | None
+    """None for a model that does not offer it."""
 
 
 def simulate(project: Project, until: int | None = None, per_year: int = 1) -> Simulation:
-    """From the study's start to 1 January of `until`, by default the scenario's end."""
-    return _simulate(project.epidemic, end_of_run(project, until), per_year)
+    """Run from the study's start to 1 January of `until`, by default the scenario's end, and add R0."""
+    epidemic = project.epidemic
+    course = baseline(epidemic, end_of_run(project, until), per_year)
+    return Simulation(**vars(course), parameters=dict(epidemic.parameters), r0=r0_if_offered(epidemic))
+
+
+def r0_if_offered(epidemic: Epidemic) -> float | None:
+    return r0(epidemic) if "equilibria" in epidemic.declaration.analyses else None
 
 
 @cached
-def _simulate(epidemic: Epidemic, until: int, per_year: int) -> Simulation:
+def baseline(epidemic: Epidemic, until: int, per_year: int) -> Baseline:
     result = run(epidemic, instants(epidemic.start, until, per_year))
-    return Simulation(result.time, result.compartments(), result.outputs(), epidemic.parameters, r0(epidemic))
+    return Baseline(result.time, result.compartments(), result.outputs())

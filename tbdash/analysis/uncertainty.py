@@ -41,7 +41,7 @@ class Uncertainty:
     outputs: dict[str, Interval]
     states: dict[str, Interval]
     parameters: dict[str, Interval]
-    r0: Interval
+    r0: Interval | None
     draws: int
     failed: int
     holds_values_in_use: bool
@@ -98,7 +98,9 @@ def _uncertainty(project: Project, until: int, per_year: int) -> Uncertainty:
 
 
 @cached
-def r0_interval(project: Project) -> Interval:
+def r0_interval(project: Project) -> Interval | None:
+    if "equilibria" not in project.epidemic.declaration.analyses:
+        return None
     found, frozen = ensemble(project), Frozen(project.epidemic)
     vectors = Crowd.of(project.epidemic, found.values, found.surprises).p[:MOST_FOR_R0]
     return interval(np.array([frozen.r0(p) for p in progress.counting(vectors)]))

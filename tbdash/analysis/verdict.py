@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from tbdash.analysis.match import Compared, match
+from tbdash.models.declaration import LEAVES_OUT_HIV
 from tbdash.models.epidemic import Epidemic
+from tbdash.models.formula import evaluate
 from tbdash.models.inputs import inputs
 from tbdash.models.names import split
 from tbdash.models.run import instants, run
@@ -14,14 +16,6 @@ from tbdash.project.recipes.recipe import YEARS_FITTED, border_year
 from tbdash.service.cache import cached
 from tbdash.tables.flags import ends_low
 
-# Our own wide bounds. The last three are multiples of a year's incidence.
-PLAUSIBLE = {
-    "infection": (0, 0.05),
-    "latent": (0.02, 0.55),
-    "prevalence": (0.5, 3.5),
-    "notifications": (0.25, 1.05),
-    "deaths": (0.02, 0.45),
-}
 POOR_ERROR, POOR_ERROR_OTHERWISE = 0.1, 0.2  # typical errors: of a calibration to yearly data, and of other fits
 BY_CHANCE = 1.5  # standard deviations of a count, by which any model may miss a small one
 POOR_SHARE_INSIDE = 0.7
@@ -59,10 +53,10 @@ def verdict(project: Project) -> Verdict:
     year = max((int(each.time[-1]) for each in targets.series), default=epidemic.start)
     checks = _checks(epidemic, year)
     cases = [each for each in targets.series if split(each.name)[0] == "notifications"]
-    limit = POOR_ERROR if project.has_priors and all(each.per_year == 1 for each in cases) else POOR_ERROR_OTHERWISE
+    limit = POOR_ERROR if project.recipe and all(each.per_year == 1 for each in cases) else POOR_ERROR_OTHERWISE
     failing = {"poor": [name for name, each in match(project).series.items() if _is_poor(each, limit)]}
     concerns = {}
-    if project.has_priors:
+    if project.recipe:
         reported = [each for each in project.data.series if split(each.name)[0] == "notifications"]
         estimated = [int(each.time[-1]) for each in project.data.series if split(each.name)[0] == "incidence"]
         years = set(range(epidemic.start, (project.data.last or max([year, *estimated])) + 1))
@@ -78,7 +72,7 @@ def verdict(project: Project) -> Verdict:
             "borders": year + 1 - YEARS_FITTED < epidemic.start == border_year(project.data, year + 1),
             "no estimates": not any(split(each.name)[0] == "incidence" for each in targets.series),
             "no growth": not all(each.growth for each in epidemic.population),
-            "hiv": (project.data.hiv_share or 0) >= HIV_MATTERS,
+            "hiv": (project.data.hiv_share or 0) >= HIV_MATTERS and LEAVES_OUT_HIV in epidemic.declaration.leaves_out,
         }
     regions = {concern: sorted({split(name)[1] for name in names} - {""}) for concern, names in failing.items()}
     some = {concern: names for concern, names in regions.items() if 0 < len(names) < len(epidemic.places)}
@@ -98,10 +92,10 @@ def _checks(epidemic: Epidemic, year: int) -> dict[str, Check]:
     time, y = course.time[-2:], course.trajectory.y
     in_year = {name: float((y[-1] - y[-3])[equations.states[name]].sum()) for name in model.outputs}
     infections = equations.parts(time[0], y[-2], epidemic.vector(), 0, inputs(epidemic, time)[0])[0].full().sum()
-    uninfected = sum(course.level(name)[-2] for name, each in model.compartments.items() if not each.infected)
-    values = {
-        "infection": infections / max(uninfected, 1e-9),
-        "latent": sum(course.level(name)[-2] for name in model.latent) / in_year["population"],
-        **{name: in_year[name] / max(in_year["incidence"], 1e-9) for name in ("prevalence", "notifications", "deaths")},
+    uninfected = sum(course.level(name)[-2] for name in model.people if not model.compartments[name].infected)
+    latent = sum(course.level(name)[-2] for name in model.latent)
+    names = epidemic.local_values(epidemic.places[0]) | in_year
+    names |= {"newly_infected": infections, "uninfected": uninfected, "latent": latent}
+    return {
+        name: Check(float(evaluate(each.formula, names)), each.low, each.high) for name, each in model.checks.items()
     }
-    return {name: Check(float(value), *PLAUSIBLE[name]) for name, value in values.items()}

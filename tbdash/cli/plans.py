@@ -8,7 +8,7 @@ from typer import Option
 from tbdash.analysis import budget as budgets
 from tbdash.analysis import control as controls
 from tbdash.analysis import scenario as scenarios
-from tbdash.analysis.appraisal import appraise
+from tbdash.analysis.funding import budget_problem
 from tbdash.analysis.robustness import robustness, switching_cost
 from tbdash.cli import summaries
 from tbdash.cli.options import End, Start, fraction, number, pairs, picked, require_unused, year
@@ -110,7 +110,8 @@ def frontier(
     years = {"control.start": year(start, "--start"), "control.until": year(until, "--until")}
     project = session.open({**years, "control.minimise": minimise, "control.reduce": fraction(reduce, "--reduce")})
     with working():
-        points, need = budgets.frontier(project), budgets.least_budget(project) if reduce else None
+        points = budgets.frontier(project)
+        need = budgets.least_budget(budget_problem(project), project.control.reduce) if reduce else None
     fields = {"points": list(map(asdict, points)), "illustration": bool(money.illustration(project))}
     session.finish(
         project,
@@ -132,7 +133,7 @@ def _within_a_budget(session: Session, project: Project, robust: bool) -> None:
     with working():
         plan = budgets.budget_plan(project)
         checks = (robustness(project), switching_cost(project)) if robust and plan.converged else None
-    found = appraise(project.epidemic, project.costs, plan)
+    found = plan.appraisal
     fields = picked(
         plan, "converged iterations objective objective_no_effort time effort baseline scenario spending unspent"
     )

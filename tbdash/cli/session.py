@@ -24,7 +24,7 @@ from tbdash.project.costs import DOLLARS, LIMITS, usual_amount
 from tbdash.project.files import load_project
 from tbdash.project.importing import Tables, removed, with_tables
 from tbdash.project.project import Project
-from tbdash.project.studies import WHO, plan_end, study_names
+from tbdash.project.studies import plan_end, recipe_named, study_names
 from tbdash.service.errors import InputError
 from tbdash.service.values import how_it_was_read, read_amount, read_number
 from tbdash.tables.reading import table_at
@@ -44,7 +44,7 @@ class Session:
         Option(
             "--set",
             metavar="NAME=VALUE",
-            help="A parameter, an initial state (initial.J), a ceiling (ceiling.r1) or a unit cost (cost.treatment).",
+            help="A parameter, an initial state (initial.NAME), a ceiling (ceiling.NAME) or a unit cost (cost.NAME).",
         ),
     ] = None
     data: DataFiles = None
@@ -59,7 +59,7 @@ class Session:
 
     def open(self, settings: dict[str, Any] | None = None, to_fit: bool = False) -> Project:
         """First the data, then the calibration, then --set. A setting that is None was not given."""
-        named = self.study in study_names() or self.study.lower().startswith(WHO)
+        named = self.study in study_names() or recipe_named(self.study)
         is_file = not named and (os.path.exists(self.study) or Path(self.study).suffix or os.sep in self.study)
         if is_file and Path(self.study).suffix.lower() in (".csv", ".xlsx"):
             raise InputError(_("{file} is a table, not a study. Give it to --data, or to tbdash new.", file=self.study))
@@ -72,7 +72,7 @@ class Session:
                 before, project = project, with_tables(project, self.tables(), self.add)
                 if words := removed(before, project, since=before.epidemic.start):
                     self._note(f"{words} {_('To keep them, give --add.')}")
-            if project.has_priors and project.fitted is None and (named or to_fit):
+            if project.recipe and project.fitted is None and (named or to_fit):
                 project = calibrate(project)
         changes: dict[str, Any] = {}
         for name, text in assignments(self.values, "--set").items():
@@ -85,7 +85,7 @@ class Session:
         for section, end in (("scenario", "by"), ("control", "until")):
             plan = getattr(project, section)
             # An end that the user chose stays.
-            if project.has_priors and f"{section}.start" in changes and getattr(plan, end) == plan_end(plan.start):
+            if project.recipe and f"{section}.start" in changes and getattr(plan, end) == plan_end(plan.start):
                 changes.setdefault(f"{section}.{end}", plan_end(changes[f"{section}.start"]))
         return project.edit(changes)
 

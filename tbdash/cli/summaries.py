@@ -33,7 +33,9 @@ MOST_ROWS = 8
 
 def simulation(project: Project, result: Simulation) -> None:
     model = project.epidemic.declaration
-    print(_("R0 is {r0}. Stocks are on 1 January; flows are per year.", r0=number(result.r0)))
+    if result.r0 is not None:
+        print(_("R₀ is {r0}.", r0=number(result.r0)), end=" ")
+    print(_("Numbers of people are those on 1 January. Cases and deaths are yearly rates."))
     print_table(
         [_("Year"), *(quantity_label(model, name) for name in model.outputs)],
         [[year, *(count(result.outputs[name][row]) for name in model.outputs)] for row, year in _years(result.time)],
@@ -175,7 +177,7 @@ def backtest(project: Project, result: Backtest, band: BacktestBand | None) -> N
 
 def uncertainty(project: Project, result: Uncertainty) -> None:
     model = project.epidemic.declaration
-    names = [name for name in ("incidence", "notifications", "deaths", "prevalence") if name in model.outputs]
+    names = [name for name in model.series if name in model.outputs][:4]
     print(_("90% ranges from {draws} plausible fits, on 1 January; flows are per year.", draws=count(result.draws, 5)))
     print_table(
         [_("Year"), *(quantity_label(model, name) for name in names)],

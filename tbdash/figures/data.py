@@ -7,6 +7,7 @@ from tbdash.figures.fit import series_unit
 from tbdash.figures.lines import Band, Line, Panel, line_chart, small_multiples
 from tbdash.figures.theme import Figure
 from tbdash.locale import _
+from tbdash.models.declaration import Input, Output
 from tbdash.models.names import region_label, split
 from tbdash.project.data import Data
 from tbdash.project.project import Project
@@ -41,14 +42,14 @@ def sentence(data: Data) -> str:
     return messages[any(gaps(each, data.series) for each in data.series), any(map(jumps, data.series))].format(**years)
 
 
-def series_chart(data: Data, group: list[Series]) -> Figure:
+def series_chart(data: Data, quantity: Output | Input, group: list[Series]) -> Figure:
     """Of one output: for the whole place, or for each region."""
     if len(group) == 1:
-        return line_chart(_lines(data, group[0]), series_unit(group[0].name, group[0].per_year), group[0].per_year)
+        return line_chart(_lines(data, group[0]), series_unit(quantity, group[0].per_year), group[0].per_year)
     panels = [
         Panel(
             region_label(split(each.name)[1]) or _("All regions"),
-            series_unit(each.name, each.per_year),
+            series_unit(quantity, each.per_year),
             _lines(data, each),
         )
         for each in group

@@ -1,5 +1,6 @@
 """The flow diagram of any model. Its compartments stand on a ring, so that no arrow passes through one."""
 
+from dataclasses import replace
 from functools import cache
 from itertools import combinations, permutations
 from typing import Any
@@ -16,6 +17,16 @@ from tbdash.numerics.arrays import Array
 HEIGHT, NODE, MOST_ARRANGED = 350, 36, 8
 STEEP = 0.95  # the sine of an arrow's angle
 LABEL_PLACES = (0.5, 0.42, 0.58, 0.34, 0.66, 0.27, 0.73)  # along an arrow, in order of preference
+
+
+@cache
+def drawn_part(model: Model) -> Model:
+    """Return the model itself, or one stratum's compartments with the flows among them."""
+    if not (part := model.unstratified):
+        return model
+    return replace(
+        part, flows=[each for each in part.flows if {each.source, each.target} <= {None, *part.compartments}]
+    )
 
 
 def flow_diagram(model: Model) -> Figure:

@@ -3,35 +3,35 @@
 import numpy as np
 
 from tbdash.analysis.match import Match
-from tbdash.analysis.simulation import Simulation
+from tbdash.analysis.simulation import Baseline
 from tbdash.figures import theme
 from tbdash.figures.lines import Band, Line, Panel, line_chart, small_multiples
 from tbdash.figures.theme import Figure
 from tbdash.locale import _, month_names
-from tbdash.models.declaration import FLOWS, Model
+from tbdash.models.declaration import PEOPLE, Input, Model, Output
 from tbdash.models.names import quantity_label, region_label, split
 from tbdash.models.seasons import Seasons
 
 RESIDUAL_COLOURS = (theme.ACCENT, theme.SECOND)
 
 
-def series_unit(name: str, per_year: int = 1) -> str:
-    if split(name)[0] not in FLOWS:
-        return _("people")
+def series_unit(quantity: Output | Input, per_year: int = 1) -> str:
+    if not quantity.flow or quantity.unit != PEOPLE:
+        return _(quantity.unit)
     return {1: _("people per year"), 4: _("people per quarter"), 12: _("people per month")}[per_year]
 
 
-def against_data(name: str, current: Match, original: Match | None) -> Figure:
+def against_data(model: Model, name: str, current: Match, original: Match | None) -> Figure:
     """`original` is the match of the study's own values, once they have been changed."""
     per_year = current.with_totals[name].per_year
-    return line_chart(_model_and_data(name, current, original), series_unit(name, per_year), per_year)
+    return line_chart(_model_and_data(name, current, original), series_unit(model.quantity(name), per_year), per_year)
 
 
-def by_region(names: list[str], current: Match, original: Match | None) -> Figure:
+def by_region(model: Model, names: list[str], current: Match, original: Match | None) -> Figure:
     panels = [
         Panel(
             region_label(split(name)[1]),
-            series_unit(name, current.series[name].per_year),
+            series_unit(model.quantity(name), current.series[name].per_year),
             _model_and_data(name, current, original),
         )
         for name in names
@@ -80,16 +80,20 @@ def season(seasons: Seasons) -> Figure:
     return {"data": [bars | {"hovertemplate": "%{x}: %{y:.1f}<extra></extra>"}], "layout": layout}
 
 
-def outputs(model: Model, result: Simulation) -> Figure:
+def outputs(model: Model, result: Baseline) -> Figure:
     panels = [
-        Panel(quantity_label(model, name), series_unit(name), [Line(_("Model"), result.time, result.outputs[name])])
+        Panel(
+            quantity_label(model, name),
+            series_unit(model.quantity(name)),
+            [Line(_("Model"), result.time, result.outputs[name])],
+        )
         for name in model.outputs
         if name != "population"
     ]
     return small_multiples(panels, per_year=12)
 
 
-def compartments(model: Model, result: Simulation, as_shares: bool) -> Figure:
+def compartments(model: Model, result: Baseline, as_shares: bool) -> Figure:
     whole = result.outputs["population"] if as_shares else 1
     return small_multiples(
         [

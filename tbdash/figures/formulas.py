@@ -19,11 +19,12 @@ def equations(model: Model, migration: bool) -> list[tuple[str, str]]:
         gains = [written(flow.people_per_year) for flow in model.flows if flow.target == name]
         losses = [_term(flow.people_per_year) for flow in model.all_flows if flow.source == name]
         right = " − ".join([" + ".join(gains), *losses]).strip()
-        if migration:
+        if migration and name in model.people:
             mobility = "" if compartment.mobility == "1" else written(compartment.mobility) + "\N{THIN SPACE}"
             right += f" + {mobility}Σⱼ (mᵢⱼ {name}ⱼ − mⱼᵢ {name}ᵢ)"
         rows.append((f"{name}′", right))
-    rows.append(("N", " + ".join(model.compartments)))
+    rows.append(("N", " + ".join(model.people)))
+    rows += [(f"{name}(0)", written(each.initial)) for name, each in model.compartments.items() if each.initial]
     return rows + [(symbol(name), written(formula)) for name, formula in model.definitions.items()]
 
 

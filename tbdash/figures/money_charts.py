@@ -51,7 +51,7 @@ def spending_chart(project: Project, plan: BudgetPlan) -> Figure:
     return {"data": bars, "layout": layout}
 
 
-def frontier_chart(project: Project, points: list[Point], plan: BudgetPlan | None, plan_dalys: float) -> Figure:
+def frontier_chart(project: Project, points: list[Point], plan: BudgetPlan | None) -> Figure:
     effect = {"incidence": "cases", "dalys": "dalys"}.get(project.control.minimise, "deaths")
     budgets, budget = [each.budget for each in points[1:]], project.control.budget or 0
     scale, unit = _scale(project, max(budgets), _("{currency} a year"))
@@ -73,7 +73,7 @@ def frontier_chart(project: Project, points: list[Point], plan: BudgetPlan | Non
         "tickcolor": theme.PALE,
     }
     if plan and budget:
-        averted = (plan.averted | {"dalys": plan_dalys})[effect]
+        averted = (plan.averted | {"dalys": plan.appraisal.dalys})[effect]
         data.append(
             _points(_("This budget"), [budget * scale], [averted]) | {"marker": {"color": theme.SECOND, "size": 10}}
         )

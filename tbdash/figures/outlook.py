@@ -4,13 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tbdash.analysis.appraisal import appraise
 from tbdash.analysis.bands import PER_RATE, Bands, bands_or_reason
 from tbdash.analysis.budget import BudgetPlan
 from tbdash.analysis.milestones import BASE_YEAR, PER_PEOPLE, milestones
 from tbdash.analysis.projection import AVERTED, POINTS_A_YEAR, Projection
 from tbdash.analysis.robustness import Robustness, robustness
-from tbdash.analysis.simulation import simulate
+from tbdash.analysis.simulation import baseline as run_baseline
 from tbdash.figures import doubt, money, theme
 from tbdash.figures.fit import series_unit
 from tbdash.figures.lines import Band, Line, line_chart
@@ -18,7 +17,7 @@ from tbdash.figures.projection import band_of, thinned
 from tbdash.figures.sentences import mid_sentence
 from tbdash.figures.theme import Figure
 from tbdash.locale import _, count, percent, span
-from tbdash.models.declaration import FLOWS
+from tbdash.models.declaration import Model
 from tbdash.models.names import in_region, quantity_label, split
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
@@ -35,7 +34,7 @@ def key_figures(
     project: Project, plan: Projection, bands: Bands | None, output: str, ranges: Bands | Robustness | None
 ) -> list[tuple[str, str, str]]:
     """Return each figure's value, its meaning and its range. The ranges of what is averted come from `ranges`."""
-    if not plan.effort and split(output)[0] in FLOWS:  # whose rate at an instant is no count, least of all with seasons
+    if not plan.effort and project.epidemic.declaration.quantity(output).flow:  # its rate at an instant is no count
         output = "prevalence"
     label = mid_sentence(quantity_label(project.epidemic.declaration, output))
     at_the_end = _("{output}, end of {year:.0f}", output=label, year=plan.time[-1] - 1)
@@ -82,11 +81,11 @@ def figures_for_a_report(project: Project, plan: Projection, output: str) -> tup
     remarks = [reason, doubt.taken_as_exact(project) if bands else ""]
     if isinstance(plan, BudgetPlan) and project.control.budget:
         try:
-            robust, found = robustness(project), appraise(project.epidemic, project.costs, plan)
+            robust = robustness(project)
         except TbdashError as error:
             return [], str(error)
         figures = key_figures(project, plan, bands, output, robust)
-        figures += money.cost_for_each_death(project, found, robust)
+        figures += money.cost_for_each_death(project, plan.appraisal, robust)
         remarks.append(money.spending_kept(robust))
     return figures, " ".join(filter(None, remarks))
 
@@ -99,10 +98,10 @@ def outcome(
     def values(outputs: dict[str, Array]) -> Array:
         return outputs[name] * (PER_PEOPLE / outputs[in_region("population", split(name)[1])] if as_rate else 1)
 
-    main = next(iter(plans.values()))
+    model, main = project.epidemic.declaration, next(iter(plans.values()))
     time, baseline, band = main.time, values(main.baseline), band_of(bands, name + PER_RATE * as_rate)
     if time[0] > project.epidemic.start:
-        history = simulate(project, int(time[0]), POINTS_A_YEAR)
+        history = run_baseline(project.epidemic, int(time[0]), POINTS_A_YEAR)
         time, baseline = np.append(history.time[:-1], time), np.append(values(history.outputs)[:-1], baseline)
     lines = [thinned(_("Baseline"), time, baseline, theme.BASELINE, band=None if main.effort else band)]
     for index, (label, plan) in enumerate(plans.items()):
@@ -113,12 +112,17 @@ def outcome(
     if project.epidemic.drift and len(lines) == 1:
         reading = [_("With no added effort; recent trends go on, and fade.")]
     reading += [_("The band is the 90% range.")] * bool(band)
-    figure = line_chart(lines, _rate_unit(name) if as_rate else series_unit(name), POINTS_A_YEAR, _last_datum(project))
-    return Shown(quantity_label(project.epidemic.declaration, name), " ".join(reading), figure)
+    figure = line_chart(
+        lines,
+        _rate_unit(model, name) if as_rate else series_unit(model.quantity(name)),
+        POINTS_A_YEAR,
+        _last_datum(project),
+    )
+    return Shown(quantity_label(model, name), " ".join(reading), figure)
 
 
 def end_tb(project: Project, plan: Projection, bands: Bands | None) -> dict[str, Shown]:
-    charts = {}
+    model, charts = project.epidemic.declaration, {}
     for name, found in milestones(project, plan).items():
         band = Band(found.year, bands.milestones[name].low, bands.milestones[name].high) if bands else None
         lines = [Line(_("Baseline"), found.year, found.baseline, theme.BASELINE, band=None if plan.effort else band)]
@@ -135,15 +139,20 @@ def end_tb(project: Project, plan: Projection, bands: Bands | None) -> dict[str,
         else:
             message = _("From {base} to {year}, deaths change by {change}. The milestone is {goal}.")
         charts[name] = Shown(
-            _("{output} and the End TB milestones", output=quantity_label(project.epidemic.declaration, name)),
+            _("{output} and the End TB milestones", output=quantity_label(model, name)),
             message.format(year=year, change=change, base=BASE_YEAR, goal=percent(-found.cuts[year])),
-            line_chart(lines, _rate_unit(name) if name == "incidence" else series_unit(name), 1, _last_datum(project)),
+            line_chart(
+                lines,
+                _rate_unit(model, name) if name == "incidence" else series_unit(model.quantity(name)),
+                1,
+                _last_datum(project),
+            ),
         )
     return charts
 
 
-def _rate_unit(name: str) -> str:
-    return _("per 100,000 people a year") if split(name)[0] in FLOWS else _("per 100,000 people")
+def _rate_unit(model: Model, name: str) -> str:
+    return _("per 100,000 people a year") if model.quantity(name).flow else _("per 100,000 people")
 
 
 def _last_datum(project: Project) -> float | None:

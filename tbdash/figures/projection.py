@@ -64,15 +64,19 @@ def moved_parameters(epidemic: Epidemic, plan: Projection) -> Figure:
 
 
 def by_region(epidemic: Epidemic, plan: Projection, bands: Bands | None, output: str) -> Figure:
-    names = {region_label(region): in_region(output, region) for region in epidemic.places}
-    panels = [Panel(label, series_unit(name), _against_baseline(plan, bands, name)) for label, name in names.items()]
+    model, names = epidemic.declaration, {region_label(each): in_region(output, each) for each in epidemic.places}
+    panels = [
+        Panel(label, series_unit(model.quantity(name)), _against_baseline(plan, bands, name))
+        for label, name in names.items()
+    ]
     return small_multiples(panels, POINTS_A_YEAR)
 
 
 def outputs(model: Model, plan: Projection, bands: Bands | None, without: str) -> Figure:
     names = [name for name in model.outputs if name not in ("population", without)]
     panels = [
-        Panel(quantity_label(model, name), series_unit(name), _against_baseline(plan, bands, name)) for name in names
+        Panel(quantity_label(model, name), series_unit(model.quantity(name)), _against_baseline(plan, bands, name))
+        for name in names
     ]
     return small_multiples(panels, POINTS_A_YEAR)
 

@@ -9,7 +9,7 @@ from tbdash.analysis.opening import original_of
 from tbdash.analysis.projection import Projection
 from tbdash.analysis.scenario import Scenario
 from tbdash.analysis.sensitivity import Sensitivity
-from tbdash.analysis.simulation import Simulation
+from tbdash.analysis.simulation import Baseline
 from tbdash.analysis.verdict import POOR_SHARE_INSIDE, verdict
 from tbdash.locale import _, count, listing, number, percent, span
 from tbdash.models.epidemic import Epidemic
@@ -23,7 +23,7 @@ MOST_NAMED = 4
 
 def match(project: Project, result: Match) -> str:
     name, worst = max(result.series.items(), key=lambda item: (item[1].inside is None, item[1].rms))
-    if project.has_priors and project.fitted and project.fitted.converged:
+    if project.recipe and project.fitted and project.fitted.converged:
         model = _("The calibrated model")
     elif project.epidemic.estimable == original_of(project).epidemic.estimable:
         model = _("With the study's values, the model")
@@ -46,7 +46,7 @@ def match(project: Project, result: Match) -> str:
     return message.format(model=model, error=percent(worst.rms, 3), series=series)
 
 
-def simulation(result: Simulation) -> str:
+def simulation(result: Baseline) -> str:
     return _(
         "With these values, the people with TB go from {first} in {start:.0f} to {last} by the end of {end:.0f}.",
         first=count(result.outputs["prevalence"][0]),

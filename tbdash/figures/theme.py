@@ -20,26 +20,17 @@ PLANS = ((ACCENT, "solid"), (SECOND, "dash"), ("#5b5ea6", "dot"), ("#a8487f", "d
 
 # After Okabe and Ito, and Paul Tol: apart for colour-blind readers, and dark enough to write in.
 PALETTE = ("#0072b2", "#9a6a00", "#007a5a", "#c24e00", "#a8487f", "#5b5ea6", "#4d6a1f", "#7a4b2a")
-_COMPARTMENTS = dict(zip("SEIJLR", PALETTE, strict=False))
-_LEVERS = {
-    "Case finding": "#882255",
-    "Tracing": "#332288",
-    "Early diagnosis": "#117733",
-    "Preventive treatment": "#8a6d00",
-    "Treatment": "#1f6fa3",
-}
 
 
 def compartment_colour(model: Model, name: str) -> str:
-    base = split(name)[0]
-    others = [each for each in model.compartments if each not in _COMPARTMENTS]
-    return _COMPARTMENTS.get(base) or PALETTE[(len(_COMPARTMENTS) + others.index(base)) % len(PALETTE)]
+    """Return the declared colour, or else one by its place. All strata of a compartment share theirs."""
+    compartment, labels = model.compartments[split(name)[0]], [each.label for each in model.compartments.values()]
+    return compartment.colour or PALETTE[list(dict.fromkeys(labels)).index(compartment.label) % len(PALETTE)]
 
 
 def lever_colour(model: Model, name: str) -> str:
-    """By what the lever means, which two models may call by different names."""
     base = split(name)[0]
-    return _LEVERS.get(model.levers[base].label) or PALETTE[list(model.levers).index(base) % len(PALETTE)]
+    return model.levers[base].colour or PALETTE[list(model.levers).index(base) % len(PALETTE)]
 
 
 def layout(height: int, **margin: int) -> dict[str, Any]:

@@ -11,18 +11,12 @@ from tbdash.figures.lines import Band, Line, Panel, line_chart, small_multiples
 from tbdash.figures.sentences import mid_sentence
 from tbdash.figures.theme import Figure
 from tbdash.locale import N_, _, listing, number, percent, span
+from tbdash.models.declaration import COMMON_OUTPUTS, SHARE, Model
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.names import TREND, region_label, split, value_label
 from tbdash.project.project import Project
 from tbdash.project.studies import study_of
 
-CHECKS = {
-    "infection": N_("Yearly risk of infection"),
-    "latent": N_("People with latent TB"),
-    "prevalence": N_("Years of illness for each case"),
-    "notifications": N_("Notified cases, against new ones"),
-    "deaths": N_("Cases that end in death"),
-}
 CONCERNS = {
     "unconverged": N_("The calibration did not converge: do not rely on these numbers."),
     "poor": N_("The model fits the data poorly: do not rely on these numbers."),
@@ -45,8 +39,8 @@ CONCERNS = {
 
 def cautions(project: Project) -> str:
     """What to know before using any number from this project."""
-    found = verdict(project)
-    failed = listing(mid_sentence(_(CHECKS[name])) for name, check in found.checks.items() if not check.passes)
+    found, checks = verdict(project), project.epidemic.declaration.checks
+    failed = listing(mid_sentence(_(checks[name].label)) for name, check in found.checks.items() if not check.passes)
     fields = {"checks": failed, "share": percent(project.data.hiv_share or 0), "start": project.epidemic.start}
     concerns = []
     for name in (name for name in CONCERNS if name in found.concerns):
@@ -55,10 +49,10 @@ def cautions(project: Project) -> str:
     return " ".join(filter(None, [str(study_of(project).caution), *concerns]))
 
 
-def check_row(name: str, check: Check) -> list[str]:
-    written = number if name == "prevalence" else percent
+def check_row(model: Model, name: str, check: Check) -> list[str]:
+    written = percent if model.checks[name].unit == SHARE else number
     plausible = span(check.low, check.high, written, 3)
-    return [_(CHECKS[name]), written(check.value, 2), plausible, _("yes") if check.passes else _("no")]
+    return [_(model.checks[name].label), written(check.value, 2), plausible, _("yes") if check.passes else _("no")]
 
 
 def baseline(epidemic: Epidemic) -> str:
@@ -118,7 +112,7 @@ def backtest_sentence(result: Backtest) -> str:
 
 
 def hindsight(project: Project) -> str:
-    if not project.has_priors:
+    if not project.recipe:
         return _("The study's other values were chosen with all the data in view, which flatters this test.")
     if any(split(each.name)[0] in ("incidence", "deaths") for each in project.data.series):
         return _("WHO revises its estimates with hindsight, which flatters this test.")
@@ -146,4 +140,6 @@ def backtest(result: Backtest, ends: BacktestBand | None) -> Figure:
         Line(_("Forecast"), time, np.append(result.past_fitted, result.forecast), band=band),
         Line(_("Data"), time, observed, theme.INK, "points"),
     ]
-    return line_chart(lines, series_unit("notifications", result.per_year), result.per_year, result.past_time[-1])
+    return line_chart(
+        lines, series_unit(COMMON_OUTPUTS["notifications"], result.per_year), result.per_year, result.past_time[-1]
+    )

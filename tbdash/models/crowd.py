@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tbdash.models.epidemic import Epidemic
-from tbdash.models.inputs import breaks, inputs, surprised
+from tbdash.models.inputs import breaks, inputs, started, surprised
 from tbdash.models.run import Run
 from tbdash.numerics.arrays import Array
 
@@ -32,7 +32,7 @@ class Crowd:
             p[:, layout[name]] = column[:, None]
         rates = epidemic.trend_rates(lambda name: p[:, layout[name][0]])
         columns = ([each.get(name, np.zeros(size)) for name in rates] for each in (rates, surprises))
-        return cls(epidemic, p, *(np.reshape(each, (len(rates), size)).T for each in columns))
+        return cls(epidemic, started(epidemic, p), *(np.reshape(each, (len(rates), size)).T for each in columns))
 
     def inputs(self, time: Array) -> Array:
         """By version, interval and input."""

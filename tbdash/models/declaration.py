@@ -1,12 +1,12 @@
 """The terms in which a model is declared. Its equations, derivatives, R0 and adjoints all follow from these.
 
-A formula is Python arithmetic over the model's compartments, parameters and definitions, `max`, and N, the population.
+A formula is Python arithmetic over the model's compartments, parameters, inputs and definitions, and N, the population.
 """
 
 from dataclasses import dataclass, field
-from functools import cache
-from types import CodeType
-from typing import Any
+from functools import cached_property
+from importlib import import_module
+from typing import Any, ClassVar
 
 from tbdash.locale import N_
 
@@ -19,19 +19,14 @@ RATE_PER_PERSON = N_("per person per year")
 
 LARGEST_VALUE = 1e11
 
-STOCKS = {
-    "population": N_("Population"),
-    "prevalence": N_("People with TB"),
-    "untreated": N_("People with TB outside care"),
+ANALYSES = {
+    "equilibria": N_("R₀ and equilibria"),
+    "control": N_("optimal control with weights"),
+    "budget": N_("plans within a budget"),
 }
-FLOWS = {
-    "incidence": N_("New TB cases"),
-    "notifications": N_("Notified cases"),
-    "deaths": N_("TB deaths"),
-}
-OUTPUTS = STOCKS | FLOWS
+LEAVES_OUT_HIV = N_("HIV, which drives much of the disease and many of the deaths in some countries.")
 LEFT_OUT = (
-    N_("HIV, which drives much of the disease and many of the deaths in some countries."),
+    LEAVES_OUT_HIV,
     N_("Age and sex: children and adults fall ill, spread TB and are diagnosed alike."),
     N_("Drug resistance, with its longer and dearer treatment."),
     N_("Chance, and differences in risk: within a region, everyone meets everyone."),
@@ -39,14 +34,85 @@ LEFT_OUT = (
 
 
 @dataclass(frozen=True)
-class Compartment:
+class Output:
+    """What the model reports: the compartments or flows that count towards it, plus its formula."""
+
+    label: str
+    flow: bool = False
+    """A flow is a yearly rate, which data give as a total over each period. Any other output is a stock."""
+    formula: str = ""
+    unit: str = PEOPLE
+
+
+@dataclass(frozen=True)
+class Input:
+    """A value that changes with time, and is taken from the data's series of the same name."""
+
+    label: str
+    unit: str = SHARE
+    default: float = 0
+    """It holds while there are no such data."""
+    flow: ClassVar[bool] = False
+
+
+@dataclass(frozen=True)
+class Check:
+    """A sign that an epidemic is plausible: a formula that should lie between two bounds in the last fitted year.
+
+    It names the parameters, the outputs over that year, and `latent`, `uninfected` and `newly_infected`.
+    """
+
+    label: str
+    formula: str
+    low: float
+    high: float
+    unit: str = SHARE
+
+
+COMMON_OUTPUTS = {
+    "population": Output(N_("Population")),
+    "prevalence": Output(N_("People with TB")),
+    "untreated": Output(N_("People with TB outside care")),
+    "incidence": Output(N_("New TB cases"), flow=True),
+    "notifications": Output(N_("Notified cases"), flow=True),
+    "deaths": Output(N_("TB deaths"), flow=True),
+}
+# These wide bounds are our own.
+COMMON_CHECKS = {
+    "infection": Check(N_("Yearly risk of infection"), "newly_infected / max(uninfected, 1e-9)", 0, 0.05),
+    "latent": Check(N_("People with latent TB"), "latent / population", 0.02, 0.55),
+    "prevalence": Check(N_("Years of illness for each case"), "prevalence / max(incidence, 1e-9)", 0.5, 3.5, FACTOR),
+    "notifications": Check(N_("Case detection rate"), "notifications / max(incidence, 1e-9)", 0.25, 1.05),
+    "deaths": Check(N_("Cases that end in death"), "deaths / max(incidence, 1e-9)", 0.02, 0.45),
+}
+_MOST_READ = ("notifications", "incidence", "deaths", "prevalence", "untreated")
+
+
+class _Counted:
+    counts: str | dict[str, str]
+
+    @property
+    def weights(self) -> dict[str, str]:
+        """For each output, a formula for the share of these people who count towards it."""
+        return dict.fromkeys(self.counts.split(), "1") if isinstance(self.counts, str) else self.counts
+
+
+@dataclass(frozen=True)
+class Compartment(_Counted):
     label: str
     infected: bool = True
     """Flows from the uninfected to the infected are the new infections that R0 counts."""
-    counts: str = ""
-    """The stocks, besides the population, that these people belong to."""
+    counts: str | dict[str, str] = ""
+    """The stocks, besides the population, that these people belong to; or a formula for their share in each."""
     mobility: str = "1"
     """A formula for how much they migrate, against others."""
+    initial: str = ""
+    """A formula for the initial state. Without one, the study gives its value."""
+    unit: str = PEOPLE
+    """A state in another unit is no part of the population, and neither dies nor migrates."""
+    colour: str = ""
+    strata: tuple[str, ...] = ()
+    """The labels of the strata that `stratified` has put it in."""
 
 
 @dataclass(frozen=True)
@@ -64,12 +130,12 @@ class Parameter:
 
 
 @dataclass(frozen=True)
-class Flow:
+class Flow(_Counted):
     source: str | None
     target: str | None
     people_per_year: str
-    counts: str = ""
-    """The yearly outputs that these people count towards."""
+    counts: str | dict[str, str] = ""
+    """The yearly outputs that these people count towards; or a formula for their share in each."""
 
 
 @dataclass(frozen=True)
@@ -89,24 +155,6 @@ class Spending:
     """These people are diagnosed. Many would have been later anyway, so they are not all extra notifications."""
 
 
-FOUND = Spending(
-    N_("people found with TB"),
-    "change * J",
-    1117,
-    N_("Mobile screening in Cape Town (Kranzer and others, 2012)"),
-    diagnoses=True,
-)
-DIAGNOSED_EARLY = Spending(N_("people diagnosed early"), "change * nu * S", 500, diagnoses=True)
-PROTECTED = Spending(
-    N_("people given preventive treatment"),
-    "change * E",
-    26,
-    N_("About US$ 14 for drugs and an assumed US$ 12 for visits. Finding the infected comes on top"),
-    protects=True,
-)
-TREATED = Spending(N_("people treated sooner"), "change * I", 188, N_("As for treating a notified person"))
-
-
 @dataclass(frozen=True)
 class Lever:
     """An effort u moves the parameter of the lever's name, or `moves`, from x to x + u (ceiling − x)."""
@@ -120,6 +168,7 @@ class Lever:
     moves: str = ""
     into: str = ""
     """A parameter that gains what the other loses."""
+    colour: str = ""
 
 
 @dataclass(frozen=True)
@@ -164,15 +213,51 @@ class Model:
     trends: dict[str, Trend] = field(default_factory=dict)
     follows_population: bool = False
     """Its formulas may then name P, the population in the data, and G, the yearly growth of P in people."""
+    own_outputs: dict[str, Output] = field(default_factory=dict)
+    inputs: dict[str, Input] = field(default_factory=dict)
+    checks: dict[str, Check] = field(default_factory=lambda: COMMON_CHECKS)
+    analyses: tuple[str, ...] = tuple(ANALYSES)
+    """Those that it offers, of the analyses that do not suit every model."""
+    recipe: str = ""
+    """The name of the recipe that calibrates it to any place's data, if it has one."""
+    unstratified: "Model | None" = None
+    """The model that `stratified` made this one from."""
 
-    @property
+    @cached_property
     def outputs(self) -> list[str]:
-        counted = [each.counts for each in self.compartments.values()] + [each.counts for each in self.flows]
-        return [name for name in OUTPUTS if name == "population" or name in " ".join(counted).split()]
+        counted = {"population", *self.own_outputs}.union(*(each.weights for each in self._counted))
+        return [name for name in COMMON_OUTPUTS | self.own_outputs if name in counted]
+
+    @cached_property
+    def series(self) -> dict[str, Output | Input]:
+        """All that data can describe, in the order in which a reader wants it."""
+        known = COMMON_OUTPUTS | self.own_outputs
+        names = dict.fromkeys([*_MOST_READ, *self.own_outputs, "population"])
+        return {name: known[name] for name in names if name in self.outputs} | self.inputs
+
+    @cached_property
+    def people(self) -> list[str]:
+        return [name for name, each in self.compartments.items() if each.unit == PEOPLE]
 
     @property
     def all_flows(self) -> list[Flow]:
-        return self.flows + [Flow(name, None, f"{self.other_deaths} * {name}") for name in self.compartments]
+        return self.flows + [Flow(name, None, f"{self.other_deaths} * {name}") for name in self.people]
+
+    @property
+    def _counted(self) -> list[Compartment | Flow]:
+        return [*self.compartments.values(), *self.flows]
+
+    def terms(self, output: str) -> list[str]:
+        """Return the formulas that add up to an output."""
+        amounts = [*self.compartments, *(flow.people_per_year for flow in self.flows)]
+        weighted = [(each.weights.get(output), amount) for each, amount in zip(self._counted, amounts, strict=True)]
+        terms = [amount if weight == "1" else f"({weight}) * ({amount})" for weight, amount in weighted if weight]
+        own = self.own_outputs[output].formula if output in self.own_outputs else ""
+        return self.people if output == "population" else terms + [own] * bool(own)
+
+    def quantity(self, name: str) -> Output | Input:
+        """Return the declaration of an output or an input, whose name may end in a region."""
+        return self.series[name.partition("[")[0]]
 
     @property
     def latent(self) -> list[str]:
@@ -188,11 +273,8 @@ class Model:
         return self.levers[lever].moves or lever
 
 
-def evaluate(formula: str, names: dict[str, Any]) -> Any:
-    """Formulas come from the package's own model files, never from a user."""
-    return eval(_compiled(formula), {"__builtins__": {}}, names)
-
-
-@cache
-def _compiled(formula: str) -> CodeType:
-    return compile(formula, formula, "eval")
+def __getattr__(name: str) -> Any:
+    """Other models may borrow what the six compartments' levers buy, as `TREATED`, from this module too."""
+    if name not in ("FOUND", "DIAGNOSED_EARLY", "PROTECTED", "TREATED"):
+        raise AttributeError(name)
+    return getattr(import_module("tbdash.models.catalogue.seijlr"), name)

@@ -8,13 +8,24 @@ from pydantic import Field, model_validator
 
 from tbdash.locale import _, number
 from tbdash.models.catalogue import MODELS
-from tbdash.models.declaration import SHARE, Model, evaluate
+from tbdash.models.declaration import ANALYSES, SHARE, Model
 from tbdash.models.equations import DEFAULT_CEILING, Equations, Shape, equations_of, knot_names
-from tbdash.models.names import CEILING, INITIAL, TREND, declared, group_of, in_region, split, value_label
+from tbdash.models.formula import evaluate
+from tbdash.models.names import (
+    CEILING,
+    INITIAL,
+    TREND,
+    declared,
+    group_of,
+    in_region,
+    quantity_label,
+    split,
+    value_label,
+)
 from tbdash.models.regions import MIGRATION, Regions
 from tbdash.models.seasons import Seasons
 from tbdash.models.soundness import require_sound
-from tbdash.models.trends import Drift, Population
+from tbdash.models.trends import Curve, Drift, Population
 from tbdash.numerics.arrays import Array
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value, require_known
@@ -30,6 +41,8 @@ class Epidemic(Value):
     population: tuple[Population, ...] = ()
     """Of each region, for a model that follows it."""
     drift: Drift | None = None
+    inputs: dict[str, Curve] = Field(default_factory=dict)
+    """The course of each of the model's inputs, shared or by region."""
 
     @property
     def declaration(self) -> Model:
@@ -44,6 +57,16 @@ class Epidemic(Value):
         return self.drift.knots if self.drift else ()
 
     @property
+    def curves(self) -> tuple[Curve | Population, ...]:
+        """Each input in each region, and then each region's population."""
+        curves = [
+            self.inputs.get(in_region(name, region)) or self.inputs.get(name) or Curve(time=(0,), value=(each.default,))
+            for name, each in self.declaration.inputs.items()
+            for region in self.places
+        ]
+        return (*curves, *self.population)
+
+    @property
     def equations(self) -> Equations:
         seasons = (self.seasons.parameters, self.seasons.harmonics) if self.seasons else ((), 0)
         return equations_of(
@@ -54,7 +77,8 @@ class Epidemic(Value):
     def needed(self) -> list[str]:
         """The plain names of the parameters, initial states and knots."""
         model = self.declaration
-        return [*model.parameters, *(INITIAL + name for name in model.compartments), *knot_names(model, self.knots)]
+        given = (INITIAL + name for name, each in model.compartments.items() if not each.initial)
+        return [*model.parameters, *given, *knot_names(model, self.knots)]
 
     @property
     def groups(self) -> list[str]:
@@ -99,6 +123,11 @@ class Epidemic(Value):
         if region:
             require_known(region, self.places, _("Region"))
 
+    def require_offered(self, analysis: str) -> None:
+        if analysis not in self.declaration.analyses:
+            message = _("This study's model does not offer {analysis}. Choose another analysis, or another study.")
+            raise InputError(message.format(analysis=_(ANALYSES[analysis])))
+
     def with_values(self, changes: Mapping[str, float | None]) -> Self:
         """A plain name sets all regions. None puts a ceiling back to the model's."""
         groups: dict[str, dict[str, float | None]] = {}
@@ -125,7 +154,9 @@ class Epidemic(Value):
     def alone(self, region: str) -> Self:
         """One region, as if there were no others."""
         population = self.population[self.places.index(region) :][:1]
-        return self.model_copy(update={"values": self.local_values(region), "regions": None, "population": population})
+        curves = self.curves[self.places.index(region) :: len(self.places)]
+        own = {"values": self.local_values(region), "inputs": dict(zip(self.declaration.inputs, curves, strict=False))}
+        return self.model_copy(update=own | {"regions": None, "population": population})
 
     def vector(self) -> Array:
         """The values in the order of the equations."""
@@ -157,7 +188,7 @@ class Epidemic(Value):
         """Of a lever, which needs its region in a study with several."""
         lever, region = split(name)
         model, values = self.declaration, self.local_values(region or self.places[0])
-        ceiling = values.get(CEILING + lever, evaluate(model.levers[lever].ceiling, {**values, "max": max}))
+        ceiling = values.get(CEILING + lever, evaluate(model.levers[lever].ceiling, values))
         return (min if model.levers[lever].lowers else max)(ceiling, values[model.moved_by(lever)])
 
     def largest(self, name: str) -> float:
@@ -184,6 +215,11 @@ class Epidemic(Value):
             self._check_together(values, region)
         if len(self.population) != len(self.places) * model.follows_population or (self.drift and not model.trends):
             raise InputError(_("The population and the trends do not fit this model and its regions."))
+        for name, curve in self.inputs.items():
+            self.require_name(name, model.inputs, _("Input"))
+            if model.quantity(name).unit == SHARE and max(curve.value) > 1:
+                message = _("{field} is a share and must lie between 0 and 1, not {value}.")
+                raise InputError(message.format(field=quantity_label(model, name), value=number(max(curve.value), 6)))
         for name in self.drift.carried if self.drift else ():
             require_known(name, model.trends, _("Trend"))
         for name in self.seasons.parameters if self.seasons else ():
@@ -210,7 +246,7 @@ class Epidemic(Value):
             if (total := evaluate(formula, values)) > 1 + 1e-12:
                 message = _("{sum} is a share and must be at most 1, not {value}. Lower one of them.")
                 raise InputError(message.format(sum=in_region(formula, region), value=number(total, 6)))
-        if sum(values[INITIAL + name] for name in model.compartments) < 1:
+        if sum(values.get(INITIAL + name, 1) for name in model.people) < 1:
             message = _("The initial states ({names}) must add up to at least one person.")
             raise InputError(message.format(names=in_region(INITIAL + "*", region)))
 

@@ -10,13 +10,18 @@ from functools import lru_cache
 from typing import NamedTuple, TypeVar
 
 import casadi as ca
+import numpy as np
 
-from tbdash.models.declaration import Model, evaluate
+from tbdash.models.declaration import Model
+from tbdash.models.formula import evaluate
 from tbdash.models.names import CEILING, INITIAL, TREND, in_region, split
-from tbdash.numerics.calls import dense
+from tbdash.numerics.arrays import Array
+from tbdash.numerics.calls import call, dense
 from tbdash.numerics.plant import Plant
 
 DEFAULT_CEILING = -1.0  # in the place of a ceiling that the user has not set
+
+FUNCTIONS = {"max": ca.fmax, "min": ca.fmin, "exp": ca.exp}
 
 T = TypeVar("T")
 
@@ -75,6 +80,7 @@ class Equations:
         self.inputs = {
             "migration": len(regions) ** 2 if shape.linked else 0,
             "seasons": 2 + 2 * shape.harmonics if shape.harmonics else 0,
+            "declared": 2 * len(regions) * len(model.inputs),
             "population": 2 * len(regions) * model.follows_population,
             "weights": 2 * len(shape.knots[:-1]),
             "remainders": 2 * len(regions) * len(model.trends) * bool(shape.knots),
@@ -86,22 +92,23 @@ class Equations:
         slope, infections = ca.SX.zeros(len(self.states)), ca.SX.zeros(len(self.states))
         season, waiting = self._season(), ca.SX.nan(len(regions))
         self._levers = ca.SX.zeros(len(self.efforts), 3)
+        first = ca.SX(self._p[: len(self.states)])
         for index in range(len(regions)):
             names = self._names(index, season)
             if model.waiting:
                 waiting[index] = evaluate(model.waiting[1], names)
             place = {name: self.states[name][index] for name in states}
+            for output in model.outputs:
+                slope[place[output]] = sum(evaluate(term, names) for term in model.terms(output))
             for name, compartment in model.compartments.items():
-                for stock in ("population", *compartment.counts.split()):
-                    slope[place[stock]] += names[name]
-                if shape.linked:
+                if compartment.initial:
+                    first[place[name]] = evaluate(compartment.initial, names)
+                if shape.linked and name in model.people:
                     moving = self._migration(index) * (evaluate(compartment.mobility, names) * names[name])
                     slope[self.states[name]] += moving
                     slope[place[name]] -= ca.sum1(moving)
             for flow in model.all_flows:
                 people = evaluate(flow.people_per_year, names)
-                for output in flow.counts.split():
-                    slope[place[output]] += people
                 if flow.source:
                     slope[place[flow.source]] -= people
                 if flow.target:
@@ -113,6 +120,18 @@ class Equations:
         """The new infections, and all other changes."""
         self.levers = dense("levers", arguments, [*ca.horzsplit(self._levers), waiting])
         """For each effort: the people reached, its parameter, and the effort that would take that out of its range."""
+        self._initial = None
+        if any(each.initial for each in model.compartments.values()):
+            while ca.depends_on(first, self._y):  # one initial state may follow from others
+                first = ca.substitute(first, self._y, first)
+            self._initial = dense("initial", arguments, [first, ca.jacobian(first, self._p)])
+
+    def started(self, time: float, p: Array, v: Array) -> tuple[Array, Array | None]:
+        """Return the values with the initial states that formulas give, and those states' derivatives by the values."""
+        if self._initial is None:
+            return p, None
+        first, derivatives = call(self._initial, time, 0, p, 0, v)
+        return np.append(np.where(first[0] < 0, np.nan, first[0]), p[len(self.states) :]), derivatives.T
 
     def _names(self, region: int, season: ca.SX) -> dict[str, ca.SX]:
         """What the formulas of one region can name, with trends, efforts and seasons applied to its parameters."""
@@ -123,13 +142,15 @@ class Equations:
             for knot, year in enumerate(self.shape.knots[:-1]):
                 factor += p[self.values[f"{TREND}{name}.{year}"][region]] * self._curve("weights", knot)
             at_rest |= {parameter: at_rest[parameter] * factor for parameter in trend.parameters}
-        names = {**at_rest, "max": ca.fmax}
+        names = at_rest | FUNCTIONS
+        for index, name in enumerate(model.inputs):
+            names[name] = self._curve("declared", index * len(self.shape.regions) + region)
         if model.follows_population:
             names |= {"P": self._curve("population", region), "G": self._v["population"][2 * region + 1]}
         rooms = {}
         for name, lever in model.levers.items():
             moved, chosen = model.moved_by(name), p[self.values[CEILING + name][region]]
-            ceiling = ca.if_else(chosen < 0, evaluate(lever.ceiling, {**at_rest, "max": ca.fmax}), chosen)
+            ceiling = ca.if_else(chosen < 0, evaluate(lever.ceiling, at_rest | FUNCTIONS), chosen)
             room = rooms[name] = (ca.fmin if lever.lowers else ca.fmax)(ceiling - at_rest[moved], 0)
             change = self._u[self.efforts[name][region]] * room
             names[moved] = names[moved] + change
@@ -137,7 +158,7 @@ class Equations:
                 names[lever.into] = names[lever.into] - change
         names |= {name: names[name] * season for name in self.shape.seasonal}
         names |= {name: self._y[self.states[name][region]] for name in model.compartments}
-        names["N"] = sum(names[name] for name in model.compartments)
+        names["N"] = sum(names[name] for name in model.people)
         for name, formula in model.definitions.items():
             names[name] = evaluate(formula, names)
         for name, room in rooms.items():

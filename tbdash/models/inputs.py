@@ -1,11 +1,11 @@
-"""The numbers behind the equations' inputs: migration, seasons, population and trends, in that order."""
+"""The equations' inputs: migration, seasons, declared inputs, population and trends, in that order."""
 
 from functools import lru_cache
 
 import numpy as np
 
 from tbdash.models.epidemic import Epidemic
-from tbdash.models.trends import PIECES_A_YEAR, Drift, Pieces, Population
+from tbdash.models.trends import PIECES_A_YEAR, Curve, Drift, Pieces, Population
 from tbdash.numerics.arrays import Array
 
 
@@ -15,20 +15,30 @@ def inputs(epidemic: Epidemic, time: Array) -> Array:
     blocks = [np.tile(_migration(epidemic), (len(middles), 1))]
     if epidemic.seasons:
         blocks.append(epidemic.seasons.inputs(middles))
-    if epidemic.population or epidemic.drift:
+    if epidemic.curves or epidemic.drift:
         drift, rates = epidemic.drift and epidemic.drift.model_dump_json(), tuple(epidemic.trend_rates().values())
-        blocks.append(_curves(epidemic.population, drift, rates, middles.tobytes()))
+        blocks.append(_curves(epidemic.curves, drift, rates, middles.tobytes()))
     return np.hstack(blocks)
 
 
 @lru_cache(maxsize=32)
-def _curves(population: tuple[Population, ...], drift: str | None, rates: tuple[float, ...], middles: bytes) -> Array:
+def _curves(
+    curves: tuple[Curve | Population, ...], drift: str | None, rates: tuple[float, ...], middles: bytes
+) -> Array:
     """Kept, since every run behind one page needs the same."""
     pieces = Pieces(np.frombuffer(middles))
-    blocks = [pieces.straight(each.at(pieces.ends)) for each in population]
+    blocks = [pieces.straight(each.at(pieces.ends)) for each in curves]
     if trends := drift and Drift.model_validate_json(drift):
         blocks += [*trends.weights(pieces), *(trends.remainder(pieces, rate) for rate in rates)]
     return np.hstack(blocks)
+
+
+def started(epidemic: Epidemic, p: Array) -> Array:
+    """Fill in the initial states that formulas give, in a vector of values or in each row of many."""
+    if not any(each.initial for each in epidemic.declaration.compartments.values()):
+        return p
+    v = inputs(epidemic, epidemic.start + np.array([0, 1 / PIECES_A_YEAR]))[0]
+    return np.apply_along_axis(lambda row: epidemic.equations.started(epidemic.start, row, v)[0], -1, p)
 
 
 def surprised(epidemic: Epidemic, time: Array, rates: Array, surprises: Array) -> Array:
@@ -44,16 +54,16 @@ def surprised(epidemic: Epidemic, time: Array, rates: Array, surprises: Array) -
 def frozen_inputs(epidemic: Epidemic) -> Array:
     """With the seasons averaged out, and the population and trends as they stand at the end of the fitted years."""
     sizes, today = epidemic.equations.inputs, np.array(epidemic.drift.knots[-1] if epidemic.drift else epidemic.start)
-    population = [(float(each.at(today)), 0.0) for each in epidemic.population]
+    curves = [(float(each.at(today)), 0.0) for each in epidemic.curves]
     remainders = np.tile([1, 0], sizes["remainders"] // 2)
     return np.concatenate(
-        [_migration(epidemic), np.zeros(sizes["seasons"]), np.ravel(population), np.zeros(sizes["weights"]), remainders]
+        [_migration(epidemic), np.zeros(sizes["seasons"]), np.ravel(curves), np.zeros(sizes["weights"]), remainders]
     )
 
 
 def breaks(epidemic: Epidemic, first: float, last: float) -> Array:
     """The times in between at which the inputs may jump."""
-    if not (epidemic.seasons or epidemic.population or epidemic.drift):
+    if not (epidemic.seasons or epidemic.curves or epidemic.drift):
         return np.empty(0)
     return np.arange(np.ceil(first * PIECES_A_YEAR), last * PIECES_A_YEAR) / PIECES_A_YEAR
 

@@ -1,10 +1,10 @@
-"""How things are named: `theta`, `initial.J`, `ceiling.r1`, `trend.risk.2013`, and `theta[North]` for one region."""
+"""How things are named: `NAME`, `initial.STATE`, `ceiling.LEVER`, `trend.TREND.2013`, and `NAME[REGION]`."""
 
 import re
 from functools import lru_cache
 
 from tbdash.locale import N_, _
-from tbdash.models.declaration import FACTOR, OUTPUTS, PEOPLE, Model, Parameter
+from tbdash.models.declaration import FACTOR, Model, Parameter
 
 INITIAL, CEILING, TREND = "initial.", "ceiling.", "trend."
 
@@ -41,27 +41,24 @@ def knot_of(name: str) -> int:
     return int(split(name)[0].rpartition(".")[2])
 
 
-def stem_and_index(name: str) -> tuple[str, str]:
-    """`beta3` is β with the index 3."""
-    stem = re.split(r"[\d_]", name)[0]
-    return _GREEK.get(stem, stem), name[len(stem) :].removeprefix("_")
-
-
 def symbol(name: str) -> str:
     base, region = split(name)
     if base.startswith(INITIAL):
         return _with_region(f"{base.removeprefix(INITIAL)}(0)", region)
     if base.startswith(TREND):
         return _with_region(base.removeprefix(TREND)[0].upper() + "·" + base[-2:], region)
-    stem, index = stem_and_index(base)
-    return _with_region(stem + index.translate(_LOWERED), region)
+    stem = re.split(r"[\d_]", base)[0]
+    letter, index = _GREEK.get(stem, stem), base.removeprefix(stem).removeprefix("_")
+    is_symbol = len(letter) == 1 and len(index) <= 1  # a longer name is a word, and stays as it is
+    return _with_region(letter + index.translate(_LOWERED) if is_symbol else base, region)
 
 
 def declared(model: Model, name: str) -> Parameter:
     """The declaration that gives a parameter, an initial state or a ceiling its unit and range."""
     base = split(name)[0]
     if base.startswith(INITIAL):
-        return Parameter(model.compartments[base.removeprefix(INITIAL)].label, PEOPLE)
+        compartment = model.compartments[base.removeprefix(INITIAL)]
+        return Parameter(compartment.label, compartment.unit)
     if base.startswith(TREND):
         return Parameter(model.trends[base.split(".")[1]].label, FACTOR, positive=True)
     if base.startswith(CEILING):
@@ -82,7 +79,7 @@ def value_label(model: Model, name: str) -> str:
     if base.startswith(TREND):
         return _with_region(_("{trend} in {year}, against today", trend=words, year=knot_of(base)), region)
     if base.startswith(INITIAL):
-        words = _("{compartment} at the start", compartment=words)
+        words = _("{compartment} at the start", compartment=quantity_label(model, base.removeprefix(INITIAL)))
         return _with_region(f"{words} ({base.removeprefix(INITIAL)})", region)
     return _with_region(f"{words} ({symbol(base)})", region)
 
@@ -93,9 +90,11 @@ def lever_label(model: Model, name: str) -> str:
 
 
 def quantity_label(model: Model, name: str) -> str:
-    """Of a compartment or an output."""
+    """Return the label of a compartment, an output or an input."""
     base, region = split(name)
-    return _with_region(_(OUTPUTS[base] if base in OUTPUTS else model.compartments[base].label), region)
+    each = model.compartments.get(base)
+    labels = [each.label, *each.strata] if each else [model.series[base].label]
+    return _with_region(" · ".join(map(_, labels)), region)
 
 
 def region_label(region: str) -> str:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tbdash.models.declaration import evaluate
 from tbdash.models.epidemic import Epidemic
+from tbdash.models.formula import evaluate
 from tbdash.models.run import Run
 from tbdash.models.threshold import Frozen
 from tbdash.numerics.arrays import Array

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tbdash.models.declaration import OUTPUTS
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.equations import Equations
-from tbdash.models.inputs import breaks, inputs
+from tbdash.models.inputs import breaks, inputs, started
 from tbdash.models.names import split
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.ode import Trajectory
@@ -21,7 +20,7 @@ class Run:
 
     def level(self, name: str) -> Array:
         """A compartment or a stock in people, or a flow in people a year, at each time."""
-        source = self.trajectory.slope if split(name)[0] in OUTPUTS else self.trajectory.y
+        source = self.trajectory.slope if split(name)[0] in self.equations.model.outputs else self.trajectory.y
         # A compartment that has emptied can end a rounding error below zero.
         return np.maximum(source[:, self.equations.states[name]].sum(axis=1), 0)
 
@@ -53,13 +52,13 @@ def run(epidemic: Epidemic, time: Array, p: Array | None = None, effort: Array |
     equations, grid = epidemic.equations, np.union1d(time, breaks(epidemic, time[0], time[-1]))
     effort = equations.plant.no_effort(time) if effort is None else effort
     w = np.hstack([effort[np.searchsorted(time, grid[:-1], side="right") - 1], inputs(epidemic, grid)])
-    path = equations.plant.system.solve(grid, epidemic.vector() if p is None else p, w)
+    path = equations.plant.system.solve(grid, started(epidemic, epidemic.vector()) if p is None else p, w)
     return Run(equations, time, path.at(np.searchsorted(grid, time)))
 
 
 def values_at(epidemic: Epidemic, year: int) -> Array:
     """The epidemic's vector of values, with the state that it reaches in `year` as the initial one."""
-    p, core = epidemic.vector(), epidemic.equations.plant.core
+    p, core = started(epidemic, epidemic.vector()), epidemic.equations.plant.core
     if year > epidemic.start:
         p[:core] = np.maximum(run(epidemic, instants(epidemic.start, year)).trajectory.y[-1, :core], 0)
     return p

@@ -1,9 +1,11 @@
 """Finds the slips in a model's declaration, and tells its author where they are."""
 
 from functools import cache
+from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
-from tbdash.models.declaration import FLOWS, STOCKS, Model, evaluate
+from tbdash.models.declaration import ANALYSES, COMMON_OUTPUTS, Model
+from tbdash.models.formula import evaluate, names_in
 from tbdash.service.errors import InputError
 from tbdash.service.values import require_known
 
@@ -16,18 +18,22 @@ def require_sound(model: Model) -> None:
         _check_names(model)
         _check_formulas(model)
     except InputError as error:
-        raise InputError(f"The model “{model.name}”, in tbdash/models/catalogue: {error}") from None
+        raise InputError(f"The model “{model.name}”: {error}") from None
 
 
 def _check_names(model: Model) -> None:
+    outputs = COMMON_OUTPUTS | model.own_outputs
+    flows = [name for name, each in outputs.items() if each.flow]
+    for name in model.analyses:
+        require_known(name, ANALYSES, "analyses")
     for name, compartment in model.compartments.items():
-        for stock in compartment.counts.split():
-            require_known(stock, STOCKS, f"what {name} counts")
+        for stock in compartment.weights:
+            require_known(stock, [each for each in outputs if each not in flows], f"what {name} counts")
     for flow in model.flows:
         for end in filter(None, (flow.source, flow.target)):
             require_known(end, list(model.compartments), "an end of a flow")
-        for output in flow.counts.split():
-            require_known(output, FLOWS, f"what the flow {flow.source} → {flow.target} counts")
+        for output in flow.weights:
+            require_known(output, flows, f"what the flow {flow.source} → {flow.target} counts")
     for name, lever in model.levers.items():
         for parameter in filter(None, (model.moved_by(name), lever.into)):
             require_known(parameter, list(model.parameters), f"the parameter of the lever {name}")
@@ -46,16 +52,27 @@ def _check_formulas(model: Model) -> None:
         _value(flow.people_per_year, names, place)
         if flow.source and _value(flow.people_per_year, _names(model, empty=flow.source), place):
             raise InputError(f"{place} goes on when {flow.source} is empty. Make {flow.source} a factor of it.")
+    for output in model.outputs:
+        for term in model.terms(output):
+            _value(term, names, f"the output {output}")
+    initial = {name: each.initial for name, each in model.compartments.items() if each.initial}
+    for name, formula in initial.items():
+        _value(formula, names, f"the initial state of {name}")
+    try:
+        formulas = initial | model.definitions | {"N": " + ".join(model.people)}
+        TopologicalSorter({name: names_in(formula) for name, formula in formulas.items()}).prepare()
+    except CycleError as error:
+        raise InputError(f"the initial states depend on themselves: {' → '.join(error.args[1])}.") from None
     for name, lever in model.levers.items():
-        _value(lever.ceiling, {each: names[each] for each in (*model.parameters, "max")}, f"the ceiling of {name}")
+        _value(lever.ceiling, {each: names[each] for each in model.parameters}, f"the ceiling of {name}")
         place = f"whom the lever {name} reaches"
         if _value(lever.spending.reached, names | {"change": 0.0, "rest": SOME_VALUE}, place):
             raise InputError(f"{place} is not zero without effort. Make `change` a factor of it.")
 
 
 def _names(model: Model, empty: str = "") -> dict[str, Any]:
-    given = [*model.parameters, *model.compartments, "N", *("P", "G") * model.follows_population]
-    names: dict[str, Any] = {name: SOME_VALUE * (name != empty) for name in given} | {"max": max}
+    given = [*model.parameters, *model.compartments, *model.inputs, "N", *("P", "G") * model.follows_population]
+    names: dict[str, Any] = {name: SOME_VALUE * (name != empty) for name in given}
     for name, formula in model.definitions.items():
         names[name] = _value(formula, names, f"the definition of {name}")
     return names

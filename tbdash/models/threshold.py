@@ -28,11 +28,16 @@ class Frozen:
         return slope[0], jacobian.T, change[0]
 
     def disease_free(self, p: Array) -> Array:
-        """Without infection the equations are linear, so one Newton step finds where they rest."""
+        """Without infection the equations are linear, so one Newton step finds where they rest.
+
+        A state that is not people can multiply another, and then it takes several.
+        """
+        model = self.equations.model
         state = np.zeros(self.equations.plant.core)
         state[self.healthy] = 1
-        slope, jacobian, _change = self.linearise(state, p)
-        state[self.healthy] -= _solve(jacobian[np.ix_(self.healthy, self.healthy)], slope[self.healthy])
+        for _step in range(1 if len(model.people) == len(model.compartments) else 20):
+            slope, jacobian, _change = self.linearise(state, p)
+            state[self.healthy] -= _solve(jacobian[np.ix_(self.healthy, self.healthy)], slope[self.healthy])
         return state
 
     def r0(self, p: Array) -> float:

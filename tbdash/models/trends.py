@@ -1,4 +1,4 @@
-"""What changes slowly: a population that follows its data, and parameters that drift.
+"""What changes slowly: the inputs, a population that follows its data, and parameters that drift.
 
 Each is a curve a + b t in every half year. The equations take a and b as inputs.
 """
@@ -32,6 +32,22 @@ class Pieces:
         first, last = at_ends[..., 0, :], at_ends[..., 1, :]
         slope = (last - first) * PIECES_A_YEAR
         return np.stack([first - slope * self.begin, slope], axis=-1)
+
+
+class Curve(Value):
+    """An input's course. It runs straight between its values, and stays level before and after them."""
+
+    time: tuple[float, ...] = Field(min_length=1)
+    value: tuple[float, ...]
+
+    def at(self, time: Array) -> Array:
+        return np.interp(time, self.time, self.value)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if len(self.time) != len(self.value) or any(before >= after for before, after in pairwise(self.time)):
+            raise InputError(_("An input needs one value at each time, in order."))
+        return self
 
 
 class Population(Value):

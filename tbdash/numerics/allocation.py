@@ -14,6 +14,7 @@ import casadi as ca
 import numpy as np
 from scipy.optimize import minimize
 
+from tbdash.numerics import costs
 from tbdash.numerics.adjoint import switching_function
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.control import ControlProblem
@@ -55,16 +56,16 @@ def funded(plant: Plant, levers: ca.Function) -> Funded:
     steepness, discount, start, total = (ca.SX.sym(name) for name in ("steepness", "discount", "start", "total"))
     burden = ca.SX.sym("burden", y.numel())
     scale = price * stretch * levers(t, y, p, 1, v)[0] + NOMINAL
-    afforded = x / scale
-    u = ca.fmin(2 * afforded / (1 + ca.sqrt(1 + 4 * steepness * ca.fmax(afforded, 0))), 1)
+    u = costs.effort_bought(x / scale, steepness)
     slope = plant.f(t, y, p, stretch * u, v)
     states = ca.vertcat(y, total)
     values = ca.vertcat(ca.SX.sym("first", states.numel()), p, price, stretch, steepness, discount, start, burden)
     arguments = [t, states, values, x, v]
-    f = ca.Function("f", arguments, [ca.vertcat(slope, ca.exp(-discount * (t - start)) * ca.dot(burden, slope))])
+    discounted = costs.discount_factor(discount, t - start) * ca.dot(burden, slope)
+    f = ca.Function("f", arguments, [ca.vertcat(slope, discounted)])
     return Funded(
         Plant(f, plant.core, sensitivities=False),
-        ca.Function("bought", arguments, [u, scale * u * (1 + steepness * u)]),
+        ca.Function("bought", arguments, [u, costs.spending(scale, u, u, steepness)]),
     )
 
 

@@ -1,6 +1,6 @@
 """A project's data, and which of them a fit uses."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Self
 
 import numpy as np
@@ -62,9 +62,9 @@ class Data(Value):
         single = f"{series.name} {period_name(time, series.per_year)}"
         return int(time) <= (self.last or np.inf) and year not in self.left_out and single not in self.left_out
 
-    def in_use(self, start: int) -> "Data":
-        """For an epidemic that begins at `start`: only the values to fit."""
-        found = (self.find(each.name) for each in self.series)
+    def in_use(self, start: int, inputs: Collection[str] = ()) -> "Data":
+        """Return the values to fit, for an epidemic that begins at `start` and takes these series as inputs."""
+        found = (self.find(each.name) for each in self.series if split(each.name)[0] not in inputs)
         used = [each.within(max(start, self.first or 0), np.inf) for each in found if each]
         # A calibration's years end with its notifications.
         others = [each for each in used if each and split(each.name)[0] != "population"]

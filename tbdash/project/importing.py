@@ -6,13 +6,13 @@ from pathlib import PurePath
 import numpy as np
 
 from tbdash.locale import _, count, listing, number
-from tbdash.models.declaration import FLOWS, Model
+from tbdash.models.declaration import Model
 from tbdash.models.names import in_region, quantity_label, split
 from tbdash.project.data import Data
 from tbdash.project.parts import About, Text
 from tbdash.project.project import Project
 from tbdash.project.recipes.recipe import yearly_seasons
-from tbdash.project.studies import OWN, WHO, new_project, study_of
+from tbdash.project.studies import DEFAULT_STUDY, OWN, new_project, recipe_of, study_of
 from tbdash.service.errors import InputError
 from tbdash.tables import who_store
 from tbdash.tables.reading import Table, same_name
@@ -29,9 +29,9 @@ def with_tables(project: Project, tables: Tables, adding: bool = False) -> Proje
     series, sources = {each.name: each for each in project.data.series}, dict(project.data.sources)
     new = _by_name([(file, each) for file, table in tables for each in _of_this_place(project, table)])
     for name, (file, each) in new.items():
-        if split(name)[0] not in model.outputs:
+        if split(name)[0] not in model.series:
             raise InputError(_("This study's model has no “{name}”. Leave that column out.", name=split(name)[0]))
-        if not project.has_priors and each.within(epidemic.start, np.inf) is None:
+        if not project.recipe and each.within(epidemic.start, np.inf) is None:
             message = _("{series}: all values come before the study's start in {year}.")
             raise _other_place(message.format(series=quantity_label(model, name), year=epidemic.start))
         _check_size(project, each, series.get(name))
@@ -40,7 +40,7 @@ def with_tables(project: Project, tables: Tables, adding: bool = False) -> Proje
         series[name], sources[name] = whole, "; ".join(dict.fromkeys([*earlier, file]))
     edited = [key for key in project.data.edited if adding or key.rpartition(" ")[0] not in new]
     changed = project.edit({"data.series": tuple(series.values()), "data.sources": sources, "data.edited": edited})
-    if epidemic.seasons and not project.has_priors and "notifications" in new:
+    if epidemic.seasons and not project.recipe and "notifications" in new:
         return changed.edit(
             {"epidemic.seasons": yearly_seasons(changed.data, epidemic.start, epidemic.seasons.parameters)}
         )
@@ -80,7 +80,7 @@ def own_study(tables: Tables) -> Project:
     title = only or next(iter(places.values()), PurePath(tables[0][0]).stem)
     files = ", ".join(dict.fromkeys(file for file, _table in tables))
     data = Data.checked({"series": [each for _file, each in found.values()]})
-    return new_project(OWN, About(title=Text(en=title), source=Text(en=files)), data)
+    return new_project(recipe_of(DEFAULT_STUDY), OWN, About(title=Text(en=title), source=Text(en=files)), data)
 
 
 def _by_name(given: list[tuple[str, Series]]) -> dict[str, tuple[str, Series]]:
@@ -102,15 +102,15 @@ def _of_this_place(project: Project, table: Table) -> list[Series]:
         return [_in(each, "") for each in table.series if split(each.name)[1]]
     if unknown := [region for region in regions if same_name(region) not in known]:
         raise _other_place(_("This study does not have these regions: {names}.", names=listing(unknown[:8])))
-    if known and not regions and project.has_priors:
+    if known and not regions and project.recipe:
         raise _other_place(_("This study has regions, and these data name none."))
-    kept = [each for each in table.series if split(each.name)[1] or not (known and project.has_priors)]
+    kept = [each for each in table.series if split(each.name)[1] or not (known and project.recipe)]
     return [_in(each, known.get(same_name(split(each.name)[1]), "")) for each in kept]
 
 
 def _is_named(project: Project, place: str) -> bool:
     title, stored = study_of(project).title, who_store.stored()
-    country = stored.by_code.get(project.study.removeprefix(WHO)) if stored else None
+    country = stored.by_code.get(project.study.partition(":")[2]) if stored else None
     # A title begins with its place: "Cameroon, 2010–2024", "Centre region".
     names = [
         title.en.partition(",")[0],
@@ -123,9 +123,9 @@ def _is_named(project: Project, place: str) -> bool:
 
 
 def _check_size(project: Project, new: Series, old: Series | None) -> None:
-    if old is None:
+    if old is None or split(new.name)[0] in project.epidemic.declaration.inputs:
         return
-    flow = split(new.name)[0] in FLOWS
+    flow = project.epidemic.declaration.quantity(new.name).flow
     given, known = (np.array(each.value) * (each.per_year if flow else 1) + 1 for each in (new, old))
     shared = (np.array(new.time) >= old.time[0]) & (np.array(new.time) < old.end)
     ratios = given / np.interp(new.middles, old.middles, known)

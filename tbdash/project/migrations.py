@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from tbdash.models.catalogue import MODELS
-from tbdash.models.declaration import PROTECTED
+from tbdash.models.catalogue.seijlr import PROTECTED
 
 
 def keep_price_of_prevention(fields: Any) -> Any:

@@ -7,7 +7,8 @@ from pydantic import Field, model_validator
 
 from tbdash.locale import _, number
 from tbdash.models.epidemic import Epidemic
-from tbdash.models.names import INITIAL, TREND, lever_label
+from tbdash.models.names import INITIAL, TREND, group_of, lever_label, split
+from tbdash.models.trends import Curve
 from tbdash.project.costs import TREATMENT, Costs
 from tbdash.project.data import Data
 from tbdash.project.parts import (
@@ -19,6 +20,7 @@ from tbdash.project.parts import (
     ScenarioSettings,
     UncertaintySettings,
 )
+from tbdash.project.recipes import RECIPES, Recipe
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value, read_year, require_known
 
@@ -48,9 +50,14 @@ class Project(Value):
         return bool(self.fit.spreads)
 
     @property
+    def recipe(self) -> Recipe | None:
+        """The recipe by which it is calibrated to today. Without one, it is simply fitted from its values."""
+        return RECIPES.get(self.epidemic.declaration.recipe) if self.has_priors else None
+
+    @property
     def targets(self) -> Data:
         """The data that the model is compared with."""
-        return self.data.in_use(self.epidemic.start)
+        return self.data.in_use(self.epidemic.start, self.epidemic.declaration.inputs)
 
     @property
     def evidence(self) -> Self:
@@ -63,13 +70,14 @@ class Project(Value):
         return self.model_copy(update={"fitted": None, "scenarios": {}, "costs": Costs(), **plans})
 
     def edit(self, changes: Mapping[str, Any]) -> Self:
-        """A copy with these changes, each under its path: `values.p2`, `scenario.start`, `control.weights.theta`.
+        """A copy with these changes, each under its path: `values.NAME`, `scenario.start`, `control.weights.LEVER`.
 
-        An entry set to None is removed. A member of a list, such as `fit.estimate.p2`, is set to True or False.
-        `datum.notifications 2020` is one value of the data.
+        An entry set to None is removed. A member of a list, such as `fit.estimate.NAME`, is set to True or False.
+        `datum.notifications 2020` is one value of the data. A `control.budget` that comes without a `control.form`
+        also chooses the form with a budget, as scripts expect.
         """
         fields = _Fields(self)
-        if changes.get("control.budget") is not None:  # to give a budget is to pose that problem
+        if changes.get("control.budget") is not None:
             changes = {"control.form": "budget", **changes}
         values = {path.removeprefix("values."): new for path, new in changes.items() if path.startswith("values.")}
         if values:
@@ -84,7 +92,7 @@ class Project(Value):
         edited = self.checked(fields)
         if "data.left_out" in changes:
             edited.data.require_values(set(edited.data.left_out) - set(self.data.left_out))
-        if self.has_priors and "fit" not in changes:
+        if self.recipe and "fit" not in changes:
             edited = edited._noting([*values, *(name for name in self.fit.estimate if name not in edited.fit.estimate)])
         return edited if edited._fitted_on == self._fitted_on else edited.model_copy(update={"fitted": None})
 
@@ -113,6 +121,14 @@ class Project(Value):
     def _check(self) -> Self:
         self._check_evidence()
         self._check_plans()
+        found = (
+            self.data.find(each.name)
+            for each in self.data.series
+            if split(each.name)[0] in self.epidemic.declaration.inputs
+        )
+        if curves := {each.name: Curve(time=each.middles, value=each.value) for each in found if each}:
+            # The inputs follow the data. A validator cannot return a copy, and the fields are frozen.
+            vars(self)["epidemic"] = Epidemic.checked(dict(self.epidemic) | {"inputs": self.epidemic.inputs | curves})
         return self
 
     def _check_evidence(self) -> None:
@@ -131,14 +147,14 @@ class Project(Value):
                         field=epidemic.field(name), most=number(epidemic.largest(name)), value=number(centre, 6)
                     )
                 )
-        if self.has_priors and not epidemic.declaration.follows_population:
-            raise InputError(_("Only a study that is calibrated to today has priors."))
+        if self.has_priors and not self.recipe and {*map(group_of, self.fit.estimate)} - self.fit.centres.keys():
+            raise InputError(_("This model has no recipe that suggests priors. Give each estimate's prior a centre."))
         for name in self.fit.gains:
             require_known(name, model.parameters, _("Gain"))
         if len(set(self.fit.estimate)) < len(self.fit.estimate):
             raise InputError(_("Name each parameter to estimate only once."))
         for series in self.data.series:
-            epidemic.require_name(series.name, model.outputs, _("Series"))
+            epidemic.require_name(series.name, dict.fromkeys([*model.outputs, *model.inputs]), _("Series"))
             check_span(epidemic.start, epidemic.start, max(series.end, epidemic.start + 1))
         for name in self.data.read_at_start.values():
             require_known(name, [*model.compartments, *model.outputs], _("Series"))

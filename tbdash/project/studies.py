@@ -13,11 +13,12 @@ from babel import Locale
 from pydantic import Field
 
 from tbdash.locale import LANGUAGES, _, speaking
+from tbdash.models.catalogue import MODELS
 from tbdash.models.names import split
 from tbdash.project.data import Data
 from tbdash.project.parts import About, Text
 from tbdash.project.project import Project
-from tbdash.project.recipes.recipe import set_up
+from tbdash.project.recipes import RECIPES, Recipe
 from tbdash.service import settings
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value, require_known
@@ -26,7 +27,7 @@ from tbdash.tables.series import read_tidy
 from tbdash.tables.who import Country
 
 DEFAULT_STUDY = "cameroon"
-WHO, OWN = "who:", "own"
+OWN = "own"
 PLAN_END, LEAST_PLAN_YEARS = 2036, 10
 
 
@@ -69,9 +70,19 @@ class Study(Value):
     presets: tuple[Preset, ...] = ()
 
 
+def recipe_named(name: str) -> Recipe | None:
+    """Return the recipe of a country's study, such as `who:KEN`."""
+    return next((each for each in RECIPES.values() if name.lower().startswith(each.prefix)), None)
+
+
+def recipe_of(name: str) -> Recipe:
+    """Return the recipe of a shipped study that has one."""
+    return RECIPES[MODELS[_read(name)["project"]["epidemic"]["model"]].recipe]
+
+
 def study(name: str) -> Study:
-    if name.lower().startswith(WHO):
-        return _of_country(name[len(WHO) :].upper())
+    if recipe := recipe_named(name):
+        return _of_country(recipe, name[len(recipe.prefix) :].upper())
     names = study_names()
     try:
         require_known(name, names, _("Study"))
@@ -86,15 +97,18 @@ def study(name: str) -> Study:
 
 
 def study_of(project: Project) -> Study:
-    """For a project that is no shipped study: the default one's recipe, under the project's own title."""
+    """A project that is no shipped study has its own title, and the other words of its recipe's study."""
     if project.about is None:
         return study(project.study)
-    return study(DEFAULT_STUDY).model_copy(update={**dict(project.about), "presets": (), "project": project})
+    own = {**dict(project.about), "presets": (), "project": project}
+    if recipe := RECIPES.get(project.epidemic.declaration.recipe):
+        return study(recipe.study).model_copy(update=own)
+    return Study(group=Text(), order=0, purpose=Text(), values_source=project.about.source, **own)
 
 
-def new_project(name: str, about: About, data: Data) -> Project:
-    """Set up by the default study's recipe, and not yet calibrated."""
-    fields = _read(DEFAULT_STUDY)["project"]
+def new_project(recipe: Recipe, name: str, about: About, data: Data) -> Project:
+    """Return a project that the recipe has set up for these data, and that is not yet calibrated."""
+    fields = _read(recipe.study)["project"]
     data = data.model_copy(update={"noise": fields["data"]["noise"]})
     return Project.checked(_for_planning(fields | {"study": name, "about": about, "data": data}, date.today().year))
 
@@ -107,7 +121,7 @@ def country_names(country: Country) -> Text:
     return Text(**{code: Locale(code).territories.get(country.iso2, country.name) for code in LANGUAGES})
 
 
-def _of_country(code: str) -> Study:
+def _of_country(recipe: Recipe, code: str) -> Study:
     if (stored := who_store.stored()) is None:
         message = _(
             "WHO's data are not on this machine yet. Fetch them with “tbdash update”, or with the button in the list "
@@ -119,7 +133,7 @@ def _of_country(code: str) -> Study:
         close = [names[name] for name in get_close_matches(code[:60], names, 1)] or get_close_matches(
             code[:60], stored.by_code, 1
         )
-        hint = " " + _("Did you mean {name}?", name=WHO + close[0]) if close else ""
+        hint = " " + _("Did you mean {name}?", name=recipe.prefix + close[0]) if close else ""
         raise InputError(
             _("WHO's data have no country “{code}”. Give its three-letter ISO code.", code=code[:60]) + hint
         )
@@ -129,13 +143,15 @@ def _of_country(code: str) -> Study:
         with speaking(lang):
             source[lang] = _("WHO Global Tuberculosis Programme, data to {year}", year=stored.latest_year)
     data = Data.checked({name: getattr(country, name) for name in ("series", "outcomes", "hiv_share")})
-    return study_of(new_project(WHO + code, About(title=country_names(country), source=Text(**source)), data))
+    return study_of(
+        new_project(recipe, recipe.prefix + code, About(title=country_names(country), source=Text(**source)), data)
+    )
 
 
 def _for_planning(project: dict[str, Any], this_year: int) -> dict[str, Any]:
     """Plans start on the next 1 January. The levers' weights and the budget grow with the epidemic."""
     data = Data.checked(project["data"])
-    epidemic = set_up(project["epidemic"], data, {})
+    epidemic = RECIPES[MODELS[project["epidemic"]["model"]].recipe].set_up(project["epidemic"], data, {})
     start = max(this_year + 1, epidemic.knots[-1])
     latest = [series for series in data.in_use(epidemic.start).series if split(series.name)[0] == "notifications"]
     cases = max(np.mean([np.mean(series.value) * series.per_year for series in latest]), 1)
@@ -165,7 +181,7 @@ def _load(name: str, this_year: int) -> Study:
     if seasons := project["epidemic"].get("seasons"):
         cases = project["data"]["series"][0]
         seasons |= {"time": cases.middles, "cases": cases.value}
-    if "spreads" in project["fit"]:
+    if "spreads" in project["fit"] and MODELS[project["epidemic"]["model"]].recipe:
         fields["project"] = _for_planning(project, this_year)
     return Study.checked(fields)
 

@@ -14,7 +14,7 @@ from tbdash.analysis.verdict import verdict
 from tbdash.figures import data, doubt, fit, glossary, money, outlook, projection, sentences
 from tbdash.figures import verdict as judged
 from tbdash.locale import _, count, language, listing, number, percent
-from tbdash.models.declaration import FLOWS
+from tbdash.models.declaration import Model
 from tbdash.models.names import in_region, lever_label, quantity_label, region_label, split
 from tbdash.project.project import Project
 from tbdash.project.studies import study_of
@@ -90,17 +90,17 @@ def in_numbers(project: Project) -> Iterator[Block]:
         columns += [_("This plan"), _("Difference"), _("Change")]
     yield Heading(_("The plan in numbers") if plan.effort else _("The baseline in numbers"))
     rows = []
-    for name in sorted(model.outputs, key=lambda name: name not in FLOWS):
+    for name in sorted(model.outputs, key=lambda name: not model.quantity(name).flow):
         label = quantity_label(model, name)
-        if name in FLOWS:
-            rows.append([label, *_compared(plan, name)])
+        if model.quantity(name).flow:
+            rows.append([label, *_compared(model, plan, name)])
         elif name != "population":
             label = _("{output}, end of {year:.0f}", output=label, year=plan.time[-1] - 1)
-            rows.append([label, *_compared(plan, name)])
+            rows.append([label, *_compared(model, plan, name)])
     yield Table(_("People, {years}", years=sentences.years(plan)), [_("Outcome"), *columns], rows)
     if len(epidemic.places) > 1:
         for name in ("incidence", "deaths"):
-            rows = [[region_label(each), *_compared(plan, in_region(name, each))] for each in epidemic.places]
+            rows = [[region_label(each), *_compared(model, plan, in_region(name, each))] for each in epidemic.places]
             yield Table(_("{output} by region", output=quantity_label(model, name)), [_("Region"), *columns], rows)
     yield Paragraph(_("Each number is rounded on its own, to three digits."), "note")
 
@@ -150,11 +150,11 @@ def evidence(project: Project) -> Iterator[Block]:
             if each.low.size:
                 reading += " " + _("Bars: the data's own intervals.")
             title = _("{output}: the model against the data", output=quantity_label(model, name))
-            yield Chart(title, reading, fit.against_data(name, compared, None), source)
+            yield Chart(title, reading, fit.against_data(model, name, compared, None), source)
     yield from _backtest(project)
     found = verdict(project)
     header = [_("The model in {year}", year=found.year), _("Value"), _("Plausible"), _("Inside?")]
-    rows = [judged.check_row(name, check) for name, check in found.checks.items()]
+    rows = [judged.check_row(model, name, check) for name, check in found.checks.items()]
     yield Table(_("Is the epidemic behind the fit plausible?"), header, rows)
 
 
@@ -267,9 +267,9 @@ def _backtest(project: Project) -> Iterator[Block]:
     yield Chart(title, reading, judged.backtest(result, band), data.source(project))
 
 
-def _compared(plan: Projection, name: str) -> list[str]:
+def _compared(model: Model, plan: Projection, name: str) -> list[str]:
     """A flow over all years, or a stock at their end."""
-    if split(name)[0] in FLOWS:
+    if model.quantity(name).flow:
         before, after = plan.baseline_total[name], plan.scenario_total[name]
     else:
         before, after = plan.baseline[name][-1], plan.scenario[name][-1]

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from tbdash.models.seasons import Seasons
-from tbdash.models.trends import PIECES_A_YEAR, Drift, Population
+from tbdash.models.trends import PIECES_A_YEAR, Curve, Drift, Population
 
 PIECES = {
     "piece_start": f"floor({PIECES_A_YEAR} * year) / {PIECES_A_YEAR}",
@@ -28,6 +28,13 @@ def season(seasons: Seasons) -> str:
         angle = f"{2 * np.pi * (harmonic + 1) / seasons.period} * (year - {seasons.time[0]})"
         terms[bool(seasons.yearly[index])].append(f"{share} * {'sin' if is_sine else 'cos'}({angle})")
     return f"{total(terms[True])} + ({total(terms[False])} if year < {np.ceil(seasons.time[-1])} else 0)"
+
+
+def declared_input(curve: Curve) -> str:
+    def at(time: str) -> str:
+        return _through(time, curve.time, [str(each) for each in curve.value])
+
+    return f"{at('piece_start')} + {_slope(at)} * (year - piece_start)"
 
 
 def population(people: Population) -> tuple[str, str]:

@@ -4,6 +4,8 @@ import ast
 from collections.abc import Mapping
 from xml.etree.ElementTree import Element, SubElement
 
+from tbdash.models.formula import parse
+
 TIME = "time"
 OPERATORS = {
     ast.Add: "plus",
@@ -19,7 +21,7 @@ OPERATORS = {
 def math(formula: str, ids: Mapping[str, str]) -> Element:
     """Names are replaced by their `ids`, where they have one. A function has its name in MathML, as `plus(a, b, c)`."""
     root = Element("math", xmlns="http://www.w3.org/1998/Math/MathML")
-    root.append(_written(ast.parse(formula, mode="eval").body, ids))
+    root.append(_written(parse(formula).body, ids))
     return root
 
 

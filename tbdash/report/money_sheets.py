@@ -3,7 +3,7 @@
 from typing import Any
 
 from tbdash.analysis.appraisal import appraise, by_year
-from tbdash.analysis.budget import frontier
+from tbdash.analysis.budget import BudgetPlan, frontier
 from tbdash.analysis.options import beaten, options
 from tbdash.analysis.robustness import robustness, switching_cost
 from tbdash.analysis.scenario import scenario
@@ -44,7 +44,7 @@ def spending(project: Project) -> Sheet:
     for name, plan in {_("Scenario"): scenario(project), _("Best plan"): plan_or_reason(project)[0]}.items():
         if not plan:
             continue
-        found = appraise(project.epidemic, costs, plan)
+        found = plan.appraisal if isinstance(plan, BudgetPlan) else appraise(project.epidemic, costs, plan)
         for place, effort in efforts.spread(plan.effort).items():
             lever = efforts.names[place]
             columns = (
@@ -94,11 +94,7 @@ def best_plan(project: Project) -> Sheet:
     header = [_("Outcome"), _("Unit"), _("Best estimate"), _("90% range, low"), _("90% range, high")]
     if not (plan := plan_or_reason(project)[0]):
         return Sheet("", header, [])
-    found, currency, rate = (
-        appraise(project.epidemic, project.costs, plan),
-        project.costs.shown_currency,
-        project.costs.shown_rate,
-    )
+    found, currency, rate = plan.appraisal, project.costs.shown_currency, project.costs.shown_rate
     try:
         robust, switch = robustness(project), switching_cost(project)
     except TbdashError as error:

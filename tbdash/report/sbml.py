@@ -7,7 +7,9 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from tbdash.locale import _
 from tbdash.models.epidemic import Epidemic
-from tbdash.models.names import INITIAL, TREND, declared, in_region, quantity_label, value_label
+from tbdash.models.inputs import started
+from tbdash.models.names import TREND, declared, in_region, quantity_label, value_label
+from tbdash.models.trends import Curve
 from tbdash.project.project import Project
 from tbdash.project.studies import study_of
 from tbdash.report import curves
@@ -37,18 +39,18 @@ class _Writer:
         self.epidemic, self.model = epidemic, epidemic.declaration
         self.lists = {name: Element(f"listOf{name}") for name in LISTS}
         self.suffixes = _suffixes(epidemic.places)
-        self.species = {name + suffix for name in self.model.compartments for suffix in self.suffixes.values()}
+        self.species = {_id(name + suffix) for name in self.model.compartments for suffix in self.suffixes.values()}
 
     def write(self) -> list[Element]:
         epidemic = self.epidemic
         units = SubElement(self._add("UnitDefinitions", "unitDefinition", id="years"), "listOfUnits")
         SubElement(units, "unit", kind="second", exponent="1", scale="0", multiplier=str(SECONDS_A_YEAR))
         self._add("Compartments", "compartment", id="place", size="1", spatialDimensions="3", constant="true")
-        if epidemic.seasons or epidemic.population or epidemic.drift:
+        if epidemic.seasons or epidemic.curves or epidemic.drift:
             self._rule("year", f"{epidemic.start} + {TIME}")
         if epidemic.seasons:
             self._rule("season", curves.season(epidemic.seasons))
-        for name, formula in curves.PIECES.items() if epidemic.population or epidemic.drift else ():
+        for name, formula in curves.PIECES.items() if epidemic.curves or epidemic.drift else ():
             self._rule(name, formula)
         for index, region in enumerate(epidemic.places):
             progress.report(index / len(epidemic.places))
@@ -63,7 +65,9 @@ class _Writer:
     def _quantities(self, region: str) -> dict[str, str]:
         """Writes all that a region's formulas can name, and returns the ids."""
         epidemic, model, suffix = self.epidemic, self.model, self.suffixes[region]
-        ids = {name: name + suffix for name in [*model.compartments, *model.definitions, "N"]}
+        ids = {name: _id(name + suffix) for name in [*model.compartments, *model.definitions, "N"]}
+        ids |= {name: f"input_{name}{suffix}" for name in model.inputs}
+        place, first = epidemic.places.index(region), started(epidemic, epidemic.vector())
         for name in model.compartments:
             self._add(
                 "Species",
@@ -71,7 +75,7 @@ class _Writer:
                 id=ids[name],
                 name=quantity_label(model, in_region(name, region)),
                 compartment="place",
-                initialAmount=repr(float(epidemic.value(in_region(INITIAL + name, region)))),
+                initialAmount=repr(float(first[epidemic.equations.states[name][place]])),
                 hasOnlySubstanceUnits="true",
                 boundaryCondition="false",
                 constant="false",
@@ -80,19 +84,22 @@ class _Writer:
         for name, factors in self._factors(region).items():
             self._rule(f"{name}_now{suffix}", " * ".join([ids[name], *factors]))
             ids[name] = f"{name}_now{suffix}"
+        for name, curve in zip(model.inputs, epidemic.curves[place :: len(epidemic.places)], strict=False):
+            assert isinstance(curve, Curve)
+            self._rule(ids[name], curves.declared_input(curve), label=quantity_label(model, name))
         if epidemic.population:
             ids |= {"P": f"P{suffix}", "G": f"G{suffix}"}
-            people, growth = curves.population(epidemic.population[epidemic.places.index(region)])
+            people, growth = curves.population(epidemic.population[place])
             self._rule(ids["G"], growth)
             self._rule(ids["P"], people, ids)
-        for name, formula in {"N": curves.total(list(model.compartments)), **model.definitions}.items():
+        for name, formula in {"N": curves.total(model.people), **model.definitions}.items():
             self._rule(ids[name], formula, ids)
         return ids
 
     def _value(self, name: str, region: str) -> str:
         """A value that the regions share is written once."""
         own = in_region(name, region) in self.epidemic.values
-        sid, full = name.replace(".", "_") + self.suffixes[region] * own, in_region(name, region * own)
+        sid, full = _id(name) + self.suffixes[region] * own, in_region(name, region * own)
         if own or region == self.epidemic.places[0]:
             label = f"{value_label(self.model, full)}, {_(declared(self.model, name).unit)}"
             self._constant(sid, self.epidemic.value(full), label)
@@ -120,11 +127,8 @@ class _Writer:
             ends = (name and ids[name] for name in (flow.source, flow.target))
             self._reaction(f"flow{number}{suffix}", flow.people_per_year, ids, *ends)
         for output in model.outputs:
-            terms = [
-                name for name, each in model.compartments.items() if output in ("population", *each.counts.split())
-            ]
-            terms += [flow.people_per_year for flow in model.all_flows if output in flow.counts.split()]
-            self._rule(output + suffix, curves.total(terms), ids, quantity_label(model, in_region(output, region)))
+            label = quantity_label(model, in_region(output, region))
+            self._rule(output + suffix, curves.total(model.terms(output)), ids, label)
 
     def _migration(self, source: int, ids: Mapping[str, str]) -> None:
         regions, suffixes = self.epidemic.regions, list(self.suffixes.values())
@@ -132,9 +136,9 @@ class _Writer:
             if regions and (rate := regions.rate(target, source)):
                 route = f"migration{suffixes[source]}{suffix}"
                 self._constant(route, rate)
-                for name, each in self.model.compartments.items():
-                    formula = f"{route} * ({each.mobility}) * {name}"
-                    self._reaction(f"{name}_{route}", formula, ids, ids[name], name + suffix)
+                for name in self.model.people:
+                    formula = f"{route} * ({self.model.compartments[name].mobility}) * {name}"
+                    self._reaction(_id(f"{name}_{route}"), formula, ids, ids[name], _id(name + suffix))
 
     def _reaction(self, sid: str, formula: str, ids: Mapping[str, str], *ends: str | None) -> None:
         reaction, law = self._add("Reactions", "reaction", id=sid, reversible="false"), math(formula, ids)
@@ -157,6 +161,10 @@ class _Writer:
 
     def _add(self, to: str, tag: str, **attributes: str) -> Element:
         return SubElement(self.lists[to], tag, {key: printable(text) for key, text in attributes.items() if text})
+
+
+def _id(name: str) -> str:
+    return name.replace(".", "_")
 
 
 def _suffixes(regions: tuple[str, ...]) -> dict[str, str]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from tbdash.analysis.appraisal import appraise
 from tbdash.analysis.budget import BudgetPlan, budget_plan, failure_advice, frontier
 from tbdash.analysis.options import chances, options
 from tbdash.analysis.robustness import robustness, switching_cost
@@ -36,7 +35,7 @@ def budget(project: Project) -> Iterator[Block]:
         yield Caution(reason)
     if not plan:
         return
-    found, source = appraise(project.epidemic, project.costs, plan), model_source(project)
+    found, source = plan.appraisal, model_source(project)
     yield Heading(_("What the budget could do"))
     yield Paragraph(f"{money.sentence(project, plan)} {money.restrictions(project, plan)}".strip())
     yield from _illustration(project)
@@ -53,9 +52,7 @@ def budget(project: Project) -> Iterator[Block]:
         yield Table(_("How robust is it?"), *money.against_simple_plans(project, plan, robust))
         yield Bullets([money.robustness(robust), money.switch(project, switching_cost(project))])
         reading = _("What the best plan for each budget averts {years}.", years=sentences.years(plan))
-        yield Chart(
-            _("What would more buy?"), reading, money_charts.frontier_chart(project, points, plan, found.dalys), source
-        )
+        yield Chart(_("What would more buy?"), reading, money_charts.frontier_chart(project, points, plan), source)
     except TbdashError as error:
         yield Caution(str(error))
 

@@ -15,7 +15,7 @@ from tbdash.figures.data import source
 from tbdash.figures.fit import series_unit
 from tbdash.figures.verdict import baseline, cautions
 from tbdash.locale import _
-from tbdash.models.declaration import FLOWS, RATE
+from tbdash.models.declaration import RATE
 from tbdash.models.names import CEILING, declared, in_region, lever_label, quantity_label, split, value_label
 from tbdash.models.regions import MIGRATION
 from tbdash.models.run import instants, run
@@ -117,9 +117,9 @@ def settings(project: Project) -> Sheet:
 
 
 def fit_against_data(project: Project) -> Sheet:
-    rows = []
+    model, rows = project.epidemic.declaration, []
     for name, each in match(project).series.items():
-        label, unit = quantity_label(project.epidemic.declaration, split(name)[0]), series_unit(name, each.per_year)
+        label, unit = quantity_label(model, split(name)[0]), series_unit(model.quantity(name), each.per_year)
         for time, *numbers in zip(each.time, each.observed, each.fitted, 100 * each.errors, strict=True):
             rows.append([label, split(name)[1], _period(time, each.per_year), unit, *numbers])
     header = [_("Series"), _("Region"), _("Period"), _("Unit"), _("Data"), _("Model"), _("% above the data")]
@@ -128,16 +128,16 @@ def fit_against_data(project: Project) -> Sheet:
 
 def by_year(project: Project) -> Sheet:
     """From the running totals of the equations, so that the years add up to what the tabs say."""
-    epidemic, plan = project.epidemic, project.scenario
+    epidemic, model, plan = project.epidemic, project.epidemic.declaration, project.scenario
     course = run(epidemic, instants(epidemic.start, plan.by))
     totals = []
     for end in range(plan.start + 1, plan.by + 1) if plan.has_effort else ():
         progress.report()
         totals.append(scenario(project.model_copy(update={"scenario": plan.model_copy(update={"by": end})})))
     rows: list[list[Any]] = []
-    for name in sorted(course.outputs(), key=lambda name: (split(name)[1], split(name)[0] not in FLOWS)):
+    for name in sorted(course.outputs(), key=lambda name: (split(name)[1], not model.quantity(name).flow)):
         output, region = split(name)
-        unit = _("people, total of the year") if output in FLOWS else _("people, mean of the year")
+        unit = _("people, total of the year") if model.quantity(output).flow else _("people, mean of the year")
         before = np.diff(course.trajectory.y[:, epidemic.equations.states[name]].sum(axis=1))
         changes = np.diff([0, *(each.scenario_total[name] - each.baseline_total[name] for each in totals)])
         change = dict(enumerate(changes, plan.start))
@@ -194,7 +194,7 @@ def ranges(project: Project) -> Sheet:
                 [
                     quantity_label(model, output),
                     _("1 January {year:.0f}", year=bands.time[row]),
-                    series_unit(output),
+                    series_unit(model.quantity(output)),
                     *ends,
                 ]
             )

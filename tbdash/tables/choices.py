@@ -3,7 +3,7 @@
 from typing import Literal
 
 from tbdash.locale import N_, _
-from tbdash.models.declaration import OUTPUTS
+from tbdash.models.catalogue import known_series
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value
 
@@ -17,7 +17,14 @@ ROLES = {
     LABEL: N_("Names of indicators or subgroups"),
     IGNORE: N_("Leave out"),
 }
-ANSWERS = (*OUTPUTS, *ROLES, QUARTER, MONTH)
+
+
+def series_labels() -> dict[str, str]:
+    return {name: each.label for name, each in known_series().items()}
+
+
+def column_answers() -> tuple[str, ...]:
+    return (*known_series(), *ROLES, QUARTER, MONTH)
 
 
 class Choices(Value):
@@ -25,7 +32,7 @@ class Choices(Value):
     country: str | None = None
     decimal: Literal[".", ","] | None = None
     columns: dict[str, str] = {}  # noqa: RUF012
-    """From a header or a row's label to one of `ANSWERS`. An output's name may have a region."""
+    """From a header or a row's label to one of `column_answers`. An output's name may have a region."""
 
 
 class Doubt(InputError):
@@ -51,7 +58,7 @@ class Doubt(InputError):
 
 def column_doubt(question: str, header: str, likely: str = "") -> Doubt:
     """The guess comes first, but it may be wrong, so every answer is offered."""
-    words = OUTPUTS | ROLES
+    words = series_labels() | ROLES
     return Doubt("column", question, {name: _(words[name]) for name in (likely, *words) if name}, header)
 
 

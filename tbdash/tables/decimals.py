@@ -3,6 +3,8 @@
 import re
 
 from tbdash.locale import _, count
+from tbdash.models.catalogue import known_series
+from tbdash.models.declaration import PEOPLE
 from tbdash.service.errors import InputError
 from tbdash.tables.choices import Doubt
 from tbdash.tables.entries import Entry
@@ -110,8 +112,11 @@ def _mark_of_counts(
 
 def _counts_people(label: str, meaning: Meaning) -> bool:
     """A bare “incidence” or “prevalence” is as often a rate."""
-    return meaning.scale == 1 and (
-        meaning.series not in ("incidence", "prevalence") or bool(_COUNTED.search(words_of(label)))
+    quantity = known_series().get(meaning.series)
+    return (
+        meaning.scale == 1
+        and (not quantity or quantity.unit == PEOPLE)
+        and (meaning.series not in ("incidence", "prevalence") or bool(_COUNTED.search(words_of(label))))
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from tbdash.models.declaration import FLOWS
+from tbdash.models.catalogue import known_series
 from tbdash.models.names import split
 from tbdash.tables.series import Series
 
@@ -32,7 +32,7 @@ def ends_low(series: Series) -> bool:
 def jumps(series: Series) -> dict[float, float]:
     """The periods that differ suddenly from the one before, each with its change as a share."""
     before, after = np.array(series.value[:-1]), np.array(series.value[1:])
-    limit = JUMP if split(series.name)[0] in FLOWS else JUMP_OF_A_STOCK
+    limit = JUMP if known_series()[split(series.name)[0]].flow else JUMP_OF_A_STOCK
     adjacent = np.diff(series.time) * series.per_year < 1.5
     sudden = np.abs(after - before) > np.maximum(limit * np.minimum(before, after), BY_CHANCE * np.sqrt(before + after))
     return {

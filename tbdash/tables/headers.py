@@ -7,7 +7,8 @@ from functools import cache, lru_cache
 
 from babel import Locale
 
-from tbdash.models.declaration import OUTPUTS
+from tbdash.models.catalogue import MODELS, known_series
+from tbdash.models.declaration import COMMON_OUTPUTS
 from tbdash.models.names import split
 from tbdash.tables.choices import LABEL, MONTH, PERIOD, QUARTER, REGION
 from tbdash.tables.who import SERIES as WHO_SERIES
@@ -154,17 +155,23 @@ def region_in(label: str) -> str:
     return " ".join(words[own[0] : own[-1] + 1]).strip("(),:") if own else ""
 
 
-@lru_cache(maxsize=4096)
 def meaning_of(label: str) -> Meaning:
+    return _meaning_of(label, len(MODELS))
+
+
+@lru_cache(maxsize=4096)
+def _meaning_of(label: str, _models: int) -> Meaning:
+    """A further model can bring further series, so the number of models is part of the cache's key."""
     base, region = split(label)
-    if base in OUTPUTS and scale_of(region) == 1 and not _RATE.search(words_of(region)):
+    if base in known_series() and scale_of(region) == 1 and not _RATE.search(words_of(region)):
         return Meaning(base, sure=True, region=region)
     words, percent = words_of(_without_percentiles(label)), bool(re.search("[%‰]", _without_percentiles(label)))
     words = re.sub(f"^({'|'.join(_WHO_MEASURES)})\\b", lambda found: _WHO_MEASURES[found[0]], words)
     part = next((part for part, pattern in _BOUNDS.items() if re.search(pattern, words)), "value")
     if part != "value":
         words = " ".join(re.sub(f"{_BOUNDS[part]}|{_INTERVAL}", " ", words).split())
-    for series, column in (*WHO_SERIES.items(), *((name, name) for name in OUTPUTS)):
+    own = [(name, each.label) for name, each in known_series().items() if name not in COMMON_OUTPUTS]
+    for series, column in (*WHO_SERIES.items(), *((name, name) for name in known_series()), *own):
         if words == words_of(column) and not percent:
             return Meaning(series, sure=True, part=part)
     series = next((name for name, pattern in _SERIES.items() if re.search(rf"\b({pattern})\b", words)), "")

@@ -4,10 +4,11 @@ import re
 from dataclasses import replace
 
 from tbdash.locale import _
-from tbdash.models.declaration import OUTPUTS
+from tbdash.models.catalogue import known_series
+from tbdash.models.declaration import PEOPLE
 from tbdash.models.names import in_region, split
 from tbdash.service.errors import InputError
-from tbdash.tables.choices import REGIONS, Doubt, column_doubt
+from tbdash.tables.choices import REGIONS, Doubt, column_doubt, series_labels
 from tbdash.tables.context import check_context
 from tbdash.tables.entries import Body
 from tbdash.tables.headers import Meaning, meaning_of, region_in, same_name, scale_of
@@ -64,9 +65,9 @@ def regions_as_labels(body: Body, labels: list[str], chosen: dict[str, str]) -> 
         if chosen.get(same_name(label), REGIONS) != REGIONS or meaning.sure or meaning.rate:
             continue
         series = meaning.series or chosen.get(same_name(title)) or meaning_of(title).sure * meaning_of(title).series
-        if series not in OUTPUTS:
+        if series not in known_series():
             question = _("{file} has a column for each region. What do they count?", file=body.layout.sheet.file)
-            raise Doubt("column", question, {name: _(words) for name, words in OUTPUTS.items()}, title)
+            raise Doubt("column", question, {name: _(words) for name, words in series_labels().items()}, title)
         choices[same_name(label)] = in_region(series, region_in(label) if meaning.series else label)
     return choices
 
@@ -88,8 +89,8 @@ def meanings_of(body: Body, blocks: dict[str, Blocks], chosen: dict[str, str]) -
         meaning, choice = meaning_of(label), chosen.get(same_name(label))
         if choice is None:
             guessed[label] = meaning
-        elif split(choice)[0] in OUTPUTS:
-            if meaning.rate:
+        elif split(choice)[0] in known_series():
+            if meaning.rate and known_series()[split(choice)[0]].unit == PEOPLE:
                 message = _("{file}: “{label}” is a rate or a share. Give numbers of people.")
                 raise InputError(message.format(file=file, label=label))
             series, region = split(choice)

@@ -254,6 +254,10 @@ def _has_year(text: str) -> bool:
 
 def _refined(layout: Layout, column: Column, below: list[list[str]], chosen: dict[str, str]) -> Column:
     """Finds the columns of words such as `low` and `Rate`, and completes what the user has said of a column."""
+    if column.role == GROUP and same_name(column.header) not in chosen and meaning_of(column.header).sure:
+        # “HIV” can head the names or codes of subgroups, or a model's input, which has fractions.
+        numbers = (each for row in below for each in readings_of(text_at(row, column.index)).values())
+        return Column(column.index, column.header, VALUES, column.header) if any(x % 1 for x in numbers) else column
     if column.period or role_of(column.header):
         return column
     texts, choice = {text_at(row, column.index) for row in below} - {""}, chosen.get(same_name(column.header))

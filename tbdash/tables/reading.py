@@ -10,7 +10,7 @@ from tbdash.models.names import in_region, split
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value, require_known
 from tbdash.tables.blocks import blocks_of
-from tbdash.tables.choices import ANSWERS, IGNORE, LABEL, PERIOD, REGION, REGIONS, Choices, Doubt
+from tbdash.tables.choices import IGNORE, LABEL, PERIOD, REGION, REGIONS, Choices, Doubt, column_answers
 from tbdash.tables.clashes import clash
 from tbdash.tables.context import MARKS
 from tbdash.tables.decimals import numbers_in
@@ -49,7 +49,7 @@ class _Block(NamedTuple):
 
 def read_table(content: bytes, name: str, choices: Choices = Choices()) -> Table:  # noqa: B008
     for choice in choices.columns.values():
-        require_known(split(choice)[0], ANSWERS, "--column")
+        require_known(split(choice)[0], column_answers(), "--column")
     chosen = {same_name(header): choice for header, choice in choices.columns.items()}
     layout, notes = _chosen_layout(sheets_of(content, name), name, choices.sheet, chosen)
     blocks = _blocks([Body(each, choices.country) for each in blocks_of(layout, chosen)], chosen)

@@ -3,13 +3,13 @@
 from collections import defaultdict
 
 from tbdash.locale import _, count
+from tbdash.models.catalogue import known_series
 from tbdash.service.errors import InputError
 from tbdash.tables.headers import is_country, is_total, words_of
 from tbdash.tables.periods import Period
 
 Values = dict[Period, float]
 _GRAND = {"total", "grand", "general", "national", "ensemble", "country", "pays"}
-_FLOWS = ("notifications", "incidence", "deaths")
 
 
 def of_one_length(values: Values, name: str, series: str, notes: list[str]) -> Values:
@@ -23,7 +23,7 @@ def of_one_length(values: Values, name: str, series: str, notes: list[str]) -> V
     if not uncovered:
         notes.append(_("Totals of longer periods were skipped in {name}.", name=name))
         return finest
-    if series not in _FLOWS:
+    if not known_series()[series].flow:
         raise InputError(_("{name} mixes years, quarters or months. Keep one kind of period.", name=name))
     per_year, merged = min(uncovered), Values()
     for length in reversed([each for each in lengths if each >= per_year]):

@@ -58,25 +58,22 @@ class Form:
         """For a step that loses work, unless it is undone."""
         self.project, self.refused, self.replaced = project, {}, self.replaced or project != self.project
 
-    def in_background(self, analysis: Callable[..., T], *more: Any, project: Project | None = None) -> T:
-        """Raises `jobs.Pending` while the result is not ready."""
+    def in_background(self, analysis: Callable[..., T], *arguments: Any) -> T:
+        """Run an analysis as a job, by default of the project. This raises `jobs.Pending` until the result is ready."""
         if self.cancelled:
             raise Unfinished
-        return jobs.attend(cached(analysis), project or self.project, *more, visitor=self.visitor)
+        return self._attend(analysis, arguments)
 
-    def later(self, analysis: Callable[..., T], *more: Any, project: Project | None = None) -> T | None:
-        """For a part that the page can do without. It is drawn again when the result is ready."""
+    def _attend(self, analysis: Callable[..., T], arguments: tuple[Any, ...], **options: Any) -> T:
+        function = analysis if isinstance(analysis, Cached) else cached(analysis)
+        return jobs.attend(function, *arguments or [self.project], visitor=self.visitor, **options)
+
+    def later(self, analysis: Callable[..., T], *arguments: Any) -> T | None:
+        """The same, for a part that the page can do without. The page is drawn again when the result is ready."""
         if self.cancelled:
             return None
-        function = analysis if isinstance(analysis, Cached) else cached(analysis)
         try:
-            return jobs.attend(
-                function,
-                project or self.project,
-                *more,
-                visitor=self.visitor,
-                patience=0 if self.pending else BRIEF_PATIENCE,
-            )
+            return self._attend(analysis, arguments, patience=0 if self.pending else BRIEF_PATIENCE)
         except jobs.Pending as pending:
             self.pending.append(pending)
         except jobs.Busy:

@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import Any
 
 from tbdash.locale import N_, _
-from tbdash.project.studies import OWN, WHO, country_names, study, study_names
+from tbdash.project.studies import DEFAULT_STUDY, OWN, country_names, recipe_of, study, study_names
 from tbdash.service import jobs
 from tbdash.service.cache import cached
 from tbdash.service.errors import InputError
@@ -56,10 +56,10 @@ def _countries() -> Node:
     if not (stored := who_store.stored()):
         words = _("Any other country can be calibrated too, once WHO's data are on the server.")
         return html.Div([hint(words), _offer(_("Fetch WHO's data"))], className="countries")
-    countries = []
+    countries, prefix = [], recipe_of(DEFAULT_STUDY).prefix
     for code, country in stored.by_code.items():
         names = country_names(country)
-        countries.append([WHO + code, str(names), " ".join({names.en, names.fr, country.name} - {str(names)})])
+        countries.append([prefix + code, str(names), " ".join({names.en, names.fr, country.name} - {str(names)})])
     # Our script lists those that match what is typed.
     known = {"data-countries": json.dumps(countries, ensure_ascii=False), "data-none": _("No such country.")}
     words = _("Another country…")

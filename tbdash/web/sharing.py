@@ -33,7 +33,7 @@ def share(form: Form, _argument: str) -> Any:
 
 def write_report(form: Form, suffix: str) -> None:
     require_known(suffix, report.FORMATS, _("Format"))
-    content = form.in_background(_rendered, suffix, language(), date.today().isoformat())
+    content = form.in_background(_rendered, form.project, suffix, language(), date.today().isoformat())
     _download(form, suffix, base64.b64decode(content), report.FORMATS[suffix])
 
 

@@ -9,7 +9,7 @@ from scipy.integrate import solve_ivp
 import tbdash
 from tbdash.analysis.appraisal import appraise, by_year
 from tbdash.analysis.budget import least_budget
-from tbdash.analysis.funding import Funding
+from tbdash.analysis.funding import Funding, budget_problem
 from tbdash.analysis.robustness import robustness, switching_cost
 from tbdash.tables import who_store
 from tests import second_method
@@ -102,7 +102,7 @@ def test_scipy_confirms_the_outcome_and_that_no_year_overspends(today, budget, b
 
 def assert_no_rival_is_better(project):
     plan, budget = tbdash.budget_plan(project), project.control.budget
-    funding, random = Funding(project.epidemic, project.control, project.costs), np.random.default_rng(0)
+    funding, random = Funding(budget_problem(project)), np.random.default_rng(0)
     years, levers = plan.allotted.shape
     assert plan.converged
     assert sum(plan.spending.values()).max() <= budget
@@ -148,7 +148,7 @@ def test_nor_have_those_of_ten_other_countries(countries, place):
 @pytest.mark.parametrize("unit_costs", [{}, {"r1": 30}, {"r1": 0}, {"delta": 0}])
 def test_no_money_is_stranded_on_a_lever_at_full_effort(today, unit_costs):
     project = today.edit({"costs.unit": unit_costs})
-    funding = Funding(project.epidemic, project.control, project.costs)
+    funding = Funding(budget_problem(project))
     for point in tbdash.frontier(project)[1::2]:
         plan = tbdash.budget_plan(project.edit({"control.budget": point.budget}))
         margin = 1e-3 * (plan.objective_no_effort - plan.objective)
@@ -178,7 +178,7 @@ def test_effort_lasts_because_later_gains_count(today):
     for lever in (name for name, spent in plan.by_lever.items() if spent > 1e6):
         effort = by_year(plan.effort[lever])
         assert effort[-1] > 0.8 * effort[-3]
-    assert plan.objective < Funding(project.epidemic, project.control, project.costs).objective(short.allotted)
+    assert plan.objective < Funding(budget_problem(project)).objective(short.allotted)
 
 
 def test_no_budget_is_the_baseline(today):
@@ -243,10 +243,10 @@ def test_the_least_budget_reaches_the_cut_and_less_does_not(today):
         plan = tbdash.budget_plan(today.edit({"control.budget": budget}))
         return plan.averted["deaths"] / plan.baseline_total["deaths"]
 
-    need = least_budget(today.edit({"control.reduce": 0.25}))
+    need = least_budget(budget_problem(today), 0.25)
     assert need.reached
     assert cut(0.98 * need.point.budget) < 0.25 <= cut(need.point.budget)
-    most = least_budget(today.edit({"control.reduce": 0.99}))
+    most = least_budget(budget_problem(today), 0.99)
     assert not most.reached
     assert most.point.cut == pytest.approx(cut(1e10), rel=1e-3)
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from tbdash.locale import N_
 from tbdash.models import declaration as unit
+from tbdash.models.catalogue.seijlr import DIAGNOSED_EARLY, FOUND, PROTECTED
 from tbdash.models.declaration import Compartment, Flow, Lever, Model, Parameter
 
 MODEL = Model(
@@ -14,7 +15,7 @@ MODEL = Model(
         "E": Compartment(N_("Latent")),
         "I": Compartment(N_("Diagnosed"), counts="prevalence", mobility="eta"),
         "J": Compartment(N_("Undiagnosed"), counts="prevalence untreated", mobility="eta"),
-        "R": Compartment(N_("Recovered")),
+        "R": Compartment(N_("Recovered"), colour="#5b5ea6"),
     },
     parameters={
         "psi": Parameter(N_("Births and arrivals"), unit.PEOPLE_A_YEAR, positive=True),
@@ -55,18 +56,23 @@ MODEL = Model(
     ],
     other_deaths="mu",
     levers={
-        "theta": Lever(N_("Case finding"), N_("Diagnose people who are ill and unknown"), "1", unit.FOUND),
+        "theta": Lever(N_("Case finding"), N_("Diagnose people who are ill and unknown"), "1", FOUND, colour="#882255"),
         "p": Lever(
             N_("Early diagnosis"),
             N_("Diagnose fast disease as it begins"),
             "0",
-            replace(unit.DIAGNOSED_EARLY, reached="change * lam * S"),
+            replace(DIAGNOSED_EARLY, reached="change * lam * S"),
             lowers=True,
             moves="p_J",
             into="p_I",
+            colour="#117733",
         ),
         "alpha": Lever(
-            N_("Preventive treatment"), N_("Keep latent infection from becoming disease"), "0.5", unit.PROTECTED
+            N_("Preventive treatment"),
+            N_("Keep latent infection from becoming disease"),
+            "0.5",
+            PROTECTED,
+            colour="#8a6d00",
         ),
     },
     default_levers=["theta", "p"],

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from tbdash.locale import N_
 from tbdash.models import declaration as unit
+from tbdash.models.catalogue.seijlr import PROTECTED, TREATED
 from tbdash.models.declaration import Compartment, Flow, Lever, Model, ObserverForm, Parameter
 
 MODEL = Model(
@@ -33,13 +34,14 @@ MODEL = Model(
     ],
     other_deaths="mu",
     levers={
-        "gamma": Lever(N_("Treatment"), N_("Cure people sooner"), "2 * gamma", unit.TREATED),
+        "gamma": Lever(N_("Treatment"), N_("Cure people sooner"), "2 * gamma", TREATED, colour="#1f6fa3"),
         "alpha": Lever(
             N_("Preventive treatment"),
             N_("Keep latent infection from becoming disease"),
             "alpha / 2",
-            replace(unit.PROTECTED, reached="change / max(rest, 1e-300) * E"),
+            replace(PROTECTED, reached="change / max(rest, 1e-300) * E"),
             lowers=True,
+            colour="#8a6d00",
         ),
     },
     default_levers=["gamma", "alpha"],

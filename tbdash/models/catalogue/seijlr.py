@@ -4,6 +4,23 @@ from tbdash.locale import N_
 from tbdash.models import declaration as unit
 from tbdash.models.declaration import Compartment, Flow, Lever, Model, Parameter, Spending
 
+FOUND = Spending(
+    N_("people found with TB"),
+    "change * J",
+    1117,
+    N_("Mobile screening in Cape Town (Kranzer and others, 2012)"),
+    diagnoses=True,
+)
+DIAGNOSED_EARLY = Spending(N_("people diagnosed early"), "change * nu * S", 500, diagnoses=True)
+PROTECTED = Spending(
+    N_("people given preventive treatment"),
+    "change * E",
+    26,
+    N_("About US$ 14 for drugs and an assumed US$ 12 for visits. Finding the infected comes on top"),
+    protects=True,
+)
+TREATED = Spending(N_("people treated sooner"), "change * I", 188, N_("As for treating a notified person"))
+
 MODEL = Model(
     name="seijlr",
     title=N_("Six compartments"),
@@ -69,25 +86,35 @@ MODEL = Model(
     other_deaths="mu",
     levers={
         "theta": Lever(
-            N_("Case finding"), N_("Diagnose people who are ill and unknown"), "max(1, 2 * theta)", unit.FOUND
+            N_("Case finding"),
+            N_("Diagnose people who are ill and unknown"),
+            "max(1, 2 * theta)",
+            FOUND,
+            colour="#882255",
         ),
         "delta": Lever(
             N_("Tracing"),
             N_("Bring back people lost to follow-up"),
             "max(1, 2 * delta)",
             Spending(N_("people traced"), "change * L", 50),
+            colour="#332288",
         ),
         "p": Lever(
             N_("Early diagnosis"),
             N_("Diagnose fast disease as it begins"),
             "0",
-            unit.DIAGNOSED_EARLY,
+            DIAGNOSED_EARLY,
             lowers=True,
             moves="p2",
             into="p1",
+            colour="#117733",
         ),
         "r1": Lever(
-            N_("Preventive treatment"), N_("Keep latent infection from becoming disease"), "0.5", unit.PROTECTED
+            N_("Preventive treatment"),
+            N_("Keep latent infection from becoming disease"),
+            "0.5",
+            PROTECTED,
+            colour="#8a6d00",
         ),
     },
     default_levers=["theta", "delta", "p"],

@@ -21,6 +21,7 @@ MODEL = replace(
         "epsilon": "max(-G / P - mu, 0)",
     },
     other_deaths="(mu + epsilon)",
+    recipe="seijlr",
     trends={
         "detection": Trend(N_("Detection"), ("theta",)),
         "risk": Trend(N_("Spread and reactivation"), ("beta1", "beta2", "beta3", "k", "gamma")),

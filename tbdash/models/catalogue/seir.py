@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from tbdash.locale import N_
 from tbdash.models import declaration as unit
+from tbdash.models.catalogue.seijlr import PROTECTED, TREATED
 from tbdash.models.declaration import Compartment, Flow, Lever, Model, Parameter
 
 MODEL = Model(
@@ -13,7 +14,7 @@ MODEL = Model(
         "S": Compartment(N_("Susceptible"), infected=False),
         "E": Compartment(N_("Latent")),
         "I": Compartment(N_("Infectious"), counts="prevalence"),
-        "R": Compartment(N_("Recovered")),
+        "R": Compartment(N_("Recovered"), colour="#5b5ea6"),
     },
     parameters={
         "Lambda": Parameter(N_("Births and arrivals"), unit.PEOPLE_A_YEAR, positive=True),
@@ -43,13 +44,18 @@ MODEL = Model(
     other_deaths="mu",
     levers={
         "r1": Lever(
-            N_("Preventive treatment"), N_("Keep latent infection from becoming disease"), "0.5", unit.PROTECTED
+            N_("Preventive treatment"),
+            N_("Keep latent infection from becoming disease"),
+            "0.5",
+            PROTECTED,
+            colour="#8a6d00",
         ),
         "alpha": Lever(
             N_("Treatment"),
             N_("Cure people sooner"),
             "2 * alpha",
-            replace(unit.TREATED, reached="change * (1 - theta) * I"),
+            replace(TREATED, reached="change * (1 - theta) * I"),
+            colour="#1f6fa3",
         ),
     },
     default_levers=["r1", "alpha"],

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from tbdash.analysis.appraisal import appraise
 from tbdash.analysis.bands import budget_bands
-from tbdash.analysis.budget import BudgetPlan, budget_plan, failure_advice, frontier, least_budget
+from tbdash.analysis.budget import BudgetPlan, best_plan, failure_advice, frontier_of, least_budget
 from tbdash.analysis.ensemble import failures
-from tbdash.analysis.robustness import Robustness, robustness, switching_cost
+from tbdash.analysis.funding import budget_problem
+from tbdash.analysis.robustness import Robustness, robustness_of, switching_cost_of
 from tbdash.figures import money, money_charts, outlook, sentences
 from tbdash.locale import _
 from tbdash.models.names import lever_label
@@ -20,9 +20,9 @@ from tbdash.web.tabs import doubt, options, plan, shared
 
 def find_budget(form: Form, _argument: str) -> Any:
     project = form.project
-    need = form.in_background(least_budget, project=_posed(project).edit({"control.reduce": project.control.reduce}))
+    need = form.in_background(least_budget, budget_problem(project), project.control.reduce)
     if need.reached:
-        form.project = project.edit({"control.budget": need.point.budget})
+        form.project = project.edit({"control.form": "budget", "control.budget": need.point.budget})
         return notice(money.least_budget(project, need))
     return notice(money.out_of_reach(project, need), "caution")
 
@@ -65,15 +65,16 @@ def controls(form: Form, burden: Node) -> list[Any]:
 
 
 def results(form: Form) -> tuple[list[Any], list[Any]]:
-    project = _posed(form.project)
+    project = form.project
     if project.control.budget is None:
         return [headline(_("Enter a yearly budget, to see what it could do."))], []
     best, output = _plan(form), project.control.shown_output
-    found, bands = appraise(project.epidemic, project.costs, best), doubt.bands_of(form, best, budget_bands, project)
+    found, posed = best.appraisal, (budget_problem(project), project.control.budget)
+    bands = doubt.bands_of(form, best, budget_bands, project.evidence, *posed)
     robust = _robustness(form, project) if project.control.budget else None
     numbers = outlook.key_figures(project, best, bands, output, robust if project.control.budget else bands)
     form.at_these_costs = money.sentence(project, best)
-    cut = best.share_averted(project.costs.burden(project.control.minimise))
+    cut = best.share_averted(posed[0].burden)
     form.meanings["control.reduce"] = money.burden_cut(project, cut)
     answer = [
         headline(form.at_these_costs),
@@ -84,14 +85,14 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     ]
     source = shared.model_source(form)
     reading, spending = money.later_gains(project), money_charts.spending_chart(project, best)
-    turning = form.later(switching_cost, project=project) if project.control.budget else None
+    turning = form.later(switching_cost_of, *posed) if project.control.budget else None
     switch = html.P(money.switch(project, turning)) if turning else None
     cards = [
         chart("spending", _("Spending by lever and year"), reading, spending, source, below=switch),
         plan.outcome_chart(form, output, {_("This plan"): best}, bands),
         plan.terms_card(form, best, found),
         _comparison(form, project, best, robust) if project.control.budget else None,
-        _frontier(form, project, best, found.dalys),
+        _frontier(form, project, best),
         plan.effort_chart(form, best, _("0% is no added effort, and 100% the lever's ceiling.")),
         *plan.end_tb_charts(form, best, bands),
         card(
@@ -122,14 +123,8 @@ def explanation() -> Node:
     )
 
 
-def _posed(project: Project) -> Project:
-    """Without what has no bearing on the plan, so that changing that does not start the work again."""
-    control = project.control.model_copy(update={"reduce": 1})
-    return project.evidence.model_copy(update={"control": control, "costs": project.costs, "fitted": project.fitted})
-
-
 def _plan(form: Form) -> BudgetPlan:
-    best = form.in_background(budget_plan, project=_posed(form.project))
+    best = form.in_background(best_plan, budget_problem(form.project), form.project.control.budget or 0.0)
     if not best.converged:
         raise SolverError(failure_advice())
     return best
@@ -137,7 +132,7 @@ def _plan(form: Form) -> BudgetPlan:
 
 def _robustness(form: Form, project: Project) -> Robustness | None:
     try:
-        found = form.later(robustness, project=project)
+        found = form.later(robustness_of, project.evidence, budget_problem(project), project.control.budget)
     except TbdashError as error:
         form.remark(str(error))
         return None
@@ -155,10 +150,10 @@ def _comparison(form: Form, project: Project, best: BudgetPlan, robust: Robustne
     )
 
 
-def _frontier(form: Form, project: Project, best: BudgetPlan, dalys: float) -> Node:
+def _frontier(form: Form, project: Project, best: BudgetPlan) -> Node:
     title = _("What would more buy?")
     try:
-        points = form.later(frontier, project=project.edit({"control.budget": None}))
+        points = form.later(frontier_of, budget_problem(project))
     except TbdashError as error:
         return card("frontier", title, str(error))
     if not points:
@@ -168,6 +163,6 @@ def _frontier(form: Form, project: Project, best: BudgetPlan, dalys: float) -> N
         "frontier",
         title,
         reading,
-        money_charts.frontier_chart(project, points, best, dalys),
+        money_charts.frontier_chart(project, points, best),
         shared.model_source(form),
     )

@@ -62,7 +62,7 @@ def verdict_card(form: Form, current: Match) -> Node:
             interval = span(each.low[-1], each.high[-1], count, 3) if known else "–"
             label = f"{quantity_label(model, name)}, {period_label(each.time[-1], each.per_year)}"
             targets.append([label, count(each.fitted[-1]), count(each.observed[-1]), interval])
-    checks = [figures.check_row(name, check) for name, check in found.checks.items()]
+    checks = [figures.check_row(model, name, check) for name, check in found.checks.items()]
     plausible = _("The model in {year}", year=found.year)
     return card(
         "verdict",
@@ -81,14 +81,14 @@ def backtest_card(form: Form) -> Node | None:
     origin = form.viewing("origin", options, str(usual_origin(possible)))
     switch = form.select("view.origin", _("Origin"), origin, options, quiet=True)
     try:
-        result = form.later(backtest, int(origin), project=project.evidence)
+        result = form.later(backtest, project.evidence, int(origin))
     except TbdashError as error:
         return card("backtest", title, "", notice(str(error), "caution"), switch=switch)
     if not result:
         return card("backtest", title, _("Computing…"), switch=switch)
     reading, band = f"{figures.backtest_sentence(result)} {figures.hindsight(project)}", None
     try:
-        band = form.later(backtest_band, int(origin), project=project.evidence)
+        band = form.later(backtest_band, project.evidence, int(origin))
         reading += " " + failures(band.failed, project.uncertainty.draws) if band else ""
     except TbdashError as error:
         reading += f" {error}"

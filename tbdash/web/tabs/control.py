@@ -9,7 +9,6 @@ from tbdash.analysis.scenario import scenario
 from tbdash.figures import projection as figures
 from tbdash.figures import sentences, theme
 from tbdash.locale import _, count, number, percent
-from tbdash.models.declaration import STOCKS
 from tbdash.models.names import in_region, lever_label, quantity_label, split
 from tbdash.project.parts import CONTROL_METHODS
 from tbdash.project.project import Project
@@ -28,12 +27,15 @@ def keep_plan(form: Form, _argument: str) -> Any:
 
 
 def controls(form: Form) -> list[Any]:
-    settings, by_budget = form.project.control, form.project.control.form != "weights"
+    settings, offered = form.project.control, form.project.epidemic.declaration.analyses
+    by_budget = settings.form != "weights"
     forms = {"budget": _("Within a budget"), "weights": _("With weights, as in the papers")}
     burdens = shared.burdens(form.project.epidemic.declaration, settings.minimise, "dalys")
     burden = form.select("control.minimise", _("Keep as low as possible"), settings.minimise, burdens)
     return [
-        form.choice("control.form", _("Find the best plan"), "budget" if by_budget else "weights", forms),
+        form.choice("control.form", _("Find the best plan"), "budget" if by_budget else "weights", forms)
+        if "budget" in offered and "control" in offered
+        else None,
         *(budget.controls if by_budget else _weighted_controls)(form, burden),
         button("reset:control", _("Reset this tab")),
     ]
@@ -110,7 +112,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         shared.caution(form),
         None if check.agree else notice(_agreement(check), "caution"),
         notice(_("Counting people with TB rewards deaths, since the dead are no longer counted."), "caution")
-        if split(settings.minimise)[0] in STOCKS
+        if not project.epidemic.declaration.quantity(shown).flow
         else None,
         notice(beats),
         shared.preset_notes(form, "control"),

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from tbdash.analysis.match import ORDER
 from tbdash.analysis.observation import simulated_data
-from tbdash.analysis.simulation import simulate
+from tbdash.analysis.simulation import baseline
 from tbdash.figures import data as figures
 from tbdash.locale import _, count, percent, span
+from tbdash.models.declaration import PEOPLE
 from tbdash.models.names import quantity_label, split
 from tbdash.project.studies import OWN
 from tbdash.tables.flags import gaps, jumps
@@ -58,10 +58,10 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         (count(sudden, 9), _("sudden jump") if sudden == 1 else _("sudden jumps")),
     ]
     cards = []
-    for output in ORDER:
+    for output, quantity in model.series.items():
         if series := [each for each in data.series if split(each.name)[0] == output]:
             reading = _("Bars are 95% intervals.") if any(each.low for each in series) else ""
-            figure, source = figures.series_chart(data, series), figures.source(form.project, output)
+            figure, source = figures.series_chart(data, quantity, series), figures.source(form.project, output)
             cards.append(chart(f"data-{output}", quantity_label(model, output), reading, figure, source))
     return [headline(figures.sentence(data)), key_figures(numbers), shared.caution(form)], cards
 
@@ -87,14 +87,14 @@ def _without_data(form: Form) -> tuple[list[Any], list[Any]]:
     rows = [[f"{time:.0f}", *(count(each.value[row]) for each in example)] for row, time in enumerate(example[0].time)]
     reading = _("These numbers are simulated. Quarters or months do as well as years.")
     return [headline(_("This study has no data yet. Add a table of notified cases, and it can be fitted."))], [
-        shared.outputs_chart(form, simulate(form.project, per_year=4)),
+        shared.outputs_chart(form, baseline(epidemic, form.project.scenario.by, 4)),
         card("example", title, reading, table(title, header, rows)),
     ]
 
 
 def _values(form: Form) -> Node:
     data, model = form.project.data, form.project.epidemic.declaration
-    ordered = sorted(data.series, key=lambda each: ORDER.index(split(each.name)[0]))
+    ordered = sorted(data.series, key=lambda each: list(model.series).index(split(each.name)[0]))
     options = {each.name: quantity_label(model, each.name) for each in ordered}
     series = next(each for each in data.series if each.name == form.viewing("edited", options))
     periods = sorted([*series.time, *gaps(series), series.end], reverse=True)
@@ -117,7 +117,8 @@ def _row(form: Form, series: Series, time: float, jump: float | None) -> list[An
     name, data = period_name(time, series.per_year), form.project.data
     key, row, when = f"{series.name} {name}", series.row_of(time), period_label(time, series.per_year)
     label = f"{quantity_label(form.project.epidemic.declaration, series.name)}, {when}"
-    field = form.text(f"datum.{key}", label, None if row is None else series.value[row], "people", quiet=True)
+    kind = "people" if form.project.epidemic.declaration.quantity(series.name).unit == PEOPLE else "optional"
+    field = form.text(f"datum.{key}", label, None if row is None else series.value[row], kind, quiet=True)
     if row is None:
         return [when, field, "", "", "" if time >= series.end - 1e-6 else _("missing")]
     notes = [

@@ -29,7 +29,7 @@ def sure(form: Form, compute: Callable[[], T | None]) -> T | None:
     if not form.project.targets.series:
         return None
     try:
-        if not (found := form.later(standing, project=form.project.evidence)):
+        if not (found := form.later(standing, form.project.evidence)):
             return None
         form.remark(
             failures(found.failed, form.project.uncertainty.draws) if found.holds_values_in_use else not_these_values()
@@ -40,16 +40,14 @@ def sure(form: Form, compute: Callable[[], T | None]) -> T | None:
         return None
 
 
-def bands_of(
-    form: Form, plan: Projection, planner: Callable[..., Bands], project: Project | None = None
-) -> Bands | None:
-    """`planner` gives the same from the project alone, for a study so large that it takes a job."""
-    project = project or form.project
+def bands_of(form: Form, plan: Projection, planner: Callable[..., Bands], *arguments: Any) -> Bands | None:
+    """`planner` gives the same from its arguments alone, for a study so large that it takes a job."""
+    project = form.project
     is_quick = (
         project.epidemic.equations.plant.core * project.uncertainty.draws <= QUICK
         and project.epidemic.equations.plant.system.is_compiled
     )
-    found = sure(form, lambda: bands(project, plan) if is_quick else form.later(planner, project=project))
+    found = sure(form, lambda: bands(project, plan) if is_quick else form.later(planner, *arguments))
     if found:
         form.remark(failures(found.failed, project.uncertainty.draws))
         form.remark(figures.taken_as_exact(project))
@@ -57,7 +55,7 @@ def bands_of(
 
 
 def r0_range(form: Form) -> str:
-    found = sure(form, lambda: form.later(r0_interval, project=form.project.evidence))
+    found = sure(form, lambda: form.later(r0_interval, form.project.evidence))
     if not found:
         return ""
     if found.low < 1 < found.high and form.tab == "model":
@@ -80,7 +78,7 @@ def profile_cards(form: Form, project: Project, passed: list[str]) -> list[Any]:
     if not project.targets.series:
         return [None, None]
     try:
-        found = form.later(profiles_of, project=project.evidence)
+        found = form.later(profiles_of, project.evidence)
     except TbdashError as error:
         return [card("verdicts", title, str(error)), None]
     if not found:
@@ -114,7 +112,10 @@ def driver_cards(form: Form) -> list[Any]:
         options["budget"] = _("Deaths averted by the budget's plan")
     result = form.viewing("result", options)
     if not (
-        found := sure(form, lambda: form.later(budget_drivers) if result == "budget" else form.later(drivers, result))
+        found := sure(
+            form,
+            lambda: form.later(budget_drivers) if result == "budget" else form.later(drivers, form.project, result),
+        )
     ):
         return []
     reading = _(

@@ -6,7 +6,7 @@ from tbdash.analysis.calibration import calibrate
 from tbdash.analysis.fit import failure_advice, no_data_advice
 from tbdash.analysis.match import Match, match
 from tbdash.analysis.observer import observed_series
-from tbdash.analysis.simulation import Simulation, simulate
+from tbdash.analysis.simulation import Baseline, baseline, r0_if_offered
 from tbdash.analysis.starts import several_starts
 from tbdash.analysis.verdict import verdict
 from tbdash.figures import fit as figures
@@ -43,14 +43,14 @@ def controls(form: Form) -> list[Any]:
     return [
         button("fit", _("Fit to the data"), primary=True),
         hint(_("Calibrates afresh to the years below. All tabs then use the result."))
-        if project.has_priors
+        if project.recipe
         else hint(
             _(
                 "Estimates the ticked parameters that the data can determine, and holds the "
                 "others. All tabs then use the result."
             )
         ),
-        calibration.years(form) if project.has_priors else None,
+        calibration.years(form) if project.recipe else None,
         html.A(
             _("Parameters and priors")
             if project.has_priors
@@ -79,7 +79,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     model, fitted, current = project.epidemic.declaration, project.fitted, match(project)
     before = match(original) if project.epidemic != original.epidemic and not project.about else None
     last = max(each.time[-1] for each in project.targets.series)
-    simulation = simulate(project, max(int(last + 0.99), project.epidemic.start + 1), per_year=4)
+    simulation = baseline(project.epidemic, max(int(last + 0.99), project.epidemic.start + 1), 4)
 
     errors = [_typical_error(project, name, rms) for name, rms in current.rms_by_output.items()]
     squares = _("sum of squares")
@@ -89,15 +89,15 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         headline(sentences.match(project, current)),
         key_figures(
             _calibrated(project, current)
-            if project.has_priors
-            else [*errors, (number(current.sum_of_squares, 4), squares), _r0(form, simulation)]
+            if project.recipe
+            else [*errors, (number(current.sum_of_squares, 4), squares), *_r0(form)]
         ),
         shared.caution(form),
         shared.preset_notes(form, "fit"),
     ]
     if fitted and not fitted.converged:
         answer.append(notice(failure_advice(project), "error"))
-    elif fitted and not project.has_priors and fitted != original.fitted:
+    elif fitted and not project.recipe and fitted != original.fitted:
         answer.append(notice(sentences.fit_course(fitted)))
 
     reading = _(
@@ -107,7 +107,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     residuals = chart("residuals", _("Residuals"), reading, figures.residuals(model, current), shared.data_source(form))
     series = [each for name in current.rms_by_output for each in _series_charts(form, name, current, before)]
     verdict_card, backtest = calibration.verdict_card(form, current), calibration.backtest_card(form)
-    if project.has_priors:
+    if project.recipe:
         cards = [
             series[0],
             verdict_card,
@@ -176,7 +176,7 @@ def panels(form: Form) -> list[Any]:
 
 
 def _without_data(form: Form) -> tuple[list[Any], list[Any]]:
-    simulation, model = simulate(form.project, per_year=4), form.project.epidemic.declaration
+    simulation, model = baseline(form.project.epidemic, form.project.scenario.by, 4), form.project.epidemic.declaration
     last = _("end of {year:.0f}", year=simulation.time[-1] - 1)
     ends = [
         (count(simulation.outputs[name][-1]), f"{sentences.mid_sentence(quantity_label(model, name))}, {last}")
@@ -184,19 +184,21 @@ def _without_data(form: Form) -> tuple[list[Any], list[Any]]:
     ]
     answer = [
         headline(sentences.simulation(simulation)),
-        key_figures([*ends, _r0(form, simulation)]),
+        key_figures([*ends, *_r0(form)]),
         notice(no_data_advice()),
         shared.preset_notes(form, "fit"),
     ]
     return answer, [shared.outputs_chart(form, simulation), _compartments(form, simulation)]
 
 
-def _r0(form: Form, simulation: Simulation) -> tuple[str, ...]:
-    return number(simulation.r0), _("R₀: cases from one case, if nobody else were infected"), doubt.r0_range(form)
+def _r0(form: Form) -> list[tuple[str, ...]]:
+    if (r0 := r0_if_offered(form.project.epidemic)) is None:
+        return []
+    return [(number(r0), _("R₀: cases from one case, if nobody else were infected"), doubt.r0_range(form))]
 
 
 def _other_starts(form: Form, fitted: Fit) -> Node | None:
-    if not (found := form.later(several_starts, project=form.project.evidence)):
+    if not (found := form.later(several_starts, form.project.evidence)):
         return None
     form.remark(rival_optima(form.project.epidemic.declaration, found, fitted.estimates))
     return card("starts", _("Is it the only good fit?"), "", html.P(starts(found)))
@@ -214,10 +216,14 @@ def _series_charts(form: Form, output: str, current: Match, before: Match | None
     elif any(each.low.size for name, each in current.series.items() if split(name)[0] == output):
         reading = _("Points are estimates, with their 95% intervals; the line is the model.")
     if output in current.with_totals:
-        charts.append(chart(f"series-{output}", label, reading, figures.against_data(output, current, before), source))
+        charts.append(
+            chart(f"series-{output}", label, reading, figures.against_data(model, output, current, before), source)
+        )
     if regional := [name for name in current.series if split(name)[0] == output and split(name)[1]]:
         title = _("{output} by region", output=label)
-        charts.append(chart(f"regions-{output}", title, reading, figures.by_region(regional, current, before), source))
+        charts.append(
+            chart(f"regions-{output}", title, reading, figures.by_region(model, regional, current, before), source)
+        )
     return charts
 
 
@@ -238,7 +244,7 @@ def _season_charts(form: Form) -> list[Node]:
     return charts
 
 
-def _compartments(form: Form, simulation: Simulation) -> Node:
+def _compartments(form: Form, simulation: Baseline) -> Node:
     views = {"counts": _("Counts"), "shares": _("Shares")}
     as_shares = form.viewing("compartments", views) == "shares"
     return chart(

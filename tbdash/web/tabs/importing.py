@@ -7,7 +7,7 @@ from tbdash.analysis.calibration import calibrate
 from tbdash.figures import data as figures
 from tbdash.figures.sentences import mid_sentence
 from tbdash.locale import N_, _, count, listing
-from tbdash.models.declaration import OUTPUTS
+from tbdash.models.catalogue import known_series
 from tbdash.models.names import split
 from tbdash.project.data import Data
 from tbdash.project.importing import own_study, removed, with_tables
@@ -21,7 +21,7 @@ from tbdash.web.form import Form
 from tbdash.web.nodes import Node, html
 from tbdash.web.upload import Question, Upload
 
-ROLES = OUTPUTS | choices.ROLES | {choices.REGION: N_("Region"), choices.IGNORE: N_("Not used")}
+ROLES = choices.ROLES | {choices.REGION: N_("Region"), choices.IGNORE: N_("Not used")}
 MOST_COLUMNS, MOST_HELD = 40, 4
 
 
@@ -72,7 +72,7 @@ def preview(form: Form, upload: Upload) -> tuple[list[Any], list[Any]]:
     words = _(
         "{file} holds {series}, from {first} to {last}.",
         file=upload.name,
-        series=listing(mid_sentence(_(OUTPUTS[name])) for name in outputs),
+        series=listing(mid_sentence(_(known_series()[name].label)) for name in outputs),
         first=period_label(first.time[0], first.per_year),
         last=period_label(last.time[-1], last.per_year),
     )
@@ -94,9 +94,11 @@ def preview(form: Form, upload: Upload) -> tuple[list[Any], list[Any]]:
     charts = [
         chart(
             f"data-{name}",
-            _(OUTPUTS[name]),
+            _(known_series()[name].label),
             "",
-            figures.series_chart(Data(), [each for each in series if split(each.name)[0] == name]),
+            figures.series_chart(
+                Data(), known_series()[name], [each for each in series if split(each.name)[0] == name]
+            ),
             upload.name,
         )
         for name in outputs
@@ -114,7 +116,9 @@ def _replacing(form: Form) -> tuple[str, bool]:
 def _understood(found: Table) -> Node:
     # Those in use first: a file can have hundreds of others.
     columns = sorted(found.columns.items(), key=lambda item: item[1] == "ignore")[:MOST_COLUMNS]
-    roles = {name: _(words) for name, words in ROLES.items()}
+    roles = {name: _(each.label) for name, each in known_series().items()} | {
+        name: _(words) for name, words in ROLES.items()
+    }
     rows = [[header, _menu("column", header, header, role, _with_own(roles, role))] for header, role in columns]
     values = _("Values read: {count}.", count=count(sum(len(each.time) for each in found.series), 9))
     notes = html.Ul([html.Li(note) for note in [values, *found.notes]])
@@ -160,5 +164,5 @@ def _obstacle(attempt: Callable[[], Project]) -> str:
 
 
 def _accept(form: Form, project: Project) -> None:
-    form.replace(form.in_background(calibrate, project=project) if project.has_priors else project)
+    form.replace(form.in_background(calibrate, project) if project.recipe else project)
     form.upload, form.held = None, ()

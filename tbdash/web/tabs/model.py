@@ -3,9 +3,10 @@
 from typing import Any
 
 from tbdash.analysis.equilibria import Equilibria, equilibria
+from tbdash.analysis.simulation import r0_if_offered
 from tbdash.figures import equilibria as figures
 from tbdash.figures import formulas, theme
-from tbdash.figures.diagram import flow_diagram
+from tbdash.figures.diagram import drawn_part, flow_diagram
 from tbdash.locale import _, count, listing, number
 from tbdash.models.declaration import Model
 from tbdash.models.names import declared, group_of, quantity_label, region_label, split, symbol, value_label
@@ -38,28 +39,30 @@ def controls(form: Form) -> list[Any]:
 
 def results(form: Form) -> tuple[list[Any], list[Any]]:
     epidemic = form.project.epidemic
-    model, found = (
-        epidemic.declaration,
-        form.later(equilibria, form.viewing("vary", _varied(form)), project=form.project.evidence),
-    )
+    model, part = epidemic.declaration, drawn_part(epidemic.declaration)
     reading = _(
         "Arrows show yearly rates. Everyone also leaves at the rate {rate}.", rate=formulas.written(model.other_deaths)
     )
+    if strata := dict.fromkeys(_(each.strata[-1]) for each in model.compartments.values() if each.strata):
+        reading += " " + _("The same flows hold in each of these groups: {groups}.", groups=listing(strata))
     key = [
         html.Span(
-            [html.B(name, style={"color": theme.compartment_colour(model, name)}), f" {quantity_label(model, name)}"]
+            [html.B(name, style={"color": theme.compartment_colour(part, name)}), f" {quantity_label(part, name)}"]
         )
-        for name in model.compartments
+        for name in part.compartments
     ]
     diagram = chart(
         "diagram",
         _("How people move"),
         reading,
-        flow_diagram(model),
+        flow_diagram(part),
         shared.model_source(form),
         below=html.P(key, className="key"),
     )
-    if not found:
+    if "equilibria" not in model.analyses:
+        words = _("The model follows people through {count} compartments.", count=len(model.people))
+        return [headline(words), shared.caution(form)], [diagram]
+    if not (found := form.later(equilibria, form.project.evidence, form.viewing("vary", _varied(form)))):
         return [headline(_("R₀ is {r0}.", r0=number(r0(epidemic))))], [diagram]
 
     numbers: list[tuple[str, ...]] = [
@@ -108,7 +111,8 @@ def panels(form: Form) -> list[Any]:
         reading += " " + _(
             "P is the population in the data, and G its yearly growth. These drift: {trends}.", trends=listing(trends)
         )
-    differences = [str(each).format(r0=number(r0(form.original.epidemic))) for each in form.study.differences]
+    reproduction = number(r0_if_offered(form.original.epidemic) or 0)
+    differences = [str(each).format(r0=reproduction) for each in form.study.differences]
     return [
         card("equations", _("Equations"), reading, html.Dl(sides, className="equations")),
         _migration(form, epidemic.regions) if epidemic.regions and len(epidemic.places) > 1 else None,

@@ -32,7 +32,12 @@ def set_level(form: Form, _argument: str) -> Any:
     measure, goal, year = _level(form)
     kind = measure.split()[0]
     level = form.in_background(
-        reach_level, measure, goal / 100 if kind in SHARES else goal, year, shared.region_of_levers(form)[0]
+        reach_level,
+        form.project,
+        measure,
+        goal / 100 if kind in SHARES else goal,
+        year,
+        shared.region_of_levers(form)[0],
     )
     form.project = with_level(form.project, level)
     value = percent(level.value, 3) if kind in SHARES else number(level.value)

@@ -2,7 +2,7 @@
 
 from tbdash.analysis.calibration import calibrate
 from tbdash.analysis.opening import open_study
-from tbdash.analysis.simulation import Simulation
+from tbdash.analysis.simulation import Baseline
 from tbdash.figures import data, fit, sentences
 from tbdash.figures.money import burden_label
 from tbdash.figures.verdict import cautions
@@ -49,8 +49,8 @@ def reset(form: Form, section: str) -> None:
         choices = {f"data.{name}": getattr(original.data, name) for name in ("noise", "first", "last", "left_out")}
         changed = project.edit({"epidemic": epidemic, "fit": original.fit} | choices)
         changed = changed.model_copy(update={"fitted": original.fitted if changed.data == original.data else None})
-        if changed.has_priors and not changed.fitted:
-            changed = form.in_background(calibrate, project=changed)
+        if changed.recipe and not changed.fitted:
+            changed = form.in_background(calibrate, changed)
     else:
         values = project.epidemic.estimable | original.epidemic.ceilings
         changed = project.edit({"epidemic.values": values, section: getattr(original, section)})
@@ -164,7 +164,7 @@ def model_source(form: Form) -> str:
     return data.model_source(form.project)
 
 
-def outputs_chart(form: Form, simulation: Simulation) -> Node:
+def outputs_chart(form: Form, simulation: Baseline) -> Node:
     figure = fit.outputs(form.project.epidemic.declaration, simulation)
     return chart("outputs", _("Outcomes"), _("With no added effort."), figure, model_source(form))
 
