@@ -9,6 +9,7 @@ import resource
 import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
+from unittest import mock
 
 import numpy as np
 
@@ -19,8 +20,18 @@ from tbdash.models.regions import Regions
 
 SIZES = (4, 10, 40)
 LEAVING = 0.02  # of a region's people, each year
-TARGET_REGIONS, TARGET_MS, TARGET_MB = 10, 100, 500
-COLUMNS = ("Regions", "Set-up s", "Solve ms", "Jacobian ms", "Scenario ms", "Peak MB")
+TARGET_REGIONS, TARGET_MS, TARGET_MB, TARGET_GAIN = 10, 100, 500, 3
+COLUMNS = (
+    "Regions",
+    "Set-up s",
+    "Solve ms",
+    "Jacobian ms",
+    "Scenario ms",
+    "Peak MB",
+    "Compiling s",
+    "Solve gain",
+    "Jacobian gain",
+)
 
 
 def project_with(count: int) -> tbdash.Project:
@@ -43,11 +54,13 @@ def project_with(count: int) -> tbdash.Project:
 
 
 def peak_megabytes() -> float:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+    """Adds the peaks of this process and of the compiler."""
+    peak = sum(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    return peak * (1 if sys.platform == "darwin" else 1024) / 1e6
 
 
 def processor_seconds() -> float:
-    """With the compiler's."""
+    """Counts the compiler's time too."""
     return sum(os.times()[:4])
 
 
@@ -60,25 +73,44 @@ def measure(count: int) -> tuple[float, ...]:
         project = project_with(count)
         set_up = processor_seconds() - began
         observation = Observation(project.epidemic, project.data, project.fit.estimate)
+        system = project.epidemic.equations.plant.system
+        began = processor_seconds()
+        system.compile()
+        compiling = processor_seconds() - began
+        relay = system._relay
+
+        def on_relay(*_: object) -> object:
+            return relay
+
+        def interpreted(derivatives: bool) -> None:
+            with mock.patch.object(system, "_stepper", on_relay):
+                observation.predict(observation.start, derivatives)
+
         half_times = iter(np.linspace(5, 15, 10_000))  # a new one each time, so that no result comes from the cache
         seconds = best_seconds(
             lambda: observation.predict(observation.start),
             lambda: observation.predict(observation.start, derivatives=True),
             lambda: tbdash.scenario(project.edit({"scenario.half_time.theta": next(half_times)})),
+            lambda: interpreted(False),
+            lambda: interpreted(True),
             rounds=5,
         )
-    return count, set_up, *(1e3 * each for each in seconds), peak_megabytes()
+    gains = seconds[3] / seconds[0], seconds[4] / seconds[1]
+    return count, set_up, *(1e3 * each for each in seconds[:3]), peak_megabytes(), compiling, *gains
 
 
 def main() -> int:
-    print("".join(f"{name:>13}" for name in COLUMNS))
+    print("".join(f"{name:>14}" for name in COLUMNS))
     missed = False
     for count in map(int, sys.argv[1:] or SIZES):
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
             row = pool.submit(measure, count).result()
-        print("".join(f"{value:13.3g}" for value in row), flush=True)
-        missed |= count == TARGET_REGIONS and (max(row[2:5]) > TARGET_MS or row[5] > TARGET_MB)
-    print(f"{TARGET_REGIONS} regions within {TARGET_MS} ms and {TARGET_MB} MB: {'MISSED' if missed else 'not missed'}")
+        print("".join(f"{value:14.3g}" for value in row), flush=True)
+        missed |= count == TARGET_REGIONS and (
+            max(row[2:5]) > TARGET_MS or row[5] > TARGET_MB or min(row[7:]) < TARGET_GAIN
+        )
+    target = f"within {TARGET_MS} ms and {TARGET_MB} MB, and {TARGET_GAIN} times as fast as interpreted"
+    print(f"{TARGET_REGIONS} regions {target}: {'MISSED' if missed else 'not missed'}")
     return int(missed)
 
 

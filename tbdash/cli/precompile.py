@@ -33,7 +33,7 @@ def _for_plans(equations: Equations) -> Iterator[System]:
 
 def main() -> None:
     systems = {system for name in study_names() for system in systems_of(study(name).project)}
-    if not (all(system.is_compiled for system in systems) and load_stepper(relay.SOURCE)):
+    if not (all(system.compile() for system in systems) and load_stepper(relay.SOURCE)):
         sys.exit("The models could not be compiled. Install a C compiler.")
 
 

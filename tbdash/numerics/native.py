@@ -9,9 +9,10 @@ import platform
 import shutil
 import subprocess
 import tempfile
+from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 
-from tbdash.service import settings
+from tbdash.service import progress, settings
 
 FLAGS = (
     *("-O3", "-fno-math-errno", "-ffp-contract=off", "-fno-semantic-interposition", "-fPIC", "-shared"),
@@ -40,7 +41,10 @@ def load(source: str, *symbols: str) -> ctypes.CDLL | None:
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
             built = Path(scratch, f"{name}.so")
             command = [compiler, *flags, "-x", "c", "-", "-o", str(built), "-lm"]
-            subprocess.run(command, input=source.encode(), check=True, capture_output=True)
+            run = ThreadPoolExecutor().submit(subprocess.run, command, input=source.encode(), capture_output=True)
+            while wait([run], timeout=0.5).not_done:
+                progress.report()
+            run.result().check_returncode()
             library = _open(built, symbols)
             with contextlib.suppress(OSError):
                 kept = _keep(built, folder)

@@ -12,7 +12,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import chain, pairwise
 from pathlib import Path
 
@@ -35,7 +35,11 @@ CVODES = {
     "bdf": {"nonlinear_solver_iteration": "newton", "max_num_steps": 50_000},
 }
 CVODES_RTOL = 1e-11
-LARGEST_COMPILED = 5_000  # operations; beyond this the compiler is slow, so it gets only the stepper
+LARGEST_COMPILED = 5_000  # operations in the linearisation of a system that is compiled whole
+LARGEST_APART = 10_000  # operations in a function that is compiled apart; beyond this the compiler takes too long
+SOLVES_BEFORE_COMPILING = 100  # a large system that is solved less often is not worth the wait
+LIGHTLY_OPTIMISED = '#pragma GCC push_options\n#pragma GCC optimize("Og")\n{}\n#pragma GCC pop_options\n'
+CSE = {"cse": True}
 
 Stepper = Callable[..., int]
 
@@ -75,7 +79,8 @@ class System:
         self.states, self.parameters, self.inputs = (f.numel_in(i) for i in (1, 2, 3))
         self._no_directions = Directions(0, np.full(self.parameters, -1), np.zeros(self.parameters))
         self._compiling = threading.Lock()
-        self._steppers: list[Stepper | None] = []
+        self._steppers: dict[bool, Stepper | None] = {}  # without and with derivatives
+        self._solves = {False: 0, True: 0}
 
     def solve(
         self,
@@ -96,7 +101,7 @@ class System:
         if directions.count and not self.sensitivities:
             raise ValueError("the system was made without sensitivities")
         problem = (time, p, w, directions)
-        stepper = self._stepper() if settings.may_compile() else None
+        stepper = self._stepper(directions.count > 0, 1)
         trajectory = self._step(stepper, *problem, rtol) if stepper else self._cvodes("adams", *problem)
         trajectory = trajectory or self._cvodes("bdf", *problem)
         if trajectory is None:
@@ -111,7 +116,7 @@ class System:
         if p.shape[1] != self.parameters or w.shape != (len(p), len(time) - 1, self.inputs):
             raise ValueError("the times, parameters and inputs do not fit the system")
         out = np.full((len(p), 2, len(time), self.states), np.nan)
-        stepper, steps = self._stepper() if settings.may_compile() else None, STIFF_STEPS + 4 * len(time)
+        stepper, steps = self._stepper(False, len(p)), STIFF_STEPS + 4 * len(time)
 
         def step(rows: Places) -> list[int]:
             """Nothing but the call, since all else would hold the interpreter's lock. Gives the rows that failed."""
@@ -142,13 +147,41 @@ class System:
 
     @property
     def is_compiled(self) -> bool:
-        return settings.may_compile() and self._stepper() is not None
+        return self._stepper(False, 0) is not None
 
-    def _stepper(self) -> Stepper | None:
+    def compile(self) -> bool:
+        """Compiles now all that would be compiled in use, and says whether there is a compiled stepper."""
+        return all(self._stepper(derivatives, SOLVES_BEFORE_COMPILING) for derivatives in {False, self.sensitivities})
+
+    def _stepper(self, derivatives: bool, solves: int) -> Stepper | None:
+        """Gives the stepper for so many more solves, with or without derivatives, and compiles it when that is due."""
+        if not settings.may_compile():
+            return None
         with self._compiling:
-            if not self._steppers:
-                self._steppers.append(_compile(self.f, self.sensitivities))
-        return self._steppers[0]
+            self._solves[derivatives] += solves
+            if derivatives not in self._steppers:
+                slope, linearise = both = self._equations
+                if linearise.n_instructions() <= LARGEST_COMPILED:
+                    self._steppers = dict.fromkeys((False, True), _compile(*both, wanted=both))
+                # Directional derivatives round differently from the relay, so they are used from the first solve on.
+                elif derivatives and (directional := _directional(*both)):
+                    self._steppers[True] = _compile(*both, wanted=(slope, directional))
+                elif self._solves[derivatives] >= SOLVES_BEFORE_COMPILING:
+                    self._steppers[derivatives] = _compile(*both, wanted=(linearise if derivatives else slope,))
+            return self._steppers.get(derivatives) or self._relay
+
+    @cached_property
+    def _relay(self) -> Stepper | None:
+        library = load_stepper(relay.SOURCE, "relay_to")
+        return relay.stepper(library, *self._equations) if library else None
+
+    @cached_property
+    def _equations(self) -> tuple[ca.Function, ca.Function]:
+        t, y, p, w = inputs = self.f.sx_in()
+        slope = ca.densify(self.f(t, y, p, w))
+        varied = slope if self.sensitivities else ca.SX(slope.numel(), 1)
+        outputs = [slope, ca.jacobian(varied, y), ca.jacobian(varied, p)]
+        return ca.Function("slope", inputs, [slope], CSE), ca.Function("linearise", inputs, outputs, CSE)
 
     def _step(
         self, stepper: Stepper, time: Array, p: Array, w: Array, directions: Directions, rtol: float
@@ -196,26 +229,39 @@ def _raw(array: Array) -> bytes:
     return array.astype(float, copy=False).tobytes()  # much quicker to hand to C than a pointer from NumPy
 
 
-def _compile(f: ca.Function, sensitivities: bool) -> Stepper | None:
-    t, y, p, w = inputs = f.sx_in()
-    slope = ca.densify(f(t, y, p, w))
-    varied = slope if sensitivities else ca.SX(slope.numel(), 1)
-    f_y, f_p = ca.jacobian(varied, y), ca.jacobian(varied, p)
-    linearise = ca.Function("linearise", inputs, [slope, f_y, f_p], {"cse": True})
-    plain = ca.Function("slope", inputs, [slope], {"cse": True})
-    if linearise.n_instructions() <= LARGEST_COMPILED:
-        code = ca.CodeGenerator("system", {"force_canonical": True})
-        code.add(plain)
-        code.add(linearise)
-        sizes = f"#define N {y.numel()}\n#define NY {f_y.nnz()}\n#define NP {f_p.nnz()}\n"
-        if library := load_stepper(sizes + _column_product(f_y.sparsity()) + code.dump()):
-            return library.integrate
-    library = load_stepper(relay.SOURCE, "relay_to")
-    return relay.stepper(library, plain, linearise) if library else None
+@lru_cache(maxsize=4)
+def _directional(slope: ca.Function, linearise: ca.Function) -> ca.Function | None:
+    """Gives the slope's derivative in one direction, if the linearisation is too large and this is far shorter."""
+    if not slope.n_instructions() <= LARGEST_APART < linearise.n_instructions():
+        return None
+    t, y, p, w = slope.sx_in()
+    direction = ca.SX.sym("direction", y.numel() + p.numel())
+    change = ca.densify(ca.jtimes(slope(t, y, p, w), ca.vertcat(y, p), direction))
+    directional = ca.Function("directional", [t, y, p, w, direction], [change], CSE)
+    return directional if 2 * directional.n_instructions() <= linearise.n_instructions() else None
+
+
+def _compile(slope: ca.Function, linearise: ca.Function, wanted: tuple[ca.Function, ...]) -> Stepper | None:
+    """Compiles the stepper with the `wanted` functions, unless one is too large. The others are left empty."""
+    if max(each.n_instructions() for each in wanted) > LARGEST_APART:
+        return None
+    nothing = [ca.SX(*linearise.size_out(i)) for i in range(3)]
+    functions = {name: ca.Function(name, slope.sx_in(), nothing) for name in ("slope", "linearise")}
+    functions |= {each.name(): each for each in wanted}
+    code = ca.CodeGenerator("system", {"force_canonical": True})
+    for function in functions.values():
+        code.add(function)
+    f_y, f_p = map(functions["linearise"].sparsity_out, (1, 2))
+    macros = f"#define N {f_y.size1()}\n#define NY {f_y.nnz()}\n#define NP {f_p.nnz()}\n"
+    macros += f"#define DIRECTIONAL {f_p.size2()}\n" if "directional" in functions else ""
+    macros += _column_product(f_y) if f_y.nnz() else ""  # GCC can take a minute over a product that is all zeros
+    source = code.dump() if linearise.n_instructions() <= LARGEST_COMPILED else LIGHTLY_OPTIMISED.format(code.dump())
+    library = load_stepper(macros + source)
+    return library.integrate if library else None
 
 
 def _column_product(pattern: ca.Sparsity) -> str:
-    """A macro for `multiply` in `stepper.c`."""
+    """Writes the macro for `multiply` in `stepper.c`."""
     rows: list[list[str]] = [[] for _row in range(pattern.size1())]
     for entry, (row, column) in enumerate(zip(*pattern.get_triplet(), strict=True)):
         rows[row].append(f"f_y[{entry}] * S[{column} * k + j]")

@@ -2,6 +2,7 @@
  *
  * This file is appended to the C that CasADi generates for `slope` (f) and `linearise` (f, f_y, f_p), with N, the
  * number of states, and the numbers of nonzeros NY and NP defined. The vector z holds y, then S row by row.
+ * A large system is compiled in halves, in each of which one of these two functions is empty.
  */
 #include <math.h>
 #include <stdlib.h>
@@ -18,6 +19,8 @@ typedef struct {
     long long k; /* columns of S */
     long long forcings;
     const forcing *forcing;
+    const long long *column;
+    const double *weight;
 } problem;
 
 /* dS = f_y S. A CasADi sparsity pattern is: rows, columns, where each column starts, the row of each nonzero. */
@@ -37,10 +40,21 @@ static void multiply(const double *restrict f_y, const double *restrict S, long 
 }
 
 static void derivative(const problem *q, double t, const double *z, double *restrict dz) {
+    const long long k = q->k;
+#ifdef DIRECTIONAL /* the number of parameters; `directional` gives S' one column at a time */
+    double direction[N + DIRECTIONAL], change[N];
+    const double *arg[] = {&t, z, q->p, q->w, direction};
+    slope(arg, (double *[]){dz}, 0, 0, 0);
+    for (long long j = 0; j < k; j++) {
+        for (int i = 0; i < N; i++) direction[i] = z[N + i * k + j];
+        for (int c = 0; c < DIRECTIONAL; c++) direction[N + c] = q->column[c] == j ? q->weight[c] : 0;
+        directional(arg, (double *[]){change}, 0, 0, 0);
+        for (int i = 0; i < N; i++) dz[N + i * k + j] = change[i];
+    }
+#else
     double f_y[NY + 1], f_p[NP + 1];
     const double *arg[] = {&t, z, q->p, q->w};
     double *res[] = {dz, f_y, f_p};
-    const long long k = q->k;
     if (!k) {
         slope(arg, res, 0, 0, 0);
         return;
@@ -49,6 +63,7 @@ static void derivative(const problem *q, double t, const double *z, double *rest
     double *dS = dz + N;
     multiply(f_y, z + N, k, dS);
     for (const forcing *f = q->forcing; f < q->forcing + q->forcings; f++) dS[f->to] += f_p[f->from] * f->weight;
+#endif
 }
 
 /* Parameter c is in column[c] of P, or in none if that is -1, with the entry weight[c]. Returns how many it found. */
@@ -105,7 +120,7 @@ int integrate(long long times, const double *time, const double *p, long long in
     if (!memory || !forcings) return free(memory), free(forcings), 1;
     for (int s = 0; s < 7; s++) d[s] = memory + s * m;
     double *z = memory + 7 * m, *next = memory + 8 * m, proposal = 0.05;
-    problem q = {p, w, k, list_forcings(k, column, weight, forcings), forcings};
+    problem q = {p, w, k, list_forcings(k, column, weight, forcings), forcings, column, weight};
 
     memcpy(z, p, N * sizeof *z);
     for (int i = 0; k && i < N; i++)

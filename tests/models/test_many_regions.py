@@ -1,4 +1,4 @@
-"""Equations too large to compile are interpreted, under the same stepper."""
+"""Equations too large to compile whole are solved by the same stepper."""
 
 from concurrent.futures import ThreadPoolExecutor
 

@@ -9,6 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from tbdash.numerics import ode
+from tbdash.service import progress
 from tests.numerics.systems import system_of
 
 TIME = np.linspace(0, 5, 6)
@@ -89,3 +90,15 @@ def test_an_unusable_library_in_the_cache_is_passed_over(
     if not has_compiler:
         monkeypatch.setenv("PATH", str(cache))
     assert solved_system().is_compiled == has_compiler
+
+
+def test_waiting_for_the_compiler_can_be_cancelled(cache, tmp_path, use_compiler):
+    def cancel(fraction):
+        raise progress.Cancelled
+
+    use_compiler(f'[ -e {tmp_path}/quick ] || sleep 2; $CC "$@" -O0')
+    system = system_of(lambda t, y: [-y], 1, 0)
+    with progress.listening(cancel), pytest.raises(progress.Cancelled):
+        system.solve(TIME, np.ones(1))
+    (tmp_path / "quick").touch()
+    assert system.is_compiled
