@@ -58,7 +58,7 @@ def original_of(project: Project) -> Project:
 
 @lru_cache(maxsize=32)
 def _from_recipe(recipe: Recipe, name: str, about: About, data: str, this_year: int) -> Project:
-    return new_project(recipe, name, about, Data.model_validate_json(data))
+    return new_project(name, about, Data.model_validate_json(data), recipe)
 
 
 @lru_cache(maxsize=32)

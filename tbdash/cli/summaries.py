@@ -34,7 +34,7 @@ MOST_ROWS = 8
 def simulation(project: Project, result: Simulation) -> None:
     model = project.epidemic.declaration
     if result.r0 is not None:
-        print(_("R₀ is {r0}.", r0=number(result.r0)), end=" ")
+        print(_("R0 is {r0}.", r0=number(result.r0)), end=" ")
     print(_("Numbers of people are those on 1 January. Cases and deaths are yearly rates."))
     print_table(
         [_("Year"), *(quantity_label(model, name) for name in model.outputs)],

@@ -12,7 +12,7 @@ from tbdash.project.data import Data
 from tbdash.project.parts import About, Text
 from tbdash.project.project import Project
 from tbdash.project.recipes.recipe import yearly_seasons
-from tbdash.project.studies import DEFAULT_STUDY, OWN, new_project, recipe_of, study_of
+from tbdash.project.studies import OWN, new_project, study_of
 from tbdash.service.errors import InputError
 from tbdash.tables import who_store
 from tbdash.tables.reading import Table, same_name
@@ -80,7 +80,7 @@ def own_study(tables: Tables) -> Project:
     title = only or next(iter(places.values()), PurePath(tables[0][0]).stem)
     files = ", ".join(dict.fromkeys(file for file, _table in tables))
     data = Data.checked({"series": [each for _file, each in found.values()]})
-    return new_project(recipe_of(DEFAULT_STUDY), OWN, About(title=Text(en=title), source=Text(en=files)), data)
+    return new_project(OWN, About(title=Text(en=title), source=Text(en=files)), data)
 
 
 def _by_name(given: list[tuple[str, Series]]) -> dict[str, tuple[str, Series]]:

@@ -106,9 +106,9 @@ def study_of(project: Project) -> Study:
     return Study(group=Text(), order=0, purpose=Text(), values_source=project.about.source, **own)
 
 
-def new_project(recipe: Recipe, name: str, about: About, data: Data) -> Project:
-    """Return a project that the recipe has set up for these data, and that is not yet calibrated."""
-    fields = _read(recipe.study)["project"]
+def new_project(name: str, about: About, data: Data, recipe: Recipe | None = None) -> Project:
+    """Return a project that is set up for these data but not yet calibrated, by default as the default study is."""
+    fields = _read(recipe.study if recipe else DEFAULT_STUDY)["project"]
     data = data.model_copy(update={"noise": fields["data"]["noise"]})
     return Project.checked(_for_planning(fields | {"study": name, "about": about, "data": data}, date.today().year))
 
@@ -144,7 +144,7 @@ def _of_country(recipe: Recipe, code: str) -> Study:
             source[lang] = _("WHO Global Tuberculosis Programme, data to {year}", year=stored.latest_year)
     data = Data.checked({name: getattr(country, name) for name in ("series", "outcomes", "hiv_share")})
     return study_of(
-        new_project(recipe, recipe.prefix + code, About(title=country_names(country), source=Text(**source)), data)
+        new_project(recipe.prefix + code, About(title=country_names(country), source=Text(**source)), data, recipe)
     )
 
 

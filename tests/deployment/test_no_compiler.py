@@ -9,7 +9,7 @@ from tbdash.analysis.backtest import origins
 from tbdash.cli.precompile import systems_of
 from tbdash.numerics import relay
 from tbdash.numerics.ode import load_stepper
-from tbdash.project.recipes.recipe import set_up
+from tbdash.project.recipes import RECIPES
 from tbdash.project.studies import study
 from tests.numerics.systems import by_each, system_of
 
@@ -41,6 +41,6 @@ def test_the_equations_of_every_backtest_are_among_those_compiled():
     project = study("cameroon").project
     compiled = {system.f.serialize() for system in systems_of(project)}
     for origin in origins(project):
-        earlier = set_up(project.epidemic, project.data.model_copy(update={"last": origin}), {})
+        earlier = RECIPES["seijlr"].set_up(project.epidemic, project.data.model_copy(update={"last": origin}), {})
         assert earlier.knots[-1] == origin + 1
         assert earlier.equations.plant.system.f.serialize() in compiled
