@@ -14,7 +14,7 @@ import numpy as np
 import tbdash
 from benchmarks.plain_scipy import STUDY, UNIT_TOLERANCE, Solver, Values, by_odeint, by_solve_ivp, plain_solve_seconds
 from benchmarks.timing import best_seconds
-from tbdash.analysis.observation import Observation
+from tbdash.analysis.fitting.observation import Observation
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import LONGEST_HORIZON
 from tbdash.web.application import create_app

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tbdash.numerics.least_squares import solve
+from tbdash.numerics.fitting.least_squares import solve
 from tests.numerics import cameroon, nist
 
 

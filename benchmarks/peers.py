@@ -18,10 +18,10 @@ import tbdash
 from benchmarks.engine import TIGHT, Call, differences, predicted, verdict
 from benchmarks.plain_scipy import STUDY, YEARS
 from benchmarks.timing import best_seconds
-from tbdash.analysis.fit import _fit
-from tbdash.analysis.observation import Observation
-from tbdash.numerics import least_squares
+from tbdash.analysis.fitting.fit import _fit
+from tbdash.analysis.fitting.observation import Observation
 from tbdash.numerics.arrays import Array
+from tbdash.numerics.fitting import least_squares
 from tbdash.project.project import Project
 from tbdash.report import render
 

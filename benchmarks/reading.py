@@ -9,7 +9,7 @@ import openpyxl
 
 from benchmarks.timing import best_seconds
 from tbdash.service.errors import InputError
-from tbdash.tables.grid import LARGEST_FILE, MOST_ROWS
+from tbdash.tables.formats.grid import LARGEST_FILE, MOST_ROWS
 from tbdash.tables.reading import read_table
 
 SIZES = (20_000, 200_000)

@@ -15,7 +15,7 @@ import numpy as np
 
 import tbdash
 from benchmarks.timing import best_seconds
-from tbdash.analysis.observation import Observation, simulated_data
+from tbdash.analysis.fitting.observation import Observation, simulated_data
 from tbdash.models.regions import Regions
 
 SIZES = (4, 10, 40)

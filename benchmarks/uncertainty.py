@@ -13,10 +13,10 @@ import tbdash
 from benchmarks.plain_scipy import plain_solve_seconds
 from benchmarks.regions import peak_megabytes
 from benchmarks.timing import best_seconds
-from tbdash.analysis.ensemble import ensemble
-from tbdash.analysis.observation import Observation
-from tbdash.analysis.priors import USUAL_SPREAD
-from tbdash.analysis.uncertainty import interval
+from tbdash.analysis.fitting.observation import Observation
+from tbdash.analysis.fitting.priors import USUAL_SPREAD
+from tbdash.analysis.uncertainty.baseline import interval
+from tbdash.analysis.uncertainty.ensemble import ensemble
 from tbdash.service.settings import cores
 
 TARGET_ENSEMBLE, TARGET_BAND, TARGET_MB = 3000, 30, 500

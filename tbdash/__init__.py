@@ -1,21 +1,21 @@
 """Fit tuberculosis models to a country's data, and plan with them. What this module exports is the public interface."""
 
-from tbdash.analysis.backtest import backtest, backtest_band
-from tbdash.analysis.bands import bands
-from tbdash.analysis.budget import budget_plan, frontier
-from tbdash.analysis.calibration import calibrate
-from tbdash.analysis.control import control
+from tbdash.analysis.budget.plan import budget_plan, frontier
 from tbdash.analysis.equilibria import equilibria
-from tbdash.analysis.fit import fit
-from tbdash.analysis.match import match
-from tbdash.analysis.observer import observe
-from tbdash.analysis.opening import new_study, open_study, with_data
-from tbdash.analysis.profile import profile
-from tbdash.analysis.scenario import reach, scenario
-from tbdash.analysis.sensitivity import sensitivity
+from tbdash.analysis.fitting.backtest import backtest, backtest_band
+from tbdash.analysis.fitting.calibration import calibrate
+from tbdash.analysis.fitting.fit import fit
+from tbdash.analysis.fitting.match import match
+from tbdash.analysis.fitting.observer import observe
+from tbdash.analysis.fitting.profile import profile
+from tbdash.analysis.fitting.sensitivity import sensitivity
+from tbdash.analysis.fitting.verdict import verdict
+from tbdash.analysis.loading import new_study, open_study, with_data
+from tbdash.analysis.plans.control import control
+from tbdash.analysis.plans.scenario import reach, scenario
 from tbdash.analysis.simulation import simulate
-from tbdash.analysis.uncertainty import uncertainty
-from tbdash.analysis.verdict import verdict
+from tbdash.analysis.uncertainty.bands import bands
+from tbdash.analysis.uncertainty.baseline import uncertainty
 from tbdash.project.files import load_project, save_project
 from tbdash.project.project import Project
 from tbdash.project.studies import study_names

@@ -9,8 +9,8 @@ from scipy.optimize import brentq
 from tbdash.locale import _
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.names import split
-from tbdash.models.resting import Family
-from tbdash.models.threshold import r0
+from tbdash.models.stability.r0 import r0
+from tbdash.models.stability.steady_states import Family
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.continuation import Point
 from tbdash.project.project import Project

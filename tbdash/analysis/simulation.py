@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.run import instants, run
-from tbdash.models.threshold import r0
+from tbdash.models.stability.r0 import r0
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project, end_of_run
 from tbdash.service.cache import cached

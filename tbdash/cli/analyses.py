@@ -5,16 +5,16 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from tbdash.analysis import backtest as backtests
-from tbdash.analysis import fit as fits
 from tbdash.analysis.equilibria import equilibria as find_equilibria
-from tbdash.analysis.match import match
-from tbdash.analysis.observer import USUAL_GAIN
-from tbdash.analysis.profile import profile as find_profile
-from tbdash.analysis.sensitivity import sensitivity as find_sensitivity
+from tbdash.analysis.fitting import backtest as backtests
+from tbdash.analysis.fitting import fit as fits
+from tbdash.analysis.fitting.match import match
+from tbdash.analysis.fitting.observer import USUAL_GAIN
+from tbdash.analysis.fitting.profile import profile as find_profile
+from tbdash.analysis.fitting.sensitivity import sensitivity as find_sensitivity
+from tbdash.analysis.fitting.starts import several_starts
 from tbdash.analysis.simulation import simulate as run_simulation
-from tbdash.analysis.starts import several_starts
-from tbdash.analysis.uncertainty import uncertainty as find_uncertainty
+from tbdash.analysis.uncertainty.baseline import uncertainty as find_uncertainty
 from tbdash.cli import summaries
 from tbdash.cli.options import Draws, End, Estimate, Precision, Seed, names, number, pairs, picked, require_unused, year
 from tbdash.cli.session import Session

@@ -5,16 +5,16 @@ from typing import Annotated
 
 from typer import Option
 
-from tbdash.analysis import budget as budgets
-from tbdash.analysis import control as controls
-from tbdash.analysis import scenario as scenarios
-from tbdash.analysis.funding import budget_problem
-from tbdash.analysis.robustness import robustness, switching_cost
+from tbdash.analysis.budget import plan as budgets
+from tbdash.analysis.budget.problem import budget_problem
+from tbdash.analysis.budget.robustness import robustness, switching_cost
+from tbdash.analysis.plans import control as controls
+from tbdash.analysis.plans import scenario as scenarios
 from tbdash.cli import summaries
 from tbdash.cli.options import End, Start, fraction, number, pairs, picked, require_unused, year
 from tbdash.cli.session import Session
 from tbdash.cli.terminal import NOT_SOLVED, fail, working
-from tbdash.figures import money
+from tbdash.figures.text import budget as money
 from tbdash.project.project import Project
 
 Minimise = Annotated[str | None, Option(metavar="OUTPUT", help="The burden: an output, or dalys.")]

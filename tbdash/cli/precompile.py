@@ -3,12 +3,12 @@
 import sys
 from collections.abc import Iterator
 
-from tbdash.analysis.observer import observer_of
+from tbdash.analysis.fitting.observer import observer_of
 from tbdash.models.equations import Equations, equations_of
-from tbdash.numerics import relay
-from tbdash.numerics.adjoint import _adjoint
-from tbdash.numerics.allocation import funded
-from tbdash.numerics.ode import System, load_stepper
+from tbdash.numerics.control.adjoint import _adjoint
+from tbdash.numerics.control.allocation import funded
+from tbdash.numerics.ode import interpreted as relay
+from tbdash.numerics.ode.system import System, load_stepper
 from tbdash.project.project import Project
 from tbdash.project.studies import study, study_names
 

@@ -14,8 +14,8 @@ from rich.console import Console
 
 from tbdash.locale import _
 from tbdash.service.errors import InputError
-from tbdash.web.access import LOOPBACK_PORT
 from tbdash.web.application import create_app
+from tbdash.web.server.access import LOOPBACK_PORT
 
 THREADS = 8
 LARGEST_BODY = 101 * 10**6  # the page sends files of up to 100 MB, for the application to refuse in its own words

@@ -11,13 +11,13 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from tbdash.analysis.calibration import calibrate
-from tbdash.analysis.opening import open_study
-from tbdash.analysis.verdict import verdict
+from tbdash.analysis.fitting.calibration import calibrate
+from tbdash.analysis.fitting.verdict import verdict
+from tbdash.analysis.loading import open_study
 from tbdash.cli import reading
 from tbdash.cli.options import AsJson, Language, assignments, require_unused
 from tbdash.cli.terminal import command, print_json, working
-from tbdash.figures.verdict import cautions
+from tbdash.figures.text.verdict import cautions
 from tbdash.locale import _
 from tbdash.project import files
 from tbdash.project.costs import DOLLARS, LIMITS, usual_amount

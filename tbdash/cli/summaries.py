@@ -2,30 +2,33 @@
 
 import numpy as np
 
-from tbdash.analysis.appraisal import Appraisal
-from tbdash.analysis.backtest import Backtest, BacktestBand
-from tbdash.analysis.budget import BudgetPlan, Need, Point
-from tbdash.analysis.control import Control
-from tbdash.analysis.ensemble import failures
+from tbdash.analysis.budget.costing import Appraisal
+from tbdash.analysis.budget.plan import BudgetPlan, Need, Point
+from tbdash.analysis.budget.robustness import Robustness, Switch
 from tbdash.analysis.equilibria import Equilibria
-from tbdash.analysis.match import Match
-from tbdash.analysis.profile import Profile
-from tbdash.analysis.projection import Projection
-from tbdash.analysis.robustness import Robustness, Switch
-from tbdash.analysis.scenario import Scenario
-from tbdash.analysis.sensitivity import Sensitivity
+from tbdash.analysis.fitting.backtest import Backtest, BacktestBand
+from tbdash.analysis.fitting.match import Match
+from tbdash.analysis.fitting.profile import Profile
+from tbdash.analysis.fitting.sensitivity import Sensitivity
+from tbdash.analysis.fitting.starts import Starts
+from tbdash.analysis.plans.control import Control
+from tbdash.analysis.plans.projection import Projection
+from tbdash.analysis.plans.scenario import Scenario
 from tbdash.analysis.simulation import Simulation
-from tbdash.analysis.starts import Starts
-from tbdash.analysis.uncertainty import Uncertainty
+from tbdash.analysis.uncertainty.baseline import Uncertainty
+from tbdash.analysis.uncertainty.ensemble import failures
 from tbdash.cli.terminal import print_table, working
-from tbdash.figures import doubt, money, outlook, sentences
-from tbdash.figures import verdict as verdicts
-from tbdash.figures.equilibria import sentence as equilibria_sentence
+from tbdash.figures.charts import outlook
+from tbdash.figures.text import budget as money
+from tbdash.figures.text import sentences
+from tbdash.figures.text import uncertainty as doubt
+from tbdash.figures.text import verdict as verdicts
+from tbdash.figures.text.equilibria import sentence as equilibria_sentence
 from tbdash.locale import _, count, number, percent, span
 from tbdash.models.names import TREND, lever_label, quantity_label, region_label, value_label
 from tbdash.numerics.arrays import Array
-from tbdash.project.parts import Fit
 from tbdash.project.project import Project
+from tbdash.project.settings import Fit
 from tbdash.tables.series import period_label
 
 MOST_ROWS = 8

@@ -7,7 +7,8 @@ from typer import Exit, Option
 from tbdash.cli.options import Language
 from tbdash.cli.terminal import command
 from tbdash.locale import _
-from tbdash.service import redis_address, settings, workers
+from tbdash.service import redis_address, settings
+from tbdash.service.background import workers
 
 PACKAGES = ("tbdash.analysis", "tbdash.web")  # where the functions are that pages wait for
 

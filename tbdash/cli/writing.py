@@ -7,15 +7,15 @@ from typing import Annotated
 from typer import Option
 
 from tbdash import report as reports
-from tbdash.analysis.calibration import calibrate
-from tbdash.analysis.fit import failure_advice
-from tbdash.analysis.match import match
+from tbdash.analysis.fitting.calibration import calibrate
+from tbdash.analysis.fitting.fit import failure_advice
+from tbdash.analysis.fitting.match import match
 from tbdash.cli import reading
 from tbdash.cli.options import AsJson, Language
 from tbdash.cli.session import Session
 from tbdash.cli.terminal import NOT_SOLVED, command, fail, working
-from tbdash.figures import sentences
-from tbdash.figures.verdict import cautions
+from tbdash.figures.text import sentences
+from tbdash.figures.text.verdict import cautions
 from tbdash.locale import _
 from tbdash.project.importing import own_study
 from tbdash.project.studies import OWN

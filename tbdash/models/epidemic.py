@@ -10,6 +10,8 @@ from tbdash.locale import _, number
 from tbdash.models.catalogue import MODELS
 from tbdash.models.declaration import ANALYSES, SHARE, Model
 from tbdash.models.equations import DEFAULT_CEILING, Equations, Shape, equations_of, knot_names
+from tbdash.models.forcing.seasons import Seasons
+from tbdash.models.forcing.trends import Curve, Drift, Population
 from tbdash.models.formula import evaluate
 from tbdash.models.names import (
     CEILING,
@@ -23,9 +25,7 @@ from tbdash.models.names import (
     value_label,
 )
 from tbdash.models.regions import MIGRATION, Regions
-from tbdash.models.seasons import Seasons
 from tbdash.models.soundness import require_sound
-from tbdash.models.trends import Curve, Drift, Population
 from tbdash.numerics.arrays import Array
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value, require_known

@@ -17,7 +17,7 @@ from tbdash.models.formula import evaluate
 from tbdash.models.names import CEILING, INITIAL, TREND, in_region, split
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.calls import call, dense
-from tbdash.numerics.plant import Plant
+from tbdash.numerics.control.controlled_system import Plant
 
 DEFAULT_CEILING = -1.0  # in the place of a ceiling that the user has not set
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.equations import Equations
-from tbdash.models.inputs import breaks, inputs, started
+from tbdash.models.forcing.inputs import breaks, inputs, started
 from tbdash.models.names import split
 from tbdash.numerics.arrays import Array
-from tbdash.numerics.ode import Trajectory
+from tbdash.numerics.ode.system import Trajectory
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from tbdash.numerics.arrays import Array
-from tbdash.numerics.ode import System
+from tbdash.numerics.ode.system import System
 
 HIGH_GAIN = 5  # ρ
 

@@ -9,9 +9,9 @@ from tbdash.locale import _, count, listing, number
 from tbdash.models.declaration import Model
 from tbdash.models.names import in_region, quantity_label, split
 from tbdash.project.data import Data
-from tbdash.project.parts import About, Text
 from tbdash.project.project import Project
 from tbdash.project.recipes.recipe import yearly_seasons
+from tbdash.project.settings import About, Text
 from tbdash.project.studies import OWN, new_project, study_of
 from tbdash.service.errors import InputError
 from tbdash.tables import who_store

@@ -7,11 +7,12 @@ from pydantic import Field, model_validator
 
 from tbdash.locale import _, number
 from tbdash.models.epidemic import Epidemic
+from tbdash.models.forcing.trends import Curve
 from tbdash.models.names import INITIAL, TREND, group_of, lever_label, split
-from tbdash.models.trends import Curve
 from tbdash.project.costs import TREATMENT, Costs
 from tbdash.project.data import Data
-from tbdash.project.parts import (
+from tbdash.project.recipes import RECIPES, Recipe
+from tbdash.project.settings import (
     About,
     ControlSettings,
     Fit,
@@ -20,7 +21,6 @@ from tbdash.project.parts import (
     ScenarioSettings,
     UncertaintySettings,
 )
-from tbdash.project.recipes import RECIPES, Recipe
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value, read_year, require_known
 

@@ -16,9 +16,9 @@ from tbdash.locale import LANGUAGES, _, speaking
 from tbdash.models.catalogue import MODELS
 from tbdash.models.names import split
 from tbdash.project.data import Data
-from tbdash.project.parts import About, Text
 from tbdash.project.project import Project
 from tbdash.project.recipes import RECIPES, Recipe
+from tbdash.project.settings import About, Text
 from tbdash.service import settings
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value, require_known

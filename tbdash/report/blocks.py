@@ -9,7 +9,7 @@ from typing import Literal
 
 from babel.dates import format_date
 
-from tbdash.figures.theme import Figure
+from tbdash.figures.charts.theme import Figure
 from tbdash.locale import _, language
 
 SHORT_TABLE = 12  # rows, up to which a table stays on one page

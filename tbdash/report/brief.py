@@ -3,16 +3,19 @@
 import contextlib
 from collections.abc import Iterator
 
-from tbdash.analysis.backtest import backtest, backtest_band, origins, usual_origin
-from tbdash.analysis.bands import bands_or_reason
-from tbdash.analysis.budget import BudgetPlan
-from tbdash.analysis.match import match
-from tbdash.analysis.projection import Projection
-from tbdash.analysis.robustness import switching_cost
-from tbdash.analysis.scenario import scenario
-from tbdash.analysis.verdict import verdict
-from tbdash.figures import data, doubt, fit, glossary, money, outlook, projection, sentences
-from tbdash.figures import verdict as judged
+from tbdash.analysis.budget.plan import BudgetPlan
+from tbdash.analysis.budget.robustness import switching_cost
+from tbdash.analysis.fitting.backtest import backtest, backtest_band, origins, usual_origin
+from tbdash.analysis.fitting.match import match
+from tbdash.analysis.fitting.verdict import verdict
+from tbdash.analysis.plans.projection import Projection
+from tbdash.analysis.plans.scenario import scenario
+from tbdash.analysis.uncertainty.bands import bands_or_reason
+from tbdash.figures.charts import data, fit, outlook, projection
+from tbdash.figures.text import budget as money
+from tbdash.figures.text import glossary, sentences
+from tbdash.figures.text import uncertainty as doubt
+from tbdash.figures.text import verdict as judged
 from tbdash.locale import _, count, language, listing, number, percent
 from tbdash.models.declaration import Model
 from tbdash.models.names import in_region, lever_label, quantity_label, region_label, split

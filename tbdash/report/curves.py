@@ -1,6 +1,6 @@
 """The equations' inputs as formulas of the calendar `year`, for SBML.
 
-As in `tbdash.models.trends`, a slow curve runs straight through each half year, from `piece_start` to `piece_end`.
+As in `tbdash.models.forcing.trends`, a slow curve runs straight through each half year, from `piece_start` to `piece_end`.
 """
 
 from collections.abc import Callable, Sequence
@@ -8,8 +8,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from tbdash.models.seasons import Seasons
-from tbdash.models.trends import PIECES_A_YEAR, Curve, Drift, Population
+from tbdash.models.forcing.seasons import Seasons
+from tbdash.models.forcing.trends import PIECES_A_YEAR, Curve, Drift, Population
 
 PIECES = {
     "piece_start": f"floor({PIECES_A_YEAR} * year) / {PIECES_A_YEAR}",

@@ -9,7 +9,7 @@ from openpyxl import Workbook
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
-from tbdash.figures import theme
+from tbdash.figures.charts import theme
 from tbdash.report.blocks import Sheet, printable
 from tbdash.service import progress
 

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from tbdash.analysis.appraisal import appraise, by_year
-from tbdash.analysis.budget import BudgetPlan, frontier
-from tbdash.analysis.options import beaten, options
-from tbdash.analysis.robustness import robustness, switching_cost
-from tbdash.analysis.scenario import scenario
-from tbdash.analysis.uncertainty import Interval
-from tbdash.figures import money
+from tbdash.analysis.budget.costing import appraise, by_year
+from tbdash.analysis.budget.plan import BudgetPlan, frontier
+from tbdash.analysis.budget.robustness import robustness, switching_cost
+from tbdash.analysis.plans.comparison import beaten, options
+from tbdash.analysis.plans.scenario import scenario
+from tbdash.analysis.uncertainty.baseline import Interval
+from tbdash.figures.text import budget as money
 from tbdash.locale import _
 from tbdash.models.names import lever_label
 from tbdash.project.costs import COST_RANGE

@@ -4,7 +4,7 @@ import html
 from base64 import b64encode
 from collections.abc import Sequence
 
-from tbdash.figures import theme
+from tbdash.figures.charts import theme
 from tbdash.locale import _, language
 from tbdash.report.blocks import (
     CAUTION_TINT,

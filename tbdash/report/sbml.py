@@ -7,9 +7,9 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from tbdash.locale import _
 from tbdash.models.epidemic import Epidemic
-from tbdash.models.inputs import started
+from tbdash.models.forcing.inputs import started
+from tbdash.models.forcing.trends import Curve
 from tbdash.models.names import TREND, declared, in_region, quantity_label, value_label
-from tbdash.models.trends import Curve
 from tbdash.project.project import Project
 from tbdash.project.studies import study_of
 from tbdash.report import curves

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 
-from tbdash.analysis.budget import BudgetPlan, budget_plan, failure_advice, frontier
-from tbdash.analysis.options import chances, options
-from tbdash.analysis.robustness import robustness, switching_cost
-from tbdash.figures import money, money_charts, sentences
-from tbdash.figures.data import model_source
+from tbdash.analysis.budget.plan import BudgetPlan, budget_plan, failure_advice, frontier
+from tbdash.analysis.budget.robustness import robustness, switching_cost
+from tbdash.analysis.plans.comparison import chances, options
+from tbdash.figures.charts import budget as money_charts
+from tbdash.figures.charts.data import model_source
+from tbdash.figures.text import budget as money
+from tbdash.figures.text import sentences
 from tbdash.locale import _, number, percent
 from tbdash.project.project import Project
 from tbdash.report.blocks import Block, Bullets, Caution, Chart, Heading, Paragraph, Table

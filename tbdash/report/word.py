@@ -12,7 +12,7 @@ from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Inches, Mm, Pt, RGBColor
 
-from tbdash.figures import theme
+from tbdash.figures.charts import theme
 from tbdash.locale import _, language
 from tbdash.report.blocks import (
     CAUTION_TINT,

@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from tbdash.analysis.appraisal import ceilings_along
-from tbdash.analysis.bands import bands_or_reason
-from tbdash.analysis.match import match
-from tbdash.analysis.projection import AVERTED, POINTS_A_YEAR
-from tbdash.analysis.scenario import following, scenario
-from tbdash.figures import money, sentences
-from tbdash.figures.data import source
-from tbdash.figures.fit import series_unit
-from tbdash.figures.verdict import baseline, cautions
+from tbdash.analysis.budget.costing import ceilings_along
+from tbdash.analysis.fitting.match import match
+from tbdash.analysis.plans.projection import AVERTED, POINTS_A_YEAR
+from tbdash.analysis.plans.scenario import following, scenario
+from tbdash.analysis.uncertainty.bands import bands_or_reason
+from tbdash.figures.charts.data import source
+from tbdash.figures.charts.fit import series_unit
+from tbdash.figures.text import budget as money
+from tbdash.figures.text import sentences
+from tbdash.figures.text.verdict import baseline, cautions
 from tbdash.locale import _
 from tbdash.models.declaration import RATE
 from tbdash.models.names import CEILING, declared, in_region, lever_label, quantity_label, split, value_label

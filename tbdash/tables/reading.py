@@ -9,20 +9,20 @@ from tbdash.locale import _, count, listing
 from tbdash.models.names import in_region, split
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value, require_known
-from tbdash.tables.blocks import blocks_of
 from tbdash.tables.choices import IGNORE, LABEL, PERIOD, REGION, REGIONS, Choices, Doubt, column_answers
-from tbdash.tables.clashes import clash
-from tbdash.tables.context import MARKS
-from tbdash.tables.decimals import numbers_in
-from tbdash.tables.entries import MOST_REGIONS, Body, Entry, check_regions
-from tbdash.tables.grid import LARGEST_FILE, Cell, Sheet, sheets_of
-from tbdash.tables.headers import GROUP, TIME_ROLES, Meaning, is_country, meaning_of, role_of, same_name
-from tbdash.tables.hierarchy import without_subtotals
-from tbdash.tables.labels import PROVISIONAL, labelled, meanings_of, regions_as_labels
-from tbdash.tables.layout import TIDY_HEADER, VALUES, Layout, check_errors, layout_of, text_at
-from tbdash.tables.plausibility import check_sizes, oddity
+from tbdash.tables.formats.grid import LARGEST_FILE, Cell, Sheet, sheets_of
+from tbdash.tables.meaning.context import MARKS
+from tbdash.tables.meaning.decimals import numbers_in
+from tbdash.tables.meaning.labels import PROVISIONAL, labelled, meanings_of, regions_as_labels
+from tbdash.tables.meaning.plausibility import check_sizes, oddity
 from tbdash.tables.series import Series, period_name
-from tbdash.tables.totals import Values, check_total, of_one_length, whole_among, whole_of
+from tbdash.tables.structure.blocks import blocks_of
+from tbdash.tables.structure.clashes import clash
+from tbdash.tables.structure.entries import MOST_REGIONS, Body, Entry, check_regions
+from tbdash.tables.structure.hierarchy import without_subtotals
+from tbdash.tables.structure.layout import TIDY_HEADER, VALUES, Layout, check_errors, layout_of, text_at
+from tbdash.tables.structure.totals import Values, check_total, of_one_length, whole_among, whole_of
+from tbdash.tables.text.headers import GROUP, TIME_ROLES, Meaning, is_country, meaning_of, role_of, same_name
 
 __all__ = ["LARGEST_FILE", "Choices", "Doubt", "Table", "read_table", "same_name", "table_at", "tidy_csv"]
 

@@ -7,8 +7,8 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, dcc, 
 
 from tbdash.project.studies import DEFAULT_STUDY
 from tbdash.service import settings
-from tbdash.web import access, scripts, upload
 from tbdash.web.page import REGIONS, respond
+from tbdash.web.server import access, scripts, upload
 
 INDEX = """<!DOCTYPE html>
 <html lang="en">

@@ -3,18 +3,18 @@
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from tbdash.analysis.opening import original_of
+from tbdash.analysis.loading import original_of
 from tbdash.locale import _
 from tbdash.project.costs import usual_amount
 from tbdash.project.project import Project
 from tbdash.project.studies import Study, study_of
-from tbdash.service import jobs
+from tbdash.service.background import jobs
 from tbdash.service.cache import Cached, cached
 from tbdash.service.errors import InputError
 from tbdash.service.values import how_it_was_read, read_amount, require_known
-from tbdash.web.fields import KINDS
-from tbdash.web.nodes import Node, dcc, html
-from tbdash.web.upload import Upload
+from tbdash.web.server.upload import Upload
+from tbdash.web.widgets.fields import KINDS
+from tbdash.web.widgets.nodes import Node, dcc, html
 
 VIEW = "view."  # the path of a choice that changes only what is shown
 BRIEF_PATIENCE = 0.05

@@ -6,13 +6,13 @@ from urllib.parse import urlencode
 
 from tbdash.locale import LANGUAGES, N_, _, language
 from tbdash.project.studies import OWN
-from tbdash.service.jobs import Pending
-from tbdash.web.components import button, tool
+from tbdash.service.background.jobs import Pending
+from tbdash.web.cards.controls import INTRODUCED
 from tbdash.web.form import Form
-from tbdash.web.nodes import Node, dcc, html
 from tbdash.web.picker import picker
 from tbdash.web.tabs import FIRST_TAB, TABS
-from tbdash.web.tabs.shared import INTRODUCED
+from tbdash.web.widgets.components import button, tool
+from tbdash.web.widgets.nodes import Node, dcc, html
 
 POLL_MILLISECONDS = 200
 LANGUAGE_NAMES = {"en": "English", "fr": "Français"}

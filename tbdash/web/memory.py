@@ -10,7 +10,7 @@ from tbdash.project.project import Project
 from tbdash.project.studies import study_of
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value
-from tbdash.web.upload import Upload
+from tbdash.web.server.upload import Upload
 
 
 class Opened(Value):

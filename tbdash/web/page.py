@@ -10,14 +10,15 @@ from contextlib import nullcontext
 from typing import Any
 
 from tbdash.locale import LANGUAGES, _, language, speaking
-from tbdash.service import courtesy, jobs
+from tbdash.service.background import jobs
+from tbdash.service.background import priority as courtesy
 from tbdash.service.errors import TbdashError
 from tbdash.web import frame
-from tbdash.web.arrival import arrive
-from tbdash.web.components import button, notice
+from tbdash.web.current_project import arrive
 from tbdash.web.form import Form, Unfinished
 from tbdash.web.memory import Memory, Opened, received
 from tbdash.web.tabs import ACTIONS, FIRST_TAB, TABS
+from tbdash.web.widgets.components import button, notice
 
 REGIONS = ("header", "controls", "status", "activity", "dimming", "answer", "cards", "panels")
 LEVER = ":scenario.half_time."

@@ -8,14 +8,14 @@ from typing import Any
 
 from tbdash.locale import N_, _
 from tbdash.project.studies import DEFAULT_STUDY, OWN, country_names, recipe_of, study, study_names
-from tbdash.service import jobs
+from tbdash.service.background import jobs
 from tbdash.service.cache import cached
 from tbdash.service.errors import InputError
 from tbdash.tables import who_store
-from tbdash.web.access import is_operator
-from tbdash.web.components import button, hint, notice
 from tbdash.web.form import Form
-from tbdash.web.nodes import Node, dcc, html
+from tbdash.web.server.access import is_operator
+from tbdash.web.widgets.components import button, hint, notice
+from tbdash.web.widgets.nodes import Node, dcc, html
 
 OPERATOR_ONLY = N_("The operator of this server fetches and updates WHO's data, with the command “tbdash update”.")
 

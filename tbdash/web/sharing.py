@@ -6,15 +6,15 @@ from datetime import date
 from typing import Any
 
 from tbdash import report
-from tbdash.analysis.observation import simulated_data
+from tbdash.analysis.fitting.observation import simulated_data
 from tbdash.locale import _, language, speaking
 from tbdash.project import files
 from tbdash.project.project import Project
 from tbdash.service.values import require_known
 from tbdash.tables.reading import tidy_csv
-from tbdash.web.components import button, notice
 from tbdash.web.form import Form
-from tbdash.web.nodes import html
+from tbdash.web.widgets.components import button, notice
+from tbdash.web.widgets.nodes import html
 
 
 def save(form: Form, _argument: str) -> None:

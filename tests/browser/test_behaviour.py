@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 import tbdash
-from tbdash.analysis.calibration import calibrate
+from tbdash.analysis.fitting.calibration import calibrate
 from tbdash.locale import _, speaking
 from tbdash.project.files import from_stored
 from tbdash.service import store

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tbdash import open_study, study_names
-from tbdash.numerics import allocation
+from tbdash.numerics.control import allocation
 
 KEYS = "converged objective objective_no_effort time effort baseline scenario averted spending"
 PLAN = "control cameroon --budget 2000000"

@@ -176,7 +176,7 @@ def test_an_observer_that_diverges_exits_3_and_suggests_lower_gains(run, run_jso
 
 
 def test_a_control_that_does_not_converge_exits_3_with_its_best_result(run_json, monkeypatch):
-    monkeypatch.setattr("tbdash.numerics.sweep.MOST_SWEEPS", 1)
+    monkeypatch.setattr("tbdash.numerics.control.sweep.MOST_SWEEPS", 1)
     # No other test poses this problem, so none shares its cached result.
     result = run_json("control cameroon-2015 --weight theta=4321 --weight p=8765", status=3)
     assert result["converged"] is False

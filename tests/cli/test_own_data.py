@@ -9,10 +9,10 @@ from xml.etree import ElementTree
 import pytest
 
 import tbdash
-from tbdash.analysis.backtest import origins, usual_origin
-from tbdash.figures import data
-from tbdash.figures.verdict import cautions
-from tbdash.project.apart import regions_apart
+from tbdash.analysis.fitting.backtest import origins, usual_origin
+from tbdash.figures.charts import data
+from tbdash.figures.text.verdict import cautions
+from tbdash.project.independent_regions import regions_apart
 from tbdash.tables.series import period_name
 from tests.project.tables import table
 
@@ -124,7 +124,7 @@ def test_regions_fitted_apart_equal_the_joint_fit(monkeypatch):
     project = project.edit({f"values.{name}": value for name, value in project.fitted.start.items()})
     assert len(regions_apart(project)) == 2
     apart = tbdash.fit(project)
-    monkeypatch.setattr("tbdash.analysis.fit.regions_apart", lambda project: {})
+    monkeypatch.setattr("tbdash.analysis.fitting.fit.regions_apart", lambda project: {})
     joint = tbdash.fit(project)
     assert joint.converged
     assert joint.log != apart.log

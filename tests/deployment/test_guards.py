@@ -4,8 +4,9 @@ import pytest
 
 from tbdash.tables import who_store
 from tbdash.tables.reading import LARGEST_FILE
-from tbdash.web import application, page, scripts
-from tbdash.web.access import LARGEST_REQUEST, LOOPBACK_PORT
+from tbdash.web import application, page
+from tbdash.web.server import scripts
+from tbdash.web.server.access import LARGEST_REQUEST, LOOPBACK_PORT
 from tests.deployment.serving import CALLBACK, call
 
 OPENED = {"study": "cameroon-seir", "tab": "data", "lang": "en", "visitor": "test"}

@@ -5,10 +5,10 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 from numpy.testing import assert_allclose
 
-from tbdash.analysis.backtest import origins
+from tbdash.analysis.fitting.backtest import origins
 from tbdash.cli.precompile import systems_of
-from tbdash.numerics import relay
-from tbdash.numerics.ode import load_stepper
+from tbdash.numerics.ode import interpreted as relay
+from tbdash.numerics.ode.system import load_stepper
 from tbdash.project.recipes import RECIPES
 from tbdash.project.studies import study
 from tests.numerics.systems import by_each, system_of

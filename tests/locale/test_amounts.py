@@ -5,7 +5,7 @@ from tbdash.locale import LANGUAGES, speaking
 from tbdash.locale.amounts import parse_amount
 from tbdash.service.errors import InputError
 from tbdash.service.values import how_it_was_read, read_number
-from tbdash.web.fields import KINDS
+from tbdash.web.widgets.fields import KINDS
 
 SPELLINGS = {
     250_000: ["250000", "250.000", "250,000", "250 000", "250\u202f000", "250'000", "250k", "2.5e5", "2,50,000"],

@@ -9,7 +9,7 @@ import roadrunner
 from scipy.integrate import solve_ivp
 
 import tbdash
-from tbdash.analysis.observation import Observation
+from tbdash.analysis.fitting.observation import Observation
 from tbdash.locale import LANGUAGES
 from tbdash.models.catalogue import MODELS
 from tbdash.models.declaration import Compartment

@@ -3,7 +3,7 @@
 import numpy as np
 
 import tbdash
-from tbdash.project.parts import Fit
+from tbdash.project.settings import Fit
 
 NAMES = ("p2", "h", "k", "beta3")
 OPTIMUM = 0.2601373  # The sum of squares, computed independently with SciPy.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tbdash.numerics.least_squares import Problem
+from tbdash.numerics.fitting.least_squares import Problem
 
 TIME = np.linspace(0, 3, 12)
 DESIGN = 5 * np.vander(TIME, 3)

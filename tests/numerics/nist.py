@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from numpy import arctan, cos, exp, pi, sin
 
-from tbdash.numerics.least_squares import Problem
+from tbdash.numerics.fitting.least_squares import Problem
 
 PRECISION = 1e-15
 FOUR_DIGITS = 5e-5

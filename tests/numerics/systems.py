@@ -3,7 +3,7 @@
 import casadi as ca
 import numpy as np
 
-from tbdash.numerics.ode import Directions, System
+from tbdash.numerics.ode.system import Directions, System
 
 
 def system_of(slope, states, rates, inputs=0):

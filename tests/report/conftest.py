@@ -1,9 +1,9 @@
 import pytest
 
 from tbdash import open_study, study_names
-from tbdash.analysis.opening import original_of
+from tbdash.analysis.loading import original_of
 from tbdash.project.data import Data
-from tbdash.project.parts import About, Text
+from tbdash.project.settings import About, Text
 from tbdash.project.studies import new_project
 
 NO_BUDGET = {"control.form": "weights"}  # its sections are slow, and have tests of their own

@@ -6,8 +6,8 @@ import docx
 import pytest
 
 from tbdash import InputError, open_study, scenario
-from tbdash.figures import sentences
-from tbdash.figures.verdict import cautions
+from tbdash.figures.text import sentences
+from tbdash.figures.text.verdict import cautions
 from tbdash.locale import count, speaking
 from tbdash.report import FORMATS, render
 from tbdash.report.blocks import Chart, Heading, Table

@@ -4,8 +4,8 @@ import pytest
 from openpyxl import load_workbook
 
 from tbdash import budget_plan, open_study
-from tbdash.analysis.scenario import following
-from tbdash.numerics import allocation
+from tbdash.analysis.plans.scenario import following
+from tbdash.numerics.control import allocation
 from tbdash.report import render
 from tbdash.report.blocks import Caution, Chart, Heading
 from tbdash.report.brief import brief

@@ -17,9 +17,10 @@ import redis
 from typer.testing import CliRunner
 
 from tbdash.cli.commands import app
-from tbdash.service import redis_link, settings, store, workers
+from tbdash.service import redis_link, settings, store
+from tbdash.service.background import workers
+from tests.service.background.test_jobs import Answer, Task, work
 from tests.service.redis_server import own_redis, until
-from tests.service.test_jobs import Answer, Task, work
 
 PASSWORD = "top;se/cr?et#@:[%41]+& é"
 ENCODED = quote(PASSWORD, safe="")
@@ -187,7 +188,7 @@ BAD = {
 
 @pytest.mark.parametrize("command", ["worker", "serve"])
 def test_a_bad_address_stops_a_command_with_one_message_that_quotes_none_of_it(monkeypatch, command):
-    for starts in ("tbdash.service.workers.serve", "tbdash.cli.server.run_server"):
+    for starts in ("tbdash.service.background.workers.serve", "tbdash.cli.server.run_server"):
         monkeypatch.setattr(starts, lambda *arguments: pytest.fail("It started"))
     for url, words in BAD.items():
         result = CliRunner().invoke(app, command.split(), env={"TBDASH_REDIS_URL": url})

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.tables.test_files import read
+from tests.tables.formats.test_files import read
 
 FIELD = Path(__file__).parents[1] / "samples" / "field"
 TABLES = sorted(path for path in FIELD.iterdir() if path.suffixes in ([".csv"], [".xlsx"], [".xls"], [".ods"]))

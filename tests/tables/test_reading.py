@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from tbdash.service.errors import InputError
-from tbdash.tables.grid import LARGEST_UNPACKED, MOST_ROWS
+from tbdash.tables.formats.grid import LARGEST_UNPACKED, MOST_ROWS
 from tbdash.tables.reading import LARGEST_FILE, Choices, Doubt, read_table, same_name, tidy_csv
 
 N = "notifications"

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import tbdash
-from tbdash.analysis.appraisal import appraise
+from tbdash.analysis.budget.costing import appraise
 from tbdash.locale import count
-from tbdash.numerics import allocation
+from tbdash.numerics.control import allocation
 from tests.web.visit import Visit
 
 BUDGET, CONFIRM = "money:control.budget", {"tick:costs.confirmed": ["on"]}

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 import tbdash
-from tbdash.analysis.appraisal import ceilings_along, levers_along
-from tbdash.analysis.bands import scenario_bands
+from tbdash.analysis.budget.costing import ceilings_along, levers_along
+from tbdash.analysis.uncertainty.bands import scenario_bands
 from tbdash.locale import count, number, percent
 from tests.web.visit import Visit
 

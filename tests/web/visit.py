@@ -2,8 +2,8 @@
 
 import time
 
-from tbdash.web.nodes import Node
 from tbdash.web.page import respond
+from tbdash.web.widgets.nodes import Node
 
 
 class Visit:

@@ -8,9 +8,9 @@ import numpy as np
 from tbdash.locale import _
 from tbdash.models.declaration import COMMON_OUTPUTS
 from tbdash.models.epidemic import Epidemic
+from tbdash.models.forcing.seasons import Seasons
+from tbdash.models.forcing.trends import Population
 from tbdash.models.names import INITIAL, TREND, in_region, region_label, split
-from tbdash.models.seasons import Seasons
-from tbdash.models.trends import Population
 from tbdash.project.data import Data
 from tbdash.service.errors import InputError
 from tbdash.tables.series import Series

@@ -6,8 +6,11 @@ from typing import Any
 
 from tbdash.locale import N_
 from tbdash.web import picker, sharing
+from tbdash.web.cards import budget, importing
+from tbdash.web.cards import comparison as options
+from tbdash.web.cards import controls as shared
 from tbdash.web.form import Form
-from tbdash.web.tabs import budget, control, data, fit, importing, model, options, scenarios, sensitivity, shared
+from tbdash.web.tabs import control, data, fit, model, scenarios, sensitivity
 
 
 @dataclass(frozen=True)

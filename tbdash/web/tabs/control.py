@@ -2,21 +2,25 @@
 
 from typing import Any
 
-from tbdash.analysis.bands import control_bands, how_often_lower, scenario_bands
-from tbdash.analysis.control import Control, CrossCheck, cross_check, failure_advice, objective_of
-from tbdash.analysis.projection import Projection
-from tbdash.analysis.scenario import scenario
-from tbdash.figures import projection as figures
-from tbdash.figures import sentences, theme
+from tbdash.analysis.plans.control import Control, CrossCheck, cross_check, failure_advice, objective_of
+from tbdash.analysis.plans.projection import Projection
+from tbdash.analysis.plans.scenario import scenario
+from tbdash.analysis.uncertainty.bands import control_bands, how_often_lower, scenario_bands
+from tbdash.figures.charts import projection as figures
+from tbdash.figures.charts import theme
+from tbdash.figures.text import sentences
 from tbdash.locale import _, count, number, percent
 from tbdash.models.names import in_region, lever_label, quantity_label, split
-from tbdash.project.parts import CONTROL_METHODS
 from tbdash.project.project import Project
+from tbdash.project.settings import CONTROL_METHODS
 from tbdash.service.errors import SolverError
-from tbdash.web.components import button, card, chart, fold, group, headline, hint, method, notice, table
+from tbdash.web.cards import budget, costs, plan
+from tbdash.web.cards import comparison as options
+from tbdash.web.cards import controls as shared
+from tbdash.web.cards import uncertainty as doubt
 from tbdash.web.form import Form
-from tbdash.web.nodes import Node, html
-from tbdash.web.tabs import budget, costs, doubt, options, plan, shared
+from tbdash.web.widgets.components import button, card, chart, fold, group, headline, hint, method, notice, table
+from tbdash.web.widgets.nodes import Node, html
 
 
 def keep_plan(form: Form, _argument: str) -> Any:

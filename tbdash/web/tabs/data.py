@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from tbdash.analysis.observation import simulated_data
+from tbdash.analysis.fitting.observation import simulated_data
 from tbdash.analysis.simulation import baseline
-from tbdash.figures import data as figures
+from tbdash.figures.charts import data as figures
 from tbdash.locale import _, count, percent, span
 from tbdash.models.declaration import PEOPLE
 from tbdash.models.names import quantity_label, split
@@ -12,10 +12,11 @@ from tbdash.project.studies import OWN
 from tbdash.tables.flags import gaps, jumps
 from tbdash.tables.reading import LARGEST_FILE
 from tbdash.tables.series import Series, period_label, period_name
-from tbdash.web.components import button, card, chart, group, headline, hint, key_figures, method, table, tool
+from tbdash.web.cards import controls as shared
+from tbdash.web.cards import importing
 from tbdash.web.form import Form
-from tbdash.web.nodes import Node, html
-from tbdash.web.tabs import importing, shared
+from tbdash.web.widgets.components import button, card, chart, group, headline, hint, key_figures, method, table, tool
+from tbdash.web.widgets.nodes import Node, html
 
 ROWS_A_PAGE, EXAMPLE_YEARS = 36, 5
 

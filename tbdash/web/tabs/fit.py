@@ -2,25 +2,27 @@
 
 from typing import Any
 
-from tbdash.analysis.calibration import calibrate
-from tbdash.analysis.fit import failure_advice, no_data_advice
-from tbdash.analysis.match import Match, match
-from tbdash.analysis.observer import observed_series
+from tbdash.analysis.fitting.calibration import calibrate
+from tbdash.analysis.fitting.fit import failure_advice, no_data_advice
+from tbdash.analysis.fitting.match import Match, match
+from tbdash.analysis.fitting.observer import observed_series
+from tbdash.analysis.fitting.starts import several_starts
+from tbdash.analysis.fitting.verdict import verdict
 from tbdash.analysis.simulation import Baseline, baseline, r0_if_offered
-from tbdash.analysis.starts import several_starts
-from tbdash.analysis.verdict import verdict
-from tbdash.figures import fit as figures
-from tbdash.figures import sentences
-from tbdash.figures.doubt import rival_optima, starts
+from tbdash.figures.charts import fit as figures
+from tbdash.figures.text import sentences
+from tbdash.figures.text.uncertainty import rival_optima, starts
 from tbdash.locale import _, count, number, percent
 from tbdash.models.names import quantity_label, split
-from tbdash.project.parts import FIT_METHODS, Fit
 from tbdash.project.project import Project
+from tbdash.project.settings import FIT_METHODS, Fit
 from tbdash.tables.series import period_label
-from tbdash.web.components import button, card, chart, fold, headline, hint, key_figures, method, notice, table
+from tbdash.web.cards import calibration, observer, parameters
+from tbdash.web.cards import controls as shared
+from tbdash.web.cards import uncertainty as doubt
 from tbdash.web.form import Form
-from tbdash.web.nodes import Node, html
-from tbdash.web.tabs import calibration, doubt, observer, parameters, shared
+from tbdash.web.widgets.components import button, card, chart, fold, headline, hint, key_figures, method, notice, table
+from tbdash.web.widgets.nodes import Node, html
 
 
 def refit(form: Form, _argument: str) -> Any:

@@ -4,19 +4,21 @@ from typing import Any
 
 from tbdash.analysis.equilibria import Equilibria, equilibria
 from tbdash.analysis.simulation import r0_if_offered
-from tbdash.figures import equilibria as figures
-from tbdash.figures import formulas, theme
-from tbdash.figures.diagram import drawn_part, flow_diagram
+from tbdash.figures.charts import theme
+from tbdash.figures.charts.diagram import drawn_part, flow_diagram
+from tbdash.figures.text import equilibria as figures
+from tbdash.figures.text import formulas
 from tbdash.locale import _, count, listing, number
 from tbdash.models.declaration import Model
 from tbdash.models.names import declared, group_of, quantity_label, region_label, split, symbol, value_label
 from tbdash.models.regions import MIGRATION, Regions
-from tbdash.models.threshold import r0
-from tbdash.web.components import button, card, chart, fold, headline, hint, key_figures, method, table
+from tbdash.models.stability.r0 import r0
+from tbdash.web.cards import controls as shared
+from tbdash.web.cards import uncertainty as doubt
 from tbdash.web.form import Form
-from tbdash.web.glossary import glossary
-from tbdash.web.nodes import Node, html
-from tbdash.web.tabs import doubt, shared
+from tbdash.web.widgets.components import button, card, chart, fold, headline, hint, key_figures, method, table
+from tbdash.web.widgets.glossary import glossary
+from tbdash.web.widgets.nodes import Node, html
 
 MOST_EDITED_REGIONS = 8
 

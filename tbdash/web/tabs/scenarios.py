@@ -4,19 +4,24 @@ from typing import Any
 
 import numpy as np
 
-from tbdash.analysis.appraisal import appraise, by_year
-from tbdash.analysis.bands import scenario_bands
-from tbdash.analysis.levels import measures, reach_level, with_level
-from tbdash.analysis.scenario import by_region, reach, scenario, shortfall
-from tbdash.figures import money, sentences, theme
-from tbdash.figures.verdict import baseline
+from tbdash.analysis.budget.costing import appraise, by_year
+from tbdash.analysis.plans.levels import measures, reach_level, with_level
+from tbdash.analysis.plans.scenario import by_region, reach, scenario, shortfall
+from tbdash.analysis.uncertainty.bands import scenario_bands
+from tbdash.figures.charts import theme
+from tbdash.figures.text import budget as money
+from tbdash.figures.text import sentences
+from tbdash.figures.text.verdict import baseline
 from tbdash.locale import _, count, number, percent, speaking
 from tbdash.locale.numbers import parse
 from tbdash.models.names import in_region, lever_label, quantity_label, region_label, split
-from tbdash.web.components import button, card, fold, group, headline, hint, method, notice, table
+from tbdash.web.cards import comparison as options
+from tbdash.web.cards import controls as shared
+from tbdash.web.cards import costs, plan
+from tbdash.web.cards import uncertainty as doubt
 from tbdash.web.form import Form
-from tbdash.web.nodes import Node, html
-from tbdash.web.tabs import costs, doubt, options, plan, shared
+from tbdash.web.widgets.components import button, card, fold, group, headline, hint, method, notice, table
+from tbdash.web.widgets.nodes import Node, html
 
 FOUND = "found and notified"  # no lever can have this name
 SHARES = ("detected", "effort")

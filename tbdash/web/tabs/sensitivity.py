@@ -3,18 +3,19 @@
 from itertools import combinations
 from typing import Any
 
-from tbdash.analysis.fit import no_data_advice
-from tbdash.analysis.sensitivity import Sensitivity, sensitivity
-from tbdash.figures import sensitivity as figures
-from tbdash.figures import sentences
+from tbdash.analysis.fitting.fit import no_data_advice
+from tbdash.analysis.fitting.sensitivity import Sensitivity, sensitivity
+from tbdash.figures.charts import sensitivity as figures
+from tbdash.figures.text import sentences
 from tbdash.locale import _, number
 from tbdash.models.declaration import Model
 from tbdash.models.names import TREND, group_of, quantity_label, region_label, value_label
-from tbdash.project.apart import regions_apart
-from tbdash.web.components import button, chart, fold, group, headline, key_figures, method, notice, table
+from tbdash.project.independent_regions import regions_apart
+from tbdash.web.cards import controls as shared
+from tbdash.web.cards import uncertainty as doubt
 from tbdash.web.form import Form
-from tbdash.web.nodes import Node
-from tbdash.web.tabs import doubt, shared
+from tbdash.web.widgets.components import button, chart, fold, group, headline, key_figures, method, notice, table
+from tbdash.web.widgets.nodes import Node
 
 CLOSEST_PAIRS = 6
 

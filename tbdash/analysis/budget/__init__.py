@@ -1,0 +1,1 @@
+"""What does a plan cost, and what is the best use of a budget?"""

@@ -1,0 +1,183 @@
+"""What should the money do? The best plan for a budget, what each budget buys, and the least that reaches a target."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+
+from tbdash.analysis.budget.costing import Appraisal, appraise, by_year
+from tbdash.analysis.budget.problem import BudgetProblem, Funding, budget_problem
+from tbdash.analysis.plans.projection import Projection, played_out
+from tbdash.locale import _
+from tbdash.models.names import split
+from tbdash.numerics.arrays import Array
+from tbdash.numerics.control.allocation import Allocation
+from tbdash.project.project import Project
+from tbdash.service import progress
+from tbdash.service.cache import cached
+from tbdash.service.errors import InputError, SolverError
+
+POINTS, SPAN = 10, 500  # of the frontier, whose largest budget is so many times its least above zero
+
+
+@dataclass(frozen=True)
+class Alternative:
+    allotted: Array
+    objective: float
+    lever: str = ""
+
+
+@dataclass(frozen=True)
+class BudgetPlan(Projection):
+    converged: bool
+    iterations: int
+    objective: float
+    objective_no_effort: float
+    """The discounted burden, with the years that count after the plan."""
+    spending: dict[str, Array]
+    allotted: Array
+    simple: dict[str, Alternative]
+    """`equal`, `single` and `constant`."""
+    unspent: float
+    """In the mean year."""
+    appraisal: Appraisal
+
+    @property
+    def by_lever(self) -> dict[str, float]:
+        """The mean yearly spending over all regions, largest first."""
+        totals: dict[str, float] = {}
+        for name, rate in self.spending.items():
+            totals[split(name)[0]] = totals.get(split(name)[0], 0) + float(by_year(rate).mean())
+        return dict(sorted(totals.items(), key=lambda item: -item[1]))
+
+
+@dataclass(frozen=True)
+class Point:
+    budget: float
+    cost: float
+    """What is spent over all the years."""
+    averted: dict[str, float]
+    cut: float
+    """Of the burden, within the plan's years."""
+    objective: float
+
+
+@dataclass(frozen=True)
+class Need:
+    point: Point
+    reached: bool
+    """If not, the point is the most that any budget buys."""
+
+
+def budget_plan(project: Project) -> BudgetPlan:
+    """The best use of `control.budget` dollars a year."""
+    if project.control.budget is None:
+        raise InputError(_("Give a yearly budget."))
+    return best_plan(budget_problem(project), project.control.budget)
+
+
+def frontier(project: Project) -> list[Point]:
+    """From no budget to one that pays for full effort on every lever."""
+    return frontier_of(budget_problem(project))
+
+
+def least_budget(problem: BudgetProblem, goal: float) -> Need:
+    """Find the least budget whose best plan cuts the burden of its years by the share `goal`."""
+    points = frontier_of(problem)
+    enough = next((index for index, each in enumerate(points) if each.cut >= goal), None)
+    if enough is None:
+        return Need(max(points, key=lambda each: each.cut), False)
+    funding, tried = Funding(problem), [points[enough]]
+    guess: list[Array] = []
+
+    def shortfall(budget: float) -> float:
+        best = _checked(funding.best(budget, *(each * budget / max(each.sum(axis=1).max(), 1e-300) for each in guess)))
+        guess[:] = [best.spending]
+        tried.append(_point(funding, budget, best))
+        return tried[-1].cut - goal
+
+    ends = {each.budget: each.cut - goal for each in points[enough - 1 : enough + 1]}
+    found = brentq(lambda budget: ends[budget] if budget in ends else shortfall(budget), *ends, rtol=1e-3)
+    shortfall(float(f"{found * 1.006:.3g}"))  # a round figure, on the safe side
+    return Need(
+        tried[-1]
+        if tried[-1].cut >= goal
+        else min((each for each in tried if each.cut >= goal), key=lambda each: each.budget),
+        True,
+    )
+
+
+def failure_advice() -> str:
+    return _("The search for the best plan did not converge, so there is no plan. Try fewer levers or fewer years.")
+
+
+@cached
+def best_plan(problem: BudgetProblem, budget: float) -> BudgetPlan:
+    funding = Funding(problem)
+    plain = {
+        name: Alternative(each, funding.objective(each), name) for name, each in funding.simple_plans(budget).items()
+    }
+    equal, single = plain.pop("equal"), min(plain.values(), key=lambda each: each.objective)
+    first = min(equal, single, key=lambda each: each.objective).allotted
+    constant = funding.best_constant(budget, first) if budget else funding.best(0)
+    best = funding.best(budget, constant.spending)
+    plan, appraisal = _played_out(funding, best.spending, budget)
+    return BudgetPlan(
+        **vars(plan),
+        converged=best.converged,
+        iterations=best.iterations,
+        objective=best.objective,
+        objective_no_effort=funding.objective(0 * first),
+        spending=appraisal.spending,
+        allotted=best.spending,
+        simple={
+            "equal": Alternative(equal.allotted, equal.objective),
+            "single": single,
+            "constant": Alternative(constant.spending, constant.objective),
+        },
+        unspent=budget - float(by_year(np.sum(list(appraisal.spending.values()), axis=0)).mean()),
+        appraisal=appraisal,
+    )
+
+
+def _played_out(funding: Funding, allotted: Array, budget: float) -> tuple[Projection, Appraisal]:
+    """Efforts that run straight from month to month cost a hair more or less than the plan, so it is trimmed to fit."""
+    for _attempt in range(5):
+        time, effort, _spent = funding.monthly(allotted)
+        plan = played_out(funding.epidemic, time, dict(zip(funding.names, effort.T, strict=True)))
+        appraisal = appraise(funding.epidemic, funding.costs, plan)
+        most = np.sum(list(appraisal.spending.values()), axis=0).max()
+        if most <= budget:
+            return plan, appraisal
+        allotted = allotted * (budget / most) ** 2 * (1 - 1e-6)
+    raise SolverError(failure_advice())
+
+
+@cached
+def frontier_of(problem: BudgetProblem) -> list[Point]:
+    funding = Funding(problem)
+    most = max(funding.capacity.sum(axis=1).max(), 1.0)
+    points, last = [], 0 * funding.capacity
+    for budget in progress.counting(
+        [0, *(float(f"{each:.2g}") for each in np.geomspace(most / SPAN, 1.1 * most, POINTS - 1))]
+    ):
+        # From the last plan, as it is and scaled up: so more money cannot give a worse result.
+        # And from shares of full effort, which the search would otherwise stop just short of.
+        guesses = (each * budget / max(each.sum(axis=1).max(), 1e-300) for each in (last, funding.capacity))
+        best = _checked(funding.best(budget, last, *guesses))
+        points.append(_point(funding, budget, best))
+        last = best.spending
+    return points
+
+
+def _point(funding: Funding, budget: float, best: Allocation) -> Point:
+    plan, appraisal = _played_out(funding, best.spending, budget)
+    cost = float(sum(by_year(rate).sum() for rate in appraisal.spending.values()))
+    averted = plan.averted | {"dalys": appraisal.dalys}
+    return Point(budget, cost, averted, plan.share_averted(funding.settings.burden), best.objective)
+
+
+def _checked(found: Allocation) -> Allocation:
+    if not found.converged:
+        raise SolverError(failure_advice())
+    return found

@@ -1,0 +1,1 @@
+"""Does the model match the data, and what can the data determine?"""

@@ -1,0 +1,96 @@
+"""How well the current values match the data."""
+
+from dataclasses import dataclass, field
+from functools import reduce
+
+import numpy as np
+
+from tbdash.analysis.fitting.observation import Observation
+from tbdash.models.epidemic import Epidemic
+from tbdash.models.names import split
+from tbdash.numerics.arrays import Array
+from tbdash.project.data import Data
+from tbdash.project.project import Project
+from tbdash.service.cache import cached
+
+
+@dataclass(frozen=True)
+class Compared:
+    time: Array
+    per_year: int
+    observed: Array
+    fitted: Array
+    low: Array = field(default_factory=lambda: np.empty(0))
+    high: Array = field(default_factory=lambda: np.empty(0))
+    """The data's intervals, if they have any. An end that is unknown is the datum itself."""
+
+    @property
+    def inside(self) -> float | None:
+        """The share of the model's values that lie in the intervals, give or take half a person."""
+        return (
+            float(np.mean(np.abs(np.clip(self.fitted, self.low, self.high) - self.fitted) <= 0.5))
+            if self.low.size
+            else None
+        )
+
+    @property
+    def errors(self) -> Array:
+        return (self.fitted - self.observed) / np.maximum(self.observed, 1)
+
+    @property
+    def rms(self) -> float:
+        return float(np.sqrt(np.mean(self.errors**2)))
+
+
+@dataclass(frozen=True)
+class Match:
+    series: dict[str, Compared]
+    sum_of_squares: float
+    order: tuple[str, ...] = ()
+    """The order in which the model's outputs are shown."""
+
+    @property
+    def rms_by_output(self) -> dict[str, float]:
+        """Over all regions."""
+        errors = {output: np.concatenate([each.errors for each in group]) for output, group in self._groups().items()}
+        return {output: float(np.sqrt(np.mean(each**2))) for output, each in errors.items()}
+
+    @property
+    def with_totals(self) -> dict[str, Compared]:
+        """The series, and under each plain name the sum of its regions, over the periods that they share."""
+        totals = {}
+        for output, group in self._groups().items():
+            time = reduce(np.intersect1d, (each.time for each in group))
+            if len(time) and len({each.per_year for each in group}) == 1:
+                sums = sum(np.array([each.observed, each.fitted])[:, np.isin(each.time, time)] for each in group)
+                totals[output] = Compared(time, group[0].per_year, *np.asarray(sums))
+        return totals | self.series
+
+    def _groups(self) -> dict[str, list[Compared]]:
+        groups: dict[str, list[Compared]] = {}
+        for name, each in self.series.items():
+            groups.setdefault(split(name)[0], []).append(each)
+        return {output: groups[output] for output in self.order or groups if output in groups}
+
+
+def match(project: Project) -> Match:
+    """The model beside each datum, at the values in use."""
+    targets = project.targets
+    return _match(project.epidemic, targets) if targets.series else Match({}, 0.0)
+
+
+@cached
+def _match(epidemic: Epidemic, data: Data) -> Match:
+    observation = Observation(epidemic, data)
+    fitted, rows = observation.predict(observation.start)[0], observation.rows
+    series = {
+        each.name: Compared(
+            np.array(each.time), each.per_year, np.array(each.value), fitted[rows[each.name]], *each.interval()
+        )
+        for each in data.series
+    }
+    return Match(
+        series,
+        float(np.sum(((fitted - observation.observed) * observation.weight) ** 2)),
+        tuple(epidemic.declaration.series),
+    )

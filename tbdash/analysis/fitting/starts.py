@@ -1,0 +1,94 @@
+"""Is the fit the only good one? The same fit from several starts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tbdash.analysis.fitting.fit import fit
+from tbdash.analysis.fitting.priors import USUAL_SPREAD
+from tbdash.analysis.uncertainty.posterior import Posterior
+from tbdash.locale import _
+from tbdash.models.names import group_of
+from tbdash.numerics.fitting.least_squares import solve
+from tbdash.project.independent_regions import named, regions_apart
+from tbdash.project.project import Project
+from tbdash.service import progress
+from tbdash.service.cache import cached
+from tbdash.service.errors import InputError
+
+USUAL_STARTS, MOST_STARTS = 10, 200
+FARTHEST = 12  # spreads; the starts lie from a little way off to this far, or less for more than two unknowns
+FARTHEST_WITH_PRIORS = 2
+PRECISION = 1e-10
+AS_GOOD = 6  # variances by which another optimum may be worse, and still count
+APART = 0.1  # in logarithms: nearer optima are one
+
+
+@dataclass(frozen=True)
+class Optimum:
+    estimates: dict[str, float]
+    worse_by: float
+    """Than the fit, in variances, with the priors."""
+    starts: int
+
+
+@dataclass(frozen=True)
+class Starts:
+    tried: int
+    failed: int
+    same: int
+    others: list[Optimum]
+
+    @property
+    def rivals(self) -> list[Optimum]:
+        """Those that fit about as well, or better."""
+        return [each for each in self.others if each.worse_by < AS_GOOD]
+
+
+def several_starts(project: Project, starts: int = USUAL_STARTS) -> Starts:
+    """Of the estimated values. Those that the fit held stay."""
+    if not 1 <= starts <= MOST_STARTS:
+        raise InputError(
+            _("The number of starts must lie between 1 and {most}, not {value}.", most=MOST_STARTS, value=starts)
+        )
+    parts = regions_apart(project) or {"": project}
+    found = {region: _starts(part.evidence, starts) for region, part in progress.counting(parts.items())}
+    others = [
+        Optimum(named({region: other.estimates}), other.worse_by, other.starts)
+        for region, each in found.items()
+        for other in each.others
+    ]
+    tried, failed, same = (sum(vars(each)[name] for each in found.values()) for name in ("tried", "failed", "same"))
+    return Starts(tried, failed, same, sorted(others, key=lambda each: each.worse_by))
+
+
+@cached
+def _starts(project: Project, starts: int) -> Starts:
+    best = fit(project.edit({"fit.method": "gauss-newton"}))
+    spreads = {name: spread for name, spread in project.fit.spreads.items() if name in map(group_of, best.estimates)}
+    known = Posterior(
+        project.edit({"fit.estimate": list(best.estimates) or project.fit.estimate, "fit.spreads": spreads})
+    )
+    problem, random = known.problem(), np.random.default_rng(project.uncertainty.seed)
+    scale = np.array([spreads.get(group_of(name), USUAL_SPREAD) for name in known.names])
+    optima, failed = [(solve(problem, known.best, PRECISION), 0)], 0
+    for reach in progress.counting(
+        np.geomspace(0.7, FARTHEST_WITH_PRIORS if spreads else FARTHEST / max(len(scale) / 2, 1), starts)
+    ):
+        found = solve(problem, known.best + reach * scale * random.standard_normal(len(scale)), PRECISION)
+        near = [index for index, (each, _times) in enumerate(optima) if np.abs(each.x - found.x).max() < APART]
+        if not found.converged or found.held:
+            failed += 1
+        elif near:
+            optima[near[0]] = optima[near[0]][0], optima[near[0]][1] + 1
+        else:
+            optima.append((found, 1))
+    others = [
+        Optimum(
+            dict(zip(known.names, np.exp(each.x).tolist(), strict=True)),
+            each.sum_of_squares - optima[0][0].sum_of_squares,
+            times,
+        )
+        for each, times in optima[1:]
+    ]
+    return Starts(starts, failed, optima[0][1], others)

@@ -1,0 +1,77 @@
+"""Opening a study: what its file leaves to be computed."""
+
+from datetime import date
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tbdash.analysis.fitting.calibration import calibrate
+from tbdash.analysis.fitting.observation import simulated_data
+from tbdash.locale import _
+from tbdash.models.names import split
+from tbdash.project.data import Data
+from tbdash.project.importing import Tables, own_study, with_tables
+from tbdash.project.project import Project
+from tbdash.project.recipes import RECIPES, Recipe
+from tbdash.project.settings import About
+from tbdash.project.studies import Synthetic, new_project, study, study_names
+from tbdash.service.cache import cached
+from tbdash.service.errors import InputError
+from tbdash.tables.reading import Choices, table_at
+
+
+def open_study(name: str) -> Project:
+    """A shipped study or `who:ISO3`, calibrated if it is for planning."""
+    return _shipped(name, date.today().year) if name in study_names() else calibrate(study(name).project)
+
+
+def new_study(*paths: str | Path, **choices: Any) -> Project:
+    """Calibrated to these tables alone. `sheet`, `country`, `decimal` and `columns` settle doubts about them."""
+    return calibrate(own_study(_tables(paths, choices)))
+
+
+def with_data(project: Project, *paths: str | Path, add: bool = False, **choices: Any) -> Project:
+    """With the series of these tables in the place of its own, or added to them, and not yet fitted to them."""
+    return with_tables(project, _tables(paths, choices), add)
+
+
+def _tables(paths: tuple[str | Path, ...], choices: dict[str, Any]) -> Tables:
+    if not paths:
+        raise InputError(_("Choose a file first."))
+    return [(Path(path).name, table_at(Path(path), Choices.checked(choices))) for path in paths]
+
+
+def original_of(project: Project) -> Project:
+    """The project as its study opens. For one made from data: as the recipe sets it up, before its calibration."""
+    if project.about is None:
+        return open_study(project.study)
+    if not (recipe := RECIPES.get(project.epidemic.declaration.recipe)):
+        return project
+    whole = project.data.model_copy(update={"first": None, "last": None, "left_out": (), "noise": {}})
+    try:
+        return _from_recipe(recipe, project.study, project.about, whole.model_dump_json(), date.today().year)
+    except InputError:
+        return project  # its data have been edited down to too few
+
+
+@lru_cache(maxsize=32)
+def _from_recipe(recipe: Recipe, name: str, about: About, data: str, this_year: int) -> Project:
+    return new_project(name, about, Data.model_validate_json(data), recipe)
+
+
+@lru_cache(maxsize=32)
+def _shipped(name: str, this_year: int) -> Project:
+    found = study(name)
+    project = _with_simulated_data(found.project, found.synthetic) if found.synthetic else found.project
+    return calibrate(project) if found.refit else project
+
+
+@cached
+def _with_simulated_data(project: Project, recipe: Synthetic) -> Project:
+    random, series = np.random.default_rng(recipe.seed), []
+    for each in simulated_data(project.epidemic, list(recipe.noise), recipe.until).series:
+        noise = random.normal(1, recipe.noise[split(each.name)[0]], len(each.value))
+        series.append(each.model_copy(update={"value": tuple(np.rint(noise * each.value).tolist())}))
+    return project.model_copy(update={"data": project.data.model_copy(update={"series": tuple(series)})})

@@ -1,0 +1,1 @@
+"""What would more effort change, and which effort is best?"""

@@ -1,0 +1,89 @@
+"""A run with effort beside the baseline without it: what scenarios and optimal control both report."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tbdash.models.epidemic import Epidemic
+from tbdash.models.equations import Layout
+from tbdash.models.run import Run, run, values_at
+from tbdash.numerics.arrays import Array
+from tbdash.numerics.control.controlled_system import linear_inputs
+
+POINTS_A_YEAR = 12
+AVERTED = {"cases": "incidence", "deaths": "deaths"}
+
+
+@dataclass(frozen=True)
+class Projection:
+    time: Array
+    effort: dict[str, Array]
+    baseline: dict[str, Array]
+    scenario: dict[str, Array]
+    baseline_states: dict[str, Array]
+    scenario_states: dict[str, Array]
+    baseline_total: dict[str, float]
+    scenario_total: dict[str, float]
+    """Like `baseline_total`, the integral of each output over the whole time."""
+
+    @property
+    def averted(self) -> dict[str, float]:
+        return {name: self.baseline_total[output] - self.scenario_total[output] for name, output in AVERTED.items()}
+
+    def share_averted(self, weights: dict[str, float]) -> float:
+        """Return the share of a weighted sum of outputs that the plan averts over all its years."""
+        before, after = (
+            sum(weight * totals[name] for name, weight in weights.items())
+            for totals in (self.baseline_total, self.scenario_total)
+        )
+        return 1 - after / before if before else 0.0
+
+    @property
+    def finest(self) -> int:
+        """The fewest points a year on which `steering` is exact."""
+        return POINTS_A_YEAR
+
+    def steering(self, efforts: Layout, time: Array) -> Array:
+        """The plant's inputs that give these efforts."""
+        return _straight(efforts, time, {name: np.interp(time, self.time, u) for name, u in self.effort.items()})
+
+    def cut(self, output: str) -> float:
+        """At the end, as a share of the baseline."""
+        return cut(self.baseline[output], self.scenario[output])
+
+
+def cut(baseline: Array, scenario: Array) -> float:
+    return float(1 - scenario[-1] / baseline[-1]) if baseline[-1] > 0 else 0.0
+
+
+def compare(baseline: Run, scenario: Run, effort: dict[str, Array]) -> dict[str, Any]:
+    """The fields of a `Projection`."""
+    return vars(
+        Projection(
+            time=baseline.time,
+            effort=effort,
+            baseline=baseline.outputs(),
+            scenario=scenario.outputs(),
+            baseline_states=baseline.compartments(),
+            scenario_states=scenario.compartments(),
+            baseline_total={name: baseline.total(name) for name in baseline.outputs()},
+            scenario_total={name: scenario.total(name) for name in scenario.outputs()},
+        )
+    )
+
+
+def played_out(epidemic: Epidemic, time: Array, effort: dict[str, Array]) -> Projection:
+    """With efforts that run straight between the times."""
+    p, efforts = values_at(epidemic, int(time[0])), epidemic.equations.efforts
+    baseline, is_idle = run(epidemic, time, p), not any(u.any() for u in effort.values())
+    return Projection(
+        **compare(baseline, baseline if is_idle else run(epidemic, time, p, _straight(efforts, time, effort)), effort)
+    )
+
+
+def _straight(efforts: Layout, time: Array, effort: dict[str, Array]) -> Array:
+    table = np.zeros((len(time), len(efforts)))
+    for place, values in efforts.spread(effort).items():
+        table[:, place] = values
+    return linear_inputs(time, table)

@@ -1,0 +1,1 @@
+"""How sure is a result? These analyses rest on an ensemble of plausible fits."""

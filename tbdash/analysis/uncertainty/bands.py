@@ -1,0 +1,175 @@
+"""A plan's intervals. It is compared with the baseline draw by draw, so what it averts has an interval of its own."""
+
+import threading
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from tbdash.analysis.budget.plan import best_plan
+from tbdash.analysis.budget.problem import BudgetProblem
+from tbdash.analysis.plans.control import control
+from tbdash.analysis.plans.milestones import BASE_YEAR, CUTS, PER_PEOPLE, applies
+from tbdash.analysis.plans.projection import AVERTED, Projection
+from tbdash.analysis.plans.scenario import scenario
+from tbdash.analysis.uncertainty.baseline import Interval, interval
+from tbdash.analysis.uncertainty.ensemble import ensemble, failures, not_these_values, require_enough
+from tbdash.locale import _
+from tbdash.models.batch import Crowd
+from tbdash.models.names import in_region, split
+from tbdash.models.run import Run, instants
+from tbdash.numerics.arrays import Array, Mask
+from tbdash.project.project import Project
+from tbdash.service.errors import InputError, TbdashError
+
+PER_RATE = "/100000"  # after an output's name: for so many people
+LARGEST = 12_000_000  # numbers in all the draws' paths
+
+
+@dataclass(frozen=True)
+class Bands:
+    time: Array
+    path: dict[str, Interval]
+    """Of each output and compartment: from the study's start, and under the plan once that begins."""
+    total: dict[str, Interval]
+    last: dict[str, Interval]
+    cut: dict[str, Interval]
+    averted: dict[str, Interval]
+    share_averted: dict[str, Interval]
+    """What is averted, as a share of the same draw's baseline."""
+    milestones: dict[str, Interval]
+    milestone_cuts: dict[str, Interval]
+    """By calendar year from the base year on."""
+    draws: dict[str, Array]
+    """Each draw's total of each output, or not a number, to compare plans with."""
+    failed: int
+
+
+class Draws:
+    """The ensemble from the study's start to a plan's end, ready to try any plan on."""
+
+    def __init__(self, project: Project, start: int, end: int, per_year: int) -> None:
+        epidemic, first = project.epidemic, project.epidemic.start
+        if project.uncertainty.draws * (end - first) * per_year * len(epidemic.equations.states) > LARGEST:
+            raise InputError(
+                _("Bands for this many draws, years and regions would need too much memory. Use fewer draws.")
+            )
+        self.ensemble = ensemble(project)
+        whole = Crowd.of(epidemic, self.ensemble.values, self.ensemble.surprises)
+        self.history = [whole.run(instants(first, start, per_year))] if start > first else []
+        self.crowd, self.time = whole.at(start), instants(start, end, per_year)
+        self.inputs = self.crowd.inputs(self.time)
+        self.baseline = self.crowd.run(self.time, v=self.inputs)
+
+    def under(self, plan: Projection) -> Run:
+        steering = plan.steering(self.crowd.epidemic.equations.efforts, self.time)
+        return self.crowd.run(self.time, steering, self.inputs) if plan.effort else self.baseline
+
+    @cached_property
+    def past(self) -> list[tuple[Array, Array]]:
+        """The times before the plan, and the ends of all intervals at them."""
+        sound = np.isfinite(self.baseline.totals("population"))
+        return [(each.time[:-1], _ends(_levels(each), sound)[:, :, :-1]) for each in self.history]
+
+
+def draws_for(project: Project, plan: Projection) -> Draws:
+    per_year = max(plan.finest, 4 if project.epidemic.seasons else 2)
+    with _preparing:
+        return _draws(project.evidence.model_dump_json(), int(plan.time[0]), int(plan.time[-1]), per_year)
+
+
+def bands(project: Project, plan: Projection) -> Bands:
+    """The 90% ranges of a result of `scenario`, `control` or `budget_plan` for this project."""
+    draws, outputs = draws_for(project, plan), list(plan.baseline)
+    baseline, changed = draws.baseline, draws.under(plan)
+    sound = np.isfinite(changed.totals("population") + baseline.totals("population"))
+    require_enough(failed := draws.ensemble.failed + int(np.sum(~sound)), project.uncertainty.draws)
+
+    def of(values: Array) -> Interval:
+        return interval(values[..., sound])
+
+    def yearly(name: str) -> Array:
+        return np.vstack([each.yearly(name) for each in (*draws.history, changed)])[
+            BASE_YEAR - project.epidemic.start :
+        ]
+
+    levels = _levels(changed)
+    times, ends = zip(*draws.past, (changed.time, _ends(levels, sound)), strict=True)
+    years = {name: yearly(name) for name in CUTS} if applies(project, plan) else {}
+    if years:
+        years["incidence"] = years["incidence"] * PER_PEOPLE / yearly("population")
+    return Bands(
+        time=np.concatenate(times),
+        path={
+            name: Interval(*band)
+            for name, band in zip(levels, np.concatenate(ends, axis=2).swapaxes(0, 1), strict=True)
+        },
+        total={name: of(changed.totals(name)) for name in outputs if not split(name)[1]},
+        last={name: of(levels[name][-1]) for name in outputs if not split(name)[1]},
+        cut={name: of(1 - levels[name][-1] / np.maximum(baseline.level(name)[-1], 1e-300)) for name in outputs},
+        averted={name: of(baseline.totals(output) - changed.totals(output)) for name, output in AVERTED.items()},
+        share_averted={
+            name: of(1 - changed.totals(output) / np.maximum(baseline.totals(output), 1e-300))
+            for name, output in AVERTED.items()
+        },
+        milestones={name: of(path) for name, path in years.items()},
+        milestone_cuts={name: of(1 - path / np.maximum(path[0], 1e-300)) for name, path in years.items()},
+        draws={name: np.where(sound, changed.totals(name), np.nan) for name in outputs if not split(name)[1]},
+        failed=failed,
+    )
+
+
+def how_often_lower(first: Bands, second: Bands, output: str) -> float:
+    """The share of the draws in which the first plan leaves less of the output than the second."""
+    difference = first.draws[output] - second.draws[output]
+    return float(np.mean(difference[np.isfinite(difference)] < 0))
+
+
+def _levels(course: Run) -> dict[str, Array]:
+    outputs = course.outputs()
+    rates = {
+        name + PER_RATE: level * PER_PEOPLE / outputs[in_region("population", split(name)[1])]
+        for name, level in outputs.items()
+        if not split(name)[1] and name != "population"
+    }
+    return outputs | rates | {name: course.level(name) for name in course.equations.model.compartments}
+
+
+def _ends(levels: dict[str, Array], sound: Mask) -> Array:
+    """By end of the interval, name and time."""
+    each = (interval(level if sound.all() else level[:, sound]) for level in levels.values())
+    return np.stack([(band.low, band.median, band.high) for band in each], axis=1)
+
+
+_preparing = threading.Lock()
+
+
+@lru_cache(maxsize=6)
+def _draws(evidence: str, start: int, end: int, per_year: int) -> Draws:
+    """Kept in the process, so that a slider costs one run of each draw."""
+    return Draws(Project.model_validate_json(evidence), start, end, per_year)
+
+
+def scenario_bands(project: Project) -> Bands:
+    return bands(project, scenario(project))
+
+
+def control_bands(project: Project) -> Bands:
+    return bands(project, control(project))
+
+
+def bands_or_reason(project: Project, plan: Projection) -> tuple[Bands | None, str]:
+    """For a report, which goes on without them. The words say why there are none, or how many draws failed."""
+    if not project.targets.series:
+        return None, ""
+    try:
+        if not ensemble(project).holds_values_in_use:
+            return None, not_these_values()
+        found = bands(project, plan)
+    except TbdashError as error:
+        return None, str(error)
+    return found, failures(found.failed, project.uncertainty.draws)
+
+
+def budget_bands(project: Project, problem: BudgetProblem, budget: float) -> Bands:
+    return bands(project, best_plan(problem, budget))

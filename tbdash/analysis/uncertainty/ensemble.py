@@ -1,0 +1,138 @@
+"""An ensemble of plausible fits, each with its own future for the trends."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from tbdash.analysis.fitting.fit import no_data_advice
+from tbdash.analysis.fitting.priors import TREND_YEARS, USUAL_SPREAD
+from tbdash.analysis.uncertainty.posterior import Posterior
+from tbdash.locale import _, count
+from tbdash.models.epidemic import Epidemic
+from tbdash.models.names import TREND, in_region, split
+from tbdash.numerics.arrays import Array
+from tbdash.numerics.fitting.refits import refits
+from tbdash.project.independent_regions import named, regions_apart
+from tbdash.project.project import Project
+from tbdash.service import progress
+from tbdash.service.cache import cached
+from tbdash.service.errors import InputError, SolverError
+
+MOST_FAILED = 0.1
+# A trend's future is as restless as this mix of its own past and its prior. Chosen on half of the countries.
+OWN_RESTLESSNESS, PRIOR_RESTLESSNESS = 1.0, 0.5
+LIKE_THE_BEST = 10  # how much worse, in variances, the values in use may fit, beyond one for each unknown
+
+
+@dataclass(frozen=True)
+class Ensemble:
+    values: dict[str, Array]
+    """Of each uncertain value, in each draw that succeeded."""
+    surprises: dict[str, Array]
+    """For each trend: the change in its logarithm over the first year, on top of the baseline's."""
+    estimated: list[str]
+    best: dict[str, float]
+    failed: int
+    holds_values_in_use: bool
+    """If not, the project's values fit the data much worse than these, and the bands are not theirs."""
+
+    @property
+    def size(self) -> int:
+        return len(next(iter(self.values.values())))
+
+
+@dataclass(frozen=True)
+class Standing:
+    failed: int
+    holds_values_in_use: bool
+
+
+def ensemble(project: Project) -> Ensemble:
+    if not project.targets.series:
+        raise InputError(no_data_advice())
+    found = _latest(project.evidence.model_dump_json())
+    require_enough(found.failed, project.uncertainty.draws)
+    return found
+
+
+def standing(project: Project) -> Standing:
+    """Makes the ensemble, and tells only how it went."""
+    found = ensemble(project)
+    return Standing(found.failed, found.holds_values_in_use)
+
+
+def failures(failed: int, draws: int) -> str:
+    message = _("{failed} of {draws} draws failed, and are left out of the ranges.")
+    return message.format(failed=count(failed, 5), draws=count(draws, 5)) if failed else ""
+
+
+def not_these_values() -> str:
+    return _(
+        "No ranges from the fit are shown: the values in use match the data much worse than a fit would. "
+        "Fit again under Model fit."
+    )
+
+
+def require_enough(failed: int, draws: int) -> None:
+    if failed > MOST_FAILED * draws:
+        message = _(
+            "No ranges can be given: {failed} of {draws} draws failed. The data may be too few for these "
+            "parameters. Estimate fewer, or add data."
+        )
+        raise SolverError(message.format(failed=count(failed, 5), draws=count(draws, 5)))
+
+
+@lru_cache(maxsize=2)
+def _latest(evidence: str) -> Ensemble:
+    """Kept in the process too, since a large ensemble does not fit in the shared cache."""
+    return _ensemble(Project.model_validate_json(evidence))
+
+
+@cached
+def _ensemble(project: Project) -> Ensemble:
+    draws, seed = project.uncertainty.draws, project.uncertainty.seed
+    parts = regions_apart(project) or {"": project}
+    posteriors, values = {}, {}
+    for index, (region, part) in enumerate(parts.items()):
+        with progress.stage(index / len(parts), (index + 1) / len(parts)):
+            posteriors[region] = known = Posterior(part)
+            # Each draw has its own stream, so that more draws only add to the first ones.
+            shifts = [
+                known.shifts(*(np.random.default_rng([seed, draw, each]) for each in (index + 2, 1)))
+                for draw in progress.counting(range(draws))
+            ]
+            found = refits(known.within_reach(), known.residuals_of_many, known.best, np.array(shifts))
+            values[region] = dict(zip(known.names, np.exp(found).T, strict=True))
+
+    sound = np.isfinite(list(named(values).values())).all(axis=0)
+    best = named(
+        {
+            region: dict(zip(each.names, each.observation.start.tolist(), strict=True))
+            for region, each in posteriors.items()
+        }
+    )
+    epidemic = project.epidemic.with_values(best)
+    return Ensemble(
+        values={name: column[sound] for name, column in named(values).items()},
+        surprises={
+            name: column[sound] for name, column in _surprises(epidemic, project.fit.spreads, draws, seed).items()
+        },
+        estimated=[in_region(name, region) for region, each in posteriors.items() for name in each.estimated],
+        best=best,
+        failed=int(np.sum(~sound)),
+        holds_values_in_use=all(each.misfit <= len(each.names) + LIKE_THE_BEST for each in posteriors.values()),
+    )
+
+
+def _surprises(epidemic: Epidemic, spreads: dict[str, float], draws: int, seed: int) -> dict[str, Array]:
+    """The same chance for all regions, since a programme or a pandemic reaches them together."""
+    trends, found = list(epidemic.declaration.trends), {}
+    chance = np.random.default_rng([seed, 0]).standard_normal((draws, len(trends)))
+    for name in epidemic.trend_rates():
+        trend, region = split(name)
+        changes = np.diff(np.log([*epidemic.trend_factors(trend, region), 1])) / np.sqrt(np.diff(epidemic.knots))
+        prior = spreads.get(TREND + trend, USUAL_SPREAD) / np.sqrt(TREND_YEARS)
+        restless = np.hypot(OWN_RESTLESSNESS * np.sqrt(np.mean(changes**2)), PRIOR_RESTLESSNESS * prior)
+        found[name] = restless * chance[:, trends.index(trend)]
+    return found

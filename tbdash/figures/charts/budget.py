@@ -1,0 +1,130 @@
+"""The charts of spending, of what each budget buys, and of cost against effect."""
+
+from typing import Any
+
+import numpy as np
+
+from tbdash.analysis.budget.costing import by_year
+from tbdash.analysis.budget.plan import BudgetPlan, Point
+from tbdash.analysis.plans.comparison import Option, beaten
+from tbdash.figures.charts import theme
+from tbdash.figures.charts.lines import HEIGHT, LINE_HEIGHT
+from tbdash.figures.charts.theme import Figure
+from tbdash.figures.text.budget import EFFECTS, option_name, over_regions
+from tbdash.locale import _, number
+from tbdash.models.names import lever_label
+from tbdash.project.project import Project
+
+
+def spending_chart(project: Project, plan: BudgetPlan) -> Figure:
+    model, years = project.epidemic.declaration, np.arange(plan.time[0], plan.time[-1])
+    totals = {lever: by_year(over_regions(plan.spending, lever)) for lever in plan.by_lever}
+    scale, unit = _scale(project, max(np.sum(list(totals.values()), axis=0).max(), 1), _("{currency} a year"))
+    bars = [
+        {
+            "type": "bar",
+            "name": theme.text(lever_label(model, lever)),
+            "x": years.astype(int).tolist(),
+            "y": theme.rounded(total * scale),
+        }
+        | {"marker": {"color": theme.lever_colour(model, lever)}, "hovertemplate": "%{y:,.3~r}"}
+        for lever, total in totals.items()
+    ]
+    key = {
+        "orientation": "h",
+        "y": 1,
+        "yanchor": "bottom",
+        "x": 0,
+        "traceorder": "normal",
+        "itemclick": False,
+        "itemdoubleclick": False,
+    }
+    layout = theme.layout(HEIGHT) | {
+        "barmode": "stack",
+        "bargap": 0.25,
+        "showlegend": True,
+        "legend": key,
+        "hovermode": "x unified",
+    }
+    layout["xaxis"] = theme.axis(showgrid=False, tickformat="d", dtick=max(len(years) // 5, 1))
+    layout["yaxis"] = theme.axis(unit, tickformat=",~r", rangemode="tozero", nticks=6)
+    return {"data": bars, "layout": layout}
+
+
+def frontier_chart(project: Project, points: list[Point], plan: BudgetPlan | None) -> Figure:
+    effect = {"incidence": "cases", "dalys": "dalys"}.get(project.control.minimise, "deaths")
+    budgets, budget = [each.budget for each in points[1:]], project.control.budget or 0
+    scale, unit = _scale(project, max(budgets), _("{currency} a year"))
+    line = {
+        "mode": "lines+markers",
+        "line": {"color": theme.ACCENT, "width": 2.2},
+        "marker": {"color": theme.ACCENT, "size": 5},
+    }
+    data = [_points(_("Best plans"), np.multiply(budgets, scale), [each.averted[effect] for each in points[1:]]) | line]
+    layout = _plane(_("Budget: {unit} (log scale)", unit=unit), effect)
+    ticks = 10.0 ** np.arange(np.floor(np.log10(min(budgets) * scale)), np.log10(max(budgets) * scale) + 1)
+    layout["xaxis"] |= {
+        "type": "log",
+        "tickvals": ticks.tolist(),
+        "ticktext": [number(each) for each in ticks],
+        "rangemode": "normal",
+        "ticks": "outside",
+        "ticklen": 6,
+        "tickcolor": theme.PALE,
+    }
+    if plan and budget:
+        averted = (plan.averted | {"dalys": plan.appraisal.dalys})[effect]
+        data.append(
+            _points(_("This budget"), [budget * scale], [averted]) | {"marker": {"color": theme.SECOND, "size": 10}}
+        )
+        where = {
+            "x": float(np.log10(budget * scale)),
+            "y": averted,
+            "xanchor": "right",
+            "yanchor": "bottom",
+            "xshift": -4,
+        }
+        layout["annotations"] = [theme.note(_("This budget"), theme.SECOND, 0, **where)]
+    return {"data": data, "layout": layout}
+
+
+def options_chart(project: Project, found: dict[str, Option], effect: str) -> Figure:
+    largest = max(max(abs(each.net_cost) for each in found.values()), 1)
+    (scale, unit), losers, data = _scale(project, largest, "{currency}"), beaten(found, effect), []
+    layout = _plane(_("Net cost: {unit}", unit=unit), effect)
+    effects = [0, *(each.averted[effect] for each in found.values())]
+    line = 1.4 * LINE_HEIGHT / HEIGHT * (float(np.ptp(effects)) or 1)
+    taken: list[tuple[float, float]] = []
+    for key, each in sorted(found.items(), key=lambda item: -item[1].averted[effect]):
+        colour, x, y = theme.BASELINE if key in losers else theme.ACCENT, each.net_cost * scale, each.averted[effect]
+        data.append(_points(option_name(project, key), [x], [y]) | {"marker": {"color": colour, "size": 10}})
+        side = {"xanchor": "right", "xshift": -7} if each.net_cost > 0.6 * largest else {"xanchor": "left", "xshift": 7}
+        # A label goes below those of its neighbours.
+        height = min([y, *(other - line for cost, other in taken if abs(cost - each.net_cost) < 0.7 * largest)])
+        taken.append((each.net_cost, height))
+        layout["annotations"].append(theme.note(option_name(project, key), colour, 0, x=x, y=height, **side))
+    return {"data": data, "layout": layout}
+
+
+def _scale(project: Project, dollars: float, unit: str) -> tuple[float, str]:
+    """The factor by which dollars are drawn, and their unit."""
+    rate, unit = project.costs.shown_rate, unit.replace("{currency}", project.costs.shown_currency)
+    return (rate / 1e6, _("{unit}, millions", unit=unit)) if dollars * rate >= 1e6 else (rate, unit)
+
+
+def _points(name: str, x: Any, y: Any) -> dict[str, Any]:
+    trace = {
+        "type": "scatter",
+        "mode": "markers",
+        "name": theme.text(name),
+        "x": theme.rounded(x),
+        "y": theme.rounded(y),
+    }
+    return trace | {"hovertemplate": "%{x:,.3~r}: %{y:,.3~r}", "cliponaxis": False}
+
+
+def _plane(across: str, effect: str) -> dict[str, Any]:
+    layout = theme.layout(HEIGHT, b=44, r=16, t=14)
+    layout["xaxis"] = theme.axis(across, tickformat=",~r", showgrid=False, rangemode="tozero", nticks=6)
+    layout["yaxis"] = theme.axis(_(EFFECTS[effect]), tickformat=",~r", rangemode="tozero", nticks=6)
+    return layout

@@ -1,0 +1,80 @@
+"""The data alone, in words and charts."""
+
+import numpy as np
+
+from tbdash.figures.charts import theme
+from tbdash.figures.charts.fit import series_unit
+from tbdash.figures.charts.lines import Band, Line, Panel, line_chart, small_multiples
+from tbdash.figures.charts.theme import Figure
+from tbdash.locale import _
+from tbdash.models.declaration import Input, Output
+from tbdash.models.names import region_label, split
+from tbdash.project.data import Data
+from tbdash.project.project import Project
+from tbdash.project.studies import study_of
+from tbdash.tables.flags import gaps, jumps
+from tbdash.tables.series import Series
+
+
+def source(project: Project, output: str = "") -> str:
+    """Of the series of one output, or of all."""
+    names = [each.name for each in project.data.series if output in ("", split(each.name)[0])]
+    edited = {name.rpartition(" ")[0] for name in project.data.edited}
+    sources = dict.fromkeys(project.data.sources.get(name) or str(study_of(project).source) for name in names)
+    return "; ".join(filter(None, [*sources, _("edited by hand") if edited.intersection(names) else ""]))
+
+
+def model_source(project: Project) -> str:
+    return _("tbdash model; {study}", study=study_of(project).title)
+
+
+def sentence(data: Data) -> str:
+    years = {
+        "first": int(min(each.time[0] for each in data.series)),
+        "last": int(max(each.time[-1] for each in data.series)),
+    }
+    messages = {
+        (True, True): _("The data run from {first} to {last}. Look at their gaps and sudden jumps."),
+        (True, False): _("The data run from {first} to {last}, with some missing."),
+        (False, True): _("The data run from {first} to {last}, with no gap but with at least one sudden jump."),
+        (False, False): _("The data run from {first} to {last}, with no gap and no sudden jump."),
+    }
+    return messages[any(gaps(each, data.series) for each in data.series), any(map(jumps, data.series))].format(**years)
+
+
+def series_chart(data: Data, quantity: Output | Input, group: list[Series]) -> Figure:
+    """Of one output: for the whole place, or for each region."""
+    if len(group) == 1:
+        return line_chart(_lines(data, group[0]), series_unit(quantity, group[0].per_year), group[0].per_year)
+    panels = [
+        Panel(
+            region_label(split(each.name)[1]) or _("All regions"),
+            series_unit(quantity, each.per_year),
+            _lines(data, each),
+        )
+        for each in group
+    ]
+    return small_multiples(panels, max(each.per_year for each in group))
+
+
+def _lines(data: Data, series: Series) -> list[Line]:
+    time, values = np.array(series.time), np.array(series.value)
+    used, sudden = np.array([data.uses(series, each) for each in time]), np.isin(time, list(jumps(series)))
+    kinds = [
+        (_("Data"), used & ~sudden, theme.INK),
+        (_("Sudden jump"), used & sudden, theme.SECOND),
+        (_("Left out"), ~used, theme.BASELINE),
+    ]
+    ends = series.interval()
+    return [
+        Line(
+            label,
+            time[rows],
+            values[rows],
+            colour,
+            "points",
+            Band(time[rows], ends[0][rows], ends[1][rows]) if ends else None,
+        )
+        for label, rows, colour in kinds
+        if rows.any()
+    ]

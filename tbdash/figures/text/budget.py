@@ -1,0 +1,324 @@
+"""Costs and budgets, in words and tables: the same on a tab, in a brief and in the terminal."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from tbdash.analysis.budget.costing import Appraisal, by_year, months_undiagnosed, share_detected
+from tbdash.analysis.budget.plan import BudgetPlan, Need, Point
+from tbdash.analysis.budget.robustness import Robustness, Switch
+from tbdash.analysis.plans.comparison import CURRENT, Chances, Option, beaten
+from tbdash.analysis.plans.projection import POINTS_A_YEAR, Projection
+from tbdash.figures.text import sentences
+from tbdash.figures.text import uncertainty as doubt
+from tbdash.locale import N_, _, count, listing, number, percent, span
+from tbdash.models.declaration import Model
+from tbdash.models.names import lever_label, quantity_label, region_label, split
+from tbdash.project.costs import TREATMENT, TREATMENT_BASIS
+from tbdash.project.project import Project
+
+Rows = tuple[list[str], list[list[str]]]  # a header, and the rows below it
+EFFECTS = {"deaths": N_("Deaths averted"), "cases": N_("Cases averted"), "dalys": N_("DALYs averted")}
+LEFT_OVER = 0.02  # the share of a budget from which what is unspent is worth saying
+
+
+def money(project: Project, dollars: float, digits: int = 3) -> str:
+    amount = dollars * project.costs.shown_rate
+    written = count(amount, digits) if abs(amount) >= 100 else number(round(amount, 2), digits)
+    return _("{currency}\N{NO-BREAK SPACE}{amount}", currency=project.costs.shown_currency, amount=written)
+
+
+def burden_label(model: Model, name: str) -> str:
+    return _("Years of healthy life lost (DALYs)") if name == "dalys" else quantity_label(model, name)
+
+
+def illustration(project: Project) -> str:
+    if project.costs.are_trusted(project.epidemic.declaration):
+        return ""
+    return _("An illustration, which recommends nothing: the unit costs are starting values, not yet confirmed.")
+
+
+def cost_items(project: Project) -> dict[str, tuple[str, str]]:
+    """Each unit cost's label and basis."""
+    model = project.epidemic.declaration
+    items = {name: (lever_label(model, name), _(lever.spending.basis)) for name, lever in model.levers.items()}
+    items[TREATMENT] = _("Treating a notified person"), _(TREATMENT_BASIS)
+    bases = dict.fromkeys(project.costs.starting, _("The starting value when this project was made"))
+    bases |= dict.fromkeys(project.costs.unit, _("Changed by you"))
+    return {name: (label, bases.get(name, basis)) for name, (label, basis) in items.items()}
+
+
+def later_gains(project: Project) -> str:
+    message = _(
+        "The plan is chosen for its gains up to {years} years after its end. The totals averted count only its own "
+        "years."
+    )
+    return message.format(years=project.costs.years_after) if project.costs.years_after else ""
+
+
+def plane_reading() -> str:
+    return _("Higher and further left is better. Grey: another is cheaper and averts more.")
+
+
+def at_once() -> str:
+    return _(
+        "Preventive treatment is taken to protect its whole share of people at once, and to stop with the spending. "
+        "Real cover builds up and fades over years, so its gains would come later."
+    )
+
+
+def cost_figure(project: Project, found: Appraisal) -> tuple[str, str, str]:
+    ends = _("with other unit costs: {range}", range=_amounts(project, *found.cost_range))
+    return money(project, found.net_cost), _("net cost, discounted"), ends
+
+
+def cost_for_each_death(project: Project, found: Appraisal, robust: Robustness | None) -> list[tuple[str, str, str]]:
+    """A key figure, where there is such a cost."""
+    if not (each := found.cost_for_each(found.deaths)) or each < 0:
+        return []
+    ends = robust and robust.cost_for_each_death
+    likely = doubt.likely(_amounts(project, float(ends.low), float(ends.high))) if ends else ""
+    if ends and ends.low < 0 < ends.high:
+        likely = doubt.likely(_("from a saving up to {most}", most=money(project, float(ends.high), 2)))
+    return [(money(project, each, 2), _("net cost for each death averted"), likely)]
+
+
+def _amounts(project: Project, low: float, high: float) -> str:
+    return span(low * project.costs.shown_rate, high * project.costs.shown_rate)
+
+
+def sentence(project: Project, plan: BudgetPlan) -> str:
+    if not project.control.budget:
+        return _("With no budget, the plan is the baseline.")
+    fields = {
+        "budget": money(project, project.control.budget, 6),
+        "effect": sentences.effect(plan),
+        "years": sentences.years(plan),
+    }
+    if illustration(project):
+        return _("As an illustration: {budget} a year {effect} {years}.", **fields)
+    lever = sentences.mid_sentence(lever_label(project.epidemic.declaration, next(iter(plan.by_lever))))
+    return _("The best plan for {budget} a year spends most on {lever}, and {effect} {years}.", lever=lever, **fields)
+
+
+def restrictions(project: Project, plan: BudgetPlan) -> str:
+    """What the plan may not spend on, and what it cannot spend."""
+    model, words = project.epidemic.declaration, []
+    if aside := [sentences.mid_sentence(lever_label(model, lever)) for lever in project.control.left_aside]:
+        words.append(_("The plan was not allowed to spend on {levers}.", levers=listing(aside)))
+    if plan.unspent > LEFT_OVER * (project.control.budget or 0):
+        message = _("The levers cannot use all of this budget: {amount} is left in the average year.")
+        words.append(message.format(amount=money(project, plan.unspent)))
+    return " ".join(words)
+
+
+def out_of_reach(project: Project, need: Need) -> str:
+    message = _("A cut of {target} is out of reach: the most that any budget buys is {most}, at {budget} a year.")
+    return message.format(
+        target=percent(project.control.reduce, 4),
+        most=percent(need.point.cut, 3),
+        budget=money(project, need.point.budget),
+    )
+
+
+def frontier_rows(project: Project, points: list[Point]) -> Rows:
+    rows = [
+        [money(project, each.budget), money(project, each.cost), *(count(each.averted[name]) for name in EFFECTS)]
+        for each in points
+    ]
+    return [_("Budget a year"), _("Spent in all"), *map(_, EFFECTS.values())], rows
+
+
+def terms(project: Project, plan: Projection, found: Appraisal) -> Rows:
+    """What each lever asks for, in the average year."""
+    model, rows = project.epidemic.declaration, []
+    for lever in dict.fromkeys(split(name)[0] for name in found.reached):
+        people, spent = (float(by_year(over_regions(each, lever)).mean()) for each in (found.reached, found.spending))
+        rows.append(
+            [
+                lever_label(model, lever),
+                f"{count(people)} {_(model.levers[lever].spending.people)}" if round(people) else _("nobody"),
+                money(project, spent),
+            ]
+        )
+    return [_("Lever"), _("In the average year"), _("Cost a year")], rows
+
+
+def found_and_notified(project: Project, plan: Projection, found: Appraisal) -> str:
+    """Explain why notifications do not rise by the people whom the plan finds, if it finds any."""
+    levers = project.epidemic.declaration.levers
+    rates = [rate for name, rate in found.reached.items() if levers[split(name)[0]].spending.diagnoses]
+    if not round(people := sum(by_year(rate).sum() for rate in rates)) or "notifications" not in plan.baseline:
+        return ""
+    change = plan.scenario_total["notifications"] - plan.baseline_total["notifications"]
+    message = (
+        _("Over all its years the plan finds {people} people, and notified cases rise by {change}.")
+        if change >= 0
+        else _("Over all its years the plan finds {people} people, yet notified cases fall by {change}.")
+    )
+    reason = _("Many of those found would have been diagnosed later anyway, and fewer people fall ill.")
+    return f"{message.format(people=count(people), change=count(abs(change)))} {reason}"
+
+
+def burden_cut(project: Project, cut: float) -> str:
+    burden = sentences.mid_sentence(burden_label(project.epidemic.declaration, project.control.minimise))
+    return _("Over its years, this plan cuts {burden} by {cut}.", burden=burden, cut=percent(cut, 3))
+
+
+def least_budget(project: Project, need: Need) -> str:
+    return _(
+        "The least budget whose best plan cuts {burden} by {target} over these years is {budget} a year.",
+        burden=sentences.mid_sentence(burden_label(project.epidemic.declaration, project.control.minimise)),
+        target=percent(project.control.reduce, 4),
+        budget=money(project, need.point.budget),
+    )
+
+
+def dearer_with_effort(project: Project) -> str:
+    message = _("The last people are the hardest to reach: at full effort, each costs {factor} times the unit cost.")
+    return message.format(factor=number(1 + project.costs.steepness)) if project.costs.steepness else ""
+
+
+def detection(project: Project, plan: Projection) -> Rows:
+    epidemic, year = project.epidemic, f"{plan.time[-1] - 1:.0f}"
+    shares = [percent(share_detected(outputs)[-1]) for outputs in (plan.baseline, plan.scenario)]
+    months = [number(months_undiagnosed(epidemic, plan, of_plan)[-1], 2) for of_plan in (False, True)]
+    rows = [[_("Share of cases detected"), *shares], [_("Months of illness before diagnosis"), *months]]
+    return [_("In {year}", year=year), _("Baseline"), _("This plan")], rows if epidemic.declaration.waiting else []
+
+
+def by_region(project: Project, plan: BudgetPlan) -> Rows:
+    model, levers = project.epidemic.declaration, list(plan.by_lever)
+    means = {name: float(by_year(rate).mean()) for name, rate in plan.spending.items()}
+    rows = [
+        [region_label(region), *(money(project, means.get(f"{lever}[{region}]", 0)) for lever in levers)]
+        for region in project.epidemic.places
+    ]
+    return [_("Region"), *(lever_label(model, lever) for lever in levers)], rows
+
+
+def simple_plan_labels(project: Project, plan: BudgetPlan) -> dict[str, str]:
+    single = sentences.mid_sentence(lever_label(project.epidemic.declaration, plan.simple["single"].lever))
+    return {
+        "equal": _("An equal split"),
+        "single": _("The best single lever: {lever}", lever=single),
+        "constant": _("The best constant split"),
+    }
+
+
+def against_simple_plans(project: Project, plan: BudgetPlan, robust: Robustness | None) -> Rows:
+    gain, rows = plan.objective_no_effort - plan.objective, []
+    for name, label in simple_plan_labels(project, plan).items():
+        other = plan.objective_no_effort - plan.simple[name].objective
+        more = doubt.signed(gain / other - 1) if other > 1e-9 * plan.objective_no_effort else "–"
+        rows.append([label, more, percent(robust.holds[name]) if robust else "…"])
+    return [_("Against"), _("Added gain of this plan, later years included"), _("Draws in which it does as well")], rows
+
+
+def robustness(found: Robustness) -> str:
+    if found.with_fits:
+        message = _(
+            "Across plausible fits, costs and ceilings, this spending averts {cases} cases and {deaths} deaths (90% "
+            "ranges)."
+        )
+    else:
+        message = _(
+            "Across plausible costs and ceilings alone, this spending averts {cases} cases and {deaths} deaths (90% "
+            "ranges)."
+        )
+    return message.format(cases=doubt.people(found.averted["cases"]), deaths=doubt.people(found.averted["deaths"]))
+
+
+def spending_kept(found: Robustness) -> str:
+    if found.with_fits:
+        return _("The ranges of what is averted keep this spending, and vary the fit, the unit costs and the ceilings.")
+    return _("The ranges of what is averted keep this spending, and vary only the unit costs and the ceilings.")
+
+
+def efforts_kept(project: Project) -> str:
+    """For a project with best plans among its scenarios. Those keep their own years."""
+    settings = project.scenario
+    kept = list(filter(None, [settings.schedule, *(each.schedule for each in project.scenarios.values())]))
+    spans = {(each.start, each.start + len(u) // POINTS_A_YEAR) for each in kept for u in each.effort.values()}
+    held = _(
+        "A kept plan holds to its efforts, whatever they cost. So its cost and ranges can differ from its budget's."
+    )
+    other = _("The plan made for {first} to {last} acts only in those of its years that are shown here.")
+    moved = [other.format(first=start, last=end - 1) for start, end in sorted(spans - {(settings.start, settings.by)})]
+    return " ".join([held, *moved]) if kept else ""
+
+
+def switch(project: Project, found: Switch) -> str:
+    model = project.epidemic.declaration
+    lever = lever_label(model, found.lever)
+    if found.cost is None or found.successor is None:
+        return _("{lever} gets the most money, at any higher unit cost that was tried.", lever=lever)
+    return _(
+        "{lever} gets the most money at {cost} a person, and up to about {limit}. Just above, {other} does.",
+        lever=lever,
+        limit=money(project, found.cost, 2),
+        cost=money(project, project.costs.of(model, found.lever), 4),
+        other=sentences.mid_sentence(lever_label(model, found.successor)),
+    )
+
+
+def option_name(project: Project, key: str) -> str:
+    return _("This plan") if key == CURRENT else project.scenarios[key].name
+
+
+def side_by_side(project: Project, found: dict[str, Option], odds: Chances | None, effect: str) -> Rows:
+    losers, rows = beaten(found, effect), []
+    for key, each in found.items():
+        deaths = count(each.averted["deaths"]) + (
+            f" ({doubt.people(odds.averted[key]['deaths'])})" if odds and key in odds.averted else ""
+        )
+        ratios = [
+            "–" if cost is None else _("saves money") if cost < 0 else money(project, cost, 2)
+            for cost in each.cost_for_each.values()
+        ]
+        met = (
+            _("{passed} of {all}", passed=each.milestones_met[0], all=each.milestones_met[1])
+            if each.milestones_met[1]
+            else "–"
+        )
+        beaten_by = option_name(project, losers[key]) if key in losers else ""
+        rows.append(
+            [
+                option_name(project, key),
+                count(each.averted["cases"]),
+                deaths,
+                count(each.averted["dalys"]),
+                money(project, each.net_cost),
+                *ratios,
+                met,
+                beaten_by,
+            ]
+        )
+    header = [_("Scenario"), *(_(EFFECTS[name]) for name in ("cases", "deaths", "dalys")), _("Net cost")]
+    return [
+        *header,
+        _("For each death"),
+        _("For each DALY"),
+        _("End TB milestones met"),
+        _("Beaten on cost and effect by"),
+    ], rows
+
+
+def who_wins(project: Project, found: dict[str, Option], odds: Chances) -> list[str]:
+    """Each option against the next best, in deaths."""
+    order = sorted(odds.beats, key=lambda key: -found[key].averted["deaths"])
+    message = _("“{first}” averts more deaths than “{second}” in {share} of the plausible fits.")
+    return [
+        message.format(
+            first=option_name(project, first),
+            second=option_name(project, second),
+            share=percent(odds.beats[first][second]),
+        )
+        for first, second in pairwise(order)
+        if found[first].averted != found[second].averted
+    ]
+
+
+def over_regions(rates: dict[str, Any], lever: str) -> Any:
+    return np.sum([rate for name, rate in rates.items() if split(name)[0] == lever], axis=0)

@@ -1,0 +1,186 @@
+"""The sentences that answer each question, the same on the screen and in the terminal."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tbdash.analysis.budget.costing import ceilings_along
+from tbdash.analysis.fitting.match import Match
+from tbdash.analysis.fitting.sensitivity import Sensitivity
+from tbdash.analysis.fitting.verdict import POOR_SHARE_INSIDE, verdict
+from tbdash.analysis.loading import original_of
+from tbdash.analysis.plans.projection import Projection
+from tbdash.analysis.plans.scenario import Scenario
+from tbdash.analysis.simulation import Baseline
+from tbdash.locale import _, count, listing, number, percent, span
+from tbdash.models.epidemic import Epidemic
+from tbdash.models.names import in_region, lever_label, quantity_label, split, value_label
+from tbdash.project.project import Project
+from tbdash.project.settings import Fit
+
+CLOSE = 0.05  # the typical error up to which a match is called close
+MOST_NAMED = 4
+
+
+def match(project: Project, result: Match) -> str:
+    name, worst = max(result.series.items(), key=lambda item: (item[1].inside is None, item[1].rms))
+    if project.recipe and project.fitted and project.fitted.converged:
+        model = _("The calibrated model")
+    elif project.epidemic.estimable == original_of(project).epidemic.estimable:
+        model = _("With the study's values, the model")
+    elif project.fitted and project.fitted.converged:
+        model = _("The refitted model")
+    else:
+        model = _("With your values, the model")
+    if "poor" in verdict(project).concerns:
+        message = _("{model} matches the data poorly: it is typically {error} off for {series}.")
+        name, worst = max(
+            result.series.items(), key=lambda item: item[1].rms * ((item[1].inside or 0) < POOR_SHARE_INSIDE)
+        )
+    elif worst.rms <= CLOSE:
+        message = _("{model} follows the data closely: it is typically {error} off for {series}.")
+    else:
+        message = _("{model} follows the data roughly: it is typically {error} off for {series}.")
+    series = mid_sentence(quantity_label(project.epidemic.declaration, name))
+    if split(name)[1]:
+        series += " " + _("(the region that fits least well)")
+    return message.format(model=model, error=percent(worst.rms, 3), series=series)
+
+
+def simulation(result: Baseline) -> str:
+    return _(
+        "With these values, the people with TB go from {first} in {start:.0f} to {last} by the end of {end:.0f}.",
+        first=count(result.outputs["prevalence"][0]),
+        last=count(result.outputs["prevalence"][-1]),
+        start=result.time[0],
+        end=result.time[-1] - 1,
+    )
+
+
+def fit_course(fit: Fit) -> str:
+    if fit.tracking_error is not None and not fit.converged:
+        return ""
+    if fit.tracking_error is not None:
+        message = _(
+            "The observer tracked the data to within {error}. The other errors are those of a free run with its values."
+        )
+        return message.format(error=percent(fit.tracking_error, 3))
+    text = _(
+        "Iterations: {iterations}. The sum of squares went from {before} to {after}.",
+        iterations=len(fit.log),
+        before=number(fit.start_sum_of_squares, 4),
+        after=number(fit.sum_of_squares, 4),
+    )
+    if fit.used_fallback:
+        text += " " + _("Gauss-Newton stalled, and the trust-region method went on from there.")
+    if fit.estimates and not any(fit.intervals.values()):
+        text += " " + _("Together these parameters can stand in for each other, so none has a limit.")
+    if fit.held:
+        message = _("Held at their start, because these data cannot determine them: {held} of {tried}.")
+        text += " " + message.format(held=len(fit.held), tried=len(fit.start))
+    return text
+
+
+def estimate(fit: Fit, name: str) -> tuple[str, str]:
+    """One parameter's estimate, and its interval."""
+    if name in fit.held:
+        return _("held"), ""
+    value, interval = number(fit.estimates[name], 4), fit.intervals[name]
+    if not fit.converged:
+        return value, _("not converged")
+    if fit.tracking_error is not None:
+        return value, "–"
+    if name in fit.at_bound:
+        return value, _("at its limit")
+    return value, span(*interval, digits=3) if interval else _("no limit")
+
+
+def sensitivity(project: Project, result: Sensitivity) -> str:
+    found, tried = result.identifiable, len(result.subcondition)
+    data = _("These data") if project.targets.series else _("Exact yearly notifications")
+    if not found:
+        return _("{data} can determine none of the chosen parameters.", data=data)
+    if project.has_priors:
+        return _(
+            "These data fix about {found} combinations of the {tried} unknowns. The priors do the rest.",
+            found=len(found),
+            tried=tried,
+        )
+    if len(found) == tried > 1:
+        return _("{data} can determine all {tried} chosen parameters.", data=data, tried=tried)
+    text = _("{data} can determine {found} of the {tried} chosen parameters", data=data, found=len(found), tried=tried)
+    if tried == 1:
+        text = _("{data} can determine the chosen parameter", data=data)
+    if len(found) > MOST_NAMED:
+        return text + "."
+    labels = [mid_sentence(value_label(project.epidemic.declaration, name)) for name in found]
+    return _("{statement}: {list}.", statement=text, list=listing(labels))
+
+
+def scenario(project: Project, result: Scenario) -> str:
+    if not result.effort:
+        return _(
+            "With no added effort, {cases} people fall ill and {deaths} die of TB {years}.",
+            cases=count(result.baseline_total["incidence"]),
+            deaths=count(result.baseline_total["deaths"]),
+            years=years(result),
+        )
+    if result.reduction >= 0:
+        message = _("This plan {effect} {years}, and by then cuts {target} by {change}.")
+    else:
+        message = _("This plan {effect} {years}, but by then raises {target} by {change}.")
+    target = mid_sentence(quantity_label(project.epidemic.declaration, project.scenario.target))
+    return message.format(
+        effect=effect(result), years=years(result), target=target, change=percent(abs(result.reduction), 3)
+    )
+
+
+def spent_levers(project: Project) -> str:
+    """Of those in use that have no room to move."""
+    epidemic, model = project.epidemic, project.epidemic.declaration
+    efforts = epidemic.equations.efforts
+    names = (efforts.names[place] for place in efforts.spread(project.scenario.half_time))
+    spent = [
+        mid_sentence(lever_label(model, name))
+        for name in names
+        if epidemic.ceiling(name) == epidemic.value(in_region(model.moved_by(split(name)[0]), split(name)[1]))
+    ]
+    return _("Already at its ceiling, and so without effect: {levers}.", levers=listing(spent)) if spent else ""
+
+
+def control(result: Projection) -> str:
+    return _("At these weights, the best plan {effect} {years}.", effect=effect(result), years=years(result))
+
+
+def years(result: Projection) -> str:
+    return _("from {first:.0f} to the end of {last:.0f}", first=result.time[0], last=result.time[-1] - 1)
+
+
+def mid_sentence(label: str) -> str:
+    return label if label[:2].isupper() else label[0].lower() + label[1:]
+
+
+def effect(result: Projection) -> str:
+    cases, deaths = round(result.averted["cases"]), round(result.averted["deaths"])
+    if cases >= 0:
+        message = (
+            _("averts {cases} cases and {deaths} deaths")
+            if deaths >= 0
+            else _("averts {cases} cases but adds {deaths} deaths")
+        )
+    else:
+        message = (
+            _("adds {cases} cases but averts {deaths} deaths")
+            if deaths >= 0
+            else _("adds {cases} cases and {deaths} deaths")
+        )
+    return message.format(cases=count(abs(cases)), deaths=count(abs(deaths)))
+
+
+def ceilings(epidemic: Epidemic, start: int, end: int) -> dict[str, str]:
+    """Write each lever's ceiling, as a range where it differs between these years or between the regions."""
+    along, efforts = ceilings_along(epidemic, start, end), epidemic.equations.efforts
+    return {lever: least_to_most(along[:, efforts[lever]]) for lever in epidemic.declaration.levers}
+
+
+def least_to_most(values: ArrayLike) -> str:
+    return "–".join(dict.fromkeys(number(float(end)) for end in (np.min(values), np.max(values))))

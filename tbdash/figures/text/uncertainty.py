@@ -1,0 +1,151 @@
+"""How sure it is, in words and charts."""
+
+from typing import Any
+
+import numpy as np
+
+from tbdash.analysis.fitting.profile import Profile
+from tbdash.analysis.fitting.starts import Starts
+from tbdash.analysis.uncertainty.baseline import Interval
+from tbdash.analysis.uncertainty.drivers import FUTURE, Drivers
+from tbdash.figures.charts import theme
+from tbdash.figures.charts.lines import Line, Panel, small_multiples
+from tbdash.figures.charts.sensitivity import labelled_bars
+from tbdash.figures.charts.theme import Figure
+from tbdash.figures.text.sentences import mid_sentence
+from tbdash.locale import N_, _, count, listing, number, percent, span
+from tbdash.models.declaration import Model
+from tbdash.models.names import region_label, split, symbol, value_label
+from tbdash.project.project import Project
+
+MEASUREMENTS = {
+    "prevalence": N_("A prevalence survey"),
+    "latent": N_("A survey of latent infection"),
+    "outcomes": N_("Exact records of treatment outcomes"),
+    "deaths": N_("Registering causes of death"),
+    "incidence": N_("A study of cases that go unnotified"),
+}
+MOST_DRIVERS, HIGHEST_RISE = 8, 1.5
+NEGLIGIBLE = 0.02
+
+
+def people(band: Interval) -> str:
+    return span(float(band.low), float(band.high), count)
+
+
+def changes(cut: Interval) -> str:
+    """A cut, as a change with its sign."""
+    return span(-float(cut.high), -float(cut.low), signed)
+
+
+def signed(share: float, digits: int = 2) -> str:
+    return ("+" if round(share, 4) > 0 else "") + percent(share, digits)
+
+
+def likely(ends: str) -> str:
+    return _("90% range: {range}", range=ends)
+
+
+def profile_verdict(model: Model, found: Profile, short: bool = False) -> str:
+    if found.verdict == "combination":
+        return _(
+            "only in combination with {partner}",
+            partner=symbol(str(found.partner)) if short else mid_sentence(value_label(model, str(found.partner))),
+        )
+    return _("determined by the data") if found.verdict == "determined" else _("assumed")
+
+
+def profile_limits(found: Profile) -> str:
+    if found.low is not None and found.high is not None:
+        return span(found.low, found.high)
+    if found.low is not None:
+        return _("above {low}", low=number(found.low, 2))
+    return _("no limit") if found.high is None else _("below {high}", high=number(found.high, 2))
+
+
+def profiles(model: Model, found: dict[str, Profile]) -> Figure:
+    panels = []
+    for name, each in found.items():
+        factor, colour = each.value / each.estimate, theme.ACCENT if each.verdict == "determined" else theme.BASELINE
+        limit = Line(_("95% limit"), np.array([1 / 30, 30]), np.ones(2), theme.SECOND, "dot")
+        panels.append(
+            Panel(
+                value_label(model, name),
+                _("misfit"),
+                [limit, Line(symbol(name), factor, np.minimum(each.rise, HIGHEST_RISE), colour)],
+            )
+        )
+    ticks: dict[str, Any] = {"tickvals": [0.1, 1, 10], "ticktext": ["÷10", "×1", "×10"], "hoverformat": ".2~r"}
+    return small_multiples(
+        panels, same_scale=True, axis=theme.axis(type="log", range=[-1.5, 1.5], showgrid=False, **ticks)
+    )
+
+
+def doubted(model: Model, found: dict[str, Profile], passed: list[str]) -> str:
+    """Of the parameters that pass the test of subconditions, and fail that of their profile."""
+    labels = [value_label(model, name) for name in passed if name in found and found[name].verdict != "determined"]
+    message = _("The profiles are a stricter test, and leave a wide range for: {parameters}.")
+    return message.format(parameters=listing(map(mid_sentence, labels))) if labels else ""
+
+
+def taken_as_exact(project: Project) -> str:
+    if project.has_priors:
+        return ""
+    return _("The ranges vary only the parameters ticked under Sensitivity, and take all others as exact.")
+
+
+def cause_label(model: Model, name: str) -> str:
+    if not name.startswith(FUTURE):
+        return value_label(model, name)
+    trend, region = split(name.removeprefix(FUTURE))
+    words = _("{trend}: its future course", trend=_(model.trends[trend].label))
+    return " · ".join(filter(None, [words, region_label(region)]))
+
+
+def drivers(model: Model, found: Drivers) -> Figure:
+    shares = dict(list(found.share.items())[:MOST_DRIVERS])
+    labels = [cause_label(model, name) + {1: " ↑", -1: " ↓", 0: ""}[found.direction[name]] for name in shares]
+    title, values = _("% of the uncertainty that it explains"), [100 * share for share in shares.values()]
+    return labelled_bars(labels, values, [theme.ACCENT] * len(values), theme.axis(title, rangemode="tozero"))
+
+
+def best_measurement(found: Drivers) -> str:
+    name, share = next(iter(found.narrowing.items()))
+    if share < NEGLIGIBLE:
+        return _("None of these would narrow the range much: the doubt lies elsewhere.")
+    return _(
+        "{measurement} would narrow the range most, by about {share}.",
+        measurement=_(MEASUREMENTS[name]),
+        share=percent(share, 1),
+    )
+
+
+def starts(found: Starts) -> str:
+    text = _("Of {tried} other starts, {same} led to the same fit.", tried=found.tried, same=found.same)
+    if found.failed:
+        text += " " + _("Did not converge: {failed}.", failed=found.failed)
+    if worse := sum(each.starts for each in found.others if each not in found.rivals):
+        text += " " + _("Ended at a clearly worse fit: {worse}.", worse=worse)
+    return text
+
+
+def rival_optima(model: Model, found: Starts, estimates: dict[str, float]) -> str:
+    """A warning, if there is cause."""
+    if not found.rivals:
+        return ""
+    rival = found.rivals[0]
+    name = max(
+        rival.estimates.keys() & estimates.keys(), key=lambda name: abs(np.log(rival.estimates[name] / estimates[name]))
+    )
+    if rival.worse_by < -1:
+        message = _("Another start found a better fit, with {parameter} at {other} and not {value}. Start from there.")
+    else:
+        message = _(
+            "Other values fit about equally well, with {parameter} at {other} and not {value}. The intervals leave "
+            "them out."
+        )
+    return message.format(
+        parameter=mid_sentence(value_label(model, name)),
+        other=number(rival.estimates[name]),
+        value=number(estimates[name]),
+    )

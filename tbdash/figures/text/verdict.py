@@ -1,0 +1,145 @@
+"""The verdict on a fit, and the backtest, in words and charts."""
+
+import numpy as np
+
+from tbdash.analysis.fitting.backtest import Backtest, BacktestBand
+from tbdash.analysis.fitting.verdict import Check, verdict
+from tbdash.figures.charts import theme
+from tbdash.figures.charts.fit import series_unit
+from tbdash.figures.charts.lines import Band, Line, Panel, line_chart, small_multiples
+from tbdash.figures.charts.theme import Figure
+from tbdash.figures.text.sentences import mid_sentence
+from tbdash.figures.text.uncertainty import signed
+from tbdash.locale import N_, _, listing, number, percent, span
+from tbdash.models.declaration import COMMON_OUTPUTS, SHARE, Model
+from tbdash.models.epidemic import Epidemic
+from tbdash.models.names import TREND, region_label, split, value_label
+from tbdash.project.project import Project
+from tbdash.project.studies import study_of
+
+CONCERNS = {
+    "unconverged": N_("The calibration did not converge: do not rely on these numbers."),
+    "poor": N_("The model fits the data poorly: do not rely on these numbers."),
+    "uncalibrated": N_("Values or data have changed since the calibration. Model fit can calibrate again."),
+    "implausible": N_("Outside the plausible range: {checks}."),
+    "few cases": N_("With so few cases, chance matters more than any trend."),
+    "gaps": N_("Several years have no notified cases in the data."),
+    "partial": N_(
+        "The last notified cases are far below those of a year before, and projections set out from them. "
+        "If they are incomplete, leave them out."
+    ),
+    "borders": N_("The population jumps in {start}, as at a change of borders, so earlier years are not fitted."),
+    "no estimates": N_("There are no estimates of incidence, so unnotified cases and deaths rest on assumptions."),
+    "no growth": N_("The data show no recent change in the population, so projections keep it constant."),
+    "hiv": N_(
+        "{share} of TB deaths here are among people with HIV. They are counted, but the model does not follow HIV."
+    ),
+}
+
+
+def cautions(project: Project) -> str:
+    """What to know before using any number from this project."""
+    found, checks = verdict(project), project.epidemic.declaration.checks
+    failed = listing(mid_sentence(_(checks[name].label)) for name, check in found.checks.items() if not check.passes)
+    fields = {"checks": failed, "share": percent(project.data.hiv_share or 0), "start": project.epidemic.start}
+    concerns = []
+    for name in (name for name in CONCERNS if name in found.concerns):
+        words, regions = _(CONCERNS[name], **fields), listing(map(region_label, found.regions.get(name, ())))
+        concerns.append(f"{regions} · {words}" if regions else words)
+    return " ".join(filter(None, [str(study_of(project).caution), *concerns]))
+
+
+def check_row(model: Model, name: str, check: Check) -> list[str]:
+    written = percent if model.checks[name].unit == SHARE else number
+    plausible = span(check.low, check.high, written, 3)
+    return [_(model.checks[name].label), written(check.value, 2), plausible, _("yes") if check.passes else _("no")]
+
+
+def baseline(epidemic: Epidemic) -> str:
+    """What the baseline assumes."""
+    if not (drift := epidemic.drift):
+        return _("The baseline keeps every value as it is.")
+    rates = epidemic.trend_rates()
+    parts = []
+    for name, trend in epidemic.declaration.trends.items():
+        rate = np.mean([rate for key, rate in rates.items() if split(key)[0] == name])
+        label = mid_sentence(_(trend.label))
+        parts.append(f"{label} {signed(float(np.expm1(rate)))}")
+    return _(
+        "The baseline carries part of the fitted trends on from {year}. It starts with these changes a year: {trends}. "
+        "They fade by {fading} a year. The population changes by {growth} a year.",
+        year=drift.knots[-1],
+        trends=listing(parts),
+        fading=percent(1 - drift.damping),
+        growth=signed(
+            float(
+                np.expm1(
+                    np.average(
+                        [each.growth for each in epidemic.population],
+                        weights=[each.people[-1] for each in epidemic.population],
+                    )
+                )
+            )
+        ),
+    )
+
+
+def trends(epidemic: Epidemic, until: int) -> Figure:
+    assert epidemic.drift
+    drift, panels = epidemic.drift, []
+    ahead = np.arange(drift.knots[-1], max(until, drift.knots[-1] + 1) + 1.0)
+    for name, rate in epidemic.trend_rates().items():
+        fitted = Line(
+            _("Fitted"), np.array(drift.knots, dtype=float), np.array([*epidemic.trend_factors(*split(name)), 1])
+        )
+        onward = Line(_("Baseline"), ahead, drift.onward(ahead, rate), theme.BASELINE, "dash")
+        panels.append(Panel(value_label(epidemic.declaration, TREND + name), _("today is 1"), [fitted, onward]))
+    return small_multiples(panels)
+
+
+def backtest_sentence(result: Backtest) -> str:
+    if result.mape < result.naive_mape:
+        message = _(
+            "With data up to {origin}, the forecast is {error} off on average: better than repeating the last value "
+            "({naive})."
+        )
+    else:
+        message = _(
+            "With data up to {origin}, the forecast is {error} off on average: no better than repeating the last "
+            "value ({naive})."
+        )
+    return message.format(origin=result.origin, error=percent(result.mape), naive=percent(result.naive_mape))
+
+
+def hindsight(project: Project) -> str:
+    if not project.recipe:
+        return _("The study's other values were chosen with all the data in view, which flatters this test.")
+    if any(split(each.name)[0] in ("incidence", "deaths") for each in project.data.series):
+        return _("WHO revises its estimates with hindsight, which flatters this test.")
+    return ""
+
+
+def backtest(result: Backtest, ends: BacktestBand | None) -> Figure:
+    band = (
+        Band(
+            *(
+                np.append(last, each)
+                for last, each in (
+                    (result.past_time[-1], result.time),
+                    (result.past_fitted[-1], ends.low),
+                    (result.past_fitted[-1], ends.high),
+                )
+            )
+        )
+        if ends
+        else None
+    )
+    time, observed = np.append(result.past_time, result.time), np.append(result.past_observed, result.observed)
+    lines = [
+        Line(_("Last value"), result.time, result.naive, theme.BASELINE, "dash"),
+        Line(_("Forecast"), time, np.append(result.past_fitted, result.forecast), band=band),
+        Line(_("Data"), time, observed, theme.INK, "points"),
+    ]
+    return line_chart(
+        lines, series_unit(COMMON_OUTPUTS["notifications"], result.per_year), result.per_year, result.past_time[-1]
+    )

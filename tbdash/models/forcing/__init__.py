@@ -1,0 +1,1 @@
+"""What changes with time from outside the epidemic: inputs, seasons and trends."""

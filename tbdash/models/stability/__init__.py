@@ -1,0 +1,1 @@
+"""R0 and the steady states of any model."""

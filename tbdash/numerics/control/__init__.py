@@ -1,0 +1,1 @@
+"""Optimal control, with weights on the efforts or within a budget."""

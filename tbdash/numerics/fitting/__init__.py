@@ -1,0 +1,1 @@
+"""Nonlinear least squares, and which unknowns it can determine."""

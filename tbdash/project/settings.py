@@ -1,0 +1,175 @@
+"""The parts of a project besides its epidemic: the data, and the settings of each analysis."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from tbdash.locale import N_, _, language, number
+from tbdash.numerics.fitting.least_squares import Iteration
+from tbdash.project.costs import require_money
+from tbdash.service.errors import InputError
+from tbdash.service.values import Value, require_known
+
+FIT_METHODS = {
+    "gauss-newton": N_("All at once (Gauss-Newton)"),
+    "staged": N_("In stages, as in the 2015 paper"),
+    "observer": N_("Adaptive observer"),
+}
+FEWEST_DRAWS, MOST_DRAWS = 10, 10_000
+CONTROL_METHODS = {"sweep": N_("Pontryagin's sweep"), "direct": N_("Direct transcription")}
+
+
+class Text(Value):
+    en: str = ""
+    fr: str = ""
+
+    def __str__(self) -> str:
+        return getattr(self, language()) or self.en
+
+
+class About(Value):
+    """What a project says of itself, when it is no shipped study."""
+
+    title: Text
+    source: Text
+
+
+class FitSettings(Value):
+    estimate: tuple[str, ...]
+    precision: float = 0.01
+    method: str = "gauss-newton"
+    spreads: dict[str, float] = Field(default_factory=dict)
+    """Of the priors, as standard deviations of logarithms. Empty: the fit has no priors."""
+    centres: dict[str, float] = Field(default_factory=dict)
+    """Of the priors that the data are not to suggest."""
+    by_hand: tuple[str, ...] = ()
+    """Initial states and trends that the user has set or stopped estimating. A calibration leaves these alone."""
+    gains: dict[str, float] = Field(default_factory=dict)
+    """The observer's, each as a multiple of its parameter's value. A parameter without one stays."""
+    added_noise: float = 0
+    """The standard deviation, in people, of seeded noise on the data that the observer follows."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        require_known(self.method, FIT_METHODS, _("Method"))
+        gains = {_("The gain of {name}", name=name): gain for name, gain in self.gains.items()}
+        for field, value in {**gains, _("The added noise"): self.added_noise}.items():
+            if value < 0:
+                raise InputError(_("{field} must be 0 or more, not {value}.", field=field, value=number(value, 6)))
+        for name, spread in self.spreads.items():
+            if not 1e-3 <= spread <= 10:
+                message = _("The prior's spread for {name} must lie between 0.001 and 10, not {value}.")
+                raise InputError(message.format(name=name, value=number(spread, 6)))
+        if not 0 < self.precision < 1:
+            message = _("The precision ε must lie above 0 and below 1, such as 0.01, not {value}.")
+            raise InputError(message.format(value=number(self.precision, 6)))
+        return self
+
+
+class Fit(Value):
+    """What a fit found. The parameters that it held stay at their start, and have no estimate."""
+
+    converged: bool
+    used_fallback: bool
+    start: dict[str, float]
+    estimates: dict[str, float]
+    standard_errors: dict[str, float | None]
+    """None where the data set no limit."""
+    intervals: dict[str, tuple[float, float] | None]
+    """Of 95%, given that all other values are right."""
+    held: tuple[str, ...]
+    at_bound: tuple[str, ...]
+    start_sum_of_squares: float
+    sum_of_squares: float
+    log: tuple[Iteration, ...]
+    tracking_error: float | None = None
+    """Of the observer, if that was the method."""
+
+
+class Schedule(Value):
+    """Efforts month by month, as a best plan gives them. Outside its years there is none."""
+
+    start: int
+    effort: dict[str, tuple[Annotated[float, Field(ge=0, le=1)], ...]]
+
+
+class NamedScenario(Value):
+    name: str = Field(min_length=1, max_length=80)
+    half_time: dict[str, float] = Field(default_factory=dict)
+    schedule: Schedule | None = None
+
+
+class ScenarioSettings(Value):
+    start: int
+    by: int
+    target: str
+    """The output whose cut is reported."""
+    half_time: dict[str, float] = Field(default_factory=dict)
+    schedule: Schedule | None = None
+    """For the levers that have no half-time."""
+    reduce: float = 0.6
+    """The cut that "reach a target" aims at."""
+
+    @property
+    def has_effort(self) -> bool:
+        return bool(self.half_time or self.schedule)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _check_cut(self.reduce)
+        return self
+
+
+class ControlSettings(Value):
+    start: int
+    until: int
+    weights: dict[str, float]
+    minimise: str = "deaths"
+    burden_weight: float = 1
+    method: str = "sweep"
+    form: Literal["weights", "budget", "unchosen"] = "weights"
+    """Which of the two problems is posed. If unchosen: the weights on the command line, and elsewhere the budget."""
+    budget: float | None = None
+    """In US dollars a year."""
+    left_aside: tuple[str, ...] = ()
+    """The levers that a budget does not pay for."""
+    reduce: float = 0.25
+    """The cut in the burden for which the least budget is sought."""
+
+    @property
+    def is_funded(self) -> bool:
+        return self.form != "weights" and bool(self.budget)
+
+    @property
+    def shown_output(self) -> str:
+        """Deaths stand in for DALYs, which are no output of a model."""
+        return "deaths" if self.minimise == "dalys" else self.minimise
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        require_money(self.budget or 0, _("The budget"))
+        _check_cut(self.reduce)
+        require_known(self.method, CONTROL_METHODS, _("Method"))
+        return self
+
+
+class UncertaintySettings(Value):
+    draws: int = 200
+    seed: int = 0
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not FEWEST_DRAWS <= self.draws <= MOST_DRAWS:
+            message = _("The number of draws must lie between {least} and {most}, not {value}.")
+            raise InputError(message.format(least=FEWEST_DRAWS, most=number(MOST_DRAWS), value=number(self.draws, 9)))
+        if self.seed < 0:
+            raise InputError(_("{field} must be 0 or more, not {value}.", field=_("The seed"), value=self.seed))
+        return self
+
+
+def _check_cut(share: float) -> None:
+    if not 0 < share <= 1:
+        message = _(
+            "The cut to reach must lie above 0 and at most at 1 (100%), not {value}. For 80%, write 0.8 or 80%."
+        )
+        raise InputError(message.format(value=number(share, 6)))

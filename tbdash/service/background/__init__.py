@@ -1,0 +1,1 @@
+"""Long work that runs while the browser polls for it."""

@@ -1,0 +1,1 @@
+"""The readers that turn a file's bytes into sheets of cells."""

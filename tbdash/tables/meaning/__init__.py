@@ -1,0 +1,1 @@
+"""Which series a table's labels and numbers stand for."""

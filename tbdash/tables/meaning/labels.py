@@ -1,0 +1,168 @@
+"""Which of a table's labels are series, and which are left out."""
+
+import re
+from dataclasses import replace
+
+from tbdash.locale import _
+from tbdash.models.catalogue import known_series
+from tbdash.models.declaration import PEOPLE
+from tbdash.models.names import in_region, split
+from tbdash.service.errors import InputError
+from tbdash.tables.choices import REGIONS, Doubt, column_doubt, series_labels
+from tbdash.tables.meaning.context import check_context
+from tbdash.tables.structure.entries import Body
+from tbdash.tables.structure.layout import Column, Layout, text_at
+from tbdash.tables.text.headers import Meaning, meaning_of, region_in, same_name, scale_of
+from tbdash.tables.text.numbers import is_error, is_missing, readings_of
+from tbdash.tables.text.qualifiers import BOUND, COUNT, qualifier_of, stem_of
+
+Blocks = list[tuple[list[int], Column]]  # rows of the body, and a column
+_MOST_LABELS, _MOST_QUESTIONS = 20_000, 25
+PROVISIONAL = "report_frequency"
+_MONEY = re.compile(r"\b(budgets?|costs?|couts?|f?cfa|xaf|xof|usd?|dollars?|euros?|francs?)\b")
+
+
+def labelled(body: Body) -> dict[str, Blocks]:
+    """The cells under each label. Where neither the row nor the column has one, the title stands in."""
+    layout = body.layout
+    if len(body.labels) * len(body.values) > 50 * _MOST_LABELS or len(body.labels) > _MOST_LABELS:
+        raise InputError(_("{file} holds too many indicators. Keep only those that you need.", file=layout.sheet.file))
+    title = _title(layout)
+    titled = meaning_of(title).series and not meaning_of(title).rate
+    # Without bounds beside it, a column “Central” is a region. A column “No.” counts the rows.
+    bounded = any(qualifier_of(column.label) == BOUND for column in body.values)
+    blocks: dict[str, Blocks] = {}
+    spellings: dict[str, str] = {}
+    for of_row, indices in body.labels.items():
+        for column in body.values:
+            label = f"{of_row} {column.label}".strip()
+            kind = qualifier_of(label)
+            if kind == BOUND and label == column.label and (left := _last_value(blocks)):
+                label = f"{left} {label}"  # a bare “low” or “high” belongs to the series on its left
+            elif kind in (BOUND, COUNT) and titled and (of_row or (bounded and same_name(label) not in ("n", "no"))):
+                label = f"{title} {label}"
+            label = label.strip() or title
+            if _holds_values(body, indices, column, label):
+                blocks.setdefault(spellings.setdefault(label.casefold(), label), []).append((indices, column))
+    return blocks
+
+
+def _title(layout: Layout) -> str:
+    titles = [title for title in (*layout.titles, layout.sheet.name) if meaning_of(title).series]
+    titles.sort(key=lambda title: not meaning_of(title).sure)  # a ministry's name may hold “population”
+    return "notifications" if PROVISIONAL in layout.headers else next(iter(titles), "values")
+
+
+def _last_value(blocks: dict[str, Blocks]) -> str:
+    return next((each for each in reversed(blocks) if meaning_of(each).part == "value"), "")
+
+
+def regions_as_labels(body: Body, labels: list[str], chosen: dict[str, str]) -> dict[str, str]:
+    """The choices that follow from the answer `regions`: each label that names no plain series names a region."""
+    choices, title = {}, _title(body.layout)
+    for label in labels:
+        meaning = meaning_of(label)
+        if chosen.get(same_name(label), REGIONS) != REGIONS or meaning.sure or meaning.rate:
+            continue
+        series = meaning.series or chosen.get(same_name(title)) or meaning_of(title).sure * meaning_of(title).series
+        if series not in known_series():
+            question = _("{file} has a column for each region. What do they count?", file=body.layout.sheet.file)
+            raise Doubt("column", question, {name: _(words) for name, words in series_labels().items()}, title)
+        choices[same_name(label)] = in_region(series, region_in(label) if meaning.series else label)
+    return choices
+
+
+def _holds_values(body: Body, indices: list[int], column: Column, label: str) -> bool:
+    texts = (text_at(body.rows[index].cells, column.index) for index in indices)
+    if column.period:
+        return True
+    if meaning_of(label).sure:
+        return any(is_error(text) or not is_missing(text) for text in texts)
+    return any(text and readings_of(text) for text in texts)
+
+
+def meanings_of(body: Body, blocks: dict[str, Blocks], chosen: dict[str, str]) -> dict[str, Meaning]:
+    """Of the labels that are series."""
+    file = body.layout.sheet.file
+    guessed, settled = {}, {}
+    for label in blocks:
+        meaning, choice = meaning_of(label), chosen.get(same_name(label))
+        if choice is None:
+            guessed[label] = meaning
+        elif split(choice)[0] in known_series():
+            if meaning.rate and known_series()[split(choice)[0]].unit == PEOPLE:
+                message = _("{file}: “{label}” is a rate or a share. Give numbers of people.")
+                raise InputError(message.format(file=file, label=label))
+            series, region = split(choice)
+            # “Upper East” is a region, and no upper bound.
+            part = "value" if meaning_of(region).part == meaning.part else meaning.part
+            settled[label] = replace(meaning, series=series, region=region or meaning.region, part=part)
+    guessed |= _by_kinship(guessed, settled)
+    taken = dict.fromkeys(map(_slot, settled.values()), "")
+    for label, meaning in guessed.items():
+        if meaning.sure and (rival := taken.get(_slot(meaning))):
+            question = _("{file}: both “{first}” and “{second}” could be the same series. What is “{second}”?")
+            raise column_doubt(question.format(file=file, first=rival, second=label), label, meaning.series)
+        if meaning.sure and rival is None:
+            settled[label], taken[_slot(meaning)] = meaning, label
+    cells = {label: each[-1] for label, each in blocks.items()}
+    check_context(body, cells, {label: settled[label] for label in guessed if label in settled}, {*blocks} - {*guessed})
+    found = {meaning.series for meaning in settled.values() if meaning.part == "value"}
+    unsure = {label: each for label, each in guessed.items() if not (each.sure or each.rate or each.part != "value")}
+    for label, meaning in unsure.items():
+        if meaning.series and meaning.series not in found:
+            question = _("{file}: “{label}” may be a subgroup or another measure. What does it hold?")
+            raise column_doubt(question.format(file=file, label=label), label, meaning.series)
+    if not found and len(unsure) > _MOST_QUESTIONS:
+        raise InputError(
+            _("{file} names no series that we know. Name a column “notifications”, or use --column.", file=file)
+        )
+    if not found and unsure:
+        label = next(iter(unsure))
+        raise column_doubt(_("{file} names no series that we know. What is “{label}”?", file=file, label=label), label)
+    return _with_stated_units(body, {label: each for label, each in settled.items() if each.series in found})
+
+
+def _by_kinship(guessed: dict[str, Meaning], settled: dict[str, Meaning]) -> dict[str, Meaning]:
+    """Bounds follow the estimate that the user has named, and known bounds show `central` to be their estimate."""
+    named = {stem_of(label): each for label, each in settled.items() if each.part == "value" and not each.region}
+    sure = {label: each for label, each in guessed.items() if each.sure}
+    # Notifications are counted, so their low, middle and high may be classes of people.
+    bounded = {stem_of(label): each for label, each in sure.items() if each.part != "value"}
+    bounded = {stem: each for stem, each in bounded.items() if each.series != "notifications"}
+    found, kin = {each.series for each in sure.values() if each.part == "value"}, {}
+    for label, meaning in guessed.items() if named or bounded else ():
+        if meaning.part != "value" and (estimate := named.get(stem_of(label))):
+            kin[label] = replace(estimate, sure=True, part=meaning.part)
+        elif not (meaning.sure or meaning.rate or meaning.series in found) and (bound := bounded.get(stem_of(label))):
+            kin[label] = replace(bound, part=meaning.part)
+    return kin
+
+
+def _slot(meaning: Meaning) -> tuple[str, str, str]:
+    return meaning.series, same_name(meaning.region), meaning.part
+
+
+def _with_stated_units(body: Body, meanings: dict[str, Meaning]) -> dict[str, Meaning]:
+    """A title or a note may say “in thousands” in place of the header."""
+    series = {meaning.series for meaning in meanings.values()}
+    for line in (*body.layout.titles, *body.remarks[:50]):
+        words = f" {' '.join(map(same_name, line.replace('(', ' in ').split()))} "
+        if not any(f" {lead} {unit}" in words for lead in ("in", "en", "unit", "unite") for unit in ("thous", "milli")):
+            continue
+        spoken_of = {meaning_of(word).series for word in line.split()} - {""}
+        named = spoken_of & series if spoken_of or _MONEY.search(words) else series
+        if not named or any(each.scale != 1 for each in meanings.values() if each.series in named):
+            continue
+        if len(named) > 1:
+            message = _("{file}: “{line}” does not say which series it scales. Put the unit in the column's header.")
+            raise InputError(message.format(file=body.layout.sheet.file, line=line[:80]))
+        meanings = {
+            label: replace(each, scale=scale_of(line)) if each.series in named else each
+            for label, each in meanings.items()
+        }
+    scales = {each.series: each.scale for each in meanings.values() if each.part == "value"}
+    return {
+        label: replace(each, scale=scales[each.series]) if each.part != "value" and each.scale == 1 else each
+        for label, each in meanings.items()
+    }

@@ -1,0 +1,1 @@
+"""How a sheet is laid out: its tables, headers, footnotes and totals."""

@@ -1,0 +1,122 @@
+"""Tables that stand side by side on one sheet, each with its own periods, regions or indicators."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+from tbdash.locale import _
+from tbdash.service.errors import InputError
+from tbdash.tables.choices import IGNORE, REGION
+from tbdash.tables.structure.layout import VALUES, Column, Layout, layout_of, text_at
+from tbdash.tables.text.headers import is_total, meaning_of, same_name
+
+_SAMPLED_ROWS = 100
+
+
+def blocks_of(whole: Layout, chosen: dict[str, str]) -> list[Layout]:
+    """The layout of each table, from left to right. Most sheets have one."""
+    if whole.is_tidy:
+        return [whole]
+    sample = replace(whole, sheet=replace(whole.sheet, rows=whole.sheet.rows[: whole.start + _SAMPLED_ROWS]))
+    width = max(map(len, sample.sheet.rows))
+    starts = [0]
+    for left, right in pairwise([*_possible_starts(sample, width), width]):
+        if _is_table(_block(sample, left, right, chosen)) and _is_table(_block(sample, starts[-1], left, chosen)):
+            starts.append(left)
+    edges = zip(starts, [*starts[1:], None], strict=True)
+    blocks = [block for left, right in edges if starts[1:] and (block := _block(whole, left, right, chosen))]
+    if len(blocks) < 2 or _share_rows(blocks):
+        _check_repeated_columns(whole)
+        return [whole]
+    return _with_titles(whole, blocks)
+
+
+def _possible_starts(layout: Layout, width: int) -> list[int]:
+    """After an empty column, and where the header of the first column or of the first key comes again."""
+    rows = layout.sheet.rows[layout.start - 1 :]
+    used = {index for row in rows if len(row) - row.count("") > 1 for index, cell in enumerate(row) if cell != ""}
+    starts = {index for index in range(1, width) if index in used and index - 1 not in used}
+    names = [same_name(text) for text in layout.head[-1]]
+    key = next((each.index for each in layout.columns if _is_key(each)), 0)
+    # The second table may have another word for its regions.
+    regions = [each.index for each in layout.having(REGION) if each.index + 1 < len(names)]
+    starts |= {at for at in regions[1:] if names[at + 1] == names[regions[0] + 1]}
+    for index in (min(used, default=0), key):
+        if again := {at for at in range(index + 1, len(names)) if names[at] and names[at] == names[index]}:
+            return sorted(starts | again)
+    return sorted(starts)
+
+
+def _block(whole: Layout, left: int, right: int | None, chosen: dict[str, str]) -> Layout | None:
+    layout = layout_of(replace(whole.sheet, rows=[row[left:right] for row in whole.sheet.rows]), chosen)
+    return layout and replace(layout, left=left)
+
+
+def _is_key(column: Column) -> bool:
+    return column.role not in (VALUES, IGNORE)
+
+
+def _is_table(layout: Layout | None) -> bool:
+    """Years that merely go on after an empty column are none."""
+    if not (layout and layout.having(VALUES)):
+        return False
+    first = next(each for each in layout.columns if any(text_at(row, each.index) for row in layout.sheet.rows))
+    return any(map(_is_key, layout.columns)) or not (first.period or is_total(first.header))
+
+
+def _cells(layout: Layout, column: Column) -> tuple[str, ...]:
+    rows = layout.sheet.rows[layout.start : layout.end]
+    return tuple(same_name(text_at(row, column.index)) for row in rows)
+
+
+def _share_rows(blocks: list[Layout]) -> bool:
+    """Other series for the same rows make one table."""
+    names = [(each.label, each.period) for block in blocks for each in block.having(VALUES)]
+    if len(set(names)) < len(names) or len({block.start for block in blocks}) > 1:
+        return False
+    keys = [{_cells(block, each) for each in block.columns if _is_key(each)} for block in blocks]
+    return (
+        all(each and each <= keys[0] for each in keys[1:])
+        and len({tuple(each.titles) for each in blocks[1:]} - {()}) == 0
+    )
+
+
+def _check_repeated_columns(layout: Layout) -> None:
+    """Of two columns of regions under one header, only one would be used."""
+    first: dict[str, Column] = {}
+    for column in layout.having(REGION):
+        other = first.setdefault(same_name(column.header), column)
+        between = [each for each in layout.having(VALUES) if other.index < each.index < column.index]
+        if between and _cells(layout, column) != _cells(layout, other):
+            message = _("{where}: “{header}” heads two columns. Put an empty column between the two tables.")
+            raise InputError(message.format(where=layout.sheet.at(layout.start), header=column.header))
+
+
+def _with_titles(whole: Layout, blocks: list[Layout]) -> list[Layout]:
+    """A row with one title speaks of all the tables. A row with several gives each table its own caption."""
+    shared, captions = list[str](), [list[str]() for _block in blocks]
+    edges = list(pairwise([*(block.left for block in blocks), None]))
+    for index, row in enumerate(whole.sheet.rows[: max(block.start for block in blocks)]):
+        texts = [
+            " ".join(filter(None, (text_at([cell], 0)[:300] for cell in row[left:right]))) for left, right in edges
+        ]
+        texts = [text * (index < each.start and text in each.titles) for text, each in zip(texts, blocks, strict=True)]
+        if len(distinct := set(texts) - {""}) == 1 and texts[0]:
+            shared += distinct
+        else:
+            for own, text in zip(captions, texts, strict=True):
+                own += filter(None, [text])
+    labels = [label for block in blocks for label in {each.label for each in block.having(VALUES)}]
+    alike = len(set(labels)) < len(labels)
+    return [_captioned(block, shared, own, alike) for block, own in zip(blocks, captions, strict=True)]
+
+
+def _captioned(block: Layout, shared: list[str], own: list[str], alike: bool) -> Layout:
+    """Where the tables' headers are alike, the caption tells them apart, unless their regions do."""
+    block, caption = replace(block, titles=[*shared, *own]), " ".join(own)
+    named = any(meaning_of(text).series for text in (*shared, *(each.label for each in block.columns)))
+    if not (alike and caption) or (block.having(REGION) and named and not meaning_of(caption).series):
+        return block
+    columns = [replace(each, label=f"{caption} {each.label}".strip()) for each in block.columns]
+    return replace(
+        block, columns=[new if new.role == VALUES else old for new, old in zip(columns, block.columns, strict=True)]
+    )

@@ -1,0 +1,111 @@
+"""The Model fit tab's verdict and backtest, and the settings of a calibration."""
+
+from typing import Any
+
+from tbdash.analysis.fitting.backtest import backtest, backtest_band, origins, usual_origin
+from tbdash.analysis.fitting.match import Match
+from tbdash.analysis.fitting.verdict import verdict
+from tbdash.analysis.uncertainty.ensemble import failures
+from tbdash.figures.text import verdict as figures
+from tbdash.locale import _, count, span
+from tbdash.models.names import quantity_label, split
+from tbdash.service.errors import TbdashError
+from tbdash.tables.series import period_label
+from tbdash.web.cards import controls as shared
+from tbdash.web.form import Form
+from tbdash.web.widgets.components import card, chart, group, hint, notice, table
+from tbdash.web.widgets.nodes import Node, html
+
+
+def years(form: Form) -> Node:
+    data, knots = form.project.data, form.project.epidemic.knots
+    span = [
+        form.text("data.first", _("First year"), data.first, "optional year", placeholder=str(knots[0])),
+        form.text("data.last", _("Last year"), data.last, "optional year", placeholder=str(knots[-1] - 1)),
+    ]
+    left_out = form.text("data.left_out", _("Leave out"), data.left_out, "left out", placeholder=_("none"))
+    return group(_("Years to fit"), html.Div(span, className="years"), html.Div(left_out, className="wide"))
+
+
+def advanced(form: Form) -> list[Node]:
+    epidemic, data = form.project.epidemic, form.project.data
+    if not (drift := epidemic.drift):
+        return []
+    model, present = epidemic.declaration, {split(each.name)[0] for each in data.series}
+    weights = [
+        form.text(f"data.noise.{name}", quantity_label(model, name), noise, "percent", "%")
+        for name, noise in data.noise.items()
+        if name in present
+    ]
+    carried = [
+        form.text(f"epidemic.drift.carried.{name}", _(trend.label), drift.carried.get(name, 0), "percent", "%")
+        for name, trend in model.trends.items()
+    ]
+    return [
+        group(
+            _("Weights"), hint(_("How far each series may be off, at least. A smaller figure weighs more.")), *weights
+        ),
+        group(
+            _("Trends in the baseline"),
+            hint(_("How much of each recent trend goes on.")),
+            *carried,
+            form.text("epidemic.drift.damping", _("Left after each year"), drift.damping, "percent", "%"),
+        ),
+    ]
+
+
+def verdict_card(form: Form, current: Match) -> Node:
+    model, found, targets = form.project.epidemic.declaration, verdict(form.project), []
+    for name in current.rms_by_output:
+        if each := current.with_totals.get(name):
+            known = each.low.size and each.high[-1] > each.low[-1]
+            interval = span(each.low[-1], each.high[-1], count, 3) if known else "–"
+            label = f"{quantity_label(model, name)}, {period_label(each.time[-1], each.per_year)}"
+            targets.append([label, count(each.fitted[-1]), count(each.observed[-1]), interval])
+    checks = [figures.check_row(model, name, check) for name, check in found.checks.items()]
+    plausible = _("The model in {year}", year=found.year)
+    return card(
+        "verdict",
+        _("Can it be trusted?"),
+        "",
+        table(_("Targets"), [_("Target"), _("Model"), _("Data"), _("Their interval")], targets),
+        table(plausible, [plausible, _("Value"), _("Plausible"), _("Inside?")], checks),
+    )
+
+
+def backtest_card(form: Form) -> Node | None:
+    project, title = form.project, _("Would it have forecast well?")
+    if not (possible := origins(project)):
+        return None
+    options = {str(year): _("Data up to {year}", year=year) for year in reversed(possible)}
+    origin = form.viewing("origin", options, str(usual_origin(possible)))
+    switch = form.select("view.origin", _("Origin"), origin, options, quiet=True)
+    try:
+        result = form.later(backtest, project.evidence, int(origin))
+    except TbdashError as error:
+        return card("backtest", title, "", notice(str(error), "caution"), switch=switch)
+    if not result:
+        return card("backtest", title, _("Computing…"), switch=switch)
+    reading, band = f"{figures.backtest_sentence(result)} {figures.hindsight(project)}", None
+    try:
+        band = form.later(backtest_band, project.evidence, int(origin))
+        reading += " " + failures(band.failed, project.uncertainty.draws) if band else ""
+    except TbdashError as error:
+        reading += f" {error}"
+    return chart("backtest", title, reading, figures.backtest(result, band), shared.data_source(form), switch)
+
+
+def trend_cards(form: Form) -> list[Any]:
+    project = form.project
+    if not project.epidemic.drift:
+        return []
+    figure = figures.trends(project.epidemic, project.scenario.by)
+    return [
+        chart(
+            "trends",
+            _("The trends behind the fit"),
+            figures.baseline(project.epidemic),
+            figure,
+            shared.model_source(form),
+        )
+    ]

@@ -1,0 +1,174 @@
+"""The controls and cards that more than one tab has."""
+
+from tbdash.analysis.fitting.calibration import calibrate
+from tbdash.analysis.loading import open_study
+from tbdash.analysis.simulation import Baseline
+from tbdash.figures.charts import data, fit
+from tbdash.figures.text import sentences
+from tbdash.figures.text.budget import burden_label
+from tbdash.figures.text.verdict import cautions
+from tbdash.locale import _
+from tbdash.models.declaration import Model
+from tbdash.models.names import CEILING, group_of, in_region, region_label, split, value_label
+from tbdash.service.values import require_known
+from tbdash.web.form import Form
+from tbdash.web.widgets.components import button, chart, group, hint, notice
+from tbdash.web.widgets.nodes import Node, html
+
+INTRODUCED = "view.introduced"
+ALL_REGIONS = " "  # no region can have this name
+
+
+def dismiss_introduction(form: Form, _argument: str) -> None:
+    form.view[INTRODUCED] = "yes"
+
+
+def use_preset(form: Form, index: str) -> None:
+    presets = {str(place): each for place, each in enumerate(form.study.presets)}
+    require_known(index, presets, _("Presets"))
+    form.replace(form.project.edit(presets[index].changes))
+
+
+def reset(form: Form, section: str) -> None:
+    """Back to the study's own settings: `fit` with its values, `scenario` and `control` with its ceilings."""
+    project, original = form.project, form.original
+    require_known(section, ("data", "sensitivity", "fit", "scenario", "control", "costs"), _("Setting"))
+    if section == "data":
+        fresh = open_study(project.study)
+        changed = project.edit({"data": fresh.data, "epidemic": fresh.epidemic, "fit": fresh.fit}).model_copy(
+            update={"fitted": fresh.fitted}
+        )
+    elif section == "costs":
+        changed = project.edit({"costs": original.costs})
+    elif section == "sensitivity":
+        chosen = project.fit.model_copy(update={"estimate": original.fit.estimate, "precision": original.fit.precision})
+        changed = project.edit({"fit": chosen, "uncertainty": original.uncertainty})
+    elif section == "fit":
+        epidemic = original.epidemic.model_copy(
+            update={"values": original.epidemic.estimable | project.epidemic.ceilings}
+        )
+        choices = {f"data.{name}": getattr(original.data, name) for name in ("noise", "first", "last", "left_out")}
+        changed = project.edit({"epidemic": epidemic, "fit": original.fit} | choices)
+        changed = changed.model_copy(update={"fitted": original.fitted if changed.data == original.data else None})
+        if changed.recipe and not changed.fitted:
+            changed = form.in_background(calibrate, changed)
+    else:
+        values = project.epidemic.estimable | original.epidemic.ceilings
+        changed = project.edit({"epidemic.values": values, section: getattr(original, section)})
+    form.replace(changed)
+
+
+def split_by_region(form: Form, name: str) -> None:
+    epidemic = form.project.epidemic
+    require_known(name, epidemic.values, _("Parameter"))
+    form.project = form.project.edit({f"values.{in_region(name, epidemic.places[0])}": epidemic.values[name]})
+
+
+def by_region_button(name: str) -> Node:
+    return button(f"split:{name}", _("By region"))
+
+
+def usual_and_other_unknowns(form: Form) -> tuple[list[str], list[str]]:
+    """By their plain names."""
+    usual = list(dict.fromkeys(map(group_of, form.original.fit.estimate)))
+    return usual, [name for name in form.project.epidemic.groups if name not in usual]
+
+
+def estimate_tick(form: Form, name: str) -> Node:
+    """The tick of a region or a knot shows only while its whole group is not ticked."""
+    ticked, group = form.project.fit.estimate, group_of(name)
+    label = value_label(form.project.epidemic.declaration, name)
+    if name == group:
+        return form.tick(f"fit.estimate.{name}", label, name in ticked)
+    words = region_label(split(name)[1]) if split(name)[0] == group else label
+    inner = words if group in ticked else form.tick(f"fit.estimate.{name}", words, name in ticked)
+    return html.Div(inner, className="region", title=label)
+
+
+def region_of_levers(form: Form) -> tuple[str, Node | None]:
+    """The region whose levers are shown (empty: all), and the control that chooses it."""
+    places = form.project.epidemic.places
+    if len(places) < 2:
+        return "", None
+    options = {ALL_REGIONS: _("All regions")} | {name: region_label(name) for name in places}
+    chosen = form.viewing("region", options)
+    return chosen if chosen in places else "", form.select("view.region", _("Set for"), chosen, options)
+
+
+def presets(form: Form, tab: str) -> Node | None:
+    buttons = [
+        button(f"preset:{index}", str(each.label)) for index, each in enumerate(form.study.presets) if each.tab == tab
+    ]
+    return group(_("Presets"), html.Div(buttons, className="buttons")) if buttons else None
+
+
+def preset_notes(form: Form, tab: str) -> Node:
+    in_use = [
+        each for each in form.study.presets if each.tab == tab and form.project.edit(each.changes) == form.project
+    ]
+    return html.Div([notice(str(each.note)) for each in in_use])
+
+
+def precision(form: Form) -> Node:
+    value = form.project.fit.precision
+    return html.Div(
+        [
+            form.text("fit.precision", _("Precision of the data (ε)"), value),
+            form.slider("fit.precision", _("Precision of the data (ε)"), value, "precision"),
+            hint(_("0.01 takes the data to be good to 1%. A smaller ε lets more parameters pass, with less reason.")),
+        ]
+    )
+
+
+def years(form: Form, start_path: str, start: int, end_path: str, end: int) -> Node:
+    first, last = (
+        form.text(start_path, _("First year"), start, "first year"),
+        form.text(end_path, _("Last year"), end, "last year"),
+    )
+    return html.Div([first, last], className="years")
+
+
+def ceilings(form: Form, start: int, end: int) -> Node:
+    epidemic = form.project.epidemic
+    in_use = sentences.ceilings(epidemic, start, end)
+    fields = [
+        form.text(
+            f"values.{CEILING}{lever}",
+            value_label(epidemic.declaration, CEILING + lever),
+            epidemic.values.get(CEILING + lever),
+            "optional",
+            placeholder=in_use[lever],
+        )
+        for lever in epidemic.declaration.levers
+    ]
+    reading = f"{_('Where full effort takes each parameter.')} {moving_ceilings(in_use)}".strip()
+    return group(_("Ceilings"), hint(reading), *fields)
+
+
+def moving_ceilings(written: dict[str, str]) -> str:
+    if not any("–" in each for each in written.values()):
+        return ""
+    return _("A range means that the ceiling follows its parameter, which changes over the years or between regions.")
+
+
+def burdens(model: Model, chosen: str, *more: str) -> dict[str, str]:
+    """The outputs that a programme wants low."""
+    names = [name for name in reversed(model.outputs) if name == chosen or name not in ("population", "notifications")]
+    return {name: burden_label(model, name) for name in [*names, *more, chosen]}
+
+
+def data_source(form: Form, output: str = "") -> str:
+    return data.source(form.project, output)
+
+
+def model_source(form: Form) -> str:
+    return data.model_source(form.project)
+
+
+def outputs_chart(form: Form, simulation: Baseline) -> Node:
+    figure = fit.outputs(form.project.epidemic.declaration, simulation)
+    return chart("outputs", _("Outcomes"), _("With no added effort."), figure, model_source(form))
+
+
+def caution(form: Form, first: str = "") -> Node | None:
+    return notice(f"{first} {cautions(form.project)}".strip(), "caution")

@@ -1,0 +1,72 @@
+"""The card in which costs, and the assumptions that go with them, are changed and confirmed."""
+
+from tbdash.figures.text.budget import cost_items
+from tbdash.locale import _
+from tbdash.project.costs import CEILING_RANGE, COST_RANGE, DOLLARS, LIMITS, TREATMENT
+from tbdash.web.form import Form
+from tbdash.web.widgets.components import button, card, fold, hint, notice, table
+from tbdash.web.widgets.nodes import Node, html
+
+KINDS = {"discount": "percent", "efficacy": "percent", "years_after": "whole"}
+
+
+def costs_card(form: Form) -> Node:
+    costs, model = form.project.costs, form.project.epidemic.declaration
+    rows = [
+        [
+            html.Div([label, hint(basis)], className="item"),
+            form.text(
+                f"costs.unit.{name}", _("Unit cost: {name}", name=label), costs.of(model, name), "money", quiet=True
+            ),
+            form.text(
+                f"costs.cost_range.{name}",
+                _("Range of the cost: {name}", name=label),
+                costs.cost_range.get(name, COST_RANGE),
+                quiet=True,
+            ),
+            ""
+            if name == TREATMENT
+            else form.text(
+                f"costs.ceiling_range.{name}",
+                _("Range of the ceiling: {name}", name=label),
+                costs.ceiling_range.get(name, CEILING_RANGE),
+                quiet=True,
+            ),
+        ]
+        for name, (label, basis) in cost_items(form.project).items()
+    ]
+    header = [
+        _("Item"),
+        _("{currency} a person", currency=costs.shown_currency),
+        _("Cost may be off by a factor of"),
+        _("Ceiling may be off by a factor of"),
+    ]
+    settings = [
+        form.text(
+            f"costs.{name}",
+            _(label),
+            getattr(costs, name),
+            KINDS.get(name, "number"),
+            "%" if KINDS.get(name) == "percent" else "",
+        )
+        for name, (label, _least, _most) in LIMITS.items()
+        if name != "exchange_rate"
+    ]
+    currency = [
+        form.text("costs.currency", _("Currency"), costs.currency, "name"),
+        form.text("costs.exchange_rate", _("For one US dollar"), costs.exchange_rate),
+    ]
+    return card(
+        "costs",
+        _("Unit costs"),
+        _("These are the weakest numbers here. Replace them with your own, and then confirm them."),
+        html.Div(currency, className="settings"),
+        notice(_("Give both the currency and its rate. Until then, all amounts are in US dollars."), "caution")
+        if not costs.converts and (costs.currency, costs.exchange_rate) != (DOLLARS, 1)
+        else hint(_("Set these first: a new rate converts every amount, the budget too.")),
+        table(_("Unit costs"), header, rows),
+        html.P(form.at_these_costs) if form.at_these_costs else None,
+        form.tick("costs.confirmed", _("I confirm that these unit costs suit my programme"), costs.confirmed),
+        fold("economics", _("DALYs, discounting and other assumptions"), html.Div(settings, className="settings")),
+        switch=button("reset:costs", _("Reset the costs")),
+    )

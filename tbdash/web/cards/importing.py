@@ -1,0 +1,168 @@
+"""The Data tab while a table waits: how it was understood, and what to do with it."""
+
+from collections.abc import Callable
+from typing import Any
+
+from tbdash.analysis.fitting.calibration import calibrate
+from tbdash.figures.charts import data as figures
+from tbdash.figures.text.sentences import mid_sentence
+from tbdash.locale import N_, _, count, listing
+from tbdash.models.catalogue import known_series
+from tbdash.models.names import split
+from tbdash.project.data import Data
+from tbdash.project.importing import own_study, removed, with_tables
+from tbdash.project.project import Project
+from tbdash.service.errors import InputError
+from tbdash.tables import choices
+from tbdash.tables.reading import Table
+from tbdash.tables.series import period_label
+from tbdash.web.form import Form
+from tbdash.web.server.upload import Question, Upload
+from tbdash.web.widgets.components import button, card, chart, headline, hint, notice, table
+from tbdash.web.widgets.nodes import Node, html
+
+ROLES = choices.ROLES | {choices.REGION: N_("Region"), choices.IGNORE: N_("Not used")}
+MOST_COLUMNS, MOST_HELD = 40, 4
+
+
+def use_here(form: Form, way: str) -> None:
+    _accept(form, with_tables(form.project, _tables(form), adding=way == "add"))
+
+
+def start_study(form: Form, _argument: str) -> Any:
+    fresh, before = own_study(_tables(form)), form.project
+    same_levers = before.epidemic.declaration.levers == fresh.epidemic.declaration.levers
+    costs = before.costs.model_copy(update={"confirmed": False, "starting": {}}) if same_levers else fresh.costs
+    _accept(form, fresh.edit({"costs": costs}))
+    return notice(
+        _("Your currency and unit costs came along. Check them for this place.") if costs != fresh.costs else ""
+    )
+
+
+def discard(form: Form, _argument: str) -> None:
+    form.upload, form.held = None, ()
+
+
+def hold(form: Form, _argument: str) -> Any:
+    if form.upload:
+        form.held = (*form.held, form.upload)[-MOST_HELD:]
+        form.upload = None
+    return notice(_("Now choose or paste the other table. Both will be used together."))
+
+
+def preview(form: Form, upload: Upload) -> tuple[list[Any], list[Any]]:
+    leave = button("discard", _("Discard"))
+    if upload.question:
+        return [
+            headline(upload.question.words),
+            hint(upload.name),
+            html.Div([_answers(upload.question), leave], className="choices"),
+        ], []
+    if not upload.table:
+        problem = f"{upload.problem} {_('Nothing was changed.')}"
+        return [
+            headline(_("{file} could not be read.", file=upload.name)),
+            notice(problem, "error"),
+            html.Div(leave, className="choices"),
+        ], []
+
+    series = upload.table.series
+    outputs = list(dict.fromkeys(split(each.name)[0] for each in series))
+    first, last = min(series, key=lambda each: each.time[0]), max(series, key=lambda each: each.end)
+    words = _(
+        "{file} holds {series}, from {first} to {last}.",
+        file=upload.name,
+        series=listing(mid_sentence(_(known_series()[name].label)) for name in outputs),
+        first=period_label(first.time[0], first.per_year),
+        last=period_label(last.time[-1], last.per_year),
+    )
+    here, new = _obstacle(lambda: with_tables(form.project, _tables(form))), _obstacle(lambda: own_study(_tables(form)))
+    dropped, can_add = ("", False) if here else _replacing(form)
+    buttons = [
+        button("use:add", _("Add to this study's data"), primary=True) if can_add else None,
+        None if here else button("use", _("Replace them") if can_add else _("Use in this study"), primary=not can_add),
+        None if new else button("new", _("Start a new study from it"), primary=bool(here)),
+        button("hold", _("Add another table to it")) if new else None,
+        leave,
+    ]
+    obstacles = [
+        notice(_("Together with: {files}.", files=listing(each.name for each in form.held)) if form.held else ""),
+        notice(dropped, "caution"),
+        notice(_("Not for this study. {reason}", reason=here) if here else "", "caution"),
+        notice(_("Not enough for a new study. {reason}", reason=new) if new else "", "caution" if here else "note"),
+    ]
+    charts = [
+        chart(
+            f"data-{name}",
+            _(known_series()[name].label),
+            "",
+            figures.series_chart(
+                Data(), known_series()[name], [each for each in series if split(each.name)[0] == name]
+            ),
+            upload.name,
+        )
+        for name in outputs
+    ]
+    return [headline(words), html.Div(buttons, className="choices"), *obstacles], [_understood(upload.table), *charts]
+
+
+def _replacing(form: Form) -> tuple[str, bool]:
+    """What the study would lose with the table's series in the place of its own, and whether adding would keep it."""
+    project, tables = form.project, _tables(form)
+    words = removed(project, with_tables(project, tables))
+    return words, bool(words) and not _obstacle(lambda: with_tables(project, tables, adding=True))
+
+
+def _understood(found: Table) -> Node:
+    # Those in use first: a file can have hundreds of others.
+    columns = sorted(found.columns.items(), key=lambda item: item[1] == "ignore")[:MOST_COLUMNS]
+    roles = {name: _(each.label) for name, each in known_series().items()} | {
+        name: _(words) for name, words in ROLES.items()
+    }
+    rows = [[header, _menu("column", header, header, role, _with_own(roles, role))] for header, role in columns]
+    values = _("Values read: {count}.", count=count(sum(len(each.time) for each in found.series), 9))
+    notes = html.Ul([html.Li(note) for note in [values, *found.notes]])
+    title = _("How it was read")
+    return card(
+        "understood",
+        title,
+        _("Correct what is wrong."),
+        table(title, [_("In the file"), _("Read as")], rows) if rows else None,
+        notes,
+    )
+
+
+def _with_own(roles: dict[str, str], role: str) -> dict[str, str]:
+    """A column may hold one region's series, for which the menu has no standing entry."""
+    name, region = split(role)
+    return {role: f"{roles[name]} · {region}"} | roles if region else roles
+
+
+def _answers(question: Question) -> Node:
+    return _menu(question.option, question.header, question.words, "", {"": _("Choose…")} | question.answers)
+
+
+def _menu(option: str, header: str, label: str, value: str, options: dict[str, str]) -> Node:
+    """Our script sends the file again with this choice."""
+    entries = [html.Option(words, value=key) for key, words in options.items()]
+    menu = html.Select(entries, id={"choice": option, "header": header}, value=value, disable_n_clicks=True)
+    return html.Label([html.Span(label, className="unseen"), menu])
+
+
+def _tables(form: Form) -> list[tuple[str, Table]]:
+    if not (form.upload and form.upload.table):
+        raise InputError(_("Choose a file first."))
+    return [(each.name, each.table) for each in (*form.held, form.upload) if each.table]
+
+
+def _obstacle(attempt: Callable[[], Project]) -> str:
+    try:
+        attempt()
+    except InputError as error:
+        return str(error)
+    return ""
+
+
+def _accept(form: Form, project: Project) -> None:
+    form.replace(form.in_background(calibrate, project) if project.recipe else project)
+    form.upload, form.held = None, ()

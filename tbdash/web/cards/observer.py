@@ -1,0 +1,81 @@
+"""The adaptive observer's part of the Model fit tab."""
+
+from typing import Any
+
+from tbdash.analysis.fitting.fit import fit
+from tbdash.analysis.fitting.match import Compared, match
+from tbdash.analysis.fitting.observer import divergence_advice, observe, observed_series
+from tbdash.figures.charts import observer as figures
+from tbdash.locale import _, percent
+from tbdash.models.names import value_label
+from tbdash.web.cards import controls as shared
+from tbdash.web.form import Form
+from tbdash.web.widgets.components import card, chart, group, hint, notice
+from tbdash.web.widgets.nodes import Node
+
+
+def controls(form: Form) -> Node | None:
+    if not observed_series(form.project):
+        return None
+    model, settings = form.project.epidemic.declaration, form.project.fit
+    gains = [
+        form.text(f"fit.gains.{name}", value_label(model, name), settings.gains.get(name), "optional", "", _("fixed"))
+        for name in model.parameters
+    ]
+    return group(
+        _("Observer's gains"),
+        hint(_("How fast it may move each parameter, as a multiple of its value.")),
+        *gains,
+        form.text("fit.added_noise", _("Added noise, in people"), settings.added_noise),
+    )
+
+
+def cards(form: Form) -> list[Any]:
+    project, source = form.project, shared.data_source(form)
+    series = observed_series(project)
+    if not (series and any(project.fit.gains.values())):
+        return []
+    result, model = observe(project), project.epidemic.declaration
+    if result.diverged:
+        return [card("tracking", _("The observer"), "", notice(divergence_advice(), "caution"))]
+
+    def run_freely(estimates: dict[str, float]) -> Compared:
+        return match(project.edit({f"values.{name}": value for name, value in estimates.items()})).series[series.name]
+
+    usual = form.original
+    plain = fit(
+        project.edit({"fit": usual.fit} | {f"values.{name}": usual.epidemic.value(name) for name in usual.fit.estimate})
+    )
+    freely, fitted = run_freely(result.estimates), run_freely(plain.estimates) if plain.converged else None
+    errors = _("Run freely, the values that it ends with are typically {error} off.", error=percent(freely.rms, 3))
+    if fitted:
+        errors += " " + _("A least-squares fit is {error} off.", error=percent(fitted.rms, 3))
+    tracks = _(
+        "From the values in use, it is typically {error} off. That proves nothing: the data steer it, whatever the "
+        "values.",
+        error=percent(result.error, 3),
+    )
+    return [
+        chart("tracking", _("The observer tracks the data"), tracks, figures.tracking(series, result), source),
+        chart(
+            "free-run",
+            _("The real test: a free run"),
+            errors,
+            figures.free_runs(freely, fitted, series.per_year),
+            source,
+        ),
+        chart(
+            "observer-parameters",
+            _("The observer's parameters"),
+            _("They would level off if it had found the true values."),
+            figures.parameters(model, result),
+            shared.model_source(form),
+        ),
+        chart(
+            "observer-states",
+            _("Its error, and the states that it reconstructs"),
+            _("These come from derivatives of the data, so they are rough, and can fall below zero."),
+            figures.states(model, result),
+            shared.model_source(form),
+        ),
+    ]

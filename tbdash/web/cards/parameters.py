@@ -1,0 +1,113 @@
+"""The Model fit tab's table of parameters, and its iteration log."""
+
+from typing import Any
+
+from tbdash.analysis.fitting.priors import USUAL_SPREAD, centres
+from tbdash.figures.text import sentences
+from tbdash.locale import N_, _, number
+from tbdash.models.names import TREND, declared, group_of, value_label
+from tbdash.project.settings import Fit
+from tbdash.web.cards import controls as shared
+from tbdash.web.form import Form
+from tbdash.web.widgets.components import card, fold, hint, table
+from tbdash.web.widgets.nodes import Node
+
+STEP_METHODS = {"gauss-newton": N_("Gauss-Newton"), "trust-region": N_("Trust region")}
+MOST_LOGGED = 60
+
+
+def parameters(form: Form) -> Node:
+    usual, others = shared.usual_and_other_unknowns(form)
+    title, fitted = _("Other parameters and initial states"), form.project.fitted
+    reading = _("Tick those to estimate. A fit starts from the values in use, which you can change.")
+    if form.project.has_priors:
+        reading = _(
+            "A calibration estimates the ticked ones, from their priors. A spread is a standard deviation of the "
+            "logarithm: 0.5 allows a factor of about 1.6 either way. For a trend, it is that of five years' change."
+        )
+    return card(
+        "parameters",
+        _("Parameters"),
+        reading,
+        _table(form, _("Parameters"), usual),
+        hint(_("The intervals take every other value as exact, so the real doubt is larger.")) if fitted else None,
+        fold("others", title, _table(form, title, others)),
+    )
+
+
+def _table(form: Form, title: str, bases: list[str]) -> Node:
+    """With regions, a tick or a value for all of them, and below it each region's own where they differ.
+
+    A trend has one row: its knots are shown in a chart.
+    """
+    project, fitted = form.project, form.project.fitted
+    epidemic, original = project.epidemic, form.original.epidemic.values
+    header = [_("Estimate?"), _("Unit"), _("Study's value"), _("In use")]
+    suggested = centres(epidemic, project.data, project.fit) if project.has_priors and project.fitted else {}
+    if project.has_priors:
+        header += [_("Prior's centre"), _("Prior's spread"), _("95% interval")]
+    elif fitted:
+        header += [_("Start"), _("Estimate"), _("95% interval")]
+    rows = []
+    for base in bases:
+        names = epidemic.unknowns([base, *(name for name in project.fit.estimate if group_of(name) == base)])
+        for name in dict.fromkeys([base, *([] if base.startswith(TREND) else names)]):
+            label = value_label(epidemic.declaration, name)
+            row: list[Any] = [shared.estimate_tick(form, name), _(declared(epidemic.declaration, name).unit), "", ""]
+            if name in names:
+                before = original.get(name, original.get(base))
+                row[2] = "" if before is None else number(before, 4)
+                row[3] = form.text(f"values.{name}", label, epidemic.value(name), quiet=True)
+            else:
+                row[1] = ""
+            if name in epidemic.values and name == base and len(epidemic.places) > 1 and name in names:
+                row[1] = [row[1], " ", shared.by_region_button(name)]
+            if project.has_priors:
+                row += _prior(form, name, suggested.get(name)) if name == base else ["", ""]
+                row.append(sentences.estimate(fitted, name)[1] if fitted and name in fitted.start else "")
+            elif fitted:
+                tried = name in fitted.start
+                row += [number(fitted.start[name], 4), *sentences.estimate(fitted, name)] if tried else [""] * 3
+            rows.append(row)
+    return table(title, header, rows, words=2)
+
+
+def _prior(form: Form, name: str, suggested: float | None) -> list[Any]:
+    settings, label = form.project.fit, value_label(form.project.epidemic.declaration, name)
+    if name not in map(group_of, settings.estimate):
+        return ["", ""]
+    automatic = number(suggested) if suggested else _("from data")
+    centre = form.text(
+        f"fit.centres.{name}",
+        _("Prior's centre: {name}", name=label),
+        settings.centres.get(name),
+        "optional",
+        placeholder=automatic,
+        quiet=True,
+    )
+    spread = form.text(
+        f"fit.spreads.{name}",
+        _("Prior's spread: {name}", name=label),
+        settings.spreads.get(name, USUAL_SPREAD),
+        quiet=True,
+    )
+    return ["" if name.startswith(TREND) else centre, spread]
+
+
+def iteration_log(fitted: Fit) -> Node:
+    header = [_("Iteration"), _("Method"), _("Stage"), _("Sum of squares"), _("Step"), _("Damping"), _("Rank")]
+    rows = [
+        [
+            str(index),
+            _(STEP_METHODS[step.method]),
+            str(step.stage),
+            number(step.sum_of_squares, 7),
+            number(step.step_norm),
+            "" if step.damping is None else number(step.damping),
+            str(step.rank),
+        ]
+        for index, step in enumerate(fitted.log, 1)
+    ]
+    if len(rows) > MOST_LOGGED:
+        rows[MOST_LOGGED // 2 : -MOST_LOGGED // 2] = [["…"] * len(header)]
+    return fold("log", _("Iteration log"), table(_("Iteration log"), header, rows, words=2))

@@ -1,0 +1,142 @@
+"""The intervals that follow a tab's central answer, and the Sensitivity tab's cards on them."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from tbdash.analysis.fitting.profile import profiles_of
+from tbdash.analysis.plans.projection import Projection
+from tbdash.analysis.uncertainty.bands import Bands, bands
+from tbdash.analysis.uncertainty.baseline import r0_interval
+from tbdash.analysis.uncertainty.drivers import MEASURED_TO, budget_drivers, drivers
+from tbdash.analysis.uncertainty.ensemble import failures, not_these_values, standing
+from tbdash.figures.text import uncertainty as figures
+from tbdash.locale import _, percent, span
+from tbdash.models.names import value_label
+from tbdash.project.project import Project
+from tbdash.service.errors import TbdashError
+from tbdash.web.cards import controls as shared
+from tbdash.web.form import Form
+from tbdash.web.widgets.components import card, chart, group, hint, table
+from tbdash.web.widgets.nodes import Node
+
+QUICK = 6_000  # compartments times draws, up to which a plan's bands are drawn with it
+
+T = TypeVar("T")
+
+
+def sure(form: Form, compute: Callable[[], T | None]) -> T | None:
+    """What `compute` makes of the ensemble, once that is ready. If there is none, the page says why."""
+    if not form.project.targets.series:
+        return None
+    try:
+        if not (found := form.later(standing, form.project.evidence)):
+            return None
+        form.remark(
+            failures(found.failed, form.project.uncertainty.draws) if found.holds_values_in_use else not_these_values()
+        )
+        return compute() if found.holds_values_in_use else None
+    except TbdashError as error:
+        form.remark(str(error))
+        return None
+
+
+def bands_of(form: Form, plan: Projection, planner: Callable[..., Bands], *arguments: Any) -> Bands | None:
+    """`planner` gives the same from its arguments alone, for a study so large that it takes a job."""
+    project = form.project
+    is_quick = (
+        project.epidemic.equations.plant.core * project.uncertainty.draws <= QUICK
+        and project.epidemic.equations.plant.system.is_compiled
+    )
+    found = sure(form, lambda: bands(project, plan) if is_quick else form.later(planner, *arguments))
+    if found:
+        form.remark(failures(found.failed, project.uncertainty.draws))
+        form.remark(figures.taken_as_exact(project))
+    return found
+
+
+def r0_range(form: Form) -> str:
+    found = sure(form, lambda: form.later(r0_interval, form.project.evidence))
+    if not found:
+        return ""
+    if found.low < 1 < found.high and form.tab == "model":
+        form.remark(_("The range of R₀ includes 1, so the data do not settle whether TB would persist."))
+    return figures.likely(span(float(found.low), float(found.high)))
+
+
+def settings(form: Form) -> Node:
+    chosen = form.project.uncertainty
+    return group(
+        _("Ensemble of plausible fits"),
+        hint(_("All ranges come from it. The same seed gives the same numbers.")),
+        form.text("uncertainty.draws", _("Draws"), chosen.draws, "whole"),
+        form.text("uncertainty.seed", _("Seed"), chosen.seed, "whole"),
+    )
+
+
+def profile_cards(form: Form, project: Project, passed: list[str]) -> list[Any]:
+    title, model = _("Which do the data pin down?"), project.epidemic.declaration
+    if not project.targets.series:
+        return [None, None]
+    try:
+        found = form.later(profiles_of, project.evidence)
+    except TbdashError as error:
+        return [card("verdicts", title, str(error)), None]
+    if not found:
+        return [card("verdicts", title, _("Computing…")) if found is None else None, None]
+    form.remark("" if project.has_priors else figures.doubted(model, found, passed))
+    rows = [
+        [value_label(model, name), figures.profile_verdict(model, each, short=True), figures.profile_limits(each)]
+        for name, each in found.items()
+    ]
+    reading = _("A stricter test: each without its own prior, while the others may make up for it.")
+    curves = _(
+        "How the misfit grows as each is moved from its estimate. The data allow what stays under the dotted line."
+    )
+    return [
+        card(
+            "verdicts", title, reading, table(title, [_("Parameter"), _("Verdict"), _("95% interval")], rows, words=2)
+        ),
+        chart("profiles", _("Profile likelihoods"), curves, figures.profiles(model, found), shared.model_source(form)),
+    ]
+
+
+def driver_cards(form: Form) -> list[Any]:
+    project, year = form.project, form.project.scenario.by - 1
+    options = {"deaths": _("Deaths by {year}", year=year), "incidence": _("Cases by {year}", year=year)}
+    if project.scenario.has_effort:
+        options = {
+            "deaths averted": _("Deaths averted by {year}", year=year),
+            "cases averted": _("Cases averted by {year}", year=year),
+        } | options
+    if project.control.is_funded:
+        options["budget"] = _("Deaths averted by the budget's plan")
+    result = form.viewing("result", options)
+    if not (
+        found := sure(
+            form,
+            lambda: form.later(budget_drivers) if result == "budget" else form.later(drivers, form.project, result),
+        )
+    ):
+        return []
+    reading = _(
+        "{result}: {range} (90%). An arrow shows which way it moves if that value alone is raised.",
+        result=options[result],
+        range=figures.people(found.result),
+    )
+    switch, title = form.select("view.result", _("Result"), result, options, quiet=True), _("What to measure next")
+    rows = [
+        [_(figures.MEASUREMENTS[name]), "±" + percent(MEASURED_TO[name]), percent(share)]
+        for name, share in found.narrowing.items()
+    ]
+    header = [_("Measurement"), _("Assumed error"), _("Range narrower by")]
+    return [
+        chart(
+            "drivers",
+            _("What the decision hangs on"),
+            reading,
+            figures.drivers(project.epidemic.declaration, found),
+            shared.model_source(form),
+            switch,
+        ),
+        card("measure", title, figures.best_measurement(found), table(title, header, rows)),
+    ]

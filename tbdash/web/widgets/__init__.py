@@ -1,0 +1,1 @@
+"""The fields and components that every page is built from."""
