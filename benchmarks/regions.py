@@ -73,17 +73,17 @@ def measure(count: int) -> tuple[float, ...]:
         project = project_with(count)
         set_up = processor_seconds() - began
         observation = Observation(project.epidemic, project.data, project.fit.estimate)
-        system = project.epidemic.equations.plant.system
+        system = project.epidemic.equations.controlled.system
         began = processor_seconds()
         system.compile()
         compiling = processor_seconds() - began
-        relay = system._relay
+        stepper = system._interpreted
 
-        def on_relay(*_: object) -> object:
-            return relay
+        def by_interpreting(*_: object) -> object:
+            return stepper
 
         def interpreted(derivatives: bool) -> None:
-            with mock.patch.object(system, "_stepper", on_relay):
+            with mock.patch.object(system, "_stepper", by_interpreting):
                 observation.predict(observation.start, derivatives)
 
         half_times = iter(np.linspace(5, 15, 10_000))  # a new one each time, so that no result comes from the cache

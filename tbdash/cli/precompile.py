@@ -7,7 +7,7 @@ from tbdash.analysis.fitting.observer import observer_of
 from tbdash.models.equations import Equations, equations_of
 from tbdash.numerics.control.adjoint import _adjoint
 from tbdash.numerics.control.allocation import funded
-from tbdash.numerics.ode import interpreted as relay
+from tbdash.numerics.ode import interpreted
 from tbdash.numerics.ode.system import System, load_stepper
 from tbdash.project.project import Project
 from tbdash.project.studies import study, study_names
@@ -26,14 +26,14 @@ def systems_of(project: Project) -> Iterator[System]:
 
 
 def _for_plans(equations: Equations) -> Iterator[System]:
-    for plant in (equations.plant, funded(equations.plant, equations.levers).plant):
-        yield plant.system
-        yield _adjoint(plant)[0]
+    for controlled in (equations.controlled, funded(equations.controlled, equations.levers).controlled):
+        yield controlled.system
+        yield _adjoint(controlled)[0]
 
 
 def main() -> None:
     systems = {system for name in study_names() for system in systems_of(study(name).project)}
-    if not (all(system.compile() for system in systems) and load_stepper(relay.SOURCE)):
+    if not (all(system.compile() for system in systems) and load_stepper(interpreted.SOURCE)):
         sys.exit("The models could not be compiled. Install a C compiler.")
 
 

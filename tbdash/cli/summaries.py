@@ -18,10 +18,10 @@ from tbdash.analysis.simulation import Simulation
 from tbdash.analysis.uncertainty.baseline import Uncertainty
 from tbdash.analysis.uncertainty.ensemble import failures
 from tbdash.cli.terminal import print_table, working
-from tbdash.figures.charts import outlook
 from tbdash.figures.text import budget as money
+from tbdash.figures.text import key_figures as plan_text
 from tbdash.figures.text import sentences
-from tbdash.figures.text import uncertainty as doubt
+from tbdash.figures.text import uncertainty as intervals
 from tbdash.figures.text import verdict as verdicts
 from tbdash.figures.text.equilibria import sentence as equilibria_sentence
 from tbdash.locale import _, count, number, percent, span
@@ -60,7 +60,7 @@ def fit(project: Project, result: Fit, compared: Match, others: Starts | None) -
     )
     print(sentences.fit_course(result))
     if others:
-        print(doubt.starts(others), doubt.rival_optima(model, others, result.estimates))
+        print(intervals.starts(others), intervals.rival_optima(model, others, result.estimates))
     _caution(project.with_fit(result))
 
 
@@ -184,7 +184,10 @@ def uncertainty(project: Project, result: Uncertainty) -> None:
     print(_("90% ranges from {draws} plausible fits, on 1 January; flows are per year.", draws=count(result.draws, 5)))
     print_table(
         [_("Year"), *(quantity_label(model, name) for name in names)],
-        [[year, *(doubt.people(result.outputs[name].at(row)) for name in names)] for row, year in _years(result.time)],
+        [
+            [year, *(intervals.people(result.outputs[name].at(row)) for name in names)]
+            for row, year in _years(result.time)
+        ],
     )
     print_table(
         [_("Parameter"), _("Name"), _("Low"), _("Median"), _("High")],
@@ -205,8 +208,8 @@ def profile(project: Project, name: str, result: Profile) -> None:
     model = project.epidemic.declaration
     fields = {
         "parameter": value_label(model, name),
-        "verdict": doubt.profile_verdict(model, result),
-        "limits": doubt.profile_limits(result),
+        "verdict": intervals.profile_verdict(model, result),
+        "limits": intervals.profile_limits(result),
     }
     print(_("{parameter}: {verdict}. Its 95% interval: {limits}.", **fields))
     print(_("The other unknowns are refitted at each value, within their priors. The interval ends at a rise of 1."))
@@ -220,7 +223,7 @@ def profile(project: Project, name: str, result: Profile) -> None:
 
 def _ranges(project: Project, plan: Projection) -> None:
     with working():
-        figures, reason = outlook.figures_for_a_report(project, plan, project.scenario.target)
+        figures, reason = plan_text.figures_for_a_report(project, plan, project.scenario.target)
     for value, words, ends in figures[:2]:
         print(f"  {value} {words}; {ends}")
     print(" ".join(filter(None, [reason, verdicts.baseline(project.epidemic)])))

@@ -16,7 +16,7 @@ RTOL = 1e-5  # a band's ends are in doubt by a hundredth, from the draws' chance
 
 
 @dataclass(frozen=True)
-class Crowd:
+class Batch:
     epidemic: Epidemic
     p: Array
     """By version and value."""
@@ -47,13 +47,16 @@ class Crowd:
     def run(self, time: Array, effort: Array | None = None, v: Array | None = None) -> Run:
         """The times include all `breaks`. A version that cannot be solved gives not a number."""
         equations = self.epidemic.equations
-        effort, v = equations.plant.no_effort(time) if effort is None else effort, self.inputs(time) if v is None else v
+        effort, v = (
+            equations.controlled.no_effort(time) if effort is None else effort,
+            self.inputs(time) if v is None else v,
+        )
         w = np.concatenate([np.broadcast_to(effort, (len(v), *effort.shape[-2:])), v], axis=2)
-        return Run(equations, time, equations.plant.system.solve_many(time, self.p, w, RTOL))
+        return Run(equations, time, equations.controlled.system.solve_many(time, self.p, w, RTOL))
 
     def at(self, year: int) -> Self:
         """With the states that the versions reach in that year as their initial ones."""
-        start, p, core = self.epidemic.start, self.p.copy(), self.epidemic.equations.plant.core
+        start, p, core = self.epidemic.start, self.p.copy(), self.epidemic.equations.controlled.core
         if year > start:
             time = np.union1d([start, year], breaks(self.epidemic, start, year))
             p[:, :core] = np.maximum(self.run(time).trajectory.y[-1, :core].T, 0)

@@ -111,8 +111,8 @@ class Epidemic(Value):
             for each in [in_region(knot, split(name)[1]) for knot in knots if group_of(knot) == split(name)[0]]
             or [name]
         ]
-        apart = {split(name)[0] for name in [*names, *self.values] if split(name)[1]}
-        spread = ([in_region(name, each) for each in self.places] if name in apart else [name] for name in names)
+        regional = {split(name)[0] for name in [*names, *self.values] if split(name)[1]}
+        spread = ([in_region(name, each) for each in self.places] if name in regional else [name] for name in names)
         return list(dict.fromkeys(name for group in spread for name in group))
 
     def require_name(self, name: str, known: Collection[str], field: str) -> None:

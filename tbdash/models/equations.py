@@ -17,7 +17,7 @@ from tbdash.models.formula import evaluate
 from tbdash.models.names import CEILING, INITIAL, TREND, in_region, split
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.calls import call, dense
-from tbdash.numerics.control.controlled_system import Plant
+from tbdash.numerics.control.controlled_system import ControlledSystem
 
 DEFAULT_CEILING = -1.0  # in the place of a ceiling that the user has not set
 
@@ -115,7 +115,9 @@ class Equations:
                     (infections if model.infects(flow) else slope)[place[flow.target]] += people
 
         arguments = [self._t, self._y, self._p, self._u, ca.vertcat(*self._v.values())]
-        self.plant = Plant(ca.Function("f", arguments, [slope + infections]), len(model.compartments) * len(regions))
+        self.controlled = ControlledSystem(
+            ca.Function("f", arguments, [slope + infections]), len(model.compartments) * len(regions)
+        )
         self.parts = ca.Function("parts", arguments, [infections, slope])
         """The new infections, and all other changes."""
         self.levers = dense("levers", arguments, [*ca.horzsplit(self._levers), waiting])

@@ -29,7 +29,7 @@ class Run:
         return float(self.totals(output))
 
     def totals(self, output: str) -> Array:
-        """The same, for each version in a crowd's run."""
+        """The same, for each version in a batch's run."""
         return self.trajectory.y[-1, self.equations.states[output]].sum(axis=0)
 
     def yearly(self, output: str) -> Array:
@@ -48,17 +48,17 @@ class Run:
 
 
 def run(epidemic: Epidemic, time: Array, p: Array | None = None, effort: Array | None = None) -> Run:
-    """From the study's start, or from the values `p` of `values_at`. `effort` holds the plant's inputs."""
+    """Run from the study's start, or from the values `p` of `values_at`, with the controlled system's `effort`."""
     equations, grid = epidemic.equations, np.union1d(time, breaks(epidemic, time[0], time[-1]))
-    effort = equations.plant.no_effort(time) if effort is None else effort
+    effort = equations.controlled.no_effort(time) if effort is None else effort
     w = np.hstack([effort[np.searchsorted(time, grid[:-1], side="right") - 1], inputs(epidemic, grid)])
-    path = equations.plant.system.solve(grid, started(epidemic, epidemic.vector()) if p is None else p, w)
+    path = equations.controlled.system.solve(grid, started(epidemic, epidemic.vector()) if p is None else p, w)
     return Run(equations, time, path.at(np.searchsorted(grid, time)))
 
 
 def values_at(epidemic: Epidemic, year: int) -> Array:
     """The epidemic's vector of values, with the state that it reaches in `year` as the initial one."""
-    p, core = started(epidemic, epidemic.vector()), epidemic.equations.plant.core
+    p, core = started(epidemic, epidemic.vector()), epidemic.equations.controlled.core
     if year > epidemic.start:
         p[:core] = np.maximum(run(epidemic, instants(epidemic.start, year)).trajectory.y[-1, :core], 0)
     return p

@@ -5,7 +5,7 @@ from tbdash.project.project import Project
 from tbdash.project.settings import Fit
 
 
-def regions_apart(project: Project) -> dict[str, Project]:
+def independent_regions(project: Project) -> dict[str, Project]:
     """Empty if migration, an unknown or a series links the regions."""
     epidemic, data = project.epidemic, project.data
     if len(epidemic.places) < 2 or not epidemic.regions or epidemic.regions.linked or not data.noise:

@@ -11,10 +11,12 @@ from tbdash.analysis.fitting.verdict import verdict
 from tbdash.analysis.plans.projection import Projection
 from tbdash.analysis.plans.scenario import scenario
 from tbdash.analysis.uncertainty.bands import bands_or_reason
-from tbdash.figures.charts import data, fit, outlook, projection
+from tbdash.figures.charts import fit, outlook, projection
+from tbdash.figures.charts import trends as trend_charts
 from tbdash.figures.text import budget as money
-from tbdash.figures.text import glossary, sentences
-from tbdash.figures.text import uncertainty as doubt
+from tbdash.figures.text import data as data_text
+from tbdash.figures.text import glossary, sentences, uncertainty
+from tbdash.figures.text import key_figures as plan_text
 from tbdash.figures.text import verdict as judged
 from tbdash.locale import _, count, language, listing, number, percent
 from tbdash.models.declaration import Model
@@ -49,10 +51,11 @@ def findings(project: Project) -> Iterator[Block]:
     )
     if is_funded and money.illustration(project):
         yield Caution(money.illustration(project))
-    figures, remarks = outlook.figures_for_a_report(project, plan, _main_output(project))
+    figures, remarks = plan_text.figures_for_a_report(project, plan, _main_output(project))
     if figures:
         rows = [
-            [what[0].upper() + what[1:], value, ends.removeprefix(doubt.likely(""))] for value, what, ends in figures
+            [what[0].upper() + what[1:], value, ends.removeprefix(uncertainty.likely(""))]
+            for value, what, ends in figures
         ]
         yield Table(_("How sure is that?"), [_("Outcome"), _("Best estimate"), _("90% range")], rows)
     if remarks:
@@ -81,9 +84,9 @@ def course(project: Project) -> Iterator[Block]:
     end_tb = outlook.end_tb(project, plan, bands)
     yield Heading(_("Where the epidemic is going"))
     for name in dict.fromkeys([_main_output(project), *(name for name in ("incidence", "deaths") if not end_tb)]):
-        yield Chart(*outlook.outcome(project, name, {_("This plan"): plan}, bands), data.model_source(project))
+        yield Chart(*outlook.outcome(project, name, {_("This plan"): plan}, bands), data_text.model_source(project))
     for shown in end_tb.values():
-        yield Chart(*shown, data.model_source(project))
+        yield Chart(*shown, data_text.model_source(project))
 
 
 def in_numbers(project: Project) -> Iterator[Block]:
@@ -134,12 +137,12 @@ def efforts(project: Project) -> Iterator[Block]:
         yield Paragraph(reading, "note")
     else:
         yield Chart(
-            _("Effort over time"), reading, projection.efforts(project.epidemic, plan), data.model_source(project)
+            _("Effort over time"), reading, projection.efforts(project.epidemic, plan), data_text.model_source(project)
         )
 
 
 def evidence(project: Project) -> Iterator[Block]:
-    compared, model, source = match(project), project.epidemic.declaration, data.source(project)
+    compared, model, source = match(project), project.epidemic.declaration, data_text.source(project)
     if not compared.series:
         return
     yield Heading(_("Can it be trusted?"))
@@ -193,7 +196,7 @@ def sources(project: Project) -> Iterator[Block]:
     values += dict.fromkeys(map(str, [*study.sources.values(), study.values_source]))
     yield Heading(_("Sources"))
     if project.data.series:
-        yield Paragraph(_("Data: {source}", source=data.source(project)))
+        yield Paragraph(_("Data: {source}", source=data_text.source(project)))
     yield Heading(_("Where the model's values come from"), 2)
     yield Bullets(values)
 
@@ -267,7 +270,7 @@ def _backtest(project: Project) -> Iterator[Block]:
     with contextlib.suppress(TbdashError):
         band = backtest_band(project.evidence, result.origin)
     reading = f"{judged.backtest_sentence(result)} {judged.hindsight(project)}".strip()
-    yield Chart(title, reading, judged.backtest(result, band), data.source(project))
+    yield Chart(title, reading, trend_charts.backtest(result, band), data_text.source(project))
 
 
 def _compared(model: Model, plan: Projection, name: str) -> list[str]:

@@ -1,6 +1,6 @@
 """The equations' inputs as formulas of the calendar `year`, for SBML.
 
-As in `tbdash.models.forcing.trends`, a slow curve runs straight through each half year, from `piece_start` to `piece_end`.
+As in the equations, a slow curve runs straight through each half year, from `piece_start` to `piece_end`.
 """
 
 from collections.abc import Callable, Sequence

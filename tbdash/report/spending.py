@@ -6,9 +6,9 @@ from tbdash.analysis.budget.plan import BudgetPlan, budget_plan, failure_advice,
 from tbdash.analysis.budget.robustness import robustness, switching_cost
 from tbdash.analysis.plans.comparison import chances, options
 from tbdash.figures.charts import budget as money_charts
-from tbdash.figures.charts.data import model_source
 from tbdash.figures.text import budget as money
 from tbdash.figures.text import sentences
+from tbdash.figures.text.data import model_source
 from tbdash.locale import _, number, percent
 from tbdash.project.project import Project
 from tbdash.report.blocks import Block, Bullets, Caution, Chart, Heading, Paragraph, Table

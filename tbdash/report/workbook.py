@@ -10,10 +10,10 @@ from tbdash.analysis.fitting.match import match
 from tbdash.analysis.plans.projection import AVERTED, POINTS_A_YEAR
 from tbdash.analysis.plans.scenario import following, scenario
 from tbdash.analysis.uncertainty.bands import bands_or_reason
-from tbdash.figures.charts.data import source
 from tbdash.figures.charts.fit import series_unit
 from tbdash.figures.text import budget as money
 from tbdash.figures.text import sentences
+from tbdash.figures.text.data import source
 from tbdash.figures.text.verdict import baseline, cautions
 from tbdash.locale import _
 from tbdash.models.declaration import RATE

@@ -35,7 +35,7 @@ class Choices(Value):
     """From a header or a row's label to one of `column_answers`. An output's name may have a region."""
 
 
-class Doubt(InputError):
+class Ambiguity(InputError):
     """A question that the table cannot answer. The page asks `question`; the command line prints the whole."""
 
     def __init__(
@@ -56,12 +56,12 @@ class Doubt(InputError):
         return f"{self.question} {advice}"
 
 
-def column_doubt(question: str, header: str, likely: str = "") -> Doubt:
+def column_question(question: str, header: str, likely: str = "") -> Ambiguity:
     """The guess comes first, but it may be wrong, so every answer is offered."""
     words = series_labels() | ROLES
-    return Doubt("column", question, {name: _(words[name]) for name in (likely, *words) if name}, header)
+    return Ambiguity("column", question, {name: _(words[name]) for name in (likely, *words) if name}, header)
 
 
-def key_doubt(question: str, header: str) -> Doubt:
+def key_question(question: str, header: str) -> Ambiguity:
     """About a column that tells rows apart."""
-    return Doubt("column", question, {name: _(ROLES[name]) for name in (REGION, PERIOD, LABEL, IGNORE)}, header)
+    return Ambiguity("column", question, {name: _(ROLES[name]) for name in (REGION, PERIOD, LABEL, IGNORE)}, header)

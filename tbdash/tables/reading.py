@@ -9,7 +9,7 @@ from tbdash.locale import _, count, listing
 from tbdash.models.names import in_region, split
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value, require_known
-from tbdash.tables.choices import IGNORE, LABEL, PERIOD, REGION, REGIONS, Choices, Doubt, column_answers
+from tbdash.tables.choices import IGNORE, LABEL, PERIOD, REGION, REGIONS, Ambiguity, Choices, column_answers
 from tbdash.tables.formats.grid import LARGEST_FILE, Cell, Sheet, sheets_of
 from tbdash.tables.meaning.context import MARKS
 from tbdash.tables.meaning.decimals import numbers_in
@@ -24,7 +24,7 @@ from tbdash.tables.structure.layout import TIDY_HEADER, VALUES, Layout, check_er
 from tbdash.tables.structure.totals import Values, check_total, of_one_length, whole_among, whole_of
 from tbdash.tables.text.headers import GROUP, TIME_ROLES, Meaning, is_country, meaning_of, role_of, same_name
 
-__all__ = ["LARGEST_FILE", "Choices", "Doubt", "Table", "read_table", "same_name", "table_at", "tidy_csv"]
+__all__ = ["LARGEST_FILE", "Choices", "Ambiguity", "Table", "read_table", "same_name", "table_at", "tidy_csv"]
 
 _Found = dict[tuple[str, str], dict[str, Values]]  # by series and part (value, low or high), then by region
 
@@ -106,16 +106,16 @@ def _chosen_layout(
         named = named or [each for each in sheets if same_name(each.name) == same_name(wanted)]
         if not named:
             question = _("{file} has no sheet “{name}”. Which one do you want?", file=file, name=wanted[:60])
-            raise Doubt("sheet", question, {sheet.name: sheet.name for sheet in sheets})
+            raise Ambiguity("sheet", question, {sheet.name: sheet.name for sheet in sheets})
     else:
         named = [sheet for sheet in sheets if not sheet.hidden]
     layouts = [layout for sheet in named if (layout := layout_of(sheet, chosen))]
     if len(layouts) > 1:
         question = _("{file} has tables on several sheets. Which one do you want?", file=file)
-        raise Doubt("sheet", question, {each.sheet.name: each.sheet.name for each in layouts})
+        raise Ambiguity("sheet", question, {each.sheet.name: each.sheet.name for each in layouts})
     if not layouts:
         if not wanted and (hidden := {each.name: each.name for each in sheets if each.hidden}):
-            raise Doubt("sheet", _("{file} shows no table. Is it on a hidden sheet?", file=file), hidden)
+            raise Ambiguity("sheet", _("{file} shows no table. Is it on a hidden sheet?", file=file), hidden)
         for sheet in named:  # errors may stand where the header or the periods should be
             check_errors(sheet, range(min(len(sheet.rows), 20)))
         message = _(

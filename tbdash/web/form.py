@@ -140,7 +140,7 @@ class Form:
     ) -> Node:
         """A `quiet` field has its label for screen readers only."""
         identity, shown, problem = self._field(path, kind, label, value)
-        # A text box, since a number box reads 0,25 as 25 in an English browser.
+        # A text box, since a number box reads 0,25 in an English browser.
         box = dcc.Input(
             value=shown,
             id=identity,

@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 from tbdash.locale import LANGUAGES, N_, _, language
 from tbdash.project.studies import OWN
 from tbdash.service.background.jobs import Pending
-from tbdash.web.cards.controls import INTRODUCED
+from tbdash.web.actions import INTRODUCED
 from tbdash.web.form import Form
 from tbdash.web.picker import picker
 from tbdash.web.tabs import FIRST_TAB, TABS

@@ -10,8 +10,7 @@ from contextlib import nullcontext
 from typing import Any
 
 from tbdash.locale import LANGUAGES, _, language, speaking
-from tbdash.service.background import jobs
-from tbdash.service.background import priority as courtesy
+from tbdash.service.background import jobs, priority
 from tbdash.service.errors import TbdashError
 from tbdash.web import frame
 from tbdash.web.current_project import arrive
@@ -33,7 +32,7 @@ def respond(
     address, before = received(opened, memory)
     with speaking(address.lang if address.lang in LANGUAGES else LANGUAGES[0]):
         request = _Request(address, before, fields, pressed if before else [])
-        with courtesy.hurrying() if request.is_slide else nullcontext():
+        with priority.urgent() if request.is_slide else nullcontext():
             return request.answer()
 
 

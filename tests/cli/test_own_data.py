@@ -10,9 +10,9 @@ import pytest
 
 import tbdash
 from tbdash.analysis.fitting.backtest import origins, usual_origin
-from tbdash.figures.charts import data
+from tbdash.figures.text import data as data_text
 from tbdash.figures.text.verdict import cautions
-from tbdash.project.independent_regions import regions_apart
+from tbdash.project.independent_regions import independent_regions
 from tbdash.tables.series import period_name
 from tests.project.tables import table
 
@@ -122,9 +122,9 @@ def test_a_new_study_follows_its_table(run_json, per_year, regions):
 def test_regions_fitted_apart_equal_the_joint_fit(monkeypatch):
     project = tbdash.load_project("regional.json")
     project = project.edit({f"values.{name}": value for name, value in project.fitted.start.items()})
-    assert len(regions_apart(project)) == 2
+    assert len(independent_regions(project)) == 2
     apart = tbdash.fit(project)
-    monkeypatch.setattr("tbdash.analysis.fitting.fit.regions_apart", lambda project: {})
+    monkeypatch.setattr("tbdash.analysis.fitting.fit.independent_regions", lambda project: {})
     joint = tbdash.fit(project)
     assert joint.converged
     assert joint.log != apart.log
@@ -220,7 +220,7 @@ def test_a_small_and_late_region_is_named_and_spoils_nothing():
     found = tbdash.verdict(project)
     assert "poor" not in found.concerns
     assert found.regions == {"few cases": ["Small"], "gaps": ["Small"]}
-    assert "some missing" in data.sentence(project.data)
+    assert "some missing" in data_text.sentence(project.data)
     assert tbdash.backtest(project, usual_origin(origins(project))).origin == 2021
 
 

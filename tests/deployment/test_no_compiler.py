@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 from tbdash.analysis.fitting.backtest import origins
 from tbdash.cli.precompile import systems_of
-from tbdash.numerics.ode import interpreted as relay
+from tbdash.numerics.ode import interpreted
 from tbdash.numerics.ode.system import load_stepper
 from tbdash.project.recipes import RECIPES
 from tbdash.project.studies import study
@@ -30,7 +30,7 @@ def check_decays(count):
 def test_one_library_solves_systems_of_any_size_at_the_same_time(tmp_path, monkeypatch):
     monkeypatch.setenv("TBDASH_COMPILE", "1")
     monkeypatch.setenv("TBDASH_CACHE_DIR", str(tmp_path))
-    load_stepper(relay.SOURCE)
+    load_stepper(interpreted.SOURCE)
     monkeypatch.setenv("PATH", str(tmp_path))
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(check_decays, [1, 2, 7, 30] * 3))
@@ -43,4 +43,4 @@ def test_the_equations_of_every_backtest_are_among_those_compiled():
     for origin in origins(project):
         earlier = RECIPES["seijlr"].set_up(project.epidemic, project.data.model_copy(update={"last": origin}), {})
         assert earlier.knots[-1] == origin + 1
-        assert earlier.equations.plant.system.f.serialize() in compiled
+        assert earlier.equations.controlled.system.f.serialize() in compiled

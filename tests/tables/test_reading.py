@@ -9,7 +9,7 @@ import pytest
 
 from tbdash.service.errors import InputError
 from tbdash.tables.formats.grid import LARGEST_UNPACKED, MOST_ROWS
-from tbdash.tables.reading import LARGEST_FILE, Choices, Doubt, read_table, same_name, tidy_csv
+from tbdash.tables.reading import LARGEST_FILE, Ambiguity, Choices, read_table, same_name, tidy_csv
 
 N = "notifications"
 
@@ -139,11 +139,13 @@ ASKED = {
 
 @pytest.mark.parametrize(("text", "option", "answer", "expected"), ASKED.values(), ids=ASKED)
 def test_a_doubt_is_asked_and_its_answer_settles_it(text, option, answer, expected):
-    with pytest.raises(Doubt, match=f"--{option}") as raised:
+    with pytest.raises(Ambiguity, match=f"--{option}") as raised:
         read(text)
-    doubt = raised.value
-    assert (doubt.option, answer in doubt.answers, "--" in doubt.question) == (option, True, False)
-    assert rows(text, **({"columns": {doubt.header: answer}} if option == "column" else {option: answer})) == expected
+    ambiguity = raised.value
+    assert (ambiguity.option, answer in ambiguity.answers, "--" in ambiguity.question) == (option, True, False)
+    assert (
+        rows(text, **({"columns": {ambiguity.header: answer}} if option == "column" else {option: answer})) == expected
+    )
 
 
 @pytest.mark.parametrize(
@@ -166,7 +168,7 @@ def test_a_doubt_is_asked_and_its_answer_settles_it(text, option, answer, expect
     ],
 )
 def test_words_around_a_series_can_put_it_in_doubt(text):
-    with pytest.raises(Doubt):
+    with pytest.raises(Ambiguity):
         read(text)
 
 

@@ -60,7 +60,7 @@ def levers_along(epidemic: Epidemic, plan: Projection, of_plan: bool = True) -> 
     equations, time = epidemic.equations, plan.time
     states = plan.scenario_states if of_plan else plan.baseline_states
     y, u = np.zeros((len(equations.states), len(time))), np.zeros((len(equations.efforts), len(time)))
-    y[: equations.plant.core] = [states[name] for name in equations.states.names[: equations.plant.core]]
+    y[: equations.controlled.core] = [states[name] for name in equations.states.names[: equations.controlled.core]]
     for place, effort in equations.efforts.spread(plan.effort if of_plan else {}).items():
         u[place] = effort
     v = inputs(epidemic, time)

@@ -51,7 +51,7 @@ class Funding:
     def __init__(self, settings: BudgetProblem) -> None:
         epidemic, costs = settings.epidemic, settings.costs
         self.epidemic, self.settings, self.costs, equations = epidemic, settings, costs, epidemic.equations
-        self.funded, start, end = funded(equations.plant, equations.levers), settings.start, settings.until
+        self.funded, start, end = funded(equations.controlled, equations.levers), settings.start, settings.until
         aside = set(settings.left_aside)
         self.used = [place for place, name in enumerate(equations.efforts.names) if not {name, split(name)[0]} & aside]
         if not self.used:
@@ -78,7 +78,7 @@ class Funding:
         return self.bought(np.full_like(spending, 1e30), self.nodes, y)[1]
 
     def vector(self, values: Array, price: Array, stretch: Array) -> Array:
-        """The funded plant's parameters, for one version or for a row of each."""
+        """Return the funded system's parameters, for one version or for a row of each."""
         terms = self.funded.terms(
             price, stretch, self.costs.steepness, self.costs.discount, self.settings.start, self.burden
         )
@@ -141,5 +141,5 @@ class Funding:
         p = self.vector(self.values, self.price, np.ones_like(self.price))
         final = np.eye(len(self.burden) + 1)[-1]
         return ControlProblem(
-            self.funded.plant, time, p, inputs(self.epidemic, time), final, self.used, np.zeros(len(self.used))
+            self.funded.controlled, time, p, inputs(self.epidemic, time), final, self.used, np.zeros(len(self.used))
         )

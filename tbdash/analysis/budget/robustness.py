@@ -11,7 +11,7 @@ from tbdash.analysis.budget.problem import BudgetProblem, Funding, budget_proble
 from tbdash.analysis.plans.projection import AVERTED
 from tbdash.analysis.uncertainty.baseline import Interval, interval
 from tbdash.analysis.uncertainty.ensemble import ensemble, require_enough
-from tbdash.models.batch import Crowd
+from tbdash.models.batch import Batch
 from tbdash.models.names import split
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.control.controlled_system import linear_inputs
@@ -62,22 +62,22 @@ def robustness_of(project: Project, problem: BudgetProblem, budget: float) -> Ro
     with progress.stage(0, 0.6):
         fits = ensemble(project) if project.targets.series else None
     if fits and fits.holds_values_in_use:
-        crowd, failed = Crowd.of(epidemic, fits.values, fits.surprises), fits.failed
+        batch, failed = Batch.of(epidemic, fits.values, fits.surprises), fits.failed
     else:
         name = next(iter(epidemic.parameters))
-        crowd, failed = Crowd.of(epidemic, {name: np.full(draws, epidemic.values[name])}, {}), 0
-    crowd, levers = crowd.at(problem.start), [split(name)[0] for name in epidemic.equations.efforts.names]
+        batch, failed = Batch.of(epidemic, {name: np.full(draws, epidemic.values[name])}, {}), 0
+    batch, levers = batch.at(problem.start), [split(name)[0] for name in epidemic.equations.efforts.names]
 
     def factors(ranges: dict[str, float], usual: float, stream: int) -> Array:
         """Even in their logarithms, and the same in all regions."""
         order = list(epidemic.declaration.levers)
-        powers = np.random.default_rng([project.uncertainty.seed, 0, stream]).uniform(-1, 1, (len(crowd.p), len(order)))
+        powers = np.random.default_rng([project.uncertainty.seed, 0, stream]).uniform(-1, 1, (len(batch.p), len(order)))
         return np.column_stack([ranges.get(lever, usual) ** powers[:, order.index(lever)] for lever in levers])
 
     stretch = np.minimum(
         factors(costs.ceiling_range, CEILING_RANGE, 2), levers_along(epidemic, plan).farthest.min(axis=0)
     )
-    p = funding.vector(crowd.p, funding.price * factors(costs.cost_range, COST_RANGE, 1), stretch)
+    p = funding.vector(batch.p, funding.price * factors(costs.cost_range, COST_RANGE, 1), stretch)
     plans = {"none": 0 * plan.allotted, "best": plan.allotted} | {
         name: each.allotted for name, each in plan.simple.items()
     }
@@ -87,11 +87,11 @@ def robustness_of(project: Project, problem: BudgetProblem, budget: float) -> Ro
     worth = discount_factor(costs.discount, time - time[0])
     with progress.stage(0.6, 1):
         for rows in progress.counting(np.array_split(np.arange(len(p)), -(-len(p) * len(epidemic.places) // AT_ONCE))):
-            v, ends = crowd.only(rows).inputs(funding.time), []
+            v, ends = batch.only(rows).inputs(funding.time), []
             for name, allotted in plans.items():
                 money = linear_inputs(funding.time, funding.problem.all_efforts(funding.shape @ allotted))
                 w = np.concatenate([np.broadcast_to(money, (len(rows), *money.shape)), v], axis=2)
-                y = funding.funded.plant.system.solve_many(funding.time, p[rows], w).y
+                y = funding.funded.controlled.system.solve_many(funding.time, p[rows], w).y
                 totals = [y[last, states[output]].sum(axis=0) for output in AVERTED.values()]
                 notified = np.diff(y[: last + 1, treated].sum(axis=1), axis=0)
                 spent = funding.spent(allotted, p[rows], y, v) if name == "best" else np.zeros((len(time), len(rows)))

@@ -12,7 +12,7 @@ from tbdash.analysis.fitting.observation import Observation
 from tbdash.analysis.uncertainty.baseline import interval
 from tbdash.analysis.uncertainty.ensemble import ensemble, require_enough
 from tbdash.locale import _
-from tbdash.models.batch import Crowd
+from tbdash.models.batch import Batch
 from tbdash.models.names import split
 from tbdash.numerics.arrays import Array
 from tbdash.project.data import Data
@@ -76,7 +76,7 @@ def backtest_band(project: Project, origin: int, years: int = USUAL_YEARS) -> Ba
     """Of 90%, for what would be notified: the ensemble as it stood, with the noise of the data on top."""
     earlier, later = as_it_stood(project, origin), later_data(project, origin, years)
     found, observation = ensemble(earlier), Observation(earlier.epidemic, later)
-    course = Crowd.of(earlier.epidemic, found.values, found.surprises).run(observation.time)
+    course = Batch.of(earlier.epidemic, found.values, found.surprises).run(observation.time)
     predicted = observation.read(course.trajectory)
     predicted = predicted[:, np.isfinite(predicted).all(axis=0)]
     require_enough(failed := found.failed + found.size - predicted.shape[1], project.uncertainty.draws)

@@ -12,7 +12,7 @@ from tbdash.models.epidemic import Epidemic
 from tbdash.numerics.fitting import least_squares
 from tbdash.numerics.fitting.least_squares import covariance, residual_variance
 from tbdash.project.data import Z_95, Data
-from tbdash.project.independent_regions import joined, regions_apart
+from tbdash.project.independent_regions import independent_regions, joined
 from tbdash.project.project import Project
 from tbdash.project.settings import Fit, FitSettings
 from tbdash.service import progress
@@ -31,8 +31,8 @@ def fit(project: Project) -> Fit:
     if project.fit.method == "observer":
         return _by_observer(project)
     require_unknowns(project)
-    if apart := regions_apart(project):
-        return joined({region: fit(each) for region, each in progress.counting(apart.items())})
+    if regional := independent_regions(project):
+        return joined({region: fit(each) for region, each in progress.counting(regional.items())})
     if not any(map(project.epidemic.value, project.epidemic.unknowns(project.fit.estimate))):
         raise InputError(_("A value of 0 cannot be estimated. Give the parameter a small positive start first."))
     known = centres(project.epidemic, project.data, project.fit) if project.has_priors else {}

@@ -121,7 +121,7 @@ def observer_of(model: Model) -> Observer:
     state, y = ca.SX.sym("state", len(equations.states)), ca.SX.sym("y", 3)
     parameters, p = ca.SX.sym("parameters", len(model.parameters)), ca.SX(len(equations.values), 1)
     p[[equations.values[name][0] for name in model.parameters]] = parameters
-    slope = equations.plant.f(0, state, p, 0, 0)
+    slope = equations.controlled.f(0, state, p, 0, 0)
     derivative = state[equations.states[form.measured]]
     for _order in range(3):
         derivative = ca.jtimes(derivative, state, slope)

@@ -12,7 +12,7 @@ from tbdash.models.names import TREND, in_region, split
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.fitting import profile as profiles
 from tbdash.project.data import Z_95
-from tbdash.project.independent_regions import regions_apart
+from tbdash.project.independent_regions import independent_regions
 from tbdash.project.project import Project
 from tbdash.service import progress
 from tbdash.service.cache import cached
@@ -57,8 +57,8 @@ def profile(project: Project, parameter: str) -> Profile:
         raise InputError(_("A value of 0 cannot be estimated. Give the parameter a small positive start first."))
     if parameter not in epidemic.unknowns(project.fit.estimate):
         project = project.edit({f"fit.estimate.{parameter}": True})
-    if apart := regions_apart(project):
-        project, parameter = apart[split(parameter)[1]], split(parameter)[0]
+    if regional := independent_regions(project):
+        project, parameter = regional[split(parameter)[1]], split(parameter)[0]
     return _profile(project.evidence, parameter)
 
 

@@ -11,7 +11,7 @@ from tbdash.models.names import in_region
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.fitting.subcondition import subconditions
 from tbdash.project.data import Data
-from tbdash.project.independent_regions import named, regions_apart
+from tbdash.project.independent_regions import independent_regions, named
 from tbdash.project.project import Project
 from tbdash.service import progress
 from tbdash.service.cache import cached
@@ -45,8 +45,8 @@ class Sensitivity:
 def sensitivity(project: Project) -> Sensitivity:
     """For a study without data: what yearly notifications could tell."""
     require_unknowns(project)
-    if apart := regions_apart(project):
-        return _side_by_side({region: sensitivity(each) for region, each in progress.counting(apart.items())})
+    if regional := independent_regions(project):
+        return _side_by_side({region: sensitivity(each) for region, each in progress.counting(regional.items())})
     epidemic = project.epidemic
     data = (
         project.targets if project.targets.series else simulated_data(epidemic, ["notifications"], project.scenario.by)

@@ -10,7 +10,7 @@ from tbdash.analysis.uncertainty.posterior import Posterior
 from tbdash.locale import _
 from tbdash.models.names import group_of
 from tbdash.numerics.fitting.least_squares import solve
-from tbdash.project.independent_regions import named, regions_apart
+from tbdash.project.independent_regions import independent_regions, named
 from tbdash.project.project import Project
 from tbdash.service import progress
 from tbdash.service.cache import cached
@@ -51,7 +51,7 @@ def several_starts(project: Project, starts: int = USUAL_STARTS) -> Starts:
         raise InputError(
             _("The number of starts must lie between 1 and {most}, not {value}.", most=MOST_STARTS, value=starts)
         )
-    parts = regions_apart(project) or {"": project}
+    parts = independent_regions(project) or {"": project}
     found = {region: _starts(part.evidence, starts) for region, part in progress.counting(parts.items())}
     others = [
         Optimum(named({region: other.estimates}), other.worse_by, other.starts)

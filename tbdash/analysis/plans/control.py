@@ -82,7 +82,7 @@ def failure_advice() -> str:
 
 
 def _methods(epidemic: Epidemic) -> list[str]:
-    return list(CONTROL_METHODS) if epidemic.equations.plant.core <= MOST_TRANSCRIBED else ["sweep"]
+    return list(CONTROL_METHODS) if epidemic.equations.controlled.core <= MOST_TRANSCRIBED else ["sweep"]
 
 
 @cached
@@ -128,4 +128,4 @@ def _problem(epidemic: Epidemic, settings: ControlSettings, outputs: dict[str, f
         burden[equations.states[output]] = settings.burden_weight * weight
     price = equations.efforts.spread(settings.weights)
     p, v = values_at(epidemic, settings.start), inputs(epidemic, time)
-    return ControlProblem(equations.plant, time, p, v, burden, list(price), np.array(list(price.values())))
+    return ControlProblem(equations.controlled, time, p, v, burden, list(price), np.array(list(price.values())))

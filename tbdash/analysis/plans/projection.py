@@ -45,7 +45,7 @@ class Projection:
         return POINTS_A_YEAR
 
     def steering(self, efforts: Layout, time: Array) -> Array:
-        """The plant's inputs that give these efforts."""
+        """Return these efforts as the controlled system takes them."""
         return _straight(efforts, time, {name: np.interp(time, self.time, u) for name, u in self.effort.items()})
 
     def cut(self, output: str) -> float:

@@ -15,7 +15,7 @@ from tbdash.analysis.plans.scenario import scenario
 from tbdash.analysis.uncertainty.baseline import Interval, interval
 from tbdash.analysis.uncertainty.ensemble import ensemble, failures, not_these_values, require_enough
 from tbdash.locale import _
-from tbdash.models.batch import Crowd
+from tbdash.models.batch import Batch
 from tbdash.models.names import in_region, split
 from tbdash.models.run import Run, instants
 from tbdash.numerics.arrays import Array, Mask
@@ -55,15 +55,15 @@ class Draws:
                 _("Bands for this many draws, years and regions would need too much memory. Use fewer draws.")
             )
         self.ensemble = ensemble(project)
-        whole = Crowd.of(epidemic, self.ensemble.values, self.ensemble.surprises)
+        whole = Batch.of(epidemic, self.ensemble.values, self.ensemble.surprises)
         self.history = [whole.run(instants(first, start, per_year))] if start > first else []
-        self.crowd, self.time = whole.at(start), instants(start, end, per_year)
-        self.inputs = self.crowd.inputs(self.time)
-        self.baseline = self.crowd.run(self.time, v=self.inputs)
+        self.batch, self.time = whole.at(start), instants(start, end, per_year)
+        self.inputs = self.batch.inputs(self.time)
+        self.baseline = self.batch.run(self.time, v=self.inputs)
 
     def under(self, plan: Projection) -> Run:
-        steering = plan.steering(self.crowd.epidemic.equations.efforts, self.time)
-        return self.crowd.run(self.time, steering, self.inputs) if plan.effort else self.baseline
+        steering = plan.steering(self.batch.epidemic.equations.efforts, self.time)
+        return self.batch.run(self.time, steering, self.inputs) if plan.effort else self.baseline
 
     @cached_property
     def past(self) -> list[tuple[Array, Array]]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tbdash.analysis.uncertainty.ensemble import ensemble, require_enough
-from tbdash.models.batch import Crowd
+from tbdash.models.batch import Batch
 from tbdash.models.names import split
 from tbdash.models.run import instants
 from tbdash.models.stability.r0 import Frozen
@@ -68,13 +68,13 @@ def uncertainty(project: Project, until: int | None = None, per_year: int = 1) -
 @cached
 def _uncertainty(project: Project, until: int, per_year: int) -> Uncertainty:
     found, epidemic = ensemble(project), project.epidemic
-    crowd, step = Crowd.of(epidemic, found.values, found.surprises), 2 // min(per_year, 2)
+    batch, step = Batch.of(epidemic, found.values, found.surprises), 2 // min(per_year, 2)
     time = instants(epidemic.start, until, per_year * step)
     parts = []
     for rows in progress.counting(
         np.array_split(np.arange(found.size), -(-found.size * len(time) * len(epidemic.equations.states) // AT_ONCE))
     ):
-        course = crowd.only(rows).run(time)
+        course = batch.only(rows).run(time)
         parts.append(
             {
                 name: path[::step].astype(np.float32 if found.size > 2000 else float)
@@ -102,5 +102,5 @@ def r0_interval(project: Project) -> Interval | None:
     if "equilibria" not in project.epidemic.declaration.analyses:
         return None
     found, frozen = ensemble(project), Frozen(project.epidemic)
-    vectors = Crowd.of(project.epidemic, found.values, found.surprises).p[:MOST_FOR_R0]
+    vectors = Batch.of(project.epidemic, found.values, found.surprises).p[:MOST_FOR_R0]
     return interval(np.array([frozen.r0(p) for p in progress.counting(vectors)]))

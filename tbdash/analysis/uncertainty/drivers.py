@@ -11,7 +11,7 @@ from tbdash.analysis.plans.scenario import following, scenario
 from tbdash.analysis.uncertainty.bands import Draws, draws_for
 from tbdash.analysis.uncertainty.baseline import Interval, interval
 from tbdash.locale import _
-from tbdash.models.batch import RTOL, Crowd
+from tbdash.models.batch import RTOL, Batch
 from tbdash.models.names import TREND, group_of
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
@@ -99,11 +99,11 @@ def _directions(draws: Draws, causes: list[str], output: str, plan: Projection |
         name: value * (1 - STEP * lowered.get(name, np.zeros(len(causes) + 1))) for name, value in found.best.items()
     }
     surprises = {name: -STEP * lowered[FUTURE + name] for name in found.surprises}
-    crowd = Crowd.of(draws.crowd.epidemic, values, surprises).at(int(draws.time[0]))
-    results = crowd.run(draws.time).totals(output)
+    batch = Batch.of(draws.batch.epidemic, values, surprises).at(int(draws.time[0]))
+    results = batch.run(draws.time).totals(output)
     noise = RTOL * results[-1]
     if plan:
-        results = results - crowd.run(draws.time, plan.steering(crowd.epidemic.equations.efforts, draws.time)).totals(
+        results = results - batch.run(draws.time, plan.steering(batch.epidemic.equations.efforts, draws.time)).totals(
             output
         )
     rises = results[-1] - results[:-1]

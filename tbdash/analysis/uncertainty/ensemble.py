@@ -13,7 +13,7 @@ from tbdash.models.epidemic import Epidemic
 from tbdash.models.names import TREND, in_region, split
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.fitting.refits import refits
-from tbdash.project.independent_regions import named, regions_apart
+from tbdash.project.independent_regions import independent_regions, named
 from tbdash.project.project import Project
 from tbdash.service import progress
 from tbdash.service.cache import cached
@@ -92,7 +92,7 @@ def _latest(evidence: str) -> Ensemble:
 @cached
 def _ensemble(project: Project) -> Ensemble:
     draws, seed = project.uncertainty.draws, project.uncertainty.seed
-    parts = regions_apart(project) or {"": project}
+    parts = independent_regions(project) or {"": project}
     posteriors, values = {}, {}
     for index, (region, part) in enumerate(parts.items()):
         with progress.stage(index / len(parts), (index + 1) / len(parts)):

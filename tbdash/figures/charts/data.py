@@ -1,4 +1,4 @@
-"""The data alone, in words and charts."""
+"""The charts of the data alone."""
 
 import numpy as np
 
@@ -10,36 +10,8 @@ from tbdash.locale import _
 from tbdash.models.declaration import Input, Output
 from tbdash.models.names import region_label, split
 from tbdash.project.data import Data
-from tbdash.project.project import Project
-from tbdash.project.studies import study_of
-from tbdash.tables.flags import gaps, jumps
+from tbdash.tables.flags import jumps
 from tbdash.tables.series import Series
-
-
-def source(project: Project, output: str = "") -> str:
-    """Of the series of one output, or of all."""
-    names = [each.name for each in project.data.series if output in ("", split(each.name)[0])]
-    edited = {name.rpartition(" ")[0] for name in project.data.edited}
-    sources = dict.fromkeys(project.data.sources.get(name) or str(study_of(project).source) for name in names)
-    return "; ".join(filter(None, [*sources, _("edited by hand") if edited.intersection(names) else ""]))
-
-
-def model_source(project: Project) -> str:
-    return _("tbdash model; {study}", study=study_of(project).title)
-
-
-def sentence(data: Data) -> str:
-    years = {
-        "first": int(min(each.time[0] for each in data.series)),
-        "last": int(max(each.time[-1] for each in data.series)),
-    }
-    messages = {
-        (True, True): _("The data run from {first} to {last}. Look at their gaps and sudden jumps."),
-        (True, False): _("The data run from {first} to {last}, with some missing."),
-        (False, True): _("The data run from {first} to {last}, with no gap but with at least one sudden jump."),
-        (False, False): _("The data run from {first} to {last}, with no gap and no sudden jump."),
-    }
-    return messages[any(gaps(each, data.series) for each in data.series), any(map(jumps, data.series))].format(**years)
 
 
 def series_chart(data: Data, quantity: Output | Input, group: list[Series]) -> Figure:

@@ -1,95 +1,30 @@
-"""Where a plan leads: its key figures and main charts, the same on a tab and in a brief."""
+"""Where a plan leads: its main charts, the same on a tab and in a brief."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from tbdash.analysis.budget.plan import BudgetPlan
-from tbdash.analysis.budget.robustness import Robustness, robustness
 from tbdash.analysis.plans.milestones import BASE_YEAR, PER_PEOPLE, milestones
-from tbdash.analysis.plans.projection import AVERTED, POINTS_A_YEAR, Projection
+from tbdash.analysis.plans.projection import POINTS_A_YEAR, Projection
 from tbdash.analysis.simulation import baseline as run_baseline
-from tbdash.analysis.uncertainty.bands import PER_RATE, Bands, bands_or_reason
+from tbdash.analysis.uncertainty.bands import PER_RATE, Bands
 from tbdash.figures.charts import theme
 from tbdash.figures.charts.fit import series_unit
 from tbdash.figures.charts.lines import Band, Line, line_chart
 from tbdash.figures.charts.projection import band_of, thinned
 from tbdash.figures.charts.theme import Figure
-from tbdash.figures.text import budget as money
-from tbdash.figures.text import uncertainty as doubt
-from tbdash.figures.text.sentences import mid_sentence
-from tbdash.locale import _, count, percent, span
+from tbdash.figures.text import uncertainty
+from tbdash.locale import _, percent
 from tbdash.models.declaration import Model
 from tbdash.models.names import in_region, quantity_label, split
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
-from tbdash.service.errors import TbdashError
 
 
 class Shown(NamedTuple):
     title: str
     reading: str
     figure: Figure
-
-
-def key_figures(
-    project: Project, plan: Projection, bands: Bands | None, output: str, ranges: Bands | Robustness | None
-) -> list[tuple[str, str, str]]:
-    """Return each figure's value, its meaning and its range. The ranges of what is averted come from `ranges`."""
-    if not plan.effort and project.epidemic.declaration.quantity(output).flow:  # its rate at an instant is no count
-        output = "prevalence"
-    label = mid_sentence(quantity_label(project.epidemic.declaration, output))
-    at_the_end = _("{output}, end of {year:.0f}", output=label, year=plan.time[-1] - 1)
-    if not plan.effort:
-        totals = {"incidence": _("cases, with no added effort"), "deaths": _("deaths, with no added effort")}
-        last = bands and bands.last.get(output)
-        return [
-            *(
-                (
-                    count(plan.baseline_total[name]),
-                    words,
-                    doubt.likely(doubt.people(bands.total[name])) if bands else "",
-                )
-                for name, words in totals.items()
-            ),
-            (count(plan.baseline[output][-1]), at_the_end, doubt.likely(doubt.people(last)) if last else ""),
-        ]
-    change = doubt.likely(doubt.changes(bands.cut[output])) if bands else ""
-    return [
-        *(_averted(plan, name, ranges) for name in AVERTED),
-        (doubt.signed(-plan.cut(output), 3), _("{figure}, against the baseline", figure=at_the_end), change),
-    ]
-
-
-def _averted(plan: Projection, name: str, ranges: Bands | Robustness | None) -> tuple[str, str, str]:
-    people, share = round(plan.averted[name]), plan.share_averted({AVERTED[name]: 1})
-    gain, loss = {
-        "cases": (_("cases averted, or {share} of the baseline"), _("cases added, or {share} more")),
-        "deaths": (_("deaths averted, or {share} of the baseline"), _("deaths added, or {share} more")),
-    }[name]
-    ends = ""
-    if ranges:
-        counts, shares = (
-            each[name] if people >= 0 else each[name].negated for each in (ranges.averted, ranges.share_averted)
-        )
-        ends = doubt.likely(f"{doubt.people(counts)} ({span(float(shares.low), float(shares.high), percent)})")
-    return count(abs(people)), (gain if people >= 0 else loss).format(share=percent(abs(share))), ends
-
-
-def figures_for_a_report(project: Project, plan: Projection, output: str) -> tuple[list[tuple[str, str, str]], str]:
-    """The key figures as a tab has them, or none if they have no ranges; and what to know about those."""
-    bands, reason = bands_or_reason(project, plan)
-    figures = key_figures(project, plan, bands, output, bands) if bands else []
-    remarks = [reason, doubt.taken_as_exact(project) if bands else ""]
-    if isinstance(plan, BudgetPlan) and project.control.budget:
-        try:
-            robust = robustness(project)
-        except TbdashError as error:
-            return [], str(error)
-        figures = key_figures(project, plan, bands, output, robust)
-        figures += money.cost_for_each_death(project, plan.appraisal, robust)
-        remarks.append(money.spending_kept(robust))
-    return figures, " ".join(filter(None, remarks))
 
 
 def outcome(
@@ -134,8 +69,8 @@ def end_tb(project: Project, plan: Projection, bands: Bands | None) -> dict[str,
         goals = found.baseline[0] * (1 - np.array(list(found.cuts.values())))
         lines.append(Line(_("End TB"), np.array(list(found.cuts), dtype=float), goals, theme.SECOND, "goals"))
         year = max(found.cuts)
-        change = doubt.signed(-found.cut(found.scenario, year))
-        change += f" ({doubt.changes(bands.milestone_cuts[name].at(year - BASE_YEAR))})" if bands else ""
+        change = uncertainty.signed(-found.cut(found.scenario, year))
+        change += f" ({uncertainty.changes(bands.milestone_cuts[name].at(year - BASE_YEAR))})" if bands else ""
         if name == "incidence":
             message = _("From {base} to {year}, cases per 100,000 people change by {change}. The milestone is {goal}.")
         else:

@@ -10,8 +10,7 @@ from tbdash.analysis.budget.plan import BudgetPlan, Need, Point
 from tbdash.analysis.budget.robustness import Robustness, Switch
 from tbdash.analysis.plans.comparison import CURRENT, Chances, Option, beaten
 from tbdash.analysis.plans.projection import POINTS_A_YEAR, Projection
-from tbdash.figures.text import sentences
-from tbdash.figures.text import uncertainty as doubt
+from tbdash.figures.text import sentences, uncertainty
 from tbdash.locale import N_, _, count, listing, number, percent, span
 from tbdash.models.declaration import Model
 from tbdash.models.names import lever_label, quantity_label, region_label, split
@@ -78,9 +77,9 @@ def cost_for_each_death(project: Project, found: Appraisal, robust: Robustness |
     if not (each := found.cost_for_each(found.deaths)) or each < 0:
         return []
     ends = robust and robust.cost_for_each_death
-    likely = doubt.likely(_amounts(project, float(ends.low), float(ends.high))) if ends else ""
+    likely = uncertainty.likely(_amounts(project, float(ends.low), float(ends.high))) if ends else ""
     if ends and ends.low < 0 < ends.high:
-        likely = doubt.likely(_("from a saving up to {most}", most=money(project, float(ends.high), 2)))
+        likely = uncertainty.likely(_("from a saving up to {most}", most=money(project, float(ends.high), 2)))
     return [(money(project, each, 2), _("net cost for each death averted"), likely)]
 
 
@@ -211,7 +210,7 @@ def against_simple_plans(project: Project, plan: BudgetPlan, robust: Robustness 
     gain, rows = plan.objective_no_effort - plan.objective, []
     for name, label in simple_plan_labels(project, plan).items():
         other = plan.objective_no_effort - plan.simple[name].objective
-        more = doubt.signed(gain / other - 1) if other > 1e-9 * plan.objective_no_effort else "–"
+        more = uncertainty.signed(gain / other - 1) if other > 1e-9 * plan.objective_no_effort else "–"
         rows.append([label, more, percent(robust.holds[name]) if robust else "…"])
     return [_("Against"), _("Added gain of this plan, later years included"), _("Draws in which it does as well")], rows
 
@@ -227,7 +226,9 @@ def robustness(found: Robustness) -> str:
             "Across plausible costs and ceilings alone, this spending averts {cases} cases and {deaths} deaths (90% "
             "ranges)."
         )
-    return message.format(cases=doubt.people(found.averted["cases"]), deaths=doubt.people(found.averted["deaths"]))
+    return message.format(
+        cases=uncertainty.people(found.averted["cases"]), deaths=uncertainty.people(found.averted["deaths"])
+    )
 
 
 def spending_kept(found: Robustness) -> str:
@@ -271,7 +272,7 @@ def side_by_side(project: Project, found: dict[str, Option], odds: Chances | Non
     losers, rows = beaten(found, effect), []
     for key, each in found.items():
         deaths = count(each.averted["deaths"]) + (
-            f" ({doubt.people(odds.averted[key]['deaths'])})" if odds and key in odds.averted else ""
+            f" ({uncertainty.people(odds.averted[key]['deaths'])})" if odds and key in odds.averted else ""
         )
         ratios = [
             "–" if cost is None else _("saves money") if cost < 0 else money(project, cost, 2)

@@ -1,6 +1,4 @@
-"""How sure it is, in words and charts."""
-
-from typing import Any
+"""Intervals, profiles and rival fits, in words."""
 
 import numpy as np
 
@@ -8,10 +6,6 @@ from tbdash.analysis.fitting.profile import Profile
 from tbdash.analysis.fitting.starts import Starts
 from tbdash.analysis.uncertainty.baseline import Interval
 from tbdash.analysis.uncertainty.drivers import FUTURE, Drivers
-from tbdash.figures.charts import theme
-from tbdash.figures.charts.lines import Line, Panel, small_multiples
-from tbdash.figures.charts.sensitivity import labelled_bars
-from tbdash.figures.charts.theme import Figure
 from tbdash.figures.text.sentences import mid_sentence
 from tbdash.locale import N_, _, count, listing, number, percent, span
 from tbdash.models.declaration import Model
@@ -25,7 +19,6 @@ MEASUREMENTS = {
     "deaths": N_("Registering causes of death"),
     "incidence": N_("A study of cases that go unnotified"),
 }
-MOST_DRIVERS, HIGHEST_RISE = 8, 1.5
 NEGLIGIBLE = 0.02
 
 
@@ -63,25 +56,7 @@ def profile_limits(found: Profile) -> str:
     return _("no limit") if found.high is None else _("below {high}", high=number(found.high, 2))
 
 
-def profiles(model: Model, found: dict[str, Profile]) -> Figure:
-    panels = []
-    for name, each in found.items():
-        factor, colour = each.value / each.estimate, theme.ACCENT if each.verdict == "determined" else theme.BASELINE
-        limit = Line(_("95% limit"), np.array([1 / 30, 30]), np.ones(2), theme.SECOND, "dot")
-        panels.append(
-            Panel(
-                value_label(model, name),
-                _("misfit"),
-                [limit, Line(symbol(name), factor, np.minimum(each.rise, HIGHEST_RISE), colour)],
-            )
-        )
-    ticks: dict[str, Any] = {"tickvals": [0.1, 1, 10], "ticktext": ["÷10", "×1", "×10"], "hoverformat": ".2~r"}
-    return small_multiples(
-        panels, same_scale=True, axis=theme.axis(type="log", range=[-1.5, 1.5], showgrid=False, **ticks)
-    )
-
-
-def doubted(model: Model, found: dict[str, Profile], passed: list[str]) -> str:
+def stricter_than_subconditions(model: Model, found: dict[str, Profile], passed: list[str]) -> str:
     """Of the parameters that pass the test of subconditions, and fail that of their profile."""
     labels = [value_label(model, name) for name in passed if name in found and found[name].verdict != "determined"]
     message = _("The profiles are a stricter test, and leave a wide range for: {parameters}.")
@@ -100,13 +75,6 @@ def cause_label(model: Model, name: str) -> str:
     trend, region = split(name.removeprefix(FUTURE))
     words = _("{trend}: its future course", trend=_(model.trends[trend].label))
     return " · ".join(filter(None, [words, region_label(region)]))
-
-
-def drivers(model: Model, found: Drivers) -> Figure:
-    shares = dict(list(found.share.items())[:MOST_DRIVERS])
-    labels = [cause_label(model, name) + {1: " ↑", -1: " ↓", 0: ""}[found.direction[name]] for name in shares]
-    title, values = _("% of the uncertainty that it explains"), [100 * share for share in shares.values()]
-    return labelled_bars(labels, values, [theme.ACCENT] * len(values), theme.axis(title, rangemode="tozero"))
 
 
 def best_measurement(found: Drivers) -> str:

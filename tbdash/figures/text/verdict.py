@@ -1,19 +1,15 @@
-"""The verdict on a fit, and the backtest, in words and charts."""
+"""The verdict on a fit, and the backtest, in words."""
 
 import numpy as np
 
-from tbdash.analysis.fitting.backtest import Backtest, BacktestBand
+from tbdash.analysis.fitting.backtest import Backtest
 from tbdash.analysis.fitting.verdict import Check, verdict
-from tbdash.figures.charts import theme
-from tbdash.figures.charts.fit import series_unit
-from tbdash.figures.charts.lines import Band, Line, Panel, line_chart, small_multiples
-from tbdash.figures.charts.theme import Figure
 from tbdash.figures.text.sentences import mid_sentence
 from tbdash.figures.text.uncertainty import signed
 from tbdash.locale import N_, _, listing, number, percent, span
-from tbdash.models.declaration import COMMON_OUTPUTS, SHARE, Model
+from tbdash.models.declaration import SHARE, Model
 from tbdash.models.epidemic import Epidemic
-from tbdash.models.names import TREND, region_label, split, value_label
+from tbdash.models.names import region_label, split
 from tbdash.project.project import Project
 from tbdash.project.studies import study_of
 
@@ -84,19 +80,6 @@ def baseline(epidemic: Epidemic) -> str:
     )
 
 
-def trends(epidemic: Epidemic, until: int) -> Figure:
-    assert epidemic.drift
-    drift, panels = epidemic.drift, []
-    ahead = np.arange(drift.knots[-1], max(until, drift.knots[-1] + 1) + 1.0)
-    for name, rate in epidemic.trend_rates().items():
-        fitted = Line(
-            _("Fitted"), np.array(drift.knots, dtype=float), np.array([*epidemic.trend_factors(*split(name)), 1])
-        )
-        onward = Line(_("Baseline"), ahead, drift.onward(ahead, rate), theme.BASELINE, "dash")
-        panels.append(Panel(value_label(epidemic.declaration, TREND + name), _("today is 1"), [fitted, onward]))
-    return small_multiples(panels)
-
-
 def backtest_sentence(result: Backtest) -> str:
     if result.mape < result.naive_mape:
         message = _(
@@ -117,29 +100,3 @@ def hindsight(project: Project) -> str:
     if any(split(each.name)[0] in ("incidence", "deaths") for each in project.data.series):
         return _("WHO revises its estimates with hindsight, which flatters this test.")
     return ""
-
-
-def backtest(result: Backtest, ends: BacktestBand | None) -> Figure:
-    band = (
-        Band(
-            *(
-                np.append(last, each)
-                for last, each in (
-                    (result.past_time[-1], result.time),
-                    (result.past_fitted[-1], ends.low),
-                    (result.past_fitted[-1], ends.high),
-                )
-            )
-        )
-        if ends
-        else None
-    )
-    time, observed = np.append(result.past_time, result.time), np.append(result.past_observed, result.observed)
-    lines = [
-        Line(_("Last value"), result.time, result.naive, theme.BASELINE, "dash"),
-        Line(_("Forecast"), time, np.append(result.past_fitted, result.forecast), band=band),
-        Line(_("Data"), time, observed, theme.INK, "points"),
-    ]
-    return line_chart(
-        lines, series_unit(COMMON_OUTPUTS["notifications"], result.per_year), result.per_year, result.past_time[-1]
-    )

@@ -33,7 +33,7 @@ class Frozen:
         A state that is not people can multiply another, and then it takes several.
         """
         model = self.equations.model
-        state = np.zeros(self.equations.plant.core)
+        state = np.zeros(self.equations.controlled.core)
         state[self.healthy] = 1
         for _step in range(1 if len(model.people) == len(model.compartments) else 20):
             slope, jacobian, _change = self.linearise(state, p)
@@ -64,12 +64,12 @@ def _places(equations: Equations, infected: bool) -> list[int]:
 
 @lru_cache(maxsize=16)
 def _linearised(equations: Equations) -> tuple[ca.Function, ca.Function]:
-    plant = equations.plant
-    state, v = ca.SX.sym("state", plant.core), ca.SX.sym("v", plant.f.numel_in(4))
+    controlled = equations.controlled
+    state, v = ca.SX.sym("state", controlled.core), ca.SX.sym("v", controlled.f.numel_in(4))
     p, direction = (ca.SX.sym(name, len(equations.values)) for name in ("p", "direction"))
-    arguments = (0, ca.vertcat(state, ca.SX(len(equations.states) - plant.core, 1)), p, 0, v)
-    slope = plant.f(*arguments)[: plant.core]
-    parts = [ca.jacobian(part[: plant.core], state) for part in equations.parts(*arguments)]
+    arguments = (0, ca.vertcat(state, ca.SX(len(equations.states) - controlled.core, 1)), p, 0, v)
+    slope = controlled.f(*arguments)[: controlled.core]
+    parts = [ca.jacobian(part[: controlled.core], state) for part in equations.parts(*arguments)]
     derivatives = [slope, ca.jacobian(slope, state), ca.jtimes(slope, p, direction)]
     return (
         dense("linearised", [state, p, v, direction], derivatives),

@@ -56,8 +56,8 @@ class Family:
     def run(self, state: Array, factor: float, time: Array) -> Run:
         equations, p = self.frozen.equations, self.values(factor)
         p[: len(state)] = state
-        w = np.hstack([equations.plant.no_effort(time), np.tile(self.frozen.inputs, (len(time) - 1, 1))])
-        return Run(equations, time, equations.plant.system.solve(time, p, w))
+        w = np.hstack([equations.controlled.no_effort(time), np.tile(self.frozen.inputs, (len(time) - 1, 1))])
+        return Run(equations, time, equations.controlled.system.solve(time, p, w))
 
     def branches(self, factors: Sequence[float], known: Sequence[Array] = ()) -> list[list[Point]]:
         """Through the `known` endemic states here, and those in which a heavy epidemic settles at each factor."""
@@ -82,7 +82,7 @@ class Family:
         return sorted(states, key=lambda state: state[self.frozen.infected].sum())
 
     def _settle(self, factor: float) -> Array:
-        core = self.frozen.equations.plant.core
+        core = self.frozen.equations.controlled.core
         heavy = np.full(core, self.frozen.disease_free(self.values(factor)).mean())
         return self.run(heavy, factor, np.array([0, SETTLING_YEARS])).trajectory.y[-1, :core]
 

@@ -9,7 +9,7 @@ import casadi as ca
 import numpy as np
 
 from tbdash.numerics.arrays import Array
-from tbdash.numerics.control.controlled_system import Plant
+from tbdash.numerics.control.controlled_system import ControlledSystem
 from tbdash.numerics.control.problem import ControlProblem
 from tbdash.numerics.ode.system import System, Trajectory
 
@@ -18,22 +18,22 @@ RTOL = 1e-4  # the path that they follow is only straight pieces, so more would 
 
 def switching_function(problem: ControlProblem, effort: Array, trajectory: Trajectory) -> Array:
     """g = f_uᵀ λ at each time, for the used efforts."""
-    adjoint = _adjoint(problem.plant)[0]
+    adjoint = _adjoint(problem.controlled)[0]
     time, u = problem.time, problem.all_efforts(effort)
     path = np.hstack([trajectory.y, u])
     w = np.column_stack([time[:-1], path[:-1], np.diff(path, axis=0) / np.diff(time)[:, None], problem.v])
     adjoints = adjoint.solve(-time[::-1], np.append(problem.burden, problem.p), w[::-1], rtol=RTOL).y[::-1]
     v = np.vstack([problem.v, problem.v[-1:]])
-    g = _at_all_times(problem.plant, len(time))(time[None], trajectory.y.T, problem.p, u.T, v.T, adjoints.T)
+    g = _at_all_times(problem.controlled, len(time))(time[None], trajectory.y.T, problem.p, u.T, v.T, adjoints.T)
     return g.full().T[:, problem.used]
 
 
 @lru_cache(maxsize=8)
-def _adjoint(plant: Plant) -> tuple[System, ca.Function]:
+def _adjoint(controlled: ControlledSystem) -> tuple[System, ca.Function]:
     """The adjoint equations in reversed time, along straight pieces of y and u, and g."""
-    t, y, p, u, v = plant.f.sx_in()
+    t, y, p, u, v = controlled.f.sx_in()
     adjoints, last = ca.SX.sym("adjoints", y.numel()), ca.SX.sym("last", y.numel())
-    hamiltonian = ca.dot(adjoints, plant.f(t, y, p, u, v))
+    hamiltonian = ca.dot(adjoints, controlled.f(t, y, p, u, v))
     switching = ca.Function("switching", [t, y, p, u, v, adjoints], [ca.gradient(hamiltonian, u)])
 
     path = ca.vertcat(y, u)
@@ -46,5 +46,5 @@ def _adjoint(plant: Plant) -> tuple[System, ca.Function]:
 
 
 @lru_cache(maxsize=8)
-def _at_all_times(plant: Plant, times: int) -> ca.Function:
-    return _adjoint(plant)[1].map(times)
+def _at_all_times(controlled: ControlledSystem, times: int) -> ca.Function:
+    return _adjoint(controlled)[1].map(times)

@@ -1,6 +1,6 @@
 """Sharing out a limited flow of money among efforts, to make a final burden least.
 
-In a funded plant the efforts are money a year. Spending x on a lever buys the effort u for which
+In a funded system the efforts are money a year. Spending x on a lever buys the effort u for which
 price · K · u (1 + c u) = x, where K is the people whom full effort would reach just then; money beyond full effort
 stays unspent. So no plan can overspend, and the budget is a linear limit on the unknowns: the spending on each lever
 at the turn of each year, which runs straight in between. SciPy's SLSQP minimises, with gradients from the adjoints.
@@ -17,7 +17,7 @@ from scipy.optimize import minimize
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.control import costs
 from tbdash.numerics.control.adjoint import switching_function
-from tbdash.numerics.control.controlled_system import Plant
+from tbdash.numerics.control.controlled_system import ControlledSystem
 from tbdash.numerics.control.problem import ControlProblem
 from tbdash.numerics.ode.system import Trajectory
 from tbdash.service import progress
@@ -35,9 +35,9 @@ NOMINAL = 1e-6  # added to the cost of full effort, so that a free lever is shar
 
 @dataclass(frozen=True)
 class Funded:
-    """Its last state is the discounted burden. Its parameters are its first states, the plant's own, then `terms`."""
+    """Its last state is the discounted burden. Its parameters are its first states, the model's own, then `terms`."""
 
-    plant: Plant
+    controlled: ControlledSystem
     bought: ca.Function
     """The efforts and the money that is really spent."""
 
@@ -49,22 +49,22 @@ class Funded:
 
 
 @lru_cache(maxsize=8)
-def funded(plant: Plant, levers: ca.Function) -> Funded:
+def funded(controlled: ControlledSystem, levers: ca.Function) -> Funded:
     """The first result of `levers` is the people whom each effort reaches."""
-    t, y, p, x, v = plant.f.sx_in()
-    price, stretch = (ca.SX.sym(name, plant.efforts) for name in ("price", "stretch"))
+    t, y, p, x, v = controlled.f.sx_in()
+    price, stretch = (ca.SX.sym(name, controlled.efforts) for name in ("price", "stretch"))
     steepness, discount, start, total = (ca.SX.sym(name) for name in ("steepness", "discount", "start", "total"))
     burden = ca.SX.sym("burden", y.numel())
     scale = price * stretch * levers(t, y, p, 1, v)[0] + NOMINAL
     u = costs.effort_bought(x / scale, steepness)
-    slope = plant.f(t, y, p, stretch * u, v)
+    slope = controlled.f(t, y, p, stretch * u, v)
     states = ca.vertcat(y, total)
     values = ca.vertcat(ca.SX.sym("first", states.numel()), p, price, stretch, steepness, discount, start, burden)
     arguments = [t, states, values, x, v]
     discounted = costs.discount_factor(discount, t - start) * ca.dot(burden, slope)
     f = ca.Function("f", arguments, [ca.vertcat(slope, discounted)])
     return Funded(
-        Plant(f, plant.core, sensitivities=False),
+        ControlledSystem(f, controlled.core, sensitivities=False),
         ca.Function("bought", arguments, [u, costs.spending(scale, u, u, steepness)]),
     )
 

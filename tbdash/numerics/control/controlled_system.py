@@ -11,7 +11,7 @@ from tbdash.numerics.arrays import Array
 from tbdash.numerics.ode.system import System
 
 
-class Plant:
+class ControlledSystem:
     def __init__(self, f: ca.Function, core: int, sensitivities: bool = True) -> None:
         """Only the first `core` states feed back. The others are running totals, which start at zero."""
         self.f, self.core = f, core

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from tbdash.numerics.arrays import Array
-from tbdash.numerics.control.controlled_system import Plant, linear_inputs
+from tbdash.numerics.control.controlled_system import ControlledSystem, linear_inputs
 from tbdash.numerics.ode.system import Trajectory
 
 
 @dataclass(frozen=True)
 class ControlProblem:
-    plant: Plant
+    controlled: ControlledSystem
     time: Array
     p: Array
     v: Array  # a row for each interval
@@ -27,11 +27,11 @@ class ControlProblem:
         return np.zeros((len(self.time), len(self.used)))
 
     def all_efforts(self, effort: Array) -> Array:
-        return effort @ np.eye(self.plant.efforts)[self.used]
+        return effort @ np.eye(self.controlled.efforts)[self.used]
 
     def simulate(self, effort: Array) -> Trajectory:
         w = np.hstack([linear_inputs(self.time, self.all_efforts(effort)), self.v])
-        return self.plant.system.solve(self.time, self.p, w)
+        return self.controlled.system.solve(self.time, self.p, w)
 
     def objective(self, effort: Array, trajectory: Trajectory) -> float:
         before, after = effort[:-1], effort[1:]

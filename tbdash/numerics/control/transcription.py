@@ -26,7 +26,7 @@ def transcribe(problem: ControlProblem) -> Optimum:
     """A long or large problem is solved on every second time, or third, and so on, to bound the memory."""
     steps = len(problem.time) - 1
     strides = [stride for stride in (1, 2, 3, 4, 6, 12) if steps % stride == 0]
-    stride = next((each for each in strides if steps // each * problem.plant.core <= MOST_STATES), strides[-1])
+    stride = next((each for each in strides if steps // each * problem.controlled.core <= MOST_STATES), strides[-1])
     coarse = replace(problem, time=problem.time[::stride], v=problem.v[::stride])
     while not _solving.acquire(timeout=0.1):
         progress.report()
@@ -38,7 +38,7 @@ def transcribe(problem: ControlProblem) -> Optimum:
 
 
 def _solve(problem: ControlProblem) -> Optimum:
-    core, steps, used = problem.plant.core, len(problem.time) - 1, len(problem.used)
+    core, steps, used = problem.controlled.core, len(problem.time) - 1, len(problem.used)
     idle = problem.simulate(problem.no_effort())
     path = idle.y[:, :core].T
     # Unknowns of order one: each state over its size without effort, and J over its mean for a step.
@@ -66,16 +66,18 @@ def _solve(problem: ControlProblem) -> Optimum:
 
 def _interval(problem: ControlProblem, size: np.ndarray) -> ca.Function:
     """The collocation defects and the cost of one interval."""
-    plant, core = problem.plant, problem.plant.core
+    controlled, core = problem.controlled, problem.controlled.core
     t, h, first, x = ca.SX.sym("t"), ca.SX.sym("h"), ca.SX.sym("first", core), ca.SX.sym("x", 2 * core)
     before, after = (ca.SX.sym(name, len(problem.used)) for name in ("before", "after"))
     v = ca.SX.sym("v", problem.v.shape[1])
-    spread = ca.sparsify(ca.DM(np.eye(plant.efforts)[:, problem.used]))
+    spread = ca.sparsify(ca.DM(np.eye(controlled.efforts)[:, problem.used]))
     totals = ca.SX(len(problem.burden) - core, 1)
 
     points = ca.vertsplit(x, core)
     slopes = [
-        plant.f(t + c * h, ca.vertcat(point * size, totals), problem.p, spread @ (before + c * (after - before)), v)
+        controlled.f(
+            t + c * h, ca.vertcat(point * size, totals), problem.p, spread @ (before + c * (after - before)), v
+        )
         for c, point in zip(NODES, points, strict=True)
     ]
     rises = [h * (a * slopes[0] + b * slopes[1]) for a, b in RADAU]

@@ -17,19 +17,20 @@ SOURCE = """
 #include <string.h>
 typedef long long casadi_int;
 typedef void callback(void);
-static _Thread_local struct relay {
+static _Thread_local struct callbacks {
     callback *slope, *linearise;
     double *in, *out;
     const casadi_int *patterns[3];
     int in_size[4], out_size[3];
 } to;
 
-void relay_to(callback *slope, callback *linearise, double *in, double *out, casadi_int *f_y, casadi_int *f_p, int *n) {
-    to = (struct relay){slope, linearise, in, out, {0, f_y, f_p}, {n[0], n[1], n[2], n[3]}, {n[4], n[5], n[6]}};
+void use_callbacks(callback *slope, callback *linearise, double *in, double *out,
+                   casadi_int *f_y, casadi_int *f_p, int *n) {
+    to = (struct callbacks){slope, linearise, in, out, {0, f_y, f_p}, {n[0], n[1], n[2], n[3]}, {n[4], n[5], n[6]}};
 }
 
-static void relay(callback *call, const double **arg, double **res, int results) {
-    const struct relay r = to;
+static void call_back(callback *call, const double **arg, double **res, int results) {
+    const struct callbacks r = to;
     for (int i = 0, at = 0; i < 4; at += r.in_size[i++]) memcpy(r.in + at, arg[i], r.in_size[i] * sizeof(double));
     call();
     for (int i = 0, at = 0; i < results; at += r.out_size[i++])
@@ -39,8 +40,8 @@ static void relay(callback *call, const double **arg, double **res, int results)
 #define N to.out_size[0]
 #define NY to.out_size[1]
 #define NP to.out_size[2]
-#define slope(arg, res, ...) relay(to.slope, arg, res, 1)
-#define linearise(arg, res, ...) relay(to.linearise, arg, res, 3)
+#define slope(arg, res, ...) call_back(to.slope, arg, res, 1)
+#define linearise(arg, res, ...) call_back(to.linearise, arg, res, 3)
 #define linearise_sparsity_out(i) to.patterns[i]
 """
 
@@ -50,7 +51,7 @@ def stepper(library: ctypes.CDLL, slope: ca.Function, linearise: ca.Function) ->
     patterns = [np.array([*each.shape, *each.colind(), *each.row()], dtype=np.int64) for each in jacobians]
     sizes = np.array([*map(linearise.nnz_in, range(4)), *map(linearise.nnz_out, range(3))], dtype=np.intc)
     ends_in, ends_out = np.cumsum(sizes[:4]), np.cumsum(sizes[4:])
-    library.relay_to.argtypes = [CALLBACK, CALLBACK, *[ctypes.c_void_p] * 5]
+    library.use_callbacks.argtypes = [CALLBACK, CALLBACK, *[ctypes.c_void_p] * 5]
 
     def integrate(*arguments: object) -> int:
         given, found = np.empty(ends_in[-1]), np.empty(ends_out[-1])
@@ -64,7 +65,7 @@ def stepper(library: ctypes.CDLL, slope: ca.Function, linearise: ca.Function) ->
             buffers.append(buffer)  # `evaluate` does not keep it alive
             # Not wrapped in Python code, where ctypes would swallow a Ctrl-C and the stepper go on with stale values.
             callbacks.append(CALLBACK(evaluate))
-        library.relay_to(*callbacks, *(array.ctypes.data for array in (given, found, *patterns, sizes)))
+        library.use_callbacks(*callbacks, *(array.ctypes.data for array in (given, found, *patterns, sizes)))
         return int(library.integrate(*arguments))
 
     return integrate

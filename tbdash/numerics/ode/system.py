@@ -22,8 +22,7 @@ from numpy.typing import NDArray
 
 from tbdash.locale import _
 from tbdash.numerics.arrays import Array, Places
-from tbdash.numerics.ode import compiler as native
-from tbdash.numerics.ode import interpreted as relay
+from tbdash.numerics.ode import compiler, interpreted
 from tbdash.service import progress, settings
 from tbdash.service.errors import SolverError
 
@@ -164,17 +163,17 @@ class System:
                 slope, linearise = both = self._equations
                 if linearise.n_instructions() <= LARGEST_COMPILED:
                     self._steppers = dict.fromkeys((False, True), _compile(*both, wanted=both))
-                # Directional derivatives round differently from the relay, so they are used from the first solve on.
+                # Directional derivatives round differently from interpreting, so they are used from the first solve on.
                 elif derivatives and (directional := _directional(*both)):
                     self._steppers[True] = _compile(*both, wanted=(slope, directional))
                 elif self._solves[derivatives] >= SOLVES_BEFORE_COMPILING:
                     self._steppers[derivatives] = _compile(*both, wanted=(linearise if derivatives else slope,))
-            return self._steppers.get(derivatives) or self._relay
+            return self._steppers.get(derivatives) or self._interpreted
 
     @cached_property
-    def _relay(self) -> Stepper | None:
-        library = load_stepper(relay.SOURCE, "relay_to")
-        return relay.stepper(library, *self._equations) if library else None
+    def _interpreted(self) -> Stepper | None:
+        library = load_stepper(interpreted.SOURCE, "use_callbacks")
+        return interpreted.stepper(library, *self._equations) if library else None
 
     @cached_property
     def _equations(self) -> tuple[ca.Function, ca.Function]:
@@ -272,7 +271,7 @@ def _column_product(pattern: ca.Sparsity) -> str:
 
 def load_stepper(equations: str, *symbols: str) -> ctypes.CDLL | None:
     """`stepper.c` compiled with this C source, from the cache if it is there. None if it lacks a symbol."""
-    library = native.load(equations + Path(__file__).with_name("stepper.c").read_text(), "integrate", *symbols)
+    library = compiler.load(equations + Path(__file__).with_name("stepper.c").read_text(), "integrate", *symbols)
     if library:
         count, array, real = ctypes.c_longlong, ctypes.c_void_p, ctypes.c_double
         library.integrate.argtypes = [count, array, array, count, array, count, *[array] * 3, real, real, count, array]

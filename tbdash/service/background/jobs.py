@@ -19,8 +19,7 @@ from typing import NamedTuple, TypeVar
 
 from tbdash.locale.words import _, language
 from tbdash.service import progress, settings, store
-from tbdash.service.background import priority as courtesy
-from tbdash.service.background import workers
+from tbdash.service.background import priority, workers
 from tbdash.service.cache import Cached, Call
 from tbdash.service.errors import TbdashError
 
@@ -165,7 +164,7 @@ class _Job:
             self._deadline = math.inf
 
     def listen(self, fraction: float | None) -> None:
-        courtesy.give_way()
+        priority.give_way()
         if time.monotonic() > self._deadline:
             raise _Overdue
         if fraction is not None:

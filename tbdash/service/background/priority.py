@@ -18,7 +18,7 @@ _turn = threading.Lock()
 
 
 @contextmanager
-def hurrying() -> Iterator[None]:
+def urgent() -> Iterator[None]:
     """While a person waits for a slider's reply. Two computed at once would both be late."""
     global _hurry_until
     _hurry_until = time.monotonic() + HURRY_SECONDS

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from tbdash.locale import _
-from tbdash.tables.choices import IGNORE, column_doubt
+from tbdash.tables.choices import IGNORE, column_question
 from tbdash.tables.structure.entries import Body
 from tbdash.tables.structure.layout import VALUES, Column, text_at
 from tbdash.tables.text.headers import Meaning, meaning_of, narrows, words_of
@@ -41,7 +41,7 @@ def check_context(
         only_new = _has("new|nouveaux", label) and not _has(_RELAPSES, label)
         if only_new and total:
             question = _("{file}: “{label}” may be only a part of “{total}”. What does “{total}” hold?")
-            raise column_doubt(question.format(file=file, label=label, total=total), total, meaning.series)
+            raise column_question(question.format(file=file, label=label, total=total), total, meaning.series)
         # Deaths among the outcomes of treatment are only those of patients.
         telling = _OUTCOMES if meaning.series == "deaths" else _RELAPSES if only_new else ""
         beside = [each for each in others if telling and _has(telling, each)]
@@ -50,7 +50,9 @@ def check_context(
                 "{file} says “{text}”, so “{label}” may not be all the people counted in each calendar period. If it "
                 "has rates, subgroups, targets or running totals, take them out of the file. What does it hold?"
             )
-            raise column_doubt(question.format(file=file, text=telltales[0][:80], label=label), label, meaning.series)
+            raise column_question(
+                question.format(file=file, text=telltales[0][:80], label=label), label, meaning.series
+            )
 
 
 def _in_titles(body: Body, labels: list[str]) -> Iterator[str]:

@@ -6,7 +6,7 @@ from tbdash.locale import _, count
 from tbdash.models.catalogue import known_series
 from tbdash.models.declaration import PEOPLE
 from tbdash.service.errors import InputError
-from tbdash.tables.choices import Doubt
+from tbdash.tables.choices import Ambiguity
 from tbdash.tables.formats.grid import UNSAVED_FORMULA, Cell, shown
 from tbdash.tables.structure.entries import Entry
 from tbdash.tables.structure.layout import VALUES, Layout
@@ -48,7 +48,7 @@ def numbers_in(
     if unclear is not None and not mark and all(readings.values()):
         question = _("{where}: “{value}” can be read in two ways. Which is the decimal mark?", **about(unclear))
         answers = {".": _("A point: 1,234 is over a thousand"), ",": _("A comma: 1.234 is over a thousand")}
-        raise Doubt("decimal", question, answers)
+        raise Ambiguity("decimal", question, answers)
     if mark and not layout.is_tidy and (proofs or unclear is not None):
         notes.append(_("The decimal mark is “{mark}”.", mark=mark))
     mark = mark or "."

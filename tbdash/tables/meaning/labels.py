@@ -8,7 +8,7 @@ from tbdash.models.catalogue import known_series
 from tbdash.models.declaration import PEOPLE
 from tbdash.models.names import in_region, split
 from tbdash.service.errors import InputError
-from tbdash.tables.choices import REGIONS, Doubt, column_doubt, series_labels
+from tbdash.tables.choices import REGIONS, Ambiguity, column_question, series_labels
 from tbdash.tables.meaning.context import check_context
 from tbdash.tables.structure.entries import Body
 from tbdash.tables.structure.layout import Column, Layout, text_at
@@ -67,7 +67,7 @@ def regions_as_labels(body: Body, labels: list[str], chosen: dict[str, str]) -> 
         series = meaning.series or chosen.get(same_name(title)) or meaning_of(title).sure * meaning_of(title).series
         if series not in known_series():
             question = _("{file} has a column for each region. What do they count?", file=body.layout.sheet.file)
-            raise Doubt("column", question, {name: _(words) for name, words in series_labels().items()}, title)
+            raise Ambiguity("column", question, {name: _(words) for name, words in series_labels().items()}, title)
         choices[same_name(label)] = in_region(series, region_in(label) if meaning.series else label)
     return choices
 
@@ -102,7 +102,7 @@ def meanings_of(body: Body, blocks: dict[str, Blocks], chosen: dict[str, str]) -
     for label, meaning in guessed.items():
         if meaning.sure and (rival := taken.get(_slot(meaning))):
             question = _("{file}: both “{first}” and “{second}” could be the same series. What is “{second}”?")
-            raise column_doubt(question.format(file=file, first=rival, second=label), label, meaning.series)
+            raise column_question(question.format(file=file, first=rival, second=label), label, meaning.series)
         if meaning.sure and rival is None:
             settled[label], taken[_slot(meaning)] = meaning, label
     cells = {label: each[-1] for label, each in blocks.items()}
@@ -112,14 +112,16 @@ def meanings_of(body: Body, blocks: dict[str, Blocks], chosen: dict[str, str]) -
     for label, meaning in unsure.items():
         if meaning.series and meaning.series not in found:
             question = _("{file}: “{label}” may be a subgroup or another measure. What does it hold?")
-            raise column_doubt(question.format(file=file, label=label), label, meaning.series)
+            raise column_question(question.format(file=file, label=label), label, meaning.series)
     if not found and len(unsure) > _MOST_QUESTIONS:
         raise InputError(
             _("{file} names no series that we know. Name a column “notifications”, or use --column.", file=file)
         )
     if not found and unsure:
         label = next(iter(unsure))
-        raise column_doubt(_("{file} names no series that we know. What is “{label}”?", file=file, label=label), label)
+        raise column_question(
+            _("{file} names no series that we know. What is “{label}”?", file=file, label=label), label
+        )
     return _with_stated_units(body, {label: each for label, each in settled.items() if each.series in found})
 
 

@@ -4,7 +4,7 @@ from statistics import median
 
 from tbdash.locale import _
 from tbdash.models.names import in_region, split
-from tbdash.tables.choices import column_doubt
+from tbdash.tables.choices import column_question
 from tbdash.tables.formats.grid import shown
 from tbdash.tables.series import Series, period_name
 from tbdash.tables.text.headers import same_name
@@ -30,7 +30,7 @@ def check_sizes(series: tuple[Series, ...], file: str, labels: dict[str, str], c
             question = _("{file}: “{label}” is so small that it may be a rate per 100,000. What does it hold?")
         else:
             continue
-        raise column_doubt(question.format(file=file, label=labels[base]), labels[base], base)
+        raise column_question(question.format(file=file, label=labels[base]), labels[base], base)
 
 
 def oddity(series: Series) -> str:

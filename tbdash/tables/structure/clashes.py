@@ -3,7 +3,7 @@
 from tbdash.locale import _
 from tbdash.models.names import in_region
 from tbdash.service.errors import InputError
-from tbdash.tables.choices import IGNORE, key_doubt
+from tbdash.tables.choices import IGNORE, key_question
 from tbdash.tables.formats.grid import shown
 from tbdash.tables.structure.entries import Body, Entry
 from tbdash.tables.structure.layout import VALUES, Column
@@ -32,7 +32,7 @@ def clash(body: Body, label: str, earlier: Entry, entry: Entry, own: list[Entry]
         return InputError(message + " " + _("Keep one value for each period."))
     header = min(ranked)[-1]
     question = _("The two rows differ in “{header}”. Does it hold regions, or something else?", header=header)
-    return key_doubt(f"{message} {question}", header)
+    return key_question(f"{message} {question}", header)
 
 
 def _rank(body: Body, column: Column, pair: tuple[Entry, Entry], own: list[Entry]) -> tuple[bool, bool, int] | None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from tbdash.locale import _
 from tbdash.service.errors import InputError
-from tbdash.tables.choices import IGNORE, LABEL, REGION, Doubt
+from tbdash.tables.choices import IGNORE, LABEL, REGION, Ambiguity
 from tbdash.tables.formats.grid import Cell
 from tbdash.tables.structure.layout import VALUES, Column, Layout, check_errors, error_at, text_at
 from tbdash.tables.text.headers import CODE, COUNTRY, GROUP, TIME_ROLES, country_key, is_total, role_of, same_name
@@ -136,7 +136,7 @@ class Body:
             question = _("{file} has no country “{name}”. Which one do you want?", file=file, name=wanted[:60])
         else:
             question = _("{file} holds {count} countries. Which one do you want?", file=file, count=len(names))
-        raise Doubt("country", question, {name: name for name in names})
+        raise Ambiguity("country", question, {name: name for name in names})
 
     def _has_number(self, row: Row) -> bool:
         return any(readings_of(row.cells[each.index]) for each in self.values if each.index < len(row.cells))

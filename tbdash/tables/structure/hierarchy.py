@@ -5,7 +5,7 @@ from itertools import groupby
 import numpy as np
 
 from tbdash.locale import _, listing
-from tbdash.tables.choices import IGNORE, REGION, Doubt
+from tbdash.tables.choices import IGNORE, REGION, Ambiguity
 from tbdash.tables.structure.subtotals import Rows, Subtotal, adds_up, covers, loose_regions, subtotals_in
 from tbdash.tables.structure.totals import Values, is_grand_total
 from tbdash.tables.text.headers import same_name
@@ -84,7 +84,7 @@ def _unequal_subtotals(rows: Rows, loose: list[str]) -> list[tuple[str, list[str
     return suspects
 
 
-def _doubt(file: str, name: str, parts: list[str], header: str) -> Doubt:
+def _doubt(file: str, name: str, parts: list[str], header: str) -> Ambiguity:
     question = _(
         "{file}: “{name}” may be the sum of {parts}, which would count them twice. Is it a subtotal, to be left out, "
         "or a region of its own?",
@@ -92,4 +92,6 @@ def _doubt(file: str, name: str, parts: list[str], header: str) -> Doubt:
         name=name,
         parts=listing(sorted(parts)),
     )
-    return Doubt("column", question, {IGNORE: _("A subtotal: leave it out"), REGION: _("A region of its own")}, header)
+    return Ambiguity(
+        "column", question, {IGNORE: _("A subtotal: leave it out"), REGION: _("A region of its own")}, header
+    )

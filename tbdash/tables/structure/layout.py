@@ -6,7 +6,7 @@ from itertools import islice, zip_longest
 
 from tbdash.locale import _
 from tbdash.service.errors import InputError
-from tbdash.tables.choices import IGNORE, LABEL, MONTH, PERIOD, QUARTER, REGION, Doubt
+from tbdash.tables.choices import IGNORE, LABEL, MONTH, PERIOD, QUARTER, REGION, Ambiguity
 from tbdash.tables.formats.grid import Cell, Sheet, shown
 from tbdash.tables.structure.footnotes import end_of_table
 from tbdash.tables.text.headers import (
@@ -282,4 +282,4 @@ def _quarters_or_months(layout: Layout, column: Column, numbers: set[int], below
     if numbers == {1, 2, 3, 4} and len(years) > 1:
         return QUARTER
     question = _("{file}: does “{header}” count quarters or months?", file=layout.sheet.file, header=column.header)
-    raise Doubt("column", question, {QUARTER: _("Quarters"), MONTH: _("Months")}, column.header)
+    raise Ambiguity("column", question, {QUARTER: _("Quarters"), MONTH: _("Months")}, column.header)

@@ -8,17 +8,16 @@ from tbdash.analysis.budget.robustness import Robustness, robustness_of, switchi
 from tbdash.analysis.uncertainty.bands import budget_bands
 from tbdash.analysis.uncertainty.ensemble import failures
 from tbdash.figures.charts import budget as money_charts
-from tbdash.figures.charts import outlook
 from tbdash.figures.text import budget as money
+from tbdash.figures.text import key_figures as plan_text
 from tbdash.figures.text import sentences
 from tbdash.locale import _
 from tbdash.models.names import lever_label
 from tbdash.project.project import Project
 from tbdash.service.errors import SolverError, TbdashError
 from tbdash.web.cards import comparison as options
-from tbdash.web.cards import controls as shared
-from tbdash.web.cards import plan
-from tbdash.web.cards import uncertainty as doubt
+from tbdash.web.cards import controls as common_controls
+from tbdash.web.cards import notes, plan, uncertainty
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import (
     button,
@@ -64,7 +63,7 @@ def controls(form: Form, burden: Node) -> list[Any]:
             className="wide",
         ),
         burden,
-        shared.years(form, "control.start", settings.start, "control.until", settings.until),
+        common_controls.years(form, "control.start", settings.start, "control.until", settings.until),
         button("keep-budget", _("Make this plan a scenario"), primary=True),
         html.A(_("Unit costs"), href="#card-costs"),
         group(
@@ -77,7 +76,7 @@ def controls(form: Form, burden: Node) -> list[Any]:
             "advanced",
             _("Advanced"),
             group(_("Levers to leave out"), *aside),
-            shared.ceilings(form, settings.start, settings.until),
+            common_controls.ceilings(form, settings.start, settings.until),
         ),
     ]
 
@@ -88,9 +87,9 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         return [headline(_("Enter a yearly budget, to see what it could do."))], []
     best, output = _plan(form), project.control.shown_output
     found, posed = best.appraisal, (budget_problem(project), project.control.budget)
-    bands = doubt.bands_of(form, best, budget_bands, project.evidence, *posed)
+    bands = uncertainty.bands_of(form, best, budget_bands, project.evidence, *posed)
     robust = _robustness(form, project) if project.control.budget else None
-    numbers = outlook.key_figures(project, best, bands, output, robust if project.control.budget else bands)
+    numbers = plan_text.key_figures(project, best, bands, output, robust if project.control.budget else bands)
     form.at_these_costs = money.sentence(project, best)
     cut = best.share_averted(posed[0].burden)
     form.meanings["control.reduce"] = money.burden_cut(project, cut)
@@ -98,10 +97,10 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         headline(form.at_these_costs),
         key_figures([*numbers, *money.cost_for_each_death(project, found, robust)]),
         hint(money.spending_kept(robust) if robust else "\N{NO-BREAK SPACE}") if project.control.budget else None,
-        shared.caution(form, money.illustration(project)),
+        notes.caution(form, money.illustration(project)),
         notice(money.restrictions(project, best)),
     ]
-    source = shared.model_source(form)
+    source = notes.model_source(form)
     reading, spending = money.later_gains(project), money_charts.spending_chart(project, best)
     turning = form.later(switching_cost_of, *posed) if project.control.budget else None
     switch = html.P(money.switch(project, turning)) if turning else None
@@ -182,5 +181,5 @@ def _frontier(form: Form, project: Project, best: BudgetPlan) -> Node:
         title,
         reading,
         money_charts.frontier_chart(project, points, best),
-        shared.model_source(form),
+        notes.model_source(form),
     )

@@ -6,12 +6,13 @@ from tbdash.analysis.fitting.backtest import backtest, backtest_band, origins, u
 from tbdash.analysis.fitting.match import Match
 from tbdash.analysis.fitting.verdict import verdict
 from tbdash.analysis.uncertainty.ensemble import failures
+from tbdash.figures.charts import trends as trend_charts
 from tbdash.figures.text import verdict as figures
 from tbdash.locale import _, count, span
 from tbdash.models.names import quantity_label, split
 from tbdash.service.errors import TbdashError
 from tbdash.tables.series import period_label
-from tbdash.web.cards import controls as shared
+from tbdash.web.cards import notes
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import card, chart, group, hint, notice, table
 from tbdash.web.widgets.nodes import Node, html
@@ -92,20 +93,20 @@ def backtest_card(form: Form) -> Node | None:
         reading += " " + failures(band.failed, project.uncertainty.draws) if band else ""
     except TbdashError as error:
         reading += f" {error}"
-    return chart("backtest", title, reading, figures.backtest(result, band), shared.data_source(form), switch)
+    return chart("backtest", title, reading, trend_charts.backtest(result, band), notes.data_source(form), switch)
 
 
 def trend_cards(form: Form) -> list[Any]:
     project = form.project
     if not project.epidemic.drift:
         return []
-    figure = figures.trends(project.epidemic, project.scenario.by)
+    figure = trend_charts.trends(project.epidemic, project.scenario.by)
     return [
         chart(
             "trends",
             _("The trends behind the fit"),
             figures.baseline(project.epidemic),
             figure,
-            shared.model_source(form),
+            notes.model_source(form),
         )
     ]

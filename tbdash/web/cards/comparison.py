@@ -12,7 +12,7 @@ from tbdash.locale import _, language
 from tbdash.project.settings import NamedScenario
 from tbdash.service.errors import InputError
 from tbdash.service.values import require_known
-from tbdash.web.cards import controls as shared
+from tbdash.web.cards import notes
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, chart, hint, notice, table
 from tbdash.web.widgets.nodes import Node, html
@@ -95,7 +95,7 @@ def options_card(form: Form) -> Node | None:
         title,
         reading,
         money_charts.options_chart(project, found, effect),
-        shared.model_source(form),
+        notes.model_source(form),
         form.switch("effect", _("Show as"), effects),
         html.Div(below),
     )

@@ -1,67 +1,15 @@
-"""The controls and cards that more than one tab has."""
+"""The controls that more than one tab has."""
 
-from tbdash.analysis.fitting.calibration import calibrate
-from tbdash.analysis.loading import open_study
-from tbdash.analysis.simulation import Baseline
-from tbdash.figures.charts import data, fit
 from tbdash.figures.text import sentences
 from tbdash.figures.text.budget import burden_label
-from tbdash.figures.text.verdict import cautions
 from tbdash.locale import _
 from tbdash.models.declaration import Model
-from tbdash.models.names import CEILING, group_of, in_region, region_label, split, value_label
-from tbdash.service.values import require_known
+from tbdash.models.names import CEILING, group_of, region_label, split, value_label
 from tbdash.web.form import Form
-from tbdash.web.widgets.components import button, chart, group, hint, notice
+from tbdash.web.widgets.components import button, group, hint
 from tbdash.web.widgets.nodes import Node, html
 
-INTRODUCED = "view.introduced"
 ALL_REGIONS = " "  # no region can have this name
-
-
-def dismiss_introduction(form: Form, _argument: str) -> None:
-    form.view[INTRODUCED] = "yes"
-
-
-def use_preset(form: Form, index: str) -> None:
-    presets = {str(place): each for place, each in enumerate(form.study.presets)}
-    require_known(index, presets, _("Presets"))
-    form.replace(form.project.edit(presets[index].changes))
-
-
-def reset(form: Form, section: str) -> None:
-    """Back to the study's own settings: `fit` with its values, `scenario` and `control` with its ceilings."""
-    project, original = form.project, form.original
-    require_known(section, ("data", "sensitivity", "fit", "scenario", "control", "costs"), _("Setting"))
-    if section == "data":
-        fresh = open_study(project.study)
-        changed = project.edit({"data": fresh.data, "epidemic": fresh.epidemic, "fit": fresh.fit}).model_copy(
-            update={"fitted": fresh.fitted}
-        )
-    elif section == "costs":
-        changed = project.edit({"costs": original.costs})
-    elif section == "sensitivity":
-        chosen = project.fit.model_copy(update={"estimate": original.fit.estimate, "precision": original.fit.precision})
-        changed = project.edit({"fit": chosen, "uncertainty": original.uncertainty})
-    elif section == "fit":
-        epidemic = original.epidemic.model_copy(
-            update={"values": original.epidemic.estimable | project.epidemic.ceilings}
-        )
-        choices = {f"data.{name}": getattr(original.data, name) for name in ("noise", "first", "last", "left_out")}
-        changed = project.edit({"epidemic": epidemic, "fit": original.fit} | choices)
-        changed = changed.model_copy(update={"fitted": original.fitted if changed.data == original.data else None})
-        if changed.recipe and not changed.fitted:
-            changed = form.in_background(calibrate, changed)
-    else:
-        values = project.epidemic.estimable | original.epidemic.ceilings
-        changed = project.edit({"epidemic.values": values, section: getattr(original, section)})
-    form.replace(changed)
-
-
-def split_by_region(form: Form, name: str) -> None:
-    epidemic = form.project.epidemic
-    require_known(name, epidemic.values, _("Parameter"))
-    form.project = form.project.edit({f"values.{in_region(name, epidemic.places[0])}": epidemic.values[name]})
 
 
 def by_region_button(name: str) -> Node:
@@ -100,13 +48,6 @@ def presets(form: Form, tab: str) -> Node | None:
         button(f"preset:{index}", str(each.label)) for index, each in enumerate(form.study.presets) if each.tab == tab
     ]
     return group(_("Presets"), html.Div(buttons, className="buttons")) if buttons else None
-
-
-def preset_notes(form: Form, tab: str) -> Node:
-    in_use = [
-        each for each in form.study.presets if each.tab == tab and form.project.edit(each.changes) == form.project
-    ]
-    return html.Div([notice(str(each.note)) for each in in_use])
 
 
 def precision(form: Form) -> Node:
@@ -155,20 +96,3 @@ def burdens(model: Model, chosen: str, *more: str) -> dict[str, str]:
     """The outputs that a programme wants low."""
     names = [name for name in reversed(model.outputs) if name == chosen or name not in ("population", "notifications")]
     return {name: burden_label(model, name) for name in [*names, *more, chosen]}
-
-
-def data_source(form: Form, output: str = "") -> str:
-    return data.source(form.project, output)
-
-
-def model_source(form: Form) -> str:
-    return data.model_source(form.project)
-
-
-def outputs_chart(form: Form, simulation: Baseline) -> Node:
-    figure = fit.outputs(form.project.epidemic.declaration, simulation)
-    return chart("outputs", _("Outcomes"), _("With no added effort."), figure, model_source(form))
-
-
-def caution(form: Form, first: str = "") -> Node | None:
-    return notice(f"{first} {cautions(form.project)}".strip(), "caution")

@@ -8,7 +8,7 @@ from tbdash.analysis.fitting.observer import divergence_advice, observe, observe
 from tbdash.figures.charts import observer as figures
 from tbdash.locale import _, percent
 from tbdash.models.names import value_label
-from tbdash.web.cards import controls as shared
+from tbdash.web.cards import notes
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import card, chart, group, hint, notice
 from tbdash.web.widgets.nodes import Node
@@ -31,7 +31,7 @@ def controls(form: Form) -> Node | None:
 
 
 def cards(form: Form) -> list[Any]:
-    project, source = form.project, shared.data_source(form)
+    project, source = form.project, notes.data_source(form)
     series = observed_series(project)
     if not (series and any(project.fit.gains.values())):
         return []
@@ -69,13 +69,13 @@ def cards(form: Form) -> list[Any]:
             _("The observer's parameters"),
             _("They would level off if it had found the true values."),
             figures.parameters(model, result),
-            shared.model_source(form),
+            notes.model_source(form),
         ),
         chart(
             "observer-states",
             _("Its error, and the states that it reconstructs"),
             _("These come from derivatives of the data, so they are rough, and can fall below zero."),
             figures.states(model, result),
-            shared.model_source(form),
+            notes.model_source(form),
         ),
     ]

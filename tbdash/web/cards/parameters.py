@@ -7,7 +7,7 @@ from tbdash.figures.text import sentences
 from tbdash.locale import N_, _, number
 from tbdash.models.names import TREND, declared, group_of, value_label
 from tbdash.project.settings import Fit
-from tbdash.web.cards import controls as shared
+from tbdash.web.cards import controls as common_controls
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import card, fold, hint, table
 from tbdash.web.widgets.nodes import Node
@@ -17,7 +17,7 @@ MOST_LOGGED = 60
 
 
 def parameters(form: Form) -> Node:
-    usual, others = shared.usual_and_other_unknowns(form)
+    usual, others = common_controls.usual_and_other_unknowns(form)
     title, fitted = _("Other parameters and initial states"), form.project.fitted
     reading = _("Tick those to estimate. A fit starts from the values in use, which you can change.")
     if form.project.has_priors:
@@ -53,7 +53,12 @@ def _table(form: Form, title: str, bases: list[str]) -> Node:
         names = epidemic.unknowns([base, *(name for name in project.fit.estimate if group_of(name) == base)])
         for name in dict.fromkeys([base, *([] if base.startswith(TREND) else names)]):
             label = value_label(epidemic.declaration, name)
-            row: list[Any] = [shared.estimate_tick(form, name), _(declared(epidemic.declaration, name).unit), "", ""]
+            row: list[Any] = [
+                common_controls.estimate_tick(form, name),
+                _(declared(epidemic.declaration, name).unit),
+                "",
+                "",
+            ]
             if name in names:
                 before = original.get(name, original.get(base))
                 row[2] = "" if before is None else number(before, 4)
@@ -61,7 +66,7 @@ def _table(form: Form, title: str, bases: list[str]) -> Node:
             else:
                 row[1] = ""
             if name in epidemic.values and name == base and len(epidemic.places) > 1 and name in names:
-                row[1] = [row[1], " ", shared.by_region_button(name)]
+                row[1] = [row[1], " ", common_controls.by_region_button(name)]
             if project.has_priors:
                 row += _prior(form, name, suggested.get(name)) if name == base else ["", ""]
                 row.append(sentences.estimate(fitted, name)[1] if fitted and name in fitted.start else "")

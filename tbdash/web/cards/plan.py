@@ -8,18 +8,20 @@ from tbdash.analysis.uncertainty.bands import Bands
 from tbdash.figures.charts import outlook
 from tbdash.figures.charts import projection as figures
 from tbdash.figures.text import budget as money
+from tbdash.figures.text import key_figures as plan_text
 from tbdash.figures.text import sentences
 from tbdash.locale import _
 from tbdash.models.declaration import SHARE
 from tbdash.models.names import in_region, lever_label, quantity_label, split, symbol
-from tbdash.web.cards.controls import model_source, moving_ceilings
+from tbdash.web.cards.controls import moving_ceilings
+from tbdash.web.cards.notes import model_source
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import card, chart, hint, key_figures, table
 from tbdash.web.widgets.nodes import Node
 
 
 def plan_figures(form: Form, plan: Projection, bands: Bands | None, output: str, *more: tuple[str, ...]) -> Node:
-    return key_figures([*outlook.key_figures(form.project, plan, bands, output, bands), *more])
+    return key_figures([*plan_text.key_figures(form.project, plan, bands, output, bands), *more])
 
 
 def terms_card(form: Form, plan: Projection, found: Appraisal) -> Node:

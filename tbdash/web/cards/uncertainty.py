@@ -9,12 +9,13 @@ from tbdash.analysis.uncertainty.bands import Bands, bands
 from tbdash.analysis.uncertainty.baseline import r0_interval
 from tbdash.analysis.uncertainty.drivers import MEASURED_TO, budget_drivers, drivers
 from tbdash.analysis.uncertainty.ensemble import failures, not_these_values, standing
+from tbdash.figures.charts import uncertainty as uncertainty_charts
 from tbdash.figures.text import uncertainty as figures
 from tbdash.locale import _, percent, span
 from tbdash.models.names import value_label
 from tbdash.project.project import Project
 from tbdash.service.errors import TbdashError
-from tbdash.web.cards import controls as shared
+from tbdash.web.cards import notes
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import card, chart, group, hint, table
 from tbdash.web.widgets.nodes import Node
@@ -24,7 +25,7 @@ QUICK = 6_000  # compartments times draws, up to which a plan's bands are drawn 
 T = TypeVar("T")
 
 
-def sure(form: Form, compute: Callable[[], T | None]) -> T | None:
+def from_ensemble(form: Form, compute: Callable[[], T | None]) -> T | None:
     """What `compute` makes of the ensemble, once that is ready. If there is none, the page says why."""
     if not form.project.targets.series:
         return None
@@ -44,10 +45,10 @@ def bands_of(form: Form, plan: Projection, planner: Callable[..., Bands], *argum
     """`planner` gives the same from its arguments alone, for a study so large that it takes a job."""
     project = form.project
     is_quick = (
-        project.epidemic.equations.plant.core * project.uncertainty.draws <= QUICK
-        and project.epidemic.equations.plant.system.is_compiled
+        project.epidemic.equations.controlled.core * project.uncertainty.draws <= QUICK
+        and project.epidemic.equations.controlled.system.is_compiled
     )
-    found = sure(form, lambda: bands(project, plan) if is_quick else form.later(planner, *arguments))
+    found = from_ensemble(form, lambda: bands(project, plan) if is_quick else form.later(planner, *arguments))
     if found:
         form.remark(failures(found.failed, project.uncertainty.draws))
         form.remark(figures.taken_as_exact(project))
@@ -55,7 +56,7 @@ def bands_of(form: Form, plan: Projection, planner: Callable[..., Bands], *argum
 
 
 def r0_range(form: Form) -> str:
-    found = sure(form, lambda: form.later(r0_interval, form.project.evidence))
+    found = from_ensemble(form, lambda: form.later(r0_interval, form.project.evidence))
     if not found:
         return ""
     if found.low < 1 < found.high and form.tab == "model":
@@ -83,7 +84,7 @@ def profile_cards(form: Form, project: Project, passed: list[str]) -> list[Any]:
         return [card("verdicts", title, str(error)), None]
     if not found:
         return [card("verdicts", title, _("Computing…")) if found is None else None, None]
-    form.remark("" if project.has_priors else figures.doubted(model, found, passed))
+    form.remark("" if project.has_priors else figures.stricter_than_subconditions(model, found, passed))
     rows = [
         [value_label(model, name), figures.profile_verdict(model, each, short=True), figures.profile_limits(each)]
         for name, each in found.items()
@@ -96,7 +97,13 @@ def profile_cards(form: Form, project: Project, passed: list[str]) -> list[Any]:
         card(
             "verdicts", title, reading, table(title, [_("Parameter"), _("Verdict"), _("95% interval")], rows, words=2)
         ),
-        chart("profiles", _("Profile likelihoods"), curves, figures.profiles(model, found), shared.model_source(form)),
+        chart(
+            "profiles",
+            _("Profile likelihoods"),
+            curves,
+            uncertainty_charts.profiles(model, found),
+            notes.model_source(form),
+        ),
     ]
 
 
@@ -112,7 +119,7 @@ def driver_cards(form: Form) -> list[Any]:
         options["budget"] = _("Deaths averted by the budget's plan")
     result = form.viewing("result", options)
     if not (
-        found := sure(
+        found := from_ensemble(
             form,
             lambda: form.later(budget_drivers) if result == "budget" else form.later(drivers, form.project, result),
         )
@@ -134,8 +141,8 @@ def driver_cards(form: Form) -> list[Any]:
             "drivers",
             _("What the decision hangs on"),
             reading,
-            figures.drivers(project.epidemic.declaration, found),
-            shared.model_source(form),
+            uncertainty_charts.drivers(project.epidemic.declaration, found),
+            notes.model_source(form),
             switch,
         ),
         card("measure", title, figures.best_measurement(found), table(title, header, rows)),

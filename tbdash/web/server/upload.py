@@ -12,7 +12,7 @@ from tbdash.locale import LANGUAGES, _, speaking
 from tbdash.project import files
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value
-from tbdash.tables.reading import LARGEST_FILE, Choices, Doubt, Table, read_table
+from tbdash.tables.reading import LARGEST_FILE, Ambiguity, Choices, Table, read_table
 
 LONGEST_NAME = 120
 LARGEST_CHOICES = 2_000_000
@@ -82,8 +82,10 @@ def _read(content: bytes, name: str, choices: str) -> dict[str, Any]:
         chosen = Choices()
     try:
         upload = Upload(name=name, table=read_table(content, name, chosen))
-    except Doubt as doubt:
-        question = Question(words=doubt.question, option=doubt.option, header=doubt.header or "", answers=doubt.answers)
+    except Ambiguity as ambiguity:
+        question = Question(
+            words=ambiguity.question, option=ambiguity.option, header=ambiguity.header or "", answers=ambiguity.answers
+        )
         upload = Upload(name=name, question=question)
     except InputError as error:
         upload = Upload(name=name, problem=str(error))

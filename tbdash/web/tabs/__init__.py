@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from tbdash.locale import N_
-from tbdash.web import picker, sharing
+from tbdash.web import actions, picker, sharing
 from tbdash.web.cards import budget, importing
 from tbdash.web.cards import comparison as options
-from tbdash.web.cards import controls as shared
 from tbdash.web.form import Form
 from tbdash.web.tabs import control, data, fit, model, scenarios, sensitivity
 
@@ -48,7 +47,7 @@ ACTIONS: dict[str, Callable[[Form, str], Any]] = {
     "budget": budget.find_budget,
     "keep-budget": budget.keep_plan,
     "keep-control": control.keep_plan,
-    "preset": shared.use_preset,
+    "preset": actions.use_preset,
     "use": importing.use_here,
     "new": importing.start_study,
     "hold": importing.hold,
@@ -58,7 +57,7 @@ ACTIONS: dict[str, Callable[[Form, str], Any]] = {
     "report": sharing.write_report,
     "template": sharing.template,
     "update": picker.update,
-    "split": shared.split_by_region,
-    "dismiss": shared.dismiss_introduction,
-    "reset": shared.reset,
+    "split": actions.split_by_region,
+    "dismiss": actions.dismiss_introduction,
+    "reset": actions.reset,
 }

@@ -14,10 +14,9 @@ from tbdash.models.names import in_region, lever_label, quantity_label, split
 from tbdash.project.project import Project
 from tbdash.project.settings import CONTROL_METHODS
 from tbdash.service.errors import SolverError
-from tbdash.web.cards import budget, costs, plan
+from tbdash.web.cards import budget, costs, notes, plan, uncertainty
 from tbdash.web.cards import comparison as options
-from tbdash.web.cards import controls as shared
-from tbdash.web.cards import uncertainty as doubt
+from tbdash.web.cards import controls as common_controls
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, card, chart, fold, group, headline, hint, method, notice, table
 from tbdash.web.widgets.nodes import Node, html
@@ -34,7 +33,7 @@ def controls(form: Form) -> list[Any]:
     settings, offered = form.project.control, form.project.epidemic.declaration.analyses
     by_budget = settings.form != "weights"
     forms = {"budget": _("Within a budget"), "weights": _("With weights, as in the papers")}
-    burdens = shared.burdens(form.project.epidemic.declaration, settings.minimise, "dalys")
+    burdens = common_controls.burdens(form.project.epidemic.declaration, settings.minimise, "dalys")
     burden = form.select("control.minimise", _("Keep as low as possible"), settings.minimise, burdens)
     return [
         form.choice("control.form", _("Find the best plan"), "budget" if by_budget else "weights", forms)
@@ -48,7 +47,7 @@ def controls(form: Form) -> list[Any]:
 def _weighted_controls(form: Form, burden: Node) -> list[Any]:
     settings, model = form.project.control, form.project.epidemic.declaration
     methods = {name: _(words) for name, words in CONTROL_METHODS.items()}
-    region, regions = shared.region_of_levers(form)
+    region, regions = common_controls.region_of_levers(form)
     weights = [
         html.Div(
             form.text(
@@ -77,15 +76,15 @@ def _weighted_controls(form: Form, burden: Node) -> list[Any]:
             ),
             *weights,
         ),
-        shared.years(form, "control.start", settings.start, "control.until", settings.until),
+        common_controls.years(form, "control.start", settings.start, "control.until", settings.until),
         button("keep-control", _("Make this plan a scenario")),
-        shared.presets(form, "control"),
+        common_controls.presets(form, "control"),
         fold(
             "advanced",
             _("Advanced"),
             form.text("control.burden_weight", _("Weight of the burden (w)"), settings.burden_weight),
             form.choice("control.method", _("Method"), settings.method, methods),
-            shared.ceilings(form, settings.start, settings.until),
+            common_controls.ceilings(form, settings.start, settings.until),
         ),
     ]
 
@@ -99,8 +98,8 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     if not best.converged:
         raise SolverError(failure_advice())
     same_years = project.edit({"scenario.start": settings.start, "scenario.by": settings.until})
-    own, bands = scenario(same_years), doubt.bands_of(form, best, control_bands)
-    own_bands = doubt.bands_of(form, own, scenario_bands, same_years) if own.effort else None
+    own, bands = scenario(same_years), uncertainty.bands_of(form, best, control_bands)
+    own_bands = uncertainty.bands_of(form, own, scenario_bands, same_years) if own.effort else None
     shown = settings.shown_output
     output, beats = split(shown)[0], ""
     if bands and own_bands:
@@ -113,13 +112,13 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     answer = [
         headline(sentences.control(best)),
         plan.plan_figures(form, best, bands, shown, (percent(gain, 3), _("lower objective than with no effort"), "")),
-        shared.caution(form),
+        notes.caution(form),
         None if check.agree else notice(_agreement(check), "caution"),
         notice(_("Counting people with TB rewards deaths, since the dead are no longer counted."), "caution")
         if not project.epidemic.declaration.quantity(shown).flow
         else None,
         notice(beats),
-        shared.preset_notes(form, "control"),
+        notes.preset_notes(form, "control"),
     ]
     cards = [
         plan.effort_chart(form, best, _("Effort fades at the end only because later gains are not counted.")),
@@ -131,7 +130,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
             _("Is it the optimum?"),
             _("The objective with less, or more, of the same efforts. Lower is better."),
             figures.neighbourhood(best),
-            shared.model_source(form),
+            notes.model_source(form),
         ),
         *plan.detail_charts(form, best, bands, shown),
     ]

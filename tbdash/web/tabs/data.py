@@ -5,6 +5,7 @@ from typing import Any
 from tbdash.analysis.fitting.observation import simulated_data
 from tbdash.analysis.simulation import baseline
 from tbdash.figures.charts import data as figures
+from tbdash.figures.text import data as data_text
 from tbdash.locale import _, count, percent, span
 from tbdash.models.declaration import PEOPLE
 from tbdash.models.names import quantity_label, split
@@ -12,8 +13,7 @@ from tbdash.project.studies import OWN
 from tbdash.tables.flags import gaps, jumps
 from tbdash.tables.reading import LARGEST_FILE
 from tbdash.tables.series import Series, period_label, period_name
-from tbdash.web.cards import controls as shared
-from tbdash.web.cards import importing
+from tbdash.web.cards import importing, notes, outputs
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, card, chart, group, headline, hint, key_figures, method, table, tool
 from tbdash.web.widgets.nodes import Node, html
@@ -62,9 +62,9 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     for output, quantity in model.series.items():
         if series := [each for each in data.series if split(each.name)[0] == output]:
             reading = _("Bars are 95% intervals.") if any(each.low for each in series) else ""
-            figure, source = figures.series_chart(data, quantity, series), figures.source(form.project, output)
+            figure, source = figures.series_chart(data, quantity, series), data_text.source(form.project, output)
             cards.append(chart(f"data-{output}", quantity_label(model, output), reading, figure, source))
-    return [headline(figures.sentence(data)), key_figures(numbers), shared.caution(form)], cards
+    return [headline(data_text.sentence(data)), key_figures(numbers), notes.caution(form)], cards
 
 
 def panels(form: Form) -> list[Any]:
@@ -88,7 +88,7 @@ def _without_data(form: Form) -> tuple[list[Any], list[Any]]:
     rows = [[f"{time:.0f}", *(count(each.value[row]) for each in example)] for row, time in enumerate(example[0].time)]
     reading = _("These numbers are simulated. Quarters or months do as well as years.")
     return [headline(_("This study has no data yet. Add a table of notified cases, and it can be fitted."))], [
-        shared.outputs_chart(form, baseline(epidemic, form.project.scenario.by, 4)),
+        outputs.outputs_chart(form, baseline(epidemic, form.project.scenario.by, 4)),
         card("example", title, reading, table(title, header, rows)),
     ]
 

@@ -17,9 +17,8 @@ from tbdash.models.names import quantity_label, split
 from tbdash.project.project import Project
 from tbdash.project.settings import FIT_METHODS, Fit
 from tbdash.tables.series import period_label
-from tbdash.web.cards import calibration, observer, parameters
-from tbdash.web.cards import controls as shared
-from tbdash.web.cards import uncertainty as doubt
+from tbdash.web.cards import calibration, notes, observer, outputs, parameters, uncertainty
+from tbdash.web.cards import controls as common_controls
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, card, chart, fold, headline, hint, key_figures, method, notice, table
 from tbdash.web.widgets.nodes import Node, html
@@ -39,7 +38,11 @@ def controls(form: Form) -> list[Any]:
     project, settings, seasons = form.project, form.project.fit, form.project.epidemic.seasons
     reset = button("reset:fit", _("Reset to the study's values"))
     if not project.data.series:
-        return [html.A(_("Change the parameters"), href="#card-parameters"), shared.presets(form, "fit"), reset]
+        return [
+            html.A(_("Change the parameters"), href="#card-parameters"),
+            common_controls.presets(form, "fit"),
+            reset,
+        ]
     methods = {name: _(words) for name, words in FIT_METHODS.items() if name != "observer" or observed_series(project)}
     ticked = len(project.epidemic.unknowns(settings.estimate))
     return [
@@ -59,14 +62,14 @@ def controls(form: Form) -> list[Any]:
             else _("Choose parameters ({ticked} ticked)", ticked=ticked),
             href="#card-parameters",
         ),
-        shared.presets(form, "fit"),
+        common_controls.presets(form, "fit"),
         observer.controls(form),
         fold(
             "advanced",
             _("Advanced"),
             *(
                 calibration.advanced(form)
-                or [shared.precision(form), form.choice("fit.method", _("Method"), settings.method, methods)]
+                or [common_controls.precision(form), form.choice("fit.method", _("Method"), settings.method, methods)]
             ),
             form.text("epidemic.seasons.harmonics", _("Harmonics"), seasons.harmonics, "whole") if seasons else None,
         ),
@@ -94,8 +97,8 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
             if project.recipe
             else [*errors, (number(current.sum_of_squares, 4), squares), *_r0(form)]
         ),
-        shared.caution(form),
-        shared.preset_notes(form, "fit"),
+        notes.caution(form),
+        notes.preset_notes(form, "fit"),
     ]
     if fitted and not fitted.converged:
         answer.append(notice(failure_advice(project), "error"))
@@ -106,7 +109,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         "How far the model lies above or below each value. Long runs on one side point to something that the model "
         "lacks."
     )
-    residuals = chart("residuals", _("Residuals"), reading, figures.residuals(model, current), shared.data_source(form))
+    residuals = chart("residuals", _("Residuals"), reading, figures.residuals(model, current), notes.data_source(form))
     series = [each for name in current.rms_by_output for each in _series_charts(form, name, current, before)]
     verdict_card, backtest = calibration.verdict_card(form, current), calibration.backtest_card(form)
     if project.recipe:
@@ -188,15 +191,15 @@ def _without_data(form: Form) -> tuple[list[Any], list[Any]]:
         headline(sentences.simulation(simulation)),
         key_figures([*ends, *_r0(form)]),
         notice(no_data_advice()),
-        shared.preset_notes(form, "fit"),
+        notes.preset_notes(form, "fit"),
     ]
-    return answer, [shared.outputs_chart(form, simulation), _compartments(form, simulation)]
+    return answer, [outputs.outputs_chart(form, simulation), _compartments(form, simulation)]
 
 
 def _r0(form: Form) -> list[tuple[str, ...]]:
     if (r0 := r0_if_offered(form.project.epidemic)) is None:
         return []
-    return [(number(r0), _("R₀: cases from one case, if nobody else were infected"), doubt.r0_range(form))]
+    return [(number(r0), _("R₀: cases from one case, if nobody else were infected"), uncertainty.r0_range(form))]
 
 
 def _other_starts(form: Form, fitted: Fit) -> Node | None:
@@ -208,7 +211,7 @@ def _other_starts(form: Form, fitted: Fit) -> Node | None:
 
 def _series_charts(form: Form, output: str, current: Match, before: Match | None) -> list[Node]:
     """The whole, and the regions."""
-    model, source = form.project.epidemic.declaration, shared.data_source(form, output)
+    model, source = form.project.epidemic.declaration, notes.data_source(form, output)
     label, reading, charts = quantity_label(model, output), _("Points are data; the line is the model."), []
     if (quantity := form.project.data.read_at_start.get(output)) in model.compartments:
         message = _("As in the papers, the line is the compartment “{label}” ({name}).")
@@ -232,7 +235,7 @@ def _series_charts(form: Form, output: str, current: Match, before: Match | None
 def _season_charts(form: Form) -> list[Node]:
     if not (seasons := form.project.epidemic.seasons):
         return []
-    source = shared.data_source(form)
+    source = notes.data_source(form)
     swing = _(
         "The yearly harmonics alone: up to {swing} off the mean. Projections repeat them.", swing=percent(seasons.swing)
     )
@@ -254,7 +257,7 @@ def _compartments(form: Form, simulation: Baseline) -> Node:
         _("Compartments"),
         _("Where the model puts everyone. Each has its own scale."),
         figures.compartments(form.project.epidemic.declaration, simulation, as_shares),
-        shared.model_source(form),
+        notes.model_source(form),
         form.switch("compartments", _("Show as"), views),
     )
 

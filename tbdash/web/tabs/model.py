@@ -4,6 +4,7 @@ from typing import Any
 
 from tbdash.analysis.equilibria import Equilibria, equilibria
 from tbdash.analysis.simulation import r0_if_offered
+from tbdash.figures.charts import equilibria as equilibrium_charts
 from tbdash.figures.charts import theme
 from tbdash.figures.charts.diagram import drawn_part, flow_diagram
 from tbdash.figures.text import equilibria as figures
@@ -13,8 +14,8 @@ from tbdash.models.declaration import Model
 from tbdash.models.names import declared, group_of, quantity_label, region_label, split, symbol, value_label
 from tbdash.models.regions import MIGRATION, Regions
 from tbdash.models.stability.r0 import r0
-from tbdash.web.cards import controls as shared
-from tbdash.web.cards import uncertainty as doubt
+from tbdash.web.cards import controls as common_controls
+from tbdash.web.cards import notes, uncertainty
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, card, chart, fold, headline, hint, key_figures, method, table
 from tbdash.web.widgets.glossary import glossary
@@ -34,7 +35,7 @@ def controls(form: Form) -> list[Any]:
         form.select("view.vary", _("Parameter to vary"), vary, options),
         html.Div(fields, className="group wide"),
         hint(_("A value changed here holds on every tab.")),
-        shared.presets(form, "model"),
+        common_controls.presets(form, "model"),
         button("reset:fit", _("Reset to the study's values")),
     ]
 
@@ -58,17 +59,17 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         _("How people move"),
         reading,
         flow_diagram(part),
-        shared.model_source(form),
+        notes.model_source(form),
         below=html.P(key, className="key"),
     )
     if "equilibria" not in model.analyses:
         words = _("The model follows people through {count} compartments.", count=len(model.people))
-        return [headline(words), shared.caution(form)], [diagram]
+        return [headline(words), notes.caution(form)], [diagram]
     if not (found := form.later(equilibria, form.project.evidence, form.viewing("vary", _varied(form)))):
         return [headline(_("R₀ is {r0}.", r0=number(r0(epidemic))))], [diagram]
 
     numbers: list[tuple[str, ...]] = [
-        (number(found.r0), _("R₀: cases from one case, if nobody else were infected"), doubt.r0_range(form))
+        (number(found.r0), _("R₀: cases from one case, if nobody else were infected"), uncertainty.r0_range(form))
     ]
     if found.threshold:
         numbers.append((number(found.threshold), _("{symbol} at which R₀ is 1", symbol=symbol(found.vary))))
@@ -82,15 +83,15 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     answer = [
         headline(figures.sentence(model, found)),
         key_figures(numbers),
-        shared.caution(form),
-        shared.preset_notes(form, "model"),
+        notes.caution(form),
+        notes.preset_notes(form, "model"),
     ]
     fates = found.paths and chart(
         "fates",
         _("Two fates"),
         _("The same values, from a start just below and just above the unstable state."),
-        figures.two_fates(found),
-        shared.model_source(form),
+        equilibrium_charts.two_fates(found),
+        notes.model_source(form),
     )
     return answer, [diagram, _bifurcation(form, found), _equilibria(model, found), fates or None, _regions(found)]
 
@@ -150,11 +151,13 @@ def _varied(form: Form) -> dict[str, str]:
 
 
 def _bifurcation(form: Form, found: Equilibria) -> Node:
-    views = {"r0": "R₀", "value": symbol(found.vary)} if figures.moves_r0(found) else {"value": ""}
-    figure = figures.bifurcation(form.project.epidemic.declaration, found, form.viewing("against", views) == "r0")
+    views = {"r0": "R₀", "value": symbol(found.vary)} if equilibrium_charts.moves_r0(found) else {"value": ""}
+    figure = equilibrium_charts.bifurcation(
+        form.project.epidemic.declaration, found, form.viewing("against", views) == "r0"
+    )
     reading = _("The equilibria as the parameter changes. Solid: stable. Dashed: unstable.")
     switch = form.switch("against", _("Horizontal axis"), views)
-    return chart("bifurcation", _("Where the epidemic can settle"), reading, figure, shared.model_source(form), switch)
+    return chart("bifurcation", _("Where the epidemic can settle"), reading, figure, notes.model_source(form), switch)
 
 
 def _equilibria(model: Model, found: Equilibria) -> Node:

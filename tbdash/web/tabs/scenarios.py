@@ -16,9 +16,8 @@ from tbdash.locale import _, count, number, percent, speaking
 from tbdash.locale.numbers import parse
 from tbdash.models.names import in_region, lever_label, quantity_label, region_label, split
 from tbdash.web.cards import comparison as options
-from tbdash.web.cards import controls as shared
-from tbdash.web.cards import costs, plan
-from tbdash.web.cards import uncertainty as doubt
+from tbdash.web.cards import controls as common_controls
+from tbdash.web.cards import costs, notes, plan, uncertainty
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, card, fold, group, headline, hint, method, notice, table
 from tbdash.web.widgets.nodes import Node, html
@@ -42,7 +41,7 @@ def set_level(form: Form, _argument: str) -> Any:
         measure,
         goal / 100 if kind in SHARES else goal,
         year,
-        shared.region_of_levers(form)[0],
+        common_controls.region_of_levers(form)[0],
     )
     form.project = with_level(form.project, level)
     value = percent(level.value, 3) if kind in SHARES else number(level.value)
@@ -65,7 +64,7 @@ def drop_schedule(form: Form, _argument: str) -> None:
 
 def controls(form: Form) -> list[Any]:
     settings, model = form.project.scenario, form.project.epidemic.declaration
-    region, regions = shared.region_of_levers(form)
+    region, regions = common_controls.region_of_levers(form)
     return [
         regions,
         group(
@@ -76,7 +75,7 @@ def controls(form: Form) -> list[Any]:
             button("unschedule", _("Drop the best plan's efforts")) if settings.schedule else None,
         ),
         button("keep", _("Keep this scenario")),
-        shared.years(form, "scenario.start", settings.start, "scenario.by", settings.by),
+        common_controls.years(form, "scenario.start", settings.start, "scenario.by", settings.by),
         group(
             _("Reach a target"),
             form.text(
@@ -89,12 +88,14 @@ def controls(form: Form) -> list[Any]:
             button("reach", _("Find the pace"), primary=True),
         ),
         _level_controls(form),
-        shared.presets(form, "scenarios"),
+        common_controls.presets(form, "scenarios"),
         fold(
             "advanced",
             _("Advanced"),
-            form.choice("scenario.target", _("Target"), settings.target, shared.burdens(model, settings.target)),
-            shared.ceilings(form, settings.start, settings.by),
+            form.choice(
+                "scenario.target", _("Target"), settings.target, common_controls.burdens(model, settings.target)
+            ),
+            common_controls.ceilings(form, settings.start, settings.by),
         ),
         button("reset:scenario", _("Reset this tab")),
     ]
@@ -102,7 +103,7 @@ def controls(form: Form) -> list[Any]:
 
 def results(form: Form) -> tuple[list[Any], list[Any]]:
     project, result = form.project, scenario(form.project)
-    settings, bands = project.scenario, doubt.bands_of(form, result, scenario_bands)
+    settings, bands = project.scenario, uncertainty.bands_of(form, result, scenario_bands)
     found, model = appraise(project.epidemic, project.costs, result), project.epidemic.declaration
     for lever in model.levers:
         if rates := [rate for name, rate in found.reached.items() if split(name)[0] == lever]:
@@ -115,10 +116,10 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     answer = [
         headline(sentences.scenario(project, result)),
         plan.plan_figures(form, result, bands, settings.target, *costed),
-        shared.caution(form, money.illustration(project) if costed else ""),
+        notes.caution(form, money.illustration(project) if costed else ""),
         notice(sentences.spent_levers(project), "caution"),
         notice(money.efforts_kept(project) if settings.schedule else ""),
-        shared.preset_notes(form, "scenarios"),
+        notes.preset_notes(form, "scenarios"),
     ]
     cards = [
         plan.outcome_chart(form, settings.target, {_("This plan"): result}, bands),

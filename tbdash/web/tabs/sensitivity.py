@@ -10,9 +10,9 @@ from tbdash.figures.text import sentences
 from tbdash.locale import _, number
 from tbdash.models.declaration import Model
 from tbdash.models.names import TREND, group_of, quantity_label, region_label, value_label
-from tbdash.project.independent_regions import regions_apart
-from tbdash.web.cards import controls as shared
-from tbdash.web.cards import uncertainty as doubt
+from tbdash.project.independent_regions import independent_regions
+from tbdash.web.cards import controls as common_controls
+from tbdash.web.cards import notes, uncertainty
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, chart, fold, group, headline, key_figures, method, notice, table
 from tbdash.web.widgets.nodes import Node
@@ -22,25 +22,28 @@ CLOSEST_PAIRS = 6
 
 def controls(form: Form) -> list[Any]:
     usual, others = (
-        [shared.estimate_tick(form, name) for name in names] for names in shared.usual_and_other_unknowns(form)
+        [common_controls.estimate_tick(form, name) for name in names]
+        for names in common_controls.usual_and_other_unknowns(form)
     )
-    regional = [shared.estimate_tick(form, name) for name in form.project.fit.estimate if group_of(name) != name]
-    alone = {name: region_label(name) for name in regions_apart(form.project)}
+    regional = [
+        common_controls.estimate_tick(form, name) for name in form.project.fit.estimate if group_of(name) != name
+    ]
+    alone = {name: region_label(name) for name in independent_regions(form.project)}
     return [
         form.select("view.alone", _("Region"), form.viewing("alone", alone), alone) if alone else None,
-        shared.precision(form),
+        common_controls.precision(form),
         group(_("Parameters"), *usual, *regional),
         fold("others", _("Other parameters and initial states"), *others),
-        fold("advanced", _("Advanced"), doubt.settings(form)) if form.project.targets.series else None,
+        fold("advanced", _("Advanced"), uncertainty.settings(form)) if form.project.targets.series else None,
         button("reset:sensitivity", _("Reset this tab")),
     ]
 
 
 def results(form: Form) -> tuple[list[Any], list[Any]]:
-    apart = regions_apart(form.project)
-    project = apart[form.viewing("alone", {name: name for name in apart})] if apart else form.project
+    regional = independent_regions(form.project)
+    project = regional[form.viewing("alone", {name: name for name in regional})] if regional else form.project
     result = sensitivity(project)
-    model, source = project.epidemic.declaration, shared.model_source(form)
+    model, source = project.epidemic.declaration, notes.model_source(form)
     found, tried = len(result.identifiable), len(result.subcondition)
     answer = [
         headline(sentences.sensitivity(project, result)),
@@ -64,12 +67,12 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
             ]
         ),
         None if project.data.series else notice(no_data_advice()),
-        shared.caution(form),
+        notes.caution(form),
     ]
     options = {name: quantity_label(model, name) for name in result.over_time}
     knots = " " + _("The trends' knots are not shown.") if project.epidemic.drift else ""
     result = result.without(TREND)
-    verdicts, profiles = doubt.profile_cards(form, project, result.identifiable)
+    verdicts, profiles = uncertainty.profile_cards(form, project, result.identifiable)
     cards = [
         chart(
             "subconditions",
@@ -79,7 +82,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
             source,
         ),
         verdicts,
-        *doubt.driver_cards(form),
+        *uncertainty.driver_cards(form),
         chart(
             "norms",
             _("Which move the fit most?"),

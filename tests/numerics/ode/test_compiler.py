@@ -66,9 +66,9 @@ def test_a_compiler_that_makes_nothing_usable_is_done_without(cache, use_compile
     assert not list(cache.rglob("*.so"))
 
 
-def test_the_general_stepper_needs_its_relay_too(cache, use_compiler, monkeypatch):
+def test_the_general_stepper_needs_its_callbacks_too(cache, use_compiler, monkeypatch):
     monkeypatch.setattr(ode, "LARGEST_COMPILED", 0)
-    use_compiler('$CC "$@" -O0 -Drelay_to=another_name')
+    use_compiler('$CC "$@" -O0 -Duse_callbacks=another_name')
     assert not solved_system().is_compiled
 
 

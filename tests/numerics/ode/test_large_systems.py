@@ -56,13 +56,13 @@ def test_each_half_is_compiled_once_it_is_in_use_and_changes_no_result(libraries
 
 def test_a_dense_linearisation_gives_way_to_directional_derivatives(libraries, monkeypatch):
     monkeypatch.setattr(ode, "LARGEST_APART", 400)
-    monkeypatch.setattr(ode.relay, "stepper", None)
+    monkeypatch.setattr(ode.interpreted, "stepper", None)
     solve(system_of(competition, COUNT, 2))
     assert libraries() == 1
 
 
 @pytest.mark.parametrize("largest", [400, ode.LARGEST_APART], ids=["directional", "expanded"])
-def test_the_relay_goes_on_where_the_halves_cannot_be_compiled(libraries, tmp_path, monkeypatch, largest):
+def test_interpreting_goes_on_where_the_halves_cannot_be_compiled(libraries, tmp_path, monkeypatch, largest):
     monkeypatch.setattr(ode, "LARGEST_APART", largest)
     system = system_of(competition, COUNT, 2)
     assert system.is_compiled

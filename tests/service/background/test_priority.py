@@ -3,20 +3,20 @@ from types import SimpleNamespace
 
 import pytest
 
-from tbdash.service.background import priority as courtesy
+from tbdash.service.background import priority
 
 
-@pytest.mark.parametrize(("hurried", "rest"), [(True, courtesy.REST_RATIO * 0.01), (False, 0)])
+@pytest.mark.parametrize(("hurried", "rest"), [(True, priority.REST_RATIO * 0.01), (False, 0)])
 def test_a_job_rests_in_proportion_to_its_work_only_while_a_person_waits(monkeypatch, hurried, rest):
     clock, job = SimpleNamespace(now=0.0, work=0.0), Context()
     clock.monotonic, clock.thread_time = lambda: clock.now, lambda: clock.work
     clock.sleep = lambda seconds: setattr(clock, "now", clock.now + seconds)
-    monkeypatch.setattr(courtesy, "time", clock)
-    monkeypatch.setattr(courtesy, "_hurry_until", 0.0)
-    job.run(courtesy.give_way)
+    monkeypatch.setattr(priority, "time", clock)
+    monkeypatch.setattr(priority, "_hurry_until", 0.0)
+    job.run(priority.give_way)
     if hurried:
-        with courtesy.hurrying():
+        with priority.urgent():
             pass
     clock.work = 0.01
-    job.run(courtesy.give_way)
+    job.run(priority.give_way)
     assert clock.now == pytest.approx(rest)

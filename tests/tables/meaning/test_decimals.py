@@ -2,7 +2,7 @@
 
 import pytest
 
-from tbdash.tables.reading import Choices, Doubt, read_table
+from tbdash.tables.reading import Ambiguity, Choices, read_table
 
 
 def read(text, **choices):
@@ -48,7 +48,7 @@ def test_a_note_says_how_they_were_read():
     ],
 )
 def test_a_true_doubt_is_asked(text):
-    with pytest.raises(Doubt, match="--decimal"):
+    with pytest.raises(Ambiguity, match="--decimal"):
         read(text)
 
 

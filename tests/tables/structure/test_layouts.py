@@ -5,7 +5,7 @@ import csv
 import pytest
 
 from tbdash.service.errors import InputError
-from tbdash.tables.reading import Doubt
+from tbdash.tables.reading import Ambiguity
 from tests.tables.test_reading import N, read, rows, workbook
 
 INTERVAL, DEATHS = "incidence,,2020,5,4,7", "deaths,,2020,50 deaths,,2021,60"
@@ -204,7 +204,7 @@ DIALOGUES = {
 def test_each_question_offers_the_right_answer(text, answers, expected):
     given = {}
     for header, answer in answers.items():
-        with pytest.raises(Doubt) as raised:
+        with pytest.raises(Ambiguity) as raised:
             read(text, columns=given)
         assert f'"{header}={answer}"' in str(raised.value)
         given[header] = answer
@@ -213,7 +213,7 @@ def test_each_question_offers_the_right_answer(text, answers, expected):
 
 def test_small_numbers_may_be_quarters_or_months():
     text = "year,Teil,cases / 2020,1,8 / 2020,2,9"
-    with pytest.raises(Doubt, match='"Teil=quarter", "Teil=month"'):
+    with pytest.raises(Ambiguity, match='"Teil=quarter", "Teil=month"'):
         read(text, columns={"Teil": "period"})
     assert rows(text, columns={"Teil": "month"}) == "2020-01,8 2020-02,9"
 

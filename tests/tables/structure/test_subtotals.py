@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from tbdash.tables.reading import Doubt
+from tbdash.tables.reading import Ambiguity
 from tests.tables.test_reading import read, rows
 
 YEARS = range(2019, 2023)
@@ -109,7 +109,7 @@ def test_a_district_that_equals_its_neighbours_by_chance_stays():
 def test_a_province_that_lacks_a_district_is_asked_about():
     tree = TREES["two provinces"] | {"West": ["Box", "Bay", "Lost"]}
     lines = lines_of(tree, Random(5), True, districts := {})[:-1]
-    with pytest.raises(Doubt, match='"West=ignore"'):
+    with pytest.raises(Ambiguity, match='"West=ignore"'):
         read(wide(lines))
     assert numbers(wide(lines), columns={"West": "ignore"}).keys() == districts.keys() - {"Lost"}
 
@@ -124,7 +124,7 @@ def test_a_province_that_lacks_a_district_is_asked_about():
     ],
 )
 def test_weak_evidence_is_asked_about(text):
-    with pytest.raises(Doubt, match='"C=ignore", "C=region"'):
+    with pytest.raises(Ambiguity, match='"C=ignore", "C=region"'):
         read(text)
     assert "C" not in numbers(text, columns={"C": "ignore"})
     assert "C" in numbers(text, columns={"C": "region", "F": "region"})

@@ -1,0 +1,43 @@
+"""The charts of profile likelihoods, and of what a result depends on."""
+
+from typing import Any
+
+import numpy as np
+
+from tbdash.analysis.fitting.profile import Profile
+from tbdash.analysis.uncertainty.drivers import Drivers
+from tbdash.figures.charts import theme
+from tbdash.figures.charts.lines import Line, Panel, small_multiples
+from tbdash.figures.charts.sensitivity import labelled_bars
+from tbdash.figures.charts.theme import Figure
+from tbdash.figures.text.uncertainty import cause_label
+from tbdash.locale import _
+from tbdash.models.declaration import Model
+from tbdash.models.names import symbol, value_label
+
+MOST_DRIVERS, HIGHEST_RISE = 8, 1.5
+
+
+def profiles(model: Model, found: dict[str, Profile]) -> Figure:
+    panels = []
+    for name, each in found.items():
+        factor, colour = each.value / each.estimate, theme.ACCENT if each.verdict == "determined" else theme.BASELINE
+        limit = Line(_("95% limit"), np.array([1 / 30, 30]), np.ones(2), theme.SECOND, "dot")
+        panels.append(
+            Panel(
+                value_label(model, name),
+                _("misfit"),
+                [limit, Line(symbol(name), factor, np.minimum(each.rise, HIGHEST_RISE), colour)],
+            )
+        )
+    ticks: dict[str, Any] = {"tickvals": [0.1, 1, 10], "ticktext": ["÷10", "×1", "×10"], "hoverformat": ".2~r"}
+    return small_multiples(
+        panels, same_scale=True, axis=theme.axis(type="log", range=[-1.5, 1.5], showgrid=False, **ticks)
+    )
+
+
+def drivers(model: Model, found: Drivers) -> Figure:
+    shares = dict(list(found.share.items())[:MOST_DRIVERS])
+    labels = [cause_label(model, name) + {1: " ↑", -1: " ↓", 0: ""}[found.direction[name]] for name in shares]
+    title, values = _("% of the uncertainty that it explains"), [100 * share for share in shares.values()]
+    return labelled_bars(labels, values, [theme.ACCENT] * len(values), theme.axis(title, rangemode="tozero"))

@@ -1,0 +1,79 @@
+"""A plan's key figures, the same on a tab, in a brief and in the terminal."""
+
+from tbdash.analysis.budget.plan import BudgetPlan
+from tbdash.analysis.budget.robustness import Robustness, robustness
+from tbdash.analysis.plans.projection import AVERTED, Projection
+from tbdash.analysis.uncertainty.bands import Bands, bands_or_reason
+from tbdash.figures.text import budget as money
+from tbdash.figures.text import uncertainty
+from tbdash.figures.text.sentences import mid_sentence
+from tbdash.locale import _, count, percent, span
+from tbdash.models.names import quantity_label
+from tbdash.project.project import Project
+from tbdash.service.errors import TbdashError
+
+
+def key_figures(
+    project: Project, plan: Projection, bands: Bands | None, output: str, ranges: Bands | Robustness | None
+) -> list[tuple[str, str, str]]:
+    """Return each figure's value, its meaning and its range. The ranges of what is averted come from `ranges`."""
+    if not plan.effort and project.epidemic.declaration.quantity(output).flow:  # its rate at an instant is no count
+        output = "prevalence"
+    label = mid_sentence(quantity_label(project.epidemic.declaration, output))
+    at_the_end = _("{output}, end of {year:.0f}", output=label, year=plan.time[-1] - 1)
+    if not plan.effort:
+        totals = {"incidence": _("cases, with no added effort"), "deaths": _("deaths, with no added effort")}
+        last = bands and bands.last.get(output)
+        return [
+            *(
+                (
+                    count(plan.baseline_total[name]),
+                    words,
+                    uncertainty.likely(uncertainty.people(bands.total[name])) if bands else "",
+                )
+                for name, words in totals.items()
+            ),
+            (
+                count(plan.baseline[output][-1]),
+                at_the_end,
+                uncertainty.likely(uncertainty.people(last)) if last else "",
+            ),
+        ]
+    change = uncertainty.likely(uncertainty.changes(bands.cut[output])) if bands else ""
+    return [
+        *(_averted(plan, name, ranges) for name in AVERTED),
+        (uncertainty.signed(-plan.cut(output), 3), _("{figure}, against the baseline", figure=at_the_end), change),
+    ]
+
+
+def _averted(plan: Projection, name: str, ranges: Bands | Robustness | None) -> tuple[str, str, str]:
+    people, share = round(plan.averted[name]), plan.share_averted({AVERTED[name]: 1})
+    gain, loss = {
+        "cases": (_("cases averted, or {share} of the baseline"), _("cases added, or {share} more")),
+        "deaths": (_("deaths averted, or {share} of the baseline"), _("deaths added, or {share} more")),
+    }[name]
+    ends = ""
+    if ranges:
+        counts, shares = (
+            each[name] if people >= 0 else each[name].negated for each in (ranges.averted, ranges.share_averted)
+        )
+        ends = uncertainty.likely(
+            f"{uncertainty.people(counts)} ({span(float(shares.low), float(shares.high), percent)})"
+        )
+    return count(abs(people)), (gain if people >= 0 else loss).format(share=percent(abs(share))), ends
+
+
+def figures_for_a_report(project: Project, plan: Projection, output: str) -> tuple[list[tuple[str, str, str]], str]:
+    """The key figures as a tab has them, or none if they have no ranges; and what to know about those."""
+    bands, reason = bands_or_reason(project, plan)
+    figures = key_figures(project, plan, bands, output, bands) if bands else []
+    remarks = [reason, uncertainty.taken_as_exact(project) if bands else ""]
+    if isinstance(plan, BudgetPlan) and project.control.budget:
+        try:
+            robust = robustness(project)
+        except TbdashError as error:
+            return [], str(error)
+        figures = key_figures(project, plan, bands, output, robust)
+        figures += money.cost_for_each_death(project, plan.appraisal, robust)
+        remarks.append(money.spending_kept(robust))
+    return figures, " ".join(filter(None, remarks))

@@ -1,0 +1,55 @@
+"""What the buttons that several tabs share do to the project."""
+
+from tbdash.analysis.fitting.calibration import calibrate
+from tbdash.analysis.loading import open_study
+from tbdash.locale import _
+from tbdash.models.names import in_region
+from tbdash.service.values import require_known
+from tbdash.web.form import Form
+
+INTRODUCED = "view.introduced"
+
+
+def dismiss_introduction(form: Form, _argument: str) -> None:
+    form.view[INTRODUCED] = "yes"
+
+
+def use_preset(form: Form, index: str) -> None:
+    presets = {str(place): each for place, each in enumerate(form.study.presets)}
+    require_known(index, presets, _("Presets"))
+    form.replace(form.project.edit(presets[index].changes))
+
+
+def reset(form: Form, section: str) -> None:
+    """Back to the study's own settings: `fit` with its values, `scenario` and `control` with its ceilings."""
+    project, original = form.project, form.original
+    require_known(section, ("data", "sensitivity", "fit", "scenario", "control", "costs"), _("Setting"))
+    if section == "data":
+        fresh = open_study(project.study)
+        changed = project.edit({"data": fresh.data, "epidemic": fresh.epidemic, "fit": fresh.fit}).model_copy(
+            update={"fitted": fresh.fitted}
+        )
+    elif section == "costs":
+        changed = project.edit({"costs": original.costs})
+    elif section == "sensitivity":
+        chosen = project.fit.model_copy(update={"estimate": original.fit.estimate, "precision": original.fit.precision})
+        changed = project.edit({"fit": chosen, "uncertainty": original.uncertainty})
+    elif section == "fit":
+        epidemic = original.epidemic.model_copy(
+            update={"values": original.epidemic.estimable | project.epidemic.ceilings}
+        )
+        choices = {f"data.{name}": getattr(original.data, name) for name in ("noise", "first", "last", "left_out")}
+        changed = project.edit({"epidemic": epidemic, "fit": original.fit} | choices)
+        changed = changed.model_copy(update={"fitted": original.fitted if changed.data == original.data else None})
+        if changed.recipe and not changed.fitted:
+            changed = form.in_background(calibrate, changed)
+    else:
+        values = project.epidemic.estimable | original.epidemic.ceilings
+        changed = project.edit({"epidemic.values": values, section: getattr(original, section)})
+    form.replace(changed)
+
+
+def split_by_region(form: Form, name: str) -> None:
+    epidemic = form.project.epidemic
+    require_known(name, epidemic.values, _("Parameter"))
+    form.project = form.project.edit({f"values.{in_region(name, epidemic.places[0])}": epidemic.values[name]})
