@@ -24,7 +24,7 @@ from tbdash.tables.structure.layout import TIDY_HEADER, VALUES, Layout, check_er
 from tbdash.tables.structure.totals import Values, check_total, of_one_length, whole_among, whole_of
 from tbdash.tables.text.headers import GROUP, TIME_ROLES, Meaning, is_country, meaning_of, role_of, same_name
 
-__all__ = ["LARGEST_FILE", "Choices", "Ambiguity", "Table", "read_table", "same_name", "table_at", "tidy_csv"]
+__all__ = ["LARGEST_FILE", "Ambiguity", "Choices", "Table", "read_table", "same_name", "table_at", "tidy_csv"]
 
 _Found = dict[tuple[str, str], dict[str, Values]]  # by series and part (value, low or high), then by region
 
