@@ -113,12 +113,8 @@ def frontier(
         points = budgets.frontier(project)
         need = budgets.least_budget(budget_problem(project), project.control.reduce) if reduce else None
     fields = {"points": list(map(asdict, points)), "illustration": bool(money.illustration(project))}
-    session.finish(
-        project,
-        lambda: summaries.frontier(project, points, need),
-        **fields,
-        **({"least_budget": asdict(need)} if need else {}),
-    )
+    more = {"least_budget": asdict(need)} if need else {}
+    session.finish(project, lambda: summaries.frontier(project, points, need), **fields, **more)
     if need and not need.reached:
         fail(money.out_of_reach(project, need), NOT_SOLVED)
 

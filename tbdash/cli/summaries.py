@@ -50,14 +50,10 @@ def fit(project: Project, result: Fit, compared: Match, others: Starts | None) -
     model = project.epidemic.declaration
     if result.converged:
         print(sentences.match(project.with_fit(result), compared))
-    print_table(
-        [_("Parameter"), _("Name"), _("Start"), _("Estimate"), _("95% interval")],
-        [
-            [value_label(model, name), name, number(start, 4), *sentences.estimate(result, name)]
-            for name, start in result.start.items()
-        ],
-        words=2,
-    )
+    rows = []
+    for name, start in result.start.items():
+        rows.append([value_label(model, name), name, number(start, 4), *sentences.estimate(result, name)])
+    print_table([_("Parameter"), _("Name"), _("Start"), _("Estimate"), _("95% interval")], rows, words=2)
     print(sentences.fit_course(result))
     if others:
         print(intervals.starts(others), intervals.rival_optima(model, others, result.estimates))
@@ -67,20 +63,11 @@ def fit(project: Project, result: Fit, compared: Match, others: Starts | None) -
 def sensitivity(project: Project, result: Sensitivity) -> None:
     model = project.epidemic.declaration
     print(sentences.sensitivity(project, result))
-    print_table(
-        [_("Parameter"), _("Name"), _("Determined"), _("Sensitivity"), _("Subcondition")],
-        [
-            [
-                value_label(model, name),
-                name,
-                _("yes") if name in result.identifiable else _("no"),
-                number(result.column_norm[name]),
-                number(subcondition),
-            ]
-            for name, subcondition in result.subcondition.items()
-        ],
-        words=3,
-    )
+    rows = []
+    for name, subcondition in result.subcondition.items():
+        passes = _("yes") if name in result.identifiable else _("no")
+        rows.append([value_label(model, name), name, passes, number(result.column_norm[name]), number(subcondition)])
+    print_table([_("Parameter"), _("Name"), _("Determined"), _("Sensitivity"), _("Subcondition")], rows, words=3)
 
 
 def scenario(project: Project, result: Scenario) -> None:
@@ -144,22 +131,13 @@ def frontier(project: Project, points: list[Point], need: Need | None) -> None:
 def equilibria(project: Project, result: Equilibria) -> None:
     model = project.epidemic.declaration
     print(equilibria_sentence(model, result))
-    print_table(
-        [_("Stable?"), *(quantity_label(model, name) for name in model.compartments)],
-        [
-            [_("yes") if each.stable else _("no"), *(count(each.states[name], 5) for name in model.compartments)]
-            for each in result.equilibria
-        ],
-    )
+    rows = []
+    for each in result.equilibria:
+        rows.append([_("yes") if each.stable else _("no"), *(count(each.states[x], 5) for x in model.compartments)])
+    print_table([_("Stable?"), *(quantity_label(model, name) for name in model.compartments)], rows)
     for fold in result.folds:
-        print(
-            _(
-                "A fold lies at {name} = {value}, where R0 is {r0}.",
-                name=result.vary,
-                value=number(fold.value, 5),
-                r0=number(fold.r0),
-            )
-        )
+        message = _("A fold lies at {name} = {value}, where R0 is {r0}.")
+        print(message.format(name=result.vary, value=number(fold.value, 5), r0=number(fold.r0)))
     for region, r0 in result.r0_alone.items():
         print(_("{region} alone has R0 = {r0}.", region=region_label(region), r0=number(r0)))
 
@@ -182,22 +160,12 @@ def uncertainty(project: Project, result: Uncertainty) -> None:
     model = project.epidemic.declaration
     names = [name for name in model.series if name in model.outputs][:4]
     print(_("90% ranges from {draws} plausible fits, on 1 January; flows are per year.", draws=count(result.draws, 5)))
-    print_table(
-        [_("Year"), *(quantity_label(model, name) for name in names)],
-        [
-            [year, *(intervals.people(result.outputs[name].at(row)) for name in names)]
-            for row, year in _years(result.time)
-        ],
-    )
-    print_table(
-        [_("Parameter"), _("Name"), _("Low"), _("Median"), _("High")],
-        [
-            [value_label(model, name), name, *(number(float(end)) for end in vars(band).values())]
-            for name, band in result.parameters.items()
-            if not name.startswith(TREND)
-        ],
-        words=2,
-    )
+    years = _years(result.time)
+    rows = [[year, *(intervals.people(result.outputs[name].at(row)) for name in names)] for row, year in years]
+    print_table([_("Year"), *(quantity_label(model, name) for name in names)], rows)
+    ends = {name: map(float, vars(each).values()) for name, each in result.parameters.items()}
+    rows = [[value_label(model, name), name, *map(number, ends[name])] for name in ends if not name.startswith(TREND)]
+    print_table([_("Parameter"), _("Name"), _("Low"), _("Median"), _("High")], rows, words=2)
     print(failures(result.failed, result.draws))
     if not result.holds_values_in_use:
         print(_("These ranges are those of a new fit. The values in use fit the data much worse."))

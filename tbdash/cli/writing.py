@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -35,17 +35,8 @@ def new(
     as_json: AsJson = False,
 ) -> None:
     """Make a calibrated study from your own data alone."""
-    session = Session(
-        OWN,
-        data=data,
-        sheet=sheet,
-        country=country,
-        decimal=decimal,
-        column=column,
-        save=output,
-        lang=lang,
-        as_json=as_json,
-    )
+    choices: dict[str, Any] = {"sheet": sheet, "country": country, "decimal": decimal, "column": column}
+    session = Session(OWN, data=data, save=output, lang=lang, as_json=as_json, **choices)
     with command(lang):
         with working():
             project = calibrate(own_study(session.tables()))

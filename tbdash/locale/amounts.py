@@ -6,16 +6,9 @@ import re
 from tbdash.locale.words import language
 
 _DOLLARS = ("us$", "$us", "$ us", "usd", "us dollars", "dollars", "$")
-_SCALES = {
-    word: scale
-    for scale, words in {
-        1: "",
-        1e3: "k thousand mille",
-        1e6: "m mn mio million millions",
-        1e9: "bn billion billions md mds milliard milliards",
-    }.items()
-    for word in words.split(" ")
-}
+_SCALES = {"": 1.0} | dict.fromkeys(("k", "thousand", "mille"), 1e3)
+_SCALES |= dict.fromkeys(("m", "mn", "mio", "million", "millions"), 1e6)
+_SCALES |= dict.fromkeys(("bn", "billion", "billions", "md", "mds", "milliard", "milliards"), 1e9)
 _AMOUNT = re.compile(r"(?P<sign>[+-]?) ?(?P<digits>[\d.,][\d.,' ]*?)(?P<power>e[+-]?\d{1,3})? ?(?P<scale>[a-z]*)", re.A)
 _A_YEAR = re.compile(r" ?(/ ?|a |per |par )(year|yr|an)$")
 # Groups of three, or of two before the last three, as in India. The decimal mark is another than the groups'.

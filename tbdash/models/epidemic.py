@@ -13,17 +13,7 @@ from tbdash.models.equations import DEFAULT_CEILING, Equations, Shape, equations
 from tbdash.models.forcing.seasons import Seasons
 from tbdash.models.forcing.trends import Curve, Drift, Population
 from tbdash.models.formula import evaluate
-from tbdash.models.names import (
-    CEILING,
-    INITIAL,
-    TREND,
-    declared,
-    group_of,
-    in_region,
-    quantity_label,
-    split,
-    value_label,
-)
+from tbdash.models.names import CEILING, INITIAL, TREND, declared, group_of, in_region, split, value_label
 from tbdash.models.regions import MIGRATION, Regions
 from tbdash.models.soundness import require_sound
 from tbdash.numerics.arrays import Array
@@ -219,7 +209,7 @@ class Epidemic(Value):
             self.require_name(name, model.inputs, _("Input"))
             if model.quantity(name).unit == SHARE and max(curve.value) > 1:
                 message = _("{field} is a share and must lie between 0 and 1, not {value}.")
-                raise InputError(message.format(field=quantity_label(model, name), value=number(max(curve.value), 6)))
+                raise InputError(message.format(field=_(model.quantity(name).label), value=number(max(curve.value), 6)))
         for name in self.drift.carried if self.drift else ():
             require_known(name, model.trends, _("Trend"))
         for name in self.seasons.parameters if self.seasons else ():

@@ -69,13 +69,8 @@ class Equations:
         states = [*model.compartments, *model.outputs]
         ceilings = [CEILING + lever for lever in model.levers]
         self.states = Layout(regions, states)
-        self.values = Layout(
-            regions,
-            [INITIAL + name for name in states],
-            list(model.parameters),
-            ceilings,
-            knot_names(model, shape.knots),
-        )
+        initial, knots = [INITIAL + name for name in states], knot_names(model, shape.knots)
+        self.values = Layout(regions, initial, list(model.parameters), ceilings, knots)
         self.efforts = Layout(regions, list(model.levers))
         self.inputs = {
             "migration": len(regions) ** 2 if shape.linked else 0,

@@ -8,13 +8,8 @@ from tbdash.models.declaration import FACTOR, Model, Parameter
 
 INITIAL, CEILING, TREND = "initial.", "ceiling.", "trend."
 
-_GREEK = dict(
-    zip(
-        "Lambda alpha beta gamma delta epsilon eta theta kappa lam mu nu rho sigma tau phi psi omega".split(),  # noqa: SIM905
-        "Λαβγδεηθκλμνρστφψω",
-        strict=True,
-    )
-)
+_SPELT = "Lambda alpha beta gamma delta epsilon eta theta kappa lam mu nu rho sigma tau phi psi omega"
+_GREEK = dict(zip(_SPELT.split(), "Λαβγδεηθκλμνρστφψω", strict=True))
 _SHIPPED_REGIONS = (N_("North"), N_("Centre-South-East"), N_("West"), N_("Rest"))
 _LOWERED = str.maketrans("0123456789IJ", "₀₁₂₃₄₅₆₇₈₉ɪᴊ")
 

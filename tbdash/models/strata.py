@@ -61,16 +61,11 @@ def stratified(
         for key, each in model.compartments.items()
         for stratum in strata_of(key)
     }
-    flows = [
-        Flow(
-            flow.source and expand(flow.source, stratum),
-            flow.target and expand(flow.target, stratum),
-            expand(flow.people_per_year, stratum),
-            counted(flow.weights, stratum),
-        )
-        for flow in model.flows
-        for stratum in strata_of(flow.source, flow.target)
-    ]
+    flows = []
+    for flow in model.flows:
+        for stratum in strata_of(flow.source, flow.target):
+            source, target = (end and expand(end, stratum) for end in (flow.source, flow.target))
+            flows.append(Flow(source, target, expand(flow.people_per_year, stratum), counted(flow.weights, stratum)))
     flows += [
         Flow(expand(key, source), target and expand(key, target), expand(f"({rate}) * {key}", source))
         for source, target, rate in moves

@@ -43,12 +43,12 @@ def findings(project: Project) -> Iterator[Block]:
     yield Heading(str(study_of(project).title), 0)
     yield Paragraph(_("Tuberculosis: a brief for decision makers"), "note")
     is_funded = isinstance(plan, BudgetPlan)
-    yield Paragraph(
+    lead = (
         money.sentence(project, plan)
         if isinstance(plan, BudgetPlan)
-        else sentences.scenario(project, scenario(project)),
-        "lead",
+        else sentences.scenario(project, scenario(project))
     )
+    yield Paragraph(lead, "lead")
     if is_funded and money.illustration(project):
         yield Caution(money.illustration(project))
     figures, remarks = plan_text.figures_for_a_report(project, plan, _main_output(project))
@@ -121,15 +121,10 @@ def efforts(project: Project) -> Iterator[Block]:
         _("Years to half of full effort"),
         _("{output}, end of {year:.0f}", output=_("Effort"), year=plan.time[-1] - 1),
     ]
-    rows = [
-        [
-            lever_label(model, name),
-            _(model.levers[split(name)[0]].meaning),
-            number(plan.half_time[name]) if name in plan.half_time else "–",
-            percent(u[-1]),
-        ]
-        for name, u in plan.effort.items()
-    ]
+    rows = []
+    for name, u in plan.effort.items():
+        pace = number(plan.half_time[name]) if name in plan.half_time else "–"
+        rows.append([lever_label(model, name), _(model.levers[split(name)[0]].meaning), pace, percent(u[-1])])
     yield Heading(_("What the plan asks for"))
     yield Table(_("Pace of each lever"), header, rows, words=2)
     reading = _("0% is no added effort, and 100% the lever's ceiling.")
@@ -175,12 +170,7 @@ def assumptions(project: Project) -> Iterator[Block]:
     if project.data.left_out:
         points.append(_("Left out of the fit: {data}.", data=listing(project.data.left_out)))
     if _main_plan(project).effort:
-        points.append(
-            _(
-                "Cases and deaths averted are the baseline's less the plan's, from the first year "
-                "to the end of the last."
-            )
-        )
+        points.append(sentences.meaning_of_averted())
     yield Heading(_("Assumptions"))
     yield Bullets(points)
 

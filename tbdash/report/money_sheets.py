@@ -20,17 +20,10 @@ from tbdash.service.errors import TbdashError
 
 def unit_costs(project: Project) -> Sheet:
     costs, model = project.costs, project.epidemic.declaration
-    rows: list[list[Any]] = [
-        [
-            label,
-            f"cost.{name}",
-            costs.of(model, name) * costs.shown_rate,
-            costs.shown_currency,
-            costs.cost_range.get(name, COST_RANGE),
-            basis,
-        ]
-        for name, (label, basis) in money.cost_items(project).items()
-    ]
+    rows: list[list[Any]] = []
+    for name, (label, basis) in money.cost_items(project).items():
+        price, factor = costs.of(model, name) * costs.shown_rate, costs.cost_range.get(name, COST_RANGE)
+        rows.append([label, f"cost.{name}", price, costs.shown_currency, factor, basis])
     return Sheet(
         _("Unit costs"),
         [_("Item"), _("Name"), _("For each person"), _("Unit"), _("Cost may be off by a factor of"), _("Basis")],
@@ -47,11 +40,8 @@ def spending(project: Project) -> Sheet:
         found = plan.appraisal if isinstance(plan, BudgetPlan) else appraise(project.epidemic, costs, plan)
         for place, effort in efforts.spread(plan.effort).items():
             lever = efforts.names[place]
-            columns = (
-                100 * by_year(effort),
-                by_year(found.reached[lever]),
-                costs.shown_rate * by_year(found.spending[lever]),
-            )
+            spent = costs.shown_rate * by_year(found.spending[lever])
+            columns = 100 * by_year(effort), by_year(found.reached[lever]), spent
             for year, numbers in enumerate(zip(*columns, strict=True), int(plan.time[0])):
                 rows.append(
                     [name, lever_label(project.epidemic.declaration, lever), year, *numbers, costs.shown_currency]
@@ -76,17 +66,8 @@ def scenarios(project: Project) -> Sheet:
         ratios = [None if cost is None else cost * rate for cost in each.cost_for_each.values()]
         rival = money.option_name(project, losers[key]) if key in losers else None
         averted = [each.averted[name] for name in ("cases", "deaths", "dalys")]
-        rows.append(
-            [
-                money.option_name(project, key),
-                *averted,
-                each.net_cost * rate,
-                *ratios,
-                each.milestones_met[0],
-                rival,
-                project.costs.shown_currency,
-            ]
-        )
+        cells = [*averted, each.net_cost * rate, *ratios, each.milestones_met[0], rival]
+        rows.append([money.option_name(project, key), *cells, project.costs.shown_currency])
     return Sheet(_("Scenarios"), [*money.side_by_side(project, {}, None, "deaths")[0], _("Unit")], rows)
 
 
@@ -124,13 +105,8 @@ def best_plan(project: Project) -> Sheet:
 
 def budgets(project: Project) -> Sheet:
     rate = project.costs.shown_rate
-    rows: list[list[Any]] = [
-        [
-            each.budget * rate,
-            each.cost * rate,
-            *(each.averted[name] for name in money.EFFECTS),
-            project.costs.shown_currency,
-        ]
-        for each in (frontier(project) if plan_or_reason(project)[0] else ())
-    ]
+    rows: list[list[Any]] = []
+    for each in frontier(project) if plan_or_reason(project)[0] else ():
+        averted = [each.averted[name] for name in money.EFFECTS]
+        rows.append([each.budget * rate, each.cost * rate, *averted, project.costs.shown_currency])
     return Sheet(_("Budgets"), [*money.frontier_rows(project, [])[0], _("Unit")], rows)

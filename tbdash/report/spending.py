@@ -72,12 +72,8 @@ def side_by_side(project: Project) -> Iterator[Block]:
             title, [header[column] for column in columns], [[row[column] for column in columns] for row in rows]
         )
     if len(found) > 1:
-        yield Chart(
-            _("Cost against effect"),
-            money.plane_reading(),
-            money_charts.options_chart(project, found, "deaths"),
-            model_source(project),
-        )
+        figure = money_charts.options_chart(project, found, "deaths")
+        yield Chart(_("Cost against effect"), money.plane_reading(), figure, model_source(project))
         if wins := money.who_wins(project, found, odds):
             yield Bullets(wins)
     if kept := money.efforts_kept(project):

@@ -96,20 +96,11 @@ def settings(project: Project) -> Sheet:
     found["epidemic"] = project.epidemic.model_dump(
         include={"start": True, "drift": True, "seasons": {"parameters", "period", "harmonics"}}
     )
-    units = {
-        "epidemic.start": _("1 January of this year"),
-        "scenario.start": _("1 January of this year"),
-        "scenario.by": _("1 January of this year"),
-        "control.start": _("1 January of this year"),
-        "control.until": _("1 January of this year"),
-        "scenario.half_time": _("years"),
-        "control.budget": _("US$ a year"),
-        "costs.unit": _("US$ a person"),
-        "epidemic.seasons.period": _("years"),
-    } | dict.fromkeys(
-        ("scenario.reduce", "fit.precision", "data.noise", "data.hiv_share", "epidemic.drift.carried"),
-        _("share, 0 to 1"),
-    )
+    instants_of = ("epidemic.start", "scenario.start", "scenario.by", "control.start", "control.until")
+    shares = ("scenario.reduce", "fit.precision", "data.noise", "data.hiv_share", "epidemic.drift.carried")
+    units = dict.fromkeys(instants_of, _("1 January of this year")) | dict.fromkeys(shares, _("share, 0 to 1"))
+    units |= dict.fromkeys(("scenario.half_time", "epidemic.seasons.period"), _("years"))
+    units |= {"control.budget": _("US$ a year"), "costs.unit": _("US$ a person"), "costs.starting": _("US$ a person")}
     rows = [
         [path, value, next((unit for start, unit in units.items() if path.startswith(start)), None)]
         for path, value in _flat(found)
@@ -180,25 +171,13 @@ def ranges(project: Project) -> Sheet:
         label, years = quantity_label(model, output), f"{project.scenario.start}–{project.scenario.by - 1}"
         rows.append([label, years, _("people"), *map(float, vars(bands.total[output]).values())])
         if project.scenario.has_effort and not spending.leading_plan(project):  # whose own sheet has its ranges
-            rows.append(
-                [
-                    f"{label}, {_('Averted').lower()}",
-                    years,
-                    _("people"),
-                    *map(float, vars(bands.averted[name]).values()),
-                ]
-            )
+            ends = map(float, vars(bands.averted[name]).values())
+            rows.append([f"{label}, {_('Averted').lower()}", years, _("people"), *ends])
     for output in model.outputs:
         for row in np.flatnonzero(bands.time % 1 == 0).tolist():
             ends = map(float, vars(bands.path[output].at(row)).values())
-            rows.append(
-                [
-                    quantity_label(model, output),
-                    _("1 January {year:.0f}", year=bands.time[row]),
-                    series_unit(model.quantity(output)),
-                    *ends,
-                ]
-            )
+            day = _("1 January {year:.0f}", year=bands.time[row])
+            rows.append([quantity_label(model, output), day, series_unit(model.quantity(output)), *ends])
     return Sheet(_("90% ranges"), [_("Outcome"), _("Period"), _("Unit"), _("Low"), _("Median"), _("High")], rows)
 
 

@@ -99,12 +99,8 @@ def least_budget(problem: BudgetProblem, goal: float) -> Need:
     ends = {each.budget: each.cut - goal for each in points[enough - 1 : enough + 1]}
     found = brentq(lambda budget: ends[budget] if budget in ends else shortfall(budget), *ends, rtol=1e-3)
     shortfall(float(f"{found * 1.006:.3g}"))  # a round figure, on the safe side
-    return Need(
-        tried[-1]
-        if tried[-1].cut >= goal
-        else min((each for each in tried if each.cut >= goal), key=lambda each: each.budget),
-        True,
-    )
+    enough_tried = [each for each in tried if each.cut >= goal]
+    return Need(tried[-1] if tried[-1].cut >= goal else min(enough_tried, key=lambda each: each.budget), True)
 
 
 def failure_advice() -> str:

@@ -46,13 +46,8 @@ def profile(project: Project, parameter: str) -> Profile:
     if not project.targets.series:
         raise InputError(no_data_advice())
     if epidemic.unknowns([parameter]) != [parameter]:
-        raise InputError(
-            _(
-                "{name} differs by region. Name one, as in {example}.",
-                name=parameter,
-                example=in_region(parameter, epidemic.places[0]),
-            )
-        )
+        message = _("{name} differs by region. Name one, as in {example}.")
+        raise InputError(message.format(name=parameter, example=in_region(parameter, epidemic.places[0])))
     if not epidemic.value(parameter):
         raise InputError(_("A value of 0 cannot be estimated. Give the parameter a small positive start first."))
     if parameter not in epidemic.unknowns(project.fit.estimate):

@@ -83,12 +83,8 @@ def _starts(project: Project, starts: int) -> Starts:
             optima[near[0]] = optima[near[0]][0], optima[near[0]][1] + 1
         else:
             optima.append((found, 1))
-    others = [
-        Optimum(
-            dict(zip(known.names, np.exp(each.x).tolist(), strict=True)),
-            each.sum_of_squares - optima[0][0].sum_of_squares,
-            times,
-        )
-        for each, times in optima[1:]
-    ]
+    others, least = [], optima[0][0].sum_of_squares
+    for each, times in optima[1:]:
+        estimates = dict(zip(known.names, np.exp(each.x).tolist(), strict=True))
+        others.append(Optimum(estimates, each.sum_of_squares - least, times))
     return Starts(starts, failed, optima[0][1], others)

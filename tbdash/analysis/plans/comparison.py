@@ -45,12 +45,8 @@ def options(project: Project) -> dict[str, Option]:
         plan = scenario(each)
         money = appraise(project.epidemic, project.costs, plan)
         averted = plan.averted | {"dalys": money.dalys}
-        met = [
-            met
-            for end_tb in milestones(each, plan).values()
-            for year, met in end_tb.met.items()
-            if year >= plan.time[0]
-        ]
+        end_tb = milestones(each, plan).values()
+        met = [met for goals in end_tb for year, met in goals.met.items() if year >= plan.time[0]]
         ratios = {name: money.cost_for_each(averted[name]) for name in ("deaths", "dalys")}
         found[key] = Option(averted, money.net_cost, money.cost_range, ratios, (sum(met), len(met)))
     return found

@@ -48,18 +48,11 @@ def reach_level(project: Project, measure: str, goal: float, year: int, region: 
     epidemic, settings = project.epidemic, project.scenario
     require_known(measure, measures(epidemic.declaration), _("Level"))
     if not settings.start <= year < settings.by:
-        raise InputError(
-            _(
-                "The year must lie between {first} and {last}, as the scenario does.",
-                first=settings.start,
-                last=settings.by - 1,
-            )
-        )
-    lever, kind, row = (
-        in_region(measures(epidemic.declaration)[measure], region),
-        measure.split()[0],
-        year - settings.start,
-    )
+        message = _("The year must lie between {first} and {last}, as the scenario does.")
+        raise InputError(message.format(first=settings.start, last=settings.by - 1))
+    lever = in_region(measures(epidemic.declaration)[measure], region)
+    kind = measure.split()[0]
+    row = year - settings.start
     others = _without(settings.half_time, lever)
     sign = -1 if kind == "months" else 1
 
@@ -71,13 +64,9 @@ def reach_level(project: Project, measure: str, goal: float, year: int, region: 
             return float(sum(by_year(rate)[row] for name, rate in reached.items() if lever in (name, split(name)[0])))
         if kind == "effort":
             return float(plan.effort[lever][-1])
-        return float(
-            (
-                share_detected(plan.scenario, region)
-                if kind == "detected"
-                else months_undiagnosed(epidemic, plan, True, region)
-            )[row]
-        )
+        if kind == "detected":
+            return float(share_detected(plan.scenario, region)[row])
+        return float(months_undiagnosed(epidemic, plan, True, region)[row])
 
     # A quicker pace can find fewer people in the end, so go from slow to quick, and take the first crossing.
     values: list[float] = []

@@ -59,18 +59,12 @@ def cut(baseline: Array, scenario: Array) -> float:
 
 def compare(baseline: Run, scenario: Run, effort: dict[str, Array]) -> dict[str, Any]:
     """The fields of a `Projection`."""
-    return vars(
-        Projection(
-            time=baseline.time,
-            effort=effort,
-            baseline=baseline.outputs(),
-            scenario=scenario.outputs(),
-            baseline_states=baseline.compartments(),
-            scenario_states=scenario.compartments(),
-            baseline_total={name: baseline.total(name) for name in baseline.outputs()},
-            scenario_total={name: scenario.total(name) for name in scenario.outputs()},
-        )
-    )
+    fields: dict[str, Any] = {"time": baseline.time, "effort": effort}
+    for side, course in {"baseline": baseline, "scenario": scenario}.items():
+        outputs = course.outputs()
+        totals = {name: course.total(name) for name in outputs}
+        fields |= {side: outputs, f"{side}_states": course.compartments(), f"{side}_total": totals}
+    return fields
 
 
 def played_out(epidemic: Epidemic, time: Array, effort: dict[str, Array]) -> Projection:

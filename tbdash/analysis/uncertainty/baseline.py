@@ -75,12 +75,8 @@ def _uncertainty(project: Project, until: int, per_year: int) -> Uncertainty:
         np.array_split(np.arange(found.size), -(-found.size * len(time) * len(epidemic.equations.states) // AT_ONCE))
     ):
         course = batch.only(rows).run(time)
-        parts.append(
-            {
-                name: path[::step].astype(np.float32 if found.size > 2000 else float)
-                for name, path in (course.outputs() | course.compartments()).items()
-            }
-        )
+        levels, kind = course.outputs() | course.compartments(), np.float32 if found.size > 2000 else float
+        parts.append({name: path[::step].astype(kind) for name, path in levels.items()})
     paths = {name: np.hstack([part[name] for part in parts]) for name in parts[0]}
     sound = np.isfinite(paths["population"][-1])
     require_enough(failed := found.failed + int(np.sum(~sound)), project.uncertainty.draws)

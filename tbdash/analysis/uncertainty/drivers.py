@@ -48,21 +48,13 @@ def drivers(project: Project, result: str) -> Drivers:
     causes = {name: column for name, column in found.values.items() if not name.startswith(TREND)}
     causes |= {FUTURE + name: column for name, column in found.surprises.items()}
     ranks = _ranks(values)
-    share = dict(
-        zip(
-            causes,
-            relative_weights(np.array([_ranks(each[sound]) for each in causes.values()]), ranks).tolist(),
-            strict=True,
-        )
-    )
+    weights = relative_weights(np.array([_ranks(each[sound]) for each in causes.values()]), ranks)
+    share = dict(zip(causes, weights.tolist(), strict=True))
     direction = _directions(draws, list(causes), output, plan if result.endswith(" averted") else None)
-    narrowing = {
-        name: 1
-        - float(
-            np.sqrt(1 - _explained(np.log(np.maximum(measured[:, sound], 1e-300)), _normal(ranks), MEASURED_TO[name]))
-        )
-        for name, measured in _measurable(project, draws).items()
-    }
+    narrowing = {}
+    for name, measured in _measurable(project, draws).items():
+        explained = _explained(np.log(np.maximum(measured[:, sound], 1e-300)), _normal(ranks), MEASURED_TO[name])
+        narrowing[name] = 1 - float(np.sqrt(1 - explained))
     return Drivers(interval(values), _largest_first(share), direction, _largest_first(narrowing))
 
 

@@ -106,12 +106,9 @@ def _ensemble(project: Project) -> Ensemble:
             values[region] = dict(zip(known.names, np.exp(found).T, strict=True))
 
     sound = np.isfinite(list(named(values).values())).all(axis=0)
-    best = named(
-        {
-            region: dict(zip(each.names, each.observation.start.tolist(), strict=True))
-            for region, each in posteriors.items()
-        }
-    )
+    best: dict[str, float] = {}
+    for region, each in posteriors.items():
+        best |= named({region: dict(zip(each.names, each.observation.start.tolist(), strict=True))})
     epidemic = project.epidemic.with_values(best)
     return Ensemble(
         values={name: column[sound] for name, column in named(values).items()},

@@ -46,13 +46,8 @@ class Posterior:
         self.size = len(self.observation.observed)
 
         self.freedom = np.inf if data.noise else self.size - len(best.estimates)
-        self.variance = (
-            1.0
-            if data.noise
-            else max(best.sum_of_squares / self.freedom, LEAST_NOISE**2)
-            if self.freedom > 0
-            else np.inf
-        )
+        estimated = max(best.sum_of_squares / self.freedom, LEAST_NOISE**2) if self.freedom > 0 else np.inf
+        self.variance = 1.0 if data.noise else estimated
         self.misfit = (match(project).sum_of_squares - best.sum_of_squares) / self.variance
         """How much worse the project's own values fit, in variances."""
         spreads = settings.spreads if self.freedom > 0 else dict.fromkeys(map(group_of, self.names), VAGUE)

@@ -20,16 +20,11 @@ def spending_chart(project: Project, plan: BudgetPlan) -> Figure:
     model, years = project.epidemic.declaration, np.arange(plan.time[0], plan.time[-1])
     totals = {lever: by_year(over_regions(plan.spending, lever)) for lever in plan.by_lever}
     scale, unit = _scale(project, max(np.sum(list(totals.values()), axis=0).max(), 1), _("{currency} a year"))
-    bars = [
-        {
-            "type": "bar",
-            "name": theme.text(lever_label(model, lever)),
-            "x": years.astype(int).tolist(),
-            "y": theme.rounded(total * scale),
-        }
-        | {"marker": {"color": theme.lever_colour(model, lever)}, "hovertemplate": "%{y:,.3~r}"}
-        for lever, total in totals.items()
-    ]
+    bars = []
+    for lever, total in totals.items():
+        look = {"marker": {"color": theme.lever_colour(model, lever)}, "hovertemplate": "%{y:,.3~r}"}
+        amounts = {"x": years.astype(int).tolist(), "y": theme.rounded(total * scale)}
+        bars.append({"type": "bar", "name": theme.text(lever_label(model, lever))} | amounts | look)
     key = {
         "orientation": "h",
         "y": 1,

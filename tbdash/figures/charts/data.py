@@ -18,14 +18,10 @@ def series_chart(data: Data, quantity: Output | Input, group: list[Series]) -> F
     """Of one output: for the whole place, or for each region."""
     if len(group) == 1:
         return line_chart(_lines(data, group[0]), series_unit(quantity, group[0].per_year), group[0].per_year)
-    panels = [
-        Panel(
-            region_label(split(each.name)[1]) or _("All regions"),
-            series_unit(quantity, each.per_year),
-            _lines(data, each),
-        )
-        for each in group
-    ]
+    panels = []
+    for each in group:
+        title = region_label(split(each.name)[1]) or _("All regions")
+        panels.append(Panel(title, series_unit(quantity, each.per_year), _lines(data, each)))
     return small_multiples(panels, max(each.per_year for each in group))
 
 
@@ -38,15 +34,8 @@ def _lines(data: Data, series: Series) -> list[Line]:
         (_("Left out"), ~used, theme.BASELINE),
     ]
     ends = series.interval()
-    return [
-        Line(
-            label,
-            time[rows],
-            values[rows],
-            colour,
-            "points",
-            Band(time[rows], ends[0][rows], ends[1][rows]) if ends else None,
-        )
-        for label, rows, colour in kinds
-        if rows.any()
-    ]
+    lines = []
+    for label, rows, colour in kinds:
+        band = Band(time[rows], ends[0][rows], ends[1][rows]) if ends else None
+        lines += [Line(label, time[rows], values[rows], colour, "points", band)] if rows.any() else []
+    return lines

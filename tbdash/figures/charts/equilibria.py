@@ -76,11 +76,5 @@ def two_fates(result: Equilibria) -> Figure:
 
 def _trace(name: str, x: Any, y: Any, **look: Any) -> dict[str, Any]:
     hover = "%{x:,.3~r}: %{y:,.3~r}"
-    return {
-        "type": "scatter",
-        "name": name,
-        "x": theme.rounded(x),
-        "y": theme.rounded(y),
-        "hovertemplate": hover,
-        **look,
-    }
+    points = {"x": theme.rounded(x), "y": theme.rounded(y)}
+    return {"type": "scatter", "name": name, "hovertemplate": hover} | points | look

@@ -21,6 +21,13 @@ def series_unit(quantity: Output | Input, per_year: int = 1) -> str:
     return {1: _("people per year"), 4: _("people per quarter"), 12: _("people per month")}[per_year]
 
 
+def panel(model: Model, name: str, lines: list[Line], unit: str = "") -> Panel:
+    """Return the small chart of one output or compartment."""
+    if compartment := model.compartments.get(name):
+        return Panel(f"{quantity_label(model, name)} ({name})", unit or _(compartment.unit), lines)
+    return Panel(quantity_label(model, name), series_unit(model.quantity(name)), lines)
+
+
 def against_data(model: Model, name: str, current: Match, original: Match | None) -> Figure:
     """`original` is the match of the study's own values, once they have been changed."""
     per_year = current.with_totals[name].per_year
@@ -28,14 +35,10 @@ def against_data(model: Model, name: str, current: Match, original: Match | None
 
 
 def by_region(model: Model, names: list[str], current: Match, original: Match | None) -> Figure:
-    panels = [
-        Panel(
-            region_label(split(name)[1]),
-            series_unit(model.quantity(name), current.series[name].per_year),
-            _model_and_data(name, current, original),
-        )
-        for name in names
-    ]
+    panels = []
+    for name in names:
+        unit = series_unit(model.quantity(name), current.series[name].per_year)
+        panels.append(Panel(region_label(split(name)[1]), unit, _model_and_data(name, current, original)))
     return small_multiples(panels, max(current.series[name].per_year for name in names))
 
 
@@ -81,28 +84,15 @@ def season(seasons: Seasons) -> Figure:
 
 
 def outputs(model: Model, result: Baseline) -> Figure:
-    panels = [
-        Panel(
-            quantity_label(model, name),
-            series_unit(model.quantity(name)),
-            [Line(_("Model"), result.time, result.outputs[name])],
-        )
-        for name in model.outputs
-        if name != "population"
-    ]
+    lines = {name: Line(_("Model"), result.time, result.outputs[name]) for name in model.outputs}
+    panels = [panel(model, name, [line]) for name, line in lines.items() if name != "population"]
     return small_multiples(panels, per_year=12)
 
 
 def compartments(model: Model, result: Baseline, as_shares: bool) -> Figure:
     whole = result.outputs["population"] if as_shares else 1
-    return small_multiples(
-        [
-            Panel(
-                f"{quantity_label(model, name)} ({name})",
-                _("% of the population") if as_shares else _("people"),
-                [Line(_("Model"), result.time, result.states[name] / whole, theme.compartment_colour(model, name))],
-            )
-            for name in model.compartments
-        ],
-        per_year=12,
-    )
+    panels = []
+    for name in model.people if as_shares else model.compartments:
+        line = Line(_("Model"), result.time, result.states[name] / whole, theme.compartment_colour(model, name))
+        panels.append(panel(model, name, [line], _("% of the population") if as_shares else ""))
+    return small_multiples(panels, per_year=12)

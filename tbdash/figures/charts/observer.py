@@ -42,12 +42,8 @@ def states(model: Model, result: Tracking) -> Figure:
 
 
 def parameters(model: Model, result: Tracking) -> Figure:
-    panels = [
-        Panel(
-            value_label(model, name),
-            _("% above its start"),
-            [Line(_("Observer"), result.time, path / (path[0] or 1) - bool(path[0]), theme.SECOND)],
-        )
-        for name, path in result.parameters.items()
-    ]
+    panels = []
+    for name, path in result.parameters.items():
+        line = Line(_("Observer"), result.time, path / (path[0] or 1) - bool(path[0]), theme.SECOND)
+        panels.append(Panel(value_label(model, name), _("% above its start"), [line]))
     return small_multiples(panels, 12)

@@ -49,12 +49,7 @@ def outcome(
     if project.epidemic.drift and len(lines) == 1:
         reading = [_("With no added effort; recent trends go on, and fade.")]
     reading += [_("The band is the 90% range.")] * bool(band)
-    figure = line_chart(
-        lines,
-        _rate_unit(model, name) if as_rate else series_unit(model.quantity(name)),
-        POINTS_A_YEAR,
-        _last_datum(project),
-    )
+    figure = line_chart(lines, _unit(model, name, as_rate), POINTS_A_YEAR, _last_datum(project))
     return Shown(quantity_label(model, name), " ".join(reading), figure)
 
 
@@ -75,20 +70,16 @@ def end_tb(project: Project, plan: Projection, bands: Bands | None) -> dict[str,
             message = _("From {base} to {year}, cases per 100,000 people change by {change}. The milestone is {goal}.")
         else:
             message = _("From {base} to {year}, deaths change by {change}. The milestone is {goal}.")
-        charts[name] = Shown(
-            _("{output} and the End TB milestones", output=quantity_label(model, name)),
-            message.format(year=year, change=change, base=BASE_YEAR, goal=percent(-found.cuts[year])),
-            line_chart(
-                lines,
-                _rate_unit(model, name) if name == "incidence" else series_unit(model.quantity(name)),
-                1,
-                _last_datum(project),
-            ),
-        )
+        title = _("{output} and the End TB milestones", output=quantity_label(model, name))
+        reading = message.format(year=year, change=change, base=BASE_YEAR, goal=percent(-found.cuts[year]))
+        figure = line_chart(lines, _unit(model, name, name == "incidence"), 1, _last_datum(project))
+        charts[name] = Shown(title, reading, figure)
     return charts
 
 
-def _rate_unit(model: Model, name: str) -> str:
+def _unit(model: Model, name: str, as_rate: bool) -> str:
+    if not as_rate:
+        return series_unit(model.quantity(name))
     return _("per 100,000 people a year") if model.quantity(name).flow else _("per 100,000 people")
 
 

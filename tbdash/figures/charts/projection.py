@@ -9,13 +9,13 @@ from tbdash.analysis.plans.control import SCALES, Control
 from tbdash.analysis.plans.projection import POINTS_A_YEAR, Projection
 from tbdash.analysis.uncertainty.bands import Bands
 from tbdash.figures.charts import theme
-from tbdash.figures.charts.fit import series_unit
+from tbdash.figures.charts.fit import panel, series_unit
 from tbdash.figures.charts.lines import HEIGHT, Band, Line, Panel, line_chart, small_multiples
 from tbdash.figures.charts.theme import Figure
 from tbdash.locale import _
 from tbdash.models.declaration import Model
 from tbdash.models.epidemic import Epidemic
-from tbdash.models.names import in_region, lever_label, quantity_label, region_label, split, value_label
+from tbdash.models.names import in_region, lever_label, region_label, split, value_label
 from tbdash.numerics.arrays import Array
 
 MOST_POINTS = 110
@@ -74,22 +74,13 @@ def by_region(epidemic: Epidemic, plan: Projection, bands: Bands | None, output:
 
 def outputs(model: Model, plan: Projection, bands: Bands | None, without: str) -> Figure:
     names = [name for name in model.outputs if name not in ("population", without)]
-    panels = [
-        Panel(quantity_label(model, name), series_unit(model.quantity(name)), _against_baseline(plan, bands, name))
-        for name in names
-    ]
+    panels = [panel(model, name, _against_baseline(plan, bands, name)) for name in names]
     return small_multiples(panels, POINTS_A_YEAR)
 
 
 def compartments(model: Model, plan: Projection, bands: Bands | None) -> Figure:
-    panels = [
-        Panel(
-            f"{quantity_label(model, name)} ({name})",
-            _("people"),
-            _against_baseline(plan, bands, name, theme.compartment_colour(model, name)),
-        )
-        for name in model.compartments
-    ]
+    colours = {name: theme.compartment_colour(model, name) for name in model.compartments}
+    panels = [panel(model, name, _against_baseline(plan, bands, name, colour)) for name, colour in colours.items()]
     return small_multiples(panels, POINTS_A_YEAR)
 
 

@@ -39,13 +39,9 @@ def column_norms(model: Model, result: Sensitivity) -> Figure:
 
 def over_time(model: Model, result: Sensitivity, effects: Effects) -> Figure:
     unit = _("ratio of percent changes")
-    panels = [
-        Panel(
-            value_label(model, name), unit, [Line(symbol(name), effects.time, effects.of[name], _colour(result, name))]
-        )
-        for name in result.subcondition
-        if name in effects.of
-    ]
+    names = [name for name in result.subcondition if name in effects.of]
+    lines = {name: Line(symbol(name), effects.time, effects.of[name], _colour(result, name)) for name in names}
+    panels = [Panel(value_label(model, name), unit, [line]) for name, line in lines.items()]
     return small_multiples(panels, effects.per_year, same_scale=True)
 
 

@@ -27,20 +27,10 @@ def trends(epidemic: Epidemic, until: int) -> Figure:
 
 
 def backtest(result: Backtest, ends: BacktestBand | None) -> Figure:
-    band = (
-        Band(
-            *(
-                np.append(last, each)
-                for last, each in (
-                    (result.past_time[-1], result.time),
-                    (result.past_fitted[-1], ends.low),
-                    (result.past_fitted[-1], ends.high),
-                )
-            )
-        )
-        if ends
-        else None
-    )
+    band = None
+    if ends:
+        low, high = (np.append(result.past_fitted[-1], each) for each in (ends.low, ends.high))
+        band = Band(np.append(result.past_time[-1], result.time), low, high)
     time, observed = np.append(result.past_time, result.time), np.append(result.past_observed, result.observed)
     lines = [
         Line(_("Last value"), result.time, result.naive, theme.BASELINE, "dash"),

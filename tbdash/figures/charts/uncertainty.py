@@ -23,13 +23,8 @@ def profiles(model: Model, found: dict[str, Profile]) -> Figure:
     for name, each in found.items():
         factor, colour = each.value / each.estimate, theme.ACCENT if each.verdict == "determined" else theme.BASELINE
         limit = Line(_("95% limit"), np.array([1 / 30, 30]), np.ones(2), theme.SECOND, "dot")
-        panels.append(
-            Panel(
-                value_label(model, name),
-                _("misfit"),
-                [limit, Line(symbol(name), factor, np.minimum(each.rise, HIGHEST_RISE), colour)],
-            )
-        )
+        curve = Line(symbol(name), factor, np.minimum(each.rise, HIGHEST_RISE), colour)
+        panels.append(Panel(value_label(model, name), _("misfit"), [limit, curve]))
     ticks: dict[str, Any] = {"tickvals": [0.1, 1, 10], "ticktext": ["÷10", "×1", "×10"], "hoverformat": ".2~r"}
     return small_multiples(
         panels, same_scale=True, axis=theme.axis(type="log", range=[-1.5, 1.5], showgrid=False, **ticks)

@@ -134,13 +134,8 @@ def terms(project: Project, plan: Projection, found: Appraisal) -> Rows:
     model, rows = project.epidemic.declaration, []
     for lever in dict.fromkeys(split(name)[0] for name in found.reached):
         people, spent = (float(by_year(over_regions(each, lever)).mean()) for each in (found.reached, found.spending))
-        rows.append(
-            [
-                lever_label(model, lever),
-                f"{count(people)} {_(model.levers[lever].spending.people)}" if round(people) else _("nobody"),
-                money(project, spent),
-            ]
-        )
+        reached = f"{count(people)} {_(model.levers[lever].spending.people)}" if round(people) else _("nobody")
+        rows.append([lever_label(model, lever), reached, money(project, spent)])
     return [_("Lever"), _("In the average year"), _("Cost a year")], rows
 
 
@@ -284,41 +279,20 @@ def side_by_side(project: Project, found: dict[str, Option], odds: Chances | Non
             else "–"
         )
         beaten_by = option_name(project, losers[key]) if key in losers else ""
-        rows.append(
-            [
-                option_name(project, key),
-                count(each.averted["cases"]),
-                deaths,
-                count(each.averted["dalys"]),
-                money(project, each.net_cost),
-                *ratios,
-                met,
-                beaten_by,
-            ]
-        )
+        averted = [count(each.averted["cases"]), deaths, count(each.averted["dalys"])]
+        rows.append([option_name(project, key), *averted, money(project, each.net_cost), *ratios, met, beaten_by])
     header = [_("Scenario"), *(_(EFFECTS[name]) for name in ("cases", "deaths", "dalys")), _("Net cost")]
-    return [
-        *header,
-        _("For each death"),
-        _("For each DALY"),
-        _("End TB milestones met"),
-        _("Beaten on cost and effect by"),
-    ], rows
+    header += [_("For each death"), _("For each DALY"), _("End TB milestones met"), _("Beaten on cost and effect by")]
+    return header, rows
 
 
 def who_wins(project: Project, found: dict[str, Option], odds: Chances) -> list[str]:
     """Each option against the next best, in deaths."""
     order = sorted(odds.beats, key=lambda key: -found[key].averted["deaths"])
     message = _("“{first}” averts more deaths than “{second}” in {share} of the plausible fits.")
-    return [
-        message.format(
-            first=option_name(project, first),
-            second=option_name(project, second),
-            share=percent(odds.beats[first][second]),
-        )
-        for first, second in pairwise(order)
-        if found[first].averted != found[second].averted
-    ]
+    pairs = [(a, b) for a, b in pairwise(order) if found[a].averted != found[b].averted]
+    names = {key: option_name(project, key) for key in order}
+    return [message.format(first=names[a], second=names[b], share=percent(odds.beats[a][b])) for a, b in pairs]
 
 
 def over_regions(rates: dict[str, Any], lever: str) -> Any:

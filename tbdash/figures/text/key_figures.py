@@ -24,20 +24,10 @@ def key_figures(
     if not plan.effort:
         totals = {"incidence": _("cases, with no added effort"), "deaths": _("deaths, with no added effort")}
         last = bands and bands.last.get(output)
+        sums = [(plan.baseline_total[name], words, bands and bands.total[name]) for name, words in totals.items()]
         return [
-            *(
-                (
-                    count(plan.baseline_total[name]),
-                    words,
-                    uncertainty.likely(uncertainty.people(bands.total[name])) if bands else "",
-                )
-                for name, words in totals.items()
-            ),
-            (
-                count(plan.baseline[output][-1]),
-                at_the_end,
-                uncertainty.likely(uncertainty.people(last)) if last else "",
-            ),
+            (count(value), words, uncertainty.likely(uncertainty.people(ends)) if ends else "")
+            for value, words, ends in [*sums, (plan.baseline[output][-1], at_the_end, last)]
         ]
     change = uncertainty.likely(uncertainty.changes(bands.cut[output])) if bands else ""
     return [

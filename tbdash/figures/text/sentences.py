@@ -184,3 +184,7 @@ def ceilings(epidemic: Epidemic, start: int, end: int) -> dict[str, str]:
 
 def least_to_most(values: ArrayLike) -> str:
     return "–".join(dict.fromkeys(number(float(end)) for end in (np.min(values), np.max(values))))
+
+
+def meaning_of_averted() -> str:
+    return _("Cases and deaths averted are the baseline's less the plan's, from the first year to the end of the last.")

@@ -61,22 +61,15 @@ def baseline(epidemic: Epidemic) -> str:
         rate = np.mean([rate for key, rate in rates.items() if split(key)[0] == name])
         label = mid_sentence(_(trend.label))
         parts.append(f"{label} {signed(float(np.expm1(rate)))}")
+    sizes = [each.people[-1] for each in epidemic.population]
+    growth = np.average([each.growth for each in epidemic.population], weights=sizes) if sizes else 0
     return _(
         "The baseline carries part of the fitted trends on from {year}. It starts with these changes a year: {trends}. "
         "They fade by {fading} a year. The population changes by {growth} a year.",
         year=drift.knots[-1],
         trends=listing(parts),
         fading=percent(1 - drift.damping),
-        growth=signed(
-            float(
-                np.expm1(
-                    np.average(
-                        [each.growth for each in epidemic.population],
-                        weights=[each.people[-1] for each in epidemic.population],
-                    )
-                )
-            )
-        ),
+        growth=signed(float(np.expm1(growth))),
     )
 
 

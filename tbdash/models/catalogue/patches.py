@@ -4,8 +4,10 @@ from dataclasses import replace
 
 from tbdash.locale import N_
 from tbdash.models import declaration as unit
-from tbdash.models.catalogue.seijlr import DIAGNOSED_EARLY, FOUND, PROTECTED
-from tbdash.models.declaration import Compartment, Flow, Lever, Model, Parameter
+from tbdash.models.catalogue.seijlr import CASE_FINDING, DIAGNOSED_EARLY, EARLY_DIAGNOSIS, PREVENTION
+from tbdash.models.declaration import Compartment, Flow, Model, Parameter
+
+EARLY = replace(DIAGNOSED_EARLY, reached="change * lam * S")
 
 MODEL = Model(
     name="patches",
@@ -56,24 +58,9 @@ MODEL = Model(
     ],
     other_deaths="mu",
     levers={
-        "theta": Lever(N_("Case finding"), N_("Diagnose people who are ill and unknown"), "1", FOUND, colour="#882255"),
-        "p": Lever(
-            N_("Early diagnosis"),
-            N_("Diagnose fast disease as it begins"),
-            "0",
-            replace(DIAGNOSED_EARLY, reached="change * lam * S"),
-            lowers=True,
-            moves="p_J",
-            into="p_I",
-            colour="#117733",
-        ),
-        "alpha": Lever(
-            N_("Preventive treatment"),
-            N_("Keep latent infection from becoming disease"),
-            "0.5",
-            PROTECTED,
-            colour="#8a6d00",
-        ),
+        "theta": replace(CASE_FINDING, ceiling="1"),
+        "p": replace(EARLY_DIAGNOSIS, spending=EARLY, moves="p_J", into="p_I"),
+        "alpha": PREVENTION,
     },
     default_levers=["theta", "p"],
 )

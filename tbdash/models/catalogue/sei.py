@@ -4,8 +4,11 @@ from dataclasses import replace
 
 from tbdash.locale import N_
 from tbdash.models import declaration as unit
-from tbdash.models.catalogue.seijlr import PROTECTED, TREATED
-from tbdash.models.declaration import Compartment, Flow, Lever, Model, ObserverForm, Parameter
+from tbdash.models.catalogue.seijlr import PREVENTION, PROTECTED, TREATED
+from tbdash.models.catalogue.seir import TREATMENT
+from tbdash.models.declaration import Compartment, Flow, Model, ObserverForm, Parameter
+
+COVERED = replace(PROTECTED, reached="change / max(rest, 1e-300) * E")
 
 MODEL = Model(
     name="sei",
@@ -34,15 +37,8 @@ MODEL = Model(
     ],
     other_deaths="mu",
     levers={
-        "gamma": Lever(N_("Treatment"), N_("Cure people sooner"), "2 * gamma", TREATED, colour="#1f6fa3"),
-        "alpha": Lever(
-            N_("Preventive treatment"),
-            N_("Keep latent infection from becoming disease"),
-            "alpha / 2",
-            replace(PROTECTED, reached="change / max(rest, 1e-300) * E"),
-            lowers=True,
-            colour="#8a6d00",
-        ),
+        "gamma": replace(TREATMENT, ceiling="2 * gamma", spending=TREATED),
+        "alpha": replace(PREVENTION, ceiling="alpha / 2", spending=COVERED, lowers=True),
     },
     default_levers=["gamma", "alpha"],
     # The paper's equation 4.

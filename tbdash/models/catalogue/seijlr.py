@@ -19,7 +19,26 @@ PROTECTED = Spending(
     N_("About US$ 14 for drugs and an assumed US$ 12 for visits. Finding the infected comes on top"),
     protects=True,
 )
+TRACED = Spending(N_("people traced"), "change * L", 50)
 TREATED = Spending(N_("people treated sooner"), "change * I", 188, N_("As for treating a notified person"))
+
+CASE_FINDING = Lever(
+    N_("Case finding"), N_("Diagnose people who are ill and unknown"), "max(1, 2 * theta)", FOUND, colour="#882255"
+)
+TRACING = Lever(N_("Tracing"), N_("Bring back people lost to follow-up"), "max(1, 2 * delta)", TRACED, colour="#332288")
+EARLY_DIAGNOSIS = Lever(
+    N_("Early diagnosis"),
+    N_("Diagnose fast disease as it begins"),
+    "0",
+    DIAGNOSED_EARLY,
+    lowers=True,
+    moves="p2",
+    into="p1",
+    colour="#117733",
+)
+PREVENTION = Lever(
+    N_("Preventive treatment"), N_("Keep latent infection from becoming disease"), "0.5", PROTECTED, colour="#8a6d00"
+)
 
 MODEL = Model(
     name="seijlr",
@@ -84,38 +103,6 @@ MODEL = Model(
         Flow("L", None, "d3 * L", "deaths"),
     ],
     other_deaths="mu",
-    levers={
-        "theta": Lever(
-            N_("Case finding"),
-            N_("Diagnose people who are ill and unknown"),
-            "max(1, 2 * theta)",
-            FOUND,
-            colour="#882255",
-        ),
-        "delta": Lever(
-            N_("Tracing"),
-            N_("Bring back people lost to follow-up"),
-            "max(1, 2 * delta)",
-            Spending(N_("people traced"), "change * L", 50),
-            colour="#332288",
-        ),
-        "p": Lever(
-            N_("Early diagnosis"),
-            N_("Diagnose fast disease as it begins"),
-            "0",
-            DIAGNOSED_EARLY,
-            lowers=True,
-            moves="p2",
-            into="p1",
-            colour="#117733",
-        ),
-        "r1": Lever(
-            N_("Preventive treatment"),
-            N_("Keep latent infection from becoming disease"),
-            "0.5",
-            PROTECTED,
-            colour="#8a6d00",
-        ),
-    },
+    levers={"theta": CASE_FINDING, "delta": TRACING, "p": EARLY_DIAGNOSIS, "r1": PREVENTION},
     default_levers=["theta", "delta", "p"],
 )

@@ -4,8 +4,11 @@ from dataclasses import replace
 
 from tbdash.locale import N_
 from tbdash.models import declaration as unit
-from tbdash.models.catalogue.seijlr import PROTECTED, TREATED
+from tbdash.models.catalogue.seijlr import PREVENTION, TREATED
 from tbdash.models.declaration import Compartment, Flow, Lever, Model, Parameter
+
+CURED = replace(TREATED, reached="change * (1 - theta) * I")
+TREATMENT = Lever(N_("Treatment"), N_("Cure people sooner"), "2 * alpha", CURED, colour="#1f6fa3")
 
 MODEL = Model(
     name="seir",
@@ -42,21 +45,6 @@ MODEL = Model(
         Flow("I", None, "d * I", "deaths"),
     ],
     other_deaths="mu",
-    levers={
-        "r1": Lever(
-            N_("Preventive treatment"),
-            N_("Keep latent infection from becoming disease"),
-            "0.5",
-            PROTECTED,
-            colour="#8a6d00",
-        ),
-        "alpha": Lever(
-            N_("Treatment"),
-            N_("Cure people sooner"),
-            "2 * alpha",
-            replace(TREATED, reached="change * (1 - theta) * I"),
-            colour="#1f6fa3",
-        ),
-    },
+    levers={"r1": PREVENTION, "alpha": TREATMENT},
     default_levers=["r1", "alpha"],
 )

@@ -71,7 +71,4 @@ def _linearised(equations: Equations) -> tuple[ca.Function, ca.Function]:
     slope = controlled.f(*arguments)[: controlled.core]
     parts = [ca.jacobian(part[: controlled.core], state) for part in equations.parts(*arguments)]
     derivatives = [slope, ca.jacobian(slope, state), ca.jtimes(slope, p, direction)]
-    return (
-        dense("linearised", [state, p, v, direction], derivatives),
-        dense("parts", [state, p, v], parts),
-    )
+    return (dense("linearised", [state, p, v, direction], derivatives), dense("parts", [state, p, v], parts))

@@ -23,10 +23,8 @@ class SixCompartments(Recipe):
     def suggested(self, data: Data, region: str, values: dict[str, float]) -> dict[str, float]:
         """These values would hold if the epidemic were steady at the start."""
         first, end = fitted_span(data)
-        people, cases = (
-            float(population_of(data, region).at(np.array(first))),
-            cases_of(data, region).within(first, end),
-        )
+        people = float(population_of(data, region).at(np.array(first)))
+        cases = cases_of(data, region).within(first, end)
         estimates = data.find(in_region("incidence", region))
         estimates = estimates and estimates.within(first, end)
         assert cases

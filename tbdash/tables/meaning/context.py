@@ -30,10 +30,8 @@ def check_context(
 ) -> None:
     """`cells` has the rows and a column of every label, and `chosen` the labels on which the user has spoken."""
     file = body.layout.sheet.file
-    others, titles = (
-        [each for each in cells if each not in chosen and each not in guessed],
-        list(_in_titles(body, list(cells))),
-    )
+    others = [each for each in cells if each not in chosen and each not in guessed]
+    titles = list(_in_titles(body, list(cells)))
     total = next((each for each in others if re.fullmatch(_ALL_CASES, words_of(each))), "")
     for label, meaning in guessed.items():
         if meaning.series == "population" or meaning.part != "value":

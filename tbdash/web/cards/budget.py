@@ -176,10 +176,4 @@ def _frontier(form: Form, project: Project, best: BudgetPlan) -> Node:
     if not points:
         return card("frontier", title, _("Computing…"))
     reading = _("What the best plan for each budget averts {years}.", years=sentences.years(best))
-    return chart(
-        "frontier",
-        title,
-        reading,
-        money_charts.frontier_chart(project, points, best),
-        notes.model_source(form),
-    )
+    return notes.model_chart(form, "frontier", title, reading, money_charts.frontier_chart(project, points, best))

@@ -102,11 +102,5 @@ def trend_cards(form: Form) -> list[Any]:
         return []
     figure = trend_charts.trends(project.epidemic, project.scenario.by)
     return [
-        chart(
-            "trends",
-            _("The trends behind the fit"),
-            figures.baseline(project.epidemic),
-            figure,
-            notes.model_source(form),
-        )
+        notes.model_chart(form, "trends", _("The trends behind the fit"), figures.baseline(project.epidemic), figure)
     ]

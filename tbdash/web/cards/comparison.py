@@ -14,7 +14,7 @@ from tbdash.service.errors import InputError
 from tbdash.service.values import require_known
 from tbdash.web.cards import notes
 from tbdash.web.form import Form
-from tbdash.web.widgets.components import button, chart, hint, notice, table
+from tbdash.web.widgets.components import button, hint, notice, table
 from tbdash.web.widgets.nodes import Node, html
 
 
@@ -22,14 +22,8 @@ def keep(form: Form, _argument: str) -> Any:
     settings = form.project.scenario
     if not settings.has_effort:
         raise InputError(_("Move a lever first: a scenario without effort is the baseline."))
-    _add(
-        form,
-        NamedScenario(
-            name=_("Scenario {number}", number=_free_key(form)),
-            half_time=settings.half_time,
-            schedule=settings.schedule,
-        ),
-    )
+    name = _("Scenario {number}", number=_free_key(form))
+    _add(form, NamedScenario(name=name, half_time=settings.half_time, schedule=settings.schedule))
     return notice([_("Kept."), " ", html.A(_("Compare the scenarios"), href="#card-options")])
 
 
@@ -76,26 +70,19 @@ def options_card(form: Form) -> Node | None:
             button(f"{action}:{key}", words)
             for action, words in (("load", _("Use")), ("copy", _("Copy")), ("delete", _("Delete")))
         ]
-        lines.append(
-            [
-                html.Div(
-                    [form.text(f"scenarios.{key}.name", _("Name"), name, "name", quiet=True), *buttons],
-                    className="named wider",
-                ),
-                *cells,
-            ]
-        )
+        field = form.text(f"scenarios.{key}.name", _("Name"), name, "name", quiet=True)
+        lines.append([html.Div([field, *buttons], className="named wider"), *cells])
     title = _("Scenarios side by side")
     reading = f"{money.plane_reading()} {money.illustration(project)}"
     below = [table(title, header, lines), *map(hint, money.who_wins(project, found, odds) if odds else [])]
     if not project.scenario.schedule and (kept := money.efforts_kept(project)):  # or the tab says so at its top
         below.append(hint(kept))
-    return chart(
+    return notes.model_chart(
+        form,
         "options",
         title,
         reading,
         money_charts.options_chart(project, found, effect),
-        notes.model_source(form),
         form.switch("effect", _("Show as"), effects),
         html.Div(below),
     )
@@ -111,9 +98,7 @@ def _free_key(form: Form) -> str:
 
 
 def _add(form: Form, named: NamedScenario) -> None:
-    taken, numbered = (
-        {each.name for each in form.project.scenarios.values()},
-        (f"{named.name[:75]} {n}" for n in count(2)),
-    )
+    taken = {each.name for each in form.project.scenarios.values()}
+    numbered = (f"{named.name[:75]} {n}" for n in count(2))
     name = next(name for name in chain([named.name], numbered) if name not in taken)
     form.project = form.project.edit({f"scenarios.{_free_key(form)}": named.model_copy(update={"name": name})})

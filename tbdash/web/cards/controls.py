@@ -62,26 +62,18 @@ def precision(form: Form) -> Node:
 
 
 def years(form: Form, start_path: str, start: int, end_path: str, end: int) -> Node:
-    first, last = (
-        form.text(start_path, _("First year"), start, "first year"),
-        form.text(end_path, _("Last year"), end, "last year"),
-    )
+    first = form.text(start_path, _("First year"), start, "first year")
+    last = form.text(end_path, _("Last year"), end, "last year")
     return html.Div([first, last], className="years")
 
 
 def ceilings(form: Form, start: int, end: int) -> Node:
     epidemic = form.project.epidemic
     in_use = sentences.ceilings(epidemic, start, end)
-    fields = [
-        form.text(
-            f"values.{CEILING}{lever}",
-            value_label(epidemic.declaration, CEILING + lever),
-            epidemic.values.get(CEILING + lever),
-            "optional",
-            placeholder=in_use[lever],
-        )
-        for lever in epidemic.declaration.levers
-    ]
+    fields = []
+    for lever, shown in in_use.items():
+        label, value = value_label(epidemic.declaration, CEILING + lever), epidemic.values.get(CEILING + lever)
+        fields.append(form.text(f"values.{CEILING}{lever}", label, value, "optional", placeholder=shown))
     reading = f"{_('Where full effort takes each parameter.')} {moving_ceilings(in_use)}".strip()
     return group(_("Ceilings"), hint(reading), *fields)
 

@@ -1,5 +1,7 @@
 """The card in which costs, and the assumptions that go with them, are changed and confirmed."""
 
+from typing import Any
+
 from tbdash.figures.text.budget import cost_items
 from tbdash.locale import _
 from tbdash.project.costs import CEILING_RANGE, COST_RANGE, DOLLARS, LIMITS, TREATMENT
@@ -12,46 +14,33 @@ KINDS = {"discount": "percent", "efficacy": "percent", "years_after": "whole"}
 
 def costs_card(form: Form) -> Node:
     costs, model = form.project.costs, form.project.epidemic.declaration
-    rows = [
-        [
-            html.Div([label, hint(basis)], className="item"),
-            form.text(
-                f"costs.unit.{name}", _("Unit cost: {name}", name=label), costs.of(model, name), "money", quiet=True
-            ),
-            form.text(
-                f"costs.cost_range.{name}",
-                _("Range of the cost: {name}", name=label),
-                costs.cost_range.get(name, COST_RANGE),
-                quiet=True,
-            ),
-            ""
-            if name == TREATMENT
-            else form.text(
-                f"costs.ceiling_range.{name}",
-                _("Range of the ceiling: {name}", name=label),
+    rows = []
+    for name, (label, basis) in cost_items(form.project).items():
+        fields = [
+            ("unit", _("Unit cost: {name}"), costs.of(model, name), "money"),
+            ("cost_range", _("Range of the cost: {name}"), costs.cost_range.get(name, COST_RANGE), "number"),
+            (
+                "ceiling_range",
+                _("Range of the ceiling: {name}"),
                 costs.ceiling_range.get(name, CEILING_RANGE),
-                quiet=True,
+                "number",
             ),
         ]
-        for name, (label, basis) in cost_items(form.project).items()
-    ]
+        cells: list[Any] = [
+            form.text(f"costs.{part}.{name}", words.format(name=label), value, kind, quiet=True)
+            for part, words, value, kind in fields[: 2 if name == TREATMENT else 3]
+        ]
+        rows.append([html.Div([label, hint(basis)], className="item"), *cells, ""][:4])
     header = [
         _("Item"),
         _("{currency} a person", currency=costs.shown_currency),
         _("Cost may be off by a factor of"),
         _("Ceiling may be off by a factor of"),
     ]
-    settings = [
-        form.text(
-            f"costs.{name}",
-            _(label),
-            getattr(costs, name),
-            KINDS.get(name, "number"),
-            "%" if KINDS.get(name) == "percent" else "",
-        )
-        for name, (label, _least, _most) in LIMITS.items()
-        if name != "exchange_rate"
-    ]
+    settings = []
+    for name in (name for name in LIMITS if name != "exchange_rate"):
+        kind, label = KINDS.get(name, "number"), _(LIMITS[name][0])
+        settings.append(form.text(f"costs.{name}", label, getattr(costs, name), kind, "%" * (kind == "percent")))
     currency = [
         form.text("costs.currency", _("Currency"), costs.currency, "name"),
         form.text("costs.exchange_rate", _("For one US dollar"), costs.exchange_rate),

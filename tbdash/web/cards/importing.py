@@ -91,18 +91,11 @@ def preview(form: Form, upload: Upload) -> tuple[list[Any], list[Any]]:
         notice(_("Not for this study. {reason}", reason=here) if here else "", "caution"),
         notice(_("Not enough for a new study. {reason}", reason=new) if new else "", "caution" if here else "note"),
     ]
-    charts = [
-        chart(
-            f"data-{name}",
-            _(known_series()[name].label),
-            "",
-            figures.series_chart(
-                Data(), known_series()[name], [each for each in series if split(each.name)[0] == name]
-            ),
-            upload.name,
-        )
-        for name in outputs
-    ]
+    charts = []
+    for name in outputs:
+        quantity, group = known_series()[name], [each for each in series if split(each.name)[0] == name]
+        figure = figures.series_chart(Data(), quantity, group)
+        charts.append(chart(f"data-{name}", _(quantity.label), "", figure, upload.name))
     return [headline(words), html.Div(buttons, className="choices"), *obstacles], [_understood(upload.table), *charts]
 
 

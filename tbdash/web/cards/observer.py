@@ -64,18 +64,18 @@ def cards(form: Form) -> list[Any]:
             figures.free_runs(freely, fitted, series.per_year),
             source,
         ),
-        chart(
+        notes.model_chart(
+            form,
             "observer-parameters",
             _("The observer's parameters"),
             _("They would level off if it had found the true values."),
             figures.parameters(model, result),
-            notes.model_source(form),
         ),
-        chart(
+        notes.model_chart(
+            form,
             "observer-states",
             _("Its error, and the states that it reconstructs"),
             _("These come from derivatives of the data, so they are rough, and can fall below zero."),
             figures.states(model, result),
-            notes.model_source(form),
         ),
     ]

@@ -82,37 +82,20 @@ def _prior(form: Form, name: str, suggested: float | None) -> list[Any]:
     if name not in map(group_of, settings.estimate):
         return ["", ""]
     automatic = number(suggested) if suggested else _("from data")
-    centre = form.text(
-        f"fit.centres.{name}",
-        _("Prior's centre: {name}", name=label),
-        settings.centres.get(name),
-        "optional",
-        placeholder=automatic,
-        quiet=True,
-    )
-    spread = form.text(
-        f"fit.spreads.{name}",
-        _("Prior's spread: {name}", name=label),
-        settings.spreads.get(name, USUAL_SPREAD),
-        quiet=True,
-    )
+    words, own = _("Prior's centre: {name}", name=label), settings.centres.get(name)
+    centre = form.text(f"fit.centres.{name}", words, own, "optional", placeholder=automatic, quiet=True)
+    words = _("Prior's spread: {name}", name=label)
+    spread = form.text(f"fit.spreads.{name}", words, settings.spreads.get(name, USUAL_SPREAD), quiet=True)
     return ["" if name.startswith(TREND) else centre, spread]
 
 
 def iteration_log(fitted: Fit) -> Node:
     header = [_("Iteration"), _("Method"), _("Stage"), _("Sum of squares"), _("Step"), _("Damping"), _("Rank")]
-    rows = [
-        [
-            str(index),
-            _(STEP_METHODS[step.method]),
-            str(step.stage),
-            number(step.sum_of_squares, 7),
-            number(step.step_norm),
-            "" if step.damping is None else number(step.damping),
-            str(step.rank),
-        ]
-        for index, step in enumerate(fitted.log, 1)
-    ]
+    rows = []
+    for index, step in enumerate(fitted.log, 1):
+        damping = "" if step.damping is None else number(step.damping)
+        sizes = [number(step.sum_of_squares, 7), number(step.step_norm), damping]
+        rows.append([str(index), _(STEP_METHODS[step.method]), str(step.stage), *sizes, str(step.rank)])
     if len(rows) > MOST_LOGGED:
         rows[MOST_LOGGED // 2 : -MOST_LOGGED // 2] = [["…"] * len(header)]
     return fold("log", _("Iteration log"), table(_("Iteration log"), header, rows, words=2))

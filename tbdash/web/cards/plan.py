@@ -14,7 +14,7 @@ from tbdash.locale import _
 from tbdash.models.declaration import SHARE
 from tbdash.models.names import in_region, lever_label, quantity_label, split, symbol
 from tbdash.web.cards.controls import moving_ceilings
-from tbdash.web.cards.notes import model_source
+from tbdash.web.cards.notes import model_chart, model_source
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import card, chart, hint, key_figures, table
 from tbdash.web.widgets.nodes import Node
@@ -35,12 +35,12 @@ def terms_card(form: Form, plan: Projection, found: Appraisal) -> Node:
 def outcome_chart(form: Form, output: str, plans: dict[str, Projection], bands: Bands | None) -> Node:
     views = {"count": _("People"), "rate": _("Per 100,000")}
     shown = outlook.outcome(form.project, output, plans, bands, form.viewing("outcome", views) == "rate")
-    return chart("outcome", *shown, model_source(form), form.switch("outcome", _("Show as"), views))
+    return model_chart(form, "outcome", *shown, form.switch("outcome", _("Show as"), views))
 
 
 def end_tb_charts(form: Form, plan: Projection, bands: Bands | None) -> list[Node]:
     found = outlook.end_tb(form.project, plan, bands)
-    return [chart(f"end-tb-{name}", *shown, model_source(form)) for name, shown in found.items()]
+    return [model_chart(form, f"end-tb-{name}", *shown) for name, shown in found.items()]
 
 
 def effort_chart(form: Form, plan: Projection, reading: str) -> Node:
@@ -51,7 +51,7 @@ def effort_chart(form: Form, plan: Projection, reading: str) -> Node:
         figure = figures.moved_parameters(epidemic, plan)
         reading = _("This plan is in colour and the baseline in grey. The dotted line is the ceiling.")
     switch = form.switch("effort", _("Show as"), views)
-    return chart("effort", _("Effort over time"), reading, figure, model_source(form), switch)
+    return model_chart(form, "effort", _("Effort over time"), reading, figure, switch)
 
 
 def levers_card(form: Form) -> Node:

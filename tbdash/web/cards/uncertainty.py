@@ -17,7 +17,7 @@ from tbdash.project.project import Project
 from tbdash.service.errors import TbdashError
 from tbdash.web.cards import notes
 from tbdash.web.form import Form
-from tbdash.web.widgets.components import card, chart, group, hint, table
+from tbdash.web.widgets.components import card, group, hint, table
 from tbdash.web.widgets.nodes import Node
 
 QUICK = 6_000  # compartments times draws, up to which a plan's bands are drawn with it
@@ -97,12 +97,8 @@ def profile_cards(form: Form, project: Project, passed: list[str]) -> list[Any]:
         card(
             "verdicts", title, reading, table(title, [_("Parameter"), _("Verdict"), _("95% interval")], rows, words=2)
         ),
-        chart(
-            "profiles",
-            _("Profile likelihoods"),
-            curves,
-            uncertainty_charts.profiles(model, found),
-            notes.model_source(form),
+        notes.model_chart(
+            form, "profiles", _("Profile likelihoods"), curves, uncertainty_charts.profiles(model, found)
         ),
     ]
 
@@ -137,12 +133,12 @@ def driver_cards(form: Form) -> list[Any]:
     ]
     header = [_("Measurement"), _("Assumed error"), _("Range narrower by")]
     return [
-        chart(
+        notes.model_chart(
+            form,
             "drivers",
             _("What the decision hangs on"),
             reading,
             uncertainty_charts.drivers(project.epidemic.declaration, found),
-            notes.model_source(form),
             switch,
         ),
         card("measure", title, figures.best_measurement(found), table(title, header, rows)),

@@ -18,7 +18,7 @@ from tbdash.web.cards import budget, costs, notes, plan, uncertainty
 from tbdash.web.cards import comparison as options
 from tbdash.web.cards import controls as common_controls
 from tbdash.web.form import Form
-from tbdash.web.widgets.components import button, card, chart, fold, group, headline, hint, method, notice, table
+from tbdash.web.widgets.components import button, card, fold, group, headline, hint, method, notice, table
 from tbdash.web.widgets.nodes import Node, html
 
 
@@ -125,12 +125,12 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         plan.outcome_chart(form, shown, {_("Best plan"): best, _("Your scenario"): own}, bands),
         *plan.end_tb_charts(form, best, bands),
         _comparison(project, best, own, check),
-        chart(
+        notes.model_chart(
+            form,
             "neighbourhood",
             _("Is it the optimum?"),
             _("The objective with less, or more, of the same efforts. Lower is better."),
             figures.neighbourhood(best),
-            notes.model_source(form),
         ),
         *plan.detail_charts(form, best, bands, shown),
     ]

@@ -13,7 +13,7 @@ from tbdash.project.studies import OWN
 from tbdash.tables.flags import gaps, jumps
 from tbdash.tables.reading import LARGEST_FILE
 from tbdash.tables.series import Series, period_label, period_name
-from tbdash.web.cards import importing, notes, outputs
+from tbdash.web.cards import importing, notes
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, card, chart, group, headline, hint, key_figures, method, table, tool
 from tbdash.web.widgets.nodes import Node, html
@@ -88,7 +88,7 @@ def _without_data(form: Form) -> tuple[list[Any], list[Any]]:
     rows = [[f"{time:.0f}", *(count(each.value[row]) for each in example)] for row, time in enumerate(example[0].time)]
     reading = _("These numbers are simulated. Quarters or months do as well as years.")
     return [headline(_("This study has no data yet. Add a table of notified cases, and it can be fitted."))], [
-        outputs.outputs_chart(form, baseline(epidemic, form.project.scenario.by, 4)),
+        notes.outputs_chart(form, baseline(epidemic, form.project.scenario.by, 4)),
         card("example", title, reading, table(title, header, rows)),
     ]
 

@@ -17,7 +17,7 @@ from tbdash.models.names import quantity_label, split
 from tbdash.project.project import Project
 from tbdash.project.settings import FIT_METHODS, Fit
 from tbdash.tables.series import period_label
-from tbdash.web.cards import calibration, notes, observer, outputs, parameters, uncertainty
+from tbdash.web.cards import calibration, notes, observer, parameters, uncertainty
 from tbdash.web.cards import controls as common_controls
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, card, chart, fold, headline, hint, key_figures, method, notice, table
@@ -140,10 +140,8 @@ def _typical_error(project: Project, output: str, rms: float) -> tuple[str, str]
 def _calibrated(project: Project, current: Match) -> list[tuple[str, str]]:
     model, figures, checks = project.epidemic.declaration, [], verdict(project).checks.values()
     for name, rms in current.rms_by_output.items():
-        label, inside = (
-            sentences.mid_sentence(quantity_label(model, name)),
-            current.with_totals[name].inside if name in current.with_totals else None,
-        )
+        label = sentences.mid_sentence(quantity_label(model, name))
+        inside = current.with_totals[name].inside if name in current.with_totals else None
         if inside is not None:
             figures.append((percent(inside), _("of years inside the interval, {series}", series=label)))
         elif name != "population":
@@ -193,7 +191,7 @@ def _without_data(form: Form) -> tuple[list[Any], list[Any]]:
         notice(no_data_advice()),
         notes.preset_notes(form, "fit"),
     ]
-    return answer, [outputs.outputs_chart(form, simulation), _compartments(form, simulation)]
+    return answer, [notes.outputs_chart(form, simulation), _compartments(form, simulation)]
 
 
 def _r0(form: Form) -> list[tuple[str, ...]]:
@@ -242,8 +240,7 @@ def _season_charts(form: Form) -> list[Node]:
     charts = [chart("season", _("The season, apart from the trend"), swing, figures.season(seasons), source)]
     if seasons.period > 1:
         reading = _(
-            "It is typically {error} off the data. The model owes its close match to it.",
-            error=percent(seasons.error),
+            "It is typically {error} off the data. The model owes its close match to it.", error=percent(seasons.error)
         )
         charts.append(chart("fourier", _("The Fourier series"), reading, figures.fourier(seasons), source))
     return charts
@@ -252,12 +249,12 @@ def _season_charts(form: Form) -> list[Node]:
 def _compartments(form: Form, simulation: Baseline) -> Node:
     views = {"counts": _("Counts"), "shares": _("Shares")}
     as_shares = form.viewing("compartments", views) == "shares"
-    return chart(
+    return notes.model_chart(
+        form,
         "compartments",
         _("Compartments"),
         _("Where the model puts everyone. Each has its own scale."),
         figures.compartments(form.project.epidemic.declaration, simulation, as_shares),
-        notes.model_source(form),
         form.switch("compartments", _("Show as"), views),
     )
 

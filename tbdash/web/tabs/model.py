@@ -17,7 +17,7 @@ from tbdash.models.stability.r0 import r0
 from tbdash.web.cards import controls as common_controls
 from tbdash.web.cards import notes, uncertainty
 from tbdash.web.form import Form
-from tbdash.web.widgets.components import button, card, chart, fold, headline, hint, key_figures, method, table
+from tbdash.web.widgets.components import button, card, fold, headline, hint, key_figures, method, table
 from tbdash.web.widgets.glossary import glossary
 from tbdash.web.widgets.nodes import Node, html
 
@@ -54,13 +54,8 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         )
         for name in part.compartments
     ]
-    diagram = chart(
-        "diagram",
-        _("How people move"),
-        reading,
-        flow_diagram(part),
-        notes.model_source(form),
-        below=html.P(key, className="key"),
+    diagram = notes.model_chart(
+        form, "diagram", _("How people move"), reading, flow_diagram(part), below=html.P(key, className="key")
     )
     if "equilibria" not in model.analyses:
         words = _("The model follows people through {count} compartments.", count=len(model.people))
@@ -86,12 +81,12 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         notes.caution(form),
         notes.preset_notes(form, "model"),
     ]
-    fates = found.paths and chart(
+    fates = found.paths and notes.model_chart(
+        form,
         "fates",
         _("Two fates"),
         _("The same values, from a start just below and just above the unstable state."),
         equilibrium_charts.two_fates(found),
-        notes.model_source(form),
     )
     return answer, [diagram, _bifurcation(form, found), _equilibria(model, found), fates or None, _regions(found)]
 
@@ -157,7 +152,7 @@ def _bifurcation(form: Form, found: Equilibria) -> Node:
     )
     reading = _("The equilibria as the parameter changes. Solid: stable. Dashed: unstable.")
     switch = form.switch("against", _("Horizontal axis"), views)
-    return chart("bifurcation", _("Where the epidemic can settle"), reading, figure, notes.model_source(form), switch)
+    return notes.model_chart(form, "bifurcation", _("Where the epidemic can settle"), reading, figure, switch)
 
 
 def _equilibria(model: Model, found: Equilibria) -> Node:

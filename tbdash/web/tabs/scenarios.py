@@ -146,10 +146,7 @@ def panels(form: Form) -> list[Any]:
                 "From the first year, a lever's effort is s / (T + s), where s is the years gone by and T its "
                 "half-time. An effort u moves the lever's parameter from its value x to x + u (ceiling − x)."
             ),
-            _(
-                "Cases and deaths averted are the baseline's less the plan's, from the first year "
-                "to the end of the last."
-            ),
+            sentences.meaning_of_averted(),
             _(
                 "Ranges come from an ensemble of plausible fits, each with its own future for the trends. The plan and "
                 "the baseline are compared fit by fit, so what is averted is surer than either of them."
@@ -211,10 +208,8 @@ def _level_controls(form: Form) -> Node:
 def _lever(form: Form, lever: str, region: str) -> Node:
     model, half_times = form.project.epidemic.declaration, form.project.scenario.half_time
     label, path = lever_label(model, lever), f"scenario.half_time.{in_region(lever, region)}"
-    half_time, unset = (
-        half_times.get(in_region(lever, region)),
-        _("as all") if region and lever in half_times else _("plan") if form.project.scenario.schedule else _("off"),
-    )
+    half_time = half_times.get(in_region(lever, region))
+    unset = _("as all") if region and lever in half_times else _("plan") if form.project.scenario.schedule else _("off")
     return html.Div(
         [
             form.text(path, label, half_time, "optional", _("years"), unset),

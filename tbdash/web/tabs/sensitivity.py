@@ -136,9 +136,7 @@ def _trade_offs(model: Model, result: Sensitivity, source: str) -> Node:
         [value_label(model, a), value_label(model, b), number(abs(result.likeness[a][b]), 4)]
         for a, b in pairs[:CLOSEST_PAIRS]
     ]
-    title, reading = (
-        _("Which trade off against which?"),
-        _("At a likeness near 1, a change in one can hide a change in the other."),
-    )
+    title = _("Which trade off against which?")
+    reading = _("At a likeness near 1, a change in one can hide a change in the other.")
     closest = table(_("The closest pairs"), [_("Parameter"), _("Trades off against"), _("Likeness")], rows, words=2)
     return chart("likeness", title, reading, figures.likeness(model, result), source, below=closest)
