@@ -5,7 +5,7 @@ import io
 import re
 import unicodedata
 import zipfile
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain, islice, pairwise
@@ -30,6 +30,7 @@ __all__ = ["LARGEST_FILE", "LARGEST_UNPACKED", "MOST_ROWS", "UNSAVED_FORMULA", "
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SHEET_HEIGHT = 1_048_576  # in Excel and LibreOffice
 _WIDEST_GAP = 30  # empty columns, which is more than a screen shows
+_FIGURE = re.compile(r"(?!(19|20)\d\d\.?$)[-+]?\d[\d\s.,'’/*-]*")  # a note may cite a year
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,16 @@ class Sheet:
     rows: list[list[Cell]]
     hidden: bool = False
     guessed_encoding: bool = False
+    places: tuple[int, ...] = ()
+    """Each column's place in the workbook, where wide gaps are narrowed."""
+
+    def cell_name(self, row: int, column: int) -> str:
+        """Such as `B4`. Rows count from 1, and columns from 0."""
+        letters, number = "", (self.places[column] if self.places else column) + 1
+        while number:
+            number, rest = divmod(number - 1, 26)
+            letters = chr(ord("A") + rest) + letters
+        return f"{letters}{row}"
 
     def at(self, row: int) -> str:
         """How a message begins. Rows count from 1."""
@@ -125,10 +136,12 @@ def _split(text: str, separator: str) -> Iterable[list[str]]:
 
 
 def _rows_split_alike(text: str, separator: str) -> float:
-    """A comma counts for less, since it is also found in numbers and titles."""
-    widths: Counter[int] = Counter()
+    """A row without a figure counts for little. A comma counts for less, since it is also found in numbers."""
+    widths: dict[int, float] = defaultdict(float)
     try:
-        widths.update(len(row) for row in islice(_split(text, separator), 200) if len(row) > 1)
+        for row in islice(_split(text, separator), 200):
+            if len(row) > 1:
+                widths[len(row)] += 1 if any(map(_FIGURE.fullmatch, row)) else 0.01
     except csv.Error:
         return 0
     return max(widths.values(), default=0) * (0.6 if separator == "," else 1)
@@ -145,7 +158,7 @@ def _workbook(content: bytes, file: str) -> list[Sheet]:
             while cells:
                 row, own = cells.popitem()
                 rows[row] = [own.get(column, "") for column in columns]
-            sheets.append(Sheet(file, name, rows, hidden))
+            sheets.append(Sheet(file, name, rows, hidden, places=tuple(columns)))
         return sheets
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
@@ -177,7 +190,6 @@ def _kept_columns(cells: dict[int, dict[int, Cell]]) -> list[int]:
     width = max(used, default=-1) + 1
     if width * max(len(cells), 1000) <= 1_000_000:
         return list(range(width))
-    # Narrowing the gaps changes the letters of later columns in messages, so it is done only where it saves much.
     return [
         kept for left, right in pairwise([-1, *used]) for kept in range(max(left, right - _WIDEST_GAP) + 1, right + 1)
     ]

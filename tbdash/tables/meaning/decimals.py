@@ -32,10 +32,7 @@ def numbers_in(
                     readings[entry.cell] = found
 
     def about(cell: Cell) -> dict[str, str]:
-        label, entry = first[cell]
-        return {"where": layout.sheet.at(entry.row), "label": label, "period": entry.period.name} | {
-            "value": shown(cell)[:40]
-        }
+        return _about(layout, *first[cell])
 
     proofs = [next(iter(found)) for found in readings.values() if len(found) == 1]
     unclear = next((cell for cell, found in readings.items() if len(set(found.values())) > 1), None)
@@ -54,29 +51,50 @@ def numbers_in(
     mark = mark or "."
     for cell, found in readings.items():
         if cell == UNSAVED_FORMULA:
-            message = _("{where}: {label} for {period} is a formula with no result. Save the file in a spreadsheet.")
+            message = _(
+                "{where}: {label} for {period} is a formula with no result, in cell {cell}. "
+                "Save the file in a spreadsheet."
+            )
         elif is_error(cell):
             message = _(
-                "{where}: {label} for {period} is the spreadsheet error {value}. Correct its formula or clear it."
+                "{where}: {label} for {period} is the spreadsheet error {value}. Correct cell {cell} or clear it."
             )
             if not str(cell).strip("#"):
                 message = _(
-                    "{where}: {label} for {period} is “{value}”, because its column was too narrow. "
+                    "{where}: {label} for {period} is “{value}” in cell {cell}, because its column was too narrow. "
                     "Widen the column in the spreadsheet, and save or copy the table again."
                 )
         elif not found:
-            message = _("{where}: {label} for {period} is “{value}”, which is not a number. Correct it or clear it.")
+            message = _(
+                "{where}: {label} for {period} is “{value}”, which is not a number. Correct cell {cell} or clear it."
+            )
         elif mark not in found:
-            message = _("{where}: {label} for {period} is “{value}”, but the decimal mark is “{mark}” (--decimal).")
+            message = _(
+                "{where}: {label} for {period} is “{value}” in cell {cell}, "
+                "but the decimal mark is “{mark}” (--decimal)."
+            )
         elif found[mark] < 0:
-            message = _("{where}: {label} for {period} is {value}, which is negative. Correct it or clear it.")
+            message = _("{where}: {label} for {period} is {value}, which is negative. Correct cell {cell} or clear it.")
         elif not found[mark] < _LARGEST_VALUE:
-            message = _("{where}: {label} for {period} is {value}, which is too large. Correct it or clear it.")
+            message = _(
+                "{where}: {label} for {period} is {value}, which is too large. Correct cell {cell} or clear it."
+            )
         else:
             continue
         raise InputError(message.format(mark=mark, **about(cell)))
     notes += _unavailable(layout, entries, {cell for cell in first.keys() - readings.keys() if is_error(cell)})
     return {cell: abs(found[mark]) for cell, found in readings.items()}
+
+
+def _about(layout: Layout, label: str, entry: Entry) -> dict[str, str]:
+    """The fields of a message about one value."""
+    return {
+        "where": layout.sheet.at(entry.row),
+        "cell": layout.sheet.cell_name(entry.row, entry.column),
+        "label": label,
+        "period": entry.period.name,
+        "value": shown(entry.cell)[:40],
+    }
 
 
 def _mark_of_counts(
@@ -123,11 +141,8 @@ def _counts_people(label: str, meaning: Meaning) -> bool:
 def _unavailable(layout: Layout, entries: dict[str, list[Entry]], errors: set[Cell]) -> list[str]:
     """A note for each `#N/A`, which often comes from a look-up that failed."""
     found = [(label, entry) for label, own in entries.items() for entry in own if entry.cell in errors]
-    message = _("{where}: {label} for {period} is {value}, and was left out as missing.")
-    notes = [
-        message.format(where=layout.sheet.at(entry.row), label=label, period=entry.period.name, value=entry.cell)
-        for label, entry in found[:_MOST_NAMED]
-    ]
+    message = _("{where}: {label} for {period} is {value}, so cell {cell} was left out as missing.")
+    notes = [message.format(**_about(layout, label, entry)) for label, entry in found[:_MOST_NAMED]]
     if len(found) > _MOST_NAMED:
         notes.append(
             _("More cells like these, which were left out too: {count}.", count=count(len(found) - _MOST_NAMED))

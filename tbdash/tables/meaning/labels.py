@@ -11,7 +11,7 @@ from tbdash.service.errors import InputError
 from tbdash.tables.choices import REGIONS, Ambiguity, column_question, series_labels
 from tbdash.tables.meaning.context import check_context
 from tbdash.tables.structure.entries import Body
-from tbdash.tables.structure.layout import Column, Layout, text_at
+from tbdash.tables.structure.layout import VALUES, Column, Layout, text_at
 from tbdash.tables.text.headers import Meaning, meaning_of, region_in, same_name, scale_of
 from tbdash.tables.text.numbers import is_error, is_missing, readings_of
 from tbdash.tables.text.qualifiers import BOUND, COUNT, qualifier_of, stem_of
@@ -50,7 +50,7 @@ def labelled(body: Body) -> dict[str, Blocks]:
 def _title(layout: Layout) -> str:
     titles = [title for title in (*layout.titles, layout.sheet.name) if meaning_of(title).series]
     titles.sort(key=lambda title: not meaning_of(title).sure)  # a ministry's name may hold “population”
-    return "notifications" if PROVISIONAL in layout.headers else next(iter(titles), "values")
+    return "notifications" if PROVISIONAL in layout.headers else next(iter(titles), VALUES)
 
 
 def _last_value(blocks: dict[str, Blocks]) -> str:
@@ -119,6 +119,8 @@ def meanings_of(body: Body, blocks: dict[str, Blocks], chosen: dict[str, str]) -
         )
     if not found and unsure:
         label = next(iter(unsure))
+        if label == VALUES:  # the numbers have neither a header nor a title
+            raise column_question(_("{file} does not say what its numbers count. What are they?", file=file), label)
         raise column_question(
             _("{file} names no series that we know. What is “{label}”?", file=file, label=label), label
         )

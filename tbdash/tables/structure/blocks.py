@@ -27,7 +27,7 @@ def blocks_of(whole: Layout, chosen: dict[str, str]) -> list[Layout]:
     if len(blocks) < 2 or _share_rows(blocks):
         _check_repeated_columns(whole)
         return [whole]
-    return _with_titles(whole, blocks)
+    return _without_shared_totals(_with_titles(whole, blocks))
 
 
 def _possible_starts(layout: Layout, width: int) -> list[int]:
@@ -78,6 +78,29 @@ def _share_rows(blocks: list[Layout]) -> bool:
         all(each and each <= keys[0] for each in keys[1:])
         and len({tuple(each.titles) for each in blocks[1:]} - {()}) == 0
     )
+
+
+def _without_shared_totals(blocks: list[Layout]) -> list[Layout]:
+    """Empties a row of totals that only another table names, or that sums only one table's part of the regions."""
+    labels = [label for block in blocks for label in {(each.label, each.period) for each in block.having(VALUES)}]
+    names = list(map(_row_names, blocks))
+    totals = {at for own in names for at, name in own.items() if is_total(name)}
+    kept = []
+    for block, own in zip(blocks, names, strict=True):
+        emptied = totals - own.keys() if own else set()
+        only_regions = {each.role for each in block.columns if _is_key(each)} == {REGION}
+        if len(set(labels)) < len(labels) and only_regions and own.keys() - totals:
+            emptied |= {at for at in totals & own.keys() if is_total(own[at])}
+        rows = [[] if at >= block.start and at in emptied else row for at, row in enumerate(block.sheet.rows)]
+        kept.append(replace(block, sheet=replace(block.sheet, rows=rows)))
+    return kept
+
+
+def _row_names(block: Layout) -> dict[int, str]:
+    """By a row's index, its period, region and label, where it has any."""
+    columns = [each.index for each in block.columns if _is_key(each)]
+    rows = enumerate(block.sheet.rows[block.start : block.end], block.start)
+    return {at: name for at, row in rows if (name := " ".join(text_at(row, index) for index in columns).strip())}
 
 
 def _check_repeated_columns(layout: Layout) -> None:

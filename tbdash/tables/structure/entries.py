@@ -28,6 +28,7 @@ class Entry(NamedTuple):
     row: int
     region: str
     period: Period
+    column: int
     cell: Cell
 
 
@@ -43,6 +44,8 @@ class Body:
         """In the table's order, once the entries have been read."""
         self._check_header()
         self.rows = list(self._data_rows())
+        if len(self.rows) > 1 and self._numbers_the_columns(*self.rows[:2]):
+            del self.rows[0]
         self._check_names((layout.having(COUNTRY) + layout.having(CODE))[:1])
         self.rows = self._of_country(self.rows, country)
         self._check_names(layout.having(*TIME_ROLES, REGION, LABEL, GROUP))
@@ -55,6 +58,17 @@ class Body:
         sheet, start = self.layout.sheet, self.layout.start
         filled = [index for index in range(start) if any(cell != "" for cell in sheet.rows[index])]
         check_errors(sheet, range(filled[-len(self.layout.head)], start), self.layout.left)
+
+    def _numbers_the_columns(self, first: Row, second: Row) -> bool:
+        """Official forms have `1, 2, 3` or `(1), (2), (3)` under the header. In data, codes or months would go on."""
+        # A spreadsheet takes “(2)” for minus two.
+        numbers = [text_at([cell], 0).strip("(-)") for cell in first.cells if cell != ""]
+        keys = _cells_of(second.cells, [each for each in self.layout.columns if each.role != VALUES])
+        return (
+            len(numbers) > 2
+            and numbers == [str(number + 1) for number in range(len(numbers))]
+            and any(text and not re.fullmatch(r"\d{1,3}", text) for text in keys)
+        )
 
     def _check_names(self, columns: list[Column]) -> None:
         """An error would pass for a name, or for a blank, which repeats the name above."""
@@ -197,7 +211,8 @@ class Body:
                     if regions[index] in summed and not (readings_of(cell) or is_missing(cell)):
                         totals.add(row.number)  # such as a formula without its result
                     elif period := periods[key]:
-                        found[label].append(Entry(row.number, regions[index], period, cell))
+                        place = self.layout.left + column.index
+                        found[label].append(Entry(row.number, regions[index], period, place, cell))
                     elif any(map(is_total, (*key, regions[index], text_at(row.cells, 0)))):
                         totals.add(row.number)
                     elif readings_of(cell) or (any(text[:1].isdecimal() for text in key) and not is_missing(cell)):

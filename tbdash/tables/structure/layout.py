@@ -70,15 +70,11 @@ def text_at(row: list[Cell] | list[str], index: int) -> str:
 
 def error_at(sheet: Sheet, row: int, column: int, error: Cell) -> InputError:
     """Rows count from 1, and columns from 0."""
-    letters, column = "", column + 1
-    while column:
-        column, rest = divmod(column - 1, 26)
-        letters = chr(ord("A") + rest) + letters
     message = _(
         "{where}: cell {cell} holds the spreadsheet error “{error}” in place of a name or a period. "
         "Correct its formula, or type the text."
     )
-    return InputError(message.format(where=sheet.at(row), cell=f"{letters}{row}", error=error))
+    return InputError(message.format(where=sheet.at(row), cell=sheet.cell_name(row, column), error=error))
 
 
 def check_errors(sheet: Sheet, rows: range, left: int = 0) -> None:
@@ -263,8 +259,11 @@ def _refined(layout: Layout, column: Column, below: list[list[str]], chosen: dic
     texts, choice = {text_at(row, column.index) for row in below} - {""}, chosen.get(same_name(column.header))
     if choice == LABEL and not any(meaning_of(text).series and not qualifier_of(text) for text in texts):
         return replace(column, role=GROUP)
-    if choice == PERIOD and texts and all(re.fullmatch(r"\d\d?", text) for text in texts):
-        return replace(column, role=_quarters_or_months(layout, column, set(map(int, texts)), below))
+    parts = [text for text in texts if not is_total(text)] if choice == PERIOD else []
+    if parts and all(re.fullmatch(r"I{1,3}|IV", text) for text in parts):
+        return replace(column, role=QUARTER)
+    if parts and all(re.fullmatch(r"\d\d?", text) for text in parts):
+        return replace(column, role=_quarters_or_months(layout, column, set(map(int, parts)), below))
     if not choice and column.role in (VALUES, IGNORE) and any(map(qualifier_of, texts)):
         rows = layout.sheet.rows[layout.start : layout.end]
         texts = {text_at(row, column.index) for row in rows if len(row) - row.count("") > 1} - {"", column.header}

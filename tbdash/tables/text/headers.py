@@ -57,8 +57,8 @@ _SUBGROUP = re.compile(
 )
 _SCALES = {1e3: r"\b(thousands?|milliers?|(x ?)?1 ?000s?|000s?)\b", 1e6: r"\bmillions?\b"}
 _BOUNDS = {
-    "low": r"\b(low|lo|lower|bas|basse|inferieure?|inf|min|minimum|minimale?|lb|lcl)\b",
-    "high": r"\b(high|hi|upper|haute?|superieure?|sup|max|maximum|maximale?|ub|ucl)\b",
+    "low": r"\b(low|lo|lower|bas|basse|inferieure?|inferior|inf|min|minimum|minimale?|lb|lcl)\b",
+    "high": r"\b(high|hi|upper|haute?|superieure?|superior|sup|max|maximum|maximale?|ub|ucl)\b",
 }
 _INTERVAL = r"\b(bound|borne|limite?|95|ci|ic|ui|(confidence |uncertainty )?interval|intervalle( de confiance)?)\b"
 _WHO_MEASURES = {"inc num": "incidence", "mort num": "deaths", "prev num": "prevalence"}

@@ -33,7 +33,7 @@ _MONTH_NAMES = (
 )
 _STARTS = ("ja", "f", "mar", "ap av", "may mai", "jun juin", "jul juil", "au ao", "s", "o", "n", "d")
 _MONTH = f"({'|'.join(_MONTH_NAMES)})"
-_QUARTER = "(?:q|t|qtr|quarter|trim|trimestre|quartal|kuartal|triwulan|tw)"
+_QUARTER = "(?:q|t|qtr|quarter|trim|trimestre|quartal|kuartal|triwulan|tw|quy|kwartaal|квартал|кв)"
 _YEAR = re.compile(r"(?<!\d)(?:19\d\d|20\d\d|2100)(?!\d)")
 _DRAFT = r"(donn[ée]es )?(prov|pr[ée]lim)(is\w+|in\w+|\.)?( data)?"
 _REMARK = re.compile(

@@ -148,6 +148,7 @@ def test_not_available_is_missing_and_each_cell_is_named(write, error):
 def test_a_column_of_nothing_but_errors_is_not_dropped_in_silence():
     table = read_table(b"year,cases,population\n2020,5,#N/A\n2021,6,#N/A", "t")
     assert any("row 2: population for 2020 is #N/A" in note for note in table.notes)
+    assert any("cell C3" in note for note in table.notes)
     with pytest.raises(InputError, match="row 2: population"):
         read_table(b"year,cases,population\n2020,5,#REF!\n2021,6,#REF!", "t")
 
@@ -167,6 +168,12 @@ def test_a_far_cell_changes_nothing(write, place, cell):
 
 def test_empty_rows_in_text_do_not_count():
     assert values(csv(placed(TABLE) | {(MOST_ROWS + 9, 0): "x"})) == [5, 6]
+
+
+@pytest.mark.parametrize("write", [xlsx, xlsb, ods])
+def test_a_far_table_keeps_the_letters_of_its_columns(write):
+    with pytest.raises(InputError, match="cell XFD4 "):
+        values(write(placed([*TABLE, [2022, "#REF!"]], left=LAST_COLUMN - 1)))
 
 
 @pytest.mark.parametrize("write", [xlsx, xlsb, ods])

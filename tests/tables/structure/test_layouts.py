@@ -106,6 +106,36 @@ READ = {
         "Ano,cases,,Ano,cases / 2020,1,,2022,3 / 2021,2,,2023,4",
         "2020,1 2021,2 2022,3 2023,4",
     ),
+    "a total named in the left block": (
+        "region,cases 2020,,region,cases 2021,remark / A,1,,A,2, / B,3,,B,4, / Total,4,,,6,checked",
+        FOUR,
+    ),
+    "a total of years named in the left block": (
+        "year,cases,,year,cases / 2020,1,,2022,3 / 2021,2,,2023,4 / Total,3,,,7",
+        "2020,1 2021,2 2022,3 2023,4",
+    ),
+    "a total under each part of the regions": (
+        "region,cases 2020,,region,cases 2020 / A,1,,C,5 / B,3,,D,7 / Total,4,,Total,12",
+        "A,2020,1 B,2020,3 C,2020,5 D,2020,7",
+    ),
+    "blocks of national numbers": (
+        "region,year,cases,,region,year,cases / National,2020,1,,National,2022,3 / ,2021,2,,,2023,4",
+        "2020,1 2021,2 2022,3 2023,4",
+    ),
+    "numbered columns": ("No,region,cases 2020,cases 2021 / 1,2,3,4 / 1,A,1,2 / 2,B,3,4", FOUR),
+    "numbered columns in brackets": ("year,cases,deaths / (1),(2),(3) / 2020,5,1", "deaths,,2020,1 2020,5"),
+    "brackets taken for minus": (workbook(A=[["year", "cases", "deaths"], [-1, -2, -3], [2020, 5]]), "2020,5"),
+    "months that look like numbered columns": (
+        "Cases / month,2020,2021 / 1,2,3 / 2,5,6",
+        "2020-01,2 2020-02,5 2021-01,3 2021-02,6",
+    ),
+    "bounds in Spanish": ("year,tipo,incidence / 2020,inferior,4 / 2020,central,5 / 2020,superior,7", INTERVAL),
+    "semicolons above footnotes with commas": (f"year;cases / 2020;1 / 2021;2{NOTES}", "2020,1 2021,2"),
+    "semicolons above sources with years": ("year;cases / 2020;1" + " / Source: report, 2022" * 9, "2020,1"),
+    "commas, with a semicolon in each row": (
+        '"year","source","cases" / 2020,"DHS; 2015",1 / 2021,"DHS; 2015",2',
+        "2020,1 2021,2",
+    ),
     "a year said twice": ("region,year,cases,,year,deaths / A,2020,5,,2020,1", "deaths,A,2020,1 A,2020,5"),
     "a gap among years": ("Cases / region,2020,,2021,Total / A,1,,2,3 / B,3,,4,7", FOUR),
     "footnotes with commas": (f"Ano,cases / 2020,1 / 2021,2{NOTES}", "2020,1 2021,2"),
@@ -125,6 +155,17 @@ READ = {
 def test_layouts(text, expected):
     assert rows(text) == expected
     assert rows(text, columns=read(text).columns) == expected
+
+
+@pytest.mark.parametrize("value", ["#DIV/0!", "####", "many", "-1", "1e30"])
+def test_a_bad_value_is_named_by_its_cell(value):
+    with pytest.raises(InputError, match="cell E3"):
+        read(f"year,cases,,year,cases / 2020,1,,2022,3 / 2021,2,,2023,{value}")
+
+
+def test_numbers_without_a_header_are_asked_about_in_plain_words():
+    with pytest.raises(Ambiguity, match=r"does not say what its numbers count.*values=notifications"):
+        read("region,2020,2021 / A,1,2 / B,3,4")
 
 
 def test_text_in_the_last_row_is_no_footnote():
@@ -166,6 +207,13 @@ DIALOGUES = {
         f"year,Triwulan,cases{QUARTERS}",
         {"Triwulan": "period"},
         "2020-Q1,10 2020-Q2,11 2020-Q3,12 2020-Q4,13 2021-Q1,14",
+    ),
+    "Roman quarters": ("year,Triwulan,cases / 2020,I,5 / 2020,II,6", {"Triwulan": "period"}, "2020-Q1,5 2020-Q2,6"),
+    "Vietnamese quarters": ("year,Quý,cases / 2020,Quý I,5 / 2020,Quý II,6", {"Quý": "period"}, "2020-Q1,5 2020-Q2,6"),
+    "numbered months and their total": (
+        "year,Mes,cases / 2020,5,8 / 2020,6,9 / 2020,Total,17",
+        {"Mes": "period"},
+        "2020-05,8 2020-06,9",
     ),
     "numbered months": ("year,Bulan,cases / 2020,5,8 / 2020,6,9", {"Bulan": "period"}, "2020-05,8 2020-06,9"),
     "subgroups": ("year,Geschlecht,cases / 2020,M,4 / 2020,W,5 / 2020,Total,9", {"Geschlecht": "label"}, "2020,9"),
