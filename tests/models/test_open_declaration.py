@@ -13,7 +13,9 @@ from tbdash.analysis.fitting.observation import Observation
 from tbdash.locale import LANGUAGES
 from tbdash.models.catalogue import MODELS
 from tbdash.models.declaration import Compartment
+from tbdash.models.epidemic import Epidemic
 from tbdash.models.soundness import require_sound
+from tbdash.models.stability.r0 import r0
 from tbdash.models.strata import Stratum, stratified
 from tbdash.project import files
 from tbdash.report import render
@@ -108,6 +110,15 @@ def test_its_scenario_reports_and_sbml(project, by_hand):
     runner = roadrunner.RoadRunner(render(project, ".xml").decode())
     runner.integrator.relative_tolerance = 1e-10
     assert pytest.approx(by_hand[5:7], rel=1e-6) == runner.simulate(0, 10, 11, ["adult_I", "V"]).T
+
+
+def test_r0_explains_births_in_proportion_to_the_people(monkeypatch):
+    model = MODELS["seir"]
+    flows = [replace(flow, people_per_year="mu * N") if flow.source is None else flow for flow in model.flows]
+    monkeypatch.setitem(MODELS, "steady", replace(model, name="steady", flows=flows))
+    values = tbdash.open_study("cameroon-seir").epidemic.values
+    with pytest.raises(tbdash.SolverError, match="Give births as a number"):
+        r0(Epidemic(model="steady", start=2010, values=values))
 
 
 def test_strata_can_divide_some_compartments_and_be_divided_again():

@@ -41,6 +41,21 @@ class Frozen:
         return state
 
     def r0(self, p: Array) -> float:
+        try:
+            return self._next_generation(p)
+        except SolverError:
+            state = np.zeros(self.equations.controlled.core)
+            state[self.healthy] = 1
+            slope, jacobian, _change = self.linearise(state, p)
+            if not np.allclose(slope, jacobian @ state, rtol=0, atol=1e-12):
+                raise
+        message = _(
+            "R0 needs a population that settles, but this model's births are zero or in proportion to its people. "
+            "Give births as a number of people a year, or leave “equilibria” out of the model's analyses."
+        )
+        raise SolverError(message)
+
+    def _next_generation(self, p: Array) -> float:
         state, block = self.disease_free(p), np.ix_(self.infected, self.infected)
         infections, others = (each.T[block] for each in call(_linearised(self.equations)[1], state, p, self.inputs))
         return float(np.abs(np.linalg.eigvals(_solve(others, infections))).max())
