@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import groupby
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.optimize import brentq
@@ -16,6 +17,10 @@ from tbdash.numerics.continuation import Point
 from tbdash.project.project import Project
 from tbdash.service import progress
 from tbdash.service.cache import cached
+from tbdash.tables.frames import frame
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 REACH = 1000.0  # a parameter is followed up to this many times its value
 SEEDS = 7  # values, from end to end, at which an endemic state is sought
@@ -66,6 +71,15 @@ class Equilibria:
     path_time: Array
     paths: list[Array]
     """Where two stable states coexist: the people with TB, from just below and above the state between them."""
+
+    def to_frame(self) -> "DataFrame":
+        """Return the states of each equilibrium. Number 0 is the disease-free one."""
+        blocks = (
+            {"equilibrium": index, "stable": each.stable, "series": name, "value": people}
+            for index, each in enumerate(self.equilibria)
+            for name, people in each.states.items()
+        )
+        return frame("equilibrium stable series region value", blocks)
 
 
 def equilibria(project: Project, vary: str | None = None) -> Equilibria:

@@ -2,8 +2,9 @@
 
 from datetime import date
 from functools import lru_cache
+from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
@@ -19,7 +20,12 @@ from tbdash.project.settings import About
 from tbdash.project.studies import Synthetic, new_project, study, study_names
 from tbdash.service.cache import cached
 from tbdash.service.errors import InputError
-from tbdash.tables.reading import Choices, table_at
+from tbdash.tables.reading import Choices, Table, table_at, table_in
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Source: TypeAlias = "str | Path | DataFrame"
 
 
 def open_study(name: str) -> Project:
@@ -27,20 +33,32 @@ def open_study(name: str) -> Project:
     return _shipped(name, date.today().year) if name in study_names() else calibrate(study(name).project)
 
 
-def new_study(*paths: str | Path, **choices: Any) -> Project:
-    """Calibrated to these tables alone. `sheet`, `country`, `decimal` and `columns` settle doubts about them."""
+def new_study(*paths: Source, **choices: Any) -> Project:
+    """Calibrated to these files or DataFrames alone. `sheet`, `country`, `decimal` and `columns` settle doubts."""
     return calibrate(own_study(_tables(paths, choices)))
 
 
-def with_data(project: Project, *paths: str | Path, add: bool = False, **choices: Any) -> Project:
-    """With the series of these tables in the place of its own, or added to them, and not yet fitted to them."""
+def with_data(project: Project, *paths: Source, add: bool = False, **choices: Any) -> Project:
+    """With the series of these files or DataFrames in the place of its own, or added to them, and not yet refitted."""
     return with_tables(project, _tables(paths, choices), add)
 
 
-def _tables(paths: tuple[str | Path, ...], choices: dict[str, Any]) -> Tables:
+def _tables(paths: tuple[Source, ...], choices: dict[str, Any]) -> Tables:
     if not paths:
         raise InputError(_("Choose a file first."))
-    return [(Path(path).name, table_at(Path(path), Choices.checked(choices))) for path in paths]
+    checked, numbered = Choices.checked(choices), len(paths) > 1
+    return [_table(each, checked, place if numbered else None) for place, each in enumerate(paths, 1)]
+
+
+def _table(source: Source, choices: Choices, place: int | None) -> tuple[str, Table]:
+    """Messages call a DataFrame by its place among several tables."""
+    if isinstance(source, str | PathLike):
+        return Path(source).name, table_at(Path(source), choices)
+
+    from tbdash.tables.formats.dataframe import sheet_of  # which imports pandas
+
+    name = f"DataFrame {place}" if place else "DataFrame"
+    return name, table_in([sheet_of(source, name)], name, choices)
 
 
 def original_of(project: Project) -> Project:

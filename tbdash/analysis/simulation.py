@@ -1,6 +1,7 @@
 """The epidemic as it runs with no added effort."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.run import instants, run
@@ -8,6 +9,10 @@ from tbdash.models.stability.r0 import r0
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project, end_of_run
 from tbdash.service.cache import cached
+from tbdash.tables.frames import courses
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True)
@@ -15,6 +20,10 @@ class Baseline:
     time: Array
     states: dict[str, Array]
     outputs: dict[str, Array]
+
+    def to_frame(self) -> "DataFrame":
+        """Return each output and state at each time."""
+        return courses("value", self.time, output=self.outputs, state=self.states)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """A project's data, and which of them a fit uses."""
 
 from collections.abc import Collection, Iterable
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -11,7 +11,11 @@ from tbdash.models.names import split
 from tbdash.numerics.arrays import Array
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value, require_known
-from tbdash.tables.series import Series, period_name
+from tbdash.tables.frames import frame
+from tbdash.tables.series import Series, period_name, period_names
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 Z_95 = 1.96
 LARGEST_DATUM = 1e11
@@ -112,6 +116,15 @@ class Data(Value):
             return np.ones(len(series.time))
         ago = np.floor(series.time[-1] - np.array(series.time))
         return 1 / (1 - (1 - RECENCY) * np.exp(-ago / RECENT_YEARS))
+
+    def to_frame(self) -> "DataFrame":
+        """Return all series as the tidy table, which `with_data` and `new_study` read."""
+        blocks = (
+            {"series": each.name, "period": period_names(each.time, each.per_year), "value": each.value}
+            | ({"low": each.low, "high": each.high} if each.low else {})
+            for each in sorted(self.series, key=lambda each: split(each.name))
+        )
+        return frame("series region period value low high", blocks)
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -1,6 +1,6 @@
 """The parts of a project besides its epidemic: the data, and the settings of each analysis."""
 
-from typing import Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -9,6 +9,10 @@ from tbdash.numerics.fitting.least_squares import Iteration
 from tbdash.project.costs import require_money
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value, require_known
+from tbdash.tables.frames import frame
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 FIT_METHODS = {
     "gauss-newton": N_("All at once (Gauss-Newton)"),
@@ -84,6 +88,17 @@ class Fit(Value):
     log: tuple[Iteration, ...]
     tracking_error: float | None = None
     """Of the observer, if that was the method."""
+
+    def to_frame(self) -> "DataFrame":
+        """Return a row for each parameter. One that was held has no estimate."""
+        rows = (
+            {"parameter": name, "start": self.start.get(name), "estimate": self.estimates.get(name)}
+            | {"standard_error": self.standard_errors.get(name), "held": name in self.held}
+            | {"at_bound": name in self.at_bound}
+            | dict(zip(("low", "high"), self.intervals.get(name) or (), strict=False))
+            for name in dict.fromkeys([*self.start, *self.estimates, *self.held])
+        )
+        return frame("parameter region start estimate standard_error low high held at_bound", rows)
 
 
 class Schedule(Value):

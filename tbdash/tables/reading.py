@@ -24,7 +24,17 @@ from tbdash.tables.structure.layout import TIDY_HEADER, VALUES, Layout, check_er
 from tbdash.tables.structure.totals import Values, check_total, of_one_length, whole_among, whole_of
 from tbdash.tables.text.headers import GROUP, TIME_ROLES, Meaning, is_country, meaning_of, role_of, same_name
 
-__all__ = ["LARGEST_FILE", "Ambiguity", "Choices", "Table", "read_table", "same_name", "table_at", "tidy_csv"]
+__all__ = [
+    "LARGEST_FILE",
+    "Ambiguity",
+    "Choices",
+    "Table",
+    "read_table",
+    "same_name",
+    "table_at",
+    "table_in",
+    "tidy_csv",
+]
 
 _Found = dict[tuple[str, str], dict[str, Values]]  # by series and part (value, low or high), then by region
 
@@ -48,10 +58,14 @@ class _Block(NamedTuple):
 
 
 def read_table(content: bytes, name: str, choices: Choices = Choices()) -> Table:  # noqa: B008
+    return table_in(sheets_of(content, name), name, choices)
+
+
+def table_in(sheets: list[Sheet], name: str, choices: Choices) -> Table:
     for choice in choices.columns.values():
         require_known(split(choice)[0], column_answers(), "--column")
     chosen = {same_name(header): choice for header, choice in choices.columns.items()}
-    layout, notes = _chosen_layout(sheets_of(content, name), name, choices.sheet, chosen)
+    layout, notes = _chosen_layout(sheets, name, choices.sheet, chosen)
     blocks = _blocks([Body(each, choices.country) for each in blocks_of(layout, chosen)], chosen)
     meanings = {label: meaning for block in blocks for label, meaning in block.meanings.items()}
     entries = {label: [each for block in blocks for each in block.entries.get(label, ())] for label in meanings}

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections.abc import Iterable
 from itertools import compress, groupby, pairwise
 from pathlib import Path
 from typing import Literal, Self
@@ -116,6 +117,10 @@ def read_tidy(path: Path) -> tuple[Series, ...]:
 def period_name(start: float, per_year: int) -> str:
     year, part = divmod(round(start * per_year), per_year)
     return {1: f"{year}", 4: f"{year}-Q{part + 1}", 12: f"{year}-{part + 1:02}"}[per_year]
+
+
+def period_names(starts: Iterable[float], per_year: int) -> list[str]:
+    return [period_name(start, per_year) for start in starts]
 
 
 def period_label(start: float, per_year: int) -> str:

@@ -1,6 +1,7 @@
 """What should the money do? The best plan for a budget, what each budget buys, and the least that reaches a target."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.optimize import brentq
@@ -16,6 +17,10 @@ from tbdash.project.project import Project
 from tbdash.service import progress
 from tbdash.service.cache import cached
 from tbdash.service.errors import InputError, SolverError
+from tbdash.tables.frames import frame
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 POINTS, SPAN = 10, 500  # of the frontier, whose largest budget is so many times its least above zero
 
@@ -50,6 +55,9 @@ class BudgetPlan(Projection):
             totals[split(name)[0]] = totals.get(split(name)[0], 0) + float(by_year(rate).mean())
         return dict(sorted(totals.items(), key=lambda item: -item[1]))
 
+    def _courses(self) -> dict[str, tuple[dict[str, Array], dict[str, Array]]]:
+        return super()._courses() | {"spending": ({}, self.spending)}
+
 
 @dataclass(frozen=True)
 class Point:
@@ -60,6 +68,19 @@ class Point:
     cut: float
     """Of the burden, within the plan's years."""
     objective: float
+
+
+class Frontier(list[Point]):
+    """The points, in the order of their budgets."""
+
+    def to_frame(self) -> "DataFrame":
+        """Return a row for each budget."""
+        rows = (
+            {"budget": each.budget, "cost": each.cost, "cut": each.cut, "objective": each.objective}
+            | {f"{name}_averted": amount for name, amount in each.averted.items()}
+            for each in self
+        )
+        return frame("budget cost cases_averted deaths_averted dalys_averted cut objective", rows)
 
 
 @dataclass(frozen=True)
@@ -76,9 +97,9 @@ def budget_plan(project: Project) -> BudgetPlan:
     return best_plan(budget_problem(project), project.control.budget)
 
 
-def frontier(project: Project) -> list[Point]:
+def frontier(project: Project) -> Frontier:
     """From no budget to one that pays for full effort on every lever."""
-    return frontier_of(budget_problem(project))
+    return Frontier(frontier_of(budget_problem(project)))
 
 
 def least_budget(problem: BudgetProblem, goal: float) -> Need:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import reduce
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,7 +19,11 @@ from tbdash.numerics.arrays import Array
 from tbdash.project.data import Data
 from tbdash.project.project import Project
 from tbdash.service.errors import InputError, SolverError
-from tbdash.tables.series import Series
+from tbdash.tables.frames import frame
+from tbdash.tables.series import Series, period_names
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 USUAL_YEARS, MOST_YEARS = 5, 50
 FEWEST_EARLIER = 3
@@ -45,6 +50,12 @@ class Backtest:
     def naive_mape(self) -> float:
         return self._error(self.naive)
 
+    def to_frame(self) -> "DataFrame":
+        """Return the forecast beside the data, for each period after the origin."""
+        periods = {"period": period_names(self.time, self.per_year), "time": self.time}
+        values = {"observed": self.observed, "forecast": self.forecast, "naive": self.naive}
+        return frame("period time observed forecast naive", [periods | values])
+
     def _error(self, forecast: Array) -> float:
         return float(np.mean(np.abs(forecast - self.observed) / np.maximum(self.observed, 1)))
 
@@ -54,6 +65,11 @@ class BacktestBand:
     low: Array
     high: Array
     failed: int
+    time: Array
+
+    def to_frame(self) -> "DataFrame":
+        """Return the ends of the band for each period of the forecast."""
+        return frame("time low high", [vars(self)])
 
 
 def backtest(project: Project, origin: int, years: int = USUAL_YEARS) -> Backtest:
@@ -89,7 +105,7 @@ def backtest_band(project: Project, origin: int, years: int = USUAL_YEARS) -> Ba
         deviation = np.hypot(noise * paths, np.sqrt(np.abs(paths)) * bool(later.noise))
         total = total + np.maximum(paths + deviation * random.standard_normal(paths.shape), 0)
     ends = interval(total)
-    return BacktestBand(ends.low, ends.high, failed)
+    return BacktestBand(ends.low, ends.high, failed, periods)
 
 
 def origins(project: Project) -> range:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import reduce
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,6 +13,11 @@ from tbdash.numerics.arrays import Array
 from tbdash.project.data import Data
 from tbdash.project.project import Project
 from tbdash.service.cache import cached
+from tbdash.tables.frames import frame
+from tbdash.tables.series import period_names
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True)
@@ -65,6 +71,16 @@ class Match:
                 sums = sum(np.array([each.observed, each.fitted])[:, np.isin(each.time, time)] for each in group)
                 totals[output] = Compared(time, group[0].per_year, *np.asarray(sums))
         return totals | self.series
+
+    def to_frame(self) -> "DataFrame":
+        """Return the model beside each datum."""
+        blocks = (
+            {"series": name, "period": period_names(each.time, each.per_year), "time": each.time}
+            | {"observed": each.observed, "fitted": each.fitted}
+            | ({"low": each.low, "high": each.high} if each.low.size else {})
+            for name, each in self.series.items()
+        )
+        return frame("series region period time observed fitted low high", blocks)
 
     def _groups(self) -> dict[str, list[Compared]]:
         groups: dict[str, list[Compared]] = {}

@@ -1,6 +1,7 @@
 """Profile likelihoods: how well the data alone pin each parameter down, when the others may make up for it."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.special import stdtrit
@@ -17,6 +18,10 @@ from tbdash.project.project import Project
 from tbdash.service import progress
 from tbdash.service.cache import cached
 from tbdash.service.errors import InputError
+from tbdash.tables.frames import frame
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 REACH = np.log(30)  # a parameter is followed up to this factor from its estimate
 DETERMINED = np.log(5)  # at most this factor lies between the limits of one that the data determine
@@ -37,6 +42,10 @@ class Profile:
     verdict: str
     """`determined`, `combination` (with `partner`), or `assumed`."""
     partner: str | None
+
+    def to_frame(self) -> "DataFrame":
+        """Return a row for each value that was tried."""
+        return frame("value sum_of_squares rise", [vars(self)])
 
 
 def profile(project: Project, parameter: str) -> Profile:

@@ -1,6 +1,7 @@
 """What the data can tell about each parameter, at the current values."""
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,6 +16,10 @@ from tbdash.project.independent_regions import independent_regions, named
 from tbdash.project.project import Project
 from tbdash.service import progress
 from tbdash.service.cache import cached
+from tbdash.tables.frames import frame
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True)
@@ -40,6 +45,15 @@ class Sensitivity:
         """For charts, which show those in `subcondition`. All stay if none would."""
         kept = {name: value for name, value in self.subcondition.items() if not name.startswith(prefix)}
         return replace(self, subcondition=kept or self.subcondition)
+
+    def to_frame(self) -> "DataFrame":
+        """Return a row for each parameter, in pivot order."""
+        rows = (
+            {"parameter": name, "column_norm": self.column_norm[name], "subcondition": value}
+            | {"identifiable": name in self.identifiable}
+            for name, value in self.subcondition.items()
+        )
+        return frame("parameter region column_norm subcondition identifiable", rows)
 
 
 def sensitivity(project: Project) -> Sensitivity:

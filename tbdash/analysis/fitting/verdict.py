@@ -1,6 +1,7 @@
 """Can the fit be trusted? Each target beside the model's value, and whether the epidemic behind it is plausible."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,6 +16,10 @@ from tbdash.project.project import Project
 from tbdash.project.recipes.recipe import YEARS_FITTED, border_year
 from tbdash.service.cache import cached
 from tbdash.tables.flags import ends_low
+from tbdash.tables.frames import frame
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 POOR_ERROR, POOR_ERROR_OTHERWISE = 0.1, 0.2  # typical errors: of a calibration to yearly data, and of other fits
 BY_CHANCE = 1.5  # standard deviations of a count, by which any model may miss a small one
@@ -45,6 +50,11 @@ class Verdict:
     hiv."""
     regions: dict[str, list[str]]
     """For each concern that applies to only some."""
+
+    def to_frame(self) -> "DataFrame":
+        """Return each check with its plausible range."""
+        rows = ({"check": name, "passes": each.passes} | vars(each) for name, each in self.checks.items())
+        return frame("check region value low high passes", rows)
 
 
 def verdict(project: Project) -> Verdict:

@@ -1,7 +1,7 @@
 """A run with effort beside the baseline without it: what scenarios and optimal control both report."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,6 +10,10 @@ from tbdash.models.equations import Layout
 from tbdash.models.run import Run, run, values_at
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.control.controlled_system import linear_inputs
+from tbdash.tables.frames import courses
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 POINTS_A_YEAR = 12
 AVERTED = {"cases": "incidence", "deaths": "deaths"}
@@ -51,6 +55,18 @@ class Projection:
     def cut(self, output: str) -> float:
         """At the end, as a share of the baseline."""
         return cut(self.baseline[output], self.scenario[output])
+
+    def to_frame(self) -> "DataFrame":
+        """Return each output, state and effort at each time, without the plan and with it."""
+        kinds = {
+            kind: {name: {"baseline": before.get(name, 0), "scenario": course} for name, course in after.items()}
+            for kind, (before, after) in self._courses().items()
+        }
+        return courses("baseline scenario", self.time, **kinds)
+
+    def _courses(self) -> dict[str, tuple[dict[str, Array], dict[str, Array]]]:
+        states = self.baseline_states, self.scenario_states
+        return {"output": (self.baseline, self.scenario), "state": states, "effort": ({}, self.effort)}
 
 
 def cut(baseline: Array, scenario: Array) -> float:

@@ -1,6 +1,7 @@
 """What if? Efforts that ramp up at a chosen pace, and the pace that reaches a chosen cut."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
@@ -18,6 +19,10 @@ from tbdash.project.settings import ScenarioSettings, Schedule
 from tbdash.service import progress
 from tbdash.service.cache import cached
 from tbdash.service.errors import InputError
+from tbdash.tables.frames import frame
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 QUICKEST, SLOWEST = 1e-6, 1e12  # half-times, in years, between which a target is sought
 INSTANT = 1e-9  # a shorter half-time is "at once"
@@ -46,6 +51,11 @@ class Pace:
     reached: bool
     """If not, these half-times give the most that can be reached."""
     reduction: float
+
+    def to_frame(self) -> "DataFrame":
+        """Return the half-time of each lever."""
+        rows = ({"lever": name, "half_time": years} for name, years in self.half_time.items())
+        return frame("lever region half_time", rows)
 
 
 def scenario(project: Project) -> Scenario:
