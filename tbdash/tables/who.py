@@ -2,14 +2,18 @@
 
 import csv
 import io
+import math
 import re
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tbdash.locale import _
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value
 from tbdash.tables.series import Series
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 SERIES = {"deaths": "e_mort_num", "incidence": "e_inc_num", "notifications": "c_newinc", "population": "e_pop_num"}
 OUTCOMES = {"cured": "newrel_succ", "died": "newrel_died", "lost": "newrel_lost"}
@@ -31,8 +35,6 @@ KINDS = {
 KEYS = ("country", "iso2", "iso3", "year")
 GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # thousands or decimals: nothing tells which
 FIRST_YEAR = 2000  # of the estimates, and so of the population
-
-Rows = dict[str, dict[int, dict[str, Any]]]  # by ISO3 code, year and column
 
 
 class Country(Value):
@@ -66,13 +68,15 @@ def table_of(content: bytes) -> Iterable[list[str]]:
     return csv.reader(io.StringIO(text, newline=None), delimiter=separator)
 
 
-def read(content: bytes, kind: str, name: str) -> Rows:
-    """One data set. `name` is how a message calls the file."""
+def read(content: bytes, kind: str, name: str) -> "DataFrame":
+    """Read one data set, with a row for each country and year. `name` is how a message calls the file."""
+    import pandas as pd
+
     if content.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
         raise InputError(
             _("{name} is a web page, not WHO's table. A proxy or a sign-in page may be in the way.", name=name)
         )
-    found: Rows = {}
+    found = []
     try:
         table = iter(table_of(content))
         header = [each.strip().lower() for each in next(table, [])]
@@ -84,45 +88,47 @@ def read(content: bytes, kind: str, name: str) -> Rows:
                 continue
             if len(cells) < len(header):
                 raise InputError(_("{name} is cut off in row {row}. Fetch it again.", name=name, row=line))
-            row = {column: _cell(column, cells[place].strip(), name, line) for column, place in places.items()}
-            found.setdefault(row["iso3"], {})[row["year"]] = row
+            found.append({column: _cell(column, cells[place].strip(), name, line) for column, place in places.items()})
     except csv.Error:
         raise InputError(_("{name} is no CSV table. Fetch it again.", name=name)) from None
     if not found:
         raise InputError(_("{name} is cut off in row {row}. Fetch it again.", name=name, row=2))
-    return found
+    return pd.DataFrame(found).drop_duplicates(["iso3", "year"], keep="last")
 
 
-def countries(tables: dict[str, Rows]) -> Countries:
+def countries(tables: "dict[str, DataFrame]") -> Countries:
     """From the estimates and notifications, and the outcomes if they are among the tables."""
     _check_whole(tables)
+    estimates, cases = tables["estimates"], tables["notifications"]
+    cases = cases.loc[cases["year"] >= FIRST_YEAR, ["iso3", "year", "c_newinc"]]
+    years = estimates.merge(cases, how="outer", on=["iso3", "year"], sort=True).groupby("iso3")
+    cohorts = _cohorts(tables["outcomes"]) if "outcomes" in tables else {}
     found = {}
-    for code, estimates in tables["estimates"].items():
-        years = {year: dict(row) for year, row in tables["notifications"].get(code, {}).items() if year >= FIRST_YEAR}
-        for year, row in estimates.items():
-            years.setdefault(year, {}).update(row)
-        latest, cohorts = estimates[max(estimates)], sorted(tables.get("outcomes", {}).get(code, {}).items())
-        deaths, with_hiv = latest["e_mort_num"], latest.get(HIV_DEATHS)
+    for latest in estimates.loc[estimates.groupby("iso3", sort=False)["year"].idxmax()].to_dict("records"):
+        code, deaths, with_hiv = latest["iso3"], latest["e_mort_num"], latest.get(HIV_DEATHS, math.nan)
+        own = years.get_group(code)
         found[code] = {
             "name": latest.get("country") or code,
             "iso2": latest.get("iso2", ""),
-            "series": list(filter(None, (_series(name, column, years) for name, column in SERIES.items()))),
-            "outcomes": [
-                {"year": year} | {name: row[column] for name, column in OUTCOMES.items()}
-                for year, row in cohorts
-                if all(row[column] is not None for column in OUTCOMES.values())
-            ],
-            "hiv_share": min(with_hiv / deaths, 1) if deaths and with_hiv is not None else None,
+            "series": list(filter(None, (_series(name, column, own) for name, column in SERIES.items()))),
+            "outcomes": cohorts.get(code, ()),
+            "hiv_share": min(with_hiv / deaths, 1) if deaths > 0 and with_hiv >= 0 else None,
         }
-    return Countries.checked({"latest_year": max(map(max, tables["estimates"].values())), "by_code": found})
+    return Countries.checked({"latest_year": int(estimates["year"].max()), "by_code": found})
 
 
-def _check_whole(tables: dict[str, Rows]) -> None:
+def _cohorts(outcomes: "DataFrame") -> dict[str, list[dict[str, float]]]:
+    named = outcomes.rename(columns={column: name for name, column in OUTCOMES.items()})
+    whole = named.dropna(subset=list(OUTCOMES)).sort_values("year")
+    return {code: own[["year", *OUTCOMES]].to_dict("records") for code, own in whole.groupby("iso3")}
+
+
+def _check_whole(tables: "dict[str, DataFrame]") -> None:
     """A file that was cut off between two rows lacks the last countries of the others, or the last one's last year."""
-    for kind, table in tables.items():
-        latest = sorted(max(years) for years in table.values())[len(table) // 2]
-        last_of_others = {list(other)[-1] for other in tables.values()}
-        if not last_of_others <= table.keys() or max(table[list(table)[-1]]) < latest:
+    ends = {kind: table.groupby("iso3", sort=False)["year"].max() for kind, table in tables.items()}
+    last_countries = {each.index[-1] for each in ends.values()}
+    for kind, years in ends.items():
+        if not last_countries <= set(years.index) or years.iloc[-1] < years.quantile(0.5, "higher"):
             raise InputError(
                 _("WHO's file of {kind} is cut off: its last rows are missing. Fetch it again.", kind=kind)
             )
@@ -132,7 +138,7 @@ def _cell(column: str, text: str, name: str, line: int) -> Any:
     if column in KEYS and column != "year":
         return text
     if text in ("", "NA") and column != "year":
-        return None
+        return math.nan
     try:
         value = float(text.replace(",", "."))
         if 0 <= value < 1e11 and not GROUPED.fullmatch(text) and (column != "year" or value.is_integer()):
@@ -143,8 +149,8 @@ def _cell(column: str, text: str, name: str, line: int) -> Any:
     raise InputError(message.format(name=name, row=line, column=column, text=text[:40]))
 
 
-def _series(name: str, column: str, years: dict[int, dict[str, Any]]) -> dict[str, Any] | None:
-    known = {year: row for year, row in sorted(years.items()) if row.get(column) is not None}
-    fields = {"name": name, "per_year": 1, "time": list(known), "value": [row[column] for row in known.values()]}
-    low, high = ([row.get(f"{column}_{end}") for row in known.values()] for end in ("lo", "hi"))
-    return (fields | {"low": low, "high": high} if any(high) else fields) if known else None
+def _series(name: str, column: str, years: "DataFrame") -> dict[str, Any] | None:
+    known = years[years[column].notna()]
+    fields = {"name": name, "per_year": 1, "time": known["year"].tolist(), "value": known[column].tolist()}
+    low, high = ([each if each >= 0 else None for each in known.get(f"{column}_{end}", ())] for end in ("lo", "hi"))
+    return (fields | {"low": low, "high": high} if any(high) else fields) if len(known) else None

@@ -7,12 +7,16 @@ import urllib.error
 import urllib.request
 from functools import lru_cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from tbdash.locale import _
 from tbdash.service import progress, settings
 from tbdash.service.errors import InputError
 from tbdash.tables import who
 from tbdash.tables.who import Countries
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 LARGEST_FILE = 100_000_000
 USUAL_SIZE = 3_000_000  # for the progress bar, when the server does not say
@@ -40,7 +44,7 @@ def update(folder: Path | None = None) -> Countries:
     return found
 
 
-def _from_who() -> dict[str, who.Rows]:
+def _from_who() -> "dict[str, DataFrame]":
     tables = {}
     for index, kind in enumerate(who.KINDS):
         with progress.stage(index / len(who.KINDS), (index + 1) / len(who.KINDS)):
@@ -81,9 +85,9 @@ def _download(kind: str) -> bytes:
     return bytes(content)
 
 
-def _from_folder(folder: Path) -> dict[str, who.Rows]:
+def _from_folder(folder: Path) -> "dict[str, DataFrame]":
     """Files are known by their columns. Of two of a kind, the one with the later year wins, and then the later name."""
-    tables: dict[str, who.Rows] = {}
+    tables: dict[str, DataFrame] = {}
     try:
         for path in sorted(folder.iterdir()):
             if (
@@ -93,8 +97,8 @@ def _from_folder(folder: Path) -> dict[str, who.Rows]:
             ):
                 content = path.read_bytes()
                 if kind := who.kind_of(content):
-                    both = [who.read(content, kind, path.name), tables.get(kind, {"": {0: {}}})]
-                    tables[kind] = max(both, key=lambda table: max(map(max, table.values())))
+                    table = who.read(content, kind, path.name)
+                    tables[kind] = max(table, tables.get(kind, table), key=lambda each: each["year"].max())
     except OSError as error:
         raise InputError(
             _("The folder {folder} cannot be read: {reason}.", folder=folder, reason=error.strerror)
