@@ -1,53 +1,30 @@
-"""Fit tuberculosis models to a country's data, and plan with them. What this module exports is the public interface."""
+"""Fit tuberculosis models to a country's data, and plan with them.
 
-from tbdash.analysis.budget.plan import budget_plan, frontier
-from tbdash.analysis.equilibria import equilibria
-from tbdash.analysis.fitting.backtest import backtest, backtest_band
-from tbdash.analysis.fitting.calibration import calibrate
-from tbdash.analysis.fitting.fit import fit
-from tbdash.analysis.fitting.match import match
-from tbdash.analysis.fitting.observer import observe
-from tbdash.analysis.fitting.profile import profile
-from tbdash.analysis.fitting.sensitivity import sensitivity
-from tbdash.analysis.fitting.verdict import verdict
-from tbdash.analysis.loading import new_study, open_study, with_data
-from tbdash.analysis.plans.control import control
-from tbdash.analysis.plans.scenario import reach, scenario
-from tbdash.analysis.simulation import simulate
-from tbdash.analysis.uncertainty.bands import bands
-from tbdash.analysis.uncertainty.baseline import uncertainty
-from tbdash.project.files import load_project, save_project
-from tbdash.project.project import Project
-from tbdash.project.studies import study_names
-from tbdash.service.errors import InputError, SolverError, TbdashError
+The public interface is listed in `tbdash.api`. It is loaded when first used, so that `tbdash --help` does not wait.
+"""
 
-__all__ = [
-    "InputError",
-    "Project",
-    "SolverError",
-    "TbdashError",
-    "backtest",
-    "backtest_band",
-    "bands",
-    "budget_plan",
-    "calibrate",
-    "control",
-    "equilibria",
-    "fit",
-    "frontier",
-    "load_project",
-    "match",
-    "new_study",
-    "observe",
-    "open_study",
-    "profile",
-    "reach",
-    "save_project",
-    "scenario",
-    "sensitivity",
-    "simulate",
-    "study_names",
-    "uncertainty",
-    "verdict",
-    "with_data",
-]
+from importlib import import_module
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from tbdash.api import *  # noqa: F403
+else:
+
+    def _load() -> None:
+        api = import_module("tbdash.api")
+        for name in ("__all__", *api.__all__):
+            globals().setdefault(name, getattr(api, name))
+
+    def __getattr__(name: str) -> object:
+        if name == "__all__" or (name.isidentifier() and not name.startswith("_")):
+            _load()
+            if name in globals():
+                return globals()[name]
+            if find_spec(f"tbdash.{name}"):
+                return import_module(f"tbdash.{name}")
+        raise AttributeError(f"module 'tbdash' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        _load()
+        return list(globals())

@@ -5,26 +5,19 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from tbdash.analysis.equilibria import equilibria as find_equilibria
-from tbdash.analysis.fitting import backtest as backtests
-from tbdash.analysis.fitting import fit as fits
-from tbdash.analysis.fitting.match import match
-from tbdash.analysis.fitting.observer import USUAL_GAIN
-from tbdash.analysis.fitting.profile import profile as find_profile
-from tbdash.analysis.fitting.sensitivity import sensitivity as find_sensitivity
-from tbdash.analysis.fitting.starts import several_starts
-from tbdash.analysis.simulation import simulate as run_simulation
-from tbdash.analysis.uncertainty.baseline import uncertainty as find_uncertainty
-from tbdash.cli import summaries
 from tbdash.cli.options import Draws, End, Estimate, Precision, Seed, names, number, pairs, picked, require_unused, year
 from tbdash.cli.session import Session
 from tbdash.cli.terminal import NOT_SOLVED, fail, working
 from tbdash.service.errors import SolverError
-from tbdash.service.values import read_year
+
+BACKTEST_YEARS = 5
 
 
 def simulate(session: Session, until: End = None) -> None:
     """Run the model with no added effort."""
+    from tbdash.analysis.simulation import simulate as run_simulation
+    from tbdash.cli import summaries
+
     project = session.open()
     result = run_simulation(project, year(until, "--until"))
     session.finish(project, lambda: summaries.simulation(project, result), **vars(result))
@@ -46,6 +39,12 @@ def fit(
     starts: Annotated[int | None, Option(help="Also fit from so many other starts, and warn of rival optima.")] = None,
 ) -> None:
     """Fit the model to the data. --set gives the start."""
+    from tbdash.analysis.fitting import fit as fits
+    from tbdash.analysis.fitting.match import match
+    from tbdash.analysis.fitting.observer import USUAL_GAIN
+    from tbdash.analysis.fitting.starts import several_starts
+    from tbdash.cli import summaries
+
     settings: dict[str, Any] = {
         "fit.estimate": names(estimate),
         "fit.precision": number(precision, "--precision"),
@@ -78,6 +77,9 @@ def fit(
 
 def sensitivity(session: Session, estimate: Estimate = None, precision: Precision = None) -> None:
     """Show which parameters the data can determine."""
+    from tbdash.analysis.fitting.sensitivity import sensitivity as find_sensitivity
+    from tbdash.cli import summaries
+
     project = session.open({"fit.estimate": names(estimate), "fit.precision": number(precision, "--precision")})
     result = find_sensitivity(project)
     fields = picked(result, "column_norm subcondition identifiable")
@@ -89,6 +91,9 @@ def equilibria(
     vary: Annotated[str | None, Option(metavar="PARAMETER", help="Find the folds in this one.")] = None,
 ) -> None:
     """Find the states in which the epidemic can rest, and whether they are stable."""
+    from tbdash.analysis.equilibria import equilibria as find_equilibria
+    from tbdash.cli import summaries
+
     project = session.open()
     with working():
         result = find_equilibria(project, vary)
@@ -99,11 +104,15 @@ def equilibria(
 def backtest(
     session: Session,
     origin: Annotated[str, Option(metavar="YEAR", help="The last calendar year whose data the forecast may use.")],
-    years: Annotated[int, Option(help="How far to forecast.")] = backtests.USUAL_YEARS,
+    years: Annotated[int, Option(help="How far to forecast.")] = BACKTEST_YEARS,
     draws: Draws = None,
     seed: Seed = None,
 ) -> None:
     """Calibrate up to a year, forecast the notifications, and compare with repeating the last value."""
+    from tbdash.analysis.fitting import backtest as backtests
+    from tbdash.cli import summaries
+    from tbdash.service.values import read_year
+
     project = session.open({"uncertainty.draws": draws, "uncertainty.seed": seed})
     with working():
         result = backtests.backtest(project, read_year(origin, "--origin"), years)
@@ -112,7 +121,7 @@ def backtest(
         except SolverError as error:
             band, problem = None, str(error)
     fields = picked(result, "origin time observed forecast naive mape naive_mape")
-    fields |= vars(band) if band else dict.fromkeys(("low", "high"))
+    fields |= picked(band, "low high failed") if band else dict.fromkeys(("low", "high"))
     session.finish(project, lambda: summaries.backtest(project, result, band), **fields)
     if problem:
         fail(problem, NOT_SOLVED)
@@ -122,6 +131,9 @@ def uncertainty(
     session: Session, estimate: Estimate = None, draws: Draws = None, seed: Seed = None, until: End = None
 ) -> None:
     """Give 90% ranges of the outputs and parameters, from an ensemble of plausible fits."""
+    from tbdash.analysis.uncertainty.baseline import uncertainty as find_uncertainty
+    from tbdash.cli import summaries
+
     project = session.open({"fit.estimate": names(estimate), "uncertainty.draws": draws, "uncertainty.seed": seed})
     with working():
         result = find_uncertainty(project, year(until, "--until"))
@@ -134,6 +146,9 @@ def profile(
     estimate: Estimate = None,
 ) -> None:
     """Show how far the data let one parameter move, with the others refitted."""
+    from tbdash.analysis.fitting.profile import profile as find_profile
+    from tbdash.cli import summaries
+
     project = session.open({"fit.estimate": names(estimate)})
     with working():
         result = find_profile(project, parameter)

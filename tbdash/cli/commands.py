@@ -1,7 +1,6 @@
 """The list of commands, and those that need no study."""
 
 from collections.abc import Callable
-from importlib.metadata import version
 from pathlib import Path
 from typing import Annotated
 
@@ -12,11 +11,7 @@ from tbdash.cli.options import AsJson, Language
 from tbdash.cli.session import with_session
 from tbdash.cli.terminal import command, print_json, print_table, working
 from tbdash.locale import _
-from tbdash.project.studies import study as find_study
-from tbdash.project.studies import study_names
-from tbdash.service import redis_address, settings
-from tbdash.service.cache import CODE_VERSION
-from tbdash.tables import who_store
+from tbdash.service import settings
 
 app = Typer(
     help="Fit tuberculosis models to a country's data, and plan with them.",
@@ -28,18 +23,20 @@ app = Typer(
 
 
 def _print_version(asked: bool) -> None:
+    from importlib.metadata import version
+
     if asked:
-        print(f"tbdash {version('tbdash')} ({CODE_VERSION[:12]})")
+        print(f"tbdash {version('tbdash')} ({settings.checksum_of(settings.PACKAGE)[:12]})")
         raise Exit
 
 
 @app.callback()
-def _before_any_command(
+def _own_options(
     _version: Annotated[
         bool, Option("--version", callback=_print_version, help="Print the version, and a checksum of the code.")
     ] = False,
 ) -> None:
-    settings.use_one_thread_for_algebra()
+    pass
 
 
 @app.command()
@@ -50,7 +47,10 @@ def serve(
     lang: Language = "en",
 ) -> None:
     """Serve the dashboard."""
-    from tbdash.cli.server import run_server  # Dash is slow to import, and only this command needs it
+    from tbdash.cli.server import run_server
+    from tbdash.project.studies import study as find_study
+    from tbdash.project.studies import study_names
+    from tbdash.service import redis_address
 
     with command(lang):
         redis_address.check()
@@ -62,6 +62,9 @@ def serve(
 @app.command()
 def studies(lang: Language = "en", as_json: AsJson = False) -> None:
     """List the studies."""
+    from tbdash.project.studies import study as find_study
+    from tbdash.project.studies import study_names
+
     with command(lang):
         found = [
             {"name": name, "title": str(find_study(name).title), "model": find_study(name).project.epidemic.model}
@@ -80,6 +83,8 @@ def update(
     as_json: AsJson = False,
 ) -> None:
     """Fetch and store WHO's data, so that who:KEN and the like can be opened."""
+    from tbdash.tables import who_store
+
     with command(lang):
         with working():
             stored = who_store.update(folder)

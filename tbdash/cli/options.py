@@ -7,7 +7,6 @@ from typer import Option
 
 from tbdash.locale import _
 from tbdash.service.errors import InputError
-from tbdash.service.values import read_number, read_year
 
 Language = Annotated[str, Option("--lang", metavar="en|fr", help="The language of tables and messages.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object, at full precision.")]
@@ -22,6 +21,8 @@ End = Annotated[str | None, Option(metavar="YEAR", help="End on 1 January of thi
 
 
 def pairs(texts: list[str] | None, option: str) -> dict[str, float] | None:
+    from tbdash.service.values import read_number
+
     return {name: read_number(text, f"{option} {name}") for name, text in assignments(texts, option).items()} or None
 
 
@@ -38,6 +39,8 @@ def assignments(texts: list[str] | None, option: str) -> dict[str, str]:
 
 def fraction(text: str | None, option: str) -> float | None:
     """Also as a percentage."""
+    from tbdash.service.values import read_number
+
     return (
         read_number(text.rstrip("% "), option) / 100 if text and text.rstrip().endswith("%") else number(text, option)
     )
@@ -49,10 +52,14 @@ def names(text: str | None) -> list[str] | None:
 
 
 def number(text: str | None, option: str) -> float | None:
+    from tbdash.service.values import read_number
+
     return None if text is None else read_number(text, option)
 
 
 def year(text: str | None, option: str) -> int | None:
+    from tbdash.service.values import read_year
+
     return None if text is None else read_year(text, option)
 
 

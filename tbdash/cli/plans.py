@@ -1,21 +1,16 @@
 """The commands that add effort."""
 
 from dataclasses import asdict
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from tbdash.analysis.budget import plan as budgets
-from tbdash.analysis.budget.problem import budget_problem
-from tbdash.analysis.budget.robustness import robustness, switching_cost
-from tbdash.analysis.plans import control as controls
-from tbdash.analysis.plans import scenario as scenarios
-from tbdash.cli import summaries
 from tbdash.cli.options import End, Start, fraction, number, pairs, picked, require_unused, year
 from tbdash.cli.session import Session
 from tbdash.cli.terminal import NOT_SOLVED, fail, working
-from tbdash.figures.text import budget as money
-from tbdash.project.project import Project
+
+if TYPE_CHECKING:
+    from tbdash.project.project import Project
 
 Minimise = Annotated[str | None, Option(metavar="OUTPUT", help="The burden: an output, or dalys.")]
 
@@ -36,6 +31,9 @@ def scenario(
     target: Annotated[str | None, Option(metavar="OUTPUT", help="The output whose cut is reported.")] = None,
 ) -> None:
     """Play out efforts that ramp up, or find the pace that reaches a cut."""
+    from tbdash.analysis.plans import scenario as scenarios
+    from tbdash.cli import summaries
+
     settings = {
         "scenario.start": year(start, "--start"),
         "scenario.by": year(by, "--by"),
@@ -73,6 +71,9 @@ def control(
     robust: Annotated[bool, Option("--robustness", help="With --budget: try other fits, costs and ceilings.")] = False,
 ) -> None:
     """Find the efforts over time that minimise burden plus effort, or the burden within a budget."""
+    from tbdash.analysis.plans import control as controls
+    from tbdash.cli import summaries
+
     settings = {
         "control.start": year(start, "--start"),
         "control.until": year(until, "--until"),
@@ -107,6 +108,11 @@ def frontier(
     ] = None,
 ) -> None:
     """Show what the best plan for each budget averts."""
+    from tbdash.analysis.budget import plan as budgets
+    from tbdash.analysis.budget.problem import budget_problem
+    from tbdash.cli import summaries
+    from tbdash.figures.text import budget as money
+
     years = {"control.start": year(start, "--start"), "control.until": year(until, "--until")}
     project = session.open({**years, "control.minimise": minimise, "control.reduce": fraction(reduce, "--reduce")})
     with working():
@@ -119,13 +125,18 @@ def frontier(
         fail(money.out_of_reach(project, need), NOT_SOLVED)
 
 
-def _only_weighted(project: Project) -> Project:
+def _only_weighted(project: "Project") -> "Project":
     efforts = project.epidemic.equations.efforts
     used = efforts.spread(project.control.weights)
     return project.edit({"control.left_aside": [name for place, name in enumerate(efforts.names) if place not in used]})
 
 
-def _within_a_budget(session: Session, project: Project, robust: bool) -> None:
+def _within_a_budget(session: Session, project: "Project", robust: bool) -> None:
+    from tbdash.analysis.budget import plan as budgets
+    from tbdash.analysis.budget.robustness import robustness, switching_cost
+    from tbdash.cli import summaries
+    from tbdash.figures.text import budget as money
+
     with working():
         plan = budgets.budget_plan(project)
         checks = (robustness(project), switching_cost(project)) if robust and plan.converged else None

@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -10,7 +10,9 @@ from tbdash.cli.options import Language
 from tbdash.cli.terminal import command
 from tbdash.locale import _
 from tbdash.service.errors import InputError
-from tbdash.tables.reading import Choices, table_at, tidy_csv
+
+if TYPE_CHECKING:
+    from tbdash.tables.reading import Choices
 
 SheetName = Annotated[str | None, Option("--sheet", metavar="NAME", help="The sheet of a workbook to read.")]
 Country = Annotated[
@@ -27,7 +29,9 @@ Columns = Annotated[
 ]
 
 
-def choices_of(sheet: str | None, country: str | None, decimal: str | None, columns: list[str] | None) -> Choices:
+def choices_of(sheet: str | None, country: str | None, decimal: str | None, columns: list[str] | None) -> "Choices":
+    from tbdash.tables.reading import Choices
+
     mark = {"point": ".", "dot": ".", "comma": ","}.get(decimal or "", decimal)
     if mark not in (None, ".", ","):
         raise InputError(_("--decimal takes “.” or “,”, not “{text}”.", text=str(decimal)[:40]))
@@ -49,6 +53,8 @@ def read(
     lang: Language = "en",
 ) -> None:
     """Print a table as it was understood, as tidy CSV. Notes go to standard error."""
+    from tbdash.tables.reading import table_at, tidy_csv
+
     with command(lang):
         table = table_at(file, choices_of(sheet, country, decimal, column))
         sys.stdout.buffer.write(tidy_csv(table.series).encode())

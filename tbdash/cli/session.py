@@ -7,27 +7,19 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from tbdash.analysis.fitting.calibration import calibrate
-from tbdash.analysis.fitting.verdict import verdict
-from tbdash.analysis.loading import open_study
 from tbdash.cli import reading
 from tbdash.cli.options import AsJson, Language, assignments, require_unused
 from tbdash.cli.terminal import command, print_json, working
-from tbdash.figures.text.verdict import cautions
 from tbdash.locale import _
-from tbdash.project import files
-from tbdash.project.costs import DOLLARS, LIMITS, usual_amount
-from tbdash.project.files import load_project
-from tbdash.project.importing import Tables, removed, with_tables
-from tbdash.project.project import Project
-from tbdash.project.studies import plan_end, recipe_named, study_names
 from tbdash.service.errors import InputError
-from tbdash.service.values import how_it_was_read, read_amount, read_number
-from tbdash.tables.reading import table_at
+
+if TYPE_CHECKING:
+    from tbdash.project.importing import Tables
+    from tbdash.project.project import Project
 
 DataFiles = Annotated[
     list[Path] | None, Option("--data", metavar="FILE", help="A table whose series replace the study's.")
@@ -57,8 +49,16 @@ class Session:
     lang: Language = "en"
     as_json: AsJson = False
 
-    def open(self, settings: dict[str, Any] | None = None, to_fit: bool = False) -> Project:
+    def open(self, settings: dict[str, Any] | None = None, to_fit: bool = False) -> "Project":
         """First the data, then the calibration, then --set. A setting that is None was not given."""
+        from tbdash.analysis.fitting.calibration import calibrate
+        from tbdash.analysis.loading import open_study
+        from tbdash.project.costs import usual_amount
+        from tbdash.project.files import load_project
+        from tbdash.project.importing import removed, with_tables
+        from tbdash.project.studies import plan_end, recipe_named, study_names
+        from tbdash.service.values import read_number
+
         named = self.study in study_names() or recipe_named(self.study)
         is_file = not named and (os.path.exists(self.study) or Path(self.study).suffix or os.sep in self.study)
         if is_file and Path(self.study).suffix.lower() in (".csv", ".xlsx"):
@@ -91,12 +91,17 @@ class Session:
 
     def dollars(self, text: str, option: str, usual: float = math.inf) -> float:
         """Read an amount of money, and keep a note of how it was read for the result."""
+        from tbdash.project.costs import DOLLARS
+        from tbdash.service.values import how_it_was_read, read_amount
+
         amount = read_amount(text, option, DOLLARS, usual)
         if words := how_it_was_read(text, amount, DOLLARS):
             self.readings.append(words)
         return amount
 
-    def tables(self) -> Tables:
+    def tables(self) -> "Tables":
+        from tbdash.tables.reading import table_at
+
         choices = reading.choices_of(self.sheet, self.country, self.decimal, self.column)
         tables = [(path.name, table_at(path, choices)) for path in self.data or ()]
         for file, table in tables:
@@ -117,8 +122,12 @@ class Session:
         if not self.as_json:
             print(words)
 
-    def finish(self, project: Project, summary: Callable[[], None], **fields: Any) -> None:
+    def finish(self, project: "Project", summary: Callable[[], None], **fields: Any) -> None:
         """The JSON also carries what a person would be told beside the numbers."""
+        from tbdash.analysis.fitting.verdict import verdict
+        from tbdash.figures.text.verdict import cautions
+        from tbdash.project import files
+
         if self.save:
             self.write(self.save, files.to_file(project))
         for words in self.readings:
@@ -129,6 +138,8 @@ class Session:
             summary()
 
     def write(self, path: Path, content: bytes) -> None:
+        from tbdash.project import files
+
         if any(path.resolve() == each.resolve() for each in self.data or ()):
             raise InputError(_("{file} holds the data. Write to another file.", file=path))
         files.write(path, content)
@@ -153,6 +164,8 @@ def with_session(function: Callable[..., None]) -> Callable[..., None]:
 
 def _path_of(name: str) -> str:
     """`cost.discount` and the like are assumptions; any other `cost.` is a unit cost."""
+    from tbdash.project.costs import LIMITS
+
     if not name.startswith("cost."):
         return f"values.{name}"
     item = name.removeprefix("cost.")

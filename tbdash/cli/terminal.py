@@ -7,22 +7,20 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NoReturn
 
-from rich import box
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TimeElapsedColumn
-from rich.table import Table
 from typer import Exit
 
 from tbdash.locale import LANGUAGES, speaking
-from tbdash.service import progress
+from tbdash.service import progress, settings
 from tbdash.service.errors import InputError, SolverError
-from tbdash.service.values import require_known
 
 BAD_INPUT, NOT_SOLVED = 2, 3
 
 
 @contextmanager
 def command(language: str) -> Iterator[None]:
+    from tbdash.service.values import require_known
+
+    settings.use_one_thread_for_algebra()
     try:
         require_known(language, LANGUAGES, "--lang")
         with speaking(language):
@@ -36,6 +34,9 @@ def command(language: str) -> Iterator[None]:
 @contextmanager
 def working() -> Iterator[None]:
     """Shows a bar on a terminal, once the work has taken a second."""
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TimeElapsedColumn
+
     console, began = Console(stderr=True), time.monotonic()
     bar = Progress(BarColumn(), TimeElapsedColumn(), console=console, transient=True)
     task = bar.add_task("", total=None)
@@ -65,6 +66,10 @@ def print_json(**fields: Any) -> None:
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], words: int = 1) -> None:
     """The first `words` columns hold words, and the others numbers."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     for index, title in enumerate(header):
         table.add_column(title, justify="left" if index < words else "right", overflow="fold")

@@ -7,8 +7,7 @@ from typer import Exit, Option
 from tbdash.cli.options import Language
 from tbdash.cli.terminal import command
 from tbdash.locale import _
-from tbdash.service import redis_address, settings
-from tbdash.service.background import workers
+from tbdash.service import settings
 
 PACKAGES = ("tbdash.analysis", "tbdash.web")  # where the functions are that pages wait for
 
@@ -17,6 +16,9 @@ def worker(
     processes: Annotated[int, Option(min=1, max=64, help="Jobs that run at once.")] = 2, lang: Language = "en"
 ) -> None:
     """Run long jobs for the dashboards that share TBDASH_REDIS_URL."""
+    from tbdash.service import redis_address
+    from tbdash.service.background import workers
+
     with command(lang):
         if not settings.redis_url():
             raise redis_address.missing()

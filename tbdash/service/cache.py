@@ -1,13 +1,11 @@
 """`@cached`: compute a pure function once for each set of arguments, whichever thread or process asks."""
 
-import hashlib
 import inspect
 import json
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial, update_wrapper
-from pathlib import Path
 from typing import Any, Generic, ParamSpec, TypeVar, get_type_hints
 
 import numpy as np
@@ -23,13 +21,8 @@ P = ParamSpec("P")
 R = TypeVar("R")
 
 
-def _version_of(package: Path) -> str:
-    sources = sorted(path for pattern in ("*.py", "*.c") for path in package.rglob(pattern) if path.is_file())
-    return hashlib.sha256(b"\0".join(path.read_bytes() for path in sources)).hexdigest()
-
-
 # Read at import: later, the files may no longer be the code that runs.
-CODE_VERSION = _version_of(settings.PACKAGE)
+CODE_VERSION = settings.checksum_of(settings.PACKAGE)
 
 
 _unstored: dict[str, str] = {}

@@ -1,5 +1,6 @@
 """What the operator can set through the environment, and where the shipped files are."""
 
+import hashlib
 import os
 from pathlib import Path
 
@@ -10,6 +11,11 @@ PACKAGE = Path(__file__).resolve().parent.parent
 MOST_THREADS = 4  # for one batch of solves
 MOST_JOB_MINUTES = 10
 WHO_URL = "https://extranet.who.int/tme/generateCSV.asp?ds="
+
+
+def checksum_of(package: Path) -> str:
+    sources = sorted(path for pattern in ("*.py", "*.c") for path in package.rglob(pattern) if path.is_file())
+    return hashlib.sha256(b"\0".join(path.read_bytes() for path in sources)).hexdigest()
 
 
 def cache_dir() -> Path:
@@ -45,6 +51,8 @@ def cores() -> int:
 
 def use_one_thread_for_algebra() -> None:
     """Our matrices are small. More threads only wait for each other, and take the cores from other visitors."""
+    import scipy.linalg  # noqa: F401  The limit holds only for libraries that are loaded, and SciPy brings its own.
+
     threadpool_limits(1, "blas")
 
 

@@ -142,7 +142,7 @@ def test_different_functions_have_different_entries():
 def test_a_change_of_code_empties_the_cache(tmp_path, monkeypatch, name):
     for text in ("one", "one", "two"):
         (tmp_path / name).write_text(text)
-        monkeypatch.setattr(cache, "CODE_VERSION", cache._version_of(tmp_path))
+        monkeypatch.setattr(cache, "CODE_VERSION", cache.settings.checksum_of(tmp_path))
         anything(1)
     assert len(calls) == 2
 

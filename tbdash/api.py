@@ -1,0 +1,53 @@
+"""The public interface, which `tbdash` exports as its own."""
+
+from tbdash.analysis.budget.plan import budget_plan, frontier
+from tbdash.analysis.equilibria import equilibria
+from tbdash.analysis.fitting.backtest import backtest, backtest_band
+from tbdash.analysis.fitting.calibration import calibrate
+from tbdash.analysis.fitting.fit import fit
+from tbdash.analysis.fitting.match import match
+from tbdash.analysis.fitting.observer import observe
+from tbdash.analysis.fitting.profile import profile
+from tbdash.analysis.fitting.sensitivity import sensitivity
+from tbdash.analysis.fitting.verdict import verdict
+from tbdash.analysis.loading import new_study, open_study, with_data
+from tbdash.analysis.plans.control import control
+from tbdash.analysis.plans.scenario import reach, scenario
+from tbdash.analysis.simulation import simulate
+from tbdash.analysis.uncertainty.bands import bands
+from tbdash.analysis.uncertainty.baseline import uncertainty
+from tbdash.project.files import load_project, save_project
+from tbdash.project.project import Project
+from tbdash.project.studies import study_names
+from tbdash.service.errors import InputError, SolverError, TbdashError
+
+__all__ = [
+    "InputError",
+    "Project",
+    "SolverError",
+    "TbdashError",
+    "backtest",
+    "backtest_band",
+    "bands",
+    "budget_plan",
+    "calibrate",
+    "control",
+    "equilibria",
+    "fit",
+    "frontier",
+    "load_project",
+    "match",
+    "new_study",
+    "observe",
+    "open_study",
+    "profile",
+    "reach",
+    "save_project",
+    "scenario",
+    "sensitivity",
+    "simulate",
+    "study_names",
+    "uncertainty",
+    "verdict",
+    "with_data",
+]
