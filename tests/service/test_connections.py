@@ -26,7 +26,7 @@ PASSWORD = "top;se/cr?et#@:[%41]+& é"
 ENCODED = quote(PASSWORD, safe="")
 WORKER = """
 import billiard
-from tbdash.service import workers
+from tbdash.service.background import workers
 billiard.set_start_method({start!r}, force=True)
 workers.serve(("tests.service",), 1, lambda: None)
 """
