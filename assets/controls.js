@@ -1,4 +1,4 @@
-// What the controls need beyond Dash: menus, the search for a country, and roles for screen readers.
+// What the controls need beyond Dash: menus, folded sections, the search for a country, and roles for screen readers.
 (() => {
   // Dash calls its radio buttons and tick boxes options of a list box, which hides them from screen readers.
   new MutationObserver(() => {
@@ -14,6 +14,26 @@
     ({ target }) => target.matches("select[id*='\"field\":']") && dash_clientside.set_props(JSON.parse(target.id), { value: target.value }),
     true,
   );
+
+  // The server draws a folded section only while it is open.
+  document.addEventListener(
+    "toggle",
+    ({ target }) => {
+      const summary = target.matches(".fold") && target.firstElementChild;
+      const value = target.open ? "open" : "closed";
+      if (summary && summary.getAttribute("value") !== value) dash_clientside.set_props(JSON.parse(summary.id), { value });
+    },
+    true,
+  );
+  document.addEventListener("click", ({ target }) => {
+    const fold = target.matches("a[href^='#fold-']") && document.querySelector(target.hash);
+    if (fold) fold.open = true;
+  });
+
+  // On a phone, the result stays in view once the key figures have scrolled out of it.
+  addEventListener("scroll", () => {
+    document.body.classList.toggle("past-answer", document.querySelector(".figures")?.getBoundingClientRect().top < 0);
+  }, { passive: true });
 
   const plain = (words) => words.normalize("NFKD").replace(/\p{Mark}/gu, "").replace(/[^\p{Letter}]+/gu, " ").toLowerCase();
 

@@ -47,7 +47,7 @@
     const separator = french ? ";" : ",";
     const yearly = layout.xaxis?.hoverformat === "%Y";
     const rows = [["panel", "series", "x", "value", "low", "high", "unit"]];
-    for (const trace of data) {
+    for (const trace of data.filter(({ name }) => name !== "")) {
       const [xs, ys] = trace.orientation === "h" ? [trace.y, trace.x] : [trace.x, trace.y];
       const unit = trace.meta?.unit ?? (trace.orientation === "h" ? layout.xaxis : layout.yaxis)?.title?.text;
       if (trace.z) {

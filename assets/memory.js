@@ -35,6 +35,7 @@ window.tbdash = (() => {
       serial: message.serial + 1,
       study,
       tab: query.get("tab"),
+      ask: query.get("ask"),
       lang: query.get("lang") ?? recall("lang") ?? navigator.language.slice(0, 2),
       visitor,
       view: recall("view") ?? {},

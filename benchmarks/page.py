@@ -1,7 +1,7 @@
 """The page in Chromium: python -m benchmarks.page
 
-From moving a slider to redrawn charts, against a bare Dash page that redraws the same charts from stored figures; and
-the bytes of a first and of a repeat visit.
+It measures the time from moving a slider to the redrawn charts in view, against a bare Dash page that redraws all six
+of the tab's charts from stored figures. It also measures the bytes of a visit, and the waits on a slow link.
 """
 
 import json
@@ -20,6 +20,7 @@ from typing import Any
 from playwright.sync_api import Browser, Page, sync_playwright
 
 POSITIONS = range(3, 21)
+SLOW_LINK = 256_000 / 8  # bytes a second
 SLIDER = "input[type=range]"
 SETTLED = "document.querySelector('.main-svg') && !document.querySelector('#loading, .working')"
 FIGURES = "[...document.querySelectorAll('.js-plotly-plot')].map(({data, layout}) => ({data, layout}))"
@@ -84,9 +85,11 @@ def move(page: Page, position: int) -> float:
 def slider(browser: Browser, address: str, scratch: Path) -> None:
     view = {"viewport": {"width": 1280, "height": 720}}
     ours, figures = opened(browser.new_context(**view).new_page(), f"{address}?tab=scenarios"), {}  # type: ignore[arg-type]
+    toggle_folds(ours)
     for position in POSITIONS:
         move(ours, position)
         figures[position] = ours.evaluate(FIGURES)
+    toggle_folds(ours)
     (stored := scratch / "figures.json").write_text(json.dumps(figures))
     # Another lever's pace now differs, so that no reply below comes from the cache.
     ours.locator("input[type=text][id*='half_time.delta']").fill("300")
@@ -95,8 +98,32 @@ def slider(browser: Browser, address: str, scratch: Path) -> None:
         bare = opened(browser.new_context(**view).new_page(), bare_address)  # type: ignore[arg-type]
         times = [(move(ours, position), move(bare, position)) for position in POSITIONS[1:]]
     own, plain = map(median, zip(*times, strict=True))
-    print(f"From the slider to {len(figures[POSITIONS[0]])} redrawn charts: {own:.0f} ms")
-    print(f"A bare Dash page: {plain:.0f} ms. Ours takes {own / plain:.2f} times as long")
+    print(f"From the slider to the {len(ours.evaluate(FIGURES))} redrawn charts in view: {own:.0f} ms")
+    print(f"A bare Dash page with all {len(figures[POSITIONS[0]])}: {plain:.0f} ms")
+    print(f"Ours takes {own / plain:.2f} times as long (target 0.8)")
+
+
+def toggle_folds(page: Page) -> None:
+    for name in ("end-tb", "outcomes"):
+        page.locator(f"#fold-{name} > summary").click()
+        page.wait_for_timeout(2000)
+    page.evaluate("scrollTo(0, 0)")
+
+
+def slow_link(browser: Browser, address: str) -> None:
+    page = browser.new_context().new_page()
+    page.set_default_timeout(300_000)
+    link = {"offline": False, "latency": 100, "downloadThroughput": SLOW_LINK, "uploadThroughput": SLOW_LINK}
+    watcher = page.context.new_cdp_session(page)
+    watcher.send("Network.enable")
+    watcher.send("Network.emulateNetworkConditions", link)
+    page.goto(address, wait_until="commit")
+    seconds = []
+    for shown in (".figures dd", ".main-svg"):
+        page.locator(shown).first.wait_for()
+        seconds.append(page.evaluate("performance.now()") / 1000)
+    print("At 256 kbit/s, the answer can be read after {:.0f} s, and the charts show after {:.0f} s".format(*seconds))
+    print(f"The answer takes {seconds[0] / seconds[1]:.2f} of that time (target 0.5)")
 
 
 def traffic(browser: Browser, address: str, label: str) -> None:
@@ -123,6 +150,7 @@ def main(scratch: Path) -> None:
         slider(browser, address, scratch)
         traffic(browser, address, "HTTPS or localhost")
         traffic(browser, address.replace("127.0.0.1", "room.test"), "Plain HTTP")
+        slow_link(browser, address)
 
 
 if __name__ == "__main__":

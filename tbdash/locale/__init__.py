@@ -1,12 +1,13 @@
 """Words and numbers in the reader's language."""
 
-from tbdash.locale.numbers import count, editable, listing, month_names, number, percent, span
+from tbdash.locale.numbers import amount, count, editable, listing, month_names, number, percent, span
 from tbdash.locale.words import LANGUAGES, N_, _, language, speaking
 
 __all__ = [
     "LANGUAGES",
     "N_",
     "_",
+    "amount",
     "count",
     "editable",
     "language",

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from babel.dates import get_month_names
 from babel.lists import format_list
-from babel.numbers import format_decimal
+from babel.numbers import format_compact_decimal, format_decimal
 
 from tbdash.locale.words import _, language
 
@@ -35,6 +35,15 @@ def _decimal(value: float, code: str) -> str:
 def count(people: float, digits: int = 3) -> str:
     """People come whole."""
     return number(people if abs(people) >= 10**digits else round(people), digits)
+
+
+def amount(value: float, digits: int = 3) -> str:
+    """Write money, with millions and billions in words unless that would take more than four digits."""
+    rounded = float(f"{value:.{digits}g}")
+    if not 1e6 <= abs(rounded) < 1e12 or rounded != float(f"{value:.4g}" if digits > 4 else rounded):
+        return count(value, digits) if abs(value) >= 100 else number(round(value, 2), digits)
+    words = format_compact_decimal(rounded, format_type="long", locale=language(), fraction_digits=3)
+    return words.replace("-", "−").replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def percent(share: float, digits: int = 2) -> str:

@@ -113,7 +113,13 @@ class Epidemic(Value):
         if region:
             require_known(region, self.places, _("Region"))
 
+    def require_levers(self) -> None:
+        if not self.declaration.levers:
+            raise InputError(_("This study's model has no levers, so it has no plans. Choose another study."))
+
     def require_offered(self, analysis: str) -> None:
+        if analysis != "equilibria":
+            self.require_levers()
         if analysis not in self.declaration.analyses:
             message = _("This study's model does not offer {analysis}. Choose another analysis, or another study.")
             raise InputError(message.format(analysis=_(ANALYSES[analysis])))
@@ -190,8 +196,9 @@ class Epidemic(Value):
         require_sound(self.declaration)
         model, needed = self.declaration, self.needed
         allowed = dict.fromkeys(needed + [CEILING + lever for lever in model.levers])
+        field = _("Parameter")
         for name, value in self.values.items():
-            self.require_name(name, allowed, _("Parameter"))
+            self.require_name(name, allowed, field)
             self._check_range(name, value)
             if split(name)[1] and split(name)[0] in self.values:
                 raise InputError(_("{name} has both a shared value and one by region. Keep one.", name=split(name)[0]))

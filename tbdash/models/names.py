@@ -48,6 +48,7 @@ def symbol(name: str) -> str:
     return _with_region(letter + index.translate(_LOWERED) if is_symbol else base, region)
 
 
+@lru_cache(maxsize=4096)
 def declared(model: Model, name: str) -> Parameter:
     """The declaration that gives a parameter, an initial state or a ceiling its unit and range."""
     base = split(name)[0]

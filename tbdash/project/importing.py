@@ -23,6 +23,14 @@ OTHER_PLACE = 3  # data that are typically this many times larger or smaller are
 Tables = Sequence[tuple[str, Table]]  # each with its file's name
 
 
+class OtherPlace(InputError):
+    """The data are not of the study's place. The page shows only the reason, since it has a button for a new study."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(f"{reason} {_('For another place, start a new study from the data (tbdash new).')}")
+        self.reason = reason
+
+
 def with_tables(project: Project, tables: Tables, adding: bool = False) -> Project:
     """Their series in the place of the study's of the same name. When `adding`, the study's other periods stay."""
     epidemic, model = project.epidemic, project.epidemic.declaration
@@ -33,7 +41,7 @@ def with_tables(project: Project, tables: Tables, adding: bool = False) -> Proje
             raise InputError(_("This study's model has no “{name}”. Leave that column out.", name=split(name)[0]))
         if not project.recipe and each.within(epidemic.start, np.inf) is None:
             message = _("{series}: all values come before the study's start in {year}.")
-            raise _other_place(message.format(series=quantity_label(model, name), year=epidemic.start))
+            raise OtherPlace(message.format(series=quantity_label(model, name), year=epidemic.start))
         _check_size(project, each, series.get(name))
         whole = _added(model, series[name], each) if adding and name in series else each
         earlier = (sources.get(name) or str(study_of(project).source)).split("; ") if whole != each else []
@@ -95,15 +103,15 @@ def _by_name(given: list[tuple[str, Series]]) -> dict[str, tuple[str, Series]]:
 
 def _of_this_place(project: Project, table: Table) -> list[Series]:
     if table.place and project.study != OWN and not _is_named(project, table.place):
-        raise _other_place(_("These data are for {place}, and this study is not.", place=table.place))
+        raise OtherPlace(_("These data are for {place}, and this study is not.", place=table.place))
     known = {same_name(name): name for name in project.epidemic.places if name}
     regions = list(dict.fromkeys(region for each in table.series if (region := split(each.name)[1])))
     if not known and len(regions) == 1 and _is_named(project, regions[0]):
         return [_in(each, "") for each in table.series if split(each.name)[1]]
     if unknown := [region for region in regions if same_name(region) not in known]:
-        raise _other_place(_("This study does not have these regions: {names}.", names=listing(unknown[:8])))
+        raise OtherPlace(_("This study does not have these regions: {names}.", names=listing(unknown[:8])))
     if known and not regions and project.recipe:
-        raise _other_place(_("This study has regions, and these data name none."))
+        raise OtherPlace(_("This study has regions, and these data name none."))
     kept = [each for each in table.series if split(each.name)[1] or not (known and project.recipe)]
     return [_in(each, known.get(same_name(split(each.name)[1]), "")) for each in kept]
 
@@ -134,13 +142,9 @@ def _check_size(project: Project, new: Series, old: Series | None) -> None:
         larger = _("{series}: these values are typically {times} times larger than the study's.")
         smaller = _("{series}: these values are typically {times} times smaller than the study's.")
         label = quantity_label(project.epidemic.declaration, new.name)
-        raise _other_place(
+        raise OtherPlace(
             (larger if ratio > 1 else smaller).format(series=label, times=number(max(ratio, 1 / ratio), 2))
         )
-
-
-def _other_place(reason: str) -> InputError:
-    return InputError(f"{reason} {_('For another place, start a new study from the data (tbdash new).')}")
 
 
 def _in(series: Series, region: str) -> Series:

@@ -55,6 +55,12 @@ class Project(Value):
         return RECIPES.get(self.epidemic.declaration.recipe) if self.has_priors else None
 
     @property
+    def plans_by_budget(self) -> bool:
+        """Whether the page poses its best plan with a budget rather than with weights."""
+        offered = self.epidemic.declaration.analyses
+        return "budget" in offered and (self.control.form != "weights" or "control" not in offered)
+
+    @property
     def targets(self) -> Data:
         """The data that the model is compared with."""
         return self.data.in_use(self.epidemic.start, self.epidemic.declaration.inputs)
@@ -167,6 +173,8 @@ class Project(Value):
             raise InputError(_("A project can keep {most} scenarios. Delete one first.", most=MOST_SCENARIOS))
         if len({each.name for each in self.scenarios.values()}) < len(self.scenarios):
             raise InputError(_("Two scenarios cannot have the same name. Choose another."))
+        if scenario.half_time or control.weights:
+            epidemic.require_levers()
         every: list[ScenarioSettings | NamedScenario] = [scenario, *self.scenarios.values()]
         for lever, effort in (pair for each in every if each.schedule for pair in each.schedule.effort.items()):
             epidemic.require_name(lever, model.levers, _("Lever"))

@@ -138,7 +138,7 @@ class ScenarioSettings(Value):
 class ControlSettings(Value):
     start: int
     until: int
-    weights: dict[str, float]
+    weights: dict[str, float] = Field(default_factory=dict)
     minimise: str = "deaths"
     burden_weight: float = 1
     method: str = "sweep"

@@ -2,12 +2,21 @@
 
 from tbdash.analysis.fitting.calibration import calibrate
 from tbdash.analysis.loading import open_study
-from tbdash.locale import _
+from tbdash.analysis.plans.scenario import reach
+from tbdash.locale import N_, _
 from tbdash.models.names import in_region
 from tbdash.service.values import require_known
 from tbdash.web.form import Form
+from tbdash.web.widgets.nodes import Node, html
 
 INTRODUCED = "view.introduced"
+TARGETS = (0.2, 0.6)  # the cuts that the papers aim at
+FIRST_BUDGET = 1e6  # dollars a year, for a study that has none
+QUESTIONS = {
+    "course": ("scenarios", N_("Where is the epidemic going?")),
+    "effort": ("scenarios", N_("What would more effort change?")),
+    "budget": ("control", N_("What is the best use of a budget?")),
+}
 
 
 def dismiss_introduction(form: Form, _argument: str) -> None:
@@ -53,3 +62,23 @@ def split_by_region(form: Form, name: str) -> None:
     epidemic = form.project.epidemic
     require_known(name, epidemic.values, _("Parameter"))
     form.project = form.project.edit({f"values.{in_region(name, epidemic.places[0])}": epidemic.values[name]})
+
+
+def ask(form: Form, question: str) -> None:
+    """Give the tab something to answer with, unless the user has set that already."""
+    project = form.project
+    if question == "effort" and not project.scenario.has_effort:
+        form.project = project.edit({"scenario.half_time": form.in_background(reach, project, TARGETS[0]).half_time})
+    if question == "budget" and "budget" in project.epidemic.declaration.analyses and not project.control.is_funded:
+        form.project = project.edit(
+            {"control.form": "budget", "control.budget": project.control.budget or FIRST_BUDGET}
+        )
+
+
+def questions() -> Node:
+    links = [
+        html.A(_(words), href=f"?tab={tab}&ask={name}", disable_n_clicks=True)
+        for name, (tab, words) in QUESTIONS.items()
+    ]
+    described = {"aria-label": _("Questions")}
+    return html.Nav(links, className="questions", **described)

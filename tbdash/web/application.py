@@ -13,7 +13,7 @@ from tbdash.web.server import access, scripts, upload
 INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title><link rel="icon" href="assets/icon.svg">{%css%}</head>
-<body>
+<body data-plotly="{plotly}">
 <p id="loading" role="status"><b>tbdash</b> Loading… <span lang="fr">Chargement…</span>
 <small>On a slow link, a first visit can take a minute.<br>
 <span lang="fr">Sur une liaison lente, une première visite peut prendre une minute.</span></small></p>
@@ -30,9 +30,8 @@ def create_app() -> Dash:
         __name__,
         title="tbdash",
         update_title="",
-        index_string=INDEX,
+        index_string=INDEX.replace("{plotly}", scripts.PLOTLY_JS),
         assets_folder=str(settings.shipped("assets")),
-        external_scripts=[scripts.PLOTLY_JS],
         health_endpoint="healthz",
         enable_mcp=False,
     )

@@ -1,6 +1,6 @@
 """The way between the fields on a page and the project. A field is known by its kind and its path in the project."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from tbdash.analysis.loading import original_of
@@ -10,15 +10,15 @@ from tbdash.project.project import Project
 from tbdash.project.studies import Study, study_of
 from tbdash.service.background import jobs
 from tbdash.service.cache import Cached, cached
-from tbdash.service.errors import InputError
+from tbdash.service.errors import InputError, TbdashError
 from tbdash.service.values import how_it_was_read, read_amount, require_known
 from tbdash.web.server.upload import Upload
-from tbdash.web.widgets.fields import KINDS
+from tbdash.web.widgets.fields import KINDS, MONEY
 from tbdash.web.widgets.nodes import Node, dcc, html
 
 VIEW = "view."  # the path of a choice that changes only what is shown
 BRIEF_PATIENCE = 0.05
-MOST_BUTTONS = 3
+MOST_BUTTONS = 2
 
 T = TypeVar("T")
 
@@ -36,7 +36,7 @@ class Form:
         self.pending: list[jobs.Pending] = []
         self.cancelled = self.replaced = False
         self.meanings: dict[str, str] = {}
-        """What the results say of each lever, to show beside its slider."""
+        """What the results say of a control, to show beside it."""
         self.at_these_costs = ""
         """The answer, to repeat beside the unit costs, which are far below it."""
         self.remarks: list[str] = []
@@ -107,9 +107,9 @@ class Form:
             kind, path = key.split(":", 1)
             require_known(kind, KINDS, _("Setting"))
             changes[path] = value = self._read(kind, path, text, "")
-            if kind in ("money", "people") and value is not None:
-                readings.append(how_it_was_read(str(text), value, costs.shown_currency * (kind == "money")))
-            if kind == "money":  # shown in the user's currency, and held in dollars
+            if kind in (*MONEY, "people") and value is not None:
+                readings.append(how_it_was_read(str(text), value, costs.shown_currency * (kind in MONEY)))
+            if kind in MONEY:  # shown in the user's currency, and held in dollars
                 changes[path] /= costs.shown_rate
         view = {path: str(changes.pop(path)) for path in list(changes) if path.startswith(VIEW)}
         self.project = self.project.edit(changes) if changes else self.project
@@ -118,7 +118,7 @@ class Form:
 
     def _read(self, kind: str, path: str, typed: Any, label: str) -> Any:
         value, costs = KINDS[kind].read(typed, label), self.project.costs
-        if kind != "money":
+        if kind not in MONEY:
             return value
         usual = usual_amount(self.project.epidemic.declaration, path) * costs.shown_rate
         return read_amount(value, label, costs.shown_currency, usual)
@@ -127,6 +127,26 @@ class Form:
         """The option chosen for a view; else the default, or the first."""
         chosen = self.view.get(VIEW + name, "")
         return chosen if chosen in options else default or next(iter(options))
+
+    def fold(self, name: str, title: str, contents: Callable[[], Sequence[Any]], opened: bool = False) -> Node:
+        """A section whose contents are computed and drawn only while it is open. Our script reports its state."""
+        path = f"{VIEW}fold.{self.tab}.{name}"
+        identity, state, _problem = self._field(
+            path, "fold", title, self.view.get(path, "open" if opened else "closed")
+        )
+        body = None
+        if state == "open":
+            try:
+                body = html.Div(contents(), className="contents")
+            except TbdashError as error:
+                body = html.Div(html.P(str(error), className="notice caution"), className="contents")
+        summary = html.Summary(title, id=identity, value=state, disable_n_clicks=True)
+        return html.Details(
+            [summary, body], id=f"fold-{name}", className="fold", open=bool(body), disable_n_clicks=True
+        )
+
+    def method(self, *paragraphs: str) -> Node:
+        return self.fold("method", _("How is this computed?"), lambda: [html.P(each) for each in paragraphs])
 
     def text(
         self,
@@ -192,9 +212,7 @@ class Form:
 
     def _field(self, path: str, kind: str, label: str, value: Any) -> tuple[dict[str, str], Any, Node | None]:
         key, identity = f"{kind}:{path}", {"field": path, "kind": kind}
-        self.shown[key] = KINDS[kind].show(
-            value * self.project.costs.shown_rate if kind == "money" and value else value
-        )
+        self.shown[key] = KINDS[kind].show(value * self.project.costs.shown_rate if kind in MONEY and value else value)
         if key not in self.refused:
             return identity, self.shown[key], None
         typed, message = self.refused[key]

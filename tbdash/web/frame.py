@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 from tbdash.locale import LANGUAGES, N_, _, language
 from tbdash.project.studies import OWN
 from tbdash.service.background.jobs import Pending
-from tbdash.web.actions import INTRODUCED
+from tbdash.web import actions
 from tbdash.web.form import Form
 from tbdash.web.picker import picker
 from tbdash.web.tabs import FIRST_TAB, TABS
@@ -84,17 +84,6 @@ def stale() -> Node:
 
 
 def introduction(form: Form) -> Node | None:
-    if form.tab != FIRST_TAB or INTRODUCED in form.view:
+    if form.tab != FIRST_TAB or actions.INTRODUCED in form.view:
         return None
-    steps: list[Any] = [
-        _("tbdash fits a model of tuberculosis to a country's data. Here you see how well. Next:"),
-        " ",
-        html.A(_("try out efforts"), href="?tab=scenarios"),
-        " · ",
-        html.A(_("spend a budget"), href="?tab=control"),
-        " · ",
-        html.A(_("add your own data"), href="?tab=data"),
-        ". ",
-        _("Report writes a brief. Dotted words explain themselves."),
-    ]
-    return html.Div([html.P(steps), button("dismiss", _("Got it"))], className="introduction")
+    return html.Div([actions.questions(), button("dismiss", _("Hide"))], className="introduction")

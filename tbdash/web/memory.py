@@ -22,6 +22,8 @@ class Opened(Value):
     study: str | None = None
     tab: str | None = None
     lang: str | None = None
+    ask: str | None = None
+    """One of the first page's questions, for which the tab should set up an answer."""
     visitor: str = ""
     view: dict[str, str] = Field(default_factory=dict)
     saved: Any = None

@@ -13,6 +13,7 @@ from tbdash.locale import LANGUAGES, _, language, speaking
 from tbdash.service.background import jobs, priority
 from tbdash.service.errors import TbdashError
 from tbdash.web import frame
+from tbdash.web.actions import QUESTIONS
 from tbdash.web.current_project import arrive
 from tbdash.web.form import Form, Unfinished
 from tbdash.web.memory import Memory, Opened, received
@@ -56,6 +57,8 @@ class _Request:
         form.upload = (address.upload if is_news else None) or (kept.upload if kept else None)
         form.held = kept.held if kept else ()
         self.running = kept.running if kept and str(kept.running).partition(":")[0] in ACTIONS else None
+        if is_news and address.ask in QUESTIONS:
+            self.running = f"ask:{address.ask}"
         self.shown_before = kept.shown if kept else {}
         self.same_view = kept is not None and (kept.tab, kept.lang) == (tab, language())
         self.typed = {key: typed for key, typed in fields.items() if typed != self.shown_before.get(key, typed)}
@@ -92,7 +95,8 @@ class _Request:
             return self._memory(awaited), activity
 
         if is_stale or self.is_slide:
-            form.shown = self.shown_before | form.shown  # for the fields in what is not redrawn
+            accepted = {key: typed for key, typed in self.typed.items() if key not in form.refused}
+            form.shown = self.shown_before | accepted | form.shown  # for the fields in what is not redrawn
         if not is_stale:
             regions = {"answer": None, "cards": None} | regions
         regions |= activity | {"controls": self._drawn(tab.controls)}
@@ -159,7 +163,7 @@ class _Request:
         changed = (
             arrival.is_users or form.project != arrival.project if form.project.about else form.project != form.original
         )
-        return Memory(
+        return Memory.model_construct(
             project=form.project,
             serial=self.address.serial,
             changed=changed,

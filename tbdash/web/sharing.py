@@ -16,6 +16,8 @@ from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, notice
 from tbdash.web.widgets.nodes import html
 
+LEADS = {"scenarios": "scenario", "control": "control"}  # the plan that a report leads with, by tab
+
 
 def save(form: Form, _argument: str) -> None:
     _download(form, ".tbdash.json", files.to_file(form.project), "application/json")
@@ -33,7 +35,8 @@ def share(form: Form, _argument: str) -> Any:
 
 def write_report(form: Form, suffix: str) -> None:
     require_known(suffix, report.FORMATS, _("Format"))
-    content = form.in_background(_rendered, form.project, suffix, language(), date.today().isoformat())
+    lead, today = LEADS.get(form.tab), date.today().isoformat()
+    content = form.in_background(_rendered, form.project, suffix, lead, language(), today)
     _download(form, suffix, base64.b64decode(content), report.FORMATS[suffix])
 
 
@@ -48,9 +51,9 @@ def template(form: Form, _argument: str) -> None:
     _download(form, ".csv", tidy_csv(data.series).encode("utf-8-sig"), "text/csv")
 
 
-def _rendered(project: Project, suffix: str, lang: str, today: str) -> str:
+def _rendered(project: Project, suffix: str, lead: str | None, lang: str, today: str) -> str:
     with speaking(lang):
-        return base64.b64encode(report.render(project, suffix)).decode()
+        return base64.b64encode(report.render(project, suffix, lead)).decode()
 
 
 def _download(form: Form, suffix: str, content: bytes, media_type: str) -> None:

@@ -95,7 +95,19 @@ class Dashboard:
     def _input(self, path, kind):
         return self.page.locator(f"input[type={kind}][id^='{_identity(field=path)[:-1]},']")
 
+    def find(self, target):
+        """Opens folded sections until the target is on the page, as a visitor who looks for it does."""
+        while not target.count() and (closed := self.page.locator(".fold:not([open])")).count():
+            self.unfold(closed.first.get_attribute("id").removeprefix("fold-"))
+        return target
+
+    def unfold_all(self):
+        while (closed := self.page.locator(".fold:not([open])")).count():
+            with self.redrawing():
+                closed.evaluate_all("folds => folds.forEach((fold) => (fold.open = true))")
+
     def press(self, action):
+        self.find(self.button(action))
         with self.redrawing():
             self.button(action).click()
 
@@ -106,11 +118,13 @@ class Dashboard:
             self.field(path).press("Enter")
 
     def fill(self, path, text):
+        self.find(self.field(path))
         with self.redrawing():
             self.enter(path, text)
 
     def choose(self, path, label):
         """Clicks a radio button or a tick box."""
+        self.find(self.page.locator(f"[id^='{_identity(field=path)[:-1]},']"))
         with self.redrawing():
             self.page.locator(f"[id^='{_identity(field=path)[:-1]},']").get_by_text(label).click()
 
@@ -167,11 +181,14 @@ class Dashboard:
 
     def unfold(self, name):
         fold = self.page.locator(f"#fold-{name}")
-        fold.locator("> summary").click()
-        expect(fold).to_have_attribute("open", "")
+        if fold.get_attribute("open") is None:
+            with self.redrawing():
+                fold.locator("> summary").click()
+        expect(fold.locator("> .contents")).to_be_attached()
+        return self
 
     def value(self, path):
-        return self.field(path).input_value()
+        return self.find(self.field(path)).input_value()
 
     def problem(self, path):
         """The message beside a text box, if any."""
@@ -202,7 +219,7 @@ class Dashboard:
 
     def chart(self, name):
         """The values that Plotly has drawn, by the name of their line."""
-        plot = self.page.locator(f"#card-{name} .js-plotly-plot")
+        plot = self.find(self.page.locator(f"#card-{name} .js-plotly-plot"))
         return dict(plot.evaluate("plot => plot.data.map((trace) => [trace.name, trace.y])"))
 
 

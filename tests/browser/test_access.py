@@ -21,8 +21,7 @@ def serious_violations(page):
 def test_a_tab_fits_a_phone_and_has_no_serious_violation(new_visitor, study, tab):
     dashboard = new_visitor(viewport=PHONE).open(study, tab, "fr")  # French has the longer words
     page = dashboard.page
-    page.evaluate("document.querySelectorAll('details.fold').forEach((fold) => (fold.open = true))")
-    dashboard.settle()
+    dashboard.unfold_all()
     assert dashboard.headline
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
     assert serious_violations(page) == []

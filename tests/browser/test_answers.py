@@ -83,7 +83,7 @@ def test_a_target_is_reached_or_the_most_is_given(dashboard, project):
     pace = tbdash.reach(project.edit({"scenario.reduce": 0.4}))
     assert dashboard.headline.endswith("by 40%.")
     for lever, half_time in pace.half_time.items():
-        assert read(dashboard.value(f"scenario.half_time.{lever}")) == pytest.approx(half_time, rel=1e-5)
+        assert read(dashboard.value(f"scenario.half_time.{lever}")) == rounded(half_time)
     project = project.edit({"scenario.half_time": pace.half_time})
     assert_shows(dashboard, tbdash.scenario(project), "This plan", "untreated")
 

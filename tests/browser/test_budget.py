@@ -3,7 +3,7 @@ import pytest
 import tbdash
 from tbdash.locale import count
 
-NAME = "Best plan for US$\N{NO-BREAK SPACE}3,000,000"
+NAME = "Best plan for US$\N{NO-BREAK SPACE}3\N{NO-BREAK SPACE}million"
 
 
 def test_from_a_budget_to_a_plan_to_a_comparison_to_the_brief(dashboard):
@@ -25,7 +25,7 @@ def test_from_a_budget_to_a_plan_to_a_comparison_to_the_brief(dashboard):
     dashboard.press("unschedule")
     dashboard.fill("scenario.half_time.delta", "5")
     dashboard.press("keep")
-    compared = dashboard.chart("options")
+    compared = dashboard.chart("plane")
     assert list(compared) == [NAME, "Scenario 2"]
     assert count(compared[NAME][0]) == deaths
     assert dashboard.errors == []

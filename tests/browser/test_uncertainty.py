@@ -25,7 +25,7 @@ def test_the_central_answer_does_not_wait_for_its_ranges(dashboard, server, monk
     stored["project"]["uncertainty"] = {"seed": 3000}  # so that the server has not made this ensemble yet
     project = from_stored(stored)
     plan = tbdash.scenario(project)
-    averted = tbdash.bands(project, plan).averted
+    averted, shares = (found := tbdash.bands(project, plan)).averted, found.share_averted
     page.evaluate(f"text => localStorage['tbdash.project.{STUDY}'] = text", json.dumps(stored))
     monkeypatch.setenv("TBDASH_CACHE_DIR", str(server.cache))
 
@@ -41,5 +41,6 @@ def test_the_central_answer_does_not_wait_for_its_ranges(dashboard, server, monk
     expect(page.locator(".figures")).to_contain_text("90% range")
     dashboard.settle()
     assert (dashboard.headline, dashboard.key_figure("deaths averted")) == central
-    expected = [[float(f"{end:.2g}") for end in (band.low, band.high)] for band in averted.values()]
+    ends = [(each.low, each.high, 100 * shares[name].low, 100 * shares[name].high) for name, each in averted.items()]
+    expected = [[float(f"{end:.2g}") for end in four] for four in ends]
     assert ranges(dashboard)[:2] == expected

@@ -136,3 +136,15 @@ def test_initial_states_that_depend_on_themselves_are_named():
     circular = MODEL.compartments | {"V": Compartment("Protected", initial="child.S / N")}
     with pytest.raises(tbdash.InputError, match="initial states depend on themselves"):
         require_sound(replace(MODEL, compartments=circular))
+
+
+@pytest.mark.parametrize("less", [{"levers": {}, "default_levers": []}, {"analyses": ("budget",)}, {"analyses": ()}])
+def test_a_model_that_offers_less_still_draws_its_plans_tabs(project, monkeypatch, less):
+    monkeypatch.setitem(MODELS, "less", replace(MODEL, name="less", **less))
+    changes = {"epidemic.model": "less", "scenario.half_time": {}, "control": {"start": 2020, "until": 2025}}
+    saved = json.loads(files.to_file(smaller := project.edit(changes)))
+    for tab in "scenarios", "control":
+        visit = Visit("own", tab, saved=saved)
+        assert (visit.texts("error"), len(visit.texts("headline"))) == ([], 1)
+    with pytest.raises(tbdash.InputError, match=r"no levers|does not offer"):
+        tbdash.control(smaller)

@@ -55,7 +55,7 @@ def test_people_found_stand_beside_the_change_in_notifications_and_shares_have_r
     assert any(f"notified cases rise by {count(rise)}. Many" in words for words in visit.texts("hint"))
     share, ends = plan.averted["deaths"] / plan.baseline_total["deaths"], bands.share_averted["deaths"]
     assert 0 < ends.low < share < ends.high < 1
-    assert f"deaths averted, or {percent(share)} of the baseline" in visit.texts("figures")[0]
+    assert f"deaths averted ({percent(share)} fewer)" in visit.texts("figures")[0]
     assert f"({percent(ends.low)} to {percent(ends.high)})" in visit.texts("figures")[0]
 
 
@@ -66,7 +66,7 @@ def test_the_least_budget_shows_the_cut_that_was_asked_for():
 
 
 def test_the_largest_subcondition_that_passes_is_that_of_the_reference():
-    assert "the limit is 10011.3" in Visit("cameroon-2015", "sensitivity").texts("figures")[0]
+    assert "the limit of 10011.3" in Visit("cameroon-2015", "sensitivity").texts("figures")[0]
 
 
 def test_a_project_keeps_the_price_of_prevention_that_it_was_made_with():

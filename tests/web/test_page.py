@@ -22,7 +22,7 @@ def assert_well_drawn(visit):
     identities = Counter(str(each.id) for each in visit.components() if hasattr(each, "id"))
     assert [identity for identity, times in identities.items() if times > 1] == []
     for each in visit.components():
-        if each["type"] != "Select":  # whose value is our own addition
+        if each["type"] not in ("Select", "Summary"):  # whose value is our own addition
             getattr(dash.html if "html" in each["namespace"] else dash.dcc, each["type"])(**each["props"])
     assert visit.figures() or (visit.memory["tab"] == "data" and not visit.memory["project"]["data"]["series"])
     for figure in visit.figures():

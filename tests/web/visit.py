@@ -7,7 +7,9 @@ from tbdash.web.widgets.nodes import Node
 
 
 class Visit:
-    def __init__(self, study, tab, lang="en", **more):
+    def __init__(self, study, tab, lang="en", unfolded=True, **more):
+        """Unless `unfolded` is false, it opens every folded section that it meets."""
+        self.unfolded = unfolded
         self.address = {"serial": 1, "study": study, "tab": tab, "lang": lang, "visitor": f"visit {id(self)}", **more}
         self.memory, self.regions = None, {}
         self.send()
@@ -19,6 +21,17 @@ class Visit:
             self.memory, regions = respond(self.address, self.memory, fields or {}, pressed)
             self.regions |= regions
             if not self.memory["jobs"]:
+                closed = {
+                    key: "open"
+                    for key, state in self.memory["shown"].items()
+                    if key.startswith("fold:") and state == "closed"
+                }
+                if not (closed and self.unfolded and "cards" in regions):
+                    return self
+                # Opening them is the test's own step, so the notices of the last real one stay.
+                status = self.regions.get("status")
+                self.send((fields or {}) | closed if self.texts("problem") else closed)
+                self.regions["status"] = status
                 return self
             time.sleep(0.03)
             standing = [getattr(each, "value", None) for each in self.components()]  # as a refused text does

@@ -75,6 +75,7 @@ def following(project: Project, plan: Projection) -> Project:
 
 def reach(project: Project, reduce: float | None = None) -> Pace:
     """The slowest pace that reaches a cut, by default `scenario.reduce`. The ratios between the half-times stay."""
+    project.epidemic.require_levers()
     project = project if reduce is None else project.edit({"scenario.reduce": reduce})
     return _reach(project.epidemic, project.scenario)
 

@@ -3,6 +3,7 @@
 import threading
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -21,6 +22,10 @@ from tbdash.models.run import Run, instants
 from tbdash.numerics.arrays import Array, Mask
 from tbdash.project.project import Project
 from tbdash.service.errors import InputError, TbdashError
+from tbdash.tables.frames import frame
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 PER_RATE = "/100000"  # after an output's name: for so many people
 LARGEST = 12_000_000  # numbers in all the draws' paths
@@ -43,6 +48,11 @@ class Bands:
     draws: dict[str, Array]
     """Each draw's total of each output, or not a number, to compare plans with."""
     failed: int
+
+    def to_frame(self) -> "DataFrame":
+        """Return the band of each series in `path`."""
+        blocks = ({"series": name, "time": self.time} | vars(band) for name, band in self.path.items())
+        return frame("series region time low median high", blocks)
 
 
 class Draws:
@@ -80,6 +90,15 @@ def draws_for(project: Project, plan: Projection) -> Draws:
 
 def bands(project: Project, plan: Projection) -> Bands:
     """The 90% ranges of a result of `scenario`, `control` or `budget_plan` for this project."""
+    return _bands(project, plan, over_time=True)
+
+
+def totals_only(project: Project, plan: Projection) -> Bands:
+    """The same without the bands over time and the milestones, which take most of the work."""
+    return _bands(project, plan, over_time=False)
+
+
+def _bands(project: Project, plan: Projection, over_time: bool) -> Bands:
     draws, outputs = draws_for(project, plan), list(plan.baseline)
     baseline, changed = draws.baseline, draws.under(plan)
     sound = np.isfinite(changed.totals("population") + baseline.totals("population"))
@@ -93,17 +112,17 @@ def bands(project: Project, plan: Projection) -> Bands:
             BASE_YEAR - project.epidemic.start :
         ]
 
-    levels = _levels(changed)
-    times, ends = zip(*draws.past, (changed.time, _ends(levels, sound)), strict=True)
-    years = {name: yearly(name) for name in CUTS} if applies(project, plan) else {}
+    levels, time, path = _levels(changed) if over_time else changed.outputs(), changed.time, {}
+    if over_time:
+        times, ends = zip(*draws.past, (changed.time, _ends(levels, sound)), strict=True)
+        time, by_name = np.concatenate(times), np.concatenate(ends, axis=2).swapaxes(0, 1)
+        path = {name: Interval(*band) for name, band in zip(levels, by_name, strict=True)}
+    years = {name: yearly(name) for name in CUTS} if over_time and applies(project, plan) else {}
     if years:
         years["incidence"] = years["incidence"] * PER_PEOPLE / yearly("population")
     return Bands(
-        time=np.concatenate(times),
-        path={
-            name: Interval(*band)
-            for name, band in zip(levels, np.concatenate(ends, axis=2).swapaxes(0, 1), strict=True)
-        },
+        time=time,
+        path=path,
         total={name: of(changed.totals(name)) for name in outputs if not split(name)[1]},
         last={name: of(levels[name][-1]) for name in outputs if not split(name)[1]},
         cut={name: of(1 - levels[name][-1] / np.maximum(baseline.level(name)[-1], 1e-300)) for name in outputs},

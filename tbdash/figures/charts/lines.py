@@ -13,10 +13,11 @@ from tbdash.figures.charts.theme import Figure
 from tbdash.locale import _
 from tbdash.numerics.arrays import Array
 
-HEIGHT, PANEL_HEIGHT, PANEL_GAP, PANEL_INDENT = 280, 72, 36, 50
+HEIGHT, PANEL_HEIGHT, PANEL_GAP, PANEL_INDENT = 256, 72, 32, 50
 TITLE_LETTERS, LABEL_LETTERS, LETTER_WIDTH, LINE_HEIGHT = 27, 13, 6.9, 15
 KEY_ROW = 21
 PERCENT = "%"
+UNSEEN = {"line": {"width": 0}, "hoverinfo": "skip", "hovertemplate": None}  # for the edge of an area
 
 
 class Band(NamedTuple):
@@ -35,6 +36,8 @@ class Line:
     """`points`, `joined` points, `goals`, or one of Plotly's dashes."""
     band: Band | None = None
     """Drawn as bars for points, and as an area for a line."""
+    against: Array | None = None
+    """Other values at the same times. The gap to them is shaded."""
 
     @property
     def extremes(self) -> Array:
@@ -164,11 +167,13 @@ def _trace(line: Line, scale: float, unit: str, dated: bool = True) -> dict[str,
 def _areas(lines: Sequence[Line], scale: float, unit: str) -> list[dict[str, Any]]:
     traces = []
     for line in lines:
+        if line.against is not None:
+            edges = (_trace(Line("", line.time, each), scale, unit) | UNSEEN for each in (line.against, line.values))
+            traces += [next(edges), next(edges) | {"fill": "tonexty", "fillcolor": theme.pale(line.colour, 0.25)}]
         if line.band and line.style != "points":
             names = _("{line}, low", line=line.label), _("{line}, high", line=line.label)
             low, high = (
-                _trace(Line(name, line.band.time, end), scale, unit)
-                | {"line": {"width": 0}, "hoverinfo": "skip", "hovertemplate": None}
+                _trace(Line(name, line.band.time, end), scale, unit) | UNSEEN
                 for name, end in zip(names, line.band[1:], strict=True)
             )
             traces += [low, high | {"fill": "tonexty", "fillcolor": theme.pale(line.colour)}]

@@ -1,5 +1,7 @@
 """Where a plan leads: its main charts, the same on a tab and in a brief."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +22,8 @@ from tbdash.models.names import in_region, quantity_label, split
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
 
+YEARS_BEFORE = 5
+
 
 class Shown(NamedTuple):
     title: str
@@ -28,26 +32,40 @@ class Shown(NamedTuple):
 
 
 def outcome(
-    project: Project, name: str, plans: dict[str, Projection], bands: Bands | None, as_rate: bool = False
+    project: Project, name: str, plans: Mapping[str, Projection], bands: Bands | None, as_rate: bool = False
 ) -> Shown:
-    """The baseline from the study's start, and each plan by its label. The band is the first plan's."""
+    """Draw the baseline and each plan by its label. The first plan has its band if given, and else its gap shaded."""
 
     def values(outputs: dict[str, Array]) -> Array:
         return outputs[name] * (PER_PEOPLE / outputs[in_region("population", split(name)[1])] if as_rate else 1)
 
     model, main = project.epidemic.declaration, next(iter(plans.values()))
-    time, baseline, band = main.time, values(main.baseline), band_of(bands, name + PER_RATE * as_rate)
-    if time[0] > project.epidemic.start:
+    time, baseline = main.time, values(main.baseline)
+    planned = {label: plan for label, plan in plans.items() if plan.effort}
+    # Beside a plan, a long history would leave little room for the gap.
+    first = max(time[0] - YEARS_BEFORE if planned else 0, project.epidemic.start)
+    if time[0] > first:
         history = run_baseline(project.epidemic, int(time[0]), POINTS_A_YEAR)
-        time, baseline = np.append(history.time[:-1], time), np.append(values(history.outputs)[:-1], baseline)
+        kept = (history.time >= first) & (history.time < time[0])
+        time, baseline = np.append(history.time[kept], time), np.append(values(history.outputs)[kept], baseline)
+    band = band_of(bands, name + PER_RATE * as_rate, first)
     lines = [thinned(_("Baseline"), time, baseline, theme.BASELINE, band=None if main.effort else band)]
-    for index, (label, plan) in enumerate(plans.items()):
-        if plan.effort:
-            colour, style = theme.PLANS[index % len(theme.PLANS)]
-            lines.append(thinned(label, plan.time, values(plan.scenario), colour, style, None if index else band))
-    reading = [_("Against the baseline of no added effort.") if len(lines) > 1 else _("With no added effort.")]
-    if project.epidemic.drift and len(lines) == 1:
-        reading = [_("With no added effort; recent trends go on, and fade.")]
+    for index, (label, plan) in enumerate(planned.items()):
+        colour, style = theme.PLANS[index % len(theme.PLANS)]
+        line = thinned(label, plan.time, values(plan.scenario), colour, style, band if plan is main else None)
+        if len(planned) == 1 and not band:
+            line = replace(line, against=thinned("", plan.time, values(plan.baseline), colour).values)
+        lines.append(line)
+    if not planned:
+        reading = [
+            _("With no added effort. Recent trends go on, and fade.")
+            if project.epidemic.drift
+            else _("With no added effort.")
+        ]
+    elif len(planned) == 1 and not band:
+        reading = [_("The shaded gap is what the plan changes.")]
+    else:
+        reading = [_("The baseline has no added effort.")]
     reading += [_("The band is the 90% range.")] * bool(band)
     figure = line_chart(lines, _unit(model, name, as_rate), POINTS_A_YEAR, _last_datum(project))
     return Shown(quantity_label(model, name), " ".join(reading), figure)

@@ -15,7 +15,7 @@ from tbdash.figures.charts.theme import Figure
 from tbdash.locale import _
 from tbdash.models.declaration import Model
 from tbdash.models.epidemic import Epidemic
-from tbdash.models.names import in_region, lever_label, region_label, split, value_label
+from tbdash.models.names import in_region, lever_label, region_label, split, symbol
 from tbdash.numerics.arrays import Array
 
 MOST_POINTS = 110
@@ -49,17 +49,28 @@ def _effort_lines(model: Model, time: Array, effort: dict[str, Array]) -> list[L
     return lines
 
 
-def moved_parameters(epidemic: Epidemic, plan: Projection) -> Figure:
+def ramps(epidemic: Epidemic, plan: Projection, region: str = "") -> Figure:
+    """Draw each lever's parameter over time, in one region or as the mean of all."""
     model, panels = epidemic.declaration, []
-    before, after = (levers_along(epidemic, plan, of_plan).value.T for of_plan in (False, True))
-    ceilings = ceilings_along(epidemic, int(plan.time[0]), int(plan.time[-1])).T
-    for name, rest, values, ceiling in zip(epidemic.equations.efforts.names, before, after, ceilings, strict=True):
-        moved = model.moved_by(split(name)[0])
-        lines = _pair(plan, rest, values, theme.lever_colour(model, name))
-        lines.append(thinned(_("Ceiling"), plan.time, ceiling, theme.BASELINE, "dot"))
-        panels.append(
-            Panel(value_label(model, in_region(moved, split(name)[1])), _(model.parameters[moved].unit), lines)
+    courses = [levers_along(epidemic, plan, of_plan).value for of_plan in (False, True)]
+    courses.append(ceilings_along(epidemic, int(plan.time[0]), int(plan.time[-1])))
+    for name, lever in model.levers.items():
+        places, shown = epidemic.equations.efforts[in_region(name, region)], lever.into or model.moved_by(name)
+        rest, values, ceiling = (each[:, places].mean(axis=1) for each in courses)
+        if lever.into:  # the parameter that gains is drawn, so that more effort is higher
+            whole = rest + np.mean(
+                [epidemic.value(in_region(shown, epidemic.places[at % len(epidemic.places)])) for at in places]
+            )
+            rest, values, ceiling = whole - rest, whole - values, whole - ceiling
+        lines = [
+            thinned(_("Ceiling"), plan.time, ceiling, theme.PALE, "dot"),
+            thinned(_("Baseline"), plan.time, rest, theme.BASELINE),
+            thinned(_("This plan"), plan.time, values, theme.lever_colour(model, name)),
+        ]
+        unit = (
+            _(model.parameters[shown].unit) if shown == name else f"{symbol(shown)}, {_(model.parameters[shown].unit)}"
         )
+        panels.append(Panel(f"{lever_label(model, name)}, {symbol(name)}(t)", unit, lines))
     return small_multiples(panels, POINTS_A_YEAR)
 
 

@@ -95,10 +95,15 @@ def labelled_bars(labels: list[str], values: list[float], colours: list[str], ax
         "x": theme.rounded(values),
         "y": [theme.text(label) for label in labels],
         "width": 0.28,
+        "text": [number(value) for value in values],
+        "textposition": "outside",
+        "textfont": {"size": 11, "color": theme.INK},
+        "constraintext": "none",
+        "cliponaxis": False,
         "marker": {"color": colours},
         "hovertemplate": "%{y}: %{x:,.3~r}<extra></extra>",
     }
-    layout = theme.layout(ROW_HEIGHT * len(values) + 70, t=20, b=44, r=24, l=16) | {"xaxis": axis}
+    layout = theme.layout(ROW_HEIGHT * len(values) + 70, t=20, b=44, r=48, l=8) | {"xaxis": axis}
     layout["yaxis"] = {"type": "category", "visible": False, "fixedrange": True, "range": [len(values) - 0.65, -0.8]}
     where: dict[str, Any] = {"xref": "paper", "x": 0, "xanchor": "left", "yanchor": "bottom", "yshift": 4}
     layout["annotations"] = [

@@ -80,5 +80,5 @@ def rounded(values: Any) -> list[float]:
     return [float(f"{value:.6g}") for value in (values.tolist() if hasattr(values, "tolist") else values)]
 
 
-def pale(colour: str) -> str:
-    return f"rgba({','.join(map(str, bytes.fromhex(colour[1:])))},0.16)"
+def pale(colour: str, opacity: float = 0.16) -> str:
+    return f"rgba({','.join(map(str, bytes.fromhex(colour[1:])))},{opacity})"

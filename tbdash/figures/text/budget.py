@@ -11,7 +11,7 @@ from tbdash.analysis.budget.robustness import Robustness, Switch
 from tbdash.analysis.plans.comparison import CURRENT, Chances, Option, beaten
 from tbdash.analysis.plans.projection import POINTS_A_YEAR, Projection
 from tbdash.figures.text import sentences, uncertainty
-from tbdash.locale import N_, _, count, listing, number, percent, span
+from tbdash.locale import N_, _, amount, count, listing, number, percent, span
 from tbdash.models.declaration import Model
 from tbdash.models.names import lever_label, quantity_label, region_label, split
 from tbdash.project.costs import TREATMENT, TREATMENT_BASIS
@@ -23,8 +23,7 @@ LEFT_OVER = 0.02  # the share of a budget from which what is unspent is worth sa
 
 
 def money(project: Project, dollars: float, digits: int = 3) -> str:
-    amount = dollars * project.costs.shown_rate
-    written = count(amount, digits) if abs(amount) >= 100 else number(round(amount, 2), digits)
+    written = amount(dollars * project.costs.shown_rate, digits)
     return _("{currency}\N{NO-BREAK SPACE}{amount}", currency=project.costs.shown_currency, amount=written)
 
 
@@ -68,7 +67,7 @@ def at_once() -> str:
 
 
 def cost_figure(project: Project, found: Appraisal) -> tuple[str, str, str]:
-    ends = _("with other unit costs: {range}", range=_amounts(project, *found.cost_range))
+    ends = _("With other prices: {range}", range=_amounts(project, *found.cost_range))
     return money(project, found.net_cost), _("net cost, discounted"), ends
 
 
@@ -79,12 +78,12 @@ def cost_for_each_death(project: Project, found: Appraisal, robust: Robustness |
     ends = robust and robust.cost_for_each_death
     likely = uncertainty.likely(_amounts(project, float(ends.low), float(ends.high))) if ends else ""
     if ends and ends.low < 0 < ends.high:
-        likely = uncertainty.likely(_("from a saving up to {most}", most=money(project, float(ends.high), 2)))
+        likely = uncertainty.likely(_("between saving money and {most}", most=money(project, float(ends.high), 2)))
     return [(money(project, each, 2), _("net cost for each death averted"), likely)]
 
 
 def _amounts(project: Project, low: float, high: float) -> str:
-    return span(low * project.costs.shown_rate, high * project.costs.shown_rate)
+    return span(low * project.costs.shown_rate, high * project.costs.shown_rate, amount)
 
 
 def sentence(project: Project, plan: BudgetPlan) -> str:
@@ -207,7 +206,11 @@ def against_simple_plans(project: Project, plan: BudgetPlan, robust: Robustness 
         other = plan.objective_no_effort - plan.simple[name].objective
         more = uncertainty.signed(gain / other - 1) if other > 1e-9 * plan.objective_no_effort else "–"
         rows.append([label, more, percent(robust.holds[name]) if robust else "…"])
-    return [_("Against"), _("Added gain of this plan, later years included"), _("Draws in which it does as well")], rows
+    return [
+        _("Against"),
+        _("Added gain of this plan, later years included"),
+        _("Chance that this plan does at least as well"),
+    ], rows
 
 
 def robustness(found: Robustness) -> str:
@@ -257,6 +260,37 @@ def switch(project: Project, found: Switch) -> str:
         cost=money(project, project.costs.of(model, found.lever), 4),
         other=sentences.mid_sentence(lever_label(model, found.successor)),
     )
+
+
+def turning_price(project: Project, found: Switch) -> str:
+    """The same in brief, to stand beside the price itself."""
+    if found.cost is None or found.successor is None:
+        return _("It gets the most money at any higher price that was tried.")
+    other = sentences.mid_sentence(lever_label(project.epidemic.declaration, found.successor))
+    return _(
+        "Above about {limit}, {other} would get the most money instead.",
+        limit=money(project, found.cost, 2),
+        other=other,
+    )
+
+
+def unconfirmed(project: Project) -> str:
+    return _("The prices are starting values, so this is no recommendation.") if illustration(project) else ""
+
+
+def settings_of(project: Project) -> str:
+    """Say what the project's scenario sets."""
+    model, settings = project.epidemic.declaration, project.scenario
+    words = [
+        _(
+            "{lever}: {level} by {year}",
+            lever=lever_label(model, lever),
+            level=sentences.level(project, years),
+            year=settings.by - 1,
+        )
+        for lever, years in settings.half_time.items()
+    ]
+    return "; ".join([*words, *[_("The efforts of a best plan")] * bool(settings.schedule)])
 
 
 def option_name(project: Project, key: str) -> str:

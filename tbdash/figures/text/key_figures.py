@@ -39,8 +39,8 @@ def key_figures(
 def _averted(plan: Projection, name: str, ranges: Bands | Robustness | None) -> tuple[str, str, str]:
     people, share = round(plan.averted[name]), plan.share_averted({AVERTED[name]: 1})
     gain, loss = {
-        "cases": (_("cases averted, or {share} of the baseline"), _("cases added, or {share} more")),
-        "deaths": (_("deaths averted, or {share} of the baseline"), _("deaths added, or {share} more")),
+        "cases": (_("cases averted ({share} fewer)"), _("cases added ({share} more)")),
+        "deaths": (_("deaths averted ({share} fewer)"), _("deaths added ({share} more)")),
     }[name]
     ends = ""
     if ranges:

@@ -188,3 +188,9 @@ def least_to_most(values: ArrayLike) -> str:
 
 def meaning_of_averted() -> str:
     return _("Cases and deaths averted are the baseline's less the plan's, from the first year to the end of the last.")
+
+
+def level(project: Project, half_time: float | None) -> str:
+    """Write the share of full effort that a lever reaches by the end of the scenario."""
+    years = project.scenario.by - project.scenario.start
+    return percent(0 if half_time is None else years / (half_time + years))

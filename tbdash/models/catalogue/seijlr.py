@@ -19,13 +19,15 @@ PROTECTED = Spending(
     N_("About US$ 14 for drugs and an assumed US$ 12 for visits. Finding the infected comes on top"),
     protects=True,
 )
-TRACED = Spending(N_("people traced"), "change * L", 50)
+TRACED = Spending(N_("people brought back to care"), "change * L", 50)
 TREATED = Spending(N_("people treated sooner"), "change * I", 188, N_("As for treating a notified person"))
 
 CASE_FINDING = Lever(
     N_("Case finding"), N_("Diagnose people who are ill and unknown"), "max(1, 2 * theta)", FOUND, colour="#882255"
 )
-TRACING = Lever(N_("Tracing"), N_("Bring back people lost to follow-up"), "max(1, 2 * delta)", TRACED, colour="#332288")
+TRACING = Lever(
+    N_("Return to care"), N_("Bring back people lost to follow-up"), "max(1, 2 * delta)", TRACED, colour="#332288"
+)
 EARLY_DIAGNOSIS = Lever(
     N_("Early diagnosis"),
     N_("Diagnose fast disease as it begins"),

@@ -9,7 +9,6 @@ from tbdash.analysis.uncertainty.bands import budget_bands
 from tbdash.analysis.uncertainty.ensemble import failures
 from tbdash.figures.charts import budget as money_charts
 from tbdash.figures.text import budget as money
-from tbdash.figures.text import key_figures as plan_text
 from tbdash.figures.text import sentences
 from tbdash.locale import _
 from tbdash.models.names import lever_label
@@ -22,13 +21,9 @@ from tbdash.web.form import Form
 from tbdash.web.widgets.components import (
     button,
     card,
-    chart,
-    fold,
     group,
     headline,
     hint,
-    key_figures,
-    method,
     notice,
     table,
 )
@@ -65,68 +60,83 @@ def controls(form: Form, burden: Node) -> list[Any]:
         burden,
         common_controls.years(form, "control.start", settings.start, "control.until", settings.until),
         button("keep-budget", _("Make this plan a scenario"), primary=True),
-        html.A(_("Unit costs"), href="#card-costs"),
+        html.A(_("Unit costs"), href="#fold-costs"),
         group(
             _("Reach a target"),
             form.text("control.reduce", _("Over these years, cut it by"), settings.reduce, "percent", "%"),
             button("budget", _("Find the least budget")),
             hint(form.meanings.get("control.reduce", "")),
         ),
-        fold(
+        form.fold(
             "advanced",
             _("Advanced"),
-            group(_("Levers to leave out"), *aside),
-            common_controls.ceilings(form, settings.start, settings.until),
+            lambda: [
+                group(_("Levers to leave out"), *aside),
+                common_controls.ceilings(form, settings.start, settings.until),
+            ],
         ),
     ]
 
 
 def results(form: Form) -> tuple[list[Any], list[Any]]:
-    project = form.project
-    if project.control.budget is None:
+    project, budget = form.project, form.project.control.budget
+    if budget is None:
         return [headline(_("Enter a yearly budget, to see what it could do."))], []
-    best, output = _plan(form), project.control.shown_output
-    found, posed = best.appraisal, (budget_problem(project), project.control.budget)
-    bands = uncertainty.bands_of(form, best, budget_bands, project.evidence, *posed)
-    robust = _robustness(form, project) if project.control.budget else None
-    numbers = plan_text.key_figures(project, best, bands, output, robust if project.control.budget else bands)
+    best, output, problem = _plan(form), project.control.shown_output, budget_problem(project)
+    totals, bands = uncertainty.bands_of(form, best, budget_bands, project.evidence, problem, budget)
+    robust = _robustness(form, project) if budget else None
     form.at_these_costs = money.sentence(project, best)
-    cut = best.share_averted(posed[0].burden)
-    form.meanings["control.reduce"] = money.burden_cut(project, cut)
+    form.meanings["control.reduce"] = money.burden_cut(project, best.share_averted(problem.burden))
+    each_death = money.cost_for_each_death(project, best.appraisal, robust)
     answer = [
         headline(form.at_these_costs),
-        key_figures([*numbers, *money.cost_for_each_death(project, found, robust)]),
-        hint(money.spending_kept(robust) if robust else "\N{NO-BREAK SPACE}") if project.control.budget else None,
-        notes.caution(form, money.illustration(project)),
-        notice(money.restrictions(project, best)),
+        _price(form, best) if budget else None,
+        plan.plan_figures(form, best, totals, output, robust if budget else totals, *each_death),
+        notes.caution(form, money.restrictions(project, best)),
     ]
-    source = notes.model_source(form)
-    reading, spending = money.later_gains(project), money_charts.spending_chart(project, best)
-    turning = form.later(switching_cost_of, *posed) if project.control.budget else None
-    switch = html.P(money.switch(project, turning)) if turning else None
+    spending = money_charts.spending_chart(project, best)
+    regional, title = [], _("Spending by region")
+    if len(project.epidemic.places) > 1:
+        spent = card("regional", title, _("In the average year."), table(title, *money.by_region(project, best)))
+        regional = [spent, plan.regions_chart(form, best, bands, output)]
     cards = [
-        chart("spending", _("Spending by lever and year"), reading, spending, source, below=switch),
+        *regional,
+        notes.model_chart(form, "spending", _("Spending by lever and year"), money.later_gains(project), spending),
         plan.outcome_chart(form, output, {_("This plan"): best}, bands),
-        plan.terms_card(form, best, found),
-        _comparison(form, project, best, robust) if project.control.budget else None,
-        _frontier(form, project, best),
-        plan.effort_chart(form, best, _("0% is no added effort, and 100% the lever's ceiling.")),
-        *plan.end_tb_charts(form, best, bands),
-        card(
-            "regional",
-            _("Spending by region"),
-            _("In the average year."),
-            table(_("Spending by region"), *money.by_region(project, best)),
-        )
-        if len(project.epidemic.places) > 1
-        else None,
-        *plan.detail_charts(form, best, bands, output),
+        plan.terms_card(form, best, best.appraisal),
+        _comparison(form, project, best, robust) if budget else None,
+        form.fold(
+            "frontier", _("What would a larger or smaller budget buy?"), lambda: [_frontier(form, project, best)]
+        ),
+        form.fold("effort", _("How much effort does the money buy?"), lambda: _efforts(form, best)),
+        *plan.details(form, best, bands, output),
     ]
     return answer, cards
 
 
-def explanation() -> Node:
-    return method(
+def _price(form: Form, best: BudgetPlan) -> Node:
+    """The price of the lever that gets the most money, with any other that the user has changed."""
+    project, model = form.project, form.project.epidemic.declaration
+    turning = form.later(switching_cost_of, budget_problem(project), project.control.budget)
+    fields = []
+    for name in dict.fromkeys(
+        [next(iter(best.by_lever)), *(name for name in model.levers if name in project.costs.unit)]
+    ):
+        unit = _("{currency} a person", currency=project.costs.shown_currency)
+        fields.append(
+            form.text(f"costs.unit.{name}", lever_label(model, name), project.costs.of(model, name), "price", unit)
+        )
+    words = [money.turning_price(project, turning) if turning else "", money.unconfirmed(project)]
+    return html.Div([*fields, hint(" ".join(filter(None, words)))], className="price")
+
+
+def _efforts(form: Form, best: BudgetPlan) -> list[Node]:
+    reading = _("0% is no added effort, and 100% the lever's ceiling.")
+    return [plan.effort_chart(form, best, reading), plan.ramps_chart(form, best)]
+
+
+def explanation(form: Form) -> Node:
+    return form.method(
         money.at_once(),
         _(
             "Spending on a lever is its unit cost, times the people reached, times (1 + steepness × effort): the last "

@@ -55,7 +55,7 @@ def advanced(form: Form) -> list[Node]:
     ]
 
 
-def verdict_card(form: Form, current: Match) -> Node:
+def verdict_card(form: Form, current: Match, *more: Any) -> Node:
     model, found, targets = form.project.epidemic.declaration, verdict(form.project), []
     for name in current.rms_by_output:
         if each := current.with_totals.get(name):
@@ -69,8 +69,9 @@ def verdict_card(form: Form, current: Match) -> Node:
         "verdict",
         _("Can it be trusted?"),
         "",
-        table(_("Targets"), [_("Target"), _("Model"), _("Data"), _("Their interval")], targets),
+        table(_("Targets"), [_("Target"), _("Model"), _("Data"), _("Range given with the data")], targets),
         table(plausible, [plausible, _("Value"), _("Plausible"), _("Inside?")], checks),
+        *more,
     )
 
 

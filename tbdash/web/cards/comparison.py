@@ -5,8 +5,9 @@ from typing import Any
 
 from tbdash.analysis.plans.comparison import CURRENT, chances, options, variants
 from tbdash.analysis.plans.projection import Projection
-from tbdash.analysis.plans.scenario import following
+from tbdash.analysis.plans.scenario import following, scenario
 from tbdash.figures.charts import budget as money_charts
+from tbdash.figures.charts import outlook
 from tbdash.figures.text import budget as money
 from tbdash.locale import _, language
 from tbdash.project.settings import NamedScenario
@@ -14,7 +15,7 @@ from tbdash.service.errors import InputError
 from tbdash.service.values import require_known
 from tbdash.web.cards import notes
 from tbdash.web.form import Form
-from tbdash.web.widgets.components import button, hint, notice, table
+from tbdash.web.widgets.components import button, card, hint, notice, table
 from tbdash.web.widgets.nodes import Node, html
 
 
@@ -24,7 +25,7 @@ def keep(form: Form, _argument: str) -> Any:
         raise InputError(_("Move a lever first: a scenario without effort is the baseline."))
     name = _("Scenario {number}", number=_free_key(form))
     _add(form, NamedScenario(name=name, half_time=settings.half_time, schedule=settings.schedule))
-    return notice([_("Kept."), " ", html.A(_("Compare the scenarios"), href="#card-options")])
+    return notice([_("Kept."), " ", html.A(_("Compare the scenarios"), href="#fold-options")])
 
 
 def adopt(form: Form, plan: Projection, name: str) -> Any:
@@ -53,39 +54,41 @@ def delete(form: Form, key: str) -> None:
     form.replace(form.project.edit({f"scenarios.{key}": None}))
 
 
-def options_card(form: Form) -> Node | None:
-    project = form.project
-    if not project.scenarios:
-        return None
+def section(form: Form) -> Node | None:
+    title = _("How do the kept scenarios compare?")
+    return form.fold("options", title, lambda: _side_by_side(form), opened=True) if form.project.scenarios else None
+
+
+def _side_by_side(form: Form) -> list[Node]:
+    project, every = form.project, variants(form.project)
     found, odds = options(project), form.later(chances) if project.targets.series else None
     effects = {name: _(words) for name, words in money.EFFECTS.items()}
     effect = form.viewing("effect", effects)
     header, rows = money.side_by_side(project, found, odds, effect)
-    lines: list[list[Any]] = []
-    for key, (name, *cells) in zip(found, rows, strict=True):
-        if key == CURRENT:
-            lines.append([html.Div([name, button("keep:this", _("Keep"))], className="named"), *cells])
-            continue
-        buttons = [
-            button(f"{action}:{key}", words)
-            for action, words in (("load", _("Use")), ("copy", _("Copy")), ("delete", _("Delete")))
-        ]
-        field = form.text(f"scenarios.{key}.name", _("Name"), name, "name", quiet=True)
-        lines.append([html.Div([field, *buttons], className="named wider"), *cells])
-    title = _("Scenarios side by side")
-    reading = f"{money.plane_reading()} {money.illustration(project)}"
-    below = [table(title, header, lines), *map(hint, money.who_wins(project, found, odds) if odds else [])]
+    filled = [column for column in range(1, len(header)) if any(row[column] not in ("", "–") for row in rows)]
+    lines = [
+        [_name_and_buttons(form, key, row[0]), money.settings_of(every[key]), *(row[column] for column in filled)]
+        for key, row in zip(found, rows, strict=True)
+    ]
+    title, header = _("Scenarios side by side"), [header[0], _("What it sets"), *(header[column] for column in filled)]
+    remarks = money.who_wins(project, found, odds) if odds else []
     if not project.scenario.schedule and (kept := money.efforts_kept(project)):  # or the tab says so at its top
-        below.append(hint(kept))
-    return notes.model_chart(
-        form,
-        "options",
-        title,
-        reading,
-        money_charts.options_chart(project, found, effect),
-        form.switch("effect", _("Show as"), effects),
-        html.Div(below),
-    )
+        remarks.append(kept)
+    plans = {money.option_name(project, key): scenario(each) for key, each in every.items()}
+    plane, switch = money_charts.options_chart(project, found, effect), form.switch("effect", _("Show as"), effects)
+    return [
+        card("options", title, money.illustration(project), table(title, header, lines, words=2), *map(hint, remarks)),
+        notes.model_chart(form, "curves", *outlook.outcome(project, project.scenario.target, plans, None)),
+        notes.model_chart(form, "plane", _("Cost against effect"), money.plane_reading(), plane, switch),
+    ]
+
+
+def _name_and_buttons(form: Form, key: str, name: str) -> Node:
+    if key == CURRENT:
+        return html.Div([name, button("keep:this", _("Keep"))], className="named")
+    words = {"load": _("Use"), "copy": _("Copy"), "delete": _("Delete")}
+    field = form.text(f"scenarios.{key}.name", _("Name"), name, "name", quiet=True)
+    return html.Div([field, *(button(f"{action}:{key}", words[action]) for action in words)], className="named wider")
 
 
 def _named(form: Form, key: str) -> NamedScenario:

@@ -6,13 +6,17 @@ from tbdash.figures.text.budget import cost_items
 from tbdash.locale import _
 from tbdash.project.costs import CEILING_RANGE, COST_RANGE, DOLLARS, LIMITS, TREATMENT
 from tbdash.web.form import Form
-from tbdash.web.widgets.components import button, card, fold, hint, notice, table
+from tbdash.web.widgets.components import button, card, hint, notice, table
 from tbdash.web.widgets.nodes import Node, html
 
 KINDS = {"discount": "percent", "efficacy": "percent", "years_after": "whole"}
 
 
-def costs_card(form: Form) -> Node:
+def section(form: Form) -> Node:
+    return form.fold("costs", _("Which unit costs are assumed?"), lambda: [_card(form)])
+
+
+def _card(form: Form) -> Node:
     costs, model = form.project.costs, form.project.epidemic.declaration
     rows = []
     for name, (label, basis) in cost_items(form.project).items():
@@ -56,6 +60,10 @@ def costs_card(form: Form) -> Node:
         table(_("Unit costs"), header, rows),
         html.P(form.at_these_costs) if form.at_these_costs else None,
         form.tick("costs.confirmed", _("I confirm that these unit costs suit my programme"), costs.confirmed),
-        fold("economics", _("DALYs, discounting and other assumptions"), html.Div(settings, className="settings")),
+        form.fold(
+            "economics",
+            _("DALYs, discounting and other assumptions"),
+            lambda: [html.Div(settings, className="settings")],
+        ),
         switch=button("reset:costs", _("Reset the costs")),
     )

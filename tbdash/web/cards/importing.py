@@ -4,39 +4,41 @@ from collections.abc import Callable
 from typing import Any
 
 from tbdash.analysis.fitting.calibration import calibrate
+from tbdash.analysis.fitting.match import match
 from tbdash.figures.charts import data as figures
+from tbdash.figures.text import sentences
 from tbdash.figures.text.sentences import mid_sentence
 from tbdash.locale import N_, _, count, listing
 from tbdash.models.catalogue import known_series
 from tbdash.models.names import split
 from tbdash.project.data import Data
-from tbdash.project.importing import own_study, removed, with_tables
+from tbdash.project.importing import OtherPlace, own_study, removed, with_tables
 from tbdash.project.project import Project
 from tbdash.service.errors import InputError
 from tbdash.tables import choices
 from tbdash.tables.reading import Table
 from tbdash.tables.series import period_label
+from tbdash.web.actions import questions
 from tbdash.web.form import Form
 from tbdash.web.server.upload import Question, Upload
 from tbdash.web.widgets.components import button, card, chart, headline, hint, notice, table
 from tbdash.web.widgets.nodes import Node, html
 
 ROLES = choices.ROLES | {choices.REGION: N_("Region"), choices.IGNORE: N_("Not used")}
+PLACES = {"district": N_("{count} districts"), "province": N_("{count} provinces")}
 MOST_COLUMNS, MOST_HELD = 40, 4
 
 
-def use_here(form: Form, way: str) -> None:
-    _accept(form, with_tables(form.project, _tables(form), adding=way == "add"))
+def use_here(form: Form, way: str) -> Any:
+    return _accept(form, with_tables(form.project, _tables(form), adding=way == "add"))
 
 
 def start_study(form: Form, _argument: str) -> Any:
     fresh, before = own_study(_tables(form)), form.project
     same_levers = before.epidemic.declaration.levers == fresh.epidemic.declaration.levers
     costs = before.costs.model_copy(update={"confirmed": False, "starting": {}}) if same_levers else fresh.costs
-    _accept(form, fresh.edit({"costs": costs}))
-    return notice(
-        _("Your currency and unit costs came along. Check them for this place.") if costs != fresh.costs else ""
-    )
+    remark = _("Your currency and unit costs came along. Check them for this place.") if costs != fresh.costs else ""
+    return _accept(form, fresh.edit({"costs": costs}), remark)
 
 
 def discard(form: Form, _argument: str) -> None:
@@ -69,26 +71,26 @@ def preview(form: Form, upload: Upload) -> tuple[list[Any], list[Any]]:
     series = upload.table.series
     outputs = list(dict.fromkeys(split(each.name)[0] for each in series))
     first, last = min(series, key=lambda each: each.time[0]), max(series, key=lambda each: each.end)
-    words = _(
-        "{file} holds {series}, from {first} to {last}.",
-        file=upload.name,
-        series=listing(mid_sentence(_(known_series()[name].label)) for name in outputs),
-        first=period_label(first.time[0], first.per_year),
-        last=period_label(last.time[-1], last.per_year),
+    years = "–".join(
+        dict.fromkeys(
+            period_label(time, each.per_year) for each, time in ((first, first.time[0]), (last, last.time[-1]))
+        )
     )
+    words = _("{file} was read: {contents}.", file=upload.name, contents=", ".join([*_places(upload.table), years]))
+    holds = _("It holds {series}.", series=listing(mid_sentence(_(known_series()[name].label)) for name in outputs))
     here, new = _obstacle(lambda: with_tables(form.project, _tables(form))), _obstacle(lambda: own_study(_tables(form)))
     dropped, can_add = ("", False) if here else _replacing(form)
     buttons = [
         button("use:add", _("Add to this study's data"), primary=True) if can_add else None,
         None if here else button("use", _("Replace them") if can_add else _("Use in this study"), primary=not can_add),
-        None if new else button("new", _("Start a new study from it"), primary=bool(here)),
+        None if new else button("new", _("Calibrate a new study to it"), primary=bool(here)),
         button("hold", _("Add another table to it")) if new else None,
         leave,
     ]
     obstacles = [
         notice(_("Together with: {files}.", files=listing(each.name for each in form.held)) if form.held else ""),
         notice(dropped, "caution"),
-        notice(_("Not for this study. {reason}", reason=here) if here else "", "caution"),
+        notice(_("Not for this study. {reason}", reason=here) if here and new else "", "caution"),
         notice(_("Not enough for a new study. {reason}", reason=new) if new else "", "caution" if here else "note"),
     ]
     charts = []
@@ -96,7 +98,20 @@ def preview(form: Form, upload: Upload) -> tuple[list[Any], list[Any]]:
         quantity, group = known_series()[name], [each for each in series if split(each.name)[0] == name]
         figure = figures.series_chart(Data(), quantity, group)
         charts.append(chart(f"data-{name}", _(quantity.label), "", figure, upload.name))
-    return [headline(words), html.Div(buttons, className="choices"), *obstacles], [_understood(upload.table), *charts]
+    if here and not new:
+        holds += f" {here} {_('So the table gets a study of its own, and the open one stays as it is.')}"
+    return [headline(words), hint(holds), html.Div(buttons, className="choices"), *obstacles], [
+        _understood(upload.table),
+        *charts,
+    ]
+
+
+def _places(found: Table) -> list[str]:
+    """Count the table's regions, under the word that its header uses for them."""
+    regions = len({split(each.name)[1] for each in found.series} - {""})
+    headers = " ".join(header for header, role in found.columns.items() if role == "region").lower()
+    words = next((words for word, words in PLACES.items() if word in headers), N_("{count} regions"))
+    return [_(words, count=regions)] if regions > 1 else []
 
 
 def _replacing(form: Form) -> tuple[str, bool]:
@@ -151,11 +166,18 @@ def _tables(form: Form) -> list[tuple[str, Table]]:
 def _obstacle(attempt: Callable[[], Project]) -> str:
     try:
         attempt()
+    except OtherPlace as error:
+        return error.reason
     except InputError as error:
         return str(error)
     return ""
 
 
-def _accept(form: Form, project: Project) -> None:
+def _accept(form: Form, project: Project, remark: str = "") -> Node:
     form.replace(form.in_background(calibrate, project) if project.recipe else project)
     form.upload, form.held = None, ()
+    fitted = form.project.fitted
+    words = (
+        sentences.match(form.project, match(form.project)) if fitted and fitted.converged else _("The data are in use.")
+    )
+    return html.Div([html.P(f"{words} {remark}".strip()), questions()], className="introduction")

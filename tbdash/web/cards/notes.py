@@ -1,5 +1,6 @@
 """The sources and cautions that go with results."""
 
+from functools import lru_cache
 from typing import Any
 
 from tbdash.analysis.simulation import Baseline
@@ -7,7 +8,8 @@ from tbdash.figures.charts import fit
 from tbdash.figures.charts.theme import Figure
 from tbdash.figures.text import data as data_text
 from tbdash.figures.text.verdict import cautions
-from tbdash.locale import _
+from tbdash.locale import _, language
+from tbdash.project.project import Project
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import chart, notice
 from tbdash.web.widgets.nodes import Node, html
@@ -28,8 +30,15 @@ def model_source(form: Form) -> str:
     return data_text.model_source(form.project)
 
 
-def caution(form: Form, first: str = "") -> Node | None:
-    return notice(f"{first} {cautions(form.project)}".strip(), "caution")
+def caution(form: Form, *first: str) -> Node | None:
+    fitted = form.project.evidence.model_copy(update={"fitted": form.project.fitted})
+    return notice(" ".join(filter(None, [*first, _cautions(fitted.model_dump_json(), language())])), "caution")
+
+
+@lru_cache(maxsize=64)
+def _cautions(evidence: str, _language: str) -> str:
+    """They are kept in the process, since no slider changes them."""
+    return cautions(Project.model_validate_json(evidence))
 
 
 def model_chart(
@@ -41,3 +50,7 @@ def model_chart(
 def outputs_chart(form: Form, simulation: Baseline) -> Node:
     figure = fit.outputs(form.project.epidemic.declaration, simulation)
     return model_chart(form, "outputs", _("Outcomes"), _("With no added effort."), figure)
+
+
+def no_data() -> str:
+    return _("This study has no data to fit. You can add some under Data.")

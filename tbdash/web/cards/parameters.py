@@ -9,14 +9,18 @@ from tbdash.models.names import TREND, declared, group_of, value_label
 from tbdash.project.settings import Fit
 from tbdash.web.cards import controls as common_controls
 from tbdash.web.form import Form
-from tbdash.web.widgets.components import card, fold, hint, table
+from tbdash.web.widgets.components import card, hint, table
 from tbdash.web.widgets.nodes import Node
 
 STEP_METHODS = {"gauss-newton": N_("Gauss-Newton"), "trust-region": N_("Trust region")}
 MOST_LOGGED = 60
 
 
-def parameters(form: Form) -> Node:
+def section(form: Form) -> Node:
+    return form.fold("parameters", _("Which values are used, and which are estimated?"), lambda: _cards(form))
+
+
+def _cards(form: Form) -> list[Any]:
     usual, others = common_controls.usual_and_other_unknowns(form)
     title, fitted = _("Other parameters and initial states"), form.project.fitted
     reading = _("Tick those to estimate. A fit starts from the values in use, which you can change.")
@@ -25,14 +29,17 @@ def parameters(form: Form) -> Node:
             "A calibration estimates the ticked ones, from their priors. A spread is a standard deviation of the "
             "logarithm: 0.5 allows a factor of about 1.6 either way. For a trend, it is that of five years' change."
         )
-    return card(
+    values = card(
         "parameters",
         _("Parameters"),
         reading,
         _table(form, _("Parameters"), usual),
-        hint(_("The intervals take every other value as exact, so the real doubt is larger.")) if fitted else None,
-        fold("others", title, _table(form, title, others)),
+        hint(_("The intervals take every other value as exact, so the real uncertainty is larger."))
+        if fitted
+        else None,
+        form.fold("others", title, lambda: [_table(form, title, others)]),
     )
+    return [values, form.fold("log", _("Iteration log"), lambda: [_log(fitted)]) if fitted and fitted.log else None]
 
 
 def _table(form: Form, title: str, bases: list[str]) -> Node:
@@ -89,7 +96,7 @@ def _prior(form: Form, name: str, suggested: float | None) -> list[Any]:
     return ["" if name.startswith(TREND) else centre, spread]
 
 
-def iteration_log(fitted: Fit) -> Node:
+def _log(fitted: Fit) -> Node:
     header = [_("Iteration"), _("Method"), _("Stage"), _("Sum of squares"), _("Step"), _("Damping"), _("Rank")]
     rows = []
     for index, step in enumerate(fitted.log, 1):
@@ -98,4 +105,4 @@ def iteration_log(fitted: Fit) -> Node:
         rows.append([str(index), _(STEP_METHODS[step.method]), str(step.stage), *sizes, str(step.rank)])
     if len(rows) > MOST_LOGGED:
         rows[MOST_LOGGED // 2 : -MOST_LOGGED // 2] = [["…"] * len(header)]
-    return fold("log", _("Iteration log"), table(_("Iteration log"), header, rows, words=2))
+    return table(_("Iteration log"), header, rows, words=2)

@@ -1,8 +1,10 @@
 """The key figures and charts of a plan against the baseline, for scenarios and for optimal control."""
 
-from typing import Any
+from collections.abc import Callable
 
 from tbdash.analysis.budget.costing import Appraisal
+from tbdash.analysis.budget.robustness import Robustness
+from tbdash.analysis.plans.milestones import applies
 from tbdash.analysis.plans.projection import Projection
 from tbdash.analysis.uncertainty.bands import Bands
 from tbdash.figures.charts import outlook
@@ -12,16 +14,26 @@ from tbdash.figures.text import key_figures as plan_text
 from tbdash.figures.text import sentences
 from tbdash.locale import _
 from tbdash.models.declaration import SHARE
-from tbdash.models.names import in_region, lever_label, quantity_label, split, symbol
+from tbdash.models.names import in_region, lever_label, quantity_label, region_label, split, symbol
 from tbdash.web.cards.controls import moving_ceilings
-from tbdash.web.cards.notes import model_chart, model_source
+from tbdash.web.cards.notes import model_chart
 from tbdash.web.form import Form
-from tbdash.web.widgets.components import card, chart, hint, key_figures, table
+from tbdash.web.widgets.components import card, hint, key_figures, table
 from tbdash.web.widgets.nodes import Node
 
 
-def plan_figures(form: Form, plan: Projection, bands: Bands | None, output: str, *more: tuple[str, ...]) -> Node:
-    return key_figures([*plan_text.key_figures(form.project, plan, bands, output, bands), *more])
+def plan_figures(
+    form: Form,
+    plan: Projection,
+    bands: Bands | None,
+    output: str,
+    ranges: Bands | Robustness | None,
+    *more: tuple[str, ...],
+) -> Node:
+    figures = plan_text.key_figures(form.project, plan, bands, output, ranges)
+    return key_figures(
+        [*figures, *more], _("This plan {effect}.", effect=sentences.effect(plan)) if plan.effort else ""
+    )
 
 
 def terms_card(form: Form, plan: Projection, found: Appraisal) -> Node:
@@ -32,31 +44,32 @@ def terms_card(form: Form, plan: Projection, found: Appraisal) -> Node:
     return card("terms", title, money.illustration(form.project), levers, found_anyway, dearer, detection)
 
 
-def outcome_chart(form: Form, output: str, plans: dict[str, Projection], bands: Bands | None) -> Node:
+def outcome_chart(form: Form, output: str, plans: dict[str, Projection], bands: Callable[[], Bands | None]) -> Node:
+    """Beside a plan, a band would hide the gap to the baseline, so it is a view of its own."""
+    has_effort = any(plan.effort for plan in plans.values())
     views = {"count": _("People"), "rate": _("Per 100,000")}
-    shown = outlook.outcome(form.project, output, plans, bands, form.viewing("outcome", views) == "rate")
+    views |= {"range": _("With its range")} if has_effort and form.project.targets.series else {}
+    view = form.viewing("outcome", views)
+    shown = outlook.outcome(
+        form.project, output, plans, bands() if view == "range" or not has_effort else None, view == "rate"
+    )
     return model_chart(form, "outcome", *shown, form.switch("outcome", _("Show as"), views))
 
 
-def end_tb_charts(form: Form, plan: Projection, bands: Bands | None) -> list[Node]:
-    found = outlook.end_tb(form.project, plan, bands)
-    return [model_chart(form, f"end-tb-{name}", *shown) for name, shown in found.items()]
-
-
 def effort_chart(form: Form, plan: Projection, reading: str) -> Node:
-    epidemic, views = form.project.epidemic, {"effort": _("Effort"), "parameters": _("Parameters")}
-    if form.viewing("effort", views) == "effort":
-        figure = figures.efforts(epidemic, plan)
-    else:
-        figure = figures.moved_parameters(epidemic, plan)
-        reading = _("This plan is in colour and the baseline in grey. The dotted line is the ceiling.")
-    switch = form.switch("effort", _("Show as"), views)
-    return model_chart(form, "effort", _("Effort over time"), reading, figure, switch)
+    return model_chart(form, "effort", _("Effort over time"), reading, figures.efforts(form.project.epidemic, plan))
+
+
+def ramps_chart(form: Form, plan: Projection, region: str = "") -> Node:
+    epidemic = form.project.epidemic
+    reading = _("Grey is the baseline, and the dotted line is full effort.")
+    if len(epidemic.places) > 1:
+        reading += " " + (f"{region_label(region)}." if region else _("These are the means of the regions."))
+    return model_chart(form, "ramps", _("What each lever changes"), reading, figures.ramps(epidemic, plan, region))
 
 
 def levers_card(form: Form) -> Node:
-    """In the place of the efforts, while there are none."""
-    epidemic, title = form.project.epidemic, _("Move a lever to make a plan")
+    epidemic, title = form.project.epidemic, _("What the levers do")
     model, rows = epidemic.declaration, []
     ceilings = sentences.ceilings(epidemic, form.project.scenario.start, form.project.scenario.by)
     for name, lever in model.levers.items():
@@ -69,15 +82,37 @@ def levers_card(form: Form) -> Node:
     return card("levers", title, moving_ceilings(ceilings), table(title, header, rows, words=2))
 
 
-def detail_charts(form: Form, plan: Projection, bands: Bands | None, main_output: str) -> list[Any]:
-    epidemic, source, output = form.project.epidemic, model_source(form), split(main_output)[0]
-    model = epidemic.declaration
-    reading = _("This plan in colour, the baseline in grey.") if plan.effort else _("With no added effort.")
-    title = _("{output} by region", output=quantity_label(model, output))
+def regions_chart(form: Form, plan: Projection, bands: Callable[[], Bands | None], output: str) -> Node:
+    epidemic, output = form.project.epidemic, split(output)[0]
+    title = _("{output} by region", output=quantity_label(epidemic.declaration, output))
+    figure = figures.by_region(epidemic, plan, None if plan.effort else bands(), output)
+    return model_chart(form, "regions", title, _reading(plan), figure)
+
+
+def details(form: Form, plan: Projection, bands: Callable[[], Bands | None], main_output: str) -> list[Node | None]:
+    """Return the folded sections that every plan has."""
+    model = form.project.epidemic.declaration
+
+    def end_tb() -> list[Node]:
+        found = outlook.end_tb(form.project, plan, bands())
+        return [model_chart(form, f"end-tb-{name}", *shown) for name, shown in found.items()]
+
+    def others() -> list[Node]:
+        found = bands()
+        outputs, compartments = (
+            figures.outputs(model, plan, found, main_output),
+            figures.compartments(model, plan, found),
+        )
+        return [
+            model_chart(form, "outputs", _("Other outcomes"), _reading(plan), outputs),
+            model_chart(form, "compartments", _("Compartments"), _reading(plan), compartments),
+        ]
+
     return [
-        chart("regions", title, reading, figures.by_region(epidemic, plan, bands, output), source)
-        if len(epidemic.places) > 1
-        else None,
-        chart("outputs", _("Other outcomes"), reading, figures.outputs(model, plan, bands, main_output), source),
-        chart("compartments", _("Compartments"), reading, figures.compartments(model, plan, bands), source),
+        form.fold("end-tb", _("Are the End TB milestones met?"), end_tb) if applies(form.project, plan) else None,
+        form.fold("outcomes", _("What happens to the other outcomes?"), others),
     ]
+
+
+def _reading(plan: Projection) -> str:
+    return _("This plan is in colour, and the baseline in grey.") if plan.effort else _("With no added effort.")

@@ -1,11 +1,12 @@
 """The intervals that follow a tab's central answer, and the Sensitivity tab's cards on them."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeVar
 
 from tbdash.analysis.fitting.profile import profiles_of
 from tbdash.analysis.plans.projection import Projection
-from tbdash.analysis.uncertainty.bands import Bands, bands
+from tbdash.analysis.uncertainty.bands import Bands, bands, totals_only
 from tbdash.analysis.uncertainty.baseline import r0_interval
 from tbdash.analysis.uncertainty.drivers import MEASURED_TO, budget_drivers, drivers
 from tbdash.analysis.uncertainty.ensemble import failures, not_these_values, standing
@@ -17,7 +18,7 @@ from tbdash.project.project import Project
 from tbdash.service.errors import TbdashError
 from tbdash.web.cards import notes
 from tbdash.web.form import Form
-from tbdash.web.widgets.components import card, group, hint, table
+from tbdash.web.widgets.components import card, group, hint, notice, table
 from tbdash.web.widgets.nodes import Node
 
 QUICK = 6_000  # compartments times draws, up to which a plan's bands are drawn with it
@@ -41,18 +42,24 @@ def from_ensemble(form: Form, compute: Callable[[], T | None]) -> T | None:
         return None
 
 
-def bands_of(form: Form, plan: Projection, planner: Callable[..., Bands], *arguments: Any) -> Bands | None:
-    """`planner` gives the same from its arguments alone, for a study so large that it takes a job."""
-    project = form.project
-    is_quick = (
-        project.epidemic.equations.controlled.core * project.uncertainty.draws <= QUICK
-        and project.epidemic.equations.controlled.system.is_compiled
-    )
-    found = from_ensemble(form, lambda: bands(project, plan) if is_quick else form.later(planner, *arguments))
+def is_quick(project: Project) -> bool:
+    controlled = project.epidemic.equations.controlled
+    return controlled.core * project.uncertainty.draws <= QUICK and controlled.system.is_compiled
+
+
+def bands_of(
+    form: Form, plan: Projection, planner: Callable[..., Bands], *arguments: Any
+) -> tuple[Bands | None, Callable[[], Bands | None]]:
+    """Return the plan's intervals, and a function that adds its bands over time, which only some charts need.
+
+    `planner` gives them from its arguments alone, for a study so large that it takes a job.
+    """
+    project, quick = form.project, is_quick(form.project)
+    found = from_ensemble(form, lambda: totals_only(project, plan) if quick else form.later(planner, *arguments))
     if found:
         form.remark(failures(found.failed, project.uncertainty.draws))
         form.remark(figures.taken_as_exact(project))
-    return found
+    return found, cache(lambda: bands(project, plan) if found and quick else found)
 
 
 def r0_range(form: Form) -> str:
@@ -76,15 +83,13 @@ def settings(form: Form) -> Node:
 
 def profile_cards(form: Form, project: Project, passed: list[str]) -> list[Any]:
     title, model = _("Which do the data pin down?"), project.epidemic.declaration
-    if not project.targets.series:
-        return [None, None]
     try:
         found = form.later(profiles_of, project.evidence)
     except TbdashError as error:
         return [card("verdicts", title, str(error)), None]
     if not found:
         return [card("verdicts", title, _("Computing…")) if found is None else None, None]
-    form.remark("" if project.has_priors else figures.stricter_than_subconditions(model, found, passed))
+    stricter = "" if project.has_priors else figures.stricter_than_subconditions(model, found, passed)
     rows = [
         [value_label(model, name), figures.profile_verdict(model, each, short=True), figures.profile_limits(each)]
         for name, each in found.items()
@@ -95,7 +100,11 @@ def profile_cards(form: Form, project: Project, passed: list[str]) -> list[Any]:
     )
     return [
         card(
-            "verdicts", title, reading, table(title, [_("Parameter"), _("Verdict"), _("95% interval")], rows, words=2)
+            "verdicts",
+            title,
+            reading,
+            table(title, [_("Parameter"), _("Verdict"), _("95% interval")], rows, words=2),
+            notice(stricter, "caution"),
         ),
         notes.model_chart(
             form, "profiles", _("Profile likelihoods"), curves, uncertainty_charts.profiles(model, found)
@@ -120,7 +129,7 @@ def driver_cards(form: Form) -> list[Any]:
             lambda: form.later(budget_drivers) if result == "budget" else form.later(drivers, form.project, result),
         )
     ):
-        return []
+        return [hint(_("Computing…") if form.pending else _("This needs plausible fits, and there are none."))]
     reading = _(
         "{result}: {range} (90%). An arrow shows which way it moves if that value alone is raised.",
         result=options[result],

@@ -10,7 +10,7 @@ import flask
 from dash import Dash
 from flask_compress import Compress
 
-# Dash's own loader gives up on plotly.js after 30 s, which a slow link needs. A plain script waits.
+# Dash's own loader gives up on plotly.js after 30 s, which a slow link needs. Ours, in charts.js, waits.
 PLOTLY_JS = f"plotly-{metadata.version('plotly')}.min.js"
 FOR_GOOD = f"public, max-age={365 * 24 * 3600}, immutable"
 # A fifth of plotly.js is for maps and 3D, which we do not draw. Any version but the one tested is served whole.

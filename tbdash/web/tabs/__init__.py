@@ -36,6 +36,7 @@ TABS = {
 
 # Each takes the form and what follows the colon in the button's name, changes the form, and gives any notice.
 ACTIONS: dict[str, Callable[[Form, str], Any]] = {
+    "ask": actions.ask,
     "fit": fit.refit,
     "reach": scenarios.reach_target,
     "level": scenarios.set_level,

@@ -13,12 +13,12 @@ from tbdash.locale import _, count, number, percent
 from tbdash.models.names import in_region, lever_label, quantity_label, split
 from tbdash.project.project import Project
 from tbdash.project.settings import CONTROL_METHODS
-from tbdash.service.errors import SolverError
+from tbdash.service.errors import InputError, SolverError
 from tbdash.web.cards import budget, costs, notes, plan, uncertainty
 from tbdash.web.cards import comparison as options
 from tbdash.web.cards import controls as common_controls
 from tbdash.web.form import Form
-from tbdash.web.widgets.components import button, card, fold, group, headline, hint, method, notice, table
+from tbdash.web.widgets.components import button, card, group, headline, hint, notice, table
 from tbdash.web.widgets.nodes import Node, html
 
 
@@ -31,7 +31,7 @@ def keep_plan(form: Form, _argument: str) -> Any:
 
 def controls(form: Form) -> list[Any]:
     settings, offered = form.project.control, form.project.epidemic.declaration.analyses
-    by_budget = settings.form != "weights"
+    by_budget = form.project.plans_by_budget
     forms = {"budget": _("Within a budget"), "weights": _("With weights, as in the papers")}
     burdens = common_controls.burdens(form.project.epidemic.declaration, settings.minimise, "dalys")
     burden = form.select("control.minimise", _("Keep as low as possible"), settings.minimise, burdens)
@@ -79,18 +79,24 @@ def _weighted_controls(form: Form, burden: Node) -> list[Any]:
         common_controls.years(form, "control.start", settings.start, "control.until", settings.until),
         button("keep-control", _("Make this plan a scenario")),
         common_controls.presets(form, "control"),
-        fold(
+        form.fold(
             "advanced",
             _("Advanced"),
-            form.text("control.burden_weight", _("Weight of the burden (w)"), settings.burden_weight),
-            form.choice("control.method", _("Method"), settings.method, methods),
-            common_controls.ceilings(form, settings.start, settings.until),
+            lambda: [
+                form.text("control.burden_weight", _("Weight of the burden (w)"), settings.burden_weight),
+                form.choice("control.method", _("Method"), settings.method, methods),
+                common_controls.ceilings(form, settings.start, settings.until),
+            ],
         ),
     ]
 
 
 def results(form: Form) -> tuple[list[Any], list[Any]]:
-    if form.project.control.form != "weights":
+    try:
+        form.project.epidemic.require_offered("budget" if form.project.plans_by_budget else "control")
+    except InputError as error:
+        return [headline(str(error))], []
+    if form.project.plans_by_budget:
         return budget.results(form)
     project, check = form.project, form.in_background(cross_check)
     settings = project.control
@@ -98,50 +104,49 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     if not best.converged:
         raise SolverError(failure_advice())
     same_years = project.edit({"scenario.start": settings.start, "scenario.by": settings.until})
-    own, bands = scenario(same_years), uncertainty.bands_of(form, best, control_bands)
-    own_bands = uncertainty.bands_of(form, own, scenario_bands, same_years) if own.effort else None
-    shown = settings.shown_output
+    own, shown = scenario(same_years), settings.shown_output
+    totals, bands = uncertainty.bands_of(form, best, control_bands)
+    own_totals = uncertainty.bands_of(form, own, scenario_bands, same_years)[0] if own.effort else None
     output, beats = split(shown)[0], ""
-    if bands and own_bands:
+    if totals and own_totals:
         message = _("It leaves fewer {output} than your scenario in {share} of the plausible fits.")
         beats = message.format(
             output=sentences.mid_sentence(quantity_label(project.epidemic.declaration, output)),
-            share=percent(how_often_lower(bands, own_bands, output)),
+            share=percent(how_often_lower(totals, own_totals, output)),
         )
     gain = 1 - best.objective / best.objective_no_effort if best.objective_no_effort else 0
+    score = percent(gain, 3), _("lower objective than with no effort"), ""
+    counts_people = not project.epidemic.declaration.quantity(shown).flow
+    rewards_deaths = _("Counting people with TB rewards deaths, since the dead are no longer counted.") * counts_people
     answer = [
         headline(sentences.control(best)),
-        plan.plan_figures(form, best, bands, shown, (percent(gain, 3), _("lower objective than with no effort"), "")),
-        notes.caution(form),
-        None if check.agree else notice(_agreement(check), "caution"),
-        notice(_("Counting people with TB rewards deaths, since the dead are no longer counted."), "caution")
-        if not project.epidemic.declaration.quantity(shown).flow
-        else None,
+        plan.plan_figures(form, best, totals, shown, totals, score),
+        notes.caution(form, "" if check.agree else _agreement(check), rewards_deaths),
         notice(beats),
         notes.preset_notes(form, "control"),
     ]
+
+    def evidence() -> list[Node]:
+        reading = _("The objective with less, or more, of the same efforts. Lower is better.")
+        around = notes.model_chart(form, "neighbourhood", _("Is it the optimum?"), reading, figures.neighbourhood(best))
+        return [_comparison(project, best, own, check), around]
+
     cards = [
         plan.effort_chart(form, best, _("Effort fades at the end only because later gains are not counted.")),
+        plan.regions_chart(form, best, bands, shown) if len(project.epidemic.places) > 1 else None,
         plan.outcome_chart(form, shown, {_("Best plan"): best, _("Your scenario"): own}, bands),
-        *plan.end_tb_charts(form, best, bands),
-        _comparison(project, best, own, check),
-        notes.model_chart(
-            form,
-            "neighbourhood",
-            _("Is it the optimum?"),
-            _("The objective with less, or more, of the same efforts. Lower is better."),
-            figures.neighbourhood(best),
-        ),
-        *plan.detail_charts(form, best, bands, shown),
+        form.fold("optimum", _("Is this really the best plan?"), evidence),
+        form.fold("ramps", _("What does the effort change in the model?"), lambda: [plan.ramps_chart(form, best)]),
+        *plan.details(form, best, bands, shown),
     ]
     return answer, cards
 
 
 def panels(form: Form) -> list[Any]:
-    if form.project.control.form != "weights":
-        return [costs.costs_card(form), budget.explanation()]
+    if form.project.plans_by_budget:
+        return [costs.section(form), budget.explanation(form)]
     return [
-        method(
+        form.method(
             _(
                 "The objective is J = ∫ (w × burden + Σ B u²) dt, where u is a lever's effort from 0 to 1 and B its "
                 "weight. The square makes the last of an effort dearer than the first. The weights are assumptions, "

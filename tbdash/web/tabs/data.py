@@ -15,7 +15,7 @@ from tbdash.tables.reading import LARGEST_FILE
 from tbdash.tables.series import Series, period_label, period_name
 from tbdash.web.cards import importing, notes
 from tbdash.web.form import Form
-from tbdash.web.widgets.components import button, card, chart, group, headline, hint, key_figures, method, table, tool
+from tbdash.web.widgets.components import button, card, chart, group, headline, hint, key_figures, table, tool
 from tbdash.web.widgets.nodes import Node, html
 
 ROWS_A_PAGE, EXAMPLE_YEARS = 36, 5
@@ -71,8 +71,8 @@ def panels(form: Form) -> list[Any]:
     if form.upload or not form.project.data.series:
         return []
     return [
-        _values(form),
-        method(
+        form.fold("values", _("How do I change a value, or leave one out?"), lambda: [_values(form)]),
+        form.method(
             _(
                 "A jump is sudden if cases change by over a quarter from one period to the next, or a population by "
                 "over 8%, and by more than chance explains. It may be real, or a change in reporting."

@@ -1,9 +1,11 @@
 """Model fit: does the model match?"""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from tbdash.analysis.fitting.calibration import calibrate
-from tbdash.analysis.fitting.fit import failure_advice, no_data_advice
+from tbdash.analysis.fitting.fit import failure_advice
 from tbdash.analysis.fitting.match import Match, match
 from tbdash.analysis.fitting.observer import observed_series
 from tbdash.analysis.fitting.starts import several_starts
@@ -20,7 +22,7 @@ from tbdash.tables.series import period_label
 from tbdash.web.cards import calibration, notes, observer, parameters, uncertainty
 from tbdash.web.cards import controls as common_controls
 from tbdash.web.form import Form
-from tbdash.web.widgets.components import button, card, chart, fold, headline, hint, key_figures, method, notice, table
+from tbdash.web.widgets.components import button, chart, headline, hint, key_figures, notice, table
 from tbdash.web.widgets.nodes import Node, html
 
 
@@ -35,18 +37,17 @@ def refit(form: Form, _argument: str) -> Any:
 
 
 def controls(form: Form) -> list[Any]:
-    project, settings, seasons = form.project, form.project.fit, form.project.epidemic.seasons
+    project, settings = form.project, form.project.fit
     reset = button("reset:fit", _("Reset to the study's values"))
     if not project.data.series:
         return [
-            html.A(_("Change the parameters"), href="#card-parameters"),
+            html.A(_("Change the parameters"), href="#fold-parameters"),
             common_controls.presets(form, "fit"),
             reset,
         ]
-    methods = {name: _(words) for name, words in FIT_METHODS.items() if name != "observer" or observed_series(project)}
     ticked = len(project.epidemic.unknowns(settings.estimate))
     return [
-        button("fit", _("Fit to the data"), primary=True),
+        button("fit", _("Fit again") if project.fitted else _("Fit to the data"), primary=not project.fitted),
         hint(_("Calibrates afresh to the years below. All tabs then use the result."))
         if project.recipe
         else hint(
@@ -60,31 +61,33 @@ def controls(form: Form) -> list[Any]:
             _("Parameters and priors")
             if project.has_priors
             else _("Choose parameters ({ticked} ticked)", ticked=ticked),
-            href="#card-parameters",
+            href="#fold-parameters",
         ),
         common_controls.presets(form, "fit"),
         observer.controls(form),
-        fold(
-            "advanced",
-            _("Advanced"),
-            *(
-                calibration.advanced(form)
-                or [common_controls.precision(form), form.choice("fit.method", _("Method"), settings.method, methods)]
-            ),
-            form.text("epidemic.seasons.harmonics", _("Harmonics"), seasons.harmonics, "whole") if seasons else None,
-        ),
+        form.fold("advanced", _("Advanced"), lambda: _advanced(form)),
         reset,
     ]
+
+
+def _advanced(form: Form) -> list[Any]:
+    project, seasons = form.project, form.project.epidemic.seasons
+    methods = {name: _(words) for name, words in FIT_METHODS.items() if name != "observer" or observed_series(project)}
+    settings = calibration.advanced(form) or [
+        common_controls.precision(form),
+        form.choice("fit.method", _("Method"), project.fit.method, methods),
+    ]
+    harmonics = seasons and form.text("epidemic.seasons.harmonics", _("Harmonics"), seasons.harmonics, "whole")
+    return [*settings, harmonics]
 
 
 def results(form: Form) -> tuple[list[Any], list[Any]]:
     project, original = form.project, form.original
     if not project.targets.series:
         return _without_data(form)
-    model, fitted, current = project.epidemic.declaration, project.fitted, match(project)
+    fitted, current = project.fitted, match(project)
     before = match(original) if project.epidemic != original.epidemic and not project.about else None
-    last = max(each.time[-1] for each in project.targets.series)
-    simulation = baseline(project.epidemic, max(int(last + 0.99), project.epidemic.start + 1), 4)
+    end = max(int(max(each.time[-1] for each in project.targets.series) + 0.99), project.epidemic.start + 1)
 
     errors = [_typical_error(project, name, rms) for name, rms in current.rms_by_output.items()]
     squares = _("sum of squares")
@@ -105,29 +108,43 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     elif fitted and not project.recipe and fitted != original.fitted:
         answer.append(notice(sentences.fit_course(fitted)))
 
+    charts = [each for name in current.rms_by_output for each in _series_charts(form, name, current, before)]
+    charts.append(partial(_residuals, form, current))
+    is_searched = fitted and fitted.converged and fitted.tracking_error is None
+    has_trends, has_observer = project.epidemic.drift or project.epidemic.seasons, observed_series(project)
+    return answer, [
+        *(draw() for draw in charts[:2]),
+        calibration.verdict_card(form, current, _other_starts(form, fitted) if fitted and is_searched else None),
+        calibration.backtest_card(form),
+        form.fold("observer", _("What does the observer find?"), lambda: observer.cards(form), opened=True)
+        if has_observer
+        else None,
+        form.fold(
+            "series",
+            _("Where does the model miss the data?"),
+            lambda: [*(draw() for draw in charts[2:]), _targets(form, current)],
+        ),
+        form.fold(
+            "trends",
+            _("Which trends and seasons lie behind the fit?"),
+            lambda: [*calibration.trend_cards(form), *_season_charts(form)],
+        )
+        if has_trends
+        else None,
+        form.fold(
+            "compartments",
+            _("Where does the model put everyone?"),
+            lambda: [_compartments(form, baseline(project.epidemic, end, 4))],
+        ),
+    ]
+
+
+def _residuals(form: Form, current: Match) -> Node:
     reading = _(
-        "How far the model lies above or below each value. Long runs on one side point to something that the model "
-        "lacks."
+        "How far the model lies above or below each value. A long run on one side shows something that it lacks."
     )
-    residuals = chart("residuals", _("Residuals"), reading, figures.residuals(model, current), notes.data_source(form))
-    series = [each for name in current.rms_by_output for each in _series_charts(form, name, current, before)]
-    verdict_card, backtest = calibration.verdict_card(form, current), calibration.backtest_card(form)
-    if project.recipe:
-        cards = [
-            series[0],
-            verdict_card,
-            *series[1:],
-            backtest,
-            *calibration.trend_cards(form),
-            *_season_charts(form),
-            residuals,
-        ]
-    else:
-        cards = [*series, *_season_charts(form), residuals, *observer.cards(form), verdict_card, backtest]
-    other_starts = (
-        _other_starts(form, fitted) if fitted and fitted.converged and fitted.tracking_error is None else None
-    )
-    return answer, [*cards, _compartments(form, simulation), other_starts, _targets(project, current)]
+    figure = figures.residuals(form.project.epidemic.declaration, current)
+    return chart("residuals", _("Residuals"), reading, figure, notes.data_source(form))
 
 
 def _typical_error(project: Project, output: str, rms: float) -> tuple[str, str]:
@@ -151,11 +168,9 @@ def _calibrated(project: Project, current: Match) -> list[tuple[str, str]]:
 
 
 def panels(form: Form) -> list[Any]:
-    fitted = form.project.fitted
     return [
-        parameters.parameters(form),
-        parameters.iteration_log(fitted) if fitted and fitted.log else None,
-        method(
+        parameters.section(form),
+        form.method(
             _(
                 "Each residual is the model's value less the datum, over how far the datum may be off. The last "
                 "years' notifications count for more. Priors keep each parameter near a plausible value, and each "
@@ -164,7 +179,7 @@ def panels(form: Form) -> list[Any]:
             _("With this many parameters a close fit is easy, and proves little. The backtest is the harder test."),
         )
         if form.project.has_priors
-        else method(
+        else form.method(
             _(
                 "Each residual is the model's value less the datum, as a share of the datum. The fit makes the sum of "
                 "their squares as small as it can. The typical error is their root mean square."
@@ -188,7 +203,7 @@ def _without_data(form: Form) -> tuple[list[Any], list[Any]]:
     answer = [
         headline(sentences.simulation(simulation)),
         key_figures([*ends, *_r0(form)]),
-        notice(no_data_advice()),
+        notice(notes.no_data()),
         notes.preset_notes(form, "fit"),
     ]
     return answer, [notes.outputs_chart(form, simulation), _compartments(form, simulation)]
@@ -204,13 +219,14 @@ def _other_starts(form: Form, fitted: Fit) -> Node | None:
     if not (found := form.later(several_starts, form.project.evidence)):
         return None
     form.remark(rival_optima(form.project.epidemic.declaration, found, fitted.estimates))
-    return card("starts", _("Is it the only good fit?"), "", html.P(starts(found)))
+    return hint(starts(found))
 
 
-def _series_charts(form: Form, output: str, current: Match, before: Match | None) -> list[Node]:
-    """The whole, and the regions."""
+def _series_charts(form: Form, output: str, current: Match, before: Match | None) -> list[Callable[[], Node]]:
+    """Return the functions that draw the whole and the regions, for those charts that come into view."""
     model, source = form.project.epidemic.declaration, notes.data_source(form, output)
-    label, reading, charts = quantity_label(model, output), _("Points are data; the line is the model."), []
+    label, reading = quantity_label(model, output), _("Points are data; the line is the model.")
+    charts: list[Callable[[], Node]] = []
     if (quantity := form.project.data.read_at_start.get(output)) in model.compartments:
         message = _("As in the papers, the line is the compartment “{label}” ({name}).")
         reading = message.format(label=quantity_label(model, str(quantity)), name=quantity)
@@ -220,12 +236,16 @@ def _series_charts(form: Form, output: str, current: Match, before: Match | None
         reading = _("Points are estimates, with their 95% intervals; the line is the model.")
     if output in current.with_totals:
         charts.append(
-            chart(f"series-{output}", label, reading, figures.against_data(model, output, current, before), source)
+            lambda: chart(
+                f"series-{output}", label, reading, figures.against_data(model, output, current, before), source
+            )
         )
     if regional := [name for name in current.series if split(name)[0] == output and split(name)[1]]:
         title = _("{output} by region", output=label)
         charts.append(
-            chart(f"regions-{output}", title, reading, figures.by_region(model, regional, current, before), source)
+            lambda: chart(
+                f"regions-{output}", title, reading, figures.by_region(model, regional, current, before), source
+            )
         )
     return charts
 
@@ -259,8 +279,8 @@ def _compartments(form: Form, simulation: Baseline) -> Node:
     )
 
 
-def _targets(project: Project, current: Match) -> Node:
-    tables = []
+def _targets(form: Form, current: Match) -> Node:
+    project, tables = form.project, []
     for name, each in current.series.items():
         label = quantity_label(project.epidemic.declaration, name)
         rows = [
@@ -270,4 +290,4 @@ def _targets(project: Project, current: Match) -> Node:
         tables.append(
             html.Div([html.H3(label), table(label, [_("Period"), _("Data"), _("Model"), _("Difference")], rows)])
         )
-    return fold("targets", _("Each datum beside the model's value"), html.Div(tables, className="side-by-side"))
+    return form.fold("targets", _("Each value beside the model's"), lambda: tables)

@@ -17,7 +17,7 @@ from tbdash.models.stability.r0 import r0
 from tbdash.web.cards import controls as common_controls
 from tbdash.web.cards import notes, uncertainty
 from tbdash.web.form import Form
-from tbdash.web.widgets.components import button, card, fold, headline, hint, key_figures, method, table
+from tbdash.web.widgets.components import button, card, headline, hint, key_figures, table
 from tbdash.web.widgets.glossary import glossary
 from tbdash.web.widgets.nodes import Node, html
 
@@ -109,23 +109,28 @@ def panels(form: Form) -> list[Any]:
         reading += " " + _(
             "P is the population in the data, and G its yearly growth. These drift: {trends}.", trends=listing(trends)
         )
-    reproduction = number(r0_if_offered(form.original.epidemic) or 0)
-    differences = [str(each).format(r0=reproduction) for each in form.study.differences]
+
+    def limits() -> list[Any]:
+        reproduction = number(r0_if_offered(form.original.epidemic) or 0)
+        differences = [html.Li(str(each).format(r0=reproduction)) for each in form.study.differences]
+        omissions = [html.Li(_(each)) for each in epidemic.declaration.leaves_out]
+        return [
+            card("left-out", _("What the model leaves out"), "", html.Ul(omissions)),
+            card("differences", _("Differences from the papers"), "", html.Ul(differences)) if differences else None,
+        ]
+
+    regions = epidemic.regions if len(epidemic.places) > 1 else None
     return [
-        card("equations", _("Equations"), reading, html.Dl(sides, className="equations")),
-        _migration(form, epidemic.regions) if epidemic.regions and len(epidemic.places) > 1 else None,
-        _values(form),
-        card(
-            "left-out",
-            _("What the model leaves out"),
-            "",
-            html.Ul([html.Li(_(each)) for each in epidemic.declaration.leaves_out]),
+        form.fold("limits", _("What does the model leave out?"), limits, opened=True),
+        form.fold(
+            "equations", _("What are its equations?"), lambda: [hint(reading), html.Dl(sides, className="equations")]
         ),
-        card("differences", _("Differences from the papers"), "", html.Ul([html.Li(each) for each in differences]))
-        if differences
+        form.fold("migration", _("How do people move between regions?"), lambda: [_migration(form, regions)])
+        if regions
         else None,
-        fold("glossary", _("Glossary"), glossary()),
-        method(
+        form.fold("assumed", _("Where do its values come from?"), lambda: [_values(form)]),
+        form.fold("glossary", _("What do the technical words mean?"), lambda: [glossary()]),
+        form.method(
             _(
                 "The diagram, the equations and R₀ all follow from one list of flows. R₀ is the spectral radius of the "
                 "next-generation matrix, with the seasons averaged out, and the trends and population as in the last "

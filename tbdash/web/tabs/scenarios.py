@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from tbdash.analysis.budget.costing import appraise, by_year
+from tbdash.analysis.budget.costing import Appraisal, appraise, by_year
 from tbdash.analysis.plans.levels import measures, reach_level, with_level
-from tbdash.analysis.plans.scenario import by_region, reach, scenario, shortfall
+from tbdash.analysis.plans.projection import Projection
+from tbdash.analysis.plans.scenario import by_region, ramped, reach, scenario, shortfall
 from tbdash.analysis.uncertainty.bands import scenario_bands
 from tbdash.figures.charts import theme
 from tbdash.figures.text import budget as money
@@ -14,21 +15,23 @@ from tbdash.figures.text import sentences
 from tbdash.figures.text.verdict import baseline
 from tbdash.locale import _, count, number, percent, speaking
 from tbdash.locale.numbers import parse
-from tbdash.models.names import in_region, lever_label, quantity_label, region_label, split
+from tbdash.models.names import in_region, lever_label, region_label, split, symbol
+from tbdash.service.values import read_number
+from tbdash.web.actions import TARGETS
 from tbdash.web.cards import comparison as options
 from tbdash.web.cards import controls as common_controls
 from tbdash.web.cards import costs, notes, plan, uncertainty
 from tbdash.web.form import Form
-from tbdash.web.widgets.components import button, card, fold, group, headline, hint, method, notice, table
+from tbdash.web.widgets.components import button, card, group, headline, hint, notice, table
 from tbdash.web.widgets.nodes import Node, html
 
-FOUND = "found and notified"  # no lever can have this name
 SHARES = ("detected", "effort")
 
 
-def reach_target(form: Form, _argument: str) -> Any:
-    pace = form.in_background(reach)
-    form.project = form.project.edit({"scenario.half_time": pace.half_time, "scenario.schedule": None})
+def reach_target(form: Form, cut: str) -> Any:
+    project = form.project.edit({"scenario.reduce": read_number(cut, _("Target"))}) if cut else form.project
+    pace = form.in_background(reach, project)
+    form.project = project.edit({"scenario.half_time": pace.half_time, "scenario.schedule": None})
     return None if pace.reached else notice(shortfall(form.project, pace), "caution")
 
 
@@ -64,84 +67,87 @@ def drop_schedule(form: Form, _argument: str) -> None:
 
 def controls(form: Form) -> list[Any]:
     settings, model = form.project.scenario, form.project.epidemic.declaration
+    years = common_controls.years(form, "scenario.start", settings.start, "scenario.by", settings.by)
+    if not model.levers:
+        return [years]
     region, regions = common_controls.region_of_levers(form)
+    reading = _(
+        "The share of full effort reached by {year}. The box holds the half-time: the years to reach half.",
+        year=settings.by - 1,
+    )
+    targets = [button(f"reach:{cut}", _("By {share}", share=percent(cut)), primary=True) for cut in TARGETS]
     return [
         regions,
         group(
-            _("Pace of each lever"),
-            hint(_("Years until half of full effort. Slide right to go faster.")),
+            _("Added effort"),
+            hint(reading),
             *(_lever(form, lever, region) for lever in model.levers),
-            hint(form.meanings.get(FOUND, "")),
             button("unschedule", _("Drop the best plan's efforts")) if settings.schedule else None,
         ),
+        html.Div(
+            [
+                form.select(
+                    "scenario.target",
+                    _("Or cut this outcome"),
+                    settings.target,
+                    common_controls.burdens(model, settings.target),
+                ),
+                html.Div(targets, className="buttons"),
+            ],
+            className="group",
+        ),
         button("keep", _("Keep this scenario")),
-        common_controls.years(form, "scenario.start", settings.start, "scenario.by", settings.by),
-        group(
-            _("Reach a target"),
-            form.text(
-                "scenario.reduce",
-                _("Cut {output} by", output=sentences.mid_sentence(quantity_label(model, settings.target))),
-                settings.reduce,
-                "percent",
-                "%",
-            ),
-            button("reach", _("Find the pace"), primary=True),
-        ),
-        _level_controls(form),
+        years,
         common_controls.presets(form, "scenarios"),
-        fold(
-            "advanced",
-            _("Advanced"),
-            form.choice(
-                "scenario.target", _("Target"), settings.target, common_controls.burdens(model, settings.target)
-            ),
-            common_controls.ceilings(form, settings.start, settings.by),
-        ),
+        form.fold("level", _("Other targets"), lambda: _other_targets(form)),
+        form.fold("advanced", _("Advanced"), lambda: [common_controls.ceilings(form, settings.start, settings.by)]),
         button("reset:scenario", _("Reset this tab")),
     ]
 
 
 def results(form: Form) -> tuple[list[Any], list[Any]]:
-    project, result = form.project, scenario(form.project)
-    settings, bands = project.scenario, uncertainty.bands_of(form, result, scenario_bands)
+    project = form.project
+    # For a small model, solving is quicker than writing the result to the shared cache.
+    result = ramped(project.epidemic, project.scenario) if uncertainty.is_quick(project) else scenario(project)
+    settings, (totals, bands) = project.scenario, uncertainty.bands_of(form, result, scenario_bands)
     found, model = appraise(project.epidemic, project.costs, result), project.epidemic.declaration
     for lever in model.levers:
         if rates := [rate for name, rate in found.reached.items() if split(name)[0] == lever]:
-            people = count(by_year(np.sum(rates, axis=0)).mean())
-            form.meanings[lever] = _(
-                "{count} {people} a year", count=people, people=_(model.levers[lever].spending.people)
-            )
-    form.meanings[FOUND] = money.found_and_notified(project, result, found)
+            people, who = count(by_year(np.sum(rates, axis=0)).mean()), _(model.levers[lever].spending.people)
+            form.meanings[lever] = _("{count} {people} a year", count=people, people=who)
     costed = [money.cost_figure(project, found)] if result.effort else []
     answer = [
         headline(sentences.scenario(project, result)),
-        plan.plan_figures(form, result, bands, settings.target, *costed),
-        notes.caution(form, money.illustration(project) if costed else ""),
-        notice(sentences.spent_levers(project), "caution"),
+        plan.plan_figures(form, result, totals, settings.target, totals, *costed),
+        notes.caution(form, sentences.spent_levers(project), money.unconfirmed(project) if costed else ""),
         notice(money.efforts_kept(project) if settings.schedule else ""),
         notes.preset_notes(form, "scenarios"),
     ]
+    is_regional, is_ramped = len(project.epidemic.places) > 1, settings.half_time and not settings.schedule
     cards = [
+        plan.regions_chart(form, result, bands, settings.target) if is_regional else None,
+        _where_it_pays(form) if is_regional and is_ramped else None,
         plan.outcome_chart(form, settings.target, {_("This plan"): result}, bands),
-        plan.effort_chart(form, result, _("0% is no added effort, and 100% the lever's ceiling."))
-        if result.effort
-        else plan.levers_card(form),
-        options.options_card(form),
-        *plan.end_tb_charts(form, result, bands),
-        plan.terms_card(form, result, found) if costed else None,
-        _where_it_pays(form)
-        if len(project.epidemic.places) > 1 and settings.half_time and not settings.schedule
-        else None,
-        *plan.detail_charts(form, result, bands, settings.target),
+        plan.ramps_chart(form, result, common_controls.region_of_levers(form)[0]) if model.levers else None,
+        html.Div(hint(money.found_and_notified(project, result, found)), className="across"),
+        options.section(form),
+        form.fold("terms", _("What does it ask of the programme?"), lambda: _terms(form, result, found)),
+        *plan.details(form, result, bands, settings.target),
     ]
     return answer, cards
 
 
+def _terms(form: Form, result: Projection, found: Appraisal) -> list[Any]:
+    reading = _("0% is no added effort, and 100% the lever's ceiling.")
+    asked = [plan.terms_card(form, result, found), plan.effort_chart(form, result, reading)] if result.effort else []
+    return [*asked, plan.levers_card(form)]
+
+
 def panels(form: Form) -> list[Any]:
     return [
-        costs.costs_card(form),
-        card("baseline", _("What the baseline assumes"), "", html.P(baseline(form.project.epidemic))),
-        method(
+        costs.section(form),
+        form.fold("baseline", _("What does the baseline assume?"), lambda: [html.P(baseline(form.project.epidemic))]),
+        form.method(
             _(
                 "From the first year, a lever's effort is s / (T + s), where s is the years gone by and T its "
                 "half-time. An effort u moves the lever's parameter from its value x to x + u (ceiling − x)."
@@ -161,7 +167,7 @@ def panels(form: Form) -> list[Any]:
 
 def _where_it_pays(form: Form) -> Node | None:
     if not (plans := form.later(by_region)):
-        return None
+        return card("where", _("Where effort pays most"), _("Computing…"))
     rows = [
         [region_label(region), count(each["cases"]), count(each["deaths"]), number(each["deaths_per_million"])]
         for region, each in sorted(plans.items(), key=lambda item: -item[1]["deaths"])
@@ -193,30 +199,33 @@ def _level(form: Form) -> tuple[str, float, int]:
     )
 
 
-def _level_controls(form: Form) -> Node:
+def _other_targets(form: Form) -> list[Any]:
     measure, goal, year = _level(form)
-    return fold(
-        "level",
-        _("Reach a level by a year"),
-        form.select("view.measure", _("Level"), measure, _measures(form), quiet=True),
-        form.text("view.level", _("Level"), goal, "people"),
-        form.text("view.level-year", _("In the year"), year, "first year"),
-        button("level", _("Set the lever")),
-    )
+    cut = form.text("scenario.reduce", _("Cut the outcome by"), form.project.scenario.reduce, "percent", "%")
+    return [
+        html.Div([cut, button("reach", _("Find the pace"))], className="group"),
+        group(
+            _("Reach a level by a year"),
+            form.select("view.measure", _("Level"), measure, _measures(form), quiet=True),
+            form.text("view.level", _("Level"), goal, "people"),
+            form.text("view.level-year", _("In the year"), year, "first year"),
+            button("level", _("Set the lever")),
+        ),
+    ]
 
 
 def _lever(form: Form, lever: str, region: str) -> Node:
-    model, half_times = form.project.epidemic.declaration, form.project.scenario.half_time
+    model, settings = form.project.epidemic.declaration, form.project.scenario
     label, path = lever_label(model, lever), f"scenario.half_time.{in_region(lever, region)}"
-    half_time = half_times.get(in_region(lever, region))
-    unset = _("as all") if region and lever in half_times else _("plan") if form.project.scenario.schedule else _("off")
-    return html.Div(
-        [
-            form.text(path, label, half_time, "optional", _("years"), unset),
-            form.slider(path, label, half_time, "pace"),
-            hint(form.meanings.get(lever, "")),
-        ],
-        className="lever",
-        title=_(model.levers[lever].meaning),
-        style={"--lever": theme.lever_colour(model, lever)},
-    )
+    own = settings.half_time.get(in_region(lever, region))
+    in_use = settings.half_time.get(lever) if own is None else own
+    unset = _("as all") if in_use != own else _("plan") if settings.schedule else _("off")
+    level = "" if in_use is None and settings.schedule else sentences.level(form.project, in_use)
+    box = form.text(path, label, own and float(f"{own:.3g}"), "optional", _("years"), unset, quiet=True)
+    parts = [
+        html.Div([html.Span(f"{label} ({symbol(lever)})", className="name"), html.B(level)], className="level"),
+        html.Div([form.slider(path, label, own, "pace"), box], className="pace"),
+        hint(form.meanings[lever]) if lever in form.meanings else None,
+    ]
+    colour = {"--lever": theme.lever_colour(model, lever)}
+    return html.Div(parts, className="lever", title=_(model.levers[lever].meaning), style=colour)

@@ -1,9 +1,9 @@
 """Sensitivity: what can these data tell us?"""
 
+from functools import partial
 from itertools import combinations
 from typing import Any
 
-from tbdash.analysis.fitting.fit import no_data_advice
 from tbdash.analysis.fitting.sensitivity import Sensitivity, sensitivity
 from tbdash.figures.charts import sensitivity as figures
 from tbdash.figures.text import sentences
@@ -14,17 +14,15 @@ from tbdash.project.independent_regions import independent_regions
 from tbdash.web.cards import controls as common_controls
 from tbdash.web.cards import notes, uncertainty
 from tbdash.web.form import Form
-from tbdash.web.widgets.components import button, chart, fold, group, headline, key_figures, method, notice, table
-from tbdash.web.widgets.nodes import Node
+from tbdash.web.widgets.components import button, card, chart, group, headline, hint, key_figures, notice, table
+from tbdash.web.widgets.nodes import Node, html
 
 CLOSEST_PAIRS = 6
 
 
 def controls(form: Form) -> list[Any]:
-    usual, others = (
-        [common_controls.estimate_tick(form, name) for name in names]
-        for names in common_controls.usual_and_other_unknowns(form)
-    )
+    usual, others = common_controls.usual_and_other_unknowns(form)
+    tick = partial(common_controls.estimate_tick, form)
     regional = [
         common_controls.estimate_tick(form, name) for name in form.project.fit.estimate if group_of(name) != name
     ]
@@ -32,9 +30,11 @@ def controls(form: Form) -> list[Any]:
     return [
         form.select("view.alone", _("Region"), form.viewing("alone", alone), alone) if alone else None,
         common_controls.precision(form),
-        group(_("Parameters"), *usual, *regional),
-        fold("others", _("Other parameters and initial states"), *others),
-        fold("advanced", _("Advanced"), uncertainty.settings(form)) if form.project.targets.series else None,
+        group(_("Parameters"), *map(tick, usual), *regional),
+        form.fold("others", _("Other parameters and initial states"), lambda: list(map(tick, others))),
+        form.fold("advanced", _("Advanced"), lambda: [uncertainty.settings(form)])
+        if form.project.targets.series
+        else None,
         button("reset:sensitivity", _("Reset this tab")),
     ]
 
@@ -60,53 +60,62 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
                 (
                     number(max(result.subcondition[name] for name in result.identifiable)) if found else "–",
                     _(
-                        "largest subcondition that passes; the limit is {limit}",
+                        "largest subcondition under the limit of {limit}",
                         limit=number(1 / project.fit.precision),
                     ),
                 ),
             ]
         ),
-        None if project.data.series else notice(no_data_advice()),
+        None if project.data.series else notice(notes.no_data()),
         notes.caution(form),
     ]
     options = {name: quantity_label(model, name) for name in result.over_time}
     knots = " " + _("The trends' knots are not shown.") if project.epidemic.drift else ""
     result = result.without(TREND)
-    verdicts, profiles = uncertainty.profile_cards(form, project, result.identifiable)
-    cards = [
-        chart(
-            "subconditions",
-            _("Which can be told apart?"),
-            _("The longer the bar, the less it adds to those above. In colour: told apart, at precision ε.") + knots,
-            figures.subconditions(model, result, project.fit.precision),
-            source,
-        ),
-        verdicts,
-        *uncertainty.driver_cards(form),
-        chart(
-            "norms",
-            _("Which move the fit most?"),
-            _("A long bar is not enough, if another parameter has the same effect."),
-            figures.column_norms(model, result),
-            source,
-        ),
-        profiles,
-        chart(
-            "over-time",
-            _("Sensitivities over time"),
-            _("By how many percent the model's value moves when the parameter rises by 1%."),
-            figures.over_time(model, result, result.over_time[form.viewing("series", options)]),
-            source,
-            form.switch("series", _("Series"), options),
-        ),
-        _trade_offs(model, result, source) if len(result.subcondition) > 1 else None,
+    norms, subconditions = (
+        figures.column_norms(model, result),
+        figures.subconditions(model, result, project.fit.precision),
+    )
+    moves = _("Column norms. A long bar is not enough, if another parameter has the same effect.")
+    apart = _("Subconditions. The longer a bar, the less it adds to those above it.")
+
+    def over_time() -> list[Any]:
+        reading = _("By how many percent the model's value moves when the parameter rises by 1%.")
+        figure = figures.over_time(model, result, result.over_time[form.viewing("series", options)])
+        switch = form.switch("series", _("Series"), options)
+        return [chart("over-time", _("Sensitivities over time"), reading, figure, source, switch)]
+
+    has_data, has_pairs = project.targets.series, len(result.subcondition) > 1
+    return answer, [
+        chart("norms", _("Which move the fit most?"), moves, norms, source),
+        chart("subconditions", _("Which can be told apart?"), apart, subconditions, source),
+        html.Div(hint(_("The data can determine the parameters that are in colour.") + knots), className="across"),
+        form.fold(
+            "drivers",
+            _("What does a result hang on, and what should be measured next?"),
+            lambda: uncertainty.driver_cards(form),
+        )
+        if has_data
+        else None,
+        form.fold(
+            "profiles",
+            _("Which parameters pass a stricter test?"),
+            lambda: uncertainty.profile_cards(form, project, result.identifiable),
+        )
+        if has_data
+        else None,
+        form.fold(
+            "likeness", _("Which parameters can stand in for each other?"), lambda: _trade_offs(model, result, source)
+        )
+        if has_pairs
+        else None,
+        form.fold("over-time", _("In which years does each parameter matter?"), over_time),
     ]
-    return answer, cards
 
 
 def panels(form: Form) -> list[Any]:
     return [
-        method(
+        form.method(
             _(
                 "A parameter's sensitivity is the length of its column in the Jacobian: the derivatives of all "
                 "residuals by its logarithm. They are exact, from the variational equations."
@@ -130,7 +139,7 @@ def panels(form: Form) -> list[Any]:
     ]
 
 
-def _trade_offs(model: Model, result: Sensitivity, source: str) -> Node:
+def _trade_offs(model: Model, result: Sensitivity, source: str) -> list[Node]:
     pairs = sorted(combinations(result.subcondition, 2), key=lambda pair: -abs(result.likeness[pair[0]][pair[1]]))
     rows = [
         [value_label(model, a), value_label(model, b), number(abs(result.likeness[a][b]), 4)]
@@ -139,4 +148,7 @@ def _trade_offs(model: Model, result: Sensitivity, source: str) -> Node:
     title = _("Which trade off against which?")
     reading = _("At a likeness near 1, a change in one can hide a change in the other.")
     closest = table(_("The closest pairs"), [_("Parameter"), _("Trades off against"), _("Likeness")], rows, words=2)
-    return chart("likeness", title, reading, figures.likeness(model, result), source, below=closest)
+    return [
+        chart("likeness", title, reading, figures.likeness(model, result), source),
+        card("pairs", _("The closest pairs"), "", closest),
+    ]

@@ -8,6 +8,8 @@ from tbdash.locale import _
 from tbdash.web.widgets.glossary import explained
 from tbdash.web.widgets.nodes import Node, dcc, html
 
+PHONE_LETTERS, CARD_LETTERS = 50, 66  # that fit across a phone, and across half of a page
+SHORTEST_LINE, FIELD_LETTERS = 20, 14
 GRAPH = {"displayModeBar": False, "showSendToCloud": False, "responsive": True}
 
 
@@ -15,15 +17,15 @@ def headline(sentence: str) -> Node:
     return html.H1(explained(sentence), className="headline")
 
 
-def key_figures(figures: Iterable[tuple[str, ...]]) -> Node:
-    """Each a value, what it is, and perhaps its range. An empty range keeps its room, for when it comes."""
-    entries = [
-        html.Div(
-            [html.Dt([html.Span(explained(words)), *(html.Small(explained(end)) for end in ends)]), html.Dd(value)]
-        )
-        for value, words, *ends in figures
-    ]
-    return html.Dl(entries, className="figures")
+def key_figures(figures: Sequence[tuple[str, ...]], summary: str = "") -> Node:
+    """Each is a value, its meaning, and perhaps its range. A phone keeps the `summary`, or else the first, in view."""
+    entries = []
+    for value, words, *ends in figures:
+        meaning = html.Dt([html.Span(explained(words)), *(html.Small(explained(end)) for end in ends)])
+        entries.append(html.Div([meaning, html.Dd(value)]))
+    hidden = {"aria-hidden": "true"}
+    line = html.P(summary or " ".join(figures[0][:2]), className="result-line", **hidden)
+    return html.Div([html.Dl(entries, className="figures"), line])
 
 
 def notice(words: Any, tone: str = "note") -> Node | None:
@@ -49,10 +51,6 @@ def group(title: str, *children: Any) -> Node:
     return html.Section([html.H2(title), *children], className="group")
 
 
-def fold(name: str, title: str, *children: Any) -> Node:
-    return html.Details([html.Summary(title), *children], id=f"fold-{name}", className="fold")
-
-
 def card(name: str, title: str, reading: str, *children: Any, switch: Any = None) -> Node:
     """`reading` says how to read it."""
     heading = [html.Div([html.H2(title), switch], className="title"), hint(reading) if reading else None]
@@ -62,23 +60,31 @@ def card(name: str, title: str, reading: str, *children: Any, switch: Any = None
 def chart(
     name: str, title: str, reading: str, figure: Figure, source: str, switch: Any = None, below: Any = None
 ) -> Node:
-    graph = dcc.Graph(figure=figure, config=GRAPH, style={"height": figure["layout"]["height"]})
-    described = {"aria-label": f"{title}. {reading}"}
+    size = {"height": figure["layout"]["height"]}
+    graph = dcc.Graph(figure=figure, config=GRAPH, style=size)
+    described = {"aria-label": f"{title}. {reading}", "data-waiting": _("The chart is on its way…")}
     source_line = html.Footer(
         [html.Span(_("Source: {source}", source=source)), *(tool(each, each.upper()) for each in ("png", "svg", "csv"))]
     )
-    return card(name, title, reading, html.Div(graph, role="img", **described), below, source_line, switch=switch)
-
-
-def table(name: str, header: Sequence[str], rows: Iterable[Sequence[Any]], words: int = 1) -> Node:
-    """The first `words` columns hold words, and the others numbers."""
-    head = html.Thead(html.Tr([html.Th(title, scope="col") for title in header]))
-    body = html.Tbody([html.Tr([html.Td(cell) for cell in row]) for row in rows])
-    described = {"aria-label": name}
-    return html.Div(
-        html.Table([head, body], className=f"words-{words}"), className="table", role="group", tabIndex=0, **described
+    return card(
+        name, title, reading, html.Div(graph, role="img", style=size, **described), below, source_line, switch=switch
     )
 
 
-def method(*paragraphs: str) -> Node:
-    return fold("method", _("How this is computed"), *map(html.P, paragraphs))
+def table(name: str, header: Sequence[str], rows: Iterable[Sequence[Any]], words: int = 1) -> Node:
+    """The first `words` columns hold words, and the others numbers. On a phone, each row of a wide table is a card."""
+    rows = list(rows)
+    width = sum(_letters(title, cells) for title, *cells in zip(header, *rows, strict=True))
+    labels = [{"data-label": title} if width > PHONE_LETTERS else {} for title in header]
+    head = html.Thead(html.Tr([html.Th(title, scope="col") for title in header]))
+    body = [html.Tr([html.Td(cell, **label) for cell, label in zip(row, labels, strict=True)]) for row in rows]
+    described = {"aria-label": name}
+    style = "table" + " stacked" * (width > PHONE_LETTERS) + " broad" * (width > CARD_LETTERS)
+    whole = html.Table([head, html.Tbody(body)], className=f"words-{words}")
+    return html.Div(whole, className=style, role="group", tabIndex=0, **described)
+
+
+def _letters(title: str, cells: Sequence[Any]) -> int:
+    """Estimate the width that a column needs. A long text may take several lines, but of several words each."""
+    texts = [min(len(cell), SHORTEST_LINE) if isinstance(cell, str) else FIELD_LETTERS for cell in cells]
+    return 2 + max([0, *texts, *map(len, title.split())])

@@ -11,6 +11,7 @@ from tbdash.service.errors import InputError
 from tbdash.service.values import read_amount, read_number, read_whole, read_year
 
 PACES = (None, 300, 200, 150, 100, 75, 60, 50, 40, 30, 25, 20, 15, 12, 10, 8, 6, 5, 4, 3, 2, 1, 0)
+MONEY = ("money", "price")
 PRECISIONS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7)
 
 
@@ -79,6 +80,8 @@ KINDS = {
         lambda share: editable(100 * share), lambda typed, label: read_number(_text(typed).rstrip("% "), label) / 100
     ),
     "money": Kind(_grouped, lambda typed, label: _text(typed)),  # the form reads it, since it knows the currency
+    "price": Kind(_grouped, lambda typed, label: _text(typed)),  # the same, where the page repeats such a field
+    "fold": Kind(str, lambda state, label: _text(state)),
     "people": Kind(_grouped, lambda typed, label: read_amount(_text(typed), label) if _text(typed) else None),
     "whole": Kind(str, lambda typed, label: read_whole(_text(typed), label)),
     "optional year": Kind(

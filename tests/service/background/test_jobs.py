@@ -382,7 +382,8 @@ def test_a_forked_process_has_a_pool_of_its_own(new_task):
 
 ENDLESS = """
 import contextlib, threading
-from tbdash.service import cache, jobs
+from tbdash.service import cache
+from tbdash.service.background import jobs
 started = threading.Event()
 @cache.cached
 def endless() -> None:

@@ -17,7 +17,7 @@ from tbdash.service.errors import InputError
 from tests.service.background.test_jobs import Answer, Task, is_idle, work
 from tests.service.redis_server import TIMEOUT, own_redis, until
 
-WORKER = "from tbdash.service import workers; workers.serve(('tests.service',), 1, lambda: None)"
+WORKER = "from tbdash.service.background import workers; workers.serve(('tests.service',), 1, lambda: None)"
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,95 @@
+"""Each tab answers on its first screen, and the rest waits until it is opened."""
+
+import pytest
+from playwright.sync_api import expect
+
+import tbdash
+
+LONGEST = 1800
+MAIN_CHARTS = {
+    "cameroon": {"fit": ["series-notifications", "series-incidence"], "control": ["spending", "outcome"]},
+    "cameroon-2015": {"fit": ["series-notifications", "series-population"], "control": ["effort", "outcome"]},
+}
+BOTH = {"sensitivity": ["norms", "subconditions"], "scenarios": ["outcome", "ramps"]}
+
+
+@pytest.mark.parametrize("lang", ["en", "fr"])
+@pytest.mark.parametrize("study", MAIN_CHARTS)
+def test_two_main_charts_are_in_view_and_the_tab_is_short(dashboard, study, lang):
+    page = dashboard.open(study, "data", lang).page
+    for tab, names in (MAIN_CHARTS[study] | BOTH).items():
+        dashboard.go_to(tab)
+        left, right = (page.locator(f"#card-{name} [role=img]").bounding_box() for name in names)
+        assert left["x"] + left["width"] <= right["x"], tab
+        assert max(each["y"] + each["height"] for each in (left, right)) <= 720, tab
+        assert page.evaluate("document.documentElement.scrollHeight") <= LONGEST, tab
+
+
+def test_a_folded_card_is_computed_when_it_is_opened(new_visitor, serving):
+    with serving() as server:
+
+        def computed(name):
+            return any(name.encode() in path.read_bytes() for path in server.cache.rglob("*") if path.is_file())
+
+        dashboard = new_visitor(server.address).open("cameroon-2015", "sensitivity")
+        assert not computed("partner")  # a field of every profile
+        assert dashboard.page.locator("#card-profiles").count() == 0
+        dashboard.unfold("profiles")
+        assert computed("partner")
+        assert dashboard.chart("profiles")
+        dashboard.reload()
+        assert dashboard.chart("profiles")
+
+
+def test_each_first_question_is_one_click_from_its_answer(dashboard):
+    answers = {"epidemic going": "With no added effort", "more effort": "by 20%", "a budget": "a year averts"}
+    dashboard.open("cameroon", "fit")
+    assert dashboard.page.locator("#controls button.primary").count() == 0
+    for question, answer in answers.items():
+        with dashboard.redrawing():
+            dashboard.page.locator(".questions").get_by_text(question).click()
+        assert answer in dashboard.headline
+        dashboard.go_to("fit")
+
+
+def test_the_papers_targets_are_one_click_and_the_level_rises_with_the_slider(dashboard):
+    dashboard.open("cameroon-2015", "scenarios")
+    assert "θ(t)" in dashboard.page.locator("#card-ramps").text_content()
+    levels = []
+    for cut, half_time in {"0.2": "155", "0.6": "33.3"}.items():  # the reference values, rounded
+        dashboard.press(f"reach:{cut}")
+        assert dashboard.value("scenario.half_time.theta") == half_time
+        levels.append(dashboard.page.locator(".level b").first.text_content())
+    assert levels == ["8.8%", "31%"]
+
+
+def test_the_price_beside_the_headline_changes_the_plan(dashboard):
+    dashboard.open("cameroon", "control").fill("costs.unit.p", "2,000")
+    dearer = tbdash.open_study("cameroon").edit({"costs.unit.p": 2000})
+    assert tbdash.locale.count(tbdash.budget_plan(dearer).averted["deaths"]) in dashboard.headline
+    assert dashboard.value("costs.unit.p") == "2000"
+
+
+def test_the_answer_does_not_wait_for_plotly(dashboard):
+    held = []
+    dashboard.page.route("**/plotly-*.js", lambda route: held.append(route))
+    dashboard.page.goto(dashboard.address)
+    expect(dashboard.page.locator(".figures dd").first).to_be_visible()
+    while not held:
+        dashboard.page.evaluate("new Promise(requestAnimationFrame)")
+    assert dashboard.page.locator(".main-svg").count() == 0
+    held[0].continue_()
+    dashboard.settle()
+    assert dashboard.chart("series-notifications")
+
+
+def test_on_a_phone_the_result_stays_in_view_and_wide_tables_are_cards(new_visitor):
+    dashboard = new_visitor(viewport={"width": 390, "height": 700}).open("cameroon", "scenarios")
+    page = dashboard.page
+    dashboard.press("reach:0.6")
+    dashboard.field("scenario.by").evaluate("field => field.scrollIntoView()")
+    expect(page.locator(".result-line")).to_be_in_viewport()
+    assert page.locator(".result-line").text_content().removesuffix(".") in dashboard.headline
+    dashboard.unfold("terms")
+    assert page.locator("#card-levers tbody tr").first.evaluate("row => getComputedStyle(row).display") == "block"
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
