@@ -6,19 +6,11 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from tbdash import report as reports
-from tbdash.analysis.fitting.calibration import calibrate
-from tbdash.analysis.fitting.fit import failure_advice
-from tbdash.analysis.fitting.match import match
 from tbdash.cli import reading
 from tbdash.cli.options import AsJson, Language
 from tbdash.cli.session import Session
 from tbdash.cli.terminal import NOT_SOLVED, command, fail, working
-from tbdash.figures.text import sentences
-from tbdash.figures.text.verdict import cautions
 from tbdash.locale import _
-from tbdash.project.importing import own_study
-from tbdash.project.studies import OWN
 from tbdash.service.errors import InputError
 
 Target = Annotated[Path, Option("--output", "-o", metavar="FILE", help="The file to write.")]
@@ -35,6 +27,14 @@ def new(
     as_json: AsJson = False,
 ) -> None:
     """Make a calibrated study from your own data alone."""
+    from tbdash.analysis.fitting.calibration import calibrate
+    from tbdash.analysis.fitting.fit import failure_advice
+    from tbdash.analysis.fitting.match import match
+    from tbdash.figures.text import sentences
+    from tbdash.figures.text.verdict import cautions
+    from tbdash.project.importing import own_study
+    from tbdash.project.studies import OWN
+
     choices: dict[str, Any] = {"sheet": sheet, "country": country, "decimal": decimal, "column": column}
     session = Session(OWN, data=data, save=output, lang=lang, as_json=as_json, **choices)
     with command(lang):
@@ -47,9 +47,17 @@ def new(
             fail(failure_advice(project), NOT_SOLVED)
 
 
-def report(session: Session, output: Target) -> None:
+def report(
+    session: Session,
+    output: Target,
+    lead: Annotated[
+        str | None, Option(metavar="scenario|control", help="Put the scenario first, or the best plan.")
+    ] = None,
+) -> None:
     """Write a brief (.html or .docx) or a workbook (.xlsx)."""
-    _render(session, output, [suffix for suffix in reports.FORMATS if suffix != ".xml"])
+    from tbdash import report as reports
+
+    _render(session, output, [suffix for suffix in reports.FORMATS if suffix != ".xml"], lead)
 
 
 def export(session: Session, output: Target) -> None:
@@ -57,12 +65,14 @@ def export(session: Session, output: Target) -> None:
     _render(session, output, [".xml"])
 
 
-def _render(session: Session, output: Path, suffixes: Collection[str]) -> None:
+def _render(session: Session, output: Path, suffixes: Collection[str], lead: str | None = None) -> None:
+    from tbdash import report as reports
+
     if output.suffix.lower() not in suffixes:
         raise InputError(_("The name of the file must end in one of: {suffixes}.", suffixes=", ".join(suffixes)))
     if session.save and session.save.resolve() == output.resolve():
         raise InputError(_("--save and -o need two different files."))
     project = session.open()
     with working():
-        session.write(output, reports.render(project, output.suffix.lower()))
+        session.write(output, reports.render(project, output.suffix.lower(), lead))
     session.finish(project, lambda: print(_("Written: {file}", file=output)), file=str(output))

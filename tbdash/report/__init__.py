@@ -4,6 +4,7 @@ from tbdash.locale import _, listing
 from tbdash.project.project import Project
 from tbdash.service import progress
 from tbdash.service.errors import InputError
+from tbdash.service.values import require_known
 
 FORMATS = {
     ".html": "text/html",
@@ -11,10 +12,16 @@ FORMATS = {
     ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     ".xml": "application/sbml+xml",
 }
+LEADS = ("scenario", "control")
 
 
-def render(project: Project, suffix: str) -> bytes:
-    """The file, in the reader's language. Each format loads its libraries only when it is asked for."""
+def render(project: Project, suffix: str, lead: str | None = None) -> bytes:
+    """The file, in the reader's language. Each format loads its libraries only when it is asked for.
+
+    `lead` is the plan that comes first: the `scenario`, or the best plan that `control` poses, by budget or by weights.
+    """
+    if lead is not None:
+        require_known(lead, LEADS, _("The plan to lead with"))
     if suffix not in FORMATS:
         raise InputError(_("The file's name must end in one of {endings}.", endings=listing(FORMATS)))
     if suffix == ".xml":
@@ -25,12 +32,12 @@ def render(project: Project, suffix: str) -> bytes:
         from tbdash.report.excel import as_excel
         from tbdash.report.workbook import sheets
 
-        return as_excel(sheets(project))
+        return as_excel(sheets(project, lead))
 
     from tbdash.report.brief import brief
 
     with progress.stage(0, 0.5):
-        blocks = brief(project)
+        blocks = brief(project, lead)
     with progress.stage(0.5, 1):
         if suffix == ".html":
             from tbdash.report.page import as_html

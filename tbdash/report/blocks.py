@@ -23,12 +23,13 @@ class Heading:
     text: str
     level: Literal[0, 1, 2] = 1
     """0 is the title, which comes first."""
+    starts_page: bool = False
 
 
 @dataclass(frozen=True)
 class Paragraph:
     text: str
-    style: Literal["plain", "lead", "note"] = "plain"
+    style: Literal["plain", "question", "lead", "note"] = "plain"
 
 
 @dataclass(frozen=True)
@@ -42,8 +43,15 @@ class Bullets:
 
 
 @dataclass(frozen=True)
+class KeyFigures:
+    items: Sequence[tuple[str, str, str]]
+    """Each has a value, its meaning and its range. They stand side by side."""
+
+
+@dataclass(frozen=True)
 class Table:
     title: str
+    """Empty if the heading above says it."""
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     words: int = 1
@@ -56,9 +64,11 @@ class Chart:
     reading: str
     figure: Figure
     source: str
+    height: float = 2.3
+    """In inches."""
 
 
-Block = Heading | Paragraph | Caution | Bullets | Table | Chart
+Block = Heading | Paragraph | Caution | Bullets | KeyFigures | Table | Chart
 
 
 @dataclass(frozen=True)
@@ -72,6 +82,10 @@ class Sheet:
 def printable(text: str) -> str:
     """With a space for each control character, which XML cannot hold."""
     return _UNPRINTABLE.sub(" ", text)
+
+
+def shortened(name: str, longest: int = 32) -> str:
+    return name if len(name) <= longest else name[: longest - 1].rstrip() + "…"
 
 
 def colophon() -> str:

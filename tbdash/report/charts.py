@@ -18,9 +18,9 @@ from matplotlib.ticker import MaxNLocator
 from tbdash.figures.charts import theme
 from tbdash.figures.charts.theme import Figure
 from tbdash.locale import number
-from tbdash.report.blocks import printable
+from tbdash.report.blocks import Chart, printable
 
-WIDTH, HEIGHT = 6.7, 2.3  # inches
+WIDTH = 6.7  # inches
 LEFT, RIGHT, BOTTOM, TOP = 0.65, 1.05, 0.25, 0.27  # the same margins for all, so that charts line up on a page
 POINTS_A_PIXEL, TEXT_SIZE, DOTS_AN_INCH = 0.72, 8.5, 220
 DASHES = {"solid": "-", "dash": "--", "dot": ":", "dashdot": "-.", "longdash": "--"}
@@ -28,15 +28,15 @@ DASHES = {"solid": "-", "dash": "--", "dot": ":", "dashdot": "-.", "longdash": "
 _drawing = threading.Lock()  # Matplotlib's figures share their caches of fonts and text
 
 
-def draw(figure: Figure, kind: Literal["svg", "png"]) -> bytes:
+def draw(figure: Figure, kind: Literal["svg", "png"], height: float = Chart.height) -> bytes:
     layout, file = figure["layout"], io.BytesIO()
     if "xaxis2" in layout or "yaxis2" in layout:
         raise ValueError("Only figures of one panel can be drawn.")
     with _drawing:
-        canvas = drawing.Figure((WIDTH, HEIGHT))
+        canvas = drawing.Figure((WIDTH, height))
         axes = canvas.add_subplot()
         bottom = BOTTOM + 0.2 * bool(_title(layout["xaxis"]))
-        canvas.subplots_adjust(LEFT / WIDTH, bottom / HEIGHT, 1 - RIGHT / WIDTH, 1 - TOP / HEIGHT)
+        canvas.subplots_adjust(LEFT / WIDTH, bottom / height, 1 - RIGHT / WIDTH, 1 - TOP / height)
         place = _Places(figure)
         _traces(axes, figure, place)
         _frame(axes, layout, place)
@@ -141,7 +141,7 @@ def _frame(axes: Axes, layout: dict[str, Any], place: _Places) -> None:
     axes.axhline(0, color=theme.PALE, linewidth=0.8, zorder=1, clip_on=not low <= 0 <= high)
     axes.tick_params(color=theme.PALE, labelcolor=theme.MUTED, length=2.5, left=False)
     axes.set_xlabel(_title(across), color=theme.MUTED)
-    axes.figure.text(0, 1 - 0.03 / HEIGHT, _title(up), color=theme.MUTED, va="top")
+    axes.figure.text(0, 1 - 0.03 / axes.figure.bbox.height * axes.figure.dpi, _title(up), color=theme.MUTED, va="top")
 
 
 def _number_ticks(axis: Axis, low: float, high: float) -> None:

@@ -14,7 +14,7 @@ from tbdash.models.names import lever_label
 from tbdash.project.costs import COST_RANGE
 from tbdash.project.project import Project
 from tbdash.report.blocks import Sheet
-from tbdash.report.spending import plan_or_reason
+from tbdash.report.lead import plan_or_reason
 from tbdash.service.errors import TbdashError
 
 
@@ -95,7 +95,12 @@ def best_plan(project: Project) -> Sheet:
         [_("Net cost"), currency, rate * found.net_cost, *ends(None)],
         [_("For each death"), currency, each and rate * each, *ends(robust.cost_for_each_death, rate)],
         *(
-            [f"{_('Draws in which it does as well')} · {label}", "%", 100 * robust.holds[name], *ends(None)]
+            [
+                f"{_('Chance that this plan does at least as well')} · {label}",
+                "%",
+                100 * robust.holds[name],
+                *ends(None),
+            ]
             for name, label in labels.items()
         ),
         [money.switch(project, switch), currency, switch.cost and rate * switch.cost, *ends(None)],

@@ -14,6 +14,7 @@ from tbdash.report.blocks import (
     Caution,
     Chart,
     Heading,
+    KeyFigures,
     Paragraph,
     Table,
     printable,
@@ -26,19 +27,26 @@ STYLE = f"""
   @bottom-right {{ content: counter(page); font: 8.5pt Arial, sans-serif; color: {theme.MUTED} }} }}
 html {{ font: 16px/1.45 Arial, "Liberation Sans", sans-serif; color: {theme.INK}; background: #fff }}
 body {{ max-width: 48rem; margin: 3rem auto; padding: 0 1rem; overflow-wrap: break-word }}
-h1 {{ font-size: 2.2rem; line-height: 1.15; margin: 0 }}
+h1 {{ font-size: 1.9rem; line-height: 1.15; margin: 0 }}
 h2 {{ font-size: 1.3rem; color: {theme.ACCENT}; margin: 1.8rem 0 .5rem }}
 h3, caption, figcaption b {{ font-size: 1rem; font-weight: bold; text-align: left }}
+h3 {{ margin: 1rem 0 0 }}
+.new-page {{ break-before: page }}
 h1, h2, h3, caption {{ break-after: avoid }}
 p, ul {{ margin: .5rem 0 }}
 ul {{ padding-left: 1.2rem }}
 li {{ margin: .25rem 0 }}
-.lead {{ font-size: 1.45rem; line-height: 1.3; color: {theme.ACCENT}; margin: 1.4rem 0 .9rem }}
+.lead {{ font-size: 1.45rem; line-height: 1.3; color: {theme.ACCENT}; margin: .9rem 0 }}
+.question {{ font-size: 1.1rem; color: {theme.MUTED} }}
+.figures {{ display: grid; grid-template-columns: repeat(auto-fit, minmax(11rem, 1fr)); gap: 0 1rem }}
+.figures p {{ border-top: 1px solid {theme.PALE}; padding-top: .4rem; margin: .3rem 0 }}
+.figures p > * {{ display: block }}
+.figures b {{ font-size: 1.6rem; line-height: 1.25 }}
 .note, figcaption span, small {{ font-size: .88rem; color: {theme.MUTED} }}
 .caution {{ border-left: 3px solid {theme.SECOND}; background: {CAUTION_TINT}; padding: .55rem .8rem; margin: 1rem 0;
   print-color-adjust: exact }}
-figure, .table {{ margin: .8rem 0 1.2rem }}
-figure, tr, li, .caution, .short {{ break-inside: avoid }}
+figure, .table {{ margin: .8rem 0 }}
+figure, tr, li, .caution, .figures, .short {{ break-inside: avoid }}
 figcaption > *, img {{ display: block }}
 img {{ width: 100%; margin-top: .4rem }}
 small {{ font-size: .78rem }}
@@ -49,7 +57,8 @@ th {{ color: {theme.MUTED}; border-color: {theme.PALE}; vertical-align: bottom }
 tr > :first-child {{ padding-left: 0 }}
 .number {{ text-align: right }}
 td.number {{ white-space: nowrap }}
-@media screen {{ .table {{ overflow-x: auto }} }}
+@media screen {{ .table {{ overflow-x: auto }}
+  .new-page {{ border-top: 2px solid {theme.PALE}; margin-top: 3rem; padding-top: 2rem }} }}
 @media print {{ html {{ font-size: 9.5pt; line-height: 1.38 }} body {{ max-width: none; margin: 0; padding: 0 }} }}
 """
 
@@ -74,13 +83,19 @@ def as_html(blocks: Sequence[Block]) -> bytes:
 def _written(block: Block) -> str:
     match block:
         case Heading():
-            return _tag(f"h{block.level + 1}", block.text)
+            return _tag(f"h{block.level + 1}", block.text, "new-page" * block.starts_page)
         case Paragraph():
             return _tag("p", block.text, block.style)
         case Caution():
             return _tag("p", block.text, "caution")
         case Bullets():
             return f"<ul>{''.join(_tag('li', item) for item in block.items)}</ul>"
+        case KeyFigures():
+            cells = (
+                f"<p>{_tag('b', value)}{_tag('span', what)}{_tag('small', ends)}</p>"
+                for value, what, ends in block.items
+            )
+            return f'<div class="figures">{"".join(cells)}</div>'
         case Table():
             return _table(block)
         case Chart():
@@ -91,15 +106,16 @@ def _table(table: Table) -> str:
     def row(cells: Sequence[str], tag: str) -> str:
         return f"<tr>{''.join(_tag(tag, cell, 'number' * (at >= table.words)) for at, cell in enumerate(cells))}</tr>"
 
+    caption = _tag("caption", table.title) if table.title else ""
     return (
-        f'<div class="table{" short" * (len(table.rows) <= SHORT_TABLE)}"><table>{_tag("caption", table.title)}'
+        f'<div class="table{" short" * (len(table.rows) <= SHORT_TABLE)}"><table>{caption}'
         f"<thead>{row(table.header, 'th')}</thead><tbody>{''.join(row(each, 'td') for each in table.rows)}</tbody>"
         "</table></div>"
     )
 
 
 def _chart(chart: Chart) -> str:
-    picture = b64encode(draw(chart.figure, "svg")).decode()
+    picture = b64encode(draw(chart.figure, "svg", chart.height)).decode()
     source = _tag("small", _("Source: {source}", source=chart.source)) if chart.source else ""
     return (
         f"<figure><figcaption>{_tag('b', chart.title)}{_tag('span', chart.reading)}</figcaption>"

@@ -22,6 +22,7 @@ from tbdash.report.blocks import (
     Caution,
     Chart,
     Heading,
+    KeyFigures,
     Paragraph,
     Table,
     printable,
@@ -32,20 +33,23 @@ from tbdash.service import progress
 # Size, colour, bold, and the space before and after. Sizes and spaces are in points.
 STYLES = {
     "Normal": (10, theme.INK, False, 0, 5),
-    "Title": (22, theme.INK, True, 0, 2),
+    "Title": (19, theme.INK, True, 0, 2),
     "Heading 1": (13, theme.ACCENT, True, 16, 2),
     "Heading 2": (11, theme.INK, True, 10, 2),
     "List Bullet": (10, theme.INK, False, 2, 2),
     "Caption": (10, theme.INK, True, 9, 1),
     "Chart Title": (10, theme.INK, True, 9, 1),
-    "Lead": (14.5, theme.ACCENT, False, 12, 8),
+    "Question": (10.5, theme.MUTED, False, 2, 0),
+    "Lead": (13.5, theme.ACCENT, False, 9, 9),
+    "Key Figure": (15, theme.INK, True, 5, 0),
+    "Key Meaning": (9.5, theme.INK, False, 0, 0),
     "Note": (8.5, theme.MUTED, False, 2, 3),
-    "Caution": (10, theme.INK, False, 10, 8),
+    "Caution": (9.5, theme.INK, False, 7, 8),
     "Gap": (1, theme.INK, False, 0, 0),
     "Cell": (9, theme.INK, False, 3, 3),
     "Column Head": (9, theme.MUTED, True, 3, 3),
 }
-PARAGRAPHS = {"plain": "Normal", "lead": "Lead", "note": "Note"}
+PARAGRAPHS = {"plain": "Normal", "question": "Question", "lead": "Lead", "note": "Note"}
 
 
 def as_word(blocks: Sequence[Block]) -> bytes:
@@ -66,7 +70,8 @@ def as_word(blocks: Sequence[Block]) -> bytes:
 def _add(document: Any, block: Block) -> None:
     match block:
         case Heading():
-            document.add_heading(printable(block.text), block.level)
+            heading = document.add_heading(printable(block.text), block.level)
+            heading.paragraph_format.page_break_before = block.starts_page or None
         case Paragraph():
             document.add_paragraph(printable(block.text), PARAGRAPHS[block.style])
         case Caution():
@@ -74,26 +79,41 @@ def _add(document: Any, block: Block) -> None:
         case Bullets():
             for item in block.items:
                 document.add_paragraph(printable(item), "List Bullet")
+        case KeyFigures():
+            _add_key_figures(document, block)
         case Table():
             _add_table(document, block)
         case Chart():
             _add_chart(document, block)
 
 
-def _add_chart(document: Any, chart: Chart) -> None:
-    """In a row that cannot split, since LibreOffice parts a picture from a caption that is only kept with it."""
+def _add_frame(document: Any, columns: int, gap: int = 0) -> Any:
+    """Return the cells of one row that cannot split."""
     document.add_paragraph(style="Gap")  # or the frame would join a table before it, and repeat that one's header
-    frame = document.add_table(1, 1)
+    frame = document.add_table(1, columns)
     frame.autofit = False
-    frame._tbl.tblPr.xpath("w:tblLook")[0].addprevious(
-        _element("tblCellMar", *(_element(side, w="0", type="dxa") for side in ("left", "right")))
-    )
+    _set_cell_margins(frame, gap)
     frame.rows[0]._tr.get_or_add_trPr().append(_element("cantSplit"))
-    cell = frame.cell(0, 0)
+    return frame.rows[0].cells
+
+
+def _add_key_figures(document: Any, figures: KeyFigures) -> None:
+    for cell, (value, what, ends) in zip(_add_frame(document, len(figures.items), 160), figures.items, strict=True):
+        rule = _element("top", val="single", sz="4", color=theme.PALE[1:])
+        cell._tc.get_or_add_tcPr().append(_element("tcBorders", rule))
+        cell.paragraphs[0].text, cell.paragraphs[0].style = printable(value), "Key Figure"
+        cell.add_paragraph(printable(what), "Key Meaning")
+        cell.add_paragraph(printable(ends), "Note")
+
+
+def _add_chart(document: Any, chart: Chart) -> None:
+    """In a frame, since LibreOffice parts a picture from a caption that is only kept with it."""
+    (cell,) = _add_frame(document, 1)
     cell.paragraphs[0].text, cell.paragraphs[0].style = printable(chart.title), "Chart Title"
-    cell.add_paragraph(printable(chart.reading), "Note")
+    if chart.reading:
+        cell.add_paragraph(printable(chart.reading), "Note")
     run = cell.add_paragraph(style="Note").add_run()
-    picture = run.add_picture(io.BytesIO(draw(chart.figure, "png")), width=Inches(WIDTH))._inline
+    picture = run.add_picture(io.BytesIO(draw(chart.figure, "png", chart.height)), width=Inches(WIDTH))._inline
     picture.attrib.update({"distL": "0", "distR": "0"})
     picture.docPr.set("descr", printable(chart.title))
     if chart.source:
@@ -101,11 +121,14 @@ def _add_chart(document: Any, chart: Chart) -> None:
 
 
 def _add_table(document: Any, table: Table) -> None:
-    document.add_paragraph(printable(table.title), "Caption")
+    if table.title:
+        document.add_paragraph(printable(table.title), "Caption")
     rows = [table.header, *table.rows]
     grid = document.add_table(len(rows), len(table.header))
     grid.autofit = False
-    needs = [min(max(14, *(len(row[at]) for row in table.rows)), 45) for at in range(len(table.header))]
+    _set_cell_margins(grid, 100)
+    longest = [max([11, *(len(row[at]) for row in table.rows)]) + 3 for at in range(len(table.header))]
+    needs = [min(letters, 40) for letters in longest]
     widths = [Inches(WIDTH * need / sum(needs)) for need in needs]
     for column, width in zip(grid.columns, widths, strict=True):
         column.width = width
@@ -121,6 +144,13 @@ def _add_table(document: Any, table: Table) -> None:
             paragraph.text, paragraph.style = printable(text), body if index else head
             paragraph.alignment = WD_ALIGN_PARAGRAPH.LEFT if at < table.words else WD_ALIGN_PARAGRAPH.RIGHT
             paragraph.paragraph_format.keep_with_next = index < min(len(table.rows), SHORT_TABLE)
+
+
+def _set_cell_margins(table: Any, gap: int) -> None:
+    """Text starts in line with the page's. The gap after it is in twentieths of a point."""
+    table._tbl.tblPr.xpath("w:tblLook")[0].addprevious(
+        _element("tblCellMar", _element("left", w="0", type="dxa"), _element("right", w=str(gap), type="dxa"))
+    )
 
 
 def _set_styles(document: Any) -> None:
@@ -139,7 +169,8 @@ def _set_styles(document: Any) -> None:
         font, spacing = style.font, style.paragraph_format
         font.name, font.size, font.bold, font.color.rgb = "Arial", Pt(size), bold, RGBColor.from_string(colour[1:])
         spacing.space_before, spacing.space_after, spacing.line_spacing = Pt(before), Pt(after), 1.12
-    document.styles["Caption"].paragraph_format.keep_with_next = True
+    for name in ("Caption", "Gap"):
+        document.styles[name].paragraph_format.keep_with_next = True
     for spelling in document.styles.element.xpath("w:docDefaults//w:lang"):
         spelling.set(qn("w:val"), {"en": "en-GB", "fr": "fr-FR"}.get(language(), language()))
 

@@ -1,14 +1,17 @@
 """The workbook of inputs and results. Each function gives one sheet, and SHEETS their order."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from tbdash.analysis.budget.costing import ceilings_along
+from tbdash.analysis.budget.plan import BudgetPlan
 from tbdash.analysis.fitting.match import match
+from tbdash.analysis.plans.control import Control
 from tbdash.analysis.plans.projection import AVERTED, POINTS_A_YEAR
-from tbdash.analysis.plans.scenario import following, scenario
+from tbdash.analysis.plans.scenario import scenario
 from tbdash.analysis.uncertainty.bands import bands_or_reason
 from tbdash.figures.charts.fit import series_unit
 from tbdash.figures.text import budget as money
@@ -22,33 +25,34 @@ from tbdash.models.regions import MIGRATION
 from tbdash.models.run import instants, run
 from tbdash.project.project import Project
 from tbdash.project.studies import study_of
-from tbdash.report import money_sheets, spending
+from tbdash.report import money_sheets
 from tbdash.report.blocks import Sheet, colophon
+from tbdash.report.lead import Lead, lead_of, plan_or_reason
 from tbdash.service import progress
 from tbdash.tables.series import period_name
 
-TIDY = ("series", "region", "period", "value", "low", "high")
 
-
-def sheets(project: Project) -> list[Sheet]:
+def sheets(project: Project, asked: str | None = None) -> list[Sheet]:
     """Those that have rows."""
-    plan, found = spending.leading_plan(project), []
-    led = following(project, plan) if plan else project
+    lead, found = lead_of(project, asked), []
+    arguments: dict[Any, tuple[Any, ...]] = dict.fromkeys((by_year, efforts, averted), (lead.project,))
+    arguments |= {summary: (project, lead), ranges: (lead.project, lead)}
     for done, make in enumerate(SHEETS):
         progress.report(done / len(SHEETS))
-        found.append(make(led if make in (by_year, efforts, averted, ranges) else project))
+        found.append(make(*arguments.get(make, (project,))))
     return [sheet for sheet in found if sheet.rows]
 
 
-def summary(project: Project) -> Sheet:
+def summary(project: Project, lead: Lead) -> Sheet:
     study, compared = study_of(project), match(project)
-    plan, reason = spending.plan_or_reason(project)
+    plan, reason = plan_or_reason(project)
+    unfunded = sentences.control(lead.plan) if isinstance(lead.plan, Control) else reason or lead.missing
     rows = [
         (_("Study"), str(study.title)),
         (_("Model"), _(project.epidemic.declaration.title)),
         (_("Source"), source(project) or str(study.source)),
         (_("Scenario"), sentences.scenario(project, scenario(project))),
-        (_("Best plan"), money.sentence(project, plan) if plan else reason),
+        (_("Best plan"), money.sentence(project, plan) if plan else unfunded),
         (_("Model fit"), sentences.match(project, compared) if compared.series else ""),
         (_("Cautions"), f"{cautions(project)} {money.illustration(project)}".strip()),
         (_("Baseline"), baseline(project.epidemic)),
@@ -59,11 +63,9 @@ def summary(project: Project) -> Sheet:
 
 def data(project: Project) -> Sheet:
     """The tidy table, whose names are the same in every language."""
-    rows = []
-    for series in sorted(project.data.series, key=lambda series: split(series.name)):
-        for time, *numbers in series.rows():
-            rows.append([*split(series.name), _period(time, series.per_year), *numbers])
-    return Sheet(_("Data"), TIDY, rows)
+    table = project.data.to_frame().astype(object)
+    table["period"] = table["period"].map(_period).astype(object)
+    return Sheet(_("Data"), list(table.columns), table.where(table.notna(), None).to_numpy().tolist())
 
 
 def values(project: Project) -> Sheet:
@@ -102,8 +104,13 @@ def settings(project: Project) -> Sheet:
     units |= dict.fromkeys(("scenario.half_time", "epidemic.seasons.period"), _("years"))
     units |= {"control.budget": _("US$ a year"), "costs.unit": _("US$ a person"), "costs.starting": _("US$ a person")}
     rows = [
-        [path, value, next((unit for start, unit in units.items() if path.startswith(start)), None)]
-        for path, value in _flat(found)
+        [
+            path,
+            ", ".join(map(str, value)) if isinstance(value, tuple) else value,
+            next((unit for start, unit in units.items() if path.startswith(start)), None),
+        ]
+        for path, value in pd.json_normalize(found).to_dict("records")[0].items()
+        if value not in (None, ())
     ]
     return Sheet(_("Settings"), [_("Setting"), _("Value"), _("Unit")], rows)
 
@@ -113,7 +120,7 @@ def fit_against_data(project: Project) -> Sheet:
     for name, each in match(project).series.items():
         label, unit = quantity_label(model, split(name)[0]), series_unit(model.quantity(name), each.per_year)
         for time, *numbers in zip(each.time, each.observed, each.fitted, 100 * each.errors, strict=True):
-            rows.append([label, split(name)[1], _period(time, each.per_year), unit, *numbers])
+            rows.append([label, split(name)[1], _period(period_name(time, each.per_year)), unit, *numbers])
     header = [_("Series"), _("Region"), _("Period"), _("Unit"), _("Data"), _("Model"), _("% above the data")]
     return Sheet(_("Model fit"), header, rows)
 
@@ -162,7 +169,7 @@ def averted(project: Project) -> Sheet:
     return Sheet(_("Averted"), [*header, _("Baseline"), _("This plan"), _("Averted")], rows)
 
 
-def ranges(project: Project) -> Sheet:
+def ranges(project: Project, lead: Lead) -> Sheet:
     bands, model = bands_or_reason(project, scenario(project))[0], project.epidemic.declaration
     rows: list[list[Any]] = []
     if not bands:
@@ -170,7 +177,7 @@ def ranges(project: Project) -> Sheet:
     for name, output in AVERTED.items():
         label, years = quantity_label(model, output), f"{project.scenario.start}–{project.scenario.by - 1}"
         rows.append([label, years, _("people"), *map(float, vars(bands.total[output]).values())])
-        if project.scenario.has_effort and not spending.leading_plan(project):  # whose own sheet has its ranges
+        if project.scenario.has_effort and not isinstance(lead.plan, BudgetPlan):  # whose own sheet has its ranges
             ends = map(float, vars(bands.averted[name]).values())
             rows.append([f"{label}, {_('Averted').lower()}", years, _("people"), *ends])
     for output in model.outputs:
@@ -181,7 +188,7 @@ def ranges(project: Project) -> Sheet:
     return Sheet(_("90% ranges"), [_("Outcome"), _("Period"), _("Unit"), _("Low"), _("Median"), _("High")], rows)
 
 
-SHEETS = (
+SHEETS: tuple[Callable[..., Sheet], ...] = (
     summary,
     data,
     values,
@@ -199,16 +206,6 @@ SHEETS = (
 )
 
 
-def _period(start: float, per_year: int) -> int | str:
+def _period(name: str) -> int | str:
     """Excel marks a year in text as a mistake."""
-    return int(start) if per_year == 1 else period_name(start, per_year)
-
-
-def _flat(fields: Mapping[str, Any], prefix: str = "") -> list[tuple[str, Any]]:
-    found = []
-    for name, value in fields.items():
-        if isinstance(value, Mapping):
-            found += _flat(value, f"{prefix}{name}.")
-        elif value not in (None, ()):
-            found.append((prefix + name, ", ".join(map(str, value)) if isinstance(value, tuple) else value))
-    return found
+    return int(name) if name.isdecimal() else name

@@ -8,12 +8,13 @@ import pytest
 from tbdash import InputError, open_study, scenario
 from tbdash.figures.text import sentences
 from tbdash.figures.text.verdict import cautions
-from tbdash.locale import count, speaking
+from tbdash.locale import count, percent, speaking
 from tbdash.report import FORMATS, render
-from tbdash.report.blocks import Chart, Heading, Table
-from tbdash.report.brief import brief
+from tbdash.report.blocks import Chart, Table
+from tbdash.report.brief import brief, opening
 from tbdash.report.charts import draw
 from tbdash.service import progress
+from tests.report.pages import first_page, words_of
 
 
 class Page(HTMLParser):
@@ -41,8 +42,7 @@ def test_every_study_has_a_brief_that_opens_in_plain_words(any_study):
     for project in (unfunded.edit({"scenario.half_time": each}) for each in ({}, levers)):
         blocks = brief(project)
         assert blocks[2].text == sentences.scenario(project, scenario(project))
-        opening = blocks[: blocks.index(Heading("Where the epidemic is going"))]
-        assert not re.search("[α-ωΑ-Ω]", str(opening))
+        assert not re.search("[α-ωΑ-Ω]", words_of(first_page(blocks)))
     assert all(draw(block.figure, "svg").startswith(b"<?xml") for block in blocks if isinstance(block, Chart))
 
 
@@ -59,7 +59,8 @@ def test_the_table_holds_the_scenario(plan):
 def test_both_formats_say_the_same_and_need_nothing_else(plan, language):
     with speaking(language):
         page, (document, texts) = Page(plan), word_of(plan)
-        assert {sentences.scenario(plan, scenario(plan)), cautions(plan)} <= set(texts)
+        assert sentences.scenario(plan, scenario(plan)) in texts
+        assert any(cautions(plan) in text for text in texts)
     assert set(filter(None, texts)) <= set(page.texts)
     assert ("html", {"lang": language}) in page.tags
     assert len(document.inline_shapes) == sum(tag == "img" for tag, _ in page.tags) > 0
@@ -68,7 +69,7 @@ def test_both_formats_say_the_same_and_need_nothing_else(plan, language):
 
 
 def test_names_stay_text(awkward_study, awkward):
-    expected = {*awkward.values(), " ".join(awkward.values()), "Case finding · <b>"}
+    expected = {*awkward.values(), f"Study: {' '.join(awkward.values())}", "Case finding · <b>"}
     assert expected <= set(Page(awkward_study).texts)
     assert expected <= set(word_of(awkward_study)[1])
 
@@ -86,3 +87,43 @@ def test_it_can_be_cancelled(suffix):
 def test_another_ending_is_refused(plan):
     with pytest.raises(InputError, match=r"\.docx"):
         render(plan, ".pdf")
+
+
+def test_another_lead_is_refused(plan):
+    with pytest.raises(InputError, match="scenario"):
+        render(plan, ".html", "budget")
+
+
+def test_without_data_the_first_page_names_the_value_that_moves_the_result_most():
+    project = open_study("cameroon-seir-control")
+    model, deaths = project.epidemic.declaration, scenario(project).baseline_total["deaths"]
+    lowered = {
+        name: project.edit({f"values.{name}": 0.9 * value}) for name, value in project.epidemic.parameters.items()
+    }
+    changes = {name: scenario(each).baseline_total["deaths"] / deaths - 1 for name, each in lowered.items()}
+    strongest = max(changes, key=lambda name: abs(changes[name]))
+    words = first_page(brief(project))[-1].text
+    assert model.parameters[strongest].label.lower() in words.lower()
+    assert percent(changes[strongest]) in words
+
+
+def test_in_word_the_annexes_start_a_page(plan):
+    breaks = [each.text for each in word_of(plan)[0].paragraphs if each.paragraph_format.page_break_before]
+    assert breaks == ["Annex 1. The plan in numbers"]
+
+
+def test_levers_that_the_first_page_has_no_room_for_are_in_the_annex(plan, monkeypatch):
+    monkeypatch.setattr(opening, "MOST_LEVERS", 2)
+    blocks = brief(plan)
+    short, whole = [each for each in blocks if isinstance(each, Table)][:2]
+    assert short in first_page(blocks)
+    assert [len(short.rows), len(whole.rows)] == [2, 3]
+    assert short.rows[-1][0] == "Other efforts, listed in the annex"
+
+
+def test_a_value_that_the_user_changed_is_not_credited_to_the_study():
+    project = open_study("cameroon-seir")
+    name, value = next(iter(project.epidemic.parameters.items()))
+    blocks = brief(project.edit({f"values.{name}": 0.9 * value}))
+    table = next(each for each in blocks if isinstance(each, Table) and each.header[0] == "Source")
+    assert dict(table.rows)["Changed by you"] == project.epidemic.declaration.parameters[name].label

@@ -1,14 +1,20 @@
 import io
+import re
+from collections import Counter
 
 import pytest
 from openpyxl import load_workbook
 
-from tbdash import budget_plan, open_study
+from tbdash import budget_plan, control, open_study, scenario
+from tbdash.analysis.budget.robustness import switching_cost
 from tbdash.analysis.plans.scenario import following
+from tbdash.figures.text import budget as money
+from tbdash.locale import count
 from tbdash.numerics.control import allocation
 from tbdash.report import render
-from tbdash.report.blocks import Caution, Chart, Heading
+from tbdash.report.blocks import Bullets, Caution, Chart, Paragraph
 from tbdash.report.brief import brief
+from tests.report.pages import first_page, words_of
 
 
 @pytest.fixture
@@ -17,25 +23,25 @@ def funded():
     return open_study("cameroon-2015").edit(plan)
 
 
-def book_of(project):
-    return {sheet.title: list(sheet.values) for sheet in load_workbook(io.BytesIO(render(project, ".xlsx")))}
+def book_of(project, lead=None):
+    return {sheet.title: list(sheet.values) for sheet in load_workbook(io.BytesIO(render(project, ".xlsx", lead)))}
 
 
 def test_the_brief_recommends_nothing_until_the_costs_are_confirmed(funded):
     blocks = brief(funded)
     assert blocks[2].text.startswith("As an illustration")
-    assert isinstance(blocks[3], Caution)
-    assert "recommends nothing" in blocks[3].text
+    assert money.unconfirmed(funded) in words_of(first_page(blocks))
+    assert words_of(blocks).count(money.unconfirmed(funded)) == 1
     assert {"Spending by lever and year", "What would more buy?"} <= {b.title for b in blocks if isinstance(b, Chart)}
     confirmed = brief(funded.edit({"costs.confirmed": True}))
     assert confirmed[2].text.startswith("The best plan for")
     assert "illustration" not in str(confirmed)
+    assert money.unconfirmed(funded) not in str(confirmed)
 
 
 def test_the_first_page_names_the_levers_that_were_left_out(funded):
     blocks = brief(funded.edit({"control.left_aside": ["r1"], "costs.confirmed": True}))
-    opening = blocks[: blocks.index(Heading("Where the epidemic is going"))]
-    assert "not allowed to spend on preventive treatment" in str(opening)
+    assert "not allowed to spend on preventive treatment" in words_of(first_page(blocks))
 
 
 def test_the_workbook_says_so_too_and_is_in_the_users_currency(funded):
@@ -58,12 +64,47 @@ def test_the_brief_leads_with_the_budget_in_the_field_and_not_with_a_plan_kept_e
     assert brief(kept)[2:5] == brief(funded)[2:5]
 
 
+def test_the_plan_that_was_asked_for_leads_the_brief_and_the_workbook(funded):
+    both = funded.edit({"scenario.half_time": {"theta": 5}})
+    weighted, idle = both.edit({"control.form": "weights"}), funded.edit({"scenario.by": 2016})
+    for project, lead, plan, years in [
+        (both, None, scenario(both), "a TB plan for 2010–2024"),
+        (both, "scenario", scenario(both), "a TB plan for 2010–2024"),
+        (both, "control", budget_plan(both), "a TB plan for 2010–2013"),
+        (weighted, "control", control(weighted), "a TB plan for 2010–2013"),
+    ]:
+        title, _question, _answer, figures, *_rest = brief(project, lead)
+        assert title.text == f"Cameroon (2015 paper): {years}"
+        assert [each[0] for each in figures.items[:2]] == [count(plan.averted[name]) for name in ("cases", "deaths")]
+        averted = sorted(row[-1] for row in book_of(project, lead)["Averted"][1:])
+        assert averted == pytest.approx(sorted(plan.averted.values()), rel=1e-3)
+    assert brief(idle, "scenario")[0].text == "Cameroon (2015 paper): the outlook for TB, 2010–2015"
+
+
+def test_without_a_budget_the_brief_says_why_no_best_plan_leads(funded):
+    assert "No budget was given" in words_of(first_page(brief(funded.edit({"control.budget": None}), "control")))
+
+
+def test_the_first_page_names_the_price_that_turns_the_plan(funded):
+    limit = money.money(funded, switching_cost(funded).cost, 2)
+    assert limit in first_page(brief(funded))[-1].text
+
+
+def test_no_sentence_is_said_twice(funded):
+    for lead in ("scenario", "control"):
+        blocks = brief(funded.edit({"scenario.half_time": {"theta": 5}}), lead)
+        prose = words_of([each for each in blocks if isinstance(each, Paragraph | Caution | Bullets)])
+        said = Counter(re.split(r"(?<=\.)\s", prose))
+        assert [sentence for sentence, times in said.items() if times > 1] == []
+        assert prose.lower().count("at full effort") == 1
+
+
 def test_a_failed_solve_is_no_plan(funded, monkeypatch):
     monkeypatch.setattr(allocation, "MOST_ITERATIONS", 1)
     project = funded.edit({"control.budget": 4_000_123})  # a budget that no other test finds in the cache
     blocks, book = brief(project), book_of(project)
     assert any(isinstance(each, Caution) and "there is no plan" in each.text for each in blocks)
-    assert Heading("What the budget could do") not in blocks
-    assert "4,000,12" not in str(blocks)
+    assert "Spending by lever and year" not in str(blocks)
+    assert money.money(project, project.control.budget, 6) not in words_of(blocks)
     assert "there is no plan" in str(book["Summary"])
     assert "Best plan" not in str(book.get("Spending"))

@@ -1,0 +1,200 @@
+"""The annexes on the plan, the fit and the model. Each is a function that yields its blocks."""
+
+import contextlib
+from collections import defaultdict
+from collections.abc import Iterator
+
+from tbdash.analysis.budget.costing import by_year
+from tbdash.analysis.budget.plan import BudgetPlan
+from tbdash.analysis.fitting.backtest import backtest, backtest_band, origins, usual_origin
+from tbdash.analysis.fitting.match import match
+from tbdash.analysis.fitting.verdict import verdict
+from tbdash.analysis.loading import original_of
+from tbdash.analysis.plans.projection import Projection
+from tbdash.analysis.plans.scenario import Scenario
+from tbdash.analysis.uncertainty.bands import bands_or_reason
+from tbdash.figures.charts import fit, outlook, projection
+from tbdash.figures.charts import trends as trend_charts
+from tbdash.figures.text import data as data_text
+from tbdash.figures.text import sentences
+from tbdash.figures.text import verdict as judged
+from tbdash.locale import _, count, listing, number, percent
+from tbdash.models.declaration import Model
+from tbdash.models.names import INITIAL, declared, group_of, in_region, lever_label, quantity_label, region_label, split
+from tbdash.project.project import Project
+from tbdash.project.studies import study_of
+from tbdash.report.blocks import Block, Bullets, Caution, Chart, Heading, Paragraph, Table
+from tbdash.report.lead import Lead
+from tbdash.service.errors import TbdashError
+
+
+def course(project: Project, lead: Lead) -> Iterator[Block]:
+    bands = bands_or_reason(project, lead.plan)[0]
+    end_tb = outlook.end_tb(project, lead.plan, bands)
+    names = [] if end_tb else [name for name in ("incidence", "deaths") if name != lead.output]
+    if bands and lead.plan.effort and lead.output not in end_tb:  # the first page shows it without its band
+        names.insert(0, lead.output)
+    charts = [*(outlook.outcome(project, name, {_("This plan"): lead.plan}, bands) for name in names), *end_tb.values()]
+    yield Heading(_("Where the epidemic is going"))
+    for shown in charts:
+        yield Chart(*shown, data_text.model_source(project))
+
+
+def in_numbers(project: Project, lead: Lead) -> Iterator[Block]:
+    """It goes on from the key figures that the first page had no room for."""
+    plan, epidemic = lead.plan, project.epidemic
+    model, columns = epidemic.declaration, [_("Baseline")]
+    if plan.effort:
+        columns += [_("This plan"), _("Difference"), _("Change")]
+    rows = []
+    for name in sorted(model.outputs, key=lambda name: not model.quantity(name).flow):
+        label = quantity_label(model, name)
+        if model.quantity(name).flow:
+            rows.append([label, *_compared(model, plan, name)])
+        elif name != "population":
+            label = _("{output}, end of {year:.0f}", output=label, year=plan.time[-1] - 1)
+            rows.append([label, *_compared(model, plan, name)])
+    yield Table(_("People, {years}", years=sentences.years(plan)), [_("Outcome"), *columns], rows)
+    if len(epidemic.places) > 1:
+        for name in ("incidence", "deaths"):
+            rows = [[region_label(each), *_compared(model, plan, in_region(name, each))] for each in epidemic.places]
+            yield Table(_("{output} by region", output=quantity_label(model, name)), [_("Region"), *columns], rows)
+    yield Paragraph(_("Each number is rounded on its own, to three digits."), "note")
+
+
+def efforts(project: Project, lead: Lead) -> Iterator[Block]:
+    plan, model = lead.plan, project.epidemic.declaration
+    if not plan.effort or isinstance(plan, BudgetPlan):
+        return
+    yield Heading(_("What the plan asks for"))
+    if isinstance(plan, Scenario):
+        last = _("{output}, end of {year:.0f}", output=_("Effort"), year=plan.time[-1] - 1)
+        paces = {name: number(years, 2) for name, years in plan.half_time.items()}
+        rows = [[lever_label(model, name), paces.get(name, "–"), percent(u[-1])] for name, u in plan.effort.items()]
+        yield Table(_("Pace of each lever"), [_("Lever"), _("Years to half of full effort"), last], rows)
+    else:
+        weights = project.control.weights
+        rows = [
+            [
+                lever_label(model, name),
+                number(weights.get(name) or weights[split(name)[0]]),
+                percent(u.max()),
+                percent(by_year(u).mean()),
+            ]
+            for name, u in plan.effort.items()
+        ]
+        header = [_("Lever"), _("Weight"), _("Highest effort"), _("Average effort")]
+        yield Table(_("Weight of each lever"), header, rows)
+        meaning = _(
+            "A lever with a larger weight counts as harder to use. Effort fades at the end only because gains after "
+            "the plan are not counted."
+        )
+        yield Paragraph(meaning, "note")
+    reading = _("0% is no added effort, and 100% the lever's ceiling.")
+    if any(split(name)[1] for name in plan.effort):  # the chart would need a panel for each region
+        yield Paragraph(reading, "note")
+    else:
+        yield Chart(
+            _("Effort over time"), reading, projection.efforts(project.epidemic, plan), data_text.model_source(project)
+        )
+
+
+def evidence(project: Project, _lead: Lead) -> Iterator[Block]:
+    compared, model, source = match(project), project.epidemic.declaration, data_text.source(project)
+    if not compared.series:
+        return
+    summary = sentences.match(project, compared)
+    yield Heading(_("Can it be trusted?"))
+    yield Paragraph(summary)
+    for name in compared.rms_by_output:
+        if name in compared.with_totals and name != "population":
+            each = compared.with_totals[name]
+            message = _("The model is typically {error} off.")
+            if name not in compared.series:
+                message = _("For the total of the regions, the model is typically {error} off.")
+            error = percent(each.rms, 3)
+            reading = "" if f" {error} " in summary else message.format(error=error)
+            if each.low.size:
+                reading = f"{reading} {_('The bars show how uncertain the data are.')}".strip()
+            title = _("{output}: the model against the data", output=quantity_label(model, name))
+            yield Chart(title, reading, fit.against_data(model, name, compared, None), source)
+    yield from _backtest(project)
+    found = verdict(project)
+    header = [_("The model in {year}", year=found.year), _("Value"), _("Plausible"), _("Inside?")]
+    rows = [judged.check_row(model, name, check) for name, check in found.checks.items()]
+    yield Table(_("Is the epidemic behind the fit plausible?"), header, rows)
+
+
+def assumptions(project: Project, lead: Lead) -> Iterator[Block]:
+    epidemic, model = project.epidemic, project.epidemic.declaration
+    groups = listing(sentences.mid_sentence(quantity_label(model, name)) for name in model.compartments)
+    points = [_("The model follows people between these groups: {groups}.", groups=groups), judged.baseline(epidemic)]
+    if epidemic.regions and epidemic.regions.linked:
+        points.append(_("People move between the regions at fixed yearly rates."))
+    if epidemic.seasons:
+        points.append(_("The seasons of the data repeat every year."))
+    if project.data.left_out:
+        points.append(_("Left out of the fit: {data}.", data=listing(project.data.left_out)))
+    if lead.plan.effort:
+        points.append(sentences.meaning_of_averted())
+    yield Heading(_("Assumptions"))
+    yield Bullets(points)
+
+
+def limits(project: Project, _lead: Lead) -> Iterator[Block]:
+    yield Heading(_("What the model leaves out"))
+    yield Bullets([_(each) for each in project.epidemic.declaration.leaves_out])
+
+
+def sources(project: Project, _lead: Lead) -> Iterator[Block]:
+    study = study_of(project)
+    model, original = project.epidemic.declaration, original_of(project)
+    stated = {name: str(source) for names, source in study.sources.items() for name in names.split()}
+    fits, labels = [each.fitted for each in (project, original) if each.fitted], defaultdict(list)
+    before = original.epidemic.estimable
+    for name, value in project.epidemic.estimable.items():
+        if any(fit.estimates.get(name) == value for fit in fits):
+            origin = _("Estimated from the data")
+        elif project.about and group_of(name) in project.fit.estimate:  # whose last fit is no longer known
+            origin = _("Estimated earlier, or changed by you")
+        elif value != before.get(name, before.get(split(name)[0])):
+            origin = _("Changed by you")
+        else:
+            origin = stated.get(split(name)[0], str(study.values_source))
+        label = _(declared(model, name).label)
+        labels[origin].append(_("{group}, at the start", group=label) if name.startswith(INITIAL) else label)
+    yield Heading(_("Sources"))
+    yield Paragraph(_("Study: {title}", title=study.title))
+    if project.data.series:
+        yield Paragraph(_("Data: {source}", source=data_text.source(project)))
+    rows = [[source, "; ".join(dict.fromkeys(each))] for source, each in labels.items()]
+    yield Table(_("Where the model's values come from"), [_("Source"), _("Parameters")], rows, words=2)
+
+
+def _backtest(project: Project) -> Iterator[Block]:
+    if not (possible := origins(project)):
+        return
+    title = _("Would it have forecast well?")
+    try:
+        result = backtest(project, usual_origin(possible))
+    except TbdashError as error:
+        yield Caution(f"{title} {error}")
+        return
+    band = None
+    with contextlib.suppress(TbdashError):
+        band = backtest_band(project.evidence, result.origin)
+    reading = f"{judged.backtest_sentence(result)} {judged.hindsight(project)}".strip()
+    yield Chart(title, reading, trend_charts.backtest(result, band), data_text.source(project))
+
+
+def _compared(model: Model, plan: Projection, name: str) -> list[str]:
+    """A flow over all years, or a stock at their end."""
+    if model.quantity(name).flow:
+        before, after = plan.baseline_total[name], plan.scenario_total[name]
+    else:
+        before, after = plan.baseline[name][-1], plan.scenario[name][-1]
+    if not plan.effort:
+        return [count(before)]
+    sign = "+" if round(after - before) > 0 else ""
+    change = sign + percent(after / before - 1, 3) if before > 0 else "–"
+    return [count(before), count(after), sign + count(after - before), change]

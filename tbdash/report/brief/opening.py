@@ -1,0 +1,171 @@
+"""The first page of a brief. Each part of it that could grow has a limit, so that it stays one page."""
+
+import re
+from collections.abc import Iterator
+
+from tbdash.analysis.budget.costing import Appraisal, appraise, by_year
+from tbdash.analysis.budget.plan import BudgetPlan
+from tbdash.analysis.plans.control import Control
+from tbdash.analysis.plans.scenario import scenario
+from tbdash.analysis.uncertainty.bands import bands_or_reason
+from tbdash.figures.charts import outlook
+from tbdash.figures.text import budget as money
+from tbdash.figures.text import sentences
+from tbdash.figures.text.data import model_source
+from tbdash.figures.text.key_figures import figures_for_a_report, key_figures
+from tbdash.figures.text.verdict import cautions
+from tbdash.locale import _, count, percent
+from tbdash.models.names import lever_label, region_label, split
+from tbdash.project.project import Project
+from tbdash.project.studies import study_of
+from tbdash.report.blocks import Block, Caution, Chart, Heading, KeyFigures, Paragraph, Table, shortened
+from tbdash.report.brief.assumption import main_assumptions
+from tbdash.report.lead import Lead
+
+LONGEST_TITLE, LONGEST_SOURCE, LONGEST_CAUTION = 45, 90, 320  # characters
+MOST_LEVERS = 4
+CHART_HEIGHT, ROW_HEIGHT = 2.8, 0.33  # inches: the chart gives way to each row of the table
+
+
+def first_page(project: Project, lead: Lead) -> tuple[list[Block], list[Block]]:
+    """Return the first page, and what it has no room for."""
+    plan, (bands, no_bands) = lead.plan, bands_or_reason(project, lead.plan)
+    ranged, remarks = figures_for_a_report(project, plan, lead.output)
+    figures = [
+        (value, meaning, re.sub(r"\(.*\)", lambda aside: aside[0].replace(" ", "\N{NO-BREAK SPACE}"), ends))
+        for value, meaning, ends in ranged or key_figures(project, plan, None, lead.output, None)
+    ]
+    warning, all_warnings = _within_room(_cautions(project, lead, "" if ranged else remarks or no_bands))
+    warning = " ".join(filter(None, [lead.missing, warning, money.unconfirmed(project) if plan.effort else ""]))
+    found = plan.appraisal if isinstance(plan, BudgetPlan) else appraise(project.epidemic, project.costs, plan)
+    levers = len(_spending_by_lever(found))
+    page: list[Block] = [
+        Heading(_title(project, lead), 0),
+        Paragraph(_("A brief for decision makers. {question}", question=_question(project, lead)), "question"),
+        Paragraph(_answer(project, lead), "lead"),
+    ]
+    rest: list[Block] = [Heading(_("Cautions")), Caution(all_warnings)] if all_warnings else []
+    rest.append(Heading(_("The plan in numbers") if plan.effort else _("The baseline in numbers")))
+    if plan.effort:
+        page.append(KeyFigures([*figures[:2], _cost(project, lead, found)]))
+        rest.append(KeyFigures(figures[2:]))
+    else:
+        page.append(KeyFigures(figures))
+    if ranged and remarks:
+        rest.append(Paragraph(remarks, "note"))
+    if warning:
+        page.append(Caution(warning))
+    if plan.effort:
+        page += _what_is_done(project, lead, found)
+        if levers > MOST_LEVERS:
+            rest.append(Table(_("In the programme's terms"), *money.terms(project, plan, found), words=2))
+    # A band would hide what a plan changes, so it is left to the annex.
+    shown = outlook.outcome(project, lead.output, {_("This plan"): plan}, None if plan.effort else bands)
+    source, height = (
+        shortened(model_source(project), LONGEST_SOURCE),
+        CHART_HEIGHT - ROW_HEIGHT * min(levers, MOST_LEVERS),
+    )
+    page.append(Chart(*shown, source, height))
+    page += [Heading(_("What the answer depends on most"), 2), *map(Paragraph, main_assumptions(project, lead))]
+    return page, rest
+
+
+def _title(project: Project, lead: Lead) -> str:
+    """The years of the data give way to those of the plan. The sources have the study's whole title."""
+    place = shortened(re.sub(r", \d{4}–\d{4}", "", str(study_of(project).title)), LONGEST_TITLE)
+    message = _("{place}: a TB plan for {years}") if lead.plan.effort else _("{place}: the outlook for TB, {years}")
+    return message.format(place=place, years=_years(lead))
+
+
+def _years(lead: Lead) -> str:
+    return "–".join(dict.fromkeys(f"{year:.0f}" for year in (lead.plan.time[0], lead.plan.time[-1] - 1)))
+
+
+def _question(project: Project, lead: Lead) -> str:
+    burden = sentences.mid_sentence(money.burden_label(project.epidemic.declaration, project.control.minimise))
+    if isinstance(lead.plan, BudgetPlan):
+        return _("What is the best use of an added budget, to reduce {burden}?", burden=burden)
+    if isinstance(lead.plan, Control):
+        return _("How much effort is worth making, and when, to reduce {burden}?", burden=burden)
+    return _("What would more effort change?") if lead.plan.effort else _("Where is the epidemic going?")
+
+
+def _answer(project: Project, lead: Lead) -> str:
+    if isinstance(lead.plan, BudgetPlan):
+        return money.sentence(project, lead.plan)
+    if isinstance(lead.plan, Control):
+        return _(
+            "The best plan {effect} {years}.", effect=sentences.effect(lead.plan), years=sentences.years(lead.plan)
+        )
+    return sentences.scenario(project, scenario(project))
+
+
+def _cautions(project: Project, lead: Lead, no_ranges: str) -> list[str]:
+    """The gravest come first."""
+    found = []
+    if not (project.targets.series or str(study_of(project).caution)):
+        found.append(_("This study has no data, so its numbers illustrate the model and forecast nothing."))
+    found += [cautions(project), no_ranges, sentences.spent_levers(lead.project)]
+    if isinstance(lead.plan, Control) and not project.epidemic.declaration.quantity(lead.output).flow:
+        found.append(_("Counting people with TB rewards deaths, since the dead are no longer counted."))
+    return [each for each in found if each]
+
+
+def _within_room(warnings: list[str]) -> tuple[str, str]:
+    """Return the sentences that fit the first page; and, if those are not all, the whole text for the next."""
+    text = " ".join(warnings)
+    if len(text) <= LONGEST_CAUTION:
+        return text, ""
+    pointer, kept = _("The next page has all the cautions."), ""
+    for sentence in re.split(r"(?<=\.) ", text):
+        regions, _dot, words = sentence.rpartition(" · ")
+        shorter = f"{shortened(regions)} · {words}" if regions else words
+        if len(kept + shorter + pointer) >= LONGEST_CAUTION:
+            break
+        kept += f"{shorter} "
+    return kept + pointer, text
+
+
+def _cost(project: Project, lead: Lead, found: Appraisal) -> tuple[str, str, str]:
+    amount, _label, ends = money.cost_figure(project, found)
+    return amount, _("net added cost, {years}", years=_years(lead)), ends
+
+
+def _what_is_done(project: Project, lead: Lead, found: Appraisal) -> Iterator[Block]:
+    model, spent, rows = project.epidemic.declaration, _spending_by_lever(found), []
+    named = list(spent) if len(spent) <= MOST_LEVERS else list(spent)[: MOST_LEVERS - 1]
+    for name in named:
+        lever, people = model.levers[name], float(by_year(money.over_regions(found.reached, name)).mean())
+        action = _("{lever}: {action}", lever=lever_label(model, name), action=sentences.mid_sentence(_(lever.meaning)))
+        rows.append([action, f"{count(people)} {_(lever.spending.people)}", money.money(project, spent[name])])
+    if others := [amount for name, amount in spent.items() if name not in named]:
+        rows.append([_("Other efforts, listed in the annex"), "", money.money(project, sum(others))])
+    if rows:
+        header = [_("What is done"), _("People reached"), _("Added cost")]
+        yield Table(_("The plan, in an average year"), header, rows, words=2)
+    yield Paragraph(" ".join(filter(None, _on_the_money(project, lead, found))), "note")
+
+
+def _on_the_money(project: Project, lead: Lead, found: Appraisal) -> Iterator[str]:
+    yield _("All amounts come on top of today's spending. The net cost includes the change in what treatment costs.")
+    if project.costs.discount:
+        yield _("It counts each later year {rate} less.", rate=percent(project.costs.discount, 3))
+    regions = dict.fromkeys(project.epidemic.places, 0.0)
+    for name, rate in found.spending.items():
+        regions[split(name)[1]] += float(by_year(rate).sum())
+    if len(regions) > 1 and (total := sum(regions.values())):
+        first = max(regions, key=lambda region: regions[region])
+        share = percent(regions[first] / total)
+        yield _(
+            "The region that gets the most is {region}: {share}.", region=shortened(region_label(first)), share=share
+        )
+    if isinstance(lead.plan, BudgetPlan):
+        yield money.restrictions(project, lead.plan)
+
+
+def _spending_by_lever(found: Appraisal) -> dict[str, float]:
+    """In the average year, largest first, for the levers that reach anyone."""
+    levers = dict.fromkeys(split(name)[0] for name in found.reached)
+    used = (lever for lever in levers if round(by_year(money.over_regions(found.reached, lever)).mean()))
+    spent = {lever: float(by_year(money.over_regions(found.spending, lever)).mean()) for lever in used}
+    return dict(sorted(spent.items(), key=lambda item: -item[1]))

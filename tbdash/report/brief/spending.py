@@ -1,0 +1,107 @@
+"""The annexes on costs and budgets."""
+
+from collections.abc import Iterator
+
+from tbdash.analysis.budget.plan import BudgetPlan, frontier
+from tbdash.analysis.budget.robustness import robustness, switching_cost
+from tbdash.analysis.plans.comparison import CURRENT, chances, options
+from tbdash.analysis.plans.scenario import Scenario
+from tbdash.figures.charts import budget as money_charts
+from tbdash.figures.text import budget as money
+from tbdash.figures.text import sentences
+from tbdash.figures.text.data import model_source
+from tbdash.locale import _, listing, number, percent
+from tbdash.models.names import lever_label
+from tbdash.project.project import Project
+from tbdash.report.blocks import Block, Bullets, Caution, Chart, Heading, Paragraph, Table
+from tbdash.report.lead import Lead, plan_or_reason
+from tbdash.service.errors import TbdashError
+
+# The columns of the scenarios side by side. One table of them all would be wider than the page.
+EFFECTS, COSTS, VALUE = (0, 1, 2, 3, 7), (0, 4, 5, 6, 8), (0, 3, 5, 6, 7)
+
+
+def budget(project: Project, lead: Lead) -> Iterator[Block]:
+    plan, reason = plan_or_reason(project)
+    if reason and reason != lead.missing:
+        yield Caution(reason)
+    if not plan:
+        return
+    found, source, leads = plan.appraisal, model_source(project), isinstance(lead.plan, BudgetPlan)
+    yield Heading(_("How the budget is spent") if leads else _("Another plan: the best use of an added budget"))
+    if not leads:
+        yield Paragraph(f"{money.sentence(project, plan)} {money.restrictions(project, plan)}".strip())
+        if not lead.plan.effort and (words := money.unconfirmed(project)):
+            yield Caution(words)
+        yield Table(_("In the programme's terms"), *money.terms(project, plan, found), words=2)
+    elif idle := [name for name, spent in plan.by_lever.items() if spent < 1]:
+        labels = (sentences.mid_sentence(lever_label(project.epidemic.declaration, name)) for name in idle)
+        yield Paragraph(_("The plan spends nothing on {levers}.", levers=listing(labels)))
+    if words := money.found_and_notified(project, plan, found):
+        yield Paragraph(words)
+    if len(project.epidemic.places) > 1:
+        yield Table(_("Spending by region"), *money.by_region(project, plan))
+    yield Chart(
+        _("Spending by lever and year"), money.later_gains(project), money_charts.spending_chart(project, plan), source
+    )
+    try:
+        robust, points = robustness(project), frontier(project)
+        yield Table(_("How robust is it?"), *money.against_simple_plans(project, plan, robust))
+        switch = switching_cost(project)
+        if not leads:
+            yield Bullets([money.robustness(robust), money.switch(project, switch)])
+        elif switch.cost is None:  # or the first page has it
+            yield Paragraph(money.switch(project, switch))
+        reading = _("What the best plan for each budget averts {years}.", years=sentences.years(plan))
+        yield Chart(_("What would more buy?"), reading, money_charts.frontier_chart(project, points, plan), source)
+    except TbdashError as error:
+        yield Caution(str(error))
+
+
+def side_by_side(project: Project, lead: Lead) -> Iterator[Block]:
+    if not (found := options(project)):
+        return
+    odds = chances(project)
+    header, rows = money.side_by_side(project, found, odds, "deaths")
+    if isinstance(lead.plan, Scenario) and lead.plan.effort and len(found) == 1:  # the first page has the rest
+        yield Heading(_("Value for money"))
+        tables = {_("Net added cost for each death and each DALY averted"): VALUE}
+    else:
+        yield Heading(_("Scenarios side by side") if len(found) > 1 else _("Another plan: the scenario"))
+        tables = {_("What each averts"): EFFECTS, _("What each adds to today's spending"): COSTS}
+    if not (lead.plan.effort or plan_or_reason(project)[0]) and (words := money.unconfirmed(project)):
+        yield Caution(words)
+    if CURRENT in found and not isinstance(lead.plan, Scenario):  # "this plan" is the one on the first page
+        rows[list(found).index(CURRENT)][0] = _("Your scenario")
+    for title, columns in tables.items():
+        filled = [column for column in columns if any(row[column] for row in rows)]
+        yield Table(title, [header[column] for column in filled], [[row[column] for column in filled] for row in rows])
+    if len(found) > 1:
+        figure = money_charts.options_chart(project, found, "deaths")
+        yield Chart(_("Cost against effect"), money.plane_reading(), figure, model_source(project))
+        if wins := money.who_wins(project, found, odds):
+            yield Bullets(wins)
+    if kept := money.efforts_kept(project):
+        yield Paragraph(kept, "note")
+
+
+def cost_assumptions(project: Project, lead: Lead) -> Iterator[Block]:
+    if not (lead.plan.effort or options(project) or project.control.is_funded):
+        return
+    costs, model = project.costs, project.epidemic.declaration
+    rows = [
+        [label, basis, money.money(project, costs.of(model, name), 4)]
+        for name, (label, basis) in money.cost_items(project).items()
+    ]
+    yield Table(_("Unit costs"), [_("Item"), _("Basis"), _("For each person")], rows, words=2)
+    message = _(
+        "Costs and DALYs are discounted by {discount} a year; cases and deaths are not. A death counts for {years} "
+        "years of life, and a year with TB for {weight}."
+    )
+    fields = {
+        "discount": percent(costs.discount, 3),
+        "years": number(costs.years_lost),
+        "weight": number(costs.disability),
+    }
+    notes = [message.format(**fields), money.dearer_with_effort(project), money.at_once()]
+    yield Paragraph(" ".join(filter(None, notes)), "note")

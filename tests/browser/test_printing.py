@@ -1,0 +1,43 @@
+"""The brief, as it is asked for from a tab and as it prints."""
+
+import re
+
+import pytest
+
+from tbdash import open_study
+from tbdash.locale import speaking
+from tbdash.project.settings import About, Text
+from tbdash.report.blocks import Heading
+from tbdash.report.brief import opening
+from tbdash.report.lead import lead_of
+from tbdash.report.page import as_html
+
+
+def fullest_first_page(monkeypatch):
+    """With a long title, every lever, and more cautions than there is room for."""
+    title = Text(en="The national programme's own figures for all the districts of the north and of the west " * 2)
+    project = open_study("cameroon-2015")
+    levers = dict.fromkeys(project.epidemic.declaration.levers, 8)
+    project = project.edit({"scenario.half_time": levers, "uncertainty.draws": 20})
+    project = project.model_copy(update={"about": About(title=title, source=title)})
+    many = "Adamaoua, Centre, " * 20 + "and West · Do not rely on these numbers." + " Here is one more caution." * 30
+    monkeypatch.setattr(opening, "cautions", lambda _project: many)
+    return opening.first_page(project, lead_of(project))[0]
+
+
+@pytest.mark.parametrize("language", ["en", "fr"])
+def test_the_fullest_first_page_prints_on_one_sheet(chromium, monkeypatch, language):
+    with speaking(language):
+        blocks = fullest_first_page(monkeypatch)
+        written = as_html([*blocks, Heading("Annex", starts_page=True)]).decode()
+    assert "Do not rely on these numbers." in written
+    with chromium.new_page() as page:
+        page.set_content(written)
+        assert len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True))) == 2
+
+
+def test_the_brief_leads_with_the_plan_of_its_tab(dashboard):
+    for tab, title in {"scenarios": "the outlook for TB, 2010–2014", "control": "a TB plan for 2010–2014"}.items():
+        dashboard.open("cameroon-seir-control", tab)
+        dashboard.page.locator(".reports summary").click()
+        assert f"{title}</h1>" in dashboard.download(dashboard.button("report:.html")).read_text(encoding="utf-8")
