@@ -30,15 +30,17 @@ def fit(
     method: Annotated[str | None, Option(metavar="gauss-newton|staged|observer")] = None,
     gain: Annotated[
         list[str] | None,
-        Option(metavar="NAME=GAIN", help="The observer's gain, as a multiple of the value. Others stay."),
+        Option(metavar="NAME=GAIN", help="How fast the observer may change a parameter. Others stay fixed."),
     ] = None,
     noise: Annotated[
         str | None, Option(metavar="PEOPLE", help="Noise to add to the data that the observer follows.")
     ] = None,
-    harmonics: Annotated[int | None, Option(help="Of the seasons' Fourier series.")] = None,
-    starts: Annotated[int | None, Option(help="Also fit from so many other starts, and warn of rival optima.")] = None,
+    harmonics: Annotated[int | None, Option(help="The number of harmonics in the seasonal curve.")] = None,
+    starts: Annotated[
+        int | None, Option(help="Also fit from this many other starting points, to check the fit.")
+    ] = None,
 ) -> None:
-    """Fit the model to the data. --set gives the start."""
+    """Fit the model to the data. Use --set to give starting values."""
     from tbdash.analysis.fitting import fit as fits
     from tbdash.analysis.fitting.match import match
     from tbdash.analysis.fitting.observer import USUAL_GAIN
@@ -88,9 +90,11 @@ def sensitivity(session: Session, estimate: Estimate = None, precision: Precisio
 
 def equilibria(
     session: Session,
-    vary: Annotated[str | None, Option(metavar="PARAMETER", help="Find the folds in this one.")] = None,
+    vary: Annotated[
+        str | None, Option(metavar="PARAMETER", help="Vary this parameter, to find tipping points.")
+    ] = None,
 ) -> None:
-    """Find the states in which the epidemic can rest, and whether they are stable."""
+    """Find the states in which the epidemic can settle, and whether they are stable."""
     from tbdash.analysis.equilibria import equilibria as find_equilibria
     from tbdash.cli import summaries
 
@@ -104,11 +108,11 @@ def equilibria(
 def backtest(
     session: Session,
     origin: Annotated[str, Option(metavar="YEAR", help="The last calendar year whose data the forecast may use.")],
-    years: Annotated[int, Option(help="How far to forecast.")] = BACKTEST_YEARS,
+    years: Annotated[int, Option(help="How many years to forecast.")] = BACKTEST_YEARS,
     draws: Draws = None,
     seed: Seed = None,
 ) -> None:
-    """Calibrate up to a year, forecast the notifications, and compare with repeating the last value."""
+    """Calibrate up to a year, forecast notified cases, and compare with repeating the last value."""
     from tbdash.analysis.fitting import backtest as backtests
     from tbdash.cli import summaries
     from tbdash.service.values import read_year
@@ -130,7 +134,7 @@ def backtest(
 def uncertainty(
     session: Session, estimate: Estimate = None, draws: Draws = None, seed: Seed = None, until: End = None
 ) -> None:
-    """Give 90% ranges of the outputs and parameters, from an ensemble of plausible fits."""
+    """Give 90% ranges of the outputs and parameters, from many plausible fits."""
     from tbdash.analysis.uncertainty.baseline import uncertainty as find_uncertainty
     from tbdash.cli import summaries
 
@@ -142,10 +146,10 @@ def uncertainty(
 
 def profile(
     session: Session,
-    parameter: Annotated[str, Option(metavar="NAME", help="The one to profile.")],
+    parameter: Annotated[str, Option(metavar="NAME", help="The parameter to test.")],
     estimate: Estimate = None,
 ) -> None:
-    """Show how far the data let one parameter move, with the others refitted."""
+    """Show which values of one parameter the data allow, when the others are fitted again."""
     from tbdash.analysis.fitting.profile import profile as find_profile
     from tbdash.cli import summaries
 

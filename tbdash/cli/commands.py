@@ -43,7 +43,7 @@ def _own_options(
 def serve(
     host: Annotated[str, Option(help="0.0.0.0 opens the dashboard to other machines.")] = "127.0.0.1",
     port: Annotated[int, Option(min=0, max=65535, help="0 takes any free port.")] = 8050,
-    workers: Annotated[int, Option(min=1, max=64, help="Processes that answer requests.")] = 2,
+    workers: Annotated[int, Option(min=1, max=64, help="How many processes answer requests.")] = 2,
     lang: Language = "en",
 ) -> None:
     """Serve the dashboard."""
@@ -78,11 +78,13 @@ def studies(lang: Language = "en", as_json: AsJson = False) -> None:
 
 @app.command()
 def update(
-    folder: Annotated[Path | None, Option("--from", metavar="FOLDER", help="Read WHO's files here instead.")] = None,
+    folder: Annotated[
+        Path | None, Option("--from", metavar="FOLDER", help="Read WHO's files from this folder.")
+    ] = None,
     lang: Language = "en",
     as_json: AsJson = False,
 ) -> None:
-    """Fetch and store WHO's data, so that who:KEN and the like can be opened."""
+    """Fetch and store WHO's data, so that any country can be opened, such as who:KEN."""
     from tbdash.tables import who_store
 
     with command(lang):

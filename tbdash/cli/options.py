@@ -12,10 +12,11 @@ Language = Annotated[str, Option("--lang", metavar="en|fr", help="The language o
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object, at full precision.")]
 Estimate = Annotated[str | None, Option(metavar="A,B", help="The parameters and initial states to estimate.")]
 Precision = Annotated[
-    str | None, Option(metavar="EPS", help="Hold a parameter unless EPS times its subcondition is under 1.")
+    str | None,
+    Option(metavar="EPS", help="The data's precision: 0.01 is 1%. A smaller one lets more parameters be estimated."),
 ]
-Draws = Annotated[int | None, Option(help="The size of the ensemble.")]
-Seed = Annotated[int | None, Option(help="Of its random numbers.")]
+Draws = Annotated[int | None, Option(help="How many plausible fits the ranges come from.")]
+Seed = Annotated[int | None, Option(help="The random seed: the same one gives the same ranges.")]
 Start = Annotated[str | None, Option(metavar="YEAR", help="Effort begins on 1 January of this year.")]
 End = Annotated[str | None, Option(metavar="YEAR", help="End on 1 January of this year: 2036 is the end of 2035.")]
 

@@ -12,7 +12,7 @@ from tbdash.cli.terminal import NOT_SOLVED, fail, working
 if TYPE_CHECKING:
     from tbdash.project.project import Project
 
-Minimise = Annotated[str | None, Option(metavar="OUTPUT", help="The burden: an output, or dalys.")]
+Minimise = Annotated[str | None, Option(metavar="OUTPUT", help="The burden to reduce: an output, or dalys.")]
 
 
 def scenario(
@@ -22,15 +22,16 @@ def scenario(
     ramp: Annotated[
         list[str] | None,
         Option(
-            metavar="LEVER=HALF_TIME", help="The years until half of the way to the ceiling; 0 is all of it at once."
+            metavar="LEVER=HALF_TIME",
+            help="The years a lever takes to reach half of full effort; 0 is full effort at once.",
         ),
     ] = None,
     reduce: Annotated[
         str | None, Option(metavar="FRACTION", help="Find the pace that cuts the target by this much.")
     ] = None,
-    target: Annotated[str | None, Option(metavar="OUTPUT", help="The output whose cut is reported.")] = None,
+    target: Annotated[str | None, Option(metavar="OUTPUT", help="The output to cut, such as deaths.")] = None,
 ) -> None:
-    """Play out efforts that ramp up, or find the pace that reaches a cut."""
+    """Show what added effort changes, or find the pace that reaches a target."""
     from tbdash.analysis.plans import scenario as scenarios
     from tbdash.cli import summaries
 
@@ -62,15 +63,18 @@ def control(
     minimise: Minimise = None,
     burden_weight: Annotated[str | None, Option(metavar="W", help="The weight of the burden.")] = None,
     weight: Annotated[
-        list[str] | None, Option(metavar="LEVER=B", help="The weight of a lever's squared effort. Others are not used.")
+        list[str] | None,
+        Option(metavar="LEVER=B", help="A lever's weight: larger is harder to use. Others are not used."),
     ] = None,
     method: Annotated[str | None, Option(metavar="sweep|direct")] = None,
     budget: Annotated[
-        str | None, Option(metavar="USD_A_YEAR", help="Spend at most this, in place of the weights.")
+        str | None, Option(metavar="USD_A_YEAR", help="Plan within this yearly budget, not by weights.")
     ] = None,
-    robust: Annotated[bool, Option("--robustness", help="With --budget: try other fits, costs and ceilings.")] = False,
+    robust: Annotated[
+        bool, Option("--robustness", help="Test the --budget plan with other fits, costs and ceilings.")
+    ] = False,
 ) -> None:
-    """Find the efforts over time that minimise burden plus effort, or the burden within a budget."""
+    """Find the best plan over time: within a budget, or by weighing the burden against effort."""
     from tbdash.analysis.plans import control as controls
     from tbdash.cli import summaries
 
@@ -104,7 +108,7 @@ def frontier(
     until: End = None,
     minimise: Minimise = None,
     reduce: Annotated[
-        str | None, Option(metavar="FRACTION", help="Also find the least budget that cuts the burden by this much.")
+        str | None, Option(metavar="FRACTION", help="Also find the smallest budget that cuts the burden by this much.")
     ] = None,
 ) -> None:
     """Show what the best plan for each budget averts."""

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 SheetName = Annotated[str | None, Option("--sheet", metavar="NAME", help="The sheet of a workbook to read.")]
 Country = Annotated[
-    str | None, Option("--country", metavar="NAME", help="A country's name or code, if there are many.")
+    str | None, Option("--country", metavar="NAME", help="The country to read, if the table has several.")
 ]
 DecimalMark = Annotated[str | None, Option("--decimal", metavar=".|,", help="The table's decimal mark.")]
 Columns = Annotated[

@@ -40,12 +40,14 @@ class Session:
         ),
     ] = None
     data: DataFiles = None
-    add: Annotated[bool, Option("--add", help="With --data: keep the study's values in all other periods.")] = False
+    add: Annotated[bool, Option("--add", help="Add the --data table to the study's data, keeping other periods.")] = (
+        False
+    )
     sheet: reading.SheetName = None
     country: reading.Country = None
     decimal: reading.DecimalMark = None
     column: reading.Columns = None
-    save: Annotated[Path | None, Option(metavar="FILE", help="Write the project as it stands afterwards.")] = None
+    save: Annotated[Path | None, Option(metavar="FILE", help="Save the resulting project to this file.")] = None
     lang: Language = "en"
     as_json: AsJson = False
 

@@ -67,7 +67,7 @@ def sensitivity(project: Project, result: Sensitivity) -> None:
     for name, subcondition in result.subcondition.items():
         passes = _("yes") if name in result.identifiable else _("no")
         rows.append([value_label(model, name), name, passes, number(result.column_norm[name]), number(subcondition)])
-    print_table([_("Parameter"), _("Name"), _("Determined"), _("Sensitivity"), _("Subcondition")], rows, words=3)
+    print_table([_("Parameter"), _("Name"), _("Determined?"), _("Sensitivity"), _("Subcondition")], rows, words=3)
 
 
 def scenario(project: Project, result: Scenario) -> None:
@@ -98,7 +98,7 @@ def control(project: Project, result: Control) -> None:
         [[year, *(percent(u[row]) for u in result.effort.values())] for row, year in _years(result.time)],
     )
     scores = {"best": number(result.objective, 5), "idle": number(result.objective_no_effort, 5)}
-    print(_("The objective is {best}, against {idle} with no effort.", **scores))
+    print(_("The objective (burden plus effort) is {best}. With no added effort, it is {idle}.", **scores))
     if project.control.is_funded:
         print(
             _("For the dashboard's plan within a budget, add --budget {dollars:.0f}.", dollars=project.control.budget)
@@ -136,7 +136,7 @@ def equilibria(project: Project, result: Equilibria) -> None:
         rows.append([_("yes") if each.stable else _("no"), *(count(each.states[x], 5) for x in model.compartments)])
     print_table([_("Stable?"), *(quantity_label(model, name) for name in model.compartments)], rows)
     for fold in result.folds:
-        message = _("A fold lies at {name} = {value}, where R0 is {r0}.")
+        message = _("A tipping point (fold) lies at {name} = {value}, where R0 is {r0}.")
         print(message.format(name=result.vary, value=number(fold.value, 5), r0=number(fold.r0)))
     for region, r0 in result.r0_alone.items():
         print(_("{region} alone has R0 = {r0}.", region=region_label(region), r0=number(r0)))
@@ -159,7 +159,13 @@ def backtest(project: Project, result: Backtest, band: BacktestBand | None) -> N
 def uncertainty(project: Project, result: Uncertainty) -> None:
     model = project.epidemic.declaration
     names = [name for name in model.series if name in model.outputs][:4]
-    print(_("90% ranges from {draws} plausible fits, on 1 January; flows are per year.", draws=count(result.draws, 5)))
+    print(
+        _(
+            "90% ranges from {draws} plausible fits. Numbers of people are on 1 January; "
+            "cases and deaths are per year.",
+            draws=count(result.draws, 5),
+        )
+    )
     years = _years(result.time)
     rows = [[year, *(intervals.people(result.outputs[name].at(row)) for name in names)] for row, year in years]
     print_table([_("Year"), *(quantity_label(model, name) for name in names)], rows)
@@ -180,10 +186,15 @@ def profile(project: Project, name: str, result: Profile) -> None:
         "limits": intervals.profile_limits(result),
     }
     print(_("{parameter}: {verdict}. Its 95% interval: {limits}.", **fields))
-    print(_("The other unknowns are refitted at each value, within their priors. The interval ends at a rise of 1."))
+    print(
+        _(
+            "At each value, the other parameters are fitted again, within their priors. "
+            "The interval ends where the misfit has risen by 1."
+        )
+    )
     rows = zip(result.value, result.sum_of_squares, result.rise, strict=True)
     print_table(
-        [_("Value"), _("Sum of squares"), _("Rise, with the priors")],
+        [_("Value"), _("Sum of squares"), _("Rise in misfit, priors included")],
         [[number(value, 4), number(squares, 6), number(round(rise, 2))] for value, squares, rise in rows],
         words=0,
     )

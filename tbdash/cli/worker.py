@@ -13,7 +13,7 @@ PACKAGES = ("tbdash.analysis", "tbdash.web")  # where the functions are that pag
 
 
 def worker(
-    processes: Annotated[int, Option(min=1, max=64, help="Jobs that run at once.")] = 2, lang: Language = "en"
+    processes: Annotated[int, Option(min=1, max=64, help="How many jobs run at once.")] = 2, lang: Language = "en"
 ) -> None:
     """Run long jobs for the dashboards that share TBDASH_REDIS_URL."""
     from tbdash.service import redis_address

@@ -51,7 +51,7 @@ def report(
     session: Session,
     output: Target,
     lead: Annotated[
-        str | None, Option(metavar="scenario|control", help="Put the scenario first, or the best plan.")
+        str | None, Option(metavar="scenario|control", help="Which comes first: the scenario or the best plan.")
     ] = None,
 ) -> None:
     """Write a brief (.html or .docx) or a workbook (.xlsx)."""

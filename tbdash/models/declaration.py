@@ -28,7 +28,7 @@ LEAVES_OUT_HIV = N_("HIV, which drives much of the disease and many of the death
 LEFT_OUT = (
     LEAVES_OUT_HIV,
     N_("Age and sex: children and adults fall ill, spread TB and are diagnosed alike."),
-    N_("Drug resistance, with its longer and dearer treatment."),
+    N_("Drug resistance, with its longer and more costly treatment."),
     N_("Chance, and differences in risk: within a region, everyone meets everyone."),
 )
 
@@ -83,7 +83,7 @@ COMMON_CHECKS = {
     "latent": Check(N_("People with latent TB"), "latent / population", 0.02, 0.55),
     "prevalence": Check(N_("Years of illness for each case"), "prevalence / max(incidence, 1e-9)", 0.5, 3.5, FACTOR),
     "notifications": Check(N_("Case detection rate"), "notifications / max(incidence, 1e-9)", 0.25, 1.05),
-    "deaths": Check(N_("Cases that end in death"), "deaths / max(incidence, 1e-9)", 0.02, 0.45),
+    "deaths": Check(N_("Case fatality ratio"), "deaths / max(incidence, 1e-9)", 0.02, 0.45),
 }
 _MOST_READ = ("notifications", "incidence", "deaths", "prevalence", "untreated")
 

@@ -73,7 +73,7 @@ def value_label(model: Model, name: str) -> str:
     if base == group_of(base) and base.startswith(TREND):
         return _with_region(_("{trend}: trend", trend=words), region)
     if base.startswith(TREND):
-        return _with_region(_("{trend} in {year}, against today", trend=words, year=knot_of(base)), region)
+        return _with_region(_("{trend} in {year}, relative to today", trend=words, year=knot_of(base)), region)
     if base.startswith(INITIAL):
         words = _("{compartment} at the start", compartment=quantity_label(model, base.removeprefix(INITIAL)))
         return _with_region(f"{words} ({base.removeprefix(INITIAL)})", region)

@@ -37,7 +37,7 @@ def from_file(content: bytes) -> Project:
         return from_stored(json.loads(content))
     except (ValueError, RecursionError):
         raise InputError(
-            _("This is no project file of tbdash, or it is damaged or cut off. Open another copy.")
+            _("This is not a tbdash project file, or it is damaged or cut off. Open another copy.")
         ) from None
 
 
@@ -66,7 +66,7 @@ def from_link(text: str) -> Project:
 def from_stored(stored: Any) -> Project:
     fields, version = (stored.get(key) if isinstance(stored, dict) else None for key in ("project", "version"))
     if not (isinstance(version, int) and version >= 1 and stored.get("format") == FORMAT):
-        raise InputError(_("This is no project file of tbdash, or it is damaged or cut off. Open another copy."))
+        raise InputError(_("This is not a tbdash project file, or it is damaged or cut off. Open another copy."))
     if version > VERSION:
         message = _(
             "This project comes from a newer tbdash (format {version}; this one reads up to {known}). Update tbdash."

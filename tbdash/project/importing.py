@@ -69,7 +69,9 @@ def removed(before: Project, after: Project, since: float = 0) -> str:
     pairs = zip(before.data.series, after.data.series, strict=False)
     if not (lost := [time for old, new in pairs for time in old.missing_from(new) if time >= since]):
         return ""
-    message = _("In the place of the study's series, this table removes {count} of its values, from {first} to {last}.")
+    message = _(
+        "Replacing the study's series with this table removes {count} of the study's values, from {first} to {last}."
+    )
     return message.format(count=count(len(lost), 9), first=int(min(lost)), last=int(max(lost)))
 
 
@@ -103,7 +105,7 @@ def _by_name(given: list[tuple[str, Series]]) -> dict[str, tuple[str, Series]]:
 
 def _of_this_place(project: Project, table: Table) -> list[Series]:
     if table.place and project.study != OWN and not _is_named(project, table.place):
-        raise OtherPlace(_("These data are for {place}, and this study is not.", place=table.place))
+        raise OtherPlace(_("These data are for {place}, and this study is for another place.", place=table.place))
     known = {same_name(name): name for name in project.epidemic.places if name}
     regions = list(dict.fromkeys(region for each in table.series if (region := split(each.name)[1])))
     if not known and len(regions) == 1 and _is_named(project, regions[0]):

@@ -184,7 +184,5 @@ class UncertaintySettings(Value):
 
 def _check_cut(share: float) -> None:
     if not 0 < share <= 1:
-        message = _(
-            "The cut to reach must lie above 0 and at most at 1 (100%), not {value}. For 80%, write 0.8 or 80%."
-        )
+        message = _("The cut to reach must be above 0 and at most 1 (100%), not {value}. For 80%, write 0.8 or 80%.")
         raise InputError(message.format(value=number(share, 6)))

@@ -124,8 +124,8 @@ def country_names(country: Country) -> Text:
 def _of_country(recipe: Recipe, code: str) -> Study:
     if (stored := who_store.stored()) is None:
         message = _(
-            "WHO's data are not on this machine yet. Fetch them with “tbdash update”, or with the button in the list "
-            "of studies. Offline, run: tbdash update --from FOLDER."
+            "WHO's data are not on this machine yet. Fetch them from the list of studies or, on the command line, with"
+            " “tbdash update” (offline: tbdash update --from FOLDER)."
         )
         raise InputError(message)
     if code not in stored.by_code:

@@ -26,7 +26,7 @@ def unit_costs(project: Project) -> Sheet:
         rows.append([label, f"cost.{name}", price, costs.shown_currency, factor, basis])
     return Sheet(
         _("Unit costs"),
-        [_("Item"), _("Name"), _("For each person"), _("Unit"), _("Cost may be off by a factor of"), _("Basis")],
+        [_("Item"), _("Name"), _("Per person"), _("Unit"), _("Cost may be off by a factor of"), _("Basis")],
         rows,
     )
 
@@ -50,7 +50,7 @@ def spending(project: Project) -> Sheet:
         _("Plan"),
         _("Lever"),
         _("Year"),
-        _("% of the way to the ceiling"),
+        _("% of full effort"),
         _("People reached"),
         _("Spending"),
         _("Unit"),
@@ -93,7 +93,7 @@ def best_plan(project: Project) -> Sheet:
         ),
         [_(money.EFFECTS["dalys"]), _("years"), found.dalys, *ends(None)],
         [_("Net cost"), currency, rate * found.net_cost, *ends(None)],
-        [_("For each death"), currency, each and rate * each, *ends(robust.cost_for_each_death, rate)],
+        [_("Cost per death averted"), currency, each and rate * each, *ends(robust.cost_for_each_death, rate)],
         *(
             [
                 f"{_('Chance that this plan does at least as well')} · {label}",

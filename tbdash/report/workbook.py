@@ -154,7 +154,7 @@ def efforts(project: Project) -> Sheet:
         for lever, course in scenario(project).effort.items()
         for year, effort in enumerate(course[POINTS_A_YEAR::POINTS_A_YEAR], project.scenario.start)
     ]
-    return Sheet(_("Effort"), [_("Lever"), _("End of the year"), _("% of the way to the ceiling")], rows)
+    return Sheet(_("Effort"), [_("Lever"), _("End of the year"), _("% of full effort")], rows)
 
 
 def averted(project: Project) -> Sheet:

@@ -61,7 +61,7 @@ class Series(Value):
         if not re.fullmatch(r"\d{4}(-Q[1-4]|-0[1-9]|-1[012])?", period) or _period(period)[1] != self.per_year:
             example = period_name(self.time[0], self.per_year)
             raise InputError(
-                _("“{period}” is no period of this series, such as {example}.", period=period, example=example)
+                _("“{period}” is not a period of this series, such as {example}.", period=period, example=example)
             )
         rows, time = self.rows(), _period(period)[0]
         row = self.row_of(time)

@@ -90,7 +90,7 @@ def read(content: bytes, kind: str, name: str) -> "DataFrame":
                 raise InputError(_("{name} is cut off in row {row}. Fetch it again.", name=name, row=line))
             found.append({column: _cell(column, cells[place].strip(), name, line) for column, place in places.items()})
     except csv.Error:
-        raise InputError(_("{name} is no CSV table. Fetch it again.", name=name)) from None
+        raise InputError(_("{name} is not a CSV table. Fetch it again.", name=name)) from None
     if not found:
         raise InputError(_("{name} is cut off in row {row}. Fetch it again.", name=name, row=2))
     return pd.DataFrame(found).drop_duplicates(["iso3", "year"], keep="last")

@@ -40,7 +40,7 @@ def update(folder: Path | None = None) -> Countries:
         found = who.countries(_from_folder(folder) if folder else _from_who())
         _store(found)
     except InputError as error:
-        raise InputError(f"{error} {_('The stored data are as they were.')}") from None
+        raise InputError(f"{error} {_('The stored data are unchanged.')}") from None
     return found
 
 

@@ -100,7 +100,7 @@ def test_a_control_problem_is_solved(dashboard, project):
     best = tbdash.control(project.edit({"control.weights.theta": 1000}))
     assert_shows(dashboard, best, "Best plan", "deaths")
     gain = 100 * (1 - best.objective / best.objective_no_effort)
-    assert read(dashboard.key_figure("lower objective")) == rounded(gain)
+    assert read(dashboard.key_figure("burden plus effort")) == rounded(gain)
     assert dashboard.chart("effort")["Case finding"][0] == pytest.approx(100 * best.effort["theta"][0], rel=1e-5)
 
 

@@ -34,5 +34,5 @@ def test_from_a_budget_to_a_plan_to_a_comparison_to_the_brief(dashboard):
     page.set_content(dashboard.download(dashboard.button("report:.html")).read_text())
     assert deaths in page.get_by_role("row").filter(has_text=NAME).first.text_content()
     words = page.locator("body").text_content()
-    assert all(each in words for each in ("Scenarios side by side", "Scenario 2", "What would more buy?"))
+    assert all(each in words for each in ("Scenarios side by side", "Scenario 2", "What would a larger budget buy?"))
     assert "illustration" not in words

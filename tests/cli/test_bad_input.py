@@ -39,7 +39,7 @@ REFUSED = [
     ("scenario", "--start 2020 --by 2020", "2020", "after the start"),
     ("scenario", "--start 1990", "start year", "1994"),
     ("scenario", "--by 2211", "end", "at most 200 years"),
-    ("scenario", "--reduce 60", "cut", "at most at 1"),
+    ("scenario", "--reduce 60", "cut", "at most 1"),
     ("scenario", "--reduce 0", "cut", "above 0"),
     ("scenario", "--target cough", "Target", "untreated"),
     ("scenario", "--set ceiling.r1=2", "[ceiling.r1]", "between 0 and 1"),

@@ -45,7 +45,7 @@ def test_it_is_an_illustration_until_every_cost_is_replaced(run, run_json):
 def test_no_budget_and_too_much(run, run_json):
     idle = run_json("control cameroon --budget 0")
     assert idle["scenario"]["deaths"] == pytest.approx(idle["baseline"]["deaths"])
-    assert "is left in the average year" in run("control cameroon --budget 1e10").stdout
+    assert "is left unspent in an average year" in run("control cameroon --budget 1e10").stdout
     assert "is left" not in run(PLAN).stdout
 
 

@@ -231,7 +231,7 @@ def test_a_backtest_makes_do_with_one_late_count_of_the_population():
 
 def test_recent_years_replace_the_history_aloud_or_are_added(run, run_json):
     Path("recent.csv").write_text("year,cases\n2023,25000\n2024,26000\n2025,27000")
-    assert "removes 13 of its values" in run_json("simulate cameroon --data recent.csv")["notes"][-1]
+    assert "removes 13 of the study's values" in run_json("simulate cameroon --data recent.csv")["notes"][-1]
     assert run_json("fit cameroon --data recent.csv --add")["series"]["notifications"]["time"] == [*range(2011, 2026)]
     Path("quarters.csv").write_text("period,cases\n2025-Q1,6000\n2025-Q2,6500")
     assert "cannot be mixed" in run("simulate cameroon --data quarters.csv --add").stderr

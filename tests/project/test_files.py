@@ -84,7 +84,11 @@ def test_a_file_saved_again_by_an_editor_opens(encoding):
 
 @pytest.mark.parametrize(
     ("content", "words"),
-    [(b"[" * 100_000, "damaged"), (b"null", "no project"), (b" " * (files.LARGEST_PROJECT + 1), "at most 10 MB")],
+    [
+        (b"[" * 100_000, "damaged"),
+        (b"null", "not a tbdash project"),
+        (b" " * (files.LARGEST_PROJECT + 1), "at most 10 MB"),
+    ],
     ids=["deep", "empty", "large"],
 )
 def test_what_is_no_project_is_refused(content, words):

@@ -32,7 +32,9 @@ def test_the_brief_recommends_nothing_until_the_costs_are_confirmed(funded):
     assert blocks[2].text.startswith("As an illustration")
     assert money.unconfirmed(funded) in words_of(first_page(blocks))
     assert words_of(blocks).count(money.unconfirmed(funded)) == 1
-    assert {"Spending by lever and year", "What would more buy?"} <= {b.title for b in blocks if isinstance(b, Chart)}
+    assert {"Spending by lever and year", "What would a larger budget buy?"} <= {
+        b.title for b in blocks if isinstance(b, Chart)
+    }
     confirmed = brief(funded.edit({"costs.confirmed": True}))
     assert confirmed[2].text.startswith("The best plan for")
     assert "illustration" not in str(confirmed)
@@ -45,7 +47,7 @@ def test_the_first_page_names_the_levers_that_were_left_out(funded):
 
 
 def test_the_workbook_says_so_too_and_is_in_the_users_currency(funded):
-    assert "recommends nothing" in str(book_of(funded)["Summary"])
+    assert "not a recommendation" in str(book_of(funded)["Summary"])
     book = book_of(funded.edit({"costs.confirmed": True, "costs.currency": "FCFA", "costs.exchange_rate": 600}))
     assert "illustration" not in str(book)
     assert {row[-1] for row in book["Spending"][1:]} == {"FCFA"}

@@ -180,7 +180,7 @@ REFUSED = {
     "subtotals": ("Cases / region,2020,2021 / A,1,1 / B,2,2 / N,4,4 / C,9,9 / Total,8,8", "add up to 32"),
     "quarters or months": ("period,cases / 3/2021,5 / 4/2021,6 / 1/2022,7", "row 2.*3/2021"),
     "empty": ("", "no table"),
-    "web page": ("<html><body>", "no table"),
+    "web page": ("<html><body>", "not a table"),
     "only rates": ("year,cases per 100000 / 2020,5", "Rates"),
     "huge": ("year,cases / 2020,1e30", "row 2.*1e30"),
     "percent": ("year,cases / 2020,5%", "row 2.*5%"),

@@ -78,7 +78,10 @@ def backtest(project: Project, origin: int, years: int = USUAL_YEARS) -> Backtes
     past, ahead = (match(each).with_totals.get("notifications") for each in (earlier, earlier.edit({"data": later})))
     if past is None or ahead is None:
         raise InputError(
-            _("The regions share no period before and after {origin}. Choose another origin.", origin=origin)
+            _(
+                "The regions share no period before and after {origin}. Choose another year to forecast from.",
+                origin=origin,
+            )
         )
     seasons = np.rint(past.time % 1 * past.per_year)
     alike = (past.observed[seasons == season] for season in np.rint(ahead.time % 1 * ahead.per_year))
@@ -130,7 +133,9 @@ def as_it_stood(project: Project, origin: int) -> Project:
     if not (possible := origins(project)):
         raise InputError(_("A backtest needs notified cases from at least {years} years.", years=FEWEST_EARLIER + 1))
     if origin not in possible:
-        message = _("The origin must lie between {first} and {last}, so that there are data before and after it.")
+        message = _(
+            "The year to forecast from must lie between {first} and {last}, so that there are data before and after it."
+        )
         raise InputError(message.format(first=possible[0], last=possible[-1]))
     data, seasons = project.data, project.epidemic.seasons
     changes: dict[str, object] = {
@@ -159,7 +164,7 @@ def later_data(project: Project, origin: int, years: int) -> Data:
         raise InputError(_("A backtest can look 1 to {most} years ahead, not {years}.", most=MOST_YEARS, years=years))
     series = tuple(filter(None, (each.within(origin + 1, origin + 1 + years) for each in _notifications(project.data))))
     if not series:
-        message = _("No cases were notified in the {years} years after {origin}. Choose another origin.")
+        message = _("No cases were notified in the {years} years after {origin}. Choose another year to forecast from.")
         raise InputError(message.format(years=years, origin=origin))
     return Data(series=series, read_at_start=project.data.read_at_start, noise=project.data.noise)
 

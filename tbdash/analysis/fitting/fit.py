@@ -34,7 +34,9 @@ def fit(project: Project) -> Fit:
     if regional := independent_regions(project):
         return joined({region: fit(each) for region, each in progress.counting(regional.items())})
     if not any(map(project.epidemic.value, project.epidemic.unknowns(project.fit.estimate))):
-        raise InputError(_("A value of 0 cannot be estimated. Give the parameter a small positive start first."))
+        raise InputError(
+            _("A value of 0 cannot be estimated. First give the parameter a small starting value above 0.")
+        )
     known = centres(project.epidemic, project.data, project.fit) if project.has_priors else {}
     return _fit(project.epidemic, project.targets, project.fit, known)
 
@@ -45,7 +47,7 @@ def require_unknowns(project: Project) -> None:
 
 
 def no_data_advice() -> str:
-    return _("This study has no data to fit. To add some, use the Data tab, or --data FILE.")
+    return _("This study has no data to fit. Add some on the Data tab (on the command line, with --data FILE).")
 
 
 def failure_advice(project: Project) -> str:

@@ -58,7 +58,9 @@ def profile(project: Project, parameter: str) -> Profile:
         message = _("{name} differs by region. Name one, as in {example}.")
         raise InputError(message.format(name=parameter, example=in_region(parameter, epidemic.places[0])))
     if not epidemic.value(parameter):
-        raise InputError(_("A value of 0 cannot be estimated. Give the parameter a small positive start first."))
+        raise InputError(
+            _("A value of 0 cannot be estimated. First give the parameter a small starting value above 0.")
+        )
     if parameter not in epidemic.unknowns(project.fit.estimate):
         project = project.edit({f"fit.estimate.{parameter}": True})
     if regional := independent_regions(project):

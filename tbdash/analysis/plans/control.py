@@ -76,8 +76,8 @@ def objective_of(projection: Projection, project: Project) -> float | None:
 
 def failure_advice() -> str:
     return _(
-        "The search for the best efforts did not converge, so this is no optimum. "
-        "Try the other method, larger weights on the levers, or fewer years."
+        "The search for the best plan did not converge, so a better plan may exist. Try the other method, larger "
+        "weights on the levers, or fewer years."
     )
 
 

@@ -64,7 +64,7 @@ def likeness(model: Model, result: Sensitivity) -> Figure:
         "xgap": 2,
         "ygap": 2,
         "colorscale": [[0, "#f3f7f7"], [0.7, "#cfe3e5"], [0.9, "#7fb3b9"], [1, theme.ACCENT]],
-        "colorbar": {"thickness": 10, "outlinewidth": 0, "title": {"text": _("Likeness, 0 to 1"), "side": "right"}},
+        "colorbar": {"thickness": 10, "outlinewidth": 0, "title": {"text": _("Similarity, 0 to 1"), "side": "right"}},
     }
     plain = theme.axis(type="category", showgrid=False, dtick=1, ticks="")
     layout = theme.layout(max(290, 22 * len(names) + 120)) | {

@@ -22,7 +22,9 @@ def trends(epidemic: Epidemic, until: int) -> Figure:
             _("Fitted"), np.array(drift.knots, dtype=float), np.array([*epidemic.trend_factors(*split(name)), 1])
         )
         onward = Line(_("Baseline"), ahead, drift.onward(ahead, rate), theme.BASELINE, "dash")
-        panels.append(Panel(value_label(epidemic.declaration, TREND + name), _("today is 1"), [fitted, onward]))
+        panels.append(
+            Panel(value_label(epidemic.declaration, TREND + name), _("relative to today (= 1)"), [fitted, onward])
+        )
     return small_multiples(panels)
 
 

@@ -34,5 +34,5 @@ def profiles(model: Model, found: dict[str, Profile]) -> Figure:
 def drivers(model: Model, found: Drivers) -> Figure:
     shares = dict(list(found.share.items())[:MOST_DRIVERS])
     labels = [cause_label(model, name) + {1: " ↑", -1: " ↓", 0: ""}[found.direction[name]] for name in shares]
-    title, values = _("% of the uncertainty that it explains"), [100 * share for share in shares.values()]
+    title, values = _("% of the uncertainty explained"), [100 * share for share in shares.values()]
     return labelled_bars(labels, values, [theme.ACCENT] * len(values), theme.axis(title, rangemode="tozero"))

@@ -12,7 +12,7 @@ def sentence(model: Model, result: Equilibria) -> str:
     lasting = [each.prevalence for each in endemic if each.stable]
     if not endemic and free.stable:
         return _(
-            "R₀ is {r0}, and the only equilibrium is free of TB: at these values, TB dies out in the long run.",
+            "R₀ is {r0}, and the only equilibrium has no TB: at these values, TB dies out in the long run.",
             r0=number(result.r0),
         )
     if not lasting:
@@ -28,7 +28,7 @@ def sentence(model: Model, result: Equilibria) -> str:
     else:
         advice = _("Elimination needs {parameter} above {value}.")
     if result.elimination is not None and len(result.r0_alone) > 1:
-        advice += " " + _("That is the regions' mean.")
+        advice += " " + _("That is the average of the regions.")
     parameter = mid_sentence(value_label(model, result.vary))
     fields = {"r0": number(result.r0), "people": count(max(lasting)), "value": number(result.elimination or 0)}
     return f"{text} {advice}".format(parameter=parameter, **fields)

@@ -32,7 +32,7 @@ def key_figures(
     change = uncertainty.likely(uncertainty.changes(bands.cut[output])) if bands else ""
     return [
         *(_averted(plan, name, ranges) for name in AVERTED),
-        (uncertainty.signed(-plan.cut(output), 3), _("{figure}, against the baseline", figure=at_the_end), change),
+        (uncertainty.signed(-plan.cut(output), 3), _("{figure}, compared with baseline", figure=at_the_end), change),
     ]
 
 

@@ -61,7 +61,8 @@ def fit_course(fit: Fit) -> str:
         return ""
     if fit.tracking_error is not None:
         message = _(
-            "The observer tracked the data to within {error}. The other errors are those of a free run with its values."
+            "The observer tracked the data to within {error}. The other errors are those of the model alone, run with "
+            "the observer's values."
         )
         return message.format(error=percent(fit.tracking_error, 3))
     text = _(
@@ -73,9 +74,11 @@ def fit_course(fit: Fit) -> str:
     if fit.used_fallback:
         text += " " + _("Gauss-Newton stalled, and the trust-region method went on from there.")
     if fit.estimates and not any(fit.intervals.values()):
-        text += " " + _("Together these parameters can stand in for each other, so none has a limit.")
+        text += " " + _("These parameters can make up for each other, so their intervals have no limit.")
     if fit.held:
-        message = _("Held at their start, because these data cannot determine them: {held} of {tried}.")
+        message = _(
+            "Parameters held at their starting value, because these data cannot determine them: {held} of {tried}."
+        )
         text += " " + message.format(held=len(fit.held), tried=len(fit.start))
     return text
 
@@ -101,7 +104,7 @@ def sensitivity(project: Project, result: Sensitivity) -> str:
         return _("{data} can determine none of the chosen parameters.", data=data)
     if project.has_priors:
         return _(
-            "These data fix about {found} combinations of the {tried} unknowns. The priors do the rest.",
+            "These data are enough for about {found} of the {tried} unknowns. Assumptions (priors) fill the gap.",
             found=len(found),
             tried=tried,
         )
@@ -187,7 +190,10 @@ def least_to_most(values: ArrayLike) -> str:
 
 
 def meaning_of_averted() -> str:
-    return _("Cases and deaths averted are the baseline's less the plan's, from the first year to the end of the last.")
+    return _(
+        "Cases and deaths averted are those of the baseline minus those of the plan, from the first year to the end of "
+        "the last."
+    )
 
 
 def level(project: Project, half_time: float | None) -> str:

@@ -59,7 +59,7 @@ def profile_limits(found: Profile) -> str:
 def stricter_than_subconditions(model: Model, found: dict[str, Profile], passed: list[str]) -> str:
     """Of the parameters that pass the test of subconditions, and fail that of their profile."""
     labels = [value_label(model, name) for name in passed if name in found and found[name].verdict != "determined"]
-    message = _("The profiles are a stricter test, and leave a wide range for: {parameters}.")
+    message = _("A stricter test (profile likelihood) leaves a wide interval for: {parameters}.")
     return message.format(parameters=listing(map(mid_sentence, labels))) if labels else ""
 
 
@@ -80,7 +80,7 @@ def cause_label(model: Model, name: str) -> str:
 def best_measurement(found: Drivers) -> str:
     name, share = next(iter(found.narrowing.items()))
     if share < NEGLIGIBLE:
-        return _("None of these would narrow the range much: the doubt lies elsewhere.")
+        return _("None of these would narrow the range much: the uncertainty comes from elsewhere.")
     return _(
         "{measurement} would narrow the range most, by about {share}.",
         measurement=_(MEASUREMENTS[name]),
@@ -89,7 +89,7 @@ def best_measurement(found: Drivers) -> str:
 
 
 def starts(found: Starts) -> str:
-    text = _("Of {tried} other starts, {same} led to the same fit.", tried=found.tried, same=found.same)
+    text = _("Of {tried} other starting points, {same} led to the same fit.", tried=found.tried, same=found.same)
     if found.failed:
         text += " " + _("Did not converge: {failed}.", failed=found.failed)
     if worse := sum(each.starts for each in found.others if each not in found.rivals):
@@ -106,11 +106,14 @@ def rival_optima(model: Model, found: Starts, estimates: dict[str, float]) -> st
         rival.estimates.keys() & estimates.keys(), key=lambda name: abs(np.log(rival.estimates[name] / estimates[name]))
     )
     if rival.worse_by < -1:
-        message = _("Another start found a better fit, with {parameter} at {other} and not {value}. Start from there.")
+        message = _(
+            "Another starting point gave a better fit, with {parameter} at {other} instead of {value}. Start from "
+            "there."
+        )
     else:
         message = _(
-            "Other values fit about equally well, with {parameter} at {other} and not {value}. The intervals leave "
-            "them out."
+            "Other values fit about equally well, with {parameter} at {other} instead of {value}. The intervals do not "
+            "allow for them."
         )
     return message.format(
         parameter=mid_sentence(value_label(model, name)),

@@ -16,13 +16,13 @@ from tbdash.project.studies import study_of
 CONCERNS = {
     "unconverged": N_("The calibration did not converge: do not rely on these numbers."),
     "poor": N_("The model fits the data poorly: do not rely on these numbers."),
-    "uncalibrated": N_("Values or data have changed since the calibration. Model fit can calibrate again."),
+    "uncalibrated": N_("Values or data have changed since the calibration. Calibrate again under Model fit."),
     "implausible": N_("Outside the plausible range: {checks}."),
     "few cases": N_("With so few cases, chance matters more than any trend."),
     "gaps": N_("Several years have no notified cases in the data."),
     "partial": N_(
-        "The last notified cases are far below those of a year before, and projections set out from them. "
-        "If they are incomplete, leave them out."
+        "The latest notified cases are far below those of a year before, and projections start from them. If they are "
+        "incomplete, leave them out."
     ),
     "borders": N_("The population jumps in {start}, as at a change of borders, so earlier years are not fitted."),
     "no estimates": N_("There are no estimates of incidence, so unnotified cases and deaths rest on assumptions."),
@@ -64,8 +64,8 @@ def baseline(epidemic: Epidemic) -> str:
     sizes = [each.people[-1] for each in epidemic.population]
     growth = np.average([each.growth for each in epidemic.population], weights=sizes) if sizes else 0
     return _(
-        "The baseline carries part of the fitted trends on from {year}. It starts with these changes a year: {trends}. "
-        "They fade by {fading} a year. The population changes by {growth} a year.",
+        "From {year}, the baseline continues part of the fitted trends. Their yearly changes start at: {trends}. They "
+        "fade by {fading} a year. The population changes by {growth} a year.",
         year=drift.knots[-1],
         trends=listing(parts),
         fading=percent(1 - drift.damping),
@@ -89,7 +89,7 @@ def backtest_sentence(result: Backtest) -> str:
 
 def hindsight(project: Project) -> str:
     if not project.recipe:
-        return _("The study's other values were chosen with all the data in view, which flatters this test.")
+        return _("The study's other values were chosen knowing all the data, so this test is too favourable.")
     if any(split(each.name)[0] in ("incidence", "deaths") for each in project.data.series):
-        return _("WHO revises its estimates with hindsight, which flatters this test.")
+        return _("WHO revises its past estimates using later data, so this test is too favourable.")
     return ""

@@ -16,21 +16,21 @@ PROTECTED = Spending(
     N_("people given preventive treatment"),
     "change * E",
     26,
-    N_("About US$ 14 for drugs and an assumed US$ 12 for visits. Finding the infected comes on top"),
+    N_("About US$ 14 for drugs and an assumed US$ 12 for visits. Testing for infection is not included"),
     protects=True,
 )
 TRACED = Spending(N_("people brought back to care"), "change * L", 50)
 TREATED = Spending(N_("people treated sooner"), "change * I", 188, N_("As for treating a notified person"))
 
 CASE_FINDING = Lever(
-    N_("Case finding"), N_("Diagnose people who are ill and unknown"), "max(1, 2 * theta)", FOUND, colour="#882255"
+    N_("Case finding"), N_("Find and diagnose people with undiagnosed TB"), "max(1, 2 * theta)", FOUND, colour="#882255"
 )
 TRACING = Lever(
     N_("Return to care"), N_("Bring back people lost to follow-up"), "max(1, 2 * delta)", TRACED, colour="#332288"
 )
 EARLY_DIAGNOSIS = Lever(
     N_("Early diagnosis"),
-    N_("Diagnose fast disease as it begins"),
+    N_("Diagnose fast-progressing TB as it begins"),
     "0",
     DIAGNOSED_EARLY,
     lowers=True,

@@ -119,7 +119,7 @@ class Drift(Value):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if not all(before < after for before, after in pairwise(self.knots)):
-            raise InputError(_("The years of the trends' knots must be in order."))
+            raise InputError(_("The years at which the trends have values must be in order."))
         if not 0.01 <= self.damping <= 0.99:
             message = _("The share of a trend that is left after a year must lie between 0.01 and 0.99, not {value}.")
             raise InputError(message.format(value=number(self.damping, 6)))

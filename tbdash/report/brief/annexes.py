@@ -116,13 +116,13 @@ def evidence(project: Project, _lead: Lead) -> Iterator[Block]:
             reading = "" if f" {error} " in summary else message.format(error=error)
             if each.low.size:
                 reading = f"{reading} {_('The bars show how uncertain the data are.')}".strip()
-            title = _("{output}: the model against the data", output=quantity_label(model, name))
+            title = _("{output}: model and data", output=quantity_label(model, name))
             yield Chart(title, reading, fit.against_data(model, name, compared, None), source)
     yield from _backtest(project)
     found = verdict(project)
-    header = [_("The model in {year}", year=found.year), _("Value"), _("Plausible"), _("Inside?")]
+    header = [_("The model in {year}", year=found.year), _("Value"), _("Plausible range"), _("In range?")]
     rows = [judged.check_row(model, name, check) for name, check in found.checks.items()]
-    yield Table(_("Is the epidemic behind the fit plausible?"), header, rows)
+    yield Table(_("Is the modelled epidemic plausible?"), header, rows)
 
 
 def assumptions(project: Project, lead: Lead) -> Iterator[Block]:
@@ -132,7 +132,7 @@ def assumptions(project: Project, lead: Lead) -> Iterator[Block]:
     if epidemic.regions and epidemic.regions.linked:
         points.append(_("People move between the regions at fixed yearly rates."))
     if epidemic.seasons:
-        points.append(_("The seasons of the data repeat every year."))
+        points.append(_("The seasonal pattern of the data repeats every year."))
     if project.data.left_out:
         points.append(_("Left out of the fit: {data}.", data=listing(project.data.left_out)))
     if lead.plan.effort:

@@ -24,7 +24,7 @@ def main_assumptions(project: Project, lead: Lead) -> list[str]:
     """The first of these that can be computed. A weighted plan also rests on its weights."""
     found = []
     if isinstance(lead.plan, Control):
-        found.append(_("The weights that set effort against illness and death. They are choices, not prices."))
+        found.append(_("The weights that balance effort against illness and death. They are choices, not costs."))
     for compute in (_price, _largest_driver, _strongest_value):
         with contextlib.suppress(TbdashError):
             if words := compute(project, lead):
@@ -40,7 +40,7 @@ def _price(project: Project, lead: Lead) -> str:
     if found.cost is None or found.successor is None:
         return ""
     price = _(
-        "The price of {lever}, taken here as {cost} a person.",
+        "The unit cost of {lever}, set at {cost} a person.",
         lever=sentences.mid_sentence(lever_label(model, found.lever)),
         cost=money.money(project, project.costs.of(model, found.lever), 4),
     )

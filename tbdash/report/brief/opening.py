@@ -104,10 +104,10 @@ def _cautions(project: Project, lead: Lead, no_ranges: str) -> list[str]:
     """The gravest come first."""
     found = []
     if not (project.targets.series or str(study_of(project).caution)):
-        found.append(_("This study has no data, so its numbers illustrate the model and forecast nothing."))
+        found.append(_("This study has no data, so its numbers illustrate the model and are not a forecast."))
     found += [cautions(project), no_ranges, sentences.spent_levers(lead.project)]
     if isinstance(lead.plan, Control) and not project.epidemic.declaration.quantity(lead.output).flow:
-        found.append(_("Counting people with TB rewards deaths, since the dead are no longer counted."))
+        found.append(_("Counting people with TB makes a death look like a gain: the dead are not counted."))
     return [each for each in found if each]
 
 
@@ -149,7 +149,7 @@ def _what_is_done(project: Project, lead: Lead, found: Appraisal) -> Iterator[Bl
 def _on_the_money(project: Project, lead: Lead, found: Appraisal) -> Iterator[str]:
     yield _("All amounts come on top of today's spending. The net cost includes the change in what treatment costs.")
     if project.costs.discount:
-        yield _("It counts each later year {rate} less.", rate=percent(project.costs.discount, 3))
+        yield _("Later years are discounted by {rate} a year.", rate=percent(project.costs.discount, 3))
     regions = dict.fromkeys(project.epidemic.places, 0.0)
     for name, rate in found.spending.items():
         regions[split(name)[1]] += float(by_year(rate).sum())

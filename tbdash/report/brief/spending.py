@@ -53,7 +53,9 @@ def budget(project: Project, lead: Lead) -> Iterator[Block]:
         elif switch.cost is None:  # or the first page has it
             yield Paragraph(money.switch(project, switch))
         reading = _("What the best plan for each budget averts {years}.", years=sentences.years(plan))
-        yield Chart(_("What would more buy?"), reading, money_charts.frontier_chart(project, points, plan), source)
+        yield Chart(
+            _("What would a larger budget buy?"), reading, money_charts.frontier_chart(project, points, plan), source
+        )
     except TbdashError as error:
         yield Caution(str(error))
 
@@ -65,10 +67,10 @@ def side_by_side(project: Project, lead: Lead) -> Iterator[Block]:
     header, rows = money.side_by_side(project, found, odds, "deaths")
     if isinstance(lead.plan, Scenario) and lead.plan.effort and len(found) == 1:  # the first page has the rest
         yield Heading(_("Value for money"))
-        tables = {_("Net added cost for each death and each DALY averted"): VALUE}
+        tables = {_("Net added cost per death averted and per DALY averted"): VALUE}
     else:
         yield Heading(_("Scenarios side by side") if len(found) > 1 else _("Another plan: the scenario"))
-        tables = {_("What each averts"): EFFECTS, _("What each adds to today's spending"): COSTS}
+        tables = {_("What each scenario averts"): EFFECTS, _("What each scenario adds to today's spending"): COSTS}
     if not (lead.plan.effort or plan_or_reason(project)[0]) and (words := money.unconfirmed(project)):
         yield Caution(words)
     if CURRENT in found and not isinstance(lead.plan, Scenario):  # "this plan" is the one on the first page
@@ -78,7 +80,7 @@ def side_by_side(project: Project, lead: Lead) -> Iterator[Block]:
         yield Table(title, [header[column] for column in filled], [[row[column] for column in filled] for row in rows])
     if len(found) > 1:
         figure = money_charts.options_chart(project, found, "deaths")
-        yield Chart(_("Cost against effect"), money.plane_reading(), figure, model_source(project))
+        yield Chart(_("Cost and effect"), money.plane_reading(), figure, model_source(project))
         if wins := money.who_wins(project, found, odds):
             yield Bullets(wins)
     if kept := money.efforts_kept(project):
@@ -93,7 +95,7 @@ def cost_assumptions(project: Project, lead: Lead) -> Iterator[Block]:
         [label, basis, money.money(project, costs.of(model, name), 4)]
         for name, (label, basis) in money.cost_items(project).items()
     ]
-    yield Table(_("Unit costs"), [_("Item"), _("Basis"), _("For each person")], rows, words=2)
+    yield Table(_("Unit costs"), [_("Item"), _("Basis"), _("Per person")], rows, words=2)
     message = _(
         "Costs and DALYs are discounted by {discount} a year; cases and deaths are not. A death counts for {years} "
         "years of life, and a year with TB for {weight}."

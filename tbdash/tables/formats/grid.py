@@ -103,7 +103,7 @@ def _delimited(text: str, file: str) -> list[list[Cell]]:
         .rstrip("\x1a\0")
     )
     if "\0" in text or text.lstrip().startswith(("<html", "<!", "<?xml", "<table", "{", "%PDF")):
-        raise InputError(_("{file} is no table. Save it as CSV or as an Excel workbook.", file=file))
+        raise InputError(_("{file} is not a table. Save it as CSV or as an Excel workbook.", file=file))
     if MOST_ROWS < (lines := text.count("\n")) <= _SHEET_HEIGHT:
         # A spreadsheet saves every empty row above its farthest cell.
         text = re.sub(r"\n[,;\t| ]+(?=\n|$)", "\n", text)
@@ -163,7 +163,7 @@ def _workbook(content: bytes, file: str) -> list[Sheet]:
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # Calamine reports some damage as a Rust panic, which is no Exception
-        message = _("{file} is damaged, has a password or is no workbook. Save it again as CSV or .xlsx.", file=file)
+        message = _("{file} is damaged, has a password or is not a workbook. Save it again as CSV or .xlsx.", file=file)
         raise InputError(message) from None
 
 

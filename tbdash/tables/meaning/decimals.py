@@ -70,8 +70,8 @@ def numbers_in(
             )
         elif mark not in found:
             message = _(
-                "{where}: {label} for {period} is “{value}” in cell {cell}, "
-                "but the decimal mark is “{mark}” (--decimal)."
+                "{where}: {label} for {period} is “{value}” in cell {cell}, but the decimal mark was set to “{mark}”. "
+                "Correct the cell, or choose the other mark."
             )
         elif found[mark] < 0:
             message = _("{where}: {label} for {period} is {value}, which is negative. Correct cell {cell} or clear it.")

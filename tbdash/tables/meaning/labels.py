@@ -115,7 +115,10 @@ def meanings_of(body: Body, blocks: dict[str, Blocks], chosen: dict[str, str]) -
             raise column_question(question.format(file=file, label=label), label, meaning.series)
     if not found and len(unsure) > _MOST_QUESTIONS:
         raise InputError(
-            _("{file} names no series that we know. Name a column “notifications”, or use --column.", file=file)
+            _(
+                "{file} names no series that we know. Give the column of notified cases the header “notifications”.",
+                file=file,
+            )
         )
     if not found and unsure:
         label = next(iter(unsure))
@@ -159,7 +162,10 @@ def _with_stated_units(body: Body, meanings: dict[str, Meaning]) -> dict[str, Me
         if not named or any(each.scale != 1 for each in meanings.values() if each.series in named):
             continue
         if len(named) > 1:
-            message = _("{file}: “{line}” does not say which series it scales. Put the unit in the column's header.")
+            message = _(
+                "{file}: it is not clear which series the unit in “{line}” applies to. Put the unit in the column's "
+                "header."
+            )
             raise InputError(message.format(file=body.layout.sheet.file, line=line[:80]))
         meanings = {
             label: replace(each, scale=scale_of(line)) if each.series in named else each

@@ -110,7 +110,7 @@ def _check_repeated_columns(layout: Layout) -> None:
         other = first.setdefault(same_name(column.header), column)
         between = [each for each in layout.having(VALUES) if other.index < each.index < column.index]
         if between and _cells(layout, column) != _cells(layout, other):
-            message = _("{where}: “{header}” heads two columns. Put an empty column between the two tables.")
+            message = _("{where}: two columns have the header “{header}”. Put an empty column between the two tables.")
             raise InputError(message.format(where=layout.sheet.at(layout.start), header=column.header))
 
 

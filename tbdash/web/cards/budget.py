@@ -63,8 +63,8 @@ def controls(form: Form, burden: Node) -> list[Any]:
         html.A(_("Unit costs"), href="#fold-costs"),
         group(
             _("Reach a target"),
-            form.text("control.reduce", _("Over these years, cut it by"), settings.reduce, "percent", "%"),
-            button("budget", _("Find the least budget")),
+            form.text("control.reduce", _("Cut to reach over these years"), settings.reduce, "percent", "%"),
+            button("budget", _("Find the smallest budget")),
             hint(form.meanings.get("control.reduce", "")),
         ),
         form.fold(
@@ -97,7 +97,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     spending = money_charts.spending_chart(project, best)
     regional, title = [], _("Spending by region")
     if len(project.epidemic.places) > 1:
-        spent = card("regional", title, _("In the average year."), table(title, *money.by_region(project, best)))
+        spent = card("regional", title, _("In an average year."), table(title, *money.by_region(project, best)))
         regional = [spent, plan.regions_chart(form, best, bands, output)]
     cards = [
         *regional,
@@ -139,13 +139,14 @@ def explanation(form: Form) -> Node:
     return form.method(
         money.at_once(),
         _(
-            "Spending on a lever is its unit cost, times the people reached, times (1 + steepness × effort): the last "
-            "people are dearer than the first. Changes in the cost of treatment count in the net cost, but do not "
-            "fund the plan."
+            "Spending on a lever is unit cost × people reached × (1 + steepness × effort): the last people cost more "
+            "to reach than the first. Changes in the cost of treatment count in the net cost, but do not fund the "
+            "plan."
         ),
         _(
-            "The plan gives each lever its money at the turn of each year, within the budget, so that the discounted "
-            "burden is least. The search sets out from the best constant split, and finds a local optimum."
+            "The plan sets each lever's spending at the start of each year, within the budget, to make the discounted "
+            "burden as low as possible. The search starts from the best constant split, and finds a local optimum: no "
+            "small change improves it."
         ),
     )
 
@@ -178,7 +179,7 @@ def _comparison(form: Form, project: Project, best: BudgetPlan, robust: Robustne
 
 
 def _frontier(form: Form, project: Project, best: BudgetPlan) -> Node:
-    title = _("What would more buy?")
+    title = _("What would a larger budget buy?")
     try:
         points = form.later(frontier_of, budget_problem(project))
     except TbdashError as error:

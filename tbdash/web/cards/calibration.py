@@ -44,13 +44,20 @@ def advanced(form: Form) -> list[Node]:
     ]
     return [
         group(
-            _("Weights"), hint(_("How far each series may be off, at least. A smaller figure weighs more.")), *weights
+            _("Weights"),
+            hint(
+                _(
+                    "The smallest error assumed for each series. The smaller it is, the more that series counts in the "
+                    "fit."
+                )
+            ),
+            *weights,
         ),
         group(
             _("Trends in the baseline"),
-            hint(_("How much of each recent trend goes on.")),
+            hint(_("How much of each recent trend continues.")),
             *carried,
-            form.text("epidemic.drift.damping", _("Left after each year"), drift.damping, "percent", "%"),
+            form.text("epidemic.drift.damping", _("Share left after each year"), drift.damping, "percent", "%"),
         ),
     ]
 
@@ -69,8 +76,10 @@ def verdict_card(form: Form, current: Match, *more: Any) -> Node:
         "verdict",
         _("Can it be trusted?"),
         "",
-        table(_("Targets"), [_("Target"), _("Model"), _("Data"), _("Range given with the data")], targets),
-        table(plausible, [plausible, _("Value"), _("Plausible"), _("Inside?")], checks),
+        table(
+            _("Model and data compared"), [_("Target"), _("Model"), _("Data"), _("Range given with the data")], targets
+        ),
+        table(plausible, [plausible, _("Value"), _("Plausible range"), _("In range?")], checks),
         *more,
     )
 
@@ -81,7 +90,7 @@ def backtest_card(form: Form) -> Node | None:
         return None
     options = {str(year): _("Data up to {year}", year=year) for year in reversed(possible)}
     origin = form.viewing("origin", options, str(usual_origin(possible)))
-    switch = form.select("view.origin", _("Origin"), origin, options, quiet=True)
+    switch = form.select("view.origin", _("Forecast from"), origin, options, quiet=True)
     try:
         result = form.later(backtest, project.evidence, int(origin))
     except TbdashError as error:

@@ -56,7 +56,12 @@ def precision(form: Form) -> Node:
         [
             form.text("fit.precision", _("Precision of the data (ε)"), value),
             form.slider("fit.precision", _("Precision of the data (ε)"), value, "precision"),
-            hint(_("0.01 takes the data to be good to 1%. A smaller ε lets more parameters pass, with less reason.")),
+            hint(
+                _(
+                    "0.01 means that the data are accurate to 1%. A smaller ε lets more parameters be estimated, "
+                    "but is harder to justify."
+                )
+            ),
         ]
     )
 
@@ -74,7 +79,7 @@ def ceilings(form: Form, start: int, end: int) -> Node:
     for lever, shown in in_use.items():
         label, value = value_label(epidemic.declaration, CEILING + lever), epidemic.values.get(CEILING + lever)
         fields.append(form.text(f"values.{CEILING}{lever}", label, value, "optional", placeholder=shown))
-    reading = f"{_('Where full effort takes each parameter.')} {moving_ceilings(in_use)}".strip()
+    reading = f"{_('The value of each parameter at full effort.')} {moving_ceilings(in_use)}".strip()
     return group(_("Ceilings"), hint(reading), *fields)
 
 

@@ -52,7 +52,7 @@ def _card(form: Form) -> Node:
     return card(
         "costs",
         _("Unit costs"),
-        _("These are the weakest numbers here. Replace them with your own, and then confirm them."),
+        _("These are the least certain numbers here. Replace them with your own, and then confirm them."),
         html.Div(currency, className="settings"),
         notice(_("Give both the currency and its rate. Until then, all amounts are in US dollars."), "caution")
         if not costs.converts and (costs.currency, costs.exchange_rate) != (DOLLARS, 1)

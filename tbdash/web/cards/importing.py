@@ -37,7 +37,7 @@ def start_study(form: Form, _argument: str) -> Any:
     fresh, before = own_study(_tables(form)), form.project
     same_levers = before.epidemic.declaration.levers == fresh.epidemic.declaration.levers
     costs = before.costs.model_copy(update={"confirmed": False, "starting": {}}) if same_levers else fresh.costs
-    remark = _("Your currency and unit costs came along. Check them for this place.") if costs != fresh.costs else ""
+    remark = _("Your currency and unit costs were kept. Check them for this place.") if costs != fresh.costs else ""
     return _accept(form, fresh.edit({"costs": costs}), remark)
 
 

@@ -24,7 +24,7 @@ def controls(form: Form) -> Node | None:
     ]
     return group(
         _("Observer's gains"),
-        hint(_("How fast it may move each parameter, as a multiple of its value.")),
+        hint(_("How fast the observer may change each parameter, as a multiple of its value.")),
         *gains,
         form.text("fit.added_noise", _("Added noise, in people"), settings.added_noise),
     )
@@ -47,7 +47,9 @@ def cards(form: Form) -> list[Any]:
         project.edit({"fit": usual.fit} | {f"values.{name}": usual.epidemic.value(name) for name in usual.fit.estimate})
     )
     freely, fitted = run_freely(result.estimates), run_freely(plain.estimates) if plain.converged else None
-    errors = _("Run freely, the values that it ends with are typically {error} off.", error=percent(freely.rms, 3))
+    errors = _(
+        "Run alone with the observer's final values, the model is typically {error} off.", error=percent(freely.rms, 3)
+    )
     if fitted:
         errors += " " + _("A least-squares fit is {error} off.", error=percent(fitted.rms, 3))
     tracks = _(
@@ -59,7 +61,7 @@ def cards(form: Form) -> list[Any]:
         chart("tracking", _("The observer tracks the data"), tracks, figures.tracking(series, result), source),
         chart(
             "free-run",
-            _("The real test: a free run"),
+            _("The real test: the model alone"),
             errors,
             figures.free_runs(freely, fitted, series.per_year),
             source,

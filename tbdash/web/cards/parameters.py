@@ -26,8 +26,9 @@ def _cards(form: Form) -> list[Any]:
     reading = _("Tick those to estimate. A fit starts from the values in use, which you can change.")
     if form.project.has_priors:
         reading = _(
-            "A calibration estimates the ticked ones, from their priors. A spread is a standard deviation of the "
-            "logarithm: 0.5 allows a factor of about 1.6 either way. For a trend, it is that of five years' change."
+            "Calibration estimates the ticked parameters, starting from their priors. The spread says how far a value "
+            "may be from the prior's centre: 0.5 allows a factor of about 1.6 either way (it is the standard deviation "
+            "of the logarithm). For a trend, it applies to the change over five years."
         )
     values = card(
         "parameters",

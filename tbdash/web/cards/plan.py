@@ -48,7 +48,7 @@ def outcome_chart(form: Form, output: str, plans: dict[str, Projection], bands: 
     """Beside a plan, a band would hide the gap to the baseline, so it is a view of its own."""
     has_effort = any(plan.effort for plan in plans.values())
     views = {"count": _("People"), "rate": _("Per 100,000")}
-    views |= {"range": _("With its range")} if has_effort and form.project.targets.series else {}
+    views |= {"range": _("90% range")} if has_effort and form.project.targets.series else {}
     view = form.viewing("outcome", views)
     shown = outlook.outcome(
         form.project, output, plans, bands() if view == "range" or not has_effort else None, view == "rate"
@@ -64,7 +64,7 @@ def ramps_chart(form: Form, plan: Projection, region: str = "") -> Node:
     epidemic = form.project.epidemic
     reading = _("Grey is the baseline, and the dotted line is full effort.")
     if len(epidemic.places) > 1:
-        reading += " " + (f"{region_label(region)}." if region else _("These are the means of the regions."))
+        reading += " " + (f"{region_label(region)}." if region else _("These are averages of the regions."))
     return model_chart(form, "ramps", _("What each lever changes"), reading, figures.ramps(epidemic, plan, region))
 
 

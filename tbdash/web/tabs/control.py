@@ -55,7 +55,7 @@ def _weighted_controls(form: Form, burden: Node) -> list[Any]:
                 lever_label(model, lever),
                 settings.weights.get(in_region(lever, region)),
                 "optional",
-                placeholder=_("as all") if region and lever in settings.weights else _("off"),
+                placeholder=_("same") if region and lever in settings.weights else _("off"),
             ),
             className="lever",
             title=_(model.levers[lever].meaning),
@@ -70,8 +70,8 @@ def _weighted_controls(form: Form, burden: Node) -> list[Any]:
             _("Weight of each lever"),
             hint(
                 _(
-                    "What a year of full effort counts for, in units of the burden above. These are assumptions. "
-                    "Empty: not used."
+                    "How much burden (chosen above) a year of full effort is worth. These are assumptions. Leave a box "
+                    "empty to leave its lever out."
                 )
             ),
             *weights,
@@ -115,9 +115,11 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
             share=percent(how_often_lower(totals, own_totals, output)),
         )
     gain = 1 - best.objective / best.objective_no_effort if best.objective_no_effort else 0
-    score = percent(gain, 3), _("lower objective than with no effort"), ""
+    score = percent(gain, 3), _("fall in burden plus effort (objective)"), ""
     counts_people = not project.epidemic.declaration.quantity(shown).flow
-    rewards_deaths = _("Counting people with TB rewards deaths, since the dead are no longer counted.") * counts_people
+    rewards_deaths = (
+        _("Counting people with TB makes a death look like a gain: the dead are not counted.") * counts_people
+    )
     answer = [
         headline(sentences.control(best)),
         plan.plan_figures(form, best, totals, shown, totals, score),
@@ -127,7 +129,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     ]
 
     def evidence() -> list[Node]:
-        reading = _("The objective with less, or more, of the same efforts. Lower is better.")
+        reading = _("The objective if the same efforts are scaled down or up. Lower is better.")
         around = notes.model_chart(form, "neighbourhood", _("Is it the optimum?"), reading, figures.neighbourhood(best))
         return [_comparison(project, best, own, check), around]
 
@@ -149,8 +151,8 @@ def panels(form: Form) -> list[Any]:
         form.method(
             _(
                 "The objective is J = ∫ (w × burden + Σ B u²) dt, where u is a lever's effort from 0 to 1 and B its "
-                "weight. The square makes the last of an effort dearer than the first. The weights are assumptions, "
-                "not costs."
+                "weight. Because of the square, each added step of effort counts for more than the one before. The "
+                "weights are assumptions, not costs."
             ),
             _(
                 "It is minimised in two independent ways: by sweeping Pontryagin's conditions forwards and backwards, "
@@ -186,7 +188,10 @@ def _comparison(project: Project, best: Control, own: Projection, check: CrossCh
     return card(
         "comparison",
         _("Plans compared"),
-        _("All over the same years. A plan with more effort can avert more, and still have a higher objective."),
+        _(
+            "All plans cover the same years. One with more effort can avert more and still score worse, because the "
+            "objective counts effort too."
+        ),
         table(_("Plans compared"), [_("Plan"), _("Cases"), _("Deaths"), _("Objective")], plans),
         html.H3(_("Two independent methods")),
         hint(_agreement(check)),

@@ -48,7 +48,7 @@ def controls(form: Form) -> list[Any]:
     ticked = len(project.epidemic.unknowns(settings.estimate))
     return [
         button("fit", _("Fit again") if project.fitted else _("Fit to the data"), primary=not project.fitted),
-        hint(_("Calibrates afresh to the years below. All tabs then use the result."))
+        hint(_("Calibrates again, to the years below. All tabs then use the result."))
         if project.recipe
         else hint(
             _(
@@ -133,7 +133,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         else None,
         form.fold(
             "compartments",
-            _("Where does the model put everyone?"),
+            _("How many people are in each compartment?"),
             lambda: [_compartments(form, baseline(project.epidemic, end, 4))],
         ),
     ]
@@ -141,14 +141,15 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
 
 def _residuals(form: Form, current: Match) -> Node:
     reading = _(
-        "How far the model lies above or below each value. A long run on one side shows something that it lacks."
+        "How far the model lies above or below each value. Many points in a row on one side mean that the model is "
+        "missing something."
     )
     figure = figures.residuals(form.project.epidemic.declaration, current)
     return chart("residuals", _("Residuals"), reading, figure, notes.data_source(form))
 
 
 def _typical_error(project: Project, output: str, rms: float) -> tuple[str, str]:
-    words = _("typical error of a region, {series}") if project.data.regions else _("typical error, {series}")
+    words = _("typical error in {series}, per region") if project.data.regions else _("typical error in {series}")
     return percent(rms, 3), words.format(
         series=sentences.mid_sentence(quantity_label(project.epidemic.declaration, output))
     )
@@ -160,11 +161,11 @@ def _calibrated(project: Project, current: Match) -> list[tuple[str, str]]:
         label = sentences.mid_sentence(quantity_label(model, name))
         inside = current.with_totals[name].inside if name in current.with_totals else None
         if inside is not None:
-            figures.append((percent(inside), _("of years inside the interval, {series}", series=label)))
+            figures.append((percent(inside), _("of years in the data's interval for {series}", series=label)))
         elif name != "population":
             figures.append(_typical_error(project, name, rms))
     passed = _("{passed} of {all}", passed=sum(check.passes for check in checks), all=len(checks))
-    return [*figures, (passed, _("checks of plausibility passed"))]
+    return [*figures, (passed, _("plausibility checks passed"))]
 
 
 def panels(form: Form) -> list[Any]:
@@ -172,17 +173,21 @@ def panels(form: Form) -> list[Any]:
         parameters.section(form),
         form.method(
             _(
-                "Each residual is the model's value less the datum, over how far the datum may be off. The last "
-                "years' notifications count for more. Priors keep each parameter near a plausible value, and each "
-                "trend smooth. The fit makes the sum of all these squares as small as it can."
+                "Each residual is the model's value minus the observed value, divided by the error allowed for that "
+                "value. The notified cases of the last years count for more. Priors keep each parameter near a "
+                "plausible value, and each trend smooth. The fit makes the sum of all these squares as small as it "
+                "can."
             ),
-            _("With this many parameters a close fit is easy, and proves little. The backtest is the harder test."),
+            _(
+                "With this many parameters a close fit is easy, and proves little. Forecasting past years (the "
+                "backtest) is the harder test."
+            ),
         )
         if form.project.has_priors
         else form.method(
             _(
-                "Each residual is the model's value less the datum, as a share of the datum. The fit makes the sum of "
-                "their squares as small as it can. The typical error is their root mean square."
+                "Each residual is the model's value minus the observed value, as a share of the observed value. The "
+                "fit makes the sum of their squares as small as it can. The typical error is their root mean square."
             ),
             _(
                 "The method is the error-oriented damped Gauss-Newton method, on the logarithms of the parameters, "
@@ -231,7 +236,7 @@ def _series_charts(form: Form, output: str, current: Match, before: Match | None
         message = _("As in the papers, the line is the compartment “{label}” ({name}).")
         reading = message.format(label=quantity_label(model, str(quantity)), name=quantity)
     elif output == "population" and model.follows_population:
-        reading = _("The model is made to follow these data, so they test nothing.")
+        reading = _("The model is made to follow these data, so they do not test it.")
     elif any(each.low.size for name, each in current.series.items() if split(name)[0] == output):
         reading = _("Points are estimates, with their 95% intervals; the line is the model.")
     if output in current.with_totals:
@@ -255,12 +260,14 @@ def _season_charts(form: Form) -> list[Node]:
         return []
     source = notes.data_source(form)
     swing = _(
-        "The yearly harmonics alone: up to {swing} off the mean. Projections repeat them.", swing=percent(seasons.swing)
+        "The yearly pattern alone: up to {swing} above or below the mean. Projections repeat it.",
+        swing=percent(seasons.swing),
     )
     charts = [chart("season", _("The season, apart from the trend"), swing, figures.season(seasons), source)]
     if seasons.period > 1:
         reading = _(
-            "It is typically {error} off the data. The model owes its close match to it.", error=percent(seasons.error)
+            "This curve is typically {error} off the data. It is why the model follows them closely.",
+            error=percent(seasons.error),
         )
         charts.append(chart("fourier", _("The Fourier series"), reading, figures.fourier(seasons), source))
     return charts
@@ -273,7 +280,7 @@ def _compartments(form: Form, simulation: Baseline) -> Node:
         form,
         "compartments",
         _("Compartments"),
-        _("Where the model puts everyone. Each has its own scale."),
+        _("The people in each compartment of the model. Each chart has its own scale."),
         figures.compartments(form.project.epidemic.declaration, simulation, as_shares),
         form.switch("compartments", _("Show as"), views),
     )

@@ -34,7 +34,7 @@ def controls(form: Form) -> list[Any]:
     return [
         form.select("view.vary", _("Parameter to vary"), vary, options),
         html.Div(fields, className="group wide"),
-        hint(_("A value changed here holds on every tab.")),
+        hint(_("A value changed here applies on every tab.")),
         common_controls.presets(form, "model"),
         button("reset:fit", _("Reset to the study's values")),
     ]
@@ -84,7 +84,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     fates = found.paths and notes.model_chart(
         form,
         "fates",
-        _("Two fates"),
+        _("Two possible futures"),
         _("The same values, from a start just below and just above the unstable state."),
         equilibrium_charts.two_fates(found),
     )
@@ -107,7 +107,8 @@ def panels(form: Form) -> list[Any]:
             for each in epidemic.declaration.trends.values()
         ]
         reading += " " + _(
-            "P is the population in the data, and G its yearly growth. These drift: {trends}.", trends=listing(trends)
+            "P is the population in the data, and G its yearly growth. These change over the years: {trends}.",
+            trends=listing(trends),
         )
 
     def limits() -> list[Any]:
@@ -167,7 +168,7 @@ def _equilibria(model: Model, found: Equilibria) -> Node:
         for name in model.compartments
     ]
     rows.append([_("Stable?"), *(_("yes") if each.stable else _("no") for each in found.equilibria)])
-    reading = _("States that last, at the values in use. Reaching one can take centuries.")
+    reading = _("The states in which the epidemic can settle, at the values in use. Reaching one can take centuries.")
     return card("equilibria", _("Equilibria"), reading, table(_("Equilibria"), header, rows))
 
 
@@ -176,7 +177,9 @@ def _regions(found: Equilibria) -> Node | None:
         return None
     rows = [[region_label(name), number(value)] for name, value in found.r0_alone.items()]
     rows.append([_("All together"), number(found.r0)])
-    reading = _("Each alone, as if nobody migrated. Migration changes each region's size, and so the whole's R₀.")
+    reading = _(
+        "Each region alone, as if nobody migrated. Migration changes each region's size, and so the overall R₀."
+    )
     return card("r0", _("R₀ by region"), reading, table(_("R₀ by region"), [_("Region"), "R₀"], rows))
 
 

@@ -154,8 +154,8 @@ def panels(form: Form) -> list[Any]:
             ),
             sentences.meaning_of_averted(),
             _(
-                "Ranges come from an ensemble of plausible fits, each with its own future for the trends. The plan and "
-                "the baseline are compared fit by fit, so what is averted is surer than either of them."
+                "Ranges come from many plausible fits, each with its own future trends. The plan and the baseline are "
+                "compared within each fit, so the number averted is more certain than either total."
             ),
             _(
                 "To reach a target, the half-times of the levers in use are all scaled by one factor, until the cut at "
@@ -172,7 +172,12 @@ def _where_it_pays(form: Form) -> Node | None:
         [region_label(region), count(each["cases"]), count(each["deaths"]), number(each["deaths_per_million"])]
         for region, each in sorted(plans.items(), key=lambda item: -item[1]["deaths"])
     ]
-    header = [_("Effort only in"), _("Cases averted"), _("Deaths averted"), _("For each million living there")]
+    header = [
+        _("Region with the effort"),
+        _("Cases averted"),
+        _("Deaths averted"),
+        _("Deaths averted per million of its people"),
+    ]
     reading = _("What this plan averts in all regions together, if only one of them follows it.")
     return card("where", _("Where effort pays most"), reading, table(_("Where effort pays most"), header, rows))
 
@@ -181,7 +186,7 @@ def _measures(form: Form) -> dict[str, str]:
     model, words = form.project.epidemic.declaration, {}
     for measure, lever in measures(model).items():
         words[measure] = {
-            "detected": _("Share of cases detected, in %"),
+            "detected": _("Case detection rate, in %"),
             "months": _("Months of illness before diagnosis"),
             "people": _("{people} a year", people=_(model.levers[lever].spending.people).capitalize()),
             "effort": _("{lever}: effort, in %", lever=lever_label(model, lever)),
@@ -219,7 +224,7 @@ def _lever(form: Form, lever: str, region: str) -> Node:
     label, path = lever_label(model, lever), f"scenario.half_time.{in_region(lever, region)}"
     own = settings.half_time.get(in_region(lever, region))
     in_use = settings.half_time.get(lever) if own is None else own
-    unset = _("as all") if in_use != own else _("plan") if settings.schedule else _("off")
+    unset = _("same") if in_use != own else _("plan") if settings.schedule else _("off")
     level = "" if in_use is None and settings.schedule else sentences.level(form.project, in_use)
     box = form.text(path, label, own and float(f"{own:.3g}"), "optional", _("years"), unset, quiet=True)
     parts = [

@@ -51,11 +51,13 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
             [
                 (
                     str(found),
-                    _("combinations that the data fix") if project.has_priors else _("that the data determine"),
+                    _("unknowns that the data can support") if project.has_priors else _("that the data determine"),
                 ),
                 (
                     str(tried - found),
-                    _("left to the priors") if project.has_priors else _("to assume, or to measure in another way"),
+                    _("left to assumptions (priors)")
+                    if project.has_priors
+                    else _("to assume, or to measure in another way"),
                 ),
                 (
                     number(max(result.subcondition[name] for name in result.identifiable)) if found else "–",
@@ -70,17 +72,17 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         notes.caution(form),
     ]
     options = {name: quantity_label(model, name) for name in result.over_time}
-    knots = " " + _("The trends' knots are not shown.") if project.epidemic.drift else ""
+    knots = " " + _("The trends' values for single years are not shown.") if project.epidemic.drift else ""
     result = result.without(TREND)
     norms, subconditions = (
         figures.column_norms(model, result),
         figures.subconditions(model, result, project.fit.precision),
     )
-    moves = _("Column norms. A long bar is not enough, if another parameter has the same effect.")
-    apart = _("Subconditions. The longer a bar, the less it adds to those above it.")
+    moves = _("A longer bar moves the fit more. But two parameters can have the same effect.")
+    apart = _("The longer its bar, the harder a parameter is to tell from those above.")
 
     def over_time() -> list[Any]:
-        reading = _("By how many percent the model's value moves when the parameter rises by 1%.")
+        reading = _("The % change in the model's value when the parameter rises by 1%.")
         figure = figures.over_time(model, result, result.over_time[form.viewing("series", options)])
         switch = form.switch("series", _("Series"), options)
         return [chart("over-time", _("Sensitivities over time"), reading, figure, source, switch)]
@@ -92,7 +94,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         html.Div(hint(_("The data can determine the parameters that are in colour.") + knots), className="across"),
         form.fold(
             "drivers",
-            _("What does a result hang on, and what should be measured next?"),
+            _("What does a result depend on, and what should be measured next?"),
             lambda: uncertainty.driver_cards(form),
         )
         if has_data
@@ -105,7 +107,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         if has_data
         else None,
         form.fold(
-            "likeness", _("Which parameters can stand in for each other?"), lambda: _trade_offs(model, result, source)
+            "likeness", _("Which parameters can make up for each other?"), lambda: _trade_offs(model, result, source)
         )
         if has_pairs
         else None,
@@ -145,10 +147,12 @@ def _trade_offs(model: Model, result: Sensitivity, source: str) -> list[Node]:
         [value_label(model, a), value_label(model, b), number(abs(result.likeness[a][b]), 4)]
         for a, b in pairs[:CLOSEST_PAIRS]
     ]
-    title = _("Which trade off against which?")
-    reading = _("At a likeness near 1, a change in one can hide a change in the other.")
-    closest = table(_("The closest pairs"), [_("Parameter"), _("Trades off against"), _("Likeness")], rows, words=2)
+    title = _("Which parameters have similar effects?")
+    reading = _("When similarity is near 1, a change in one parameter can hide a change in the other.")
+    closest = table(
+        _("The most similar pairs"), [_("Parameter"), _("Has an effect similar to"), _("Similarity")], rows, words=2
+    )
     return [
         chart("likeness", title, reading, figures.likeness(model, result), source),
-        card("pairs", _("The closest pairs"), "", closest),
+        card("pairs", _("The most similar pairs"), "", closest),
     ]

@@ -62,7 +62,7 @@ def chart(
 ) -> Node:
     size = {"height": figure["layout"]["height"]}
     graph = dcc.Graph(figure=figure, config=GRAPH, style=size)
-    described = {"aria-label": f"{title}. {reading}", "data-waiting": _("The chart is on its way…")}
+    described = {"aria-label": f"{title}. {reading}", "data-waiting": _("Loading the chart…")}
     source_line = html.Footer(
         [html.Span(_("Source: {source}", source=source)), *(tool(each, each.upper()) for each in ("png", "svg", "csv"))]
     )

@@ -202,5 +202,5 @@ def test_the_forecast_is_the_baseline_of_the_scenarios(today):
 
 @pytest.mark.parametrize(("origin", "years"), [(2024, 5), (2000, 5), (2018, 0)])
 def test_a_backtest_needs_years_on_both_sides(today, origin, years):
-    with pytest.raises(tbdash.InputError, match=r"origin must lie|years ahead"):
+    with pytest.raises(tbdash.InputError, match=r"forecast from must lie|years ahead"):
         tbdash.backtest(today, origin, years)

@@ -77,7 +77,7 @@ def test_a_value_of_zero_is_held(project):
     assert fit(project.edit({"fit.estimate": ["r1", "k"]})).held == ("r1",)
 
 
-@pytest.mark.parametrize(("names", "advice"), [([], "at least one parameter"), (["r1"], "positive start")])
+@pytest.mark.parametrize(("names", "advice"), [([], "at least one parameter"), (["r1"], "starting value above 0")])
 def test_nothing_to_estimate_is_refused(project, names, advice):
     with pytest.raises(InputError, match=advice):
         fit(project.edit({"fit.estimate": names}))
