@@ -29,6 +29,7 @@ from typing import Any
 import numpy as np
 from pydantic_core import from_json, to_json
 
+from tbdash.locale import percent
 from tbdash.service import store
 from tbdash.web.frame import POLL_MILLISECONDS
 
@@ -162,14 +163,12 @@ def _listed(node: dict[str, Any]) -> list[Any]:
 
 
 def shows_pace(page: Page, lever: str, half_time: float) -> bool:
-    """Whether the project has this pace alone, and a chart the effort s / (T + s) that follows from it."""
+    """Whether the project has this pace alone, and the page a plan with the effort s / (T + s) that follows from it."""
     scenario = page.memory["project"]["scenario"]
     years = scenario["by"] - scenario["start"]
-    ends = [line["y"][-1] for figure in page.find("figure") for line in figure["data"] if line.get("y")]
-    effort = 100 * years / (half_time + years)
-    return scenario["half_time"] == {lever: half_time} and any(
-        isinstance(end, int | float) and abs(end - effort) < 0.006 for end in ends
-    )
+    has_level = f'"{percent(years / (half_time + years))}"' in to_json(page.regions["controls"]).decode()
+    has_plan = any(line["name"] == "This plan" for line in page.find("figure")[0]["data"])
+    return scenario["half_time"] == {lever: half_time} and has_level and has_plan
 
 
 @dataclass

@@ -3,6 +3,7 @@
 Each version answers the same HTTP requests in a process of its own, by turns, and no reply comes from the cache.
 """
 
+import json
 import os
 import subprocess
 import sys
@@ -25,22 +26,24 @@ def answer_moves() -> None:
     client, (output,) = app.server.test_client(), (name for name in app.callback_map if "answer" in name)
     outputs = [dict(zip(("id", "property"), each.split("."), strict=True)) for each in output.strip(".").split("...")]
     opened = {"id": "opened", "property": "data", "value": {"serial": 1, "tab": "scenarios", "visitor": "one"}}
+    seconds: list[float] = []
 
     def send(memory: Any, fields: list[Any]) -> Any:
         state = [{"id": "memory", "property": "data", "value": memory}]
         request = {"output": output, "outputs": outputs, "inputs": [opened, fields, [], []], "state": state}
-        reply = client.post("/_dash-update-component", json=request, headers={"Accept-Encoding": "identity"})
+        body, began = json.dumps(request), time.process_time()
+        reply = client.post("/_dash-update-component", data=body, content_type="application/json")
+        seconds.append(time.process_time() - began)
         return reply.get_json()["response"]["memory"]["data"]
 
     memory, half_time = send(None, []), 3.0
     while memory["jobs"]:
         memory = send(memory, [])
     for _line in sys.stdin:
-        seconds = []
+        seconds.clear()
         for _move in range(MOVES):
-            half_time, began = half_time + 0.1, time.process_time()
+            half_time += 0.1
             memory = send(memory, [{"id": LEVER, "property": "value", "value": f"{half_time:.1f}"}])
-            seconds.append(time.process_time() - began)
         print(median(seconds), flush=True)
 
 

@@ -1,6 +1,8 @@
 """Running an epidemic, and reading the result by name."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import lru_cache, wraps
 
 import numpy as np
 
@@ -56,6 +58,24 @@ def run(epidemic: Epidemic, time: Array, p: Array | None = None, effort: Array |
     return Run(equations, time, path.at(np.searchsorted(grid, time)))
 
 
+@dataclass(frozen=True)
+class _Key:
+    stored: str
+    equations: Equations
+    epidemic: Epidemic = field(compare=False)
+
+
+def memoised(function: Callable[..., Array]) -> Callable[..., Array]:
+    """Keep a function's last few arrays in this process, which is quicker than the cache on a slider's path."""
+    kept = lru_cache(maxsize=16)(lambda key, *arguments: function(key.epidemic, *arguments))
+
+    def recall(epidemic: Epidemic, *arguments: int) -> Array:
+        return kept(_Key(epidemic.model_dump_json(), epidemic.equations, epidemic), *arguments).copy()
+
+    return wraps(function)(recall)
+
+
+@memoised
 def values_at(epidemic: Epidemic, year: int) -> Array:
     """The epidemic's vector of values, with the state that it reaches in `year` as the initial one."""
     p, core = started(epidemic, epidemic.vector()), epidemic.equations.controlled.core

@@ -71,7 +71,7 @@ def test_a_reply_does_not_disturb_what_is_being_typed(dashboard):
 
 
 def test_a_button_takes_the_text_just_typed(dashboard):
-    dashboard.open(STUDY, "scenarios")
+    dashboard.open(STUDY, "scenarios").unfold("level")
     dashboard.field("scenario.reduce").fill("35")
     dashboard.button("reach").hover()
     with dashboard.redrawing():  # leaving the field redraws the page, between the press and the release
@@ -116,8 +116,8 @@ def test_a_reload_loses_nothing_and_another_visitor_sees_none_of_it(new_visitor)
     one.press("fit")
     one.go_to("scenarios")
     one.fill(PACE, "8")
-    one.choose("view.effort", "Parameters")
-    worked = result(one), one.chart("effort")
+    one.select("view.outcome", "Per 100,000")
+    worked = result(one), one.chart("outcome")
 
     other.reload()
     assert result(other) == untouched
@@ -125,7 +125,7 @@ def test_a_reload_loses_nothing_and_another_visitor_sees_none_of_it(new_visitor)
     assert drawn_end(other) == expected_end({PACE: 30})
 
     one.reload()
-    assert (result(one), one.chart("effort")) == worked
+    assert (result(one), one.chart("outcome")) == worked
     assert one.value(PACE) == "8"
     one.go_to("fit")
     assert one.headline.startswith("The refitted model")

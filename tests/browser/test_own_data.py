@@ -84,7 +84,7 @@ def test_values_are_edited_and_left_out_and_a_failed_upload_changes_nothing(dash
 def test_names_stay_text_in_the_page_and_in_every_download_of_a_chart(dashboard):
     dashboard.open("cameroon", "data").paste(table(regions=["=1+1", "<b>Sud</b>"]))
     dashboard.press("new")
-    card = dashboard.page.locator("#card-data-notifications")
+    card = dashboard.unfold("values").page.locator("#card-data-notifications")
     for place in (card.locator(".js-plotly-plot"), dashboard.page.locator("#card-values")):
         expect(place).to_contain_text("=1+1")
         expect(place).to_contain_text("<b>Sud</b>")
@@ -95,3 +95,19 @@ def test_names_stay_text_in_the_page_and_in_every_download_of_a_chart(dashboard)
     rows = list(csv.DictReader(cells.read_text(encoding="utf-8-sig").splitlines()))
     first = {row["panel"] or row["series"]: row["value"] for row in rows if row["x"] == "2015"}
     assert first == {"'=1+1": "1800", "<b>Sud</b>": "3600"}
+
+
+def test_an_upload_says_what_was_read_and_leads_on_to_a_plan_with_its_regions_first(dashboard):
+    rows = [
+        f"{name}\t{year}\t{cases}\t{900 * cases}"
+        for name, cases in (("Kribi", 610), ("Bafia", 420))
+        for year in range(2015, 2025)
+    ]
+    dashboard.open("cameroon", "data").paste("\n".join(["District\tYear\tNotified cases\tPopulation", *rows]))
+    assert dashboard.headline.endswith("2 districts, 2015–2024.")
+    assert dashboard.page.locator("#answer .caution").count() == 0
+    assert "tbdash new" not in dashboard.page.locator("main").text_content()
+    dashboard.press("new")
+    with dashboard.redrawing():
+        dashboard.page.locator(".questions a[href*='ask=budget']").click()
+    assert "Kribi" in dashboard.page.locator("#cards > .card").first.text_content()

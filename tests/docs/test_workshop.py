@@ -35,7 +35,8 @@ class Trainee(Visit):
     def field(self, label):
         """In a table, a field's name is that of its column and then its row."""
         for each in self.components():
-            if each["type"] == "Label" and words(text_of(each.children[0]).split(":")[-1]) == words(label):
+            is_box = each["type"] == "Label" and getattr(each, "className", "") != "slider"
+            if is_box and words(text_of(each.children[0]).split(":")[-1]) == words(label):
                 return "{kind}:{field}".format(**each.children[1].id)
         pytest.fail(f"No field is called {label}")
 
@@ -44,6 +45,12 @@ class Trainee(Visit):
         return next(iter(found.id.values()))
 
     def play(self, step):
+        for title in re.findall(f"(?:[Oo]pen|[Oo]uvrez) {ITALIC}", step):
+            assert not self.misses([title])
+            (fold,) = (
+                each for each in self.components() if each["type"] == "Summary" and words(each.children) == words(title)
+            )
+            self.send({"fold:" + fold.id["field"]: "open"})
         typed = {self.field(label): text for label, text in re.findall(r"\*([^*]+)\* (?:to|à) `(.+?)`", step)}
         assert len(typed) == step.count("`") / 2
         pressed = re.search(f"(?:Press|Appuyez sur) {ITALIC}", step)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tbdash.locale import LANGUAGES, span, speaking
-from tbdash.locale.numbers import count, editable, listing, number, parse, percent
+from tbdash.locale.numbers import amount, count, editable, listing, number, parse, percent
 
 
 @pytest.fixture(params=LANGUAGES)
@@ -27,6 +27,10 @@ def each_language(request):
         (count, 12.6, "13", "13"),
         (count, 1134.6, "1,130", "1\u202f130"),
         (count, -0.2, "0", "0"),
+        (amount, 153_200_000, "153\xa0million", "153\xa0millions"),
+        (amount, 1.95e6, "1.95\xa0million", "1,95\xa0million"),
+        (amount, -999_900_000, "−1\xa0billion", "−1\xa0milliard"),
+        (amount, 48_812, "48,800", "48\u202f800"),
         (percent, 0.4845, "48%", "48\xa0%"),
         (percent, 0.0123, "1.2%", "1,2\xa0%"),
         (percent, 1e-7, "0%", "0\xa0%"),

@@ -3,7 +3,7 @@ import pytest
 
 import tbdash
 from tbdash.analysis.budget.costing import appraise
-from tbdash.locale import count
+from tbdash.locale import amount
 from tbdash.numerics.control import allocation
 from tests.web.visit import Visit
 
@@ -34,12 +34,12 @@ def spent(visit):
 
 def test_it_recommends_nothing_until_the_costs_are_confirmed(visit):
     assert visit.texts("headline")[0].startswith("As an illustration")
-    assert "recommends nothing" in visit.texts("caution")[0]
+    assert "not a recommendation" in visit.texts("price")[0]
     visit.send(press="keep-budget").go(tab="scenarios")
-    assert "recommends nothing" in visit.texts("caution")[0]
-    assert "illustration" not in "".join(visit.send(CONFIRM).texts("caution") + visit.texts("card"))
+    assert "not a recommendation" in visit.texts("caution")[0]
+    assert "recommend" not in "".join(visit.send(CONFIRM).texts("caution") + visit.texts("card"))
     assert visit.go(tab="control").texts("headline")[0].startswith("The best plan for")
-    assert "illustration" not in "".join(visit.texts("caution"))
+    assert "recommend" not in "".join(visit.texts("price"))
 
 
 @pytest.mark.parametrize("field", [BUDGET, "money:costs.unit.theta"])
@@ -51,22 +51,22 @@ def test_a_negative_amount_gets_a_message_at_its_field(visit, field):
 
 
 def test_no_budget_is_the_baseline_and_has_no_cost_for_each_death(visit):
-    assert "for each death" in visit.texts("figures")[0]
+    assert "per death" in visit.texts("figures")[0]
     assert visit.send({BUDGET: "0"}).texts("headline") == ["With no budget, the plan is the baseline."]
-    assert "for each death" not in visit.texts("figures")[0]
+    assert "per death" not in visit.texts("figures")[0]
     assert visit.texts("error") == []
 
 
 def test_a_budget_too_large_says_what_is_left(visit):
     assert "is left" not in "".join(visit.texts("notice"))
     visit.send({BUDGET: "1 000 000 000"})
-    assert f"{count(1e9 - 1e6 * spent(visit).mean())} is left" in "".join(visit.texts("notice"))
+    assert f"{amount(1e9 - 1e6 * spent(visit).mean())} is left" in "".join(visit.texts("notice"))
 
 
 def test_a_currency_changes_the_amounts_and_not_the_plan(visit):
     dollars = spent(visit)
     visit.send({"name:costs.currency": "FCFA", "number:costs.exchange_rate": "600"})
-    assert "FCFA\N{NO-BREAK SPACE}600,000,000 a year" in visit.texts("headline")[0]
+    assert "FCFA\N{NO-BREAK SPACE}600\N{NO-BREAK SPACE}million a year" in visit.texts("headline")[0]
     assert (dollars, spent(visit)) == (pytest.approx(1e6, rel=0.01), pytest.approx(600, rel=0.01))  # in millions
     assert visit.memory["shown"]["money:costs.unit.delta"] == "30 000"
     typed = project_of(visit.send({BUDGET: "300 000 000", "money:costs.unit.delta": "6000"}))
@@ -130,3 +130,15 @@ def test_a_kept_plan_says_when_the_years_are_no_longer_its_own(visit):
     visit.send(press="keep-budget").go(tab="scenarios")
     assert "made for" not in " ".join(visit.texts("notice"))
     assert "made for 2010 to 2013" in " ".join(visit.send({"first year:scenario.start": "2012"}).texts("notice"))
+
+
+def test_side_by_side_says_what_each_sets_overlays_them_and_hides_empty_columns():
+    visit = Visit("cameroon-2015", "scenarios").send({"optional:scenario.half_time.theta": "15"}).send(press="keep")
+    visit.send({"optional:scenario.half_time.theta": "5"})
+    (table,) = (words for words in visit.texts("table") if "Net cost" in words)
+    assert "case finding 50%" in table  # fifteen years on
+    assert "case finding 75%" in table
+    assert "End TB" not in table
+    assert any(
+        [line["name"] for line in each["data"]] == ["Baseline", "Scenario 1", "This plan"] for each in visit.figures()
+    )

@@ -9,6 +9,7 @@ import pytest
 import tbdash
 from tbdash.analysis.budget.costing import ceilings_along, levers_along
 from tbdash.analysis.uncertainty.bands import scenario_bands
+from tbdash.figures.charts.projection import ramps
 from tbdash.locale import count, number, percent
 from tests.web.visit import Visit
 
@@ -61,7 +62,7 @@ def test_people_found_stand_beside_the_change_in_notifications_and_shares_have_r
 
 def test_the_least_budget_shows_the_cut_that_was_asked_for():
     visit = Visit("cameroon", "control").send(press="budget")
-    assert any("cuts TB deaths by 25% over these years" in words for words in visit.texts("notice"))
+    assert any("cut TB deaths by 25% over these years" in words for words in visit.texts("notice"))
     assert any(re.search(r"cuts TB deaths by 25(\.\d)?%", words) for words in visit.texts("hint"))
 
 
@@ -82,3 +83,11 @@ def test_a_page_left_open_across_an_upgrade_keeps_that_price_too():
     del visit.memory["project"]["costs"]["starting"]
     visit.memory["version"] = 1
     assert visit.send().memory["project"]["costs"]["starting"] == {"r1": 3}
+
+
+def test_the_ramps_are_the_parameters_that_the_equations_use():
+    project = tbdash.open_study("cameroon").edit({"scenario.half_time": {"theta": 1, "p": 5}})
+    plan, values = tbdash.scenario(project), project.epidemic.values
+    theta, delta, p2, _r1 = levers_along(project.epidemic, plan).value[-1]
+    drawn = [line["y"][-1] for line in ramps(project.epidemic, plan)["data"] if line["name"] == "This plan"]
+    assert drawn == pytest.approx([theta, delta, values["p1"] + values["p2"] - p2, 0], rel=1e-5)

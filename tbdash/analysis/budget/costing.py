@@ -12,7 +12,7 @@ from tbdash.models.epidemic import Epidemic
 from tbdash.models.equations import Equations
 from tbdash.models.forcing.inputs import inputs
 from tbdash.models.names import in_region, split
-from tbdash.models.run import instants
+from tbdash.models.run import instants, memoised
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.calls import call
 from tbdash.numerics.control.costs import discount_factor, spending
@@ -70,9 +70,16 @@ def levers_along(epidemic: Epidemic, plan: Projection, of_plan: bool = True) -> 
 
 def ceilings_along(epidemic: Epidemic, start: int, end: int) -> Array:
     """Return where full effort takes each parameter, by month and effort. A ceiling moves with trends and seasons."""
-    equations, time = epidemic.equations, instants(start, end, POINTS_A_YEAR)
-    v = inputs(epidemic, time)
-    return call(_at_all_times(equations, len(time)), time[:, None], 1, epidemic.vector(), 1, np.vstack([v, v[-1:]]))[1]
+    return parameters_along(epidemic, start, end)[1]
+
+
+@memoised
+def parameters_along(epidemic: Epidemic, start: int, end: int) -> Array:
+    """Return each lever's parameter with no effort and with full effort. Any other effort lies straight in between."""
+    time = instants(start, end, POINTS_A_YEAR)
+    v, levers = inputs(epidemic, time), _at_all_times(epidemic.equations, len(time))
+    v = np.vstack([v, v[-1:]])
+    return np.array([call(levers, time[:, None], 1, epidemic.vector(), effort, v)[1] for effort in (0, 1)])
 
 
 def people_for_each(epidemic: Epidemic, costs: Costs) -> Array:

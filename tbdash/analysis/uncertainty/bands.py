@@ -62,7 +62,7 @@ class Draws:
         epidemic, first = project.epidemic, project.epidemic.start
         if project.uncertainty.draws * (end - first) * per_year * len(epidemic.equations.states) > LARGEST:
             raise InputError(
-                _("Bands for this many draws, years and regions would need too much memory. Use fewer draws.")
+                _("Ranges for this many draws, years and regions would need too much memory. Use fewer draws.")
             )
         self.ensemble = ensemble(project)
         whole = Batch.of(epidemic, self.ensemble.values, self.ensemble.surprises)
@@ -70,6 +70,7 @@ class Draws:
         self.batch, self.time = whole.at(start), instants(start, end, per_year)
         self.inputs = self.batch.inputs(self.time)
         self.baseline = self.batch.run(self.time, v=self.inputs)
+        self.last = {name: level[-1] for name, level in self.baseline.outputs().items()}
 
     def under(self, plan: Projection) -> Run:
         steering = plan.steering(self.batch.epidemic.equations.efforts, self.time)
@@ -125,7 +126,7 @@ def _bands(project: Project, plan: Projection, over_time: bool) -> Bands:
         path=path,
         total={name: of(changed.totals(name)) for name in outputs if not split(name)[1]},
         last={name: of(levels[name][-1]) for name in outputs if not split(name)[1]},
-        cut={name: of(1 - levels[name][-1] / np.maximum(baseline.level(name)[-1], 1e-300)) for name in outputs},
+        cut={name: of(1 - levels[name][-1] / np.maximum(draws.last[name], 1e-300)) for name in outputs},
         averted={name: of(baseline.totals(output) - changed.totals(output)) for name, output in AVERTED.items()},
         share_averted={
             name: of(1 - changed.totals(output) / np.maximum(baseline.totals(output), 1e-300))

@@ -200,7 +200,7 @@ def _percent_sign() -> str:
 def _time_axis(lines: Sequence[Line], per_year: int, ticks: float) -> dict[str, Any]:
     first, last = min(line.time[0] for line in lines), max(line.time[-1] for line in lines)
     step = next(step for step in (1, 2, 5, 10, 20, 50, 100, 200, 500) if last - first <= step * ticks)
-    margin = 0.015 * (last - first) or 0.5
+    margin = (0.015 if ticks > 4 else 0.04) * (last - first) or 0.5  # a small chart needs more, to clear its labels
     return theme.axis(
         type="date",
         range=[_date(first - margin), _date(last + margin)],

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from tbdash.analysis.budget.costing import ceilings_along, levers_along
+from tbdash.analysis.budget.costing import parameters_along
 from tbdash.analysis.plans.control import SCALES, Control
 from tbdash.analysis.plans.projection import POINTS_A_YEAR, Projection
 from tbdash.analysis.uncertainty.bands import Bands
@@ -23,7 +23,7 @@ MOST_POINTS = 110
 
 def efforts(epidemic: Epidemic, plan: Projection) -> Figure:
     """One chart, or one for each region where their efforts differ."""
-    model, unit = epidemic.declaration, _("% of the way to the ceiling")
+    model, unit = epidemic.declaration, _("% of full effort")
     if not any(split(lever)[1] for lever in plan.effort):
         effort = plan.effort or {lever: np.zeros_like(plan.time) for lever in model.levers}
         return line_chart(_effort_lines(model, plan.time, effort), unit, POINTS_A_YEAR, top=0.5)
@@ -52,8 +52,11 @@ def _effort_lines(model: Model, time: Array, effort: dict[str, Array]) -> list[L
 def ramps(epidemic: Epidemic, plan: Projection, region: str = "") -> Figure:
     """Draw each lever's parameter over time, in one region or as the mean of all."""
     model, panels = epidemic.declaration, []
-    courses = [levers_along(epidemic, plan, of_plan).value for of_plan in (False, True)]
-    courses.append(ceilings_along(epidemic, int(plan.time[0]), int(plan.time[-1])))
+    idle, full = parameters_along(epidemic, int(plan.time[0]), int(plan.time[-1]))
+    effort = np.zeros_like(idle)
+    for place, course in epidemic.equations.efforts.spread(plan.effort).items():
+        effort[:, place] = course
+    courses = idle, idle + effort * (full - idle), full
     for name, lever in model.levers.items():
         places, shown = epidemic.equations.efforts[in_region(name, region)], lever.into or model.moved_by(name)
         rest, values, ceiling = (each[:, places].mean(axis=1) for each in courses)

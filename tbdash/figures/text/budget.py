@@ -34,7 +34,7 @@ def burden_label(model: Model, name: str) -> str:
 def illustration(project: Project) -> str:
     if project.costs.are_trusted(project.epidemic.declaration):
         return ""
-    return _("An illustration, which recommends nothing: the unit costs are starting values, not yet confirmed.")
+    return _("This is an illustration, not a recommendation: the unit costs are starting values, not yet confirmed.")
 
 
 def cost_items(project: Project) -> dict[str, tuple[str, str]]:
@@ -56,18 +56,18 @@ def later_gains(project: Project) -> str:
 
 
 def plane_reading() -> str:
-    return _("Higher and further left is better. Grey: another is cheaper and averts more.")
+    return _("Higher and further left is better. A plan is grey if another costs less and averts more.")
 
 
 def at_once() -> str:
     return _(
-        "Preventive treatment is taken to protect its whole share of people at once, and to stop with the spending. "
-        "Real cover builds up and fades over years, so its gains would come later."
+        "The model assumes that preventive treatment protects at once, and only while it is funded. In reality, "
+        "coverage builds up and fades over years, so its gains would come later."
     )
 
 
 def cost_figure(project: Project, found: Appraisal) -> tuple[str, str, str]:
-    ends = _("With other prices: {range}", range=_amounts(project, *found.cost_range))
+    ends = _("If unit costs vary: {range}", range=_amounts(project, *found.cost_range))
     return money(project, found.net_cost), _("net cost, discounted"), ends
 
 
@@ -78,8 +78,8 @@ def cost_for_each_death(project: Project, found: Appraisal, robust: Robustness |
     ends = robust and robust.cost_for_each_death
     likely = uncertainty.likely(_amounts(project, float(ends.low), float(ends.high))) if ends else ""
     if ends and ends.low < 0 < ends.high:
-        likely = uncertainty.likely(_("between saving money and {most}", most=money(project, float(ends.high), 2)))
-    return [(money(project, each, 2), _("net cost for each death averted"), likely)]
+        likely = uncertainty.likely(_("may save money, or cost up to {most}", most=money(project, float(ends.high), 2)))
+    return [(money(project, each, 2), _("net cost per death averted"), likely)]
 
 
 def _amounts(project: Project, low: float, high: float) -> str:
@@ -106,13 +106,13 @@ def restrictions(project: Project, plan: BudgetPlan) -> str:
     if aside := [sentences.mid_sentence(lever_label(model, lever)) for lever in project.control.left_aside]:
         words.append(_("The plan was not allowed to spend on {levers}.", levers=listing(aside)))
     if plan.unspent > LEFT_OVER * (project.control.budget or 0):
-        message = _("The levers cannot use all of this budget: {amount} is left in the average year.")
+        message = _("The levers cannot use all of this budget: {amount} is left unspent in an average year.")
         words.append(message.format(amount=money(project, plan.unspent)))
     return " ".join(words)
 
 
 def out_of_reach(project: Project, need: Need) -> str:
-    message = _("A cut of {target} is out of reach: the most that any budget buys is {most}, at {budget} a year.")
+    message = _("A cut of {target} is out of reach: no budget achieves more than {most}, which takes {budget} a year.")
     return message.format(
         target=percent(project.control.reduce, 4),
         most=percent(need.point.cut, 3),
@@ -125,7 +125,7 @@ def frontier_rows(project: Project, points: list[Point]) -> Rows:
         [money(project, each.budget), money(project, each.cost), *(count(each.averted[name]) for name in EFFECTS)]
         for each in points
     ]
-    return [_("Budget a year"), _("Spent in all"), *map(_, EFFECTS.values())], rows
+    return [_("Budget a year"), _("Total spent"), *map(_, EFFECTS.values())], rows
 
 
 def terms(project: Project, plan: Projection, found: Appraisal) -> Rows:
@@ -135,7 +135,7 @@ def terms(project: Project, plan: Projection, found: Appraisal) -> Rows:
         people, spent = (float(by_year(over_regions(each, lever)).mean()) for each in (found.reached, found.spending))
         reached = f"{count(people)} {_(model.levers[lever].spending.people)}" if round(people) else _("nobody")
         rows.append([lever_label(model, lever), reached, money(project, spent)])
-    return [_("Lever"), _("In the average year"), _("Cost a year")], rows
+    return [_("Lever"), _("In an average year"), _("Cost a year")], rows
 
 
 def found_and_notified(project: Project, plan: Projection, found: Appraisal) -> str:
@@ -161,7 +161,7 @@ def burden_cut(project: Project, cut: float) -> str:
 
 def least_budget(project: Project, need: Need) -> str:
     return _(
-        "The least budget whose best plan cuts {burden} by {target} over these years is {budget} a year.",
+        "The smallest budget that can cut {burden} by {target} over these years is {budget} a year.",
         burden=sentences.mid_sentence(burden_label(project.epidemic.declaration, project.control.minimise)),
         target=percent(project.control.reduce, 4),
         budget=money(project, need.point.budget),
@@ -177,7 +177,7 @@ def detection(project: Project, plan: Projection) -> Rows:
     epidemic, year = project.epidemic, f"{plan.time[-1] - 1:.0f}"
     shares = [percent(share_detected(outputs)[-1]) for outputs in (plan.baseline, plan.scenario)]
     months = [number(months_undiagnosed(epidemic, plan, of_plan)[-1], 2) for of_plan in (False, True)]
-    rows = [[_("Share of cases detected"), *shares], [_("Months of illness before diagnosis"), *months]]
+    rows = [[_("Case detection rate"), *shares], [_("Months of illness before diagnosis"), *months]]
     return [_("In {year}", year=year), _("Baseline"), _("This plan")], rows if epidemic.declaration.waiting else []
 
 
@@ -207,8 +207,8 @@ def against_simple_plans(project: Project, plan: BudgetPlan, robust: Robustness 
         more = uncertainty.signed(gain / other - 1) if other > 1e-9 * plan.objective_no_effort else "–"
         rows.append([label, more, percent(robust.holds[name]) if robust else "…"])
     return [
-        _("Against"),
-        _("Added gain of this plan, later years included"),
+        _("Compared with"),
+        _("Extra gain from this plan, later years included"),
         _("Chance that this plan does at least as well"),
     ], rows
 
@@ -231,8 +231,13 @@ def robustness(found: Robustness) -> str:
 
 def spending_kept(found: Robustness) -> str:
     if found.with_fits:
-        return _("The ranges of what is averted keep this spending, and vary the fit, the unit costs and the ceilings.")
-    return _("The ranges of what is averted keep this spending, and vary only the unit costs and the ceilings.")
+        return _(
+            "The ranges of cases and deaths averted are for this same spending, with other plausible fits, unit costs "
+            "and ceilings."
+        )
+    return _(
+        "The ranges of cases and deaths averted are for this same spending, and vary only the unit costs and ceilings."
+    )
 
 
 def efforts_kept(project: Project) -> str:
@@ -241,9 +246,10 @@ def efforts_kept(project: Project) -> str:
     kept = list(filter(None, [settings.schedule, *(each.schedule for each in project.scenarios.values())]))
     spans = {(each.start, each.start + len(u) // POINTS_A_YEAR) for each in kept for u in each.effort.values()}
     held = _(
-        "A kept plan holds to its efforts, whatever they cost. So its cost and ranges can differ from its budget's."
+        "As a scenario, a plan keeps its efforts, whatever they cost. So its cost and ranges can differ from those "
+        "within its budget."
     )
-    other = _("The plan made for {first} to {last} acts only in those of its years that are shown here.")
+    other = _("The plan was made for {first} to {last}. Here it acts only in those of these years that are shown.")
     moved = [other.format(first=start, last=end - 1) for start, end in sorted(spans - {(settings.start, settings.by)})]
     return " ".join([held, *moved]) if kept else ""
 
@@ -252,9 +258,10 @@ def switch(project: Project, found: Switch) -> str:
     model = project.epidemic.declaration
     lever = lever_label(model, found.lever)
     if found.cost is None or found.successor is None:
-        return _("{lever} gets the most money, at any higher unit cost that was tried.", lever=lever)
+        return _("{lever} still gets the most money at every higher unit cost tried.", lever=lever)
     return _(
-        "{lever} gets the most money at {cost} a person, and up to about {limit}. Just above, {other} does.",
+        "{lever} gets the most money at {cost} a person, and up to about {limit}. Just above that, {other} gets the "
+        "most.",
         lever=lever,
         limit=money(project, found.cost, 2),
         cost=money(project, project.costs.of(model, found.lever), 4),
@@ -265,7 +272,7 @@ def switch(project: Project, found: Switch) -> str:
 def turning_price(project: Project, found: Switch) -> str:
     """The same in brief, to stand beside the price itself."""
     if found.cost is None or found.successor is None:
-        return _("It gets the most money at any higher price that was tried.")
+        return _("It still gets the most money at every higher cost tried.")
     other = sentences.mid_sentence(lever_label(project.epidemic.declaration, found.successor))
     return _(
         "Above about {limit}, {other} would get the most money instead.",
@@ -275,22 +282,18 @@ def turning_price(project: Project, found: Switch) -> str:
 
 
 def unconfirmed(project: Project) -> str:
-    return _("The prices are starting values, so this is no recommendation.") if illustration(project) else ""
+    return _("Unit costs are unconfirmed, so this is not a recommendation.") if illustration(project) else ""
 
 
 def settings_of(project: Project) -> str:
     """Say what the project's scenario sets."""
     model, settings = project.epidemic.declaration, project.scenario
-    words = [
-        _(
-            "{lever}: {level} by {year}",
-            lever=lever_label(model, lever),
-            level=sentences.level(project, years),
-            year=settings.by - 1,
-        )
+    levels = [
+        f"{sentences.mid_sentence(lever_label(model, lever))} {sentences.level(project, years)}"
         for lever, years in settings.half_time.items()
     ]
-    return "; ".join([*words, *[_("The efforts of a best plan")] * bool(settings.schedule)])
+    ramps = _("Effort by {year}: {levers}.", year=settings.by - 1, levers=listing(levels)) if levels else ""
+    return f"{ramps} {_('It follows the efforts of a best plan.') if settings.schedule else ''}".strip()
 
 
 def option_name(project: Project, key: str) -> str:
@@ -316,7 +319,12 @@ def side_by_side(project: Project, found: dict[str, Option], odds: Chances | Non
         averted = [count(each.averted["cases"]), deaths, count(each.averted["dalys"])]
         rows.append([option_name(project, key), *averted, money(project, each.net_cost), *ratios, met, beaten_by])
     header = [_("Scenario"), *(_(EFFECTS[name]) for name in ("cases", "deaths", "dalys")), _("Net cost")]
-    header += [_("For each death"), _("For each DALY"), _("End TB milestones met"), _("Beaten on cost and effect by")]
+    header += [
+        _("Cost per death averted"),
+        _("Cost per DALY averted"),
+        _("End TB milestones met"),
+        _("Cheaper and better option"),
+    ]
     return header, rows
 
 

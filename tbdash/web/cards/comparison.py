@@ -66,20 +66,21 @@ def _side_by_side(form: Form) -> list[Node]:
     effect = form.viewing("effect", effects)
     header, rows = money.side_by_side(project, found, odds, effect)
     filled = [column for column in range(1, len(header)) if any(row[column] not in ("", "–") for row in rows)]
-    lines = [
-        [_name_and_buttons(form, key, row[0]), money.settings_of(every[key]), *(row[column] for column in filled)]
-        for key, row in zip(found, rows, strict=True)
-    ]
-    title, header = _("Scenarios side by side"), [header[0], _("What it sets"), *(header[column] for column in filled)]
+    lines = []
+    for key, row in zip(found, rows, strict=True):
+        name = html.Div([_name_and_buttons(form, key, row[0]), hint(money.settings_of(every[key]))])
+        # A range goes on a line of its own.
+        lines.append([name, *(row[column].replace(" (", "\n(") for column in filled)])
+    title, header = _("Scenarios side by side"), [header[column] for column in (0, *filled)]
     remarks = money.who_wins(project, found, odds) if odds else []
     if not project.scenario.schedule and (kept := money.efforts_kept(project)):  # or the tab says so at its top
         remarks.append(kept)
     plans = {money.option_name(project, key): scenario(each) for key, each in every.items()}
     plane, switch = money_charts.options_chart(project, found, effect), form.switch("effect", _("Show as"), effects)
     return [
-        card("options", title, money.illustration(project), table(title, header, lines, words=2), *map(hint, remarks)),
+        card("options", title, money.illustration(project), table(title, header, lines), *map(hint, remarks)),
         notes.model_chart(form, "curves", *outlook.outcome(project, project.scenario.target, plans, None)),
-        notes.model_chart(form, "plane", _("Cost against effect"), money.plane_reading(), plane, switch),
+        notes.model_chart(form, "plane", _("Cost and effect"), money.plane_reading(), plane, switch),
     ]
 
 

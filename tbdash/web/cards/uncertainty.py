@@ -9,7 +9,7 @@ from tbdash.analysis.plans.projection import Projection
 from tbdash.analysis.uncertainty.bands import Bands, bands, totals_only
 from tbdash.analysis.uncertainty.baseline import r0_interval
 from tbdash.analysis.uncertainty.drivers import MEASURED_TO, budget_drivers, drivers
-from tbdash.analysis.uncertainty.ensemble import failures, not_these_values, standing
+from tbdash.analysis.uncertainty.ensemble import Standing, failures, not_these_values, standing
 from tbdash.figures.charts import uncertainty as uncertainty_charts
 from tbdash.figures.text import uncertainty as figures
 from tbdash.locale import _, percent, span
@@ -25,13 +25,24 @@ QUICK = 6_000  # compartments times draws, up to which a plan's bands are drawn 
 
 T = TypeVar("T")
 
+_last_standing: dict[str, Standing] = {}
+
+
+def _standing(form: Form) -> Standing | None:
+    """The last ensemble's is kept in the process, which spares a slider the way to the shared cache."""
+    key = form.project.evidence.model_dump_json()
+    if not (found := _last_standing.get(key)) and (found := form.later(standing, form.project.evidence)):
+        _last_standing.clear()
+        _last_standing[key] = found
+    return found
+
 
 def from_ensemble(form: Form, compute: Callable[[], T | None]) -> T | None:
     """What `compute` makes of the ensemble, once that is ready. If there is none, the page says why."""
     if not form.project.targets.series:
         return None
     try:
-        if not (found := form.later(standing, form.project.evidence)):
+        if not (found := _standing(form)):
             return None
         form.remark(
             failures(found.failed, form.project.uncertainty.draws) if found.holds_values_in_use else not_these_values()
@@ -74,15 +85,15 @@ def r0_range(form: Form) -> str:
 def settings(form: Form) -> Node:
     chosen = form.project.uncertainty
     return group(
-        _("Ensemble of plausible fits"),
-        hint(_("All ranges come from it. The same seed gives the same numbers.")),
+        _("Plausible fits"),
+        hint(_("All ranges come from them. Each draw is one fit, and the same random seed gives the same numbers.")),
         form.text("uncertainty.draws", _("Draws"), chosen.draws, "whole"),
-        form.text("uncertainty.seed", _("Seed"), chosen.seed, "whole"),
+        form.text("uncertainty.seed", _("Random seed"), chosen.seed, "whole"),
     )
 
 
 def profile_cards(form: Form, project: Project, passed: list[str]) -> list[Any]:
-    title, model = _("Which do the data pin down?"), project.epidemic.declaration
+    title, model = _("Which parameters do the data determine?"), project.epidemic.declaration
     try:
         found = form.later(profiles_of, project.evidence)
     except TbdashError as error:
@@ -94,9 +105,10 @@ def profile_cards(form: Form, project: Project, passed: list[str]) -> list[Any]:
         [value_label(model, name), figures.profile_verdict(model, each, short=True), figures.profile_limits(each)]
         for name, each in found.items()
     ]
-    reading = _("A stricter test: each without its own prior, while the others may make up for it.")
+    reading = _("A stricter test: each parameter is tried without its own prior, while the others may make up for it.")
     curves = _(
-        "How the misfit grows as each is moved from its estimate. The data allow what stays under the dotted line."
+        "How the fit worsens as each parameter moves away from its estimate. The data allow the values under the "
+        "dotted line."
     )
     return [
         card(
@@ -121,7 +133,7 @@ def driver_cards(form: Form) -> list[Any]:
             "cases averted": _("Cases averted by {year}", year=year),
         } | options
     if project.control.is_funded:
-        options["budget"] = _("Deaths averted by the budget's plan")
+        options["budget"] = _("Deaths averted by the best plan for the budget")
     result = form.viewing("result", options)
     if not (
         found := from_ensemble(
@@ -131,7 +143,7 @@ def driver_cards(form: Form) -> list[Any]:
     ):
         return [hint(_("Computing…") if form.pending else _("This needs plausible fits, and there are none."))]
     reading = _(
-        "{result}: {range} (90%). An arrow shows which way it moves if that value alone is raised.",
+        "{result}: {range} (90% range). An arrow shows which way the result moves if that value alone is raised.",
         result=options[result],
         range=figures.people(found.result),
     )
@@ -145,7 +157,7 @@ def driver_cards(form: Form) -> list[Any]:
         notes.model_chart(
             form,
             "drivers",
-            _("What the decision hangs on"),
+            _("What the decision depends on"),
             reading,
             uncertainty_charts.drivers(project.epidemic.declaration, found),
             switch,
