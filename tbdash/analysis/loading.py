@@ -20,6 +20,8 @@ from tbdash.project.settings import About
 from tbdash.project.studies import Synthetic, new_project, study, study_names
 from tbdash.service.cache import cached
 from tbdash.service.errors import InputError
+from tbdash.service.values import require_known
+from tbdash.tables.choices import Ambiguity, KeywordAmbiguity, column_answers
 from tbdash.tables.reading import Choices, Table, table_at, table_in
 
 if TYPE_CHECKING:
@@ -47,7 +49,12 @@ def _tables(paths: tuple[Source, ...], choices: dict[str, Any]) -> Tables:
     if not paths:
         raise InputError(_("Choose a file first."))
     checked, numbered = Choices.checked(choices), len(paths) > 1
-    return [_table(each, checked, place if numbered else None) for place, each in enumerate(paths, 1)]
+    for choice in checked.columns.values():
+        require_known(split(choice)[0], column_answers(), "columns")
+    try:
+        return [_table(each, checked, place if numbered else None) for place, each in enumerate(paths, 1)]
+    except Ambiguity as doubt:
+        raise KeywordAmbiguity(*doubt.args) from None
 
 
 def _table(source: Source, choices: Choices, place: int | None) -> tuple[str, Table]:
@@ -58,7 +65,7 @@ def _table(source: Source, choices: Choices, place: int | None) -> tuple[str, Ta
     from tbdash.tables.formats.dataframe import sheet_of  # which imports pandas
 
     name = f"DataFrame {place}" if place else "DataFrame"
-    return name, table_in([sheet_of(source, name)], name, choices)
+    return name, table_in([sheet_of(source, name, choices.columns)], name, choices)
 
 
 def original_of(project: Project) -> Project:

@@ -1,5 +1,6 @@
 """What a table may leave in doubt, and the user's answers."""
 
+from collections.abc import Callable
 from typing import Literal
 
 from tbdash.locale import N_, _
@@ -48,11 +49,23 @@ class Ambiguity(InputError):
         super().__init__(option, question, answers, header)
         self.option, self.question, self.answers, self.header = option, question, answers, header
 
-    def __str__(self) -> str:
-        values = [f'"{self.header}={value}"' if self.option == "column" else f'"{value}"' for value in self.answers]
+    def _listed(self, written: Callable[[str], str]) -> str:
+        values = list(map(written, self.answers))
         most = len(values) if self.option == "column" else 8
-        listed = ", ".join(values[:most]) + (", …" if len(values) > most else "")
+        return ", ".join(values[:most]) + (", …" if len(values) > most else "")
+
+    def __str__(self) -> str:
+        listed = self._listed(lambda value: f'"{self.header}={value}"' if self.option == "column" else f'"{value}"')
         advice = _("Answer with --{option} and one of: {answers}.", option=self.option, answers=listed)
+        return f"{self.question} {advice}"
+
+
+class KeywordAmbiguity(Ambiguity):
+    """The same question, for someone who calls from Python."""
+
+    def __str__(self) -> str:
+        keyword = f"columns={{{self.header!r}: …}}" if self.option == "column" else f"{self.option}=…"
+        advice = _("Answer with {keyword} and one of: {answers}.", keyword=keyword, answers=self._listed(repr))
         return f"{self.question} {advice}"
 
 

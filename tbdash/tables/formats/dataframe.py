@@ -2,6 +2,7 @@
 
 import math
 import unicodedata
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from numbers import Real
@@ -10,25 +11,25 @@ from typing import Any
 import pandas as pd
 
 from tbdash.locale import _
-from tbdash.models.names import in_region
+from tbdash.models.names import in_region, split
 from tbdash.service.errors import InputError
 from tbdash.tables.choices import LABEL, MONTH, PERIOD, QUARTER, REGION
 from tbdash.tables.formats.cells import Cell, check_size
 from tbdash.tables.formats.grid import Sheet, shown
 from tbdash.tables.series import period_name
-from tbdash.tables.text.headers import TIME_ROLES, is_plain_value, meaning_of, role_of
+from tbdash.tables.text.headers import TIME_ROLES, is_plain_value, meaning_of, role_of, same_name
 from tbdash.tables.text.periods import dates_of, period_in, period_of
 from tbdash.tables.text.qualifiers import qualifier_of
 
 _HEADERS = {PERIOD: "period", LABEL: "series", REGION: "region"}
 
 
-def sheet_of(frame: pd.DataFrame, name: str) -> Sheet:
+def sheet_of(frame: pd.DataFrame, name: str, answered: Iterable[str] = ()) -> Sheet:
     """The header is row 1, as in the CSV file of the frame. The index comes first, if it says anything."""
     if not isinstance(frame, pd.DataFrame):
         raise InputError(_("Give a file or a DataFrame, not a {kind}.", kind=type(frame).__name__))
     check_size(name, len(frame), frame.size)
-    headers = _headers(frame.columns)
+    headers = _headers(frame.columns, answered)
     columns = [[header, *map(_cell, frame.iloc[:, place].tolist())] for place, header in enumerate(headers)]
     return Sheet(name, "", list(map(list, zip(*_index_columns(frame.index, headers), *columns, strict=True))))
 
@@ -89,11 +90,11 @@ def _names_a_year(header: str) -> bool:
     return bool(dates_of(period) or ((found := period_of(period)) and found.year))
 
 
-def _headers(columns: pd.Index) -> list[str]:
+def _headers(columns: pd.Index, answered: Iterable[str]) -> list[str]:
     """Join the levels of each column's label, in the form `notifications[North] 2023 Q1`."""
     levels = _levels(columns)
     roles = [role_of(name) or _role_shown_by(cells) for name, cells in levels]
-    headers = []
+    labels = []
     for cells in zip(*(cells for _name, cells in levels), strict=True):
         parts = [(role, text) for role, cell in zip(roles, cells, strict=True) if (text := shown(cell))]
         words = " ".join(
@@ -103,8 +104,24 @@ def _headers(columns: pd.Index) -> list[str]:
         )
         region = " ".join(text for role, text in parts if role == REGION)
         periods = [_numbered(text, role) for role, text in parts if role in TIME_ROLES]
-        headers.append(" ".join([in_region(words, region) if words else region, *periods]).strip())
-    return headers
+        labels.append((words, region, periods))
+    # Without a level's name to say so, what looks like a region may be a subgroup.
+    are_regions = all(role_of(name) for (name, _cells), role in zip(levels, roles, strict=True) if role == REGION)
+    series = _plain_series({words for words, region, _periods in labels if region and are_regions}, answered)
+    return [
+        " ".join([in_region(series.get(words, words), region) if words else region, *periods]).strip()
+        for words, region, periods in labels
+    ]
+
+
+def _plain_series(labels: set[str], answered: Iterable[str]) -> dict[str, str]:
+    """Return the series of each label that leaves no doubt, has no rival, and that the user has not explained."""
+    explained = {same_name(split(header)[0]) for header in answered}
+    meanings = {label: meaning_of(label) for label in labels if same_name(label) not in explained}
+    sure = {
+        label: each.series for label, each in meanings.items() if each.sure and each.part == "value" and each.scale == 1
+    }
+    return {label: series for label, series in sure.items() if list(sure.values()).count(series) == 1}
 
 
 def _numbered(text: str, role: str) -> str:

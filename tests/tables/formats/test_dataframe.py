@@ -146,3 +146,13 @@ def test_frames_and_files_make_a_study_together(tmp_path):
 def test_something_else_is_refused():
     with pytest.raises(tbdash.InputError, match="not a Series"):
         tbdash.new_study(BY_YEAR["notifications"])
+
+
+def test_a_named_level_of_regions_may_stand_under_series_in_words():
+    frame = REGIONS.rename(columns={"notifications": "Notified cases", "population": "Population"})
+    wide = frame.pivot(index="year", columns="region")
+    assert read(wide) == read(REGIONS)
+    with pytest.raises(
+        tbdash.InputError, match=r"Answer with columns=\{'Notified cases\[North\]': …\} and one of: 'no"
+    ):
+        tbdash.new_study(wide.rename_axis(columns=[None, "cohort"]))
