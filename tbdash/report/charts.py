@@ -22,6 +22,7 @@ from tbdash.report.blocks import Chart, printable
 
 WIDTH = 6.7  # inches
 LEFT, RIGHT, BOTTOM, TOP = 0.65, 1.05, 0.25, 0.27  # the same margins for all, so that charts line up on a page
+HEADROOM = 1.05
 POINTS_A_PIXEL, TEXT_SIZE, DOTS_AN_INCH = 0.72, 8.5, 220
 DASHES = {"solid": "-", "dash": "--", "dot": ":", "dashdot": "-.", "longdash": "--"}
 
@@ -122,6 +123,9 @@ def _frame(axes: Axes, layout: dict[str, Any], place: _Places) -> None:
     across, up = layout["xaxis"], layout["yaxis"]
     left, right = map(place, across["range"]) if "range" in across else axes.get_xlim()
     low, high = up.get("range") or axes.get_ylim()
+    if up.get("rangemode") == "tozero" and not up.get("range"):
+        least, most = min(axes.dataLim.ymin, 0), max(axes.dataLim.ymax, 0)
+        low, high = least * HEADROOM, most * HEADROOM or high
     if place.categories:
         axes.set_xticks(range(len(place.categories)), [_plain(name) for name in place.categories])
     elif place.dates:

@@ -87,3 +87,8 @@ def test_threads_do_not_mix_their_charts():
 def test_several_panels_are_refused():
     with pytest.raises(ValueError, match="one panel"):
         draw(small_multiples([Panel("", "", [Line("", YEARS, ONES)])] * 2), "svg")
+
+
+def test_an_axis_that_asks_for_zero_starts_there():
+    line = {"type": "scatter", "x": [1, 2], "y": [900, 1000]}
+    assert "0" in words({"data": [line], "layout": {"xaxis": {}, "yaxis": {"rangemode": "tozero"}}})

@@ -72,12 +72,17 @@ def frontier_chart(project: Project, points: list[Point], plan: BudgetPlan | Non
         data.append(
             _points(_("This budget"), [budget * scale], [averted]) | {"marker": {"color": theme.SECOND, "size": 10}}
         )
+        # The curve rises and then levels off: there is room above its foot, and below the rest.
+        is_low = averted < 0.3 * max(each.averted[effect] for each in points)
+        along = np.log(budget / min(budgets)) / (np.log(max(budgets) / min(budgets)) or 1)
+        leftwards = along > (0.2 if is_low else 0.85)
         where = {
             "x": float(np.log10(budget * scale)),
             "y": averted,
-            "xanchor": "right",
-            "yanchor": "bottom",
-            "xshift": -4,
+            "xanchor": "right" if leftwards else "left",
+            "yanchor": "bottom" if is_low else "top",
+            "xshift": -4 if leftwards else 4,
+            "yshift": 6 if is_low else -6,
         }
         layout["annotations"] = [theme.note(_("This budget"), theme.SECOND, 0, **where)]
     return {"data": data, "layout": layout}
