@@ -1,7 +1,8 @@
 """Where the data come from, and what to notice in them."""
 
+from tbdash.analysis.loading import original_of
 from tbdash.locale import _
-from tbdash.models.names import split
+from tbdash.models.names import group_of, split
 from tbdash.project.data import Data
 from tbdash.project.project import Project
 from tbdash.project.studies import study_of
@@ -18,6 +19,23 @@ def source(project: Project, output: str = "") -> str:
 
 def model_source(project: Project) -> str:
     return _("tbdash model; {study}", study=study_of(project).title)
+
+
+def origins(project: Project) -> dict[str, str]:
+    """Say where the value of each parameter and initial state comes from."""
+    study, original, found = study_of(project), original_of(project), {}
+    stated = {name: str(source) for names, source in study.sources.items() for name in names.split()}
+    fits, before = [each.fitted for each in (project, original) if each.fitted], original.epidemic.estimable
+    for name, value in project.epidemic.estimable.items():
+        if any(fit.estimates.get(name) == value for fit in fits):
+            found[name] = _("Estimated from the data")
+        elif project.about and group_of(name) in project.fit.estimate:  # whose last fit is no longer known
+            found[name] = _("Estimated earlier, or changed by you")
+        elif value != before.get(name, before.get(split(name)[0])):
+            found[name] = _("Changed by you")
+        else:
+            found[name] = stated.get(split(name)[0], str(study.values_source))
+    return found
 
 
 def sentence(data: Data) -> str:

@@ -9,7 +9,6 @@ from tbdash.analysis.budget.plan import BudgetPlan
 from tbdash.analysis.fitting.backtest import backtest, backtest_band, origins, usual_origin
 from tbdash.analysis.fitting.match import match
 from tbdash.analysis.fitting.verdict import verdict
-from tbdash.analysis.loading import original_of
 from tbdash.analysis.plans.projection import Projection
 from tbdash.analysis.plans.scenario import Scenario
 from tbdash.analysis.uncertainty.bands import bands_or_reason
@@ -20,7 +19,7 @@ from tbdash.figures.text import sentences
 from tbdash.figures.text import verdict as judged
 from tbdash.locale import _, count, listing, number, percent
 from tbdash.models.declaration import Model
-from tbdash.models.names import INITIAL, declared, group_of, in_region, lever_label, quantity_label, region_label, split
+from tbdash.models.names import INITIAL, declared, in_region, lever_label, quantity_label, region_label, split
 from tbdash.project.project import Project
 from tbdash.project.studies import study_of
 from tbdash.report.blocks import Block, Bullets, Caution, Chart, Heading, Paragraph, Table
@@ -147,20 +146,8 @@ def limits(project: Project, _lead: Lead) -> Iterator[Block]:
 
 
 def sources(project: Project, _lead: Lead) -> Iterator[Block]:
-    study = study_of(project)
-    model, original = project.epidemic.declaration, original_of(project)
-    stated = {name: str(source) for names, source in study.sources.items() for name in names.split()}
-    fits, labels = [each.fitted for each in (project, original) if each.fitted], defaultdict(list)
-    before = original.epidemic.estimable
-    for name, value in project.epidemic.estimable.items():
-        if any(fit.estimates.get(name) == value for fit in fits):
-            origin = _("Estimated from the data")
-        elif project.about and group_of(name) in project.fit.estimate:  # whose last fit is no longer known
-            origin = _("Estimated earlier, or changed by you")
-        elif value != before.get(name, before.get(split(name)[0])):
-            origin = _("Changed by you")
-        else:
-            origin = stated.get(split(name)[0], str(study.values_source))
+    study, model, labels = study_of(project), project.epidemic.declaration, defaultdict(list)
+    for name, origin in data_text.origins(project).items():
         label = _(declared(model, name).label)
         labels[origin].append(_("{group}, at the start", group=label) if name.startswith(INITIAL) else label)
     yield Heading(_("Sources"))

@@ -7,11 +7,12 @@ from tbdash.analysis.simulation import r0_if_offered
 from tbdash.figures.charts import equilibria as equilibrium_charts
 from tbdash.figures.charts import theme
 from tbdash.figures.charts.diagram import drawn_part, flow_diagram
+from tbdash.figures.text import data as data_text
 from tbdash.figures.text import equilibria as figures
 from tbdash.figures.text import formulas
 from tbdash.locale import _, count, listing, number
 from tbdash.models.declaration import Model
-from tbdash.models.names import declared, group_of, quantity_label, region_label, split, symbol, value_label
+from tbdash.models.names import declared, quantity_label, region_label, split, symbol, value_label
 from tbdash.models.regions import MIGRATION, Regions
 from tbdash.models.stability.r0 import r0
 from tbdash.web.cards import controls as common_controls
@@ -116,7 +117,7 @@ def panels(form: Form) -> list[Any]:
         differences = [html.Li(str(each).format(r0=reproduction)) for each in form.study.differences]
         omissions = [html.Li(_(each)) for each in epidemic.declaration.leaves_out]
         return [
-            card("left-out", _("What the model leaves out"), "", html.Ul(omissions)),
+            card("left-out", "", "", html.Ul(omissions)),
             card("differences", _("Differences from the papers"), "", html.Ul(differences)) if differences else None,
         ]
 
@@ -202,21 +203,8 @@ def _migration(form: Form, regions: Regions) -> Node:
 
 def _values(form: Form) -> Node:
     epidemic = form.project.epidemic
-    model, rows = epidemic.declaration, []
+    model, origins, rows = epidemic.declaration, data_text.origins(form.project), []
     for name, value in epidemic.estimable.items():
-        rows.append([value_label(model, name), _source(form, name), _(declared(model, name).unit), number(value, 4)])
+        rows.append([value_label(model, name), origins[name], _(declared(model, name).unit), number(value, 4)])
     header = [_("Parameter"), _("Source"), _("Unit"), _("In use")]
     return card("assumed", _("Parameters"), "", table(_("Parameters"), header, rows, words=2))
-
-
-def _source(form: Form, name: str) -> str:
-    project, original = form.project, form.original
-    value = project.epidemic.values[name]
-    if any(each.fitted and each.fitted.estimates.get(name) == value for each in (project, original)):
-        return _("Estimated from the data")
-    if project.about and group_of(name) in project.fit.estimate:  # whose last fit is no longer known
-        return _("Estimated earlier, or changed by you")
-    if value != original.epidemic.values.get(name, original.epidemic.values.get(split(name)[0])):
-        return _("Changed by you")
-    own = (source for names, source in form.study.sources.items() if split(name)[0] in names.split())
-    return str(next(own, form.study.values_source))

@@ -52,8 +52,9 @@ def group(title: str, *children: Any) -> Node:
 
 
 def card(name: str, title: str, reading: str, *children: Any, switch: Any = None) -> Node:
-    """`reading` says how to read it."""
-    heading = [html.Div([html.H2(title), switch], className="title"), hint(reading) if reading else None]
+    """`reading` says how to read it. It needs no title if its fold says the same."""
+    top = html.Div([html.H2(title), switch], className="title") if title else None
+    heading = [top, hint(reading) if reading else None]
     return html.Section([*heading, *children], id=f"card-{name}", className="card")
 
 
