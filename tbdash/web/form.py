@@ -141,8 +141,9 @@ class Form:
             except TbdashError as error:
                 body = html.Div(html.P(str(error), className="notice caution"), className="contents")
         summary = html.Summary(title, id=identity, value=state, disable_n_clicks=True)
+        waiting = {"data-waiting": _("Computing…")}  # shown from the click until the contents arrive
         return html.Details(
-            [summary, body], id=f"fold-{name}", className="fold", open=bool(body), disable_n_clicks=True
+            [summary, body], id=f"fold-{name}", className="fold", open=bool(body), disable_n_clicks=True, **waiting
         )
 
     def method(self, *paragraphs: str) -> Node:

@@ -185,10 +185,11 @@ def _where_it_pays(form: Form) -> Node | None:
 def _measures(form: Form) -> dict[str, str]:
     model, words = form.project.epidemic.declaration, {}
     for measure, lever in measures(model).items():
+        people = _(model.levers[lever].spending.people)
         words[measure] = {
             "detected": _("Case detection rate, in %"),
             "months": _("Months of illness before diagnosis"),
-            "people": _("{people} a year", people=_(model.levers[lever].spending.people).capitalize()),
+            "people": _("{people} a year", people=people[:1].upper() + people[1:]),
             "effort": _("{lever}: effort, in %", lever=lever_label(model, lever)),
         }[measure.split()[0]]
     return words
@@ -227,9 +228,10 @@ def _lever(form: Form, lever: str, region: str) -> Node:
     unset = _("same") if in_use != own else _("plan") if settings.schedule else _("off")
     level = "" if in_use is None and settings.schedule else sentences.level(form.project, in_use)
     box = form.text(path, label, own and float(f"{own:.3g}"), "optional", _("years"), unset, quiet=True)
+    letters = {"--letters": str(len(form.shown[f"optional:{path}"]))}  # the box grows, so that no digit is hidden
     parts = [
         html.Div([html.Span(f"{label} ({symbol(lever)})", className="name"), html.B(level)], className="level"),
-        html.Div([form.slider(path, label, own, "pace"), box], className="pace"),
+        html.Div([form.slider(path, label, own, "pace"), box], className="pace", style=letters),
         hint(form.meanings[lever]) if lever in form.meanings else None,
     ]
     colour = {"--lever": theme.lever_colour(model, lever)}

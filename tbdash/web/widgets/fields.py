@@ -73,7 +73,7 @@ def _name(typed: Any, label: str) -> str:
 KINDS = {
     "number": Kind(editable, lambda typed, label: read_number(_text(typed), label)),
     "optional": Kind(
-        lambda value: "" if value is None else editable(value),
+        lambda value: "" if value is None else _grouped(value) if value >= 1e6 else editable(value),
         lambda typed, label: read_number(_text(typed), label) if _text(typed) else None,
     ),
     "percent": Kind(
