@@ -129,8 +129,10 @@ window.tbdash = (() => {
     let last;
     dash_stores[0].subscribe(() => {
       const memory = dash_component_api.getLayout("memory")?.props?.data;
-      if (memory !== last && memory?.replaced) replaced = true;
+      if (memory === last) return;
       last = memory;
+      if (memory?.replaced) replaced = true;
+      if (memory) document.dispatchEvent(new CustomEvent("reply", { detail: memory }));
     });
   }
 

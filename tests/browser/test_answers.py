@@ -52,6 +52,34 @@ def test_a_slider_moves_the_scenario(dashboard, project):
     assert_shows(dashboard, tbdash.scenario(project.edit({PACE: 12})), "This plan", "untreated")
 
 
+def test_a_move_that_coincides_with_a_reply_is_not_lost(dashboard):
+    script = """(slider) => new Promise((done) => {
+      const move = (stop) => {
+        Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value").set.call(slider, stop);
+        slider.dispatchEvent(new Event("input", { bubbles: true }));
+      };
+      const json = Response.prototype.json;
+      Response.prototype.json = async function () {
+        Response.prototype.json = json;
+        const reply = await json.call(this);
+        done(move(11));
+        return reply;
+      };
+      move(8);
+    })"""
+    dashboard.open(STUDY, "scenarios").slider(PACE).evaluate(script)
+    expect(dashboard.field(PACE)).to_have_value("20")
+
+
+def test_a_fold_says_that_it_is_computing_until_its_contents_arrive(dashboard):
+    fold = dashboard.open(STUDY, "scenarios").page.locator("#fold-outcomes")
+    words = "fold => getComputedStyle(fold, '::after').content"
+    with dashboard.slow_reply():
+        fold.locator("> summary").click()
+        assert fold.evaluate(words) == '"Computing…"'
+    assert fold.evaluate(words) == "none"
+
+
 def test_a_fit_shows_its_estimates_and_changes_the_scenarios(dashboard, project):
     dashboard.open(STUDY, "fit")
     assert read(dashboard.key_figure("sum of squares")) == rounded(tbdash.match(project).sum_of_squares, 4)
@@ -91,7 +119,7 @@ def test_a_target_is_reached_or_the_most_is_given(dashboard, project):
     dashboard.press("reach")
     most = tbdash.reach(project.edit({"scenario.reduce": 1})).reduction
     assert "out of reach" in dashboard.status
-    assert f"{100 * most:.4g}%" in dashboard.status
+    assert f"{100 * most:.3g}%" in dashboard.status
 
 
 def test_a_control_problem_is_solved(dashboard, project):
@@ -100,7 +128,7 @@ def test_a_control_problem_is_solved(dashboard, project):
     best = tbdash.control(project.edit({"control.weights.theta": 1000}))
     assert_shows(dashboard, best, "Best plan", "deaths")
     gain = 100 * (1 - best.objective / best.objective_no_effort)
-    assert read(dashboard.key_figure("burden plus effort")) == rounded(gain)
+    assert read(dashboard.key_figure("fall in burden plus effort")) == rounded(gain)
     assert dashboard.chart("effort")["Case finding"][0] == pytest.approx(100 * best.effort["theta"][0], rel=1e-5)
 
 
