@@ -44,7 +44,8 @@ class Sensitivity:
     def without(self, prefix: str) -> "Sensitivity":
         """For charts, which show those in `subcondition`. All stay if none would."""
         kept = {name: value for name, value in self.subcondition.items() if not name.startswith(prefix)}
-        return replace(self, subcondition=kept or self.subcondition)
+        kept = kept or self.subcondition
+        return replace(self, subcondition=kept, identifiable=[name for name in self.identifiable if name in kept])
 
     def to_frame(self) -> "DataFrame":
         """Return a row for each parameter, in pivot order."""

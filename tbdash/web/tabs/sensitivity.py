@@ -42,16 +42,17 @@ def controls(form: Form) -> list[Any]:
 def results(form: Form) -> tuple[list[Any], list[Any]]:
     regional = independent_regions(form.project)
     project = regional[form.viewing("alone", {name: name for name in regional})] if regional else form.project
-    result = sensitivity(project)
+    whole = sensitivity(project)
+    result = whole.without(TREND)
     model, source = project.epidemic.declaration, notes.model_source(form)
     found, tried = len(result.identifiable), len(result.subcondition)
     answer = [
-        headline(sentences.sensitivity(project, result)),
+        headline(sentences.sensitivity(project, whole)),
         key_figures(
             [
                 (
                     str(found),
-                    _("unknowns that the data can support") if project.has_priors else _("that the data determine"),
+                    _("parameters that the data can support") if project.has_priors else _("that the data determine"),
                 ),
                 (
                     str(tried - found),
@@ -73,7 +74,6 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     ]
     options = {name: quantity_label(model, name) for name in result.over_time}
     knots = " " + _("The trends' values for single years are not shown.") if project.epidemic.drift else ""
-    result = result.without(TREND)
     norms, subconditions = (
         figures.column_norms(model, result),
         figures.subconditions(model, result, project.fit.precision),
