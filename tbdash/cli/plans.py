@@ -53,7 +53,7 @@ def scenario(
     fields = picked(result, "time baseline scenario effort half_time reduction averted")
     session.finish(project, lambda: summaries.scenario(project, result), **fields)
     if pace and not pace.reached:
-        fail(scenarios.shortfall(project, pace), NOT_SOLVED)
+        fail(scenarios.shortfall(project, pace, with_names=True), NOT_SOLVED)
 
 
 def control(

@@ -3,7 +3,7 @@ import pytest
 import tbdash
 from tbdash.locale import count
 
-NAME = "Best plan for US$\N{NO-BREAK SPACE}3\N{NO-BREAK SPACE}million"
+NAME = "Best plan for US$\N{NO-BREAK SPACE}3\N{NO-BREAK SPACE}million a year"
 
 
 def test_from_a_budget_to_a_plan_to_a_comparison_to_the_brief(dashboard):

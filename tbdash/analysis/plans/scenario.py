@@ -96,14 +96,18 @@ def by_region(project: Project) -> dict[str, dict[str, float]]:
     return found
 
 
-def shortfall(project: Project, pace: Pace) -> str:
+def shortfall(project: Project, pace: Pace, with_names: bool = False) -> str:
+    """`with_names` adds the levers' names as a command takes them."""
     message = _(
         "A cut of {target} is out of reach: the most that these levers give is {most}, as shown. "
         "Add a lever, raise a ceiling, or allow more years."
     )
     model, used = project.epidemic.declaration, {split(name)[0] for name in pace.half_time}
-    unused = [f"{lever_label(model, name)} [{name}]" for name in model.levers if name not in used]
-    message = message.format(target=percent(project.scenario.reduce, 4), most=percent(pace.reduction, 4))
+    unused = [lever_label(model, name) + f" [{name}]" * with_names for name in model.levers if name not in used]
+    target, most = percent(project.scenario.reduce, 4), percent(pace.reduction, 3)
+    if float(f"{pace.reduction:.3g}") >= project.scenario.reduce:  # rounding must not make it look reached
+        most = percent(pace.reduction, 5)
+    message = message.format(target=target, most=most)
     return f"{message} {_('Not in use: {levers}.', levers=listing(unused))}" if unused else message
 
 

@@ -84,6 +84,11 @@ def end_tb(project: Project, plan: Projection, bands: Bands | None) -> dict[str,
         year = max(found.cuts)
         change = uncertainty.signed(-found.cut(found.scenario, year))
         change += f" ({uncertainty.changes(bands.milestone_cuts[name].at(year - BASE_YEAR))})" if bands else ""
+        if plan.effort:
+            without = uncertainty.signed(-found.cut(found.baseline, year))
+            change = _("{change} with this plan, and {without} with no added effort", change=change, without=without)
+        else:
+            change = _("{change} with no added effort", change=change)
         if name == "incidence":
             message = _("From {base} to {year}, cases per 100,000 people change by {change}. The milestone is {goal}.")
         else:

@@ -13,13 +13,15 @@ from tbdash.analysis.plans.projection import POINTS_A_YEAR, Projection
 from tbdash.figures.text import sentences, uncertainty
 from tbdash.locale import N_, _, amount, count, listing, number, percent, span
 from tbdash.models.declaration import Model
-from tbdash.models.names import lever_label, quantity_label, region_label, split
+from tbdash.models.names import in_region, lever_label, quantity_label, region_label, split
 from tbdash.project.costs import TREATMENT, TREATMENT_BASIS
 from tbdash.project.project import Project
 
 Rows = tuple[list[str], list[list[str]]]  # a header, and the rows below it
 EFFECTS = {"deaths": N_("Deaths averted"), "cases": N_("Cases averted"), "dalys": N_("DALYs averted")}
 LEFT_OVER = 0.02  # the share of a budget from which what is unspent is worth saying
+BARELY = 0.001  # the share of the notified cases below which a change in them is not worth a number
+NO_EFFORT = 0.00005  # a smaller mean effort would be written as 0%
 
 
 def money(project: Project, dollars: float, digits: int = 3) -> str:
@@ -145,11 +147,12 @@ def found_and_notified(project: Project, plan: Projection, found: Appraisal) -> 
     if not round(people := sum(by_year(rate).sum() for rate in rates)) or "notifications" not in plan.baseline:
         return ""
     change = plan.scenario_total["notifications"] - plan.baseline_total["notifications"]
-    message = (
-        _("Over all its years the plan finds {people} people, and notified cases rise by {change}.")
-        if change >= 0
-        else _("Over all its years the plan finds {people} people, yet notified cases fall by {change}.")
-    )
+    if abs(change) < BARELY * plan.baseline_total["notifications"]:
+        message = _("Over all its years the plan finds {people} people, yet notified cases barely change.")
+    elif change > 0:
+        message = _("Over all its years the plan finds {people} people, and notified cases rise by {change}.")
+    else:
+        message = _("Over all its years the plan finds {people} people, yet notified cases fall by {change}.")
     reason = _("Many of those found would have been diagnosed later anyway, and fewer people fall ill.")
     return f"{message.format(people=count(people), change=count(abs(change)))} {reason}"
 
@@ -177,18 +180,23 @@ def detection(project: Project, plan: Projection) -> Rows:
     epidemic, year = project.epidemic, f"{plan.time[-1] - 1:.0f}"
     shares = [percent(share_detected(outputs)[-1]) for outputs in (plan.baseline, plan.scenario)]
     months = [number(months_undiagnosed(epidemic, plan, of_plan)[-1], 2) for of_plan in (False, True)]
-    rows = [[_("Case detection rate"), *shares], [_("Months of illness before diagnosis"), *months]]
+    rows = [[_("Case detection rate"), *shares]]
+    if months[0] != months[1]:  # they are those of the undiagnosed, which only finding them shortens
+        rows.append([_("Months of illness before diagnosis"), *months])
     return [_("In {year}", year=year), _("Baseline"), _("This plan")], rows if epidemic.declaration.waiting else []
 
 
 def by_region(project: Project, plan: BudgetPlan) -> Rows:
-    model, levers = project.epidemic.declaration, list(plan.by_lever)
+    """In the average year, on the levers that get any money; with a total, if there are several."""
+    model, places, rows = project.epidemic.declaration, project.epidemic.places, []
     means = {name: float(by_year(rate).mean()) for name, rate in plan.spending.items()}
-    rows = [
-        [region_label(region), *(money(project, means.get(f"{lever}[{region}]", 0)) for lever in levers)]
-        for region in project.epidemic.places
-    ]
-    return [_("Region"), *(lever_label(model, lever) for lever in levers)], rows
+    spent = {lever: [means.get(in_region(lever, region), 0) for region in places] for lever in plan.by_lever}
+    columns = [(lever_label(model, lever), amounts) for lever, amounts in spent.items() if round(max(amounts))]
+    if len(columns) != 1:
+        columns.append((_("Total"), np.sum(list(spent.values()), axis=0).tolist()))
+    for place, region in enumerate(places):
+        rows.append([region_label(region), *(money(project, amounts[place]) for _title, amounts in columns)])
+    return [_("Region"), *(title for title, _amounts in columns)], rows
 
 
 def simple_plan_labels(project: Project, plan: BudgetPlan) -> dict[str, str]:
@@ -293,7 +301,24 @@ def settings_of(project: Project) -> str:
         for lever, years in settings.half_time.items()
     ]
     ramps = _("Effort by {year}: {levers}.", year=settings.by - 1, levers=listing(levels)) if levels else ""
-    return f"{ramps} {_('It follows the efforts of a best plan.') if settings.schedule else ''}".strip()
+    return f"{ramps} {_mean_efforts(project)}".strip()
+
+
+def _mean_efforts(project: Project) -> str:
+    """Of the best plan that the scenario follows, over its own years and all regions."""
+    epidemic, settings = project.epidemic, project.scenario
+    if not settings.schedule:
+        return ""
+    efforts = epidemic.equations.efforts
+    means = np.zeros(len(efforts))
+    for place, course in efforts.spread(settings.schedule.effort).items():
+        means[place] = np.mean(course)
+    levels = [
+        f"{sentences.mid_sentence(lever_label(epidemic.declaration, lever))} {percent(mean)}"
+        for lever in epidemic.declaration.levers
+        if lever not in settings.half_time and (mean := float(means[efforts[lever]].mean())) >= NO_EFFORT
+    ]
+    return _("It follows a best plan. Mean effort: {levers}.", levers=listing(levels)) if levels else ""
 
 
 def option_name(project: Project, key: str) -> str:

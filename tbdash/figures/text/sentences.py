@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tbdash.analysis.budget.costing import ceilings_along
+from tbdash.analysis.budget.costing import by_year, ceilings_along
 from tbdash.analysis.fitting.match import Match
 from tbdash.analysis.fitting.sensitivity import Sensitivity
 from tbdash.analysis.fitting.verdict import POOR_SHARE_INSIDE, verdict
@@ -12,13 +12,15 @@ from tbdash.analysis.plans.projection import Projection
 from tbdash.analysis.plans.scenario import Scenario
 from tbdash.analysis.simulation import Baseline
 from tbdash.locale import _, count, listing, number, percent, span
+from tbdash.models.declaration import Model
 from tbdash.models.epidemic import Epidemic
-from tbdash.models.names import in_region, lever_label, quantity_label, split, value_label
+from tbdash.models.names import TREND, in_region, lever_label, quantity_label, split, symbol, value_label
 from tbdash.project.project import Project
 from tbdash.project.settings import Fit
 
 CLOSE = 0.05  # the typical error up to which a match is called close
 MOST_NAMED = 4
+STEADY = 0.01  # a smaller change in the yearly cases is no direction
 
 
 def match(project: Project, result: Match) -> str:
@@ -98,13 +100,20 @@ def estimate(fit: Fit, name: str) -> tuple[str, str]:
 
 
 def sensitivity(project: Project, result: Sensitivity) -> str:
+    """Count the parameters that the charts show. The trends' values for single years are not among them."""
+    shown = result.without(TREND)
+    trends = _("The data also shape the trends.") if shown.identifiable != result.identifiable else ""
+    return f"{_determined(project, shown)} {trends}".strip()
+
+
+def _determined(project: Project, result: Sensitivity) -> str:
     found, tried = result.identifiable, len(result.subcondition)
     data = _("These data") if project.targets.series else _("Exact yearly notifications")
     if not found:
         return _("{data} can determine none of the chosen parameters.", data=data)
     if project.has_priors:
         return _(
-            "These data are enough for about {found} of the {tried} unknowns. Assumptions (priors) fill the gap.",
+            "These data are enough for about {found} of the {tried} parameters. Assumptions (priors) fill the gap.",
             found=len(found),
             tried=tried,
         )
@@ -121,12 +130,7 @@ def sensitivity(project: Project, result: Sensitivity) -> str:
 
 def scenario(project: Project, result: Scenario) -> str:
     if not result.effort:
-        return _(
-            "With no added effort, {cases} people fall ill and {deaths} die of TB {years}.",
-            cases=count(result.baseline_total["incidence"]),
-            deaths=count(result.baseline_total["deaths"]),
-            years=years(result),
-        )
+        return _outlook(result)
     if result.reduction >= 0:
         message = _("This plan {effect} {years}, and by then cuts {target} by {change}.")
     else:
@@ -135,6 +139,42 @@ def scenario(project: Project, result: Scenario) -> str:
     return message.format(
         effect=effect(result), years=years(result), target=target, change=percent(abs(result.reduction), 3)
     )
+
+
+def _outlook(result: Projection) -> str:
+    totals = {"cases": count(result.baseline_total["incidence"]), "deaths": count(result.baseline_total["deaths"])}
+    yearly = by_year(result.baseline["incidence"])
+    if len(yearly) < 2 or yearly[0] < 1:
+        message = _("With no added effort, {cases} people fall ill and {deaths} die of TB {years}.")
+        return message.format(years=years(result), **totals)
+    change = float(yearly[-1] / yearly[0] - 1)
+    if abs(change) < STEADY:
+        direction = _("barely change")
+    else:
+        direction = (_("rise by {share}") if change > 0 else _("fall by {share}")).format(share=percent(abs(change)))
+    return _(
+        "With no added effort, new cases a year {direction} from {first:.0f} to {last:.0f}. In all, {cases} people "
+        "fall ill and {deaths} die of TB.",
+        direction=direction,
+        first=result.time[0],
+        last=result.time[-1] - 1,
+        **totals,
+    )
+
+
+def _transfer(model: Model, lever: str, in_words: bool) -> str:
+    """Say between which parameters a lever moves people, if it does."""
+    if not (into := model.levers[lever].into):
+        return ""
+    source, target = (
+        mid_sentence(value_label(model, name)) if in_words else symbol(name) for name in (model.moved_by(lever), into)
+    )
+    message = _("{lever} ({symbol}) moves people from {source} to {target}.")
+    return message.format(lever=lever_label(model, lever), symbol=symbol(lever), source=source, target=target)
+
+
+def transfers(model: Model, in_words: bool = True) -> str:
+    return " ".join(filter(None, (_transfer(model, lever, in_words) for lever in model.levers)))
 
 
 def spent_levers(project: Project) -> str:

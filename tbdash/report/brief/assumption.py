@@ -56,9 +56,9 @@ def _largest_driver(project: Project, lead: Lead) -> str:
     if share < uncertainty.NEGLIGIBLE:
         return ""
     if name.startswith(FUTURE):
-        message = _("The future trend in “{value}”. It explains {share} of the uncertainty in {result}.")
+        message = _("The future trend in {value} explains {share} of the uncertainty in {result}.")
     else:
-        message = _("The model's value for “{value}”. It explains {share} of the uncertainty in {result}.")
+        message = _("The model's value for “{value}” explains {share} of the uncertainty in {result}.")
     words = message.format(value=_label(project, name), share=percent(share), result=_result(lead))
     if lead.plan.effort:
         way = {1: _("If it is higher, the plan averts more."), -1: _("If it is higher, the plan averts fewer.")}

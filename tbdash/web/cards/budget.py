@@ -40,7 +40,7 @@ def find_budget(form: Form, _argument: str) -> Any:
 
 
 def keep_plan(form: Form, _argument: str) -> Any:
-    name = _("Best plan for {budget}", budget=money.money(form.project, form.project.control.budget or 0))
+    name = _("Best plan for {budget} a year", budget=money.money(form.project, form.project.control.budget or 0))
     return options.adopt(form, _plan(form), name)
 
 

@@ -79,8 +79,12 @@ def ceilings(form: Form, start: int, end: int) -> Node:
     for lever, shown in in_use.items():
         label, value = value_label(epidemic.declaration, CEILING + lever), epidemic.values.get(CEILING + lever)
         fields.append(form.text(f"values.{CEILING}{lever}", label, value, "optional", placeholder=shown))
-    reading = f"{_('The value of each parameter at full effort.')} {moving_ceilings(in_use)}".strip()
-    return group(_("Ceilings"), hint(reading), *fields)
+    reading = [
+        _("The value of each parameter at full effort."),
+        sentences.transfers(epidemic.declaration),
+        moving_ceilings(in_use),
+    ]
+    return group(_("Ceilings"), hint(" ".join(filter(None, reading))), *fields)
 
 
 def moving_ceilings(written: dict[str, str]) -> str:

@@ -65,6 +65,7 @@ def ramps_chart(form: Form, plan: Projection, region: str = "") -> Node:
     reading = _("Grey is the baseline, and the dotted line is full effort.")
     if len(epidemic.places) > 1:
         reading += " " + (f"{region_label(region)}." if region else _("These are averages of the regions."))
+    reading = f"{reading} {sentences.transfers(epidemic.declaration, in_words=False)}".strip()
     return model_chart(form, "ramps", _("What each lever changes"), reading, figures.ramps(epidemic, plan, region))
 
 
@@ -79,7 +80,8 @@ def levers_card(form: Form) -> Node:
         unit = _(model.parameters[moved].unit) if model.parameters[moved].unit != SHARE else ""
         rows.append([lever_label(model, name), _(lever.meaning), f"{way} {unit}"])
     header = [_("Lever"), _("What it does"), _("From today to its ceiling")]
-    return card("levers", title, moving_ceilings(ceilings), table(title, header, rows, words=2))
+    reading = f"{sentences.transfers(model)} {moving_ceilings(ceilings)}".strip()
+    return card("levers", title, reading, table(title, header, rows, words=2))
 
 
 def regions_chart(form: Form, plan: Projection, bands: Callable[[], Bands | None], output: str) -> Node:
