@@ -42,6 +42,7 @@ def test_the_outlook_has_a_direction(project):
     result = tbdash.scenario(project)
     first, *_between, last = by_year(result.baseline["incidence"])
     assert f"new cases a year rise by {percent(last / first - 1)} from" in sentences.scenario(project, result)
+    assert ", but fall per head." in sentences.scenario(project, result)
     one_year = project.edit({"scenario.by": project.scenario.start + 1})
     assert "a year" not in sentences.scenario(one_year, tbdash.scenario(one_year))
 

@@ -152,10 +152,13 @@ def _outlook(result: Projection) -> str:
         direction = _("barely change")
     else:
         direction = (_("rise by {share}") if change > 0 else _("fall by {share}")).format(share=percent(abs(change)))
+    rate = yearly / by_year(result.baseline["population"])
+    outgrown = change > -STEADY and rate[-1] < (1 - STEADY) * rate[0]  # by the population
     return _(
-        "With no added effort, new cases a year {direction} from {first:.0f} to {last:.0f}. In all, {cases} people "
-        "fall ill and {deaths} die of TB.",
+        "With no added effort, new cases a year {direction} from {first:.0f} to {last:.0f}{but}. In all, {cases} "
+        "people fall ill and {deaths} die of TB.",
         direction=direction,
+        but=_(", but fall per head") if outgrown else "",
         first=result.time[0],
         last=result.time[-1] - 1,
         **totals,
