@@ -9,9 +9,10 @@ from tests import who_mock
 
 @pytest.fixture(scope="session", autouse=True)
 def who_mirror():
-    """No test, and no process that one starts, may reach WHO itself."""
+    """No test, and no process that one starts, may reach WHO or the World Bank."""
     with who_mock.serving() as server, pytest.MonkeyPatch.context() as patch:
         patch.setenv("TBDASH_WHO_URL", server.address)
+        patch.setenv("TBDASH_WORLDBANK_URL", server.bank_address)
         patch.setenv("no_proxy", "127.0.0.1", prepend="," if os.environ.get("no_proxy") else None)
         yield server
 

@@ -44,8 +44,9 @@ def files():
 
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
-        kind = self.path.partition("ds=")[2]
-        status, body, length = self.server.replies.get(kind) or (200, self.server.files[kind], None)
+        kind = self.path.removesuffix("?downloadformat=csv").removeprefix("/indicator/").rpartition("ds=")[2]
+        good = (200, self.server.files[kind], None) if kind in self.server.files else (404, b"", None)
+        status, body, length = self.server.replies.get(kind) or good
         self.send_response(status)
         if length:
             self.send_header("Content-Length", str(length))
@@ -62,6 +63,7 @@ def serving():
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         server.files, server.replies = files(), {}
         server.address = f"http://127.0.0.1:{server.server_port}/generateCSV.asp?ds="
+        server.bank_address = f"http://127.0.0.1:{server.server_port}/indicator"
         threading.Thread(target=server.serve_forever, args=[0.05], daemon=True).start()
         yield server
         server.shutdown()

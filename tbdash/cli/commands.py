@@ -1,5 +1,6 @@
 """The list of commands, and those that need no study."""
 
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
@@ -78,18 +79,21 @@ def studies(lang: Language = "en", as_json: AsJson = False) -> None:
 
 @app.command()
 def update(
-    folder: Annotated[
-        Path | None, Option("--from", metavar="FOLDER", help="Read WHO's files from this folder.")
+    paths: Annotated[
+        list[Path] | None,
+        Option("--from", metavar="FOLDER", help="Read this folder or file, zipped or not, instead. Can be repeated."),
     ] = None,
     lang: Language = "en",
     as_json: AsJson = False,
 ) -> None:
-    """Fetch and store WHO's data, so that any country can be opened, such as who:KEN."""
+    """Fetch and store WHO's and the World Bank's data, so that any country can be opened, such as who:KEN."""
     from tbdash.tables import who_store
 
     with command(lang):
         with working():
-            stored = who_store.update(folder)
+            stored = who_store.update(*paths or ())
+        if missing := who_store.what_is_missing(stored.kinds):
+            print(missing, file=sys.stderr)
         if as_json:
             print_json(countries=len(stored.by_code), latest_year=stored.latest_year)
         else:

@@ -11,6 +11,7 @@ PACKAGE = Path(__file__).resolve().parent.parent
 MOST_THREADS = 4  # for one batch of solves
 MOST_JOB_MINUTES = 10
 WHO_URL = "https://extranet.who.int/tme/generateCSV.asp?ds="
+WORLDBANK_URL = "https://api.worldbank.org/v2/en/indicator/"
 
 
 def checksum_of(package: Path) -> str:
@@ -34,6 +35,12 @@ def who_url(data_set: str) -> str:
         if address.endswith(("=", "/"))
         else f"{address}{'&' if '?' in address else '?'}ds={data_set}"
     )
+
+
+def worldbank_url(indicator: str) -> str:
+    """The setting is the address up to the indicator's code."""
+    address = os.environ.get("TBDASH_WORLDBANK_URL") or WORLDBANK_URL
+    return f"{address.rstrip('/')}/{indicator}?downloadformat=csv"
 
 
 def password() -> str:

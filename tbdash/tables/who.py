@@ -7,6 +7,8 @@ import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
+from pydantic import Field
+
 from tbdash.locale import _
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value
@@ -32,6 +34,26 @@ KINDS = {
     "notifications": ("c_newinc",),
     "outcomes": tuple(OUTCOMES.values()),
 }
+TPT_WITH_HIV = ("hiv_all_tpt", "hiv_new_tpt", "hiv_elig_all_tpt", "hiv_elig_new_tpt")
+RAPID_TESTS = ("newinc_pulm_labconf_rdx", "newinc_pulm_clindx_rdx", "newinc_ep_rdx")
+ENDS = ("", "_lo", "_hi")
+# What is read if it is there. The data sets that are not in KINDS may be missing altogether.
+OPTIONAL = {
+    "estimates": tuple(each + end for each in ("e_inc_tbhiv_num", "e_mort_exc_tbhiv_num", HIV_DEATHS) for end in ENDS),
+    "notifications": (
+        *("newrel_m014", "newrel_f014", "new_labconf", "ret_rel_labconf", "dr_6m_tx", "conf_rr_nfqr_tx", "newinc_rdx"),
+        *RAPID_TESTS,
+        *TPT_WITH_HIV,
+    ),
+    "outcomes": ("newrel_coh", "mdr_coh", "mdr_succ", "mdr_died"),
+    "mdr_rr_estimates": tuple("e_inc_rr_num" + end for end in ENDS),
+    "estimates_age_sex": ("best", "lo", "hi"),
+    "ltbi_estimates": ("e_hh_size",),
+    "contact_tpt": ("newinc_con_screen", "newinc_con_prevtx"),
+    "expenditure_utilisation": ("exp_cpp_dstb", "exp_cpp_mdr", "exp_tot"),
+}
+# The one row that is wanted of a country's many in the estimates by age and sex.
+CHILDREN = {"age_group": "0-14", "sex": "a", "risk_factor": "all", "measure": "inc", "unit": "num"}
 KEYS = ("country", "iso2", "iso3", "year")
 GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # thousands or decimals: nothing tells which
 FIRST_YEAR = 2000  # of the estimates, and so of the population
@@ -43,19 +65,29 @@ class Country(Value):
     series: tuple[Series, ...]
     outcomes: tuple[dict[str, float], ...]
     hiv_share: float | None
+    further: tuple[Series, ...] = ()
+    """The programme model's other targets, and the shares `hiv`, `art` and `under15`."""
+    figures: dict[str, float] = Field(default_factory=dict)
+    """The programme's constants, coverage and prices, as far as they were reported."""
 
 
 class Countries(Value):
     latest_year: int
     by_code: dict[str, Country]
+    has_further: bool = False
+    """Whether a programme study can be made, which needs at least the share under 15."""
+    kinds: tuple[str, ...] = ()
+    """The data sets and indicators that were read."""
 
 
 def kind_of(content: bytes) -> str | None:
-    names = set(re.split(r'[\s,;"]+', _text(content[:50_000]).partition("\n")[0].lower()))
-    return next((kind for kind, columns in KINDS.items() if names >= {"iso3", "year", *columns}), None)
+    names = set(re.split(r'[\s,;"]+', text_of(content[:50_000]).partition("\n")[0].lower()))
+    whole = [kind for kind, columns in KINDS.items() if names.issuperset(columns)]
+    further = [kind for kind, columns in OPTIONAL.items() if kind not in KINDS and names.intersection(columns)]
+    return next(iter(whole + further), None) if names >= {"iso3", "year"} else None
 
 
-def _text(content: bytes) -> str:
+def text_of(content: bytes) -> str:
     try:
         return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except UnicodeDecodeError:
@@ -63,7 +95,7 @@ def _text(content: bytes) -> str:
 
 
 def table_of(content: bytes) -> Iterable[list[str]]:
-    text = _text(content)
+    text = text_of(content)
     separator = max(",;\t", key=text.partition("\n")[0].count)
     return csv.reader(io.StringIO(text, newline=None), delimiter=separator)
 
@@ -76,13 +108,14 @@ def read(content: bytes, kind: str, name: str) -> "DataFrame":
         raise InputError(
             _("{name} is a web page, not WHO's table. A proxy or a sign-in page may be in the way.", name=name)
         )
-    found = []
+    found, needed = [], KINDS.get(kind, ())
     try:
         table = iter(table_of(content))
         header = [each.strip().lower() for each in next(table, [])]
-        if missing := [column for column in ("iso3", "year", *KINDS[kind]) if column not in header]:
+        if missing := [column for column in ("iso3", "year", *needed) if column not in header]:
             raise InputError(_("{name} lacks these columns: {columns}.", name=name, columns=", ".join(missing)))
-        places = {column: header.index(column) for column in (*KEYS, *KINDS[kind], HIV_DEATHS) if column in header}
+        wanted = (*KEYS, *needed, *OPTIONAL[kind], *CHILDREN)
+        places = {column: header.index(column) for column in wanted if column in header}
         for line, cells in enumerate(table, 2):
             if not "".join(cells).strip():
                 continue
@@ -93,12 +126,13 @@ def read(content: bytes, kind: str, name: str) -> "DataFrame":
         raise InputError(_("{name} is not a CSV table. Fetch it again.", name=name)) from None
     if not found:
         raise InputError(_("{name} is cut off in row {row}. Fetch it again.", name=name, row=2))
-    return pd.DataFrame(found).drop_duplicates(["iso3", "year"], keep="last")
+    rows = pd.DataFrame(found)
+    return rows.drop_duplicates(rows.columns.intersection(["iso3", "year", *CHILDREN]), keep="last")
 
 
 def countries(tables: "dict[str, DataFrame]") -> Countries:
     """From the estimates and notifications, and the outcomes if they are among the tables."""
-    _check_whole(tables)
+    _check_whole({kind: table for kind, table in tables.items() if kind in KINDS})
     estimates, cases = tables["estimates"], tables["notifications"]
     cases = cases.loc[cases["year"] >= FIRST_YEAR, ["iso3", "year", "c_newinc"]]
     years = estimates.merge(cases, how="outer", on=["iso3", "year"], sort=True).groupby("iso3")
@@ -110,7 +144,7 @@ def countries(tables: "dict[str, DataFrame]") -> Countries:
         found[code] = {
             "name": latest.get("country") or code,
             "iso2": latest.get("iso2", ""),
-            "series": list(filter(None, (_series(name, column, own) for name, column in SERIES.items()))),
+            "series": list(filter(None, (series_of(name, column, own) for name, column in SERIES.items()))),
             "outcomes": cohorts.get(code, ()),
             "hiv_share": min(with_hiv / deaths, 1) if deaths > 0 and with_hiv >= 0 else None,
         }
@@ -135,13 +169,14 @@ def _check_whole(tables: "dict[str, DataFrame]") -> None:
 
 
 def _cell(column: str, text: str, name: str, line: int) -> Any:
-    if column in KEYS and column != "year":
+    if column in CHILDREN or (column in KEYS and column != "year"):
         return text
     if text in ("", "NA") and column != "year":
         return math.nan
     try:
         value = float(text.replace(",", "."))
-        if 0 <= value < 1e11 and not GROUPED.fullmatch(text) and (column != "year" or value.is_integer()):
+        grouped = column != "e_hh_size" and GROUPED.fullmatch(text)
+        if 0 <= value < 1e11 and not grouped and (column != "year" or value.is_integer()):
             return int(value) if column == "year" else value
     except ValueError:
         pass
@@ -149,7 +184,7 @@ def _cell(column: str, text: str, name: str, line: int) -> Any:
     raise InputError(message.format(name=name, row=line, column=column, text=text[:40]))
 
 
-def _series(name: str, column: str, years: "DataFrame") -> dict[str, Any] | None:
+def series_of(name: str, column: str, years: "DataFrame") -> dict[str, Any] | None:
     known = years[years[column].notna()]
     fields = {"name": name, "per_year": 1, "time": known["year"].tolist(), "value": known[column].tolist()}
     low, high = ([each if each >= 0 else None for each in known.get(f"{column}_{end}", ())] for end in ("lo", "hi"))

@@ -1,27 +1,29 @@
-"""Fetching WHO's files, and keeping what was read from them."""
+"""Fetching WHO's and the World Bank's files, and keeping what was read from them."""
 
 import http.client
 import os
 import tempfile
 import urllib.error
 import urllib.request
+from collections.abc import Collection, Iterable
 from functools import lru_cache
+from http import HTTPStatus
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tbdash.locale import _
 from tbdash.service import progress, settings
 from tbdash.service.errors import InputError
-from tbdash.tables import who
+from tbdash.tables import who, who_files, who_further, worldbank
 from tbdash.tables.who import Countries
+from tbdash.tables.who_files import LARGEST_FILE
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-LARGEST_FILE = 100_000_000
 USUAL_SIZE = 3_000_000  # for the progress bar, when the server does not say
 TIMEOUT_SECONDS = 60
-REQUIRED = ("estimates", "notifications")
+KINDS = (*who.OPTIONAL, *worldbank.INDICATORS)
 
 _first_process = os.getpid()
 
@@ -34,21 +36,46 @@ def stored() -> Countries | None:
         return None
 
 
-def update(folder: Path | None = None) -> Countries:
-    """From WHO, or from the files in a folder. Nothing is stored unless all is well."""
+def read(paths: Iterable[Path]) -> Countries:
+    """From these folders and files, zipped or not. Nothing is stored."""
+    return who_further.countries(who_files.tables(paths))
+
+
+def update(*paths: Path) -> Countries:
+    """From the publishers, or from these folders and files. Nothing is stored unless all is well."""
     try:
-        found = who.countries(_from_folder(folder) if folder else _from_who())
+        found = read(paths) if paths else who_further.countries(_from_publishers())
         _store(found)
     except InputError as error:
         raise InputError(f"{error} {_('The stored data are unchanged.')}") from None
     return found
 
 
-def _from_who() -> "dict[str, DataFrame]":
-    tables = {}
-    for index, kind in enumerate(who.KINDS):
-        with progress.stage(index / len(who.KINDS), (index + 1) / len(who.KINDS)):
-            tables[kind] = who.read(_download(kind), kind, _("WHO's reply for {kind}", kind=kind))
+def what_is_missing(kinds: Collection[str]) -> str:
+    """For the user, after an update that read these kinds of file. It is empty if they are all."""
+    if not (missing := ", ".join(kind for kind in KINDS if kind not in kinds)):
+        return ""
+    consequence = (
+        _("Programme studies do without them, and show what they assume instead.")
+        if worldbank.UNDER_15 in kinds
+        else _("Programme studies need at least the World Bank's {code}, the share under 15.", code=worldbank.UNDER_15)
+    )
+    return f"{_('These files were missing: {names}.', names=missing)} {consequence}"
+
+
+def _from_publishers() -> "dict[str, DataFrame]":
+    """A server may lack an optional file, unless the stored data would lose it."""
+    tables, needed = {}, {*who.KINDS, *(before.kinds if (before := stored()) else ())}
+    for index, kind in enumerate(KINDS):
+        with progress.stage(index / len(KINDS), (index + 1) / len(KINDS)):
+            if (content := _download(kind, kind in needed)) is None:
+                continue
+        if kind in worldbank.INDICATORS:
+            name = _("The World Bank's reply for {code}", code=kind)
+            files = [each for _name, each in who_files.unpacked(content, name) if worldbank.kind_of(each) == kind]
+            tables[kind] = worldbank.read(files[0] if files else content, kind, name)
+        else:
+            tables[kind] = who.read(content, kind, _("WHO's reply for {kind}", kind=kind))
     return tables
 
 
@@ -58,10 +85,11 @@ def _opener() -> urllib.request.OpenerDirector:
     return urllib.request.build_opener(urllib.request.ProxyHandler(proxies))
 
 
-def _download(kind: str) -> bytes:
-    content = bytearray()
+def _download(kind: str, needed: bool) -> bytes | None:
+    content, of_bank = bytearray(), kind in worldbank.INDICATORS
+    address = settings.worldbank_url(kind) if of_bank else settings.who_url(kind)
     try:
-        with _opener().open(settings.who_url(kind), timeout=TIMEOUT_SECONDS) as reply:
+        with _opener().open(address, timeout=TIMEOUT_SECONDS) as reply:
             size = int(reply.headers.get("Content-Length") or 0)
             while len(content) <= LARGEST_FILE and (chunk := reply.read1(1 << 16)):
                 content += chunk
@@ -71,45 +99,24 @@ def _download(kind: str) -> bytes:
     except (OSError, ValueError, http.client.HTTPException) as error:
         if isinstance(error, urllib.error.HTTPError):
             error.close()  # it holds the connection
-        message = _(
-            "WHO's file of {kind} could not be fetched ({reason}). Check the connection and try again, or download "
-            "the files and run: tbdash update --from FOLDER."
+            if error.code == HTTPStatus.NOT_FOUND and not needed:
+                return None
+        message = (
+            _(
+                "The World Bank's file of {kind} could not be fetched ({reason}). Check the connection and try again, "
+                "or download the files and run: tbdash update --from FOLDER."
+            )
+            if of_bank
+            else _(
+                "WHO's file of {kind} could not be fetched ({reason}). Check the connection and try again, or download "
+                "the files and run: tbdash update --from FOLDER."
+            )
         )
         raise InputError(message.format(kind=kind, reason=getattr(error, "reason", error))) from None
-    if len(content) > LARGEST_FILE:
-        raise InputError(
-            _("{name} is larger than {most} MB, which WHO's files are not.", name=kind, most=LARGEST_FILE // 10**6)
-        )
+    who_files.check_size(len(content), kind)
     if len(content) < size:
-        raise InputError(_("WHO's file of {kind} is cut off: its last rows are missing. Fetch it again.", kind=kind))
+        raise who_further.cut_off(kind)
     return bytes(content)
-
-
-def _from_folder(folder: Path) -> "dict[str, DataFrame]":
-    """Files are known by their columns. Of two of a kind, the one with the later year wins, and then the later name."""
-    tables: dict[str, DataFrame] = {}
-    try:
-        for path in sorted(folder.iterdir()):
-            if (
-                path.is_file()
-                and path.suffix.lower() in (".csv", ".txt", ".tsv", ".asp", "")
-                and path.stat().st_size <= LARGEST_FILE
-            ):
-                content = path.read_bytes()
-                if kind := who.kind_of(content):
-                    table = who.read(content, kind, path.name)
-                    tables[kind] = max(table, tables.get(kind, table), key=lambda each: each["year"].max())
-    except OSError as error:
-        raise InputError(
-            _("The folder {folder} cannot be read: {reason}.", folder=folder, reason=error.strerror)
-        ) from None
-    for kind in REQUIRED:
-        if kind not in tables:
-            message = _("The folder {folder} holds no CSV file of WHO's {kind}, with the columns {columns}.")
-            raise InputError(
-                message.format(folder=folder, kind=kind, columns=", ".join(("iso3", "year", *who.KINDS[kind])))
-            )
-    return tables
 
 
 def _store(found: Countries) -> None:

@@ -40,16 +40,16 @@ def picker(form: Form, link: Callable[..., Node], own: str | None) -> Node:
 def update(form: Form, moment: str) -> Any:
     if not is_operator():
         raise InputError(_(OPERATOR_ONLY))
-    found, year = jobs.attend(_update, moment, visitor=form.visitor)
+    found, year, kinds = jobs.attend(_update, moment, visitor=form.visitor)
     message = _("WHO's data to {year} are stored, for {count} countries. Choose one in the list of studies.")
-    return notice(message.format(year=year, count=found))
+    return notice(f"{message.format(year=year, count=found)} {who_store.what_is_missing(kinds)}".strip())
 
 
 @cached
-def _update(moment: str) -> tuple[int, int]:
+def _update(moment: str) -> tuple[int, int, tuple[str, ...]]:
     """The moment tells one request from the next, which must fetch again."""
     stored = who_store.update()
-    return len(stored.by_code), stored.latest_year
+    return len(stored.by_code), stored.latest_year, stored.kinds
 
 
 def _countries() -> Node:

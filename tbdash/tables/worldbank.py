@@ -1,0 +1,63 @@
+"""The World Bank's tables of one indicator: title rows, then a row for each country, with the years across."""
+
+import csv
+import math
+import re
+from typing import TYPE_CHECKING
+
+from tbdash.locale import _
+from tbdash.service.errors import InputError
+from tbdash.tables import who
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+UNDER_15 = "SP.POP.0014.TO.ZS"
+INDICATORS = {UNDER_15: "under15", "SH.DYN.AIDS.ZS": "hiv", "SH.HIV.ARTC.ZS": "art", "NY.GDP.PCAP.CD": "gdp"}
+HEADER = re.compile(r"^.{0,20}Country Code.*Indicator Code", re.MULTILINE)
+
+
+def kind_of(content: bytes) -> str | None:
+    start = who.text_of(content[:10_000])
+    return next((code for code in INDICATORS if code in start), None) if HEADER.search(start) else None
+
+
+def read(content: bytes, code: str, name: str) -> "DataFrame":
+    """Read one indicator, with a row for each country and year. Percentages become shares."""
+    import pandas as pd
+
+    text, found = who.text_of(content), []
+    if not (start := HEADER.search(text[:10_000])) or kind_of(content) != code:
+        message = _("{name} is not the World Bank's table of {code}. A proxy or a sign-in page may be in the way.")
+        raise InputError(message.format(name=name, code=code))
+    try:
+        header, *rows = who.table_of(text[start.start() :].encode())
+    except csv.Error:
+        raise InputError(_("{name} is not a CSV table. Fetch it again.", name=name)) from None
+    years = [each for each in header if re.fullmatch(r"2\d{3}", each)]
+    for line, cells in enumerate(rows, text.count("\n", 0, start.start()) + 2):
+        if not "".join(cells).strip():
+            continue
+        if len(cells) < len(header):
+            raise InputError(_("{name} is cut off in row {row}. Fetch it again.", name=name, row=line))
+        row = dict(zip(header, cells, strict=False))
+        if row.get("Indicator Code") == code:
+            found += [(row.get("Country Code"), int(year), _cell(row[year], code, name, line)) for year in years]
+    if not found:
+        raise InputError(_("{name} is not a CSV table. Fetch it again.", name=name))
+    return pd.DataFrame(found, columns=["iso3", "year", INDICATORS[code]]).drop_duplicates(
+        ["iso3", "year"], keep="last"
+    )
+
+
+def _cell(text: str, code: str, name: str, line: int) -> float:
+    if text.strip() in ("", "..", "NA"):
+        return math.nan
+    unit, most = (1, 1e7) if INDICATORS[code] == "gdp" else (100, 100)
+    try:
+        if 0 <= (value := float(text.replace(",", "."))) <= most:
+            return round(value / unit, 10)
+    except ValueError:
+        pass
+    message = _("{name}, row {row}: {code} must be a number from 0 to {most}, not “{text}”.")
+    raise InputError(message.format(name=name, row=line, code=code, most=int(most), text=text[:40]))
