@@ -1,7 +1,9 @@
 """Small files in WHO's form, and a local server for them. Every country is the shipped Cameroon, scaled."""
 
 import csv
+import io
 import threading
+import zipfile
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
@@ -40,6 +42,13 @@ def as_csv(rows):
 
 def files():
     return {kind: as_csv(rows) for kind, rows in tables().items()}
+
+
+def zipped(contents):
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in contents.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()
 
 
 class Handler(BaseHTTPRequestHandler):

@@ -52,6 +52,11 @@ OPTIONAL = {
     "contact_tpt": ("newinc_con_screen", "newinc_con_prevtx"),
     "expenditure_utilisation": ("exp_cpp_dstb", "exp_cpp_mdr", "exp_tot"),
 }
+# Any one of its columns tells a further data set, unless other files have those too.
+SIGNS = {kind: columns for kind, columns in OPTIONAL.items() if kind not in KINDS} | {
+    "estimates_age_sex": ("risk_factor",),
+    "ltbi_estimates": ("e_hh_size", "e_hh_contacts"),
+}
 # The one row that is wanted of a country's many in the estimates by age and sex.
 CHILDREN = {"age_group": "0-14", "sex": "a", "risk_factor": "all", "measure": "inc", "unit": "num"}
 KEYS = ("country", "iso2", "iso3", "year")
@@ -83,7 +88,7 @@ class Countries(Value):
 def kind_of(content: bytes) -> str | None:
     names = set(re.split(r'[\s,;"]+', text_of(content[:50_000]).partition("\n")[0].lower()))
     whole = [kind for kind, columns in KINDS.items() if names.issuperset(columns)]
-    further = [kind for kind, columns in OPTIONAL.items() if kind not in KINDS and names.intersection(columns)]
+    further = [kind for kind, columns in SIGNS.items() if names.intersection(columns)]
     return next(iter(whole + further), None) if names >= {"iso3", "year"} else None
 
 

@@ -36,8 +36,10 @@ RISK_WITH_HIV = 7
 def countries(tables: "dict[str, DataFrame]") -> Countries:
     """Nothing is taken from after the estimates' last year, so that older estimates give no hindsight."""
     basic = who.countries(tables)
-    for kind, table in tables.items():
-        if kind not in who.KINDS and max(basic.by_code) not in set(table["iso3"]):
+    for kind in sorted(tables.keys() - who.KINDS.keys()):
+        # Many countries are not in these files, but the last of the alphabet is, up to the usual year.
+        ends = tables[kind].groupby("iso3")["year"].max()
+        if ends.get(max(basic.by_code), 0) < ends.quantile(0.5, "higher"):
             raise cut_off(kind)
     years = _joined(tables, basic)
     figures = _figures(years, basic.latest_year - RECENT_YEARS + 1)
@@ -70,7 +72,7 @@ def _joined(tables: "dict[str, DataFrame]", basic: Countries) -> "DataFrame":
     for kind, columns in (wanted | {code: [name] for code, name in worldbank.INDICATORS.items()}).items():
         table = tables.get(kind, pd.DataFrame(columns=index.names))
         if kind == "estimates_age_sex":
-            labels = table.reindex(columns=list(who.CHILDREN)).fillna({"measure": "inc", "unit": "num"})
+            labels = table.reindex(columns=list(who.CHILDREN)).astype(object).fillna({"measure": "inc", "unit": "num"})
             table = table[(labels == pd.Series(who.CHILDREN)).all(axis=1)]
         parts.append(table.set_index(index.names).reindex(index=index, columns=columns).astype(float))
     years = pd.concat(parts, axis=1)
