@@ -42,6 +42,8 @@ class Output:
     """A flow is a yearly rate, which data give as a total over each period. Any other output is a stock."""
     formula: str = ""
     unit: str = PEOPLE
+    in_tables: bool = True
+    """A user's table can hold it."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,7 @@ class Input:
     unit: str = SHARE
     default: float = 0
     """It holds while there are no such data."""
+    in_tables: bool = True
     flow: ClassVar[bool] = False
 
 
@@ -220,6 +223,10 @@ class Model:
     """Those that it offers, of the analyses that do not suit every model."""
     recipe: str = ""
     """The name of the recipe that calibrates it to any place's data, if it has one."""
+    constants: tuple[str, ...] = ()
+    """The parameters that a place's records give."""
+    fitting_tolerance: float | None = None
+    """The solver's relative tolerance while it is compared with data, if a looser one than usual is enough."""
     unstratified: "Model | None" = None
     """The model that `stratified` made this one from."""
 

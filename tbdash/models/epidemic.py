@@ -47,6 +47,11 @@ class Epidemic(Value):
         return self.drift.knots if self.drift else ()
 
     @property
+    def first_fitted(self) -> int:
+        """The first year in which it is compared with data. Before that, its initial states settle."""
+        return max([self.start, *self.knots[:1]])
+
+    @property
     def curves(self) -> tuple[Curve | Population, ...]:
         """Each input in each region, and then each region's population."""
         curves = [

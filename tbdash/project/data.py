@@ -49,6 +49,12 @@ class Data(Value):
     outcomes: tuple[Outcome, ...] = ()
     hiv_share: float | None = Field(default=None, ge=0, le=1)
     """Of the latest year's TB deaths."""
+    figures: dict[str, float] = Field(default_factory=dict)
+    """Single figures that the place has reported, such as the coverage of a service."""
+    own_figures: dict[str, float] = Field(default_factory=dict)
+    """The user's, which take their place."""
+    independent_years: int | None = Field(default=None, ge=1)
+    """The years of a series share their error, so it counts as at most this many. Notified cases count in full."""
 
     @property
     def regions(self) -> tuple[str, ...]:
@@ -75,7 +81,8 @@ class Data(Value):
         cases = [each for each in others if self.noise and split(each.name)[0] == "notifications"]
         ends = [np.ceil(each.end) for each in cases or others]
         series = tuple(filter(None, (each.within(0, max(ends, default=np.inf)) for each in used if each)))
-        return Data.model_construct(series=series, read_at_start=self.read_at_start, noise=self.noise)
+        settings = {name: getattr(self, name) for name in ("read_at_start", "noise", "independent_years")}
+        return Data.model_construct(series=series, **settings)
 
     def require_values(self, keys: Iterable[str]) -> None:
         """Each is a year, or a series and a period that it has."""
@@ -112,6 +119,8 @@ class Data(Value):
 
     def emphasis(self, series: Series) -> Array:
         """The last notifications count for more, since projections set out from them. One quarter is too noisy."""
+        if self.independent_years and split(series.name)[0] != "notifications":
+            return np.full(len(series.time), min(np.sqrt(self.independent_years / len(series.time)), 1))
         if not self.noise or series.per_year > 1 or split(series.name)[0] != "notifications":
             return np.ones(len(series.time))
         ago = np.floor(series.time[-1] - np.array(series.time))

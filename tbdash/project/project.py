@@ -63,7 +63,7 @@ class Project(Value):
     @property
     def targets(self) -> Data:
         """The data that the model is compared with."""
-        return self.data.in_use(self.epidemic.start, self.epidemic.declaration.inputs)
+        return self.data.in_use(self.epidemic.first_fitted, self.epidemic.declaration.inputs)
 
     @property
     def evidence(self) -> Self:

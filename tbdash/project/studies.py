@@ -109,7 +109,7 @@ def study_of(project: Project) -> Study:
 def new_project(name: str, about: About, data: Data, recipe: Recipe | None = None) -> Project:
     """Return a project that is set up for these data but not yet calibrated, by default as the default study is."""
     fields = _read(recipe.study if recipe else DEFAULT_STUDY)["project"]
-    data = data.model_copy(update={"noise": fields["data"]["noise"]})
+    data = data.model_copy(update={name: fields["data"].get(name) for name in ("noise", "independent_years")})
     return Project.checked(_for_planning(fields | {"study": name, "about": about, "data": data}, date.today().year))
 
 
@@ -137,12 +137,18 @@ def _of_country(recipe: Recipe, code: str) -> Study:
         raise InputError(
             _("WHO's data have no country “{code}”. Give its three-letter ISO code.", code=code[:60]) + hint
         )
+    if recipe.needs_further and not stored.has_further:
+        message = _(
+            "The programme model needs WHO's further files and the World Bank's indicators, which are not on this "
+            "machine yet. Update the data from the list of studies or, on the command line, with “tbdash update”."
+        )
+        raise InputError(message)
     country = stored.by_code[code]
     source = {}
     for lang in LANGUAGES:
         with speaking(lang):
             source[lang] = _("WHO Global Tuberculosis Programme, data to {year}", year=stored.latest_year)
-    data = Data.checked({name: getattr(country, name) for name in ("series", "outcomes", "hiv_share")})
+    data = Data.checked(recipe.country_data(country))
     return study_of(
         new_project(recipe.prefix + code, About(title=country_names(country), source=Text(**source)), data, recipe)
     )
@@ -153,15 +159,15 @@ def _for_planning(project: dict[str, Any], this_year: int) -> dict[str, Any]:
     data = Data.checked(project["data"])
     epidemic = RECIPES[MODELS[project["epidemic"]["model"]].recipe].set_up(project["epidemic"], data, {})
     start = max(this_year + 1, epidemic.knots[-1])
-    latest = [series for series in data.in_use(epidemic.start).series if split(series.name)[0] == "notifications"]
+    latest = [series for series in data.in_use(epidemic.first_fitted).series if split(series.name)[0] == "notifications"]
     cases = max(np.mean([np.mean(series.value) * series.per_year for series in latest]), 1)
     weights = {lever: float(f"{weight * cases:.1e}") for lever, weight in project["control"]["weights"].items()}
-    budget = float(f"{project['control']['budget'] * cases * len(latest):.0e}")
+    budget = float(f"{project['control'].get('budget', 0) * cases * len(latest):.0e}")
     return project | {
         "epidemic": epidemic,
         "scenario": project["scenario"] | {"start": start, "by": plan_end(start)},
         "control": project["control"]
-        | {"start": start, "until": plan_end(start), "weights": weights, "budget": budget},
+        | {"start": start, "until": plan_end(start), "weights": weights, "budget": budget or None},
     }
 
 

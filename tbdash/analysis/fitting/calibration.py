@@ -1,6 +1,7 @@
 """Calibration: setting a model up for its data afresh, and fitting it from the centres of the priors."""
 
 from tbdash.analysis.fitting.fit import fit
+from tbdash.analysis.fitting.outlook import with_outlook
 from tbdash.analysis.fitting.priors import centres
 from tbdash.models.names import INITIAL, TREND, group_of, in_region, split
 from tbdash.project.data import Data
@@ -22,7 +23,7 @@ def _calibrate(project: Project) -> Project:
     recipe = project.recipe
     assert recipe
     old, estimated = project.epidemic, {group_of(name) for name in project.fit.estimate}
-    by_hand = project.fit.by_hand if fitted_span(project.data)[0] == old.start else ()
+    by_hand = project.fit.by_hand if fitted_span(project.data)[0] == old.first_fitted else ()
     # Unless the user has set them, these rates are taken afresh from the outcomes of the years to fit.
     derived, unrecorded = (recipe.measured(data, old.knots[-1]) for data in (project.data, Data()))
     keep = {
@@ -48,4 +49,6 @@ def _calibrate(project: Project) -> Project:
         starts = centres(epidemic, project.data, project.fit)
     settings = {"fit.centres": own | project.fit.centres, "fit.by_hand": by_hand}
     fresh = project.edit({"epidemic": epidemic.with_values(starts)} | settings)
-    return fresh.with_fit(fit(fresh))
+    fitted = fresh.with_fit(fit(fresh))
+    outlook = recipe.outlook(project.data)
+    return fitted.model_copy(update={"epidemic": with_outlook(fitted.epidemic, *outlook)}) if outlook else fitted

@@ -11,7 +11,7 @@ from tbdash.models.formula import evaluate
 from tbdash.models.names import in_region, split
 from tbdash.numerics.arrays import Array, Mask, Places
 from tbdash.numerics.fitting.least_squares import Problem
-from tbdash.numerics.ode.system import Directions, Trajectory
+from tbdash.numerics.ode.system import STEPPER_RTOL, Directions, Trajectory
 from tbdash.project.data import Data
 from tbdash.service.errors import SolverError
 from tbdash.tables.series import Series
@@ -53,7 +53,7 @@ class Observation:
         ticks = np.concatenate([first, *(reading.ticks.ravel() for reading in self.readings)])
         self._grid = np.union1d(ticks, TICKS * breaks(epidemic, epidemic.start, ticks.max() / TICKS))
         self._equations, self._p, self.time = epidemic.equations, epidemic.vector(), self._grid / TICKS
-        v = inputs(epidemic, self.time)
+        v, self._rtol = inputs(epidemic, self.time), epidemic.declaration.fitting_tolerance or STEPPER_RTOL
         self._inputs, self._first_inputs = np.hstack([self._equations.controlled.no_effort(self.time), v]), v[0]
         self._column = np.full(len(self._p), -1)
         for column, name in enumerate(self.names):
@@ -76,7 +76,7 @@ class Observation:
         if initial is not None:
             initial = (initial * p) @ (self._column[:, None] == np.arange(len(values)))
         directions = Directions(len(values), self._column, p, initial) if derivatives else None
-        path = self._equations.controlled.system.solve(self.time, p, self._inputs, directions)
+        path = self._equations.controlled.system.solve(self.time, p, self._inputs, directions, self._rtol)
         return self.read(path), self._read(path.dy, path.dslope) if derivatives else np.empty((len(self.observed), 0))
 
     def residuals(self, values: Array, derivatives: bool = False) -> tuple[Array, Array]:
@@ -90,7 +90,7 @@ class Observation:
         p[~self._shares_hold(p)] = np.nan
         inputs = np.broadcast_to(self._inputs, (len(p), *self._inputs.shape))
         return (
-            self.read(self._equations.controlled.system.solve_many(self.time, p, inputs)).T - self.observed
+            self.read(self._equations.controlled.system.solve_many(self.time, p, inputs, self._rtol)).T - self.observed
         ) * self.weight
 
     def read(self, path: Trajectory) -> Array:

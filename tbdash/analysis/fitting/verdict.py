@@ -64,12 +64,15 @@ def verdict(project: Project) -> Verdict:
     checks = _checks(epidemic, year)
     cases = [each for each in targets.series if split(each.name)[0] == "notifications"]
     limit = POOR_ERROR if project.recipe and all(each.per_year == 1 for each in cases) else POOR_ERROR_OTHERWISE
-    failing = {"poor": [name for name, each in match(project).series.items() if _is_poor(each, limit)]}
+    # A model's own series, such as the children's cases, can be much noisier than all cases together.
+    limits = {name: 2 * targets.noise.get(name, 0) for name in epidemic.declaration.own_outputs}
+    compared = match(project).series.items()
+    failing = {"poor": [name for name, each in compared if _is_poor(each, max(limit, limits.get(split(name)[0], 0)))]}
     concerns = {}
     if project.recipe:
         reported = [each for each in project.data.series if split(each.name)[0] == "notifications"]
         estimated = [int(each.time[-1]) for each in project.data.series if split(each.name)[0] == "incidence"]
-        years = set(range(epidemic.start, (project.data.last or max([year, *estimated])) + 1))
+        years = set(range(epidemic.first_fitted, (project.data.last or max([year, *estimated])) + 1))
         failing |= {
             "few cases": [each.name for each in cases if np.mean(each.value) * each.per_year < FEW_CASES],
             "gaps": [each.name for each in reported if len(years - set(map(int, each.time))) > MOST_MISSING],
@@ -79,7 +82,7 @@ def verdict(project: Project) -> Verdict:
             "unconverged": bool(project.fitted and not project.fitted.converged),
             "uncalibrated": project.fitted is None or epidemic.knots[-1] != year + 1,
             "implausible": not all(check.passes for check in checks.values()),
-            "borders": year + 1 - YEARS_FITTED < epidemic.start == border_year(project.data, year + 1),
+            "borders": year + 1 - YEARS_FITTED < epidemic.first_fitted == border_year(project.data, year + 1),
             "no estimates": not any(split(each.name)[0] == "incidence" for each in targets.series),
             "no growth": not all(each.growth for each in epidemic.population),
             "hiv": (project.data.hiv_share or 0) >= HIV_MATTERS and LEAVES_OUT_HIV in epidemic.declaration.leaves_out,

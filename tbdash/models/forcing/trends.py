@@ -94,11 +94,14 @@ class Drift(Value):
     """The share of each trend's recent rate of change that goes on after the last knot."""
     damping: float
     """The share of that rate which is left after each further year."""
+    added: dict[str, float] = Field(default_factory=dict)
+    """To a trend's yearly rate after the last knot, so that the baseline meets its recipe's outlook."""
 
     def rate(self, trend: str, factors: list[Any]) -> Any:
         """With which a trend sets out from the last knot, given its factors at the others: numbers, or arrays."""
         recent = max(len(self.knots) - 3, 0)
-        return -self.carried.get(trend, 0) * np.log(factors[recent]) / (self.knots[-1] - self.knots[recent])
+        slope = -np.log(factors[recent]) / (self.knots[-1] - self.knots[recent])
+        return self.carried.get(trend, 0) * slope + self.added.get(trend, 0)
 
     def weights(self, pieces: Pieces) -> list[Array]:
         """Of the factor at each knot but the last."""

@@ -165,7 +165,7 @@ class System:
                     self._steppers = dict.fromkeys((False, True), _compile(*both, wanted=both))
                 # Directional derivatives round differently from interpreting, so they are used from the first solve on.
                 elif derivatives and (directional := _directional(*both)):
-                    self._steppers[True] = _compile(*both, wanted=(slope, directional))
+                    self._steppers = dict.fromkeys((False, True), _compile(*both, wanted=(slope, directional)))
                 elif self._solves[derivatives] >= SOLVES_BEFORE_COMPILING:
                     self._steppers[derivatives] = _compile(*both, wanted=(linearise if derivatives else slope,))
             return self._steppers.get(derivatives) or self._interpreted

@@ -2,20 +2,23 @@
 
 from abc import ABC, abstractmethod
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
 from tbdash.locale import _
+from tbdash.models.catalogue import MODELS
 from tbdash.models.declaration import COMMON_OUTPUTS
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.forcing.seasons import Seasons
-from tbdash.models.forcing.trends import Population
+from tbdash.models.forcing.trends import Curve, Population
 from tbdash.models.names import INITIAL, TREND, in_region, region_label, split
 from tbdash.project.data import Data
 from tbdash.service.errors import InputError
 from tbdash.tables.series import Series
+from tbdash.tables.who import Country
 
-YEARS_FITTED, EARLIEST, KNOT_SPACING = 15, 2000, 2
+YEARS_FITTED, EARLIEST = 15, 2000
 FEWEST_YEARS, FEWEST_CASES = 2, 20
 BORDER_CHANGE = 0.12  # a population that jumps by this much more than in the years around it is another place's
 
@@ -28,6 +31,11 @@ class Recipe(ABC):
     """With a country's code after it, this names that country's study."""
     seasonal: tuple[str, ...] = ()
     """The parameters that follow the seasons of quarterly or monthly data."""
+    run_in: int = 0
+    """The years before the first fitted one in which the initial states settle."""
+    knot_spacing: int = 2
+    needs_further: bool = False
+    """A country's study needs the further files on HIV, ages, resistance and services."""
 
     @abstractmethod
     def suggested(self, data: Data, region: str, values: dict[str, float]) -> dict[str, float]:
@@ -37,12 +45,28 @@ class Recipe(ABC):
         """Return the values that records before the year `end` give directly, or what is assumed without records."""
         return {}
 
+    def country_data(self, country: Country) -> dict[str, Any]:
+        """Return the fields of the data that it takes from WHO's."""
+        return {name: getattr(country, name) for name in ("series", "outcomes", "hiv_share")}
+
+    def figures(self, data: Data) -> dict[str, float]:
+        """Return the single figures that it uses: the user's own, else the reported ones, else what is assumed."""
+        return {}
+
+    def inputs(self, data: Data) -> dict[str, Curve]:
+        """Return the courses of the inputs that are derived from the data, or assumed without them."""
+        return {}
+
+    def outlook(self, data: Data) -> tuple[int, float] | None:
+        """Return some years after the data, and the expected change over them in the logarithm of the incidence rate."""
+        return None
+
     def set_up(self, epidemic: Epidemic | dict, data: Data, keep: dict[str, float]) -> Epidemic:
         """Give the epidemic the data's years, regions and seasons. Values not to `keep` come from the data too."""
         fields = dict(epidemic)
         places = data.regions or ("",)
         first, end = fitted_span(data)
-        knots = sorted({first, *range(end, first + 1, -KNOT_SPACING)})
+        knots = sorted({first, *range(end, first + 1, -self.knot_spacing)})
         shared = {
             split(name)[0]: value for name, value in fields["values"].items() if not name.startswith((INITIAL, TREND))
         }
@@ -56,12 +80,14 @@ class Recipe(ABC):
             name: value for name, value in values.items() if not (places[0] and in_region(name, places[0]) in values)
         }
         same_regions = fields.get("regions") and tuple(dict(fields["regions"])["names"]) == places
+        model, curves = MODELS[fields["model"]], self.inputs(data)
         fields |= {
-            "start": first,
+            "start": first - self.run_in,
+            "inputs": fields.get("inputs", {}) | {name: curves[name] for name in model.inputs if name in curves},
             "values": values,
             "regions": fields["regions"] if same_regions else {"names": places} if places[0] else None,
-            "population": [population_of(data, region) for region in places],
-            "drift": dict(fields["drift"]) | {"knots": knots},
+            "population": [population_of(data, region) for region in places] if model.follows_population else (),
+            "drift": dict(fields["drift"]) | {"knots": knots, "added": {}},
             "seasons": yearly_seasons(
                 data, first, self.seasonal, dict(fields.get("seasons") or {}).get("harmonics", 1)
             ),
@@ -89,6 +115,12 @@ def fitted_span(data: Data) -> tuple[int, int]:
             )
             raise InputError(message.format(series=series_label(whole.name), first=first, cases=FEWEST_CASES))
     return int(min(part.time[0] for part in since if part)), end
+
+
+def require_in_people(cases_per_person: float, name: str) -> None:
+    if cases_per_person > 0.1:
+        message = _("{series}: the cases are over a tenth of the population. Check that it is in people, not thousands.")
+        raise InputError(message.format(series=series_label(name)))
 
 
 def border_year(data: Data, end: int) -> int:

@@ -5,7 +5,7 @@ import numpy as np
 from tbdash.locale import _
 from tbdash.models.names import INITIAL, in_region
 from tbdash.project.data import Data
-from tbdash.project.recipes.recipe import FEWEST_CASES, Recipe, cases_of, fitted_span, population_of, series_label
+from tbdash.project.recipes.recipe import FEWEST_CASES, Recipe, cases_of, fitted_span, population_of, require_in_people
 from tbdash.service.errors import InputError
 from tbdash.tables.series import Series
 
@@ -30,11 +30,7 @@ class SixCompartments(Recipe):
         assert cases
         notified, lately = _yearly(cases)
         ill, ill_lately = _yearly(estimates) if estimates else (notified / DETECTED, lately / DETECTED)
-        if max(ill, notified) > 0.1 * people:
-            message = _(
-                "{series}: the cases are over a tenth of the population. Check that it is in people, not thousands."
-            )
-            raise InputError(message.format(series=series_label(cases.name)))
+        require_in_people(max(ill, notified) / people, cases.name)
 
         x = values | (self.measured(data, end) if data.outcomes else {})
         found = {name: x[name] for name in WITHOUT_OUTCOMES if data.outcomes}

@@ -1,0 +1,342 @@
+"""The programme model: children, HIV, drug resistance and ten services. It is our own design; no expert has reviewed it.
+
+The flows are written once, for one group of people and one strain. The end of the file divides them into strata.
+"""
+
+from tbdash.locale import N_
+from tbdash.models.declaration import (
+    FACTOR,
+    PEOPLE,
+    RATE,
+    SHARE,
+    Check,
+    Compartment,
+    Flow,
+    Input,
+    Model,
+    Output,
+    Parameter,
+    Trend,
+)
+from tbdash.models.strata import Move, Stratum, stratified
+
+COMPARTMENTS = {
+    "S": Compartment(N_("Never infected"), infected=False, initial="size * well * (1 - latent)"),
+    "P": Compartment(N_("Infection cleared"), infected=False, initial="size * well * latent"),
+    "F": Compartment(N_("Infected recently"), initial="size * part * 6 * ill"),
+    "E": Compartment(N_("Infected long ago"), initial="size * part * latent"),
+    "A": Compartment(N_("TB without symptoms"), counts="prevalence untreated", initial="size * part * 0.5 * ill"),
+    "J": Compartment(N_("Undiagnosed"), counts="prevalence untreated ill", initial="size * part * 0.6 * ill"),
+    "I": Compartment(N_("On treatment"), counts="prevalence ill", initial="size * part * 0.3 * ill"),
+    "L": Compartment(N_("Lost or not cured"), counts="prevalence untreated ill", initial="size * part * 0.05 * ill"),
+    "R": Compartment(N_("Recently recovered"), initial="size * part * 2 * ill"),
+    "V": Compartment(N_("Adults protected by a vaccine"), infected=False, unit=SHARE, initial="0"),
+}
+
+NATURAL_HISTORY = {
+    "beta": Parameter(N_("Spread by the undiagnosed")),
+    "fast": Parameter(N_("Early progression")),
+    "stabilise": Parameter(N_("Settling of a recent infection")),
+    "late": Parameter(N_("Reactivation")),
+    "clearance": Parameter(N_("Clearance of an old infection")),
+    "reinfection": Parameter(N_("Risk of reinfection, against a first infection"), FACTOR),
+    "onset": Parameter(N_("Onset of symptoms")),
+    "self_cure": Parameter(N_("Self-cure")),
+    "death": Parameter(N_("TB deaths without treatment")),
+    "relapse": Parameter(N_("Relapse")),
+    "relapse_ends": Parameter(N_("End of the raised risk after recovery")),
+    "silent_spread": Parameter(N_("Spread without symptoms, against with them"), FACTOR),
+    "fitness": Parameter(N_("Spread of resistant TB, against other TB"), FACTOR),
+    "missed_spread": Parameter(N_("Spread while on drugs that do not work"), FACTOR),
+}
+CARE = {
+    "theta": Parameter(N_("Case finding")),
+    "reported": Parameter(N_("Diagnoses notified for each one that is not"), FACTOR),
+    "delta": Parameter(N_("Return to care")),
+    "completion": Parameter(N_("End of treatment")),
+    "treatment_death": Parameter(N_("Deaths on treatment due to TB, against those recorded"), FACTOR),
+    "most_died": Parameter(N_("Largest share of patients who die"), SHARE),
+    "stay_ill": Parameter(N_("Patients lost to care who stay ill"), SHARE),
+    "missed_failure": Parameter(N_("Failure of first-line drugs in resistant TB"), SHARE),
+    "acquisition": Parameter(N_("Patients who acquire resistance"), SHARE),
+    "tests_per_case": Parameter(N_("People tested for each case notified"), FACTOR),
+}
+GROUPS = {
+    "ageing": Parameter(N_("Children turning 15")),
+    "child_risk": Parameter(N_("Progression in children, against adults"), FACTOR),
+    "child_detection": Parameter(N_("Case finding in children, against adults"), FACTOR),
+    "child_death": Parameter(N_("TB deaths in children, against adults"), FACTOR),
+    "child_spread": Parameter(N_("Spread by children, against adults"), FACTOR),
+    "hiv_level": Parameter(N_("HIV among all adults, against ages 15 to 49"), FACTOR),
+    "hiv_risk": Parameter(N_("Progression with HIV, against without"), FACTOR),
+    "art_effect": Parameter(N_("Progression on ART, against off it"), FACTOR),
+    "hiv_death": Parameter(N_("Correction of TB deaths with HIV"), FACTOR),
+    "hiv_fatal": Parameter(N_("TB deaths with HIV off ART, against without HIV"), FACTOR),
+    "art_fatal": Parameter(N_("TB deaths on ART, against without HIV"), FACTOR),
+    "hiv_spread": Parameter(N_("Spread with HIV off ART, against without HIV"), FACTOR),
+    "hiv_onset": Parameter(N_("Onset with HIV off ART, against without HIV"), FACTOR),
+    "hiv_mortality": Parameter(N_("Other deaths due to HIV, off ART")),
+    "art_mortality": Parameter(N_("Other deaths due to HIV, on ART")),
+    "hiv_turnover": Parameter(N_("New HIV infections that replace other losses")),
+    "hiv_follows": Parameter(N_("Speed at which HIV follows its data")),
+    "art_follows": Parameter(N_("Speed at which ART follows its data")),
+}
+EFFECTS = {
+    "test_gain": Parameter(N_("Further cases found by rapid tests"), FACTOR),
+    "support_effect": Parameter(N_("Losses to care that support prevents"), SHARE),
+    "contact_yield": Parameter(N_("Household contacts who have TB"), SHARE),
+    "tpt_effect": Parameter(N_("Protection by preventive treatment"), SHARE),
+    "recent_contacts": Parameter(N_("Household contacts infected recently"), SHARE),
+    "screen_yield": Parameter(N_("People with TB whom screening finds"), SHARE),
+    "targeting": Parameter(N_("TB among those screened first, against all adults"), FACTOR),
+    "short_effect": Parameter(N_("Deaths and losses that the short regimen prevents"), SHARE),
+    "food_effect": Parameter(N_("Protection by food"), SHARE),
+    "vaccine_effect": Parameter(N_("Protection by the vaccine"), SHARE),
+    "waning": Parameter(N_("Waning of the vaccine")),
+}
+OF_A_COUNTRY = {
+    "died1": Parameter(N_("First-line patients without HIV who die"), SHARE),
+    "lost1": Parameter(N_("First-line patients lost or not cured"), SHARE),
+    "died2": Parameter(N_("Second-line patients who die"), SHARE),
+    "lost2": Parameter(N_("Second-line patients lost or not cured"), SHARE),
+    "household": Parameter(N_("Household contacts of each case"), FACTOR),
+    "confirmed": Parameter(N_("Cases confirmed by a laboratory"), SHARE),
+    "tests0": Parameter(N_("Use of rapid tests today"), SHARE),
+    "short_rr0": Parameter(N_("Use of the short regimen today"), SHARE),
+    "first_incidence": Parameter(N_("New cases for each person, in the first year fitted")),
+    "initial_ill": Parameter(N_("Illness at the start, against that year"), FACTOR),
+    "initial_infected": Parameter(N_("Old infections at the start"), FACTOR),
+    "initial_rr": Parameter(N_("Resistant TB at the start, against other TB"), FACTOR),
+}
+
+SERVICES = {
+    "care": Input(N_("Routine diagnosis and treatment"), default=1, in_tables=False),
+    "tests": Input(N_("Rapid molecular tests"), in_tables=False),
+    "support": Input(N_("Support for patients"), in_tables=False),
+    "contacts": Input(N_("Evaluation of household contacts"), in_tables=False),
+    "tpt_contacts": Input(N_("Preventive treatment of contacts"), in_tables=False),
+    "tpt_hiv": Input(N_("Preventive treatment of people on ART"), in_tables=False),
+    "screening": Input(N_("Screening of adults"), in_tables=False),
+    "short_rr": Input(N_("Six-month regimen for resistant TB"), in_tables=False),
+    "food": Input(N_("Food for households"), in_tables=False),
+    "vaccine": Input(N_("Vaccination of adults"), in_tables=False),
+}
+INPUTS = {
+    "hiv": Input(N_("HIV prevalence at ages 15 to 49")),
+    "art": Input(N_("People with HIV on ART")),
+    "under15": Input(N_("People under 15")),  # from which, with the population, the recipe derives the next four
+    "children": Input(N_("Children"), PEOPLE, in_tables=False),
+    "adults": Input(N_("Adults"), PEOPLE, in_tables=False),
+    "children_growth": Input(N_("Growth in the number of children"), RATE, in_tables=False),
+    "adults_growth": Input(N_("Growth in the number of adults"), RATE, in_tables=False),
+}
+
+DEFINITIONS = {
+    # The groups follow their inputs. None may be empty, since moves are rates for each person.
+    "hiv_share": "hiv_level * max(hiv, 1e-5)",
+    "art_share": "min(max(art, 0.01), 0.95)",
+    "positive": "hiv.N + art.N",
+    "grown": "adult.N + positive",
+    "hiv_losses": "hiv_mortality * hiv.N + art_mortality * art.N + hiv_turnover * positive",
+    "new_hiv": "max(hiv_losses + hiv_follows * (hiv_share * grown - positive), 0)",
+    "gap": "art_follows * (art_share * positive - art.N)",
+    "leave": "ageing * child.N / grown - adults_growth + grown / adults - 1",
+    # Resistance is recognised only by a rapid test. The others get first-line drugs, and go on spreading it.
+    "spreading": "infectious * (silent_spread * A + J + L + missed_spread * x * (1 - tests) * I)",
+    "force": "beta * fit * over_groups(spreading) / N",
+    "dying": "death * fatal",
+    # Services
+    "finding": "theta * care * (1 + test_gain * tests) / (1 + test_gain * tests0)",
+    "share": "reported / (1 + reported)",
+    "routine": "over_groups(over_strains(finding * seeks * J))",
+    "homes": "share * confirmed * routine",
+    "visited": "contacts * household * homes",
+    "by_screening": "screen_yield * targeting * screening / (1 + (targeting - 1) * screening)",
+    "found": "contact_yield * visited / over_groups(over_strains(A + J)) + (1 - is_child) * by_screening",
+    "recent": "over_groups(over_strains(F))",
+    "protected": "tpt_effect * recent_contacts * tpt_contacts * visited / recent",
+    "fed": "food_effect * recent_contacts * food * household * homes / recent",
+    "unvaccinated": "1 - vaccine_effect * V",
+    # Outcomes of treatment
+    "d1": "min(treatment_death * died1 * fatal, most_died)",
+    "kept": "1 - support_effect * support",
+    "short": "(1 - short_effect * short_rr) / (1 - short_effect * short_rr0)",
+    # The initial states
+    "ill": "initial_ill * first_incidence * (1 - 0.7 * is_child)",
+    "latent": "initial_infected / (0.75 + initial_infected) * (1 - 0.75 * is_child)",
+    "well": "1 - latent - 9.45 * ill",
+}
+
+FALL_ILL = {"incidence": "1", "incidence_hiv": "has_hiv", "incidence_child": "is_child", "incidence_rr": "x"}
+DIE = {"deaths": "1", "deaths_hiv": "has_hiv", "deaths_no_hiv": "1 - has_hiv", "deaths_child": "is_child"}
+TREATED = {"first_line": "1 - x * tests", "second_line": "x * tests"}
+NOTIFIED = {"notifications": "1", "notifications_child": "is_child"} | TREATED
+
+FLOWS = [
+    Flow(None, "child.S", "(ageing + children_growth - 1) * child.N + children"),
+    Flow(None, "V", "vaccine * (1 - V)"),
+    Flow("V", None, "(waning + ageing * child.N / grown) * V"),
+    Flow("S", "F", "force * S"),
+    *(Flow(each, "F", f"reinfection * force * {each}") for each in ("P", "E_ds", "E_rr", "R_ds", "R_rr")),
+    Flow("F", "A", "fast * progress * F", FALL_ILL),
+    Flow("F", "E", "(stabilise + fed) * F"),
+    Flow("F", "P", "(1 - x) * (protected + cleared) * F"),
+    Flow("E", "A", "late * progress * E", FALL_ILL),
+    Flow("E", "P", "(clearance + (1 - x) * cleared) * E"),
+    Flow("A", "J", "onset * quick * A"),
+    Flow("A", "E", "self_cure * A"),
+    Flow("A", "I", "found * A", NOTIFIED),
+    Flow("J", "I", "found * J", NOTIFIED),
+    Flow("J", "I", "finding * seeks * J", {name: f"share * ({part})" for name, part in NOTIFIED.items()}),
+    Flow("J", "R", "self_cure * J"),
+    Flow("J", None, "dying * J", DIE),
+    Flow("I", None, "completion * died * I", DIE),
+    Flow("I", "L", "completion * uncured * I"),
+    Flow("I_ds", "L_rr", "completion * acquisition * I_ds", "incidence_rr"),
+    Flow("I", "R", "completion * (1 - died - uncured - (1 - x) * acquisition) * I"),
+    Flow("L", "I", "(delta + support) * L", TREATED),
+    Flow("L", "R", "self_cure * L"),
+    Flow("L", None, "dying * L", DIE),
+    Flow("R", "A", "relapse * R", FALL_ILL),
+    Flow("R", "E", "relapse_ends * R"),
+]
+
+OUTPUTS = {
+    "notifications_child": Output(N_("Notified cases in children"), flow=True),
+    "incidence_child": Output(N_("New TB cases in children"), flow=True),
+    "incidence_hiv": Output(N_("New TB cases with HIV"), flow=True),
+    "incidence_rr": Output(N_("New cases of resistant TB"), flow=True),
+    "deaths_no_hiv": Output(N_("TB deaths without HIV"), flow=True),
+    "deaths_hiv": Output(N_("TB deaths with HIV"), flow=True),
+    "deaths_child": Output(N_("TB deaths in children"), flow=True),
+    "survey_prevalence": Output(N_("Adults with TB that a survey would find"), formula="surveyed * (A + J + L)"),
+    "asymptomatic": Output(N_("Those of them without symptoms"), formula="surveyed * A", in_tables=False),
+    "ill": Output(N_("People with symptoms or on treatment"), in_tables=False),
+    "infected": Output(N_("People with latent TB"), formula="F + E + R", in_tables=False),
+    "infections": Output(N_("Yearly risk of infection"), formula="force", unit=RATE, in_tables=False),
+    "adults": Output(N_("Adults"), formula="grown", in_tables=False),
+    "with_hiv": Output(N_("People with HIV"), formula="positive", in_tables=False),
+    "on_art": Output(N_("People on ART"), formula="art.N", in_tables=False),
+}
+SERVED = {
+    "first_line": (N_("First-line treatments"), ""),
+    "second_line": (N_("Second-line treatments"), ""),
+    "tested": (N_("People tested"), "tests_per_case * share * routine"),
+    "visited": (N_("Contacts evaluated"), "visited"),
+    "courses_contacts": (N_("Preventive courses for contacts"), "tpt_contacts * visited"),
+    "courses_hiv": (N_("Preventive courses for people on ART"), "tpt_hiv * art.N"),
+    "screened": (N_("Adults screened"), "screening * grown"),
+    "households": (N_("Households given food"), "food * homes"),
+    "vaccinated": (N_("Adults vaccinated"), "vaccine * (adult.N + art.N)"),
+}
+
+# These wide bounds are our own.
+CHECKS = {
+    "early": Check(N_("Infected adults who fall ill early"), "fast / (fast + stabilise)", 0.04, 0.15),
+    "fatality": Check(N_("Deaths among the untreated"), "death / (death + self_cure)", 0.25, 0.7),
+    "duration": Check(
+        N_("Years that untreated TB lasts"), "(1 + onset / (death + self_cure)) / (onset + self_cure)", 1.5, 4.5, FACTOR
+    ),
+    "asymptomatic": Check(N_("Prevalent TB without symptoms"), "asymptomatic / survey_prevalence", 0.25, 0.8),
+    "infection": Check(N_("Yearly risk of infection"), "infections", 0, 0.07),
+}
+
+STRAINS = {
+    "ds": Stratum(
+        N_("Susceptible to drugs"),
+        {"x": "0", "fit": "1", "died": "d1", "uncured": "stay_ill * lost1 * kept", "part": "1 / (1 + initial_rr)"},
+    ),
+    "rr": Stratum(
+        N_("Resistant to rifampicin"),
+        {
+            "x": "1",
+            "fit": "fitness",
+            "died": "tests * died2 * short + (1 - tests) * d1",
+            "uncured": "tests * lost2 * short * kept + missed_failure * (1 - tests) * (1 - d1)",
+            "part": "initial_rr / (1 + initial_rr)",
+        },
+    ),
+}
+
+ADULT = {
+    "size": "adults * (1 - hiv_share)",
+    "progress": "unvaccinated",
+    "surveyed": "confirmed",
+    **dict.fromkeys(["fatal", "infectious", "quick", "seeks"], "1"),
+    **dict.fromkeys(["is_child", "has_hiv", "cleared"], "0"),
+}
+CHILD = ADULT | {
+    "size": "children",
+    "progress": "child_risk",
+    "surveyed": "0",
+    "fatal": "child_death",
+    "infectious": "child_spread",
+    "seeks": "child_detection",
+    "is_child": "1",
+}
+OFF_ART = ADULT | {
+    "size": "adults * hiv_share * (1 - art_share)",
+    "progress": "hiv_risk",
+    "fatal": "hiv_fatal * hiv_death",
+    "infectious": "hiv_spread",
+    "quick": "hiv_onset",
+    "has_hiv": "1",
+}
+ON_ART = ADULT | {
+    "size": "adults * hiv_share * art_share",
+    "progress": "hiv_risk * art_effect * unvaccinated",
+    "fatal": "art_fatal * hiv_death",
+    "has_hiv": "1",
+    "cleared": "tpt_effect * tpt_hiv",
+}
+PEOPLES = {
+    "child": Stratum(N_("Children under 15"), CHILD),
+    "adult": Stratum(N_("Adults without HIV"), ADULT),
+    "hiv": Stratum(N_("Adults with HIV, off ART"), OFF_ART),
+    "art": Stratum(N_("Adults on ART"), ON_ART),
+}
+MOVES = [
+    Move("child", "adult", "ageing"),
+    Move("adult", "hiv", "new_hiv / adult.N"),
+    Move("hiv", "art", "max(gap, 0) / hiv.N"),
+    Move("art", "hiv", "max(-gap, 0) / art.N"),
+    Move("adult", None, "leave"),  # other deaths and net emigration, so it can be negative
+    Move("hiv", None, "leave + hiv_mortality"),
+    Move("art", None, "leave + art_mortality"),
+]
+
+ONE_GROUP = Model(
+    name="programme",
+    title=N_("Programme"),
+    compartments=COMPARTMENTS,
+    parameters=NATURAL_HISTORY | CARE | GROUPS | EFFECTS | OF_A_COUNTRY,
+    spread=["beta"],
+    definitions=DEFINITIONS,
+    flows=FLOWS,
+    other_deaths="0",
+    levers={},
+    default_levers=[],
+    leaves_out=(
+        N_("Sex, finer ages than children and adults, and HIV in children."),
+        N_("False diagnoses, and illness that lasts after cure."),
+        N_("The effect of food on patients' survival."),
+        N_("Chance, and differences in risk: everyone meets everyone."),
+    ),
+    trends={
+        "detection": Trend(N_("Detection"), ("theta",)),
+        "risk": Trend(N_("Spread and reactivation"), ("beta", "fast", "late")),
+        "reporting": Trend(N_("Reporting"), ("reported",)),
+        "mortality": Trend(N_("TB mortality"), ("death", "treatment_death")),
+    },
+    own_outputs=OUTPUTS
+    | {name: Output(label, flow=True, formula=formula, in_tables=False) for name, (label, formula) in SERVED.items()},
+    inputs=INPUTS | SERVICES,
+    checks=CHECKS,
+    analyses=(),
+    recipe="programme",
+    fitting_tolerance=1e-4,  # its yearly totals are then within 1e-5, and a Jacobian takes a third of the time
+    constants=("died1", "lost1", "died2", "lost2", "household", "confirmed", "tests0", "short_rr0"),
+)
+
+TWO_STRAINS = stratified(ONE_GROUP, "strains", STRAINS, list("FEAJILR"), pattern="{name}_{stratum}")
+MODEL = stratified(TWO_STRAINS, "groups", PEOPLES, moves=MOVES)
