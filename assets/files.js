@@ -25,7 +25,7 @@
 
   function take(file) {
     if (!file) return;
-    waiting = { file, choices: { columns: {} } };
+    waiting = { file, choices: { columns: {}, model: document.querySelector("[data-model]")?.dataset.model } };
     upload();
   }
 

@@ -71,14 +71,14 @@ def calibrated(code: str, surveys: list[dict[str, str]]) -> Calibrated | None:
 def summarise(title: str, group: list[Calibrated]) -> None:
     errors, changes = np.array([(each.error, each.yearly_change) for each in group]).T
     print(f"\n{title}: {len(group)} countries, of which {sum(each.converged for each in group)} converged")
-    print(f"  mean error on notifications: median {np.median(errors):.2%}, 95th percentile {np.quantile(errors, 0.95):.1%}")
+    print(f"  notifications: median error {np.median(errors):.2%}, 95th percentile {np.quantile(errors, 0.95):.1%}")
     for name in ESTIMATES:
         inside = [each.inside[name] for each in group if name in each.inside]
         print(f"  {name} inside the interval in 90% of years: {np.mean(inside):.0%} of {len(inside)}")
     print("  yearly change to 2035, at 5, 50 and 95%:", *(f"{x:+.1%}" for x in np.quantile(changes, [0.05, 0.5, 0.95])))
     print("  concerns:", dict(Counter(concern for each in group for concern in each.concerns)))
     if ratios := [ratio for each in group for ratio in each.surveys]:
-        print(f"  model over {len(ratios)} surveys: median {np.median(ratios):.2f}, {min(ratios):.2f} to {max(ratios):.2f}")
+        print(f"  over {len(ratios)} surveys: median {np.median(ratios):.2f}, {min(ratios):.2f} to {max(ratios):.2f}")
 
 
 def forecast(study: str, later: Series) -> np.ndarray:
@@ -91,7 +91,10 @@ def forecasts(folder: Path, today: dict[str, Country], large: list[str]) -> None
     """From the files of October 2020, which know nothing of the years that are forecast."""
     then, errors = who_store.update(folder / "who-2020", folder / "indicators").by_code, {}
     for code in large:
-        past, later = series_of(then[code], "notifications") if code in then else None, series_of(today[code], "notifications")
+        past, later = (
+            series_of(then[code], "notifications") if code in then else None,
+            series_of(today[code], "notifications"),
+        )
         if not (past and later and (later := later.within(2020, 2025))):
             continue
         try:
@@ -103,7 +106,10 @@ def forecasts(folder: Path, today: dict[str, Country], large: list[str]) -> None
         errors[code] = {name: np.mean(np.abs(each / np.maximum(later.value, 1) - 1)) for name, each in found.items()}
     for title, codes in ("All", large), ("Held out", large[1::2]):
         rows = [errors[code] for code in codes if code in errors]
-        print(f"{title}, {len(rows)} countries:", {name: f"{np.median([row[name] for row in rows]):.1%}" for name in rows[0]})
+        print(
+            f"{title}, {len(rows)} countries:",
+            {name: f"{np.median([row[name] for row in rows]):.1%}" for name in rows[0]},
+        )
 
 
 def main(folder: Path, part: str = "") -> None:
@@ -111,7 +117,9 @@ def main(folder: Path, part: str = "") -> None:
     countries = stored.by_code
     cases = {code: series_of(each, "notifications") for code, each in countries.items() if series_of(each, "incidence")}
     large = sorted(
-        code for code, each in cases.items() if each and each.time[-1] == stored.latest_year and each.value[-1] >= LEAST_CASES
+        code
+        for code, each in cases.items()
+        if each and each.time[-1] == stored.latest_year and each.value[-1] >= LEAST_CASES
     )
     if part == "forecast":
         return forecasts(folder, countries, large)
@@ -124,7 +132,9 @@ def main(folder: Path, part: str = "") -> None:
     }
     print(f"{len(found)} countries, none crashed; refused: {[code for code, each in found.items() if not each]}")
     print(f"Not converged: {[code for code, each in found.items() if each and not each.converged]}")
-    for title, codes in [("Chosen on", large[::2]), ("Held out", large[1::2]), ("Both", large)][: 1 if part == "chosen" else 3]:
+    for title, codes in [("Chosen on", large[::2]), ("Held out", large[1::2]), ("Both", large)][
+        : 1 if part == "chosen" else 3
+    ]:
         summarise(title, [each for code in codes if (each := found[code])])
     seconds = float(np.median([each.seconds for code in large if (each := found.get(code))]))
     print(f"\nA calibration: {seconds:.2f} s in the median, or {seconds / unit:.0f} plain SciPy solves")

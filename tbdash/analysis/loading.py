@@ -29,18 +29,28 @@ Source: TypeAlias = "str | Path | DataFrame"
 
 
 def open_study(name: str) -> Project:
-    """A shipped study or `who:ISO3`, calibrated if it is for planning."""
+    """A shipped study, `who:ISO3` or `programme:ISO3`, calibrated if it is for planning."""
     return _shipped(name, date.today().year) if name in study_names() else calibrate(study(name).project)
 
 
-def new_study(*paths: Source, **choices: Any) -> Project:
-    """Calibrated to these files or DataFrames alone. `sheet`, `country`, `decimal` and `columns` settle doubts."""
-    return calibrate(own_study(_tables(paths, choices)))
+def new_study(*paths: Source, like: str | None = None, **choices: Any) -> Project:
+    """Calibrated to these files or DataFrames alone. `sheet`, `country`, `decimal` and `columns` settle doubts.
+
+    With a country's code as `like`, it uses the programme model, and takes what the tables lack from that country.
+    """
+    country = programme_of(like) if like else None
+    return calibrate(own_study(_tables(paths, {"model": country and country.epidemic.model} | choices), country))
+
+
+def programme_of(code: str) -> Project:
+    """Return a country's programme study. Cameroon's needs no download."""
+    recipe = RECIPES["programme"]
+    return open_study(recipe.study if code.upper() == "CMR" else recipe.prefix + code)
 
 
 def with_data(project: Project, *paths: Source, add: bool = False, **choices: Any) -> Project:
     """With the series of these files or DataFrames in the place of its own, or added to them, and not yet refitted."""
-    return with_tables(project, _tables(paths, choices), add)
+    return with_tables(project, _tables(paths, {"model": project.epidemic.model} | choices), add)
 
 
 def _tables(paths: tuple[Source, ...], choices: dict[str, Any]) -> Tables:

@@ -1,9 +1,12 @@
 """The epidemic as it runs with no added effort."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from tbdash.models.epidemic import Epidemic
+from tbdash.models.names import in_region, split
 from tbdash.models.run import instants, run
 from tbdash.models.stability.r0 import r0
 from tbdash.numerics.arrays import Array
@@ -31,13 +34,33 @@ class Simulation(Baseline):
     parameters: dict[str, float]
     r0: float | None
     """None for a model that does not offer it."""
+    inputs: dict[str, Array] = field(default_factory=dict)
+    """Of a model that has any: its inputs and the factors of its trends, at each time."""
+    constants: dict[str, float] = field(default_factory=dict)
+    """Those of the parameters that a place's records give."""
 
 
 def simulate(project: Project, until: int | None = None, per_year: int = 1) -> Simulation:
     """Run from the study's start to 1 January of `until`, by default the scenario's end, and add R0."""
     epidemic = project.epidemic
     course = baseline(epidemic, end_of_run(project, until), per_year)
-    return Simulation(**vars(course), parameters=dict(epidemic.parameters), r0=r0_if_offered(epidemic))
+    return Simulation(
+        **vars(course),
+        parameters=dict(epidemic.parameters),
+        r0=r0_if_offered(epidemic),
+        inputs=_inputs(epidemic, course.time),
+        constants={name: epidemic.value(name) for name in epidemic.declaration.constants},
+    )
+
+
+def _inputs(epidemic: Epidemic, time: Array) -> dict[str, Array]:
+    names = [in_region(name, region) for name in epidemic.declaration.inputs for region in epidemic.places]
+    found = {name: curve.at(time) for name, curve in zip(names, epidemic.curves, strict=False)}
+    if names and epidemic.drift:
+        for name, rate in epidemic.trend_rates().items():
+            fitted = np.interp(time, epidemic.knots, [*epidemic.trend_factors(*split(name)), 1])
+            found[name] = fitted * epidemic.drift.onward(time, rate)
+    return found
 
 
 def r0_if_offered(epidemic: Epidemic) -> float | None:

@@ -26,6 +26,9 @@ def systems_of(project: Project) -> Iterator[System]:
 
 
 def _for_plans(equations: Equations) -> Iterator[System]:
+    if not equations.model.levers:
+        yield equations.controlled.system
+        return
     for controlled in (equations.controlled, funded(equations.controlled, equations.levers).controlled):
         yield controlled.system
         yield _adjoint(controlled)[0]

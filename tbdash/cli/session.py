@@ -71,7 +71,7 @@ class Session:
         with working():
             project = load_project(self.study) if is_file else open_study(self.study)
             if self.data:
-                before, project = project, with_tables(project, self.tables(), self.add)
+                before, project = project, with_tables(project, self.tables(project), self.add)
                 if words := removed(before, project, since=before.epidemic.start):
                     self._note(f"{words} {_('To keep them, give --add.')}")
             if project.recipe and project.fitted is None and (named or to_fit):
@@ -101,10 +101,11 @@ class Session:
             self.readings.append(words)
         return amount
 
-    def tables(self) -> "Tables":
+    def tables(self, project: "Project | None") -> "Tables":
         from tbdash.tables.reading import table_at
 
         choices = reading.choices_of(self.sheet, self.country, self.decimal, self.column)
+        choices = choices.model_copy(update={"model": project and project.epidemic.model})
         tables = [(path.name, table_at(path, choices)) for path in self.data or ()]
         for file, table in tables:
             if table.notes:

@@ -205,7 +205,7 @@ def _ranges(project: Project, plan: Projection) -> None:
         figures, reason = plan_text.figures_for_a_report(project, plan, project.scenario.target)
     for value, words, ends in figures[:2]:
         print(f"  {value} {words}; {ends}")
-    print(" ".join(filter(None, [reason, verdicts.baseline(project.epidemic)])))
+    print(" ".join(filter(None, [reason, verdicts.baseline(project)])))
 
 
 def _years(time: Array) -> list[tuple[int, str]]:

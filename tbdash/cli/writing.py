@@ -19,6 +19,10 @@ Target = Annotated[Path, Option("--output", "-o", metavar="FILE", help="The file
 def new(
     data: Annotated[list[Path], Option(metavar="FILE", help="A table of notified cases and the population.")],
     output: Target,
+    like: Annotated[
+        str | None,
+        Option(metavar="ISO3", help="Use the programme model, and take what the table lacks from this country."),
+    ] = None,
     sheet: reading.SheetName = None,
     country: reading.Country = None,
     decimal: reading.DecimalMark = None,
@@ -30,6 +34,7 @@ def new(
     from tbdash.analysis.fitting.calibration import calibrate
     from tbdash.analysis.fitting.fit import failure_advice
     from tbdash.analysis.fitting.match import match
+    from tbdash.analysis.loading import programme_of
     from tbdash.figures.text import sentences
     from tbdash.figures.text.verdict import cautions
     from tbdash.project.importing import own_study
@@ -39,7 +44,8 @@ def new(
     session = Session(OWN, data=data, save=output, lang=lang, as_json=as_json, **choices)
     with command(lang):
         with working():
-            project = calibrate(own_study(session.tables()))
+            lender = programme_of(like) if like else None
+            project = calibrate(own_study(session.tables(lender), lender))
         session.finish(
             project, lambda: print(sentences.match(project, match(project)), cautions(project)), file=str(output)
         )

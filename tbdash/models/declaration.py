@@ -190,6 +190,26 @@ class ObserverForm:
     hidden: dict[str, str]
 
 
+@dataclass(frozen=True)
+class Portrait:
+    """How to show a model that is too large to show whole. Compartments have their names from before any strata."""
+
+    places: dict[str, tuple[float, float]]
+    """Of each compartment in the diagram, in columns and rows."""
+    groups: dict[str, str]
+    """The label of each stratum of the whole population."""
+    traits: dict[str, str]
+    """The label of each definition that compares these groups."""
+    parts: dict[str, tuple[str, ...]]
+    """For an output, those that count some of its people."""
+    sums: dict[str, tuple[str, ...]]
+    """For an output, those that add up to it, and so can replace it in the data."""
+    cascade: dict[str, tuple[str, str]]
+    """For the label of each step, the compartments that its people come from, and the one that they enter."""
+    effects: dict[str, tuple[str, ...]]
+    """For a service, the parameters that say what it achieves."""
+
+
 @dataclass(frozen=True, eq=False)
 class Model:
     name: str
@@ -226,7 +246,10 @@ class Model:
     constants: tuple[str, ...] = ()
     """The parameters that a place's records give."""
     fitting_tolerance: float | None = None
-    """The solver's relative tolerance while it is compared with data, if a looser one than usual is enough."""
+    """The solver's relative tolerance while its values are estimated, if a looser one than usual is enough."""
+    short_title: str = ""
+    """On the switch between the models of one place, if its title is too long."""
+    portrait: Portrait | None = None
     unstratified: "Model | None" = None
     """The model that `stratified` made this one from."""
 
@@ -245,6 +268,14 @@ class Model:
     @cached_property
     def people(self) -> list[str]:
         return [name for name, each in self.compartments.items() if each.unit == PEOPLE]
+
+    @cached_property
+    def undivided(self) -> dict[str, str]:
+        """For each compartment, its name before any strata."""
+        if not (whole := self.unstratified):
+            return {name: name for name in self.compartments}
+        names = {each.label: whole.undivided[name] for name, each in whole.compartments.items()}
+        return {name: names[each.label] for name, each in self.compartments.items()}
 
     @property
     def all_flows(self) -> list[Flow]:

@@ -6,7 +6,7 @@ from pathlib import PurePath
 import numpy as np
 
 from tbdash.locale import _, count, listing, number
-from tbdash.models.declaration import Model
+from tbdash.models.declaration import SHARE, Model
 from tbdash.models.names import in_region, quantity_label, split
 from tbdash.project.data import Data
 from tbdash.project.project import Project
@@ -19,6 +19,7 @@ from tbdash.tables.reading import Table, same_name
 from tbdash.tables.series import Series
 
 OTHER_PLACE = 3  # data that are typically this many times larger or smaller are another place's
+IN_PER_CENT = 30  # and shares that are this many times larger are in per cent
 
 Tables = Sequence[tuple[str, Table]]  # each with its file's name
 
@@ -43,11 +44,13 @@ def with_tables(project: Project, tables: Tables, adding: bool = False) -> Proje
             message = _("{series}: all values come before the study's start in {year}.")
             raise OtherPlace(message.format(series=quantity_label(model, name), year=epidemic.start))
         _check_size(project, each, series.get(name))
+        _check_share(model, each, series.get(name))
         whole = _added(model, series[name], each) if adding and name in series else each
         earlier = (sources.get(name) or str(study_of(project).source)).split("; ") if whole != each else []
         series[name], sources[name] = whole, "; ".join(dict.fromkeys([*earlier, file]))
     edited = [key for key in project.data.edited if adding or key.rpartition(" ")[0] not in new]
     changed = project.edit({"data.series": tuple(series.values()), "data.sources": sources, "data.edited": edited})
+    changed.data.require_parts_within(model)
     if epidemic.seasons and not project.recipe and "notifications" in new:
         return changed.edit(
             {"epidemic.seasons": yearly_seasons(changed.data, epidemic.start, epidemic.seasons.parameters)}
@@ -75,8 +78,11 @@ def removed(before: Project, after: Project, since: float = 0) -> str:
     return message.format(count=count(len(lost), 9), first=int(min(lost)), last=int(max(lost)))
 
 
-def own_study(tables: Tables) -> Project:
-    """Not yet calibrated. It is regional if the tables have several regions."""
+def own_study(tables: Tables, like: Project | None = None) -> Project:
+    """Not yet calibrated. It is regional if the tables have several regions.
+
+    It has the model of `like`, which lends the inputs and figures that the tables lack, and its estimates as priors.
+    """
     places = {same_name(table.place): table.place for _file, table in tables if table.place}
     if len(places) > 1:
         raise InputError(_("These tables are of different countries: {names}.", names=listing(places.values())))
@@ -90,7 +96,24 @@ def own_study(tables: Tables) -> Project:
     title = only or next(iter(places.values()), PurePath(tables[0][0]).stem)
     files = ", ".join(dict.fromkeys(file for file, _table in tables))
     data = Data.checked({"series": [each for _file, each in found.values()]})
-    return new_project(OWN, About(title=Text(en=title), source=Text(en=files)), data)
+    about = About(title=Text(en=title), source=Text(en=files))
+    if like is None:
+        return new_project(OWN, about, data)
+    model = like.epidemic.declaration
+    for each in data.series:
+        _check_share(model, each, like.data.find(each.name))
+    data.require_parts_within(model)
+    lent = [each for each in like.data.series if each.name in model.inputs and each.name not in found]
+    borrowed = {
+        "series": (*data.series, *lent),
+        "sources": {each.name: str(study_of(like).title) for each in lent},
+        "figures": like.data.figures,
+        "own_figures": like.data.own_figures,
+    }
+    project = new_project(OWN, about, Data.checked(borrowed), like.recipe)
+    # A place's level of illness is its own.
+    centres = {name: like.epidemic.value(name) for name in project.fit.centres if name != "initial_ill"}
+    return project.edit({"fit.centres": project.fit.centres | centres})
 
 
 def _by_name(given: list[tuple[str, Series]]) -> dict[str, tuple[str, Series]]:
@@ -147,6 +170,16 @@ def _check_size(project: Project, new: Series, old: Series | None) -> None:
         raise OtherPlace(
             (larger if ratio > 1 else smaller).format(series=label, times=number(max(ratio, 1 / ratio), 2))
         )
+
+
+def _check_share(model: Model, new: Series, old: Series | None) -> None:
+    """A share above 1 is refused later. But 0.8% can be written 0.8, which only the study's own values give away."""
+    if split(new.name)[0] not in model.inputs or model.quantity(new.name).unit != SHARE:
+        return
+    known = np.interp(new.middles, old.middles, old.value) if old else np.zeros(1)
+    if max(new.value) > 1 or (known.all() and np.median(new.value / known) > IN_PER_CENT):
+        message = _("{series}: these values look like per cent. Give shares from 0 to 1, such as 0.025 for 2.5%.")
+        raise InputError(message.format(series=quantity_label(model, new.name)))
 
 
 def _in(series: Series, region: str) -> Series:

@@ -88,6 +88,8 @@ class Project(Value):
         values = {path.removeprefix("values."): new for path, new in changes.items() if path.startswith("values.")}
         if values:
             fields["epidemic"] = self.epidemic.with_values(values)
+        if self.recipe and (own := values.keys() & self.recipe.figures(self.data)):  # so that a calibration keeps them
+            changes = {**changes, **{f"data.own_figures.{name}": values[name] for name in sorted(own)}}
         for path, new in changes.items():
             section = path.partition(".")[0]
             require_known(section, ("values", "datum", *SECTIONS), _("Setting"))
@@ -96,6 +98,8 @@ class Project(Value):
             elif section != "values":
                 fields = _with_change(fields, path, new)
         edited = self.checked(fields)
+        if any(path.startswith("datum.") for path in changes):
+            edited.data.require_parts_within(self.epidemic.declaration)
         if "data.left_out" in changes:
             edited.data.require_values(set(edited.data.left_out) - set(self.data.left_out))
         if self.recipe and "fit" not in changes:
@@ -162,6 +166,13 @@ class Project(Value):
         for series in self.data.series:
             epidemic.require_name(series.name, dict.fromkeys([*model.outputs, *model.inputs]), _("Series"))
             check_span(epidemic.start, epidemic.start, max(series.end, epidemic.start + 1))
+        for name, value in self.data.own_figures.items():
+            require_known(name, self.recipe.figures(Data()) if self.recipe else {}, _("Figure"))
+            if name in model.parameters:
+                epidemic.with_values({name: value})
+            elif not 0 <= value <= 1:
+                message = _("{field} is a share and must lie between 0 and 1, not {value}.")
+                raise InputError(message.format(field=_(model.inputs[name].label), value=number(value, 6)))
         for name in self.data.read_at_start.values():
             require_known(name, [*model.compartments, *model.outputs], _("Series"))
 

@@ -87,7 +87,7 @@ def study(name: str) -> Study:
     try:
         require_known(name, names, _("Study"))
     except InputError as error:
-        raise InputError(f"{error} {_('A country is who: and its ISO code, such as who:KEN.')}") from None
+        raise InputError(f"{error} {_('A country is who: or programme: and its ISO code, such as who:KEN.')}") from None
     try:
         return _load(name, date.today().year)
     except InputError as error:
@@ -157,14 +157,22 @@ def _of_country(recipe: Recipe, code: str) -> Study:
 def _for_planning(project: dict[str, Any], this_year: int) -> dict[str, Any]:
     """Plans start on the next 1 January. The levers' weights and the budget grow with the epidemic."""
     data = Data.checked(project["data"])
-    epidemic = RECIPES[MODELS[project["epidemic"]["model"]].recipe].set_up(project["epidemic"], data, {})
+    model = MODELS[project["epidemic"]["model"]]
+    for each in data.series:
+        if split(each.name)[0] not in model.series:
+            raise InputError(_("This study's model has no “{name}”. Leave that column out.", name=split(each.name)[0]))
+    recipe = RECIPES[model.recipe]
+    epidemic = recipe.set_up(project["epidemic"], data, {})
     start = max(this_year + 1, epidemic.knots[-1])
-    latest = [series for series in data.in_use(epidemic.first_fitted).series if split(series.name)[0] == "notifications"]
+    latest = [
+        series for series in data.in_use(epidemic.first_fitted).series if split(series.name)[0] == "notifications"
+    ]
     cases = max(np.mean([np.mean(series.value) * series.per_year for series in latest]), 1)
     weights = {lever: float(f"{weight * cases:.1e}") for lever, weight in project["control"]["weights"].items()}
     budget = float(f"{project['control'].get('budget', 0) * cases * len(latest):.0e}")
     return project | {
         "epidemic": epidemic,
+        "fit": project["fit"] | {"spreads": project["fit"]["spreads"] | recipe.spreads(data)},
         "scenario": project["scenario"] | {"start": start, "by": plan_end(start)},
         "control": project["control"]
         | {"start": start, "until": plan_end(start), "weights": weights, "budget": budget or None},

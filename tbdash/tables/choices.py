@@ -33,6 +33,8 @@ class Choices(Value):
     decimal: Literal[".", ","] | None = None
     columns: dict[str, str] = {}  # noqa: RUF012
     """From a header or a row's label to one of `column_answers`. An output's name may have a region."""
+    model: str | None = None
+    """The model whose own series to look for, besides the common ones."""
 
 
 class Ambiguity(InputError):

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tbdash.locale import _, count, listing
+from tbdash.models.catalogue import MODELS, expecting, series_in_tables
 from tbdash.models.names import in_region, split
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value, require_known
@@ -65,7 +66,20 @@ def table_in(sheets: list[Sheet], name: str, choices: Choices) -> Table:
     for choice in choices.columns.values():
         require_known(split(choice)[0], column_answers(), "--column")
     chosen = {same_name(header): choice for header, choice in choices.columns.items()}
-    layout, notes = _chosen_layout(sheets, name, choices.sheet, chosen)
+    models = [choices.model] if choices.model in MODELS else []
+    expected = [
+        *(each for model in models for each in series_in_tables(model)),
+        *(split(each)[0] for each in chosen.values()),
+    ]
+    with expecting(expected):
+        layout, notes = _chosen_layout(sheets, name, choices.sheet, chosen)
+    if layout.is_tidy:  # it names its series exactly
+        expected += [each for model in MODELS for each in series_in_tables(model)]
+    with expecting(expected):
+        return _table(layout, notes, name, choices, chosen)
+
+
+def _table(layout: Layout, notes: list[str], name: str, choices: Choices, chosen: dict[str, str]) -> Table:
     blocks = _blocks([Body(each, choices.country) for each in blocks_of(layout, chosen)], chosen)
     meanings = {label: meaning for block in blocks for label, meaning in block.meanings.items()}
     entries = {label: [each for block in blocks for each in block.entries.get(label, ())] for label in meanings}

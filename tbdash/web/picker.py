@@ -31,7 +31,7 @@ def picker(form: Form, link: Callable[..., Node], own: str | None) -> Node:
                 [link([html.B(own), html.Span(_("Your own study, kept in this browser."))], study=OWN)] if own else []
             )
             entries.append(_countries())
-    described = {"aria-label": _("Study")}
+    described = {"aria-label": _("Study"), "data-model": form.project.epidemic.model}  # for reading an upload
     return html.Details(
         [html.Summary(str(form.study.title)), html.Nav(entries, className="menu", **described)], className="picker"
     )

@@ -23,6 +23,7 @@ def test_every_tab_of_every_study_answers(dashboard):
             assert dashboard.errors == [], (name, tab)
             assert dashboard.headline, (name, tab)
             nothing_to_draw = tab == "data" and not study(name).project.data.series and not study(name).synthetic
+            nothing_to_draw |= tab == "control" and not study(name).project.epidemic.declaration.levers
             assert page.locator(".card .main-svg").count() or nothing_to_draw, (name, tab)
             assert tab == tabs[0] or dashboard.headline != seen[-1], f"{name}, {tab} still shows the tab before"
             seen.append(dashboard.headline)

@@ -3,12 +3,14 @@ import pytest
 
 from tbdash import open_study, study_names
 from tbdash.numerics.control import allocation
+from tbdash.project.studies import study
 
 KEYS = "converged objective objective_no_effort time effort baseline scenario averted spending"
 PLAN = "control cameroon --budget 2000000"
+WITH_LEVERS = [name for name in study_names() if study(name).project.epidemic.declaration.levers]
 
 
-@pytest.mark.parametrize("study", study_names())
+@pytest.mark.parametrize("study", WITH_LEVERS)
 def test_a_plan_for_every_study(run_json, study):
     found = run_json(f"control {study} --budget 100000 --minimise dalys")
     assert found.keys() >= set(KEYS.split())
@@ -22,7 +24,7 @@ def test_a_plan_for_every_study(run_json, study):
     assert 0 < spent.max() <= 100_000
 
 
-@pytest.mark.parametrize("study", study_names())
+@pytest.mark.parametrize("study", WITH_LEVERS)
 def test_a_frontier_for_every_study(run_json, study):
     points = run_json(f"frontier {study} --until {open_study(study).control.start + 3}")["points"]
     assert len(points) == 10

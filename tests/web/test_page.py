@@ -8,6 +8,7 @@ from plotly.graph_objects import Figure
 
 from tbdash import open_study, study_names
 from tbdash.locale import LANGUAGES
+from tbdash.models.catalogue import MODELS
 from tbdash.project.studies import study
 from tbdash.web.tabs import TABS
 from tests.web.visit import Visit
@@ -24,7 +25,12 @@ def assert_well_drawn(visit):
     for each in visit.components():
         if each["type"] not in ("Select", "Summary"):  # whose value is our own addition
             getattr(dash.html if "html" in each["namespace"] else dash.dcc, each["type"])(**each["props"])
-    assert visit.figures() or (visit.memory["tab"] == "data" and not visit.memory["project"]["data"]["series"])
+    has_no_plan = visit.memory["tab"] == "control" and not MODELS[visit.memory["project"]["epidemic"]["model"]].levers
+    assert (
+        visit.figures()
+        or has_no_plan
+        or (visit.memory["tab"] == "data" and not visit.memory["project"]["data"]["series"])
+    )
     for figure in visit.figures():
         json.dumps(figure, allow_nan=False)
         assert Figure(figure).data  # raises on anything that Plotly's schema does not allow

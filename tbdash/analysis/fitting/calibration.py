@@ -31,6 +31,7 @@ def _calibrate(project: Project) -> Project:
         for name, value in old.values.items()
         if group_of(name) not in estimated
         and value != derived.get(group_of(name))
+        and not (name in derived and recipe.figures(project.data))  # the user's are then among the figures
         and (not name.startswith((INITIAL, TREND)) or name in by_hand or group_of(name) in by_hand)
     }
     assumed = {name: unrecorded[group_of(name)] for name in old.values if group_of(name) in derived}

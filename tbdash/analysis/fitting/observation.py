@@ -53,7 +53,8 @@ class Observation:
         ticks = np.concatenate([first, *(reading.ticks.ravel() for reading in self.readings)])
         self._grid = np.union1d(ticks, TICKS * breaks(epidemic, epidemic.start, ticks.max() / TICKS))
         self._equations, self._p, self.time = epidemic.equations, epidemic.vector(), self._grid / TICKS
-        v, self._rtol = inputs(epidemic, self.time), epidemic.declaration.fitting_tolerance or STEPPER_RTOL
+        v = inputs(epidemic, self.time)
+        self._rtol = (epidemic.declaration.fitting_tolerance if names else None) or STEPPER_RTOL
         self._inputs, self._first_inputs = np.hstack([self._equations.controlled.no_effort(self.time), v]), v[0]
         self._column = np.full(len(self._p), -1)
         for column, name in enumerate(self.names):

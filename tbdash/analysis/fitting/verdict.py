@@ -64,10 +64,12 @@ def verdict(project: Project) -> Verdict:
     checks = _checks(epidemic, year)
     cases = [each for each in targets.series if split(each.name)[0] == "notifications"]
     limit = POOR_ERROR if project.recipe and all(each.per_year == 1 for each in cases) else POOR_ERROR_OTHERWISE
-    # A model's own series, such as the children's cases, can be much noisier than all cases together.
+    # A model's own series, such as the children's cases, are poorly fitted only beyond twice their assumed error.
     limits = {name: 2 * targets.noise.get(name, 0) for name in epidemic.declaration.own_outputs}
     compared = match(project).series.items()
-    failing = {"poor": [name for name, each in compared if _is_poor(each, max(limit, limits.get(split(name)[0], 0)))]}
+    failing = {
+        "poor": [name for name, each in compared if _is_poor(each, limit) and each.rms > limits.get(split(name)[0], 0)]
+    }
     concerns = {}
     if project.recipe:
         reported = [each for each in project.data.series if split(each.name)[0] == "notifications"]

@@ -1,5 +1,6 @@
-"""The programme model: children, HIV, drug resistance and ten services. It is our own design; no expert has reviewed it.
+"""The programme model: children, HIV, drug resistance and ten services.
 
+It is our own design, and no expert has reviewed it.
 The flows are written once, for one group of people and one strain. The end of the file divides them into strata.
 """
 
@@ -16,6 +17,7 @@ from tbdash.models.declaration import (
     Model,
     Output,
     Parameter,
+    Portrait,
     Trend,
 )
 from tbdash.models.strata import Move, Stratum, stratified
@@ -71,8 +73,8 @@ GROUPS = {
     "hiv_risk": Parameter(N_("Progression with HIV, against without"), FACTOR),
     "art_effect": Parameter(N_("Progression on ART, against off it"), FACTOR),
     "hiv_death": Parameter(N_("Correction of TB deaths with HIV"), FACTOR),
-    "hiv_fatal": Parameter(N_("TB deaths with HIV off ART, against without HIV"), FACTOR),
-    "art_fatal": Parameter(N_("TB deaths on ART, against without HIV"), FACTOR),
+    "fatal_off_art": Parameter(N_("TB deaths with HIV off ART, against without HIV"), FACTOR),
+    "fatal_on_art": Parameter(N_("TB deaths on ART, against without HIV"), FACTOR),
     "hiv_spread": Parameter(N_("Spread with HIV off ART, against without HIV"), FACTOR),
     "hiv_onset": Parameter(N_("Onset with HIV off ART, against without HIV"), FACTOR),
     "hiv_mortality": Parameter(N_("Other deaths due to HIV, off ART")),
@@ -150,11 +152,11 @@ DEFINITIONS = {
     "share": "reported / (1 + reported)",
     "routine": "over_groups(over_strains(finding * seeks * J))",
     "homes": "share * confirmed * routine",
-    "visited": "contacts * household * homes",
+    "visits": "contacts * household * homes",
     "by_screening": "screen_yield * targeting * screening / (1 + (targeting - 1) * screening)",
-    "found": "contact_yield * visited / over_groups(over_strains(A + J)) + (1 - is_child) * by_screening",
+    "found": "contact_yield * visits / over_groups(over_strains(A + J)) + (1 - is_child) * by_screening",
     "recent": "over_groups(over_strains(F))",
-    "protected": "tpt_effect * recent_contacts * tpt_contacts * visited / recent",
+    "protected": "tpt_effect * recent_contacts * tpt_contacts * visits / recent",
     "fed": "food_effect * recent_contacts * food * household * homes / recent",
     "unvaccinated": "1 - vaccine_effect * V",
     # Outcomes of treatment
@@ -222,8 +224,8 @@ SERVED = {
     "first_line": (N_("First-line treatments"), ""),
     "second_line": (N_("Second-line treatments"), ""),
     "tested": (N_("People tested"), "tests_per_case * share * routine"),
-    "visited": (N_("Contacts evaluated"), "visited"),
-    "courses_contacts": (N_("Preventive courses for contacts"), "tpt_contacts * visited"),
+    "visited": (N_("Contacts evaluated"), "visits"),
+    "courses_contacts": (N_("Preventive courses for contacts"), "tpt_contacts * visits"),
     "courses_hiv": (N_("Preventive courses for people on ART"), "tpt_hiv * art.N"),
     "screened": (N_("Adults screened"), "screening * grown"),
     "households": (N_("Households given food"), "food * homes"),
@@ -277,7 +279,7 @@ CHILD = ADULT | {
 OFF_ART = ADULT | {
     "size": "adults * hiv_share * (1 - art_share)",
     "progress": "hiv_risk",
-    "fatal": "hiv_fatal * hiv_death",
+    "fatal": "fatal_off_art * hiv_death",
     "infectious": "hiv_spread",
     "quick": "hiv_onset",
     "has_hiv": "1",
@@ -285,7 +287,7 @@ OFF_ART = ADULT | {
 ON_ART = ADULT | {
     "size": "adults * hiv_share * art_share",
     "progress": "hiv_risk * art_effect * unvaccinated",
-    "fatal": "art_fatal * hiv_death",
+    "fatal": "fatal_on_art * hiv_death",
     "has_hiv": "1",
     "cleared": "tpt_effect * tpt_hiv",
 }
@@ -304,6 +306,32 @@ MOVES = [
     Move("hiv", None, "leave + hiv_mortality"),
     Move("art", None, "leave + art_mortality"),
 ]
+
+PORTRAIT = Portrait(
+    places={"S": (0, 0), "F": (1.1, 0), "P": (2.2, 0), "A": (0.6, 1), "E": (2.2, 1)}
+    | {"J": (0, 2), "R": (1.7, 2), "I": (0.6, 3), "L": (2.2, 3)},
+    groups={name: each.label for name, each in PEOPLES.items()},
+    traits={
+        "progress": N_("Risk of falling ill"),
+        "fatal": N_("Risk of dying of TB"),
+        "infectious": N_("Infectiousness"),
+        "seeks": N_("Case finding"),
+    },
+    parts={"incidence": ("incidence_child", "incidence_hiv", "incidence_rr"), "deaths": ("deaths_child", "deaths_hiv")},
+    sums={"deaths": ("deaths_no_hiv", "deaths_hiv")},
+    cascade={N_("Fall ill"): ("F E R", "A"), N_("Start treatment"): ("A J", "I"), N_("Are cured"): ("I", "R")},
+    effects={
+        "tests": ("test_gain",),
+        "support": ("support_effect",),
+        "contacts": ("contact_yield",),
+        "tpt_contacts": ("tpt_effect", "recent_contacts"),
+        "tpt_hiv": ("tpt_effect",),
+        "screening": ("screen_yield", "targeting"),
+        "short_rr": ("short_effect",),
+        "food": ("food_effect",),
+        "vaccine": ("vaccine_effect", "waning"),
+    },
+)
 
 ONE_GROUP = Model(
     name="programme",
@@ -334,7 +362,8 @@ ONE_GROUP = Model(
     checks=CHECKS,
     analyses=(),
     recipe="programme",
-    fitting_tolerance=1e-4,  # its yearly totals are then within 1e-5, and a Jacobian takes a third of the time
+    portrait=PORTRAIT,
+    fitting_tolerance=1e-4,  # its yearly totals are then right to about 0.01%, and a Jacobian takes a third of the time
     constants=("died1", "lost1", "died2", "lost2", "household", "confirmed", "tests0", "short_rr0"),
 )
 

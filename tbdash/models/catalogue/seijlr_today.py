@@ -21,6 +21,7 @@ MODEL = replace(
         "epsilon": "max(-G / P - mu, 0)",
     },
     other_deaths="(mu + epsilon)",
+    short_title=N_("Six compartments"),
     recipe="seijlr",
     trends={
         "detection": Trend(N_("Detection"), ("theta",)),

@@ -39,7 +39,7 @@ OUTLOOK_YEARS, OUTLOOK_SHARE, OUTLOOK_SLOPES = 10, 0.5, (-0.06, 0.02)
 
 class Programme(Recipe):
     study, prefix, seasonal = "cameroon-programme", "programme:", ("theta",)
-    run_in, knot_spacing, needs_further = 6, 3, True
+    run_in, knot_spacing, needs_further = 6, 2, True
 
     def country_data(self, country: Country) -> dict[str, Any]:
         """Deaths with and without HIV take the place of their sum."""
@@ -64,10 +64,16 @@ class Programme(Recipe):
         today = {"tests0": figures["tests"], "short_rr0": figures["short_rr"]}
         return constants | today | {"first_incidence": float(_incidence(data)[1][0]) if data.series else 0}
 
+    def spreads(self, data: Data) -> dict[str, float]:
+        """HIV's prevalence is much less certain if it is only inferred from the cases with HIV."""
+        return {} if data.find("hiv") else {"hiv_level": 0.7}
+
     def inputs(self, data: Data) -> dict[str, Curve]:
         """Today's coverage holds in the past too. The trends absorb its rise."""
         curves = {"art": ASSUMED_ART, "under15": ASSUMED_UNDER_15, "hiv": _hiv_from_cases(data)}
-        curves |= {name: Curve(time=each.middles, value=each.value) for name in curves if (each := data.find(name))}
+        curves |= {
+            each.name: Curve(time=each.middles, value=each.value) for each in filter(None, map(data.find, curves))
+        }
         coverage = {name: Curve(time=(0,), value=(value,)) for name, value in self.figures(data).items()}
         return curves | coverage | self._ages(data, curves["under15"])
 
@@ -79,7 +85,7 @@ class Programme(Recipe):
     def _ages(self, data: Data, under_15: Curve) -> dict[str, Curve]:
         """After the data, the last years' growth goes on and fades."""
         first, end = fitted_span(data)
-        past = np.arange(first - self.run_in - 1, end) + 0.5
+        past = np.arange(first - self.run_in - 0.5, end, dtype=np.float64)
         time = np.arange(past[0], end + PROJECTED_YEARS)
         people, share, curves = population_of(data, "").at(past), np.clip(under_15.at(past), 0.01, 0.99), {}
         for name, part in {"children": share, "adults": 1 - share}.items():

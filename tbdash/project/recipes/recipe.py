@@ -53,12 +53,16 @@ class Recipe(ABC):
         """Return the single figures that it uses: the user's own, else the reported ones, else what is assumed."""
         return {}
 
+    def spreads(self, data: Data) -> dict[str, float]:
+        """Return the spreads of the priors that these data call for, in the place of the study's."""
+        return {}
+
     def inputs(self, data: Data) -> dict[str, Curve]:
         """Return the courses of the inputs that are derived from the data, or assumed without them."""
         return {}
 
     def outlook(self, data: Data) -> tuple[int, float] | None:
-        """Return some years after the data, and the expected change over them in the logarithm of the incidence rate."""
+        """Return some years after the data, and the expected change in the log of the incidence rate over them."""
         return None
 
     def set_up(self, epidemic: Epidemic | dict, data: Data, keep: dict[str, float]) -> Epidemic:
@@ -119,7 +123,9 @@ def fitted_span(data: Data) -> tuple[int, int]:
 
 def require_in_people(cases_per_person: float, name: str) -> None:
     if cases_per_person > 0.1:
-        message = _("{series}: the cases are over a tenth of the population. Check that it is in people, not thousands.")
+        message = _(
+            "{series}: the cases are over a tenth of the population. Check that it is in people, not thousands."
+        )
         raise InputError(message.format(series=series_label(name)))
 
 

@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 
 from babel import Locale
 
-from tbdash.models.catalogue import MODELS, known_series
+from tbdash.models.catalogue import known_series
 from tbdash.models.declaration import COMMON_OUTPUTS
 from tbdash.models.names import split
 from tbdash.tables.choices import LABEL, MONTH, PERIOD, QUARTER, REGION
@@ -156,12 +156,12 @@ def region_in(label: str) -> str:
 
 
 def meaning_of(label: str) -> Meaning:
-    return _meaning_of(label, len(MODELS))
+    return _meaning_of(label, tuple(known_series()))
 
 
 @lru_cache(maxsize=4096)
-def _meaning_of(label: str, _models: int) -> Meaning:
-    """A further model can bring further series, so the number of models is part of the cache's key."""
+def _meaning_of(label: str, _series: tuple[str, ...]) -> Meaning:
+    """The series that are expected differ by model, so they are part of the cache's key."""
     base, region = split(label)
     if base in known_series() and scale_of(region) == 1 and not _RATE.search(words_of(region)):
         return Meaning(base, sure=True, region=region)

@@ -9,7 +9,7 @@ from tbdash.figures.charts import data as figures
 from tbdash.figures.text import sentences
 from tbdash.figures.text.sentences import mid_sentence
 from tbdash.locale import N_, _, count, listing
-from tbdash.models.catalogue import known_series
+from tbdash.models.catalogue import expecting, known_series, series_in_tables
 from tbdash.models.names import split
 from tbdash.project.data import Data
 from tbdash.project.importing import OtherPlace, own_study, removed, with_tables
@@ -34,7 +34,7 @@ def use_here(form: Form, way: str) -> Any:
 
 
 def start_study(form: Form, _argument: str) -> Any:
-    fresh, before = own_study(_tables(form)), form.project
+    fresh, before = _own_study(form), form.project
     same_levers = before.epidemic.declaration.levers == fresh.epidemic.declaration.levers
     costs = before.costs.model_copy(update={"confirmed": False, "starting": {}}) if same_levers else fresh.costs
     remark = _("Your currency and unit costs were kept. Check them for this place.") if costs != fresh.costs else ""
@@ -78,7 +78,7 @@ def preview(form: Form, upload: Upload) -> tuple[list[Any], list[Any]]:
     )
     words = _("{file} was read: {contents}.", file=upload.name, contents=", ".join([*_places(upload.table), years]))
     holds = _("It holds {series}.", series=listing(mid_sentence(_(known_series()[name].label)) for name in outputs))
-    here, new = _obstacle(lambda: with_tables(form.project, _tables(form))), _obstacle(lambda: own_study(_tables(form)))
+    here, new = _obstacle(lambda: with_tables(form.project, _tables(form))), _obstacle(lambda: _own_study(form))
     dropped, can_add = ("", False) if here else _replacing(form)
     buttons = [
         button("use:add", _("Add to this study's data"), primary=True) if can_add else None,
@@ -101,7 +101,7 @@ def preview(form: Form, upload: Upload) -> tuple[list[Any], list[Any]]:
     if here and not new:
         holds += f" {here} {_('So the table gets a study of its own, and the open one stays as it is.')}"
     return [headline(words), hint(holds), html.Div(buttons, className="choices"), *obstacles], [
-        _understood(upload.table),
+        _understood(upload.table, form.project.epidemic.model),
         *charts,
     ]
 
@@ -121,12 +121,11 @@ def _replacing(form: Form) -> tuple[str, bool]:
     return words, bool(words) and not _obstacle(lambda: with_tables(project, tables, adding=True))
 
 
-def _understood(found: Table) -> Node:
+def _understood(found: Table, model: str) -> Node:
     # Those in use first: a file can have hundreds of others.
     columns = sorted(found.columns.items(), key=lambda item: item[1] == "ignore")[:MOST_COLUMNS]
-    roles = {name: _(each.label) for name, each in known_series().items()} | {
-        name: _(words) for name, words in ROLES.items()
-    }
+    with expecting([*series_in_tables(model), *(split(role)[0] for _header, role in columns)]):
+        roles = {name: _(words) for name, words in (choices.series_labels() | ROLES).items()}
     rows = [[header, _menu("column", header, header, role, _with_own(roles, role))] for header, role in columns]
     values = _("Values read: {count}.", count=count(sum(len(each.time) for each in found.series), 9))
     notes = html.Ul([html.Li(note) for note in [values, *found.notes]])
@@ -161,6 +160,14 @@ def _tables(form: Form) -> list[tuple[str, Table]]:
     if not (form.upload and form.upload.table):
         raise InputError(_("Choose a file first."))
     return [(each.name, each.table) for each in (*form.held, form.upload) if each.table]
+
+
+def _own_study(form: Form) -> Project:
+    """From a study whose model has inputs, a table of one place gets that model, and borrows what it lacks."""
+    project, tables = form.project, _tables(form)
+    regions = {split(each.name)[1] for _name, found in tables for each in found.series} - {""}
+    lends = project.recipe and project.epidemic.declaration.inputs and len(regions) < 2
+    return own_study(tables, project if lends else None)
 
 
 def _obstacle(attempt: Callable[[], Project]) -> str:

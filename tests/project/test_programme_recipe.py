@@ -1,0 +1,116 @@
+"""The programme model's calibration, and a user's own data in it."""
+
+import numpy as np
+import pytest
+
+import tbdash
+from tbdash.models.catalogue import expecting
+from tbdash.project import files
+from tbdash.project.settings import About, Text
+from tbdash.project.studies import new_project
+from tbdash.tables.text.headers import meaning_of
+
+YEARS = range(2017, 2025)
+
+
+@pytest.fixture(scope="module")
+def cameroon():
+    return tbdash.open_study("cameroon-programme")
+
+
+@pytest.fixture
+def table(tmp_path):
+    def write(header, row):
+        (path := tmp_path / "own.csv").write_text("\n".join([header, *(f"{year},{row(year)}" for year in YEARS)]))
+        return path
+
+    return write
+
+
+def test_cameroon_is_matched_and_plausible(cameroon):
+    series = tbdash.match(cameroon).series
+    assert series["notifications"].rms < 0.03
+    assert all(series[name].inside >= 0.9 for name in ("incidence", "incidence_hiv", "deaths_hiv", "deaths_no_hiv"))
+    assert tbdash.verdict(cameroon).concerns == []
+    assert (cameroon.epidemic.start, min(each.time[0] for each in cameroon.targets.series)) == (2004, 2010)
+
+
+def test_a_simulation_gives_its_inputs_and_constants(cameroon):
+    run = tbdash.simulate(cameroon)
+    today = list(run.time).index(2025)
+    assert (run.inputs["art"][today], run.inputs["risk"][today], run.constants["household"]) == (0.88, 1, 3.99)
+    assert run.inputs["children"][today] == pytest.approx(0.414422 * 29_123_749, rel=0.015)
+
+
+def test_the_outlook_moves_the_baseline_towards_half_the_last_ten_years_pace(cameroon):
+    years, expected = cameroon.recipe.outlook(cameroon.data)
+    people, cases = (np.array(cameroon.data.find(name).value[-10:]) for name in ("population", "incidence"))
+    assert expected == pytest.approx(5 * max(np.polyfit(range(10), np.log(cases / people), 1)[0], -0.06))
+
+    def miss(project):
+        out = tbdash.simulate(project, 2025 + years, 2).outputs
+        return abs(np.diff(np.log(out["incidence"] / out["population"])[[-2 - 2 * years, -2]])[0] - expected)
+
+    assert miss(cameroon) < miss(cameroon.edit({"epidemic.drift.added": {}}))
+
+
+def test_the_users_figures_outlast_a_calibration_and_a_file(cameroon):
+    own = tbdash.calibrate(cameroon.edit({"data.own_figures.tests": 0.7, "values.died1": 0.08}))
+    assert (own.epidemic.inputs["tests"].value, *map(own.epidemic.value, ("tests0", "died1"))) == ((0.7,), 0.7, 0.08)
+    assert files.from_file(files.to_file(own)) == own
+    assert (
+        tbdash.calibrate(own.edit({"data.own_figures": {}})).epidemic.value("died1") == cameroon.data.figures["died1"]
+    )
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"data.own_figures.tests": 44}, "between 0 and 1"),
+        ({"data.own_figures.died1": 5}, "between 0 and 1"),
+        ({"data.own_figures.test": 0.5}, "tests"),
+        ({"datum.hiv 2024": 2.5}, "between 0 and 1"),
+        ({"datum.incidence_hiv 2024": 59_000}, "cannot be more than “New TB cases”, as it is in 2024"),
+    ],
+)
+def test_impossible_figures_are_refused(cameroon, changes, words):
+    with pytest.raises(tbdash.InputError, match=words):
+        cameroon.edit(changes)
+
+
+@pytest.mark.parametrize("value", [2.5, 0.95])
+def test_hiv_in_per_cent_is_refused(cameroon, table, value):
+    with pytest.raises(tbdash.InputError, match="look like per cent"):
+        tbdash.with_data(cameroon, table("Year,HIV", lambda _year: value))
+
+
+def test_a_survey_is_one_more_target(cameroon, tmp_path):
+    before = np.interp(2022.5, (run := tbdash.simulate(cameroon)).time, run.outputs["survey_prevalence"])
+    (path := tmp_path / "survey.csv").write_text(f"Year,survey_prevalence\n2022,{1.6 * before:.0f}")
+    after = tbdash.match(tbdash.calibrate(tbdash.with_data(cameroon, path))).series["survey_prevalence"]
+    assert after.fitted[0] > 1.1 * before
+
+
+def test_a_province_takes_what_it_lacks_from_its_country(cameroon, table):
+    path = table("Year,Notified cases,Population,HIV", lambda year: f"{2000 + 40 * (year - 2017)},2500000,0.04")
+    province = tbdash.new_study(path, like="CMR")
+    assert province.epidemic.inputs["hiv"].value == (0.04,) * len(YEARS)
+    assert (province.data.find("art"), province.data.figures) == (cameroon.data.find("art"), cameroon.data.figures)
+    assert tbdash.match(province).series["notifications"].rms < 0.03
+    assert tbdash.simulate(province).outputs["population"][-1] == pytest.approx(2.5e6, rel=0.1)
+
+
+def test_its_series_claim_no_column_of_a_table_for_the_six_compartments(table):
+    path = table("Year,Notified cases,Population,Food", lambda year: f"{year},{1200 * year},{year - 1700}")
+    assert {each.name for each in tbdash.new_study(path).data.series} == {"notifications", "population"}
+    assert meaning_of("hiv").series == "hiv"
+    with expecting([]):
+        assert not meaning_of("hiv").series
+
+
+def test_a_place_without_hiv_or_further_targets_is_calibrated_without_them(cameroon):
+    series = [cameroon.data.find(name) for name in ("notifications", "population", "incidence")]
+    about = About(title=Text(en="Bare"), source=Text())
+    bare = tbdash.calibrate(new_project("own", about, type(cameroon.data)(series=series), cameroon.recipe))
+    assert bare.fitted.converged
+    assert tbdash.simulate(bare).outputs["with_hiv"].max() < 1000
