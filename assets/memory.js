@@ -30,7 +30,7 @@ window.tbdash = (() => {
 
   function compose(more) {
     const query = new URLSearchParams(location.search);
-    const study = (query.get("study") ?? recall("study") ?? defaultStudy).replace(/^who:.*/i, (name) => `who:${name.slice(4).toUpperCase()}`);
+    const study = (query.get("study") ?? recall("study") ?? defaultStudy).replace(/^(\w+:)(.*)/, (_, prefix, code) => prefix.toLowerCase() + code.toUpperCase());
     message = {
       serial: message.serial + 1,
       study,

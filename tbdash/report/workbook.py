@@ -55,7 +55,7 @@ def summary(project: Project, lead: Lead) -> Sheet:
         (_("Best plan"), money.sentence(project, plan) if plan else unfunded),
         (_("Model fit"), sentences.match(project, compared) if compared.series else ""),
         (_("Cautions"), f"{cautions(project)} {money.illustration(project)}".strip()),
-        (_("Baseline"), baseline(project.epidemic)),
+        (_("Baseline"), baseline(project)),
         (_("Version"), colophon()),
     ]
     return Sheet(_("Summary"), [_("Topic"), _("Summary")], [row for row in rows if row[1]])

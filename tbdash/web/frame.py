@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 from tbdash.locale import LANGUAGES, N_, _, language
 from tbdash.project.studies import OWN
 from tbdash.service.background.jobs import Pending
-from tbdash.web import actions
+from tbdash.web import actions, counterparts
 from tbdash.web.form import Form
 from tbdash.web.picker import picker
 from tbdash.web.tabs import FIRST_TAB, TABS
@@ -32,7 +32,7 @@ SCRIPTED = {
 }
 
 
-def header(form: Form, own: str | None) -> list[Node]:
+def header(form: Form, own: str | None) -> list[Node | None]:
     """`own` is the title of the user's own study, if the browser has one."""
     here = {"study": form.project.study, "tab": form.tab, "lang": language()}
 
@@ -56,6 +56,7 @@ def header(form: Form, own: str | None) -> list[Node]:
     return [
         html.Span("tbdash", className="brand"),
         picker(form, link, str(form.study.title) if form.project.study == OWN else own),
+        counterparts.switch(form, link),
         html.Div(tools, className="tools"),
         navigation("languages", _("Language"), languages),
         navigation("tabs", _("Tabs"), [link(_(each.title), tab=name) for name, each in TABS.items()]),
@@ -84,6 +85,6 @@ def stale() -> Node:
 
 
 def introduction(form: Form) -> Node | None:
-    if form.tab != FIRST_TAB or actions.INTRODUCED in form.view:
+    if form.tab != FIRST_TAB or actions.INTRODUCED in form.view or not form.project.epidemic.declaration.levers:
         return None
     return html.Div([actions.questions(), button("dismiss", _("Hide"))], className="introduction")

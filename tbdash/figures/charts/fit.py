@@ -1,14 +1,17 @@
 """The charts of the model against the data."""
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
 from tbdash.analysis.fitting.match import Match
 from tbdash.analysis.simulation import Baseline
 from tbdash.figures.charts import theme
-from tbdash.figures.charts.lines import Band, Line, Panel, line_chart, small_multiples
+from tbdash.figures.charts.lines import PERCENT, Band, Line, Panel, line_chart, small_multiples
 from tbdash.figures.charts.theme import Figure
 from tbdash.locale import _, month_names
-from tbdash.models.declaration import PEOPLE, Input, Model, Output
+from tbdash.models.declaration import PEOPLE, SHARE, Input, Model, Output
 from tbdash.models.forcing.seasons import Seasons
 from tbdash.models.names import quantity_label, region_label, split
 
@@ -16,6 +19,8 @@ RESIDUAL_COLOURS = (theme.ACCENT, theme.SECOND)
 
 
 def series_unit(quantity: Output | Input, per_year: int = 1) -> str:
+    if isinstance(quantity, Input) and quantity.unit == SHARE:
+        return PERCENT
     if not quantity.flow or quantity.unit != PEOPLE:
         return _(quantity.unit)
     return {1: _("people per year"), 4: _("people per quarter"), 12: _("people per month")}[per_year]
@@ -89,8 +94,21 @@ def outputs(model: Model, result: Baseline) -> Figure:
     return small_multiples(panels, per_year=12)
 
 
+def _undivided(model: Model, result: Baseline) -> tuple[Model, Baseline]:
+    """Return the model before any strata, with its people added up over them."""
+    sums: dict[str, Any] = {}
+    for name in model.people:
+        sums[model.undivided[name]] = sums.get(model.undivided[name], 0) + result.states[name]
+    while model.unstratified:
+        model = model.unstratified
+    people = {name: model.compartments[name] for name in sums}
+    return replace(model, compartments=people), Baseline(result.time, sums, result.outputs)
+
+
 def compartments(model: Model, result: Baseline, as_shares: bool) -> Figure:
     whole = result.outputs["population"] if as_shares else 1
+    if model.portrait:
+        model, result = _undivided(model, result)
     panels = []
     for name in model.people if as_shares else model.compartments:
         line = Line(_("Model"), result.time, result.states[name] / whole, theme.compartment_colour(model, name))

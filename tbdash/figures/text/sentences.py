@@ -23,6 +23,8 @@ MOST_NAMED = 4
 
 def match(project: Project, result: Match) -> str:
     name, worst = max(result.series.items(), key=lambda item: (item[1].inside is None, item[1].rms))
+    if project.epidemic.declaration.portrait and "notifications" in result.series:  # its verdict names the worst
+        name, worst = "notifications", result.series["notifications"]
     if project.recipe and project.fitted and project.fitted.converged:
         model = _("The calibrated model")
     elif project.epidemic.estimable == original_of(project).epidemic.estimable:

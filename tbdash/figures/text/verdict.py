@@ -4,13 +4,16 @@ import numpy as np
 
 from tbdash.analysis.fitting.backtest import Backtest
 from tbdash.analysis.fitting.verdict import Check, verdict
+from tbdash.analysis.portrait import yearly
 from tbdash.figures.text.sentences import mid_sentence
 from tbdash.figures.text.uncertainty import signed
 from tbdash.locale import N_, _, listing, number, percent, span
 from tbdash.models.declaration import SHARE, Model
 from tbdash.models.epidemic import Epidemic
+from tbdash.models.forcing.trends import Drift
 from tbdash.models.names import region_label, split
 from tbdash.project.project import Project
+from tbdash.project.recipes.programme import OUTLOOK_SHARE
 from tbdash.project.studies import study_of
 
 CONCERNS = {
@@ -37,7 +40,7 @@ def cautions(project: Project) -> str:
     """What to know before using any number from this project."""
     found, checks = verdict(project), project.epidemic.declaration.checks
     failed = listing(mid_sentence(_(checks[name].label)) for name, check in found.checks.items() if not check.passes)
-    fields = {"checks": failed, "share": percent(project.data.hiv_share or 0), "start": project.epidemic.start}
+    fields = {"checks": failed, "share": percent(project.data.hiv_share or 0), "start": project.epidemic.first_fitted}
     concerns = []
     for name in (name for name in CONCERNS if name in found.concerns):
         words, regions = _(CONCERNS[name], **fields), listing(map(region_label, found.regions.get(name, ())))
@@ -51,10 +54,13 @@ def check_row(model: Model, name: str, check: Check) -> list[str]:
     return [_(model.checks[name].label), written(check.value, 2), plausible, _("yes") if check.passes else _("no")]
 
 
-def baseline(epidemic: Epidemic) -> str:
+def baseline(project: Project) -> str:
     """What the baseline assumes."""
+    epidemic = project.epidemic
     if not (drift := epidemic.drift):
         return _("The baseline keeps every value as it is.")
+    if outlook := drift.added and project.recipe and project.recipe.outlook(project.data):
+        return _steered(epidemic, drift, *outlook)
     rates = epidemic.trend_rates()
     parts = []
     for name, trend in epidemic.declaration.trends.items():
@@ -70,6 +76,28 @@ def baseline(epidemic: Epidemic) -> str:
         trends=listing(parts),
         fading=percent(1 - drift.damping),
         growth=signed(float(np.expm1(growth))),
+    )
+
+
+def _steered(epidemic: Epidemic, drift: Drift, years: int, change: float) -> str:
+    """`change` is the one aimed at, in the logarithm of the incidence rate."""
+    year, trends = drift.knots[-1], epidemic.declaration.trends
+    course = yearly(epidemic, year + years)
+    before, after = (course["incidence"][each] / course["population"][each] for each in (year - 1, year - 1 + years))
+    rates = {_(trends[name].label): rate for name, rate in epidemic.trend_rates().items() if rate}
+    return _(
+        "The baseline assumes that cases per 100,000 people go on changing at about {share} of their pace in the last "
+        "{years} years, within limits. It is steered towards {aim} over the next {years} years, and reaches {change}. "
+        "From {year}, only these trends go on, at first by this much a year: {trends}. They fade by {fading} a year. "
+        "Services keep today's coverage. The population changes by {growth} in the first year.",
+        share=percent(OUTLOOK_SHARE),
+        years=years,
+        aim=signed(float(np.expm1(change))),
+        change=signed(after / before - 1),
+        year=year,
+        trends=listing(f"{mid_sentence(label)} {signed(float(np.expm1(rate)))}" for label, rate in rates.items()),
+        fading=percent(1 - drift.damping),
+        growth=signed(course["population"][year] / course["population"][year - 1] - 1),
     )
 
 
@@ -90,6 +118,9 @@ def backtest_sentence(result: Backtest) -> str:
 def hindsight(project: Project) -> str:
     if not project.recipe:
         return _("The study's other values were chosen knowing all the data, so this test is too favourable.")
+    notes = []
     if any(split(each.name)[0] in ("incidence", "deaths") for each in project.data.series):
-        return _("WHO revises its past estimates using later data, so this test is too favourable.")
-    return ""
+        notes.append(_("WHO revises its past estimates using later data, so this test is too favourable."))
+    if project.recipe.figures(project.data):
+        notes.append(_("Today's coverage and treatment outcomes are used for the past too."))
+    return " ".join(notes)

@@ -1,4 +1,4 @@
-"""The programme model: children, HIV, drug resistance and ten services.
+"""The programme model: children, HIV, resistance and ten services.
 
 It is our own design, and no expert has reviewed it.
 The flows are written once, for one group of people and one strain. The end of the file divides them into strata.

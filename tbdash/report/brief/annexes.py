@@ -127,8 +127,8 @@ def evidence(project: Project, _lead: Lead) -> Iterator[Block]:
 
 def assumptions(project: Project, lead: Lead) -> Iterator[Block]:
     epidemic, model = project.epidemic, project.epidemic.declaration
-    groups = listing(sentences.mid_sentence(quantity_label(model, name)) for name in model.compartments)
-    points = [_("The model follows people between these groups: {groups}.", groups=groups), judged.baseline(epidemic)]
+    groups = listing(dict.fromkeys(sentences.mid_sentence(_(each.label)) for each in model.compartments.values()))
+    points = [_("The model follows people between these groups: {groups}.", groups=groups), judged.baseline(project)]
     if epidemic.regions and epidemic.regions.linked:
         points.append(_("People move between the regions at fixed yearly rates."))
     if epidemic.seasons:

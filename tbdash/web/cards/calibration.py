@@ -111,6 +111,4 @@ def trend_cards(form: Form) -> list[Any]:
     if not project.epidemic.drift:
         return []
     figure = trend_charts.trends(project.epidemic, project.scenario.by)
-    return [
-        notes.model_chart(form, "trends", _("The trends behind the fit"), figures.baseline(project.epidemic), figure)
-    ]
+    return [notes.model_chart(form, "trends", _("The trends behind the fit"), figures.baseline(project), figure)]

@@ -99,14 +99,10 @@ def details(form: Form, plan: Projection, bands: Callable[[], Bands | None], mai
 
     def others() -> list[Node]:
         found = bands()
-        outputs, compartments = (
-            figures.outputs(model, plan, found, main_output),
-            figures.compartments(model, plan, found),
-        )
-        return [
-            model_chart(form, "outputs", _("Other outcomes"), _reading(plan), outputs),
-            model_chart(form, "compartments", _("Compartments"), _reading(plan), compartments),
-        ]
+        charts = [("outputs", _("Other outcomes"), figures.outputs(model, plan, found, main_output))]
+        if not model.portrait:  # which has too many
+            charts.append(("compartments", _("Compartments"), figures.compartments(model, plan, found)))
+        return [model_chart(form, name, title, _reading(plan), figure) for name, title, figure in charts]
 
     return [
         form.fold("end-tb", _("Are the End TB milestones met?"), end_tb) if applies(form.project, plan) else None,

@@ -14,6 +14,7 @@ from tbdash.models.names import in_region, lever_label, quantity_label, split
 from tbdash.project.project import Project
 from tbdash.project.settings import CONTROL_METHODS
 from tbdash.service.errors import InputError, SolverError
+from tbdash.web import counterparts
 from tbdash.web.cards import budget, costs, notes, plan, uncertainty
 from tbdash.web.cards import comparison as options
 from tbdash.web.cards import controls as common_controls
@@ -30,6 +31,8 @@ def keep_plan(form: Form, _argument: str) -> Any:
 
 
 def controls(form: Form) -> list[Any]:
+    if not form.project.epidemic.declaration.levers:
+        return []
     settings, offered = form.project.control, form.project.epidemic.declaration.analyses
     by_budget = form.project.plans_by_budget
     forms = {"budget": _("Within a budget"), "weights": _("With weights, as in the papers")}
@@ -92,6 +95,9 @@ def _weighted_controls(form: Form, burden: Node) -> list[Any]:
 
 
 def results(form: Form) -> tuple[list[Any], list[Any]]:
+    if not form.project.epidemic.declaration.levers:
+        words = _("This model has no plans yet, so there is no best plan to find.")
+        return [headline(words), notice(counterparts.where_to_plan(form))], []
     try:
         form.project.epidemic.require_offered("budget" if form.project.plans_by_budget else "control")
     except InputError as error:
@@ -145,6 +151,8 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
 
 
 def panels(form: Form) -> list[Any]:
+    if not form.project.epidemic.declaration.levers:
+        return []
     if form.project.plans_by_budget:
         return [costs.section(form), budget.explanation(form)]
     return [

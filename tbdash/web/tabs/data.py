@@ -7,12 +7,13 @@ from tbdash.analysis.simulation import baseline
 from tbdash.figures.charts import data as figures
 from tbdash.figures.text import data as data_text
 from tbdash.locale import _, count, percent, span
-from tbdash.models.declaration import PEOPLE
+from tbdash.models.declaration import PEOPLE, SHARE
 from tbdash.models.names import quantity_label, split
 from tbdash.project.studies import OWN
 from tbdash.tables.flags import gaps, jumps
 from tbdash.tables.reading import LARGEST_FILE
 from tbdash.tables.series import Series, period_label, period_name
+from tbdash.web.cards import figures as single_figures
 from tbdash.web.cards import importing, notes
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, card, chart, group, headline, hint, key_figures, table, tool
@@ -58,13 +59,27 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         (count(missing, 9), _("missing period") if missing == 1 else _("missing periods")),
         (count(sudden, 9), _("sudden jump") if sudden == 1 else _("sudden jumps")),
     ]
-    cards = []
-    for output, quantity in model.series.items():
-        if series := [each for each in data.series if split(each.name)[0] == output]:
-            reading = _("Bars are 95% intervals.") if any(each.low for each in series) else ""
-            figure, source = figures.series_chart(data, quantity, series), data_text.source(form.project, output)
-            cards.append(chart(f"data-{output}", quantity_label(model, output), reading, figure, source))
-    return [headline(data_text.sentence(data)), key_figures(numbers), notes.caution(form)], cards
+    answer = [
+        headline(data_text.sentence(data)),
+        key_figures(numbers),
+        notes.caution(form),
+        single_figures.absent(form),
+    ]
+    names = [name for name in model.series if any(split(each.name)[0] == name for each in data.series)]
+    first, further = (names[:2], names[2:]) if model.portrait else (names, [])
+    cards = [*(_chart(form, name) for name in first), *single_figures.cards(form)]
+    if further:
+        title = _("What do the other series show?")
+        cards.append(form.fold("series", title, lambda: [_chart(form, name) for name in further]))
+    return answer, cards
+
+
+def _chart(form: Form, output: str) -> Node:
+    data, model = form.project.data, form.project.epidemic.declaration
+    series = [each for each in data.series if split(each.name)[0] == output]
+    reading = _("Bars are 95% intervals.") if any(each.low for each in series) else ""
+    figure, source = figures.series_chart(data, model.series[output], series), data_text.source(form.project, output)
+    return chart(f"data-{output}", quantity_label(model, output), reading, figure, source)
 
 
 def panels(form: Form) -> list[Any]:
@@ -118,8 +133,9 @@ def _row(form: Form, series: Series, time: float, jump: float | None) -> list[An
     name, data = period_name(time, series.per_year), form.project.data
     key, row, when = f"{series.name} {name}", series.row_of(time), period_label(time, series.per_year)
     label = f"{quantity_label(form.project.epidemic.declaration, series.name)}, {when}"
-    kind = "people" if form.project.epidemic.declaration.quantity(series.name).unit == PEOPLE else "optional"
-    field = form.text(f"datum.{key}", label, None if row is None else series.value[row], kind, quiet=True)
+    unit = form.project.epidemic.declaration.quantity(series.name).unit
+    kind, sign = {PEOPLE: ("people", ""), SHARE: ("optional percent", "%")}.get(unit, ("optional", ""))
+    field = form.text(f"datum.{key}", label, None if row is None else series.value[row], kind, sign, quiet=True)
     if row is None:
         return [when, field, "", "", "" if time >= series.end - 1e-6 else _("missing")]
     notes = [
@@ -127,7 +143,7 @@ def _row(form: Form, series: Series, time: float, jump: float | None) -> list[An
         _("edited by hand") if key in data.edited else "",
     ]
     low, high = (series.low[row], series.high[row]) if series.low else (None, None)
-    interval = "" if low is None or high is None else span(low, high, count, 6)
+    interval = "" if low is None or high is None else span(low, high, percent if sign else count, 6)
     by_year = key not in data.left_out and not data.uses(series, time)
     leave_out = (
         _("year left out") if by_year else form.tick(f"data.left_out.{key}", _("Leave out"), key in data.left_out)

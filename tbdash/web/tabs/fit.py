@@ -19,11 +19,13 @@ from tbdash.models.names import quantity_label, split
 from tbdash.project.project import Project
 from tbdash.project.settings import FIT_METHODS, Fit
 from tbdash.tables.series import period_label
-from tbdash.web.cards import calibration, notes, observer, parameters, uncertainty
+from tbdash.web.cards import calibration, notes, observer, parameters, portrait, uncertainty
 from tbdash.web.cards import controls as common_controls
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, chart, headline, hint, key_figures, notice, table
 from tbdash.web.widgets.nodes import Node, html
+
+MOST_FIGURES = 4
 
 
 def refit(form: Form, _argument: str) -> Any:
@@ -112,10 +114,16 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     charts.append(partial(_residuals, form, current))
     is_searched = fitted and fitted.converged and fitted.tracking_error is None
     has_trends, has_observer = project.epidemic.drift or project.epidemic.seasons, observed_series(project)
+    strata = project.epidemic.declaration.portrait
+    remarks = [
+        portrait.worst_series(form, current) if strata else None,
+        _other_starts(form, fitted) if fitted and is_searched else None,
+    ]
     return answer, [
         *(draw() for draw in charts[:2]),
-        calibration.verdict_card(form, current, _other_starts(form, fitted) if fitted and is_searched else None),
+        calibration.verdict_card(form, current, *remarks),
         calibration.backtest_card(form),
+        *(portrait.folds(form, strata) if strata else []),
         form.fold("observer", _("What does the observer find?"), lambda: observer.cards(form), opened=True)
         if has_observer
         else None,
@@ -165,7 +173,7 @@ def _calibrated(project: Project, current: Match) -> list[tuple[str, str]]:
         elif name != "population":
             figures.append(_typical_error(project, name, rms))
     passed = _("{passed} of {all}", passed=sum(check.passes for check in checks), all=len(checks))
-    return [*figures, (passed, _("plausibility checks passed"))]
+    return [*figures[: MOST_FIGURES - 1], (passed, _("plausibility checks passed"))]
 
 
 def panels(form: Form) -> list[Any]:
@@ -275,13 +283,16 @@ def _season_charts(form: Form) -> list[Node]:
 
 def _compartments(form: Form, simulation: Baseline) -> Node:
     views = {"counts": _("Counts"), "shares": _("Shares")}
-    as_shares = form.viewing("compartments", views) == "shares"
+    as_shares, model = form.viewing("compartments", views) == "shares", form.project.epidemic.declaration
+    reading = _("The people in each compartment of the model. Each chart has its own scale.")
+    if model.portrait:
+        reading += " " + _("All groups and strains are added up.")
     return notes.model_chart(
         form,
         "compartments",
         _("Compartments"),
-        _("The people in each compartment of the model. Each chart has its own scale."),
-        figures.compartments(form.project.epidemic.declaration, simulation, as_shares),
+        reading,
+        figures.compartments(model, simulation, as_shares),
         form.switch("compartments", _("Show as"), views),
     )
 

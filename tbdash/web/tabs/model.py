@@ -15,7 +15,7 @@ from tbdash.models.names import declared, group_of, quantity_label, region_label
 from tbdash.models.regions import MIGRATION, Regions
 from tbdash.models.stability.r0 import r0
 from tbdash.web.cards import controls as common_controls
-from tbdash.web.cards import notes, uncertainty
+from tbdash.web.cards import notes, portrait, uncertainty
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, card, headline, hint, key_figures, table
 from tbdash.web.widgets.glossary import glossary
@@ -42,12 +42,14 @@ def controls(form: Form) -> list[Any]:
 
 def results(form: Form) -> tuple[list[Any], list[Any]]:
     epidemic = form.project.epidemic
+    if strata := epidemic.declaration.portrait:
+        return portrait.model_results(form, strata, _source)
     model, part = epidemic.declaration, drawn_part(epidemic.declaration)
     reading = _(
         "Arrows show yearly rates. Everyone also leaves at the rate {rate}.", rate=formulas.written(model.other_deaths)
     )
-    if strata := dict.fromkeys(_(each.strata[-1]) for each in model.compartments.values() if each.strata):
-        reading += " " + _("The same flows hold in each of these groups: {groups}.", groups=listing(strata))
+    if groups := dict.fromkeys(_(each.strata[-1]) for each in model.compartments.values() if each.strata):
+        reading += " " + _("The same flows hold in each of these groups: {groups}.", groups=listing(groups))
     key = [
         html.Span(
             [html.B(name, style={"color": theme.compartment_colour(part, name)}), f" {quantity_label(part, name)}"]
@@ -106,10 +108,13 @@ def panels(form: Form) -> list[Any]:
             f"{_(each.label)} ({', '.join(map(symbol, each.parameters))})"
             for each in epidemic.declaration.trends.values()
         ]
-        reading += " " + _(
-            "P is the population in the data, and G its yearly growth. These change over the years: {trends}.",
-            trends=listing(trends),
-        )
+        if epidemic.declaration.follows_population:
+            message = _(
+                "P is the population in the data, and G its yearly growth. These change over the years: {trends}."
+            )
+        else:
+            message = _("These change over the years: {trends}.")
+        reading += " " + message.format(trends=listing(trends))
 
     def limits() -> list[Any]:
         reproduction = number(r0_if_offered(form.original.epidemic) or 0)
@@ -142,7 +147,9 @@ def panels(form: Form) -> list[Any]:
                 "is stable if all eigenvalues of its Jacobian have negative real parts. A parameter that differs by "
                 "region is varied in proportion, and its mean is shown."
             ),
-        ),
+        )
+        if "equilibria" in epidemic.declaration.analyses
+        else None,
     ]
 
 

@@ -1,5 +1,6 @@
 """Scenarios: what if?"""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -7,8 +8,8 @@ import numpy as np
 from tbdash.analysis.budget.costing import Appraisal, appraise, by_year
 from tbdash.analysis.plans.levels import measures, reach_level, with_level
 from tbdash.analysis.plans.projection import Projection
-from tbdash.analysis.plans.scenario import by_region, ramped, reach, scenario, shortfall
-from tbdash.analysis.uncertainty.bands import scenario_bands
+from tbdash.analysis.plans.scenario import Scenario, by_region, ramped, reach, scenario, shortfall
+from tbdash.analysis.uncertainty.bands import Bands, scenario_bands
 from tbdash.figures.charts import theme
 from tbdash.figures.text import budget as money
 from tbdash.figures.text import sentences
@@ -17,6 +18,7 @@ from tbdash.locale import _, count, number, percent, speaking
 from tbdash.locale.numbers import parse
 from tbdash.models.names import in_region, lever_label, region_label, split, symbol
 from tbdash.service.values import read_number
+from tbdash.web import counterparts
 from tbdash.web.actions import TARGETS
 from tbdash.web.cards import comparison as options
 from tbdash.web.cards import controls as common_controls
@@ -69,7 +71,7 @@ def controls(form: Form) -> list[Any]:
     settings, model = form.project.scenario, form.project.epidemic.declaration
     years = common_controls.years(form, "scenario.start", settings.start, "scenario.by", settings.by)
     if not model.levers:
-        return [years]
+        return [years, button("reset:scenario", _("Reset this tab"))]
     region, regions = common_controls.region_of_levers(form)
     reading = _(
         "The share of full effort reached by {year}. The box holds the half-time: the years to reach half.",
@@ -110,6 +112,8 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     # For a small model, solving is quicker than writing the result to the shared cache.
     result = ramped(project.epidemic, project.scenario) if uncertainty.is_quick(project) else scenario(project)
     settings, (totals, bands) = project.scenario, uncertainty.bands_of(form, result, scenario_bands)
+    if not project.epidemic.declaration.levers:
+        return _baseline_only(form, result, totals, bands)
     found, model = appraise(project.epidemic, project.costs, result), project.epidemic.declaration
     for lever in model.levers:
         if rates := [rate for name, rate in found.reached.items() if split(name)[0] == lever]:
@@ -128,13 +132,32 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         plan.regions_chart(form, result, bands, settings.target) if is_regional else None,
         _where_it_pays(form) if is_regional and is_ramped else None,
         plan.outcome_chart(form, settings.target, {_("This plan"): result}, bands),
-        plan.ramps_chart(form, result, common_controls.region_of_levers(form)[0]) if model.levers else None,
+        plan.ramps_chart(form, result, common_controls.region_of_levers(form)[0]),
         html.Div(hint(money.found_and_notified(project, result, found)), className="across"),
         options.section(form),
         form.fold("terms", _("What does it ask of the programme?"), lambda: _terms(form, result, found)),
         *plan.details(form, result, bands, settings.target),
     ]
     return answer, cards
+
+
+def _baseline_only(
+    form: Form, result: Scenario, totals: Bands | None, bands: Callable[[], Bands | None]
+) -> tuple[list[Any], list[Any]]:
+    target = form.project.scenario.target
+    answer = [
+        headline(sentences.scenario(form.project, result)),
+        plan.plan_figures(form, result, totals, target, totals),
+        notice(
+            [_("This model has no plans yet, so this tab shows its baseline."), " ", *counterparts.where_to_plan(form)]
+        ),
+        notes.caution(form),
+    ]
+    return answer, [
+        plan.outcome_chart(form, target, {_("This plan"): result}, bands),
+        card("baseline", _("What does the baseline assume?"), "", html.P(baseline(form.project))),
+        *plan.details(form, result, bands, target),
+    ]
 
 
 def _terms(form: Form, result: Projection, found: Appraisal) -> list[Any]:
@@ -144,9 +167,11 @@ def _terms(form: Form, result: Projection, found: Appraisal) -> list[Any]:
 
 
 def panels(form: Form) -> list[Any]:
+    if not form.project.epidemic.declaration.levers:
+        return []
     return [
         costs.section(form),
-        form.fold("baseline", _("What does the baseline assume?"), lambda: [html.P(baseline(form.project.epidemic))]),
+        form.fold("baseline", _("What does the baseline assume?"), lambda: [html.P(baseline(form.project))]),
         form.method(
             _(
                 "From the first year, a lever's effort is s / (T + s), where s is the years gone by and T its "

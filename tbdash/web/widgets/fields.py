@@ -79,6 +79,10 @@ KINDS = {
     "percent": Kind(
         lambda share: editable(100 * share), lambda typed, label: read_number(_text(typed).rstrip("% "), label) / 100
     ),
+    "optional percent": Kind(
+        lambda share: "" if share is None else editable(100 * share),
+        lambda typed, label: read_number(_text(typed).rstrip("% "), label) / 100 if _text(typed) else None,
+    ),
     "money": Kind(_grouped, lambda typed, label: _text(typed)),  # the form reads it, since it knows the currency
     "price": Kind(_grouped, lambda typed, label: _text(typed)),  # the same, where the page repeats such a field
     "fold": Kind(str, lambda state, label: _text(state)),

@@ -1,0 +1,73 @@
+"""A model with strata in its last fitted year: its groups, who falls ill and dies, and the cascade to cure."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tbdash.models.epidemic import Epidemic
+from tbdash.models.formula import evaluate
+from tbdash.models.run import Run, instants, run
+from tbdash.service.cache import cached
+
+POINTS = 8  # in the year. Every other one is the middle of a quarter.
+
+
+@dataclass(frozen=True)
+class LastYear:
+    year: int
+    totals: dict[str, float]
+    """Of each output."""
+    cascade: dict[str, float]
+    """The people who take each step."""
+    groups: dict[str, dict[str, float]]
+    """The size of each, as `N`, and its traits."""
+
+
+@cached
+def last_year(epidemic: Epidemic) -> LastYear:
+    model, end = epidemic.declaration, epidemic.knots[-1]
+    portrait = model.portrait
+    assert portrait
+    course = run(epidemic, instants(epidemic.start, end, POINTS))
+    quarters = [_names(epidemic, course, index) for index in range(-POINTS, 0, 2)]
+
+    def mean(formula: str) -> float:
+        return float(np.mean([evaluate(formula, names) for names in quarters]))
+
+    def moving(sources: str, target: str) -> float:
+        ends = [
+            (model.undivided.get(each.source or ""), model.undivided.get(each.target or "")) for each in model.flows
+        ]
+        flows = zip(model.flows, ends, strict=True)
+        return sum(mean(flow.people_per_year) for flow, (a, b) in flows if a in sources.split() and b == target)
+
+    return LastYear(
+        end - 1,
+        {name: float(course.yearly(name)[-1]) for name in model.outputs},
+        {label: moving(*step) for label, step in portrait.cascade.items()},
+        {group: {name: mean(f"{group}.{name}") for name in ("N", *portrait.traits)} for group in portrait.groups},
+    )
+
+
+def _names(epidemic: Epidemic, course: Run, index: int) -> dict[str, float]:
+    """Return all that a formula can name at one of the run's times, with the seasons averaged out."""
+    model, time = epidemic.declaration, course.time[index]
+    names = epidemic.local_values("")
+    for name, trend in model.trends.items():
+        factor = float(np.interp(time, epidemic.knots, [*epidemic.trend_factors(name, ""), 1]))
+        names |= {each: names[each] * factor for each in trend.parameters}
+    names |= {name: float(curve.at(time)) for name, curve in zip(model.inputs, epidemic.curves, strict=False)}
+    names |= {name: float(course.level(name)[index]) for name in model.compartments}
+    names["N"] = sum(names[name] for name in model.people)
+    for name, formula in model.definitions.items():
+        names[name] = evaluate(formula, names)
+    return names
+
+
+@cached
+def yearly(epidemic: Epidemic, until: int) -> dict[str, dict[int, float]]:
+    """Return the baseline's cases, deaths and population in each year, from the first one fitted."""
+    course, years = run(epidemic, instants(epidemic.start, until)), range(epidemic.start, until)
+    totals = {name: zip(years, course.yearly(name), strict=True) for name in ("incidence", "deaths", "population")}
+    first = epidemic.first_fitted
+    return {name: {year: float(total) for year, total in each if year >= first} for name, each in totals.items()}

@@ -1,0 +1,151 @@
+"""The cards that sum up a model with strata, on Model fit and on Model."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from tbdash.analysis.fitting.calibration import calibrate
+from tbdash.analysis.fitting.match import Match
+from tbdash.analysis.portrait import last_year, yearly
+from tbdash.figures.charts import portrait as figures
+from tbdash.figures.text.sentences import CLOSE, mid_sentence
+from tbdash.figures.text.uncertainty import signed
+from tbdash.locale import _, count, number, percent
+from tbdash.models.declaration import SHARE, Portrait
+from tbdash.models.names import quantity_label
+from tbdash.project.studies import study
+from tbdash.tables.series import period_label
+from tbdash.web.cards import notes
+from tbdash.web.counterparts import counterparts, title
+from tbdash.web.form import Form
+from tbdash.web.widgets.components import card, chart, headline, hint, table
+from tbdash.web.widgets.nodes import Node
+
+
+def worst_series(form: Form, current: Match) -> Node | None:
+    """Among those without intervals, of which the headline names only the notified cases."""
+    plain = {name: each for name, each in current.series.items() if each.inside is None}
+    name = max(plain, key=lambda name: plain[name].rms, default="notifications")
+    if name == "notifications" or len(plain[name].time) < 2 or plain[name].rms <= CLOSE:
+        return None
+    worst = plain[name]
+    row = int(np.argmax(np.abs(worst.errors)))
+    return hint(
+        _(
+            "The model is typically {error} off for {series}. It misses most in {period}, and without that value it "
+            "is {rest} off.",
+            error=percent(worst.rms),
+            series=mid_sentence(quantity_label(form.project.epidemic.declaration, name)),
+            period=period_label(worst.time[row], worst.per_year),
+            rest=percent(float(np.sqrt(np.mean(np.delete(worst.errors, row) ** 2)))),
+        )
+    )
+
+
+def folds(form: Form, portrait: Portrait) -> list[Node | None]:
+    others = [name for name in counterparts(form.project.study) if name != form.project.study]
+    return [
+        form.fold(
+            "who", _("Who falls ill, who dies, and who is cured?"), lambda: [_who(form, portrait), _cascade(form)]
+        ),
+        form.fold("models", _("Do the two models agree?"), lambda: _baselines(form, others[0])) if others else None,
+    ]
+
+
+def _who(form: Form, portrait: Portrait) -> Node:
+    model, found, rows = form.project.epidemic.declaration, last_year(form.project.epidemic), []
+    for whole, parts in portrait.parts.items():
+        rows.append([quantity_label(model, whole), count(found.totals[whole]), ""])
+        for name in parts:
+            share = found.totals[name] / max(found.totals[whole], 1e-9)
+            rows.append([quantity_label(model, name), count(found.totals[name]), percent(share)])
+    heading = _("Who falls ill and dies in {year}", year=found.year)
+    reading = _("These are the model's numbers. One person can count in several rows.")
+    return card("who", heading, reading, table(heading, [_("Outcome"), _("People"), _("Share of all")], rows))
+
+
+def _cascade(form: Form) -> Node:
+    found = last_year(form.project.epidemic)
+    reading = _(
+        "Each bar counts the people who take that step in the year, notified or not. The model has {count} notified "
+        "cases.",
+        count=count(found.totals["notifications"]),
+    )
+    heading = _("From falling ill to cure in {year}", year=found.year)
+    return notes.model_chart(form, "cascade", heading, reading, figures.cascade(found.cascade))
+
+
+def _baselines(form: Form, name: str) -> list[Node]:
+    own, until = form.project.epidemic, form.project.scenario.by
+    if not (other := form.later(calibrate, study(name).project)):
+        return [hint(_("Computing…"))]
+    last, until = min(own.knots[-1], other.epidemic.knots[-1]) - 1, max(until, own.knots[-1] + 1)
+    courses = {title(each.declaration): yearly(each, until) for each in (own, other.epidemic)}
+    charts = []
+    for output in ("incidence", "deaths"):
+        lines = {label: each[output] for label, each in courses.items()}
+        label, figure = quantity_label(own.declaration, output), figures.baselines(lines, last)
+        source = _("tbdash models; the other one as its study opens")
+        charts.append(chart(f"models-{output}", label, _disagreement(lines, last, until - 1), figure, source))
+    return charts
+
+
+def _disagreement(lines: Mapping[str, Mapping[int, float]], last: int, end: int) -> str:
+    (one, first), (other, second) = lines.items()
+    years = [year for year in first if year in second and year >= last]
+    gaps = {year: first[year] / max(second[year], 1e-9) - 1 for year in years}
+    year = max(gaps, key=lambda year: abs(gaps[year]))
+    if abs(gaps[year]) <= CLOSE:
+        message = _("From {last} to {end}, the two baselines stay within {gap} of each other.")
+    else:
+        message = _(
+            "From {last} to {end}, the change is {first} in “{one}” and {second} in “{other}”. They disagree most in "
+            "{year}, with {here} against {there}."
+        )
+    changes = [signed(each[end] / max(each[years[0]], 1e-9) - 1) for each in (first, second)]
+    counts = {"here": count(first[year]), "there": count(second[year]), "gap": percent(abs(gaps[year]))}
+    return message.format(
+        last=years[0], end=end, year=year, one=one, other=other, first=changes[0], second=changes[1], **counts
+    )
+
+
+def model_results(form: Form, portrait: Portrait, source: Callable[[Form, str], str]) -> tuple[list[Any], list[Any]]:
+    """`source` says where a parameter's value comes from."""
+    model, found = form.project.epidemic.declaration, last_year(form.project.epidemic)
+    trait = next(iter(portrait.traits))
+    risks = {_(portrait.groups[name]): each[trait] for name, each in found.groups.items()}
+    usual = min(risks, key=lambda name: abs(risks[name] - 1))
+    highest = max(risks, key=lambda name: risks[name])
+    words = _(
+        "The model follows {count} groups of people. Once infected, {highest} fall ill at {times} times the rate of "
+        "{usual}.",
+        count=len(risks),
+        highest=mid_sentence(highest),
+        times=number(risks[highest] / risks[usual], 2),
+        usual=mid_sentence(usual),
+    )
+    reading = _("These flows hold in each group, and for each strain of TB. A dagger (†) marks where people die of TB.")
+    diagram = notes.model_chart(form, "diagram", _("How people move"), reading, figures.flows(model, portrait.places))
+    header = [_("Group"), _("People"), *map(_, portrait.traits.values())]
+    rows = [
+        [_(portrait.groups[name]), count(each["N"]), *(number(each[key], 2) for key in portrait.traits)]
+        for name, each in found.groups.items()
+    ]
+    heading = _("The groups in {year}", year=found.year)
+    reading = _("Each factor compares a group with {usual}.", usual=mid_sentence(usual))
+    groups = card("groups", heading, reading, table(heading, header, rows))
+    effects = form.fold("effects", _("What does each service achieve?"), lambda: [_effects(form, portrait, source)])
+    return [headline(words), notes.caution(form)], [diagram, groups, effects]
+
+
+def _effects(form: Form, portrait: Portrait, source: Callable[[Form, str], str]) -> Node:
+    epidemic, rows = form.project.epidemic, []
+    model = epidemic.declaration
+    for service, names in portrait.effects.items():
+        for name in names:
+            parameter, value = model.parameters[name], epidemic.value(name)
+            written = percent(value) if parameter.unit == SHARE else f"{number(value)} ({_(parameter.unit)})"
+            rows.append([quantity_label(model, service), _(parameter.label), written, source(form, name)])
+    heading = _("The services' effects")
+    return card("effects", heading, "", table(heading, [_("Service"), _("Effect"), _("In use"), _("Source")], rows, 2))

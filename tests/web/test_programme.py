@@ -1,0 +1,53 @@
+"""The screens of a model with strata."""
+
+import pytest
+
+from tbdash import open_study
+from tbdash.analysis.portrait import last_year
+from tbdash.web.counterparts import counterparts
+from tests.web.visit import Visit
+
+STUDY = "cameroon-programme"
+
+
+def links(visit):
+    return [each.href for each in visit.components() if hasattr(each, "href")]
+
+
+def test_the_cascade_and_the_groups_agree_with_the_solvers_totals():
+    found = last_year(open_study(STUDY).epidemic)
+    ill, treated, cured = found.cascade.values()
+    assert ill == pytest.approx(found.totals["incidence"], rel=1e-3)
+    assert ill > treated > max(cured, found.totals["notifications"])
+    assert sum(each["N"] for each in found.groups.values()) == pytest.approx(found.totals["population"], rel=1e-4)
+
+
+def test_each_place_has_a_study_in_both_models():
+    assert list(counterparts("cameroon")) == list(counterparts(STUDY)) == ["cameroon", STUDY]
+    assert list(counterparts("programme:KEN")) == list(counterparts("who:KEN")) == ["who:KEN", "programme:KEN"]
+    assert not counterparts("own")
+
+
+def test_a_figure_is_typed_in_per_cent_and_can_be_taken_back():
+    visit, field = Visit(STUDY, "data"), "optional percent:data.own_figures.tests"
+    assert "?study=cameroon&tab=data&lang=en" in links(visit)
+    assert "Rapid molecular testsreported" in visit.texts("table")[0]
+    visit.send({field: "60"})
+    assert visit.memory["project"]["data"]["own_figures"] == {"tests": 0.6}
+    assert "Rapid molecular testsyour own" in visit.texts("table")[0]
+    assert not visit.send({field: ""}).memory["project"]["data"]["own_figures"]
+
+
+def test_the_model_tab_draws_one_group_and_says_nothing_of_r0():
+    visit = Visit(STUDY, "model")
+    assert len(visit.figures()[0]["data"][0]["text"]) == 9
+    assert "Zifodya" in " ".join(visit.texts("table"))
+    assert "spectral radius" not in " ".join(visit.texts("fold"))
+    assert not visit.texts("error")
+
+
+def test_without_plans_the_page_points_to_the_other_model():
+    visit = Visit(STUDY, "control")
+    assert "no plans yet" in visit.texts("headline")[0]
+    assert "?study=cameroon&tab=control" in links(visit)
+    assert not visit.texts("field")
