@@ -21,7 +21,7 @@ from tbdash.service.errors import TbdashError
 def unit_costs(project: Project) -> Sheet:
     costs, model = project.costs, project.epidemic.declaration
     rows: list[list[Any]] = []
-    for name, (label, basis) in money.cost_items(project).items():
+    for name, (label, basis) in money.cost_items(project).items() if model.levers else ():
         price, factor = costs.of(model, name) * costs.shown_rate, costs.cost_range.get(name, COST_RANGE)
         rows.append([label, f"cost.{name}", price, costs.shown_currency, factor, basis])
     return Sheet(

@@ -19,7 +19,7 @@ from tbdash.figures.text import sentences
 from tbdash.figures.text.data import source
 from tbdash.figures.text.verdict import baseline, cautions
 from tbdash.locale import _
-from tbdash.models.declaration import RATE
+from tbdash.models.declaration import PEOPLE, RATE
 from tbdash.models.names import CEILING, declared, in_region, lever_label, quantity_label, split, value_label
 from tbdash.models.regions import MIGRATION
 from tbdash.models.run import instants, run
@@ -47,6 +47,7 @@ def summary(project: Project, lead: Lead) -> Sheet:
     study, compared = study_of(project), match(project)
     plan, reason = plan_or_reason(project)
     unfunded = sentences.control(lead.plan) if isinstance(lead.plan, Control) else reason or lead.missing
+    on_costs = money.illustration(project) if project.epidemic.declaration.levers else ""
     rows = [
         (_("Study"), str(study.title)),
         (_("Model"), _(project.epidemic.declaration.title)),
@@ -54,7 +55,7 @@ def summary(project: Project, lead: Lead) -> Sheet:
         (_("Scenario"), sentences.scenario(project, scenario(project))),
         (_("Best plan"), money.sentence(project, plan) if plan else unfunded),
         (_("Model fit"), sentences.match(project, compared) if compared.series else ""),
-        (_("Cautions"), f"{cautions(project)} {money.illustration(project)}".strip()),
+        (_("Cautions"), f"{cautions(project)} {on_costs}".strip()),
         (_("Baseline"), baseline(project)),
         (_("Version"), colophon()),
     ]
@@ -137,10 +138,11 @@ def by_year(project: Project) -> Sheet:
     for name in sorted(course.outputs(), key=lambda name: (split(name)[1], not model.quantity(name).flow)):
         output, region = split(name)
         unit = _("people, total of the year") if model.quantity(output).flow else _("people, mean of the year")
+        unit = unit if model.quantity(output).unit == PEOPLE else _(model.quantity(output).unit)
         before = np.diff(course.trajectory.y[:, epidemic.equations.states[name]].sum(axis=1))
         changes = np.diff([0, *(each.scenario_total[name] - each.baseline_total[name] for each in totals)])
         change = dict(enumerate(changes, plan.start))
-        for year, people in enumerate(before, epidemic.start):
+        for year, people in enumerate(before[epidemic.first_fitted - epidemic.start :], epidemic.first_fitted):
             planned = [people + change[year], change[year]] if year in change else [None, None]
             label = quantity_label(epidemic.declaration, output)
             rows.append([label, region, year, unit, people, *(planned if totals else ())])
@@ -181,7 +183,7 @@ def ranges(project: Project, lead: Lead) -> Sheet:
             ends = map(float, vars(bands.averted[name]).values())
             rows.append([f"{label}, {_('Averted').lower()}", years, _("people"), *ends])
     for output in model.outputs:
-        for row in np.flatnonzero(bands.time % 1 == 0).tolist():
+        for row in np.flatnonzero((bands.time % 1 == 0) & (bands.time >= project.epidemic.first_fitted)).tolist():
             ends = map(float, vars(bands.path[output].at(row)).values())
             day = _("1 January {year:.0f}", year=bands.time[row])
             rows.append([quantity_label(model, output), day, series_unit(model.quantity(output)), *ends])

@@ -51,3 +51,16 @@ def test_without_plans_the_page_points_to_the_other_model():
     assert "no plans yet" in visit.texts("headline")[0]
     assert "?study=cameroon&tab=control" in links(visit)
     assert not visit.texts("field")
+
+
+def test_the_fit_is_summed_up_by_notified_cases_and_compared_with_the_other_model(monkeypatch):
+    for slow in ("cards.calibration.backtest_card", "tabs.fit._other_starts"):
+        monkeypatch.setattr(f"tbdash.web.{slow}", lambda *_arguments: None)
+    visit = Visit(STUDY, "fit", unfolded=False)
+    visit.send({f"fold:view.fold.fit.{name}": "open" for name in ("who", "models", "compartments")})
+    assert visit.texts("headline")[0].endswith("for notified cases.")
+    assert "children" not in visit.texts("figures")[0]
+    assert any("off for notified cases in children" in each for each in visit.texts("hint"))
+    *_others, both, compartments = visit.figures()
+    assert [line["name"] for line in both["data"]] == ["Programme", "Six compartments"]
+    assert len(compartments["data"]) == 9

@@ -105,12 +105,14 @@ def _undivided(model: Model, result: Baseline) -> tuple[Model, Baseline]:
     return replace(model, compartments=people), Baseline(result.time, sums, result.outputs)
 
 
-def compartments(model: Model, result: Baseline, as_shares: bool) -> Figure:
+def compartments(model: Model, result: Baseline, as_shares: bool, first: int = 0) -> Figure:
     whole = result.outputs["population"] if as_shares else 1
     if model.portrait:
         model, result = _undivided(model, result)
-    panels = []
+    panels, shown = [], result.time >= first
     for name in model.people if as_shares else model.compartments:
-        line = Line(_("Model"), result.time, result.states[name] / whole, theme.compartment_colour(model, name))
+        line = Line(
+            _("Model"), result.time[shown], (result.states[name] / whole)[shown], theme.compartment_colour(model, name)
+        )
         panels.append(panel(model, name, [line], _("% of the population") if as_shares else ""))
     return small_multiples(panels, per_year=12)

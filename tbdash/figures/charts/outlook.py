@@ -43,7 +43,7 @@ def outcome(
     time, baseline = main.time, values(main.baseline)
     planned = {label: plan for label, plan in plans.items() if plan.effort}
     # Beside a plan, a long history would leave little room for the gap.
-    first = max(time[0] - YEARS_BEFORE if planned else 0, project.epidemic.start)
+    first = max(time[0] - YEARS_BEFORE if planned else 0, project.epidemic.first_fitted)
     if time[0] > first:
         history = run_baseline(project.epidemic, int(time[0]), POINTS_A_YEAR)
         kept = (history.time >= first) & (history.time < time[0])
@@ -56,7 +56,9 @@ def outcome(
         if len(planned) == 1 and not band:
             line = replace(line, against=thinned("", plan.time, values(plan.baseline), colour).values)
         lines.append(line)
-    if not planned:
+    if not planned and project.epidemic.drift and project.epidemic.drift.added:
+        reading = [_("With no added effort. The long trend in cases is assumed to go on, more slowly.")]
+    elif not planned:
         reading = [
             _("With no added effort. Recent trends go on, and fade.")
             if project.epidemic.drift

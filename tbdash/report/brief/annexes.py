@@ -19,7 +19,7 @@ from tbdash.figures.text import data as data_text
 from tbdash.figures.text import sentences
 from tbdash.figures.text import verdict as judged
 from tbdash.locale import _, count, listing, number, percent
-from tbdash.models.declaration import Model
+from tbdash.models.declaration import PEOPLE, Model
 from tbdash.models.names import INITIAL, declared, group_of, in_region, lever_label, quantity_label, region_label, split
 from tbdash.project.project import Project
 from tbdash.project.studies import study_of
@@ -129,6 +129,9 @@ def assumptions(project: Project, lead: Lead) -> Iterator[Block]:
     epidemic, model = project.epidemic, project.epidemic.declaration
     groups = listing(dict.fromkeys(sentences.mid_sentence(_(each.label)) for each in model.compartments.values()))
     points = [_("The model follows people between these groups: {groups}.", groups=groups), judged.baseline(project)]
+    if model.portrait:
+        strata = "; ".join(sentences.mid_sentence(_(label)) for label in model.portrait.groups.values())
+        points.insert(1, _("It does so separately for: {strata}.", strata=strata))
     if epidemic.regions and epidemic.regions.linked:
         points.append(_("People move between the regions at fixed yearly rates."))
     if epidemic.seasons:
@@ -194,7 +197,7 @@ def _compared(model: Model, plan: Projection, name: str) -> list[str]:
     else:
         before, after = plan.baseline[name][-1], plan.scenario[name][-1]
     if not plan.effort:
-        return [count(before)]
+        return [count(before) if model.quantity(name).unit == PEOPLE else percent(before)]
     sign = "+" if round(after - before) > 0 else ""
     change = sign + percent(after / before - 1, 3) if before > 0 else "–"
     return [count(before), count(after), sign + count(after - before), change]

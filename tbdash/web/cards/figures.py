@@ -1,7 +1,7 @@
 """The Data tab's single figures, and what it says of the series that are absent."""
 
 from tbdash.figures.text.sentences import mid_sentence
-from tbdash.locale import _, listing
+from tbdash.locale import _
 from tbdash.models.declaration import SHARE
 from tbdash.models.names import quantity_label, split
 from tbdash.web.form import Form
@@ -50,5 +50,5 @@ def absent(form: Form) -> Node | None:
     sentences = []
     for message, names in messages.items():
         if labels := [mid_sentence(quantity_label(model, name)) for name in names if name not in present]:
-            sentences.append(message.format(series=listing(labels)))
+            sentences.append(message.format(series="; ".join(labels)))
     return notice(" ".join(sentences))

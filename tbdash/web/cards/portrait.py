@@ -118,8 +118,8 @@ def model_results(form: Form, portrait: Portrait, source: Callable[[Form, str], 
     usual = min(risks, key=lambda name: abs(risks[name] - 1))
     highest = max(risks, key=lambda name: risks[name])
     words = _(
-        "The model follows {count} groups of people. Once infected, {highest} fall ill at {times} times the rate of "
-        "{usual}.",
+        "The model follows {count} groups of people. The risk of falling ill is highest in {highest}: {times} times "
+        "that of {usual}.",
         count=len(risks),
         highest=mid_sentence(highest),
         times=number(risks[highest] / risks[usual], 2),

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from tbdash.analysis.fitting.calibration import calibrate
@@ -15,6 +16,7 @@ from tbdash.figures.charts import fit as figures
 from tbdash.figures.text import sentences
 from tbdash.figures.text.uncertainty import rival_optima, starts
 from tbdash.locale import _, count, number, percent
+from tbdash.models.declaration import COMMON_OUTPUTS
 from tbdash.models.names import quantity_label, split
 from tbdash.project.project import Project
 from tbdash.project.settings import FIT_METHODS, Fit
@@ -165,7 +167,8 @@ def _typical_error(project: Project, output: str, rms: float) -> tuple[str, str]
 
 def _calibrated(project: Project, current: Match) -> list[tuple[str, str]]:
     model, figures, checks = project.epidemic.declaration, [], verdict(project).checks.values()
-    for name, rms in current.rms_by_output.items():
+    main = [*COMMON_OUTPUTS, *chain(*model.portrait.sums.values())] if model.portrait else model.outputs
+    for name, rms in (each for each in current.rms_by_output.items() if each[0] in main):
         label = sentences.mid_sentence(quantity_label(model, name))
         inside = current.with_totals[name].inside if name in current.with_totals else None
         if inside is not None:
@@ -173,7 +176,7 @@ def _calibrated(project: Project, current: Match) -> list[tuple[str, str]]:
         elif name != "population":
             figures.append(_typical_error(project, name, rms))
     passed = _("{passed} of {all}", passed=sum(check.passes for check in checks), all=len(checks))
-    return [*figures[: MOST_FIGURES - 1], (passed, _("plausibility checks passed"))]
+    return [*(figures[: MOST_FIGURES - 1] if model.portrait else figures), (passed, _("plausibility checks passed"))]
 
 
 def panels(form: Form) -> list[Any]:
@@ -292,7 +295,7 @@ def _compartments(form: Form, simulation: Baseline) -> Node:
         "compartments",
         _("Compartments"),
         reading,
-        figures.compartments(model, simulation, as_shares),
+        figures.compartments(model, simulation, as_shares, form.project.epidemic.first_fitted),
         form.switch("compartments", _("Show as"), views),
     )
 
