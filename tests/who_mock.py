@@ -1,7 +1,9 @@
 """Small files in WHO's form, and a local server for them. Every country is the shipped Cameroon, scaled."""
 
 import csv
+import io
 import threading
+import zipfile
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
@@ -42,10 +44,18 @@ def files():
     return {kind: as_csv(rows) for kind, rows in tables().items()}
 
 
+def zipped(contents):
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in contents.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()
+
+
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
-        kind = self.path.partition("ds=")[2]
-        status, body, length = self.server.replies.get(kind) or (200, self.server.files[kind], None)
+        kind = self.path.removesuffix("?downloadformat=csv").removeprefix("/indicator/").rpartition("ds=")[2]
+        good = (200, self.server.files[kind], None) if kind in self.server.files else (404, b"", None)
+        status, body, length = self.server.replies.get(kind) or good
         self.send_response(status)
         if length:
             self.send_header("Content-Length", str(length))
@@ -62,6 +72,7 @@ def serving():
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         server.files, server.replies = files(), {}
         server.address = f"http://127.0.0.1:{server.server_port}/generateCSV.asp?ds="
+        server.bank_address = f"http://127.0.0.1:{server.server_port}/indicator"
         threading.Thread(target=server.serve_forever, args=[0.05], daemon=True).start()
         yield server
         server.shutdown()

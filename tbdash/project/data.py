@@ -7,7 +7,8 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from tbdash.locale import _, number
-from tbdash.models.names import split
+from tbdash.models.declaration import Model
+from tbdash.models.names import in_region, quantity_label, split
 from tbdash.numerics.arrays import Array
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value, require_known
@@ -49,6 +50,12 @@ class Data(Value):
     outcomes: tuple[Outcome, ...] = ()
     hiv_share: float | None = Field(default=None, ge=0, le=1)
     """Of the latest year's TB deaths."""
+    figures: dict[str, float] = Field(default_factory=dict)
+    """Single figures that the place has reported, such as the coverage of a service."""
+    own_figures: dict[str, float] = Field(default_factory=dict)
+    """The user's, which take their place."""
+    independent_years: int | None = Field(default=None, ge=1)
+    """The years of a series share their error, so it counts as at most this many. Notified cases count in full."""
 
     @property
     def regions(self) -> tuple[str, ...]:
@@ -75,7 +82,8 @@ class Data(Value):
         cases = [each for each in others if self.noise and split(each.name)[0] == "notifications"]
         ends = [np.ceil(each.end) for each in cases or others]
         series = tuple(filter(None, (each.within(0, max(ends, default=np.inf)) for each in used if each)))
-        return Data.model_construct(series=series, read_at_start=self.read_at_start, noise=self.noise)
+        settings = {name: getattr(self, name) for name in ("read_at_start", "noise", "independent_years")}
+        return Data.model_construct(series=series, **settings)
 
     def require_values(self, keys: Iterable[str]) -> None:
         """Each is a year, or a series and a period that it has."""
@@ -84,6 +92,19 @@ class Data(Value):
             if not key.isdecimal():
                 message = _("The data have no value “{key}”. Give a year, or one value in the form “{example}”.")
                 raise InputError(message.format(key=key[:60], example=known[0] if known else "notifications 2020"))
+
+    def require_parts_within(self, model: Model) -> None:
+        """A series such as `incidence_hiv` is a part of the one that its name begins with."""
+        for part in self.series:
+            output, region = split(part.name)
+            whole = self.find(in_region(output.partition("_")[0], region)) if "_" in output else None
+            if not whole or whole.per_year != part.per_year:
+                continue
+            for time, value in zip(part.time, part.value, strict=True):
+                if (row := whole.row_of(time)) is not None and value > whole.value[row]:
+                    message = _("“{part}” cannot be more than “{whole}”, as it is in {period}. Correct one of them.")
+                    labels = {"part": quantity_label(model, part.name), "whole": quantity_label(model, whole.name)}
+                    raise InputError(message.format(period=period_name(time, part.per_year), **labels))
 
     def with_datum(self, key: str, value: float | None) -> Self:
         """The key is a series and a period: `notifications 2020`. None removes the value."""
@@ -112,6 +133,8 @@ class Data(Value):
 
     def emphasis(self, series: Series) -> Array:
         """The last notifications count for more, since projections set out from them. One quarter is too noisy."""
+        if self.independent_years and split(series.name)[0] != "notifications":
+            return np.full(len(series.time), min(np.sqrt(self.independent_years / len(series.time)), 1))
         if not self.noise or series.per_year > 1 or split(series.name)[0] != "notifications":
             return np.ones(len(series.time))
         ago = np.floor(series.time[-1] - np.array(series.time))
