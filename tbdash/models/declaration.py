@@ -191,7 +191,7 @@ class ObserverForm:
 
 
 @dataclass(frozen=True)
-class Portrait:
+class Overview:
     """How to show a model that is too large to show whole. Compartments have their names from before any strata."""
 
     places: dict[str, tuple[float, float]]
@@ -249,7 +249,7 @@ class Model:
     """The solver's relative tolerance while its values are estimated, if a looser one than usual is enough."""
     short_title: str = ""
     """On the switch between the models of one place, if its title is too long."""
-    portrait: Portrait | None = None
+    overview: Overview | None = None
     unstratified: "Model | None" = None
     """The model that `stratified` made this one from."""
 

@@ -87,7 +87,7 @@ def study(name: str) -> Study:
     try:
         require_known(name, names, _("Study"))
     except InputError as error:
-        raise InputError(f"{error} {_('A country is who: or programme: and its ISO code, such as who:KEN.')}") from None
+        raise InputError(f"{error} {_('For a country, give its ISO code, as in who:KEN or programme:KEN.')}") from None
     try:
         return _load(name, date.today().year)
     except InputError as error:

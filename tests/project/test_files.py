@@ -45,9 +45,10 @@ def test_a_project_comes_back_from_its_file_and_its_link(name, tmp_path):
         words = "".join(chance.choices(['"', "\\", "é", "結", "[\n", "1,", "  ", "]", "<b>", "=", "null"], k=8))
         changes = {
             f"values.{parameter}": value * chance.uniform(0.99, 1),
-            f"scenario.half_time.{chance.choice(list(project.control.weights))}": 10 ** chance.uniform(-9, 3),
             "scenarios": {"1": {"name": words}},
         }
+        if levers := list(project.control.weights):
+            changes[f"scenario.half_time.{chance.choice(levers)}"] = 10 ** chance.uniform(-9, 3)
         project = project.edit(changes)
 
 

@@ -35,7 +35,7 @@ def assert_same_course(project, id_of):
 
 def test_libroadrunner_gets_our_trajectory(any_study):
     read(any_study)
-    assert_same_course(any_study, lambda name: name.replace("-", "").replace("[", "__").rstrip("]"))
+    assert_same_course(any_study, lambda name: name.replace("-", "").replace(".", "_").replace("[", "__").rstrip("]"))
 
 
 def test_plain_ids_can_be_set_elsewhere():

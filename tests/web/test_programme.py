@@ -3,7 +3,7 @@
 import pytest
 
 from tbdash import open_study
-from tbdash.analysis.portrait import last_year
+from tbdash.analysis.overview import last_year
 from tbdash.web.counterparts import counterparts
 from tests.web.visit import Visit
 

@@ -104,7 +104,7 @@ def shortfall(project: Project, pace: Pace, with_names: bool = False) -> str:
     )
     model, used = project.epidemic.declaration, {split(name)[0] for name in pace.half_time}
     unused = [lever_label(model, name) + f" [{name}]" * with_names for name in model.levers if name not in used]
-    target, most = percent(project.scenario.reduce, 4), percent(pace.reduction, 3)
+    target, most = percent(project.scenario.reduce, 4), percent(pace.reduction, 4 if with_names else 3)
     if float(f"{pace.reduction:.3g}") >= project.scenario.reduce:  # rounding must not make it look reached
         most = percent(pace.reduction, 5)
     message = message.format(target=target, most=most)

@@ -88,7 +88,7 @@ def by_region(epidemic: Epidemic, plan: Projection, bands: Bands | None, output:
 
 def _worth_a_chart(model: Model) -> list[str]:
     """Of a model with strata, only the outputs that data could measure."""
-    return [name for name in model.outputs if not model.portrait or model.quantity(name).in_tables]
+    return [name for name in model.outputs if not model.overview or model.quantity(name).in_tables]
 
 
 def outputs(model: Model, plan: Projection, bands: Bands | None, without: str) -> Figure:

@@ -25,7 +25,7 @@ STEADY = 0.01  # a smaller change in the yearly cases is no direction
 
 def match(project: Project, result: Match) -> str:
     name, worst = max(result.series.items(), key=lambda item: (item[1].inside is None, item[1].rms))
-    if project.epidemic.declaration.portrait and "notifications" in result.series:  # its verdict names the worst
+    if project.epidemic.declaration.overview and "notifications" in result.series:  # its verdict names the worst
         name, worst = "notifications", result.series["notifications"]
     if project.recipe and project.fitted and project.fitted.converged:
         model = _("The calibrated model")

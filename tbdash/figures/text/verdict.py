@@ -4,7 +4,7 @@ import numpy as np
 
 from tbdash.analysis.fitting.backtest import Backtest
 from tbdash.analysis.fitting.verdict import Check, verdict
-from tbdash.analysis.portrait import yearly
+from tbdash.analysis.overview import yearly
 from tbdash.figures.text.sentences import mid_sentence
 from tbdash.figures.text.uncertainty import signed
 from tbdash.locale import N_, _, listing, number, percent, span

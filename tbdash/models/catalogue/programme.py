@@ -16,8 +16,8 @@ from tbdash.models.declaration import (
     Input,
     Model,
     Output,
+    Overview,
     Parameter,
-    Portrait,
     Trend,
 )
 from tbdash.models.strata import Move, Stratum, stratified
@@ -94,7 +94,7 @@ EFFECTS = {
     "short_effect": Parameter(N_("Deaths and losses that the short regimen prevents"), SHARE),
     "food_effect": Parameter(N_("Protection by food"), SHARE),
     "vaccine_effect": Parameter(N_("Protection by the vaccine"), SHARE),
-    "waning": Parameter(N_("Waning of the vaccine")),
+    "waning": Parameter(N_("Loss of the vaccine's protection")),
 }
 OF_A_COUNTRY = {
     "died1": Parameter(N_("First-line patients without HIV who die"), SHARE),
@@ -307,7 +307,7 @@ MOVES = [
     Move("art", None, "leave + art_mortality"),
 ]
 
-PORTRAIT = Portrait(
+OVERVIEW = Overview(
     places={"S": (0, 0), "F": (1.1, 0), "P": (2.2, 0), "A": (0.6, 1), "E": (2.2, 1)}
     | {"J": (0, 2), "R": (1.7, 2), "I": (0.6, 3), "L": (2.2, 3)},
     groups={name: each.label for name, each in PEOPLES.items()},
@@ -362,7 +362,7 @@ ONE_GROUP = Model(
     checks=CHECKS,
     analyses=(),
     recipe="programme",
-    portrait=PORTRAIT,
+    overview=OVERVIEW,
     fitting_tolerance=1e-4,  # its yearly totals are then right to about 0.01%, and a Jacobian takes a third of the time
     constants=("died1", "lost1", "died2", "lost2", "household", "confirmed", "tests0", "short_rr0"),
 )

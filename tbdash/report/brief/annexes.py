@@ -128,8 +128,8 @@ def assumptions(project: Project, lead: Lead) -> Iterator[Block]:
     epidemic, model = project.epidemic, project.epidemic.declaration
     groups = listing(dict.fromkeys(sentences.mid_sentence(_(each.label)) for each in model.compartments.values()))
     points = [_("The model follows people between these groups: {groups}.", groups=groups), judged.baseline(project)]
-    if model.portrait:
-        strata = "; ".join(sentences.mid_sentence(_(label)) for label in model.portrait.groups.values())
+    if model.overview:
+        strata = "; ".join(sentences.mid_sentence(_(label)) for label in model.overview.groups.values())
         points.insert(1, _("It does so separately for: {strata}.", strata=strata))
     if epidemic.regions and epidemic.regions.linked:
         points.append(_("People move between the regions at fixed yearly rates."))

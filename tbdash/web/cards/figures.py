@@ -37,10 +37,10 @@ def _card(form: Form, name: str, title: str, reading: str, figures: dict[str, fl
 
 def absent(form: Form) -> Node | None:
     data, model = form.project.data, form.project.epidemic.declaration
-    if not model.portrait:
+    if not model.overview:
         return None
     present = {split(each.name)[0] for each in data.series if data.find(each.name)}
-    for whole, parts in model.portrait.sums.items():
+    for whole, parts in model.overview.sums.items():
         present |= {whole} if present.issuperset(parts) else set()
     inputs = [name for name, each in model.inputs.items() if each.in_tables]
     messages = {

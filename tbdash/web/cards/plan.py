@@ -102,7 +102,7 @@ def details(form: Form, plan: Projection, bands: Callable[[], Bands | None], mai
     def others() -> list[Node]:
         found = bands()
         charts = [("outputs", _("Other outcomes"), figures.outputs(model, plan, found, main_output))]
-        if not model.portrait:  # which has too many
+        if not model.overview:  # which has too many
             charts.append(("compartments", _("Compartments"), figures.compartments(model, plan, found)))
         return [model_chart(form, name, title, _reading(plan), figure) for name, title, figure in charts]
 

@@ -66,7 +66,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         single_figures.absent(form),
     ]
     names = [name for name in model.series if any(split(each.name)[0] == name for each in data.series)]
-    first, further = (names[:2], names[2:]) if model.portrait else (names, [])
+    first, further = (names[:2], names[2:]) if model.overview else (names, [])
     cards = [*(_chart(form, name) for name in first), *single_figures.cards(form)]
     if further:
         title = _("What do the other series show?")

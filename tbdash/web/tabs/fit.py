@@ -21,7 +21,7 @@ from tbdash.models.names import quantity_label, split
 from tbdash.project.project import Project
 from tbdash.project.settings import FIT_METHODS, Fit
 from tbdash.tables.series import period_label
-from tbdash.web.cards import calibration, notes, observer, parameters, portrait, uncertainty
+from tbdash.web.cards import calibration, notes, observer, overview, parameters, uncertainty
 from tbdash.web.cards import controls as common_controls
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, chart, headline, hint, key_figures, notice, table
@@ -116,16 +116,16 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     charts.append(partial(_residuals, form, current))
     is_searched = fitted and fitted.converged and fitted.tracking_error is None
     has_trends, has_observer = project.epidemic.drift or project.epidemic.seasons, observed_series(project)
-    strata = project.epidemic.declaration.portrait
+    strata = project.epidemic.declaration.overview
     remarks = [
-        portrait.worst_series(form, current) if strata else None,
+        overview.worst_series(form, current) if strata else None,
         _other_starts(form, fitted) if fitted and is_searched else None,
     ]
     return answer, [
         *(draw() for draw in charts[:2]),
         calibration.verdict_card(form, current, *remarks),
         calibration.backtest_card(form),
-        *(portrait.folds(form, strata) if strata else []),
+        *(overview.folds(form, strata) if strata else []),
         form.fold("observer", _("What does the observer find?"), lambda: observer.cards(form), opened=True)
         if has_observer
         else None,
@@ -167,7 +167,7 @@ def _typical_error(project: Project, output: str, rms: float) -> tuple[str, str]
 
 def _calibrated(project: Project, current: Match) -> list[tuple[str, str]]:
     model, figures, checks = project.epidemic.declaration, [], verdict(project).checks.values()
-    main = [*COMMON_OUTPUTS, *chain(*model.portrait.sums.values())] if model.portrait else model.outputs
+    main = [*COMMON_OUTPUTS, *chain(*model.overview.sums.values())] if model.overview else model.outputs
     for name, rms in (each for each in current.rms_by_output.items() if each[0] in main):
         label = sentences.mid_sentence(quantity_label(model, name))
         inside = current.with_totals[name].inside if name in current.with_totals else None
@@ -176,7 +176,7 @@ def _calibrated(project: Project, current: Match) -> list[tuple[str, str]]:
         elif name != "population":
             figures.append(_typical_error(project, name, rms))
     passed = _("{passed} of {all}", passed=sum(check.passes for check in checks), all=len(checks))
-    return [*(figures[: MOST_FIGURES - 1] if model.portrait else figures), (passed, _("plausibility checks passed"))]
+    return [*(figures[: MOST_FIGURES - 1] if model.overview else figures), (passed, _("plausibility checks passed"))]
 
 
 def panels(form: Form) -> list[Any]:
@@ -288,7 +288,7 @@ def _compartments(form: Form, simulation: Baseline) -> Node:
     views = {"counts": _("Counts"), "shares": _("Shares")}
     as_shares, model = form.viewing("compartments", views) == "shares", form.project.epidemic.declaration
     reading = _("The people in each compartment of the model. Each chart has its own scale.")
-    if model.portrait:
+    if model.overview:
         reading += " " + _("All groups and strains are added up.")
     return notes.model_chart(
         form,

@@ -16,7 +16,7 @@ from tbdash.models.names import declared, quantity_label, region_label, split, s
 from tbdash.models.regions import MIGRATION, Regions
 from tbdash.models.stability.r0 import r0
 from tbdash.web.cards import controls as common_controls
-from tbdash.web.cards import notes, portrait, uncertainty
+from tbdash.web.cards import notes, overview, uncertainty
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, card, headline, hint, key_figures, table
 from tbdash.web.widgets.glossary import glossary
@@ -43,8 +43,8 @@ def controls(form: Form) -> list[Any]:
 
 def results(form: Form) -> tuple[list[Any], list[Any]]:
     epidemic = form.project.epidemic
-    if strata := epidemic.declaration.portrait:
-        return portrait.model_results(form, strata, _source)
+    if strata := epidemic.declaration.overview:
+        return overview.model_results(form, strata)
     model, part = epidemic.declaration, drawn_part(epidemic.declaration)
     reading = _(
         "Arrows show yearly rates. Everyone also leaves at the rate {rate}.", rate=formulas.written(model.other_deaths)

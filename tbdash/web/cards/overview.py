@@ -1,18 +1,19 @@
 """The cards that sum up a model with strata, on Model fit and on Model."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from tbdash.analysis.fitting.calibration import calibrate
 from tbdash.analysis.fitting.match import Match
-from tbdash.analysis.portrait import last_year, yearly
-from tbdash.figures.charts import portrait as figures
+from tbdash.analysis.overview import last_year, yearly
+from tbdash.figures.charts import overview as figures
+from tbdash.figures.text.data import origins
 from tbdash.figures.text.sentences import CLOSE, mid_sentence
 from tbdash.figures.text.uncertainty import signed
 from tbdash.locale import _, count, number, percent
-from tbdash.models.declaration import SHARE, Portrait
+from tbdash.models.declaration import SHARE, Overview
 from tbdash.models.names import quantity_label
 from tbdash.project.studies import study
 from tbdash.tables.series import period_label
@@ -43,19 +44,19 @@ def worst_series(form: Form, current: Match) -> Node | None:
     )
 
 
-def folds(form: Form, portrait: Portrait) -> list[Node | None]:
+def folds(form: Form, overview: Overview) -> list[Node | None]:
     others = [name for name in counterparts(form.project.study) if name != form.project.study]
     return [
         form.fold(
-            "who", _("Who falls ill, who dies, and who is cured?"), lambda: [_who(form, portrait), _cascade(form)]
+            "who", _("Who falls ill, who dies, and who is cured?"), lambda: [_who(form, overview), _cascade(form)]
         ),
         form.fold("models", _("Do the two models agree?"), lambda: _baselines(form, others[0])) if others else None,
     ]
 
 
-def _who(form: Form, portrait: Portrait) -> Node:
+def _who(form: Form, overview: Overview) -> Node:
     model, found, rows = form.project.epidemic.declaration, last_year(form.project.epidemic), []
-    for whole, parts in portrait.parts.items():
+    for whole, parts in overview.parts.items():
         rows.append([quantity_label(model, whole), count(found.totals[whole]), ""])
         for name in parts:
             share = found.totals[name] / max(found.totals[whole], 1e-9)
@@ -110,11 +111,10 @@ def _disagreement(lines: Mapping[str, Mapping[int, float]], last: int, end: int)
     )
 
 
-def model_results(form: Form, portrait: Portrait, source: Callable[[Form, str], str]) -> tuple[list[Any], list[Any]]:
-    """`source` says where a parameter's value comes from."""
+def model_results(form: Form, overview: Overview) -> tuple[list[Any], list[Any]]:
     model, found = form.project.epidemic.declaration, last_year(form.project.epidemic)
-    trait = next(iter(portrait.traits))
-    risks = {_(portrait.groups[name]): each[trait] for name, each in found.groups.items()}
+    trait = next(iter(overview.traits))
+    risks = {_(overview.groups[name]): each[trait] for name, each in found.groups.items()}
     usual = min(risks, key=lambda name: abs(risks[name] - 1))
     highest = max(risks, key=lambda name: risks[name])
     words = _(
@@ -126,26 +126,26 @@ def model_results(form: Form, portrait: Portrait, source: Callable[[Form, str], 
         usual=mid_sentence(usual),
     )
     reading = _("These flows hold in each group, and for each strain of TB. A dagger (†) marks where people die of TB.")
-    diagram = notes.model_chart(form, "diagram", _("How people move"), reading, figures.flows(model, portrait.places))
-    header = [_("Group"), _("People"), *map(_, portrait.traits.values())]
+    diagram = notes.model_chart(form, "diagram", _("How people move"), reading, figures.flows(model, overview.places))
+    header = [_("Group"), _("People"), *map(_, overview.traits.values())]
     rows = [
-        [_(portrait.groups[name]), count(each["N"]), *(number(each[key], 2) for key in portrait.traits)]
+        [_(overview.groups[name]), count(each["N"]), *(number(each[key], 2) for key in overview.traits)]
         for name, each in found.groups.items()
     ]
     heading = _("The groups in {year}", year=found.year)
     reading = _("Each factor compares a group with {usual}.", usual=mid_sentence(usual))
     groups = card("groups", heading, reading, table(heading, header, rows))
-    effects = form.fold("effects", _("What does each service achieve?"), lambda: [_effects(form, portrait, source)])
+    effects = form.fold("effects", _("What does each service achieve?"), lambda: [_effects(form, overview)])
     return [headline(words), notes.caution(form)], [diagram, groups, effects]
 
 
-def _effects(form: Form, portrait: Portrait, source: Callable[[Form, str], str]) -> Node:
+def _effects(form: Form, overview: Overview) -> Node:
     epidemic, rows = form.project.epidemic, []
-    model = epidemic.declaration
-    for service, names in portrait.effects.items():
+    model, sources = epidemic.declaration, origins(form.project)
+    for service, names in overview.effects.items():
         for name in names:
             parameter, value = model.parameters[name], epidemic.value(name)
             written = percent(value) if parameter.unit == SHARE else f"{number(value)} ({_(parameter.unit)})"
-            rows.append([quantity_label(model, service), _(parameter.label), written, source(form, name)])
+            rows.append([quantity_label(model, service), _(parameter.label), written, sources[name]])
     heading = _("The services' effects")
     return card("effects", heading, "", table(heading, [_("Service"), _("Effect"), _("In use"), _("Source")], rows, 2))

@@ -26,8 +26,8 @@ class LastYear:
 @cached
 def last_year(epidemic: Epidemic) -> LastYear:
     model, end = epidemic.declaration, epidemic.knots[-1]
-    portrait = model.portrait
-    assert portrait
+    overview = model.overview
+    assert overview
     course = run(epidemic, instants(epidemic.start, end, POINTS))
     quarters = [_names(epidemic, course, index) for index in range(-POINTS, 0, 2)]
 
@@ -44,8 +44,8 @@ def last_year(epidemic: Epidemic) -> LastYear:
     return LastYear(
         end - 1,
         {name: float(course.yearly(name)[-1]) for name in model.outputs},
-        {label: moving(*step) for label, step in portrait.cascade.items()},
-        {group: {name: mean(f"{group}.{name}") for name in ("N", *portrait.traits)} for group in portrait.groups},
+        {label: moving(*step) for label, step in overview.cascade.items()},
+        {group: {name: mean(f"{group}.{name}") for name in ("N", *overview.traits)} for group in overview.groups},
     )
 
 
