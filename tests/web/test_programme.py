@@ -32,6 +32,9 @@ def test_a_figure_is_typed_in_per_cent_and_can_be_taken_back():
     visit, field = Visit(STUDY, "data"), "optional percent:data.own_figures.tests"
     assert "?study=cameroon&tab=data&lang=en" in links(visit)
     assert "Rapid molecular testsreported" in visit.texts("table")[0]
+    assert visit.send({field: "160"}).texts("problem") == [
+        "Rapid molecular tests must lie between 0% and 100%, not 160%."
+    ]
     visit.send({field: "60"})
     assert visit.memory["project"]["data"]["own_figures"] == {"tests": 0.6}
     assert "Rapid molecular testsyour own" in visit.texts("table")[0]

@@ -70,6 +70,14 @@ def _name(typed: Any, label: str) -> str:
     return name
 
 
+def _share(typed: Any, label: str) -> float | None:
+    if not (text := _text(typed).rstrip("% ")):
+        return None
+    if not 0 <= (per_cent := read_number(text, label)) <= 100:
+        raise InputError(_("{field} must lie between 0% and 100%, not {text}%.", field=label, text=text[:40]))
+    return per_cent / 100
+
+
 KINDS = {
     "number": Kind(editable, lambda typed, label: read_number(_text(typed), label)),
     "optional": Kind(
@@ -79,10 +87,7 @@ KINDS = {
     "percent": Kind(
         lambda share: editable(100 * share), lambda typed, label: read_number(_text(typed).rstrip("% "), label) / 100
     ),
-    "optional percent": Kind(
-        lambda share: "" if share is None else editable(100 * share),
-        lambda typed, label: read_number(_text(typed).rstrip("% "), label) / 100 if _text(typed) else None,
-    ),
+    "optional percent": Kind(lambda share: "" if share is None else editable(100 * share), _share),
     "money": Kind(_grouped, lambda typed, label: _text(typed)),  # the form reads it, since it knows the currency
     "price": Kind(_grouped, lambda typed, label: _text(typed)),  # the same, where the page repeats such a field
     "fold": Kind(str, lambda state, label: _text(state)),
