@@ -127,10 +127,10 @@ def model_results(form: Form, overview: Overview) -> tuple[list[Any], list[Any]]
     )
     reading = _("These flows hold in each group, and for each strain of TB. A dagger (†) marks where people die of TB.")
     diagram = notes.model_chart(form, "diagram", _("How people move"), reading, figures.flows(model, overview.places))
-    header = [_("Group"), _("People"), *map(_, overview.traits.values())]
-    rows = [
-        [_(overview.groups[name]), count(each["N"]), *(number(each[key], 2) for key in overview.traits)]
-        for name, each in found.groups.items()
+    header = [_("Group"), *(_(overview.groups[name]) for name in found.groups)]
+    rows = [[_("People"), *(count(each["N"]) for each in found.groups.values())]]
+    rows += [
+        [_(label), *(number(each[key], 2) for each in found.groups.values())] for key, label in overview.traits.items()
     ]
     heading = _("The groups in {year}", year=found.year)
     reading = _("Each factor compares a group with {usual}.", usual=mid_sentence(usual))
