@@ -245,6 +245,8 @@ class Model:
     """The name of the recipe that calibrates it to any place's data, if it has one."""
     constants: tuple[str, ...] = ()
     """The parameters that a place's records give."""
+    tolerance: float | None = None
+    """The solver's relative tolerance in a run, if it needs a tighter one than usual."""
     fitting_tolerance: float | None = None
     """The solver's relative tolerance while its values are estimated, if a looser one than usual is enough."""
     short_title: str = ""

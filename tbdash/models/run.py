@@ -11,7 +11,7 @@ from tbdash.models.equations import Equations
 from tbdash.models.forcing.inputs import breaks, inputs, started
 from tbdash.models.names import split
 from tbdash.numerics.arrays import Array
-from tbdash.numerics.ode.system import Trajectory
+from tbdash.numerics.ode.system import STEPPER_RTOL, Trajectory
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,8 @@ def run(epidemic: Epidemic, time: Array, p: Array | None = None, effort: Array |
     equations, grid = epidemic.equations, np.union1d(time, breaks(epidemic, time[0], time[-1]))
     effort = equations.controlled.no_effort(time) if effort is None else effort
     w = np.hstack([effort[np.searchsorted(time, grid[:-1], side="right") - 1], inputs(epidemic, grid)])
-    path = equations.controlled.system.solve(grid, started(epidemic, epidemic.vector()) if p is None else p, w)
+    p = started(epidemic, epidemic.vector()) if p is None else p
+    path = equations.controlled.system.solve(grid, p, w, rtol=epidemic.declaration.tolerance or STEPPER_RTOL)
     return Run(equations, time, path.at(np.searchsorted(grid, time)))
 
 

@@ -36,7 +36,8 @@ def test_translations_keep_their_placeholders(french):
 
 def test_translations_follow_french_typography(french):
     fault = re.compile(r"""['"“”]|«(?!\xa0)|[^\xa0][:;?!%»]""")
-    not_prose = re.compile(r"\{.*?\}|%[a-zA-Z]|://|who:[A-Z]{3}")  # placeholders, dates, addresses and studies
+    # Placeholders, dates, addresses and studies are not prose.
+    not_prose = re.compile(r"\{.*?\}|%[a-zA-Z]|://|(who|programme):[A-Z]{3}")
     assert [text for text in french.values() if fault.search(not_prose.sub("x", text))] == []
 
 

@@ -363,6 +363,7 @@ ONE_GROUP = Model(
     analyses=(),
     recipe="programme",
     overview=OVERVIEW,
+    tolerance=1e-9,  # the solver underrates its error at the kinks of max() in the moves between groups
     fitting_tolerance=1e-4,  # its yearly totals are then right to about 0.01%, and a Jacobian takes a third of the time
     constants=("died1", "lost1", "died2", "lost2", "household", "confirmed", "tests0", "short_rr0"),
 )
