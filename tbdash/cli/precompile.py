@@ -7,7 +7,7 @@ from tbdash.analysis.fitting.observer import observer_of
 from tbdash.models.equations import Equations, equations_of
 from tbdash.numerics.control.adjoint import _adjoint
 from tbdash.numerics.control.allocation import funded
-from tbdash.numerics.ode import interpreted
+from tbdash.numerics.ode import compiler, interpreted
 from tbdash.numerics.ode.system import System, load_stepper
 from tbdash.project.project import Project
 from tbdash.project.studies import study, study_names
@@ -38,6 +38,8 @@ def main() -> None:
     systems = {system for name in study_names() for system in systems_of(study(name).project)}
     if not (all(system.compile() for system in systems) and load_stepper(interpreted.SOURCE)):
         sys.exit("The models could not be compiled. Install a C compiler.")
+    if compiler.is_full():
+        sys.exit("The cache of compiled models is full, so some may be gone. Empty it, and try again.")
 
 
 if __name__ == "__main__":

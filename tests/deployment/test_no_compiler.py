@@ -3,11 +3,12 @@
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 
 from tbdash.analysis.fitting.backtest import origins
-from tbdash.cli.precompile import systems_of
-from tbdash.numerics.ode import interpreted
+from tbdash.cli import precompile
+from tbdash.numerics.ode import compiler, interpreted
 from tbdash.numerics.ode.system import load_stepper
 from tbdash.project.recipes import RECIPES
 from tbdash.project.studies import study
@@ -39,8 +40,18 @@ def test_one_library_solves_systems_of_any_size_at_the_same_time(tmp_path, monke
 
 def test_the_equations_of_every_backtest_are_among_those_compiled():
     project = study("cameroon").project
-    compiled = {system.f.serialize() for system in systems_of(project)}
+    compiled = {system.f.serialize() for system in precompile.systems_of(project)}
     for origin in origins(project):
         earlier = RECIPES["seijlr"].set_up(project.epidemic, project.data.model_copy(update={"last": origin}), {})
         assert earlier.knots[-1] == origin + 1
         assert earlier.equations.controlled.system.f.serialize() in compiled
+
+
+def test_a_build_fails_if_the_cache_cannot_keep_all_that_it_compiles(tmp_path, monkeypatch):
+    monkeypatch.setenv("TBDASH_COMPILE", "1")
+    monkeypatch.setenv("TBDASH_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(precompile, "study_names", list)
+    precompile.main()
+    monkeypatch.setattr(compiler, "MOST_KEPT", 1)
+    with pytest.raises(SystemExit, match="is full"):
+        precompile.main()

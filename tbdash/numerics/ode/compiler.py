@@ -19,7 +19,7 @@ FLAGS = (
     "-DSTATIC_LINKED",  # or CasADi marks its own functions with dllexport, and MinGW then exports no others
 )
 WINDOWS_FLAGS = ("-static",)  # Python does not look in PATH for the DLLs of MinGW's runtime
-MOST_KEPT = 64
+MOST_KEPT = 256  # well above the number that `precompile` makes, or it would lose its first ones
 
 log = logging.getLogger(__name__)
 
@@ -28,7 +28,7 @@ def load(source: str, *symbols: str) -> ctypes.CDLL | None:
     """The compiled source, or None where it cannot be made into a library that has these symbols."""
     flags = FLAGS + (WINDOWS_FLAGS if platform.system() == "Windows" else ())
     name = _digest(f"{platform.system()}{platform.machine()}{flags}{source}".encode())
-    folder = settings.cache_dir() / "compiled"
+    folder = _folder()
     with contextlib.suppress(OSError):
         for path in folder.glob(f"{name}-*.so"):
             if _is_whole(path) and (library := _open(path, symbols)):
@@ -57,6 +57,15 @@ def load(source: str, *symbols: str) -> ctypes.CDLL | None:
     if not library:
         log.warning("The C compiler made a library that cannot be used, so the models run interpreted, which is slower")
     return library
+
+
+def is_full() -> bool:
+    """Each further library then takes the place of the oldest."""
+    return len(list(_folder().glob("*"))) >= MOST_KEPT
+
+
+def _folder() -> Path:
+    return settings.cache_dir() / "compiled"
 
 
 def _is_whole(path: Path) -> bool:
