@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 
 from typer import Exit
 
-from tbdash.locale import LANGUAGES, speaking
+from tbdash.locale import LANGUAGES, _, speaking
 from tbdash.service import progress, settings
 from tbdash.service.errors import InputError, SolverError
 
@@ -38,7 +38,7 @@ def working() -> Iterator[None]:
     from rich.progress import BarColumn, Progress, TimeElapsedColumn
 
     console, began = Console(stderr=True), time.monotonic()
-    bar = Progress(BarColumn(), TimeElapsedColumn(), console=console, transient=True)
+    bar = Progress(_("Computing…"), BarColumn(), TimeElapsedColumn(), console=console, transient=True)
     task = bar.add_task("", total=None)
 
     def show(fraction: float | None) -> None:

@@ -61,7 +61,14 @@ def header(form: Form, own: str | None) -> list[Node | None]:
         navigation("languages", _("Language"), languages),
         navigation("tabs", _("Tabs"), [link(_(each.title), tab=name) for name, each in TABS.items()]),
         *(html.P(_(words), id=name, className="scripted") for name, words in SCRIPTED.items()),
+        _waiting(),
     ]
+
+
+def _waiting() -> Node:
+    """The style sheet shows this while a reply is late, as when a study is calibrated or its model first compiled."""
+    described = {"aria-label": _("Progress")}
+    return html.Div([html.Span(_("Computing…")), html.Progress(**described)], id="waiting")
 
 
 def working(pending: Pending) -> Node:

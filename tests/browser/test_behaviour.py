@@ -59,6 +59,14 @@ def test_a_slow_reply_never_overwrites_a_newer_one(dashboard):
     assert drawn_end(dashboard) == expected_end({PACE: 5, OTHER_PACE: 7})
 
 
+def test_a_late_reply_shows_that_the_server_is_at_work(dashboard):
+    waiting = dashboard.open(STUDY, "scenarios").page.locator("#waiting")
+    with dashboard.slow_reply():
+        dashboard.enter(PACE, "50")
+        expect(waiting).to_be_visible()
+    expect(waiting).to_be_hidden()
+
+
 def test_a_reply_does_not_disturb_what_is_being_typed(dashboard):
     dashboard.open(STUDY, "scenarios").unfold("advanced")
     with dashboard.slow_reply():
