@@ -30,8 +30,13 @@ def test_every_version_of_the_format_has_a_saved_file():
 def test_a_saved_file_opens_whole_and_gives_the_results_of_its_day(path):
     project, expected = tbdash.load_project(path), json.loads((SAVED / "results.json").read_bytes())[path.name]
     assert holds(project.model_dump(mode="json"), json.loads(path.read_bytes())["project"])
-    plan = tbdash.scenario(project)
-    assert {**plan.averted, "reduction": plan.reduction} == pytest.approx(expected, rel=1e-5)
+    if "reduction" in expected:
+        plan = tbdash.scenario(project)
+        found = {**plan.averted, "reduction": plan.reduction}
+    else:  # it holds no plan
+        outputs = tbdash.simulate(project, 2036).outputs
+        found = {name: outputs[name][-1] for name in expected}
+    assert found == pytest.approx(expected, rel=1e-5)
 
 
 @pytest.mark.parametrize("name", tbdash.study_names())
