@@ -67,7 +67,7 @@
     if (!target.closest(".countries")) return;
     const matches = document.getElementById("matches");
     const typed = plain(target.value).trim();
-    const place = ([study, name, others]) => ` ${plain(`${name} ${others} ${study.slice(4)}`)}`.indexOf(` ${typed}`);
+    const place = ([study, name, others]) => ` ${plain(`${name} ${others} ${study.split(":")[1]}`)}`.indexOf(` ${typed}`);
     const found = JSON.parse(matches.dataset.countries).filter((country) => place(country) >= 0);
     found.sort((a, b) => place(a) - place(b) || a[1].localeCompare(b[1]));
     matches.replaceChildren(...(!typed ? [] : found.length ? found.map(linkTo) : [matches.dataset.none]));

@@ -30,7 +30,7 @@ def picker(form: Form, link: Callable[..., Node], own: str | None) -> Node:
             entries += (
                 [link([html.B(own), html.Span(_("Your own study, kept in this browser."))], study=OWN)] if own else []
             )
-            entries.append(_countries())
+            entries.append(_countries(form))
     described = {"aria-label": _("Study"), "data-model": form.project.epidemic.model}  # for reading an upload
     return html.Details(
         [html.Summary(str(form.study.title)), html.Nav(entries, className="menu", **described)], className="picker"
@@ -52,11 +52,11 @@ def _update(moment: str) -> tuple[int, int, tuple[str, ...]]:
     return len(stored.by_code), stored.latest_year, stored.kinds
 
 
-def _countries() -> Node:
+def _countries(form: Form) -> Node:
     if not (stored := who_store.stored()):
         words = _("Any other country can be calibrated too, once WHO's data are on the server.")
         return html.Div([hint(words), _offer(_("Fetch WHO's data"))], className="countries")
-    countries, prefix = [], recipe_of(DEFAULT_STUDY).prefix
+    countries, prefix = [], (form.project.recipe or recipe_of(DEFAULT_STUDY)).prefix
     for code, country in stored.by_code.items():
         names = country_names(country)
         countries.append([prefix + code, str(names), " ".join({names.en, names.fr, country.name} - {str(names)})])

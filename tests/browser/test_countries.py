@@ -31,3 +31,8 @@ def test_an_update_brings_countries_that_are_found_in_either_language(dashboard,
     assert "study=who%3ADEU" in page.url
     assert dashboard.errors == []
     assert dashboard.chart("series-notifications")["Data"] == [3 * cases for cases in cameroon]
+
+    dashboard.open("cameroon-programme", "model")
+    page.locator(".picker:not(.reports) summary").click()
+    search.fill("allem")
+    assert "study=programme:DEU" in matches.get_by_role("link").get_attribute("href")
