@@ -6,6 +6,8 @@ from scipy.optimize import brentq
 
 COMPARTMENTS = "SEIJLR"
 OUTPUTS = ("population", "prevalence", "untreated", "incidence", "notifications", "deaths")
+TRENDS = {"detection": ["theta"], "risk": ["beta1", "beta2", "beta3", "k", "gamma"], "mortality": ["d1", "d2", "d3"]}
+KNOTS = [2010, 2013, 2015, 2017, 2019, 2021, 2023, 2025]
 
 
 def with_effort(parameters, effort, ceilings):
@@ -136,3 +138,16 @@ def patches_slope(y, x, migration):
     ]
     mobile = np.array([s, e, x["eta"] * i, x["eta"] * j, r])
     return (at_home - x["mu"] * y + mobile @ np.transpose(migration) - mobile * np.sum(migration, axis=0)).ravel()
+
+
+def cameroon_drift(project, time):
+    """The `cameroon` study's population at these times, and a function that gives its parameters at any of them."""
+    values, logs = project.epidemic.values, np.log(project.data.find("population").value)  # mid-2000 to mid-2024
+    onward = np.median(np.diff(logs)[-5:]) * np.maximum(time - 2024.5, 0)
+    people = np.exp(np.interp(time, np.arange(2000.5, 2025), logs) + onward)
+    faded, courses = (1 - 0.8 ** np.maximum(time - 2025, 0)) / -np.log(0.8), {}
+    for trend, carried in {"detection": 0.5, "risk": 0.5, "mortality": 0}.items():
+        at_knots = [values[f"trend.{trend}.{year}"] for year in KNOTS[:-1]] + [1]
+        factor = np.interp(time, KNOTS, at_knots) * np.exp(-carried * np.log(at_knots[-3]) / 4 * faded)
+        courses |= {name: values[name] * factor for name in TRENDS[trend]}
+    return people, lambda t: values | {name: np.interp(t, time, course) for name, course in courses.items()}

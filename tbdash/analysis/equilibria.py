@@ -15,6 +15,7 @@ from tbdash.models.stability.steady_states import Family
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.continuation import Point
 from tbdash.project.project import Project
+from tbdash.project.studies import counterparts
 from tbdash.service import progress
 from tbdash.service.cache import cached
 from tbdash.tables.frames import frame
@@ -85,10 +86,17 @@ class Equilibria:
 def equilibria(project: Project, vary: str | None = None) -> Equilibria:
     """With the seasons averaged out. `vary` is by default the main parameter of spread."""
     epidemic = project.epidemic
-    epidemic.require_offered("equilibria")
+    epidemic.require_offered("equilibria", _what_to_use(project))
     vary = epidemic.declaration.spread[0] if vary is None else vary
     epidemic.require_name(vary, epidemic.declaration.parameters, _("Parameter to vary"))
     return _equilibria(epidemic, vary)
+
+
+def _what_to_use(project: Project) -> str:
+    for name, model in counterparts(project.study).items():
+        if "equilibria" in model.analyses:
+            return _("Use the study {name}, of the same place.", name=name)
+    return _("Use a study of the six compartments, such as one that “tbdash new” makes without --like.")
 
 
 @cached

@@ -53,9 +53,8 @@ def _names(epidemic: Epidemic, course: Run, index: int) -> dict[str, float]:
     """Return all that a formula can name at one of the run's times, with the seasons averaged out."""
     model, time = epidemic.declaration, course.time[index]
     names = epidemic.local_values("")
-    for name, trend in model.trends.items():
-        factor = float(np.interp(time, epidemic.knots, [*epidemic.trend_factors(name, ""), 1]))
-        names |= {each: names[each] * factor for each in trend.parameters}
+    for name, factor in epidemic.trends_at(time).items():
+        names |= {each: names[each] * float(factor) for each in model.trends[name].parameters}
     names |= {name: float(curve.at(time)) for name, curve in zip(model.inputs, epidemic.curves, strict=False)}
     names |= {name: float(course.level(name)[index]) for name in model.compartments}
     names["N"] = sum(names[name] for name in model.people)

@@ -3,10 +3,8 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from tbdash.models.epidemic import Epidemic
-from tbdash.models.names import in_region, split
+from tbdash.models.names import in_region
 from tbdash.models.run import instants, run
 from tbdash.models.stability.r0 import r0
 from tbdash.numerics.arrays import Array
@@ -56,11 +54,7 @@ def simulate(project: Project, until: int | None = None, per_year: int = 1) -> S
 def _inputs(epidemic: Epidemic, time: Array) -> dict[str, Array]:
     names = [in_region(name, region) for name in epidemic.declaration.inputs for region in epidemic.places]
     found = {name: curve.at(time) for name, curve in zip(names, epidemic.curves, strict=False)}
-    if names and epidemic.drift:
-        for name, rate in epidemic.trend_rates().items():
-            fitted = np.interp(time, epidemic.knots, [*epidemic.trend_factors(*split(name)), 1])
-            found[name] = fitted * epidemic.drift.onward(time, rate)
-    return found
+    return found | epidemic.trends_at(time) if names else {}
 
 
 def r0_if_offered(epidemic: Epidemic) -> float | None:

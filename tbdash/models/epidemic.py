@@ -122,12 +122,12 @@ class Epidemic(Value):
         if not self.declaration.levers:
             raise InputError(_("This study's model has no levers, so it has no plans. Choose another study."))
 
-    def require_offered(self, analysis: str) -> None:
+    def require_offered(self, analysis: str, advice: str = "") -> None:
         if analysis != "equilibria":
             self.require_levers()
         if analysis not in self.declaration.analyses:
-            message = _("This study's model does not offer {analysis}. Choose another analysis, or another study.")
-            raise InputError(message.format(analysis=_(ANALYSES[analysis])))
+            words = _("This study's model does not offer {analysis}.", analysis=_(ANALYSES[analysis]))
+            raise InputError(f"{words} {advice or _('Choose another analysis, or another study.')}")
 
     def with_values(self, changes: Mapping[str, float | None]) -> Self:
         """A plain name sets all regions. None puts a ceiling back to the model's."""
@@ -179,6 +179,15 @@ class Epidemic(Value):
             return {}
         pairs = [(trend, region) for trend in self.declaration.trends for region in self.places]
         return {in_region(*pair): drift.rate(pair[0], self.trend_factors(*pair, value)) for pair in pairs}
+
+    def trends_at(self, time: Array) -> dict[str, Array]:
+        """The factor of each trend, in each region, over the fitted years and after them."""
+        if not (drift := self.drift):
+            return {}
+        return {
+            name: np.interp(time, self.knots, [*self.trend_factors(*split(name)), 1]) * drift.onward(time, rate)
+            for name, rate in self.trend_rates().items()
+        }
 
     def local_values(self, region: str) -> dict[str, float]:
         """The values that hold in one region, by their plain names."""

@@ -12,7 +12,7 @@ from tbdash.project.data import Data
 from tbdash.project.project import Project
 from tbdash.project.recipes.recipe import yearly_seasons
 from tbdash.project.settings import About, Text
-from tbdash.project.studies import OWN, new_project, study_of
+from tbdash.project.studies import OWN, new_project, require_series, study_of
 from tbdash.service.errors import InputError
 from tbdash.tables import who_store
 from tbdash.tables.reading import Table, same_name
@@ -37,9 +37,8 @@ def with_tables(project: Project, tables: Tables, adding: bool = False) -> Proje
     epidemic, model = project.epidemic, project.epidemic.declaration
     series, sources = {each.name: each for each in project.data.series}, dict(project.data.sources)
     new = _by_name([(file, each) for file, table in tables for each in _of_this_place(project, table)])
+    require_series(model, new)
     for name, (file, each) in new.items():
-        if split(name)[0] not in model.series:
-            raise InputError(_("This study's model has no “{name}”. Leave that column out.", name=split(name)[0]))
         if not project.recipe and each.within(epidemic.start, np.inf) is None:
             message = _("{series}: all values come before the study's start in {year}.")
             raise OtherPlace(message.format(series=quantity_label(model, name), year=epidemic.start))
@@ -173,7 +172,7 @@ def _check_size(project: Project, new: Series, old: Series | None) -> None:
 
 
 def _check_share(model: Model, new: Series, old: Series | None) -> None:
-    """A share above 1 is refused later. But 0.8% can be written 0.8, which only the study's own values give away."""
+    """Refuse per cent. A value above 1 gives it away, but 0.8 for 0.8% shows only beside the study's own values."""
     if split(new.name)[0] not in model.inputs or model.quantity(new.name).unit != SHARE:
         return
     known = np.interp(new.middles, old.middles, old.value) if old else np.zeros(1)

@@ -2,6 +2,7 @@
 
 import copy
 import tomllib
+from collections.abc import Iterable
 from datetime import date
 from difflib import get_close_matches
 from functools import cache
@@ -14,6 +15,7 @@ from pydantic import Field
 
 from tbdash.locale import LANGUAGES, _, speaking
 from tbdash.models.catalogue import MODELS
+from tbdash.models.declaration import Model
 from tbdash.models.names import split
 from tbdash.project.data import Data
 from tbdash.project.project import Project
@@ -78,6 +80,15 @@ def recipe_named(name: str) -> Recipe | None:
 def recipe_of(name: str) -> Recipe:
     """Return the recipe of a shipped study that has one."""
     return RECIPES[MODELS[_read(name)["project"]["epidemic"]["model"]].recipe]
+
+
+def counterparts(name: str) -> dict[str, Model]:
+    """Return the model of each study of the same place, this one among them. Most studies have none."""
+    models = {RECIPES[each.recipe]: each for each in MODELS.values() if each.recipe in RECIPES}
+    if own := recipe_named(name):
+        return {each.prefix + name[len(own.prefix) :]: models[each] for each in RECIPES.values()}
+    shipped = {each.study: models[each] for each in RECIPES.values()}
+    return shipped if name in shipped else {}
 
 
 def study(name: str) -> Study:
@@ -154,13 +165,17 @@ def _of_country(recipe: Recipe, code: str) -> Study:
     )
 
 
+def require_series(model: Model, names: Iterable[str]) -> None:
+    for name, _region in map(split, names):
+        if name not in model.series:
+            raise InputError(_("This study's model has no “{name}”. Leave that column out.", name=name))
+
+
 def _for_planning(project: dict[str, Any], this_year: int) -> dict[str, Any]:
     """Plans start on the next 1 January. The levers' weights and the budget grow with the epidemic."""
     data = Data.checked(project["data"])
     model = MODELS[project["epidemic"]["model"]]
-    for each in data.series:
-        if split(each.name)[0] not in model.series:
-            raise InputError(_("This study's model has no “{name}”. Leave that column out.", name=split(each.name)[0]))
+    require_series(model, (each.name for each in data.series))
     recipe = RECIPES[model.recipe]
     epidemic = recipe.set_up(project["epidemic"], data, {})
     start = max(this_year + 1, epidemic.knots[-1])

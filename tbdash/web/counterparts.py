@@ -1,25 +1,14 @@
-"""The studies of one place in each model that can be calibrated to it, and the links between them."""
+"""The links between the studies of one place in each model."""
 
 from collections.abc import Callable
 from typing import Any
 from urllib.parse import urlencode
 
 from tbdash.locale import _
-from tbdash.models.catalogue import MODELS
 from tbdash.models.declaration import Model
-from tbdash.project.recipes import RECIPES
-from tbdash.project.studies import recipe_named
+from tbdash.project.studies import counterparts
 from tbdash.web.form import Form
 from tbdash.web.widgets.nodes import Node, html
-
-
-def counterparts(name: str) -> dict[str, Model]:
-    """By their names, with this study among them. Most studies have none."""
-    models = {RECIPES[each.recipe]: each for each in MODELS.values() if each.recipe in RECIPES}
-    if own := recipe_named(name):
-        return {each.prefix + name[len(own.prefix) :]: models[each] for each in RECIPES.values()}
-    shipped = {each.study: models[each] for each in RECIPES.values()}
-    return shipped if name in shipped else {}
 
 
 def title(model: Model) -> str:

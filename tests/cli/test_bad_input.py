@@ -100,6 +100,7 @@ def test_wrong_usage_exits_2(run, line, named):
         ("fit cameroon-seasonal --harmonics 10", "at least 21 points"),
         ("fit cameroon-seasonal --harmonics 0", "between 1 and"),
         ("fit four-patches --harmonics 2", "harmonics"),
+        ("equilibria cameroon-programme", "Use the study cameroon, of the same place."),
         ("fit cameroon-2015 --method observer", "does not offer the observer"),
         ("fit centre-observer --method observer --gain beta=-1", "0 or more"),
         ("fit centre-observer --method observer --gain zeta=1", "zeta"),

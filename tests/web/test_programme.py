@@ -4,7 +4,7 @@ import pytest
 
 from tbdash import open_study
 from tbdash.analysis.overview import last_year
-from tbdash.web.counterparts import counterparts
+from tbdash.project.studies import counterparts
 from tests.web.visit import Visit
 
 STUDY = "cameroon-programme"

@@ -15,10 +15,10 @@ from tbdash.figures.text.uncertainty import signed
 from tbdash.locale import _, count, number, percent
 from tbdash.models.declaration import SHARE, Overview
 from tbdash.models.names import quantity_label
-from tbdash.project.studies import study
+from tbdash.project.studies import counterparts, study
 from tbdash.tables.series import period_label
 from tbdash.web.cards import notes
-from tbdash.web.counterparts import counterparts, title
+from tbdash.web.counterparts import title
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import card, chart, headline, hint, table
 from tbdash.web.widgets.nodes import Node

@@ -14,8 +14,6 @@ from tbdash.analysis.budget.robustness import robustness, switching_cost
 from tbdash.tables import who_store
 from tests import second_method
 
-TRENDS = {"detection": ["theta"], "risk": ["beta1", "beta2", "beta3", "k", "gamma"], "mortality": ["d1", "d2", "d3"]}
-KNOTS = [2010, 2013, 2015, 2017, 2019, 2021, 2023, 2025]
 UNIT_COSTS = {"theta": 1117, "delta": 50, "p": 500, "r1": 26}
 TOTALS = [*second_method.OUTPUTS, "discounted deaths", "discounted prevalence", *UNIT_COSTS]
 
@@ -42,20 +40,11 @@ def countries(public_data, tmp_path_factory):
 def by_hand(project, plan=None):
     """Cameroon's running totals at the turn of each year, with the spending on each lever."""
     values, time = project.epidemic.values, np.arange(2010, 2057.1, 0.5)
-    logs = np.log(project.data.find("population").value)  # at the middles of 2000 to 2024
-    onward = np.median(np.diff(logs)[-5:]) * np.maximum(time - 2024.5, 0)
-    people = np.exp(np.interp(time, np.arange(2000.5, 2025), logs) + onward)
-    factors = {}
-    for trend, carried in {"detection": 0.5, "risk": 0.5, "mortality": 0}.items():
-        at_knots = [values[f"trend.{trend}.{year}"] for year in KNOTS[:-1]] + [1]
-        faded = (1 - 0.8 ** np.maximum(time - 2025, 0)) / -np.log(0.8)
-        factors[trend] = np.interp(time, KNOTS, at_knots) * np.exp(-carried * np.log(at_knots[-3]) / 4 * faded)
+    people, drifting = second_method.cameroon_drift(project, time)
 
     def slope(t, y, growth, efforts):
         s, e, i, j, lost, _r = y[:6]
-        idle, size = dict(values), np.interp(t, time, people)
-        for trend, names in TRENDS.items():
-            idle |= {name: idle[name] * np.interp(t, time, factors[trend]) for name in names}
+        idle, size = drifting(t), np.interp(t, time, people)
         idle["beta3"] /= y[:6].sum()
         idle["Lambda"] = growth + idle["mu"] * size + idle["d1"] * i + idle["d2"] * j + idle["d3"] * lost
         u = {name: np.interp(t, plan.time, effort) for name, effort in efforts.items()}

@@ -13,9 +13,6 @@ from tbdash.project.settings import About, Text
 from tbdash.project.studies import new_project
 from tests import second_method
 
-TRENDS = {"detection": ["theta"], "risk": ["beta1", "beta2", "beta3", "k", "gamma"], "mortality": ["d1", "d2", "d3"]}
-KNOTS = [2010, 2013, 2015, 2017, 2019, 2021, 2023, 2025]
-
 
 @pytest.fixture
 def today():
@@ -40,20 +37,10 @@ def afresh(data):
 def by_hand(project):
     """The compartments and the outputs' running totals, each half year from 2010 to 2036."""
     values, time = project.epidemic.values, np.arange(2010, 2036.1, 0.5)
-    logs = np.log(project.data.find("population").value)  # at the middles of 2000 to 2024
-    onward = np.median(np.diff(logs)[-5:]) * np.maximum(time - 2024.5, 0)
-    people = np.exp(np.interp(time, np.arange(2000.5, 2025), logs) + onward)
-    factors = {}
-    for trend, carried in {"detection": 0.5, "risk": 0.5, "mortality": 0}.items():
-        at_knots = [values[f"trend.{trend}.{year}"] for year in KNOTS[:-1]] + [1]
-        rate = -carried * np.log(at_knots[-3]) / 4
-        faded = (1 - 0.8 ** np.maximum(time - 2025, 0)) / -np.log(0.8)
-        factors[trend] = np.interp(time, KNOTS, at_knots) * np.exp(rate * faded)
+    people, drifting = second_method.cameroon_drift(project, time)
 
     def slope(t, y, growth):
-        x, size = dict(values), np.interp(t, time, people)
-        for trend, names in TRENDS.items():
-            x |= {name: x[name] * np.interp(t, time, factors[trend]) for name in names}
+        x, size = drifting(t), np.interp(t, time, people)
         x["beta3"] /= y[:6].sum()
         x["Lambda"] = max(growth + x["mu"] * size, 0) + x["d1"] * y[2] + x["d2"] * y[3] + x["d3"] * y[4]
         x["mu"] = max(x["mu"], -growth / size)
