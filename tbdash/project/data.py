@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 Z_95 = 1.96
 LARGEST_DATUM = 1e11
 RECENCY, RECENT_YEARS = 0.5, 1.5  # the last year's deviation is cut to this share, and the cut fades over those years
+WEIGHING = ("noise", "independent_years", "in_logarithms")  # the fields that say how a fit weighs the data
 
 
 class Outcome(Value):
@@ -56,6 +57,8 @@ class Data(Value):
     """The user's, which take their place."""
     independent_years: int | None = Field(default=None, ge=1)
     """The years of a series share their error, so it counts as at most this many. Notified cases count in full."""
+    in_logarithms: bool = False
+    """Misses are ratios, so that a value far below the rest of its series weighs no more than one as far above."""
 
     @property
     def regions(self) -> tuple[str, ...]:
@@ -82,7 +85,7 @@ class Data(Value):
         cases = [each for each in others if self.noise and split(each.name)[0] == "notifications"]
         ends = [np.ceil(each.end) for each in cases or others]
         series = tuple(filter(None, (each.within(0, max(ends, default=np.inf)) for each in used if each)))
-        settings = {name: getattr(self, name) for name in ("read_at_start", "noise", "independent_years")}
+        settings = {name: getattr(self, name) for name in ("read_at_start", *WEIGHING)}
         return Data.model_construct(series=series, **settings)
 
     def require_values(self, keys: Iterable[str]) -> None:

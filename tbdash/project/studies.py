@@ -17,7 +17,7 @@ from tbdash.locale import LANGUAGES, _, speaking
 from tbdash.models.catalogue import MODELS
 from tbdash.models.declaration import Model
 from tbdash.models.names import split
-from tbdash.project.data import Data
+from tbdash.project.data import WEIGHING, Data
 from tbdash.project.project import Project
 from tbdash.project.recipes import RECIPES, Recipe
 from tbdash.project.settings import About, Text
@@ -120,7 +120,7 @@ def study_of(project: Project) -> Study:
 def new_project(name: str, about: About, data: Data, recipe: Recipe | None = None) -> Project:
     """Return a project that is set up for these data but not yet calibrated, by default as the default study is."""
     fields = _read(recipe.study if recipe else DEFAULT_STUDY)["project"]
-    data = data.model_copy(update={name: fields["data"].get(name) for name in ("noise", "independent_years")})
+    data = data.model_copy(update={name: fields["data"][name] for name in WEIGHING if name in fields["data"]})
     return Project.checked(_for_planning(fields | {"study": name, "about": about, "data": data}, date.today().year))
 
 

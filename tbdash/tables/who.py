@@ -42,6 +42,7 @@ OPTIONAL = {
     "estimates": tuple(each + end for each in ("e_inc_tbhiv_num", "e_mort_exc_tbhiv_num", HIV_DEATHS) for end in ENDS),
     "notifications": (
         *("newrel_m014", "newrel_f014", "new_labconf", "ret_rel_labconf", "dr_6m_tx", "conf_rr_nfqr_tx", "newinc_rdx"),
+        *("newrel_m15plus", "newrel_f15plus"),
         *RAPID_TESTS,
         *TPT_WITH_HIV,
     ),

@@ -23,6 +23,7 @@ TARGETS = {
 }
 SHARES = ("hiv", "art", "under15")
 FEWEST_CASES = 20  # for a target's value
+LEAST_WITH_AGE = 0.7  # of a year's notified cases, for its count of children to be used
 SMALLEST_COHORT = 30  # on second-line treatment, over three years
 RECENT_YEARS = 5
 MOST = {"tests": 0.95, "contacts": 0.9, "tpt_contacts": 0.9, "tpt_hiv": 0.2, "short_rr": 0.9}
@@ -76,7 +77,10 @@ def _joined(tables: "dict[str, DataFrame]", basic: Countries) -> "DataFrame":
             table = table[(labels == pd.Series(who.CHILDREN)).all(axis=1)]
         parts.append(table.set_index(index.names).reindex(index=index, columns=columns).astype(float))
     years = pd.concat(parts, axis=1)
-    years["notifications_child"] = years["newrel_m014"] + years["newrel_f014"]
+    children = years["newrel_m014"] + years["newrel_f014"]
+    # Some countries at first gave the ages of their confirmed cases only, among whom children are rare.
+    with_age = children + years["newrel_m15plus"] + years["newrel_f15plus"]
+    years["notifications_child"] = children.mask(with_age < LEAST_WITH_AGE * years["c_newinc"])
     return years.rename(columns={"best": "incidence_child", "lo": "incidence_child_lo", "hi": "incidence_child_hi"})
 
 

@@ -4,7 +4,11 @@ import numpy as np
 import pytest
 
 import tbdash
+from tbdash.analysis.fitting.outlook import OUTLOOK_ERROR
+from tbdash.analysis.uncertainty.ensemble import ensemble
+from tbdash.models.batch import Batch
 from tbdash.models.catalogue import expecting
+from tbdash.models.run import instants
 from tbdash.project import files
 from tbdash.project.settings import About, Text
 from tbdash.project.studies import new_project
@@ -52,6 +56,25 @@ def test_the_outlook_moves_the_baseline_towards_half_the_last_ten_years_pace(cam
         return abs(np.diff(np.log(out["incidence"] / out["population"])[[-2 - 2 * years, -2]])[0] - expected)
 
     assert miss(cameroon) < miss(cameroon.edit({"epidemic.drift.added": {}}))
+
+
+def test_a_value_far_below_its_series_does_not_pull_the_fit_down(cameroon):
+    odd = tbdash.calibrate(cameroon.edit({"datum.notifications_child 2017": 250}))
+    before, after = (tbdash.match(each).series["notifications_child"] for each in (cameroon, odd))
+    assert abs(before.errors[-1]) < 0.1
+    assert after.fitted[-1] > 0.8 * before.fitted[-1]
+    assert "poor" not in tbdash.verdict(odd).concerns
+
+
+def test_the_draws_scatter_about_the_baseline_as_the_outlook_has_erred(cameroon):
+    def change(course):
+        return np.diff(np.log(course.yearly("incidence") / course.yearly("population"))[[-11, -1]], axis=0)[0]
+
+    found, time = ensemble(cameroon), instants(cameroon.epidemic.start, 2035, 2)
+    draws = change(Batch.of(cameroon.epidemic, found.values, found.surprises).run(time))
+    misses = draws - change(Batch.of(cameroon.epidemic, {"beta": np.array([found.best["beta"]])}, {}).run(time))
+    assert (found.failed, misses.mean(), misses.std()) == pytest.approx((0, 0, OUTLOOK_ERROR), abs=0.07)
+    assert np.abs(misses).max() < 4 * OUTLOOK_ERROR
 
 
 def test_the_users_figures_outlast_a_calibration_and_a_file(cameroon):

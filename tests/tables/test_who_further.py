@@ -196,6 +196,13 @@ def test_a_missing_column_leaves_out_what_needs_it(tmp_path):
     assert "notifications_child" not in [each.name for each in country.further]
 
 
+@pytest.mark.parametrize(("adults", "used"), [(300, False), (450, True)])
+def test_children_count_only_if_most_cases_have_an_age(tmp_path, adults, used):
+    counts = WHO["notifications"] | {"newrel_m15plus": adults, "newrel_f15plus": adults}
+    country = kenya(tmp_path, {"notifications": of_who(counts)})
+    assert ("notifications_child" in [each.name for each in country.further]) == used
+
+
 @pytest.mark.parametrize(("year", "reported"), [(2019, False), (2020, True)])
 def test_only_the_last_five_years_count(tmp_path, year, reported):
     older = {kind: of_who(WHO[kind], range(2015, year + 1)) for kind in ("outcomes", "expenditure_utilisation")}

@@ -24,14 +24,12 @@ def _calibrate(project: Project) -> Project:
     assert recipe
     old, estimated = project.epidemic, {group_of(name) for name in project.fit.estimate}
     by_hand = project.fit.by_hand if fitted_span(project.data)[0] == old.first_fitted else ()
-    # Unless the user has set them, these rates are taken afresh from the outcomes of the years to fit.
     derived, unrecorded = (recipe.measured(data, old.knots[-1]) for data in (project.data, Data()))
     keep = {
         name: value
         for name, value in old.values.items()
         if group_of(name) not in estimated
-        and value != derived.get(group_of(name))
-        and not (name in derived and recipe.figures(project.data))  # the user's are then among the figures
+        and recipe.keeps(name, value, derived)
         and (not name.startswith((INITIAL, TREND)) or name in by_hand or group_of(name) in by_hand)
     }
     assumed = {name: unrecorded[group_of(name)] for name in old.values if group_of(name) in derived}

@@ -107,6 +107,6 @@ def _match(epidemic: Epidemic, data: Data) -> Match:
     }
     return Match(
         series,
-        float(np.sum(((fitted - observation.observed) * observation.weight) ** 2)),
+        float(np.sum((observation.misses(fitted) * observation.weight) ** 2)),
         tuple(epidemic.declaration.series),
     )

@@ -46,6 +46,7 @@ class Observation:
         self.observed = np.concatenate([series.value for series in data.series])
         self.deviation = np.concatenate([data.deviation(series) for series in data.series])
         self.weight = np.concatenate([data.emphasis(series) for series in data.series]) / self.deviation
+        self._in_logarithms = data.in_logarithms
         ends = np.cumsum([len(series.value) for series in data.series])
         self.rows = {each.name: slice(end - len(each.value), end) for each, end in zip(data.series, ends, strict=True)}
         self.readings = [Reading(epidemic.declaration, series, data) for series in data.series]
@@ -83,16 +84,22 @@ class Observation:
     def residuals(self, values: Array, derivatives: bool = False) -> tuple[Array, Array]:
         """Weighted, with their Jacobian."""
         predicted, jacobian = self.predict(values, derivatives)
-        return (predicted - self.observed) * self.weight, jacobian * self.weight[:, None]
+        slope = self.weight * (self.observed + 1) / (np.abs(predicted) + 1) if self._in_logarithms else self.weight
+        return self.misses(predicted) * self.weight, jacobian * slope[:, None]
+
+    def misses(self, predicted: Array) -> Array:
+        """In the data's units. In logarithms a small miss is the same, and one person more allows for a count of 0."""
+        if self._in_logarithms:
+            return (self.observed + 1) * np.log((np.abs(predicted) + 1) / (self.observed + 1))
+        return predicted - self.observed
 
     def residuals_of_many(self, values: Array) -> Array:
         """For each row of values; not a number where the model does not allow them, or cannot be solved."""
         p = started(self.epidemic, np.where(self._column >= 0, values[:, self._column], self._p))
         p[~self._shares_hold(p)] = np.nan
         inputs = np.broadcast_to(self._inputs, (len(p), *self._inputs.shape))
-        return (
-            self.read(self._equations.controlled.system.solve_many(self.time, p, inputs, self._rtol)).T - self.observed
-        ) * self.weight
+        paths = self._equations.controlled.system.solve_many(self.time, p, inputs, self._rtol)
+        return self.misses(self.read(paths).T) * self.weight
 
     def read(self, path: Trajectory) -> Array:
         """The model's value for each datum, from its path at `time`."""

@@ -66,9 +66,12 @@ def verdict(project: Project) -> Verdict:
     limit = POOR_ERROR if project.recipe and all(each.per_year == 1 for each in cases) else POOR_ERROR_OTHERWISE
     # A model's own series, such as the children's cases, are poorly fitted only beyond twice their assumed error.
     limits = {name: 2 * targets.noise.get(name, 0) for name in epidemic.declaration.own_outputs}
-    compared = match(project).series.items()
     failing = {
-        "poor": [name for name, each in compared if _is_poor(each, limit) and each.rms > limits.get(split(name)[0], 0)]
+        "poor": [
+            name
+            for name, each in match(project).series.items()
+            if _is_poor(each, limit) and _log_error(each) >= limits.get(split(name)[0], 0)
+        ]
     }
     concerns = {}
     if project.recipe:
@@ -98,6 +101,11 @@ def _is_poor(compared: Compared, limit: float) -> bool:
     if compared.inside is not None:
         return compared.inside < POOR_SHARE_INSIDE
     return compared.rms > max(limit, BY_CHANCE / max(compared.observed.mean(), 1) ** 0.5)
+
+
+def _log_error(compared: Compared) -> float:
+    """Half the data's value is as far off as double it."""
+    return float(np.sqrt(np.mean((np.log1p(np.abs(compared.fitted)) - np.log1p(compared.observed)) ** 2)))
 
 
 @cached

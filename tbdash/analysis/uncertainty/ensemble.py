@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from tbdash.analysis.fitting import outlook
 from tbdash.analysis.fitting.fit import no_data_advice
 from tbdash.analysis.fitting.priors import TREND_YEARS, USUAL_SPREAD
 from tbdash.analysis.uncertainty.posterior import Posterior
@@ -20,6 +21,7 @@ from tbdash.service.cache import cached
 from tbdash.service.errors import InputError, SolverError
 
 MOST_FAILED = 0.1
+REFITTING = 0.8  # the share of the work
 # A trend's future is as restless as this mix of its own past and its prior. Chosen on half of the countries.
 OWN_RESTLESSNESS, PRIOR_RESTLESSNESS = 1.0, 0.5
 LIKE_THE_BEST = 10  # how much worse, in variances, the values in use may fit, beyond one for each unknown
@@ -95,7 +97,7 @@ def _ensemble(project: Project) -> Ensemble:
     parts = independent_regions(project) or {"": project}
     posteriors, values = {}, {}
     for index, (region, part) in enumerate(parts.items()):
-        with progress.stage(index / len(parts), (index + 1) / len(parts)):
+        with progress.stage(REFITTING * index / len(parts), REFITTING * (index + 1) / len(parts)):
             posteriors[region] = known = Posterior(part)
             # Each draw has its own stream, so that more draws only add to the first ones.
             shifts = [
@@ -105,16 +107,15 @@ def _ensemble(project: Project) -> Ensemble:
             found = refits(known.within_reach(), known.residuals_of_many, known.best, np.array(shifts))
             values[region] = dict(zip(known.names, np.exp(found).T, strict=True))
 
-    sound = np.isfinite(list(named(values).values())).all(axis=0)
     best: dict[str, float] = {}
     for region, each in posteriors.items():
         best |= named({region: dict(zip(each.names, each.observation.start.tolist(), strict=True))})
-    epidemic = project.epidemic.with_values(best)
+    with progress.stage(REFITTING, 1):
+        surprises = _surprises(project, project.epidemic.with_values(best), named(values))
+    sound = np.isfinite([*named(values).values(), *surprises.values()]).all(axis=0)
     return Ensemble(
         values={name: column[sound] for name, column in named(values).items()},
-        surprises={
-            name: column[sound] for name, column in _surprises(epidemic, project.fit.spreads, draws, seed).items()
-        },
+        surprises={name: column[sound] for name, column in surprises.items()},
         estimated=[in_region(name, region) for region, each in posteriors.items() for name in each.estimated],
         best=best,
         failed=int(np.sum(~sound)),
@@ -122,14 +123,19 @@ def _ensemble(project: Project) -> Ensemble:
     )
 
 
-def _surprises(epidemic: Epidemic, spreads: dict[str, float], draws: int, seed: int) -> dict[str, Array]:
+def _surprises(project: Project, epidemic: Epidemic, values: dict[str, Array]) -> dict[str, Array]:
     """The same chance for all regions, since a programme or a pandemic reaches them together."""
-    trends, found = list(epidemic.declaration.trends), {}
-    chance = np.random.default_rng([seed, 0]).standard_normal((draws, len(trends)))
+    trends, recipe, found = list(epidemic.declaration.trends), project.recipe, {}
+    chance = np.random.default_rng([project.uncertainty.seed, 0]).standard_normal(
+        (project.uncertainty.draws, len(trends))
+    )
     for name in epidemic.trend_rates():
         trend, region = split(name)
         changes = np.diff(np.log([*epidemic.trend_factors(trend, region), 1])) / np.sqrt(np.diff(epidemic.knots))
-        prior = spreads.get(TREND + trend, USUAL_SPREAD) / np.sqrt(TREND_YEARS)
+        prior = project.fit.spreads.get(TREND + trend, USUAL_SPREAD) / np.sqrt(TREND_YEARS)
         restless = np.hypot(OWN_RESTLESSNESS * np.sqrt(np.mean(changes**2)), PRIOR_RESTLESSNESS * prior)
-        found[name] = restless * chance[:, trends.index(trend)]
+        found[name] = restless * (recipe.restlessness.get(trend, 1) if recipe else 1) * chance[:, trends.index(trend)]
+    if ahead := recipe and recipe.outlook(project.data):
+        own = chance[:, trends.index(outlook.TREND)]
+        found[outlook.TREND] = outlook.surprises_of_risk(epidemic, ahead[0], values, found, own)
     return found

@@ -65,7 +65,7 @@ class Posterior:
 
     def _allow_for_misses(self) -> None:
         """Where the model misses a series by more than its stated noise, the miss is the noise."""
-        misses = (self.observation.predict(self.observation.start)[0] - self.observation.observed) / self._noise
+        misses = self.observation.misses(self.observation.predict(self.observation.start)[0]) / self._noise
         for places in self.observation.rows.values():
             self._noise[places] *= max(1, np.sqrt(np.mean(misses[places] ** 2)))
 

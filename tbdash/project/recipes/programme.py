@@ -1,5 +1,6 @@
 """The recipe that calibrates the programme model to today."""
 
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -40,6 +41,7 @@ OUTLOOK_YEARS, OUTLOOK_SHARE, OUTLOOK_SLOPES = 10, 0.5, (-0.06, 0.02)
 class Programme(Recipe):
     study, prefix, seasonal = "cameroon-programme", "programme:", ("theta",)
     run_in, knot_spacing, needs_further = 6, 2, True
+    restlessness = MappingProxyType({"detection": 3.0})  # chosen on half of the countries
 
     def country_data(self, country: Country) -> dict[str, Any]:
         """Deaths with and without HIV take the place of their sum."""
@@ -63,6 +65,10 @@ class Programme(Recipe):
         constants = {name: figures[name] for name in ("confirmed", "household", "died1", "lost1", "died2", "lost2")}
         today = {"tests0": figures["tests"], "short_rr0": figures["short_rr"]}
         return constants | today | {"first_incidence": float(_incidence(data)[1][0]) if data.series else 0}
+
+    def keeps(self, name: str, value: float, measured: dict[str, float]) -> bool:
+        """The user's changes to measured values are among the figures, so those values are always taken afresh."""
+        return name not in measured
 
     def spreads(self, data: Data) -> dict[str, float]:
         """HIV's prevalence is much less certain if it is only inferred from the cases with HIV."""

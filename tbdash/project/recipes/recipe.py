@@ -1,6 +1,7 @@
 """What all recipes share: the years to fit, the population, the knots of the trends and the seasons."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -12,7 +13,7 @@ from tbdash.models.declaration import COMMON_OUTPUTS
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.forcing.seasons import Seasons
 from tbdash.models.forcing.trends import Curve, Population
-from tbdash.models.names import INITIAL, TREND, in_region, region_label, split
+from tbdash.models.names import INITIAL, TREND, group_of, in_region, region_label, split
 from tbdash.project.data import Data
 from tbdash.service.errors import InputError
 from tbdash.tables.series import Series
@@ -36,6 +37,8 @@ class Recipe(ABC):
     knot_spacing: int = 2
     needs_further: bool = False
     """A country's study needs the further files on HIV, ages, resistance and services."""
+    restlessness: Mapping[str, float] = {}
+    """By trend: how many times as restless as usual its future must be, for the bands to hold later notifications."""
 
     @abstractmethod
     def suggested(self, data: Data, region: str, values: dict[str, float]) -> dict[str, float]:
@@ -44,6 +47,10 @@ class Recipe(ABC):
     def measured(self, data: Data, end: int) -> dict[str, float]:
         """Return the values that records before the year `end` give directly, or what is assumed without records."""
         return {}
+
+    def keeps(self, name: str, value: float, measured: dict[str, float]) -> bool:
+        """Whether a value that is not estimated outlasts a calibration. A measured one does if the user changed it."""
+        return value != measured.get(group_of(name))
 
     def country_data(self, country: Country) -> dict[str, Any]:
         """Return the fields of the data that it takes from WHO's."""
