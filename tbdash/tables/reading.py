@@ -23,7 +23,7 @@ from tbdash.tables.structure.entries import MOST_REGIONS, Body, Entry, check_reg
 from tbdash.tables.structure.hierarchy import without_subtotals
 from tbdash.tables.structure.layout import TIDY_HEADER, VALUES, Layout, check_errors, layout_of, text_at
 from tbdash.tables.structure.totals import Values, check_total, of_one_length, whole_among, whole_of
-from tbdash.tables.text.headers import GROUP, TIME_ROLES, Meaning, is_country, meaning_of, role_of, same_name
+from tbdash.tables.text.headers import GROUP, PER_CENT, TIME_ROLES, Meaning, is_country, meaning_of, role_of, same_name
 
 __all__ = [
     "LARGEST_FILE",
@@ -173,7 +173,7 @@ def _gathered(blocks: list[_Block], numbers: dict[Cell, float], chosen: dict[str
             if (value := numbers.get(entry.cell)) is None:
                 missing += meaning.part == "value"
                 continue
-            value = value if meaning.scale == 1 else round(value * meaning.scale, 4)
+            value = value if meaning.scale == 1 else float(f"{value * meaning.scale:.12g}")
             values = regions.setdefault(meaning.region or entry.region, {})
             repeated += entry.period in values
             if values.setdefault(entry.period, value) != value:
@@ -273,7 +273,9 @@ def _remarks(bodies: list[Body], columns: dict[str, str], meanings: dict[str, Me
         more = [_("{count} more", count=count(len(ignored) - 5))] * (len(ignored) > 5)
         notes.append(_("Left out: {labels}.", labels=listing(ignored[:5] + more)))
     for label, meaning in meanings.items():
-        if meaning.scale != 1:
+        if meaning.scale == PER_CENT:
+            notes.append(_("“{label}” was read as per cent.", label=label))
+        elif meaning.scale != 1:
             notes.append(_("“{label}” was multiplied by {scale}.", label=label, scale=count(meaning.scale)))
     coverage = headers.index("report_coverage") if "report_coverage" in headers else None
     if coverage and any(text_at(row.cells, coverage) in ("35", "35.0") for row in body.rows):

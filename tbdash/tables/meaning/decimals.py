@@ -10,7 +10,7 @@ from tbdash.tables.choices import Ambiguity
 from tbdash.tables.formats.grid import UNSAVED_FORMULA, Cell, shown
 from tbdash.tables.structure.entries import Entry
 from tbdash.tables.structure.layout import VALUES, Layout
-from tbdash.tables.text.headers import Meaning, words_of
+from tbdash.tables.text.headers import PER_CENT, Meaning, words_of
 from tbdash.tables.text.numbers import is_error, is_missing, readings_of
 
 _LARGEST_VALUE = 1e11
@@ -28,7 +28,9 @@ def numbers_in(
         for entry in own:
             if entry.cell not in first:
                 first[entry.cell] = label, entry
-                if (found := readings_of(entry.cell)) or not is_missing(entry.cell):
+                in_per_cent = meanings[label].scale == PER_CENT and isinstance(entry.cell, str)
+                bare = str(entry.cell).removesuffix("%") if in_per_cent else entry.cell
+                if (found := readings_of(bare)) or not is_missing(entry.cell):
                     readings[entry.cell] = found
 
     def about(cell: Cell) -> dict[str, str]:

@@ -12,7 +12,16 @@ from tbdash.tables.choices import REGIONS, Ambiguity, column_question, series_la
 from tbdash.tables.meaning.context import check_context
 from tbdash.tables.structure.entries import Body
 from tbdash.tables.structure.layout import VALUES, Column, Layout, text_at
-from tbdash.tables.text.headers import Meaning, meaning_of, region_in, same_name, scale_of
+from tbdash.tables.text.headers import (
+    PER_CENT,
+    Meaning,
+    is_share,
+    meaning_of,
+    region_in,
+    same_name,
+    says_per_cent,
+    scale_of,
+)
 from tbdash.tables.text.numbers import is_error, is_missing, readings_of
 from tbdash.tables.text.qualifiers import BOUND, COUNT, qualifier_of, stem_of
 
@@ -76,7 +85,7 @@ def _holds_values(body: Body, indices: list[int], column: Column, label: str) ->
     texts = (text_at(body.rows[index].cells, column.index) for index in indices)
     if column.period:
         return True
-    if meaning_of(label).sure:
+    if meaning_of(label).sure or is_share(meaning_of(label).series):
         return any(is_error(text) or not is_missing(text) for text in texts)
     return any(text and readings_of(text) for text in texts)
 
@@ -127,7 +136,28 @@ def meanings_of(body: Body, blocks: dict[str, Blocks], chosen: dict[str, str]) -
         raise column_question(
             _("{file} names no series that we know. What is “{label}”?", file=file, label=label), label
         )
-    return _with_stated_units(body, {label: each for label, each in settled.items() if each.series in found})
+    meanings = _with_stated_units(body, {label: each for label, each in settled.items() if each.series in found})
+    return {
+        label: replace(each, scale=_scale_of_share(body, label, blocks[label])) if is_share(each.series) else each
+        for label, each in meanings.items()
+    }
+
+
+def _scale_of_share(body: Body, label: str, blocks: Blocks) -> float:
+    texts = [text_at(body.rows[index].cells, column.index) for indices, column in blocks for index in indices]
+    texts = [text for text in texts if not is_missing(text)]
+    if all(text.endswith("%") for text in texts):
+        return PER_CENT
+    if not says_per_cent(label):
+        return 1
+    if all(readings_of(text) and min(readings_of(text).values()) <= 1 for text in texts):
+        # A spreadsheet holds 0.8 in a cell that shows 80%.
+        message = _(
+            "{file}: “{label}” is in per cent, but no value is above 1, so they may be shares. Give shares from 0 to "
+            "1, such as 0.025 for 2.5%, under a header without “%”."
+        )
+        raise InputError(message.format(file=body.layout.sheet.file, label=label))
+    return PER_CENT
 
 
 def _by_kinship(guessed: dict[str, Meaning], settled: dict[str, Meaning]) -> dict[str, Meaning]:

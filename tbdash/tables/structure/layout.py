@@ -20,6 +20,7 @@ from tbdash.tables.text.headers import (
     meaning_of,
     role_of,
     same_name,
+    says_per_cent,
 )
 from tbdash.tables.text.numbers import is_error, is_missing, readings_of
 from tbdash.tables.text.periods import dates_of, period_of, periods_in
@@ -250,10 +251,17 @@ def _has_year(text: str) -> bool:
 
 def _refined(layout: Layout, column: Column, below: list[list[str]], chosen: dict[str, str]) -> Column:
     """Finds the columns of words such as `low` and `Rate`, and completes what the user has said of a column."""
-    if column.role == GROUP and same_name(column.header) not in chosen and meaning_of(column.header).sure:
-        # “HIV” can head the names or codes of subgroups, or a model's input, which has fractions.
-        numbers = (each for row in below for each in readings_of(text_at(row, column.index)).values())
-        return Column(column.index, column.header, VALUES, column.header) if any(x % 1 for x in numbers) else column
+    if column.role == GROUP and same_name(column.header) not in chosen and meaning_of(column.header).series:
+        # “HIV” can head the names or codes of subgroups, or a model's input, which has fractions, per cent, or one
+        # number for each period.
+        cells = [text_at(row, column.index) for row in below]
+        has_fractions = any(each % 1 for text in cells for each in readings_of(text).values())
+        numbered = [row for row in below if readings_of(text_at(row, column.index))]
+        periods = {tuple(text_at(row, each.index) for each in layout.having(*TIME_ROLES)) for row in numbered}
+        is_input = (
+            has_fractions or any(map(says_per_cent, [column.header, *cells])) or 1 < len(periods) == len(numbered)
+        )
+        return Column(column.index, column.header, VALUES, column.header) if is_input else column
     if column.period or role_of(column.header):
         return column
     texts, choice = {text_at(row, column.index) for row in below} - {""}, chosen.get(same_name(column.header))

@@ -7,13 +7,15 @@ from functools import cache, lru_cache
 
 from babel import Locale
 
+from tbdash.locale import LANGUAGES, _, speaking
 from tbdash.models.catalogue import known_series
-from tbdash.models.declaration import COMMON_OUTPUTS
+from tbdash.models.declaration import COMMON_OUTPUTS, SHARE
 from tbdash.models.names import split
 from tbdash.tables.choices import LABEL, MONTH, PERIOD, QUARTER, REGION
 from tbdash.tables.who import SERIES as WHO_SERIES
 
 COUNTRY, CODE, GROUP = "country", "code", "group"
+PER_CENT = 0.01  # as a scale
 TIME_ROLES = (PERIOD, QUARTER, MONTH)
 
 _ROLES = {
@@ -39,6 +41,16 @@ _SERIES = {
     "population": r"populations?|pop|habitants|inhabitants",
     "notifications": r"notifications?|notified|notifiee?s?|cases|cas|declaree?s?",
 }
+# A model's own series, as people head them. These only suggest an answer: “HIV (%)” is often of TB patients.
+_HIV, _CHILDREN = "(hiv|vih)", "(in |chez les |)(children|enfants)"
+_OWN_SERIES = {
+    "hiv": rf"(adult )?{_HIV}( prevalence.*)?|prevalence (of |du )?{_HIV}.*",
+    "art": r"(couverture (du |en )?)?(art|arv|tarv?)( coverage)?",
+    "under15": r"(population )?(under|(de )?moins de) ?15( ans| years)?",
+    "survey_prevalence": r"survey prevalence|prevalence survey|enquete de prevalence",
+    "notifications_child": rf"(tb )?(cases|cas) {_CHILDREN}|(child|pa?ediatric) (tb )?(cases|notifications)",
+}
+_PER_CENT_WORDS = re.compile(r"%|\b(per ?cent(age)?|pour ?cent(age)?|pct)\b", re.IGNORECASE)
 _NEUTRAL = re.compile(
     r"tb|tbc|tuberculos(is|e)|total[es]?|all|forms?|toutes?|tous|formes?|confondues|tf|number|nombre|nbre?|no|n|num"
     r"|count|of|de|des|du|d|la|le|l|the|in|en|and|et|a|to|by|par|per|new|nouveaux|reported|registered|enregistres"
@@ -170,10 +182,11 @@ def _meaning_of(label: str, _series: tuple[str, ...]) -> Meaning:
     part = next((part for part, pattern in _BOUNDS.items() if re.search(pattern, words)), "value")
     if part != "value":
         words = " ".join(re.sub(f"{_BOUNDS[part]}|{_INTERVAL}", " ", words).split())
-    own = [(name, each.label) for name, each in known_series().items() if name not in COMMON_OUTPUTS]
-    for series, column in (*WHO_SERIES.items(), *((name, name) for name in known_series()), *own):
+    for series, column in (*WHO_SERIES.items(), *((name, name) for name in known_series())):
         if words == words_of(column) and not percent:
             return Meaning(series, sure=True, part=part)
+    if own := _own_meaning(words, says_per_cent(label), part):
+        return own
     series = next((name for name, pattern in _SERIES.items() if re.search(rf"\b({pattern})\b", words)), "")
     if percent or _RATE.search(words):
         return Meaning(series, rate=True)
@@ -185,3 +198,33 @@ def _meaning_of(label: str, _series: tuple[str, ...]) -> Meaning:
         others = [word for word in others if not _ESTIMATED.fullmatch(word)]
     sure = bool(series) and not others and not re.search(r"[<>≤≥+]\s*\d|\d\s*[-–+]\s*\d\b", label)
     return Meaning(series, sure, scale=scale_of(words), part=part)
+
+
+def _own_meaning(words: str, per_cent: bool, part: str) -> Meaning | None:
+    """Sure only under the name that the Data tab shows, in any language."""
+    words = re.sub(r" (in|en)$", "", " ".join(_PER_CENT_WORDS.sub(" ", words).split())) if per_cent else words
+    for name, quantity in known_series().items():
+        if name in COMMON_OUTPUTS or (per_cent and not is_share(name)):
+            continue
+        if words in _in_each_language(quantity.label):
+            return Meaning(name, sure=True, part=part)
+        if name in _OWN_SERIES and re.fullmatch(_OWN_SERIES[name], words):
+            return Meaning(name, part=part)
+    return None
+
+
+@cache
+def _in_each_language(label: str) -> set[str]:
+    found = set()
+    for language in LANGUAGES:
+        with speaking(language):
+            found.add(words_of(_(label)))
+    return found
+
+
+def says_per_cent(label: str) -> bool:
+    return bool(_PER_CENT_WORDS.search(_without_percentiles(label)))
+
+
+def is_share(series: str) -> bool:
+    return series in known_series() and known_series()[series].unit == SHARE
