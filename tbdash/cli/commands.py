@@ -99,6 +99,8 @@ def update(
         else:
             message = _("WHO's data to {year} are stored, for {count} countries. Open one as who:KEN, by its ISO code.")
             print(message.format(year=stored.latest_year, count=len(stored.by_code)))
+            if stored.has_further:
+                print(_("For the model with HIV, children and drug resistance, open programme:KEN."))
 
 
 WITH_A_STUDY: list[Callable[..., None]] = [

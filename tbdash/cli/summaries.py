@@ -25,13 +25,14 @@ from tbdash.figures.text import uncertainty as intervals
 from tbdash.figures.text import verdict as verdicts
 from tbdash.figures.text.equilibria import sentence as equilibria_sentence
 from tbdash.locale import _, count, number, percent, span
+from tbdash.models.declaration import PEOPLE
 from tbdash.models.names import TREND, lever_label, quantity_label, region_label, value_label
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
 from tbdash.project.settings import Fit
 from tbdash.tables.series import period_label
 
-MOST_ROWS = 8
+MOST_ROWS, MOST_COLUMNS = 8, 8
 
 
 def simulation(project: Project, result: Simulation) -> None:
@@ -39,10 +40,13 @@ def simulation(project: Project, result: Simulation) -> None:
     if result.r0 is not None:
         print(_("R0 is {r0}.", r0=number(result.r0)), end=" ")
     print(_("Numbers of people are those on 1 January. Cases and deaths are yearly rates."))
-    print_table(
-        [_("Year"), *(quantity_label(model, name) for name in model.outputs)],
-        [[year, *(count(result.outputs[name][row]) for name in model.outputs)] for row, year in _years(result.time)],
-    )
+    years = _years(result.time)
+    table = [[_("Year"), *(year for _row, year in years)]]
+    for name in model.outputs:
+        written = count if model.quantity(name).unit == PEOPLE else number
+        table.append([quantity_label(model, name), *(written(result.outputs[name][row]) for row, _year in years)])
+    header, *rows = table if len(model.outputs) > MOST_COLUMNS else map(list, zip(*table, strict=True))
+    print_table(header, rows)
     _caution(project)
 
 
@@ -68,6 +72,7 @@ def sensitivity(project: Project, result: Sensitivity) -> None:
         passes = _("yes") if name in result.identifiable else _("no")
         rows.append([value_label(model, name), name, passes, number(result.column_norm[name]), number(subcondition)])
     print_table([_("Parameter"), _("Name"), _("Determined?"), _("Sensitivity"), _("Subcondition")], rows, words=3)
+    _caution(project)
 
 
 def scenario(project: Project, result: Scenario) -> None:
@@ -154,6 +159,7 @@ def backtest(project: Project, result: Backtest, band: BacktestBand | None) -> N
     header = [_("Period"), _("Notified cases"), _("Forecast"), _("Last value"), _("90% range")]
     print_table(header, map(list.__add__, rows, ranges))
     print(failures(band.failed, project.uncertainty.draws) if band else "")
+    _caution(project)
 
 
 def uncertainty(project: Project, result: Uncertainty) -> None:
@@ -198,6 +204,7 @@ def profile(project: Project, name: str, result: Profile) -> None:
         [[number(value, 4), number(squares, 6), number(round(rise, 2))] for value, squares, rise in rows],
         words=0,
     )
+    _caution(project)
 
 
 def _ranges(project: Project, plan: Projection) -> None:
