@@ -1,12 +1,12 @@
 """A user's tables, in a study of the same place or as a study of their own."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import PurePath
 
 import numpy as np
 
 from tbdash.locale import _, count, listing, number
-from tbdash.models.declaration import SHARE, Model
+from tbdash.models.declaration import PEOPLE, SHARE, Model
 from tbdash.models.names import in_region, quantity_label, split
 from tbdash.project.data import Data
 from tbdash.project.project import Project
@@ -16,10 +16,13 @@ from tbdash.project.studies import OWN, new_project, require_series, study_of
 from tbdash.service.errors import InputError
 from tbdash.tables import who_store
 from tbdash.tables.reading import Table, same_name
-from tbdash.tables.series import Series
+from tbdash.tables.series import Series, period_label
 
 OTHER_PLACE = 3  # data that are typically this many times larger or smaller are another place's
 IN_PER_CENT = 30  # and shares that are this many times larger are in per cent
+MOST_HIV = 0.45  # well above the highest prevalence that a country has had
+MOST_FOR_A_CASE, MOST_UNEXPLAINED = 20, 2  # people for each notified case; the second with no estimate of incidence
+SURVEY, FEWEST_SURVEYED = "survey_prevalence", 0.25  # adults with TB, for each notified case
 
 Tables = Sequence[tuple[str, Table]]  # each with its file's name
 
@@ -42,14 +45,15 @@ def with_tables(project: Project, tables: Tables, adding: bool = False) -> Proje
         if not project.recipe and each.within(epidemic.start, np.inf) is None:
             message = _("{series}: all values come before the study's start in {year}.")
             raise OtherPlace(message.format(series=quantity_label(model, name), year=epidemic.start))
+        _check_unit(model, each, series.get(name))
         _check_size(project, each, series.get(name))
-        _check_share(model, each, series.get(name))
         whole = _added(model, series[name], each) if adding and name in series else each
         earlier = (sources.get(name) or str(study_of(project).source)).split("; ") if whole != each else []
         series[name], sources[name] = whole, "; ".join(dict.fromkeys([*earlier, file]))
     edited = [key for key in project.data.edited if adding or key.rpartition(" ")[0] not in new]
     changed = project.edit({"data.series": tuple(series.values()), "data.sources": sources, "data.edited": edited})
     changed.data.require_parts_within(model)
+    require_in_proportion(model, changed.data, new)
     if epidemic.seasons and not project.recipe and "notifications" in new:
         return changed.edit(
             {"epidemic.seasons": yearly_seasons(changed.data, epidemic.start, epidemic.seasons.parameters)}
@@ -100,8 +104,9 @@ def own_study(tables: Tables, like: Project | None = None) -> Project:
         return new_project(OWN, about, data)
     model = like.epidemic.declaration
     for each in data.series:
-        _check_share(model, each, like.data.find(each.name))
+        _check_unit(model, each, like.data.find(each.name))
     data.require_parts_within(model)
+    require_in_proportion(model, data, found)
     lent = [each for each in like.data.series if each.name in model.inputs and each.name not in found]
     borrowed = {
         "series": (*data.series, *lent),
@@ -171,12 +176,39 @@ def _check_size(project: Project, new: Series, old: Series | None) -> None:
         )
 
 
-def _check_share(model: Model, new: Series, old: Series | None) -> None:
-    """Refuse per cent. A value above 1 gives it away, but 0.8 for 0.8% shows only beside the study's own values."""
-    if split(new.name)[0] not in model.inputs or model.quantity(new.name).unit != SHARE:
+def require_in_proportion(model: Model, data: Data, names: Collection[str]) -> None:
+    """Refuse values of a model's own outputs that no epidemic with these notified cases has. A fit would run wild."""
+    if not (cases := data.find("notifications")):
+        return
+    for each in (each for each in data.series if each.name in names and each.name in model.own_outputs):
+        notified = np.interp(each.middles, cases.middles, cases.value) * cases.per_year + 1
+        people = np.array(each.value) * (each.per_year if model.quantity(each.name).flow else 1)
+        too_few = (people < FEWEST_SURVEYED * notified) & (each.name == SURVEY)
+        most = MOST_FOR_A_CASE if each.name == SURVEY or data.find("incidence") else MOST_UNEXPLAINED
+        usual = np.maximum(notified, np.median(cases.value) * cases.per_year)  # a year's reports can be incomplete
+        for row in np.flatnonzero(too_few | (people > most * usual))[:1]:
+            few = _(
+                "{series}: {value} in {period} is too few beside {cases} notified cases a year. Give a number of "
+                "people, not a rate per 100,000."
+            )
+            many = _("{series}: {value} in {period} is too many beside {cases} notified cases a year. Correct it.")
+            fields = {"value": count(each.value[row], 9), "period": period_label(each.time[row], each.per_year)}
+            label, notified_then = quantity_label(model, each.name), count(notified[row] - 1)
+            raise InputError((few if too_few[row] else many).format(series=label, cases=notified_then, **fields))
+
+
+def _check_unit(model: Model, new: Series, old: Series | None) -> None:
+    """Refuse shares for people, and per cent for shares. 0.8 for 0.8% can show only beside the study's own values."""
+    name = split(new.name)[0]
+    if name in model.own_outputs and model.quantity(name).unit == PEOPLE and 0 < max(new.value) < 1:
+        message = _("{series}: these values look like shares. Give numbers of people.")
+        raise InputError(message.format(series=quantity_label(model, new.name)))
+    if name not in model.inputs or model.quantity(name).unit != SHARE:
         return
     known = np.interp(new.middles, old.middles, old.value) if old else np.zeros(1)
-    if max(new.value) > 1 or (known.all() and np.median(new.value / known) > IN_PER_CENT):
+    if max(new.value) > (MOST_HIV if name == "hiv" else 1) or (
+        known.all() and np.median(new.value / known) > IN_PER_CENT
+    ):
         message = _("{series}: these values look like per cent. Give shares from 0 to 1, such as 0.025 for 2.5%.")
         raise InputError(message.format(series=quantity_label(model, new.name)))
 

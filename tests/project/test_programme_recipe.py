@@ -6,6 +6,7 @@ import pytest
 import tbdash
 from tbdash.analysis.fitting.outlook import OUTLOOK_ERROR
 from tbdash.analysis.uncertainty.ensemble import ensemble
+from tbdash.figures.text.verdict import cautions
 from tbdash.models.batch import Batch
 from tbdash.models.catalogue import expecting
 from tbdash.models.run import instants
@@ -137,3 +138,45 @@ def test_a_place_without_hiv_or_further_targets_is_calibrated_without_them(camer
     bare = tbdash.calibrate(new_project("own", about, type(cameroon.data)(series=series), cameroon.recipe))
     assert bare.fitted.converged
     assert tbdash.simulate(bare).outputs["with_hiv"].max() < 1000
+    assert "assumed: HIV prevalence at ages 15 to 49; people" in cautions(bare)
+    assert "without these targets, which are absent: " in cautions(bare)
+    assert "absent" not in cautions(cameroon)
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "words"),
+    [
+        ("survey_prevalence", 250, "not a rate per 100,000"),
+        ("survey_prevalence", 400_000, "too many beside 2,000 notified cases"),
+        ("incidence_hiv", 5000, "too many beside 2,000 notified cases"),
+        ("incidence_hiv", 0.25, "look like shares"),
+        ("HIV", 4, "look like per cent"),
+        ("HIV", 0.5, "look like per cent"),
+        ("HIV (%)", 4, "What does it hold.*one of: 'hiv'"),
+        ("ART coverage", 0.8, "What does it hold.*one of: 'art'"),
+        ("People with HIV on ART (%)", 0.8, "may be shares"),
+    ],
+)
+def test_values_in_the_wrong_unit_are_never_fitted(table, header, cell, words):
+    with pytest.raises(tbdash.InputError, match=words):
+        tbdash.new_study(table(f"Year,Cases,Population,{header}", lambda _year: f"2000,1500000,{cell}"), like="CMR")
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "columns"),
+    [
+        ("Prévalence du VIH de 15 à 49 ans", 0.0312, {}),
+        ("HIV prevalence at ages 15 to 49 (%)", 3.12, {}),
+        ("Prévalence du VIH de 15 à 49 ans (en %)", "3.12 %", {}),
+        ("HIV", "3.12%", {}),
+        ("HIV (%)", 3.12, {"HIV (%)": "hiv"}),
+    ],
+)
+def test_a_share_is_read_in_either_language_and_in_stated_per_cent(cameroon, table, header, cell, columns):
+    project = tbdash.with_data(cameroon, table(f"Year,{header}", lambda _year: cell), columns=columns)
+    assert project.data.find("hiv").value == (0.0312,) * len(YEARS)
+
+
+def test_a_survey_from_before_the_fitted_years_is_said_to_count_for_nothing(cameroon, tmp_path):
+    (path := tmp_path / "survey.csv").write_text("Year,survey_prevalence\n2007,40000")
+    assert "count for nothing: adults with TB that a survey" in cautions(tbdash.with_data(cameroon, path))

@@ -67,3 +67,15 @@ def test_the_fit_is_summed_up_by_notified_cases_and_compared_with_the_other_mode
     *_others, both, compartments = visit.figures()
     assert [line["name"] for line in both["data"]] == ["Programme", "Six compartments"]
     assert len(compartments["data"]) == 9
+
+
+def test_a_survey_is_typed_as_a_rate_and_becomes_a_target():
+    visit = Visit(STUDY, "data")
+    assert "fitted years, 2010 to 2024" in visit.send({"text:view.survey.year": "2007"}, "survey").texts("error")[0]
+    visit.send({"text:view.survey.year": "2022", "text:view.survey.value": "250"}, "survey")
+    data = {each["name"]: each["value"] for each in visit.memory["project"]["data"]["series"]}
+    adults = data["population"][22] * (1 - data["under15"][22])
+    assert data["survey_prevalence"] == pytest.approx([adults * 250e-5], rel=1e-4)
+    assert "The survey is now a target" in " ".join(visit.texts("notice"))
+    visit.send({"choice:view.edited": "survey_prevalence"})
+    assert "not a rate" in visit.send({"people:datum.survey_prevalence 2022": "250"}).texts("problem")[0]

@@ -29,9 +29,7 @@ def flows(model: Model, places: Mapping[str, tuple[float, float]]) -> Figure:
         box = dict(zip(("x0", "y0", "x1", "y1"), theme.rounded(corners), strict=True))
         look = {"fillcolor": theme.pale(colour, 0.1), "line": {"color": colour, "width": 1.2}, "layer": "below"}
         layout["shapes"].append({"type": "rect", **box, **look})
-        words.append(
-            theme.text(_(model.compartments[whole].label) + "\N{NO-BREAK SPACE}†" * (name in dying), BOX_LETTERS)
-        )
+        words.append(theme.text(_(model.compartments[whole].label) + " †" * (name in dying), BOX_LETTERS))
     x, y = np.array(list(at.values())).T
     labels = {"type": "scatter", "mode": "text", "name": _("Compartments"), "text": words, "hoverinfo": "skip"}
     hidden = {"visible": False, "fixedrange": True}

@@ -1,11 +1,12 @@
 """Where the data come from, and what to notice in them."""
 
 from tbdash.analysis.loading import original_of
+from tbdash.figures.text.sentences import mid_sentence
 from tbdash.locale import _
-from tbdash.models.names import group_of, split
+from tbdash.models.names import group_of, quantity_label, split
 from tbdash.project.data import Data
 from tbdash.project.project import Project
-from tbdash.project.studies import study_of
+from tbdash.project.studies import study, study_of
 from tbdash.tables.flags import gaps, jumps
 
 
@@ -23,8 +24,8 @@ def model_source(project: Project) -> str:
 
 def origins(project: Project) -> dict[str, str]:
     """Say where the value of each parameter and initial state comes from."""
-    study, original, found = study_of(project), original_of(project), {}
-    stated = {name: str(source) for names, source in study.sources.items() for name in names.split()}
+    own, original, found = study_of(project), original_of(project), {}
+    stated = {name: str(source) for names, source in own.sources.items() for name in names.split()}
     fits, before = [each.fitted for each in (project, original) if each.fitted], original.epidemic.estimable
     for name, value in project.epidemic.estimable.items():
         if any(fit.estimates.get(name) == value for fit in fits):
@@ -34,8 +35,31 @@ def origins(project: Project) -> dict[str, str]:
         elif value != before.get(name, before.get(split(name)[0])):
             found[name] = _("Changed by you")
         else:
-            found[name] = stated.get(split(name)[0], str(study.values_source))
+            found[name] = stated.get(split(name)[0], str(own.values_source))
     return found
+
+
+def absent(project: Project) -> str:
+    """Name the model's own series that this project does without, though it or its recipe's study has them."""
+    if not project.recipe:
+        return ""
+    model, given = project.epidemic.declaration, [each.name for each in project.data.series]
+    lacking = [each.name for each in study(project.recipe.study).project.data.series if each.name not in given]
+    unused = set(given) - {each.name for each in project.targets.series}
+    messages = {
+        _("These series are absent, and so assumed: {series}."): [name for name in model.inputs if name in lacking],
+        _("The model is calibrated without these targets, which are absent: {series}."): [
+            name for name in model.own_outputs if name in lacking
+        ],
+        _("These targets have no value in use in the fitted years, so they count for nothing: {series}."): [
+            name for name in model.own_outputs if name in unused
+        ],
+    }
+    return " ".join(
+        message.format(series="; ".join(mid_sentence(quantity_label(model, name)) for name in names))
+        for message, names in messages.items()
+        if names
+    )
 
 
 def sentence(data: Data) -> str:

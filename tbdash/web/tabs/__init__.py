@@ -6,7 +6,7 @@ from typing import Any
 
 from tbdash.locale import N_
 from tbdash.web import actions, picker, sharing
-from tbdash.web.cards import budget, importing
+from tbdash.web.cards import budget, importing, survey
 from tbdash.web.cards import comparison as options
 from tbdash.web.form import Form
 from tbdash.web.tabs import control, data, fit, model, scenarios, sensitivity
@@ -51,6 +51,7 @@ ACTIONS: dict[str, Callable[[Form, str], Any]] = {
     "preset": actions.use_preset,
     "use": importing.use_here,
     "new": importing.start_study,
+    "survey": survey.add,
     "hold": importing.hold,
     "discard": importing.discard,
     "save": sharing.save,

@@ -14,7 +14,7 @@ from tbdash.tables.flags import gaps, jumps
 from tbdash.tables.reading import LARGEST_FILE
 from tbdash.tables.series import Series, period_label, period_name
 from tbdash.web.cards import figures as single_figures
-from tbdash.web.cards import importing, notes
+from tbdash.web.cards import importing, notes, survey
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, card, chart, group, headline, hint, key_figures, table, tool
 from tbdash.web.widgets.nodes import Node, html
@@ -63,7 +63,6 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         headline(data_text.sentence(data)),
         key_figures(numbers),
         notes.caution(form),
-        single_figures.absent(form),
     ]
     names = [name for name in model.series if any(split(each.name)[0] == name for each in data.series)]
     first, further = (names[:2], names[2:]) if model.overview else (names, [])
@@ -71,7 +70,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     if further:
         title = _("What do the other series show?")
         cards.append(form.fold("series", title, lambda: [_chart(form, name) for name in further]))
-    return answer, cards
+    return answer, [*cards, survey.fold(form)]
 
 
 def _chart(form: Form, output: str) -> Node:

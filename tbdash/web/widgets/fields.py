@@ -101,6 +101,7 @@ KINDS = {
     # The project holds instants, and people think in calendar years: the end of 2035 is 1 January 2036.
     "last year": Kind(lambda instant: str(instant - 1), lambda typed, label: read_year(_text(typed), label) + 1),
     "name": Kind(str, _name),
+    "text": Kind(str, lambda typed, label: _text(typed)),  # which is read when its button is pressed
     "choice": Kind(str, lambda chosen, label: _text(chosen)),
     "tick": Kind(lambda ticked: ["on"] if ticked else [], lambda ticks, label: bool(ticks)),
     "pace": _slider(PACES),

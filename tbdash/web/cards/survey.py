@@ -1,0 +1,71 @@
+"""Typing in a prevalence survey, in the unit in which surveys are published."""
+
+from typing import Any
+
+import numpy as np
+
+from tbdash.analysis.fitting.calibration import calibrate
+from tbdash.analysis.fitting.match import match
+from tbdash.locale import N_, _, count
+from tbdash.project.importing import SURVEY, with_tables
+from tbdash.service.errors import InputError
+from tbdash.service.values import read_number, read_year
+from tbdash.tables.reading import Table
+from tbdash.tables.series import Series
+from tbdash.web.form import VIEW, Form
+from tbdash.web.widgets.components import button, card, notice
+from tbdash.web.widgets.nodes import Node
+
+FIELDS = {
+    "year": N_("Year"),
+    "value": N_("Confirmed TB per 100,000 adults"),
+    "low": N_("Lower end of its 95% interval"),
+    "high": N_("Upper end of its 95% interval"),
+}
+
+
+def fold(form: Form) -> Node | None:
+    if not (form.project.recipe and SURVEY in form.project.epidemic.declaration.series):
+        return None
+
+    def contents() -> list[Any]:
+        fields = [form.text(_path(name), _(label), _typed(form, name), "text") for name, label in FIELDS.items()]
+        reading = _("Give its result for bacteriologically confirmed TB at ages 15 and over. The interval is optional.")
+        return [
+            card("survey", _("A prevalence survey"), reading, *fields, button("survey", _("Add it, and fit again")))
+        ]
+
+    return form.fold("survey", _("How do I add a prevalence survey?"), contents)
+
+
+def add(form: Form, _argument: str) -> Any:
+    epidemic = form.project.epidemic
+    year = read_year(_typed(form, "year"), _(FIELDS["year"]))
+    if not epidemic.first_fitted <= year < epidemic.knots[-1]:
+        message = _("The survey must be from one of the fitted years, {first} to {last}.")
+        raise InputError(message.format(first=epidemic.first_fitted, last=epidemic.knots[-1] - 1))
+    given = ["low", "value", "high"] if _typed(form, "low") or _typed(form, "high") else ["value"]
+    rates = [read_number(_typed(form, name), _(FIELDS[name])) for name in given]
+    if rates != sorted(rates) or rates[0] < 0:
+        raise InputError(_("The survey's result must lie inside its interval, and none of them can be negative."))
+    hundred_thousands = float(epidemic.inputs["adults"].at(np.array(year + 0.5))) / 1e5
+    people = {name: [round(rate * hundred_thousands)] for name, rate in zip(given, rates, strict=True)}
+    series = Series.checked({"name": SURVEY, "per_year": 1, "time": [year], **people})
+    table = Table(series=(series,), columns={}, notes=(), place="")
+    form.replace(form.in_background(calibrate, with_tables(form.project, [(_("Your survey"), table)], adding=True)))
+    compared = match(form.project).series.get(SURVEY)
+    if compared is None or year not in compared.time:  # its year is left out
+        return notice(_("The data are in use."))
+    fitted = compared.fitted[list(compared.time).index(year)] / hundred_thousands
+    message = _(
+        "The survey is now a target. For {year}, the model has {fitted} per 100,000 adults, against its {found}."
+    )
+    return notice(message.format(year=year, fitted=count(fitted), found=count(rates[given.index("value")])))
+
+
+def _path(name: str) -> str:
+    return f"{VIEW}survey.{name}"
+
+
+def _typed(form: Form, name: str) -> str:
+    return form.view.get(_path(name), "")
