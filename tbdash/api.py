@@ -1,6 +1,7 @@
 """The public interface, which `tbdash` exports as its own."""
 
 from tbdash.analysis.budget.plan import budget_plan, frontier
+from tbdash.analysis.budget.priorities import priorities
 from tbdash.analysis.equilibria import equilibria
 from tbdash.analysis.fitting.backtest import backtest, backtest_band
 from tbdash.analysis.fitting.calibration import calibrate
@@ -40,6 +41,7 @@ __all__ = [
     "new_study",
     "observe",
     "open_study",
+    "priorities",
     "profile",
     "reach",
     "save_project",

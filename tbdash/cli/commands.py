@@ -114,6 +114,7 @@ WITH_A_STUDY: list[Callable[..., None]] = [
     plans.scenario,
     plans.control,
     plans.frontier,
+    plans.priorities,
     writing.report,
     writing.export,
 ]

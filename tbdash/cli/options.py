@@ -1,6 +1,7 @@
 """The options that several commands share, and how their text becomes a project."""
 
 import re
+from collections.abc import Callable
 from typing import Annotated, Any
 
 from typer import Option
@@ -36,6 +37,21 @@ def assignments(texts: list[str] | None, option: str) -> dict[str, str]:
             raise InputError(_("{option} takes NAME=NUMBER, not “{text}”.", option=option, text=text[:60]))
         found[name.strip()] = value
     return found
+
+
+def points(texts: list[str] | None, option: str, read: Callable[[str, str], Any]) -> dict[int, float] | None:
+    """Read each VALUE or VALUE@YEAR."""
+    from tbdash.project.settings import UNDATED
+    from tbdash.service.values import read_year
+
+    found: dict[int, float] = {}
+    for text in texts or []:
+        value, at, when = text.partition("@")
+        key = read_year(when, option) if at else UNDATED
+        if key in found:
+            raise InputError(_("{option} is given twice for the same year. Keep one of them.", option=option))
+        found[key] = read(value, option)
+    return found or None
 
 
 def fraction(text: str | None, option: str) -> float | None:

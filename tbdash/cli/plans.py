@@ -1,17 +1,26 @@
 """The commands that add effort."""
 
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from tbdash.cli.options import End, Start, fraction, number, pairs, picked, require_unused, year
+from tbdash.cli.options import End, Start, assignments, fraction, number, pairs, picked, points, require_unused, year
 from tbdash.cli.session import Session
 from tbdash.cli.terminal import NOT_SOLVED, fail, working
+from tbdash.locale import _
+from tbdash.service.errors import InputError
 
 if TYPE_CHECKING:
     from tbdash.project.project import Project
 
+Keep = Annotated[
+    list[str] | None, Option("--keep", metavar="NAME", help="A service that never falls below today's coverage.")
+]
+Limit = Annotated[
+    list[str] | None, Option("--limit", metavar="NAME=LOW:HIGH", help="A service's floor and ceiling, such as 0.2:0.8.")
+]
+Robust = Annotated[bool, Option("--robustness", help="Also try the result with other fits, effects and costs.")]
 Minimise = Annotated[str | None, Option(metavar="OUTPUT", help="The burden to reduce: an output, or dalys.")]
 
 
@@ -30,8 +39,16 @@ def scenario(
         str | None, Option(metavar="FRACTION", help="Find the pace that cuts the target by this much.")
     ] = None,
     target: Annotated[str | None, Option(metavar="OUTPUT", help="The output to cut, such as deaths.")] = None,
+    cover: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=LEVEL[@YEAR]", help="A service's coverage, from 0 to 1; by default in the third year."),
+    ] = None,
+    shock: Annotated[
+        str | None, Option(metavar="NAME", help="Start from a shock: disruption, art, vaccine, or a funder to lose.")
+    ] = None,
+    robust: Robust = False,
 ) -> None:
-    """Show what added effort changes, or find the pace that reaches a target."""
+    """Show what added effort or another coverage changes, or find the pace that reaches a target."""
     from tbdash.analysis.plans import scenario as scenarios
     from tbdash.cli import summaries
 
@@ -43,6 +60,10 @@ def scenario(
         "scenario.target": target,
     }
     project, pace = session.open(settings), None
+    if cover or shock or robust or (project.epidemic.declaration.services and reduce is None):
+        from tbdash.cli import services
+
+        return services.scenario(session, _covered(project, cover, shock, reduce), robust)
     if ramp or reduce is not None:
         project = project.edit({"scenario.schedule": None})
     if reduce is not None:
@@ -54,6 +75,7 @@ def scenario(
     session.finish(project, lambda: summaries.scenario(project, result), **fields)
     if pace and not pace.reached:
         fail(scenarios.shortfall(project, pace, with_names=True), NOT_SOLVED)
+    return None
 
 
 def control(
@@ -70,25 +92,46 @@ def control(
     budget: Annotated[
         str | None, Option(metavar="USD_A_YEAR", help="Plan within this yearly budget, not by weights.")
     ] = None,
-    robust: Annotated[
-        bool, Option("--robustness", help="Test the --budget plan with other fits, costs and ceilings.")
-    ] = False,
+    funding: Annotated[
+        list[str] | None, Option(metavar="SHARE[@YEAR]", help="The whole budget, as a share of today's cost: 0.8.")
+    ] = None,
+    total_budget: Annotated[
+        list[str] | None, Option(metavar="USD[@YEAR]", help="The whole budget of a year, as an amount.")
+    ] = None,
+    keep: Keep = None,
+    limit: Limit = None,
+    robust: Robust = False,
 ) -> None:
     """Find the best plan over time: within a budget, or by weighing the burden against effort."""
     from tbdash.analysis.plans import control as controls
+    from tbdash.analysis.plans.projection import AVERTED
     from tbdash.cli import summaries
 
-    settings = {
+    settings: dict[str, Any] = {
         "control.start": year(start, "--start"),
         "control.until": year(until, "--until"),
-        "control.minimise": minimise,
+        "control.minimise": AVERTED.get(minimise or "", minimise),
         "control.burden_weight": number(burden_weight, "--burden-weight"),
         "control.weights": pairs(weight, "--weight"),
         "control.method": method,
         "control.form": "budget" if budget is not None else "weights" if weight or burden_weight or method else None,
         "control.budget": None if budget is None else session.dollars(budget, "--budget"),
     }
-    project = session.open(settings)
+    if funding or total_budget:
+        settings["control.funding"] = points(funding, "--funding", fraction) or {}
+        settings["control.total_budget"] = points(total_budget, "--total-budget", session.dollars) or {}
+    project = session.open(settings | _limits(keep, limit))
+    if project.epidemic.declaration.services:
+        from tbdash.cli import services
+
+        if burden_weight or method:
+            project.epidemic.require_levers()
+        # What a saved project holds gives way to the budget that is asked for.
+        saved: dict[str, Any] = (
+            {"control.budget": None} if funding or total_budget else {"control.funding": {}, "control.total_budget": {}}
+        )
+        is_mixed = bool(funding or total_budget) == (budget is not None)
+        return services.control(session, project if is_mixed else project.edit(saved), robust)
     if project.control.form == "budget":
         return _within_a_budget(session, _only_weighted(project) if weight else project, robust)
     require_unused({"--robustness": robust}, "--budget")
@@ -110,15 +153,19 @@ def frontier(
     reduce: Annotated[
         str | None, Option(metavar="FRACTION", help="Also find the smallest budget that cuts the burden by this much.")
     ] = None,
+    keep: Keep = None,
+    limit: Limit = None,
 ) -> None:
     """Show what the best plan for each budget averts."""
     from tbdash.analysis.budget import plan as budgets
     from tbdash.analysis.budget.problem import budget_problem
+    from tbdash.analysis.plans.projection import AVERTED
     from tbdash.cli import summaries
     from tbdash.figures.text import budget as money
 
     years = {"control.start": year(start, "--start"), "control.until": year(until, "--until")}
-    project = session.open({**years, "control.minimise": minimise, "control.reduce": fraction(reduce, "--reduce")})
+    aims = {"control.minimise": AVERTED.get(minimise or "", minimise), "control.reduce": fraction(reduce, "--reduce")}
+    project = session.open(years | aims | _limits(keep, limit))
     with working():
         points = budgets.frontier(project)
         need = budgets.least_budget(budget_problem(project), project.control.reduce) if reduce else None
@@ -127,6 +174,48 @@ def frontier(
     session.finish(project, lambda: summaries.frontier(project, points, need), **fields, **more)
     if need and not need.reached:
         fail(money.out_of_reach(project, need), NOT_SOLVED)
+
+
+def priorities(
+    session: Session,
+    start: Start = None,
+    until: End = None,
+    keep: Keep = None,
+    limit: Limit = None,
+    robust: Robust = False,
+) -> None:
+    """Rank the services by their cost for each DALY averted."""
+    from tbdash.cli import services
+
+    years = {"control.start": year(start, "--start"), "control.until": year(until, "--until")}
+    services.priorities(session, session.open(years | _limits(keep, limit)), robust)
+
+
+def _covered(project: "Project", cover: list[str] | None, shock: str | None, reduce: str | None) -> "Project":
+    """The coverages replace a saved scenario's, and come on top of a shock."""
+    from tbdash.analysis.plans.shocks import shocked
+
+    project.epidemic.require_services()
+    if reduce is not None:
+        project.epidemic.require_levers()
+    given: dict[str, list[str]] = {}
+    for text in cover or []:
+        ((name, level),) = assignments([text], "--cover").items()
+        given.setdefault(name, []).append(level)
+    project = shocked(project, shock) if shock else project.edit({"scenario.cover": {}}) if cover else project
+    levels = {name: points(each, f"--cover {name}", fraction) for name, each in given.items()}
+    return project.edit({"scenario.cover": project.scenario.cover | levels})
+
+
+def _limits(keep: list[str] | None, limit: list[str] | None) -> dict[str, Any]:
+    changes: dict[str, Any] = {"control.keep": keep and list(dict.fromkeys(keep))}
+    for name, text in assignments(limit, "--limit").items():
+        low, colon, high = text.partition(":")
+        if not colon:
+            raise InputError(_("--limit takes NAME=LOW:HIGH, such as tests=0.2:0.8, not “{text}”.", text=text[:40]))
+        for end, share in {"floor": low, "ceiling": high}.items():
+            changes[f"control.{end}.{name}"] = fraction(share.strip() or None, f"--limit {name}")
+    return changes
 
 
 def _only_weighted(project: "Project") -> "Project":
@@ -142,7 +231,7 @@ def _within_a_budget(session: Session, project: "Project", robust: bool) -> None
     from tbdash.figures.text import budget as money
 
     with working():
-        plan = budgets.budget_plan(project)
+        plan = budgets.lever_plan(project)
         checks = (robustness(project), switching_cost(project)) if robust and plan.converged else None
     found = plan.appraisal
     fields = picked(

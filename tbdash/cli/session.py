@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from tbdash.cli import reading
-from tbdash.cli.options import AsJson, Language, assignments, require_unused
+from tbdash.cli.options import AsJson, Language, assignments, fraction, require_unused
 from tbdash.cli.terminal import command, print_json, working
 from tbdash.locale import _
 from tbdash.service.errors import InputError
@@ -20,6 +20,8 @@ from tbdash.service.errors import InputError
 if TYPE_CHECKING:
     from tbdash.project.importing import Tables
     from tbdash.project.project import Project
+
+TODAY = "today."
 
 DataFiles = Annotated[
     list[Path] | None, Option("--data", metavar="FILE", help="A table whose series replace the study's.")
@@ -36,7 +38,8 @@ class Session:
         Option(
             "--set",
             metavar="NAME=VALUE",
-            help="A parameter, an initial state (initial.NAME), a ceiling (ceiling.NAME) or a unit cost (cost.NAME).",
+            help="A parameter, an initial state (initial.NAME), a ceiling (ceiling.NAME), a unit cost (cost.NAME) or "
+            "today's coverage (today.NAME).",
         ),
     ] = None
     data: DataFiles = None
@@ -52,10 +55,9 @@ class Session:
     as_json: AsJson = False
 
     def open(self, settings: dict[str, Any] | None = None, to_fit: bool = False) -> "Project":
-        """First the data, then the calibration, then --set. A setting that is None was not given."""
+        """First the data and today's figures, then the calibration, then --set. A setting of None was not given."""
         from tbdash.analysis.fitting.calibration import calibrate
         from tbdash.analysis.loading import open_study
-        from tbdash.project.costs import usual_amount
         from tbdash.project.files import load_project
         from tbdash.project.importing import removed, with_tables
         from tbdash.project.studies import plan_end, recipe_named, study_names
@@ -68,19 +70,29 @@ class Session:
         if not self.data:
             given = {"--add": self.add, "--sheet": self.sheet, "--country": self.country, "--column": self.column}
             require_unused(given, "--data")
+        values = assignments(self.values, "--set")
         with working():
             project = load_project(self.study) if is_file else open_study(self.study)
             if self.data:
                 before, project = project, with_tables(project, self.tables(project), self.add)
                 if words := removed(before, project, since=before.epidemic.start):
                     self._note(f"{words} {_('To keep them, give --add.')}")
+            if today := {name: text for name, text in values.items() if name.startswith(TODAY)}:
+                project.epidemic.require_services()
+                project = project.edit(
+                    {_path_of(name): fraction(text, f"--set {name}") for name, text in today.items()}
+                )
             if project.recipe and project.fitted is None and (named or to_fit):
                 project = calibrate(project)
         changes: dict[str, Any] = {}
-        for name, text in assignments(self.values, "--set").items():
+        for name, text in values.items():
             path, field = _path_of(name), f"--set {name}"
-            if path.startswith("costs.unit."):
-                changes[path] = self.dollars(text, field, usual_amount(project.epidemic.declaration, path))
+            if name in today:
+                continue
+            if path.startswith("costs.unit.") or path == "costs.threshold":
+                changes[path] = self.dollars(
+                    text, field, project.costs.usual_amount(project.epidemic.declaration, path)
+                )
             else:
                 changes[path] = read_number(text, field)
         changes |= {path: value for path, value in (settings or {}).items() if value is not None}
@@ -169,7 +181,9 @@ def _path_of(name: str) -> str:
     """`cost.discount` and the like are assumptions; any other `cost.` is a unit cost."""
     from tbdash.project.costs import LIMITS
 
+    if name.startswith(TODAY):
+        return f"data.own_figures.{name.removeprefix(TODAY)}"
     if not name.startswith("cost."):
         return f"values.{name}"
     item = name.removeprefix("cost.")
-    return f"costs.{item}" if item in (*LIMITS, "confirmed") else f"costs.unit.{item}"
+    return f"costs.{item}" if item in (*LIMITS, "confirmed", "threshold") else f"costs.unit.{item}"

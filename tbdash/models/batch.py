@@ -41,6 +41,12 @@ class Batch:
         every[:, :, every.shape[2] - own.shape[2] :] = own
         return every
 
+    def with_values(self, values: Mapping[str, Array]) -> Self:
+        p = self.p.copy()
+        for name, column in values.items():
+            p[:, self.epidemic.equations.values[name]] = column[:, None]
+        return replace(self, p=p)
+
     def only(self, rows: NDArray[np.intp]) -> Self:
         return replace(self, p=self.p[rows], rates=self.rates[rows], surprises=self.surprises[rows])
 

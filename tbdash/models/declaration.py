@@ -9,6 +9,7 @@ from importlib import import_module
 from typing import Any, ClassVar
 
 from tbdash.locale import N_
+from tbdash.models.services import Affected, Published, Service, Shock, Unit
 
 RATE = N_("per year")
 SHARE = N_("share, 0 to 1")
@@ -126,6 +127,8 @@ class Parameter:
     """Zero is not allowed."""
     up_to_one: bool = False
     """Like a share, though it is none."""
+    plausible: tuple[float, float] | None = None
+    """For a service's effect: the 95% range over which a plan's results vary it."""
 
     @property
     def largest(self) -> float:
@@ -206,8 +209,6 @@ class Overview:
     """For an output, those that add up to it, and so can replace it in the data."""
     cascade: dict[str, tuple[str, str]]
     """For the label of each step, the compartments that its people come from, and the one that they enter."""
-    effects: dict[str, tuple[str, ...]]
-    """For a service, the parameters that say what it achieves."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -252,6 +253,15 @@ class Model:
     short_title: str = ""
     """On the switch between the models of one place, if its title is too long."""
     overview: Overview | None = None
+    services: dict[str, Service] = field(default_factory=dict)
+    """A model has either these or levers. Its plans then set coverage, and its budget is for the whole programme."""
+    units: dict[str, Unit] = field(default_factory=dict)
+    affected: dict[str, Affected] = field(default_factory=dict)
+    """With services: everyone, and then the groups that a plan reports on."""
+    targets: dict[str, str] = field(default_factory=dict)
+    """The outputs that a funding request sets yearly targets for, with their labels."""
+    shocks: dict[str, Shock] = field(default_factory=dict)
+    published: tuple[Published, ...] = ()
     unstratified: "Model | None" = None
     """The model that `stratified` made this one from."""
 
@@ -266,6 +276,16 @@ class Model:
         known = COMMON_OUTPUTS | self.own_outputs
         names = dict.fromkeys([*_MOST_READ, *self.own_outputs, "population"])
         return {name: known[name] for name in names if name in self.outputs} | self.inputs
+
+    @cached_property
+    def bought(self) -> dict[str, Service]:
+        """The services that cost money."""
+        return {name: each for name, each in self.services.items() if not each.circumstance_of}
+
+    @property
+    def efforts(self) -> dict[str, Lever | Service]:
+        """All that a plan can change."""
+        return {**self.levers, **self.services}
 
     @cached_property
     def people(self) -> list[str]:

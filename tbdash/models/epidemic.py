@@ -119,11 +119,31 @@ class Epidemic(Value):
             require_known(region, self.places, _("Region"))
 
     def require_levers(self) -> None:
+        if self.declaration.services:
+            message = _(
+                "This study's model has services instead of levers, so it takes no ramps or weights. Set a service's "
+                "coverage with “scenario --cover”, or give a budget with “control --funding”."
+            )
+            raise InputError(message)
         if not self.declaration.levers:
             raise InputError(_("This study's model has no levers, so it has no plans. Choose another study."))
 
+    def require_services(self) -> None:
+        if not self.declaration.services:
+            message = _(
+                "This study's model has no services, so it has no coverage and no whole budget. Use a study of the "
+                "programme model, such as cameroon-programme."
+            )
+            raise InputError(message)
+
+    def coverage(self, year: int) -> dict[str, float]:
+        """Return each service's coverage in that year, without a plan."""
+        curves = dict(zip(self.declaration.inputs, self.curves, strict=False))
+        services = self.declaration.services.items()
+        return {name: float(curves[each.circumstance_of or name].at(np.array(year + 0.5))) for name, each in services}
+
     def require_offered(self, analysis: str, advice: str = "") -> None:
-        if analysis != "equilibria":
+        if analysis == "control" or (analysis == "budget" and not self.declaration.services):
             self.require_levers()
         if analysis not in self.declaration.analyses:
             words = _("This study's model does not offer {analysis}.", analysis=_(ANALYSES[analysis]))

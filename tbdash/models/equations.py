@@ -71,7 +71,8 @@ class Equations:
         self.states = Layout(regions, states)
         initial, knots = [INITIAL + name for name in states], knot_names(model, shape.knots)
         self.values = Layout(regions, initial, list(model.parameters), ceilings, knots)
-        self.efforts = Layout(regions, list(model.levers))
+        self.efforts = Layout(regions, list(model.efforts))
+        """That of a service is how far its coverage lies above today's."""
         self.inputs = {
             "migration": len(regions) ** 2 if shape.linked else 0,
             "seasons": 2 + 2 * shape.harmonics if shape.harmonics else 0,
@@ -142,6 +143,8 @@ class Equations:
         names = at_rest | FUNCTIONS
         for index, name in enumerate(model.inputs):
             names[name] = self._curve("declared", index * len(self.shape.regions) + region)
+        for name, service in model.services.items():
+            names[service.circumstance_of or name] += self._u[self.efforts[name][region]]
         if model.follows_population:
             names |= {"P": self._curve("population", region), "G": self._v["population"][2 * region + 1]}
         rooms = {}

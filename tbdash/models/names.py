@@ -82,7 +82,7 @@ def value_label(model: Model, name: str) -> str:
 
 def lever_label(model: Model, name: str) -> str:
     base, region = split(name)
-    return _with_region(_(model.levers[base].label), region)
+    return _with_region(_(model.efforts[base].label), region)
 
 
 def quantity_label(model: Model, name: str) -> str:

@@ -39,6 +39,10 @@ def _check_names(model: Model) -> None:
             require_known(parameter, list(model.parameters), f"the parameter of the lever {name}")
     for name in model.default_levers:
         require_known(name, list(model.levers), "default_levers")
+    for name, service in model.services.items():
+        require_known(service.circumstance_of or name, list(model.inputs), "the input of a service")
+        for unit in service.buys:
+            require_known(unit, list(model.units), f"what the service {name} buys")
     for name in model.spread:
         require_known(name, list(model.parameters), "spread")
     if not any(map(model.infects, model.flows)):
@@ -63,6 +67,9 @@ def _check_formulas(model: Model) -> None:
         TopologicalSorter({name: names_in(formula) for name, formula in formulas.items()}).prepare()
     except CycleError as error:
         raise InputError(f"the initial states depend on themselves: {' → '.join(error.args[1])}.") from None
+    for name, service in model.services.items():
+        for formula in (service.reached, *service.buys.values()):
+            _value(formula, dict.fromkeys([*model.outputs, *model.services], SOME_VALUE), f"the service {name}")
     for name, lever in model.levers.items():
         _value(lever.ceiling, {each: names[each] for each in model.parameters}, f"the ceiling of {name}")
         place = f"whom the lever {name} reaches"

@@ -5,14 +5,16 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from tbdash.locale import N_, _, number
+from tbdash.locale import N_, _, amount, number
 from tbdash.models.declaration import Model
+from tbdash.models.services import USUAL_INCOME, Affected
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value
 
 TREATMENT = "treatment"
 TREATMENT_COST = 188  # Cameroon's spending in 2022 as reported to WHO, over its notified cases
 TREATMENT_BASIS = N_("Cameroon's programme spending in 2022 for each notified case, as reported to WHO")
+MANAGEMENT = "management"
 DOLLARS = "US$"
 COST_RANGE, CEILING_RANGE = 2.0, 1.5
 MOST_MONEY = 1e13
@@ -27,6 +29,15 @@ LIMITS = {
     "protection": (N_("Years that it protects"), 0.1, 100),
     "exchange_rate": (N_("Exchange rate"), 1e-6, 1e7),
 }
+ONLY_FOR_LEVERS = ("steepness", "years_lost", "efficacy", "protection")
+# The names of a place's reported figures on money. Those of a unit's goods and of a funder end in their own name.
+INCOME, GOODS, SPENDING, FUNDER = "gdp", "_goods", "spending", "spending_from_"
+FUNDERS = {
+    "domestic": N_("Domestic funds"),
+    "global_fund": N_("The Global Fund"),
+    "usaid": N_("USAID"),
+    "other": N_("Other grants"),
+}
 
 
 class Costs(Value):
@@ -34,6 +45,10 @@ class Costs(Value):
     """For each person whom a lever reaches, and for `treatment`, where the user has replaced the starting value."""
     starting: dict[str, float] = Field(default_factory=dict)
     """The starting values that an older project was made with, where they have changed since."""
+    figures: dict[str, float] = Field(default_factory=dict)
+    """For services: the place's income, its prices of goods, and what it spent and from whom, as far as reported."""
+    threshold: float | None = None
+    """The most that a DALY averted is worth paying for. None: half of GDP a head."""
     confirmed: bool = False
     cost_range: dict[str, float] = Field(default_factory=dict)
     ceiling_range: dict[str, float] = Field(default_factory=dict)
@@ -62,16 +77,62 @@ class Costs(Value):
     def shown_rate(self) -> float:
         return self.exchange_rate if self.converts else 1
 
+    @property
+    def for_solving(self) -> Self:
+        """Without what changes no result, so that such a change starts no search again."""
+        return self.checked(self.model_dump(exclude={"confirmed", "currency", "exchange_rate", "threshold"}))
+
+    @property
+    def income(self) -> float:
+        return self.figures.get(INCOME, USUAL_INCOME)
+
+    @property
+    def worth_paying(self) -> float:
+        return self.income / 2 if self.threshold is None else self.threshold
+
+    @property
+    def reported(self) -> tuple[int, float] | None:
+        """The latest year for which the place has reported its spending, and that amount."""
+        year, spent = self.figures.get(f"{SPENDING}_year"), self.figures.get(SPENDING)
+        return (int(year), spent) if year and spent else None
+
+    @property
+    def funders(self) -> dict[str, float]:
+        return {name: self.figures[FUNDER + name] for name in FUNDERS if self.figures.get(FUNDER + name)}
+
     def of(self, model: Model, name: str) -> float:
-        return self.unit.get(name, self.starting.get(name, starting_cost(model, name)))
+        return self.unit.get(name, self.starting.get(name, self.starting_cost(model, name)))
+
+    def starting_cost(self, model: Model, name: str) -> float:
+        if name in model.units:
+            return model.units[name].price(self.income, self.figures.get(name + GOODS))
+        return starting_cost(model, name)
+
+    def usual_amount(self, model: Model, path: str) -> float:
+        """Return the dollars that a setting usually holds, to tell thousands from decimals in what is typed."""
+        name = path.removeprefix("costs.unit.")
+        return self.starting_cost(model, name) if name in priced(model) else math.inf
 
     def are_trusted(self, model: Model) -> bool:
         """Confirmed, or all replaced."""
-        return self.confirmed or self.unit.keys() >= {TREATMENT, *model.levers}
+        return self.confirmed or self.unit.keys() >= {*priced(model)}
 
-    def burden(self, name: str) -> dict[str, float]:
+    def burden(self, name: str, model: Model | None = None) -> dict[str, float]:
         """The outputs that make up a burden, with their weights."""
-        return {"deaths": self.years_lost, "prevalence": self.disability} if name == "dalys" else {name: 1.0}
+        if name != "dalys":
+            return {name: 1.0}
+        if model and model.affected:
+            return self.dalys_of(next(iter(model.affected.values())))
+        return {"deaths": self.years_lost, "prevalence": self.disability}
+
+    def dalys_of(self, people: Affected) -> dict[str, float]:
+        """The same for one group's DALYs. The years of life that it loses are discounted."""
+        weights = {people.ill: self.disability}
+        for years, deaths in people.life_left.items():
+            lost = -math.expm1(-self.discount * years) / self.discount if self.discount else years
+            for output, sign in deaths.items():
+                weights[output] = weights.get(output, 0) + sign * lost
+        return weights
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -79,19 +140,35 @@ class Costs(Value):
             require_between(getattr(self, name), least, most, _(label))
         for name, cost in [*self.unit.items(), *self.starting.items()]:
             require_money(cost, _("The unit cost of {name} [cost.{name}]", name=name))
+        for name, figure in self.figures.items():
+            require_money(figure, name)
+        require_money(self.threshold or 0, _("The threshold"))
         for name, factor in [*self.cost_range.items(), *self.ceiling_range.items()]:
             require_between(factor, 1, 100, _("The range of {name}", name=name))
         return self
+
+
+def money(costs: Costs, dollars: float, digits: int = 3) -> str:
+    written = amount(dollars * costs.shown_rate, digits)
+    return _("{currency}\N{NO-BREAK SPACE}{amount}", currency=costs.shown_currency, amount=written)
 
 
 def starting_cost(model: Model, name: str) -> float:
     return TREATMENT_COST if name == TREATMENT else model.levers[name].spending.unit_cost
 
 
-def usual_amount(model: Model, path: str) -> float:
-    """Return the dollars that a setting usually holds, to tell thousands from decimals in what is typed."""
-    name = path.removeprefix("costs.unit.")
-    return starting_cost(model, name) if name in (TREATMENT, *model.levers) else math.inf
+def priced(model: Model) -> list[str]:
+    """Return the names of all that has a unit cost."""
+    return list(model.units) if model.services else [TREATMENT, *model.levers]
+
+
+def money_figures(figures: dict[str, float]) -> dict[str, float]:
+    """Pick those on money out of a place's reported figures."""
+    return {
+        name: value
+        for name, value in figures.items()
+        if name == INCOME or name.endswith(GOODS) or name.startswith(SPENDING)
+    }
 
 
 def require_money(amount: float, field: str) -> None:

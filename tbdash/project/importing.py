@@ -8,6 +8,7 @@ import numpy as np
 from tbdash.locale import _, count, listing, number
 from tbdash.models.declaration import PEOPLE, SHARE, Model
 from tbdash.models.names import in_region, quantity_label, split
+from tbdash.project.costs import SPENDING
 from tbdash.project.data import Data
 from tbdash.project.project import Project
 from tbdash.project.recipes.recipe import yearly_seasons
@@ -111,7 +112,7 @@ def own_study(tables: Tables, like: Project | None = None) -> Project:
     borrowed = {
         "series": (*data.series, *lent),
         "sources": {each.name: str(study_of(like).title) for each in lent},
-        "figures": like.data.figures,
+        "figures": {name: value for name, value in like.data.figures.items() if not name.startswith(SPENDING)},
         "own_figures": like.data.own_figures,
     }
     project = new_project(OWN, about, Data.checked(borrowed), like.recipe)

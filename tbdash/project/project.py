@@ -9,7 +9,8 @@ from tbdash.locale import _, number
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.forcing.trends import Curve
 from tbdash.models.names import INITIAL, TREND, group_of, lever_label, split
-from tbdash.project.costs import TREATMENT, Costs
+from tbdash.project import coverage
+from tbdash.project.costs import LIMITS, MANAGEMENT, ONLY_FOR_LEVERS, Costs, priced
 from tbdash.project.data import Data
 from tbdash.project.recipes import RECIPES, Recipe
 from tbdash.project.settings import (
@@ -61,6 +62,11 @@ class Project(Value):
         return "budget" in offered and (self.control.form != "weights" or "control" not in offered)
 
     @property
+    def has_budget(self) -> bool:
+        """A programme of services always has one: without other orders, what it costs today."""
+        return self.control.is_funded or bool(self.epidemic.declaration.services)
+
+    @property
     def targets(self) -> Data:
         """The data that the model is compared with."""
         return self.data.in_use(self.epidemic.first_fitted, self.epidemic.declaration.inputs)
@@ -75,14 +81,20 @@ class Project(Value):
         }
         return self.model_copy(update={"fitted": None, "scenarios": {}, "costs": Costs(), **plans})
 
+    @property
+    def for_best_plan(self) -> Self:
+        """Without the scenarios, and without what only changes how money is shown."""
+        return self.evidence.model_copy(update={"control": self.control, "costs": self.costs.for_solving})
+
     def edit(self, changes: Mapping[str, Any]) -> Self:
         """A copy with these changes, each under its path: `values.NAME`, `scenario.start`, `control.weights.LEVER`.
 
         An entry set to None is removed. A member of a list, such as `fit.estimate.NAME`, is set to True or False.
         `datum.notifications 2020` is one value of the data. A `control.budget` that comes without a `control.form`
-        also chooses the form with a budget, as scripts expect.
+        also chooses the form with a budget, as scripts expect. `scenario.cover.SERVICE`, `control.funding` and
+        `control.total_budget` take a number or numbers by year, and `.2030` after them sets one year.
         """
-        fields = _Fields(self)
+        fields, changes = _Fields(self), coverage.with_points(self.scenario, self.control, changes)
         if changes.get("control.budget") is not None:
             changes = {"control.form": "budget", **changes}
         values = {path.removeprefix("values."): new for path, new in changes.items() if path.startswith("values.")}
@@ -100,11 +112,34 @@ class Project(Value):
         edited = self.checked(fields)
         if any(path.startswith("datum.") for path in changes):
             edited.data.require_parts_within(self.epidemic.declaration)
+        if self.epidemic.declaration.services:
+            edited = edited._following_figures(self)
+            edited._check_new_years(self)
         if "data.left_out" in changes:
             edited.data.require_values(set(edited.data.left_out) - set(self.data.left_out))
         if self.recipe and "fit" not in changes:
             edited = edited._noting([*values, *(name for name in self.fit.estimate if name not in edited.fit.estimate)])
         return edited if edited._fitted_on == self._fitted_on else edited.model_copy(update={"fitted": None})
+
+    def _following_figures(self, before: "Project") -> Self:
+        """Today's coverage and the other figures take effect at once, since plans start from them."""
+        if not (recipe := self.recipe) or self.data.own_figures == before.data.own_figures:
+            return self
+        epidemic, curves = self.epidemic, recipe.inputs(self.data)
+        old, new = (recipe.measured(each.data, epidemic.knots[-1]) for each in (before, self))
+        epidemic = epidemic.with_values({name: value for name, value in new.items() if value != old[name]})
+        today = {name: curves[name] for name in epidemic.declaration.services if name in curves}
+        return self.model_copy(update={"epidemic": epidemic.model_copy(update={"inputs": epidemic.inputs | today})})
+
+    def _check_new_years(self, before: "Project") -> None:
+        scenario, control = self.scenario, self.control
+        for name, points in scenario.cover.items():
+            field, old = coverage.service_field(self.epidemic.declaration, name), before.scenario.cover.get(name, {})
+            old = old | coverage.dated(old, before.scenario.start)
+            coverage.require_new_years_within(old, points, scenario.start, scenario.by, field)
+        for name in coverage.BUDGETS:
+            old, new = getattr(before.control, name), getattr(control, name)
+            coverage.require_new_years_within(old, new, control.start, control.until, _("The budget"))
 
     def _noting(self, by_hand: list[str]) -> Self:
         if not (names := [name for name in by_hand if name.startswith((INITIAL, TREND))]):
@@ -119,7 +154,7 @@ class Project(Value):
         return epidemic.estimable, epidemic.regions, epidemic.seasons, self.data, self.fit.spreads, self.fit.centres
 
     def with_scenario(self, named: NamedScenario) -> Self:
-        efforts = self.scenario.model_copy(update={"half_time": named.half_time, "schedule": named.schedule})
+        efforts = self.scenario.model_copy(update={name: getattr(named, name) for name in self.scenario.efforts})
         return self.model_copy(update={"scenario": efforts})
 
     def with_fit(self, fit: Fit) -> Self:
@@ -131,6 +166,7 @@ class Project(Value):
     def _check(self) -> Self:
         self._check_evidence()
         self._check_plans()
+        self._check_services()
         found = (
             self.data.find(each.name)
             for each in self.data.series
@@ -170,9 +206,8 @@ class Project(Value):
             require_known(name, self.recipe.figures(Data()) if self.recipe else {}, _("Figure"))
             if name in model.parameters:
                 epidemic.with_values({name: value})
-            elif not 0 <= value <= 1:
-                message = _("{field} is a share and must lie between 0 and 1, not {value}.")
-                raise InputError(message.format(field=_(model.inputs[name].label), value=number(value, 6)))
+            elif name in model.services:
+                coverage.require_coverage(model, name, value)
         for name in self.data.read_at_start.values():
             require_known(name, [*model.compartments, *model.outputs], _("Series"))
 
@@ -207,7 +242,23 @@ class Project(Value):
         for lever in [*control.left_aside, *self.costs.ceiling_range]:
             epidemic.require_name(lever, model.levers, _("Lever"))
         for name in [*self.costs.unit, *self.costs.starting, *self.costs.cost_range]:
-            require_known(name, [TREATMENT, *model.levers], _("Unit cost"))
+            require_known(name, priced(model) + [MANAGEMENT] * bool(model.services), _("Unit cost"))
+
+    def _check_services(self) -> None:
+        epidemic, model, control = self.epidemic, self.epidemic.declaration, self.control
+        covers = [self.scenario.cover, *(each.cover for each in self.scenarios.values())]
+        if any([*covers, control.funding, control.total_budget, control.keep, control.floor, control.ceiling]):
+            epidemic.require_services()
+        if not model.services:
+            return
+        for name, points in (pair for each in covers for pair in each.items()):
+            for value in points.values() or [0]:
+                coverage.require_coverage(model, name, value)
+        coverage.check_limits(model, control, epidemic.coverage(control.start))
+        for name in ONLY_FOR_LEVERS:
+            if getattr(self.costs, name) != Costs.model_fields[name].default:
+                message = _("{field} has no effect in this study's model. Leave it out.")
+                raise InputError(message.format(field=f"{_(LIMITS[name][0])} [cost.{name}]"))
 
 
 def end_of_run(project: Project, until: int | None) -> int:

@@ -1,10 +1,10 @@
 """The parts of a project besides its epidemic: the data, and the settings of each analysis."""
 
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from tbdash.locale import N_, _, language, number
+from tbdash.locale import N_, _, language, number, percent
 from tbdash.numerics.fitting.least_squares import Iteration
 from tbdash.project.costs import require_money
 from tbdash.service.errors import InputError
@@ -21,6 +21,12 @@ FIT_METHODS = {
 }
 FEWEST_DRAWS, MOST_DRAWS = 10, 10_000
 CONTROL_METHODS = {"sweep": N_("Pontryagin's sweep"), "direct": N_("Direct transcription")}
+MOST_FUNDING = 100  # times today's cost
+
+Points = dict[int, float]
+"""Values by calendar year."""
+UNDATED = 0
+"""In the place of a year: a coverage is then reached in the plan's third year, and a budget holds from its first."""
 
 
 class Text(Value):
@@ -112,6 +118,7 @@ class NamedScenario(Value):
     name: str = Field(min_length=1, max_length=80)
     half_time: dict[str, float] = Field(default_factory=dict)
     schedule: Schedule | None = None
+    cover: dict[str, Points] = Field(default_factory=dict)
 
 
 class ScenarioSettings(Value):
@@ -122,12 +129,19 @@ class ScenarioSettings(Value):
     half_time: dict[str, float] = Field(default_factory=dict)
     schedule: Schedule | None = None
     """For the levers that have no half-time."""
+    cover: dict[str, Points] = Field(default_factory=dict)
+    """Of services. Coverage runs straight from today's through these points, and stays level after the last."""
     reduce: float = 0.6
     """The cut that "reach a target" aims at."""
 
     @property
     def has_effort(self) -> bool:
-        return bool(self.half_time or self.schedule)
+        return bool(self.half_time or self.schedule or self.cover)
+
+    @property
+    def efforts(self) -> dict[str, Any]:
+        """The fields that a named scenario keeps."""
+        return {"half_time": self.half_time, "schedule": self.schedule, "cover": self.cover}
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -145,7 +159,14 @@ class ControlSettings(Value):
     form: Literal["weights", "budget", "unchosen"] = "weights"
     """Which of the two problems is posed. If unchosen: the weights on the command line, and elsewhere the budget."""
     budget: float | None = None
-    """In US dollars a year."""
+    """In US dollars a year, on top of today's spending."""
+    funding: Points = Field(default_factory=dict)
+    total_budget: Points = Field(default_factory=dict)
+    """With services: all the money, as a share of the baseline's cost or in US dollars. Each holds until the next."""
+    keep: tuple[str, ...] = ()
+    """The services that never fall below today's coverage."""
+    floor: dict[str, float] = Field(default_factory=dict)
+    ceiling: dict[str, float] = Field(default_factory=dict)
     left_aside: tuple[str, ...] = ()
     """The levers that a budget does not pay for."""
     reduce: float = 0.25
@@ -162,7 +183,14 @@ class ControlSettings(Value):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        require_money(self.budget or 0, _("The budget"))
+        for amount in (self.budget or 0, *self.total_budget.values()):
+            require_money(amount, _("The budget"))
+        for share in self.funding.values():
+            if not 0 <= share <= MOST_FUNDING:
+                message = _("The funding must lie between 0% and {most} of today's cost, not {value}.")
+                raise InputError(message.format(most=percent(MOST_FUNDING), value=percent(share, 6)))
+        if self.funding.keys() & self.total_budget.keys():
+            raise InputError(_("A year's budget is given both as a share and as an amount. Keep one of them."))
         _check_cut(self.reduce)
         require_known(self.method, CONTROL_METHODS, _("Method"))
         return self

@@ -17,6 +17,7 @@ from tbdash.locale import LANGUAGES, _, speaking
 from tbdash.models.catalogue import MODELS
 from tbdash.models.declaration import Model
 from tbdash.models.names import split
+from tbdash.project.costs import money_figures
 from tbdash.project.data import WEIGHING, Data
 from tbdash.project.project import Project
 from tbdash.project.recipes import RECIPES, Recipe
@@ -187,6 +188,7 @@ def _for_planning(project: dict[str, Any], this_year: int) -> dict[str, Any]:
     budget = float(f"{project['control'].get('budget', 0) * cases * len(latest):.0e}")
     return project | {
         "epidemic": epidemic,
+        "costs": project.get("costs", {}) | {"figures": money_figures(data.figures)},
         "fit": project["fit"] | {"spreads": project["fit"]["spreads"] | recipe.spreads(data)},
         "scenario": project["scenario"] | {"start": start, "by": plan_end(start)},
         "control": project["control"]

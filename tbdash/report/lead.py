@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from tbdash.analysis.budget.plan import BudgetPlan, budget_plan, failure_advice
+from tbdash.analysis.budget.plan import BudgetPlan, failure_advice, lever_plan
 from tbdash.analysis.plans import control as weighted
 from tbdash.analysis.plans.projection import Projection
 from tbdash.analysis.plans.scenario import following, scenario
@@ -42,7 +42,7 @@ def plan_or_reason(project: Project) -> tuple[BudgetPlan | None, str]:
     if not project.control.is_funded:
         return None, ""
     try:
-        plan = budget_plan(project)
+        plan = lever_plan(project)
     except TbdashError as error:
         return None, str(error)
     return (plan, "") if plan.converged else (None, failure_advice())

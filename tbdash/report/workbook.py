@@ -72,13 +72,15 @@ def data(project: Project) -> Sheet:
 def values(project: Project) -> Sheet:
     epidemic, model = project.epidemic, project.epidemic.declaration
     fit = project.fitted if project.fitted and project.fitted.converged else None
-    ceilings = {CEILING + name: float(epidemic.ceiling(name)) for name in epidemic.equations.efforts.names}
+    ceilings = {
+        CEILING + name: float(epidemic.ceiling(name)) for name in epidemic.equations.efforts.names if model.levers
+    }
     rows: list[list[Any]] = []
     for name, value in (epidemic.estimable | ceilings).items():
         estimated = _("yes") if fit and name in fit.estimates else _("no")
         interval = (fit and fit.intervals.get(name)) or (None, None)
         rows.append([value_label(model, name), name, value, _(declared(model, name).unit), estimated, *interval])
-    last = ceilings_along(epidemic, project.scenario.by - 1, project.scenario.by)[-1].tolist()
+    last = ceilings_along(epidemic, project.scenario.by - 1, project.scenario.by)[-1].tolist() if ceilings else []
     for (name, today), later in zip(ceilings.items(), last, strict=True):
         if not np.isclose(today, later):
             label = _("{output}, end of {year:.0f}", output=value_label(model, name), year=project.scenario.by - 1)

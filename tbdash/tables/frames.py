@@ -10,7 +10,7 @@ from tbdash.models.names import split
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-_TEXTS = ("kind", "series", "parameter", "lever", "check", "region", "period")
+_TEXTS = ("kind", "series", "parameter", "lever", "name", "check", "region", "period")
 _OTHER_TYPES: dict[str, type] = dict.fromkeys(_TEXTS, str) | {"equilibrium": int}
 _OTHER_TYPES |= dict.fromkeys(("held", "at_bound", "identifiable", "passes", "stable"), bool)
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tbdash.locale import _
+from tbdash.models.catalogue.programme.services import SERVICES
 from tbdash.service.errors import InputError
 from tbdash.tables import who, worldbank
 from tbdash.tables.who import Countries
@@ -26,7 +27,7 @@ FEWEST_CASES = 20  # for a target's value
 LEAST_WITH_AGE = 0.7  # of a year's notified cases, for its count of children to be used
 SMALLEST_COHORT = 30  # on second-line treatment, over three years
 RECENT_YEARS = 5
-MOST = {"tests": 0.95, "contacts": 0.9, "tpt_contacts": 0.9, "tpt_hiv": 0.2, "short_rr": 0.9}
+MOST = {name: each.most for name, each in SERVICES.items()}
 # These stand in where a reported count is divided by something that was not reported.
 USUAL_HOUSEHOLD = 3.5
 USUAL_CONTACTS = 0.2
@@ -121,7 +122,10 @@ def _figures(years: "DataFrame", since: int) -> "DataFrame":
         "spending": latest(spending),
         "spending_year": latest(year.where(spending.notna())),
     }
-    return pd.DataFrame(figures | {name: figures[name].clip(upper=most) for name, most in MOST.items()})
+    then = year == figures["spending_year"].reindex(years.index, level="iso3")
+    for name, column in who.FUNDERS.items():
+        figures[f"spending_from_{name}"] = latest(years[column].where(then & (years[column] > 0)))
+    return pd.DataFrame({name: each.clip(upper=MOST.get(name)) for name, each in figures.items()})
 
 
 def _outcomes(years: "DataFrame", cohort: str, since: int, smallest: int) -> "tuple[Column, Column]":

@@ -5,14 +5,14 @@ from typing import Any, TypeVar
 
 from tbdash.analysis.loading import original_of
 from tbdash.locale import _
-from tbdash.project.costs import usual_amount
 from tbdash.project.importing import require_in_proportion
+from tbdash.project.pasted_coverage import pasted_coverage
 from tbdash.project.project import Project
 from tbdash.project.studies import Study, study_of
 from tbdash.service.background import jobs
 from tbdash.service.cache import Cached, cached
 from tbdash.service.errors import InputError, TbdashError
-from tbdash.service.values import how_it_was_read, read_amount, require_known
+from tbdash.service.values import how_it_was_read, read_amount, read_year, require_known
 from tbdash.web.server.upload import Upload
 from tbdash.web.widgets.fields import KINDS, MONEY
 from tbdash.web.widgets.nodes import Node, dcc, html
@@ -26,6 +26,10 @@ T = TypeVar("T")
 
 class Unfinished(Exception):
     """The user cancelled the work that the tab's results need."""
+
+
+def _is_block(typed: Any) -> bool:
+    return isinstance(typed, str) and ("\t" in typed or "\n" in typed.strip())
 
 
 class Form:
@@ -103,14 +107,18 @@ class Form:
         return None
 
     def _apply(self, typed: Mapping[str, Any]) -> None:
-        changes, readings, costs = {}, [], self.project.costs
+        changes: dict[str, Any] = {}
+        readings, costs = [], self.project.costs
         for key, text in typed.items():
             kind, path = key.split(":", 1)
             require_known(kind, KINDS, _("Setting"))
+            if kind == "cell" and _is_block(text):
+                changes |= self._pasted(path, text)
+                continue
             changes[path] = value = self._read(kind, path, text, "")
             if kind in (*MONEY, "people") and value is not None:
                 readings.append(how_it_was_read(str(text), value, costs.shown_currency * (kind in MONEY)))
-            if kind in MONEY:  # shown in the user's currency, and held in dollars
+            if kind in MONEY and value is not None:  # shown in the user's currency, and held in dollars
                 changes[path] /= costs.shown_rate
         view = {path: str(changes.pop(path)) for path in list(changes) if path.startswith(VIEW)}
         edited = self.project.edit(changes) if changes else self.project
@@ -122,10 +130,19 @@ class Form:
 
     def _read(self, kind: str, path: str, typed: Any, label: str) -> Any:
         value, costs = KINDS[kind].read(typed, label), self.project.costs
-        if kind not in MONEY:
+        if kind == "coverage":  # a slider moves in whole per cent, and its stop at today's coverage means just that
+            today = self.project.epidemic.coverage(self.project.scenario.start).get(path.rpartition(".")[2], 0)
+            return None if KINDS[kind].show(today) == str(typed) else value
+        if kind not in MONEY or value is None:
             return value
-        usual = usual_amount(self.project.epidemic.declaration, path) * costs.shown_rate
+        usual = costs.usual_amount(self.project.epidemic.declaration, path) * costs.shown_rate
         return read_amount(value, label, costs.shown_currency, usual)
+
+    def _pasted(self, path: str, text: str) -> dict[str, float]:
+        model, (service, year) = self.project.epidemic.declaration, ["", "", *path.split(".")][-2:]
+        require_known(service, model.services, _("Service"))
+        found = pasted_coverage(model, text, service, read_year(year, _("Year")))
+        return {f"scenario.cover.{name}.{when}": level for (name, when), level in found.items()}
 
     def viewing(self, name: str, options: Mapping[str, str], default: str = "") -> str:
         """The option chosen for a view; else the default, or the first."""
@@ -179,9 +196,9 @@ class Form:
         row = html.Label([name, box, html.Span(unit, className="unit") if unit else None])
         return html.Div([row, problem], className="field refused" if problem else "field")
 
-    def slider(self, path: str, label: str, value: Any, kind: str) -> Node:
+    def slider(self, path: str, label: str, value: Any, kind: str, stops: int = 0) -> Node:
         identity, shown, _problem = self._field(path, kind, label, value)
-        track = dcc.Input(value=shown, id=identity, type="range", min=0, max=KINDS[kind].stops - 1, step=1)
+        track = dcc.Input(value=shown, id=identity, type="range", min=0, max=(stops or KINDS[kind].stops) - 1, step=1)
         return html.Label([html.Span(label, className="unseen"), track], className="slider")
 
     def choice(self, path: str, label: str, value: str, options: Mapping[str, str], inline: bool = False) -> Node:
@@ -222,6 +239,8 @@ class Form:
             return identity, self.shown[key], None
         typed, message = self.refused[key]
         try:
+            if kind == "cell" and _is_block(typed):  # which a box cannot show
+                typed = self.shown[key]
             self._read(kind, path, typed, label)  # again, now that the label is known
         except InputError as error:
             message = str(error)

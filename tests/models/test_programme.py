@@ -9,7 +9,8 @@ import roadrunner
 
 import tbdash
 from tbdash.analysis.fitting.observation import Observation
-from tbdash.models.catalogue.programme import MODEL, SERVICES
+from tbdash.models.catalogue.programme import MODEL
+from tbdash.models.catalogue.programme.services import SERVICES
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.forcing.inputs import inputs
 from tbdash.models.forcing.trends import Curve

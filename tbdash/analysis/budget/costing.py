@@ -7,6 +7,8 @@ import casadi as ca
 import numpy as np
 from scipy.integrate import simpson
 
+from tbdash.analysis.budget.accounts import Account, Accounts
+from tbdash.analysis.plans.coverage import ServicePlan
 from tbdash.analysis.plans.projection import POINTS_A_YEAR, Projection
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.equations import Equations
@@ -52,8 +54,52 @@ class Appraisal:
         return self.programme_cost + self.treatment_cost
 
     def cost_for_each(self, averted: float) -> float | None:
-        """None where nothing is averted."""
-        return self.net_cost / averted if averted >= 0.5 else None
+        return cost_for_each(self.net_cost, averted)
+
+    def yearly(self, rates: dict[str, Array]) -> dict[str, Array]:
+        """Return `reached` or `spending` by calendar year, and over all regions."""
+        levers = dict.fromkeys(split(name)[0] for name in rates)
+        return {lever: by_year(over_regions(rates, lever)) for lever in levers}
+
+
+@dataclass(frozen=True)
+class ServiceAppraisal(Appraisal):
+    """Its `reached` and `spending` are of the whole programme, by year. Its cost and DALYs count later years."""
+
+    years: int
+    by_group: dict[str, dict[str, float]]
+    """The cases, deaths and DALYs averted."""
+    account: Account
+    baseline: Account
+
+    def yearly(self, rates: dict[str, Array]) -> dict[str, Array]:
+        return {name: each[: self.years] for name, each in rates.items()}
+
+    @property
+    def yearly_cost(self) -> Array:
+        return self.account.cost[: self.years]
+
+    @property
+    def baseline_cost(self) -> Array:
+        return self.baseline.cost[: self.years]
+
+    @property
+    def baseline_spending(self) -> dict[str, Array]:
+        return self.yearly(self.baseline.spending)
+
+    @property
+    def added_cost(self) -> float:
+        """In the mean year."""
+        return float(np.mean(self.yearly_cost - self.baseline_cost))
+
+
+def cost_for_each(cost: float, averted: float) -> float | None:
+    """None where nothing is averted."""
+    return cost / averted if averted >= 0.5 else None
+
+
+def over_regions(rates: dict[str, Array], lever: str) -> Array:
+    return np.sum([rate for name, rate in rates.items() if split(name)[0] == lever], axis=0)
 
 
 def levers_along(epidemic: Epidemic, plan: Projection, of_plan: bool = True) -> Levers:
@@ -93,6 +139,8 @@ def unit_costs(epidemic: Epidemic, costs: Costs) -> Array:
 
 
 def appraise(epidemic: Epidemic, costs: Costs, plan: Projection) -> Appraisal:
+    if isinstance(plan, ServicePlan):
+        return appraise_services(epidemic, costs, plan)
     along, efforts = levers_along(epidemic, plan), epidemic.equations.efforts
     reached = np.maximum(along.reached, 0) * people_for_each(epidemic, costs)
     spent = spending(unit_costs(epidemic, costs), reached, along.effort, costs.steepness)
@@ -109,20 +157,50 @@ def appraise(epidemic: Epidemic, costs: Costs, plan: Projection) -> Appraisal:
     treatment = (
         costs.of(epidemic.declaration, TREATMENT) * added("notifications") if "notifications" in plan.baseline else 0
     )
-    ends = [
-        sorted([cost / factor, cost * factor])
-        for name, cost in [*parts, (TREATMENT, treatment)]
-        for factor in [costs.cost_range.get(name, COST_RANGE)]
-    ]
     return Appraisal(
         reached={name: reached[:, place] for name, place in used.items()},
         spending={name: spent[:, place] for name, place in used.items()},
         programme_cost=sum(cost for _name, cost in parts),
         treatment_cost=treatment,
         dalys=-sum(weight * added(output) for output, weight in costs.burden("dalys").items()),
-        cost_range=(sum(low for low, _high in ends), sum(high for _low, high in ends)),
+        cost_range=_cost_range(costs, [*parts, (TREATMENT, treatment)]),
         deaths=plan.averted["deaths"],
     )
+
+
+def appraise_services(epidemic: Epidemic, costs: Costs, plan: ServicePlan) -> ServiceAppraisal:
+    return appraise_table(Accounts.of(epidemic, costs, plan.years[0], plan.years[-1] + 1), plan.table)
+
+
+def appraise_table(accounts: Accounts, table: Array) -> ServiceAppraisal:
+    baseline, years = accounts.baseline, accounts.years
+    account = baseline if (table == accounts.today).all() else accounts.under(table)
+    gain, added = accounts.gain(account), dict.fromkeys(accounts.prices, 0.0)
+    for name, units in account.by_unit.items():
+        for unit, spent in units.items():
+            added[unit] += float((spent - baseline.by_unit[name][unit]) @ accounts.worth)
+    return ServiceAppraisal(
+        reached={name: each[:years] for name, each in account.reached.items()},
+        spending={name: each[:years] for name, each in account.spending.items()},
+        programme_cost=float(gain["cost"]),
+        treatment_cost=0.0,
+        dalys=float(gain["dalys"]),
+        cost_range=_cost_range(accounts.costs, list(added.items())),
+        deaths=float(gain["deaths"]),
+        years=years,
+        by_group=accounts.by_group(account),
+        account=account,
+        baseline=baseline,
+    )
+
+
+def _cost_range(costs: Costs, parts: list[tuple[str, float]]) -> tuple[float, float]:
+    ends = [
+        sorted([cost / factor, cost * factor])
+        for name, cost in parts
+        for factor in [costs.cost_range.get(name, COST_RANGE)]
+    ]
+    return sum(low for low, _high in ends), sum(high for _low, high in ends)
 
 
 def by_year(rate: Array) -> Array:

@@ -1,5 +1,6 @@
 """What should the money do? The best plan for a budget, what each budget buys, and the least that reaches a target."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -8,7 +9,9 @@ from scipy.optimize import brentq
 
 from tbdash.analysis.budget.costing import Appraisal, appraise, by_year
 from tbdash.analysis.budget.problem import BudgetProblem, Funding, budget_problem
-from tbdash.analysis.plans.projection import Projection, played_out
+from tbdash.analysis.budget.service_plan import BestServicePlan, best_service_plan
+from tbdash.analysis.budget.whole_budget import WholeBudget
+from tbdash.analysis.plans.projection import AVERTED, Projection, played_out
 from tbdash.locale import _
 from tbdash.models.names import split
 from tbdash.numerics.arrays import Array
@@ -90,15 +93,22 @@ class Need:
     """If not, the point is the most that any budget buys."""
 
 
-def budget_plan(project: Project) -> BudgetPlan:
-    """The best use of `control.budget` dollars a year."""
+def budget_plan(project: Project) -> BudgetPlan | BestServicePlan:
+    """The best use of `control.budget` dollars a year; with services, of the whole budget that `control` gives."""
+    return best_service_plan(project) if project.epidemic.declaration.services else lever_plan(project)
+
+
+def lever_plan(project: Project) -> BudgetPlan:
     if project.control.budget is None:
         raise InputError(_("Give a yearly budget."))
     return best_plan(budget_problem(project), project.control.budget)
 
 
 def frontier(project: Project) -> Frontier:
-    """From no budget to one that pays for full effort on every lever."""
+    """From no budget to one that pays for full effort on every lever.
+
+    With services, the budgets are for everything, from the least that pays for care to the most that can be spent.
+    """
     return Frontier(frontier_of(budget_problem(project)))
 
 
@@ -108,13 +118,15 @@ def least_budget(problem: BudgetProblem, goal: float) -> Need:
     enough = next((index for index, each in enumerate(points) if each.cut >= goal), None)
     if enough is None:
         return Need(max(points, key=lambda each: each.cut), False)
-    funding, tried = Funding(problem), [points[enough]]
-    guess: list[Array] = []
+    if not enough:
+        return Need(points[0], True)
+    tried, point_at = (
+        [points[enough]],
+        _service_points(WholeBudget(problem)) if problem.limits else _lever_points(problem),
+    )
 
     def shortfall(budget: float) -> float:
-        best = _checked(funding.best(budget, *(each * budget / max(each.sum(axis=1).max(), 1e-300) for each in guess)))
-        guess[:] = [best.spending]
-        tried.append(_point(funding, budget, best))
+        tried.append(point_at(budget))
         return tried[-1].cut - goal
 
     ends = {each.budget: each.cut - goal for each in points[enough - 1 : enough + 1]}
@@ -124,8 +136,45 @@ def least_budget(problem: BudgetProblem, goal: float) -> Need:
     return Need(tried[-1] if tried[-1].cut >= goal else min(enough_tried, key=lambda each: each.budget), True)
 
 
+def _lever_points(problem: BudgetProblem) -> Callable[[float], Point]:
+    """Each search starts from the last one's plan."""
+    funding, guess = Funding(problem), list[Array]()
+
+    def point_at(budget: float) -> Point:
+        best = _checked(funding.best(budget, *(each * budget / max(each.sum(axis=1).max(), 1e-300) for each in guess)))
+        guess[:] = [best.spending]
+        return _point(funding, budget, best)
+
+    return point_at
+
+
+def _service_points(whole: WholeBudget) -> Callable[[float], Point]:
+    """Each search also starts from the plan for the next smaller budget, so more money is never worse."""
+    accounts, tables = whole.accounts, dict[float, Array]()
+
+    def point_at(amount: float) -> Point:
+        budget, smaller = np.full(accounts.years, amount), [tables[each] for each in sorted(tables) if each <= amount]
+        even, shortfall = whole.even(budget)
+        with progress.stage(0, 0):
+            best = whole.best(budget, *[even] * (not shortfall), *smaller[-1:])
+        if not best.converged:
+            raise SolverError(failure_advice())
+        tables[amount] = whole.table(best)
+        account = accounts.under(tables[amount])
+        gain = accounts.gain(account)
+        after, before = (
+            each.burden(whole.settings.burden)[: accounts.years].sum() for each in (account, accounts.baseline)
+        )
+        averted = {name: float(gain[name]) for name in (*AVERTED, "dalys")}
+        return Point(
+            amount, float(account.cost[: accounts.years].sum()), averted, float(1 - after / before), best.objective
+        )
+
+    return point_at
+
+
 def failure_advice() -> str:
-    return _("The search for the best plan did not converge, so there is no plan. Try fewer levers or fewer years.")
+    return _("The search for the best plan did not converge, so there is no plan. Try fewer years, or fewer choices.")
 
 
 @cached
@@ -172,6 +221,9 @@ def _played_out(funding: Funding, allotted: Array, budget: float) -> tuple[Proje
 
 @cached
 def frontier_of(problem: BudgetProblem) -> list[Point]:
+    if problem.limits:
+        point_at = _service_points(whole := WholeBudget(problem))
+        return [point_at(budget) for budget in progress.counting(whole.budgets(POINTS))]
     funding = Funding(problem)
     most = max(funding.capacity.sum(axis=1).max(), 1.0)
     points, last = [], 0 * funding.capacity

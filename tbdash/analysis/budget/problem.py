@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from pydantic import Field
 
 from tbdash.analysis.budget.costing import people_for_each, unit_costs
 from tbdash.analysis.plans.projection import POINTS_A_YEAR
@@ -15,6 +16,7 @@ from tbdash.numerics.arrays import Array
 from tbdash.numerics.control.allocation import Allocation, allocate, funded
 from tbdash.numerics.control.problem import ControlProblem
 from tbdash.project.costs import Costs
+from tbdash.project.coverage import limits
 from tbdash.project.project import Project
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value
@@ -32,17 +34,20 @@ class BudgetProblem(Value):
     minimise: str
     left_aside: tuple[str, ...]
     costs: Costs
+    limits: dict[str, tuple[float, float]] = Field(default_factory=dict)
+    """The floor and the ceiling of each service."""
 
     @property
     def burden(self) -> dict[str, float]:
-        return self.costs.burden(self.minimise)
+        return self.costs.burden(self.minimise, self.epidemic.declaration)
 
 
 def budget_problem(project: Project) -> BudgetProblem:
     project.epidemic.require_offered("budget")
-    costs = project.costs.model_dump(exclude={"confirmed", "currency", "exchange_rate"})
     settings = project.control.model_dump(include={"start", "until", "minimise", "left_aside"})
-    return BudgetProblem(epidemic=project.epidemic, costs=Costs(**costs), **settings)
+    epidemic = project.epidemic
+    allowed = limits(epidemic.declaration, project.control, epidemic.coverage(project.control.start))
+    return BudgetProblem(epidemic=epidemic, costs=project.costs.for_solving, limits=allowed, **settings)
 
 
 class Funding:

@@ -10,6 +10,7 @@ from tbdash.analysis.budget.plan import best_plan
 from tbdash.analysis.budget.problem import BudgetProblem, Funding, budget_problem
 from tbdash.analysis.plans.projection import AVERTED
 from tbdash.analysis.uncertainty.baseline import Interval, interval
+from tbdash.analysis.uncertainty.effects import effects
 from tbdash.analysis.uncertainty.ensemble import ensemble, require_enough
 from tbdash.models.batch import Batch
 from tbdash.models.names import split
@@ -60,19 +61,15 @@ def robustness_of(project: Project, problem: BudgetProblem, budget: float) -> Ro
     epidemic, costs, plan, funding = problem.epidemic, problem.costs, best_plan(problem, budget), Funding(problem)
     draws, states = project.uncertainty.draws, epidemic.equations.states
     with progress.stage(0, 0.6):
-        fits = ensemble(project) if project.targets.series else None
-    if fits and fits.holds_values_in_use:
-        batch, failed = Batch.of(epidemic, fits.values, fits.surprises), fits.failed
-    else:
-        name = next(iter(epidemic.parameters))
-        batch, failed = Batch.of(epidemic, {name: np.full(draws, epidemic.values[name])}, {}), 0
-    batch, levers = batch.at(problem.start), [split(name)[0] for name in epidemic.equations.efforts.names]
+        batch, with_fits, failed = plausible_fits(project, problem.start)
+    levers = [split(name)[0] for name in epidemic.equations.efforts.names]
 
     def factors(ranges: dict[str, float], usual: float, stream: int) -> Array:
-        """Even in their logarithms, and the same in all regions."""
-        order = list(epidemic.declaration.levers)
-        powers = np.random.default_rng([project.uncertainty.seed, 0, stream]).uniform(-1, 1, (len(batch.p), len(order)))
-        return np.column_stack([ranges.get(lever, usual) ** powers[:, order.index(lever)] for lever in levers])
+        """They are the same in all regions."""
+        drawn = cost_factors(
+            list(epidemic.declaration.levers), ranges, usual, len(batch.p), [project.uncertainty.seed, 0, stream]
+        )
+        return np.column_stack([drawn[lever] for lever in levers])
 
     stretch = np.minimum(
         factors(costs.ceiling_range, CEILING_RANGE, 2), levers_along(epidemic, plan).farthest.min(axis=0)
@@ -117,9 +114,28 @@ def robustness_of(project: Project, problem: BudgetProblem, budget: float) -> Ro
             name: float(np.mean(gains["best"][0] >= gains[name][0] - TIE * np.abs(gains[name][0])))
             for name in plan.simple
         },
-        with_fits=bool(fits and fits.holds_values_in_use),
+        with_fits=with_fits,
         failed=failed,
     )
+
+
+def plausible_fits(project: Project, year: int) -> tuple[Batch, bool, int]:
+    """Return the draws as they stand in that year, whether their fits vary, and how many failed."""
+    epidemic, fits = project.epidemic, ensemble(project) if project.targets.series else None
+    if fits and fits.holds_values_in_use:
+        batch, failed = Batch.of(epidemic, fits.values, fits.surprises), fits.failed
+    else:
+        name, fits = next(iter(epidemic.parameters)), None
+        batch, failed = Batch.of(epidemic, {name: np.full(project.uncertainty.draws, epidemic.values[name])}, {}), 0
+    return batch.at(year).with_values(effects(epidemic, len(batch.p), project.uncertainty.seed)), bool(fits), failed
+
+
+def cost_factors(
+    names: list[str], ranges: dict[str, float], usual: float, size: int, seed: list[int]
+) -> dict[str, Array]:
+    """Draw factors within each name's range, evenly in their logarithms."""
+    powers = np.random.default_rng(seed).uniform(-1, 1, (size, len(names)))
+    return {name: ranges.get(name, usual) ** column for name, column in zip(names, powers.T, strict=True)}
 
 
 def switching_cost(project: Project) -> Switch:

@@ -9,13 +9,14 @@ from tbdash.models.epidemic import Epidemic
 from tbdash.models.equations import Layout
 from tbdash.models.run import Run, run, values_at
 from tbdash.numerics.arrays import Array
-from tbdash.numerics.control.controlled_system import linear_inputs
+from tbdash.numerics.control.controlled_system import linear_inputs, ramp_inputs
 from tbdash.tables.frames import courses
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 POINTS_A_YEAR = 12
+INSTANT = 1e-9  # a shorter half-time is "at once"
 AVERTED = {"cases": "incidence", "deaths": "deaths"}
 
 
@@ -67,6 +68,30 @@ class Projection:
     def _courses(self) -> dict[str, tuple[dict[str, Array], dict[str, Array]]]:
         states = self.baseline_states, self.scenario_states
         return {"output": (self.baseline, self.scenario), "state": states, "effort": ({}, self.effort)}
+
+
+@dataclass(frozen=True)
+class Scenario(Projection):
+    half_time: dict[str, float]
+    reduction: float
+
+    @property
+    def finest(self) -> int:
+        return 1 if self._all_ramps else super().finest
+
+    def steering(self, efforts: Layout, time: Array) -> Array:
+        return ramp_steering(efforts, time, self.half_time) if self._all_ramps else super().steering(efforts, time)
+
+    @property
+    def _all_ramps(self) -> bool:
+        return self.effort.keys() == self.half_time.keys()
+
+
+def ramp_steering(efforts: Layout, time: Array, half_time: dict[str, float]) -> Array:
+    half_times = np.full(len(efforts), np.inf)
+    for place, years in efforts.spread(half_time).items():
+        half_times[place] = years if years > INSTANT else 0
+    return ramp_inputs(time, half_times)
 
 
 def cut(baseline: Array, scenario: Array) -> float:

@@ -6,14 +6,24 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
-from tbdash.analysis.plans.projection import AVERTED, POINTS_A_YEAR, Projection, compare, cut, played_out
+from tbdash.analysis.plans.coverage import ServicePlan, as_points, covered
+from tbdash.analysis.plans.projection import (
+    AVERTED,
+    INSTANT,
+    POINTS_A_YEAR,
+    Projection,
+    Scenario,
+    compare,
+    cut,
+    played_out,
+    ramp_steering,
+)
 from tbdash.locale import _, listing, percent
 from tbdash.models.epidemic import Epidemic
-from tbdash.models.equations import Layout
 from tbdash.models.names import in_region, lever_label, split
 from tbdash.models.run import Run, instants, run, values_at
 from tbdash.numerics.arrays import Array
-from tbdash.numerics.control.controlled_system import ramp, ramp_inputs
+from tbdash.numerics.control.controlled_system import ramp
 from tbdash.project.project import Project
 from tbdash.project.settings import ScenarioSettings, Schedule
 from tbdash.service import progress
@@ -25,24 +35,6 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 QUICKEST, SLOWEST = 1e-6, 1e12  # half-times, in years, between which a target is sought
-INSTANT = 1e-9  # a shorter half-time is "at once"
-
-
-@dataclass(frozen=True)
-class Scenario(Projection):
-    half_time: dict[str, float]
-    reduction: float
-
-    @property
-    def finest(self) -> int:
-        return 1 if self._all_ramps else super().finest
-
-    def steering(self, efforts: Layout, time: Array) -> Array:
-        return _steering(efforts, time, self.half_time) if self._all_ramps else super().steering(efforts, time)
-
-    @property
-    def _all_ramps(self) -> bool:
-        return self.effort.keys() == self.half_time.keys()
 
 
 @dataclass(frozen=True)
@@ -59,13 +51,18 @@ class Pace:
 
 
 def scenario(project: Project) -> Scenario:
-    """The efforts of `project.scenario`, played out against the baseline."""
+    """The efforts of `project.scenario`, played out against the baseline. With services, it is a `ServicePlan`."""
+    if project.epidemic.declaration.services:  # solving it is quicker than reading it from the cache
+        return covered(project.epidemic, project.scenario)
     return _scenario(project.epidemic, project.scenario)
 
 
 def following(project: Project, plan: Projection) -> Project:
     """With the plan's efforts and years as its scenario."""
     start, by = int(plan.time[0]), int(plan.time[-1])
+    if isinstance(plan, ServicePlan):
+        cover = as_points(plan.today, plan.table, start)
+        return project.edit({"scenario.start": start, "scenario.by": by, "scenario.cover": cover})
     effort = {lever: tuple(u.round(7).clip(0, 1).tolist()) for lever, u in plan.effort.items() if u.round(7).any()}
     schedule = Schedule(start=start, effort=effort) if effort else None
     return project.edit(
@@ -118,14 +115,9 @@ class _Ramps:
         self.p = values_at(epidemic, settings.start)
 
     def run(self, half_time: dict[str, float]) -> Run:
-        return run(self.epidemic, self.time, self.p, _steering(self.epidemic.equations.efforts, self.time, half_time))
-
-
-def _steering(efforts: Layout, time: Array, half_time: dict[str, float]) -> Array:
-    half_times = np.full(len(efforts), np.inf)
-    for place, years in efforts.spread(half_time).items():
-        half_times[place] = years if years > INSTANT else 0
-    return ramp_inputs(time, half_times)
+        return run(
+            self.epidemic, self.time, self.p, ramp_steering(self.epidemic.equations.efforts, self.time, half_time)
+        )
 
 
 def ramped(epidemic: Epidemic, settings: ScenarioSettings) -> Scenario:

@@ -14,6 +14,7 @@ from tbdash.analysis.plans.milestones import BASE_YEAR, CUTS, PER_PEOPLE, applie
 from tbdash.analysis.plans.projection import AVERTED, Projection
 from tbdash.analysis.plans.scenario import scenario
 from tbdash.analysis.uncertainty.baseline import Interval, interval
+from tbdash.analysis.uncertainty.effects import effects
 from tbdash.analysis.uncertainty.ensemble import ensemble, failures, not_these_values, require_enough
 from tbdash.locale import _
 from tbdash.models.batch import Batch
@@ -67,7 +68,8 @@ class Draws:
         self.ensemble = ensemble(project)
         whole = Batch.of(epidemic, self.ensemble.values, self.ensemble.surprises)
         self.history = [whole.run(instants(first, start, per_year))] if start > first else []
-        self.batch, self.time = whole.at(start), instants(start, end, per_year)
+        self.effects = effects(epidemic, self.ensemble.size, project.uncertainty.seed)
+        self.batch, self.time = whole.at(start).with_values(self.effects), instants(start, end, per_year)
         self.inputs = self.batch.inputs(self.time)
         self.baseline = self.batch.run(self.time, v=self.inputs)
         self.last = {name: level[-1] for name, level in self.baseline.outputs().items()}

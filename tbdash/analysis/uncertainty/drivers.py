@@ -46,6 +46,7 @@ def drivers(project: Project, result: str) -> Drivers:
     sound = np.isfinite(values)
     values = values[sound]
     causes = {name: column for name, column in found.values.items() if not name.startswith(TREND)}
+    causes |= draws.effects if result.endswith(" averted") else {}
     causes |= {FUTURE + name: column for name, column in found.surprises.items()}
     ranks = _ranks(values)
     weights = relative_weights(np.array([_ranks(each[sound]) for each in causes.values()]), ranks)
@@ -87,9 +88,8 @@ def relative_weights(causes: Array, result: Array) -> Array:
 def _directions(draws: Draws, causes: list[str], output: str, plan: Projection | None) -> dict[str, int]:
     """Run the best fit with each cause lowered in turn, which keeps it in its range. The last run lowers none."""
     found, lowered = draws.ensemble, dict(zip(causes, np.eye(len(causes), len(causes) + 1), strict=True))
-    values = {
-        name: value * (1 - STEP * lowered.get(name, np.zeros(len(causes) + 1))) for name, value in found.best.items()
-    }
+    best = found.best | {name: draws.batch.epidemic.value(name) for name in draws.effects}
+    values = {name: value * (1 - STEP * lowered.get(name, np.zeros(len(causes) + 1))) for name, value in best.items()}
     surprises = {name: -STEP * lowered[FUTURE + name] for name in found.surprises}
     batch = Batch.of(draws.batch.epidemic, values, surprises).at(int(draws.time[0]))
     results = batch.run(draws.time).totals(output)

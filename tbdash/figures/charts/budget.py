@@ -4,41 +4,54 @@ from typing import Any
 
 import numpy as np
 
-from tbdash.analysis.budget.costing import by_year
 from tbdash.analysis.budget.plan import BudgetPlan, Point
+from tbdash.analysis.budget.service_plan import BestServicePlan
 from tbdash.analysis.plans.comparison import Option, beaten
 from tbdash.figures.charts import theme
 from tbdash.figures.charts.lines import HEIGHT, LINE_HEIGHT
 from tbdash.figures.charts.theme import Figure
-from tbdash.figures.text.budget import EFFECTS, option_name, over_regions
+from tbdash.figures.text.budget import EFFECTS, option_name
 from tbdash.locale import _, number
 from tbdash.models.names import lever_label
+from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
+
+FEW_TICKS = 100  # budgets that span less than this factor need ticks between the powers of ten
+KEY = {
+    "orientation": "h",
+    "y": 1,
+    "yanchor": "bottom",
+    "x": 0,
+    "traceorder": "normal",
+    "itemclick": False,
+    "itemdoubleclick": False,
+}
 
 
 def spending_chart(project: Project, plan: BudgetPlan) -> Figure:
-    model, years = project.epidemic.declaration, np.arange(plan.time[0], plan.time[-1])
-    totals = {lever: by_year(over_regions(plan.spending, lever)) for lever in plan.by_lever}
-    scale, unit = _scale(project, max(np.sum(list(totals.values()), axis=0).max(), 1), _("{currency} a year"))
+    spent = plan.appraisal.yearly(plan.spending)
+    return stacked_spending(
+        project, np.arange(plan.time[0], plan.time[-1]), {name: spent[name] for name in plan.by_lever}, {}
+    )
+
+
+def stacked_spending(project: Project, years: Array, totals: dict[str, Array], lines: dict[str, Array]) -> Figure:
+    """Stack the dollars of each lever or service by year, with `lines` to compare their sum with."""
+    model, x = project.epidemic.declaration, years.astype(int).tolist()
+    scale, unit = money_scale(project, max(np.sum(list(totals.values()), axis=0).max(), 1), _("{currency} a year"))
     bars = []
     for lever, total in totals.items():
         look = {"marker": {"color": theme.lever_colour(model, lever)}, "hovertemplate": "%{y:,.3~r}"}
-        amounts = {"x": years.astype(int).tolist(), "y": theme.rounded(total * scale)}
+        amounts = {"x": x, "y": theme.rounded(total * scale)}
         bars.append({"type": "bar", "name": theme.text(lever_label(model, lever))} | amounts | look)
-    key = {
-        "orientation": "h",
-        "y": 1,
-        "yanchor": "bottom",
-        "x": 0,
-        "traceorder": "normal",
-        "itemclick": False,
-        "itemdoubleclick": False,
-    }
+    for label, total in lines.items():
+        dashed = {"mode": "lines", "line": {"color": theme.INK, "width": 1.5, "dash": "dash"}}
+        bars.append(_points(label, x, total * scale) | dashed | {"hovertemplate": "%{y:,.3~r}"})
     layout = theme.layout(HEIGHT) | {
         "barmode": "stack",
         "bargap": 0.25,
         "showlegend": True,
-        "legend": key,
+        "legend": KEY,
         "hovermode": "x unified",
     }
     layout["xaxis"] = theme.axis(showgrid=False, tickformat="d", dtick=max(len(years) // 5, 1))
@@ -46,18 +59,22 @@ def spending_chart(project: Project, plan: BudgetPlan) -> Figure:
     return {"data": bars, "layout": layout}
 
 
-def frontier_chart(project: Project, points: list[Point], plan: BudgetPlan | None) -> Figure:
+def frontier_chart(project: Project, points: list[Point], plan: BudgetPlan | BestServicePlan | None) -> Figure:
     effect = {"incidence": "cases", "dalys": "dalys"}.get(project.control.minimise, "deaths")
-    budgets, budget = [each.budget for each in points[1:]], project.control.budget or 0
-    scale, unit = _scale(project, max(budgets), _("{currency} a year"))
+    points = [each for each in points if each.budget]
+    budgets = [each.budget for each in points]
+    budget = float(plan.budget.mean()) if isinstance(plan, BestServicePlan) else project.control.budget or 0
+    scale, unit = money_scale(project, max(budgets), _("{currency} a year"))
     line = {
         "mode": "lines+markers",
         "line": {"color": theme.ACCENT, "width": 2.2},
         "marker": {"color": theme.ACCENT, "size": 5},
     }
-    data = [_points(_("Best plans"), np.multiply(budgets, scale), [each.averted[effect] for each in points[1:]]) | line]
+    data = [_points(_("Best plans"), np.multiply(budgets, scale), [each.averted[effect] for each in points]) | line]
     layout = _plane(_("Budget: {unit} (log scale)", unit=unit), effect)
     ticks = 10.0 ** np.arange(np.floor(np.log10(min(budgets) * scale)), np.log10(max(budgets) * scale) + 1)
+    if max(budgets) < FEW_TICKS * min(budgets):
+        ticks = np.outer(ticks, [1, 2, 5]).ravel()
     layout["xaxis"] |= {
         "type": "log",
         "tickvals": ticks.tolist(),
@@ -90,7 +107,7 @@ def frontier_chart(project: Project, points: list[Point], plan: BudgetPlan | Non
 
 def options_chart(project: Project, found: dict[str, Option], effect: str) -> Figure:
     largest = max(max(abs(each.net_cost) for each in found.values()), 1)
-    (scale, unit), losers, data = _scale(project, largest, "{currency}"), beaten(found, effect), []
+    (scale, unit), losers, data = money_scale(project, largest, "{currency}"), beaten(found, effect), []
     layout = _plane(_("Net cost: {unit}", unit=unit), effect)
     effects = [0, *(each.averted[effect] for each in found.values())]
     line = 1.4 * LINE_HEIGHT / HEIGHT * (float(np.ptp(effects)) or 1)
@@ -106,7 +123,7 @@ def options_chart(project: Project, found: dict[str, Option], effect: str) -> Fi
     return {"data": data, "layout": layout}
 
 
-def _scale(project: Project, dollars: float, unit: str) -> tuple[float, str]:
+def money_scale(project: Project, dollars: float, unit: str) -> tuple[float, str]:
     """The factor by which dollars are drawn, and their unit."""
     rate, unit = project.costs.shown_rate, unit.replace("{currency}", project.costs.shown_currency)
     return (rate / 1e6, _("{unit}, millions", unit=unit)) if dollars * rate >= 1e6 else (rate, unit)

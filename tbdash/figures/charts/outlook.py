@@ -67,7 +67,9 @@ def outcome(
     elif len(planned) == 1 and not band:
         reading = [_("The shaded gap is what the plan changes.")]
     else:
-        reading = [_("The baseline has no added effort.")]
+        reading = [
+            _("The baseline keeps today's coverage.") if model.services else _("The baseline has no added effort.")
+        ]
     reading += [_("The band is the 90% range.")] * bool(band)
     figure = line_chart(lines, _unit(model, name, as_rate), POINTS_A_YEAR, _last_datum(project))
     return Shown(quantity_label(model, name), " ".join(reading), figure)

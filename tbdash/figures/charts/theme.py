@@ -30,7 +30,7 @@ def compartment_colour(model: Model, name: str) -> str:
 
 def lever_colour(model: Model, name: str) -> str:
     base = split(name)[0]
-    return model.levers[base].colour or PALETTE[list(model.levers).index(base) % len(PALETTE)]
+    return model.efforts[base].colour or PALETTE[list(model.efforts).index(base) % len(PALETTE)]
 
 
 def layout(height: int, **margin: int) -> dict[str, Any]:

@@ -1,7 +1,6 @@
 """Costs and budgets, in words and tables: the same on a tab, in a brief and in the terminal."""
 
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
@@ -9,12 +8,14 @@ from tbdash.analysis.budget.costing import Appraisal, by_year, months_undiagnose
 from tbdash.analysis.budget.plan import BudgetPlan, Need, Point
 from tbdash.analysis.budget.robustness import Robustness, Switch
 from tbdash.analysis.plans.comparison import CURRENT, Chances, Option, beaten
+from tbdash.analysis.plans.coverage import filled_in
 from tbdash.analysis.plans.projection import POINTS_A_YEAR, Projection
 from tbdash.figures.text import sentences, uncertainty
 from tbdash.locale import N_, _, amount, count, listing, number, percent, span
 from tbdash.models.declaration import Model
 from tbdash.models.names import in_region, lever_label, quantity_label, region_label, split
-from tbdash.project.costs import TREATMENT, TREATMENT_BASIS
+from tbdash.project.costs import GOODS, TREATMENT, TREATMENT_BASIS
+from tbdash.project.costs import money as written_money
 from tbdash.project.project import Project
 
 Rows = tuple[list[str], list[list[str]]]  # a header, and the rows below it
@@ -25,8 +26,7 @@ NO_EFFORT = 0.00005  # a smaller mean effort would be written as 0%
 
 
 def money(project: Project, dollars: float, digits: int = 3) -> str:
-    written = amount(dollars * project.costs.shown_rate, digits)
-    return _("{currency}\N{NO-BREAK SPACE}{amount}", currency=project.costs.shown_currency, amount=written)
+    return written_money(project.costs, dollars, digits)
 
 
 def burden_label(model: Model, name: str) -> str:
@@ -43,10 +43,19 @@ def cost_items(project: Project) -> dict[str, tuple[str, str]]:
     """Each unit cost's label and basis."""
     model = project.epidemic.declaration
     items = {name: (lever_label(model, name), _(lever.spending.basis)) for name, lever in model.levers.items()}
-    items[TREATMENT] = _("Treating a notified person"), _(TREATMENT_BASIS)
+    items |= {name: (_(unit.label), _unit_basis(project, name)) for name, unit in model.units.items()}
+    if not model.services:
+        items[TREATMENT] = _("Treating a notified person"), _(TREATMENT_BASIS)
     bases = dict.fromkeys(project.costs.starting, _("The starting value when this project was made"))
     bases |= dict.fromkeys(project.costs.unit, _("Changed by you"))
     return {name: (label, bases.get(name, basis)) for name, (label, basis) in items.items()}
+
+
+def _unit_basis(project: Project, name: str) -> str:
+    goods = project.costs.figures.get(name + GOODS)
+    if goods is None:
+        return _("Assumed")
+    return _("Drugs as reported ({price}); the rest is assumed", price=money(project, goods))
 
 
 def later_gains(project: Project) -> str:
@@ -69,7 +78,7 @@ def at_once() -> str:
 
 
 def cost_figure(project: Project, found: Appraisal) -> tuple[str, str, str]:
-    ends = _("If unit costs vary: {range}", range=_amounts(project, *found.cost_range))
+    ends = _("If unit costs vary: {range}", range=money_range(project, *found.cost_range))
     return money(project, found.net_cost), _("net cost, discounted"), ends
 
 
@@ -78,13 +87,13 @@ def cost_for_each_death(project: Project, found: Appraisal, robust: Robustness |
     if not (each := found.cost_for_each(found.deaths)) or each < 0:
         return []
     ends = robust and robust.cost_for_each_death
-    likely = uncertainty.likely(_amounts(project, float(ends.low), float(ends.high))) if ends else ""
+    likely = uncertainty.likely(money_range(project, float(ends.low), float(ends.high))) if ends else ""
     if ends and ends.low < 0 < ends.high:
         likely = uncertainty.likely(_("may save money, or cost up to {most}", most=money(project, float(ends.high), 2)))
     return [(money(project, each, 2), _("net cost per death averted"), likely)]
 
 
-def _amounts(project: Project, low: float, high: float) -> str:
+def money_range(project: Project, low: float, high: float) -> str:
     return span(low * project.costs.shown_rate, high * project.costs.shown_rate, amount)
 
 
@@ -133,8 +142,8 @@ def frontier_rows(project: Project, points: list[Point]) -> Rows:
 def terms(project: Project, plan: Projection, found: Appraisal) -> Rows:
     """What each lever asks for, in the average year."""
     model, rows = project.epidemic.declaration, []
-    for lever in dict.fromkeys(split(name)[0] for name in found.reached):
-        people, spent = (float(by_year(over_regions(each, lever)).mean()) for each in (found.reached, found.spending))
+    for lever, yearly in found.yearly(found.reached).items():
+        people, spent = float(yearly.mean()), float(found.yearly(found.spending)[lever].mean())
         reached = f"{count(people)} {_(model.levers[lever].spending.people)}" if round(people) else _("nobody")
         rows.append([lever_label(model, lever), reached, money(project, spent)])
     return [_("Lever"), _("In an average year"), _("Cost a year")], rows
@@ -159,6 +168,8 @@ def found_and_notified(project: Project, plan: Projection, found: Appraisal) -> 
 
 def burden_cut(project: Project, cut: float) -> str:
     burden = sentences.mid_sentence(burden_label(project.epidemic.declaration, project.control.minimise))
+    if cut < 0:
+        return _("Over its years, this plan raises {burden} by {rise}.", burden=burden, rise=percent(-cut, 3))
     return _("Over its years, this plan cuts {burden} by {cut}.", burden=burden, cut=percent(cut, 3))
 
 
@@ -296,6 +307,13 @@ def unconfirmed(project: Project) -> str:
 def settings_of(project: Project) -> str:
     """Say what the project's scenario sets."""
     model, settings = project.epidemic.declaration, project.scenario
+    if settings.cover:
+        last = filled_in(project.epidemic.coverage(settings.start), settings.cover, settings.start, settings.by)[-1]
+        ends = {name: level for name, level in zip(model.services, last, strict=True) if name in settings.cover}
+        changed = [
+            f"{sentences.mid_sentence(lever_label(model, name))} {percent(level)}" for name, level in ends.items()
+        ]
+        return _("Coverage in {year}: {services}.", year=settings.by - 1, services="; ".join(changed))
     levels = [
         f"{sentences.mid_sentence(lever_label(model, lever))} {sentences.level(project, years)}"
         for lever, years in settings.half_time.items()
@@ -360,7 +378,3 @@ def who_wins(project: Project, found: dict[str, Option], odds: Chances) -> list[
     pairs = [(a, b) for a, b in pairwise(order) if found[a].averted != found[b].averted]
     names = {key: option_name(project, key) for key in order}
     return [message.format(first=names[a], second=names[b], share=percent(odds.beats[a][b])) for a, b in pairs]
-
-
-def over_regions(rates: dict[str, Any], lever: str) -> Any:
-    return np.sum([rate for name, rate in rates.items() if split(name)[0] == lever], axis=0)

@@ -31,12 +31,12 @@ def key_figures(
         ]
     change = uncertainty.likely(uncertainty.changes(bands.cut[output])) if bands else ""
     return [
-        *(_averted(plan, name, ranges) for name in AVERTED),
+        *(averted_figure(plan, name, ranges) for name in AVERTED),
         (uncertainty.signed(-plan.cut(output), 3), _("{figure}, compared with baseline", figure=at_the_end), change),
     ]
 
 
-def _averted(plan: Projection, name: str, ranges: Bands | Robustness | None) -> tuple[str, str, str]:
+def averted_figure(plan: Projection, name: str, ranges: Bands | Robustness | None) -> tuple[str, str, str]:
     people, share = round(plan.averted[name]), plan.share_averted({AVERTED[name]: 1})
     gain, loss = {
         "cases": (_("cases averted ({share} fewer)"), _("cases added ({share} more)")),

@@ -40,6 +40,11 @@ def ramp_inputs(time: Array, half_times: Array) -> Array:
     return np.tile(np.concatenate([time[:1], at_once, pace, pace]), (len(time) - 1, 1))
 
 
+def constant_inputs(effort: Array) -> Array:
+    """The inputs for efforts that are constant within each interval (a row for each)."""
+    return np.concatenate([0 * effort[..., :1], effort, 0 * effort, 0 * effort], axis=-1)
+
+
 def linear_inputs(time: Array, effort: Array) -> Array:
     """The inputs for efforts that run straight between their values (a row for each time)."""
     rise = np.diff(effort, axis=0) / np.diff(time)[:, None]

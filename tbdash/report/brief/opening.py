@@ -135,7 +135,7 @@ def _what_is_done(project: Project, lead: Lead, found: Appraisal) -> Iterator[Bl
     model, spent, rows = project.epidemic.declaration, _spending_by_lever(found), []
     named = list(spent) if len(spent) <= MOST_LEVERS else list(spent)[: MOST_LEVERS - 1]
     for name in named:
-        lever, people = model.levers[name], float(by_year(money.over_regions(found.reached, name)).mean())
+        lever, people = model.levers[name], float(found.yearly(found.reached)[name].mean())
         action = _("{lever}: {action}", lever=lever_label(model, name), action=sentences.mid_sentence(_(lever.meaning)))
         rows.append([action, f"{count(people)} {_(lever.spending.people)}", money.money(project, spent[name])])
     if others := [amount for name, amount in spent.items() if name not in named]:
@@ -165,7 +165,10 @@ def _on_the_money(project: Project, lead: Lead, found: Appraisal) -> Iterator[st
 
 def _spending_by_lever(found: Appraisal) -> dict[str, float]:
     """In the average year, largest first, for the levers that reach anyone."""
-    levers = dict.fromkeys(split(name)[0] for name in found.reached)
-    used = (lever for lever in levers if round(by_year(money.over_regions(found.reached, lever)).mean()))
-    spent = {lever: float(by_year(money.over_regions(found.spending, lever)).mean()) for lever in used}
+    reached = found.yearly(found.reached)
+    spent = {
+        lever: float(each.mean())
+        for lever, each in found.yearly(found.spending).items()
+        if round(reached[lever].mean())
+    }
     return dict(sorted(spent.items(), key=lambda item: -item[1]))

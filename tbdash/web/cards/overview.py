@@ -5,14 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from tbdash.analysis.budget.evidence import beside_published
 from tbdash.analysis.fitting.calibration import calibrate
 from tbdash.analysis.fitting.match import Match
 from tbdash.analysis.overview import last_year, yearly
 from tbdash.figures.charts import overview as figures
+from tbdash.figures.text import priorities
 from tbdash.figures.text.data import origins
 from tbdash.figures.text.sentences import CLOSE, mid_sentence
 from tbdash.figures.text.uncertainty import signed
-from tbdash.locale import _, count, number, percent
+from tbdash.locale import _, count, number, percent, span
 from tbdash.models.declaration import SHARE, Overview
 from tbdash.models.names import quantity_label
 from tbdash.project.studies import counterparts, study
@@ -135,17 +137,35 @@ def model_results(form: Form, overview: Overview) -> tuple[list[Any], list[Any]]
     heading = _("The groups in {year}", year=found.year)
     reading = _("Each factor compares a group with {usual}.", usual=mid_sentence(usual))
     groups = card("groups", heading, reading, table(heading, header, rows))
-    effects = form.fold("effects", _("What does each service achieve?"), lambda: [_effects(form, overview)])
-    return [headline(words), notes.caution(form)], [diagram, groups, effects]
+    effects = form.fold("effects", _("What does each service achieve?"), lambda: [_effects(form)])
+    published = form.fold("published", _("Do published studies agree?"), lambda: [_published(form)])
+    return [headline(words), notes.caution(form)], [diagram, groups, effects, published if model.published else None]
 
 
-def _effects(form: Form, overview: Overview) -> Node:
+def _published(form: Form) -> Node:
+    project, heading = form.project, _("The model beside published evidence")
+    rows = priorities.evidence_rows(project, beside_published(project))
+    reading = _(
+        "Each change is reached in three years from {year}, and is compared with the baseline.",
+        year=project.scenario.start,
+    )
+    return card("published", heading, reading, table(heading, *rows, words=2), hint(priorities.evidence_reading()))
+
+
+def _effects(form: Form) -> Node:
     epidemic, rows = form.project.epidemic, []
     model, sources = epidemic.declaration, origins(form.project)
-    for service, names in overview.effects.items():
-        for name in names:
+    for service, declared in model.services.items():
+        for name in declared.effects:
             parameter, value = model.parameters[name], epidemic.value(name)
-            written = percent(value) if parameter.unit == SHARE else f"{number(value)} ({_(parameter.unit)})"
-            rows.append([quantity_label(model, service), _(parameter.label), written, sources[name]])
+            write = percent if parameter.unit == SHARE else number
+            written = write(value) + f" ({_(parameter.unit)})" * (parameter.unit != SHARE)
+            ends = span(*parameter.plausible, write) if parameter.plausible else "–"
+            rows.append([quantity_label(model, service), _(parameter.label), written, ends, sources[name]])
     heading = _("The services' effects")
-    return card("effects", heading, "", table(heading, [_("Service"), _("Effect"), _("In use"), _("Source")], rows, 2))
+    return card(
+        "effects",
+        heading,
+        "",
+        table(heading, [_("Service"), _("Effect"), _("In use"), _("Plausible range"), _("Source")], rows, 2),
+    )

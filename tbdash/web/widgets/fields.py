@@ -11,7 +11,7 @@ from tbdash.service.errors import InputError
 from tbdash.service.values import read_amount, read_number, read_whole, read_year
 
 PACES = (None, 300, 200, 150, 100, 75, 60, 50, 40, 30, 25, 20, 15, 12, 10, 8, 6, 5, 4, 3, 2, 1, 0)
-MONEY = ("money", "price")
+MONEY = ("money", "price", "optional money")
 PRECISIONS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7)
 
 
@@ -70,12 +70,20 @@ def _name(typed: Any, label: str) -> str:
     return name
 
 
+def _per_cent(share: float | None) -> str:
+    return "" if share is None else editable(100 * share)
+
+
+def _any_share(typed: Any, label: str) -> float | None:
+    return read_number(text, label) / 100 if (text := _text(typed).rstrip("% ")) else None
+
+
 def _share(typed: Any, label: str) -> float | None:
-    if not (text := _text(typed).rstrip("% ")):
-        return None
-    if not 0 <= (per_cent := read_number(text, label)) <= 100:
-        raise InputError(_("{field} must lie between 0% and 100%, not {text}%.", field=label, text=text[:40]))
-    return per_cent / 100
+    if (share := _any_share(typed, label)) is not None and not 0 <= share <= 1:
+        raise InputError(
+            _("{field} must lie between 0% and 100%, not {text}%.", field=label, text=editable(100 * share))
+        )
+    return share
 
 
 KINDS = {
@@ -87,9 +95,13 @@ KINDS = {
     "percent": Kind(
         lambda share: editable(100 * share), lambda typed, label: read_number(_text(typed).rstrip("% "), label) / 100
     ),
-    "optional percent": Kind(lambda share: "" if share is None else editable(100 * share), _share),
+    "optional percent": Kind(_per_cent, _share),
     "money": Kind(_grouped, lambda typed, label: _text(typed)),  # the form reads it, since it knows the currency
     "price": Kind(_grouped, lambda typed, label: _text(typed)),  # the same, where the page repeats such a field
+    "optional money": Kind(_grouped, lambda typed, label: _text(typed) or None),
+    "any percent": Kind(_per_cent, _any_share),
+    "cell": Kind(_per_cent, _any_share),  # the form reads a block of cells that is pasted into it
+    "coverage": Kind(lambda share: str(round(100 * share)), _any_share),
     "fold": Kind(str, lambda state, label: _text(state)),
     "people": Kind(_grouped, lambda typed, label: read_amount(_text(typed), label) if _text(typed) else None),
     "whole": Kind(str, lambda typed, label: read_whole(_text(typed), label)),

@@ -5,6 +5,7 @@ The flows are written once, for one group of people and one strain. The end of t
 """
 
 from tbdash.locale import N_
+from tbdash.models.catalogue.programme import services
 from tbdash.models.declaration import (
     FACTOR,
     PEOPLE,
@@ -83,19 +84,6 @@ GROUPS = {
     "hiv_follows": Parameter(N_("Speed at which HIV follows its data")),
     "art_follows": Parameter(N_("Speed at which ART follows its data")),
 }
-EFFECTS = {
-    "test_gain": Parameter(N_("Further cases found by rapid tests"), FACTOR),
-    "support_effect": Parameter(N_("Losses to care that support prevents"), SHARE),
-    "contact_yield": Parameter(N_("Household contacts who have TB"), SHARE),
-    "tpt_effect": Parameter(N_("Protection by preventive treatment"), SHARE),
-    "recent_contacts": Parameter(N_("Household contacts infected recently"), SHARE),
-    "screen_yield": Parameter(N_("People with TB whom screening finds"), SHARE),
-    "targeting": Parameter(N_("TB among those screened first, against all adults"), FACTOR),
-    "short_effect": Parameter(N_("Deaths and losses that the short regimen prevents"), SHARE),
-    "food_effect": Parameter(N_("Protection by food"), SHARE),
-    "vaccine_effect": Parameter(N_("Protection by the vaccine"), SHARE),
-    "waning": Parameter(N_("Loss of the vaccine's protection")),
-}
 OF_A_COUNTRY = {
     "died1": Parameter(N_("First-line patients without HIV who die"), SHARE),
     "lost1": Parameter(N_("First-line patients lost or not cured"), SHARE),
@@ -111,18 +99,6 @@ OF_A_COUNTRY = {
     "initial_rr": Parameter(N_("Resistant TB at the start, against other TB"), FACTOR),
 }
 
-SERVICES = {
-    "care": Input(N_("Routine diagnosis and treatment"), default=1, in_tables=False),
-    "tests": Input(N_("Rapid molecular tests"), in_tables=False),
-    "support": Input(N_("Support for patients"), in_tables=False),
-    "contacts": Input(N_("Evaluation of household contacts"), in_tables=False),
-    "tpt_contacts": Input(N_("Preventive treatment of contacts"), in_tables=False),
-    "tpt_hiv": Input(N_("Preventive treatment of people on ART"), in_tables=False),
-    "screening": Input(N_("Screening of adults"), in_tables=False),
-    "short_rr": Input(N_("Six-month regimen for resistant TB"), in_tables=False),
-    "food": Input(N_("Food for households"), in_tables=False),
-    "vaccine": Input(N_("Vaccination of adults"), in_tables=False),
-}
 INPUTS = {
     "hiv": Input(N_("HIV prevalence at ages 15 to 49")),
     "art": Input(N_("People with HIV on ART")),
@@ -171,6 +147,7 @@ DEFINITIONS = {
 
 FALL_ILL = {"incidence": "1", "incidence_hiv": "has_hiv", "incidence_child": "is_child", "incidence_rr": "x"}
 DIE = {"deaths": "1", "deaths_hiv": "has_hiv", "deaths_no_hiv": "1 - has_hiv", "deaths_child": "is_child"}
+DIE |= {"deaths_rr": "x", "deaths_rr_child": "x * is_child", "deaths_rr_hiv": "x * has_hiv"}
 TREATED = {"first_line": "1 - x * tests", "second_line": "x * tests"}
 NOTIFIED = {"notifications": "1", "notifications_child": "is_child"} | TREATED
 
@@ -211,9 +188,21 @@ OUTPUTS = {
     "deaths_no_hiv": Output(N_("TB deaths without HIV"), flow=True),
     "deaths_hiv": Output(N_("TB deaths with HIV"), flow=True),
     "deaths_child": Output(N_("TB deaths in children"), flow=True),
+    "deaths_rr": Output(N_("Deaths from resistant TB"), flow=True, in_tables=False),
+    "deaths_rr_child": Output(N_("Deaths from resistant TB in children"), flow=True, in_tables=False),
+    "deaths_rr_hiv": Output(N_("Deaths from resistant TB with HIV"), flow=True, in_tables=False),
     "survey_prevalence": Output(N_("Adults with TB that a survey would find"), formula="surveyed * (A + J + L)"),
     "asymptomatic": Output(N_("Those of them without symptoms"), formula="surveyed * A", in_tables=False),
     "ill": Output(N_("People with symptoms or on treatment"), in_tables=False),
+    "ill_child": Output(
+        N_("Children with symptoms or on treatment"), formula="is_child * (J + I + L)", in_tables=False
+    ),
+    "ill_hiv": Output(
+        N_("People with HIV who have symptoms or are on treatment"), formula="has_hiv * (J + I + L)", in_tables=False
+    ),
+    "ill_rr": Output(
+        N_("People with resistant TB who have symptoms or are on treatment"), formula="x * (J + I + L)", in_tables=False
+    ),
     "infected": Output(N_("People with latent TB"), formula="F + E + R", in_tables=False),
     "infections": Output(N_("Yearly risk of infection"), formula="force", unit=RATE, in_tables=False),
     "adults": Output(N_("Adults"), formula="grown", in_tables=False),
@@ -320,24 +309,13 @@ OVERVIEW = Overview(
     parts={"incidence": ("incidence_child", "incidence_hiv", "incidence_rr"), "deaths": ("deaths_child", "deaths_hiv")},
     sums={"deaths": ("deaths_no_hiv", "deaths_hiv")},
     cascade={N_("Fall ill"): ("F E R", "A"), N_("Start treatment"): ("A J", "I"), N_("Are cured"): ("I", "R")},
-    effects={
-        "tests": ("test_gain",),
-        "support": ("support_effect",),
-        "contacts": ("contact_yield",),
-        "tpt_contacts": ("tpt_effect", "recent_contacts"),
-        "tpt_hiv": ("tpt_effect",),
-        "screening": ("screen_yield", "targeting"),
-        "short_rr": ("short_effect",),
-        "food": ("food_effect",),
-        "vaccine": ("vaccine_effect", "waning"),
-    },
 )
 
 ONE_GROUP = Model(
     name="programme",
     title=N_("Programme"),
     compartments=COMPARTMENTS,
-    parameters=NATURAL_HISTORY | CARE | GROUPS | EFFECTS | OF_A_COUNTRY,
+    parameters=NATURAL_HISTORY | CARE | GROUPS | services.EFFECTS | OF_A_COUNTRY,
     spread=["beta"],
     definitions=DEFINITIONS,
     flows=FLOWS,
@@ -347,7 +325,7 @@ ONE_GROUP = Model(
     leaves_out=(
         N_("Sex, finer ages than children and adults, and HIV in children."),
         N_("False diagnoses, and illness that lasts after cure."),
-        N_("The effect of food on patients' survival."),
+        N_("What patients pay themselves, and the effect of food on their survival."),
         N_("Chance, and differences in risk: everyone meets everyone."),
     ),
     trends={
@@ -358,9 +336,15 @@ ONE_GROUP = Model(
     },
     own_outputs=OUTPUTS
     | {name: Output(label, flow=True, formula=formula, in_tables=False) for name, (label, formula) in SERVED.items()},
-    inputs=INPUTS | SERVICES,
+    inputs=INPUTS | services.COVERAGES,
+    services=services.SERVICES | services.CIRCUMSTANCES,
+    units=services.UNITS,
+    affected=services.AFFECTED,
+    targets=services.TARGETS,
+    shocks=services.SHOCKS,
+    published=services.PUBLISHED,
     checks=CHECKS,
-    analyses=(),
+    analyses=("budget",),
     recipe="programme",
     overview=OVERVIEW,
     tolerance=1e-9,  # the solver underrates its error at the kinks of max() in the moves between groups

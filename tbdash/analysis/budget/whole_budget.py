@@ -1,0 +1,177 @@
+"""The budget problem of a programme of services: the even plan, and the search for the best one."""
+
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+
+import numpy as np
+from scipy.optimize import brentq
+
+from tbdash.analysis.budget.accounts import Accounts
+from tbdash.analysis.budget.problem import BudgetProblem
+from tbdash.locale import _
+from tbdash.numerics.arrays import Array, Mask
+from tbdash.numerics.control.successive_lp import SPARE, Solution, YearlyProblem, minimise
+from tbdash.project.settings import UNDATED, Points
+from tbdash.service import progress
+from tbdash.service.errors import InputError
+
+YEARS_TO_MOST = 3  # coverage rises by at most a third of the most in a year
+LONGEST_PLAN = 30
+SMOOTHING = 0.25  # a change in coverage must gain this share of what it does in a year
+STEP, RTOL = 0.005, 1e-6  # of the differences that give the gradients; the step is a share of the most
+HALVINGS = 12
+SAME = 1e-7  # two solves of one year's cost differ by less than this share
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """The first year in which care and the floors cost more than the budget."""
+
+    year: int
+    cost: float
+    budget: float
+
+
+class WholeBudget:
+    """A table has the coverage by year and service. A budget is in dollars, by year."""
+
+    def __init__(self, settings: BudgetProblem, accounts: Accounts | None = None) -> None:
+        if settings.until - settings.start > LONGEST_PLAN:
+            message = _("A best plan in services can cover at most {most} years. Choose an earlier end.")
+            raise InputError(message.format(most=LONGEST_PLAN))
+        self.settings, self.services = settings, list(settings.epidemic.declaration.services.values())
+        self.accounts = accounts or Accounts.of(settings.epidemic, settings.costs, settings.start, settings.until)
+        self.most = np.array([each.most for each in self.services])
+        self.rise = self.most / YEARS_TO_MOST
+        floor, ceiling = np.array(list(settings.limits.values())).T
+        reachable = self.accounts.today + self.rise * np.arange(1, self.accounts.years + 1)[:, None]
+        self.lower, self.upper = np.minimum(floor, reachable), np.minimum(ceiling, reachable)
+        self.free = np.flatnonzero(floor < ceiling)
+
+    def budget(self, funding: Points, total: Points, added: float = 0) -> Array:
+        """Each share of the baseline's cost, and each amount, holds until the next. Before any, the share is 1."""
+        baseline = self.accounts.baseline.cost[: self.accounts.years]
+        budget = baseline.copy()
+        for year in sorted({*funding, *total}):
+            later = slice(0 if year == UNDATED else max(year - self.settings.start, 0), None)
+            budget[later] = funding[year] * baseline[later] if year in funding else total[year]
+        return budget + added
+
+    def budgets(self, count: int) -> list[float]:
+        """Return round yearly amounts, from the least that pays for care and the floors to the most of any use."""
+        years = self.accounts.years
+        enough, most = (float(self.accounts.under(each).cost[:years].max()) for each in (self.lower, self.upper))
+        little, enough = 0.0, 1.1 * enough
+        for _halving in range(HALVINGS):
+            middle = (little + enough) / 2
+            little, enough = (middle, enough) if self.even(np.full(years, middle))[1] else (little, middle)
+        amounts = np.geomspace(max(enough, 1), max(most, enough, 1), count)
+        units = 10 ** np.floor(np.log10(amounts) - 2)
+        return sorted(set((np.ceil(amounts / units) * units).tolist()))
+
+    def even(self, budget: Array, around: Array | None = None) -> tuple[Array, Shortfall | None]:
+        """Return the even plan, solved year after year: around today's coverage, or around another table.
+
+        With less money, the services shrink by one factor. With more, each closes one share of its gap to the most.
+        """
+        accounts, shortfall = self.accounts, None
+        around = accounts.unchanged if around is None else around
+        table, p = [accounts.today], accounts.p
+        for year, (centre, money) in enumerate(zip(around, budget, strict=True)):
+            coverage, cost, p = self._even_year(year, p, centre, table[-1], money)
+            table.append(coverage)
+            if not shortfall and cost > money * (1 + SAME):
+                shortfall = Shortfall(self.settings.start + year, cost, float(money))
+        return np.array(table[1:]), shortfall
+
+    def _even_year(self, year: int, p: Array, centre: Array, last: Array, money: float) -> tuple[Array, float, Array]:
+        @cache
+        def tried(share: float) -> tuple[Array, float, Array]:
+            moved = centre + share * (self._grows * (self.most - centre) if share > 0 else self._shrinks * centre)
+            coverage = np.clip(moved, self.lower[year], np.minimum(self.upper[year], last + self.rise))
+            return coverage, *self.accounts.one_year(year, p, coverage)
+
+        def excess(share: float) -> float:
+            return tried(share)[1] - (1 - SPARE) * money
+
+        if abs(tried(0)[1] - money) <= SAME * money:
+            return tried(0)
+        end = -np.sign(excess(0))
+        return tried(brentq(excess, 0, end, xtol=1e-9) if excess(end) * excess(0) < 0 else end)
+
+    def best(self, budget: Array, *tables: Array) -> Solution:
+        """Search from each of these affordable tables. The result is at least as good as all of them."""
+        starts = [replace(self._solution(table), converged=True) for table in tables]
+        if not len(self.free):
+            return starts[0]
+        problem, found = self._problem(budget, tables[0]), []
+        for index, table in enumerate(tables):
+            with progress.stage(index / len(tables), (index + 1) / len(tables)):
+                found.append(minimise(problem, self._shares(table)))
+        # The penalty on changes is there for tidiness, and must not cost what a start had achieved.
+        bar = min(each.objective for each in starts)
+        fit = [each for each in found if each.objective <= bar] or [min(starts, key=lambda each: each.objective)]
+        best = min(fit, key=lambda each: (not each.converged, each.objective + problem.penalty(each.x)))
+        converged = best.converged and any(each.converged for each in found)
+        return Solution(best.x, best.objective, converged, sum(each.steps for each in found))
+
+    def starts(self, budget: Array) -> list[Array]:
+        """Return affordable tables that put a pair of services first, since a search may not take up both at once."""
+        names, found = list(self.settings.limits), []
+        for place, service in enumerate(self.services):
+            if service.needs and place in self.free:
+                pair = np.isin(np.arange(len(names)), [place, names.index(service.needs)])
+                table, shortfall = self.even(budget, np.where(pair | ~self._shrinks, self.upper, self.lower))
+                found += [] if shortfall else [table]
+        return found
+
+    def table(self, solution: Solution) -> Array:
+        table = self.lower.copy()
+        table[:, self.free] = solution.x * self.most[self.free]
+        # Rounding must not make today's coverage, or a limit, look like a change.
+        for level in (self.lower, self.upper, np.clip(self.accounts.unchanged, self.lower, self.upper)):
+            table = np.where(np.abs(table - level) < 1e-12, level, table)
+        return table
+
+    @cached_property
+    def _shrinks(self) -> Mask:
+        return np.array([each.shrinks for each in self.services])
+
+    @cached_property
+    def _grows(self) -> Mask:
+        return np.array([not each.hypothetical for each in self.services])
+
+    def _shares(self, table: Array) -> Array:
+        return (table / self.most)[:, self.free]
+
+    def _solution(self, table: Array) -> Solution:
+        objective = self.accounts.objective(self.accounts.under(table), self.settings.minimise)
+        return Solution(self._shares(table), float(objective), False, 0)
+
+    def _problem(self, budget: Array, first: Array) -> YearlyProblem:
+        accounts, burden, years = self.accounts, self.settings.minimise, self.accounts.years
+
+        def table(x: Array) -> Array:
+            return self.table(Solution(x, 0, False, 0))
+
+        def values(x: Array) -> tuple[float, Array]:
+            account = accounts.under(table(x))
+            return float(accounts.objective(account, burden)), account.cost[:years]
+
+        @cache
+        def differences(at: bytes) -> tuple[Array, Array]:
+            x = np.frombuffer(at).reshape(years, -1)
+            moves = STEP * np.eye(x.size + 1, x.size).reshape(-1, *x.shape)  # the last one moves nothing
+            tables = np.tile(table(x), (len(moves), 1, 1))
+            tables[:, :, self.free] += moves * self.most[self.free]
+            account = replace(accounts, rtol=RTOL).under(tables)
+            f, g = accounts.objective(account, burden), account.cost[:, :years]
+            return (f[:-1] - f[-1]) / STEP, (g[:-1] - g[-1]).T / STEP
+
+        def gradients(x: Array) -> tuple[Array, Array]:
+            return differences(np.ascontiguousarray(x).tobytes())
+
+        effects = np.abs(gradients(self._shares(first))[0]).reshape(years, -1).mean(axis=0)
+        rise = np.full(len(self.free), 1 / YEARS_TO_MOST)
+        bounds = self._shares(self.lower), self._shares(self.upper)
+        return YearlyProblem(values, gradients, budget, *bounds, rise, SMOOTHING * effects)

@@ -1,0 +1,54 @@
+"""Scenarios that are not chosen but happen: those that a model declares, and the loss of each reported funder."""
+
+import numpy as np
+
+from tbdash.analysis.budget.accounts import modelled_year, reported_year
+from tbdash.analysis.budget.problem import BudgetProblem, budget_problem
+from tbdash.analysis.budget.service_plan import Budget
+from tbdash.analysis.budget.whole_budget import WholeBudget
+from tbdash.analysis.plans.coverage import as_points
+from tbdash.locale import _
+from tbdash.project.project import Project
+from tbdash.project.settings import UNDATED, ControlSettings, Points
+from tbdash.service.values import require_known
+
+
+def shock_names(project: Project) -> list[str]:
+    return [*project.epidemic.declaration.shocks, *funders_shares(project)]
+
+
+def funders_shares(project: Project) -> dict[str, float]:
+    """Return each funder's share of the programme's cost. That can exceed what was reported as spent."""
+    if not (reported := reported_year(project.epidemic, project.costs)):
+        return {}
+    funders, modelled = project.costs.funders, modelled_year(project.epidemic, project.costs, reported[0])
+    whole = max(reported[1], sum(funders.values()), float(modelled.cost[0]))
+    return {name: amount / whole for name, amount in funders.items()}
+
+
+def shocked(project: Project, name: str) -> Project:
+    """Return the project with that shock as its scenario. A funder's money is taken from the services evenly."""
+    epidemic, start, end = project.epidemic, project.scenario.start, project.scenario.by
+    epidemic.require_services()
+    require_known(name, shock_names(project), _("Shock"))
+    if shock := epidemic.declaration.shocks.get(name):
+        today = epidemic.coverage(start)
+        cover = {
+            service: {year: today[service] * factor for year, factor in zip(range(start, end), factors, strict=False)}
+            for service, factors in shock.factors.items()
+        }
+        return project.edit({"scenario.cover": cover | shock.levels})
+    unlimited = project.edit({"control": ControlSettings(start=start, until=end)})
+    return squeezed(project, budget_problem(unlimited), Budget(funding={UNDATED: 1 - funders_shares(project)[name]}))
+
+
+def squeezed(project: Project, problem: BudgetProblem, given: Budget) -> Project:
+    """Return the project with the even plan as its scenario. Where that overspends, care falls in proportion."""
+    whole, model = WholeBudget(problem), project.epidemic.declaration
+    budget = whole.budget(given.funding, given.total, given.added)
+    table, shortfall = whole.even(budget)
+    if shortfall:
+        paid = np.minimum(budget / whole.accounts.under(table).cost[: len(table)], 1)
+        table[:, [each.essential for each in model.services.values()]] *= np.where(paid > 1 - 1e-6, 1, paid)[:, None]
+    cover: dict[str, Points] = as_points(project.epidemic.coverage(problem.start), table, problem.start)
+    return project.edit({"scenario.start": problem.start, "scenario.by": problem.until, "scenario.cover": cover})

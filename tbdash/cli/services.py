@@ -1,0 +1,141 @@
+"""What the commands do and print for a model with services."""
+
+from dataclasses import asdict
+from typing import Any
+
+from tbdash.analysis.budget import service_plan
+from tbdash.analysis.budget.costing import ServiceAppraisal, appraise_services
+from tbdash.analysis.budget.plan import failure_advice
+from tbdash.analysis.budget.priorities import priorities as ranked
+from tbdash.analysis.budget.priorities import ranking_problem
+from tbdash.analysis.budget.problem import budget_problem
+from tbdash.analysis.budget.service_robustness import ServiceRobustness, beats_even_plan, places_of, service_robustness
+from tbdash.analysis.plans.coverage import ServicePlan, covered
+from tbdash.analysis.plans.scenario import following
+from tbdash.cli.options import picked
+from tbdash.cli.session import Session
+from tbdash.cli.terminal import NOT_SOLVED, fail, print_table, working
+from tbdash.figures.text import budget as money
+from tbdash.figures.text import funding, services
+from tbdash.figures.text import priorities as ranking
+from tbdash.figures.text.verdict import cautions
+from tbdash.locale import _
+from tbdash.project.project import Project
+from tbdash.service.errors import TbdashError
+
+EVEN_KEYS = ("averted", "coverage", "spending")
+
+
+def scenario(session: Session, project: Project, robust: bool) -> None:
+    plan = covered(project.epidemic, project.scenario)
+    found = appraise_services(project.epidemic, project.costs, plan)
+
+    def summary() -> None:
+        print(services.sentence(project, plan, found))
+        if plan.effort:
+            ranges = _ranges_or_reason(project)
+            _figures([*services.health_figures(plan, found, ranges), services.value_figure(project, found, ranges)])
+        _tables(project, plan, found, ranges if plan.effort else None)
+        if not plan.effort:
+            print(services.todays_cost(project)[1])
+            print(_("Change a service with --cover NAME=LEVEL: {names}.", names=", ".join(plan.coverage)))
+
+    with working():
+        more = {"robustness": asdict(service_robustness(project))} if robust else {}
+    session.finish(
+        project, summary, **_fields(project, plan, found), **picked(plan, "effort half_time reduction"), **more
+    )
+
+
+def control(session: Session, project: Project, robust: bool) -> None:
+    with working():
+        found = service_plan.search(project)
+    if not found.converged:
+        short, years = found.shortfall, list(range(project.control.start, project.control.until))
+        missing = short and asdict(short) | {"missing": short.cost - short.budget}
+        session.finish(project, lambda: None, converged=False, years=years, budget=found.budget, shortfall=missing)
+        fail(service_plan.shortfall_advice(project.costs, short) if short else failure_advice(), NOT_SOLVED)
+    plan, wins, prices = service_plan.best_service_plan(project, found), None, None
+    fields = _fields(project, plan, plan.appraisal) | picked(
+        plan, "converged iterations budget unspent objective objective_no_effort"
+    )
+    even = {
+        key: value for key, value in _fields(project, plan.even.plan, plan.even.appraisal).items() if key in EVEN_KEYS
+    }
+    fields |= {
+        "even_plan": {"objective": plan.even.objective} | even,
+        "cut": service_plan.cut_services(project, plan.table),
+    }
+    if robust:
+        with working():
+            wins = beats_even_plan(project.evidence, budget_problem(project), service_plan.budget_of(project))
+            prices, ranges = service_plan.prices_of_keeping(project), service_robustness(following(project, plan))
+        fields |= {"robustness": asdict(ranges) | {"holds": {"even": wins}}, "price_of_keeping": prices}
+
+    def summary() -> None:
+        print(funding.sentence(project, plan), funding.shifts(project, plan), funding.unspent(project, plan))
+        ranges = _ranges_or_reason(following(project, plan))
+        _figures([*services.health_figures(plan, plan.appraisal, ranges), funding.gain_figure(plan, wins)])
+        print(funding.even_plan(plan))
+        if rows := list(funding.cut_rows(project, plan, prices).values()):
+            print_table(funding.cut_header()[: 2 + robust], [row[: 2 + robust] for row in rows], words=2)
+        print_table(*services.coverage_rows(project, plan))
+        _tables(project, plan, plan.appraisal, ranges)
+
+    session.finish(project, summary, **fields)
+
+
+def priorities(session: Session, project: Project, robust: bool) -> None:
+    with working():
+        found = ranked(project)
+        places = places_of(project.evidence, ranking_problem(project)) if robust else None
+
+    def summary() -> None:
+        print(ranking.sentence(project, found), ranking.threshold(project, found), ranking.reading())
+        print_table(*ranking.step_rows(project, found, places))
+        print(ranking.today_reading())
+        print_table(*ranking.today_rows(project, found))
+        print(services.counting(project), money.illustration(project), cautions(project))
+
+    fields: dict[str, Any] = asdict(found) | {
+        "threshold": project.costs.worth_paying,
+        "illustration": bool(money.illustration(project)),
+    }
+    for step, place in zip(fields["services"], (places or {}).values(), strict=False):
+        step |= {"keeps_place": place.kept, "cost_per_daly_range": asdict(place)["cost_per_daly"]}
+    session.finish(project, summary, **fields)
+
+
+def _fields(project: Project, plan: ServicePlan, found: ServiceAppraisal) -> dict[str, Any]:
+    return (
+        picked(plan, "time baseline scenario years")
+        | {"coverage": {name: plan.coverage[name] for name in [*found.spending, *plan.effort]}}
+        | picked(found, "spending baseline_spending reached net_cost by_group")
+        | {
+            "averted": plan.averted | {"dalys": found.dalys},
+            "cost_per_daly": found.cost_for_each(found.dalys),
+            "illustration": bool(money.illustration(project)),
+        }
+    )
+
+
+def _ranges_or_reason(project: Project) -> ServiceRobustness | None:
+    try:
+        with working():
+            return service_robustness(project)
+    except TbdashError as error:
+        print(error)
+        return None
+
+
+def _figures(figures: list[services.KeyFigure]) -> None:
+    for value, words, ends in figures:
+        print(f"  {value} {words}" + f"; {ends}" * bool(ends))
+
+
+def _tables(project: Project, plan: ServicePlan, found: ServiceAppraisal, ranges: ServiceRobustness | None) -> None:
+    print_table(*services.service_rows(project, plan, found), words=2)
+    if plan.effort:
+        print_table(*services.group_rows(project, found, ranges))
+        print(services.group_reading(ranges), services.counting(project))
+    print(" ".join(filter(None, [services.cautions(project, plan), money.illustration(project), cautions(project)])))

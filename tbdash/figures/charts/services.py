@@ -1,0 +1,104 @@
+"""The charts of a plan in services: its spending, and each service's value for money."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from tbdash.analysis.budget.costing import ServiceAppraisal
+from tbdash.analysis.budget.priorities import Step
+from tbdash.analysis.plans.coverage import ServicePlan
+from tbdash.figures.charts import theme
+from tbdash.figures.charts.budget import KEY, money_scale, stacked_spending
+from tbdash.figures.charts.lines import HEIGHT
+from tbdash.figures.charts.theme import Figure
+from tbdash.figures.text import services
+from tbdash.figures.text.budget import money
+from tbdash.locale import _, number
+from tbdash.models.names import lever_label
+from tbdash.project.project import Project
+
+LABEL_LETTERS, ROW = 22, 30
+ROOM = 1.3  # the axis reaches so many times the longest bar, for its number
+
+
+def spending_by_year(project: Project, plan: ServicePlan, found: ServiceAppraisal) -> Figure:
+    spent = {name: each for name, each in found.spending.items() if each.any()}
+    figure = stacked_spending(project, np.array(plan.years), spent, {_("At today's coverage"): found.baseline_cost})
+    beside = {"orientation": "v", "x": 1, "y": 1, "yanchor": "top", "traceorder": "reversed", "font": {"size": 11}}
+    figure["layout"]["legend"] = KEY | beside
+    return figure
+
+
+def spending_by_service(project: Project, plan: ServicePlan, found: ServiceAppraisal) -> Figure:
+    """Set the mean year at today's coverage beside the plan's."""
+    model = project.epidemic.declaration
+    names = [name for name in services.in_use(model, plan) if model.services[name].buys]
+    sides = {
+        _("Today's coverage"): (found.baseline_spending, theme.PALE),
+        _("This plan"): (found.spending, theme.ACCENT),
+    }
+    largest = max(float(spent[name].mean()) for spent, _colour in sides.values() for name in names)
+    (scale, unit), bars = money_scale(project, largest, _("{currency} a year")), []
+    for label, (spent, colour) in sides.items():
+        amounts = [scale * float(spent[name].mean()) for name in names]
+        bars.append(_bars(project, label, names, amounts, [number(round(each, 3), 2) for each in amounts], colour))
+    layout = _across(unit, len(names), ROOM * scale * largest) | {"showlegend": True, "bargap": 0.2}
+    layout["legend"] = KEY | {"orientation": "v", "x": 1, "xanchor": "right", "y": 0}
+    return {"data": bars, "layout": layout}
+
+
+def value_for_money(project: Project, steps: Sequence[Step]) -> Figure:
+    """Draw each step's cost for a DALY averted, and the threshold. A step that averts none has no bar."""
+    rate, limit = project.costs.shown_rate, project.costs.worth_paying
+    ratios = [max(each.cost_per_daly or 0, 0) for each in steps]
+    written = [
+        _("averts no DALY") if each.cost_per_daly is None else services.cost_per_daly(project, each.cost_per_daly)
+        for each in steps
+    ]
+    colours = [theme.ACCENT if each <= limit else theme.PALE for each in ratios]
+    bars = _bars(
+        project,
+        _("Cost per DALY averted"),
+        [each.name for each in steps],
+        [rate * each for each in ratios],
+        written,
+        colours,
+    )
+    right = ROOM * rate * max(*ratios, limit, 1)
+    layout = _across(_("{currency} for each DALY averted", currency=project.costs.shown_currency), len(steps), right)
+    line = {"type": "line", "x0": rate * limit, "x1": rate * limit, "y0": 0, "y1": 1, "yref": "paper", "layer": "below"}
+    layout["shapes"] = [line | {"line": {"color": theme.SECOND, "width": 1.5, "dash": "dash"}}]
+    where: dict[str, Any] = {"x": rate * limit, "y": 1, "yref": "paper", "yanchor": "bottom"}
+    where["xanchor"] = "right" if rate * limit > right / 2 else "left"
+    layout["annotations"] = [theme.note(_("Threshold: {limit}", limit=money(project, limit)), theme.SECOND, 0, **where)]
+    layout["margin"]["t"] = 20
+    return {"data": [bars], "layout": layout}
+
+
+def _bars(
+    project: Project, label: str, names: list[str], lengths: list[float], written: list[str], colour: Any
+) -> dict[str, Any]:
+    return {
+        "type": "bar",
+        "orientation": "h",
+        "name": theme.text(label),
+        "y": [theme.text(lever_label(project.epidemic.declaration, name), LABEL_LETTERS) for name in names],
+        "x": theme.rounded(lengths),
+        "text": [theme.text(each) for each in written],
+        "textposition": "outside",
+        "textfont": {"size": 11},
+        "constraintext": "none",
+        "cliponaxis": False,
+        "marker": {"color": colour},
+        "hoverinfo": "skip",
+    }
+
+
+def _across(unit: str, rows: int, right: float) -> dict[str, Any]:
+    layout = theme.layout(max(HEIGHT, ROW * rows + 44), b=40, t=2)
+    layout["xaxis"] = theme.axis(unit, tickformat=",~r", range=[0, right or 1], nticks=5)
+    layout["yaxis"] = theme.axis(
+        type="category", autorange="reversed", showgrid=False, tickfont={"size": 11}, ticklabelstandoff=6
+    )
+    return layout

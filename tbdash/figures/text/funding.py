@@ -1,0 +1,139 @@
+"""The best plan for a whole budget, in words and tables: the same on a tab, in a brief and in the terminal."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from tbdash.analysis.budget.service_plan import BestServicePlan, cut_services
+from tbdash.figures.text import sentences, services
+from tbdash.figures.text.budget import LEFT_OVER, Rows, burden_label, illustration, money
+from tbdash.figures.text.services import KeyFigure
+from tbdash.locale import _, count, percent
+from tbdash.models.names import lever_label
+from tbdash.project.project import Project
+
+SAME_MONEY = 0.0005  # a smaller share of today's cost is no change in the budget
+
+
+def budget_words(project: Project, plan: BestServicePlan) -> str:
+    """Say how much money the plan has, to stand within a sentence."""
+    change = plan.budget.sum() / max(plan.appraisal.baseline_cost.sum(), 1e-9) - 1
+    if abs(change) < SAME_MONEY:
+        message = _("today's money ({amount} a year)")
+    else:
+        message = _("{share} more money ({amount} a year)") if change > 0 else _("{share} less money ({amount} a year)")
+    return message.format(share=percent(abs(change)), amount=money(project, plan.budget.mean(), 2))
+
+
+def sentence(project: Project, plan: BestServicePlan) -> str:
+    if illustration(project):
+        message = _("As an illustration: with {budget}, the best plan {effect} {years}.")
+    else:
+        message = _("With {budget}, the best plan {effect} {years}.")
+    return message.format(
+        budget=budget_words(project, plan), effect=sentences.effect(plan), years=sentences.years(plan)
+    )
+
+
+def shifts(project: Project, plan: BestServicePlan) -> str:
+    """Say what the plan protects, what it adds to and what it cuts."""
+    model, cut = project.epidemic.declaration, cut_services(project, plan.table)
+    applies = {name: not each.needs or plan.coverage[each.needs].any() for name, each in model.bought.items()}
+    others = [name for name in model.bought if name not in cut and applies[name]]
+    raised = [name for name in others if plan.coverage[name].mean() > plan.today[name]]
+    kept = [name for name in others if plan.today[name] and name not in raised]
+    parts = {_("It protects {services}."): kept, _("It expands {services}."): raised, _("It cuts {services}."): cut}
+    return " ".join(words.format(services=services.labels(model, names)) for words, names in parts.items() if names)
+
+
+def gain_figure(plan: BestServicePlan, wins: float | None) -> KeyFigure:
+    """Return its gain over the even plan. `wins` is the share of the draws in which it does at least as well."""
+    gain = plan.averted["deaths"] - plan.even.plan.averted["deaths"]
+    words = _("fewer deaths than with the even plan") if round(gain) >= 0 else _("more deaths than with the even plan")
+    return count(abs(gain)), words, "" if wins is None else _("It does better in {share} of draws", share=percent(wins))
+
+
+def even_plan(plan: BestServicePlan) -> str:
+    message = _("The even plan changes all services alike to fit the same budget. It {effect}.")
+    if not plan.even.plan.effort:
+        return _("With this budget, the even plan is simply today's coverage.")
+    return message.format(effect=sentences.effect(plan.even.plan))
+
+
+def chance_of_winning(project: Project, wins: float) -> str:
+    message = _("For the same spending, this plan leaves no more {burden} than the even plan in {share} of the draws.")
+    burden = sentences.mid_sentence(burden_label(project.epidemic.declaration, project.control.minimise))
+    return message.format(burden=burden, share=percent(wins))
+
+
+def plan_rows(project: Project, plan: BestServicePlan) -> Rows:
+    rows = [
+        [
+            label,
+            *(count(found.by_group["all"][name]) for name in ("cases", "deaths", "dalys")),
+            money(project, found.yearly_cost.mean()),
+        ]
+        for label, found in {_("Best plan"): plan.appraisal, _("Even plan"): plan.even.appraisal}.items()
+    ]
+    return [_("Plan"), _("Cases averted"), _("Deaths averted"), _("DALYs averted"), _("Cost a year")], rows
+
+
+def unspent(project: Project, plan: BestServicePlan) -> str:
+    left = plan.budget - plan.appraisal.yearly_cost
+    if not (years := np.flatnonzero(left > LEFT_OVER * plan.budget)).size:
+        return ""
+    message = _("The services cannot use all of this budget: {amount} is left in all, the first of it in {year}.")
+    return message.format(amount=money(project, left.sum()), year=plan.years[years[0]])
+
+
+def cut_rows(
+    project: Project, plan: BestServicePlan, prices: Mapping[str, float | None] | None
+) -> dict[str, list[str]]:
+    """For each service that is cut or kept: its label, what happens to it, and the price of keeping it, once known."""
+    model, rows = project.epidemic.declaration, {}
+    for name in dict.fromkeys([*cut_services(project, plan.table), *project.control.keep]):
+        if name in project.control.keep:
+            fate = _("It is kept at {today} or more.", today=percent(plan.today[name]))
+        else:
+            lowest = int(plan.coverage[name].argmin())
+            levels = {"today": percent(plan.today[name]), "lowest": percent(plan.coverage[name][lowest])}
+            fate = _("It falls from {today} to {lowest} in {year}.", year=plan.years[lowest], **levels)
+            fate = f"{fate} {_(model.services[name].if_cut)}"
+        rows[name] = [lever_label(model, name), fate, "…" if prices is None else _price(prices[name])]
+    return rows
+
+
+def cut_header() -> list[str]:
+    return [_("Service"), _("What follows"), _("The price of keeping it")]
+
+
+def _price(deaths: float | None) -> str:
+    if deaths is None:
+        return _("The budget cannot keep it.")
+    if not round(deaths):
+        return _("no more deaths")
+    return (_("{count} more deaths") if deaths > 0 else _("{count} fewer deaths")).format(count=count(abs(deaths)))
+
+
+def price_reading(project: Project) -> str:
+    words = _(
+        "Keeping a service takes its money from the others. The price is against the best plan without that rule."
+    )
+    if project.control.minimise == "deaths":
+        return words
+    return f"{words} {_('It can be fewer deaths in these years, since the plan also counts illness and later years.')}"
+
+
+def method() -> list[str]:
+    return [
+        _(
+            "The plan sets each service's coverage in each year, so that no year's spending exceeds its budget. It "
+            "keeps routine care whole. Coverage rises by at most a third of its maximum in a year, and small changes "
+            "from year to year are discouraged."
+        ),
+        _(
+            "The search starts from the even plan and from a few others, and keeps the best result. With less money, "
+            "the even plan shrinks every service by one factor, except care and the short regimen. With more, each "
+            "service closes the same share of the gap to its maximum."
+        ),
+    ]

@@ -1,0 +1,113 @@
+"""The services' value for money, by the model and as published, in words and tables."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from tbdash.analysis.budget.evidence import Compared
+from tbdash.analysis.budget.priorities import Priorities, Step
+from tbdash.analysis.budget.service_robustness import Place
+from tbdash.figures.text import services, uncertainty
+from tbdash.figures.text.budget import Rows, money
+from tbdash.locale import _, count, percent
+from tbdash.models.names import lever_label
+from tbdash.project.project import Project
+
+NEXT = 1e6  # dollars a year
+
+
+def sentence(project: Project, found: Priorities) -> str:
+    """Say what the next million should buy, and what to cut last."""
+    model, words = project.epidemic.declaration, []
+    useful = [each for each in found.services if each.cost_per_daly is not None]
+    if saving := [each.name for each in useful if each.cost < 0]:
+        words.append(_("More of this saves both money and lives: {services}.", services=services.labels(model, saving)))
+    if paid := [each for each in useful if each.cost >= 0]:
+        spent = np.cumsum([0, *(each.yearly_cost for each in paid[:-1])])
+        names = [each.name for each, before in zip(paid, spent, strict=True) if before < NEXT]
+        message = _("The next {amount} a year should go to {services}.")
+        words.append(message.format(amount=money(project, NEXT), services=services.labels(model, names)))
+    if len(kept := [each.name for each in found.today if each.cost >= 0]) > 1:
+        ends = {"first": services.labels(model, kept[-1:]), "last": services.labels(model, kept[:1])}
+        words.append(_("Of today's services, cut {first} first, and {last} last.", **ends))
+    return " ".join(words) or _("No service can be changed within these floors and ceilings.")
+
+
+def threshold(project: Project, found: Priorities) -> str:
+    limit = project.costs.worth_paying
+    under = [each for each in found.services if each.cost_per_daly is not None and each.cost_per_daly <= limit]
+    message = _("Steps under the threshold of {limit} for each DALY: {under} of {all}.")
+    return message.format(limit=money(project, limit), under=len(under), all=len(found.services))
+
+
+def reading() -> str:
+    return _("Each step takes one service to its ceiling in three years, on top of the steps before it.")
+
+
+def step_rows(project: Project, found: Priorities, places: Mapping[str, Place] | None = None) -> Rows:
+    header, rows = _rows(project, found.services, _("Up to"), _("Added cost a year"))
+    header.append(_("The same, for the step's first tenth"))
+    for row, step in zip(rows, found.services, strict=True):
+        row.append(services.cost_per_daly(project, step.first_cost_per_daly))
+        if places and (place := places[step.name]):
+            ends = (
+                services.ratio_range(project, place.cost_per_daly) if place.cost_per_daly else services.NOT_APPLICABLE
+            )
+            row += [ends, percent(place.kept), percent(float(np.mean(place.ratios <= project.costs.worth_paying)))]
+    more = [_("90% range per DALY"), _("Chance that it keeps its place"), _("Chance that it is under the threshold")]
+    return header + more * bool(places), rows
+
+
+def today_rows(project: Project, found: Priorities) -> Rows:
+    return _rows(project, found.today, _("Coverage today"), _("Cost a year"))
+
+
+def today_reading() -> str:
+    return _("This is what today's coverage of each service costs and averts. Cut from the bottom of the list upwards.")
+
+
+def _rows(project: Project, steps: list[Step], level: str, cost: str) -> Rows:
+    rows = [
+        [
+            lever_label(project.epidemic.declaration, each.name),
+            percent(each.coverage),
+            money(project, each.yearly_cost, 2),
+            count(each.deaths),
+            count(each.dalys),
+            services.cost_per_daly(project, each.cost_per_daly),
+        ]
+        for each in steps
+    ]
+    return [_("Service"), level, cost, _("Deaths averted"), _("DALYs averted"), _("Cost per DALY averted")], rows
+
+
+def evidence_rows(project: Project, found: list[Compared]) -> Rows:
+    """The costs are in US dollars here, as they were published."""
+    dollars, year, rows = project.edit({"costs.exchange_rate": 1}), project.scenario.by - 1, []
+    for each in found:
+        published = [
+            f"{count(low)}{f'–{count(high)}' * (high > low)} ({_(source)})"
+            for low, high, source in each.published.costs
+        ]
+        changes = [uncertainty.signed(share) for share in each.change.values()]
+        own = [money(dollars, each.yearly_cost, 2), services.cost_per_daly(dollars, each.cost_per_daly)]
+        rows.append(
+            [_(each.published.label), "; ".join(published) or _("none found"), _agreement(each), *changes, *own]
+        )
+    header = [_("Change"), _("Published US$ per DALY"), _("The model's cost is"), _("Cases in {year}", year=year)]
+    return [*header, _("Deaths in {year}", year=year), _("Added cost a year"), _("Cost per DALY averted")], rows
+
+
+def _agreement(found: Compared) -> str:
+    if found.cost_per_daly is None or not (costs := found.published.costs):
+        return services.NOT_APPLICABLE
+    if found.cost_per_daly > max(high for _low, high, _source in costs):
+        return _("higher")
+    return _("lower") if found.cost_per_daly < min(low for low, _high, _source in costs) else _("within these")
+
+
+def evidence_reading() -> str:
+    return _(
+        "The published costs are from other countries and years, and were read in abstracts only. Because of what it "
+        "leaves out, the model understates food and preventive treatment, and flatters screening."
+    )

@@ -1,0 +1,261 @@
+"""A plan in services, in words and tables: the same on a tab, in a brief and in the terminal."""
+
+import numpy as np
+
+from tbdash.analysis.budget.accounts import management, modelled_year, reported_year
+from tbdash.analysis.budget.costing import ServiceAppraisal
+from tbdash.analysis.budget.service_robustness import ServiceRobustness
+from tbdash.analysis.plans.coverage import ServicePlan
+from tbdash.analysis.plans.projection import AVERTED
+from tbdash.analysis.plans.shocks import funders_shares
+from tbdash.analysis.uncertainty.baseline import Interval
+from tbdash.figures.text import sentences, uncertainty
+from tbdash.figures.text.budget import EFFECTS, Rows, money, money_range
+from tbdash.figures.text.key_figures import averted_figure
+from tbdash.locale import _, count, listing, number, percent
+from tbdash.models.declaration import Model
+from tbdash.models.names import lever_label
+from tbdash.project.costs import FUNDERS, INCOME, MANAGEMENT
+from tbdash.project.project import Project
+
+KeyFigure = tuple[str, str, str]
+NOT_APPLICABLE = "–"
+
+
+def sentence(project: Project, plan: ServicePlan, found: ServiceAppraisal) -> str:
+    if not plan.effort:
+        return sentences.scenario(project, plan)
+    if found.added_cost >= 0:
+        message = _("This scenario {effect} {years}. It costs {amount} more a year.")
+    else:
+        message = _("This scenario {effect} {years}. It costs {amount} less a year.")
+    amount = money(project, abs(found.added_cost), 2)
+    return message.format(effect=sentences.effect(plan), years=sentences.years(plan), amount=amount)
+
+
+def health_figures(plan: ServicePlan, found: ServiceAppraisal, ranges: ServiceRobustness | None) -> list[KeyFigure]:
+    """Return the cases, deaths and DALYs that the plan averts or adds."""
+
+    def ends(name: str, averted: float) -> str:
+        band = ranges and (ranges.averted[name] if averted >= 0 else ranges.averted[name].negated)
+        return uncertainty.likely(uncertainty.people(band)) if band else ""
+
+    last = plan.years[0] + len(found.account.cost) - 1
+    words = _("DALYs averted by {year}", year=last) if found.dalys >= 0 else _("DALYs added by {year}", year=last)
+    dalys = count(abs(found.dalys)), words, ends("dalys", found.dalys)
+    return [
+        *((*averted_figure(plan, name, None)[:2], ends(name, round(plan.averted[name]))) for name in AVERTED),
+        dalys,
+    ]
+
+
+def value_figure(project: Project, found: ServiceAppraisal, ranges: ServiceRobustness | None) -> KeyFigure:
+    """Return the cost for each DALY averted; or, if there is no such cost, the change in the yearly cost."""
+    if (each := found.cost_for_each(found.dalys)) is not None and each >= 0:
+        ends = ranges and ranges.cost_per_daly
+        likely = uncertainty.likely(ratio_range(project, ends)) if ends else ""
+        return money(project, each, 2), _("cost per DALY averted"), likely
+    saves, ends = found.added_cost < 0, ranges and ranges.added_cost
+    likely = uncertainty.likely(_amounts(project, ends.negated if saves else ends)) if ends else ""
+    return money(project, abs(found.added_cost), 2), _("saved a year") if saves else _("more a year"), likely
+
+
+def cost_per_daly(project: Project, cost: float | None) -> str:
+    return NOT_APPLICABLE if cost is None else _("saves money") if cost < 0 else money(project, cost, 2)
+
+
+def ratio_range(project: Project, ends: Interval) -> str:
+    if ends.high < 0:
+        return _("saves money")
+    if ends.low < 0:
+        return _("may save money, or cost up to {most}", most=money(project, float(ends.high), 2))
+    return _amounts(project, ends)
+
+
+def _amounts(project: Project, ends: Interval) -> str:
+    return money_range(project, float(ends.low), float(ends.high))
+
+
+def coverage_in(model: Model, plan: ServicePlan, name: str, year: int) -> str:
+    """Write a service's coverage in the plan's year number `year`. It has none without the service that it needs."""
+    needs = model.services[name].needs
+    return _("not applicable") if needs and not plan.coverage[needs][year] else percent(plan.coverage[name][year])
+
+
+def in_use(model: Model, plan: ServicePlan) -> list[str]:
+    """Return the services that cost money, today or in the plan."""
+    return [name for name in model.bought if plan.today[name] or plan.coverage[name].any()]
+
+
+def service_rows(project: Project, plan: ServicePlan, found: ServiceAppraisal) -> Rows:
+    """Return what each service covers, reaches and costs, in the mean year."""
+    model, rows = project.epidemic.declaration, []
+    for name in in_use(model, plan):
+        service, people = model.services[name], found.reached[name].mean()
+        amounts = (each[name].mean() for each in (found.baseline_spending, found.spending))
+        rows.append(
+            [
+                lever_label(model, name),
+                f"{count(people)} {_(service.people)}" if round(people) else _("nobody"),
+                percent(plan.today[name]),
+                coverage_in(model, plan, name, -1),
+                *(money(project, each) if service.buys else _("within care") for each in amounts),
+            ]
+        )
+    rows.append(
+        [_("Total"), "", "", "", *(money(project, each.mean()) for each in (found.baseline_cost, found.yearly_cost))]
+    )
+    header = [
+        _("Service"),
+        _("People reached a year"),
+        _("Coverage today"),
+        _("Coverage in {year}", year=plan.years[-1]),
+    ]
+    return [*header, _("Cost a year at today's coverage"), _("Cost a year in this plan")], rows
+
+
+def group_rows(project: Project, found: ServiceAppraisal, ranges: ServiceRobustness | None) -> Rows:
+    rows = []
+    for name, people in project.epidemic.declaration.affected.items():
+        cells = [
+            count(found.by_group[name][effect])
+            + (f" ({uncertainty.people(ranges.by_group[name][effect])})" if ranges else "")
+            for effect in ("cases", "deaths", "dalys")
+        ]
+        rows.append([_(people.label), *cells])
+    return [_("People"), *(_(EFFECTS[name]) for name in ("cases", "deaths", "dalys"))], rows
+
+
+def group_reading(ranges: ServiceRobustness | None) -> str:
+    words = _("A negative number means that the plan adds them. One person can count in several rows.")
+    return f"{words} {_('The 90% ranges are in brackets.')}" if ranges else words
+
+
+def coverage_rows(project: Project, plan: ServicePlan) -> Rows:
+    model = project.epidemic.declaration
+    names = dict.fromkeys([*in_use(model, plan), *plan.effort])
+    rows = [
+        [
+            lever_label(model, name),
+            percent(plan.today[name]),
+            *(coverage_in(model, plan, name, year) for year in range(len(plan.years))),
+        ]
+        for name in names
+    ]
+    return [_("Service"), _("Today"), *map(str, plan.years)], rows
+
+
+def spending_rows(project: Project, plan: ServicePlan, found: ServiceAppraisal) -> tuple[str, Rows]:
+    """Return the unit, and the spending by service and year."""
+    model, rate = project.epidemic.declaration, project.costs.shown_rate
+    lines = {
+        lever_label(model, name): found.spending[name] for name in in_use(model, plan) if model.services[name].buys
+    }
+    rows = [
+        [label, *(count(each * rate / 1000) for each in line)]
+        for label, line in (lines | {_("Total"): found.yearly_cost}).items()
+    ]
+    return _("{currency}, thousands", currency=project.costs.shown_currency), (
+        [_("Service"), *map(str, plan.years)],
+        rows,
+    )
+
+
+def cautions(project: Project, plan: ServicePlan) -> str:
+    """Say what a reader of this plan could easily miss."""
+    model, words = project.epidemic.declaration, []
+    for name in plan.effort:
+        service = model.services[name]
+        if service.essential:
+            words.append(_("Cutting care saves little for long, since the people who are missed infect others."))
+        if service.hypothetical:
+            words.append(_("The vaccine is hypothetical: none is licensed for adults."))
+        if service.needs and np.any(plan.effort[name] > 0) and not plan.coverage[service.needs].any():
+            labels = {
+                "service": lever_label(model, name),
+                "needed": sentences.mid_sentence(lever_label(model, service.needs)),
+            }
+            words.append(_("“{service}” does nothing without {needed}.", **labels))
+    return " ".join(words)
+
+
+def how_sure(ranges: ServiceRobustness) -> str:
+    if ranges.with_fits:
+        return _(
+            "The 90% ranges keep this coverage, and vary the fit, the services' effects and the unit costs together."
+        )
+    return _("The 90% ranges keep this coverage, and vary only the services' effects and the unit costs.")
+
+
+def cost_ranges(project: Project, found: ServiceAppraisal, ranges: ServiceRobustness) -> str:
+    message = _("This coverage costs {cost} in an average year. Its 90% range is {range}.")
+    return message.format(cost=money(project, found.yearly_cost.mean()), range=_amounts(project, ranges.cost))
+
+
+def counting(project: Project) -> str:
+    message = _(
+        "Cases and deaths count the plan's years. DALYs, and the cost for each of them, also count {years} years "
+        "after it at today's coverage, and are discounted by {rate} a year."
+    )
+    return message.format(years=project.costs.years_after, rate=percent(project.costs.discount, 3))
+
+
+def shock_label(project: Project, name: str) -> str:
+    if shock := project.epidemic.declaration.shocks.get(name):
+        return _(shock.label)
+    return _("Loss of a funder: {funder}", funder=_(FUNDERS[name]))
+
+
+def loss_of_funder(project: Project, name: str) -> str:
+    message = _(
+        "This funder paid for {share} of the programme. That share is taken from all services evenly, and from "
+        "routine care only when nothing else is left."
+    )
+    shares = funders_shares(project)
+    return message.format(share=percent(shares[name])) if name in shares else ""
+
+
+def prices_basis(project: Project) -> str:
+    if INCOME in project.costs.figures:
+        message = _("The starting prices allow for this country's GDP of {income} a head.")
+    else:
+        message = _("No GDP was reported, so the starting prices assume {income} a head.")
+    return message.format(income=money(project, project.costs.income))
+
+
+def todays_cost(project: Project) -> tuple[int, str, Rows]:
+    """Return a year, a sentence that sets its modelled cost beside the reported one, and that cost by service."""
+    epidemic, costs, model = project.epidemic, project.costs, project.epidemic.declaration
+    reported = reported_year(epidemic, costs)
+    year = reported[0] if reported else project.scenario.start
+    account, extra = modelled_year(epidemic, costs, year), management(epidemic, costs)
+    cost = float(account.cost[0])
+    lines = {lever_label(model, name): float(each[0]) for name, each in account.spending.items() if each[0]}
+    lines |= {_("Management"): extra} if extra else {}
+    rows = [[label, money(project, each), percent(each / max(cost + extra, 1e-9))] for label, each in lines.items()]
+    rows.append([_("Total"), money(project, cost + extra), ""])
+    fields = {"year": year, "cost": money(project, cost), "spent": money(project, reported[1] if reported else 0)}
+    if not reported:
+        words = _("The services cost {cost} in {year}. No spending was reported to compare that with.", **fields)
+    else:
+        words = _("The modelled services cost {cost} in {year}, and the country reported spending {spent}.", **fields)
+        if reported[1] < cost:
+            message = _("The model gives {times} times as much. Reports often leave out clinics and staff.")
+            words += " " + message.format(times=number(cost / reported[1], 2))
+        elif MANAGEMENT not in costs.unit:
+            words += " " + _("The difference counts as management, and stays the same in every year.")
+    return year, words, ([_("Service"), _("Cost"), _("Share")], rows)
+
+
+def funder_rows(project: Project) -> Rows:
+    funders = project.costs.funders
+    rows = [
+        [_(FUNDERS[name]), money(project, each), percent(each / sum(funders.values()))]
+        for name, each in funders.items()
+    ]
+    return [_("Funder"), _("Received"), _("Share")], rows
+
+
+def labels(model: Model, names: list[str]) -> str:
+    """List services within a sentence. They are quoted, since their names can hold commas."""
+    return listing(_("“{name}”", name=lever_label(model, name)) for name in names)

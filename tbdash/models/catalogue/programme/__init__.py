@@ -1,0 +1,5 @@
+"""The programme model: `transmission.py` has its people and flows, and `services.py` what a plan can buy."""
+
+from tbdash.models.catalogue.programme.transmission import MODEL
+
+__all__ = ["MODEL"]

@@ -1,0 +1,106 @@
+"""A plan in services: coverage and money, each given at a few calendar years."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from tbdash.locale import _, percent
+from tbdash.models.declaration import Model
+from tbdash.models.names import lever_label
+from tbdash.project.settings import UNDATED, ControlSettings, Points, ScenarioSettings
+from tbdash.service.errors import InputError
+from tbdash.service.values import require_known
+
+YEARS_TO_LEVEL = 3
+BUDGETS = ("funding", "total_budget")
+
+_POINT = re.compile(r"(scenario\.cover\.\w+|control\.funding|control\.total_budget)(?:\.(\d+))?")
+
+
+def dated(points: Points, start: int) -> Points:
+    """Give a coverage without a year its year, the plan's third."""
+    return dict(sorted(({year or start + YEARS_TO_LEVEL - 1: points[year] for year in sorted(points)}).items()))
+
+
+def with_points(scenario: ScenarioSettings, control: ControlSettings, changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Rewrite the changes to one year, such as `scenario.cover.tests.2030`, and bare numbers, as whole sets of points.
+
+    A year of the budget has either a share or an amount, so setting one removes the other.
+    """
+    known = {f"scenario.cover.{name}": points for name, points in scenario.cover.items()}
+    known |= {f"control.{name}": getattr(control, name) for name in BUDGETS}
+    rewritten: dict[str, Any] = {}
+    for path, new in changes.items():
+        if path == "scenario.cover" and isinstance(new, dict):
+            new = {name: _as_points(each) for name, each in new.items()}
+        if not (found := _POINT.fullmatch(path)):
+            rewritten[path] = new
+            continue
+        whole, is_cover = found[1], path.startswith("scenario")
+        if found[2] is None:
+            points = _as_points(new)
+        else:
+            points = rewritten.get(whole, known.get(whole)) or {}
+            points = (dated(points, scenario.start) if is_cover else points) | {int(found[2]): new}
+            points = {year: value for year, value in points.items() if value is not None}
+            if not is_cover and new is not None:
+                (other,) = {f"control.{name}" for name in BUDGETS} - {whole}
+                rewritten[other] = {
+                    year: value for year, value in rewritten.get(other, known[other]).items() if year != int(found[2])
+                }
+        rewritten[whole] = points or (None if is_cover else {})
+    return rewritten
+
+
+def _as_points(given: Any) -> Any:
+    return {UNDATED: given} if isinstance(given, int | float) else given
+
+
+def require_new_years_within(old: Points, new: Points, start: int, end: int, field: str) -> None:
+    """Only as they are set: points that a later change of the years leaves outside still shape those inside."""
+    for year, _value in sorted(new.items() - old.items()):
+        if year != UNDATED and not start <= year < end:
+            message = _("{field}: {year} lies outside the plan. Give a year from {first} to {last}.")
+            raise InputError(message.format(field=field, year=year, first=start, last=end - 1))
+
+
+def service_field(model: Model, name: str) -> str:
+    """How a message names a service: in words, and as it is typed."""
+    return f"{lever_label(model, name)} [{name}]"
+
+
+def require_coverage(model: Model, name: str, value: float) -> None:
+    require_known(name, model.services, _("Service"))
+    if not 0 <= value <= (most := model.services[name].most):
+        message = _("{service}: the coverage must lie between 0% and {most}, not {value}.")
+        raise InputError(
+            message.format(service=service_field(model, name), most=percent(most), value=percent(value, 6))
+        )
+
+
+def limits(model: Model, control: ControlSettings, today: Mapping[str, float]) -> dict[str, tuple[float, float]]:
+    """Return the floor and the ceiling of each service in a best plan."""
+    found = {}
+    for name, service in model.services.items():
+        floor = max(control.floor.get(name, 0), today[name] if name in control.keep else 0)
+        ceiling = control.ceiling.get(name, max(floor, today[name] if service.hypothetical else service.most))
+        found[name] = (today[name],) * 2 if service.essential or service.circumstance_of else (floor, ceiling)
+    return found
+
+
+def check_limits(model: Model, control: ControlSettings, today: Mapping[str, float]) -> None:
+    for name in [*control.keep, *control.floor, *control.ceiling]:
+        require_known(name, model.bought, _("Service"))
+    for name, value in [*control.floor.items(), *control.ceiling.items()]:
+        require_coverage(model, name, value)
+    for name, (floor, ceiling) in limits(model, control, today).items():
+        if model.services[name].essential and control.ceiling.get(name, floor) < floor:
+            message = _(
+                "{service} is never cut in a best plan, since the people missed infect others and cost more later. "
+                "Use a scenario to see what a cut would do."
+            )
+            raise InputError(message.format(service=service_field(model, name)))
+        if floor > ceiling:
+            message = _("{service}: the floor of {floor} is above the ceiling of {ceiling}. Change one of them.")
+            shares = {"floor": percent(floor, 4), "ceiling": percent(ceiling, 4)}
+            raise InputError(message.format(service=service_field(model, name), **shares))

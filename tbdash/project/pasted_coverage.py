@@ -1,0 +1,92 @@
+"""Coverage that is pasted from a spreadsheet, such as a strategic plan's targets."""
+
+import csv
+import io
+import re
+
+from tbdash.locale import LANGUAGES, _, speaking
+from tbdash.models.declaration import Model
+from tbdash.service.errors import InputError
+from tbdash.service.values import read_number, require_known
+from tbdash.tables.text.headers import same_name
+
+LONGEST = 20_000  # letters
+EMPTY = ("", "-", "–", "—")
+
+Rows = list[list[str]]
+Cells = dict[tuple[str, int], str]
+
+
+def pasted_coverage(model: Model, text: str, service: str, year: int) -> dict[tuple[str, int], float]:
+    """Return the coverage by service and year, from cells in per cent that were pasted at that service and year.
+
+    Years and services' names in the table say where its numbers go. They may run across or down.
+    """
+    if len(text) > LONGEST:
+        raise InputError(_("This table is too large for a plan. Paste only the services and their years."))
+    rows = [[cell.strip() for cell in row] for row in csv.reader(io.StringIO(text, newline=""), delimiter="\t")]
+    rows = [row + [""] * (max(map(len, rows)) - len(row)) for row in rows]
+    columns = [list(column) for column in zip(*rows, strict=True)]
+    names = _names(model)
+    is_turned = _year_count(columns) > _year_count(rows) or any(
+        same_name(cell) in names for row in rows[:1] for cell in row[1:]
+    )
+    cells = _cells(model, names, columns if is_turned else rows, service, year)
+    cells = {place: cell for place, cell in cells.items() if cell not in EMPTY}
+    if not cells:
+        raise InputError(_("The pasted cells hold no coverage. Copy the numbers too."))
+    found = {
+        (name, when): read_number(
+            cell.rstrip("% \N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}"), f"{_(model.services[name].label)}, {when}"
+        )
+        for (name, when), cell in cells.items()
+    }
+    for name in {name for name, _when in cells}:
+        bare = [found[place] for place, cell in cells.items() if place[0] == name and not cell.endswith("%")]
+        if 0 < max(bare, default=0) <= 1:
+            message = _("{service}: these numbers could be shares or per cent. Write them with a % sign, such as 80%.")
+            raise InputError(message.format(service=_(model.services[name].label)))
+    return {place: per_cent / 100 for place, per_cent in found.items()}
+
+
+def _cells(model: Model, names: dict[str, str], rows: Rows, service: str, year: int) -> Cells:
+    """Above a row of years there are only titles, and a column without a year holds no coverage of the plan."""
+    top = max(range(len(rows)), key=lambda index: _year_count([rows[index]]), default=0)
+    header, rows = (rows[top], rows[top + 1 :]) if _year_count(rows) else ([], rows)
+    is_named = any(re.search(r"[^\W\d_]", row[0]) for row in rows)
+    years = {column: int(cell) for column, cell in enumerate(header) if _is_year(cell)}
+    if len(set(years.values())) < len(years):
+        raise InputError(_("A year stands twice in the pasted table. Keep one of them."))
+    years = years or {column: year + column - is_named for column in range(is_named, len(rows[0]) if rows else 0)}
+    below = list(model.services)[list(model.services).index(service) :]
+    found: Cells = {}
+    for index, row in enumerate(rows):
+        if not any(row[column] for column in years):
+            continue
+        if is_named and same_name(row[0]) not in names:
+            require_known(row[0], model.services, _("Service"))
+        if not is_named and index >= len(below):
+            raise InputError(
+                _("The pasted cells run past the last service. Paste them higher up, or with their names.")
+            )
+        name = names[same_name(row[0])] if is_named else below[index]
+        if any(place[0] == name for place in found):
+            raise InputError(_("{service} stands twice in the pasted table. Keep one of them.", service=row[0]))
+        found |= {(name, when): row[column] for column, when in years.items()}
+    return found
+
+
+def _names(model: Model) -> dict[str, str]:
+    found = {same_name(name): name for name in model.services}
+    for language in LANGUAGES:
+        with speaking(language):
+            found |= {same_name(_(each.label)): name for name, each in model.services.items()}
+    return found
+
+
+def _is_year(cell: str) -> bool:
+    return bool(re.fullmatch(r"(19|20|21)\d\d", cell))
+
+
+def _year_count(rows: Rows) -> int:
+    return max((sum(map(_is_year, row)) for row in rows), default=0)
