@@ -66,10 +66,12 @@ def split_by_region(form: Form, name: str) -> None:
 
 def ask(form: Form, question: str) -> None:
     """Give the tab something to answer with, unless the user has set that already."""
-    project = form.project
-    if question == "effort" and not project.scenario.has_effort:
+    project, model = form.project, form.project.epidemic.declaration
+    if question == "effort" and model.services and not project.scenario.has_effort:
+        form.project = project.edit({"scenario.cover": model.published[0].cover if model.published else {}})
+    elif question == "effort" and not project.scenario.has_effort:
         form.project = project.edit({"scenario.half_time": form.in_background(reach, project, TARGETS[0]).half_time})
-    if question == "budget" and "budget" in project.epidemic.declaration.analyses and not project.control.is_funded:
+    if question == "budget" and "budget" in model.analyses and not project.has_budget:
         form.project = project.edit(
             {"control.form": "budget", "control.budget": project.control.budget or FIRST_BUDGET}
         )

@@ -1,7 +1,6 @@
 """The links between the studies of one place in each model."""
 
 from collections.abc import Callable
-from typing import Any
 from urllib.parse import urlencode
 
 from tbdash.locale import _
@@ -21,14 +20,13 @@ def switch(form: Form, link: Callable[..., Node]) -> Node | None:
     return html.Nav(links, className="models", **described) if links else None
 
 
-def where_to_plan(form: Form) -> list[Any]:
-    """Return a link to the same tab in each model of this place that has levers."""
-    return [
-        html.A(
-            _("Make plans for this place with the model “{model}”.", model=title(model)),
-            href="?" + urlencode({"study": name, "tab": form.tab}),
-            disable_n_clicks=True,
-        )
-        for name, model in counterparts(form.project.study).items()
-        if model.levers
-    ]
+def where_to_plan(form: Form) -> Node | None:
+    """Point from a model with levers to the same place's model with services."""
+    for name, model in counterparts(form.project.study).items():
+        if model.services:
+            address = "?" + urlencode({"study": name, "tab": form.tab})
+            link = html.A(
+                _("To plan money, use the model “{model}”.", model=title(model)), href=address, disable_n_clicks=True
+            )
+            return html.P([link, " ", _("It has real services and prices.")], className="notice")
+    return None

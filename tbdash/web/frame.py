@@ -92,6 +92,6 @@ def stale() -> Node:
 
 
 def introduction(form: Form) -> Node | None:
-    if form.tab != FIRST_TAB or actions.INTRODUCED in form.view or not form.project.epidemic.declaration.levers:
+    if form.tab != FIRST_TAB or actions.INTRODUCED in form.view or not form.project.epidemic.declaration.efforts:
         return None
     return html.Div([actions.questions(), button("dismiss", _("Hide"))], className="introduction")

@@ -5,6 +5,7 @@ So when a newer request overtakes an older one, it carries the older one's chang
 """
 
 import logging
+import re
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from typing import Any
@@ -21,7 +22,7 @@ from tbdash.web.tabs import ACTIONS, FIRST_TAB, TABS
 from tbdash.web.widgets.components import button, notice
 
 REGIONS = ("header", "controls", "status", "activity", "dimming", "answer", "cards", "panels")
-LEVER = ":scenario.half_time."
+LEVER = re.compile(r":scenario\.(half_time|cover)\.")
 
 log = logging.getLogger(__name__)
 
@@ -64,7 +65,7 @@ class _Request:
         self.typed = {key: typed for key, typed in fields.items() if typed != self.shown_before.get(key, typed)}
         self.is_poll = self.same_view and not (is_news or self.typed or pressed)
         # A lever must answer at once, and no panel depends on one.
-        self.is_slide = self.same_view and self.typed and not pressed and all(LEVER in key for key in self.typed)
+        self.is_slide = self.same_view and self.typed and not pressed and all(map(LEVER.search, self.typed))
         if kept:
             with speaking(kept.lang):  # the language in which the numbers were typed
                 form.take(self.typed)

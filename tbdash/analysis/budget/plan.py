@@ -154,9 +154,11 @@ def _service_points(whole: WholeBudget) -> Callable[[float], Point]:
 
     def point_at(amount: float) -> Point:
         budget, smaller = np.full(accounts.years, amount), [tables[each] for each in sorted(tables) if each <= amount]
-        even, shortfall = whole.even(budget)
+        first, shortfall = whole.affordable(budget)
+        if shortfall and not smaller:
+            raise SolverError(failure_advice())
         with progress.stage(0, 0):
-            best = whole.best(budget, *[even] * (not shortfall), *smaller[-1:])
+            best = whole.best(budget, *[first] * (not shortfall), *smaller[-1:])
         if not best.converged:
             raise SolverError(failure_advice())
         tables[amount] = whole.table(best)

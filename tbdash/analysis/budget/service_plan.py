@@ -35,6 +35,7 @@ class Search:
 
     budget: Array
     even: Array
+    """It can overspend in late years, when the budget barely pays for care."""
     best: Array
     shortfall: Shortfall | None
     """With one, there is no plan: both tables then pay for care and the floors, whatever that costs."""
@@ -80,10 +81,10 @@ def search(project: Project) -> Search:
 def search_of(problem: BudgetProblem, given: Budget) -> Search:
     whole = WholeBudget(problem)
     budget = whole.budget(given.funding, given.total, given.added)
-    even, shortfall = whole.even(budget)
+    even, (first, shortfall) = whole.even(budget)[0], whole.affordable(budget)
     if shortfall:
         return Search(budget, even, even, shortfall, False, 0)
-    best = whole.best(budget, even, *whole.starts(budget))
+    best = whole.best(budget, first, *whole.starts(budget))
     return Search(budget, even, whole.table(best), None, best.converged, best.steps)
 
 

@@ -1,12 +1,14 @@
 """The budget problem of a programme of services: the even plan, and the search for the best one."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
 
-from tbdash.analysis.budget.accounts import Accounts
+from tbdash.analysis.budget.accounts import Account, Accounts
 from tbdash.analysis.budget.problem import BudgetProblem
 from tbdash.locale import _
 from tbdash.numerics.arrays import Array, Mask
@@ -19,7 +21,7 @@ YEARS_TO_MOST = 3  # coverage rises by at most a third of the most in a year
 LONGEST_PLAN = 30
 SMOOTHING = 0.25  # a change in coverage must gain this share of what it does in a year
 STEP, RTOL = 0.005, 1e-6  # of the differences that give the gradients; the step is a share of the most
-HALVINGS = 12
+HALVINGS = 8
 SAME = 1e-7  # two solves of one year's cost differ by less than this share
 
 
@@ -41,6 +43,7 @@ class WholeBudget:
             raise InputError(message.format(most=LONGEST_PLAN))
         self.settings, self.services = settings, list(settings.epidemic.declaration.services.values())
         self.accounts = accounts or Accounts.of(settings.epidemic, settings.costs, settings.start, settings.until)
+        self.names = list(settings.limits)
         self.most = np.array([each.most for each in self.services])
         self.rise = self.most / YEARS_TO_MOST
         floor, ceiling = np.array(list(settings.limits.values())).T
@@ -60,12 +63,12 @@ class WholeBudget:
     def budgets(self, count: int) -> list[float]:
         """Return round yearly amounts, from the least that pays for care and the floors to the most of any use."""
         years = self.accounts.years
-        enough, most = (float(self.accounts.under(each).cost[:years].max()) for each in (self.lower, self.upper))
-        little, enough = 0.0, 1.1 * enough
+        least, most = (self.accounts.under(each).cost[:years] for each in (self.lower, self.upper))
+        little, enough = 0.9 * least[0], 1.1 * least.max()
         for _halving in range(HALVINGS):
             middle = (little + enough) / 2
-            little, enough = (middle, enough) if self.even(np.full(years, middle))[1] else (little, middle)
-        amounts = np.geomspace(max(enough, 1), max(most, enough, 1), count)
+            little, enough = (middle, enough) if self.affordable(np.full(years, middle))[1] else (little, middle)
+        amounts = np.geomspace(max(enough, 1), max(*most, enough, 1), count)
         units = 10 ** np.floor(np.log10(amounts) - 2)
         return sorted(set((np.ceil(amounts / units) * units).tolist()))
 
@@ -84,6 +87,20 @@ class WholeBudget:
                 shortfall = Shortfall(self.settings.start + year, cost, float(money))
         return np.array(table[1:]), shortfall
 
+    def affordable(self, budget: Array) -> tuple[Array, Shortfall | None]:
+        """Return the even plan if it can be paid for, and else the plan that makes its dear years cheapest.
+
+        Money that is spent well in the first years prevents cases, so it can make later care affordable after all.
+        """
+        table, shortfall = self.even(budget)
+        if not shortfall or shortfall.year == self.settings.start or not len(self.free):
+            return table, shortfall
+        cost = self.accounts.under(table).cost[: len(budget)]
+        dear = np.flatnonzero(cost > budget * (1 + SAME))
+        problem = self._problem(np.maximum(budget, cost), table, lambda account: account.cost[..., dear].sum(axis=-1))
+        with progress.stage(0, 0):
+            return self.even(budget, self.table(minimise(problem, self._shares(table))))
+
     def _even_year(self, year: int, p: Array, centre: Array, last: Array, money: float) -> tuple[Array, float, Array]:
         @cache
         def tried(share: float) -> tuple[Array, float, Array]:
@@ -101,10 +118,10 @@ class WholeBudget:
 
     def best(self, budget: Array, *tables: Array) -> Solution:
         """Search from each of these affordable tables. The result is at least as good as all of them."""
-        starts = [replace(self._solution(table), converged=True) for table in tables]
+        starts = [self._solution(table) for table in tables]
         if not len(self.free):
             return starts[0]
-        problem, found = self._problem(budget, tables[0]), []
+        problem, found = self._problem(budget, tables[0], self._burden), []
         for index, table in enumerate(tables):
             with progress.stage(index / len(tables), (index + 1) / len(tables)):
                 found.append(minimise(problem, self._shares(table)))
@@ -117,7 +134,7 @@ class WholeBudget:
 
     def starts(self, budget: Array) -> list[Array]:
         """Return affordable tables that put a pair of services first, since a search may not take up both at once."""
-        names, found = list(self.settings.limits), []
+        names, found = self.names, []
         for place, service in enumerate(self.services):
             if service.needs and place in self.free:
                 pair = np.isin(np.arange(len(names)), [place, names.index(service.needs)])
@@ -126,11 +143,12 @@ class WholeBudget:
         return found
 
     def table(self, solution: Solution) -> Array:
-        table = self.lower.copy()
-        table[:, self.free] = solution.x * self.most[self.free]
-        # Rounding must not make today's coverage, or a limit, look like a change.
-        for level in (self.lower, self.upper, np.clip(self.accounts.unchanged, self.lower, self.upper)):
+        table, today = self._table(solution.x), np.clip(self.accounts.unchanged, self.lower, self.upper)
+        for level in (self.lower, self.upper, today):  # rounding must not look like a change
             table = np.where(np.abs(table - level) < 1e-12, level, table)
+        for place, service in enumerate(self.services):  # nor must the chance value of a service that does nothing
+            if service.needs and not table[:, self.names.index(service.needs)].any():
+                table[:, place] = today[:, place]
         return table
 
     @cached_property
@@ -145,18 +163,22 @@ class WholeBudget:
         return (table / self.most)[:, self.free]
 
     def _solution(self, table: Array) -> Solution:
-        objective = self.accounts.objective(self.accounts.under(table), self.settings.minimise)
-        return Solution(self._shares(table), float(objective), False, 0)
+        return Solution(self._shares(table), float(self._burden(self.accounts.under(table))), True, 0)
 
-    def _problem(self, budget: Array, first: Array) -> YearlyProblem:
-        accounts, burden, years = self.accounts, self.settings.minimise, self.accounts.years
+    def _burden(self, account: Account) -> Any:
+        return self.accounts.objective(account, self.settings.minimise)
 
-        def table(x: Array) -> Array:
-            return self.table(Solution(x, 0, False, 0))
+    def _table(self, shares: Array) -> Array:
+        table = self.lower.copy()
+        table[:, self.free] = shares * self.most[self.free]
+        return table
+
+    def _problem(self, budget: Array, first: Array, objective: Callable[[Account], Any]) -> YearlyProblem:
+        accounts, years, table = self.accounts, self.accounts.years, self._table
 
         def values(x: Array) -> tuple[float, Array]:
             account = accounts.under(table(x))
-            return float(accounts.objective(account, burden)), account.cost[:years]
+            return float(objective(account)), account.cost[:years]
 
         @cache
         def differences(at: bytes) -> tuple[Array, Array]:
@@ -165,7 +187,7 @@ class WholeBudget:
             tables = np.tile(table(x), (len(moves), 1, 1))
             tables[:, :, self.free] += moves * self.most[self.free]
             account = replace(accounts, rtol=RTOL).under(tables)
-            f, g = accounts.objective(account, burden), account.cost[:, :years]
+            f, g = objective(account), account.cost[:, :years]
             return (f[:-1] - f[-1]) / STEP, (g[:-1] - g[-1]).T / STEP
 
         def gradients(x: Array) -> tuple[Array, Array]:

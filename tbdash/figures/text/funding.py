@@ -57,7 +57,9 @@ def even_plan(plan: BestServicePlan) -> str:
     message = _("The even plan changes all services alike to fit the same budget. It {effect}.")
     if not plan.even.plan.effort:
         return _("With this budget, the even plan is simply today's coverage.")
-    return message.format(effect=sentences.effect(plan.even.plan))
+    over = np.flatnonzero(plan.even.appraisal.yearly_cost > plan.budget * (1 + 1e-5))
+    late = _("In {year} it can no longer pay for care and the floors.", year=plan.years[over[0]]) if over.size else ""
+    return f"{message.format(effect=sentences.effect(plan.even.plan))} {late}".strip()
 
 
 def chance_of_winning(project: Project, wins: float) -> str:

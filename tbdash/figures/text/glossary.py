@@ -8,7 +8,9 @@ from tbdash.locale import N_, _, speaking
 TERMS = {
     N_("baseline"): N_("What the model expects if nothing is added to today's efforts."),
     N_("lever"): N_("One kind of effort, such as case finding. It moves one parameter of the model."),
-    N_("ceiling"): N_("The furthest that a lever can take its parameter. Full effort reaches it."),
+    N_("ceiling"): N_(
+        "The furthest that a lever can take its parameter, or the most coverage that a service may have."
+    ),
     N_("outside care"): N_("Ill with TB, and either not diagnosed or lost to follow-up."),
     N_("incidence"): N_("The people who fall ill with TB in a year, whether or not they are diagnosed."),
     N_("notified"): N_("Diagnosed with TB, and reported to the programme."),
@@ -26,7 +28,10 @@ TERMS = {
     N_("objective"): N_("The score that the best plan makes as low as possible. Lower is better."),
     N_("DALY"): N_("A year of healthy life, lost to an early death or to illness."),
     N_("discounted"): N_("Money and health in later years count for a little less each year."),
-    N_("net cost"): N_("What the levers cost, plus the change in what treatment costs."),
+    N_("net cost"): N_("What a plan adds to the cost, with the change in what treatment costs."),
+    N_("coverage"): N_("The share of those who could get a service who do get it."),
+    N_("even plan"): N_("A plan that fits the budget by cutting or expanding all services alike, without choosing."),
+    N_("floor"): N_("The least coverage that a service may have in the best plan."),
     N_("End TB"): N_("WHO's strategy, with milestones for fewer cases and deaths than in 2015."),
 }
 

@@ -77,9 +77,13 @@ def _amounts(project: Project, ends: Interval) -> str:
 
 
 def coverage_in(model: Model, plan: ServicePlan, name: str, year: int) -> str:
-    """Write a service's coverage in the plan's year number `year`. It has none without the service that it needs."""
+    """Write a service's coverage in the plan's year number `year`; −1 is the last."""
     needs = model.services[name].needs
-    return _("not applicable") if needs and not plan.coverage[needs][year] else percent(plan.coverage[name][year])
+    return (
+        (_("not applicable") if year < 0 else _("n/a"))
+        if needs and not plan.coverage[needs][year]
+        else percent(plan.coverage[name][year])
+    )
 
 
 def in_use(model: Model, plan: ServicePlan) -> list[str]:
@@ -143,6 +147,13 @@ def coverage_rows(project: Project, plan: ServicePlan) -> Rows:
         for name in names
     ]
     return [_("Service"), _("Today"), *map(str, plan.years)], rows
+
+
+def not_applicable(project: Project, plan: ServicePlan) -> str:
+    model = project.epidemic.declaration
+    needed = [each.needs for each in model.bought.values() if each.needs]
+    idle = any(not plan.coverage[name].all() for name in needed)
+    return _("“n/a” means not applicable: that service needs another, which the plan does not buy.") if idle else ""
 
 
 def spending_rows(project: Project, plan: ServicePlan, found: ServiceAppraisal) -> tuple[str, Rows]:

@@ -5,6 +5,7 @@ from typing import Any
 from tbdash.analysis.budget.plan import BudgetPlan, best_plan, failure_advice, frontier_of, least_budget
 from tbdash.analysis.budget.problem import budget_problem
 from tbdash.analysis.budget.robustness import Robustness, robustness_of, switching_cost_of
+from tbdash.analysis.budget.service_plan import BestServicePlan
 from tbdash.analysis.uncertainty.bands import budget_bands
 from tbdash.analysis.uncertainty.ensemble import failures
 from tbdash.figures.charts import budget as money_charts
@@ -14,6 +15,7 @@ from tbdash.locale import _
 from tbdash.models.names import lever_label
 from tbdash.project.project import Project
 from tbdash.service.errors import SolverError, TbdashError
+from tbdash.web import counterparts
 from tbdash.web.cards import comparison as options
 from tbdash.web.cards import controls as common_controls
 from tbdash.web.cards import notes, plan, uncertainty
@@ -34,7 +36,9 @@ def find_budget(form: Form, _argument: str) -> Any:
     project = form.project
     need = form.in_background(least_budget, budget_problem(project), project.control.reduce)
     if need.reached:
-        form.project = project.edit({"control.form": "budget", "control.budget": need.point.budget})
+        whole = {"control.total_budget": need.point.budget, "control.funding": {}, "control.budget": None}
+        added = {"control.form": "budget", "control.budget": need.point.budget}
+        form.project = project.edit(whole if project.epidemic.declaration.services else added)
         return notice(money.least_budget(project, need))
     return notice(money.out_of_reach(project, need), "caution")
 
@@ -61,12 +65,8 @@ def controls(form: Form, burden: Node) -> list[Any]:
         common_controls.years(form, "control.start", settings.start, "control.until", settings.until),
         button("keep-budget", _("Make this plan a scenario"), primary=True),
         html.A(_("Unit costs"), href="#fold-costs"),
-        group(
-            _("Reach a target"),
-            form.text("control.reduce", _("Cut to reach over these years"), settings.reduce, "percent", "%"),
-            button("budget", _("Find the smallest budget")),
-            hint(form.meanings.get("control.reduce", "")),
-        ),
+        counterparts.where_to_plan(form),
+        target(form, _("Reach a target")),
         form.fold(
             "advanced",
             _("Advanced"),
@@ -76,6 +76,15 @@ def controls(form: Form, burden: Node) -> list[Any]:
             ],
         ),
     ]
+
+
+def target(form: Form, title: str) -> Node:
+    parts = [
+        form.text("control.reduce", _("Cut to reach over these years"), form.project.control.reduce, "percent", "%"),
+        button("budget", _("Find the smallest budget")),
+        hint(form.meanings.get("control.reduce", "")),
+    ]
+    return group(title, *parts) if title else html.Div(parts, className="group")
 
 
 def results(form: Form) -> tuple[list[Any], list[Any]]:
@@ -105,9 +114,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         plan.outcome_chart(form, output, {_("This plan"): best}, bands),
         plan.terms_card(form, best, best.appraisal),
         _comparison(form, project, best, robust) if budget else None,
-        form.fold(
-            "frontier", _("What would a larger or smaller budget buy?"), lambda: [_frontier(form, project, best)]
-        ),
+        form.fold("frontier", _("What would a larger or smaller budget buy?"), lambda: [frontier_card(form, best)]),
         form.fold("effort", _("How much effort does the money buy?"), lambda: _efforts(form, best)),
         *plan.details(form, best, bands, output),
     ]
@@ -178,8 +185,8 @@ def _comparison(form: Form, project: Project, best: BudgetPlan, robust: Robustne
     )
 
 
-def _frontier(form: Form, project: Project, best: BudgetPlan) -> Node:
-    title = _("What would a larger budget buy?")
+def frontier_card(form: Form, best: BudgetPlan | BestServicePlan) -> Node:
+    project, title = form.project, _("What would a larger budget buy?")
     try:
         points = form.later(frontier_of, budget_problem(project))
     except TbdashError as error:

@@ -22,18 +22,23 @@ from tbdash.web.widgets.nodes import Node, html
 def keep(form: Form, _argument: str) -> Any:
     settings = form.project.scenario
     if not settings.has_effort:
-        raise InputError(_("Move a lever first: a scenario without effort is the baseline."))
+        raise InputError(_("Move a slider first: a scenario without a change is the baseline."))
     name = _("Scenario {number}", number=_free_key(form))
-    _add(form, NamedScenario(name=name, half_time=settings.half_time, schedule=settings.schedule))
+    _add(form, NamedScenario(name=name, **settings.efforts))
     return notice([_("Kept."), " ", html.A(_("Compare the scenarios"), href="#fold-options")])
+
+
+def keep_unnamed(form: Form) -> None:
+    """Before another scenario takes its place, or the sliders' work would be lost."""
+    if form.project.scenario.has_effort and CURRENT in variants(form.project):
+        keep(form, "")
 
 
 def adopt(form: Form, plan: Projection, name: str) -> Any:
     """The plan becomes the scenario in use, with its years, and is kept under the name."""
     before = form.project
-    if before.scenario.has_effort and CURRENT in variants(before):
-        keep(form, "")  # or the sliders' work would be lost
-    _add(form, NamedScenario(name=name[:80], schedule=following(before, plan).scenario.schedule))
+    keep_unnamed(form)
+    _add(form, NamedScenario(name=name[:80], **following(before, plan).scenario.efforts))
     changed = following(form.project, plan)
     form.project = before
     form.replace(changed)

@@ -2,9 +2,10 @@
 
 from typing import Any
 
+from tbdash.figures.text import services
 from tbdash.figures.text.budget import cost_items
 from tbdash.locale import _
-from tbdash.project.costs import CEILING_RANGE, COST_RANGE, DOLLARS, LIMITS, TREATMENT
+from tbdash.project.costs import CEILING_RANGE, COST_RANGE, DOLLARS, LIMITS, MANAGEMENT, ONLY_FOR_LEVERS
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, card, hint, notice, table
 from tbdash.web.widgets.nodes import Node, html
@@ -12,13 +13,32 @@ from tbdash.web.widgets.nodes import Node, html
 KINDS = {"discount": "percent", "efficacy": "percent", "years_after": "whole"}
 
 
-def section(form: Form) -> Node:
-    return form.fold("costs", _("Which unit costs are assumed?"), lambda: [_card(form)])
+def sections(form: Form) -> list[Node]:
+    prices = form.fold("costs", _("Which unit costs are assumed?"), lambda: [_card(form)])
+    if not form.project.epidemic.declaration.services:
+        return [prices]
+    return [form.fold("today", _("What does today's programme cost, and who pays?"), lambda: _today(form)), prices]
+
+
+def _today(form: Form) -> list[Node | None]:
+    project, (year, words, rows) = form.project, services.todays_cost(form.project)
+    title, paid, funders = _("The programme's cost in {year}", year=year), _("Who paid"), services.funder_rows(project)
+    extra = form.text(
+        f"costs.unit.{MANAGEMENT}",
+        _("Your own cost of management, a year"),
+        project.costs.unit.get(MANAGEMENT),
+        "optional money",
+        project.costs.shown_currency,
+    )
+    return [
+        card("today", title, words, table(title, *rows), html.Div(extra, className="wide")),
+        card("funders", paid, _("As the country reported it to WHO."), table(paid, *funders)) if funders[1] else None,
+    ]
 
 
 def _card(form: Form) -> Node:
     costs, model = form.project.costs, form.project.epidemic.declaration
-    rows = []
+    rows, columns = [], 3 if model.services else 4
     for name, (label, basis) in cost_items(form.project).items():
         fields = [
             ("unit", _("Unit cost: {name}"), costs.of(model, name), "money"),
@@ -32,9 +52,9 @@ def _card(form: Form) -> Node:
         ]
         cells: list[Any] = [
             form.text(f"costs.{part}.{name}", words.format(name=label), value, kind, quiet=True)
-            for part, words, value, kind in fields[: 2 if name == TREATMENT else 3]
+            for part, words, value, kind in fields[: 3 if name in model.levers else 2]
         ]
-        rows.append([html.Div([label, hint(basis)], className="item"), *cells, ""][:4])
+        rows.append([html.Div([label, hint(basis)], className="item"), *cells, ""][:columns])
     header = [
         _("Item"),
         _("{currency} a person", currency=costs.shown_currency),
@@ -42,7 +62,9 @@ def _card(form: Form) -> Node:
         _("Ceiling may be off by a factor of"),
     ]
     settings = []
-    for name in (name for name in LIMITS if name != "exchange_rate"):
+    for name in (
+        name for name in LIMITS if name not in ("exchange_rate", *(ONLY_FOR_LEVERS if model.services else ()))
+    ):
         kind, label = KINDS.get(name, "number"), _(LIMITS[name][0])
         settings.append(form.text(f"costs.{name}", label, getattr(costs, name), kind, "%" * (kind == "percent")))
     currency = [
@@ -57,7 +79,8 @@ def _card(form: Form) -> Node:
         notice(_("Give both the currency and its rate. Until then, all amounts are in US dollars."), "caution")
         if not costs.converts and (costs.currency, costs.exchange_rate) != (DOLLARS, 1)
         else hint(_("Set these first: a new rate converts every amount, the budget too.")),
-        table(_("Unit costs"), header, rows),
+        table(_("Unit costs"), header[:columns], rows),
+        hint(services.prices_basis(form.project)) if model.services else None,
         html.P(form.at_these_costs) if form.at_these_costs else None,
         form.tick("costs.confirmed", _("I confirm that these unit costs suit my programme"), costs.confirmed),
         form.fold(

@@ -4,6 +4,7 @@ from tbdash.figures.text.sentences import mid_sentence
 from tbdash.locale import _
 from tbdash.models.declaration import SHARE
 from tbdash.models.names import quantity_label, split
+from tbdash.web.cards import costs
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import card, notice, table
 from tbdash.web.widgets.nodes import Node
@@ -20,6 +21,7 @@ def cards(form: Form) -> list[Node]:
     return [
         _card(form, "coverage", _("Today's coverage of services"), reading, coverage),
         _card(form, "figures", _("Today's other figures"), reading, others),
+        *(costs.sections(form) if project.epidemic.declaration.services else ()),
     ]
 
 

@@ -11,6 +11,7 @@ from tbdash.figures.text.sentences import mid_sentence
 from tbdash.locale import N_, _, count, listing
 from tbdash.models.catalogue import expecting, known_series, series_in_tables
 from tbdash.models.names import split
+from tbdash.project.costs import MANAGEMENT
 from tbdash.project.data import Data
 from tbdash.project.importing import OtherPlace, own_study, removed, with_tables
 from tbdash.project.project import Project
@@ -35,8 +36,10 @@ def use_here(form: Form, way: str) -> Any:
 
 def start_study(form: Form, _argument: str) -> Any:
     fresh, before = _own_study(form), form.project
-    same_levers = before.epidemic.declaration.levers == fresh.epidemic.declaration.levers
-    costs = before.costs.model_copy(update={"confirmed": False, "starting": {}}) if same_levers else fresh.costs
+    same_efforts = before.epidemic.declaration.efforts == fresh.epidemic.declaration.efforts
+    prices = {name: each for name, each in before.costs.unit.items() if name != MANAGEMENT}  # which is the place's own
+    anew = {"confirmed": False, "starting": {}, "figures": fresh.costs.figures, "unit": prices}
+    costs = before.costs.model_copy(update=anew) if same_efforts else fresh.costs
     remark = _("Your currency and unit costs were kept. Check them for this place.") if costs != fresh.costs else ""
     return _accept(form, fresh.edit({"costs": costs}), remark)
 

@@ -132,7 +132,7 @@ def driver_cards(form: Form) -> list[Any]:
             "deaths averted": _("Deaths averted by {year}", year=year),
             "cases averted": _("Cases averted by {year}", year=year),
         } | options
-    if project.control.is_funded:
+    if project.has_budget:
         options["budget"] = _("Deaths averted by the best plan for the budget")
     result = form.viewing("result", options)
     if not (

@@ -6,7 +6,7 @@ from typing import Any
 
 from tbdash.locale import N_
 from tbdash.web import actions, picker, sharing
-from tbdash.web.cards import budget, importing, survey
+from tbdash.web.cards import budget, importing, services, survey, whole_budget
 from tbdash.web.cards import comparison as options
 from tbdash.web.form import Form
 from tbdash.web.tabs import control, data, fit, model, scenarios, sensitivity
@@ -48,6 +48,10 @@ ACTIONS: dict[str, Callable[[Form, str], Any]] = {
     "budget": budget.find_budget,
     "keep-budget": budget.keep_plan,
     "keep-control": control.keep_plan,
+    "keep-whole": whole_budget.keep_plan,
+    "fund": whole_budget.fund,
+    "squeeze": whole_budget.squeeze,
+    "shock": services.use_shock,
     "preset": actions.use_preset,
     "use": importing.use_here,
     "new": importing.start_study,

@@ -14,8 +14,7 @@ from tbdash.models.names import in_region, lever_label, quantity_label, split
 from tbdash.project.project import Project
 from tbdash.project.settings import CONTROL_METHODS
 from tbdash.service.errors import InputError, SolverError
-from tbdash.web import counterparts
-from tbdash.web.cards import budget, costs, notes, plan, uncertainty
+from tbdash.web.cards import budget, costs, notes, plan, uncertainty, whole_budget
 from tbdash.web.cards import comparison as options
 from tbdash.web.cards import controls as common_controls
 from tbdash.web.form import Form
@@ -31,6 +30,8 @@ def keep_plan(form: Form, _argument: str) -> Any:
 
 
 def controls(form: Form) -> list[Any]:
+    if form.project.epidemic.declaration.services:
+        return whole_budget.controls(form)
     if not form.project.epidemic.declaration.levers:
         return []
     settings, offered = form.project.control, form.project.epidemic.declaration.analyses
@@ -95,9 +96,10 @@ def _weighted_controls(form: Form, burden: Node) -> list[Any]:
 
 
 def results(form: Form) -> tuple[list[Any], list[Any]]:
+    if form.project.epidemic.declaration.services:
+        return whole_budget.results(form)
     if not form.project.epidemic.declaration.levers:
-        words = _("This model has no plans yet, so there is no best plan to find.")
-        return [headline(words), notice(counterparts.where_to_plan(form))], []
+        return [headline(_("This model has no plans yet, so there is no best plan to find."))], []
     try:
         form.project.epidemic.require_offered("budget" if form.project.plans_by_budget else "control")
     except InputError as error:
@@ -151,10 +153,12 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
 
 
 def panels(form: Form) -> list[Any]:
+    if form.project.epidemic.declaration.services:
+        return whole_budget.panels(form)
     if not form.project.epidemic.declaration.levers:
         return []
     if form.project.plans_by_budget:
-        return [costs.section(form), budget.explanation(form)]
+        return [*costs.sections(form), budget.explanation(form)]
     return [
         form.method(
             _(

@@ -18,11 +18,10 @@ from tbdash.locale import _, count, number, percent, speaking
 from tbdash.locale.numbers import parse
 from tbdash.models.names import in_region, lever_label, region_label, split, symbol
 from tbdash.service.values import read_number
-from tbdash.web import counterparts
 from tbdash.web.actions import TARGETS
 from tbdash.web.cards import comparison as options
 from tbdash.web.cards import controls as common_controls
-from tbdash.web.cards import costs, notes, plan, uncertainty
+from tbdash.web.cards import costs, notes, plan, services, uncertainty
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, card, group, headline, hint, notice, table
 from tbdash.web.widgets.nodes import Node, html
@@ -69,6 +68,8 @@ def drop_schedule(form: Form, _argument: str) -> None:
 
 def controls(form: Form) -> list[Any]:
     settings, model = form.project.scenario, form.project.epidemic.declaration
+    if model.services:
+        return services.controls(form)
     years = common_controls.years(form, "scenario.start", settings.start, "scenario.by", settings.by)
     if not model.levers:
         return [years, button("reset:scenario", _("Reset this tab"))]
@@ -109,6 +110,8 @@ def controls(form: Form) -> list[Any]:
 
 def results(form: Form) -> tuple[list[Any], list[Any]]:
     project = form.project
+    if project.epidemic.declaration.services:
+        return services.results(form)
     # For a small model, solving is quicker than writing the result to the shared cache.
     result = ramped(project.epidemic, project.scenario) if uncertainty.is_quick(project) else scenario(project)
     settings, (totals, bands) = project.scenario, uncertainty.bands_of(form, result, scenario_bands)
@@ -148,9 +151,7 @@ def _baseline_only(
     answer = [
         headline(sentences.scenario(form.project, result)),
         plan.plan_figures(form, result, totals, target, totals),
-        notice(
-            [_("This model has no plans yet, so this tab shows its baseline."), " ", *counterparts.where_to_plan(form)]
-        ),
+        notice(_("This model has no plans yet, so this tab shows its baseline.")),
         notes.caution(form),
     ]
     return answer, [
@@ -167,10 +168,12 @@ def _terms(form: Form, result: Projection, found: Appraisal) -> list[Any]:
 
 
 def panels(form: Form) -> list[Any]:
+    if form.project.epidemic.declaration.services:
+        return services.panels(form)
     if not form.project.epidemic.declaration.levers:
         return []
     return [
-        costs.section(form),
+        *costs.sections(form),
         form.fold("baseline", _("What does the baseline assume?"), lambda: [html.P(baseline(form.project))]),
         form.method(
             _(

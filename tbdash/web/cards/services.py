@@ -1,0 +1,186 @@
+"""The Scenarios tab for a model with services, and the cards that any plan in services has."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+from tbdash.analysis.budget.costing import ServiceAppraisal, appraise_services
+from tbdash.analysis.budget.service_robustness import ServiceRobustness, robustness_arguments, service_robustness_of
+from tbdash.analysis.plans.coverage import ServicePlan, covered
+from tbdash.analysis.plans.shocks import shock_names, shocked
+from tbdash.analysis.uncertainty.bands import Bands, scenario_bands
+from tbdash.analysis.uncertainty.ensemble import failures
+from tbdash.figures.charts import services as charts
+from tbdash.figures.charts import theme
+from tbdash.figures.text import budget as money
+from tbdash.figures.text import sentences, services
+from tbdash.figures.text.verdict import baseline
+from tbdash.locale import _, editable, percent
+from tbdash.models.names import lever_label
+from tbdash.project.coverage import YEARS_TO_LEVEL, dated
+from tbdash.project.project import Project
+from tbdash.service.errors import TbdashError
+from tbdash.web.cards import comparison, costs, notes, uncertainty
+from tbdash.web.cards import controls as common_controls
+from tbdash.web.cards import plan as plan_cards
+from tbdash.web.form import Form
+from tbdash.web.widgets.components import button, card, group, headline, hint, key_figures, notice, table
+from tbdash.web.widgets.nodes import Node, html
+
+
+def use_shock(form: Form, name: str) -> Any:
+    form.replace(shocked(form.project, name))
+    return notice(f"{services.shock_label(form.project, name)}. {services.loss_of_funder(form.project, name)}".strip())
+
+
+def controls(form: Form) -> list[Any]:
+    project, settings = form.project, form.project.scenario
+    today = project.epidemic.coverage(settings.start)
+    reading = _("Each is reached by {year}. The mark shows today's.", year=settings.start + YEARS_TO_LEVEL - 1)
+    shocks = [button(f"shock:{name}", services.shock_label(project, name)) for name in shock_names(project)]
+    return [
+        group(
+            _("Coverage of each service"), hint(reading), *(_slider(form, name, level) for name, level in today.items())
+        ),
+        html.A(_("Set the coverage year by year"), href="#fold-by-year"),
+        group(_("Or try a shock"), *shocks),
+        common_controls.years(form, "scenario.start", settings.start, "scenario.by", settings.by),
+        button("keep", _("Keep this scenario")),
+        button("reset:scenario", _("Reset this tab")),
+    ]
+
+
+def results(form: Form) -> tuple[list[Any], list[Any]]:
+    project = form.project
+    plan = covered(project.epidemic, project.scenario)
+    found, bands = appraise_services(project.epidemic, project.costs, plan), bands_of(form, project, plan)
+    ranges = ranges_of(form, project) if plan.effort else None
+    form.at_these_costs = services.sentence(project, plan, found)
+    if plan.effort:
+        figures = [*services.health_figures(plan, found, ranges), services.value_figure(project, found, ranges)]
+        summary = key_figures(figures, _("This plan {effect}.", effect=sentences.effect(plan)))
+    else:
+        cost = money.money(project, found.yearly_cost.mean()), _("a year, at today's coverage"), ""
+        summary = plan_cards.plan_figures(form, plan, bands(), project.scenario.target, None, cost)
+    warnings = services.cautions(project, plan), money.unconfirmed(project) if plan.effort else ""
+    spending = (
+        _("Spending by service and year"),
+        _("This is the whole programme."),
+        charts.spending_by_year(project, plan, found),
+    )
+    cards = [
+        outcome_chart(form, {_("This plan"): plan}, bands),
+        notes.model_chart(form, "spending", *spending),
+        services_card(form, plan, found, ranges),
+        groups_card(form, found, ranges) if plan.effort else None,
+        comparison.section(form),
+        form.fold(
+            "by-year",
+            _("What is the plan in each year?"),
+            lambda: [_editable(form, plan), spending_card(form, plan, found)],
+        ),
+        *plan_cards.details(form, plan, bands, ""),
+    ]
+    return [headline(form.at_these_costs), summary, notes.caution(form, *warnings)], cards
+
+
+def panels(form: Form) -> list[Any]:
+    return [
+        *costs.sections(form),
+        form.fold("baseline", _("What does the baseline assume?"), lambda: [html.P(baseline(form.project))]),
+        form.method(
+            _(
+                "Coverage runs in a straight line from today's, in the year before the plan, to each level that you "
+                "give. It stays level after the last one, and is constant within each year."
+            ),
+            services.counting(form.project),
+            _(
+                "The ranges vary the fit, the services' effects and the unit costs together. The plan and the baseline "
+                "are compared within each draw."
+            ),
+        ),
+    ]
+
+
+def ranges_of(form: Form, project: Project) -> ServiceRobustness | None:
+    """Return the ranges of that project's scenario, once they are ready."""
+    try:
+        found = form.later(service_robustness_of, *robustness_arguments(project))
+    except TbdashError as error:
+        form.remark(str(error))
+        return None
+    if found:
+        form.remark(failures(found.failed, project.uncertainty.draws))
+        form.remark("" if found.with_fits else services.how_sure(found))
+    return found
+
+
+def bands_of(form: Form, project: Project, plan: ServicePlan) -> Callable[[], Bands | None]:
+    """Return a function that gives the bands of that project's scenario. Only some charts need them."""
+    return cache(lambda: uncertainty.bands_of(form, plan, scenario_bands, project)[1]())
+
+
+def outcome_chart(form: Form, plans: dict[str, Any], bands: Callable[[], Bands | None]) -> Node:
+    output = form.project.scenario.target if form.tab == "scenarios" else form.project.control.shown_output
+    return plan_cards.outcome_chart(form, output, plans, bands)
+
+
+def services_card(form: Form, plan: ServicePlan, found: ServiceAppraisal, ranges: ServiceRobustness | None) -> Node:
+    title, rows = _("Whom does it reach, and at what cost?"), services.service_rows(form.project, plan, found)
+    ends = hint(services.cost_ranges(form.project, found, ranges)) if ranges else None
+    return card("services", title, _("In an average year of the plan."), table(title, *rows, words=2), ends)
+
+
+def groups_card(form: Form, found: ServiceAppraisal, ranges: ServiceRobustness | None) -> Node:
+    title = _("Who gains or loses?")
+    return card(
+        "affected",
+        title,
+        services.group_reading(ranges),
+        table(title, *services.group_rows(form.project, found, ranges)),
+    )
+
+
+def spending_card(form: Form, plan: ServicePlan, found: ServiceAppraisal) -> Node:
+    title, (unit, rows) = _("Cost by service and year"), services.spending_rows(form.project, plan, found)
+    return card("cost-by-year", title, unit, table(title, *rows))
+
+
+def _slider(form: Form, name: str, today: float) -> Node:
+    model, settings = form.project.epidemic.declaration, form.project.scenario
+    service, label, path = model.services[name], lever_label(model, name), f"scenario.cover.{name}"
+    points = list(dated(settings.cover.get(name, {}), settings.start).values())
+    level = float(f"{points[-1]:.3g}") if points else None
+    box = form.text(path, label, level, "any percent", "%", editable(float(f"{100 * today:.2g}")))
+    slider = form.slider(path, label, today if level is None else level, "coverage", round(100 * service.most) + 1)
+    varies = (
+        hint(_("By year: from {low} to {high}", low=percent(min(points)), high=percent(max(points))))
+        if len(set(points)) > 1
+        else None
+    )
+    style = {"--lever": theme.lever_colour(model, name), "--today": f"{today / service.most:.4f}"}
+    return html.Div([box, slider, varies], className="lever service", title=_(service.meaning), style=style)
+
+
+def _editable(form: Form, plan: ServicePlan) -> Node:
+    model, rows = form.project.epidemic.declaration, []
+    for name, coverage in plan.coverage.items():
+        label, points = lever_label(model, name), dated(form.project.scenario.cover.get(name, {}), plan.years[0])
+        cells = [
+            form.text(
+                f"scenario.cover.{name}.{year}",
+                f"{label}, {year}",
+                float(f"{points[year]:.3g}") if year in points else None,
+                "cell",
+                placeholder=editable(float(f"{100 * level:.3g}")),
+                quiet=True,
+            )
+            for year, level in zip(plan.years, coverage, strict=True)
+        ]
+        rows.append([label, percent(plan.today[name]), *cells])
+    title = _("Coverage in each year, in %")
+    reading = _(
+        "Type a level for any year, and the grey years follow from it. You can also paste cells from a spreadsheet "
+        "into any box, with or without their years and the names of these services."
+    )
+    return card("by-year", title, reading, table(title, [_("Service"), _("Today"), *map(str, plan.years)], rows))
