@@ -11,6 +11,7 @@ from tbdash.service import progress
 PRECISION = 1e-10
 STEPS_TO_THE_LIMIT = 3.5
 LONGEST_STEP, MOST_STEPS = 0.7, 40
+NEAR, ROUGH = 0.2, 0.01  # in the unknowns
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,21 @@ def profile(problem: Problem, best: Solution, jacobian: Array, column: int, allo
         limit(inside[0], inside[0] - 1),
         limit(inside[-1], inside[-1] + 1),
     )
+
+
+def sparing(problem: Problem) -> Problem:
+    """For costly Jacobians: the last one serves the points near it. The sum of squares errs only in second order."""
+    known: tuple[Array, Array] | None = None
+
+    def linearise(x: Array) -> tuple[Array, Array]:
+        nonlocal known
+        if known and np.abs(x - known[0]).max() <= NEAR:
+            return problem.residuals(x), known[1]
+        residuals, jacobian = problem.linearise(x)
+        known = (x, jacobian) if np.isfinite(jacobian).all() else None
+        return residuals, jacobian
+
+    return replace(problem, linearise=linearise, tolerance=ROUGH)
 
 
 def _walk(problem: Problem, best: Solution, column: int, allowance: float, reach: float, step: float) -> list[Solution]:
