@@ -7,7 +7,7 @@ import inspect
 import os
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -38,13 +38,13 @@ Tunable = Callable[[float], Call]
 Error = Callable[[Array], float]
 
 
-def roadrunner_solve(sbml: Path, stiff: bool) -> Tunable:
+def roadrunner_solve(sbml: Path, stiff: bool, names: Sequence[str] = ("I", "N"), times: Array = TIMES) -> Tunable:
     import roadrunner
 
     runner = roadrunner.RoadRunner(str(sbml))
-    runner.timeCourseSelections = ["I", "N"]
+    runner.timeCourseSelections = list(names)
     runner.integrator.stiff = stiff
-    model, end, points = runner.model, TIMES[-1], len(TIMES)
+    model, end, points = runner.model, times[-1], len(times)
     initial = model.getFloatingSpeciesAmounts()
 
     def call() -> Array:

@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from tbdash.analysis.fitting.backtest import origins
+from tbdash.analysis.fitting.observation import Observation
 from tbdash.cli import precompile
 from tbdash.numerics.ode import compiler, interpreted
 from tbdash.numerics.ode.system import load_stepper
@@ -36,6 +37,17 @@ def test_one_library_solves_systems_of_any_size_at_the_same_time(tmp_path, monke
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(check_decays, [1, 2, 7, 30] * 3))
     assert len(list(tmp_path.rglob("*.so"))) == 1
+
+
+def test_the_programme_model_gives_the_same_without_compiling(monkeypatch):
+    project, found = study("cameroon-programme").project, {}
+    first_years = project.edit({"data.last": 2012}).targets
+    for compiled in ("1", "0"):
+        monkeypatch.setenv("TBDASH_COMPILE", compiled)
+        observation = Observation(project.epidemic, first_years, ["beta", "initial_ill"])
+        found[compiled] = np.column_stack(observation.residuals(observation.start, derivatives=True))
+    assert not project.epidemic.equations.controlled.system.is_compiled
+    assert_allclose(found["0"], found["1"], rtol=1e-3, atol=1e-3)
 
 
 def test_the_equations_of_every_backtest_are_among_those_compiled():

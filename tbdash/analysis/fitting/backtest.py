@@ -93,14 +93,17 @@ def backtest(project: Project, origin: int, years: int = USUAL_YEARS) -> Backtes
 
 def backtest_band(project: Project, origin: int, years: int = USUAL_YEARS) -> BacktestBand:
     """Of 90%, for what would be notified: the ensemble as it stood, with the noise of the data on top."""
-    earlier, later = as_it_stood(project, origin), later_data(project, origin, years)
+    return forecast_band(as_it_stood(project, origin), later_data(project, origin, years))
+
+
+def forecast_band(earlier: Project, later: Data) -> BacktestBand:
     found, observation = ensemble(earlier), Observation(earlier.epidemic, later)
     course = Batch.of(earlier.epidemic, found.values, found.surprises).run(observation.time)
     predicted = observation.read(course.trajectory)
     predicted = predicted[:, np.isfinite(predicted).all(axis=0)]
-    require_enough(failed := found.failed + found.size - predicted.shape[1], project.uncertainty.draws)
+    require_enough(failed := found.failed + found.size - predicted.shape[1], earlier.uncertainty.draws)
 
-    past, random = match(earlier).series, np.random.default_rng([project.uncertainty.seed, 1])
+    past, random = match(earlier).series, np.random.default_rng([earlier.uncertainty.seed, 1])
     periods, total = reduce(np.intersect1d, (np.array(each.time) for each in later.series)), np.zeros(1)
     for each in later.series:
         paths = predicted[observation.rows[each.name]][np.isin(each.time, periods)]
