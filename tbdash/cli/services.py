@@ -42,9 +42,7 @@ def scenario(session: Session, project: Project, robust: bool) -> None:
 
     with working():
         more = {"robustness": asdict(service_robustness(project))} if robust else {}
-    session.finish(
-        project, summary, **_fields(project, plan, found), **picked(plan, "effort half_time reduction"), **more
-    )
+    session.finish(project, summary, **_fields(project, plan, found), **picked(plan, "half_time reduction"), **more)
 
 
 def control(session: Session, project: Project, robust: bool) -> None:
@@ -108,7 +106,7 @@ def priorities(session: Session, project: Project, robust: bool) -> None:
 
 def _fields(project: Project, plan: ServicePlan, found: ServiceAppraisal) -> dict[str, Any]:
     return (
-        picked(plan, "time baseline scenario years")
+        picked(plan, "time baseline scenario effort years")
         | {"coverage": {name: plan.coverage[name] for name in [*found.spending, *plan.effort]}}
         | picked(found, "spending baseline_spending reached net_cost by_group")
         | {

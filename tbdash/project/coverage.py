@@ -71,7 +71,8 @@ def service_field(model: Model, name: str) -> str:
 
 def require_coverage(model: Model, name: str, value: float) -> None:
     require_known(name, model.services, _("Service"))
-    if not 0 <= value <= (most := model.services[name].most):
+    most = model.services[name].most
+    if not 0 <= value <= most:
         message = _("{service}: the coverage must lie between 0% and {most}, not {value}.")
         raise InputError(
             message.format(service=service_field(model, name), most=percent(most), value=percent(value, 6))

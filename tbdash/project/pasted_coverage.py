@@ -53,6 +53,8 @@ def _cells(model: Model, names: dict[str, str], rows: Rows, service: str, year: 
     """Above a row of years there are only titles, and a column without a year holds no coverage of the plan."""
     top = max(range(len(rows)), key=lambda index: _year_count([rows[index]]), default=0)
     header, rows = (rows[top], rows[top + 1 :]) if _year_count(rows) else ([], rows)
+    if any(re.fullmatch(r"\D*20\d\d\D.*|\D+20\d\d", cell) for row in [header, *rows] for cell in row[1:]):
+        raise InputError(_("The pasted table's years must be calendar years, written alone, such as 2030."))
     is_named = any(re.search(r"[^\W\d_]", row[0]) for row in rows)
     years = {column: int(cell) for column, cell in enumerate(header) if _is_year(cell)}
     if len(set(years.values())) < len(years):

@@ -21,7 +21,7 @@ FIT_METHODS = {
 }
 FEWEST_DRAWS, MOST_DRAWS = 10, 10_000
 CONTROL_METHODS = {"sweep": N_("Pontryagin's sweep"), "direct": N_("Direct transcription")}
-MOST_FUNDING = 100  # times today's cost
+MOST_FUNDING = 20  # times today's cost; a larger number is probably in per cent
 
 Points = dict[int, float]
 """Values by calendar year."""
@@ -187,7 +187,10 @@ class ControlSettings(Value):
             require_money(amount, _("The budget"))
         for share in self.funding.values():
             if not 0 <= share <= MOST_FUNDING:
-                message = _("The funding must lie between 0% and {most} of today's cost, not {value}.")
+                message = _(
+                    "The funding must lie between 0% and {most} of today's cost, not {value}. For 80%, write 0.8 or "
+                    "80%. Give a larger budget as an amount."
+                )
                 raise InputError(message.format(most=percent(MOST_FUNDING), value=percent(share, 6)))
         if self.funding.keys() & self.total_budget.keys():
             raise InputError(_("A year's budget is given both as a share and as an amount. Keep one of them."))

@@ -12,7 +12,7 @@ COMMANDS = {
     "equilibria": "r0 equilibria folds",
     "backtest": "time observed forecast mape naive_mape",
 }
-NEED_DATA, NEED_LEVERS = {"fit", "backtest"}, {"scenario --reduce 0.05", "control", "equilibria"}
+NEED_DATA, NEED_LEVERS = {"fit", "backtest"}, {"scenario --reduce 0.05", "equilibria"}
 
 
 @pytest.mark.parametrize("study", study_names())
@@ -36,11 +36,3 @@ def test_every_command_on_every_study(run, run_json, command, study):
         result = run(f"{line} --lang {language}")
         assert (result.exit_code, result.stderr) == (0, "")
         assert result.stdout
-
-
-@pytest.mark.parametrize("command", ["scenario --ramp theta=5", "control --budget 100000", "frontier", "equilibria"])
-def test_what_the_programme_model_does_not_offer_is_refused(run, command):
-    name, _space, options = command.partition(" ")
-    result = run(f"{name} cameroon-programme {options}")
-    assert (result.exit_code, result.stdout) == (2, "")
-    assert "This study's model" in result.stderr

@@ -31,29 +31,21 @@ def test_each_place_has_a_study_in_both_models():
 def test_a_figure_is_typed_in_per_cent_and_can_be_taken_back():
     visit, field = Visit(STUDY, "data"), "optional percent:data.own_figures.tests"
     assert "?study=cameroon&tab=data&lang=en" in links(visit)
-    assert "Rapid molecular testsreported" in visit.texts("table")[0]
-    assert visit.send({field: "160"}).texts("problem") == [
-        "Rapid molecular tests must lie between 0% and 100%, not 160%."
-    ]
+    assert "Rapid testsreported" in visit.texts("table")[0]
+    assert visit.send({field: "160"}).texts("problem") == ["Rapid tests must lie between 0% and 100%, not 160%."]
     visit.send({field: "60"})
     assert visit.memory["project"]["data"]["own_figures"] == {"tests": 0.6}
-    assert "Rapid molecular testsyour own" in visit.texts("table")[0]
+    assert "Rapid testsyour own" in visit.texts("table")[0]
     assert not visit.send({field: ""}).memory["project"]["data"]["own_figures"]
 
 
 def test_the_model_tab_draws_one_group_and_says_nothing_of_r0():
     visit = Visit(STUDY, "model")
     assert len(visit.figures()[0]["data"][0]["text"]) == 9
+    assert "52–138 (Vassall 2011)" in " ".join(visit.texts("table"))
     assert "Zifodya" in " ".join(visit.texts("table"))
     assert "spectral radius" not in " ".join(visit.texts("fold"))
     assert not visit.texts("error")
-
-
-def test_without_plans_the_page_points_to_the_other_model():
-    visit = Visit(STUDY, "control")
-    assert "no plans yet" in visit.texts("headline")[0]
-    assert "?study=cameroon&tab=control" in links(visit)
-    assert not visit.texts("field")
 
 
 def test_the_fit_is_summed_up_by_notified_cases_and_compared_with_the_other_model(monkeypatch):

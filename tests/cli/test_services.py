@@ -1,0 +1,117 @@
+"""The commands that plan in services."""
+
+import numpy as np
+import pytest
+
+STUDY, YEARS = "cameroon-programme", "--start 2027 --until 2032"
+SCENARIO, CONTROL = f"scenario {STUDY} --start 2027 --by 2032", f"control {STUDY} {YEARS}"
+REFUSED = [
+    (SCENARIO, "--cover tests=0.96", "[tests]: the coverage must lie between 0% and 95%, not 96%"),
+    (SCENARIO, "--cover tests=80", "between 0% and 95%, not 8,000%"),
+    (SCENARIO, "--cover tests=-0.1", "between 0% and 95%"),
+    (SCENARIO, "--cover xray=0.5", "“xray” is unknown"),
+    (SCENARIO, "--cover tests=0.5@2032", "2032 lies outside the plan. Give a year from 2027 to 2031"),
+    (SCENARIO, "--cover tests=0.5@2026", "2026 lies outside the plan"),
+    (SCENARIO, "--cover tests=0.5@soon", "whole year"),
+    (SCENARIO, "--cover tests=0.5 --cover tests=0.6", "twice"),
+    (SCENARIO, "--cover tests", "NAME=NUMBER"),
+    (SCENARIO, "--shock flood", "disruption, art, vaccine"),
+    (SCENARIO, "--ramp theta=5", "--cover"),
+    (SCENARIO, "--reduce 0.2", "--cover"),
+    (SCENARIO, "--set cost.rapid=-1", "[cost.rapid] cannot be negative"),
+    (SCENARIO, "--set cost.treatment=5", "first_line"),
+    (SCENARIO, "--set cost.steepness=2", "has no effect"),
+    (SCENARIO, "--set today.tests=1.2", "between 0% and 95%"),
+    (CONTROL, "--limit tests=0.8:0.2", "the floor of 80% is above the ceiling of 20%"),
+    (CONTROL, "--limit tests=0:0.2 --keep tests", "above the ceiling of 20%"),
+    (CONTROL, "--limit screening=0:0.9", "between 0% and 50%"),
+    (CONTROL, "--limit care=0:0.5", "never cut"),
+    (CONTROL, "--limit tests=0.5", "NAME=LOW:HIGH"),
+    (CONTROL, "--keep xray", "“xray” is unknown"),
+    (CONTROL, "--funding -1", "between 0% and"),
+    (CONTROL, "--funding 80", "For 80%, write 0.8"),
+    (CONTROL, "--funding 0.8@2040", "2040 lies outside the plan"),
+    (CONTROL, "--funding 0.8 --total-budget 5000000", "both as a share and as an amount"),
+    (CONTROL, "--weight theta=1", "--funding"),
+    (CONTROL, "--method sweep", "--funding"),
+    (CONTROL, "--until 2070", "at most 30 years"),
+    ("scenario cameroon-2015", "--cover tests=0.5", "cameroon-programme"),
+    ("control cameroon-2015", "--funding 0.8", "cameroon-programme"),
+    ("priorities cameroon-2015", "", "cameroon-programme"),
+]
+
+
+def total(spending):
+    return np.sum(list(spending.values()), axis=0)
+
+
+@pytest.mark.parametrize(("command", "options", "words"), REFUSED, ids=[each[1] or each[0] for each in REFUSED])
+def test_bad_input_is_refused_with_its_cause(run, command, options, words):
+    result = run(f"{command} {options}")
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert words in result.stderr
+
+
+def test_a_scenario_follows_its_points(run_json):
+    found = run_json(f"{SCENARIO} --cover care=0.7@2027 --cover care=1@2029 --cover art_share=50%")
+    assert found["years"] == list(range(2027, 2032))
+    assert found["coverage"]["care"] == pytest.approx([0.7, 0.85, 1, 1, 1])
+    assert found["coverage"]["art_share"][2:] == [0.5] * 3
+    assert found["spending"].keys() == found["baseline_spending"].keys() == found["coverage"].keys() - {"art_share"}
+    assert max(found["averted"].values()) < 0
+    assert found["cost_per_daly"] is None
+
+
+def test_prices_and_todays_coverage_can_be_set(run_json):
+    usual, dear = (run_json(f"{SCENARIO} --cover food=0.5 {more}") for more in ("", "--set cost.food=300"))
+    assert dear["spending"]["food"] == pytest.approx(300 * np.array(usual["reached"]["food"]))
+    assert dear["cost_per_daly"] == pytest.approx(dear["net_cost"] / usual["averted"]["dalys"])
+    corrected = run_json(f"{SCENARIO} --set today.tests=0.6 --cover tests=0.6")
+    assert corrected["coverage"]["tests"] == [0.6] * 5
+    assert corrected["averted"] == {"cases": 0, "deaths": 0, "dalys": 0}
+
+
+def test_the_three_ways_to_give_a_budget(run_json):
+    shares = run_json(f"{CONTROL} --funding 0.9@2029")
+    today = total(shares["baseline_spending"])
+    assert shares["budget"] == pytest.approx(today * [1, 1, 0.9, 0.9, 0.9])
+    assert shares["objective"] < shares["even_plan"]["objective"]
+    assert run_json(f"{CONTROL} --budget 500000")["budget"] == pytest.approx(today + 5e5)
+    assert run_json(f"{CONTROL} --total-budget 9million --total-budget 8e6@2031")["budget"] == [9e6] * 4 + [8e6]
+
+
+def test_a_saved_plan_is_found_again_and_gives_way_to_another_budget(run_json, tmp_path):
+    saved = run_json(f"{CONTROL} --funding 0.9@2029 --save {tmp_path}/plan.json")
+    assert run_json(f"control {tmp_path}/plan.json")["coverage"] == saved["coverage"]
+    added = run_json(f"control {tmp_path}/plan.json --budget 500000")
+    assert added["budget"] == pytest.approx(total(saved["baseline_spending"]) + 5e5)
+
+
+def test_a_budget_that_cannot_pay_for_care_gives_the_shortfall_and_no_plan(run, run_json):
+    found = run_json(f"{CONTROL} --total-budget 1000000@2030", status=3)
+    assert (found["converged"], found["shortfall"]["year"], "coverage" in found) == (False, 2030, False)
+    assert found["shortfall"]["missing"] == pytest.approx(found["shortfall"]["cost"] - 1e6)
+    assert "in 2030 they cost" in run(f"{CONTROL} --total-budget 1000000@2030").stderr
+
+
+def test_a_budget_too_large_to_spend_says_what_is_left(run):
+    assert "is left in all, the first of it in 2027" in run(f"{CONTROL} --total-budget 900million").stdout
+
+
+def test_losing_a_funder_takes_its_share_and_then_cuts_care(run_json):
+    small, large = (run_json(f"{SCENARIO} --shock {name}") for name in ("usaid", "global_fund"))
+    assert total(small["spending"]) / total(small["baseline_spending"]) == pytest.approx(
+        1 - 908_000 / 8_849_148, rel=0.01
+    )
+    assert small["coverage"]["care"] == [1] * 5
+    assert max(large["coverage"]["care"]) < 1
+    assert large["coverage"]["tests"] == [0] * 5
+
+
+@pytest.mark.parametrize("language", ["en", "fr"])
+def test_the_priorities_say_which_service_saves_money(run, run_json, language):
+    steps = run_json(f"priorities {STUDY} {YEARS}")["services"]
+    assert steps[0].keys() >= {"name", "coverage", "cost", "deaths", "dalys", "cost_per_daly"}
+    assert (steps[0]["name"], steps[0]["cost"] < 0) == ("short_rr", True)
+    words = {"en": "saves both money and lives", "fr": "économise de l’argent"}[language]
+    assert words in run(f"priorities {STUDY} {YEARS} --lang {language}").stdout
