@@ -32,7 +32,7 @@ from tbdash.project.project import Project
 from tbdash.project.settings import Fit
 from tbdash.tables.series import period_label
 
-MOST_ROWS, MOST_COLUMNS = 8, 8
+MOST_ROWS, MOST_COLUMNS, MOST_YEARS_ACROSS = 8, 8, 4
 
 
 def simulation(project: Project, result: Simulation) -> None:
@@ -40,12 +40,13 @@ def simulation(project: Project, result: Simulation) -> None:
     if result.r0 is not None:
         print(_("R0 is {r0}.", r0=number(result.r0)), end=" ")
     print(_("Numbers of people are those on 1 January. Cases and deaths are yearly rates."))
-    years = _years(result.time)
+    downwards = len(model.outputs) > MOST_COLUMNS
+    years = _years(result.time, MOST_YEARS_ACROSS if downwards else MOST_ROWS)
     table = [[_("Year"), *(year for _row, year in years)]]
     for name in model.outputs:
         written = count if model.quantity(name).unit == PEOPLE else number
         table.append([quantity_label(model, name), *(written(result.outputs[name][row]) for row, _year in years)])
-    header, *rows = table if len(model.outputs) > MOST_COLUMNS else map(list, zip(*table, strict=True))
+    header, *rows = table if downwards else map(list, zip(*table, strict=True))
     print_table(header, rows)
     _caution(project)
 
@@ -215,10 +216,10 @@ def _ranges(project: Project, plan: Projection) -> None:
     print(" ".join(filter(None, [reason, verdicts.baseline(project)])))
 
 
-def _years(time: Array) -> list[tuple[int, str]]:
+def _years(time: Array, most: int = MOST_ROWS) -> list[tuple[int, str]]:
     """The place and name of a few whole years, with the first and the last."""
     whole = np.flatnonzero(time % 1 == 0)
-    step = next(step for step in (1, 2, 5, 10, 25, 50) if len(whole) <= step * MOST_ROWS)
+    step = next((step for step in (1, 2, 5, 10, 25) if len(whole) <= step * most), 50)
     rows = {whole[0], whole[-1], *(row for row in whole if time[row] % step == 0)}
     return [(int(row), f"{time[row]:.0f}") for row in sorted(rows)]
 

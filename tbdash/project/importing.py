@@ -24,6 +24,7 @@ IN_PER_CENT = 30  # and shares that are this many times larger are in per cent
 MOST_HIV = 0.45  # well above the highest prevalence that a country has had
 MOST_FOR_A_CASE, MOST_UNEXPLAINED = 20, 2  # people for each notified case; the second with no estimate of incidence
 SURVEY, FEWEST_SURVEYED = "survey_prevalence", 0.25  # adults with TB, for each notified case
+LENT = "figures"  # among the data's sources, the study from which a place has its single figures
 
 Tables = Sequence[tuple[str, Table]]  # each with its file's name
 
@@ -109,10 +110,11 @@ def own_study(tables: Tables, like: Project | None = None) -> Project:
     data.require_parts_within(model)
     require_in_proportion(model, data, found)
     lent = [each for each in like.data.series if each.name in model.inputs and each.name not in found]
+    lender = str(study_of(like).title)
     borrowed = {
         "series": (*data.series, *lent),
-        "sources": {each.name: str(study_of(like).title) for each in lent},
         "figures": {name: value for name, value in like.data.figures.items() if not name.startswith(SPENDING)},
+        "sources": {name: like.data.sources.get(name, lender) for name in [*(each.name for each in lent), LENT]},
         "own_figures": like.data.own_figures,
     }
     project = new_project(OWN, about, Data.checked(borrowed), like.recipe)

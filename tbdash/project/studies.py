@@ -160,6 +160,7 @@ def _of_country(recipe: Recipe, code: str) -> Study:
     for lang in LANGUAGES:
         with speaking(lang):
             source[lang] = _("WHO Global Tuberculosis Programme, data to {year}", year=stored.latest_year)
+            source[lang] += f"; {_('World Bank')}" * recipe.needs_further
     data = Data.checked(recipe.country_data(country))
     return study_of(
         new_project(recipe.prefix + code, About(title=country_names(country), source=Text(**source)), data, recipe)

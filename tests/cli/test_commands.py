@@ -200,5 +200,5 @@ def test_a_stiff_run_without_a_compiler_is_quiet(tmp_path):
 def test_a_model_with_many_outputs_lists_them_downwards(run):
     rows = [line.split() for line in run("simulate cameroon-programme").stdout.splitlines()]
     (risks,) = (row[4:] for row in rows if row[:4] == ["Yearly", "risk", "of", "infection"])
-    assert len(risks) > 5
+    assert len(risks) > 3
     assert all(0 < float(each) < 0.07 for each in risks)

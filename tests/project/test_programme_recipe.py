@@ -120,6 +120,7 @@ def test_a_province_takes_what_it_lacks_from_its_country(cameroon, table):
     province = tbdash.new_study(path, like="CMR")
     assert province.epidemic.inputs["hiv"].value == (0.04,) * len(YEARS)
     assert (province.data.find("art"), province.data.figures) == (cameroon.data.find("art"), cameroon.data.figures)
+    assert "are those of “Cameroon, programme model”" in cautions(province)
     assert tbdash.match(province).series["notifications"].rms < 0.03
     assert tbdash.simulate(province).outputs["population"][-1] == pytest.approx(2.5e6, rel=0.1)
 

@@ -43,6 +43,7 @@ def test_the_model_tab_draws_one_group_and_says_nothing_of_r0():
     visit = Visit(STUDY, "model")
     assert len(visit.figures()[0]["data"][0]["text"]) == 9
     assert "52–138 (Vassall 2011)" in " ".join(visit.texts("table"))
+    assert [each["text"] for each in visit.figures()[0]["layout"]["annotations"]].count("†") == 3
     assert "Zifodya" in " ".join(visit.texts("table"))
     assert "spectral radius" not in " ".join(visit.texts("fold"))
     assert not visit.texts("error")

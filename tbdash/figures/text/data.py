@@ -5,6 +5,7 @@ from tbdash.figures.text.sentences import mid_sentence
 from tbdash.locale import _
 from tbdash.models.names import group_of, quantity_label, split
 from tbdash.project.data import Data
+from tbdash.project.importing import LENT
 from tbdash.project.project import Project
 from tbdash.project.studies import study, study_of
 from tbdash.tables.flags import gaps, jumps
@@ -59,6 +60,14 @@ def absent(project: Project) -> str:
         message.format(series="; ".join(mid_sentence(quantity_label(model, name)) for name in names))
         for message, names in messages.items()
         if names
+    )
+
+
+def borrowed(project: Project) -> str:
+    if not (lender := project.data.sources.get(LENT)):
+        return ""
+    return _(
+        "Shares and figures that you have not given, such as today's coverage, are those of “{study}”.", study=lender
     )
 
 

@@ -7,9 +7,11 @@ from tbdash.analysis.fitting.calibration import calibrate
 from tbdash.analysis.fitting.match import match
 from tbdash.figures.charts import data as figures
 from tbdash.figures.text import sentences
+from tbdash.figures.text.data import borrowed
 from tbdash.figures.text.sentences import mid_sentence
 from tbdash.locale import N_, _, count, listing
 from tbdash.models.catalogue import expecting, known_series, series_in_tables
+from tbdash.models.declaration import COMMON_OUTPUTS
 from tbdash.models.names import split
 from tbdash.project.costs import MANAGEMENT
 from tbdash.project.data import Data
@@ -72,7 +74,8 @@ def preview(form: Form, upload: Upload) -> tuple[list[Any], list[Any]]:
         ], []
 
     series = upload.table.series
-    outputs = list(dict.fromkeys(split(each.name)[0] for each in series))
+    names = dict.fromkeys(split(each.name)[0] for each in series)
+    outputs = sorted(names, key=lambda name: name not in COMMON_OUTPUTS)
     first, last = min(series, key=lambda each: each.time[0]), max(series, key=lambda each: each.end)
     years = "–".join(
         dict.fromkeys(
@@ -103,6 +106,7 @@ def preview(form: Form, upload: Upload) -> tuple[list[Any], list[Any]]:
         charts.append(chart(f"data-{name}", _(quantity.label), "", figure, upload.name))
     if here and not new:
         holds += f" {here} {_('So the table gets a study of its own, and the open one stays as it is.')}"
+        holds = f"{holds} {borrowed(_own_study(form))}".strip()
     return [headline(words), hint(holds), html.Div(buttons, className="choices"), *obstacles], [
         _understood(upload.table, form.project.epidemic.model),
         *charts,

@@ -14,7 +14,7 @@ from tbdash.tables.reading import Table
 from tbdash.tables.series import Series
 from tbdash.web.form import VIEW, Form
 from tbdash.web.widgets.components import button, card, notice
-from tbdash.web.widgets.nodes import Node
+from tbdash.web.widgets.nodes import Node, html
 
 FIELDS = {
     "year": N_("Year"),
@@ -31,9 +31,8 @@ def fold(form: Form) -> Node | None:
     def contents() -> list[Any]:
         fields = [form.text(_path(name), _(label), _typed(form, name), "text") for name, label in FIELDS.items()]
         reading = _("Give its result for bacteriologically confirmed TB at ages 15 and over. The interval is optional.")
-        return [
-            card("survey", _("A prevalence survey"), reading, *fields, button("survey", _("Add it, and fit again")))
-        ]
+        entry = html.Div([*fields, button("survey", _("Add it, and fit again"))], className="entry")
+        return [card("survey", _("A prevalence survey"), reading, entry)]
 
     return form.fold("survey", _("How do I add a prevalence survey?"), contents)
 
@@ -53,6 +52,7 @@ def add(form: Form, _argument: str) -> Any:
     series = Series.checked({"name": SURVEY, "per_year": 1, "time": [year], **people})
     table = Table(series=(series,), columns={}, notes=(), place="")
     form.replace(form.in_background(calibrate, with_tables(form.project, [(_("Your survey"), table)], adding=True)))
+    form.view |= dict.fromkeys(map(_path, FIELDS), "")  # or they would be offered for the next study
     compared = match(form.project).series.get(SURVEY)
     if compared is None or year not in compared.time:  # its year is left out
         return notice(_("The data are in use."))

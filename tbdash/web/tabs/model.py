@@ -27,13 +27,13 @@ MOST_EDITED_REGIONS = 8
 
 def controls(form: Form) -> list[Any]:
     epidemic, options = form.project.epidemic, _varied(form)
-    vary = form.viewing("vary", options)
+    vary, is_varied = form.viewing("vary", options), "equilibria" in epidemic.declaration.analyses
     fields = [
         form.text(f"values.{name}", region_label(split(name)[1]) or _("In use"), epidemic.value(name))
         for name in epidemic.unknowns([vary])
     ]
     return [
-        form.select("view.vary", _("Parameter to vary"), vary, options),
+        form.select("view.vary", _("Parameter to vary") if is_varied else _("Parameter"), vary, options),
         html.Div(fields, className="group wide"),
         hint(_("A value changed here applies on every tab.")),
         common_controls.presets(form, "model"),
