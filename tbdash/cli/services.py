@@ -90,7 +90,9 @@ def priorities(session: Session, project: Project, robust: bool) -> None:
 
     def summary() -> None:
         print(ranking.sentence(project, found), ranking.threshold(project, found), ranking.reading())
-        print_table(*ranking.step_rows(project, found, places))
+        print_table(*ranking.step_rows(project, found))
+        if places:
+            print_table(*ranking.place_rows(project, places))
         print(ranking.today_reading())
         print_table(*ranking.today_rows(project, found))
         print(services.counting(project), money.illustration(project), cautions(project))

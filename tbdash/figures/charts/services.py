@@ -14,19 +14,19 @@ from tbdash.figures.charts.lines import HEIGHT
 from tbdash.figures.charts.theme import Figure
 from tbdash.figures.text import services
 from tbdash.figures.text.budget import money
-from tbdash.locale import _, number
+from tbdash.locale import _, amount, number
 from tbdash.models.names import lever_label
 from tbdash.project.project import Project
 
-LABEL_LETTERS, ROW = 22, 30
+LABEL_LETTERS, ROW, KEY_ROOM = 22, 30, 44
 ROOM = 1.3  # the axis reaches so many times the longest bar, for its number
 
 
 def spending_by_year(project: Project, plan: ServicePlan, found: ServiceAppraisal) -> Figure:
     spent = {name: each for name, each in found.spending.items() if each.any()}
     figure = stacked_spending(project, np.array(plan.years), spent, {_("At today's coverage"): found.baseline_cost})
-    beside = {"orientation": "v", "x": 1, "y": 1, "yanchor": "top", "traceorder": "reversed", "font": {"size": 11}}
-    figure["layout"]["legend"] = KEY | beside
+    below = {"xref": "container", "yref": "container", "y": 0, "font": {"size": 11}}
+    figure["layout"] |= {"legend": KEY | below, "height": HEIGHT + KEY_ROOM}
     return figure
 
 
@@ -44,7 +44,7 @@ def spending_by_service(project: Project, plan: ServicePlan, found: ServiceAppra
         amounts = [scale * float(spent[name].mean()) for name in names]
         bars.append(_bars(project, label, names, amounts, [number(round(each, 3), 2) for each in amounts], colour))
     layout = _across(unit, len(names), ROOM * scale * largest) | {"showlegend": True, "bargap": 0.2}
-    layout["legend"] = KEY | {"orientation": "v", "x": 1, "xanchor": "right", "y": 0}
+    layout["legend"] = KEY | {"xref": "container"}
     return {"data": bars, "layout": layout}
 
 
@@ -52,10 +52,7 @@ def value_for_money(project: Project, steps: Sequence[Step]) -> Figure:
     """Draw each step's cost for a DALY averted, and the threshold. A step that averts none has no bar."""
     rate, limit = project.costs.shown_rate, project.costs.worth_paying
     ratios = [max(each.cost_per_daly or 0, 0) for each in steps]
-    written = [
-        _("averts no DALY") if each.cost_per_daly is None else services.cost_per_daly(project, each.cost_per_daly)
-        for each in steps
-    ]
+    written = [_written(each.cost_per_daly, rate) for each in steps]
     colours = [theme.ACCENT if each <= limit else theme.PALE for each in ratios]
     bars = _bars(
         project,
@@ -74,6 +71,10 @@ def value_for_money(project: Project, steps: Sequence[Step]) -> Figure:
     layout["annotations"] = [theme.note(_("Threshold: {limit}", limit=money(project, limit)), theme.SECOND, 0, **where)]
     layout["margin"]["t"] = 20
     return {"data": [bars], "layout": layout}
+
+
+def _written(cost: float | None, rate: float) -> str:
+    return _("averts no DALY") if cost is None else _("saves money") if cost < 0 else amount(cost * rate, 2)
 
 
 def _bars(

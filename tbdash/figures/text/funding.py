@@ -50,7 +50,7 @@ def gain_figure(plan: BestServicePlan, wins: float | None) -> KeyFigure:
     """Return its gain over the even plan. `wins` is the share of the draws in which it does at least as well."""
     gain = plan.averted["deaths"] - plan.even.plan.averted["deaths"]
     words = _("fewer deaths than with the even plan") if round(gain) >= 0 else _("more deaths than with the even plan")
-    return count(abs(gain)), words, "" if wins is None else _("It does better in {share} of draws", share=percent(wins))
+    return count(abs(gain)), words, "" if wins is None else _("Chance of doing better: {share}", share=percent(wins))
 
 
 def even_plan(plan: BestServicePlan) -> str:

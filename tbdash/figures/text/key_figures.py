@@ -50,7 +50,7 @@ def averted_figure(plan: Projection, name: str, ranges: Bands | Robustness | Non
         ends = uncertainty.likely(
             f"{uncertainty.people(counts)} ({span(float(shares.low), float(shares.high), percent)})"
         )
-    return count(abs(people)), (gain if people >= 0 else loss).format(share=percent(abs(share))), ends
+    return count(abs(plan.averted[name])), (gain if people >= 0 else loss).format(share=percent(abs(share))), ends
 
 
 def figures_for_a_report(project: Project, plan: Projection, output: str) -> tuple[list[tuple[str, str, str]], str]:

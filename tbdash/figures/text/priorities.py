@@ -44,18 +44,26 @@ def reading() -> str:
     return _("Each step takes one service to its ceiling in three years, on top of the steps before it.")
 
 
-def step_rows(project: Project, found: Priorities, places: Mapping[str, Place] | None = None) -> Rows:
+def step_rows(project: Project, found: Priorities) -> Rows:
     header, rows = _rows(project, found.services, _("Up to"), _("Added cost a year"))
-    header.append(_("The same, for the step's first tenth"))
-    for row, step in zip(rows, found.services, strict=True):
-        row.append(services.cost_per_daly(project, step.first_cost_per_daly))
-        if places and (place := places[step.name]):
-            ends = (
-                services.ratio_range(project, place.cost_per_daly) if place.cost_per_daly else services.NOT_APPLICABLE
-            )
-            row += [ends, percent(place.kept), percent(float(np.mean(place.ratios <= project.costs.worth_paying)))]
-    more = [_("90% range per DALY"), _("Chance that it keeps its place"), _("Chance that it is under the threshold")]
-    return header + more * bool(places), rows
+    firsts = [services.cost_per_daly(project, step.first_cost_per_daly) for step in found.services]
+    return [*header, _("The same, for the step's first tenth")], [
+        [*row, each] for row, each in zip(rows, firsts, strict=True)
+    ]
+
+
+def place_rows(project: Project, places: Mapping[str, Place]) -> Rows:
+    rows = [
+        [
+            lever_label(project.epidemic.declaration, name),
+            services.ratio_range(project, each.cost_per_daly) if each.cost_per_daly else services.NOT_APPLICABLE,
+            percent(each.kept),
+            percent(float(np.mean(each.ratios <= project.costs.worth_paying))),
+        ]
+        for name, each in places.items()
+    ]
+    ends = _("{currency} per DALY, 90% range", currency=project.costs.shown_currency)
+    return [_("Service"), ends, _("Chance that it keeps its place"), _("Chance that it is under the threshold")], rows
 
 
 def today_rows(project: Project, found: Priorities) -> Rows:

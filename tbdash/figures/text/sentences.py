@@ -208,17 +208,17 @@ def mid_sentence(label: str) -> str:
 
 
 def effect(result: Projection) -> str:
-    cases, deaths = round(result.averted["cases"]), round(result.averted["deaths"])
-    if cases >= 0:
+    cases, deaths = result.averted["cases"], result.averted["deaths"]
+    if round(cases) >= 0:
         message = (
             _("averts {cases} cases and {deaths} deaths")
-            if deaths >= 0
+            if round(deaths) >= 0
             else _("averts {cases} cases but adds {deaths} deaths")
         )
     else:
         message = (
             _("adds {cases} cases but averts {deaths} deaths")
-            if deaths >= 0
+            if round(deaths) >= 0
             else _("adds {cases} cases and {deaths} deaths")
         )
     return message.format(cases=count(abs(cases)), deaths=count(abs(deaths)))

@@ -218,12 +218,19 @@ def shock_label(project: Project, name: str) -> str:
 
 
 def loss_of_funder(project: Project, name: str) -> str:
-    message = _(
-        "This funder paid for {share} of the programme. That share is taken from all services evenly, and from "
-        "routine care only when nothing else is left."
+    """Explain the scenario that the loss of this funder has set. Another shock needs no words."""
+    if not (share := funders_shares(project).get(name)):
+        return ""
+    if any(project.epidemic.declaration.services[each].essential for each in project.scenario.cover):
+        return f"{_('This funder paid for {share} of the programme.', share=percent(share))} {care_falls()}"
+    return _("This funder paid for {share} of the programme. All services but care shrink alike.", share=percent(share))
+
+
+def care_falls() -> str:
+    return _(
+        "What is left cannot pay for routine care, which falls in proportion. As more people fall ill, even that "
+        "costs more than there is."
     )
-    shares = funders_shares(project)
-    return message.format(share=percent(shares[name])) if name in shares else ""
 
 
 def prices_basis(project: Project) -> str:
@@ -255,7 +262,7 @@ def todays_cost(project: Project) -> tuple[int, str, Rows]:
             words += " " + message.format(times=number(cost / reported[1], 2))
         elif MANAGEMENT not in costs.unit:
             words += " " + _("The difference counts as management, and stays the same in every year.")
-    return year, words, ([_("Service"), _("Cost"), _("Share")], rows)
+    return year, words, ([_("Service"), _("Cost"), _("Share of all")], rows)
 
 
 def funder_rows(project: Project) -> Rows:
@@ -264,7 +271,7 @@ def funder_rows(project: Project) -> Rows:
         [_(FUNDERS[name]), money(project, each), percent(each / sum(funders.values()))]
         for name, each in funders.items()
     ]
-    return [_("Funder"), _("Received"), _("Share")], rows
+    return [_("Funder"), _("Received"), _("Share of all")], rows
 
 
 def labels(model: Model, names: list[str]) -> str:

@@ -40,8 +40,11 @@ def _card(form: Form) -> Node:
     costs, model = form.project.costs, form.project.epidemic.declaration
     rows, columns = [], 3 if model.services else 4
     for name, (label, basis) in cost_items(form.project).items():
+        price = costs.of(model, name)
+        if model.services and name not in costs.unit:  # its formula gives more digits than it deserves
+            price = float(f"{price * costs.shown_rate:.3g}") / costs.shown_rate
         fields = [
-            ("unit", _("Unit cost: {name}"), costs.of(model, name), "money"),
+            ("unit", _("Unit cost: {name}"), price, "money"),
             ("cost_range", _("Range of the cost: {name}"), costs.cost_range.get(name, COST_RANGE), "number"),
             (
                 "ceiling_range",
@@ -57,7 +60,7 @@ def _card(form: Form) -> Node:
         rows.append([html.Div([label, hint(basis)], className="item"), *cells, ""][:columns])
     header = [
         _("Item"),
-        _("{currency} a person", currency=costs.shown_currency),
+        costs.shown_currency if model.services else _("{currency} a person", currency=costs.shown_currency),
         _("Cost may be off by a factor of"),
         _("Ceiling may be off by a factor of"),
     ]

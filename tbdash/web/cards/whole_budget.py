@@ -59,7 +59,7 @@ def squeeze(form: Form, _argument: str) -> Any:
     comparison.keep_unnamed(form)
     form.replace(form.project.edit({"scenario": changed.scenario}))
     link = html.A(_("See what it does"), href=f"?tab=scenarios&lang={language()}")
-    return notice([_("The scenario in which care falls is ready."), " ", link])
+    return notice([words.care_falls(), " ", link])
 
 
 def controls(form: Form) -> list[Any]:
@@ -256,7 +256,10 @@ def _how_sure(form: Form, best: BestServicePlan, ranges: ServiceRobustness | Non
     if found := form.later(priorities_of, problem):
         places = form.later(places_of, project.evidence, problem) if ranges else None
         reading = f"{priorities.reading()} {priorities.threshold(project, found)}"
-        cards.append(card("steps", title, reading, table(title, *priorities.step_rows(project, found, places))))
+        cards.append(card("steps", title, reading, table(title, *priorities.step_rows(project, found))))
+        if places:
+            title = _("Would the order hold?")
+            cards.append(card("places", title, "", table(title, *priorities.place_rows(project, places))))
     return cards
 
 
