@@ -4,7 +4,10 @@ import pytest
 
 from tbdash import open_study
 from tbdash.analysis.overview import last_year
-from tbdash.project.studies import counterparts
+from tbdash.project.files import to_link
+from tbdash.project.studies import counterparts, study
+from tbdash.tables import who_store
+from tests.tables.test_who_further import FILES, written
 from tests.web.visit import Visit
 
 STUDY = "cameroon-programme"
@@ -72,3 +75,14 @@ def test_a_survey_is_typed_as_a_rate_and_becomes_a_target():
     assert "The survey is now a target" in " ".join(visit.texts("notice"))
     visit.send({"choice:view.edited": "survey_prevalence"})
     assert "not a rate" in visit.send({"people:datum.survey_prevalence 2022": "250"}).texts("problem")[0]
+
+
+def test_a_countrys_link_opens_without_downloaded_data(tmp_path, monkeypatch):
+    monkeypatch.setenv("TBDASH_DATA_DIR", str(tmp_path / "fetched"))
+    who_store.update(written(tmp_path / "files", FILES))
+    project = study("programme:KEN").project
+    monkeypatch.setenv("TBDASH_DATA_DIR", str(tmp_path / "empty"))
+    visit = Visit(STUDY, "data", unfolded=False, link=to_link(project))
+    assert visit.memory["project"] == project.model_dump(mode="json")
+    assert not visit.texts("error")
+    assert "World Bank" in visit.memory["project"]["about"]["source"]["en"]

@@ -30,8 +30,8 @@ def flows(model: Model, places: Mapping[str, tuple[float, float]]) -> Figure:
         look = {"fillcolor": theme.pale(colour, 0.1), "line": {"color": colour, "width": 1.2}, "layer": "below"}
         layout["shapes"].append({"type": "rect", **box, **look})
         words.append(theme.text(_(model.compartments[whole].label), BOX_LETTERS))
-        if name in dying:  # in the corner, since on a phone a label can fill its box
-            corner: dict[str, Any] = {"x": box["x1"], "y": box["y0"], "xanchor": "right", "yanchor": "top"}
+        if name in dying:  # on the edge, since on a phone a label can fill its box
+            corner: dict[str, Any] = {"x": box["x1"], "y": box["y0"], "xanchor": "right", "bgcolor": "#fff"}
             layout["annotations"].append(theme.note("†", theme.INK, **corner))
     x, y = np.array(list(at.values())).T
     labels = {"type": "scatter", "mode": "text", "name": _("Compartments"), "text": words, "hoverinfo": "skip"}
