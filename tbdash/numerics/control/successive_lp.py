@@ -17,10 +17,12 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from tbdash.numerics.arrays import Array
 from tbdash.service import progress
 
-MOST_STEPS = 60
+USUAL_STEPS, MOST_STEPS = 5, 60
 CORRECTIONS = 3
 TOLERANCE = 1e-5  # the share of f that a step must promise to gain
+SMALL_RADIUS, LEAST_RADIUS = 1e-3, 1e-6  # a step that promises little only for being short proves no optimum
 SPARE = 1e-6  # the share of the budget that is left for the solver's error
+LEAST_LOAN = 0.01  # added to the loans, since the tolerance is a share of the objective
 CAUTION = 0.2  # the share of a step's error that its correction leaves unspent
 
 
@@ -55,13 +57,13 @@ def minimise(problem: YearlyProblem, x: Array) -> Solution:
     """Improve on an affordable x, whose entries range over about 1."""
     (f, g), radius, linear = problem.values(x), 1.0, None
     for step in range(MOST_STEPS):
-        progress.report()
+        progress.report(step / (step + USUAL_STEPS))
         linear = linear or _LinearProgramme(problem, x, f, *problem.gradients(x))
         trial = linear.solve(radius, np.maximum((1 - SPARE) * problem.budget - g, 0))
-        if trial is None:
+        if trial is None or radius < LEAST_RADIUS:
             break
         promised = problem.penalty(x) - problem.penalty(trial) - linear.f_x @ (trial - x).ravel()
-        if promised <= TOLERANCE * abs(f):
+        if promised <= TOLERANCE * abs(f) * min(radius / SMALL_RADIUS, 1):
             return Solution(x, f, True, step)
         length, gained = np.abs(trial - x).max(), 0.0
         if found := _corrected(linear, trial, radius, g):
@@ -73,6 +75,29 @@ def minimise(problem: YearlyProblem, x: Array) -> Solution:
         elif gained > 0.75 * promised:
             radius = max(radius, 2 * length)
     return Solution(x, f, False, step)
+
+
+def least_overspending(problem: YearlyProblem, x: Array) -> Solution:
+    """Minimise what the years spend beyond their budgets, whatever f and the penalty. No year gets worse than at x.
+
+    One more column lends each year the money that it lacks, as a share of its first cost. The loans are the objective.
+    """
+    cost, years = np.maximum(problem.values(x)[1], 1), len(x)
+    lacking, lent = 1 - problem.budget / cost, np.eye(years)[..., None]
+    first = np.column_stack([x, np.where(lacking > 0, lacking + 2 * SPARE, 0)])
+
+    def values(z: Array) -> tuple[float, Array]:
+        return float(z[:, -1].sum() + LEAST_LOAN), problem.values(z[:, :-1])[1] - cost * z[:, -1]
+
+    def gradients(z: Array) -> tuple[Array, Array]:
+        g_x = problem.gradients(z[:, :-1])[1].reshape(years, *x.shape)
+        f_z = np.column_stack([0 * x, np.ones(years)])
+        return f_z.ravel(), np.concatenate([g_x, -cost[:, None, None] * lent], axis=2).reshape(years, -1)
+
+    bounds = np.column_stack([problem.lower, np.zeros(years)]), np.column_stack([problem.upper, first[:, -1]])
+    rise = np.append(problem.rise, 1)
+    found = minimise(YearlyProblem(values, gradients, problem.budget, *bounds, rise, 0 * rise), first)
+    return Solution(found.x[:, :-1], float(cost @ found.x[:, -1]), found.converged, found.steps)
 
 
 def _corrected(linear: "_LinearProgramme", trial: Array, radius: float, g: Array) -> tuple[Array, float, Array] | None:
@@ -101,15 +126,15 @@ class _LinearProgramme:
         self.changes = changes = (years - 1) * columns
         differences = sparse.eye_array(changes, x.size, k=columns) - sparse.eye_array(changes, x.size)
         self.scale = np.maximum(problem.budget, 1)
-        blocks = [[differences, -sparse.eye_array(changes), sparse.eye_array(changes)]] if changes else []
-        self.rows = sparse.block_array(
-            [*blocks, [g_x / self.scale[:, None], *[None, None] * len(blocks)]], format="csc"
-        )
+        each, spending = sparse.eye_array(changes), sparse.csr_array(g_x / self.scale[:, None])
+        self.rows = sparse.block_array([[differences, -each, each], [spending, None, None]], format="csc")
         # Scaled so that HiGHS's own tolerances are far below ours.
-        self.cost = np.concatenate([f_x, np.tile(problem.weight, 2 * (years - 1))]) * 1e4 / max(abs(f), 1e-300)
+        self.cost = np.concatenate([f_x, np.tile(problem.weight, 2 * (years - 1))]) * 1e4 / (abs(f) or 1)
 
     def solve(self, radius: float, room: Array) -> Array | None:
         """`room` is how much more each year may spend than at x."""
+        if not np.isfinite(np.concatenate([self.cost, self.rows.data, room])).all():
+            return None
         problem, x, none = self.problem, self.x, np.zeros(self.changes)
         lower, upper = np.maximum(problem.lower, x - radius), np.minimum(problem.upper, x + radius)
         bounds = Bounds(
