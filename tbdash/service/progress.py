@@ -6,6 +6,7 @@ from contextvars import ContextVar
 from typing import TypeVar
 
 T = TypeVar("T")
+R = TypeVar("R")
 Listener = Callable[[float | None], None]
 
 _listener: ContextVar[Listener] = ContextVar("listener", default=lambda fraction: None)
@@ -42,3 +43,12 @@ def counting(items: Collection[T]) -> Iterator[T]:
     for index, item in enumerate(items):
         report(index / len(items))
         yield item
+
+
+def in_stages(work: Callable[[T], R], items: Collection[T]) -> list[R]:
+    """The same for work that reports progress of its own."""
+    results = []
+    for index, item in enumerate(counting(items)):
+        with stage(index / len(items), (index + 1) / len(items)):
+            results.append(work(item))
+    return results

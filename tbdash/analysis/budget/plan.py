@@ -114,7 +114,8 @@ def frontier(project: Project) -> Frontier:
 
 def least_budget(problem: BudgetProblem, goal: float) -> Need:
     """Find the least budget whose best plan cuts the burden of its years by the share `goal`."""
-    points = frontier_of(problem)
+    with progress.stage(0, 0.6):
+        points = frontier_of(problem)
     enough = next((index for index, each in enumerate(points) if each.cut >= goal), None)
     if enough is None:
         return Need(max(points, key=lambda each: each.cut), False)
@@ -126,7 +127,8 @@ def least_budget(problem: BudgetProblem, goal: float) -> Need:
     )
 
     def shortfall(budget: float) -> float:
-        tried.append(point_at(budget))
+        with progress.stage(*(1 - 0.6 / 1.5**count for count in (len(tried), len(tried) + 1))):
+            tried.append(point_at(budget))
         return tried[-1].cut - goal
 
     ends = {each.budget: each.cut - goal for each in points[enough - 1 : enough + 1]}
@@ -154,11 +156,11 @@ def _service_points(whole: WholeBudget) -> Callable[[float], Point]:
 
     def point_at(amount: float) -> Point:
         budget, smaller = np.full(accounts.years, amount), [tables[each] for each in sorted(tables) if each <= amount]
-        first, shortfall = whole.affordable(budget)
+        with progress.stage(0, 0):
+            first, shortfall = whole.affordable(budget)
         if shortfall and not smaller:
             raise SolverError(failure_advice())
-        with progress.stage(0, 0):
-            best = whole.best(budget, *[first] * (not shortfall), *smaller[-1:])
+        best = whole.best(budget, *[first] * (not shortfall), *smaller[-1:])
         if not best.converged:
             raise SolverError(failure_advice())
         tables[amount] = whole.table(best)
@@ -225,7 +227,10 @@ def _played_out(funding: Funding, allotted: Array, budget: float) -> tuple[Proje
 def frontier_of(problem: BudgetProblem) -> list[Point]:
     if problem.limits:
         point_at = _service_points(whole := WholeBudget(problem))
-        return [point_at(budget) for budget in progress.counting(whole.budgets(POINTS))]
+        with progress.stage(0, 0.2):
+            budgets = whole.budgets(POINTS)
+        with progress.stage(0.2, 1):
+            return progress.in_stages(point_at, budgets)
     funding = Funding(problem)
     most = max(funding.capacity.sum(axis=1).max(), 1.0)
     points, last = [], 0 * funding.capacity

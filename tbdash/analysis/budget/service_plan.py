@@ -81,10 +81,12 @@ def search(project: Project) -> Search:
 def search_of(problem: BudgetProblem, given: Budget) -> Search:
     whole = WholeBudget(problem)
     budget = whole.budget(given.funding, given.total, given.added)
-    even, (first, shortfall) = whole.even(budget)[0], whole.affordable(budget)
+    with progress.stage(0, 0.2):
+        even, (first, shortfall) = whole.even(budget)[0], whole.affordable(budget)
     if shortfall:
         return Search(budget, even, even, shortfall, False, 0)
-    best = whole.best(budget, first, *whole.starts(budget))
+    with progress.stage(0.2, 1):
+        best = whole.best(budget, first, *whole.starts(budget))
     return Search(budget, even, whole.table(best), None, best.converged, best.steps)
 
 
@@ -139,14 +141,16 @@ def prices_of_keeping(project: Project) -> dict[str, float | None]:
 
     None means that the budget cannot keep it.
     """
-    found, control, prices = search(project), project.control, {}
+    with progress.stage(0, 0):
+        found, control = search(project), project.control
     accounts = Accounts.of(project.epidemic, project.costs, control.start, control.until)
-    own = accounts.under(found.best)
-    for name in progress.counting(list(dict.fromkeys([*cut_services(project, found.best), *control.keep]))):
+    own, names = accounts.under(found.best), dict.fromkeys([*cut_services(project, found.best), *control.keep])
+
+    def price(name: str) -> float | None:
         is_kept = name in control.keep
         ceiling = {key: value for key, value in control.ceiling.items() if is_kept or key != name}
-        with progress.stage(0, 0):
-            other = search(project.edit({f"control.keep.{name}": not is_kept, "control.ceiling": ceiling}))
+        other = search(project.edit({f"control.keep.{name}": not is_kept, "control.ceiling": ceiling}))
         more = accounts.averted("deaths", own, accounts.under(other.best))
-        prices[name] = None if other.shortfall else float(-more if is_kept else more)
-    return prices
+        return None if other.shortfall else float(-more if is_kept else more)
+
+    return dict(zip(names, progress.in_stages(price, names), strict=True))

@@ -1,6 +1,6 @@
 """The budget problem of a programme of services: the even plan, and the search for the best one."""
 
-from collections.abc import Callable
+from bisect import bisect_left
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import Any
@@ -12,7 +12,7 @@ from tbdash.analysis.budget.accounts import Account, Accounts
 from tbdash.analysis.budget.problem import BudgetProblem
 from tbdash.locale import _
 from tbdash.numerics.arrays import Array, Mask
-from tbdash.numerics.control.successive_lp import SPARE, Solution, YearlyProblem, minimise
+from tbdash.numerics.control.successive_lp import SPARE, Solution, YearlyProblem, least_overspending, minimise
 from tbdash.project.settings import UNDATED, Points
 from tbdash.service import progress
 from tbdash.service.errors import InputError
@@ -21,7 +21,6 @@ YEARS_TO_MOST = 3  # coverage rises by at most a third of the most in a year
 LONGEST_PLAN = 30
 SMOOTHING = 0.25  # a change in coverage must gain this share of what it does in a year
 STEP, RTOL = 0.005, 1e-6  # of the differences that give the gradients; the step is a share of the most
-HALVINGS = 8
 SAME = 1e-7  # two solves of one year's cost differ by less than this share
 
 
@@ -64,42 +63,46 @@ class WholeBudget:
         """Return round yearly amounts, from the least that pays for care and the floors to the most of any use."""
         years = self.accounts.years
         least, most = (self.accounts.under(each).cost[:years] for each in (self.lower, self.upper))
-        little, enough = 0.9 * least[0], 1.1 * least.max()
-        for _halving in range(HALVINGS):
-            middle = (little + enough) / 2
-            little, enough = (middle, enough) if self.affordable(np.full(years, middle))[1] else (little, middle)
-        amounts = np.geomspace(max(enough, 1), max(*most, enough, 1), count)
-        units = 10 ** np.floor(np.log10(amounts) - 2)
-        return sorted(set((np.ceil(amounts / units) * units).tolist()))
+        amounts = _rounded_up(np.geomspace(max(least[0], 1) / 2, max(least.max(), 1), 2000))
+
+        done = iter(np.linspace(0, 1, len(amounts).bit_length() + 1))
+
+        def pays(amount: float) -> bool:
+            with progress.stage(share := next(done), share):
+                return not self.affordable(np.full(years, amount))[1]
+
+        enough = amounts[bisect_left(amounts, True, hi=len(amounts) - 1, key=pays)]
+        return sorted({enough, *_rounded_up(np.geomspace(enough, max(*most, enough), count)[1:])})
 
     def even(self, budget: Array, around: Array | None = None) -> tuple[Array, Shortfall | None]:
         """Return the even plan, solved year after year: around today's coverage, or around another table.
 
         With less money, the services shrink by one factor. With more, each closes one share of its gap to the most.
         """
-        accounts, shortfall = self.accounts, None
+        accounts = self.accounts
         around = accounts.unchanged if around is None else around
-        table, p = [accounts.today], accounts.p
+        table, costs, p = [accounts.today], [], accounts.p
         for year, (centre, money) in enumerate(zip(around, budget, strict=True)):
             coverage, cost, p = self._even_year(year, p, centre, table[-1], money)
             table.append(coverage)
-            if not shortfall and cost > money * (1 + SAME):
-                shortfall = Shortfall(self.settings.start + year, cost, float(money))
-        return np.array(table[1:]), shortfall
+            costs.append(cost)
+        return np.array(table[1:]), self._shortfall(np.array(costs), budget)
 
     def affordable(self, budget: Array) -> tuple[Array, Shortfall | None]:
-        """Return the even plan if it can be paid for, and else the plan that makes its dear years cheapest.
+        """Return the even plan if it can be paid for, and else the plan that overspends least.
 
-        Money that is spent well in the first years prevents cases, so it can make later care affordable after all.
+        Money that is spent well prevents cases, and a regimen can be cheaper, so care may be affordable after all.
         """
         table, shortfall = self.even(budget)
-        if not shortfall or shortfall.year == self.settings.start or not len(self.free):
+        if not shortfall or not len(self.free):
             return table, shortfall
-        cost = self.accounts.under(table).cost[: len(budget)]
-        dear = np.flatnonzero(cost > budget * (1 + SAME))
-        problem = self._problem(np.maximum(budget, cost), table, lambda account: account.cost[..., dear].sum(axis=-1))
-        with progress.stage(0, 0):
-            return self.even(budget, self.table(minimise(problem, self._shares(table))))
+        table = self.table(least_overspending(self._problem(budget, table), self._shares(table)))
+        return table, self._shortfall(self.accounts.under(table).cost[: len(budget)], budget)
+
+    def _shortfall(self, cost: Array, budget: Array) -> Shortfall | None:
+        for year in np.flatnonzero(cost > budget * (1 + SAME)).tolist():
+            return Shortfall(self.settings.start + year, float(cost[year]), float(budget[year]))
+        return None
 
     def _even_year(self, year: int, p: Array, centre: Array, last: Array, money: float) -> tuple[Array, float, Array]:
         @cache
@@ -121,10 +124,8 @@ class WholeBudget:
         starts = [self._solution(table) for table in tables]
         if not len(self.free):
             return starts[0]
-        problem, found = self._problem(budget, tables[0], self._burden), []
-        for index, table in enumerate(tables):
-            with progress.stage(index / len(tables), (index + 1) / len(tables)):
-                found.append(minimise(problem, self._shares(table)))
+        problem = self._problem(budget, tables[0])
+        found = progress.in_stages(lambda start: minimise(problem, start.x), starts)
         # The penalty on changes is there for tidiness, and must not cost what a start had achieved.
         bar = min(each.objective for each in starts)
         fit = [each for each in found if each.objective <= bar] or [min(starts, key=lambda each: each.objective)]
@@ -173,12 +174,12 @@ class WholeBudget:
         table[:, self.free] = shares * self.most[self.free]
         return table
 
-    def _problem(self, budget: Array, first: Array, objective: Callable[[Account], Any]) -> YearlyProblem:
+    def _problem(self, budget: Array, first: Array) -> YearlyProblem:
         accounts, years, table = self.accounts, self.accounts.years, self._table
 
         def values(x: Array) -> tuple[float, Array]:
             account = accounts.under(table(x))
-            return float(objective(account)), account.cost[:years]
+            return float(self._burden(account)), account.cost[:years]
 
         @cache
         def differences(at: bytes) -> tuple[Array, Array]:
@@ -187,7 +188,7 @@ class WholeBudget:
             tables = np.tile(table(x), (len(moves), 1, 1))
             tables[:, :, self.free] += moves * self.most[self.free]
             account = replace(accounts, rtol=RTOL).under(tables)
-            f, g = objective(account), account.cost[:, :years]
+            f, g = self._burden(account), account.cost[:, :years]
             return (f[:-1] - f[-1]) / STEP, (g[:-1] - g[-1]).T / STEP
 
         def gradients(x: Array) -> tuple[Array, Array]:
@@ -197,3 +198,9 @@ class WholeBudget:
         rise = np.full(len(self.free), 1 / YEARS_TO_MOST)
         bounds = self._shares(self.lower), self._shares(self.upper)
         return YearlyProblem(values, gradients, budget, *bounds, rise, SMOOTHING * effects)
+
+
+def _rounded_up(amounts: Array) -> list[float]:
+    """To three digits, in order and each once."""
+    units = 10 ** np.floor(np.log10(amounts) - 2)
+    return sorted(set((np.ceil(amounts / units) * units).tolist()))
