@@ -1,0 +1,250 @@
+"""Plans in services: python -m benchmarks.plans FOLDER [PART ...]
+
+FOLDER holds who/, who-programme/ and indicators/. The parts are speed, cameroon, rivals, optimiser and countries.
+It exits 1 if a target is missed.
+"""
+
+import os
+import sys
+import tempfile
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import lru_cache
+from itertools import count, islice, pairwise
+from pathlib import Path
+from time import process_time
+from unittest.mock import patch
+
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, minimize
+
+import tbdash
+from benchmarks.plain_scipy import plain_solve_seconds
+from benchmarks.regions import peak_megabytes
+from tbdash.analysis.budget import whole_budget
+from tbdash.analysis.budget.accounts import Accounts
+from tbdash.analysis.budget.costing import appraise
+from tbdash.analysis.budget.evidence import beside_published
+from tbdash.analysis.budget.priorities import priorities
+from tbdash.analysis.budget.problem import budget_problem
+from tbdash.analysis.budget.service_plan import search
+from tbdash.analysis.budget.service_robustness import service_robustness
+from tbdash.analysis.budget.whole_budget import WholeBudget
+from tbdash.analysis.plans.coverage import filled_in
+from tbdash.numerics.arrays import Array
+from tbdash.tables import who_store
+
+STUDY, SEED, LEAST_CASES = "cameroon-programme", 0, 1000
+SHARES, OTHERS, RANDOM_PLANS = (0.9, 1, 1.5), 10, 200
+TARGET_CONVERGED, TARGET_MB, ROUNDS = 0.98, 500, 5
+
+
+def large_countries(folder: Path) -> list[str]:
+    """Store the public files, and return the studies of those with estimates and 1,000 cases in the latest year."""
+    stored, found = who_store.update(*(folder / name for name in ("who", "who-programme", "indicators"))), []
+    for code, country in sorted(stored.by_code.items()):
+        series = {each.name: each for each in country.series}
+        cases = series.get("notifications") if "incidence" in series else None
+        if cases and cases.time[-1] == stored.latest_year and cases.value[-1] >= LEAST_CASES:
+            found.append(f"programme:{code}")
+    return found
+
+
+def sample(studies: list[str]) -> list[str]:
+    others = [each for each in studies if each != "programme:CMR"]
+    return [STUDY, *np.random.default_rng(SEED).choice(others, OTHERS, replace=False).tolist()]
+
+
+def funded(project: tbdash.Project, share: float) -> tbdash.Project:
+    return project.edit({"control.funding": share})
+
+
+def random_plans(whole: WholeBudget, budget: Array) -> Iterator[Array]:
+    """Each takes some services along random straight lines, and is shrunk or grown until it spends the budget."""
+    random = np.random.default_rng(SEED)
+    for _attempt in range(20 * RANDOM_PLANS):
+        first, last = random.uniform(size=(2, len(whole.most))) * (random.uniform(size=len(whole.most)) < 0.5)
+        table, shortfall = whole.even(budget, whole.most * np.linspace(first, last, len(budget)))
+        if not shortfall:
+            yield table
+
+
+def averted(accounts: Accounts, table: Array, name: str = "dalys") -> float:
+    return float(accounts.gain(accounts.under(table))[name])
+
+
+def by_slsqp(whole: WholeBudget, budget: Array, start: Array) -> Array | None:
+    """The same problem without a penalty, with differences of its own. None if the result overspends."""
+    accounts, years, free, step = whole.accounts, len(budget), whole.free, 1e-4
+    scale, size = 0.1 * accounts.objective(accounts.baseline), years * len(free)
+
+    def tables(x: Array) -> Array:
+        found = np.tile(whole.lower, (len(x), 1, 1))
+        found[:, :, free] = x.reshape(len(x), years, -1) * whole.most[free]
+        return found
+
+    def both(x: Array) -> Array:
+        """The objective and then each year's spare money, for each row."""
+        account = replace(accounts, rtol=1e-8).under(tables(x))
+        return np.column_stack([accounts.objective(account) / scale, 1 - account.cost[:, :years] / budget])
+
+    @lru_cache(maxsize=1)
+    def slopes(at: bytes) -> Array:
+        found = both(np.frombuffer(at) + step * np.eye(size + 1, size))
+        return (found[:-1] - found[-1]).T / step
+
+    first, lower, upper = ((each / whole.most)[:, free].ravel() for each in (start, whole.lower, whole.upper))
+    rises = np.eye(size - len(free), size, len(free)) - np.eye(size - len(free), size)
+    found = minimize(
+        lambda x: both(x[None])[0, 0],
+        first,
+        jac=lambda x: slopes(x.tobytes())[0].copy(),
+        method="SLSQP",
+        bounds=Bounds(lower, upper),
+        constraints=[
+            {"type": "ineq", "fun": lambda x: both(x[None])[0, 1:], "jac": lambda x: slopes(x.tobytes())[1:]},
+            LinearConstraint(rises, ub=1 / whole_budget.YEARS_TO_MOST),
+        ],
+        options={"maxiter": 150, "ftol": 1e-7},
+    )
+    return tables(found.x[None])[0] if both(found.x[None])[0, 1:].min() > -1e-5 else None
+
+
+def speed() -> bool:
+    """Each call has a coverage or a price that none had before, so no result comes from the cache."""
+    project, turn, met = tbdash.open_study(STUDY), count(1), []
+
+    def slid() -> tbdash.Project:
+        return project.edit({"scenario.cover.tests": 0.9 - next(turn) / 1000})
+
+    def priced(share: float = 1) -> tbdash.Project:
+        return funded(project, share).edit({"costs.unit.vaccine": next(turn)})
+
+    works: list[tuple[str, int, Callable[[], tbdash.Project], Callable[[tbdash.Project], object]]] = [
+        ("A slider's answer", 20, slid, lambda each: appraise(each.epidemic, each.costs, tbdash.scenario(each))),
+        ("Its band over time", 200, slid, lambda each: tbdash.bands(each, tbdash.scenario(each))),
+        ("Its ranges of cost and DALYs", 200, slid, service_robustness),
+        *((f"A best plan at {s}", 3500, lambda s=s: priced(s), tbdash.budget_plan) for s in (0.7, 1, 1.5)),
+        ("The priorities", 1500, priced, priorities),
+    ]
+    for title, target, posed, work in works:
+        work(posed())  # compiles, and prepares the ensemble
+        times = []
+        for _round in range(ROUNDS):
+            given, began = posed(), process_time()
+            work(given)
+            times.append(process_time() - began)
+        solves = float(np.median(times)) / plain_solve_seconds()
+        print(f"{title}: {1e3 * np.median(times):.0f} ms, or {solves:.0f} solves (target {target})")
+        met.append(solves <= target)
+    began = process_time()
+    tbdash.frontier(project)
+    print(f"The frontier: {(process_time() - began) / plain_solve_seconds():.0f} solves")
+    print(f"Peak memory: {peak_megabytes():.0f} MB (target {TARGET_MB})")
+    return all(met) and peak_megabytes() <= TARGET_MB
+
+
+def cameroon() -> bool:
+    project = tbdash.open_study(STUDY).edit({"scenario.start": 2027, "scenario.by": 2036})
+    accounts = Accounts.of(project.epidemic, project.costs, 2027, 2036)
+    print(f"Today's services: US$ {accounts.baseline.cost[:9].mean() / 1e6:.2f} million a year")
+    account = accounts.under(filled_in(project.epidemic.coverage(2027), {"care": {2027: 0.7}}, 2027, 2036))
+    changes = (account.names[name][8] / accounts.baseline.names[name][8] - 1 for name in ("incidence", "deaths"))
+    print("Care to 0.7:", *(f"{x:+.1%}" for x in changes), f"{accounts.gain(account)['yearly_cost'] / 1e6:+.2f}")
+    for each in beside_published(project):
+        figures = f"{each.yearly_cost / 1e6:+.2f} million, {each.cost_per_daly:.0f} a DALY"
+        print(f"{each.published.label}:", *(f"{x:+.1%}" for x in each.change.values()), figures)
+    accounts = WholeBudget(budget_problem(project)).accounts
+    for share in 0.7, 1, 1.5:
+        found = search(funded(project, share))
+        best, even = (averted(accounts, table, "deaths") for table in (found.best, found.even))
+        print(f"Deaths averted at {share}: {best:.0f} by the best plan, {even:.0f} by the even plan")
+    return True
+
+
+def rivals(studies: list[str]) -> bool:
+    met = []
+    for study in sample(studies):
+        project, gains = tbdash.open_study(study), []
+        whole = WholeBudget(budget_problem(project))
+        for share in SHARES:
+            if (found := search(funded(project, share))).shortfall:
+                print(f"{study} at {share}: cannot pay for care in {found.shortfall.year}")
+                continue
+            best, even = (averted(whole.accounts, table) for table in (found.best, found.even))
+            others = [averted(whole.accounts, each) for each in islice(random_plans(whole, found.budget), RANDOM_PLANS)]
+            print(
+                f"{study} at {share}: {best:.0f} DALYs averted; the even plan {even:.0f}; "
+                f"the best of {len(others)} random plans {max(others, default=np.nan):.0f}"
+            )
+            met.append(found.converged and best >= max(even, *others))
+            gains.append(best)
+        met.append(gains == sorted(gains))
+    print(f"{sum(met)} of {len(met)} checks hold")
+    return all(met)
+
+
+def optimiser(studies: list[str]) -> bool:
+    """Each gap is a share of what SLSQP's best plan gains over the even plan."""
+    for study in sample(studies)[:3]:
+        project = tbdash.open_study(study)
+        whole = WholeBudget(budget_problem(project))
+        for share in SHARES:
+            if (found := search(funded(project, share))).shortfall:
+                continue
+            budget = found.budget
+            with patch.object(whole_budget, "SMOOTHING", 0):
+                rough = whole.table(whole.best(budget, whole.affordable(budget)[0], *whole.starts(budget)))
+            starts = found.even, *islice(random_plans(whole, budget), 2), found.best
+            ends = [by_slsqp(whole, budget, start) for start in starts]
+            theirs = [averted(whole.accounts, table) for table in ends if table is not None]
+            ours, bare, even = (averted(whole.accounts, table) for table in (found.best, rough, found.even))
+            gain = max(theirs) - even
+            print(
+                f"{study} at {share}: behind the best of {len(theirs)} by {(max(theirs) - ours) / gain:.2%}, "
+                f"and without the penalty by {(max(theirs) - bare) / gain:.2%}; they span {np.ptp(theirs) / gain:.2%}"
+            )
+    return True
+
+
+def countries(studies: list[str]) -> bool:
+    outcomes, seconds, worse = {share: Counter[str]() for share in SHARES}, [], []
+    for study in studies:
+        project, gains = tbdash.open_study(study), []
+        accounts = WholeBudget(budget_problem(project)).accounts
+        for share in SHARES:
+            began, found = process_time(), search(funded(project, share))
+            seconds.append(process_time() - began)
+            outcome = "cannot pay" if found.shortfall else "converged" if found.converged else "failed"
+            outcomes[share][outcome] += 1
+            if outcome == "failed":
+                print(f"{study} at {share} did not converge")
+            if outcome == "converged":
+                gains.append(averted(accounts, found.best))
+                overspent = (accounts.under(found.best).cost[: accounts.years] > found.budget * (1 + 1e-6)).any()
+                worse += [(study, share)] * bool(overspent or gains[-1] < averted(accounts, found.even))
+        worse += [(study, 0)] * any(more < less for less, more in pairwise(gains))
+    solves = np.quantile(seconds, [0.5, 0.95, 1]) / plain_solve_seconds()
+    print(f"{len(studies)} countries, none crashed:", {share: dict(each) for share, each in outcomes.items()})
+    print(f"Overspent, worse than the even plan, or worse with more money: {worse}")
+    print("Solves for a search, in the median, at 95% and at most:", *(f"{each:.0f}" for each in solves))
+    return not worse and all(
+        each["converged"] >= TARGET_CONVERGED * (each["converged"] + each["failed"]) for each in outcomes.values()
+    )
+
+
+def main(folder: Path, *names: str) -> int:
+    met = [part() for part in (speed, cameroon) if part.__name__ in names or not names]
+    if parts := [part for part in (rivals, optimiser, countries) if part.__name__ in names or not names]:
+        studies = large_countries(folder)
+        met += [part(studies) for part in parts]
+    print("No target is missed" if all(met) else "A target is MISSED")
+    return int(not all(met))
+
+
+if __name__ == "__main__":
+    sys.stdout.reconfigure(line_buffering=True)  # type: ignore[union-attr]
+    with tempfile.TemporaryDirectory() as scratch:
+        os.environ.update(TBDASH_DATA_DIR=scratch, TBDASH_CACHE_DIR=scratch)
+        sys.exit(main(Path(sys.argv[1]), *sys.argv[2:]))
