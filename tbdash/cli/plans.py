@@ -212,7 +212,8 @@ def _limits(keep: list[str] | None, limit: list[str] | None) -> dict[str, Any]:
     for name, text in assignments(limit, "--limit").items():
         low, colon, high = text.partition(":")
         if not colon:
-            raise InputError(_("--limit takes NAME=LOW:HIGH, such as tests=0.2:0.8, not “{text}”.", text=text[:40]))
+            message = _("--limit takes a floor and a ceiling, as in {example}, not “{text}”.")
+            raise InputError(message.format(example=f"{name[:40]}=0.1:0.2", text=text[:40]))
         for end, share in {"floor": low, "ceiling": high}.items():
             changes[f"control.{end}.{name}"] = fraction(share.strip() or None, f"--limit {name}")
     return changes

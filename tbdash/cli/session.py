@@ -31,7 +31,10 @@ DataFiles = Annotated[
 @dataclass(frozen=True)
 class Session:
     study: Annotated[
-        str, Argument(metavar="STUDY", help="A name that `tbdash studies` lists, who:ISO3, or a project file.")
+        str,
+        Argument(
+            metavar="STUDY", help="A name that `tbdash studies` lists, who:ISO3, programme:ISO3, or a project file."
+        ),
     ]
     values: Annotated[
         list[str] | None,

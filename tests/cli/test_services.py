@@ -26,7 +26,7 @@ REFUSED = [
     (CONTROL, "--limit tests=0:0.2 --keep tests", "above the ceiling of 20%"),
     (CONTROL, "--limit screening=0:0.9", "between 0% and 50%"),
     (CONTROL, "--limit care=0:0.5", "never cut"),
-    (CONTROL, "--limit tests=0.5", "NAME=LOW:HIGH"),
+    (CONTROL, "--limit tests=0.5", "as in tests=0.1:0.2"),
     (CONTROL, "--keep xray", "“xray” is unknown"),
     (CONTROL, "--funding -1", "between 0% and"),
     (CONTROL, "--funding 80", "For 80%, write 0.8"),

@@ -90,7 +90,7 @@ def test_the_users_figures_outlast_a_calibration_and_a_file(cameroon):
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"data.own_figures.tests": 44}, "between 0 and 1"),
+        ({"data.own_figures.tests": 44}, "between 0% and 95%"),
         ({"data.own_figures.died1": 5}, "between 0 and 1"),
         ({"data.own_figures.test": 0.5}, "tests"),
         ({"datum.hiv 2024": 2.5}, "between 0 and 1"),
@@ -119,7 +119,11 @@ def test_a_province_takes_what_it_lacks_from_its_country(cameroon, table):
     path = table("Year,Notified cases,Population,HIV", lambda year: f"{2000 + 40 * (year - 2017)},2500000,0.04")
     province = tbdash.new_study(path, like="CMR")
     assert province.epidemic.inputs["hiv"].value == (0.04,) * len(YEARS)
-    assert (province.data.find("art"), province.data.figures) == (cameroon.data.find("art"), cameroon.data.figures)
+    assert province.data.find("art") == cameroon.data.find("art")
+    assert province.data.figures == {
+        name: each for name, each in cameroon.data.figures.items() if "spending" not in name
+    }
+    assert (province.costs.income, province.costs.reported, province.costs.funders) == (1830.01, None, {})
     assert "are those of “Cameroon, programme model”" in cautions(province)
     assert tbdash.match(province).series["notifications"].rms < 0.03
     assert tbdash.simulate(province).outputs["population"][-1] == pytest.approx(2.5e6, rel=0.1)
