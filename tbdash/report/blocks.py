@@ -74,9 +74,11 @@ Block = Heading | Paragraph | Caution | Bullets | KeyFigures | Table | Chart
 @dataclass(frozen=True)
 class Sheet:
     name: str
-    header: Sequence[str]
+    header: Sequence[str | int]
     rows: Sequence[Sequence[str | float | None]]
     """An int is shown as it is, which suits years."""
+    per_cent: bool = False
+    """Its numbers are shown with a % sign, which goes along when they are copied."""
 
 
 def printable(text: str) -> str:

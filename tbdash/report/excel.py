@@ -15,6 +15,7 @@ from tbdash.service import progress
 
 NARROWEST, WIDEST, LONGEST_NAME = 14, 70, 31  # in letters; the last is Excel's limit
 HEADER_FONT, HEADER_FILL = Font(name="Calibri", bold=True, color="FFFFFF"), PatternFill("solid", theme.ACCENT[1:])
+PER_CENT = '0.00"%"'  # unlike Excel's own format, it does not multiply by 100
 WRAPPED = Alignment(wrap_text=True, vertical="top")
 
 
@@ -32,8 +33,10 @@ def as_excel(sheets: Sequence[Sheet]) -> bytes:
 def _fill(page: Any, sheet: Sheet) -> None:
     for column, values in enumerate(zip(sheet.header, *sheet.rows, strict=True), 1):
         cells = [_put(page.cell(row, column), value) for row, value in enumerate(values, 1)]
+        for cell in cells[1:] if sheet.per_cent else ():
+            cell.number_format = PER_CENT
         texts = [len(value) for value in values[1:] if isinstance(value, str)]
-        width = max(NARROWEST, len(sheet.header[column - 1]) // 2 + 4, *texts)
+        width = max(NARROWEST, len(str(values[0])) // 2 + 4, *texts)
         page.column_dimensions[get_column_letter(column)].width = min(width, WIDEST) + 2
         cells[0].font, cells[0].fill = HEADER_FONT, HEADER_FILL
         cells[0].alignment = Alignment("left" if texts else "right", wrap_text=True)

@@ -1,14 +1,26 @@
 """Which of a project's plans a report leads with."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
+import numpy as np
+
+from tbdash.analysis.budget.costing import ServiceAppraisal, appraise_services
+from tbdash.analysis.budget.priorities import ranking_problem
+from tbdash.analysis.budget.problem import budget_problem
+from tbdash.analysis.budget.service_plan import BestServicePlan, best_service_plan, budget_of, search
+from tbdash.analysis.budget.service_robustness import Place, ServiceRobustness, places_of, beats_even_plan, service_robustness
+from tbdash.analysis.budget.whole_budget import yearly_budget
+from tbdash.analysis.plans.coverage import ServicePlan, covered
+from tbdash.analysis.uncertainty.bands import Bands, bands_or_reason
+from tbdash.numerics.arrays import Array
 from tbdash.analysis.budget.plan import BudgetPlan, failure_advice, lever_plan
 from tbdash.analysis.plans import control as weighted
-from tbdash.analysis.plans.projection import Projection
+from tbdash.analysis.plans.projection import Projection, Scenario
 from tbdash.analysis.plans.scenario import following, scenario
 from tbdash.locale import _
 from tbdash.project.project import Project
-from tbdash.service.errors import TbdashError
+from tbdash.service.errors import SolverError, TbdashError
 
 
 @dataclass(frozen=True)
@@ -21,9 +33,79 @@ class Lead:
     missing: str = ""
     """Why this is not the best plan, if that was asked for."""
 
+    @property
+    def is_scenario(self) -> bool:
+        return isinstance(self.plan, Scenario)
+
+    @cached_property
+    def bands_or_reason(self) -> tuple[Bands | None, str]:
+        return bands_or_reason(self.project, self.plan)
+
+
+@dataclass(frozen=True)
+class ServiceLead(Lead):
+    """A plan in services, with what several parts of a report say of it. If the best is missing, it is the baseline."""
+
+    plan: ServicePlan
+
+    @property
+    def best(self) -> BestServicePlan | None:
+        return self.plan if isinstance(self.plan, BestServicePlan) else None
+
+    @property
+    def is_scenario(self) -> bool:
+        return not (self.best or self.missing)
+
+    @cached_property
+    def appraisal(self) -> ServiceAppraisal:
+        project = self.project
+        return self.best.appraisal if self.best else appraise_services(project.epidemic, project.costs, self.plan)
+
+    @cached_property
+    def ranges_or_reason(self) -> tuple[ServiceRobustness | None, str]:
+        try:
+            return service_robustness(self.project), ""
+        except TbdashError as error:
+            return None, str(error)
+
+    @property
+    def ranges(self) -> ServiceRobustness | None:
+        return self.ranges_or_reason[0]
+
+    @cached_property
+    def wins(self) -> float | None:
+        """The share of the draws in which the best plan does at least as well as the even plan."""
+        if not (self.best and self.ranges):
+            return None
+        return beats_even_plan(self.project.evidence, budget_problem(self.project), budget_of(self.project))
+
+    @cached_property
+    def places(self) -> dict[str, Place]:
+        """How sure each step of the priorities is."""
+        return places_of(self.project.evidence, ranking_problem(self.project)) if self.ranges else {}
+
+    @property
+    def available(self) -> Array:
+        """The budget that optimal control holds, in each of this plan's years."""
+        given = budget_of(self.project)
+        return yearly_budget(self.appraisal.baseline_cost, self.plan.years[0], given.funding, given.total, given.added)
+
+    @property
+    def gap(self) -> Array:
+        """Money that is left in one year does not fill the gap of another."""
+        return np.maximum(self.appraisal.yearly_cost - self.available, 0)
+
+    @property
+    def targets(self) -> dict[str, Array]:
+        """The people in each year, by label."""
+        names, years = self.appraisal.account.names, self.appraisal.years
+        return {_(label): names[name][:years] for name, label in self.project.epidemic.declaration.targets.items()}
+
 
 def lead_of(project: Project, asked: str | None = None) -> Lead:
     """By default the budget's plan leads, unless the user has set a lever. The scenario stands in for a failed plan."""
+    if project.epidemic.declaration.services:
+        return _service_lead(project, asked or ("scenario" if project.scenario.cover else "control"))
     best: Projection | None = None
     missing = ""
     if asked == "control" and project.control.form == "weights":
@@ -37,9 +119,25 @@ def lead_of(project: Project, asked: str | None = None) -> Lead:
     return Lead(scenario(project), project.scenario.target, project, missing)
 
 
+def _service_lead(project: Project, asked: str) -> ServiceLead:
+    """No scenario stands in for a failed plan here: it would read as the answer to a budget that cannot pay for it."""
+    if asked == "scenario":
+        return ServiceLead(covered(project.epidemic, project.scenario), project.scenario.target, project)
+    control = project.control
+    try:
+        found = search(project)
+        if not (found.converged or found.shortfall):
+            raise SolverError(failure_advice())
+        best = best_service_plan(project, found)
+    except TbdashError as error:
+        today = project.edit({"scenario.start": control.start, "scenario.by": control.until, "scenario.cover": {}})
+        return ServiceLead(covered(today.epidemic, today.scenario), control.shown_output, today, str(error))
+    return ServiceLead(best, control.shown_output, following(project, best))
+
+
 def plan_or_reason(project: Project) -> tuple[BudgetPlan | None, str]:
-    """Neither, if the project poses no budget."""
-    if not project.control.is_funded:
+    """Neither, if the project poses no budget for levers."""
+    if project.epidemic.declaration.services or not project.control.is_funded:
         return None, ""
     try:
         plan = lever_plan(project)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from tbdash.analysis.budget.accounts import management
 from tbdash.analysis.budget.costing import appraise, by_year
 from tbdash.analysis.budget.plan import BudgetPlan, frontier
 from tbdash.analysis.budget.robustness import robustness, switching_cost
@@ -11,19 +12,27 @@ from tbdash.analysis.uncertainty.baseline import Interval
 from tbdash.figures.text import budget as money
 from tbdash.locale import _
 from tbdash.models.names import lever_label
-from tbdash.project.costs import COST_RANGE
+from tbdash.project.costs import COST_RANGE, MANAGEMENT
 from tbdash.project.project import Project
 from tbdash.report.blocks import Sheet
 from tbdash.report.lead import plan_or_reason
 from tbdash.service.errors import TbdashError
 
 
+def ends(band: Interval | None, factor: float = 1) -> list[float | None]:
+    return [factor * float(band.low), factor * float(band.high)] if band else [None, None]
+
+
 def unit_costs(project: Project) -> Sheet:
     costs, model = project.costs, project.epidemic.declaration
     rows: list[list[Any]] = []
-    for name, (label, basis) in money.cost_items(project).items() if model.levers else ():
+    for name, (label, basis) in money.cost_items(project).items() if model.levers or model.services else ():
         price, factor = costs.of(model, name) * costs.shown_rate, costs.cost_range.get(name, COST_RANGE)
         rows.append([label, f"cost.{name}", price, costs.shown_currency, factor, basis])
+    if model.services and (extra := management(project.epidemic, costs)):
+        basis = _("Changed by you") if MANAGEMENT in costs.unit else _("Reported spending beyond the modelled cost")
+        label = _("Management of the whole programme, a year")
+        rows.append([label, f"cost.{MANAGEMENT}", extra * costs.shown_rate, costs.shown_currency, None, basis])
     return Sheet(
         _("Unit costs"),
         [_("Item"), _("Name"), _("Per person"), _("Unit"), _("Cost may be off by a factor of"), _("Basis")],
@@ -80,9 +89,6 @@ def best_plan(project: Project) -> Sheet:
         robust, switch = robustness(project), switching_cost(project)
     except TbdashError as error:
         return Sheet(_("Best plan"), header[:1], [[str(error)]])
-
-    def ends(band: Interval | None, factor: float = 1) -> list[float | None]:
-        return [factor * float(band.low), factor * float(band.high)] if band else [None, None]
 
     each, labels = found.cost_for_each(found.deaths), money.simple_plan_labels(project, plan)
     rows: list[list[Any]] = [

@@ -49,6 +49,7 @@ STYLES = {
     "Cell": (9, theme.INK, False, 3, 3),
     "Column Head": (9, theme.MUTED, True, 3, 3),
 }
+MANY_COLUMNS = 8
 PARAGRAPHS = {"plain": "Normal", "question": "Question", "lead": "Lead", "note": "Note"}
 
 
@@ -127,7 +128,8 @@ def _add_table(document: Any, table: Table) -> None:
     grid = document.add_table(len(rows), len(table.header))
     grid.autofit = False
     _set_cell_margins(grid, 100)
-    longest = [max([11, *(len(row[at]) for row in table.rows)]) + 3 for at in range(len(table.header))]
+    least = 11 if len(table.header) <= MANY_COLUMNS else 4  # letters; so many columns are years
+    longest = [max([least, *(len(row[at]) for row in table.rows)]) + 3 for at in range(len(table.header))]
     needs = [min(letters, 40) for letters in longest]
     widths = [Inches(WIDTH * need / sum(needs)) for need in needs]
     for column, width in zip(grid.columns, widths, strict=True):

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from tbdash.analysis.budget.costing import ceilings_along
 from tbdash.analysis.budget.plan import BudgetPlan
@@ -13,6 +12,7 @@ from tbdash.analysis.plans.control import Control
 from tbdash.analysis.plans.projection import AVERTED, POINTS_A_YEAR
 from tbdash.analysis.plans.scenario import scenario
 from tbdash.analysis.uncertainty.bands import bands_or_reason
+from tbdash.figures.charts.projection import main_outputs
 from tbdash.figures.charts.fit import series_unit
 from tbdash.figures.text import budget as money
 from tbdash.figures.text import sentences
@@ -25,9 +25,10 @@ from tbdash.models.regions import MIGRATION
 from tbdash.models.run import instants, run
 from tbdash.project.project import Project
 from tbdash.project.studies import study_of
-from tbdash.report import money_sheets
+from tbdash.report import money_sheets, service_sheets
+from tbdash.report.settings_sheet import settings
 from tbdash.report.blocks import Sheet, colophon
-from tbdash.report.lead import Lead, lead_of, plan_or_reason
+from tbdash.report.lead import Lead, ServiceLead, lead_of, plan_or_reason
 from tbdash.service import progress
 from tbdash.tables.series import period_name
 
@@ -37,29 +38,40 @@ def sheets(project: Project, asked: str | None = None) -> list[Sheet]:
     lead, found = lead_of(project, asked), []
     arguments: dict[Any, tuple[Any, ...]] = dict.fromkeys((by_year, efforts, averted), (lead.project,))
     arguments |= {summary: (project, lead), ranges: (lead.project, lead)}
-    for done, make in enumerate(SHEETS):
-        progress.report(done / len(SHEETS))
+    chosen = SHEETS
+    if isinstance(lead, ServiceLead):
+        arguments |= dict.fromkeys(ON_SERVICES, (project, lead))
+        chosen = (summary, *ON_SERVICES, *(each for each in SHEETS[1:] if each not in ON_LEVERS))
+    for done, make in enumerate(chosen):
+        progress.report(done / len(chosen))
         found.append(make(*arguments.get(make, (project,))))
     return [sheet for sheet in found if sheet.rows]
 
 
 def summary(project: Project, lead: Lead) -> Sheet:
     study, compared = study_of(project), match(project)
-    plan, reason = plan_or_reason(project)
-    unfunded = sentences.control(lead.plan) if isinstance(lead.plan, Control) else reason or lead.missing
-    on_costs = money.illustration(project) if project.epidemic.declaration.levers else ""
+    model = project.epidemic.declaration
+    on_costs = money.illustration(project) if model.levers or model.services else ""
     rows = [
         (_("Study"), str(study.title)),
-        (_("Model"), _(project.epidemic.declaration.title)),
+        (_("Model"), _(model.title)),
         (_("Source"), source(project) or str(study.source)),
-        (_("Scenario"), sentences.scenario(project, scenario(project))),
-        (_("Best plan"), money.sentence(project, plan) if plan else unfunded),
+        *(service_sheets.findings(project, lead) if isinstance(lead, ServiceLead) else _findings(project, lead)),
         (_("Model fit"), sentences.match(project, compared) if compared.series else ""),
         (_("Cautions"), f"{cautions(project)} {on_costs}".strip()),
         (_("Baseline"), baseline(project)),
         (_("Version"), colophon()),
     ]
     return Sheet(_("Summary"), [_("Topic"), _("Summary")], [row for row in rows if row[1]])
+
+
+def _findings(project: Project, lead: Lead) -> list[tuple[str, str]]:
+    plan, reason = plan_or_reason(project)
+    unfunded = sentences.control(lead.plan) if isinstance(lead.plan, Control) else reason or lead.missing
+    return [
+        (_("Scenario"), sentences.scenario(project, scenario(project))),
+        (_("Best plan"), money.sentence(project, plan) if plan else unfunded),
+    ]
 
 
 def data(project: Project) -> Sheet:
@@ -92,32 +104,6 @@ def values(project: Project) -> Sheet:
     return Sheet(_("Parameters"), [*header, _("95% interval, low"), _("95% interval, high")], rows)
 
 
-def settings(project: Project) -> Sheet:
-    """Under the paths of the project file."""
-    found = project.model_dump(
-        include={"scenario", "fit", "control", "costs", "uncertainty"}, exclude={"scenario": {"schedule"}}
-    )
-    found["data"] = project.data.model_dump(exclude={"series", "outcomes"})
-    found["epidemic"] = project.epidemic.model_dump(
-        include={"start": True, "drift": True, "seasons": {"parameters", "period", "harmonics"}}
-    )
-    instants_of = ("epidemic.start", "scenario.start", "scenario.by", "control.start", "control.until")
-    shares = ("scenario.reduce", "fit.precision", "data.noise", "data.hiv_share", "epidemic.drift.carried")
-    units = dict.fromkeys(instants_of, _("1 January of this year")) | dict.fromkeys(shares, _("share, 0 to 1"))
-    units |= dict.fromkeys(("scenario.half_time", "epidemic.seasons.period"), _("years"))
-    units |= {"control.budget": _("US$ a year"), "costs.unit": _("US$ a person"), "costs.starting": _("US$ a person")}
-    rows = [
-        [
-            path,
-            ", ".join(map(str, value)) if isinstance(value, tuple) else value,
-            next((unit for start, unit in units.items() if path.startswith(start)), None),
-        ]
-        for path, value in pd.json_normalize(found).to_dict("records")[0].items()
-        if value not in (None, ())
-    ]
-    return Sheet(_("Settings"), [_("Setting"), _("Value"), _("Unit")], rows)
-
-
 def fit_against_data(project: Project) -> Sheet:
     model, rows = project.epidemic.declaration, []
     for name, each in match(project).series.items():
@@ -137,7 +123,8 @@ def by_year(project: Project) -> Sheet:
         progress.report()
         totals.append(scenario(project.model_copy(update={"scenario": plan.model_copy(update={"by": end})})))
     rows: list[list[Any]] = []
-    for name in sorted(course.outputs(), key=lambda name: (split(name)[1], not model.quantity(name).flow)):
+    names = [name for name in course.outputs() if split(name)[0] in main_outputs(model)]
+    for name in sorted(names, key=lambda name: (split(name)[1], not model.quantity(name).flow)):
         output, region = split(name)
         unit = _("people, total of the year") if model.quantity(output).flow else _("people, mean of the year")
         unit = unit if model.quantity(output).unit == PEOPLE else _(model.quantity(output).unit)
@@ -178,13 +165,14 @@ def ranges(project: Project, lead: Lead) -> Sheet:
     rows: list[list[Any]] = []
     if not bands:
         return Sheet("", [], rows)
+    has_own_sheet = isinstance(lead.plan, BudgetPlan) or isinstance(lead, ServiceLead)  # with these ranges
     for name, output in AVERTED.items():
         label, years = quantity_label(model, output), f"{project.scenario.start}–{project.scenario.by - 1}"
         rows.append([label, years, _("people"), *map(float, vars(bands.total[output]).values())])
-        if project.scenario.has_effort and not isinstance(lead.plan, BudgetPlan):  # whose own sheet has its ranges
+        if project.scenario.has_effort and not has_own_sheet:
             ends = map(float, vars(bands.averted[name]).values())
             rows.append([f"{label}, {_('Averted').lower()}", years, _("people"), *ends])
-    for output in model.outputs:
+    for output in main_outputs(model):
         for row in np.flatnonzero((bands.time % 1 == 0) & (bands.time >= project.epidemic.first_fitted)).tolist():
             ends = map(float, vars(bands.path[output].at(row)).values())
             day = _("1 January {year:.0f}", year=bands.time[row])
@@ -207,6 +195,14 @@ SHEETS: tuple[Callable[..., Sheet], ...] = (
     money_sheets.spending,
     money_sheets.scenarios,
     money_sheets.budgets,
+)
+ON_LEVERS = (efforts, money_sheets.best_plan, money_sheets.spending, money_sheets.budgets)
+ON_SERVICES = (
+    service_sheets.targets,
+    service_sheets.coverage,
+    service_sheets.results,
+    service_sheets.reached,
+    service_sheets.ranking,
 )
 
 

@@ -33,6 +33,15 @@ class Shortfall:
     budget: float
 
 
+def yearly_budget(baseline: Array, start: int, funding: Points, total: Points, added: float) -> Array:
+    """Each share of the baseline's cost, and each amount, holds until the next. Before any, the share is 1."""
+    budget = baseline.copy()
+    for year in sorted({*funding, *total}):
+        later = slice(0 if year == UNDATED else max(year - start, 0), None)
+        budget[later] = funding[year] * baseline[later] if year in funding else total[year]
+    return budget + added
+
+
 class WholeBudget:
     """A table has the coverage by year and service. A budget is in dollars, by year."""
 
@@ -51,13 +60,8 @@ class WholeBudget:
         self.free = np.flatnonzero(floor < ceiling)
 
     def budget(self, funding: Points, total: Points, added: float = 0) -> Array:
-        """Each share of the baseline's cost, and each amount, holds until the next. Before any, the share is 1."""
         baseline = self.accounts.baseline.cost[: self.accounts.years]
-        budget = baseline.copy()
-        for year in sorted({*funding, *total}):
-            later = slice(0 if year == UNDATED else max(year - self.settings.start, 0), None)
-            budget[later] = funding[year] * baseline[later] if year in funding else total[year]
-        return budget + added
+        return yearly_budget(baseline, self.settings.start, funding, total, added)
 
     def budgets(self, count: int) -> list[float]:
         """Return round yearly amounts, from the least that pays for care and the floors to the most of any use."""

@@ -86,13 +86,13 @@ def by_region(epidemic: Epidemic, plan: Projection, bands: Bands | None, output:
     return small_multiples(panels, POINTS_A_YEAR)
 
 
-def _worth_a_chart(model: Model) -> list[str]:
+def main_outputs(model: Model) -> list[str]:
     """Of a model with strata, only the outputs that data could measure."""
     return [name for name in model.outputs if not model.overview or model.quantity(name).in_tables]
 
 
 def outputs(model: Model, plan: Projection, bands: Bands | None, without: str) -> Figure:
-    names = [name for name in _worth_a_chart(model) if name not in ("population", without)]
+    names = [name for name in main_outputs(model) if name not in ("population", without)]
     panels = [panel(model, name, _against_baseline(plan, bands, name)) for name in names]
     return small_multiples(panels, POINTS_A_YEAR)
 

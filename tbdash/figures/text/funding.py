@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from tbdash.analysis.budget.service_plan import BestServicePlan, cut_services
+from tbdash.analysis.plans.coverage import ServicePlan
 from tbdash.figures.text import sentences, services
 from tbdash.figures.text.budget import LEFT_OVER, Rows, burden_label, illustration, money
 from tbdash.figures.text.services import KeyFigure
@@ -35,7 +36,7 @@ def sentence(project: Project, plan: BestServicePlan) -> str:
     )
 
 
-def shifts(project: Project, plan: BestServicePlan) -> str:
+def shifts(project: Project, plan: ServicePlan) -> str:
     """Say what the plan protects, what it adds to and what it cuts."""
     model, cut = project.epidemic.declaration, cut_services(project, plan.table)
     applies = {name: not each.needs or plan.coverage[each.needs].any() for name, each in model.bought.items()}
@@ -89,7 +90,7 @@ def unspent(project: Project, plan: BestServicePlan) -> str:
 
 
 def cut_rows(
-    project: Project, plan: BestServicePlan, prices: Mapping[str, float | None] | None
+    project: Project, plan: ServicePlan, prices: Mapping[str, float | None] | None
 ) -> dict[str, list[str]]:
     """For each service that is cut or kept: its label, what happens to it, and the price of keeping it, once known."""
     model, rows = project.epidemic.declaration, {}

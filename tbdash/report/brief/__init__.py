@@ -1,5 +1,6 @@
-"""The brief for a director: a first page that stands alone, and then the annexes in the order of ANNEXES."""
+"""The brief for a director: a first page that stands alone, and then the annexes in their order."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import count
 
@@ -7,14 +8,23 @@ from tbdash.figures.text import glossary
 from tbdash.locale import _, language
 from tbdash.project.project import Project
 from tbdash.report.blocks import Block, Heading, Paragraph, Table, colophon
-from tbdash.report.brief import annexes, opening, spending
-from tbdash.report.lead import lead_of
+from tbdash.report.brief import annexes, opening, service_annexes, spending
+from tbdash.report.lead import ServiceLead, lead_of
 from tbdash.service import progress
 
-ANNEXES = (
-    annexes.in_numbers,
-    annexes.efforts,
-    spending.budget,
+Annexes = tuple[Callable[..., Iterator[Block]], ...]
+
+ON_LEVERS: Annexes = (annexes.efforts, spending.budget)
+ON_SERVICES: Annexes = (
+    service_annexes.groups,
+    service_annexes.by_year,
+    service_annexes.cuts,
+    service_annexes.targets,
+    service_annexes.ranking,
+    service_annexes.prices,
+    service_annexes.published,
+)
+ON_THE_MODEL: Annexes = (
     annexes.course,
     spending.side_by_side,
     annexes.evidence,
@@ -31,8 +41,9 @@ def brief(project: Project, asked: str | None = None) -> list[Block]:
         lead = lead_of(project, asked)
     with progress.stage(0.2, 0.5):
         first, later = opening.first_page(project, lead)
+    chosen = (annexes.in_numbers, *(ON_SERVICES if isinstance(lead, ServiceLead) else ON_LEVERS), *ON_THE_MODEL)
     with progress.stage(0.5, 1):
-        later += [block for annex in progress.counting(ANNEXES) for block in annex(project, lead)]
+        later += [block for annex in progress.counting(chosen) for block in annex(project, lead)]
     later += _words_used([*first, *later])
     return [*first, *_numbered(later), Paragraph(colophon(), "note")]
 

@@ -11,7 +11,6 @@ from tbdash.analysis.fitting.match import match
 from tbdash.analysis.fitting.verdict import verdict
 from tbdash.analysis.plans.projection import Projection
 from tbdash.analysis.plans.scenario import Scenario
-from tbdash.analysis.uncertainty.bands import bands_or_reason
 from tbdash.figures.charts import fit, outlook, projection
 from tbdash.figures.charts import trends as trend_charts
 from tbdash.figures.text import data as data_text
@@ -28,7 +27,7 @@ from tbdash.service.errors import TbdashError
 
 
 def course(project: Project, lead: Lead) -> Iterator[Block]:
-    bands = bands_or_reason(project, lead.plan)[0]
+    bands = lead.bands_or_reason[0]
     end_tb = outlook.end_tb(project, lead.plan, bands)
     names = [] if end_tb else [name for name in ("incidence", "deaths") if name != lead.output]
     if bands and lead.plan.effort and lead.output not in end_tb:  # the first page shows it without its band
@@ -46,7 +45,7 @@ def in_numbers(project: Project, lead: Lead) -> Iterator[Block]:
     if plan.effort:
         columns += [_("This plan"), _("Difference"), _("Change")]
     rows = []
-    for name in sorted(model.outputs, key=lambda name: not model.quantity(name).flow):
+    for name in sorted(projection.main_outputs(model), key=lambda name: not model.quantity(name).flow):
         label = quantity_label(model, name)
         if model.quantity(name).flow:
             rows.append([label, *_compared(model, plan, name)])

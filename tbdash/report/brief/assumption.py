@@ -7,7 +7,6 @@ import numpy as np
 from tbdash.analysis.budget.plan import BudgetPlan
 from tbdash.analysis.budget.robustness import switching_cost
 from tbdash.analysis.plans.control import Control
-from tbdash.analysis.uncertainty.bands import bands_or_reason
 from tbdash.analysis.uncertainty.drivers import FUTURE, STEP, drivers
 from tbdash.figures.text import budget as money
 from tbdash.figures.text import sentences, uncertainty
@@ -49,7 +48,7 @@ def _price(project: Project, lead: Lead) -> str:
 
 def _largest_driver(project: Project, lead: Lead) -> str:
     """Across the plausible fits, as under Sensitivity."""
-    if not bands_or_reason(project, lead.plan)[0]:
+    if not lead.bands_or_reason[0]:
         return ""
     found = drivers(lead.project, "deaths averted" if lead.plan.effort else "deaths")
     name, share = next(iter(found.share.items()), ("", 0))
@@ -60,7 +59,9 @@ def _largest_driver(project: Project, lead: Lead) -> str:
     else:
         message = _("The model's value for “{value}” explains {share} of the uncertainty in {result}.")
     words = message.format(value=_label(project, name), share=percent(share), result=_result(lead))
-    if lead.plan.effort:
+    if _adds_deaths(lead):
+        way = {1: _("If it is higher, the plan adds fewer."), -1: _("If it is higher, the plan adds more.")}
+    elif lead.plan.effort:
         way = {1: _("If it is higher, the plan averts more."), -1: _("If it is higher, the plan averts fewer.")}
     else:
         way = {1: _("If it is higher, more people die."), -1: _("If it is higher, fewer people die.")}
@@ -98,5 +99,11 @@ def _label(project: Project, name: str) -> str:
     return " · ".join(filter(None, [sentences.mid_sentence(label), shortened(region_label(region))]))
 
 
+def _adds_deaths(lead: Lead) -> bool:
+    return round(lead.plan.averted["deaths"]) < 0
+
+
 def _result(lead: Lead) -> str:
+    if _adds_deaths(lead):
+        return _("the number of deaths added")
     return _("the number of deaths averted") if lead.plan.effort else _("the number of deaths")

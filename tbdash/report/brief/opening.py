@@ -7,7 +7,6 @@ from tbdash.analysis.budget.costing import Appraisal, appraise, by_year
 from tbdash.analysis.budget.plan import BudgetPlan
 from tbdash.analysis.plans.control import Control
 from tbdash.analysis.plans.scenario import scenario
-from tbdash.analysis.uncertainty.bands import bands_or_reason
 from tbdash.figures.charts import outlook
 from tbdash.figures.text import budget as money
 from tbdash.figures.text import sentences
@@ -20,7 +19,9 @@ from tbdash.project.project import Project
 from tbdash.project.studies import study_of
 from tbdash.report.blocks import Block, Caution, Chart, Heading, KeyFigures, Paragraph, Table, shortened
 from tbdash.report.brief.assumption import main_assumptions
-from tbdash.report.lead import Lead
+from tbdash.report.brief import service_story
+from tbdash.report.brief.story import Story
+from tbdash.report.lead import Lead, ServiceLead
 
 LONGEST_TITLE, LONGEST_SOURCE, LONGEST_CAUTION = 45, 90, 320  # characters
 MOST_LEVERS = 4
@@ -29,45 +30,53 @@ CHART_HEIGHT, ROW_HEIGHT = 2.8, 0.33  # inches: the chart gives way to each row 
 
 def first_page(project: Project, lead: Lead) -> tuple[list[Block], list[Block]]:
     """Return the first page, and what it has no room for."""
-    plan, (bands, no_bands) = lead.plan, bands_or_reason(project, lead.plan)
+    told = service_story.story(project, lead) if isinstance(lead, ServiceLead) else _lever_story(project, lead)
+    warning, all_warnings = _within_room(_cautions(project, lead, told.cautions))
+    warning = " ".join(filter(None, [told.first_caution, warning, money.unconfirmed(project) if told.priced else ""]))
+    # A band would hide what a plan changes, so it is left to the annex.
+    shown = outlook.outcome(project, lead.output, told.plans, None if lead.plan.effort else lead.bands_or_reason[0])
+    page: list[Block] = [
+        Heading(_title(project, lead), 0),
+        Paragraph(_("A brief for decision makers. {question}", question=told.question), "question"),
+        Paragraph(told.answer, "lead"),
+        *told.summary,
+        *([Caution(warning)] if warning else []),
+        *told.details,
+        Chart(*shown, shortened(model_source(project), LONGEST_SOURCE), told.chart_height),
+        Heading(_("What the answer depends on most"), 2),
+        *map(Paragraph, main_assumptions(project, lead)),
+    ]
+    rest: list[Block] = [Heading(_("Cautions")), Caution(all_warnings)] if all_warnings else []
+    rest.append(Heading(_("The plan in numbers") if lead.plan.effort else _("The baseline in numbers")))
+    return page, rest + told.later
+
+
+def _lever_story(project: Project, lead: Lead) -> Story:
+    plan = lead.plan
     ranged, remarks = figures_for_a_report(project, plan, lead.output)
     figures = [
         (value, meaning, re.sub(r"\(.*\)", lambda aside: aside[0].replace(" ", "\N{NO-BREAK SPACE}"), ends))
         for value, meaning, ends in ranged or key_figures(project, plan, None, lead.output, None)
     ]
-    warning, all_warnings = _within_room(_cautions(project, lead, "" if ranged else remarks or no_bands))
-    warning = " ".join(filter(None, [lead.missing, warning, money.unconfirmed(project) if plan.effort else ""]))
     found = plan.appraisal if isinstance(plan, BudgetPlan) else appraise(project.epidemic, project.costs, plan)
     levers = len(_spending_by_lever(found))
-    page: list[Block] = [
-        Heading(_title(project, lead), 0),
-        Paragraph(_("A brief for decision makers. {question}", question=_question(project, lead)), "question"),
-        Paragraph(_answer(project, lead), "lead"),
-    ]
-    rest: list[Block] = [Heading(_("Cautions")), Caution(all_warnings)] if all_warnings else []
-    rest.append(Heading(_("The plan in numbers") if plan.effort else _("The baseline in numbers")))
-    if plan.effort:
-        page.append(KeyFigures([*figures[:2], _cost(project, lead, found)]))
-        rest.append(KeyFigures(figures[2:]))
-    else:
-        page.append(KeyFigures(figures))
+    later: list[Block] = [KeyFigures(figures[2:])] if plan.effort else []
     if ranged and remarks:
-        rest.append(Paragraph(remarks, "note"))
-    if warning:
-        page.append(Caution(warning))
-    if plan.effort:
-        page += _what_is_done(project, lead, found)
-        if levers > MOST_LEVERS:
-            rest.append(Table(_("In the programme's terms"), *money.terms(project, plan, found), words=2))
-    # A band would hide what a plan changes, so it is left to the annex.
-    shown = outlook.outcome(project, lead.output, {_("This plan"): plan}, None if plan.effort else bands)
-    source, height = (
-        shortened(model_source(project), LONGEST_SOURCE),
-        CHART_HEIGHT - ROW_HEIGHT * min(levers, MOST_LEVERS),
+        later.append(Paragraph(remarks, "note"))
+    if levers > MOST_LEVERS:
+        later.append(Table(_("In the programme's terms"), *money.terms(project, plan, found), words=2))
+    return Story(
+        question=_question(project, lead),
+        answer=_answer(project, lead),
+        summary=[KeyFigures([*figures[:2], _cost(project, lead, found)] if plan.effort else figures)],
+        first_caution=lead.missing,
+        cautions="" if ranged else remarks or lead.bands_or_reason[1],
+        priced=bool(plan.effort),
+        details=list(_what_is_done(project, lead, found)) if plan.effort else [],
+        plans={_("This plan"): plan},
+        chart_height=CHART_HEIGHT - ROW_HEIGHT * min(levers, MOST_LEVERS),
+        later=later,
     )
-    page.append(Chart(*shown, source, height))
-    page += [Heading(_("What the answer depends on most"), 2), *map(Paragraph, main_assumptions(project, lead))]
-    return page, rest
 
 
 def _title(project: Project, lead: Lead) -> str:
@@ -100,12 +109,12 @@ def _answer(project: Project, lead: Lead) -> str:
     return sentences.scenario(project, scenario(project))
 
 
-def _cautions(project: Project, lead: Lead, no_ranges: str) -> list[str]:
+def _cautions(project: Project, lead: Lead, on_the_plan: str) -> list[str]:
     """The gravest come first."""
     found = []
     if not (project.targets.series or str(study_of(project).caution)):
         found.append(_("This study has no data, so its numbers illustrate the model and are not a forecast."))
-    found += [cautions(project), no_ranges, sentences.spent_levers(lead.project)]
+    found += [cautions(project), on_the_plan, sentences.spent_levers(lead.project)]
     if isinstance(lead.plan, Control) and not project.epidemic.declaration.quantity(lead.output).flow:
         found.append(_("Counting people with TB makes a death look like a gain: the dead are not counted."))
     return [each for each in found if each]

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from tbdash.analysis.budget.plan import BudgetPlan, frontier
 from tbdash.analysis.budget.robustness import robustness, switching_cost
 from tbdash.analysis.plans.comparison import CURRENT, chances, options
-from tbdash.analysis.plans.scenario import Scenario
 from tbdash.figures.charts import budget as money_charts
 from tbdash.figures.text import budget as money
 from tbdash.figures.text import sentences
@@ -14,7 +13,7 @@ from tbdash.locale import _, listing, number, percent
 from tbdash.models.names import lever_label
 from tbdash.project.project import Project
 from tbdash.report.blocks import Block, Bullets, Caution, Chart, Heading, Paragraph, Table
-from tbdash.report.lead import Lead, plan_or_reason
+from tbdash.report.lead import Lead, ServiceLead, plan_or_reason
 from tbdash.service.errors import TbdashError
 
 # The columns of the scenarios side by side. One table of them all would be wider than the page.
@@ -63,9 +62,11 @@ def budget(project: Project, lead: Lead) -> Iterator[Block]:
 def side_by_side(project: Project, lead: Lead) -> Iterator[Block]:
     if not (found := options(project)):
         return
+    if isinstance(lead, ServiceLead) and lead.is_scenario and list(found) == [CURRENT]:  # the first annex has it all
+        return
     odds = chances(project)
     header, rows = money.side_by_side(project, found, odds, "deaths")
-    if isinstance(lead.plan, Scenario) and lead.plan.effort and len(found) == 1:  # the first page has the rest
+    if lead.is_scenario and lead.plan.effort and len(found) == 1:  # the first page has the rest
         yield Heading(_("Value for money"))
         tables = {_("Net added cost per death averted and per DALY averted"): VALUE}
     else:
@@ -73,7 +74,7 @@ def side_by_side(project: Project, lead: Lead) -> Iterator[Block]:
         tables = {_("What each scenario averts"): EFFECTS, _("What each scenario adds to today's spending"): COSTS}
     if not (lead.plan.effort or plan_or_reason(project)[0]) and (words := money.unconfirmed(project)):
         yield Caution(words)
-    if CURRENT in found and not isinstance(lead.plan, Scenario):  # "this plan" is the one on the first page
+    if CURRENT in found and not lead.is_scenario:  # "this plan" is the one on the first page
         rows[list(found).index(CURRENT)][0] = _("Your scenario")
     for title, columns in tables.items():
         filled = [column for column in columns if any(row[column] for row in rows)]
@@ -87,15 +88,21 @@ def side_by_side(project: Project, lead: Lead) -> Iterator[Block]:
         yield Paragraph(kept, "note")
 
 
-def cost_assumptions(project: Project, lead: Lead) -> Iterator[Block]:
-    if not (lead.plan.effort or options(project) or project.control.is_funded):
-        return
+def unit_costs(project: Project) -> Table:
     costs, model = project.costs, project.epidemic.declaration
     rows = [
         [label, basis, money.money(project, costs.of(model, name), 4)]
         for name, (label, basis) in money.cost_items(project).items()
     ]
-    yield Table(_("Unit costs"), [_("Item"), _("Basis"), _("Per person")], rows, words=2)
+    return Table(_("Unit costs"), [_("Item"), _("Basis"), _("Per person")], rows, words=2)
+
+
+def cost_assumptions(project: Project, lead: Lead) -> Iterator[Block]:
+    """Of levers. The prices of services have an annex of their own."""
+    if isinstance(lead, ServiceLead) or not (lead.plan.effort or options(project) or project.control.is_funded):
+        return
+    costs = project.costs
+    yield unit_costs(project)
     message = _(
         "Costs and DALYs are discounted by {discount} a year; cases and deaths are not. A death counts for {years} "
         "years of life, and a year with TB for {weight}."

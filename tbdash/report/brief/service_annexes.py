@@ -1,0 +1,120 @@
+"""The annexes on a plan in services."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from tbdash.analysis.budget.evidence import beside_published
+from tbdash.analysis.budget.priorities import priorities as ranked
+from tbdash.analysis.budget.service_plan import prices_of_keeping
+from tbdash.figures.charts.services import spending_by_year
+from tbdash.figures.text import funding, priorities, services
+from tbdash.figures.text.budget import Rows
+from tbdash.figures.text.data import model_source
+from tbdash.locale import _, count
+from tbdash.project.project import Project
+from tbdash.report.blocks import Block, Chart, Heading, Paragraph, Table
+from tbdash.report.brief.service_story import gap_words
+from tbdash.report.brief.spending import unit_costs
+from tbdash.report.lead import ServiceLead
+
+LETTERS_ACROSS = 90  # that fit on a page beside the rows' names, with two for each gap
+# The columns of the priorities. One table of them all would be wider than the page.
+STEPS, HOW_SURE = (0, 1, 2, 3, 4, 5), (0, 5, 7, 8, 9)
+PUBLISHED = (0, 1, 2, 6)  # without the effects, which the priorities give
+
+
+def groups(project: Project, lead: ServiceLead) -> Iterator[Block]:
+    """It goes on from the plan in numbers."""
+    if lead.plan.effort:
+        yield Table(_("Who gains or loses?"), *services.group_rows(project, lead.appraisal, lead.ranges))
+        yield Paragraph(services.group_reading(lead.ranges), "note")
+    if lead.best and lead.plan.effort:
+        chance = "" if lead.wins is None else funding.chance_of_winning(project, lead.wins)
+        yield Table(_("The best plan beside the even plan"), *funding.plan_rows(project, lead.best))
+        yield Paragraph(f"{funding.even_plan(lead.best)} {chance}".strip(), "note")
+
+
+def by_year(project: Project, lead: ServiceLead) -> Iterator[Block]:
+    plan, found = lead.plan, lead.appraisal
+    yield Heading(_("Coverage and spending"))
+    yield Table(_("Whom does it reach, and at what cost?"), *services.service_rows(project, plan, found), words=2)
+    if plan.effort:
+        yield from _across_years(_("Coverage in each year"), services.coverage_rows(project, plan))
+        if words := services.not_applicable(project, plan):
+            yield Paragraph(words, "note")
+        title, figure = _("Spending by service and year"), spending_by_year(project, plan, found)
+        yield Chart(title, _("This is the whole programme."), figure, model_source(project))
+
+
+def cuts(project: Project, lead: ServiceLead) -> Iterator[Block]:
+    """Only a best plan is told to keep a service, and has a price for that."""
+    if lead.best:
+        rows, columns = funding.cut_rows(project, lead.best, prices_of_keeping(project.for_best_plan)), 3
+    else:
+        rows, columns = funding.cut_rows(project.edit({"control.keep": ()}), lead.plan, None), 2
+    if rows:
+        yield Heading(_("What does the plan cut?"))
+        yield _part("", (funding.cut_header(), list(rows.values())), range(columns), words=columns)
+        if lead.best:
+            yield Paragraph(funding.price_reading(project), "note")
+
+
+def targets(project: Project, lead: ServiceLead) -> Iterator[Block]:
+    unit, (header, spent) = services.spending_rows(project, lead.plan, lead.appraisal)
+    people = [[label, *map(count, yearly)] for label, yearly in lead.targets.items()]
+    for label, yearly in {_("Money available"): lead.available, _("Funding gap"): lead.gap}.items():
+        spent.append([label, *map(count, yearly * project.costs.shown_rate / 1000)])
+    yield Heading(_("Yearly targets, their cost and the funding gap"))
+    available = _("The money available is the budget that was given or, without one, what today's coverage costs.")
+    yield Paragraph(f"{available} {gap_words(project, lead)}")
+    yield from _across_years(_("People in each year"), ([_("Target"), *header[1:]], people))
+    yield from _across_years(_("Cost in each year ({unit})", unit=unit), (header, spent))
+
+
+def ranking(project: Project, lead: ServiceLead) -> Iterator[Block]:
+    found = ranked(project)
+    yield Heading(_("Priorities"))
+    yield Paragraph(priorities.sentence(project, found))
+    if found.services:
+        steps = priorities.step_rows(project, found, lead.places)
+        yield _part(_("What should more money buy?"), steps, STEPS)
+        yield Paragraph(f"{priorities.reading()} {priorities.threshold(project, found)}", "note")
+        if lead.places:
+            yield _part(_("How sure is this?"), steps, HOW_SURE)
+    if found.today:
+        yield Table(_("What should be cut last?"), *priorities.today_rows(project, found))
+        yield Paragraph(priorities.today_reading(), "note")
+
+
+def prices(project: Project, _lead: ServiceLead) -> Iterator[Block]:
+    (year, words, rows), funders = services.todays_cost(project), services.funder_rows(project)
+    yield Heading(_("What does today's programme cost, and who pays?"))
+    yield Paragraph(words)
+    yield Table(_("The programme's cost in {year}", year=year), *rows)
+    if funders[1]:
+        yield Table(_("Who paid"), *funders)
+        yield Paragraph(_("As the country reported it to WHO."), "note")
+    yield unit_costs(project)
+    yield Paragraph(services.prices_basis(project), "note")
+
+
+def published(project: Project, lead: ServiceLead) -> Iterator[Block]:
+    if found := beside_published(lead.project):
+        yield Heading(_("Beside published evidence"))
+        yield _part("", priorities.evidence_rows(lead.project, found), PUBLISHED, words=3)
+        yield Paragraph(priorities.evidence_reading(), "note")
+
+
+def _part(title: str, table: Rows, columns: Sequence[int], words: int = 1) -> Table:
+    header, rows = table
+    return Table(title, [header[at] for at in columns], [[row[at] for at in columns] for row in rows], words)
+
+
+def _across_years(title: str, table: Rows) -> Iterator[Table]:
+    """Divide the years evenly among as many tables as the page's width asks for."""
+    header, rows = table
+    years, widest = len(header) - 1, max(len(cell) for row in rows for cell in row[1:])
+    each = math.ceil(years / math.ceil(years / max(LETTERS_ACROSS // (max(widest, 4) + 2), 1)))
+    for first in range(1, len(header), each):
+        named = title if first == 1 else _("{title}, continued", title=title)
+        yield _part(named, table, [0, *range(first, min(first + each, len(header)))])

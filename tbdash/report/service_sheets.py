@@ -1,0 +1,118 @@
+"""The sheets of a workbook on a plan in services. All are of the plan that leads."""
+
+from typing import Any
+
+import numpy as np
+
+from tbdash.analysis.budget.priorities import priorities
+from tbdash.analysis.budget.service_plan import prices_of_keeping
+from tbdash.analysis.uncertainty.baseline import Interval
+from tbdash.figures.text import budget as money
+from tbdash.figures.text import funding, services
+from tbdash.figures.text import priorities as ranked
+from tbdash.locale import _
+from tbdash.models.names import lever_label
+from tbdash.project.project import Project
+from tbdash.report.blocks import Sheet
+from tbdash.report.brief import service_story
+from tbdash.report.lead import ServiceLead
+from tbdash.report.money_sheets import ends
+
+
+def findings(project: Project, lead: ServiceLead) -> list[tuple[str, str]]:
+    """For the summary."""
+    answer = [service_story.answer(project, lead), lead.missing, service_story.cautions(project, lead)]
+    today = _("The other sheets show today's coverage.")
+    return [
+        (_("Question"), service_story.question(lead)),
+        (_("Scenario") if lead.is_scenario else _("Best plan"), " ".join(filter(None, answer))),
+        (_("Coverage"), service_story.plain_words(lead) if lead.plan.effort else today),
+        (_("Funding gap"), service_story.gap_words(project, lead)),
+        (_("Priorities"), f"{ranked.reading()} {ranked.threshold(project, priorities(project))}"),
+        (_("Today's cost"), services.todays_cost(project)[1]),
+        (_("Method"), f"{services.counting(project)} {services.how_sure(lead.ranges) if lead.ranges else ''}".strip()),
+    ]
+
+
+def targets(project: Project, lead: ServiceLead) -> Sheet:
+    model, found, costs = project.epidemic.declaration, lead.appraisal, project.costs
+    amounts = {
+        _("Cost: {service}", service=lever_label(model, name)): found.spending[name]
+        for name in services.in_use(model, lead.plan)
+        if model.services[name].buys
+    }
+    amounts |= {_("Total cost"): found.yearly_cost, _("Money available"): lead.available, _("Funding gap"): lead.gap}
+    lines = [(label, _("people"), people) for label, people in lead.targets.items()]
+    lines += [(label, costs.shown_currency, costs.shown_rate * each) for label, each in amounts.items()]
+    rows = [[label, unit, *each.tolist(), float(each.sum())] for label, unit, each in lines]
+    return Sheet(_("Targets and funding"), [_("Item"), _("Unit"), *lead.plan.years, _("Total")], rows)
+
+
+def coverage(project: Project, lead: ServiceLead) -> Sheet:
+    """Laid out like the table on the Scenarios tab, into which it can be pasted."""
+    model, plan = project.epidemic.declaration, lead.plan
+    rows = [
+        [lever_label(model, name), 100.0 * plan.today[name], *(100 * levels).tolist()]
+        for name, levels in plan.coverage.items()
+    ]
+    return Sheet(_("Coverage"), [_("Service"), _("Today"), *plan.years], rows, per_cent=True)
+
+
+def results(project: Project, lead: ServiceLead) -> Sheet:
+    model, found, ranges = project.epidemic.declaration, lead.appraisal, lead.ranges
+    currency, rate = project.costs.shown_currency, project.costs.shown_rate
+    rows: list[list[Any]] = []
+
+    def add(label: str, unit: str, value: float | None, band: Interval | None = None, factor: float = 1) -> None:
+        if value is not None:
+            rows.append([label, unit, factor * float(value), *ends(band, factor)])
+
+    for group, people in model.affected.items() if lead.plan.effort else ():
+        for name, label in money.EFFECTS.items():
+            unit, band = _("years") if name == "dalys" else _("people"), ranges and ranges.by_group[group][name]
+            add(f"{_(label)} · {_(people.label)}", unit, found.by_group[group][name], band)
+    add(_("Cost a year"), currency, found.yearly_cost.mean(), ranges and ranges.cost, rate)
+    if lead.plan.effort:
+        add(_("Added cost a year"), currency, found.added_cost, ranges and ranges.added_cost, rate)
+        each_daly = found.cost_for_each(found.dalys)
+        add(_("Cost per DALY averted"), currency, each_daly, ranges and ranges.cost_per_daly, rate)
+    if best := lead.best:
+        for name, label in money.EFFECTS.items():
+            unit = _("years") if name == "dalys" else _("people")
+            add(f"{_(label)} · {_('Even plan')}", unit, best.even.appraisal.by_group[next(iter(model.affected))][name])
+        add(f"{_('Chance that this plan does at least as well')} · {_('Even plan')}", "%", lead.wins, factor=100)
+        for name, deaths in prices_of_keeping(project.for_best_plan).items():
+            add(_("Deaths added by keeping “{service}”", service=lever_label(model, name)), _("people"), deaths)
+    header = [_("Outcome"), _("Unit"), _("Best estimate"), _("90% range, low"), _("90% range, high")]
+    return Sheet(_("Results"), header, rows)
+
+
+def reached(project: Project, lead: ServiceLead) -> Sheet:
+    model = project.epidemic.declaration
+    rows = [
+        [lever_label(model, name), _(model.services[name].people), *lead.appraisal.reached[name].tolist()]
+        for name in services.in_use(model, lead.plan)
+    ]
+    return Sheet(_("People reached"), [_("Service"), _("Unit"), *lead.plan.years], rows)
+
+
+def ranking(project: Project, lead: ServiceLead) -> Sheet:
+    """The steps up from today's coverage in the order to buy them, and then today's from the last to cut."""
+    found, costs, rate = priorities(project), project.costs, project.costs.shown_rate
+    rows: list[list[Any]] = []
+    kinds = (_("More coverage"), found.services, lead.places), (_("Today's coverage"), found.today, {})
+    for kind, steps, places in kinds:
+        for rank, step in enumerate(steps, 1):
+            sure: list[float | None] = [None] * 4
+            if place := places.get(step.name):
+                under = float(np.mean(place.ratios <= costs.worth_paying))
+                sure = [*ends(place.cost_per_daly, rate), 100 * place.kept, 100 * under]
+            effects = [rate * step.yearly_cost, step.cases, step.deaths, step.dalys]
+            label, ratio = lever_label(project.epidemic.declaration, step.name), step.cost_per_daly
+            rows.append([kind, rank, label, 100.0 * step.coverage, *effects, ratio and rate * ratio, *sure])
+    priced = [_("Cost a year"), _("Cost per DALY averted"), _("90% range, low"), _("90% range, high")]
+    cost, *ratios = (f"{label} ({costs.shown_currency})" for label in priced)
+    chances = (f"{label} (%)" for label in (_("Chance that it keeps its place"), _("Chance that it is under the threshold")))
+    averted = (_(money.EFFECTS[name]) for name in ("cases", "deaths", "dalys"))
+    header = [_("Step"), _("Rank"), _("Service"), f"{_('Coverage')} (%)", cost, *averted, *ratios, *chances]
+    return Sheet(_("Priorities"), header, rows)
