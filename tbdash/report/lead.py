@@ -6,19 +6,25 @@ from functools import cached_property
 import numpy as np
 
 from tbdash.analysis.budget.costing import ServiceAppraisal, appraise_services
+from tbdash.analysis.budget.plan import BudgetPlan, failure_advice, lever_plan
 from tbdash.analysis.budget.priorities import ranking_problem
 from tbdash.analysis.budget.problem import budget_problem
 from tbdash.analysis.budget.service_plan import BestServicePlan, best_service_plan, budget_of, search
-from tbdash.analysis.budget.service_robustness import Place, ServiceRobustness, places_of, beats_even_plan, service_robustness
+from tbdash.analysis.budget.service_robustness import (
+    Place,
+    ServiceRobustness,
+    beats_even_plan,
+    places_of,
+    service_robustness,
+)
 from tbdash.analysis.budget.whole_budget import yearly_budget
-from tbdash.analysis.plans.coverage import ServicePlan, covered
-from tbdash.analysis.uncertainty.bands import Bands, bands_or_reason
-from tbdash.numerics.arrays import Array
-from tbdash.analysis.budget.plan import BudgetPlan, failure_advice, lever_plan
 from tbdash.analysis.plans import control as weighted
+from tbdash.analysis.plans.coverage import ServicePlan, covered
 from tbdash.analysis.plans.projection import Projection, Scenario
 from tbdash.analysis.plans.scenario import following, scenario
+from tbdash.analysis.uncertainty.bands import Bands, bands_or_reason
 from tbdash.locale import _
+from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
 from tbdash.service.errors import SolverError, TbdashError
 

@@ -8,8 +8,8 @@ from tbdash.analysis.budget.priorities import priorities
 from tbdash.analysis.budget.service_plan import prices_of_keeping
 from tbdash.analysis.uncertainty.baseline import Interval
 from tbdash.figures.text import budget as money
-from tbdash.figures.text import funding, services
 from tbdash.figures.text import priorities as ranked
+from tbdash.figures.text import services
 from tbdash.locale import _
 from tbdash.models.names import lever_label
 from tbdash.project.project import Project
@@ -22,13 +22,14 @@ from tbdash.report.money_sheets import ends
 def findings(project: Project, lead: ServiceLead) -> list[tuple[str, str]]:
     """For the summary."""
     answer = [service_story.answer(project, lead), lead.missing, service_story.cautions(project, lead)]
+    order = ranked.reading(), service_story.ranked_years(project), ranked.threshold(project, priorities(project))
     today = _("The other sheets show today's coverage.")
     return [
         (_("Question"), service_story.question(lead)),
         (_("Scenario") if lead.is_scenario else _("Best plan"), " ".join(filter(None, answer))),
         (_("Coverage"), service_story.plain_words(lead) if lead.plan.effort else today),
         (_("Funding gap"), service_story.gap_words(project, lead)),
-        (_("Priorities"), f"{ranked.reading()} {ranked.threshold(project, priorities(project))}"),
+        (_("Priorities"), " ".join(order)),
         (_("Today's cost"), services.todays_cost(project)[1]),
         (_("Method"), f"{services.counting(project)} {services.how_sure(lead.ranges) if lead.ranges else ''}".strip()),
     ]
@@ -51,7 +52,7 @@ def targets(project: Project, lead: ServiceLead) -> Sheet:
 def coverage(project: Project, lead: ServiceLead) -> Sheet:
     """Laid out like the table on the Scenarios tab, into which it can be pasted."""
     model, plan = project.epidemic.declaration, lead.plan
-    rows = [
+    rows: list[list[Any]] = [
         [lever_label(model, name), 100.0 * plan.today[name], *(100 * levels).tolist()]
         for name, levels in plan.coverage.items()
     ]
@@ -69,20 +70,24 @@ def results(project: Project, lead: ServiceLead) -> Sheet:
 
     for group, people in model.affected.items() if lead.plan.effort else ():
         for name, label in money.EFFECTS.items():
-            unit, band = _("years") if name == "dalys" else _("people"), ranges and ranges.by_group[group][name]
+            unit, band = (
+                _("years") if name == "dalys" else _("people"),
+                ranges.by_group[group][name] if ranges else None,
+            )
             add(f"{_(label)} · {_(people.label)}", unit, found.by_group[group][name], band)
-    add(_("Cost a year"), currency, found.yearly_cost.mean(), ranges and ranges.cost, rate)
+    add(_("Cost a year"), currency, found.yearly_cost.mean(), ranges.cost if ranges else None, rate)
     if lead.plan.effort:
-        add(_("Added cost a year"), currency, found.added_cost, ranges and ranges.added_cost, rate)
+        add(_("Added cost a year"), currency, found.added_cost, ranges.added_cost if ranges else None, rate)
         each_daly = found.cost_for_each(found.dalys)
-        add(_("Cost per DALY averted"), currency, each_daly, ranges and ranges.cost_per_daly, rate)
+        add(_("Cost per DALY averted"), currency, each_daly, ranges.cost_per_daly if ranges else None, rate)
     if best := lead.best:
         for name, label in money.EFFECTS.items():
             unit = _("years") if name == "dalys" else _("people")
             add(f"{_(label)} · {_('Even plan')}", unit, best.even.appraisal.by_group[next(iter(model.affected))][name])
         add(f"{_('Chance that this plan does at least as well')} · {_('Even plan')}", "%", lead.wins, factor=100)
         for name, deaths in prices_of_keeping(project.for_best_plan).items():
-            add(_("Deaths added by keeping “{service}”", service=lever_label(model, name)), _("people"), deaths)
+            label = _("Deaths added by keeping “{service}”", service=lever_label(model, name))
+            rows.append([label, _("people"), _("The budget cannot keep it.") if deaths is None else deaths, None, None])
     header = [_("Outcome"), _("Unit"), _("Best estimate"), _("90% range, low"), _("90% range, high")]
     return Sheet(_("Results"), header, rows)
 
@@ -100,11 +105,10 @@ def ranking(project: Project, lead: ServiceLead) -> Sheet:
     """The steps up from today's coverage in the order to buy them, and then today's from the last to cut."""
     found, costs, rate = priorities(project), project.costs, project.costs.shown_rate
     rows: list[list[Any]] = []
-    kinds = (_("More coverage"), found.services, lead.places), (_("Today's coverage"), found.today, {})
-    for kind, steps, places in kinds:
+    for kind, steps in {_("More coverage"): found.services, _("Today's coverage"): found.today}.items():
         for rank, step in enumerate(steps, 1):
             sure: list[float | None] = [None] * 4
-            if place := places.get(step.name):
+            if steps is found.services and (place := lead.places.get(step.name)):
                 under = float(np.mean(place.ratios <= costs.worth_paying))
                 sure = [*ends(place.cost_per_daly, rate), 100 * place.kept, 100 * under]
             effects = [rate * step.yearly_cost, step.cases, step.deaths, step.dalys]
@@ -112,7 +116,9 @@ def ranking(project: Project, lead: ServiceLead) -> Sheet:
             rows.append([kind, rank, label, 100.0 * step.coverage, *effects, ratio and rate * ratio, *sure])
     priced = [_("Cost a year"), _("Cost per DALY averted"), _("90% range, low"), _("90% range, high")]
     cost, *ratios = (f"{label} ({costs.shown_currency})" for label in priced)
-    chances = (f"{label} (%)" for label in (_("Chance that it keeps its place"), _("Chance that it is under the threshold")))
+    chances = (
+        f"{label} (%)" for label in (_("Chance that it keeps its place"), _("Chance that it is under the threshold"))
+    )
     averted = (_(money.EFFECTS[name]) for name in ("cases", "deaths", "dalys"))
-    header = [_("Step"), _("Rank"), _("Service"), f"{_('Coverage')} (%)", cost, *averted, *ratios, *chances]
+    header = [_("List"), _("Rank"), _("Service"), f"{_('Coverage')} (%)", cost, *averted, *ratios, *chances]
     return Sheet(_("Priorities"), header, rows)

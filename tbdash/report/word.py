@@ -49,7 +49,7 @@ STYLES = {
     "Cell": (9, theme.INK, False, 3, 3),
     "Column Head": (9, theme.MUTED, True, 3, 3),
 }
-MANY_COLUMNS = 8
+LETTER = 0.075  # inches, in a table
 PARAGRAPHS = {"plain": "Normal", "question": "Question", "lead": "Lead", "note": "Note"}
 
 
@@ -128,10 +128,7 @@ def _add_table(document: Any, table: Table) -> None:
     grid = document.add_table(len(rows), len(table.header))
     grid.autofit = False
     _set_cell_margins(grid, 100)
-    least = 11 if len(table.header) <= MANY_COLUMNS else 4  # letters; so many columns are years
-    longest = [max([least, *(len(row[at]) for row in table.rows)]) + 3 for at in range(len(table.header))]
-    needs = [min(letters, 40) for letters in longest]
-    widths = [Inches(WIDTH * need / sum(needs)) for need in needs]
+    widths = [Inches(each) for each in _widths(table)]
     for column, width in zip(grid.columns, widths, strict=True):
         column.width = width
     head, body = document.styles["Column Head"], document.styles["Cell"]
@@ -146,6 +143,24 @@ def _add_table(document: Any, table: Table) -> None:
             paragraph.text, paragraph.style = printable(text), body if index else head
             paragraph.alignment = WD_ALIGN_PARAGRAPH.LEFT if at < table.words else WD_ALIGN_PARAGRAPH.RIGHT
             paragraph.paragraph_format.keep_with_next = index < min(len(table.rows), SHORT_TABLE)
+
+
+def _widths(table: Table) -> list[float]:
+    """In proportion to their text. A column of numbers then takes from the others what its longest word lacks."""
+    columns = list(zip(table.header, *table.rows, strict=True))
+    needs = [min(max([11, *map(len, column[1:])]) + 3, 40) for column in columns]
+    widths = [WIDTH * need / sum(needs) for need in needs]
+    least = [LETTER * (1 + max(len(word) for cell in column for word in cell.split(" "))) for column in columns]
+    lacking = sum(
+        max(floor - width, 0) for floor, width in zip(least[table.words :], widths[table.words :], strict=True)
+    )
+    spare = [max(width - floor, 0) for floor, width in zip(least, widths, strict=True)]
+    if not 0 < lacking <= sum(spare):
+        return widths
+    return [
+        max(width - lacking * room / sum(spare), floor if at >= table.words else 0)
+        for at, (width, floor, room) in enumerate(zip(widths, least, spare, strict=True))
+    ]
 
 
 def _set_cell_margins(table: Any, gap: int) -> None:

@@ -12,8 +12,8 @@ from tbdash.analysis.plans.control import Control
 from tbdash.analysis.plans.projection import AVERTED, POINTS_A_YEAR
 from tbdash.analysis.plans.scenario import scenario
 from tbdash.analysis.uncertainty.bands import bands_or_reason
-from tbdash.figures.charts.projection import main_outputs
 from tbdash.figures.charts.fit import series_unit
+from tbdash.figures.charts.projection import main_outputs
 from tbdash.figures.text import budget as money
 from tbdash.figures.text import sentences
 from tbdash.figures.text.data import source
@@ -26,9 +26,9 @@ from tbdash.models.run import instants, run
 from tbdash.project.project import Project
 from tbdash.project.studies import study_of
 from tbdash.report import money_sheets, service_sheets
-from tbdash.report.settings_sheet import settings
 from tbdash.report.blocks import Sheet, colophon
 from tbdash.report.lead import Lead, ServiceLead, lead_of, plan_or_reason
+from tbdash.report.settings_sheet import settings
 from tbdash.service import progress
 from tbdash.tables.series import period_name
 

@@ -89,9 +89,7 @@ def unspent(project: Project, plan: BestServicePlan) -> str:
     return message.format(amount=money(project, left.sum()), year=plan.years[years[0]])
 
 
-def cut_rows(
-    project: Project, plan: ServicePlan, prices: Mapping[str, float | None] | None
-) -> dict[str, list[str]]:
+def cut_rows(project: Project, plan: ServicePlan, prices: Mapping[str, float | None] | None) -> dict[str, list[str]]:
     """For each service that is cut or kept: its label, what happens to it, and the price of keeping it, once known."""
     model, rows = project.epidemic.declaration, {}
     for name in dict.fromkeys([*cut_services(project, plan.table), *project.control.keep]):

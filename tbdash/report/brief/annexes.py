@@ -104,8 +104,11 @@ def evidence(project: Project, _lead: Lead) -> Iterator[Block]:
     summary = sentences.match(project, compared)
     yield Heading(_("Can it be trusted?"))
     yield Paragraph(summary)
+    others = []
     for name in compared.rms_by_output:
-        if name in compared.with_totals and name != "population":
+        if name in compared.with_totals and model.overview and name in model.own_outputs:  # too many for a chart each
+            others.append([quantity_label(model, name), percent(compared.with_totals[name].rms, 3)])
+        elif name in compared.with_totals and name != "population":
             each = compared.with_totals[name]
             message = _("The model is typically {error} off.")
             if name not in compared.series:
@@ -116,6 +119,8 @@ def evidence(project: Project, _lead: Lead) -> Iterator[Block]:
                 reading = f"{reading} {_('The bars show how uncertain the data are.')}".strip()
             title = _("{output}: model and data", output=quantity_label(model, name))
             yield Chart(title, reading, fit.against_data(model, name, compared, None), source)
+    if others:
+        yield Table(_("The model beside the other data"), [_("Series"), _("Typical error")], others)
     yield from _backtest(project)
     found = verdict(project)
     header = [_("The model in {year}", year=found.year), _("Value"), _("Plausible range"), _("In range?")]
@@ -157,7 +162,11 @@ def sources(project: Project, _lead: Lead) -> Iterator[Block]:
     if project.data.series:
         yield Paragraph(_("Data: {source}", source=data_text.source(project)))
     rows = [[source, "; ".join(dict.fromkeys(each))] for source, each in labels.items()]
-    yield Table(_("Where the model's values come from"), [_("Source"), _("Parameters")], rows, words=2)
+    if model.overview:  # its lists are too long for a table's cells
+        yield Heading(_("Where the model's values come from"), 2)
+        yield from (Paragraph(_("{source}: {values}.", source=source, values=each), "note") for source, each in rows)
+    else:
+        yield Table(_("Where the model's values come from"), [_("Source"), _("Parameters")], rows, words=2)
 
 
 def _backtest(project: Project) -> Iterator[Block]:

@@ -18,8 +18,8 @@ from tbdash.models.names import lever_label, region_label, split
 from tbdash.project.project import Project
 from tbdash.project.studies import study_of
 from tbdash.report.blocks import Block, Caution, Chart, Heading, KeyFigures, Paragraph, Table, shortened
-from tbdash.report.brief.assumption import main_assumptions
 from tbdash.report.brief import service_story
+from tbdash.report.brief.assumption import main_assumptions
 from tbdash.report.brief.story import Story
 from tbdash.report.lead import Lead, ServiceLead
 
@@ -30,19 +30,21 @@ CHART_HEIGHT, ROW_HEIGHT = 2.8, 0.33  # inches: the chart gives way to each row 
 
 def first_page(project: Project, lead: Lead) -> tuple[list[Block], list[Block]]:
     """Return the first page, and what it has no room for."""
-    told = service_story.story(project, lead) if isinstance(lead, ServiceLead) else _lever_story(project, lead)
+    title = _title(project, lead)
+    if isinstance(lead, ServiceLead):
+        told = service_story.story(project, lead, taken=len(title) + len(cautions(project)))
+    else:
+        told = _lever_story(project, lead)
     warning, all_warnings = _within_room(_cautions(project, lead, told.cautions))
-    warning = " ".join(filter(None, [told.first_caution, warning, money.unconfirmed(project) if told.priced else ""]))
-    # A band would hide what a plan changes, so it is left to the annex.
-    shown = outlook.outcome(project, lead.output, told.plans, None if lead.plan.effort else lead.bands_or_reason[0])
+    warning = " ".join(filter(None, [told.first_caution, warning, told.last_caution]))
     page: list[Block] = [
-        Heading(_title(project, lead), 0),
+        Heading(title, 0),
         Paragraph(_("A brief for decision makers. {question}", question=told.question), "question"),
         Paragraph(told.answer, "lead"),
         *told.summary,
         *([Caution(warning)] if warning else []),
         *told.details,
-        Chart(*shown, shortened(model_source(project), LONGEST_SOURCE), told.chart_height),
+        Chart(*told.chart, shortened(model_source(project), LONGEST_SOURCE), told.chart_height),
         Heading(_("What the answer depends on most"), 2),
         *map(Paragraph, main_assumptions(project, lead)),
     ]
@@ -52,7 +54,7 @@ def first_page(project: Project, lead: Lead) -> tuple[list[Block], list[Block]]:
 
 
 def _lever_story(project: Project, lead: Lead) -> Story:
-    plan = lead.plan
+    plan, (bands, no_bands) = lead.plan, lead.bands_or_reason
     ranged, remarks = figures_for_a_report(project, plan, lead.output)
     figures = [
         (value, meaning, re.sub(r"\(.*\)", lambda aside: aside[0].replace(" ", "\N{NO-BREAK SPACE}"), ends))
@@ -70,10 +72,11 @@ def _lever_story(project: Project, lead: Lead) -> Story:
         answer=_answer(project, lead),
         summary=[KeyFigures([*figures[:2], _cost(project, lead, found)] if plan.effort else figures)],
         first_caution=lead.missing,
-        cautions="" if ranged else remarks or lead.bands_or_reason[1],
-        priced=bool(plan.effort),
+        cautions="" if ranged else remarks or no_bands,
+        last_caution=money.unconfirmed(project) if plan.effort else "",
         details=list(_what_is_done(project, lead, found)) if plan.effort else [],
-        plans={_("This plan"): plan},
+        # A band would hide what a plan changes, so it is left to the annex.
+        chart=outlook.outcome(project, lead.output, {_("This plan"): plan}, None if plan.effort else bands),
         chart_height=CHART_HEIGHT - ROW_HEIGHT * min(levers, MOST_LEVERS),
         later=later,
     )
@@ -81,9 +84,11 @@ def _lever_story(project: Project, lead: Lead) -> Story:
 
 def _title(project: Project, lead: Lead) -> str:
     """The years of the data give way to those of the plan. The sources have the study's whole title."""
-    place = shortened(re.sub(r", \d{4}–\d{4}", "", str(study_of(project).title)), LONGEST_TITLE)
+    place, model = re.sub(r", \d{4}–\d{4}", "", str(study_of(project).title)), project.epidemic.declaration
+    if model.services and not project.about:  # a shipped study's title also names its model
+        place = place.partition(", ")[0]
     message = _("{place}: a TB plan for {years}") if lead.plan.effort else _("{place}: the outlook for TB, {years}")
-    return message.format(place=place, years=_years(lead))
+    return message.format(place=shortened(place, LONGEST_TITLE), years=_years(lead))
 
 
 def _years(lead: Lead) -> str:

@@ -13,14 +13,13 @@ from tbdash.figures.text.data import model_source
 from tbdash.locale import _, count
 from tbdash.project.project import Project
 from tbdash.report.blocks import Block, Chart, Heading, Paragraph, Table
-from tbdash.report.brief.service_story import gap_words
+from tbdash.report.brief.service_story import gap_words, ranked_years
 from tbdash.report.brief.spending import unit_costs
 from tbdash.report.lead import ServiceLead
 
-LETTERS_ACROSS = 90  # that fit on a page beside the rows' names, with two for each gap
-# The columns of the priorities. One table of them all would be wider than the page.
-STEPS, HOW_SURE = (0, 1, 2, 3, 4, 5), (0, 5, 7, 8, 9)
-PUBLISHED = (0, 1, 2, 6)  # without the effects, which the priorities give
+LETTERS_ACROSS = 70  # that fit on a page beside the rows' names, with one for each gap
+# The columns of the priorities and of the published evidence that a page has room for.
+STEPS, PUBLISHED = (0, 1, 2, 3, 4, 5), (0, 1, 2, 6)
 
 
 def groups(project: Project, lead: ServiceLead) -> Iterator[Block]:
@@ -38,6 +37,8 @@ def by_year(project: Project, lead: ServiceLead) -> Iterator[Block]:
     plan, found = lead.plan, lead.appraisal
     yield Heading(_("Coverage and spending"))
     yield Table(_("Whom does it reach, and at what cost?"), *services.service_rows(project, plan, found), words=2)
+    if lead.ranges:
+        yield Paragraph(services.cost_ranges(project, found, lead.ranges), "note")
     if plan.effort:
         yield from _across_years(_("Coverage in each year"), services.coverage_rows(project, plan))
         if words := services.not_applicable(project, plan):
@@ -74,13 +75,12 @@ def targets(project: Project, lead: ServiceLead) -> Iterator[Block]:
 def ranking(project: Project, lead: ServiceLead) -> Iterator[Block]:
     found = ranked(project)
     yield Heading(_("Priorities"))
-    yield Paragraph(priorities.sentence(project, found))
+    yield Paragraph(f"{priorities.sentence(project, found)} {ranked_years(project)}")
     if found.services:
-        steps = priorities.step_rows(project, found, lead.places)
-        yield _part(_("What should more money buy?"), steps, STEPS)
+        yield _part(_("What should more money buy?"), priorities.step_rows(project, found), STEPS)
         yield Paragraph(f"{priorities.reading()} {priorities.threshold(project, found)}", "note")
         if lead.places:
-            yield _part(_("How sure is this?"), steps, HOW_SURE)
+            yield Table(_("Would the order hold?"), *priorities.place_rows(project, lead.places))
     if found.today:
         yield Table(_("What should be cut last?"), *priorities.today_rows(project, found))
         yield Paragraph(priorities.today_reading(), "note")
@@ -98,10 +98,10 @@ def prices(project: Project, _lead: ServiceLead) -> Iterator[Block]:
     yield Paragraph(services.prices_basis(project), "note")
 
 
-def published(project: Project, lead: ServiceLead) -> Iterator[Block]:
-    if found := beside_published(lead.project):
+def published(project: Project, _lead: ServiceLead) -> Iterator[Block]:
+    if found := beside_published(project):
         yield Heading(_("Beside published evidence"))
-        yield _part("", priorities.evidence_rows(lead.project, found), PUBLISHED, words=3)
+        yield _part("", priorities.evidence_rows(project, found), PUBLISHED, words=3)
         yield Paragraph(priorities.evidence_reading(), "note")
 
 
@@ -114,7 +114,7 @@ def _across_years(title: str, table: Rows) -> Iterator[Table]:
     """Divide the years evenly among as many tables as the page's width asks for."""
     header, rows = table
     years, widest = len(header) - 1, max(len(cell) for row in rows for cell in row[1:])
-    each = math.ceil(years / math.ceil(years / max(LETTERS_ACROSS // (max(widest, 4) + 2), 1)))
+    each = math.ceil(years / math.ceil(years / max(LETTERS_ACROSS // (max(widest, 4) + 1), 1)))
     for first in range(1, len(header), each):
         named = title if first == 1 else _("{title}, continued", title=title)
         yield _part(named, table, [0, *range(first, min(first + each, len(header)))])

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tbdash.analysis.budget.costing import ServiceAppraisal
-from tbdash.analysis.plans.projection import Projection
 from tbdash.analysis.uncertainty.ensemble import failures
+from tbdash.figures.charts import outlook, theme
+from tbdash.figures.charts.lines import Line, line_chart
 from tbdash.figures.text import budget as money
 from tbdash.figures.text import funding, services, uncertainty
 from tbdash.figures.text.key_figures import key_figures
@@ -18,14 +18,13 @@ from tbdash.report.blocks import Block, KeyFigures, Paragraph, Table
 from tbdash.report.brief.story import Story
 from tbdash.report.lead import ServiceLead
 
-MOST_SERVICES = 5
-COLUMNS = (0, 1, 2, 3, 5)  # of the table of services; the annex also has the cost at today's coverage
-CHART_HEIGHT = 1.6  # inches
+# The table's rows and the chart's height in inches. Both give way if the page has more letters than usual.
+ROOMY, CROWDED, USUAL_LETTERS = (5, 1.9), (3, 1.6), 450
 
 
-def story(project: Project, lead: ServiceLead) -> Story:
+def story(project: Project, lead: ServiceLead, taken: int) -> Story:
+    """The page's title and its cautions on the model have `taken` so many letters already."""
     plan, found, best = lead.plan, lead.appraisal, lead.best
-    plans: dict[str, Projection] = {_("Best plan"): best, _("Even plan"): best.even.plan} if best else {_("This plan"): plan}
     summary: list[Block]
     later: list[Block] = []
     if lead.missing:
@@ -33,22 +32,25 @@ def story(project: Project, lead: ServiceLead) -> Story:
         summary = [Paragraph(lead.missing), Paragraph(today)]
     elif plan.effort:
         cases, deaths, dalys = services.health_figures(plan, found, lead.ranges)
-        gain = [funding.gain_figure(best, lead.wins)] if best else []
-        summary = [Paragraph(plain_words(lead)), KeyFigures([deaths, cases, *gain, _cost(project, lead)])]
+        third = funding.gain_figure(best, lead.wins) if best else _cost(project, lead)
+        summary = [Paragraph(plain_words(lead)), KeyFigures([deaths, cases, third])]
         later = [KeyFigures([dalys, services.value_figure(project, found, lead.ranges)])]
         later.append(Paragraph(_on_the_figures(project, lead), "note"))
     else:
         totals = key_figures(project, plan, lead.bands_or_reason[0], lead.output, None)[:2]
         summary = [KeyFigures([*totals, _cost(project, lead)])]
+    letters = taken + len(plain_words(lead)) + len(cautions(project, lead))
+    most_rows, chart_height = CROWDED if letters > USUAL_LETTERS else ROOMY
     return Story(
         question=question(lead),
         answer=answer(project, lead),
         summary=summary,
         cautions=cautions(project, lead),
-        priced=True,
-        details=[_reach(project, lead), Paragraph(" ".join(_on_the_money(project, lead)), "note")],
-        plans=plans,
-        chart_height=CHART_HEIGHT,
+        # A best plan's answer says that it is an illustration.
+        last_caution=money.unconfirmed(project) if best else money.illustration(project),
+        details=[_reach(project, lead, most_rows), Paragraph(" ".join(_on_the_money(project, lead)), "note")],
+        chart=_chart(project, lead),
+        chart_height=chart_height,
         later=later,
     )
 
@@ -93,8 +95,15 @@ def cautions(project: Project, lead: ServiceLead) -> str:
 
 def gap_words(project: Project, lead: ServiceLead) -> str:
     if not round(gap := float(lead.gap.sum())):
-        return _("The money available pays for it in every year.")
-    return _("It needs {gap} more than the money available, over all its years.", gap=money.money(project, gap))
+        return _("The money available is enough in every year.")
+    return _("The money available falls short by {gap} in all.", gap=money.money(project, gap))
+
+
+def ranked_years(project: Project) -> str:
+    """The priorities are for the years of optimal control, which need not be a scenario's."""
+    return _(
+        "This order is for the years {first} to {last}.", first=project.control.start, last=project.control.until - 1
+    )
 
 
 def _cost(project: Project, lead: ServiceLead) -> KeyFigure:
@@ -110,32 +119,59 @@ def _on_the_figures(project: Project, lead: ServiceLead) -> str:
     return " ".join(filter(None, words))
 
 
-def _reach(project: Project, lead: ServiceLead) -> Table:
-    """The services on which the plan spends or moves the most money come first."""
-    found, names = lead.appraisal, services.in_use(project.epidemic.declaration, lead.plan)
-    header, (*lines, total) = services.service_rows(project, lead.plan, found)
-    rows = {name: [line[at] for at in COLUMNS] for name, line in zip(names, lines, strict=True)}
-    names.sort(key=lambda name: (name not in lead.plan.effort and lead.is_scenario, -_weight(found, name)))
-    named = names if len(names) <= MOST_SERVICES else names[: MOST_SERVICES - 1]
-    shown = [row for name, row in rows.items() if name in named]
-    if others := [found.spending[name].mean() for name in names[len(named) :]]:
-        shown.append([_("Other services (see the annex)"), "", "", "", money.money(project, sum(others))])
-    header = [*header[:2], _("Coverage today"), header[3], _("Cost a year")]
-    title = _("The plan, in an average year") if lead.plan.effort else _("Today's coverage, in an average year")
-    return Table(title, header, [*shown, [total[at] for at in COLUMNS]], words=2)
+def _chart(project: Project, lead: ServiceLead) -> outlook.Shown:
+    """Draw a running total of the deaths against today's coverage: in yearly deaths, a few per cent would not show."""
+    if not lead.plan.effort:
+        return outlook.outcome(project, lead.output, {_("This plan"): lead.plan}, lead.bands_or_reason[0])
+    best, years, adds = lead.best, np.array(lead.plan.years, dtype=float), round(lead.plan.averted["deaths"]) < 0
+    plans = (
+        {_("Best plan"): best.appraisal, _("Even plan"): best.even.appraisal}
+        if best
+        else {_("This plan"): lead.appraisal}
+    )
+    lines = []
+    for (label, found), (colour, style) in zip(plans.items(), theme.PLANS, strict=False):
+        averted = np.cumsum(found.baseline.names["deaths"] - found.account.names["deaths"])[: len(years)]
+        lines.append(Line(label, years, -averted if adds else averted, colour, style if len(years) > 1 else "points"))
+    title = (
+        _("Deaths added, compared with today's coverage")
+        if adds
+        else _("Deaths averted, compared with today's coverage")
+    )
+    reading = _("The even plan changes all services alike to fit the same budget.") if best else ""
+    return outlook.Shown(title, reading, line_chart(lines, _("people, in all since {year}", year=lead.plan.years[0])))
 
 
-def _weight(found: ServiceAppraisal, name: str) -> float:
-    return float(max(found.spending[name].mean(), found.baseline_spending[name].mean()))
+def _reach(project: Project, lead: ServiceLead, most_rows: int) -> Table:
+    """The dearest services have a row each. A scenario's own changes come before them."""
+    plan, found = lead.plan, lead.appraisal
+    header, (*lines, total) = services.service_rows(project, plan, found)
+    rows = {
+        name: [label, people, today if today == last else f"{today} → {last}", cost]
+        for name, (label, people, today, last, _before, cost) in zip(
+            services.in_use(project.epidemic.declaration, plan), lines, strict=True
+        )
+        if found.reached[name].any()
+    }
+    names = sorted(rows, key=lambda name: (lead.is_scenario and name not in plan.effort, -found.spending[name].mean()))
+    others = names[most_rows - 1 :] if len(names) > most_rows else []
+    shown = [row for name, row in rows.items() if name not in others]
+    if others:
+        spent = money.money(project, sum(found.spending[name].mean() for name in others))
+        shown.append([_("Other services (see the annex)"), "", "", spent])
+    title = _("The plan, in an average year") if plan.effort else _("Today's coverage, in an average year")
+    return Table(
+        title, [*header[:2], _("Coverage"), _("Cost a year")], [*shown, [total[0], "", "", total[-1]]], words=2
+    )
 
 
 def _on_the_money(project: Project, lead: ServiceLead) -> Iterator[str]:
     found = lead.appraisal
-    yield _("Over all these years it costs {total}.", total=money.money(project, found.yearly_cost.sum()))
+    if lead.plan.effort:
+        yield _("An arrow leads from today's coverage to that of {year}.", year=lead.plan.years[-1])
+    yield _("The cost of all the years together is {total}.", total=money.money(project, found.yearly_cost.sum()))
     if not lead.best:
         yield gap_words(project, lead)
-    elif lead.plan.effort:
-        yield _("The even plan changes all services alike to fit the same budget.")
     shares = lead.available / np.maximum(found.baseline_cost, 1e-9)
     if not lead.is_scenario and np.ptp(shares) > funding.SAME_MONEY:
         yield _("The change in money is the average of these years.")

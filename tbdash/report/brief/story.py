@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from tbdash.analysis.plans.projection import Projection
+from tbdash.figures.charts.outlook import Shown
 from tbdash.report.blocks import Block
 
 
@@ -14,12 +14,10 @@ class Story:
     """It stands above the cautions, and the `details` below them."""
     details: list[Block]
     cautions: str
-    priced: bool
-    """Whether the page gives costs, and so must say that they are unconfirmed."""
-    plans: dict[str, Projection]
-    """The chart's lines, by label."""
+    chart: Shown
     chart_height: float
     later: list[Block]
     """What the page has no room for. It opens the annex of numbers."""
+    last_caution: str
     first_caution: str = ""
-    """It is never shortened."""
+    """These two are never shortened."""

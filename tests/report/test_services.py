@@ -1,0 +1,99 @@
+"""Reports on a plan in services."""
+
+import io
+
+import numpy as np
+import pytest
+from openpyxl import load_workbook
+
+from tbdash import budget_plan, open_study, scenario
+from tbdash.analysis.budget.costing import appraise
+from tbdash.figures.text import budget as money
+from tbdash.figures.text import funding
+from tbdash.locale import count
+from tbdash.project.pasted_coverage import pasted_coverage
+from tbdash.report import render
+from tbdash.report.blocks import Heading, Table
+from tbdash.report.brief import brief
+from tbdash.report.lead import lead_of
+from tests.report.pages import first_page, words_of
+
+YEARS, RATE = [2027, 2028, 2029], 600
+COVER = {"scenario.cover": {"tests": 0.9, "screening": 0.005}}
+
+
+@pytest.fixture(scope="module")
+def programme():
+    years = {"scenario.start": 2027, "scenario.by": 2030, "control.start": 2027, "control.until": 2030}
+    costs = {"costs.currency": "FCFA", "costs.exchange_rate": RATE}
+    return open_study("cameroon-programme").edit(years | costs | {"uncertainty.draws": 10})
+
+
+def book_of(project, lead=None):
+    return load_workbook(io.BytesIO(render(project, ".xlsx", lead)))
+
+
+def yearly(book):
+    header, *rows = book["Targets and funding"].values
+    assert list(header[2:-1]) == YEARS
+    assert [row[-1] for row in rows] == pytest.approx([sum(row[2:-1]) for row in rows])
+    return {row[0]: np.array(row[2:-1]) for row in rows}
+
+
+def test_the_best_plan_leads_unless_a_coverage_is_set_or_the_scenario_is_asked_for(programme):
+    cut = programme.edit({"control.funding": 0.8})
+    leads = [(cut, None), (cut.edit(COVER), "control"), (cut.edit(COVER), None), (cut, "scenario")]
+    assert [lead_of(*each).is_scenario for each in leads] == [False, False, True, True]
+
+
+def test_a_cut_is_answered_on_the_first_page_and_stays_within_its_budget(programme):
+    project = programme.edit({"control.funding": 0.8})
+    plan, blocks, book = budget_plan(project), brief(project), book_of(project)
+    page = words_of(first_page(blocks))
+    assert "We lose 20% of our money: what do we protect, and what does it cost in lives?" in page
+    assert funding.shifts(project, plan) in page
+    assert f"{count(-plan.averted['deaths'])} deaths added" in page
+    assert "As an illustration" in page
+    assert "lever" not in words_of(blocks[:-2])  # before the glossary
+
+    rows = yearly(book)
+    assert rows["Money available"] == pytest.approx(RATE * plan.budget)
+    assert rows["Total cost"] == pytest.approx(RATE * plan.appraisal.yearly_cost)
+    assert not rows["Funding gap"].any()
+    results = {row[0]: row[2] for row in book["Results"].values}
+    assert results["Deaths averted · Everyone"] == pytest.approx(plan.averted["deaths"], rel=1e-4)
+    assert not {"Effort", "Spending", "Budgets"} & set(book.sheetnames)
+
+
+def test_a_scenarios_targets_cost_and_gap_add_up(programme):
+    project = programme.edit(COVER | {"control.total_budget": {2028: 5e6, 2029: 5e7}})
+    plan, book = scenario(project), book_of(project)
+    rows, found = yearly(book), appraise(project.epidemic, project.costs, plan)
+    for output, label in project.epidemic.declaration.targets.items():
+        assert rows[label].sum() == pytest.approx(plan.scenario_total[output], rel=1e-5)
+    cost = sum(each for label, each in rows.items() if label.startswith("Cost: "))
+    assert rows["Total cost"] == pytest.approx(cost)
+    assert cost == pytest.approx(RATE * found.yearly_cost)
+    assert rows["Money available"] == pytest.approx(RATE * np.array([found.baseline_cost[0], 5e6, 5e7]))
+    assert rows["Funding gap"] == pytest.approx([*(cost - rows["Money available"])[:2], 0])
+    assert money.money(project, rows["Funding gap"].sum() / RATE) in words_of(first_page(brief(project)))
+    units = {row[0]: row[2] for row in book["Settings"].values}
+    assert [units["scenario.cover.tests"], units["control.total_budget.2028"]] == ["share, 0 to 1", "US$ a year"]
+
+    # A spreadsheet copies its cells as it shows them.
+    header, *lines = book["Coverage"].values
+    assert book["Coverage"]["C2"].number_format == '0.00"%"'
+    shown = [map(str, header), *([line[0], *(f"{each:.2f}%" for each in line[1:])] for line in lines)]
+    pasted = pasted_coverage(project.epidemic.declaration, "\n".join(map("\t".join, shown)), "care", YEARS[0])
+    table = [[pasted[name, year] for name in plan.coverage] for year in YEARS]
+    assert table == pytest.approx(plan.table, abs=1e-4)
+
+
+def test_a_budget_that_cannot_pay_for_care_gives_the_shortfall_and_no_plan(programme):
+    blocks = brief(programme.edit(COVER | {"control.funding": 0.3}), "control")
+    assert blocks[2].text == "There is no plan for this budget."
+    assert "in 2027 they cost" in blocks[3].text
+    assert "is missing" in blocks[3].text
+    assert "averted" not in words_of(first_page(blocks))
+    assert "Annex 1. The baseline in numbers" in [each.text for each in blocks if isinstance(each, Heading)]
+    assert not any("This plan" in each.header for each in blocks if isinstance(each, Table))
