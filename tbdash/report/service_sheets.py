@@ -113,7 +113,8 @@ def ranking(project: Project, lead: ServiceLead) -> Sheet:
                 sure = [*ends(place.cost_per_daly, rate), 100 * place.kept, 100 * under]
             effects = [rate * step.yearly_cost, step.cases, step.deaths, step.dalys]
             label, ratio = lever_label(project.epidemic.declaration, step.name), step.cost_per_daly
-            rows.append([kind, rank, label, 100.0 * step.coverage, *effects, ratio and rate * ratio, *sure])
+            each_daly = _("saves money") if ratio and ratio < 0 else ratio and rate * ratio
+            rows.append([kind, rank, label, 100.0 * step.coverage, *effects, each_daly, *sure])
     priced = [_("Cost a year"), _("Cost per DALY averted"), _("90% range, low"), _("90% range, high")]
     cost, *ratios = (f"{label} ({costs.shown_currency})" for label in priced)
     chances = (

@@ -1,4 +1,4 @@
-"""The workbook of inputs and results. Each function gives one sheet, and SHEETS their order."""
+"""The workbook of inputs and results. Each function gives one sheet."""
 
 from collections.abc import Callable
 from typing import Any
@@ -196,6 +196,7 @@ SHEETS: tuple[Callable[..., Sheet], ...] = (
     money_sheets.scenarios,
     money_sheets.budgets,
 )
+# With services, these give way to the next, which follow the summary.
 ON_LEVERS = (efforts, money_sheets.best_plan, money_sheets.spending, money_sheets.budgets)
 ON_SERVICES = (
     service_sheets.targets,

@@ -4,13 +4,19 @@ from tbdash import open_study, study_names
 from tbdash.analysis.loading import original_of
 from tbdash.project.data import Data
 from tbdash.project.settings import About, Text
-from tbdash.project.studies import new_project
+from tbdash.project.studies import new_project, study
 
 NO_BUDGET = {"control.form": "weights"}  # its sections are slow, and have tests of their own
 
 
 @pytest.fixture(params=study_names())
 def any_study(request):
+    return open_study(request.param)
+
+
+@pytest.fixture(params=[name for name in study_names() if not study(name).project.epidemic.declaration.services])
+def any_lever_study(request):
+    """test_services.py has the reports on services."""
     return open_study(request.param)
 
 

@@ -36,9 +36,11 @@ def word_of(project):
     return document, [each.text for part in [document, *cells] for each in part.paragraphs]
 
 
-def test_every_study_has_a_brief_that_opens_in_plain_words(any_study):
-    levers = dict.fromkeys(any_study.epidemic.declaration.default_levers, 5)
-    unfunded = any_study.edit({"control.form": "weights"})  # test_spending.py has the brief that opens with a budget
+def test_every_study_has_a_brief_that_opens_in_plain_words(any_lever_study):
+    levers = dict.fromkeys(any_lever_study.epidemic.declaration.default_levers, 5)
+    unfunded = any_lever_study.edit(
+        {"control.form": "weights"}
+    )  # test_spending.py has the brief that opens with a budget
     for project in (unfunded.edit({"scenario.half_time": each}) for each in ({}, levers)):
         blocks = brief(project)
         assert blocks[2].text == sentences.scenario(project, scenario(project))

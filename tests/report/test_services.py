@@ -62,6 +62,8 @@ def test_a_cut_is_answered_on_the_first_page_and_stays_within_its_budget(program
     assert not rows["Funding gap"].any()
     results = {row[0]: row[2] for row in book["Results"].values}
     assert results["Deaths averted · Everyone"] == pytest.approx(plan.averted["deaths"], rel=1e-4)
+    written = {row[1]: row[2] for row in book["Parameters"].values}
+    assert {name: written[name] for name in project.epidemic.estimable} == pytest.approx(project.epidemic.estimable)
     assert not {"Effort", "Spending", "Budgets"} & set(book.sheetnames)
 
 
@@ -76,7 +78,9 @@ def test_a_scenarios_targets_cost_and_gap_add_up(programme):
     assert cost == pytest.approx(RATE * found.yearly_cost)
     assert rows["Money available"] == pytest.approx(RATE * np.array([found.baseline_cost[0], 5e6, 5e7]))
     assert rows["Funding gap"] == pytest.approx([*(cost - rows["Money available"])[:2], 0])
-    assert money.money(project, rows["Funding gap"].sum() / RATE) in words_of(first_page(brief(project)))
+    page = words_of(first_page(brief(project)))
+    assert money.money(project, rows["Funding gap"].sum() / RATE) in page
+    assert money.illustration(project) in page
     units = {row[0]: row[2] for row in book["Settings"].values}
     assert [units["scenario.cover.tests"], units["control.total_budget.2028"]] == ["share, 0 to 1", "US$ a year"]
 

@@ -20,13 +20,13 @@ def records(sheet):
     return [dict(zip(header, row, strict=True)) for row in rows]
 
 
-def test_every_study_gives_its_values(any_study):
-    book = book_of(any_study)
+def test_every_study_gives_its_values(any_lever_study):
+    book = book_of(any_lever_study)
     written = {row["Name"]: row["Value"] for row in records(book["Parameters"]) if row["Unit"]}
-    assert {name: written[name] for name in any_study.epidemic.estimable} == pytest.approx(
-        any_study.epidemic.estimable, rel=1e-14
+    assert {name: written[name] for name in any_lever_study.epidemic.estimable} == pytest.approx(
+        any_lever_study.epidemic.estimable, rel=1e-14
     )
-    assert ("Data" in book) == ("Model fit" in book) == bool(any_study.data.series)
+    assert ("Data" in book) == ("Model fit" in book) == bool(any_lever_study.data.series)
     assert {sheet.freeze_panes for sheet in book} == {"A2"}
 
 

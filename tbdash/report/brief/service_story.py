@@ -34,8 +34,10 @@ def story(project: Project, lead: ServiceLead, taken: int) -> Story:
         cases, deaths, dalys = services.health_figures(plan, found, lead.ranges)
         third = funding.gain_figure(best, lead.wins) if best else _cost(project, lead)
         summary = [Paragraph(plain_words(lead)), KeyFigures([deaths, cases, third])]
-        later = [KeyFigures([dalys, services.value_figure(project, found, lead.ranges)])]
-        later.append(Paragraph(_on_the_figures(project, lead), "note"))
+        figures = [dalys, _cost(project, lead)] if best else [dalys]
+        if abs(found.added_cost) > funding.SAME_MONEY * found.baseline_cost.mean():  # or it is only rounding
+            figures.append(services.value_figure(project, found, lead.ranges))
+        later = [KeyFigures(figures), Paragraph(_on_the_figures(project, lead), "note")]
     else:
         totals = key_figures(project, plan, lead.bands_or_reason[0], lead.output, None)[:2]
         summary = [KeyFigures([*totals, _cost(project, lead)])]
