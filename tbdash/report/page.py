@@ -54,6 +54,7 @@ table {{ width: 100%; border-collapse: collapse; font-size: .92rem }}
 th, td {{ padding: .35rem 0 .35rem .8rem; text-align: left; vertical-align: top;
   border-bottom: 1px solid {theme.GRID} }}
 th {{ color: {theme.MUTED}; border-color: {theme.PALE}; vertical-align: bottom }}
+tr:has(> :nth-child(9)) > * {{ padding-left: .45rem }}
 tr > :first-child {{ padding-left: 0 }}
 .number {{ text-align: right }}
 td.number {{ white-space: nowrap }}

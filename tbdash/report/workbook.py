@@ -37,7 +37,7 @@ def sheets(project: Project, asked: str | None = None) -> list[Sheet]:
     """Those that have rows."""
     lead, found = lead_of(project, asked), []
     arguments: dict[Any, tuple[Any, ...]] = dict.fromkeys((by_year, efforts, averted), (lead.project,))
-    arguments |= {summary: (project, lead), ranges: (lead.project, lead)}
+    arguments |= {summary: (project, lead), money_sheets.scenarios: (project, lead), ranges: (lead.project, lead)}
     chosen = SHEETS
     if isinstance(lead, ServiceLead):
         arguments |= dict.fromkeys(ON_SERVICES, (project, lead))

@@ -15,12 +15,14 @@ from tbdash.models.batch import Batch
 from tbdash.models.names import declared, lever_label, region_label, split
 from tbdash.project.project import Project
 from tbdash.report.blocks import shortened
-from tbdash.report.lead import Lead
+from tbdash.report.lead import Lead, ServiceLead
 from tbdash.service.errors import TbdashError
 
 
 def main_assumptions(project: Project, lead: Lead) -> list[str]:
     """The first of these that can be computed. A weighted plan also rests on its weights."""
+    if isinstance(lead, ServiceLead) and lead.missing:
+        return [_("What a budget can pay for depends on the unit costs, which an annex lists with their basis.")]
     found = []
     if isinstance(lead.plan, Control):
         found.append(_("The weights that balance effort against illness and death. They are choices, not costs."))

@@ -35,8 +35,11 @@ def groups(project: Project, lead: ServiceLead) -> Iterator[Block]:
 
 def by_year(project: Project, lead: ServiceLead) -> Iterator[Block]:
     plan, found = lead.plan, lead.appraisal
+    columns = (0, 1, 4, 5) if plan.effort else (0, 1, 2, 4)  # a plan's coverage has a table of its own
     yield Heading(_("Coverage and spending"))
-    yield Table(_("Whom does it reach, and at what cost?"), *services.service_rows(project, plan, found), words=2)
+    yield _part(
+        _("Whom does it reach, and at what cost?"), services.service_rows(project, plan, found), columns, words=2
+    )
     if lead.ranges:
         yield Paragraph(services.cost_ranges(project, found, lead.ranges), "note")
     if plan.effort:

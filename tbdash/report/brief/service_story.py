@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from tbdash.analysis.plans.coverage import ServicePlan
 from tbdash.analysis.uncertainty.ensemble import failures
 from tbdash.figures.charts import outlook, theme
 from tbdash.figures.charts.lines import Line, line_chart
@@ -20,6 +21,7 @@ from tbdash.report.lead import ServiceLead
 
 # The table's rows and the chart's height in inches. Both give way if the page has more letters than usual.
 ROOMY, CROWDED, USUAL_LETTERS = (5, 1.9), (3, 1.6), 450
+DIP = 0.01  # a smaller fall in coverage on the way is not worth a number
 
 
 def story(project: Project, lead: ServiceLead, taken: int) -> Story:
@@ -149,7 +151,7 @@ def _reach(project: Project, lead: ServiceLead, most_rows: int) -> Table:
     plan, found = lead.plan, lead.appraisal
     header, (*lines, total) = services.service_rows(project, plan, found)
     rows = {
-        name: [label, people, today if today == last else f"{today} → {last}", cost]
+        name: [label, people, _course(plan, name, today, last), cost]
         for name, (label, people, today, last, _before, cost) in zip(
             services.in_use(project.epidemic.declaration, plan), lines, strict=True
         )
@@ -167,10 +169,18 @@ def _reach(project: Project, lead: ServiceLead, most_rows: int) -> Table:
     )
 
 
+def _course(plan: ServicePlan, name: str, today: str, last: str) -> str:
+    """From today's coverage to the last year's. Without the lowest in between, a cut that ends would not show."""
+    levels = plan.coverage[name]
+    dips = levels.min() < min(plan.today[name], levels[-1]) - DIP
+    steps = [today, percent(levels.min()), last] if dips else dict.fromkeys([today, last])
+    return " → ".join(steps)
+
+
 def _on_the_money(project: Project, lead: ServiceLead) -> Iterator[str]:
     found = lead.appraisal
     if lead.plan.effort:
-        yield _("An arrow leads from today's coverage to that of {year}.", year=lead.plan.years[-1])
+        yield _("The arrows lead from today's coverage to that of {year}.", year=lead.plan.years[-1])
     yield _("The cost of all the years together is {total}.", total=money.money(project, found.yearly_cost.sum()))
     if not lead.best:
         yield gap_words(project, lead)
