@@ -4,7 +4,8 @@ The parameters p begin with y at the first time, so that an initial state is a p
 are constant between two output times, and may jump at them.
 
 Where there is a C compiler, f runs compiled under the stepper in `stepper.c`; elsewhere it runs interpreted under the
-Adams method of CVODES. A problem on which either needs too many steps is stiff, and goes to the BDF method of CVODES.
+Adams method of CVODES, or as `uncompiled.py` says. A problem on which any of them needs too many steps is stiff, and
+goes to the BDF method of CVODES.
 """
 
 import ctypes
@@ -22,6 +23,7 @@ from numpy.typing import NDArray
 
 from tbdash.locale import _
 from tbdash.numerics.arrays import Array, Places
+from tbdash.numerics.calls import dense
 from tbdash.numerics.ode import compiler, interpreted
 from tbdash.service import progress, settings
 from tbdash.service.errors import SolverError
@@ -57,6 +59,15 @@ class Directions:
     column: NDArray[np.int64]
     weight: Array
     initial: Array | None = None
+
+    @property
+    def seeds(self) -> Array:
+        """By parameter and direction."""
+        return (self.column[:, None] == np.arange(self.count)) * self.weight[:, None]
+
+    def first(self, y: Array) -> Array:
+        """Return y at the first time, followed by its derivatives there."""
+        return np.append(y, self.seeds[: len(y)] + (0 if self.initial is None else self.initial))
 
 
 @dataclass(frozen=True)
@@ -102,7 +113,12 @@ class System:
             raise ValueError("the system was made without sensitivities")
         problem = (time, p, w, directions)
         stepper = self._stepper(directions.count > 0, 1)
-        trajectory = self._step(stepper, *problem, rtol) if stepper else self._cvodes("adams", *problem)
+        if stepper:
+            trajectory = self._step(stepper, *problem, rtol)
+        elif directions.count and _directional(*self._equations):
+            trajectory = self._runge_kutta(*problem, rtol)
+        else:
+            trajectory = self._cvodes("adams", *problem)
         trajectory = trajectory or self._cvodes("bdf", *problem)
         if trajectory is None:
             raise SolverError(
@@ -195,15 +211,25 @@ class System:
             return None
         return _unpack(out, n)
 
+    @cached_property
+    def _dense(self) -> ca.Function:
+        linearise = self._equations[1]
+        return dense("linearise", linearise.sx_in(), linearise.call(linearise.sx_in()))
+
+    def _runge_kutta(self, time: Array, p: Array, w: Array, directions: Directions, rtol: float) -> Trajectory | None:
+        from tbdash.numerics.ode import uncompiled  # which imports SciPy's integrators
+
+        problem = (time, p, w, directions.seeds, directions.first(p[: self.states]))
+        with np.errstate(all="ignore"):  # a step that overflows is taken again
+            out = uncompiled.integrate(self._dense, *problem, (rtol, ATOL), STIFF_STEPS)
+        return None if out is None else _unpack(out, self.states)
+
     def _cvodes(self, method: str, time: Array, p: Array, w: Array, directions: Directions) -> Trajectory | None:
         n, k = self.states, directions.count
         # CVODES would carry its history across a jump of the inputs, and lose accuracy or fail: start anew there.
         pieces = pairwise(range(len(time))) if (w != w[0]).any() else [(0, len(time) - 1)]
         column = tuple(directions.column)
-        seeds = (directions.column[:n, None] == np.arange(k)) * directions.weight[:n, None]
-        seeds = seeds if directions.initial is None else seeds + directions.initial
-        first, constants = np.append(p[:n], seeds), np.append(p, directions.weight)
-        path = [first[:, None]]
+        path, constants = [directions.first(p[:n])[:, None]], np.append(p, directions.weight)
         for begin, end in pieces:
             length = time[end] - time[begin]
             ends = tuple((time[begin + 1 : end + 1] - time[begin]) / length)
