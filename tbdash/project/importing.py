@@ -1,6 +1,6 @@
 """A user's tables, in a study of the same place or as a study of their own."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from pathlib import PurePath
 
 import numpy as np
@@ -11,19 +11,18 @@ from tbdash.models.names import in_region, quantity_label, split
 from tbdash.project.costs import SPENDING
 from tbdash.project.data import Data
 from tbdash.project.project import Project
+from tbdash.project.proportion import require_in_proportion
 from tbdash.project.recipes.recipe import yearly_seasons
 from tbdash.project.settings import About, Text
 from tbdash.project.studies import OWN, new_project, require_series, study_of
 from tbdash.service.errors import InputError
 from tbdash.tables import who_store
 from tbdash.tables.reading import Table, same_name
-from tbdash.tables.series import Series, period_label
+from tbdash.tables.series import Series
 
 OTHER_PLACE = 3  # data that are typically this many times larger or smaller are another place's
 IN_PER_CENT = 30  # and shares that are this many times larger are in per cent
 MOST_HIV = 0.45  # well above the highest prevalence that a country has had
-MOST_FOR_A_CASE, MOST_UNEXPLAINED = 20, 2  # people for each notified case; the second with no estimate of incidence
-SURVEY, FEWEST_SURVEYED = "survey_prevalence", 0.25  # adults with TB, for each notified case
 LENT = "figures"  # among the data's sources, the study from which a place has its single figures
 
 Tables = Sequence[tuple[str, Table]]  # each with its file's name
@@ -177,27 +176,6 @@ def _check_size(project: Project, new: Series, old: Series | None) -> None:
         raise OtherPlace(
             (larger if ratio > 1 else smaller).format(series=label, times=number(max(ratio, 1 / ratio), 2))
         )
-
-
-def require_in_proportion(model: Model, data: Data, names: Collection[str]) -> None:
-    """Refuse values of a model's own outputs that no epidemic with these notified cases has. A fit would run wild."""
-    if not (cases := data.find("notifications")):
-        return
-    for each in (each for each in data.series if each.name in names and each.name in model.own_outputs):
-        notified = np.interp(each.middles, cases.middles, cases.value) * cases.per_year + 1
-        people = np.array(each.value) * (each.per_year if model.quantity(each.name).flow else 1)
-        too_few = (people < FEWEST_SURVEYED * notified) & (each.name == SURVEY)
-        most = MOST_FOR_A_CASE if each.name == SURVEY or data.find("incidence") else MOST_UNEXPLAINED
-        usual = np.maximum(notified, np.median(cases.value) * cases.per_year)  # a year's reports can be incomplete
-        for row in np.flatnonzero(too_few | (people > most * usual))[:1]:
-            few = _(
-                "{series}: {value} in {period} is too few beside {cases} notified cases a year. Give a number of "
-                "people, not a rate per 100,000."
-            )
-            many = _("{series}: {value} in {period} is too many beside {cases} notified cases a year. Correct it.")
-            fields = {"value": count(each.value[row], 9), "period": period_label(each.time[row], each.per_year)}
-            label, notified_then = quantity_label(model, each.name), count(notified[row] - 1)
-            raise InputError((few if too_few[row] else many).format(series=label, cases=notified_then, **fields))
 
 
 def _check_unit(model: Model, new: Series, old: Series | None) -> None:

@@ -12,6 +12,7 @@ from tbdash.models.names import INITIAL, TREND, group_of, lever_label, split
 from tbdash.project import coverage
 from tbdash.project.costs import LIMITS, MANAGEMENT, ONLY_FOR_LEVERS, Costs, priced
 from tbdash.project.data import Data
+from tbdash.project.proportion import require_in_proportion
 from tbdash.project.recipes import RECIPES, Recipe
 from tbdash.project.settings import (
     About,
@@ -110,8 +111,9 @@ class Project(Value):
             elif section != "values":
                 fields = _with_change(fields, path, new)
         edited = self.checked(fields)
-        if any(path.startswith("datum.") for path in changes):
+        if series := {path.removeprefix("datum.").rpartition(" ")[0] for path in changes if path.startswith("datum.")}:
             edited.data.require_parts_within(self.epidemic.declaration)
+            require_in_proportion(self.epidemic.declaration, edited.data, series)
         if self.epidemic.declaration.services:
             edited = edited._following_figures(self)
             edited._check_new_years(self)

@@ -5,7 +5,6 @@ from typing import Any, TypeVar
 
 from tbdash.analysis.loading import original_of
 from tbdash.locale import _
-from tbdash.project.importing import require_in_proportion
 from tbdash.project.pasted_coverage import pasted_coverage
 from tbdash.project.project import Project
 from tbdash.project.studies import Study, study_of
@@ -121,10 +120,7 @@ class Form:
             if kind in MONEY and value is not None:  # shown in the user's currency, and held in dollars
                 changes[path] /= costs.shown_rate
         view = {path: str(changes.pop(path)) for path in list(changes) if path.startswith(VIEW)}
-        edited = self.project.edit(changes) if changes else self.project
-        if series := {path.removeprefix("datum.").rpartition(" ")[0] for path in changes if path.startswith("datum.")}:
-            require_in_proportion(edited.epidemic.declaration, edited.data, series)
-        self.project = edited
+        self.project = self.project.edit(changes) if changes else self.project
         self.view |= view
         self.readings += readings
 

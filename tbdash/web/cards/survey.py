@@ -7,7 +7,8 @@ import numpy as np
 from tbdash.analysis.fitting.calibration import calibrate
 from tbdash.analysis.fitting.match import match
 from tbdash.locale import N_, _, count
-from tbdash.project.importing import SURVEY, with_tables
+from tbdash.project.importing import with_tables
+from tbdash.project.proportion import SURVEY
 from tbdash.service.errors import InputError
 from tbdash.service.values import read_number, read_year
 from tbdash.tables.reading import Table

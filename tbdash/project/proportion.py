@@ -1,0 +1,36 @@
+"""A check that a user's values are in proportion to the notified cases."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from tbdash.locale import _, count
+from tbdash.models.declaration import Model
+from tbdash.models.names import quantity_label
+from tbdash.project.data import Data
+from tbdash.service.errors import InputError
+from tbdash.tables.series import period_label
+
+MOST_FOR_A_CASE, MOST_UNEXPLAINED = 20, 2  # people for each notified case; the second with no estimate of incidence
+SURVEY, FEWEST_SURVEYED = "survey_prevalence", 0.25  # adults with TB, for each notified case
+
+
+def require_in_proportion(model: Model, data: Data, names: Collection[str]) -> None:
+    """Refuse values of a model's own outputs that no epidemic with these notified cases has. A fit would run wild."""
+    if not (cases := data.find("notifications")):
+        return
+    for each in (each for each in data.series if each.name in names and each.name in model.own_outputs):
+        notified = np.interp(each.middles, cases.middles, cases.value) * cases.per_year + 1
+        people = np.array(each.value) * (each.per_year if model.quantity(each.name).flow else 1)
+        too_few = (people < FEWEST_SURVEYED * notified) & (each.name == SURVEY)
+        most = MOST_FOR_A_CASE if each.name == SURVEY or data.find("incidence") else MOST_UNEXPLAINED
+        usual = np.maximum(notified, np.median(cases.value) * cases.per_year)  # a year's reports can be incomplete
+        for row in np.flatnonzero(too_few | (people > most * usual))[:1]:
+            few = _(
+                "{series}: {value} in {period} is too few beside {cases} notified cases a year. Give a number of "
+                "people, not a rate per 100,000."
+            )
+            many = _("{series}: {value} in {period} is too many beside {cases} notified cases a year. Correct it.")
+            fields = {"value": count(each.value[row], 9), "period": period_label(each.time[row], each.per_year)}
+            label, notified_then = quantity_label(model, each.name), count(notified[row] - 1)
+            raise InputError((few if too_few[row] else many).format(series=label, cases=notified_then, **fields))
