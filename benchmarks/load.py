@@ -1,6 +1,7 @@
 """A full room on one server: `python -m benchmarks.load`. It starts its own server on loopback, and stops it.
 
 Each user is on the Scenarios tab of `cameroon`, and gives a lever a pace that nobody has had, every second or two.
+With `--study cameroon-programme`, each gives a service such a coverage.
 Exits 1 if a request fails, a reply is not the sender's, or the cache outgrows its bound. Memory is read from /proc.
 """
 
@@ -37,7 +38,7 @@ PATIENCE = 120
 TARGET = 5
 ENSEMBLES, DRAWS = 3, 2000
 ARRIVAL_SECONDS = 5
-LEVERS = ("theta", "delta", "p")
+SLIDERS = {"cameroon": ("theta", "delta", "p"), "cameroon-programme": ("tests", "support", "food")}
 WITHOUT_PROXY = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 unused = itertools.count(1)
@@ -167,8 +168,18 @@ def shows_pace(page: Page, lever: str, half_time: float) -> bool:
     scenario = page.memory["project"]["scenario"]
     years = scenario["by"] - scenario["start"]
     has_level = f'"{percent(years / (half_time + years))}"' in to_json(page.regions["controls"]).decode()
-    has_plan = any(line["name"] == "This plan" for line in page.find("figure")[0]["data"])
-    return scenario["half_time"] == {lever: half_time} and has_level and has_plan
+    return scenario["half_time"] == {lever: half_time} and has_level and _has_plan(page)
+
+
+def shows_coverage(page: Page, service: str, per_cent: float) -> bool:
+    """Whether the project has this coverage alone, and the page a plan with that coverage in its box."""
+    cover = {name: list(points.values()) for name, points in page.memory["project"]["scenario"]["cover"].items()}
+    in_box = float(page.memory["shown"][f"any percent:scenario.cover.{service}"])
+    return cover == {service: [per_cent / 100]} and abs(in_box - per_cent) < 0.051 and _has_plan(page)
+
+
+def _has_plan(page: Page) -> bool:
+    return any(line["name"] == "This plan" for line in page.find("figure")[0]["data"])
 
 
 @dataclass
@@ -190,11 +201,15 @@ class Tally:
 
 def slide(page: Page, lever: str, tally: Tally) -> None:
     # Steps of the golden ratio never repeat, and keep the paces of any moment far apart.
-    half_time = round(1 + 19 * (next(unused) * 0.6180339887 % 1), 5)
+    is_lever = lever in SLIDERS["cameroon"]
+    path, most, shows = (
+        ("optional:scenario.half_time", 20, shows_pace) if is_lever else ("coverage:scenario.cover", 90, shows_coverage)
+    )
+    value = round(1 + (most - 1) * (next(unused) * 0.6180339887 % 1), 5)
     began = time.perf_counter()
-    page.send({f"optional:scenario.half_time.{lever}": str(half_time)})
+    page.send({f"{path}.{lever}": str(value)})
     tally.seconds.append(time.perf_counter() - began)
-    tally.events.append(trouble(page) or ("right" if shows_pace(page, lever, half_time) else "WRONG"))
+    tally.events.append(trouble(page) or ("right" if shows(page, lever, value) else "WRONG"))
 
 
 def trouble(page: Page) -> str:
@@ -203,19 +218,20 @@ def trouble(page: Page) -> str:
     return "busy" if "is busy" in page.text("status") else page.text("status")
 
 
-def play(address: str, user: int, over: threading.Event, tally: Tally) -> None:
+def play(address: str, study: str, user: int, over: threading.Event, tally: Tally) -> None:
     chance = random.Random(user)
     over.wait(chance.uniform(0, ARRIVAL_SECONDS))
-    page = Page(address)
+    page, sliders = Page(address, study), SLIDERS[study]
     while not over.is_set():
-        slide(page, LEVERS[user % len(LEVERS)], tally)
+        slide(page, sliders[user % len(sliders)], tally)
         next_move = time.monotonic() + chance.uniform(1, 2)
         while page.memory["jobs"] and time.monotonic() < next_move and not over.wait(POLL_MILLISECONDS / 1000):
             tally.events.append(trouble(page.send()) or "poll")
         over.wait(next_move - time.monotonic())
 
 
-def keep_an_ensemble_running(address: str, _user: int, over: threading.Event, tally: Tally) -> None:
+def keep_an_ensemble_running(address: str, _study: str, _user: int, over: threading.Event, tally: Tally) -> None:
+    """Always of `cameroon`, since the programme model refuses so many draws."""
     page = Page(address)
     while not over.is_set():
         page.memory["project"]["uncertainty"] |= {"draws": DRAWS, "seed": next(unused)}
@@ -225,10 +241,10 @@ def keep_an_ensemble_running(address: str, _user: int, over: threading.Event, ta
     page.send(press="cancel")
 
 
-def room(address: str, users: int, ensembles: int, seconds: float) -> Tally:
+def room(address: str, study: str, users: int, ensembles: int, seconds: float) -> Tally:
     tally, over, parts = Tally(), threading.Event(), [keep_an_ensemble_running] * ensembles + [play] * users
     with ThreadPoolExecutor(len(parts)) as threads:
-        outcomes = [threads.submit(part, address, user, over, tally) for user, part in enumerate(parts)]
+        outcomes = [threads.submit(part, address, study, user, over, tally) for user, part in enumerate(parts)]
         time.sleep(seconds)
         over.set()
     tally.events += [repr(each.exception()) for each in outcomes if each.exception()]
@@ -239,8 +255,8 @@ def megabytes(process: int) -> int:
     return int(Path(f"/proc/{process}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") // 10**6
 
 
-def endure(server: Server, results: Path, requests: int) -> bool:
-    tally, pages, is_bounded = Tally(), [Page(server.address) for _ in LEVERS], True
+def endure(server: Server, study: str, results: Path, requests: int) -> bool:
+    tally, pages, is_bounded = Tally(), [Page(server.address, study) for _ in SLIDERS[study]], True
 
     def slide_on(page: Page, lever: str) -> None:
         for _ in range(-(-requests // 5 // len(pages))):
@@ -248,7 +264,7 @@ def endure(server: Server, results: Path, requests: int) -> bool:
 
     for _ in range(5):
         with ThreadPoolExecutor(len(pages)) as threads:
-            list(threads.map(slide_on, pages, LEVERS))
+            list(threads.map(slide_on, pages, SLIDERS[study]))
         sizes = []
         for path in results.iterdir():
             with suppress(FileNotFoundError):
@@ -263,6 +279,7 @@ def endure(server: Server, results: Path, requests: int) -> bool:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--study", choices=SLIDERS, default="cameroon")
     parser.add_argument("--seconds", type=float, default=40, help="for each room")
     parser.add_argument("--users", type=int, nargs="*", default=[30, 300])
     parser.add_argument("--requests", type=int, default=10_000, help="over which to watch memory")
@@ -273,19 +290,19 @@ def main() -> int:
         tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as cache,
         serving(TBDASH_CACHE_DIR=cache, TBDASH_REDIS_URL="", TBDASH_PASSWORD="") as server,
     ):
-        page = Page(server.address).settle()
+        page = Page(server.address, asked.study).settle()
         for _ in range(10):  # so that both workers are warm
-            slide(page, LEVERS[0], Tally())
+            slide(page, SLIDERS[asked.study][0], Tally())
         page.settle()
-        print("1 user:", lone := room(server.address, 1, 0, asked.seconds))
+        print("1 user:", lone := room(server.address, asked.study, 1, 0, asked.seconds))
         is_sound = lone.is_sound
         for users in asked.users:
-            print(f"{users} users:", tally := room(server.address, users, ENSEMBLES, asked.seconds))
+            print(f"{users} users:", tally := room(server.address, asked.study, users, ENSEMBLES, asked.seconds))
             print(f"  {tally.p95 / lone.p95:.1f} times a lone user's (the target for 30 users is {TARGET})")
             print(f"  workers {[megabytes(each) for each in server.workers()]} MB")
             is_sound &= tally.is_sound
         if asked.requests:
-            is_sound &= endure(server, Path(cache, "results"), asked.requests)
+            is_sound &= endure(server, asked.study, Path(cache, "results"), asked.requests)
     return 0 if is_sound else 1
 
 
