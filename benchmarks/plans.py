@@ -61,13 +61,20 @@ def funded(project: tbdash.Project, share: float) -> tbdash.Project:
 
 
 def random_plans(whole: WholeBudget, budget: Array) -> Iterator[Array]:
-    """Each takes some services along random straight lines, and is shrunk or grown until it spends the budget."""
-    random = np.random.default_rng(SEED)
-    for _attempt in range(20 * RANDOM_PLANS):
+    """Each takes some services along random straight lines, and is shrunk or grown until it spends the budget.
+
+    One that still overspends is moved halfway to an affordable plan, and so on until it fits.
+    """
+    random, safe = np.random.default_rng(SEED), whole.affordable(budget)[0]
+    for _attempt in range(2 * RANDOM_PLANS):
         first, last = random.uniform(size=(2, len(whole.most))) * (random.uniform(size=len(whole.most)) < 0.5)
-        table, shortfall = whole.even(budget, whole.most * np.linspace(first, last, len(budget)))
-        if not shortfall:
-            yield table
+        table = whole.even(budget, whole.most * np.linspace(first, last, len(budget)))[0]
+        nearer = (safe + (table - safe) / 2**halvings for halvings in range(20))
+        yield from islice((each for each in nearer if not overspends(whole.accounts, each, budget)), 1)
+
+
+def overspends(accounts: Accounts, table: Array, budget: Array) -> bool:
+    return bool((accounts.under(table).cost[: len(budget)] > budget * (1 + whole_budget.SAME)).any())
 
 
 def averted(accounts: Accounts, table: Array, name: str = "dalys") -> float:
@@ -178,7 +185,7 @@ def rivals(studies: list[str]) -> bool:
                 f"{study} at {share}: {best:.0f} DALYs averted; the even plan {even:.0f}; "
                 f"the best of {len(others)} random plans {max(others, default=np.nan):.0f}"
             )
-            met.append(found.converged and best >= max(even, *others))
+            met.append(found.converged and len(others) == RANDOM_PLANS and best >= max(even, *others))
             gains.append(best)
         met.append(gains == sorted(gains))
     print(f"{sum(met)} of {len(met)} checks hold")
@@ -222,8 +229,8 @@ def countries(studies: list[str]) -> bool:
                 print(f"{study} at {share} did not converge")
             if outcome == "converged":
                 gains.append(averted(accounts, found.best))
-                overspent = (accounts.under(found.best).cost[: accounts.years] > found.budget * (1 + 1e-6)).any()
-                worse += [(study, share)] * bool(overspent or gains[-1] < averted(accounts, found.even))
+                if overspends(accounts, found.best, found.budget) or gains[-1] < averted(accounts, found.even):
+                    worse.append((study, share))
         worse += [(study, 0)] * any(more < less for less, more in pairwise(gains))
     solves = np.quantile(seconds, [0.5, 0.95, 1]) / plain_solve_seconds()
     print(f"{len(studies)} countries, none crashed:", {share: dict(each) for share, each in outcomes.items()})

@@ -19,7 +19,7 @@ from tbdash.service.errors import InputError
 
 YEARS_TO_MOST = 3  # coverage rises by at most a third of the most in a year
 LONGEST_PLAN = 30
-SMOOTHING = 0.25  # a change in coverage must gain this share of what it does in a year
+SMOOTHING = 0.12  # a change in coverage must gain this share of what it does in a year
 STEP, RTOL = 0.005, 1e-6  # of the differences that give the gradients; the step is a share of the most
 SAME = 1e-7  # two solves of one year's cost differ by less than this share
 
