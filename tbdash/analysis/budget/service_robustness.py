@@ -110,22 +110,27 @@ def beats_even_plan(project: Project, problem: BudgetProblem, budget: Budget) ->
 
     In each draw the even plan is solved again for what the best plan costs there, or a dearer plan would win unfairly.
     """
-    draws = _plausible(project, problem.costs, problem.start, problem.until)
-    accounts, wins = draws.accounts, []
-    account = accounts.under(search_of(problem, budget).best)
+    with progress.stage(0, 0.2):
+        draws = _plausible(project, problem.costs, problem.start, problem.until)
+    with progress.stage(0.2, 0.3):
+        account = (accounts := draws.accounts).under(search_of(problem, budget).best)
     best, idle = (accounts.objective(each, problem.minimise) for each in (account, accounts.baseline))
-    for row in progress.counting(np.flatnonzero(draws.sound(best)).tolist()):
+
+    def wins(row: int) -> bool:
         own = accounts.only(row)
         even = own.under(WholeBudget(problem, own).even(account.cost[row, : own.years])[0])
         other = own.objective(even, problem.minimise)
-        wins.append(best[row] <= other + TIE * abs(idle[row] - other) + RTOL * other)
-    return float(np.mean(wins))
+        return bool(best[row] <= other + TIE * abs(idle[row] - other) + RTOL * other)
+
+    with progress.stage(0.3, 1):
+        return float(np.mean(progress.in_stages(wins, np.flatnonzero(draws.sound(best)).tolist())))
 
 
 @cached
 def places_of(project: Project, problem: BudgetProblem) -> dict[str, Place]:
     """Take the priorities' steps in their order in each draw, and rank them again by their cost for each DALY."""
-    draws, steps = _plausible(project, problem.costs, problem.start, problem.until), priorities_of(problem).services
+    with progress.stage(0, 0):
+        draws, steps = _plausible(project, problem.costs, problem.start, problem.until), priorities_of(problem).services
     accounts, levels, gains = draws.accounts, {}, []
     before = accounts.baseline
     for step in progress.counting(steps):

@@ -119,6 +119,8 @@ def test_each_priority_is_the_best_value_on_top_of_those_before_it(cameroon):
         assert step.cost_per_daly == pytest.approx(min(ratios), rel=1e-6)
         assert step.cost_per_daly == pytest.approx(step.cost / step.dalys)
         done[step.name] = step.coverage
+    for ranked in steps, priorities(cameroon).today:
+        assert ranked == sorted(ranked, key=lambda each: each.cost_per_daly)
 
 
 def test_with_no_uncertainty_left_the_ranges_are_the_central_figures(certain):

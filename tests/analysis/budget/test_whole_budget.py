@@ -155,7 +155,7 @@ def test_a_budget_too_large_to_spend_buys_everything_as_fast_as_allowed_and_says
 
 @pytest.mark.parametrize("place", range(3))
 def test_the_plan_beats_the_even_plan_and_random_plans_and_more_money_is_never_worse(request, place):
-    """For Cameroon and the first two countries of the benchmark's ten."""
+    """For Cameroon and the first two of the benchmark's ten countries, with the first of its random plans."""
     study = request.getfixturevalue("studies")[place] if place else "cameroon-programme"
     project, gains = tbdash.open_study(study), []
     whole = WholeBudget(budget_problem(project))
@@ -167,6 +167,12 @@ def test_the_plan_beats_the_even_plan_and_random_plans_and_more_money_is_never_w
         gains.append(averted(whole.accounts, found.best))
         assert gains[-1] >= whole.accounts.gain(whole.accounts.under(rivals))["dalys"].max()
     assert gains == sorted(gains)
+
+
+def test_each_objective_is_served_best_by_its_own_plan(short):
+    accounts, burdens = WholeBudget(budget_problem(short)).accounts, ("dalys", "incidence")
+    plans = accounts.under(np.array([search(short.edit({"control.minimise": each})).best for each in burdens]))
+    assert [accounts.objective(plans, each).argmin() for each in burdens] == [0, 1]
 
 
 def test_a_second_optimiser_without_the_penalty_gains_little_more(short):
