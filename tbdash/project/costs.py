@@ -150,7 +150,8 @@ class Costs(Value):
 
 def money(costs: Costs, dollars: float, digits: int = 3) -> str:
     written = amount(dollars * costs.shown_rate, digits)
-    return _("{currency}\N{NO-BREAK SPACE}{amount}", currency=costs.shown_currency, amount=written)
+    size = _("{currency}\N{NO-BREAK SPACE}{amount}", currency=costs.shown_currency, amount=written.removeprefix("−"))
+    return "−" * written.startswith("−") + size
 
 
 def starting_cost(model: Model, name: str) -> float:

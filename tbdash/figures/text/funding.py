@@ -8,12 +8,10 @@ from tbdash.analysis.budget.service_plan import BestServicePlan, cut_services
 from tbdash.analysis.plans.coverage import ServicePlan
 from tbdash.figures.text import sentences, services
 from tbdash.figures.text.budget import LEFT_OVER, Rows, burden_label, illustration, money
-from tbdash.figures.text.services import KeyFigure
+from tbdash.figures.text.services import SAME_MONEY, KeyFigure
 from tbdash.locale import _, count, percent
 from tbdash.models.names import lever_label
 from tbdash.project.project import Project
-
-SAME_MONEY = 0.0005  # a smaller share of today's cost is no change in the budget
 
 
 def budget_words(project: Project, plan: BestServicePlan) -> str:
@@ -50,6 +48,7 @@ def shifts(project: Project, plan: ServicePlan) -> str:
 def gain_figure(plan: BestServicePlan, wins: float | None) -> KeyFigure:
     """Return its gain over the even plan. `wins` is the share of the draws in which it does at least as well."""
     gain = plan.averted["deaths"] - plan.even.plan.averted["deaths"]
+    wins = wins if plan.objective < plan.even.objective else None
     words = _("fewer deaths than with the even plan") if round(gain) >= 0 else _("more deaths than with the even plan")
     return count(abs(gain)), words, "" if wins is None else _("Chance of doing better: {share}", share=percent(wins))
 
@@ -99,7 +98,9 @@ def cut_rows(project: Project, plan: ServicePlan, prices: Mapping[str, float | N
             lowest = int(plan.coverage[name].argmin())
             levels = {"today": percent(plan.today[name]), "lowest": percent(plan.coverage[name][lowest])}
             fate = _("It falls from {today} to {lowest} in {year}.", year=plan.years[lowest], **levels)
-            fate = f"{fate} {_(model.services[name].if_cut)}"
+            if (back := np.flatnonzero(plan.coverage[name][lowest:] >= plan.today[name])).size:
+                fate += " " + _("It has recovered by {year}.", year=plan.years[lowest + back[0]])
+            fate += f" {_(follows)}" if (follows := model.services[name].if_cut) else ""
         rows[name] = [lever_label(model, name), fate, "…" if prices is None else _price(prices[name])]
     return rows
 

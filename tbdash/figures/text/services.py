@@ -20,12 +20,15 @@ from tbdash.project.project import Project
 
 KeyFigure = tuple[str, str, str]
 NOT_APPLICABLE = "–"
+SAME_MONEY = 0.0005  # a smaller share of today's cost is no change
 
 
 def sentence(project: Project, plan: ServicePlan, found: ServiceAppraisal) -> str:
     if not plan.effort:
         return sentences.scenario(project, plan)
-    if found.added_cost >= 0:
+    if abs(found.added_cost) < SAME_MONEY * found.baseline_cost.mean():
+        message = _("This scenario {effect} {years}. It costs about the same as today's coverage.")
+    elif found.added_cost >= 0:
         message = _("This scenario {effect} {years}. It costs {amount} more a year.")
     else:
         message = _("This scenario {effect} {years}. It costs {amount} less a year.")
@@ -50,11 +53,14 @@ def health_figures(plan: ServicePlan, found: ServiceAppraisal, ranges: ServiceRo
 
 
 def value_figure(project: Project, found: ServiceAppraisal, ranges: ServiceRobustness | None) -> KeyFigure:
-    """Return the cost for each DALY averted; or, if there is no such cost, the change in the yearly cost."""
+    """Return the cost for each DALY averted; else what the plan saves; else the change in its yearly cost."""
     if (each := found.cost_for_each(found.dalys)) is not None and each >= 0:
         ends = ranges and ranges.cost_per_daly
         likely = uncertainty.likely(ratio_range(project, ends)) if ends else ""
         return money(project, each, 2), _("cost per DALY averted"), likely
+    if each is not None:
+        last = found.account.cost.size - found.years
+        return money(project, -found.net_cost, 2), _("saved in all, with the {years} years after", years=last), ""
     saves, ends = found.added_cost < 0, ranges and ranges.added_cost
     likely = uncertainty.likely(_amounts(project, ends.negated if saves else ends)) if ends else ""
     return money(project, abs(found.added_cost), 2), _("saved a year") if saves else _("more a year"), likely

@@ -37,8 +37,7 @@ def story(project: Project, lead: ServiceLead, taken: int) -> Story:
         third = funding.gain_figure(best, lead.wins) if best else _cost(project, lead)
         summary = [Paragraph(plain_words(lead)), KeyFigures([deaths, cases, third])]
         figures = [dalys, _cost(project, lead)] if best else [dalys]
-        if abs(found.added_cost) > funding.SAME_MONEY * found.baseline_cost.mean():  # or it is only rounding
-            figures.append(services.value_figure(project, found, lead.ranges))
+        figures.append(services.value_figure(project, found, lead.ranges))
         later = [KeyFigures(figures), Paragraph(_on_the_figures(project, lead), "note")]
     else:
         totals = key_figures(project, plan, lead.bands_or_reason[0], lead.output, None)[:2]
@@ -65,7 +64,7 @@ def question(lead: ServiceLead) -> str:
     if lead.is_scenario:
         return _("Where is the epidemic going, and what does today's coverage cost?")
     change = lead.available.sum() / max(lead.appraisal.baseline_cost.sum(), 1e-9) - 1
-    if abs(change) < funding.SAME_MONEY:
+    if abs(change) < services.SAME_MONEY:
         return _("We keep the same money: can it save more lives if we spend it differently?")
     if change < 0:
         message = _("We lose {share} of our money: what do we protect, and what does it cost in lives?")
@@ -185,5 +184,5 @@ def _on_the_money(project: Project, lead: ServiceLead) -> Iterator[str]:
     if not lead.best:
         yield gap_words(project, lead)
     shares = lead.available / np.maximum(found.baseline_cost, 1e-9)
-    if not lead.is_scenario and np.ptp(shares) > funding.SAME_MONEY:
+    if not lead.is_scenario and np.ptp(shares) > services.SAME_MONEY:
         yield _("The change in money is the average of these years.")
