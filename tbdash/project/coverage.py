@@ -2,14 +2,18 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tbdash.locale import _, percent
 from tbdash.models.declaration import Model
 from tbdash.models.names import lever_label
+from tbdash.project.costs import LIMITS, ONLY_FOR_LEVERS, Costs
 from tbdash.project.settings import UNDATED, ControlSettings, Points, ScenarioSettings
 from tbdash.service.errors import InputError
 from tbdash.service.values import require_known
+
+if TYPE_CHECKING:
+    from tbdash.project.project import Project
 
 YEARS_TO_LEVEL = 3
 BUDGETS = ("funding", "total_budget")
@@ -56,8 +60,38 @@ def _as_points(given: Any) -> Any:
     return {UNDATED: given} if isinstance(given, int | float) else given
 
 
-def require_new_years_within(old: Points, new: Points, start: int, end: int, field: str) -> None:
+def check(project: "Project") -> None:
+    epidemic, model, control = project.epidemic, project.epidemic.declaration, project.control
+    covers = [project.scenario.cover, *(each.cover for each in project.scenarios.values())]
+    if any([*covers, control.funding, control.total_budget, control.keep, control.floor, control.ceiling]):
+        epidemic.require_services()
+    if not model.services:
+        return
+    for name, points in (pair for each in covers for pair in each.items()):
+        for value in points.values() or [0]:
+            require_coverage(model, name, value)
+    _check_limits(model, control, epidemic.coverage(control.start))
+    for name in ONLY_FOR_LEVERS:
+        if getattr(project.costs, name) != Costs.model_fields[name].default:
+            message = _("{field} has no effect in this study's model. Leave it out.")
+            raise InputError(message.format(field=f"{_(LIMITS[name][0])} [cost.{name}]"))
+
+
+def check_new_years(model: Model, before: "Project", after: "Project") -> None:
     """Only as they are set: points that a later change of the years leaves outside still shape those inside."""
+    scenario, control = after.scenario, after.control
+    for name, points in scenario.cover.items():
+        old = before.scenario.cover.get(name, {})
+        _require_within(
+            old | dated(old, before.scenario.start), points, scenario.start, scenario.by, service_field(model, name)
+        )
+    for name in BUDGETS:
+        _require_within(
+            getattr(before.control, name), getattr(control, name), control.start, control.until, _("The budget")
+        )
+
+
+def _require_within(old: Points, new: Points, start: int, end: int, field: str) -> None:
     for year, _value in sorted(new.items() - old.items()):
         if year != UNDATED and not start <= year < end:
             message = _("{field}: {year} lies outside the plan. Give a year from {first} to {last}.")
@@ -89,7 +123,7 @@ def limits(model: Model, control: ControlSettings, today: Mapping[str, float]) -
     return found
 
 
-def check_limits(model: Model, control: ControlSettings, today: Mapping[str, float]) -> None:
+def _check_limits(model: Model, control: ControlSettings, today: Mapping[str, float]) -> None:
     for name in [*control.keep, *control.floor, *control.ceiling]:
         require_known(name, model.bought, _("Service"))
     for name, value in [*control.floor.items(), *control.ceiling.items()]:

@@ -10,7 +10,7 @@ from tbdash.models.epidemic import Epidemic
 from tbdash.models.forcing.trends import Curve
 from tbdash.models.names import INITIAL, TREND, group_of, lever_label, split
 from tbdash.project import coverage
-from tbdash.project.costs import LIMITS, MANAGEMENT, ONLY_FOR_LEVERS, Costs, priced
+from tbdash.project.costs import MANAGEMENT, Costs, priced
 from tbdash.project.data import Data
 from tbdash.project.proportion import require_in_proportion
 from tbdash.project.recipes import RECIPES, Recipe
@@ -116,7 +116,7 @@ class Project(Value):
             require_in_proportion(self.epidemic.declaration, edited.data, series)
         if self.epidemic.declaration.services:
             edited = edited._following_figures(self)
-            edited._check_new_years(self)
+            coverage.check_new_years(self.epidemic.declaration, self, edited)
         if "data.left_out" in changes:
             edited.data.require_values(set(edited.data.left_out) - set(self.data.left_out))
         if self.recipe and "fit" not in changes:
@@ -132,16 +132,6 @@ class Project(Value):
         epidemic = epidemic.with_values({name: value for name, value in new.items() if value != old[name]})
         today = {name: curves[name] for name in epidemic.declaration.services if name in curves}
         return self.model_copy(update={"epidemic": epidemic.model_copy(update={"inputs": epidemic.inputs | today})})
-
-    def _check_new_years(self, before: "Project") -> None:
-        scenario, control = self.scenario, self.control
-        for name, points in scenario.cover.items():
-            field, old = coverage.service_field(self.epidemic.declaration, name), before.scenario.cover.get(name, {})
-            old = old | coverage.dated(old, before.scenario.start)
-            coverage.require_new_years_within(old, points, scenario.start, scenario.by, field)
-        for name in coverage.BUDGETS:
-            old, new = getattr(before.control, name), getattr(control, name)
-            coverage.require_new_years_within(old, new, control.start, control.until, _("The budget"))
 
     def _noting(self, by_hand: list[str]) -> Self:
         if not (names := [name for name in by_hand if name.startswith((INITIAL, TREND))]):
@@ -168,7 +158,7 @@ class Project(Value):
     def _check(self) -> Self:
         self._check_evidence()
         self._check_plans()
-        self._check_services()
+        coverage.check(self)
         found = (
             self.data.find(each.name)
             for each in self.data.series
@@ -245,22 +235,6 @@ class Project(Value):
             epidemic.require_name(lever, model.levers, _("Lever"))
         for name in [*self.costs.unit, *self.costs.starting, *self.costs.cost_range]:
             require_known(name, priced(model) + [MANAGEMENT] * bool(model.services), _("Unit cost"))
-
-    def _check_services(self) -> None:
-        epidemic, model, control = self.epidemic, self.epidemic.declaration, self.control
-        covers = [self.scenario.cover, *(each.cover for each in self.scenarios.values())]
-        if any([*covers, control.funding, control.total_budget, control.keep, control.floor, control.ceiling]):
-            epidemic.require_services()
-        if not model.services:
-            return
-        for name, points in (pair for each in covers for pair in each.items()):
-            for value in points.values() or [0]:
-                coverage.require_coverage(model, name, value)
-        coverage.check_limits(model, control, epidemic.coverage(control.start))
-        for name in ONLY_FOR_LEVERS:
-            if getattr(self.costs, name) != Costs.model_fields[name].default:
-                message = _("{field} has no effect in this study's model. Leave it out.")
-                raise InputError(message.format(field=f"{_(LIMITS[name][0])} [cost.{name}]"))
 
 
 def end_of_run(project: Project, until: int | None) -> int:

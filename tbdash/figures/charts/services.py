@@ -7,10 +7,12 @@ import numpy as np
 
 from tbdash.analysis.budget.costing import ServiceAppraisal
 from tbdash.analysis.budget.priorities import Step
+from tbdash.analysis.budget.service_plan import BestServicePlan
 from tbdash.analysis.plans.coverage import ServicePlan
 from tbdash.figures.charts import theme
 from tbdash.figures.charts.budget import KEY, money_scale, stacked_spending
-from tbdash.figures.charts.lines import HEIGHT
+from tbdash.figures.charts.lines import HEIGHT, Line, line_chart
+from tbdash.figures.charts.outlook import Shown
 from tbdash.figures.charts.theme import Figure
 from tbdash.figures.text import services
 from tbdash.figures.text.budget import money
@@ -20,6 +22,24 @@ from tbdash.project.project import Project
 
 LABEL_LETTERS, ROW, KEY_ROOM = 22, 30, 44
 ROOM = 1.3  # the axis reaches so many times the longest bar, for its number
+
+
+def running_deaths(plan: ServicePlan, found: ServiceAppraisal) -> Shown:
+    """Draw a running total of the deaths against today's coverage: in yearly deaths, a few per cent would not show."""
+    years, adds, lines = np.array(plan.years, dtype=float), round(plan.averted["deaths"]) < 0, []
+    plans, reading = {_("This plan"): found}, ""
+    if isinstance(plan, BestServicePlan):
+        plans = {_("Best plan"): found, _("Even plan"): plan.even.appraisal}
+        reading = _("The even plan changes all services alike to fit the same budget.")
+    for (label, each), (colour, style) in zip(plans.items(), theme.PLANS, strict=False):
+        averted = np.cumsum(each.baseline.names["deaths"] - each.account.names["deaths"])[: len(years)]
+        lines.append(Line(label, years, -averted if adds else averted, colour, style if len(years) > 1 else "points"))
+    title = (
+        _("Deaths added, compared with today's coverage")
+        if adds
+        else _("Deaths averted, compared with today's coverage")
+    )
+    return Shown(title, reading, line_chart(lines, _("people, in all since {year}", year=plan.years[0])))
 
 
 def spending_by_year(project: Project, plan: ServicePlan, found: ServiceAppraisal) -> Figure:

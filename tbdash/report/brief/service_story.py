@@ -6,8 +6,8 @@ import numpy as np
 
 from tbdash.analysis.plans.coverage import ServicePlan
 from tbdash.analysis.uncertainty.ensemble import failures
-from tbdash.figures.charts import outlook, theme
-from tbdash.figures.charts.lines import Line, line_chart
+from tbdash.figures.charts import outlook
+from tbdash.figures.charts.services import running_deaths
 from tbdash.figures.text import budget as money
 from tbdash.figures.text import funding, services, uncertainty
 from tbdash.figures.text.key_figures import key_figures
@@ -123,26 +123,9 @@ def _on_the_figures(project: Project, lead: ServiceLead) -> str:
 
 
 def _chart(project: Project, lead: ServiceLead) -> outlook.Shown:
-    """Draw a running total of the deaths against today's coverage: in yearly deaths, a few per cent would not show."""
     if not lead.plan.effort:
         return outlook.outcome(project, lead.output, {_("This plan"): lead.plan}, lead.bands_or_reason[0])
-    best, years, adds = lead.best, np.array(lead.plan.years, dtype=float), round(lead.plan.averted["deaths"]) < 0
-    plans = (
-        {_("Best plan"): best.appraisal, _("Even plan"): best.even.appraisal}
-        if best
-        else {_("This plan"): lead.appraisal}
-    )
-    lines = []
-    for (label, found), (colour, style) in zip(plans.items(), theme.PLANS, strict=False):
-        averted = np.cumsum(found.baseline.names["deaths"] - found.account.names["deaths"])[: len(years)]
-        lines.append(Line(label, years, -averted if adds else averted, colour, style if len(years) > 1 else "points"))
-    title = (
-        _("Deaths added, compared with today's coverage")
-        if adds
-        else _("Deaths averted, compared with today's coverage")
-    )
-    reading = _("The even plan changes all services alike to fit the same budget.") if best else ""
-    return outlook.Shown(title, reading, line_chart(lines, _("people, in all since {year}", year=lead.plan.years[0])))
+    return running_deaths(lead.plan, lead.appraisal)
 
 
 def _reach(project: Project, lead: ServiceLead, most_rows: int) -> Table:

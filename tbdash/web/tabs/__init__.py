@@ -6,8 +6,10 @@ from typing import Any
 
 from tbdash.locale import N_
 from tbdash.web import actions, picker, sharing
-from tbdash.web.cards import budget, importing, services, survey, whole_budget
+from tbdash.web.cards import budget, importing, survey
 from tbdash.web.cards import comparison as options
+from tbdash.web.cards.services import best_plan as whole_budget
+from tbdash.web.cards.services import scenario as services
 from tbdash.web.form import Form
 from tbdash.web.tabs import control, data, fit, model, scenarios, sensitivity
 

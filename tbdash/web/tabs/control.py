@@ -14,9 +14,10 @@ from tbdash.models.names import in_region, lever_label, quantity_label, split
 from tbdash.project.project import Project
 from tbdash.project.settings import CONTROL_METHODS
 from tbdash.service.errors import InputError, SolverError
-from tbdash.web.cards import budget, costs, notes, plan, uncertainty, whole_budget
+from tbdash.web.cards import budget, costs, notes, plan, uncertainty
 from tbdash.web.cards import comparison as options
 from tbdash.web.cards import controls as common_controls
+from tbdash.web.cards.services import best_plan as whole_budget
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, card, group, headline, hint, notice, table
 from tbdash.web.widgets.nodes import Node, html

@@ -21,7 +21,8 @@ from tbdash.service.values import read_number
 from tbdash.web.actions import TARGETS
 from tbdash.web.cards import comparison as options
 from tbdash.web.cards import controls as common_controls
-from tbdash.web.cards import costs, notes, plan, services, uncertainty
+from tbdash.web.cards import costs, notes, plan, uncertainty
+from tbdash.web.cards.services import scenario as services
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, card, group, headline, hint, notice, table
 from tbdash.web.widgets.nodes import Node, html

@@ -3,7 +3,6 @@
 from typing import Any
 
 from tbdash.analysis.budget.plan import failure_advice
-from tbdash.analysis.budget.priorities import priorities_of, ranking_problem
 from tbdash.analysis.budget.problem import budget_problem
 from tbdash.analysis.budget.service_plan import (
     BestServicePlan,
@@ -14,23 +13,23 @@ from tbdash.analysis.budget.service_plan import (
     search_of,
     shortfall_advice,
 )
-from tbdash.analysis.budget.service_robustness import ServiceRobustness, beats_even_plan, places_of
+from tbdash.analysis.budget.service_robustness import ServiceRobustness, beats_even_plan
 from tbdash.analysis.plans.scenario import following
 from tbdash.analysis.plans.shocks import funders_shares, squeezed
 from tbdash.figures.charts import services as charts
 from tbdash.figures.text import budget as money
-from tbdash.figures.text import funding, priorities, sentences
-from tbdash.figures.text import services as words
-from tbdash.locale import _, editable, language, percent
+from tbdash.figures.text import funding, sentences, services
+from tbdash.locale import _, language, percent
 from tbdash.models.names import lever_label
 from tbdash.project.costs import FUNDERS
-from tbdash.project.coverage import limits
 from tbdash.project.settings import UNDATED
 from tbdash.service.errors import SolverError
 from tbdash.service.values import require_known
-from tbdash.web.cards import budget, comparison, costs, notes, services
+from tbdash.web.cards import budget, comparison, costs, notes
 from tbdash.web.cards import controls as common_controls
 from tbdash.web.cards import plan as plan_cards
+from tbdash.web.cards.services import limits, priorities
+from tbdash.web.cards.services.results import bands_of, groups_card, ranges_of, services_card, spending_card
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, card, group, headline, hint, key_figures, notice, table
 from tbdash.web.widgets.nodes import Node, html
@@ -59,7 +58,7 @@ def squeeze(form: Form, _argument: str) -> Any:
     comparison.keep_unnamed(form)
     form.replace(form.project.edit({"scenario": changed.scenario}))
     link = html.A(_("See what it does"), href=f"?tab=scenarios&lang={language()}")
-    return notice([words.care_falls(), " ", link])
+    return notice([services.care_falls(), " ", link])
 
 
 def controls(form: Form) -> list[Any]:
@@ -83,7 +82,7 @@ def controls(form: Form) -> list[Any]:
             _("The whole budget"),
             html.Div([button(f"fund:{name}", label) for name, label in usual.items()], className="buttons"),
             html.Div(
-                [*_budget_fields(form, UNDATED, _("Share of today's cost"), _("Or an amount a year")), added],
+                [*limits.budget_fields(form, UNDATED, _("Share of today's cost"), _("Or an amount a year")), added],
                 className="wide group",
             ),
             hint(_("It changes in later years.")) if {*settings.funding, *settings.total_budget} - {UNDATED} else None,
@@ -110,39 +109,41 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         ]
         return [*answer, html.Div(offer, className="choices")], [
             _cuts_card(form, None) if project.control.keep else None,
-            *_priorities(form),
+            *priorities.cards(form),
         ]
     best = _plan(form, found)
     as_scenario = following(project, best)
-    ranges, bands = services.ranges_of(form, as_scenario), services.bands_of(form, as_scenario, best)
+    ranges, bands = ranges_of(form, as_scenario), bands_of(form, as_scenario, best)
     wins = (
         form.later(beats_even_plan, project.evidence, budget_problem(project), budget_of(project)) if ranges else None
     )
     form.at_these_costs = funding.sentence(project, best)
     form.meanings["control.reduce"] = money.burden_cut(project, best.share_averted(budget_problem(project).burden))
-    figures = [*words.health_figures(best, best.appraisal, ranges), funding.gain_figure(best, wins)]
+    figures = [*services.health_figures(best, best.appraisal, ranges), funding.gain_figure(best, wins)]
     answer = [
         headline(form.at_these_costs),
         key_figures(figures, _("This plan {effect}.", effect=sentences.effect(best))),
-        notes.caution(form, funding.unspent(project, best), words.cautions(project, best), money.unconfirmed(project)),
+        notes.caution(
+            form, funding.unspent(project, best), services.cautions(project, best), money.unconfirmed(project)
+        ),
     ]
 
     def by_year() -> list[Node]:
-        title, reading = _("Coverage in each year"), words.not_applicable(project, best)
-        coverage = card("coverage", title, reading, table(title, *words.coverage_rows(project, best)))
-        return [coverage, services.spending_card(form, best, best.appraisal)]
+        title, reading = _("Coverage in each year"), services.not_applicable(project, best)
+        coverage = card("coverage", title, reading, table(title, *services.coverage_rows(project, best)))
+        return [coverage, spending_card(form, best, best.appraisal)]
 
     cards = [
         _spending(form, best),
-        services.outcome_chart(form, {_("Best plan"): best, _("Even plan"): best.even.plan}, bands),
+        notes.model_chart(form, "outcome", *charts.running_deaths(best, best.appraisal)),
         _cuts_card(form, best),
-        *_priorities(form),
+        *priorities.cards(form),
         form.fold(
             "reach",
             _("Whom does the plan reach, and who gains?"),
             lambda: [
-                services.services_card(form, best, best.appraisal, ranges),
-                services.groups_card(form, best.appraisal, ranges),
+                services_card(form, best, best.appraisal, ranges),
+                groups_card(form, best.appraisal, ranges),
             ],
         ),
         form.fold("by-year", _("What is the plan in each year?"), by_year),
@@ -157,10 +158,10 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
 
 def panels(form: Form) -> list[Any]:
     return [
-        form.fold("budgets", _("Does the budget change over the years?"), lambda: [_budgets_card(form)]),
-        form.fold("limits", _("Which floors and ceilings must the plan keep to?"), lambda: [_limits_card(form)]),
+        form.fold("budgets", _("Does the budget change over the years?"), lambda: [limits.budgets_card(form)]),
+        form.fold("limits", _("Which floors and ceilings must the plan keep to?"), lambda: [limits.limits_card(form)]),
         *costs.sections(form),
-        form.method(*funding.method(), words.counting(form.project)),
+        form.method(*funding.method(), services.counting(form.project)),
     ]
 
 
@@ -202,46 +203,13 @@ def _cuts_card(form: Form, best: BestServicePlan | None) -> Node:
     return html.Div(card("cuts", title, "", html.P(funding.shifts(project, best)), *prices), className="across cuts")
 
 
-def _priorities(form: Form) -> list[Node]:
-    project, title = form.project, _("What should more money buy?")
-    if not (found := form.later(priorities_of, ranking_problem(project))):
-        return [card("priorities", title, _("Computing…"))]
-    limit = form.text(
-        "costs.threshold",
-        _("Threshold for each DALY averted"),
-        project.costs.threshold,
-        "optional money",
-        project.costs.shown_currency,
-        editable(round(project.costs.worth_paying * project.costs.shown_rate)),
-    )
-    below = html.Div([limit, hint(_("It starts at half of GDP a head."))], className="price")
-    kept, (header, rows) = _("What should be cut last?"), priorities.today_rows(project, found)
-    columns = (0, 2, 3, 5)
-    today = table(kept, [header[each] for each in columns], [[row[each] for each in columns] for row in rows])
-    return [
-        notes.model_chart(
-            form,
-            "priorities",
-            title,
-            priorities.reading(),
-            charts.value_for_money(project, found.services),
-            below=below,
-        )
-        if found.services
-        else card("priorities", title, _("Every service is at its ceiling.")),
-        card(
-            "cut-last",
-            kept,
-            priorities.today_reading(),
-            today if rows else None,
-            html.P(priorities.sentence(project, found)),
-        ),
-    ]
-
-
 def _how_sure(form: Form, best: BestServicePlan, ranges: ServiceRobustness | None, wins: float | None) -> list[Node]:
     project, title = form.project, _("The best plan beside the even plan")
-    sure = [words.how_sure(ranges), words.cost_ranges(project, best.appraisal, ranges)] if ranges else [_("Computing…")]
+    sure = (
+        [services.how_sure(ranges), services.cost_ranges(project, best.appraisal, ranges)]
+        if ranges
+        else [_("Computing…")]
+    )
     chance = "" if wins is None else funding.chance_of_winning(project, wins)
     cards = [
         card(
@@ -252,63 +220,4 @@ def _how_sure(form: Form, best: BestServicePlan, ranges: ServiceRobustness | Non
             html.P(" ".join([chance, *sure])),
         )
     ]
-    problem, title = ranking_problem(project), _("The priorities, step by step")
-    if found := form.later(priorities_of, problem):
-        places = form.later(places_of, project.evidence, problem) if ranges else None
-        reading = f"{priorities.reading()} {priorities.threshold(project, found)}"
-        cards.append(card("steps", title, reading, table(title, *priorities.step_rows(project, found))))
-        if places:
-            title = _("Would the order hold?")
-            cards.append(card("places", title, "", table(title, *priorities.place_rows(project, places))))
-    return cards
-
-
-def _budget_fields(form: Form, year: int, share: str, amount: str) -> list[Node]:
-    settings, quiet = form.project.control, year != UNDATED
-    usual = "100" if year == UNDATED and year not in settings.total_budget else ""
-    currency = form.project.costs.shown_currency
-    return [
-        form.text(f"control.funding.{year}", share, settings.funding.get(year), "any percent", "%", usual, quiet),
-        form.text(
-            f"control.total_budget.{year}",
-            amount,
-            settings.total_budget.get(year),
-            "optional money",
-            currency,
-            quiet=quiet,
-        ),
-    ]
-
-
-def _budgets_card(form: Form) -> Node:
-    settings, header = form.project.control, [_("From the year"), _("Share of today's cost"), _("Or an amount a year")]
-    years = sorted({*range(settings.start, settings.until), *settings.funding, *settings.total_budget} - {UNDATED})
-    rows = [[str(year), *_budget_fields(form, year, *(f"{each}, {year}" for each in header[1:]))] for year in years]
-    reading = _("Fill in a year in which the budget changes. It then holds until the next one that you fill in.")
-    return card("budgets", "", reading, table(_("The whole budget"), header, rows))
-
-
-def _limits_card(form: Form) -> Node:
-    model, settings, rows = form.project.epidemic.declaration, form.project.control, []
-    today, header = form.project.epidemic.coverage(settings.start), [_("Service"), _("Today"), _("Floor"), _("Ceiling")]
-    for name, ends in limits(model, settings, today).items():
-        if name in model.bought and not model.services[name].essential:
-            label = lever_label(model, name)
-            fields = [
-                form.text(
-                    f"control.{end}.{name}",
-                    f"{title}: {label}",
-                    getattr(settings, end).get(name),
-                    "optional percent",
-                    "%",
-                    editable(round(100 * level, 1)),
-                    quiet=True,
-                )
-                for end, title, level in zip(("floor", "ceiling"), header[2:], ends, strict=True)
-            ]
-            rows.append([label, percent(today[name]), *fields])
-    reading = _(
-        "A floor above today's coverage is reached as fast as coverage can rise. To allow the vaccine, raise its "
-        "ceiling."
-    )
-    return card("limits", "", reading, table(_("Floors and ceilings"), header, rows))
+    return cards + priorities.in_detail(form, bool(ranges))

@@ -1,15 +1,10 @@
-"""The Scenarios tab for a model with services, and the cards that any plan in services has."""
+"""The Scenarios tab for a model with services."""
 
-from collections.abc import Callable
-from functools import cache
 from typing import Any
 
-from tbdash.analysis.budget.costing import ServiceAppraisal, appraise_services
-from tbdash.analysis.budget.service_robustness import ServiceRobustness, robustness_arguments, service_robustness_of
+from tbdash.analysis.budget.costing import appraise_services
 from tbdash.analysis.plans.coverage import ServicePlan, covered
 from tbdash.analysis.plans.shocks import shock_names, shocked
-from tbdash.analysis.uncertainty.bands import Bands, scenario_bands
-from tbdash.analysis.uncertainty.ensemble import failures
 from tbdash.figures.charts import services as charts
 from tbdash.figures.charts import theme
 from tbdash.figures.text import budget as money
@@ -18,11 +13,10 @@ from tbdash.figures.text.verdict import baseline
 from tbdash.locale import _, editable, percent
 from tbdash.models.names import lever_label
 from tbdash.project.coverage import YEARS_TO_LEVEL, dated
-from tbdash.project.project import Project
-from tbdash.service.errors import TbdashError
-from tbdash.web.cards import comparison, costs, notes, uncertainty
+from tbdash.web.cards import comparison, costs, notes
 from tbdash.web.cards import controls as common_controls
 from tbdash.web.cards import plan as plan_cards
+from tbdash.web.cards.services.results import bands_of, groups_card, ranges_of, services_card, spending_card
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, card, group, headline, hint, key_figures, notice, table
 from tbdash.web.widgets.nodes import Node, html
@@ -69,7 +63,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         charts.spending_by_year(project, plan, found),
     )
     cards = [
-        outcome_chart(form, {_("This plan"): plan}, bands),
+        plan_cards.outcome_chart(form, project.scenario.target, {_("This plan"): plan}, bands),
         notes.model_chart(form, "spending", *spending),
         services_card(form, plan, found, ranges),
         groups_card(form, found, ranges) if plan.effort else None,
@@ -100,50 +94,6 @@ def panels(form: Form) -> list[Any]:
             ),
         ),
     ]
-
-
-def ranges_of(form: Form, project: Project) -> ServiceRobustness | None:
-    """Return the ranges of that project's scenario, once they are ready."""
-    try:
-        found = form.later(service_robustness_of, *robustness_arguments(project))
-    except TbdashError as error:
-        form.remark(str(error))
-        return None
-    if found:
-        form.remark(failures(found.failed, project.uncertainty.draws))
-        form.remark("" if found.with_fits else services.how_sure(found))
-    return found
-
-
-def bands_of(form: Form, project: Project, plan: ServicePlan) -> Callable[[], Bands | None]:
-    """Return a function that gives the bands of that project's scenario. Only some charts need them."""
-    return cache(lambda: uncertainty.bands_of(form, plan, scenario_bands, project)[1]())
-
-
-def outcome_chart(form: Form, plans: dict[str, Any], bands: Callable[[], Bands | None]) -> Node:
-    output = form.project.scenario.target if form.tab == "scenarios" else form.project.control.shown_output
-    return plan_cards.outcome_chart(form, output, plans, bands)
-
-
-def services_card(form: Form, plan: ServicePlan, found: ServiceAppraisal, ranges: ServiceRobustness | None) -> Node:
-    title, rows = _("Whom does it reach, and at what cost?"), services.service_rows(form.project, plan, found)
-    ends = hint(services.cost_ranges(form.project, found, ranges)) if ranges else None
-    return card("services", title, _("In an average year of the plan."), table(title, *rows, words=2), ends)
-
-
-def groups_card(form: Form, found: ServiceAppraisal, ranges: ServiceRobustness | None) -> Node:
-    title = _("Who gains or loses?")
-    return card(
-        "affected",
-        title,
-        services.group_reading(ranges),
-        table(title, *services.group_rows(form.project, found, ranges)),
-    )
-
-
-def spending_card(form: Form, plan: ServicePlan, found: ServiceAppraisal) -> Node:
-    title, (unit, rows) = _("Cost by service and year"), services.spending_rows(form.project, plan, found)
-    return card("cost-by-year", title, unit, table(title, *rows))
 
 
 def _slider(form: Form, name: str, today: float) -> Node:

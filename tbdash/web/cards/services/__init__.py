@@ -1,0 +1,1 @@
+"""The Scenarios and Optimal control tabs of a model with services."""
