@@ -1,5 +1,6 @@
 """The public interface, which `tbdash` exports as its own."""
 
+from tbdash.analysis.budget.costing import appraisal
 from tbdash.analysis.budget.plan import budget_plan, frontier
 from tbdash.analysis.budget.priorities import priorities
 from tbdash.analysis.equilibria import equilibria
@@ -27,6 +28,7 @@ __all__ = [
     "Project",
     "SolverError",
     "TbdashError",
+    "appraisal",
     "backtest",
     "backtest_band",
     "bands",

@@ -202,7 +202,13 @@ def _covered(project: "Project", cover: list[str] | None, shock: str | None, red
     for text in cover or []:
         ((name, level),) = assignments([text], "--cover").items()
         given.setdefault(name, []).append(level)
-    project = shocked(project, shock) if shock else project.edit({"scenario.cover": {}}) if cover else project
+    project = (
+        shocked(project, shock)
+        if shock
+        else project.edit({"scenario.cover": {}, "scenario.lost_funder": ""})
+        if cover
+        else project
+    )
     levels = {name: points(each, f"--cover {name}", fraction) for name, each in given.items()}
     return project.edit({"scenario.cover": project.scenario.cover | levels})
 

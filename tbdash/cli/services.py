@@ -31,7 +31,7 @@ def scenario(session: Session, project: Project, robust: bool) -> None:
     found = appraise_services(project.epidemic, project.costs, plan)
 
     def summary() -> None:
-        print(services.sentence(project, plan, found))
+        print(f"{services.sentence(project, plan, found)} {services.lost_funder(project, found)}".strip())
         if plan.effort:
             ranges = _ranges_or_reason(project)
             _figures([*services.health_figures(plan, found, ranges), services.value_figure(project, found, ranges)])
@@ -52,7 +52,7 @@ def control(session: Session, project: Project, robust: bool) -> None:
         short, years = found.shortfall, list(range(project.control.start, project.control.until))
         missing = short and asdict(short) | {"missing": short.cost - short.budget}
         session.finish(project, lambda: None, converged=False, years=years, budget=found.budget, shortfall=missing)
-        fail(service_plan.shortfall_advice(project.costs, short) if short else failure_advice(), NOT_SOLVED)
+        fail(funding.no_plan(project, short) if short else failure_advice(), NOT_SOLVED)
     plan, wins, prices = service_plan.best_service_plan(project, found), None, None
     fields = _fields(project, plan, plan.appraisal) | picked(
         plan, "converged iterations budget unspent objective objective_no_effort"

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from tbdash.locale import _, percent
 from tbdash.models.declaration import Model
 from tbdash.models.names import lever_label
-from tbdash.project.costs import LIMITS, ONLY_FOR_LEVERS, Costs
+from tbdash.project.costs import FUNDERS, LIMITS, ONLY_FOR_LEVERS, Costs
 from tbdash.project.settings import UNDATED, ControlSettings, Points, ScenarioSettings
 from tbdash.service.errors import InputError
 from tbdash.service.values import require_known
@@ -65,6 +65,10 @@ def check(project: "Project") -> None:
     covers = [project.scenario.cover, *(each.cover for each in project.scenarios.values())]
     if any([*covers, control.funding, control.total_budget, control.keep, control.floor, control.ceiling]):
         epidemic.require_services()
+    for funder in filter(
+        None, [project.scenario.lost_funder, *(each.lost_funder for each in project.scenarios.values())]
+    ):
+        require_known(funder, list(FUNDERS), _("Funder"))
     if not model.services:
         return
     for name, points in (pair for each in covers for pair in each.items()):

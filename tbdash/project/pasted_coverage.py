@@ -7,11 +7,12 @@ import re
 from tbdash.locale import LANGUAGES, _, speaking
 from tbdash.models.declaration import Model
 from tbdash.service.errors import InputError
-from tbdash.service.values import read_number, require_known
+from tbdash.service.values import read_number
 from tbdash.tables.text.headers import same_name
 
 LONGEST = 20_000  # letters
 EMPTY = ("", "-", "–", "—")
+_LABELLED = re.compile(r"(?<![\d.,])(20\d\d)(?![\d.,])|\b(?:year|année|an) ?\d", re.IGNORECASE)
 
 Rows = list[list[str]]
 Cells = dict[tuple[str, int], str]
@@ -37,7 +38,8 @@ def pasted_coverage(model: Model, text: str, service: str, year: int) -> dict[tu
         raise InputError(_("The pasted cells hold no coverage. Copy the numbers too."))
     found = {
         (name, when): read_number(
-            cell.rstrip("% \N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}"), f"{_(model.services[name].label)}, {when}"
+            cell.lstrip("≥> ").rstrip("% \N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}"),
+            f"{_(model.services[name].label)}, {when}",
         )
         for (name, when), cell in cells.items()
     }
@@ -53,10 +55,22 @@ def _cells(model: Model, names: dict[str, str], rows: Rows, service: str, year: 
     """Above a row of years there are only titles, and a column without a year holds no coverage of the plan."""
     top = max(range(len(rows)), key=lambda index: _year_count([rows[index]]), default=0)
     header, rows = (rows[top], rows[top + 1 :]) if _year_count(rows) else ([], rows)
-    if any(re.fullmatch(r"\D*20\d\d\D.*|\D+20\d\d", cell) for row in [header, *rows] for cell in row[1:]):
-        raise InputError(_("The pasted table's years must be calendar years, written alone, such as 2030."))
-    is_named = any(re.search(r"[^\W\d_]", row[0]) for row in rows)
     years = {column: int(cell) for column, cell in enumerate(header) if _is_year(cell)}
+    # Of the other headers that hold a year, only an earlier one, such as "Baseline 2025", is surely no target.
+    labelled = [
+        dated
+        for row in [header, *rows[:1]]
+        for cell in row[1:]
+        if not _is_year(cell) and (dated := _LABELLED.search(cell))
+    ]
+    if any(int(each[1] or 9999) >= min(years.values(), default=0) for each in labelled):
+        raise InputError(_("The pasted table's years must be calendar years, written alone, such as 2030."))
+    label = next((column for row in rows for column, cell in enumerate(row) if same_name(cell) in names), 0)
+    rows, years = (
+        [row[label:] for row in rows],
+        {column - label: when for column, when in years.items() if column >= label},
+    )
+    is_named = any(re.search(r"[^\W\d_]", row[0]) for row in rows)
     if len(set(years.values())) < len(years):
         raise InputError(_("A year stands twice in the pasted table. Keep one of them."))
     years = years or {column: year + column - is_named for column in range(is_named, len(rows[0]) if rows else 0)}
@@ -66,7 +80,10 @@ def _cells(model: Model, names: dict[str, str], rows: Rows, service: str, year: 
         if not any(row[column] for column in years):
             continue
         if is_named and same_name(row[0]) not in names:
-            require_known(row[0], model.services, _("Service"))
+            message = _("“{name}” is no service here. Rename that row to one of these, or leave it out: {names}.")
+            raise InputError(
+                message.format(name=row[0][:60], names="; ".join(_(each.label) for each in model.services.values()))
+            )
         if not is_named and index >= len(below):
             raise InputError(
                 _("The pasted cells run past the last service. Paste them higher up, or with their names.")

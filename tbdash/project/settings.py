@@ -119,6 +119,7 @@ class NamedScenario(Value):
     half_time: dict[str, float] = Field(default_factory=dict)
     schedule: Schedule | None = None
     cover: dict[str, Points] = Field(default_factory=dict)
+    lost_funder: str = ""
 
 
 class ScenarioSettings(Value):
@@ -131,6 +132,8 @@ class ScenarioSettings(Value):
     """For the levers that have no half-time."""
     cover: dict[str, Points] = Field(default_factory=dict)
     """Of services. Coverage runs straight from today's through these points, and stays level after the last."""
+    lost_funder: str = ""
+    """The funder whose money this scenario does without."""
     reduce: float = 0.6
     """The cut that "reach a target" aims at."""
 
@@ -141,7 +144,7 @@ class ScenarioSettings(Value):
     @property
     def efforts(self) -> dict[str, Any]:
         """The fields that a named scenario keeps."""
-        return {"half_time": self.half_time, "schedule": self.schedule, "cover": self.cover}
+        return {name: getattr(self, name) for name in ("half_time", "schedule", "cover", "lost_funder")}
 
     @model_validator(mode="after")
     def _check(self) -> Self:

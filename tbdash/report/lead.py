@@ -22,10 +22,12 @@ from tbdash.analysis.plans import control as weighted
 from tbdash.analysis.plans.coverage import ServicePlan, covered
 from tbdash.analysis.plans.projection import Projection, Scenario
 from tbdash.analysis.plans.scenario import following, scenario
+from tbdash.analysis.plans.shocks import money_left
 from tbdash.analysis.uncertainty.bands import Bands, bands_or_reason
 from tbdash.locale import _
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
+from tbdash.project.settings import ScenarioSettings
 from tbdash.service.errors import SolverError, TbdashError
 
 
@@ -92,7 +94,9 @@ class ServiceLead(Lead):
 
     @property
     def available(self) -> Array:
-        """The budget that optimal control holds, in each of this plan's years."""
+        """In each of this plan's years: what a lost funder leaves, or else the budget that optimal control holds."""
+        if (left := money_left(self.project, self.appraisal.baseline_cost)) is not None:
+            return left
         given = budget_of(self.project)
         return yearly_budget(self.appraisal.baseline_cost, self.plan.years[0], given.funding, given.total, given.added)
 
@@ -136,7 +140,7 @@ def _service_lead(project: Project, asked: str) -> ServiceLead:
             raise SolverError(failure_advice())
         best = best_service_plan(project, found)
     except TbdashError as error:
-        today = project.edit({"scenario.start": control.start, "scenario.by": control.until, "scenario.cover": {}})
+        today = project.edit({"scenario": ScenarioSettings(start=control.start, by=control.until, target="deaths")})
         return ServiceLead(covered(today.epidemic, today.scenario), control.shown_output, today, str(error))
     return ServiceLead(best, control.shown_output, following(project, best))
 

@@ -3,6 +3,10 @@
 import numpy as np
 import pytest
 
+from tbdash import load_project
+from tbdash.figures.text.funding import shifts
+from tbdash.report.lead import lead_of
+
 STUDY, YEARS = "cameroon-programme", "--start 2027 --until 2032"
 SCENARIO, CONTROL = f"scenario {STUDY} --start 2027 --by 2032", f"control {STUDY} {YEARS}"
 REFUSED = [
@@ -66,6 +70,8 @@ def test_prices_and_todays_coverage_can_be_set(run_json):
     usual, dear = (run_json(f"{SCENARIO} --cover food=0.5 {more}") for more in ("", "--set cost.food=300"))
     assert dear["spending"]["food"] == pytest.approx(300 * np.array(usual["reached"]["food"]))
     assert dear["cost_per_daly"] == pytest.approx(dear["net_cost"] / usual["averted"]["dalys"])
+    cheap = run_json(f"{SCENARIO} --set cost.rapid=5")
+    assert cheap["spending"]["care"] == usual["baseline_spending"]["care"]  # the saving does not return as management
     corrected = run_json(f"{SCENARIO} --set today.tests=0.6 --cover tests=0.6")
     assert corrected["coverage"]["tests"] == [0.6] * 5
     assert corrected["averted"] == {"cases": 0, "deaths": 0, "dalys": 0}
@@ -98,7 +104,7 @@ def test_a_budget_too_large_to_spend_says_what_is_left(run):
     assert "is left in all, the first of it in 2027" in run(f"{CONTROL} --total-budget 900million").stdout
 
 
-def test_losing_a_funder_takes_its_share_and_then_cuts_care(run_json):
+def test_losing_a_funder_takes_its_share_and_then_cuts_care(run, run_json, tmp_path):
     small, large = (run_json(f"{SCENARIO} --shock {name}") for name in ("usaid", "global_fund"))
     assert total(small["spending"]) / total(small["baseline_spending"]) == pytest.approx(
         1 - 908_000 / 8_849_148, rel=0.01
@@ -106,6 +112,23 @@ def test_losing_a_funder_takes_its_share_and_then_cuts_care(run_json):
     assert small["coverage"]["care"] == [1] * 5
     assert max(large["coverage"]["care"]) < 1
     assert large["coverage"]["tests"] == [0] * 5
+    assert "a year more than that" in run(f"{SCENARIO} --shock global_fund --save {tmp_path}/lost.json").stdout
+    lead = lead_of(load_project(tmp_path / "lost.json"))
+    assert lead.available == pytest.approx(total(large["baseline_spending"]) * (1 - 5_533_741 / 8_849_148))
+    assert lead.gap.min() > 0
+    assert "“Preventive treatment, contacts”" in shifts(lead.project, lead.plan).partition("It cuts")[2]
+
+
+def test_the_next_million_goes_only_to_steps_under_the_threshold(run):
+    assert "No step that needs more money is under" in run(f"priorities {STUDY} {YEARS} --set cost.threshold=1").stdout
+
+
+def test_a_budget_that_changes_is_not_called_by_its_average(run):
+    assert "with a budget that changes by year" in run(f"{CONTROL} --funding 1.5 --funding 0.9@2030").stdout
+
+
+def test_a_shortfall_names_a_large_cost_of_management(run):
+    assert "for management" in run(f"{CONTROL} --funding 0.8 --set cost.management=50million").stderr
 
 
 @pytest.mark.parametrize("language", ["en", "fr"])

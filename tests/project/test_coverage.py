@@ -19,6 +19,8 @@ PASTED = {
     "with a title and more": "Targets\n\nService\tToday\t2028\t2030\tNote\n"
     "tests\t44\t60\t85.5\tkey\n\nsupport\t0\t20\t50",
     "years down": "Year\tRapid tests\tsupport\n2028\t60\t20\n2030\t85.5\t50",
+    "numbered, with a baseline": "No\tIndicator\tBaseline 2025\t2028\t2030\n1\ttests\t44\t≥60%\t85.5%\n"
+    "2\tsupport\t0\t20\t50",
     "bare": "60\t\t85.5\n20\t\t50\n",
     "with years only": "2028\t2030\n60\t85.5\n20\t50",
     "with names only": "support\t20\t\t50\ntests\t60\t\t85.5",
@@ -26,13 +28,15 @@ PASTED = {
 }
 REFUSED = {
     "tests\t0.6\t0.8": "shares or per cent",
-    "\t2028\t2029\nX-ray\t60\t70": "“X-ray” is unknown",
+    "\t2028\t2029\nX-ray\t60\t70": "“X-ray” is no service here.*Rapid tests",
     "60\t7O": "Rapid tests, 2029 needs a number",
     "\t2028\t2028\ntests\t60\t70": "A year stands twice",
     "tests\t60\nRapid tests\t70": "stands twice",
     "5\t5\n" * 11: "past the last service",
     "\t2028\t2029\ntests\t\t": "no coverage",
     "\t2027/28\t2028/29\ntests\t60\t70": "calendar years",
+    "\t2028\tTarget 2030\ntests\t60\t70": "calendar years",
+    "\tYear 1\tYear 3\ntests\t60\t70": "calendar years",
     "5\t" * 20_000: "too large",
 }
 

@@ -180,7 +180,11 @@ def reported_year(epidemic: Epidemic, costs: Costs) -> tuple[int, float] | None:
 
 
 def management(epidemic: Epidemic, costs: Costs) -> float:
-    """Return the user's figure, or else what the place reported spending beyond the modelled cost of that year."""
+    """Return the user's figure, or else what the place reported spending beyond the modelled cost of that year.
+
+    That cost is at the starting prices, or a price that the user lowers would come back as management.
+    """
     if MANAGEMENT in costs.unit or not (reported := reported_year(epidemic, costs)):
         return costs.unit.get(MANAGEMENT, 0.0)
-    return max(reported[1] - float(modelled_year(epidemic, costs, reported[0]).cost[0]), 0)
+    usual = costs.model_copy(update={"unit": {}})
+    return max(reported[1] - float(modelled_year(epidemic, usual, reported[0]).cost[0]), 0)

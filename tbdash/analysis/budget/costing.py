@@ -19,6 +19,7 @@ from tbdash.numerics.arrays import Array
 from tbdash.numerics.calls import call
 from tbdash.numerics.control.costs import discount_factor, spending
 from tbdash.project.costs import COST_RANGE, TREATMENT, Costs
+from tbdash.project.project import Project
 
 
 @dataclass(frozen=True)
@@ -136,6 +137,11 @@ def people_for_each(epidemic: Epidemic, costs: Costs) -> Array:
 
 def unit_costs(epidemic: Epidemic, costs: Costs) -> Array:
     return np.array([costs.of(epidemic.declaration, split(name)[0]) for name in epidemic.equations.efforts.names])
+
+
+def appraisal(project: Project, plan: Projection) -> Appraisal:
+    """Return what a plan of this project costs, whom it reaches, and the DALYs that it averts."""
+    return appraise(project.epidemic, project.costs, plan)
 
 
 def appraise(epidemic: Epidemic, costs: Costs, plan: Projection) -> Appraisal:

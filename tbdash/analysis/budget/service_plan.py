@@ -118,7 +118,7 @@ def best_service_plan(project: Project, found: Search | None = None) -> BestServ
 def shortfall_advice(costs: Costs, found: Shortfall) -> str:
     message = _(
         "This budget cannot pay for routine care and the floors: in {year} they cost {cost}, and {missing} is missing. "
-        "Raise the budget, or lower a floor."
+        "Raise the budget, or keep fewer services."
     )
     return message.format(
         year=found.year, cost=money(costs, found.cost), missing=money(costs, found.cost - found.budget)

@@ -62,7 +62,9 @@ def following(project: Project, plan: Projection) -> Project:
     start, by = int(plan.time[0]), int(plan.time[-1])
     if isinstance(plan, ServicePlan):
         cover = as_points(plan.today, plan.table, start)
-        return project.edit({"scenario.start": start, "scenario.by": by, "scenario.cover": cover})
+        return project.edit(
+            {"scenario.start": start, "scenario.by": by, "scenario.cover": cover, "scenario.lost_funder": ""}
+        )
     effort = {lever: tuple(u.round(7).clip(0, 1).tolist()) for lever, u in plan.effort.items() if u.round(7).any()}
     schedule = Schedule(start=start, effort=effort) if effort else None
     return project.edit(

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from tbdash.analysis.budget.accounts import modelled_year, reported_year
+from tbdash.analysis.budget.accounts import management, modelled_year, reported_year
 from tbdash.analysis.budget.problem import BudgetProblem, budget_problem
 from tbdash.analysis.budget.service_plan import Budget
 from tbdash.analysis.budget.whole_budget import WholeBudget
 from tbdash.analysis.plans.coverage import as_points
 from tbdash.locale import _
+from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
 from tbdash.project.settings import UNDATED, ControlSettings, Points
 from tbdash.service.values import require_known
@@ -22,7 +23,7 @@ def funders_shares(project: Project) -> dict[str, float]:
     if not (reported := reported_year(project.epidemic, project.costs)):
         return {}
     funders, modelled = project.costs.funders, modelled_year(project.epidemic, project.costs, reported[0])
-    whole = max(reported[1], sum(funders.values()), float(modelled.cost[0]))
+    whole = max(sum(funders.values()), float(modelled.cost[0]) + management(project.epidemic, project.costs))
     return {name: amount / whole for name, amount in funders.items()}
 
 
@@ -37,9 +38,16 @@ def shocked(project: Project, name: str) -> Project:
             service: {year: today[service] * factor for year, factor in zip(range(start, end), factors, strict=False)}
             for service, factors in shock.factors.items()
         }
-        return project.edit({"scenario.cover": cover | shock.levels})
+        return project.edit({"scenario.cover": cover | shock.levels, "scenario.lost_funder": ""})
     unlimited = project.edit({"control": ControlSettings(start=start, until=end)})
-    return squeezed(project, budget_problem(unlimited), Budget(funding={UNDATED: 1 - funders_shares(project)[name]}))
+    left = Budget(funding={UNDATED: 1 - funders_shares(project)[name]})
+    return squeezed(project, budget_problem(unlimited), left).edit({"scenario.lost_funder": name})
+
+
+def money_left(project: Project, baseline: Array) -> Array | None:
+    """Return what the scenario has in each year without its lost funder, given the baseline's cost."""
+    share = funders_shares(project).get(project.scenario.lost_funder) if project.scenario.lost_funder else None
+    return None if share is None else (1 - share) * baseline
 
 
 def squeezed(project: Project, problem: BudgetProblem, given: Budget) -> Project:
@@ -51,4 +59,5 @@ def squeezed(project: Project, problem: BudgetProblem, given: Budget) -> Project
         paid = np.minimum(budget / whole.accounts.under(table).cost[: len(table)], 1)
         table[:, [each.essential for each in model.services.values()]] *= np.where(paid > 1 - 1e-6, 1, paid)[:, None]
     cover: dict[str, Points] = as_points(project.epidemic.coverage(problem.start), table, problem.start)
-    return project.edit({"scenario.start": problem.start, "scenario.by": problem.until, "scenario.cover": cover})
+    years = {"scenario.start": problem.start, "scenario.by": problem.until}
+    return project.edit(years | {"scenario.cover": cover, "scenario.lost_funder": ""})

@@ -64,7 +64,7 @@ def spending_by_service(project: Project, plan: ServicePlan, found: ServiceAppra
         amounts = [scale * float(spent[name].mean()) for name in names]
         bars.append(_bars(project, label, names, amounts, [number(round(each, 3), 2) for each in amounts], colour))
     layout = _across(unit, len(names), ROOM * scale * largest) | {"showlegend": True, "bargap": 0.2}
-    layout["legend"] = KEY | {"xref": "container"}
+    layout["legend"] = KEY
     return {"data": bars, "layout": layout}
 
 

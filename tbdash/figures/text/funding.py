@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from tbdash.analysis.budget.service_plan import BestServicePlan, cut_services
+from tbdash.analysis.budget.service_plan import BestServicePlan, cut_services, shortfall_advice
+from tbdash.analysis.budget.whole_budget import Shortfall
 from tbdash.analysis.plans.coverage import ServicePlan
 from tbdash.figures.text import sentences, services
 from tbdash.figures.text.budget import LEFT_OVER, Rows, burden_label, illustration, money
@@ -14,10 +15,21 @@ from tbdash.models.names import lever_label
 from tbdash.project.project import Project
 
 
+def changes_by_year(project: Project) -> bool:
+    control = project.control
+    return any(control.start < year < control.until for year in [*control.funding, *control.total_budget])
+
+
+def no_plan(project: Project, shortfall: Shortfall) -> str:
+    return f"{shortfall_advice(project.costs, shortfall)} {services.management_note(project)}".strip()
+
+
 def budget_words(project: Project, plan: BestServicePlan) -> str:
     """Say how much money the plan has, to stand within a sentence."""
     change = plan.budget.sum() / max(plan.appraisal.baseline_cost.sum(), 1e-9) - 1
-    if abs(change) < SAME_MONEY:
+    if changes_by_year(project):
+        message = _("a budget that changes by year ({amount} on average)")
+    elif abs(change) < SAME_MONEY:
         message = _("today's money ({amount} a year)")
     else:
         message = _("{share} more money ({amount} a year)") if change > 0 else _("{share} less money ({amount} a year)")
@@ -37,8 +49,9 @@ def sentence(project: Project, plan: BestServicePlan) -> str:
 def shifts(project: Project, plan: ServicePlan) -> str:
     """Say what the plan protects, what it adds to and what it cuts."""
     model, cut = project.epidemic.declaration, cut_services(project, plan.table)
-    applies = {name: not each.needs or plan.coverage[each.needs].any() for name, each in model.bought.items()}
-    others = [name for name in model.bought if name not in cut and applies[name]]
+    idle = [name for name, each in model.bought.items() if each.needs and not plan.coverage[each.needs].all()]
+    cut += [name for name in idle if name not in cut and plan.today[name] and model.services[name].needs in cut]
+    others = [name for name in model.bought if name not in [*cut, *idle]]
     raised = [name for name in others if plan.coverage[name].mean() > plan.today[name]]
     kept = [name for name in others if plan.today[name] and name not in raised]
     parts = {_("It protects {services}."): kept, _("It expands {services}."): raised, _("It cuts {services}."): cut}

@@ -19,18 +19,34 @@ NEXT = 1e6  # dollars a year
 def sentence(project: Project, found: Priorities) -> str:
     """Say what the next million should buy, and what to cut last."""
     model, words = project.epidemic.declaration, []
-    useful = [each for each in found.services if each.cost_per_daly is not None]
-    if saving := [each.name for each in useful if each.cost < 0]:
-        words.append(_("More of this saves both money and lives: {services}.", services=services.labels(model, saving)))
-    if paid := [each for each in useful if each.cost >= 0]:
-        spent = np.cumsum([0, *(each.yearly_cost for each in paid[:-1])])
-        names = [each.name for each, before in zip(paid, spent, strict=True) if before < NEXT]
-        message = _("The next {amount} a year should go to {services}.")
-        words.append(message.format(amount=money(project, NEXT), services=services.labels(model, names)))
-    if len(kept := [each.name for each in found.today if each.cost >= 0]) > 1:
+    if saving := [each.name for each in found.services if (each.cost_per_daly or 0) < 0]:
+        message = _("In the long run, expanding {services} saves both money and lives.")
+        words.append(message.format(services=services.labels(model, saving)))
+    words += [_next_million(project, found)] if found.services else []
+    if len(kept := [each.name for each in found.today if each.cost_per_daly is not None]) > 1:
         ends = {"first": services.labels(model, kept[-1:]), "last": services.labels(model, kept[:1])}
         words.append(_("Of today's services, cut {first} first, and {last} last.", **ends))
     return " ".join(words) or _("No service can be changed within these floors and ceilings.")
+
+
+def _next_million(project: Project, found: Priorities) -> str:
+    """It goes only to steps that are under the threshold."""
+    limit, model = project.costs.worth_paying, project.epidemic.declaration
+    steps = [
+        each
+        for each in found.services
+        if each.cost_per_daly is not None and each.cost_per_daly <= limit and each.yearly_cost > 0
+    ]
+    if not steps:
+        return _("No step that needs more money is under the threshold.")
+    spent = np.cumsum([0, *(each.yearly_cost for each in steps)])
+    names = services.labels(model, [each.name for each, before in zip(steps, spent, strict=False) if before < NEXT])
+    if spent[-1] < NEXT:
+        message = _(
+            "More money should go to {services}. They take {amount} a year, and no other step is under the threshold."
+        )
+        return message.format(services=names, amount=money(project, spent[-1], 2))
+    return _("The next {amount} a year should go to {services}.", amount=money(project, NEXT), services=names)
 
 
 def threshold(project: Project, found: Priorities) -> str:

@@ -7,12 +7,12 @@ from tbdash.analysis.budget.costing import ServiceAppraisal
 from tbdash.analysis.budget.service_robustness import ServiceRobustness
 from tbdash.analysis.plans.coverage import ServicePlan
 from tbdash.analysis.plans.projection import AVERTED
-from tbdash.analysis.plans.shocks import funders_shares
+from tbdash.analysis.plans.shocks import money_left
 from tbdash.analysis.uncertainty.baseline import Interval
 from tbdash.figures.text import sentences, uncertainty
 from tbdash.figures.text.budget import EFFECTS, Rows, money, money_range
 from tbdash.figures.text.key_figures import averted_figure
-from tbdash.locale import _, count, listing, number, percent
+from tbdash.locale import N_, _, count, listing, number, percent
 from tbdash.models.declaration import Model
 from tbdash.models.names import lever_label
 from tbdash.project.costs import FUNDERS, INCOME, MANAGEMENT
@@ -20,6 +20,13 @@ from tbdash.project.project import Project
 
 KeyFigure = tuple[str, str, str]
 NOT_APPLICABLE = "–"
+LARGE_SHARE = 0.2
+WITHOUT = {
+    "domestic": N_("Without domestic funds"),
+    "global_fund": N_("Without the Global Fund"),
+    "usaid": N_("Without USAID"),
+    "other": N_("Without other grants"),
+}
 SAME_MONEY = 0.0005  # a smaller share of today's cost is no change
 
 
@@ -56,14 +63,14 @@ def value_figure(project: Project, found: ServiceAppraisal, ranges: ServiceRobus
     """Return the cost for each DALY averted; else what the plan saves; else the change in its yearly cost."""
     if (each := found.cost_for_each(found.dalys)) is not None and each >= 0:
         ends = ranges and ranges.cost_per_daly
-        likely = uncertainty.likely(ratio_range(project, ends)) if ends else ""
+        likely = uncertainty.likely(ratio_range(project, ends)) if ends else _("It may avert none.") * bool(ranges)
         return money(project, each, 2), _("cost per DALY averted"), likely
     if each is not None:
         last = found.account.cost.size - found.years
         return money(project, -found.net_cost, 2), _("saved in all, with the {years} years after", years=last), ""
     saves, ends = found.added_cost < 0, ranges and ranges.added_cost
     likely = uncertainty.likely(_amounts(project, ends.negated if saves else ends)) if ends else ""
-    return money(project, abs(found.added_cost), 2), _("saved a year") if saves else _("more a year"), likely
+    return money(project, abs(found.added_cost), 2), _("less a year") if saves else _("more a year"), likely
 
 
 def cost_per_daly(project: Project, cost: float | None) -> str:
@@ -180,7 +187,7 @@ def spending_rows(project: Project, plan: ServicePlan, found: ServiceAppraisal) 
 
 def cautions(project: Project, plan: ServicePlan) -> str:
     """Say what a reader of this plan could easily miss."""
-    model, words = project.epidemic.declaration, []
+    model, words = project.epidemic.declaration, list(filter(None, [management_note(project)]))
     for name in plan.effort:
         service = model.services[name]
         if service.essential:
@@ -220,16 +227,33 @@ def counting(project: Project) -> str:
 def shock_label(project: Project, name: str) -> str:
     if shock := project.epidemic.declaration.shocks.get(name):
         return _(shock.label)
-    return _("Loss of a funder: {funder}", funder=_(FUNDERS[name]))
+    return _(WITHOUT[name])
 
 
-def loss_of_funder(project: Project, name: str) -> str:
-    """Explain the scenario that the loss of this funder has set. Another shock needs no words."""
-    if not (share := funders_shares(project).get(name)):
+def lost_funder(project: Project, found: ServiceAppraisal) -> str:
+    """Say how much the scenario's lost funder leaves, and whether that pays for the scenario."""
+    if (left := money_left(project, found.baseline_cost)) is None:
         return ""
-    if any(project.epidemic.declaration.services[each].essential for each in project.scenario.cover):
-        return f"{_('This funder paid for {share} of the programme.', share=percent(share))} {care_falls()}"
-    return _("This funder paid for {share} of the programme. All services but care shrink alike.", share=percent(share))
+    fields = {"without": _(WITHOUT[project.scenario.lost_funder]), "left": money(project, left.mean(), 2)}
+    words = _("{without}, {left} a year is left.", **fields)
+    if (gap := np.maximum(found.yearly_cost - left, 0).mean()) > SAME_MONEY * left.mean():
+        return f"{words} {_('This scenario costs {gap} a year more than that.', gap=money(project, gap, 2))}"
+    return words
+
+
+def management_note(project: Project) -> str:
+    """Explain the cost of management, if it is a large share of the programme's."""
+    epidemic, costs = project.epidemic, project.costs
+    amount = management(epidemic, costs)
+    if amount <= LARGE_SHARE * (amount + float(modelled_year(epidemic, costs, project.scenario.start).cost[0])):
+        return ""
+    if MANAGEMENT in costs.unit:
+        return _("Routine care includes your {amount} a year for management.", amount=money(project, amount))
+    message = _(
+        "Routine care includes {amount} a year for management: reported spending that the modelled services do not "
+        "explain. You can replace it with your own cost of management [cost.management]."
+    )
+    return message.format(amount=money(project, amount))
 
 
 def care_falls() -> str:
@@ -263,11 +287,13 @@ def todays_cost(project: Project) -> tuple[int, str, Rows]:
         words = _("The services cost {cost} in {year}. No spending was reported to compare that with.", **fields)
     else:
         words = _("The modelled services cost {cost} in {year}, and the country reported spending {spent}.", **fields)
-        if reported[1] < cost:
+        if reported[1] < cost and not extra:
             message = _("The model gives {times} times as much. Reports often leave out clinics and staff.")
             words += " " + message.format(times=number(cost / reported[1], 2))
-        elif MANAGEMENT not in costs.unit:
-            words += " " + _("The difference counts as management, and stays the same in every year.")
+        elif extra and MANAGEMENT not in costs.unit:
+            words += " " + _(
+                "The difference at the starting prices counts as management, and stays the same in every year."
+            )
     return year, words, ([_("Service"), _("Cost"), _("Share of all")], rows)
 
 

@@ -59,10 +59,14 @@ def story(project: Project, lead: ServiceLead, taken: int) -> Story:
 
 
 def question(lead: ServiceLead) -> str:
+    if funder := lead.project.scenario.lost_funder:
+        return _("{without}: what does that cost in lives?", without=services.shock_label(lead.project, funder))
     if lead.is_scenario and lead.plan.effort:
         return _("If coverage changes in this way, what does it cost, and what does it mean in lives?")
     if lead.is_scenario:
         return _("Where is the epidemic going, and what does today's coverage cost?")
+    if funding.changes_by_year(lead.project):
+        return _("Our budget changes over the years: what do we protect, and what does it mean in lives?")
     change = lead.available.sum() / max(lead.appraisal.baseline_cost.sum(), 1e-9) - 1
     if abs(change) < services.SAME_MONEY:
         return _("We keep the same money: can it save more lives if we spend it differently?")
@@ -82,7 +86,7 @@ def answer(project: Project, lead: ServiceLead) -> str:
 def plain_words(lead: ServiceLead) -> str:
     """Say what the plan protects, expands and cuts, and which circumstances it changes."""
     plan, model = lead.plan, lead.project.epidemic.declaration
-    words = [funding.shifts(lead.project, plan)]
+    words = [*filter(None, [services.lost_funder(lead.project, lead.appraisal)]), funding.shifts(lead.project, plan)]
     for name in (name for name in plan.effort if name not in model.bought):
         farthest = int(np.abs(plan.coverage[name] - plan.today[name]).argmax())
         levels = {"today": percent(plan.today[name]), "level": percent(plan.coverage[name][farthest])}
@@ -166,6 +170,3 @@ def _on_the_money(project: Project, lead: ServiceLead) -> Iterator[str]:
     yield _("The cost of all the years together is {total}.", total=money.money(project, found.yearly_cost.sum()))
     if not lead.best:
         yield gap_words(project, lead)
-    shares = lead.available / np.maximum(found.baseline_cost, 1e-9)
-    if not lead.is_scenario and np.ptp(shares) > services.SAME_MONEY:
-        yield _("The change in money is the average of these years.")

@@ -11,7 +11,6 @@ from tbdash.analysis.budget.service_plan import (
     budget_of,
     prices_of_keeping,
     search_of,
-    shortfall_advice,
 )
 from tbdash.analysis.budget.service_robustness import ServiceRobustness, beats_even_plan
 from tbdash.analysis.plans.scenario import following
@@ -21,7 +20,6 @@ from tbdash.figures.text import budget as money
 from tbdash.figures.text import funding, sentences, services
 from tbdash.locale import _, language, percent
 from tbdash.models.names import lever_label
-from tbdash.project.costs import FUNDERS
 from tbdash.project.settings import UNDATED
 from tbdash.service.errors import SolverError
 from tbdash.service.values import require_known
@@ -35,6 +33,7 @@ from tbdash.web.widgets.components import button, card, group, headline, hint, k
 from tbdash.web.widgets.nodes import Node, html
 
 SHARES = {"less": 0.8, "same": 1.0, "more": 1.5}
+PROBABLY_A_SHARE = 0.02
 BURDENS = ("dalys", "deaths", "incidence")
 
 
@@ -68,7 +67,7 @@ def controls(form: Form) -> list[Any]:
         "same": _("The same"),
         "more": _("{share} more", share=percent(SHARES["more"] - 1)),
     }
-    lost = [button(f"fund:{name}", _("Without: {funder}", funder=_(FUNDERS[name]))) for name in funders_shares(project)]
+    lost = [button(f"fund:{name}", services.shock_label(project, name)) for name in funders_shares(project)]
     burdens = {name: money.burden_label(model, name) for name in (*BURDENS, settings.minimise)}
     added = (
         form.text(
@@ -102,10 +101,12 @@ def controls(form: Form) -> list[Any]:
 def results(form: Form) -> tuple[list[Any], list[Any]]:
     project, found = form.project, _search(form)
     if found.shortfall:
-        offer = button("squeeze", _("Make a scenario in which care falls in proportion"), primary=True)
+        if 0 < project.control.funding.get(UNDATED, 1) <= PROBABLY_A_SHARE:
+            form.remark(_("The share of today's cost is in per cent. For a fifth less, type 80."))
+        offer = button("squeeze", _("Make a scenario in which care falls in proportion"))
         answer = [
             headline(_("There is no plan for this budget.")),
-            notice(shortfall_advice(project.costs, found.shortfall), "caution"),
+            notice(funding.no_plan(project, found.shortfall), "caution"),
         ]
         return [*answer, html.Div(offer, className="choices")], [
             _cuts_card(form, None) if project.control.keep else None,

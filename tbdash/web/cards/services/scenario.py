@@ -18,19 +18,20 @@ from tbdash.web.cards import controls as common_controls
 from tbdash.web.cards import plan as plan_cards
 from tbdash.web.cards.services.results import bands_of, groups_card, ranges_of, services_card, spending_card
 from tbdash.web.form import Form
-from tbdash.web.widgets.components import button, card, group, headline, hint, key_figures, notice, table
+from tbdash.web.widgets.components import button, card, group, headline, hint, key_figures, table
 from tbdash.web.widgets.nodes import Node, html
 
 
-def use_shock(form: Form, name: str) -> Any:
+def use_shock(form: Form, name: str) -> None:
     form.replace(shocked(form.project, name))
-    return notice(f"{services.shock_label(form.project, name)}. {services.loss_of_funder(form.project, name)}".strip())
 
 
 def controls(form: Form) -> list[Any]:
     project, settings = form.project, form.project.scenario
     today = project.epidemic.coverage(settings.start)
-    reading = _("Each is reached by {year}. The mark shows today's.", year=settings.start + YEARS_TO_LEVEL - 1)
+    reading = _(
+        "A slider's level is reached by {year}. The mark shows today's.", year=settings.start + YEARS_TO_LEVEL - 1
+    )
     shocks = [button(f"shock:{name}", services.shock_label(project, name)) for name in shock_names(project)]
     return [
         group(
@@ -56,7 +57,11 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     else:
         cost = money.money(project, found.yearly_cost.mean()), _("a year, at today's coverage"), ""
         summary = plan_cards.plan_figures(form, plan, bands(), project.scenario.target, None, cost)
-    warnings = services.cautions(project, plan), money.unconfirmed(project) if plan.effort else ""
+    warnings = (
+        services.lost_funder(project, found),
+        services.cautions(project, plan),
+        money.unconfirmed(project) if plan.effort else "",
+    )
     spending = (
         _("Spending by service and year"),
         _("This is the whole programme."),
@@ -104,7 +109,7 @@ def _slider(form: Form, name: str, today: float) -> Node:
     box = form.text(path, label, level, "any percent", "%", editable(float(f"{100 * today:.2g}")))
     slider = form.slider(path, label, today if level is None else level, "coverage", round(100 * service.most) + 1)
     varies = (
-        hint(_("By year: from {low} to {high}", low=percent(min(points)), high=percent(max(points))))
+        hint(_("It varies by year, between {low} and {high}.", low=percent(min(points)), high=percent(max(points))))
         if len(set(points)) > 1
         else None
     )
