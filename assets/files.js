@@ -72,6 +72,7 @@
     const { t, b } = layout.margin;
     const height = plot.clientHeight + 76;
     const at = { xref: "paper", yref: "paper", x: 0, xanchor: "left", showarrow: false };
+    layout.showlegend ||= Boolean(layout.meta?.legend);
     layout.margin = { ...layout.margin, t: t + 40, b: b + 36 };
     layout.annotations = [
       ...(layout.annotations ?? []),

@@ -66,10 +66,10 @@ def _cells(model: Model, names: dict[str, str], rows: Rows, service: str, year: 
     if any(int(each[1] or 9999) >= min(years.values(), default=0) for each in labelled):
         raise InputError(_("The pasted table's years must be calendar years, written alone, such as 2030."))
     label = next((column for row in rows for column, cell in enumerate(row) if same_name(cell) in names), 0)
-    rows, years = (
-        [row[label:] for row in rows],
-        {column - label: when for column, when in years.items() if column >= label},
-    )
+    if years:
+        rows, years = [[row[label], *row] for row in rows], {column + 1: when for column, when in years.items()}
+    else:  # what stands before the names, such as their numbers, is no coverage
+        rows = [row[label:] for row in rows]
     is_named = any(re.search(r"[^\W\d_]", row[0]) for row in rows)
     if len(set(years.values())) < len(years):
         raise InputError(_("A year stands twice in the pasted table. Keep one of them."))

@@ -20,7 +20,7 @@ from tbdash.locale import _, amount, number
 from tbdash.models.names import lever_label
 from tbdash.project.project import Project
 
-LABEL_LETTERS, ROW, KEY_ROOM = 22, 30, 44
+LABEL_LETTERS, ROW = 22, 30
 ROOM = 1.3  # the axis reaches so many times the longest bar, for its number
 
 
@@ -44,10 +44,7 @@ def running_deaths(plan: ServicePlan, found: ServiceAppraisal) -> Shown:
 
 def spending_by_year(project: Project, plan: ServicePlan, found: ServiceAppraisal) -> Figure:
     spent = {name: each for name, each in found.spending.items() if each.any()}
-    figure = stacked_spending(project, np.array(plan.years), spent, {_("At today's coverage"): found.baseline_cost})
-    below = {"xref": "container", "yref": "container", "y": 0, "font": {"size": 11}}
-    figure["layout"] |= {"legend": KEY | below, "height": HEIGHT + KEY_ROOM}
-    return figure
+    return stacked_spending(project, np.array(plan.years), spent, {_("At today's coverage"): found.baseline_cost})
 
 
 def spending_by_service(project: Project, plan: ServicePlan, found: ServiceAppraisal) -> Figure:

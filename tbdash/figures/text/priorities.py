@@ -114,12 +114,11 @@ def evidence_rows(project: Project, found: list[Compared]) -> Rows:
             for low, high, source in each.published.costs
         ]
         changes = [uncertainty.signed(share) for share in each.change.values()]
-        own = [money(dollars, each.yearly_cost, 2), services.cost_per_daly(dollars, each.cost_per_daly)]
-        rows.append(
-            [_(each.published.label), "; ".join(published) or _("none found"), _agreement(each), *changes, *own]
-        )
-    header = [_("Change"), _("Published US$ per DALY"), _("The model's cost is"), _("Cases in {year}", year=year)]
-    return [*header, _("Deaths in {year}", year=year), _("Added cost a year"), _("Cost per DALY averted")], rows
+        value = [services.cost_per_daly(dollars, each.cost_per_daly), _agreement(each)]
+        cells = [*value, *changes, money(dollars, each.yearly_cost, 2)]
+        rows.append([_(each.published.label), "; ".join(published) or _("none found"), *cells])
+    header = [_("Intervention"), _("Published US$ per DALY"), _("The model's cost per DALY"), _("That is")]
+    return [*header, _("Cases in {year}", year=year), _("Deaths in {year}", year=year), _("Added cost a year")], rows
 
 
 def _agreement(found: Compared) -> str:

@@ -19,7 +19,7 @@ from tbdash.report.lead import ServiceLead
 
 LETTERS_ACROSS = 70  # that fit on a page beside the rows' names, with one for each gap
 # The columns of the priorities and of the published evidence that a page has room for.
-STEPS, PUBLISHED = (0, 1, 2, 3, 4, 5), (0, 1, 2, 6)
+STEPS, PUBLISHED = (0, 1, 2, 3, 4, 5), (0, 1, 2, 3)
 
 
 def groups(project: Project, lead: ServiceLead) -> Iterator[Block]:
@@ -104,7 +104,7 @@ def prices(project: Project, _lead: ServiceLead) -> Iterator[Block]:
 def published(project: Project, _lead: ServiceLead) -> Iterator[Block]:
     if found := beside_published(project):
         yield Heading(_("Beside published evidence"))
-        yield _part("", priorities.evidence_rows(project, found), PUBLISHED, words=3)
+        yield _part("", priorities.evidence_rows(project, found), PUBLISHED, words=2)
         yield Paragraph(priorities.evidence_reading(), "note")
 
 

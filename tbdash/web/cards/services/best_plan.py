@@ -27,7 +27,14 @@ from tbdash.web.cards import budget, comparison, costs, notes
 from tbdash.web.cards import controls as common_controls
 from tbdash.web.cards import plan as plan_cards
 from tbdash.web.cards.services import limits, priorities
-from tbdash.web.cards.services.results import bands_of, groups_card, ranges_of, services_card, spending_card
+from tbdash.web.cards.services.results import (
+    bands_of,
+    groups_card,
+    ranges_of,
+    services_card,
+    spending_card,
+    spending_chart,
+)
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, card, group, headline, hint, key_figures, notice, table
 from tbdash.web.widgets.nodes import Node, html
@@ -82,7 +89,7 @@ def controls(form: Form) -> list[Any]:
             html.Div([button(f"fund:{name}", label) for name, label in usual.items()], className="buttons"),
             html.Div(
                 [*limits.budget_fields(form, UNDATED, _("Share of today's cost"), _("Or an amount a year")), added],
-                className="wide group",
+                className="budget group",
             ),
             hint(_("It changes in later years.")) if {*settings.funding, *settings.total_budget} - {UNDATED} else None,
             html.A(_("Change it year by year"), href="#fold-budgets"),
@@ -178,12 +185,11 @@ def _plan(form: Form, found: Search) -> BestServicePlan:
 
 def _spending(form: Form, best: BestServicePlan) -> Node:
     views = {"service": _("By service"), "year": _("By year")}
-    by_year = form.viewing("spending", views) == "year"
-    figure = (charts.spending_by_year if by_year else charts.spending_by_service)(form.project, best, best.appraisal)
-    reading = _("This is the whole programme.") if by_year else _("In an average year of the plan.")
-    return notes.model_chart(
-        form, "spending", _("Where the money goes"), reading, figure, form.switch("spending", _("Show as"), views)
-    )
+    title, switch = _("Where the money goes"), form.switch("spending", _("Show as"), views)
+    if form.viewing("spending", views) == "year":
+        return spending_chart(form, title, best, best.appraisal, switch)
+    figure = charts.spending_by_service(form.project, best, best.appraisal)
+    return notes.model_chart(form, "spending", title, _("In an average year of the plan."), figure, switch)
 
 
 def _cuts_card(form: Form, best: BestServicePlan | None) -> Node:

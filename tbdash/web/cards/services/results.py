@@ -2,20 +2,24 @@
 
 from collections.abc import Callable
 from functools import cache
+from typing import Any
 
 from tbdash.analysis.budget.costing import ServiceAppraisal
 from tbdash.analysis.budget.service_robustness import ServiceRobustness, robustness_arguments, service_robustness_of
 from tbdash.analysis.plans.coverage import ServicePlan
 from tbdash.analysis.uncertainty.bands import Bands, scenario_bands
 from tbdash.analysis.uncertainty.ensemble import failures
+from tbdash.figures.charts import services as charts
+from tbdash.figures.charts import theme
 from tbdash.figures.text import services
 from tbdash.locale import _
+from tbdash.models.names import lever_label
 from tbdash.project.project import Project
 from tbdash.service.errors import TbdashError
-from tbdash.web.cards import uncertainty
+from tbdash.web.cards import notes, uncertainty
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import card, hint, table
-from tbdash.web.widgets.nodes import Node
+from tbdash.web.widgets.nodes import Node, html
 
 
 def ranges_of(form: Form, project: Project) -> ServiceRobustness | None:
@@ -34,6 +38,19 @@ def ranges_of(form: Form, project: Project) -> ServiceRobustness | None:
 def bands_of(form: Form, project: Project, plan: ServicePlan) -> Callable[[], Bands | None]:
     """Return a function that gives the bands of that project's scenario. Only some charts need them."""
     return cache(lambda: uncertainty.bands_of(form, plan, scenario_bands, project)[1]())
+
+
+def spending_chart(form: Form, title: str, plan: ServicePlan, found: ServiceAppraisal, switch: Any = None) -> Node:
+    """Plotly's own legend would take most of the chart's room, so it shows only in a saved picture."""
+    figure, model = charts.spending_by_year(form.project, plan, found), form.project.epidemic.declaration
+    figure["layout"] |= {"showlegend": False, "legend": {"traceorder": "reversed"}, "meta": {"legend": True}}
+    key = [
+        html.Span([html.Span("■ ", style={"color": theme.lever_colour(model, name)}), lever_label(model, name)])
+        for name, each in found.spending.items()
+        if each.any()
+    ]
+    reading = _("The dashed line is the whole cost at today's coverage.")
+    return notes.model_chart(form, "spending", title, reading, figure, switch, html.Div(key, className="key"))
 
 
 def services_card(form: Form, plan: ServicePlan, found: ServiceAppraisal, ranges: ServiceRobustness | None) -> Node:

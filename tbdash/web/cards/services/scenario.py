@@ -5,7 +5,6 @@ from typing import Any
 from tbdash.analysis.budget.costing import appraise_services
 from tbdash.analysis.plans.coverage import ServicePlan, covered
 from tbdash.analysis.plans.shocks import shock_names, shocked
-from tbdash.figures.charts import services as charts
 from tbdash.figures.charts import theme
 from tbdash.figures.text import budget as money
 from tbdash.figures.text import sentences, services
@@ -16,7 +15,14 @@ from tbdash.project.coverage import YEARS_TO_LEVEL, dated
 from tbdash.web.cards import comparison, costs, notes
 from tbdash.web.cards import controls as common_controls
 from tbdash.web.cards import plan as plan_cards
-from tbdash.web.cards.services.results import bands_of, groups_card, ranges_of, services_card, spending_card
+from tbdash.web.cards.services.results import (
+    bands_of,
+    groups_card,
+    ranges_of,
+    services_card,
+    spending_card,
+    spending_chart,
+)
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, card, group, headline, hint, key_figures, table
 from tbdash.web.widgets.nodes import Node, html
@@ -55,21 +61,16 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         figures = [*services.health_figures(plan, found, ranges), services.value_figure(project, found, ranges)]
         summary = key_figures(figures, _("This plan {effect}.", effect=sentences.effect(plan)))
     else:
-        cost = money.money(project, found.yearly_cost.mean()), _("a year, at today's coverage"), ""
+        cost = money.money(project, found.yearly_cost.mean(), 2), _("a year, at today's coverage"), ""
         summary = plan_cards.plan_figures(form, plan, bands(), project.scenario.target, None, cost)
     warnings = (
         services.lost_funder(project, found),
         services.cautions(project, plan),
         money.unconfirmed(project) if plan.effort else "",
     )
-    spending = (
-        _("Spending by service and year"),
-        _("This is the whole programme."),
-        charts.spending_by_year(project, plan, found),
-    )
     cards = [
         plan_cards.outcome_chart(form, project.scenario.target, {_("This plan"): plan}, bands),
-        notes.model_chart(form, "spending", *spending),
+        spending_chart(form, _("Spending by service and year"), plan, found),
         services_card(form, plan, found, ranges),
         groups_card(form, found, ranges) if plan.effort else None,
         comparison.section(form),
