@@ -32,7 +32,6 @@ from pydantic_core import from_json, to_json
 
 from tbdash.locale import percent
 from tbdash.service import store
-from tbdash.web.frame import POLL_MILLISECONDS
 
 PATIENCE = 120
 TARGET = 5
@@ -124,9 +123,14 @@ class Page:
         while self.memory["jobs"]:
             if time.monotonic() > deadline:
                 raise TimeoutError(self.text("activity"))
-            time.sleep(POLL_MILLISECONDS / 1000)
+            time.sleep(self.poll_seconds)
             self.send()
         return self
+
+    @property
+    def poll_seconds(self) -> float:
+        """As the page's own timer has them."""
+        return next(node["interval"] for node in _nodes(self.regions["activity"]) if "interval" in node) / 1000
 
     def text(self, region: str) -> str:
         return " ".join(
@@ -225,7 +229,11 @@ def play(address: str, study: str, user: int, over: threading.Event, tally: Tall
     while not over.is_set():
         slide(page, sliders[user % len(sliders)], tally)
         next_move = time.monotonic() + chance.uniform(1, 2)
-        while page.memory["jobs"] and time.monotonic() < next_move and not over.wait(POLL_MILLISECONDS / 1000):
+        while (
+            page.memory["jobs"]
+            and time.monotonic() + page.poll_seconds < next_move
+            and not over.wait(page.poll_seconds)
+        ):
             tally.events.append(trouble(page.send()) or "poll")
         over.wait(next_move - time.monotonic())
 
@@ -235,7 +243,7 @@ def keep_an_ensemble_running(address: str, _study: str, _user: int, over: thread
     page = Page(address)
     while not over.is_set():
         page.memory["project"]["uncertainty"] |= {"draws": DRAWS, "seed": next(unused)}
-        while page.send().memory["jobs"] and not over.wait(POLL_MILLISECONDS / 1000):
+        while page.send().memory["jobs"] and not over.wait(page.poll_seconds):
             pass
         tally.events.append(trouble(page) or ("poll" if page.memory["jobs"] else "ensemble"))
     page.send(press="cancel")

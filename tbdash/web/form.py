@@ -8,7 +8,7 @@ from tbdash.locale import _
 from tbdash.project.pasted_coverage import pasted_coverage
 from tbdash.project.project import Project
 from tbdash.project.studies import Study, study_of
-from tbdash.service.background import jobs
+from tbdash.service.background import jobs, priority
 from tbdash.service.cache import Cached, cached
 from tbdash.service.errors import InputError, TbdashError
 from tbdash.service.values import how_it_was_read, read_amount, read_year, require_known
@@ -38,7 +38,9 @@ class Form:
         """What each field on the page stands at when the user has not changed it."""
         self.refused: dict[str, tuple[Any, str]] = {}
         self.pending: list[jobs.Pending] = []
-        self.cancelled = self.replaced = False
+        self.cancelled = self.replaced = self.is_sliding = False
+        self.rest = 0.0
+        """The seconds before the page asks again, if that is longer than usual."""
         self.meanings: dict[str, str] = {}
         """What the results say of a control, to show beside it."""
         self.at_these_costs = ""
@@ -82,6 +84,14 @@ class Form:
             self.pending.append(pending)
         except jobs.Busy:
             self.pending.append(jobs.Pending("", None, 0))  # asks again with the next poll
+        return None
+
+    def at_rest(self, analysis: Callable[..., T], *arguments: Any) -> T | None:
+        """The same, for work that the slider's next move would waste. It starts once the slider has rested."""
+        if not self.is_sliding:
+            return self.later(analysis, *arguments)
+        self.rest = priority.slider_rest()
+        self.pending.append(jobs.Pending("", None, 0))
         return None
 
     def remark(self, words: str) -> None:

@@ -71,16 +71,17 @@ def _waiting() -> Node:
     return html.Div([html.Span(_("Computing…")), html.Progress(**described)], id="waiting")
 
 
-def working(pending: Pending) -> Node:
+def working(pending: Pending, rest: float = 0) -> Node:
     """Each reply asks for one more poll, so that polls never overtake each other on a slow link."""
     described = {"aria-label": _("Progress")}
+    wait = max(POLL_MILLISECONDS, round(1000 * rest))
     done = None if pending.fraction is None else f"{pending.fraction:.2f}"
     return html.Div(
         [
             html.Span(_("Computing… {seconds:.0f} s", seconds=pending.seconds)),
             html.Progress(value=done, max="1", **described),
             button("cancel", _("Cancel")),
-            dcc.Interval(id={"poll": time.time_ns() // 1000}, interval=POLL_MILLISECONDS, max_intervals=1),
+            dcc.Interval(id={"poll": time.time_ns() // 1000}, interval=wait, max_intervals=1),
         ],
         className="working",
     )

@@ -66,6 +66,7 @@ class _Request:
         self.is_poll = self.same_view and not (is_news or self.typed or pressed)
         # A lever must answer at once, and no panel depends on one.
         self.is_slide = self.same_view and self.typed and not pressed and all(map(LEVER.search, self.typed))
+        form.is_sliding = bool(self.is_slide)
         if kept:
             with speaking(kept.lang):  # the language in which the numbers were typed
                 form.take(self.typed)
@@ -86,7 +87,7 @@ class _Request:
 
         is_stale = not regions and self.same_view
         activity: dict[str, Any] = {
-            "activity": frame.working(form.pending[0]) if form.pending else None,
+            "activity": frame.working(form.pending[0], form.rest) if form.pending else None,
             "dimming": frame.stale() if is_stale else None,
         }
         if any(self.notices) or not is_poll:  # or a message would vanish as soon as a band is ready

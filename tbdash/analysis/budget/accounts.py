@@ -13,7 +13,7 @@ from tbdash.models.equations import Equations
 from tbdash.models.forcing.inputs import inputs
 from tbdash.models.forcing.trends import PIECES_A_YEAR
 from tbdash.models.formula import evaluate
-from tbdash.models.run import instants, values_at
+from tbdash.models.run import instants, memoised, run, values_at
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.control.controlled_system import constant_inputs
 from tbdash.numerics.control.costs import discount_factor
@@ -170,8 +170,16 @@ class Accounts:
 
 def modelled_year(epidemic: Epidemic, costs: Costs, year: int) -> Account:
     """Return one year at today's coverage, without the cost of management."""
-    bare = costs.model_copy(update={"unit": costs.unit | {MANAGEMENT: 0.0}, "years_after": 0})
-    return Accounts.of(epidemic, bare, year, year + 1).baseline
+    model = epidemic.declaration
+    names = dict(zip(model.outputs, _totals_of(epidemic, year), strict=True))
+    names |= {name: np.array([level]) for name, level in epidemic.coverage(year).items()}
+    return Account(model, {unit: costs.of(model, unit) for unit in model.units} | {MANAGEMENT: 0.0}, names)
+
+
+@memoised
+def _totals_of(epidemic: Epidemic, year: int) -> Array:
+    course = run(epidemic, instants(year, year + 1), values_at(epidemic, year))
+    return np.array([course.yearly(name) for name in epidemic.declaration.outputs])
 
 
 def reported_year(epidemic: Epidemic, costs: Costs) -> tuple[int, float] | None:

@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -11,16 +12,19 @@ LONGEST_TURN_SECONDS = 0.5
 REST_RATIO = 19  # so a job keeps a twentieth of its speed, however many sliders move
 LEAST_WORK_SECONDS, LONGEST_REST_SECONDS = 0.005, 2.0
 NAP_SECONDS = 0.05
+REST_FOR_A_MOVE, LONGEST_WAIT_SECONDS = 0.3, 4.0
 
 _rested_at: ContextVar[float] = ContextVar("rested_at", default=0.0)
 _hurry_until = 0.0
 _turn = threading.Lock()
+_moves: deque[float] = deque(maxlen=100)
 
 
 @contextmanager
 def urgent() -> Iterator[None]:
     """While a person waits for a slider's reply. Two computed at once would both be late."""
     global _hurry_until
+    _moves.append(time.monotonic())
     _hurry_until = time.monotonic() + HURRY_SECONDS
     has_turn = _turn.acquire(timeout=LONGEST_TURN_SECONDS)
     try:
@@ -28,6 +32,12 @@ def urgent() -> Iterator[None]:
     finally:
         if has_turn:
             _turn.release()
+
+
+def slider_rest() -> float:
+    """Return the seconds for which a slider must rest before costly extras start. It grows with the moves to answer."""
+    since = time.monotonic() - 1
+    return min(REST_FOR_A_MOVE * sum(each > since for each in _moves.copy()), LONGEST_WAIT_SECONDS)
 
 
 def give_way() -> None:

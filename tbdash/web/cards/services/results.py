@@ -25,7 +25,7 @@ from tbdash.web.widgets.nodes import Node, html
 def ranges_of(form: Form, project: Project) -> ServiceRobustness | None:
     """Return the ranges of that project's scenario, once they are ready."""
     try:
-        found = form.later(service_robustness_of, *robustness_arguments(project))
+        found = form.at_rest(service_robustness_of, *robustness_arguments(project))
     except TbdashError as error:
         form.remark(str(error))
         return None
