@@ -1,3 +1,4 @@
+from collections import deque
 from contextvars import Context
 from types import SimpleNamespace
 
@@ -20,3 +21,15 @@ def test_a_job_rests_in_proportion_to_its_work_only_while_a_person_waits(monkeyp
     clock.work = 0.01
     job.run(priority.give_way)
     assert clock.now == pytest.approx(rest)
+
+
+def test_a_slider_must_rest_longer_the_more_moves_there_are(monkeypatch):
+    clock, rests = SimpleNamespace(monotonic=lambda: 100.0), []
+    for name, value in {"time": clock, "_moves": deque(), "_hurry_until": 0.0}.items():
+        monkeypatch.setattr(priority, name, value)
+    for _move in range(20):
+        with priority.urgent():
+            rests.append(priority.slider_rest())
+    assert (rests[0], rests[9], rests[-1]) == pytest.approx((0.3, 3, 4))
+    clock.monotonic = lambda: 102.0
+    assert priority.slider_rest() == 0
