@@ -10,10 +10,10 @@ from urllib.parse import parse_qsl
 import pytest
 
 from tbdash.web.page import respond
+from tests.docs.quoting import BOLD, ITALIC, words
 from tests.web.visit import Visit
 
 PAGES = {"en": "workshop.md", "fr": "atelier.md"}
-BOLD, ITALIC = r"\*\*(.+?)\*\*", r"\*(.+?)\*"
 
 
 class Trainee(Visit):
@@ -66,12 +66,6 @@ def text_of(node):
     return node if isinstance(node, str) else text_of(node.children) if getattr(node, "children", None) else ""
 
 
-def words(text):
-    """Without punctuation or case. A number stays whole, so that 900 is not found in 12 900."""
-    joined = re.sub(r"(?<=\d)\s(?=\d{3}\b)", "", text.lower())
-    return " {} ".format(" ".join(re.findall(r"−?\d+(?:[.,]\d+)*|\w+|[%$]", joined)))
-
-
 def exercises(lang):
     """The link, the steps and the answers of each."""
     page = (Path(__file__).parents[2] / "docs" / PAGES[lang]).read_text(encoding="utf-8")
@@ -87,7 +81,7 @@ def exercises(lang):
 
 
 @pytest.mark.parametrize("lang", PAGES)
-@pytest.mark.parametrize("index", range(5))
+@pytest.mark.parametrize("index", range(6))
 def test_the_answers_are_on_the_screen(index, lang):
     link, steps, answers = exercises(lang)[index]
     trainee = Trainee(**link)
@@ -104,10 +98,10 @@ def test_the_answers_are_on_the_screen(index, lang):
         trainee.send(press="cancel")
 
 
-def test_both_pages_have_the_same_five_exercises():
+def test_both_pages_have_the_same_six_exercises():
     english, french = (
         [(link | {"lang": ""}, re.findall("`.+?`", "".join(steps))) for link, steps, _answers in exercises(lang)]
         for lang in PAGES
     )
-    assert len(english) == 5
+    assert len(english) == 6
     assert english == french
