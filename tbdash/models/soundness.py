@@ -43,6 +43,8 @@ def _check_names(model: Model) -> None:
         require_known(service.circumstance_of or name, list(model.inputs), "the input of a service")
         for unit in service.buys:
             require_known(unit, list(model.units), f"what the service {name} buys")
+        for effect in service.effects:
+            require_known(effect, list(model.parameters), f"an effect of the service {name}")
     for name in model.spread:
         require_known(name, list(model.parameters), "spread")
     if not any(map(model.infects, model.flows)):

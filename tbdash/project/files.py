@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from tbdash.locale import _
-from tbdash.project.migrations import MIGRATIONS
+from tbdash.project.migrations import MIGRATIONS, add_new_services
 from tbdash.project.project import Project
 from tbdash.project.studies import study_of
 from tbdash.service.errors import InputError
@@ -75,7 +75,7 @@ def from_stored(stored: Any) -> Project:
     try:
         for migration in MIGRATIONS[version - 1 :]:
             fields = migration(fields)
-        study_of(project := Project.checked(fields))
+        study_of(project := Project.checked(add_new_services(fields)))
     except InputError as error:
         raise InputError(_("This project is damaged. {reason}", reason=error)) from None
     return project

@@ -6,6 +6,8 @@ from typing import Any
 
 from tbdash.models.catalogue import MODELS
 from tbdash.models.catalogue.seijlr import PROTECTED
+from tbdash.project.recipes import RECIPES
+from tbdash.project.studies import study
 
 
 def keep_price_of_prevention(fields: Any) -> Any:
@@ -14,6 +16,23 @@ def keep_price_of_prevention(fields: Any) -> Any:
         levers, costs = MODELS[fields["epidemic"]["model"]].levers, fields.get("costs", {})
         prices = {name: 3.0 for name, lever in levers.items() if lever.spending.basis == PROTECTED.basis}
         return fields | {"costs": {"starting": prices} | costs}
+    return fields
+
+
+def add_new_services(fields: Any) -> Any:
+    """A service that is newer than the project gets its starting effects. With no coverage, it changes no baseline."""
+    with suppress(AttributeError, KeyError, TypeError):
+        epidemic = fields["epidemic"]
+        model, values = MODELS[epidemic["model"]], epidemic["values"]
+        effects = [
+            name for key, each in model.services.items() if key not in epidemic["inputs"] for name in each.effects
+        ]
+        new = {
+            name: study(RECIPES[model.recipe].study).project.epidemic.values[name]
+            for name in effects
+            if name not in values
+        }
+        return fields | {"epidemic": epidemic | {"values": values | new}}
     return fields
 
 

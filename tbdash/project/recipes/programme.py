@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from tbdash.locale import _
+from tbdash.models.catalogue.programme.services import SERVICES
 from tbdash.models.forcing.trends import RECENT_YEARS, Curve
 from tbdash.numerics.arrays import Array
 from tbdash.project.data import Data
@@ -21,14 +22,10 @@ ASSUMED = {
     "lost1": 0.08,
     "died2": 0.12,
     "lost2": 0.18,
+    **{name: 0.0 for name, each in SERVICES.items() if not (each.essential or each.hypothetical)},
     "tests": 0.3,
-    "support": 0.0,
     "contacts": USUAL_CONTACTS,
     "tpt_contacts": 0.25,
-    "tpt_hiv": 0.0,
-    "screening": 0.0,
-    "short_rr": 0.0,
-    "food": 0.0,
 }
 CONTACTS_TREATED = 0.05  # the share of all household contacts
 ASSUMED_ART = Curve(time=tuple(year + 0.5 for year in USUAL_ART), value=tuple(USUAL_ART.values()))
