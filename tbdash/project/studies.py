@@ -72,6 +72,11 @@ class Study(Value):
     """Its values are only the start of a fit, which is made as it is opened."""
     presets: tuple[Preset, ...] = ()
 
+    def source_of(self, name: str) -> str:
+        """Of a value that is not estimated."""
+        stated = {each: source for names, source in self.sources.items() for each in names.split()}
+        return str(stated.get(split(name)[0], self.values_source))
+
 
 def recipe_named(name: str) -> Recipe | None:
     """Return the recipe of a country's study, such as `who:KEN`."""

@@ -26,7 +26,6 @@ def model_source(project: Project) -> str:
 def origins(project: Project) -> dict[str, str]:
     """Say where the value of each parameter and initial state comes from."""
     own, original, found = study_of(project), original_of(project), {}
-    stated = {name: str(source) for names, source in own.sources.items() for name in names.split()}
     fits, before = [each.fitted for each in (project, original) if each.fitted], original.epidemic.estimable
     for name, value in project.epidemic.estimable.items():
         if any(fit.estimates.get(name) == value for fit in fits):
@@ -36,7 +35,7 @@ def origins(project: Project) -> dict[str, str]:
         elif value != before.get(name, before.get(split(name)[0])):
             found[name] = _("Changed by you")
         else:
-            found[name] = stated.get(split(name)[0], str(own.values_source))
+            found[name] = own.source_of(name)
     return found
 
 
