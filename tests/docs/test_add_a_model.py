@@ -66,3 +66,31 @@ def test_the_example_goes_through_every_analysis(tmp_path):
 def test_the_page_translates_just_what_the_catalogue_lacks(tmp_path):
     (tmp_path / "vaccine.py").write_text(FILES["tbdash/models/catalogue/vaccine.py"], encoding="utf-8")
     assert set(messages(tmp_path)) - set(translations()) == set(json.loads(BLOCKS["json"]))
+
+
+WITH_THE_SERVICE = """
+from tbdash.project.files import load_project
+from tbdash.project.studies import study
+
+for project in study("cameroon-programme").project, load_project({older!r}):
+    assert project.epidemic.values["referral_gain"] == 0.25
+    assert project.epidemic.coverage(2030)["referral"] == 0
+    changes = {{"data.own_figures.referral": 0.2, "scenario.cover.referral": 0.8, "costs.unit.referral": 0.1}}
+    assert project.edit(changes).epidemic.coverage(2030)["referral"] == 0.2
+"""
+
+
+def test_the_example_service_can_be_set_in_new_and_older_projects(tmp_path):
+    """Nothing is solved, since compiling another programme model is slow."""
+    for folder in ("tbdash", "data"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    for name, changes in re.findall(r"^```diff\n--- (\S+)\n(.*?)```", PAGE, re.M | re.S):
+        text = (tmp_path / name).read_text(encoding="utf-8")
+        for hunk in changes.split("@@\n"):
+            old, new = ("".join(line[1:] for line in hunk.splitlines(True) if line[0] != sign) for sign in "+-")
+            assert text.count(old) == 1, old
+            text = text.replace(old, new)
+        (tmp_path / name).write_text(text, encoding="utf-8")
+    script = WITH_THE_SERVICE.format(older=str(ROOT / "tests/project/saved/2-programme.tbdash.json"))
+    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, timeout=120)
+    assert done.returncode == 0, done.stderr
