@@ -157,7 +157,8 @@ def _of_country(recipe: Recipe, code: str) -> Study:
     if recipe.needs_further and not stored.has_further:
         message = _(
             "The programme model needs WHO's further files and the World Bank's indicators, which are not on this "
-            "machine yet. Update the data from the list of studies or, on the command line, with “tbdash update”."
+            "machine yet. Update the data from the list of studies or, on the command line, with “tbdash update” "
+            "(offline: tbdash update --from FOLDER)."
         )
         raise InputError(message)
     country = stored.by_code[code]

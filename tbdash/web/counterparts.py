@@ -5,7 +5,7 @@ from urllib.parse import urlencode
 
 from tbdash.locale import _
 from tbdash.models.declaration import Model
-from tbdash.project.studies import counterparts
+from tbdash.project.studies import OWN, counterparts
 from tbdash.web.form import Form
 from tbdash.web.widgets.nodes import Node, html
 
@@ -22,6 +22,11 @@ def switch(form: Form, link: Callable[..., Node]) -> Node | None:
 
 def where_to_plan(form: Form) -> Node | None:
     """Point from a model with levers to the same place's model with services."""
+    if form.project.study == OWN and not form.project.epidemic.regions:
+        message = _(
+            "To plan money, use the programme model: open your country, press “Programme”, and add your table again."
+        )
+        return html.P(message, className="notice")
     for name, model in counterparts(form.project.study).items():
         if model.services:
             address = "?" + urlencode({"study": name, "tab": form.tab})

@@ -226,6 +226,8 @@ def test_data_stored_without_the_further_fields_still_load(store):
     (store / "who.json").write_text(json.dumps(older))
     assert (who_store.stored().has_further, who_store.stored().by_code["KEN"].series) == (False, expected.series)
     assert tbdash.open_study("who:KEN").data.find("notifications")
+    with pytest.raises(tbdash.InputError, match=r"World Bank's indicators.*offline: tbdash update --from"):
+        tbdash.open_study("programme:KEN")
 
 
 @pytest.mark.parametrize("address", ["http://127.0.0.1/bank", "http://127.0.0.1/bank/"])

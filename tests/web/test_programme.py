@@ -2,7 +2,7 @@
 
 import pytest
 
-from tbdash import open_study
+from tbdash import new_study, open_study
 from tbdash.analysis.overview import last_year
 from tbdash.project.files import to_link
 from tbdash.project.studies import counterparts, study
@@ -86,3 +86,20 @@ def test_a_countrys_link_opens_without_downloaded_data(tmp_path, monkeypatch):
     assert visit.memory["project"] == project.model_dump(mode="json")
     assert not visit.texts("error")
     assert "World Bank" in visit.memory["project"]["about"]["source"]["en"]
+
+
+@pytest.fixture
+def province(tmp_path):
+    rows = "".join(f"{year},2000,2500000\n" for year in range(2018, 2025))
+    (path := tmp_path / "province.csv").write_text("Year,Notified cases,Population\n" + rows)
+    return path
+
+
+def test_a_provinces_years_are_not_those_of_the_shares_that_it_borrows(province):
+    visit = Visit("own", "data", unfolded=False, link=to_link(new_study(province, like="CMR")))
+    assert visit.texts("headline")[0].startswith("The data run from 2018 to 2024,")
+
+
+def test_a_province_in_six_compartments_is_told_how_to_plan_money(province):
+    visit = Visit("own", "control", unfolded=False, link=to_link(new_study(province)))
+    assert any("press “Programme”, and add your table again" in text for text in visit.texts("notice"))

@@ -1,5 +1,7 @@
 """Where the data come from, and what to notice in them."""
 
+from collections.abc import Container
+
 from tbdash.analysis.loading import original_of
 from tbdash.figures.text.sentences import mid_sentence
 from tbdash.locale import _
@@ -70,11 +72,11 @@ def borrowed(project: Project) -> str:
     )
 
 
-def sentence(data: Data) -> str:
-    years = {
-        "first": int(min(each.time[0] for each in data.series)),
-        "last": int(max(each.time[-1] for each in data.series)),
-    }
+def sentence(data: Data, inputs: Container[str] = ()) -> str:
+    """The years are the place's own. The model's `inputs`, if a country lent them, often go further back."""
+    lent = inputs if LENT in data.sources else ()
+    own = [each for each in data.series if each.name not in lent] or data.series
+    years = {"first": int(min(each.time[0] for each in own)), "last": int(max(each.time[-1] for each in own))}
     messages = {
         (True, True): _("The data run from {first} to {last}. Look at their gaps and sudden jumps."),
         (True, False): _("The data run from {first} to {last}, with some missing."),

@@ -60,7 +60,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         (count(sudden, 9), _("sudden jump") if sudden == 1 else _("sudden jumps")),
     ]
     answer = [
-        headline(data_text.sentence(data)),
+        headline(data_text.sentence(data, model.inputs)),
         key_figures(numbers),
         notes.caution(form),
     ]
