@@ -53,6 +53,11 @@ def no_data_advice() -> str:
 def failure_advice(project: Project) -> str:
     if project.fit.method == "observer":
         return divergence_advice()
+    if project.recipe:
+        return _(
+            "The calibration did not converge, so its values are not used. Look for a wrong value under Data, leave "
+            "out an unusual year, or estimate fewer parameters."
+        )
     return _(
         "The fit did not converge, so its values are not used. "
         "Estimate fewer parameters, raise the precision ε, or start from values closer to the data."

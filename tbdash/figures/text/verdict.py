@@ -20,7 +20,7 @@ from tbdash.project.studies import study_of
 CONCERNS = {
     "unconverged": N_("The calibration did not converge: do not rely on these numbers."),
     "poor": N_("The model fits the data poorly: do not rely on these numbers."),
-    "uncalibrated": N_("Values or data have changed since the calibration. Calibrate again under Model fit."),
+    "uncalibrated": N_("Values or data have changed since the calibration. Fit again under Model fit."),
     "implausible": N_("Outside the plausible range: {checks}."),
     "few cases": N_("With so few cases, chance matters more than any trend."),
     "gaps": N_("Several years have no notified cases in the data."),

@@ -123,7 +123,7 @@ def _values(form: Form) -> Node:
     switches = html.Div(
         [form.switch("edited", _("Series"), options), form.switch("page", _("Period"), spans)], className="buttons"
     )
-    header = [_("Period"), _("Value"), _("Use"), _("95% interval") if series.low else "", _("Note")]
+    header = [_("Period"), _("Value"), _("In the fit"), _("95% interval") if series.low else "", _("Note")]
     reading = _("Change a value, fill a gap, or leave one out of the fit. Then fit again.")
     return card("values", _("Every value"), reading, table(_("Every value"), header, rows), switch=switches)
 
