@@ -66,10 +66,11 @@ class _Request:
         self.is_poll = self.same_view and not (is_news or self.typed or pressed)
         # A lever must answer at once, and no panel depends on one.
         self.is_slide = self.same_view and self.typed and not pressed and all(map(LEVER.search, self.typed))
-        form.is_sliding = bool(self.is_slide)
         if kept:
             with speaking(kept.lang):  # the language in which the numbers were typed
                 form.take(self.typed)
+            # A refused text comes again with every poll, and is no move.
+            form.is_sliding = bool(self.is_slide) and form.project != self.arrival.project
             self.notices += map(notice, form.readings)
             if not self.same_view:
                 form.refused = {}

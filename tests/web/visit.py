@@ -5,6 +5,8 @@ import time
 from tbdash.web.page import respond
 from tbdash.web.widgets.nodes import Node
 
+MOST_POLLS = 5_000
+
 
 class Visit:
     def __init__(self, study, tab, lang="en", unfolded=True, **more):
@@ -17,7 +19,7 @@ class Visit:
     def send(self, fields=None, press=None):
         """`fields` holds what is typed, under `kind:path`. Polls until any job has ended."""
         pressed = [press] if press else []
-        while True:
+        for _poll in range(MOST_POLLS):
             self.memory, regions = respond(self.address, self.memory, fields or {}, pressed)
             self.regions |= regions
             if not self.memory["jobs"]:
@@ -36,6 +38,7 @@ class Visit:
             time.sleep(0.03)
             standing = [getattr(each, "value", None) for each in self.components()]  # as a refused text does
             fields, pressed = {key: text for key, text in (fields or {}).items() if text in standing}, []
+        raise TimeoutError("The page never settled")
 
     def go(self, **address):
         self.address |= address | {"serial": self.address["serial"] + 1}

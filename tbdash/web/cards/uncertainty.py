@@ -86,7 +86,9 @@ def settings(form: Form) -> Node:
     chosen = form.project.uncertainty
     return group(
         _("Plausible fits"),
-        hint(_("The 90% ranges come from them. Each draw is one fit, and the same random seed gives the same numbers.")),
+        hint(
+            _("The 90% ranges come from them. Each draw is one fit, and the same random seed gives the same numbers.")
+        ),
         form.text("uncertainty.draws", _("Draws"), chosen.draws, "whole"),
         form.text("uncertainty.seed", _("Random seed"), chosen.seed, "whole"),
     )
