@@ -20,8 +20,8 @@ def main() -> int:
     project, turn = tbdash.open_study("cameroon"), count(1)
 
     def timed(analysis: Callable[[tbdash.Project], object]) -> tuple[float, float]:
-        """The exchange rate changes no result, but a new one keeps the answer from coming out of the cache."""
-        posed = project.edit({"costs.exchange_rate": next(turn)})
+        """A cost's range changes no plan, but a new one keeps the answer from coming out of the cache."""
+        posed = project.edit({"costs.cost_range.theta": 2 + next(turn)})
         wall, processor = perf_counter(), process_time()
         analysis(posed)
         return perf_counter() - wall, process_time() - processor

@@ -91,7 +91,7 @@ def controls(form: Form) -> list[Any]:
                 [*limits.budget_fields(form, UNDATED, _("Share of today's cost"), _("Or an amount a year")), added],
                 className="budget group",
             ),
-            hint(_("It changes in later years.")) if {*settings.funding, *settings.total_budget} - {UNDATED} else None,
+            hint(_("It changes in later years.")) if funding.changes_by_year(project) else None,
             html.A(_("Change it year by year"), href="#fold-budgets"),
         ),
         form.fold("funders", _("Lose a funder"), lambda: [html.Div(lost, className="group")]) if lost else None,
