@@ -283,6 +283,11 @@ class Model:
         return {name: each for name, each in self.services.items() if not each.circumstance_of}
 
     @property
+    def everyone(self) -> str:
+        """Its name among the `affected`."""
+        return next(iter(self.affected))
+
+    @property
     def efforts(self) -> dict[str, Lever | Service]:
         """All that a plan can change."""
         return {**self.levers, **self.services}

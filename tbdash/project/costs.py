@@ -122,7 +122,7 @@ class Costs(Value):
         if name != "dalys":
             return {name: 1.0}
         if model and model.affected:
-            return self.dalys_of(next(iter(model.affected.values())))
+            return self.dalys_of(model.affected[model.everyone])
         return {"deaths": self.years_lost, "prevalence": self.disability}
 
     def dalys_of(self, people: Affected) -> dict[str, float]:

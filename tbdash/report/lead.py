@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from tbdash.analysis.budget.costing import ServiceAppraisal, appraise_services
-from tbdash.analysis.budget.plan import BudgetPlan, failure_advice, lever_plan
+from tbdash.analysis.budget.plan import BudgetPlan, failure_advice, lever_plan, plan_to_show
 from tbdash.analysis.budget.priorities import ranking_problem
 from tbdash.analysis.budget.problem import budget_problem
-from tbdash.analysis.budget.service_plan import BestServicePlan, best_service_plan, budget_of, search
+from tbdash.analysis.budget.service_plan import BestServicePlan, budget_of, search
 from tbdash.analysis.budget.service_robustness import (
     Place,
     ServiceRobustness,
@@ -28,7 +28,7 @@ from tbdash.locale import _
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
 from tbdash.project.settings import ScenarioSettings
-from tbdash.service.errors import SolverError, TbdashError
+from tbdash.service.errors import TbdashError
 
 
 @dataclass(frozen=True)
@@ -135,10 +135,7 @@ def _service_lead(project: Project, asked: str) -> ServiceLead:
         return ServiceLead(covered(project.epidemic, project.scenario), project.scenario.target, project)
     control = project.control
     try:
-        found = search(project)
-        if not (found.converged or found.shortfall):
-            raise SolverError(failure_advice())
-        best = best_service_plan(project, found)
+        best = plan_to_show(project, search(project))
     except TbdashError as error:
         today = project.edit({"scenario": ScenarioSettings(start=control.start, by=control.until, target="deaths")})
         return ServiceLead(covered(today.epidemic, today.scenario), control.shown_output, today, str(error))

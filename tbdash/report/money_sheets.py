@@ -26,7 +26,7 @@ def ends(band: Interval | None, factor: float = 1) -> list[float | None]:
 def unit_costs(project: Project) -> Sheet:
     costs, model = project.costs, project.epidemic.declaration
     rows: list[list[Any]] = []
-    for name, (label, basis) in money.cost_items(project).items() if model.levers or model.services else ():
+    for name, (label, basis) in money.cost_items(project).items() if model.efforts else ():
         price, factor = costs.of(model, name) * costs.shown_rate, costs.cost_range.get(name, COST_RANGE)
         rows.append([label, f"cost.{name}", price, costs.shown_currency, factor, basis])
     if model.services and (extra := management(project.epidemic, costs)):

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from tbdash.analysis.budget.priorities import priorities
 from tbdash.analysis.budget.service_plan import prices_of_keeping
 from tbdash.analysis.uncertainty.baseline import Interval
@@ -83,7 +81,7 @@ def results(project: Project, lead: ServiceLead) -> Sheet:
     if best := lead.best:
         for name, label in money.EFFECTS.items():
             unit = _("years") if name == "dalys" else _("people")
-            add(f"{_(label)} · {_('Even plan')}", unit, best.even.appraisal.by_group[next(iter(model.affected))][name])
+            add(f"{_(label)} · {_('Even plan')}", unit, best.even.appraisal.by_group[model.everyone][name])
         add(f"{_('Chance that this plan does at least as well')} · {_('Even plan')}", "%", lead.wins, factor=100)
         for name, deaths in prices_of_keeping(project.for_best_plan).items():
             label = _("Deaths added by keeping “{service}”", service=lever_label(model, name))
@@ -109,7 +107,7 @@ def ranking(project: Project, lead: ServiceLead) -> Sheet:
         for rank, step in enumerate(steps, 1):
             sure: list[float | None] = [None] * 4
             if steps is found.services and (place := lead.places.get(step.name)):
-                under = float(np.mean(place.ratios <= costs.worth_paying))
+                under = place.chance_under(costs.worth_paying)
                 sure = [*ends(place.cost_per_daly, rate), 100 * place.kept, 100 * under]
             effects = [rate * step.yearly_cost, step.cases, step.deaths, step.dalys]
             label, ratio = lever_label(project.epidemic.declaration, step.name), step.cost_per_daly

@@ -51,7 +51,7 @@ def sheets(project: Project, asked: str | None = None) -> list[Sheet]:
 def summary(project: Project, lead: Lead) -> Sheet:
     study, compared = study_of(project), match(project)
     model = project.epidemic.declaration
-    on_costs = money.illustration(project) if model.levers or model.services else ""
+    on_costs = money.illustration(project) if model.efforts else ""
     rows = [
         (_("Study"), str(study.title)),
         (_("Model"), _(model.title)),

@@ -93,6 +93,10 @@ class ServiceAppraisal(Appraisal):
         """In the mean year."""
         return float(np.mean(self.yearly_cost - self.baseline_cost))
 
+    def change_in_money(self, budget: Array) -> float:
+        """Return the share by which this budget exceeds the baseline's cost, over all the plan's years."""
+        return float(budget.sum() / max(self.baseline_cost.sum(), 1e-9) - 1)
+
 
 def cost_for_each(cost: float, averted: float) -> float | None:
     """None where nothing is averted."""

@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 
 from tbdash.analysis.budget.costing import Appraisal, appraise, by_year
 from tbdash.analysis.budget.problem import BudgetProblem, Funding, budget_problem
-from tbdash.analysis.budget.service_plan import BestServicePlan, best_service_plan
+from tbdash.analysis.budget.service_plan import BestServicePlan, Search, best_service_plan
 from tbdash.analysis.budget.whole_budget import WholeBudget
 from tbdash.analysis.plans.projection import AVERTED, Projection, played_out
 from tbdash.locale import _
@@ -96,6 +96,13 @@ class Need:
 def budget_plan(project: Project) -> BudgetPlan | BestServicePlan:
     """The best use of `control.budget` dollars a year; with services, of the whole budget that `control` gives."""
     return best_service_plan(project) if project.epidemic.declaration.services else lever_plan(project)
+
+
+def plan_to_show(project: Project, found: Search) -> BestServicePlan:
+    """A search that has failed, like a budget that falls short, raises a `SolverError`."""
+    if not (found.converged or found.shortfall):
+        raise SolverError(failure_advice())
+    return best_service_plan(project, found)
 
 
 def lever_plan(project: Project) -> BudgetPlan:

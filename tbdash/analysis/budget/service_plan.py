@@ -81,8 +81,9 @@ def search(project: Project) -> Search:
 def search_of(problem: BudgetProblem, given: Budget) -> Search:
     whole = WholeBudget(problem)
     budget = whole.budget(given.funding, given.total, given.added)
+    even, shortfall = whole.even(budget)
     with progress.stage(0, 0.2):
-        even, (first, shortfall) = whole.even(budget)[0], whole.affordable(budget)
+        first, shortfall = whole.affordable(budget) if shortfall else (even, None)
     if shortfall:
         return Search(budget, even, even, shortfall, False, 0)
     with progress.stage(0.2, 1):

@@ -48,6 +48,9 @@ class Place:
     ratios: Array
     """Each draw's cost for each DALY, or infinity where it averts none."""
 
+    def chance_under(self, threshold: float) -> float:
+        return float(np.mean(self.ratios <= threshold))
+
 
 @dataclass(frozen=True)
 class _Plausible:

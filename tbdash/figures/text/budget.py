@@ -142,8 +142,9 @@ def frontier_rows(project: Project, points: list[Point]) -> Rows:
 def terms(project: Project, plan: Projection, found: Appraisal) -> Rows:
     """What each lever asks for, in the average year."""
     model, rows = project.epidemic.declaration, []
+    spending = found.yearly(found.spending)
     for lever, yearly in found.yearly(found.reached).items():
-        people, spent = float(yearly.mean()), float(found.yearly(found.spending)[lever].mean())
+        people, spent = float(yearly.mean()), float(spending[lever].mean())
         reached = f"{count(people)} {_(model.levers[lever].spending.people)}" if round(people) else _("nobody")
         rows.append([lever_label(model, lever), reached, money(project, spent)])
     return [_("Lever"), _("In an average year"), _("Cost a year")], rows

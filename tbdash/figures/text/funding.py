@@ -26,7 +26,7 @@ def no_plan(project: Project, shortfall: Shortfall) -> str:
 
 def budget_words(project: Project, plan: BestServicePlan) -> str:
     """Say how much money the plan has, to stand within a sentence."""
-    change = plan.budget.sum() / max(plan.appraisal.baseline_cost.sum(), 1e-9) - 1
+    change = plan.appraisal.change_in_money(plan.budget)
     if changes_by_year(project):
         message = _("a budget that changes by year ({amount} on average)")
     elif abs(change) < SAME_MONEY:
@@ -85,7 +85,10 @@ def plan_rows(project: Project, plan: BestServicePlan) -> Rows:
     rows = [
         [
             label,
-            *(count(found.by_group["all"][name]) for name in ("cases", "deaths", "dalys")),
+            *(
+                count(found.by_group[project.epidemic.declaration.everyone][name])
+                for name in ("cases", "deaths", "dalys")
+            ),
             money(project, found.yearly_cost.mean()),
         ]
         for label, found in {_("Best plan"): plan.appraisal, _("Even plan"): plan.even.appraisal}.items()

@@ -74,7 +74,7 @@ def place_rows(project: Project, places: Mapping[str, Place]) -> Rows:
             lever_label(project.epidemic.declaration, name),
             services.ratio_range(project, each.cost_per_daly) if each.cost_per_daly else services.NOT_APPLICABLE,
             percent(each.kept),
-            percent(float(np.mean(each.ratios <= project.costs.worth_paying))),
+            percent(each.chance_under(project.costs.worth_paying)),
         ]
         for name, each in places.items()
     ]

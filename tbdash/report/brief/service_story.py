@@ -67,7 +67,7 @@ def question(lead: ServiceLead) -> str:
         return _("Where is the epidemic going, and what does today's coverage cost?")
     if funding.changes_by_year(lead.project):
         return _("Our budget changes over the years: what do we protect, and what does it mean in lives?")
-    change = lead.available.sum() / max(lead.appraisal.baseline_cost.sum(), 1e-9) - 1
+    change = lead.appraisal.change_in_money(lead.available)
     if abs(change) < services.SAME_MONEY:
         return _("We keep the same money: can it save more lives if we spend it differently?")
     if change < 0:

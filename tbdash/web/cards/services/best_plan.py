@@ -2,12 +2,11 @@
 
 from typing import Any
 
-from tbdash.analysis.budget.plan import failure_advice
+from tbdash.analysis.budget.plan import plan_to_show
 from tbdash.analysis.budget.problem import budget_problem
 from tbdash.analysis.budget.service_plan import (
     BestServicePlan,
     Search,
-    best_service_plan,
     budget_of,
     prices_of_keeping,
     search_of,
@@ -21,7 +20,6 @@ from tbdash.figures.text import funding, sentences, services
 from tbdash.locale import _, language, percent
 from tbdash.models.names import lever_label
 from tbdash.project.settings import UNDATED
-from tbdash.service.errors import SolverError
 from tbdash.service.values import require_known
 from tbdash.web.cards import budget, comparison, costs, notes
 from tbdash.web.cards import controls as common_controls
@@ -54,7 +52,7 @@ def fund(form: Form, choice: str) -> None:
 
 
 def keep_plan(form: Form, _argument: str) -> Any:
-    plan = _plan(form, _search(form))
+    plan = plan_to_show(form.project, _search(form))
     name = _("Best plan for {budget} a year", budget=money.money(form.project, plan.budget.mean(), 2))
     return comparison.adopt(form, plan, name)
 
@@ -119,7 +117,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
             _cuts_card(form, None) if project.control.keep else None,
             *priorities.cards(form),
         ]
-    best = _plan(form, found)
+    best = plan_to_show(project, found)
     as_scenario = following(project, best)
     ranges, bands = ranges_of(form, as_scenario), bands_of(form, as_scenario, best)
     wins = (
@@ -175,12 +173,6 @@ def panels(form: Form) -> list[Any]:
 
 def _search(form: Form) -> Search:
     return form.in_background(search_of, budget_problem(form.project), budget_of(form.project))
-
-
-def _plan(form: Form, found: Search) -> BestServicePlan:
-    if not (found.converged or found.shortfall):
-        raise SolverError(failure_advice())
-    return best_service_plan(form.project, found)
 
 
 def _spending(form: Form, best: BestServicePlan) -> Node:
