@@ -16,7 +16,7 @@ from tbdash.cli.options import picked
 from tbdash.cli.session import Session
 from tbdash.cli.terminal import NOT_SOLVED, fail, print_table, working
 from tbdash.figures.text import budget as money
-from tbdash.figures.text import funding, services
+from tbdash.figures.text import funding, programme_cost, services
 from tbdash.figures.text import priorities as ranking
 from tbdash.figures.text.verdict import cautions
 from tbdash.locale import _
@@ -37,7 +37,7 @@ def scenario(session: Session, project: Project, robust: bool) -> None:
             _figures([*services.health_figures(plan, found, ranges), services.value_figure(project, found, ranges)])
         _tables(project, plan, found, ranges if plan.effort else None)
         if not plan.effort:
-            print(services.todays_cost(project)[1])
+            print(programme_cost.todays_cost(project)[1])
             print(_("Change a service with --cover NAME=LEVEL: {names}.", names=", ".join(plan.coverage)))
 
     with working():

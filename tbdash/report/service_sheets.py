@@ -7,7 +7,7 @@ from tbdash.analysis.budget.service_plan import prices_of_keeping
 from tbdash.analysis.uncertainty.baseline import Interval
 from tbdash.figures.text import budget as money
 from tbdash.figures.text import priorities as ranked
-from tbdash.figures.text import services
+from tbdash.figures.text import programme_cost, services
 from tbdash.locale import _
 from tbdash.models.names import lever_label
 from tbdash.project.project import Project
@@ -28,7 +28,7 @@ def findings(project: Project, lead: ServiceLead) -> list[tuple[str, str]]:
         (_("Coverage"), service_story.plain_words(lead) if lead.plan.effort else today),
         (_("Funding gap"), service_story.gap_words(project, lead)),
         (_("Priorities"), " ".join(order)),
-        (_("Today's cost"), services.todays_cost(project)[1]),
+        (_("Today's cost"), programme_cost.todays_cost(project)[1]),
         (_("Method"), f"{services.counting(project)} {services.how_sure(lead.ranges) if lead.ranges else ''}".strip()),
     ]
 

@@ -7,7 +7,7 @@ import numpy as np
 from tbdash.analysis.budget.service_plan import BestServicePlan, cut_services, shortfall_advice
 from tbdash.analysis.budget.whole_budget import Shortfall
 from tbdash.analysis.plans.coverage import ServicePlan
-from tbdash.figures.text import sentences, services
+from tbdash.figures.text import programme_cost, sentences, services
 from tbdash.figures.text.budget import LEFT_OVER, Rows, burden_label, illustration, money
 from tbdash.figures.text.services import SAME_MONEY, KeyFigure
 from tbdash.locale import _, count, percent
@@ -21,7 +21,7 @@ def changes_by_year(project: Project) -> bool:
 
 
 def no_plan(project: Project, shortfall: Shortfall) -> str:
-    return f"{shortfall_advice(project.costs, shortfall)} {services.management_note(project)}".strip()
+    return f"{shortfall_advice(project.costs, shortfall)} {programme_cost.management_note(project)}".strip()
 
 
 def budget_words(project: Project, plan: BestServicePlan) -> str:

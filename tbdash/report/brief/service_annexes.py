@@ -7,7 +7,7 @@ from tbdash.analysis.budget.evidence import beside_published
 from tbdash.analysis.budget.priorities import priorities as ranked
 from tbdash.analysis.budget.service_plan import prices_of_keeping
 from tbdash.figures.charts.services import spending_by_year
-from tbdash.figures.text import funding, priorities, services
+from tbdash.figures.text import funding, priorities, programme_cost, services
 from tbdash.figures.text.budget import Rows
 from tbdash.figures.text.data import model_source
 from tbdash.locale import _, count
@@ -90,7 +90,7 @@ def ranking(project: Project, lead: ServiceLead) -> Iterator[Block]:
 
 
 def prices(project: Project, _lead: ServiceLead) -> Iterator[Block]:
-    (year, words, rows), funders = services.todays_cost(project), services.funder_rows(project)
+    (year, words, rows), funders = programme_cost.todays_cost(project), programme_cost.funder_rows(project)
     yield Heading(_("What does today's programme cost, and who pays?"))
     yield Paragraph(words)
     yield Table(_("The programme's cost in {year}", year=year), *rows)
@@ -98,7 +98,7 @@ def prices(project: Project, _lead: ServiceLead) -> Iterator[Block]:
         yield Table(_("Who paid"), *funders)
         yield Paragraph(_("As the country reported it to WHO."), "note")
     yield unit_costs(project)
-    yield Paragraph(services.prices_basis(project), "note")
+    yield Paragraph(programme_cost.prices_basis(project), "note")
 
 
 def published(project: Project, _lead: ServiceLead) -> Iterator[Block]:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from tbdash.figures.text import services
+from tbdash.figures.text import programme_cost
 from tbdash.figures.text.budget import cost_items
 from tbdash.locale import _
 from tbdash.project.costs import CEILING_RANGE, COST_RANGE, DOLLARS, LIMITS, MANAGEMENT, ONLY_FOR_LEVERS
@@ -21,8 +21,12 @@ def sections(form: Form) -> list[Node]:
 
 
 def _today(form: Form) -> list[Node | None]:
-    project, (year, words, rows) = form.project, services.todays_cost(form.project)
-    title, paid, funders = _("The programme's cost in {year}", year=year), _("Who paid"), services.funder_rows(project)
+    project, (year, words, rows) = form.project, programme_cost.todays_cost(form.project)
+    title, paid, funders = (
+        _("The programme's cost in {year}", year=year),
+        _("Who paid"),
+        programme_cost.funder_rows(project),
+    )
     extra = form.text(
         f"costs.unit.{MANAGEMENT}",
         _("Your own cost of management, a year"),
@@ -83,7 +87,7 @@ def _card(form: Form) -> Node:
         if not costs.converts and (costs.currency, costs.exchange_rate) != (DOLLARS, 1)
         else hint(_("Set these first: a new rate converts every amount, the budget too.")),
         table(_("Unit costs"), header[:columns], rows),
-        hint(services.prices_basis(form.project)) if model.services else None,
+        hint(programme_cost.prices_basis(form.project)) if model.services else None,
         html.P(form.at_these_costs) if form.at_these_costs else None,
         form.tick("costs.confirmed", _("I confirm that these unit costs suit my programme"), costs.confirmed),
         form.fold(
