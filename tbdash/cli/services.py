@@ -18,6 +18,7 @@ from tbdash.cli.terminal import NOT_SOLVED, fail, print_table, working
 from tbdash.figures.text import budget as money
 from tbdash.figures.text import funding, programme_cost, services
 from tbdash.figures.text import priorities as ranking
+from tbdash.figures.text.tables import KeyFigure, only_columns
 from tbdash.figures.text.verdict import cautions
 from tbdash.locale import _
 from tbdash.project.project import Project
@@ -32,10 +33,10 @@ def scenario(session: Session, project: Project, robust: bool) -> None:
 
     def summary() -> None:
         print(f"{services.sentence(project, plan, found)} {services.lost_funder(project, found)}".strip())
+        ranges = _ranges_or_reason(project) if plan.effort else None
         if plan.effort:
-            ranges = _ranges_or_reason(project)
             _figures([*services.health_figures(plan, found, ranges), services.value_figure(project, found, ranges)])
-        _tables(project, plan, found, ranges if plan.effort else None)
+        _tables(project, plan, found, ranges)
         if not plan.effort:
             print(programme_cost.todays_cost(project)[1])
             print(_("Change a service with --cover NAME=LEVEL: {names}.", names=", ".join(plan.coverage)))
@@ -76,7 +77,7 @@ def control(session: Session, project: Project, robust: bool) -> None:
         _figures([*services.health_figures(plan, plan.appraisal, ranges), funding.gain_figure(plan, wins)])
         print(funding.even_plan(plan))
         if rows := list(funding.cut_rows(project, plan, prices).values()):
-            print_table(funding.cut_header()[: 2 + robust], [row[: 2 + robust] for row in rows], words=2)
+            print_table(*only_columns((funding.cut_header(), rows), range(3 if robust else 2)), words=2)
         print_table(*services.coverage_rows(project, plan))
         _tables(project, plan, plan.appraisal, ranges)
 
@@ -128,7 +129,7 @@ def _ranges_or_reason(project: Project) -> ServiceRobustness | None:
         return None
 
 
-def _figures(figures: list[services.KeyFigure]) -> None:
+def _figures(figures: list[KeyFigure]) -> None:
     for value, words, ends in figures:
         print(f"  {value} {words}" + f"; {ends}" * bool(ends))
 

@@ -24,6 +24,7 @@ from tbdash.figures.text import sentences
 from tbdash.figures.text import uncertainty as intervals
 from tbdash.figures.text import verdict as verdicts
 from tbdash.figures.text.equilibria import sentence as equilibria_sentence
+from tbdash.figures.text.tables import only_columns
 from tbdash.locale import _, count, number, percent, span
 from tbdash.models.declaration import PEOPLE
 from tbdash.models.names import TREND, lever_label, quantity_label, region_label, value_label
@@ -119,8 +120,8 @@ def budget(project: Project, plan: BudgetPlan, found: Appraisal, checks: tuple[R
     _ranges(project, plan)
     print_table(*money.terms(project, plan, found), words=2)
     print(f"{money.found_and_notified(project, plan, found)} {money.dearer_with_effort(project)}".strip())
-    header, rows = money.against_simple_plans(project, plan, checks[0] if checks else None)
-    print_table(header[: 3 if checks else 2], [row[: 3 if checks else 2] for row in rows])
+    simple = money.against_simple_plans(project, plan, checks[0] if checks else None)
+    print_table(*only_columns(simple, range(3 if checks else 2)))
     if checks:
         print(money.switch(project, checks[1]))
     _caution(project)
@@ -152,13 +153,10 @@ def backtest(project: Project, result: Backtest, band: BacktestBand | None) -> N
     print(verdicts.backtest_sentence(result), verdicts.hindsight(project))
     columns = zip(result.time, result.observed, result.forecast, result.naive, strict=True)
     rows = [[period_label(time, result.per_year), *(count(each, 5) for each in values)] for time, *values in columns]
-    ranges = (
-        [[span(low, high, count, 3)] for low, high in zip(band.low, band.high, strict=True)]
-        if band
-        else [[""]] * len(rows)
-    )
+    for place, row in enumerate(rows):
+        row.append(span(band.low[place], band.high[place], count, 3) if band else "")
     header = [_("Period"), _("Notified cases"), _("Forecast"), _("Last value"), _("90% range")]
-    print_table(header, map(list.__add__, rows, ranges))
+    print_table(header, rows)
     print(failures(band.failed, project.uncertainty.draws) if band else "")
     _caution(project)
 

@@ -10,6 +10,7 @@ from typing import Literal
 from babel.dates import format_date
 
 from tbdash.figures.charts.theme import Figure
+from tbdash.figures.text.tables import KeyFigure
 from tbdash.locale import _, language
 
 SHORT_TABLE = 12  # rows, up to which a table stays on one page
@@ -44,8 +45,8 @@ class Bullets:
 
 @dataclass(frozen=True)
 class KeyFigures:
-    items: Sequence[tuple[str, str, str]]
-    """Each has a value, its meaning and its range. They stand side by side."""
+    items: Sequence[KeyFigure]
+    """They stand side by side."""
 
 
 @dataclass(frozen=True)

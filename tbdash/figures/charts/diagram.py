@@ -109,6 +109,4 @@ def _room(spot: Array, others: Array | list[Array]) -> float:
 
 
 def _arrow(start: Array, end: Array, gap_before: float, gap_after: float) -> dict[str, Any]:
-    ends = dict(zip(("ax", "ay", "x", "y"), theme.rounded([*start, *end]), strict=True))
-    look = {"arrowhead": 2, "arrowsize": 1.1, "arrowwidth": 1.3, "arrowcolor": theme.BASELINE}
-    return {"text": "", "axref": "x", "ayref": "y", "startstandoff": gap_before, "standoff": gap_after, **ends, **look}
+    return theme.arrow(start, end) | {"startstandoff": gap_before, "standoff": gap_after}

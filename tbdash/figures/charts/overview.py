@@ -46,9 +46,7 @@ def _arrow(start: Array, end: Array, has_opposite: bool) -> dict[str, Any]:
     inside = way / np.max(np.abs(way) / (HALF_BOX + GAP))
     aside = ASIDE * has_opposite * np.array([-way[1], way[0]]) / np.linalg.norm(way)
     aside[np.argmax(np.abs(way) / (HALF_BOX + GAP))] = 0  # so that it slides along the box's edge
-    ends = theme.rounded([*(start + inside + aside), *(end - inside + aside)])
-    look = {"arrowhead": 2, "arrowsize": 1.1, "arrowwidth": 1.3, "arrowcolor": theme.BASELINE}
-    return {"text": "", "axref": "x", "ayref": "y", **dict(zip(("ax", "ay", "x", "y"), ends, strict=True)), **look}
+    return theme.arrow(start + inside + aside, end - inside + aside)
 
 
 def cascade(steps: Mapping[str, float]) -> Figure:

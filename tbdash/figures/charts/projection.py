@@ -137,9 +137,6 @@ def _kept(time: Array) -> Any:
 
 def _against_baseline(plan: Projection, bands: Bands | None, name: str, colour: str = theme.ACCENT) -> list[Line]:
     baseline, changed = (plan.baseline | plan.baseline_states)[name], (plan.scenario | plan.scenario_states)[name]
-    return _pair(plan, baseline, changed, colour, band_of(bands, name, plan.time[0]))
-
-
-def _pair(plan: Projection, baseline: Array, changed: Array, colour: str, band: Band | None = None) -> list[Line]:
+    band = band_of(bands, name, plan.time[0])
     lines = [thinned(_("Baseline"), plan.time, baseline, theme.BASELINE, band=None if plan.effort else band)]
     return [*lines, thinned(_("This plan"), plan.time, changed, colour, band=band)] if plan.effort else lines

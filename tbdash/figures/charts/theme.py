@@ -8,6 +8,7 @@ from typing import Any
 from tbdash.locale import language
 from tbdash.models.declaration import Model
 from tbdash.models.names import split
+from tbdash.numerics.arrays import Array
 
 Figure = dict[str, Any]
 
@@ -67,6 +68,12 @@ def axis(title: str = "", **more: Any) -> dict[str, Any]:
 
 def note(words: str, colour: str = MUTED, wrap: int = 0, **place: Any) -> dict[str, Any]:
     return {"text": text(words, wrap), "showarrow": False, "align": "left", "font": {"color": colour}, **place}
+
+
+def arrow(start: Array, end: Array) -> dict[str, Any]:
+    ends = dict(zip(("ax", "ay", "x", "y"), rounded([*start, *end]), strict=True))
+    look = {"arrowhead": 2, "arrowsize": 1.1, "arrowwidth": 1.3, "arrowcolor": BASELINE}
+    return {"text": "", "axref": "x", "ayref": "y", **ends, **look}
 
 
 @lru_cache(maxsize=1024)

@@ -10,7 +10,9 @@ from tbdash.analysis.budget.robustness import Robustness, Switch
 from tbdash.analysis.plans.comparison import CURRENT, Chances, Option, beaten
 from tbdash.analysis.plans.coverage import filled_in
 from tbdash.analysis.plans.projection import POINTS_A_YEAR, Projection
+from tbdash.analysis.uncertainty.baseline import Interval
 from tbdash.figures.text import sentences, uncertainty
+from tbdash.figures.text.tables import NOT_APPLICABLE, KeyFigure, Rows
 from tbdash.locale import N_, _, amount, count, listing, number, percent, span
 from tbdash.models.declaration import Model
 from tbdash.models.names import in_region, lever_label, quantity_label, region_label, split
@@ -18,7 +20,6 @@ from tbdash.project.costs import GOODS, TREATMENT, TREATMENT_BASIS
 from tbdash.project.costs import money as written_money
 from tbdash.project.project import Project
 
-Rows = tuple[list[str], list[list[str]]]  # a header, and the rows below it
 EFFECTS = {"deaths": N_("Deaths averted"), "cases": N_("Cases averted"), "dalys": N_("DALYs averted")}
 LEFT_OVER = 0.02  # the share of a budget from which what is unspent is worth saying
 BARELY = 0.001  # the share of the notified cases below which a change in them is not worth a number
@@ -77,23 +78,38 @@ def at_once() -> str:
     )
 
 
-def cost_figure(project: Project, found: Appraisal) -> tuple[str, str, str]:
-    ends = _("If unit costs vary: {range}", range=money_range(project, *found.cost_range))
+def cost_figure(project: Project, found: Appraisal) -> KeyFigure:
+    ends = _("If unit costs vary: {range}", range=_money_span(project, *found.cost_range))
     return money(project, found.net_cost), _("net cost, discounted"), ends
 
 
-def cost_for_each_death(project: Project, found: Appraisal, robust: Robustness | None) -> list[tuple[str, str, str]]:
+def cost_for_each_death(project: Project, found: Appraisal, robust: Robustness | None) -> list[KeyFigure]:
     """A key figure, where there is such a cost."""
     if not (each := found.cost_for_each(found.deaths)) or each < 0:
         return []
     ends = robust and robust.cost_for_each_death
-    likely = uncertainty.likely(money_range(project, float(ends.low), float(ends.high))) if ends else ""
-    if ends and ends.low < 0 < ends.high:
-        likely = uncertainty.likely(_("may save money, or cost up to {most}", most=money(project, float(ends.high), 2)))
+    likely = uncertainty.likely(ratio_range(project, ends)) if ends else ""
     return [(money(project, each, 2), _("net cost per death averted"), likely)]
 
 
-def money_range(project: Project, low: float, high: float) -> str:
+def ratio(project: Project, cost: float | None) -> str:
+    """Write the cost for each death or DALY averted. It is None where none is averted."""
+    return NOT_APPLICABLE if cost is None else _("saves money") if cost < 0 else money(project, cost, 2)
+
+
+def ratio_range(project: Project, ends: Interval) -> str:
+    if ends.high < 0:
+        return _("saves money")
+    if ends.low < 0:
+        return _("may save money, or cost up to {most}", most=money(project, float(ends.high), 2))
+    return money_range(project, ends)
+
+
+def money_range(project: Project, ends: Interval) -> str:
+    return _money_span(project, float(ends.low), float(ends.high))
+
+
+def _money_span(project: Project, low: float, high: float) -> str:
     return span(low * project.costs.shown_rate, high * project.costs.shown_rate, amount)
 
 
@@ -350,10 +366,7 @@ def side_by_side(project: Project, found: dict[str, Option], odds: Chances | Non
         deaths = count(each.averted["deaths"]) + (
             f" ({uncertainty.people(odds.averted[key]['deaths'])})" if odds and key in odds.averted else ""
         )
-        ratios = [
-            "–" if cost is None else _("saves money") if cost < 0 else money(project, cost, 2)
-            for cost in each.cost_for_each.values()
-        ]
+        ratios = [ratio(project, cost) for cost in each.cost_for_each.values()]
         met = (
             _("{passed} of {all}", passed=each.milestones_met[0], all=each.milestones_met[1])
             if each.milestones_met[1]

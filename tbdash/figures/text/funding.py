@@ -8,8 +8,9 @@ from tbdash.analysis.budget.service_plan import BestServicePlan, cut_services, s
 from tbdash.analysis.budget.whole_budget import Shortfall
 from tbdash.analysis.plans.coverage import ServicePlan
 from tbdash.figures.text import programme_cost, sentences, services
-from tbdash.figures.text.budget import LEFT_OVER, Rows, burden_label, illustration, money
-from tbdash.figures.text.services import SAME_MONEY, KeyFigure
+from tbdash.figures.text.budget import LEFT_OVER, burden_label, illustration, money
+from tbdash.figures.text.services import SAME_MONEY
+from tbdash.figures.text.tables import KeyFigure, Rows
 from tbdash.locale import _, count, percent
 from tbdash.models.names import lever_label
 from tbdash.project.project import Project

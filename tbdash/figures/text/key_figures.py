@@ -7,6 +7,7 @@ from tbdash.analysis.uncertainty.bands import Bands, bands_or_reason
 from tbdash.figures.text import budget as money
 from tbdash.figures.text import uncertainty
 from tbdash.figures.text.sentences import mid_sentence
+from tbdash.figures.text.tables import KeyFigure
 from tbdash.locale import _, count, percent, span
 from tbdash.models.names import quantity_label
 from tbdash.project.project import Project
@@ -15,7 +16,7 @@ from tbdash.service.errors import TbdashError
 
 def key_figures(
     project: Project, plan: Projection, bands: Bands | None, output: str, ranges: Bands | Robustness | None
-) -> list[tuple[str, str, str]]:
+) -> list[KeyFigure]:
     """Return each figure's value, its meaning and its range. The ranges of what is averted come from `ranges`."""
     if not plan.effort and project.epidemic.declaration.quantity(output).flow:  # its rate at an instant is no count
         output = "prevalence"
@@ -36,7 +37,7 @@ def key_figures(
     ]
 
 
-def averted_figure(plan: Projection, name: str, ranges: Bands | Robustness | None) -> tuple[str, str, str]:
+def averted_figure(plan: Projection, name: str, ranges: Bands | Robustness | None) -> KeyFigure:
     people, share = round(plan.averted[name]), plan.share_averted({AVERTED[name]: 1})
     gain, loss = {
         "cases": (_("cases averted ({share} fewer)"), _("cases added ({share} more)")),
@@ -53,7 +54,7 @@ def averted_figure(plan: Projection, name: str, ranges: Bands | Robustness | Non
     return count(abs(plan.averted[name])), (gain if people >= 0 else loss).format(share=percent(abs(share))), ends
 
 
-def figures_for_a_report(project: Project, plan: Projection, output: str) -> tuple[list[tuple[str, str, str]], str]:
+def figures_for_a_report(project: Project, plan: Projection, output: str) -> tuple[list[KeyFigure], str]:
     """The key figures as a tab has them, or none if they have no ranges; and what to know about those."""
     bands, reason = bands_or_reason(project, plan)
     figures = key_figures(project, plan, bands, output, bands) if bands else []

@@ -8,7 +8,8 @@ from tbdash.analysis.budget.evidence import Compared
 from tbdash.analysis.budget.priorities import Priorities, Step
 from tbdash.analysis.budget.service_robustness import Place
 from tbdash.figures.text import services, uncertainty
-from tbdash.figures.text.budget import Rows, money
+from tbdash.figures.text.budget import money, ratio, ratio_range
+from tbdash.figures.text.tables import NOT_APPLICABLE, Rows
 from tbdash.locale import _, count, percent
 from tbdash.models.names import lever_label
 from tbdash.project.project import Project
@@ -62,7 +63,7 @@ def reading() -> str:
 
 def step_rows(project: Project, found: Priorities) -> Rows:
     header, rows = _rows(project, found.services, _("Up to"), _("Added cost a year"))
-    firsts = [services.cost_per_daly(project, step.first_cost_per_daly) for step in found.services]
+    firsts = [ratio(project, step.first_cost_per_daly) for step in found.services]
     return [*header, _("The same, for the step's first tenth")], [
         [*row, each] for row, each in zip(rows, firsts, strict=True)
     ]
@@ -72,7 +73,7 @@ def place_rows(project: Project, places: Mapping[str, Place]) -> Rows:
     rows = [
         [
             lever_label(project.epidemic.declaration, name),
-            services.ratio_range(project, each.cost_per_daly) if each.cost_per_daly else services.NOT_APPLICABLE,
+            ratio_range(project, each.cost_per_daly) if each.cost_per_daly else NOT_APPLICABLE,
             percent(each.kept),
             percent(each.chance_under(project.costs.worth_paying)),
         ]
@@ -98,7 +99,7 @@ def _rows(project: Project, steps: list[Step], level: str, cost: str) -> Rows:
             money(project, each.yearly_cost, 2),
             count(each.deaths),
             count(each.dalys),
-            services.cost_per_daly(project, each.cost_per_daly),
+            ratio(project, each.cost_per_daly),
         ]
         for each in steps
     ]
@@ -114,7 +115,7 @@ def evidence_rows(project: Project, found: list[Compared]) -> Rows:
             for low, high, source in each.published.costs
         ]
         changes = [uncertainty.signed(share) for share in each.change.values()]
-        value = [services.cost_per_daly(dollars, each.cost_per_daly), _agreement(each)]
+        value = [ratio(dollars, each.cost_per_daly), _agreement(each)]
         cells = [*value, *changes, money(dollars, each.yearly_cost, 2)]
         rows.append([_(each.published.label), "; ".join(published) or _("none found"), *cells])
     header = [_("Intervention"), _("Published US$ per DALY"), _("The model's cost per DALY"), _("That is")]
@@ -123,7 +124,7 @@ def evidence_rows(project: Project, found: list[Compared]) -> Rows:
 
 def _agreement(found: Compared) -> str:
     if found.cost_per_daly is None or not (costs := found.published.costs):
-        return services.NOT_APPLICABLE
+        return NOT_APPLICABLE
     if found.cost_per_daly > max(high for _low, high, _source in costs):
         return _("higher")
     return _("lower") if found.cost_per_daly < min(low for low, _high, _source in costs) else _("within these")

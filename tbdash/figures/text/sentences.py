@@ -241,6 +241,17 @@ def meaning_of_averted() -> str:
     )
 
 
+def meaning_of_effort() -> str:
+    return _("0% is no added effort, and 100% the lever's ceiling.")
+
+
+def rewards_deaths(model: Model, burden: str) -> str:
+    """Warn of a burden that is a number of people, which a death lowers."""
+    if model.quantity(burden).flow:
+        return ""
+    return _("Counting people with TB makes a death look like a gain: the dead are not counted.")
+
+
 def level(project: Project, half_time: float | None) -> str:
     """Write the share of full effort that a lever reaches by the end of the scenario."""
     years = project.scenario.by - project.scenario.start

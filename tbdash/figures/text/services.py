@@ -7,18 +7,16 @@ from tbdash.analysis.budget.service_robustness import ServiceRobustness
 from tbdash.analysis.plans.coverage import ServicePlan
 from tbdash.analysis.plans.projection import AVERTED
 from tbdash.analysis.plans.shocks import money_left
-from tbdash.analysis.uncertainty.baseline import Interval
 from tbdash.figures.text import sentences, uncertainty
-from tbdash.figures.text.budget import EFFECTS, Rows, money, money_range
+from tbdash.figures.text.budget import EFFECTS, money, money_range, ratio_range
 from tbdash.figures.text.key_figures import averted_figure
 from tbdash.figures.text.programme_cost import management_note
+from tbdash.figures.text.tables import KeyFigure, Rows
 from tbdash.locale import N_, _, count, listing, percent
 from tbdash.models.declaration import Model
 from tbdash.models.names import lever_label
 from tbdash.project.project import Project
 
-KeyFigure = tuple[str, str, str]
-NOT_APPLICABLE = "–"
 WITHOUT = {
     "domestic": N_("Without domestic funds"),
     "global_fund": N_("Without the Global Fund"),
@@ -67,24 +65,8 @@ def value_figure(project: Project, found: ServiceAppraisal, ranges: ServiceRobus
         last = found.account.cost.size - found.years
         return money(project, -found.net_cost, 2), _("saved in all, with the {years} years after", years=last), ""
     saves, ends = found.added_cost < 0, ranges and ranges.added_cost
-    likely = uncertainty.likely(_amounts(project, ends.negated if saves else ends)) if ends else ""
+    likely = uncertainty.likely(money_range(project, ends.negated if saves else ends)) if ends else ""
     return money(project, abs(found.added_cost), 2), _("less a year") if saves else _("more a year"), likely
-
-
-def cost_per_daly(project: Project, cost: float | None) -> str:
-    return NOT_APPLICABLE if cost is None else _("saves money") if cost < 0 else money(project, cost, 2)
-
-
-def ratio_range(project: Project, ends: Interval) -> str:
-    if ends.high < 0:
-        return _("saves money")
-    if ends.low < 0:
-        return _("may save money, or cost up to {most}", most=money(project, float(ends.high), 2))
-    return _amounts(project, ends)
-
-
-def _amounts(project: Project, ends: Interval) -> str:
-    return money_range(project, float(ends.low), float(ends.high))
 
 
 def coverage_in(model: Model, plan: ServicePlan, name: str, year: int) -> str:
@@ -211,7 +193,7 @@ def how_sure(ranges: ServiceRobustness) -> str:
 
 def cost_ranges(project: Project, found: ServiceAppraisal, ranges: ServiceRobustness) -> str:
     message = _("This coverage costs {cost} in an average year. Its 90% range is {range}.")
-    return message.format(cost=money(project, found.yearly_cost.mean()), range=_amounts(project, ranges.cost))
+    return message.format(cost=money(project, found.yearly_cost.mean()), range=money_range(project, ranges.cost))
 
 
 def counting(project: Project) -> str:

@@ -3,13 +3,14 @@
 import numpy as np
 
 from tbdash.analysis.fitting.backtest import Backtest
-from tbdash.analysis.fitting.verdict import Check, verdict
+from tbdash.analysis.fitting.verdict import verdict
 from tbdash.analysis.overview import yearly
 from tbdash.figures.text.data import absent, borrowed
 from tbdash.figures.text.sentences import mid_sentence
+from tbdash.figures.text.tables import Rows
 from tbdash.figures.text.uncertainty import signed
 from tbdash.locale import N_, _, listing, number, percent, span
-from tbdash.models.declaration import SHARE, Model
+from tbdash.models.declaration import SHARE
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.forcing.trends import Drift
 from tbdash.models.names import region_label, split
@@ -49,10 +50,14 @@ def cautions(project: Project) -> str:
     return " ".join(filter(None, [str(study_of(project).caution), *concerns, absent(project), borrowed(project)]))
 
 
-def check_row(model: Model, name: str, check: Check) -> list[str]:
-    written = percent if model.checks[name].unit == SHARE else number
-    plausible = span(check.low, check.high, written, 3)
-    return [_(model.checks[name].label), written(check.value, 2), plausible, _("yes") if check.passes else _("no")]
+def check_rows(project: Project) -> Rows:
+    found, rows = verdict(project), []
+    for name, check in found.checks.items():
+        declared = project.epidemic.declaration.checks[name]
+        written = percent if declared.unit == SHARE else number
+        plausible = span(check.low, check.high, written, 3)
+        rows.append([_(declared.label), written(check.value, 2), plausible, _("yes") if check.passes else _("no")])
+    return [_("The model in {year}", year=found.year), _("Value"), _("Plausible range"), _("In range?")], rows
 
 
 def baseline(project: Project) -> str:

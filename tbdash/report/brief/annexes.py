@@ -8,7 +8,6 @@ from tbdash.analysis.budget.costing import by_year
 from tbdash.analysis.budget.plan import BudgetPlan
 from tbdash.analysis.fitting.backtest import backtest, backtest_band, origins, usual_origin
 from tbdash.analysis.fitting.match import match
-from tbdash.analysis.fitting.verdict import verdict
 from tbdash.analysis.plans.projection import Projection
 from tbdash.analysis.plans.scenario import Scenario
 from tbdash.figures.charts import fit, outlook, projection
@@ -88,7 +87,7 @@ def efforts(project: Project, lead: Lead) -> Iterator[Block]:
             "the plan are not counted."
         )
         yield Paragraph(meaning, "note")
-    reading = _("0% is no added effort, and 100% the lever's ceiling.")
+    reading = sentences.meaning_of_effort()
     if any(split(name)[1] for name in plan.effort):  # the chart would need a panel for each region
         yield Paragraph(reading, "note")
     else:
@@ -122,10 +121,7 @@ def evidence(project: Project, _lead: Lead) -> Iterator[Block]:
     if others:
         yield Table(_("The model beside the other data"), [_("Series"), _("Typical error")], others)
     yield from _backtest(project)
-    found = verdict(project)
-    header = [_("The model in {year}", year=found.year), _("Value"), _("Plausible range"), _("In range?")]
-    rows = [judged.check_row(model, name, check) for name, check in found.checks.items()]
-    yield Table(_("Is the modelled epidemic plausible?"), header, rows)
+    yield Table(_("Is the modelled epidemic plausible?"), *judged.check_rows(project))
 
 
 def assumptions(project: Project, lead: Lead) -> Iterator[Block]:

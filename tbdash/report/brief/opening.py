@@ -12,6 +12,7 @@ from tbdash.figures.text import budget as money
 from tbdash.figures.text import sentences
 from tbdash.figures.text.data import model_source
 from tbdash.figures.text.key_figures import figures_for_a_report, key_figures
+from tbdash.figures.text.tables import KeyFigure
 from tbdash.figures.text.verdict import cautions
 from tbdash.locale import _, count, percent
 from tbdash.models.names import lever_label, region_label, split
@@ -120,8 +121,8 @@ def _cautions(project: Project, lead: Lead, on_the_plan: str) -> list[str]:
     if not (project.targets.series or str(study_of(project).caution)):
         found.append(_("This study has no data, so its numbers illustrate the model and are not a forecast."))
     found += [cautions(project), on_the_plan, sentences.spent_levers(lead.project)]
-    if isinstance(lead.plan, Control) and not project.epidemic.declaration.quantity(lead.output).flow:
-        found.append(_("Counting people with TB makes a death look like a gain: the dead are not counted."))
+    if isinstance(lead.plan, Control):
+        found.append(sentences.rewards_deaths(project.epidemic.declaration, lead.output))
     return [each for each in found if each]
 
 
@@ -140,7 +141,7 @@ def _within_room(warnings: list[str]) -> tuple[str, str]:
     return kept + pointer, text
 
 
-def _cost(project: Project, lead: Lead, found: Appraisal) -> tuple[str, str, str]:
+def _cost(project: Project, lead: Lead, found: Appraisal) -> KeyFigure:
     amount, _label, ends = money.cost_figure(project, found)
     return amount, _("net added cost, {years}", years=_years(lead)), ends
 

@@ -8,8 +8,8 @@ from tbdash.analysis.budget.priorities import priorities as ranked
 from tbdash.analysis.budget.service_plan import prices_of_keeping
 from tbdash.figures.charts.services import spending_by_year
 from tbdash.figures.text import funding, priorities, programme_cost, services
-from tbdash.figures.text.budget import Rows
 from tbdash.figures.text.data import model_source
+from tbdash.figures.text.tables import Rows, only_columns
 from tbdash.locale import _, count
 from tbdash.project.project import Project
 from tbdash.report.blocks import Block, Chart, Heading, Paragraph, Table
@@ -109,8 +109,7 @@ def published(project: Project, _lead: ServiceLead) -> Iterator[Block]:
 
 
 def _part(title: str, table: Rows, columns: Sequence[int], words: int = 1) -> Table:
-    header, rows = table
-    return Table(title, [header[at] for at in columns], [[row[at] for at in columns] for row in rows], words)
+    return Table(title, *only_columns(table, columns), words)
 
 
 def _across_years(title: str, table: Rows) -> Iterator[Table]:

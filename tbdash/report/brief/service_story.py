@@ -11,7 +11,7 @@ from tbdash.figures.charts.services import running_deaths
 from tbdash.figures.text import budget as money
 from tbdash.figures.text import funding, services, uncertainty
 from tbdash.figures.text.key_figures import key_figures
-from tbdash.figures.text.services import KeyFigure
+from tbdash.figures.text.tables import KeyFigure
 from tbdash.locale import _, percent
 from tbdash.models.names import lever_label
 from tbdash.project.project import Project
@@ -114,7 +114,7 @@ def ranked_years(project: Project) -> str:
 
 
 def _cost(project: Project, lead: ServiceLead) -> KeyFigure:
-    ends = lead.ranges and money.money_range(project, float(lead.ranges.cost.low), float(lead.ranges.cost.high))
+    ends = lead.ranges and money.money_range(project, lead.ranges.cost)
     amount = money.money(project, lead.appraisal.yearly_cost.mean(), 2)
     return amount, _("a year, for the whole programme"), uncertainty.likely(ends) if ends else ""
 

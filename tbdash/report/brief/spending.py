@@ -9,6 +9,7 @@ from tbdash.figures.charts import budget as money_charts
 from tbdash.figures.text import budget as money
 from tbdash.figures.text import sentences
 from tbdash.figures.text.data import model_source
+from tbdash.figures.text.tables import only_columns
 from tbdash.locale import _, listing, number, percent
 from tbdash.models.names import lever_label
 from tbdash.project.project import Project
@@ -78,7 +79,7 @@ def side_by_side(project: Project, lead: Lead) -> Iterator[Block]:
         rows[list(found).index(CURRENT)][0] = _("Your scenario")
     for title, columns in tables.items():
         filled = [column for column in columns if any(row[column] for row in rows)]
-        yield Table(title, [header[column] for column in filled], [[row[column] for column in filled] for row in rows])
+        yield Table(title, *only_columns((header, rows), filled))
     if len(found) > 1:
         figure = money_charts.options_chart(project, found, "deaths")
         yield Chart(_("Cost and effect"), money.plane_reading(), figure, model_source(project))

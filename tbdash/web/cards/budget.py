@@ -138,7 +138,7 @@ def _price(form: Form, best: BudgetPlan) -> Node:
 
 
 def _efforts(form: Form, best: BudgetPlan) -> list[Node]:
-    reading = _("0% is no added effort, and 100% the lever's ceiling.")
+    reading = sentences.meaning_of_effort()
     return [plan.effort_chart(form, best, reading), plan.ramps_chart(form, best)]
 
 

@@ -4,7 +4,6 @@ from typing import Any
 
 from tbdash.analysis.fitting.backtest import backtest, backtest_band, origins, usual_origin
 from tbdash.analysis.fitting.match import Match
-from tbdash.analysis.fitting.verdict import verdict
 from tbdash.analysis.uncertainty.ensemble import failures
 from tbdash.figures.charts import trends as trend_charts
 from tbdash.figures.text import verdict as figures
@@ -63,15 +62,14 @@ def advanced(form: Form) -> list[Node]:
 
 
 def verdict_card(form: Form, current: Match, *more: Any) -> Node:
-    model, found, targets = form.project.epidemic.declaration, verdict(form.project), []
+    model, targets = form.project.epidemic.declaration, []
     for name in current.rms_by_output:
         if each := current.with_totals.get(name):
             known = each.low.size and each.high[-1] > each.low[-1]
             interval = span(each.low[-1], each.high[-1], count, 3) if known else "–"
             label = f"{quantity_label(model, name)}, {period_label(each.time[-1], each.per_year)}"
             targets.append([label, count(each.fitted[-1]), count(each.observed[-1]), interval])
-    checks = [figures.check_row(model, name, check) for name, check in found.checks.items()]
-    plausible = _("The model in {year}", year=found.year)
+    header, checks = figures.check_rows(form.project)
     return card(
         "verdict",
         _("Can it be trusted?"),
@@ -79,7 +77,7 @@ def verdict_card(form: Form, current: Match, *more: Any) -> Node:
         table(
             _("Model and data compared"), [_("Target"), _("Model"), _("Data"), _("Range given with the data")], targets
         ),
-        table(plausible, [plausible, _("Value"), _("Plausible range"), _("In range?")], checks),
+        table(header[0], header, checks),
         *more,
     )
 

@@ -116,7 +116,7 @@ def preview(form: Form, upload: Upload) -> tuple[list[Any], list[Any]]:
 def _places(found: Table) -> list[str]:
     """Count the table's regions, under the word that its header uses for them."""
     regions = len({split(each.name)[1] for each in found.series} - {""})
-    headers = " ".join(header for header, role in found.columns.items() if role == "region").lower()
+    headers = " ".join(header for header, role in found.columns.items() if role == choices.REGION).lower()
     words = next((words for word, words in PLACES.items() if word in headers), N_("{count} regions"))
     return [_(words, count=regions)] if regions > 1 else []
 
@@ -130,7 +130,7 @@ def _replacing(form: Form) -> tuple[str, bool]:
 
 def _understood(found: Table, model: str) -> Node:
     # Those in use first: a file can have hundreds of others.
-    columns = sorted(found.columns.items(), key=lambda item: item[1] == "ignore")[:MOST_COLUMNS]
+    columns = sorted(found.columns.items(), key=lambda item: item[1] == choices.IGNORE)[:MOST_COLUMNS]
     with expecting([*series_in_tables(model), *(split(role)[0] for _header, role in columns)]):
         roles = {name: _(words) for name, words in (choices.series_labels() | ROLES).items()}
     rows = [[header, _menu("column", header, header, role, _with_own(roles, role))] for header, role in columns]

@@ -125,10 +125,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         )
     gain = 1 - best.objective / best.objective_no_effort if best.objective_no_effort else 0
     score = percent(gain, 3), _("fall in burden plus effort (objective)"), ""
-    counts_people = not project.epidemic.declaration.quantity(shown).flow
-    rewards_deaths = (
-        _("Counting people with TB makes a death look like a gain: the dead are not counted.") * counts_people
-    )
+    rewards_deaths = sentences.rewards_deaths(project.epidemic.declaration, shown)
     answer = [
         headline(sentences.control(best)),
         plan.plan_figures(form, best, totals, shown, totals, score),

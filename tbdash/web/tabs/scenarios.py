@@ -3,9 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
-from tbdash.analysis.budget.costing import Appraisal, appraise, by_year
+from tbdash.analysis.budget.costing import Appraisal, appraise
 from tbdash.analysis.plans.levels import measures, reach_level, with_level
 from tbdash.analysis.plans.projection import Projection
 from tbdash.analysis.plans.scenario import Scenario, by_region, ramped, reach, scenario, shortfall
@@ -16,7 +14,7 @@ from tbdash.figures.text import sentences
 from tbdash.figures.text.verdict import baseline
 from tbdash.locale import _, count, number, percent, speaking
 from tbdash.locale.numbers import parse
-from tbdash.models.names import in_region, lever_label, region_label, split, symbol
+from tbdash.models.names import in_region, lever_label, region_label, symbol
 from tbdash.service.values import read_number
 from tbdash.web.actions import TARGETS
 from tbdash.web.cards import comparison as options
@@ -119,10 +117,9 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     if not project.epidemic.declaration.levers:
         return _baseline_only(form, result, totals, bands)
     found, model = appraise(project.epidemic, project.costs, result), project.epidemic.declaration
-    for lever in model.levers:
-        if rates := [rate for name, rate in found.reached.items() if split(name)[0] == lever]:
-            people, who = count(by_year(np.sum(rates, axis=0)).mean()), _(model.levers[lever].spending.people)
-            form.meanings[lever] = _("{count} {people} a year", count=people, people=who)
+    for lever, people in found.yearly(found.reached).items():
+        who = _(model.levers[lever].spending.people)
+        form.meanings[lever] = _("{count} {people} a year", count=count(people.mean()), people=who)
     costed = [money.cost_figure(project, found)] if result.effort else []
     answer = [
         headline(sentences.scenario(project, result)),
@@ -163,7 +160,7 @@ def _baseline_only(
 
 
 def _terms(form: Form, result: Projection, found: Appraisal) -> list[Any]:
-    reading = _("0% is no added effort, and 100% the lever's ceiling.")
+    reading = sentences.meaning_of_effort()
     asked = [plan.terms_card(form, result, found), plan.effort_chart(form, result, reading)] if result.effort else []
     return [*asked, plan.levers_card(form)]
 
@@ -194,7 +191,7 @@ def panels(form: Form) -> list[Any]:
     ]
 
 
-def _where_it_pays(form: Form) -> Node | None:
+def _where_it_pays(form: Form) -> Node:
     if not (plans := form.later(by_region)):
         return card("where", _("Where effort pays most"), _("Computing…"))
     rows = [

@@ -4,6 +4,7 @@ from tbdash.analysis.budget.priorities import priorities_of, ranking_problem
 from tbdash.analysis.budget.service_robustness import places_of
 from tbdash.figures.charts import services as charts
 from tbdash.figures.text import priorities
+from tbdash.figures.text.tables import only_columns
 from tbdash.locale import _, editable
 from tbdash.web.cards import notes
 from tbdash.web.form import Form
@@ -24,9 +25,8 @@ def cards(form: Form) -> list[Node]:
         editable(round(project.costs.worth_paying * project.costs.shown_rate)),
     )
     below = html.Div([limit, hint(_("It starts at half of GDP a head."))], className="price")
-    kept, (header, rows) = _("What should be cut last?"), priorities.today_rows(project, found)
-    columns = (0, 2, 3, 5)
-    today = table(kept, [header[each] for each in columns], [[row[each] for each in columns] for row in rows])
+    kept = _("What should be cut last?")
+    today = table(kept, *only_columns(priorities.today_rows(project, found), (0, 2, 3, 5)))
     return [
         notes.model_chart(
             form,
@@ -42,7 +42,7 @@ def cards(form: Form) -> list[Node]:
             "cut-last",
             kept,
             priorities.today_reading(),
-            today if rows else None,
+            today if found.today else None,
             html.P(priorities.sentence(project, found)),
         ),
     ]
