@@ -23,7 +23,7 @@ def ends(band: Interval | None, factor: float = 1) -> list[float | None]:
     return [factor * float(band.low), factor * float(band.high)] if band else [None, None]
 
 
-def unit_costs(project: Project) -> Sheet:
+def unit_costs(project: Project, _lead: Lead) -> Sheet:
     costs, model = project.costs, project.epidemic.declaration
     rows: list[list[Any]] = []
     for name, (label, basis) in money.cost_items(project).items() if model.efforts else ():
@@ -40,7 +40,7 @@ def unit_costs(project: Project) -> Sheet:
     )
 
 
-def spending(project: Project) -> Sheet:
+def spending(project: Project, _lead: Lead) -> Sheet:
     costs, efforts = project.costs, project.epidemic.equations.efforts
     rows: list[list[Any]] = []
     for name, plan in {_("Scenario"): scenario(project), _("Best plan"): plan_or_reason(project)[0]}.items():
@@ -82,7 +82,7 @@ def scenarios(project: Project, lead: Lead) -> Sheet:
     return Sheet(_("Scenarios"), [*money.side_by_side(project, {}, None, "deaths")[0], _("Unit")], rows)
 
 
-def best_plan(project: Project) -> Sheet:
+def best_plan(project: Project, _lead: Lead) -> Sheet:
     header = [_("Outcome"), _("Unit"), _("Best estimate"), _("90% range, low"), _("90% range, high")]
     if not (plan := plan_or_reason(project)[0]):
         return Sheet("", header, [])
@@ -116,7 +116,7 @@ def best_plan(project: Project) -> Sheet:
     return Sheet(_("Best plan"), header, rows)
 
 
-def budgets(project: Project) -> Sheet:
+def budgets(project: Project, _lead: Lead) -> Sheet:
     rate = project.costs.shown_rate
     rows: list[list[Any]] = []
     for each in frontier(project) if plan_or_reason(project)[0] else ():

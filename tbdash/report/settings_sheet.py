@@ -8,6 +8,7 @@ from tbdash.project.costs import INCOME, MANAGEMENT, ONLY_FOR_LEVERS, SPENDING, 
 from tbdash.project.project import Project
 from tbdash.project.settings import UNDATED
 from tbdash.report.blocks import Sheet
+from tbdash.report.lead import Lead
 
 NOT_FOR_SERVICES = (
     *(f"costs.{name}" for name in ONLY_FOR_LEVERS),
@@ -16,7 +17,7 @@ NOT_FOR_SERVICES = (
 )
 
 
-def settings(project: Project) -> Sheet:
+def settings(project: Project, _lead: Lead) -> Sheet:
     """Under the paths of the project file."""
     model = project.epidemic.declaration
     found = project.model_dump(

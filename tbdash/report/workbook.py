@@ -1,4 +1,4 @@
-"""The workbook of inputs and results. Each function gives one sheet."""
+"""The workbook of inputs and results. Each function gives one sheet, from the project and its lead."""
 
 from collections.abc import Callable
 from typing import Any
@@ -9,6 +9,7 @@ from tbdash.analysis.budget.costing import ceilings_along
 from tbdash.analysis.budget.plan import BudgetPlan
 from tbdash.analysis.fitting.match import match
 from tbdash.analysis.plans.control import Control
+from tbdash.analysis.plans.coverage import ServicePlan
 from tbdash.analysis.plans.projection import AVERTED, POINTS_A_YEAR
 from tbdash.analysis.plans.scenario import scenario
 from tbdash.analysis.uncertainty.bands import bands_or_reason
@@ -35,16 +36,9 @@ from tbdash.tables.series import period_name
 
 def sheets(project: Project, asked: str | None = None) -> list[Sheet]:
     """Those that have rows."""
-    lead, found = lead_of(project, asked), []
-    arguments: dict[Any, tuple[Any, ...]] = dict.fromkeys((by_year, efforts, averted), (lead.project,))
-    arguments |= {summary: (project, lead), money_sheets.scenarios: (project, lead), ranges: (lead.project, lead)}
-    chosen = SHEETS
-    if isinstance(lead, ServiceLead):
-        arguments |= dict.fromkeys(ON_SERVICES, (project, lead))
-        chosen = (summary, *ON_SERVICES, *(each for each in SHEETS[1:] if each not in ON_LEVERS))
-    for done, make in enumerate(chosen):
-        progress.report(done / len(chosen))
-        found.append(make(*arguments.get(make, (project,))))
+    lead = lead_of(project, asked)
+    chosen = ON_SERVICES if isinstance(lead, ServiceLead) else ON_LEVERS
+    found = [make(project, lead) for make in progress.counting(chosen)]
     return [sheet for sheet in found if sheet.rows]
 
 
@@ -74,14 +68,14 @@ def _findings(project: Project, lead: Lead) -> list[tuple[str, str]]:
     ]
 
 
-def data(project: Project) -> Sheet:
+def data(project: Project, _lead: Lead) -> Sheet:
     """The tidy table, whose names are the same in every language."""
     table = project.data.to_frame().astype(object)
     table["period"] = table["period"].map(_period).astype(object)
     return Sheet(_("Data"), list(table.columns), table.where(table.notna(), None).to_numpy().tolist())
 
 
-def values(project: Project) -> Sheet:
+def values(project: Project, _lead: Lead) -> Sheet:
     epidemic, model = project.epidemic, project.epidemic.declaration
     fit = project.fitted if project.fitted and project.fitted.converged else None
     ceilings = {
@@ -104,7 +98,7 @@ def values(project: Project) -> Sheet:
     return Sheet(_("Parameters"), [*header, _("95% interval, low"), _("95% interval, high")], rows)
 
 
-def fit_against_data(project: Project) -> Sheet:
+def fit_against_data(project: Project, _lead: Lead) -> Sheet:
     model, rows = project.epidemic.declaration, []
     for name, each in match(project).series.items():
         label, unit = quantity_label(model, split(name)[0]), series_unit(model.quantity(name), each.per_year)
@@ -114,8 +108,9 @@ def fit_against_data(project: Project) -> Sheet:
     return Sheet(_("Model fit"), header, rows)
 
 
-def by_year(project: Project) -> Sheet:
+def by_year(_project: Project, lead: Lead) -> Sheet:
     """From the running totals of the equations, so that the years add up to what the tabs say."""
+    project = lead.project
     epidemic, model, plan = project.epidemic, project.epidemic.declaration, project.scenario
     course = run(epidemic, instants(epidemic.start, plan.by))
     totals = []
@@ -139,17 +134,17 @@ def by_year(project: Project) -> Sheet:
     return Sheet(_("By year"), header + [_("This plan"), _("Difference")] * bool(totals), rows)
 
 
-def efforts(project: Project) -> Sheet:
+def efforts(project: Project, lead: Lead) -> Sheet:
     rows: list[list[Any]] = [
         [lever_label(project.epidemic.declaration, lever), year, 100 * effort]
-        for lever, course in scenario(project).effort.items()
-        for year, effort in enumerate(course[POINTS_A_YEAR::POINTS_A_YEAR], project.scenario.start)
+        for lever, course in scenario(lead.project).effort.items()
+        for year, effort in enumerate(course[POINTS_A_YEAR::POINTS_A_YEAR], lead.project.scenario.start)
     ]
     return Sheet(_("Effort"), [_("Lever"), _("End of the year"), _("% of full effort")], rows)
 
 
-def averted(project: Project) -> Sheet:
-    plan, years = scenario(project), (project.scenario.start, project.scenario.by - 1)
+def averted(project: Project, lead: Lead) -> Sheet:
+    plan, years = scenario(lead.project), (lead.project.scenario.start, lead.project.scenario.by - 1)
     rows: list[list[Any]] = []
     for name, before in plan.baseline_total.items() if plan.effort else ():
         output, region = split(name)
@@ -160,12 +155,13 @@ def averted(project: Project) -> Sheet:
     return Sheet(_("Averted"), [*header, _("Baseline"), _("This plan"), _("Averted")], rows)
 
 
-def ranges(project: Project, lead: Lead) -> Sheet:
+def ranges(_project: Project, lead: Lead) -> Sheet:
+    project = lead.project
     bands, model = bands_or_reason(project, scenario(project))[0], project.epidemic.declaration
     rows: list[list[Any]] = []
     if not bands:
         return Sheet("", [], rows)
-    has_own_sheet = isinstance(lead.plan, BudgetPlan) or isinstance(lead, ServiceLead)  # with these ranges
+    has_own_sheet = isinstance(lead.plan, BudgetPlan | ServicePlan)  # with these ranges
     for name, output in AVERTED.items():
         label, years = quantity_label(model, output), f"{project.scenario.start}–{project.scenario.by - 1}"
         rows.append([label, years, _("people"), *map(float, vars(bands.total[output]).values())])
@@ -180,12 +176,11 @@ def ranges(project: Project, lead: Lead) -> Sheet:
     return Sheet(_("90% ranges"), [_("Outcome"), _("Period"), _("Unit"), _("Low"), _("Median"), _("High")], rows)
 
 
-SHEETS: tuple[Callable[..., Sheet], ...] = (
+Sheets = tuple[Callable[..., Sheet], ...]
+ON_THE_MODEL: Sheets = (data, values, settings, fit_against_data)
+ON_LEVERS: Sheets = (
     summary,
-    data,
-    values,
-    settings,
-    fit_against_data,
+    *ON_THE_MODEL,
     by_year,
     efforts,
     averted,
@@ -196,14 +191,19 @@ SHEETS: tuple[Callable[..., Sheet], ...] = (
     money_sheets.scenarios,
     money_sheets.budgets,
 )
-# With services, these give way to the next, which follow the summary.
-ON_LEVERS = (efforts, money_sheets.best_plan, money_sheets.spending, money_sheets.budgets)
-ON_SERVICES = (
+ON_SERVICES: Sheets = (
+    summary,
     service_sheets.targets,
     service_sheets.coverage,
     service_sheets.results,
     service_sheets.reached,
     service_sheets.ranking,
+    *ON_THE_MODEL,
+    by_year,
+    averted,
+    ranges,
+    money_sheets.unit_costs,
+    money_sheets.scenarios,
 )
 
 

@@ -14,7 +14,8 @@ from tbdash.service import progress
 
 Annexes = tuple[Callable[..., Iterator[Block]], ...]
 
-ON_LEVERS: Annexes = (annexes.efforts, spending.budget)
+ON_THE_MODEL: Annexes = (annexes.course, spending.side_by_side, annexes.evidence, annexes.assumptions)
+ON_LEVERS: Annexes = (annexes.efforts, spending.budget, *ON_THE_MODEL, spending.cost_assumptions)
 ON_SERVICES: Annexes = (
     service_annexes.groups,
     service_annexes.by_year,
@@ -23,15 +24,7 @@ ON_SERVICES: Annexes = (
     service_annexes.ranking,
     service_annexes.prices,
     service_annexes.published,
-)
-ON_THE_MODEL: Annexes = (
-    annexes.course,
-    spending.side_by_side,
-    annexes.evidence,
-    annexes.assumptions,
-    spending.cost_assumptions,
-    annexes.limits,
-    annexes.sources,
+    *ON_THE_MODEL,
 )
 
 
@@ -41,7 +34,8 @@ def brief(project: Project, asked: str | None = None) -> list[Block]:
         lead = lead_of(project, asked)
     with progress.stage(0.2, 0.5):
         first, later = opening.first_page(project, lead)
-    chosen = (annexes.in_numbers, *(ON_SERVICES if isinstance(lead, ServiceLead) else ON_LEVERS), *ON_THE_MODEL)
+    middle = ON_SERVICES if isinstance(lead, ServiceLead) else ON_LEVERS
+    chosen = (annexes.in_numbers, *middle, annexes.limits, annexes.sources)
     with progress.stage(0.5, 1):
         later += [block for annex in progress.counting(chosen) for block in annex(project, lead)]
     later += _words_used([*first, *later])

@@ -100,7 +100,7 @@ def unit_costs(project: Project) -> Table:
 
 def cost_assumptions(project: Project, lead: Lead) -> Iterator[Block]:
     """Of levers. The prices of services have an annex of their own."""
-    if isinstance(lead, ServiceLead) or not (lead.plan.effort or options(project) or project.control.is_funded):
+    if not (lead.plan.effort or options(project) or project.control.is_funded):
         return
     costs = project.costs
     yield unit_costs(project)
