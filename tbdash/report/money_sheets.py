@@ -6,7 +6,7 @@ from tbdash.analysis.budget.accounts import management
 from tbdash.analysis.budget.costing import appraise, by_year
 from tbdash.analysis.budget.plan import BudgetPlan, frontier
 from tbdash.analysis.budget.robustness import robustness, switching_cost
-from tbdash.analysis.plans.comparison import CURRENT, beaten, options
+from tbdash.analysis.plans.comparison import beaten, options
 from tbdash.analysis.plans.scenario import scenario
 from tbdash.analysis.uncertainty.baseline import Interval
 from tbdash.figures.text import budget as money
@@ -15,7 +15,7 @@ from tbdash.models.names import lever_label
 from tbdash.project.costs import COST_RANGE, MANAGEMENT
 from tbdash.project.project import Project
 from tbdash.report.blocks import Sheet
-from tbdash.report.lead import Lead, ServiceLead, plan_or_reason
+from tbdash.report.lead import Lead, plan_or_reason
 from tbdash.service.errors import TbdashError
 
 
@@ -69,9 +69,7 @@ def spending(project: Project, _lead: Lead) -> Sheet:
 
 def scenarios(project: Project, lead: Lead) -> Sheet:
     found, rate = options(project), project.costs.shown_rate
-    losers, names = beaten(found, "deaths"), {key: money.option_name(project, key) for key in found}
-    if isinstance(lead, ServiceLead) and not lead.is_scenario:  # "this plan" is the one on the other sheets
-        names[CURRENT] = _("Your scenario")
+    losers, names = beaten(found, "deaths"), money.option_names(project, lead.is_scenario)
     rows: list[list[Any]] = []
     for key, each in found.items():
         ratios = [None if cost is None else cost * rate for cost in each.cost_for_each.values()]
@@ -79,7 +77,7 @@ def scenarios(project: Project, lead: Lead) -> Sheet:
         averted = [each.averted[name] for name in ("cases", "deaths", "dalys")]
         cells = [*averted, each.net_cost * rate, *ratios, each.milestones_met[0], rival]
         rows.append([names[key], *cells, project.costs.shown_currency])
-    return Sheet(_("Scenarios"), [*money.side_by_side(project, {}, None, "deaths")[0], _("Unit")], rows)
+    return Sheet(_("Scenarios"), [*money.side_by_side(project, {}, names, None, "deaths")[0], _("Unit")], rows)
 
 
 def best_plan(project: Project, _lead: Lead) -> Sheet:

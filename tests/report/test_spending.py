@@ -83,6 +83,15 @@ def test_the_plan_that_was_asked_for_leads_the_brief_and_the_workbook(funded):
     assert brief(idle, "scenario")[0].text == "Cameroon (2015 paper): the outlook for TB, 2010–2015"
 
 
+def test_beside_a_best_plan_the_scenario_in_use_is_never_called_this_plan(funded):
+    project = funded.edit({"scenario.half_time": {"theta": 5}, "scenarios.1": {"name": "Slow", "half_time": {"p": 9}}})
+    blocks = brief(project, "control")
+    (plane,) = (each for each in blocks if isinstance(each, Chart) and each.title == "Cost and effect")
+    assert {trace["name"] for trace in plane.figure["data"]} == {"Slow", "Your scenario"}
+    assert "“Your scenario”" in words_of([each for each in blocks if isinstance(each, Bullets)])
+    assert [row[0] for row in book_of(project, "control")["Scenarios"][1:]] == ["Slow", "Your scenario"]
+
+
 def test_without_a_budget_the_brief_says_why_no_best_plan_leads(funded):
     assert "No budget was given" in words_of(first_page(brief(funded.edit({"control.budget": None}), "control")))
 

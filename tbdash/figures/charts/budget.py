@@ -10,7 +10,7 @@ from tbdash.analysis.plans.comparison import Option, beaten
 from tbdash.figures.charts import theme
 from tbdash.figures.charts.lines import HEIGHT, LINE_HEIGHT
 from tbdash.figures.charts.theme import Figure
-from tbdash.figures.text.budget import EFFECTS, option_name
+from tbdash.figures.text.budget import EFFECTS
 from tbdash.locale import _, number
 from tbdash.models.names import lever_label
 from tbdash.numerics.arrays import Array
@@ -105,7 +105,7 @@ def frontier_chart(project: Project, points: list[Point], plan: BudgetPlan | Bes
     return {"data": data, "layout": layout}
 
 
-def options_chart(project: Project, found: dict[str, Option], effect: str) -> Figure:
+def options_chart(project: Project, found: dict[str, Option], names: dict[str, str], effect: str) -> Figure:
     largest = max(max(abs(each.net_cost) for each in found.values()), 1)
     (scale, unit), losers, data = money_scale(project, largest, "{currency}"), beaten(found, effect), []
     layout = _plane(_("Net cost: {unit}", unit=unit), effect)
@@ -114,12 +114,12 @@ def options_chart(project: Project, found: dict[str, Option], effect: str) -> Fi
     taken: list[tuple[float, float]] = []
     for key, each in sorted(found.items(), key=lambda item: -item[1].averted[effect]):
         colour, x, y = theme.BASELINE if key in losers else theme.ACCENT, each.net_cost * scale, each.averted[effect]
-        data.append(_points(option_name(project, key), [x], [y]) | {"marker": {"color": colour, "size": 10}})
+        data.append(_points(names[key], [x], [y]) | {"marker": {"color": colour, "size": 10}})
         side = {"xanchor": "right", "xshift": -7} if each.net_cost > 0.6 * largest else {"xanchor": "left", "xshift": 7}
         # A label goes below those of its neighbours.
         height = min([y, *(other - line for cost, other in taken if abs(cost - each.net_cost) < 0.7 * largest)])
         taken.append((each.net_cost, height))
-        layout["annotations"].append(theme.note(option_name(project, key), colour, 0, x=x, y=height, **side))
+        layout["annotations"].append(theme.note(names[key], colour, 0, x=x, y=height, **side))
     return {"data": data, "layout": layout}
 
 

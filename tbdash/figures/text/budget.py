@@ -356,11 +356,15 @@ def _mean_efforts(project: Project) -> str:
     return _("It follows a best plan. Mean effort: {levers}.", levers=listing(levels)) if levels else ""
 
 
-def option_name(project: Project, key: str) -> str:
-    return _("This plan") if key == CURRENT else project.scenarios[key].name
+def option_names(project: Project, leads: bool = True) -> dict[str, str]:
+    """Name the kept scenarios, and the one in use. That is "this plan" only where no other plan leads."""
+    kept = {key: each.name for key, each in project.scenarios.items()}
+    return kept | {CURRENT: _("This plan") if leads else _("Your scenario")}
 
 
-def side_by_side(project: Project, found: dict[str, Option], odds: Chances | None, effect: str) -> Rows:
+def side_by_side(
+    project: Project, found: dict[str, Option], names: dict[str, str], odds: Chances | None, effect: str
+) -> Rows:
     losers, rows = beaten(found, effect), []
     for key, each in found.items():
         deaths = count(each.averted["deaths"]) + (
@@ -372,9 +376,9 @@ def side_by_side(project: Project, found: dict[str, Option], odds: Chances | Non
             if each.milestones_met[1]
             else "–"
         )
-        beaten_by = option_name(project, losers[key]) if key in losers else ""
+        beaten_by = names[losers[key]] if key in losers else ""
         averted = [count(each.averted["cases"]), deaths, count(each.averted["dalys"])]
-        rows.append([option_name(project, key), *averted, money(project, each.net_cost), *ratios, met, beaten_by])
+        rows.append([names[key], *averted, money(project, each.net_cost), *ratios, met, beaten_by])
     header = [_("Scenario"), *(_(EFFECTS[name]) for name in ("cases", "deaths", "dalys")), _("Net cost")]
     header += [
         _("Cost per death averted"),
@@ -385,10 +389,9 @@ def side_by_side(project: Project, found: dict[str, Option], odds: Chances | Non
     return header, rows
 
 
-def who_wins(project: Project, found: dict[str, Option], odds: Chances) -> list[str]:
+def who_wins(found: dict[str, Option], names: dict[str, str], odds: Chances) -> list[str]:
     """Each option against the next best, in deaths."""
     order = sorted(odds.beats, key=lambda key: -found[key].averted["deaths"])
     message = _("“{first}” averts more deaths than “{second}” in {share} of the plausible fits.")
     pairs = [(a, b) for a, b in pairwise(order) if found[a].averted != found[b].averted]
-    names = {key: option_name(project, key) for key in order}
     return [message.format(first=names[a], second=names[b], share=percent(odds.beats[a][b])) for a, b in pairs]

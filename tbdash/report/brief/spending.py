@@ -65,8 +65,8 @@ def side_by_side(project: Project, lead: Lead) -> Iterator[Block]:
         return
     if isinstance(lead, ServiceLead) and lead.is_scenario and list(found) == [CURRENT]:  # the first annex has it all
         return
-    odds = chances(project)
-    header, rows = money.side_by_side(project, found, odds, "deaths")
+    odds, names = chances(project), money.option_names(project, lead.is_scenario)
+    header, rows = money.side_by_side(project, found, names, odds, "deaths")
     if lead.is_scenario and lead.plan.effort and len(found) == 1:  # the first page has the rest
         yield Heading(_("Value for money"))
         tables = {_("Net added cost per death averted and per DALY averted"): VALUE}
@@ -75,15 +75,13 @@ def side_by_side(project: Project, lead: Lead) -> Iterator[Block]:
         tables = {_("What each scenario averts"): EFFECTS, _("What each scenario adds to today's spending"): COSTS}
     if not (lead.plan.effort or plan_or_reason(project)[0]) and (words := money.unconfirmed(project)):
         yield Caution(words)
-    if CURRENT in found and not lead.is_scenario:  # "this plan" is the one on the first page
-        rows[list(found).index(CURRENT)][0] = _("Your scenario")
     for title, columns in tables.items():
         filled = [column for column in columns if any(row[column] for row in rows)]
         yield Table(title, *only_columns((header, rows), filled))
     if len(found) > 1:
-        figure = money_charts.options_chart(project, found, "deaths")
+        figure = money_charts.options_chart(project, found, names, "deaths")
         yield Chart(_("Cost and effect"), money.plane_reading(), figure, model_source(project))
-        if wins := money.who_wins(project, found, odds):
+        if wins := money.who_wins(found, names, odds):
             yield Bullets(wins)
     if kept := money.efforts_kept(project):
         yield Paragraph(kept, "note")

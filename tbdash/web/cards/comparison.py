@@ -65,11 +65,11 @@ def section(form: Form) -> Node | None:
 
 
 def _side_by_side(form: Form) -> list[Node]:
-    project, every = form.project, variants(form.project)
+    project, every, names = form.project, variants(form.project), money.option_names(form.project)
     found, odds = options(project), form.later(chances) if project.targets.series else None
     effects = {name: _(words) for name, words in money.EFFECTS.items()}
     effect = form.viewing("effect", effects)
-    header, rows = money.side_by_side(project, found, odds, effect)
+    header, rows = money.side_by_side(project, found, names, odds, effect)
     filled = [column for column in range(1, len(header)) if any(row[column] not in ("", "–") for row in rows)]
     lines = []
     for key, row in zip(found, rows, strict=True):
@@ -77,11 +77,14 @@ def _side_by_side(form: Form) -> list[Node]:
         # A range goes on a line of its own.
         lines.append([name, *(row[column].replace(" (", "\n(") for column in filled)])
     title, header = _("Scenarios side by side"), [header[column] for column in (0, *filled)]
-    remarks = money.who_wins(project, found, odds) if odds else []
+    remarks = money.who_wins(found, names, odds) if odds else []
     if not project.scenario.schedule and (kept := money.efforts_kept(project)):  # or the tab says so at its top
         remarks.append(kept)
-    plans = {money.option_name(project, key): scenario(each) for key, each in every.items()}
-    plane, switch = money_charts.options_chart(project, found, effect), form.switch("effect", _("Show as"), effects)
+    plans = {names[key]: scenario(each) for key, each in every.items()}
+    plane, switch = (
+        money_charts.options_chart(project, found, names, effect),
+        form.switch("effect", _("Show as"), effects),
+    )
     return [
         card("options", title, money.illustration(project), table(title, header, lines), *map(hint, remarks)),
         notes.model_chart(form, "curves", *outlook.outcome(project, project.scenario.target, plans, None)),
