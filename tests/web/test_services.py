@@ -33,6 +33,12 @@ def test_a_slider_changes_a_service_and_its_stop_at_today_changes_nothing(link):
     assert not project_of(visit.send({slider: today})).scenario.has_effort
 
 
+def test_the_baseline_is_called_todays_coverage(link):
+    visit = Visit("cameroon-programme", "scenarios", link=link)
+    assert visit.texts("headline")[0].startswith("At today's coverage, ")
+    assert "added effort" not in " ".join(visit.texts("figures") + visit.texts("hint"))
+
+
 def test_the_table_takes_years_and_pasted_cells_and_refuses_at_the_cell(link):
     visit = visit_to("scenarios", link).send({"fold:view.fold.scenarios.by-year": "open"})
     visit.send({"cell:scenario.cover.food.2028": "\t2028\t2030\nRapid tests\t60%\t80%"})

@@ -15,7 +15,7 @@ from tbdash.figures.charts.fit import series_unit
 from tbdash.figures.charts.lines import Band, Line, line_chart
 from tbdash.figures.charts.projection import band_of, thinned
 from tbdash.figures.charts.theme import Figure
-from tbdash.figures.text import uncertainty
+from tbdash.figures.text import sentences, uncertainty
 from tbdash.locale import _, percent
 from tbdash.models.declaration import Model
 from tbdash.models.names import in_region, quantity_label, split
@@ -56,14 +56,11 @@ def outcome(
         if len(planned) == 1 and not band:
             line = replace(line, against=thinned("", plan.time, values(plan.baseline), colour).values)
         lines.append(line)
-    if not planned and project.epidemic.drift and project.epidemic.drift.added:
-        reading = [_("With no added effort. The long trend in cases is assumed to go on, more slowly.")]
-    elif not planned:
-        reading = [
-            _("With no added effort. Recent trends go on, and fade.")
-            if project.epidemic.drift
-            else _("With no added effort.")
-        ]
+    if not planned:
+        reading = [sentences.baseline_caption(model)]
+        if drift := project.epidemic.drift:
+            steered = _("The long trend in cases is assumed to go on, more slowly.")
+            reading.append(steered if drift.added else _("Recent trends go on, and fade."))
     elif len(planned) == 1 and not band:
         reading = [_("The shaded gap is what the plan changes.")]
     else:
@@ -90,9 +87,8 @@ def end_tb(project: Project, plan: Projection, bands: Bands | None) -> dict[str,
         change += f" ({uncertainty.changes(bands.milestone_cuts[name].at(year - BASE_YEAR))})" if bands else ""
         if plan.effort:
             without = uncertainty.signed(-found.cut(found.baseline, year))
-            change = _("{change} with this plan, and {without} with no added effort", change=change, without=without)
-        else:
-            change = _("{change} with no added effort", change=change)
+            change = _("{change} with this plan, and {without}", change=change, without=without)
+        change += f" {sentences.as_today(model)}"
         if name == "incidence":
             message = _("From {base} to {year}, cases per 100,000 people change by {change}. The milestone is {goal}.")
         else:

@@ -6,7 +6,7 @@ from tbdash.analysis.plans.projection import AVERTED, Projection
 from tbdash.analysis.uncertainty.bands import Bands, bands_or_reason
 from tbdash.figures.text import budget as money
 from tbdash.figures.text import uncertainty
-from tbdash.figures.text.sentences import mid_sentence
+from tbdash.figures.text.sentences import as_today, mid_sentence
 from tbdash.figures.text.tables import KeyFigure
 from tbdash.locale import _, count, percent, span
 from tbdash.models.names import quantity_label
@@ -23,7 +23,8 @@ def key_figures(
     label = mid_sentence(quantity_label(project.epidemic.declaration, output))
     at_the_end = _("{output}, end of {year:.0f}", output=label, year=plan.time[-1] - 1)
     if not plan.effort:
-        totals = {"incidence": _("cases, with no added effort"), "deaths": _("deaths, with no added effort")}
+        today = {"baseline": as_today(project.epidemic.declaration)}
+        totals = {"incidence": _("cases, {baseline}", **today), "deaths": _("deaths, {baseline}", **today)}
         last = bands and bands.last.get(output)
         sums = [(plan.baseline_total[name], words, bands and bands.total[name]) for name, words in totals.items()]
         return [

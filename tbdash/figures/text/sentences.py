@@ -132,7 +132,7 @@ def _determined(project: Project, result: Sensitivity) -> str:
 
 def scenario(project: Project, result: Scenario) -> str:
     if not result.effort:
-        return _outlook(result)
+        return _outlook(project.epidemic.declaration, result)
     if result.reduction >= 0:
         message = _("This plan {effect} {years}, and by then cuts {target} by {change}.")
     else:
@@ -143,12 +143,22 @@ def scenario(project: Project, result: Scenario) -> str:
     )
 
 
-def _outlook(result: Projection) -> str:
+def as_today(model: Model) -> str:
+    """Say what the baseline does, to stand within a sentence."""
+    return _("at today's coverage") if model.services else _("with no added effort")
+
+
+def baseline_caption(model: Model) -> str:
+    return f"{capitalised(as_today(model))}."
+
+
+def _outlook(model: Model, result: Projection) -> str:
+    baseline = capitalised(as_today(model))
     totals = {"cases": count(result.baseline_total["incidence"]), "deaths": count(result.baseline_total["deaths"])}
     yearly = by_year(result.baseline["incidence"])
     if len(yearly) < 2 or yearly[0] < 1:
-        message = _("With no added effort, {cases} people fall ill and {deaths} die of TB {years}.")
-        return message.format(years=years(result), **totals)
+        message = _("{baseline}, {cases} people fall ill and {deaths} die of TB {years}.")
+        return message.format(baseline=baseline, years=years(result), **totals)
     change = float(yearly[-1] / yearly[0] - 1)
     if abs(change) < STEADY:
         direction = _("barely change")
@@ -157,8 +167,9 @@ def _outlook(result: Projection) -> str:
     rate = yearly / by_year(result.baseline["population"])
     outgrown = change > -STEADY and rate[-1] < (1 - STEADY) * rate[0]  # by the population
     return _(
-        "With no added effort, new cases a year {direction} from {first:.0f} to {last:.0f}{but}. In all, {cases} "
+        "{baseline}, new cases a year {direction} from {first:.0f} to {last:.0f}{but}. In all, {cases} "
         "people fall ill and {deaths} die of TB.",
+        baseline=baseline,
         direction=direction,
         but=_(", but fall per head") if outgrown else "",
         first=result.time[0],
@@ -205,6 +216,10 @@ def years(result: Projection) -> str:
 
 def mid_sentence(label: str) -> str:
     return label if label[:2].isupper() else label[0].lower() + label[1:]
+
+
+def capitalised(words: str) -> str:
+    return words[:1].upper() + words[1:]
 
 
 def effect(result: Projection) -> str:

@@ -7,6 +7,7 @@ from tbdash.analysis.simulation import Baseline
 from tbdash.figures.charts import fit
 from tbdash.figures.charts.theme import Figure
 from tbdash.figures.text import data as data_text
+from tbdash.figures.text.sentences import baseline_caption
 from tbdash.figures.text.verdict import cautions
 from tbdash.locale import _, language
 from tbdash.project.project import Project
@@ -48,8 +49,8 @@ def model_chart(
 
 
 def outputs_chart(form: Form, simulation: Baseline) -> Node:
-    figure = fit.outputs(form.project.epidemic.declaration, simulation)
-    return model_chart(form, "outputs", _("Outcomes"), _("With no added effort."), figure)
+    model = form.project.epidemic.declaration
+    return model_chart(form, "outputs", _("Outcomes"), baseline_caption(model), fit.outputs(model, simulation))
 
 
 def no_data() -> str:

@@ -88,7 +88,7 @@ def regions_chart(form: Form, plan: Projection, bands: Callable[[], Bands | None
     epidemic, output = form.project.epidemic, split(output)[0]
     title = _("{output} by region", output=quantity_label(epidemic.declaration, output))
     figure = figures.by_region(epidemic, plan, None if plan.effort else bands(), output)
-    return model_chart(form, "regions", title, _reading(plan), figure)
+    return model_chart(form, "regions", title, _reading(form, plan), figure)
 
 
 def details(form: Form, plan: Projection, bands: Callable[[], Bands | None], main_output: str) -> list[Node | None]:
@@ -104,7 +104,7 @@ def details(form: Form, plan: Projection, bands: Callable[[], Bands | None], mai
         charts = [("outputs", _("Other outcomes"), figures.outputs(model, plan, found, main_output))]
         if not model.overview:  # which has too many
             charts.append(("compartments", _("Compartments"), figures.compartments(model, plan, found)))
-        return [model_chart(form, name, title, _reading(plan), figure) for name, title, figure in charts]
+        return [model_chart(form, name, title, _reading(form, plan), figure) for name, title, figure in charts]
 
     return [
         form.fold("end-tb", _("Are the End TB milestones met?"), end_tb) if applies(form.project, plan) else None,
@@ -112,5 +112,7 @@ def details(form: Form, plan: Projection, bands: Callable[[], Bands | None], mai
     ]
 
 
-def _reading(plan: Projection) -> str:
-    return _("This plan is in colour, and the baseline in grey.") if plan.effort else _("With no added effort.")
+def _reading(form: Form, plan: Projection) -> str:
+    if not plan.effort:
+        return sentences.baseline_caption(form.project.epidemic.declaration)
+    return _("This plan is in colour, and the baseline in grey.")

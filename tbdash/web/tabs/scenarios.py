@@ -215,7 +215,7 @@ def _measures(form: Form) -> dict[str, str]:
         words[measure] = {
             "detected": _("Case detection rate, in %"),
             "months": _("Months of illness before diagnosis"),
-            "people": _("{people} a year", people=people[:1].upper() + people[1:]),
+            "people": _("{people} a year", people=sentences.capitalised(people)),
             "effort": _("{lever}: effort, in %", lever=lever_label(model, lever)),
         }[measure.split()[0]]
     return words
