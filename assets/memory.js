@@ -143,5 +143,5 @@ window.tbdash = (() => {
   }
 
   window.dash_clientside = { ...window.dash_clientside, tbdash: { open, remember } };
-  return { send, go };
+  return { go };
 })();

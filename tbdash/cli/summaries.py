@@ -22,7 +22,7 @@ from tbdash.figures.text import budget as money
 from tbdash.figures.text import key_figures as plan_text
 from tbdash.figures.text import sentences
 from tbdash.figures.text import uncertainty as intervals
-from tbdash.figures.text import verdict as verdicts
+from tbdash.figures.text import verdict as verdict_text
 from tbdash.figures.text.equilibria import sentence as equilibria_sentence
 from tbdash.figures.text.tables import only_columns
 from tbdash.locale import _, count, number, percent, span
@@ -150,7 +150,7 @@ def equilibria(project: Project, result: Equilibria) -> None:
 
 
 def backtest(project: Project, result: Backtest, band: BacktestBand | None) -> None:
-    print(verdicts.backtest_sentence(result), verdicts.hindsight(project))
+    print(verdict_text.backtest_sentence(result), verdict_text.hindsight(project))
     columns = zip(result.time, result.observed, result.forecast, result.naive, strict=True)
     rows = [[period_label(time, result.per_year), *(count(each, 5) for each in values)] for time, *values in columns]
     for place, row in enumerate(rows):
@@ -211,7 +211,7 @@ def _ranges(project: Project, plan: Projection) -> None:
         figures, reason = plan_text.figures_for_a_report(project, plan, project.scenario.target)
     for value, words, ends in figures[:2]:
         print(f"  {value} {words}; {ends}")
-    print(" ".join(filter(None, [reason, verdicts.baseline(project)])))
+    print(" ".join(filter(None, [reason, verdict_text.baseline(project)])))
 
 
 def _years(time: Array, most: int = MOST_ROWS) -> list[tuple[int, str]]:
@@ -223,5 +223,5 @@ def _years(time: Array, most: int = MOST_ROWS) -> list[tuple[int, str]]:
 
 
 def _caution(project: Project) -> None:
-    if caution := verdicts.cautions(project):
+    if caution := verdict_text.cautions(project):
         print(caution)

@@ -14,7 +14,7 @@ from tbdash.figures.charts import fit, outlook, projection
 from tbdash.figures.charts import trends as trend_charts
 from tbdash.figures.text import data as data_text
 from tbdash.figures.text import sentences
-from tbdash.figures.text import verdict as judged
+from tbdash.figures.text import verdict as verdict_text
 from tbdash.locale import _, count, listing, number, percent
 from tbdash.models.declaration import PEOPLE, Model
 from tbdash.models.names import INITIAL, declared, in_region, lever_label, quantity_label, region_label, split
@@ -121,13 +121,16 @@ def evidence(project: Project, _lead: Lead) -> Iterator[Block]:
     if others:
         yield Table(_("The model beside the other data"), [_("Series"), _("Typical error")], others)
     yield from _backtest(project)
-    yield Table(_("Is the modelled epidemic plausible?"), *judged.check_rows(project))
+    yield Table(_("Is the modelled epidemic plausible?"), *verdict_text.check_rows(project))
 
 
 def assumptions(project: Project, lead: Lead) -> Iterator[Block]:
     epidemic, model = project.epidemic, project.epidemic.declaration
     groups = listing(dict.fromkeys(sentences.mid_sentence(_(each.label)) for each in model.compartments.values()))
-    points = [_("The model follows people between these groups: {groups}.", groups=groups), judged.baseline(project)]
+    points = [
+        _("The model follows people between these groups: {groups}.", groups=groups),
+        verdict_text.baseline(project),
+    ]
     if model.overview:
         strata = "; ".join(sentences.mid_sentence(_(label)) for label in model.overview.groups.values())
         points.insert(1, _("It does so separately for: {strata}.", strata=strata))
@@ -177,7 +180,7 @@ def _backtest(project: Project) -> Iterator[Block]:
     band = None
     with contextlib.suppress(TbdashError):
         band = backtest_band(project.evidence, result.origin)
-    reading = f"{judged.backtest_sentence(result)} {judged.hindsight(project)}".strip()
+    reading = f"{verdict_text.backtest_sentence(result)} {verdict_text.hindsight(project)}".strip()
     yield Chart(title, reading, trend_charts.backtest(result, band), data_text.source(project))
 
 

@@ -16,9 +16,8 @@ from tbdash.models.names import lever_label
 from tbdash.project.project import Project
 from tbdash.service.errors import SolverError, TbdashError
 from tbdash.web import counterparts
-from tbdash.web.cards import comparison as options
+from tbdash.web.cards import comparison, notes, plan, uncertainty
 from tbdash.web.cards import controls as common_controls
-from tbdash.web.cards import notes, plan, uncertainty
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import (
     button,
@@ -45,7 +44,7 @@ def find_budget(form: Form, _argument: str) -> Any:
 
 def keep_plan(form: Form, _argument: str) -> Any:
     name = _("Best plan for {budget} a year", budget=money.money(form.project, form.project.control.budget or 0))
-    return options.adopt(form, _plan(form), name)
+    return comparison.adopt(form, _plan(form), name)
 
 
 def controls(form: Form, burden: Node) -> list[Any]:

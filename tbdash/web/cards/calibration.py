@@ -6,7 +6,7 @@ from tbdash.analysis.fitting.backtest import backtest, backtest_band, origins, u
 from tbdash.analysis.fitting.match import Match
 from tbdash.analysis.uncertainty.ensemble import failures
 from tbdash.figures.charts import trends as trend_charts
-from tbdash.figures.text import verdict as figures
+from tbdash.figures.text import verdict as verdict_text
 from tbdash.locale import _, count, span
 from tbdash.models.names import quantity_label, split
 from tbdash.service.errors import TbdashError
@@ -69,7 +69,7 @@ def verdict_card(form: Form, current: Match, *more: Any) -> Node:
             interval = span(each.low[-1], each.high[-1], count, 3) if known else "–"
             label = f"{quantity_label(model, name)}, {period_label(each.time[-1], each.per_year)}"
             targets.append([label, count(each.fitted[-1]), count(each.observed[-1]), interval])
-    header, checks = figures.check_rows(form.project)
+    header, checks = verdict_text.check_rows(form.project)
     return card(
         "verdict",
         _("Can it be trusted?"),
@@ -95,7 +95,7 @@ def backtest_card(form: Form) -> Node | None:
         return card("backtest", title, "", notice(str(error), "caution"), switch=switch)
     if not result:
         return card("backtest", title, _("Computing…"), switch=switch)
-    reading, band = f"{figures.backtest_sentence(result)} {figures.hindsight(project)}", None
+    reading, band = f"{verdict_text.backtest_sentence(result)} {verdict_text.hindsight(project)}", None
     try:
         band = form.later(backtest_band, project.evidence, int(origin))
         reading += " " + failures(band.failed, project.uncertainty.draws) if band else ""
@@ -109,4 +109,4 @@ def trend_cards(form: Form) -> list[Any]:
     if not project.epidemic.drift:
         return []
     figure = trend_charts.trends(project.epidemic, project.scenario.by)
-    return [notes.model_chart(form, "trends", _("The trends behind the fit"), figures.baseline(project), figure)]
+    return [notes.model_chart(form, "trends", _("The trends behind the fit"), verdict_text.baseline(project), figure)]

@@ -11,7 +11,7 @@ from tbdash.analysis.uncertainty.baseline import r0_interval
 from tbdash.analysis.uncertainty.drivers import MEASURED_TO, budget_drivers, drivers
 from tbdash.analysis.uncertainty.ensemble import Standing, failures, not_these_values, standing
 from tbdash.figures.charts import uncertainty as uncertainty_charts
-from tbdash.figures.text import uncertainty as figures
+from tbdash.figures.text import uncertainty as uncertainty_text
 from tbdash.locale import _, percent, span
 from tbdash.models.names import value_label
 from tbdash.project.project import Project
@@ -69,7 +69,7 @@ def bands_of(
     found = from_ensemble(form, lambda: totals_only(project, plan) if quick else form.later(planner, *arguments))
     if found:
         form.remark(failures(found.failed, project.uncertainty.draws))
-        form.remark(figures.taken_as_exact(project))
+        form.remark(uncertainty_text.taken_as_exact(project))
     return found, cache(lambda: bands(project, plan) if found and quick else found)
 
 
@@ -79,7 +79,7 @@ def r0_range(form: Form) -> str:
         return ""
     if found.low < 1 < found.high and form.tab == "model":
         form.remark(_("The range of R₀ includes 1, so the data do not settle whether TB would persist."))
-    return figures.likely(span(float(found.low), float(found.high)))
+    return uncertainty_text.likely(span(float(found.low), float(found.high)))
 
 
 def settings(form: Form) -> Node:
@@ -102,9 +102,13 @@ def profile_cards(form: Form, project: Project, passed: list[str]) -> list[Any]:
         return [card("verdicts", title, str(error)), None]
     if not found:
         return [card("verdicts", title, _("Computing…")) if found is None else None, None]
-    stricter = "" if project.has_priors else figures.stricter_than_subconditions(model, found, passed)
+    stricter = "" if project.has_priors else uncertainty_text.stricter_than_subconditions(model, found, passed)
     rows = [
-        [value_label(model, name), figures.profile_verdict(model, each, short=True), figures.profile_limits(each)]
+        [
+            value_label(model, name),
+            uncertainty_text.profile_verdict(model, each, short=True),
+            uncertainty_text.profile_limits(each),
+        ]
         for name, each in found.items()
     ]
     reading = _("A stricter test: each parameter is tried without its own prior, while the others may make up for it.")
@@ -147,11 +151,11 @@ def driver_cards(form: Form) -> list[Any]:
     reading = _(
         "{result}: {range} (90% range). An arrow shows which way the result moves if that value alone is raised.",
         result=options[result],
-        range=figures.people(found.result),
+        range=uncertainty_text.people(found.result),
     )
     switch, title = form.select("view.result", _("Result"), result, options, quiet=True), _("What to measure next")
     rows = [
-        [_(figures.MEASUREMENTS[name]), "±" + percent(MEASURED_TO[name]), percent(share)]
+        [_(uncertainty_text.MEASUREMENTS[name]), "±" + percent(MEASURED_TO[name]), percent(share)]
         for name, share in found.narrowing.items()
     ]
     header = [_("Measurement"), _("Assumed error"), _("Range narrower by")]
@@ -164,5 +168,5 @@ def driver_cards(form: Form) -> list[Any]:
             uncertainty_charts.drivers(project.epidemic.declaration, found),
             switch,
         ),
-        card("measure", title, figures.best_measurement(found), table(title, header, rows)),
+        card("measure", title, uncertainty_text.best_measurement(found), table(title, header, rows)),
     ]

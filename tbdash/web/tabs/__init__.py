@@ -6,9 +6,8 @@ from typing import Any
 
 from tbdash.locale import N_
 from tbdash.web import actions, picker, sharing
-from tbdash.web.cards import budget, importing, survey
-from tbdash.web.cards import comparison as options
-from tbdash.web.cards.services import best_plan as whole_budget
+from tbdash.web.cards import budget, comparison, importing, survey
+from tbdash.web.cards.services import best_plan
 from tbdash.web.cards.services import scenario as services
 from tbdash.web.form import Form
 from tbdash.web.tabs import control, data, fit, model, scenarios, sensitivity
@@ -43,16 +42,16 @@ ACTIONS: dict[str, Callable[[Form, str], Any]] = {
     "reach": scenarios.reach_target,
     "level": scenarios.set_level,
     "unschedule": scenarios.drop_schedule,
-    "keep": options.keep,
-    "load": options.use,
-    "copy": options.copy,
-    "delete": options.delete,
+    "keep": comparison.keep,
+    "load": comparison.use,
+    "copy": comparison.copy,
+    "delete": comparison.delete,
     "budget": budget.find_budget,
     "keep-budget": budget.keep_plan,
     "keep-control": control.keep_plan,
-    "keep-whole": whole_budget.keep_plan,
-    "fund": whole_budget.fund,
-    "squeeze": whole_budget.squeeze,
+    "keep-whole": best_plan.keep_plan,
+    "fund": best_plan.fund,
+    "squeeze": best_plan.squeeze,
     "shock": services.use_shock,
     "preset": actions.use_preset,
     "use": importing.use_here,

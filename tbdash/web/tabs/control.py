@@ -14,10 +14,9 @@ from tbdash.models.names import in_region, lever_label, quantity_label, split
 from tbdash.project.project import Project
 from tbdash.project.settings import CONTROL_METHODS
 from tbdash.service.errors import InputError, SolverError
-from tbdash.web.cards import budget, costs, notes, plan, uncertainty
-from tbdash.web.cards import comparison as options
+from tbdash.web.cards import budget, comparison, costs, notes, plan, uncertainty
 from tbdash.web.cards import controls as common_controls
-from tbdash.web.cards.services import best_plan as whole_budget
+from tbdash.web.cards.services import best_plan
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, card, group, headline, hint, notice, table
 from tbdash.web.widgets.nodes import Node, html
@@ -27,12 +26,12 @@ def keep_plan(form: Form, _argument: str) -> Any:
     best = form.in_background(cross_check).by_method[form.project.control.method]
     if not best.converged:
         raise SolverError(failure_advice())
-    return options.adopt(form, best, _("Best plan"))
+    return comparison.adopt(form, best, _("Best plan"))
 
 
 def controls(form: Form) -> list[Any]:
     if form.project.epidemic.declaration.services:
-        return whole_budget.controls(form)
+        return best_plan.controls(form)
     if not form.project.epidemic.declaration.levers:
         return []
     settings, offered = form.project.control, form.project.epidemic.declaration.analyses
@@ -98,7 +97,7 @@ def _weighted_controls(form: Form, burden: Node) -> list[Any]:
 
 def results(form: Form) -> tuple[list[Any], list[Any]]:
     if form.project.epidemic.declaration.services:
-        return whole_budget.results(form)
+        return best_plan.results(form)
     if not form.project.epidemic.declaration.levers:
         return [headline(_("This model has no plans yet, so there is no best plan to find."))], []
     try:
@@ -152,7 +151,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
 
 def panels(form: Form) -> list[Any]:
     if form.project.epidemic.declaration.services:
-        return whole_budget.panels(form)
+        return best_plan.panels(form)
     if not form.project.epidemic.declaration.levers:
         return []
     if form.project.plans_by_budget:

@@ -13,8 +13,7 @@ from tbdash.project.studies import OWN
 from tbdash.tables.flags import gaps, jumps
 from tbdash.tables.reading import LARGEST_FILE
 from tbdash.tables.series import Series, period_label, period_name
-from tbdash.web.cards import figures as single_figures
-from tbdash.web.cards import importing, notes, survey
+from tbdash.web.cards import importing, notes, survey, todays_figures
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, card, chart, group, headline, hint, key_figures, table, tool
 from tbdash.web.widgets.nodes import Node, html
@@ -66,7 +65,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     ]
     names = [name for name in model.series if any(split(each.name)[0] == name for each in data.series)]
     first, further = (names[:2], names[2:]) if model.overview else (names, [])
-    cards = [*(_chart(form, name) for name in first), *single_figures.cards(form)]
+    cards = [*(_chart(form, name) for name in first), *todays_figures.cards(form)]
     if further:
         title = _("What do the other series show?")
         cards.append(form.fold("series", title, lambda: [_chart(form, name) for name in further]))

@@ -8,7 +8,7 @@ from tbdash.figures.charts import equilibria as equilibrium_charts
 from tbdash.figures.charts import theme
 from tbdash.figures.charts.diagram import drawn_part, flow_diagram
 from tbdash.figures.text import data as data_text
-from tbdash.figures.text import equilibria as figures
+from tbdash.figures.text import equilibria as equilibrium_text
 from tbdash.figures.text import formulas
 from tbdash.locale import _, count, listing, number
 from tbdash.models.declaration import Model
@@ -79,7 +79,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
             )
         )
     answer = [
-        headline(figures.sentence(model, found)),
+        headline(equilibrium_text.sentence(model, found)),
         key_figures(numbers),
         notes.caution(form),
         notes.preset_notes(form, "model"),

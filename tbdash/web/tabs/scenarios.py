@@ -17,9 +17,8 @@ from tbdash.locale.numbers import parse
 from tbdash.models.names import in_region, lever_label, region_label, symbol
 from tbdash.service.values import read_number
 from tbdash.web.actions import TARGETS
-from tbdash.web.cards import comparison as options
+from tbdash.web.cards import comparison, costs, notes, plan, uncertainty
 from tbdash.web.cards import controls as common_controls
-from tbdash.web.cards import costs, notes, plan, uncertainty
 from tbdash.web.cards.services import scenario as services
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, card, group, headline, hint, notice, table
@@ -135,7 +134,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         plan.outcome_chart(form, settings.target, {_("This plan"): result}, bands),
         plan.ramps_chart(form, result, common_controls.region_of_levers(form)[0]),
         html.Div(hint(money.found_and_notified(project, result, found)), className="across"),
-        options.section(form),
+        comparison.section(form),
         form.fold("terms", _("What does it ask of the programme?"), lambda: _terms(form, result, found)),
         *plan.details(form, result, bands, settings.target),
     ]

@@ -23,9 +23,7 @@ CLOSEST_PAIRS = 6
 def controls(form: Form) -> list[Any]:
     usual, others = common_controls.usual_and_other_unknowns(form)
     tick = partial(common_controls.estimate_tick, form)
-    regional = [
-        common_controls.estimate_tick(form, name) for name in form.project.fit.estimate if group_of(name) != name
-    ]
+    regional = [tick(name) for name in form.project.fit.estimate if group_of(name) != name]
     alone = {name: region_label(name) for name in independent_regions(form.project)}
     return [
         form.select("view.alone", _("Region"), form.viewing("alone", alone), alone) if alone else None,

@@ -1,4 +1,4 @@
-"""The Data tab's single figures."""
+"""The Data tab's cards of today's coverage and other figures, which are single values and not series."""
 
 from tbdash.locale import _
 from tbdash.models.declaration import SHARE
