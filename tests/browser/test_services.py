@@ -19,3 +19,12 @@ def test_a_slider_and_pasted_cells_fill_the_same_table(dashboard):
     cells = [f"scenario.cover.{name}.{year + later}" for name in ("tests", "support") for later in (0, 1)]
     assert [dashboard.value(each) for each in cells] == ["50", "60", "10", "20"]
     assert dashboard.slider("scenario.cover.support").input_value() == "20"
+
+
+def test_a_shock_is_on_the_first_screen_and_its_button_stays_under_the_pointer(dashboard):
+    button = dashboard.open("cameroon-programme", "scenarios").unfold("shocks").button("shock:disruption")
+    before = button.bounding_box()
+    dashboard.press("shock:disruption")
+    assert "It varies by year" in dashboard.page.locator("#controls").text_content()
+    assert button.bounding_box() == before
+    assert before["y"] + before["height"] <= 720

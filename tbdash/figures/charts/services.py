@@ -11,7 +11,7 @@ from tbdash.analysis.budget.service_plan import BestServicePlan
 from tbdash.analysis.plans.coverage import ServicePlan
 from tbdash.figures.charts import theme
 from tbdash.figures.charts.budget import KEY, money_scale, stacked_spending
-from tbdash.figures.charts.lines import HEIGHT, Line, line_chart
+from tbdash.figures.charts.lines import HEIGHT, KEY_ROW, Line, line_chart
 from tbdash.figures.charts.outlook import Shown
 from tbdash.figures.charts.theme import Figure
 from tbdash.figures.text import services
@@ -20,7 +20,7 @@ from tbdash.locale import _, amount, number
 from tbdash.models.names import lever_label
 from tbdash.project.project import Project
 
-LABEL_LETTERS, ROW = 22, 30
+LABEL_LETTERS, ROW = 22, 32
 ROOM = 1.3  # the axis reaches so many times the longest bar, for its number
 
 
@@ -60,7 +60,10 @@ def spending_by_service(project: Project, plan: ServicePlan, found: ServiceAppra
     for label, (spent, colour) in sides.items():
         amounts = [scale * float(spent[name].mean()) for name in names]
         bars.append(_bars(project, label, names, amounts, [number(round(each, 3), 2) for each in amounts], colour))
-    layout = _across(unit, len(names), ROOM * scale * largest) | {"showlegend": True, "bargap": 0.2}
+    layout = _across(unit, len(names), ROOM * scale * largest, key_rows=len(sides)) | {
+        "showlegend": True,
+        "bargap": 0.2,
+    }
     layout["legend"] = KEY
     return {"data": bars, "layout": layout}
 
@@ -113,8 +116,9 @@ def _bars(
     }
 
 
-def _across(unit: str, rows: int, right: float) -> dict[str, Any]:
-    layout = theme.layout(max(HEIGHT, ROW * rows + 44), b=40, t=2)
+def _across(unit: str, rows: int, right: float, key_rows: int = 0) -> dict[str, Any]:
+    """On a phone each entry of the key takes a row, which must not squeeze the bars' labels."""
+    layout = theme.layout(max(HEIGHT, ROW * rows + KEY_ROW * key_rows + 44), b=40, t=2)
     layout["xaxis"] = theme.axis(unit, tickformat=",~r", range=[0, right or 1], nticks=5)
     layout["yaxis"] = theme.axis(
         type="category", autorange="reversed", showgrid=False, tickfont={"size": 11}, ticklabelstandoff=6

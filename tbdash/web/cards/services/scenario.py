@@ -40,11 +40,12 @@ def controls(form: Form) -> list[Any]:
     )
     shocks = [button(f"shock:{name}", services.shock_label(project, name)) for name in shock_names(project)]
     return [
+        # A shock adds hints to the sliders, which would push its own button away if that stood below them.
+        form.fold("shocks", _("Try a shock"), lambda: [html.Div(shocks, className="group")]),
         group(
             _("Coverage of each service"), hint(reading), *(_slider(form, name, level) for name, level in today.items())
         ),
         html.A(_("Set the coverage year by year"), href="#fold-by-year"),
-        group(_("Or try a shock"), *shocks),
         common_controls.years(form, "scenario.start", settings.start, "scenario.by", settings.by),
         button("keep", _("Keep this scenario")),
         button("reset:scenario", _("Reset this tab")),
