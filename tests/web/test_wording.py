@@ -1,10 +1,13 @@
 """Sentences and tables say whose figures they give, and agree with what stands beside them."""
 
+from types import SimpleNamespace
+
 import pytest
 
 import tbdash
 from tbdash.analysis.budget.costing import appraise, by_year
 from tbdash.analysis.plans.scenario import Pace, shortfall
+from tbdash.analysis.uncertainty.baseline import Interval
 from tbdash.figures.charts import outlook, theme
 from tbdash.figures.text import budget as money
 from tbdash.figures.text import sentences
@@ -77,3 +80,10 @@ def test_the_levers_can_be_read():
     assert visit.memory["shown"]["optional:scenario.half_time.theta"] == "85 600 000"
     assert any("Early diagnosis (p) moves people from p₂ to p₁." in words for words in visit.texts("hint"))
     assert "People found with TB a year" in "".join(visit.texts("select"))
+
+
+def test_a_range_of_savings_for_each_death_is_not_written_as_negative_costs():
+    project = tbdash.open_study("cameroon-2015")
+    found = SimpleNamespace(deaths=10, cost_for_each=lambda _deaths: 5.0)
+    robust = SimpleNamespace(cost_for_each_death=Interval(-9.0, -5.0, -1.0))
+    assert money.cost_for_each_death(project, found, robust)[0][2] == "90% range: saves money"
