@@ -20,6 +20,7 @@ from tbdash.project.settings import About
 from tbdash.project.studies import Synthetic, new_project, study, study_names
 from tbdash.service.cache import cached
 from tbdash.service.errors import InputError
+from tbdash.service.memo import memoised
 from tbdash.service.values import require_known
 from tbdash.tables.choices import Ambiguity, KeywordAmbiguity, column_answers
 from tbdash.tables.reading import Choices, Table, table_at, table_in
@@ -86,14 +87,14 @@ def original_of(project: Project) -> Project:
         return project
     whole = project.data.model_copy(update={"first": None, "last": None, "left_out": (), "noise": {}})
     try:
-        return _from_recipe(recipe, project.study, project.about, whole.model_dump_json(), date.today().year)
+        return _from_recipe(recipe, project.study, project.about, whole, date.today().year)
     except InputError:
         return project  # its data have been edited down to too few
 
 
-@lru_cache(maxsize=32)
-def _from_recipe(recipe: Recipe, name: str, about: About, data: str, this_year: int) -> Project:
-    return new_project(name, about, Data.model_validate_json(data), recipe)
+@memoised(32)
+def _from_recipe(recipe: Recipe, name: str, about: About, data: Data, this_year: int) -> Project:
+    return new_project(name, about, data, recipe)
 
 
 @lru_cache(maxsize=32)

@@ -1,8 +1,8 @@
 """Running an epidemic, and reading the result by name."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import lru_cache, wraps
+from dataclasses import dataclass
+from functools import wraps
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from tbdash.models.forcing.inputs import breaks, inputs, started
 from tbdash.models.names import split
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.ode.system import STEPPER_RTOL, Trajectory
+from tbdash.service.memo import memoised
 
 
 @dataclass(frozen=True)
@@ -59,24 +60,13 @@ def run(epidemic: Epidemic, time: Array, p: Array | None = None, effort: Array |
     return Run(equations, time, path.at(np.searchsorted(grid, time)))
 
 
-@dataclass(frozen=True)
-class _Key:
-    stored: str
-    equations: Equations
-    epidemic: Epidemic = field(compare=False)
+def kept_for_each_epidemic(function: Callable[..., Array]) -> Callable[..., Array]:
+    """Memoise an array, and hand out copies. The equations are in the key, since a program can declare a model anew."""
+    kept = memoised(16)(lambda _equations, *arguments: function(*arguments))
+    return wraps(function)(lambda epidemic, *arguments: kept(epidemic.equations, epidemic, *arguments).copy())
 
 
-def memoised(function: Callable[..., Array]) -> Callable[..., Array]:
-    """Keep a function's last few arrays in this process, which is quicker than the cache on a slider's path."""
-    kept = lru_cache(maxsize=16)(lambda key, *arguments: function(key.epidemic, *arguments))
-
-    def recall(epidemic: Epidemic, *arguments: int) -> Array:
-        return kept(_Key(epidemic.model_dump_json(), epidemic.equations, epidemic), *arguments).copy()
-
-    return wraps(function)(recall)
-
-
-@memoised
+@kept_for_each_epidemic
 def values_at(epidemic: Epidemic, year: int) -> Array:
     """The epidemic's vector of values, with the state that it reaches in `year` as the initial one."""
     p, core = started(epidemic, epidemic.vector()), epidemic.equations.controlled.core

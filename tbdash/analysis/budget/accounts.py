@@ -13,7 +13,7 @@ from tbdash.models.equations import Equations
 from tbdash.models.forcing.inputs import inputs
 from tbdash.models.forcing.trends import PIECES_A_YEAR
 from tbdash.models.formula import evaluate
-from tbdash.models.run import instants, memoised, run, values_at
+from tbdash.models.run import instants, kept_for_each_epidemic, run, values_at
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.control.controlled_system import constant_inputs
 from tbdash.numerics.control.costs import discount_factor
@@ -176,7 +176,7 @@ def modelled_year(epidemic: Epidemic, costs: Costs, year: int) -> Account:
     return Account(model, {unit: costs.of(model, unit) for unit in model.units} | {MANAGEMENT: 0.0}, names)
 
 
-@memoised
+@kept_for_each_epidemic
 def _totals_of(epidemic: Epidemic, year: int) -> Array:
     course = run(epidemic, instants(year, year + 1), values_at(epidemic, year))
     return np.array([course.yearly(name) for name in epidemic.declaration.outputs])

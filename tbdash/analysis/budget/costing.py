@@ -14,7 +14,7 @@ from tbdash.models.epidemic import Epidemic
 from tbdash.models.equations import Equations
 from tbdash.models.forcing.inputs import inputs
 from tbdash.models.names import in_region, split
-from tbdash.models.run import instants, memoised
+from tbdash.models.run import instants, kept_for_each_epidemic
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.calls import call
 from tbdash.numerics.control.costs import discount_factor, spending
@@ -124,7 +124,7 @@ def ceilings_along(epidemic: Epidemic, start: int, end: int) -> Array:
     return parameters_along(epidemic, start, end)[1]
 
 
-@memoised
+@kept_for_each_epidemic
 def parameters_along(epidemic: Epidemic, start: int, end: int) -> Array:
     """Return each lever's parameter with no effort and with full effort. Any other effort lies straight in between."""
     time = instants(start, end, POINTS_A_YEAR)

@@ -1,7 +1,6 @@
 """How sure is a plan in services? The same coverage under other plausible fits, effects and unit costs, together."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 
@@ -22,6 +21,7 @@ from tbdash.project.project import Project
 from tbdash.project.settings import Points
 from tbdash.service import progress
 from tbdash.service.cache import cached
+from tbdash.service.memo import memoised
 
 MOST_DRAWS = 1000
 
@@ -156,14 +156,9 @@ def _ratio(cost: Array, averted: Array) -> Interval | None:
     return interval(cost / averted) if averted.min() > 0 else None
 
 
+@memoised(2)
 def _plausible(project: Project, costs: Costs, start: int, end: int) -> _Plausible:
-    return _kept(project.model_dump_json(), costs.model_dump_json(), start, end)
-
-
-@lru_cache(maxsize=2)
-def _kept(evidence: str, prices: str, start: int, end: int) -> _Plausible:
     """Kept in the process with its baseline, so that a slider costs one run of each draw."""
-    project, costs = Project.model_validate_json(evidence), Costs.model_validate_json(prices)
     central, units = Accounts.of(project.epidemic, costs, start, end), list(project.epidemic.declaration.units)
     batch, with_fits, failed = plausible_fits(project, start)
     batch = batch.only(np.arange(min(len(batch.p), MOST_DRAWS)))

@@ -2,7 +2,7 @@
 
 import threading
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -23,6 +23,7 @@ from tbdash.models.run import Run, instants
 from tbdash.numerics.arrays import Array, Mask
 from tbdash.project.project import Project
 from tbdash.service.errors import InputError, TbdashError
+from tbdash.service.memo import memoised
 from tbdash.tables.frames import frame
 
 if TYPE_CHECKING:
@@ -88,7 +89,7 @@ class Draws:
 def draws_for(project: Project, plan: Projection) -> Draws:
     per_year = max(plan.finest, 4 if project.epidemic.seasons else 2)
     with _preparing:
-        return _draws(project.evidence.model_dump_json(), int(plan.time[0]), int(plan.time[-1]), per_year)
+        return _draws(project.evidence, int(plan.time[0]), int(plan.time[-1]), per_year)
 
 
 def bands(project: Project, plan: Projection) -> Bands:
@@ -166,10 +167,10 @@ def _ends(levels: dict[str, Array], sound: Mask) -> Array:
 _preparing = threading.Lock()
 
 
-@lru_cache(maxsize=6)
-def _draws(evidence: str, start: int, end: int, per_year: int) -> Draws:
+@memoised(6)
+def _draws(evidence: Project, start: int, end: int, per_year: int) -> Draws:
     """Kept in the process, so that a slider costs one run of each draw."""
-    return Draws(Project.model_validate_json(evidence), start, end, per_year)
+    return Draws(evidence, start, end, per_year)
 
 
 def scenario_bands(project: Project) -> Bands:

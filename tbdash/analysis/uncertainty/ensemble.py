@@ -1,7 +1,6 @@
 """An ensemble of plausible fits, each with its own future for the trends."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
@@ -19,6 +18,7 @@ from tbdash.project.project import Project
 from tbdash.service import progress
 from tbdash.service.cache import cached
 from tbdash.service.errors import InputError, SolverError
+from tbdash.service.memo import memoised
 
 MOST_FAILED = 0.1
 REFITTING = 0.8  # the share of the work
@@ -53,7 +53,7 @@ class Standing:
 def ensemble(project: Project) -> Ensemble:
     if not project.targets.series:
         raise InputError(no_data_advice())
-    found = _latest(project.evidence.model_dump_json())
+    found = _ensemble(project.evidence)
     require_enough(found.failed, project.uncertainty.draws)
     return found
 
@@ -85,12 +85,7 @@ def require_enough(failed: int, draws: int) -> None:
         raise SolverError(message.format(failed=count(failed, 5), draws=count(draws, 5)))
 
 
-@lru_cache(maxsize=2)
-def _latest(evidence: str) -> Ensemble:
-    """Kept in the process too, since a large ensemble does not fit in the shared cache."""
-    return _ensemble(Project.model_validate_json(evidence))
-
-
+@memoised(2)  # a large ensemble is slow to read from the cache
 @cached
 def _ensemble(project: Project) -> Ensemble:
     draws, seed = project.uncertainty.draws, project.uncertainty.seed

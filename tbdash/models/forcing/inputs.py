@@ -1,12 +1,11 @@
 """The equations' inputs: migration, seasons, declared inputs, population and trends, in that order."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.forcing.trends import PIECES_A_YEAR, Curve, Drift, Pieces, Population
 from tbdash.numerics.arrays import Array
+from tbdash.service.memo import memoised
 
 
 def inputs(epidemic: Epidemic, time: Array) -> Array:
@@ -16,20 +15,20 @@ def inputs(epidemic: Epidemic, time: Array) -> Array:
     if epidemic.seasons:
         blocks.append(epidemic.seasons.inputs(middles))
     if epidemic.curves or epidemic.drift:
-        drift, rates = epidemic.drift and epidemic.drift.model_dump_json(), tuple(epidemic.trend_rates().values())
-        blocks.append(_curves(epidemic.curves, drift, rates, middles.tobytes()))
+        rates = tuple(epidemic.trend_rates().values())
+        blocks.append(_curves(epidemic.curves, epidemic.drift, rates, middles.tobytes()))
     return np.hstack(blocks)
 
 
-@lru_cache(maxsize=32)
+@memoised(32)
 def _curves(
-    curves: tuple[Curve | Population, ...], drift: str | None, rates: tuple[float, ...], middles: bytes
+    curves: tuple[Curve | Population, ...], drift: Drift | None, rates: tuple[float, ...], middles: bytes
 ) -> Array:
     """Kept, since every run behind one page needs the same."""
     pieces = Pieces(np.frombuffer(middles))
     blocks = [pieces.straight(each.at(pieces.ends)) for each in curves]
-    if trends := drift and Drift.model_validate_json(drift):
-        blocks += [*trends.weights(pieces), *(trends.remainder(pieces, rate) for rate in rates)]
+    if drift:
+        blocks += [*drift.weights(pieces), *(drift.remainder(pieces, rate) for rate in rates)]
     return np.hstack(blocks)
 
 
