@@ -10,6 +10,7 @@ from tbdash.models.declaration import Model
 from tbdash.models.services import USUAL_INCOME, Affected
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value
+from tbdash.tables.funders import FUNDERS
 
 TREATMENT = "treatment"
 TREATMENT_COST = 188  # Cameroon's spending in 2022 as reported to WHO, over its notified cases
@@ -32,12 +33,6 @@ LIMITS = {
 ONLY_FOR_LEVERS = ("steepness", "years_lost", "efficacy", "protection")
 # The names of a place's reported figures on money. Those of a unit's goods and of a funder end in their own name.
 INCOME, GOODS, SPENDING, FUNDER = "gdp", "_goods", "spending", "spending_from_"
-FUNDERS = {
-    "domestic": N_("Domestic funds"),
-    "global_fund": N_("The Global Fund"),
-    "usaid": N_("USAID"),
-    "other": N_("Other grants"),
-}
 
 
 class Costs(Value):

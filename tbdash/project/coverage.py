@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any
 from tbdash.locale import _, percent
 from tbdash.models.declaration import Model
 from tbdash.models.names import lever_label
-from tbdash.project.costs import FUNDERS, LIMITS, ONLY_FOR_LEVERS, Costs
+from tbdash.project.costs import LIMITS, ONLY_FOR_LEVERS, Costs
 from tbdash.project.settings import UNDATED, ControlSettings, Points, ScenarioSettings
 from tbdash.service.errors import InputError
 from tbdash.service.values import require_known
+from tbdash.tables.funders import FUNDERS
 
 if TYPE_CHECKING:
     from tbdash.project.project import Project

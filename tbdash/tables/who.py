@@ -12,6 +12,7 @@ from pydantic import Field
 from tbdash.locale import _
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value
+from tbdash.tables.funders import FUNDERS
 from tbdash.tables.series import Series
 
 if TYPE_CHECKING:
@@ -36,12 +37,6 @@ KINDS = {
 }
 TPT_WITH_HIV = ("hiv_all_tpt", "hiv_new_tpt", "hiv_elig_all_tpt", "hiv_elig_new_tpt")
 RAPID_TESTS = ("newinc_pulm_labconf_rdx", "newinc_pulm_clindx_rdx", "newinc_ep_rdx")
-FUNDERS = {
-    "domestic": "rcvd_tot_domestic",
-    "global_fund": "rcvd_tot_gf",
-    "usaid": "rcvd_tot_usaid",
-    "other": "rcvd_tot_grnt",
-}
 ENDS = ("", "_lo", "_hi")
 # What is read if it is there. The data sets that are not in KINDS may be missing altogether.
 OPTIONAL = {
@@ -57,7 +52,7 @@ OPTIONAL = {
     "estimates_age_sex": ("best", "lo", "hi"),
     "ltbi_estimates": ("e_hh_size",),
     "contact_tpt": ("newinc_con_screen", "newinc_con_prevtx"),
-    "expenditure_utilisation": ("exp_cpp_dstb", "exp_cpp_mdr", "exp_tot", *FUNDERS.values()),
+    "expenditure_utilisation": ("exp_cpp_dstb", "exp_cpp_mdr", "exp_tot", *(each.column for each in FUNDERS.values())),
 }
 # Any one of its columns tells a further data set, unless other files have those too.
 SIGNS = {kind: columns for kind, columns in OPTIONAL.items() if kind not in KINDS} | {

@@ -8,6 +8,7 @@ from tbdash.locale import _
 from tbdash.models.catalogue.programme.services import SERVICES
 from tbdash.service.errors import InputError
 from tbdash.tables import who, worldbank
+from tbdash.tables.funders import FUNDERS
 from tbdash.tables.who import Countries
 
 if TYPE_CHECKING:
@@ -123,8 +124,9 @@ def _figures(years: "DataFrame", since: int) -> "DataFrame":
         "spending_year": latest(year.where(spending.notna())),
     }
     then = year == figures["spending_year"].reindex(years.index, level="iso3")
-    for name, column in who.FUNDERS.items():
-        figures[f"spending_from_{name}"] = latest(years[column].where(then & (years[column] > 0)))
+    for name, funder in FUNDERS.items():
+        received = years[funder.column]
+        figures[f"spending_from_{name}"] = latest(received.where(then & (received > 0)))
     return pd.DataFrame({name: each.clip(upper=MOST.get(name)) for name, each in figures.items()})
 
 

@@ -5,8 +5,9 @@ from tbdash.figures.text.budget import money
 from tbdash.figures.text.tables import Rows
 from tbdash.locale import _, number, percent
 from tbdash.models.names import lever_label
-from tbdash.project.costs import FUNDERS, INCOME, MANAGEMENT
+from tbdash.project.costs import INCOME, MANAGEMENT
 from tbdash.project.project import Project
+from tbdash.tables.funders import FUNDERS
 
 LARGE_SHARE = 0.2  # of the programme's cost, from which management needs explaining
 
@@ -55,7 +56,7 @@ def management_note(project: Project) -> str:
 def funder_rows(project: Project) -> Rows:
     funders = project.costs.funders
     rows = [
-        [_(FUNDERS[name]), money(project, each), percent(each / sum(funders.values()))]
+        [_(FUNDERS[name].label), money(project, each), percent(each / sum(funders.values()))]
         for name, each in funders.items()
     ]
     return [_("Funder"), _("Received"), _("Share of all")], rows

@@ -12,17 +12,12 @@ from tbdash.figures.text.budget import EFFECTS, money, money_range, ratio_range
 from tbdash.figures.text.key_figures import averted_figure
 from tbdash.figures.text.programme_cost import management_note
 from tbdash.figures.text.tables import KeyFigure, Rows
-from tbdash.locale import N_, _, count, listing, percent
+from tbdash.locale import _, count, listing, percent
 from tbdash.models.declaration import Model
 from tbdash.models.names import lever_label
 from tbdash.project.project import Project
+from tbdash.tables.funders import FUNDERS
 
-WITHOUT = {
-    "domestic": N_("Without domestic funds"),
-    "global_fund": N_("Without the Global Fund"),
-    "usaid": N_("Without USAID"),
-    "other": N_("Without other grants"),
-}
 SAME_MONEY = 0.0005  # a smaller share of today's cost is no change
 
 
@@ -207,14 +202,14 @@ def counting(project: Project) -> str:
 def shock_label(project: Project, name: str) -> str:
     if shock := project.epidemic.declaration.shocks.get(name):
         return _(shock.label)
-    return _(WITHOUT[name])
+    return _(FUNDERS[name].without)
 
 
 def lost_funder(project: Project, found: ServiceAppraisal) -> str:
     """Say how much the scenario's lost funder leaves, and whether that pays for the scenario."""
     if (left := money_left(project, found.baseline_cost)) is None:
         return ""
-    fields = {"without": _(WITHOUT[project.scenario.lost_funder]), "left": money(project, left.mean(), 2)}
+    fields = {"without": _(FUNDERS[project.scenario.lost_funder].without), "left": money(project, left.mean(), 2)}
     words = _("{without}, {left} a year is left.", **fields)
     if (gap := np.maximum(found.yearly_cost - left, 0).mean()) > SAME_MONEY * left.mean():
         return f"{words} {_('This scenario costs {gap} a year more than that.', gap=money(project, gap, 2))}"
