@@ -146,10 +146,8 @@ def _equilibria(epidemic: Epidemic, vary: str) -> Equilibria:
 
 def _region_by_region(epidemic: Epidemic, vary: str) -> Equilibria:
     """Without migration, regions clear one by one. Of all their combinations, this gives the worst that is stable."""
-    family, parts = Family(epidemic, [vary], REACH), []
-    for index, region in enumerate(epidemic.places):
-        with progress.stage(index / len(epidemic.places), (index + 1) / len(epidemic.places)):
-            parts.append(_equilibria(epidemic.alone(region), vary))
+    family = Family(epidemic, [vary], REACH)
+    parts = progress.in_stages(lambda region: _equilibria(epidemic.alone(region), vary), epidemic.places)
     free, threshold = _disease_free(family)
     shares = family.direction[epidemic.equations.values[vary]] / family.mean_value  # own values over the mean
     moved = [(part, share) for part, share in zip(parts, shares, strict=True) if share]

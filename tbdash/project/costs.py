@@ -101,7 +101,7 @@ class Costs(Value):
     def starting_cost(self, model: Model, name: str) -> float:
         if name in model.units:
             return model.units[name].price(self.income, self.figures.get(name + GOODS))
-        return starting_cost(model, name)
+        return TREATMENT_COST if name == TREATMENT else model.levers[name].spending.unit_cost
 
     def usual_amount(self, model: Model, path: str) -> float:
         """Return the dollars that a setting usually holds, to tell thousands from decimals in what is typed."""
@@ -147,10 +147,6 @@ def money(costs: Costs, dollars: float, digits: int = 3) -> str:
     written = amount(dollars * costs.shown_rate, digits)
     size = _("{currency}\N{NO-BREAK SPACE}{amount}", currency=costs.shown_currency, amount=written.removeprefix("−"))
     return "−" * written.startswith("−") + size
-
-
-def starting_cost(model: Model, name: str) -> float:
-    return TREATMENT_COST if name == TREATMENT else model.levers[name].spending.unit_cost
 
 
 def priced(model: Model) -> list[str]:

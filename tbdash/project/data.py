@@ -13,13 +13,12 @@ from tbdash.numerics.arrays import Array
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value, require_known
 from tbdash.tables.frames import frame
-from tbdash.tables.series import Series, period_name, period_names
+from tbdash.tables.series import LARGEST_DATUM, Series, period_name, period_names
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 Z_95 = 1.96
-LARGEST_DATUM = 1e11
 RECENCY, RECENT_YEARS = 0.5, 1.5  # the last year's deviation is cut to this share, and the cut fades over those years
 WEIGHING = ("noise", "independent_years", "in_logarithms")  # the fields that say how a fit weighs the data
 

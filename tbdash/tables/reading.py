@@ -8,6 +8,7 @@ from typing import NamedTuple
 from tbdash.locale import _, count, listing
 from tbdash.models.catalogue import MODELS, expecting, series_in_tables
 from tbdash.models.names import in_region, split
+from tbdash.models.regions import MOST_REGIONS
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value, require_known
 from tbdash.tables.choices import IGNORE, LABEL, PERIOD, REGION, REGIONS, Ambiguity, Choices, column_answers
@@ -19,7 +20,7 @@ from tbdash.tables.meaning.plausibility import check_sizes, oddity
 from tbdash.tables.series import Series, period_name
 from tbdash.tables.structure.blocks import blocks_of
 from tbdash.tables.structure.clashes import clash
-from tbdash.tables.structure.entries import MOST_REGIONS, Body, Entry, check_regions
+from tbdash.tables.structure.entries import Body, Entry, check_regions
 from tbdash.tables.structure.hierarchy import without_subtotals
 from tbdash.tables.structure.layout import TIDY_HEADER, VALUES, Layout, check_errors, layout_of, text_at
 from tbdash.tables.structure.totals import Values, check_total, of_one_length, whole_among, whole_of

@@ -16,6 +16,8 @@ from tbdash.numerics.arrays import Array
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value
 
+LARGEST_DATUM = 1e11
+
 Row = tuple[float, float, float | None, float | None]  # time, value, low and high
 
 
@@ -92,9 +94,8 @@ class Series(Value):
         in_order = all(before < after for before, after in pairwise(self.time))
         sizes = {len(self.time), len(self.value), *([len(self.low), len(self.high)] if self.low or self.high else [])}
         on_periods = all(abs(time * self.per_year - round(time * self.per_year)) < 1e-6 for time in self.time)
-        if not (
-            self.time and in_order and on_periods and len(sizes) == 1 and 0 <= min(self.value) <= max(self.value) < 1e11
-        ):
+        in_range = self.value and 0 <= min(self.value) <= max(self.value) < LARGEST_DATUM
+        if not (self.time and in_order and on_periods and len(sizes) == 1 and in_range):
             raise InputError(
                 _("The series {name} needs one value of 0 or more for each period, in order.", name=self.name)
             )

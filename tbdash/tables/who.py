@@ -13,7 +13,7 @@ from tbdash.locale import _
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value
 from tbdash.tables.funders import FUNDERS
-from tbdash.tables.series import Series
+from tbdash.tables.series import LARGEST_DATUM, Series
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -183,7 +183,7 @@ def _cell(column: str, text: str, name: str, line: int) -> Any:
     try:
         value = float(text.replace(",", "."))
         grouped = column != "e_hh_size" and GROUPED.fullmatch(text)
-        if 0 <= value < 1e11 and not grouped and (column != "year" or value.is_integer()):
+        if 0 <= value < LARGEST_DATUM and not grouped and (column != "year" or value.is_integer()):
             return int(value) if column == "year" else value
     except ValueError:
         pass

@@ -128,10 +128,8 @@ def least_budget(problem: BudgetProblem, goal: float) -> Need:
         return Need(max(points, key=lambda each: each.cut), False)
     if not enough:
         return Need(points[0], True)
-    tried, point_at = (
-        [points[enough]],
-        _service_points(WholeBudget(problem)) if problem.limits else _lever_points(problem),
-    )
+    tried = [points[enough]]
+    point_at = _service_points(WholeBudget(problem)) if problem.limits else _lever_points(problem)
 
     def shortfall(budget: float) -> float:
         with progress.stage(*(1 - 0.6 / 1.5**count for count in (len(tried), len(tried) + 1))):

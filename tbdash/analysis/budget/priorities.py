@@ -113,4 +113,4 @@ def _kept(accounts: Accounts, today: dict[str, float], floors: dict[str, float])
 def _step(accounts: Accounts, name: str, level: float, after: Account, before: Account) -> Step:
     gain = {key: float(value) for key, value in accounts.gain(after, before).items()}
     ratio = cost_for_each(gain["cost"], gain["dalys"])
-    return Step(name=name, coverage=level, **gain, cost_per_daly=ratio, first_cost_per_daly=None)
+    return Step(name=name, coverage=level, **gain, cost_per_daly=ratio)

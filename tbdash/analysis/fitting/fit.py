@@ -10,7 +10,7 @@ from tbdash.analysis.fitting.priors import centres, priors
 from tbdash.locale import _
 from tbdash.models.epidemic import Epidemic
 from tbdash.numerics.fitting import least_squares
-from tbdash.numerics.fitting.least_squares import covariance, residual_variance
+from tbdash.numerics.fitting.least_squares import FINEST_PRECISION, covariance, residual_variance
 from tbdash.project.data import Z_95, Data
 from tbdash.project.independent_regions import independent_regions, joined
 from tbdash.project.project import Project
@@ -20,7 +20,6 @@ from tbdash.service.cache import cached
 from tbdash.service.errors import InputError
 
 SOLVERS = {"gauss-newton": least_squares.solve, "staged": least_squares.solve_in_stages}
-WITH_PRIORS = 1e-10  # the precision: a prior determines what the data do not, so nothing is held
 WIDEST_INTERVAL = np.log(1e6)  # a factor beyond which an interval says nothing
 
 
@@ -73,7 +72,7 @@ def _fit(epidemic: Epidemic, data: Data, settings: FitSettings, prior_centres: d
     problem, precision = observation.problem(), settings.precision
     if settings.spreads:
         problem = priors(epidemic, prior_centres, settings.spreads, observation.names).joined(problem)
-        precision = WITH_PRIORS
+        precision = FINEST_PRECISION  # a prior determines what the data do not
     found = SOLVERS[settings.method](problem, np.log(observation.start), precision)
     misfit = found.residuals[: len(first)]
 

@@ -73,12 +73,8 @@ def profiles_of(project: Project) -> dict[str, Profile]:
     epidemic = project.epidemic
     names = [
         name for name in epidemic.unknowns(project.fit.estimate) if epidemic.value(name) and not name.startswith(TREND)
-    ]
-    found = {}
-    for index, name in enumerate(names[:MOST_PROFILED]):
-        with progress.stage(index / len(names), (index + 1) / len(names)):
-            found[name] = profile(project, name)
-    return found
+    ][:MOST_PROFILED]
+    return dict(zip(names, progress.in_stages(lambda name: profile(project, name), names), strict=True))
 
 
 @cached

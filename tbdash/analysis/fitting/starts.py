@@ -9,7 +9,7 @@ from tbdash.analysis.fitting.priors import USUAL_SPREAD
 from tbdash.analysis.uncertainty.posterior import Posterior
 from tbdash.locale import _
 from tbdash.models.names import group_of
-from tbdash.numerics.fitting.least_squares import solve
+from tbdash.numerics.fitting.least_squares import FINEST_PRECISION, solve
 from tbdash.project.independent_regions import independent_regions, named
 from tbdash.project.project import Project
 from tbdash.service import progress
@@ -19,7 +19,6 @@ from tbdash.service.errors import InputError
 USUAL_STARTS, MOST_STARTS = 10, 200
 FARTHEST = 12  # spreads; the starts lie from a little way off to this far, or less for more than two unknowns
 FARTHEST_WITH_PRIORS = 2
-PRECISION = 1e-10
 AS_GOOD = 6  # variances by which another optimum may be worse, and still count
 APART = 0.1  # in logarithms: nearer optima are one
 
@@ -71,11 +70,11 @@ def _starts(project: Project, starts: int) -> Starts:
     )
     problem, random = known.problem(), np.random.default_rng(project.uncertainty.seed)
     scale = np.array([spreads.get(group_of(name), USUAL_SPREAD) for name in known.names])
-    optima, failed = [(solve(problem, known.best, PRECISION), 0)], 0
+    optima, failed = [(solve(problem, known.best, FINEST_PRECISION), 0)], 0
     for reach in progress.counting(
         np.geomspace(0.7, FARTHEST_WITH_PRIORS if spreads else FARTHEST / max(len(scale) / 2, 1), starts)
     ):
-        found = solve(problem, known.best + reach * scale * random.standard_normal(len(scale)), PRECISION)
+        found = solve(problem, known.best + reach * scale * random.standard_normal(len(scale)), FINEST_PRECISION)
         near = [index for index, (each, _times) in enumerate(optima) if np.abs(each.x - found.x).max() < APART]
         if not found.converged or found.held:
             failed += 1

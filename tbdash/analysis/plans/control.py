@@ -87,11 +87,11 @@ def _methods(epidemic: Epidemic) -> list[str]:
 
 @cached
 def _cross_check(epidemic: Epidemic, settings: ControlSettings, burden: dict[str, float]) -> CrossCheck:
-    results, methods = {}, list(dict.fromkeys([settings.method, *_methods(epidemic)]))
-    for index, method in enumerate(methods):
-        with progress.stage(index / len(methods), (index + 1) / len(methods)):
-            results[method] = _control(epidemic, settings.model_copy(update={"method": method}), burden)
-    return CrossCheck(results)
+    def solved_by(method: str) -> Control:
+        return _control(epidemic, settings.model_copy(update={"method": method}), burden)
+
+    methods = list(dict.fromkeys([settings.method, *_methods(epidemic)]))
+    return CrossCheck(dict(zip(methods, progress.in_stages(solved_by, methods), strict=True)))
 
 
 @cached

@@ -38,20 +38,20 @@ class Drivers:
 
 def drivers(project: Project, result: str) -> Drivers:
     """The result is `cases averted` or `deaths averted` by the scenario, or an output, in total without it."""
-    plan = scenario(project)
+    plan, is_averted = scenario(project), result.endswith(" averted")
     draws = draws_for(project, plan)
     found, output = draws.ensemble, AVERTED.get(result.removesuffix(" averted"), result)
     require_known(output, project.epidemic.declaration.outputs, _("Result"))
-    values = draws.baseline.totals(output) - (draws.under(plan).totals(output) if result.endswith(" averted") else 0)
+    values = draws.baseline.totals(output) - (draws.under(plan).totals(output) if is_averted else 0)
     sound = np.isfinite(values)
     values = values[sound]
     causes = {name: column for name, column in found.values.items() if not name.startswith(TREND)}
-    causes |= draws.effects if result.endswith(" averted") else {}
+    causes |= draws.effects if is_averted else {}
     causes |= {FUTURE + name: column for name, column in found.surprises.items()}
     ranks = _ranks(values)
     weights = relative_weights(np.array([_ranks(each[sound]) for each in causes.values()]), ranks)
     share = dict(zip(causes, weights.tolist(), strict=True))
-    direction = _directions(draws, list(causes), output, plan if result.endswith(" averted") else None)
+    direction = _directions(draws, list(causes), output, plan if is_averted else None)
     narrowing = {}
     for name, measured in _measurable(project, draws).items():
         explained = _explained(np.log(np.maximum(measured[:, sound], 1e-300)), _normal(ranks), MEASURED_TO[name])

@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tbdash.numerics.arrays import Array
-from tbdash.numerics.fitting.least_squares import Problem, Solution, covariance, solve
+from tbdash.numerics.fitting.least_squares import FINEST_PRECISION, Problem, Solution, covariance, solve
 from tbdash.service import progress
 
-PRECISION = 1e-10
 STEPS_TO_THE_LIMIT = 3.5
 LONGEST_STEP, MOST_STEPS = 0.7, 40
 NEAR, ROUGH = 0.2, 0.01  # in the unknowns
@@ -26,12 +25,8 @@ class Profile:
 
 def profile(problem: Problem, best: Solution, jacobian: Array, column: int, allowance: float, reach: float) -> Profile:
     error = np.sqrt(covariance(jacobian, allowance)[column, column])
-    sides = []
-    for index, sign in enumerate((-1, 1)):
-        with progress.stage(index / 2, (index + 1) / 2):
-            sides.append(
-                _walk(problem, best, column, allowance, sign * reach, min(error / STEPS_TO_THE_LIMIT, LONGEST_STEP))
-            )
+    step = min(error / STEPS_TO_THE_LIMIT, LONGEST_STEP)
+    sides = progress.in_stages(lambda way: _walk(problem, best, column, allowance, way, step), (-reach, reach))
     # A refit on the way may find a better optimum than the one that it set out from.
     fits = [*sides[0][::-1], best, *sides[1]]
     x, squares = np.array([fit.x[column] for fit in fits]), np.array([fit.sum_of_squares for fit in fits])
@@ -106,5 +101,5 @@ def pinned(problem: Problem, start: Array, column: int, value: float) -> Solutio
     rest = replace(
         problem, residuals=lambda x: problem.residuals(whole(x)), linearise=linearise, lower=lower, upper=upper
     )
-    found = solve(rest, others, PRECISION)
+    found = solve(rest, others, FINEST_PRECISION)
     return replace(found, x=whole(found.x))

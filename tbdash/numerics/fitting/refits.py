@@ -12,12 +12,11 @@ from dataclasses import replace
 import numpy as np
 
 from tbdash.numerics.arrays import Array, Mask
-from tbdash.numerics.fitting.least_squares import Problem, solve
+from tbdash.numerics.fitting.least_squares import FINEST_PRECISION, Problem, solve
 from tbdash.service import progress
 
 TOLERANCE = 0.02  # in standard deviations
 MOST_STEPS, LONGEST_STEP = 30, 1.0
-PRECISION = 1e-10
 BATCH = 200
 
 
@@ -70,6 +69,6 @@ def _in_full(problem: Problem, best: Array, goal: Array) -> Array:
         return residuals - goal, jacobian
 
     shifted = replace(problem, residuals=lambda x: problem.residuals(x) - goal, linearise=linearise)
-    found = solve(shifted, best, PRECISION)
+    found = solve(shifted, best, FINEST_PRECISION)
     # One that is held has gone back to the best fit, which would narrow its range.
     return found.x if found.converged and not found.held else np.full(len(best), np.nan)

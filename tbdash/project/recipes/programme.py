@@ -10,7 +10,7 @@ from tbdash.models.catalogue.programme.services import SERVICES
 from tbdash.models.forcing.trends import RECENT_YEARS, Curve
 from tbdash.numerics.arrays import Array
 from tbdash.project.data import Data
-from tbdash.project.recipes.recipe import Recipe, cases_of, fitted_span, population_of, require_in_people
+from tbdash.project.recipes.recipe import DETECTED, Recipe, cases_of, fitted_span, population_of, require_in_people
 from tbdash.service.errors import InputError
 from tbdash.tables.who import Country
 from tbdash.tables.who_further import MOST, RISK_WITH_HIV, USUAL_ART, USUAL_CONTACTS, USUAL_HOUSEHOLD
@@ -30,7 +30,6 @@ ASSUMED = {
 CONTACTS_TREATED = 0.05  # the share of all household contacts
 ASSUMED_ART = Curve(time=tuple(year + 0.5 for year in USUAL_ART), value=tuple(USUAL_ART.values()))
 ASSUMED_UNDER_15 = Curve(time=(0,), value=(0.3,))
-DETECTED = 0.7  # the share of cases that is notified, without an estimate of incidence
 GROWTH_FADES, PROJECTED_YEARS = 0.02, 80
 OUTLOOK_YEARS, OUTLOOK_SHARE, OUTLOOK_SLOPES = 10, 0.5, (-0.06, 0.02)
 

@@ -21,6 +21,7 @@ from tbdash.tables.who import Country
 
 YEARS_FITTED, EARLIEST = 15, 2000
 FEWEST_YEARS, FEWEST_CASES = 2, 20
+DETECTED = 0.7  # the share of cases that is notified, without an estimate of incidence
 BORDER_CHANGE = 0.12  # a population that jumps by this much more than in the years around it is another place's
 
 

@@ -4,12 +4,12 @@ import numpy as np
 
 from tbdash.models.names import INITIAL, in_region
 from tbdash.project.data import Data
-from tbdash.project.recipes.recipe import FEWEST_CASES, Recipe, cases_of, fitted_span, population_of, require_in_people
+from tbdash.project.recipes.recipe import DETECTED, FEWEST_CASES, Recipe, cases_of, fitted_span, population_of, require_in_people
 from tbdash.tables.series import Series
 
 OUTCOME_YEARS, TREATMENT_YEARS = 5, 0.5
 WITHOUT_OUTCOMES = {"r2": 1.75, "d1": 0.139, "alpha": 0.1}
-DETECTED, DETECTED_RANGE = 0.7, (0.15, 0.9)  # the share of cases that is notified, without an estimate of incidence
+DETECTED_RANGE = (0.15, 0.9)
 LATENT, AT_INCIDENCE, LATENT_RANGE = 0.27, 150e-5, (0.04, 0.42)
 REACTIVATED = 0.45  # the share of cases
 RECOVERED_YEARS = 10  # of notifications, in R at the start

@@ -8,12 +8,12 @@ from tbdash.models.declaration import PEOPLE
 from tbdash.service.errors import InputError
 from tbdash.tables.choices import Ambiguity
 from tbdash.tables.formats.grid import UNSAVED_FORMULA, Cell, shown
+from tbdash.tables.series import LARGEST_DATUM
 from tbdash.tables.structure.entries import Entry
 from tbdash.tables.structure.layout import VALUES, Layout
 from tbdash.tables.text.headers import PER_CENT, Meaning, words_of
 from tbdash.tables.text.numbers import is_error, is_missing, readings_of
 
-_LARGEST_VALUE = 1e11
 _MOST_NAMED, _SEARCHED_ROWS = 10, 200
 _COUNTED = re.compile(r"\b(cases|cas|numbers?|nombre|num|people|persons|personnes)\b")
 
@@ -77,7 +77,7 @@ def numbers_in(
             )
         elif found[mark] < 0:
             message = _("{where}: {label} for {period} is {value}, which is negative. Correct cell {cell} or clear it.")
-        elif not found[mark] < _LARGEST_VALUE:
+        elif not found[mark] < LARGEST_DATUM:
             message = _(
                 "{where}: {label} for {period} is {value}, which is too large. Correct cell {cell} or clear it."
             )

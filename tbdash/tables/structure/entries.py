@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from tbdash.locale import _
+from tbdash.models.regions import LONGEST_NAME, MOST_REGIONS
 from tbdash.service.errors import InputError
 from tbdash.tables.choices import IGNORE, LABEL, REGION, Ambiguity
 from tbdash.tables.formats.grid import Cell
@@ -14,7 +15,6 @@ from tbdash.tables.text.numbers import is_error, is_missing, readings_of
 from tbdash.tables.text.periods import Period, dates_of, joined, periods_of
 from tbdash.tables.text.qualifiers import with_subjects
 
-MOST_REGIONS, LONGEST_REGION = 50, 80
 _NOTE = re.compile(r"(sources?|notes?|n\.?b\.?)\s*:?", re.IGNORECASE)
 _SILENT = re.compile(r"metric.*=number|cause.*=tuberculos(is|e)", re.IGNORECASE)  # these add nothing to a label
 
@@ -304,9 +304,9 @@ def check_regions(count: int, name: str, where: str) -> None:
     if count > MOST_REGIONS:
         message = _("{where}: there are more than {most} regions. Add them up into larger ones.")
         raise InputError(message.format(where=where, most=MOST_REGIONS))
-    if len(name) > LONGEST_REGION:
+    if len(name) > LONGEST_NAME:
         message = _("{where}: the region “{name}…” has more than {most} letters. Shorten it.")
-        raise InputError(message.format(where=where, name=name[:40], most=LONGEST_REGION))
+        raise InputError(message.format(where=where, name=name[:40], most=LONGEST_NAME))
 
 
 def _named_by_code(key: tuple[str, ...], known: list[dict[str, Period]], times: list[Column]) -> Period | None:
