@@ -56,6 +56,8 @@ class Input:
     default: float = 0
     """It holds while there are no such data."""
     in_tables: bool = True
+    highest_share: float = 1
+    """A table with a higher value is taken to be in per cent, and is refused."""
     flow: ClassVar[bool] = False
 
 
@@ -249,7 +251,10 @@ class Model:
     tolerance: float | None = None
     """The solver's relative tolerance in a run, if it needs a tighter one than usual."""
     fitting_tolerance: float | None = None
-    """The solver's relative tolerance while its values are estimated, if a looser one than usual is enough."""
+    """For a model whose Jacobians are costly: a looser relative tolerance of the solver while values are estimated.
+
+    To declare one is to accept rougher results for speed, so its profiles also reuse Jacobians.
+    """
     short_title: str = ""
     """On the switch between the models of one place, if its title is too long."""
     overview: Overview | None = None

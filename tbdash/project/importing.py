@@ -22,7 +22,6 @@ from tbdash.tables.series import Series
 
 OTHER_PLACE = 3  # data that are typically this many times larger or smaller are another place's
 IN_PER_CENT = 30  # and shares that are this many times larger are in per cent
-MOST_HIV = 0.45  # well above the highest prevalence that a country has had
 LENT = "figures"  # among the data's sources, the study from which a place has its single figures
 
 Tables = Sequence[tuple[str, Table]]  # each with its file's name
@@ -117,8 +116,8 @@ def own_study(tables: Tables, like: Project | None = None) -> Project:
         "own_figures": like.data.own_figures,
     }
     project = new_project(OWN, about, Data.checked(borrowed), like.recipe)
-    # A place's level of illness is its own.
-    centres = {name: like.epidemic.value(name) for name in project.fit.centres if name != "initial_ill"}
+    not_lent = like.recipe.not_lent if like.recipe else ()
+    centres = {name: like.epidemic.value(name) for name in project.fit.centres if name not in not_lent}
     return project.edit({"fit.centres": project.fit.centres | centres})
 
 
@@ -187,7 +186,7 @@ def _check_unit(model: Model, new: Series, old: Series | None) -> None:
     if name not in model.inputs or model.quantity(name).unit != SHARE:
         return
     known = np.interp(new.middles, old.middles, old.value) if old else np.zeros(1)
-    if max(new.value) > (MOST_HIV if name == "hiv" else 1) or (
+    if max(new.value) > model.inputs[name].highest_share or (
         known.all() and np.median(new.value / known) > IN_PER_CENT
     ):
         message = _("{series}: these values look like per cent. Give shares from 0 to 1, such as 0.025 for 2.5%.")

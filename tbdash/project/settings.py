@@ -1,4 +1,4 @@
-"""The parts of a project besides its epidemic: the data, and the settings of each analysis."""
+"""The parts of a project besides its epidemic, data and costs: the settings of each analysis, and the last fit."""
 
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 

@@ -20,7 +20,7 @@ class Compared:
 
 
 def beside_published(project: Project) -> list[Compared]:
-    """Each change is reached in the third of the scenario's years, and never lowers a coverage."""
+    """Each change is reached in the scenario's third year, and never lowers a coverage."""
     epidemic, start, found = project.epidemic, project.scenario.start, []
     accounts, today = Accounts.of(epidemic, project.costs, start, project.scenario.by), epidemic.coverage(start)
     for each in epidemic.declaration.published:

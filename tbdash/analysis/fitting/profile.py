@@ -81,8 +81,8 @@ def profiles_of(project: Project) -> dict[str, Profile]:
 def _profile(project: Project, name: str) -> Profile:
     known = Posterior(project)
     column, problem = known.names.index(name), known.problem(without_prior=name)
-    if project.epidemic.declaration.fitting_tolerance:  # a large model, which trades digits for time
-        problem = profiles.sparing(problem)
+    if project.epidemic.declaration.fitting_tolerance:
+        problem = profiles.reusing_jacobians(problem)
     # The walk sets out from the fit: without its prior, the optimum may lie at no finite value.
     pinned = profiles.pinned(problem, known.best, column, known.best[column])
     allowance = float(stdtrit(known.freedom, 0.975) if 0 < known.freedom < np.inf else Z_95) ** 2

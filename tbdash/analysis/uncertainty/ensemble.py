@@ -22,8 +22,8 @@ from tbdash.service.memo import memoised
 
 MOST_FAILED = 0.1
 REFITTING = 0.8  # the share of the work
-# A trend's future is as restless as this mix of its own past and its prior. Chosen on half of the countries.
-OWN_RESTLESSNESS, PRIOR_RESTLESSNESS = 1.0, 0.5
+# The weights of a trend's own past and of its prior in the spread of its future. Chosen on half of the countries.
+PAST_WEIGHT, PRIOR_WEIGHT = 1.0, 0.5
 LIKE_THE_BEST = 10  # how much worse, in variances, the values in use may fit, beyond one for each unknown
 
 
@@ -128,8 +128,8 @@ def _surprises(project: Project, epidemic: Epidemic, values: dict[str, Array]) -
         trend, region = split(name)
         changes = np.diff(np.log([*epidemic.trend_factors(trend, region), 1])) / np.sqrt(np.diff(epidemic.knots))
         prior = project.fit.spreads.get(TREND + trend, USUAL_SPREAD) / np.sqrt(TREND_YEARS)
-        restless = np.hypot(OWN_RESTLESSNESS * np.sqrt(np.mean(changes**2)), PRIOR_RESTLESSNESS * prior)
-        found[name] = restless * (recipe.restlessness.get(trend, 1) if recipe else 1) * chance[:, trends.index(trend)]
+        spread = np.hypot(PAST_WEIGHT * np.sqrt(np.mean(changes**2)), PRIOR_WEIGHT * prior)
+        found[name] = spread * (recipe.volatility.get(trend, 1) if recipe else 1) * chance[:, trends.index(trend)]
     if ahead := recipe and recipe.outlook(project.data):
         own = chance[:, trends.index(outlook.TREND)]
         found[outlook.TREND] = outlook.surprises_of_risk(epidemic, ahead[0], values, found, own)

@@ -45,7 +45,7 @@ def profile(problem: Problem, best: Solution, jacobian: Array, column: int, allo
     )
 
 
-def sparing(problem: Problem) -> Problem:
+def reusing_jacobians(problem: Problem) -> Problem:
     """For costly Jacobians: the last one serves the points near it. The sum of squares errs only in second order."""
     known: tuple[Array, Array] | None = None
 

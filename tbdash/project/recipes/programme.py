@@ -37,7 +37,8 @@ OUTLOOK_YEARS, OUTLOOK_SHARE, OUTLOOK_SLOPES = 10, 0.5, (-0.06, 0.02)
 class Programme(Recipe):
     study, prefix, seasonal = "cameroon-programme", "programme:", ("theta",)
     run_in, knot_spacing, needs_further = 6, 2, True
-    restlessness = MappingProxyType({"detection": 3.0})  # chosen on half of the countries
+    volatility = MappingProxyType({"detection": 3.0})  # chosen on half of the countries
+    not_lent = ("initial_ill",)  # a place's level of illness is its own
 
     def country_data(self, country: Country) -> dict[str, Any]:
         """Deaths with and without HIV take the place of their sum."""

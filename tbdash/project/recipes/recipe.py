@@ -38,8 +38,10 @@ class Recipe(ABC):
     knot_spacing: int = 2
     needs_further: bool = False
     """A country's study needs the further files on HIV, ages, resistance and services."""
-    restlessness: Mapping[str, float] = {}
-    """By trend: how many times as restless as usual its future must be, for the bands to hold later notifications."""
+    volatility: Mapping[str, float] = {}
+    """By trend: a factor on the spread of its future, so that the bands hold later notifications."""
+    not_lent: tuple[str, ...] = ()
+    """The estimates that a study does not take as priors from the country that it is like."""
 
     @abstractmethod
     def suggested(self, data: Data, region: str, values: dict[str, float]) -> dict[str, float]:
@@ -70,7 +72,10 @@ class Recipe(ABC):
         return {}
 
     def outlook(self, data: Data) -> tuple[int, float] | None:
-        """Return some years after the data, and the expected change in the log of the incidence rate over them."""
+        """Return some years after the data, and the expected change in the log of the incidence rate over them.
+
+        The baseline is steered there by the model's trend `risk`.
+        """
         return None
 
     def set_up(self, epidemic: Epidemic | dict, data: Data, keep: dict[str, float]) -> Epidemic:

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from tbdash.numerics.fitting.least_squares import solve
-from tbdash.numerics.fitting.profile import profile, sparing
+from tbdash.numerics.fitting.profile import profile, reusing_jacobians
 from tests.numerics.linear import BEST, COVARIANCE, DESIGN, ERRORS, OBSERVED, linear, problem_of
 
 Z, REACH = 1.96, 5
@@ -27,13 +27,13 @@ def test_a_linear_profile_is_the_closed_form_parabola(column):
     assert_allclose([found.low, found.high], BEST[column] + Z * ERRORS[column] * np.array([-1, 1]), rtol=1e-7)
 
 
-def test_sparing_jacobians_leaves_the_limits_nearly_as_they_are():
+def test_reusing_jacobians_leaves_the_limits_nearly_as_they_are():
     design, calls = DESIGN * ERRORS * 3, []
     plain = problem_of(lambda x: design @ np.expm1(x), lambda x: design * np.exp(x), 3)
     counted = replace(plain, linearise=lambda x: calls.append(x) or plain.linearise(x))
     exact, needed = profile_of(counted, 0), len(calls)
     calls.clear()
-    rough = profile_of(sparing(counted), 0)
+    rough = profile_of(reusing_jacobians(counted), 0)
     assert (rough.low, rough.high) == pytest.approx((exact.low, exact.high), abs=0.01)
     assert len(calls) < needed / 2
 

@@ -100,7 +100,7 @@ OF_A_COUNTRY = {
 }
 
 INPUTS = {
-    "hiv": Input(N_("HIV prevalence at ages 15 to 49")),
+    "hiv": Input(N_("HIV prevalence at ages 15 to 49"), highest_share=0.45),  # well above any country's
     "art": Input(N_("People with HIV on ART")),
     "under15": Input(N_("People under 15")),  # from which, with the population, the recipe derives the next four
     "children": Input(N_("Children"), PEOPLE, in_tables=False),
