@@ -140,18 +140,23 @@ def cut_services(project: Project, table: Array) -> list[str]:
 def prices_of_keeping(project: Project) -> dict[str, float | None]:
     """For each service that the plan cuts or is told to keep: how many more people die if it is kept.
 
-    None means that the budget cannot keep it.
+    None means that the budget cannot keep it. A service is left out if the search for its price did not converge.
     """
     with progress.stage(0, 0):
         found, control = search(project), project.control
     accounts = Accounts.of(project.epidemic, project.costs, control.start, control.until)
     own, names = accounts.under(found.best), dict.fromkeys([*cut_services(project, found.best), *control.keep])
 
-    def price(name: str) -> float | None:
+    def search_the_other_way(name: str) -> Search:
         is_kept = name in control.keep
         ceiling = {key: value for key, value in control.ceiling.items() if is_kept or key != name}
-        other = search(project.edit({f"control.keep.{name}": not is_kept, "control.ceiling": ceiling}))
-        more = accounts.averted("deaths", own, accounts.under(other.best))
-        return None if other.shortfall else float(-more if is_kept else more)
+        return search(project.edit({f"control.keep.{name}": not is_kept, "control.ceiling": ceiling}))
 
-    return dict(zip(names, progress.in_stages(price, names), strict=True))
+    prices: dict[str, float | None] = {}
+    for name, other in zip(names, progress.in_stages(search_the_other_way, names), strict=True):
+        if other.shortfall:
+            prices[name] = None
+        elif other.converged:
+            more = float(accounts.averted("deaths", own, accounts.under(other.best)))
+            prices[name] = -more if name in control.keep else more
+    return prices

@@ -118,7 +118,7 @@ def cut_rows(project: Project, plan: ServicePlan, prices: Mapping[str, float | N
             if (back := np.flatnonzero(plan.coverage[name][lowest:] >= plan.today[name])).size:
                 fate += " " + _("It has recovered by {year}.", year=plan.years[lowest + back[0]])
             fate += f" {_(follows)}" if (follows := model.services[name].if_cut) else ""
-        rows[name] = [lever_label(model, name), fate, "…" if prices is None else _price(prices[name])]
+        rows[name] = [lever_label(model, name), fate, "…" if prices is None else _price(prices, name)]
     return rows
 
 
@@ -126,8 +126,10 @@ def cut_header() -> list[str]:
     return [_("Service"), _("What follows"), _("The price of keeping it")]
 
 
-def _price(deaths: float | None) -> str:
-    if deaths is None:
+def _price(prices: Mapping[str, float | None], name: str) -> str:
+    if name not in prices:
+        return _("Unknown: the search did not converge.")
+    if (deaths := prices[name]) is None:
         return _("The budget cannot keep it.")
     if not round(deaths):
         return _("no more deaths")

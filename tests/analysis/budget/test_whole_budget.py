@@ -1,5 +1,6 @@
 """Plans for the whole budget, solved again with SciPy, and set against their limits and their rivals."""
 
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -7,12 +8,14 @@ import pytest
 
 import tbdash
 from benchmarks.plans import RANDOM_PLANS, SHARES, averted, by_slsqp, funded, large_countries, random_plans, sample
+from tbdash.analysis.budget import service_plan
 from tbdash.analysis.budget.costing import appraise
 from tbdash.analysis.budget.plan import frontier_of, least_budget
 from tbdash.analysis.budget.priorities import priorities_of
 from tbdash.analysis.budget.problem import budget_problem
 from tbdash.analysis.budget.service_plan import best_service_plan, budget_of, search, search_of
 from tbdash.analysis.budget.whole_budget import WholeBudget
+from tbdash.figures.text.funding import cut_rows
 from tbdash.numerics.control import successive_lp
 from tbdash.service import progress
 from tbdash.service.errors import SolverError
@@ -259,3 +262,13 @@ def test_long_work_reports_rising_progress_and_can_be_cancelled(short, work):
         work.__wrapped__(*arguments)
     assert reports == sorted(reports)
     assert np.diff(reports).max() < 0.25
+
+
+def test_a_search_that_fails_gives_no_price_of_keeping(monkeypatch):
+    years = {"control.start": 2027, "control.until": 2029}
+    project = tbdash.open_study("cameroon-programme").edit(years | {"control.keep.tests": True})
+    found = search(project)
+    monkeypatch.setattr(service_plan, "search", lambda each: replace(found, converged="tests" in each.control.keep))
+    prices = service_plan.prices_of_keeping(project)
+    assert "tests" not in prices
+    assert "did not converge" in cut_rows(project, best_service_plan(project, found), prices)["tests"][-1]
