@@ -4,13 +4,15 @@ import csv
 import io
 import re
 
-from tbdash.locale import LANGUAGES, _, speaking
+from tbdash.locale import LANGUAGES, _, percent, speaking
 from tbdash.models.declaration import Model
+from tbdash.project.project import Project
 from tbdash.service.errors import InputError
 from tbdash.service.values import read_number
 from tbdash.tables.text.headers import same_name
 
 LONGEST = 20_000  # letters
+ROUNDING = 0.51  # points by which today's coverage may be off, since tables give whole per cent
 EMPTY = ("", "-", "–", "—")
 _LABELLED = re.compile(r"(?<![\d.,])(20\d\d)(?![\d.,])|\b(?:year|année|an) ?\d", re.IGNORECASE)
 
@@ -18,11 +20,13 @@ Rows = list[list[str]]
 Cells = dict[tuple[str, int], str]
 
 
-def pasted_coverage(model: Model, text: str, service: str, year: int) -> dict[tuple[str, int], float]:
+def pasted_coverage(project: Project, text: str, service: str, year: int) -> dict[tuple[str, int], float]:
     """Return the coverage by service and year, from cells in per cent that were pasted at that service and year.
 
-    Years and services' names in the table say where its numbers go. They may run across or down.
+    Years and services' names in the table say where its numbers go. They may run across or down. The year before
+    the plan is no target: it must agree with today's coverage, and is then left out.
     """
+    model, start = project.epidemic.declaration, project.scenario.start
     if len(text) > LONGEST:
         raise InputError(_("This table is too large for a plan. Paste only the services and their years."))
     rows = [[cell.strip() for cell in row] for row in csv.reader(io.StringIO(text, newline=""), delimiter="\t")]
@@ -34,7 +38,7 @@ def pasted_coverage(model: Model, text: str, service: str, year: int) -> dict[tu
     )
     cells = _cells(model, names, columns if is_turned else rows, service, year)
     cells = {place: cell for place, cell in cells.items() if cell not in EMPTY}
-    if not cells:
+    if all(when == start - 1 for _name, when in cells):
         raise InputError(_("The pasted cells hold no coverage. Copy the numbers too."))
     found = {
         (name, when): read_number(
@@ -43,8 +47,15 @@ def pasted_coverage(model: Model, text: str, service: str, year: int) -> dict[tu
         )
         for (name, when), cell in cells.items()
     }
-    for name in {name for name, _when in cells}:
-        bare = [found[place] for place, cell in cells.items() if place[0] == name and not cell.endswith("%")]
+    for name, today in project.epidemic.coverage(start).items():
+        if (given := found.pop((name, start - 1), None)) is not None and abs(given - 100 * today) > ROUNDING:
+            message = _(
+                "{service}: the table gives {value} for {year}, the year before the plan, but today's coverage is "
+                "{today}. Leave that year out, or correct today's coverage on the Data tab."
+            )
+            levels = {"value": percent(given / 100, 4), "today": percent(today, 4)}
+            raise InputError(message.format(service=_(model.services[name].label), year=start - 1, **levels))
+        bare = [value for place, value in found.items() if place[0] == name and not cells[place].endswith("%")]
         if 0 < max(bare, default=0) <= 1:
             message = _("{service}: these numbers could be shares or per cent. Write them with a % sign, such as 80%.")
             raise InputError(message.format(service=_(model.services[name].label)))

@@ -147,7 +147,7 @@ class Form:
     def _pasted(self, path: str, text: str) -> dict[str, float]:
         model, (service, year) = self.project.epidemic.declaration, ["", "", *path.split(".")][-2:]
         require_known(service, model.services, _("Service"))
-        found = pasted_coverage(model, text, service, read_year(year, _("Year")))
+        found = pasted_coverage(self.project, text, service, read_year(year, _("Year")))
         return {f"scenario.cover.{name}.{when}": level for (name, when), level in found.items()}
 
     def viewing(self, name: str, options: Mapping[str, str], default: str = "") -> str:

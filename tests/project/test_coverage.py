@@ -6,7 +6,6 @@ import pytest
 from tbdash import InputError, open_study
 from tbdash.analysis.plans.coverage import as_points, filled_in
 from tbdash.locale import speaking
-from tbdash.models.catalogue.programme import MODEL
 from tbdash.project import files
 from tbdash.project.pasted_coverage import pasted_coverage
 
@@ -22,6 +21,7 @@ PASTED = {
     "numbered, with a baseline": "No\tIndicator\tBaseline 2025\t2028\t2030\n1\ttests\t44\t≥60%\t85.5%\n"
     "2\tsupport\t0\t20\t50",
     "names in the middle": "2028\tService\t2030\n60\ttests\t85.5\n20\tsupport\t50",
+    "with the year before": "\t2026\t2028\t2030\ntests\t44\t60\t85.5\nsupport\t0\t20\t50",
     "bare": "60\t\t85.5\n20\t\t50\n",
     "with years only": "2028\t2030\n60\t85.5\n20\t50",
     "with names only": "support\t20\t\t50\ntests\t60\t\t85.5",
@@ -38,6 +38,9 @@ REFUSED = {
     "\t2027/28\t2028/29\ntests\t60\t70": "calendar years",
     "\t2028\tTarget 2030\ntests\t60\t70": "calendar years",
     "\tYear 1\tYear 3\ntests\t60\t70": "calendar years",
+    "\t2026\t2028\ntests\t30\t60": "Rapid tests: the table gives 30% for 2026.*today's coverage is 43.61%",
+    "\t2026\t2028\ntests\t44\t0.6": "could be shares",
+    "\t2026\t2028\ntests\t44\t": "hold no coverage",
     "5\t" * 20_000: "too large",
 }
 
@@ -49,15 +52,15 @@ def cameroon():
 
 @pytest.mark.parametrize("language", ["en", "fr"])
 @pytest.mark.parametrize("text", PASTED.values(), ids=PASTED)
-def test_a_pasted_table_is_read_however_it_is_laid_out(text, language):
+def test_a_pasted_table_is_read_however_it_is_laid_out(cameroon, text, language):
     with speaking(language):
-        assert pasted_coverage(MODEL, text, "tests", 2028) == pytest.approx(TARGETS)
+        assert pasted_coverage(cameroon, text, "tests", 2028) == pytest.approx(TARGETS)
 
 
 @pytest.mark.parametrize(("text", "words"), REFUSED.items(), ids=REFUSED.values())
-def test_a_doubtful_table_is_refused(text, words):
+def test_a_doubtful_table_is_refused(cameroon, text, words):
     with pytest.raises(InputError, match=words):
-        pasted_coverage(MODEL, text, "tests", 2028)
+        pasted_coverage(cameroon, text, "tests", 2028)
 
 
 def test_coverage_runs_straight_through_its_points_and_stays_level():

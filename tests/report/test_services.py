@@ -88,7 +88,7 @@ def test_a_scenarios_targets_cost_and_gap_add_up(programme):
     header, *lines = book["Coverage"].values
     assert book["Coverage"]["C2"].number_format == '0.00"%"'
     shown = [map(str, header), *([line[0], *(f"{each:.2f}%" for each in line[1:])] for line in lines)]
-    pasted = pasted_coverage(project.epidemic.declaration, "\n".join(map("\t".join, shown)), "care", YEARS[0])
+    pasted = pasted_coverage(project, "\n".join(map("\t".join, shown)), "care", YEARS[0])
     table = [[pasted[name, year] for name in plan.coverage] for year in YEARS]
     assert table == pytest.approx(plan.table, abs=1e-4)
 
