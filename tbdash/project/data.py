@@ -114,7 +114,10 @@ class Data(Value):
         series = {each.name: each for each in self.series}
         require_known(name, series, _("Series"))
         if value is not None and not 0 <= value < LARGEST_DATUM:
-            raise InputError(_("{field} must be 0 or more, not {value}.", field=key, value=number(value, 6)))
+            message = (
+                _("{field} must be 0 or more, not {value}.") if value < 0 else _("{field} must be below {largest}, not {value}.")
+            )
+            raise InputError(message.format(field=key, value=number(value, 6), largest=number(LARGEST_DATUM)))
         series[name] = series[name].with_value(period, value)
         return self.checked(
             dict(self) | {"series": tuple(series.values()), "edited": dict.fromkeys([*self.edited, key]).keys()}

@@ -110,3 +110,9 @@ def test_a_table_of_recent_years_can_be_added_to_the_history():
     assert before.missing_from(replaced.find("notifications")) == list(range(2000, 2024))
     assert added.find("notifications").value == (*before.value[:-1], 26000, 27000)
     assert re.fullmatch("WHO.*; new.csv", added.sources["notifications"])
+
+
+@pytest.mark.parametrize(("value", "words"), [(-1, "must be 0 or more"), (1e12, "must be below")])
+def test_a_datum_out_of_range_is_told_which_way(project, value, words):
+    with pytest.raises(InputError, match=words):
+        project.edit({"datum.notifications 2005": value})
