@@ -47,8 +47,8 @@ class Busy(TbdashError):
     """The queue is full, or the visitor's share of it."""
 
 
-class _Overdue(BaseException):
-    """Not an `Exception`, for the same reason as `progress.Cancelled`."""
+class _Overdue(progress.Cancelled):
+    """The job has run out of time. Whatever passes a cancellation on passes this on too."""
 
 
 def attend(function: Cached[..., R], *args: object, visitor: str, patience: float = 0.5) -> R:

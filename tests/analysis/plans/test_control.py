@@ -2,7 +2,10 @@ import numpy as np
 import pytest
 from scipy.integrate import simpson
 
-from tbdash import InputError, control
+from tbdash import InputError, control, open_study
+from tbdash.numerics.control import transcription
+from tbdash.service import progress
+from tbdash.service.background import jobs
 from tests import second_method
 from tests.second_method import assert_close
 
@@ -82,3 +85,19 @@ def test_the_methods_agree_on_random_problems(project, seed):
 def test_a_problem_without_levers_is_refused(project):
     with pytest.raises(InputError, match="at least one lever"):
         control(project.edit({"control.weights": {}}))
+
+
+def test_a_job_that_runs_out_of_time_inside_ipopt_gives_no_result(monkeypatch):
+    solve = transcription._solve
+
+    def overdue(_fraction):
+        raise jobs._Overdue
+
+    def late(problem):
+        problem.simulate(problem.no_effort())  # compiling reports too
+        with progress.listening(overdue):
+            return solve(problem)
+
+    monkeypatch.setattr(transcription, "_solve", late)
+    with pytest.raises(jobs._Overdue):
+        control(open_study("cameroon-2015").edit({"control.method": "direct", "control.until": 2012}))
