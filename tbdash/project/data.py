@@ -115,7 +115,9 @@ class Data(Value):
         require_known(name, series, _("Series"))
         if value is not None and not 0 <= value < LARGEST_DATUM:
             message = (
-                _("{field} must be 0 or more, not {value}.") if value < 0 else _("{field} must be below {largest}, not {value}.")
+                _("{field} must be 0 or more, not {value}.")
+                if value < 0
+                else _("{field} must be below {largest}, not {value}.")
             )
             raise InputError(message.format(field=key, value=number(value, 6), largest=number(LARGEST_DATUM)))
         series[name] = series[name].with_value(period, value)

@@ -4,7 +4,15 @@ import numpy as np
 
 from tbdash.models.names import INITIAL, in_region
 from tbdash.project.data import Data
-from tbdash.project.recipes.recipe import DETECTED, FEWEST_CASES, Recipe, cases_of, fitted_span, population_of, require_in_people
+from tbdash.project.recipes.recipe import (
+    DETECTED,
+    FEWEST_CASES,
+    Recipe,
+    cases_of,
+    fitted_span,
+    population_of,
+    require_in_people,
+)
 from tbdash.tables.series import Series
 
 OUTCOME_YEARS, TREATMENT_YEARS = 5, 0.5
