@@ -253,7 +253,8 @@ class Model:
     fitting_tolerance: float | None = None
     """For a model whose Jacobians are costly: a looser relative tolerance of the solver while values are estimated.
 
-    To declare one is to accept rougher results for speed, so its profiles also reuse Jacobians.
+    To declare one is to accept rougher results for speed, so its profiles also reuse Jacobians, and its fits give
+    up sooner.
     """
     short_title: str = ""
     """On the switch between the models of one place, if its title is too long."""

@@ -185,3 +185,8 @@ def test_a_share_is_read_in_either_language_and_in_stated_per_cent(cameroon, tab
 def test_a_survey_from_before_the_fitted_years_is_said_to_count_for_nothing(cameroon, tmp_path):
     (path := tmp_path / "survey.csv").write_text("Year,survey_prevalence\n2007,40000")
     assert "count for nothing: adults with TB that a survey" in cautions(tbdash.with_data(cameroon, path))
+
+
+def test_a_calibration_that_wanders_is_given_up(cameroon, monkeypatch):
+    monkeypatch.setattr("tbdash.analysis.fitting.fit.MOST_COSTLY_JACOBIANS", 3)
+    assert not tbdash.calibrate(cameroon.edit({"datum.notifications 2020": 25_000_001})).fitted.converged

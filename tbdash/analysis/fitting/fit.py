@@ -1,5 +1,7 @@
 """Fitting the model to the data."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.special import stdtrit
 
@@ -20,6 +22,7 @@ from tbdash.service.cache import cached
 from tbdash.service.errors import InputError
 
 SOLVERS = {"gauss-newton": least_squares.solve, "staged": least_squares.solve_in_stages}
+MOST_COSTLY_JACOBIANS = 300  # a calibration usually takes a dozen, and a mistyped datum can make it take thousands
 WIDEST_INTERVAL = np.log(1e6)  # a factor beyond which an interval says nothing
 
 
@@ -73,6 +76,8 @@ def _fit(epidemic: Epidemic, data: Data, settings: FitSettings, prior_centres: d
     if settings.spreads:
         problem = priors(epidemic, prior_centres, settings.spreads, observation.names).joined(problem)
         precision = FINEST_PRECISION  # a prior determines what the data do not
+    if epidemic.declaration.fitting_tolerance:
+        problem = replace(problem, most_jacobians=MOST_COSTLY_JACOBIANS)
     found = SOLVERS[settings.method](problem, np.log(observation.start), precision)
     misfit = found.residuals[: len(first)]
 

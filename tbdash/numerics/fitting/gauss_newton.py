@@ -63,6 +63,11 @@ class Problem:
     relative: bool = False
     tolerance: float = TOLERANCE
     """A correction is the last if it is this short, or leaves no more than this to correct."""
+    most_jacobians: float = inf
+
+
+class TooMuchWork(Exception):
+    """The search has used all the Jacobians that its problem allows."""
 
 
 @dataclass(frozen=True)
@@ -100,8 +105,12 @@ class Search:
     precision: float
     stage: int = 1
     log: list[Iteration] = field(default_factory=list)
+    jacobians: int = 0
 
     def at(self, x: Array) -> Point:
+        self.jacobians += 1
+        if self.jacobians > self.problem.most_jacobians:
+            raise TooMuchWork
         # Copied, because the caller may write into the same buffers again.
         residuals, jacobian = (np.array(values, dtype=float) for values in self.problem.linearise(x))
         total = float(residuals @ residuals)

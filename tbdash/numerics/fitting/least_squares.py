@@ -1,5 +1,7 @@
 """Least squares for unknowns that the data may not determine: which to estimate, their values and their covariance."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from math import inf, sqrt
 
@@ -7,7 +9,17 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from tbdash.numerics.arrays import Array, Mask
-from tbdash.numerics.fitting.gauss_newton import NOISE, REACH, Iteration, Point, Problem, Search, iterate, longest
+from tbdash.numerics.fitting.gauss_newton import (
+    NOISE,
+    REACH,
+    Iteration,
+    Point,
+    Problem,
+    Search,
+    TooMuchWork,
+    iterate,
+    longest,
+)
 from tbdash.numerics.fitting.subcondition import factorise
 
 __all__ = ["Iteration", "Problem", "Solution", "covariance", "residual_variance", "solve", "solve_in_stages"]
@@ -22,6 +34,7 @@ MOST_TRIALS = 1000  # Of the trust-region method, each time that it takes over.
 class Solution:
     """The end of a fit. From an infeasible start it is that start, unconverged, with an infinite sum of squares.
 
+    A fit that runs out of Jacobians also ends at its start, unconverged.
     `at_bound` lists estimated unknowns only. `log` leaves out attempts that were undone.
     """
 
@@ -45,12 +58,7 @@ class _Fit:
 
 def solve(problem: Problem, start: Array, precision: float) -> Solution:
     """Estimate the unknowns that are determined at the solution, and hold the others at their starting values."""
-    with np.errstate(all="ignore"):
-        search, point = _begin(problem, start, precision)
-        everything = np.ones(len(point.x), dtype=bool)
-        if point.sum_of_squares == inf:
-            return _solution(search, _Fit(point, everything, False))
-        return _solution(search, _fit(search, point, everything))
+    return _solve_by(_fit, problem, start, precision)
 
 
 def solve_in_stages(problem: Problem, start: Array, precision: float) -> Solution:
@@ -66,19 +74,7 @@ def solve_in_stages(problem: Problem, start: Array, precision: float) -> Solutio
     `converged` then says that the first group is stationary, and that no later one can gain that share. It does not
     say that their values are unique: they depend on the start. `held` lists the unknowns that were never estimated.
     """
-    with np.errstate(all="ignore"):
-        search, point = _begin(problem, start, precision)
-        estimated = np.zeros(len(point.x), dtype=bool)
-        if point.sum_of_squares == inf:
-            return _solution(search, _Fit(point, ~estimated, False))
-        for _ in range(MOST_ROUNDS):
-            search.stage = 1
-            first = _fit(search, point, np.ones_like(estimated))
-            later = _fit_later_groups(search, first, estimated)
-            point, estimated = later.point, later.free
-            if point is first.point:
-                return _solution(search, later)
-        return _solution(search, _Fit(point, estimated, False))
+    return _solve_by(_fit_in_stages, problem, start, precision)
 
 
 def covariance(jacobian: Array, variance: float) -> Array:
@@ -104,10 +100,29 @@ def residual_variance(residuals: Array, n_unknowns: int) -> float:
     return float(residuals @ residuals) / freedom if freedom > 0 else inf
 
 
-def _begin(problem: Problem, start: Array, precision: float) -> tuple[Search, Point]:
+def _solve_by(
+    method: Callable[[Search, Point, Mask], _Fit], problem: Problem, start: Array, precision: float
+) -> Solution:
     x = np.asarray(start, dtype=float).clip(problem.lower, problem.upper)
-    search = Search(problem, x, precision)
-    return search, search.at(x)
+    search, everything = Search(problem, x, precision), np.ones(len(x), dtype=bool)
+    with np.errstate(all="ignore"):
+        origin = search.at(x)
+        if origin.sum_of_squares < inf:
+            with suppress(TooMuchWork):
+                return _solution(search, method(search, origin, everything))
+        return _solution(search, _Fit(origin, everything, False))
+
+
+def _fit_in_stages(search: Search, point: Point, candidates: Mask) -> _Fit:
+    estimated = np.zeros_like(candidates)
+    for _ in range(MOST_ROUNDS):
+        search.stage = 1
+        first = _fit(search, point, candidates)
+        later = _fit_later_groups(search, first, estimated)
+        point, estimated = later.point, later.free
+        if point is first.point:
+            return later
+    return _Fit(point, estimated, False)
 
 
 def _fit_later_groups(search: Search, first: _Fit, estimated: Mask) -> _Fit:

@@ -175,3 +175,11 @@ def test_the_variance_needs_more_residuals_than_unknowns():
     assert residual_variance(np.array([1.0, 2, 3]), 1) == 7
     assert residual_variance(np.array([1.0, 2, 3]), 3) == np.inf
     assert_allclose(covariance(np.eye(2), np.inf), np.diag([np.inf, np.inf]))
+
+
+@both_solvers
+def test_a_fit_that_runs_out_of_jacobians_ends_unconverged_at_its_start(solver):
+    problem, points = rosenbrock(), []
+    counted = replace(problem, linearise=lambda x: points.append(x) or problem.linearise(x), most_jacobians=2)
+    found = solver(counted, np.array([-1.2, 1]), 1e-6)
+    assert (found.converged, found.x.tolist(), len(points)) == (False, [-1.2, 1], 2)
