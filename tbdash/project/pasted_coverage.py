@@ -13,7 +13,7 @@ from tbdash.tables.text.headers import same_name
 
 LONGEST = 20_000  # letters
 ROUNDING = 0.51  # points by which today's coverage may be off, since tables give whole per cent
-EMPTY = ("", "-", "–", "—")
+EMPTY = ("", "-", "–", "—", "n/a", "N/A")
 _LABELLED = re.compile(r"(?<![\d.,])(20\d\d)(?![\d.,])|\b(?:year|année|an) ?\d", re.IGNORECASE)
 
 Rows = list[list[str]]

@@ -21,7 +21,7 @@ PASTED = {
     "numbered, with a baseline": "No\tIndicator\tBaseline 2025\t2028\t2030\n1\ttests\t44\t≥60%\t85.5%\n"
     "2\tsupport\t0\t20\t50",
     "names in the middle": "2028\tService\t2030\n60\ttests\t85.5\n20\tsupport\t50",
-    "with the year before": "\t2026\t2028\t2030\ntests\t44\t60\t85.5\nsupport\t0\t20\t50",
+    "with the year before": "\t2026\t2028\t2030\ntests\t44\t60\t85.5\nsupport\tn/a\t20\t50",
     "bare": "60\t\t85.5\n20\t\t50\n",
     "with years only": "2028\t2030\n60\t85.5\n20\t50",
     "with names only": "support\t20\t\t50\ntests\t60\t\t85.5",
