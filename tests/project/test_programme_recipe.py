@@ -93,6 +93,7 @@ def test_the_users_figures_outlast_a_calibration_and_a_file(cameroon):
         ({"data.own_figures.tests": 44}, "between 0% and 95%"),
         ({"data.own_figures.died1": 5}, "between 0 and 1"),
         ({"data.own_figures.test": 0.5}, "tests"),
+        ({"datum.notifications 2020": 2_500_000}, "2,500,000 in 2020 is too many"),
         ({"datum.hiv 2024": 2.5}, "between 0 and 1"),
         ({"datum.incidence_hiv 2024": 59_000}, "cannot be more than “New TB cases”, as it is in 2024"),
     ],
@@ -189,4 +190,4 @@ def test_a_survey_from_before_the_fitted_years_is_said_to_count_for_nothing(came
 
 def test_a_calibration_that_wanders_is_given_up(cameroon, monkeypatch):
     monkeypatch.setattr("tbdash.analysis.fitting.fit.MOST_COSTLY_JACOBIANS", 3)
-    assert not tbdash.calibrate(cameroon.edit({"datum.notifications 2020": 25_000_001})).fitted.converged
+    assert not tbdash.calibrate(cameroon.edit({"datum.notifications 2020": 250_001})).fitted.converged
