@@ -22,7 +22,7 @@ from tbdash.service.cache import cached
 from tbdash.service.errors import InputError
 
 SOLVERS = {"gauss-newton": least_squares.solve, "staged": least_squares.solve_in_stages}
-MOST_COSTLY_JACOBIANS = 300  # a calibration usually takes a dozen, and a mistyped datum can make it take thousands
+MOST_COSTLY_JACOBIANS = 1000  # most countries take a few dozen, and the slowest about 500
 WIDEST_INTERVAL = np.log(1e6)  # a factor beyond which an interval says nothing
 
 
