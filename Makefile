@@ -2,14 +2,18 @@ PYTHON ?= $(shell python3.11 -V >/dev/null 2>&1 && echo python3.11 || echo pytho
 PORT ?= 8050
 BIN := .venv/bin
 LOCK := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
+# Installs a package, but only as root on Debian.
+APT = { grep -qsx ID=debian /etc/os-release && [ "$$(id -u)" = 0 ] \
+	&& { apt-get update -qq; DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends $(1); }; }
 
 .PHONY: run test lint lock browser redis nginx
 
 run: .venv/requirements.installed
 	$(BIN)/tbdash serve --port $(PORT)
 
+# The tests start many processes. Without stored bytecode, each would compile the whole package again.
 test: .venv/requirements-dev.installed browser redis nginx
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/requirements-dev.installed
 	$(BIN)/ruff check
@@ -23,25 +27,20 @@ lock: .venv/requirements-dev.installed
 	$(LOCK) $(if $(UPGRADE),--upgrade) --output-file requirements.txt
 	$(LOCK) $(if $(UPGRADE),--upgrade) --extra dev --constraints requirements.txt --output-file requirements-dev.txt
 
-# The Chromium on the PATH, or else Debian's, or else Playwright's own.
+# Debian's headless Chromium, which is the quickest, or else a Chromium on the PATH, or else Playwright's own.
 browser: .venv/requirements-dev.installed
-	@command -v chromium || command -v chromium-browser || command -v google-chrome \
-	|| { grep -qsx ID=debian /etc/os-release && [ "$$(id -u)" = 0 ] \
-		&& { apt-get update -qq; DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends chromium; }; } \
+	@command -v chromium-headless-shell || $(call APT,chromium-headless-shell) \
+	|| command -v chromium || command -v chromium-browser || command -v google-chrome \
 	|| $(BIN)/playwright install chromium
 
 # The tests start a Redis of their own.
 redis:
-	@command -v redis-server \
-	|| { grep -qsx ID=debian /etc/os-release && [ "$$(id -u)" = 0 ] \
-		&& { apt-get update -qq; DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends redis-server; }; } \
+	@command -v redis-server || $(call APT,redis-server) \
 	|| echo "Install redis-server to run the tests of several machines."
 
 # The tests start an nginx of their own.
 nginx:
-	@command -v nginx || command -v /usr/sbin/nginx \
-	|| { grep -qsx ID=debian /etc/os-release && [ "$$(id -u)" = 0 ] \
-		&& { apt-get update -qq; DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends nginx; }; } \
+	@command -v nginx || command -v /usr/sbin/nginx || $(call APT,nginx) \
 	|| echo "Install nginx to run the test behind a proxy."
 
 .venv/%.installed: %.txt pyproject.toml | $(BIN)/pip

@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from pathlib import Path
@@ -5,6 +6,14 @@ from pathlib import Path
 import pytest
 
 from tests import who_mock
+
+LONGEST = ("tests/browser/test_studies.py", "tests/faults/", "tests/browser/")
+
+
+def pytest_collection_modifyitems(items):
+    """The longest tests start first, so that no core waits for one of them at the end."""
+    items.sort(key=lambda item: [not item.nodeid.startswith(start) for start in LONGEST])
+    gc.freeze()  # or each full collection walks through all the modules and tests
 
 
 @pytest.fixture(scope="session", autouse=True)
