@@ -74,7 +74,7 @@ def control(session: Session, project: Project, robust: bool) -> None:
     def summary() -> None:
         print(funding.sentence(project, plan), funding.shifts(project, plan), funding.unspent(project, plan))
         ranges = _ranges_or_reason(following(project, plan))
-        _figures([*services.health_figures(plan, plan.appraisal, ranges), funding.gain_figure(plan, wins)])
+        _figures([*services.health_figures(plan, plan.appraisal, ranges), funding.gain_figure(project, plan, wins)])
         print(funding.even_plan(plan))
         if rows := list(funding.cut_rows(project, plan, prices).values()):
             print_table(*only_columns((funding.cut_header(), rows), range(3 if robust else 2)), words=2)

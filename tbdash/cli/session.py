@@ -42,7 +42,7 @@ class Session:
             "--set",
             metavar="NAME=VALUE",
             help="A parameter, an initial state (initial.NAME), a ceiling (ceiling.NAME), a unit cost (cost.NAME) or "
-            "today's coverage (today.NAME).",
+            "today's coverage (today.NAME). The manual's page on commands lists every name.",
         ),
     ] = None
     data: DataFiles = None

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tbdash.analysis.budget.costing import Appraisal
+from tbdash.analysis.budget.costing import Appraisal, appraise
 from tbdash.analysis.budget.plan import BudgetPlan, Need, Point
 from tbdash.analysis.budget.robustness import Robustness, Switch
 from tbdash.analysis.equilibria import Equilibria
@@ -92,6 +92,9 @@ def scenario(project: Project, result: Scenario) -> None:
         )
     elif not result.effort:
         print(_("Add effort with --ramp LEVER=HALF_TIME, or aim at a cut with --reduce FRACTION."))
+    if result.effort:
+        print_table(*money.terms(project, result, appraise(project.epidemic, project.costs, result)), words=2)
+        print(money.unconfirmed(project))
     _caution(project)
 
 

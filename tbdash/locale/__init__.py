@@ -1,6 +1,6 @@
 """Words and numbers in the reader's language."""
 
-from tbdash.locale.numbers import amount, count, editable, listing, month_names, number, percent, span
+from tbdash.locale.numbers import amount, count, editable, listing, month_names, number, percent, span, with_semicolons
 from tbdash.locale.words import LANGUAGES, N_, _, language, speaking
 
 __all__ = [
@@ -17,4 +17,5 @@ __all__ = [
     "percent",
     "span",
     "speaking",
+    "with_semicolons",
 ]

@@ -68,6 +68,11 @@ def listing(items: Iterable[str]) -> str:
     return format_list(list(items), locale=language())
 
 
+def with_semicolons(items: Iterable[str]) -> str:
+    """Join items that can hold commas. French has a space before the semicolon."""
+    return _("{first}; {second}", first="", second="").join(items)
+
+
 def month_names() -> list[str]:
     return [get_month_names("abbreviated", locale=language())[month] for month in range(1, 13)]
 

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 
-from tbdash.locale import LANGUAGES, _, percent, speaking
+from tbdash.locale import LANGUAGES, _, percent, speaking, with_semicolons
 from tbdash.models.declaration import Model
 from tbdash.project.project import Project
 from tbdash.service.errors import InputError
@@ -93,7 +93,9 @@ def _cells(model: Model, names: dict[str, str], rows: Rows, service: str, year: 
         if is_named and same_name(row[0]) not in names:
             message = _("“{name}” is no service here. Rename that row to one of these, or leave it out: {names}.")
             raise InputError(
-                message.format(name=row[0][:60], names="; ".join(_(each.label) for each in model.services.values()))
+                message.format(
+                    name=row[0][:60], names=with_semicolons(_(each.label) for each in model.services.values())
+                )
             )
         if not is_named and index >= len(below):
             raise InputError(

@@ -64,7 +64,10 @@ def _findings(project: Project, lead: Lead) -> list[tuple[str, str]]:
     unfunded = sentences.control(lead.plan) if isinstance(lead.plan, Control) else reason or lead.missing
     return [
         (_("Scenario"), sentences.scenario(project, scenario(project))),
-        (_("Best plan"), money.sentence(project, plan) if plan else unfunded),
+        (
+            _("Best plan"),
+            f"{money.sentence(project, plan)} {money.example_budget(project)}".strip() if plan else unfunded,
+        ),
     ]
 
 
@@ -173,7 +176,9 @@ def ranges(_project: Project, lead: Lead) -> Sheet:
             ends = map(float, vars(bands.path[output].at(row)).values())
             day = _("1 January {year:.0f}", year=bands.time[row])
             rows.append([quantity_label(model, output), day, series_unit(model.quantity(output)), *ends])
-    return Sheet(_("90% ranges"), [_("Outcome"), _("Period"), _("Unit"), _("Low"), _("Median"), _("High")], rows)
+    whose = _("This plan") if lead.plan.effort else _("Baseline")
+    header = [_("Outcome"), _("Period"), _("Unit"), _("Low"), _("Median"), _("High"), _("Plan")]
+    return Sheet(_("90% ranges"), header, [[*row, whose] for row in rows])
 
 
 Sheets = tuple[Callable[..., Sheet], ...]

@@ -53,7 +53,7 @@ def options(project: Project) -> dict[str, Option]:
 
 
 def beaten(found: dict[str, Option], effect: str) -> dict[str, str]:
-    """Each option that another beats on both cost and effect, with the key of one that does."""
+    """Each option that another beats in cost or effect and at least equals in the other, with that rival's key."""
     scores = {key: (round(-each.net_cost), round(each.averted[effect])) for key, each in found.items()}
     return {
         key: rival

@@ -13,9 +13,9 @@ from tbdash.analysis.plans.projection import POINTS_A_YEAR, Projection
 from tbdash.analysis.uncertainty.baseline import Interval
 from tbdash.figures.text import sentences, uncertainty
 from tbdash.figures.text.tables import NOT_APPLICABLE, KeyFigure, Rows
-from tbdash.locale import N_, _, amount, count, listing, number, percent, span
+from tbdash.locale import N_, _, amount, count, listing, number, percent, span, with_semicolons
 from tbdash.models.declaration import Model
-from tbdash.models.names import in_region, lever_label, quantity_label, region_label, split
+from tbdash.models.names import in_region, lever_label, quantity_label, region_label
 from tbdash.project.costs import GOODS, TREATMENT, TREATMENT_BASIS
 from tbdash.project.costs import money as written_money
 from tbdash.project.project import Project
@@ -168,19 +168,31 @@ def terms(project: Project, plan: Projection, found: Appraisal) -> Rows:
 
 def found_and_notified(project: Project, plan: Projection, found: Appraisal) -> str:
     """Explain why notifications do not rise by the people whom the plan finds, if it finds any."""
-    levers = project.epidemic.declaration.levers
-    rates = [rate for name, rate in found.reached.items() if levers[split(name)[0]].spending.diagnoses]
-    if not round(people := sum(by_year(rate).sum() for rate in rates)) or "notifications" not in plan.baseline:
+    model = project.epidemic.declaration
+    totals = {name: yearly.sum() for name, yearly in found.yearly(found.reached).items()}
+    finding = [name for name, total in totals.items() if model.levers[name].spending.diagnoses and round(total)]
+    if not finding or "notifications" not in plan.baseline:
         return ""
     change = plan.scenario_total["notifications"] - plan.baseline_total["notifications"]
     if abs(change) < BARELY * plan.baseline_total["notifications"]:
-        message = _("Over all its years the plan finds {people} people, yet notified cases barely change.")
+        message = _("Over all its years the plan finds {people} people by {levers}, yet notified cases barely change.")
     elif change > 0:
-        message = _("Over all its years the plan finds {people} people, and notified cases rise by {change}.")
+        message = _(
+            "Over all its years the plan finds {people} people by {levers}, and notified cases rise by {change}."
+        )
     else:
-        message = _("Over all its years the plan finds {people} people, yet notified cases fall by {change}.")
+        message = _(
+            "Over all its years the plan finds {people} people by {levers}, yet notified cases fall by {change}."
+        )
     reason = _("Many of those found would have been diagnosed later anyway, and fewer people fall ill.")
-    return f"{message.format(people=count(people), change=count(abs(change)))} {reason}"
+    labels = listing(sentences.mid_sentence(lever_label(model, name)) for name in finding)
+    people = count(sum(totals[name] for name in finding))
+    return f"{message.format(people=people, levers=labels, change=count(abs(change)))} {reason}"
+
+
+def example_budget(project: Project) -> str:
+    """For a report, whose reader may never have seen the tab that shows this budget."""
+    return _("This budget is only the study's example.") if project.control.form == "unchosen" else ""
 
 
 def burden_cut(project: Project, cut: float) -> str:
@@ -330,7 +342,7 @@ def settings_of(project: Project) -> str:
         changed = [
             f"{sentences.mid_sentence(lever_label(model, name))} {percent(level)}" for name, level in ends.items()
         ]
-        return _("Coverage in {year}: {services}.", year=settings.by - 1, services="; ".join(changed))
+        return _("Coverage in {year}: {services}.", year=settings.by - 1, services=with_semicolons(changed))
     levels = [
         f"{sentences.mid_sentence(lever_label(model, lever))} {sentences.level(project, years)}"
         for lever, years in settings.half_time.items()

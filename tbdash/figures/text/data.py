@@ -4,7 +4,7 @@ from collections.abc import Container
 
 from tbdash.analysis.loading import original_of
 from tbdash.figures.text.sentences import mid_sentence
-from tbdash.locale import _
+from tbdash.locale import _, with_semicolons
 from tbdash.models.names import group_of, quantity_label, split
 from tbdash.project.data import Data
 from tbdash.project.importing import LENT
@@ -18,7 +18,7 @@ def source(project: Project, output: str = "") -> str:
     names = [each.name for each in project.data.series if output in ("", split(each.name)[0])]
     edited = {name.rpartition(" ")[0] for name in project.data.edited}
     sources = dict.fromkeys(project.data.sources.get(name) or str(study_of(project).source) for name in names)
-    return "; ".join(filter(None, [*sources, _("edited by hand") if edited.intersection(names) else ""]))
+    return with_semicolons(filter(None, [*sources, _("edited by hand") if edited.intersection(names) else ""]))
 
 
 def model_source(project: Project) -> str:
@@ -58,7 +58,7 @@ def absent(project: Project) -> str:
         ],
     }
     return " ".join(
-        message.format(series="; ".join(mid_sentence(quantity_label(model, name)) for name in names))
+        message.format(series=with_semicolons(mid_sentence(quantity_label(model, name)) for name in names))
         for message, names in messages.items()
         if names
     )

@@ -15,6 +15,9 @@ from tbdash.locale import _, count, percent
 from tbdash.models.names import lever_label
 from tbdash.project.project import Project
 
+VISIBLE = 0.1  # a smaller change in money can vanish when both amounts are rounded to two digits
+NOBODY = 1e-4  # a coverage
+
 
 def changes_by_year(project: Project) -> bool:
     control = project.control
@@ -32,9 +35,13 @@ def budget_words(project: Project, plan: BestServicePlan) -> str:
         message = _("a budget that changes by year ({amount} on average)")
     elif abs(change) < SAME_MONEY:
         message = _("today's money ({amount} a year)")
+    elif change > 0:
+        message = _("{share} more money ({amount} a year instead of {today})")
     else:
-        message = _("{share} more money ({amount} a year)") if change > 0 else _("{share} less money ({amount} a year)")
-    return message.format(share=percent(abs(change)), amount=money(project, plan.budget.mean(), 2))
+        message = _("{share} less money ({amount} a year instead of {today})")
+    amounts = plan.budget.mean(), plan.appraisal.baseline_cost.mean()
+    amount, today = (money(project, each, 2 if abs(change) >= VISIBLE else 4) for each in amounts)
+    return message.format(share=percent(abs(change)), amount=amount, today=today)
 
 
 def sentence(project: Project, plan: BestServicePlan) -> str:
@@ -48,23 +55,43 @@ def sentence(project: Project, plan: BestServicePlan) -> str:
 
 
 def shifts(project: Project, plan: ServicePlan) -> str:
-    """Say what the plan protects, what it adds to and what it cuts."""
+    """Say what the plan protects, expands, cuts and stops."""
     model, cut = project.epidemic.declaration, cut_services(project, plan.table)
     idle = [name for name, each in model.bought.items() if each.needs and not plan.coverage[each.needs].all()]
     cut += [name for name in idle if name not in cut and plan.today[name] and model.services[name].needs in cut]
     others = [name for name in model.bought if name not in [*cut, *idle]]
     raised = [name for name in others if plan.coverage[name].mean() > plan.today[name]]
     kept = [name for name in others if plan.today[name] and name not in raised]
-    parts = {_("It protects {services}."): kept, _("It expands {services}."): raised, _("It cuts {services}."): cut}
+    last = {name: levels[-1] for name, levels in plan.coverage.items()}
+    stopped = [name for name in cut if min(last[name], last.get(model.services[name].needs, 1)) < NOBODY]
+    restored = [name for name in cut if name not in stopped and last[name] > plan.today[name] - NOBODY]
+    parts = {
+        _("It protects {services}."): kept,
+        _("It expands {services}."): raised,
+        _("It cuts {services}."): [name for name in cut if name not in [*stopped, *restored]],
+        _("It stops {services}."): stopped,
+        _("For a time only, it cuts {services}."): restored,
+    }
     return " ".join(words.format(services=services.labels(model, names)) for words, names in parts.items() if names)
 
 
-def gain_figure(plan: BestServicePlan, wins: float | None) -> KeyFigure:
+def gain_figure(project: Project, plan: BestServicePlan, wins: float | None) -> KeyFigure:
     """Return its gain over the even plan. `wins` is the share of the draws in which it does at least as well."""
     gain = plan.averted["deaths"] - plan.even.plan.averted["deaths"]
     wins = wins if plan.objective < plan.even.objective else None
     words = _("fewer deaths than with the even plan") if round(gain) >= 0 else _("more deaths than with the even plan")
-    return count(abs(gain)), words, "" if wins is None else _("Chance of doing better: {share}", share=percent(wins))
+    chance = _("Chance of doing better on {burden}: {share}", burden=_burden(project), share=percent(wins or 0))
+    return count(abs(gain)), words, "" if wins is None else chance
+
+
+def aim(project: Project) -> str:
+    if project.control.minimise == "dalys":
+        return _("The best plan is the one with the fewest DALYs, which are years of healthy life lost.")
+    return _("The best plan is the one that does most to reduce {burden}.", burden=_burden(project))
+
+
+def _burden(project: Project) -> str:
+    return sentences.mid_sentence(burden_label(project.epidemic.declaration, project.control.minimise))
 
 
 def even_plan(plan: BestServicePlan) -> str:
@@ -78,8 +105,7 @@ def even_plan(plan: BestServicePlan) -> str:
 
 def chance_of_winning(project: Project, wins: float) -> str:
     message = _("For the same spending, this plan leaves no more {burden} than the even plan in {share} of the draws.")
-    burden = sentences.mid_sentence(burden_label(project.epidemic.declaration, project.control.minimise))
-    return message.format(burden=burden, share=percent(wins))
+    return message.format(burden=_burden(project), share=percent(wins))
 
 
 def plan_rows(project: Project, plan: BestServicePlan) -> Rows:

@@ -46,12 +46,9 @@ def averted_figure(plan: Projection, name: str, ranges: Bands | Robustness | Non
     }[name]
     ends = ""
     if ranges:
-        counts, shares = (
-            each[name] if people >= 0 else each[name].negated for each in (ranges.averted, ranges.share_averted)
-        )
-        ends = uncertainty.likely(
-            f"{uncertainty.people(counts)} ({span(float(shares.low), float(shares.high), percent)})"
-        )
+        counts = uncertainty.effect(ranges.averted[name], people)
+        shares = ranges.share_averted[name] if people >= 0 else ranges.share_averted[name].negated
+        ends = uncertainty.likely(f"{counts} ({span(float(shares.low), float(shares.high), percent)})")
     return count(abs(plan.averted[name])), (gain if people >= 0 else loss).format(share=percent(abs(share))), ends
 
 

@@ -10,7 +10,7 @@ from tbdash.analysis.budget.service_robustness import Place
 from tbdash.figures.text import services, uncertainty
 from tbdash.figures.text.budget import money, ratio, ratio_range
 from tbdash.figures.text.tables import NOT_APPLICABLE, Rows
-from tbdash.locale import _, count, percent
+from tbdash.locale import _, count, percent, with_semicolons
 from tbdash.models.names import lever_label
 from tbdash.project.project import Project
 
@@ -84,11 +84,15 @@ def place_rows(project: Project, places: Mapping[str, Place]) -> Rows:
 
 
 def today_rows(project: Project, found: Priorities) -> Rows:
-    return _rows(project, found.today, _("Coverage today"), _("Cost a year"))
+    return _rows(project, found.today, _("Coverage today"), _("Net cost a year"))
 
 
 def today_reading() -> str:
-    return _("This is what today's coverage of each service costs and averts. Cut from the bottom of the list upwards.")
+    return _(
+        "Cut from the bottom of the list upwards. Each row is what the programme would save and lose by cutting that "
+        "service over three years, after those below it. The saving counts the effects on other services, so it "
+        "differs from the service's own cost."
+    )
 
 
 def _rows(project: Project, steps: list[Step], level: str, cost: str) -> Rows:
@@ -117,7 +121,7 @@ def evidence_rows(project: Project, found: list[Compared]) -> Rows:
         changes = [uncertainty.signed(share) for share in each.change.values()]
         value = [ratio(dollars, each.cost_per_daly), _agreement(each)]
         cells = [*value, *changes, money(dollars, each.yearly_cost, 2)]
-        rows.append([_(each.published.label), "; ".join(published) or _("none found"), *cells])
+        rows.append([_(each.published.label), with_semicolons(published) or _("none found"), *cells])
     header = [_("Intervention"), _("Published US$ per DALY"), _("The model's cost per DALY"), _("That is")]
     return [*header, _("Cases in {year}", year=year), _("Deaths in {year}", year=year), _("Added cost a year")], rows
 

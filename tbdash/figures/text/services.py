@@ -38,8 +38,7 @@ def health_figures(plan: ServicePlan, found: ServiceAppraisal, ranges: ServiceRo
     """Return the cases, deaths and DALYs that the plan averts or adds."""
 
     def ends(name: str, averted: float) -> str:
-        band = ranges and (ranges.averted[name] if averted >= 0 else ranges.averted[name].negated)
-        return uncertainty.likely(uncertainty.people(band)) if band else ""
+        return uncertainty.likely(uncertainty.effect(ranges.averted[name], averted)) if ranges else ""
 
     last = plan.years[0] + len(found.account.cost) - 1
     words = _("DALYs averted by {year}", year=last) if found.dalys >= 0 else _("DALYs added by {year}", year=last)
@@ -209,10 +208,15 @@ def lost_funder(project: Project, found: ServiceAppraisal) -> str:
     """Say how much the scenario's lost funder leaves, and whether that pays for the scenario."""
     if (left := money_left(project, found.baseline_cost)) is None:
         return ""
-    fields = {"without": _(FUNDERS[project.scenario.lost_funder].without), "left": money(project, left.mean(), 2)}
-    words = _("{without}, {left} a year is left.", **fields)
+    words = _(
+        "{without}, {lost} a year is lost, and {left} is left.",
+        without=shock_label(project, project.scenario.lost_funder),
+        lost=money(project, (found.baseline_cost - left).mean(), 2),
+        left=money(project, left.mean(), 2),
+    )
     if (gap := np.maximum(found.yearly_cost - left, 0).mean()) > SAME_MONEY * left.mean():
-        return f"{words} {_('This scenario costs {gap} a year more than that.', gap=money(project, gap, 2))}"
+        message = _("This scenario costs {gap} a year more than that, so the real harm could be larger.")
+        return f"{words} {message.format(gap=money(project, gap, 2))}"
     return words
 
 

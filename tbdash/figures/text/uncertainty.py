@@ -26,6 +26,14 @@ def people(band: Interval) -> str:
     return span(float(band.low), float(band.high), count)
 
 
+def effect(averted: Interval, best: float) -> str:
+    """Write the range of what is averted, or of what is added if the `best` estimate is negative."""
+    if not round(float(averted.low)) < 0 < round(float(averted.high)):
+        return people(averted if best >= 0 else averted.negated)
+    message = _("{added} added to {averted} averted") if best >= 0 else _("{averted} averted to {added} added")
+    return message.format(added=count(-float(averted.low), 2), averted=count(float(averted.high), 2))
+
+
 def changes(cut: Interval) -> str:
     """A cut, as a change with its sign."""
     return span(-float(cut.high), -float(cut.low), signed)

@@ -15,7 +15,7 @@ from tbdash.figures.charts import trends as trend_charts
 from tbdash.figures.text import data as data_text
 from tbdash.figures.text import sentences
 from tbdash.figures.text import verdict as verdict_text
-from tbdash.locale import _, count, listing, number, percent
+from tbdash.locale import _, count, listing, number, percent, with_semicolons
 from tbdash.models.declaration import PEOPLE, Model
 from tbdash.models.names import INITIAL, declared, in_region, lever_label, quantity_label, region_label, split
 from tbdash.project.project import Project
@@ -132,7 +132,7 @@ def assumptions(project: Project, lead: Lead) -> Iterator[Block]:
         verdict_text.baseline(project),
     ]
     if model.overview:
-        strata = "; ".join(sentences.mid_sentence(_(label)) for label in model.overview.groups.values())
+        strata = with_semicolons(sentences.mid_sentence(_(label)) for label in model.overview.groups.values())
         points.insert(1, _("It does so separately for: {strata}.", strata=strata))
     if epidemic.regions and epidemic.regions.linked:
         points.append(_("People move between the regions at fixed yearly rates."))
@@ -160,7 +160,7 @@ def sources(project: Project, _lead: Lead) -> Iterator[Block]:
     yield Paragraph(_("Study: {title}", title=study.title))
     if project.data.series:
         yield Paragraph(_("Data: {source}", source=data_text.source(project)))
-    rows = [[source, "; ".join(dict.fromkeys(each))] for source, each in labels.items()]
+    rows = [[source, with_semicolons(dict.fromkeys(each))] for source, each in labels.items()]
     if model.overview:  # its lists are too long for a table's cells
         yield Heading(_("Where the model's values come from"), 2)
         yield from (Paragraph(_("{source}: {values}.", source=source, values=each), "note") for source, each in rows)

@@ -62,7 +62,7 @@ def _largest_driver(project: Project, lead: Lead) -> str:
         message = _("The model's value for “{value}” explains {share} of the uncertainty in {result}.")
     words = message.format(value=_label(project, name), share=percent(share), result=_result(lead))
     if _adds_deaths(lead):
-        way = {1: _("If it is higher, the plan adds fewer."), -1: _("If it is higher, the plan adds more.")}
+        way = {1: _("If it is higher, the harm is smaller."), -1: _("If it is higher, the harm is larger.")}
     elif lead.plan.effort:
         way = {1: _("If it is higher, the plan averts more."), -1: _("If it is higher, the plan averts fewer.")}
     else:

@@ -69,8 +69,7 @@ def targets(project: Project, lead: ServiceLead) -> Iterator[Block]:
     for label, yearly in {_("Money available"): lead.available, _("Funding gap"): lead.gap}.items():
         spent.append([label, *map(count, yearly * project.costs.shown_rate / 1000)])
     yield Heading(_("Yearly targets, their cost and the funding gap"))
-    available = _("The money available is the budget that was given or, without one, what today's coverage costs.")
-    yield Paragraph(f"{available} {gap_words(project, lead)}")
+    yield Paragraph(gap_words(project, lead))
     yield from _across_years(_("People in each year"), ([_("Target"), *header[1:]], people))
     yield from _across_years(_("Cost in each year ({unit})", unit=unit), (header, spent))
 

@@ -34,7 +34,7 @@ def story(project: Project, lead: ServiceLead, taken: int) -> Story:
         summary = [Paragraph(lead.missing), Paragraph(today)]
     elif plan.effort:
         cases, deaths, dalys = services.health_figures(plan, found, lead.ranges)
-        third = funding.gain_figure(best, lead.wins) if best else _cost(project, lead)
+        third = funding.gain_figure(project, best, lead.wins) if best else _cost(project, lead)
         summary = [Paragraph(plain_words(lead)), KeyFigures([deaths, cases, third])]
         figures = [dalys, _cost(project, lead)] if best else [dalys]
         figures.append(services.value_figure(project, found, lead.ranges))
@@ -101,9 +101,20 @@ def cautions(project: Project, lead: ServiceLead) -> str:
 
 
 def gap_words(project: Project, lead: ServiceLead) -> str:
-    if not round(gap := float(lead.gap.sum())):
-        return _("The money available is enough in every year.")
-    return _("The money available falls short by {gap} in all.", gap=money.money(project, gap))
+    """Name the money that the plan is held against, since a scenario's own tab does not show it."""
+    if lead.project.scenario.lost_funder:
+        source = _("the money that is left")
+    elif np.allclose(lead.available, lead.appraisal.baseline_cost):
+        source = _("the cost of today's coverage")
+    else:
+        source = _("the budget that was given")
+    if round(gap := float(lead.gap.sum())):
+        message = _("Compared with {source} ({amount} a year), the funding gap is {gap} in all.")
+    else:
+        message = _("Compared with {source} ({amount} a year), there is no funding gap.")
+    return message.format(
+        source=source, amount=money.money(project, lead.available.mean()), gap=money.money(project, gap)
+    )
 
 
 def ranked_years(project: Project) -> str:
@@ -133,7 +144,7 @@ def _chart(project: Project, lead: ServiceLead) -> outlook.Shown:
 
 
 def _reach(project: Project, lead: ServiceLead, most_rows: int) -> Table:
-    """The dearest services have a row each. A scenario's own changes come before them."""
+    """The services that cost most, today or in the plan, have a row each. A scenario's changes come before them."""
     plan, found = lead.plan, lead.appraisal
     header, (*lines, total) = services.service_rows(project, plan, found)
     rows = {
@@ -141,9 +152,9 @@ def _reach(project: Project, lead: ServiceLead, most_rows: int) -> Table:
         for name, (label, people, today, last, _before, cost) in zip(
             services.in_use(project.epidemic.declaration, plan), lines, strict=True
         )
-        if found.reached[name].any()
     }
-    names = sorted(rows, key=lambda name: (lead.is_scenario and name not in plan.effort, -found.spending[name].mean()))
+    cost = {name: max(found.spending[name].mean(), found.baseline_spending[name].mean()) for name in rows}
+    names = sorted(rows, key=lambda name: (lead.is_scenario and name not in plan.effort, -cost[name]))
     others = names[most_rows - 1 :] if len(names) > most_rows else []
     shown = [row for name, row in rows.items() if name not in others]
     if others:
@@ -168,5 +179,4 @@ def _on_the_money(project: Project, lead: ServiceLead) -> Iterator[str]:
     if lead.plan.effort:
         yield _("The arrows lead from today's coverage to that of {year}.", year=lead.plan.years[-1])
     yield _("The cost of all the years together is {total}.", total=money.money(project, found.yearly_cost.sum()))
-    if not lead.best:
-        yield gap_words(project, lead)
+    yield funding.aim(project) if lead.best else gap_words(project, lead)

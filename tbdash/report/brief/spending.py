@@ -30,7 +30,8 @@ def budget(project: Project, lead: Lead) -> Iterator[Block]:
     found, source, leads = plan.appraisal, model_source(project), isinstance(lead.plan, BudgetPlan)
     yield Heading(_("How the budget is spent") if leads else _("Another plan: the best use of an added budget"))
     if not leads:
-        yield Paragraph(f"{money.sentence(project, plan)} {money.restrictions(project, plan)}".strip())
+        said = money.sentence(project, plan), money.example_budget(project), money.restrictions(project, plan)
+        yield Paragraph(" ".join(filter(None, said)))
         if not lead.plan.effort and (words := money.unconfirmed(project)):
             yield Caution(words)
         yield Table(_("In the programme's terms"), *money.terms(project, plan, found), words=2)

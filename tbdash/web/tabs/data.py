@@ -6,7 +6,7 @@ from tbdash.analysis.fitting.observation import simulated_data
 from tbdash.analysis.simulation import baseline
 from tbdash.figures.charts import data as figures
 from tbdash.figures.text import data as data_text
-from tbdash.locale import _, count, percent, span
+from tbdash.locale import _, count, percent, span, with_semicolons
 from tbdash.models.declaration import PEOPLE, SHARE
 from tbdash.models.names import quantity_label, split
 from tbdash.project.studies import OWN
@@ -146,4 +146,4 @@ def _row(form: Form, series: Series, time: float, jump: float | None) -> list[An
     leave_out = (
         _("year left out") if by_year else form.tick(f"data.left_out.{key}", _("Leave out"), key in data.left_out)
     )
-    return [when, field, leave_out, interval, "; ".join(filter(None, notes))]
+    return [when, field, leave_out, interval, with_semicolons(filter(None, notes))]

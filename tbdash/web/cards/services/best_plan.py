@@ -125,7 +125,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     )
     form.at_these_costs = funding.sentence(project, best)
     form.meanings["control.reduce"] = money.burden_cut(project, best.share_averted(budget_problem(project).burden))
-    figures = [*services.health_figures(best, best.appraisal, ranges), funding.gain_figure(best, wins)]
+    figures = [*services.health_figures(best, best.appraisal, ranges), funding.gain_figure(project, best, wins)]
     answer = [
         headline(form.at_these_costs),
         key_figures(figures, _("This plan {effect}.", effect=sentences.effect(best))),
