@@ -1,8 +1,9 @@
 """A plan's intervals. It is compared with the baseline draw by draw, so what it averts has an interval of its own."""
 
 import threading
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -18,7 +19,7 @@ from tbdash.analysis.uncertainty.effects import effects
 from tbdash.analysis.uncertainty.ensemble import ensemble, failures, not_these_values, require_enough
 from tbdash.locale import _
 from tbdash.models.batch import Batch
-from tbdash.models.names import in_region, split
+from tbdash.models.names import split
 from tbdash.models.run import Run, instants
 from tbdash.numerics.arrays import Array, Mask
 from tbdash.project.project import Project
@@ -57,6 +58,21 @@ class Bands:
         return frame("series region time low median high", blocks)
 
 
+@dataclass(frozen=True)
+class Past:
+    """What the bands need of the years before a plan."""
+
+    time: Array
+    ends: dict[str, Array]
+    yearly: dict[str, Array]
+
+    @classmethod
+    def of(cls, course: Run) -> "Past":
+        ends = _ends(course, course.outputs(), np.isfinite(course.totals("population")))
+        yearly = {name: course.yearly(name) for name in (*CUTS, "population")}
+        return cls(course.time[:-1], {name: each[:, :-1] for name, each in ends.items()}, yearly)
+
+
 class Draws:
     """The ensemble from the study's start to a plan's end, ready to try any plan on."""
 
@@ -68,22 +84,17 @@ class Draws:
             )
         self.ensemble = ensemble(project)
         whole = Batch.of(epidemic, self.ensemble.values, self.ensemble.surprises)
-        self.history = [whole.run(instants(first, start, per_year))] if start > first else []
+        self.history = partial(whole.run, instants(first, start, per_year))  # not kept, since it is large
+        self.past = [Past.of(self.history())] if start > first else []
         self.effects = effects(epidemic, self.ensemble.size, project.uncertainty.seed)
         self.batch, self.time = whole.at(start).with_values(self.effects), instants(start, end, per_year)
         self.inputs = self.batch.inputs(self.time)
         self.baseline = self.batch.run(self.time, v=self.inputs)
-        self.last = {name: level[-1] for name, level in self.baseline.outputs().items()}
+        self.last = {name: level[-1].copy() for name, level in self.baseline.outputs().items()}
 
     def under(self, plan: Projection) -> Run:
         steering = plan.steering(self.batch.epidemic.equations.efforts, self.time)
         return self.batch.run(self.time, steering, self.inputs) if plan.effort else self.baseline
-
-    @cached_property
-    def past(self) -> list[tuple[Array, Array]]:
-        """The times before the plan, and the ends of all intervals at them."""
-        sound = np.isfinite(self.baseline.totals("population"))
-        return [(each.time[:-1], _ends(_levels(each), sound)[:, :, :-1]) for each in self.history]
 
 
 def draws_for(project: Project, plan: Projection) -> Draws:
@@ -112,15 +123,14 @@ def _bands(project: Project, plan: Projection, over_time: bool) -> Bands:
         return interval(values[..., sound])
 
     def yearly(name: str) -> Array:
-        return np.vstack([each.yearly(name) for each in (*draws.history, changed)])[
-            BASE_YEAR - project.epidemic.start :
-        ]
+        every = np.vstack([*(each.yearly[name] for each in draws.past), changed.yearly(name)])
+        return every[BASE_YEAR - project.epidemic.start :]
 
-    levels, time, path = _levels(changed) if over_time else changed.outputs(), changed.time, {}
+    levels, time, path = changed.outputs(), changed.time, {}
     if over_time:
-        times, ends = zip(*draws.past, (changed.time, _ends(levels, sound)), strict=True)
-        time, by_name = np.concatenate(times), np.concatenate(ends, axis=2).swapaxes(0, 1)
-        path = {name: Interval(*band) for name, band in zip(levels, by_name, strict=True)}
+        time = np.concatenate([*(each.time for each in draws.past), time])
+        ends = [*(each.ends for each in draws.past), _ends(changed, levels, sound)]
+        path = {name: Interval(*np.hstack([each[name] for each in ends])) for name in ends[0]}
     years = {name: yearly(name) for name in CUTS} if over_time and applies(project, plan) else {}
     if years:
         years["incidence"] = years["incidence"] * PER_PEOPLE / yearly("population")
@@ -148,20 +158,20 @@ def how_often_lower(first: Bands, second: Bands, output: str) -> float:
     return float(np.mean(difference[np.isfinite(difference)] < 0))
 
 
-def _levels(course: Run) -> dict[str, Array]:
-    outputs = course.outputs()
-    rates = {
-        name + PER_RATE: level * PER_PEOPLE / outputs[in_region("population", split(name)[1])]
-        for name, level in outputs.items()
-        if not split(name)[1] and name != "population"
-    }
-    return outputs | rates | {name: course.level(name) for name in course.equations.model.compartments}
+def _levels(course: Run, outputs: dict[str, Array]) -> Iterator[tuple[str, Array]]:
+    """One at a time, since all together would double the memory of a large ensemble."""
+    yield from outputs.items()
+    for name, level in outputs.items():
+        if not split(name)[1] and name != "population":
+            yield name + PER_RATE, level * PER_PEOPLE / outputs["population"]
+    for name in course.equations.model.compartments:
+        yield name, course.level(name)
 
 
-def _ends(levels: dict[str, Array], sound: Mask) -> Array:
-    """By end of the interval, name and time."""
-    each = (interval(level if sound.all() else level[:, sound]) for level in levels.values())
-    return np.stack([(band.low, band.median, band.high) for band in each], axis=1)
+def _ends(course: Run, outputs: dict[str, Array], sound: Mask) -> dict[str, Array]:
+    """For each name: by end of the interval, and time."""
+    each = ((name, interval(level if sound.all() else level[:, sound])) for name, level in _levels(course, outputs))
+    return {name: np.array([band.low, band.median, band.high]) for name, band in each}
 
 
 _preparing = threading.Lock()

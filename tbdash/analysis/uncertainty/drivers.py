@@ -105,7 +105,7 @@ def _directions(draws: Draws, causes: list[str], output: str, plan: Projection |
 def _measurable(project: Project, draws: Draws) -> dict[str, Array]:
     """What each measurement would see as the data end, by quantity and draw."""
     model, year = project.epidemic.declaration, max(each.time[-1] for each in project.targets.series)
-    course = next((each for each in draws.history if each.time[-1] >= year), draws.baseline)
+    course = draws.history() if draws.past and year <= draws.time[0] else draws.baseline
 
     def then(name: str) -> Array:
         return course.level(name)[np.abs(course.time - year).argmin()]
