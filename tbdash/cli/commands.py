@@ -24,10 +24,8 @@ app = Typer(
 
 
 def _print_version(asked: bool) -> None:
-    from importlib.metadata import version
-
     if asked:
-        print(f"tbdash {version('tbdash')} ({settings.checksum_of(settings.PACKAGE)[:12]})")
+        print(f"tbdash {settings.version()}")
         raise Exit
 
 
@@ -92,8 +90,8 @@ def update(
     with command(lang):
         with working():
             stored = who_store.update(*paths or ())
-        if missing := who_store.what_is_missing(stored.kinds):
-            print(missing, file=sys.stderr)
+        for note in filter(None, [who_store.what_is_kept(stored), who_store.what_is_missing(stored.kinds)]):
+            print(note, file=sys.stderr)
         if as_json:
             print_json(countries=len(stored.by_code), latest_year=stored.latest_year)
         else:

@@ -19,6 +19,13 @@ def checksum_of(package: Path) -> str:
     return hashlib.sha256(b"\0".join(path.read_bytes() for path in sources)).hexdigest()
 
 
+def version() -> str:
+    """With a checksum of the code, which tells apart two builds of one version."""
+    from importlib import metadata
+
+    return f"{metadata.version('tbdash')} ({checksum_of(PACKAGE)[:12]})"
+
+
 def cache_dir() -> Path:
     return Path(os.environ.get("TBDASH_CACHE_DIR") or platformdirs.user_cache_dir("tbdash"))
 

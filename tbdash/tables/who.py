@@ -85,6 +85,8 @@ class Countries(Value):
     """Whether a programme study can be made, which needs at least the share under 15."""
     kinds: tuple[str, ...] = ()
     """The data sets and indicators that were read."""
+    kept: tuple[str, ...] = ()
+    """Those of them that come from an earlier update."""
 
 
 def kind_of(content: bytes) -> str | None:

@@ -33,6 +33,7 @@ def tables(paths: Iterable[Path]) -> "dict[str, DataFrame]":
     for kind in REQUIRED:
         if kind not in found:
             message = _("There is no CSV file of WHO's {kind}, with the columns {columns}, in {paths}.")
+            message += " " + _("Subfolders are not searched: give --from once for each.")
             columns = ", ".join(("iso3", "year", *who.KINDS[kind]))
             raise InputError(message.format(kind=kind, columns=columns, paths=", ".join(map(str, paths))))
     return found

@@ -1,6 +1,7 @@
 """Fetching WHO's and the World Bank's files, and keeping what was read from them."""
 
 import http.client
+import json
 import os
 import tempfile
 import urllib.error
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 USUAL_SIZE = 3_000_000  # for the progress bar, when the server does not say
 TIMEOUT_SECONDS = 60
 KINDS = (*who.OPTIONAL, *worldbank.INDICATORS)
+FURTHER = "further.json"  # the programme model's tables, as they were read
 
 _first_process = os.getpid()
 
@@ -42,10 +44,16 @@ def read(paths: Iterable[Path]) -> Countries:
 
 
 def update(*paths: Path) -> Countries:
-    """From the publishers, or from these folders and files. Nothing is stored unless all is well."""
+    """From the publishers, or from these folders and files. Nothing is stored unless all is well.
+
+    If one of the programme model's files is not given, its table from the last update is used.
+    """
     try:
-        found = read(paths) if paths else who_further.countries(_from_publishers())
-        _store(found)
+        given = who_files.tables(paths) if paths else _from_publishers()
+        kept = {kind: table for kind, table in _further_tables().items() if kind not in given}
+        found = who_further.countries(tables := given | kept).model_copy(update={"kept": tuple(kept)})
+        further = {kind: table.to_dict("list") for kind, table in tables.items() if kind not in who.KINDS}
+        _store({FURTHER: json.dumps(further), _path().name: found.model_dump_json()})
     except InputError as error:
         raise InputError(f"{error} {_('The stored data are unchanged.')}") from None
     return found
@@ -61,6 +69,21 @@ def what_is_missing(kinds: Collection[str]) -> str:
         else _("Programme studies need at least the World Bank's {code}, the share under 15.", code=worldbank.UNDER_15)
     )
     return f"{_('These files were missing: {names}.', names=missing)} {consequence}"
+
+
+def what_is_kept(found: Countries) -> str:
+    message = _("These files were not given, so those of an earlier update are still used: {names}.")
+    return message.format(names=", ".join(found.kept)) if found.kept else ""
+
+
+def _further_tables() -> "dict[str, DataFrame]":
+    import pandas as pd
+
+    try:
+        tables = json.loads(_path().with_name(FURTHER).read_bytes()) if stored() else {}
+        return {kind: pd.DataFrame(columns) for kind, columns in tables.items()}
+    except (OSError, ValueError):
+        return {}
 
 
 def _from_publishers() -> "dict[str, DataFrame]":
@@ -119,12 +142,14 @@ def _download(kind: str, needed: bool) -> bytes | None:
     return bytes(content)
 
 
-def _store(found: Countries) -> None:
+def _store(files: dict[str, str]) -> None:
     try:
         _path().parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=_path().parent) as scratch:
-            (partial := Path(scratch, "who.json")).write_text(found.model_dump_json(), encoding="utf-8")
-            os.replace(partial, _path())
+            for name, text in files.items():
+                Path(scratch, name).write_text(text, encoding="utf-8")
+            for name in files:
+                os.replace(Path(scratch, name), _path().with_name(name))
     except OSError as error:
         message = _("Nothing can be stored in {folder}: {reason}. Set TBDASH_DATA_DIR to another folder.")
         raise InputError(message.format(folder=_path().parent, reason=error.strerror)) from None

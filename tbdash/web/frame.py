@@ -6,6 +6,7 @@ from urllib.parse import urlencode
 
 from tbdash.locale import LANGUAGES, N_, _, language
 from tbdash.project.studies import OWN
+from tbdash.service import settings
 from tbdash.service.background.jobs import Pending
 from tbdash.web import actions, counterparts
 from tbdash.web.form import Form
@@ -14,6 +15,7 @@ from tbdash.web.tabs import FIRST_TAB, TABS
 from tbdash.web.widgets.components import button, tool
 from tbdash.web.widgets.nodes import Node, dcc, html
 
+VERSION = settings.version()  # at import: after an update, the files are no longer the code that runs
 POLL_MILLISECONDS = 200
 LANGUAGE_NAMES = {"en": "English", "fr": "Français"}
 REPORTS = {
@@ -54,7 +56,7 @@ def header(form: Form, own: str | None) -> list[Node | None]:
         html.Details([html.Summary(_("Report")), reports], className="picker reports"),
     ]
     return [
-        html.Span("tbdash", className="brand"),
+        html.Span("tbdash", className="brand", title=VERSION),
         picker(form, link, str(form.study.title) if form.project.study == OWN else own),
         counterparts.switch(form, link),
         html.Div(tools, className="tools"),

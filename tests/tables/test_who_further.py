@@ -183,6 +183,20 @@ def test_a_missing_file_is_named(server, tmp_path, kind):
     assert who_store.stored() == who_store.read([written(tmp_path, FILES | {kind: None})])
 
 
+def test_an_update_from_fewer_files_keeps_the_programmes_tables(tmp_path):
+    whole = who_store.update(written(tmp_path / "all", FILES))
+    newer = {"notifications": of_who(WHO["notifications"] | {"newinc_rdx": 800})}
+    fewer = written(tmp_path / "fewer", FILES | newer | dict.fromkeys(FURTHER))
+    for _again in range(2):
+        result = run("update", "--from", fewer)
+        assert result.exit_code == 0
+        assert "earlier update are still used: mdr_rr_estimates" in result.stderr
+        assert "missing" not in result.stderr
+        stored = who_store.stored().by_code["KEN"]
+        assert stored.figures == pytest.approx(FIGURES | {"tests": 0.8})
+        assert stored.further == whole.by_code["KEN"].further
+
+
 def test_a_missing_column_leaves_out_what_needs_it(tmp_path):
     country = kenya(
         tmp_path,
