@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from tbdash.locale import _
-from tbdash.project.migrations import MIGRATIONS, add_new_services
+from tbdash.project.migrations import MIGRATIONS, add_new_services, unknown_services
 from tbdash.project.project import Project
 from tbdash.project.studies import study_of
 from tbdash.service.errors import InputError
@@ -72,6 +72,9 @@ def from_stored(stored: Any) -> Project:
             "This project comes from a newer tbdash (format {version}; this one reads up to {known}). Update tbdash."
         )
         raise InputError(message.format(version=version, known=VERSION))
+    if names := unknown_services(fields):
+        message = _("This project uses a service that this tbdash lacks: {names}. Open it where it was made.")
+        raise InputError(message.format(names=", ".join(names)[:100]))
     try:
         for migration in MIGRATIONS[version - 1 :]:
             fields = migration(fields)

@@ -36,5 +36,15 @@ def add_new_services(fields: Any) -> Any:
     return fields
 
 
+def unknown_services(fields: Any) -> list[str]:
+    """A project from a model with an added service has that service's coverage among its inputs."""
+    with suppress(AttributeError, KeyError, TypeError):
+        epidemic = fields["epidemic"]
+        model, inputs = MODELS[epidemic["model"]], epidemic["inputs"].keys()
+        if model.services and inputs >= model.inputs.keys():  # or a name was mistyped
+            return [name for name in inputs if name not in model.inputs]
+    return []
+
+
 # Each takes a project's fields from one version of the format to the next, the first from version 1.
 MIGRATIONS: list[Callable[[Any], Any]] = [keep_price_of_prevention]
