@@ -19,7 +19,7 @@ RUN pip install --no-cache-dir --no-compile --no-deps . \
     && pip uninstall --yes pip \
     && cd /opt/tbdash/lib/python3*/site-packages \
     && rm -rf /opt/tbdash/share {dash,plotly}/labextension plotly/package_data/{datasets,widgetbundle.js} \
-    && find numpy scipy matplotlib -type d -name tests -prune -exec rm -r {} + \
+    && find numpy scipy matplotlib pandas -type d -name tests -prune -exec rm -r {} + \
     && find . -type f \( -name '*.a' -o -name '*.js.map' -o -name '*.dev.js' -o -name '*.pyi' -o -name '*.pyc' \) -delete \
     && find fontTools \( -name '*.so' -o -name '*.c' \) -delete \
     && find babel/locale-data -name '*.dat' ! -name root.dat ! -name 'en*' ! -name 'fr*' -delete \
