@@ -116,7 +116,7 @@ def test_losing_a_funder_takes_its_share_and_then_cuts_care(run, run_json, tmp_p
     lead = lead_of(load_project(tmp_path / "lost.json"))
     assert lead.available == pytest.approx(total(large["baseline_spending"]) * (1 - 5_533_741 / 8_849_148))
     assert lead.gap.min() > 0
-    assert "“Preventive treatment, contacts”" in shifts(lead.project, lead.plan).partition("It cuts")[2]
+    assert "“Preventive treatment, contacts”" in shifts(lead.project, lead.plan).partition("It stops")[2]
 
 
 def test_the_next_million_goes_only_to_steps_under_the_threshold(run):

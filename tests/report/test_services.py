@@ -8,8 +8,9 @@ from openpyxl import load_workbook
 
 from tbdash import budget_plan, open_study, scenario
 from tbdash.analysis.budget.costing import appraise
+from tbdash.analysis.uncertainty.baseline import Interval
 from tbdash.figures.text import budget as money
-from tbdash.figures.text import funding
+from tbdash.figures.text import funding, uncertainty
 from tbdash.locale import count
 from tbdash.project.pasted_coverage import pasted_coverage
 from tbdash.report import render
@@ -54,6 +55,7 @@ def test_a_cut_is_answered_on_the_first_page_and_stays_within_its_budget(program
     assert funding.shifts(project, plan) in page
     assert f"{count(-plan.averted['deaths'])} deaths added" in page
     assert "As an illustration" in page
+    assert f"a year instead of {money.money(project, plan.appraisal.baseline_cost.mean(), 2)}" in page
     assert "lever" not in words_of(blocks[:-2])  # before the glossary
 
     rows = yearly(book)
@@ -65,6 +67,27 @@ def test_a_cut_is_answered_on_the_first_page_and_stays_within_its_budget(program
     written = {row[1]: row[2] for row in book["Parameters"].values}
     assert {name: written[name] for name in project.epidemic.estimable} == pytest.approx(project.epidemic.estimable)
     assert not {"Effort", "Spending", "Budgets"} & set(book.sheetnames)
+
+
+def test_the_first_page_tells_a_cut_from_a_stop_and_a_pause(programme):
+    cover = {"tests": 0.2, "tpt_hiv": {2027: 0}, "contacts": {2027: 0.1, 2029: 0.9}}
+    page = words_of(first_page(brief(programme.edit({"scenario.cover": cover}))))
+    assert "It cuts “Rapid tests”. It stops “Preventive treatment, HIV”." in page
+    assert "For a time only, it cuts “Contact investigation”." in page
+    assert "9% → 0%" in page
+    assert "Compared with the cost of today's coverage" in page
+
+
+@pytest.mark.parametrize(
+    ("ends", "best", "words"),
+    [
+        ((-5300, 280), -2070, "280 averted to 5,300 added"),
+        ((-280, 5300), 2070, "280 added to 5,300 averted"),
+        ((-5300, -280), -2070, "280 to 5,300"),
+    ],
+)
+def test_a_range_across_zero_names_both_ends(ends, best, words):
+    assert uncertainty.effect(Interval(ends[0], best, ends[1]), best) == words
 
 
 def test_a_scenarios_targets_cost_and_gap_add_up(programme):
@@ -81,6 +104,8 @@ def test_a_scenarios_targets_cost_and_gap_add_up(programme):
     page = words_of(first_page(brief(project)))
     assert money.money(project, rows["Funding gap"].sum() / RATE) in page
     assert money.illustration(project) in page
+    assert f"the budget that was given ({money.money(project, rows['Money available'].mean() / RATE)} a year)" in page
+    assert {row[-1] for row in book["90% ranges"].values} == {"Plan", "This plan"}
     units = {row[0]: row[2] for row in book["Settings"].values}
     assert [units["scenario.cover.tests"], units["control.total_budget.2028"]] == ["share, 0 to 1", "US$ a year"]
 
