@@ -16,7 +16,8 @@ from tbdash.web.widgets.components import button, tool
 from tbdash.web.widgets.nodes import Node, dcc, html
 
 VERSION = settings.version()  # at import: after an update, the files are no longer the code that runs
-POLL_MILLISECONDS = 200
+POLL_SECONDS, LONGEST_POLL_SECONDS = 0.2, 1.0
+POLL_SHARE = 0.2  # of the time waited so far: each poll sends the project, and takes time from the browser and the job
 LANGUAGE_NAMES = {"en": "English", "fr": "Français"}
 REPORTS = {
     ".docx": N_("Brief for a director (Word)"),
@@ -76,7 +77,7 @@ def _waiting() -> Node:
 def working(pending: Pending, rest: float = 0) -> Node:
     """Each reply asks for one more poll, so that polls never overtake each other on a slow link."""
     described = {"aria-label": _("Progress")}
-    wait = max(POLL_MILLISECONDS, round(1000 * rest))
+    wait = round(1000 * max(POLL_SECONDS, min(POLL_SHARE * pending.seconds, LONGEST_POLL_SECONDS), rest))
     done = None if pending.fraction is None else f"{pending.fraction:.2f}"
     return html.Div(
         [
