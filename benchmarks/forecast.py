@@ -78,6 +78,7 @@ def summarise(title: str, group: list[Forecasts]) -> None:
 
 def main(folder: Path, part: str = "") -> None:
     today, large = load(folder)
+    os.environ["TBDASH_DATA_DIR"] += "/2020"  # or the update would keep today's further files
     then, found = who_store.update(folder / "who-2020", folder / "indicators").by_code, {}
     for code in large[::2] if part == "chosen" else large:
         past, later = (series_of(each[code], "notifications") if code in each else None for each in (then, today))

@@ -40,9 +40,8 @@ def unknown_services(fields: Any) -> list[str]:
     """A project from a model with an added service has that service's coverage among its inputs."""
     with suppress(AttributeError, KeyError, TypeError):
         epidemic = fields["epidemic"]
-        model, inputs = MODELS[epidemic["model"]], epidemic["inputs"].keys()
-        if model.services and inputs >= model.inputs.keys():  # or a name was mistyped
-            return [name for name in inputs if name not in model.inputs]
+        if (model := MODELS[epidemic["model"]]).services:
+            return sorted(epidemic["inputs"].keys() - model.inputs.keys())
     return []
 
 

@@ -190,7 +190,7 @@ def test_an_update_from_fewer_files_keeps_the_programmes_tables(tmp_path):
     for _again in range(2):
         result = run("update", "--from", fewer)
         assert result.exit_code == 0
-        assert "earlier update are still used: mdr_rr_estimates" in result.stderr
+        assert f"earlier update are still used: {', '.join(sorted(FURTHER))}." in result.stderr
         assert "missing" not in result.stderr
         stored = who_store.stored().by_code["KEN"]
         assert stored.figures == pytest.approx(FIGURES | {"tests": 0.8})
