@@ -1,6 +1,7 @@
 PYTHON ?= $(shell python3.11 -V >/dev/null 2>&1 && echo python3.11 || echo python3)
 PORT ?= 8050
 BIN := .venv/bin
+PIP := $(BIN)/pip install --quiet --disable-pip-version-check
 LOCK := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 # Installs a package, but only as root on Debian.
 APT = { grep -qsx ID=debian /etc/os-release && [ "$$(id -u)" = 0 ] \
@@ -43,9 +44,16 @@ nginx:
 	@command -v nginx || command -v /usr/sbin/nginx || $(call APT,nginx) \
 	|| echo "Install nginx to run the test behind a proxy."
 
-.venv/%.installed: %.txt pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --requirement $<
-	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --editable .
+.venv/requirements.installed: requirements.txt pyproject.toml | $(BIN)/pip
+	$(PIP) --requirement $<
+	$(PIP) --no-deps --editable .
+	@touch $@
+
+# uv takes seconds where pip takes minutes, but it does not read pip's settings for a mirror. pip then takes over.
+.venv/requirements-dev.installed: requirements-dev.txt pyproject.toml | $(BIN)/pip
+	$(PIP) --constraint $< uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --requirement $< || $(PIP) --requirement $<
+	$(PIP) --no-deps --editable .
 	@touch $@
 
 $(BIN)/pip:

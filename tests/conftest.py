@@ -33,24 +33,30 @@ def who_server(who_mirror):
 
 
 @pytest.fixture(scope="session")
-def new_cache(tmp_path_factory):
-    """Makes a cache without results. Compiled models are shared by all the processes of a run."""
+def run_cache(tmp_path_factory):
+    """All the processes of a run share it, as those of a server do."""
     run = tmp_path_factory.getbasetemp()
-    compiled = (run.parent if "PYTEST_XDIST_WORKER" in os.environ else run) / "compiled"
-    compiled.mkdir(exist_ok=True)
+    cache = (run.parent if "PYTEST_XDIST_WORKER" in os.environ else run) / "cache"
+    (cache / "compiled").mkdir(parents=True, exist_ok=True)
+    return cache
+
+
+@pytest.fixture(scope="session")
+def new_cache(tmp_path_factory, run_cache):
+    """Makes a cache that has the run's compiled models, but no results."""
 
     def make():
         cache = tmp_path_factory.mktemp("cache")
-        (cache / "compiled").symlink_to(compiled, target_is_directory=True)
+        (cache / "compiled").symlink_to(run_cache / "compiled", target_is_directory=True)
         return cache
 
     return make
 
 
 @pytest.fixture(scope="session", autouse=True)
-def private_cache(tmp_path_factory, new_cache):
+def private_folders(tmp_path_factory, run_cache):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("TBDASH_CACHE_DIR", str(new_cache()))
+        patch.setenv("TBDASH_CACHE_DIR", str(run_cache))
         patch.setenv("TBDASH_DATA_DIR", str(tmp_path_factory.mktemp("data")))
         yield
 

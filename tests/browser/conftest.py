@@ -13,6 +13,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests.browser.dashboard import PATIENCE, Dashboard
 
 BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+LARGE_HEAP = "--js-flags=--min-semi-space-size=32 --initial-heap-size=400"  # fewer collections while a page loads
 
 
 class Server(NamedTuple):
@@ -51,7 +52,7 @@ def chromium():
     expect.set_options(timeout=PATIENCE)
     with sync_playwright() as playwright:
         installed = next(filter(None, map(shutil.which, BROWSERS)), None)
-        browser = playwright.chromium.launch(executable_path=installed, args=["--disable-gpu"])
+        browser = playwright.chromium.launch(executable_path=installed, args=["--disable-gpu", LARGE_HEAP])
         yield browser
         browser.close()
 

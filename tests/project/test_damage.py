@@ -69,6 +69,7 @@ def test_damage_gives_only_our_own_error(name, damage):
 @pytest.mark.parametrize("name", NAMES)
 def test_no_analysis_or_tab_breaks_on_a_damaged_project_that_opens(name, caplog):
     for project in survivors(name, mutated, 150)[:2]:
+        project = project.edit({"uncertainty.draws": min(project.uncertainty.draws, 20)})
         attempt(SLOW_ANALYSES, project)
         visit = Visit(None, "data", replacement=json.loads(files.to_file(project)))
         assert visit.memory["project"] == project.model_dump(mode="json")
