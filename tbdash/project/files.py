@@ -74,7 +74,8 @@ def from_stored(stored: Any) -> Project:
         raise InputError(message.format(version=version, known=VERSION))
     if names := unknown_services(fields):
         message = _(
-            "This project uses a service that this tbdash lacks: {names}. Open it where it was made, or correct that name."
+            "This project uses a service that this tbdash lacks: {names}. Open it where it was made, or correct that "
+            "name."
         )
         raise InputError(message.format(names=", ".join(names)[:100]))
     try:

@@ -3,7 +3,7 @@ import re
 import shutil
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests.browser.dashboard import PATIENCE, Dashboard
 
 BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+LAPTOP = {"viewport": {"width": 1280, "height": 720}, "locale": "en-GB"}
 LARGE_HEAP = "--js-flags=--min-semi-space-size=32 --initial-heap-size=400"  # fewer collections while a page loads
 
 
@@ -23,12 +24,12 @@ class Server(NamedTuple):
 
 @pytest.fixture(scope="session")
 def serving(tmp_path_factory, new_cache):
-    """Each with a cache of its own, so that a test's expected numbers are not the server's read back."""
+    """By default with a cache of its own, so that a test's expected numbers are not the server's read back."""
 
     @contextmanager
-    def start(port=0):
-        cache, data = new_cache(), tmp_path_factory.mktemp("data")
-        command = [sys.executable, "-m", "tbdash", "serve", "--port", str(port)]
+    def start(port=0, workers=1, cache=None):
+        cache, data = cache or new_cache(), tmp_path_factory.mktemp("data")
+        command = [sys.executable, "-m", "tbdash", "serve", "--port", str(port), "--workers", str(workers)]
         environment = os.environ | {"TBDASH_CACHE_DIR": str(cache), "TBDASH_DATA_DIR": str(data)}
         with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:
             try:
@@ -43,36 +44,80 @@ def serving(tmp_path_factory, new_cache):
 
 @pytest.fixture(scope="session")
 def server(serving):
-    with serving() as running:
+    with serving(workers=2) as running:
         yield running
 
 
 @pytest.fixture(scope="session")
-def chromium():
+def server_with_run_cache(serving, run_cache):
+    with serving(cache=run_cache) as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def playwright():
     expect.set_options(timeout=PATIENCE)
-    with sync_playwright() as playwright:
-        installed = next(filter(None, map(shutil.which, BROWSERS)), None)
-        browser = playwright.chromium.launch(executable_path=installed, args=["--disable-gpu", LARGE_HEAP])
+    with sync_playwright() as started:
+        yield started
+
+
+@pytest.fixture(scope="session")
+def chromium(playwright):
+    with closing(playwright.chromium.launch(**launch_options())) as browser:
         yield browser
-        browser.close()
+
+
+@pytest.fixture(scope="session")
+def profile(playwright, tmp_path_factory):
+    """A browser that keeps its compiled scripts, which halves the time of each later visit."""
+    folder = tmp_path_factory.mktemp("profile")
+    with closing(playwright.chromium.launch_persistent_context(folder, **launch_options(), **LAPTOP)) as context:
+        yield context
+
+
+def launch_options():
+    installed = next(filter(None, map(shutil.which, BROWSERS)), None)
+    return {"executable_path": installed, "args": ["--disable-gpu", LARGE_HEAP]}
+
+
+@contextmanager
+def visiting(page, address):
+    """A console error or a request to another host fails the test."""
+    visitor = Dashboard(page, address)
+    yield visitor
+    visitor.close()
+    assert visitor.faults == []
+
+
+@contextmanager
+def with_empty_storage(profile, address):
+    page, stored = profile.new_page(), {"origin": address.rstrip("/"), "storageTypes": "local_storage,cookies"}
+    profile.clear_permissions()
+    profile.new_cdp_session(page).send("Storage.clearDataForOrigin", stored)
+    with visiting(page, address) as visitor:
+        yield visitor
 
 
 @pytest.fixture
 def new_visitor(chromium, server):
-    """Makes a browser with its own storage. A console error or a request to another host fails the test."""
-    visitors = []
+    """Makes a browser with its own storage."""
+    with ExitStack() as stack:
 
-    def make(address=server.address, **options):
-        context = chromium.new_context(**{"viewport": {"width": 1280, "height": 720}, "locale": "en-GB"} | options)
-        visitors.append(Dashboard(context.new_page(), address))
-        return visitors[-1]
+        def make(address=server.address, **options):
+            context = stack.enter_context(closing(chromium.new_context(**LAPTOP | options)))
+            return stack.enter_context(visiting(context.new_page(), address))
 
-    yield make
-    for visitor in visitors:
-        visitor.page.context.close()
-    assert [fault for visitor in visitors for fault in visitor.faults] == []
+        yield make
 
 
 @pytest.fixture
-def dashboard(new_visitor):
-    return new_visitor()
+def dashboard(profile, server):
+    with with_empty_storage(profile, server.address) as visitor:
+        yield visitor
+
+
+@pytest.fixture
+def layout(profile, server_with_run_cache):
+    """For a test of how pages are drawn. It compares no numbers, so it can use the other tests' results."""
+    with with_empty_storage(profile, server_with_run_cache.address) as visitor:
+        yield visitor

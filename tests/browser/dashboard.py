@@ -28,6 +28,10 @@ class Dashboard:
         page.on("pageerror", lambda error: self.faults.append(f"Uncaught: {error}"))
         page.context.on("request", self._on_request)
 
+    def close(self):
+        self.page.context.remove_listener("request", self._on_request)
+        self.page.close()
+
     def _on_console(self, message):
         if message.type == "error":
             self.faults.append(f"Console: {message.text}")

@@ -18,8 +18,9 @@ def serious_violations(page):
 @pytest.mark.parametrize(
     ("study", "tab"), [*(("cameroon", tab) for tab in TABS), ("cameroon-2015", "fit"), ("centre-and-rest", "model")]
 )
-def test_a_tab_fits_a_phone_and_has_no_serious_violation(new_visitor, study, tab):
-    dashboard = new_visitor(viewport=PHONE).open(study, tab, "fr")  # French has the longer words
+def test_a_tab_fits_a_phone_and_has_no_serious_violation(layout, study, tab):
+    layout.page.set_viewport_size(PHONE)
+    dashboard = layout.open(study, tab, "fr")  # French has the longer words
     page = dashboard.page
     dashboard.unfold_all()
     assert dashboard.headline
@@ -27,8 +28,9 @@ def test_a_tab_fits_a_phone_and_has_no_serious_violation(new_visitor, study, tab
     assert serious_violations(page) == []
 
 
-def test_the_open_picker_has_no_serious_violation(new_visitor):
-    dashboard = new_visitor(viewport=PHONE).open("centre-and-rest", "scenarios", "fr")
+def test_the_open_picker_has_no_serious_violation(layout):
+    layout.page.set_viewport_size(PHONE)
+    dashboard = layout.open("centre-and-rest", "scenarios", "fr")
     page = dashboard.page
     expect(dashboard.dropdown("view.region").locator("option")).to_have_count(3)
     page.locator(".picker:not(.reports) summary").click()

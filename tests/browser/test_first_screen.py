@@ -15,10 +15,10 @@ BOTH = {"sensitivity": ["norms", "subconditions"], "scenarios": ["outcome", "ram
 
 @pytest.mark.parametrize("lang", ["en", "fr"])
 @pytest.mark.parametrize("study", MAIN_CHARTS)
-def test_two_main_charts_are_in_view_and_the_tab_is_short(dashboard, study, lang):
-    page = dashboard.open(study, "data", lang).page
+def test_two_main_charts_are_in_view_and_the_tab_is_short(layout, study, lang):
+    page = layout.open(study, "data", lang).page
     for tab, names in (MAIN_CHARTS[study] | BOTH).items():
-        dashboard.go_to(tab)
+        layout.go_to(tab)
         left, right = (page.locator(f"#card-{name} [role=img]").bounding_box() for name in names)
         assert left["x"] + left["width"] <= right["x"], tab
         assert max(each["y"] + each["height"] for each in (left, right)) <= 720, tab

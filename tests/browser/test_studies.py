@@ -8,8 +8,8 @@ from tbdash.web.tabs import TABS
 PACE = "scenario.half_time.theta"
 
 
-def test_every_tab_of_every_study_answers(dashboard):
-    page, tabs, seen = dashboard.page, list(TABS), []
+def test_every_tab_of_every_study_answers(layout):
+    dashboard, page, tabs, seen = layout, layout.page, list(TABS), []
     for name in study_names():
         if seen:
             dashboard.pick(name)

@@ -5,7 +5,7 @@ import time
 from tbdash.web.page import respond
 from tbdash.web.widgets.nodes import Node
 
-MOST_POLLS = 5_000
+MOST_POLLS = 1_000
 
 
 class Visit:
@@ -19,7 +19,7 @@ class Visit:
     def send(self, fields=None, press=None):
         """`fields` holds what is typed, under `kind:path`. Polls until any job has ended."""
         pressed = [press] if press else []
-        for _poll in range(MOST_POLLS):
+        for poll in range(MOST_POLLS):
             self.memory, regions = respond(self.address, self.memory, fields or {}, pressed)
             self.regions |= regions
             if not self.memory["jobs"]:
@@ -35,7 +35,7 @@ class Visit:
                 self.send((fields or {}) | closed if self.texts("problem") else closed)
                 self.regions["status"] = status
                 return self
-            time.sleep(0.03)
+            time.sleep(min(0.03 * (1 + poll / 2), 0.3))  # each poll takes time from the job
             standing = [getattr(each, "value", None) for each in self.components()]  # as a refused text does
             fields, pressed = {key: text for key, text in (fields or {}).items() if text in standing}, []
         raise TimeoutError("The page never settled")
