@@ -12,9 +12,10 @@ APT = { grep -qsx ID=debian /etc/os-release && [ "$$(id -u)" = 0 ] \
 run: .venv/requirements.installed
 	$(BIN)/tbdash serve --port $(PORT)
 
-# The tests start many processes. Without stored bytecode, each would compile the whole package again.
+# For speed, the tests' many processes store their bytecode, and keep the memory that large arrays free.
 test: .venv/requirements-dev.installed browser redis nginx
-	OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=268435456 \
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/requirements-dev.installed
 	$(BIN)/ruff check

@@ -10,6 +10,11 @@ from tests import who_mock
 LONGEST = ("tests/browser/test_studies.py", "tests/faults/", "tests/browser/")
 
 
+def pytest_xdist_auto_num_workers():
+    """One more than there are cores, since some tests only wait."""
+    return (os.cpu_count() or 1) + 1
+
+
 def pytest_collection_modifyitems(items):
     """The longest tests start first, so that no core waits for one of them at the end."""
     items.sort(key=lambda item: [not item.nodeid.startswith(start) for start in LONGEST])

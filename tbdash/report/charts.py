@@ -1,4 +1,4 @@
-"""Drawing the dashboard's figures without a browser. Only those of one panel."""
+"""Drawing the dashboard's figures without a browser. Only those of one panel, with any bars stacked."""
 
 import html
 import io
@@ -57,19 +57,17 @@ def draw(figure: Figure, kind: Literal["svg", "png"], height: float = Chart.heig
 
 
 class _Places:
-    """Where values lie along the horizontal axis: dates as years, categories in their order, or logarithms."""
+    """Where values lie along the horizontal axis: dates as years, or logarithms."""
 
     def __init__(self, figure: Figure) -> None:
         self.dates = figure["layout"]["xaxis"].get("type") == "date"
         self.logarithms = figure["layout"]["xaxis"].get("type") == "log"
-        names = (x for trace in figure["data"] for x in trace["x"] if isinstance(x, str) and not self.dates)
-        self.categories = list(dict.fromkeys(names))
 
     def __call__(self, x: Any) -> float:
         if self.dates:
             year, month, day, *_ = map(int, [*str(x).split("-"), "1", "1"])
             return year + (month - 1 + (day - 1) / 28) / 12
-        return self.categories.index(x) if isinstance(x, str) else x
+        return x
 
     def of_data(self, values: list[Any]) -> Any:
         """On a log axis, Plotly takes data and ticks as they are, but notes and ranges as logarithms."""
@@ -79,23 +77,18 @@ class _Places:
 
 def _traces(axes: Axes, figure: Figure, place: _Places) -> None:
     bars = [trace for trace in figure["data"] if trace["type"] == "bar"]
-    stacked = figure["layout"].get("barmode") in ("stack", "relative")
     spots = np.unique(place.of_data([x for trace in bars for x in trace["x"]]))
-    width = 0.75 * min(np.diff(spots), default=1) / (1 if stacked else max(len(bars), 1))
+    width = 0.75 * min(np.diff(spots), default=1)
     tops: dict[tuple[float, bool], float] = {}
-    before, drawn_bars = np.zeros(0), 0
+    before = np.zeros(0)
     for trace in figure["data"]:
         x, y = place.of_data(trace["x"]), np.array(trace["y"], dtype=float)
         label = _plain(trace.get("name", "")) if trace.get("showlegend", True) else None
         if trace["type"] == "bar":
             piles = list(zip(x, y < 0, strict=True))
             base = np.array([tops.get(pile, 0) for pile in piles])
-            if stacked:
-                tops |= zip(piles, base + np.nan_to_num(y), strict=True)
-            else:
-                x += width * (drawn_bars - (len(bars) - 1) / 2)
+            tops |= zip(piles, base + np.nan_to_num(y), strict=True)
             axes.bar(x, y, width, base, color=_colour(trace.get("marker", {}).get("color")), label=label, zorder=2)
-            drawn_bars += 1
         else:
             if trace.get("fill") == "tonexty":
                 axes.fill_between(x, before, y, color=_colour(trace.get("fillcolor")), linewidth=0, zorder=2)
@@ -126,9 +119,7 @@ def _frame(axes: Axes, layout: dict[str, Any], place: _Places) -> None:
     if up.get("rangemode") == "tozero" and not up.get("range"):
         least, most = min(axes.dataLim.ymin, 0), max(axes.dataLim.ymax, 0)
         low, high = least * HEADROOM, most * HEADROOM or high
-    if place.categories:
-        axes.set_xticks(range(len(place.categories)), [_plain(name) for name in place.categories])
-    elif place.dates:
+    if place.dates:
         step = int(across.get("dtick", "M0")[1:]) // 12 or int((right - left) / 8) + 1
         years = range(int(np.ceil(left / step)) * step, int(right) + 1, step)
         axes.set_xticks(years, list(map(str, years)))

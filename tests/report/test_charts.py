@@ -48,14 +48,13 @@ def test_a_band_and_error_bars_span_their_interval():
     assert pixels(figure, (1, 0, 0))[0].mean() == pytest.approx(bars.max() - np.ptp(bars) / 3, abs=3)
 
 
-@pytest.mark.parametrize("mode", ["stack", "group"])
-def test_bars(mode):
-    data = [{"type": "bar", "x": ["a"], "y": [y], "marker": {"color": colour}} for y, colour in ((1, RED), (3, BLUE))]
-    layout = theme.layout(280) | {"xaxis": theme.axis(type="category"), "yaxis": theme.axis(), "barmode": mode}
+def test_bars_are_stacked():
+    data = [{"type": "bar", "x": [2027], "y": [y], "marker": {"color": colour}} for y, colour in ((1, RED), (3, BLUE))]
+    layout = theme.layout(280) | {"xaxis": theme.axis(), "yaxis": theme.axis(), "barmode": "stack"}
     red, blue = (pixels({"data": data, "layout": layout}, colour) for colour in ((1, 0, 0), (0, 0, 1)))
     assert np.ptp(blue[0]) / np.ptp(red[0]) == pytest.approx(3, rel=0.03)
-    assert blue[0].max() == pytest.approx(red[0].min() if mode == "stack" else red[0].max(), abs=3)
-    assert (blue[1].min() >= red[1].max()) == (mode == "group")
+    assert blue[0].max() == pytest.approx(red[0].min(), abs=3)
+    assert blue[1].min() < red[1].max()
 
 
 def test_a_log_axis_gives_each_decade_the_same_room():
