@@ -55,7 +55,7 @@ def test_a_cut_is_answered_on_the_first_page_and_stays_within_its_budget(program
     assert funding.shifts(project, plan) in page
     assert f"{count(-plan.averted['deaths'])} deaths added" in page
     assert "As an illustration" in page
-    assert f"a year instead of {money.money(project, plan.appraisal.baseline_cost.mean(), 2)}" in page
+    assert f"Today's coverage costs {money.money(project, plan.appraisal.baseline_cost.mean())} a year." in page
     assert "lever" not in words_of(blocks[:-2])  # before the glossary
 
     rows = yearly(book)

@@ -15,7 +15,6 @@ from tbdash.locale import _, count, percent
 from tbdash.models.names import lever_label
 from tbdash.project.project import Project
 
-VISIBLE = 0.1  # a smaller change in money can vanish when both amounts are rounded to two digits
 NOBODY = 1e-4  # a coverage
 
 
@@ -36,12 +35,10 @@ def budget_words(project: Project, plan: BestServicePlan) -> str:
     elif abs(change) < SAME_MONEY:
         message = _("today's money ({amount} a year)")
     elif change > 0:
-        message = _("{share} more money ({amount} a year instead of {today})")
+        message = _("{share} more money ({amount} a year in all)")
     else:
-        message = _("{share} less money ({amount} a year instead of {today})")
-    amounts = plan.budget.mean(), plan.appraisal.baseline_cost.mean()
-    amount, today = (money(project, each, 2 if abs(change) >= VISIBLE else 4) for each in amounts)
-    return message.format(share=percent(abs(change)), amount=amount, today=today)
+        message = _("{share} less money ({amount} a year in all)")
+    return message.format(share=percent(abs(change)), amount=money(project, plan.budget.mean(), 2))
 
 
 def sentence(project: Project, plan: BestServicePlan) -> str:
@@ -80,7 +77,8 @@ def gain_figure(project: Project, plan: BestServicePlan, wins: float | None) -> 
     gain = plan.averted["deaths"] - plan.even.plan.averted["deaths"]
     wins = wins if plan.objective < plan.even.objective else None
     words = _("fewer deaths than with the even plan") if round(gain) >= 0 else _("more deaths than with the even plan")
-    chance = _("Chance of doing better on {burden}: {share}", burden=_burden(project), share=percent(wins or 0))
+    burden = _("DALYs") if project.control.minimise == "dalys" else _burden(project)
+    chance = _("Chance of doing better on {burden}: {share}", burden=burden, share=percent(wins or 0))
     return count(abs(gain)), words, "" if wins is None else chance
 
 

@@ -20,7 +20,7 @@ from tbdash.report.brief.story import Story
 from tbdash.report.lead import ServiceLead
 
 # The table's rows and the chart's height in inches. Both give way if the page has more letters than usual.
-ROOMY, CROWDED, USUAL_LETTERS = (5, 1.9), (3, 1.6), 450
+ROOMY, CROWDED, USUAL_LETTERS = (5, 1.7), (3, 1.5), 450
 DIP = 0.01  # a smaller fall in coverage on the way is not worth a number
 
 
@@ -179,4 +179,6 @@ def _on_the_money(project: Project, lead: ServiceLead) -> Iterator[str]:
     if lead.plan.effort:
         yield _("The arrows lead from today's coverage to that of {year}.", year=lead.plan.years[-1])
     yield _("The cost of all the years together is {total}.", total=money.money(project, found.yearly_cost.sum()))
+    if lead.best:
+        yield _("Today's coverage costs {cost} a year.", cost=money.money(project, found.baseline_cost.mean()))
     yield funding.aim(project) if lead.best else gap_words(project, lead)
