@@ -13,6 +13,7 @@ REST_RATIO = 19  # so a job keeps a twentieth of its speed, however many sliders
 LEAST_WORK_SECONDS, LONGEST_REST_SECONDS = 0.005, 2.0
 NAP_SECONDS = 0.05
 REST_FOR_A_MOVE, LONGEST_WAIT_SECONDS = 0.3, 4.0
+WINDOWS_SECONDS = (1, 5)  # a process that has stalled counts few moves in its last second, just when it is busiest
 
 _rested_at: ContextVar[float] = ContextVar("rested_at", default=0.0)
 _hurry_until = 0.0
@@ -36,8 +37,9 @@ def urgent() -> Iterator[None]:
 
 def slider_rest() -> float:
     """Return the seconds for which a slider must rest before costly extras start. It grows with the moves to answer."""
-    since = time.monotonic() - 1
-    return min(REST_FOR_A_MOVE * sum(each > since for each in _moves.copy()), LONGEST_WAIT_SECONDS)
+    now, moves = time.monotonic(), _moves.copy()
+    rate = max(sum(each > now - window for each in moves) / window for window in WINDOWS_SECONDS)
+    return min(REST_FOR_A_MOVE * rate, LONGEST_WAIT_SECONDS)
 
 
 def give_way() -> None:

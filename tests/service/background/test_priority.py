@@ -31,5 +31,7 @@ def test_a_slider_must_rest_longer_the_more_moves_there_are(monkeypatch):
         with priority.urgent():
             rests.append(priority.slider_rest())
     assert (rests[0], rests[9], rests[-1]) == pytest.approx((0.3, 3, 4))
-    clock.monotonic = lambda: 102.0
+    clock.monotonic = lambda: 102.0  # as after a stall: the twenty moves still count as four a second
+    assert priority.slider_rest() == pytest.approx(1.2)
+    clock.monotonic = lambda: 105.0
     assert priority.slider_rest() == 0
