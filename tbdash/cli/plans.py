@@ -161,7 +161,7 @@ def frontier(
     from tbdash.analysis.budget.problem import budget_problem
     from tbdash.analysis.plans.projection import AVERTED
     from tbdash.cli import summaries
-    from tbdash.figures.text import budget as money
+    from tbdash.figures.text.budget import added_budget, money
 
     years = {"control.start": year(start, "--start"), "control.until": year(until, "--until")}
     aims = {"control.minimise": AVERTED.get(minimise or "", minimise), "control.reduce": fraction(reduce, "--reduce")}
@@ -173,7 +173,7 @@ def frontier(
     more = {"least_budget": asdict(need)} if need else {}
     session.finish(project, lambda: summaries.frontier(project, points, need), **fields, **more)
     if need and not need.reached:
-        fail(money.out_of_reach(project, need), NOT_SOLVED)
+        fail(added_budget.out_of_reach(project, need), NOT_SOLVED)
 
 
 def priorities(
@@ -235,7 +235,7 @@ def _within_a_budget(session: Session, project: "Project", robust: bool) -> None
     from tbdash.analysis.budget import plan as budgets
     from tbdash.analysis.budget.robustness import robustness, switching_cost
     from tbdash.cli import summaries
-    from tbdash.figures.text import budget as money
+    from tbdash.figures.text.budget import money
 
     with working():
         plan = budgets.lever_plan(project)

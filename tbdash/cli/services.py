@@ -15,9 +15,9 @@ from tbdash.analysis.plans.scenario import following
 from tbdash.cli.options import picked
 from tbdash.cli.session import Session
 from tbdash.cli.terminal import NOT_SOLVED, fail, print_table, working
-from tbdash.figures.text import budget as money
-from tbdash.figures.text import funding, programme_cost, services
-from tbdash.figures.text import priorities as ranking
+from tbdash.figures.text import services
+from tbdash.figures.text.budget import funding, money, programme_cost
+from tbdash.figures.text.budget import priorities as ranking
 from tbdash.figures.text.tables import KeyFigure, only_columns
 from tbdash.figures.text.verdict import cautions
 from tbdash.locale import _

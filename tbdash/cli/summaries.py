@@ -18,11 +18,11 @@ from tbdash.analysis.simulation import Simulation
 from tbdash.analysis.uncertainty.baseline import Uncertainty
 from tbdash.analysis.uncertainty.ensemble import failures
 from tbdash.cli.terminal import print_table, working
-from tbdash.figures.text import budget as money
 from tbdash.figures.text import key_figures as plan_text
 from tbdash.figures.text import sentences
 from tbdash.figures.text import uncertainty as intervals
 from tbdash.figures.text import verdict as verdict_text
+from tbdash.figures.text.budget import added_budget, money
 from tbdash.figures.text.equilibria import sentence as equilibria_sentence
 from tbdash.figures.text.tables import only_columns
 from tbdash.locale import _, count, number, percent, span
@@ -119,22 +119,22 @@ def control(project: Project, result: Control) -> None:
 def budget(project: Project, plan: BudgetPlan, found: Appraisal, checks: tuple[Robustness, Switch] | None) -> None:
     if not plan.converged:
         return
-    print(money.sentence(project, plan), money.illustration(project), money.restrictions(project, plan))
+    print(added_budget.sentence(project, plan), money.illustration(project), added_budget.restrictions(project, plan))
     _ranges(project, plan)
     print_table(*money.terms(project, plan, found), words=2)
     print(f"{money.found_and_notified(project, plan, found)} {money.dearer_with_effort(project)}".strip())
-    simple = money.against_simple_plans(project, plan, checks[0] if checks else None)
+    simple = added_budget.against_simple_plans(project, plan, checks[0] if checks else None)
     print_table(*only_columns(simple, range(3 if checks else 2)))
     if checks:
-        print(money.switch(project, checks[1]))
+        print(added_budget.switch(project, checks[1]))
     _caution(project)
 
 
 def frontier(project: Project, points: list[Point], need: Need | None) -> None:
     print(money.illustration(project))
-    print_table(*money.frontier_rows(project, points), words=0)
+    print_table(*added_budget.frontier_rows(project, points), words=0)
     if need and need.reached:
-        print(money.least_budget(project, need))
+        print(added_budget.least_budget(project, need))
     _caution(project)
 
 

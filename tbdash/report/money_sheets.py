@@ -9,7 +9,8 @@ from tbdash.analysis.budget.robustness import robustness, switching_cost
 from tbdash.analysis.plans.comparison import beaten, options
 from tbdash.analysis.plans.scenario import scenario
 from tbdash.analysis.uncertainty.baseline import Interval
-from tbdash.figures.text import budget as money
+from tbdash.figures.text import comparison as comparison_text
+from tbdash.figures.text.budget import added_budget, money
 from tbdash.locale import _
 from tbdash.models.names import lever_label
 from tbdash.project.costs import COST_RANGE, MANAGEMENT
@@ -69,7 +70,7 @@ def spending(project: Project, _lead: Lead) -> Sheet:
 
 def scenarios(project: Project, lead: Lead) -> Sheet:
     found, rate = options(project), project.costs.shown_rate
-    losers, names = beaten(found, "deaths"), money.option_names(project, lead.is_scenario)
+    losers, names = beaten(found, "deaths"), comparison_text.option_names(project, lead.is_scenario)
     rows: list[list[Any]] = []
     for key, each in found.items():
         ratios = [None if cost is None else cost * rate for cost in each.cost_for_each.values()]
@@ -77,7 +78,9 @@ def scenarios(project: Project, lead: Lead) -> Sheet:
         averted = [each.averted[name] for name in ("cases", "deaths", "dalys")]
         cells = [*averted, each.net_cost * rate, *ratios, each.milestones_met[0], rival]
         rows.append([names[key], *cells, project.costs.shown_currency])
-    return Sheet(_("Scenarios"), [*money.side_by_side(project, {}, names, None, "deaths")[0], _("Unit")], rows)
+    return Sheet(
+        _("Scenarios"), [*comparison_text.side_by_side(project, {}, names, None, "deaths")[0], _("Unit")], rows
+    )
 
 
 def best_plan(project: Project, _lead: Lead) -> Sheet:
@@ -90,7 +93,7 @@ def best_plan(project: Project, _lead: Lead) -> Sheet:
     except TbdashError as error:
         return Sheet(_("Best plan"), header[:1], [[str(error)]])
 
-    each, labels = found.cost_for_each(found.deaths), money.simple_plan_labels(project, plan)
+    each, labels = found.cost_for_each(found.deaths), added_budget.simple_plan_labels(project, plan)
     rows: list[list[Any]] = [
         [_("Budget a year"), currency, rate * (project.control.budget or 0), *ends(None)],
         *(
@@ -109,7 +112,7 @@ def best_plan(project: Project, _lead: Lead) -> Sheet:
             ]
             for name, label in labels.items()
         ),
-        [money.switch(project, switch), currency, switch.cost and rate * switch.cost, *ends(None)],
+        [added_budget.switch(project, switch), currency, switch.cost and rate * switch.cost, *ends(None)],
     ]
     return Sheet(_("Best plan"), header, rows)
 
@@ -120,4 +123,4 @@ def budgets(project: Project, _lead: Lead) -> Sheet:
     for each in frontier(project) if plan_or_reason(project)[0] else ():
         averted = [each.averted[name] for name in money.EFFECTS]
         rows.append([each.budget * rate, each.cost * rate, *averted, project.costs.shown_currency])
-    return Sheet(_("Budgets"), [*money.frontier_rows(project, [])[0], _("Unit")], rows)
+    return Sheet(_("Budgets"), [*added_budget.frontier_rows(project, [])[0], _("Unit")], rows)

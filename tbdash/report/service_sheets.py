@@ -5,9 +5,9 @@ from typing import Any
 from tbdash.analysis.budget.priorities import priorities
 from tbdash.analysis.budget.service_plan import prices_of_keeping
 from tbdash.analysis.uncertainty.baseline import Interval
-from tbdash.figures.text import budget as money
-from tbdash.figures.text import priorities as ranked
-from tbdash.figures.text import programme_cost, services
+from tbdash.figures.text import services
+from tbdash.figures.text.budget import money, programme_cost
+from tbdash.figures.text.budget import priorities as ranked
 from tbdash.locale import _
 from tbdash.models.names import lever_label
 from tbdash.project.project import Project

@@ -15,8 +15,8 @@ from tbdash.analysis.plans.scenario import scenario
 from tbdash.analysis.uncertainty.bands import bands_or_reason
 from tbdash.figures.charts.fit import series_unit
 from tbdash.figures.charts.projection import main_outputs
-from tbdash.figures.text import budget as money
 from tbdash.figures.text import sentences
+from tbdash.figures.text.budget import added_budget, money
 from tbdash.figures.text.data import source
 from tbdash.figures.text.verdict import baseline, cautions
 from tbdash.locale import _
@@ -66,7 +66,9 @@ def _findings(project: Project, lead: Lead) -> list[tuple[str, str]]:
         (_("Scenario"), sentences.scenario(project, scenario(project))),
         (
             _("Best plan"),
-            f"{money.sentence(project, plan)} {money.example_budget(project)}".strip() if plan else unfunded,
+            f"{added_budget.sentence(project, plan)} {added_budget.example_budget(project)}".strip()
+            if plan
+            else unfunded,
         ),
     ]
 

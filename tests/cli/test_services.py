@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tbdash import load_project
-from tbdash.figures.text.funding import shifts
+from tbdash.figures.text.budget.funding import shifts
 from tbdash.report.lead import lead_of
 
 STUDY, YEARS = "cameroon-programme", "--start 2027 --until 2032"

@@ -9,8 +9,8 @@ from openpyxl import load_workbook
 from tbdash import budget_plan, open_study, scenario
 from tbdash.analysis.budget.costing import appraise
 from tbdash.analysis.uncertainty.baseline import Interval
-from tbdash.figures.text import budget as money
-from tbdash.figures.text import funding, uncertainty
+from tbdash.figures.text import uncertainty
+from tbdash.figures.text.budget import funding, money
 from tbdash.locale import count
 from tbdash.project.pasted_coverage import pasted_coverage
 from tbdash.report import render

@@ -8,7 +8,7 @@ from openpyxl import load_workbook
 from tbdash import budget_plan, control, open_study, scenario
 from tbdash.analysis.budget.robustness import switching_cost
 from tbdash.analysis.plans.scenario import following
-from tbdash.figures.text import budget as money
+from tbdash.figures.text.budget import money
 from tbdash.locale import count
 from tbdash.numerics.control import allocation
 from tbdash.report import render

@@ -9,8 +9,9 @@ from tbdash.analysis.budget.costing import appraise, by_year
 from tbdash.analysis.plans.scenario import Pace, shortfall
 from tbdash.analysis.uncertainty.baseline import Interval
 from tbdash.figures.charts import outlook, theme
-from tbdash.figures.text import budget as money
+from tbdash.figures.text import comparison as comparison_text
 from tbdash.figures.text import sentences
+from tbdash.figures.text.budget import money
 from tbdash.locale import percent
 from tbdash.project.settings import Schedule
 from tbdash.service.values import how_it_was_read
@@ -52,7 +53,9 @@ def test_the_outlook_has_a_direction(project):
 
 def test_a_best_plan_lists_its_mean_efforts(project):
     schedule = Schedule(start=project.scenario.start, effort={"theta": (0.25,) * 13, "p": (0.0,) * 13})
-    assert money.settings_of(project.edit({"scenario.schedule": schedule})).endswith("Mean effort: case finding 25%.")
+    assert comparison_text.settings_of(project.edit({"scenario.schedule": schedule})).endswith(
+        "Mean effort: case finding 25%."
+    )
 
 
 def test_what_does_not_change_gets_no_number(project):

@@ -10,7 +10,7 @@ from tbdash.analysis.plans.comparison import Option, beaten
 from tbdash.figures.charts import theme
 from tbdash.figures.charts.lines import HEIGHT, LINE_HEIGHT
 from tbdash.figures.charts.theme import Figure
-from tbdash.figures.text.budget import EFFECTS
+from tbdash.figures.text.budget.money import EFFECTS
 from tbdash.locale import _, number
 from tbdash.models.names import lever_label
 from tbdash.numerics.arrays import Array

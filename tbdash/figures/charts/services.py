@@ -15,7 +15,7 @@ from tbdash.figures.charts.lines import HEIGHT, KEY_ROW, Line, line_chart
 from tbdash.figures.charts.outlook import Shown
 from tbdash.figures.charts.theme import Figure
 from tbdash.figures.text import services
-from tbdash.figures.text.budget import money
+from tbdash.figures.text.budget.money import money
 from tbdash.locale import _, amount, number
 from tbdash.models.names import lever_label
 from tbdash.project.project import Project

@@ -4,8 +4,8 @@ from tbdash.analysis.budget.plan import BudgetPlan
 from tbdash.analysis.budget.robustness import Robustness, robustness
 from tbdash.analysis.plans.projection import AVERTED, Projection
 from tbdash.analysis.uncertainty.bands import Bands, bands_or_reason
-from tbdash.figures.text import budget as money
 from tbdash.figures.text import uncertainty
+from tbdash.figures.text.budget import money
 from tbdash.figures.text.sentences import as_today, mid_sentence
 from tbdash.figures.text.tables import KeyFigure
 from tbdash.locale import _, count, percent, span

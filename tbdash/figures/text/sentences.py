@@ -271,3 +271,18 @@ def level(project: Project, half_time: float | None) -> str:
     """Write the share of full effort that a lever reaches by the end of the scenario."""
     years = project.scenario.by - project.scenario.start
     return percent(0 if half_time is None else years / (half_time + years))
+
+
+def burden_label(model: Model, name: str) -> str:
+    return _("Years of healthy life lost (DALYs)") if name == "dalys" else quantity_label(model, name)
+
+
+def burden(project: Project) -> str:
+    """What a best plan is to reduce, for the middle of a sentence."""
+    return mid_sentence(burden_label(project.epidemic.declaration, project.control.minimise))
+
+
+def burden_cut(project: Project, cut: float) -> str:
+    if cut < 0:
+        return _("Over its years, this plan raises {burden} by {rise}.", burden=burden(project), rise=percent(-cut, 3))
+    return _("Over its years, this plan cuts {burden} by {cut}.", burden=burden(project), cut=percent(cut, 3))

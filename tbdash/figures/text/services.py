@@ -8,9 +8,9 @@ from tbdash.analysis.plans.coverage import ServicePlan
 from tbdash.analysis.plans.projection import AVERTED
 from tbdash.analysis.plans.shocks import money_left
 from tbdash.figures.text import sentences, uncertainty
-from tbdash.figures.text.budget import EFFECTS, money, money_range, ratio_range
+from tbdash.figures.text.budget.money import EFFECTS, money, money_range, ratio_range
+from tbdash.figures.text.budget.programme_cost import management_note
 from tbdash.figures.text.key_figures import averted_figure
-from tbdash.figures.text.programme_cost import management_note
 from tbdash.figures.text.tables import KeyFigure, Rows
 from tbdash.locale import _, count, listing, percent
 from tbdash.models.declaration import Model

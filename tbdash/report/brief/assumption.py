@@ -8,8 +8,8 @@ from tbdash.analysis.budget.plan import BudgetPlan
 from tbdash.analysis.budget.robustness import switching_cost
 from tbdash.analysis.plans.control import Control
 from tbdash.analysis.uncertainty.drivers import FUTURE, STEP, drivers
-from tbdash.figures.text import budget as money
 from tbdash.figures.text import sentences, uncertainty
+from tbdash.figures.text.budget import added_budget, money
 from tbdash.locale import _, percent
 from tbdash.models.batch import Batch
 from tbdash.models.names import declared, lever_label, region_label, split
@@ -45,7 +45,7 @@ def _price(project: Project, lead: Lead) -> str:
         lever=sentences.mid_sentence(lever_label(model, found.lever)),
         cost=money.money(project, project.costs.of(model, found.lever), 4),
     )
-    return f"{price} {money.turning_price(project, found)}"
+    return f"{price} {added_budget.turning_price(project, found)}"
 
 
 def _largest_driver(project: Project, lead: Lead) -> str:

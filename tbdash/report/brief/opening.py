@@ -8,8 +8,8 @@ from tbdash.analysis.budget.plan import BudgetPlan
 from tbdash.analysis.plans.control import Control
 from tbdash.analysis.plans.scenario import scenario
 from tbdash.figures.charts import outlook
-from tbdash.figures.text import budget as money
 from tbdash.figures.text import sentences
+from tbdash.figures.text.budget import added_budget, money
 from tbdash.figures.text.data import model_source
 from tbdash.figures.text.key_figures import figures_for_a_report, key_figures
 from tbdash.figures.text.tables import KeyFigure
@@ -97,7 +97,7 @@ def _years(lead: Lead) -> str:
 
 
 def _question(project: Project, lead: Lead) -> str:
-    burden = sentences.mid_sentence(money.burden_label(project.epidemic.declaration, project.control.minimise))
+    burden = sentences.burden(project)
     if isinstance(lead.plan, BudgetPlan):
         return _("What is the best use of an added budget, to reduce {burden}?", burden=burden)
     if isinstance(lead.plan, Control):
@@ -107,7 +107,7 @@ def _question(project: Project, lead: Lead) -> str:
 
 def _answer(project: Project, lead: Lead) -> str:
     if isinstance(lead.plan, BudgetPlan):
-        return money.sentence(project, lead.plan)
+        return added_budget.sentence(project, lead.plan)
     if isinstance(lead.plan, Control):
         return _(
             "The best plan {effect} {years}.", effect=sentences.effect(lead.plan), years=sentences.years(lead.plan)
@@ -175,7 +175,7 @@ def _on_the_money(project: Project, lead: Lead, found: Appraisal) -> Iterator[st
             "The region that gets the most is {region}: {share}.", region=shortened(region_label(first)), share=share
         )
     if isinstance(lead.plan, BudgetPlan):
-        yield money.restrictions(project, lead.plan)
+        yield added_budget.restrictions(project, lead.plan)
 
 
 def _spending_by_lever(found: Appraisal) -> dict[str, float]:

@@ -7,7 +7,8 @@ from tbdash.analysis.budget.evidence import beside_published
 from tbdash.analysis.budget.priorities import priorities as ranked
 from tbdash.analysis.budget.service_plan import prices_of_keeping
 from tbdash.figures.charts.services import spending_by_year
-from tbdash.figures.text import funding, priorities, programme_cost, services
+from tbdash.figures.text import services
+from tbdash.figures.text.budget import funding, priorities, programme_cost
 from tbdash.figures.text.data import model_source
 from tbdash.figures.text.tables import Rows, only_columns
 from tbdash.locale import _, count

@@ -8,8 +8,8 @@ from tbdash.analysis.plans.coverage import ServicePlan
 from tbdash.analysis.uncertainty.ensemble import failures
 from tbdash.figures.charts import outlook
 from tbdash.figures.charts.services import running_deaths
-from tbdash.figures.text import budget as money
-from tbdash.figures.text import funding, services, uncertainty
+from tbdash.figures.text import services, uncertainty
+from tbdash.figures.text.budget import funding, money
 from tbdash.figures.text.key_figures import key_figures
 from tbdash.figures.text.tables import KeyFigure
 from tbdash.locale import _, percent

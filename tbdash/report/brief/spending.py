@@ -6,8 +6,9 @@ from tbdash.analysis.budget.plan import BudgetPlan, frontier
 from tbdash.analysis.budget.robustness import robustness, switching_cost
 from tbdash.analysis.plans.comparison import CURRENT, chances, options
 from tbdash.figures.charts import budget as money_charts
-from tbdash.figures.text import budget as money
+from tbdash.figures.text import comparison as comparison_text
 from tbdash.figures.text import sentences
+from tbdash.figures.text.budget import added_budget, money
 from tbdash.figures.text.data import model_source
 from tbdash.figures.text.tables import only_columns
 from tbdash.locale import _, listing, number, percent
@@ -30,7 +31,11 @@ def budget(project: Project, lead: Lead) -> Iterator[Block]:
     found, source, leads = plan.appraisal, model_source(project), isinstance(lead.plan, BudgetPlan)
     yield Heading(_("How the budget is spent") if leads else _("Another plan: the best use of an added budget"))
     if not leads:
-        said = money.sentence(project, plan), money.example_budget(project), money.restrictions(project, plan)
+        said = (
+            added_budget.sentence(project, plan),
+            added_budget.example_budget(project),
+            added_budget.restrictions(project, plan),
+        )
         yield Paragraph(" ".join(filter(None, said)))
         if not lead.plan.effort and (words := money.unconfirmed(project)):
             yield Caution(words)
@@ -41,18 +46,21 @@ def budget(project: Project, lead: Lead) -> Iterator[Block]:
     if words := money.found_and_notified(project, plan, found):
         yield Paragraph(words)
     if len(project.epidemic.places) > 1:
-        yield Table(_("Spending by region"), *money.by_region(project, plan))
+        yield Table(_("Spending by region"), *added_budget.by_region(project, plan))
     yield Chart(
-        _("Spending by lever and year"), money.later_gains(project), money_charts.spending_chart(project, plan), source
+        _("Spending by lever and year"),
+        added_budget.later_gains(project),
+        money_charts.spending_chart(project, plan),
+        source,
     )
     try:
         robust, points = robustness(project), frontier(project)
-        yield Table(_("How robust is it?"), *money.against_simple_plans(project, plan, robust))
+        yield Table(_("How robust is it?"), *added_budget.against_simple_plans(project, plan, robust))
         switch = switching_cost(project)
         if not leads:
-            yield Bullets([money.robustness(robust), money.switch(project, switch)])
+            yield Bullets([added_budget.robustness(robust), added_budget.switch(project, switch)])
         elif switch.cost is None:  # or the first page has it
-            yield Paragraph(money.switch(project, switch))
+            yield Paragraph(added_budget.switch(project, switch))
         reading = _("What the best plan for each budget averts {years}.", years=sentences.years(plan))
         yield Chart(
             _("What would a larger budget buy?"), reading, money_charts.frontier_chart(project, points, plan), source
@@ -66,8 +74,8 @@ def side_by_side(project: Project, lead: Lead) -> Iterator[Block]:
         return
     if isinstance(lead, ServiceLead) and lead.is_scenario and list(found) == [CURRENT]:  # the first annex has it all
         return
-    odds, names = chances(project), money.option_names(project, lead.is_scenario)
-    header, rows = money.side_by_side(project, found, names, odds, "deaths")
+    odds, names = chances(project), comparison_text.option_names(project, lead.is_scenario)
+    header, rows = comparison_text.side_by_side(project, found, names, odds, "deaths")
     if lead.is_scenario and lead.plan.effort and len(found) == 1:  # the first page has the rest
         yield Heading(_("Value for money"))
         tables = {_("Net added cost per death averted and per DALY averted"): VALUE}
@@ -81,10 +89,10 @@ def side_by_side(project: Project, lead: Lead) -> Iterator[Block]:
         yield Table(title, *only_columns((header, rows), filled))
     if len(found) > 1:
         figure = money_charts.options_chart(project, found, names, "deaths")
-        yield Chart(_("Cost and effect"), money.plane_reading(), figure, model_source(project))
-        if wins := money.who_wins(found, names, odds):
+        yield Chart(_("Cost and effect"), comparison_text.plane_reading(), figure, model_source(project))
+        if wins := comparison_text.who_wins(found, names, odds):
             yield Bullets(wins)
-    if kept := money.efforts_kept(project):
+    if kept := comparison_text.efforts_kept(project):
         yield Paragraph(kept, "note")
 
 
@@ -112,5 +120,5 @@ def cost_assumptions(project: Project, lead: Lead) -> Iterator[Block]:
         "years": number(costs.years_lost),
         "weight": number(costs.disability),
     }
-    notes = [message.format(**fields), money.dearer_with_effort(project), money.at_once()]
+    notes = [message.format(**fields), money.dearer_with_effort(project), added_budget.at_once()]
     yield Paragraph(" ".join(filter(None, notes)), "note")

@@ -9,8 +9,8 @@ from tbdash.analysis.budget.service_plan import BestServicePlan
 from tbdash.analysis.uncertainty.bands import budget_bands
 from tbdash.analysis.uncertainty.ensemble import failures
 from tbdash.figures.charts import budget as money_charts
-from tbdash.figures.text import budget as money
 from tbdash.figures.text import sentences
+from tbdash.figures.text.budget import added_budget, money
 from tbdash.locale import _
 from tbdash.models.names import lever_label
 from tbdash.project.project import Project
@@ -38,8 +38,8 @@ def find_budget(form: Form, _argument: str) -> Any:
         whole = {"control.total_budget": need.point.budget, "control.funding": {}, "control.budget": None}
         added = {"control.form": "budget", "control.budget": need.point.budget}
         form.project = project.edit(whole if project.epidemic.declaration.services else added)
-        return notice(money.least_budget(project, need))
-    return notice(money.out_of_reach(project, need), "caution")
+        return notice(added_budget.least_budget(project, need))
+    return notice(added_budget.out_of_reach(project, need), "caution")
 
 
 def keep_plan(form: Form, _argument: str) -> Any:
@@ -93,23 +93,25 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     best, output, problem = _plan(form), project.control.shown_output, budget_problem(project)
     totals, bands = uncertainty.bands_of(form, best, budget_bands, project.evidence, problem, budget)
     robust = _robustness(form, project) if budget else None
-    form.at_these_costs = money.sentence(project, best)
-    form.meanings["control.reduce"] = money.burden_cut(project, best.share_averted(problem.burden))
+    form.at_these_costs = added_budget.sentence(project, best)
+    form.meanings["control.reduce"] = sentences.burden_cut(project, best.share_averted(problem.burden))
     each_death = money.cost_for_each_death(project, best.appraisal, robust)
     answer = [
         headline(form.at_these_costs),
         _price(form, best) if budget else None,
         plan.plan_figures(form, best, totals, output, robust if budget else totals, *each_death),
-        notes.caution(form, money.restrictions(project, best)),
+        notes.caution(form, added_budget.restrictions(project, best)),
     ]
     spending = money_charts.spending_chart(project, best)
     regional, title = [], _("Spending by region")
     if len(project.epidemic.places) > 1:
-        spent = card("regional", title, _("In an average year."), table(title, *money.by_region(project, best)))
+        spent = card("regional", title, _("In an average year."), table(title, *added_budget.by_region(project, best)))
         regional = [spent, plan.regions_chart(form, best, bands, output)]
     cards = [
         *regional,
-        notes.model_chart(form, "spending", _("Spending by lever and year"), money.later_gains(project), spending),
+        notes.model_chart(
+            form, "spending", _("Spending by lever and year"), added_budget.later_gains(project), spending
+        ),
         plan.outcome_chart(form, output, {_("This plan"): best}, bands),
         plan.terms_card(form, best, best.appraisal),
         _comparison(form, project, best, robust) if budget else None,
@@ -132,7 +134,7 @@ def _price(form: Form, best: BudgetPlan) -> Node:
         fields.append(
             form.text(f"costs.unit.{name}", lever_label(model, name), project.costs.of(model, name), "price", unit)
         )
-    words = [money.turning_price(project, turning) if turning else "", money.unconfirmed(project)]
+    words = [added_budget.turning_price(project, turning) if turning else "", money.unconfirmed(project)]
     return html.Div([*fields, hint(" ".join(filter(None, words)))], className="price")
 
 
@@ -143,7 +145,7 @@ def _efforts(form: Form, best: BudgetPlan) -> list[Node]:
 
 def explanation(form: Form) -> Node:
     return form.method(
-        money.at_once(),
+        added_budget.at_once(),
         _(
             "Spending on a lever is unit cost × people reached × (1 + steepness × effort): the last people cost more "
             "to reach than the first. Changes in the cost of treatment count in the net cost, but do not fund the "
@@ -179,8 +181,8 @@ def _comparison(form: Form, project: Project, best: BudgetPlan, robust: Robustne
     return card(
         "robustness",
         title,
-        money.robustness(robust) if robust else _("Computing…"),
-        table(title, *money.against_simple_plans(project, best, robust)),
+        added_budget.robustness(robust) if robust else _("Computing…"),
+        table(title, *added_budget.against_simple_plans(project, best, robust)),
     )
 
 

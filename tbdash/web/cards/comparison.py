@@ -8,7 +8,8 @@ from tbdash.analysis.plans.projection import Projection
 from tbdash.analysis.plans.scenario import following, scenario
 from tbdash.figures.charts import budget as money_charts
 from tbdash.figures.charts import outlook
-from tbdash.figures.text import budget as money
+from tbdash.figures.text import comparison as comparison_text
+from tbdash.figures.text.budget import money
 from tbdash.locale import _, language
 from tbdash.project.settings import NamedScenario
 from tbdash.service.errors import InputError
@@ -65,20 +66,22 @@ def section(form: Form) -> Node | None:
 
 
 def _side_by_side(form: Form) -> list[Node]:
-    project, every, names = form.project, variants(form.project), money.option_names(form.project)
+    project, every, names = form.project, variants(form.project), comparison_text.option_names(form.project)
     found, odds = options(project), form.later(chances) if project.targets.series else None
     effects = {name: _(words) for name, words in money.EFFECTS.items()}
     effect = form.viewing("effect", effects)
-    header, rows = money.side_by_side(project, found, names, odds, effect)
+    header, rows = comparison_text.side_by_side(project, found, names, odds, effect)
     filled = [column for column in range(1, len(header)) if any(row[column] not in ("", "–") for row in rows)]
     lines = []
     for key, row in zip(found, rows, strict=True):
-        name = html.Div([_name_and_buttons(form, key, row[0]), hint(money.settings_of(every[key]))])
+        name = html.Div([_name_and_buttons(form, key, row[0]), hint(comparison_text.settings_of(every[key]))])
         # A range goes on a line of its own.
         lines.append([name, *(row[column].replace(" (", "\n(") for column in filled)])
     title, header = _("Scenarios side by side"), [header[column] for column in (0, *filled)]
-    remarks = money.who_wins(found, names, odds) if odds else []
-    if not project.scenario.schedule and (kept := money.efforts_kept(project)):  # or the tab says so at its top
+    remarks = comparison_text.who_wins(found, names, odds) if odds else []
+    if not project.scenario.schedule and (
+        kept := comparison_text.efforts_kept(project)
+    ):  # or the tab says so at its top
         remarks.append(kept)
     plans = {names[key]: scenario(each) for key, each in every.items()}
     plane, switch = (
@@ -88,7 +91,7 @@ def _side_by_side(form: Form) -> list[Node]:
     return [
         card("options", title, money.illustration(project), table(title, header, lines), *map(hint, remarks)),
         notes.model_chart(form, "curves", *outlook.outcome(project, project.scenario.target, plans, None)),
-        notes.model_chart(form, "plane", _("Cost and effect"), money.plane_reading(), plane, switch),
+        notes.model_chart(form, "plane", _("Cost and effect"), comparison_text.plane_reading(), plane, switch),
     ]
 
 

@@ -1,7 +1,7 @@
 """The controls that more than one tab has."""
 
 from tbdash.figures.text import sentences
-from tbdash.figures.text.budget import burden_label
+from tbdash.figures.text.sentences import burden_label
 from tbdash.locale import _
 from tbdash.models.declaration import Model
 from tbdash.models.names import CEILING, group_of, region_label, split, value_label

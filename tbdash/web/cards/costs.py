@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from tbdash.figures.text import programme_cost
-from tbdash.figures.text.budget import cost_items
+from tbdash.figures.text.budget import programme_cost
+from tbdash.figures.text.budget.money import cost_items
 from tbdash.locale import _
 from tbdash.project.costs import CEILING_RANGE, COST_RANGE, DOLLARS, LIMITS, MANAGEMENT, ONLY_FOR_LEVERS
 from tbdash.web.form import Form

@@ -10,7 +10,7 @@ from tbdash.analysis.fitting.calibration import calibrate
 from tbdash.analysis.fitting.match import Match
 from tbdash.analysis.overview import last_year, yearly
 from tbdash.figures.charts import overview as figures
-from tbdash.figures.text import priorities
+from tbdash.figures.text.budget import priorities
 from tbdash.figures.text.data import origins
 from tbdash.figures.text.sentences import CLOSE, mid_sentence
 from tbdash.figures.text.uncertainty import signed

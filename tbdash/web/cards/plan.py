@@ -9,9 +9,9 @@ from tbdash.analysis.plans.projection import Projection
 from tbdash.analysis.uncertainty.bands import Bands
 from tbdash.figures.charts import outlook
 from tbdash.figures.charts import projection as figures
-from tbdash.figures.text import budget as money
 from tbdash.figures.text import key_figures as plan_text
 from tbdash.figures.text import sentences
+from tbdash.figures.text.budget import money
 from tbdash.locale import _
 from tbdash.models.declaration import SHARE
 from tbdash.models.names import in_region, lever_label, quantity_label, region_label, split, symbol

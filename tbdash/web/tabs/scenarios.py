@@ -9,8 +9,9 @@ from tbdash.analysis.plans.projection import Projection
 from tbdash.analysis.plans.scenario import Scenario, by_region, ramped, reach, scenario, shortfall
 from tbdash.analysis.uncertainty.bands import Bands, scenario_bands
 from tbdash.figures.charts import theme
-from tbdash.figures.text import budget as money
+from tbdash.figures.text import comparison as comparison_text
 from tbdash.figures.text import sentences
+from tbdash.figures.text.budget import money
 from tbdash.figures.text.verdict import baseline
 from tbdash.locale import _, count, number, percent, speaking
 from tbdash.locale.numbers import parse
@@ -124,7 +125,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         headline(sentences.scenario(project, result)),
         plan.plan_figures(form, result, totals, settings.target, totals, *costed),
         notes.caution(form, sentences.spent_levers(project), money.unconfirmed(project) if costed else ""),
-        notice(money.efforts_kept(project) if settings.schedule else ""),
+        notice(comparison_text.efforts_kept(project) if settings.schedule else ""),
         notes.preset_notes(form, "scenarios"),
     ]
     is_regional, is_ramped = len(project.epidemic.places) > 1, settings.half_time and not settings.schedule

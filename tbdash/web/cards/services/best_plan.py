@@ -15,8 +15,8 @@ from tbdash.analysis.budget.service_robustness import ServiceRobustness, beats_e
 from tbdash.analysis.plans.scenario import following
 from tbdash.analysis.plans.shocks import funders_shares, squeezed
 from tbdash.figures.charts import services as charts
-from tbdash.figures.text import budget as money
-from tbdash.figures.text import funding, sentences, services
+from tbdash.figures.text import sentences, services
+from tbdash.figures.text.budget import funding, money
 from tbdash.locale import _, language, percent
 from tbdash.models.names import lever_label
 from tbdash.project.settings import UNDATED
@@ -73,7 +73,7 @@ def controls(form: Form) -> list[Any]:
         "more": _("{share} more", share=percent(SHARES["more"] - 1)),
     }
     lost = [button(f"fund:{name}", services.shock_label(project, name)) for name in funders_shares(project)]
-    burdens = {name: money.burden_label(model, name) for name in (*BURDENS, settings.minimise)}
+    burdens = {name: sentences.burden_label(model, name) for name in (*BURDENS, settings.minimise)}
     added = (
         form.text(
             "control.budget", _("Added budget a year"), settings.budget, "optional money", project.costs.shown_currency
@@ -124,7 +124,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         form.later(beats_even_plan, project.evidence, budget_problem(project), budget_of(project)) if ranges else None
     )
     form.at_these_costs = funding.sentence(project, best)
-    form.meanings["control.reduce"] = money.burden_cut(project, best.share_averted(budget_problem(project).burden))
+    form.meanings["control.reduce"] = sentences.burden_cut(project, best.share_averted(budget_problem(project).burden))
     figures = [*services.health_figures(best, best.appraisal, ranges), funding.gain_figure(project, best, wins)]
     answer = [
         headline(form.at_these_costs),

@@ -3,7 +3,7 @@
 from tbdash.analysis.budget.priorities import priorities_of, ranking_problem
 from tbdash.analysis.budget.service_robustness import places_of
 from tbdash.figures.charts import services as charts
-from tbdash.figures.text import priorities
+from tbdash.figures.text.budget import priorities
 from tbdash.figures.text.tables import only_columns
 from tbdash.locale import _, editable
 from tbdash.web.cards import notes

@@ -6,8 +6,8 @@ from tbdash.analysis.budget.costing import appraise_services
 from tbdash.analysis.plans.coverage import ServicePlan, covered
 from tbdash.analysis.plans.shocks import shock_names, shocked
 from tbdash.figures.charts import theme
-from tbdash.figures.text import budget as money
 from tbdash.figures.text import sentences, services
+from tbdash.figures.text.budget import money
 from tbdash.figures.text.verdict import baseline
 from tbdash.locale import _, editable, percent
 from tbdash.models.names import lever_label

@@ -7,8 +7,9 @@ import numpy as np
 from tbdash.analysis.budget.service_plan import BestServicePlan, cut_services, shortfall_advice
 from tbdash.analysis.budget.whole_budget import Shortfall
 from tbdash.analysis.plans.coverage import ServicePlan
-from tbdash.figures.text import programme_cost, sentences, services
-from tbdash.figures.text.budget import LEFT_OVER, burden_label, illustration, money
+from tbdash.figures.text import sentences, services
+from tbdash.figures.text.budget import programme_cost
+from tbdash.figures.text.budget.money import LEFT_OVER, illustration, money
 from tbdash.figures.text.services import SAME_MONEY
 from tbdash.figures.text.tables import KeyFigure, Rows
 from tbdash.locale import _, count, percent
@@ -77,7 +78,7 @@ def gain_figure(project: Project, plan: BestServicePlan, wins: float | None) -> 
     gain = plan.averted["deaths"] - plan.even.plan.averted["deaths"]
     wins = wins if plan.objective < plan.even.objective else None
     words = _("fewer deaths than with the even plan") if round(gain) >= 0 else _("more deaths than with the even plan")
-    burden = _("DALYs") if project.control.minimise == "dalys" else _burden(project)
+    burden = _("DALYs") if project.control.minimise == "dalys" else sentences.burden(project)
     chance = _("Chance of doing better on {burden}: {share}", burden=burden, share=percent(wins or 0))
     return count(abs(gain)), words, "" if wins is None else chance
 
@@ -85,11 +86,7 @@ def gain_figure(project: Project, plan: BestServicePlan, wins: float | None) -> 
 def aim(project: Project) -> str:
     if project.control.minimise == "dalys":
         return _("The best plan is the one with the fewest DALYs, which are years of healthy life lost.")
-    return _("The best plan is the one that does most to reduce {burden}.", burden=_burden(project))
-
-
-def _burden(project: Project) -> str:
-    return sentences.mid_sentence(burden_label(project.epidemic.declaration, project.control.minimise))
+    return _("The best plan is the one that does most to reduce {burden}.", burden=sentences.burden(project))
 
 
 def even_plan(plan: BestServicePlan) -> str:
@@ -103,7 +100,7 @@ def even_plan(plan: BestServicePlan) -> str:
 
 def chance_of_winning(project: Project, wins: float) -> str:
     message = _("For the same spending, this plan leaves no more {burden} than the even plan in {share} of the draws.")
-    return message.format(burden=_burden(project), share=percent(wins))
+    return message.format(burden=sentences.burden(project), share=percent(wins))
 
 
 def plan_rows(project: Project, plan: BestServicePlan) -> Rows:

@@ -8,7 +8,7 @@ from tbdash.analysis.budget.evidence import Compared
 from tbdash.analysis.budget.priorities import Priorities, Step
 from tbdash.analysis.budget.service_robustness import Place
 from tbdash.figures.text import services, uncertainty
-from tbdash.figures.text.budget import money, ratio, ratio_range
+from tbdash.figures.text.budget.money import money, ratio, ratio_range
 from tbdash.figures.text.tables import NOT_APPLICABLE, Rows
 from tbdash.locale import _, count, percent, with_semicolons
 from tbdash.models.names import lever_label

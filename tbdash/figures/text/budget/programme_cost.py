@@ -1,7 +1,7 @@
 """What today's programme costs and who pays for it, in words and tables."""
 
 from tbdash.analysis.budget.accounts import management, modelled_year, reported_year
-from tbdash.figures.text.budget import money
+from tbdash.figures.text.budget.money import money
 from tbdash.figures.text.tables import Rows
 from tbdash.locale import _, number, percent
 from tbdash.models.names import lever_label
