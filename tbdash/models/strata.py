@@ -5,7 +5,7 @@ one. `over_NAME(formula)` adds a formula up over the strata called NAME, and `ch
 """
 
 import ast
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from graphlib import TopologicalSorter
 from typing import NamedTuple
@@ -41,8 +41,9 @@ def stratified(
     divided = list(compartments or model.people)
     expand = _Expansion(f"over_{name}", list(strata), pattern, {*divided})
     expand.varying.update(*(each.definitions for each in strata.values()))
-    for _round in model.definitions:  # a definition can vary through a chain of others
-        expand.varying |= {key for key, formula in model.definitions.items() if expand.varies(formula)}
+    for key in _in_order(model.definitions):  # a definition can vary through a chain of others
+        if expand.varies(model.definitions[key]):
+            expand.varying.add(key)
 
     def strata_of(*names: str | None) -> list[str]:
         return list(strata) if expand.varying.intersection(names) else [""]
@@ -77,13 +78,12 @@ def stratified(
     for stratum, each in strata.items():
         for key, formula in (model.definitions | each.definitions).items():
             definitions[expand(key, stratum)] = expand(formula, stratum)
-    needs = {key: sorted(names_in(formula) & definitions.keys()) for key, formula in definitions.items()}
     return replace(
         model,
         unstratified=model,
         compartments=parts,
         flows=flows,
-        definitions={key: definitions[key] for key in TopologicalSorter(needs).static_order()},
+        definitions={key: definitions[key] for key in _in_order(definitions)},
         own_outputs={key: replace(each, formula=expand.total(each.formula)) for key, each in model.own_outputs.items()},
         levers={
             key: replace(each, spending=replace(each.spending, reached=expand.total(each.spending.reached)))
@@ -91,6 +91,12 @@ def stratified(
         },
         waiting=model.waiting and (model.waiting[0], expand.total(model.waiting[1])),
     )
+
+
+def _in_order(definitions: dict[str, str]) -> Iterable[str]:
+    """Each name comes after those that its formula uses."""
+    needs = {key: sorted(names_in(formula) & definitions.keys()) for key, formula in definitions.items()}
+    return TopologicalSorter(needs).static_order()
 
 
 @dataclass
