@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 from openpyxl import load_workbook
 
-from tbdash import budget_plan, open_study, scenario
+from tbdash import budget_plan, open_study, priorities, scenario
 from tbdash.analysis.budget.costing import appraise
 from tbdash.analysis.uncertainty.baseline import Interval
 from tbdash.figures.text import uncertainty
 from tbdash.figures.text.budget import funding, money
+from tbdash.figures.text.budget.priorities import today_rows
 from tbdash.locale import count
 from tbdash.project.pasted_coverage import pasted_coverage
 from tbdash.report import render
@@ -55,7 +56,8 @@ def test_a_cut_is_answered_on_the_first_page_and_stays_within_its_budget(program
     assert funding.shifts(project, plan) in page
     assert f"{count(-plan.averted['deaths'])} deaths added" in page
     assert "As an illustration" in page
-    assert f"Today's coverage costs {money.money(project, plan.appraisal.baseline_cost.mean())} a year." in page
+    assert f"Today's coverage costs {money.money(project, plan.appraisal.baseline_cost.mean())} a year on" in page
+    assert "not by the cut" not in page
     assert "lever" not in words_of(blocks[:-2])  # before the glossary
 
     rows = yearly(book)
@@ -67,6 +69,25 @@ def test_a_cut_is_answered_on_the_first_page_and_stays_within_its_budget(program
     written = {row[1]: row[2] for row in book["Parameters"].values}
     assert {name: written[name] for name in project.epidemic.estimable} == pytest.approx(project.epidemic.estimable)
     assert not {"Effort", "Spending", "Budgets"} & set(book.sheetnames)
+
+
+def test_a_flat_budget_is_not_called_an_average(programme):
+    project = programme.edit({"control.total_budget": 7e6})
+    assert f"(a budget of {money.money(project, 7e6, 2)} a year)" in funding.sentence(project, budget_plan(project))
+
+
+def test_deaths_averted_with_less_money_are_not_credited_to_the_cut(programme):
+    project = programme.edit({"control.funding": 0.98})
+    plan = budget_plan(project)
+    assert plan.averted["deaths"] > 1
+    assert funding.shifts(project, plan).endswith("by moving money between services, not by the cut.")
+
+
+def test_a_service_that_saves_money_does_not_read_as_one_to_cut(programme):
+    project = programme.edit({"costs.unit.short_rr": 1})
+    found = priorities(project)
+    assert found.today[0].cost_per_daly < 0
+    assert today_rows(project, found)[1][0][-1] == "pays for itself in the long run"
 
 
 def test_the_first_page_tells_a_cut_from_a_stop_and_a_pause(programme):
@@ -104,7 +125,8 @@ def test_a_scenarios_targets_cost_and_gap_add_up(programme):
     page = words_of(first_page(brief(project)))
     assert money.money(project, rows["Funding gap"].sum() / RATE) in page
     assert money.illustration(project) in page
-    assert f"the budget that was given ({money.money(project, rows['Money available'].mean() / RATE)} a year)" in page
+    average = money.money(project, rows["Money available"].mean() / RATE)
+    assert f"the budget that was given ({average} a year on average)" in page
     assert {row[-1] for row in book["90% ranges"].values} == {"Plan", "This plan"}
     units = {row[0]: row[2] for row in book["Settings"].values}
     assert [units["scenario.cover.tests"], units["control.total_budget.2028"]] == ["share, 0 to 1", "US$ a year"]

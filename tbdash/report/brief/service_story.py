@@ -109,12 +109,10 @@ def gap_words(project: Project, lead: ServiceLead) -> str:
     else:
         source = _("the budget that was given")
     if round(gap := float(lead.gap.sum())):
-        message = _("Compared with {source} ({amount} a year), the funding gap is {gap} in all.")
+        message = _("Compared with {source} ({yearly}), the funding gap is {gap} in all.")
     else:
-        message = _("Compared with {source} ({amount} a year), there is no funding gap.")
-    return message.format(
-        source=source, amount=money.money(project, lead.available.mean()), gap=money.money(project, gap)
-    )
+        message = _("Compared with {source} ({yearly}), there is no funding gap.")
+    return message.format(source=source, yearly=money.each_year(project, lead.available), gap=money.money(project, gap))
 
 
 def ranked_years(project: Project) -> str:
@@ -180,5 +178,5 @@ def _on_the_money(project: Project, lead: ServiceLead) -> Iterator[str]:
         yield _("The arrows lead from today's coverage to that of {year}.", year=lead.plan.years[-1])
     yield _("The cost of all the years together is {total}.", total=money.money(project, found.yearly_cost.sum()))
     if lead.best:
-        yield _("Today's coverage costs {cost} a year.", cost=money.money(project, found.baseline_cost.mean()))
+        yield _("Today's coverage costs {yearly}.", yearly=money.each_year(project, found.baseline_cost))
     yield funding.aim(project) if lead.best else gap_words(project, lead)

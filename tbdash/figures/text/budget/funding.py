@@ -9,7 +9,7 @@ from tbdash.analysis.budget.whole_budget import Shortfall
 from tbdash.analysis.plans.coverage import ServicePlan
 from tbdash.figures.text import sentences, services
 from tbdash.figures.text.budget import programme_cost
-from tbdash.figures.text.budget.money import LEFT_OVER, illustration, money
+from tbdash.figures.text.budget.money import LEFT_OVER, each_year, illustration, money
 from tbdash.figures.text.services import SAME_MONEY
 from tbdash.figures.text.tables import KeyFigure, Rows
 from tbdash.locale import _, count, percent
@@ -34,12 +34,13 @@ def budget_words(project: Project, plan: BestServicePlan) -> str:
     if changes_by_year(project):
         message = _("a budget that changes by year ({amount} on average)")
     elif abs(change) < SAME_MONEY:
-        message = _("today's money ({amount} a year)")
+        message = _("today's money ({yearly})")
     elif change > 0:
-        message = _("{share} more money ({amount} a year in all)")
+        message = _("{share} more money (a budget of {yearly})")
     else:
-        message = _("{share} less money ({amount} a year in all)")
-    return message.format(share=percent(abs(change)), amount=money(project, plan.budget.mean(), 2))
+        message = _("{share} less money (a budget of {yearly})")
+    amounts = {"amount": money(project, plan.budget.mean(), 2), "yearly": each_year(project, plan.budget, 2)}
+    return message.format(share=percent(abs(change)), **amounts)
 
 
 def sentence(project: Project, plan: BestServicePlan) -> str:
@@ -70,7 +71,15 @@ def shifts(project: Project, plan: ServicePlan) -> str:
         _("It stops {services}."): stopped,
         _("For a time only, it cuts {services}."): restored,
     }
-    return " ".join(words.format(services=services.labels(model, names)) for words, names in parts.items() if names)
+    said = [words.format(services=services.labels(model, names)) for words, names in parts.items() if names]
+    if isinstance(plan, BestServicePlan) and _gains_despite_a_cut(plan):
+        said.append(_("The deaths are averted by moving money between services, not by the cut."))
+    return " ".join(said)
+
+
+def _gains_despite_a_cut(plan: BestServicePlan) -> bool:
+    is_cut = all(plan.budget < plan.appraisal.baseline_cost * (1 - SAME_MONEY))
+    return is_cut and round(plan.averted["deaths"]) > 0
 
 
 def gain_figure(project: Project, plan: BestServicePlan, wins: float | None) -> KeyFigure:

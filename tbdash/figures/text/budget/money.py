@@ -8,6 +8,7 @@ from tbdash.figures.text import sentences, uncertainty
 from tbdash.figures.text.tables import NOT_APPLICABLE, KeyFigure, Rows
 from tbdash.locale import N_, _, amount, count, listing, number, percent, span
 from tbdash.models.names import lever_label
+from tbdash.numerics.arrays import Array
 from tbdash.project.costs import GOODS, TREATMENT, TREATMENT_BASIS
 from tbdash.project.costs import money as written_money
 from tbdash.project.project import Project
@@ -19,6 +20,13 @@ LEFT_OVER = 0.02  # the share of a budget from which what is unspent is worth sa
 
 def money(project: Project, dollars: float, digits: int = 3) -> str:
     return written_money(project.costs, dollars, digits)
+
+
+def each_year(project: Project, dollars: Array, digits: int = 3) -> str:
+    """Write yearly amounts as one, and say so if that is their average."""
+    is_flat = money(project, dollars.min(), digits) == money(project, dollars.max(), digits)
+    message = _("{amount} a year") if is_flat else _("{amount} a year on average")
+    return message.format(amount=money(project, dollars.mean(), digits))
 
 
 def illustration(project: Project) -> str:

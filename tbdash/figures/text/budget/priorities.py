@@ -84,7 +84,12 @@ def place_rows(project: Project, places: Mapping[str, Place]) -> Rows:
 
 
 def today_rows(project: Project, found: Priorities) -> Rows:
-    return _rows(project, found.today, _("Coverage today"), _("Net cost a year"))
+    # In a list of cuts, "saves money" would read as advice to cut.
+    header, rows = _rows(project, found.today, _("Coverage today"), _("Net cost a year"))
+    for row, step in zip(rows, found.today, strict=True):
+        if (step.cost_per_daly or 0) < 0:
+            row[-1] = _("pays for itself in the long run")
+    return header, rows
 
 
 def today_reading() -> str:
