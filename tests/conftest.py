@@ -19,6 +19,7 @@ def pytest_collection_modifyitems(items):
     """The longest tests start first, so that no core waits for one of them at the end."""
     items.sort(key=lambda item: [not item.nodeid.startswith(start) for start in LONGEST])
     gc.freeze()  # or each full collection walks through all the modules and tests
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session", autouse=True)

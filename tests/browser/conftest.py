@@ -14,7 +14,13 @@ from tests.browser.dashboard import PATIENCE, Dashboard
 
 BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 LAPTOP = {"viewport": {"width": 1280, "height": 720}, "locale": "en-GB"}
-LARGE_HEAP = "--js-flags=--min-semi-space-size=32 --initial-heap-size=400"  # fewer collections while a page loads
+FLAGS = [
+    "--disable-gpu",
+    # Fewer processes, fewer collections of garbage, and no optimising of scripts that run only for seconds.
+    "--in-process-gpu",
+    "--enable-features=NetworkServiceInProcess2",
+    "--js-flags=--min-semi-space-size=32 --initial-heap-size=400 --max-opt=2",
+]
 
 
 class Server(NamedTuple):
@@ -68,16 +74,16 @@ def chromium(playwright):
 
 
 @pytest.fixture(scope="session")
-def profile(playwright, tmp_path_factory):
-    """A browser that keeps its compiled scripts, which halves the time of each later visit."""
+def kept_page(playwright, tmp_path_factory):
+    """It keeps its compiled scripts, so a later visit takes a third of the time of the first."""
     folder = tmp_path_factory.mktemp("profile")
     with closing(playwright.chromium.launch_persistent_context(folder, **launch_options(), **LAPTOP)) as context:
-        yield context
+        yield context.new_page()
 
 
 def launch_options():
     installed = next(filter(None, map(shutil.which, BROWSERS)), None)
-    return {"executable_path": installed, "args": ["--disable-gpu", LARGE_HEAP]}
+    return {"executable_path": installed, "args": FLAGS}
 
 
 @contextmanager
@@ -85,17 +91,8 @@ def visiting(page, address):
     """A console error or a request to another host fails the test."""
     visitor = Dashboard(page, address)
     yield visitor
-    visitor.close()
+    visitor.leave()
     assert visitor.faults == []
-
-
-@contextmanager
-def with_empty_storage(profile, address):
-    page, stored = profile.new_page(), {"origin": address.rstrip("/"), "storageTypes": "local_storage,cookies"}
-    profile.clear_permissions()
-    profile.new_cdp_session(page).send("Storage.clearDataForOrigin", stored)
-    with visiting(page, address) as visitor:
-        yield visitor
 
 
 @pytest.fixture
@@ -111,13 +108,26 @@ def new_visitor(chromium, server):
 
 
 @pytest.fixture
-def dashboard(profile, server):
-    with with_empty_storage(profile, server.address) as visitor:
-        yield visitor
+def visit(kept_page):
+    """Call it once, with a server's address. The visitor has stored nothing."""
+    with ExitStack() as stack:
+
+        def make(address):
+            stored = {"origin": address.rstrip("/"), "storageTypes": "local_storage,cookies"}
+            kept_page.context.clear_permissions()
+            kept_page.context.new_cdp_session(kept_page).send("Storage.clearDataForOrigin", stored)
+            kept_page.set_viewport_size(LAPTOP["viewport"])
+            return stack.enter_context(visiting(kept_page, address))
+
+        yield make
 
 
 @pytest.fixture
-def layout(profile, server_with_run_cache):
+def dashboard(visit, server):
+    return visit(server.address)
+
+
+@pytest.fixture
+def layout(visit, server_with_run_cache):
     """For a test of how pages are drawn. It compares no numbers, so it can use the other tests' results."""
-    with with_empty_storage(profile, server_with_run_cache.address) as visitor:
-        yield visitor
+    return visit(server_with_run_cache.address)

@@ -9,6 +9,8 @@ from playwright.sync_api import expect
 PATIENCE = 120_000  # milliseconds; only a failing test waits this long
 CALLBACK = "**/_dash-update-component*"
 
+NO_JOB = "() => !document.querySelector('.working')"
+
 # Dash has no callback under way, no job is being polled and Plotly has drawn, for three frames in a row.
 SETTLED = """() => {
   const state = window.dash_stores?.[0]?.getState();
@@ -25,12 +27,19 @@ class Dashboard:
         self.page, self.address, self.faults = page, address, []
         page.set_default_timeout(PATIENCE)
         page.on("console", self._on_console)
-        page.on("pageerror", lambda error: self.faults.append(f"Uncaught: {error}"))
+        page.on("pageerror", self._on_error)
         page.context.on("request", self._on_request)
 
-    def close(self):
+    def leave(self):
+        """Another visitor can then have the page."""
+        self.page.remove_listener("console", self._on_console)
+        self.page.remove_listener("pageerror", self._on_error)
         self.page.context.remove_listener("request", self._on_request)
-        self.page.close()
+        self.page.unroute_all()
+        self.page.goto("about:blank")
+
+    def _on_error(self, error):
+        self.faults.append(f"Uncaught: {error}")
 
     def _on_console(self, message):
         if message.type == "error":
@@ -41,6 +50,7 @@ class Dashboard:
             self.faults.append(f"Another host: {request.url}")
 
     def settle(self):
+        self.page.wait_for_function(NO_JOB, polling=50)  # drawing each frame would take a tenth of a core from the job
         self.page.wait_for_function(SETTLED)
 
     @contextmanager

@@ -118,8 +118,8 @@ def test_long_work_shows_progress_and_can_be_cancelled(dashboard, server, monkey
     assert dashboard.headline.startswith("The refitted model")
 
 
-def test_a_reload_loses_nothing_and_another_visitor_sees_none_of_it(new_visitor):
-    one, other = new_visitor().open(STUDY, "fit"), new_visitor().open(STUDY, "scenarios")
+def test_a_reload_loses_nothing_and_another_visitor_sees_none_of_it(dashboard, new_visitor):
+    one, other = dashboard.open(STUDY, "fit"), new_visitor().open(STUDY, "scenarios")
     untouched = result(other)
     one.press("fit")
     one.go_to("scenarios")

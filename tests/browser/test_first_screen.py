@@ -25,13 +25,13 @@ def test_two_main_charts_are_in_view_and_the_tab_is_short(layout, study, lang):
         assert page.evaluate("document.documentElement.scrollHeight") <= LONGEST, tab
 
 
-def test_a_folded_card_is_computed_when_it_is_opened(new_visitor, serving):
+def test_a_folded_card_is_computed_when_it_is_opened(visit, serving):
     with serving() as server:
 
         def computed(name):
             return any(name.encode() in path.read_bytes() for path in server.cache.rglob("*") if path.is_file())
 
-        dashboard = new_visitor(server.address).open("cameroon-2015", "sensitivity")
+        dashboard = visit(server.address).open("cameroon-2015", "sensitivity")
         assert not computed("partner")  # a field of every profile
         assert dashboard.page.locator("#card-profiles").count() == 0
         dashboard.unfold("profiles")
@@ -83,10 +83,10 @@ def test_the_answer_does_not_wait_for_plotly(dashboard):
     assert dashboard.chart("series-notifications")
 
 
-def test_on_a_phone_the_result_stays_in_view_and_wide_tables_are_cards(new_visitor):
-    dashboard = new_visitor(viewport={"width": 390, "height": 700}).open("cameroon", "scenarios")
+def test_on_a_phone_the_result_stays_in_view_and_wide_tables_are_cards(dashboard):
     page = dashboard.page
-    dashboard.press("reach:0.6")
+    page.set_viewport_size({"width": 390, "height": 700})
+    dashboard.open("cameroon", "scenarios").press("reach:0.6")
     dashboard.field("scenario.by").evaluate("field => field.scrollIntoView()")
     expect(page.locator(".result-line")).to_be_in_viewport()
     assert page.locator(".result-line").text_content().removesuffix(".") in dashboard.headline

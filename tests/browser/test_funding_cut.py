@@ -10,8 +10,8 @@ def plain(text):
     return re.sub(r"\s+", " ", text)
 
 
-def test_a_french_brief_answers_it_in_under_ten_clicks(new_visitor):
-    dashboard = new_visitor(locale="fr-FR")
+def test_a_french_brief_answers_it_in_under_ten_clicks(new_visitor, server_with_run_cache):
+    dashboard = new_visitor(server_with_run_cache.address, locale="fr-FR")
     page = dashboard.page
     page.add_init_script(COUNTING)
     with dashboard.redrawing():

@@ -36,9 +36,9 @@ def test_changing_study_and_opening_a_file_can_be_undone(dashboard, tmp_path):
     assert (dashboard.headline, dashboard.stored(STUDY)) == work
 
 
-def test_work_survives_a_restart_of_the_server(new_visitor, serving):
+def test_work_survives_a_restart_of_the_server(visit, serving):
     with serving() as first:
-        dashboard = new_visitor(first.address).open(STUDY, "scenarios")
+        dashboard = visit(first.address).open(STUDY, "scenarios")
         dashboard.fill(PACE, "8")
         worked = dashboard.headline
         dashboard.page.goto("about:blank")

@@ -21,8 +21,8 @@ def result(dashboard):
     return dashboard.headline, dashboard.key_figures, dashboard.chart("outcome")
 
 
-def test_from_a_french_excel_table_to_a_file_a_link_and_a_brief(new_visitor):
-    analyst = new_visitor().open("cameroon", "data")
+def test_from_a_french_excel_table_to_a_file_a_link_and_a_brief(dashboard, new_visitor):
+    analyst = dashboard.open("cameroon", "data")
     analyst.upload(SAMPLES / "yearly" / "excel-french.csv")
     assert analyst.chart("data-notifications").popitem()[1][:2] == [24073, 24533]
     analyst.press("new")

@@ -36,8 +36,8 @@ def test_the_fullest_first_page_prints_on_one_sheet(chromium, monkeypatch, langu
         assert len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True))) == 2
 
 
-def test_the_brief_leads_with_the_plan_of_its_tab(dashboard):
+def test_the_brief_leads_with_the_plan_of_its_tab(layout):
     for tab, title in {"scenarios": "the outlook for TB, 2010–2014", "control": "a TB plan for 2010–2014"}.items():
-        dashboard.open("cameroon-seir-control", tab)
-        dashboard.page.locator(".reports summary").click()
-        assert f"{title}</h1>" in dashboard.download(dashboard.button("report:.html")).read_text(encoding="utf-8")
+        layout.open("cameroon-seir-control", tab)
+        layout.page.locator(".reports summary").click()
+        assert f"{title}</h1>" in layout.download(layout.button("report:.html")).read_text(encoding="utf-8")
