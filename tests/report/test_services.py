@@ -84,7 +84,7 @@ def test_deaths_averted_with_less_money_are_not_credited_to_the_cut(programme):
 
 
 def test_a_service_that_saves_money_does_not_read_as_one_to_cut(programme):
-    project = programme.edit({"costs.unit.short_rr": 1})
+    project = programme.edit({"costs.unit.first_line": 5000})  # at this price, prevention saves money
     found = priorities(project)
     assert found.today[0].cost_per_daly < 0
     assert today_rows(project, found)[1][0][-1] == "pays for itself in the long run"
