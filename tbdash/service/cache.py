@@ -22,7 +22,7 @@ R = TypeVar("R")
 
 
 # Read at import: later, the files may no longer be the code that runs.
-CODE_VERSION = settings.checksum_of(settings.PACKAGE)
+CODE_VERSION = settings.code_version()
 
 
 _unstored: dict[str, str] = {}

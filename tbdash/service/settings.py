@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+from functools import cache
 from pathlib import Path
 
 import platformdirs
@@ -19,11 +20,16 @@ def checksum_of(package: Path) -> str:
     return hashlib.sha256(b"\0".join(path.read_bytes() for path in sources)).hexdigest()
 
 
+@cache
+def code_version() -> str:
+    return checksum_of(PACKAGE)
+
+
 def version() -> str:
     """With a checksum of the code, which tells apart two builds of one version."""
     from importlib import metadata
 
-    return f"{metadata.version('tbdash')} ({checksum_of(PACKAGE)[:12]})"
+    return f"{metadata.version('tbdash')} ({code_version()[:12]})"
 
 
 def cache_dir() -> Path:
@@ -63,6 +69,7 @@ def cores() -> int:
     return min(usable or 1, MOST_THREADS)
 
 
+@cache
 def use_one_thread_for_algebra() -> None:
     """Our matrices are small. More threads only wait for each other, and take the cores from other visitors."""
     import scipy.linalg  # noqa: F401  The limit holds only for libraries that are loaded, and SciPy brings its own.
