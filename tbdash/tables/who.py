@@ -194,7 +194,11 @@ def _cell(column: str, text: str, name: str, line: int) -> Any:
 
 
 def series_of(name: str, column: str, years: "DataFrame") -> dict[str, Any] | None:
-    known = years[years[column].notna()]
-    fields = {"name": name, "per_year": 1, "time": known["year"].tolist(), "value": known[column].tolist()}
-    low, high = ([each if each >= 0 else None for each in known.get(f"{column}_{end}", ())] for end in ("lo", "hi"))
-    return (fields | {"low": low, "high": high} if any(high) else fields) if len(known) else None
+    known = years[column].notna().to_numpy()
+
+    def cells(header: str) -> list[float]:
+        return years[header].to_numpy()[known].tolist() if header in years else []
+
+    fields = {"name": name, "per_year": 1, "time": cells("year"), "value": cells(column)}
+    low, high = ([each if each >= 0 else None for each in cells(f"{column}_{end}")] for end in ("lo", "hi"))
+    return (fields | {"low": low, "high": high} if any(high) else fields) if known.any() else None
