@@ -1,9 +1,11 @@
+import functools
 import gc
 import json
 import os
 from pathlib import Path
 
 import pytest
+import typer.testing
 
 from tests import who_mock
 
@@ -64,6 +66,14 @@ def private_folders(tmp_path_factory, run_cache):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("TBDASH_CACHE_DIR", str(run_cache))
         patch.setenv("TBDASH_DATA_DIR", str(tmp_path_factory.mktemp("data")))
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def commands_built_once():
+    """Typer's runner would read every command's signature again for each call."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(typer.testing, "_get_command", functools.cache(typer.testing._get_command))
         yield
 
 
