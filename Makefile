@@ -1,4 +1,6 @@
-PYTHON ?= $(shell python3.11 -V >/dev/null 2>&1 && echo python3.11 || echo python3)
+# The system's Python comes first: distributions optimise their builds, and pyenv by default does not.
+PYTHON ?= $(shell for each in /usr/bin/python3.11 python3.11; do \
+	$$each -c "import ensurepip" 2>/dev/null && echo $$each && exit; done; echo python3)
 PORT ?= 8050
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check
@@ -53,8 +55,7 @@ nginx:
 # uv takes seconds where pip takes minutes, but it does not read pip's settings for a mirror. pip then takes over.
 .venv/requirements-dev.installed: requirements-dev.txt pyproject.toml | $(BIN)/pip
 	$(PIP) --constraint $< uv
-	$(BIN)/uv pip install --quiet --python $(BIN)/python --requirement $< || $(PIP) --requirement $<
-	$(PIP) --no-deps --editable .
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --requirement $< --editable . || $(PIP) --requirement $< --editable .
 	@touch $@
 
 $(BIN)/pip:
