@@ -131,7 +131,7 @@ def _add_table(document: Any, table: Table) -> None:
     widths = [Inches(each) for each in _widths(table)]
     for column, width in zip(grid.columns, widths, strict=True):
         column.width = width
-    head, body = document.styles["Column Head"], document.styles["Cell"]
+    head, body = (document.styles[name].style_id for name in ("Column Head", "Cell"))
     for index, (row, texts) in enumerate(zip(grid.rows, rows, strict=True)):
         row._tr.get_or_add_trPr().extend([_element("cantSplit"), *([] if index else [_element("tblHeader")])])
         for at, (cell, text) in enumerate(zip(row.cells, texts, strict=True)):
@@ -140,7 +140,8 @@ def _add_table(document: Any, table: Table) -> None:
             cell._tc.get_or_add_tcPr().extend(
                 [_element("tcBorders", rule), _element("vAlign", val="top" if index else "bottom")]
             )
-            paragraph.text, paragraph.style = printable(text), body if index else head
+            paragraph.text = printable(text)
+            paragraph._p.style = body if index else head  # `paragraph.style` would search all styles for each cell
             paragraph.alignment = WD_ALIGN_PARAGRAPH.LEFT if at < table.words else WD_ALIGN_PARAGRAPH.RIGHT
             paragraph.paragraph_format.keep_with_next = index < min(len(table.rows), SHORT_TABLE)
 

@@ -16,6 +16,9 @@ def end_of_table(rows: list[list[Cell]], start: int) -> int:
     """The index of the first row of the footnotes. A row that may hold data stays in the table."""
     end = len(rows)
     for index in range(len(rows) - 1, start, -1):
+        if not rows[index]:  # A stray cell can lie a million rows down.
+            end = index
+            continue
         texts = [shown(cell) for cell in rows[index] if cell != ""]
         if len(texts) > 1 and not _is_prose(texts):
             break

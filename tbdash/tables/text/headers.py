@@ -96,8 +96,9 @@ class Meaning:
 
 def words_of(text: str) -> str:
     """In lower case, without accents or punctuation."""
-    letters = "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
-    return " ".join(re.findall(r"[^\W_]+", letters.casefold()))
+    if not text.isascii():
+        text = "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
+    return " ".join(re.findall(r"[^\W_]+", text.casefold()))
 
 
 def same_name(text: str) -> str:
