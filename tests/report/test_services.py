@@ -73,7 +73,7 @@ def test_a_cut_is_answered_on_the_first_page_and_stays_within_its_budget(program
 
 def test_a_flat_budget_is_not_called_an_average(programme):
     project = programme.edit({"control.total_budget": 7e6})
-    assert f"(a budget of {money.money(project, 7e6, 2)} a year)" in funding.sentence(project, budget_plan(project))
+    assert f"(to {money.money(project, 7e6, 2)} a year)" in funding.sentence(project, budget_plan(project))
 
 
 def test_deaths_averted_with_less_money_are_not_credited_to_the_cut(programme):

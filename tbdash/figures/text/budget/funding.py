@@ -36,9 +36,9 @@ def budget_words(project: Project, plan: BestServicePlan) -> str:
     elif abs(change) < SAME_MONEY:
         message = _("today's money ({yearly})")
     elif change > 0:
-        message = _("{share} more money (a budget of {yearly})")
+        message = _("a budget raised by {share} (to {yearly})")
     else:
-        message = _("{share} less money (a budget of {yearly})")
+        message = _("a budget cut by {share} (to {yearly})")
     amounts = {"amount": money(project, plan.budget.mean(), 2), "yearly": each_year(project, plan.budget, 2)}
     return message.format(share=percent(abs(change)), **amounts)
 
