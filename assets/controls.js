@@ -15,29 +15,6 @@
     true,
   );
 
-  // A reply that lands between a slider's move and its request puts the slider back. The move is then made again.
-  let move = null;
-  for (const type of ["input", "pointerdown", "keydown"]) {
-    document.addEventListener(
-      type,
-      ({ target }) => {
-        if (target.type !== "range") move = null;
-        else if (type === "input") move = { id: target.id, value: target.value };
-      },
-      true,
-    );
-  }
-  document.addEventListener("reply", ({ detail: memory }) => {
-    const last = move;
-    if (!last) return;
-    setTimeout(() => {
-      if (move !== last) return;
-      move = null;
-      const id = JSON.parse(last.id);
-      if (document.getElementById(last.id) && memory.shown[`${id.kind}:${id.field}`] !== last.value) dash_clientside.set_props(id, { value: last.value });
-    });
-  });
-
   // A box would lose the tabs and line breaks of several cells, so they go to the server as they are.
   document.addEventListener("paste", (event) => {
     const cells = event.clipboardData.getData("text/plain");

@@ -124,6 +124,26 @@ window.tbdash = (() => {
   });
   addEventListener("popstate", () => send());
 
+  let inputs = 0; // a slider that has moved on since must not be put back
+  document.addEventListener("input", () => inputs++, true);
+
+  // A reply that lands between a click or a change and its request puts the control back. The memory is the first
+  // part of a reply to land, so the user's value can still be read here, and is set again after the rest.
+  function repeatUnsentChanges() {
+    const { requested, prioritized, blocked } = dash_stores[0].getState().callbacks;
+    for (const change of [...requested, ...prioritized, ...blocked].flatMap(({ changedPropIds }) => Object.keys(changedPropIds))) {
+      const [, written, name] = change.match(/^(\{.*\})\.(value|n_clicks)$/) ?? [];
+      if (!written) continue;
+      const id = JSON.parse(written);
+      const value = dash_component_api.getLayout(id)?.props[name];
+      const seen = inputs;
+      setTimeout(() => {
+        const props = dash_component_api.getLayout(id)?.props;
+        if (value !== undefined && seen === inputs && props && differs(props[name], value)) dash_clientside.set_props(id, { [name]: value });
+      });
+    }
+  }
+
   // Dash skips `remember` for a reply that another request follows at once, so each reply is looked at here.
   function watchReplies() {
     let last;
@@ -132,7 +152,7 @@ window.tbdash = (() => {
       if (memory === last) return;
       last = memory;
       if (memory?.replaced) replaced = true;
-      if (memory) document.dispatchEvent(new CustomEvent("reply", { detail: memory }));
+      repeatUnsentChanges();
     });
   }
 

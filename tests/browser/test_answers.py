@@ -52,23 +52,34 @@ def test_a_slider_moves_the_scenario(dashboard, project):
     assert_shows(dashboard, tbdash.scenario(project.edit({PACE: 12})), "This plan", "untreated")
 
 
-def test_a_move_that_coincides_with_a_reply_is_not_lost(dashboard):
-    script = """(slider) => new Promise((done) => {
-      const move = (stop) => {
-        Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value").set.call(slider, stop);
-        slider.dispatchEvent(new Event("input", { bubbles: true }));
-      };
+def as_a_reply_lands(dashboard, control, act):
+    """Changes the pace, and acts on the control at the instant when the reply to that arrives."""
+    control.evaluate(f"""(control) => {{
       const json = Response.prototype.json;
-      Response.prototype.json = async function () {
+      Response.prototype.json = async function () {{
         Response.prototype.json = json;
         const reply = await json.call(this);
-        done(move(11));
+        {act};
+        window.acted = true;
         return reply;
-      };
-      move(8);
-    })"""
-    dashboard.open(STUDY, "scenarios").slider(PACE).evaluate(script)
-    expect(dashboard.field(PACE)).to_have_value("20")
+      }};
+    }}""")
+    dashboard.enter(PACE, "50")
+    dashboard.page.wait_for_function("() => window.acted")
+    dashboard.settle()
+
+
+def test_a_move_that_coincides_with_a_reply_is_not_lost(dashboard):
+    move = """Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value").set.call(control, 11);
+        control.dispatchEvent(new Event("input", { bubbles: true }))"""
+    as_a_reply_lands(dashboard, dashboard.open(STUDY, "scenarios").slider(PACE), move)
+    assert dashboard.value(PACE) == "20"
+
+
+def test_a_click_that_coincides_with_a_reply_is_not_lost(dashboard):
+    dashboard.open(STUDY, "scenarios").unfold("level").fill("scenario.reduce", "35")
+    as_a_reply_lands(dashboard, dashboard.button("reach"), "control.click()")
+    assert dashboard.headline.endswith("by 35%.")
 
 
 def test_a_fold_says_that_it_is_computing_until_its_contents_arrive(dashboard):
