@@ -4,7 +4,7 @@ import json
 import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any, NoReturn
 
 from typer import Exit
@@ -21,14 +21,15 @@ def command(language: str) -> Iterator[None]:
     from tbdash.service.values import require_known
 
     settings.use_one_thread_for_algebra()
-    try:
-        require_known(language, LANGUAGES, "--lang")
-        with speaking(language):
+    with ExitStack() as stack:  # some errors are put into words only when they are printed
+        try:
+            require_known(language, LANGUAGES, "--lang")
+            stack.enter_context(speaking(language))
             yield
-    except InputError as error:
-        fail(str(error), BAD_INPUT)
-    except SolverError as error:
-        fail(str(error), NOT_SOLVED)
+        except InputError as error:
+            fail(str(error), BAD_INPUT)
+        except SolverError as error:
+            fail(str(error), NOT_SOLVED)
 
 
 @contextmanager

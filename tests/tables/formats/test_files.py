@@ -88,3 +88,9 @@ def test_world_bank(public_data):
     (row,) = (row for row in csv.DictReader(lines) if row["Country Code"] == "CMR")
     expected = {("population", year): value for year, value in row.items() if year.isdecimal() and value}
     assert {key: row["value"] for key, row in printed(path, "Cameroon").items()} == expected
+
+
+def test_a_question_is_asked_in_one_language():
+    result = read(SAMPLES / "field" / "year-column-last.csv", "--lang", "fr")
+    assert result.exit_code == 2
+    assert "Répondez avec --column" in result.stderr
