@@ -88,7 +88,7 @@ def test_the_example_service_can_be_set_in_new_and_older_projects(tmp_path):
         text = (tmp_path / name).read_text(encoding="utf-8")
         for hunk in changes.split("@@\n"):
             old, new = ("".join(line[1:] for line in hunk.splitlines(True) if line[0] != sign) for sign in "+-")
-            assert text.count(old) == 1, old
+            assert text.count(old) == 1, f"Update the example in docs/add-a-model.md: {name} no longer has {old}"
             text = text.replace(old, new)
         (tmp_path / name).write_text(text, encoding="utf-8")
     script = WITH_THE_SERVICE.format(older=str(ROOT / "tests/project/saved/2-programme.tbdash.json"))

@@ -33,7 +33,7 @@ REFUSED = {
     "60\t7O": "Rapid tests, 2029 needs a number",
     "\t2028\t2028\ntests\t60\t70": "A year stands twice",
     "tests\t60\nRapid tests\t70": "stands twice",
-    "5\t5\n" * 11: "past the last service",
+    "5\t5\n" * 30: "past the last service",
     "\t2028\t2029\ntests\t\t": "no coverage",
     "\t2027/28\t2028/29\ntests\t60\t70": "calendar years",
     "\t2028\tTarget 2030\ntests\t60\t70": "calendar years",

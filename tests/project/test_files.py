@@ -78,8 +78,8 @@ def test_a_link_with_a_wrong_letter_never_gives_another_project():
 def test_a_project_with_a_service_that_we_lack_is_not_called_damaged():
     stored = json.loads(files.to_file(tbdash.open_study("cameroon-programme")))
     inputs = stored["project"]["epidemic"]["inputs"]
-    inputs["referral"] = inputs["food"]
-    with pytest.raises(tbdash.InputError, match=r"^This project uses a service that this tbdash lacks: referral\."):
+    inputs["drones"] = inputs["food"]
+    with pytest.raises(tbdash.InputError, match=r"^This project uses a service that this tbdash lacks: drones\."):
         files.from_stored(stored)
 
 
