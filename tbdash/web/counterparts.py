@@ -5,6 +5,7 @@ from urllib.parse import urlencode
 
 from tbdash.locale import _
 from tbdash.models.declaration import Model
+from tbdash.project.project import Project
 from tbdash.project.studies import OWN, counterparts
 from tbdash.web.form import Form
 from tbdash.web.widgets.nodes import Node, html
@@ -20,12 +21,16 @@ def switch(form: Form, link: Callable[..., Node]) -> Node | None:
     return html.Nav(links, className="models", **described) if links else None
 
 
+def how_to_get_services(own: Project) -> str:
+    """A study of the user's own table has no counterpart to link to."""
+    if own.epidemic.regions or own.epidemic.declaration.services:
+        return ""
+    return _("To plan money, use the programme model: open your country, press “Programme”, and add your table again.")
+
+
 def where_to_plan(form: Form) -> Node | None:
     """Point from a model with levers to the same place's model with services."""
-    if form.project.study == OWN and not form.project.epidemic.regions:
-        message = _(
-            "To plan money, use the programme model: open your country, press “Programme”, and add your table again."
-        )
+    if form.project.study == OWN and (message := how_to_get_services(form.project)):
         return html.P(message, className="notice")
     for name, model in counterparts(form.project.study).items():
         if model.services:

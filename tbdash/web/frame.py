@@ -29,7 +29,7 @@ REPORTS = {
 SCRIPTED = {
     "reading": N_("Reading the file…"),
     "unsent": N_("The file could not be sent. Check the connection, and try again."),
-    "pasted": N_("Pasted cells"),
+    "pasted": N_("Pasted table"),
     "undoing": N_("This also takes back the changes that you made afterwards. Go on?"),
     "unstored": N_("This browser cannot store your work. Save it as a file before you leave."),
 }

@@ -17,6 +17,7 @@ from tbdash.web.widgets.components import button, notice
 from tbdash.web.widgets.nodes import html
 
 LEADS = {"scenarios": "scenario", "control": "control"}  # the plan that a report leads with, by tab
+MARK = "-tbdash"  # a study is named after the user's own file, which a download must not replace
 
 
 def save(form: Form, _argument: str) -> None:
@@ -37,7 +38,7 @@ def write_report(form: Form, suffix: str) -> None:
     require_known(suffix, report.FORMATS, _("Format"))
     lead, today = LEADS.get(form.tab), date.today().isoformat()
     content = form.in_background(_rendered, form.project, suffix, lead, language(), today)
-    _download(form, suffix, base64.b64decode(content), report.FORMATS[suffix])
+    _download(form, MARK + suffix, base64.b64decode(content), report.FORMATS[suffix])
 
 
 def template(form: Form, _argument: str) -> None:
@@ -48,7 +49,7 @@ def template(form: Form, _argument: str) -> None:
         else simulated_data(project.epidemic, ["notifications", "population"], project.epidemic.start + 3)
     )
     # Without the mark, Excel misreads accents.
-    _download(form, ".csv", tidy_csv(data.series).encode("utf-8-sig"), "text/csv")
+    _download(form, f"{MARK}.csv", tidy_csv(data.series).encode("utf-8-sig"), "text/csv")
 
 
 def _rendered(project: Project, suffix: str, lead: str | None, lang: str, today: str) -> str:

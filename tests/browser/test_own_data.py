@@ -42,7 +42,10 @@ def test_from_a_french_excel_table_to_a_file_a_link_and_a_brief(dashboard, new_v
     assert result(colleague) == result(director) == result(analyst)
 
     director.page.locator(".reports summary").click()
-    with zipfile.ZipFile(director.download(director.button("report:.docx"))) as brief:
+    with director.page.expect_download() as named:
+        written = director.download(director.button("report:.docx"))
+    assert named.value.suggested_filename == "excel-french-tbdash.docx"
+    with zipfile.ZipFile(written) as brief:
         words = "".join(ElementTree.fromstring(brief.read("word/document.xml")).itertext())
     assert "excel-french.csv" in words
     assert analyst.key_figure("deaths averted") in words
@@ -60,6 +63,7 @@ def test_pasted_tables_are_asked_about_corrected_and_used_together(dashboard):
     dashboard.paste("Year\tPopulation\tHeadcount\n" + "".join(f"{year}\t5000000\t{year}000\n" for year in years))
     dashboard.answer("column", "ignore", "Population")
     dashboard.answer("column", "population", "Headcount")
+    assert "To plan money, use the programme model" in dashboard.page.locator("#answer").text_content()
     dashboard.press("new")
     assert values(dashboard, "own", "notifications") == list(range(1515, 1525))
     assert values(dashboard, "own", "population") == [1000 * year for year in years]

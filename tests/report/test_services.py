@@ -8,10 +8,11 @@ from openpyxl import load_workbook
 
 from tbdash import budget_plan, open_study, priorities, scenario
 from tbdash.analysis.budget.costing import appraise
+from tbdash.analysis.budget.priorities import Priorities, Step
 from tbdash.analysis.uncertainty.baseline import Interval
 from tbdash.figures.text import uncertainty
 from tbdash.figures.text.budget import funding, money
-from tbdash.figures.text.budget.priorities import today_rows
+from tbdash.figures.text.budget.priorities import close_choice, today_rows
 from tbdash.locale import count
 from tbdash.project.pasted_coverage import pasted_coverage
 from tbdash.report import render
@@ -88,6 +89,27 @@ def test_a_service_that_saves_money_does_not_read_as_one_to_cut(programme):
     found = priorities(project)
     assert found.today[0].cost_per_daly < 0
     assert today_rows(project, found)[1][0][-1] == "pays for itself in the long run"
+
+
+@pytest.mark.parametrize(
+    ("cut", "words"),
+    [
+        (["tests", "tpt_hiv"], "“Rapid tests” and “Contact investigation”. They cost FCFA 48,000 and FCFA 42,000"),
+        (["tpt_hiv"], ""),  # over twice the cost of any that is kept
+        ([], ""),
+    ],
+)
+def test_a_close_choice_is_between_a_service_that_is_cut_and_one_that_is_not(programme, cut, words):
+    values = {"short_rr": -5, "contacts": 70, "tests": 80, "tpt_hiv": 170}
+    found = Priorities([], [Step(name, 0, 0, 0, 0, 0, 0, value) for name, value in values.items()])
+    expected = words and f"Other prices could reverse the choice between {words} for each DALY averted."
+    assert close_choice(programme, found, cut).replace("\xa0", " ") == expected
+
+
+def test_a_cut_does_not_hide_the_rise_before_it(programme):
+    project = programme.edit({"scenario.cover": {"tpt_hiv": {2027: 0.15, 2028: 0.05}}})
+    fate = funding.cut_rows(project, scenario(project), None)["tpt_hiv"][1]
+    assert fate.startswith("It falls from 9% to 5% in 2028. Before that, it rises to 15%.")
 
 
 def test_the_first_page_tells_a_cut_from_a_stop_and_a_pause(programme):

@@ -1,5 +1,7 @@
 """The tabs that plan in services."""
 
+import re
+
 import pytest
 
 from tbdash import Project, budget_plan, open_study, scenario
@@ -63,7 +65,9 @@ def test_each_shock_is_one_click_and_scenarios_stand_side_by_side(link):
 def test_a_cut_names_what_goes_and_the_price_of_keeping_it(link):
     visit = visit_to("control", link).send(press="fund:less")
     free = budget_plan(project_of(visit))
-    assert "with a budget cut by 20%" in visit.texts("headline")[0]
+    assert re.fullmatch(
+        r"As an illustration: a budget cut by 20% .*, despite the best plan\.", visit.texts("headline")[0]
+    )
     cuts = visit.texts("cuts")[0]
     kept = budget_plan(project_of(visit.send({"tick:control.keep.tpt_contacts": ["on"]})))
     price = f"{count(free.averted['deaths'] - kept.averted['deaths'])} more deaths"

@@ -15,6 +15,7 @@ from tbdash.figures.charts.lines import HEIGHT, KEY_ROW, Line, line_chart
 from tbdash.figures.charts.outlook import Shown
 from tbdash.figures.charts.theme import Figure
 from tbdash.figures.text import services
+from tbdash.figures.text.budget.funding import even_rule
 from tbdash.figures.text.budget.money import money
 from tbdash.locale import _, amount, number
 from tbdash.models.names import lever_label
@@ -30,7 +31,7 @@ def running_deaths(plan: ServicePlan, found: ServiceAppraisal) -> Shown:
     plans, reading = {_("This plan"): found}, ""
     if isinstance(plan, BestServicePlan):
         plans = {_("Best plan"): found, _("Even plan"): plan.even.appraisal}
-        reading = _("The even plan changes all services alike to fit the same budget.")
+        reading = even_rule()
     for (label, each), (colour, style) in zip(plans.items(), theme.PLANS, strict=False):
         averted = np.cumsum(each.baseline.names["deaths"] - each.account.names["deaths"])[: len(years)]
         lines.append(Line(label, years, -averted if adds else averted, colour, style if len(years) > 1 else "points"))

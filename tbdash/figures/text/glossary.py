@@ -30,7 +30,9 @@ TERMS = {
     N_("discounted"): N_("Money and health in later years count for a little less each year."),
     N_("net cost"): N_("What a plan adds to the cost, with the change in what treatment costs."),
     N_("coverage"): N_("The share of those who could get a service who do get it."),
-    N_("even plan"): N_("A plan that fits the budget by cutting or expanding all services alike, without choosing."),
+    N_("even plan"): N_(
+        "A plan that keeps routine care, and cuts or expands the other services alike to fit the budget."
+    ),
     N_("floor"): N_("The least coverage that a service may have in the best plan."),
     N_("End TB"): N_("WHO's strategy, with milestones for fewer cases and deaths than in 2015."),
 }

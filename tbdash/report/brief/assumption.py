@@ -5,11 +5,14 @@ import contextlib
 import numpy as np
 
 from tbdash.analysis.budget.plan import BudgetPlan
+from tbdash.analysis.budget.priorities import priorities
 from tbdash.analysis.budget.robustness import switching_cost
+from tbdash.analysis.budget.service_plan import BestServicePlan, cut_services
 from tbdash.analysis.plans.control import Control
 from tbdash.analysis.uncertainty.drivers import FUTURE, STEP, drivers
 from tbdash.figures.text import sentences, uncertainty
 from tbdash.figures.text.budget import added_budget, money
+from tbdash.figures.text.budget.priorities import close_choice
 from tbdash.locale import _, percent
 from tbdash.models.batch import Batch
 from tbdash.models.names import declared, lever_label, region_label, split
@@ -26,11 +29,18 @@ def main_assumptions(project: Project, lead: Lead) -> list[str]:
     found = []
     if isinstance(lead.plan, Control):
         found.append(_("The weights that balance effort against illness and death. They are choices, not costs."))
-    for compute in (_price, _largest_driver, _strongest_value):
+    for compute in (_close_choice, _price, _largest_driver, _strongest_value):
         with contextlib.suppress(TbdashError):
             if words := compute(project, lead):
                 return [*found, words]
     return found or [_("No single value of the model moves this result.")]
+
+
+def _close_choice(project: Project, lead: Lead) -> str:
+    """The priorities rank by DALYs, so they say nothing of a plan with another aim."""
+    if not isinstance(lead.plan, BestServicePlan) or project.control.minimise != "dalys":
+        return ""
+    return close_choice(project, priorities(project), cut_services(project, lead.plan.table))
 
 
 def _price(project: Project, lead: Lead) -> str:

@@ -22,6 +22,7 @@ from tbdash.tables import choices
 from tbdash.tables.reading import Table
 from tbdash.tables.series import period_label
 from tbdash.web.actions import questions
+from tbdash.web.counterparts import how_to_get_services
 from tbdash.web.form import Form
 from tbdash.web.server.upload import Question, Upload
 from tbdash.web.widgets.components import button, card, chart, headline, hint, notice, table
@@ -106,11 +107,17 @@ def preview(form: Form, upload: Upload) -> tuple[list[Any], list[Any]]:
         charts.append(chart(f"data-{name}", _(quantity.label), "", figure, upload.name))
     if here and not new:
         holds += f" {here} {_('So the table gets a study of its own, and the open one stays as it is.')}"
-        holds = f"{holds} {borrowed(_own_study(form))}".strip()
+        holds = f"{holds} {_on_the_new_study(_own_study(form))}".strip()
     return [headline(words), hint(holds), html.Div(buttons, className="choices"), *obstacles], [
         _understood(upload.table, form.project.epidemic.model),
         *charts,
     ]
+
+
+def _on_the_new_study(project: Project) -> str:
+    if lent := borrowed(project):
+        return f"{lent} {_('You can then type your own on this tab, such as the outcomes of treatment.')}"
+    return how_to_get_services(project)
 
 
 def _places(found: Table) -> list[str]:

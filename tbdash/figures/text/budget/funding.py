@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from tbdash.analysis.budget.service_plan import BestServicePlan, cut_services, shortfall_advice
+from tbdash.analysis.budget.service_plan import NOTICEABLE, BestServicePlan, cut_services, shortfall_advice
 from tbdash.analysis.budget.whole_budget import Shortfall
 from tbdash.analysis.plans.coverage import ServicePlan
 from tbdash.figures.text import sentences, services
@@ -44,13 +44,13 @@ def budget_words(project: Project, plan: BestServicePlan) -> str:
 
 
 def sentence(project: Project, plan: BestServicePlan) -> str:
-    if illustration(project):
-        message = _("As an illustration: with {budget}, the best plan {effect} {years}.")
+    if _is_cut(plan) and round(plan.averted["deaths"]) < 0:  # the harm is the cut's, not the plan's
+        message = _("{budget} {effect} {years}, despite the best plan.")
     else:
-        message = _("With {budget}, the best plan {effect} {years}.")
-    return message.format(
-        budget=budget_words(project, plan), effect=sentences.effect(plan), years=sentences.years(plan)
-    )
+        message = _("with {budget}, the best plan {effect} {years}.")
+    parts = {"effect": sentences.effect(plan), "years": sentences.years(plan)}
+    words = message.format(budget=budget_words(project, plan), **parts)
+    return _("As an illustration: {words}", words=words) if illustration(project) else words[0].upper() + words[1:]
 
 
 def shifts(project: Project, plan: ServicePlan) -> str:
@@ -72,14 +72,13 @@ def shifts(project: Project, plan: ServicePlan) -> str:
         _("For a time only, it cuts {services}."): restored,
     }
     said = [words.format(services=services.labels(model, names)) for words, names in parts.items() if names]
-    if isinstance(plan, BestServicePlan) and _gains_despite_a_cut(plan):
+    if isinstance(plan, BestServicePlan) and _is_cut(plan) and round(plan.averted["deaths"]) > 0:
         said.append(_("The deaths are averted by moving money between services, not by the cut."))
     return " ".join(said)
 
 
-def _gains_despite_a_cut(plan: BestServicePlan) -> bool:
-    is_cut = all(plan.budget < plan.appraisal.baseline_cost * (1 - SAME_MONEY))
-    return is_cut and round(plan.averted["deaths"]) > 0
+def _is_cut(plan: BestServicePlan) -> bool:
+    return all(plan.budget < plan.appraisal.baseline_cost * (1 - SAME_MONEY))
 
 
 def gain_figure(project: Project, plan: BestServicePlan, wins: float | None) -> KeyFigure:
@@ -98,13 +97,16 @@ def aim(project: Project) -> str:
     return _("The best plan is the one that does most to reduce {burden}.", burden=sentences.burden(project))
 
 
+def even_rule() -> str:
+    return _("The even plan keeps routine care, and changes the other services alike to fit the budget.")
+
+
 def even_plan(plan: BestServicePlan) -> str:
-    message = _("The even plan changes all services alike to fit the same budget. It {effect}.")
     if not plan.even.plan.effort:
         return _("With this budget, the even plan is simply today's coverage.")
     over = np.flatnonzero(plan.even.appraisal.yearly_cost > plan.budget * (1 + 1e-5))
     late = _("In {year} it can no longer pay for care and the floors.", year=plan.years[over[0]]) if over.size else ""
-    return f"{message.format(effect=sentences.effect(plan.even.plan))} {late}".strip()
+    return f"{even_rule()} {_('It {effect}.', effect=sentences.effect(plan.even.plan))} {late}".strip()
 
 
 def chance_of_winning(project: Project, wins: float) -> str:
@@ -145,6 +147,8 @@ def cut_rows(project: Project, plan: ServicePlan, prices: Mapping[str, float | N
             lowest = int(plan.coverage[name].argmin())
             levels = {"today": percent(plan.today[name]), "lowest": percent(plan.coverage[name][lowest])}
             fate = _("It falls from {today} to {lowest} in {year}.", year=plan.years[lowest], **levels)
+            if (peak := plan.coverage[name][: lowest + 1].max()) > plan.today[name] + NOTICEABLE:
+                fate += " " + _("Before that, it rises to {peak}.", peak=percent(peak))
             if (back := np.flatnonzero(plan.coverage[name][lowest:] >= plan.today[name])).size:
                 fate += " " + _("It has recovered by {year}.", year=plan.years[lowest + back[0]])
             fate += f" {_(follows)}" if (follows := model.services[name].if_cut) else ""

@@ -1,6 +1,7 @@
 """The services' value for money, by the model and as published, in words and tables."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
+from itertools import permutations
 
 import numpy as np
 
@@ -10,11 +11,12 @@ from tbdash.analysis.budget.service_robustness import Place
 from tbdash.figures.text import services, uncertainty
 from tbdash.figures.text.budget.money import money, ratio, ratio_range
 from tbdash.figures.text.tables import NOT_APPLICABLE, Rows
-from tbdash.locale import _, count, percent, with_semicolons
+from tbdash.locale import _, count, listing, percent, with_semicolons
 from tbdash.models.names import lever_label
 from tbdash.project.project import Project
 
 NEXT = 1e6  # dollars a year
+CLOSE = 2  # a factor by which a price can easily be wrong
 
 
 def sentence(project: Project, found: Priorities) -> str:
@@ -48,6 +50,24 @@ def _next_million(project: Project, found: Priorities) -> str:
         )
         return message.format(services=names, amount=money(project, spent[-1], 2))
     return _("The next {amount} a year should go to {services}.", amount=money(project, NEXT), services=names)
+
+
+def close_choice(project: Project, found: Priorities, cut: Container[str]) -> str:
+    """Name the service that is cut and the one that is not, which are nearest in their cost for each DALY."""
+    value = {each.name: each.cost_per_daly for each in found.today if each.cost_per_daly and each.cost_per_daly > 0}
+    factors = {
+        (lost, kept): max(value[lost] / value[kept], value[kept] / value[lost])
+        for lost, kept in permutations(value, 2)
+        if lost in cut and kept not in cut
+    }
+    if min(factors.values(), default=CLOSE) >= CLOSE:
+        return ""
+    pair = min(factors, key=lambda pair: factors[pair])
+    return _(
+        "Other prices could reverse the choice between {services}. They cost {amounts} for each DALY averted.",
+        services=services.labels(project.epidemic.declaration, list(pair)),
+        amounts=listing(money(project, value[name], 2) for name in pair),
+    )
 
 
 def threshold(project: Project, found: Priorities) -> str:

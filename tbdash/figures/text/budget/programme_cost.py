@@ -32,9 +32,8 @@ def todays_cost(project: Project) -> tuple[int, str, Rows]:
             message = _("The model gives {times} times as much. Reports often leave out clinics and staff.")
             words += " " + message.format(times=number(cost / reported[1], 2))
         elif extra and MANAGEMENT not in costs.unit:
-            words += " " + _(
-                "The difference at the starting prices counts as management, and stays the same in every year."
-            )
+            message = _("At the starting prices, the difference is {amount}. It counts as management in every year.")
+            words += " " + message.format(amount=money(project, extra))
     return year, words, ([_("Service"), _("Cost"), _("Share of all")], rows)
 
 
