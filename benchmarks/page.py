@@ -7,7 +7,6 @@ of the tab's charts from stored figures. It also measures the bytes of a visit, 
 import json
 import os
 import re
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -18,6 +17,8 @@ from statistics import median
 from typing import Any
 
 from playwright.sync_api import Browser, Page, sync_playwright
+
+from tests.browser.chromium import installed_chromium
 
 POSITIONS = range(3, 21)
 SLOW_LINK = 256_000 / 8  # bytes a second
@@ -141,7 +142,7 @@ def traffic(browser: Browser, address: str, label: str) -> None:
 def main(scratch: Path) -> None:
     # Browsers accept Brotli only over HTTPS and on localhost. Under another name, loopback is like a workshop.
     options: dict[str, Any] = {
-        "executable_path": shutil.which("chromium"),
+        "executable_path": installed_chromium(),
         "args": ["--host-resolver-rules=MAP room.test 127.0.0.1", "--no-proxy-server"],
     }
     with sync_playwright() as playwright, serving("tbdash", "serve", "--port", "0") as address:

@@ -1,6 +1,5 @@
 import os
 import re
-import shutil
 import subprocess
 import sys
 from contextlib import ExitStack, closing, contextmanager
@@ -10,9 +9,9 @@ from typing import NamedTuple
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.browser.chromium import installed_chromium
 from tests.browser.dashboard import PATIENCE, Dashboard
 
-BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 LAPTOP = {"viewport": {"width": 1280, "height": 720}, "locale": "en-GB"}
 FLAGS = [
     "--disable-gpu",
@@ -82,8 +81,7 @@ def kept_page(playwright, tmp_path_factory):
 
 
 def launch_options():
-    installed = next(filter(None, map(shutil.which, BROWSERS)), None)
-    return {"executable_path": installed, "args": FLAGS}
+    return {"executable_path": installed_chromium(), "args": FLAGS}
 
 
 @contextmanager
