@@ -4,7 +4,7 @@ import json
 import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from typing import Any, NoReturn
 
 from typer import Exit
@@ -21,10 +21,10 @@ def command(language: str) -> Iterator[None]:
     from tbdash.service.values import require_known
 
     settings.use_one_thread_for_algebra()
-    with ExitStack() as stack:  # some errors are put into words only when they are printed
+    # Around the handlers too, since some errors are put into words only when they are printed.
+    with speaking(language if language in LANGUAGES else LANGUAGES[0]):
         try:
             require_known(language, LANGUAGES, "--lang")
-            stack.enter_context(speaking(language))
             yield
         except InputError as error:
             fail(str(error), BAD_INPUT)

@@ -50,7 +50,7 @@ def sentence(project: Project, plan: BestServicePlan) -> str:
         message = _("with {budget}, the best plan {effect} {years}.")
     parts = {"effect": sentences.effect(plan), "years": sentences.years(plan)}
     words = message.format(budget=budget_words(project, plan), **parts)
-    return _("As an illustration: {words}", words=words) if illustration(project) else words[0].upper() + words[1:]
+    return _("As an illustration: {words}", words=words) if illustration(project) else sentences.capitalised(words)
 
 
 def shifts(project: Project, plan: ServicePlan) -> str:
