@@ -9,6 +9,7 @@ from tbdash.locale import speaking
 from tbdash.project import files
 from tbdash.project.pasted_coverage import pasted_coverage
 
+SERVICES = len(open_study("cameroon-programme").epidemic.declaration.services)
 TARGETS = {("tests", 2028): 0.6, ("tests", 2030): 0.855, ("support", 2028): 0.2, ("support", 2030): 0.5}
 PASTED = {
     "labelled": "Service\t2028\t2030\nRapid tests\t60%\t85.5%\nSupport for patients\t20%\t50%\n",
@@ -33,7 +34,7 @@ REFUSED = {
     "60\t7O": "Rapid tests, 2029 needs a number",
     "\t2028\t2028\ntests\t60\t70": "A year stands twice",
     "tests\t60\nRapid tests\t70": "stands twice",
-    "5\t5\n" * 30: "past the last service",
+    "5\t5\n" * SERVICES: "past the last service",  # one too many, since the paste starts at the second
     "\t2028\t2029\ntests\t\t": "no coverage",
     "\t2027/28\t2028/29\ntests\t60\t70": "calendar years",
     "\t2028\tTarget 2030\ntests\t60\t70": "calendar years",
