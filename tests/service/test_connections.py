@@ -19,7 +19,7 @@ from typer.testing import CliRunner
 from tbdash.cli.commands import app
 from tbdash.service import redis_link, settings, store
 from tbdash.service.background import workers
-from tests.service.background.test_jobs import Answer, Task, work
+from tests.service.background.task import Answer, Task, work
 from tests.service.redis_server import own_redis, until
 
 PASSWORD = "top;se/cr?et#@:[%41]+& é"

@@ -14,7 +14,7 @@ from tbdash.locale.words import speaking
 from tbdash.service import cache, redis_link, settings, store
 from tbdash.service.background import jobs, workers
 from tbdash.service.errors import InputError
-from tests.service.background.test_jobs import Answer, Task, is_idle, work
+from tests.service.background.task import Answer, Task, is_idle, work
 from tests.service.redis_server import TIMEOUT, own_redis, until
 
 WORKER = "from tbdash.service.background import workers; workers.serve(('tests.service',), 1, lambda: None)"
@@ -77,9 +77,9 @@ def test_a_workers_error_is_in_the_visitors_language(task):
     "change",
     [
         {"function": "tbdash.service.store.digest"},
-        {"function": "tests.service.background.test_jobs.cached"},
-        {"function": "tests.service.background.test_jobs.Answer", "arguments": lambda: "[1]"},
-        {"function": "tests.service.background.test_jobs.absent"},
+        {"function": "tests.service.background.task.cached"},
+        {"function": "tests.service.background.task.Answer", "arguments": lambda: "[1]"},
+        {"function": "tests.service.background.task.absent"},
         {"arguments": lambda: "[1]"},
         {"arguments": lambda: '["one", "two"]'},
     ],
