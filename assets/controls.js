@@ -52,7 +52,12 @@
     if (!target.closest(".countries")) return;
     const matches = document.getElementById("matches");
     const typed = plain(target.value).trim();
-    const place = ([study, name, others]) => ` ${plain(`${name} ${others} ${study.split(":")[1]}`)}`.indexOf(` ${typed}`);
+    // A whole name comes first, so that "UK" does not open Ukraine. Otherwise an earlier word of a name does.
+    const place = ([, ...names]) => {
+      const words = names.map((name) => ` ${plain(name).trim()}`);
+      const at = words.join("").indexOf(` ${typed}`);
+      return words.includes(` ${typed}`) ? 0 : at < 0 ? -1 : at + 1;
+    };
     const found = JSON.parse(matches.dataset.countries).filter((country) => place(country) >= 0);
     found.sort((a, b) => place(a) - place(b) || a[1].localeCompare(b[1]));
     matches.replaceChildren(...(!typed ? [] : found.length ? found.map(linkTo) : [matches.dataset.none]));

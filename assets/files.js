@@ -14,7 +14,9 @@
     let message;
     try {
       const reply = await fetch(`upload?${query}`, { method: "POST", body });
-      message = await reply.json();
+      // A proxy answers 502 to 504 when it cannot reach tbdash. Any other error is the server's own.
+      const failed = !reply.ok && (reply.status < 502 || reply.status > 504);
+      message = failed ? { error: document.getElementById(reply.status === 413 ? "oversized" : "unread").textContent } : await reply.json();
     } catch {
       message = { error: document.getElementById("unsent").textContent };
     }

@@ -90,7 +90,7 @@ def update(
     with command(lang):
         with working():
             stored = who_store.update(*paths or ())
-        for note in filter(None, [who_store.what_is_kept(stored), who_store.what_is_missing(stored.kinds)]):
+        for note in who_store.notes(stored):
             print(note, file=sys.stderr)
         if as_json:
             print_json(countries=len(stored.by_code), latest_year=stored.latest_year)

@@ -1,7 +1,8 @@
 """A project's data, and which of them a fit uses."""
 
 from collections.abc import Collection, Iterable
-from typing import TYPE_CHECKING, Self
+from datetime import date
+from typing import TYPE_CHECKING, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -32,6 +33,16 @@ class Outcome(Value):
     lost: float = Field(ge=0)
 
 
+class Release(Value):
+    """A publisher's data that a project holds, described as its credit needs."""
+
+    year: int | None = None
+    """The last year that they cover."""
+    accessed: date | None = None
+    country: str = Field(default="", max_length=2)
+    """The two-letter code of the country that provided them."""
+
+
 class Data(Value):
     series: tuple[Series, ...] = ()
     read_at_start: dict[str, str] = Field(default_factory=dict)
@@ -52,8 +63,13 @@ class Data(Value):
     """Of the latest year's TB deaths."""
     figures: dict[str, float] = Field(default_factory=dict)
     """Single figures that the place has reported, such as the coverage of a service."""
+    figure_years: dict[str, int] = Field(default_factory=dict)
+    """The year that each of them describes, where that is known."""
     own_figures: dict[str, float] = Field(default_factory=dict)
     """The user's, which take their place."""
+    releases: dict[Literal["who", "worldbank"], Release] = Field(default_factory=dict)
+    withdrawn: tuple[str, ...] = ()
+    """The series that WHO has withdrawn, and that come from an earlier release."""
     independent_years: int | None = Field(default=None, ge=1)
     """The years of a series share their error, so it counts as at most this many. Notified cases count in full."""
     in_logarithms: bool = False

@@ -114,6 +114,8 @@ def own_study(tables: Tables, like: Project | None = None) -> Project:
         "figures": {name: value for name, value in like.data.figures.items() if not name.startswith(SPENDING)},
         "sources": {name: like.data.sources.get(name, lender) for name in [*(each.name for each in lent), LENT]},
         "own_figures": like.data.own_figures,
+        "figure_years": like.data.figure_years,
+        "releases": like.data.releases,
     }
     project = new_project(OWN, about, Data.checked(borrowed), like.recipe)
     not_lent = like.recipe.not_lent if like.recipe else ()

@@ -6,8 +6,9 @@ from typing import Any
 
 from tbdash.models.catalogue import MODELS
 from tbdash.models.catalogue.seijlr import PROTECTED
+from tbdash.project.importing import LENT
 from tbdash.project.recipes import RECIPES
-from tbdash.project.studies import study
+from tbdash.project.studies import recipe_named, study
 
 
 def keep_price_of_prevention(fields: Any) -> Any:
@@ -16,6 +17,22 @@ def keep_price_of_prevention(fields: Any) -> Any:
         levers, costs = MODELS[fields["epidemic"]["model"]].levers, fields.get("costs", {})
         prices = {name: 3.0 for name, lever in levers.items() if lever.spending.basis == PROTECTED.basis}
         return fields | {"costs": {"starting": prices} | costs}
+    return fields
+
+
+def add_releases(fields: Any) -> Any:
+    """Version 2 did not say whose data a project holds. Its study's name tells, but not the day of access."""
+    with suppress(AttributeError, IndexError, KeyError, TypeError, ValueError):
+        name, data = fields["study"], fields["data"]
+        of_country = recipe_named(name) or any(name == each.study for each in RECIPES.values())
+        if not (of_country or LENT in data["sources"]):
+            return fields
+        last = max(int(each["time"][-1]) for each in data["series"] if each["name"] == "population")
+        is_whos = of_country and "population" not in data["sources"]
+        releases: dict[str, Any] = {"who": {"year": last if is_whos else None}}
+        if RECIPES[MODELS[fields["epidemic"]["model"]].recipe].needs_further:
+            releases["worldbank"] = {}
+        return fields | {"data": data | {"releases": releases}}
     return fields
 
 
@@ -46,4 +63,4 @@ def unknown_services(fields: Any) -> list[str]:
 
 
 # Each takes a project's fields from one version of the format to the next, the first from version 1.
-MIGRATIONS: list[Callable[[Any], Any]] = [keep_price_of_prevention]
+MIGRATIONS: list[Callable[[Any], Any]] = [keep_price_of_prevention, add_releases]

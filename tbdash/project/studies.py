@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from babel import Locale
 from pydantic import Field
 
 from tbdash.locale import LANGUAGES, _, speaking
@@ -18,16 +17,17 @@ from tbdash.models.catalogue import MODELS
 from tbdash.models.declaration import Model
 from tbdash.models.names import split
 from tbdash.project.costs import money_figures
-from tbdash.project.data import WEIGHING, Data
+from tbdash.project.data import WEIGHING, Data, Release
 from tbdash.project.project import Project
 from tbdash.project.recipes import RECIPES, Recipe
 from tbdash.project.settings import About, Text
 from tbdash.service import settings
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value, require_known
-from tbdash.tables import who_store
+from tbdash.tables import who_store, worldbank
+from tbdash.tables.country_names import all_names, usual_name
 from tbdash.tables.series import read_tidy
-from tbdash.tables.who import Country
+from tbdash.tables.who import Countries
 
 DEFAULT_STUDY = "cameroon"
 OWN = "own"
@@ -134,10 +134,6 @@ def plan_end(start: int) -> int:
     return max(PLAN_END, start + LEAST_PLAN_YEARS)
 
 
-def country_names(country: Country) -> Text:
-    return Text(**{code: Locale(code).territories.get(country.iso2, country.name) for code in LANGUAGES})
-
-
 def _of_country(recipe: Recipe, code: str) -> Study:
     if (stored := who_store.stored()) is None:
         message = _(
@@ -146,10 +142,8 @@ def _of_country(recipe: Recipe, code: str) -> Study:
         )
         raise InputError(message)
     if code not in stored.by_code:
-        names = {str(country_names(each)).upper(): known for known, each in stored.by_code.items()}
-        close = [names[name] for name in get_close_matches(code[:60], names, 1)] or get_close_matches(
-            code[:60], stored.by_code, 1
-        )
+        names = {name.upper(): known for known, each in stored.by_code.items() for name in all_names(known, each)}
+        close = [names[name] for name in get_close_matches(code[:60], names, 1)]
         hint = " " + _("Did you mean {name}?", name=recipe.prefix + close[0]) if close else ""
         raise InputError(
             _("WHO's data have no country “{code}”. Give its three-letter ISO code.", code=code[:60]) + hint
@@ -167,10 +161,19 @@ def _of_country(recipe: Recipe, code: str) -> Study:
         with speaking(lang):
             source[lang] = _("WHO Global Tuberculosis Programme, data to {year}", year=stored.latest_year)
             source[lang] += f"; {_('World Bank')}" * recipe.needs_further
-    data = Data.checked(recipe.country_data(country))
-    return study_of(
-        new_project(recipe.prefix + code, About(title=country_names(country), source=Text(**source)), data, recipe)
-    )
+    fields = recipe.country_data(country)
+    withdrawn = [each.name for each in fields["series"] if each.name in country.withdrawn]
+    data = Data.checked(fields | {"withdrawn": withdrawn, "releases": _releases(stored, code, recipe)})
+    about = About(title=Text(**{lang: usual_name(country, lang) for lang in LANGUAGES}), source=Text(**source))
+    return study_of(new_project(recipe.prefix + code, about, data, recipe))
+
+
+def _releases(stored: Countries, code: str, recipe: Recipe) -> dict[str, Release]:
+    country = stored.by_code[code].iso2[:2]
+    found = {"who": Release(year=stored.latest_year, accessed=stored.accessed["estimates"], country=country)}
+    if recipe.needs_further:
+        found["worldbank"] = Release(accessed=stored.accessed.get(worldbank.UNDER_15))
+    return found
 
 
 def require_series(model: Model, names: Iterable[str]) -> None:

@@ -17,7 +17,7 @@ from tbdash.figures.charts.fit import series_unit
 from tbdash.figures.charts.projection import main_outputs
 from tbdash.figures.text import sentences
 from tbdash.figures.text.budget import added_budget, money
-from tbdash.figures.text.data import source
+from tbdash.figures.text.data import credit, source
 from tbdash.figures.text.verdict import baseline, cautions
 from tbdash.locale import _
 from tbdash.models.declaration import PEOPLE, RATE
@@ -50,6 +50,7 @@ def summary(project: Project, lead: Lead) -> Sheet:
         (_("Study"), str(study.title)),
         (_("Model"), _(model.title)),
         (_("Source"), source(project) or str(study.source)),
+        (_("Credit"), credit(project)),
         *(service_sheets.findings(project, lead) if isinstance(lead, ServiceLead) else _findings(project, lead)),
         (_("Model fit"), sentences.match(project, compared) if compared.series else ""),
         (_("Cautions"), f"{cautions(project)} {on_costs}".strip()),

@@ -1,10 +1,11 @@
-"""WHO's files, reduced to what a study of each country needs. Columns are found by name."""
+"""Reading WHO's files, whose columns are found by name, and what is kept of them for each country."""
 
 import csv
 import io
 import math
 import re
 from collections.abc import Iterable
+from datetime import date
 from typing import TYPE_CHECKING, Any
 
 from pydantic import Field
@@ -12,16 +13,14 @@ from pydantic import Field
 from tbdash.locale import _
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value
-from tbdash.tables.funders import FUNDERS
 from tbdash.tables.series import LARGEST_DATUM, Series
+from tbdash.tables.who_columns import CHILDREN, MEASURES, columns_of
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 SERIES = {"deaths": "e_mort_num", "incidence": "e_inc_num", "notifications": "c_newinc", "population": "e_pop_num"}
-OUTCOMES = {"cured": "newrel_succ", "died": "newrel_died", "lost": "newrel_lost"}
-HIV_DEATHS = "e_mort_tbhiv_num"
-# What each of WHO's data sets must hold.
+# What each of WHO's main data sets must hold.
 KINDS = {
     "estimates": (
         "e_pop_num",
@@ -33,37 +32,14 @@ KINDS = {
         "e_mort_num_hi",
     ),
     "notifications": ("c_newinc",),
-    "outcomes": tuple(OUTCOMES.values()),
-}
-TPT_WITH_HIV = ("hiv_all_tpt", "hiv_new_tpt", "hiv_elig_all_tpt", "hiv_elig_new_tpt")
-RAPID_TESTS = ("newinc_pulm_labconf_rdx", "newinc_pulm_clindx_rdx", "newinc_ep_rdx")
-ENDS = ("", "_lo", "_hi")
-# What is read if it is there. The data sets that are not in KINDS may be missing altogether.
-OPTIONAL = {
-    "estimates": tuple(each + end for each in ("e_inc_tbhiv_num", "e_mort_exc_tbhiv_num", HIV_DEATHS) for end in ENDS),
-    "notifications": (
-        *("newrel_m014", "newrel_f014", "new_labconf", "ret_rel_labconf", "dr_6m_tx", "conf_rr_nfqr_tx", "newinc_rdx"),
-        *("newrel_m15plus", "newrel_f15plus"),
-        *RAPID_TESTS,
-        *TPT_WITH_HIV,
-    ),
-    "outcomes": ("newrel_coh", "mdr_coh", "mdr_succ", "mdr_died"),
-    "mdr_rr_estimates": tuple("e_inc_rr_num" + end for end in ENDS),
-    "estimates_age_sex": ("best", "lo", "hi"),
-    "ltbi_estimates": ("e_hh_size",),
-    "contact_tpt": ("newinc_con_screen", "newinc_con_prevtx"),
-    "expenditure_utilisation": ("exp_cpp_dstb", "exp_cpp_mdr", "exp_tot", *(each.column for each in FUNDERS.values())),
 }
 # Any one of its columns tells a further data set, unless other files have those too.
-SIGNS = {kind: columns for kind, columns in OPTIONAL.items() if kind not in KINDS} | {
+SIGNS = {kind: tuple(columns_of(kind)) for kind in MEASURES if kind not in KINDS} | {
     "estimates_age_sex": ("risk_factor",),
     "ltbi_estimates": ("e_hh_size", "e_hh_contacts"),
 }
-# The one row that is wanted of a country's many in the estimates by age and sex.
-CHILDREN = {"age_group": "0-14", "sex": "a", "risk_factor": "all", "measure": "inc", "unit": "num"}
 KEYS = ("country", "iso2", "iso3", "year")
 GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # thousands or decimals: nothing tells which
-FIRST_YEAR = 2000  # of the estimates, and so of the population
 
 
 class Country(Value):
@@ -76,6 +52,10 @@ class Country(Value):
     """The programme model's other targets, and the shares `hiv`, `art` and `under15`."""
     figures: dict[str, float] = Field(default_factory=dict)
     """The programme's constants, coverage and prices, as far as they were reported."""
+    figure_years: dict[str, int] = Field(default_factory=dict)
+    """The year that each of those figures describes."""
+    withdrawn: tuple[str, ...] = ()
+    """The estimates that WHO no longer gives, and that are kept from an earlier release."""
 
 
 class Countries(Value):
@@ -84,9 +64,17 @@ class Countries(Value):
     has_further: bool = False
     """Whether a programme study can be made, which needs at least the share under 15."""
     kinds: tuple[str, ...] = ()
-    """The data sets and indicators that were read."""
+    """The data sets and indicators that are in use."""
     kept: tuple[str, ...] = ()
     """Those of them that come from an earlier update."""
+    failed: dict[str, str] = Field(default_factory=dict)
+    """Why the last update could not fetch a data set or an indicator."""
+    accessed: dict[str, date] = Field(default_factory=dict)
+    """The day on which each was fetched or read."""
+    columns: tuple[str, ...] = ()
+    """The columns that WHO's files had, of those that tbdash reads."""
+    blank: dict[str, tuple[str, ...]] = Field(default_factory=dict)
+    """For each data set, the columns that nearly no country fills in its last year."""
 
 
 def kind_of(content: bytes) -> str | None:
@@ -123,7 +111,10 @@ def read(content: bytes, kind: str, name: str) -> "DataFrame":
         header = [each.strip().lower() for each in next(table, [])]
         if missing := [column for column in ("iso3", "year", *needed) if column not in header]:
             raise InputError(_("{name} lacks these columns: {columns}.", name=name, columns=", ".join(missing)))
-        wanted = (*KEYS, *needed, *OPTIONAL[kind], *CHILDREN)
+        if kind in SIGNS and not set(header).intersection([*SIGNS[kind], *columns_of(kind)]):
+            message = _("{name} lacks these columns: {columns}.")
+            raise InputError(message.format(name=name, columns=", ".join(columns_of(kind))))
+        wanted = (*KEYS, *columns_of(kind), *CHILDREN)
         places = {column: header.index(column) for column in wanted if column in header}
         for line, cells in enumerate(table, 2):
             if not "".join(cells).strip():
@@ -137,44 +128,6 @@ def read(content: bytes, kind: str, name: str) -> "DataFrame":
         raise InputError(_("{name} is cut off in row {row}. Fetch it again.", name=name, row=2))
     rows = pd.DataFrame(found)
     return rows.drop_duplicates(rows.columns.intersection(["iso3", "year", *CHILDREN]), keep="last")
-
-
-def countries(tables: "dict[str, DataFrame]") -> Countries:
-    """From the estimates and notifications, and the outcomes if they are among the tables."""
-    _check_whole({kind: table for kind, table in tables.items() if kind in KINDS})
-    estimates, cases = tables["estimates"], tables["notifications"]
-    cases = cases.loc[cases["year"] >= FIRST_YEAR, ["iso3", "year", "c_newinc"]]
-    years = estimates.merge(cases, how="outer", on=["iso3", "year"], sort=True).groupby("iso3")
-    cohorts = _cohorts(tables["outcomes"]) if "outcomes" in tables else {}
-    found = {}
-    for latest in estimates.loc[estimates.groupby("iso3", sort=False)["year"].idxmax()].to_dict("records"):
-        code, deaths, with_hiv = latest["iso3"], latest["e_mort_num"], latest.get(HIV_DEATHS, math.nan)
-        own = years.get_group(code)
-        found[code] = {
-            "name": latest.get("country") or code,
-            "iso2": latest.get("iso2", ""),
-            "series": list(filter(None, (series_of(name, column, own) for name, column in SERIES.items()))),
-            "outcomes": cohorts.get(code, ()),
-            "hiv_share": min(with_hiv / deaths, 1) if deaths > 0 and with_hiv >= 0 else None,
-        }
-    return Countries.checked({"latest_year": int(estimates["year"].max()), "by_code": found})
-
-
-def _cohorts(outcomes: "DataFrame") -> dict[str, list[dict[str, float]]]:
-    named = outcomes.rename(columns={column: name for name, column in OUTCOMES.items()})
-    whole = named.dropna(subset=list(OUTCOMES)).sort_values("year")
-    return {code: own[["year", *OUTCOMES]].to_dict("records") for code, own in whole.groupby("iso3")}
-
-
-def _check_whole(tables: "dict[str, DataFrame]") -> None:
-    """A file that was cut off between two rows lacks the last countries of the others, or the last one's last year."""
-    ends = {kind: table.groupby("iso3", sort=False)["year"].max() for kind, table in tables.items()}
-    last_countries = {each.index[-1] for each in ends.values()}
-    for kind, years in ends.items():
-        if not last_countries <= set(years.index) or years.iloc[-1] < years.quantile(0.5, "higher"):
-            raise InputError(
-                _("WHO's file of {kind} is cut off: its last rows are missing. Fetch it again.", kind=kind)
-            )
 
 
 def _cell(column: str, text: str, name: str, line: int) -> Any:
@@ -191,14 +144,3 @@ def _cell(column: str, text: str, name: str, line: int) -> Any:
         pass
     message = _("{name}, row {row}: {column} must be a plain number, not “{text}”.")
     raise InputError(message.format(name=name, row=line, column=column, text=text[:40]))
-
-
-def series_of(name: str, column: str, years: "DataFrame") -> dict[str, Any] | None:
-    known = years[column].notna().to_numpy()
-
-    def cells(header: str) -> list[float]:
-        return years[header].to_numpy()[known].tolist() if header in years else []
-
-    fields = {"name": name, "per_year": 1, "time": cells("year"), "value": cells(column)}
-    low, high = ([each if each >= 0 else None for each in cells(f"{column}_{end}")] for end in ("lo", "hi"))
-    return (fields | {"low": low, "high": high} if any(high) else fields) if known.any() else None

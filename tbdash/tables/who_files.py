@@ -11,13 +11,12 @@ from typing import TYPE_CHECKING
 from tbdash.locale import _
 from tbdash.service import progress
 from tbdash.service.errors import InputError
-from tbdash.tables import who, worldbank
+from tbdash.tables import who, who_countries, worldbank
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 LARGEST_FILE = 100_000_000
-REQUIRED = ("estimates", "notifications")
 TEXT = (".csv", ".txt", ".tsv", ".asp", "")
 
 
@@ -30,12 +29,14 @@ def tables(paths: Iterable[Path]) -> "dict[str, DataFrame]":
                 found[kind] = max(table, found.get(kind, table), key=lambda each: each["year"].max())
         except OSError as error:
             raise InputError(_("{path} cannot be read: {reason}.", path=path, reason=error.strerror)) from None
-    for kind in REQUIRED:
+    for kind in who.KINDS:
         if kind not in found:
             message = _("There is no CSV file of WHO's {kind}, with the columns {columns}, in {paths}.")
             message += " " + _("Subfolders are not searched: give --from once for each.")
             columns = ", ".join(("iso3", "year", *who.KINDS[kind]))
             raise InputError(message.format(kind=kind, columns=columns, paths=", ".join(map(str, paths))))
+    for kind, table in found.items():
+        who_countries.require_whole(kind, table, found)
     return found
 
 

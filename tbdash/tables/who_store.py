@@ -1,33 +1,27 @@
-"""Fetching WHO's and the World Bank's files, and keeping what was read from them."""
+"""Keeping what was read from WHO's and the World Bank's files, and saying what an update did."""
 
-import http.client
 import json
 import os
 import tempfile
-import urllib.error
-import urllib.request
 from collections.abc import Collection, Iterable
+from datetime import date
 from functools import lru_cache
-from http import HTTPStatus
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tbdash.locale import _
-from tbdash.service import progress, settings
+from tbdash.locale import _, listing
+from tbdash.service import settings
 from tbdash.service.errors import InputError
-from tbdash.tables import who, who_files, who_further, worldbank
-from tbdash.tables.who import Countries
-from tbdash.tables.who_files import LARGEST_FILE
+from tbdash.tables import who, who_countries, who_download, who_files, worldbank
+from tbdash.tables.country_names import usual_name
+from tbdash.tables.who import Countries, Country
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-USUAL_SIZE = 3_000_000  # for the progress bar, when the server does not say
-TIMEOUT_SECONDS = 60
-KINDS = (*who.OPTIONAL, *worldbank.INDICATORS)
-FURTHER = "further.json"  # the programme model's tables, as they were read
-
-_first_process = os.getpid()
+FURTHER = "further.json"  # the optional tables, as they were read
+MOST_NAMED = 8  # countries in one message
+MANY_CASES = 1000  # a year, from which a country without estimates is named
 
 
 def stored() -> Countries | None:
@@ -40,18 +34,21 @@ def stored() -> Countries | None:
 
 def read(paths: Iterable[Path]) -> Countries:
     """From these folders and files, zipped or not. Nothing is stored."""
-    return who_further.countries(who_files.tables(paths))
+    return who_countries.countries(who_files.tables(paths))
 
 
 def update(*paths: Path) -> Countries:
-    """From the publishers, or from these folders and files. Nothing is stored unless all is well.
+    """Read these folders and files, or else fetch from the publishers, and store the result.
 
-    If one of the programme model's files is not given, its table from the last update is used.
+    Without WHO's estimates and notifications, nothing changes. For any other table, the last version can stand in.
     """
     try:
-        given = who_files.tables(paths) if paths else _from_publishers()
-        kept = {kind: table for kind, table in _further_tables().items() if kind not in given}
-        found = who_further.countries(tables := given | kept).model_copy(update={"kept": tuple(kept)})
+        given, failed = (who_files.tables(paths), {}) if paths else who_download.fetch()
+        before = stored()
+        found = who_countries.countries(tables := _further_tables() | given, before)
+        kept = tuple(kind for kind in found.kinds if kind not in given)
+        accessed = found.accessed | {kind: before.accessed[kind] for kind in kept if before and kind in before.accessed}
+        found = found.model_copy(update={"kept": kept, "failed": failed, "accessed": accessed})
         further = {kind: table.to_dict("list") for kind, table in tables.items() if kind not in who.KINDS}
         _store({FURTHER: json.dumps(further), _path().name: found.model_dump_json()})
     except InputError as error:
@@ -59,9 +56,16 @@ def update(*paths: Path) -> Countries:
     return found
 
 
+def notes(found: Countries) -> list[str]:
+    """Return what the user should know about the update that gave these data. It is empty if all went well."""
+    failures = [*found.failed.values(), who_download.what_to_try()] if found.failed else []
+    said = [" ".join(failures), _what_is_kept(found), what_is_missing(found.kinds), _what_is_blank(found)]
+    return list(filter(None, [*said, _what_is_withdrawn(found), _without_estimates(found)]))
+
+
 def what_is_missing(kinds: Collection[str]) -> str:
     """For the user, after an update that read these kinds of file. It is empty if they are all."""
-    if not (missing := ", ".join(kind for kind in KINDS if kind not in kinds)):
+    if not (missing := ", ".join(kind for kind in who_download.KINDS if kind not in kinds)):
         return ""
     consequence = (
         _("Programme studies do without them, and show what they assume instead.")
@@ -71,9 +75,50 @@ def what_is_missing(kinds: Collection[str]) -> str:
     return f"{_('These files were missing: {names}.', names=missing)} {consequence}"
 
 
-def what_is_kept(found: Countries) -> str:
-    message = _("These files were not given, so those of an earlier update are still used: {names}.")
-    return message.format(names=", ".join(found.kept)) if found.kept else ""
+def _what_is_kept(found: Countries) -> str:
+    message = _("These files are new: {new}. For the others, those of an earlier update are still used: {kept}.")
+    new = (kind for kind in found.kinds if kind not in found.kept)
+    return message.format(new=", ".join(new), kept=", ".join(found.kept)) if found.kept else ""
+
+
+def _what_is_blank(found: Countries) -> str:
+    message = _(
+        "In the last year of their files, these columns are blank for nearly all countries: {columns}. Studies use "
+        "the latest earlier value or an assumed one, and show which. A newer tbdash may know where those data now are."
+    )
+    columns = ", ".join(column for each in found.blank.values() for column in each)
+    return message.format(columns=columns) if columns else ""
+
+
+def _what_is_withdrawn(found: Countries) -> str:
+    names = _names([each for each in found.by_code.values() if each.withdrawn])
+    message = _("WHO no longer gives some estimates for these countries, so their earlier ones are kept: {names}.")
+    return message.format(names=names) if names else ""
+
+
+def _without_estimates(found: Countries) -> str:
+    def lacks_them(country: Country) -> bool:
+        last = {each.name: each.value[-1] for each in country.series}
+        return "incidence" not in last and last.get("notifications", 0) >= MANY_CASES
+
+    message = _(
+        "WHO gives no estimate of incidence for these countries, so their studies are much less sure: {names}. If an "
+        "earlier release had one, update from its files first, and then update again."
+    )
+    names = _names(list(filter(lacks_them, found.by_code.values())))
+    return message.format(names=names) if names else ""
+
+
+def _names(countries: list[Country]) -> str:
+    """The countries with the most cases come first, since a long list is cut short."""
+
+    def cases(country: Country) -> float:
+        return next((each.value[-1] for each in country.series if each.name == "notifications"), 0)
+
+    names = [usual_name(each) for each in sorted(countries, key=cases, reverse=True)]
+    if len(names) > MOST_NAMED + 1:
+        names[MOST_NAMED:] = [_("{count} others", count=len(names) - MOST_NAMED)]
+    return listing(names)
 
 
 def _further_tables() -> "dict[str, DataFrame]":
@@ -84,62 +129,6 @@ def _further_tables() -> "dict[str, DataFrame]":
         return {kind: pd.DataFrame(columns) for kind, columns in tables.items()}
     except (OSError, ValueError):
         return {}
-
-
-def _from_publishers() -> "dict[str, DataFrame]":
-    """A server may lack an optional file, unless the stored data would lose it."""
-    tables, needed = {}, {*who.KINDS, *(before.kinds if (before := stored()) else ())}
-    for index, kind in enumerate(KINDS):
-        with progress.stage(index / len(KINDS), (index + 1) / len(KINDS)):
-            if (content := _download(kind, kind in needed)) is None:
-                continue
-        if kind in worldbank.INDICATORS:
-            name = _("The World Bank's reply for {code}", code=kind)
-            files = [each for _name, each in who_files.unpacked(content, name) if worldbank.kind_of(each) == kind]
-            tables[kind] = worldbank.read(files[0] if files else content, kind, name)
-        else:
-            tables[kind] = who.read(content, kind, _("WHO's reply for {kind}", kind=kind))
-    return tables
-
-
-def _opener() -> urllib.request.OpenerDirector:
-    """On macOS, asking the system for its proxies can crash a forked process, so that reads only the environment."""
-    proxies = None if os.getpid() == _first_process else urllib.request.getproxies_environment()
-    return urllib.request.build_opener(urllib.request.ProxyHandler(proxies))
-
-
-def _download(kind: str, needed: bool) -> bytes | None:
-    content, of_bank = bytearray(), kind in worldbank.INDICATORS
-    address = settings.worldbank_url(kind) if of_bank else settings.who_url(kind)
-    try:
-        with _opener().open(address, timeout=TIMEOUT_SECONDS) as reply:
-            size = int(reply.headers.get("Content-Length") or 0)
-            while len(content) <= LARGEST_FILE and (chunk := reply.read1(1 << 16)):
-                content += chunk
-                progress.report(min(len(content) / (size or USUAL_SIZE), 1))
-    except http.client.IncompleteRead:
-        size = len(content) + 1
-    except (OSError, ValueError, http.client.HTTPException) as error:
-        if isinstance(error, urllib.error.HTTPError):
-            error.close()  # it holds the connection
-            if error.code == HTTPStatus.NOT_FOUND and not needed:
-                return None
-        message = (
-            _(
-                "The World Bank's file of {kind} could not be fetched ({reason}). Check the connection and try again, "
-                "or download the files and run: tbdash update --from FOLDER."
-            )
-            if of_bank
-            else _(
-                "WHO's file of {kind} could not be fetched ({reason}). Check the connection and try again, or download "
-                "the files and run: tbdash update --from FOLDER."
-            )
-        )
-        raise InputError(message.format(kind=kind, reason=getattr(error, "reason", error))) from None
-    who_files.check_size(len(content), kind)
-    if len(content) < size:
-        raise who_further.cut_off(kind)
-    return bytes(content)
 
 
 def _store(files: dict[str, str]) -> None:
@@ -160,5 +149,8 @@ def _path() -> Path:
 
 
 @lru_cache(maxsize=1)
-def _load(path: Path, _changed: int, _size: int) -> Countries:
-    return Countries.model_validate_json(path.read_bytes())
+def _load(path: Path, changed: int, _size: int) -> Countries:
+    """Data that were stored without their days of access get the day on which the file was written."""
+    found = Countries.model_validate_json(path.read_bytes())
+    accessed = dict.fromkeys([*who.KINDS, *found.kinds], date.fromtimestamp(changed / 1e9))
+    return found if found.accessed else found.model_copy(update={"accessed": accessed})

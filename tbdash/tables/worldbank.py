@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from tbdash.locale import _
 from tbdash.service.errors import InputError
 from tbdash.tables import who
+from tbdash.tables.who_columns import COMPARED_YEARS, FEW
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 UNDER_15 = "SP.POP.0014.TO.ZS"
 INDICATORS = {UNDER_15: "under15", "SH.DYN.AIDS.ZS": "hiv", "SH.HIV.ARTC.ZS": "art", "NY.GDP.PCAP.CD": "gdp"}
 HEADER = re.compile(r"^.{0,20}Country Code.*Indicator Code", re.MULTILINE)
+ERROR = re.compile(r'<wb:error|"message"\s*:')  # as XML or JSON, with the status 200
 
 
 def kind_of(content: bytes) -> str | None:
@@ -28,7 +30,11 @@ def read(content: bytes, code: str, name: str) -> "DataFrame":
 
     text, found = who.text_of(content), []
     if not (start := HEADER.search(text[:10_000])) or kind_of(content) != code:
-        message = _("{name} is not the World Bank's table of {code}. A proxy or a sign-in page may be in the way.")
+        message = (
+            _("{name} is an error message. The World Bank may have retired that indicator.")
+            if ERROR.search(text[:1000])
+            else _("{name} is not the World Bank's table of {code}. A proxy or a sign-in page may be in the way.")
+        )
         raise InputError(message.format(name=name, code=code))
     try:
         header, *rows = who.table_of(text[start.start() :].encode())
@@ -48,6 +54,13 @@ def read(content: bytes, code: str, name: str) -> "DataFrame":
     return pd.DataFrame(found, columns=["iso3", "year", INDICATORS[code]]).drop_duplicates(
         ["iso3", "year"], keep="last"
     )
+
+
+def is_blank(table: "DataFrame") -> bool:
+    """Whether nearly no country has a value in the last years. The very last are often blank, as the data lag."""
+    counts = table.dropna().groupby("year").size()
+    recent = counts[counts.index > table["year"].max() - COMPARED_YEARS]
+    return bool(recent.empty or recent.max() <= FEW * counts.max())
 
 
 def _cell(text: str, code: str, name: str, line: int) -> float:

@@ -11,6 +11,7 @@ from tbdash.service.background.jobs import Pending
 from tbdash.web import actions, counterparts
 from tbdash.web.form import Form
 from tbdash.web.picker import picker
+from tbdash.web.server.upload import FAILED
 from tbdash.web.tabs import FIRST_TAB, TABS
 from tbdash.web.widgets.components import button, tool
 from tbdash.web.widgets.nodes import Node, dcc, html
@@ -29,6 +30,10 @@ REPORTS = {
 SCRIPTED = {
     "reading": N_("Reading the file…"),
     "unsent": N_("The file could not be sent. Check the connection, and try again."),
+    "unread": FAILED,
+    "oversized": N_(
+        "The file is larger than a proxy in front of this server allows. Keep only the rows that you need."
+    ),
     "pasted": N_("Pasted table"),
     "undoing": N_("This also takes back the changes that you made afterwards. Go on?"),
     "unstored": N_("This browser cannot store your work. Save it as a file before you leave."),

@@ -7,11 +7,12 @@ from itertools import groupby
 from typing import Any
 
 from tbdash.locale import N_, _
-from tbdash.project.studies import DEFAULT_STUDY, OWN, country_names, recipe_of, study, study_names
+from tbdash.project.studies import DEFAULT_STUDY, OWN, recipe_of, study, study_names
 from tbdash.service.background import jobs
 from tbdash.service.cache import cached
 from tbdash.service.errors import InputError
 from tbdash.tables import who_store
+from tbdash.tables.country_names import all_names
 from tbdash.web.form import Form
 from tbdash.web.server.access import is_operator
 from tbdash.web.widgets.components import button, hint, notice
@@ -40,26 +41,24 @@ def picker(form: Form, link: Callable[..., Node], own: str | None) -> Node:
 def update(form: Form, moment: str) -> Any:
     if not is_operator():
         raise InputError(_(OPERATOR_ONLY))
-    found, year, kinds = jobs.attend(_update, moment, visitor=form.visitor)
+    found, year, notes = jobs.attend(_update, moment, visitor=form.visitor)
     message = _("WHO's data to {year} are stored, for {count} countries. Choose one in the list of studies.")
-    return notice(f"{message.format(year=year, count=found)} {who_store.what_is_missing(kinds)}".strip())
+    return notice(" ".join([message.format(year=year, count=found), *notes]), "caution" if notes else "note")
 
 
 @cached
-def _update(moment: str) -> tuple[int, int, tuple[str, ...]]:
+def _update(moment: str) -> tuple[int, int, list[str]]:
     """The moment tells one request from the next, which must fetch again."""
     stored = who_store.update()
-    return len(stored.by_code), stored.latest_year, stored.kinds
+    return len(stored.by_code), stored.latest_year, who_store.notes(stored)
 
 
 def _countries(form: Form) -> Node:
     if not (stored := who_store.stored()):
         words = _("Any other country can be calibrated too, once WHO's data are on the server.")
         return html.Div([hint(words), _offer(_("Fetch WHO's data"))], className="countries")
-    countries, prefix = [], (form.project.recipe or recipe_of(DEFAULT_STUDY)).prefix
-    for code, country in stored.by_code.items():
-        names = country_names(country)
-        countries.append([prefix + code, str(names), " ".join({names.en, names.fr, country.name} - {str(names)})])
+    prefix = (form.project.recipe or recipe_of(DEFAULT_STUDY)).prefix
+    countries = [[prefix + code, *all_names(code, country)] for code, country in stored.by_code.items()]
     # Our script lists those that match what is typed.
     known = {"data-countries": json.dumps(countries, ensure_ascii=False), "data-none": _("No such country.")}
     words = _("Another country…")

@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 import tbdash
 from tbdash.cli.commands import app
 from tbdash.tables import who_store
-from tests.who_mock import KINDS, as_csv, files, tables
+from tests.who_mock import as_csv, files, tables
 
 
 @pytest.fixture(autouse=True)
@@ -27,6 +27,11 @@ def folder_of(folder, contents):
     for index, content in enumerate(contents.values()):
         (folder / f"{index}.csv").write_bytes(content)
     return folder
+
+
+def fetched():
+    """The mirror has only the main files, and says so for the others."""
+    return who_store.update().model_copy(update={"failed": {}})
 
 
 def contents(folder):
@@ -50,6 +55,7 @@ def test_an_update_stores_every_country(tmp_path, offline):
     incidence = kenya.data.find("incidence")
     assert (incidence.low[-2], incidence.value[-2], incidence.high[-2]) == (48_000, 78_000, 150_000)
     assert "who:KEN" in run("simulate", "who:Kenya").stderr
+    assert "who:DEU" in run("simulate", "who:Allemagne").stderr
 
 
 def without_last(rows):
@@ -69,7 +75,7 @@ FAILURES = {
 }
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", ["estimates", "notifications"])
 @pytest.mark.parametrize("failure", FAILURES)
 def test_a_bad_reply_is_explained_and_leaves_the_stored_data(who_server, store, tmp_path, kind, failure):
     older = {name: as_csv(row for row in rows if row[3] != 2024) for name, rows in tables().items()}
@@ -80,6 +86,22 @@ def test_a_bad_reply_is_explained_and_leaves_the_stored_data(who_server, store, 
     assert (result.exit_code, result.stdout) == (2, "")
     assert words in result.stderr
     assert contents(store) == before
+
+
+@pytest.mark.parametrize("failure", [*FAILURES, "not found"])
+def test_a_bad_reply_for_the_outcomes_keeps_them_and_stores_the_rest(who_server, tmp_path, failure):
+    older = {name: as_csv(row for row in rows if row[3] != 2024) for name, rows in tables().items()}
+    before = who_store.update(folder_of(tmp_path, older)).by_code["KEN"]
+    reply, words = FAILURES.get(failure, (lambda good: (404, b"", None), "does not have it"))
+    who_server.replies["outcomes"] = reply(who_server.files["outcomes"])
+    result = run("update")
+    assert result.exit_code == 0
+    assert words in who_store.stored().failed["outcomes"] in result.stderr
+    assert (
+        "new: estimates, notifications. For the others, those of an earlier update are still used: outcomes."
+        in result.stderr
+    )
+    assert (who_store.stored().latest_year, who_store.stored().by_code["KEN"].outcomes) == (2024, before.outcomes)
 
 
 def test_a_folder_without_the_files_says_what_it_lacks(tmp_path, store):
@@ -93,18 +115,18 @@ def test_columns_are_found_by_name(tmp_path):
     for kind, rows in tables().items():
         order = random.Random(1).sample(range(len(rows[0])), len(rows[0]))
         shuffled[kind] = as_csv(["other", *(row[place] for place in order)] for row in rows)
-    assert who_store.update(folder_of(tmp_path, shuffled)) == who_store.update()
+    assert who_store.update(folder_of(tmp_path, shuffled)) == fetched()
 
 
 @pytest.mark.parametrize(("separator", "encoding"), [(";", "utf-8-sig"), ("\t", "utf-16"), (",", "cp1252")])
 def test_files_saved_by_a_spreadsheet_read_the_same(tmp_path, separator, encoding):
     saved = {kind: content.decode().replace(",", separator).encode(encoding) for kind, content in files().items()}
-    assert who_store.update(folder_of(tmp_path, saved)) == who_store.update()
+    assert who_store.update(folder_of(tmp_path, saved)) == fetched()
 
 
 def test_blank_lines_and_years_with_a_point_read_the_same(tmp_path):
     saved = {kind: content.replace(b",2010,", b",2010.0,") + b"  \n" for kind, content in files().items()}
-    assert who_store.update(folder_of(tmp_path, saved)) == who_store.update()
+    assert who_store.update(folder_of(tmp_path, saved)) == fetched()
 
 
 @pytest.mark.parametrize("cell", ["25.129", '"25,129"'])

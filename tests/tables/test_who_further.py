@@ -8,7 +8,7 @@ import tbdash
 from tbdash.service import progress, settings
 from tbdash.tables import who_files, who_store
 from tests import who_mock
-from tests.tables.test_who import contents, run, without_last
+from tests.tables.test_who import run, without_last
 from tests.who_mock import as_csv, zipped
 
 UNDER_15, HIV = "SP.POP.0014.TO.ZS", "SH.DYN.AIDS.ZS"
@@ -124,6 +124,10 @@ def test_offline_files_give_the_same(server, tmp_path, form):
 
 FAILURES = {
     "server error": (lambda good: (503, b"Busy", None), "could not be fetched"),
+    "retired": (
+        lambda good: (200, b'<?xml version="1.0"?><wb:error><wb:message id="175"/></wb:error>', None),
+        "reply for",
+    ),
     "gone since the last update": (lambda good: (404, b"", None), "could not be fetched"),
     "web page": (lambda good: (200, b"<!DOCTYPE html><title>Sign in</title>", None), "sign-in page"),
     "empty": (lambda good: (200, b"", None), "reply for"),
@@ -134,14 +138,31 @@ FAILURES = {
 
 @pytest.mark.parametrize("kind", ["contact_tpt", HIV])
 @pytest.mark.parametrize("failure", FAILURES)
-def test_a_bad_reply_is_explained_and_leaves_the_stored_data(server, store, kind, failure):
-    who_store.update()
-    before, (reply, words) = contents(store), FAILURES[failure]
+def test_a_bad_reply_is_explained_and_only_its_table_stays_as_it_was(server, kind, failure):
+    before, (reply, words) = who_store.update().by_code["KEN"], FAILURES[failure]
     server.replies |= {kind: reply(SERVED[kind]), "ltbi_estimates": (200, of_who({"e_hh_size": 9}), None)}
     result = run("update")
-    assert (result.exit_code, result.stdout) == (2, "")
-    assert all(each in result.stderr for each in (words, kind, "unchanged"))
-    assert contents(store) == before
+    assert result.exit_code == 0
+    assert all(each in result.stderr for each in (words, f"earlier update are still used: {kind}."))
+    after = who_store.stored().by_code["KEN"]
+    assert after.further == before.further
+    assert after.figures == pytest.approx(FIGURES | {"household": 8, "contacts": 0.25})
+
+
+@pytest.mark.parametrize(
+    ("body", "words"),
+    [
+        (b'\xef\xbb\xbf<?xml version="1.0"?>\n<wb:error><wb:message id="175"/></wb:error>', "may have retired"),
+        (b'[{"message":[{"id":"175","key":"Invalid format"}]}]', "may have retired"),
+        (as_served(HIV, of_bank(HIV, "")), "values for nearly no country"),
+    ],
+    ids=["xml", "json", "blank"],
+)
+def test_whos_data_are_stored_whatever_the_world_bank_replies(server, body, words):
+    server.replies |= dict.fromkeys(BANK, (200, body, None))
+    result = run("update")
+    assert (result.exit_code, words in result.stderr) == (0, True)
+    assert tbdash.open_study("who:KEN").data.find("notifications").value[-1] == 1000
 
 
 @pytest.mark.parametrize(
@@ -180,7 +201,7 @@ def test_a_missing_file_is_named(server, tmp_path, kind):
     assert result.exit_code == 0
     assert f"These files were missing: {kind}. " in result.stderr
     assert who_store.stored().has_further == (kind != UNDER_15)
-    assert who_store.stored() == who_store.read([written(tmp_path, FILES | {kind: None})])
+    assert who_store.stored().by_code == who_store.read([written(tmp_path, FILES | {kind: None})]).by_code
 
 
 def test_an_update_from_fewer_files_keeps_the_programmes_tables(tmp_path):

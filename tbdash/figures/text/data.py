@@ -2,11 +2,14 @@
 
 from collections.abc import Container
 
+from babel import Locale
+from babel.dates import format_date
+
 from tbdash.analysis.loading import original_of
 from tbdash.figures.text.sentences import mid_sentence
-from tbdash.locale import _, with_semicolons
+from tbdash.locale import _, language, with_semicolons
 from tbdash.models.names import group_of, quantity_label, split
-from tbdash.project.data import Data
+from tbdash.project.data import Data, Release
 from tbdash.project.importing import LENT
 from tbdash.project.project import Project
 from tbdash.project.studies import study, study_of
@@ -19,6 +22,54 @@ def source(project: Project, output: str = "") -> str:
     edited = {name.rpartition(" ")[0] for name in project.data.edited}
     sources = dict.fromkeys(project.data.sources.get(name) or str(study_of(project).source) for name in names)
     return with_semicolons(filter(None, [*sources, _("edited by hand") if edited.intersection(names) else ""]))
+
+
+def credit(project: Project) -> str:
+    """Credit the publishers whose data the project holds, as their terms ask. It is empty if there are none."""
+    if not (releases := project.data.releases):
+        return ""
+
+    def cited(name: str, release: Release) -> str:
+        if not release.accessed:
+            return name
+        return f"{name}, {_('accessed on {day}', day=format_date(release.accessed, 'long', locale=language()))}"
+
+    said = []
+    if who := releases.get("who"):
+        title = _("World Health Organization, Global tuberculosis database")
+        said.append(_("TB data: {source}.", source=cited(f"{title}, {who.year + 1}" if who.year else title, who)))
+        country = Locale(language()).territories.get(who.country)
+        said.append(
+            _("The country ({name}) provided the underlying data to WHO.", name=country)
+            if country
+            else _("The country provided the underlying data to WHO.")
+        )
+    if bank := releases.get("worldbank"):
+        message = _("Ages, HIV and income: {source}, under the licence CC BY 4.0. Percentages were changed to shares.")
+        said.append(message.format(source=cited(_("World Bank, World Development Indicators"), bank)))
+    derived = _("Sums, coverage, prices and all results are computed by tbdash. They are not the publishers' figures.")
+    return " ".join([*said, derived])
+
+
+def withdrawn(project: Project) -> str:
+    """Say which of the estimates in use WHO no longer gives."""
+    data, model = project.data, project.epidemic.declaration
+    kept = [each for each in data.series if each.name in data.withdrawn and each.name not in data.sources]
+    if not kept:
+        return ""
+    return _(
+        "WHO's latest release no longer gives these estimates, so earlier ones, up to {year}, are used: {series}.",
+        year=max(int(each.time[-1]) for each in kept),
+        series=with_semicolons(mid_sentence(quantity_label(model, each.name)) for each in kept),
+    )
+
+
+def figure_origin(data: Data, name: str) -> str:
+    """Say where one of today's single figures comes from, and for which year."""
+    if name in data.own_figures or name not in data.figures:
+        return _("your own") if name in data.own_figures else _("assumed")
+    words = _("computed from the country's report") if LENT in data.sources else _("computed from the report to WHO")
+    return f"{words}, {data.figure_years[name]}" if name in data.figure_years else words
 
 
 def model_source(project: Project) -> str:

@@ -5,7 +5,7 @@ import numpy as np
 from tbdash.analysis.fitting.backtest import Backtest
 from tbdash.analysis.fitting.verdict import verdict
 from tbdash.analysis.overview import yearly
-from tbdash.figures.text.data import absent, borrowed
+from tbdash.figures.text.data import absent, borrowed, withdrawn
 from tbdash.figures.text.sentences import mid_sentence
 from tbdash.figures.text.tables import Rows
 from tbdash.figures.text.uncertainty import signed
@@ -47,7 +47,8 @@ def cautions(project: Project) -> str:
     for name in (name for name in CONCERNS if name in found.concerns):
         words, regions = _(CONCERNS[name], **fields), listing(map(region_label, found.regions.get(name, ())))
         concerns.append(f"{regions} · {words}" if regions else words)
-    return " ".join(filter(None, [str(study_of(project).caution), *concerns, absent(project), borrowed(project)]))
+    on_data = [withdrawn(project), absent(project), borrowed(project)]
+    return " ".join(filter(None, [str(study_of(project).caution), *concerns, *on_data]))
 
 
 def check_rows(project: Project) -> Rows:

@@ -44,7 +44,7 @@ class Programme(Recipe):
         """Deaths with and without HIV take the place of their sum."""
         has_parts = any(each.name == "deaths_no_hiv" for each in country.further)
         series = [each for each in country.series if not (has_parts and each.name == "deaths")]
-        return {"series": (*series, *country.further), "figures": country.figures}
+        return {"series": (*series, *country.further), "figures": country.figures, "figure_years": country.figure_years}
 
     def figures(self, data: Data) -> dict[str, float]:
         given = data.figures | data.own_figures

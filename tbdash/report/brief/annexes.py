@@ -160,6 +160,8 @@ def sources(project: Project, _lead: Lead) -> Iterator[Block]:
     yield Paragraph(_("Study: {title}", title=study.title))
     if project.data.series:
         yield Paragraph(_("Data: {source}", source=data_text.source(project)))
+    if credit := data_text.credit(project):
+        yield Paragraph(credit, "note")
     rows = [[source, with_semicolons(dict.fromkeys(each))] for source, each in labels.items()]
     if model.overview:  # its lists are too long for a table's cells
         yield Heading(_("Where the model's values come from"), 2)

@@ -1,8 +1,8 @@
 """The Data tab's cards of today's coverage and other figures, which are single values and not series."""
 
+from tbdash.figures.text.data import figure_origin
 from tbdash.locale import _
 from tbdash.models.declaration import SHARE
-from tbdash.project.importing import LENT
 from tbdash.web.cards import costs
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import card, table
@@ -26,12 +26,10 @@ def cards(form: Form) -> list[Node]:
 
 def _card(form: Form, name: str, title: str, reading: str, figures: dict[str, float]) -> Node:
     data, model, rows = form.project.data, form.project.epidemic.declaration, []
-    reported = _("reported for the country") if LENT in data.sources else _("reported")
     for key, value in figures.items():
         declared = model.inputs.get(key) or model.parameters[key]
-        origin = _("your own") if key in data.own_figures else reported if key in data.figures else _("assumed")
         kind, unit = ("optional percent", "%") if declared.unit == SHARE else ("optional", "")
         shown = value if key in data.own_figures else float(f"{value:.3g}")
         field = form.text(f"data.own_figures.{key}", _(declared.label), shown, kind, unit, quiet=True)
-        rows.append([_(declared.label), origin, field])
+        rows.append([_(declared.label), figure_origin(data, key), field])
     return card(name, title, reading, table(title, [_("Figure"), _("Origin"), _("In use")], rows, words=2))

@@ -2,13 +2,15 @@
 
 import io
 import json
+import logging
 from typing import Any
 
 import flask
 from pydantic import Field
+from werkzeug.exceptions import HTTPException
 from werkzeug.formparser import FormDataParser
 
-from tbdash.locale import LANGUAGES, _, speaking
+from tbdash.locale import LANGUAGES, N_, _, speaking
 from tbdash.project import files
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value
@@ -16,6 +18,12 @@ from tbdash.tables.reading import LARGEST_FILE, Ambiguity, Choices, Table, read_
 
 LONGEST_NAME = 120
 LARGEST_CHOICES = 2_000_000
+FAILED = N_(
+    "tbdash failed while it read this file, and nothing was changed. The fault is not in your connection. Try the "
+    "table as a CSV file, and tell the person who runs this server."
+)
+
+log = logging.getLogger(__name__)
 
 
 class Question(Value):
@@ -46,6 +54,11 @@ def receive() -> flask.Response:
             return flask.Response(json.dumps(message), mimetype="application/json")
         except InputError as error:
             return flask.jsonify(error=f"{name}: {error} {_('Nothing was changed.')}")
+        except HTTPException:
+            raise
+        except Exception as error:
+            log.error("A file could not be read", exc_info=error)
+            return flask.jsonify(error=f"{name}: {_(FAILED)}")
 
 
 def _file_and_choices(request: flask.Request) -> tuple[bytes, str]:

@@ -91,6 +91,7 @@ def panels(form: Form) -> list[Any]:
                 "over 8%, and by more than chance explains. It may be real, or a change in reporting."
             )
         ),
+        html.P(credit, className="hint credit") if (credit := data_text.credit(form.project)) else None,
     ]
 
 

@@ -55,7 +55,8 @@ def _unit_basis(project: Project, name: str) -> str:
     goods = project.costs.figures.get(name + GOODS)
     if goods is None:
         return _("Assumed")
-    return _("Drugs as reported ({price}); the rest is assumed", price=money(project, goods))
+    price = ", ".join(filter(None, [money(project, goods), str(project.data.figure_years.get(name + GOODS, ""))]))
+    return _("Drugs as reported ({price}); the rest is assumed", price=price)
 
 
 def cost_figure(project: Project, found: Appraisal) -> KeyFigure:
