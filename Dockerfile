@@ -10,39 +10,28 @@ RUN apt-get update \
 ENV PATH=/opt/tbdash/bin:$PATH TBDASH_CACHE_DIR=/var/cache/tbdash
 WORKDIR /source
 COPY requirements.txt .
-RUN python3 -m venv /opt/tbdash && pip install --no-cache-dir --no-compile --requirement requirements.txt
-COPY . .
 SHELL ["/bin/bash", "-o", "pipefail", "-c"]
-# Drop what tbdash never reads: other languages, tests, source maps, Jupyter's files, and all of CasADi's solvers but three.
+# Drop only what cannot matter (Jupyter's files, tests and source maps), or what `make test-image` shows to be unused
+# (all of CasADi's solvers but three).
 # hadolint ignore=DL3003
-RUN pip install --no-cache-dir --no-compile --no-deps . \
-    && pip uninstall --yes pip \
+RUN python3 -m venv /opt/tbdash \
+    && pip install --no-cache-dir --requirement requirements.txt \
     && cd /opt/tbdash/lib/python3*/site-packages \
-    && rm -rf /opt/tbdash/share {dash,plotly}/labextension plotly/package_data/{datasets,widgetbundle.js} \
+    && rm -rf /opt/tbdash/share/jupyter {dash,plotly}/labextension \
     && find numpy scipy matplotlib pandas -type d -name tests -prune -exec rm -r {} + \
-    && find . -type f \( -name '*.a' -o -name '*.js.map' -o -name '*.dev.js' -o -name '*.pyi' -o -name '*.pyc' \) -delete \
-    && find fontTools \( -name '*.so' -o -name '*.c' \) -delete \
-    && find babel/locale-data -name '*.dat' ! -name root.dat ! -name 'en*' ! -name 'fr*' -delete \
+    && find dash -name '*.js.map' -delete \
     && mv casadi /all-casadi \
     && mkdir casadi \
     && used=(/all-casadi/{_casadi,libcasadi_{integrator_cvodes,nlpsol_ipopt,linsol_qr}}.so) \
     && ldd "${used[@]}" | grep -o '/all-casadi/[^ :]*' | sort -u | xargs cp -t casadi \
-    && cp -r /all-casadi/{*.py,tools} casadi \
-    && cp -r /all-casadi/include/licenses casadi \
+    && cp -a /all-casadi/{*.py,__pycache__,tools,include/licenses} casadi \
     && rm -r /all-casadi
-
-# A compiler's failure is only a warning to tbdash, so any warning fails the build. The commands after the first try what
-# is left of the libraries, and leave bytecode for just the modules in use.
-WORKDIR /trial
-RUN python3 -m tbdash.cli.precompile 2>&1 | tee warnings \
-    && test ! -s warnings \
-    && TBDASH_COMPILE=0 tbdash simulate cameroon-seir \
-    && TBDASH_COMPILE=0 tbdash simulate cameroon-2015 --set theta=500 \
-    && tbdash control cameroon-seir-control --method direct \
-    && tbdash report cameroon-seir -o brief.docx --lang fr \
-    && tbdash report cameroon-seir -o brief.xlsx \
-    && python3 -c "import tbdash.cli.server as s; assert s.create_app().server.test_client().get('/').status_code == 200" \
-    && find "$TBDASH_CACHE_DIR" -mindepth 1 -maxdepth 1 ! -name compiled -exec rm -r {} +
+COPY . .
+# A compiler's failure is only a warning to tbdash, so any warning fails the build. -P prefers the installed tbdash.
+RUN pip install --no-cache-dir --no-deps . \
+    && pip uninstall --yes pip \
+    && python3 -P -m tbdash.cli.precompile 2>&1 | tee warnings \
+    && test ! -s warnings
 
 FROM ${BASE}
 ENV PATH=/opt/tbdash/bin:$PATH TBDASH_CACHE_DIR=/var/cache/tbdash
