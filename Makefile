@@ -9,7 +9,7 @@ LOCK := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-versio
 APT = { grep -qsx ID=debian /etc/os-release && [ "$$(id -u)" = 0 ] \
 	&& { apt-get update -qq; DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends $(1); }; }
 
-.PHONY: run test lint lock browser redis nginx
+.PHONY: run test test-image lint lock browser redis nginx buildah
 
 run: .venv/requirements.installed
 	$(BIN)/tbdash serve --port $(PORT)
@@ -18,6 +18,9 @@ run: .venv/requirements.installed
 test: .venv/requirements-dev.installed browser redis nginx
 	OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=268435456 \
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+
+test-image: buildah | $(BIN)/pip
+	tests/image/run
 
 lint: .venv/requirements-dev.installed
 	$(BIN)/ruff check
@@ -46,6 +49,11 @@ redis:
 nginx:
 	@command -v nginx || command -v /usr/sbin/nginx || $(call APT,nginx) \
 	|| echo "Install nginx to run the test behind a proxy."
+
+# The image is built with these where Docker cannot build it.
+buildah:
+	@{ command -v buildah && command -v debootstrap && command -v ip; } || $(call APT,buildah debootstrap iproute2) \
+	|| echo "Without Docker, the test of the image needs root, buildah, debootstrap and iproute2."
 
 .venv/requirements.installed: requirements.txt pyproject.toml | $(BIN)/pip
 	$(PIP) --requirement $<
