@@ -9,13 +9,8 @@ from functools import cache
 from babel import Locale
 
 from tbdash.tables.text.headers import words_of
+from tbdash.tables.text.languages import LANGUAGES
 
-# Each costs a megabyte, and makes more words look like months, so not all that Babel knows are taken.
-LANGUAGES = (
-    *("en", "fr", "pt", "es", "it", "ro", "ca", "de", "nl", "sv", "da", "fi", "hu", "pl", "cs", "hr", "sq", "el"),
-    *("no", "bg", "tr", "az", "uz", "ru", "uk", "ar", "id", "ms", "fil", "vi", "th", "zh", "ko", "hi", "bn", "ne"),
-    *("ur", "sw", "so", "am", "mg", "rw"),
-)
 # Spellings that are common in tables, but that Babel lacks.
 _ALSO = {
     "es": {"setiembre": 9},

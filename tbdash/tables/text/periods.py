@@ -8,7 +8,8 @@ from typing import NamedTuple
 from tbdash.tables.choices import PERIOD
 from tbdash.tables.series import period_name
 from tbdash.tables.text.headers import MONTH, QUARTER, is_total, role_of, words_of
-from tbdash.tables.text.months import LANGUAGES, languages_of, month_of, resembles
+from tbdash.tables.text.languages import LANGUAGES
+from tbdash.tables.text.months import languages_of, month_of, resembles
 
 
 class Period(NamedTuple):
