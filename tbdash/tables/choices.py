@@ -18,6 +18,10 @@ ROLES = {
     LABEL: N_("Names of indicators or subgroups"),
     IGNORE: N_("Leave out"),
 }
+POPULATION_UNIT = "population unit"  # stands for a header among the answers
+SCALES = {"people": 1.0, "thousands": 1e3, "millions": 1e6}
+UNITS = dict(zip(SCALES, (N_("People"), N_("Thousands of people"), N_("Millions of people")), strict=True))
+ANY_MODEL = "any"
 
 
 def series_labels() -> dict[str, str]:
@@ -25,7 +29,7 @@ def series_labels() -> dict[str, str]:
 
 
 def column_answers() -> tuple[str, ...]:
-    return (*known_series(), *ROLES, QUARTER, MONTH)
+    return (*known_series(), *ROLES, QUARTER, MONTH, *UNITS)
 
 
 class Choices(Value):
@@ -35,7 +39,14 @@ class Choices(Value):
     columns: dict[str, str] = {}  # noqa: RUF012
     """From a header or a row's label to one of `column_answers`. An output's name may have a region."""
     model: str | None = None
-    """The model whose own series to look for, besides the common ones."""
+    """The model whose own series to look for, besides the common ones, or `ANY_MODEL`."""
+
+    def for_file(self, file: str) -> "Choices":
+        """An answer for `cases.csv:values` holds for that file alone, and comes before one for `values`."""
+        lead = f"{file}:"
+        own = {key.removeprefix(lead): answer for key, answer in self.columns.items() if key.startswith(lead)}
+        shared = {key: answer for key, answer in self.columns.items() if key not in own and not key.startswith(lead)}
+        return self.model_copy(update={"columns": shared | own})
 
 
 class Ambiguity(InputError):
@@ -77,6 +88,12 @@ def column_question(question: str, header: str, likely: str = "") -> Ambiguity:
     return Ambiguity("column", question, {name: _(words[name]) for name in (likely, *words) if name}, header)
 
 
-def key_question(question: str, header: str) -> Ambiguity:
+def key_question(question: str, header: str, likely: str) -> Ambiguity:
     """About a column that tells rows apart."""
-    return Ambiguity("column", question, {name: _(ROLES[name]) for name in (REGION, PERIOD, LABEL, IGNORE)}, header)
+    answers = {name: _(ROLES[name]) for name in (likely, REGION, PERIOD, LABEL, IGNORE)}
+    return Ambiguity("column", question, answers, header)
+
+
+def unit_question(file: str, label: str) -> Ambiguity:
+    question = _("{file}: “{label}” is very small for a population. What is its unit?", file=file, label=label)
+    return Ambiguity("column", question, {name: _(words) for name, words in UNITS.items()}, POPULATION_UNIT)

@@ -6,25 +6,27 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tbdash.locale import _, count, listing
-from tbdash.models.catalogue import MODELS, expecting, series_in_tables
+from tbdash.models.catalogue import MODELS, expecting, known_series, series_in_tables
 from tbdash.models.names import in_region, split
-from tbdash.models.regions import MOST_REGIONS
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value, require_known
-from tbdash.tables.choices import IGNORE, LABEL, PERIOD, REGION, REGIONS, Ambiguity, Choices, column_answers
-from tbdash.tables.formats.grid import LARGEST_FILE, Cell, Sheet, sheets_of
+from tbdash.tables.choices import ANY_MODEL, IGNORE, LABEL, PERIOD, REGION, REGIONS, Ambiguity, Choices, column_answers
+from tbdash.tables.formats.grid import LARGEST_FILE, Cell, Sheet, sheets_of, text_at
 from tbdash.tables.meaning.context import MARKS
 from tbdash.tables.meaning.decimals import numbers_in
+from tbdash.tables.meaning.intervals import with_bounds
 from tbdash.tables.meaning.labels import PROVISIONAL, labelled, meanings_of, regions_as_labels
 from tbdash.tables.meaning.plausibility import check_sizes, oddity
 from tbdash.tables.series import Series, period_name
 from tbdash.tables.structure.blocks import blocks_of
 from tbdash.tables.structure.clashes import clash
-from tbdash.tables.structure.entries import Body, Entry, check_regions
+from tbdash.tables.structure.entries import Body, Entry
 from tbdash.tables.structure.hierarchy import without_subtotals
-from tbdash.tables.structure.layout import TIDY_HEADER, VALUES, Layout, check_errors, layout_of, text_at
+from tbdash.tables.structure.layout import TIDY_HEADER, VALUES, Layout, check_errors, layout_of
+from tbdash.tables.structure.regions import MOST_READ, check_regions
 from tbdash.tables.structure.totals import Values, check_total, of_one_length, whole_among, whole_of
-from tbdash.tables.text.headers import GROUP, PER_CENT, TIME_ROLES, Meaning, is_country, meaning_of, role_of, same_name
+from tbdash.tables.text.headers import GROUP, PER_CENT, TIME_ROLES, Meaning, meaning_of, role_of, same_name
+from tbdash.tables.text.places import is_country, is_unknown_place
 
 __all__ = [
     "LARGEST_FILE",
@@ -64,10 +66,11 @@ def read_table(content: bytes, name: str, choices: Choices = Choices()) -> Table
 
 
 def table_in(sheets: list[Sheet], name: str, choices: Choices) -> Table:
+    choices = choices.for_file(name)
     for choice in choices.columns.values():
         require_known(split(choice)[0], column_answers(), "--column")
     chosen = {same_name(header): choice for header, choice in choices.columns.items()}
-    models = [choices.model] if choices.model in MODELS else []
+    models = [model for model in MODELS if choices.model in (model, ANY_MODEL)]
     expected = [
         *(each for model in models for each in series_in_tables(model)),
         *(split(each)[0] for each in chosen.values()),
@@ -81,7 +84,9 @@ def table_in(sheets: list[Sheet], name: str, choices: Choices) -> Table:
 
 
 def _table(layout: Layout, notes: list[str], name: str, choices: Choices, chosen: dict[str, str]) -> Table:
-    blocks = _blocks([Body(each, choices.country) for each in blocks_of(layout, chosen)], chosen)
+    blocks = _blocks(
+        [Body(each, choices.country, chosen) for each in blocks_of(layout, chosen)], chosen, choices.model in MODELS
+    )
     meanings = {label: meaning for block in blocks for label, meaning in block.meanings.items()}
     entries = {label: [each for block in blocks for each in block.entries.get(label, ())] for label in meanings}
     numbers = numbers_in(layout, entries, meanings, choices.decimal, notes)
@@ -110,7 +115,7 @@ def table_at(path: Path, choices: Choices) -> Table:
             content = file.read(LARGEST_FILE + 1)
     except OSError as error:
         raise InputError(_("{file} cannot be opened: {reason}.", file=path, reason=error.strerror)) from None
-    return read_table(content, path.name, choices)
+    return read_table(content, path.name, choices.for_file(str(path)))
 
 
 def tidy_csv(series: tuple[Series, ...] | list[Series]) -> str:
@@ -155,12 +160,14 @@ def _chosen_layout(
     return layouts[0], [_("The sheet “{name}” was read.", name=layouts[0].sheet.name)] * (len(sheets) > 1)
 
 
-def _blocks(bodies: list[Body], chosen: dict[str, str]) -> list[_Block]:
+def _blocks(bodies: list[Body], chosen: dict[str, str], for_model: bool) -> list[_Block]:
     cells, blocks = list(map(labelled, bodies)), []
     by_region = any(chosen.get(same_name(label)) == REGIONS for each in cells for label in each)
     for body, own in zip(bodies, cells, strict=True):
-        meanings = meanings_of(body, own, chosen | (regions_as_labels(body, list(own), chosen) if by_region else {}))
-        blocks.append(_Block(body, list(own), meanings, body.entries({label: own[label] for label in meanings})))
+        answers = chosen | (regions_as_labels(body, list(own), chosen) if by_region else {})
+        meanings = meanings_of(body, own, answers, for_model)
+        entries = body.entries({label: own[label] for label in meanings})
+        blocks.append(_Block(body, list(own), *with_bounds(meanings, entries, body.notes)))
     return blocks
 
 
@@ -176,6 +183,9 @@ def _gathered(blocks: list[_Block], numbers: dict[Cell, float], chosen: dict[str
                 continue
             value = value if meaning.scale == 1 else float(f"{value * meaning.scale:.12g}")
             values = regions.setdefault(meaning.region or entry.region, {})
+            if entry.period in values and _is_unplaced(entry.region, chosen):  # each province may have such a row
+                values[entry.period] += value
+                continue
             repeated += entry.period in values
             if values.setdefault(entry.period, value) != value:
                 rivals = (each for _body, _label, other, own in labels if other == meaning for each in own)
@@ -188,9 +198,17 @@ def _gathered(blocks: list[_Block], numbers: dict[Cell, float], chosen: dict[str
     return found
 
 
+def _is_unplaced(region: str, chosen: dict[str, str]) -> bool:
+    answers = chosen.get(same_name(region)), chosen.get(same_name(f"{REGION} {region}"))
+    return is_unknown_place(region) and REGION not in answers
+
+
 def _wholes(found: _Found) -> set[str]:
-    every = {region for regions in found.values() for region in regions}
-    wholes = {name for (_name, part), regions in found.items() if part == "value" for name in whole_among(regions)}
+    """A total may or may not include the cases whose region is unknown."""
+    tables = [regions for (_name, part), regions in found.items() if part == "value"]
+    placed = [{name: each for name, each in regions.items() if not is_unknown_place(name)} for regions in tables]
+    every = {region for regions in placed for region in regions}
+    wholes = {name for regions in tables + placed for name in whole_among(regions)}
     return wholes | (every if len(every) == 1 and is_country(*every) else set())
 
 
@@ -204,11 +222,16 @@ def _drop_subtotals(
     # Where a region is a column, its own name already says what the column holds.
     columns = [each.region for block in blocks for each in block.meanings.values()]
     headers |= {name: f"{REGION} {name}" for name in columns if name in present}
-    if len(headers) > 2 * MOST_REGIONS:
+    if len(headers) > 2 * MOST_READ:
         return {}
-    left_out, loose = without_subtotals(tables, headers, wholes, chosen, file)
+    unplaced = [name for name in headers if _is_unplaced(name, chosen)]
+    unplaced = unplaced if len(unplaced) < len(present | wholes) else []
+    # They go only afterwards, because a subtotal may include them.
+    judged = without_subtotals(tables, headers, wholes, chosen, file)
+    left_out, loose = ([name for name in names if name not in unplaced] for names in judged)
+    notes += [_about_unplaced(found, name) for name in unplaced]
     for regions in found.values():
-        for name in left_out:
+        for name in left_out + unplaced:
             regions.pop(name, None)
     if left_out:
         message = _("Subtotals of other regions, which were left out: {names}.")
@@ -217,7 +240,16 @@ def _drop_subtotals(
         message = _("These are part of no subtotal, and were read as regions: {names}.")
         notes.append(message.format(names=listing(_("“{words}”", words=name) for name in loose)))
     kept = {header: REGION for header in headers.values() if chosen.get(same_name(header)) == REGION}
-    return kept | {headers[name]: IGNORE for name in left_out}
+    return kept | {headers[name]: IGNORE for name in left_out + unplaced}
+
+
+def _about_unplaced(found: _Found, region: str) -> str:
+    sentences = [_("“{name}” names no region, and was left out.", name=region)]
+    for (name, part), regions in found.items():
+        if part == "value" and region in regions and (quantity := known_series()[name]).flow:
+            total = sum(of_one_length(regions[region], name, name, []).values())
+            sentences.append(_("{series} left out with it: {count}.", series=_(quantity.label), count=count(total, 9)))
+    return " ".join(sentences)
 
 
 def _series(found: _Found, layout: Layout, wholes: set[str], notes: list[str]) -> tuple[Series, ...]:
@@ -264,7 +296,7 @@ def _columns(block: _Block) -> dict[str, str]:
 
 def _remarks(bodies: list[Body], columns: dict[str, str], meanings: dict[str, Meaning]) -> list[str]:
     body, remarks = bodies[0], [note for each in bodies for note in each.remarks]
-    notes, headers = [], body.layout.headers
+    notes, headers = [note for each in bodies for note in each.notes], body.layout.headers
     if len(bodies) > 1:
         notes.append(_("Tables side by side, which were read together: {count}.", count=count(len(bodies))))
     if skipped := sum(each.totals for each in bodies) + len(remarks) + len(body.layout.titles):
@@ -273,7 +305,7 @@ def _remarks(bodies: list[Body], columns: dict[str, str], meanings: dict[str, Me
     if ignored := [_("“{words}”", words=label[:60]) for label, role in columns.items() if role == IGNORE]:
         more = [_("{count} more", count=count(len(ignored) - 5))] * (len(ignored) > 5)
         notes.append(_("Left out: {labels}.", labels=listing(ignored[:5] + more)))
-    for label, meaning in meanings.items():
+    for label, meaning in ((label, meanings[label]) for label in columns if label in meanings):
         if meaning.scale == PER_CENT:
             notes.append(_("“{label}” was read as per cent.", label=label))
         elif meaning.scale != 1:

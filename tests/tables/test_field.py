@@ -27,6 +27,8 @@ def test_each_table_behaves_as_stated(path):
     elif path.stem == "region-codes":
         assert (result.exit_code, '"state_code=region"' in result.stderr) == (2, True)
         assert "notifications,85,2022,143,," in read(path, "--column", "state_code=region").stdout
+    elif path.stem.startswith("two-unnamed-tables"):  # tests/cli/test_own_data.py reads them together
+        assert (result.exit_code, '"values=population"' in result.stderr) == (2, True)
     else:
         assert path.stem.startswith("error-value")
         cases = [line.split(",")[2] for line in result.stdout.splitlines() if line.startswith("notifications")]

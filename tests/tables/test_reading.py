@@ -195,7 +195,7 @@ REFUSED = {
     "unquoted comma": ("year,cases / 2020,24,073", "row 2.*073"),
     "second table": ("year,cases / 2020,5 /  / year,deaths / 2021,1", "row 4"),
     "outside its interval": ("year,incidence,low,high / 2020,5,6,7", "2020"),
-    "51 regions": ("year,region,cases" + "".join(f" / 2020,R{each},1" for each in range(51)), "50 regions"),
+    "251 regions": ("year,region,cases" + "".join(f" / 2020,R{each},1" for each in range(251)), "250 regions"),
     "long region": (f"year,region,cases / 2020,{'a' * 81},1", "80 letters"),
     "formula": (workbook(A=[["year", "cases"], [2020, 1], [2021, "=B2+1"]]), "sheet “A”, row 3.*formula"),
     "spreadsheet error": (workbook(A=[["year", "cases"], [2020, 1], [2021, "#REF!"]]), "row 3.*#REF!"),

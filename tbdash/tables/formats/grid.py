@@ -25,12 +25,23 @@ from tbdash.tables.formats.ods import ods_sheets
 from tbdash.tables.formats.xls import xls_sheets
 from tbdash.tables.formats.xlsx import xlsx_sheets
 
-__all__ = ["LARGEST_FILE", "LARGEST_UNPACKED", "MOST_ROWS", "UNSAVED_FORMULA", "Cell", "Sheet", "sheets_of", "shown"]
+__all__ = [
+    "LARGEST_FILE",
+    "LARGEST_UNPACKED",
+    "MOST_ROWS",
+    "UNSAVED_FORMULA",
+    "Cell",
+    "Sheet",
+    "sheets_of",
+    "shown",
+    "text_at",
+]
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SHEET_HEIGHT = 1_048_576  # in Excel and LibreOffice
 _WIDEST_GAP = 30  # empty columns, which is more than a screen shows
-_FIGURE = re.compile(r"(?!(19|20)\d\d\.?$)[-+]?\d[\d\s.,'’/*-]*")  # a note may cite a year
+# A note may cite a year, and an estimate may have its interval in brackets.
+_FIGURE = re.compile(r"(?!(19|20)\d\d\.?$)[-+]?\d[\d\s.,'’/*-]*([\[(][^\[\]()]*\d[\])])?")
 
 
 @dataclass(frozen=True)
@@ -60,6 +71,10 @@ class Sheet:
 
 def shown(cell: Cell) -> str:
     return " ".join(cell.split()) if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def text_at(row: list[Cell] | list[str], index: int) -> str:
+    return shown(row[index]) if index < len(row) else ""
 
 
 def sheets_of(content: bytes, file: str) -> list[Sheet]:

@@ -1,34 +1,38 @@
 """Which of a table's labels are series, and which are left out."""
 
-import re
 from dataclasses import replace
+from statistics import median
 
 from tbdash.locale import _
-from tbdash.models.catalogue import known_series
-from tbdash.models.declaration import PEOPLE
+from tbdash.models.catalogue import MODELS, known_series
+from tbdash.models.declaration import COMMON_OUTPUTS, PEOPLE
 from tbdash.models.names import in_region, split
 from tbdash.service.errors import InputError
 from tbdash.tables.choices import REGIONS, Ambiguity, column_question, series_labels
 from tbdash.tables.meaning.context import check_context
-from tbdash.tables.structure.entries import Body
-from tbdash.tables.structure.layout import VALUES, Column, Layout, text_at
+from tbdash.tables.meaning.likelihood import likeliest_first
+from tbdash.tables.meaning.scales import with_units
+from tbdash.tables.structure.entries import Blocks, Body
+from tbdash.tables.structure.layout import VALUES, Column, Layout
 from tbdash.tables.text.headers import (
     PER_CENT,
     Meaning,
+    by_code,
+    is_part,
     is_share,
+    is_total,
     meaning_of,
     region_in,
     same_name,
     says_per_cent,
-    scale_of,
+    without_interval,
 )
-from tbdash.tables.text.numbers import is_error, is_missing, readings_of
+from tbdash.tables.text.numbers import interval_of, is_error, is_missing, readings_of
 from tbdash.tables.text.qualifiers import BOUND, COUNT, qualifier_of, stem_of
+from tbdash.tables.text.units import unit_in
 
-Blocks = list[tuple[list[int], Column]]  # rows of the body, and a column
 _MOST_LABELS, _MOST_QUESTIONS = 20_000, 25
 PROVISIONAL = "report_frequency"
-_MONEY = re.compile(r"\b(budgets?|costs?|couts?|f?cfa|xaf|xof|usd?|dollars?|euros?|francs?)\b")
 
 
 def labelled(body: Body) -> dict[str, Blocks]:
@@ -82,7 +86,7 @@ def regions_as_labels(body: Body, labels: list[str], chosen: dict[str, str]) -> 
 
 
 def _holds_values(body: Body, indices: list[int], column: Column, label: str) -> bool:
-    texts = (text_at(body.rows[index].cells, column.index) for index in indices)
+    texts = body.texts_in([(indices, column)])
     if column.period:
         return True
     if meaning_of(label).sure or is_share(meaning_of(label).series):
@@ -90,13 +94,16 @@ def _holds_values(body: Body, indices: list[int], column: Column, label: str) ->
     return any(text and readings_of(text) for text in texts)
 
 
-def meanings_of(body: Body, blocks: dict[str, Blocks], chosen: dict[str, str]) -> dict[str, Meaning]:
-    """Of the labels that are series."""
+def meanings_of(body: Body, blocks: dict[str, Blocks], chosen: dict[str, str], for_model: bool) -> dict[str, Meaning]:
+    """Of the labels that are series. A label that only resembles a model's own series is asked about `for_model`."""
     file = body.layout.sheet.file
     guessed, settled = {}, {}
     for label in blocks:
-        meaning, choice = meaning_of(label), chosen.get(same_name(label))
-        if choice is None:
+        meaning, choice = _meaning(body, label, blocks[label]), chosen.get(same_name(label))
+        if choice is None and is_share(meaning.series) and _lacks_shares(body, label, blocks[label], for_model):
+            message = _("“{label}” was left out, because it does not hold shares from 0 to 1, and has no “%”.")
+            body.notes.append(message.format(label=label))
+        elif choice is None:
             guessed[label] = meaning
         elif split(choice)[0] in known_series():
             if meaning.rate and known_series()[split(choice)[0]].unit == PEOPLE:
@@ -105,7 +112,8 @@ def meanings_of(body: Body, blocks: dict[str, Blocks], chosen: dict[str, str]) -
             series, region = split(choice)
             # “Upper East” is a region, and no upper bound.
             part = "value" if meaning_of(region).part == meaning.part else meaning.part
-            settled[label] = replace(meaning, series=series, region=region or meaning.region, part=part)
+            scale = 1 if region == label and not unit_in(label).set_apart else meaning.scale
+            settled[label] = replace(meaning, series=series, region=region or meaning.region, part=part, scale=scale)
     guessed |= _by_kinship(guessed, settled)
     taken = dict.fromkeys(map(_slot, settled.values()), "")
     for label, meaning in guessed.items():
@@ -118,34 +126,68 @@ def meanings_of(body: Body, blocks: dict[str, Blocks], chosen: dict[str, str]) -
     check_context(body, cells, {label: settled[label] for label in guessed if label in settled}, {*blocks} - {*guessed})
     found = {meaning.series for meaning in settled.values() if meaning.part == "value"}
     unsure = {label: each for label, each in guessed.items() if not (each.sure or each.rate or each.part != "value")}
-    for label, meaning in unsure.items():
-        if meaning.series and meaning.series not in found:
-            question = _("{file}: “{label}” may be a subgroup or another measure. What does it hold?")
-            raise column_question(question.format(file=file, label=label), label, meaning.series)
-    if not found and len(unsure) > _MOST_QUESTIONS:
-        raise InputError(
-            _(
-                "{file} names no series that we know. Give the column of notified cases the header “notifications”.",
-                file=file,
-            )
-        )
-    if not found and unsure:
-        label = next(iter(unsure))
-        if label == VALUES:  # the numbers have neither a header nor a title
-            raise column_question(_("{file} does not say what its numbers count. What are they?", file=file), label)
-        raise column_question(
-            _("{file} names no series that we know. What is “{label}”?", file=file, label=label), label
-        )
-    meanings = _with_stated_units(body, {label: each for label, each in settled.items() if each.series in found})
+    _ask_about(body, blocks, unsure, found, for_model)
+    meanings = with_units(
+        body, blocks, {label: each for label, each in settled.items() if each.series in found}, chosen
+    )
     return {
         label: replace(each, scale=_scale_of_share(body, label, blocks[label])) if is_share(each.series) else each
         for label, each in meanings.items()
     }
 
 
+def _meaning(body: Body, label: str, blocks: Blocks) -> Meaning:
+    """The row's words and the column's are judged apart, so that a code does not hide a subgroup."""
+    header = blocks[0][1].label if label.endswith(blocks[0][1].label) else ""
+    parts = [label.removesuffix(header).strip(), header]
+    if (coded := list(map(by_code, parts))) != parts:
+        return replace(meaning_of(" ".join(coded).strip()), scale=unit_in(label).scale)
+    plain = without_interval(label)
+    return meaning_of(plain if plain != label and any(map(interval_of, body.texts_in(blocks))) else label)
+
+
+def _ask_about(
+    body: Body, blocks: dict[str, Blocks], unsure: dict[str, Meaning], found: set[str], for_model: bool
+) -> None:
+    """About a label that may be a series that the table lacks, or about any label if it has no series."""
+    file, own = body.layout.sheet.file, {name for model in MODELS.values() for name in model.series}
+    lacking = {label: each.series for label, each in unsure.items() if each.series not in ("", *found)}
+    doubts = [
+        label
+        for label, series in lacking.items()
+        if label not in own and (for_model or series in COMMON_OUTPUTS or label.startswith(series))
+    ]
+    if doubts:
+        label = likeliest_first(body, blocks, doubts)[0]
+        totals = [each for each in unsure if is_total(each) and not unsure[each].series]
+        likely, label = unsure[label].series, totals[0] if totals and is_part(label) and len(doubts) > 1 else label
+        question = _("{file}: “{label}” may be a subgroup or another measure. What does it hold?")
+        raise column_question(question.format(file=file, label=label), label, likely)
+    if found or not unsure:
+        return
+    if len(unsure) > _MOST_QUESTIONS:
+        message = _(
+            "{file} names no series that we know. Give the column of notified cases the header “notifications”."
+        )
+        raise InputError(message.format(file=file))
+    label = likeliest_first(body, blocks, list(unsure))[0]
+    if label == VALUES:  # the numbers have neither a header nor a title
+        raise column_question(_("{file} does not say what its numbers count. What are they?", file=file), label)
+    question = _("{file} names no series that we know. What is “{label}”?", file=file, label=label)
+    raise column_question(question, label, unsure[label].series or meaning_of(_title(body.layout)).series)
+
+
+def _lacks_shares(body: Body, label: str, blocks: Blocks, for_model: bool) -> bool:
+    """Such as counts of patients under `hiv`. A study refuses what may be per cent, rather than go without it."""
+    texts = [text for text in body.texts_in(blocks) if not is_missing(text)]
+    if any(map(says_per_cent, [label, *texts])):
+        return False
+    numbers = [min(found.values()) for text in texts if (found := readings_of(text))]
+    return median(numbers) > (100 if for_model else 1) if numbers else not for_model
+
+
 def _scale_of_share(body: Body, label: str, blocks: Blocks) -> float:
-    texts = [text_at(body.rows[index].cells, column.index) for indices, column in blocks for index in indices]
-    texts = [text for text in texts if not is_missing(text)]
+    texts = [text for text in body.texts_in(blocks) if not is_missing(text)]
     if all(text.endswith("%") for text in texts):
         return PER_CENT
     if not says_per_cent(label):
@@ -178,31 +220,3 @@ def _by_kinship(guessed: dict[str, Meaning], settled: dict[str, Meaning]) -> dic
 
 def _slot(meaning: Meaning) -> tuple[str, str, str]:
     return meaning.series, same_name(meaning.region), meaning.part
-
-
-def _with_stated_units(body: Body, meanings: dict[str, Meaning]) -> dict[str, Meaning]:
-    """A title or a note may say “in thousands” in place of the header."""
-    series = {meaning.series for meaning in meanings.values()}
-    for line in (*body.layout.titles, *body.remarks[:50]):
-        words = f" {' '.join(map(same_name, line.replace('(', ' in ').split()))} "
-        if not any(f" {lead} {unit}" in words for lead in ("in", "en", "unit", "unite") for unit in ("thous", "milli")):
-            continue
-        spoken_of = {meaning_of(word).series for word in line.split()} - {""}
-        named = spoken_of & series if spoken_of or _MONEY.search(words) else series
-        if not named or any(each.scale != 1 for each in meanings.values() if each.series in named):
-            continue
-        if len(named) > 1:
-            message = _(
-                "{file}: it is not clear which series the unit in “{line}” applies to. Put the unit in the column's "
-                "header."
-            )
-            raise InputError(message.format(file=body.layout.sheet.file, line=line[:80]))
-        meanings = {
-            label: replace(each, scale=scale_of(line)) if each.series in named else each
-            for label, each in meanings.items()
-        }
-    scales = {each.series: each.scale for each in meanings.values() if each.part == "value"}
-    return {
-        label: replace(each, scale=scales[each.series]) if each.part != "value" and each.scale == 1 else each
-        for label, each in meanings.items()
-    }

@@ -4,10 +4,10 @@ from statistics import median
 
 from tbdash.locale import _
 from tbdash.models.names import in_region, split
-from tbdash.tables.choices import column_question
+from tbdash.tables.choices import POPULATION_UNIT, column_question, unit_question
 from tbdash.tables.formats.grid import shown
 from tbdash.tables.series import Series, period_name
-from tbdash.tables.text.headers import same_name
+from tbdash.tables.text.headers import meaning_of, same_name
 
 
 def check_sizes(series: tuple[Series, ...], file: str, labels: dict[str, str], chosen: dict[str, str]) -> None:
@@ -17,9 +17,13 @@ def check_sizes(series: tuple[Series, ...], file: str, labels: dict[str, str], c
         base, region = split(name)
         cases, cases_per_year = levels.get(in_region("notifications", region), (0, 1))
         people = levels.get(in_region("population", region), (0, 1))[0]
+        too_few = base == "population" and level < 10 * cases * cases_per_year
+        too_few = too_few and same_name(POPULATION_UNIT) not in chosen
         if same_name(labels[base]) in chosen:
+            if too_few and not meaning_of(labels[base]).sure:  # the user has named the series, but not its unit
+                raise unit_question(file, labels[base])
             continue
-        if base == "population" and level < 10 * cases * cases_per_year:
+        if too_few:
             question = _(
                 "{file}: “{label}” is too small for the cases. If it is in thousands, add “(thousands)” to its header. "
                 "What does it hold?"

@@ -6,7 +6,8 @@ from itertools import pairwise
 from tbdash.locale import _
 from tbdash.service.errors import InputError
 from tbdash.tables.choices import IGNORE, REGION
-from tbdash.tables.structure.layout import VALUES, Column, Layout, layout_of, text_at
+from tbdash.tables.formats.grid import text_at
+from tbdash.tables.structure.layout import VALUES, Column, Layout, layout_of
 from tbdash.tables.text.headers import is_total, meaning_of, same_name
 
 _SAMPLED_ROWS = 100

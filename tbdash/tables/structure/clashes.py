@@ -3,11 +3,11 @@
 from tbdash.locale import _
 from tbdash.models.names import in_region
 from tbdash.service.errors import InputError
-from tbdash.tables.choices import IGNORE, key_question
+from tbdash.tables.choices import IGNORE, LABEL, REGION, key_question
 from tbdash.tables.formats.grid import shown
 from tbdash.tables.structure.entries import Body, Entry
 from tbdash.tables.structure.layout import VALUES, Column
-from tbdash.tables.text.headers import is_code, meaning_of, role_of, same_name
+from tbdash.tables.text.headers import is_code, is_part, is_total, meaning_of, role_of, same_name
 from tbdash.tables.text.numbers import readings_of
 
 
@@ -23,16 +23,17 @@ def clash(body: Body, label: str, earlier: Entry, entry: Entry, own: list[Entry]
         other=shown(earlier.cell),
     )
     ranked = [
-        (rank, column.index, column.header)
+        (rank, column.index, column)
         for column in body.layout.having(VALUES, IGNORE)
         if not (column.period or same_name(column.header) in chosen or role_of(column.header))
         and (rank := _rank(body, column, (earlier, entry), own))
     ]
     if not ranked:
         return InputError(message + " " + _("Keep one value for each period."))
-    header = min(ranked)[-1]
+    column = min(ranked)[-1]
+    header, of_parts = column.header, all(is_part(text) or is_total(text) for text in set(body.filled_down(column)))
     question = _("The two rows differ in “{header}”. Does it hold regions, or something else?", header=header)
-    return key_question(f"{message} {question}", header)
+    return key_question(f"{message} {question}", header, LABEL if of_parts else REGION)
 
 
 def _rank(body: Body, column: Column, pair: tuple[Entry, Entry], own: list[Entry]) -> tuple[bool, bool, int] | None:

@@ -5,23 +5,29 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from tbdash.locale import _
-from tbdash.models.regions import LONGEST_NAME, MOST_REGIONS
 from tbdash.service.errors import InputError
-from tbdash.tables.choices import IGNORE, LABEL, REGION, Ambiguity
-from tbdash.tables.formats.grid import Cell
-from tbdash.tables.structure.layout import VALUES, Column, Layout, check_errors, error_at, text_at
-from tbdash.tables.text.headers import CODE, COUNTRY, GROUP, TIME_ROLES, country_key, is_total, role_of, same_name
+from tbdash.tables.choices import IGNORE, LABEL, REGION
+from tbdash.tables.formats.grid import Cell, text_at
+from tbdash.tables.structure.countries import country_columns, of_country, with_countries, without_world_regions
+from tbdash.tables.structure.layout import VALUES, Column, Layout, Row, check_errors, error_at, filled_down
+from tbdash.tables.structure.regions import (
+    MOST_READ,
+    check_regions,
+    in_order,
+    named_beside,
+    totals_by_code,
+    with_subtotals,
+)
+from tbdash.tables.text.headers import COUNTRY, GROUP, TIME_ROLES, is_code, is_total, meaning_of, role_of, same_name
 from tbdash.tables.text.numbers import is_error, is_missing, readings_of
 from tbdash.tables.text.periods import Period, dates_of, joined, periods_of
+from tbdash.tables.text.places import is_unknown_place
 from tbdash.tables.text.qualifiers import with_subjects
+from tbdash.tables.text.units import is_unit, unit_in
 
+Blocks = list[tuple[list[int], Column]]  # rows of the body, and a column
 _NOTE = re.compile(r"(sources?|notes?|n\.?b\.?)\s*:?", re.IGNORECASE)
 _SILENT = re.compile(r"metric.*=number|cause.*=tuberculos(is|e)", re.IGNORECASE)  # these add nothing to a label
-
-
-class Row(NamedTuple):
-    number: int
-    cells: list[Cell]
 
 
 class Entry(NamedTuple):
@@ -35,9 +41,10 @@ class Entry(NamedTuple):
 class Body:
     """The rows under the header that belong to one country."""
 
-    def __init__(self, layout: Layout, country: str | None) -> None:
-        self.layout, self.place, self.remarks, self.totals = layout, "", list[str](), 0
-        self.values = layout.having(VALUES)
+    def __init__(self, layout: Layout, country: str | None, chosen: dict[str, str]) -> None:
+        self.layout, self.remarks, self.totals = layout, list[str](), 0
+        self.notes: list[str] = []
+        """What the user should know of how it was read. `remarks` has the file's own notes."""
         self.headings: dict[int, tuple[int, Cell]] = {}
         """By a row's number, the column and the text of a name that stands alone just above it."""
         self.regions: list[str] = []
@@ -46,13 +53,31 @@ class Body:
         self.rows = list(self._data_rows())
         if len(self.rows) > 1 and self._numbers_the_columns(*self.rows[:2]):
             del self.rows[0]
-        self._check_names((layout.having(COUNTRY) + layout.having(CODE))[:1])
-        self.rows = self._of_country(self.rows, country)
+        self.place = self._keep_country(country, chosen)
+        layout = self.layout
+        self.values = layout.having(VALUES)
         self._check_names(layout.having(*TIME_ROLES, REGION, LABEL, GROUP))
         self.region_column = max(
-            reversed(layout.having(REGION)), key=lambda column: len(set(self._texts(column))), default=None
+            reversed(layout.having(REGION)), key=lambda column: len(set(self.texts(column))), default=None
         )
         self.labels = self._labels()
+        if self.place and self.region_column and len(names := set(self.texts(self.region_column)) - {""}) == 1:
+            self._note_only_region(names.pop(), self.region_column)
+
+    def _keep_country(self, wanted: str | None, chosen: dict[str, str]) -> str:
+        every, self.layout = self.rows, with_countries(self.layout, self.rows, wanted, chosen)
+        self._check_names(columns := country_columns(self.layout)[:1])
+        if wanted and not columns:
+            message = _("The table has no column of countries, so all its rows were read, not only “{name}”.")
+            self.notes.append(message.format(name=wanted[:60]))
+        place, self.rows = of_country(self.layout, every, wanted)
+        self.layout = without_world_regions(self.layout, every, self.rows, chosen)
+        return place
+
+    def _note_only_region(self, name: str, column: Column) -> None:
+        if not is_total(name) and same_name(name) != same_name(self.place):
+            message = _("“{name}” was read as one region of {place}. For the whole country, leave out “{header}”.")
+            self.notes.append(message.format(name=name, place=self.place, header=column.header))
 
     def _check_header(self) -> None:
         sheet, start = self.layout.sheet, self.layout.start
@@ -78,13 +103,14 @@ class Body:
                 row, error = next(each for each in zip(self.rows, cells, strict=True) if each[1] in errors)
                 raise error_at(self.layout.sheet, row.number, self.layout.left + column.index, error)
 
-    def _texts(self, column: Column) -> list[str]:
+    def texts(self, column: Column) -> list[str]:
         return [text_at(row.cells, column.index) for row in self.rows]
 
     def filled_down(self, column: Column) -> list[str]:
-        """A blank stands for the cell above, as under a merged cell."""
-        last = ""
-        return [last := text or last for text in self._texts(column)]
+        return filled_down(self.rows, column)
+
+    def texts_in(self, blocks: Blocks) -> Iterator[str]:
+        return (text_at(self.rows[index].cells, column.index) for indices, column in blocks for index in indices)
 
     def _data_rows(self) -> Iterator[Row]:
         layout, times = self.layout, self.layout.having(*TIME_ROLES)
@@ -119,48 +145,13 @@ class Body:
                 raise InputError(message.format(where=layout.sheet.at(number)))
             yield Row(number, cells)
 
-    def _of_country(self, rows: list[Row], wanted: str | None) -> list[Row]:
-        columns = self.layout.having(COUNTRY) + self.layout.having(CODE)
-        if not columns:
-            return rows
-        by_name: dict[str, list[Row]] = {}
-        codes: dict[str, set[str]] = {}
-        name, keys = "", {"": ""}
-        for row in rows:
-            texts = _cells_of(row.cells, columns)
-            name = texts[0] or name
-            if name not in keys:
-                keys[name] = next((known for known in by_name if known.lower() == name.lower()), name)
-                if len(keys) > 1000:
-                    raise InputError(
-                        _("{where}: there are too many countries.", where=self.layout.sheet.at(row.number))
-                    )
-            by_name.setdefault(keys[name], []).append(row)
-            codes.setdefault(keys[name], set()).update(texts)
-        names = [name for name, own in by_name.items() if any(self._has_number(row) for row in own)]
-        names = [name for name in names if not is_total(name)] or names
-        found = [name for name in by_name if country_key(wanted) in map(country_key, codes[name])] if wanted else names
-        if len(found) == 1:
-            self.place = found[0]
-            return by_name[found[0]]
-        if not names:
-            return []
-        file = self.layout.sheet.file
-        if wanted:
-            question = _("{file} has no country “{name}”. Which one do you want?", file=file, name=wanted[:60])
-        else:
-            question = _("{file} holds {count} countries. Which one do you want?", file=file, count=len(names))
-        raise Ambiguity("country", question, {name: name for name in names})
-
-    def _has_number(self, row: Row) -> bool:
-        return any(readings_of(row.cells[each.index]) for each in self.values if each.index < len(row.cells))
-
     def _labels(self) -> dict[str, list[int]]:
         """The rows under each label. A subgroup is part of the label, so that it is not taken for the whole."""
         columns = [self._indicators(column) for column in self.layout.having(LABEL)]
         for column in self.layout.having(GROUP):
             texts = self._groups(column)
             whole = {text for text in set(texts) if is_total(text) or _SILENT.fullmatch(f"{column.header}={text}")}
+            whole |= {text for text in set(texts) if unit_in(text).scale != 1 and is_unit(text)}
             columns.append(["" if text in whole else text for text in texts])
         labels: dict[str, list[int]] = {}
         for index in range(len(self.rows)):
@@ -173,7 +164,7 @@ class Body:
 
     def _groups(self, column: Column) -> list[str]:
         """A blank is a merged cell, unless it comes first or would repeat a row of that group: then it is the whole."""
-        texts, seen = self._texts(column), set()
+        texts, seen = self.texts(column), set()
         keys = self.layout.having(*TIME_ROLES, REGION, LABEL, GROUP)
         others = [self.filled_down(each) for each in keys if each != column]
         wider = [self.filled_down(each) for each in self.layout.having(LABEL) if each.index < column.index]
@@ -185,10 +176,10 @@ class Body:
             seen.add((texts[index], key))
         return texts
 
-    def entries(self, wanted: dict[str, list[tuple[list[int], Column]]]) -> dict[str, list[Entry]]:
+    def entries(self, wanted: dict[str, Blocks]) -> dict[str, list[Entry]]:
         """For each label, the cells in the given rows and columns. Totals and notes are left out."""
         times = self.layout.having(*TIME_ROLES)
-        texts = [self._texts(column) for column in times]
+        texts = [self.texts(column) for column in times]
         known = [periods_of(each, column.role) for each, column in zip(texts, times, strict=True)]
         across = periods_of(column.period for column in self.values if column.period)
         if len(times) > 1 or across or any(self.layout.having(LABEL, REGION, GROUP)):
@@ -196,7 +187,7 @@ class Body:
         keys = list(zip(*texts, strict=True)) if times else [()] * len(self.rows)
         regions, periods, totals = self._regions(), dict[tuple[str, ...], Period | None](), set()
         summed = set(filter(is_total, set(regions))) if not all(map(is_total, set(regions))) else set()
-        self.regions = _in_order(regions)
+        self.regions = in_order(regions)
         found: dict[str, list[Entry]] = {label: [] for label in wanted}
         for label, blocks in wanted.items():
             for indices, column in blocks:
@@ -244,69 +235,37 @@ class Body:
         """Each row's region, in the spelling that comes first."""
         if not self.region_column:
             return [""] * len(self.rows)
-        texts = (self._texts if self.layout.is_tidy else self.filled_down)(self.region_column)
-        for column in self.layout.having(REGION, IGNORE):
-            if column != self.region_column and (column.role == REGION or role_of(column.header) == REGION):
-                texts = self._with_subtotals(texts, self.region_column, column)
+        texts = (self.texts if self.layout.is_tidy else self.filled_down)(self.region_column)
+        if not self.layout.is_tidy:
+            texts = self._named_elsewhere(texts, self.region_column)
         spellings, names = {"": ""}, {"": ""}
         for row, text in zip(self.rows, texts, strict=True):
-            if text not in names and (self._has_number(row) or len(names) < 10 * MOST_REGIONS):
+            if text not in names and (row.has_number(self.values) or len(names) < 2 * MOST_READ):
                 name = text[1:] if text.startswith(("'=", "'+", "'-", "'@", "''")) else text
                 key = name if self.layout.is_tidy and not name[:1].isalpha() else same_name(name)
                 names[text] = spellings.setdefault(key, name)
                 # Room for totals and subtotals, which are dropped later.
-                if self._has_number(row):
-                    check_regions(len(spellings) - MOST_REGIONS, name, self.layout.sheet.at(row.number))
+                if row.has_number(self.values):
+                    check_regions(len(spellings) - MOST_READ, name, self.layout.sheet.at(row.number))
         return [names.get(text, "") for text in texts]
 
-    def _with_subtotals(self, names: list[str], column: Column, wider: Column) -> list[str]:
-        """A row with a province, and a blank or `Total` for its district, does not belong to the district above."""
-        own, provinces = self._texts(column), self.filled_down(wider)
-        totals = set(filter(is_total, {*own, *provinces}))
-        if all(own) and not totals:
-            return names
-        others = [self.filled_down(each) for each in self.layout.having(*TIME_ROLES, LABEL, GROUP)]
-        keys = list(zip(*others, strict=True)) if others else [()] * len(own)
-        seen = {(text, key) for text, key in zip(own, keys, strict=True) if text}
-        divided = {province for province, text in zip(provinces, own, strict=True) if text and text not in totals}
-        names = names.copy()
-        for index, (text, province) in enumerate(zip(own, provinces, strict=True)):
-            above = names[index - 1] if index and provinces[index - 1] == province else ""
-            if not province or (text and text not in totals):
+    def _named_elsewhere(self, names: list[str], column: Column) -> list[str]:
+        """Totals may be named in the column of provinces, of codes or of anything else."""
+        own, keys = self.texts(column), self.layout.having(*TIME_ROLES, LABEL, GROUP)
+        for other in self.layout.having(REGION, IGNORE, VALUES, LABEL, GROUP):
+            if other == column or other.period:
                 continue
-            if province in totals:
-                names[index] = province
-            elif not text and above and (above, keys[index]) not in seen:
-                names[index] = above
-            elif province in divided:
-                # A second total under one province is that of the whole table.
-                if text and (f"{province} total", keys[index]) in seen:
-                    continue
-                names[index] = f"{province} total"
-            else:
-                names[index] = province
-            seen.add((names[index], keys[index]))
+            if REGION in (other.role, role_of(other.header)):
+                rows = [row[1:] for row in zip(own, *map(self.filled_down, keys), strict=True)]
+                names = with_subtotals(names, own, self.filled_down(other), rows)
+                if is_code(column.header):  # the unknown have a code too, such as 99
+                    pairs = zip(names, self.texts(other), strict=True)
+                    names = [text if is_unknown_place(text) else name for name, text in pairs]
+            elif not (all(own) or meaning_of(other.label).series):
+                names = named_beside(names, own, self.texts(other), of_subgroups=other in keys)
+            if is_code(other.header):
+                names = totals_by_code(names, self.texts(other))
         return names
-
-
-def _in_order(regions: list[str]) -> list[str]:
-    """A region that is absent at first takes its place after the one that it follows."""
-    order, known, last = [""], {""}, ""
-    for name in regions:
-        if name not in known:
-            order.insert(order.index(last) + 1, name)
-            known.add(name)
-        last = name
-    return order[1:]
-
-
-def check_regions(count: int, name: str, where: str) -> None:
-    if count > MOST_REGIONS:
-        message = _("{where}: there are more than {most} regions. Add them up into larger ones.")
-        raise InputError(message.format(where=where, most=MOST_REGIONS))
-    if len(name) > LONGEST_NAME:
-        message = _("{where}: the region “{name}…” has more than {most} letters. Shorten it.")
-        raise InputError(message.format(where=where, name=name[:40], most=LONGEST_NAME))
 
 
 def _named_by_code(key: tuple[str, ...], known: list[dict[str, Period]], times: list[Column]) -> Period | None:

@@ -1,34 +1,38 @@
 """Where a sheet's table begins, and what each of its columns holds."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, replace
-from itertools import islice, zip_longest
+from itertools import islice
+from typing import NamedTuple
 
 from tbdash.locale import _
 from tbdash.service.errors import InputError
 from tbdash.tables.choices import IGNORE, LABEL, MONTH, PERIOD, QUARTER, REGION, Ambiguity
-from tbdash.tables.formats.grid import Cell, Sheet, shown
+from tbdash.tables.formats.grid import Cell, Sheet, shown, text_at
 from tbdash.tables.structure.footnotes import end_of_table
+from tbdash.tables.structure.head import chosen_role, head_of, is_period, stacked
 from tbdash.tables.text.headers import (
     COUNTRY,
     GROUP,
     TIME_ROLES,
     is_code,
-    is_country,
     is_plain_value,
     is_total,
     meaning_of,
     role_of,
     same_name,
     says_per_cent,
+    words_of,
 )
 from tbdash.tables.text.numbers import is_error, is_missing, readings_of
 from tbdash.tables.text.periods import dates_of, period_of, periods_in
+from tbdash.tables.text.places import is_country, is_country_code, is_world_region
 from tbdash.tables.text.qualifiers import BOUND, COUNT, qualifier_of
 
 VALUES = "values"
 TIDY_HEADER = ("series", "region", "period", "value", "low", "high")
-_SEARCHED_ROWS, _MOST_COLUMNS = 60, 3000
+_SEARCHED_ROWS, _MOST_COLUMNS, _MOST_CODES = 60, 3000, 5
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,14 @@ class Column:
     label: str = ""
     period: str = ""
     """What the header of a column of values says of their series, and of their period."""
+
+
+class Row(NamedTuple):
+    number: int
+    cells: list[Cell]
+
+    def has_number(self, columns: list[Column]) -> bool:
+        return any(readings_of(self.cells[each.index]) for each in columns if each.index < len(self.cells))
 
 
 @dataclass(frozen=True)
@@ -65,8 +77,10 @@ class Layout:
         return tuple(self.headers[:6]) == TIDY_HEADER
 
 
-def text_at(row: list[Cell] | list[str], index: int) -> str:
-    return shown(row[index]) if index < len(row) else ""
+def filled_down(rows: list[Row], column: Column) -> list[str]:
+    """A blank stands for the cell above, as under a merged cell."""
+    last = ""
+    return [last := text_at(row.cells, column.index) or last for row in rows]
 
 
 def error_at(sheet: Sheet, row: int, column: int, error: Cell) -> InputError:
@@ -89,102 +103,31 @@ def layout_of(sheet: Sheet, chosen: dict[str, str]) -> Layout | None:
     """`chosen` holds the user's choices of columns, by `same_name`."""
     filled = list(islice((index for index, row in enumerate(sheet.rows) if row.count("") < len(row)), _SEARCHED_ROWS))
     rows = [[shown(cell)[:300] for cell in sheet.rows[index][:_MOST_COLUMNS]] for index in filled]
-    places = range(len(rows))
-    first = next((at for at in places if _heads_periods(rows[at], rows[at + 1 : at + 6], chosen)), None)
-    if first is None:
-        first = next((at for at in places[:-2] if _is_period_over_regions(rows[at], rows[at + 1], chosen)), None)
-    if first is None:
+    if not (found := head_of(rows, filled, chosen)):
         return None
-    last = first
-    if first + 2 < len(rows) and _continues_header(rows[first], rows[first + 1]):
-        last += 1
-    elif first and filled[first - 1] == filled[first] - 1 and _groups_columns(rows[first - 1], rows[first]):
-        first -= 1
+    first, last = found
     head, end = rows[first : last + 1], end_of_table(sheet.rows, filled[last] + 1)
     below = [row for index, row in zip(filled, rows, strict=True) if filled[last] < index < end and row not in head]
     if any(sheet.rows[filled[last]][_MOST_COLUMNS:]):
         raise InputError(
             _("{where}: there are more than {most} columns.", where=sheet.at(filled[last] + 1), most=_MOST_COLUMNS)
         )
-    stacked = _stacked(head)
-    parts = zip(*(periods_in(texts) for texts in zip(*stacked, strict=True)), strict=True)
-    columns = [_column(index, *stacked[index], own, chosen) for index, own in enumerate(parts)]
+    pairs = stacked(head)
+    parts = zip(*(periods_in(texts) for texts in zip(*pairs, strict=True)), strict=True)
+    columns = [_column(index, *pairs[index], own, chosen) for index, own in enumerate(parts)]
     titles = [" ".join(filter(None, row)) for row in rows[:first]]
     layout = Layout(sheet, titles, head, filled[last] + 1, end, _by_content(columns, below, chosen))
     return replace(layout, columns=[_refined(layout, each, below, chosen) for each in layout.columns])
 
 
-def _is_period(text: str, role: str = "") -> bool:
-    return bool(text and (period_of(text, role) or (dates_of(text) and (role or not readings_of(text)))))
-
-
-def _role(header: str, chosen: dict[str, str]) -> str:
-    role, choice = role_of(header), chosen.get(same_name(header))
-    if choice is None or (choice == PERIOD and role in TIME_ROLES):
-        return role
-    if choice == LABEL and role in (LABEL, GROUP):
-        return role
-    return choice if choice in (*TIME_ROLES, REGION, LABEL) or (choice == IGNORE and role) else ""
-
-
-def _heads_periods(row: list[str], below: list[list[str]], chosen: dict[str, str]) -> bool:
-    filled = {index: text for index, text in enumerate(row) if text}
-    roles = {index: _role(text, chosen) for index, text in filled.items()}
-    across = [index for index, (_label, period) in enumerate(periods_in(row)) if period]
-    if not below or any(readings_of(text) for index, text in filled.items() if index not in across):
-        return False
-    for index, role in roles.items():
-        if role in TIME_ROLES and len(filled) > 1 and any(_is_period(text_at(each, index), role) for each in below):
-            return True
-    if len(across) > 1 or (across and {LABEL, REGION} & set(roles.values()) and len(below[0]) == len(row)):
-        return any(readings_of(text_at(each, index)) for each in below for index in across) or any(roles.values())
-    # Periods under a header that we do not know, or under none.
-    return not across and any(
-        len(below) > 1
-        and (index < 5 or index in filled)
-        and len(filled) > (index in filled)
-        and all(_is_period(text_at(each, index)) for each in below[:2])
-        and any(readings_of(text_at(each, other)) for each in below for other in filled.keys() - {index})
-        for index in range(len(below[0]))
-    )
-
-
-def _is_period_over_regions(row: list[str], under: list[str], chosen: dict[str, str]) -> bool:
-    """A table of one period may name it only once, above its header."""
-    return bool(row[0]) and all(map(period_of, filter(None, row))) and _role(under[0], chosen) == REGION
-
-
-def _continues_header(row: list[str], under: list[str]) -> bool:
-    pairs = [(top, text) for top, text in zip_longest(row, under, fillvalue="") if text]
-    if any(readings_of(text) or (role_of(top) and not role_of(text)) for top, text in pairs):
-        return False
-    return any(not is_missing(text) for _top, text in pairs[1:]) or (len(pairs) == 1 and not under[0])
-
-
-def _groups_columns(above: list[str], row: list[str]) -> bool:
-    """A title starts in the table's first column; a merged header stands over later ones."""
-    left = next(index for index, text in enumerate(row) if text)
-    corner = text_at(above, left)
-    return any(above[left + 1 : len(row)]) and (not corner or bool(role_of(corner)) or _is_period(corner))
-
-
-def _stacked(head: list[list[str]]) -> list[tuple[str, str]]:
-    """Each column's upper and lower header. A merged cell has its text in its first column alone."""
-    stacked, spanning = [], ""
-    for top, text in zip_longest(head[0] if len(head) > 1 else [], head[-1], fillvalue=""):
-        spanning = top or (spanning if text and not role_of(spanning) else "")
-        stacked.append((spanning, text))
-    while not any(stacked[-1]):
-        stacked.pop()
-    return stacked
-
-
 def _column(index: int, top: str, text: str, parts: tuple[tuple[str, str], ...], chosen: dict[str, str]) -> Column:
     """`parts` has the label and the period in the upper and in the lower header."""
-    header = f"{top} {text}".strip() or _("column {number}", number=index + 1)
+    header = (text if top == text and role_of(top) else f"{top} {text}".strip()) or _(
+        "column {number}", number=index + 1
+    )
     if role_of(top) and parts[1][1]:  # “Year”, merged over the years
         top, header, parts = "", text, parts[1:]
-    if role := _role(header, chosen) or _role(text, chosen):
+    if role := chosen_role(header, chosen) or chosen_role(text, chosen):
         return Column(index, header, role)
     labels, periods = zip(*parts, strict=True)
     label = " ".join(each for each in labels if each and not is_plain_value(each))
@@ -192,14 +135,21 @@ def _column(index: int, top: str, text: str, parts: tuple[tuple[str, str], ...],
 
 
 def _are_countries(names: set[str]) -> bool:
-    return len(names) > 1 and all(map(is_country, names))
+    """Babel lacks formal names such as “Viet Nam”, and some regions have a country's name or code."""
+    known = sum(map(is_country, names))
+    known += sum(is_world_region(name) and not is_country(name) for name in names) if known else 0
+    return (
+        known == len(names) > 1 or known > max(2, len(names) / 2) or 1 < len(names) == sum(map(is_country_code, names))
+    )
 
 
 def _by_content(columns: list[Column], below: list[list[str]], chosen: dict[str, str]) -> list[Column]:
     """Settles the columns whose header does not tell."""
     across = any(column.period for column in columns)
     has_time = any(column.role in TIME_ROLES for column in columns)
-    if has_time and not any(column.period and not column.label for column in columns):
+    in_parts = Counter(each.label for each in columns if each.period and not _has_year(each.period))  # “Cases Q1”
+    divided = {meaning_of(label).series for label, parts in in_parts.items() if label and parts > 1}
+    if has_time and not divided and not any(column.period and not column.label for column in columns):
         # “Population 2020”, beside a column of years, is only a name.
         columns = [replace(each, label=each.header, period="") if each.period else each for each in columns]
         across = False
@@ -215,6 +165,7 @@ def _by_content(columns: list[Column], below: list[list[str]], chosen: dict[str,
         texts = [text for row in below if (text := text_at(row, column.index))]
         role = column.role
         free = same_name(column.header) not in chosen
+        apart = divided and meaning_of(column.label).series not in ("", *divided)  # “Total population” is no sum
         if role == PERIOD and across and free and any(meaning_of(text).series for text in texts):
             role, has_label = LABEL, True  # “Year” names the row of years
         if (
@@ -228,17 +179,17 @@ def _by_content(columns: list[Column], below: list[list[str]], chosen: dict[str,
             role = IGNORE
         elif role == VALUES and not column.period and free:
             own = [text for row in data if (text := text_at(row, column.index))]
-            dated = sum(map(_is_period, own)) > len(own) / 2 and not meaning_of(column.label).series
+            dated = sum(map(is_period, own)) > len(own) / 2 and not meaning_of(column.label).series
             lacking = not has_time or (not (has_year or across) and any(map(_has_year, own)))
             if dated and lacking and not is_code(column.header) and (not across or column.index == 0):
                 role, has_time, has_year = PERIOD, True, any(map(_has_year, own))
             elif not (has_label or has_series) and column.label and any(meaning_of(text).sure for text in texts[:10]):
                 role, has_label = LABEL, True
-            elif (across and (is_total(column.header) or not any(map(readings_of, texts)))) or (
+            elif (across and ((is_total(column.header) and not apart) or not any(map(readings_of, texts)))) or (
                 has_label and re.fullmatch(r"column \d+|.*(id|code|description)", column.header.lower())
             ):
                 role = IGNORE
-        elif role == VALUES and split_years and is_total(column.label):
+        elif role == VALUES and split_years and is_total(column.label) and not apart:
             role = IGNORE
         settled.append(replace(column, role=role))
     return settled
@@ -251,17 +202,8 @@ def _has_year(text: str) -> bool:
 
 def _refined(layout: Layout, column: Column, below: list[list[str]], chosen: dict[str, str]) -> Column:
     """Finds the columns of words such as `low` and `Rate`, and completes what the user has said of a column."""
-    if column.role == GROUP and same_name(column.header) not in chosen and meaning_of(column.header).series:
-        # “HIV” can head the names or codes of subgroups, or a model's input, which has fractions, per cent, or one
-        # number for each period.
-        cells = [text_at(row, column.index) for row in below]
-        has_fractions = any(each % 1 for text in cells for each in readings_of(text).values())
-        numbered = [row for row in below if readings_of(text_at(row, column.index))]
-        periods = {tuple(text_at(row, each.index) for each in layout.having(*TIME_ROLES)) for row in numbered}
-        is_input = (
-            has_fractions or any(map(says_per_cent, [column.header, *cells])) or 1 < len(periods) == len(numbered)
-        )
-        return Column(column.index, column.header, VALUES, column.header) if is_input else column
+    if column.role == GROUP and same_name(column.header) not in chosen and _holds_measure(layout, column, below):
+        return Column(column.index, column.header, VALUES, column.header)
     if column.period or role_of(column.header):
         return column
     texts, choice = {text_at(row, column.index) for row in below} - {""}, chosen.get(same_name(column.header))
@@ -280,6 +222,24 @@ def _refined(layout: Layout, column: Column, below: list[list[str]], chosen: dic
         if all(kinds) and (BOUND in kinds or (COUNT in kinds and len(texts) > 1)):
             return replace(column, role=GROUP)
     return column
+
+
+def _holds_measure(layout: Layout, column: Column, below: list[list[str]]) -> bool:
+    """“HIV” can head the names or codes of subgroups, but also counts of patients, or a model's input."""
+    is_input = bool(meaning_of(column.header).series)
+    if not is_input and words_of(column.header) not in ("hiv", "vih"):
+        return False
+    cells = [text_at(row, column.index) for row in below]
+    numbers = {each for text in cells for each in readings_of(text).values()}
+    if any(each % 1 for each in numbers) or any(map(says_per_cent, [column.header, *cells])):
+        return True
+    # Subgroups have a few small codes, and share their period and region with each other.
+    keys = layout.having(*TIME_ROLES, REGION, COUNTRY)
+    rows = [
+        tuple(text_at(row, each.index) for each in keys) for row in below if readings_of(text_at(row, column.index))
+    ]
+    alone = len(set(rows)) == len(rows)
+    return len(numbers) > _MOST_CODES or (alone and (max(numbers, default=0) > 2 or (is_input and len(rows) > 1)))
 
 
 def _quarters_or_months(layout: Layout, column: Column, numbers: set[int], below: list[list[str]]) -> str:

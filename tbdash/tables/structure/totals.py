@@ -5,8 +5,9 @@ from collections import defaultdict
 from tbdash.locale import _, count
 from tbdash.models.catalogue import known_series
 from tbdash.service.errors import InputError
-from tbdash.tables.text.headers import is_country, is_total, words_of
+from tbdash.tables.text.headers import is_total, words_of
 from tbdash.tables.text.periods import Period
+from tbdash.tables.text.places import is_country
 
 Values = dict[Period, float]
 _GRAND = {"total", "grand", "general", "national", "ensemble", "country", "pays"}

@@ -5,13 +5,12 @@ import unicodedata
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
-from babel import Locale
-
 from tbdash.locale import LANGUAGES, _, speaking
 from tbdash.models.catalogue import known_series
 from tbdash.models.declaration import COMMON_OUTPUTS, SHARE
 from tbdash.models.names import split
 from tbdash.tables.choices import LABEL, MONTH, PERIOD, QUARTER, REGION
+from tbdash.tables.text.units import is_unit, unit_in
 from tbdash.tables.who import SERIES as WHO_SERIES
 
 COUNTRY, CODE, GROUP = "country", "code", "group"
@@ -20,13 +19,15 @@ TIME_ROLES = (PERIOD, QUARTER, MONTH)
 
 _ROLES = {
     PERIOD: r"(calendar |reporting |report |notification )?(years?|yr|periode?s?|dates?)( ?(name|code|id))?|annees?|an"
-    r"|time|pe|(annee|date|periode) (de )?(notification|declaration|rapport)|start date|year (month|quarter)",
+    r"|time( period)?|pe|(annee|date|periode) (de )?(notification|declaration|rapport)|start date|year (month|quarter)",
     QUARTER: r"quarters?|qtr|trimestres?|trim",
     MONTH: r"months?|mois",
     REGION: r"(health )?(region|province|district|state|county|zone|area|departement)s?( name| sanitaire| de sante)?"
-    r"|org(ani[sz]ation)? ?unit( ?name)?|unite d organisation|ou|location|place|lieu",
-    COUNTRY: r"country( name| or area)?|pays|nom du pays|entity",
-    CODE: r"iso ?[23]|iso numeric|country code|code( du)? pays",
+    r"|org(ani[sz]ation)? ?unit( ?name)?|unite d organisation|ou|location( ?name)?|place|lieu",
+    COUNTRY: r"(region subregion )?countr(y|ies)( ?name|( (or|and|territory|territories|areas?))+)?|(nom du )?pays"
+    r"|entity|nation|pais|negara|economy|member state|ref(erence)? area (label|name)|geo name short",
+    CODE: r"(country ?)?iso ?(3166 )?(1 )?(alpha ?)?[23]( alpha)?( ?code)?|iso (numeric|code)|country ?(code|iso)"
+    r"|code( du)? pays|code iso ?[23]?|ref area( geographic area| reference area)?|spatialdimvaluecode",
     LABEL: r"(indicator|series|data|data element|variable|measure)s?( ?name)?|indicateurs?|serie|donnees?"
     r"|element de donnees?|libelle|dx",
     GROUP: r"sexe?|gender|genre|age( group)?|(tranche|groupe) d age|category( option combo)?|categorie|type|forme?"
@@ -67,17 +68,26 @@ _SUBGROUP = re.compile(
     r"\b(child(ren|hood)?|enfants?|pa?ediatri\w+|(hiv|vih) positi\w+|mdr|resistante?s?|(fe)?males?|(wo)?men"
     r"|femmes|hommes|prison\w*|smear|frottis|(extra ?)?pulmona\w+|aged|0 (a )?14|co ?infect\w+)\b"
 )
-_SCALES = {1e3: r"\b(thousands?|milliers?|(x ?)?1 ?000s?|000s?)\b", 1e6: r"\bmillions?\b"}
+# Beside one of these, a “Total” is what a study needs.
+_PART = re.compile(
+    r"^[mfhlpw]$|\b(masculin[oe]?|fem[ei]nin[oe]?|homme|femme|hombres|mujeres|homens|mulheres|laki|perempuan|boys|girls"
+    r"|adulte?s?|urba(i?n|no)|rural|public|priv(ate|e)|relapses?|rechutes?)\b"
+)
 _BOUNDS = {
     "low": r"\b(low|lo|lower|bas|basse|inferieure?|inferior|inf|min|minimum|minimale?|lb|lcl)\b",
     "high": r"\b(high|hi|upper|haute?|superieure?|superior|sup|max|maximum|maximale?|ub|ucl)\b",
 }
 _INTERVAL = r"\b(bound|borne|limite?|95|ci|ic|ui|(confidence |uncertainty )?interval|intervalle( de confiance)?)\b"
 _WHO_MEASURES = {"inc num": "incidence", "mort num": "deaths", "prev num": "prevalence"}
+_CODES = {**{code: code for code in WHO_SERIES.values()}, "sp.pop.totl": WHO_SERIES["population"]}
+_ENDS_IN_CODE = re.compile(
+    rf"(.*[(\[:|,–-]\s*|(?:\S+\s+){{3,}})({'|'.join(map(re.escape, _CODES))})(_lo|_hi|)\s*[)\]]?\**", re.IGNORECASE
+)
 _TOTAL = re.compile(
     r"((grand|sous|sub) ?)?(total|totaux|totale)\b.*|.* total|ensemble( du pays)?|national[e]?|all( regions| ages)?"
     r"|toutes?( les regions)?|tous(( les)? ages)?|whole country|pays|sum|somme|cumul"
     r"|both( sexes)?|les deux( sexes)?|default"
+    r"|ambos( sexos)?|jumlah|(ins)?gesamt|toplam|итого|всего|tong (so|cong)|[合总][计計]"
     # No totals, but computed from the other rows too. Moyenne Guinée is a region.
     r"|(average|mean|moyenne|variation|evolution)( (nationale?|generale?|annuelle|des regions|of regions|[\d ]+))?"
 )
@@ -117,35 +127,43 @@ def is_total(text: str) -> bool:
 
 
 def is_plain_value(header: str) -> bool:
-    return words_of(header) in ("value", "values", "valeur", "valeurs", "nombre", "number", "count", "effectif")
+    return bool(re.fullmatch(r"(obs )?values?|valeurs?|nombre|number|count|effectif", words_of(header)))
+
+
+def heads_units(header: str) -> bool:
+    pattern = r"(population )?(unit[es]?|satuan|unidad(e|es)?|einheit|birim|uom)( (of|de) \w+| measure| mult\w*)?"
+    return bool(
+        re.fullmatch(rf"{pattern}|scale|multiplier|[đd]on vi tinh|единица измерения|单位|単位", words_of(header))
+    )
 
 
 def is_code(header: str) -> bool:
-    return bool(re.search(r"(code|kode|codigo|\bcod|\bid|\bfips)\b", words_of(header)))
-
-
-def is_country(text: str) -> bool:
-    return same_name(text) in _countries()
-
-
-def country_key(text: str) -> str:
-    """The same for a country's English and French names."""
-    return _countries().get(same_name(text), same_name(text))
-
-
-@cache
-def _countries() -> dict[str, str]:
-    names = (item for language in ("en", "fr") for item in Locale(language).territories.items())
-    return {same_name(name): code.lower() for code, name in names if code.isalpha()}
-
-
-def scale_of(text: str) -> float:
-    words = words_of(text)
-    return next((scale for scale, pattern in _SCALES.items() if re.search(pattern, words)), 1)
+    return bool(re.search(r"(code|kode|codigo|\bcod|\bid|\bfips|\bubigeo|\bibge)\b", words_of(header)))
 
 
 def narrows(title: str) -> bool:
     return bool(_SUBGROUP.search(words_of(title)))
+
+
+def is_part(label: str) -> bool:
+    return narrows(label) or bool(_PART.search(words_of(label)))
+
+
+def by_code(label: str) -> str:
+    """A long header that ends in WHO's own code means what the code means."""
+    found = _ENDS_IN_CODE.fullmatch(label)
+    if not found or narrows(found[1]) or meaning_of(found[1]).rate:
+        return label
+    return _CODES[found[2].lower()] + found[3].lower()
+
+
+def without_interval(label: str) -> str:
+    """`Incidence (95% CI)` and `Incidence [low - high]`, over cells that hold both the estimate and its interval."""
+
+    def kept(brackets: re.Match[str]) -> str:
+        return brackets[0] if set(without_bounds(brackets[0]).split()) - {"to", "range", "a", "bounds"} else ""
+
+    return re.sub(r"[(\[][^()\[\]]*[)\]]", kept, label)
 
 
 def _without_percentiles(label: str) -> str:
@@ -176,7 +194,9 @@ def meaning_of(label: str) -> Meaning:
 def _meaning_of(label: str, _series: tuple[str, ...]) -> Meaning:
     """The series that are expected differ by model, so they are part of the cache's key."""
     base, region = split(label)
-    if base in known_series() and scale_of(region) == 1 and not _RATE.search(words_of(region)):
+    unit = unit_in(label)
+    in_brackets = bool(region) and (is_unit(region) or unit_in(region).set_apart)
+    if base in known_series() and not (in_brackets or unit.rate or _RATE.search(words_of(region))):
         return Meaning(base, sure=True, region=region)
     words, percent = words_of(_without_percentiles(label)), bool(re.search("[%‰]", _without_percentiles(label)))
     words = re.sub(f"^({'|'.join(_WHO_MEASURES)})\\b", lambda found: _WHO_MEASURES[found[0]], words)
@@ -189,16 +209,16 @@ def _meaning_of(label: str, _series: tuple[str, ...]) -> Meaning:
     if own := _own_meaning(words, says_per_cent(label), part):
         return own
     series = next((name for name, pattern in _SERIES.items() if re.search(rf"\b({pattern})\b", words)), "")
-    if percent or _RATE.search(words):
+    if percent or unit.rate or _RATE.search(words):
         return Meaning(series, rate=True)
-    known = (
-        rf"\b({_SERIES.get(series, '')}|cases|cas)\b|(and|et|new) (relapses?|rechutes?)|{'|'.join(_SCALES.values())}"
-    )
+    known = rf"\b({_SERIES.get(series, '')}|cases|cas)\b|(and|et|new) (relapses?|rechutes?)"
+    of_unit = re.compile(f"({'|'.join(words_of(unit.words).split())})+|x?(10?)?(000)*s?|10[36]" if unit.words else "")
     others = [word for word in re.sub(known, " ", words).split() if not _NEUTRAL.fullmatch(word)]
+    others = [word for word in others if not of_unit.fullmatch(word)]
     if series != "notifications":
         others = [word for word in others if not _ESTIMATED.fullmatch(word)]
     sure = bool(series) and not others and not re.search(r"[<>≤≥+]\s*\d|\d\s*[-–+]\s*\d\b", label)
-    return Meaning(series, sure, scale=scale_of(words), part=part)
+    return Meaning(series, sure, scale=unit.scale, part=part)
 
 
 def _own_meaning(words: str, per_cent: bool, part: str) -> Meaning | None:

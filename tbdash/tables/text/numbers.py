@@ -4,6 +4,7 @@ import re
 
 from tbdash.tables.formats.grid import Cell
 from tbdash.tables.text.headers import same_name
+from tbdash.tables.text.intervals import interval_in
 
 _MISSING = re.compile(
     r"|[-‐‑–—−.…?/:*]+|na|nd|nr|nc|nan|null|none|missing|manquant|unknown|inconnu|nodata|notavailable|nondisponible"
@@ -43,10 +44,21 @@ def is_missing(cell: Cell) -> bool:
     return bool(_NOT_AVAILABLE.fullmatch(cell) if is_error(cell) else _MISSING.fullmatch(same_name(cell[:40])))
 
 
+def is_limit(cell: Cell) -> bool:
+    """Such as `<100`."""
+    return isinstance(cell, str) and cell.startswith(("<", ">", "≤", "≥")) and bool(readings_of(cell[1:]))
+
+
+def interval_of(cell: Cell) -> tuple[str, str, str] | None:
+    return interval_in(cell, readings_of) if isinstance(cell, str) and not cell.isdecimal() else None
+
+
 def readings_of(cell: Cell) -> dict[str, float]:
-    """The number under each decimal mark that allows one."""
+    """The number under each decimal mark that allows one. Of an estimate with its interval, it is the estimate."""
     if not isinstance(cell, str) or (cell.isdecimal() and len(cell) < 40):
         return dict.fromkeys(".,", float(cell))
+    if interval := interval_of(cell):
+        return readings_of(interval[0].lstrip("<>≤≥"))
     if len(cell) >= 40:
         return {}
     text = _FOOTNOTE.sub("", cell.removeprefix("=").strip('"')).translate(_SIGNS).strip()

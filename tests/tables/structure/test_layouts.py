@@ -184,7 +184,7 @@ DIALOGUES = {
         {"kode": "region"},
         "1901,2020,5 1902,2020,6",
     ),
-    "codes, all unknown": (f"kode,tahun,kasus{BY_CODE}", {"kode": "region", "kasus": N}, CODES),
+    "codes, all unknown": (f"kode,tahun,kasus{BY_CODE}", {"kasus": N, "kode": "region"}, CODES),
     "names before codes": ("id,nama,year,cases / 1,A,2020,1 / 2,B,2020,3", {"nama": "region"}, "A,2020,1 B,2020,3"),
     "merged names": ("Wilaya,year,cases / A,2020,1 / ,2021,2 / B,2020,3 / ,2021,4", {"Wilaya": "region"}, FOUR),
     "the finest names": (
@@ -234,7 +234,42 @@ DIALOGUES = {
         {"Centre": "regions"},
         "Centre,2020,1 Upper East,2020,3",
     ),
-    "a serial number": ("TB cases / No,year,Kasus / 1,2020,50", {"No": "ignore", "Kasus": N}, "2020,50"),
+    "a serial number": ("TB cases / No,year,Kasus / 1,2020,50", {"Kasus": N}, "2020,50"),
+    "codes and row numbers before the cases": (
+        "Urutan,BPS,region,year,Jml / 1,71,A,2020,5 / 2,71,A,2021,6 / 3,72,B,2020,8 / 4,72,B,2021,7",
+        {"Jml": N},
+        "A,2020,5 A,2021,6 B,2020,8 B,2021,7",
+    ),
+    "row numbers before the years": ("S/N,Region,Code,2020,2021 / 1,A,71,1,2 / 2,B,72,3,4", {"values": N}, FOUR),
+    "the total of the sexes": ("Year,Male,Female,Total / 2020,5,4,9", {"Total": N}, "2020,9"),
+    "the total of the sexes beside a population": (
+        "Year,Population,Male cases,Female cases,Total / 2020,90000,5,4,9",
+        {"Total": N},
+        "2020,9 population,,2020,90000",
+    ),
+    "a code for the unknown": (
+        "Cases / Province,Code,2020,2021 / N,71,1,2 / N,72,3,4 / Unknown,99,5,5",
+        {"Code": "region"},
+        CODES,
+    ),
+    "the total of the sexes' cases": ("Year,Male cases,Female cases,Total / 2020,5,4,9", {"Total": N}, "2020,9"),
+    "the total of the sexes, Indonesian": (
+        "No,Tahun,L,P,Jumlah / 1,2020,5,4,9 / 2,2021,1,1,2",
+        {"Jumlah": N},
+        "2020,9 2021,2",
+    ),
+    "the total of the sexes, under years": (
+        "Région;2020;;;2021 / ;Hommes;Femmes;Ensemble;Hommes;Femmes;Ensemble / A;1;0;1;1;1;2 / B;1;2;3;2;2;4",
+        {"Ensemble": N},
+        FOUR,
+    ),
+    "“Region” over the regions' names": (
+        "TB cases / Year,Region, / ,A,B / 2020,1,3 / 2021,2,4",
+        {"A": "regions"},
+        FOUR,
+    ),
+    "an unknown word above the years": ("Wilaya,TB cases, / ,2020,2021 / A,1,2 / B,3,4", {"Wilaya": "region"}, FOUR),
+    "“Region” beside an unknown measure": ("Province;Kasus; / ;2020;2021 / A;1;2 / B;3;4", {"Kasus": N}, FOUR),
     "regions in headers": (
         "year,Cases Central,Cases La Paz / 2020,1,3",
         {"Cases Central": "regions"},
