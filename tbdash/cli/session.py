@@ -117,11 +117,9 @@ class Session:
         return amount
 
     def tables(self, project: "Project | None") -> "Tables":
-        from tbdash.tables.reading import table_at
-
-        choices = reading.choices_of(self.sheet, self.country, self.decimal, self.column)
-        choices = choices.model_copy(update={"model": project and project.epidemic.model})
-        tables = [(path.name, table_at(path, choices)) for path in self.data or ()]
+        model = project.epidemic.model if project else None
+        choices = reading.choices_of(self.sheet, self.country, self.decimal, self.column, model)
+        tables = reading.tables_at(self.data or [], choices)
         for file, table in tables:
             if table.notes:
                 self._note(" ".join([file, "·", *table.notes]))

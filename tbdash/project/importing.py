@@ -8,6 +8,7 @@ import numpy as np
 from tbdash.locale import _, count, listing, number
 from tbdash.models.declaration import PEOPLE, SHARE, Model
 from tbdash.models.names import in_region, quantity_label, split
+from tbdash.models.regions import MOST_REGIONS
 from tbdash.project.costs import SPENDING
 from tbdash.project.data import Data
 from tbdash.project.project import Project
@@ -19,6 +20,7 @@ from tbdash.service.errors import InputError
 from tbdash.tables import who_store
 from tbdash.tables.reading import Table, same_name
 from tbdash.tables.series import Series
+from tbdash.tables.text.places import country_key
 
 OTHER_PLACE = 3  # data that are typically this many times larger or smaller are another place's
 IN_PER_CENT = 30  # and shares that are this many times larger are in per cent
@@ -86,11 +88,16 @@ def own_study(tables: Tables, like: Project | None = None) -> Project:
 
     It has the model of `like`, which lends the inputs and figures that the tables lack, and its estimates as priors.
     """
-    places = {same_name(table.place): table.place for _file, table in tables if table.place}
+    places = {country_key(table.place): table.place for _file, table in tables if table.place}
     if len(places) > 1:
         raise InputError(_("These tables are of different countries: {names}.", names=listing(places.values())))
     given = [(file, each) for file, table in tables for each in table.series]
     spelling = {same_name(region): region for _file, each in reversed(given) if (region := split(each.name)[1])}
+    if len(spelling) > MOST_REGIONS:
+        message = _(
+            "A study can have at most {most} regions, and these data have {count}. Add them up into larger ones."
+        )
+        raise InputError(message.format(most=MOST_REGIONS, count=len(spelling)))
     regions = {split(each.name)[1]: spelling.get(same_name(split(each.name)[1]), "") for _file, each in given}
     if spelling:  # the whole country's figures are not a region's
         given = [(file, each) for file, each in given if split(each.name)[1]]
@@ -159,7 +166,7 @@ def _is_named(project: Project, place: str) -> bool:
         title.en.partition(" by ")[0],
         title.en,
     ]
-    return same_name(place) in {same_name(name) for name in [*names, country.name if country else ""]}
+    return country_key(place) in {country_key(name) for name in [*names, country.name if country else ""]}
 
 
 def _check_size(project: Project, new: Series, old: Series | None) -> None:

@@ -17,6 +17,7 @@ from tbdash.tables.series import period_name
 from tests.project.tables import table
 
 REGIONAL = Path(__file__).parents[1] / "project" / "saved" / "1-regional.tbdash.json"
+FIELD = Path(__file__).parents[1] / "samples" / "field"
 HIGHER = "year,notifications\n" + "".join(f"{year},{30000 + year}\n" for year in range(2010, 2025))
 
 
@@ -154,6 +155,40 @@ def test_a_refusal_names_its_cause_and_writes_nothing(run, line, words):
     assert result.exit_code == 2
     assert words in result.stderr
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+@pytest.mark.parametrize("names", [("cases.csv", "people.csv"), ("cases/data.csv", "people/data.csv")])
+def test_two_files_without_headers_get_an_answer_each(run, names):
+    for name, sample in zip(names, ("two-unnamed-tables.csv", "two-unnamed-tables-population.csv"), strict=True):
+        Path(name).parent.mkdir(exist_ok=True)
+        Path(name).write_bytes((FIELD / sample).read_bytes())
+    line = "new --data {} --data {} -o work.json".format(*names)
+    cases, people = f"{names[0]}:values=notifications", f"{names[1]}:values=population"
+    assert f'"{cases}"' in run(line).stderr
+    for first in (cases, "values=notifications"):
+        assert f'"{people}"' in run(f"{line} --column {first}").stderr
+        assert run(f"{line} --column {people} --column {first}").exit_code == 0
+        series = series_of(tbdash.load_project("work.json"))
+        assert (len(series), series["population[Yarrow]"].value[0]) == (4, 388000)
+
+
+def test_a_study_can_be_made_beside_cases_of_no_region(run_json):
+    Path("people.csv").write_text("Population\nRegion,2021,2023\nTarnhill,9e5,9e5\nUllswick,5e5,5e5\nVerley,7e5,7e5")
+    Path("cases.csv").write_bytes((FIELD / "unknown-region-row.csv").read_bytes())
+    assert "left out with it: 4." in run_json("new --data cases.csv --data people.csv -o work.json")["notes"][0]
+    assert tbdash.load_project("work.json").data.regions == ("Tarnhill", "Ullswick", "Verley")
+
+
+def test_a_country_is_known_by_its_code(run):
+    Path("codes.csv").write_text("CountryCode,year,cases\nCMR,2024,26000\nTCD,2024,15000")
+    assert run("simulate cameroon --data codes.csv --add --country Cameroun").exit_code == 0
+    assert "another place" in run("simulate cameroon --data codes.csv --add --country Chad").stderr
+
+
+def test_more_regions_are_read_than_a_study_takes(run):
+    Path("many.csv").write_text("region,year,cases" + "".join(f"\nR{at},2020,900" for at in range(51)))
+    assert run("read many.csv").exit_code == 0
+    assert "at most 50 regions, and these data have 51" in run("new --data many.csv -o work.json").stderr
 
 
 def test_a_report_is_of_the_kind_that_its_name_gives(run_json):
