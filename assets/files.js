@@ -22,6 +22,10 @@
     }
     if (mine !== waiting) return;
     document.body.classList.remove("reading");
+    if (message.upload) {
+      mine.columns = message.upload.table?.columns ?? mine.columns;
+      message.upload.columns = { ...mine.columns, ...choices.columns };
+    }
     tbdash.go(message.upload ? [["tab", "data"]] : [], message);
   }
 

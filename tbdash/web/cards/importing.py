@@ -13,6 +13,7 @@ from tbdash.locale import N_, _, count, listing
 from tbdash.models.catalogue import expecting, known_series, series_in_tables
 from tbdash.models.declaration import COMMON_OUTPUTS
 from tbdash.models.names import split
+from tbdash.models.regions import MOST_REGIONS
 from tbdash.project.costs import MANAGEMENT
 from tbdash.project.data import Data
 from tbdash.project.importing import OtherPlace, own_study, removed, with_tables
@@ -30,6 +31,7 @@ from tbdash.web.widgets.nodes import Node, html
 
 ROLES = choices.ROLES | {choices.REGION: N_("Region"), choices.IGNORE: N_("Not used")}
 PLACES = {"district": N_("{count} districts"), "province": N_("{count} provinces")}
+PARTS_OF_YEAR = {choices.QUARTER: N_("Quarters"), choices.MONTH: N_("Months")}
 MOST_COLUMNS, MOST_HELD = 40, 4
 
 
@@ -59,20 +61,20 @@ def hold(form: Form, _argument: str) -> Any:
 
 
 def preview(form: Form, upload: Upload) -> tuple[list[Any], list[Any]]:
-    leave = button("discard", _("Discard"))
+    leave, model = button("discard", _("Discard")), form.project.epidemic.model
     if upload.question:
         return [
             headline(upload.question.words),
             hint(upload.name),
             html.Div([_answers(upload.question), leave], className="choices"),
-        ], []
+        ], _choices_so_far(upload, model)
     if not upload.table:
         problem = f"{upload.problem} {_('Nothing was changed.')}"
         return [
             headline(_("{file} could not be read.", file=upload.name)),
             notice(problem, "error"),
             html.Div(leave, className="choices"),
-        ], []
+        ], _choices_so_far(upload, model)
 
     series = upload.table.series
     names = dict.fromkeys(split(each.name)[0] for each in series)
@@ -101,7 +103,8 @@ def preview(form: Form, upload: Upload) -> tuple[list[Any], list[Any]]:
         notice(_("Not enough for a new study. {reason}", reason=new) if new else "", "caution" if here else "note"),
     ]
     charts = []
-    for name in outputs:
+    # A browser needs minutes for hundreds of panels, and no study could use them.
+    for name in outputs if len({split(each.name)[1] for each in series} - {""}) <= MOST_REGIONS else ():
         quantity, group = known_series()[name], [each for each in series if split(each.name)[0] == name]
         figure = figures.series_chart(Data(), quantity, group)
         charts.append(chart(f"data-{name}", _(quantity.label), "", figure, upload.name))
@@ -109,7 +112,7 @@ def preview(form: Form, upload: Upload) -> tuple[list[Any], list[Any]]:
         holds += f" {here} {_('So the table gets a study of its own, and the open one stays as it is.')}"
         holds = f"{holds} {_on_the_new_study(_own_study(form))}".strip()
     return [headline(words), hint(holds), html.Div(buttons, className="choices"), *obstacles], [
-        _understood(upload.table, form.project.epidemic.model),
+        _understood(upload.table, upload.columns, model),
         *charts,
     ]
 
@@ -135,28 +138,44 @@ def _replacing(form: Form) -> tuple[str, bool]:
     return words, bool(words) and not _obstacle(lambda: with_tables(project, tables, adding=True))
 
 
-def _understood(found: Table, model: str) -> Node:
-    # Those in use first: a file can have hundreds of others.
-    columns = sorted(found.columns.items(), key=lambda item: item[1] == choices.IGNORE)[:MOST_COLUMNS]
-    with expecting([*series_in_tables(model), *(split(role)[0] for _header, role in columns)]):
-        roles = {name: _(words) for name, words in (choices.series_labels() | ROLES).items()}
-    rows = [[header, _menu("column", header, header, role, _with_own(roles, role))] for header, role in columns]
+def _understood(found: Table, chosen: dict[str, str], model: str) -> Node:
+    # A wrong choice can hide its own column from the reader.
+    menus = _menus(
+        found.columns | {header: role for header, role in chosen.items() if header not in found.columns}, model
+    )
     values = _("Values read: {count}.", count=count(sum(len(each.time) for each in found.series), 9))
     notes = html.Ul([html.Li(note) for note in [values, *found.notes]])
-    title = _("How it was read")
-    return card(
-        "understood",
-        title,
-        _("Correct what is wrong."),
-        table(title, [_("In the file"), _("Read as")], rows) if rows else None,
-        notes,
-    )
+    return card("understood", _("How it was read"), _("Correct what is wrong."), menus, notes)
 
 
-def _with_own(roles: dict[str, str], role: str) -> dict[str, str]:
-    """A column may hold one region's series, for which the menu has no standing entry."""
+def _choices_so_far(upload: Upload, model: str) -> list[Node]:
+    """The question has the menu for its own column."""
+    asked = upload.question.header if upload.question else None
+    menus = _menus({header: role for header, role in upload.columns.items() if header != asked}, model)
+    return [card("understood", _("How it was read"), _("Correct what is wrong."), menus)] if menus else []
+
+
+def _menus(columns: dict[str, str], model: str) -> Node | None:
+    # Those in use first: a file can have hundreds of others.
+    shown = sorted(columns.items(), key=lambda item: item[1] == choices.IGNORE)[:MOST_COLUMNS]
+    with expecting([*series_in_tables(model), *(split(role)[0] for _header, role in shown)]):
+        roles = {name: _(words) for name, words in (choices.series_labels() | ROLES).items()}
+    names = {choices.POPULATION_UNIT: _("Unit of the population")}
+    rows = [
+        [names.get(header, header), _menu("column", header, names.get(header, header), role, _options(roles, role))]
+        for header, role in shown
+    ]
+    return table(_("How it was read"), [_("In the file"), _("Read as")], rows) if rows else None
+
+
+def _options(roles: dict[str, str], role: str) -> dict[str, str]:
+    """Some answers have no standing entry in the menu: a unit, quarters or months, and one region's series."""
     name, region = split(role)
-    return {role: f"{roles[name]} · {region}"} | roles if region else roles
+    if role in choices.UNITS:
+        return {unit: _(words) for unit, words in choices.UNITS.items()}
+    if role in PARTS_OF_YEAR:
+        return {part: _(words) for part, words in PARTS_OF_YEAR.items()} | roles
+    return {role: f"{roles.get(name, name)} · {region}"} | roles if region else roles
 
 
 def _answers(question: Question) -> Node:

@@ -40,6 +40,8 @@ class Upload(Value):
     table: Table | None = None
     question: Question | None = None
     problem: str = ""
+    columns: dict[str, str] = {}  # noqa: RUF012
+    """The menus as the user left them. The browser adds these, so that a wrong choice can be corrected."""
 
 
 def receive() -> flask.Response:
