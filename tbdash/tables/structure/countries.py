@@ -7,7 +7,7 @@ from tbdash.locale import _
 from tbdash.service.errors import InputError
 from tbdash.tables.choices import IGNORE, REGION, Ambiguity
 from tbdash.tables.formats.grid import text_at
-from tbdash.tables.structure.layout import VALUES, Column, Layout, Row, filled_down
+from tbdash.tables.structure.layout import VALUES, Column, Layout, Row
 from tbdash.tables.text.headers import CODE, COUNTRY, GROUP, is_total, role_of, same_name, words_of
 from tbdash.tables.text.numbers import readings_of
 from tbdash.tables.text.places import country_key, is_country, is_world_region
@@ -59,7 +59,7 @@ def of_country(layout: Layout, rows: list[Row], wanted: str | None) -> tuple[str
     by_name: dict[str, list[Row]] = {}
     codes: dict[str, set[str]] = {}
     keys, spellings = {"": ""}, {"": ""}
-    for row, name in zip(rows, filled_down(rows, columns[0]), strict=True):
+    for row, name in zip(rows, _countries_of(rows, columns[0]), strict=True):
         if name not in keys:
             keys[name] = spellings.setdefault(same_name(name), name)
             if len(keys) > _MOST_COUNTRIES:
@@ -104,6 +104,20 @@ def without_world_regions(layout: Layout, rows: list[Row], own: list[Row], chose
     return _with_role(layout, list(filter(is_wider, free)), IGNORE)
 
 
+def _countries_of(rows: list[Row], column: Column) -> list[str]:
+    """A blank stands for the country above, unless a total or another region of the world starts to its left."""
+    names, name, above = [], "", dict[int, str]()
+    for row in rows:
+        wider = {at: text for at in range(column.index) if (text := text_at(row.cells, at))}
+        if own := text_at(row.cells, column.index):
+            name = own
+        elif any(is_total(text) or (text != above.get(at) and is_world_region(text)) for at, text in wider.items()):
+            name = "Total"
+        above |= wider
+        names.append(name)
+    return names
+
+
 def _names(rows: list[Row], column: Column) -> set[str]:
     return {text_at(row.cells, column.index) for row in rows} - {""}
 
@@ -116,7 +130,7 @@ def _holds(names: set[str], wanted: str) -> bool:
 def _is_constant(rows: list[Row], column: Column, countries: Column) -> bool:
     pairs = {
         (country, text)
-        for row, country in zip(rows, filled_down(rows, countries), strict=True)
+        for row, country in zip(rows, _countries_of(rows, countries), strict=True)
         if (text := text_at(row.cells, column.index))
     }
     names = [country for country, _text in pairs if not is_total(country)]

@@ -4,7 +4,7 @@ from itertools import zip_longest
 
 from tbdash.tables.choices import IGNORE, LABEL, PERIOD, REGION
 from tbdash.tables.formats.grid import text_at
-from tbdash.tables.text.headers import GROUP, TIME_ROLES, meaning_of, role_of, same_name
+from tbdash.tables.text.headers import GROUP, TIME_ROLES, is_plain_value, meaning_of, role_of, same_name
 from tbdash.tables.text.numbers import is_missing, readings_of
 from tbdash.tables.text.periods import dates_of, period_of, periods_in
 
@@ -102,6 +102,9 @@ def _spans_regions(row: list[str], under: list[str]) -> bool:
     """“Region” is merged over the regions' names, beside a column of periods."""
     left = next(index for index, text in enumerate(under) if text)
     timed = any(role_of(text) in TIME_ROLES for text in row[:left])
+    if role_of(under[left]) in TIME_ROLES:  # the periods' header stands in the lower row
+        left += 1
+        timed = not any(role_of(text) or meaning_of(text).series or is_plain_value(text) for text in under[left:])
     return timed and role_of(text_at(row, left)) == REGION and not text_at(row, left + 1) and any(under[left + 1 :])
 
 

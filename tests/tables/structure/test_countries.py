@@ -45,6 +45,12 @@ def test_a_country_may_move_to_another_region_of_the_world():
     assert rows("country,region,year,cases / Indonesia,SEA,2024,5 / Indonesia,WPR,2025,6") == "2024,5 2025,6"
 
 
+@pytest.mark.parametrize("wider", ["AFR total", "Total", "EMR"])
+def test_a_wider_total_does_not_go_to_the_country_above_it(wider):
+    text = f"Region,Country,Year,Cases / AFR,Chad,2020,1 / ,,2021,2 / ,Mali,2020,3 / {wider},,2021,9 / ,,2022,9"
+    assert (rows(text, country="Chad"), rows(text, country="Mali")) == ("2020,1 2021,2", "2020,3")
+
+
 def test_regions_within_a_country_stay():
     text = "country,region,province,year,cases / Chad,AFR,A,2020,1 / Chad,AFR,B,2020,2 / Mali,AFR,C,2020,3"
     assert rows(text, country="Chad") == "A,2020,1 B,2020,2"

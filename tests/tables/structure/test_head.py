@@ -55,6 +55,11 @@ def test_headers(text, expected):
     assert rows(text, columns=read(text).columns) == expected
 
 
+@pytest.mark.parametrize("head", ["Year,Region,, / ,A,B,Total", ",Region,, / Year,A,B,Total"])
+def test_region_over_the_regions_names_is_no_part_of_them(head):
+    assert rows(f"{head} / 2020,1,3,4 / 2021,2,4,6", columns={"A": "regions", "values": "notifications"}) == FOUR
+
+
 @pytest.mark.parametrize("measure", ["Cas notifiés", "Année"])
 def test_merged_cells_in_a_workbook(measure):
     book = openpyxl.Workbook()
