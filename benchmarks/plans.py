@@ -1,7 +1,7 @@
 """Plans in services: python -m benchmarks.plans FOLDER [PART ...]
 
-FOLDER holds who/, who-programme/ and indicators/. The parts are speed, cameroon, rivals, optimiser and countries.
-It exits 1 if a target is missed.
+FOLDER holds who/, who-programme/ and indicators/. The parts are speed, cameroon, rivals, optimiser, countries and
+evidence. It exits 1 if a target is missed.
 """
 
 import os
@@ -25,18 +25,21 @@ from benchmarks.regions import peak_megabytes
 from tbdash.analysis.budget import whole_budget
 from tbdash.analysis.budget.accounts import Accounts
 from tbdash.analysis.budget.costing import appraise
-from tbdash.analysis.budget.evidence import beside_published
+from tbdash.analysis.budget.evidence import beside_published, costs_per_daly, same_money, trial_ratio
 from tbdash.analysis.budget.priorities import priorities
 from tbdash.analysis.budget.problem import budget_problem
 from tbdash.analysis.budget.service_plan import search
 from tbdash.analysis.budget.service_robustness import service_robustness
+from tbdash.analysis.budget.standard import Search
 from tbdash.analysis.budget.whole_budget import WholeBudget
 from tbdash.analysis.plans.coverage import filled_in
 from tbdash.numerics.arrays import Array
 from tbdash.tables import who_store
 
 STUDY, SEED, LEAST_CASES = "cameroon-programme", 0, 1000
-SHARES, OTHERS, RANDOM_PLANS = (0.9, 1, 1.5), 10, 200
+SHARES, OTHERS, RANDOM_PLANS = (0.8, 1, 1.5), 10, 200
+MOST_AVERTED = (0.06, 0.18)  # with today's money: in the median country, and at the 90th percentile
+OPTIMA = ("BLR", "KGZ", "MDA", "TJK", "UZB")
 TARGET_CONVERGED, TARGET_MB, ROUNDS = 0.98, 500, 5
 
 
@@ -60,6 +63,11 @@ def funded(project: tbdash.Project, share: float) -> tbdash.Project:
     return project.edit({"control.funding": share})
 
 
+def without_standard(study: str) -> tbdash.Project:
+    """The rival plans know nothing of the standard of care, so the search is held to them without it."""
+    return tbdash.open_study(study).edit({"control.standard": False})
+
+
 def random_plans(whole: WholeBudget, budget: Array) -> Iterator[Array]:
     """Each takes some services along random straight lines, and is shrunk or grown until it spends the budget.
 
@@ -73,8 +81,8 @@ def random_plans(whole: WholeBudget, budget: Array) -> Iterator[Array]:
         yield from islice((each for each in nearer if not overspends(whole.accounts, each, budget)), 1)
 
 
-def overspends(accounts: Accounts, table: Array, budget: Array) -> bool:
-    return bool((accounts.under(table).cost[: len(budget)] > budget * (1 + whole_budget.SAME)).any())
+def overspends(accounts: Accounts, table: Array, budget: Array, overheads: Array | None = None) -> bool:
+    return bool((accounts.under(table, overheads).cost[: len(budget)] > budget * (1 + whole_budget.SAME)).any())
 
 
 def averted(accounts: Accounts, table: Array, name: str = "dalys") -> float:
@@ -132,7 +140,7 @@ def speed() -> bool:
         ("A slider's answer", 20, slid, lambda each: appraise(each.epidemic, each.costs, tbdash.scenario(each))),
         ("Its band over time", 200, slid, lambda each: tbdash.bands(each, tbdash.scenario(each))),
         ("Its ranges of cost and DALYs", 200, slid, service_robustness),
-        *((f"A best plan at {s}", 3500, lambda s=s: priced(s), tbdash.budget_plan) for s in (0.7, 1, 1.5)),
+        *((f"A best plan at {s}", 3500, lambda s=s: priced(s), tbdash.budget_plan) for s in SHARES),
         ("The priorities", 1500, priced, priorities),
     ]
     for title, target, posed, work in works:
@@ -160,10 +168,10 @@ def cameroon() -> bool:
     changes = (account.names[name][8] / accounts.baseline.names[name][8] - 1 for name in ("incidence", "deaths"))
     print("Care to 0.7:", *(f"{x:+.1%}" for x in changes), f"{accounts.gain(account)['yearly_cost'] / 1e6:+.2f}")
     for each in beside_published(project):
-        figures = f"{each.yearly_cost / 1e6:+.2f} million, {each.cost_per_daly:.0f} a DALY"
+        figures = f"{each.yearly_cost / 1e6:+.2f} million, {each.cost_per_daly or np.nan:.0f} a DALY"
         print(f"{each.published.label}:", *(f"{x:+.1%}" for x in each.change.values()), figures)
     accounts = WholeBudget(budget_problem(project)).accounts
-    for share in 0.7, 1, 1.5:
+    for share in SHARES:
         found = search(funded(project, share))
         best, even = (averted(accounts, table, "deaths") for table in (found.best, found.even))
         print(f"Deaths averted at {share}: {best:.0f} by the best plan, {even:.0f} by the even plan")
@@ -173,14 +181,17 @@ def cameroon() -> bool:
 def rivals(studies: list[str]) -> bool:
     met = []
     for study in sample(studies):
-        project, gains = tbdash.open_study(study), []
+        project, gains = without_standard(study), []
         whole = WholeBudget(budget_problem(project))
         for share in SHARES:
             if (found := search(funded(project, share))).shortfall:
                 print(f"{study} at {share}: cannot pay for care in {found.shortfall.year}")
                 continue
             best, even = (averted(whole.accounts, table) for table in (found.best, found.even))
-            others = [averted(whole.accounts, each) for each in islice(random_plans(whole, found.budget), RANDOM_PLANS)]
+            others = [
+                averted(whole.accounts, each)
+                for each in islice(random_plans(whole, whole.room(found.budget)), RANDOM_PLANS)
+            ]
             print(
                 f"{study} at {share}: {best:.0f} DALYs averted; the even plan {even:.0f}; "
                 f"the best of {len(others)} random plans {max(others, default=np.nan):.0f}"
@@ -195,12 +206,12 @@ def rivals(studies: list[str]) -> bool:
 def optimiser(studies: list[str]) -> bool:
     """Each gap is a share of what SLSQP's best plan gains over the even plan."""
     for study in sample(studies)[:3]:
-        project = tbdash.open_study(study)
+        project = without_standard(study)
         whole = WholeBudget(budget_problem(project))
         for share in SHARES:
             if (found := search(funded(project, share))).shortfall:
                 continue
-            budget = found.budget
+            budget = whole.room(found.budget)
             with patch.object(whole_budget, "SMOOTHING", 0):
                 rough = whole.table(whole.best(budget, whole.affordable(budget)[0], *whole.starts(budget)))
             starts = found.even, *islice(random_plans(whole, budget), 2), found.best
@@ -216,34 +227,68 @@ def optimiser(studies: list[str]) -> bool:
 
 
 def countries(studies: list[str]) -> bool:
+    """The recipe was chosen on every second country, and the others are held out."""
     outcomes, seconds, worse = {share: Counter[str]() for share in SHARES}, [], []
+    same, below_standard = {}, []
     for study in studies:
         project, gains = tbdash.open_study(study), []
         accounts = WholeBudget(budget_problem(project)).accounts
-        for share in SHARES:
+        for share in sorted(SHARES, key=lambda share: share != 1):  # a cut's search then finds today's in the cache
             began, found = process_time(), search(funded(project, share))
             seconds.append(process_time() - began)
             outcome = "cannot pay" if found.shortfall else "converged" if found.converged else "failed"
             outcomes[share][outcome] += 1
-            if outcome == "failed":
-                print(f"{study} at {share} did not converge")
-            if outcome == "converged":
-                gains.append(averted(accounts, found.best))
-                if overspends(accounts, found.best, found.budget) or gains[-1] < averted(accounts, found.even):
-                    worse.append((study, share))
-        worse += [(study, 0)] * any(more < less for less, more in pairwise(gains))
+            if outcome != "converged":
+                print(f"{study} at {share}: {outcome}")
+                continue
+            gains.append((share, averted(accounts, found.best)))
+            if overspends(accounts, found.best, found.budget, found.overheads) or gains[-1][1] < averted(
+                accounts, found.even
+            ):
+                worse.append((study, share))
+            below_standard += [(study, share)] * (not keeps_standard(accounts, found, share))
+            if share == 1:
+                deaths = accounts.baseline.names["deaths"][: accounts.years].sum()
+                same[study] = averted(accounts, found.best, "deaths") / deaths
+        worse += [(study, 0)] * any(more < less for (_, less), (_, more) in pairwise(sorted(gains)))
     solves = np.quantile(seconds, [0.5, 0.95, 1]) / plain_solve_seconds()
     print(f"{len(studies)} countries, none crashed:", {share: dict(each) for share, each in outcomes.items()})
     print(f"Overspent, worse than the even plan, or worse with more money: {worse}")
+    print(f"Below the standard of care: {below_standard}")
+    for title, group in {"Chosen on": studies[::2], "Held out": studies[1::2], "Both": studies}.items():
+        shares = np.quantile([same[study] for study in group if study in same], [0.5, 0.9])
+        print(f"{title}: today's money averts {shares[0]:.1%} of the deaths in the median, and {shares[1]:.1%} at 90%")
     print("Solves for a search, in the median, at 95% and at most:", *(f"{each:.0f}" for each in solves))
-    return not worse and all(
-        each["converged"] >= TARGET_CONVERGED * (each["converged"] + each["failed"]) for each in outcomes.values()
+    converged = [each["converged"] / (each["converged"] + each["failed"]) for each in outcomes.values()]
+    return not (worse or below_standard) and min(converged) >= TARGET_CONVERGED and all(shares < MOST_AVERTED)
+
+
+def keeps_standard(accounts: Accounts, found: Search, share: float) -> bool:
+    """With today's money or more, no standard service falls. With less, none stops that the even plan keeps."""
+    standard = [each.standard for each in accounts.epidemic.declaration.services.values()]
+    best, even, today = (each[:, standard] for each in (found.best, found.even, accounts.unchanged))
+    return bool((best >= today - 1e-12).all() if share >= 1 else (best[(even > 0) & (today > 0)] > 0).all())
+
+
+def evidence(studies: list[str]) -> bool:
+    """The published results that the model was not fitted to, each in its own countries."""
+    known = tbdash.open_study(STUDY).epidemic.declaration.evidence
+    print(f"ACT3: {trial_ratio(tbdash.open_study('programme:VNM'), known.trials[0]):.2f}")
+    for code in OPTIMA:
+        best = same_money(tbdash.open_study(f"programme:{code}"))
+        print(f"{code}: the same money averts {best.averted:.1%} of the deaths, and expands {best.expanded}")
+    both = [costs_per_daly(tbdash.open_study(study), known.rankings[0]) for study in studies]
+    young, older = np.array([each for each in both if None not in each]).T
+    print(
+        f"Preventive treatment is better value under five in {np.sum(young < older)} of {len(young)} countries: "
+        f"US$ {np.median(young):.0f} a DALY in the median, against {np.median(older):.0f}"
     )
+    return True
 
 
 def main(folder: Path, *names: str) -> int:
     met = [part() for part in (speed, cameroon) if part.__name__ in names or not names]
-    if parts := [part for part in (rivals, optimiser, countries) if part.__name__ in names or not names]:
+    if parts := [part for part in (rivals, optimiser, countries, evidence) if part.__name__ in names or not names]:
         studies = large_countries(folder)
         met += [part(studies) for part in parts]
     print("No target is missed" if all(met) else "A target is MISSED")

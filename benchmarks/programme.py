@@ -2,6 +2,7 @@
 
 FOLDER holds who/, who-programme/, indicators/ and surveys/. The recipe was chosen on every second country
 with 1,000 or more notified cases, in the order of their codes. The others are the held-out half.
+It exits 1 if a target is missed over both halves.
 """
 
 import csv
@@ -17,6 +18,7 @@ from pathlib import Path
 import numpy as np
 
 import tbdash
+from benchmarks import present
 from benchmarks.plain_scipy import plain_solve_seconds
 from tbdash.project.data import Data
 from tbdash.project.recipes import RECIPES
@@ -26,7 +28,10 @@ from tbdash.tables.series import Series
 from tbdash.tables.who import Country
 
 LEAST_CASES = 1000
-ESTIMATES = ("incidence", "incidence_hiv", "incidence_rr", "incidence_child", "deaths_hiv", "deaths_no_hiv")
+# The least share of the countries that must lie inside WHO's interval in 90% of the years.
+ESTIMATES = {"incidence": 0.82, "incidence_hiv": 0.65, "incidence_rr": 0.77, "incidence_child": 0.98}
+ESTIMATES |= {"deaths_hiv": 0.7, "deaths_no_hiv": 0.46}
+MOST_ERROR, MOST_SOLVES = 0.03, 700
 
 
 @dataclass
@@ -38,8 +43,7 @@ class Calibrated:
     """Whether the model is inside WHO's interval in 90% of the years."""
     yearly_change: float
     concerns: list[str]
-    children: float | None
-    """The mean error on the children notified in the last three years."""
+    present: present.Present
     surveys: list[tuple[float, float]]
     """Each survey's prevalence in the programme model and in the six compartments, as a share of what was found."""
 
@@ -67,7 +71,6 @@ def calibrated(code: str, surveys: list[dict[str, str]]) -> Calibrated | None:
     seconds, series = time.thread_time() - began, tbdash.match(project).series
     course, end = tbdash.simulate(project, 2036), project.epidemic.knots[-1]
     rate = np.interp([end, 2035.5], course.time, course.outputs["incidence"] / course.outputs["population"])
-    children = series.get("notifications_child")
     return Calibrated(
         converged=bool(project.fitted and project.fitted.converged),
         seconds=seconds,
@@ -75,25 +78,28 @@ def calibrated(code: str, surveys: list[dict[str, str]]) -> Calibrated | None:
         inside={name: (series[name].inside or 0) >= 0.9 for name in ESTIMATES if name in series},
         yearly_change=float(np.expm1(np.log(rate[1] / rate[0]) / (2035.5 - end))),
         concerns=tbdash.verdict(project).concerns,
-        children=float(np.mean(np.abs(children.errors[-3:]))) if children else None,
+        present=present.present(project),
         surveys=[surveyed(code, each) for each in surveys if int(each["year"]) >= project.epidemic.first_fitted],
     )
 
 
-def summarise(title: str, group: list[Calibrated]) -> None:
+def summarise(title: str, by_code: dict[str, Calibrated]) -> bool:
+    """Print the figures, and return whether they meet their targets."""
+    group = list(by_code.values())
     errors, changes = np.array([(each.error, each.yearly_change) for each in group]).T
     print(f"\n{title}: {len(group)} countries, of which {sum(each.converged for each in group)} converged")
     print(f"  notifications: median error {np.median(errors):.2%}, 95th percentile {np.quantile(errors, 0.95):.1%}")
-    children = [each.children for each in group if each.children is not None]
-    print(f"  children notified in the last three years: median error {np.median(children):.1%} in {len(children)}")
-    for name in ESTIMATES:
+    met = [np.median(errors) <= MOST_ERROR, present.summarise({code: each.present for code, each in by_code.items()})]
+    for name, least in ESTIMATES.items():
         inside = [each.inside[name] for each in group if name in each.inside]
-        print(f"  {name} inside the interval in 90% of years: {np.mean(inside):.0%} of {len(inside)}")
+        print(f"  {name} inside the interval in 90% of years: {np.mean(inside):.1%} of {len(inside)} ({least:.0%})")
+        met.append(np.mean(inside) >= least)
     print("  yearly change to 2035, at 5, 50 and 95%:", *(f"{x:+.1%}" for x in np.quantile(changes, [0.05, 0.5, 0.95])))
     print("  concerns:", dict(Counter(concern for each in group for concern in each.concerns)))
     surveys = [survey for each in group for survey in each.surveys]
     for model, ratios in zip(("programme model", "six compartments"), zip(*surveys, strict=True), strict=False):
         print(f"  {model} over {len(ratios)} surveys: {np.median(ratios):.2f}, {min(ratios):.2f} to {max(ratios):.2f}")
+    return all(met)
 
 
 def outlook_error(countries: list[Country]) -> float:
@@ -129,7 +135,7 @@ def groups(large: list[str], part: str) -> dict[str, list[str]]:
     return {"Chosen on": large[::2]} | ({} if part == "chosen" else {"Held out": large[1::2], "Both": large})
 
 
-def main(folder: Path, part: str = "") -> None:
+def main(folder: Path, part: str = "") -> int:
     countries, large = load(folder)
     with next((folder / "surveys").glob("*.csv")).open(encoding="utf-8") as file:
         surveys = [row for row in csv.DictReader(file) if row["casetype"] == "bact" and row["prev"]]
@@ -141,16 +147,18 @@ def main(folder: Path, part: str = "") -> None:
     print(f"{len(found)} countries, none crashed; refused: {[code for code, each in found.items() if not each]}")
     print(f"Not converged: {[code for code, each in found.items() if each and not each.converged]}")
     for title, codes in groups(large, part).items():
-        summarise(title, [each for code in codes if (each := found[code])])
+        met = summarise(title, {code: each for code in codes if (each := found[code])})
         print(f"  the outlook's error over ten years: {outlook_error([countries[code] for code in codes]):.2f}")
     seconds = float(np.median([each.seconds for code in large if (each := found.get(code))]))
     print(f"\nA calibration: {seconds:.2f} s in the median, or {seconds / unit:.0f} plain SciPy solves")
     same = tbdash.open_study("programme:CMR").epidemic.values
     apart = max(abs(same[name] / value - 1) for name, value in cameroon.epidemic.values.items() if value)
     print(f"programme:CMR differs from cameroon-programme by {apart:.1e}")
+    print("No target is missed" if (met := met and seconds <= MOST_SOLVES * unit) else "A target is MISSED")
+    return int(not met)
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         os.environ.update(TBDASH_DATA_DIR=scratch, TBDASH_CACHE_DIR=scratch)
-        main(Path(sys.argv[1]), *sys.argv[2:])
+        sys.exit(main(Path(sys.argv[1]), *sys.argv[2:]))

@@ -3,6 +3,7 @@
 from tbdash.analysis.budget.costing import appraisal
 from tbdash.analysis.budget.plan import budget_plan, frontier
 from tbdash.analysis.budget.priorities import priorities
+from tbdash.analysis.budget.today import today
 from tbdash.analysis.equilibria import equilibria
 from tbdash.analysis.fitting.backtest import backtest, backtest_band
 from tbdash.analysis.fitting.calibration import calibrate
@@ -51,6 +52,7 @@ __all__ = [
     "sensitivity",
     "simulate",
     "study_names",
+    "today",
     "uncertainty",
     "verdict",
     "with_data",

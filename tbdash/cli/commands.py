@@ -109,6 +109,7 @@ WITH_A_STUDY: list[Callable[..., None]] = [
     analyses.equilibria,
     analyses.uncertainty,
     analyses.profile,
+    plans.today,
     plans.scenario,
     plans.control,
     plans.frontier,

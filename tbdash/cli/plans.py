@@ -20,6 +20,13 @@ Keep = Annotated[
 Limit = Annotated[
     list[str] | None, Option("--limit", metavar="NAME=LOW:HIGH", help="A service's floor and ceiling, such as 0.2:0.8.")
 ]
+Standard = Annotated[
+    bool | None, Option("--standard/--no-standard", help="Keep, or lift, the standard of care.", show_default=False)
+]
+HoldOverheads = Annotated[
+    bool | None,
+    Option("--hold-overheads/--shrink-overheads", help="Keep the overheads as they are in a cut.", show_default=False),
+]
 Robust = Annotated[bool, Option("--robustness", help="Also try the result with other fits, effects and costs.")]
 Minimise = Annotated[str | None, Option(metavar="OUTPUT", help="The burden to reduce: an output, or dalys.")]
 
@@ -100,6 +107,8 @@ def control(
     ] = None,
     keep: Keep = None,
     limit: Limit = None,
+    standard: Standard = None,
+    hold_overheads: HoldOverheads = None,
     robust: Robust = False,
 ) -> None:
     """Find the best plan over time: within a budget, or by weighing the burden against effort."""
@@ -120,7 +129,7 @@ def control(
     if funding or total_budget:
         settings["control.funding"] = points(funding, "--funding", fraction) or {}
         settings["control.total_budget"] = points(total_budget, "--total-budget", session.dollars) or {}
-    project = session.open(settings | _limits(keep, limit))
+    project = session.open(settings | _limits(keep, limit, standard, hold_overheads))
     if project.epidemic.declaration.services:
         from tbdash.cli import services
 
@@ -155,6 +164,8 @@ def frontier(
     ] = None,
     keep: Keep = None,
     limit: Limit = None,
+    standard: Standard = None,
+    hold_overheads: HoldOverheads = None,
 ) -> None:
     """Show what the best plan for each budget averts."""
     from tbdash.analysis.budget import plan as budgets
@@ -165,7 +176,7 @@ def frontier(
 
     years = {"control.start": year(start, "--start"), "control.until": year(until, "--until")}
     aims = {"control.minimise": AVERTED.get(minimise or "", minimise), "control.reduce": fraction(reduce, "--reduce")}
-    project = session.open(years | aims | _limits(keep, limit))
+    project = session.open(years | aims | _limits(keep, limit, standard, hold_overheads))
     with working():
         points = budgets.frontier(project)
         need = budgets.least_budget(budget_problem(project), project.control.reduce) if reduce else None
@@ -191,6 +202,13 @@ def priorities(
     services.priorities(session, session.open(years | _limits(keep, limit)), robust)
 
 
+def today(session: Session) -> None:
+    """Show today's coverage and prices with their sources, and the reported counts and spending beside the model's."""
+    from tbdash.cli import services
+
+    services.today(session, session.open())
+
+
 def _covered(project: "Project", cover: list[str] | None, shock: str | None, reduce: str | None) -> "Project":
     """The coverages replace a saved scenario's, and come on top of a shock."""
     from tbdash.analysis.plans.shocks import shocked
@@ -205,7 +223,7 @@ def _covered(project: "Project", cover: list[str] | None, shock: str | None, red
     project = (
         shocked(project, shock)
         if shock
-        else project.edit({"scenario.cover": {}, "scenario.lost_funder": ""})
+        else project.edit({"scenario.cover": {}, "scenario.lost_funder": "", "scenario.overheads": {}})
         if cover
         else project
     )
@@ -213,8 +231,11 @@ def _covered(project: "Project", cover: list[str] | None, shock: str | None, red
     return project.edit({"scenario.cover": project.scenario.cover | levels})
 
 
-def _limits(keep: list[str] | None, limit: list[str] | None) -> dict[str, Any]:
+def _limits(
+    keep: list[str] | None, limit: list[str] | None, standard: bool | None = None, hold_overheads: bool | None = None
+) -> dict[str, Any]:
     changes: dict[str, Any] = {"control.keep": keep and list(dict.fromkeys(keep))}
+    changes |= {"control.standard": standard, "control.hold_overheads": hold_overheads}
     for name, text in assignments(limit, "--limit").items():
         low, colon, high = text.partition(":")
         if not colon:

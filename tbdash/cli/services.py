@@ -10,14 +10,17 @@ from tbdash.analysis.budget.priorities import priorities as ranked
 from tbdash.analysis.budget.priorities import ranking_problem
 from tbdash.analysis.budget.problem import budget_problem
 from tbdash.analysis.budget.service_robustness import ServiceRobustness, beats_even_plan, places_of, service_robustness
+from tbdash.analysis.budget.today import today as todays_programme
 from tbdash.analysis.plans.coverage import ServicePlan, covered
 from tbdash.analysis.plans.scenario import following
 from tbdash.cli.options import picked
 from tbdash.cli.session import Session
 from tbdash.cli.terminal import NOT_SOLVED, fail, print_table, working
-from tbdash.figures.text import services
+from tbdash.figures.text import services, standard_of_care
+from tbdash.figures.text import today as today_text
 from tbdash.figures.text.budget import funding, money, programme_cost
 from tbdash.figures.text.budget import priorities as ranking
+from tbdash.figures.text.data import credit
 from tbdash.figures.text.tables import KeyFigure, only_columns
 from tbdash.figures.text.verdict import cautions
 from tbdash.locale import _
@@ -64,7 +67,10 @@ def control(session: Session, project: Project, robust: bool) -> None:
     fields |= {
         "even_plan": {"objective": plan.even.objective} | even,
         "cut": service_plan.cut_services(project, plan.table),
+        "today": {name: plan.today[name] for name in plan.appraisal.spending},
+        "floors": {name: plan.floors[name] for name in plan.appraisal.spending},
     }
+    fields |= {"cost_of_cut": plan.cost_of_cut} if plan.cost_of_cut else {}
     if robust:
         with working():
             wins = beats_even_plan(project.evidence, budget_problem(project), service_plan.budget_of(project))
@@ -75,7 +81,7 @@ def control(session: Session, project: Project, robust: bool) -> None:
         print(funding.sentence(project, plan), funding.shifts(project, plan), funding.unspent(project, plan))
         ranges = _ranges_or_reason(following(project, plan))
         _figures([*services.health_figures(plan, plan.appraisal, ranges), funding.gain_figure(project, plan, wins)])
-        print(funding.even_plan(plan))
+        print(funding.cut_reading(plan), funding.even_plan(plan), standard_of_care.meaning(project))
         if rows := list(funding.cut_rows(project, plan, prices).values()):
             print_table(*only_columns((funding.cut_header(), rows), range(3 if robust else 2)), words=2)
         print_table(*services.coverage_rows(project, plan))
@@ -107,6 +113,25 @@ def priorities(session: Session, project: Project, robust: bool) -> None:
     session.finish(project, summary, **fields)
 
 
+def today(session: Session, project: Project) -> None:
+    found = todays_programme(project)
+    _year, cost, by_service = programme_cost.todays_cost(project)
+    missed = today_text.missed_counts(project, found)
+
+    def summary() -> None:
+        header, rows = today_text.service_rows(project, found)
+        print(today_text.assumptions(project))
+        print_table(header, list(rows.values()), words=len(header))
+        print(programme_cost.prices_basis(project))
+        print_table(*today_text.count_rows(project, found))
+        print(f"{missed} {cost}".strip())
+        print_table(*(programme_cost.line_rows(project, found.spending) if found.spending else by_service))
+        print(cautions(project), credit(project))
+
+    session.notes.extend(filter(None, [missed, programme_cost.set_aside(project)]))
+    session.finish(project, summary, **asdict(found))
+
+
 def _fields(project: Project, plan: ServicePlan, found: ServiceAppraisal) -> dict[str, Any]:
     return (
         picked(plan, "time baseline scenario effort years")
@@ -116,8 +141,13 @@ def _fields(project: Project, plan: ServicePlan, found: ServiceAppraisal) -> dic
             "averted": plan.averted | {"dalys": found.dalys},
             "cost_per_daly": found.cost_for_each(found.dalys),
             "illustration": bool(money.illustration(project)),
+            "caution": _cautions(project, plan),
         }
     )
+
+
+def _cautions(project: Project, plan: ServicePlan) -> str:
+    return f"{standard_of_care.departures(project, plan)} {services.cautions(project, plan)}".strip()
 
 
 def _ranges_or_reason(project: Project) -> ServiceRobustness | None:
@@ -137,6 +167,7 @@ def _figures(figures: list[KeyFigure]) -> None:
 def _tables(project: Project, plan: ServicePlan, found: ServiceAppraisal, ranges: ServiceRobustness | None) -> None:
     print_table(*services.service_rows(project, plan, found), words=2)
     if plan.effort:
+        print_table(*today_text.target_rows(project, plan.years, found.account.names))
         print_table(*services.group_rows(project, found, ranges))
         print(services.group_reading(ranges), services.counting(project))
-    print(" ".join(filter(None, [services.cautions(project, plan), money.illustration(project), cautions(project)])))
+    print(" ".join(filter(None, [_cautions(project, plan), money.illustration(project), cautions(project)])))

@@ -85,7 +85,11 @@ class Session:
                 project = project.edit(
                     {_path_of(name): fraction(text, f"--set {name}") for name, text in today.items()}
                 )
-            if project.recipe and project.fitted is None and (named or to_fit):
+            if to_fit and project.is_outdated:
+                self._note(_("This project now uses the corrected model and today's coverage, so its results change."))
+            elif project.is_outdated:
+                self._note(_("These results are from before the model was corrected. To update them, run tbdash fit."))
+            if project.recipe and (project.fitted is None or project.is_outdated) and (named or to_fit):
                 project = calibrate(project)
         changes: dict[str, Any] = {}
         for name, text in values.items():
@@ -139,7 +143,7 @@ class Session:
             print(words)
 
     def finish(self, project: "Project", summary: Callable[[], None], **fields: Any) -> None:
-        """The JSON also carries what a person would be told beside the numbers."""
+        """The JSON also carries what a person would be told beside the numbers. A `caution` joins the study's."""
         from tbdash.analysis.fitting.verdict import verdict
         from tbdash.figures.text.verdict import cautions
         from tbdash.project import files
@@ -149,7 +153,8 @@ class Session:
         for words in self.readings:
             self._note(words)
         if self.as_json:
-            print_json(**fields, concerns=verdict(project).concerns, caution=cautions(project), notes=self.notes)
+            caution = f"{fields.pop('caution', '')} {cautions(project)}".strip()
+            print_json(**fields, concerns=verdict(project).concerns, caution=caution, notes=self.notes)
         else:
             summary()
 

@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import Any, ClassVar
 
 from tbdash.locale import N_
-from tbdash.models.services import Affected, Published, Service, Shock, Unit
+from tbdash.models.services import Affected, Evidence, Published, Service, Shock, Unit
 
 RATE = N_("per year")
 SHARE = N_("share, 0 to 1")
@@ -73,6 +73,8 @@ class Check:
     low: float
     high: float
     unit: str = SHARE
+    if_failed: str = ""
+    """What a value outside the bounds means for the reader."""
 
 
 COMMON_OUTPUTS = {
@@ -185,6 +187,8 @@ class Trend:
 
     label: str
     parameters: tuple[str, ...]
+    later: str = ""
+    """A definition by which the model's own formulas multiply those parameters, and which is 1 in the fitted years."""
 
 
 @dataclass(frozen=True)
@@ -268,6 +272,7 @@ class Model:
     """The outputs that a funding request sets yearly targets for, with their labels."""
     shocks: dict[str, Shock] = field(default_factory=dict)
     published: tuple[Published, ...] = ()
+    evidence: Evidence = field(default_factory=Evidence)
     unstratified: "Model | None" = None
     """The model that `stratified` made this one from."""
 

@@ -205,9 +205,18 @@ class Epidemic(Value):
         if not (drift := self.drift):
             return {}
         return {
-            name: np.interp(time, self.knots, [*self.trend_factors(*split(name)), 1]) * drift.onward(time, rate)
+            name: np.interp(time, self.knots, [*self.trend_factors(*split(name)), 1])
+            * drift.onward(time, rate)
+            * self._later_factor(*split(name), time)
             for name, rate in self.trend_rates().items()
         }
+
+    def _later_factor(self, trend: str, region: str, time: Array) -> Any:
+        model = self.declaration
+        if not (later := model.trends[trend].later):
+            return 1
+        inputs = {name: curve.at(time) for name, curve in self.alone(region).inputs.items()}
+        return evaluate(model.definitions[later], self.local_values(region) | inputs)
 
     def local_values(self, region: str) -> dict[str, float]:
         """The values that hold in one region, by their plain names."""

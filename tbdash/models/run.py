@@ -75,5 +75,12 @@ def values_at(epidemic: Epidemic, year: int) -> Array:
     return p
 
 
+@kept_for_each_epidemic
+def totals_of(epidemic: Epidemic, year: int) -> Array:
+    """Return the baseline's total of each output in that year, as an array of shape (outputs, 1)."""
+    course = run(epidemic, instants(year, year + 1), values_at(epidemic, year))
+    return np.array([course.yearly(name) for name in epidemic.declaration.outputs])
+
+
 def instants(start: int, end: int, per_year: int = 1) -> Array:
     return start + np.arange((end - start) * per_year + 1) / per_year

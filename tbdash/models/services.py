@@ -14,9 +14,24 @@ class Unit:
     goods: float
     local: float
     """Both are in US dollars, and the latter at the usual income."""
+    lines: tuple[str, str] = ("", "")
+    """The lines of a country's report to WHO that hold its goods and its local work, if any does."""
 
     def price(self, income: float, goods: float | None = None) -> float:
-        return (self.goods if goods is None else goods) + self.local * float((income / USUAL_INCOME) ** INCOME_POWER)
+        return (self.goods if goods is None else goods) + self.local_price(income)
+
+    def local_price(self, income: float) -> float:
+        return self.local * float((income / USUAL_INCOME) ** INCOME_POWER)
+
+
+@dataclass(frozen=True)
+class Threshold:
+    """WHO advises a service only where a formula of the outputs, coverages and parameters reaches a value."""
+
+    formula: str
+    least: float
+    warning: str
+    """It can name the {least} value, and the first {year} in which the plan is under it."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +56,8 @@ class Service:
     """What follows when there is less of it."""
     needs: str = ""
     """A service without which it does nothing."""
+    needs_value: str = ""
+    """A parameter that must be above 0 for it to reach anyone."""
     colour: str = ""
     essential: bool = False
     """A best plan keeps all of it. It also carries the cost of managing the programme."""
@@ -48,6 +65,13 @@ class Service:
     """The even plan cuts it like the others when there is less money."""
     hypothetical: bool = False
     """It does not exist yet, so a best plan leaves it out unless it is asked for."""
+    standard: bool = False
+    """WHO recommends it everywhere, so the standard of care keeps what a place gives of it today."""
+    additional: bool = False
+    """Its coverage counts only what comes on top of today's routine care."""
+    threshold: Threshold | None = None
+    counts: tuple[str, ...] = ()
+    """The outputs whose reported counts its coverage today should give."""
     circumstance_of: str = ""
     """It is no service but the future of this input, which a scenario can set at no cost."""
 
@@ -72,6 +96,49 @@ class Published:
     cover: dict[str, float]
     costs: tuple[tuple[float, float, str], ...] = ()
     """The lowest and the highest figure in US dollars, and the source, of each study."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A trial that the model was not fitted to: the ratio of a stock after some years of coverage, against none."""
+
+    label: str
+    cover: dict[str, float]
+    years: int
+    output: str
+    ratio: tuple[float, float, float]
+    """As published, with the ends of its 95% interval."""
+    source: str
+
+
+@dataclass(frozen=True)
+class Reallocation:
+    """What another model's best plans achieved with the same money."""
+
+    averted: tuple[float, float]
+    """The lowest and the highest share of the deaths."""
+    expanded: dict[str, tuple[str, ...]]
+    """For the label of each thing that they all expand, the services that stand for it here."""
+    source: str
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """A published finding that one service is better value than another."""
+
+    label: str
+    better: str
+    worse: str
+    source: str
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Published results that the model was not fitted to, besides costs for each DALY."""
+
+    trials: tuple[Trial, ...] = ()
+    reallocations: tuple[Reallocation, ...] = ()
+    rankings: tuple[Ranking, ...] = ()
 
 
 @dataclass(frozen=True)

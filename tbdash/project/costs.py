@@ -31,8 +31,8 @@ LIMITS = {
     "exchange_rate": (N_("Exchange rate"), 1e-6, 1e7),
 }
 ONLY_FOR_LEVERS = ("steepness", "years_lost", "efficacy", "protection")
-# The names of a place's reported figures on money. Those of a unit's goods and of a funder end in their own name.
-INCOME, GOODS, SPENDING, FUNDER = "gdp", "_goods", "spending", "spending_from_"
+# The names of a place's reported figures on money. The last three are joined to that of a unit, funder or line.
+INCOME, SPENDING, GOODS, FUNDER, LINE = "gdp", "spending", "_goods", "spending_from_", "spending_on_"
 
 
 class Costs(Value):
@@ -42,6 +42,8 @@ class Costs(Value):
     """The starting values that an older project was made with, where they have changed since."""
     figures: dict[str, float] = Field(default_factory=dict)
     """For services: the place's income, its prices of goods, and what it spent and from whom, as far as reported."""
+    matches_report: bool = True
+    """Services that cost more than was reported are partly paid from outside the budget. Older projects lack this."""
     threshold: float | None = None
     """The most that a DALY averted is worth paying for. None: half of GDP a head."""
     confirmed: bool = False
@@ -90,6 +92,13 @@ class Costs(Value):
         """The latest year for which the place has reported its spending, and that amount."""
         year, spent = self.figures.get(f"{SPENDING}_year"), self.figures.get(SPENDING)
         return (int(year), spent) if year and spent else None
+
+    @property
+    def reported_nothing(self) -> tuple[int, float] | None:
+        """The year of a later report than that one, which gave 0 as the spending, and that 0."""
+        is_zero = self.figures.get(SPENDING) == 0
+        year = self.figures.get(f"{SPENDING}_year" if is_zero else f"{SPENDING}_zero_year")
+        return (int(year), 0.0) if year else None
 
     @property
     def funders(self) -> dict[str, float]:

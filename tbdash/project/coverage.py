@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from tbdash.locale import _, percent
 from tbdash.models.declaration import Model
+from tbdash.models.epidemic import Epidemic
 from tbdash.models.names import lever_label
 from tbdash.project.costs import LIMITS, ONLY_FOR_LEVERS, Costs
 from tbdash.project.settings import UNDATED, ControlSettings, Points, ScenarioSettings
@@ -66,6 +67,8 @@ def check(project: "Project") -> None:
     covers = [project.scenario.cover, *(each.cover for each in project.scenarios.values())]
     if any([*covers, control.funding, control.total_budget, control.keep, control.floor, control.ceiling]):
         epidemic.require_services()
+    if control.hold_overheads or not control.standard:
+        epidemic.require_services()
     for funder in filter(
         None, [project.scenario.lost_funder, *(each.lost_funder for each in project.scenarios.values())]
     ):
@@ -75,7 +78,7 @@ def check(project: "Project") -> None:
     for name, points in (pair for each in covers for pair in each.items()):
         for value in points.values() or [0]:
             require_coverage(model, name, value)
-    _check_limits(model, control, epidemic.coverage(control.start))
+    _check_limits(epidemic, control)
     for name in ONLY_FOR_LEVERS:
         if getattr(project.costs, name) != Costs.model_fields[name].default:
             message = _("{field} has no effect in this study's model. Leave it out.")
@@ -118,22 +121,31 @@ def require_coverage(model: Model, name: str, value: float) -> None:
         )
 
 
-def limits(model: Model, control: ControlSettings, today: Mapping[str, float]) -> dict[str, tuple[float, float]]:
-    """Return the floor and the ceiling of each service in a best plan."""
-    found = {}
+def limits(epidemic: Epidemic, control: ControlSettings) -> dict[str, tuple[float, float]]:
+    """Return the floor and the ceiling of each service in a best plan, apart from the standard of care."""
+    model, today, found = epidemic.declaration, epidemic.coverage(control.start), {}
     for name, service in model.services.items():
         floor = max(control.floor.get(name, 0), today[name] if name in control.keep else 0)
         ceiling = control.ceiling.get(name, max(floor, today[name] if service.hypothetical else service.most))
-        found[name] = (today[name],) * 2 if service.essential or service.circumstance_of else (floor, ceiling)
+        reaches_nobody = service.needs_value and not epidemic.value(service.needs_value)
+        is_fixed = service.essential or service.circumstance_of or reaches_nobody
+        found[name] = (today[name],) * 2 if is_fixed else (floor, ceiling)
     return found
 
 
-def _check_limits(model: Model, control: ControlSettings, today: Mapping[str, float]) -> None:
+def standard_services(epidemic: Epidemic, year: int) -> list[str]:
+    """Return the services that WHO recommends, and that the place gives today."""
+    today = epidemic.coverage(year)
+    return [name for name, each in epidemic.declaration.services.items() if each.standard and today[name]]
+
+
+def _check_limits(epidemic: Epidemic, control: ControlSettings) -> None:
+    model = epidemic.declaration
     for name in [*control.keep, *control.floor, *control.ceiling]:
         require_known(name, model.bought, _("Service"))
     for name, value in [*control.floor.items(), *control.ceiling.items()]:
         require_coverage(model, name, value)
-    for name, (floor, ceiling) in limits(model, control, today).items():
+    for name, (floor, ceiling) in limits(epidemic, control).items():
         if model.services[name].essential and control.ceiling.get(name, floor) < floor:
             message = _(
                 "{service} is never cut in a best plan, since the people missed infect others and cost more later. "

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 Z_95 = 1.96
 RECENCY, RECENT_YEARS = 0.5, 1.5  # the last year's deviation is cut to this share, and the cut fades over those years
-WEIGHING = ("noise", "independent_years", "in_logarithms")  # the fields that say how a fit weighs the data
+WEIGHING = ("noise", "independent_years", "in_logarithms", "held")  # the fields that say how a fit weighs the data
 
 
 class Outcome(Value):
@@ -41,6 +41,8 @@ class Release(Value):
     accessed: date | None = None
     country: str = Field(default="", max_length=2)
     """The two-letter code of the country that provided them."""
+    complete: bool = True
+    """If not, an earlier tbdash stored them, and left out columns that are now read."""
 
 
 class Data(Value):
@@ -67,6 +69,8 @@ class Data(Value):
     """The year that each of them describes, where that is known."""
     own_figures: dict[str, float] = Field(default_factory=dict)
     """The user's, which take their place."""
+    matched: dict[str, float] = Field(default_factory=dict)
+    """The coverage at which the calibrated model gives the reported counts. It refines the `figures`."""
     releases: dict[Literal["who", "worldbank"], Release] = Field(default_factory=dict)
     withdrawn: tuple[str, ...] = ()
     """The series that WHO has withdrawn, and that come from an earlier release."""
@@ -74,6 +78,8 @@ class Data(Value):
     """The years of a series share their error, so it counts as at most this many. Notified cases count in full."""
     in_logarithms: bool = False
     """Misses are ratios, so that a value far below the rest of its series weighs no more than one as far above."""
+    held: dict[str, float] = Field(default_factory=dict)
+    """The relative standard deviation within which a calibration holds each of these series' last year."""
 
     @property
     def regions(self) -> tuple[str, ...]:
@@ -179,7 +185,7 @@ class Data(Value):
         if self.first is not None and self.last is not None and self.last < self.first:
             message = _("The last year to fit ({last}) must not come before the first ({first}).")
             raise InputError(message.format(first=self.first, last=self.last))
-        for name, noise in self.noise.items():
+        for name, noise in [*self.noise.items(), *self.held.items()]:
             if not 1e-4 <= noise <= 10:
                 message = _("The noise of {name} must lie between 0.01% and 1000%, not {value}%.")
                 raise InputError(message.format(name=name, value=number(100 * noise, 6)))

@@ -9,7 +9,6 @@ from tbdash.locale import _, count, listing, number
 from tbdash.models.declaration import PEOPLE, SHARE, Model
 from tbdash.models.names import in_region, quantity_label, split
 from tbdash.models.regions import MOST_REGIONS
-from tbdash.project.costs import SPENDING
 from tbdash.project.data import Data
 from tbdash.project.project import Project
 from tbdash.project.proportion import require_in_proportion
@@ -118,7 +117,7 @@ def own_study(tables: Tables, like: Project | None = None) -> Project:
     lender = str(study_of(like).title)
     borrowed = {
         "series": (*data.series, *lent),
-        "figures": {name: value for name, value in like.data.figures.items() if not name.startswith(SPENDING)},
+        "figures": like.recipe.lent_figures(like.data) if like.recipe else {},
         "sources": {name: like.data.sources.get(name, lender) for name in [*(each.name for each in lent), LENT]},
         "own_figures": like.data.own_figures,
         "figure_years": like.data.figure_years,
@@ -127,7 +126,7 @@ def own_study(tables: Tables, like: Project | None = None) -> Project:
     project = new_project(OWN, about, Data.checked(borrowed), like.recipe)
     not_lent = like.recipe.not_lent if like.recipe else ()
     centres = {name: like.epidemic.value(name) for name in project.fit.centres if name not in not_lent}
-    return project.edit({"fit.centres": project.fit.centres | centres})
+    return project.edit({"fit.centres": project.fit.centres | {name: each for name, each in centres.items() if each}})
 
 
 def _by_name(given: list[tuple[str, Series]]) -> dict[str, tuple[str, Series]]:

@@ -10,6 +10,12 @@ from tbdash.project.importing import LENT
 from tbdash.project.recipes import RECIPES
 from tbdash.project.studies import recipe_named, study
 
+# With these values, the programme model is the one that version 2 stored.
+RELEASED_PROGRAMME = {
+    **dict.fromkeys(("overdiagnosis", "unlinked", "missed_death", "missed_loss", "support0", "under5"), 0.0),
+    **dict.fromkeys(("rr_tested", "early_death", "later_detection", "later_risk"), 1.0),
+}
+
 
 def keep_price_of_prevention(fields: Any) -> Any:
     """Version 1 started preventive treatment at US$ 3, and did not store a price that the user had left alone."""
@@ -34,6 +40,30 @@ def add_releases(fields: Any) -> Any:
             releases["worldbank"] = {}
         return fields | {"data": data | {"releases": releases}}
     return fields
+
+
+def keep_released_programme(fields: Any) -> Any:
+    """Version 2 had the programme model before its corrections. Each correction gets the value that switches it off."""
+    with suppress(AttributeError, KeyError, TypeError, ZeroDivisionError):
+        epidemic, data = fields["epidemic"], fields["data"]
+        if epidemic["model"] != "programme":
+            return fields
+        # Support added its coverage to the rate of return, and now multiplies that rate.
+        delta = epidemic["values"]["delta"] or 1e-9
+        values = epidemic["values"] | RELEASED_PROGRAMME | {"delta": delta, "tracing": 1 / delta}
+        today = {"tpt_contacts": epidemic["inputs"]["tpt_contacts"]["value"][-1], "support": 0, "tpt_under5": 0}
+        return fields | {
+            "epidemic": epidemic | {"values": values},
+            "data": data | {"matched": today | {"under5": 0}},
+            "costs": fields.get("costs", {}) | {"matches_report": False},
+            "control": fields["control"] | {"standard": False, "hold_overheads": True},
+            "uncertainty": fields.get("uncertainty", {}) | {"ranges": {"test_gain": (0.05, 0.35)}},
+        }
+    return fields
+
+
+def from_version_2(fields: Any) -> Any:
+    return keep_released_programme(add_releases(fields))
 
 
 def add_new_services(fields: Any) -> Any:
@@ -63,4 +93,4 @@ def unknown_services(fields: Any) -> list[str]:
 
 
 # Each takes a project's fields from one version of the format to the next, the first from version 1.
-MIGRATIONS: list[Callable[[Any], Any]] = [keep_price_of_prevention, add_releases]
+MIGRATIONS: list[Callable[[Any], Any]] = [keep_price_of_prevention, from_version_2]

@@ -10,6 +10,7 @@ from tbdash.models.epidemic import Epidemic
 from tbdash.models.forcing.trends import Curve
 from tbdash.models.names import INITIAL, TREND, group_of, lever_label, split
 from tbdash.project import coverage
+from tbdash.project.aims import Aim
 from tbdash.project.costs import MANAGEMENT, Costs, priced
 from tbdash.project.data import Data
 from tbdash.project.proportion import require_in_proportion
@@ -57,6 +58,11 @@ class Project(Value):
         return RECIPES.get(self.epidemic.declaration.recipe) if self.has_priors else None
 
     @property
+    def is_outdated(self) -> bool:
+        """Whether it was calibrated before its model was corrected, and so still gives the earlier results."""
+        return bool(self.recipe and self.recipe.holds_last_year and not self.data.held)
+
+    @property
     def plans_by_budget(self) -> bool:
         """Whether the page poses its best plan with a budget rather than with weights."""
         offered = self.epidemic.declaration.analyses
@@ -71,6 +77,11 @@ class Project(Value):
     def targets(self) -> Data:
         """The data that the model is compared with."""
         return self.data.in_use(self.epidemic.first_fitted, self.epidemic.declaration.inputs)
+
+    @property
+    def aims(self) -> tuple[Aim, ...]:
+        """What a fit must meet besides the targets."""
+        return self.recipe.aims(self.data, self.targets) if self.recipe else ()
 
     @property
     def evidence(self) -> Self:
@@ -125,7 +136,7 @@ class Project(Value):
 
     def _following_figures(self, before: "Project") -> Self:
         """Today's coverage and the other figures take effect at once, since plans start from them."""
-        if not (recipe := self.recipe) or self.data.own_figures == before.data.own_figures:
+        if not (recipe := self.recipe) or recipe.figures(self.data) == recipe.figures(before.data):
             return self
         epidemic, curves = self.epidemic, recipe.inputs(self.data)
         old, new = (recipe.measured(each.data, epidemic.knots[-1]) for each in (before, self))

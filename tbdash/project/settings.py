@@ -25,6 +25,7 @@ MOST_FUNDING = 20  # times today's cost; a larger number is probably in per cent
 
 Points = dict[int, float]
 """Values by calendar year."""
+Shares = dict[int, Annotated[float, Field(ge=0, le=1)]]
 UNDATED = 0
 """In the place of a year: a coverage is then reached in the plan's third year, and a budget holds from its first."""
 
@@ -120,6 +121,7 @@ class NamedScenario(Value):
     schedule: Schedule | None = None
     cover: dict[str, Points] = Field(default_factory=dict)
     lost_funder: str = ""
+    overheads: Shares = Field(default_factory=dict)
 
 
 class ScenarioSettings(Value):
@@ -134,6 +136,8 @@ class ScenarioSettings(Value):
     """Of services. Coverage runs straight from today's through these points, and stays level after the last."""
     lost_funder: str = ""
     """The funder whose money this scenario does without."""
+    overheads: Shares = Field(default_factory=dict)
+    """The share of today's overheads in each year, if the scenario comes from a smaller budget."""
     reduce: float = 0.6
     """The cut that "reach a target" aims at."""
 
@@ -144,7 +148,7 @@ class ScenarioSettings(Value):
     @property
     def efforts(self) -> dict[str, Any]:
         """The fields that a named scenario keeps."""
-        return {name: getattr(self, name) for name in ("half_time", "schedule", "cover", "lost_funder")}
+        return {name: getattr(self, name) for name in ("half_time", "schedule", "cover", "lost_funder", "overheads")}
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -170,6 +174,10 @@ class ControlSettings(Value):
     """The services that never fall below today's coverage."""
     floor: dict[str, float] = Field(default_factory=dict)
     ceiling: dict[str, float] = Field(default_factory=dict)
+    standard: bool = True
+    """The best plan keeps the standard of care: the services that WHO recommends, and that the place gives today."""
+    hold_overheads: bool = False
+    """Otherwise they shrink with a smaller budget."""
     left_aside: tuple[str, ...] = ()
     """The levers that a budget does not pay for."""
     reduce: float = 0.25
@@ -205,6 +213,8 @@ class ControlSettings(Value):
 class UncertaintySettings(Value):
     draws: int = 200
     seed: int = 0
+    ranges: dict[str, tuple[float, float]] = Field(default_factory=dict)
+    """The plausible range of a service's effect, where an older project had another than the model's."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

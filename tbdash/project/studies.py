@@ -170,7 +170,8 @@ def _of_country(recipe: Recipe, code: str) -> Study:
 
 def _releases(stored: Countries, code: str, recipe: Recipe) -> dict[str, Release]:
     country = stored.by_code[code].iso2[:2]
-    found = {"who": Release(year=stored.latest_year, accessed=stored.accessed["estimates"], country=country)}
+    complete, day = bool(stored.columns) or not recipe.needs_further, stored.accessed["estimates"]
+    found = {"who": Release(year=stored.latest_year, accessed=day, country=country, complete=complete)}
     if recipe.needs_further:
         found["worldbank"] = Release(accessed=stored.accessed.get(worldbank.UNDER_15))
     return found

@@ -105,12 +105,6 @@ class ServiceLead(Lead):
         """Money that is left in one year does not fill the gap of another."""
         return np.maximum(self.appraisal.yearly_cost - self.available, 0)
 
-    @property
-    def targets(self) -> dict[str, Array]:
-        """The people in each year, by label."""
-        names, years = self.appraisal.account.names, self.appraisal.years
-        return {_(label): names[name][:years] for name, label in self.project.epidemic.declaration.targets.items()}
-
 
 def lead_of(project: Project, asked: str | None = None) -> Lead:
     """By default the budget's plan leads, unless the user has set a lever. The scenario stands in for a failed plan."""

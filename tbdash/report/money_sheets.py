@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from tbdash.analysis.budget.accounts import management
 from tbdash.analysis.budget.costing import appraise, by_year
+from tbdash.analysis.budget.financing import financing
 from tbdash.analysis.budget.plan import BudgetPlan, frontier
 from tbdash.analysis.budget.robustness import robustness, switching_cost
 from tbdash.analysis.plans.comparison import beaten, options
@@ -30,9 +30,9 @@ def unit_costs(project: Project, _lead: Lead) -> Sheet:
     for name, (label, basis) in money.cost_items(project).items() if model.efforts else ():
         price, factor = costs.of(model, name) * costs.shown_rate, costs.cost_range.get(name, COST_RANGE)
         rows.append([label, f"cost.{name}", price, costs.shown_currency, factor, basis])
-    if model.services and (extra := management(project.epidemic, costs)):
+    if model.services and (extra := financing(project.epidemic, costs).overheads):
         basis = _("Changed by you") if MANAGEMENT in costs.unit else _("Reported spending beyond the modelled cost")
-        label = _("Management of the whole programme, a year")
+        label = _("Overheads of the whole programme, a year")
         rows.append([label, f"cost.{MANAGEMENT}", extra * costs.shown_rate, costs.shown_currency, None, basis])
     return Sheet(
         _("Unit costs"),

@@ -4,28 +4,32 @@ from typing import Any
 
 from tbdash.analysis.budget.priorities import priorities
 from tbdash.analysis.budget.service_plan import prices_of_keeping
+from tbdash.analysis.budget.today import today
 from tbdash.analysis.uncertainty.baseline import Interval
-from tbdash.figures.text import services
-from tbdash.figures.text.budget import money, programme_cost
+from tbdash.figures.text import services, standard_of_care
+from tbdash.figures.text.budget import funding, money, programme_cost
 from tbdash.figures.text.budget import priorities as ranked
 from tbdash.locale import _
 from tbdash.models.names import lever_label
 from tbdash.project.project import Project
 from tbdash.report.blocks import Sheet
 from tbdash.report.brief import service_story
+from tbdash.report.brief.service_annexes import standard_words
 from tbdash.report.lead import ServiceLead
 from tbdash.report.money_sheets import ends
 
 
 def findings(project: Project, lead: ServiceLead) -> list[tuple[str, str]]:
     """For the summary."""
-    answer = [service_story.answer(project, lead), lead.missing, service_story.cautions(project, lead)]
+    answer = [service_story.answer(project, lead), funding.cut_reading(lead.best) if lead.best else "", lead.missing]
+    answer += [standard_of_care.departures(project, lead.plan), service_story.cautions(project, lead)]
     order = ranked.reading(), service_story.ranked_years(project), ranked.threshold(project, priorities(project))
     today = _("The other sheets show today's coverage.")
     return [
         (_("Question"), service_story.question(lead)),
         (_("Scenario") if lead.is_scenario else _("Best plan"), " ".join(filter(None, answer))),
         (_("Coverage"), service_story.plain_words(lead) if lead.plan.effort else today),
+        (_("Standard of care"), standard_words(project, lead.best) if lead.best else ""),
         (_("Funding gap"), service_story.gap_words(project, lead)),
         (_("Priorities"), " ".join(order)),
         (_("Today's cost"), programme_cost.todays_cost(project)[1]),
@@ -41,10 +45,19 @@ def targets(project: Project, lead: ServiceLead) -> Sheet:
         if model.services[name].buys
     }
     amounts |= {_("Total cost"): found.yearly_cost, _("Money available"): lead.available, _("Funding gap"): lead.gap}
-    lines = [(label, _("people"), people) for label, people in lead.targets.items()]
-    lines += [(label, costs.shown_currency, costs.shown_rate * each) for label, each in amounts.items()]
-    rows = [[label, unit, *each.tolist(), float(each.sum())] for label, unit, each in lines]
-    return Sheet(_("Targets and funding"), [_("Item"), _("Unit"), *lead.plan.years, _("Total")], rows)
+    now, rate = today(project), costs.shown_rate
+    reported = {
+        _(model.targets[name]): [each.year, each.reported] for name, each in now.counts.items() if name in model.targets
+    }
+    reported |= {_("Total cost"): [now.spending.year, rate * now.spending.reported]} if now.spending else {}
+    lines = [(_(label), _("people"), found.account.names[name][: found.years]) for name, label in model.targets.items()]
+    lines += [(label, costs.shown_currency, rate * each) for label, each in amounts.items()]
+    rows: list[list[Any]] = [
+        [label, unit, *reported.get(label, [None, None]), *each.tolist(), float(each.sum())]
+        for label, unit, each in lines
+    ]
+    header = [_("Item"), _("Unit"), _("Last reported year"), _("Last reported")]
+    return Sheet(_("Targets and funding"), [*header, *lead.plan.years, _("Total")], rows)
 
 
 def coverage(project: Project, lead: ServiceLead) -> Sheet:
@@ -79,6 +92,13 @@ def results(project: Project, lead: ServiceLead) -> Sheet:
         each_daly = found.cost_for_each(found.dalys)
         add(_("Cost per DALY averted"), currency, each_daly, ranges.cost_per_daly if ranges else None, rate)
     if best := lead.best:
+        labels = {
+            "deaths": _("Deaths that the cut adds"),
+            "cases": _("Cases that the cut adds"),
+            "dalys": _("DALYs that the cut adds"),
+        }
+        for name, added in (best.cost_of_cut or {}).items():
+            add(labels[name], _("years") if name == "dalys" else _("people"), added)
         for name, label in money.EFFECTS.items():
             unit = _("years") if name == "dalys" else _("people")
             add(f"{_(label)} · {_('Even plan')}", unit, best.even.appraisal.by_group[model.everyone][name])

@@ -59,7 +59,15 @@ def _units() -> dict[str, str]:
 
 
 def _service_units(model: Model, figures: dict[str, float]) -> dict[str, str]:
-    shares = ("scenario.cover", "control.floor", "control.ceiling", "control.reduce", "costs.discount")
+    shares = (
+        "scenario.cover",
+        "control.floor",
+        "control.ceiling",
+        "control.reduce",
+        "costs.discount",
+        "scenario.overheads",
+        "data.matched",
+    )
     yearly = ("control.total_budget", f"costs.unit.{MANAGEMENT}", f"costs.figures.{SPENDING}")
     units = {f"costs.figures.{SPENDING}_year": _("calendar year"), f"costs.figures.{INCOME}": _("US$ a person, a year")}
     units |= dict.fromkeys(shares, _("share, 0 to 1")) | dict.fromkeys(yearly, _("US$ a year"))
@@ -67,6 +75,7 @@ def _service_units(model: Model, figures: dict[str, float]) -> dict[str, str]:
         "control.funding": _("times the cost of today's coverage"),
         "costs.figures": _("US$ a person"),
         "costs.threshold": _("US$ for each DALY averted"),
+        "data.figure_years": _("calendar year"),
         "costs.years_after": _("years"),
     }
     for name in figures:

@@ -1,4 +1,4 @@
-"""Those who fund a programme, as it reports them to WHO."""
+"""Those who fund a programme, and the lines of its spending, as it reports them to WHO."""
 
 from typing import NamedTuple
 
@@ -18,4 +18,24 @@ FUNDERS = {
     "global_fund": Funder(N_("The Global Fund"), N_("Without the Global Fund"), "rcvd_tot_gf"),
     "usaid": Funder(N_("USAID"), N_("Without USAID"), "rcvd_tot_usaid"),
     "other": Funder(N_("Other grants"), N_("Without other grants"), "rcvd_tot_grnt"),
+}
+
+
+class Line(NamedTuple):
+    label: str
+    column: str
+
+
+LINES = {
+    "first_line_drugs": Line(N_("First-line drugs"), "exp_fld"),
+    "second_line_drugs": Line(N_("Second-line drugs"), "exp_sld"),
+    "preventive_drugs": Line(N_("Preventive drugs"), "exp_tpt"),
+    "laboratory": Line(N_("Laboratory"), "exp_lab"),
+    "support": Line(N_("Patient support"), "exp_patsup"),
+    "staff": Line(N_("Staff"), "exp_staff"),
+    "programme": Line(N_("Programme costs"), "exp_prog"),
+    "resistance": Line(N_("Programme costs for resistant TB"), "exp_mdrmgt"),
+    "hiv": Line(N_("TB and HIV activities"), "exp_tbhiv"),
+    "research": Line(N_("Research and surveys"), "exp_orsrvy"),
+    "other": Line(N_("Other lines"), "exp_oth"),
 }

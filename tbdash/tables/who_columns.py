@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, NamedTuple
 
-from tbdash.tables.funders import FUNDERS
+from tbdash.tables.funders import FUNDERS, LINES
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -50,7 +50,7 @@ MEASURES = {
         ),
         "short_regimen": Measure(("dr_6m_tx", "mdrxdr_bpalm_tx")),
         "courses_hiv": Measure(("hiv_all_tpt hiv_new_tpt hiv_elig_all_tpt hiv_elig_new_tpt",), "max"),
-        **_plain("newrel_m014", "newrel_f014", "newrel_m15plus", "newrel_f15plus"),
+        **_plain("hiv_all", "newrel_m014", "newrel_f014", "newrel_m15plus", "newrel_f15plus"),
     },
     "outcomes": {
         "cohort1": Measure(("nrr_tx_coh", "newrel_coh")),
@@ -65,10 +65,14 @@ MEASURES = {
     "estimates_age_sex": {
         f"incidence_child{end}": Measure((column,)) for end, column in zip(ENDS, ("best", "lo", "hi"), strict=True)
     },
-    "ltbi_estimates": _plain("e_hh_size"),
-    "contact_tpt": _plain("newinc_con_screen", "newinc_con_prevtx"),
+    "ltbi_estimates": _plain("e_hh_size", "e_hh_contacts", "e_prevtx_eligible"),
+    "contact_tpt": _plain("newinc_con_screen", "newinc_con_prevtx", "newinc_con04_prevtx"),
     "expenditure_utilisation": _plain(
-        "exp_cpp_dstb", "exp_cpp_mdr", "exp_tot", *(each.column for each in FUNDERS.values())
+        "exp_cpp_dstb",
+        "exp_cpp_mdr",
+        "exp_tot",
+        *(each.column for each in FUNDERS.values()),
+        *(each.column for each in LINES.values()),
     ),
 }
 # The one row that is wanted of a country's many in the estimates by age and sex.

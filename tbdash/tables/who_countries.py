@@ -21,8 +21,10 @@ TARGETS = {
     "incidence_rr": "e_inc_rr_num",
     "deaths_no_hiv": "e_mort_exc_tbhiv_num",
     "deaths_hiv": "e_mort_tbhiv_num",
+    "second_line": "second_line",
 }
-ESTIMATES = {name: column for name, column in (MAIN | TARGETS).items() if not name.startswith("notifications")}
+COUNTED = ("notifications", "notifications_child", "second_line")
+ESTIMATES = {name: column for name, column in (MAIN | TARGETS).items() if name not in COUNTED}
 OUTCOMES = {"cured1": "cured", "died1": "died", "lost1": "lost"}
 FEWEST_CASES = 20  # for a target's value
 LEAST_WITH_AGE = 0.7  # of a year's notified cases, for its count of children to be used
@@ -43,6 +45,9 @@ def countries(tables: "dict[str, DataFrame]", before: Countries | None = None) -
     figures, figure_years = who_further.figures(years, last)
     with_hiv = (years["e_mort_tbhiv_num"] / years["e_mort_num"].where(lambda deaths: deaths > 0)).clip(upper=1)
     hiv_share = with_hiv.groupby("iso3").last().dropna()
+    # The model uses today's rapid tests in the past too, so it cannot follow earlier second-line treatments.
+    later = years["second_line"].groupby("iso3").shift(-1).groupby("iso3").bfill()
+    years["second_line"] = years["second_line"].where(later.isna() & years["notified"].notna())
     years[list(TARGETS.values())] = years[list(TARGETS.values())].where(lambda values: values >= FEWEST_CASES)
 
     found = {}

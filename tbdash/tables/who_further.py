@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tbdash.models.catalogue.programme.services import SERVICES
-from tbdash.tables.funders import FUNDERS
+from tbdash.models.catalogue.programme.services import SERVICES, UNITS
+from tbdash.models.services import USUAL_INCOME
+from tbdash.tables.funders import FUNDERS, LINES
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -19,6 +20,7 @@ OF_OUTCOMES = ("died1", "lost1", "died2", "lost2")
 # These stand in where a reported count is divided by something that was not reported.
 USUAL_HOUSEHOLD = 3.5
 USUAL_CONTACTS = 0.2
+USUAL_UNDER_5 = 0.12
 USUAL_ART = {2000: 0.02, 2005: 0.07, 2010: 0.24, 2015: 0.47, 2020: 0.68, 2024: 0.77}
 RISK_WITH_HIV = 7
 
@@ -45,6 +47,14 @@ def figures(years: "DataFrame", last: int) -> "tuple[DataFrame, DataFrame]":
     others = latest(household).fillna(USUAL_HOUSEHOLD)
     contacts = (recent(years["newinc_con_screen"] / confirmed) / others).clip(upper=MOST["contacts"])
     evaluated = others * latest(contacts).fillna(USUAL_CONTACTS).where(lambda share: share > 0)
+    under5 = recent(years["e_prevtx_eligible"] / years["e_hh_contacts"]).clip(0.01, 0.4)
+    courses = recent(years["newinc_con_prevtx"].where(confirmed > 0))
+    young = years["newinc_con04_prevtx"].clip(upper=courses).where(year == latest(year.where(courses.notna())))
+    young_share = latest(under5).fillna(USUAL_UNDER_5)
+    # Without a count of the young, `tpt_contacts` is of all ages, and the recipe divides it.
+    older = (courses - young).div(1 - young_share).fillna(courses)
+    gdp = years["gdp"].where(lambda gdp: gdp > 0)
+    support_price = latest(gdp).fillna(USUAL_INCOME).map(UNITS["support"].price)
     died1, lost1 = _outcomes(years, 1, 1)
     died2, lost2 = _outcomes(years, 2, SMALLEST_COHORT)
     spending = years["exp_tot"].where(lambda spent: spent > 0)
@@ -57,19 +67,29 @@ def figures(years: "DataFrame", last: int) -> "tuple[DataFrame, DataFrame]":
         "died2": died2,
         "lost2": lost2,
         "tests": years["tested"] / years["notified"],
+        "support": years["exp_patsup"].where(then) / years["notified"] / support_price,
         "contacts": contacts,
-        "tpt_contacts": years["newinc_con_prevtx"] / confirmed / evaluated,
+        "under5": under5,
+        "tpt_under5": young / confirmed / others / young_share,
+        "tpt_contacts": older / confirmed / evaluated,
         "tpt_hiv": years["courses_hiv"] / _on_art(years, with_hiv),
         "short_rr": years["short_regimen"] / years["second_line"],
-        "gdp": years["gdp"].where(lambda gdp: gdp > 0),
+        "visited": years["newinc_con_screen"].where(confirmed > 0),
+        "courses_contacts": courses,
+        "courses_under5": young,
+        "courses_hiv": years["courses_hiv"],
+        "on_art": years["hiv_all"].where(lambda people: people > 0),
+        "gdp": gdp,
         "first_line_goods": _latest_within(years["exp_cpp_dstb"], 20, 500),
         "second_line_goods": _latest_within(years["exp_cpp_mdr"], 300, 20_000),
         "spending": spending,
         "spending_year": year.where(then),
+        "spending_zero_year": year.where((years["exp_tot"] == 0) & (latest(years["exp_tot"]) == 0)),
         **{
             f"spending_from_{name}": years[each.column].where(then & (years[each.column] > 0))
             for name, each in FUNDERS.items()
         },
+        **{f"spending_on_{name}": years[each.column].where(then) for name, each in LINES.items()},
     }
     known = pd.DataFrame({name: recent(each).clip(upper=MOST.get(name)) for name, each in by_year.items()})
     dated = known.notna().mul(year, axis=0).where(known.notna())

@@ -5,6 +5,7 @@ from tbdash.analysis.loading import open_study
 from tbdash.analysis.plans.scenario import reach
 from tbdash.locale import N_, _
 from tbdash.models.names import in_region
+from tbdash.project.corrections import corrected
 from tbdash.service.values import require_known
 from tbdash.web.form import Form
 from tbdash.web.widgets.nodes import Node, html
@@ -35,8 +36,10 @@ def reset(form: Form, section: str) -> None:
     require_known(section, ("data", "sensitivity", "fit", "scenario", "control", "costs"), _("Setting"))
     if section == "data":
         fresh = open_study(project.study)
-        changed = project.edit({"data": fresh.data, "epidemic": fresh.epidemic, "fit": fresh.fit}).model_copy(
-            update={"fitted": fresh.fitted}
+        changed = (
+            corrected(project)
+            .edit({"data": fresh.data, "epidemic": fresh.epidemic, "fit": fresh.fit})
+            .model_copy(update={"fitted": fresh.fitted})
         )
     elif section == "costs":
         changed = project.edit({"costs": original.costs})

@@ -41,6 +41,8 @@ REFUSED = [
     (CONTROL, "--until 2070", "at most 30 years"),
     ("scenario cameroon-2015", "--cover tests=0.5", "cameroon-programme"),
     ("control cameroon-2015", "--funding 0.8", "cameroon-programme"),
+    ("control cameroon-2015", "--no-standard", "cameroon-programme"),
+    ("today cameroon-2015", "", "cameroon-programme"),
     ("priorities cameroon-2015", "", "cameroon-programme"),
 ]
 
@@ -54,6 +56,32 @@ def test_bad_input_is_refused_with_its_cause(run, command, options, words):
     result = run(f"{command} {options}")
     assert (result.exit_code, result.stdout) == (2, "")
     assert words in result.stderr
+
+
+def test_todays_programme_has_its_sources_and_its_spending_adds_up(run, run_json):
+    found = run_json(f"today {STUDY} --set today.food=0.1 --set cost.rapid=9")
+    assert found["counts"]["notifications"] == {
+        "year": 2024,
+        "reported": 26_551,
+        "modelled": pytest.approx(26_551, 0.01),
+    }
+    assert [found["coverage"][name]["source"] for name in ("tests", "screening", "food")] == [
+        "reported",
+        "assumed",
+        "own",
+    ]
+    assert found["prices"]["rapid"] == {"value": 9, "source": "own"}
+    spent = found["spending"]
+    own_part = spent["services"] - spent["paid_by_health_system"] + spent["overheads"] - spent["paid_by_others"]
+    assert (spent["reported"], spent["modelled"]) == (8_849_148, pytest.approx(own_part))
+    assert run(f"today {STUDY}").stdout.startswith("Check these assumed figures first")
+
+
+def test_a_cut_keeps_the_standard_of_care_unless_it_is_lifted(run_json):
+    kept, lifted = (run_json(f"{CONTROL} --funding 0.8 {more}") for more in ("", "--no-standard"))
+    assert min(kept["coverage"]["tests"]) >= min(kept["floors"]["tests"]) > 0 == max(lifted["floors"]["tests"])
+    assert ["departs from WHO" in each["caution"] for each in (kept, lifted)] == [False, True]
+    assert kept["cost_of_cut"]["deaths"] > -kept["averted"]["deaths"]
 
 
 def test_a_scenario_follows_its_points(run_json):
@@ -116,7 +144,7 @@ def test_losing_a_funder_takes_its_share_and_then_cuts_care(run, run_json, tmp_p
     lead = lead_of(load_project(tmp_path / "lost.json"))
     assert lead.available == pytest.approx(total(large["baseline_spending"]) * (1 - 5_533_741 / 8_849_148))
     assert lead.gap.min() > 0
-    assert "“Preventive treatment, contacts”" in shifts(lead.project, lead.plan).partition("It stops")[2]
+    assert "“Preventive treatment, under five”" in shifts(lead.project, lead.plan).partition("It stops")[2]
 
 
 def test_the_next_million_goes_only_to_steps_under_the_threshold(run):
@@ -127,8 +155,8 @@ def test_a_budget_that_changes_is_not_called_by_its_average(run):
     assert "with a budget that changes by year" in run(f"{CONTROL} --funding 1.5 --funding 0.9@2030").stdout
 
 
-def test_a_shortfall_names_a_large_cost_of_management(run):
-    assert "for management" in run(f"{CONTROL} --funding 0.8 --set cost.management=50million").stderr
+def test_a_shortfall_names_a_large_cost_of_overheads(run):
+    assert "a year of overheads" in run(f"{CONTROL} --funding 0.8 --set cost.management=50million").stderr
 
 
 @pytest.mark.parametrize("language", ["en", "fr"])

@@ -19,13 +19,20 @@ from tbdash.project.studies import study
 from tbdash.report import render
 
 REFERENCE = json.loads((Path(__file__).parents[1] / "programme-reference.json").read_text())
+# The reference is of the model without its corrections. These values switch them off.
+NEUTRAL = (
+    dict.fromkeys(["overdiagnosis", "unlinked", "missed_death", "missed_loss", "support0", "under5"], 0)
+    | dict.fromkeys(["rr_tested", "early_death", "later_detection", "later_risk"], 1)
+    | {"test_gain": 0.2, "tracing": 1 / REFERENCE["parameters"]["delta"], "under5_risk": 0.067}
+)
+NEW_INPUTS = dict.fromkeys(["tpt_under5", "detection_settled", "risk_settled"], 0)
 
 
 def at_reference(changed):
     """Return an epidemic with the reference's constant inputs, and its vector with the reference's state."""
-    given = REFERENCE["inputs"] | changed
+    given = REFERENCE["inputs"] | NEW_INPUTS | changed
     values = study("cameroon-programme").project.epidemic.values | REFERENCE["parameters"] | REFERENCE["constants"]
-    values = {name: values[name] for name in MODEL.parameters}
+    values = {name: values[name] for name in MODEL.parameters} | NEUTRAL
     for name, trend in MODEL.trends.items():
         values |= {parameter: values[parameter] * given[name] for parameter in trend.parameters}
     curves = {name: Curve(time=(0,), value=(given[name],)) for name in MODEL.inputs if name in given}

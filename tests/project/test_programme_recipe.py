@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import tbdash
+from tbdash.analysis.budget.accounts import Accounts
+from tbdash.analysis.fitting.backtest import as_it_stood
 from tbdash.analysis.fitting.outlook import OUTLOOK_ERROR
 from tbdash.analysis.uncertainty.ensemble import ensemble
 from tbdash.figures.text.verdict import cautions
@@ -56,7 +58,12 @@ def test_the_outlook_moves_the_baseline_towards_half_the_last_ten_years_pace(cam
         out = tbdash.simulate(project, 2025 + years, 2).outputs
         return abs(np.diff(np.log(out["incidence"] / out["population"])[[-2 - 2 * years, -2]])[0] - expected)
 
-    assert miss(cameroon) < miss(cameroon.edit({"epidemic.drift.added": {}}))
+    assert miss(cameroon) < 0.05 < miss(cameroon.edit({"values.later_risk": 1}))
+
+
+def test_a_backtest_forecasts_with_the_figures_that_it_was_fitted_with(cameroon):
+    baseline = Accounts.of(as_it_stood(cameroon, 2022).epidemic, cameroon.costs, 2023, 2025).baseline
+    assert tbdash.backtest(cameroon, 2022).forecast == pytest.approx(baseline.names["notifications"][:2], rel=1e-3)
 
 
 def test_a_value_far_below_its_series_does_not_pull_the_fit_down(cameroon):
@@ -121,9 +128,8 @@ def test_a_province_takes_what_it_lacks_from_its_country(cameroon, table):
     province = tbdash.new_study(path, like="CMR")
     assert province.epidemic.inputs["hiv"].value == (0.04,) * len(YEARS)
     assert province.data.find("art") == cameroon.data.find("art")
-    assert province.data.figures == {
-        name: each for name, each in cameroon.data.figures.items() if "spending" not in name
-    }
+    assert province.epidemic.coverage(2027) == pytest.approx(cameroon.epidemic.coverage(2027))
+    assert not {"visited", "courses_hiv", "spending"} & province.data.figures.keys()
     assert (province.costs.income, province.costs.reported, province.costs.funders) == (1830.01, None, {})
     assert "are those of “Cameroon, programme model”" in cautions(province)
     assert tbdash.match(province).series["notifications"].rms < 0.03

@@ -38,9 +38,10 @@ def book_of(project, lead=None):
 
 def yearly(book):
     header, *rows = book["Targets and funding"].values
-    assert list(header[2:-1]) == YEARS
-    assert [row[-1] for row in rows] == pytest.approx([sum(row[2:-1]) for row in rows])
-    return {row[0]: np.array(row[2:-1]) for row in rows}
+    assert list(header[4:-1]) == YEARS
+    assert [row[2:4] for row in rows if row[0] == "People notified"] == [(2024, 26_551)]
+    assert [row[-1] for row in rows] == pytest.approx([sum(row[4:-1]) for row in rows])
+    return {row[0]: np.array(row[4:-1]) for row in rows}
 
 
 def test_the_best_plan_leads_unless_a_coverage_is_set_or_the_scenario_is_asked_for(programme):
@@ -74,11 +75,11 @@ def test_a_cut_is_answered_on_the_first_page_and_stays_within_its_budget(program
 
 def test_a_flat_budget_is_not_called_an_average(programme):
     project = programme.edit({"control.total_budget": 7e6})
-    assert f"(to {money.money(project, 7e6, 2)} a year)" in funding.sentence(project, budget_plan(project))
+    assert f"(to {money.money(project, 7e6)} a year)" in funding.sentence(project, budget_plan(project))
 
 
 def test_deaths_averted_with_less_money_are_not_credited_to_the_cut(programme):
-    project = programme.edit({"control.funding": 0.98})
+    project = programme.edit({"control.funding": 0.998})
     plan = budget_plan(project)
     assert plan.averted["deaths"] > 1
     assert funding.shifts(project, plan).endswith("by moving money between services, not by the cut.")
@@ -106,10 +107,21 @@ def test_a_close_choice_is_between_a_service_that_is_cut_and_one_that_is_not(pro
     assert close_choice(programme, found, cut).replace("\xa0", " ") == expected
 
 
+def test_a_rise_too_small_to_see_is_not_called_an_expansion(programme):
+    today = programme.epidemic.coverage(2027)
+    project = programme.edit({"scenario.cover": {"tests": today["tests"] + 1e-4, "contacts": 0.9}})
+    assert funding.shifts(project, scenario(project)).endswith("It expands “Contact investigation”.")
+
+
+def test_a_cut_that_comes_at_once_does_not_read_as_a_slow_fall(programme):
+    project = programme.edit({"scenario.cover": {"tests": {2027: 0.2, 2029: 0.1}}})
+    assert "already down to 20% in 2027" in funding.cut_rows(project, scenario(project), None)["tests"][1]
+
+
 def test_a_cut_does_not_hide_the_rise_before_it(programme):
     project = programme.edit({"scenario.cover": {"tpt_hiv": {2027: 0.15, 2028: 0.05}}})
     fate = funding.cut_rows(project, scenario(project), None)["tpt_hiv"][1]
-    assert fate.startswith("It falls from 9% to 5% in 2028. Before that, it rises to 15%.")
+    assert fate.startswith("It falls from 6.9% to 5% in 2028. Before that, it rises to 15%.")
 
 
 def test_the_first_page_tells_a_cut_from_a_stop_and_a_pause(programme):
@@ -117,7 +129,7 @@ def test_the_first_page_tells_a_cut_from_a_stop_and_a_pause(programme):
     page = words_of(first_page(brief(programme.edit({"scenario.cover": cover}))))
     assert "It cuts “Rapid tests”. It stops “Preventive treatment, HIV”." in page
     assert "For a time only, it cuts “Contact investigation”." in page
-    assert "9% → 0%" in page
+    assert "6.9% → 0%" in page
     assert "Compared with the cost of today's coverage" in page
 
 

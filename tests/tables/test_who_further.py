@@ -33,6 +33,7 @@ BANK = {UNDER_15: "40.000", HIV: 5, "SH.HIV.ARTC.ZS": 50, "NY.GDP.PCAP.CD": "183
 FURTHER = [*list(WHO)[3:], *BANK]
 FIGURES = {"confirmed": 0.5, "household": 4, "died1": 0.04, "lost1": 0.1, "died2": 0.1, "lost2": 0.2, "tests": 0.4}
 FIGURES |= {"contacts": 0.5, "tpt_contacts": 0.25, "tpt_hiv": 0.1, "short_rr": 0.9, "gdp": 1830.125}
+FIGURES |= {"visited": 1000, "courses_contacts": 250, "courses_hiv": 1500}
 FIGURES |= {"first_line_goods": 80, "spending": 5_000_000, "spending_year": 2024}
 
 
@@ -92,6 +93,7 @@ def test_an_update_fetches_everything_with_progress(server):
     assert stored.by_code["KEN"].figures == pytest.approx(FIGURES)
     assert {each.name: (each.time[0], *each.rows()[-1]) for each in stored.by_code["KEN"].further} == {
         "notifications_child": (2018, 2024, 70, None, None),
+        "second_line": (2024, 2024, 20, None, None),
         "incidence_hiv": (2018, 2024, 500, 300, 800),
         "incidence_child": (2018, 2024, 250, 100, 400),
         "incidence_rr": (2018, 2024, 60, 0, 120),
@@ -226,7 +228,7 @@ def test_a_missing_column_leaves_out_what_needs_it(tmp_path):
             "ltbi_estimates": of_who({"e_hh_contacts": 2000, "newinc_con_prevtx": 1}),
         },
     )
-    assert FIGURES.keys() - country.figures.keys() == {"tests", "tpt_hiv", "short_rr", "household"}
+    assert FIGURES.keys() - country.figures.keys() == {"tests", "tpt_hiv", "courses_hiv", "short_rr", "household"}
     assert country.figures["contacts"] == pytest.approx(1000 / (3.5 * 500))
     assert "notifications_child" not in [each.name for each in country.further]
 
@@ -279,13 +281,14 @@ def test_cameroon_has_its_published_figures(public_data):
         "lost2": 35 / 412,
         "tests": 11_579 / 26_551,
         "contacts": 40_232 / (3.99 * 17_487),
-        "tpt_contacts": 11_008 / 40_232,
+        "courses_contacts": 11_008,
+        "courses_under5": 10_989,
         "short_rr": 13 / 133,
         "second_line_goods": 409,
         "spending": 8_849_148,
     }
     assert {name: cameroon.figures[name] for name in published} == pytest.approx(published)
-    latest = [1747, 5900, 4300, 620, 5000, 1800, 0.025, 0.88, 0.414422]
+    latest = [1747, 5900, 4300, 620, 5000, 1800, 133, 0.025, 0.88, 0.414422]
     assert [each.value[-1] for each in cameroon.further] == latest
 
 

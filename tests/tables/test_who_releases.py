@@ -14,6 +14,7 @@ import pytest
 
 import tbdash
 from tbdash.figures.text import data as data_text
+from tbdash.figures.text.today import figure_origin
 from tbdash.figures.text.verdict import cautions
 from tbdash.locale import speaking
 from tbdash.project.studies import study
@@ -25,6 +26,7 @@ from tests.who_mock import as_csv
 
 INCIDENCE = ["e_inc_num", "e_inc_tbhiv_num", "e_inc_rr_num", "best", "lo", "hi"]
 INCIDENCE += [each + end for each in INCIDENCE[:3] for end in ("_lo", "_hi")]
+STORED_BEFORE = FIGURES.keys() - {"visited", "courses_contacts", "courses_hiv"}
 OF_2025 = {
     "notifications": dict.fromkeys(["new_labconf", "ret_rel_labconf", "conf_rr_nfqr_tx"], "")
     | {"pulm_labconf_new": 600, "pulm_labconf_unk": "", "pulm_labconf_rec": 100}
@@ -67,6 +69,8 @@ def as_the_last_release_stored_it(store):
     fields = json.loads((store / "who.json").read_text())
     for country in fields["by_code"].values():
         del country["figure_years"], country["withdrawn"]
+        country["figures"] = {name: each for name, each in country["figures"].items() if name in STORED_BEFORE}
+        country["further"] = [each for each in country["further"] if each["name"] != "second_line"]
     older = {name: fields[name] for name in ("latest_year", "by_code", "has_further", "kinds", "kept")}
     (store / "who.json").write_text(json.dumps(older))
     further = json.loads((store / "further.json").read_text())
@@ -132,6 +136,16 @@ def test_withdrawn_estimates_are_kept_and_named(tmp_path, store, by_the_last_rel
     assert "no longer" not in cautions(tbdash.open_study("who:NAM"))
 
 
+def test_data_that_the_last_release_stored_give_a_programme_study_that_points_to_an_update(tmp_path, store):
+    who_store.update(written(tmp_path / "2025", FILES))
+    assert "tbdash update" not in cautions(study("programme:KEN").project)
+    as_the_last_release_stored_it(store)
+    project = tbdash.open_study("programme:KEN")
+    sources = {name: each.source for name, each in tbdash.today(project).coverage.items()}
+    assert [sources[name] for name in ("tests", "support", "tpt_under5")] == ["reported", "assumed", "assumed"]
+    assert "tbdash update" in cautions(project)
+
+
 def test_without_an_earlier_release_the_update_says_what_to_do(tmp_path):
     result = run("update", "--from", release(tmp_path, blank_in_kenya=INCIDENCE))
     assert "much less sure: KEN. If an earlier release had one" in result.stderr
@@ -173,7 +187,7 @@ def test_a_countrys_study_credits_both_publishers_with_the_day_of_access(tmp_pat
     for words in ("Global tuberculosis database, 2026, accessed on", str(date.today().year), "CC BY 4.0", "by tbdash"):
         assert words in data_text.credit(project)
     assert "World Bank" not in data_text.credit(study("who:KEN").project)
-    assert data_text.figure_origin(project.data, "tests") == "computed from the report to WHO, 2025"
+    assert figure_origin(project, "tests") == "computed from the report to WHO, 2025"
     assert data_text.credit(study("cameroon-seir").project) == ""
 
 

@@ -18,10 +18,10 @@ def links(visit):
 
 
 def test_the_cascade_and_the_groups_agree_with_the_solvers_totals():
-    found = last_year(open_study(STUDY).epidemic)
+    found = last_year(epidemic := open_study(STUDY).epidemic)
     ill, treated, cured = found.cascade.values()
     assert ill == pytest.approx(found.totals["incidence"], rel=1e-3)
-    assert ill > treated > max(cured, found.totals["notifications"])
+    assert ill > treated > max(cured, found.totals["notifications"] / (1 + epidemic.value("overdiagnosis")))
     assert sum(each["N"] for each in found.groups.values()) == pytest.approx(found.totals["population"], rel=1e-4)
 
 
@@ -34,11 +34,11 @@ def test_each_place_has_a_study_in_both_models():
 def test_a_figure_is_typed_in_per_cent_and_can_be_taken_back():
     visit, field = Visit(STUDY, "data"), "optional percent:data.own_figures.tests"
     assert "?study=cameroon&tab=data&lang=en" in links(visit)
-    assert "Rapid testsreported" in visit.texts("table")[0]
+    assert "Rapid tests%computed from the report to WHO, 2024" in visit.texts("table")[0]
     assert visit.send({field: "160"}).texts("problem") == ["Rapid tests must lie between 0% and 100%, not 160%."]
     visit.send({field: "60"})
     assert visit.memory["project"]["data"]["own_figures"] == {"tests": 0.6}
-    assert "Rapid testsyour own" in visit.texts("table")[0]
+    assert "Rapid tests%your own" in visit.texts("table")[0]
     assert not visit.send({field: ""}).memory["project"]["data"]["own_figures"]
 
 
@@ -47,7 +47,8 @@ def test_the_model_tab_draws_one_group_and_says_nothing_of_r0():
     assert len(visit.figures()[0]["data"][0]["text"]) == 9
     assert "52–138 (Vassall 2011)" in " ".join(visit.texts("table"))
     assert [each["text"] for each in visit.figures()[0]["layout"]["annotations"]].count("†") == 3
-    assert "Zifodya" in " ".join(visit.texts("table"))
+    assert "Haraka" in " ".join(visit.texts("table"))
+    assert "0.56 (0.4 to 0.78); the ACT3 trial" in " ".join(visit.texts("table"))
     assert "spectral radius" not in " ".join(visit.texts("fold"))
     assert not visit.texts("error")
 

@@ -65,15 +65,14 @@ def test_each_shock_is_one_click_and_scenarios_stand_side_by_side(link):
 def test_a_cut_names_what_goes_and_the_price_of_keeping_it(link):
     visit = visit_to("control", link).send(press="fund:less")
     free = budget_plan(project_of(visit))
-    assert re.fullmatch(
-        r"As an illustration: a budget cut by 20% .*, despite the best plan\.", visit.texts("headline")[0]
-    )
+    lives = re.fullmatch(r".* cut by 20% .* costs (\d+) lives .* wins back (\d+) of them\.", visit.texts("headline")[0])
+    assert int(lives[1]) - int(lives[2]) == pytest.approx(-free.averted["deaths"], abs=1)
     cuts = visit.texts("cuts")[0]
-    kept = budget_plan(project_of(visit.send({"tick:control.keep.tpt_contacts": ["on"]})))
+    kept = budget_plan(project_of(visit.send({"tick:control.keep.tpt_hiv": ["on"]})))
     price = f"{count(free.averted['deaths'] - kept.averted['deaths'])} more deaths"
     assert price in cuts
     assert price in visit.texts("cuts")[0]
-    assert kept.coverage["tpt_contacts"].min() >= kept.today["tpt_contacts"]
+    assert kept.coverage["tpt_hiv"].min() >= kept.today["tpt_hiv"]
     assert scenario(project_of(visit.send(press="keep-whole"))).averted == pytest.approx(kept.averted)
 
 

@@ -1,11 +1,12 @@
 """What any table of coverage does and costs in each year, up to the last year that counts after the plan."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
+from tbdash.analysis.budget.financing import MOST_BY_OTHERS, Financing, financing, todays_totals
 from tbdash.analysis.plans.projection import AVERTED
 from tbdash.models.declaration import Model
 from tbdash.models.epidemic import Epidemic
@@ -13,7 +14,7 @@ from tbdash.models.equations import Equations
 from tbdash.models.forcing.inputs import inputs
 from tbdash.models.forcing.trends import PIECES_A_YEAR
 from tbdash.models.formula import evaluate
-from tbdash.models.run import instants, kept_for_each_epidemic, run, values_at
+from tbdash.models.run import instants, values_at
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.control.controlled_system import constant_inputs
 from tbdash.numerics.control.costs import discount_factor
@@ -27,26 +28,50 @@ class Account:
 
     model: Model
     prices: dict[str, Any]
-    """Of each unit, and of a year's management."""
+    """Of each unit, and of a year's overheads."""
     names: dict[str, Array]
     """Each service's coverage, and each output's total."""
+    by_health_system: dict[str, float] = field(default_factory=dict)
+    """For each unit that routine care buys, the share of its price that is paid outside the budget."""
+    by_others: Any = 0.0
+    """The dollars that others pay in each year."""
+    overheads: Any = 1.0
+    """The share of today's overheads in each year."""
 
     @cached_property
     def by_unit(self) -> dict[str, dict[str, Array]]:
-        """For each service, what it spends on each unit."""
+        """For each service, what each unit costs, whoever pays for it."""
         return {
             name: {unit: self.prices[unit] * evaluate(formula, self.names) for unit, formula in service.buys.items()}
-            | ({MANAGEMENT: self.prices[MANAGEMENT] * self.names[name]} if service.essential else {})
+            | ({MANAGEMENT: self.prices[MANAGEMENT] * self.names[name] * self.overheads} if service.essential else {})
             for name, service in self.model.bought.items()
         }
 
     @cached_property
+    def full_cost(self) -> Array:
+        """What the programme costs, whoever pays for it."""
+        return np.sum(list(self._by_service({}).values()), axis=0)
+
+    @cached_property
     def spending(self) -> dict[str, Array]:
-        return {name: sum(parts.values(), 0 * self.names[name]) for name, parts in self.by_unit.items()}
+        """What each service takes from the budget. Others pay the same share of each."""
+        own = self._by_service(self.by_health_system)
+        if not np.any(self.by_others):
+            return own
+        left = np.maximum(1 - self.by_others / np.maximum(np.sum(list(own.values()), axis=0), 1e-9), 0)
+        return {name: left * each for name, each in own.items()}
 
     @cached_property
     def cost(self) -> Array:
+        """What the programme takes from the budget."""
         return np.sum(list(self.spending.values()), axis=0)
+
+    def _by_service(self, outside: dict[str, float]) -> dict[str, Array]:
+        found = {}
+        for name, parts in self.by_unit.items():
+            shares = outside if self.model.services[name].essential else {}
+            found[name] = sum((each * (1 - shares.get(unit, 0)) for unit, each in parts.items()), 0 * self.names[name])
+        return found
 
     @property
     def reached(self) -> dict[str, Array]:
@@ -74,15 +99,17 @@ class Accounts:
     p: Array
     v: Array
     rtol: float
+    financing: Financing
 
     @classmethod
     def of(cls, epidemic: Epidemic, costs: Costs, start: int, end: int) -> Self:
         epidemic.require_services()
         model, time = epidemic.declaration, instants(start, end + costs.years_after, PIECES_A_YEAR)
-        prices = {unit: costs.of(model, unit) for unit in model.units} | {MANAGEMENT: management(epidemic, costs)}
+        paid = financing(epidemic, costs)
+        prices = {unit: costs.of(model, unit) for unit in model.units} | {MANAGEMENT: paid.overheads}
         today, rtol = np.array(list(epidemic.coverage(start).values())), model.tolerance or STEPPER_RTOL
         p, v = values_at(epidemic, start), inputs(epidemic, time)
-        return cls(epidemic, costs, start, end - start, today, prices, time, p, v, rtol)
+        return cls(epidemic, costs, start, end - start, today, prices, time, p, v, rtol, paid)
 
     @property
     def unchanged(self) -> Array:
@@ -90,7 +117,18 @@ class Accounts:
 
     @cached_property
     def baseline(self) -> Account:
-        return self.under(self.unchanged)
+        return replace(self._before_others, by_others=self._by_others)
+
+    @cached_property
+    def _before_others(self) -> Account:
+        return self._solved(self.unchanged)
+
+    @cached_property
+    def _by_others(self) -> Array:
+        """Others go on paying the same dollars, unless the cost of today's coverage falls nearly to that."""
+        if not self.financing.by_others:
+            return np.zeros(self.years + self.costs.years_after)
+        return np.minimum(self.financing.by_others, MOST_BY_OTHERS * self._before_others.cost)
 
     @cached_property
     def worth(self) -> Array:
@@ -104,11 +142,12 @@ class Accounts:
         """Return what is averted and what is added to the cost, by default against the baseline.
 
         `dalys` and `cost` are discounted, and count the later years too. The others count the plan's years only.
+        `cost` is whoever pays for it, and `yearly_cost` is the budget's part.
         """
         against = against or self.baseline
         return {name: self.averted(output, account, against) for name, output in AVERTED.items()} | {
             "dalys": self.objective(against) - self.objective(account),
-            "cost": (account.cost - against.cost) @ self.worth,
+            "cost": (account.full_cost - against.full_cost) @ self.worth,
             "yearly_cost": (account.cost - against.cost)[..., : self.years].mean(axis=-1),
         }
 
@@ -131,8 +170,15 @@ class Accounts:
         prices = {name: float(each[row, 0]) if np.ndim(each) else each for name, each in self.prices.items()}
         return replace(self, prices=prices, p=self.p[row], v=self.v[row])
 
-    def under(self, table: Array) -> Account:
-        """Take one table, or several at once. After the plan, coverage is today's again."""
+    def under(self, table: Array, overheads: Array | None = None) -> Account:
+        """Take one table, or several at once, and perhaps each year's share of today's overheads.
+
+        After the plan, both are today's again.
+        """
+        kept = 1.0 if overheads is None else np.append(overheads, np.ones(self.costs.years_after))
+        return replace(self._solved(table), by_others=self._by_others, overheads=kept)
+
+    def _solved(self, table: Array) -> Account:
         later = np.broadcast_to(self.today, (*table.shape[:-2], self.costs.years_after, len(self.today)))
         w = self._inputs(table := np.concatenate([table, later], axis=-2))
         if w.ndim == 2:
@@ -145,7 +191,8 @@ class Accounts:
         first, core = year * PIECES_A_YEAR, self.epidemic.equations.controlled.core
         time, w = self.time[first : first + PIECES_A_YEAR + 1], self._inputs(coverage[None], first)
         y = self._system.solve(time, p, w, rtol=self.rtol).y
-        return float(self._account(coverage[None], y).cost[0]), np.append(y[-1, :core], p[core:])
+        account = replace(self._account(coverage[None], y), by_others=self._by_others[year])
+        return float(account.cost[0]), np.append(y[-1, :core], p[core:])
 
     @property
     def _system(self) -> System:
@@ -165,34 +212,14 @@ class Accounts:
         model, core = self._equations.model, self._equations.controlled.core
         columns = np.concatenate([table, np.diff(y[..., ::PIECES_A_YEAR, core:], axis=-2)], axis=-1)
         names = dict(zip([*model.services, *model.outputs], np.moveaxis(columns, -1, 0), strict=True))
-        return Account(model, self.prices, names)
+        return Account(model, self.prices, names, self.financing.by_health_system)
 
 
 def modelled_year(epidemic: Epidemic, costs: Costs, year: int) -> Account:
-    """Return one year at today's coverage, without the cost of management."""
-    model = epidemic.declaration
-    names = dict(zip(model.outputs, _totals_of(epidemic, year), strict=True))
-    names |= {name: np.array([level]) for name, level in epidemic.coverage(year).items()}
-    return Account(model, {unit: costs.of(model, unit) for unit in model.units} | {MANAGEMENT: 0.0}, names)
-
-
-@kept_for_each_epidemic
-def _totals_of(epidemic: Epidemic, year: int) -> Array:
-    course = run(epidemic, instants(year, year + 1), values_at(epidemic, year))
-    return np.array([course.yearly(name) for name in epidemic.declaration.outputs])
-
-
-def reported_year(epidemic: Epidemic, costs: Costs) -> tuple[int, float] | None:
-    """Return the year and the amount of the reported spending, if the model reaches back to that year."""
-    return costs.reported if costs.reported and costs.reported[0] >= epidemic.start else None
-
-
-def management(epidemic: Epidemic, costs: Costs) -> float:
-    """Return the user's figure, or else what the place reported spending beyond the modelled cost of that year.
-
-    That cost is at the starting prices, or a price that the user lowers would come back as management.
-    """
-    if MANAGEMENT in costs.unit or not (reported := reported_year(epidemic, costs)):
-        return costs.unit.get(MANAGEMENT, 0.0)
-    usual = costs.model_copy(update={"unit": {}})
-    return max(reported[1] - float(modelled_year(epidemic, usual, reported[0]).cost[0]), 0)
+    """Return one year at today's coverage."""
+    paid = financing(epidemic, costs)
+    prices = {unit: costs.of(epidemic.declaration, unit) for unit in epidemic.declaration.units}
+    names = todays_totals(epidemic, year)
+    return Account(
+        epidemic.declaration, prices | {MANAGEMENT: paid.overheads}, names, paid.by_health_system, paid.by_others
+    )

@@ -179,12 +179,14 @@ def appraise(epidemic: Epidemic, costs: Costs, plan: Projection) -> Appraisal:
 
 
 def appraise_services(epidemic: Epidemic, costs: Costs, plan: ServicePlan) -> ServiceAppraisal:
-    return appraise_table(Accounts.of(epidemic, costs, plan.years[0], plan.years[-1] + 1), plan.table)
+    return appraise_table(Accounts.of(epidemic, costs, plan.years[0], plan.years[-1] + 1), plan.table, plan.overheads)
 
 
-def appraise_table(accounts: Accounts, table: Array) -> ServiceAppraisal:
+def appraise_table(accounts: Accounts, table: Array, overheads: Array) -> ServiceAppraisal:
     baseline, years = accounts.baseline, accounts.years
-    account = baseline if (table == accounts.today).all() else accounts.under(table)
+    account = (
+        baseline if (table == accounts.today).all() and (overheads == 1).all() else accounts.under(table, overheads)
+    )
     gain, added = accounts.gain(account), dict.fromkeys(accounts.prices, 0.0)
     for name, units in account.by_unit.items():
         for unit, spent in units.items():

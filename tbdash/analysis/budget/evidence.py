@@ -1,13 +1,16 @@
-"""What the model gives for the changes in coverage that others have published costs for."""
+"""What the model gives for the things that others have published, and that it was not fitted to."""
 
 from dataclasses import dataclass
 
 from tbdash.analysis.budget.accounts import Accounts
 from tbdash.analysis.budget.costing import cost_for_each
 from tbdash.analysis.budget.priorities import reaching
+from tbdash.analysis.budget.service_plan import NOTICEABLE, best_service_plan
+from tbdash.analysis.plans.coverage import filled_in, played_out
 from tbdash.analysis.plans.projection import AVERTED
-from tbdash.models.services import Published
+from tbdash.models.services import Published, Ranking, Trial
 from tbdash.project.project import Project
+from tbdash.project.settings import ControlSettings
 
 
 @dataclass(frozen=True)
@@ -32,3 +35,41 @@ def beside_published(project: Project) -> list[Compared]:
         }
         found.append(Compared(each, change, gain["yearly_cost"], cost_for_each(gain["cost"], gain["dalys"])))
     return found
+
+
+@dataclass(frozen=True)
+class SameMoney:
+    """The best plan for today's money, under the standard of care and with no other limit."""
+
+    averted: float
+    """As a share of the baseline's deaths."""
+    expanded: list[str]
+
+
+def trial_ratio(project: Project, trial: Trial) -> float:
+    """Return the trial's stock at the end of its years, as a share of the baseline's."""
+    epidemic, start = project.epidemic, project.scenario.start
+    cover = {name: {start: level} for name, level in trial.cover.items()}
+    table = filled_in(epidemic.coverage(start), cover, start, start + trial.years)
+    return 1 - float(played_out(epidemic, start, table, trial.output)["reduction"])
+
+
+def costs_per_daly(project: Project, ranking: Ranking) -> list[float | None]:
+    """Return what the better and the worse service cost for each DALY, from no coverage to their most."""
+    accounts = Accounts.of(project.epidemic, project.costs, project.scenario.start, project.scenario.by)
+    found = []
+    for name in (ranking.better, ranking.worse):
+        most = project.epidemic.declaration.services[name].most
+        gain = accounts.gain(reaching(accounts, {name: most}), reaching(accounts, {name: 0}))
+        found.append(cost_for_each(float(gain["cost"]), float(gain["dalys"])))
+    return found
+
+
+def same_money(project: Project) -> SameMoney:
+    control, services = project.control, project.epidemic.declaration.services
+    plan = best_service_plan(
+        project.edit({"control": ControlSettings(start=control.start, until=control.until, minimise="dalys")})
+    )
+    rises = {name: plan.coverage[name].mean() - level for name, level in plan.today.items()}
+    expanded = [name for name, rise in rises.items() if rise > NOTICEABLE * services[name].most]
+    return SameMoney(plan.averted["deaths"] / plan.baseline_total["deaths"], expanded)

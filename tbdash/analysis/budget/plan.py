@@ -9,7 +9,8 @@ from scipy.optimize import brentq
 
 from tbdash.analysis.budget.costing import Appraisal, appraise, by_year
 from tbdash.analysis.budget.problem import BudgetProblem, Funding, budget_problem
-from tbdash.analysis.budget.service_plan import BestServicePlan, Search, best_service_plan
+from tbdash.analysis.budget.service_plan import BestServicePlan, Search, best_service_plan, uncut_table
+from tbdash.analysis.budget.standard import best_for
 from tbdash.analysis.budget.whole_budget import WholeBudget
 from tbdash.analysis.plans.projection import AVERTED, Projection, played_out
 from tbdash.locale import _
@@ -158,26 +159,22 @@ def _lever_points(problem: BudgetProblem) -> Callable[[float], Point]:
 def _service_points(whole: WholeBudget) -> Callable[[float], Point]:
     """Each search also starts from the plan for the next smaller budget, so more money is never worse."""
     accounts, tables = whole.accounts, dict[float, Array]()
+    with progress.stage(0, 0):
+        uncut = uncut_table(whole.settings) if whole.settings.standard else None
 
     def point_at(amount: float) -> Point:
         budget, smaller = np.full(accounts.years, amount), [tables[each] for each in sorted(tables) if each <= amount]
-        with progress.stage(0, 0):
-            first, shortfall = whole.affordable(budget)
-        if shortfall and not smaller:
+        if not (found := best_for(whole, budget, uncut, smaller[-1:])).converged:
             raise SolverError(failure_advice())
-        best = whole.best(budget, *[first] * (not shortfall), *smaller[-1:])
-        if not best.converged:
-            raise SolverError(failure_advice())
-        tables[amount] = whole.table(best)
-        account = accounts.under(tables[amount])
+        tables[amount] = found.best
+        account = accounts.under(found.best, found.overheads)
         gain = accounts.gain(account)
         after, before = (
             each.burden(whole.settings.burden)[: accounts.years].sum() for each in (account, accounts.baseline)
         )
         averted = {name: float(gain[name]) for name in (*AVERTED, "dalys")}
-        return Point(
-            amount, float(account.cost[: accounts.years].sum()), averted, float(1 - after / before), best.objective
-        )
+        cost, objective = account.cost[: accounts.years].sum(), accounts.objective(account, whole.settings.minimise)
+        return Point(amount, float(cost), averted, float(1 - after / before), float(objective))
 
     return point_at
 

@@ -63,7 +63,7 @@ def priorities(project: Project) -> Priorities:
 
 
 def ranking_problem(project: Project) -> BudgetProblem:
-    return budget_problem(project).model_copy(update={"minimise": "dalys"})
+    return budget_problem(project).model_copy(update={"minimise": "dalys", "standard": (), "hold_overheads": True})
 
 
 def reaching(accounts: Accounts, levels: dict[str, float]) -> Account:

@@ -15,8 +15,8 @@ from tbdash.models.run import instants, values_at
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.control.allocation import Allocation, allocate, funded
 from tbdash.numerics.control.problem import ControlProblem
-from tbdash.project.costs import Costs
-from tbdash.project.coverage import limits
+from tbdash.project.costs import MANAGEMENT, Costs
+from tbdash.project.coverage import limits, standard_services
 from tbdash.project.project import Project
 from tbdash.service.errors import InputError
 from tbdash.service.values import Value
@@ -36,6 +36,9 @@ class BudgetProblem(Value):
     costs: Costs
     limits: dict[str, tuple[float, float]] = Field(default_factory=dict)
     """The floor and the ceiling of each service."""
+    standard: tuple[str, ...] = ()
+    """The services that the standard of care protects. One with a floor of the user's own is not among them."""
+    hold_overheads: bool = True
 
     @property
     def burden(self) -> dict[str, float]:
@@ -45,8 +48,10 @@ class BudgetProblem(Value):
 def budget_problem(project: Project) -> BudgetProblem:
     project.epidemic.require_offered("budget")
     settings = project.control.model_dump(include={"start", "until", "minimise", "left_aside"})
-    epidemic = project.epidemic
-    allowed = limits(epidemic.declaration, project.control, epidemic.coverage(project.control.start))
+    epidemic, control = project.epidemic, project.control
+    allowed, standard = limits(epidemic, control), standard_services(epidemic, control.start) * control.standard
+    settings["standard"] = [name for name in standard if name not in control.floor]
+    settings["hold_overheads"] = control.hold_overheads or MANAGEMENT in project.costs.unit
     return BudgetProblem(epidemic=epidemic, costs=project.costs.for_solving, limits=allowed, **settings)
 
 

@@ -127,7 +127,8 @@ def plausible_fits(project: Project, year: int) -> tuple[Batch, bool, int]:
     else:
         name, fits = next(iter(epidemic.parameters)), None
         batch, failed = Batch.of(epidemic, {name: np.full(project.uncertainty.draws, epidemic.values[name])}, {}), 0
-    return batch.at(year).with_values(effects(epidemic, len(batch.p), project.uncertainty.seed)), bool(fits), failed
+    drawn = effects(epidemic, len(batch.p), project.uncertainty.seed, project.uncertainty.ranges)
+    return batch.at(year).with_values(drawn), bool(fits), failed
 
 
 def cost_factors(

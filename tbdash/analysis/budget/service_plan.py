@@ -1,46 +1,36 @@
 """The best plan for a programme's whole budget, beside the even plan; and what keeping a service would cost."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from pydantic import Field
 
-from tbdash.analysis.budget.accounts import Accounts
+from tbdash.analysis.budget.accounts import Account, Accounts
 from tbdash.analysis.budget.costing import ServiceAppraisal, appraise_table
 from tbdash.analysis.budget.problem import BudgetProblem, budget_problem
+from tbdash.analysis.budget.standard import Search, best_for
 from tbdash.analysis.budget.whole_budget import Shortfall, WholeBudget
 from tbdash.analysis.plans.coverage import ServicePlan, played_out
 from tbdash.locale import _
+from tbdash.models.declaration import Model
 from tbdash.numerics.arrays import Array
 from tbdash.project.costs import Costs, money
 from tbdash.project.project import Project
-from tbdash.project.settings import Points
+from tbdash.project.settings import UNDATED, Points
 from tbdash.service import progress
 from tbdash.service.cache import cached
 from tbdash.service.errors import SolverError
 from tbdash.service.values import Value
 
 NOTICEABLE = 0.01  # a service is cut if it falls by this share of its most, in any year
+NOBODY = 1e-4  # as a share of today's coverage
+SAME_MONEY = 0.0005  # a smaller share of today's cost is no change
 
 
 class Budget(Value):
     funding: Points = Field(default_factory=dict)
     total: Points = Field(default_factory=dict)
     added: float = 0
-
-
-@dataclass(frozen=True)
-class Search:
-    """Its tables have the coverage by year and service."""
-
-    budget: Array
-    even: Array
-    """It can overspend in late years, when the budget barely pays for care."""
-    best: Array
-    shortfall: Shortfall | None
-    """With one, there is no plan: both tables then pay for care and the floors, whatever that costs."""
-    converged: bool
-    iterations: int
 
 
 @dataclass(frozen=True)
@@ -61,6 +51,10 @@ class BestServicePlan(ServicePlan):
     """The discounted burden, with the years that count after the plan."""
     appraisal: ServiceAppraisal
     even: EvenPlan
+    floors: dict[str, Array]
+    """Of each service in each year: the user's, or those of the standard of care."""
+    cost_of_cut: dict[str, float] | None
+    """If the budget is a cut: the cases, deaths and DALYs that it adds, against the best plan for today's money."""
 
     @property
     def unspent(self) -> float:
@@ -70,7 +64,8 @@ class BestServicePlan(ServicePlan):
 
 def budget_of(project: Project) -> Budget:
     control = project.control
-    return Budget(funding=control.funding, total=control.total_budget, added=control.budget or 0)
+    funding = {} if control.funding == {UNDATED: 1} else control.funding  # so that both share one search
+    return Budget(funding=funding, total=control.total_budget, added=control.budget or 0)
 
 
 def search(project: Project) -> Search:
@@ -81,14 +76,18 @@ def search(project: Project) -> Search:
 def search_of(problem: BudgetProblem, given: Budget) -> Search:
     whole = WholeBudget(problem)
     budget = whole.budget(given.funding, given.total, given.added)
-    even, shortfall = whole.even(budget)
-    with progress.stage(0, 0.2):
-        first, shortfall = whole.affordable(budget) if shortfall else (even, None)
-    if shortfall:
-        return Search(budget, even, even, shortfall, False, 0)
-    with progress.stage(0.2, 1):
-        best = whole.best(budget, first, *whole.starts(budget))
-    return Search(budget, even, whole.table(best), None, best.converged, best.steps)
+    is_less = budget.sum() < (1 - SAME_MONEY) * whole.accounts.baseline.cost[: len(budget)].sum()
+    needs_uncut = bool(is_less or (problem.standard and whole.is_cut(budget).any()))
+    with progress.stage(0, 0.5 * needs_uncut):
+        uncut = uncut_table(problem) if needs_uncut else None
+    with progress.stage(0.5 * needs_uncut, 1):
+        return replace(best_for(whole, budget, uncut), uncut=uncut if is_less else None)
+
+
+def uncut_table(problem: BudgetProblem) -> Array | None:
+    """Return the best table for today's money, if there is one."""
+    found = search_of(problem, Budget())
+    return found.best if found.converged else None
 
 
 def best_service_plan(project: Project, found: Search | None = None) -> BestServicePlan:
@@ -97,12 +96,13 @@ def best_service_plan(project: Project, found: Search | None = None) -> BestServ
     if found.shortfall:
         raise SolverError(shortfall_advice(project.costs, found.shortfall))
     accounts = Accounts.of(epidemic, project.costs, control.start, control.until)
-    best, even = (appraise_table(accounts, table) for table in (found.best, found.even))
+    best, even = (appraise_table(accounts, table, found.overheads) for table in (found.best, found.even))
     objective, even_objective, idle = (
         float(accounts.objective(each, control.minimise)) for each in (best.account, even.account, accounts.baseline)
     )
     fields, even_fields = (
-        played_out(epidemic, control.start, each, control.shown_output) for each in (found.best, found.even)
+        played_out(epidemic, control.start, each, control.shown_output, found.overheads)
+        for each in (found.best, found.even)
     )
     return BestServicePlan(
         **fields,
@@ -113,7 +113,26 @@ def best_service_plan(project: Project, found: Search | None = None) -> BestServ
         objective_no_effort=idle,
         appraisal=best,
         even=EvenPlan(ServicePlan(**even_fields), even, even_objective),
+        floors=dict(zip(epidemic.declaration.services, found.floors.T, strict=True)),
+        cost_of_cut=None
+        if found.uncut is None
+        else _burden_averted(accounts, accounts.under(found.uncut), best.account),
     )
+
+
+def _burden_averted(accounts: Accounts, account: Account, against: Account) -> dict[str, float]:
+    gain = accounts.gain(account, against)
+    return {name: float(gain[name]) for name in ("cases", "deaths", "dalys")}
+
+
+def gain_without_standard(project: Project) -> dict[str, float] | None:
+    """Return what the best plan averts without the standard of care, beyond the best plan with it; None if unknown."""
+    control = project.control
+    kept, lifted = progress.in_stages(lambda each: search(project.edit({"control.standard": each})), (True, False))
+    if not (kept.converged and lifted.converged):
+        return None
+    accounts = Accounts.of(project.epidemic, project.costs, control.start, control.until)
+    return _burden_averted(accounts, accounts.under(lifted.best), accounts.under(kept.best))
 
 
 def shortfall_advice(costs: Costs, found: Shortfall) -> str:
@@ -134,6 +153,19 @@ def cut_services(project: Project, table: Array) -> list[str]:
         name
         for name, service in model.bought.items()
         if np.any((coverage.get(service.needs, 1) > 0) & (coverage[name] < today[name] - NOTICEABLE * service.most))
+    ]
+
+
+def stopped_services(model: Model, plan: ServicePlan, year: int | slice = slice(None)) -> list[str]:
+    """Return those that are given today, and to nobody in the plan's year of this number; by default, in any year."""
+
+    def is_gone(name: str) -> bool:
+        return bool(np.any(plan.coverage[name][year] <= NOBODY * plan.today[name]))
+
+    return [
+        name
+        for name, service in model.bought.items()
+        if plan.today[name] > NOTICEABLE * service.most and any(map(is_gone, filter(None, (name, service.needs))))
     ]
 
 

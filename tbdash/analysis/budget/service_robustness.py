@@ -10,7 +10,7 @@ from tbdash.analysis.budget.problem import BudgetProblem
 from tbdash.analysis.budget.robustness import TIE, Robustness, cost_factors, plausible_fits
 from tbdash.analysis.budget.service_plan import Budget, search_of
 from tbdash.analysis.budget.whole_budget import WholeBudget
-from tbdash.analysis.plans.coverage import filled_in
+from tbdash.analysis.plans.coverage import filled_in, yearly_overheads
 from tbdash.analysis.plans.projection import AVERTED
 from tbdash.analysis.uncertainty.baseline import Interval, interval
 from tbdash.analysis.uncertainty.ensemble import require_enough
@@ -70,23 +70,25 @@ def service_robustness(project: Project) -> ServiceRobustness:
     return service_robustness_of(*robustness_arguments(project))
 
 
-def robustness_arguments(project: Project) -> tuple[Project, Costs, int, int, dict[str, Points]]:
+def robustness_arguments(project: Project) -> tuple[Project, Costs, int, int, dict[str, Points], Points]:
     return (
         project.evidence,
         project.costs.for_solving,
         project.scenario.start,
         project.scenario.by,
         project.scenario.cover,
+        project.scenario.overheads,
     )
 
 
 @cached
 def service_robustness_of(
-    project: Project, costs: Costs, start: int, end: int, cover: dict[str, Points]
+    project: Project, costs: Costs, start: int, end: int, cover: dict[str, Points], overheads: Points
 ) -> ServiceRobustness:
     draws = _plausible(project, costs, start, end)
     accounts, baseline = draws.accounts, draws.accounts.baseline
-    account = accounts.under(filled_in(project.epidemic.coverage(start), cover, start, end))
+    table = filled_in(project.epidemic.coverage(start), cover, start, end)
+    account = accounts.under(table, yearly_overheads(overheads, start, end))
     gain = accounts.gain(account)
     sound = draws.sound(gain["dalys"])
     totals = {name: baseline.names[output][:, : end - start].sum(axis=1) for name, output in AVERTED.items()}
@@ -144,7 +146,7 @@ def places_of(project: Project, problem: BudgetProblem) -> dict[str, Place]:
         return {}
     sound = draws.sound(*(each["dalys"] for each in gains))
     cost, dalys = (np.array([each[name][sound] for each in gains]) for name in ("cost", "dalys"))
-    ratios = np.where(dalys > 0, cost / np.maximum(dalys, 1e-300), np.inf)
+    ratios = np.divide(cost, dalys, out=np.full_like(cost, np.inf), where=dalys > 0)
     ranks = ratios.argsort(axis=0, kind="stable").argsort(axis=0)
     return {
         step.name: Place(float(np.mean(ranks[rank] == rank)), _ratio(cost[rank], dalys[rank]), ratios[rank])

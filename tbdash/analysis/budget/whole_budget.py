@@ -1,9 +1,10 @@
 """The budget problem of a programme of services: the even plan, and the search for the best one."""
 
 from bisect import bisect_left
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy.optimize import brentq
@@ -63,17 +64,41 @@ class WholeBudget:
         baseline = self.accounts.baseline.cost[: self.accounts.years]
         return yearly_budget(baseline, self.settings.start, funding, total, added)
 
+    def is_cut(self, budget: Array) -> Mask:
+        """Return for each year whether it has less than today's coverage costs."""
+        return budget < (1 - SAME) * self.accounts.baseline.cost[: len(budget)]
+
+    def overheads(self, budget: Array) -> Array:
+        """Return the share of today's overheads that each year keeps. They shrink with a cut, unless they are held."""
+        if self.settings.hold_overheads or not self.accounts.financing.overheads:
+            return np.ones(len(budget))
+        return np.where(self.is_cut(budget), budget / self.accounts.baseline.cost[: len(budget)], 1)
+
+    def room(self, budget: Array) -> Array:
+        """Return the budget with the overheads that it saves. The methods below count full overheads, and take this."""
+        return budget + (1 - self.overheads(budget)) * self.accounts.financing.overheads
+
+    def within(self, floors: Array, ceilings: Array) -> Self:
+        """Return the problem with these tables as further limits."""
+        narrowed = copy(self)
+        narrowed.lower, narrowed.upper = np.maximum(self.lower, floors), np.minimum(self.upper, ceilings)
+        return narrowed
+
+    def allows(self, table: Array) -> bool:
+        return bool(((self.lower - 1e-12 <= table) & (table <= self.upper + 1e-12)).all())
+
     def budgets(self, count: int) -> list[float]:
         """Return round yearly amounts, from the least that pays for care and the floors to the most of any use."""
         years = self.accounts.years
         least, most = (self.accounts.under(each).cost[:years] for each in (self.lower, self.upper))
-        amounts = _rounded_up(np.geomspace(max(least[0], 1) / 2, max(least.max(), 1), 2000))
+        shrinking = 0 if self.settings.hold_overheads else self.accounts.financing.overheads
+        amounts = _rounded_up(np.geomspace(max(least[0] - shrinking, 1) / 2, max(least.max(), 1), 2000))
 
         done = iter(np.linspace(0, 1, len(amounts).bit_length() + 1))
 
         def pays(amount: float) -> bool:
             with progress.stage(share := next(done), share):
-                return not self.affordable(np.full(years, amount))[1]
+                return not self.affordable(self.room(np.full(years, amount)))[1]
 
         enough = amounts[bisect_left(amounts, True, hi=len(amounts) - 1, key=pays)]
         return sorted({enough, *_rounded_up(np.geomspace(enough, max(*most, enough), count)[1:])})

@@ -75,7 +75,8 @@ class BacktestBand:
 def backtest(project: Project, origin: int, years: int = USUAL_YEARS) -> Backtest:
     """Of the notifications in the `years` after `origin`, the last calendar year whose data it uses."""
     earlier, later = as_it_stood(project, origin), later_data(project, origin, years)
-    past, ahead = (match(each).with_totals.get("notifications") for each in (earlier, earlier.edit({"data": later})))
+    unseen = earlier.model_copy(update={"data": later})  # an edit would also take the fitted figures away
+    past, ahead = (match(each).with_totals.get("notifications") for each in (earlier, unseen))
     if past is None or ahead is None:
         raise InputError(
             _(

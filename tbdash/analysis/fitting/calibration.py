@@ -1,9 +1,10 @@
 """Calibration: setting a model up for its data afresh, and fitting it from the centres of the priors."""
 
 from tbdash.analysis.fitting.fit import fit
-from tbdash.analysis.fitting.outlook import with_outlook
 from tbdash.analysis.fitting.priors import centres
 from tbdash.models.names import INITIAL, TREND, group_of, in_region, split
+from tbdash.models.run import totals_of
+from tbdash.project.corrections import corrected
 from tbdash.project.data import Data
 from tbdash.project.project import Project
 from tbdash.project.recipes.recipe import fitted_span
@@ -13,9 +14,12 @@ from tbdash.service.cache import cached
 def calibrate(project: Project) -> Project:
     """Parameters that are not estimated stay, and so do initial states set by hand, while the first year does.
 
-    A project without a recipe is simply fitted, from its values.
+    A project without a recipe is simply fitted, from its values. One from before a correction of its model gets it.
     """
-    return _calibrate(project) if project.recipe else project.with_fit(fit(project))
+    if not project.recipe:
+        return project.with_fit(fit(project))
+    project = corrected(project)
+    return _calibrate(project.model_copy(update={"data": project.data.model_copy(update={"matched": {}})}))
 
 
 @cached
@@ -48,6 +52,21 @@ def _calibrate(project: Project) -> Project:
         starts = centres(epidemic, project.data, project.fit)
     settings = {"fit.centres": own | project.fit.centres, "fit.by_hand": by_hand}
     fresh = project.edit({"epidemic": epidemic.with_values(starts)} | settings)
-    fitted = fresh.with_fit(fit(fresh))
-    outlook = recipe.outlook(project.data)
-    return fitted.model_copy(update={"epidemic": with_outlook(fitted.epidemic, *outlook)}) if outlook else fitted
+    return _with_reported_counts(fresh.with_fit(fit(fresh)))
+
+
+def _with_reported_counts(project: Project) -> Project:
+    """Set today's coverage so that the fitted model gives the reported counts, and fit again from there."""
+    recipe, epidemic, first = project.recipe, project.epidemic, project.fitted
+    assert recipe
+    assert first
+
+    def modelled(output: str, year: int) -> float:
+        return float(totals_of(epidemic, max(year, epidemic.start))[epidemic.declaration.outputs.index(output)][0])
+
+    if not (first.converged and (matched := recipe.matched(project.data, modelled))):
+        return project
+    project = project.edit({"data.matched": matched})
+    last = fit(project)
+    both = {"start": first.start, "start_sum_of_squares": first.start_sum_of_squares, "log": first.log + last.log}
+    return project.with_fit(last.model_copy(update=both))

@@ -13,6 +13,8 @@ from tbdash.locale import _
 from tbdash.models.epidemic import Epidemic
 from tbdash.numerics.fitting import least_squares
 from tbdash.numerics.fitting.least_squares import FINEST_PRECISION, covariance, residual_variance
+from tbdash.numerics.fitting.profile import reusing_jacobians
+from tbdash.project.aims import Aim
 from tbdash.project.data import Z_95, Data
 from tbdash.project.independent_regions import independent_regions, joined
 from tbdash.project.project import Project
@@ -23,6 +25,7 @@ from tbdash.service.errors import InputError
 
 SOLVERS = {"gauss-newton": least_squares.solve, "staged": least_squares.solve_in_stages}
 MOST_COSTLY_JACOBIANS = 1000  # most countries take a few dozen, and the slowest about 500
+NEAR = 0.03  # in each logarithm; a costly Jacobian serves the points this near to it
 WIDEST_INTERVAL = np.log(1e6)  # a factor beyond which an interval says nothing
 
 
@@ -40,7 +43,7 @@ def fit(project: Project) -> Fit:
             _("A value of 0 cannot be estimated. First give the parameter a small starting value above 0.")
         )
     known = centres(project.epidemic, project.data, project.fit) if project.has_priors else {}
-    return _fit(project.epidemic, project.targets, project.fit, known)
+    return _fit(project.epidemic, project.targets, project.fit, known, project.aims)
 
 
 def require_unknowns(project: Project) -> None:
@@ -67,18 +70,24 @@ def failure_advice(project: Project) -> str:
 
 
 @cached
-def _fit(epidemic: Epidemic, data: Data, settings: FitSettings, prior_centres: dict[str, float]) -> Fit:
+def _fit(
+    epidemic: Epidemic, data: Data, settings: FitSettings, prior_centres: dict[str, float], aims: tuple[Aim, ...]
+) -> Fit:
     # A value of zero has no logarithm, and is held.
     start = {name: epidemic.value(name) for name in epidemic.unknowns(settings.estimate)}
-    observation = Observation(epidemic, data, [name for name, value in start.items() if value])
-    first = observation.residuals(observation.start)[0]
+    observation = Observation(epidemic, data, [name for name, value in start.items() if value], aims)
+    first = observation.residuals(observation.start)[0][: len(observation.observed)]
     problem, precision = observation.problem(), settings.precision
     if settings.spreads:
         problem = priors(epidemic, prior_centres, settings.spreads, observation.names).joined(problem)
         precision = FINEST_PRECISION  # a prior determines what the data do not
-    if epidemic.declaration.fitting_tolerance:
-        problem = replace(problem, most_jacobians=MOST_COSTLY_JACOBIANS)
-    found = SOLVERS[settings.method](problem, np.log(observation.start), precision)
+    attempts = [problem]
+    if epidemic.declaration.fitting_tolerance:  # a search that stalls on old Jacobians is repeated with fresh ones
+        costly = replace(problem, most_jacobians=MOST_COSTLY_JACOBIANS)
+        attempts = [reusing_jacobians(costly, near) for near in (NEAR, 0)]
+    for attempt in attempts:
+        if (found := SOLVERS[settings.method](attempt, np.log(observation.start), precision)).converged:
+            break
     misfit = found.residuals[: len(first)]
 
     free = [column for column in range(len(found.x)) if column not in found.held]

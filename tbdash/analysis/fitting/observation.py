@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tbdash.analysis.fitting.aims import AimResiduals
 from tbdash.models.declaration import Model
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.forcing.inputs import breaks, inputs, started
@@ -12,6 +13,7 @@ from tbdash.models.names import in_region, split
 from tbdash.numerics.arrays import Array, Mask, Places
 from tbdash.numerics.fitting.least_squares import Problem
 from tbdash.numerics.ode.system import STEPPER_RTOL, Directions, Trajectory
+from tbdash.project.aims import Aim
 from tbdash.project.data import Data
 from tbdash.service.errors import SolverError
 from tbdash.tables.series import Series
@@ -41,7 +43,9 @@ class Reading:
 
 
 class Observation:
-    def __init__(self, epidemic: Epidemic, data: Data, names: Sequence[str] = ()) -> None:
+    """The model beside the data. Its residuals are the data's, and then those of the aims."""
+
+    def __init__(self, epidemic: Epidemic, data: Data, names: Sequence[str] = (), aims: Sequence[Aim] = ()) -> None:
         self.epidemic, self.names = epidemic, epidemic.unknowns(names)
         self.observed = np.concatenate([series.value for series in data.series])
         self.deviation = np.concatenate([data.deviation(series) for series in data.series])
@@ -49,7 +53,9 @@ class Observation:
         self._in_logarithms = data.in_logarithms
         ends = np.cumsum([len(series.value) for series in data.series])
         self.rows = {each.name: slice(end - len(each.value), end) for each, end in zip(data.series, ends, strict=True)}
+        self.aims = AimResiduals(aims, data, self.rows)
         self.readings = [Reading(epidemic.declaration, series, data) for series in data.series]
+        self.readings += [Reading(epidemic.declaration, series, Data()) for series in self.aims.totals]
         first = [epidemic.start * TICKS, epidemic.start * TICKS + TICKS]
         ticks = np.concatenate([first, *(reading.ticks.ravel() for reading in self.readings)])
         self._grid = np.union1d(ticks, TICKS * breaks(epidemic, epidemic.start, ticks.max() / TICKS))
@@ -74,18 +80,30 @@ class Observation:
 
     def predict(self, values: Array, derivatives: bool = False) -> tuple[Array, Array]:
         """The model's value for each datum, and the derivatives of those by the logarithms of `values`."""
+        predicted, jacobian = self._predict_all(values, derivatives)
+        return predicted[: len(self.observed)], jacobian[: len(self.observed)]
+
+    def _predict_all(self, values: Array, derivatives: bool) -> tuple[Array, Array]:
+        """The same, followed by the totals that the aims need."""
         p, initial = self._equations.started(self.time[0], self._vector(values), self._first_inputs)
         if initial is not None:
             initial = (initial * p) @ (self._column[:, None] == np.arange(len(values)))
         directions = Directions(len(values), self._column, p, initial) if derivatives else None
         path = self._equations.controlled.system.solve(self.time, p, self._inputs, directions, self._rtol)
-        return self.read(path), self._read(path.dy, path.dslope) if derivatives else np.empty((len(self.observed), 0))
+        read = self._read(path.y, path.slope)
+        return read, self._read(path.dy, path.dslope) if derivatives else np.empty((len(read), 0))
 
     def residuals(self, values: Array, derivatives: bool = False) -> tuple[Array, Array]:
         """Weighted, with their Jacobian."""
-        predicted, jacobian = self.predict(values, derivatives)
+        every, slopes = self._predict_all(values, derivatives)
+        predicted, jacobian = every[: len(self.observed)], slopes[: len(self.observed)]
         slope = self.weight * (self.observed + 1) / (np.abs(predicted) + 1) if self._in_logarithms else self.weight
-        return self.misses(predicted) * self.weight, jacobian * slope[:, None]
+        residuals, jacobian = self.misses(predicted) * self.weight, jacobian * slope[:, None]
+        if not self.aims:
+            return residuals, jacobian
+        return np.append(residuals, self.aims.residuals(every)), np.vstack(
+            [jacobian, self.aims.jacobian(every, slopes)]
+        )
 
     def misses(self, predicted: Array) -> Array:
         """In the data's units. In logarithms a small miss is the same, and one person more allows for a count of 0."""
@@ -99,11 +117,12 @@ class Observation:
         p[~self._shares_hold(p)] = np.nan
         inputs = np.broadcast_to(self._inputs, (len(p), *self._inputs.shape))
         paths = self._equations.controlled.system.solve_many(self.time, p, inputs, self._rtol)
-        return self.misses(self.read(paths).T) * self.weight
+        every = self._read(paths.y, paths.slope).T
+        return np.hstack([self.misses(every[:, : len(self.observed)]) * self.weight, self.aims.residuals(every)])
 
     def read(self, path: Trajectory) -> Array:
         """The model's value for each datum, from its path at `time`."""
-        return self._read(path.y, path.slope)
+        return self._read(path.y, path.slope)[: len(self.observed)]
 
     def problem(self) -> Problem:
         upper = np.log([self.epidemic.largest(name) for name in self.names])
@@ -123,7 +142,8 @@ class Observation:
                 return self.residuals(values, derivatives)
         except SolverError:
             pass
-        return np.full(len(self.observed), np.nan), np.full((len(self.observed), len(values)), np.nan)
+        rows = len(self.observed) + len(self.aims)
+        return np.full(rows, np.nan), np.full((rows, len(values)), np.nan)
 
     def _shares_hold(self, p: Array) -> Mask:
         parameters = {name: p.take(places, axis=-1) for name, places in self._in_shares.items()}
@@ -139,7 +159,7 @@ class Observation:
         """Linear in y and its slope, so it reads their derivatives too."""
         both = np.concatenate([y, slope]).reshape(2 * len(y) * y.shape[1], *y.shape[2:])
         terms = both.take(self._entries, axis=0)
-        if len(terms) == len(self.observed):  # each datum is one entry as it is
+        if len(terms) == len(self._first_terms):  # each datum is one entry as it is
             return terms
         return np.add.reduceat((terms.T * self._signs).T, self._first_terms)
 

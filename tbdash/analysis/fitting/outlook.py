@@ -1,4 +1,4 @@
-"""A close fit can project a sudden rise or fall. The outlook steers the baseline towards the long trend of the data."""
+"""The baseline follows an outlook for incidence. The draws scatter about it as far as such outlooks have erred."""
 
 from collections.abc import Mapping
 
@@ -11,27 +11,10 @@ from tbdash.numerics.arrays import Array
 from tbdash.service import progress
 
 TREND = "risk"
-OUTLOOK_SPREAD = 0.1  # of the change in the logarithm of the incidence rate
-RATE_SPREAD = 0.03  # of the yearly rate that is added to the trend
-OUTLOOK_ERROR = 0.4  # by which it has missed that change in WHO's estimates; benchmarks.programme measures it
+OUTLOOK_ERROR = (
+    0.4  # by which it has missed the log of the incidence rate in WHO's estimates; benchmarks.programme measures it
+)
 TRIAL, STEPS, AT_ONCE = 0.03, 2, 200
-
-
-def with_outlook(epidemic: Epidemic, years: int, change: float) -> Epidemic:
-    """Add to the future rate of the trend in risk, by least squares between the expected change and adding nothing."""
-    assert epidemic.drift
-    drift, time = epidemic.drift, _time(epidemic, years)
-
-    def adding(rate: float) -> Epidemic:
-        return epidemic.model_copy(update={"drift": drift.model_copy(update={"added": {TREND: rate}})})
-
-    def miss(rate: float) -> float:
-        return float(_change(run(adding(rate), time), years) - change) / OUTLOOK_SPREAD
-
-    # The miss is nearly linear in the rate, so one Gauss-Newton step is enough.
-    first = miss(0)
-    slope = miss(RATE_SPREAD) - first
-    return adding(-RATE_SPREAD * first * slope / (1 + slope**2))
 
 
 def surprises_of_risk(

@@ -90,7 +90,7 @@ def _profile(project: Project, name: str) -> Profile:
     found = profiles.profile(problem, pinned, jacobian, column, allowance, REACH)
 
     squares = np.sum(found.residuals**2, axis=1)
-    of_data = [np.sum(known.observation.residuals(np.exp(x))[0] ** 2) for x in found.points]
+    of_data = [np.sum(known.observation.residuals(np.exp(x))[0][: known.size] ** 2) for x in found.points]
     lengths = np.linalg.norm(jacobian[: known.size], axis=0)
     top = problem.upper[column] if found.high is None and problem.upper[column] == 0 else found.high
     if found.low is not None and top is not None and top - found.low <= DETERMINED:

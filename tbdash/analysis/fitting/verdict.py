@@ -1,6 +1,6 @@
 """Can the fit be trusted? Each target beside the model's value, and whether the epidemic behind it is plausible."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,6 +12,7 @@ from tbdash.models.forcing.inputs import inputs
 from tbdash.models.formula import evaluate
 from tbdash.models.names import split
 from tbdash.models.run import instants, run
+from tbdash.project.aims import exceeds_its_part, held_series, share_of_highest
 from tbdash.project.project import Project
 from tbdash.project.recipes.recipe import YEARS_FITTED, border_year
 from tbdash.service.cache import cached
@@ -26,6 +27,7 @@ BY_CHANCE = 1.5  # standard deviations of a count, by which any model may miss a
 POOR_SHARE_INSIDE = 0.7
 FEW_CASES = 100  # a year
 MOST_MISSING = 2  # years
+MISSED = 0.1  # the share by which a count that is held must be off to be named
 HIV_MATTERS = 0.1  # as a share of deaths
 
 
@@ -41,15 +43,28 @@ class Check:
 
 
 @dataclass(frozen=True)
+class Unmatched:
+    year: int
+    reported: float
+    modelled: float
+    above_estimate: bool
+    """More people are reported than the highest estimate of those who fall ill."""
+    too_large_a_part: bool = False
+    """Of the notified cases, where there is no estimate."""
+
+
+@dataclass(frozen=True)
 class Verdict:
     year: int
     checks: dict[str, Check]
     """In that year, the last one fitted."""
     concerns: list[str]
     """Among: unconverged, uncalibrated, poor, implausible, few cases, gaps, partial, borders, no estimates, no growth,
-    hiv."""
+    hiv, outdated, unmatched."""
     regions: dict[str, list[str]]
     """For each concern that applies to only some."""
+    unmatched: dict[str, Unmatched] = field(default_factory=dict)
+    """The series whose last reported year the model should match, and does not or should not."""
 
     def to_frame(self) -> "DataFrame":
         """Return each check with its plausible range."""
@@ -73,7 +88,7 @@ def verdict(project: Project) -> Verdict:
             if _is_poor(each, limit) and _log_error(each) >= limits.get(split(name)[0], 0)
         ]
     }
-    concerns = {}
+    concerns, unmatched = {}, _unmatched(project)
     if project.recipe:
         reported = [each for each in project.data.series if split(each.name)[0] == "notifications"]
         estimated = [int(each.time[-1]) for each in project.data.series if split(each.name)[0] == "incidence"]
@@ -86,6 +101,8 @@ def verdict(project: Project) -> Verdict:
         concerns = {
             "unconverged": bool(project.fitted and not project.fitted.converged),
             "uncalibrated": project.fitted is None or epidemic.knots[-1] != year + 1,
+            "outdated": project.is_outdated,
+            "unmatched": bool(unmatched),
             "implausible": not all(check.passes for check in checks.values()),
             "borders": year + 1 - YEARS_FITTED < epidemic.first_fitted == border_year(project.data, year + 1),
             "no estimates": not any(split(each.name)[0] == "incidence" for each in targets.series),
@@ -94,7 +111,18 @@ def verdict(project: Project) -> Verdict:
         }
     regions = {concern: sorted({split(name)[1] for name in names} - {""}) for concern, names in failing.items()}
     some = {concern: names for concern, names in regions.items() if 0 < len(names) < len(epidemic.places)}
-    return Verdict(year, checks, [name for name, holds in {**failing, **concerns}.items() if holds], some)
+    return Verdict(year, checks, [name for name, holds in {**failing, **concerns}.items() if holds], some, unmatched)
+
+
+def _unmatched(project: Project) -> dict[str, Unmatched]:
+    found = {}
+    for name, last in held_series(project.targets).items():
+        reported, modelled = sum(last.value), float(match(project).series[name].fitted[-len(last.time) :].sum())
+        is_above, is_large = share_of_highest(project.data, last) > 1, exceeds_its_part(project.data, last)
+        # Without a fit, the verdict already says that the values have changed.
+        if is_above or is_large or (project.fitted and abs(modelled / reported - 1) > MISSED):
+            found[name] = Unmatched(int(last.time[-1]), reported, modelled, is_above, is_large)
+    return found
 
 
 def _is_poor(compared: Compared, limit: float) -> bool:

@@ -24,6 +24,8 @@ class ServicePlan(Scenario):
     coverage: dict[str, Array]
     """Of every service, in each of those years."""
     today: dict[str, float]
+    overheads: Array
+    """The share of today's overheads in each year."""
 
     @property
     def table(self) -> Array:
@@ -65,10 +67,23 @@ def as_points(today: Mapping[str, float], table: Array, start: int) -> dict[str,
 
 def covered(epidemic: Epidemic, settings: ScenarioSettings) -> ServicePlan:
     table = filled_in(epidemic.coverage(settings.start), settings.cover, settings.start, settings.by)
-    return ServicePlan(**played_out(epidemic, settings.start, table, settings.target))
+    overheads = yearly_overheads(settings.overheads, settings.start, settings.by)
+    return ServicePlan(**played_out(epidemic, settings.start, table, settings.target, overheads))
 
 
-def played_out(epidemic: Epidemic, start: int, table: Array, target: str) -> dict[str, Any]:
+def yearly_overheads(points: Points, start: int, end: int) -> Array:
+    """Return each year's share of today's overheads. The last one that is given holds from then on."""
+    years = sorted(points) or [start]
+    return np.interp(np.arange(start, end), years, [points.get(year, 1) for year in years], left=1)
+
+
+def overhead_points(shares: Array, start: int) -> Points:
+    return dict(enumerate(shares.tolist(), start)) if (shares < 1).any() else {}
+
+
+def played_out(
+    epidemic: Epidemic, start: int, table: Array, target: str, overheads: Array | None = None
+) -> dict[str, Any]:
     """Return the fields of a `ServicePlan`."""
     time, today = instants(start, start + len(table), POINTS_A_YEAR), epidemic.coverage(start)
     p, change = values_at(epidemic, start), table - list(today.values())
@@ -82,6 +97,7 @@ def played_out(epidemic: Epidemic, start: int, table: Array, target: str) -> dic
         "years": list(range(start, start + len(table))),
         "coverage": dict(zip(today, table.T, strict=True)),
         "today": today,
+        "overheads": np.ones(len(table)) if overheads is None else overheads,
     }
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
-from tbdash.analysis.plans.coverage import ServicePlan, as_points, covered
+from tbdash.analysis.plans.coverage import ServicePlan, as_points, covered, overhead_points
 from tbdash.analysis.plans.projection import (
     AVERTED,
     INSTANT,
@@ -62,9 +62,8 @@ def following(project: Project, plan: Projection) -> Project:
     start, by = int(plan.time[0]), int(plan.time[-1])
     if isinstance(plan, ServicePlan):
         cover = as_points(plan.today, plan.table, start)
-        return project.edit(
-            {"scenario.start": start, "scenario.by": by, "scenario.cover": cover, "scenario.lost_funder": ""}
-        )
+        fields = {"start": start, "by": by, "cover": cover, "overheads": overhead_points(plan.overheads, start)}
+        return project.edit({f"scenario.{name}": each for name, each in (fields | {"lost_funder": ""}).items()})
     effort = {lever: tuple(u.round(7).clip(0, 1).tolist()) for lever, u in plan.effort.items() if u.round(7).any()}
     schedule = Schedule(start=start, effort=effort) if effort else None
     return project.edit(

@@ -1,12 +1,15 @@
 """Scenarios that are not chosen but happen: those that a model declares, and the loss of each reported funder."""
 
+from typing import Any
+
 import numpy as np
 
-from tbdash.analysis.budget.accounts import management, modelled_year, reported_year
+from tbdash.analysis.budget.accounts import modelled_year
+from tbdash.analysis.budget.financing import financing
 from tbdash.analysis.budget.problem import BudgetProblem, budget_problem
 from tbdash.analysis.budget.service_plan import Budget
 from tbdash.analysis.budget.whole_budget import WholeBudget
-from tbdash.analysis.plans.coverage import as_points
+from tbdash.analysis.plans.coverage import as_points, overhead_points
 from tbdash.locale import _
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
@@ -19,11 +22,11 @@ def shock_names(project: Project) -> list[str]:
 
 
 def funders_shares(project: Project) -> dict[str, float]:
-    """Return each funder's share of the programme's cost. That can exceed what was reported as spent."""
-    if not (reported := reported_year(project.epidemic, project.costs)):
+    """Return each funder's share of the programme's budget."""
+    if not (reported := financing(project.epidemic, project.costs).reported):
         return {}
     funders, modelled = project.costs.funders, modelled_year(project.epidemic, project.costs, reported[0])
-    whole = max(sum(funders.values()), float(modelled.cost[0]) + management(project.epidemic, project.costs))
+    whole = max(sum(funders.values()), float(modelled.cost[0]))
     return {name: amount / whole for name, amount in funders.items()}
 
 
@@ -38,8 +41,11 @@ def shocked(project: Project, name: str) -> Project:
             service: {year: today[service] * factor for year, factor in zip(range(start, end), factors, strict=False)}
             for service, factors in shock.factors.items()
         }
-        return project.edit({"scenario.cover": cover | shock.levels, "scenario.lost_funder": ""})
-    unlimited = project.edit({"control": ControlSettings(start=start, until=end)})
+        return project.edit(
+            {"scenario.cover": cover | shock.levels, "scenario.lost_funder": "", "scenario.overheads": {}}
+        )
+    held = project.control.hold_overheads
+    unlimited = project.edit({"control": ControlSettings(start=start, until=end, hold_overheads=held)})
     left = Budget(funding={UNDATED: 1 - funders_shares(project)[name]})
     return squeezed(project, budget_problem(unlimited), left).edit({"scenario.lost_funder": name})
 
@@ -54,10 +60,11 @@ def squeezed(project: Project, problem: BudgetProblem, given: Budget) -> Project
     """Return the project with the even plan as its scenario. Where that overspends, care falls in proportion."""
     whole, model = WholeBudget(problem), project.epidemic.declaration
     budget = whole.budget(given.funding, given.total, given.added)
-    table, shortfall = whole.even(budget)
+    (table, shortfall), overheads = whole.even(whole.room(budget)), whole.overheads(budget)
     if shortfall:
-        paid = np.minimum(budget / whole.accounts.under(table).cost[: len(table)], 1)
+        paid = np.minimum(budget / whole.accounts.under(table, overheads).cost[: len(table)].clip(1e-9), 1)
         table[:, [each.essential for each in model.services.values()]] *= np.where(paid > 1 - 1e-6, 1, paid)[:, None]
     cover: dict[str, Points] = as_points(project.epidemic.coverage(problem.start), table, problem.start)
-    years = {"scenario.start": problem.start, "scenario.by": problem.until}
+    years: dict[str, Any] = {"scenario.start": problem.start, "scenario.by": problem.until}
+    years["scenario.overheads"] = overhead_points(overheads, problem.start)
     return project.edit(years | {"scenario.cover": cover, "scenario.lost_funder": ""})

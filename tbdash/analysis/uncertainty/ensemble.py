@@ -24,6 +24,7 @@ MOST_FAILED = 0.1
 REFITTING = 0.8  # the share of the work
 # The weights of a trend's own past and of its prior in the spread of its future. Chosen on half of the countries.
 PAST_WEIGHT, PRIOR_WEIGHT = 1.0, 0.5
+LOOSE_AIMS = 0.1  # the tight holds of a calibration choose its best fit, but are not knowledge that precise
 LIKE_THE_BEST = 10  # how much worse, in variances, the values in use may fit, beyond one for each unknown
 
 
@@ -93,7 +94,7 @@ def _ensemble(project: Project) -> Ensemble:
     posteriors, values = {}, {}
     for index, (region, part) in enumerate(parts.items()):
         with progress.stage(REFITTING * index / len(parts), REFITTING * (index + 1) / len(parts)):
-            posteriors[region] = known = Posterior(part)
+            posteriors[region] = known = Posterior(part, LOOSE_AIMS)
             # Each draw has its own stream, so that more draws only add to the first ones.
             shifts = [
                 known.shifts(*(np.random.default_rng([seed, draw, each]) for each in (index + 2, 1)))

@@ -1,7 +1,7 @@
 """All that is known of the uncertain values, as one least-squares problem about the best fit.
 
-Its residuals are in standard deviations: first the data's, then the priors'. Besides the estimates, its unknowns are
-the values that the fit held, and the assumed ones that have a prior. Those vary over their plausible range.
+Its residuals are in standard deviations: the data's, the aims', and the priors'. Besides the estimates, its unknowns
+are the values that the fit held, and the assumed ones that have a prior. Those vary over their plausible range.
 """
 
 from dataclasses import replace
@@ -26,7 +26,8 @@ SHARED_ERROR = 0.8  # the part of an estimate's variance that all its years shar
 
 
 class Posterior:
-    def __init__(self, project: Project) -> None:
+    def __init__(self, project: Project, least_deviation: float = 0) -> None:
+        """The aims are held no more tightly than `least_deviation`."""
         project = project.edit({"fit.method": "gauss-newton"})
         best = fit(project)
         if best.estimates and not best.converged:  # if the data determine nothing, the priors are all there is
@@ -38,9 +39,9 @@ class Posterior:
             *settings.estimate,
             *(name for name in epidemic.groups if name in settings.spreads and not name.startswith(TREND)),
         ]
-        self.observation = Observation(
-            epidemic, data, [name for name in epidemic.unknowns(groups) if epidemic.value(name)]
-        )
+        aims = [each.model_copy(update={"deviation": max(each.deviation, least_deviation)}) for each in project.aims]
+        unknowns = [name for name in epidemic.unknowns(groups) if epidemic.value(name)]
+        self.observation = Observation(epidemic, data, unknowns, aims)
         self.names, self.best = self.observation.names, np.log(self.observation.start)
         self.estimated = list(best.estimates)
         self.size = len(self.observation.observed)
@@ -109,6 +110,6 @@ class Posterior:
         if 0 < self.freedom < np.inf:  # the noise is itself an estimate
             errors *= np.sqrt(self.freedom / own.chisquare(self.freedom))
         of_priors = [(own if name.startswith(TREND) else shared).standard_normal() for name in self.with_prior]
-        return np.append(
-            (errors * self._noise + self._bias) * self.observation.weight / np.sqrt(self.variance), of_priors
-        )
+        errors, aims = errors * self._noise + self._bias, self.observation.aims
+        of_aims = aims.shifts(self.observation.observed, errors, own.standard_normal(len(aims)))
+        return np.concatenate([errors * self.observation.weight / np.sqrt(self.variance), of_aims, of_priors])

@@ -60,7 +60,7 @@ def outcome(
         reading = [sentences.baseline_caption(model)]
         if drift := project.epidemic.drift:
             steered = _("The long trend in cases is assumed to go on, more slowly.")
-            reading.append(steered if drift.added else _("Recent trends go on, and fade."))
+            reading.append(steered if drift.added or project.data.held else _("Recent trends go on, and fade."))
     elif len(planned) == 1 and not band:
         reading = [_("The shaded gap is what the plan changes.")]
     else:

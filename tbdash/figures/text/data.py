@@ -64,12 +64,13 @@ def withdrawn(project: Project) -> str:
     )
 
 
-def figure_origin(data: Data, name: str) -> str:
-    """Say where one of today's single figures comes from, and for which year."""
-    if name in data.own_figures or name not in data.figures:
-        return _("your own") if name in data.own_figures else _("assumed")
-    words = _("computed from the country's report") if LENT in data.sources else _("computed from the report to WHO")
-    return f"{words}, {data.figure_years[name]}" if name in data.figure_years else words
+def incomplete(project: Project) -> str:
+    if all(each.complete for each in project.data.releases.values()):
+        return ""
+    return _(
+        "WHO's data were stored by an earlier tbdash, without resistant cases treated, patient support and contacts "
+        "under five. Those figures are assumed until you run “tbdash update” and open this study afresh."
+    )
 
 
 def model_source(project: Project) -> str:

@@ -34,6 +34,8 @@ TERMS = {
         "A plan that keeps routine care, and cuts or expands the other services alike to fit the budget."
     ),
     N_("floor"): N_("The least coverage that a service may have in the best plan."),
+    N_("standard of care"): N_("The services that WHO recommends, as far as the programme gives them today."),
+    N_("overheads"): N_("What the programme spends beyond the modelled services, such as on staff and supervision."),
     N_("End TB"): N_("WHO's strategy, with milestones for fewer cases and deaths than in 2015."),
 }
 

@@ -3,13 +3,14 @@
 import numpy as np
 
 from tbdash.analysis.budget.costing import ServiceAppraisal
+from tbdash.analysis.budget.service_plan import SAME_MONEY
 from tbdash.analysis.budget.service_robustness import ServiceRobustness
 from tbdash.analysis.plans.coverage import ServicePlan
 from tbdash.analysis.plans.projection import AVERTED
 from tbdash.analysis.plans.shocks import money_left
 from tbdash.figures.text import sentences, uncertainty
 from tbdash.figures.text.budget.money import EFFECTS, money, money_range, ratio_range
-from tbdash.figures.text.budget.programme_cost import management_note
+from tbdash.figures.text.budget.programme_cost import financing_note
 from tbdash.figures.text.key_figures import averted_figure
 from tbdash.figures.text.tables import KeyFigure, Rows
 from tbdash.locale import _, count, listing, percent
@@ -18,7 +19,7 @@ from tbdash.models.names import lever_label
 from tbdash.project.project import Project
 from tbdash.tables.funders import FUNDERS
 
-SAME_MONEY = 0.0005  # a smaller share of today's cost is no change
+LATEST_START = 15  # years after the data
 
 
 def sentence(project: Project, plan: ServicePlan, found: ServiceAppraisal) -> str:
@@ -161,7 +162,8 @@ def spending_rows(project: Project, plan: ServicePlan, found: ServiceAppraisal) 
 
 def cautions(project: Project, plan: ServicePlan) -> str:
     """Say what a reader of this plan could easily miss."""
-    model, words = project.epidemic.declaration, list(filter(None, [management_note(project)]))
+    model, shrinking = project.epidemic.declaration, bool((plan.overheads < 1).any())
+    words = list(filter(None, [_odd_start(project, plan), financing_note(project, shrinking)]))
     for name in plan.effort:
         service = model.services[name]
         if service.essential:
@@ -175,6 +177,17 @@ def cautions(project: Project, plan: ServicePlan) -> str:
             }
             words.append(_("“{service}” does nothing without {needed}.", **labels))
     return " ".join(words)
+
+
+def _odd_start(project: Project, plan: ServicePlan) -> str:
+    start, last = plan.years[0], max(project.epidemic.knots, default=plan.years[0]) - 1
+    if start <= last:
+        message = _("The plan starts in {start}, but the data run to {last}. It changes years that are already past.")
+    elif start > last + LATEST_START:
+        message = _("The plan starts in {start}, long after the data end in {last}. Its starting point is very unsure.")
+    else:
+        return ""
+    return message.format(start=start, last=last)
 
 
 def how_sure(ranges: ServiceRobustness) -> str:

@@ -3,26 +3,31 @@
 import numpy as np
 
 from tbdash.analysis.fitting.backtest import Backtest
-from tbdash.analysis.fitting.verdict import verdict
+from tbdash.analysis.fitting.verdict import Verdict, verdict
 from tbdash.analysis.overview import yearly
-from tbdash.figures.text.data import absent, borrowed, withdrawn
+from tbdash.figures.text.data import absent, borrowed, incomplete, withdrawn
 from tbdash.figures.text.sentences import mid_sentence
 from tbdash.figures.text.tables import Rows
 from tbdash.figures.text.uncertainty import signed
-from tbdash.locale import N_, _, listing, number, percent, span
-from tbdash.models.declaration import SHARE
+from tbdash.locale import N_, _, count, listing, number, percent, span
+from tbdash.models.declaration import SHARE, Model
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.forcing.trends import Drift
-from tbdash.models.names import region_label, split
+from tbdash.models.names import quantity_label, region_label, split
 from tbdash.project.project import Project
 from tbdash.project.recipes.programme import OUTLOOK_SHARE
 from tbdash.project.studies import study_of
 
 CONCERNS = {
+    "outdated": N_(
+        "The programme model has been corrected since this project was saved, and these are still its earlier "
+        "results. Calibrate again to get the corrected ones (in a shell: tbdash fit FILE --save FILE)."
+    ),
     "unconverged": N_("The calibration did not converge: do not rely on these numbers."),
     "poor": N_("The model fits the data poorly: do not rely on these numbers."),
     "uncalibrated": N_("Values or data have changed since the calibration. Fit again under Model fit."),
-    "implausible": N_("Outside the plausible range: {checks}."),
+    "implausible": "{checks}",
+    "unmatched": "{counts}",
     "few cases": N_("With so few cases, chance matters more than any trend."),
     "gaps": N_("Several years have no notified cases in the data."),
     "partial": N_(
@@ -40,15 +45,43 @@ CONCERNS = {
 
 def cautions(project: Project) -> str:
     """What to know before using any number from this project."""
-    found, checks = verdict(project), project.epidemic.declaration.checks
-    failed = listing(mid_sentence(_(checks[name].label)) for name, check in found.checks.items() if not check.passes)
-    fields = {"checks": failed, "share": percent(project.data.hiv_share or 0), "start": project.epidemic.first_fitted}
+    found, model = verdict(project), project.epidemic.declaration
+    fields = {"share": percent(project.data.hiv_share or 0), "start": project.epidemic.first_fitted}
+    fields |= {"checks": _failed_checks(model, found), "counts": _unmatched(model, found)}
     concerns = []
     for name in (name for name in CONCERNS if name in found.concerns):
         words, regions = _(CONCERNS[name], **fields), listing(map(region_label, found.regions.get(name, ())))
         concerns.append(f"{regions} · {words}" if regions else words)
-    on_data = [withdrawn(project), absent(project), borrowed(project)]
+    on_data = [withdrawn(project), incomplete(project), absent(project), borrowed(project)]
     return " ".join(filter(None, [str(study_of(project).caution), *concerns, *on_data]))
+
+
+def _failed_checks(model: Model, found: Verdict) -> str:
+    failed = {name: model.checks[name] for name, check in found.checks.items() if not check.passes}
+    said = [
+        _(each.if_failed, value=percent(found.checks[name].value)) for name, each in failed.items() if each.if_failed
+    ]
+    if others := [mid_sentence(_(each.label)) for each in failed.values() if not each.if_failed]:
+        said.insert(0, _("Outside the plausible range: {checks}.", checks=listing(others)))
+    return " ".join(said)
+
+
+def _unmatched(model: Model, found: Verdict) -> str:
+    above = _(
+        "{series}: {reported} in {year} is more than the highest estimate of those who fall ill. The model gives "
+        "{modelled}. Check that figure."
+    )
+    missed = _("{series}: the model cannot match {reported} in {year}, and gives {modelled}. Check that figure.")
+    large = _("{series}: {reported} in {year} is over half of the notified cases. Check that figure.")
+    return " ".join(
+        (above if each.above_estimate else large if each.too_large_a_part else missed).format(
+            series=quantity_label(model, name),
+            year=each.year,
+            reported=count(each.reported, 9),
+            modelled=count(each.modelled),
+        )
+        for name, each in found.unmatched.items()
+    )
 
 
 def check_rows(project: Project) -> Rows:
@@ -66,8 +99,8 @@ def baseline(project: Project) -> str:
     epidemic = project.epidemic
     if not (drift := epidemic.drift):
         return _("The baseline keeps every value as it is.")
-    if outlook := drift.added and project.recipe and project.recipe.outlook(project.data):
-        return _steered(epidemic, drift, *outlook)
+    if outlook := (drift.added or project.data.held) and project.recipe and project.recipe.outlook(project.data):
+        return _steered(epidemic, drift, *outlook, bool(project.data.held))
     rates = epidemic.trend_rates()
     parts = []
     for name, trend in epidemic.declaration.trends.items():
@@ -86,26 +119,30 @@ def baseline(project: Project) -> str:
     )
 
 
-def _steered(epidemic: Epidemic, drift: Drift, years: int, change: float) -> str:
-    """`change` is the one aimed at, in the logarithm of the incidence rate."""
+def _steered(epidemic: Epidemic, drift: Drift, years: int, change: float, held: bool) -> str:
+    """`change` is the one aimed at, in the logarithm of the incidence rate. The share notified may be `held` too."""
     year, trends = drift.knots[-1], epidemic.declaration.trends
     course = yearly(epidemic, year + years)
     before, after = (course["incidence"][each] / course["population"][each] for each in (year - 1, year - 1 + years))
-    rates = {_(trends[name].label): rate for name, rate in epidemic.trend_rates().items() if rate}
-    return _(
+    words = _(
         "The baseline assumes that cases per 100,000 people go on changing at about {share} of their pace in the last "
         "{years} years, within limits. It is steered towards {aim} over the next {years} years, and reaches {change}. "
-        "From {year}, only these trends go on, at first by this much a year: {trends}. They fade by {fading} a year. "
         "Services keep today's coverage. The population changes by {growth} in the first year.",
         share=percent(OUTLOOK_SHARE),
         years=years,
         aim=signed(float(np.expm1(change))),
         change=signed(after / before - 1),
-        year=year,
-        trends=listing(f"{mid_sentence(label)} {signed(float(np.expm1(rate)))}" for label, rate in rates.items()),
-        fading=percent(1 - drift.damping),
         growth=signed(course["population"][year] / course["population"][year - 1] - 1),
     )
+    shares = _("It also assumes that about the same shares of cases are notified, and resistant, as today.")
+    said = [words, shares] if held else [words]
+    if rates := {_(trends[name].label): rate for name, rate in epidemic.trend_rates().items() if rate}:
+        message = _(
+            "From {year}, these trends go on, at first by this much a year: {trends}. They fade by {fading} a year."
+        )
+        named = listing(f"{mid_sentence(label)} {signed(float(np.expm1(rate)))}" for label, rate in rates.items())
+        said.append(message.format(year=year, trends=named, fading=percent(1 - drift.damping)))
+    return " ".join(said)
 
 
 def backtest_sentence(result: Backtest) -> str:

@@ -45,13 +45,13 @@ def profile(problem: Problem, best: Solution, jacobian: Array, column: int, allo
     )
 
 
-def reusing_jacobians(problem: Problem) -> Problem:
+def reusing_jacobians(problem: Problem, near: float = NEAR) -> Problem:
     """For costly Jacobians: the last one serves the points near it. The sum of squares errs only in second order."""
     known: tuple[Array, Array] | None = None
 
     def linearise(x: Array) -> tuple[Array, Array]:
         nonlocal known
-        if known and np.abs(x - known[0]).max() <= NEAR:
+        if known and np.abs(x - known[0]).max() <= near:
             return problem.residuals(x), known[1]
         residuals, jacobian = problem.linearise(x)
         known = (x, jacobian) if np.isfinite(jacobian).all() else None

@@ -1,44 +1,41 @@
 """The recipe that calibrates the programme model to today."""
 
+from collections.abc import Callable
 from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 
 from tbdash.locale import _
-from tbdash.models.catalogue.programme.services import SERVICES
 from tbdash.models.forcing.trends import RECENT_YEARS, Curve
 from tbdash.numerics.arrays import Array
+from tbdash.project.aims import Aim, change, exceeds_its_part, held_series, last_year_of, share_of_highest
 from tbdash.project.data import Data
+from tbdash.project.recipes import todays_figures
 from tbdash.project.recipes.recipe import DETECTED, Recipe, cases_of, fitted_span, population_of, require_in_people
 from tbdash.service.errors import InputError
+from tbdash.tables.series import Series
 from tbdash.tables.who import Country
-from tbdash.tables.who_further import MOST, RISK_WITH_HIV, USUAL_ART, USUAL_CONTACTS, USUAL_HOUSEHOLD
+from tbdash.tables.who_further import RISK_WITH_HIV, USUAL_ART
 
-ASSUMED = {
-    "confirmed": 0.55,
-    "household": USUAL_HOUSEHOLD,
-    "died1": 0.05,
-    "lost1": 0.08,
-    "died2": 0.12,
-    "lost2": 0.18,
-    **{name: 0.0 for name, each in SERVICES.items() if not (each.essential or each.hypothetical)},
-    "tests": 0.3,
-    "contacts": USUAL_CONTACTS,
-    "tpt_contacts": 0.25,
-}
-CONTACTS_TREATED = 0.05  # the share of all household contacts
 ASSUMED_ART = Curve(time=tuple(year + 0.5 for year in USUAL_ART), value=tuple(USUAL_ART.values()))
 ASSUMED_UNDER_15 = Curve(time=(0,), value=(0.3,))
 GROWTH_FADES, PROJECTED_YEARS = 0.02, 80
 OUTLOOK_YEARS, OUTLOOK_SHARE, OUTLOOK_SLOPES = 10, 0.5, (-0.06, 0.02)
+# For so many years after the data: the deviations of the incidence rate's change, and of the share that is notified.
+BASELINE = {3: (0.03, 0.01), OUTLOOK_YEARS: (0.1, 0.03)}
+SETTLING = {"detection_settled": 0.5, "risk_settled": 0.2}  # rates a year
+SETTLING_YEARS = (0, 0.5, 1, 1.5, 2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 30)
+ON_ART_DEVIATION, RESISTANCE_DEVIATION = 0.1, 0.1
+MOST_OVER_HIGHEST = 1.25  # overdiagnosis and people treated again can explain this much
+USUALLY_LINKED, MOST_TESTED = 0.85, 0.95
 
 
 class Programme(Recipe):
     study, prefix, seasonal = "cameroon-programme", "programme:", ("theta",)
-    run_in, knot_spacing, needs_further = 6, 2, True
+    run_in, knot_spacing, needs_further, holds_last_year = 6, 2, True, True
     volatility = MappingProxyType({"detection": 3.0})  # chosen on half of the countries
-    not_lent = ("initial_ill",)  # a place's level of illness is its own
+    not_lent = ("initial_ill", "later_detection", "later_risk")  # a place's level of illness and outlook are its own
 
     def country_data(self, country: Country) -> dict[str, Any]:
         """Deaths with and without HIV take the place of their sum."""
@@ -47,10 +44,16 @@ class Programme(Recipe):
         return {"series": (*series, *country.further), "figures": country.figures, "figure_years": country.figure_years}
 
     def figures(self, data: Data) -> dict[str, float]:
-        given = data.figures | data.own_figures
-        contacts = given.get("contacts", ASSUMED["contacts"])
-        assumed = ASSUMED | {"tpt_contacts": min(CONTACTS_TREATED / max(contacts, 1e-9), MOST["tpt_contacts"])}
-        return {name: given.get(name, value) for name, value in assumed.items()}
+        return todays_figures.in_use(data)
+
+    def reported(self, data: Data) -> set[str]:
+        return todays_figures.reported(data)
+
+    def lent_figures(self, data: Data) -> dict[str, float]:
+        return todays_figures.for_a_part(data)
+
+    def matched(self, data: Data, modelled: Callable[[str, int], float]) -> dict[str, float]:
+        return todays_figures.matching_counts(data, modelled)
 
     def suggested(self, data: Data, region: str, values: dict[str, float]) -> dict[str, float]:
         if region:
@@ -59,9 +62,10 @@ class Programme(Recipe):
 
     def measured(self, data: Data, end: int) -> dict[str, float]:
         figures = self.figures(data)
-        constants = {name: figures[name] for name in ("confirmed", "household", "died1", "lost1", "died2", "lost2")}
-        today = {"tests0": figures["tests"], "short_rr0": figures["short_rr"]}
-        return constants | today | {"first_incidence": float(_incidence(data)[1][0]) if data.series else 0}
+        constants = {name: figures[name] for name in todays_figures.CONSTANTS}
+        today = {f"{name}0": figures[name] for name in ("tests", "support", "short_rr")}
+        first = float(_incidence(data)[1][0]) if data.series else 0
+        return constants | today | {"first_incidence": first, "rr_tested": _resistant_tested(data, figures["tests"])}
 
     def keeps(self, name: str, value: float, measured: dict[str, float]) -> bool:
         """The user's changes to measured values are among the figures, so those values are always taken afresh."""
@@ -69,7 +73,7 @@ class Programme(Recipe):
 
     def spreads(self, data: Data) -> dict[str, float]:
         """HIV's prevalence is much less certain if it is only inferred from the cases with HIV."""
-        return {} if data.find("hiv") else {"hiv_level": 0.7}
+        return {} if data.find("hiv") else {"hiv_level": 0.7} | ({"hiv_risk": 0.7} if "on_art" in data.figures else {})
 
     def inputs(self, data: Data) -> dict[str, Curve]:
         """Today's coverage holds in the past too. The trends absorb its rise."""
@@ -78,7 +82,33 @@ class Programme(Recipe):
             each.name: Curve(time=each.middles, value=each.value) for each in filter(None, map(data.find, curves))
         }
         coverage = {name: Curve(time=(0,), value=(value,)) for name, value in self.figures(data).items()}
-        return curves | coverage | self._ages(data, curves["under15"])
+        after = np.array(SETTLING_YEARS, dtype=float)
+        settled = {
+            name: _curve(fitted_span(data)[1] + after, -np.expm1(-rate * after)) for name, rate in SETTLING.items()
+        }
+        return curves | coverage | settled | self._ages(data, curves["under15"])
+
+    def aims(self, data: Data, targets: Data) -> tuple[Aim, ...]:
+        """Hold the last reported year. After it, incidence follows the outlook, and the same shares of it are
+        notified and resistant.
+        """
+        if not targets.held:
+            return ()
+        year, (span, expected) = fitted_span(data)[1] - 1, self.outlook(data)
+        found = [
+            Aim(series=name, value=np.log(sum(last.value)), deviation=targets.held[name])
+            for name, last in held_series(targets).items()
+            if _is_possible(data, last)
+        ]
+        for years, (of_incidence, of_share) in BASELINE.items():
+            found.append(change(("incidence", "population"), year, years, expected * years / span, of_incidence))
+            found.append(change(("notifications", "incidence"), year, years, 0, of_share))
+        # WHO's estimates of resistance are too wide to set its trend, and a free one can double within the plan.
+        found.append(change(("incidence_rr", "incidence"), year, span, 0, RESISTANCE_DEVIATION))
+        if (on_art := data.figures.get("on_art")) and not data.find("hiv") and data.find("incidence_hiv"):
+            terms = (("on_art", min(data.figure_years.get("on_art", year), year), 1),)
+            found.append(Aim(terms=terms, value=np.log(on_art), deviation=ON_ART_DEVIATION))
+        return tuple(found)
 
     def outlook(self, data: Data) -> tuple[int, float]:
         time, incidence = (each[-OUTLOOK_YEARS:] for each in _incidence(data))
@@ -117,6 +147,23 @@ def _incidence(data: Data) -> tuple[Array, Array]:
     people = population_of(data, "").at(time)
     require_in_people(float(np.max(cases / people)), series.name)
     return time, cases / people
+
+
+def _is_possible(data: Data, last: Series) -> bool:
+    return share_of_highest(data, last) <= MOST_OVER_HIGHEST and not exceeds_its_part(data, last)
+
+
+def _resistant_tested(data: Data, tests: float) -> float:
+    """Return the odds of a rapid test in resistant TB, against all TB. It is 1 unless too many are treated for that.
+
+    Where tests are scarce, they go first to the patients who are most likely to be resistant.
+    """
+    found = [data.find(name) for name in ("second_line", "incidence_rr", "incidence", "notifications")]
+    if not (found[0] and all(found) and 0 < tests < MOST_TESTED and _is_possible(data, last_year_of(found[0]))):
+        return 1
+    treated, resistant, ill, notified = (max(each.value[-1] * each.per_year, 1) for each in found if each)
+    needed = np.clip(treated / (resistant * notified / ill) / USUALLY_LINKED, tests, MOST_TESTED)
+    return float(f"{needed / (1 - needed) * (1 - tests) / tests:.6g}")
 
 
 def _hiv_from_cases(data: Data) -> Curve:

@@ -1,7 +1,7 @@
 """What all recipes share: the years to fit, the population, the knots of the trends and the seasons."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -14,6 +14,7 @@ from tbdash.models.epidemic import Epidemic
 from tbdash.models.forcing.seasons import Seasons
 from tbdash.models.forcing.trends import Curve, Population
 from tbdash.models.names import INITIAL, TREND, group_of, in_region, region_label, split
+from tbdash.project.aims import Aim
 from tbdash.project.data import Data
 from tbdash.service.errors import InputError
 from tbdash.tables.series import Series
@@ -38,6 +39,8 @@ class Recipe(ABC):
     knot_spacing: int = 2
     needs_further: bool = False
     """A country's study needs the further files on HIV, ages, resistance and services."""
+    holds_last_year: bool = False
+    """Its calibration holds the last reported year, so a project whose data name nothing to hold is an older one."""
     volatility: Mapping[str, float] = {}
     """By trend: a factor on the spread of its future, so that the bands hold later notifications."""
     not_lent: tuple[str, ...] = ()
@@ -63,6 +66,14 @@ class Recipe(ABC):
         """Return the single figures that it uses: the user's own, else the reported ones, else what is assumed."""
         return {}
 
+    def reported(self, data: Data) -> set[str]:
+        """Return the names of those figures that follow from the place's report, and from no assumed figure."""
+        return set(data.figures)
+
+    def lent_figures(self, data: Data) -> dict[str, float]:
+        """Return the figures that also hold for a part of this place."""
+        return data.figures
+
     def spreads(self, data: Data) -> dict[str, float]:
         """Return the spreads of the priors that these data call for, in the place of the study's."""
         return {}
@@ -74,9 +85,17 @@ class Recipe(ABC):
     def outlook(self, data: Data) -> tuple[int, float] | None:
         """Return some years after the data, and the expected change in the log of the incidence rate over them.
 
-        The baseline is steered there by the model's trend `risk`.
+        The draws scatter about that change through the model's trend `risk`.
         """
         return None
+
+    def aims(self, data: Data, targets: Data) -> tuple[Aim, ...]:
+        """Return what a fit must meet besides its `targets`."""
+        return ()
+
+    def matched(self, data: Data, modelled: Callable[[str, int], float]) -> dict[str, float]:
+        """Return today's coverage at which the model gives the reported counts, from an output's total in a year."""
+        return {}
 
     def set_up(self, epidemic: Epidemic | dict, data: Data, keep: dict[str, float]) -> Epidemic:
         """Give the epidemic the data's years, regions and seasons. Values not to `keep` come from the data too."""

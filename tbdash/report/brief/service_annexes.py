@@ -5,9 +5,11 @@ from collections.abc import Iterator, Sequence
 
 from tbdash.analysis.budget.evidence import beside_published
 from tbdash.analysis.budget.priorities import priorities as ranked
-from tbdash.analysis.budget.service_plan import prices_of_keeping
+from tbdash.analysis.budget.service_plan import BestServicePlan, gain_without_standard, prices_of_keeping
+from tbdash.analysis.budget.today import today
 from tbdash.figures.charts.services import spending_by_year
-from tbdash.figures.text import services
+from tbdash.figures.text import services, standard_of_care
+from tbdash.figures.text import today as today_text
 from tbdash.figures.text.budget import funding, priorities, programme_cost
 from tbdash.figures.text.data import model_source
 from tbdash.figures.text.tables import Rows, only_columns
@@ -32,6 +34,13 @@ def groups(project: Project, lead: ServiceLead) -> Iterator[Block]:
         chance = "" if lead.wins is None else funding.chance_of_winning(project, lead.wins)
         yield Table(_("The best plan beside the even plan"), *funding.plan_rows(project, lead.best))
         yield Paragraph(f"{funding.even_plan(lead.best)} {chance}".strip(), "note")
+    if lead.best:
+        yield Paragraph(standard_words(project, lead.best), "note")
+
+
+def standard_words(project: Project, best: BestServicePlan) -> str:
+    gain = gain_without_standard(project.for_best_plan) if standard_of_care.matters(project, best) else None
+    return f"{standard_of_care.meaning(project)} {standard_of_care.price(gain)}".strip()
 
 
 def by_year(project: Project, lead: ServiceLead) -> Iterator[Block]:
@@ -66,12 +75,12 @@ def cuts(project: Project, lead: ServiceLead) -> Iterator[Block]:
 
 def targets(project: Project, lead: ServiceLead) -> Iterator[Block]:
     unit, (header, spent) = services.spending_rows(project, lead.plan, lead.appraisal)
-    people = [[label, *map(count, yearly)] for label, yearly in lead.targets.items()]
+    people = today_text.target_rows(project, lead.plan.years, lead.appraisal.account.names)
     for label, yearly in {_("Money available"): lead.available, _("Funding gap"): lead.gap}.items():
         spent.append([label, *map(count, yearly * project.costs.shown_rate / 1000)])
     yield Heading(_("Yearly targets, their cost and the funding gap"))
     yield Paragraph(gap_words(project, lead))
-    yield from _across_years(_("People in each year"), ([_("Target"), *header[1:]], people))
+    yield from _across_years(_("People in each year"), people)
     yield from _across_years(_("Cost in each year ({unit})", unit=unit), (header, spent))
 
 
@@ -92,8 +101,16 @@ def ranking(project: Project, lead: ServiceLead) -> Iterator[Block]:
 def prices(project: Project, _lead: ServiceLead) -> Iterator[Block]:
     (year, words, rows), funders = programme_cost.todays_cost(project), programme_cost.funder_rows(project)
     yield Heading(_("What does today's programme cost, and who pays?"))
+    yield Paragraph(today_text.assumptions(project))
+    yield Table(
+        _("Does the model start from the reported counts?"), *today_text.count_rows(project, found := today(project))
+    )
+    if missed := today_text.missed_counts(project, found):
+        yield Paragraph(missed, "note")
     yield Paragraph(words)
     yield Table(_("The programme's cost in {year}", year=year), *rows)
+    if found.spending:
+        yield Table(_("The spending line by line"), *programme_cost.line_rows(project, found.spending))
     if funders[1]:
         yield Table(_("Who paid"), *funders)
         yield Paragraph(_("As the country reported it to WHO."), "note")
@@ -115,7 +132,7 @@ def _part(title: str, table: Rows, columns: Sequence[int], words: int = 1) -> Ta
 def _across_years(title: str, table: Rows) -> Iterator[Table]:
     """Divide the years evenly among as many tables as the page's width asks for."""
     header, rows = table
-    years, widest = len(header) - 1, max(len(cell) for row in rows for cell in row[1:])
+    years, widest = len(header) - 1, max(len(word) for row in rows for cell in row[1:] for word in cell.split(" "))
     each = math.ceil(years / math.ceil(years / max(LETTERS_ACROSS // (max(widest, 4) + 1), 1)))
     for first in range(1, len(header), each):
         named = title if first == 1 else _("{title}, continued", title=title)

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from tbdash.analysis.budget.service_plan import SAME_MONEY
 from tbdash.analysis.plans.coverage import ServicePlan
 from tbdash.analysis.uncertainty.ensemble import failures
 from tbdash.figures.charts import outlook
 from tbdash.figures.charts.services import running_deaths
-from tbdash.figures.text import services, uncertainty
+from tbdash.figures.text import services, standard_of_care, uncertainty
 from tbdash.figures.text.budget import funding, money
 from tbdash.figures.text.key_figures import key_figures
 from tbdash.figures.text.tables import KeyFigure
@@ -42,12 +43,14 @@ def story(project: Project, lead: ServiceLead, taken: int) -> Story:
     else:
         totals = key_figures(project, plan, lead.bands_or_reason[0], lead.output, None)[:2]
         summary = [KeyFigures([*totals, _cost(project, lead)])]
-    letters = taken + len(plain_words(lead)) + len(cautions(project, lead))
+    departures = standard_of_care.departures(project, plan)
+    letters = taken + len(plain_words(lead)) + len(cautions(project, lead)) + len(departures)
     most_rows, chart_height = CROWDED if letters > USUAL_LETTERS else ROOMY
     return Story(
         question=question(lead),
         answer=answer(project, lead),
         summary=summary,
+        first_caution=departures,
         cautions=cautions(project, lead),
         # A best plan's answer says that it is an illustration.
         last_caution=money.unconfirmed(project) if best else money.illustration(project),
@@ -68,7 +71,7 @@ def question(lead: ServiceLead) -> str:
     if funding.changes_by_year(lead.project):
         return _("Our budget changes over the years: what do we protect, and what does it mean in lives?")
     change = lead.appraisal.change_in_money(lead.available)
-    if abs(change) < services.SAME_MONEY:
+    if abs(change) < SAME_MONEY:
         return _("We keep the same money: can it save more lives if we spend it differently?")
     if change < 0:
         message = _("We lose {share} of our money: what do we protect, and what does it cost in lives?")
@@ -129,7 +132,7 @@ def _cost(project: Project, lead: ServiceLead) -> KeyFigure:
 
 
 def _on_the_figures(project: Project, lead: ServiceLead) -> str:
-    ranges, words = lead.ranges, [services.counting(project)]
+    ranges, words = lead.ranges, [funding.cut_reading(lead.best) if lead.best else "", services.counting(project)]
     if ranges:
         words += [services.how_sure(ranges), failures(ranges.failed, project.uncertainty.draws)]
     return " ".join(filter(None, words))

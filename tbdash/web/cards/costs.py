@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from tbdash.analysis.budget.today import spending
 from tbdash.figures.text.budget import programme_cost
 from tbdash.figures.text.budget.money import cost_items
 from tbdash.locale import _
@@ -29,13 +30,19 @@ def _today(form: Form) -> list[Node | None]:
     )
     extra = form.text(
         f"costs.unit.{MANAGEMENT}",
-        _("Your own cost of management, a year"),
+        _("Your own overheads, a year"),
         project.costs.unit.get(MANAGEMENT),
         "optional money",
         project.costs.shown_currency,
     )
+    by_line, lines = None, _("The spending line by line")
+    if found := spending(project):
+        by_line = card(
+            "lines", lines, programme_cost.line_reading(), table(lines, *programme_cost.line_rows(project, found))
+        )
     return [
         card("today", title, words, table(title, *rows), html.Div(extra, className="wide")),
+        by_line,
         card("funders", paid, _("As the country reported it to WHO."), table(paid, *funders)) if funders[1] else None,
     ]
 

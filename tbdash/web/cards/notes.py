@@ -12,7 +12,7 @@ from tbdash.figures.text.verdict import cautions
 from tbdash.locale import _, language
 from tbdash.project.project import Project
 from tbdash.web.form import Form
-from tbdash.web.widgets.components import chart, notice
+from tbdash.web.widgets.components import button, chart, notice
 from tbdash.web.widgets.nodes import Node, html
 
 
@@ -33,7 +33,9 @@ def model_source(form: Form) -> str:
 
 def caution(form: Form, *first: str) -> Node | None:
     fitted = form.project.evidence.model_copy(update={"fitted": form.project.fitted})
-    return notice(" ".join(filter(None, [*first, _cautions(fitted.model_dump_json(), language())])), "caution")
+    words = " ".join(filter(None, [*first, _cautions(fitted.model_dump_json(), language())]))
+    offer = button("fit:corrected", _("Calibrate again")) if form.project.is_outdated else None
+    return notice([words, " ", offer] if offer else words, "caution")
 
 
 @lru_cache(maxsize=64)

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from tbdash.analysis.budget.evidence import beside_published
+from tbdash.analysis.budget.evidence import beside_published, same_money
 from tbdash.analysis.fitting.calibration import calibrate
 from tbdash.analysis.fitting.match import Match
 from tbdash.analysis.overview import last_year, yearly
 from tbdash.figures.charts import overview as figures
+from tbdash.figures.text import evidence
 from tbdash.figures.text.budget import priorities
 from tbdash.figures.text.data import origins
 from tbdash.figures.text.sentences import CLOSE, mid_sentence
@@ -23,7 +24,7 @@ from tbdash.web.cards import notes
 from tbdash.web.counterparts import title
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import card, chart, headline, hint, table
-from tbdash.web.widgets.nodes import Node
+from tbdash.web.widgets.nodes import Node, html
 
 
 def worst_series(form: Form, current: Match) -> Node | None:
@@ -75,6 +76,7 @@ def _cascade(form: Form) -> Node:
         "cases.",
         count=count(found.totals["notifications"]),
     )
+    reading += " " + _("Those can include people without TB, whom the bars leave out.")
     heading = _("From falling ill to cure in {year}", year=found.year)
     return notes.model_chart(form, "cascade", heading, reading, figures.cascade(found.cascade))
 
@@ -138,8 +140,16 @@ def model_results(form: Form, overview: Overview) -> tuple[list[Any], list[Any]]
     reading = _("Each factor compares a group with {usual}.", usual=mid_sentence(usual))
     groups = card("groups", heading, reading, table(heading, header, rows))
     effects = form.fold("effects", _("What does each service achieve?"), lambda: [_effects(form)])
-    published = form.fold("published", _("Do published studies agree?"), lambda: [_published(form)])
+    published = form.fold("published", _("Do published studies agree?"), lambda: [_findings(form), _published(form)])
     return [headline(words), notes.caution(form)], [diagram, groups, effects, published if model.published else None]
+
+
+def _findings(form: Form) -> Node:
+    heading, rows = (
+        _("The model beside trials and other models"),
+        evidence.rows(form.project, form.later(same_money, form.project.for_best_plan)),
+    )
+    return html.Div(card("findings", heading, evidence.reading(), table(heading, *rows, words=3)), className="across")
 
 
 def _published(form: Form) -> Node:

@@ -72,8 +72,11 @@ def chart(
     )
 
 
-def table(name: str, header: Sequence[str], rows: Iterable[Sequence[Any]], words: int = 1) -> Node:
-    """The first `words` columns hold words, and the others numbers. On a phone, each row of a wide table is a card."""
+def table(name: str, header: Sequence[str], rows: Iterable[Sequence[Any]], words: int | Sequence[int] = 1) -> Node:
+    """The first `words` columns hold words, or those with these numbers, from 1. The others hold numbers.
+
+    On a phone, each row of a wide table is a card.
+    """
     rows = list(rows)
     width = sum(_letters(title, cells) for title, *cells in zip(header, *rows, strict=True))
     labels = [{"data-label": title} if width > PHONE_LETTERS else {} for title in header]
@@ -81,7 +84,8 @@ def table(name: str, header: Sequence[str], rows: Iterable[Sequence[Any]], words
     body = [html.Tr([html.Td(cell, **label) for cell, label in zip(row, labels, strict=True)]) for row in rows]
     described = {"aria-label": name}
     style = "table" + " stacked" * (width > PHONE_LETTERS) + " broad" * (width > CARD_LETTERS)
-    whole = html.Table([head, html.Tbody(body)], className=f"words-{words}")
+    columns = range(1, words + 1) if isinstance(words, int) else words
+    whole = html.Table([head, html.Tbody(body)], className=" ".join(f"words-{each}" for each in columns))
     return html.Div(whole, className=style, role="group", tabIndex=0, **described)
 
 

@@ -15,7 +15,7 @@ GROUPS, STRAINS = ("child", "adult", "hiv", "art"), ("ds", "rr")
 KINDS = ["S", "P", *(f"{kind}_{strain}" for kind in "FEAJILR" for strain in STRAINS)]
 STATES = [*(f"{group}.{kind}" for group in GROUPS for kind in KINDS), "V"]
 EFFECTS = {
-    "test_gain": 0.2,
+    "test_gain": 0.1,
     "support_effect": 0.4,
     "contact_yield": 0.025,
     "tpt_effect": 0.5,
@@ -60,25 +60,36 @@ def rates(y, x, c):
     grown, positive, open_to = adult + hiv + art, hiv + art, 1 - x.vaccine_effect * vaccinated
     progress = by_group(x.child_risk, open_to, x.hiv_risk, x.hiv_risk * x.art_effect * open_to)
     fatal = by_group(0.5, 1, 2.5 * x.hiv_death, 1.5 * x.hiv_death)
-    spreading = by_group(0.1, 1, 0.7, 1) * (0.6 * a + j + lost + 0.5 * RR * (1 - x.tests) * i)
+    tested_rr = x.rr_tested * x.tests / (x.rr_tested * x.tests + 1 - x.tests)
+    known = tested_rr / (1 + x.unlinked)
+    spreading = by_group(0.1, 1, 0.7, 1) * (0.6 * a + j + lost + 0.5 * RR * (1 - known) * i)
     force = x.beta * x.risk * np.array([1, x.fitness]) / sizes.sum() * spreading.sum(axis=0)
     finding = x.theta * x.detection * x.care * (1 + x.test_gain * x.tests) / (1 + x.test_gain * x.tests0)
-    share = x.reported * x.reporting / (1 + x.reported * x.reporting)
+    share = (1 + x.overdiagnosis) * x.reported * x.reporting / (1 + x.reported * x.reporting)
     routine = finding * by_group(x.child_detection, 1, 1, 1) * j
     homes = share * x.confirmed * routine.sum()
     visited = x.contacts * x.household * homes
     screened = x.screen_yield * x.targeting * x.screening / (1 + (x.targeting - 1) * x.screening)
     found = x.contact_yield * visited / (a + j).sum() + by_group(0, 1, 1, 1) * screened
-    protected = (1 - RR) * x.tpt_effect * x.recent_contacts * x.tpt_contacts * visited / f.sum()
+    older, young = x.tpt_contacts * (1 - x.under5) * visited, x.tpt_under5 * x.under5 * x.household * homes
+    falls_ill = 1 / (1 + x.stabilise / (x.fast * x.risk * x.child_risk))
+    rate = x.tpt_effect * x.under5_risk * young / falls_ill / f[0].sum()
+    protected = x.tpt_effect * x.recent_contacts * older / f.sum() + by_group(rate / np.hypot(1, rate), 0, 0, 0)
+    protected = (1 - RR) * protected
     fed = x.food_effect * x.recent_contacts * x.food * x.household * homes / f.sum()
     cleared = (1 - RR) * by_group(0, 0, 0, x.tpt_effect * x.tpt_hiv)
     dying, d1 = x.death * x.mortality * fatal, np.minimum(x.treatment_death * x.died1 * fatal * x.mortality, 0.5)
-    kept, short = 1 - x.support_effect * x.support, (1 - x.short_effect * x.short_rr)
-    short /= 1 - x.short_effect * x.short_rr0
-    died = np.where(RR, x.tests * x.died2 * short + (1 - x.tests) * d1, d1)
-    uncured = np.where(RR, x.tests * x.lost2 * short * kept + 0.6 * (1 - x.tests) * (1 - d1), 0.5 * x.lost1 * kept)
+    kept = (1 - x.support_effect * x.support) / (1 - x.support_effect * x.support0)
+    short = (1 - x.short_effect * x.short_rr) / (1 - x.short_effect * x.short_rr0)
+    d2 = np.maximum(d1, x.missed_death * x.died2)
+    failing = np.clip(x.missed_loss * x.lost2, 0.6 * (1 - d2), 1 - d2)
+    without_symptoms = found * a / (routine + found * (a + j))
+    died = np.where(RR, known * x.died2 * short + (1 - known) * d2, d1) * (1 - (1 - x.early_death) * without_symptoms)
+    uncured = np.where(RR, known * x.lost2 * short * kept + (1 - known) * failing, 0.5 * x.lost1 * kept)
+    uncured = np.minimum(uncured, 1 - died - (1 - RR) * x.acquisition)
     acquired, again = 2 * (1 - RR) * x.acquisition * i, x.reinfection * force
-    early, late, back = x.fast * x.risk * progress * f, x.late * x.risk * progress * e, (x.delta + x.support) * lost
+    early, late = x.fast * x.risk * progress * f, x.late * x.risk * progress * e
+    back = x.delta * (1 + x.tracing * x.support) / (1 + x.tracing * x.support0) * lost
     onset, stabilised = x.onset * by_group(1, 1, 2, 1) * a, (x.stabilise + fed) * f
     f_cleared, e_cleared = (protected + cleared) * f, (x.clearance + cleared) * e
     cases = early + late + x.relapse * r
@@ -105,7 +116,7 @@ def rates(y, x, c):
     slope = np.append(change, x.vaccine * (1 - vaccinated) - (0.1 + child / (15 * grown)) * vaccinated)
 
     treated, tested = share * routine + found * (a + j) + back, 10 * share * routine.sum()
-    second = (RR * x.tests * treated).sum()
+    second = (RR * known * treated).sum()
     regimen = x.short_rr * c["short_rr"] + (1 - x.short_rr) * c["second_line"]
     care = c["management"] * x.care + (treated.sum() - second) * c["first_line"] + tested * c["smear"]
     spending = {
@@ -113,7 +124,8 @@ def rates(y, x, c):
         "tests": x.tests * tested * (c["rapid"] - c["smear"]),
         "support": x.support * treated.sum() * c["support"],
         "contacts": visited * c["contact"],
-        "tpt_contacts": x.tpt_contacts * visited * c["tpt_contacts"],
+        "tpt_under5": young * c["tpt_contacts"],
+        "tpt_contacts": older * c["tpt_contacts"],
         "tpt_hiv": x.tpt_hiv * art * c["tpt_hiv"],
         "screening": x.screening * grown * c["screening"],
         "food": x.food * homes * c["food"],
@@ -131,11 +143,14 @@ def rates(y, x, c):
     return slope, spending | burdens | {"cost": sum(spending.values())}
 
 
-def solved(project, start, table, management):
-    """Return each figure by year, over a plan's table and ten more years at today's coverage."""
+def solved(project, start, table, management, kept=()):
+    """Return each figure by year, over a plan's table and ten more years at today's coverage.
+
+    `kept` has the share of the overheads in each of the plan's years.
+    """
     epidemic, figures = project.epidemic, project.costs.figures
     goods = {name.removesuffix("_goods"): value for name, value in figures.items()}
-    prices, today = unit_costs(figures["gdp"], goods) | {"management": management}, epidemic.coverage(start)
+    today, shares = epidemic.coverage(start), dict(enumerate(kept, start))
     first = dict(zip(epidemic.declaration.compartments, values_at(epidemic, start), strict=False))
     y, years = np.array([first[name] for name in STATES]), []
     for year, row in enumerate([*table, *[today.values()] * 10], start):
@@ -143,7 +158,9 @@ def solved(project, start, table, management):
         curves = {name: each.at(time) for name, each in epidemic.inputs.items() if name not in today}
         curves |= epidemic.trends_at(time) | {"art": np.full_like(time, fixed["art_share"])}
 
-        def at(t, z, fixed=fixed, time=time, curves=curves):
+        prices = unit_costs(figures["gdp"], goods) | {"management": management * shares.get(year, 1)}
+
+        def at(t, z, fixed=fixed, time=time, curves=curves, prices=prices):
             now = {name: np.interp(t, time, each) for name, each in curves.items()}
             return rates(z[: len(STATES)], SimpleNamespace(**fixed | now), prices)
 

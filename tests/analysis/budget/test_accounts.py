@@ -17,7 +17,7 @@ from tbdash.models.catalogue.programme import MODEL
 from tbdash.models.forcing.inputs import inputs
 from tbdash.project.costs import Costs
 from tests.analysis.budget import by_scipy
-from tests.models.test_programme import REFERENCE, at_reference
+from tests.models.test_programme import NEUTRAL, NEW_INPUTS, REFERENCE, at_reference
 
 GIVEN = REFERENCE["costs"]
 COVER = {"tests": 0.9, "screening": 0.03, "food": 0.5}
@@ -41,12 +41,14 @@ def account(costs):
     names, v = epidemic.equations.states.names, inputs(epidemic, np.array([2020, 2020.5]))[0]
     rates = dict(zip(names, sum(epidemic.equations.parts(2020, p[: len(names)], p, 0, v)).full(), strict=True))
     prices = {unit: costs.of(MODEL, unit) for unit in MODEL.units} | {"management": GIVEN["management"]}
-    return Account(MODEL, prices, rates | {name: np.array([REFERENCE["inputs"][name]]) for name in MODEL.bought})
+    coverage = {name: np.array([(REFERENCE["inputs"] | NEW_INPUTS)[name]]) for name in MODEL.bought}
+    return Account(MODEL, prices, rates | coverage)
 
 
 @pytest.fixture(scope="module")
 def rewritten():
-    x = SimpleNamespace(**by_scipy.EFFECTS | REFERENCE["parameters"] | REFERENCE["constants"] | REFERENCE["inputs"])
+    given = REFERENCE["parameters"] | REFERENCE["constants"] | REFERENCE["inputs"]
+    x = SimpleNamespace(**by_scipy.EFFECTS | given | NEUTRAL | NEW_INPUTS)
     prices = by_scipy.unit_costs(GIVEN["gdp"], GIVEN["goods"]) | {"management": GIVEN["management"]}
     return by_scipy.rates(np.array([REFERENCE["state"][name] for name in by_scipy.STATES]), x, prices)
 
@@ -63,7 +65,7 @@ def certain(cameroon, monkeypatch):
 def test_unit_costs_spending_and_dalys_are_the_references(costs, account):
     assert {unit: costs.of(MODEL, unit) for unit in MODEL.units} == pytest.approx(GIVEN["unit"], rel=1e-8)
     spending = {name: each.item() for name, each in account.spending.items()}
-    assert spending == pytest.approx(GIVEN["spending"] | {"short_rr": 0}, rel=1e-8)
+    assert spending == pytest.approx(GIVEN["spending"] | {"short_rr": 0, "tpt_under5": 0}, rel=1e-8)
     assert account.cost.item() == pytest.approx(sum(GIVEN["spending"].values()), rel=1e-8)
     assert account.burden(costs.burden("dalys", MODEL)).item() == pytest.approx(GIVEN["dalys"], rel=1e-8)
 
@@ -103,6 +105,7 @@ def appraised(project, cover):
 def test_the_priorities_add_up_to_the_scenario_that_sets_them_all(cameroon):
     found = priorities(cameroon)
     most = {name: each.most for name, each in MODEL.bought.items() if name not in ("care", "vaccine")}
+    assert cameroon.epidemic.coverage(2027)["support"] == most.pop("support")
     assert {step.name: step.coverage for step in found.services} == most
     for steps, cover, sign in (found.services, most, 1), (found.today, {step.name: 0 for step in found.today}, -1):
         whole = appraised(cameroon, cover)
@@ -119,8 +122,17 @@ def test_each_priority_is_the_best_value_on_top_of_those_before_it(cameroon):
         assert step.cost_per_daly == pytest.approx(min(ratios), rel=1e-6)
         assert step.cost_per_daly == pytest.approx(step.cost / step.dalys)
         done[step.name] = step.coverage
-    for ranked in steps, priorities(cameroon).today:
-        assert ranked == sorted(ranked, key=lambda each: each.cost_per_daly)
+    assert steps == sorted(steps, key=lambda each: each.cost_per_daly)
+
+
+def test_each_service_to_cut_is_the_worst_value_after_those_below_it(cameroon):
+    steps, gone = priorities(cameroon).today[::-1], {}
+    for rank, step in enumerate(steps):
+        having = appraised(cameroon, gone)
+        rivals = [appraised(cameroon, gone | {each.name: 0}) for each in steps[rank:]]
+        ratios = [(having.net_cost - each.net_cost) / (having.dalys - each.dalys) for each in rivals]
+        assert step.cost_per_daly == pytest.approx(max(ratios), rel=1e-4)
+        gone[step.name] = 0
 
 
 def test_with_no_uncertainty_left_the_ranges_are_the_central_figures(certain):
@@ -166,5 +178,5 @@ def test_95_per_cent_of_the_effects_lie_in_their_ranges_around_the_value_in_use(
     assert drawn.keys() == by_scipy.EFFECTS.keys()
     for name, values in drawn.items():
         low, high = MODEL.parameters[name].plausible
-        assert [np.mean(values < low), np.mean(values > high)] == pytest.approx([0.025] * 2, abs=0.005)
+        assert [np.mean(values <= low), np.mean(values > high)] == pytest.approx([0.025] * 2, abs=0.005)
         assert np.median(values) == pytest.approx(by_scipy.EFFECTS[name], rel=0.02)

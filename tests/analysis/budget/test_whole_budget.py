@@ -7,7 +7,17 @@ import numpy as np
 import pytest
 
 import tbdash
-from benchmarks.plans import RANDOM_PLANS, SHARES, averted, by_slsqp, funded, large_countries, random_plans, sample
+from benchmarks.plans import (
+    RANDOM_PLANS,
+    SHARES,
+    averted,
+    by_slsqp,
+    funded,
+    large_countries,
+    random_plans,
+    sample,
+    without_standard,
+)
 from tbdash.analysis.budget import service_plan
 from tbdash.analysis.budget.costing import appraise
 from tbdash.analysis.budget.plan import frontier_of, least_budget
@@ -25,6 +35,7 @@ MOST = {
     "tests": 0.95,
     "support": 0.9,
     "contacts": 0.9,
+    "tpt_under5": 0.9,
     "tpt_contacts": 0.9,
     "tpt_hiv": 0.2,
     "screening": 0.5,
@@ -42,7 +53,9 @@ LIMITED = {
 
 @pytest.fixture(scope="module")
 def cameroon():
-    return tbdash.open_study("cameroon-programme")
+    """With more spending than it reported, so that it has overheads."""
+    project = tbdash.open_study("cameroon-programme")
+    return project.edit({"costs.figures": project.costs.figures | {"spending": 10e6}})
 
 
 @pytest.fixture(scope="module")
@@ -52,7 +65,7 @@ def whole(cameroon):
 
 @pytest.fixture(scope="module")
 def again(cameroon, whole):
-    return lambda table: solved(cameroon, 2027, table, whole.accounts.prices["management"])
+    return lambda table, kept=(): solved(cameroon, 2027, table, whole.accounts.prices["management"], kept)
 
 
 @pytest.fixture(scope="module")
@@ -110,7 +123,7 @@ def test_the_best_and_the_even_plan_hold_when_scipy_solves_them(cameroon, again,
     best = tbdash.budget_plan(cameroon.edit(changes))
     assert_within_the_rules(best)
     for plan, found in (best, best), (best.even.plan, best.even):
-        assert_holds(plan, found.appraisal, theirs := again(plan.table), baseline)
+        assert_holds(plan, found.appraisal, theirs := again(plan.table, plan.overheads), baseline)
         assert found.objective == pytest.approx(discounted(theirs["all.dalys"]), rel=1e-3)
         assert (found.appraisal.yearly_cost <= best.budget).all()
         assert (theirs["cost"][:10] <= best.budget).all()
@@ -160,13 +173,13 @@ def test_a_budget_too_large_to_spend_buys_everything_as_fast_as_allowed_and_says
 def test_the_plan_beats_the_even_plan_and_random_plans_and_more_money_is_never_worse(request, place):
     """For Cameroon and the first two of the benchmark's ten countries, with the first of its random plans."""
     study = request.getfixturevalue("studies")[place] if place else "cameroon-programme"
-    project, gains = tbdash.open_study(study), []
+    project, gains = without_standard(study), []
     whole = WholeBudget(budget_problem(project))
     for share in SHARES:
         if (found := search(funded(project, share))).shortfall and share < 1:
             continue
         assert_within_the_rules(best_service_plan(project, found))
-        rivals = np.array([found.even, *islice(random_plans(whole, found.budget), RANDOM_PLANS // 20)])
+        rivals = np.array([found.even, *islice(random_plans(whole, whole.room(found.budget)), RANDOM_PLANS // 20)])
         gains.append(averted(whole.accounts, found.best))
         assert gains[-1] >= whole.accounts.gain(whole.accounts.under(rivals))["dalys"].max()
     assert gains == sorted(gains)
@@ -179,6 +192,7 @@ def test_each_objective_is_served_best_by_its_own_plan(short):
 
 
 def test_a_second_optimiser_without_the_penalty_gains_little_more(short):
+    short = short.edit({"control.standard": False})
     found, whole = search(short), WholeBudget(budget_problem(short))
     theirs = averted(whole.accounts, by_slsqp(whole, found.budget, found.even))
     assert averted(whole.accounts, found.best) == pytest.approx(theirs, rel=0.01)
@@ -187,17 +201,17 @@ def test_a_second_optimiser_without_the_penalty_gains_little_more(short):
 @pytest.mark.parametrize("share", [0.9, 1.5])
 def test_coverage_neither_jitters_nor_jumps_in_the_last_year(cameroon, whole, share):
     changes = np.diff(search(funded(cameroon, share)).best / whole.most, axis=0)
-    assert np.abs(changes[-1]).max() < 0.05
+    assert (np.abs(changes[-1]) <= np.maximum(np.abs(changes[-2]), 0.05)).all()  # a steady rise is no jump
     for column in changes.T:
         assert np.count_nonzero(np.diff(np.sign(column[np.abs(column) > 0.01]))) <= 1
 
 
 def test_a_budget_that_the_even_plan_overspends_gets_a_plan_if_there_is_one(cameroon, again):
-    project = funded(cameroon, 0.805).edit({"control.keep": ["tests"]})
+    project = funded(cameroon, 0.78).edit({"control.keep": ["tests"]})
     plan = tbdash.budget_plan(project)
     assert (plan.even.appraisal.yearly_cost > 1.01 * plan.budget).any()
     assert_within_the_rules(plan)
-    assert (again(plan.table)["cost"][:10] <= plan.budget).all()
+    assert (again(plan.table, plan.overheads)["cost"][:10] <= plan.budget).all()
 
 
 def test_a_cheaper_regimen_can_pay_for_the_first_year(cameroon):

@@ -4,19 +4,25 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from tbdash.analysis.budget.service_plan import NOTICEABLE, BestServicePlan, cut_services, shortfall_advice
+from tbdash.analysis.budget.service_plan import (
+    NOTICEABLE,
+    SAME_MONEY,
+    BestServicePlan,
+    cut_services,
+    shortfall_advice,
+    stopped_services,
+)
 from tbdash.analysis.budget.whole_budget import Shortfall
 from tbdash.analysis.plans.coverage import ServicePlan
 from tbdash.figures.text import sentences, services
 from tbdash.figures.text.budget import programme_cost
 from tbdash.figures.text.budget.money import LEFT_OVER, each_year, illustration, money
-from tbdash.figures.text.services import SAME_MONEY
 from tbdash.figures.text.tables import KeyFigure, Rows
 from tbdash.locale import _, count, percent
 from tbdash.models.names import lever_label
 from tbdash.project.project import Project
 
-NOBODY = 1e-4  # a coverage
+RESTORED = 1e-4  # a coverage this near to today's is today's
 
 
 def changes_by_year(project: Project) -> bool:
@@ -25,7 +31,7 @@ def changes_by_year(project: Project) -> bool:
 
 
 def no_plan(project: Project, shortfall: Shortfall) -> str:
-    return f"{shortfall_advice(project.costs, shortfall)} {programme_cost.management_note(project)}".strip()
+    return f"{shortfall_advice(project.costs, shortfall)} {programme_cost.financing_note(project)}".strip()
 
 
 def budget_words(project: Project, plan: BestServicePlan) -> str:
@@ -39,18 +45,38 @@ def budget_words(project: Project, plan: BestServicePlan) -> str:
         message = _("a budget raised by {share} (to {yearly})")
     else:
         message = _("a budget cut by {share} (to {yearly})")
-    amounts = {"amount": money(project, plan.budget.mean(), 2), "yearly": each_year(project, plan.budget, 2)}
+    amounts = {"amount": money(project, plan.budget.mean()), "yearly": each_year(project, plan.budget, 3)}
     return message.format(share=percent(abs(change)), **amounts)
 
 
 def sentence(project: Project, plan: BestServicePlan) -> str:
-    if _is_cut(plan) and round(plan.averted["deaths"]) < 0:  # the harm is the cut's, not the plan's
-        message = _("{budget} {effect} {years}, despite the best plan.")
+    """A cut's cost is against the best plan for today's money, so that better spending does not hide it."""
+    parts = {"budget": budget_words(project, plan), "years": sentences.years(plan)}
+    if plan.cost_of_cut and round(lost := plan.cost_of_cut["deaths"]) > 0:
+        words = _("{budget} costs {deaths} lives by {year}.", deaths=count(lost), year=plan.years[-1], **parts)
+        words = f"{words} {_won_back(lost, lost + plan.averted['deaths'])}".strip()
+    elif not plan.effort:
+        words = _("with {budget}, no plan within these limits does better than today's coverage.", **parts)
     else:
-        message = _("with {budget}, the best plan {effect} {years}.")
-    parts = {"effect": sentences.effect(plan), "years": sentences.years(plan)}
-    words = message.format(budget=budget_words(project, plan), **parts)
+        words = _("with {budget}, the best plan {effect} {years}.", effect=sentences.effect(plan), **parts)
     return _("As an illustration: {words}", words=words) if illustration(project) else sentences.capitalised(words)
+
+
+def _won_back(lost: float, saved: float) -> str:
+    if round(saved) <= 0:
+        return ""
+    if saved <= lost:
+        return _("Better spending wins back {deaths} of them.", deaths=count(saved))
+    return _("Better spending saves {deaths}, which more than makes up for it.", deaths=count(saved))
+
+
+def cut_reading(plan: BestServicePlan) -> str:
+    if not plan.cost_of_cut:
+        return ""
+    return _(
+        "The cut's cost is counted against the best plan for today's money. The other figures are against today's "
+        "coverage, so they include what better spending wins back."
+    )
 
 
 def shifts(project: Project, plan: ServicePlan) -> str:
@@ -59,11 +85,13 @@ def shifts(project: Project, plan: ServicePlan) -> str:
     idle = [name for name, each in model.bought.items() if each.needs and not plan.coverage[each.needs].all()]
     cut += [name for name in idle if name not in cut and plan.today[name] and model.services[name].needs in cut]
     others = [name for name in model.bought if name not in [*cut, *idle]]
-    raised = [name for name in others if plan.coverage[name].mean() > plan.today[name]]
-    kept = [name for name in others if plan.today[name] and name not in raised]
+    rises = {name: (plan.coverage[name].mean() - plan.today[name]) / model.services[name].most for name in others}
+    raised = [name for name, rise in rises.items() if rise > NOTICEABLE]
+    given = [name for name in others if plan.today[name] > NOTICEABLE * model.services[name].most]
+    kept = [name for name in given if name not in raised]
     last = {name: levels[-1] for name, levels in plan.coverage.items()}
-    stopped = [name for name in cut if min(last[name], last.get(model.services[name].needs, 1)) < NOBODY]
-    restored = [name for name in cut if name not in stopped and last[name] > plan.today[name] - NOBODY]
+    stopped = stopped_services(model, plan, -1)
+    restored = [name for name in cut if name not in stopped and last[name] > plan.today[name] - RESTORED]
     parts = {
         _("It protects {services}."): kept,
         _("It expands {services}."): raised,
@@ -147,11 +175,16 @@ def cut_rows(project: Project, plan: ServicePlan, prices: Mapping[str, float | N
             lowest = int(plan.coverage[name].argmin())
             levels = {"today": percent(plan.today[name]), "lowest": percent(plan.coverage[name][lowest])}
             fate = _("It falls from {today} to {lowest} in {year}.", year=plan.years[lowest], **levels)
+            if lowest and plan.coverage[name][0] < (plan.today[name] + plan.coverage[name][lowest]) / 2:
+                first = {"level": percent(plan.coverage[name][0]), "year": plan.years[0]}
+                fate += " " + _("It is already down to {level} in {year}.", **first)
             if (peak := plan.coverage[name][: lowest + 1].max()) > plan.today[name] + NOTICEABLE:
                 fate += " " + _("Before that, it rises to {peak}.", peak=percent(peak))
             if (back := np.flatnonzero(plan.coverage[name][lowest:] >= plan.today[name])).size:
                 fate += " " + _("It has recovered by {year}.", year=plan.years[lowest + back[0]])
             fate += f" {_(follows)}" if (follows := model.services[name].if_cut) else ""
+        if project.control.standard and round((prices or {}).get(name) or 0) < 0:
+            fate += " " + _("If it is kept in a cut, the standard of care lets the other services fall lower.")
         rows[name] = [lever_label(model, name), fate, "…" if prices is None else _price(prices, name)]
     return rows
 
@@ -185,6 +218,11 @@ def method() -> list[str]:
             "The plan sets each service's coverage in each year, so that no year's spending exceeds its budget. It "
             "keeps routine care whole. Coverage rises by at most a third of its maximum in a year, and small changes "
             "from year to year are discouraged."
+        ),
+        _(
+            "Where the even plan shrinks a standard service to a share of today's coverage, the standard of care lets "
+            "the best plan go down to the square of that share. In such a year, no service goes above its coverage in "
+            "the best plan for today's money. Your own floors and ceilings come first."
         ),
         _(
             "The search starts from the even plan and from a few others, and keeps the best result. With less money, "

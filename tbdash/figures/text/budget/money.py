@@ -9,7 +9,7 @@ from tbdash.figures.text.tables import NOT_APPLICABLE, KeyFigure, Rows
 from tbdash.locale import N_, _, amount, count, listing, number, percent, span
 from tbdash.models.names import lever_label
 from tbdash.numerics.arrays import Array
-from tbdash.project.costs import GOODS, TREATMENT, TREATMENT_BASIS
+from tbdash.project.costs import GOODS, INCOME, TREATMENT, TREATMENT_BASIS
 from tbdash.project.costs import money as written_money
 from tbdash.project.project import Project
 
@@ -54,7 +54,7 @@ def cost_items(project: Project) -> dict[str, tuple[str, str]]:
 def _unit_basis(project: Project, name: str) -> str:
     goods = project.costs.figures.get(name + GOODS)
     if goods is None:
-        return _("Assumed")
+        return _("Assumed") if INCOME in project.costs.figures else _("Assumed, for an assumed GDP")
     price = ", ".join(filter(None, [money(project, goods), str(project.data.figure_years.get(name + GOODS, ""))]))
     return _("Drugs as reported ({price}); the rest is assumed", price=price)
 

@@ -93,7 +93,7 @@ def place_rows(project: Project, places: Mapping[str, Place]) -> Rows:
     rows = [
         [
             lever_label(project.epidemic.declaration, name),
-            ratio_range(project, each.cost_per_daly) if each.cost_per_daly else NOT_APPLICABLE,
+            ratio_range(project, each.cost_per_daly) if each.cost_per_daly else _("no benefit in some draws"),
             percent(each.kept),
             percent(each.chance_under(project.costs.worth_paying)),
         ]

@@ -2,16 +2,30 @@
 
 from tbdash.locale import N_
 from tbdash.models.declaration import FACTOR, SHARE, Input, Parameter
-from tbdash.models.services import Affected, Published, Service, Shock, Unit
+from tbdash.models.services import (
+    Affected,
+    Evidence,
+    Published,
+    Ranking,
+    Reallocation,
+    Service,
+    Shock,
+    Threshold,
+    Trial,
+    Unit,
+)
 
 EFFECTS = {
-    "test_gain": Parameter(N_("Further cases found by rapid tests"), FACTOR, plausible=(0.05, 0.35)),
+    "test_gain": Parameter(N_("Further cases found by rapid tests"), FACTOR, plausible=(0, 0.23)),
     "support_effect": Parameter(N_("Losses to care that support prevents"), SHARE, plausible=(0.11, 0.55)),
+    "tracing": Parameter(N_("Further returns to care with support"), FACTOR),
     "contact_yield": Parameter(N_("Household contacts who have TB"), SHARE, plausible=(0.012, 0.044)),
     "tpt_effect": Parameter(N_("Protection by preventive treatment"), SHARE, plausible=(0.35, 0.65)),
     "recent_contacts": Parameter(N_("Household contacts infected recently"), SHARE, plausible=(0.15, 0.45)),
+    "under5_risk": Parameter(N_("Contacts under five who fall ill without a course"), SHARE),
     "screen_yield": Parameter(N_("People with TB whom screening finds"), SHARE, plausible=(0.3, 0.7)),
     "targeting": Parameter(N_("TB among those screened first, against all adults"), FACTOR, plausible=(2, 6)),
+    "early_death": Parameter(N_("Deaths on treatment if found without symptoms, against with them"), FACTOR),
     "short_effect": Parameter(N_("Deaths and losses that the short regimen prevents"), SHARE, plausible=(0.25, 0.7)),
     "food_effect": Parameter(N_("Protection by food"), SHARE, plausible=(0.23, 0.52)),
     "vaccine_effect": Parameter(N_("Protection by the vaccine"), SHARE, plausible=(0.3, 0.7)),
@@ -19,15 +33,15 @@ EFFECTS = {
 }
 
 UNITS = {
-    "first_line": Unit(N_("First-line treatment of a patient"), 70, 90),
-    "second_line": Unit(N_("Long second-line treatment of a patient"), 1500, 1500),
-    "short_rr": Unit(N_("Six-month second-line treatment of a patient"), 430, 1000),
-    "smear": Unit(N_("Testing a person by smear"), 0.5, 2.5),
-    "rapid": Unit(N_("Testing a person with a rapid test"), 10, 8),
-    "support": Unit(N_("Supporting a patient"), 5, 35),
+    "first_line": Unit(N_("First-line treatment of a patient"), 70, 90, ("first_line_drugs", "")),
+    "second_line": Unit(N_("Long second-line treatment of a patient"), 1500, 1500, ("second_line_drugs", "")),
+    "short_rr": Unit(N_("Six-month second-line treatment of a patient"), 430, 1000, ("second_line_drugs", "")),
+    "smear": Unit(N_("Testing a person by smear"), 0.5, 2.5, ("laboratory", "laboratory")),
+    "rapid": Unit(N_("Testing a person with a rapid test"), 10, 8, ("laboratory", "laboratory")),
+    "support": Unit(N_("Supporting a patient"), 5, 35, ("support", "support")),
     "contact": Unit(N_("Evaluating a contact"), 3, 15),
-    "tpt_contacts": Unit(N_("A preventive course for a contact"), 14, 12),
-    "tpt_hiv": Unit(N_("A preventive course for a person on ART"), 14, 4),
+    "tpt_contacts": Unit(N_("A preventive course for a contact"), 14, 12, ("preventive_drugs", "")),
+    "tpt_hiv": Unit(N_("A preventive course for a person on ART"), 14, 4, ("preventive_drugs", "")),
     "screening": Unit(N_("Screening a person"), 2.5, 4),
     "food": Unit(N_("Food for a household"), 100, 45),
     "vaccine": Unit(N_("Vaccinating a person"), 5, 5),
@@ -60,6 +74,7 @@ SERVICES = {
         buys={"rapid": "tests * tested", "smear": "-tests * tested"},
         effects=("test_gain",),
         if_cut=N_("Fewer cases are found. Without a rapid test, resistant TB gets no second-line treatment."),
+        standard=True,
         colour="#332288",
     ),
     "support": Service(
@@ -69,8 +84,9 @@ SERVICES = {
         people=N_("patients supported"),
         reached="support * (first_line + second_line)",
         buys={"support": "support * (first_line + second_line)"},
-        effects=("support_effect",),
+        effects=("support_effect", "tracing"),
         if_cut=N_("More patients are lost to care, and go on spreading TB."),
+        standard=True,
         colour="#1f8a8a",
     ),
     "contacts": Service(
@@ -82,18 +98,36 @@ SERVICES = {
         buys={"contact": "visited"},
         effects=("contact_yield",),
         if_cut=N_("Contacts with TB are found later, and fewer can get preventive treatment."),
+        standard=True,
+        counts=("visited", "courses_contacts"),
         colour="#0f5c28",
+    ),
+    "tpt_under5": Service(
+        N_("Preventive treatment, under five"),
+        N_("The share of all household contacts under five who get preventive treatment."),
+        most=0.9,
+        people=N_("courses"),
+        reached="courses_under5",
+        buys={"tpt_contacts": "courses_under5"},
+        effects=("tpt_effect", "under5_risk"),
+        if_cut=N_("More young children fall ill."),
+        needs_value="under5",
+        standard=True,
+        counts=("courses_under5", "courses_contacts"),
+        colour="#c4501b",
     ),
     "tpt_contacts": Service(
         N_("Preventive treatment, contacts"),
-        N_("The share of the contacts evaluated who get preventive treatment."),
+        N_("The share of the contacts evaluated, aged five or more, who get preventive treatment."),
         most=0.9,
         people=N_("courses"),
-        reached="courses_contacts",
-        buys={"tpt_contacts": "courses_contacts"},
+        reached="courses_older",
+        buys={"tpt_contacts": "courses_older"},
         effects=("tpt_effect", "recent_contacts"),
         if_cut=N_("More of the infected contacts fall ill."),
         needs="contacts",
+        standard=True,
+        counts=("courses_contacts",),
         colour="#7f7f1f",
     ),
     "tpt_hiv": Service(
@@ -105,6 +139,8 @@ SERVICES = {
         buys={"tpt_hiv": "courses_hiv"},
         effects=("tpt_effect",),
         if_cut=N_("More people with HIV fall ill."),
+        standard=True,
+        counts=("courses_hiv",),
         colour="#cc6677",
     ),
     "screening": Service(
@@ -114,8 +150,17 @@ SERVICES = {
         people=N_("adults screened"),
         reached="screened",
         buys={"screening": "screened"},
-        effects=("screen_yield", "targeting"),
+        effects=("screen_yield", "targeting", "early_death"),
         if_cut=N_("People with TB are found later, and infect more others."),
+        additional=True,
+        threshold=Threshold(
+            "survey_prevalence / adults * targeting / (1 + (targeting - 1) * screening)",
+            0.005,
+            N_(
+                "WHO advises screening the general population only where {least} or more have TB. From {year}, "
+                "this plan screens people among whom the model finds less."
+            ),
+        ),
         colour="#0077bb",
     ),
     "short_rr": Service(
@@ -128,6 +173,7 @@ SERVICES = {
         if_cut=N_("More patients with resistant TB die or are lost to care."),
         needs="tests",
         shrinks=False,
+        standard=True,
         colour="#882255",
     ),
     "food": Service(
@@ -139,6 +185,7 @@ SERVICES = {
         buys={"food": "households"},
         effects=("food_effect",),
         if_cut=N_("More of the infected contacts fall ill."),
+        additional=True,
         colour="#a8680a",
     ),
     "vaccine": Service(
@@ -198,6 +245,7 @@ TARGETS = {
     "second_line": N_("Resistant cases treated"),
     "visited": N_("Contacts evaluated"),
     "courses_contacts": N_("Preventive courses for contacts"),
+    "courses_under5": N_("Preventive courses for contacts under five"),
     "courses_hiv": N_("Preventive courses for people on ART"),
 }
 
@@ -218,7 +266,7 @@ PUBLISHED = (
     Published(N_("Support for 90% of patients"), {"support": 0.9}),
     Published(
         N_("90% of contacts evaluated, and 90% of those treated"),
-        {"contacts": 0.9, "tpt_contacts": 0.9},
+        {"contacts": 0.9, "tpt_under5": 0.9, "tpt_contacts": 0.9},
         ((100, 1600, N_("Jo 2021, for children")),),
     ),
     Published(N_("Preventive treatment for 20% of those on ART"), {"tpt_hiv": 0.2}, ((23, 23, "Zhu 2022"),)),
@@ -229,5 +277,35 @@ PUBLISHED = (
     Published(
         N_("Everything but the vaccine"),
         {name: each.most for name, each in SERVICES.items() if not each.hypothetical},
+    ),
+)
+EVIDENCE = Evidence(
+    trials=(
+        Trial(
+            N_("Prevalence after three yearly screenings of 80% of adults, against none"),
+            {"screening": 0.8},
+            3,
+            "survey_prevalence",
+            (0.56, 0.40, 0.78),
+            N_("the ACT3 trial in Viet Nam"),
+        ),
+    ),
+    reallocations=(
+        Reallocation(
+            (0.01, 0.18),
+            {
+                N_("short regimens"): ("short_rr",),
+                N_("preventive treatment"): ("tpt_under5", "tpt_contacts", "tpt_hiv"),
+            },
+            N_("Bowring 2025, with Optima TB in five countries"),
+        ),
+    ),
+    rankings=(
+        Ranking(
+            N_("Cost per DALY of preventive treatment under five, and for older contacts"),
+            "tpt_under5",
+            "tpt_contacts",
+            "Ryckman 2023",
+        ),
     ),
 )

@@ -1,4 +1,4 @@
-"""The programme model: children, HIV, resistance and ten services.
+"""The programme model: children, HIV, resistance and eleven services.
 
 It is our own design, and no expert has reviewed it.
 The flows are written once, for one group of people and one strain. The end of the file divides them into strata.
@@ -55,12 +55,16 @@ NATURAL_HISTORY = {
 CARE = {
     "theta": Parameter(N_("Case finding")),
     "reported": Parameter(N_("Diagnoses notified for each one that is not"), FACTOR),
+    "overdiagnosis": Parameter(N_("People notified without TB, for each one with it"), FACTOR),
+    "unlinked": Parameter(N_("Resistant cases tested but not treated for it, for each one treated"), FACTOR),
     "delta": Parameter(N_("Return to care")),
     "completion": Parameter(N_("End of treatment")),
     "treatment_death": Parameter(N_("Deaths on treatment due to TB, against those recorded"), FACTOR),
     "most_died": Parameter(N_("Largest share of patients who die"), SHARE),
     "stay_ill": Parameter(N_("Patients lost to care who stay ill"), SHARE),
     "missed_failure": Parameter(N_("Failure of first-line drugs in resistant TB"), SHARE),
+    "missed_death": Parameter(N_("Fewest deaths on drugs that do not work, against second-line drugs"), FACTOR),
+    "missed_loss": Parameter(N_("Fewest failures on drugs that do not work, against second-line drugs"), FACTOR),
     "acquisition": Parameter(N_("Patients who acquire resistance"), SHARE),
     "tests_per_case": Parameter(N_("People tested for each case notified"), FACTOR),
 }
@@ -90,13 +94,18 @@ OF_A_COUNTRY = {
     "died2": Parameter(N_("Second-line patients who die"), SHARE),
     "lost2": Parameter(N_("Second-line patients lost or not cured"), SHARE),
     "household": Parameter(N_("Household contacts of each case"), FACTOR),
+    "under5": Parameter(N_("Household contacts who are under five"), SHARE),
     "confirmed": Parameter(N_("Cases confirmed by a laboratory"), SHARE),
     "tests0": Parameter(N_("Use of rapid tests today"), SHARE),
+    "rr_tested": Parameter(N_("Odds of a rapid test in resistant TB, against all TB"), FACTOR, positive=True),
+    "support0": Parameter(N_("Support for patients today"), SHARE),
     "short_rr0": Parameter(N_("Use of the short regimen today"), SHARE),
     "first_incidence": Parameter(N_("New cases for each person, in the first year fitted")),
     "initial_ill": Parameter(N_("Illness at the start, against that year"), FACTOR),
     "initial_infected": Parameter(N_("Old infections at the start"), FACTOR),
     "initial_rr": Parameter(N_("Resistant TB at the start, against other TB"), FACTOR),
+    "later_detection": Parameter(N_("Detection long after the data, against their end"), FACTOR),
+    "later_risk": Parameter(N_("Spread and reactivation long after the data, against their end"), FACTOR),
 }
 
 INPUTS = {
@@ -107,6 +116,8 @@ INPUTS = {
     "adults": Input(N_("Adults"), PEOPLE, in_tables=False),
     "children_growth": Input(N_("Growth in the number of children"), RATE, in_tables=False),
     "adults_growth": Input(N_("Growth in the number of adults"), RATE, in_tables=False),
+    "detection_settled": Input(N_("Part of the later change in detection that has happened"), in_tables=False),
+    "risk_settled": Input(N_("Part of the later change in risk that has happened"), in_tables=False),
 }
 
 DEFINITIONS = {
@@ -119,25 +130,43 @@ DEFINITIONS = {
     "new_hiv": "max(hiv_losses + hiv_follows * (hiv_share * grown - positive), 0)",
     "gap": "art_follows * (art_share * positive - art.N)",
     "leave": "ageing * child.N / grown - adults_growth + grown / adults - 1",
+    # After the data, two trends settle at the levels that keep the baseline on its course.
+    "detection_now": "1 + (later_detection - 1) * detection_settled",
+    "risk_now": "1 + (later_risk - 1) * risk_settled",
     # Resistance is recognised only by a rapid test. The others get first-line drugs, and go on spreading it.
-    "spreading": "infectious * (silent_spread * A + J + L + missed_spread * x * (1 - tests) * I)",
-    "force": "beta * fit * over_groups(spreading) / N",
+    "linked": "1 / (1 + unlinked)",
+    "recognised": "linked * rr_tested * tests / (1 + (rr_tested - 1) * tests)",
+    "spreading": "infectious * (silent_spread * A + J + L + missed_spread * x * (1 - recognised) * I)",
+    "force": "beta * risk_now * fit * over_groups(spreading) / N",
     "dying": "death * fatal",
     # Services
-    "finding": "theta * care * (1 + test_gain * tests) / (1 + test_gain * tests0)",
-    "share": "reported / (1 + reported)",
+    "finding": "theta * detection_now * care * (1 + test_gain * tests) / (1 + test_gain * tests0)",
+    "share": "(1 + overdiagnosis) * reported / (1 + reported)",
     "routine": "over_groups(over_strains(finding * seeks * J))",
     "homes": "share * confirmed * routine",
     "visits": "contacts * household * homes",
     "by_screening": "screen_yield * targeting * screening / (1 + (targeting - 1) * screening)",
     "found": "contact_yield * visits / over_groups(over_strains(A + J)) + (1 - is_child) * by_screening",
     "recent": "over_groups(over_strains(F))",
-    "protected": "tpt_effect * recent_contacts * tpt_contacts * visits / recent",
+    "older_courses": "tpt_contacts * (1 - under5) * visits",
+    "protected": "tpt_effect * recent_contacts * older_courses / recent",
+    # Enough infected children are cleared to prevent the cases that the courses do, at a rate that stays under 1.
+    "young_courses": "tpt_under5 * under5 * household * homes",
+    "early": "fast * risk_now * progress",
+    "to_clear": "tpt_effect * under5_risk * young_courses * (1 + stabilise / (early + 1e-9)) / over_strains(F)",
+    "young_protected": "is_child * to_clear / (1 + to_clear**2) ** 0.5",
     "fed": "food_effect * recent_contacts * food * household * homes / recent",
     "unvaccinated": "1 - vaccine_effect * V",
     # Outcomes of treatment
     "d1": "min(treatment_death * died1 * fatal, most_died)",
-    "kept": "1 - support_effect * support",
+    "d_missed": "max(d1, missed_death * died2)",
+    "still_ill": "max(missed_failure * (1 - d_missed), min(missed_loss * lost2, 1 - d_missed))",
+    "found_early": "found * A / (found * (A + J) + finding * seeks * J + 1e-12)",
+    "dies": "died * (1 - (1 - early_death) * found_early)",
+    "stays_ill": "min(uncured, 1 - dies - (1 - x) * acquisition)",
+    # The reported outcomes already include today's support and regimens.
+    "kept": "(1 - support_effect * support) / (1 - support_effect * support0)",
+    "returning": "delta * (1 + tracing * support) / (1 + tracing * support0)",
     "short": "(1 - short_effect * short_rr) / (1 - short_effect * short_rr0)",
     # The initial states
     "ill": "initial_ill * first_incidence * (1 - 0.7 * is_child)",
@@ -148,7 +177,7 @@ DEFINITIONS = {
 FALL_ILL = {"incidence": "1", "incidence_hiv": "has_hiv", "incidence_child": "is_child", "incidence_rr": "x"}
 DIE = {"deaths": "1", "deaths_hiv": "has_hiv", "deaths_no_hiv": "1 - has_hiv", "deaths_child": "is_child"}
 DIE |= {"deaths_rr": "x", "deaths_rr_child": "x * is_child", "deaths_rr_hiv": "x * has_hiv"}
-TREATED = {"first_line": "1 - x * tests", "second_line": "x * tests"}
+TREATED = {"first_line": "1 - x * recognised", "second_line": "x * recognised"}
 NOTIFIED = {"notifications": "1", "notifications_child": "is_child"} | TREATED
 
 FLOWS = [
@@ -157,10 +186,10 @@ FLOWS = [
     Flow("V", None, "(waning + ageing * child.N / grown) * V"),
     Flow("S", "F", "force * S"),
     *(Flow(each, "F", f"reinfection * force * {each}") for each in ("P", "E_ds", "E_rr", "R_ds", "R_rr")),
-    Flow("F", "A", "fast * progress * F", FALL_ILL),
+    Flow("F", "A", "early * F", FALL_ILL),
     Flow("F", "E", "(stabilise + fed) * F"),
-    Flow("F", "P", "(1 - x) * (protected + cleared) * F"),
-    Flow("E", "A", "late * progress * E", FALL_ILL),
+    Flow("F", "P", "(1 - x) * (protected + young_protected + cleared) * F"),
+    Flow("E", "A", "late * risk_now * progress * E", FALL_ILL),
     Flow("E", "P", "(clearance + (1 - x) * cleared) * E"),
     Flow("A", "J", "onset * quick * A"),
     Flow("A", "E", "self_cure * A"),
@@ -169,11 +198,11 @@ FLOWS = [
     Flow("J", "I", "finding * seeks * J", {name: f"share * ({part})" for name, part in NOTIFIED.items()}),
     Flow("J", "R", "self_cure * J"),
     Flow("J", None, "dying * J", DIE),
-    Flow("I", None, "completion * died * I", DIE),
-    Flow("I", "L", "completion * uncured * I"),
+    Flow("I", None, "completion * dies * I", DIE),
+    Flow("I", "L", "completion * stays_ill * I"),
     Flow("I_ds", "L_rr", "completion * acquisition * I_ds", "incidence_rr"),
-    Flow("I", "R", "completion * (1 - died - uncured - (1 - x) * acquisition) * I"),
-    Flow("L", "I", "(delta + support) * L", TREATED),
+    Flow("I", "R", "completion * (1 - dies - stays_ill - (1 - x) * acquisition) * I"),
+    Flow("L", "I", "returning * L", TREATED),
     Flow("L", "R", "self_cure * L"),
     Flow("L", None, "dying * L", DIE),
     Flow("R", "A", "relapse * R", FALL_ILL),
@@ -191,6 +220,7 @@ OUTPUTS = {
     "deaths_rr": Output(N_("Deaths from resistant TB"), flow=True, in_tables=False),
     "deaths_rr_child": Output(N_("Deaths from resistant TB in children"), flow=True, in_tables=False),
     "deaths_rr_hiv": Output(N_("Deaths from resistant TB with HIV"), flow=True, in_tables=False),
+    "second_line": Output(N_("Second-line treatments"), flow=True),
     "survey_prevalence": Output(N_("Adults with TB that a survey would find"), formula="surveyed * (A + J + L)"),
     "asymptomatic": Output(N_("Those of them without symptoms"), formula="surveyed * A", in_tables=False),
     "ill": Output(N_("People with symptoms or on treatment"), in_tables=False),
@@ -211,10 +241,12 @@ OUTPUTS = {
 }
 SERVED = {
     "first_line": (N_("First-line treatments"), ""),
-    "second_line": (N_("Second-line treatments"), ""),
     "tested": (N_("People tested"), "tests_per_case * share * routine"),
+    "all_contacts": (N_("Household contacts of confirmed cases"), "household * homes"),
     "visited": (N_("Contacts evaluated"), "visits"),
-    "courses_contacts": (N_("Preventive courses for contacts"), "tpt_contacts * visits"),
+    "courses_contacts": (N_("Preventive courses for contacts"), "older_courses + young_courses"),
+    "courses_under5": (N_("Preventive courses for contacts under five"), "young_courses"),
+    "courses_older": (N_("Preventive courses for older contacts"), "older_courses"),
     "courses_hiv": (N_("Preventive courses for people on ART"), "tpt_hiv * art.N"),
     "screened": (N_("Adults screened"), "screening * grown"),
     "households": (N_("Households given food"), "food * homes"),
@@ -230,6 +262,17 @@ CHECKS = {
     ),
     "asymptomatic": Check(N_("Prevalent TB without symptoms"), "asymptomatic / survey_prevalence", 0.25, 0.8),
     "infection": Check(N_("Yearly risk of infection"), "infections", 0, 0.07),
+    "overdiagnosis": Check(
+        N_("Routine notifications without TB"),
+        "overdiagnosis / (1 + overdiagnosis)",
+        0,
+        0.3,  # about the world's share (van Lieshout Titan and others, 2026)
+        if_failed=N_(
+            "To match the notified cases, the model needs {value} of them not to have TB. Either much TB is "
+            "overdiagnosed, or incidence is higher than estimated."
+        ),
+    ),
+    "linked": Check(N_("Resistant cases tested who get second-line drugs"), "1 / (1 + unlinked)", 0.15, 1),
 }
 
 STRAINS = {
@@ -242,8 +285,8 @@ STRAINS = {
         {
             "x": "1",
             "fit": "fitness",
-            "died": "tests * died2 * short + (1 - tests) * d1",
-            "uncured": "tests * lost2 * short * kept + missed_failure * (1 - tests) * (1 - d1)",
+            "died": "recognised * died2 * short + (1 - recognised) * d_missed",
+            "uncured": "recognised * lost2 * short * kept + (1 - recognised) * still_ill",
             "part": "initial_rr / (1 + initial_rr)",
         },
     ),
@@ -324,13 +367,13 @@ ONE_GROUP = Model(
     default_levers=[],
     leaves_out=(
         N_("Sex, finer ages than children and adults, and HIV in children."),
-        N_("False diagnoses, and illness that lasts after cure."),
+        N_("The harm of a false diagnosis, and illness that lasts after cure."),
         N_("What patients pay themselves, and the effect of food on their survival."),
         N_("Chance, and differences in risk: everyone meets everyone."),
     ),
     trends={
-        "detection": Trend(N_("Detection"), ("theta",)),
-        "risk": Trend(N_("Spread and reactivation"), ("beta", "fast", "late")),
+        "detection": Trend(N_("Detection"), ("theta",), "detection_now"),
+        "risk": Trend(N_("Spread and reactivation"), ("beta", "fast", "late"), "risk_now"),
         "reporting": Trend(N_("Reporting"), ("reported",)),
         "mortality": Trend(N_("TB mortality"), ("death", "treatment_death")),
     },
@@ -343,13 +386,25 @@ ONE_GROUP = Model(
     targets=services.TARGETS,
     shocks=services.SHOCKS,
     published=services.PUBLISHED,
+    evidence=services.EVIDENCE,
     checks=CHECKS,
     analyses=("budget",),
     recipe="programme",
     overview=OVERVIEW,
     tolerance=1e-9,  # the solver underrates its error at the kinks of max() in the moves between groups
     fitting_tolerance=1e-4,  # its yearly totals are then right to about 0.01%, and a Jacobian takes a third of the time
-    constants=("died1", "lost1", "died2", "lost2", "household", "confirmed", "tests0", "short_rr0"),
+    constants=(
+        "died1",
+        "lost1",
+        "died2",
+        "lost2",
+        "household",
+        "under5",
+        "confirmed",
+        "tests0",
+        "support0",
+        "short_rr0",
+    ),
 )
 
 TWO_STRAINS = stratified(ONE_GROUP, "strains", STRAINS, list("FEAJILR"), pattern="{name}_{stratum}")

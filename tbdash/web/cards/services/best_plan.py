@@ -8,6 +8,7 @@ from tbdash.analysis.budget.service_plan import (
     BestServicePlan,
     Search,
     budget_of,
+    gain_without_standard,
     prices_of_keeping,
     search_of,
 )
@@ -15,7 +16,7 @@ from tbdash.analysis.budget.service_robustness import ServiceRobustness, beats_e
 from tbdash.analysis.plans.scenario import following
 from tbdash.analysis.plans.shocks import funders_shares, squeezed
 from tbdash.figures.charts import services as charts
-from tbdash.figures.text import sentences, services
+from tbdash.figures.text import sentences, services, standard_of_care
 from tbdash.figures.text.budget import funding, money
 from tbdash.locale import _, language, percent
 from tbdash.models.names import lever_label
@@ -32,6 +33,7 @@ from tbdash.web.cards.services.results import (
     services_card,
     spending_card,
     spending_chart,
+    targets_card,
 )
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, card, group, headline, hint, key_figures, notice, table
@@ -93,6 +95,7 @@ def controls(form: Form) -> list[Any]:
             html.A(_("Change it year by year"), href="#fold-budgets"),
         ),
         form.fold("funders", _("Lose a funder"), lambda: [html.Div(lost, className="group")]) if lost else None,
+        form.tick("control.standard", _("Keep the standard of care"), settings.standard),
         form.select("control.minimise", _("Keep as low as possible"), settings.minimise, burdens),
         common_controls.years(form, "control.start", settings.start, "control.until", settings.until),
         button("keep-whole", _("Make this plan a scenario"), primary=True),
@@ -130,14 +133,18 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         headline(form.at_these_costs),
         key_figures(figures, _("This plan {effect}.", effect=sentences.effect(best))),
         notes.caution(
-            form, funding.unspent(project, best), services.cautions(project, best), money.unconfirmed(project)
+            form,
+            standard_of_care.departures(project, best),
+            funding.unspent(project, best),
+            services.cautions(project, best),
+            money.unconfirmed(project),
         ),
     ]
 
     def by_year() -> list[Node]:
         title, reading = _("Coverage in each year"), services.not_applicable(project, best)
         coverage = card("coverage", title, reading, table(title, *services.coverage_rows(project, best)))
-        return [coverage, spending_card(form, best, best.appraisal)]
+        return [coverage, targets_card(form, best, best.appraisal), spending_card(form, best, best.appraisal)]
 
     cards = [
         _spending(form, best),
@@ -199,7 +206,16 @@ def _cuts_card(form: Form, best: BestServicePlan | None) -> Node:
         rows = funding.cut_rows(project, best, form.later(prices_of_keeping, project.for_best_plan))
     lines = [[tick(name), *row[1:]] for name, row in rows.items()]
     prices = [table(title, funding.cut_header(), lines, words=2), hint(funding.price_reading(project))] if rows else []
-    return html.Div(card("cuts", title, "", html.P(funding.shifts(project, best)), *prices), className="across cuts")
+    words = html.P(funding.shifts(project, best))
+    return html.Div(card("cuts", title, "", words, _standard(form, best), *prices), className="across cuts")
+
+
+def _standard(form: Form, best: BestServicePlan) -> Node:
+    words = standard_of_care.meaning(form.project)
+    if standard_of_care.matters(form.project, best):
+        either = form.project.for_best_plan.edit({"control.standard": True})
+        words += f" {standard_of_care.price(form.later(gain_without_standard, either))}"
+    return hint(f"{funding.cut_reading(best)} {words}".strip())
 
 
 def _how_sure(form: Form, best: BestServicePlan, ranges: ServiceRobustness | None, wins: float | None) -> list[Node]:

@@ -31,13 +31,14 @@ def budgets_card(form: Form) -> Node:
     years = sorted({*range(settings.start, settings.until), *settings.funding, *settings.total_budget} - {UNDATED})
     rows = [[str(year), *budget_fields(form, year, *(f"{each}, {year}" for each in header[1:]))] for year in years]
     reading = _("Fill in a year in which the budget changes. It then holds until the next one that you fill in.")
-    return card("budgets", "", reading, table(_("The whole budget"), header, rows))
+    held = form.tick("control.hold_overheads", _("Keep the overheads as they are in a cut"), settings.hold_overheads)
+    return card("budgets", "", reading, table(_("The whole budget"), header, rows), held)
 
 
 def limits_card(form: Form) -> Node:
     model, settings, rows = form.project.epidemic.declaration, form.project.control, []
     today, header = form.project.epidemic.coverage(settings.start), [_("Service"), _("Today"), _("Floor"), _("Ceiling")]
-    for name, ends in limits(model, settings, today).items():
+    for name, ends in limits(form.project.epidemic, settings).items():
         if name in model.bought and not model.services[name].essential:
             label = lever_label(model, name)
             fields = [
@@ -55,6 +56,6 @@ def limits_card(form: Form) -> Node:
             rows.append([label, percent(today[name]), *fields])
     reading = _(
         "A floor above today's coverage is reached as fast as coverage can rise. To allow the vaccine, raise its "
-        "ceiling."
+        "ceiling. A floor of your own takes the place of the standard of care for that service."
     )
     return card("limits", "", reading, table(_("Floors and ceilings"), header, rows))

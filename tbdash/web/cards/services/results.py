@@ -12,6 +12,7 @@ from tbdash.analysis.uncertainty.ensemble import failures
 from tbdash.figures.charts import services as charts
 from tbdash.figures.charts import theme
 from tbdash.figures.text import services
+from tbdash.figures.text.today import target_rows
 from tbdash.locale import _
 from tbdash.models.names import lever_label
 from tbdash.project.project import Project
@@ -67,6 +68,11 @@ def groups_card(form: Form, found: ServiceAppraisal, ranges: ServiceRobustness |
         services.group_reading(ranges),
         table(title, *services.group_rows(form.project, found, ranges)),
     )
+
+
+def targets_card(form: Form, plan: ServicePlan, found: ServiceAppraisal) -> Node:
+    title = _("People in each year")
+    return card("targets", title, "", table(title, *target_rows(form.project, plan.years, found.account.names)))
 
 
 def spending_card(form: Form, plan: ServicePlan, found: ServiceAppraisal) -> Node:

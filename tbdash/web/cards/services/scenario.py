@@ -6,7 +6,7 @@ from tbdash.analysis.budget.costing import appraise_services
 from tbdash.analysis.plans.coverage import ServicePlan, covered
 from tbdash.analysis.plans.shocks import shock_names, shocked
 from tbdash.figures.charts import theme
-from tbdash.figures.text import sentences, services
+from tbdash.figures.text import sentences, services, standard_of_care
 from tbdash.figures.text.budget import money
 from tbdash.figures.text.verdict import baseline
 from tbdash.locale import _, editable, percent
@@ -22,6 +22,7 @@ from tbdash.web.cards.services.results import (
     services_card,
     spending_card,
     spending_chart,
+    targets_card,
 )
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, card, group, headline, hint, key_figures, table
@@ -66,6 +67,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         summary = plan_cards.plan_figures(form, plan, bands(), project.scenario.target, None, cost)
     warnings = (
         services.lost_funder(project, found),
+        standard_of_care.departures(project, plan),
         services.cautions(project, plan),
         money.unconfirmed(project) if plan.effort else "",
     )
@@ -78,7 +80,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         form.fold(
             "by-year",
             _("What is the plan in each year?"),
-            lambda: [_editable(form, plan), spending_card(form, plan, found)],
+            lambda: [_editable(form, plan), targets_card(form, plan, found), spending_card(form, plan, found)],
         ),
         *plan_cards.details(form, plan, bands, ""),
     ]
