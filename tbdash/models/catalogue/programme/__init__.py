@@ -1,4 +1,7 @@
-"""The programme model: `transmission.py` has its people and flows, and `services.py` what a plan can buy."""
+"""The programme model.
+
+`transmission.py` has its people and flows, `parameters.py` their parameters, and `services.py` what a plan can buy.
+"""
 
 from tbdash.models.catalogue.programme.transmission import MODEL
 
