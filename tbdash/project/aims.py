@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tbdash.numerics.arrays import Array
 from tbdash.project.data import Data
 from tbdash.service.values import Value
 from tbdash.tables.series import Series
@@ -40,8 +41,7 @@ def share_of_highest(data: Data, counted: Series) -> float:
     """Return a count over the highest estimate of those who fall ill, or 0 if there is no estimate with an interval."""
     if not ((ill := data.find(ESTIMATES.get(counted.name, ""))) and ill.high):
         return 0
-    highest = np.interp(counted.middles, ill.middles, ill.interval()[1]).sum() * ill.per_year / counted.per_year
-    return sum(counted.value) / max(float(highest), 1)
+    return sum(counted.value) / max(_over_periods(counted, ill, ill.interval()[1]), 1)
 
 
 def exceeds_its_part(data: Data, counted: Series) -> bool:
@@ -49,8 +49,12 @@ def exceeds_its_part(data: Data, counted: Series) -> bool:
     whole = data.find("notifications")
     if not whole or counted.name not in ESTIMATES.keys() - {whole.name} or share_of_highest(data, counted):
         return False
-    notified = np.interp(counted.middles, whole.middles, whole.value).sum() * whole.per_year / counted.per_year
-    return bool(sum(counted.value) > MOST_OF_NOTIFIED * notified)
+    return sum(counted.value) > MOST_OF_NOTIFIED * _over_periods(counted, whole, np.array(whole.value))
+
+
+def _over_periods(counted: Series, other: Series, values: Array) -> float:
+    """Return the total of the other series' values over the periods of the counted one."""
+    return float(np.interp(counted.middles, other.middles, values).sum() * other.per_year / counted.per_year)
 
 
 def change(ratio: tuple[str, str], year: int, years: int, by: float, deviation: float) -> Aim:

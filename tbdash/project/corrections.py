@@ -44,12 +44,11 @@ def corrected(project: Project) -> Project:
 
 def _with_further_figures(project: Project) -> Data:
     """Take the figures that the project lacks from its study, if that is on this machine, for the same year."""
-    data = project.data
+    data, own = project.data, {each.name for each in project.data.series}
     with suppress(InputError):
         fresh = study(project.study).project.data
-        own, theirs = ({each.name: each for each in one.series} for one in (data, fresh))
         if data.releases.get("who") and data.releases["who"].year == fresh.releases["who"].year:
-            further = [theirs[name] for name in ("second_line",) if name in theirs and name not in own]
+            further = [each for each in fresh.series if each.name == "second_line" and each.name not in own]
             figures = {"figures": data.figures | fresh.figures, "figure_years": fresh.figure_years}
             return data.model_copy(update=figures | {"series": (*data.series, *further)})
     return data

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from tbdash.analysis.budget.accounts import Accounts
 from tbdash.analysis.budget.costing import cost_for_each
 from tbdash.analysis.budget.priorities import reaching
-from tbdash.analysis.budget.service_plan import NOTICEABLE, best_service_plan
+from tbdash.analysis.budget.service_plan import best_service_plan, expanded_services
 from tbdash.analysis.plans.coverage import filled_in, played_out
 from tbdash.analysis.plans.projection import AVERTED
 from tbdash.models.services import Published, Ranking, Trial
@@ -66,10 +66,9 @@ def costs_per_daly(project: Project, ranking: Ranking) -> list[float | None]:
 
 
 def same_money(project: Project) -> SameMoney:
-    control, services = project.control, project.epidemic.declaration.services
+    control = project.control
     plan = best_service_plan(
         project.edit({"control": ControlSettings(start=control.start, until=control.until, minimise="dalys")})
     )
-    rises = {name: plan.coverage[name].mean() - level for name, level in plan.today.items()}
-    expanded = [name for name, rise in rises.items() if rise > NOTICEABLE * services[name].most]
+    expanded = expanded_services(project.epidemic.declaration, plan)
     return SameMoney(plan.averted["deaths"] / plan.baseline_total["deaths"], expanded)

@@ -156,6 +156,15 @@ def cut_services(project: Project, table: Array) -> list[str]:
     ]
 
 
+def expanded_services(model: Model, plan: ServicePlan) -> list[str]:
+    """Return those whose mean coverage is noticeably above today's."""
+    return [
+        name
+        for name, service in model.bought.items()
+        if plan.coverage[name].mean() - plan.today[name] > NOTICEABLE * service.most
+    ]
+
+
 def stopped_services(model: Model, plan: ServicePlan, year: int | slice = slice(None)) -> list[str]:
     """Return those that are given today, and to nobody in the plan's year of this number; by default, in any year."""
 

@@ -86,12 +86,11 @@ def figure_source(project: Project, name: str) -> Source:
 
 def reported_counts(project: Project) -> dict[str, Count]:
     """Return the last year of each count that plans set targets for, and of the estimate of incidence."""
-    epidemic, data, compared, found = project.epidemic, project.data, match(project).series, {}
+    epidemic, data, compared, found = project.epidemic, project.data, match(project), {}
     series = {each.name: last_year_of(each) for each in project.targets.series}
     for name in [*epidemic.declaration.targets, "incidence"]:
         if last := series.get(name):
-            modelled = float(compared[name].fitted[-len(last.time) :].sum())
-            found[name] = Count(int(last.time[-1]), sum(last.value), modelled)
+            found[name] = Count(int(last.time[-1]), sum(last.value), compared.total_over(last))
         elif name in data.figures and (year := data.figure_years.get(name, 0)) >= epidemic.start:
             found[name] = Count(year, data.figures[name], float(todays_totals(epidemic, year)[name][0]))
     return found

@@ -14,7 +14,7 @@ from tbdash.project.data import Data
 from tbdash.project.project import Project
 from tbdash.service.cache import cached
 from tbdash.tables.frames import frame
-from tbdash.tables.series import period_names
+from tbdash.tables.series import Series, period_names
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -54,6 +54,10 @@ class Match:
     sum_of_squares: float
     order: tuple[str, ...] = ()
     """The order in which the model's outputs are shown."""
+
+    def total_over(self, last: Series) -> float:
+        """Return the model's total over these periods, which are the last ones of their series."""
+        return float(self.series[last.name].fitted[-len(last.time) :].sum())
 
     @property
     def rms_by_output(self) -> dict[str, float]:

@@ -11,9 +11,8 @@ from tbdash.numerics.arrays import Array
 from tbdash.service import progress
 
 TREND = "risk"
-OUTLOOK_ERROR = (
-    0.4  # by which it has missed the log of the incidence rate in WHO's estimates; benchmarks.programme measures it
-)
+# How far the outlook has missed the log of the incidence rate in WHO's estimates. benchmarks.programme measures it.
+OUTLOOK_ERROR = 0.4
 TRIAL, STEPS, AT_ONCE = 0.03, 2, 200
 
 

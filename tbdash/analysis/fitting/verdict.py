@@ -117,7 +117,7 @@ def verdict(project: Project) -> Verdict:
 def _unmatched(project: Project) -> dict[str, Unmatched]:
     found = {}
     for name, last in held_series(project.targets).items():
-        reported, modelled = sum(last.value), float(match(project).series[name].fitted[-len(last.time) :].sum())
+        reported, modelled = sum(last.value), match(project).total_over(last)
         is_above, is_large = share_of_highest(project.data, last) > 1, exceeds_its_part(project.data, last)
         # Without a fit, the verdict already says that the values have changed.
         if is_above or is_large or (project.fitted and abs(modelled / reported - 1) > MISSED):

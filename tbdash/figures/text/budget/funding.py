@@ -9,6 +9,7 @@ from tbdash.analysis.budget.service_plan import (
     SAME_MONEY,
     BestServicePlan,
     cut_services,
+    expanded_services,
     shortfall_advice,
     stopped_services,
 )
@@ -85,8 +86,7 @@ def shifts(project: Project, plan: ServicePlan) -> str:
     idle = [name for name, each in model.bought.items() if each.needs and not plan.coverage[each.needs].all()]
     cut += [name for name in idle if name not in cut and plan.today[name] and model.services[name].needs in cut]
     others = [name for name in model.bought if name not in [*cut, *idle]]
-    rises = {name: (plan.coverage[name].mean() - plan.today[name]) / model.services[name].most for name in others}
-    raised = [name for name, rise in rises.items() if rise > NOTICEABLE]
+    raised = [name for name in expanded_services(model, plan) if name in others]
     given = [name for name in others if plan.today[name] > NOTICEABLE * model.services[name].most]
     kept = [name for name in given if name not in raised]
     last = {name: levels[-1] for name, levels in plan.coverage.items()}
