@@ -31,7 +31,7 @@ import numpy as np
 from pydantic_core import from_json, to_json
 
 from tbdash.locale import percent
-from tbdash.service import store
+from tbdash.runtime import store
 
 PATIENCE = 120
 TARGET = 5

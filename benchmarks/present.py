@@ -7,8 +7,8 @@ import numpy as np
 import tbdash
 from tbdash.analysis.budget.accounts import Accounts
 from tbdash.analysis.budget.financing import financing
-from tbdash.figures.text.today import CLOSE, missed_counts
 from tbdash.numerics.arrays import Array
+from tbdash.text.today import CLOSE, missed_counts
 
 LAST_YEAR, PLAN_YEAR = 2024, 2027
 # What must hold in nine countries of ten.

@@ -23,7 +23,7 @@ from tbdash.models.run import instants, run
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
 from tbdash.report import render
-from tbdash.service.settings import cores
+from tbdash.runtime.settings import cores
 from tbdash.web.application import create_app
 
 TARGET_ENSEMBLE, TARGET_MB = 7000, 500

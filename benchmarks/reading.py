@@ -8,7 +8,7 @@ from functools import partial
 import openpyxl
 
 from benchmarks.timing import best_seconds
-from tbdash.service.errors import InputError
+from tbdash.runtime.errors import InputError
 from tbdash.tables.formats.grid import LARGEST_FILE, MOST_ROWS
 from tbdash.tables.reading import read_table
 

@@ -17,7 +17,7 @@ from tbdash.analysis.fitting.observation import Observation
 from tbdash.analysis.fitting.priors import USUAL_SPREAD
 from tbdash.analysis.uncertainty.baseline import interval
 from tbdash.analysis.uncertainty.ensemble import ensemble
-from tbdash.service.settings import cores
+from tbdash.runtime.settings import cores
 
 TARGET_ENSEMBLE, TARGET_BAND, TARGET_MB = 3000, 30, 500
 SEEDS, MOST_DRAWS = 5, 10_000

@@ -3,8 +3,6 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from tbdash.figures.text import formulas
-from tbdash.figures.text.glossary import TERMS
 from tbdash.locale import _, speaking
 from tbdash.models.catalogue import seijlr_today
 from tbdash.models.catalogue.programme import transmission
@@ -12,6 +10,8 @@ from tbdash.models.declaration import Compartment, Flow, Model
 from tbdash.models.names import TREND, declared, value_label
 from tbdash.models.strata import Stratum
 from tbdash.project.studies import study
+from tbdash.text import formulas
+from tbdash.text.glossary import TERMS
 
 FOLDER = Path(__file__).parent
 NOTICE = "<!-- Do not edit this page. `python -m docs.generate` writes it from the code. -->"

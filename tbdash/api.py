@@ -22,7 +22,7 @@ from tbdash.analysis.uncertainty.baseline import uncertainty
 from tbdash.project.files import load_project, save_project
 from tbdash.project.project import Project
 from tbdash.project.studies import study_names
-from tbdash.service.errors import InputError, SolverError, TbdashError
+from tbdash.runtime.errors import InputError, SolverError, TbdashError
 
 __all__ = [
     "InputError",

@@ -7,7 +7,7 @@ import zipfile
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
-from tbdash.service import settings
+from tbdash.runtime import settings
 
 COUNTRIES = [("Germany", "DE", "DEU", 3), ("Kenya", "KE", "KEN", 2), ("Namibia", "NA", "NAM", 1)]
 COLUMNS = {"population": "e_pop_num", "incidence": "e_inc_num", "deaths": "e_mort_num", "notifications": "c_newinc"}

@@ -16,8 +16,8 @@ from tbdash.numerics.arrays import Array
 from tbdash.numerics.continuation import Point
 from tbdash.project.project import Project
 from tbdash.project.studies import counterparts
-from tbdash.service import progress
-from tbdash.service.cache import cached
+from tbdash.runtime import progress
+from tbdash.runtime.cache import cached
 from tbdash.tables.frames import frame
 
 if TYPE_CHECKING:

@@ -18,10 +18,10 @@ from tbdash.project.project import Project
 from tbdash.project.recipes import RECIPES, Recipe
 from tbdash.project.settings import About
 from tbdash.project.studies import Synthetic, new_project, study, study_names
-from tbdash.service.cache import cached
-from tbdash.service.errors import InputError
-from tbdash.service.memo import memoised
-from tbdash.service.values import require_known
+from tbdash.runtime.cache import cached
+from tbdash.runtime.errors import InputError
+from tbdash.runtime.memo import memoised
+from tbdash.runtime.values import require_known
 from tbdash.tables.choices import Ambiguity, KeywordAmbiguity, column_answers
 from tbdash.tables.reading import Choices, Table, table_at, table_in
 

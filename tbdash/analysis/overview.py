@@ -7,7 +7,7 @@ import numpy as np
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.formula import evaluate
 from tbdash.models.run import Run, instants, run
-from tbdash.service.cache import cached
+from tbdash.runtime.cache import cached
 
 POINTS = 8  # in the year. Every other one is the middle of a quarter.
 

@@ -9,7 +9,7 @@ from tbdash.models.run import instants, run
 from tbdash.models.stability.r0 import r0
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project, end_of_run
-from tbdash.service.cache import cached
+from tbdash.runtime.cache import cached
 from tbdash.tables.frames import courses
 
 if TYPE_CHECKING:

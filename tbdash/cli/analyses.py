@@ -8,7 +8,7 @@ from typer import Option
 from tbdash.cli.options import Draws, End, Estimate, Precision, Seed, names, number, pairs, picked, require_unused, year
 from tbdash.cli.session import Session
 from tbdash.cli.terminal import NOT_SOLVED, fail, working
-from tbdash.service.errors import SolverError
+from tbdash.runtime.errors import SolverError
 
 BACKTEST_YEARS = 5
 
@@ -115,7 +115,7 @@ def backtest(
     """Calibrate up to a year, forecast notified cases, and compare with repeating the last value."""
     from tbdash.analysis.fitting import backtest as backtests
     from tbdash.cli import summaries
-    from tbdash.service.values import read_year
+    from tbdash.runtime.values import read_year
 
     project = session.open({"uncertainty.draws": draws, "uncertainty.seed": seed})
     with working():

@@ -12,7 +12,7 @@ from tbdash.cli.options import AsJson, Language
 from tbdash.cli.session import with_session
 from tbdash.cli.terminal import command, print_json, print_table, working
 from tbdash.locale import _
-from tbdash.service import settings
+from tbdash.runtime import settings
 
 app = Typer(
     help="Fit tuberculosis models to a country's data, and plan with them.",
@@ -49,7 +49,7 @@ def serve(
     from tbdash.cli.server import run_server
     from tbdash.project.studies import study as find_study
     from tbdash.project.studies import study_names
-    from tbdash.service import redis_address
+    from tbdash.runtime import redis_address
 
     with command(lang):
         redis_address.check()

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from tbdash.locale import _
-from tbdash.service.errors import InputError
+from tbdash.runtime.errors import InputError
 
 Language = Annotated[str, Option("--lang", metavar="en|fr", help="The language of tables and messages.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object, at full precision.")]
@@ -23,7 +23,7 @@ End = Annotated[str | None, Option(metavar="YEAR", help="End on 1 January of thi
 
 
 def pairs(texts: list[str] | None, option: str) -> dict[str, float] | None:
-    from tbdash.service.values import read_number
+    from tbdash.runtime.values import read_number
 
     return {name: read_number(text, f"{option} {name}") for name, text in assignments(texts, option).items()} or None
 
@@ -42,7 +42,7 @@ def assignments(texts: list[str] | None, option: str) -> dict[str, str]:
 def points(texts: list[str] | None, option: str, read: Callable[[str, str], Any]) -> dict[int, float] | None:
     """Read each VALUE or VALUE@YEAR."""
     from tbdash.project.settings import UNDATED
-    from tbdash.service.values import read_year
+    from tbdash.runtime.values import read_year
 
     found: dict[int, float] = {}
     for text in texts or []:
@@ -56,7 +56,7 @@ def points(texts: list[str] | None, option: str, read: Callable[[str, str], Any]
 
 def fraction(text: str | None, option: str) -> float | None:
     """Also as a percentage."""
-    from tbdash.service.values import read_number
+    from tbdash.runtime.values import read_number
 
     return (
         read_number(text.rstrip("% "), option) / 100 if text and text.rstrip().endswith("%") else number(text, option)
@@ -69,13 +69,13 @@ def names(text: str | None) -> list[str] | None:
 
 
 def number(text: str | None, option: str) -> float | None:
-    from tbdash.service.values import read_number
+    from tbdash.runtime.values import read_number
 
     return None if text is None else read_number(text, option)
 
 
 def year(text: str | None, option: str) -> int | None:
-    from tbdash.service.values import read_year
+    from tbdash.runtime.values import read_year
 
     return None if text is None else read_year(text, option)
 

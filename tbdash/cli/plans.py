@@ -9,7 +9,7 @@ from tbdash.cli.options import End, Start, assignments, fraction, number, pairs,
 from tbdash.cli.session import Session
 from tbdash.cli.terminal import NOT_SOLVED, fail, working
 from tbdash.locale import _
-from tbdash.service.errors import InputError
+from tbdash.runtime.errors import InputError
 
 if TYPE_CHECKING:
     from tbdash.project.project import Project
@@ -172,7 +172,7 @@ def frontier(
     from tbdash.analysis.budget.problem import budget_problem
     from tbdash.analysis.plans.projection import AVERTED
     from tbdash.cli import summaries
-    from tbdash.figures.text.budget import added_budget, money
+    from tbdash.text.budget import added_budget, money
 
     years = {"control.start": year(start, "--start"), "control.until": year(until, "--until")}
     aims = {"control.minimise": AVERTED.get(minimise or "", minimise), "control.reduce": fraction(reduce, "--reduce")}
@@ -256,7 +256,7 @@ def _within_a_budget(session: Session, project: "Project", robust: bool) -> None
     from tbdash.analysis.budget import plan as budgets
     from tbdash.analysis.budget.robustness import robustness, switching_cost
     from tbdash.cli import summaries
-    from tbdash.figures.text.budget import money
+    from tbdash.text.budget import money
 
     with working():
         plan = budgets.lever_plan(project)

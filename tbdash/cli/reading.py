@@ -9,7 +9,7 @@ from typer import Argument, Option
 from tbdash.cli.options import Language
 from tbdash.cli.terminal import command
 from tbdash.locale import _
-from tbdash.service.errors import InputError
+from tbdash.runtime.errors import InputError
 
 if TYPE_CHECKING:
     from tbdash.tables.reading import Choices, Table

@@ -13,7 +13,7 @@ from flask import Flask
 from rich.console import Console
 
 from tbdash.locale import _
-from tbdash.service.errors import InputError
+from tbdash.runtime.errors import InputError
 from tbdash.web.application import create_app
 from tbdash.web.server.access import LOOPBACK_PORT
 

@@ -16,16 +16,16 @@ from tbdash.analysis.plans.scenario import following
 from tbdash.cli.options import picked
 from tbdash.cli.session import Session
 from tbdash.cli.terminal import NOT_SOLVED, fail, print_table, working
-from tbdash.figures.text import services, standard_of_care
-from tbdash.figures.text import today as today_text
-from tbdash.figures.text.budget import funding, money, programme_cost
-from tbdash.figures.text.budget import priorities as ranking
-from tbdash.figures.text.data import credit
-from tbdash.figures.text.tables import KeyFigure, only_columns
-from tbdash.figures.text.verdict import cautions
 from tbdash.locale import _
 from tbdash.project.project import Project
-from tbdash.service.errors import TbdashError
+from tbdash.runtime.errors import TbdashError
+from tbdash.text import services, standard_of_care
+from tbdash.text import today as today_text
+from tbdash.text.budget import funding, money, programme_cost
+from tbdash.text.budget import priorities as ranking
+from tbdash.text.data import credit
+from tbdash.text.tables import KeyFigure, only_columns
+from tbdash.text.verdict import cautions
 
 EVEN_KEYS = ("averted", "coverage", "spending")
 

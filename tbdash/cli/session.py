@@ -15,7 +15,7 @@ from tbdash.cli import reading
 from tbdash.cli.options import AsJson, Language, assignments, fraction, require_unused
 from tbdash.cli.terminal import command, print_json, working
 from tbdash.locale import _
-from tbdash.service.errors import InputError
+from tbdash.runtime.errors import InputError
 
 if TYPE_CHECKING:
     from tbdash.project.importing import Tables
@@ -64,7 +64,7 @@ class Session:
         from tbdash.project.files import load_project
         from tbdash.project.importing import removed, with_tables
         from tbdash.project.studies import plan_end, recipe_named, study_names
-        from tbdash.service.values import read_number
+        from tbdash.runtime.values import read_number
 
         named = self.study in study_names() or recipe_named(self.study)
         is_file = not named and (os.path.exists(self.study) or Path(self.study).suffix or os.sep in self.study)
@@ -113,7 +113,7 @@ class Session:
     def dollars(self, text: str, option: str, usual: float = math.inf) -> float:
         """Read an amount of money, and keep a note of how it was read for the result."""
         from tbdash.project.costs import DOLLARS
-        from tbdash.service.values import how_it_was_read, read_amount
+        from tbdash.runtime.values import how_it_was_read, read_amount
 
         amount = read_amount(text, option, DOLLARS, usual)
         if words := how_it_was_read(text, amount, DOLLARS):
@@ -145,8 +145,8 @@ class Session:
     def finish(self, project: "Project", summary: Callable[[], None], **fields: Any) -> None:
         """The JSON also carries what a person would be told beside the numbers. A `caution` joins the study's."""
         from tbdash.analysis.fitting.verdict import verdict
-        from tbdash.figures.text.verdict import cautions
         from tbdash.project import files
+        from tbdash.text.verdict import cautions
 
         if self.save:
             self.write(self.save, files.to_file(project))

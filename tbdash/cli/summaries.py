@@ -18,13 +18,6 @@ from tbdash.analysis.simulation import Simulation
 from tbdash.analysis.uncertainty.baseline import Uncertainty
 from tbdash.analysis.uncertainty.ensemble import failures
 from tbdash.cli.terminal import print_table, working
-from tbdash.figures.text import key_figures as plan_text
-from tbdash.figures.text import sentences
-from tbdash.figures.text import uncertainty as intervals
-from tbdash.figures.text import verdict as verdict_text
-from tbdash.figures.text.budget import added_budget, money
-from tbdash.figures.text.equilibria import sentence as equilibria_sentence
-from tbdash.figures.text.tables import only_columns
 from tbdash.locale import _, count, number, percent, span
 from tbdash.models.declaration import PEOPLE
 from tbdash.models.names import TREND, lever_label, quantity_label, region_label, value_label
@@ -32,6 +25,13 @@ from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
 from tbdash.project.settings import Fit
 from tbdash.tables.series import period_label
+from tbdash.text import key_figures as plan_text
+from tbdash.text import sentences
+from tbdash.text import uncertainty as intervals
+from tbdash.text import verdict as verdict_text
+from tbdash.text.budget import added_budget, money
+from tbdash.text.equilibria import sentence as equilibria_sentence
+from tbdash.text.tables import only_columns
 
 MOST_ROWS, MOST_COLUMNS, MOST_YEARS_ACROSS = 8, 8, 4
 

@@ -10,15 +10,15 @@ from typing import Any, NoReturn
 from typer import Exit
 
 from tbdash.locale import LANGUAGES, _, speaking
-from tbdash.service import progress, settings
-from tbdash.service.errors import InputError, SolverError
+from tbdash.runtime import progress, settings
+from tbdash.runtime.errors import InputError, SolverError
 
 BAD_INPUT, NOT_SOLVED = 2, 3
 
 
 @contextmanager
 def command(language: str) -> Iterator[None]:
-    from tbdash.service.values import require_known
+    from tbdash.runtime.values import require_known
 
     settings.use_one_thread_for_algebra()
     # Around the handlers too, since some errors are put into words only when they are printed.

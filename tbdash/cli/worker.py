@@ -7,7 +7,7 @@ from typer import Exit, Option
 from tbdash.cli.options import Language
 from tbdash.cli.terminal import command
 from tbdash.locale import _
-from tbdash.service import settings
+from tbdash.runtime import settings
 
 PACKAGES = ("tbdash.analysis", "tbdash.web")  # where the functions are that pages wait for
 
@@ -16,8 +16,8 @@ def worker(
     processes: Annotated[int, Option(min=1, max=64, help="How many jobs run at once.")] = 2, lang: Language = "en"
 ) -> None:
     """Run long jobs for the dashboards that share TBDASH_REDIS_URL."""
-    from tbdash.service import redis_address
-    from tbdash.service.background import workers
+    from tbdash.runtime import redis_address
+    from tbdash.runtime.background import workers
 
     with command(lang):
         if not settings.redis_url():

@@ -11,7 +11,7 @@ from tbdash.cli.options import AsJson, Language
 from tbdash.cli.session import Session
 from tbdash.cli.terminal import NOT_SOLVED, command, fail, working
 from tbdash.locale import _
-from tbdash.service.errors import InputError
+from tbdash.runtime.errors import InputError
 
 Target = Annotated[Path, Option("--output", "-o", metavar="FILE", help="The file to write.")]
 
@@ -35,10 +35,10 @@ def new(
     from tbdash.analysis.fitting.fit import failure_advice
     from tbdash.analysis.fitting.match import match
     from tbdash.analysis.loading import programme_of
-    from tbdash.figures.text import sentences
-    from tbdash.figures.text.verdict import cautions
     from tbdash.project.importing import own_study
     from tbdash.project.studies import OWN
+    from tbdash.text import sentences
+    from tbdash.text.verdict import cautions
 
     choices: dict[str, Any] = {"sheet": sheet, "country": country, "decimal": decimal, "column": column}
     session = Session(OWN, data=data, save=output, lang=lang, as_json=as_json, **choices)

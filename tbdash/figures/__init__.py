@@ -1,1 +1,1 @@
-"""Results as people see them: computed sentences, and Plotly figures in one theme."""
+"""Results as Plotly figures, in one theme."""

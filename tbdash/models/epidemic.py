@@ -17,8 +17,8 @@ from tbdash.models.names import CEILING, INITIAL, TREND, declared, group_of, in_
 from tbdash.models.regions import MIGRATION, Regions
 from tbdash.models.soundness import require_sound
 from tbdash.numerics.arrays import Array
-from tbdash.service.errors import InputError
-from tbdash.service.values import Value, require_known
+from tbdash.runtime.errors import InputError
+from tbdash.runtime.values import Value, require_known
 
 
 class Epidemic(Value):

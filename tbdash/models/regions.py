@@ -5,8 +5,8 @@ from typing import Self
 from pydantic import model_validator
 
 from tbdash.locale import _, number
-from tbdash.service.errors import InputError
-from tbdash.service.values import Value, require_known
+from tbdash.runtime.errors import InputError
+from tbdash.runtime.values import Value, require_known
 
 MOST_REGIONS = 50
 LONGEST_NAME = 80

@@ -12,7 +12,7 @@ from tbdash.models.forcing.inputs import breaks, inputs, started
 from tbdash.models.names import split
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.ode.system import STEPPER_RTOL, Trajectory
-from tbdash.service.memo import memoised
+from tbdash.runtime.memo import memoised
 
 
 @dataclass(frozen=True)

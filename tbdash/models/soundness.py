@@ -6,8 +6,8 @@ from typing import Any
 
 from tbdash.models.declaration import ANALYSES, COMMON_OUTPUTS, Model
 from tbdash.models.formula import evaluate, names_in
-from tbdash.service.errors import InputError
-from tbdash.service.values import require_known
+from tbdash.runtime.errors import InputError
+from tbdash.runtime.values import require_known
 
 SOME_VALUE = 0.3
 

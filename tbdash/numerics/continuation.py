@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from tbdash.numerics.arrays import Array
-from tbdash.service import progress
+from tbdash.runtime import progress
 
 LONGEST_STEP, SHORTEST_STEP = 0.3, 1e-7
 LONGEST_PARAMETER_STEP = 0.1

@@ -4,7 +4,7 @@ import numpy as np
 
 from tbdash.numerics.arrays import Array
 from tbdash.project.data import Data
-from tbdash.service.values import Value
+from tbdash.runtime.values import Value
 from tbdash.tables.series import Series
 
 FEWEST_HELD = 20  # people in the year

@@ -7,7 +7,7 @@ from tbdash.project.data import WEIGHING, Data
 from tbdash.project.migrations import RELEASED_PROGRAMME
 from tbdash.project.project import Project
 from tbdash.project.studies import study
-from tbdash.service.errors import InputError
+from tbdash.runtime.errors import InputError
 
 
 def corrected(project: Project) -> Project:

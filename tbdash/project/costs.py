@@ -8,8 +8,8 @@ from pydantic import Field, model_validator
 from tbdash.locale import N_, _, amount, number
 from tbdash.models.declaration import Model
 from tbdash.models.services import USUAL_INCOME, Affected
-from tbdash.service.errors import InputError
-from tbdash.service.values import Value
+from tbdash.runtime.errors import InputError
+from tbdash.runtime.values import Value
 from tbdash.tables.funders import FUNDERS
 
 TREATMENT = "treatment"

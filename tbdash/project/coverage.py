@@ -10,8 +10,8 @@ from tbdash.models.epidemic import Epidemic
 from tbdash.models.names import lever_label
 from tbdash.project.costs import LIMITS, ONLY_FOR_LEVERS, Costs
 from tbdash.project.settings import UNDATED, ControlSettings, Points, ScenarioSettings
-from tbdash.service.errors import InputError
-from tbdash.service.values import require_known
+from tbdash.runtime.errors import InputError
+from tbdash.runtime.values import require_known
 from tbdash.tables.funders import FUNDERS
 
 if TYPE_CHECKING:

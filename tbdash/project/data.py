@@ -11,8 +11,8 @@ from tbdash.locale import _, number
 from tbdash.models.declaration import Model
 from tbdash.models.names import in_region, quantity_label, split
 from tbdash.numerics.arrays import Array
-from tbdash.service.errors import InputError
-from tbdash.service.values import Value, require_known
+from tbdash.runtime.errors import InputError
+from tbdash.runtime.values import Value, require_known
 from tbdash.tables.frames import frame
 from tbdash.tables.series import LARGEST_DATUM, Series, period_name, period_names
 

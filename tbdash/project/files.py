@@ -14,7 +14,7 @@ from tbdash.locale import _
 from tbdash.project.migrations import MIGRATIONS, add_new_services, unknown_services
 from tbdash.project.project import Project
 from tbdash.project.studies import study_of
-from tbdash.service.errors import InputError
+from tbdash.runtime.errors import InputError
 
 FORMAT = "tbdash project"
 VERSION = len(MIGRATIONS) + 1

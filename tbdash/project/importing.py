@@ -15,7 +15,7 @@ from tbdash.project.proportion import require_in_proportion
 from tbdash.project.recipes.recipe import yearly_seasons
 from tbdash.project.settings import About, Text
 from tbdash.project.studies import OWN, new_project, require_series, study_of
-from tbdash.service.errors import InputError
+from tbdash.runtime.errors import InputError
 from tbdash.tables import who_store
 from tbdash.tables.reading import Table, same_name
 from tbdash.tables.series import Series

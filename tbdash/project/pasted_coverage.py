@@ -7,8 +7,8 @@ import re
 from tbdash.locale import LANGUAGES, _, percent, speaking, with_semicolons
 from tbdash.models.declaration import Model
 from tbdash.project.project import Project
-from tbdash.service.errors import InputError
-from tbdash.service.values import read_number
+from tbdash.runtime.errors import InputError
+from tbdash.runtime.values import read_number
 from tbdash.tables.text.headers import same_name
 
 LONGEST = 20_000  # letters

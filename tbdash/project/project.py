@@ -24,8 +24,8 @@ from tbdash.project.settings import (
     ScenarioSettings,
     UncertaintySettings,
 )
-from tbdash.service.errors import InputError
-from tbdash.service.values import Value, read_year, require_known
+from tbdash.runtime.errors import InputError
+from tbdash.runtime.values import Value, read_year, require_known
 
 LONGEST_HORIZON = 200
 WEIGHTS = (1e-9, 1e15)

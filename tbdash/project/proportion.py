@@ -8,7 +8,7 @@ from tbdash.locale import N_, _, count
 from tbdash.models.declaration import Model
 from tbdash.models.names import quantity_label
 from tbdash.project.data import Data
-from tbdash.service.errors import InputError
+from tbdash.runtime.errors import InputError
 from tbdash.tables.series import Series, period_label
 
 MOST_FOR_A_CASE, MOST_UNEXPLAINED = 20, 2  # people for each notified case; the second with no estimate of incidence

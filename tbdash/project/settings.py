@@ -7,8 +7,8 @@ from pydantic import Field, model_validator
 from tbdash.locale import N_, _, language, number, percent
 from tbdash.numerics.fitting.least_squares import Iteration
 from tbdash.project.costs import require_money
-from tbdash.service.errors import InputError
-from tbdash.service.values import Value, require_known
+from tbdash.runtime.errors import InputError
+from tbdash.runtime.values import Value, require_known
 from tbdash.tables.frames import frame
 
 if TYPE_CHECKING:

@@ -21,9 +21,9 @@ from tbdash.project.data import WEIGHING, Data, Release
 from tbdash.project.project import Project
 from tbdash.project.recipes import RECIPES, Recipe
 from tbdash.project.settings import About, Text
-from tbdash.service import settings
-from tbdash.service.errors import InputError
-from tbdash.service.values import Value, require_known
+from tbdash.runtime import settings
+from tbdash.runtime.errors import InputError
+from tbdash.runtime.values import Value, require_known
 from tbdash.tables import who_store, worldbank
 from tbdash.tables.country_names import all_names, usual_name
 from tbdash.tables.series import read_tidy

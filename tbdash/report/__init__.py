@@ -2,9 +2,9 @@
 
 from tbdash.locale import _, listing
 from tbdash.project.project import Project
-from tbdash.service import progress
-from tbdash.service.errors import InputError
-from tbdash.service.values import require_known
+from tbdash.runtime import progress
+from tbdash.runtime.errors import InputError
+from tbdash.runtime.values import require_known
 
 FORMATS = {
     ".html": "text/html",

@@ -9,9 +9,9 @@ from typing import Literal
 
 from babel.dates import format_date
 
-from tbdash.figures.charts.theme import Figure
-from tbdash.figures.text.tables import KeyFigure
+from tbdash.figures.theme import Figure
 from tbdash.locale import _, language
+from tbdash.text.tables import KeyFigure
 
 SHORT_TABLE = 12  # rows, up to which a table stays on one page
 CAUTION_TINT = "#fdf6ec"

@@ -15,8 +15,8 @@ from matplotlib.axis import Axis
 from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator
 
-from tbdash.figures.charts import theme
-from tbdash.figures.charts.theme import Figure
+from tbdash.figures import theme
+from tbdash.figures.theme import Figure
 from tbdash.locale import number
 from tbdash.report.blocks import Chart, printable
 

@@ -9,9 +9,9 @@ from openpyxl import Workbook
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
-from tbdash.figures.charts import theme
+from tbdash.figures import theme
 from tbdash.report.blocks import Sheet, printable
-from tbdash.service import progress
+from tbdash.runtime import progress
 
 NARROWEST, WIDEST, LONGEST_NAME = 14, 70, 31  # in letters; the last is Excel's limit
 HEADER_FONT, HEADER_FILL = Font(name="Calibri", bold=True, color="FFFFFF"), PatternFill("solid", theme.ACCENT[1:])

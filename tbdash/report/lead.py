@@ -28,7 +28,7 @@ from tbdash.locale import _
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
 from tbdash.project.settings import ScenarioSettings
-from tbdash.service.errors import TbdashError
+from tbdash.runtime.errors import TbdashError
 
 
 @dataclass(frozen=True)

@@ -9,15 +9,15 @@ from tbdash.analysis.budget.robustness import robustness, switching_cost
 from tbdash.analysis.plans.comparison import beaten, options
 from tbdash.analysis.plans.scenario import scenario
 from tbdash.analysis.uncertainty.baseline import Interval
-from tbdash.figures.text import comparison as comparison_text
-from tbdash.figures.text.budget import added_budget, money
 from tbdash.locale import _
 from tbdash.models.names import lever_label
 from tbdash.project.costs import COST_RANGE, MANAGEMENT
 from tbdash.project.project import Project
 from tbdash.report.blocks import Sheet
 from tbdash.report.lead import Lead, plan_or_reason
-from tbdash.service.errors import TbdashError
+from tbdash.runtime.errors import TbdashError
+from tbdash.text import comparison as comparison_text
+from tbdash.text.budget import added_budget, money
 
 
 def ends(band: Interval | None, factor: float = 1) -> list[float | None]:

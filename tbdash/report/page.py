@@ -4,7 +4,7 @@ import html
 from base64 import b64encode
 from collections.abc import Sequence
 
-from tbdash.figures.charts import theme
+from tbdash.figures import theme
 from tbdash.locale import _, language
 from tbdash.report.blocks import (
     CAUTION_TINT,
@@ -20,7 +20,7 @@ from tbdash.report.blocks import (
     printable,
 )
 from tbdash.report.charts import draw
-from tbdash.service import progress
+from tbdash.runtime import progress
 
 STYLE = f"""
 @page {{ size: A4; margin: 16mm 20mm;

@@ -15,7 +15,7 @@ from tbdash.project.studies import study_of
 from tbdash.report import curves
 from tbdash.report.blocks import colophon, printable
 from tbdash.report.mathml import TIME, math
-from tbdash.service import progress
+from tbdash.runtime import progress
 
 LISTS = ("UnitDefinitions", "Compartments", "Species", "Parameters", "Rules", "Reactions")
 SECONDS_A_YEAR = 31_557_600

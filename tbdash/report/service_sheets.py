@@ -6,9 +6,6 @@ from tbdash.analysis.budget.priorities import priorities
 from tbdash.analysis.budget.service_plan import prices_of_keeping
 from tbdash.analysis.budget.today import today
 from tbdash.analysis.uncertainty.baseline import Interval
-from tbdash.figures.text import services, standard_of_care
-from tbdash.figures.text.budget import funding, money, programme_cost
-from tbdash.figures.text.budget import priorities as ranked
 from tbdash.locale import _
 from tbdash.models.names import lever_label
 from tbdash.project.project import Project
@@ -17,6 +14,9 @@ from tbdash.report.brief import service_story
 from tbdash.report.brief.service_annexes import standard_words
 from tbdash.report.lead import ServiceLead
 from tbdash.report.money_sheets import ends
+from tbdash.text import services, standard_of_care
+from tbdash.text.budget import funding, money, programme_cost
+from tbdash.text.budget import priorities as ranked
 
 
 def findings(project: Project, lead: ServiceLead) -> list[tuple[str, str]]:

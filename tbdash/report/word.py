@@ -12,7 +12,7 @@ from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Inches, Mm, Pt, RGBColor
 
-from tbdash.figures.charts import theme
+from tbdash.figures import theme
 from tbdash.locale import _, language
 from tbdash.report.blocks import (
     CAUTION_TINT,
@@ -28,7 +28,7 @@ from tbdash.report.blocks import (
     printable,
 )
 from tbdash.report.charts import WIDTH, draw
-from tbdash.service import progress
+from tbdash.runtime import progress
 
 # Size, colour, bold, and the space before and after. Sizes and spaces are in points.
 STYLES = {

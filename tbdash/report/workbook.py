@@ -13,12 +13,8 @@ from tbdash.analysis.plans.coverage import ServicePlan
 from tbdash.analysis.plans.projection import AVERTED, POINTS_A_YEAR
 from tbdash.analysis.plans.scenario import scenario
 from tbdash.analysis.uncertainty.bands import bands_or_reason
-from tbdash.figures.charts.fit import series_unit
-from tbdash.figures.charts.projection import main_outputs
-from tbdash.figures.text import sentences
-from tbdash.figures.text.budget import added_budget, money
-from tbdash.figures.text.data import credit, source
-from tbdash.figures.text.verdict import baseline, cautions
+from tbdash.figures.fit import series_unit
+from tbdash.figures.projection import main_outputs
 from tbdash.locale import _
 from tbdash.models.declaration import PEOPLE, RATE
 from tbdash.models.names import CEILING, declared, in_region, lever_label, quantity_label, split, value_label
@@ -30,8 +26,12 @@ from tbdash.report import money_sheets, service_sheets
 from tbdash.report.blocks import Sheet, colophon
 from tbdash.report.lead import Lead, ServiceLead, lead_of, plan_or_reason
 from tbdash.report.settings_sheet import settings
-from tbdash.service import progress
+from tbdash.runtime import progress
 from tbdash.tables.series import period_name
+from tbdash.text import sentences
+from tbdash.text.budget import added_budget, money
+from tbdash.text.data import credit, source
+from tbdash.text.verdict import baseline, cautions
 
 
 def sheets(project: Project, asked: str | None = None) -> list[Sheet]:

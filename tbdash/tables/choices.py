@@ -5,8 +5,8 @@ from typing import Literal
 
 from tbdash.locale import N_, _
 from tbdash.models.catalogue import known_series
-from tbdash.service.errors import InputError
-from tbdash.service.values import Value
+from tbdash.runtime.errors import InputError
+from tbdash.runtime.values import Value
 
 PERIOD, REGION, IGNORE = "period", "region", "ignore"
 QUARTER, MONTH, LABEL, REGIONS = "quarter", "month", "label", "regions"

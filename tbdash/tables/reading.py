@@ -8,8 +8,8 @@ from typing import NamedTuple
 from tbdash.locale import _, count, listing
 from tbdash.models.catalogue import MODELS, expecting, known_series, series_in_tables
 from tbdash.models.names import in_region, split
-from tbdash.service.errors import InputError
-from tbdash.service.values import Value, require_known
+from tbdash.runtime.errors import InputError
+from tbdash.runtime.values import Value, require_known
 from tbdash.tables.choices import ANY_MODEL, IGNORE, LABEL, PERIOD, REGION, REGIONS, Ambiguity, Choices, column_answers
 from tbdash.tables.formats.grid import LARGEST_FILE, Cell, Sheet, sheets_of, text_at
 from tbdash.tables.meaning.context import MARKS

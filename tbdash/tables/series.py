@@ -13,8 +13,8 @@ from pydantic import model_validator
 from tbdash.locale import _
 from tbdash.models.names import in_region
 from tbdash.numerics.arrays import Array
-from tbdash.service.errors import InputError
-from tbdash.service.values import Value
+from tbdash.runtime.errors import InputError
+from tbdash.runtime.values import Value
 
 LARGEST_DATUM = 1e11
 

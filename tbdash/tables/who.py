@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 from pydantic import Field
 
 from tbdash.locale import _
-from tbdash.service.errors import InputError
-from tbdash.service.values import Value
+from tbdash.runtime.errors import InputError
+from tbdash.runtime.values import Value
 from tbdash.tables.series import LARGEST_DATUM, Series
 from tbdash.tables.who_columns import CHILDREN, MEASURES, columns_of
 

@@ -4,7 +4,7 @@ from datetime import date
 from typing import TYPE_CHECKING, Any
 
 from tbdash.locale import _
-from tbdash.service.errors import InputError
+from tbdash.runtime.errors import InputError
 from tbdash.tables import who, who_columns, who_further, worldbank
 from tbdash.tables.who import Countries
 from tbdash.tables.who_columns import ENDS, INDEX

@@ -8,8 +8,8 @@ from http import HTTPStatus
 from typing import TYPE_CHECKING
 
 from tbdash.locale import _
-from tbdash.service import progress, settings
-from tbdash.service.errors import InputError
+from tbdash.runtime import progress, settings
+from tbdash.runtime.errors import InputError
 from tbdash.tables import who, who_columns, who_countries, who_files, worldbank
 from tbdash.tables.who_files import LARGEST_FILE
 

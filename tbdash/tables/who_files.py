@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tbdash.locale import _
-from tbdash.service import progress
-from tbdash.service.errors import InputError
+from tbdash.runtime import progress
+from tbdash.runtime.errors import InputError
 from tbdash.tables import who, who_countries, worldbank
 
 if TYPE_CHECKING:

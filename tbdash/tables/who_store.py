@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tbdash.locale import _, listing
-from tbdash.service import settings
-from tbdash.service.errors import InputError
+from tbdash.runtime import settings
+from tbdash.runtime.errors import InputError
 from tbdash.tables import who, who_countries, who_download, who_files, worldbank
 from tbdash.tables.country_names import usual_name
 from tbdash.tables.who import Countries, Country

@@ -6,7 +6,7 @@ import re
 from typing import TYPE_CHECKING
 
 from tbdash.locale import _
-from tbdash.service.errors import InputError
+from tbdash.runtime.errors import InputError
 from tbdash.tables import who
 from tbdash.tables.who_columns import COMPARED_YEARS, FEW
 

@@ -6,7 +6,7 @@ from tbdash.analysis.plans.scenario import reach
 from tbdash.locale import N_, _
 from tbdash.models.names import in_region
 from tbdash.project.corrections import corrected
-from tbdash.service.values import require_known
+from tbdash.runtime.values import require_known
 from tbdash.web.form import Form
 from tbdash.web.widgets.nodes import Node, html
 

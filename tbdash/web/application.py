@@ -6,7 +6,7 @@ from typing import Any
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html, no_update
 
 from tbdash.project.studies import DEFAULT_STUDY
-from tbdash.service import settings
+from tbdash.runtime import settings
 from tbdash.web.page import REGIONS, respond
 from tbdash.web.server import access, scripts, upload
 

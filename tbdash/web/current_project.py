@@ -8,7 +8,7 @@ from tbdash.locale import _
 from tbdash.project.files import from_link, from_stored
 from tbdash.project.project import Project
 from tbdash.project.studies import DEFAULT_STUDY
-from tbdash.service.errors import TbdashError
+from tbdash.runtime.errors import TbdashError
 from tbdash.web.memory import Memory, Opened
 
 

@@ -8,10 +8,10 @@ from tbdash.locale import _
 from tbdash.project.pasted_coverage import pasted_coverage
 from tbdash.project.project import Project
 from tbdash.project.studies import Study, study_of
-from tbdash.service.background import jobs, priority
-from tbdash.service.cache import Cached, cached
-from tbdash.service.errors import InputError, TbdashError
-from tbdash.service.values import how_it_was_read, read_amount, read_year, require_known
+from tbdash.runtime.background import jobs, priority
+from tbdash.runtime.cache import Cached, cached
+from tbdash.runtime.errors import InputError, TbdashError
+from tbdash.runtime.values import how_it_was_read, read_amount, read_year, require_known
 from tbdash.web.server.upload import Upload
 from tbdash.web.widgets.fields import KINDS, MONEY
 from tbdash.web.widgets.nodes import Node, dcc, html

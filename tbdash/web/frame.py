@@ -6,8 +6,8 @@ from urllib.parse import urlencode
 
 from tbdash.locale import LANGUAGES, N_, _, language
 from tbdash.project.studies import OWN
-from tbdash.service import settings
-from tbdash.service.background.jobs import Pending
+from tbdash.runtime import settings
+from tbdash.runtime.background.jobs import Pending
 from tbdash.web import actions, counterparts
 from tbdash.web.form import Form
 from tbdash.web.picker import picker

@@ -8,8 +8,8 @@ from pydantic import ConfigDict, Field
 from tbdash.project.files import FORMAT, VERSION
 from tbdash.project.project import Project
 from tbdash.project.studies import study_of
-from tbdash.service.errors import InputError
-from tbdash.service.values import Value
+from tbdash.runtime.errors import InputError
+from tbdash.runtime.values import Value
 from tbdash.web.server.upload import Upload
 
 

@@ -11,8 +11,8 @@ from contextlib import nullcontext
 from typing import Any
 
 from tbdash.locale import LANGUAGES, _, language, speaking
-from tbdash.service.background import jobs, priority
-from tbdash.service.errors import TbdashError
+from tbdash.runtime.background import jobs, priority
+from tbdash.runtime.errors import TbdashError
 from tbdash.web import frame
 from tbdash.web.actions import QUESTIONS
 from tbdash.web.current_project import arrive

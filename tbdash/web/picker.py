@@ -8,9 +8,9 @@ from typing import Any
 
 from tbdash.locale import N_, _
 from tbdash.project.studies import DEFAULT_STUDY, OWN, recipe_of, study, study_names
-from tbdash.service.background import jobs
-from tbdash.service.cache import cached
-from tbdash.service.errors import InputError
+from tbdash.runtime.background import jobs
+from tbdash.runtime.cache import cached
+from tbdash.runtime.errors import InputError
 from tbdash.tables import who_store
 from tbdash.tables.country_names import all_names
 from tbdash.web.form import Form

@@ -10,7 +10,7 @@ from tbdash.analysis.fitting.observation import simulated_data
 from tbdash.locale import _, language, speaking
 from tbdash.project import files
 from tbdash.project.project import Project
-from tbdash.service.values import require_known
+from tbdash.runtime.values import require_known
 from tbdash.tables.reading import tidy_csv
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, notice

@@ -6,8 +6,8 @@ import tbdash
 from tbdash.analysis.fitting.calibration import calibrate
 from tbdash.locale import _, speaking
 from tbdash.project.files import from_stored
-from tbdash.service import store
-from tbdash.service.cache import cached
+from tbdash.runtime import store
+from tbdash.runtime.cache import cached
 from tbdash.web.tabs import TABS
 
 STUDY = "cameroon-2015"

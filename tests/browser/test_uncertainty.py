@@ -6,8 +6,8 @@ from playwright.sync_api import expect
 import tbdash
 from tbdash.analysis.uncertainty.ensemble import standing
 from tbdash.project.files import from_stored
-from tbdash.service import store
-from tbdash.service.cache import cached
+from tbdash.runtime import store
+from tbdash.runtime.cache import cached
 
 STUDY, PACE = "cameroon", "scenario.half_time.theta"
 

@@ -10,10 +10,10 @@ import pytest
 
 import tbdash
 from tbdash.analysis.fitting.backtest import origins, usual_origin
-from tbdash.figures.text import data as data_text
-from tbdash.figures.text.verdict import cautions
 from tbdash.project.independent_regions import independent_regions
 from tbdash.tables.series import period_name
+from tbdash.text import data as data_text
+from tbdash.text.verdict import cautions
 from tests.project.tables import table
 
 REGIONAL = Path(__file__).parents[1] / "project" / "saved" / "1-regional.tbdash.json"

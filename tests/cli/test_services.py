@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from tbdash import load_project
-from tbdash.figures.text.budget.funding import shifts
 from tbdash.report.lead import lead_of
+from tbdash.text.budget.funding import shifts
 
 STUDY, YEARS = "cameroon-programme", "--start 2027 --until 2032"
 SCENARIO, CONTROL = f"scenario {STUDY} --start 2027 --by 2032", f"control {STUDY} {YEARS}"

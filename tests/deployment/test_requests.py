@@ -11,7 +11,7 @@ import pytest
 from werkzeug.datastructures import FileStorage
 from werkzeug.test import encode_multipart
 
-from tbdash.service import settings
+from tbdash.runtime import settings
 from tbdash.tables.reading import LARGEST_FILE
 from tests.deployment.serving import serving
 

@@ -8,9 +8,9 @@ from contextlib import ExitStack, contextmanager
 import pytest
 
 from benchmarks.load import Page, children, running, serving, shows_pace, trouble
-from tbdash.service import redis_link
-from tbdash.service.background import workers
-from tests.service.redis_server import own_redis, until
+from tbdash.runtime import redis_link
+from tbdash.runtime.background import workers
+from tests.runtime.redis_server import own_redis, until
 
 DRAWS = 600  # enough to be caught in the middle
 

@@ -3,8 +3,8 @@ import pytest
 
 from tbdash.locale import LANGUAGES, speaking
 from tbdash.locale.amounts import parse_amount
-from tbdash.service.errors import InputError
-from tbdash.service.values import how_it_was_read, read_number
+from tbdash.runtime.errors import InputError
+from tbdash.runtime.values import how_it_was_read, read_number
 from tbdash.web.widgets.fields import KINDS
 
 SPELLINGS = {

@@ -10,7 +10,7 @@ from tbdash.models.catalogue import MODELS
 from tbdash.models.declaration import Flow
 from tbdash.models.soundness import require_sound
 from tbdash.project import studies
-from tbdash.service import settings
+from tbdash.runtime import settings
 
 SEIR = MODELS["seir"]
 NAME, LEVER = next(iter(SEIR.levers.items()))

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 import tbdash
-from tbdash.figures.text.verdict import cautions
 from tbdash.project import files
+from tbdash.text.verdict import cautions
 from tests.web.visit import Visit
 
 SAVED = Path(__file__).with_name("saved") / "2-cut.tbdash.json"

@@ -8,7 +8,6 @@ from tbdash.analysis.budget.accounts import Accounts
 from tbdash.analysis.fitting.backtest import as_it_stood
 from tbdash.analysis.fitting.outlook import OUTLOOK_ERROR
 from tbdash.analysis.uncertainty.ensemble import ensemble
-from tbdash.figures.text.verdict import cautions
 from tbdash.models.batch import Batch
 from tbdash.models.catalogue import expecting
 from tbdash.models.run import instants
@@ -16,6 +15,7 @@ from tbdash.project import files
 from tbdash.project.settings import About, Text
 from tbdash.project.studies import new_project
 from tbdash.tables.text.headers import meaning_of
+from tbdash.text.verdict import cautions
 
 YEARS = range(2017, 2025)
 

@@ -6,14 +6,14 @@ import docx
 import pytest
 
 from tbdash import InputError, open_study, scenario
-from tbdash.figures.text import sentences
-from tbdash.figures.text.verdict import cautions
 from tbdash.locale import count, percent, speaking
 from tbdash.report import FORMATS, render
 from tbdash.report.blocks import Chart, Table
 from tbdash.report.brief import brief, opening
 from tbdash.report.charts import draw
-from tbdash.service import progress
+from tbdash.runtime import progress
+from tbdash.text import sentences
+from tbdash.text.verdict import cautions
 from tests.report.pages import first_page, words_of
 
 

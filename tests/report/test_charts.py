@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 
-from tbdash.figures.charts import theme
-from tbdash.figures.charts.lines import Band, Line, Panel, line_chart, small_multiples
+from tbdash.figures import theme
+from tbdash.figures.lines import Band, Line, Panel, line_chart, small_multiples
 from tbdash.locale import speaking
 from tbdash.report.charts import draw
 

@@ -10,15 +10,15 @@ from tbdash import budget_plan, open_study, priorities, scenario
 from tbdash.analysis.budget.costing import appraise
 from tbdash.analysis.budget.priorities import Priorities, Step
 from tbdash.analysis.uncertainty.baseline import Interval
-from tbdash.figures.text import uncertainty
-from tbdash.figures.text.budget import funding, money
-from tbdash.figures.text.budget.priorities import close_choice, today_rows
 from tbdash.locale import count
 from tbdash.project.pasted_coverage import pasted_coverage
 from tbdash.report import render
 from tbdash.report.blocks import Heading, Table
 from tbdash.report.brief import brief
 from tbdash.report.lead import lead_of
+from tbdash.text import uncertainty
+from tbdash.text.budget import funding, money
+from tbdash.text.budget.priorities import close_choice, today_rows
 from tests.report.pages import first_page, words_of
 
 YEARS, RATE = [2027, 2028, 2029], 600

@@ -8,12 +8,12 @@ from openpyxl import load_workbook
 from tbdash import budget_plan, control, open_study, scenario
 from tbdash.analysis.budget.robustness import switching_cost
 from tbdash.analysis.plans.scenario import following
-from tbdash.figures.text.budget import money
 from tbdash.locale import count
 from tbdash.numerics.control import allocation
 from tbdash.report import render
 from tbdash.report.blocks import Bullets, Caution, Chart, Paragraph
 from tbdash.report.brief import brief
+from tbdash.text.budget import money
 from tests.report.pages import first_page, words_of
 
 

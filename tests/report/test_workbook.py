@@ -8,7 +8,7 @@ from openpyxl import load_workbook
 from tbdash import match, scenario
 from tbdash.locale import speaking
 from tbdash.report import render
-from tbdash.service import settings
+from tbdash.runtime import settings
 
 
 def book_of(project):

@@ -9,7 +9,7 @@ from random import Random
 import openpyxl
 import pytest
 
-from tbdash.service.errors import InputError
+from tbdash.runtime.errors import InputError
 from tbdash.tables.reading import read_table, tidy_csv
 from tbdash.tables.series import Series
 

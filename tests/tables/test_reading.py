@@ -7,7 +7,7 @@ from datetime import date
 import openpyxl
 import pytest
 
-from tbdash.service.errors import InputError
+from tbdash.runtime.errors import InputError
 from tbdash.tables.formats.grid import LARGEST_UNPACKED, MOST_ROWS
 from tbdash.tables.reading import LARGEST_FILE, Ambiguity, Choices, read_table, same_name, tidy_csv
 

@@ -5,7 +5,7 @@ import json
 import pytest
 
 import tbdash
-from tbdash.service import progress, settings
+from tbdash.runtime import progress, settings
 from tbdash.tables import who_files, who_store
 from tests import who_mock
 from tests.tables.test_who import run, without_last

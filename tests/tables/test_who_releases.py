@@ -13,13 +13,13 @@ import openpyxl
 import pytest
 
 import tbdash
-from tbdash.figures.text import data as data_text
-from tbdash.figures.text.today import figure_origin
-from tbdash.figures.text.verdict import cautions
 from tbdash.locale import speaking
 from tbdash.project.studies import study
 from tbdash.tables import who_store
 from tbdash.tables.country_names import OTHER_NAMES, all_names
+from tbdash.text import data as data_text
+from tbdash.text.today import figure_origin
+from tbdash.text.verdict import cautions
 from tests.tables.test_who import run
 from tests.tables.test_who_further import FIGURES, FILES, WHO, YEARS, written
 from tests.who_mock import as_csv

@@ -9,7 +9,7 @@ import pytest
 import tbdash
 from tbdash.analysis.budget.costing import ceilings_along, levers_along
 from tbdash.analysis.uncertainty.bands import scenario_bands
-from tbdash.figures.charts.projection import ramps
+from tbdash.figures.projection import ramps
 from tbdash.locale import count, number, percent
 from tests.web.visit import Visit
 

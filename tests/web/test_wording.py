@@ -8,13 +8,13 @@ import tbdash
 from tbdash.analysis.budget.costing import appraise, by_year
 from tbdash.analysis.plans.scenario import Pace, shortfall
 from tbdash.analysis.uncertainty.baseline import Interval
-from tbdash.figures.charts import outlook, theme
-from tbdash.figures.text import comparison as comparison_text
-from tbdash.figures.text import sentences
-from tbdash.figures.text.budget import money
+from tbdash.figures import outlook, theme
 from tbdash.locale import percent
 from tbdash.project.settings import Schedule
-from tbdash.service.values import how_it_was_read
+from tbdash.runtime.values import how_it_was_read
+from tbdash.text import comparison as comparison_text
+from tbdash.text import sentences
+from tbdash.text.budget import money
 from tests.web.visit import Visit
 
 

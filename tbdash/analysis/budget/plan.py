@@ -18,9 +18,9 @@ from tbdash.models.names import split
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.control.allocation import Allocation
 from tbdash.project.project import Project
-from tbdash.service import progress
-from tbdash.service.cache import cached
-from tbdash.service.errors import InputError, SolverError
+from tbdash.runtime import progress
+from tbdash.runtime.cache import cached
+from tbdash.runtime.errors import InputError, SolverError
 from tbdash.tables.frames import frame
 
 if TYPE_CHECKING:

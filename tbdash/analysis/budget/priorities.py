@@ -9,8 +9,8 @@ from tbdash.analysis.budget.problem import BudgetProblem, budget_problem
 from tbdash.analysis.plans.coverage import filled_in
 from tbdash.project.project import Project
 from tbdash.project.settings import UNDATED
-from tbdash.service import progress
-from tbdash.service.cache import cached
+from tbdash.runtime import progress
+from tbdash.runtime.cache import cached
 from tbdash.tables.frames import frame
 
 if TYPE_CHECKING:

@@ -18,8 +18,8 @@ from tbdash.numerics.control.problem import ControlProblem
 from tbdash.project.costs import MANAGEMENT, Costs
 from tbdash.project.coverage import limits, standard_services
 from tbdash.project.project import Project
-from tbdash.service.errors import InputError
-from tbdash.service.values import Value
+from tbdash.runtime.errors import InputError
+from tbdash.runtime.values import Value
 
 AT_ONCE = 1e-6  # years in which spending stops, at the end of a plan
 MOST_UNKNOWNS = 330

@@ -19,8 +19,8 @@ from tbdash.numerics.control.controlled_system import linear_inputs
 from tbdash.numerics.control.costs import discount_factor
 from tbdash.project.costs import CEILING_RANGE, COST_RANGE, TREATMENT
 from tbdash.project.project import Project
-from tbdash.service import progress
-from tbdash.service.cache import cached
+from tbdash.runtime import progress
+from tbdash.runtime.cache import cached
 
 TIE = 1e-4  # plans that differ by less than this share of what they avert do equally well
 DEARER = 2.0 ** np.arange(1, 7)  # beyond, it would only be taking what the other levers cannot use

@@ -17,10 +17,10 @@ from tbdash.numerics.arrays import Array
 from tbdash.project.costs import Costs, money
 from tbdash.project.project import Project
 from tbdash.project.settings import UNDATED, Points
-from tbdash.service import progress
-from tbdash.service.cache import cached
-from tbdash.service.errors import SolverError
-from tbdash.service.values import Value
+from tbdash.runtime import progress
+from tbdash.runtime.cache import cached
+from tbdash.runtime.errors import SolverError
+from tbdash.runtime.values import Value
 
 NOTICEABLE = 0.01  # a service is cut if it falls by this share of its most, in any year
 NOBODY = 1e-4  # as a share of today's coverage

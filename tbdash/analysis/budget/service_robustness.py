@@ -19,9 +19,9 @@ from tbdash.numerics.arrays import Array, Mask
 from tbdash.project.costs import COST_RANGE, Costs
 from tbdash.project.project import Project
 from tbdash.project.settings import Points
-from tbdash.service import progress
-from tbdash.service.cache import cached
-from tbdash.service.memo import memoised
+from tbdash.runtime import progress
+from tbdash.runtime.cache import cached
+from tbdash.runtime.memo import memoised
 
 MOST_DRAWS = 1000
 

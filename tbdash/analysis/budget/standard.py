@@ -6,7 +6,7 @@ import numpy as np
 
 from tbdash.analysis.budget.whole_budget import SAME, Shortfall, WholeBudget
 from tbdash.numerics.arrays import Array
-from tbdash.service import progress
+from tbdash.runtime import progress
 
 
 @dataclass(frozen=True)

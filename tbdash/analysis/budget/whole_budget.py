@@ -15,8 +15,8 @@ from tbdash.locale import _
 from tbdash.numerics.arrays import Array, Mask
 from tbdash.numerics.control.successive_lp import SPARE, Solution, YearlyProblem, least_overspending, minimise
 from tbdash.project.settings import UNDATED, Points
-from tbdash.service import progress
-from tbdash.service.errors import InputError
+from tbdash.runtime import progress
+from tbdash.runtime.errors import InputError
 
 YEARS_TO_MOST = 3  # coverage rises by at most a third of the most in a year
 LONGEST_PLAN = 30

@@ -18,7 +18,7 @@ from tbdash.models.names import split
 from tbdash.numerics.arrays import Array
 from tbdash.project.data import Data
 from tbdash.project.project import Project
-from tbdash.service.errors import InputError, SolverError
+from tbdash.runtime.errors import InputError, SolverError
 from tbdash.tables.frames import frame
 from tbdash.tables.series import Series, period_names
 

@@ -8,7 +8,7 @@ from tbdash.project.corrections import corrected
 from tbdash.project.data import Data
 from tbdash.project.project import Project
 from tbdash.project.recipes.recipe import fitted_span
-from tbdash.service.cache import cached
+from tbdash.runtime.cache import cached
 
 
 def calibrate(project: Project) -> Project:

@@ -19,9 +19,9 @@ from tbdash.project.data import Z_95, Data
 from tbdash.project.independent_regions import independent_regions, joined
 from tbdash.project.project import Project
 from tbdash.project.settings import Fit, FitSettings
-from tbdash.service import progress
-from tbdash.service.cache import cached
-from tbdash.service.errors import InputError
+from tbdash.runtime import progress
+from tbdash.runtime.cache import cached
+from tbdash.runtime.errors import InputError
 
 SOLVERS = {"gauss-newton": least_squares.solve, "staged": least_squares.solve_in_stages}
 MOST_COSTLY_JACOBIANS = 1000  # most countries take a few dozen, and the slowest about 500

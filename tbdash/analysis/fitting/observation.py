@@ -15,7 +15,7 @@ from tbdash.numerics.fitting.least_squares import Problem
 from tbdash.numerics.ode.system import STEPPER_RTOL, Directions, Trajectory
 from tbdash.project.aims import Aim
 from tbdash.project.data import Data
-from tbdash.service.errors import SolverError
+from tbdash.runtime.errors import SolverError
 from tbdash.tables.series import Series
 
 TICKS = 24  # a year's instants: every period starts, ends and has its middle on one

@@ -17,8 +17,8 @@ from tbdash.numerics.arrays import Array
 from tbdash.numerics.observer import Observer
 from tbdash.project.project import Project
 from tbdash.project.settings import FitSettings
-from tbdash.service.cache import cached
-from tbdash.service.errors import InputError, SolverError
+from tbdash.runtime.cache import cached
+from tbdash.runtime.errors import InputError, SolverError
 from tbdash.tables.frames import courses
 from tbdash.tables.series import Series
 

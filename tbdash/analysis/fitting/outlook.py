@@ -8,7 +8,7 @@ from tbdash.models.batch import Batch
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.run import Run, instants, run
 from tbdash.numerics.arrays import Array
-from tbdash.service import progress
+from tbdash.runtime import progress
 
 TREND = "risk"
 # How far the outlook has missed the log of the incidence rate in WHO's estimates. benchmarks.programme measures it.

@@ -15,9 +15,9 @@ from tbdash.numerics.fitting import profile as profiles
 from tbdash.project.data import Z_95
 from tbdash.project.independent_regions import independent_regions
 from tbdash.project.project import Project
-from tbdash.service import progress
-from tbdash.service.cache import cached
-from tbdash.service.errors import InputError
+from tbdash.runtime import progress
+from tbdash.runtime.cache import cached
+from tbdash.runtime.errors import InputError
 from tbdash.tables.frames import frame
 
 if TYPE_CHECKING:

@@ -14,8 +14,8 @@ from tbdash.numerics.fitting.subcondition import subconditions
 from tbdash.project.data import Data
 from tbdash.project.independent_regions import independent_regions, named
 from tbdash.project.project import Project
-from tbdash.service import progress
-from tbdash.service.cache import cached
+from tbdash.runtime import progress
+from tbdash.runtime.cache import cached
 from tbdash.tables.frames import frame
 
 if TYPE_CHECKING:

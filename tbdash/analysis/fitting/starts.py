@@ -12,9 +12,9 @@ from tbdash.models.names import group_of
 from tbdash.numerics.fitting.least_squares import FINEST_PRECISION, solve
 from tbdash.project.independent_regions import independent_regions, named
 from tbdash.project.project import Project
-from tbdash.service import progress
-from tbdash.service.cache import cached
-from tbdash.service.errors import InputError
+from tbdash.runtime import progress
+from tbdash.runtime.cache import cached
+from tbdash.runtime.errors import InputError
 
 USUAL_STARTS, MOST_STARTS = 10, 200
 FARTHEST = 12  # spreads; the starts lie from a little way off to this far, or less for more than two unknowns

@@ -15,7 +15,7 @@ from tbdash.models.run import instants, run
 from tbdash.project.aims import exceeds_its_part, held_series, share_of_highest
 from tbdash.project.project import Project
 from tbdash.project.recipes.recipe import YEARS_FITTED, border_year
-from tbdash.service.cache import cached
+from tbdash.runtime.cache import cached
 from tbdash.tables.flags import ends_low
 from tbdash.tables.frames import frame
 

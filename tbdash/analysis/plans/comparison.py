@@ -8,7 +8,7 @@ from tbdash.analysis.plans.scenario import scenario
 from tbdash.analysis.uncertainty.bands import bands_or_reason, how_often_lower
 from tbdash.analysis.uncertainty.baseline import Interval
 from tbdash.project.project import Project
-from tbdash.service import progress
+from tbdash.runtime import progress
 
 CURRENT = ""  # the key of the scenario that the sliders set
 

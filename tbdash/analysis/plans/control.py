@@ -15,9 +15,9 @@ from tbdash.numerics.control.sweep import sweep
 from tbdash.numerics.control.transcription import transcribe
 from tbdash.project.project import Project
 from tbdash.project.settings import CONTROL_METHODS, ControlSettings
-from tbdash.service import progress
-from tbdash.service.cache import cached
-from tbdash.service.errors import InputError
+from tbdash.runtime import progress
+from tbdash.runtime.cache import cached
+from tbdash.runtime.errors import InputError
 
 SOLVERS = {"sweep": sweep, "direct": transcribe}
 SCALES = np.linspace(0, 2, 21)

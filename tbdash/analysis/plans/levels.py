@@ -11,9 +11,9 @@ from tbdash.locale import _
 from tbdash.models.declaration import Model
 from tbdash.models.names import in_region, split
 from tbdash.project.project import Project
-from tbdash.service import progress
-from tbdash.service.errors import InputError
-from tbdash.service.values import require_known
+from tbdash.runtime import progress
+from tbdash.runtime.errors import InputError
+from tbdash.runtime.values import require_known
 
 HALF_TIMES = np.geomspace(1e6, 1e-2, 25)
 

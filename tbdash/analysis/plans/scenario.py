@@ -26,9 +26,9 @@ from tbdash.numerics.arrays import Array
 from tbdash.numerics.control.controlled_system import ramp
 from tbdash.project.project import Project
 from tbdash.project.settings import ScenarioSettings, Schedule
-from tbdash.service import progress
-from tbdash.service.cache import cached
-from tbdash.service.errors import InputError
+from tbdash.runtime import progress
+from tbdash.runtime.cache import cached
+from tbdash.runtime.errors import InputError
 from tbdash.tables.frames import frame
 
 if TYPE_CHECKING:

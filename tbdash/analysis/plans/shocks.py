@@ -14,7 +14,7 @@ from tbdash.locale import _
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
 from tbdash.project.settings import UNDATED, ControlSettings, Points
-from tbdash.service.values import require_known
+from tbdash.runtime.values import require_known
 
 
 def shock_names(project: Project) -> list[str]:

@@ -23,8 +23,8 @@ from tbdash.models.names import split
 from tbdash.models.run import Run, instants
 from tbdash.numerics.arrays import Array, Mask
 from tbdash.project.project import Project
-from tbdash.service.errors import InputError, TbdashError
-from tbdash.service.memo import memoised
+from tbdash.runtime.errors import InputError, TbdashError
+from tbdash.runtime.memo import memoised
 from tbdash.tables.frames import frame
 
 if TYPE_CHECKING:

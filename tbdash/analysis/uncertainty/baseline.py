@@ -12,8 +12,8 @@ from tbdash.models.run import instants
 from tbdash.models.stability.r0 import Frozen
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project, end_of_run
-from tbdash.service import progress
-from tbdash.service.cache import cached
+from tbdash.runtime import progress
+from tbdash.runtime.cache import cached
 from tbdash.tables.frames import courses
 
 if TYPE_CHECKING:

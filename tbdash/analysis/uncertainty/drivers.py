@@ -15,8 +15,8 @@ from tbdash.models.batch import RTOL, Batch
 from tbdash.models.names import TREND, group_of
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
-from tbdash.service.errors import SolverError
-from tbdash.service.values import require_known
+from tbdash.runtime.errors import SolverError
+from tbdash.runtime.values import require_known
 
 FUTURE = "future."  # before the name of a trend
 DRAWS_A_CAUSE = 4

@@ -15,10 +15,10 @@ from tbdash.numerics.arrays import Array
 from tbdash.numerics.fitting.refits import refits
 from tbdash.project.independent_regions import independent_regions, named
 from tbdash.project.project import Project
-from tbdash.service import progress
-from tbdash.service.cache import cached
-from tbdash.service.errors import InputError, SolverError
-from tbdash.service.memo import memoised
+from tbdash.runtime import progress
+from tbdash.runtime.cache import cached
+from tbdash.runtime.errors import InputError, SolverError
+from tbdash.runtime.memo import memoised
 
 MOST_FAILED = 0.1
 REFITTING = 0.8  # the share of the work

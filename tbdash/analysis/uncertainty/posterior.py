@@ -16,7 +16,7 @@ from tbdash.models.names import TREND, group_of
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.fitting.least_squares import Problem
 from tbdash.project.project import Project
-from tbdash.service.errors import SolverError
+from tbdash.runtime.errors import SolverError
 
 LEAST_NOISE = 1e-6
 SMALL_VARIANCE = 0.03  # corrections of first order stop growing here

@@ -5,7 +5,7 @@ import numpy as np
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.forcing.trends import PIECES_A_YEAR, Curve, Drift, Pieces, Population
 from tbdash.numerics.arrays import Array
-from tbdash.service.memo import memoised
+from tbdash.runtime.memo import memoised
 
 
 def inputs(epidemic: Epidemic, time: Array) -> Array:

@@ -8,8 +8,8 @@ from pydantic import Field, model_validator
 
 from tbdash.locale import _
 from tbdash.numerics.arrays import Array
-from tbdash.service.errors import InputError
-from tbdash.service.values import Value
+from tbdash.runtime.errors import InputError
+from tbdash.runtime.values import Value
 
 MOST_HARMONICS = 30
 

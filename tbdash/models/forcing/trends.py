@@ -11,8 +11,8 @@ from pydantic import Field, model_validator
 
 from tbdash.locale import _, number
 from tbdash.numerics.arrays import Array
-from tbdash.service.errors import InputError
-from tbdash.service.values import Value
+from tbdash.runtime.errors import InputError
+from tbdash.runtime.values import Value
 
 PIECES_A_YEAR = 2
 RECENT_YEARS = 5

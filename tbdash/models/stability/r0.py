@@ -12,7 +12,7 @@ from tbdash.models.equations import Equations
 from tbdash.models.forcing.inputs import frozen_inputs
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.calls import call, dense
-from tbdash.service.errors import SolverError
+from tbdash.runtime.errors import SolverError
 
 
 class Frozen:

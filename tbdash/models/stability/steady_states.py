@@ -11,7 +11,7 @@ from tbdash.models.run import Run
 from tbdash.models.stability.r0 import Frozen
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.continuation import Curve, Lost, Point
-from tbdash.service.errors import SolverError
+from tbdash.runtime.errors import SolverError
 
 # The unknowns are asinh(x / unit): like logarithms, but they reach zero.
 PEOPLE_UNIT, FACTOR_UNIT = 1e-6, 1e-3

@@ -20,7 +20,7 @@ from tbdash.numerics.control.adjoint import switching_function
 from tbdash.numerics.control.controlled_system import ControlledSystem
 from tbdash.numerics.control.problem import ControlProblem
 from tbdash.numerics.ode.system import Trajectory
-from tbdash.service import progress
+from tbdash.runtime import progress
 
 MOST_ITERATIONS = 300
 TOLERANCE = 1e-6  # as a share of what the first guess averts

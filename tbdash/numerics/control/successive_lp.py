@@ -15,7 +15,7 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from tbdash.numerics.arrays import Array
-from tbdash.service import progress
+from tbdash.runtime import progress
 
 USUAL_STEPS, MOST_STEPS = 5, 60
 CORRECTIONS = 3

@@ -11,7 +11,7 @@ import numpy as np
 
 from tbdash.numerics.control.adjoint import switching_function
 from tbdash.numerics.control.problem import ControlProblem, Optimum
-from tbdash.service import progress
+from tbdash.runtime import progress
 
 MOST_SWEEPS = 500
 GAP = 1e-10  # as a share of J

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 
 from tbdash.numerics.control.problem import ControlProblem, Optimum
-from tbdash.service import progress
+from tbdash.runtime import progress
 
 NODES = (1 / 3, 1.0)
 RADAU = ((5 / 12, -1 / 12), (3 / 4, 1 / 4))

@@ -35,7 +35,7 @@ from scipy.linalg.lapack import dtrtri
 
 from tbdash.numerics.arrays import Array, Mask
 from tbdash.numerics.fitting.subcondition import factorise, subconditions
-from tbdash.service import progress
+from tbdash.runtime import progress
 
 Method = Literal["gauss-newton", "trust-region"]
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.fitting.least_squares import FINEST_PRECISION, Problem, Solution, covariance, solve
-from tbdash.service import progress
+from tbdash.runtime import progress
 
 STEPS_TO_THE_LIMIT = 3.5
 LONGEST_STEP, MOST_STEPS = 0.7, 40

@@ -13,7 +13,7 @@ import numpy as np
 
 from tbdash.numerics.arrays import Array, Mask
 from tbdash.numerics.fitting.least_squares import FINEST_PRECISION, Problem, solve
-from tbdash.service import progress
+from tbdash.runtime import progress
 
 TOLERANCE = 0.02  # in standard deviations
 MOST_STEPS, LONGEST_STEP = 30, 1.0

@@ -25,8 +25,8 @@ from tbdash.locale import _
 from tbdash.numerics.arrays import Array, Places
 from tbdash.numerics.calls import dense
 from tbdash.numerics.ode import compiler, interpreted
-from tbdash.service import progress, settings
-from tbdash.service.errors import SolverError
+from tbdash.runtime import progress, settings
+from tbdash.runtime.errors import SolverError
 
 # Each method's local tolerance is set so that the global error stays well under 1e-6.
 STEPPER_RTOL = 1e-7

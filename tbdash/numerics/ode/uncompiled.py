@@ -9,7 +9,7 @@ from scipy.integrate import RK45
 
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.calls import call
-from tbdash.service import progress
+from tbdash.runtime import progress
 
 STRICTER = 0.1  # RK45 limits the mean error of the states, not the largest
 

@@ -13,7 +13,7 @@ from tbdash.project.aims import Aim, change, exceeds_its_part, held_series, last
 from tbdash.project.data import Data
 from tbdash.project.recipes import todays_figures
 from tbdash.project.recipes.recipe import DETECTED, Recipe, cases_of, fitted_span, population_of, require_in_people
-from tbdash.service.errors import InputError
+from tbdash.runtime.errors import InputError
 from tbdash.tables.series import Series
 from tbdash.tables.who import Country
 from tbdash.tables.who_further import RISK_WITH_HIV, USUAL_ART

@@ -16,7 +16,7 @@ from tbdash.models.forcing.trends import Curve, Population
 from tbdash.models.names import INITIAL, TREND, group_of, in_region, region_label, split
 from tbdash.project.aims import Aim
 from tbdash.project.data import Data
-from tbdash.service.errors import InputError
+from tbdash.runtime.errors import InputError
 from tbdash.tables.series import Series
 from tbdash.tables.who import Country
 

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import count
 
-from tbdash.figures.text import glossary
 from tbdash.locale import _, language
 from tbdash.project.project import Project
 from tbdash.report.blocks import Block, Heading, Paragraph, Table, colophon
 from tbdash.report.brief import annexes, opening, service_annexes, spending
 from tbdash.report.lead import ServiceLead, lead_of
-from tbdash.service import progress
+from tbdash.runtime import progress
+from tbdash.text import glossary
 
 Annexes = tuple[Callable[..., Iterator[Block]], ...]
 

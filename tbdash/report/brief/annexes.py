@@ -10,11 +10,8 @@ from tbdash.analysis.fitting.backtest import backtest, backtest_band, origins, u
 from tbdash.analysis.fitting.match import match
 from tbdash.analysis.plans.projection import Projection
 from tbdash.analysis.plans.scenario import Scenario
-from tbdash.figures.charts import fit, outlook, projection
-from tbdash.figures.charts import trends as trend_charts
-from tbdash.figures.text import data as data_text
-from tbdash.figures.text import sentences
-from tbdash.figures.text import verdict as verdict_text
+from tbdash.figures import fit, outlook, projection
+from tbdash.figures import trends as trend_charts
 from tbdash.locale import _, count, listing, number, percent, with_semicolons
 from tbdash.models.declaration import PEOPLE, Model
 from tbdash.models.names import INITIAL, declared, in_region, lever_label, quantity_label, region_label, split
@@ -22,7 +19,10 @@ from tbdash.project.project import Project
 from tbdash.project.studies import study_of
 from tbdash.report.blocks import Block, Bullets, Caution, Chart, Heading, Paragraph, Table
 from tbdash.report.lead import Lead
-from tbdash.service.errors import TbdashError
+from tbdash.runtime.errors import TbdashError
+from tbdash.text import data as data_text
+from tbdash.text import sentences
+from tbdash.text import verdict as verdict_text
 
 
 def course(project: Project, lead: Lead) -> Iterator[Block]:

@@ -10,16 +10,16 @@ from tbdash.analysis.budget.robustness import switching_cost
 from tbdash.analysis.budget.service_plan import BestServicePlan, cut_services
 from tbdash.analysis.plans.control import Control
 from tbdash.analysis.uncertainty.drivers import FUTURE, STEP, drivers
-from tbdash.figures.text import sentences, uncertainty
-from tbdash.figures.text.budget import added_budget, money
-from tbdash.figures.text.budget.priorities import close_choice
 from tbdash.locale import _, percent
 from tbdash.models.batch import Batch
 from tbdash.models.names import declared, lever_label, region_label, split
 from tbdash.project.project import Project
 from tbdash.report.blocks import shortened
 from tbdash.report.lead import Lead, ServiceLead
-from tbdash.service.errors import TbdashError
+from tbdash.runtime.errors import TbdashError
+from tbdash.text import sentences, uncertainty
+from tbdash.text.budget import added_budget, money
+from tbdash.text.budget.priorities import close_choice
 
 
 def main_assumptions(project: Project, lead: Lead) -> list[str]:

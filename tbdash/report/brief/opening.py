@@ -7,13 +7,7 @@ from tbdash.analysis.budget.costing import Appraisal, appraise, by_year
 from tbdash.analysis.budget.plan import BudgetPlan
 from tbdash.analysis.plans.control import Control
 from tbdash.analysis.plans.scenario import scenario
-from tbdash.figures.charts import outlook
-from tbdash.figures.text import sentences
-from tbdash.figures.text.budget import added_budget, money
-from tbdash.figures.text.data import model_source
-from tbdash.figures.text.key_figures import figures_for_a_report, key_figures
-from tbdash.figures.text.tables import KeyFigure
-from tbdash.figures.text.verdict import cautions
+from tbdash.figures import outlook
 from tbdash.locale import _, count, percent
 from tbdash.models.names import lever_label, region_label, split
 from tbdash.project.project import Project
@@ -23,6 +17,12 @@ from tbdash.report.brief import service_story
 from tbdash.report.brief.assumption import main_assumptions
 from tbdash.report.brief.story import Story
 from tbdash.report.lead import Lead, ServiceLead
+from tbdash.text import sentences
+from tbdash.text.budget import added_budget, money
+from tbdash.text.data import model_source
+from tbdash.text.key_figures import figures_for_a_report, key_figures
+from tbdash.text.tables import KeyFigure
+from tbdash.text.verdict import cautions
 
 LONGEST_TITLE, LONGEST_SOURCE, LONGEST_CAUTION = 45, 90, 320  # characters
 MOST_LEVERS = 4

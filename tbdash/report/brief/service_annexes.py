@@ -7,18 +7,18 @@ from tbdash.analysis.budget.evidence import beside_published
 from tbdash.analysis.budget.priorities import priorities as ranked
 from tbdash.analysis.budget.service_plan import BestServicePlan, gain_without_standard, prices_of_keeping
 from tbdash.analysis.budget.today import today
-from tbdash.figures.charts.services import spending_by_year
-from tbdash.figures.text import services, standard_of_care
-from tbdash.figures.text import today as today_text
-from tbdash.figures.text.budget import funding, priorities, programme_cost
-from tbdash.figures.text.data import model_source
-from tbdash.figures.text.tables import Rows, only_columns
+from tbdash.figures.services import spending_by_year
 from tbdash.locale import _, count
 from tbdash.project.project import Project
 from tbdash.report.blocks import Block, Chart, Heading, Paragraph, Table
 from tbdash.report.brief.service_story import gap_words, ranked_years
 from tbdash.report.brief.spending import unit_costs
 from tbdash.report.lead import ServiceLead
+from tbdash.text import services, standard_of_care
+from tbdash.text import today as today_text
+from tbdash.text.budget import funding, priorities, programme_cost
+from tbdash.text.data import model_source
+from tbdash.text.tables import Rows, only_columns
 
 LETTERS_ACROSS = 70  # that fit on a page beside the rows' names, with one for each gap
 # The columns of the priorities and of the published evidence that a page has room for.

@@ -7,18 +7,18 @@ import numpy as np
 from tbdash.analysis.budget.service_plan import SAME_MONEY
 from tbdash.analysis.plans.coverage import ServicePlan
 from tbdash.analysis.uncertainty.ensemble import failures
-from tbdash.figures.charts import outlook
-from tbdash.figures.charts.services import running_deaths
-from tbdash.figures.text import services, standard_of_care, uncertainty
-from tbdash.figures.text.budget import funding, money
-from tbdash.figures.text.key_figures import key_figures
-from tbdash.figures.text.tables import KeyFigure
+from tbdash.figures import outlook
+from tbdash.figures.services import running_deaths
 from tbdash.locale import _, percent
 from tbdash.models.names import lever_label
 from tbdash.project.project import Project
 from tbdash.report.blocks import Block, KeyFigures, Paragraph, Table
 from tbdash.report.brief.story import Story
 from tbdash.report.lead import ServiceLead
+from tbdash.text import services, standard_of_care, uncertainty
+from tbdash.text.budget import funding, money
+from tbdash.text.key_figures import key_figures
+from tbdash.text.tables import KeyFigure
 
 # The table's rows and the chart's height in inches. Both give way if the page has more letters than usual.
 ROOMY, CROWDED, USUAL_LETTERS = (5, 1.7), (3, 1.5), 450

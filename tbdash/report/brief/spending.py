@@ -5,18 +5,18 @@ from collections.abc import Iterator
 from tbdash.analysis.budget.plan import BudgetPlan, frontier
 from tbdash.analysis.budget.robustness import robustness, switching_cost
 from tbdash.analysis.plans.comparison import CURRENT, chances, options
-from tbdash.figures.charts import budget as money_charts
-from tbdash.figures.text import comparison as comparison_text
-from tbdash.figures.text import sentences
-from tbdash.figures.text.budget import added_budget, money
-from tbdash.figures.text.data import model_source
-from tbdash.figures.text.tables import only_columns
+from tbdash.figures import budget as money_charts
 from tbdash.locale import _, listing, number, percent
 from tbdash.models.names import lever_label
 from tbdash.project.project import Project
 from tbdash.report.blocks import Block, Bullets, Caution, Chart, Heading, Paragraph, Table
 from tbdash.report.lead import Lead, ServiceLead, plan_or_reason
-from tbdash.service.errors import TbdashError
+from tbdash.runtime.errors import TbdashError
+from tbdash.text import comparison as comparison_text
+from tbdash.text import sentences
+from tbdash.text.budget import added_budget, money
+from tbdash.text.data import model_source
+from tbdash.text.tables import only_columns
 
 # The columns of the scenarios side by side. One table of them all would be wider than the page.
 EFFECTS, COSTS, VALUE = (0, 1, 2, 3, 7), (0, 4, 5, 6, 8), (0, 3, 5, 6, 7)

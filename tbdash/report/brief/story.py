@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from tbdash.figures.charts.outlook import Shown
+from tbdash.figures.outlook import Shown
 from tbdash.report.blocks import Block
 
 

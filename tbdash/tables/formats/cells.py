@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from tbdash.locale import _, count
-from tbdash.service.errors import InputError
+from tbdash.runtime.errors import InputError
 
 LARGEST_FILE = 25_000_000
 LARGEST_UNPACKED = 200_000_000

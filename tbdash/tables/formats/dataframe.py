@@ -12,7 +12,7 @@ import pandas as pd
 
 from tbdash.locale import _
 from tbdash.models.names import in_region, split
-from tbdash.service.errors import InputError
+from tbdash.runtime.errors import InputError
 from tbdash.tables.choices import LABEL, MONTH, PERIOD, QUARTER, REGION
 from tbdash.tables.formats.cells import Cell, check_size
 from tbdash.tables.formats.grid import Sheet, shown

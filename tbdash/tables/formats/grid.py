@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from itertools import chain, islice, pairwise
 
 from tbdash.locale import _
-from tbdash.service.errors import InputError
+from tbdash.runtime.errors import InputError
 from tbdash.tables.formats.cells import (
     LARGEST_FILE,
     LARGEST_UNPACKED,

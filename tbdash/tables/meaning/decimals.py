@@ -5,7 +5,7 @@ import re
 from tbdash.locale import _, count
 from tbdash.models.catalogue import known_series
 from tbdash.models.declaration import PEOPLE
-from tbdash.service.errors import InputError
+from tbdash.runtime.errors import InputError
 from tbdash.tables.choices import Ambiguity
 from tbdash.tables.formats.grid import UNSAVED_FORMULA, Cell, shown
 from tbdash.tables.series import LARGEST_DATUM

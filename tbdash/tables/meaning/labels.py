@@ -7,7 +7,7 @@ from tbdash.locale import _
 from tbdash.models.catalogue import MODELS, known_series
 from tbdash.models.declaration import COMMON_OUTPUTS, PEOPLE
 from tbdash.models.names import in_region, split
-from tbdash.service.errors import InputError
+from tbdash.runtime.errors import InputError
 from tbdash.tables.choices import REGIONS, Ambiguity, column_question, series_labels
 from tbdash.tables.meaning.context import check_context
 from tbdash.tables.meaning.likelihood import likeliest_first

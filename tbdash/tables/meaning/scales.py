@@ -6,7 +6,7 @@ from dataclasses import replace
 from statistics import median
 
 from tbdash.locale import _, listing
-from tbdash.service.errors import InputError
+from tbdash.runtime.errors import InputError
 from tbdash.tables.choices import IGNORE, POPULATION_UNIT, SCALES, unit_question
 from tbdash.tables.structure.entries import Blocks, Body
 from tbdash.tables.structure.layout import VALUES, Column

@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from tbdash.locale import _
-from tbdash.service.errors import InputError
+from tbdash.runtime.errors import InputError
 from tbdash.tables.choices import IGNORE, REGION
 from tbdash.tables.formats.grid import text_at
 from tbdash.tables.structure.layout import VALUES, Column, Layout, layout_of

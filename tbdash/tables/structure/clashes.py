@@ -2,7 +2,7 @@
 
 from tbdash.locale import _
 from tbdash.models.names import in_region
-from tbdash.service.errors import InputError
+from tbdash.runtime.errors import InputError
 from tbdash.tables.choices import IGNORE, LABEL, REGION, key_question
 from tbdash.tables.formats.grid import shown
 from tbdash.tables.structure.entries import Body, Entry

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from tbdash.locale import _
-from tbdash.service.errors import InputError
+from tbdash.runtime.errors import InputError
 from tbdash.tables.choices import IGNORE, LABEL, REGION
 from tbdash.tables.formats.grid import Cell, text_at
 from tbdash.tables.structure.countries import country_columns, of_country, with_countries, without_world_regions

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from tbdash.locale import _
-from tbdash.service.errors import InputError
+from tbdash.runtime.errors import InputError
 from tbdash.tables.choices import IGNORE, LABEL, MONTH, PERIOD, QUARTER, REGION, Ambiguity
 from tbdash.tables.formats.grid import Cell, Sheet, shown, text_at
 from tbdash.tables.structure.footnotes import end_of_table

@@ -4,7 +4,7 @@ from collections import Counter
 
 from tbdash.locale import _
 from tbdash.models.regions import LONGEST_NAME
-from tbdash.service.errors import InputError
+from tbdash.runtime.errors import InputError
 from tbdash.tables.text.headers import is_total
 from tbdash.tables.text.places import is_unknown_place
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from tbdash.locale import _, count
 from tbdash.models.catalogue import known_series
-from tbdash.service.errors import InputError
+from tbdash.runtime.errors import InputError
 from tbdash.tables.text.headers import is_total, words_of
 from tbdash.tables.text.periods import Period
 from tbdash.tables.text.places import is_country

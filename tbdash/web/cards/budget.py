@@ -8,13 +8,13 @@ from tbdash.analysis.budget.robustness import Robustness, robustness_of, switchi
 from tbdash.analysis.budget.service_plan import BestServicePlan
 from tbdash.analysis.uncertainty.bands import budget_bands
 from tbdash.analysis.uncertainty.ensemble import failures
-from tbdash.figures.charts import budget as money_charts
-from tbdash.figures.text import sentences
-from tbdash.figures.text.budget import added_budget, money
+from tbdash.figures import budget as money_charts
 from tbdash.locale import _
 from tbdash.models.names import lever_label
 from tbdash.project.project import Project
-from tbdash.service.errors import SolverError, TbdashError
+from tbdash.runtime.errors import SolverError, TbdashError
+from tbdash.text import sentences
+from tbdash.text.budget import added_budget, money
 from tbdash.web import counterparts
 from tbdash.web.cards import comparison, notes, plan, uncertainty
 from tbdash.web.cards import controls as common_controls

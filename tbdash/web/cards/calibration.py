@@ -5,12 +5,12 @@ from typing import Any
 from tbdash.analysis.fitting.backtest import backtest, backtest_band, origins, usual_origin
 from tbdash.analysis.fitting.match import Match
 from tbdash.analysis.uncertainty.ensemble import failures
-from tbdash.figures.charts import trends as trend_charts
-from tbdash.figures.text import verdict as verdict_text
+from tbdash.figures import trends as trend_charts
 from tbdash.locale import _, count, span
 from tbdash.models.names import quantity_label, split
-from tbdash.service.errors import TbdashError
+from tbdash.runtime.errors import TbdashError
 from tbdash.tables.series import period_label
+from tbdash.text import verdict as verdict_text
 from tbdash.web.cards import notes
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import card, chart, group, hint, notice, table

@@ -6,14 +6,14 @@ from typing import Any
 from tbdash.analysis.plans.comparison import CURRENT, chances, options, variants
 from tbdash.analysis.plans.projection import Projection
 from tbdash.analysis.plans.scenario import following, scenario
-from tbdash.figures.charts import budget as money_charts
-from tbdash.figures.charts import outlook
-from tbdash.figures.text import comparison as comparison_text
-from tbdash.figures.text.budget import money
+from tbdash.figures import budget as money_charts
+from tbdash.figures import outlook
 from tbdash.locale import _, language
 from tbdash.project.settings import NamedScenario
-from tbdash.service.errors import InputError
-from tbdash.service.values import require_known
+from tbdash.runtime.errors import InputError
+from tbdash.runtime.values import require_known
+from tbdash.text import comparison as comparison_text
+from tbdash.text.budget import money
 from tbdash.web.cards import notes
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, card, hint, notice, table

@@ -1,10 +1,10 @@
 """The controls that more than one tab has."""
 
-from tbdash.figures.text import sentences
-from tbdash.figures.text.sentences import burden_label
 from tbdash.locale import _
 from tbdash.models.declaration import Model
 from tbdash.models.names import CEILING, group_of, region_label, split, value_label
+from tbdash.text import sentences
+from tbdash.text.sentences import burden_label
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, group, hint
 from tbdash.web.widgets.nodes import Node, html

@@ -3,10 +3,10 @@
 from typing import Any
 
 from tbdash.analysis.budget.today import spending
-from tbdash.figures.text.budget import programme_cost
-from tbdash.figures.text.budget.money import cost_items
 from tbdash.locale import _
 from tbdash.project.costs import CEILING_RANGE, COST_RANGE, DOLLARS, LIMITS, MANAGEMENT, ONLY_FOR_LEVERS
+from tbdash.text.budget import programme_cost
+from tbdash.text.budget.money import cost_items
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, card, hint, notice, table
 from tbdash.web.widgets.nodes import Node, html

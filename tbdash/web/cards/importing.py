@@ -5,10 +5,7 @@ from typing import Any
 
 from tbdash.analysis.fitting.calibration import calibrate
 from tbdash.analysis.fitting.match import match
-from tbdash.figures.charts import data as figures
-from tbdash.figures.text import sentences
-from tbdash.figures.text.data import borrowed
-from tbdash.figures.text.sentences import mid_sentence
+from tbdash.figures import data as figures
 from tbdash.locale import N_, _, count, listing
 from tbdash.models.catalogue import expecting, known_series, series_in_tables
 from tbdash.models.declaration import COMMON_OUTPUTS
@@ -18,10 +15,13 @@ from tbdash.project.costs import MANAGEMENT
 from tbdash.project.data import Data
 from tbdash.project.importing import OtherPlace, own_study, removed, with_tables
 from tbdash.project.project import Project
-from tbdash.service.errors import InputError
+from tbdash.runtime.errors import InputError
 from tbdash.tables import choices
 from tbdash.tables.reading import Table
 from tbdash.tables.series import period_label
+from tbdash.text import sentences
+from tbdash.text.data import borrowed
+from tbdash.text.sentences import mid_sentence
 from tbdash.web.actions import questions
 from tbdash.web.counterparts import how_to_get_services
 from tbdash.web.form import Form

@@ -4,13 +4,13 @@ from functools import lru_cache
 from typing import Any
 
 from tbdash.analysis.simulation import Baseline
-from tbdash.figures.charts import fit
-from tbdash.figures.charts.theme import Figure
-from tbdash.figures.text import data as data_text
-from tbdash.figures.text.sentences import baseline_caption
-from tbdash.figures.text.verdict import cautions
+from tbdash.figures import fit
+from tbdash.figures.theme import Figure
 from tbdash.locale import _, language
 from tbdash.project.project import Project
+from tbdash.text import data as data_text
+from tbdash.text.sentences import baseline_caption
+from tbdash.text.verdict import cautions
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, chart, notice
 from tbdash.web.widgets.nodes import Node, html

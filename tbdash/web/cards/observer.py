@@ -5,7 +5,7 @@ from typing import Any
 from tbdash.analysis.fitting.fit import fit
 from tbdash.analysis.fitting.match import Compared, match
 from tbdash.analysis.fitting.observer import divergence_advice, observe, observed_series
-from tbdash.figures.charts import observer as figures
+from tbdash.figures import observer as figures
 from tbdash.locale import _, percent
 from tbdash.models.names import value_label
 from tbdash.web.cards import notes

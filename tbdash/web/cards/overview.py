@@ -9,17 +9,17 @@ from tbdash.analysis.budget.evidence import beside_published, same_money
 from tbdash.analysis.fitting.calibration import calibrate
 from tbdash.analysis.fitting.match import Match
 from tbdash.analysis.overview import last_year, yearly
-from tbdash.figures.charts import overview as figures
-from tbdash.figures.text import evidence
-from tbdash.figures.text.budget import priorities
-from tbdash.figures.text.data import origins
-from tbdash.figures.text.sentences import CLOSE, mid_sentence
-from tbdash.figures.text.uncertainty import signed
+from tbdash.figures import overview as figures
 from tbdash.locale import _, count, number, percent, span
 from tbdash.models.declaration import SHARE, Overview
 from tbdash.models.names import quantity_label
 from tbdash.project.studies import counterparts, study
 from tbdash.tables.series import period_label
+from tbdash.text import evidence
+from tbdash.text.budget import priorities
+from tbdash.text.data import origins
+from tbdash.text.sentences import CLOSE, mid_sentence
+from tbdash.text.uncertainty import signed
 from tbdash.web.cards import notes
 from tbdash.web.counterparts import title
 from tbdash.web.form import Form

@@ -3,10 +3,10 @@
 from typing import Any
 
 from tbdash.analysis.fitting.priors import USUAL_SPREAD, centres
-from tbdash.figures.text import sentences
 from tbdash.locale import N_, _, number
 from tbdash.models.names import TREND, declared, group_of, value_label
 from tbdash.project.settings import Fit
+from tbdash.text import sentences
 from tbdash.web.cards import controls as common_controls
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import card, hint, table

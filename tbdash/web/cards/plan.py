@@ -7,14 +7,14 @@ from tbdash.analysis.budget.robustness import Robustness
 from tbdash.analysis.plans.milestones import applies
 from tbdash.analysis.plans.projection import Projection
 from tbdash.analysis.uncertainty.bands import Bands
-from tbdash.figures.charts import outlook
-from tbdash.figures.charts import projection as figures
-from tbdash.figures.text import key_figures as plan_text
-from tbdash.figures.text import sentences
-from tbdash.figures.text.budget import money
+from tbdash.figures import outlook
+from tbdash.figures import projection as figures
 from tbdash.locale import _
 from tbdash.models.declaration import SHARE
 from tbdash.models.names import in_region, lever_label, quantity_label, region_label, split, symbol
+from tbdash.text import key_figures as plan_text
+from tbdash.text import sentences
+from tbdash.text.budget import money
 from tbdash.web.cards.controls import moving_ceilings
 from tbdash.web.cards.notes import model_chart
 from tbdash.web.form import Form

@@ -9,8 +9,8 @@ from tbdash.analysis.fitting.match import match
 from tbdash.locale import N_, _, count
 from tbdash.project.importing import with_tables
 from tbdash.project.proportion import SURVEY
-from tbdash.service.errors import InputError
-from tbdash.service.values import read_number, read_year
+from tbdash.runtime.errors import InputError
+from tbdash.runtime.values import read_number, read_year
 from tbdash.tables.reading import Table
 from tbdash.tables.series import Series
 from tbdash.web.form import VIEW, Form

@@ -1,9 +1,9 @@
 """The Data tab's cards on today's programme: its services, its reported counts, and the other single figures."""
 
 from tbdash.analysis.budget.today import Today, today
-from tbdash.figures.text import today as today_text
 from tbdash.locale import _
 from tbdash.models.declaration import SHARE
+from tbdash.text import today as today_text
 from tbdash.web.cards import costs
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import card, hint, table

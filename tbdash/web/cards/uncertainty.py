@@ -10,12 +10,12 @@ from tbdash.analysis.uncertainty.bands import Bands, bands, totals_only
 from tbdash.analysis.uncertainty.baseline import r0_interval
 from tbdash.analysis.uncertainty.drivers import MEASURED_TO, budget_drivers, drivers
 from tbdash.analysis.uncertainty.ensemble import Standing, failures, not_these_values, standing
-from tbdash.figures.charts import uncertainty as uncertainty_charts
-from tbdash.figures.text import uncertainty as uncertainty_text
+from tbdash.figures import uncertainty as uncertainty_charts
 from tbdash.locale import _, percent, span
 from tbdash.models.names import value_label
 from tbdash.project.project import Project
-from tbdash.service.errors import TbdashError
+from tbdash.runtime.errors import TbdashError
+from tbdash.text import uncertainty as uncertainty_text
 from tbdash.web.cards import notes
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import card, group, hint, notice, table

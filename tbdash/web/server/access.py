@@ -10,7 +10,7 @@ from dash.exceptions import DependencyException
 from werkzeug.exceptions import HTTPException
 
 from tbdash.locale import LANGUAGES, N_, _, speaking
-from tbdash.service import logs, settings
+from tbdash.runtime import logs, settings
 
 LARGEST_REQUEST = 30 * 10**6  # the open project, one that replaces it, and tables that wait
 LOOPBACK_PORT = "TBDASH_LOOPBACK_PORT"  # in Flask's config, when the server listens for its own machine alone

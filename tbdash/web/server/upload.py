@@ -12,8 +12,8 @@ from werkzeug.formparser import FormDataParser
 
 from tbdash.locale import LANGUAGES, N_, _, speaking
 from tbdash.project import files
-from tbdash.service.errors import InputError
-from tbdash.service.values import Value
+from tbdash.runtime.errors import InputError
+from tbdash.runtime.values import Value
 from tbdash.tables.reading import LARGEST_FILE, Ambiguity, Choices, Table, read_table
 
 LONGEST_NAME = 120

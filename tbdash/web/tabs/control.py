@@ -6,14 +6,14 @@ from tbdash.analysis.plans.control import Control, CrossCheck, cross_check, fail
 from tbdash.analysis.plans.projection import Projection
 from tbdash.analysis.plans.scenario import scenario
 from tbdash.analysis.uncertainty.bands import control_bands, how_often_lower, scenario_bands
-from tbdash.figures.charts import projection as figures
-from tbdash.figures.charts import theme
-from tbdash.figures.text import sentences
+from tbdash.figures import projection as figures
+from tbdash.figures import theme
 from tbdash.locale import _, count, number, percent
 from tbdash.models.names import in_region, lever_label, quantity_label, split
 from tbdash.project.project import Project
 from tbdash.project.settings import CONTROL_METHODS
-from tbdash.service.errors import InputError, SolverError
+from tbdash.runtime.errors import InputError, SolverError
+from tbdash.text import sentences
 from tbdash.web.cards import budget, comparison, costs, notes, plan, uncertainty
 from tbdash.web.cards import controls as common_controls
 from tbdash.web.cards.services import best_plan

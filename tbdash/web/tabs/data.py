@@ -4,8 +4,7 @@ from typing import Any
 
 from tbdash.analysis.fitting.observation import simulated_data
 from tbdash.analysis.simulation import baseline
-from tbdash.figures.charts import data as figures
-from tbdash.figures.text import data as data_text
+from tbdash.figures import data as figures
 from tbdash.locale import _, count, percent, span, with_semicolons
 from tbdash.models.declaration import PEOPLE, SHARE
 from tbdash.models.names import quantity_label, split
@@ -13,6 +12,7 @@ from tbdash.project.studies import OWN
 from tbdash.tables.flags import gaps, jumps
 from tbdash.tables.reading import LARGEST_FILE
 from tbdash.tables.series import Series, period_label, period_name
+from tbdash.text import data as data_text
 from tbdash.web.cards import importing, notes, survey, todays_figures
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, card, chart, group, headline, hint, key_figures, table, tool

@@ -12,15 +12,15 @@ from tbdash.analysis.fitting.observer import observed_series
 from tbdash.analysis.fitting.starts import several_starts
 from tbdash.analysis.fitting.verdict import verdict
 from tbdash.analysis.simulation import Baseline, baseline, r0_if_offered
-from tbdash.figures.charts import fit as figures
-from tbdash.figures.text import sentences
-from tbdash.figures.text.uncertainty import rival_optima, starts
+from tbdash.figures import fit as figures
 from tbdash.locale import _, count, number, percent
 from tbdash.models.declaration import COMMON_OUTPUTS
 from tbdash.models.names import quantity_label, split
 from tbdash.project.project import Project
 from tbdash.project.settings import FIT_METHODS, Fit
 from tbdash.tables.series import period_label
+from tbdash.text import sentences
+from tbdash.text.uncertainty import rival_optima, starts
 from tbdash.web.cards import calibration, notes, observer, overview, parameters, uncertainty
 from tbdash.web.cards import controls as common_controls
 from tbdash.web.form import Form

@@ -4,17 +4,17 @@ from typing import Any
 
 from tbdash.analysis.equilibria import Equilibria, equilibria
 from tbdash.analysis.simulation import r0_if_offered
-from tbdash.figures.charts import equilibria as equilibrium_charts
-from tbdash.figures.charts import theme
-from tbdash.figures.charts.diagram import drawn_part, flow_diagram
-from tbdash.figures.text import data as data_text
-from tbdash.figures.text import equilibria as equilibrium_text
-from tbdash.figures.text import formulas
+from tbdash.figures import equilibria as equilibrium_charts
+from tbdash.figures import theme
+from tbdash.figures.diagram import drawn_part, flow_diagram
 from tbdash.locale import _, count, listing, number
 from tbdash.models.declaration import Model
 from tbdash.models.names import declared, quantity_label, region_label, split, symbol, value_label
 from tbdash.models.regions import MIGRATION, Regions
 from tbdash.models.stability.r0 import r0
+from tbdash.text import data as data_text
+from tbdash.text import equilibria as equilibrium_text
+from tbdash.text import formulas
 from tbdash.web.cards import controls as common_controls
 from tbdash.web.cards import notes, overview, uncertainty
 from tbdash.web.form import Form

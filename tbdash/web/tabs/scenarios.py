@@ -8,15 +8,15 @@ from tbdash.analysis.plans.levels import measures, reach_level, with_level
 from tbdash.analysis.plans.projection import Projection
 from tbdash.analysis.plans.scenario import Scenario, by_region, ramped, reach, scenario, shortfall
 from tbdash.analysis.uncertainty.bands import Bands, scenario_bands
-from tbdash.figures.charts import theme
-from tbdash.figures.text import comparison as comparison_text
-from tbdash.figures.text import sentences
-from tbdash.figures.text.budget import money
-from tbdash.figures.text.verdict import baseline
+from tbdash.figures import theme
 from tbdash.locale import _, count, number, percent, speaking
 from tbdash.locale.numbers import parse
 from tbdash.models.names import in_region, lever_label, region_label, symbol
-from tbdash.service.values import read_number
+from tbdash.runtime.values import read_number
+from tbdash.text import comparison as comparison_text
+from tbdash.text import sentences
+from tbdash.text.budget import money
+from tbdash.text.verdict import baseline
 from tbdash.web.actions import TARGETS
 from tbdash.web.cards import comparison, costs, notes, plan, uncertainty
 from tbdash.web.cards import controls as common_controls

@@ -5,12 +5,12 @@ from itertools import combinations
 from typing import Any
 
 from tbdash.analysis.fitting.sensitivity import Sensitivity, sensitivity
-from tbdash.figures.charts import sensitivity as figures
-from tbdash.figures.text import sentences
+from tbdash.figures import sensitivity as figures
 from tbdash.locale import _, number
 from tbdash.models.declaration import Model
 from tbdash.models.names import TREND, group_of, quantity_label, region_label, value_label
 from tbdash.project.independent_regions import independent_regions
+from tbdash.text import sentences
 from tbdash.web.cards import controls as common_controls
 from tbdash.web.cards import notes, uncertainty
 from tbdash.web.form import Form

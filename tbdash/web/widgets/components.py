@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from tbdash.figures.charts.theme import Figure
+from tbdash.figures.theme import Figure
 from tbdash.locale import _
 from tbdash.web.widgets.glossary import explained
 from tbdash.web.widgets.nodes import Node, dcc, html

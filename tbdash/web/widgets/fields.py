@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from tbdash.locale import _, editable
-from tbdash.service.errors import InputError
-from tbdash.service.values import read_amount, read_number, read_whole, read_year
+from tbdash.runtime.errors import InputError
+from tbdash.runtime.values import read_amount, read_number, read_whole, read_year
 
 PACES = (None, 300, 200, 150, 100, 75, 60, 50, 40, 30, 25, 20, 15, 12, 10, 8, 6, 5, 4, 3, 2, 1, 0)
 MONEY = ("money", "price", "optional money")

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from tbdash.figures.text.glossary import in_language
 from tbdash.locale import language
+from tbdash.text.glossary import in_language
 from tbdash.web.widgets.nodes import html
 
 

@@ -5,8 +5,8 @@ import pytest
 
 import tbdash
 from tbdash.analysis.budget.service_plan import gain_without_standard
-from tbdash.figures.text import services
-from tbdash.figures.text.standard_of_care import departures
+from tbdash.text import services
+from tbdash.text.standard_of_care import departures
 
 STANDARD = ["tests", "support", "contacts", "tpt_under5", "tpt_contacts", "tpt_hiv", "short_rr"]
 

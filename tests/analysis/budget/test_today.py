@@ -7,10 +7,10 @@ import tbdash
 from benchmarks import present
 from tbdash.analysis.budget.accounts import Accounts
 from tbdash.analysis.budget.financing import financing
-from tbdash.figures.text import today as text
-from tbdash.figures.text.budget.programme_cost import set_aside
-from tbdash.figures.text.verdict import cautions
 from tbdash.tables import who_store
+from tbdash.text import today as text
+from tbdash.text.budget.programme_cost import set_aside
+from tbdash.text.verdict import cautions
 
 # As Cameroon reported them to WHO.
 REPORTED = {"visited": 40_232, "courses_contacts": 11_008, "courses_under5": 10_989, "courses_hiv": 33_769}

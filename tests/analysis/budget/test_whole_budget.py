@@ -25,10 +25,10 @@ from tbdash.analysis.budget.priorities import priorities_of
 from tbdash.analysis.budget.problem import budget_problem
 from tbdash.analysis.budget.service_plan import best_service_plan, budget_of, search, search_of
 from tbdash.analysis.budget.whole_budget import WholeBudget
-from tbdash.figures.text.budget.funding import cut_rows
 from tbdash.numerics.control import successive_lp
-from tbdash.service import progress
-from tbdash.service.errors import SolverError
+from tbdash.runtime import progress
+from tbdash.runtime.errors import SolverError
+from tbdash.text.budget.funding import cut_rows
 from tests.analysis.budget.by_scipy import discounted, solved
 
 MOST = {

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import tbdash
-from tbdash.service import progress
+from tbdash.runtime import progress
 
 FOUR = ["p2", "h", "k", "beta3"]
 

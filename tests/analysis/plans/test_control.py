@@ -4,8 +4,8 @@ from scipy.integrate import simpson
 
 from tbdash import InputError, control, open_study
 from tbdash.numerics.control import transcription
-from tbdash.service import progress
-from tbdash.service.background import jobs
+from tbdash.runtime import progress
+from tbdash.runtime.background import jobs
 from tests import second_method
 from tests.second_method import assert_close
 

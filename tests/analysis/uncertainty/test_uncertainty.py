@@ -17,7 +17,7 @@ from tbdash.analysis.uncertainty.bands import bands_or_reason, how_often_lower, 
 from tbdash.analysis.uncertainty.baseline import interval
 from tbdash.analysis.uncertainty.ensemble import ensemble
 from tbdash.numerics.fitting import refits
-from tbdash.service import progress, store
+from tbdash.runtime import progress, store
 
 FOUR = ["p2", "h", "k", "beta3"]
 PLAN = {"scenario.half_time.theta": 5}

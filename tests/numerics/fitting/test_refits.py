@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy.optimize import lsq_linear
 
 from tbdash.numerics.fitting.refits import BATCH, TOLERANCE, refits
-from tbdash.service import progress
+from tbdash.runtime import progress
 from tests.numerics.linear import BEST, COVARIANCE, DESIGN, ERRORS, TIME, linear, problem_of
 
 

@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from tbdash.numerics.ode import system as ode
-from tbdash.service import progress
+from tbdash.runtime import progress
 from tests.numerics.systems import system_of
 
 TIME = np.linspace(0, 5, 6)

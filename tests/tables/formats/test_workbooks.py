@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 from openpyxl.styles import Font
 
-from tbdash.service.errors import InputError
+from tbdash.runtime.errors import InputError
 from tbdash.tables.formats.grid import MOST_ROWS, sheets_of
 from tbdash.tables.reading import read_table
 

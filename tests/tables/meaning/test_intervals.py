@@ -2,7 +2,7 @@
 
 import pytest
 
-from tbdash.service.errors import InputError
+from tbdash.runtime.errors import InputError
 from tests.tables.test_reading import read, rows
 
 WHOLE = "incidence,,2020,41000,26000,59000"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tbdash.service.errors import InputError
+from tbdash.runtime.errors import InputError
 from tbdash.tables.reading import Ambiguity
 from tests.tables.test_reading import N, read, rows
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tbdash.service.errors import InputError
+from tbdash.runtime.errors import InputError
 from tbdash.tables.reading import Choices, read_table, tidy_csv
 
 MONTHS = {

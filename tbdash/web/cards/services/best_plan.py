@@ -15,13 +15,13 @@ from tbdash.analysis.budget.service_plan import (
 from tbdash.analysis.budget.service_robustness import ServiceRobustness, beats_even_plan
 from tbdash.analysis.plans.scenario import following
 from tbdash.analysis.plans.shocks import funders_shares, squeezed
-from tbdash.figures.charts import services as charts
-from tbdash.figures.text import sentences, services, standard_of_care
-from tbdash.figures.text.budget import funding, money
+from tbdash.figures import services as charts
 from tbdash.locale import _, language, percent
 from tbdash.models.names import lever_label
 from tbdash.project.settings import UNDATED
-from tbdash.service.values import require_known
+from tbdash.runtime.values import require_known
+from tbdash.text import sentences, services, standard_of_care
+from tbdash.text.budget import funding, money
 from tbdash.web.cards import budget, comparison, costs, notes
 from tbdash.web.cards import controls as common_controls
 from tbdash.web.cards import plan as plan_cards

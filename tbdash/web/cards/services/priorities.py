@@ -2,10 +2,10 @@
 
 from tbdash.analysis.budget.priorities import priorities_of, ranking_problem
 from tbdash.analysis.budget.service_robustness import places_of
-from tbdash.figures.charts import services as charts
-from tbdash.figures.text.budget import priorities
-from tbdash.figures.text.tables import only_columns
+from tbdash.figures import services as charts
 from tbdash.locale import _, editable
+from tbdash.text.budget import priorities
+from tbdash.text.tables import only_columns
 from tbdash.web.cards import notes
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import card, hint, table

@@ -9,14 +9,14 @@ from tbdash.analysis.budget.service_robustness import ServiceRobustness, robustn
 from tbdash.analysis.plans.coverage import ServicePlan
 from tbdash.analysis.uncertainty.bands import Bands, scenario_bands
 from tbdash.analysis.uncertainty.ensemble import failures
-from tbdash.figures.charts import services as charts
-from tbdash.figures.charts import theme
-from tbdash.figures.text import services
-from tbdash.figures.text.today import target_rows
+from tbdash.figures import services as charts
+from tbdash.figures import theme
 from tbdash.locale import _
 from tbdash.models.names import lever_label
 from tbdash.project.project import Project
-from tbdash.service.errors import TbdashError
+from tbdash.runtime.errors import TbdashError
+from tbdash.text import services
+from tbdash.text.today import target_rows
 from tbdash.web.cards import notes, uncertainty
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import card, hint, table

@@ -5,13 +5,13 @@ from typing import Any
 from tbdash.analysis.budget.costing import appraise_services
 from tbdash.analysis.plans.coverage import ServicePlan, covered
 from tbdash.analysis.plans.shocks import shock_names, shocked
-from tbdash.figures.charts import theme
-from tbdash.figures.text import sentences, services, standard_of_care
-from tbdash.figures.text.budget import money
-from tbdash.figures.text.verdict import baseline
+from tbdash.figures import theme
 from tbdash.locale import _, editable, percent
 from tbdash.models.names import lever_label
 from tbdash.project.coverage import YEARS_TO_LEVEL, dated
+from tbdash.text import sentences, services, standard_of_care
+from tbdash.text.budget import money
+from tbdash.text.verdict import baseline
 from tbdash.web.cards import comparison, costs, notes
 from tbdash.web.cards import controls as common_controls
 from tbdash.web.cards import plan as plan_cards

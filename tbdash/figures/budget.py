@@ -1,0 +1,147 @@
+"""The charts of spending, of what each budget buys, and of cost against effect."""
+
+from typing import Any
+
+import numpy as np
+
+from tbdash.analysis.budget.plan import BudgetPlan, Point
+from tbdash.analysis.budget.service_plan import BestServicePlan
+from tbdash.analysis.plans.comparison import Option, beaten
+from tbdash.figures import theme
+from tbdash.figures.lines import HEIGHT, LINE_HEIGHT
+from tbdash.figures.theme import Figure
+from tbdash.locale import _, number
+from tbdash.models.names import lever_label
+from tbdash.numerics.arrays import Array
+from tbdash.project.project import Project
+from tbdash.text.budget.money import EFFECTS
+
+FEW_TICKS = 100  # budgets that span less than this factor need ticks between the powers of ten
+KEY = {
+    "orientation": "h",
+    "y": 1,
+    "yanchor": "bottom",
+    "x": 0,
+    "traceorder": "normal",
+    "itemclick": False,
+    "itemdoubleclick": False,
+}
+
+
+def spending_chart(project: Project, plan: BudgetPlan) -> Figure:
+    spent = plan.appraisal.yearly(plan.spending)
+    return stacked_spending(
+        project, np.arange(plan.time[0], plan.time[-1]), {name: spent[name] for name in plan.by_lever}, {}
+    )
+
+
+def stacked_spending(project: Project, years: Array, totals: dict[str, Array], lines: dict[str, Array]) -> Figure:
+    """Stack the dollars of each lever or service by year, with `lines` to compare their sum with."""
+    model, x = project.epidemic.declaration, years.astype(int).tolist()
+    scale, unit = money_scale(project, max(np.sum(list(totals.values()), axis=0).max(), 1), _("{currency} a year"))
+    bars = []
+    for lever, total in totals.items():
+        look = {"marker": {"color": theme.lever_colour(model, lever)}, "hovertemplate": "%{y:,.3~r}"}
+        amounts = {"x": x, "y": theme.rounded(total * scale)}
+        bars.append({"type": "bar", "name": theme.text(lever_label(model, lever))} | amounts | look)
+    for label, total in lines.items():
+        dashed = {"mode": "lines", "line": {"color": theme.INK, "width": 1.5, "dash": "dash"}}
+        bars.append(_points(label, x, total * scale) | dashed | {"hovertemplate": "%{y:,.3~r}"})
+    layout = theme.layout(HEIGHT) | {
+        "barmode": "stack",
+        "bargap": 0.25,
+        "showlegend": True,
+        "legend": KEY,
+        "hovermode": "x unified",
+    }
+    layout["xaxis"] = theme.axis(showgrid=False, tickformat="d", dtick=max(len(years) // 5, 1))
+    layout["yaxis"] = theme.axis(unit, tickformat=",~r", rangemode="tozero", nticks=6)
+    return {"data": bars, "layout": layout}
+
+
+def frontier_chart(project: Project, points: list[Point], plan: BudgetPlan | BestServicePlan | None) -> Figure:
+    effect = {"incidence": "cases", "dalys": "dalys"}.get(project.control.minimise, "deaths")
+    points = [each for each in points if each.budget]
+    budgets = [each.budget for each in points]
+    budget = float(plan.budget.mean()) if isinstance(plan, BestServicePlan) else project.control.budget or 0
+    scale, unit = money_scale(project, max(budgets), _("{currency} a year"))
+    line = {
+        "mode": "lines+markers",
+        "line": {"color": theme.ACCENT, "width": 2.2},
+        "marker": {"color": theme.ACCENT, "size": 5},
+    }
+    data = [_points(_("Best plans"), np.multiply(budgets, scale), [each.averted[effect] for each in points]) | line]
+    layout = _plane(_("Budget: {unit} (log scale)", unit=unit), effect)
+    ticks = 10.0 ** np.arange(np.floor(np.log10(min(budgets) * scale)), np.log10(max(budgets) * scale) + 1)
+    if max(budgets) < FEW_TICKS * min(budgets):
+        ticks = np.outer(ticks, [1, 2, 5]).ravel()
+    layout["xaxis"] |= {
+        "type": "log",
+        "tickvals": ticks.tolist(),
+        "ticktext": [number(each) for each in ticks],
+        "rangemode": "normal",
+        "ticks": "outside",
+        "ticklen": 6,
+        "tickcolor": theme.PALE,
+    }
+    if plan and budget:
+        averted = (plan.averted | {"dalys": plan.appraisal.dalys})[effect]
+        data.append(
+            _points(_("This budget"), [budget * scale], [averted]) | {"marker": {"color": theme.SECOND, "size": 10}}
+        )
+        # The curve rises and then levels off: there is room above its foot, and below the rest.
+        is_low = averted < 0.3 * max(each.averted[effect] for each in points)
+        along = np.log(budget / min(budgets)) / (np.log(max(budgets) / min(budgets)) or 1)
+        leftwards = along > (0.2 if is_low else 0.85)
+        where = {
+            "x": float(np.log10(budget * scale)),
+            "y": averted,
+            "xanchor": "right" if leftwards else "left",
+            "yanchor": "bottom" if is_low else "top",
+            "xshift": -4 if leftwards else 4,
+            "yshift": 6 if is_low else -6,
+        }
+        layout["annotations"] = [theme.note(_("This budget"), theme.SECOND, 0, **where)]
+    return {"data": data, "layout": layout}
+
+
+def options_chart(project: Project, found: dict[str, Option], names: dict[str, str], effect: str) -> Figure:
+    largest = max(max(abs(each.net_cost) for each in found.values()), 1)
+    (scale, unit), losers, data = money_scale(project, largest, "{currency}"), beaten(found, effect), []
+    layout = _plane(_("Net cost: {unit}", unit=unit), effect)
+    effects = [0, *(each.averted[effect] for each in found.values())]
+    line = 1.4 * LINE_HEIGHT / HEIGHT * (float(np.ptp(effects)) or 1)
+    taken: list[tuple[float, float]] = []
+    for key, each in sorted(found.items(), key=lambda item: -item[1].averted[effect]):
+        colour, x, y = theme.BASELINE if key in losers else theme.ACCENT, each.net_cost * scale, each.averted[effect]
+        data.append(_points(names[key], [x], [y]) | {"marker": {"color": colour, "size": 10}})
+        side = {"xanchor": "right", "xshift": -7} if each.net_cost > 0.6 * largest else {"xanchor": "left", "xshift": 7}
+        # A label goes below those of its neighbours.
+        height = min([y, *(other - line for cost, other in taken if abs(cost - each.net_cost) < 0.7 * largest)])
+        taken.append((each.net_cost, height))
+        layout["annotations"].append(theme.note(names[key], colour, 0, x=x, y=height, **side))
+    return {"data": data, "layout": layout}
+
+
+def money_scale(project: Project, dollars: float, unit: str) -> tuple[float, str]:
+    """The factor by which dollars are drawn, and their unit."""
+    rate, unit = project.costs.shown_rate, unit.replace("{currency}", project.costs.shown_currency)
+    return (rate / 1e6, _("{unit}, millions", unit=unit)) if dollars * rate >= 1e6 else (rate, unit)
+
+
+def _points(name: str, x: Any, y: Any) -> dict[str, Any]:
+    trace = {
+        "type": "scatter",
+        "mode": "markers",
+        "name": theme.text(name),
+        "x": theme.rounded(x),
+        "y": theme.rounded(y),
+    }
+    return trace | {"hovertemplate": "%{x:,.3~r}: %{y:,.3~r}", "cliponaxis": False}
+
+
+def _plane(across: str, effect: str) -> dict[str, Any]:
+    layout = theme.layout(HEIGHT, b=44, r=16, t=14)
+    layout["xaxis"] = theme.axis(across, tickformat=",~r", showgrid=False, rangemode="tozero", nticks=6)
+    layout["yaxis"] = theme.axis(_(EFFECTS[effect]), tickformat=",~r", rangemode="tozero", nticks=6)
+    return layout

@@ -1,0 +1,142 @@
+"""The charts of a plan against the baseline, for scenarios and for optimal control."""
+
+from typing import Any
+
+import numpy as np
+
+from tbdash.analysis.budget.costing import parameters_along
+from tbdash.analysis.plans.control import SCALES, Control
+from tbdash.analysis.plans.projection import POINTS_A_YEAR, Projection
+from tbdash.analysis.uncertainty.bands import Bands
+from tbdash.figures import theme
+from tbdash.figures.fit import panel, series_unit
+from tbdash.figures.lines import HEIGHT, Band, Line, Panel, line_chart, small_multiples
+from tbdash.figures.theme import Figure
+from tbdash.locale import _
+from tbdash.models.declaration import Model
+from tbdash.models.epidemic import Epidemic
+from tbdash.models.names import in_region, lever_label, region_label, split, symbol
+from tbdash.numerics.arrays import Array
+
+MOST_POINTS = 110
+
+
+def efforts(epidemic: Epidemic, plan: Projection) -> Figure:
+    """One chart, or one for each region where their efforts differ."""
+    model, unit = epidemic.declaration, _("% of full effort")
+    if not any(split(lever)[1] for lever in plan.effort):
+        effort = plan.effort or {lever: np.zeros_like(plan.time) for lever in model.levers}
+        return line_chart(_effort_lines(model, plan.time, effort), unit, POINTS_A_YEAR, top=0.5)
+    used = [lever for lever in model.levers if lever in {split(name)[0] for name in plan.effort}]
+    by_region = {region: {lever: _effort(plan, lever, region) for lever in used} for region in epidemic.places}
+    panels = [
+        Panel(region_label(name), unit, _effort_lines(model, plan.time, each)) for name, each in by_region.items()
+    ]
+    return small_multiples(panels, POINTS_A_YEAR, same_scale=True, key=True)
+
+
+def _effort(plan: Projection, lever: str, region: str) -> Array:
+    return plan.effort.get(in_region(lever, region), plan.effort.get(lever, np.zeros_like(plan.time)))
+
+
+def _effort_lines(model: Model, time: Array, effort: dict[str, Array]) -> list[Line]:
+    lines: list[Line] = []
+    for lever, u in effort.items():
+        # Where efforts coincide, shorter and shorter dashes let the colours below show through.
+        below = sum(np.allclose(u, other, atol=2e-3) for other in list(effort.values())[: len(lines)])
+        style = f"{28 / 2**below:g}px,{28 - 28 / 2**below:g}px" if below else "solid"
+        lines.append(thinned(lever_label(model, lever), time, u, theme.lever_colour(model, lever), style))
+    return lines
+
+
+def ramps(epidemic: Epidemic, plan: Projection, region: str = "") -> Figure:
+    """Draw each lever's parameter over time, in one region or as the mean of all."""
+    model, panels = epidemic.declaration, []
+    idle, full = parameters_along(epidemic, int(plan.time[0]), int(plan.time[-1]))
+    effort = np.zeros_like(idle)
+    for place, course in epidemic.equations.efforts.spread(plan.effort).items():
+        effort[:, place] = course
+    courses = idle, idle + effort * (full - idle), full
+    for name, lever in model.levers.items():
+        places, shown = epidemic.equations.efforts[in_region(name, region)], lever.into or model.moved_by(name)
+        rest, values, ceiling = (each[:, places].mean(axis=1) for each in courses)
+        if lever.into:  # the parameter that gains is drawn, so that more effort is higher
+            whole = rest + np.mean(
+                [epidemic.value(in_region(shown, epidemic.places[at % len(epidemic.places)])) for at in places]
+            )
+            rest, values, ceiling = whole - rest, whole - values, whole - ceiling
+        lines = [
+            thinned(_("Ceiling"), plan.time, ceiling, theme.PALE, "dot"),
+            thinned(_("Baseline"), plan.time, rest, theme.BASELINE),
+            thinned(_("This plan"), plan.time, values, theme.lever_colour(model, name)),
+        ]
+        unit = (
+            _(model.parameters[shown].unit) if shown == name else f"{symbol(shown)}, {_(model.parameters[shown].unit)}"
+        )
+        panels.append(Panel(f"{lever_label(model, name)}, {symbol(name)}(t)", unit, lines))
+    return small_multiples(panels, POINTS_A_YEAR)
+
+
+def by_region(epidemic: Epidemic, plan: Projection, bands: Bands | None, output: str) -> Figure:
+    model, names = epidemic.declaration, {region_label(each): in_region(output, each) for each in epidemic.places}
+    panels = [
+        Panel(label, series_unit(model.quantity(name)), _against_baseline(plan, bands, name))
+        for label, name in names.items()
+    ]
+    return small_multiples(panels, POINTS_A_YEAR)
+
+
+def main_outputs(model: Model) -> list[str]:
+    """Of a model with strata, only the outputs that data could measure."""
+    return [name for name in model.outputs if not model.overview or model.quantity(name).in_tables]
+
+
+def outputs(model: Model, plan: Projection, bands: Bands | None, without: str) -> Figure:
+    names = [name for name in main_outputs(model) if name not in ("population", without)]
+    panels = [panel(model, name, _against_baseline(plan, bands, name)) for name in names]
+    return small_multiples(panels, POINTS_A_YEAR)
+
+
+def compartments(model: Model, plan: Projection, bands: Bands | None) -> Figure:
+    colours = {name: theme.compartment_colour(model, name) for name in model.compartments}
+    panels = [panel(model, name, _against_baseline(plan, bands, name, colour)) for name, colour in colours.items()]
+    return small_multiples(panels, POINTS_A_YEAR)
+
+
+def neighbourhood(result: Control) -> Figure:
+    """The objective with less and with more of the same efforts."""
+    common = {"type": "scatter", "hovertemplate": "%{x:.0f}: %{y:,.5~r}<extra></extra>", "name": _("Objective")}
+    curve = {"x": theme.rounded(100 * SCALES), "y": theme.rounded(result.objective_if_scaled), "mode": "lines"}
+    best = {"x": [100], "y": [result.objective], "mode": "markers", "marker": {"color": theme.ACCENT, "size": 10}}
+    layout = theme.layout(HEIGHT - 50, b=44)
+    layout["xaxis"] = theme.axis(_("Effort, as % of the best plan's"), showgrid=False, zeroline=False)
+    layout["yaxis"] = theme.axis(_("Objective"), tickformat=",~r", nticks=6)
+    layout["annotations"] = [theme.note(_("Best plan"), theme.ACCENT, x=100, y=result.objective, yshift=18)]
+    return {"data": [common | curve | {"line": {"color": theme.BASELINE}}, common | best], "layout": layout}
+
+
+def band_of(bands: Bands | None, name: str, since: float = 0) -> Band | None:
+    if not (bands and name in bands.path):
+        return None
+    kept = _kept(bands.time) & (bands.time >= since)
+    return Band(bands.time[kept], bands.path[name].low[kept], bands.path[name].high[kept])
+
+
+def thinned(
+    label: str, time: Array, values: Array, colour: str, style: str = "solid", band: Band | None = None
+) -> Line:
+    kept = _kept(time)
+    return Line(label, time[kept], values[kept], colour, style, band)
+
+
+def _kept(time: Array) -> Any:
+    """Quarters, half years or years where there are many points. Whole years always stay."""
+    per_year = next((n for n in (12, 4, 2) if (time[-1] - time[0]) * n <= MOST_POINTS), 1)
+    return np.rint(time * 12) % (12 // per_year) == 0
+
+
+def _against_baseline(plan: Projection, bands: Bands | None, name: str, colour: str = theme.ACCENT) -> list[Line]:
+    baseline, changed = (plan.baseline | plan.baseline_states)[name], (plan.scenario | plan.scenario_states)[name]
+    band = band_of(bands, name, plan.time[0])
+    lines = [thinned(_("Baseline"), plan.time, baseline, theme.BASELINE, band=None if plan.effort else band)]
+    return [*lines, thinned(_("This plan"), plan.time, changed, colour, band=band)] if plan.effort else lines

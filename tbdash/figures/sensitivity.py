@@ -1,0 +1,114 @@
+"""The charts of what the data can tell."""
+
+import math
+from typing import Any
+
+from tbdash.analysis.fitting.sensitivity import Effects, Sensitivity
+from tbdash.figures import theme
+from tbdash.figures.lines import Line, Panel, small_multiples
+from tbdash.figures.theme import Figure
+from tbdash.locale import _, number
+from tbdash.models.declaration import Model
+from tbdash.models.names import symbol, value_label
+
+ROW_HEIGHT = 29
+LABEL_LETTERS = 54  # that fit a phone; more are set smaller
+DECADES = 8  # of sensitivities; smaller ones have no bar
+
+
+def subconditions(model: Model, result: Sensitivity, precision: float) -> Figure:
+    limit = -math.log10(precision)
+    top = max(limit, math.log10(max(result.subcondition.values())))
+    figure = _bars(model, result, result.subcondition, _("Subcondition (log scale)"), -0.3, top + 0.2)
+    line = {"color": theme.SECOND, "width": 1.5, "dash": "dash"}
+    place = {"x0": 1 / precision, "x1": 1 / precision, "y0": 0, "y1": 1, "yref": "paper"}
+    figure["layout"]["shapes"] = [{"type": "line", "line": line, "layer": "below", **place}]
+    side = "right" if limit > 0.7 * top else "left" if limit < 0.2 * top else "center"
+    words = _("Limit: 1/ε = {limit}", limit=number(1 / precision))
+    where: dict[str, Any] = {"x": limit, "y": 1, "yref": "paper", "yanchor": "bottom", "xanchor": side}
+    figure["layout"]["annotations"].append(theme.note(words, theme.SECOND, **where))
+    return figure
+
+
+def column_norms(model: Model, result: Sensitivity) -> Figure:
+    norms = {name: result.column_norm[name] for name in result.subcondition}
+    logs = [math.log10(norm) for norm in norms.values() if norm > 0] or [0]
+    low = math.floor(max(min(logs), max(logs) - DECADES) - 0.1)
+    return _bars(model, result, norms, _("Sensitivity (log scale)"), low, max(logs) + 0.2)
+
+
+def over_time(model: Model, result: Sensitivity, effects: Effects) -> Figure:
+    unit = _("ratio of percent changes")
+    names = [name for name in result.subcondition if name in effects.of]
+    lines = {name: Line(symbol(name), effects.time, effects.of[name], _colour(result, name)) for name in names}
+    panels = [Panel(value_label(model, name), unit, [line]) for name, line in lines.items()]
+    return small_multiples(panels, effects.per_year, same_scale=True)
+
+
+def likeness(model: Model, result: Sensitivity) -> Figure:
+    names = list(result.subcondition)
+    symbols, labels = [theme.text(symbol(name)) for name in names], [theme.text(value_label(model, n)) for n in names]
+    cells = {
+        "type": "heatmap",
+        "x": symbols,
+        "y": symbols,
+        "z": [
+            [round(abs(result.likeness[a][b]), 3) if j < i else None for j, b in enumerate(names)]
+            for i, a in enumerate(names)
+        ],
+        "text": [[f"{a}<br>{b}" for b in labels] for a in labels],
+        "hovertemplate": "%{text}<br>%{z:.3f}<extra></extra>",
+        "hoverongaps": False,
+        "zmin": 0,
+        "zmax": 1,
+        "xgap": 2,
+        "ygap": 2,
+        "colorscale": [[0, "#f3f7f7"], [0.7, "#cfe3e5"], [0.9, "#7fb3b9"], [1, theme.ACCENT]],
+        "colorbar": {"thickness": 10, "outlinewidth": 0, "title": {"text": _("Similarity, 0 to 1"), "side": "right"}},
+    }
+    plain = theme.axis(type="category", showgrid=False, dtick=1, ticks="")
+    layout = theme.layout(max(290, 22 * len(names) + 120)) | {
+        "xaxis": plain,
+        "yaxis": plain | {"autorange": "reversed"},
+    }
+    return {"data": [cells], "layout": layout}
+
+
+def _colour(result: Sensitivity, name: str) -> str:
+    return theme.ACCENT if name in result.identifiable else theme.BASELINE
+
+
+def _bars(model: Model, result: Sensitivity, values: dict[str, float], title: str, low: float, high: float) -> Figure:
+    decades = range(math.ceil(low), math.floor(high) + 1, math.ceil((high - low) / 5))
+    ticks = {"tickvals": [10.0**power for power in decades], "ticktext": [number(10.0**power) for power in decades]}
+    colours = [theme.ACCENT if name in result.identifiable else theme.PALE for name in values]
+    axis = theme.axis(title, type="log", range=[low, high], tickangle=0, **ticks)
+    return labelled_bars([value_label(model, name) for name in values], list(values.values()), colours, axis)
+
+
+def labelled_bars(labels: list[str], values: list[float], colours: list[str], axis: dict[str, Any]) -> Figure:
+    """Each label sits above its bar, which leaves the bars the whole width on a phone."""
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "name": axis["title"]["text"],
+        "x": theme.rounded(values),
+        "y": [theme.text(label) for label in labels],
+        "width": 0.28,
+        "text": [number(value) for value in values],
+        "textposition": "outside",
+        "textfont": {"size": 11, "color": theme.INK},
+        "constraintext": "none",
+        "cliponaxis": False,
+        "marker": {"color": colours},
+        "hovertemplate": "%{y}: %{x:,.3~r}<extra></extra>",
+    }
+    layout = theme.layout(ROW_HEIGHT * len(values) + 70, t=20, b=44, r=48, l=8) | {"xaxis": axis}
+    layout["yaxis"] = {"type": "category", "visible": False, "fixedrange": True, "range": [len(values) - 0.65, -0.8]}
+    where: dict[str, Any] = {"xref": "paper", "x": 0, "xanchor": "left", "yanchor": "bottom", "yshift": 4}
+    layout["annotations"] = [
+        theme.note(label, theme.INK, y=place, bgcolor="rgba(255,255,255,0.75)", borderpad=0, **where)
+        | {"font": {"color": theme.INK, "size": 12 if max(map(len, labels)) <= LABEL_LETTERS else 10.5}}
+        for place, label in enumerate(labels)
+    ]
+    return {"data": [bars], "layout": layout}
