@@ -10,7 +10,7 @@ from time import perf_counter, process_time
 import tbdash
 from benchmarks.plain_scipy import plain_solve_seconds
 from benchmarks.regions import peak_megabytes
-from tbdash.analysis.budget.robustness import robustness, switching_cost
+from tbdash.analysis.levers.robustness import robustness, switching_cost
 
 TARGET_PLAN, TARGET_FRONTIER, TARGET_MB = 300, 1500, 500
 ROUNDS = 5

@@ -16,7 +16,7 @@ import numpy as np
 
 import tbdash
 from benchmarks.plain_scipy import plain_solve_seconds
-from tbdash.analysis.fitting.backtest import Backtest, backtest_band
+from tbdash.analysis.uncertainty.backtest import Backtest, backtest_band
 from tbdash.tables import who_store
 
 ORIGINS = range(2012, 2020)

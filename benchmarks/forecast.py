@@ -14,8 +14,8 @@ import numpy as np
 
 import tbdash
 from benchmarks.programme import groups, load, series_of
-from tbdash.analysis.fitting.backtest import BacktestBand, forecast_band
 from tbdash.analysis.fitting.observation import Observation
+from tbdash.analysis.uncertainty.backtest import BacktestBand, forecast_band
 from tbdash.numerics.arrays import Array
 from tbdash.project.data import Data
 from tbdash.tables import who_store

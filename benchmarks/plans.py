@@ -22,17 +22,15 @@ from scipy.optimize import Bounds, LinearConstraint, minimize
 import tbdash
 from benchmarks.plain_scipy import plain_solve_seconds
 from benchmarks.regions import peak_megabytes
-from tbdash.analysis.budget import whole_budget
-from tbdash.analysis.budget.accounts import Accounts
-from tbdash.analysis.budget.costing import appraise
-from tbdash.analysis.budget.evidence import beside_published, costs_per_daly, same_money, trial_ratio
-from tbdash.analysis.budget.priorities import priorities
-from tbdash.analysis.budget.problem import budget_problem
-from tbdash.analysis.budget.service_plan import search
-from tbdash.analysis.budget.service_robustness import service_robustness
-from tbdash.analysis.budget.standard import Search
-from tbdash.analysis.budget.whole_budget import WholeBudget
-from tbdash.analysis.plans.coverage import filled_in
+from tbdash.analysis.services import problem
+from tbdash.analysis.services.accounts import Accounts
+from tbdash.analysis.services.best_plan import search
+from tbdash.analysis.services.coverage import filled_in
+from tbdash.analysis.services.priorities import priorities
+from tbdash.analysis.services.problem import WholeBudget, service_problem
+from tbdash.analysis.services.published import beside_published, costs_per_daly, same_money, trial_ratio
+from tbdash.analysis.services.robustness import service_robustness
+from tbdash.analysis.services.standard import Search
 from tbdash.numerics.arrays import Array
 from tbdash.tables import who_store
 
@@ -82,7 +80,7 @@ def random_plans(whole: WholeBudget, budget: Array) -> Iterator[Array]:
 
 
 def overspends(accounts: Accounts, table: Array, budget: Array, overheads: Array | None = None) -> bool:
-    return bool((accounts.under(table, overheads).cost[: len(budget)] > budget * (1 + whole_budget.SAME)).any())
+    return bool((accounts.under(table, overheads).cost[: len(budget)] > budget * (1 + problem.SAME)).any())
 
 
 def averted(accounts: Accounts, table: Array, name: str = "dalys") -> float:
@@ -119,7 +117,7 @@ def by_slsqp(whole: WholeBudget, budget: Array, start: Array) -> Array | None:
         bounds=Bounds(lower, upper),
         constraints=[
             {"type": "ineq", "fun": lambda x: both(x[None])[0, 1:], "jac": lambda x: slopes(x.tobytes())[1:]},
-            LinearConstraint(rises, ub=1 / whole_budget.YEARS_TO_MOST),
+            LinearConstraint(rises, ub=1 / problem.YEARS_TO_MOST),
         ],
         options={"maxiter": 150, "ftol": 1e-7},
     )
@@ -137,7 +135,7 @@ def speed() -> bool:
         return funded(project, share).edit({"costs.unit.vaccine": next(turn)})
 
     works: list[tuple[str, int, Callable[[], tbdash.Project], Callable[[tbdash.Project], object]]] = [
-        ("A slider's answer", 20, slid, lambda each: appraise(each.epidemic, each.costs, tbdash.scenario(each))),
+        ("A slider's answer", 20, slid, lambda each: tbdash.appraisal(each, tbdash.scenario(each))),
         ("Its band over time", 200, slid, lambda each: tbdash.bands(each, tbdash.scenario(each))),
         ("Its ranges of cost and DALYs", 200, slid, service_robustness),
         *((f"A best plan at {s}", 3500, lambda s=s: priced(s), tbdash.budget_plan) for s in SHARES),
@@ -170,7 +168,7 @@ def cameroon() -> bool:
     for each in beside_published(project):
         figures = f"{each.yearly_cost / 1e6:+.2f} million, {each.cost_per_daly or np.nan:.0f} a DALY"
         print(f"{each.published.label}:", *(f"{x:+.1%}" for x in each.change.values()), figures)
-    accounts = WholeBudget(budget_problem(project)).accounts
+    accounts = WholeBudget(service_problem(project)).accounts
     for share in SHARES:
         found = search(funded(project, share))
         best, even = (averted(accounts, table, "deaths") for table in (found.best, found.even))
@@ -182,7 +180,7 @@ def rivals(studies: list[str]) -> bool:
     met = []
     for study in sample(studies):
         project, gains = without_standard(study), []
-        whole = WholeBudget(budget_problem(project))
+        whole = WholeBudget(service_problem(project))
         for share in SHARES:
             if (found := search(funded(project, share))).shortfall:
                 print(f"{study} at {share}: cannot pay for care in {found.shortfall.year}")
@@ -207,12 +205,12 @@ def optimiser(studies: list[str]) -> bool:
     """Each gap is a share of what SLSQP's best plan gains over the even plan."""
     for study in sample(studies)[:3]:
         project = without_standard(study)
-        whole = WholeBudget(budget_problem(project))
+        whole = WholeBudget(service_problem(project))
         for share in SHARES:
             if (found := search(funded(project, share))).shortfall:
                 continue
             budget = whole.room(found.budget)
-            with patch.object(whole_budget, "SMOOTHING", 0):
+            with patch.object(problem, "SMOOTHING", 0):
                 rough = whole.table(whole.best(budget, whole.affordable(budget)[0], *whole.starts(budget)))
             starts = found.even, *islice(random_plans(whole, budget), 2), found.best
             ends = [by_slsqp(whole, budget, start) for start in starts]
@@ -232,7 +230,7 @@ def countries(studies: list[str]) -> bool:
     same, below_standard = {}, []
     for study in studies:
         project, gains = tbdash.open_study(study), []
-        accounts = WholeBudget(budget_problem(project)).accounts
+        accounts = WholeBudget(service_problem(project)).accounts
         for share in sorted(SHARES, key=lambda share: share != 1):  # a cut's search then finds today's in the cache
             began, found = process_time(), search(funded(project, share))
             seconds.append(process_time() - began)
@@ -265,14 +263,14 @@ def countries(studies: list[str]) -> bool:
 
 def keeps_standard(accounts: Accounts, found: Search, share: float) -> bool:
     """With today's money or more, no standard service falls. With less, none stops that the even plan keeps."""
-    standard = [each.standard for each in accounts.epidemic.declaration.services.values()]
+    standard = [each.standard for each in accounts.epidemic.services.values()]
     best, even, today = (each[:, standard] for each in (found.best, found.even, accounts.unchanged))
     return bool((best >= today - 1e-12).all() if share >= 1 else (best[(even > 0) & (today > 0)] > 0).all())
 
 
 def evidence(studies: list[str]) -> bool:
     """The published results that the model was not fitted to, each in its own countries."""
-    known = tbdash.open_study(STUDY).epidemic.declaration.evidence
+    known = tbdash.open_study(STUDY).epidemic.declaration.findings
     print(f"ACT3: {trial_ratio(tbdash.open_study('programme:VNM'), known.trials[0]):.2f}")
     for code in OPTIMA:
         best = same_money(tbdash.open_study(f"programme:{code}"))

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 import tbdash
-from tbdash.analysis.budget.accounts import Accounts
-from tbdash.analysis.budget.financing import financing
+from tbdash.analysis.services.accounts import Accounts
+from tbdash.analysis.services.financing import financing
 from tbdash.numerics.arrays import Array
-from tbdash.text.today import CLOSE, missed_counts
+from tbdash.sections.services.today import CLOSE, missed_counts
 
 LAST_YEAR, PLAN_YEAR = 2024, 2027
 # What must hold in nine countries of ten.

@@ -1,11 +1,6 @@
 """The public interface, which `tbdash` exports as its own."""
 
-from tbdash.analysis.budget.costing import appraisal
-from tbdash.analysis.budget.plan import budget_plan, frontier
-from tbdash.analysis.budget.priorities import priorities
-from tbdash.analysis.budget.today import today
 from tbdash.analysis.equilibria import equilibria
-from tbdash.analysis.fitting.backtest import backtest, backtest_band
 from tbdash.analysis.fitting.calibration import calibrate
 from tbdash.analysis.fitting.fit import fit
 from tbdash.analysis.fitting.match import match
@@ -13,11 +8,15 @@ from tbdash.analysis.fitting.observer import observe
 from tbdash.analysis.fitting.profile import profile
 from tbdash.analysis.fitting.sensitivity import sensitivity
 from tbdash.analysis.fitting.verdict import verdict
+from tbdash.analysis.levers.ramps import reach
+from tbdash.analysis.levers.weights import control
 from tbdash.analysis.loading import new_study, open_study, with_data
-from tbdash.analysis.plans.control import control
-from tbdash.analysis.plans.scenario import reach, scenario
+from tbdash.analysis.planning import appraisal, budget_plan, frontier, scenario
+from tbdash.analysis.plans.bands import bands
+from tbdash.analysis.services.priorities import priorities
+from tbdash.analysis.services.today import today
 from tbdash.analysis.simulation import simulate
-from tbdash.analysis.uncertainty.bands import bands
+from tbdash.analysis.uncertainty.backtest import backtest, backtest_band
 from tbdash.analysis.uncertainty.baseline import uncertainty
 from tbdash.project.files import load_project, save_project
 from tbdash.project.project import Project

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from tbdash.analysis.fitting.backtest import USUAL_YEARS
+from tbdash.analysis.uncertainty.backtest import USUAL_YEARS
 from tbdash.cli.analyses import BACKTEST_YEARS
 
 HEAVY = {"casadi", "celery", "dash", "flask", "matplotlib", "numpy", "pandas", "redis", "scipy"}
@@ -65,7 +65,7 @@ assert to_json_plotly(visit.send({"optional:scenario.half_time.theta": "3"}).fig
     [
         "from tbdash import *; fit, Project, InputError",
         "import tbdash; assert {'fit', 'with_data', 'analysis'} <= set(dir(tbdash))",
-        "import tbdash; tbdash.report.render, tbdash.analysis.plans.scenario.Pace; assert not hasattr(tbdash, 'fits')",
+        "import tbdash; tbdash.report.render, tbdash.analysis.levers.ramps.Pace; assert not hasattr(tbdash, 'fits')",
     ],
 )
 def test_the_interface_loads_when_it_is_first_used(program):

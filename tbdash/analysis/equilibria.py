@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from itertools import groupby
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.optimize import brentq
@@ -18,10 +17,7 @@ from tbdash.project.project import Project
 from tbdash.project.studies import counterparts
 from tbdash.runtime import progress
 from tbdash.runtime.cache import cached
-from tbdash.tables.frames import frame
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
+from tbdash.tables.frames import Frame, frame
 
 REACH = 1000.0  # a parameter is followed up to this many times its value
 SEEDS = 7  # values, from end to end, at which an endemic state is sought
@@ -73,7 +69,7 @@ class Equilibria:
     paths: list[Array]
     """Where two stable states coexist: the people with TB, from just below and above the state between them."""
 
-    def to_frame(self) -> "DataFrame":
+    def to_frame(self) -> Frame:
         """Return the states of each equilibrium. Number 0 is the disease-free one."""
         blocks = (
             {"equilibrium": index, "stable": each.stable, "series": name, "value": people}

@@ -55,7 +55,7 @@ def _names(epidemic: Epidemic, course: Run, index: int) -> dict[str, float]:
     names = epidemic.local_values("")
     for name, factor in epidemic.trends_at(time).items():
         names |= {each: names[each] * float(factor) for each in model.trends[name].parameters}
-    names |= {name: float(curve.at(time)) for name, curve in zip(model.inputs, epidemic.curves, strict=False)}
+    names |= {name: float(epidemic.curve(name).at(time)) for name in model.inputs}
     names |= {name: float(course.level(name)[index]) for name in model.compartments}
     names["N"] = sum(names[name] for name in model.people)
     for name, formula in model.definitions.items():

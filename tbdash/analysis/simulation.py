@@ -1,7 +1,6 @@
 """The epidemic as it runs with no added effort."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.names import in_region
@@ -10,10 +9,7 @@ from tbdash.models.stability.r0 import r0
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project, end_of_run
 from tbdash.runtime.cache import cached
-from tbdash.tables.frames import courses
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
+from tbdash.tables.frames import Frame, courses
 
 
 @dataclass(frozen=True)
@@ -22,7 +18,7 @@ class Baseline:
     states: dict[str, Array]
     outputs: dict[str, Array]
 
-    def to_frame(self) -> "DataFrame":
+    def to_frame(self) -> Frame:
         """Return each output and state at each time."""
         return courses("value", self.time, output=self.outputs, state=self.states)
 
@@ -52,9 +48,9 @@ def simulate(project: Project, until: int | None = None, per_year: int = 1) -> S
 
 
 def _inputs(epidemic: Epidemic, time: Array) -> dict[str, Array]:
-    names = [in_region(name, region) for name in epidemic.declaration.inputs for region in epidemic.places]
-    found = {name: curve.at(time) for name, curve in zip(names, epidemic.curves, strict=False)}
-    return found | epidemic.trends_at(time) if names else {}
+    pairs = [(name, region) for name in epidemic.declaration.inputs for region in epidemic.places]
+    found = {in_region(*pair): epidemic.curve(*pair).at(time) for pair in pairs}
+    return found | epidemic.trends_at(time) if found else {}
 
 
 def r0_if_offered(epidemic: Epidemic) -> float | None:

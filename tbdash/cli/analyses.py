@@ -113,7 +113,7 @@ def backtest(
     seed: Seed = None,
 ) -> None:
     """Calibrate up to a year, forecast notified cases, and compare with repeating the last value."""
-    from tbdash.analysis.fitting import backtest as backtests
+    from tbdash.analysis.uncertainty import backtest as backtests
     from tbdash.cli import summaries
     from tbdash.runtime.values import read_year
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from tbdash.cli.options import End, Start, assignments, fraction, number, pairs, picked, points, require_unused, year
+from tbdash.cli.options import End, Start, assignments, fraction, number, pairs, points, year
 from tbdash.cli.session import Session
 from tbdash.cli.terminal import NOT_SOLVED, fail, working
 from tbdash.locale import _
@@ -51,13 +51,13 @@ def scenario(
         Option(metavar="NAME=LEVEL[@YEAR]", help="A service's coverage, from 0 to 1; by default in the third year."),
     ] = None,
     shock: Annotated[
-        str | None, Option(metavar="NAME", help="Start from a shock: disruption, art, vaccine, or a funder to lose.")
+        str | None, Option(metavar="NAME", help="Start from a shock, such as disruption, or a funder to lose.")
     ] = None,
     robust: Robust = False,
 ) -> None:
     """Show what added effort or another coverage changes, or find the pace that reaches a target."""
-    from tbdash.analysis.plans import scenario as scenarios
-    from tbdash.cli import summaries
+    from tbdash.analysis.levers.ramps import reach, shortfall
+    from tbdash.cli.plan_results import finish_scenario
 
     settings = {
         "scenario.start": year(start, "--start"),
@@ -67,22 +67,17 @@ def scenario(
         "scenario.target": target,
     }
     project, pace = session.open(settings), None
-    if cover or shock or robust or (project.epidemic.declaration.services and reduce is None):
-        from tbdash.cli import services
-
-        return services.scenario(session, _covered(project, cover, shock, reduce), robust)
+    if cover or shock or robust:
+        project = _covered(project, cover, shock)
     if ramp or reduce is not None:
         project = project.edit({"scenario.schedule": None})
     if reduce is not None:
         with working():
-            pace = scenarios.reach(project)
+            pace = reach(project)
         project = project.edit({"scenario.half_time": pace.half_time})
-    result = scenarios.scenario(project)
-    fields = picked(result, "time baseline scenario effort half_time reduction averted")
-    session.finish(project, lambda: summaries.scenario(project, result), **fields)
+    finish_scenario(session, project, robust)
     if pace and not pace.reached:
-        fail(scenarios.shortfall(project, pace, with_names=True), NOT_SOLVED)
-    return None
+        fail(shortfall(project, pace, with_names=True), NOT_SOLVED)
 
 
 def control(
@@ -112,9 +107,8 @@ def control(
     robust: Robust = False,
 ) -> None:
     """Find the best plan over time: within a budget, or by weighing the burden against effort."""
-    from tbdash.analysis.plans import control as controls
     from tbdash.analysis.plans.projection import AVERTED
-    from tbdash.cli import summaries
+    from tbdash.cli.plan_results import finish_best_plan
 
     settings: dict[str, Any] = {
         "control.start": year(start, "--start"),
@@ -130,28 +124,14 @@ def control(
         settings["control.funding"] = points(funding, "--funding", fraction) or {}
         settings["control.total_budget"] = points(total_budget, "--total-budget", session.dollars) or {}
     project = session.open(settings | _limits(keep, limit, standard, hold_overheads))
-    if project.epidemic.declaration.services:
-        from tbdash.cli import services
-
-        if burden_weight or method:
-            project.epidemic.require_levers()
-        # What a saved project holds gives way to the budget that is asked for.
-        saved: dict[str, Any] = (
-            {"control.budget": None} if funding or total_budget else {"control.funding": {}, "control.total_budget": {}}
-        )
-        is_mixed = bool(funding or total_budget) == (budget is not None)
-        return services.control(session, project if is_mixed else project.edit(saved), robust)
-    if project.control.form == "budget":
-        return _within_a_budget(session, _only_weighted(project) if weight else project, robust)
-    require_unused({"--robustness": robust}, "--budget")
-    with working():
-        result = controls.control(project)
-    keys = "converged iterations objective objective_no_effort objective_full_effort"
-    fields = picked(result, f"{keys} time effort baseline scenario averted")
-    session.finish(project, lambda: summaries.control(project, result), **fields)
-    if not result.converged:
-        fail(controls.failure_advice(), NOT_SOLVED)
-    return None
+    if burden_weight or method:
+        project.epidemic.require_levers()
+    if bool(funding or total_budget) != (budget is not None):  # a saved budget gives way to the one that is asked for
+        whole: dict[str, Any] = {"control.funding": {}, "control.total_budget": {}}
+        project = project.edit({"control.budget": None} if budget is None else whole)
+    finish_best_plan(
+        session, _only_weighted(project) if weight and project.control.form == "budget" else project, robust
+    )
 
 
 def frontier(
@@ -168,23 +148,26 @@ def frontier(
     hold_overheads: HoldOverheads = None,
 ) -> None:
     """Show what the best plan for each budget averts."""
-    from tbdash.analysis.budget import plan as budgets
-    from tbdash.analysis.budget.problem import budget_problem
+    from tbdash.analysis.planning import planner_of
     from tbdash.analysis.plans.projection import AVERTED
-    from tbdash.cli import summaries
-    from tbdash.text.budget import added_budget, money
+    from tbdash.cli.sections import CommandRunner, print_blocks
+    from tbdash.sections.blocks import Paragraph
+    from tbdash.sections.frontier import least_budget, table_of
+    from tbdash.text.money import illustration
+    from tbdash.text.verdict import cautions
 
     years = {"control.start": year(start, "--start"), "control.until": year(until, "--until")}
     aims = {"control.minimise": AVERTED.get(minimise or "", minimise), "control.reduce": fraction(reduce, "--reduce")}
     project = session.open(years | aims | _limits(keep, limit, standard, hold_overheads))
     with working():
-        points = budgets.frontier(project)
-        need = budgets.least_budget(budget_problem(project), project.control.reduce) if reduce else None
-    fields = {"points": list(map(asdict, points)), "illustration": bool(money.illustration(project))}
-    more = {"least_budget": asdict(need)} if need else {}
-    session.finish(project, lambda: summaries.frontier(project, points, need), **fields, **more)
-    if need and not need.reached:
-        fail(added_budget.out_of_reach(project, need), NOT_SOLVED)
+        points = planner_of(project).frontier(project, CommandRunner()) or []
+        least = planner_of(project).least_budget(project, CommandRunner()) if reduce else None
+    fields = {"points": list(map(asdict, points)), "illustration": bool(illustration(project))}
+    fields |= {"least_budget": asdict(least)} if least else {}
+    words = least_budget(project, least) if least and least.reached else "", illustration(project), cautions(project)
+    session.finish(project, lambda: print_blocks([table_of(project, points), *map(Paragraph, words)]), **fields)
+    if least and not least.reached:
+        fail(least_budget(project, least), NOT_SOLVED)
 
 
 def priorities(
@@ -196,37 +179,32 @@ def priorities(
     robust: Robust = False,
 ) -> None:
     """Rank the services by their cost for each DALY averted."""
-    from tbdash.cli import services
+    from tbdash.cli.plan_results import finish_priorities
 
     years = {"control.start": year(start, "--start"), "control.until": year(until, "--until")}
-    services.priorities(session, session.open(years | _limits(keep, limit)), robust)
+    finish_priorities(session, session.open(years | _limits(keep, limit)), robust)
 
 
 def today(session: Session) -> None:
     """Show today's coverage and prices with their sources, and the reported counts and spending beside the model's."""
-    from tbdash.cli import services
+    from tbdash.cli.plan_results import finish_today
 
-    services.today(session, session.open())
+    finish_today(session, session.open())
 
 
-def _covered(project: "Project", cover: list[str] | None, shock: str | None, reduce: str | None) -> "Project":
+def _covered(project: "Project", cover: list[str] | None, shock: str | None) -> "Project":
     """The coverages replace a saved scenario's, and come on top of a shock."""
-    from tbdash.analysis.plans.shocks import shocked
+    from tbdash.analysis.services.shocks import shocked
 
     project.epidemic.require_services()
-    if reduce is not None:
-        project.epidemic.require_levers()
     given: dict[str, list[str]] = {}
     for text in cover or []:
         ((name, level),) = assignments([text], "--cover").items()
         given.setdefault(name, []).append(level)
-    project = (
-        shocked(project, shock)
-        if shock
-        else project.edit({"scenario.cover": {}, "scenario.lost_funder": "", "scenario.overheads": {}})
-        if cover
-        else project
-    )
+    if shock:
+        project = shocked(project, shock)
+    elif cover:
+        project = project.edit({"scenario.cover": {}, "scenario.lost_funder": "", "scenario.overheads": {}})
     levels = {name: points(each, f"--cover {name}", fraction) for name, each in given.items()}
     return project.edit({"scenario.cover": project.scenario.cover | levels})
 
@@ -250,29 +228,3 @@ def _only_weighted(project: "Project") -> "Project":
     efforts = project.epidemic.equations.efforts
     used = efforts.spread(project.control.weights)
     return project.edit({"control.left_aside": [name for place, name in enumerate(efforts.names) if place not in used]})
-
-
-def _within_a_budget(session: Session, project: "Project", robust: bool) -> None:
-    from tbdash.analysis.budget import plan as budgets
-    from tbdash.analysis.budget.robustness import robustness, switching_cost
-    from tbdash.cli import summaries
-    from tbdash.text.budget import money
-
-    with working():
-        plan = budgets.lever_plan(project)
-        checks = (robustness(project), switching_cost(project)) if robust and plan.converged else None
-    found = plan.appraisal
-    fields = picked(
-        plan, "converged iterations objective objective_no_effort time effort baseline scenario spending unspent"
-    )
-    fields |= picked(found, "reached programme_cost treatment_cost net_cost")
-    fields |= {
-        "averted": plan.averted | {"dalys": found.dalys},
-        "simple_plans": {name: picked(each, "objective lever") for name, each in plan.simple.items()},
-        "illustration": bool(money.illustration(project)),
-    }
-    if checks:
-        fields |= {"robustness": asdict(checks[0]), "switch": asdict(checks[1])}
-    session.finish(project, lambda: summaries.budget(project, plan, found, checks), **fields)
-    if not plan.converged:
-        fail(budgets.failure_advice(), NOT_SOLVED)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from tbdash.analysis.fitting.observer import observer_of
 from tbdash.models.equations import Equations, equations_of
 from tbdash.numerics.control.adjoint import _adjoint
-from tbdash.numerics.control.allocation import funded
+from tbdash.numerics.control.allocation import spending_system
 from tbdash.numerics.ode import compiler, interpreted
 from tbdash.numerics.ode.system import System, load_stepper
 from tbdash.project.project import Project
@@ -26,12 +26,10 @@ def systems_of(project: Project) -> Iterator[System]:
 
 
 def _for_plans(equations: Equations) -> Iterator[System]:
-    if not equations.model.levers:
-        yield equations.controlled.system
-        return
-    for controlled in (equations.controlled, funded(equations.controlled, equations.levers).controlled):
-        yield controlled.system
-        yield _adjoint(controlled)[0]
+    yield equations.controlled.system
+    if equations.model.levers:
+        spending = spending_system(equations.controlled, equations.levers).controlled
+        yield from (_adjoint(equations.controlled)[0], spending.system, _adjoint(spending)[0])
 
 
 def main() -> None:

@@ -1,37 +1,28 @@
-"""What each command prints for a person."""
+"""What the commands that look at a study print for a person."""
 
 import numpy as np
 
-from tbdash.analysis.budget.costing import Appraisal, appraise
-from tbdash.analysis.budget.plan import BudgetPlan, Need, Point
-from tbdash.analysis.budget.robustness import Robustness, Switch
 from tbdash.analysis.equilibria import Equilibria
-from tbdash.analysis.fitting.backtest import Backtest, BacktestBand
 from tbdash.analysis.fitting.match import Match
 from tbdash.analysis.fitting.profile import Profile
 from tbdash.analysis.fitting.sensitivity import Sensitivity
 from tbdash.analysis.fitting.starts import Starts
-from tbdash.analysis.plans.control import Control
-from tbdash.analysis.plans.projection import Projection
-from tbdash.analysis.plans.scenario import Scenario
 from tbdash.analysis.simulation import Simulation
+from tbdash.analysis.uncertainty.backtest import Backtest, BacktestBand
 from tbdash.analysis.uncertainty.baseline import Uncertainty
 from tbdash.analysis.uncertainty.ensemble import failures
-from tbdash.cli.terminal import print_table, working
-from tbdash.locale import _, count, number, percent, span
+from tbdash.cli.terminal import print_table
+from tbdash.locale import _, count, number, span
 from tbdash.models.declaration import PEOPLE
-from tbdash.models.names import TREND, lever_label, quantity_label, region_label, value_label
+from tbdash.models.names import TREND, quantity_label, region_label, value_label
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
 from tbdash.project.settings import Fit
 from tbdash.tables.series import period_label
-from tbdash.text import key_figures as plan_text
 from tbdash.text import sentences
 from tbdash.text import uncertainty as intervals
 from tbdash.text import verdict as verdict_text
-from tbdash.text.budget import added_budget, money
 from tbdash.text.equilibria import sentence as equilibria_sentence
-from tbdash.text.tables import only_columns
 
 MOST_ROWS, MOST_COLUMNS, MOST_YEARS_ACROSS = 8, 8, 4
 
@@ -74,67 +65,6 @@ def sensitivity(project: Project, result: Sensitivity) -> None:
         passes = _("yes") if name in result.identifiable else _("no")
         rows.append([value_label(model, name), name, passes, number(result.column_norm[name]), number(subcondition)])
     print_table([_("Parameter"), _("Name"), _("Determined?"), _("Sensitivity"), _("Subcondition")], rows, words=3)
-    _caution(project)
-
-
-def scenario(project: Project, result: Scenario) -> None:
-    model = project.epidemic.declaration
-    print(sentences.scenario(project, result), sentences.spent_levers(project))
-    _ranges(project, result)
-    if result.half_time:
-        print_table(
-            [_("Lever"), _("Name"), _("Half-time, years"), _("Effort at the end")],
-            [
-                [lever_label(model, lever), lever, number(years, 4), percent(result.effort[lever][-1])]
-                for lever, years in result.half_time.items()
-            ],
-            words=2,
-        )
-    elif not result.effort:
-        print(_("Add effort with --ramp LEVER=HALF_TIME, or aim at a cut with --reduce FRACTION."))
-    if result.effort:
-        print_table(*money.terms(project, result, appraise(project.epidemic, project.costs, result)), words=2)
-        print(money.unconfirmed(project))
-    _caution(project)
-
-
-def control(project: Project, result: Control) -> None:
-    model = project.epidemic.declaration
-    if result.converged:
-        print(sentences.control(result))
-        _ranges(project, result)
-    print_table(
-        [_("Effort on 1 January"), *(lever_label(model, lever) for lever in result.effort)],
-        [[year, *(percent(u[row]) for u in result.effort.values())] for row, year in _years(result.time)],
-    )
-    scores = {"best": number(result.objective, 5), "idle": number(result.objective_no_effort, 5)}
-    print(_("The objective (burden plus effort) is {best}. With no added effort, it is {idle}.", **scores))
-    if project.control.is_funded:
-        print(
-            _("For the dashboard's plan within a budget, add --budget {dollars:.0f}.", dollars=project.control.budget)
-        )
-    _caution(project)
-
-
-def budget(project: Project, plan: BudgetPlan, found: Appraisal, checks: tuple[Robustness, Switch] | None) -> None:
-    if not plan.converged:
-        return
-    print(added_budget.sentence(project, plan), money.illustration(project), added_budget.restrictions(project, plan))
-    _ranges(project, plan)
-    print_table(*money.terms(project, plan, found), words=2)
-    print(f"{money.found_and_notified(project, plan, found)} {money.dearer_with_effort(project)}".strip())
-    simple = added_budget.against_simple_plans(project, plan, checks[0] if checks else None)
-    print_table(*only_columns(simple, range(3 if checks else 2)))
-    if checks:
-        print(added_budget.switch(project, checks[1]))
-    _caution(project)
-
-
-def frontier(project: Project, points: list[Point], need: Need | None) -> None:
-    print(money.illustration(project))
-    print_table(*added_budget.frontier_rows(project, points), words=0)
-    if need and need.reached:
-        print(added_budget.least_budget(project, need))
     _caution(project)
 
 
@@ -207,14 +137,6 @@ def profile(project: Project, name: str, result: Profile) -> None:
         words=0,
     )
     _caution(project)
-
-
-def _ranges(project: Project, plan: Projection) -> None:
-    with working():
-        figures, reason = plan_text.figures_for_a_report(project, plan, project.scenario.target)
-    for value, words, ends in figures[:2]:
-        print(f"  {value} {words}; {ends}")
-    print(" ".join(filter(None, [reason, verdict_text.baseline(project)])))
 
 
 def _years(time: Array, most: int = MOST_ROWS) -> list[tuple[int, str]]:

@@ -65,15 +65,16 @@ def print_json(**fields: Any) -> None:
     print(json.dumps(fields, default=lambda array: array.tolist(), allow_nan=False))
 
 
-def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], words: int = 1) -> None:
-    """The first `words` columns hold words, and the others numbers."""
+def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], words: int | Sequence[bool] = 1) -> None:
+    """`words` says of each column whether it holds words, or is the number of such columns at the left."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
 
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
-    for index, title in enumerate(header):
-        table.add_column(title, justify="left" if index < words else "right", overflow="fold")
+    flags = [index < words for index in range(len(header))] if isinstance(words, int) else words
+    for title, in_words in zip(header, flags, strict=True):
+        table.add_column(title, justify="left" if in_words else "right", overflow="fold")
     for row in rows:
         table.add_row(*row)
     console = Console(markup=False, emoji=False, highlight=False)

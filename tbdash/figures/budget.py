@@ -4,17 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from tbdash.analysis.budget.plan import BudgetPlan, Point
-from tbdash.analysis.budget.service_plan import BestServicePlan
-from tbdash.analysis.plans.comparison import Option, beaten
+from tbdash.analysis.comparison import Option, beaten
+from tbdash.analysis.plans.frontier import Point
 from tbdash.figures import theme
 from tbdash.figures.lines import HEIGHT, LINE_HEIGHT
 from tbdash.figures.theme import Figure
 from tbdash.locale import _, number
-from tbdash.models.names import lever_label
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
-from tbdash.text.budget.money import EFFECTS
+from tbdash.text.money import EFFECTS
 
 FEW_TICKS = 100  # budgets that span less than this factor need ticks between the powers of ten
 KEY = {
@@ -28,25 +26,17 @@ KEY = {
 }
 
 
-def spending_chart(project: Project, plan: BudgetPlan) -> Figure:
-    spent = plan.appraisal.yearly(plan.spending)
-    return stacked_spending(
-        project, np.arange(plan.time[0], plan.time[-1]), {name: spent[name] for name in plan.by_lever}, {}
-    )
-
-
-def stacked_spending(project: Project, years: Array, totals: dict[str, Array], lines: dict[str, Array]) -> Figure:
+def stacked_spending(project: Project, years: list[int], totals: dict[str, Array], lines: dict[str, Array]) -> Figure:
     """Stack the dollars of each lever or service by year, with `lines` to compare their sum with."""
-    model, x = project.epidemic.declaration, years.astype(int).tolist()
-    scale, unit = money_scale(project, max(np.sum(list(totals.values()), axis=0).max(), 1), _("{currency} a year"))
+    scale, unit = money_scale(project, max(np.max(sum(totals.values())), 1), _("{currency} a year"))
     bars = []
     for lever, total in totals.items():
-        look = {"marker": {"color": theme.lever_colour(model, lever)}, "hovertemplate": "%{y:,.3~r}"}
-        amounts = {"x": x, "y": theme.rounded(total * scale)}
-        bars.append({"type": "bar", "name": theme.text(lever_label(model, lever))} | amounts | look)
+        look = {"marker": {"color": theme.intervention_colour(project.epidemic, lever)}, "hovertemplate": "%{y:,.3~r}"}
+        amounts = {"x": years, "y": theme.rounded(total * scale)}
+        bars.append({"type": "bar", "name": theme.text(project.epidemic.label(lever))} | amounts | look)
     for label, total in lines.items():
         dashed = {"mode": "lines", "line": {"color": theme.INK, "width": 1.5, "dash": "dash"}}
-        bars.append(_points(label, x, total * scale) | dashed | {"hovertemplate": "%{y:,.3~r}"})
+        bars.append(_points(label, years, total * scale) | dashed | {"hovertemplate": "%{y:,.3~r}"})
     layout = theme.layout(HEIGHT) | {
         "barmode": "stack",
         "bargap": 0.25,
@@ -59,11 +49,11 @@ def stacked_spending(project: Project, years: Array, totals: dict[str, Array], l
     return {"data": bars, "layout": layout}
 
 
-def frontier_chart(project: Project, points: list[Point], plan: BudgetPlan | BestServicePlan | None) -> Figure:
+def frontier(project: Project, points: list[Point], budget: float, by_budget: dict[str, float]) -> Figure:
+    """Draw what each budget averts, and mark the `budget` in use with what is averted by it."""
     effect = {"incidence": "cases", "dalys": "dalys"}.get(project.control.minimise, "deaths")
     points = [each for each in points if each.budget]
     budgets = [each.budget for each in points]
-    budget = float(plan.budget.mean()) if isinstance(plan, BestServicePlan) else project.control.budget or 0
     scale, unit = money_scale(project, max(budgets), _("{currency} a year"))
     line = {
         "mode": "lines+markers",
@@ -84,8 +74,8 @@ def frontier_chart(project: Project, points: list[Point], plan: BudgetPlan | Bes
         "ticklen": 6,
         "tickcolor": theme.PALE,
     }
-    if plan and budget:
-        averted = (plan.averted | {"dalys": plan.appraisal.dalys})[effect]
+    if budget:
+        averted = by_budget[effect]
         data.append(
             _points(_("This budget"), [budget * scale], [averted]) | {"marker": {"color": theme.SECOND, "size": 10}}
         )

@@ -107,7 +107,7 @@ def _undivided(model: Model, result: Baseline) -> tuple[Model, Baseline]:
 
 def compartments(model: Model, result: Baseline, as_shares: bool, first: int = 0) -> Figure:
     whole = result.outputs["population"] if as_shares else 1
-    if model.overview:
+    if model.is_large:
         model, result = _undivided(model, result)
     panels, shown = [], result.time >= first
     for name in model.people if as_shares else model.compartments:

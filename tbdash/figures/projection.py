@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from tbdash.analysis.budget.costing import parameters_along
-from tbdash.analysis.plans.control import SCALES, Control
+from tbdash.analysis.levers.costing import parameters_along
+from tbdash.analysis.levers.weights import SCALES, Control
+from tbdash.analysis.plans.bands import Bands
 from tbdash.analysis.plans.projection import POINTS_A_YEAR, Projection
-from tbdash.analysis.uncertainty.bands import Bands
 from tbdash.figures import theme
 from tbdash.figures.fit import panel, series_unit
 from tbdash.figures.lines import HEIGHT, Band, Line, Panel, line_chart, small_multiples
@@ -15,7 +15,7 @@ from tbdash.figures.theme import Figure
 from tbdash.locale import _
 from tbdash.models.declaration import Model
 from tbdash.models.epidemic import Epidemic
-from tbdash.models.names import in_region, lever_label, region_label, split, symbol
+from tbdash.models.names import in_region, region_label, split, symbol
 from tbdash.numerics.arrays import Array
 
 MOST_POINTS = 110
@@ -26,11 +26,11 @@ def efforts(epidemic: Epidemic, plan: Projection) -> Figure:
     model, unit = epidemic.declaration, _("% of full effort")
     if not any(split(lever)[1] for lever in plan.effort):
         effort = plan.effort or {lever: np.zeros_like(plan.time) for lever in model.levers}
-        return line_chart(_effort_lines(model, plan.time, effort), unit, POINTS_A_YEAR, top=0.5)
+        return line_chart(_effort_lines(epidemic, plan.time, effort), unit, POINTS_A_YEAR, top=0.5)
     used = [lever for lever in model.levers if lever in {split(name)[0] for name in plan.effort}]
     by_region = {region: {lever: _effort(plan, lever, region) for lever in used} for region in epidemic.places}
     panels = [
-        Panel(region_label(name), unit, _effort_lines(model, plan.time, each)) for name, each in by_region.items()
+        Panel(region_label(name), unit, _effort_lines(epidemic, plan.time, each)) for name, each in by_region.items()
     ]
     return small_multiples(panels, POINTS_A_YEAR, same_scale=True, key=True)
 
@@ -39,13 +39,13 @@ def _effort(plan: Projection, lever: str, region: str) -> Array:
     return plan.effort.get(in_region(lever, region), plan.effort.get(lever, np.zeros_like(plan.time)))
 
 
-def _effort_lines(model: Model, time: Array, effort: dict[str, Array]) -> list[Line]:
+def _effort_lines(epidemic: Epidemic, time: Array, effort: dict[str, Array]) -> list[Line]:
     lines: list[Line] = []
     for lever, u in effort.items():
         # Where efforts coincide, shorter and shorter dashes let the colours below show through.
         below = sum(np.allclose(u, other, atol=2e-3) for other in list(effort.values())[: len(lines)])
         style = f"{28 / 2**below:g}px,{28 - 28 / 2**below:g}px" if below else "solid"
-        lines.append(thinned(lever_label(model, lever), time, u, theme.lever_colour(model, lever), style))
+        lines.append(thinned(epidemic.label(lever), time, u, theme.intervention_colour(epidemic, lever), style))
     return lines
 
 
@@ -68,12 +68,12 @@ def ramps(epidemic: Epidemic, plan: Projection, region: str = "") -> Figure:
         lines = [
             thinned(_("Ceiling"), plan.time, ceiling, theme.PALE, "dot"),
             thinned(_("Baseline"), plan.time, rest, theme.BASELINE),
-            thinned(_("This plan"), plan.time, values, theme.lever_colour(model, name)),
+            thinned(_("This plan"), plan.time, values, theme.intervention_colour(epidemic, name)),
         ]
         unit = (
             _(model.parameters[shown].unit) if shown == name else f"{symbol(shown)}, {_(model.parameters[shown].unit)}"
         )
-        panels.append(Panel(f"{lever_label(model, name)}, {symbol(name)}(t)", unit, lines))
+        panels.append(Panel(f"{epidemic.label(name)}, {symbol(name)}(t)", unit, lines))
     return small_multiples(panels, POINTS_A_YEAR)
 
 
@@ -88,7 +88,7 @@ def by_region(epidemic: Epidemic, plan: Projection, bands: Bands | None, output:
 
 def main_outputs(model: Model) -> list[str]:
     """Of a model with strata, only the outputs that data could measure."""
-    return [name for name in model.outputs if not model.overview or model.quantity(name).in_tables]
+    return [name for name in model.outputs if not model.is_large or model.quantity(name).in_tables]
 
 
 def outputs(model: Model, plan: Projection, bands: Bands | None, without: str) -> Figure:

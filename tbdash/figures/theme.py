@@ -7,6 +7,7 @@ from typing import Any
 
 from tbdash.locale import language
 from tbdash.models.declaration import Model
+from tbdash.models.epidemic import Epidemic
 from tbdash.models.names import split
 from tbdash.numerics.arrays import Array
 
@@ -29,9 +30,9 @@ def compartment_colour(model: Model, name: str) -> str:
     return compartment.colour or PALETTE[list(dict.fromkeys(labels)).index(compartment.label) % len(PALETTE)]
 
 
-def lever_colour(model: Model, name: str) -> str:
-    base = split(name)[0]
-    return model.efforts[base].colour or PALETTE[list(model.efforts).index(base) % len(PALETTE)]
+def intervention_colour(epidemic: Epidemic, name: str) -> str:
+    base, known = split(name)[0], epidemic.interventions
+    return known[base].colour or PALETTE[list(known).index(base) % len(PALETTE)]
 
 
 def layout(height: int, **margin: int) -> dict[str, Any]:

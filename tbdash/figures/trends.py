@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tbdash.analysis.fitting.backtest import Backtest, BacktestBand
+from tbdash.analysis.uncertainty.backtest import Backtest, BacktestBand
 from tbdash.figures import theme
 from tbdash.figures.fit import series_unit
 from tbdash.figures.lines import Band, Line, Panel, line_chart, small_multiples

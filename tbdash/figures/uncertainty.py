@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from tbdash.analysis.drivers import Drivers
 from tbdash.analysis.fitting.profile import Profile
-from tbdash.analysis.uncertainty.drivers import Drivers
 from tbdash.figures import theme
 from tbdash.figures.lines import Line, Panel, small_multiples
 from tbdash.figures.sensitivity import labelled_bars

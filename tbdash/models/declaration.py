@@ -5,11 +5,10 @@ A formula is Python arithmetic over the model's compartments, parameters, inputs
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from importlib import import_module
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from tbdash.locale import N_
-from tbdash.models.services import Affected, Evidence, Published, Service, Shock, Unit
+from tbdash.models.services import Affected, Findings, Published, Service, Shock, Unit
 
 RATE = N_("per year")
 SHARE = N_("share, 0 to 1")
@@ -19,6 +18,7 @@ PEOPLE_A_YEAR = N_("people per year")
 RATE_PER_PERSON = N_("per person per year")
 
 LARGEST_VALUE = 1e11
+MOST_SHOWN = 20  # compartments
 
 ANALYSES = {
     "equilibria": N_("R₀ and equilibria"),
@@ -165,6 +165,25 @@ class Spending:
     """These people are diagnosed. Many would have been later anyway, so they are not all extra notifications."""
 
 
+# Any model with compartments of these names can use these for its levers.
+FOUND = Spending(
+    N_("people found with TB"),
+    "change * J",
+    1117,
+    N_("Mobile screening in Cape Town (Kranzer and others, 2012)"),
+    diagnoses=True,
+)
+DIAGNOSED_EARLY = Spending(N_("people diagnosed early"), "change * nu * S", 500, diagnoses=True)
+PROTECTED = Spending(
+    N_("people given preventive treatment"),
+    "change * E",
+    26,
+    N_("About US$ 14 for drugs and an assumed US$ 12 for visits. Testing for infection is not included"),
+    protects=True,
+)
+TREATED = Spending(N_("people treated sooner"), "change * I", 188, N_("As for treating a notified person"))
+
+
 @dataclass(frozen=True)
 class Lever:
     """An effort u moves the parameter of the lever's name, or `moves`, from x to x + u (ceiling − x)."""
@@ -179,6 +198,10 @@ class Lever:
     into: str = ""
     """A parameter that gains what the other loses."""
     colour: str = ""
+
+    @property
+    def people(self) -> str:
+        return self.spending.people
 
 
 @dataclass(frozen=True)
@@ -260,11 +283,16 @@ class Model:
     To declare one is to accept rougher results for speed, so its profiles also reuse Jacobians, and its fits give
     up sooner.
     """
+    refuses_spikes: bool = False
+    """A count of cases far above all the others is refused as a slip, since a long fit would be needed to show it."""
     short_title: str = ""
     """On the switch between the models of one place, if its title is too long."""
     overview: Overview | None = None
     services: dict[str, Service] = field(default_factory=dict)
-    """A model has either these or levers. Its plans then set coverage, and its budget is for the whole programme."""
+    """A model has either these or levers. Other code looks them up in `Epidemic.services`."""
+    as_today: str = N_("with no added effort")
+    baseline: str = N_("The baseline has no added effort.")
+    """Both say what the baseline does: the first within a sentence, and the second as one."""
     units: dict[str, Unit] = field(default_factory=dict)
     affected: dict[str, Affected] = field(default_factory=dict)
     """With services: everyone, and then the groups that a plan reports on."""
@@ -272,7 +300,7 @@ class Model:
     """The outputs that a funding request sets yearly targets for, with their labels."""
     shocks: dict[str, Shock] = field(default_factory=dict)
     published: tuple[Published, ...] = ()
-    evidence: Evidence = field(default_factory=Evidence)
+    findings: Findings = field(default_factory=Findings)
     unstratified: "Model | None" = None
     """The model that `stratified` made this one from."""
 
@@ -288,20 +316,15 @@ class Model:
         names = dict.fromkeys([*_MOST_READ, *self.own_outputs, "population"])
         return {name: known[name] for name in names if name in self.outputs} | self.inputs
 
-    @cached_property
-    def bought(self) -> dict[str, Service]:
-        """The services that cost money."""
-        return {name: each for name, each in self.services.items() if not each.circumstance_of}
+    @property
+    def is_large(self) -> bool:
+        """Whether it has too many compartments, and so outputs and parameters, to give each a chart or a cell."""
+        return len(self.compartments) > MOST_SHOWN
 
     @property
     def everyone(self) -> str:
         """Its name among the `affected`."""
         return next(iter(self.affected))
-
-    @property
-    def efforts(self) -> dict[str, Lever | Service]:
-        """All that a plan can change."""
-        return {**self.levers, **self.services}
 
     @cached_property
     def people(self) -> list[str]:
@@ -347,10 +370,3 @@ class Model:
 
     def moved_by(self, lever: str) -> str:
         return self.levers[lever].moves or lever
-
-
-def __getattr__(name: str) -> Any:
-    """Other models may borrow what the six compartments' levers buy, as `TREATED`, from this module too."""
-    if name not in ("FOUND", "DIAGNOSED_EARLY", "PROTECTED", "TREATED"):
-        raise AttributeError(name)
-    return getattr(import_module("tbdash.models.catalogue.seijlr"), name)

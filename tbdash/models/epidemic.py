@@ -8,13 +8,14 @@ from pydantic import Field, model_validator
 
 from tbdash.locale import _, number
 from tbdash.models.catalogue import MODELS
-from tbdash.models.declaration import ANALYSES, SHARE, Model
+from tbdash.models.declaration import ANALYSES, SHARE, Lever, Model
 from tbdash.models.equations import DEFAULT_CEILING, Equations, Shape, equations_of, knot_names
 from tbdash.models.forcing.seasons import Seasons
 from tbdash.models.forcing.trends import Curve, Drift, Population
 from tbdash.models.formula import evaluate
-from tbdash.models.names import CEILING, INITIAL, TREND, declared, group_of, in_region, split, value_label
+from tbdash.models.names import CEILING, INITIAL, TREND, declared, group_of, in_region, split, value_label, with_region
 from tbdash.models.regions import MIGRATION, Regions
+from tbdash.models.services import Service
 from tbdash.models.soundness import require_sound
 from tbdash.numerics.arrays import Array
 from tbdash.runtime.errors import InputError
@@ -39,6 +40,26 @@ class Epidemic(Value):
         return MODELS[self.model]
 
     @property
+    def services(self) -> dict[str, Service]:
+        """The services whose coverage a plan sets. Code outside the models looks them up here, and nowhere else."""
+        return self.declaration.services
+
+    @property
+    def bought(self) -> dict[str, Service]:
+        """The services that cost money."""
+        return {name: each for name, each in self.services.items() if not each.circumstance_of}
+
+    @property
+    def interventions(self) -> dict[str, Lever | Service]:
+        """The levers or services, which are all that a plan can change."""
+        return {**self.declaration.levers, **self.services}
+
+    def label(self, intervention: str) -> str:
+        """Return the words for a lever or a service, whose name may end in a region."""
+        name, region = split(intervention)
+        return with_region(_(self.interventions[name].label), region)
+
+    @property
     def places(self) -> tuple[str, ...]:
         return self.regions.names if self.regions else ("",)
 
@@ -54,12 +75,13 @@ class Epidemic(Value):
     @property
     def curves(self) -> tuple[Curve | Population, ...]:
         """Each input in each region, and then each region's population."""
-        curves = [
-            self.inputs.get(in_region(name, region)) or self.inputs.get(name) or Curve(time=(0,), value=(each.default,))
-            for name, each in self.declaration.inputs.items()
-            for region in self.places
-        ]
+        curves = [self.curve(name, region) for name in self.declaration.inputs for region in self.places]
         return (*curves, *self.population)
+
+    def curve(self, name: str, region: str = "") -> Curve:
+        """Return an input's course in a region: its own, else the shared one, else the model's default."""
+        found = self.inputs.get(in_region(name, region)) or self.inputs.get(name)
+        return found or Curve(time=(0,), value=(self.declaration.inputs[name].default,))
 
     @property
     def equations(self) -> Equations:
@@ -119,7 +141,7 @@ class Epidemic(Value):
             require_known(region, self.places, _("Region"))
 
     def require_levers(self) -> None:
-        if self.declaration.services:
+        if self.services:
             message = _(
                 "This study's model has services instead of levers, so it takes no ramps or weights. Set a service's "
                 "coverage with “scenario --cover”, or give a budget with “control --funding”."
@@ -129,22 +151,19 @@ class Epidemic(Value):
             raise InputError(_("This study's model has no levers, so it has no plans. Choose another study."))
 
     def require_services(self) -> None:
-        if not self.declaration.services:
+        if not self.services:
             message = _(
                 "This study's model has no services, so it has no coverage and no whole budget. Use a study of the "
                 "programme model, such as cameroon-programme."
             )
             raise InputError(message)
 
-    def coverage(self, year: int) -> dict[str, float]:
-        """Return each service's coverage in that year, without a plan."""
-        curves = dict(zip(self.declaration.inputs, self.curves, strict=False))
-        services = self.declaration.services.items()
-        return {name: float(curves[each.circumstance_of or name].at(np.array(year + 0.5))) for name, each in services}
+    def coverage(self, year: int, region: str = "") -> dict[str, float]:
+        """Return each service's coverage in that year without a plan: a region's, or else the shared one."""
+        curves = {name: self.curve(each.circumstance_of or name, region) for name, each in self.services.items()}
+        return {name: float(curve.at(np.array(year + 0.5))) for name, curve in curves.items()}
 
     def require_offered(self, analysis: str, advice: str = "") -> None:
-        if analysis == "control" or (analysis == "budget" and not self.declaration.services):
-            self.require_levers()
         if analysis not in self.declaration.analyses:
             words = _("This study's model does not offer {analysis}.", analysis=_(ANALYSES[analysis]))
             raise InputError(f"{words} {advice or _('Choose another analysis, or another study.')}")
@@ -175,8 +194,8 @@ class Epidemic(Value):
     def alone(self, region: str) -> Self:
         """One region, as if there were no others."""
         population = self.population[self.places.index(region) :][:1]
-        curves = self.curves[self.places.index(region) :: len(self.places)]
-        own = {"values": self.local_values(region), "inputs": dict(zip(self.declaration.inputs, curves, strict=False))}
+        curves = {name: self.curve(name, region) for name in self.declaration.inputs}
+        own = {"values": self.local_values(region), "inputs": curves}
         return self.model_copy(update=own | {"regions": None, "population": population})
 
     def vector(self) -> Array:

@@ -71,7 +71,7 @@ class Equations:
         self.states = Layout(regions, states)
         initial, knots = [INITIAL + name for name in states], knot_names(model, shape.knots)
         self.values = Layout(regions, initial, list(model.parameters), ceilings, knots)
-        self.efforts = Layout(regions, list(model.efforts))
+        self.efforts = Layout(regions, [*model.levers, *model.services])
         """That of a service is how far its coverage lies above today's."""
         self.inputs = {
             "migration": len(regions) ** 2 if shape.linked else 0,

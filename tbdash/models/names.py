@@ -39,13 +39,13 @@ def knot_of(name: str) -> int:
 def symbol(name: str) -> str:
     base, region = split(name)
     if base.startswith(INITIAL):
-        return _with_region(f"{base.removeprefix(INITIAL)}(0)", region)
+        return with_region(f"{base.removeprefix(INITIAL)}(0)", region)
     if base.startswith(TREND):
-        return _with_region(base.removeprefix(TREND)[0].upper() + "·" + base[-2:], region)
+        return with_region(base.removeprefix(TREND)[0].upper() + "·" + base[-2:], region)
     stem = re.split(r"[\d_]", base)[0]
     letter, index = _GREEK.get(stem, stem), base.removeprefix(stem).removeprefix("_")
     is_symbol = len(letter) == 1 and len(index) <= 1  # a longer name is a word, and stays as it is
-    return _with_region(letter + index.translate(_LOWERED) if is_symbol else base, region)
+    return with_region(letter + index.translate(_LOWERED) if is_symbol else base, region)
 
 
 @lru_cache(maxsize=4096)
@@ -66,23 +66,18 @@ def value_label(model: Model, name: str) -> str:
     """Words first, then the symbol."""
     base, region = split(name)
     if base.startswith(CEILING):
-        lever = base.removeprefix(CEILING)
-        words = _("{lever}: ceiling of {symbol}", lever=lever_label(model, lever), symbol=symbol(model.moved_by(lever)))
-        return _with_region(words, region)
+        label = _(model.levers[lever := base.removeprefix(CEILING)].label)
+        words = _("{lever}: ceiling of {symbol}", lever=label, symbol=symbol(model.moved_by(lever)))
+        return with_region(words, region)
     words = _(declared(model, base).label)
     if base == group_of(base) and base.startswith(TREND):
-        return _with_region(_("{trend}: trend", trend=words), region)
+        return with_region(_("{trend}: trend", trend=words), region)
     if base.startswith(TREND):
-        return _with_region(_("{trend} in {year}, relative to today", trend=words, year=knot_of(base)), region)
+        return with_region(_("{trend} in {year}, relative to today", trend=words, year=knot_of(base)), region)
     if base.startswith(INITIAL):
         words = _("{compartment} at the start", compartment=quantity_label(model, base.removeprefix(INITIAL)))
-        return _with_region(f"{words} ({base.removeprefix(INITIAL)})", region)
-    return _with_region(f"{words} ({symbol(base)})", region)
-
-
-def lever_label(model: Model, name: str) -> str:
-    base, region = split(name)
-    return _with_region(_(model.efforts[base].label), region)
+        return with_region(f"{words} ({base.removeprefix(INITIAL)})", region)
+    return with_region(f"{words} ({symbol(base)})", region)
 
 
 def quantity_label(model: Model, name: str) -> str:
@@ -90,12 +85,12 @@ def quantity_label(model: Model, name: str) -> str:
     base, region = split(name)
     each = model.compartments.get(base)
     labels = [each.label, *each.strata] if each else [model.series[base].label]
-    return _with_region(" · ".join(map(_, labels)), region)
+    return with_region(" · ".join(map(_, labels)), region)
 
 
 def region_label(region: str) -> str:
     return _(region) if region in _SHIPPED_REGIONS else region
 
 
-def _with_region(words: str, region: str) -> str:
+def with_region(words: str, region: str) -> str:
     return f"{words} · {region_label(region)}" if region else words

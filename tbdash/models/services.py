@@ -54,6 +54,8 @@ class Service:
     """The parameters that say what it achieves."""
     if_cut: str = ""
     """What follows when there is less of it."""
+    caution: str = ""
+    """What a reader must know of any plan that changes it."""
     needs: str = ""
     """A service without which it does nothing."""
     needs_value: str = ""
@@ -133,12 +135,14 @@ class Ranking:
 
 
 @dataclass(frozen=True)
-class Evidence:
+class Findings:
     """Published results that the model was not fitted to, besides costs for each DALY."""
 
     trials: tuple[Trial, ...] = ()
     reallocations: tuple[Reallocation, ...] = ()
     rankings: tuple[Ranking, ...] = ()
+    bias: str = ""
+    """It says for which services the model's cost for each DALY is known to be too high or too low."""
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,11 @@ LIMITS = {
     "protection": (N_("Years that it protects"), 0.1, 100),
     "exchange_rate": (N_("Exchange rate"), 1e-6, 1e7),
 }
-ONLY_FOR_LEVERS = ("steepness", "years_lost", "efficacy", "protection")
+ONLY_FOR_LEVERS = (
+    *(f"costs.{name}" for name in ("steepness", "years_lost", "efficacy", "protection")),
+    *("control.burden_weight", "control.method", "control.form", "scenario.reduce"),
+)
+ONLY_FOR_SERVICES = ("costs.threshold", "control.funding", "control.standard", "control.hold_overheads")
 # The names of a place's reported figures on money. The last three are joined to that of a unit, funder or line.
 INCOME, SPENDING, GOODS, FUNDER, LINE = "gdp", "spending", "_goods", "spending_from_", "spending_on_"
 
@@ -117,6 +121,12 @@ class Costs(Value):
         name = path.removeprefix("costs.unit.")
         return self.starting_cost(model, name) if name in priced(model) else math.inf
 
+    def range_of(self, parts: list[tuple[str, float]]) -> tuple[float, float]:
+        """Return the least and the most that these amounts add up to, with each unit cost at one end of its range."""
+        factors = [(self.cost_range.get(name, COST_RANGE), cost) for name, cost in parts]
+        ends = [sorted([cost / factor, cost * factor]) for factor, cost in factors]
+        return sum(low for low, _high in ends), sum(high for _low, high in ends)
+
     def are_trusted(self, model: Model) -> bool:
         """Confirmed, or all replaced."""
         return self.confirmed or self.unit.keys() >= {*priced(model)}
@@ -158,9 +168,19 @@ def money(costs: Costs, dollars: float, digits: int = 3) -> str:
     return "−" * written.startswith("−") + size
 
 
+def cost_for_each(cost: float, averted: float) -> float | None:
+    """Return the cost for each case, death or DALY that is averted, or None if there is none."""
+    return cost / averted if averted >= 0.5 else None
+
+
 def priced(model: Model) -> list[str]:
     """Return the names of all that has a unit cost."""
     return list(model.units) if model.services else [TREATMENT, *model.levers]
+
+
+def unused_settings(model: Model) -> tuple[str, ...]:
+    """Return the paths of the settings that have no effect in this model."""
+    return ONLY_FOR_LEVERS if model.services else ONLY_FOR_SERVICES
 
 
 def money_figures(figures: dict[str, float]) -> dict[str, float]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from datetime import date
-from typing import TYPE_CHECKING, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -13,11 +13,8 @@ from tbdash.models.names import in_region, quantity_label, split
 from tbdash.numerics.arrays import Array
 from tbdash.runtime.errors import InputError
 from tbdash.runtime.values import Value, require_known
-from tbdash.tables.frames import frame
+from tbdash.tables.frames import Frame, frame
 from tbdash.tables.series import LARGEST_DATUM, Series, period_name, period_names
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 Z_95 = 1.96
 RECENCY, RECENT_YEARS = 0.5, 1.5  # the last year's deviation is cut to this share, and the cut fades over those years
@@ -169,7 +166,7 @@ class Data(Value):
         ago = np.floor(series.time[-1] - np.array(series.time))
         return 1 / (1 - (1 - RECENCY) * np.exp(-ago / RECENT_YEARS))
 
-    def to_frame(self) -> "DataFrame":
+    def to_frame(self) -> Frame:
         """Return all series as the tidy table, which `with_data` and `new_study` read."""
         blocks = (
             {"series": each.name, "period": period_names(each.time, each.per_year), "value": each.value}

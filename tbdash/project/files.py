@@ -92,7 +92,7 @@ def _wrapped(project: Project) -> dict[str, Any]:
         "format": FORMAT,
         "version": VERSION,
         "written_by": metadata.version("tbdash"),
-        "project": project.model_dump(mode="json"),
+        "project": project.as_stored(),
     }
 
 

@@ -5,7 +5,8 @@ from contextlib import suppress
 from typing import Any
 
 from tbdash.models.catalogue import MODELS
-from tbdash.models.catalogue.seijlr import PROTECTED
+from tbdash.models.declaration import PROTECTED
+from tbdash.models.names import split
 from tbdash.project.importing import LENT
 from tbdash.project.recipes import RECIPES
 from tbdash.project.studies import recipe_named, study
@@ -87,8 +88,8 @@ def unknown_services(fields: Any) -> list[str]:
     """A project from a model with an added service has that service's coverage among its inputs."""
     with suppress(AttributeError, KeyError, TypeError):
         epidemic = fields["epidemic"]
-        if (model := MODELS[epidemic["model"]]).services:
-            return sorted(epidemic["inputs"].keys() - model.inputs.keys())
+        known = MODELS[epidemic["model"]].inputs
+        return sorted(name for name in epidemic["inputs"] if split(name)[0] not in known)
     return []
 
 

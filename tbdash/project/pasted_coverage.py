@@ -5,7 +5,7 @@ import io
 import re
 
 from tbdash.locale import LANGUAGES, _, percent, speaking, with_semicolons
-from tbdash.models.declaration import Model
+from tbdash.models.services import Service
 from tbdash.project.project import Project
 from tbdash.runtime.errors import InputError
 from tbdash.runtime.values import read_number
@@ -26,24 +26,24 @@ def pasted_coverage(project: Project, text: str, service: str, year: int) -> dic
     Years and services' names in the table say where its numbers go. They may run across or down. The year before
     the plan is no target: it must agree with today's coverage, and is then left out.
     """
-    model, start = project.epidemic.declaration, project.scenario.start
+    services, start = project.services, project.scenario.start
     if len(text) > LONGEST:
         raise InputError(_("This table is too large for a plan. Paste only the services and their years."))
     rows = [[cell.strip() for cell in row] for row in csv.reader(io.StringIO(text, newline=""), delimiter="\t")]
     rows = [row + [""] * (max(map(len, rows)) - len(row)) for row in rows]
     columns = [list(column) for column in zip(*rows, strict=True)]
-    names = _names(model)
+    names = _names(services)
     is_turned = _year_count(columns) > _year_count(rows) or any(
         same_name(cell) in names for row in rows[:1] for cell in row[1:]
     )
-    cells = _cells(model, names, columns if is_turned else rows, service, year)
+    cells = _cells(services, names, columns if is_turned else rows, service, year)
     cells = {place: cell for place, cell in cells.items() if cell not in EMPTY}
     if all(when == start - 1 for _name, when in cells):
         raise InputError(_("The pasted cells hold no coverage. Copy the numbers too."))
     found = {
         (name, when): read_number(
             cell.lstrip("≥> ").rstrip("% \N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}"),
-            f"{_(model.services[name].label)}, {when}",
+            f"{_(services[name].label)}, {when}",
         )
         for (name, when), cell in cells.items()
     }
@@ -54,15 +54,15 @@ def pasted_coverage(project: Project, text: str, service: str, year: int) -> dic
                 "{today}. Leave that year out, or correct today's coverage on the Data tab."
             )
             levels = {"value": percent(given / 100, 4), "today": percent(today, 4)}
-            raise InputError(message.format(service=_(model.services[name].label), year=start - 1, **levels))
+            raise InputError(message.format(service=_(services[name].label), year=start - 1, **levels))
         bare = [value for place, value in found.items() if place[0] == name and not cells[place].endswith("%")]
         if 0 < max(bare, default=0) <= 1:
             message = _("{service}: these numbers could be shares or per cent. Write them with a % sign, such as 80%.")
-            raise InputError(message.format(service=_(model.services[name].label)))
+            raise InputError(message.format(service=_(services[name].label)))
     return {place: per_cent / 100 for place, per_cent in found.items()}
 
 
-def _cells(model: Model, names: dict[str, str], rows: Rows, service: str, year: int) -> Cells:
+def _cells(services: dict[str, Service], names: dict[str, str], rows: Rows, service: str, year: int) -> Cells:
     """Above a row of years there are only titles, and a column without a year holds no coverage of the plan."""
     top = max(range(len(rows)), key=lambda index: _year_count([rows[index]]), default=0)
     header, rows = (rows[top], rows[top + 1 :]) if _year_count(rows) else ([], rows)
@@ -85,7 +85,7 @@ def _cells(model: Model, names: dict[str, str], rows: Rows, service: str, year: 
     if len(set(years.values())) < len(years):
         raise InputError(_("A year stands twice in the pasted table. Keep one of them."))
     years = years or {column: year + column - is_named for column in range(is_named, len(rows[0]) if rows else 0)}
-    below = list(model.services)[list(model.services).index(service) :]
+    below = list(services)[list(services).index(service) :]
     found: Cells = {}
     for index, row in enumerate(rows):
         if not any(row[column] for column in years):
@@ -93,9 +93,7 @@ def _cells(model: Model, names: dict[str, str], rows: Rows, service: str, year: 
         if is_named and same_name(row[0]) not in names:
             message = _("“{name}” is no service here. Rename that row to one of these, or leave it out: {names}.")
             raise InputError(
-                message.format(
-                    name=row[0][:60], names=with_semicolons(_(each.label) for each in model.services.values())
-                )
+                message.format(name=row[0][:60], names=with_semicolons(_(each.label) for each in services.values()))
             )
         if not is_named and index >= len(below):
             raise InputError(
@@ -108,11 +106,11 @@ def _cells(model: Model, names: dict[str, str], rows: Rows, service: str, year: 
     return found
 
 
-def _names(model: Model) -> dict[str, str]:
-    found = {same_name(name): name for name in model.services}
+def _names(services: dict[str, Service]) -> dict[str, str]:
+    found = {same_name(name): name for name in services}
     for language in LANGUAGES:
         with speaking(language):
-            found |= {same_name(_(each.label)): name for name, each in model.services.items()}
+            found |= {same_name(_(each.label)): name for name, each in services.items()}
     return found
 
 

@@ -1,17 +1,17 @@
 """One validated, immutable value that holds every input."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from tbdash.locale import _, number
 from tbdash.models.epidemic import Epidemic
-from tbdash.models.forcing.trends import Curve
-from tbdash.models.names import INITIAL, TREND, group_of, lever_label, split
-from tbdash.project import coverage
+from tbdash.models.names import INITIAL, TREND, group_of
+from tbdash.models.services import Service
+from tbdash.project import coverage, curves
 from tbdash.project.aims import Aim
-from tbdash.project.costs import MANAGEMENT, Costs, priced
+from tbdash.project.costs import LIMITS, MANAGEMENT, Costs, priced, unused_settings
 from tbdash.project.data import Data
 from tbdash.project.proportion import require_in_proportion
 from tbdash.project.recipes import RECIPES, Recipe
@@ -36,8 +36,9 @@ MOST_SCENARIOS = 8
 class Project(Value):
     study: str
     about: About | None = None
-    epidemic: Epidemic
     data: Data = Data()
+    epidemic: Epidemic
+    """It comes after the data, from which its inputs' curves are derived."""
     fit: FitSettings
     fitted: Fit | None = None
     """The latest fit, until a value is changed by hand."""
@@ -63,15 +64,8 @@ class Project(Value):
         return bool(self.recipe and self.recipe.holds_last_year and not self.data.held)
 
     @property
-    def plans_by_budget(self) -> bool:
-        """Whether the page poses its best plan with a budget rather than with weights."""
-        offered = self.epidemic.declaration.analyses
-        return "budget" in offered and (self.control.form != "weights" or "control" not in offered)
-
-    @property
-    def has_budget(self) -> bool:
-        """A programme of services always has one: without other orders, what it costs today."""
-        return self.control.is_funded or bool(self.epidemic.declaration.services)
+    def services(self) -> dict[str, Service]:
+        return self.epidemic.services
 
     @property
     def targets(self) -> Data:
@@ -85,7 +79,7 @@ class Project(Value):
 
     @property
     def evidence(self) -> Self:
-        """Without the plans, so that what follows from the data is computed once for all of them."""
+        """The model and its data without the plans, so that what follows from those two is computed only once."""
         start = self.epidemic.start
         plans = {
             "scenario": ScenarioSettings(start=start, by=start + 1, target="deaths"),
@@ -97,6 +91,11 @@ class Project(Value):
     def for_best_plan(self) -> Self:
         """Without the scenarios, and without what only changes how money is shown."""
         return self.evidence.model_copy(update={"control": self.control, "costs": self.costs.for_solving})
+
+    @property
+    def for_scenario(self) -> Self:
+        """With no plan but the scenario in use, and without the costs."""
+        return self.evidence.model_copy(update={"scenario": self.scenario})
 
     def edit(self, changes: Mapping[str, Any]) -> Self:
         """A copy with these changes, each under its path: `values.NAME`, `scenario.start`, `control.weights.LEVER`.
@@ -125,9 +124,9 @@ class Project(Value):
         if series := {path.removeprefix("datum.").rpartition(" ")[0] for path in changes if path.startswith("datum.")}:
             edited.data.require_parts_within(self.epidemic.declaration)
             require_in_proportion(self.epidemic.declaration, edited.data, series)
-        if self.epidemic.declaration.services:
-            edited = edited._following_figures(self)
-            coverage.check_new_years(self.epidemic.declaration, self, edited)
+        edited = edited._following_figures(self)
+        coverage.check_coverage_years(self.epidemic, self.scenario, edited.scenario)
+        coverage.check_budget_years(self.control, edited.control)
         if "data.left_out" in changes:
             edited.data.require_values(set(edited.data.left_out) - set(self.data.left_out))
         if self.recipe and "fit" not in changes:
@@ -138,10 +137,10 @@ class Project(Value):
         """Today's coverage and the other figures take effect at once, since plans start from them."""
         if not (recipe := self.recipe) or recipe.figures(self.data) == recipe.figures(before.data):
             return self
-        epidemic, curves = self.epidemic, recipe.inputs(self.data)
+        epidemic, given = self.epidemic, recipe.inputs(self.data)
         old, new = (recipe.measured(each.data, epidemic.knots[-1]) for each in (before, self))
         epidemic = epidemic.with_values({name: value for name, value in new.items() if value != old[name]})
-        today = {name: curves[name] for name in epidemic.declaration.services if name in curves}
+        today = {name: given[name] for name in self.services if name in given}
         return self.model_copy(update={"epidemic": epidemic.model_copy(update={"inputs": epidemic.inputs | today})})
 
     def _noting(self, by_hand: list[str]) -> Self:
@@ -165,19 +164,23 @@ class Project(Value):
         epidemic = self.epidemic.with_values(fit.estimates) if fit.converged else self.epidemic
         return self.model_copy(update={"epidemic": epidemic, "fitted": fit})
 
+    def as_stored(self) -> dict[str, Any]:
+        """Return its fields as JSON values, with a mark in the place of each input's curve that the data give."""
+        fields = self.model_dump(mode="json")
+        fields["epidemic"]["inputs"] |= dict.fromkeys(curves.derivable(self.epidemic, self.data), curves.DERIVED)
+        return fields
+
+    @field_validator("epidemic", mode="wrap")
+    @classmethod
+    def _with_curves(cls, given: Any, validate: Callable[[Any], Epidemic], info: ValidationInfo) -> Epidemic:
+        data = info.data.get("data", Data())
+        return curves.following(validate(curves.filled_in(given, data)), data)
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         self._check_evidence()
         self._check_plans()
-        coverage.check(self)
-        found = (
-            self.data.find(each.name)
-            for each in self.data.series
-            if split(each.name)[0] in self.epidemic.declaration.inputs
-        )
-        if curves := {each.name: Curve(time=each.middles, value=each.value) for each in found if each}:
-            # The inputs follow the data. A validator cannot return a copy, and the fields are frozen.
-            vars(self)["epidemic"] = Epidemic.checked(dict(self.epidemic) | {"inputs": self.epidemic.inputs | curves})
+        self._check_costs()
         return self
 
     def _check_evidence(self) -> None:
@@ -209,8 +212,8 @@ class Project(Value):
             require_known(name, self.recipe.figures(Data()) if self.recipe else {}, _("Figure"))
             if name in model.parameters:
                 epidemic.with_values({name: value})
-            elif name in model.services:
-                coverage.require_coverage(model, name, value)
+            elif name in self.services:
+                coverage.require_coverage(epidemic, name, value)
         for name in self.data.read_at_start.values():
             require_known(name, [*model.compartments, *model.outputs], _("Series"))
 
@@ -232,20 +235,29 @@ class Project(Value):
             epidemic.require_name(lever, model.levers, _("Lever"))
             if half_time < 0:
                 message = _("The half-time of {lever} [{name}] must be 0 years or more, not {value}.")
-                raise InputError(message.format(lever=lever_label(model, lever), name=lever, value=number(half_time)))
+                raise InputError(message.format(lever=epidemic.label(lever), name=lever, value=number(half_time)))
 
         check_span(self.epidemic.start, control.start, control.until)
         epidemic.require_name(control.minimise, [*model.outputs, "dalys"], _("Burden to minimise"))
         _check_weight(control.burden_weight, _("The weight of the burden"))
         for lever, weight in control.weights.items():
             epidemic.require_name(lever, model.levers, _("Lever"))
-            _check_weight(weight, _("The weight of {lever} [{name}]", lever=lever_label(model, lever), name=lever))
+            _check_weight(weight, _("The weight of {lever} [{name}]", lever=epidemic.label(lever), name=lever))
         if control.minimise.startswith("dalys["):
             raise InputError(_("DALYs are counted over all regions together."))
         for lever in [*control.left_aside, *self.costs.ceiling_range]:
             epidemic.require_name(lever, model.levers, _("Lever"))
-        for name in [*self.costs.unit, *self.costs.starting, *self.costs.cost_range]:
-            require_known(name, priced(model) + [MANAGEMENT] * bool(model.services), _("Unit cost"))
+        coverage.check(epidemic, every, control)
+
+    def _check_costs(self) -> None:
+        model, costs = self.epidemic.declaration, self.costs
+        overheads = [MANAGEMENT for each in self.services.values() if each.essential]
+        for name in [*costs.unit, *costs.starting, *costs.cost_range]:
+            require_known(name, priced(model) + overheads, _("Unit cost"))
+        for name, (label, *_ends) in LIMITS.items():
+            if f"costs.{name}" in unused_settings(model) and getattr(costs, name) != Costs.model_fields[name].default:
+                message = _("{field} has no effect in this study's model. Leave it out.")
+                raise InputError(message.format(field=f"{_(label)} [cost.{name}]"))
 
 
 def end_of_run(project: Project, until: int | None) -> int:

@@ -21,7 +21,7 @@ def require_in_proportion(model: Model, data: Data, names: Collection[str]) -> N
     """Refuse values of a model's own outputs that no epidemic with these notified cases has. A fit would run wild."""
     if not (cases := data.find("notifications")):
         return
-    if model.fitting_tolerance and cases.name in names:  # a small model's fit shows such a slip within seconds
+    if model.refuses_spikes and cases.name in names:
         _require_no_spike(model, cases)
     for each in (each for each in data.series if each.name in names and each.name in model.own_outputs):
         notified = np.interp(each.middles, cases.middles, cases.value) * cases.per_year + 1

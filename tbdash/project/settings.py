@@ -1,6 +1,6 @@
 """The parts of a project besides its epidemic, data and costs: the settings of each analysis, and the last fit."""
 
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -9,10 +9,7 @@ from tbdash.numerics.fitting.least_squares import Iteration
 from tbdash.project.costs import require_money
 from tbdash.runtime.errors import InputError
 from tbdash.runtime.values import Value, require_known
-from tbdash.tables.frames import frame
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
+from tbdash.tables.frames import Frame, frame
 
 FIT_METHODS = {
     "gauss-newton": N_("All at once (Gauss-Newton)"),
@@ -96,7 +93,7 @@ class Fit(Value):
     tracking_error: float | None = None
     """Of the observer, if that was the method."""
 
-    def to_frame(self) -> "DataFrame":
+    def to_frame(self) -> Frame:
         """Return a row for each parameter. One that was held has no estimate."""
         rows = (
             {"parameter": name, "start": self.start.get(name), "estimate": self.estimates.get(name)}
@@ -156,20 +153,52 @@ class ScenarioSettings(Value):
         return self
 
 
-class ControlSettings(Value):
+class Horizon(Value):
+    """What every search for a best plan is given: its years, and the burden that it is to reduce."""
+
     start: int
     until: int
-    weights: dict[str, float] = Field(default_factory=dict)
     minimise: str = "deaths"
+
+    @property
+    def shown_output(self) -> str:
+        """Deaths stand in for DALYs, which are no output of a model."""
+        return "deaths" if self.minimise == "dalys" else self.minimise
+
+
+class WeightSettings(Horizon):
+    """The papers' problem, in which the burden is weighed against the effort on each lever."""
+
+    weights: dict[str, float] = Field(default_factory=dict)
     burden_weight: float = 1
     method: str = "sweep"
-    form: Literal["weights", "budget", "unchosen"] = "weights"
-    """Which of the two problems is posed. If unchosen: the weights on the command line, and elsewhere the budget."""
+
+    @model_validator(mode="after")
+    def _check_method(self) -> Self:
+        require_known(self.method, CONTROL_METHODS, _("Method"))
+        return self
+
+
+class AddedBudgetSettings(Horizon):
+    """The problem of spending more money than today."""
+
     budget: float | None = None
     """In US dollars a year, on top of today's spending."""
+    left_aside: tuple[str, ...] = ()
+    """The levers that the budget does not pay for."""
+
+    @model_validator(mode="after")
+    def _check_budget(self) -> Self:
+        require_money(self.budget or 0, _("The budget"))
+        return self
+
+
+class WholeBudgetSettings(Horizon):
+    """The problem of dividing all of a programme's money among its services."""
+
     funding: Points = Field(default_factory=dict)
     total_budget: Points = Field(default_factory=dict)
-    """With services: all the money, as a share of the baseline's cost or in US dollars. Each holds until the next."""
+    """All the money, as a share of the baseline's cost or in US dollars. Each holds until the next."""
     keep: tuple[str, ...] = ()
     """The services that never fall below today's coverage."""
     floor: dict[str, float] = Field(default_factory=dict)
@@ -178,23 +207,14 @@ class ControlSettings(Value):
     """The best plan keeps the standard of care: the services that WHO recommends, and that the place gives today."""
     hold_overheads: bool = False
     """Otherwise they shrink with a smaller budget."""
-    left_aside: tuple[str, ...] = ()
-    """The levers that a budget does not pay for."""
-    reduce: float = 0.25
-    """The cut in the burden for which the least budget is sought."""
 
     @property
-    def is_funded(self) -> bool:
-        return self.form != "weights" and bool(self.budget)
-
-    @property
-    def shown_output(self) -> str:
-        """Deaths stand in for DALYs, which are no output of a model."""
-        return "deaths" if self.minimise == "dalys" else self.minimise
+    def changes_by_year(self) -> bool:
+        return any(self.start < year < self.until for year in [*self.funding, *self.total_budget])
 
     @model_validator(mode="after")
-    def _check(self) -> Self:
-        for amount in (self.budget or 0, *self.total_budget.values()):
+    def _check_money(self) -> Self:
+        for amount in self.total_budget.values():
             require_money(amount, _("The budget"))
         for share in self.funding.values():
             if not 0 <= share <= MOST_FUNDING:
@@ -205,8 +225,28 @@ class ControlSettings(Value):
                 raise InputError(message.format(most=percent(MOST_FUNDING), value=percent(share, 6)))
         if self.funding.keys() & self.total_budget.keys():
             raise InputError(_("A year's budget is given both as a share and as an amount. Keep one of them."))
+        return self
+
+
+class ControlSettings(WholeBudgetSettings, AddedBudgetSettings, WeightSettings):
+    """The settings of all three problems, under the paths `control.*`. Each solver takes only its own."""
+
+    form: Literal["weights", "budget", "unchosen"] = "weights"
+    """Which problem is posed for levers. If unchosen: the weights on the command line, and elsewhere the budget."""
+    reduce: float = 0.25
+    """The cut in the burden for which the least budget is sought."""
+
+    @property
+    def is_funded(self) -> bool:
+        return self.form != "weights" and bool(self.budget)
+
+    @property
+    def weighting(self) -> WeightSettings:
+        return WeightSettings(**self.model_dump(include={*WeightSettings.model_fields}))
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
         _check_cut(self.reduce)
-        require_known(self.method, CONTROL_METHODS, _("Method"))
         return self
 
 

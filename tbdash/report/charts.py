@@ -18,7 +18,8 @@ from matplotlib.ticker import MaxNLocator
 from tbdash.figures import theme
 from tbdash.figures.theme import Figure
 from tbdash.locale import number
-from tbdash.report.blocks import Chart, printable
+from tbdash.report.paper import printable
+from tbdash.sections.blocks import Chart
 
 WIDTH = 6.7  # inches
 LEFT, RIGHT, BOTTOM, TOP = 0.65, 1.05, 0.25, 0.27  # the same margins for all, so that charts line up on a page

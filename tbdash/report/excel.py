@@ -1,8 +1,8 @@
-"""Sheets as an Excel workbook."""
+"""Tables as an Excel workbook."""
 
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from openpyxl import Workbook
@@ -10,8 +10,11 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from tbdash.figures import theme
-from tbdash.report.blocks import Sheet, printable
+from tbdash.locale import _
+from tbdash.report.paper import printable
 from tbdash.runtime import progress
+from tbdash.sections.tables import Number, Table
+from tbdash.text.sentences import shortened
 
 NARROWEST, WIDEST, LONGEST_NAME = 14, 70, 31  # in letters; the last is Excel's limit
 HEADER_FONT, HEADER_FILL = Font(name="Calibri", bold=True, color="FFFFFF"), PatternFill("solid", theme.ACCENT[1:])
@@ -19,28 +22,45 @@ PER_CENT = '0.00"%"'  # unlike Excel's own format, it does not multiply by 100
 WRAPPED = Alignment(wrap_text=True, vertical="top")
 
 
-def as_excel(sheets: Sequence[Sheet]) -> bytes:
+def as_excel(tables: Sequence[Table]) -> bytes:
     book, file = Workbook(), io.BytesIO()
     book.remove(book.active)
     book.properties.creator = "tbdash"
-    for sheet in sheets:
+    for table in tables:
         progress.report()
-        _fill(book.create_sheet(re.sub(r"[\\/?*:\[\]]", " ", printable(sheet.name))[:LONGEST_NAME]), sheet)
+        name = re.sub(r"[\\/?*:\[\]]", " ", printable(table.sheet or table.title))
+        _fill(book.create_sheet(shortened(name, LONGEST_NAME)), table)
     book.save(file)
     return file.getvalue()
 
 
-def _fill(page: Any, sheet: Sheet) -> None:
-    for column, values in enumerate(zip(sheet.header, *sheet.rows, strict=True), 1):
-        cells = [_put(page.cell(row, column), value) for row, value in enumerate(values, 1)]
-        for cell in cells[1:] if sheet.per_cent else ():
+def _fill(page: Any, table: Table) -> None:
+    for at, (values, unit) in enumerate(_columns(table), 1):
+        cells = [_put(page.cell(row, at), value) for row, value in enumerate(values, 1)]
+        for cell in cells[1:] if unit == "%" else ():
             cell.number_format = PER_CENT
         texts = [len(value) for value in values[1:] if isinstance(value, str)]
         width = max(NARROWEST, len(str(values[0])) // 2 + 4, *texts)
-        page.column_dimensions[get_column_letter(column)].width = min(width, WIDEST) + 2
+        page.column_dimensions[get_column_letter(at)].width = min(width, WIDEST) + 2
         cells[0].font, cells[0].fill = HEADER_FONT, HEADER_FILL
         cells[0].alignment = Alignment("left" if texts else "right", wrap_text=True)
     page.freeze_panes = "A2"
+
+
+def _columns(table: Table) -> Iterator[tuple[list[Any], str]]:
+    """Yield each column's title and unrounded values, with its unit. Ranges and a currency get further columns."""
+    for column, cells in zip(table.columns, zip(*table.rows, strict=True), strict=True):
+        unit, scale = (column.format.unit, column.format.scale) if column.format else ("", 1)
+        parts: dict[str | int, list[Any]] = {
+            column.title: [each.value if isinstance(each, Number) else each for each in cells]
+        }
+        if any(ranges := [each.ends if isinstance(each, Number) else None for each in cells]):
+            parts[f"{column.title} · {_('90% range, low')}"] = [each and float(each.low) for each in ranges]
+            parts[f"{column.title} · {_('90% range, high')}"] = [each and float(each.high) for each in ranges]
+        for title, values in parts.items():
+            yield [title, *(scale * each if unit and isinstance(each, int | float) else each for each in values)], unit
+    for currency in {column.format.unit for column in table.columns if column.format} - {"", "%"}:
+        yield [_("Unit"), *[currency] * len(table.rows)], ""
 
 
 def _put(cell: Any, value: str | float | None) -> Any:

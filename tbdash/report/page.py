@@ -6,21 +6,11 @@ from collections.abc import Sequence
 
 from tbdash.figures import theme
 from tbdash.locale import _, language
-from tbdash.report.blocks import (
-    CAUTION_TINT,
-    SHORT_TABLE,
-    Block,
-    Bullets,
-    Caution,
-    Chart,
-    Heading,
-    KeyFigures,
-    Paragraph,
-    Table,
-    printable,
-)
 from tbdash.report.charts import draw
+from tbdash.report.paper import CAUTION_TINT, SHORT_TABLE, printable
 from tbdash.runtime import progress
+from tbdash.sections.blocks import Block, Bullets, Chart, Heading, KeyFigures, Paragraph
+from tbdash.sections.tables import Table
 
 STYLE = f"""
 @page {{ size: A4; margin: 16mm 20mm;
@@ -87,14 +77,12 @@ def _written(block: Block) -> str:
             return _tag(f"h{block.level + 1}", block.text, "new-page" * block.starts_page)
         case Paragraph():
             return _tag("p", block.text, block.style)
-        case Caution():
-            return _tag("p", block.text, "caution")
         case Bullets():
             return f"<ul>{''.join(_tag('li', item) for item in block.items)}</ul>"
         case KeyFigures():
             cells = (
                 f"<p>{_tag('b', value)}{_tag('span', what)}{_tag('small', ends)}</p>"
-                for value, what, ends in block.items
+                for value, what, ends in (each.texts for each in block.items)
             )
             return f'<div class="figures">{"".join(cells)}</div>'
         case Table():
@@ -105,12 +93,13 @@ def _written(block: Block) -> str:
 
 def _table(table: Table) -> str:
     def row(cells: Sequence[str], tag: str) -> str:
-        return f"<tr>{''.join(_tag(tag, cell, 'number' * (at >= table.words)) for at, cell in enumerate(cells))}</tr>"
+        styles = ("number" * column.is_number for column in table.columns)
+        return f"<tr>{''.join(_tag(tag, *each) for each in zip(cells, styles, strict=True))}</tr>"
 
     caption = _tag("caption", table.title) if table.title else ""
     return (
         f'<div class="table{" short" * (len(table.rows) <= SHORT_TABLE)}"><table>{caption}'
-        f"<thead>{row(table.header, 'th')}</thead><tbody>{''.join(row(each, 'td') for each in table.rows)}</tbody>"
+        f"<thead>{row(table.header, 'th')}</thead><tbody>{''.join(row(each, 'td') for each in table.texts)}</tbody>"
         "</table></div>"
     )
 

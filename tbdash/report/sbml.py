@@ -13,8 +13,8 @@ from tbdash.models.names import TREND, declared, in_region, quantity_label, valu
 from tbdash.project.project import Project
 from tbdash.project.studies import study_of
 from tbdash.report import curves
-from tbdash.report.blocks import colophon, printable
 from tbdash.report.mathml import TIME, math
+from tbdash.report.paper import colophon, printable
 from tbdash.runtime import progress
 
 LISTS = ("UnitDefinitions", "Compartments", "Species", "Parameters", "Rules", "Reactions")

@@ -14,21 +14,11 @@ from docx.shared import Inches, Mm, Pt, RGBColor
 
 from tbdash.figures import theme
 from tbdash.locale import _, language
-from tbdash.report.blocks import (
-    CAUTION_TINT,
-    SHORT_TABLE,
-    Block,
-    Bullets,
-    Caution,
-    Chart,
-    Heading,
-    KeyFigures,
-    Paragraph,
-    Table,
-    printable,
-)
 from tbdash.report.charts import WIDTH, draw
+from tbdash.report.paper import CAUTION_TINT, SHORT_TABLE, printable
 from tbdash.runtime import progress
+from tbdash.sections.blocks import Block, Bullets, Chart, Heading, KeyFigures, Paragraph
+from tbdash.sections.tables import Table
 
 # Size, colour, bold, and the space before and after. Sizes and spaces are in points.
 STYLES = {
@@ -50,7 +40,7 @@ STYLES = {
     "Column Head": (9, theme.MUTED, True, 3, 3),
 }
 LETTER = 0.075  # inches, in a table
-PARAGRAPHS = {"plain": "Normal", "question": "Question", "lead": "Lead", "note": "Note"}
+PARAGRAPHS = {"caution": "Caution", "plain": "Normal", "question": "Question", "lead": "Lead", "note": "Note"}
 
 
 def as_word(blocks: Sequence[Block]) -> bytes:
@@ -75,8 +65,6 @@ def _add(document: Any, block: Block) -> None:
             heading.paragraph_format.page_break_before = block.starts_page or None
         case Paragraph():
             document.add_paragraph(printable(block.text), PARAGRAPHS[block.style])
-        case Caution():
-            document.add_paragraph(printable(block.text), "Caution")
         case Bullets():
             for item in block.items:
                 document.add_paragraph(printable(item), "List Bullet")
@@ -99,7 +87,8 @@ def _add_frame(document: Any, columns: int, gap: int = 0) -> Any:
 
 
 def _add_key_figures(document: Any, figures: KeyFigures) -> None:
-    for cell, (value, what, ends) in zip(_add_frame(document, len(figures.items), 160), figures.items, strict=True):
+    for cell, figure in zip(_add_frame(document, len(figures.items), 160), figures.items, strict=True):
+        value, what, ends = figure.texts
         rule = _element("top", val="single", sz="4", color=theme.PALE[1:])
         cell._tc.get_or_add_tcPr().append(_element("tcBorders", rule))
         cell.paragraphs[0].text, cell.paragraphs[0].style = printable(value), "Key Figure"
@@ -124,7 +113,7 @@ def _add_chart(document: Any, chart: Chart) -> None:
 def _add_table(document: Any, table: Table) -> None:
     if table.title:
         document.add_paragraph(printable(table.title), "Caption")
-    rows = [table.header, *table.rows]
+    rows = [table.header, *table.texts]
     grid = document.add_table(len(rows), len(table.header))
     grid.autofit = False
     _set_cell_margins(grid, 100)
@@ -142,25 +131,24 @@ def _add_table(document: Any, table: Table) -> None:
             )
             paragraph.text = printable(text)
             paragraph._p.style = body if index else head  # `paragraph.style` would search all styles for each cell
-            paragraph.alignment = WD_ALIGN_PARAGRAPH.LEFT if at < table.words else WD_ALIGN_PARAGRAPH.RIGHT
+            paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT if table.columns[at].is_number else WD_ALIGN_PARAGRAPH.LEFT
             paragraph.paragraph_format.keep_with_next = index < min(len(table.rows), SHORT_TABLE)
 
 
 def _widths(table: Table) -> list[float]:
     """In proportion to their text. A column of numbers then takes from the others what its longest word lacks."""
-    columns = list(zip(table.header, *table.rows, strict=True))
+    columns = list(zip(table.header, *table.texts, strict=True))
     needs = [min(max([11, *map(len, column[1:])]) + 3, 40) for column in columns]
     widths = [WIDTH * need / sum(needs) for need in needs]
     least = [LETTER * (1 + max(len(word) for cell in column for word in cell.split(" "))) for column in columns]
-    lacking = sum(
-        max(floor - width, 0) for floor, width in zip(least[table.words :], widths[table.words :], strict=True)
-    )
+    floors = [floor * column.is_number for floor, column in zip(least, table.columns, strict=True)]
+    lacking = sum(max(floor - width, 0) for floor, width in zip(floors, widths, strict=True))
     spare = [max(width - floor, 0) for floor, width in zip(least, widths, strict=True)]
     if not 0 < lacking <= sum(spare):
         return widths
     return [
-        max(width - lacking * room / sum(spare), floor if at >= table.words else 0)
-        for at, (width, floor, room) in enumerate(zip(widths, least, spare, strict=True))
+        max(width - lacking * room / sum(spare), floor)
+        for width, floor, room in zip(widths, floors, spare, strict=True)
     ]
 
 

@@ -1,7 +1,7 @@
 """Results as tidy DataFrames. pandas is slow to import, so it is loaded only when a frame is asked for."""
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
@@ -10,12 +10,14 @@ from tbdash.models.names import split
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+Frame: TypeAlias = "DataFrame"
+
 _TEXTS = ("kind", "series", "parameter", "lever", "name", "check", "region", "period")
 _OTHER_TYPES: dict[str, type] = dict.fromkeys(_TEXTS, str) | {"equilibrium": int}
 _OTHER_TYPES |= dict.fromkeys(("held", "at_bound", "identifiable", "passes", "stable"), bool)
 
 
-def frame(header: str, blocks: Iterable[Mapping[str, Any]]) -> "DataFrame":
+def frame(header: str, blocks: Iterable[Mapping[str, Any]]) -> Frame:
     """Stack blocks of rows under the columns that `header` names.
 
     A block gives each column a sequence, or one value for all its rows. A number that it lacks is NaN. Where the
@@ -36,7 +38,7 @@ def frame(header: str, blocks: Iterable[Mapping[str, Any]]) -> "DataFrame":
     return pd.DataFrame(columns).astype({name: _OTHER_TYPES.get(name, float) for name in names})
 
 
-def courses(header: str, time: Any, **kinds: Mapping[str, Any]) -> "DataFrame":
+def courses(header: str, time: Any, **kinds: Mapping[str, Any]) -> Frame:
     """Stack courses over time, given by kind and name. Each is its columns, or else the one column `value`."""
     return frame(
         f"kind series region time {header}",

@@ -3,18 +3,17 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tbdash.analysis.budget.costing import by_year, ceilings_along
 from tbdash.analysis.fitting.match import Match
 from tbdash.analysis.fitting.sensitivity import Sensitivity
 from tbdash.analysis.fitting.verdict import POOR_SHARE_INSIDE, verdict
+from tbdash.analysis.levers.costing import ceilings_along
 from tbdash.analysis.loading import original_of
-from tbdash.analysis.plans.projection import Projection
-from tbdash.analysis.plans.scenario import Scenario
+from tbdash.analysis.plans.projection import Projection, Scenario, by_year
 from tbdash.analysis.simulation import Baseline
 from tbdash.locale import _, count, listing, number, percent, span
 from tbdash.models.declaration import Model
 from tbdash.models.epidemic import Epidemic
-from tbdash.models.names import TREND, in_region, lever_label, quantity_label, split, symbol, value_label
+from tbdash.models.names import TREND, in_region, quantity_label, split, symbol, value_label
 from tbdash.project.project import Project
 from tbdash.project.settings import Fit
 
@@ -25,7 +24,7 @@ STEADY = 0.01  # a smaller change in the yearly cases is no direction
 
 def match(project: Project, result: Match) -> str:
     name, worst = max(result.series.items(), key=lambda item: (item[1].inside is None, item[1].rms))
-    if project.epidemic.declaration.overview and "notifications" in result.series:  # its verdict names the worst
+    if project.epidemic.declaration.is_large and "notifications" in result.series:  # its verdict names the worst
         name, worst = "notifications", result.series["notifications"]
     if project.recipe and project.fitted and project.fitted.converged:
         model = _("The calibrated model")
@@ -143,17 +142,12 @@ def scenario(project: Project, result: Scenario) -> str:
     )
 
 
-def as_today(model: Model) -> str:
-    """Say what the baseline does, to stand within a sentence."""
-    return _("at today's coverage") if model.services else _("with no added effort")
-
-
 def baseline_caption(model: Model) -> str:
-    return f"{capitalised(as_today(model))}."
+    return f"{capitalised(_(model.as_today))}."
 
 
 def _outlook(model: Model, result: Projection) -> str:
-    baseline = capitalised(as_today(model))
+    baseline = capitalised(_(model.as_today))
     totals = {"cases": count(result.baseline_total["incidence"]), "deaths": count(result.baseline_total["deaths"])}
     yearly = by_year(result.baseline["incidence"])
     if len(yearly) < 2 or yearly[0] < 1:
@@ -186,7 +180,7 @@ def _transfer(model: Model, lever: str, in_words: bool) -> str:
         mid_sentence(value_label(model, name)) if in_words else symbol(name) for name in (model.moved_by(lever), into)
     )
     message = _("{lever} ({symbol}) moves people from {source} to {target}.")
-    return message.format(lever=lever_label(model, lever), symbol=symbol(lever), source=source, target=target)
+    return message.format(lever=_(model.levers[lever].label), symbol=symbol(lever), source=source, target=target)
 
 
 def transfers(model: Model, in_words: bool = True) -> str:
@@ -199,15 +193,11 @@ def spent_levers(project: Project) -> str:
     efforts = epidemic.equations.efforts
     names = (efforts.names[place] for place in efforts.spread(project.scenario.half_time))
     spent = [
-        mid_sentence(lever_label(model, name))
+        mid_sentence(epidemic.label(name))
         for name in names
         if epidemic.ceiling(name) == epidemic.value(in_region(model.moved_by(split(name)[0]), split(name)[1]))
     ]
     return _("Already at its ceiling, and so without effect: {levers}.", levers=listing(spent)) if spent else ""
-
-
-def control(result: Projection) -> str:
-    return _("At these weights, the best plan {effect} {years}.", effect=effect(result), years=years(result))
 
 
 def years(result: Projection) -> str:
@@ -216,6 +206,10 @@ def years(result: Projection) -> str:
 
 def mid_sentence(label: str) -> str:
     return label if label[:2].isupper() else label[0].lower() + label[1:]
+
+
+def shortened(name: str, longest: int = 32) -> str:
+    return name if len(name) <= longest else name[: longest - 1].rstrip() + "…"
 
 
 def capitalised(words: str) -> str:
@@ -245,6 +239,12 @@ def ceilings(epidemic: Epidemic, start: int, end: int) -> dict[str, str]:
     return {lever: least_to_most(along[:, efforts[lever]]) for lever in epidemic.declaration.levers}
 
 
+def moving_ceilings(written: dict[str, str]) -> str:
+    if not any("–" in each for each in written.values()):
+        return ""
+    return _("A range means that the ceiling follows its parameter, which changes over the years or between regions.")
+
+
 def least_to_most(values: ArrayLike) -> str:
     return "–".join(dict.fromkeys(number(float(end)) for end in (np.min(values), np.max(values))))
 
@@ -260,11 +260,11 @@ def meaning_of_effort() -> str:
     return _("0% is no added effort, and 100% the lever's ceiling.")
 
 
-def rewards_deaths(model: Model, burden: str) -> str:
-    """Warn of a burden that is a number of people, which a death lowers."""
-    if model.quantity(burden).flow:
-        return ""
-    return _("Counting people with TB makes a death look like a gain: the dead are not counted.")
+def at_once() -> str:
+    return _(
+        "The model assumes that preventive treatment protects at once, and only while it is funded. In reality, "
+        "coverage builds up and fades over years, so its gains would come later."
+    )
 
 
 def level(project: Project, half_time: float | None) -> str:

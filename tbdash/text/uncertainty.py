@@ -2,14 +2,13 @@
 
 import numpy as np
 
+from tbdash.analysis.drivers import FUTURE, Drivers
 from tbdash.analysis.fitting.profile import Profile
 from tbdash.analysis.fitting.starts import Starts
 from tbdash.analysis.uncertainty.baseline import Interval
-from tbdash.analysis.uncertainty.drivers import FUTURE, Drivers
 from tbdash.locale import N_, _, count, listing, number, percent, span
 from tbdash.models.declaration import Model
 from tbdash.models.names import region_label, split, symbol, value_label
-from tbdash.project.project import Project
 from tbdash.text.sentences import mid_sentence
 
 MEASUREMENTS = {
@@ -69,12 +68,6 @@ def stricter_than_subconditions(model: Model, found: dict[str, Profile], passed:
     labels = [value_label(model, name) for name in passed if name in found and found[name].verdict != "determined"]
     message = _("A stricter test (profile likelihood) leaves a wide interval for: {parameters}.")
     return message.format(parameters=listing(map(mid_sentence, labels))) if labels else ""
-
-
-def taken_as_exact(project: Project) -> str:
-    if project.has_priors:
-        return ""
-    return _("The ranges vary only the parameters ticked under Sensitivity, and take all others as exact.")
 
 
 def cause_label(model: Model, name: str) -> str:

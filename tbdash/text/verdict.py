@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from tbdash.analysis.fitting.backtest import Backtest
 from tbdash.analysis.fitting.verdict import Verdict, verdict
 from tbdash.analysis.overview import yearly
-from tbdash.locale import N_, _, count, listing, number, percent, span
-from tbdash.models.declaration import SHARE, Model
+from tbdash.analysis.uncertainty.backtest import Backtest
+from tbdash.locale import N_, _, count, listing, percent
+from tbdash.models.declaration import Model
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.forcing.trends import Drift
 from tbdash.models.names import quantity_label, region_label, split
@@ -15,7 +15,6 @@ from tbdash.project.recipes.programme import OUTLOOK_SHARE
 from tbdash.project.studies import study_of
 from tbdash.text.data import absent, borrowed, incomplete, withdrawn
 from tbdash.text.sentences import mid_sentence
-from tbdash.text.tables import Rows
 from tbdash.text.uncertainty import signed
 
 CONCERNS = {
@@ -82,16 +81,6 @@ def _unmatched(model: Model, found: Verdict) -> str:
         )
         for name, each in found.unmatched.items()
     )
-
-
-def check_rows(project: Project) -> Rows:
-    found, rows = verdict(project), []
-    for name, check in found.checks.items():
-        declared = project.epidemic.declaration.checks[name]
-        written = percent if declared.unit == SHARE else number
-        plausible = span(check.low, check.high, written, 3)
-        rows.append([_(declared.label), written(check.value, 2), plausible, _("yes") if check.passes else _("no")])
-    return [_("The model in {year}", year=found.year), _("Value"), _("Plausible range"), _("In range?")], rows
 
 
 def baseline(project: Project) -> str:

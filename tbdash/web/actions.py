@@ -1,8 +1,9 @@
 """What the buttons that several tabs share do to the project."""
 
 from tbdash.analysis.fitting.calibration import calibrate
+from tbdash.analysis.levers.ramps import reach
 from tbdash.analysis.loading import open_study
-from tbdash.analysis.plans.scenario import reach
+from tbdash.analysis.planning import planner_of
 from tbdash.locale import N_, _
 from tbdash.models.names import in_region
 from tbdash.project.corrections import corrected
@@ -70,14 +71,12 @@ def split_by_region(form: Form, name: str) -> None:
 def ask(form: Form, question: str) -> None:
     """Give the tab something to answer with, unless the user has set that already."""
     project, model = form.project, form.project.epidemic.declaration
-    if question == "effort" and model.services and not project.scenario.has_effort:
-        form.project = project.edit({"scenario.cover": model.published[0].cover if model.published else {}})
+    if question == "effort" and model.published and not project.scenario.has_effort:
+        form.project = project.edit({"scenario.cover": model.published[0].cover})
     elif question == "effort" and not project.scenario.has_effort:
         form.project = project.edit({"scenario.half_time": form.in_background(reach, project, TARGETS[0]).half_time})
-    if question == "budget" and "budget" in model.analyses and not project.has_budget:
-        form.project = project.edit(
-            {"control.form": "budget", "control.budget": project.control.budget or FIRST_BUDGET}
-        )
+    if question == "budget" and "budget" in model.analyses and not planner_of(project).has_budget(project):
+        form.project = planner_of(project).with_budget(project, project.control.budget or FIRST_BUDGET)
 
 
 def questions() -> Node:

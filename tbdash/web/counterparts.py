@@ -23,7 +23,7 @@ def switch(form: Form, link: Callable[..., Node]) -> Node | None:
 
 def how_to_get_services(own: Project) -> str:
     """A study of the user's own table has no counterpart to link to."""
-    if own.epidemic.regions or own.epidemic.declaration.services:
+    if own.epidemic.regions or own.services:
         return ""
     return _("To plan money, use the programme model: open your country, press “Programme”, and add your table again.")
 
@@ -33,7 +33,7 @@ def where_to_plan(form: Form) -> Node | None:
     if form.project.study == OWN and (message := how_to_get_services(form.project)):
         return html.P(message, className="notice")
     for name, model in counterparts(form.project.study).items():
-        if model.services:
+        if name != form.project.study:
             address = "?" + urlencode({"study": name, "tab": form.tab})
             link = html.A(
                 _("To plan money, use the model “{model}”.", model=title(model)), href=address, disable_n_clicks=True

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from tbdash.analysis.loading import original_of
+from tbdash.analysis.plans.runner import Runner
 from tbdash.locale import _
 from tbdash.project.pasted_coverage import pasted_coverage
 from tbdash.project.project import Project
@@ -31,8 +32,9 @@ def _is_block(typed: Any) -> bool:
     return isinstance(typed, str) and ("\t" in typed or "\n" in typed.strip())
 
 
-class Form:
+class Form(Runner):
     def __init__(self, project: Project, view: dict[str, str], visitor: str, tab: str) -> None:
+        super().__init__()
         self.project, self.view, self.visitor, self.tab = project, dict(view), visitor, tab
         self.shown: dict[str, Any] = {}
         """What each field on the page stands at when the user has not changed it."""
@@ -45,7 +47,6 @@ class Form:
         """What the results say of a control, to show beside it."""
         self.at_these_costs = ""
         """The answer, to repeat beside the unit costs, which are far below it."""
-        self.remarks: list[str] = []
         self.readings: list[str] = []
         """How the amounts that were just typed were read."""
         self.upload: Upload | None = None
@@ -94,11 +95,6 @@ class Form:
         self.pending.append(jobs.Pending("", None, 0))
         return None
 
-    def remark(self, words: str) -> None:
-        """To show below the tab's answer, once."""
-        if words and words not in self.remarks:
-            self.remarks.append(words)
-
     def take(self, typed: Mapping[str, Any]) -> None:
         """Apply the changed fields. One that is refused keeps its text, and does not hold back the others."""
         try:
@@ -145,8 +141,8 @@ class Form:
         return read_amount(value, label, costs.shown_currency, usual)
 
     def _pasted(self, path: str, text: str) -> dict[str, float]:
-        model, (service, year) = self.project.epidemic.declaration, ["", "", *path.split(".")][-2:]
-        require_known(service, model.services, _("Service"))
+        service, year = ["", "", *path.split(".")][-2:]
+        require_known(service, self.project.services, _("Service"))
         found = pasted_coverage(self.project, text, service, read_year(year, _("Year")))
         return {f"scenario.cover.{name}.{when}": level for (name, when), level in found.items()}
 
@@ -155,8 +151,12 @@ class Form:
         chosen = self.view.get(VIEW + name, "")
         return chosen if chosen in options else default or next(iter(options))
 
-    def fold(self, name: str, title: str, contents: Callable[[], Sequence[Any]], opened: bool = False) -> Node:
-        """A section whose contents are computed and drawn only while it is open. Our script reports its state."""
+    def fold(
+        self, name: str, title: str, contents: Callable[[], Sequence[Any]], opened: bool = False, when: Any = True
+    ) -> Any:
+        """Return a part whose contents are computed only while it is open, `when` it applies."""
+        if not when:
+            return None
         path = f"{VIEW}fold.{self.tab}.{name}"
         identity, state, _problem = self._field(
             path, "fold", title, self.view.get(path, "open" if opened else "closed")

@@ -101,6 +101,6 @@ def stale() -> Node:
 
 
 def introduction(form: Form) -> Node | None:
-    if form.tab != FIRST_TAB or actions.INTRODUCED in form.view or not form.project.epidemic.declaration.efforts:
+    if form.tab != FIRST_TAB or actions.INTRODUCED in form.view or not form.project.epidemic.interventions:
         return None
     return html.Div([actions.questions(), button("dismiss", _("Hide"))], className="introduction")

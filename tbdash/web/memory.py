@@ -1,9 +1,9 @@
 """What the browser and the server tell each other, besides the page itself."""
 
 import contextlib
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import ConfigDict, Field
+from pydantic import ConfigDict, Field, PlainSerializer
 
 from tbdash.project.files import FORMAT, VERSION
 from tbdash.project.project import Project
@@ -43,7 +43,7 @@ class Memory(Value):
     serial: int
     format: str = FORMAT
     version: int = VERSION
-    project: Project
+    project: Annotated[Project, PlainSerializer(Project.as_stored)]
     changed: bool
     """Whether the project differs from its study, and so is worth storing."""
     replaced: bool

@@ -20,7 +20,7 @@ def test_from_a_budget_to_a_plan_to_a_comparison_to_the_brief(dashboard):
 
     dashboard.choose("costs.confirmed", "I confirm")
     assert dashboard.headline.startswith("The best plan for")
-    dashboard.press("keep-budget")
+    dashboard.press("keep-best")
     dashboard.go_to("scenarios")
     dashboard.press("unschedule")
     dashboard.fill("scenario.half_time.delta", "5")

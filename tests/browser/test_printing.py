@@ -7,10 +7,10 @@ import pytest
 from tbdash import open_study
 from tbdash.locale import speaking
 from tbdash.project.settings import About, Text
-from tbdash.report.blocks import Heading
-from tbdash.report.brief import opening
-from tbdash.report.lead import lead_of
+from tbdash.report import brief
 from tbdash.report.page import as_html
+from tbdash.sections.blocks import Heading
+from tests.report.pages import first_page
 
 
 def fullest_first_page(monkeypatch):
@@ -21,8 +21,8 @@ def fullest_first_page(monkeypatch):
     project = project.edit({"scenario.half_time": levers, "uncertainty.draws": 20})
     project = project.model_copy(update={"about": About(title=title, source=title)})
     many = "Adamaoua, Centre, " * 20 + "and West · Do not rely on these numbers." + " Here is one more caution." * 30
-    monkeypatch.setattr(opening, "cautions", lambda _project: many)
-    return opening.first_page(project, lead_of(project))[0]
+    monkeypatch.setattr(brief, "cautions", lambda _project: many)
+    return first_page(brief.brief(project))
 
 
 @pytest.mark.parametrize("language", ["en", "fr"])

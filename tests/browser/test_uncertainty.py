@@ -4,7 +4,7 @@ import re
 from playwright.sync_api import expect
 
 import tbdash
-from tbdash.analysis.uncertainty.ensemble import standing
+from tbdash.analysis.uncertainty.ensemble import ensemble_status
 from tbdash.project.files import from_stored
 from tbdash.runtime import store
 from tbdash.runtime.cache import cached
@@ -30,7 +30,7 @@ def test_the_central_answer_does_not_wait_for_its_ranges(dashboard, server, monk
     monkeypatch.setenv("TBDASH_CACHE_DIR", str(server.cache))
 
     # To the server, another worker has this ensemble in hand.
-    with store.try_lock(f"job {cached(standing).bind(project.evidence).key}"):
+    with store.try_lock(f"job {cached(ensemble_status).bind(project.evidence).key}"):
         page.reload()
         expect(page.locator("#card-outcome .main-svg").first).to_be_visible()
         page.wait_for_event("requestfinished")

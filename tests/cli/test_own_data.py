@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import pytest
 
 import tbdash
-from tbdash.analysis.fitting.backtest import origins, usual_origin
+from tbdash.analysis.uncertainty.backtest import origins, usual_origin
 from tbdash.project.independent_regions import independent_regions
 from tbdash.tables.series import period_name
 from tbdash.text import data as data_text

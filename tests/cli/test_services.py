@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from tbdash import load_project
-from tbdash.report.lead import lead_of
-from tbdash.text.budget.funding import shifts
+from tbdash.analysis.planning import main_outcome
+from tbdash.sections.services.changes import shifts
+from tbdash.sections.services.coverage import available
 
 STUDY, YEARS = "cameroon-programme", "--start 2027 --until 2032"
 SCENARIO, CONTROL = f"scenario {STUDY} --start 2027 --by 2032", f"control {STUDY} {YEARS}"
@@ -141,9 +142,9 @@ def test_losing_a_funder_takes_its_share_and_then_cuts_care(run, run_json, tmp_p
     assert max(large["coverage"]["care"]) < 1
     assert large["coverage"]["tests"] == [0] * 5
     assert "a year more than that" in run(f"{SCENARIO} --shock global_fund --save {tmp_path}/lost.json").stdout
-    lead = lead_of(load_project(tmp_path / "lost.json"))
-    assert lead.available == pytest.approx(total(large["baseline_spending"]) * (1 - 5_533_741 / 8_849_148))
-    assert lead.gap.min() > 0
+    lead = main_outcome(load_project(tmp_path / "lost.json"))
+    assert available(lead) == pytest.approx(total(large["baseline_spending"]) * (1 - 5_533_741 / 8_849_148))
+    assert (lead.appraisal.yearly_cost > available(lead)).all()
     assert "“Preventive treatment, under five”" in shifts(lead.project, lead.plan).partition("It stops")[2]
 
 

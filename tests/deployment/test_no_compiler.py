@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from tbdash.analysis.fitting.backtest import origins
 from tbdash.analysis.fitting.observation import Observation
+from tbdash.analysis.uncertainty.backtest import origins
 from tbdash.cli import precompile
 from tbdash.numerics.ode import compiler, interpreted
 from tbdash.numerics.ode.system import load_stepper

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tbdash import InputError, open_study
-from tbdash.analysis.plans.coverage import as_points, filled_in
+from tbdash.analysis.services.coverage import as_points, filled_in
 from tbdash.locale import speaking
 from tbdash.project import files
 from tbdash.project.pasted_coverage import pasted_coverage

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import tbdash
-from tbdash.analysis.budget.accounts import Accounts
-from tbdash.analysis.fitting.backtest import as_it_stood
 from tbdash.analysis.fitting.outlook import OUTLOOK_ERROR
+from tbdash.analysis.services.accounts import Accounts
+from tbdash.analysis.uncertainty.backtest import as_it_stood
 from tbdash.analysis.uncertainty.ensemble import ensemble
 from tbdash.models.batch import Batch
 from tbdash.models.catalogue import expecting

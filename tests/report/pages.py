@@ -1,4 +1,10 @@
+import io
 from itertools import takewhile
+
+from openpyxl import load_workbook
+
+from tbdash.report import render
+from tbdash.sections.blocks import texts_of
 
 
 def first_page(blocks):
@@ -6,12 +12,19 @@ def first_page(blocks):
 
 
 def words_of(blocks):
-    """All but the charts' figures."""
+    return " ".join(text for block in blocks for text in texts_of(block))
 
-    def flat(part):
-        if isinstance(part, list | tuple):
-            return [text for each in part for text in flat(each)]
-        return [part] if isinstance(part, str) else []
 
-    parts = [part for block in blocks for name, part in vars(block).items() if name != "style"]
-    return " ".join(flat(parts))
+def book_of(project, lead=None):
+    return load_workbook(io.BytesIO(render(project, ".xlsx", lead)))
+
+
+def records(sheet):
+    header, *rows = sheet.values
+    return [dict(zip(header, row, strict=True)) for row in rows]
+
+
+def averted_in(book):
+    """The cases and the deaths."""
+    differences = {row["Outcome"]: row["Difference"] for row in records(book["Totals"])}
+    return {"cases": -differences["New TB cases"], "deaths": -differences["TB deaths"]}

@@ -8,10 +8,11 @@ import pytest
 from tbdash import InputError, open_study, scenario
 from tbdash.locale import count, percent, speaking
 from tbdash.report import FORMATS, render
-from tbdash.report.blocks import Chart, Table
-from tbdash.report.brief import brief, opening
+from tbdash.report.brief import brief
 from tbdash.report.charts import draw
 from tbdash.runtime import progress
+from tbdash.sections.blocks import Chart
+from tbdash.sections.tables import Table
 from tbdash.text import sentences
 from tbdash.text.verdict import cautions
 from tests.report.pages import first_page, words_of
@@ -54,7 +55,7 @@ def test_the_table_holds_the_scenario(plan):
         next(each for each in brief(plan) if isinstance(each, Table) and "This plan" in each.header),
     )
     numbers = result.baseline_total["deaths"], result.scenario_total["deaths"], -result.averted["deaths"]
-    assert ["TB deaths", *map(count, numbers)] in [row[:4] for row in table.rows]
+    assert ["TB deaths", *map(count, numbers)] in [row[:4] for row in table.texts]
 
 
 @pytest.mark.parametrize("language", ["en", "fr"])
@@ -115,12 +116,13 @@ def test_in_word_the_annexes_start_a_page(plan):
 
 
 def test_levers_that_the_first_page_has_no_room_for_are_in_the_annex(plan, monkeypatch):
-    monkeypatch.setattr(opening, "MOST_LEVERS", 2)
+    monkeypatch.setattr("tbdash.report.brief.MOST_ROWS", 2)
+    monkeypatch.setattr("tbdash.report.brief.FEWEST_ROWS", 2)
     blocks = brief(plan)
-    short, whole = [each for each in blocks if isinstance(each, Table)][:2]
+    short, whole = (each for each in blocks if isinstance(each, Table) and each.name in ("overview", "reach"))
     assert short in first_page(blocks)
     assert [len(short.rows), len(whole.rows)] == [2, 3]
-    assert short.rows[-1][0] == "Other efforts, listed in the annex"
+    assert short.rows[-1][0] == "Others (see the annex)"
 
 
 def test_a_value_that_the_user_changed_is_not_credited_to_the_study():

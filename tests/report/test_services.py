@@ -1,25 +1,21 @@
 """Reports on a plan in services."""
 
-import io
-
 import numpy as np
 import pytest
-from openpyxl import load_workbook
 
-from tbdash import budget_plan, open_study, priorities, scenario
-from tbdash.analysis.budget.costing import appraise
-from tbdash.analysis.budget.priorities import Priorities, Step
+from tbdash import appraisal, budget_plan, open_study, priorities, scenario
+from tbdash.analysis.planning import main_outcome
+from tbdash.analysis.services.priorities import Priorities, Step
 from tbdash.analysis.uncertainty.baseline import Interval
 from tbdash.locale import count
 from tbdash.project.pasted_coverage import pasted_coverage
-from tbdash.report import render
-from tbdash.report.blocks import Heading, Table
 from tbdash.report.brief import brief
-from tbdash.report.lead import lead_of
-from tbdash.text import uncertainty
-from tbdash.text.budget import funding, money
-from tbdash.text.budget.priorities import close_choice, today_rows
-from tests.report.pages import first_page, words_of
+from tbdash.sections.blocks import Heading
+from tbdash.sections.services import changes, whole_budget
+from tbdash.sections.services.priorities import close_choice, cut_last
+from tbdash.sections.tables import Table
+from tbdash.text import money, uncertainty
+from tests.report.pages import averted_in, book_of, first_page, records, words_of
 
 YEARS, RATE = [2027, 2028, 2029], 600
 COVER = {"scenario.cover": {"tests": 0.9, "screening": 0.005}}
@@ -32,22 +28,20 @@ def programme():
     return open_study("cameroon-programme").edit(years | costs | {"uncertainty.draws": 10})
 
 
-def book_of(project, lead=None):
-    return load_workbook(io.BytesIO(render(project, ".xlsx", lead)))
-
-
 def yearly(book):
-    header, *rows = book["Targets and funding"].values
-    assert list(header[4:-1]) == YEARS
-    assert [row[2:4] for row in rows if row[0] == "People notified"] == [(2024, 26_551)]
-    assert [row[-1] for row in rows] == pytest.approx([sum(row[4:-1]) for row in rows])
-    return {row[0]: np.array(row[4:-1]) for row in rows}
+    targets, spending = records(book["Targets"]), records(book["Spending"])
+    assert (targets[0]["Last reported year"], targets[0]["Last reported"]) == ("2024", 26_551)
+    found = {}
+    for row in [*targets, *spending]:
+        found[label := row.get("Target") or row["Service"]] = np.array([row[year] for year in YEARS])
+        assert row["Total"] == pytest.approx(found[label].sum())
+    return found
 
 
 def test_the_best_plan_leads_unless_a_coverage_is_set_or_the_scenario_is_asked_for(programme):
     cut = programme.edit({"control.funding": 0.8})
     leads = [(cut, None), (cut.edit(COVER), "control"), (cut.edit(COVER), None), (cut, "scenario")]
-    assert [lead_of(*each).is_scenario for each in leads] == [False, False, True, True]
+    assert [main_outcome(*each).is_best for each in leads] == [True, True, False, False]
 
 
 def test_a_cut_is_answered_on_the_first_page_and_stays_within_its_budget(programme):
@@ -55,7 +49,7 @@ def test_a_cut_is_answered_on_the_first_page_and_stays_within_its_budget(program
     plan, blocks, book = budget_plan(project), brief(project), book_of(project)
     page = words_of(first_page(blocks))
     assert "We lose 20% of our money: what do we protect, and what does it cost in lives?" in page
-    assert funding.shifts(project, plan) in page
+    assert whole_budget.shifts(project, plan) in page
     assert f"{count(-plan.averted['deaths'])} deaths added" in page
     assert "As an illustration" in page
     assert f"Today's coverage costs {money.money(project, plan.appraisal.baseline_cost.mean())} a year on" in page
@@ -64,32 +58,32 @@ def test_a_cut_is_answered_on_the_first_page_and_stays_within_its_budget(program
 
     rows = yearly(book)
     assert rows["Money available"] == pytest.approx(RATE * plan.budget)
-    assert rows["Total cost"] == pytest.approx(RATE * plan.appraisal.yearly_cost)
+    assert rows["Total"] == pytest.approx(RATE * plan.appraisal.yearly_cost)
     assert not rows["Funding gap"].any()
-    results = {row[0]: row[2] for row in book["Results"].values}
-    assert results["Deaths averted · Everyone"] == pytest.approx(plan.averted["deaths"], rel=1e-4)
+    assert averted_in(book) == pytest.approx(plan.averted)
+    assert records(book["Groups"])[0]["Deaths averted"] == pytest.approx(plan.averted["deaths"], rel=1e-4)
     written = {row[1]: row[2] for row in book["Parameters"].values}
     assert {name: written[name] for name in project.epidemic.estimable} == pytest.approx(project.epidemic.estimable)
-    assert not {"Effort", "Spending", "Budgets"} & set(book.sheetnames)
+    assert not {"Effort", "Budgets"} & set(book.sheetnames)
 
 
 def test_a_flat_budget_is_not_called_an_average(programme):
     project = programme.edit({"control.total_budget": 7e6})
-    assert f"(to {money.money(project, 7e6)} a year)" in funding.sentence(project, budget_plan(project))
+    assert f"(to {money.money(project, 7e6)} a year)" in whole_budget.headline(project, budget_plan(project))
 
 
 def test_deaths_averted_with_less_money_are_not_credited_to_the_cut(programme):
     project = programme.edit({"control.funding": 0.998})
     plan = budget_plan(project)
     assert plan.averted["deaths"] > 1
-    assert funding.shifts(project, plan).endswith("by moving money between services, not by the cut.")
+    assert whole_budget.shifts(project, plan).endswith("by moving money between services, not by the cut.")
 
 
 def test_a_service_that_saves_money_does_not_read_as_one_to_cut(programme):
     project = programme.edit({"costs.unit.first_line": 5000})  # at this price, prevention saves money
     found = priorities(project)
     assert found.today[0].cost_per_daly < 0
-    assert today_rows(project, found)[1][0][-1] == "pays for itself in the long run"
+    assert next(cut_last(main_outcome(project, "scenario"))).texts[0][-1] == "pays for itself in the long run"
 
 
 @pytest.mark.parametrize(
@@ -110,17 +104,17 @@ def test_a_close_choice_is_between_a_service_that_is_cut_and_one_that_is_not(pro
 def test_a_rise_too_small_to_see_is_not_called_an_expansion(programme):
     today = programme.epidemic.coverage(2027)
     project = programme.edit({"scenario.cover": {"tests": today["tests"] + 1e-4, "contacts": 0.9}})
-    assert funding.shifts(project, scenario(project)).endswith("It expands “Contact investigation”.")
+    assert changes.shifts(project, scenario(project)).endswith("It expands “Contact investigation”.")
 
 
 def test_a_cut_that_comes_at_once_does_not_read_as_a_slow_fall(programme):
     project = programme.edit({"scenario.cover": {"tests": {2027: 0.2, 2029: 0.1}}})
-    assert "already down to 20% in 2027" in funding.cut_rows(project, scenario(project), None)["tests"][1]
+    assert "already down to 20% in 2027" in changes.fate(project, scenario(project), "tests")
 
 
 def test_a_cut_does_not_hide_the_rise_before_it(programme):
     project = programme.edit({"scenario.cover": {"tpt_hiv": {2027: 0.15, 2028: 0.05}}})
-    fate = funding.cut_rows(project, scenario(project), None)["tpt_hiv"][1]
+    fate = changes.fate(project, scenario(project), "tpt_hiv")
     assert fate.startswith("It falls from 6.9% to 5% in 2028. Before that, it rises to 15%.")
 
 
@@ -148,11 +142,11 @@ def test_a_range_across_zero_names_both_ends(ends, best, words):
 def test_a_scenarios_targets_cost_and_gap_add_up(programme):
     project = programme.edit(COVER | {"control.total_budget": {2028: 5e6, 2029: 5e7}})
     plan, book = scenario(project), book_of(project)
-    rows, found = yearly(book), appraise(project.epidemic, project.costs, plan)
+    rows, found = yearly(book), appraisal(project, plan)
     for output, label in project.epidemic.declaration.targets.items():
         assert rows[label].sum() == pytest.approx(plan.scenario_total[output], rel=1e-5)
-    cost = sum(each for label, each in rows.items() if label.startswith("Cost: "))
-    assert rows["Total cost"] == pytest.approx(cost)
+    cost = sum(rows.get(project.epidemic.label(name), 0) for name in project.services)
+    assert rows["Total"] == pytest.approx(cost)
     assert cost == pytest.approx(RATE * found.yearly_cost)
     assert rows["Money available"] == pytest.approx(RATE * np.array([found.baseline_cost[0], 5e6, 5e7]))
     assert rows["Funding gap"] == pytest.approx([*(cost - rows["Money available"])[:2], 0])

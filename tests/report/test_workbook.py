@@ -1,23 +1,12 @@
 import csv
-import io
 
 import numpy as np
 import pytest
-from openpyxl import load_workbook
 
 from tbdash import match, scenario
 from tbdash.locale import speaking
-from tbdash.report import render
 from tbdash.runtime import settings
-
-
-def book_of(project):
-    return load_workbook(io.BytesIO(render(project, ".xlsx")))
-
-
-def records(sheet):
-    header, *rows = sheet.values
-    return [dict(zip(header, row, strict=True)) for row in rows]
+from tests.report.pages import averted_in, book_of, records
 
 
 def test_every_study_gives_its_values(any_lever_study):
@@ -39,12 +28,11 @@ def test_the_data_sheet_is_the_tidy_table(plan, language):
 
 def test_years_add_up_to_what_is_averted(plan):
     book, result = book_of(plan), scenario(plan)
-    averted = {row["Outcome"]: row["Averted"] for row in records(book["Averted"])}
+    assert averted_in(book) == pytest.approx(result.averted)
     for label, name, output in [("New TB cases", "cases", "incidence"), ("TB deaths", "deaths", "deaths")]:
         rows = [row for row in records(book["By year"]) if row["Outcome"] == label and row["This plan"]]
         assert [row["Year"] for row in rows] == list(range(plan.scenario.start, plan.scenario.by))
         assert sum(row["Baseline"] - row["This plan"] for row in rows) == pytest.approx(result.averted[name], rel=1e-6)
-        assert averted[label] == pytest.approx(result.averted[name])
         assert rows[-1]["This plan"] == pytest.approx(np.trapezoid(result.scenario[output][-13:]) / 12, rel=1e-4)
 
 
@@ -54,13 +42,14 @@ def test_a_year_of_the_baseline_is_the_fitted_year(plan):
     assert [years[year]["Baseline"] for year in fitted.time] == pytest.approx(fitted.fitted, rel=1e-6)
 
 
-def test_effort_is_half_after_its_half_time(plan):
-    efforts = {(lever, year): effort for lever, year, effort in book_of(plan)["Effort"].values}
-    assert efforts["Case finding", plan.scenario.start + 7] == pytest.approx(50)
+def test_each_years_effort_is_the_mean_of_its_ramp(plan):
+    """The ramp is t / (t + 8), and its integral is t - 8 log(t + 8)."""
+    row = next(row for row in records(book_of(plan)["Effort"]) if row["Lever"] == "Case finding")
+    assert row[plan.scenario.start + 7] == pytest.approx(100 * (1 - 8 * np.log(16 / 15)), rel=1e-4)
 
 
 def test_names_stay_text(awkward_study, awkward):
     book = book_of(awkward_study)
     assert {cell.data_type for sheet in book for row in sheet.rows for cell in row} == {"s", "n", "b"}
     assert {row["region"] for row in records(book["Data"])} == set(awkward.values())
-    assert book["Summary"]["B2"].value == " ".join(awkward.values())
+    assert dict(book["Summary"].values)["Study"] == " ".join(awkward.values())

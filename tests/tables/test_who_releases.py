@@ -15,10 +15,10 @@ import pytest
 import tbdash
 from tbdash.locale import speaking
 from tbdash.project.studies import study
+from tbdash.sections.services.today import figure_origin
 from tbdash.tables import who_store
 from tbdash.tables.country_names import OTHER_NAMES, all_names
 from tbdash.text import data as data_text
-from tbdash.text.today import figure_origin
 from tbdash.text.verdict import cautions
 from tests.tables.test_who import run
 from tests.tables.test_who_further import FIGURES, FILES, WHO, YEARS, written

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import tbdash
-from tbdash.analysis.budget.costing import appraise
+from tbdash.analysis.levers.costing import appraise
 from tbdash.locale import amount
 from tbdash.numerics.control import allocation
 from tests.web.visit import Visit
@@ -35,7 +35,7 @@ def spent(visit):
 def test_it_recommends_nothing_until_the_costs_are_confirmed(visit):
     assert visit.texts("headline")[0].startswith("As an illustration")
     assert "not a recommendation" in visit.texts("price")[0]
-    visit.send(press="keep-budget").go(tab="scenarios")
+    visit.send(press="keep-best").go(tab="scenarios")
     assert "not a recommendation" in visit.texts("caution")[0]
     assert "recommend" not in "".join(visit.send(CONFIRM).texts("caution") + visit.texts("card"))
     assert visit.go(tab="control").texts("headline")[0].startswith("The best plan for")
@@ -81,7 +81,7 @@ def test_a_currency_or_a_rate_alone_leaves_the_amounts_in_dollars(visit, half):
 
 
 def test_a_plan_made_a_scenario_gives_the_same_numbers(visit):
-    project = project_of(visit.send(press="keep-budget"))
+    project = project_of(visit.send(press="keep-best"))
     plan, kept = tbdash.budget_plan(project), tbdash.scenario(project)
     assert kept.averted == pytest.approx(plan.averted, rel=1e-4)
     assert kept.time == pytest.approx(plan.time)
@@ -123,11 +123,11 @@ def test_a_failed_solve_is_neither_shown_nor_kept(monkeypatch):
     visit = visit_to("control", **{"control.budget": 4_000_321})  # a budget that no other test finds in the cache
     assert "there is no plan" in visit.texts("error")[0]
     assert visit.texts("headline") == visit.figures() == []
-    assert project_of(visit.send(press="keep-budget")).scenarios == {}
+    assert project_of(visit.send(press="keep-best")).scenarios == {}
 
 
 def test_a_kept_plan_says_when_the_years_are_no_longer_its_own(visit):
-    visit.send(press="keep-budget").go(tab="scenarios")
+    visit.send(press="keep-best").go(tab="scenarios")
     assert "made for" not in " ".join(visit.texts("notice"))
     assert "made for 2010 to 2013" in " ".join(visit.send({"first year:scenario.start": "2012"}).texts("notice"))
 

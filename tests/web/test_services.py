@@ -73,7 +73,7 @@ def test_a_cut_names_what_goes_and_the_price_of_keeping_it(link):
     assert price in cuts
     assert price in visit.texts("cuts")[0]
     assert kept.coverage["tpt_hiv"].min() >= kept.today["tpt_hiv"]
-    assert scenario(project_of(visit.send(press="keep-whole"))).averted == pytest.approx(kept.averted)
+    assert scenario(project_of(visit.send(press="keep-best"))).averted == pytest.approx(kept.averted)
 
 
 def test_too_little_money_gives_no_plan_but_offers_a_scenario(link):

@@ -1,20 +1,20 @@
 """Sentences and tables say whose figures they give, and agree with what stands beside them."""
 
-from types import SimpleNamespace
-
 import pytest
 
 import tbdash
-from tbdash.analysis.budget.costing import appraise, by_year
-from tbdash.analysis.plans.scenario import Pace, shortfall
+from tbdash.analysis.levers.ramps import Pace, shortfall
+from tbdash.analysis.planning import main_outcome
+from tbdash.analysis.plans.projection import by_year
 from tbdash.analysis.uncertainty.baseline import Interval
-from tbdash.figures import outlook, theme
+from tbdash.figures import theme
 from tbdash.locale import percent
 from tbdash.project.settings import Schedule
 from tbdash.runtime.values import how_it_was_read
-from tbdash.text import comparison as comparison_text
-from tbdash.text import sentences
-from tbdash.text.budget import money
+from tbdash.sections.comparison import settings_of
+from tbdash.sections.course import end_tb
+from tbdash.sections.levers.ramps import terms
+from tbdash.text import money, sentences
 from tests.web.visit import Visit
 
 
@@ -25,7 +25,7 @@ def project():
 
 def test_the_end_tb_sentence_tells_the_plan_from_the_baseline(project):
     idle, planned = (
-        outlook.end_tb(each, tbdash.scenario(each), None)["deaths"].reading
+        next(chart.reading for chart in end_tb(main_outcome(each, "scenario")) if chart.name == "end-tb-deaths")
         for each in (project, project.edit({"scenario.half_time.theta": 1}))
     )
     baseline = idle.split("change by ")[1]
@@ -53,18 +53,15 @@ def test_the_outlook_has_a_direction(project):
 
 def test_a_best_plan_lists_its_mean_efforts(project):
     schedule = Schedule(start=project.scenario.start, effort={"theta": (0.25,) * 13, "p": (0.0,) * 13})
-    assert comparison_text.settings_of(project.edit({"scenario.schedule": schedule})).endswith(
-        "Mean effort: case finding 25%."
-    )
+    assert settings_of(project.edit({"scenario.schedule": schedule})).endswith("Mean effort: case finding 25%.")
 
 
 def test_what_does_not_change_gets_no_number(project):
-    early = project.edit({"scenario.half_time.p": 1e4})
-    plan = tbdash.scenario(early)
-    assert "barely change" in money.found_and_notified(early, plan, appraise(early.epidemic, early.costs, plan))
-    assert [row[0] for row in money.detection(early, plan)[1]] == ["Case detection rate"]
-    finding = project.edit({"scenario.half_time.theta": 1})
-    assert len(money.detection(finding, tbdash.scenario(finding))[1]) == 2
+    _reach, found, _note, detection = terms(main_outcome(project.edit({"scenario.half_time.p": 1e4})))
+    assert "barely change" in found.text
+    assert [row[0] for row in detection.rows] == ["Case detection rate"]
+    *_before, detection = terms(main_outcome(project.edit({"scenario.half_time.theta": 1})))
+    assert len(detection.rows) == 2
 
 
 def test_a_shortfall_is_rounded_like_the_headline_but_never_up_to_its_target(project):
@@ -87,6 +84,4 @@ def test_the_levers_can_be_read():
 
 def test_a_range_of_savings_for_each_death_is_not_written_as_negative_costs():
     project = tbdash.open_study("cameroon-2015")
-    found = SimpleNamespace(deaths=10, cost_for_each=lambda _deaths: 5.0)
-    robust = SimpleNamespace(cost_for_each_death=Interval(-9.0, -5.0, -1.0))
-    assert money.cost_for_each_death(project, found, robust)[0][2] == "90% range: saves money"
+    assert money.ratio_range(project, Interval(-9.0, -5.0, -1.0)) == "saves money"

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from functools import reduce
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,11 +12,8 @@ from tbdash.numerics.arrays import Array
 from tbdash.project.data import Data
 from tbdash.project.project import Project
 from tbdash.runtime.cache import cached
-from tbdash.tables.frames import frame
+from tbdash.tables.frames import Frame, frame
 from tbdash.tables.series import Series, period_names
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 
 @dataclass(frozen=True)
@@ -76,7 +72,7 @@ class Match:
                 totals[output] = Compared(time, group[0].per_year, *np.asarray(sums))
         return totals | self.series
 
-    def to_frame(self) -> "DataFrame":
+    def to_frame(self) -> Frame:
         """Return the model beside each datum."""
         blocks = (
             {"series": name, "period": period_names(each.time, each.per_year), "time": each.time}

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 import casadi as ca
 import numpy as np
@@ -19,11 +18,8 @@ from tbdash.project.project import Project
 from tbdash.project.settings import FitSettings
 from tbdash.runtime.cache import cached
 from tbdash.runtime.errors import InputError, SolverError
-from tbdash.tables.frames import courses
+from tbdash.tables.frames import Frame, courses
 from tbdash.tables.series import Series
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 POINTS_A_PERIOD = 6
 FEWEST_POINTS = 4
@@ -50,7 +46,7 @@ class Tracking:
     def estimates(self) -> dict[str, float]:
         return {name: float(path[-1]) for name, path in self.parameters.items()}
 
-    def to_frame(self) -> "DataFrame":
+    def to_frame(self) -> Frame:
         """Return the course of the tracked compartment, of the parameters and of the hidden compartments."""
         tracked = {"spline": self.spline, "observer": self.tracked}
         return courses("value", self.time, tracked=tracked, parameter=self.parameters, state=self.hidden)

@@ -1,13 +1,12 @@
 """Profile likelihoods: how well the data alone pin each parameter down, when the others may make up for it."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.special import stdtrit
 
 from tbdash.analysis.fitting.fit import no_data_advice
-from tbdash.analysis.uncertainty.posterior import Posterior
+from tbdash.analysis.fitting.posterior import Posterior
 from tbdash.locale import _
 from tbdash.models.names import TREND, in_region, split
 from tbdash.numerics.arrays import Array
@@ -18,10 +17,7 @@ from tbdash.project.project import Project
 from tbdash.runtime import progress
 from tbdash.runtime.cache import cached
 from tbdash.runtime.errors import InputError
-from tbdash.tables.frames import frame
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
+from tbdash.tables.frames import Frame, frame
 
 REACH = np.log(30)  # a parameter is followed up to this factor from its estimate
 DETERMINED = np.log(5)  # at most this factor lies between the limits of one that the data determine
@@ -43,7 +39,7 @@ class Profile:
     """`determined`, `combination` (with `partner`), or `assumed`."""
     partner: str | None
 
-    def to_frame(self) -> "DataFrame":
+    def to_frame(self) -> Frame:
         """Return a row for each value that was tried."""
         return frame("value sum_of_squares rise", [vars(self)])
 

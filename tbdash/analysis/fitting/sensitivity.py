@@ -1,7 +1,6 @@
 """What the data can tell about each parameter, at the current values."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,10 +15,7 @@ from tbdash.project.independent_regions import independent_regions, named
 from tbdash.project.project import Project
 from tbdash.runtime import progress
 from tbdash.runtime.cache import cached
-from tbdash.tables.frames import frame
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
+from tbdash.tables.frames import Frame, frame
 
 
 @dataclass(frozen=True)
@@ -47,7 +43,7 @@ class Sensitivity:
         kept = kept or self.subcondition
         return replace(self, subcondition=kept, identifiable=[name for name in self.identifiable if name in kept])
 
-    def to_frame(self) -> "DataFrame":
+    def to_frame(self) -> Frame:
         """Return a row for each parameter, in pivot order."""
         rows = (
             {"parameter": name, "column_norm": self.column_norm[name], "subcondition": value}

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from tbdash.analysis.fitting.fit import fit
+from tbdash.analysis.fitting.posterior import Posterior
 from tbdash.analysis.fitting.priors import USUAL_SPREAD
-from tbdash.analysis.uncertainty.posterior import Posterior
 from tbdash.locale import _
 from tbdash.models.names import group_of
 from tbdash.numerics.fitting.least_squares import FINEST_PRECISION, solve

@@ -1,7 +1,6 @@
 """Can the fit be trusted? Each target beside the model's value, and whether the epidemic behind it is plausible."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,10 +16,7 @@ from tbdash.project.project import Project
 from tbdash.project.recipes.recipe import YEARS_FITTED, border_year
 from tbdash.runtime.cache import cached
 from tbdash.tables.flags import ends_low
-from tbdash.tables.frames import frame
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
+from tbdash.tables.frames import Frame, frame
 
 POOR_ERROR, POOR_ERROR_OTHERWISE = 0.1, 0.2  # typical errors: of a calibration to yearly data, and of other fits
 BY_CHANCE = 1.5  # standard deviations of a count, by which any model may miss a small one
@@ -66,7 +62,7 @@ class Verdict:
     unmatched: dict[str, Unmatched] = field(default_factory=dict)
     """The series whose last reported year the model should match, and does not or should not."""
 
-    def to_frame(self) -> "DataFrame":
+    def to_frame(self) -> Frame:
         """Return each check with its plausible range."""
         rows = ({"check": name, "passes": each.passes} | vars(each) for name, each in self.checks.items())
         return frame("check region value low high passes", rows)

@@ -1,1 +1,1 @@
-"""What would more effort change, and which effort is best?"""
+"""What all kinds of plan share: the projection, its ranges, the milestones and the outcome."""

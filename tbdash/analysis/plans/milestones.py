@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tbdash.analysis.budget.costing import by_year
-from tbdash.analysis.plans.projection import POINTS_A_YEAR, Projection
+from tbdash.analysis.plans.projection import POINTS_A_YEAR, Projection, by_year
 from tbdash.analysis.simulation import baseline as run_baseline
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project

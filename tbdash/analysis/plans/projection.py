@@ -1,27 +1,26 @@
 """A run with effort beside the baseline without it: what scenarios and optimal control both report."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from scipy.integrate import simpson
 
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.equations import Layout
 from tbdash.models.run import Run, run, values_at
 from tbdash.numerics.arrays import Array
-from tbdash.numerics.control.controlled_system import linear_inputs, ramp_inputs
-from tbdash.tables.frames import courses
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
+from tbdash.numerics.control.controlled_system import linear_inputs
+from tbdash.tables.frames import Frame, courses
 
 POINTS_A_YEAR = 12
-INSTANT = 1e-9  # a shorter half-time is "at once"
 AVERTED = {"cases": "incidence", "deaths": "deaths"}
 
 
 @dataclass(frozen=True)
 class Projection:
+    """A plan beside the baseline. Each array has a value for each of the times, which are a month apart."""
+
     time: Array
     effort: dict[str, Array]
     baseline: dict[str, Array]
@@ -57,7 +56,7 @@ class Projection:
         """At the end, as a share of the baseline."""
         return cut(self.baseline[output], self.scenario[output])
 
-    def to_frame(self) -> "DataFrame":
+    def to_frame(self) -> Frame:
         """Return each output, state and effort at each time, without the plan and with it."""
         kinds = {
             kind: {name: {"baseline": before.get(name, 0), "scenario": course} for name, course in after.items()}
@@ -72,26 +71,16 @@ class Projection:
 
 @dataclass(frozen=True)
 class Scenario(Projection):
-    half_time: dict[str, float]
+    """A projection of the efforts or the coverage that a user has set."""
+
     reduction: float
-
-    @property
-    def finest(self) -> int:
-        return 1 if self._all_ramps else super().finest
-
-    def steering(self, efforts: Layout, time: Array) -> Array:
-        return ramp_steering(efforts, time, self.half_time) if self._all_ramps else super().steering(efforts, time)
-
-    @property
-    def _all_ramps(self) -> bool:
-        return self.effort.keys() == self.half_time.keys()
+    """The cut in the scenario's target at the end, as a share of the baseline."""
 
 
-def ramp_steering(efforts: Layout, time: Array, half_time: dict[str, float]) -> Array:
-    half_times = np.full(len(efforts), np.inf)
-    for place, years in efforts.spread(half_time).items():
-        half_times[place] = years if years > INSTANT else 0
-    return ramp_inputs(time, half_times)
+def by_year(rate: Array) -> Array:
+    """Return each calendar year's total of a yearly rate, whose last axis is a plan's times."""
+    years = np.lib.stride_tricks.sliding_window_view(rate, POINTS_A_YEAR + 1, axis=-1)[..., ::POINTS_A_YEAR, :]
+    return simpson(years, dx=1 / POINTS_A_YEAR)
 
 
 def cut(baseline: Array, scenario: Array) -> float:

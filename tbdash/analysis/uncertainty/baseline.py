@@ -1,7 +1,6 @@
 """How sure is it? The ensemble carried through the years with no added effort."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,10 +13,7 @@ from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project, end_of_run
 from tbdash.runtime import progress
 from tbdash.runtime.cache import cached
-from tbdash.tables.frames import courses
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
+from tbdash.tables.frames import Frame, courses
 
 LEVELS = (0.05, 0.5, 0.95)
 MOST_FOR_R0 = 1000  # draws
@@ -52,7 +48,7 @@ class Uncertainty:
     holds_values_in_use: bool
     """If not, these ranges are of a new fit: the project's own values fit the data much worse."""
 
-    def to_frame(self) -> "DataFrame":
+    def to_frame(self) -> Frame:
         """Return the bands of the outputs and states, and the intervals of the parameters, which have no time."""
         outputs, states = ({name: vars(band) for name, band in each.items()} for each in (self.outputs, self.states))
         parameters = {name: vars(ends) | {"time": np.nan} for name, ends in self.parameters.items()}

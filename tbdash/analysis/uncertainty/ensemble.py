@@ -6,8 +6,8 @@ import numpy as np
 
 from tbdash.analysis.fitting import outlook
 from tbdash.analysis.fitting.fit import no_data_advice
+from tbdash.analysis.fitting.posterior import Posterior
 from tbdash.analysis.fitting.priors import TREND_YEARS, USUAL_SPREAD
-from tbdash.analysis.uncertainty.posterior import Posterior
 from tbdash.locale import _, count
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.names import TREND, in_region, split
@@ -46,7 +46,9 @@ class Ensemble:
 
 
 @dataclass(frozen=True)
-class Standing:
+class EnsembleStatus:
+    """How the making of an ensemble went."""
+
     failed: int
     holds_values_in_use: bool
 
@@ -59,10 +61,9 @@ def ensemble(project: Project) -> Ensemble:
     return found
 
 
-def standing(project: Project) -> Standing:
-    """Makes the ensemble, and tells only how it went."""
+def ensemble_status(project: Project) -> EnsembleStatus:
     found = ensemble(project)
-    return Standing(found.failed, found.holds_values_in_use)
+    return EnsembleStatus(found.failed, found.holds_values_in_use)
 
 
 def failures(failed: int, draws: int) -> str:

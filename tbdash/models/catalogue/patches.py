@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from tbdash.locale import N_
 from tbdash.models import declaration as unit
-from tbdash.models.catalogue.seijlr import CASE_FINDING, DIAGNOSED_EARLY, EARLY_DIAGNOSIS, PREVENTION
+from tbdash.models.catalogue.seijlr import CASE_FINDING, EARLY_DIAGNOSIS, PREVENTION
 from tbdash.models.declaration import Compartment, Flow, Model, Parameter
 
-EARLY = replace(DIAGNOSED_EARLY, reached="change * lam * S")
+EARLY = replace(unit.DIAGNOSED_EARLY, reached="change * lam * S")
 
 MODEL = Model(
     name="patches",

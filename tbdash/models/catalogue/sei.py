@@ -4,11 +4,11 @@ from dataclasses import replace
 
 from tbdash.locale import N_
 from tbdash.models import declaration as unit
-from tbdash.models.catalogue.seijlr import PREVENTION, PROTECTED, TREATED
+from tbdash.models.catalogue.seijlr import PREVENTION
 from tbdash.models.catalogue.seir import TREATMENT
 from tbdash.models.declaration import Compartment, Flow, Model, ObserverForm, Parameter
 
-COVERED = replace(PROTECTED, reached="change / max(rest, 1e-300) * E")
+COVERED = replace(unit.PROTECTED, reached="change / max(rest, 1e-300) * E")
 
 MODEL = Model(
     name="sei",
@@ -37,7 +37,7 @@ MODEL = Model(
     ],
     other_deaths="mu",
     levers={
-        "gamma": replace(TREATMENT, ceiling="2 * gamma", spending=TREATED),
+        "gamma": replace(TREATMENT, ceiling="2 * gamma", spending=unit.TREATED),
         "alpha": replace(PREVENTION, ceiling="alpha / 2", spending=COVERED, lowers=True),
     },
     default_levers=["gamma", "alpha"],

@@ -4,26 +4,14 @@ from tbdash.locale import N_
 from tbdash.models import declaration as unit
 from tbdash.models.declaration import Compartment, Flow, Lever, Model, Parameter, Spending
 
-FOUND = Spending(
-    N_("people found with TB"),
-    "change * J",
-    1117,
-    N_("Mobile screening in Cape Town (Kranzer and others, 2012)"),
-    diagnoses=True,
-)
-DIAGNOSED_EARLY = Spending(N_("people diagnosed early"), "change * nu * S", 500, diagnoses=True)
-PROTECTED = Spending(
-    N_("people given preventive treatment"),
-    "change * E",
-    26,
-    N_("About US$ 14 for drugs and an assumed US$ 12 for visits. Testing for infection is not included"),
-    protects=True,
-)
 TRACED = Spending(N_("people brought back to care"), "change * L", 50)
-TREATED = Spending(N_("people treated sooner"), "change * I", 188, N_("As for treating a notified person"))
 
 CASE_FINDING = Lever(
-    N_("Case finding"), N_("Find and diagnose people with undiagnosed TB"), "max(1, 2 * theta)", FOUND, colour="#882255"
+    N_("Case finding"),
+    N_("Find and diagnose people with undiagnosed TB"),
+    "max(1, 2 * theta)",
+    unit.FOUND,
+    colour="#882255",
 )
 TRACING = Lever(
     N_("Return to care"), N_("Bring back people lost to follow-up"), "max(1, 2 * delta)", TRACED, colour="#332288"
@@ -32,14 +20,18 @@ EARLY_DIAGNOSIS = Lever(
     N_("Early diagnosis"),
     N_("Diagnose fast-progressing TB as it begins"),
     "0",
-    DIAGNOSED_EARLY,
+    unit.DIAGNOSED_EARLY,
     lowers=True,
     moves="p2",
     into="p1",
     colour="#117733",
 )
 PREVENTION = Lever(
-    N_("Preventive treatment"), N_("Keep latent infection from becoming disease"), "0.5", PROTECTED, colour="#8a6d00"
+    N_("Preventive treatment"),
+    N_("Keep latent infection from becoming disease"),
+    "0.5",
+    unit.PROTECTED,
+    colour="#8a6d00",
 )
 
 MODEL = Model(

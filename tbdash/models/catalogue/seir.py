@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from tbdash.locale import N_
 from tbdash.models import declaration as unit
-from tbdash.models.catalogue.seijlr import PREVENTION, TREATED
+from tbdash.models.catalogue.seijlr import PREVENTION
 from tbdash.models.declaration import Compartment, Flow, Lever, Model, Parameter
 
-CURED = replace(TREATED, reached="change * (1 - theta) * I")
+CURED = replace(unit.TREATED, reached="change * (1 - theta) * I")
 TREATMENT = Lever(N_("Treatment"), N_("Cure people sooner"), "2 * alpha", CURED, colour="#1f6fa3")
 
 MODEL = Model(

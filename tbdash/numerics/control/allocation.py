@@ -34,8 +34,11 @@ NOMINAL = 1e-6  # added to the cost of full effort, so that a free lever is shar
 
 
 @dataclass(frozen=True)
-class Funded:
-    """Its last state is the discounted burden. Its parameters are its first states, the model's own, then `terms`."""
+class SpendingSystem:
+    """A controlled system whose controls are money instead of efforts.
+
+    Its last state is the discounted burden. Its parameters are its first states, the model's own, and then `terms`.
+    """
 
     controlled: ControlledSystem
     bought: ca.Function
@@ -49,7 +52,7 @@ class Funded:
 
 
 @lru_cache(maxsize=8)
-def funded(controlled: ControlledSystem, levers: ca.Function) -> Funded:
+def spending_system(controlled: ControlledSystem, levers: ca.Function) -> SpendingSystem:
     """The first result of `levers` is the people whom each effort reaches."""
     t, y, p, x, v = controlled.f.sx_in()
     price, stretch = (ca.SX.sym(name, controlled.efforts) for name in ("price", "stretch"))
@@ -63,7 +66,7 @@ def funded(controlled: ControlledSystem, levers: ca.Function) -> Funded:
     arguments = [t, states, values, x, v]
     discounted = costs.discount_factor(discount, t - start) * ca.dot(burden, slope)
     f = ca.Function("f", arguments, [ca.vertcat(slope, discounted)])
-    return Funded(
+    return SpendingSystem(
         ControlledSystem(f, controlled.core, sensitivities=False),
         ca.Function("bought", arguments, [u, costs.spending(scale, u, u, steepness)]),
     )

@@ -2,17 +2,19 @@
 
 from typing import Any
 
-from tbdash.analysis.fitting.backtest import backtest, backtest_band, origins, usual_origin
 from tbdash.analysis.fitting.match import Match
+from tbdash.analysis.uncertainty.backtest import backtest, backtest_band, origins, usual_origin
 from tbdash.analysis.uncertainty.ensemble import failures
 from tbdash.figures import trends as trend_charts
 from tbdash.locale import _, count, span
 from tbdash.models.names import quantity_label, split
 from tbdash.runtime.errors import TbdashError
+from tbdash.sections.model import checks
 from tbdash.tables.series import period_label
 from tbdash.text import verdict as verdict_text
 from tbdash.web.cards import notes
 from tbdash.web.form import Form
+from tbdash.web.sections import table_of
 from tbdash.web.widgets.components import card, chart, group, hint, notice, table
 from tbdash.web.widgets.nodes import Node, html
 
@@ -69,7 +71,6 @@ def verdict_card(form: Form, current: Match, *more: Any) -> Node:
             interval = span(each.low[-1], each.high[-1], count, 3) if known else "–"
             label = f"{quantity_label(model, name)}, {period_label(each.time[-1], each.per_year)}"
             targets.append([label, count(each.fitted[-1]), count(each.observed[-1]), interval])
-    header, checks = verdict_text.check_rows(form.project)
     return card(
         "verdict",
         _("Can it be trusted?"),
@@ -77,7 +78,7 @@ def verdict_card(form: Form, current: Match, *more: Any) -> Node:
         table(
             _("Model and data compared"), [_("Target"), _("Model"), _("Data"), _("Range given with the data")], targets
         ),
-        table(header[0], header, checks),
+        table_of(checks(form.project)),
         *more,
     )
 

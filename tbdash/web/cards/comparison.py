@@ -1,22 +1,20 @@
-"""Named scenarios: keeping, copying and deleting them, and the card that sets them side by side."""
+"""Named scenarios: keeping, copying and deleting them, and the buttons for that."""
 
 from itertools import chain, count
 from typing import Any
 
-from tbdash.analysis.plans.comparison import CURRENT, chances, options, variants
+from tbdash.analysis.comparison import CURRENT, variants
+from tbdash.analysis.planning import following
 from tbdash.analysis.plans.projection import Projection
-from tbdash.analysis.plans.scenario import following, scenario
-from tbdash.figures import budget as money_charts
-from tbdash.figures import outlook
 from tbdash.locale import _, language
 from tbdash.project.settings import NamedScenario
 from tbdash.runtime.errors import InputError
 from tbdash.runtime.values import require_known
-from tbdash.text import comparison as comparison_text
-from tbdash.text.budget import money
-from tbdash.web.cards import notes
+from tbdash.sections.comparison import settings_of
+from tbdash.sections.tables import Table
 from tbdash.web.form import Form
-from tbdash.web.widgets.components import button, card, hint, notice, table
+from tbdash.web.sections import table_of
+from tbdash.web.widgets.components import button, hint, notice
 from tbdash.web.widgets.nodes import Node, html
 
 
@@ -60,39 +58,14 @@ def delete(form: Form, key: str) -> None:
     form.replace(form.project.edit({f"scenarios.{key}": None}))
 
 
-def section(form: Form) -> Node | None:
-    title = _("How do the kept scenarios compare?")
-    return form.fold("options", title, lambda: _side_by_side(form), opened=True) if form.project.scenarios else None
+def with_buttons(form: Form, block: Table) -> Node:
+    """Draw the scenarios side by side, each with its buttons and its settings."""
+    every = variants(form.project)
 
+    def named(key: str, name: str) -> Node:
+        return html.Div([_name_and_buttons(form, key, name), hint(settings_of(every[key]))])
 
-def _side_by_side(form: Form) -> list[Node]:
-    project, every, names = form.project, variants(form.project), comparison_text.option_names(form.project)
-    found, odds = options(project), form.later(chances) if project.targets.series else None
-    effects = {name: _(words) for name, words in money.EFFECTS.items()}
-    effect = form.viewing("effect", effects)
-    header, rows = comparison_text.side_by_side(project, found, names, odds, effect)
-    filled = [column for column in range(1, len(header)) if any(row[column] not in ("", "–") for row in rows)]
-    lines = []
-    for key, row in zip(found, rows, strict=True):
-        name = html.Div([_name_and_buttons(form, key, row[0]), hint(comparison_text.settings_of(every[key]))])
-        # A range goes on a line of its own.
-        lines.append([name, *(row[column].replace(" (", "\n(") for column in filled)])
-    title, header = _("Scenarios side by side"), [header[column] for column in (0, *filled)]
-    remarks = comparison_text.who_wins(found, names, odds) if odds else []
-    if not project.scenario.schedule and (
-        kept := comparison_text.efforts_kept(project)
-    ):  # or the tab says so at its top
-        remarks.append(kept)
-    plans = {names[key]: scenario(each) for key, each in every.items()}
-    plane, switch = (
-        money_charts.options_chart(project, found, names, effect),
-        form.switch("effect", _("Show as"), effects),
-    )
-    return [
-        card("options", title, money.illustration(project), table(title, header, lines), *map(hint, remarks)),
-        notes.model_chart(form, "curves", *outlook.outcome(project, project.scenario.target, plans, None)),
-        notes.model_chart(form, "plane", _("Cost and effect"), comparison_text.plane_reading(), plane, switch),
-    ]
+    return table_of(block, scenario=named, deaths=lambda _key, text: text.replace(" (", "\n("))
 
 
 def _name_and_buttons(form: Form, key: str, name: str) -> Node:

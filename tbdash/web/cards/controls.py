@@ -82,15 +82,9 @@ def ceilings(form: Form, start: int, end: int) -> Node:
     reading = [
         _("The value of each parameter at full effort."),
         sentences.transfers(epidemic.declaration),
-        moving_ceilings(in_use),
+        sentences.moving_ceilings(in_use),
     ]
     return group(_("Ceilings"), hint(" ".join(filter(None, reading))), *fields)
-
-
-def moving_ceilings(written: dict[str, str]) -> str:
-    if not any("–" in each for each in written.values()):
-        return ""
-    return _("A range means that the ceiling follows its parameter, which changes over the years or between regions.")
 
 
 def burdens(model: Model, chosen: str, *more: str) -> dict[str, str]:

@@ -41,7 +41,7 @@ def use_here(form: Form, way: str) -> Any:
 
 def start_study(form: Form, _argument: str) -> Any:
     fresh, before = _own_study(form), form.project
-    same_efforts = before.epidemic.declaration.efforts == fresh.epidemic.declaration.efforts
+    same_efforts = before.epidemic.interventions == fresh.epidemic.interventions
     prices = {name: each for name, each in before.costs.unit.items() if name != MANAGEMENT}  # which is the place's own
     anew = {"confirmed": False, "starting": {}, "figures": fresh.costs.figures, "unit": prices}
     costs = before.costs.model_copy(update=anew) if same_efforts else fresh.costs

@@ -9,8 +9,8 @@ from tbdash.figures.theme import Figure
 from tbdash.locale import _, language
 from tbdash.project.project import Project
 from tbdash.text import data as data_text
+from tbdash.text import verdict
 from tbdash.text.sentences import baseline_caption
-from tbdash.text.verdict import cautions
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, chart, notice
 from tbdash.web.widgets.nodes import Node, html
@@ -21,6 +21,10 @@ def preset_notes(form: Form, tab: str) -> Node:
         each for each in form.study.presets if each.tab == tab and form.project.edit(each.changes) == form.project
     ]
     return html.Div([notice(str(each.note)) for each in in_use])
+
+
+def baseline(form: Form) -> Node:
+    return form.fold("baseline", _("What does the baseline assume?"), lambda: [html.P(verdict.baseline(form.project))])
 
 
 def data_source(form: Form, output: str = "") -> str:
@@ -41,7 +45,7 @@ def caution(form: Form, *first: str) -> Node | None:
 @lru_cache(maxsize=64)
 def _cautions(evidence: str, _language: str) -> str:
     """They are kept in the process, since no slider changes them."""
-    return cautions(Project.model_validate_json(evidence))
+    return verdict.cautions(Project.model_validate_json(evidence))
 
 
 def model_chart(

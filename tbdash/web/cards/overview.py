@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from tbdash.analysis.budget.evidence import beside_published, same_money
 from tbdash.analysis.fitting.calibration import calibrate
 from tbdash.analysis.fitting.match import Match
 from tbdash.analysis.overview import last_year, yearly
@@ -14,17 +13,17 @@ from tbdash.locale import _, count, number, percent, span
 from tbdash.models.declaration import SHARE, Overview
 from tbdash.models.names import quantity_label
 from tbdash.project.studies import counterparts, study
+from tbdash.sections.services import published
 from tbdash.tables.series import period_label
-from tbdash.text import evidence
-from tbdash.text.budget import priorities
 from tbdash.text.data import origins
 from tbdash.text.sentences import CLOSE, mid_sentence
 from tbdash.text.uncertainty import signed
 from tbdash.web.cards import notes
 from tbdash.web.counterparts import title
 from tbdash.web.form import Form
+from tbdash.web.sections import cards
 from tbdash.web.widgets.components import card, chart, headline, hint, table
-from tbdash.web.widgets.nodes import Node, html
+from tbdash.web.widgets.nodes import Node
 
 
 def worst_series(form: Form, current: Match) -> Node | None:
@@ -140,38 +139,21 @@ def model_results(form: Form, overview: Overview) -> tuple[list[Any], list[Any]]
     reading = _("Each factor compares a group with {usual}.", usual=mid_sentence(usual))
     groups = card("groups", heading, reading, table(heading, header, rows))
     effects = form.fold("effects", _("What does each service achieve?"), lambda: [_effects(form)])
-    published = form.fold("published", _("Do published studies agree?"), lambda: [_findings(form), _published(form)])
-    return [headline(words), notes.caution(form)], [diagram, groups, effects, published if model.published else None]
-
-
-def _findings(form: Form) -> Node:
-    heading, rows = (
-        _("The model beside trials and other models"),
-        evidence.rows(form.project, form.later(same_money, form.project.for_best_plan)),
-    )
-    return html.Div(card("findings", heading, evidence.reading(), table(heading, *rows, words=3)), className="across")
-
-
-def _published(form: Form) -> Node:
-    project, heading = form.project, _("The model beside published evidence")
-    rows = priorities.evidence_rows(project, beside_published(project))
-    reading = _(
-        "Each change is reached in three years from {year}, and is compared with the baseline.",
-        year=project.scenario.start,
-    )
-    return card("published", heading, reading, table(heading, *rows, words=2), hint(priorities.evidence_reading()))
+    sections: list[Any] = [lambda project: published.findings(project, form), published.costs]
+    others = form.fold("published", _("Do published studies agree?"), lambda: cards(form, form.project, sections))
+    return [headline(words), notes.caution(form)], [diagram, groups, effects, others if model.published else None]
 
 
 def _effects(form: Form) -> Node:
     epidemic, rows = form.project.epidemic, []
     model, sources = epidemic.declaration, origins(form.project)
-    for service, declared in model.services.items():
+    for service, declared in epidemic.services.items():
         for name in declared.effects:
             parameter, value = model.parameters[name], epidemic.value(name)
             write = percent if parameter.unit == SHARE else number
             written = write(value) + f" ({_(parameter.unit)})" * (parameter.unit != SHARE)
             ends = span(*parameter.plausible, write) if parameter.plausible else "–"
-            rows.append([quantity_label(model, service), _(parameter.label), written, ends, sources[name]])
+            rows.append([epidemic.label(service), _(parameter.label), written, ends, sources[name]])
     heading = _("The services' effects")
     return card(
         "effects",

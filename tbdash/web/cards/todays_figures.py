@@ -1,12 +1,13 @@
 """The Data tab's cards on today's programme: its services, its reported counts, and the other single figures."""
 
-from tbdash.analysis.budget.today import Today, today
 from tbdash.locale import _
 from tbdash.models.declaration import SHARE
-from tbdash.text import today as today_text
+from tbdash.sections.services import today
+from tbdash.sections.tables import Table
+from tbdash.web import sections
 from tbdash.web.cards import costs
 from tbdash.web.form import Form
-from tbdash.web.widgets.components import card, hint, table
+from tbdash.web.widgets.components import card, table
 from tbdash.web.widgets.nodes import Node, html
 
 
@@ -14,36 +15,23 @@ def cards(form: Form) -> list[Node]:
     project = form.project
     if not (in_use := project.recipe and project.recipe.figures(project.data)):
         return []
-    found, model = today(project), project.epidemic.declaration
-    others = {name: value for name, value in in_use.items() if name not in model.services}
-    return [_services(form, found, in_use), _counts(form, found), _others(form, others), *costs.sections(form)]
+    others = {name: value for name, value in in_use.items() if name not in project.services}
 
+    def with_fields(block: Table) -> Node:
+        rows = sections.table_of(
+            block, coverage=lambda name, text: _field(form, name, in_use[name]) if name in in_use else text
+        )
+        prices = html.A(_("Change the prices"), href="#fold-costs")
+        return html.Div([rows, html.P([_how_to_change(), " ", prices], className="hint")])
 
-def _services(form: Form, found: Today, in_use: dict[str, float]) -> Node:
-    title, (header, rows) = _("Today's programme"), today_text.service_rows(form.project, found)
-    lines = [
-        [label, _field(form, name, in_use[name]) if name in in_use else coverage, *rest]
-        for name, (label, coverage, *rest) in rows.items()
-    ]
-    prices = html.A(_("Change the prices"), href="#fold-costs")
-    parts = (
-        html.P(today_text.assumptions(form.project)),
-        table(title, header, lines, words=(3, 5)),
-        html.P([_how_to_change(), " ", prices], className="hint"),
-    )
-    return html.Div(card("coverage", title, "", *parts), className="across")
-
-
-def _counts(form: Form, found: Today) -> Node:
-    title, missed = _("Does the model start from the reported counts?"), today_text.missed_counts(form.project, found)
-    rows = table(title, *today_text.count_rows(form.project, found))
-    return card("counts", title, "", rows, hint(missed) if missed else None)
+    found = sections.cards(form, project, [today.services, today.counts], {"programme": with_fields})
+    return [*found, _others(form, others), *costs.folds(form)]
 
 
 def _others(form: Form, figures: dict[str, float]) -> Node:
     title, model = _("Today's other figures"), form.project.epidemic.declaration
     rows = [
-        [_(model.parameters[name].label), today_text.figure_origin(form.project, name), _field(form, name, value)]
+        [_(model.parameters[name].label), today.figure_origin(form.project, name), _field(form, name, value)]
         for name, value in figures.items()
     ]
     return card(

@@ -1,15 +1,11 @@
 """The intervals that follow a tab's central answer, and the Sensitivity tab's cards on them."""
 
-from collections.abc import Callable
-from functools import cache
-from typing import Any, TypeVar
+from typing import Any
 
+from tbdash.analysis.drivers import MEASURED_TO, budget_drivers, drivers
 from tbdash.analysis.fitting.profile import profiles_of
-from tbdash.analysis.plans.projection import Projection
-from tbdash.analysis.uncertainty.bands import Bands, bands, totals_only
+from tbdash.analysis.planning import planner_of
 from tbdash.analysis.uncertainty.baseline import r0_interval
-from tbdash.analysis.uncertainty.drivers import MEASURED_TO, budget_drivers, drivers
-from tbdash.analysis.uncertainty.ensemble import Standing, failures, not_these_values, standing
 from tbdash.figures import uncertainty as uncertainty_charts
 from tbdash.locale import _, percent, span
 from tbdash.models.names import value_label
@@ -21,60 +17,9 @@ from tbdash.web.form import Form
 from tbdash.web.widgets.components import card, group, hint, notice, table
 from tbdash.web.widgets.nodes import Node
 
-QUICK = 6_000  # compartments times draws, up to which a plan's bands are drawn with it
-
-T = TypeVar("T")
-
-_last_standing: dict[str, Standing] = {}
-
-
-def _standing(form: Form) -> Standing | None:
-    """The last ensemble's is kept in the process, which spares a slider the way to the shared cache."""
-    key = form.project.evidence.model_dump_json()
-    if not (found := _last_standing.get(key)) and (found := form.later(standing, form.project.evidence)):
-        _last_standing.clear()
-        _last_standing[key] = found
-    return found
-
-
-def from_ensemble(form: Form, compute: Callable[[], T | None]) -> T | None:
-    """What `compute` makes of the ensemble, once that is ready. If there is none, the page says why."""
-    if not form.project.targets.series:
-        return None
-    try:
-        if not (found := _standing(form)):
-            return None
-        form.remark(
-            failures(found.failed, form.project.uncertainty.draws) if found.holds_values_in_use else not_these_values()
-        )
-        return compute() if found.holds_values_in_use else None
-    except TbdashError as error:
-        form.remark(str(error))
-        return None
-
-
-def is_quick(project: Project) -> bool:
-    controlled = project.epidemic.equations.controlled
-    return controlled.core * project.uncertainty.draws <= QUICK and controlled.system.is_compiled
-
-
-def bands_of(
-    form: Form, plan: Projection, planner: Callable[..., Bands], *arguments: Any
-) -> tuple[Bands | None, Callable[[], Bands | None]]:
-    """Return the plan's intervals, and a function that adds its bands over time, which only some charts need.
-
-    `planner` gives them from its arguments alone, for a study so large that it takes a job.
-    """
-    project, quick = form.project, is_quick(form.project)
-    found = from_ensemble(form, lambda: totals_only(project, plan) if quick else form.later(planner, *arguments))
-    if found:
-        form.remark(failures(found.failed, project.uncertainty.draws))
-        form.remark(uncertainty_text.taken_as_exact(project))
-    return found, cache(lambda: bands(project, plan) if found and quick else found)
-
 
 def r0_range(form: Form) -> str:
-    found = from_ensemble(form, lambda: form.later(r0_interval, form.project.evidence))
+    found = form.from_ensemble(form.project, lambda: form.later(r0_interval, form.project.evidence))
     if not found:
         return ""
     if found.low < 1 < found.high and form.tab == "model":
@@ -138,12 +83,12 @@ def driver_cards(form: Form) -> list[Any]:
             "deaths averted": _("Deaths averted by {year}", year=year),
             "cases averted": _("Cases averted by {year}", year=year),
         } | options
-    if project.has_budget:
+    if planner_of(project).has_budget(project):
         options["budget"] = _("Deaths averted by the best plan for the budget")
     result = form.viewing("result", options)
     if not (
-        found := from_ensemble(
-            form,
+        found := form.from_ensemble(
+            project,
             lambda: form.later(budget_drivers) if result == "budget" else form.later(drivers, form.project, result),
         )
     ):

@@ -4,13 +4,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from tbdash.analysis.levers.planner import BASELINE, LEVERS, WEIGHTS
+from tbdash.analysis.planning import planner_of
+from tbdash.analysis.plans.outcome import Planner
+from tbdash.analysis.services.planner import SERVICES
 from tbdash.locale import N_
 from tbdash.web import actions, picker, sharing
-from tbdash.web.cards import budget, comparison, importing, survey
-from tbdash.web.cards.services import best_plan
-from tbdash.web.cards.services import scenario as services
+from tbdash.web.cards import comparison, importing, survey
 from tbdash.web.form import Form
-from tbdash.web.tabs import control, data, fit, model, scenarios, sensitivity
+from tbdash.web.plans import added_budget, baseline, best_plan, coverage, ramps, weights, whole_budget
+from tbdash.web.tabs import data, fit, model, sensitivity
 
 
 @dataclass(frozen=True)
@@ -22,37 +25,46 @@ class Tab:
     panels: Callable[[Form], list[Any]]
 
 
+def _tab(title: str, parts: Any) -> Tab:
+    return Tab(title, parts.controls, parts.results, parts.panels)
+
+
+def _by_planner(title: str, parts: dict[Planner, Any]) -> Tab:
+    def part(name: str) -> Callable[[Form], Any]:
+        return lambda form: getattr(parts[planner_of(form.project)], name)(form)
+
+    return Tab(title, part("controls"), part("results"), part("panels"))
+
+
+_NO_BEST_PLAN = Tab("", lambda _form: [], baseline.no_best_plan, lambda _form: [])
 FIRST_TAB = "fit"
 TABS = {
-    name: Tab(title, module.controls, module.results, module.panels)
-    for name, title, module in [
-        ("data", N_("Data"), data),
-        ("fit", N_("Model fit"), fit),
-        ("sensitivity", N_("Sensitivity"), sensitivity),
-        ("scenarios", N_("Scenarios"), scenarios),
-        ("control", N_("Optimal control"), control),
-        ("model", N_("Model"), model),
-    ]
+    "data": _tab(N_("Data"), data),
+    "fit": _tab(N_("Model fit"), fit),
+    "sensitivity": _tab(N_("Sensitivity"), sensitivity),
+    "scenarios": _by_planner(N_("Scenarios"), {BASELINE: baseline, LEVERS: ramps, WEIGHTS: ramps, SERVICES: coverage}),
+    "control": _by_planner(
+        N_("Optimal control"), {BASELINE: _NO_BEST_PLAN, LEVERS: added_budget, WEIGHTS: weights, SERVICES: whole_budget}
+    ),
+    "model": _tab(N_("Model"), model),
 }
 
 # Each takes the form and what follows the colon in the button's name, changes the form, and gives any notice.
 ACTIONS: dict[str, Callable[[Form, str], Any]] = {
     "ask": actions.ask,
     "fit": fit.refit,
-    "reach": scenarios.reach_target,
-    "level": scenarios.set_level,
-    "unschedule": scenarios.drop_schedule,
+    "reach": ramps.reach_target,
+    "level": ramps.set_level,
+    "unschedule": ramps.drop_schedule,
     "keep": comparison.keep,
     "load": comparison.use,
     "copy": comparison.copy,
     "delete": comparison.delete,
-    "budget": budget.find_budget,
-    "keep-budget": budget.keep_plan,
-    "keep-control": control.keep_plan,
-    "keep-whole": best_plan.keep_plan,
-    "fund": best_plan.fund,
-    "squeeze": best_plan.squeeze,
-    "shock": services.use_shock,
+    "budget": best_plan.find_budget,
+    "keep-best": best_plan.keep_plan,
+    "fund": whole_budget.fund,
+    "squeeze": whole_budget.squeeze,
+    "shock": coverage.use_shock,
     "preset": actions.use_preset,
     "use": importing.use_here,
     "new": importing.start_study,

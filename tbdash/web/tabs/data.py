@@ -64,7 +64,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         notes.caution(form),
     ]
     names = [name for name in model.series if any(split(each.name)[0] == name for each in data.series)]
-    first, further = (names[:2], names[2:]) if model.overview else (names, [])
+    first, further = (names[:2], names[2:]) if model.is_large else (names, [])
     cards = [*(_chart(form, name) for name in first), *todays_figures.cards(form)]
     if further:
         title = _("What do the other series show?")

@@ -126,9 +126,9 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         calibration.verdict_card(form, current, *remarks),
         calibration.backtest_card(form),
         *(overview.folds(form, strata) if strata else []),
-        form.fold("observer", _("What does the observer find?"), lambda: observer.cards(form), opened=True)
-        if has_observer
-        else None,
+        form.fold(
+            "observer", _("What does the observer find?"), lambda: observer.cards(form), opened=True, when=has_observer
+        ),
         form.fold(
             "series",
             _("Where does the model miss the data?"),
@@ -138,9 +138,8 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
             "trends",
             _("Which trends and seasons lie behind the fit?"),
             lambda: [*calibration.trend_cards(form), *_season_charts(form)],
-        )
-        if has_trends
-        else None,
+            when=has_trends,
+        ),
         form.fold(
             "compartments",
             _("How many people are in each compartment?"),
@@ -176,7 +175,7 @@ def _calibrated(project: Project, current: Match) -> list[tuple[str, str]]:
         elif name != "population":
             figures.append(_typical_error(project, name, rms))
     passed = _("{passed} of {all}", passed=sum(check.passes for check in checks), all=len(checks))
-    return [*(figures[: MOST_FIGURES - 1] if model.overview else figures), (passed, _("plausibility checks passed"))]
+    return [*(figures[: MOST_FIGURES - 1] if model.is_large else figures), (passed, _("plausibility checks passed"))]
 
 
 def panels(form: Form) -> list[Any]:
@@ -288,7 +287,7 @@ def _compartments(form: Form, simulation: Baseline) -> Node:
     views = {"counts": _("Counts"), "shares": _("Shares")}
     as_shares, model = form.viewing("compartments", views) == "shares", form.project.epidemic.declaration
     reading = _("The people in each compartment of the model. Each chart has its own scale.")
-    if model.overview:
+    if model.is_large:
         reading += " " + _("All groups and strains are added up.")
     return notes.model_chart(
         form,

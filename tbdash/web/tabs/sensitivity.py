@@ -30,9 +30,7 @@ def controls(form: Form) -> list[Any]:
         common_controls.precision(form),
         group(_("Parameters"), *map(tick, usual), *regional),
         form.fold("others", _("Other parameters and initial states"), lambda: list(map(tick, others))),
-        form.fold("advanced", _("Advanced"), lambda: [uncertainty.settings(form)])
-        if form.project.targets.series
-        else None,
+        form.fold("advanced", _("Advanced"), lambda: [uncertainty.settings(form)], when=form.project.targets.series),
         button("reset:sensitivity", _("Reset this tab")),
     ]
 
@@ -94,21 +92,20 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
             "drivers",
             _("What does a result depend on, and what should be measured next?"),
             lambda: uncertainty.driver_cards(form),
-        )
-        if has_data
-        else None,
+            when=has_data,
+        ),
         form.fold(
             "profiles",
             _("Which parameters pass a stricter test?"),
             lambda: uncertainty.profile_cards(form, project, result.identifiable),
-        )
-        if has_data
-        else None,
+            when=has_data,
+        ),
         form.fold(
-            "likeness", _("Which parameters can make up for each other?"), lambda: _trade_offs(model, result, source)
-        )
-        if has_pairs
-        else None,
+            "likeness",
+            _("Which parameters can make up for each other?"),
+            lambda: _trade_offs(model, result, source),
+            when=has_pairs,
+        ),
         form.fold("over-time", _("In which years does each parameter matter?"), over_time),
     ]
 

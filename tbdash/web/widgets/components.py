@@ -1,6 +1,7 @@
 """The pieces that every tab is made of."""
 
 from collections.abc import Iterable, Sequence
+from itertools import compress, count
 from typing import Any
 
 from tbdash.figures.theme import Figure
@@ -72,8 +73,8 @@ def chart(
     )
 
 
-def table(name: str, header: Sequence[str], rows: Iterable[Sequence[Any]], words: int | Sequence[int] = 1) -> Node:
-    """The first `words` columns hold words, or those with these numbers, from 1. The others hold numbers.
+def table(name: str, header: Sequence[str], rows: Iterable[Sequence[Any]], words: int | Sequence[bool] = 1) -> Node:
+    """`words` says of each column whether it holds words, or is the number of such columns at the left.
 
     On a phone, each row of a wide table is a card.
     """
@@ -84,7 +85,7 @@ def table(name: str, header: Sequence[str], rows: Iterable[Sequence[Any]], words
     body = [html.Tr([html.Td(cell, **label) for cell, label in zip(row, labels, strict=True)]) for row in rows]
     described = {"aria-label": name}
     style = "table" + " stacked" * (width > PHONE_LETTERS) + " broad" * (width > CARD_LETTERS)
-    columns = range(1, words + 1) if isinstance(words, int) else words
+    columns = range(1, words + 1) if isinstance(words, int) else compress(count(1), words)
     whole = html.Table([head, html.Tbody(body)], className=" ".join(f"words-{each}" for each in columns))
     return html.Div(whole, className=style, role="group", tabIndex=0, **described)
 

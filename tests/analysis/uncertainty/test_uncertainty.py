@@ -9,11 +9,13 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import tbdash
-from tbdash.analysis.fitting.backtest import backtest_band
 from tbdash.analysis.fitting.observation import Observation
 from tbdash.analysis.fitting.priors import USUAL_SPREAD
+from tbdash.analysis.levers.planner import scenario_bands
+from tbdash.analysis.planning import main_outcome
+from tbdash.analysis.plans.bands import how_often_lower
 from tbdash.analysis.uncertainty import ensemble as ensembles
-from tbdash.analysis.uncertainty.bands import bands_or_reason, how_often_lower, scenario_bands
+from tbdash.analysis.uncertainty.backtest import backtest_band
 from tbdash.analysis.uncertainty.baseline import interval
 from tbdash.analysis.uncertainty.ensemble import ensemble
 from tbdash.numerics.fitting import refits
@@ -137,11 +139,16 @@ def test_a_value_that_runs_away_does_not_go_back_to_the_best_fit():
     assert not np.isclose(factors, 1, rtol=1e-9).any()
 
 
+def totals_and_remarks(project):
+    outcome = main_outcome(project, "scenario")
+    return outcome.totals, " ".join(outcome.run.remarks)
+
+
 def test_a_few_failed_draws_are_counted_and_reported(four, refitting):
     refitting(4)
     project = afresh(four)
     assert (ensemble(project).size, tbdash.uncertainty(project).failed) == (36, 4)
-    found, words = bands_or_reason(project, tbdash.scenario(project))
+    found, words = totals_and_remarks(project)
     assert found.failed == 4
     assert words.startswith("4 of 40 draws failed")
 
@@ -152,7 +159,7 @@ def test_too_many_failed_draws_give_a_message_and_no_band(four, refitting):
     for analysis in tbdash.uncertainty, scenario_bands, lambda project: backtest_band(project, 2006):
         with pytest.raises(tbdash.SolverError, match="5 of 40 draws failed"):
             analysis(project)
-    found, words = bands_or_reason(project, tbdash.scenario(project))
+    found, words = totals_and_remarks(project)
     assert found is None
     assert words.startswith("No ranges can be given")
 
@@ -166,7 +173,7 @@ def test_an_ensemble_too_large_for_the_cache_is_made_once(four, refitting, monke
 
 def test_values_far_from_the_fit_get_no_band(four):
     project = four.edit({"values.k": 3 * four.epidemic.value("k")})
-    found, words = bands_or_reason(project, tbdash.scenario(project))
+    found, words = totals_and_remarks(project)
     assert found is None
     assert "Fit again" in words
 

@@ -4,7 +4,7 @@ from tbdash.locale import N_
 from tbdash.models.declaration import FACTOR, SHARE, Input, Parameter
 from tbdash.models.services import (
     Affected,
-    Evidence,
+    Findings,
     Published,
     Ranking,
     Reallocation,
@@ -61,6 +61,7 @@ SERVICES = {
             "short_rr": "short_rr * second_line",
             "second_line": "(1 - short_rr) * second_line",
         },
+        caution=N_("Cutting care saves little for long, since the people who are missed infect others."),
         essential=True,
         shrinks=False,
         colour="#8d959d",
@@ -196,6 +197,7 @@ SERVICES = {
         reached="vaccinated",
         buys={"vaccine": "vaccinated"},
         effects=("vaccine_effect", "waning"),
+        caution=N_("The vaccine is hypothetical: none is licensed for adults."),
         hypothetical=True,
         colour="#aa4499",
     ),
@@ -279,7 +281,10 @@ PUBLISHED = (
         {name: each.most for name, each in SERVICES.items() if not each.hypothetical},
     ),
 )
-EVIDENCE = Evidence(
+FINDINGS = Findings(
+    bias=N_(
+        "Because of what it leaves out, the model understates food and preventive treatment, and flatters screening."
+    ),
     trials=(
         Trial(
             N_("Prevalence after three yearly screenings of 80% of adults, against none"),

@@ -300,13 +300,16 @@ ONE_GROUP = Model(
     targets=services.TARGETS,
     shocks=services.SHOCKS,
     published=services.PUBLISHED,
-    evidence=services.EVIDENCE,
+    findings=services.FINDINGS,
+    as_today=N_("at today's coverage"),
+    baseline=N_("The baseline keeps today's coverage."),
     checks=CHECKS,
     analyses=("budget",),
     recipe="programme",
     overview=OVERVIEW,
     tolerance=1e-9,  # the solver underrates its error at the kinks of max() in the moves between groups
     fitting_tolerance=1e-4,  # its yearly totals are then right to about 0.01%, and a Jacobian takes a third of the time
+    refuses_spikes=True,
     constants=(
         "died1",
         "lost1",

@@ -1,1 +1,0 @@
-"""What does a plan cost, and what is the best use of a budget?"""

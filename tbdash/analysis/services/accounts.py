@@ -1,0 +1,224 @@
+"""What any table of coverage does and costs in each year, up to the last year that counts after the plan."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from tbdash.analysis.plans.projection import AVERTED
+from tbdash.analysis.services.financing import MOST_BY_OTHERS, Financing, financing, todays_totals
+from tbdash.models.epidemic import Epidemic
+from tbdash.models.equations import Equations
+from tbdash.models.forcing.inputs import inputs
+from tbdash.models.forcing.trends import PIECES_A_YEAR
+from tbdash.models.formula import evaluate
+from tbdash.models.run import instants, values_at
+from tbdash.models.services import Service
+from tbdash.numerics.arrays import Array
+from tbdash.numerics.control.controlled_system import constant_inputs
+from tbdash.numerics.control.costs import discount_factor
+from tbdash.numerics.ode.system import STEPPER_RTOL, System
+from tbdash.project.costs import MANAGEMENT, Costs
+
+
+@dataclass(frozen=True)
+class Account:
+    """What a coverage reaches and costs. Its arrays have the shape (years,), or (tables, years) for several at once."""
+
+    services: dict[str, Service]
+    """Those that cost money."""
+    prices: dict[str, Any]
+    """Of each unit, and of a year's overheads."""
+    names: dict[str, Array]
+    """Each service's coverage, and each output's total."""
+    by_health_system: dict[str, float] = field(default_factory=dict)
+    """For each unit that routine care buys, the share of its price that is paid outside the budget."""
+    by_others: Any = 0.0
+    """The dollars that others pay in each year."""
+    overheads: Any = 1.0
+    """The share of today's overheads in each year."""
+
+    @cached_property
+    def by_unit(self) -> dict[str, dict[str, Array]]:
+        """For each service, what each unit costs, whoever pays for it."""
+        return {
+            name: {unit: self.prices[unit] * evaluate(formula, self.names) for unit, formula in service.buys.items()}
+            | ({MANAGEMENT: self.prices[MANAGEMENT] * self.names[name] * self.overheads} if service.essential else {})
+            for name, service in self.services.items()
+        }
+
+    @cached_property
+    def full_cost(self) -> Array:
+        """What the programme costs, whoever pays for it."""
+        return np.sum(list(self._by_service({}).values()), axis=0)
+
+    @cached_property
+    def spending(self) -> dict[str, Array]:
+        """What each service takes from the budget. Others pay the same share of each."""
+        own = self._by_service(self.by_health_system)
+        if not np.any(self.by_others):
+            return own
+        left = np.maximum(1 - self.by_others / np.maximum(np.sum(list(own.values()), axis=0), 1e-9), 0)
+        return {name: left * each for name, each in own.items()}
+
+    @cached_property
+    def cost(self) -> Array:
+        """What the programme takes from the budget."""
+        return np.sum(list(self.spending.values()), axis=0)
+
+    def _by_service(self, outside: dict[str, float]) -> dict[str, Array]:
+        found = {}
+        for name, parts in self.by_unit.items():
+            shares = outside if self.services[name].essential else {}
+            found[name] = sum((each * (1 - shares.get(unit, 0)) for unit, each in parts.items()), 0 * self.names[name])
+        return found
+
+    @property
+    def reached(self) -> dict[str, Array]:
+        return {name: evaluate(service.reached, self.names) for name, service in self.services.items()}
+
+    def burden(self, weights: dict[str, float]) -> Array:
+        return np.sum([weight * self.names[name] for name, weight in weights.items()], axis=0)
+
+
+@dataclass(frozen=True)
+class Accounts:
+    """An epidemic as it stands when a plan starts. A table has the coverage by year and service.
+
+    For many versions of the epidemic at once, `p`, `v` and the prices have a row for each, and so have the results.
+    """
+
+    epidemic: Epidemic
+    costs: Costs
+    start: int
+    years: int
+    """Of the plan."""
+    today: Array
+    prices: dict[str, Any]
+    time: Array
+    p: Array
+    v: Array
+    rtol: float
+    financing: Financing
+
+    @classmethod
+    def of(cls, epidemic: Epidemic, costs: Costs, start: int, end: int) -> Self:
+        epidemic.require_services()
+        model, time = epidemic.declaration, instants(start, end + costs.years_after, PIECES_A_YEAR)
+        paid = financing(epidemic, costs)
+        prices = {unit: costs.of(model, unit) for unit in model.units} | {MANAGEMENT: paid.overheads}
+        today, rtol = np.array(list(epidemic.coverage(start).values())), model.tolerance or STEPPER_RTOL
+        p, v = values_at(epidemic, start), inputs(epidemic, time)
+        return cls(epidemic, costs, start, end - start, today, prices, time, p, v, rtol, paid)
+
+    @property
+    def unchanged(self) -> Array:
+        return np.tile(self.today, (self.years, 1))
+
+    @cached_property
+    def baseline(self) -> Account:
+        return replace(self._before_others, by_others=self._by_others)
+
+    @cached_property
+    def _before_others(self) -> Account:
+        return self._solved(self.unchanged)
+
+    @cached_property
+    def _by_others(self) -> Array:
+        """Others go on paying the same dollars, unless the cost of today's coverage falls nearly to that."""
+        if not self.financing.by_others:
+            return np.zeros(self.years + self.costs.years_after)
+        return np.minimum(self.financing.by_others, MOST_BY_OTHERS * self._before_others.cost)
+
+    @cached_property
+    def worth(self) -> Array:
+        """What one DALY or dollar in the middle of each year counts for at the start."""
+        return discount_factor(self.costs.discount, np.arange(self.years + self.costs.years_after) + 0.5)
+
+    def objective(self, account: Account, burden: str = "dalys") -> Any:
+        return account.burden(self.costs.burden(burden, self.epidemic.declaration)) @ self.worth
+
+    def gain(self, account: Account, against: Account | None = None) -> dict[str, Any]:
+        """Return what is averted and what is added to the cost, by default against the baseline.
+
+        `dalys` and `cost` are discounted, and count the later years too. The others count the plan's years only.
+        `cost` is whoever pays for it, and `yearly_cost` is the budget's part.
+        """
+        against = against or self.baseline
+        return {name: self.averted(output, account, against) for name, output in AVERTED.items()} | {
+            "dalys": self.objective(against) - self.objective(account),
+            "cost": (account.full_cost - against.full_cost) @ self.worth,
+            "yearly_cost": (account.cost - against.cost)[..., : self.years].mean(axis=-1),
+        }
+
+    def by_group(self, account: Account) -> dict[str, dict[str, Any]]:
+        """Return the cases, deaths and DALYs that are averted in each group of people."""
+        found, baseline = {}, self.baseline
+        for name, people in self.epidemic.declaration.affected.items():
+            weights = self.costs.dalys_of(people)
+            found[name] = {
+                "cases": self.averted(people.cases, account, baseline),
+                "deaths": self.averted(people.deaths, account, baseline),
+                "dalys": (baseline.burden(weights) - account.burden(weights)) @ self.worth,
+            }
+        return found
+
+    def averted(self, output: str, account: Account, against: Account) -> Any:
+        return (against.names[output] - account.names[output])[..., : self.years].sum(axis=-1)
+
+    def only(self, row: int) -> Self:
+        prices = {name: float(each[row, 0]) if np.ndim(each) else each for name, each in self.prices.items()}
+        return replace(self, prices=prices, p=self.p[row], v=self.v[row])
+
+    def under(self, table: Array, overheads: Array | None = None) -> Account:
+        """Take one table, or several at once, and perhaps each year's share of today's overheads.
+
+        After the plan, both are today's again.
+        """
+        kept = 1.0 if overheads is None else np.append(overheads, np.ones(self.costs.years_after))
+        return replace(self._solved(table), by_others=self._by_others, overheads=kept)
+
+    def _solved(self, table: Array) -> Account:
+        later = np.broadcast_to(self.today, (*table.shape[:-2], self.costs.years_after, len(self.today)))
+        w = self._inputs(table := np.concatenate([table, later], axis=-2))
+        if w.ndim == 2:
+            return self._account(table, self._system.solve(self.time, self.p, w, rtol=self.rtol).y)
+        y = self._system.solve_many(self.time, np.broadcast_to(self.p, (len(w), self.p.shape[-1])), w, self.rtol).y
+        return self._account(np.broadcast_to(table, (len(w), *table.shape[-2:])), np.moveaxis(y, -1, 0))
+
+    def one_year(self, year: int, p: Array, coverage: Array) -> tuple[float, Array]:
+        """Return the cost of the plan's year number `year` from the state in `p`, and `p` for the next year."""
+        first, core = year * PIECES_A_YEAR, self.epidemic.equations.controlled.core
+        time, w = self.time[first : first + PIECES_A_YEAR + 1], self._inputs(coverage[None], first)
+        y = self._system.solve(time, p, w, rtol=self.rtol).y
+        account = replace(self._account(coverage[None], y), by_others=self._by_others[year])
+        return float(account.cost[0]), np.append(y[-1, :core], p[core:])
+
+    @property
+    def _system(self) -> System:
+        return self._equations.controlled.system
+
+    @cached_property
+    def _equations(self) -> Equations:
+        return self.epidemic.equations
+
+    def _inputs(self, table: Array, first: int = 0) -> Array:
+        efforts = constant_inputs(np.repeat(table - self.today, PIECES_A_YEAR, axis=-2))
+        blocks = efforts, self.v[..., first : first + efforts.shape[-2], :]
+        rows = np.broadcast_shapes(*(each.shape[:-1] for each in blocks))
+        return np.concatenate([np.broadcast_to(each, (*rows, each.shape[-1])) for each in blocks], axis=-1)
+
+    def _account(self, table: Array, y: Array) -> Account:
+        model, core = self._equations.model, self._equations.controlled.core
+        columns = np.concatenate([table, np.diff(y[..., ::PIECES_A_YEAR, core:], axis=-2)], axis=-1)
+        names = dict(zip([*self.epidemic.services, *model.outputs], np.moveaxis(columns, -1, 0), strict=True))
+        return Account(self.epidemic.bought, self.prices, names, self.financing.by_health_system)
+
+
+def modelled_year(epidemic: Epidemic, costs: Costs, year: int) -> Account:
+    """Return one year at today's coverage."""
+    paid = financing(epidemic, costs)
+    prices = {unit: costs.of(epidemic.declaration, unit) for unit in epidemic.declaration.units}
+    names = todays_totals(epidemic, year)
+    return Account(epidemic.bought, prices | {MANAGEMENT: paid.overheads}, names, paid.by_health_system, paid.by_others)

@@ -1,0 +1,209 @@
+"""The best plan for a programme's whole budget, beside the even plan; and what keeping a service would cost."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from pydantic import Field
+
+from tbdash.analysis.services.accounts import Account, Accounts
+from tbdash.analysis.services.costing import ServiceAppraisal, appraise_table
+from tbdash.analysis.services.coverage import ServicePlan, played_out
+from tbdash.analysis.services.problem import ServiceProblem, Shortfall, WholeBudget, service_problem
+from tbdash.analysis.services.standard import Search, best_for
+from tbdash.locale import _
+from tbdash.numerics.arrays import Array
+from tbdash.project.costs import Costs, money
+from tbdash.project.project import Project
+from tbdash.project.settings import UNDATED, Points
+from tbdash.runtime import progress
+from tbdash.runtime.cache import cached
+from tbdash.runtime.errors import SolverError
+from tbdash.runtime.values import Value
+
+NOTICEABLE = 0.01  # a service is cut if it falls by this share of its most, in any year
+NOBODY = 1e-4  # as a share of today's coverage
+SAME_MONEY = 0.0005  # a smaller share of today's cost is no change
+
+
+class Unaffordable(SolverError):
+    """The budget cannot pay for routine care and the floors."""
+
+
+class Budget(Value):
+    """The money for a plan: shares of today's cost and amounts by year, and dollars on top of each."""
+
+    funding: Points = Field(default_factory=dict)
+    total: Points = Field(default_factory=dict)
+    added: float = 0
+
+
+@dataclass(frozen=True)
+class EvenPlan:
+    plan: ServicePlan
+    appraisal: ServiceAppraisal
+    objective: float
+
+
+@dataclass(frozen=True)
+class BestServicePlan(ServicePlan):
+    """The best use of a whole budget, beside the even plan for the same money."""
+
+    converged: bool
+    iterations: int
+    budget: Array
+    """In dollars, in each of its years."""
+    objective: float
+    objective_no_effort: float
+    """The discounted burden, with the years that count after the plan."""
+    appraisal: ServiceAppraisal
+    even: EvenPlan
+    floors: dict[str, Array]
+    """Of each service in each year: the user's, or those of the standard of care."""
+    cost_of_cut: dict[str, float] | None
+    """If the budget is a cut: the cases, deaths and DALYs that it adds, against the best plan for today's money."""
+
+    @property
+    def unspent(self) -> float:
+        """In the mean year."""
+        return float(np.mean(self.budget - self.appraisal.yearly_cost))
+
+
+def budget_of(project: Project) -> Budget:
+    control = project.control
+    funding = {} if control.funding == {UNDATED: 1} else control.funding  # so that both share one search
+    return Budget(funding=funding, total=control.total_budget, added=control.budget or 0)
+
+
+def search(project: Project) -> Search:
+    return search_of(service_problem(project), budget_of(project))
+
+
+@cached
+def search_of(problem: ServiceProblem, given: Budget) -> Search:
+    whole = WholeBudget(problem)
+    budget = whole.budget(given.funding, given.total, given.added)
+    is_less = budget.sum() < (1 - SAME_MONEY) * whole.accounts.baseline.cost[: len(budget)].sum()
+    needs_uncut = bool(is_less or (problem.standard and whole.is_cut(budget).any()))
+    with progress.stage(0, 0.5 * needs_uncut):
+        uncut = uncut_table(problem) if needs_uncut else None
+    with progress.stage(0.5 * needs_uncut, 1):
+        return replace(best_for(whole, budget, uncut), uncut=uncut if is_less else None)
+
+
+def uncut_table(problem: ServiceProblem) -> Array | None:
+    """Return the best table for today's money, if there is one."""
+    found = search_of(problem, Budget())
+    return found.best if found.converged else None
+
+
+def best_service_plan(project: Project, found: Search | None = None) -> BestServicePlan:
+    """Play out what the search has found. A budget that cannot pay for care and the floors raises a `SolverError`."""
+    found, epidemic, control = found or search(project), project.epidemic, project.control
+    if found.shortfall:
+        raise Unaffordable(shortfall_advice(project.costs, found.shortfall))
+    accounts = Accounts.of(epidemic, project.costs, control.start, control.until)
+    best, even = (appraise_table(accounts, table, found.overheads) for table in (found.best, found.even))
+    objective, even_objective, idle = (
+        float(accounts.objective(each, control.minimise)) for each in (best.account, even.account, accounts.baseline)
+    )
+    fields, even_fields = (
+        played_out(epidemic, control.start, each, control.shown_output, found.overheads)
+        for each in (found.best, found.even)
+    )
+    return BestServicePlan(
+        **fields,
+        converged=found.converged,
+        iterations=found.iterations,
+        budget=found.budget,
+        objective=objective,
+        objective_no_effort=idle,
+        appraisal=best,
+        even=EvenPlan(ServicePlan(**even_fields), even, even_objective),
+        floors=dict(zip(epidemic.services, found.floors.T, strict=True)),
+        cost_of_cut=None
+        if found.uncut is None
+        else _burden_averted(accounts, accounts.under(found.uncut), best.account),
+    )
+
+
+def _burden_averted(accounts: Accounts, account: Account, against: Account) -> dict[str, float]:
+    gain = accounts.gain(account, against)
+    return {name: float(gain[name]) for name in ("cases", "deaths", "dalys")}
+
+
+def gain_without_standard(project: Project) -> dict[str, float] | None:
+    """Return what the best plan averts without the standard of care, beyond the best plan with it; None if unknown."""
+    control = project.control
+    kept, lifted = progress.in_stages(lambda each: search(project.edit({"control.standard": each})), (True, False))
+    if not (kept.converged and lifted.converged):
+        return None
+    accounts = Accounts.of(project.epidemic, project.costs, control.start, control.until)
+    return _burden_averted(accounts, accounts.under(lifted.best), accounts.under(kept.best))
+
+
+def shortfall_advice(costs: Costs, found: Shortfall) -> str:
+    message = _(
+        "This budget cannot pay for routine care and the floors: in {year} they cost {cost}, and {missing} is missing. "
+        "Raise the budget, or keep fewer services."
+    )
+    return message.format(
+        year=found.year, cost=money(costs, found.cost), missing=money(costs, found.cost - found.budget)
+    )
+
+
+def cut_services(project: Project, table: Array) -> list[str]:
+    """Return those that fall below today's coverage. One that has become idle falls with the service that it needs."""
+    today = project.epidemic.coverage(project.control.start)
+    coverage = dict(zip(project.services, table.T, strict=True))
+    return [
+        name
+        for name, service in project.epidemic.bought.items()
+        if np.any((coverage.get(service.needs, 1) > 0) & (coverage[name] < today[name] - NOTICEABLE * service.most))
+    ]
+
+
+def expanded_services(project: Project, plan: ServicePlan) -> list[str]:
+    """Return those whose mean coverage is noticeably above today's."""
+    return [
+        name
+        for name, service in project.epidemic.bought.items()
+        if plan.coverage[name].mean() - plan.today[name] > NOTICEABLE * service.most
+    ]
+
+
+def stopped_services(project: Project, plan: ServicePlan, year: int | slice = slice(None)) -> list[str]:
+    """Return those that are given today, and to nobody in the plan's year of this number; by default, in any year."""
+
+    def is_gone(name: str) -> bool:
+        return bool(np.any(plan.coverage[name][year] <= NOBODY * plan.today[name]))
+
+    return [
+        name
+        for name, service in project.epidemic.bought.items()
+        if plan.today[name] > NOTICEABLE * service.most and any(map(is_gone, filter(None, (name, service.needs))))
+    ]
+
+
+def prices_of_keeping(project: Project) -> dict[str, float | None]:
+    """For each service that the plan cuts or is told to keep: how many more people die if it is kept.
+
+    None means that the budget cannot keep it. A service is left out if the search for its price did not converge.
+    """
+    with progress.stage(0, 0):
+        found, control = search(project), project.control
+    accounts = Accounts.of(project.epidemic, project.costs, control.start, control.until)
+    own, names = accounts.under(found.best), dict.fromkeys([*cut_services(project, found.best), *control.keep])
+
+    def search_the_other_way(name: str) -> Search:
+        is_kept = name in control.keep
+        ceiling = {key: value for key, value in control.ceiling.items() if is_kept or key != name}
+        return search(project.edit({f"control.keep.{name}": not is_kept, "control.ceiling": ceiling}))
+
+    prices: dict[str, float | None] = {}
+    for name, other in zip(names, progress.in_stages(search_the_other_way, names), strict=True):
+        if other.shortfall:
+            prices[name] = None
+        elif other.converged:
+            more = float(accounts.averted("deaths", own, accounts.under(other.best)))
+            prices[name] = -more if name in control.keep else more
+    return prices

@@ -1,0 +1,76 @@
+"""A plan of services in a programme's terms: the people that it reaches, what it costs, and what that buys."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tbdash.analysis.services.accounts import Account, Accounts
+from tbdash.numerics.arrays import Array
+from tbdash.project.costs import cost_for_each
+
+
+@dataclass(frozen=True)
+class ServiceAppraisal:
+    """What the whole programme reaches and costs under a plan, beside the same at today's coverage."""
+
+    years: int
+    reached: dict[str, Array]
+    spending: dict[str, Array]
+    """For each service: the people and the dollars in each of the plan's years."""
+    net_cost: float
+    dalys: float
+    """Both are against the baseline and discounted, and count the years after the plan too."""
+    cost_range: tuple[float, float]
+    """Of the net cost, with every unit cost at one end of its range."""
+    deaths: float
+    by_group: dict[str, dict[str, float]]
+    """The cases, deaths and DALYs averted."""
+    account: Account
+    baseline: Account
+
+    def cost_for_each(self, averted: float) -> float | None:
+        return cost_for_each(self.net_cost, averted)
+
+    @property
+    def yearly_cost(self) -> Array:
+        return self.account.cost[: self.years]
+
+    @property
+    def baseline_cost(self) -> Array:
+        return self.baseline.cost[: self.years]
+
+    @property
+    def baseline_spending(self) -> dict[str, Array]:
+        return {name: each[: self.years] for name, each in self.baseline.spending.items()}
+
+    @property
+    def added_cost(self) -> float:
+        """What the plan adds to the baseline's cost in the mean year."""
+        return float(np.mean(self.yearly_cost - self.baseline_cost))
+
+    def change_in_money(self, budget: Array) -> float:
+        """Return the share by which this budget exceeds the baseline's cost, over all the plan's years."""
+        return float(budget.sum() / max(self.baseline_cost.sum(), 1e-9) - 1)
+
+
+def appraise_table(accounts: Accounts, table: Array, overheads: Array) -> ServiceAppraisal:
+    """Appraise a coverage with the shape (years, services), and each year's share of today's overheads."""
+    baseline, years = accounts.baseline, accounts.years
+    is_idle = (table == accounts.today).all() and (overheads == 1).all()
+    account = baseline if is_idle else accounts.under(table, overheads)
+    gain, added = accounts.gain(account), dict.fromkeys(accounts.prices, 0.0)
+    for name, units in account.by_unit.items():
+        for unit, spent in units.items():
+            added[unit] += float((spent - baseline.by_unit[name][unit]) @ accounts.worth)
+    return ServiceAppraisal(
+        years=years,
+        reached={name: each[:years] for name, each in account.reached.items()},
+        spending={name: each[:years] for name, each in account.spending.items()},
+        net_cost=float(gain["cost"]),
+        dalys=float(gain["dalys"]),
+        cost_range=accounts.costs.range_of(list(added.items())),
+        deaths=float(gain["deaths"]),
+        by_group=accounts.by_group(account),
+        account=account,
+        baseline=baseline,
+    )

@@ -1,0 +1,104 @@
+"""A plan in services: a table of each one's coverage in each calendar year, played out against the baseline."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tbdash.analysis.plans.projection import POINTS_A_YEAR, Scenario, compare, cut
+from tbdash.models.epidemic import Epidemic
+from tbdash.models.equations import Layout
+from tbdash.models.run import instants, run, values_at
+from tbdash.numerics.arrays import Array
+from tbdash.numerics.control.controlled_system import constant_inputs
+from tbdash.project.coverage import dated
+from tbdash.project.settings import Points, ScenarioSettings
+
+
+@dataclass(frozen=True)
+class ServicePlan(Scenario):
+    """A plan in services. Its `effort` says how far the coverage of each one that it changes lies above today's."""
+
+    years: list[int]
+    coverage: dict[str, Array]
+    """Of every service, in each of those years."""
+    today: dict[str, float]
+    overheads: Array
+    """The share of today's overheads in each year."""
+
+    @property
+    def table(self) -> Array:
+        """The coverage, with the shape (years, services)."""
+        return np.column_stack(list(self.coverage.values()))
+
+    @property
+    def finest(self) -> int:
+        return 1
+
+    def steering(self, efforts: Layout, time: Array) -> Array:
+        return _steering(self.table - list(self.today.values()), time)
+
+    def _courses(self) -> dict[str, tuple[dict[str, Array], dict[str, Array]]]:
+        coverage = {name: self.today[name] + self.effort.get(name, 0 * self.time) for name in self.today}
+        today = {name: np.full_like(self.time, level) for name, level in self.today.items()}
+        found = super()._courses()
+        return {"output": found["output"], "state": found["state"], "coverage": (today, coverage)}
+
+
+def filled_in(today: Mapping[str, float], cover: Mapping[str, Points], start: int, end: int) -> Array:
+    """Return the coverage by year and service, on straight lines from today's in the year before through the points."""
+    columns = []
+    for name, level in today.items():
+        points = dated(cover.get(name, {}), start)
+        if min(points, default=start) >= start:
+            points = {start - 1: level} | points
+        columns.append(np.interp(np.arange(start, end), list(points), list(points.values())))
+    return np.column_stack(columns)
+
+
+def as_points(today: Mapping[str, float], table: Array, start: int) -> dict[str, Points]:
+    """Return the points that give this table, for the services that it changes."""
+    columns = zip(today.items(), table.T, strict=True)
+    return {
+        name: dict(enumerate(column.tolist(), start)) for (name, level), column in columns if (column != level).any()
+    }
+
+
+def covered(epidemic: Epidemic, settings: ScenarioSettings) -> ServicePlan:
+    table = filled_in(epidemic.coverage(settings.start), settings.cover, settings.start, settings.by)
+    overheads = yearly_overheads(settings.overheads, settings.start, settings.by)
+    return ServicePlan(**played_out(epidemic, settings.start, table, settings.target, overheads))
+
+
+def yearly_overheads(points: Points, start: int, end: int) -> Array:
+    """Return each year's share of today's overheads. The last one that is given holds from then on."""
+    years = sorted(points) or [start]
+    return np.interp(np.arange(start, end), years, [points.get(year, 1) for year in years], left=1)
+
+
+def overhead_points(shares: Array, start: int) -> Points:
+    return dict(enumerate(shares.tolist(), start)) if (shares < 1).any() else {}
+
+
+def played_out(
+    epidemic: Epidemic, start: int, table: Array, target: str, overheads: Array | None = None
+) -> dict[str, Any]:
+    """Return the fields of a `ServicePlan`."""
+    time, today = instants(start, start + len(table), POINTS_A_YEAR), epidemic.coverage(start)
+    p, change = values_at(epidemic, start), table - list(today.values())
+    along = change[np.minimum(time - start, len(table) - 1).astype(int)]
+    effort = {name: column for name, column in zip(today, along.T, strict=True) if column.any()}
+    baseline = run(epidemic, time, p)
+    fields = compare(baseline, run(epidemic, time, p, _steering(change, time)) if effort else baseline, effort)
+    return fields | {
+        "reduction": cut(fields["baseline"][target], fields["scenario"][target]),
+        "years": list(range(start, start + len(table))),
+        "coverage": dict(zip(today, table.T, strict=True)),
+        "today": today,
+        "overheads": np.ones(len(table)) if overheads is None else overheads,
+    }
+
+
+def _steering(change: Array, time: Array) -> Array:
+    return constant_inputs(change[(time[:-1] - time[0]).astype(int)])

@@ -1,0 +1,257 @@
+"""The budget problem of a programme of services: the even plan, and the search for the best one."""
+
+from bisect import bisect_left
+from copy import copy
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from typing import Any, Self
+
+import numpy as np
+from scipy.optimize import brentq
+
+from tbdash.analysis.plans.frontier import BudgetProblem
+from tbdash.analysis.services.accounts import Account, Accounts
+from tbdash.locale import _
+from tbdash.numerics.arrays import Array, Mask
+from tbdash.numerics.control.successive_lp import SPARE, Solution, YearlyProblem, least_overspending, minimise
+from tbdash.project.costs import MANAGEMENT
+from tbdash.project.coverage import limits, standard_services
+from tbdash.project.project import Project
+from tbdash.project.settings import UNDATED, Points
+from tbdash.runtime import progress
+from tbdash.runtime.errors import InputError
+
+YEARS_TO_MOST = 3  # coverage rises by at most a third of the most in a year
+LONGEST_PLAN = 30
+SMOOTHING = 0.12  # a change in coverage must gain this share of what it does in a year
+STEP, RTOL = 0.005, 1e-6  # of the differences that give the gradients; the step is a share of the most
+SAME = 1e-7  # two solves of one year's cost differ by less than this share
+
+
+class ServiceProblem(BudgetProblem):
+    limits: dict[str, tuple[float, float]]
+    """The floor and the ceiling of each service."""
+    standard: tuple[str, ...]
+    """The services that the standard of care protects. One with a floor of the user's own is not among them."""
+    hold_overheads: bool
+
+
+def service_problem(project: Project) -> ServiceProblem:
+    epidemic, control = project.epidemic, project.control
+    standard = standard_services(epidemic, control.start) * control.standard
+    return ServiceProblem.of(
+        project,
+        limits=limits(epidemic, control),
+        standard=[name for name in standard if name not in control.floor],
+        hold_overheads=control.hold_overheads or MANAGEMENT in project.costs.unit,
+    )
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """The first year in which care and the floors cost more than the budget."""
+
+    year: int
+    cost: float
+    budget: float
+
+
+def yearly_budget(baseline: Array, start: int, funding: Points, total: Points, added: float) -> Array:
+    """Each share of the baseline's cost, and each amount, holds until the next. Before any, the share is 1."""
+    budget = baseline.copy()
+    for year in sorted({*funding, *total}):
+        later = slice(0 if year == UNDATED else max(year - start, 0), None)
+        budget[later] = funding[year] * baseline[later] if year in funding else total[year]
+    return budget + added
+
+
+class WholeBudget:
+    """A table is a coverage with the shape (years, services), and a budget is dollars by year."""
+
+    def __init__(self, settings: ServiceProblem, accounts: Accounts | None = None) -> None:
+        if settings.until - settings.start > LONGEST_PLAN:
+            message = _("A best plan in services can cover at most {most} years. Choose an earlier end.")
+            raise InputError(message.format(most=LONGEST_PLAN))
+        self.settings, self.services = settings, list(settings.epidemic.services.values())
+        self.accounts = accounts or Accounts.of(settings.epidemic, settings.costs, settings.start, settings.until)
+        self.names = list(settings.limits)
+        self.most = np.array([each.most for each in self.services])
+        self.rise = self.most / YEARS_TO_MOST
+        floor, ceiling = np.array(list(settings.limits.values())).T
+        reachable = self.accounts.today + self.rise * np.arange(1, self.accounts.years + 1)[:, None]
+        self.lower, self.upper = np.minimum(floor, reachable), np.minimum(ceiling, reachable)
+        self.free = np.flatnonzero(floor < ceiling)
+
+    def budget(self, funding: Points, total: Points, added: float = 0) -> Array:
+        baseline = self.accounts.baseline.cost[: self.accounts.years]
+        return yearly_budget(baseline, self.settings.start, funding, total, added)
+
+    def is_cut(self, budget: Array) -> Mask:
+        """Return for each year whether it has less than today's coverage costs."""
+        return budget < (1 - SAME) * self.accounts.baseline.cost[: len(budget)]
+
+    def overheads(self, budget: Array) -> Array:
+        """Return the share of today's overheads that each year keeps. They shrink with a cut, unless they are held."""
+        if self.settings.hold_overheads or not self.accounts.financing.overheads:
+            return np.ones(len(budget))
+        return np.where(self.is_cut(budget), budget / self.accounts.baseline.cost[: len(budget)], 1)
+
+    def room(self, budget: Array) -> Array:
+        """Return the budget with the overheads that it saves. The methods below count full overheads, and take this."""
+        return budget + (1 - self.overheads(budget)) * self.accounts.financing.overheads
+
+    def within(self, floors: Array, ceilings: Array) -> Self:
+        """Return the problem with these tables as further limits."""
+        narrowed = copy(self)
+        narrowed.lower, narrowed.upper = np.maximum(self.lower, floors), np.minimum(self.upper, ceilings)
+        return narrowed
+
+    def allows(self, table: Array) -> bool:
+        return bool(((self.lower - 1e-12 <= table) & (table <= self.upper + 1e-12)).all())
+
+    def budgets(self, count: int) -> list[float]:
+        """Return round yearly amounts, from the least that pays for care and the floors to the most of any use."""
+        years = self.accounts.years
+        least, most = (self.accounts.under(each).cost[:years] for each in (self.lower, self.upper))
+        shrinking = 0 if self.settings.hold_overheads else self.accounts.financing.overheads
+        amounts = _rounded_up(np.geomspace(max(least[0] - shrinking, 1) / 2, max(least.max(), 1), 2000))
+
+        done = iter(np.linspace(0, 1, len(amounts).bit_length() + 1))
+
+        def pays(amount: float) -> bool:
+            with progress.stage(share := next(done), share):
+                return not self.affordable(self.room(np.full(years, amount)))[1]
+
+        enough = amounts[bisect_left(amounts, True, hi=len(amounts) - 1, key=pays)]
+        return sorted({enough, *_rounded_up(np.geomspace(enough, max(*most, enough), count)[1:])})
+
+    def even(self, budget: Array, around: Array | None = None) -> tuple[Array, Shortfall | None]:
+        """Return the even plan, solved year after year: around today's coverage, or around another table.
+
+        With less money, the services shrink by one factor. With more, each closes one share of its gap to the most.
+        """
+        accounts = self.accounts
+        around = accounts.unchanged if around is None else around
+        table, costs, p = [accounts.today], [], accounts.p
+        for year, (centre, money) in enumerate(zip(around, budget, strict=True)):
+            coverage, cost, p = self._even_year(year, p, centre, table[-1], money)
+            table.append(coverage)
+            costs.append(cost)
+        return np.array(table[1:]), self._shortfall(np.array(costs), budget)
+
+    def affordable(self, budget: Array) -> tuple[Array, Shortfall | None]:
+        """Return the even plan if it can be paid for, and else the plan that overspends least.
+
+        Money that is spent well prevents cases, and a regimen can be cheaper, so care may be affordable after all.
+        """
+        table, shortfall = self.even(budget)
+        if not shortfall or not len(self.free):
+            return table, shortfall
+        table = self.table(least_overspending(self._problem(budget, table), self._shares(table)))
+        return table, self._shortfall(self.accounts.under(table).cost[: len(budget)], budget)
+
+    def _shortfall(self, cost: Array, budget: Array) -> Shortfall | None:
+        for year in np.flatnonzero(cost > budget * (1 + SAME)).tolist():
+            return Shortfall(self.settings.start + year, float(cost[year]), float(budget[year]))
+        return None
+
+    def _even_year(self, year: int, p: Array, centre: Array, last: Array, money: float) -> tuple[Array, float, Array]:
+        @cache
+        def tried(share: float) -> tuple[Array, float, Array]:
+            moved = centre + share * (self._grows * (self.most - centre) if share > 0 else self._shrinks * centre)
+            coverage = np.clip(moved, self.lower[year], np.minimum(self.upper[year], last + self.rise))
+            return coverage, *self.accounts.one_year(year, p, coverage)
+
+        def excess(share: float) -> float:
+            return tried(share)[1] - (1 - SPARE) * money
+
+        if abs(tried(0)[1] - money) <= SAME * money:
+            return tried(0)
+        end = -np.sign(excess(0))
+        return tried(brentq(excess, 0, end, xtol=1e-9) if excess(end) * excess(0) < 0 else end)
+
+    def best(self, budget: Array, *tables: Array) -> Solution:
+        """Search from each of these affordable tables. The result is at least as good as all of them."""
+        starts = [self._solution(table) for table in tables]
+        if not len(self.free):
+            return starts[0]
+        problem = self._problem(budget, tables[0])
+        found = progress.in_stages(lambda start: minimise(problem, start.x), starts)
+        # The penalty on changes is there for tidiness, and must not cost what a start had achieved.
+        bar = min(each.objective for each in starts)
+        fit = [each for each in found if each.objective <= bar] or [min(starts, key=lambda each: each.objective)]
+        best = min(fit, key=lambda each: (not each.converged, each.objective + problem.penalty(each.x)))
+        converged = best.converged and any(each.converged for each in found)
+        return Solution(best.x, best.objective, converged, sum(each.steps for each in found))
+
+    def starts(self, budget: Array) -> list[Array]:
+        """Return affordable tables that put a pair of services first, since a search may not take up both at once."""
+        names, found = self.names, []
+        for place, service in enumerate(self.services):
+            if service.needs and place in self.free:
+                pair = np.isin(np.arange(len(names)), [place, names.index(service.needs)])
+                table, shortfall = self.even(budget, np.where(pair | ~self._shrinks, self.upper, self.lower))
+                found += [] if shortfall else [table]
+        return found
+
+    def table(self, solution: Solution) -> Array:
+        table, today = self._table(solution.x), np.clip(self.accounts.unchanged, self.lower, self.upper)
+        for level in (self.lower, self.upper, today):  # rounding must not look like a change
+            table = np.where(np.abs(table - level) < 1e-12, level, table)
+        for place, service in enumerate(self.services):  # nor must the chance value of a service that does nothing
+            if service.needs and not table[:, self.names.index(service.needs)].any():
+                table[:, place] = today[:, place]
+        return table
+
+    @cached_property
+    def _shrinks(self) -> Mask:
+        return np.array([each.shrinks for each in self.services])
+
+    @cached_property
+    def _grows(self) -> Mask:
+        return np.array([not each.hypothetical for each in self.services])
+
+    def _shares(self, table: Array) -> Array:
+        return (table / self.most)[:, self.free]
+
+    def _solution(self, table: Array) -> Solution:
+        return Solution(self._shares(table), float(self._burden(self.accounts.under(table))), True, 0)
+
+    def _burden(self, account: Account) -> Any:
+        return self.accounts.objective(account, self.settings.minimise)
+
+    def _table(self, shares: Array) -> Array:
+        table = self.lower.copy()
+        table[:, self.free] = shares * self.most[self.free]
+        return table
+
+    def _problem(self, budget: Array, first: Array) -> YearlyProblem:
+        accounts, years, table = self.accounts, self.accounts.years, self._table
+
+        def values(x: Array) -> tuple[float, Array]:
+            account = accounts.under(table(x))
+            return float(self._burden(account)), account.cost[:years]
+
+        @cache
+        def differences(at: bytes) -> tuple[Array, Array]:
+            x = np.frombuffer(at).reshape(years, -1)
+            moves = STEP * np.eye(x.size + 1, x.size).reshape(-1, *x.shape)  # the last one moves nothing
+            tables = np.tile(table(x), (len(moves), 1, 1))
+            tables[:, :, self.free] += moves * self.most[self.free]
+            account = replace(accounts, rtol=RTOL).under(tables)
+            f, g = self._burden(account), account.cost[:, :years]
+            return (f[:-1] - f[-1]) / STEP, (g[:-1] - g[-1]).T / STEP
+
+        def gradients(x: Array) -> tuple[Array, Array]:
+            return differences(np.ascontiguousarray(x).tobytes())
+
+        effects = np.abs(gradients(self._shares(first))[0]).reshape(years, -1).mean(axis=0)
+        rise = np.full(len(self.free), 1 / YEARS_TO_MOST)
+        bounds = self._shares(self.lower), self._shares(self.upper)
+        return YearlyProblem(values, gradients, budget, *bounds, rise, SMOOTHING * effects)
+
+
+def _rounded_up(amounts: Array) -> list[float]:
+    """To three digits, in order and each once."""
+    units = 10 ** np.floor(np.log10(amounts) - 2)
+    return sorted(set((np.ceil(amounts / units) * units).tolist()))

@@ -1,0 +1,71 @@
+"""The search for one budget's best plan, under the standard of care and with overheads that shrink in a cut."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tbdash.analysis.services.problem import SAME, Shortfall, WholeBudget
+from tbdash.numerics.arrays import Array
+from tbdash.runtime import progress
+
+
+@dataclass(frozen=True)
+class Search:
+    """Its tables have the coverage by year and service."""
+
+    budget: Array
+    even: Array
+    """It can overspend in late years, when the budget barely pays for care."""
+    best: Array
+    shortfall: Shortfall | None
+    """With one, there is no plan: both tables then pay for care and the floors, whatever that costs."""
+    converged: bool
+    iterations: int
+    floors: Array
+    """The table below which the plan may not go: the user's floors, and those of the standard of care."""
+    overheads: Array
+    """The share of today's overheads that each year keeps."""
+    uncut: Array | None = None
+    """If this budget is a cut: the table of the best plan for today's money."""
+
+
+def best_for(whole: WholeBudget, budget: Array, uncut: Array | None, starts: list[Array] | None = None) -> Search:
+    """Search from the even plan, and from the affordable `starts`; by default from some that suit this budget.
+
+    `uncut` is the best table for today's money. The standard of care lets no service exceed it in a year with less.
+    Otherwise the lower floors of a cut would free money for other services, and the cut could seem to save lives.
+    """
+    room, overheads = whole.room(budget), whole.overheads(budget)
+    even, shortfall = whole.even(room)
+    with progress.stage(0, 0.2):
+        first, shortfall = whole.affordable(room) if shortfall else (even, None)
+    if shortfall:
+        saved = float((room - budget)[shortfall.year - whole.settings.start])
+        shortfall = replace(shortfall, cost=shortfall.cost - saved, budget=shortfall.budget - saved)
+        if not starts:
+            return Search(budget, even, even, shortfall, False, 0, whole.lower, overheads)
+        first = starts[-1]
+    if whole.settings.standard:
+        first, floors = _standard_floors(whole, budget, even, first)
+        ceilings = whole.upper if uncut is None else np.where(whole.is_cut(budget)[:, None], uncut, whole.upper)
+        whole = whole.within(floors, np.maximum(ceilings, first))
+    others = whole.starts(room) if starts is None else starts
+    with progress.stage(0.2, 1):
+        best = whole.best(room, first, *(each for each in others if whole.allows(each)))
+    return Search(budget, even, whole.table(best), None, best.converged, best.steps, whole.lower, overheads)
+
+
+def _standard_floors(whole: WholeBudget, budget: Array, even: Array, first: Array) -> tuple[Array, Array]:
+    """Return an affordable table, and floors that it meets.
+
+    Where the even plan shrinks a service by the factor f, its floor is today's coverage × f². So a cut can fall
+    unevenly, but it stops nothing while there is money for it.
+    """
+    accounts, is_standard = whole.accounts, np.isin(whole.names, whole.settings.standard)
+    floors = np.minimum(even, accounts.today) ** 2 / np.maximum(accounts.today, 1e-300)
+    # More money in one year can raise the costs of a later one. That must not make today's money look like a cut.
+    unchanged = np.clip(accounts.unchanged, whole.lower, whole.upper)
+    if (accounts.under(unchanged).cost[: len(budget)] <= budget * (1 + SAME)).all():
+        floors = np.minimum(unchanged, accounts.today)
+        first = first if (first >= floors)[:, is_standard].all() else unchanged
+    return first, np.minimum(floors, first) * is_standard

@@ -1,0 +1,79 @@
+"""Draws of the values that no fit informs, such as a service's effect or a price.
+
+Each has a seed made from its own name, so that a new one moves no other's draws.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from tbdash.analysis.uncertainty.baseline import Interval
+from tbdash.analysis.uncertainty.ensemble import ensemble
+from tbdash.models.batch import Batch
+from tbdash.models.epidemic import Epidemic
+from tbdash.numerics.arrays import Array
+from tbdash.project.costs import COST_RANGE, Costs
+from tbdash.project.data import Z_95
+from tbdash.project.project import Project
+
+TIE = 1e-4  # plans that differ by less than this share of what they avert do equally well
+
+
+@dataclass(frozen=True)
+class Robustness:
+    """The 90% ranges of a plan's results, when the fit, the effects and the costs vary together."""
+
+    averted: dict[str, Interval]
+    share_averted: dict[str, Interval]
+    """What is averted, as a share of the same draw's baseline."""
+    cost_for_each_death: Interval | None
+    """None if some draw averts no death."""
+    holds: dict[str, float]
+    """For each simple plan, the share of the draws in which this one does at least as well."""
+    with_fits: bool
+    """If not, only costs and ceilings vary: there are no data, or the values in use do not fit them."""
+    failed: int
+
+
+def plausible_fits(project: Project, year: int) -> tuple[Batch, bool, int]:
+    """Return the draws as they stand in that year, whether their fits vary, and how many failed."""
+    epidemic, fits = project.epidemic, ensemble(project) if project.targets.series else None
+    if fits and fits.holds_values_in_use:
+        batch, failed = Batch.of(epidemic, fits.values, fits.surprises), fits.failed
+    else:
+        name, fits = next(iter(epidemic.parameters)), None
+        batch, failed = Batch.of(epidemic, {name: np.full(project.uncertainty.draws, epidemic.values[name])}, {}), 0
+    drawn = effects(epidemic, len(batch.p), project.uncertainty.seed, project.uncertainty.ranges)
+    return batch.at(year).with_values(drawn), bool(fits), failed
+
+
+def effects(
+    epidemic: Epidemic, size: int, seed: int, own: Mapping[str, tuple[float, float]] | None = None
+) -> dict[str, Array]:
+    """Draw each effect of a service `size` times. The project's `own` ranges take the place of the model's.
+
+    Each has the value in use as its median, and is normal on either side, with 95% of the draws in its range. They act
+    from a plan's first year, so that each draw's past stays the one that was fitted.
+    """
+    found = {}
+    for name, parameter in epidemic.declaration.parameters.items():
+        if parameter.plausible:
+            (low, high), value = (own or {}).get(name, parameter.plausible), epidemic.value(name)
+            chance = _generator(seed, name).standard_normal(size)
+            reach = np.maximum(np.where(chance < 0, value - low, high - value), 0)
+            found[name] = np.clip(value + chance / Z_95 * reach, 0, epidemic.largest(name))
+    return found
+
+
+def factors(name: str, farthest: float, size: int, seed: int) -> Array:
+    """Draw `size` factors between 1 / `farthest` and `farthest`, evenly in their logarithms."""
+    return farthest ** _generator(seed, name).uniform(-1, 1, size)
+
+
+def price_factors(costs: Costs, name: str, size: int, seed: int) -> Array:
+    return factors(f"cost.{name}", costs.cost_range.get(name, COST_RANGE), size, seed)
+
+
+def _generator(seed: int, name: str) -> np.random.Generator:
+    return np.random.default_rng([seed, *name.encode()])

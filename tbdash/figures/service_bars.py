@@ -1,0 +1,94 @@
+"""The charts of a plan in services: its spending, and each service's value for money."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from tbdash.analysis.services.costing import ServiceAppraisal
+from tbdash.analysis.services.priorities import Step
+from tbdash.figures import theme
+from tbdash.figures.budget import KEY, money_scale
+from tbdash.figures.lines import HEIGHT, KEY_ROW
+from tbdash.figures.theme import Figure
+from tbdash.locale import _, amount, number
+from tbdash.project.project import Project
+from tbdash.text.money import money
+
+LABEL_LETTERS, ROW = 22, 32
+ROOM = 1.3  # the axis reaches so many times the longest bar, for its number
+
+
+def spending_by_service(project: Project, names: list[str], found: ServiceAppraisal) -> Figure:
+    """Set the mean year at today's coverage beside the plan's."""
+    sides = {
+        _("Today's coverage"): (found.baseline_spending, theme.PALE),
+        _("This plan"): (found.spending, theme.ACCENT),
+    }
+    largest = max(float(spent[name].mean()) for spent, _colour in sides.values() for name in names)
+    (scale, unit), bars = money_scale(project, largest, _("{currency} a year")), []
+    for label, (spent, colour) in sides.items():
+        amounts = [scale * float(spent[name].mean()) for name in names]
+        bars.append(_bars(project, label, names, amounts, [number(round(each, 3), 2) for each in amounts], colour))
+    layout = _across(unit, len(names), ROOM * scale * largest, key_rows=len(sides)) | {
+        "showlegend": True,
+        "bargap": 0.2,
+    }
+    layout["legend"] = KEY
+    return {"data": bars, "layout": layout}
+
+
+def value_for_money(project: Project, steps: Sequence[Step]) -> Figure:
+    """Draw each step's cost for a DALY averted, and the threshold. A step that averts none has no bar."""
+    rate, limit = project.costs.shown_rate, project.costs.worth_paying
+    ratios = [max(each.cost_per_daly or 0, 0) for each in steps]
+    written = [_written(each.cost_per_daly, rate) for each in steps]
+    colours = [theme.ACCENT if each <= limit else theme.PALE for each in ratios]
+    bars = _bars(
+        project,
+        _("Cost per DALY averted"),
+        [each.name for each in steps],
+        [rate * each for each in ratios],
+        written,
+        colours,
+    )
+    right = ROOM * rate * max(*ratios, limit, 1)
+    layout = _across(_("{currency} for each DALY averted", currency=project.costs.shown_currency), len(steps), right)
+    line = {"type": "line", "x0": rate * limit, "x1": rate * limit, "y0": 0, "y1": 1, "yref": "paper", "layer": "below"}
+    layout["shapes"] = [line | {"line": {"color": theme.SECOND, "width": 1.5, "dash": "dash"}}]
+    where: dict[str, Any] = {"x": rate * limit, "y": 1, "yref": "paper", "yanchor": "bottom"}
+    where["xanchor"] = "right" if rate * limit > right / 2 else "left"
+    layout["annotations"] = [theme.note(_("Threshold: {limit}", limit=money(project, limit)), theme.SECOND, 0, **where)]
+    layout["margin"]["t"] = 20
+    return {"data": [bars], "layout": layout}
+
+
+def _written(cost: float | None, rate: float) -> str:
+    return _("averts no DALY") if cost is None else _("saves money") if cost < 0 else amount(cost * rate, 2)
+
+
+def _bars(
+    project: Project, label: str, names: list[str], lengths: list[float], written: list[str], colour: Any
+) -> dict[str, Any]:
+    return {
+        "type": "bar",
+        "orientation": "h",
+        "name": theme.text(label),
+        "y": [theme.text(project.epidemic.label(name), LABEL_LETTERS) for name in names],
+        "x": theme.rounded(lengths),
+        "text": [theme.text(each) for each in written],
+        "textposition": "outside",
+        "textfont": {"size": 11},
+        "constraintext": "none",
+        "cliponaxis": False,
+        "marker": {"color": colour},
+        "hoverinfo": "skip",
+    }
+
+
+def _across(unit: str, rows: int, right: float, key_rows: int = 0) -> dict[str, Any]:
+    """On a phone each entry of the key takes a row, which must not squeeze the bars' labels."""
+    layout = theme.layout(max(HEIGHT, ROW * rows + KEY_ROW * key_rows + 44), b=40, t=2)
+    layout["xaxis"] = theme.axis(unit, tickformat=",~r", range=[0, right or 1], nticks=5)
+    layout["yaxis"] = theme.axis(
+        type="category", autorange="reversed", showgrid=False, tickfont={"size": 11}, ticklabelstandoff=6
+    )
+    return layout

@@ -1,0 +1,260 @@
+"""Which sections each kind of plan has, and where they stand on the tab, and in each other output."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import partial
+from typing import Any
+
+from tbdash.analysis.levers import planner as levers
+from tbdash.analysis.plans.outcome import Outcome
+from tbdash.analysis.services.planner import SERVICES
+from tbdash.locale import N_
+from tbdash.project.project import Project
+from tbdash.runtime.errors import TbdashError
+from tbdash.sections import comparison, course, frontier, inputs, interventions, model, prices, totals
+from tbdash.sections.assumption import main_assumption
+from tbdash.sections.blocks import Answer, Block, Blocks, Paragraph, says_something
+from tbdash.sections.levers import added_budget, ramps, weights
+from tbdash.sections.services import coverage, priorities, programme_cost, published, today, whole_budget
+
+Section = Callable[[Any], Iterable[Block]]
+
+
+class Output(Enum):
+    TAB = auto()
+    """Above the tab's folds."""
+    FIRST_PAGE = auto()
+    WORKBOOK = auto()
+    TERMINAL = auto()
+
+
+class Fold(Enum):
+    """The folded parts of a tab, in their order. Each has the question that it answers."""
+
+    OPTIONS = N_("How do the kept scenarios compare?")
+    TERMS = N_("What does it ask of the programme?")
+    REACH = N_("Whom does the plan reach, and who gains?")
+    BY_YEAR = N_("What is the plan in each year?")
+    SURE = N_("How sure is this?")
+    OPTIMUM = N_("Is this really the best plan?")
+    RAMPS = N_("What does the effort change in the model?")
+    FRONTIER = N_("What would a larger or smaller budget buy?")
+    EFFORT = N_("How much effort does the money buy?")
+    END_TB = N_("Are the End TB milestones met?")
+    OUTCOMES = N_("What happens to the other outcomes?")
+
+
+class Annex(Enum):
+    """The annexes of a brief, in their order. One with nothing to say is left out."""
+
+    NUMBERS = N_("The plan in numbers")
+    EFFORTS = N_("What the plan asks for")
+    BUDGET = N_("How the budget is spent")
+    OTHER_PLAN = N_("Another plan: the best use of an added budget")
+    COVERAGE = N_("Coverage and spending")
+    CUTS = N_("What does the plan cut?")
+    TARGETS = N_("Yearly targets, their cost and the funding gap")
+    PRIORITIES = N_("Priorities")
+    TODAY = N_("What does today's programme cost, and who pays?")
+    PUBLISHED = N_("Beside published evidence")
+    COURSE = N_("Where the epidemic is going")
+    SCENARIOS = N_("Value for money")
+    FIT = N_("Can it be trusted?")
+    ASSUMPTIONS = N_("Assumptions")
+    LIMITS = N_("What the model leaves out")
+    SOURCES = N_("Sources")
+
+
+TAB, FIRST_PAGE, WORKBOOK, TERMINAL = Output
+Location = Output | Fold | Annex
+Locations = dict[Section, list[Location]]
+
+
+@dataclass(frozen=True)
+class Contents:
+    answer: Callable[[Any], Answer]
+    locations: Locations
+    """Where each section stands. The sections of one location come in this order."""
+
+    def at(self, location: Location) -> list[Section]:
+        return [section for section, locations in self.locations.items() if location in locations]
+
+
+def contents_of(outcome: Outcome) -> Contents:
+    return (BEST_PLANS if outcome.is_best else SCENARIOS)[outcome.planner]
+
+
+def blocks_of(subject: Outcome | Project, *sections: Section) -> list[Block]:
+    """Return the blocks that have something to say. A section that cannot be computed says why."""
+    blocks: list[Block] = []
+    for section in sections:
+        try:
+            blocks.extend(section(subject))
+        except TbdashError as error:
+            blocks.append(Paragraph(str(error), "caution"))
+    return list(filter(says_something, blocks))
+
+
+def _of_project(section: Callable[[Project], Blocks]) -> Section:
+    return lambda outcome: section(outcome.project)
+
+
+INPUTS: Locations = {
+    _of_project(section): [WORKBOOK]
+    for section in (inputs.data, inputs.values, inputs.settings, inputs.fit_against_data)
+}
+OF_EVERY_PLAN: Locations = {
+    course.end_tb: [Fold.END_TB],
+    course.other_outputs: [Fold.OUTCOMES],
+    course.outlook: [Annex.COURSE],
+    totals.by_year: [WORKBOOK],
+    totals.ranges: [WORKBOOK],
+    _of_project(model.about): [WORKBOOK],
+    _of_project(model.baseline): [WORKBOOK, TERMINAL],
+    _of_project(model.fit_to_data): [Annex.FIT],
+    model.assumptions: [Annex.ASSUMPTIONS],
+    _of_project(model.limits): [Annex.LIMITS],
+    _of_project(model.sources): [Annex.SOURCES],
+}
+OF_LEVERS: Locations = {
+    **OF_EVERY_PLAN,
+    totals.in_all: [Annex.NUMBERS, WORKBOOK],
+    interventions.people_by_year: [WORKBOOK],
+    interventions.cost_by_year: [WORKBOOK],
+    _of_project(prices.unit_costs): [Annex.ASSUMPTIONS, WORKBOOK],
+    ramps.cost_assumptions: [Annex.ASSUMPTIONS, WORKBOOK],
+}
+BASELINE: Locations = {
+    **INPUTS,
+    course.main_chart: [TAB, FIRST_PAGE],
+    main_assumption: [FIRST_PAGE],
+    totals.in_all: [Annex.NUMBERS, WORKBOOK],
+    **OF_EVERY_PLAN,
+}
+BUDGET = interventions.reach, interventions.by_place, added_budget.against_simple_plans, added_budget.main_price
+RAMPS: Locations = {
+    **INPUTS,
+    course.by_region: [TAB],
+    ramps.where_it_pays: [TAB],
+    course.main_chart: [TAB, FIRST_PAGE],
+    main_assumption: [FIRST_PAGE],
+    ramps.parameter_chart: [TAB],
+    ramps.found_and_notified: [TAB],
+    ramps.pace: [Annex.EFFORTS, TERMINAL],
+    ramps.terms: [Fold.TERMS, TERMINAL],
+    interventions.reach: [Annex.EFFORTS, WORKBOOK],
+    ramps.effort_chart: [Fold.TERMS, Annex.EFFORTS],
+    ramps.what_levers_do: [Fold.TERMS],
+    interventions.levels: [WORKBOOK],
+    comparison.side_by_side: [Fold.OPTIONS, Annex.SCENARIOS, WORKBOOK],
+    comparison.curves: [Fold.OPTIONS],
+    **OF_LEVERS,
+    partial(added_budget.beside_a_scenario, [*BUDGET, added_budget.spending_chart, frontier.frontier_chart]): [
+        Annex.OTHER_PLAN
+    ],
+    partial(added_budget.beside_a_scenario, [*BUDGET, interventions.cost_by_year, frontier.frontier_table]): [WORKBOOK],
+}
+ADDED_BUDGET: Locations = {
+    **INPUTS,
+    interventions.reach: [Annex.BUDGET, WORKBOOK],
+    ramps.found_and_notified: [Annex.BUDGET],
+    interventions.by_place: [TAB, Annex.BUDGET, WORKBOOK, TERMINAL],
+    course.by_region: [TAB],
+    added_budget.spending_chart: [TAB, Annex.BUDGET],
+    course.main_chart: [TAB, FIRST_PAGE],
+    added_budget.assumption: [FIRST_PAGE],
+    ramps.terms: [TAB, TERMINAL],
+    added_budget.against_simple_plans: [TAB, Annex.BUDGET, WORKBOOK, TERMINAL],
+    added_budget.main_price: [WORKBOOK, TERMINAL],
+    frontier.frontier_chart: [Fold.FRONTIER, Annex.BUDGET],
+    frontier.frontier_table: [WORKBOOK],
+    ramps.effort_chart: [Fold.EFFORT],
+    ramps.parameter_chart: [Fold.EFFORT],
+    interventions.levels: [WORKBOOK],
+    comparison.side_by_side: [Annex.SCENARIOS, WORKBOOK],
+    **OF_LEVERS,
+}
+WEIGHTS: Locations = {
+    **INPUTS,
+    weights.weights: [Annex.EFFORTS, WORKBOOK],
+    interventions.reach: [Annex.EFFORTS, WORKBOOK],
+    interventions.levels: [WORKBOOK, TERMINAL],
+    weights.effort_chart: [TAB, Annex.EFFORTS],
+    course.by_region: [TAB],
+    weights.main_chart: [TAB, FIRST_PAGE],
+    weights.assumption: [FIRST_PAGE],
+    weights.against_other_plans: [Fold.OPTIMUM, WORKBOOK, TERMINAL],
+    weights.scaled_efforts: [Fold.OPTIMUM],
+    weights.two_methods: [Fold.OPTIMUM],
+    ramps.parameter_chart: [Fold.RAMPS],
+    comparison.side_by_side: [Annex.SCENARIOS, WORKBOOK],
+    **OF_LEVERS,
+}
+OF_SERVICES: Locations = {
+    interventions.people_by_year: [WORKBOOK],
+    _of_project(today.what_to_check): [Annex.TODAY, WORKBOOK],
+    _of_project(today.counts): [Annex.TODAY, WORKBOOK],
+    _of_project(programme_cost.cost_and_funders): [Annex.TODAY, WORKBOOK],
+    _of_project(prices.unit_costs): [Annex.TODAY, WORKBOOK],
+    _of_project(published.costs): [Annex.PUBLISHED],
+    **INPUTS,
+    **OF_EVERY_PLAN,
+}
+COVERAGE: Locations = {
+    course.main_chart: [TAB],
+    coverage.running_deaths: [FIRST_PAGE],
+    coverage.assumption: [FIRST_PAGE],
+    totals.in_all: [Annex.NUMBERS, WORKBOOK],
+    interventions.spending_chart: [TAB, Annex.COVERAGE],
+    coverage.reach: [TAB, Annex.COVERAGE, WORKBOOK, TERMINAL],
+    coverage.groups: [TAB, Annex.NUMBERS, WORKBOOK, TERMINAL],
+    interventions.levels: [Fold.BY_YEAR, Annex.COVERAGE, WORKBOOK],
+    coverage.cuts: [Annex.CUTS, WORKBOOK],
+    coverage.targets: [Fold.BY_YEAR, Annex.TARGETS, WORKBOOK, TERMINAL],
+    interventions.cost_by_year: [Fold.BY_YEAR],
+    coverage.funding_gap: [Annex.TARGETS, WORKBOOK],
+    priorities.steps: [Annex.PRIORITIES, WORKBOOK],
+    priorities.would_the_order_hold: [Annex.PRIORITIES, WORKBOOK],
+    priorities.cut_last: [Annex.PRIORITIES, WORKBOOK],
+    comparison.side_by_side: [Fold.OPTIONS, Annex.SCENARIOS, WORKBOOK],
+    comparison.curves: [Fold.OPTIONS],
+    **OF_SERVICES,
+}
+WHOLE_BUDGET: Locations = {
+    whole_budget.spending_chart: [TAB],
+    whole_budget.running_deaths: [TAB, FIRST_PAGE],
+    whole_budget.assumption: [FIRST_PAGE],
+    totals.in_all: [Annex.NUMBERS, WORKBOOK],
+    whole_budget.protected_and_cut: [TAB],
+    whole_budget.cuts: [Annex.CUTS, WORKBOOK, TERMINAL],
+    coverage.reach: [Fold.REACH, Annex.COVERAGE, WORKBOOK, TERMINAL],
+    coverage.groups: [Fold.REACH, Annex.NUMBERS, WORKBOOK, TERMINAL],
+    whole_budget.against_the_even_plan: [Fold.SURE, Annex.NUMBERS, WORKBOOK, TERMINAL],
+    whole_budget.what_varies: [Fold.SURE],
+    whole_budget.standard_of_care: [Annex.NUMBERS, WORKBOOK, TERMINAL],
+    interventions.levels: [Fold.BY_YEAR, Annex.COVERAGE, WORKBOOK, TERMINAL],
+    interventions.spending_chart: [Annex.COVERAGE],
+    coverage.targets: [Fold.BY_YEAR, Annex.TARGETS, WORKBOOK, TERMINAL],
+    interventions.cost_by_year: [Fold.BY_YEAR],
+    coverage.funding_gap: [Annex.TARGETS, WORKBOOK],
+    priorities.chart: [TAB],
+    priorities.steps: [Fold.SURE, Annex.PRIORITIES, WORKBOOK],
+    priorities.would_the_order_hold: [Fold.SURE, Annex.PRIORITIES, WORKBOOK],
+    priorities.cut_last: [TAB, Annex.PRIORITIES, WORKBOOK],
+    frontier.frontier_chart: [Fold.FRONTIER],
+    comparison.side_by_side: [Annex.SCENARIOS, WORKBOOK],
+    **OF_SERVICES,
+}
+
+SCENARIOS = {
+    levers.BASELINE: Contents(ramps.baseline_answer, BASELINE),
+    levers.LEVERS: Contents(ramps.answer, RAMPS),
+    levers.WEIGHTS: Contents(ramps.answer, RAMPS),
+    SERVICES: Contents(coverage.answer, COVERAGE),
+}
+BEST_PLANS = {
+    levers.LEVERS: Contents(added_budget.answer, ADDED_BUDGET),
+    levers.WEIGHTS: Contents(weights.answer, WEIGHTS),
+    SERVICES: Contents(whole_budget.answer, WHOLE_BUDGET),
+}

@@ -1,0 +1,1 @@
+"""The sections on a programme's services."""

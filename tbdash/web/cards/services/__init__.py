@@ -1,1 +1,0 @@
-"""The Scenarios and Optimal control tabs of a model with services."""

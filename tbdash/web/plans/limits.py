@@ -1,0 +1,60 @@
+"""The fields for what a best plan must keep to: its budget, floors and ceilings."""
+
+from tbdash.locale import _, editable, percent
+from tbdash.project.coverage import limits
+from tbdash.project.settings import UNDATED
+from tbdash.web.form import Form
+from tbdash.web.widgets.components import card, table
+from tbdash.web.widgets.nodes import Node
+
+
+def budget_fields(form: Form, year: int, share: str, amount: str) -> list[Node]:
+    settings, quiet = form.project.control, year != UNDATED
+    usual = "100" if year == UNDATED and year not in settings.total_budget else ""
+    currency = form.project.costs.shown_currency
+    return [
+        form.text(f"control.funding.{year}", share, settings.funding.get(year), "any percent", "%", usual, quiet),
+        form.text(
+            f"control.total_budget.{year}",
+            amount,
+            settings.total_budget.get(year),
+            "optional money",
+            currency,
+            quiet=quiet,
+        ),
+    ]
+
+
+def budgets_card(form: Form) -> Node:
+    settings, header = form.project.control, [_("From the year"), _("Share of today's cost"), _("Or an amount a year")]
+    years = sorted({*range(settings.start, settings.until), *settings.funding, *settings.total_budget} - {UNDATED})
+    rows = [[str(year), *budget_fields(form, year, *(f"{each}, {year}" for each in header[1:]))] for year in years]
+    reading = _("Fill in a year in which the budget changes. It then holds until the next one that you fill in.")
+    held = form.tick("control.hold_overheads", _("Keep the overheads as they are in a cut"), settings.hold_overheads)
+    return card("budgets", "", reading, table(_("The whole budget"), header, rows), held)
+
+
+def limits_card(form: Form) -> Node:
+    settings, rows = form.project.control, []
+    today, header = form.project.epidemic.coverage(settings.start), [_("Service"), _("Today"), _("Floor"), _("Ceiling")]
+    for name, ends in limits(form.project.epidemic, settings).items():
+        if name in form.project.epidemic.bought and not form.project.services[name].essential:
+            label = form.project.epidemic.label(name)
+            fields = [
+                form.text(
+                    f"control.{end}.{name}",
+                    f"{title}: {label}",
+                    getattr(settings, end).get(name),
+                    "optional percent",
+                    "%",
+                    editable(round(100 * level, 1)),
+                    quiet=True,
+                )
+                for end, title, level in zip(("floor", "ceiling"), header[2:], ends, strict=True)
+            ]
+            rows.append([label, percent(today[name]), *fields])
+    reading = _(
+        "A floor above today's coverage is reached as fast as coverage can rise. To allow a hypothetical service, "
+        "raise its ceiling. A floor of your own takes the place of the standard of care for that service."
+    )
+    return card("limits", "", reading, table(_("Floors and ceilings"), header, rows))

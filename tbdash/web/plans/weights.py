@@ -1,0 +1,88 @@
+"""The Optimal control tab, when the burden is weighed against effort."""
+
+from typing import Any
+
+from tbdash.figures import theme
+from tbdash.locale import _
+from tbdash.models.names import in_region
+from tbdash.project.settings import CONTROL_METHODS
+from tbdash.runtime.errors import InputError
+from tbdash.web import sections
+from tbdash.web.cards import controls as common_controls
+from tbdash.web.form import Form
+from tbdash.web.plans import best_plan
+from tbdash.web.widgets.components import button, group, headline, hint
+from tbdash.web.widgets.nodes import html
+
+
+def controls(form: Form) -> list[Any]:
+    settings, model = form.project.control, form.project.epidemic.declaration
+    methods = {name: _(words) for name, words in CONTROL_METHODS.items()}
+    region, regions = common_controls.region_of_levers(form)
+    weights = [
+        html.Div(
+            form.text(
+                f"control.weights.{in_region(lever, region)}",
+                form.project.epidemic.label(lever),
+                settings.weights.get(in_region(lever, region)),
+                "optional",
+                placeholder=_("same") if region and lever in settings.weights else _("off"),
+            ),
+            className="lever",
+            title=_(model.levers[lever].meaning),
+            style={"--lever": theme.intervention_colour(form.project.epidemic, lever)},
+        )
+        for lever in model.levers
+    ]
+    return [
+        best_plan.form_of_problem(form, "weights"),
+        best_plan.burden(form),
+        regions,
+        group(
+            _("Weight of each lever"),
+            hint(
+                _(
+                    "How much burden (chosen above) a year of full effort is worth. These are assumptions. Leave a box "
+                    "empty to leave its lever out."
+                )
+            ),
+            *weights,
+        ),
+        common_controls.years(form, "control.start", settings.start, "control.until", settings.until),
+        button("keep-best", _("Make this plan a scenario")),
+        common_controls.presets(form, "control"),
+        form.fold(
+            "advanced",
+            _("Advanced"),
+            lambda: [
+                form.text("control.burden_weight", _("Weight of the burden (w)"), settings.burden_weight),
+                form.choice("control.method", _("Method"), settings.method, methods),
+                common_controls.ceilings(form, settings.start, settings.until),
+            ],
+        ),
+        button("reset:control", _("Reset this tab")),
+    ]
+
+
+def results(form: Form) -> tuple[list[Any], list[Any]]:
+    try:
+        form.project.epidemic.require_offered("control")
+    except InputError as error:
+        return [headline(str(error))], []
+    return sections.results(form, best_plan.outcome(form), {}, costed=False)
+
+
+def panels(form: Form) -> list[Any]:
+    return [
+        form.method(
+            _(
+                "The objective is J = ∫ (w × burden + Σ B u²) dt, where u is a lever's effort from 0 to 1 and B its "
+                "weight. Because of the square, each added step of effort counts for more than the one before. The "
+                "weights are assumptions, not costs."
+            ),
+            _(
+                "It is minimised in two independent ways: by sweeping Pontryagin's conditions forwards and backwards, "
+                "and by giving the whole discretised problem to the optimiser IPOPT. Both find a local optimum."
+            ),
+        )
+    ]

@@ -1,0 +1,111 @@
+"""Sections on a tab. A titled table, a chart or a heading starts a card, and what follows it goes inside."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+from tbdash.analysis.plans.milestones import applies
+from tbdash.analysis.plans.outcome import Outcome
+from tbdash.locale import _
+from tbdash.project.project import Project
+from tbdash.sections.blocks import Block, Chart, Heading, Paragraph
+from tbdash.sections.contents import TAB, Fold, Section, blocks_of, contents_of
+from tbdash.sections.tables import Table
+from tbdash.text import sentences
+from tbdash.web.cards import notes
+from tbdash.web.form import Form
+from tbdash.web.widgets.components import card, chart, headline, hint, key_figures, notice, table
+from tbdash.web.widgets.nodes import Node, html
+
+MOST_FIGURES = 4
+
+Controls = Mapping[str, Callable[[Any], Any]]
+"""By a block's name: a function of the block that gives its table with controls, or what stands below its chart."""
+
+
+def results(
+    form: Form, outcome: Outcome, controls: Controls, *beside: Any, costed: bool = True
+) -> tuple[list[Any], list[Any]]:
+    """Return a tab's answer and its cards. What stands `beside` the headline comes before the key figures."""
+    contents, project = contents_of(outcome), outcome.project
+    answer, has_effort = contents.answer(outcome), bool(outcome.plan.effort)
+    form.at_these_costs = answer.headline * outcome.is_best  # a slider does not redraw the panel that repeats it
+    in_one_line = _("This plan {effect}.", effect=sentences.effect(outcome.plan)) * has_effort
+    top = [
+        headline(answer.headline),
+        *beside,
+        key_figures([each.texts for each in answer.figures[:MOST_FIGURES]], in_one_line),
+        notes.caution(form, answer.warning, answer.cautions, answer.unconfirmed * costed),
+        notice(answer.aside),
+        notes.preset_notes(form, form.tab),
+    ]
+    nodes, apt = (
+        cards(form, outcome, contents.at(TAB), controls),
+        {Fold.OPTIONS: project.scenarios, Fold.END_TB: applies(project, outcome.plan)},
+    )
+    for fold in Fold:
+        if contents.at(fold) and apt.get(fold, True):
+            name, draw = fold.name.lower().replace("_", "-"), partial(cards, form, outcome, contents.at(fold), controls)
+            nodes.append(form.fold(name, _(fold.value), draw, opened=fold is Fold.OPTIONS))
+    return top, nodes
+
+
+def cards(
+    form: Form, subject: Outcome | Project, sections: list[Section], controls: Controls | None = None
+) -> list[Any]:
+    nodes: list[Any] = []
+    for section in sections:
+        inside = nodes
+        for block in blocks_of(subject, section):
+            node = _drawn(form, block, (controls or {}).get(getattr(block, "name", "")))
+            if isinstance(block, Paragraph) or (isinstance(block, Table) and not block.title):
+                inside.append(node)
+            else:
+                nodes.append(node)
+                inside = node.children
+    return nodes
+
+
+def table_of(block: Table, **controls: Callable[[str, str], Any]) -> Node:
+    """Under a column's name, a function of a row's key and the cell's text gives the control that takes its place."""
+    block = block.without_minor
+    rows = [
+        [
+            controls[column.name](key, text) if column.name in controls else text
+            for column, text in zip(block.columns, row, strict=True)
+        ]
+        for key, row in zip(block.keys or [""] * len(block.rows), block.texts, strict=True)
+    ]
+    return table(
+        block.title or block.sheet or block.header[0],
+        block.header,
+        rows,
+        [not each.is_number for each in block.columns],
+    )
+
+
+def _drawn(form: Form, block: Block, own: Callable[[Any], Any] | None) -> Any:
+    match block:
+        case Heading():
+            return card(block.name, block.text, "")
+        case Table():
+            body = (own or table_of)(block)
+            return card(block.name, block.title, block.reading, body) if block.title else body
+        case Chart():
+            switch, below = form.switch(block.name, _("Show as"), block.views), own(block) if own else None
+            if block.key:  # Plotly's own legend would take most of the chart's room, so only a saved picture has it
+                block.figure["layout"] |= {
+                    "showlegend": False,
+                    "legend": {"traceorder": "reversed"},
+                    "meta": {"legend": True},
+                }
+                squares = [
+                    html.Span([html.Span("■ ", style={"color": colour}), label]) for label, colour in block.key.items()
+                ]
+                below = html.Div(squares, className="key")
+            return chart(block.name, block.title, block.reading, block.figure, block.source, switch, below)
+        case Paragraph(style="caution"):
+            return notice(block.text, "caution")
+        case Paragraph():
+            return hint(block.text) if block.style == "note" else html.P(block.text)
+    raise TypeError(f"A tab cannot show {block}")
