@@ -53,9 +53,8 @@ def finish_best_plan(session: Session, project: Project, robust: bool) -> None:
     """If the project leaves the form unchosen, a command poses the problem with weights."""
     posed, hint = project.edit({"control.form": "budget" if project.control.form == "budget" else "weights"}), ""
     if project.control.is_funded and planner_of(posed) != planner_of(project):
-        hint = _(
-            "For the dashboard's plan within a budget, add --budget {dollars:.0f}.", dollars=project.control.budget
-        )
+        message = _("For the dashboard's plan within a budget, add --budget {dollars:.0f}.")
+        hint = message.format(dollars=project.control.budget)
     with working():
         fields, failure = BEST_PLANS[planner_of(posed)](project, robust)
 
@@ -102,9 +101,8 @@ def _coverage(project: Project, plan: ServicePlan, robust: bool) -> Result:
 def _by_weights(project: Project, robust: bool) -> Result:
     require_unused({"--robustness": robust}, "--budget")
     plan, keys = weights.control(project), "converged iterations objective objective_no_effort objective_full_effort"
-    return picked(
-        plan, f"{keys} time effort baseline scenario averted"
-    ), "" if plan.converged else weights.failure_advice()
+    failure = "" if plan.converged else weights.failure_advice()
+    return picked(plan, f"{keys} time effort baseline scenario averted"), failure
 
 
 def _added_budget(project: Project, robust: bool) -> Result:
@@ -125,12 +123,13 @@ def _whole_budget(project: Project, robust: bool) -> Result:
     if not (found := best_plan.search(project)).converged:
         short, years = found.shortfall, list(range(project.control.start, project.control.until))
         missing = short and asdict(short) | {"missing": short.cost - short.budget}
-        why = (
-            joined(best_plan.shortfall_advice(project.costs, short), financing_note(project))
-            if short
-            else failure_advice()
-        )
-        return {"converged": False, "years": years, "budget": found.budget, "shortfall": missing}, why
+        why = joined(best_plan.shortfall_advice(project.costs, short), financing_note(project)) if short else ""
+        return {
+            "converged": False,
+            "years": years,
+            "budget": found.budget,
+            "shortfall": missing,
+        }, why or failure_advice()
     plan = best_plan.best_service_plan(project, found)
     fields = _service_fields(project, plan, plan.appraisal)
     even = _service_fields(project, plan.even.plan, plan.even.appraisal)
@@ -150,17 +149,15 @@ def _whole_budget(project: Project, robust: bool) -> Result:
 
 
 def _service_fields(project: Project, plan: ServicePlan, found: ServiceAppraisal) -> Fields:
-    return (
-        picked(plan, "time baseline scenario effort years")
-        | {"coverage": {name: plan.coverage[name] for name in [*found.spending, *plan.effort]}}
-        | picked(found, "spending baseline_spending reached net_cost by_group")
-        | {
-            "averted": plan.averted | {"dalys": found.dalys},
-            "cost_per_daly": found.cost_for_each(found.dalys),
-            "illustration": bool(illustration(project)),
-            "caution": joined(changes.departures(project, plan), changes.cautions(project, plan)),
-        }
-    )
+    fields = picked(plan, "time baseline scenario effort years")
+    fields["coverage"] = {name: plan.coverage[name] for name in [*found.spending, *plan.effort]}
+    fields |= picked(found, "spending baseline_spending reached net_cost by_group")
+    return fields | {
+        "averted": plan.averted | {"dalys": found.dalys},
+        "cost_per_daly": found.cost_for_each(found.dalys),
+        "illustration": bool(illustration(project)),
+        "caution": joined(changes.departures(project, plan), changes.cautions(project, plan)),
+    }
 
 
 SCENARIOS: dict[Planner, Callable[[Project, Any, bool], Result]] = {

@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 from tbdash.analysis.plans.outcome import Outcome
 from tbdash.analysis.plans.runner import Runner
 from tbdash.cli.terminal import print_table, working
-from tbdash.sections.blocks import Block, Paragraph, joined, says_something
-from tbdash.sections.contents import TERMINAL, blocks_of, contents_of
+from tbdash.sections.blocks import Block, Paragraph, joined
+from tbdash.sections.contents import TERMINAL, blocks_of, contents_of, said
 from tbdash.sections.tables import PENDING, Table
 from tbdash.text.verdict import cautions
 
@@ -42,7 +42,7 @@ def print_outcome(outcome: Outcome, hint: str = "") -> None:
 
 def print_blocks(blocks: Iterable[Block]) -> None:
     """Print the sentences and the tables, without the columns that wait for a further check."""
-    for block in filter(says_something, blocks):
+    for block in said(*blocks):
         if isinstance(block, Paragraph):
             print(block.text)
         elif isinstance(block, Table):

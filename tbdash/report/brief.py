@@ -10,19 +10,8 @@ from tbdash.project.project import Project
 from tbdash.project.studies import study_of
 from tbdash.report.paper import colophon
 from tbdash.runtime import progress
-from tbdash.sections.blocks import (
-    Answer,
-    Block,
-    Chart,
-    Heading,
-    KeyFigures,
-    Paragraph,
-    joined,
-    note,
-    says_something,
-    texts_of,
-)
-from tbdash.sections.contents import FIRST_PAGE, Annex, blocks_of, contents_of
+from tbdash.sections.blocks import Answer, Block, Chart, Heading, KeyFigures, Paragraph, joined, note, texts_of
+from tbdash.sections.contents import FIRST_PAGE, Annex, blocks_of, contents_of, said
 from tbdash.sections.interventions import overview
 from tbdash.sections.tables import Column, Table
 from tbdash.text import glossary
@@ -77,18 +66,14 @@ def _first_page(outcome: Outcome, answer: Answer, warning: str) -> list[Block]:
     height = max(TALLEST - ROW_HEIGHT * len(table.rows), LOWEST)
     return [
         replace(each, source=shortened(each.source, LONGEST_SOURCE), height=height) if isinstance(each, Chart) else each
-        for each in [*filter(says_something, top), *blocks_of(outcome, *contents_of(outcome).at(FIRST_PAGE))]
+        for each in [*said(*top), *blocks_of(outcome, *contents_of(outcome).at(FIRST_PAGE))]
     ]
 
 
 def _further_figures(outcome: Outcome, answer: Answer) -> list[Block]:
     """The first page has no room for these. If there are no ranges, its caution has the remarks on them."""
     remarks = outcome.run.remarks if outcome.ranges else ()
-    blocks: list[Block] = [
-        KeyFigures([each for each in answer.figures if each.minor]),
-        note(answer.on_the_figures, *remarks),
-    ]
-    return list(filter(says_something, blocks))
+    return said(KeyFigures([each for each in answer.figures if each.minor]), note(answer.on_the_figures, *remarks))
 
 
 def _title(outcome: Outcome) -> str:
@@ -102,14 +87,10 @@ def _title(outcome: Outcome) -> str:
 
 def _cautions(outcome: Outcome, answer: Answer) -> str:
     """The gravest come first."""
-    project, no_data = (
-        outcome.project,
-        _("This study has no data, so its numbers illustrate the model and are not a forecast."),
-    )
+    project, remarks = outcome.project, () if outcome.ranges else outcome.run.remarks
+    no_data = _("This study has no data, so its numbers illustrate the model and are not a forecast.")
     is_said = project.targets.series or str(study_of(project).caution)
-    return joined(
-        "" if is_said else no_data, cautions(project), answer.cautions, *(() if outcome.ranges else outcome.run.remarks)
-    )
+    return joined("" if is_said else no_data, cautions(project), answer.cautions, *remarks)
 
 
 def _within_room(text: str) -> tuple[str, str]:
@@ -134,7 +115,7 @@ def _fitted(block: Block) -> list[Block]:
     """Divide a table that is wider than the page, and say below it how to read it."""
     if not isinstance(block, Table):
         return [block]
-    return [*block.without_minor.within(LETTERS_ACROSS), *filter(says_something, [note(block.reading)])]
+    return [*block.without_minor.within(LETTERS_ACROSS), *said(note(block.reading))]
 
 
 def _words_used(blocks: list[Block]) -> Table:

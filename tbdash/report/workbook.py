@@ -5,8 +5,8 @@ from tbdash.locale import _
 from tbdash.project.project import Project
 from tbdash.report.paper import colophon
 from tbdash.runtime import progress
-from tbdash.sections.blocks import Block, KeyFigures, Paragraph, joined, says_something
-from tbdash.sections.contents import WORKBOOK, blocks_of, contents_of
+from tbdash.sections.blocks import Block, KeyFigures, Paragraph, joined
+from tbdash.sections.contents import WORKBOOK, blocks_of, contents_of, said
 from tbdash.sections.tables import COUNT, Cell, Column, Table
 from tbdash.text.verdict import cautions
 
@@ -23,7 +23,7 @@ def sheets(project: Project, lead: str | None = None) -> list[Table]:
         [_("Method"), joined(answer.on_the_figures, *outcome.run.remarks)],
     ]
     tables: list[Table] = []
-    for block in filter(says_something, [*blocks, KeyFigures(answer.figures)]):
+    for block in said(KeyFigures(answer.figures), *blocks):
         if isinstance(block, Paragraph):
             summary.append([block.topic or (tables[-1].sheet or tables[-1].title if tables else ""), block.text])
         elif isinstance(block, Table | KeyFigures):
@@ -36,8 +36,7 @@ def _as_table(figures: KeyFigures) -> Table:
     rows: list[list[Cell]] = []
     for each in figures.items:
         numbers = (each.value, each.ends.low, each.ends.high) if each.ends else (each.value, None, None)
-        rows.append(
-            [each.meaning, each.format.unit, *(None if x is None else each.format.scale * float(x) for x in numbers)]
-        )
+        scaled = [None if number is None else each.format.scale * float(number) for number in numbers]
+        rows.append([each.meaning, each.format.unit, *scaled])
     numbered = [Column(title, COUNT) for title in (_("Best estimate"), _("90% range, low"), _("90% range, high"))]
     return Table("results", figures.sheet or _("Results"), [Column(_("Outcome")), Column(_("Unit")), *numbered], rows)

@@ -94,11 +94,6 @@ class Answer:
     """These two say what the amounts and the key figures count."""
 
 
-def says_something(block: Block) -> bool:
-    """A section may yield an empty sentence or table, which no output then shows."""
-    return all(getattr(block, content, True) for content in ("text", "rows", "items"))
-
-
 def texts_of(block: Block) -> list[str]:
     """Return all that a reader reads in a block, apart from a chart's own labels."""
     match block:

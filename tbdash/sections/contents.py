@@ -14,7 +14,7 @@ from tbdash.project.project import Project
 from tbdash.runtime.errors import TbdashError
 from tbdash.sections import comparison, course, frontier, inputs, interventions, model, prices, totals
 from tbdash.sections.assumption import main_assumption
-from tbdash.sections.blocks import Answer, Block, Blocks, Paragraph, says_something
+from tbdash.sections.blocks import Answer, Block, Blocks, Paragraph
 from tbdash.sections.levers import added_budget, ramps, weights
 from tbdash.sections.services import coverage, priorities, programme_cost, published, today, whole_budget
 
@@ -93,17 +93,18 @@ def blocks_of(subject: Outcome | Project, *sections: Section) -> list[Block]:
             blocks.extend(section(subject))
         except TbdashError as error:
             blocks.append(Paragraph(str(error), "caution"))
-    return list(filter(says_something, blocks))
+    return said(*blocks)
+
+
+def said(*blocks: Block) -> list[Block]:
+    """Return the blocks that are not empty. A section may yield an empty sentence or table, which no output shows."""
+    return [block for block in blocks if all(getattr(block, part, True) for part in ("text", "rows", "items"))]
 
 
 def _of_project(section: Callable[[Project], Blocks]) -> Section:
     return lambda outcome: section(outcome.project)
 
 
-INPUTS: Locations = {
-    _of_project(section): [WORKBOOK]
-    for section in (inputs.data, inputs.values, inputs.settings, inputs.fit_against_data)
-}
 OF_EVERY_PLAN: Locations = {
     course.end_tb: [Fold.END_TB],
     course.other_outputs: [Fold.OUTCOMES],
@@ -116,25 +117,30 @@ OF_EVERY_PLAN: Locations = {
     model.assumptions: [Annex.ASSUMPTIONS],
     _of_project(model.limits): [Annex.LIMITS],
     _of_project(model.sources): [Annex.SOURCES],
+    _of_project(inputs.data): [WORKBOOK],
+    _of_project(inputs.values): [WORKBOOK],
+    _of_project(inputs.settings): [WORKBOOK],
+    _of_project(inputs.fit_against_data): [WORKBOOK],
 }
 OF_LEVERS: Locations = {
-    **OF_EVERY_PLAN,
     totals.in_all: [Annex.NUMBERS, WORKBOOK],
     interventions.people_by_year: [WORKBOOK],
     interventions.cost_by_year: [WORKBOOK],
+    model.assumptions: [Annex.ASSUMPTIONS],
     _of_project(prices.unit_costs): [Annex.ASSUMPTIONS, WORKBOOK],
     ramps.cost_assumptions: [Annex.ASSUMPTIONS, WORKBOOK],
+    **OF_EVERY_PLAN,
 }
 BASELINE: Locations = {
-    **INPUTS,
     course.main_chart: [TAB, FIRST_PAGE],
     main_assumption: [FIRST_PAGE],
     totals.in_all: [Annex.NUMBERS, WORKBOOK],
     **OF_EVERY_PLAN,
 }
 BUDGET = interventions.reach, interventions.by_place, added_budget.against_simple_plans, added_budget.main_price
+BUDGET_IN_BRIEF = [*BUDGET, added_budget.spending_chart, frontier.frontier_chart]
+BUDGET_IN_WORKBOOK = [*BUDGET, interventions.cost_by_year, frontier.frontier_table]
 RAMPS: Locations = {
-    **INPUTS,
     course.by_region: [TAB],
     ramps.where_it_pays: [TAB],
     course.main_chart: [TAB, FIRST_PAGE],
@@ -150,13 +156,10 @@ RAMPS: Locations = {
     comparison.side_by_side: [Fold.OPTIONS, Annex.SCENARIOS, WORKBOOK],
     comparison.curves: [Fold.OPTIONS],
     **OF_LEVERS,
-    partial(added_budget.beside_a_scenario, [*BUDGET, added_budget.spending_chart, frontier.frontier_chart]): [
-        Annex.OTHER_PLAN
-    ],
-    partial(added_budget.beside_a_scenario, [*BUDGET, interventions.cost_by_year, frontier.frontier_table]): [WORKBOOK],
+    partial(added_budget.beside_a_scenario, BUDGET_IN_BRIEF): [Annex.OTHER_PLAN],
+    partial(added_budget.beside_a_scenario, BUDGET_IN_WORKBOOK): [WORKBOOK],
 }
 ADDED_BUDGET: Locations = {
-    **INPUTS,
     interventions.reach: [Annex.BUDGET, WORKBOOK],
     ramps.found_and_notified: [Annex.BUDGET],
     interventions.by_place: [TAB, Annex.BUDGET, WORKBOOK, TERMINAL],
@@ -176,7 +179,6 @@ ADDED_BUDGET: Locations = {
     **OF_LEVERS,
 }
 WEIGHTS: Locations = {
-    **INPUTS,
     weights.weights: [Annex.EFFORTS, WORKBOOK],
     interventions.reach: [Annex.EFFORTS, WORKBOOK],
     interventions.levels: [WORKBOOK, TERMINAL],
@@ -198,7 +200,6 @@ OF_SERVICES: Locations = {
     _of_project(programme_cost.cost_and_funders): [Annex.TODAY, WORKBOOK],
     _of_project(prices.unit_costs): [Annex.TODAY, WORKBOOK],
     _of_project(published.costs): [Annex.PUBLISHED],
-    **INPUTS,
     **OF_EVERY_PLAN,
 }
 COVERAGE: Locations = {

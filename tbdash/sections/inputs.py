@@ -21,9 +21,8 @@ def data(project: Project) -> Blocks:
     """This is the tidy table, whose names are the same in every language."""
     table = project.data.to_frame().astype(object)
     table["period"] = table["period"].map(_period).astype(object)
-    yield Table(
-        "data", _("Data"), list(map(Column, table.columns)), table.where(table.notna(), None).to_numpy().tolist()
-    )
+    rows = table.where(table.notna(), None).to_numpy().tolist()
+    yield Table("data", _("Data"), list(map(Column, table.columns)), rows)
 
 
 def values(project: Project) -> Blocks:

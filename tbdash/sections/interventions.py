@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -80,9 +81,7 @@ def by_place(outcome: Outcome) -> Blocks:
         order = sorted(in_use(outcome).items(), key=lambda each: -means[:, each[1]].sum())
         spent = {outcome.project.epidemic.label(name): means[:, at] for name, at in order if round(means[:, at].max())}
         spent |= {} if len(spent) == 1 else {_("Total"): means.sum(axis=1)}
-        rows = [
-            [region_label(place), *amounts] for place, *amounts in zip(outcome.places, *spent.values(), strict=True)
-        ]
+        rows = [list(each) for each in zip(map(region_label, outcome.places), *spent.values(), strict=True)]
         columns = [Column(_("Region")), *(Column(label, money) for label in spent)]
         yield Table("regional", _("Spending by region"), columns, rows, _("In an average year."))
 
@@ -142,14 +141,8 @@ def years_of(outcome: Outcome, cells: Format) -> list[Column]:
 
 def _in_each_place(outcome: Outcome, names: list[str]) -> Iterator[tuple[str, str, int, int]]:
     """Yield each name in each place, with its label and its two indices into the outcome's arrays."""
-    for name in names:
-        for place, region in enumerate(outcome.places):
-            yield (
-                name,
-                outcome.project.epidemic.label(in_region(name, region)),
-                place,
-                outcome.interventions.index(name),
-            )
+    for name, (place, region) in product(names, enumerate(outcome.places)):
+        yield name, outcome.project.epidemic.label(in_region(name, region)), place, outcome.interventions.index(name)
 
 
 def _yearly(amounts: Array) -> float:

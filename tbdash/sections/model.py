@@ -1,13 +1,14 @@
 """How well the model fits, what it assumes and leaves out, and where its values come from."""
 
-import contextlib
 from collections import defaultdict
 from dataclasses import replace
 
 from tbdash.analysis.fitting.match import match
 from tbdash.analysis.fitting.verdict import verdict
 from tbdash.analysis.plans.outcome import Outcome
+from tbdash.analysis.plans.runner import Runner
 from tbdash.analysis.uncertainty.backtest import backtest, backtest_band, origins, usual_origin
+from tbdash.analysis.uncertainty.ensemble import failures
 from tbdash.figures import fit
 from tbdash.figures import trends as trend_charts
 from tbdash.locale import _, listing, number, percent, span, with_semicolons
@@ -16,7 +17,7 @@ from tbdash.models.names import INITIAL, declared, quantity_label
 from tbdash.project.project import Project
 from tbdash.project.studies import study_of
 from tbdash.runtime.errors import TbdashError
-from tbdash.sections.blocks import Blocks, Bullets, Chart, Heading, Paragraph, note
+from tbdash.sections.blocks import Blocks, Bullets, Chart, Heading, Paragraph, joined, note
 from tbdash.sections.tables import NUMBER, SHARE, Cell, Column, Number, Table
 from tbdash.text import data as data_text
 from tbdash.text import sentences
@@ -67,25 +68,27 @@ def fit_to_data(project: Project) -> Blocks:
             error = percent(each.rms, 3)
             reading = "" if f" {error} " in summary else message.format(error=error)
             if each.low.size:
-                reading = f"{reading} {_('The bars show how uncertain the data are.')}".strip()
+                reading = joined(reading, _("The bars show how uncertain the data are."))
             title = _("{output}: model and data", output=quantity_label(model, name))
             yield Chart(name, title, reading, fit.against_data(model, name, compared, None), source)
     errors = Column(_("Typical error"), replace(SHARE, write=lambda error: percent(error, 3)))
     yield Table("errors", _("The model beside the other data"), [Column(_("Series")), errors], others)
-    yield from _backtest(project)
+    try:
+        if (possible := origins(project)) and (chart := forecast(project, usual_origin(possible), Runner())):
+            yield chart
+    except TbdashError as error:
+        yield Paragraph(joined(_("Would it have forecast well?"), str(error)), "caution")
     yield checks(project)
 
 
 def assumptions(outcome: Outcome) -> Blocks:
     project, epidemic, model = outcome.project, outcome.project.epidemic, outcome.project.epidemic.declaration
     groups = listing(dict.fromkeys(sentences.mid_sentence(_(each.label)) for each in model.compartments.values()))
-    points = [
-        _("The model follows people between these groups: {groups}.", groups=groups),
-        verdict_text.baseline(project),
-    ]
+    points = [_("The model follows people between these groups: {groups}.", groups=groups)]
     if model.overview:
         strata = with_semicolons(sentences.mid_sentence(_(label)) for label in model.overview.groups.values())
-        points.insert(1, _("It does so separately for: {strata}.", strata=strata))
+        points.append(_("It does so separately for: {strata}.", strata=strata))
+    points.append(verdict_text.baseline(project))
     if epidemic.regions and epidemic.regions.linked:
         points.append(_("People move between the regions at fixed yearly rates."))
     if epidemic.seasons:
@@ -111,26 +114,23 @@ def sources(project: Project) -> Blocks:
         yield Paragraph(_("Data: {source}", source=data_text.source(project)))
     yield note(data_text.credit(project))
     rows = [[source, with_semicolons(dict.fromkeys(each))] for source, each in labels.items()]
+    title = _("Where the model's values come from")
     if model.is_large:  # its lists are too long for a table's cells
-        yield Heading(_("Where the model's values come from"))
-        yield from (Paragraph(_("{source}: {values}.", source=source, values=each), "note") for source, each in rows)
+        yield Heading(title)
+        yield from (note(_("{source}: {values}.", source=source, values=each)) for source, each in rows)
     else:
-        yield Table(
-            "sources", _("Where the model's values come from"), [Column(_("Source")), Column(_("Parameters"))], rows
-        )
+        yield Table("sources", title, [Column(_("Source")), Column(_("Parameters"))], rows)
 
 
-def _backtest(project: Project) -> Blocks:
-    if not (possible := origins(project)):
-        return
-    title = _("Would it have forecast well?")
+def forecast(project: Project, origin: int, run: Runner) -> Chart | None:
+    """Draw what the model would have forecast from the data up to that year, once that is known."""
+    if not (result := run.later(backtest, project.evidence, origin)):
+        return None
+    words, band = [verdict_text.backtest_sentence(result), verdict_text.hindsight(project)], None
     try:
-        result = backtest(project, usual_origin(possible))
+        band = run.later(backtest_band, project.evidence, origin)
+        words.append(failures(band.failed, project.uncertainty.draws) if band else "")
     except TbdashError as error:
-        yield Paragraph(f"{title} {error}", "caution")
-        return
-    band = None
-    with contextlib.suppress(TbdashError):
-        band = backtest_band(project.evidence, result.origin)
-    reading = f"{verdict_text.backtest_sentence(result)} {verdict_text.hindsight(project)}".strip()
-    yield Chart("backtest", title, reading, trend_charts.backtest(result, band), data_text.source(project))
+        words.append(str(error))
+    title, figure = _("Would it have forecast well?"), trend_charts.backtest(result, band)
+    return Chart("backtest", title, joined(*words), figure, data_text.source(project))

@@ -16,10 +16,8 @@ def unit_costs(project: Project) -> Blocks:
         for name, (label, basis) in items.items()
     ]
     columns = [Column(_("Item")), Column(_("Name"), minor=True), Column(_("Basis"))]
-    columns += [
-        Column(_("Per person"), in_money(project, 4)),
-        Column(_("Cost may be off by a factor of"), NUMBER, minor=True),
-    ]
+    columns.append(Column(_("Per person"), in_money(project, 4)))
+    columns.append(Column(_("Cost may be off by a factor of"), NUMBER, minor=True))
     yield Table("costs", _("Unit costs"), columns, rows, income_basis(project))
 
 

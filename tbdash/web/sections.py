@@ -39,10 +39,8 @@ def results(
         notice(answer.aside),
         notes.preset_notes(form, form.tab),
     ]
-    nodes, apt = (
-        cards(form, outcome, contents.at(TAB), controls),
-        {Fold.OPTIONS: project.scenarios, Fold.END_TB: applies(project, outcome.plan)},
-    )
+    nodes = cards(form, outcome, contents.at(TAB), controls)
+    apt = {Fold.OPTIONS: project.scenarios, Fold.END_TB: applies(project, outcome.plan)}
     for fold in Fold:
         if contents.at(fold) and apt.get(fold, True):
             name, draw = fold.name.lower().replace("_", "-"), partial(cards, form, outcome, contents.at(fold), controls)
@@ -76,12 +74,8 @@ def table_of(block: Table, **controls: Callable[[str, str], Any]) -> Node:
         ]
         for key, row in zip(block.keys or [""] * len(block.rows), block.texts, strict=True)
     ]
-    return table(
-        block.title or block.sheet or block.header[0],
-        block.header,
-        rows,
-        [not each.is_number for each in block.columns],
-    )
+    name, in_words = block.title or block.sheet or block.header[0], [not each.is_number for each in block.columns]
+    return table(name, block.header, rows, in_words)
 
 
 def _drawn(form: Form, block: Block, own: Callable[[Any], Any] | None) -> Any:
@@ -94,14 +88,10 @@ def _drawn(form: Form, block: Block, own: Callable[[Any], Any] | None) -> Any:
         case Chart():
             switch, below = form.switch(block.name, _("Show as"), block.views), own(block) if own else None
             if block.key:  # Plotly's own legend would take most of the chart's room, so only a saved picture has it
-                block.figure["layout"] |= {
-                    "showlegend": False,
-                    "legend": {"traceorder": "reversed"},
-                    "meta": {"legend": True},
-                }
-                squares = [
-                    html.Span([html.Span("■ ", style={"color": colour}), label]) for label, colour in block.key.items()
-                ]
+                block.figure["layout"].update(
+                    showlegend=False, legend={"traceorder": "reversed"}, meta={"legend": True}
+                )
+                squares = [_legend_entry(label, colour) for label, colour in block.key.items()]
                 below = html.Div(squares, className="key")
             return chart(block.name, block.title, block.reading, block.figure, block.source, switch, below)
         case Paragraph(style="caution"):
@@ -109,3 +99,7 @@ def _drawn(form: Form, block: Block, own: Callable[[Any], Any] | None) -> Any:
         case Paragraph():
             return hint(block.text) if block.style == "note" else html.P(block.text)
     raise TypeError(f"A tab cannot show {block}")
+
+
+def _legend_entry(label: str, colour: str) -> Node:
+    return html.Span([html.Span("■ ", style={"color": colour}), label])

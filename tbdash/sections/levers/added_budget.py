@@ -1,6 +1,6 @@
 """The best plan for a budget that comes on top of today's spending."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from tbdash.analysis.levers.planner import BudgetOutcome
@@ -29,20 +29,16 @@ def answer(outcome: BudgetOutcome) -> Answer:
         own.append(KeyFigure(each, in_money(project, 2), _("net cost per death averted"), likely, ends, minor=True))
     question = _("What is the best use of an added budget, to reduce {burden}?", burden=sentences.burden(project))
     found = ramps.with_levers(outcome, question, headline(outcome), *own)
-    return replace(
-        found, warning=_restrictions(outcome), on_the_figures=_what_varies(ranges.with_fits) if ranges else ""
-    )
+    varies = _what_varies(ranges.with_fits) if ranges else ""
+    return replace(found, warning=_restrictions(outcome), on_the_figures=varies)
 
 
 def headline(outcome: BudgetOutcome) -> str:
     project, plan = outcome.project, outcome.plan
     if not project.control.budget:
         return _("With no budget, the plan is the baseline.")
-    fields = {
-        "budget": money(project, project.control.budget, 6),
-        "effect": sentences.effect(plan),
-        "years": sentences.years(plan),
-    }
+    budget = money(project, project.control.budget, 6)
+    fields = {"budget": budget, "effect": sentences.effect(plan), "years": sentences.years(plan)}
     if illustration(project):
         return _("As an illustration: {budget} a year {effect} {years}.", **fields)
     lever = mid_sentence(project.epidemic.label(next(iter(plan.by_lever))))
@@ -126,15 +122,13 @@ def assumption(outcome: BudgetOutcome) -> Blocks:
 
 
 def _price(project: Project, found: Switch) -> str:
-    lever, cost = (
-        mid_sentence(project.epidemic.label(found.lever)),
-        project.costs.of(project.epidemic.declaration, found.lever),
-    )
+    lever = mid_sentence(project.epidemic.label(found.lever))
+    cost = project.costs.of(project.epidemic.declaration, found.lever)
     price = _("The unit cost of {lever}, set at {cost} a person.", lever=lever, cost=money(project, cost, 4))
     return f"{price} {turning_price(project, found)}"
 
 
-def beside_a_scenario(sections: list[Callable[[Outcome], Blocks]], outcome: Outcome) -> Blocks:
+def beside_a_scenario(sections: Iterable[Callable[[Outcome], Blocks]], outcome: Outcome) -> Blocks:
     """Describe the best plan for the project's budget, in a report that leads with the scenario."""
     if outcome.missing or not outcome.planner.has_budget(outcome.project):
         return

@@ -72,10 +72,9 @@ def terms(outcome: Outcome) -> Blocks:
 def found_and_notified(outcome: Outcome) -> Blocks:
     """Explain why notifications do not rise by the people whom the plan finds, if it finds any."""
     epidemic, plan = outcome.project.epidemic, outcome.plan
-    totals = zip(outcome.interventions, outcome.reached.sum(axis=(0, 2)), strict=True)
-    found = {
-        name: each for name, each in totals if epidemic.declaration.levers[name].spending.diagnoses and round(each)
-    }
+    totals = dict(zip(outcome.interventions, outcome.reached.sum(axis=(0, 2)), strict=True))
+    finding = [name for name, lever in epidemic.declaration.levers.items() if lever.spending.diagnoses]
+    found = {name: people for name, people in totals.items() if name in finding and round(people)}
     if not found or "notifications" not in plan.baseline:
         return
     change = plan.scenario_total["notifications"] - plan.baseline_total["notifications"]
@@ -107,10 +106,8 @@ def pace(outcome: RampOutcome) -> Blocks:
 
 def effort_chart(outcome: Outcome, reading: str = "") -> Blocks:
     if outcome.plan.effort:
-        figure, reading = (
-            figures.efforts(outcome.project.epidemic, outcome.plan),
-            reading or sentences.meaning_of_effort(),
-        )
+        figure = figures.efforts(outcome.project.epidemic, outcome.plan)
+        reading = reading or sentences.meaning_of_effort()
         yield model_chart(outcome.project, "effort", _("Effort over time"), reading, figure)
 
 
@@ -149,12 +146,8 @@ def where_it_pays(outcome: Outcome) -> Blocks:
         [region_label(region), each["cases"], each["deaths"], each["deaths_per_million"]]
         for region, each in sorted(plans.items(), key=lambda item: -item[1]["deaths"])
     ]
-    averted = Column(_("Cases averted"), COUNT), Column(_("Deaths averted"), COUNT)
-    columns = [
-        Column(_("Region with the effort")),
-        *averted,
-        Column(_("Deaths averted per million of its people"), NUMBER),
-    ]
+    columns = [Column(_("Region with the effort")), Column(_("Cases averted"), COUNT)]
+    columns += [Column(_("Deaths averted"), COUNT), Column(_("Deaths averted per million of its people"), NUMBER)]
     reading = _("What this plan averts in all regions together, if only one of them follows it.")
     yield Table("where", title, columns, rows, reading)
 

@@ -25,9 +25,8 @@ def answer(outcome: WeightOutcome) -> Answer:
     written = replace(SHARE, write=lambda share: percent(share, 3))
     score = KeyFigure(gain, written, _("fall in burden plus effort (objective)"), minor=True)
     question = _("How much effort is worth making, and when, to reduce {burden}?", burden=sentences.burden(project))
-    headline = _(
-        "At these weights, the best plan {effect} {years}.", effect=sentences.effect(plan), years=sentences.years(plan)
-    )
+    fields = {"effect": sentences.effect(plan), "years": sentences.years(plan)}
+    headline = _("At these weights, the best plan {effect} {years}.", **fields)
     check, own, output, beats = _cross_check(outcome), _own_scenario(outcome), split(outcome.output)[0], ""
     if own.plan.effort and outcome.totals and own.totals:
         beats = _(
@@ -36,9 +35,8 @@ def answer(outcome: WeightOutcome) -> Answer:
             share=percent(how_often_lower(outcome.totals, own.totals, output)),
         )
     rewards = _("Counting people with TB makes a death look like a gain: the dead are not counted.")
-    cautions = joined(
-        _agreement(check) if check and not check.agree else "", rewards * (not model.quantity(output).flow)
-    )
+    doubt = _agreement(check) if check and not check.agree else ""
+    cautions = doubt if model.quantity(output).flow else joined(doubt, rewards)
     return replace(ramps.with_levers(outcome, question, headline, score), cautions=cautions, aside=beats)
 
 
@@ -47,9 +45,8 @@ def effort_chart(outcome: WeightOutcome) -> Blocks:
 
 
 def main_chart(outcome: WeightOutcome) -> Blocks:
-    yield from course.main_chart(
-        outcome, {_("Best plan"): outcome.plan, _("Your scenario"): _own_scenario(outcome).plan}
-    )
+    plans = {_("Best plan"): outcome.plan, _("Your scenario"): _own_scenario(outcome).plan}
+    yield from course.main_chart(outcome, plans)
 
 
 def weights(outcome: WeightOutcome) -> Blocks:
@@ -58,18 +55,16 @@ def weights(outcome: WeightOutcome) -> Blocks:
         [label(name), given.get(name) or given[split(name)[0]], effort.max(), by_year(effort).mean()]
         for name, effort in outcome.plan.effort.items()
     ]
-    efforts = Column(_("Highest effort"), SHARE), Column(_("Average effort"), SHARE)
+    columns = [Column(_("Lever")), Column(_("Weight"), NUMBER)]
+    columns += [Column(_("Highest effort"), SHARE), Column(_("Average effort"), SHARE)]
     reading = _("A lever with a larger weight counts as harder to use.")
-    yield Table(
-        "weights", _("Weight of each lever"), [Column(_("Lever")), Column(_("Weight"), NUMBER), *efforts], rows, reading
-    )
+    yield Table("weights", _("Weight of each lever"), columns, rows, reading)
 
 
 def against_other_plans(outcome: WeightOutcome) -> Blocks:
     best, own = outcome.plan, _own_scenario(outcome).plan
-    plans: dict[str, tuple[dict[str, float], float | None]] = {
-        _("No effort"): (best.baseline_total, best.objective_no_effort)
-    }
+    plans: dict[str, tuple[dict[str, float], float | None]] = {}
+    plans[_("No effort")] = best.baseline_total, best.objective_no_effort
     plans |= {_("Your scenario"): (own.scenario_total, objective_of(own, outcome.project))} if own.effort else {}
     plans[_("Best plan")] = best.scenario_total, best.objective
     rows: list[list[Cell]] = [
@@ -95,9 +90,8 @@ def two_methods(outcome: WeightOutcome) -> Blocks:
 
 def scaled_efforts(outcome: WeightOutcome) -> Blocks:
     reading = _("The objective if the same efforts are scaled down or up. Lower is better.")
-    yield course.model_chart(
-        outcome.project, "neighbourhood", _("Is it the optimum?"), reading, neighbourhood(outcome.plan)
-    )
+    figure = neighbourhood(outcome.plan)
+    yield course.model_chart(outcome.project, "neighbourhood", _("Is it the optimum?"), reading, figure)
 
 
 def assumption(outcome: WeightOutcome) -> Blocks:

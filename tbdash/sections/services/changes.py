@@ -24,10 +24,9 @@ def labels(project: Project, names: list[str]) -> str:
 def shifts(project: Project, plan: ServicePlan) -> str:
     """Say what the plan protects, expands, cuts and stops."""
     cut = cut_services(project, plan.table)
-    idle = [
-        name for name, each in project.epidemic.bought.items() if each.needs and not plan.coverage[each.needs].all()
-    ]
-    cut += [name for name in idle if name not in cut and plan.today[name] and project.services[name].needs in cut]
+    needing = {name: each.needs for name, each in project.epidemic.bought.items() if each.needs}
+    idle = [name for name, needed in needing.items() if not plan.coverage[needed].all()]
+    cut += [name for name in idle if name not in cut and plan.today[name] and needing[name] in cut]
     others = [name for name in project.epidemic.bought if name not in [*cut, *idle]]
     raised = [name for name in expanded_services(project, plan) if name in others]
     given = [name for name in others if plan.today[name] > NOTICEABLE * project.services[name].most]

@@ -92,9 +92,8 @@ def budget_question(outcome: CoverageOutcome) -> str:
 
 def health_figures(outcome: CoverageOutcome) -> list[KeyFigure]:
     last = outcome.years[-1] + outcome.project.costs.years_after
-    dalys = key_figures.averted(
-        outcome, "dalys", (_("DALYs averted by {year}", year=last), _("DALYs added by {year}", year=last))
-    )
+    meanings = _("DALYs averted by {year}", year=last), _("DALYs added by {year}", year=last)
+    dalys = key_figures.averted(outcome, "dalys", meanings)
     return [*key_figures.cases_and_deaths(outcome), replace(dalys, minor=True)]
 
 
@@ -149,11 +148,8 @@ def running_deaths(outcome: CoverageOutcome, others: dict[str, ServiceAppraisal]
     for (label, each), (colour, style) in zip(plans.items(), theme.PLANS, strict=False):
         averted = np.cumsum(each.baseline.names["deaths"] - each.account.names["deaths"])[: len(years)]
         lines.append(Line(label, years, -averted if adds else averted, colour, style if len(years) > 1 else "points"))
-    title = (
-        _("Deaths added, compared with today's coverage")
-        if adds
-        else _("Deaths averted, compared with today's coverage")
-    )
+    title = _("Deaths averted, compared with today's coverage")
+    title = _("Deaths added, compared with today's coverage") if adds else title
     figure = line_chart(lines, _("people, in all since {year}", year=outcome.years[0]))
     yield course.model_chart(outcome.project, "outcome", title, even_rule() if others else "", figure)
 
@@ -203,10 +199,8 @@ def _gap(outcome: CoverageOutcome) -> str:
 
 
 def cuts(outcome: CoverageOutcome) -> Blocks:
-    project, plan = outcome.project, outcome.plan
-    rows = [
-        [project.epidemic.label(name), changes.fate(project, plan, name)] for name in cut_services(project, plan.table)
-    ]
+    project, cut = outcome.project, cut_services(outcome.project, outcome.plan.table)
+    rows = [[project.epidemic.label(name), changes.fate(project, outcome.plan, name)] for name in cut]
     yield Table("cuts", "", [Column(_("Service")), Column(_("What follows"))], rows, sheet=_("Cuts"))
 
 

@@ -118,11 +118,8 @@ def _advice(project: Project, found: Priorities) -> str:
 def _next_million(project: Project, found: Priorities) -> str:
     """It goes only to steps that are under the threshold."""
     limit = project.costs.worth_paying
-    steps = [
-        each
-        for each in found.services
-        if each.cost_per_daly is not None and each.cost_per_daly <= limit and each.yearly_cost > 0
-    ]
+    paid = [each for each in found.services if each.yearly_cost > 0]
+    steps = [each for each in paid if each.cost_per_daly is not None and each.cost_per_daly <= limit]
     if not steps:
         return _("No step that needs more money is under the threshold.")
     spent = np.cumsum([0, *(each.yearly_cost for each in steps)])

@@ -45,12 +45,11 @@ def cost_and_funders(project: Project) -> Blocks:
 
 
 def _difference(project: Project, found: Spending) -> list[str]:
+    overheads = 0 if MANAGEMENT in project.costs.unit else found.overheads
+    in_clinics = found.paid_by_health_system
     amounts = {
-        _("At the starting prices, the difference is {amount}, which counts as overheads."): found.overheads
-        * (MANAGEMENT not in project.costs.unit),
-        _("The health system is taken to pay {amount} of the work in clinics, outside the budget."): (
-            found.paid_by_health_system
-        ),
+        _("At the starting prices, the difference is {amount}, which counts as overheads."): overheads,
+        _("The health system is taken to pay {amount} of the work in clinics, outside the budget."): in_clinics,
         _("Others are taken to pay a further {amount}, which stays the same each year."): found.paid_by_others,
     }
     words = [message.format(amount=money(project, each)) for message, each in amounts.items() if each]
@@ -80,9 +79,8 @@ def _line_by_line(project: Project, found: Spending) -> Table:
         _("Paid by the health system"): -found.paid_by_health_system,
         _("Paid by others"): -found.paid_by_others,
     }
-    lines |= {label: (None, each) for label, each in own.items() if each} | {
-        _("Total"): (found.reported, found.modelled)
-    }
+    lines |= {label: (None, each) for label, each in own.items() if each}
+    lines[_("Total")] = found.reported, found.modelled
     columns = [Column(_("Line")), *(Column(title, in_money(project)) for title in (_("Reported"), _("Model")))]
     reading = _(
         "Where a line differs much, correct that service's coverage or price. Overheads stand for the lines that the "

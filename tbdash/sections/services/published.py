@@ -3,14 +3,8 @@
 from dataclasses import replace
 
 from tbdash.analysis.plans.runner import Runner
-from tbdash.analysis.services.published import (
-    Compared,
-    SameMoney,
-    beside_published,
-    costs_per_daly,
-    same_money,
-    trial_ratio,
-)
+from tbdash.analysis.services import published as analysis
+from tbdash.analysis.services.published import Compared, SameMoney
 from tbdash.locale import N_, _, count, listing, number, percent, span, with_semicolons
 from tbdash.models.services import Reallocation
 from tbdash.project.project import Project
@@ -25,7 +19,7 @@ from tbdash.text.uncertainty import signed
 def costs(project: Project) -> Blocks:
     """The costs are in US dollars here, as they were published."""
     dollars, year, rows = project.edit({"costs.exchange_rate": 1}), project.scenario.by - 1, list[list[Cell]]()
-    for each in beside_published(project):
+    for each in analysis.beside_published(project):
         published = [
             f"{count(low)}{f'–{count(high)}' * (high > low)} ({_(source)})"
             for low, high, source in each.published.costs
@@ -38,17 +32,10 @@ def costs(project: Project) -> Blocks:
     columns += [Column(title, replace(SHARE, write=signed)) for title in changes]
     columns.append(Column(_("Added cost a year"), in_money(dollars, 2)))
     message = _("Each change is reached in three years from {year}, and is compared with the baseline.")
-    yield Table(
-        "published",
-        _("The model beside published evidence"),
-        columns,
-        rows,
-        message.format(year=project.scenario.start),
-    )
-    bias = project.epidemic.declaration.findings.bias
-    yield note(
-        _("The published costs are from other countries and years, and were read in abstracts only."), bias and _(bias)
-    )
+    reading = message.format(year=project.scenario.start)
+    yield Table("published", _("The model beside published evidence"), columns, rows, reading)
+    yield note(_("The published costs are from other countries and years, and were read in abstracts only."))
+    yield note(_(project.epidemic.declaration.findings.bias))
 
 
 def _agreement(found: Compared) -> str:
@@ -62,13 +49,13 @@ def _agreement(found: Compared) -> str:
 def findings(project: Project, run: Runner) -> Blocks:
     evidence, found = project.epidemic.declaration.findings, []
     for trial in evidence.trials:
-        (value, low, high), modelled = trial.ratio, trial_ratio(project, trial)
+        (value, low, high), modelled = trial.ratio, analysis.trial_ratio(project, trial)
         published = f"{number(value, 2)} ({span(low, high, number, 2)})"
         found.append(_row(trial.label, published, trial.source, number(modelled, 2), low <= modelled <= high))
     for each in evidence.reallocations:
-        found += _reallocation(project, each, run.later(same_money, project.for_best_plan))
+        found += _reallocation(project, each, run.later(analysis.same_money, project.for_best_plan))
     for ranking in evidence.rankings:
-        better, worse = costs = costs_per_daly(project, ranking)
+        better, worse = costs = analysis.costs_per_daly(project, ranking)
         agrees = None if better is None or worse is None else better < worse
         written = with_semicolons(NOT_APPLICABLE if each is None else ratio(project, each) for each in costs)
         found.append(_row(ranking.label, _("the first is lower"), ranking.source, written, agrees))
@@ -88,10 +75,9 @@ def _reallocation(project: Project, published: Reallocation, best: SameMoney | N
         names = labels(project, best.expanded) or _("nothing")
         averted = percent(best.averted), low <= best.averted <= high
         expanded = names, all({*each} & {*best.expanded} for each in published.expanded.values())
+    label = N_("Deaths averted by spending the same money better")
     return [
-        _row(
-            N_("Deaths averted by spending the same money better"), span(low, high, percent), published.source, *averted
-        ),
+        _row(label, span(low, high, percent), published.source, *averted),
         _row(N_("What that plan expands"), listing(map(_, published.expanded)), published.source, *expanded),
     ]
 

@@ -25,17 +25,12 @@ def services(project: Project) -> Blocks:
         if not service.hypothetical:
             unit = next(iter(service.buys), name)
             price = (found.prices[unit].value, items[unit][1]) if unit in items else (None, "")
-            rows[name] = [
-                project.epidemic.label(name),
-                found.coverage[name].value,
-                figure_origin(project, name),
-                *price,
-            ]
+            coverage = found.coverage[name].value, figure_origin(project, name)
+            rows[name] = [project.epidemic.label(name), *coverage, *price]
     columns = [Column(_("Service")), Column(_("Coverage"), SHARE, "coverage"), Column(_("Source of the coverage"))]
     columns += [Column(_("Price for each"), in_money(project)), Column(_("Source of the price"))]
-    yield Table(
-        "programme", _("Today's programme"), columns, list(rows.values()), assumptions(project), keys=list(rows)
-    )
+    title = _("Today's programme")
+    yield Table("programme", title, columns, list(rows.values()), assumptions(project), keys=list(rows))
 
 
 def counts(project: Project) -> Blocks:
@@ -43,15 +38,10 @@ def counts(project: Project) -> Blocks:
     rows: list[list[Cell]] = [
         [count_label(model, name), str(each.year), each.reported, each.modelled] for name, each in found.counts.items()
     ]
-    columns = [
-        Column(_("Who is counted")),
-        Column(_("Year"), NUMBER),
-        Column(_("Reported"), exact),
-        Column(_("Model"), exact),
-    ]
-    yield Table(
-        "counts", _("Does the model start from the reported counts?"), columns, rows, sheet=_("Reported counts")
-    )
+    columns = [Column(_("Who is counted")), Column(_("Year"), NUMBER)]
+    columns += [Column(_("Reported"), exact), Column(_("Model"), exact)]
+    title = _("Does the model start from the reported counts?")
+    yield Table("counts", title, columns, rows, sheet=_("Reported counts"))
     yield note(missed_counts(project, found))
 
 

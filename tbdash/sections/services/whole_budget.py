@@ -5,14 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from tbdash.analysis.services.best_plan import (
-    SAME_MONEY,
-    BestServicePlan,
-    budget_of,
-    cut_services,
-    gain_without_standard,
-    prices_of_keeping,
-)
+from tbdash.analysis.services import best_plan
+from tbdash.analysis.services.best_plan import SAME_MONEY, BestServicePlan, budget_of, cut_services
 from tbdash.analysis.services.planner import WholeBudgetOutcome
 from tbdash.analysis.services.priorities import priorities
 from tbdash.analysis.services.problem import service_problem
@@ -127,11 +121,8 @@ def _wins(outcome: WholeBudgetOutcome) -> float | None:
 
 
 def spending_chart(outcome: WholeBudgetOutcome) -> Blocks:
-    project, views, title = (
-        outcome.project,
-        {"service": _("By service"), "year": _("By year")},
-        _("Where the money goes"),
-    )
+    project, title = outcome.project, _("Where the money goes")
+    views = {"service": _("By service"), "year": _("By year")}
     if outcome.run.viewing("spending", views) == "year":
         (chart,) = interventions.spending_chart(outcome)
     else:
@@ -190,17 +181,18 @@ def standard_of_care(outcome: WholeBudgetOutcome) -> Blocks:
 
 def _standard(outcome: WholeBudgetOutcome) -> str:
     """Say whether the plan keeps the standard of care, and what lifting it would avert if it makes a difference."""
-    project, words = (
-        outcome.project,
-        _("The standard of care is lifted, so the plan may lower or stop services that WHO recommends."),
-    )
+    project = outcome.project
+    words = _("The standard of care is lifted, so the plan may lower or stop services that WHO recommends.")
     if project.control.standard:
         words = _(
             "The plan keeps the standard of care. With today's money it lowers no service that WHO recommends, and "
             "with less it stops none while there is money for it."
         )
     either = project.for_best_plan.edit({"control.standard": True})
-    if not (_standard_matters(project, outcome.plan) and (gain := outcome.run.optional(gain_without_standard, either))):
+    if not (
+        _standard_matters(project, outcome.plan)
+        and (gain := outcome.run.optional(best_plan.gain_without_standard, either))
+    ):
         return words
     if round(gain["deaths"]) <= 0:
         return f"{words} {_('Lifting the standard averts no more deaths in these years.')}"
@@ -223,18 +215,15 @@ def cuts(outcome: WholeBudgetOutcome) -> Blocks:
     project, plan, rows = outcome.project, outcome.plan, list[list[Cell]]()
     if not (names := list(dict.fromkeys([*cut_services(project, plan.table), *project.control.keep]))):
         return
-    prices = outcome.run.optional(prices_of_keeping, project.for_best_plan)
+    prices = outcome.run.optional(best_plan.prices_of_keeping, project.for_best_plan)
     for name in names:
         kept = _("It is kept at {today} or more.", today=percent(plan.today[name]))
         fate = kept if name in project.control.keep else changes.fate(project, plan, name)
         if project.control.standard and round((prices or {}).get(name) or 0) < 0:
             fate += " " + _("If it is kept in a cut, the standard of care lets the other services fall lower.")
         rows.append([project.epidemic.label(name), fate, PENDING if prices is None else _price(prices, name)])
-    columns = [
-        Column(_("Service"), name="service"),
-        Column(_("What follows")),
-        Column(_("The price of keeping it"), COUNT),
-    ]
+    columns = [Column(_("Service"), name="service"), Column(_("What follows"))]
+    columns.append(Column(_("The price of keeping it"), COUNT))
     yield Table("cuts", "", columns, rows, sheet=_("Cuts"), keys=names)
     if prices is not None:
         fewer = _("It can be fewer deaths in these years, since the plan also counts illness and later years.")

@@ -3,16 +3,12 @@
 from typing import Any
 
 from tbdash.analysis.fitting.match import Match
-from tbdash.analysis.uncertainty.backtest import backtest, backtest_band, origins, usual_origin
-from tbdash.analysis.uncertainty.ensemble import failures
-from tbdash.figures import trends as trend_charts
+from tbdash.analysis.uncertainty.backtest import origins, usual_origin
 from tbdash.locale import _, count, span
 from tbdash.models.names import quantity_label, split
 from tbdash.runtime.errors import TbdashError
-from tbdash.sections.model import checks
+from tbdash.sections.model import checks, forecast
 from tbdash.tables.series import period_label
-from tbdash.text import verdict as verdict_text
-from tbdash.web.cards import notes
 from tbdash.web.form import Form
 from tbdash.web.sections import table_of
 from tbdash.web.widgets.components import card, chart, group, hint, notice, table
@@ -43,23 +39,13 @@ def advanced(form: Form) -> list[Node]:
         form.text(f"epidemic.drift.carried.{name}", _(trend.label), drift.carried.get(name, 0), "percent", "%")
         for name, trend in model.trends.items()
     ]
+    carried.append(form.text("epidemic.drift.damping", _("Share left after each year"), drift.damping, "percent", "%"))
+    reading = _(
+        "The smallest error assumed for each series. The smaller it is, the more that series counts in the fit."
+    )
     return [
-        group(
-            _("Weights"),
-            hint(
-                _(
-                    "The smallest error assumed for each series. The smaller it is, the more that series counts in the "
-                    "fit."
-                )
-            ),
-            *weights,
-        ),
-        group(
-            _("Trends in the baseline"),
-            hint(_("How much of each recent trend continues.")),
-            *carried,
-            form.text("epidemic.drift.damping", _("Share left after each year"), drift.damping, "percent", "%"),
-        ),
+        group(_("Weights"), hint(reading), *weights),
+        group(_("Trends in the baseline"), hint(_("How much of each recent trend continues.")), *carried),
     ]
 
 
@@ -71,16 +57,9 @@ def verdict_card(form: Form, current: Match, *more: Any) -> Node:
             interval = span(each.low[-1], each.high[-1], count, 3) if known else "–"
             label = f"{quantity_label(model, name)}, {period_label(each.time[-1], each.per_year)}"
             targets.append([label, count(each.fitted[-1]), count(each.observed[-1]), interval])
-    return card(
-        "verdict",
-        _("Can it be trusted?"),
-        "",
-        table(
-            _("Model and data compared"), [_("Target"), _("Model"), _("Data"), _("Range given with the data")], targets
-        ),
-        table_of(checks(form.project)),
-        *more,
-    )
+    header = [_("Target"), _("Model"), _("Data"), _("Range given with the data")]
+    compared = table(_("Model and data compared"), header, targets)
+    return card("verdict", _("Can it be trusted?"), "", compared, table_of(checks(form.project)), *more)
 
 
 def backtest_card(form: Form) -> Node | None:
@@ -91,23 +70,9 @@ def backtest_card(form: Form) -> Node | None:
     origin = form.viewing("origin", options, str(usual_origin(possible)))
     switch = form.select("view.origin", _("Forecast from"), origin, options, quiet=True)
     try:
-        result = form.later(backtest, project.evidence, int(origin))
+        found = forecast(project, int(origin), form)
     except TbdashError as error:
         return card("backtest", title, "", notice(str(error), "caution"), switch=switch)
-    if not result:
+    if not found:
         return card("backtest", title, _("Computing…"), switch=switch)
-    reading, band = f"{verdict_text.backtest_sentence(result)} {verdict_text.hindsight(project)}", None
-    try:
-        band = form.later(backtest_band, project.evidence, int(origin))
-        reading += " " + failures(band.failed, project.uncertainty.draws) if band else ""
-    except TbdashError as error:
-        reading += f" {error}"
-    return chart("backtest", title, reading, trend_charts.backtest(result, band), notes.data_source(form), switch)
-
-
-def trend_cards(form: Form) -> list[Any]:
-    project = form.project
-    if not project.epidemic.drift:
-        return []
-    figure = trend_charts.trends(project.epidemic, project.scenario.by)
-    return [notes.model_chart(form, "trends", _("The trends behind the fit"), verdict_text.baseline(project), figure)]
+    return chart(found.name, found.title, found.reading, found.figure, found.source, switch)

@@ -51,24 +51,20 @@ def presets(form: Form, tab: str) -> Node | None:
 
 
 def precision(form: Form) -> Node:
-    value = form.project.fit.precision
-    return html.Div(
-        [
-            form.text("fit.precision", _("Precision of the data (ε)"), value),
-            form.slider("fit.precision", _("Precision of the data (ε)"), value, "precision"),
-            hint(
-                _(
-                    "0.01 means that the data are accurate to 1%. A smaller ε lets more parameters be estimated, "
-                    "but is harder to justify."
-                )
-            ),
-        ]
+    value, label = form.project.fit.precision, _("Precision of the data (ε)")
+    reading = _(
+        "0.01 means that the data are accurate to 1%. A smaller ε lets more parameters be estimated, but is harder to "
+        "justify."
     )
+    fields = form.text("fit.precision", label, value), form.slider("fit.precision", label, value, "precision")
+    return html.Div([*fields, hint(reading)])
 
 
-def years(form: Form, start_path: str, start: int, end_path: str, end: int) -> Node:
-    first = form.text(start_path, _("First year"), start, "first year")
-    last = form.text(end_path, _("Last year"), end, "last year")
+def years(form: Form, section: str) -> Node:
+    """Return the fields for the first and last year of the `scenario`, or of `control`."""
+    settings, end = getattr(form.project, section), "by" if section == "scenario" else "until"
+    first = form.text(f"{section}.start", _("First year"), settings.start, "first year")
+    last = form.text(f"{section}.{end}", _("Last year"), getattr(settings, end), "last year")
     return html.Div([first, last], className="years")
 
 

@@ -27,14 +27,6 @@ def baseline(form: Form) -> Node:
     return form.fold("baseline", _("What does the baseline assume?"), lambda: [html.P(verdict.baseline(form.project))])
 
 
-def data_source(form: Form, output: str = "") -> str:
-    return data_text.source(form.project, output)
-
-
-def model_source(form: Form) -> str:
-    return data_text.model_source(form.project)
-
-
 def caution(form: Form, *first: str) -> Node | None:
     fitted = form.project.evidence.model_copy(update={"fitted": form.project.fitted})
     words = " ".join(filter(None, [*first, _cautions(fitted.model_dump_json(), language())]))
@@ -51,7 +43,12 @@ def _cautions(evidence: str, _language: str) -> str:
 def model_chart(
     form: Form, name: str, title: str, reading: str, figure: Figure, switch: Any = None, below: Any = None
 ) -> Node:
-    return chart(name, title, reading, figure, model_source(form), switch, below)
+    return chart(name, title, reading, figure, data_text.model_source(form.project), switch, below)
+
+
+def data_chart(form: Form, name: str, title: str, reading: str, figure: Figure, output: str = "") -> Node:
+    """Return a chart whose source is the data: those of one output, or all."""
+    return chart(name, title, reading, figure, data_text.source(form.project, output))
 
 
 def outputs_chart(form: Form, simulation: Baseline) -> Node:

@@ -10,7 +10,7 @@ from tbdash.locale import _, percent
 from tbdash.models.names import value_label
 from tbdash.web.cards import notes
 from tbdash.web.form import Form
-from tbdash.web.widgets.components import card, chart, group, hint, notice
+from tbdash.web.widgets.components import card, group, hint, notice
 from tbdash.web.widgets.nodes import Node
 
 
@@ -31,8 +31,7 @@ def controls(form: Form) -> Node | None:
 
 
 def cards(form: Form) -> list[Any]:
-    project, source = form.project, notes.data_source(form)
-    series = observed_series(project)
+    project, series = form.project, observed_series(form.project)
     if not (series and any(project.fit.gains.values())):
         return []
     result, model = observe(project), project.epidemic.declaration
@@ -57,27 +56,14 @@ def cards(form: Form) -> list[Any]:
         "values.",
         error=percent(result.error, 3),
     )
+    tracking, alone = figures.tracking(series, result), figures.free_runs(freely, fitted, series.per_year)
+    levelling = _("They would level off if it had found the true values.")
+    parameters = _("The observer's parameters"), levelling, figures.parameters(model, result)
+    rough = _("These come from derivatives of the data, so they are rough, and can fall below zero.")
+    states = _("Its error, and the states that it reconstructs"), rough, figures.states(model, result)
     return [
-        chart("tracking", _("The observer tracks the data"), tracks, figures.tracking(series, result), source),
-        chart(
-            "free-run",
-            _("The real test: the model alone"),
-            errors,
-            figures.free_runs(freely, fitted, series.per_year),
-            source,
-        ),
-        notes.model_chart(
-            form,
-            "observer-parameters",
-            _("The observer's parameters"),
-            _("They would level off if it had found the true values."),
-            figures.parameters(model, result),
-        ),
-        notes.model_chart(
-            form,
-            "observer-states",
-            _("Its error, and the states that it reconstructs"),
-            _("These come from derivatives of the data, so they are rough, and can fall below zero."),
-            figures.states(model, result),
-        ),
+        notes.data_chart(form, "tracking", _("The observer tracks the data"), tracks, tracking),
+        notes.data_chart(form, "free-run", _("The real test: the model alone"), errors, alone),
+        notes.model_chart(form, "observer-parameters", *parameters),
+        notes.model_chart(form, "observer-states", *states),
     ]

@@ -22,7 +22,7 @@ from tbdash.web.cards import notes
 from tbdash.web.counterparts import title
 from tbdash.web.form import Form
 from tbdash.web.sections import cards
-from tbdash.web.widgets.components import card, chart, headline, hint, table
+from tbdash.web.widgets.components import chart, headline, hint, table_card
 from tbdash.web.widgets.nodes import Node
 
 
@@ -65,7 +65,7 @@ def _who(form: Form, overview: Overview) -> Node:
             rows.append([quantity_label(model, name), count(found.totals[name]), percent(share)])
     heading = _("Who falls ill and dies in {year}", year=found.year)
     reading = _("These are the model's numbers. One person can count in several rows.")
-    return card("who", heading, reading, table(heading, [_("Outcome"), _("People"), _("Share of all")], rows))
+    return table_card("who", heading, reading, [_("Outcome"), _("People"), _("Share of all")], rows)
 
 
 def _cascade(form: Form) -> Node:
@@ -137,7 +137,7 @@ def model_results(form: Form, overview: Overview) -> tuple[list[Any], list[Any]]
     ]
     heading = _("The groups in {year}", year=found.year)
     reading = _("Each factor compares a group with {usual}.", usual=mid_sentence(usual))
-    groups = card("groups", heading, reading, table(heading, header, rows))
+    groups = table_card("groups", heading, reading, header, rows)
     effects = form.fold("effects", _("What does each service achieve?"), lambda: [_effects(form)])
     sections: list[Any] = [lambda project: published.findings(project, form), published.costs]
     others = form.fold("published", _("Do published studies agree?"), lambda: cards(form, form.project, sections))
@@ -154,10 +154,5 @@ def _effects(form: Form) -> Node:
             written = write(value) + f" ({_(parameter.unit)})" * (parameter.unit != SHARE)
             ends = span(*parameter.plausible, write) if parameter.plausible else "–"
             rows.append([epidemic.label(service), _(parameter.label), written, ends, sources[name]])
-    heading = _("The services' effects")
-    return card(
-        "effects",
-        heading,
-        "",
-        table(heading, [_("Service"), _("Effect"), _("In use"), _("Plausible range"), _("Source")], rows, 2),
-    )
+    header = [_("Service"), _("Effect"), _("In use"), _("Plausible range"), _("Source")]
+    return table_card("effects", _("The services' effects"), "", header, rows, words=2)

@@ -30,16 +30,9 @@ def _cards(form: Form) -> list[Any]:
             "may be from the prior's centre: 0.5 allows a factor of about 1.6 either way (it is the standard deviation "
             "of the logarithm). For a trend, it applies to the change over five years."
         )
-    values = card(
-        "parameters",
-        _("Parameters"),
-        reading,
-        _table(form, _("Parameters"), usual),
-        hint(_("The intervals take every other value as exact, so the real uncertainty is larger."))
-        if fitted
-        else None,
-        form.fold("others", title, lambda: [_table(form, title, others)]),
-    )
+    caveat = hint(_("The intervals take every other value as exact, so the real uncertainty is larger."))
+    more = form.fold("others", title, lambda: [_table(form, title, others)])
+    values = card("parameters", _("Parameters"), reading, _table(form, _("Parameters"), usual), fitted and caveat, more)
     return [values, form.fold("log", _("Iteration log"), lambda: [_log(fitted)]) if fitted and fitted.log else None]
 
 
@@ -61,18 +54,12 @@ def _table(form: Form, title: str, bases: list[str]) -> Node:
         names = epidemic.unknowns([base, *(name for name in project.fit.estimate if group_of(name) == base)])
         for name in dict.fromkeys([base, *([] if base.startswith(TREND) else names)]):
             label = value_label(epidemic.declaration, name)
-            row: list[Any] = [
-                common_controls.estimate_tick(form, name),
-                _(declared(epidemic.declaration, name).unit),
-                "",
-                "",
-            ]
+            row: list[Any] = [common_controls.estimate_tick(form, name), "", "", ""]
             if name in names:
                 before = original.get(name, original.get(base))
+                row[1] = _(declared(epidemic.declaration, name).unit)
                 row[2] = "" if before is None else number(before, 4)
                 row[3] = form.text(f"values.{name}", label, epidemic.value(name), quiet=True)
-            else:
-                row[1] = ""
             if name in epidemic.values and name == base and len(epidemic.places) > 1 and name in names:
                 row[1] = [row[1], " ", common_controls.by_region_button(name)]
             if project.has_priors:

@@ -7,7 +7,7 @@ from tbdash.sections.tables import Table
 from tbdash.web import sections
 from tbdash.web.cards import costs
 from tbdash.web.form import Form
-from tbdash.web.widgets.components import card, table
+from tbdash.web.widgets.components import table_card
 from tbdash.web.widgets.nodes import Node, html
 
 
@@ -34,9 +34,7 @@ def _others(form: Form, figures: dict[str, float]) -> Node:
         [_(model.parameters[name].label), today.figure_origin(form.project, name), _field(form, name, value)]
         for name, value in figures.items()
     ]
-    return card(
-        "figures", title, _how_to_change(), table(title, [_("Figure"), _("Origin"), _("In use")], rows, words=2)
-    )
+    return table_card("figures", title, _how_to_change(), [_("Figure"), _("Origin"), _("In use")], rows, words=2)
 
 
 def _field(form: Form, name: str, value: float) -> Node:

@@ -6,25 +6,25 @@ from tbdash.analysis.drivers import MEASURED_TO, budget_drivers, drivers
 from tbdash.analysis.fitting.profile import profiles_of
 from tbdash.analysis.planning import planner_of
 from tbdash.analysis.uncertainty.baseline import r0_interval
-from tbdash.figures import uncertainty as uncertainty_charts
-from tbdash.locale import _, percent, span
+from tbdash.figures import uncertainty as charts
+from tbdash.locale import _, number, percent, span
 from tbdash.models.names import value_label
 from tbdash.project.project import Project
 from tbdash.runtime.errors import TbdashError
-from tbdash.text import uncertainty as uncertainty_text
+from tbdash.text import uncertainty as text
 from tbdash.web.cards import notes
 from tbdash.web.form import Form
-from tbdash.web.widgets.components import card, group, hint, notice, table
+from tbdash.web.widgets.components import card, group, hint, notice, table, table_card
 from tbdash.web.widgets.nodes import Node
 
 
-def r0_range(form: Form) -> str:
+def r0_figure(form: Form, r0: float) -> tuple[str, ...]:
+    """Return R₀ as a key figure, with its range once that is known."""
     found = form.from_ensemble(form.project, lambda: form.later(r0_interval, form.project.evidence))
-    if not found:
-        return ""
-    if found.low < 1 < found.high and form.tab == "model":
+    if found and found.low < 1 < found.high and form.tab == "model":
         form.remark(_("The range of R₀ includes 1, so the data do not settle whether TB would persist."))
-    return uncertainty_text.likely(span(float(found.low), float(found.high)))
+    ends = text.likely(span(float(found.low), float(found.high))) if found else ""
+    return number(r0), _("R₀: cases from one case, if nobody else were infected"), ends
 
 
 def settings(form: Form) -> Node:
@@ -47,13 +47,9 @@ def profile_cards(form: Form, project: Project, passed: list[str]) -> list[Any]:
         return [card("verdicts", title, str(error)), None]
     if not found:
         return [card("verdicts", title, _("Computing…")) if found is None else None, None]
-    stricter = "" if project.has_priors else uncertainty_text.stricter_than_subconditions(model, found, passed)
+    stricter = "" if project.has_priors else text.stricter_than_subconditions(model, found, passed)
     rows = [
-        [
-            value_label(model, name),
-            uncertainty_text.profile_verdict(model, each, short=True),
-            uncertainty_text.profile_limits(each),
-        ]
+        [value_label(model, name), text.profile_verdict(model, each, short=True), text.profile_limits(each)]
         for name, each in found.items()
     ]
     reading = _("A stricter test: each parameter is tried without its own prior, while the others may make up for it.")
@@ -61,17 +57,10 @@ def profile_cards(form: Form, project: Project, passed: list[str]) -> list[Any]:
         "How the fit worsens as each parameter moves away from its estimate. The data allow the values under the "
         "dotted line."
     )
+    verdicts = table(title, [_("Parameter"), _("Verdict"), _("95% interval")], rows, words=2)
     return [
-        card(
-            "verdicts",
-            title,
-            reading,
-            table(title, [_("Parameter"), _("Verdict"), _("95% interval")], rows, words=2),
-            notice(stricter, "caution"),
-        ),
-        notes.model_chart(
-            form, "profiles", _("Profile likelihoods"), curves, uncertainty_charts.profiles(model, found)
-        ),
+        card("verdicts", title, reading, verdicts, notice(stricter, "caution")),
+        notes.model_chart(form, "profiles", _("Profile likelihoods"), curves, charts.profiles(model, found)),
     ]
 
 
@@ -86,32 +75,22 @@ def driver_cards(form: Form) -> list[Any]:
     if planner_of(project).has_budget(project):
         options["budget"] = _("Deaths averted by the best plan for the budget")
     result = form.viewing("result", options)
-    if not (
-        found := form.from_ensemble(
-            project,
-            lambda: form.later(budget_drivers) if result == "budget" else form.later(drivers, form.project, result),
-        )
-    ):
+    job: tuple[Any, ...] = (budget_drivers, project) if result == "budget" else (drivers, project, result)
+    if not (found := form.from_ensemble(project, lambda: form.later(*job))):
         return [hint(_("Computing…") if form.pending else _("This needs plausible fits, and there are none."))]
     reading = _(
         "{result}: {range} (90% range). An arrow shows which way the result moves if that value alone is raised.",
         result=options[result],
-        range=uncertainty_text.people(found.result),
+        range=text.people(found.result),
     )
     switch, title = form.select("view.result", _("Result"), result, options, quiet=True), _("What to measure next")
     rows = [
-        [_(uncertainty_text.MEASUREMENTS[name]), "±" + percent(MEASURED_TO[name]), percent(share)]
+        [_(text.MEASUREMENTS[name]), "±" + percent(MEASURED_TO[name]), percent(share)]
         for name, share in found.narrowing.items()
     ]
     header = [_("Measurement"), _("Assumed error"), _("Range narrower by")]
+    figure = charts.drivers(project.epidemic.declaration, found)
     return [
-        notes.model_chart(
-            form,
-            "drivers",
-            _("What the decision depends on"),
-            reading,
-            uncertainty_charts.drivers(project.epidemic.declaration, found),
-            switch,
-        ),
-        card("measure", title, uncertainty_text.best_measurement(found), table(title, header, rows)),
+        notes.model_chart(form, "drivers", _("What the decision depends on"), reading, figure, switch),
+        table_card("measure", title, text.best_measurement(found), header, rows),
     ]

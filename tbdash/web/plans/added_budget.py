@@ -18,35 +18,28 @@ from tbdash.web.widgets.nodes import Node, html
 
 
 def controls(form: Form) -> list[Any]:
-    project, settings, model = form.project, form.project.control, form.project.epidemic.declaration
-    aside = [
-        form.tick(f"control.left_aside.{name}", form.project.epidemic.label(name), name in settings.left_aside)
-        for name in model.levers
-    ]
+    budget, currency = form.project.control.budget, form.project.costs.shown_currency
     return [
         best_plan.form_of_problem(form, "budget"),
-        html.Div(
-            form.text(
-                "control.budget", _("Added budget a year"), settings.budget, "money", project.costs.shown_currency
-            ),
-            className="wide",
-        ),
+        html.Div(form.text("control.budget", _("Added budget a year"), budget, "money", currency), className="wide"),
         best_plan.burden(form),
-        common_controls.years(form, "control.start", settings.start, "control.until", settings.until),
+        common_controls.years(form, "control"),
         button("keep-best", _("Make this plan a scenario"), primary=True),
         html.A(_("Unit costs"), href="#fold-costs"),
         counterparts.where_to_plan(form),
         group(_("Reach a target"), *best_plan.target(form)),
-        form.fold(
-            "advanced",
-            _("Advanced"),
-            lambda: [
-                group(_("Levers to leave out"), *aside),
-                common_controls.ceilings(form, settings.start, settings.until),
-            ],
-        ),
+        form.fold("advanced", _("Advanced"), lambda: _advanced(form)),
         button("reset:control", _("Reset this tab")),
     ]
+
+
+def _advanced(form: Form) -> list[Node]:
+    settings, epidemic = form.project.control, form.project.epidemic
+    aside = [
+        form.tick(f"control.left_aside.{name}", epidemic.label(name), name in settings.left_aside)
+        for name in epidemic.declaration.levers
+    ]
+    return [group(_("Levers to leave out"), *aside), common_controls.ceilings(form, settings.start, settings.until)]
 
 
 def results(form: Form) -> tuple[list[Any], list[Any]]:

@@ -12,9 +12,7 @@ from tbdash.web.widgets.components import button, headline
 
 
 def controls(form: Form) -> list[Any]:
-    settings = form.project.scenario
-    years = common_controls.years(form, "scenario.start", settings.start, "scenario.by", settings.by)
-    return [years, button("reset:scenario", _("Reset this tab"))]
+    return [common_controls.years(form, "scenario"), button("reset:scenario", _("Reset this tab"))]
 
 
 def results(form: Form) -> tuple[list[Any], list[Any]]:

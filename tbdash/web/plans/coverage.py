@@ -37,7 +37,7 @@ def controls(form: Form) -> list[Any]:
             _("Coverage of each service"), hint(reading), *(_slider(form, name, level) for name, level in today.items())
         ),
         html.A(_("Set the coverage year by year"), href="#fold-by-year"),
-        common_controls.years(form, "scenario.start", settings.start, "scenario.by", settings.by),
+        common_controls.years(form, "scenario"),
         button("keep", _("Keep this scenario")),
         button("reset:scenario", _("Reset this tab")),
     ]
@@ -74,36 +74,24 @@ def _slider(form: Form, name: str, today: float) -> Node:
     level = float(f"{points[-1]:.3g}") if points else None
     box = form.text(path, label, level, "any percent", "%", editable(float(f"{100 * today:.2g}")))
     slider = form.slider(path, label, today if level is None else level, "coverage", round(100 * service.most) + 1)
-    varies = (
-        hint(_("It varies by year, between {low} and {high}.", low=percent(min(points)), high=percent(max(points))))
-        if len(set(points)) > 1
-        else None
-    )
-    style = {
-        "--lever": theme.intervention_colour(form.project.epidemic, name),
-        "--today": f"{today / service.most:.4f}",
-    }
+    varies = None
+    if len(set(points)) > 1:
+        ends = {"low": percent(min(points)), "high": percent(max(points))}
+        varies = hint(_("It varies by year, between {low} and {high}.", **ends))
+    colour = theme.intervention_colour(form.project.epidemic, name)
+    style = {"--lever": colour, "--today": f"{today / service.most:.4f}"}
     return html.Div([box, slider, varies], className="lever service", title=_(service.meaning), style=style)
 
 
 def _editable(form: Form, plan: ServicePlan, block: Table) -> Node:
     rows = []
     for name, coverage in plan.coverage.items():
-        label, points = (
-            form.project.epidemic.label(name),
-            dated(form.project.scenario.cover.get(name, {}), plan.years[0]),
-        )
-        cells = [
-            form.text(
-                f"scenario.cover.{name}.{year}",
-                f"{label}, {year}",
-                float(f"{points[year]:.3g}") if year in points else None,
-                "cell",
-                placeholder=editable(float(f"{100 * level:.3g}")),
-                quiet=True,
-            )
-            for year, level in zip(plan.years, coverage, strict=True)
-        ]
+        label, cells = form.project.epidemic.label(name), []
+        points = dated(form.project.scenario.cover.get(name, {}), plan.years[0])
+        for year, level in zip(plan.years, coverage, strict=True):
+            own = float(f"{points[year]:.3g}") if year in points else None
+            path, grey = f"scenario.cover.{name}.{year}", editable(float(f"{100 * level:.3g}"))
+            cells.append(form.text(path, f"{label}, {year}", own, "cell", placeholder=grey, quiet=True))
         rows.append([label, percent(plan.today[name]), *cells])
     reading = _(
         "Type a level in % for any year, and the grey years follow from it. You can also paste cells from a "

@@ -11,17 +11,10 @@ from tbdash.web.widgets.nodes import Node
 def budget_fields(form: Form, year: int, share: str, amount: str) -> list[Node]:
     settings, quiet = form.project.control, year != UNDATED
     usual = "100" if year == UNDATED and year not in settings.total_budget else ""
-    currency = form.project.costs.shown_currency
+    currency, total = form.project.costs.shown_currency, settings.total_budget.get(year)
     return [
         form.text(f"control.funding.{year}", share, settings.funding.get(year), "any percent", "%", usual, quiet),
-        form.text(
-            f"control.total_budget.{year}",
-            amount,
-            settings.total_budget.get(year),
-            "optional money",
-            currency,
-            quiet=quiet,
-        ),
+        form.text(f"control.total_budget.{year}", amount, total, "optional money", currency, quiet=quiet),
     ]
 
 
@@ -39,19 +32,14 @@ def limits_card(form: Form) -> Node:
     today, header = form.project.epidemic.coverage(settings.start), [_("Service"), _("Today"), _("Floor"), _("Ceiling")]
     for name, ends in limits(form.project.epidemic, settings).items():
         if name in form.project.epidemic.bought and not form.project.services[name].essential:
-            label = form.project.epidemic.label(name)
-            fields = [
-                form.text(
+            label, fields = form.project.epidemic.label(name), []
+            for end, title, level in zip(("floor", "ceiling"), header[2:], ends, strict=True):
+                path, own, grey = (
                     f"control.{end}.{name}",
-                    f"{title}: {label}",
                     getattr(settings, end).get(name),
-                    "optional percent",
-                    "%",
                     editable(round(100 * level, 1)),
-                    quiet=True,
                 )
-                for end, title, level in zip(("floor", "ceiling"), header[2:], ends, strict=True)
-            ]
+                fields.append(form.text(path, f"{title}: {label}", own, "optional percent", "%", grey, quiet=True))
             rows.append([label, percent(today[name]), *fields])
     reading = _(
         "A floor above today's coverage is reached as fast as coverage can rise. To allow a hypothetical service, "

@@ -33,24 +33,15 @@ def reach_target(form: Form, cut: str) -> Any:
 def set_level(form: Form, _argument: str) -> Any:
     measure, goal, year = _level(form)
     kind = measure.split()[0]
-    level = form.in_background(
-        reach_level,
-        form.project,
-        measure,
-        goal / 100 if kind in SHARES else goal,
-        year,
-        common_controls.region_of_levers(form)[0],
-    )
+    goal, region = goal / 100 if kind in SHARES else goal, common_controls.region_of_levers(form)[0]
+    level = form.in_background(reach_level, form.project, measure, goal, year, region)
     form.project = with_level(form.project, level)
     value = percent(level.value, 3) if kind in SHARES else number(level.value)
     if not level.reached:
-        return notice(
-            _(
-                "That level is out of reach: the nearest is {value}, as shown. Raise the ceiling, or allow more years.",
-                value=value,
-            ),
-            "caution",
+        words = _(
+            "That level is out of reach: the nearest is {value}, as shown. Raise the ceiling, or allow more years."
         )
+        return notice(words.format(value=value), "caution")
     if level.half_time is None:
         return notice(_("That level is met without this lever: it is {value}.", value=value))
     return notice(_("The lever is set: the level is {value} in {year}.", value=value, year=year))
@@ -62,13 +53,14 @@ def drop_schedule(form: Form, _argument: str) -> None:
 
 def controls(form: Form) -> list[Any]:
     settings, model = form.project.scenario, form.project.epidemic.declaration
-    years = common_controls.years(form, "scenario.start", settings.start, "scenario.by", settings.by)
     region, regions = common_controls.region_of_levers(form)
     reading = _(
         "The share of full effort reached by {year}. The box holds the half-time: the years to reach half.",
         year=settings.by - 1,
     )
     targets = [button(f"reach:{cut}", _("By {share}", share=percent(cut)), primary=True) for cut in TARGETS]
+    burdens = common_controls.burdens(model, settings.target)
+    outcome = form.select("scenario.target", _("Or cut this outcome"), settings.target, burdens)
     return [
         regions,
         group(
@@ -77,20 +69,9 @@ def controls(form: Form) -> list[Any]:
             *(_lever(form, lever, region) for lever in model.levers),
             button("unschedule", _("Drop the best plan's efforts")) if settings.schedule else None,
         ),
-        html.Div(
-            [
-                form.select(
-                    "scenario.target",
-                    _("Or cut this outcome"),
-                    settings.target,
-                    common_controls.burdens(model, settings.target),
-                ),
-                html.Div(targets, className="buttons"),
-            ],
-            className="group",
-        ),
+        html.Div([outcome, html.Div(targets, className="buttons")], className="group"),
         button("keep", _("Keep this scenario")),
-        years,
+        common_controls.years(form, "scenario"),
         common_controls.presets(form, "scenarios"),
         form.fold("level", _("Other targets"), lambda: _other_targets(form)),
         form.fold("advanced", _("Advanced"), lambda: [common_controls.ceilings(form, settings.start, settings.by)]),
@@ -144,11 +125,8 @@ def _measures(form: Form) -> dict[str, str]:
 def _level(form: Form) -> tuple[str, float, int]:
     with speaking("en"):  # as Python wrote them
         goal, year = (parse(form.view.get(f"view.{name}", "")) for name in ("level", "level-year"))
-    return (
-        form.viewing("measure", _measures(form)),
-        80 if goal is None else goal,
-        int(year or form.project.scenario.by - 1),
-    )
+    measure = form.viewing("measure", _measures(form))
+    return measure, 80 if goal is None else goal, int(year or form.project.scenario.by - 1)
 
 
 def _other_targets(form: Form) -> list[Any]:

@@ -12,55 +12,43 @@ from tbdash.web.cards import controls as common_controls
 from tbdash.web.form import Form
 from tbdash.web.plans import best_plan
 from tbdash.web.widgets.components import button, group, headline, hint
-from tbdash.web.widgets.nodes import html
+from tbdash.web.widgets.nodes import Node, html
 
 
 def controls(form: Form) -> list[Any]:
-    settings, model = form.project.control, form.project.epidemic.declaration
-    methods = {name: _(words) for name, words in CONTROL_METHODS.items()}
     region, regions = common_controls.region_of_levers(form)
-    weights = [
-        html.Div(
-            form.text(
-                f"control.weights.{in_region(lever, region)}",
-                form.project.epidemic.label(lever),
-                settings.weights.get(in_region(lever, region)),
-                "optional",
-                placeholder=_("same") if region and lever in settings.weights else _("off"),
-            ),
-            className="lever",
-            title=_(model.levers[lever].meaning),
-            style={"--lever": theme.intervention_colour(form.project.epidemic, lever)},
-        )
-        for lever in model.levers
-    ]
+    weights = [_weight(form, lever, region) for lever in form.project.epidemic.declaration.levers]
+    reading = _(
+        "How much burden (chosen above) a year of full effort is worth. These are assumptions. Leave a box empty to "
+        "leave its lever out."
+    )
     return [
         best_plan.form_of_problem(form, "weights"),
         best_plan.burden(form),
         regions,
-        group(
-            _("Weight of each lever"),
-            hint(
-                _(
-                    "How much burden (chosen above) a year of full effort is worth. These are assumptions. Leave a box "
-                    "empty to leave its lever out."
-                )
-            ),
-            *weights,
-        ),
-        common_controls.years(form, "control.start", settings.start, "control.until", settings.until),
+        group(_("Weight of each lever"), hint(reading), *weights),
+        common_controls.years(form, "control"),
         button("keep-best", _("Make this plan a scenario")),
         common_controls.presets(form, "control"),
-        form.fold(
-            "advanced",
-            _("Advanced"),
-            lambda: [
-                form.text("control.burden_weight", _("Weight of the burden (w)"), settings.burden_weight),
-                form.choice("control.method", _("Method"), settings.method, methods),
-                common_controls.ceilings(form, settings.start, settings.until),
-            ],
-        ),
+        form.fold("advanced", _("Advanced"), lambda: _advanced(form)),
         button("reset:control", _("Reset this tab")),
+    ]
+
+
+def _weight(form: Form, lever: str, region: str) -> Node:
+    epidemic, weights, name = form.project.epidemic, form.project.control.weights, in_region(lever, region)
+    unset = _("same") if region and lever in weights else _("off")
+    box = form.text(f"control.weights.{name}", epidemic.label(lever), weights.get(name), "optional", placeholder=unset)
+    colour = {"--lever": theme.intervention_colour(epidemic, lever)}
+    return html.Div(box, className="lever", title=_(epidemic.declaration.levers[lever].meaning), style=colour)
+
+
+def _advanced(form: Form) -> list[Node]:
+    settings, methods = form.project.control, {name: _(words) for name, words in CONTROL_METHODS.items()}
+    return [
+        form.text("control.burden_weight", _("Weight of the burden (w)"), settings.burden_weight),
+        form.choice("control.method", _("Method"), settings.method, methods),
+        common_controls.ceilings(form, settings.start, settings.until),
     ]
 
 

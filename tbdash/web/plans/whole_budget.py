@@ -32,9 +32,8 @@ def fund(form: Form, choice: str) -> None:
     """Set the whole budget to one of the usual shares, or to what is left without a funder."""
     shares = SHARES | {name: round(1 - share, 4) for name, share in funders_shares(form.project).items()}
     require_known(choice, shares, _("The budget"))
-    form.replace(
-        form.project.edit({"control.funding": shares[choice], "control.total_budget": {}, "control.budget": None})
-    )
+    changes = {"control.funding": shares[choice], "control.total_budget": {}, "control.budget": None}
+    form.replace(form.project.edit(changes))
 
 
 def squeeze(form: Form, _argument: str) -> Any:
@@ -58,28 +57,22 @@ def controls(form: Form) -> list[Any]:
     }
     lost = [button(f"fund:{name}", shock_label(project, name)) for name in funders_shares(project)]
     burdens = {name: sentences.burden_label(model, name) for name in (*BURDENS, settings.minimise)}
-    added = (
-        form.text(
-            "control.budget", _("Added budget a year"), settings.budget, "optional money", project.costs.shown_currency
-        )
-        if settings.budget
-        else None
-    )
+    fields = limits.budget_fields(form, UNDATED, _("Share of today's cost"), _("Or an amount a year"))
+    if added := settings.budget:
+        currency = project.costs.shown_currency
+        fields.append(form.text("control.budget", _("Added budget a year"), added, "optional money", currency))
     return [
         group(
             _("The whole budget"),
             html.Div([button(f"fund:{name}", label) for name, label in usual.items()], className="buttons"),
-            html.Div(
-                [*limits.budget_fields(form, UNDATED, _("Share of today's cost"), _("Or an amount a year")), added],
-                className="budget group",
-            ),
+            html.Div(fields, className="budget group"),
             hint(_("It changes in later years.")) if settings.changes_by_year else None,
             html.A(_("Change it year by year"), href="#fold-budgets"),
         ),
         form.fold("funders", _("Lose a funder"), lambda: [html.Div(lost, className="group")]) if lost else None,
         form.tick("control.standard", _("Keep the standard of care"), settings.standard),
         best_plan.burden(form, burdens),
-        common_controls.years(form, "control.start", settings.start, "control.until", settings.until),
+        common_controls.years(form, "control"),
         button("keep-best", _("Make this plan a scenario"), primary=True),
         html.A(_("Floors and ceilings"), href="#fold-limits"),
         html.A(_("Unit costs"), href="#fold-costs"),
@@ -103,9 +96,8 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         form.remark(_("The share of today's cost is in per cent. For a fifth less, type 80."))
     offer = html.Div(button("squeeze", _("Make a scenario in which care falls in proportion")), className="choices")
     ticks = [_keep(form, name) for name in project.control.keep]  # so that one can be taken back
-    cards = sections.cards(
-        form, planner_of(project).play(project, form), [priorities.chart, priorities.cut_last], controls
-    )
+    outcome = planner_of(project).play(project, form)
+    cards = sections.cards(form, outcome, [priorities.chart, priorities.cut_last], controls)
     answer = [headline(_("There is no plan for this budget.")), why, offer]
     return answer, [html.Div(ticks, className="across ticks") if ticks else None, *cards]
 

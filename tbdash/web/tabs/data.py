@@ -15,7 +15,17 @@ from tbdash.tables.series import Series, period_label, period_name
 from tbdash.text import data as data_text
 from tbdash.web.cards import importing, notes, survey, todays_figures
 from tbdash.web.form import Form
-from tbdash.web.widgets.components import button, card, chart, group, headline, hint, key_figures, table, tool
+from tbdash.web.widgets.components import (
+    button,
+    card,
+    group,
+    headline,
+    hint,
+    key_figures,
+    table,
+    table_card,
+    tool,
+)
 from tbdash.web.widgets.nodes import Node, html
 
 ROWS_A_PAGE, EXAMPLE_YEARS = 36, 5
@@ -23,22 +33,15 @@ ROWS_A_PAGE, EXAMPLE_YEARS = 36, 5
 
 def controls(form: Form) -> list[Any]:
     described = {"aria-label": _("Paste cells here")}
+    reading = _(
+        "Or drop it on this page: Excel or CSV, up to {most} MB. You will see how it was read before anything changes.",
+        most=LARGEST_FILE // 10**6,
+    )
+    paste = html.Textarea(placeholder=_("Or paste cells here, with their headers"), id="paste", rows=3, **described)
+    name = form.text("about.title.en", _("Name"), str(form.study.title), "name") if form.project.study == OWN else None
     return [
-        group(
-            _("Add your own data"),
-            tool("open", _("Choose a file…"), "primary"),
-            hint(
-                _(
-                    "Or drop it on this page: Excel or CSV, up to {most} MB. You will see how it was read before "
-                    "anything changes.",
-                    most=LARGEST_FILE // 10**6,
-                )
-            ),
-            html.Textarea(placeholder=_("Or paste cells here, with their headers"), id="paste", rows=3, **described),
-        ),
-        html.Div(form.text("about.title.en", _("Name"), str(form.study.title), "name"), className="wider")
-        if form.project.study == OWN
-        else None,
+        group(_("Add your own data"), tool("open", _("Choose a file…"), "primary"), hint(reading), paste),
+        html.Div(name, className="wider") if name else None,
         button("template", _("Download a template")),
         button("fit", _("Fit to the data")) if form.project.data.series else None,
         button("reset:data", _("Back to the study's data")) if form.project.study != OWN else None,
@@ -58,11 +61,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         (count(missing, 9), _("missing period") if missing == 1 else _("missing periods")),
         (count(sudden, 9), _("sudden jump") if sudden == 1 else _("sudden jumps")),
     ]
-    answer = [
-        headline(data_text.sentence(data, model.inputs)),
-        key_figures(numbers),
-        notes.caution(form),
-    ]
+    answer = [headline(data_text.sentence(data, model.inputs)), key_figures(numbers), notes.caution(form)]
     names = [name for name in model.series if any(split(each.name)[0] == name for each in data.series)]
     first, further = (names[:2], names[2:]) if model.is_large else (names, [])
     cards = [*(_chart(form, name) for name in first), *todays_figures.cards(form)]
@@ -76,8 +75,8 @@ def _chart(form: Form, output: str) -> Node:
     data, model = form.project.data, form.project.epidemic.declaration
     series = [each for each in data.series if split(each.name)[0] == output]
     reading = _("Bars are 95% intervals.") if any(each.low for each in series) else ""
-    figure, source = figures.series_chart(data, model.series[output], series), data_text.source(form.project, output)
-    return chart(f"data-{output}", quantity_label(model, output), reading, figure, source)
+    figure = figures.series_chart(data, model.series[output], series)
+    return notes.data_chart(form, f"data-{output}", quantity_label(model, output), reading, figure, output)
 
 
 def panels(form: Form) -> list[Any]:
@@ -103,7 +102,7 @@ def _without_data(form: Form) -> tuple[list[Any], list[Any]]:
     reading = _("These numbers are simulated. Quarters or months do as well as years.")
     return [headline(_("This study has no data yet. Add a table of notified cases, and it can be fitted."))], [
         notes.outputs_chart(form, baseline(epidemic, form.project.scenario.by, 4)),
-        card("example", title, reading, table(title, header, rows)),
+        table_card("example", title, reading, header, rows),
     ]
 
 

@@ -11,8 +11,10 @@ from tbdash.analysis.fitting.match import Match, match
 from tbdash.analysis.fitting.observer import observed_series
 from tbdash.analysis.fitting.starts import several_starts
 from tbdash.analysis.fitting.verdict import verdict
-from tbdash.analysis.simulation import Baseline, baseline, r0_if_offered
+from tbdash.analysis.simulation import baseline, r0_if_offered
 from tbdash.figures import fit as figures
+from tbdash.figures.theme import Figure
+from tbdash.figures.trends import trends
 from tbdash.locale import _, count, number, percent
 from tbdash.models.declaration import COMMON_OUTPUTS
 from tbdash.models.names import quantity_label, split
@@ -20,11 +22,12 @@ from tbdash.project.project import Project
 from tbdash.project.settings import FIT_METHODS, Fit
 from tbdash.tables.series import period_label
 from tbdash.text import sentences
+from tbdash.text import verdict as verdict_text
 from tbdash.text.uncertainty import rival_optima, starts
 from tbdash.web.cards import calibration, notes, observer, overview, parameters, uncertainty
 from tbdash.web.cards import controls as common_controls
 from tbdash.web.form import Form
-from tbdash.web.widgets.components import button, chart, headline, hint, key_figures, notice, table
+from tbdash.web.widgets.components import button, headline, hint, key_figures, notice, table
 from tbdash.web.widgets.nodes import Node, html
 
 MOST_FIGURES = 4
@@ -33,41 +36,27 @@ MOST_FIGURES = 4
 def refit(form: Form, _argument: str) -> Any:
     form.replace(form.in_background(calibrate))
     fitted = form.project.fitted
-    return (
-        notice(sentences.match(form.project, match(form.project)))
-        if form.tab == "data" and fitted and fitted.converged
-        else None
-    )
+    is_fitted = form.tab == "data" and fitted and fitted.converged
+    return notice(sentences.match(form.project, match(form.project))) if is_fitted else None
 
 
 def controls(form: Form) -> list[Any]:
     project, settings = form.project, form.project.fit
     reset = button("reset:fit", _("Reset to the study's values"))
+    presets = common_controls.presets(form, "fit")
     if not project.data.series:
-        return [
-            html.A(_("Change the parameters"), href="#fold-parameters"),
-            common_controls.presets(form, "fit"),
-            reset,
-        ]
-    ticked = len(project.epidemic.unknowns(settings.estimate))
+        return [html.A(_("Change the parameters"), href="#fold-parameters"), presets, reset]
+    choose = _("Choose parameters ({ticked} ticked)", ticked=len(project.epidemic.unknowns(settings.estimate)))
+    reading = _(
+        "Estimates the ticked parameters that the data can determine, and holds the others. All tabs then use the "
+        "result."
+    )
     return [
         button("fit", _("Fit again") if project.fitted else _("Fit to the data"), primary=not project.fitted),
-        hint(_("Calibrates again, to the years below. All tabs then use the result."))
-        if project.recipe
-        else hint(
-            _(
-                "Estimates the ticked parameters that the data can determine, and holds the "
-                "others. All tabs then use the result."
-            )
-        ),
+        hint(_("Calibrates again, to the years below. All tabs then use the result.") if project.recipe else reading),
         calibration.years(form) if project.recipe else None,
-        html.A(
-            _("Parameters and priors")
-            if project.has_priors
-            else _("Choose parameters ({ticked} ticked)", ticked=ticked),
-            href="#fold-parameters",
-        ),
-        common_controls.presets(form, "fit"),
+        html.A(_("Parameters and priors") if project.has_priors else choose, href="#fold-parameters"),
+        presets,
         observer.controls(form),
         form.fold("advanced", _("Advanced"), lambda: _advanced(form)),
         reset,
@@ -93,17 +82,9 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     before = match(original) if project.epidemic != original.epidemic and not project.about else None
     end = max(int(max(each.time[-1] for each in project.targets.series) + 0.99), project.epidemic.start + 1)
 
-    errors = [_typical_error(project, name, rms) for name, rms in current.rms_by_output.items()]
-    squares = _("sum of squares")
-    if before:
-        squares = _("sum of squares; {before} with the study's values", before=number(before.sum_of_squares, 4))
     answer = [
         headline(sentences.match(project, current)),
-        key_figures(
-            _calibrated(project, current)
-            if project.recipe
-            else [*errors, (number(current.sum_of_squares, 4), squares), *_r0(form)]
-        ),
+        key_figures(_calibrated(project, current) if project.recipe else _errors(form, current, before)),
         notes.caution(form),
         notes.preset_notes(form, "fit"),
     ]
@@ -121,30 +102,16 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         overview.worst_series(form, current) if strata else None,
         _other_starts(form, fitted) if fitted and is_searched else None,
     ]
+    tracking = partial(observer.cards, form)
     return answer, [
         *(draw() for draw in charts[:2]),
         calibration.verdict_card(form, current, *remarks),
         calibration.backtest_card(form),
         *(overview.folds(form, strata) if strata else []),
-        form.fold(
-            "observer", _("What does the observer find?"), lambda: observer.cards(form), opened=True, when=has_observer
-        ),
-        form.fold(
-            "series",
-            _("Where does the model miss the data?"),
-            lambda: [*(draw() for draw in charts[2:]), _targets(form, current)],
-        ),
-        form.fold(
-            "trends",
-            _("Which trends and seasons lie behind the fit?"),
-            lambda: [*calibration.trend_cards(form), *_season_charts(form)],
-            when=has_trends,
-        ),
-        form.fold(
-            "compartments",
-            _("How many people are in each compartment?"),
-            lambda: [_compartments(form, baseline(project.epidemic, end, 4))],
-        ),
+        form.fold("observer", _("What does the observer find?"), tracking, opened=True, when=has_observer),
+        form.fold("series", _("Where does the model miss the data?"), partial(_misses, form, current, charts[2:])),
+        form.fold("trends", _("Which trends and seasons lie behind the fit?"), partial(_trends, form), when=has_trends),
+        form.fold("compartments", _("How many people are in each compartment?"), lambda: [_compartments(form, end)]),
     ]
 
 
@@ -154,14 +121,21 @@ def _residuals(form: Form, current: Match) -> Node:
         "missing something."
     )
     figure = figures.residuals(form.project.epidemic.declaration, current)
-    return chart("residuals", _("Residuals"), reading, figure, notes.data_source(form))
+    return notes.data_chart(form, "residuals", _("Residuals"), reading, figure)
 
 
 def _typical_error(project: Project, output: str, rms: float) -> tuple[str, str]:
     words = _("typical error in {series}, per region") if project.data.regions else _("typical error in {series}")
-    return percent(rms, 3), words.format(
-        series=sentences.mid_sentence(quantity_label(project.epidemic.declaration, output))
-    )
+    label = sentences.mid_sentence(quantity_label(project.epidemic.declaration, output))
+    return percent(rms, 3), words.format(series=label)
+
+
+def _errors(form: Form, current: Match, before: Match | None) -> list[tuple[str, ...]]:
+    errors = [_typical_error(form.project, name, rms) for name, rms in current.rms_by_output.items()]
+    squares = _("sum of squares")
+    if before:
+        squares = _("sum of squares; {before} with the study's values", before=number(before.sum_of_squares, 4))
+    return [*errors, (number(current.sum_of_squares, 4), squares), *_r0(form)]
 
 
 def _calibrated(project: Project, current: Match) -> list[tuple[str, str]]:
@@ -221,13 +195,12 @@ def _without_data(form: Form) -> tuple[list[Any], list[Any]]:
         notice(notes.no_data()),
         notes.preset_notes(form, "fit"),
     ]
-    return answer, [notes.outputs_chart(form, simulation), _compartments(form, simulation)]
+    return answer, [notes.outputs_chart(form, simulation), _compartments(form, form.project.scenario.by)]
 
 
 def _r0(form: Form) -> list[tuple[str, ...]]:
-    if (r0 := r0_if_offered(form.project.epidemic)) is None:
-        return []
-    return [(number(r0), _("R₀: cases from one case, if nobody else were infected"), uncertainty.r0_range(form))]
+    r0 = r0_if_offered(form.project.epidemic)
+    return [] if r0 is None else [uncertainty.r0_figure(form, r0)]
 
 
 def _other_starts(form: Form, fitted: Fit) -> Node | None:
@@ -239,7 +212,7 @@ def _other_starts(form: Form, fitted: Fit) -> Node | None:
 
 def _series_charts(form: Form, output: str, current: Match, before: Match | None) -> list[Callable[[], Node]]:
     """Return the functions that draw the whole and the regions, for those charts that come into view."""
-    model, source = form.project.epidemic.declaration, notes.data_source(form, output)
+    model = form.project.epidemic.declaration
     label, reading = quantity_label(model, output), _("Points are data; the line is the model.")
     charts: list[Callable[[], Node]] = []
     if (quantity := form.project.data.read_at_start.get(output)) in model.compartments:
@@ -249,57 +222,53 @@ def _series_charts(form: Form, output: str, current: Match, before: Match | None
         reading = _("The model is made to follow these data, so they do not test it.")
     elif any(each.low.size for name, each in current.series.items() if split(name)[0] == output):
         reading = _("Points are estimates, with their 95% intervals; the line is the model.")
+
+    def draw(name: str, title: str, figure: Callable[..., Figure], series: str | list[str]) -> Node:
+        return notes.data_chart(form, name, title, reading, figure(model, series, current, before), output)
+
     if output in current.with_totals:
-        charts.append(
-            lambda: chart(
-                f"series-{output}", label, reading, figures.against_data(model, output, current, before), source
-            )
-        )
+        charts.append(partial(draw, f"series-{output}", label, figures.against_data, output))
     if regional := [name for name in current.series if split(name)[0] == output and split(name)[1]]:
         title = _("{output} by region", output=label)
-        charts.append(
-            lambda: chart(
-                f"regions-{output}", title, reading, figures.by_region(model, regional, current, before), source
-            )
-        )
+        charts.append(partial(draw, f"regions-{output}", title, figures.by_region, regional))
     return charts
 
 
-def _season_charts(form: Form) -> list[Node]:
-    if not (seasons := form.project.epidemic.seasons):
-        return []
-    source = notes.data_source(form)
+def _trends(form: Form) -> list[Node]:
+    project, charts = form.project, []
+    if project.epidemic.drift:
+        figure, reading = trends(project.epidemic, project.scenario.by), verdict_text.baseline(project)
+        charts.append(notes.model_chart(form, "trends", _("The trends behind the fit"), reading, figure))
+    if not (seasons := project.epidemic.seasons):
+        return charts
     swing = _(
         "The yearly pattern alone: up to {swing} above or below the mean. Projections repeat it.",
         swing=percent(seasons.swing),
     )
-    charts = [chart("season", _("The season, apart from the trend"), swing, figures.season(seasons), source)]
+    charts.append(
+        notes.data_chart(form, "season", _("The season, apart from the trend"), swing, figures.season(seasons))
+    )
     if seasons.period > 1:
         reading = _(
             "This curve is typically {error} off the data. It is why the model follows them closely.",
             error=percent(seasons.error),
         )
-        charts.append(chart("fourier", _("The Fourier series"), reading, figures.fourier(seasons), source))
+        charts.append(notes.data_chart(form, "fourier", _("The Fourier series"), reading, figures.fourier(seasons)))
     return charts
 
 
-def _compartments(form: Form, simulation: Baseline) -> Node:
+def _compartments(form: Form, end: int) -> Node:
     views = {"counts": _("Counts"), "shares": _("Shares")}
     as_shares, model = form.viewing("compartments", views) == "shares", form.project.epidemic.declaration
     reading = _("The people in each compartment of the model. Each chart has its own scale.")
     if model.is_large:
         reading += " " + _("All groups and strains are added up.")
-    return notes.model_chart(
-        form,
-        "compartments",
-        _("Compartments"),
-        reading,
-        figures.compartments(model, simulation, as_shares, form.project.epidemic.first_fitted),
-        form.switch("compartments", _("Show as"), views),
-    )
+    epidemic, switch = form.project.epidemic, form.switch("compartments", _("Show as"), views)
+    figure = figures.compartments(model, baseline(epidemic, end, 4), as_shares, epidemic.first_fitted)
+    return notes.model_chart(form, "compartments", _("Compartments"), reading, figure, switch)
 
 
-def _targets(form: Form, current: Match) -> Node:
+def _misses(form: Form, current: Match, charts: list[Callable[[], Node]]) -> list[Node]:
     project, tables = form.project, []
     for name, each in current.series.items():
         label = quantity_label(project.epidemic.declaration, name)
@@ -307,7 +276,6 @@ def _targets(form: Form, current: Match) -> Node:
             [period_label(time, each.per_year), count(observed, 10), count(fitted, 4), percent(error)]
             for time, observed, fitted, error in zip(each.time, each.observed, each.fitted, each.errors, strict=True)
         ]
-        tables.append(
-            html.Div([html.H3(label), table(label, [_("Period"), _("Data"), _("Model"), _("Difference")], rows)])
-        )
-    return form.fold("targets", _("Each value beside the model's"), lambda: tables)
+        header = [_("Period"), _("Data"), _("Model"), _("Difference")]
+        tables.append(html.Div([html.H3(label), table(label, header, rows)]))
+    return [*(draw() for draw in charts), form.fold("targets", _("Each value beside the model's"), lambda: tables)]

@@ -18,7 +18,7 @@ from tbdash.text import formulas
 from tbdash.web.cards import controls as common_controls
 from tbdash.web.cards import notes, overview, uncertainty
 from tbdash.web.form import Form
-from tbdash.web.widgets.components import button, card, headline, hint, key_figures, table
+from tbdash.web.widgets.components import button, card, headline, hint, key_figures, table, table_card
 from tbdash.web.widgets.glossary import glossary
 from tbdash.web.widgets.nodes import Node, html
 
@@ -66,32 +66,25 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     if not (found := form.later(equilibria, form.project.evidence, form.viewing("vary", _varied(form)))):
         return [headline(_("R₀ is {r0}.", r0=number(r0(epidemic))))], [diagram]
 
-    numbers: list[tuple[str, ...]] = [
-        (number(found.r0), _("R₀: cases from one case, if nobody else were infected"), uncertainty.r0_range(form))
-    ]
+    numbers = [uncertainty.r0_figure(form, found.r0)]
     if found.threshold:
         numbers.append((number(found.threshold), _("{symbol} at which R₀ is 1", symbol=symbol(found.vary))))
     for turn in found.folds[:2]:
-        numbers.append(
-            (
-                number(turn.value),
-                _("{symbol} at the fold, where R₀ is {r0}", symbol=symbol(found.vary), r0=number(turn.r0)),
-            )
-        )
+        meaning = _("{symbol} at the fold, where R₀ is {r0}", symbol=symbol(found.vary), r0=number(turn.r0))
+        numbers.append((number(turn.value), meaning))
     answer = [
         headline(equilibrium_text.sentence(model, found)),
         key_figures(numbers),
         notes.caution(form),
         notes.preset_notes(form, "model"),
     ]
-    fates = found.paths and notes.model_chart(
-        form,
-        "fates",
-        _("Two possible futures"),
-        _("The same values, from a start just below and just above the unstable state."),
-        equilibrium_charts.two_fates(found),
-    )
-    return answer, [diagram, _bifurcation(form, found), _equilibria(model, found), fates or None, _regions(found)]
+    fates = None
+    if found.paths:
+        reading = _("The same values, from a start just below and just above the unstable state.")
+        fates = notes.model_chart(
+            form, "fates", _("Two possible futures"), reading, equilibrium_charts.two_fates(found)
+        )
+    return answer, [diagram, _bifurcation(form, found), _equilibria(model, found), fates, _regions(found)]
 
 
 def panels(form: Form) -> list[Any]:
@@ -177,7 +170,7 @@ def _equilibria(model: Model, found: Equilibria) -> Node:
     ]
     rows.append([_("Stable?"), *(_("yes") if each.stable else _("no") for each in found.equilibria)])
     reading = _("The states in which the epidemic can settle, at the values in use. Reaching one can take centuries.")
-    return card("equilibria", _("Equilibria"), reading, table(_("Equilibria"), header, rows))
+    return table_card("equilibria", _("Equilibria"), reading, header, rows)
 
 
 def _regions(found: Equilibria) -> Node | None:
@@ -188,7 +181,7 @@ def _regions(found: Equilibria) -> Node | None:
     reading = _(
         "Each region alone, as if nobody migrated. Migration changes each region's size, and so the overall R₀."
     )
-    return card("r0", _("R₀ by region"), reading, table(_("R₀ by region"), [_("Region"), "R₀"], rows))
+    return table_card("r0", _("R₀ by region"), reading, [_("Region"), "R₀"], rows)
 
 
 def _migration(form: Form, regions: Regions) -> Node:
@@ -214,4 +207,4 @@ def _values(form: Form) -> Node:
     for name, value in epidemic.estimable.items():
         rows.append([value_label(model, name), origins[name], _(declared(model, name).unit), number(value, 4)])
     header = [_("Parameter"), _("Source"), _("Unit"), _("In use")]
-    return card("assumed", _("Parameters"), "", table(_("Parameters"), header, rows, words=2))
+    return table_card("assumed", _("Parameters"), "", header, rows, words=2)

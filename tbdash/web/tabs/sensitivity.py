@@ -10,11 +10,20 @@ from tbdash.locale import _, number
 from tbdash.models.declaration import Model
 from tbdash.models.names import TREND, group_of, quantity_label, region_label, value_label
 from tbdash.project.independent_regions import independent_regions
+from tbdash.project.project import Project
 from tbdash.text import sentences
 from tbdash.web.cards import controls as common_controls
 from tbdash.web.cards import notes, uncertainty
 from tbdash.web.form import Form
-from tbdash.web.widgets.components import button, card, chart, group, headline, hint, key_figures, notice, table
+from tbdash.web.widgets.components import (
+    button,
+    group,
+    headline,
+    hint,
+    key_figures,
+    notice,
+    table_card,
+)
 from tbdash.web.widgets.nodes import Node, html
 
 CLOSEST_PAIRS = 6
@@ -40,40 +49,17 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     project = regional[form.viewing("alone", {name: name for name in regional})] if regional else form.project
     whole = sensitivity(project)
     result = whole.without(TREND)
-    model, source = project.epidemic.declaration, notes.model_source(form)
-    found, tried = len(result.identifiable), len(result.subcondition)
+    model = project.epidemic.declaration
     answer = [
         headline(sentences.sensitivity(project, whole)),
-        key_figures(
-            [
-                (
-                    str(found),
-                    _("parameters that the data can support") if project.has_priors else _("that the data determine"),
-                ),
-                (
-                    str(tried - found),
-                    _("left to assumptions (priors)")
-                    if project.has_priors
-                    else _("to assume, or to measure in another way"),
-                ),
-                (
-                    number(max(result.subcondition[name] for name in result.identifiable)) if found else "–",
-                    _(
-                        "largest subcondition under the limit of {limit}",
-                        limit=number(1 / project.fit.precision),
-                    ),
-                ),
-            ]
-        ),
+        key_figures(_counts(project, result)),
         None if project.data.series else notice(notes.no_data()),
         notes.caution(form),
     ]
     options = {name: quantity_label(model, name) for name in result.over_time}
     knots = " " + _("The trends' values for single years are not shown.") if project.epidemic.drift else ""
-    norms, subconditions = (
-        figures.column_norms(model, result),
-        figures.subconditions(model, result, project.fit.precision),
-    )
+    norms = figures.column_norms(model, result)
+    subconditions = figures.subconditions(model, result, project.fit.precision)
     moves = _("A longer bar moves the fit more. But two parameters can have the same effect.")
     apart = _("The longer its bar, the harder a parameter is to tell from those above.")
 
@@ -81,33 +67,31 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         reading = _("The % change in the model's value when the parameter rises by 1%.")
         figure = figures.over_time(model, result, result.over_time[form.viewing("series", options)])
         switch = form.switch("series", _("Series"), options)
-        return [chart("over-time", _("Sensitivities over time"), reading, figure, source, switch)]
+        return [notes.model_chart(form, "over-time", _("Sensitivities over time"), reading, figure, switch)]
 
     has_data, has_pairs = project.targets.series, len(result.subcondition) > 1
+    drivers, likeness = partial(uncertainty.driver_cards, form), partial(_trade_offs, form, model, result)
+    profiles = partial(uncertainty.profile_cards, form, project, result.identifiable)
+    depends = _("What does a result depend on, and what should be measured next?")
     return answer, [
-        chart("norms", _("Which move the fit most?"), moves, norms, source),
-        chart("subconditions", _("Which can be told apart?"), apart, subconditions, source),
+        notes.model_chart(form, "norms", _("Which move the fit most?"), moves, norms),
+        notes.model_chart(form, "subconditions", _("Which can be told apart?"), apart, subconditions),
         html.Div(hint(_("The data can determine the parameters that are in colour.") + knots), className="across"),
-        form.fold(
-            "drivers",
-            _("What does a result depend on, and what should be measured next?"),
-            lambda: uncertainty.driver_cards(form),
-            when=has_data,
-        ),
-        form.fold(
-            "profiles",
-            _("Which parameters pass a stricter test?"),
-            lambda: uncertainty.profile_cards(form, project, result.identifiable),
-            when=has_data,
-        ),
-        form.fold(
-            "likeness",
-            _("Which parameters can make up for each other?"),
-            lambda: _trade_offs(model, result, source),
-            when=has_pairs,
-        ),
+        form.fold("drivers", depends, drivers, when=has_data),
+        form.fold("profiles", _("Which parameters pass a stricter test?"), profiles, when=has_data),
+        form.fold("likeness", _("Which parameters can make up for each other?"), likeness, when=has_pairs),
         form.fold("over-time", _("In which years does each parameter matter?"), over_time),
     ]
+
+
+def _counts(project: Project, result: Sensitivity) -> list[tuple[str, str]]:
+    found = [result.subcondition[name] for name in result.identifiable]
+    meanings = _("that the data determine"), _("to assume, or to measure in another way")
+    if project.has_priors:
+        meanings = _("parameters that the data can support"), _("left to assumptions (priors)")
+    largest = _("largest subcondition under the limit of {limit}", limit=number(1 / project.fit.precision))
+    values = str(len(found)), str(len(result.subcondition) - len(found)), number(max(found)) if found else "–"
+    return list(zip(values, [*meanings, largest], strict=True))
 
 
 def panels(form: Form) -> list[Any]:
@@ -136,7 +120,7 @@ def panels(form: Form) -> list[Any]:
     ]
 
 
-def _trade_offs(model: Model, result: Sensitivity, source: str) -> list[Node]:
+def _trade_offs(form: Form, model: Model, result: Sensitivity) -> list[Node]:
     pairs = sorted(combinations(result.subcondition, 2), key=lambda pair: -abs(result.likeness[pair[0]][pair[1]]))
     rows = [
         [value_label(model, a), value_label(model, b), number(abs(result.likeness[a][b]), 4)]
@@ -144,10 +128,8 @@ def _trade_offs(model: Model, result: Sensitivity, source: str) -> list[Node]:
     ]
     title = _("Which parameters have similar effects?")
     reading = _("When similarity is near 1, a change in one parameter can hide a change in the other.")
-    closest = table(
-        _("The most similar pairs"), [_("Parameter"), _("Has an effect similar to"), _("Similarity")], rows, words=2
-    )
+    header = [_("Parameter"), _("Has an effect similar to"), _("Similarity")]
     return [
-        chart("likeness", title, reading, figures.likeness(model, result), source),
-        card("pairs", _("The most similar pairs"), "", closest),
+        notes.model_chart(form, "likeness", title, reading, figures.likeness(model, result)),
+        table_card("pairs", _("The most similar pairs"), "", header, rows, words=2),
     ]

@@ -90,6 +90,10 @@ def table(name: str, header: Sequence[str], rows: Iterable[Sequence[Any]], words
     return html.Div(whole, className=style, role="group", tabIndex=0, **described)
 
 
+def table_card(name: str, title: str, reading: str, header: Sequence[str], rows: Any, words: int = 1) -> Node:
+    return card(name, title, reading, table(title, header, rows, words))
+
+
 def _letters(title: str, cells: Sequence[Any]) -> int:
     """Estimate the width that a column needs. A long text may take several lines, but of several words each."""
     texts = [min(len(cell), SHORTEST_LINE) if isinstance(cell, str) else FIELD_LETTERS for cell in cells]
