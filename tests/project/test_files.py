@@ -8,6 +8,7 @@ import pytest
 
 import tbdash
 from tbdash.project import files
+from tbdash.project.curves import DERIVED
 
 SAVED = Path(__file__).with_name("saved")
 FIXTURES = sorted(SAVED.glob("*.tbdash.json"))
@@ -19,7 +20,7 @@ def holds(whole, part):
         return all(key in whole and holds(whole[key], value) for key, value in part.items())
     if isinstance(part, list):
         return len(whole) == len(part) and all(map(holds, whole, part))
-    return whole == part
+    return part in (whole, DERIVED)
 
 
 def test_every_version_of_the_format_has_a_saved_file():
