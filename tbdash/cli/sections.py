@@ -35,6 +35,7 @@ def print_outcome(outcome: Outcome, hint: str = "") -> None:
     print(joined(answer.headline, answer.summary))
     for value, meaning, ends in (each.texts for each in answer.figures):
         print(f"  {value} {meaning}" + f"; {ends}" * bool(ends))
+    print()
     warning = joined(answer.warning, answer.cautions, answer.unconfirmed, cautions(outcome.project))
     closing = answer.aside, joined(answer.on_the_figures, *outcome.run.remarks), warning, hint
     print_blocks([*blocks, *map(Paragraph, closing)])
@@ -46,6 +47,6 @@ def print_blocks(blocks: Iterable[Block]) -> None:
         if isinstance(block, Paragraph):
             print(block.text)
         elif isinstance(block, Table):
-            print(f"\n{block.title or block.sheet}", *filter(None, [block.reading]), sep="\n")
+            print(*filter(None, [block.title or block.sheet, block.reading]), sep="\n")
             for part in block.where(lambda _column, cells: PENDING not in cells).within(LETTERS_ACROSS):
                 print_table(part.header, part.texts, [not column.is_number for column in part.columns])

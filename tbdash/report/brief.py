@@ -8,6 +8,7 @@ from tbdash.analysis.plans.outcome import Outcome
 from tbdash.locale import _, language
 from tbdash.project.project import Project
 from tbdash.project.studies import study_of
+from tbdash.report.charts import has_panels
 from tbdash.report.paper import colophon
 from tbdash.runtime import progress
 from tbdash.sections.blocks import Answer, Block, Chart, Heading, KeyFigures, Paragraph, joined, note, texts_of
@@ -112,7 +113,9 @@ def _unbroken(words: str) -> str:
 
 
 def _fitted(block: Block) -> list[Block]:
-    """Divide a table that is wider than the page, and say below it how to read it."""
+    """Divide a table that is wider than the page, and say below it how to read it. A chart of panels has no room."""
+    if isinstance(block, Chart) and has_panels(block.figure):
+        return [note(block.reading)]
     if not isinstance(block, Table):
         return [block]
     return [*block.without_minor.within(LETTERS_ACROSS), *said(note(block.reading))]

@@ -30,9 +30,13 @@ DASHES = {"solid": "-", "dash": "--", "dot": ":", "dashdot": "-.", "longdash": "
 _drawing = threading.Lock()  # Matplotlib's figures share their caches of fonts and text
 
 
+def has_panels(figure: Figure) -> bool:
+    return "xaxis2" in figure["layout"] or "yaxis2" in figure["layout"]
+
+
 def draw(figure: Figure, kind: Literal["svg", "png"], height: float = Chart.height) -> bytes:
     layout, file = figure["layout"], io.BytesIO()
-    if "xaxis2" in layout or "yaxis2" in layout:
+    if has_panels(figure):
         raise ValueError("Only figures of one panel can be drawn.")
     with _drawing:
         canvas = drawing.Figure((WIDTH, height))

@@ -47,8 +47,8 @@ def reach(outcome: Outcome) -> Blocks:
         columns += [Column(_("Coverage today"), SHARE), Column(_("Coverage in {year}", year=outcome.years[-1]), SHARE)]
         columns.append(Column(_("Cost a year at today's coverage"), money))
     columns.append(Column(_("Cost a year in this plan"), money))
-    title, reading = _("Whom does it reach, and at what cost?"), _("In an average year of the plan.")
-    yield Table("reach", title, columns, rows, reading, _("In an average year"))
+    title = _("Whom does it reach in an average year, and at what cost?")
+    yield Table("reach", title, columns, rows, sheet=_("In an average year"))
 
 
 def overview(outcome: Outcome, most_rows: int) -> Table:

@@ -14,7 +14,7 @@ def test_an_option_is_beaten_only_on_both_cost_and_effect():
     table = {"cheap": (100, 10, 1), "strong": (300, 50, 2), "poor": (400, 40, 9), "twin": (100, 10, 1)}
     table |= {"dearer": (350, 50, 2), "saving": (-50, 5, 0)}
     found = {
-        key: Option({"deaths": deaths, "cases": cases}, cost, (cost, cost), {}, (0, 0))
+        key: Option({"deaths": deaths, "cases": cases}, cost, {}, (0, 0))
         for key, (cost, deaths, cases) in table.items()
     }
     losers = beaten(found, "deaths")

@@ -1,4 +1,6 @@
-"""Every study can be reached, and answers on every tab."""
+"""Every study can be reached. tests/web/test_page.py draws every tab of each, in both languages."""
+
+from itertools import cycle
 
 from playwright.sync_api import expect
 
@@ -8,26 +10,18 @@ from tbdash.web.tabs import TABS
 PACE = "scenario.half_time.theta"
 
 
-def test_every_tab_of_every_study_answers(layout):
-    dashboard, page, tabs, seen = layout, layout.page, list(TABS), []
-    for name in study_names():
-        if seen:
-            dashboard.pick(name)
-        else:
-            dashboard.open(name, tabs[0])
-        for tab in tabs:
-            if tab != tabs[0]:
-                dashboard.go_to(tab)
-            expect(page.locator(".picker:not(.reports) summary")).to_have_text(study(name).title.en)
-            expect(page.locator("nav.tabs a.current")).to_have_text(TABS[tab].title)
-            assert dashboard.errors == [], (name, tab)
-            assert dashboard.headline, (name, tab)
-            nothing_to_draw = tab == "data" and not study(name).project.data.series and not study(name).synthetic
-            nothing_to_draw |= tab == "control" and not study(name).project.epidemic.declaration.levers
-            assert page.locator(".card .main-svg").count() or nothing_to_draw, (name, tab)
-            assert tab == tabs[0] or dashboard.headline != seen[-1], f"{name}, {tab} still shows the tab before"
-            seen.append(dashboard.headline)
-        tabs.reverse()  # the picker stays on the tab
+def test_every_study_and_every_tab_can_be_reached(layout):
+    page, first = layout.page, next(iter(TABS))
+    layout.open(study_names()[-1], first)
+    for name, tab in zip(study_names(), cycle([*list(TABS)[1:], first]), strict=False):
+        layout.pick(name)
+        before = layout.headline
+        layout.go_to(tab)
+        expect(page.locator(".picker:not(.reports) summary")).to_have_text(study(name).title.en)
+        expect(page.locator("nav.tabs a.current")).to_have_text(TABS[tab].title)
+        assert layout.errors == [], (name, tab)
+        assert layout.headline not in ("", before), (name, tab)
+        assert page.locator(".card .main-svg").count(), (name, tab)
 
 
 def test_the_picker_groups_the_studies_and_each_keeps_its_work(dashboard):

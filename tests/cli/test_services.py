@@ -75,7 +75,7 @@ def test_todays_programme_has_its_sources_and_its_spending_adds_up(run, run_json
     spent = found["spending"]
     own_part = spent["services"] - spent["paid_by_health_system"] + spent["overheads"] - spent["paid_by_others"]
     assert (spent["reported"], spent["modelled"]) == (8_849_148, pytest.approx(own_part))
-    assert run(f"today {STUDY}").stdout.startswith("Check these assumed figures first")
+    assert run(f"today {STUDY}").stdout.startswith("Today's programme\nCheck these assumed figures first")
 
 
 def test_a_cut_keeps_the_standard_of_care_unless_it_is_lifted(run_json):

@@ -152,7 +152,7 @@ def test_a_scenarios_targets_cost_and_gap_add_up(programme):
     assert rows["Funding gap"] == pytest.approx([*(cost - rows["Money available"])[:2], 0])
     page = words_of(first_page(brief(project)))
     assert money.money(project, rows["Funding gap"].sum() / RATE) in page
-    assert money.illustration(project) in page
+    assert money.unconfirmed(project) in page
     average = money.money(project, rows["Money available"].mean() / RATE)
     assert f"the budget that was given ({average} a year on average)" in page
     assert {row[-1] for row in book["90% ranges"].values} == {"Plan", "This plan"}
@@ -164,8 +164,8 @@ def test_a_scenarios_targets_cost_and_gap_add_up(programme):
     assert book["Coverage"]["C2"].number_format == '0.00"%"'
     shown = [map(str, header), *([line[0], *(f"{each:.2f}%" for each in line[1:])] for line in lines)]
     pasted = pasted_coverage(project, "\n".join(map("\t".join, shown)), "care", YEARS[0])
-    table = [[pasted[name, year] for name in plan.coverage] for year in YEARS]
-    assert table == pytest.approx(plan.table, abs=1e-4)
+    for name, levels in plan.coverage.items():
+        assert [pasted.get((name, year), plan.today[name]) for year in YEARS] == pytest.approx(levels, abs=1e-4)
 
 
 def test_a_budget_that_cannot_pay_for_care_gives_the_shortfall_and_no_plan(programme):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tbdash import match, scenario
-from tbdash.locale import speaking
+from tbdash.locale import _, speaking
 from tbdash.runtime import settings
 from tests.report.pages import averted_in, book_of, records
 
@@ -22,7 +22,7 @@ def test_every_study_gives_its_values(any_lever_study):
 @pytest.mark.parametrize("language", ["en", "fr"])
 def test_the_data_sheet_is_the_tidy_table(plan, language):
     with (settings.shipped("data") / "cameroon-2000-2024.csv").open() as file, speaking(language):
-        written = [["" if cell is None else str(cell) for cell in row] for row in book_of(plan).worksheets[1].values]
+        written = [["" if cell is None else str(cell) for cell in row] for row in book_of(plan)[_("Data")].values]
         assert written == list(csv.reader(file))
 
 

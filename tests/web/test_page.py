@@ -92,7 +92,7 @@ def test_a_fit_draws_and_a_reset_undoes_it():
     visit = Visit(STUDY, "fit").send(press="fit")
     assert visit.memory["project"]["fitted"]["converged"]
     assert_well_drawn(visit)
-    assert visit.send(press="reset:fit").memory["project"] == open_study(STUDY).model_dump(mode="json")
+    assert visit.send(press="reset:fit").memory["project"] == open_study(STUDY).as_stored()
 
 
 @pytest.mark.parametrize(

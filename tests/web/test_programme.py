@@ -84,7 +84,7 @@ def test_a_countrys_link_opens_without_downloaded_data(tmp_path, monkeypatch):
     project = study("programme:KEN").project
     monkeypatch.setenv("TBDASH_DATA_DIR", str(tmp_path / "empty"))
     visit = Visit(STUDY, "data", unfolded=False, link=to_link(project))
-    assert visit.memory["project"] == project.model_dump(mode="json")
+    assert visit.memory["project"] == project.as_stored()
     assert not visit.texts("error")
     assert "World Bank" in visit.memory["project"]["about"]["source"]["en"]
 

@@ -67,11 +67,11 @@ def test_a_cut_names_what_goes_and_the_price_of_keeping_it(link):
     free = budget_plan(project_of(visit))
     lives = re.fullmatch(r".* cut by 20% .* costs (\d+) lives .* wins back (\d+) of them\.", visit.texts("headline")[0])
     assert int(lives[1]) - int(lives[2]) == pytest.approx(-free.averted["deaths"], abs=1)
-    cuts = visit.texts("cuts")[0]
+    cuts = visit.card("cuts")
     kept = budget_plan(project_of(visit.send({"tick:control.keep.tpt_hiv": ["on"]})))
     price = f"{count(free.averted['deaths'] - kept.averted['deaths'])} more deaths"
     assert price in cuts
-    assert price in visit.texts("cuts")[0]
+    assert price in visit.card("cuts")
     assert kept.coverage["tpt_hiv"].min() >= kept.today["tpt_hiv"]
     assert scenario(project_of(visit.send(press="keep-best"))).averted == pytest.approx(kept.averted)
 

@@ -1,5 +1,7 @@
 """Sentences and tables say whose figures they give, and agree with what stands beside them."""
 
+import re
+
 import pytest
 
 import tbdash
@@ -29,8 +31,8 @@ def test_the_end_tb_sentence_tells_the_plan_from_the_baseline(project):
         for each in (project, project.edit({"scenario.half_time.theta": 1}))
     )
     baseline = idle.split("change by ")[1]
-    assert "% with no added effort." in baseline
-    assert planned.endswith(f"% with this plan, and {baseline}")
+    assert "%) with no added effort." in baseline
+    assert planned.endswith("%) with this plan, and " + re.sub(r" \(.*\)", "", baseline))
 
 
 def test_the_sensitivity_headline_counts_the_bars():

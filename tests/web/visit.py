@@ -51,6 +51,10 @@ class Visit:
         """Of the components that have this class."""
         return [_text(each) for each in self.components() if style in getattr(each, "className", "").split()]
 
+    def card(self, name):
+        """Its text."""
+        return next(_text(each) for each in self.components() if getattr(each, "id", "") == f"card-{name}")
+
     def figures(self):
         return [each.figure for each in self.components() if hasattr(each, "figure")]
 

@@ -12,7 +12,7 @@ from tbdash.locale import _, listing
 from tbdash.project.project import Project
 from tbdash.sections import interventions
 from tbdash.sections.assumption import main_assumption
-from tbdash.sections.blocks import Answer, Blocks, KeyFigure, KeyFigures, Paragraph, joined
+from tbdash.sections.blocks import Answer, Blocks, KeyFigure, KeyFigures, Paragraph, joined, note
 from tbdash.sections.key_figures import in_money
 from tbdash.sections.levers import ramps
 from tbdash.sections.tables import PENDING, SHARE, Cell, Column, Table
@@ -29,8 +29,7 @@ def answer(outcome: BudgetOutcome) -> Answer:
         own.append(KeyFigure(each, in_money(project, 2), _("net cost per death averted"), likely, ends, minor=True))
     question = _("What is the best use of an added budget, to reduce {burden}?", burden=sentences.burden(project))
     found = ramps.with_levers(outcome, question, headline(outcome), *own)
-    varies = _what_varies(ranges.with_fits) if ranges else ""
-    return replace(found, warning=_restrictions(outcome), on_the_figures=varies)
+    return replace(found, warning=_restrictions(outcome))
 
 
 def headline(outcome: BudgetOutcome) -> str:
@@ -95,7 +94,8 @@ def against_simple_plans(outcome: BudgetOutcome) -> Blocks:
         Column(_("Extra gain from this plan, later years included"), replace(SHARE, write=uncertainty.signed)),
         Column(_("Chance that this plan does at least as well"), SHARE),
     ]
-    yield Table("robustness", _("How robust is it?"), columns, rows, _what_varies(ranges.with_fits) if ranges else "")
+    yield Table("robustness", _("How robust is it?"), columns, rows)
+    yield note(_what_varies(ranges.with_fits) if ranges else "", topic=_("Method"))
 
 
 def switching_cost(outcome: Outcome) -> Switch | None:

@@ -41,7 +41,7 @@ def account(costs):
     rates = dict(zip(names, sum(epidemic.equations.parts(2020, p[: len(names)], p, 0, v)).full(), strict=True))
     prices = {unit: costs.of(MODEL, unit) for unit in MODEL.units} | {"management": GIVEN["management"]}
     coverage = {name: np.array([(REFERENCE["inputs"] | NEW_INPUTS)[name]]) for name in epidemic.bought}
-    return Account(epidemic.services, prices, rates | coverage)
+    return Account(epidemic.bought, prices, rates | coverage)
 
 
 @pytest.fixture(scope="module")
@@ -55,7 +55,7 @@ def rewritten():
 @pytest.fixture
 def certain(cameroon, monkeypatch):
     """Without data the fit does not vary."""
-    monkeypatch.setattr("tbdash.analysis.levers.robustness.effects", lambda *_: {})
+    monkeypatch.setattr("tbdash.analysis.uncertainty.draws.effects", lambda *_: {})
     return cameroon.edit(
         {"data.series": (), "uncertainty.draws": 20, "costs.cost_range": dict.fromkeys(MODEL.units, 1)}
     )
