@@ -7,16 +7,17 @@ from typing import Any
 import numpy as np
 
 from tbdash.locale import _
+from tbdash.models.catalogue.programme.services import SERVICES
 from tbdash.models.forcing.trends import RECENT_YEARS, Curve
 from tbdash.numerics.arrays import Array
 from tbdash.project.aims import Aim, change, exceeds_its_part, held_series, last_year_of, share_of_highest
+from tbdash.project.costs import SPENDING
 from tbdash.project.data import Data
-from tbdash.project.recipes import todays_figures
 from tbdash.project.recipes.recipe import DETECTED, Recipe, cases_of, fitted_span, population_of, require_in_people
 from tbdash.runtime.errors import InputError
 from tbdash.tables.series import Series
 from tbdash.tables.who import Country
-from tbdash.tables.who_further import RISK_WITH_HIV, USUAL_ART
+from tbdash.tables.who_further import MOST, RISK_WITH_HIV, USUAL_ART, USUAL_CONTACTS, USUAL_HOUSEHOLD, USUAL_UNDER_5
 
 ASSUMED_ART = Curve(time=tuple(year + 0.5 for year in USUAL_ART), value=tuple(USUAL_ART.values()))
 ASSUMED_UNDER_15 = Curve(time=(0,), value=(0.3,))
@@ -29,6 +30,25 @@ SETTLING_YEARS = (0, 0.5, 1, 1.5, 2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 30)
 ON_ART_DEVIATION, RESISTANCE_DEVIATION = 0.1, 0.1
 MOST_OVER_HIGHEST = 1.25  # overdiagnosis and people treated again can explain this much
 USUALLY_LINKED, MOST_TESTED = 0.85, 0.95
+
+# Today's figures, where neither the user nor the place's report gives them.
+CONSTANTS = {
+    "confirmed": 0.55,
+    "household": USUAL_HOUSEHOLD,
+    "under5": USUAL_UNDER_5,
+    "died1": 0.05,
+    "lost1": 0.08,
+    "died2": 0.12,
+    "lost2": 0.18,
+}
+ASSUMED = (
+    CONSTANTS
+    | {name: 0.0 for name, each in SERVICES.items() if not (each.essential or each.hypothetical)}
+    | {"tests": 0.3, "support": 0.25, "contacts": USUAL_CONTACTS, "tpt_under5": 0.3}
+)
+CONTACTS_TREATED = 0.05  # the share of all household contacts
+COUNTS = ("visited", "courses_contacts", "courses_under5", "courses_hiv", "on_art")
+DIGITS = 4
 
 
 class Programme(Recipe):
@@ -44,16 +64,49 @@ class Programme(Recipe):
         return {"series": (*series, *country.further), "figures": country.figures, "figure_years": country.figure_years}
 
     def figures(self, data: Data) -> dict[str, float]:
-        return todays_figures.in_use(data)
+        reported = data.figures if "tpt_under5" in data.figures else data.figures | _divided_by_age(data)
+        given = reported | data.matched | data.own_figures
+        return {name: given.get(name, value) for name, value in ASSUMED.items()}
 
     def reported(self, data: Data) -> set[str]:
-        return todays_figures.reported(data)
+        """The older contacts' coverage is assumed if the courses had to be divided by age. An older project's is not."""
+        is_divided = data.held and "tpt_under5" not in data.figures
+        return data.figures.keys() - ({"tpt_contacts"} if is_divided else set())
 
     def lent_figures(self, data: Data) -> dict[str, float]:
-        return todays_figures.for_a_part(data)
+        """Coverage and prices hold for a province too, but the country's counts and spending do not."""
+        matched = {name: each for name, each in data.matched.items() if data.held and name in self.reported(data)}
+        given = data.figures | matched
+        return {name: each for name, each in given.items() if name not in COUNTS and not name.startswith(SPENDING)}
 
     def matched(self, data: Data, modelled: Callable[[str, int], float]) -> dict[str, float]:
-        return todays_figures.matching_counts(data, modelled)
+        """Return the coverage at which the model gives each reported count in its year, as far as the ceilings allow.
+
+        `modelled` gives an output's total in a year. The user's own figures stay.
+        """
+        now, counts, found = self.figures(data), data.figures, {}
+
+        def share(count: str, base: str) -> float:
+            return counts[count] / max(modelled(base, data.figure_years[count]), 1e-9)
+
+        def settle(name: str, coverage: float) -> None:
+            found[name] = float(f"{min(max(coverage, 0), MOST[name]):.{DIGITS}g}")
+            now[name] = data.own_figures.get(name, found[name])
+
+        dated = counts.keys() & data.figure_years.keys()
+        if "courses_hiv" in dated:
+            settle("tpt_hiv", share("courses_hiv", "on_art"))
+        contacts, young = share("visited", "all_contacts") if "visited" in dated else now["contacts"], now["under5"]
+        if "courses_under5" in dated:
+            settle("tpt_under5", share("courses_under5", "all_contacts") / max(young, 1e-9))
+        if "courses_contacts" in dated:
+            # Courses that the ceiling denies the young count as older contacts', so that the total holds.
+            older = max(share("courses_contacts", "all_contacts") - now["tpt_under5"] * young, 0) / max(1 - young, 1e-9)
+            settle("contacts", max(contacts, older / MOST["tpt_contacts"]))
+            settle("tpt_contacts", older / max(now["contacts"], 1e-9))
+        elif "visited" in dated:
+            settle("contacts", contacts)
+        return found
 
     def suggested(self, data: Data, region: str, values: dict[str, float]) -> dict[str, float]:
         if region:
@@ -62,7 +115,7 @@ class Programme(Recipe):
 
     def measured(self, data: Data, end: int) -> dict[str, float]:
         figures = self.figures(data)
-        constants = {name: figures[name] for name in todays_figures.CONSTANTS}
+        constants = {name: figures[name] for name in CONSTANTS}
         today = {f"{name}0": figures[name] for name in ("tests", "support", "short_rr")}
         first = float(_incidence(data)[1][0]) if data.series else 0
         return constants | today | {"first_incidence": first, "rr_tested": _resistant_tested(data, figures["tests"])}
@@ -129,6 +182,18 @@ class Programme(Recipe):
             curves[name] = _curve(time, np.exp(logs))
             curves[f"{name}_growth"] = _curve(time + 0.5, np.append(np.diff(logs), 0))
         return curves
+
+
+def _divided_by_age(data: Data) -> dict[str, float]:
+    """Without a figure for the young, `tpt_contacts` is of all ages. The young are assumed to come first."""
+    given = ASSUMED | data.figures | data.own_figures
+    contacts, young = given["contacts"], given["under5"]
+    treated = CONTACTS_TREATED
+    if "tpt_contacts" in data.figures:
+        treated = data.figures["tpt_contacts"] * data.figures.get("contacts", USUAL_CONTACTS)
+    under5 = min(ASSUMED["tpt_under5"], treated / max(young, 1e-9))
+    older = max(treated - under5 * young, 0) / max((1 - young) * contacts, 1e-9)
+    return {"tpt_under5": under5, "tpt_contacts": min(older, MOST["tpt_contacts"])}
 
 
 def _curve(time: Array, values: Array) -> Curve:
