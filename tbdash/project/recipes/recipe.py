@@ -13,7 +13,7 @@ from tbdash.models.declaration import COMMON_OUTPUTS
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.forcing.seasons import Seasons
 from tbdash.models.forcing.trends import Curve, Population
-from tbdash.models.names import INITIAL, TREND, group_of, in_region, region_label, split
+from tbdash.models.names import INITIAL, TREND, group_of, in_region, split, with_region
 from tbdash.project.aims import Aim
 from tbdash.project.data import Data
 from tbdash.runtime.errors import InputError
@@ -167,18 +167,18 @@ def border_year(data: Data, end: int) -> int:
 
 
 def cases_of(data: Data, region: str) -> Series:
-    if (cases := data.find(name := in_region("notifications", region))) is None:
-        raise InputError(
-            _("{series}: no values. A study needs notified cases and a population.", series=series_label(name))
-        )
-    return cases
+    return _required(data, in_region("notifications", region))
+
+
+def _required(data: Data, name: str) -> Series:
+    if (series := data.find(name)) is None:
+        message = _("{series}: no values. A study needs notified cases and a population.")
+        raise InputError(message.format(series=series_label(name)))
+    return series
 
 
 def population_of(data: Data, region: str) -> Population:
-    if (series := data.find(name := in_region("population", region))) is None:
-        raise InputError(
-            _("{series}: no values. A study needs notified cases and a population.", series=series_label(name))
-        )
+    series = _required(data, in_region("population", region))
     series = series.within(_last_border_change(series, fitted_span(data)[1]), np.inf) or series
     years, middles, people = np.floor(series.time), np.array(series.middles), np.array(series.value)
     firsts = np.flatnonzero(np.diff(years, prepend=0))
@@ -217,4 +217,4 @@ def yearly_seasons(data: Data, first: int, parameters: tuple[str, ...], harmonic
 
 def series_label(name: str) -> str:
     output, region = split(name)
-    return " · ".join(filter(None, [_(COMMON_OUTPUTS[output].label), region_label(region)]))
+    return with_region(_(COMMON_OUTPUTS[output].label), region)
