@@ -8,8 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from tbdash.locale import _, number
-from tbdash.models.declaration import Model
-from tbdash.models.names import in_region, quantity_label, split
+from tbdash.models.names import split
 from tbdash.numerics.arrays import Array
 from tbdash.runtime.errors import InputError
 from tbdash.runtime.values import Value, require_known
@@ -113,19 +112,6 @@ class Data(Value):
             if not key.isdecimal():
                 message = _("The data have no value “{key}”. Give a year, or one value in the form “{example}”.")
                 raise InputError(message.format(key=key[:60], example=known[0] if known else "notifications 2020"))
-
-    def require_parts_within(self, model: Model) -> None:
-        """A series such as `incidence_hiv` is a part of the one that its name begins with."""
-        for part in self.series:
-            output, region = split(part.name)
-            whole = self.find(in_region(output.partition("_")[0], region)) if "_" in output else None
-            if not whole or whole.per_year != part.per_year:
-                continue
-            for time, value in zip(part.time, part.value, strict=True):
-                if (row := whole.row_of(time)) is not None and value > whole.value[row]:
-                    message = _("“{part}” cannot be more than “{whole}”, as it is in {period}. Correct one of them.")
-                    labels = {"part": quantity_label(model, part.name), "whole": quantity_label(model, whole.name)}
-                    raise InputError(message.format(period=period_name(time, part.per_year), **labels))
 
     def with_datum(self, key: str, value: float | None) -> Self:
         """The key is a series and a period: `notifications 2020`. None removes the value."""

@@ -53,7 +53,6 @@ def with_tables(project: Project, tables: Tables, adding: bool = False) -> Proje
         series[name], sources[name] = whole, "; ".join(dict.fromkeys([*earlier, file]))
     edited = [key for key in project.data.edited if adding or key.rpartition(" ")[0] not in new]
     changed = project.edit({"data.series": tuple(series.values()), "data.sources": sources, "data.edited": edited})
-    changed.data.require_parts_within(model)
     require_in_proportion(model, changed.data, new)
     if epidemic.seasons and not project.recipe and "notifications" in new:
         return changed.edit(
@@ -111,7 +110,6 @@ def own_study(tables: Tables, like: Project | None = None) -> Project:
     model = like.epidemic.declaration
     for each in data.series:
         _check_unit(model, each, like.data.find(each.name))
-    data.require_parts_within(model)
     require_in_proportion(model, data, found)
     lent = [each for each in like.data.series if each.name in model.inputs and each.name not in found]
     lender = str(study_of(like).title)

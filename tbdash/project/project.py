@@ -122,7 +122,6 @@ class Project(Value):
                 fields = _with_change(fields, path, new)
         edited = self.checked(fields)
         if series := {path.removeprefix("datum.").rpartition(" ")[0] for path in changes if path.startswith("datum.")}:
-            edited.data.require_parts_within(self.epidemic.declaration)
             require_in_proportion(self.epidemic.declaration, edited.data, series)
         edited = edited._following_figures(self)
         coverage.check_coverage_years(self.epidemic, self.scenario, edited.scenario)
