@@ -47,7 +47,7 @@ def with_tables(project: Project, tables: Tables, adding: bool = False) -> Proje
             message = _("{series}: all values come before the study's start in {year}.")
             raise OtherPlace(message.format(series=quantity_label(model, name), year=epidemic.start))
         _check_unit(model, each, series.get(name))
-        _check_size(project, each, series.get(name))
+        _check_size(model, each, series.get(name))
         whole = _added(model, series[name], each) if adding and name in series else each
         earlier = (sources.get(name) or str(study_of(project).source)).split("; ") if whole != each else []
         series[name], sources[name] = whole, "; ".join(dict.fromkeys([*earlier, file]))
@@ -96,11 +96,10 @@ def own_study(tables: Tables, like: Project | None = None) -> Project:
             "A study can have at most {most} regions, and these data have {count}. Add them up into larger ones."
         )
         raise InputError(message.format(most=MOST_REGIONS, count=len(spelling)))
-    regions = {split(each.name)[1]: spelling.get(same_name(split(each.name)[1]), "") for _file, each in given}
     if spelling:  # the whole country's figures are not a region's
         given = [(file, each) for file, each in given if split(each.name)[1]]
     only = next(iter(spelling.values())) if len(spelling) == 1 else ""
-    found = _by_name([(file, _in(each, "" if only else regions[split(each.name)[1]])) for file, each in given])
+    found = _by_name([(file, _respelt(each, {} if only else spelling)) for file, each in given])
     title = only or next(iter(places.values()), PurePath(tables[0][0]).stem)
     files = ", ".join(dict.fromkeys(file for file, _table in tables))
     data = Data.checked({"series": [each for _file, each in found.values()]})
@@ -143,33 +142,28 @@ def _of_this_place(project: Project, table: Table) -> list[Series]:
     known = {same_name(name): name for name in project.epidemic.places if name}
     regions = list(dict.fromkeys(region for each in table.series if (region := split(each.name)[1])))
     if not known and len(regions) == 1 and _is_named(project, regions[0]):
-        return [_in(each, "") for each in table.series if split(each.name)[1]]
+        return [_respelt(each, {}) for each in table.series if split(each.name)[1]]
     if unknown := [region for region in regions if same_name(region) not in known]:
         raise OtherPlace(_("This study does not have these regions: {names}.", names=listing(unknown[:8])))
     if known and not regions and project.recipe:
         raise OtherPlace(_("This study has regions, and these data name none."))
     kept = [each for each in table.series if split(each.name)[1] or not (known and project.recipe)]
-    return [_in(each, known.get(same_name(split(each.name)[1]), "")) for each in kept]
+    return [_respelt(each, known) for each in kept]
 
 
 def _is_named(project: Project, place: str) -> bool:
     title, stored = study_of(project).title, who_store.stored()
     country = stored.by_code.get(project.study.partition(":")[2]) if stored else None
     # A title begins with its place: "Cameroon, 2010–2024", "Centre region".
-    names = [
-        title.en.partition(",")[0],
-        title.fr.partition(",")[0],
-        title.en.partition(" region")[0],
-        title.en.partition(" by ")[0],
-        title.en,
-    ]
-    return country_key(place) in {country_key(name) for name in [*names, country.name if country else ""]}
+    names = [title.en.partition(ending)[0] for ending in (",", " region", " by ")]
+    names += [title.fr.partition(",")[0], title.en, country.name if country else ""]
+    return country_key(place) in map(country_key, names)
 
 
-def _check_size(project: Project, new: Series, old: Series | None) -> None:
-    if old is None or split(new.name)[0] in project.epidemic.declaration.inputs:
+def _check_size(model: Model, new: Series, old: Series | None) -> None:
+    if old is None or split(new.name)[0] in model.inputs:
         return
-    flow = project.epidemic.declaration.quantity(new.name).flow
+    flow = model.quantity(new.name).flow
     given, known = (np.array(each.value) * (each.per_year if flow else 1) + 1 for each in (new, old))
     shared = (np.array(new.time) >= old.time[0]) & (np.array(new.time) < old.end)
     ratios = given / np.interp(new.middles, old.middles, known)
@@ -177,10 +171,8 @@ def _check_size(project: Project, new: Series, old: Series | None) -> None:
     if not 1 / OTHER_PLACE <= ratio <= OTHER_PLACE:
         larger = _("{series}: these values are typically {times} times larger than the study's.")
         smaller = _("{series}: these values are typically {times} times smaller than the study's.")
-        label = quantity_label(project.epidemic.declaration, new.name)
-        raise OtherPlace(
-            (larger if ratio > 1 else smaller).format(series=label, times=number(max(ratio, 1 / ratio), 2))
-        )
+        message = larger if ratio > 1 else smaller
+        raise OtherPlace(message.format(series=quantity_label(model, new.name), times=number(max(ratio, 1 / ratio), 2)))
 
 
 def _check_unit(model: Model, new: Series, old: Series | None) -> None:
@@ -199,5 +191,7 @@ def _check_unit(model: Model, new: Series, old: Series | None) -> None:
         raise InputError(message.format(series=quantity_label(model, new.name)))
 
 
-def _in(series: Series, region: str) -> Series:
-    return series.model_copy(update={"name": in_region(split(series.name)[0], region)})
+def _respelt(series: Series, spelling: dict[str, str]) -> Series:
+    """Return the series with its region spelt as given, or with no region if no spelling is given for it."""
+    name, region = split(series.name)
+    return series.model_copy(update={"name": in_region(name, spelling.get(same_name(region), ""))})
