@@ -10,7 +10,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from tbdash.locale import _
+from tbdash.locale import N_, _
 from tbdash.project.migrations import MIGRATIONS, add_new_services, unknown_services
 from tbdash.project.project import Project
 from tbdash.project.studies import study_of
@@ -20,14 +20,14 @@ FORMAT = "tbdash project"
 VERSION = len(MIGRATIONS) + 1
 LARGEST_PROJECT = 10_000_000  # bytes
 LONGEST_LINK = 16_000  # letters; mail and chat programs cut longer ones
+NO_PROJECT = N_("This is not a tbdash project file, or it is damaged or cut off. Open another copy.")
 
 
 def to_file(project: Project) -> bytes:
     text = json.dumps(_wrapped(project), indent=2, ensure_ascii=False)
     # Lists of numbers on one line. No string can hold a bare line break, so this touches none.
-    return (
-        re.sub(r"\[\n[-+\d.enul,\s]*\]", lambda found: f"[{' '.join(found[0][1:-1].split())}]", text) + "\n"
-    ).encode()
+    text = re.sub(r"\[\n[-+\d.enul,\s]*\]", lambda found: f"[{' '.join(found[0][1:-1].split())}]", text)
+    return f"{text}\n".encode()
 
 
 def from_file(content: bytes) -> Project:
@@ -36,9 +36,7 @@ def from_file(content: bytes) -> Project:
     try:
         return from_stored(json.loads(content))
     except (ValueError, RecursionError):
-        raise InputError(
-            _("This is not a tbdash project file, or it is damaged or cut off. Open another copy.")
-        ) from None
+        raise InputError(_(NO_PROJECT)) from None
 
 
 def looks_like_project(content: bytes) -> bool:
@@ -66,7 +64,7 @@ def from_link(text: str) -> Project:
 def from_stored(stored: Any) -> Project:
     fields, version = (stored.get(key) if isinstance(stored, dict) else None for key in ("project", "version"))
     if not (isinstance(version, int) and version >= 1 and stored.get("format") == FORMAT):
-        raise InputError(_("This is not a tbdash project file, or it is damaged or cut off. Open another copy."))
+        raise InputError(_(NO_PROJECT))
     if version > VERSION:
         message = _(
             "This project comes from a newer tbdash (format {version}; this one reads up to {known}). Update tbdash."
