@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tbdash.models.epidemic import Epidemic
-from tbdash.models.forcing.inputs import breaks, inputs, started, surprised
+from tbdash.models.forcing.inputs import breaks, inputs, started
+from tbdash.models.forcing.trends import Pieces
 from tbdash.models.run import Run
 from tbdash.numerics.arrays import Array
 
@@ -35,10 +36,13 @@ class Batch:
         return cls(epidemic, started(epidemic, p), *(np.reshape(each, (len(rates), size)).T for each in columns))
 
     def inputs(self, time: Array) -> Array:
-        """By version, interval and input."""
+        """Return the inputs, of shape (versions, intervals, inputs). The last ones carry each version's own trends."""
         every = np.tile(inputs(self.epidemic, time), (len(self.p), 1, 1))
-        own = surprised(self.epidemic, time, self.rates, self.surprises)
-        every[:, :, every.shape[2] - own.shape[2] :] = own
+        if drift := self.epidemic.drift:
+            pieces = Pieces((time[:-1] + time[1:]) / 2)
+            curves = drift.remainder(pieces, self.rates[..., None, None], self.surprises[..., None, None])
+            own = curves.swapaxes(1, 2).reshape(len(self.p), len(time) - 1, -1)
+            every[:, :, -own.shape[2] :] = own
         return every
 
     def with_values(self, values: Mapping[str, Array]) -> Self:
@@ -53,10 +57,8 @@ class Batch:
     def run(self, time: Array, effort: Array | None = None, v: Array | None = None) -> Run:
         """The times include all `breaks`. A version that cannot be solved gives not a number."""
         equations = self.epidemic.equations
-        effort, v = (
-            equations.controlled.no_effort(time) if effort is None else effort,
-            self.inputs(time) if v is None else v,
-        )
+        effort = equations.controlled.no_effort(time) if effort is None else effort
+        v = self.inputs(time) if v is None else v
         w = np.concatenate([np.broadcast_to(effort, (len(v), *effort.shape[-2:])), v], axis=2)
         return Run(equations, time, equations.controlled.system.solve_many(time, self.p, w, RTOL))
 

@@ -40,16 +40,6 @@ def started(epidemic: Epidemic, p: Array) -> Array:
     return np.apply_along_axis(lambda row: epidemic.equations.started(epidemic.start, row, v)[0], -1, p)
 
 
-def surprised(epidemic: Epidemic, time: Array, rates: Array, surprises: Array) -> Array:
-    """The last columns of the inputs, for other rates and surprises of the trends: by version, interval and input."""
-    if not epidemic.drift:
-        return np.empty((len(rates), len(time) - 1, 0))
-    curves = epidemic.drift.remainder(
-        Pieces((time[:-1] + time[1:]) / 2), rates[..., None, None], surprises[..., None, None]
-    )
-    return curves.swapaxes(1, 2).reshape(len(rates), len(time) - 1, -1)
-
-
 def frozen_inputs(epidemic: Epidemic) -> Array:
     """With the seasons averaged out, and the population and trends as they stand at the end of the fitted years."""
     sizes, today = epidemic.equations.inputs, np.array(epidemic.drift.knots[-1] if epidemic.drift else epidemic.start)
