@@ -21,6 +21,8 @@ class Frozen:
     def __init__(self, epidemic: Epidemic) -> None:
         self.equations, self.inputs = epidemic.equations, frozen_inputs(epidemic)
         self.infected, self.healthy = (_places(self.equations, infected) for infected in (True, False))
+        self._guess = np.zeros(self.equations.controlled.core)
+        self._guess[self.healthy] = 1
 
     def linearise(self, state: Array, p: Array, direction: Array | float = 0) -> tuple[Array, Array, Array]:
         """The compartments' slopes, their Jacobian, and their derivative as p moves in a direction."""
@@ -32,9 +34,7 @@ class Frozen:
 
         A state that is not people can multiply another, and then it takes several.
         """
-        model = self.equations.model
-        state = np.zeros(self.equations.controlled.core)
-        state[self.healthy] = 1
+        model, state = self.equations.model, self._guess.copy()
         for _step in range(1 if len(model.people) == len(model.compartments) else 20):
             slope, jacobian, _change = self.linearise(state, p)
             state[self.healthy] -= _solve(jacobian[np.ix_(self.healthy, self.healthy)], slope[self.healthy])
@@ -44,10 +44,8 @@ class Frozen:
         try:
             return self._next_generation(p)
         except SolverError:
-            state = np.zeros(self.equations.controlled.core)
-            state[self.healthy] = 1
-            slope, jacobian, _change = self.linearise(state, p)
-            if not np.allclose(slope, jacobian @ state, rtol=0, atol=1e-12):
+            slope, jacobian, _change = self.linearise(self._guess, p)
+            if not np.allclose(slope, jacobian @ self._guess, rtol=0, atol=1e-12):
                 raise
         message = _(
             "R0 needs a population that settles, but this model's births are zero or in proportion to its people. "
