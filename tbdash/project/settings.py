@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from tbdash.locale import N_, _, language, number, percent
-from tbdash.numerics.fitting.least_squares import Iteration
+from tbdash.numerics.fitting.gauss_newton import Iteration
 from tbdash.project.costs import require_money
 from tbdash.runtime.errors import InputError
 from tbdash.runtime.values import Value, require_known

@@ -22,8 +22,6 @@ from tbdash.numerics.fitting.gauss_newton import (
 )
 from tbdash.numerics.fitting.subcondition import factorise
 
-__all__ = ["Iteration", "Problem", "Solution", "covariance", "residual_variance", "solve", "solve_in_stages"]
-
 FINEST_PRECISION = 1e-10  # With it, an unknown is held only if it makes no difference at all.
 MOST_SETS = 10  # Of free unknowns, tried before the set may only shrink.
 MOST_ROUNDS = 30

@@ -65,20 +65,17 @@ def _walk(problem: Problem, best: Solution, column: int, allowance: float, reach
     fits: list[Solution] = []
     last = best
     for _ in range(MOST_STEPS):
-        if (
-            last.x[column] == end
-            or last.sum_of_squares > min(each.sum_of_squares for each in [best, *fits]) + 1.2 * allowance
-        ):
+        least = min(each.sum_of_squares for each in [best, *fits])
+        if last.x[column] == end or last.sum_of_squares > least + 1.2 * allowance:
             break
         value = float(np.clip(end, last.x[column] - step, last.x[column] + step))
         fit = pinned(problem, last.x, column, value)
-        rise = np.sqrt(
-            np.maximum([last.sum_of_squares, fit.sum_of_squares] - np.array(best.sum_of_squares), 0) / allowance
-        )
-        if not rise[1] - rise[0] <= 2 / STEPS_TO_THE_LIMIT:
+        excess = np.array([last.sum_of_squares, fit.sum_of_squares]) - best.sum_of_squares
+        before, after = np.sqrt(np.maximum(excess, 0) / allowance)
+        if not after - before <= 2 / STEPS_TO_THE_LIMIT:
             step /= 3
             continue
-        step = min(step * (2 if rise[1] - rise[0] < 0.5 / STEPS_TO_THE_LIMIT else 1), LONGEST_STEP)
+        step = min(step * (2 if after - before < 0.5 / STEPS_TO_THE_LIMIT else 1), LONGEST_STEP)
         fits.append(last := fit)
     return fits
 
