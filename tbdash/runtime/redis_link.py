@@ -6,7 +6,7 @@ import ssl
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any, TypeVar
 
@@ -100,11 +100,9 @@ class _Link:
     def _renew(self) -> None:
         while True:
             time.sleep(LEASE_SECONDS / 4)
-            try:
+            with suppress(Away):
                 if self.held:
                     self.ask(lambda client: [client.expire(name, LEASE_SECONDS) for name in self.held.copy().values()])
-            except Away:
-                pass
 
 
 @cache

@@ -43,11 +43,9 @@ def data_dir() -> Path:
 def who_url(data_set: str) -> str:
     """The setting is the address with or without its closing `?ds=`."""
     address = os.environ.get("TBDASH_WHO_URL") or WHO_URL
-    return (
-        address + data_set
-        if address.endswith(("=", "/"))
-        else f"{address}{'&' if '?' in address else '?'}ds={data_set}"
-    )
+    if address.endswith(("=", "/")):
+        return address + data_set
+    return f"{address}{'&' if '?' in address else '?'}ds={data_set}"
 
 
 def worldbank_url(indicator: str) -> str:
