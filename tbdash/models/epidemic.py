@@ -286,10 +286,11 @@ class Epidemic(Value):
         return self
 
     def _check_range(self, name: str, value: float) -> None:
-        largest, positive = self.largest(name), declared(self.declaration, name).positive
+        parameter = declared(self.declaration, name)
+        largest, positive = parameter.largest, parameter.positive
         if 0 <= value <= largest and (value > 0 or not positive):
             return
-        if declared(self.declaration, name).unit == SHARE:
+        if parameter.unit == SHARE:
             message = _("{field} is a share and must lie between 0 and 1, not {value}.")
         elif value > largest:
             message = _("{field} must be at most {largest}, not {value}.")

@@ -191,13 +191,10 @@ class Project(Value):
         for name in [*self.fit.spreads, *self.fit.centres]:
             require_known(name, groups, _("Prior"))
         for name, centre in self.fit.centres.items():
-            if not 0 < centre <= epidemic.largest(name):
+            most = epidemic.largest(name)
+            if not 0 < centre <= most:
                 message = _("The prior's centre for {field} must be above 0 and at most {most}, not {value}.")
-                raise InputError(
-                    message.format(
-                        field=epidemic.field(name), most=number(epidemic.largest(name)), value=number(centre, 6)
-                    )
-                )
+                raise InputError(message.format(field=epidemic.field(name), most=number(most), value=number(centre, 6)))
         if self.has_priors and not self.recipe and {*map(group_of, self.fit.estimate)} - self.fit.centres.keys():
             raise InputError(_("This model has no recipe that suggests priors. Give each estimate's prior a centre."))
         for name in self.fit.gains:
