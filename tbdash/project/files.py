@@ -20,7 +20,7 @@ FORMAT = "tbdash project"
 VERSION = len(MIGRATIONS) + 1
 LARGEST_PROJECT = 10_000_000  # bytes
 LONGEST_LINK = 16_000  # letters; mail and chat programs cut longer ones
-NO_PROJECT = N_("This is not a tbdash project file, or it is damaged or cut off. Open another copy.")
+NOT_A_PROJECT = N_("This is not a tbdash project file, or it is damaged or cut off. Open another copy.")
 
 
 def to_file(project: Project) -> bytes:
@@ -36,7 +36,7 @@ def from_file(content: bytes) -> Project:
     try:
         return from_stored(json.loads(content))
     except (ValueError, RecursionError):
-        raise InputError(_(NO_PROJECT)) from None
+        raise InputError(_(NOT_A_PROJECT)) from None
 
 
 def looks_like_project(content: bytes) -> bool:
@@ -64,7 +64,7 @@ def from_link(text: str) -> Project:
 def from_stored(stored: Any) -> Project:
     fields, version = (stored.get(key) if isinstance(stored, dict) else None for key in ("project", "version"))
     if not (isinstance(version, int) and version >= 1 and stored.get("format") == FORMAT):
-        raise InputError(_(NO_PROJECT))
+        raise InputError(_(NOT_A_PROJECT))
     if version > VERSION:
         message = _(
             "This project comes from a newer tbdash (format {version}; this one reads up to {known}). Update tbdash."

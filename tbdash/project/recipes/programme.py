@@ -31,7 +31,7 @@ ON_ART_DEVIATION, RESISTANCE_DEVIATION = 0.1, 0.1
 MOST_OVER_HIGHEST = 1.25  # overdiagnosis and people treated again can explain this much
 USUALLY_LINKED, MOST_TESTED = 0.85, 0.95
 
-# Today's figures, where neither the user nor the place's report gives them.
+# These figures of today are assumed where neither the user nor the place's report gives them.
 CONSTANTS = {
     "confirmed": 0.55,
     "household": USUAL_HOUSEHOLD,
@@ -69,7 +69,7 @@ class Programme(Recipe):
         return {name: given.get(name, value) for name, value in ASSUMED.items()}
 
     def reported(self, data: Data) -> set[str]:
-        """The older contacts' coverage is assumed if the courses had to be divided by age. An older project's is not."""
+        """Older contacts' coverage is assumed if the courses had to be divided by age. An older project's is not."""
         is_divided = data.held and "tpt_under5" not in data.figures
         return data.figures.keys() - ({"tpt_contacts"} if is_divided else set())
 

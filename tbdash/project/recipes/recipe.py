@@ -167,10 +167,10 @@ def border_year(data: Data, end: int) -> int:
 
 
 def cases_of(data: Data, region: str) -> Series:
-    return _required(data, in_region("notifications", region))
+    return _required_series(data, in_region("notifications", region))
 
 
-def _required(data: Data, name: str) -> Series:
+def _required_series(data: Data, name: str) -> Series:
     if (series := data.find(name)) is None:
         message = _("{series}: no values. A study needs notified cases and a population.")
         raise InputError(message.format(series=series_label(name)))
@@ -178,7 +178,7 @@ def _required(data: Data, name: str) -> Series:
 
 
 def population_of(data: Data, region: str) -> Population:
-    series = _required(data, in_region("population", region))
+    series = _required_series(data, in_region("population", region))
     series = series.within(_last_border_change(series, fitted_span(data)[1]), np.inf) or series
     years, middles, people = np.floor(series.time), np.array(series.middles), np.array(series.value)
     firsts = np.flatnonzero(np.diff(years, prepend=0))
