@@ -37,7 +37,7 @@ def require_in_proportion(model: Model, data: Data, names: Collection[str]) -> N
         too_few = (people < FEWEST_SURVEYED * notified) & (each.name == SURVEY)
         most = MOST_FOR_A_CASE if each.name == SURVEY or data.find("incidence") else MOST_UNEXPLAINED
         usual = np.maximum(notified, median * cases.per_year)  # a year's reports can be incomplete
-        for row in np.flatnonzero(too_few | (people > most * usual)):
+        for row in np.flatnonzero(too_few | (people > most * usual)).tolist():
             raise _refusal(TOO_FEW if too_few[row] else TOO_MANY, model, each, row, notified[row] - 1)
 
 
