@@ -6,18 +6,16 @@ import math
 import re
 from collections.abc import Iterable
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from pydantic import Field
 
 from tbdash.locale import _
 from tbdash.runtime.errors import InputError
 from tbdash.runtime.values import Value
+from tbdash.tables.frames import Frame
 from tbdash.tables.series import LARGEST_DATUM, Series
 from tbdash.tables.who_columns import CHILDREN, MEASURES, columns_of
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 SERIES = {"deaths": "e_mort_num", "incidence": "e_inc_num", "notifications": "c_newinc", "population": "e_pop_num"}
 # What each of WHO's main data sets must hold.
@@ -97,7 +95,7 @@ def table_of(content: bytes) -> Iterable[list[str]]:
     return csv.reader(io.StringIO(text, newline=None), delimiter=separator)
 
 
-def read(content: bytes, kind: str, name: str) -> "DataFrame":
+def read(content: bytes, kind: str, name: str) -> Frame:
     """Read one data set, with a row for each country and year. `name` is how a message calls the file."""
     import pandas as pd
 

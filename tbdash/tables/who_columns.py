@@ -1,11 +1,9 @@
 """The columns of WHO's files that tbdash relies on. WHO moves a quantity to new columns from time to time."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+from tbdash.tables.frames import Frame
 from tbdash.tables.funders import FUNDERS, LINES
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 
 class Measure(NamedTuple):
@@ -86,7 +84,7 @@ def columns_of(kind: str) -> list[str]:
     return list(dict.fromkeys(column for each in MEASURES[kind].values() for column in each.columns))
 
 
-def measures(kind: str, table: "DataFrame") -> "DataFrame":
+def measures(kind: str, table: Frame) -> Frame:
     """Return a column for each measure of this kind of file, indexed by country and year. Absent ones are blank."""
     import pandas as pd
 
@@ -101,7 +99,7 @@ def measures(kind: str, table: "DataFrame") -> "DataFrame":
     return pd.DataFrame(found)
 
 
-def blank_columns(kind: str, table: "DataFrame", read_before: "set[str]") -> list[str]:
+def blank_columns(kind: str, table: Frame, read_before: set[str]) -> list[str]:
     """Name the columns that nearly no country fills in the file's last year, and that no other layout replaces.
 
     `read_before` holds the columns of the last update, so that one that has vanished is named too.

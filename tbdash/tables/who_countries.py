@@ -1,16 +1,14 @@
 """From WHO's and the World Bank's tables to each country's series and figures."""
 
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from tbdash.locale import _
 from tbdash.runtime.errors import InputError
 from tbdash.tables import who, who_columns, who_further, worldbank
+from tbdash.tables.frames import Frame
 from tbdash.tables.who import Countries
 from tbdash.tables.who_columns import ENDS, INDEX
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 FIRST_YEAR = 2000  # of the estimates, and so of the population
 MAIN = who.SERIES | {"notifications": "notified"}
@@ -30,7 +28,7 @@ FEWEST_CASES = 20  # for a target's value
 LEAST_WITH_AGE = 0.7  # of a year's notified cases, for its count of children to be used
 
 
-def countries(tables: "dict[str, DataFrame]", before: Countries | None = None) -> Countries:
+def countries(tables: dict[str, Frame], before: Countries | None = None) -> Countries:
     """Estimates that the tables no longer give, and outcomes if that table is missing, are kept from `before`.
 
     Apart from notified cases, nothing is taken from after the estimates' last year, so that old estimates give no
@@ -69,7 +67,7 @@ def countries(tables: "dict[str, DataFrame]", before: Countries | None = None) -
     return Countries.checked({"latest_year": last, "by_code": found} | _about_files(tables, before))
 
 
-def require_whole(kind: str, table: "DataFrame", tables: "dict[str, DataFrame]") -> None:
+def require_whole(kind: str, table: Frame, tables: dict[str, Frame]) -> None:
     """A file that was cut off between two rows lacks the last country of the main files, or that one's last year."""
     ends = table.groupby("iso3", sort=False)["year"].max()
     if kind in who.KINDS:
@@ -89,7 +87,7 @@ def cut_off(kind: str) -> InputError:
     )
 
 
-def _joined(tables: "dict[str, DataFrame]", codes: list[str], last: int) -> "DataFrame":
+def _joined(tables: dict[str, Frame], codes: list[str], last: int) -> Frame:
     """Return a row for every country and year, and every column, which is blank if the files lack it."""
     import pandas as pd
 
@@ -108,7 +106,7 @@ def _joined(tables: "dict[str, DataFrame]", codes: list[str], last: int) -> "Dat
     return years
 
 
-def _restore(years: "DataFrame", code: str, before: who.Country) -> list[str]:
+def _restore(years: Frame, code: str, before: who.Country) -> list[str]:
     """Put the country's earlier estimates in the place of those that are now blank, and return their names."""
     own, restored = years.loc[code], []
     for series in (*before.series, *before.further):
@@ -126,7 +124,7 @@ def _keep_outcomes(fields: dict[str, Any], before: who.Country) -> None:
         fields[part] |= {name: each for name, each in getattr(before, part).items() if name in who_further.OF_OUTCOMES}
 
 
-def _about_files(tables: "dict[str, DataFrame]", before: Countries | None) -> dict[str, Any]:
+def _about_files(tables: dict[str, Frame], before: Countries | None) -> dict[str, Any]:
     of_who = {kind: table for kind, table in tables.items() if kind in who_columns.MEASURES}
     read_before = set(before.columns if before else ())
     blank = {kind: who_columns.blank_columns(kind, table, read_before) for kind, table in of_who.items()}
@@ -143,7 +141,7 @@ def _about_files(tables: "dict[str, DataFrame]", before: Countries | None) -> di
     }
 
 
-def _series(years: "DataFrame", columns: dict[str, str]) -> list[dict[str, Any]]:
+def _series(years: Frame, columns: dict[str, str]) -> list[dict[str, Any]]:
     found = []
     for name, column in columns.items():
         if not (known := years[column].notna().to_numpy()).any():

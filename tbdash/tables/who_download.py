@@ -5,16 +5,13 @@ import os
 import urllib.error
 import urllib.request
 from http import HTTPStatus
-from typing import TYPE_CHECKING
 
 from tbdash.locale import _
 from tbdash.runtime import progress, settings
 from tbdash.runtime.errors import InputError
 from tbdash.tables import who, who_columns, who_countries, who_files, worldbank
+from tbdash.tables.frames import Frame
 from tbdash.tables.who_files import LARGEST_FILE
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 USUAL_SIZE = 3_000_000  # for the progress bar, when the server does not say
 TIMEOUT_SECONDS = 60
@@ -23,9 +20,9 @@ KINDS = (*who_columns.MEASURES, *worldbank.INDICATORS)
 _first_process = os.getpid()
 
 
-def fetch() -> "tuple[dict[str, DataFrame], dict[str, str]]":
+def fetch() -> tuple[dict[str, Frame], dict[str, str]]:
     """Return the tables that came whole, and why each other one did not. Without a main table, it is an error."""
-    tables: dict[str, DataFrame] = {}
+    tables: dict[str, Frame] = {}
     failed = {}
     for index, kind in enumerate(KINDS):
         try:
@@ -47,7 +44,7 @@ def what_to_try() -> str:
     return _("Try again later, or download the files and run: tbdash update --from FOLDER.")
 
 
-def _table(kind: str, content: bytes) -> "DataFrame":
+def _table(kind: str, content: bytes) -> Frame:
     if kind not in worldbank.INDICATORS:
         return who.read(content, kind, _("WHO's reply for {kind}", kind=kind))
     name = _("The World Bank's reply for {code}", code=kind)

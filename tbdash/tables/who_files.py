@@ -6,23 +6,20 @@ import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from tbdash.locale import _
 from tbdash.runtime import progress
 from tbdash.runtime.errors import InputError
 from tbdash.tables import who, who_countries, worldbank
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
+from tbdash.tables.frames import Frame
 
 LARGEST_FILE = 100_000_000
 TEXT = (".csv", ".txt", ".tsv", ".asp", "")
 
 
-def tables(paths: Iterable[Path]) -> "dict[str, DataFrame]":
+def tables(paths: Iterable[Path]) -> dict[str, Frame]:
     """Of two files of a kind, the one with the later year wins, and then the later path or name."""
-    found: dict[str, DataFrame] = {}
+    found: dict[str, Frame] = {}
     for path in progress.counting(paths := list(paths)):
         try:
             for kind, table in _in_folder(path) if path.is_dir() else _in_named_file(path):
@@ -60,7 +57,7 @@ def check_size(size: int, name: str) -> None:
         )
 
 
-def _in_folder(folder: Path) -> "Iterator[tuple[str, DataFrame]]":
+def _in_folder(folder: Path) -> Iterator[tuple[str, Frame]]:
     """Other files are passed over. The World Bank's zips unpack into folders whose names begin with API_."""
     for path in sorted([*folder.iterdir(), *folder.glob("API_*/*")]):
         if path.is_file() and path.suffix.lower() in (*TEXT, ".zip") and path.stat().st_size <= LARGEST_FILE:
@@ -74,14 +71,14 @@ def _in_folder(folder: Path) -> "Iterator[tuple[str, DataFrame]]":
             yield from _known(files)
 
 
-def _in_named_file(path: Path) -> "list[tuple[str, DataFrame]]":
+def _in_named_file(path: Path) -> list[tuple[str, Frame]]:
     check_size(path.stat().st_size, path.name)
     if not (found := list(_known(unpacked(path.read_bytes(), path.name)))):
         raise InputError(_("{name} is none of WHO's or the World Bank's files that are needed.", name=path.name))
     return found
 
 
-def _known(files: list[tuple[str, bytes]]) -> "Iterator[tuple[str, DataFrame]]":
+def _known(files: list[tuple[str, bytes]]) -> Iterator[tuple[str, Frame]]:
     for name, content in files:
         if kind := who.kind_of(content):
             yield kind, who.read(content, kind, name)

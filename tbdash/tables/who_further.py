@@ -6,10 +6,10 @@ import numpy as np
 
 from tbdash.models.catalogue.programme.services import SERVICES, UNITS
 from tbdash.models.services import USUAL_INCOME
+from tbdash.tables.frames import Frame
 from tbdash.tables.funders import FUNDERS, LINES
 
 if TYPE_CHECKING:
-    from pandas import DataFrame
     from pandas import Series as Column
 
 SHARES = ("hiv", "art", "under15")
@@ -25,7 +25,7 @@ USUAL_ART = {2000: 0.02, 2005: 0.07, 2010: 0.24, 2015: 0.47, 2020: 0.68, 2024: 0
 RISK_WITH_HIV = 7
 
 
-def figures(years: "DataFrame", last: int) -> "tuple[DataFrame, DataFrame]":
+def figures(years: Frame, last: int) -> tuple[Frame, Frame]:
     """Return the latest value of each figure, and its year, with a row for each country.
 
     `years` has a row for each country and year. Only the five years up to `last` count.
@@ -101,7 +101,7 @@ def _latest_within(prices: "Column", least: float, most: float) -> "Column":
     return prices.where(prices.groupby("iso3").transform("last").between(least, most))
 
 
-def _outcomes(years: "DataFrame", line: int, smallest: int) -> "tuple[Column, Column]":
+def _outcomes(years: Frame, line: int, smallest: int) -> "tuple[Column, Column]":
     """Return the shares of the last three cohorts who died, and who were neither cured nor dead, in the last's year."""
     size, cured, died = columns = [f"{each}{line}" for each in ("cohort", "cured", "died")]
     known = years.loc[(years[size] > 0) & (years[cured] + years[died] <= years[size]), columns]
@@ -110,7 +110,7 @@ def _outcomes(years: "DataFrame", line: int, smallest: int) -> "tuple[Column, Co
     return pooled[died] / pooled[size], (pooled[size] - pooled[cured] - pooled[died]) / pooled[size]
 
 
-def _on_art(years: "DataFrame", with_hiv: "Column") -> "Column":
+def _on_art(years: Frame, with_hiv: "Column") -> "Column":
     shares = years[list(SHARES)].groupby("iso3").ffill()
     hiv = shares["hiv"].fillna(with_hiv / (with_hiv + RISK_WITH_HIV * (1 - with_hiv)))
     usual = np.interp(years.index.get_level_values("year"), list(USUAL_ART), list(USUAL_ART.values()))

@@ -7,17 +7,14 @@ from collections.abc import Collection, Iterable
 from datetime import date
 from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from tbdash.locale import _, listing
 from tbdash.runtime import settings
 from tbdash.runtime.errors import InputError
 from tbdash.tables import who, who_countries, who_download, who_files, worldbank
 from tbdash.tables.country_names import usual_name
+from tbdash.tables.frames import Frame
 from tbdash.tables.who import Countries, Country
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 FURTHER = "further.json"  # the optional tables, as they were read
 MOST_NAMED = 8  # countries in one message
@@ -121,7 +118,7 @@ def _names(countries: list[Country]) -> str:
     return listing(names)
 
 
-def _further_tables() -> "dict[str, DataFrame]":
+def _further_tables() -> dict[str, Frame]:
     import pandas as pd
 
     try:

@@ -3,15 +3,12 @@
 import csv
 import math
 import re
-from typing import TYPE_CHECKING
 
 from tbdash.locale import _
 from tbdash.runtime.errors import InputError
 from tbdash.tables import who
+from tbdash.tables.frames import Frame
 from tbdash.tables.who_columns import COMPARED_YEARS, FEW
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 UNDER_15 = "SP.POP.0014.TO.ZS"
 INDICATORS = {UNDER_15: "under15", "SH.DYN.AIDS.ZS": "hiv", "SH.HIV.ARTC.ZS": "art", "NY.GDP.PCAP.CD": "gdp"}
@@ -24,7 +21,7 @@ def kind_of(content: bytes) -> str | None:
     return next((code for code in INDICATORS if code in start), None) if HEADER.search(start) else None
 
 
-def read(content: bytes, code: str, name: str) -> "DataFrame":
+def read(content: bytes, code: str, name: str) -> Frame:
     """Read one indicator, with a row for each country and year. Percentages become shares."""
     import pandas as pd
 
@@ -56,7 +53,7 @@ def read(content: bytes, code: str, name: str) -> "DataFrame":
     )
 
 
-def is_blank(table: "DataFrame") -> bool:
+def is_blank(table: Frame) -> bool:
     """Whether nearly no country has a value in the last years. The very last are often blank, as the data lag."""
     counts = table.dropna().groupby("year").size()
     recent = counts[counts.index > table["year"].max() - COMPARED_YEARS]
