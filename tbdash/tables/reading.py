@@ -11,7 +11,8 @@ from tbdash.models.names import in_region, split
 from tbdash.runtime.errors import InputError
 from tbdash.runtime.values import Value, require_known
 from tbdash.tables.choices import ANY_MODEL, IGNORE, LABEL, PERIOD, REGION, REGIONS, Ambiguity, Choices, column_answers
-from tbdash.tables.formats.grid import LARGEST_FILE, Cell, Sheet, sheets_of, text_at
+from tbdash.tables.formats.cells import LARGEST_FILE, Cell, text_at
+from tbdash.tables.formats.grid import Sheet, sheets_of
 from tbdash.tables.meaning.context import MARKS
 from tbdash.tables.meaning.decimals import numbers_in
 from tbdash.tables.meaning.intervals import with_bounds
@@ -27,18 +28,6 @@ from tbdash.tables.structure.regions import MOST_READ, check_regions
 from tbdash.tables.structure.totals import Values, check_total, of_one_length, whole_among, whole_of
 from tbdash.tables.text.headers import GROUP, PER_CENT, TIME_ROLES, Meaning, meaning_of, role_of, same_name
 from tbdash.tables.text.places import is_country, is_unknown_place
-
-__all__ = [
-    "LARGEST_FILE",
-    "Ambiguity",
-    "Choices",
-    "Table",
-    "read_table",
-    "same_name",
-    "table_at",
-    "table_in",
-    "tidy_csv",
-]
 
 _Found = dict[tuple[str, str], dict[str, Values]]  # by series and part (value, low or high), then by region
 

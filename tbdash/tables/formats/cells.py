@@ -26,3 +26,11 @@ def check_size(file: str, rows: int, cells: int) -> None:
     if rows > MOST_ROWS or cells > MOST_CELLS:
         message = _("{file} has more than {rows} rows or {cells} cells. Keep only the rows and columns that you need.")
         raise InputError(message.format(file=file, rows=count(MOST_ROWS), cells=count(MOST_CELLS)))
+
+
+def shown(cell: Cell) -> str:
+    return " ".join(cell.split()) if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def text_at(row: list[Cell] | list[str], index: int) -> str:
+    return shown(row[index]) if index < len(row) else ""

@@ -14,8 +14,8 @@ from tbdash.locale import _
 from tbdash.models.names import in_region, split
 from tbdash.runtime.errors import InputError
 from tbdash.tables.choices import LABEL, MONTH, PERIOD, QUARTER, REGION
-from tbdash.tables.formats.cells import Cell, check_size
-from tbdash.tables.formats.grid import Sheet, shown
+from tbdash.tables.formats.cells import Cell, check_size, shown
+from tbdash.tables.formats.grid import Sheet
 from tbdash.tables.series import period_name
 from tbdash.tables.text.headers import TIME_ROLES, is_plain_value, meaning_of, role_of, same_name
 from tbdash.tables.text.periods import dates_of, period_in, period_of

@@ -12,30 +12,10 @@ from itertools import chain, islice, pairwise
 
 from tbdash.locale import _
 from tbdash.runtime.errors import InputError
-from tbdash.tables.formats.cells import (
-    LARGEST_FILE,
-    LARGEST_UNPACKED,
-    MOST_ROWS,
-    UNSAVED_FORMULA,
-    Cell,
-    SparseSheet,
-    check_size,
-)
+from tbdash.tables.formats.cells import LARGEST_FILE, LARGEST_UNPACKED, MOST_ROWS, Cell, SparseSheet, check_size
 from tbdash.tables.formats.ods import ods_sheets
 from tbdash.tables.formats.xls import xls_sheets
 from tbdash.tables.formats.xlsx import xlsx_sheets
-
-__all__ = [
-    "LARGEST_FILE",
-    "LARGEST_UNPACKED",
-    "MOST_ROWS",
-    "UNSAVED_FORMULA",
-    "Cell",
-    "Sheet",
-    "sheets_of",
-    "shown",
-    "text_at",
-]
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SHEET_HEIGHT = 1_048_576  # in Excel and LibreOffice
@@ -67,14 +47,6 @@ class Sheet:
         if self.name:
             return _("{file}, sheet “{sheet}”, row {row}", file=self.file, sheet=self.name, row=row)
         return _("{file}, row {row}", file=self.file, row=row)
-
-
-def shown(cell: Cell) -> str:
-    return " ".join(cell.split()) if isinstance(cell, str) else f"{cell:.15g}"
-
-
-def text_at(row: list[Cell] | list[str], index: int) -> str:
-    return shown(row[index]) if index < len(row) else ""
 
 
 def sheets_of(content: bytes, file: str) -> list[Sheet]:

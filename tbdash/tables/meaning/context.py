@@ -6,7 +6,7 @@ from functools import partial
 
 from tbdash.locale import _
 from tbdash.tables.choices import IGNORE, column_question
-from tbdash.tables.formats.grid import text_at
+from tbdash.tables.formats.cells import text_at
 from tbdash.tables.structure.entries import Body
 from tbdash.tables.structure.layout import VALUES, Column
 from tbdash.tables.text.headers import Meaning, meaning_of, narrows, words_of

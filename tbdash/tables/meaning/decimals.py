@@ -7,7 +7,7 @@ from tbdash.models.catalogue import known_series
 from tbdash.models.declaration import PEOPLE
 from tbdash.runtime.errors import InputError
 from tbdash.tables.choices import Ambiguity
-from tbdash.tables.formats.grid import UNSAVED_FORMULA, Cell, shown
+from tbdash.tables.formats.cells import UNSAVED_FORMULA, Cell, shown
 from tbdash.tables.series import LARGEST_DATUM
 from tbdash.tables.structure.entries import Entry
 from tbdash.tables.structure.layout import VALUES, Layout

@@ -5,7 +5,7 @@ from statistics import median
 from tbdash.locale import _
 from tbdash.models.names import in_region, split
 from tbdash.tables.choices import POPULATION_UNIT, column_question, unit_question
-from tbdash.tables.formats.grid import shown
+from tbdash.tables.formats.cells import shown
 from tbdash.tables.series import Series, period_name
 from tbdash.tables.text.headers import meaning_of, same_name
 

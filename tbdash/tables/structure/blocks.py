@@ -6,7 +6,7 @@ from itertools import pairwise
 from tbdash.locale import _
 from tbdash.runtime.errors import InputError
 from tbdash.tables.choices import IGNORE, REGION
-from tbdash.tables.formats.grid import text_at
+from tbdash.tables.formats.cells import text_at
 from tbdash.tables.structure.layout import VALUES, Column, Layout, layout_of
 from tbdash.tables.text.headers import is_total, meaning_of, same_name
 

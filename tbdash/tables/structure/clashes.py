@@ -4,7 +4,7 @@ from tbdash.locale import _
 from tbdash.models.names import in_region
 from tbdash.runtime.errors import InputError
 from tbdash.tables.choices import IGNORE, LABEL, REGION, key_question
-from tbdash.tables.formats.grid import shown
+from tbdash.tables.formats.cells import shown
 from tbdash.tables.structure.entries import Body, Entry
 from tbdash.tables.structure.layout import VALUES, Column
 from tbdash.tables.text.headers import is_code, is_part, is_total, meaning_of, role_of, same_name

@@ -6,7 +6,7 @@ from dataclasses import replace
 from tbdash.locale import _
 from tbdash.runtime.errors import InputError
 from tbdash.tables.choices import IGNORE, REGION, Ambiguity
-from tbdash.tables.formats.grid import text_at
+from tbdash.tables.formats.cells import text_at
 from tbdash.tables.structure.layout import VALUES, Column, Layout, Row
 from tbdash.tables.text.headers import CODE, COUNTRY, GROUP, is_total, role_of, same_name, words_of
 from tbdash.tables.text.numbers import readings_of

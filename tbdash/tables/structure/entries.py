@@ -7,7 +7,7 @@ from typing import NamedTuple
 from tbdash.locale import _
 from tbdash.runtime.errors import InputError
 from tbdash.tables.choices import IGNORE, LABEL, REGION
-from tbdash.tables.formats.grid import Cell, text_at
+from tbdash.tables.formats.cells import Cell, text_at
 from tbdash.tables.structure.countries import country_columns, of_country, with_countries, without_world_regions
 from tbdash.tables.structure.layout import VALUES, Column, Layout, Row, check_errors, error_at, filled_down
 from tbdash.tables.structure.regions import (

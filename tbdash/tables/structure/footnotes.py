@@ -2,7 +2,7 @@
 
 import re
 
-from tbdash.tables.formats.grid import Cell, shown
+from tbdash.tables.formats.cells import Cell, shown
 from tbdash.tables.text.numbers import is_error, readings_of
 from tbdash.tables.text.periods import dates_of, period_of
 

@@ -3,7 +3,7 @@
 from itertools import zip_longest
 
 from tbdash.tables.choices import IGNORE, LABEL, PERIOD, REGION
-from tbdash.tables.formats.grid import text_at
+from tbdash.tables.formats.cells import text_at
 from tbdash.tables.text.headers import GROUP, TIME_ROLES, is_plain_value, meaning_of, role_of, same_name
 from tbdash.tables.text.numbers import is_missing, readings_of
 from tbdash.tables.text.periods import dates_of, period_of, periods_in

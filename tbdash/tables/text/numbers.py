@@ -2,7 +2,7 @@
 
 import re
 
-from tbdash.tables.formats.grid import Cell
+from tbdash.tables.formats.cells import Cell
 from tbdash.tables.text.headers import same_name
 from tbdash.tables.text.intervals import interval_in
 
