@@ -4,7 +4,6 @@ import re
 
 from tbdash.tables.formats.cells import Cell
 from tbdash.tables.text.headers import same_name
-from tbdash.tables.text.intervals import interval_in
 
 _MISSING = re.compile(
     r"|[-‐‑–—−.…?/:*]+|na|nd|nr|nc|nan|null|none|missing|manquant|unknown|inconnu|nodata|notavailable|nondisponible"
@@ -30,6 +29,12 @@ _PATTERNS = {
     )
     for mark, other in (".,", ",.")
 }
+_NUMBER = r"[<>≤≥]?\s*\d[\d\s.,'’]*"
+_INTERVAL_NAME = r"(?:95\s?%\s*)?(?:ci|ui|ic|range)?\s*(?:(?:à\s)?95\s?%)?\s*[:,=]?"
+_WITH_INTERVAL = re.compile(rf"({_NUMBER})\*?\s*[\[(]\s*{_INTERVAL_NAME}([^\[\]()]+)[\])]\s*[*†‡]*", re.IGNORECASE)
+# A comma comes last, because it also stands inside numbers.
+_BETWEEN = (r"[-‐‑‒–—−~;]+|\b(?:to|à|a)\b", r",\s", ",")
+_LONGEST_INTERVAL = 100
 
 
 def is_error(cell: Cell) -> bool:
@@ -50,7 +55,21 @@ def is_limit(cell: Cell) -> bool:
 
 
 def interval_of(cell: Cell) -> tuple[str, str, str] | None:
-    return interval_in(cell, readings_of) if isinstance(cell, str) and not cell.isdecimal() else None
+    """Return the texts of an estimate and its two bounds, as WHO and UNAIDS write them: `41 000 [26 000 - 59 000]`.
+
+    Any of them may be only a limit, such as `<100`.
+    """
+    if not isinstance(cell, str) or cell.isdecimal() or len(cell) > _LONGEST_INTERVAL:
+        return None
+    if not (found := _WITH_INTERVAL.fullmatch(cell)):
+        return None
+    estimate, ends = found[1].strip(), found[2]
+    for between in _BETWEEN:
+        pairs = [(ends[: each.start()].strip(), ends[each.end() :].strip()) for each in re.finditer(between, ends)]
+        pairs = [pair for pair in pairs if all(readings_of(each.lstrip("<>≤≥ ")) for each in (estimate, *pair))]
+        if len(pairs) == 1:
+            return estimate, *pairs[0]
+    return None
 
 
 def readings_of(cell: Cell) -> dict[str, float]:
