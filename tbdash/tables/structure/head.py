@@ -1,12 +1,18 @@
-"""Which rows of a sheet are its table's header."""
+"""Which rows of a sheet are its table's header, and which are the notes under it."""
 
+import re
 from itertools import zip_longest
 
 from tbdash.tables.choices import IGNORE, LABEL, PERIOD, REGION
-from tbdash.tables.formats.cells import text_at
+from tbdash.tables.formats.cells import Cell, shown, text_at
 from tbdash.tables.text.headers import GROUP, TIME_ROLES, is_plain_value, meaning_of, role_of, same_name
-from tbdash.tables.text.numbers import is_missing, readings_of
+from tbdash.tables.text.numbers import is_error, is_missing, readings_of
 from tbdash.tables.text.periods import dates_of, period_of, periods_in
+
+_LEAD = re.compile(
+    r"(sources?|notes?|n\.?b\.?|remarques?|notas?|fontes?|fuentes?|sumber|catatan)\s*:|[*†‡¹²³]|\(\w\) ", re.IGNORECASE
+)
+_SENTENCE = 4  # words
 
 
 def head_of(rows: list[list[str]], numbers: list[int], chosen: dict[str, str]) -> tuple[int, int] | None:
@@ -136,3 +142,39 @@ def _joined(row: list[str], under: list[str]) -> list[str]:
         spanning = "" if role_of(top) else top or spanning
         joined.append(f"{spanning} {text}".strip() if text else top)
     return joined
+
+
+def end_of_table(rows: list[list[Cell]], start: int) -> int:
+    """Return the index of the first row of the footnotes, which a separator may have cut into several cells.
+
+    A row that may hold data stays in the table.
+    """
+    end = len(rows)
+    for index in range(len(rows) - 1, start, -1):
+        if not rows[index]:  # A stray cell can lie a million rows down.
+            end = index
+            continue
+        texts = [shown(cell) for cell in rows[index] if cell != ""]
+        if len(texts) > 1 and not _is_prose(texts):
+            break
+        # A long label is prose too, so the notes begin only at a clear sign.
+        if len(texts) < 2 or _LEAD.match(texts[0]) or _goes_on(texts[1]) or _goes_on(texts[-1]):
+            end = index
+    return end
+
+
+def _goes_on(text: str) -> bool:
+    """Like the rest of a sentence, and unlike a value."""
+    return len(text.split()) > 2 or (" " in text and text.endswith("."))
+
+
+def _is_prose(texts: list[str]) -> bool:
+    """A sentence may cite a year, but holds no other number in a cell of its own."""
+    numbers = [text for text in texts if readings_of(text)]
+    if period_of(texts[0]) or dates_of(texts[0]) or any(map(is_error, texts)):
+        return False
+    if len(numbers) > 1 or not all(map(period_of, numbers)):
+        return False
+    if numbers:
+        return bool(_LEAD.match(texts[0])) or (len(texts[0].split()) >= _SENTENCE and texts[0][-1] != ")")
+    return bool(_LEAD.match(texts[0])) or len(" ".join(texts).split()) >= _SENTENCE + len(texts) - 1

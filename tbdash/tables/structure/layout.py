@@ -11,8 +11,7 @@ from tbdash.runtime.errors import InputError
 from tbdash.tables.choices import IGNORE, LABEL, MONTH, PERIOD, QUARTER, REGION, Ambiguity
 from tbdash.tables.formats.cells import Cell, shown, text_at
 from tbdash.tables.formats.grid import Sheet
-from tbdash.tables.structure.footnotes import end_of_table
-from tbdash.tables.structure.head import chosen_role, head_of, is_period, stacked
+from tbdash.tables.structure.head import chosen_role, end_of_table, head_of, is_period, stacked
 from tbdash.tables.text.headers import (
     COUNTRY,
     GROUP,
