@@ -15,20 +15,12 @@ from tbdash.runtime.errors import InputError
 from tbdash.runtime.values import Value
 from tbdash.tables.frames import Frame
 from tbdash.tables.series import LARGEST_DATUM, Series
-from tbdash.tables.who_columns import CHILDREN, MEASURES, columns_of
+from tbdash.tables.who_columns import CHILDREN, MEASURES, columns_of, with_ends
 
 SERIES = {"deaths": "e_mort_num", "incidence": "e_inc_num", "notifications": "c_newinc", "population": "e_pop_num"}
 # What each of WHO's main data sets must hold.
 KINDS = {
-    "estimates": (
-        "e_pop_num",
-        "e_inc_num",
-        "e_inc_num_lo",
-        "e_inc_num_hi",
-        "e_mort_num",
-        "e_mort_num_lo",
-        "e_mort_num_hi",
-    ),
+    "estimates": ("e_pop_num", *with_ends("e_inc_num", "e_mort_num")),
     "notifications": ("c_newinc",),
 }
 # Any one of its columns tells a further data set, unless other files have those too.

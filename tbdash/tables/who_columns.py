@@ -24,15 +24,16 @@ def _plain(*columns: str) -> dict[str, Measure]:
     return {column: Measure((column,)) for column in columns}
 
 
-def _with_bounds(*columns: str) -> dict[str, Measure]:
-    return _plain(*(column + end for column in columns for end in ENDS))
+def with_ends(*columns: str) -> list[str]:
+    """Return each column, followed by those of its low and high ends."""
+    return [column + end for column in columns for end in ENDS]
 
 
 ENDS = ("", "_lo", "_hi")
 CONFIRMED_2025 = "pulm_labconf_new pulm_labconf_unk pulm_labconf_rec"
 MEASURES = {
     "estimates": _plain("e_pop_num")
-    | _with_bounds("e_inc_num", "e_mort_num", "e_inc_tbhiv_num", "e_mort_exc_tbhiv_num", "e_mort_tbhiv_num"),
+    | _plain(*with_ends("e_inc_num", "e_mort_num", "e_inc_tbhiv_num", "e_mort_exc_tbhiv_num", "e_mort_tbhiv_num")),
     "notifications": {
         "notified": Measure(
             ("c_newinc", f"{CONFIRMED_2025} pulm_clindx_new pulm_clindx_unk pulm_clindx_rec ep_newinc")
@@ -59,7 +60,7 @@ MEASURES = {
         "cured2": Measure(("rr_tx_succ", "mdr_succ"), lag=1),
         "died2": Measure(("rr_tx_died_after_tx", "mdr_died"), lag=1),
     },
-    "mdr_rr_estimates": _with_bounds("e_inc_rr_num"),
+    "mdr_rr_estimates": _plain(*with_ends("e_inc_rr_num")),
     "estimates_age_sex": {
         f"incidence_child{end}": Measure((column,)) for end, column in zip(ENDS, ("best", "lo", "hi"), strict=True)
     },

@@ -8,7 +8,7 @@ from tbdash.runtime.errors import InputError
 from tbdash.tables import who, who_columns, who_further, worldbank
 from tbdash.tables.frames import Frame
 from tbdash.tables.who import Countries
-from tbdash.tables.who_columns import ENDS, INDEX
+from tbdash.tables.who_columns import INDEX, with_ends
 
 FIRST_YEAR = 2000  # of the estimates, and so of the population
 MAIN = who.SERIES | {"notifications": "notified"}
@@ -112,7 +112,7 @@ def _restore(years: Frame, code: str, before: who.Country) -> list[str]:
     for series in (*before.series, *before.further):
         if (column := ESTIMATES.get(series.name)) and own[column].isna().all():
             for time, *values in (row for row in series.rows() if row[0] in own.index):
-                cells = {column + end: each for end, each in zip(ENDS, values, strict=True) if each is not None}
+                cells = {name: each for name, each in zip(with_ends(column), values, strict=True) if each is not None}
                 years.loc[(code, int(time)), list(cells)] = list(cells.values())
                 restored.append(series.name)
     return list(dict.fromkeys(restored))
@@ -146,7 +146,7 @@ def _series(years: Frame, columns: dict[str, str]) -> list[dict[str, Any]]:
     for name, column in columns.items():
         if not (known := years[column].notna().to_numpy()).any():
             continue
-        headers = ("year", *(column + end for end in ENDS))
+        headers = ("year", *with_ends(column))
         cells: list[list[float]] = [years[each].to_numpy()[known].tolist() if each in years else [] for each in headers]
         time, value, *ends = cells
         low, high = ([each if each >= 0 else None for each in end] for end in ends)
