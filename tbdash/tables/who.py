@@ -4,7 +4,7 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import Any
 
@@ -81,10 +81,24 @@ def text_of(content: bytes) -> str:
         return content.removeprefix(b"\xef\xbb\xbf").decode("cp1252", errors="replace")
 
 
-def table_of(content: bytes) -> Iterable[list[str]]:
+def table_of(content: bytes, name: str) -> Iterator[list[str]]:
+    """Yield the rows of a CSV file, whose first line shows its separator."""
     text = text_of(content)
     separator = max(",;\t", key=text.partition("\n")[0].count)
-    return csv.reader(io.StringIO(text, newline=None), delimiter=separator)
+    try:
+        yield from csv.reader(io.StringIO(text, newline=None), delimiter=separator)
+    except csv.Error:
+        raise InputError(_("{name} is not a CSV table. Fetch it again.", name=name)) from None
+
+
+def filled_rows(rows: Iterable[list[str]], width: int, name: str, first: int) -> Iterator[tuple[int, list[str]]]:
+    """Yield each row that is not blank with its number, counted from `first`. One that is too short is refused."""
+    for line, cells in enumerate(rows, first):
+        if not "".join(cells).strip():
+            continue
+        if len(cells) < width:
+            raise InputError(_("{name} is cut off in row {row}. Fetch it again.", name=name, row=line))
+        yield line, cells
 
 
 def read(content: bytes, kind: str, name: str) -> Frame:
@@ -95,25 +109,18 @@ def read(content: bytes, kind: str, name: str) -> Frame:
         raise InputError(
             _("{name} is a web page, not WHO's table. A proxy or a sign-in page may be in the way.", name=name)
         )
-    found, needed = [], KINDS.get(kind, ())
-    try:
-        table = iter(table_of(content))
-        header = [each.strip().lower() for each in next(table, [])]
-        if missing := [column for column in ("iso3", "year", *needed) if column not in header]:
-            raise InputError(_("{name} lacks these columns: {columns}.", name=name, columns=", ".join(missing)))
-        if kind in SIGNS and not set(header).intersection([*SIGNS[kind], *columns_of(kind)]):
-            message = _("{name} lacks these columns: {columns}.")
-            raise InputError(message.format(name=name, columns=", ".join(columns_of(kind))))
-        wanted = (*KEYS, *columns_of(kind), *CHILDREN)
-        places = {column: header.index(column) for column in wanted if column in header}
-        for line, cells in enumerate(table, 2):
-            if not "".join(cells).strip():
-                continue
-            if len(cells) < len(header):
-                raise InputError(_("{name} is cut off in row {row}. Fetch it again.", name=name, row=line))
-            found.append({column: _cell(column, cells[place].strip(), name, line) for column, place in places.items()})
-    except csv.Error:
-        raise InputError(_("{name} is not a CSV table. Fetch it again.", name=name)) from None
+    table = table_of(content, name)
+    header = [each.strip().lower() for each in next(table, [])]
+    missing = [column for column in ("iso3", "year", *KINDS.get(kind, ())) if column not in header]
+    if not missing and kind in SIGNS and set(header).isdisjoint([*SIGNS[kind], *columns_of(kind)]):
+        missing = columns_of(kind)
+    if missing:
+        raise InputError(_("{name} lacks these columns: {columns}.", name=name, columns=", ".join(missing)))
+    places = {column: header.index(column) for column in (*KEYS, *columns_of(kind), *CHILDREN) if column in header}
+    found = [
+        {column: _cell(column, cells[place].strip(), name, line) for column, place in places.items()}
+        for line, cells in filled_rows(table, len(header), name, 2)
+    ]
     if not found:
         raise InputError(_("{name} is cut off in row {row}. Fetch it again.", name=name, row=2))
     rows = pd.DataFrame(found)

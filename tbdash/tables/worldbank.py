@@ -1,6 +1,5 @@
 """The World Bank's tables of one indicator: title rows, then a row for each country, with the years across."""
 
-import csv
 import math
 import re
 
@@ -33,16 +32,10 @@ def read(content: bytes, code: str, name: str) -> Frame:
             else _("{name} is not the World Bank's table of {code}. A proxy or a sign-in page may be in the way.")
         )
         raise InputError(message.format(name=name, code=code))
-    try:
-        header, *rows = who.table_of(text[start.start() :].encode())
-    except csv.Error:
-        raise InputError(_("{name} is not a CSV table. Fetch it again.", name=name)) from None
+    header, *rows = who.table_of(text[start.start() :].encode(), name)
     years = [each for each in header if re.fullmatch(r"2\d{3}", each)]
-    for line, cells in enumerate(rows, text.count("\n", 0, start.start()) + 2):
-        if not "".join(cells).strip():
-            continue
-        if len(cells) < len(header):
-            raise InputError(_("{name} is cut off in row {row}. Fetch it again.", name=name, row=line))
+    first_line = text.count("\n", 0, start.start()) + 2
+    for line, cells in who.filled_rows(rows, len(header), name, first_line):
         row = dict(zip(header, cells, strict=False))
         if row.get("Indicator Code") == code:
             found += [(row.get("Country Code"), int(year), _cell(row[year], code, name, line)) for year in years]
