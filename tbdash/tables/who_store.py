@@ -55,9 +55,32 @@ def update(*paths: Path) -> Countries:
 
 def notes(found: Countries) -> list[str]:
     """Return what the user should know about the update that gave these data. It is empty if all went well."""
-    failures = [*found.failed.values(), who_download.what_to_try()] if found.failed else []
-    said = [" ".join(failures), _what_is_kept(found), what_is_missing(found.kinds), _what_is_blank(found)]
-    return list(filter(None, [*said, _what_is_withdrawn(found), _without_estimates(found)]))
+    said = []
+    if found.failed:
+        said.append(" ".join([*found.failed.values(), who_download.what_to_try()]))
+    if found.kept:
+        message = _("These files are new: {new}. For the others, those of an earlier update are still used: {kept}.")
+        new = (kind for kind in found.kinds if kind not in found.kept)
+        said.append(message.format(new=", ".join(new), kept=", ".join(found.kept)))
+    if missing := what_is_missing(found.kinds):
+        said.append(missing)
+    if blank := [column for each in found.blank.values() for column in each]:
+        message = _(
+            "In the last year of their files, these columns are blank for nearly all countries: {columns}. Studies use "
+            "the latest earlier value or an assumed one, and show which. A newer tbdash may know where those data now "
+            "are."
+        )
+        said.append(message.format(columns=", ".join(blank)))
+    if withdrawn := [each for each in found.by_code.values() if each.withdrawn]:
+        message = _("WHO no longer gives some estimates for these countries, so their earlier ones are kept: {names}.")
+        said.append(message.format(names=_names(withdrawn)))
+    if lacking := [each for each in found.by_code.values() if _lacks_estimates(each)]:
+        message = _(
+            "WHO gives no estimate of incidence for these countries, so their studies are much less sure: {names}. If "
+            "an earlier release had one, update from its files first, and then update again."
+        )
+        said.append(message.format(names=_names(lacking)))
+    return said
 
 
 def what_is_missing(kinds: Collection[str]) -> str:
@@ -72,47 +95,17 @@ def what_is_missing(kinds: Collection[str]) -> str:
     return f"{_('These files were missing: {names}.', names=missing)} {consequence}"
 
 
-def _what_is_kept(found: Countries) -> str:
-    message = _("These files are new: {new}. For the others, those of an earlier update are still used: {kept}.")
-    new = (kind for kind in found.kinds if kind not in found.kept)
-    return message.format(new=", ".join(new), kept=", ".join(found.kept)) if found.kept else ""
+def _last_cases(country: Country) -> float:
+    return next((each.value[-1] for each in country.series if each.name == "notifications"), 0)
 
 
-def _what_is_blank(found: Countries) -> str:
-    message = _(
-        "In the last year of their files, these columns are blank for nearly all countries: {columns}. Studies use "
-        "the latest earlier value or an assumed one, and show which. A newer tbdash may know where those data now are."
-    )
-    columns = ", ".join(column for each in found.blank.values() for column in each)
-    return message.format(columns=columns) if columns else ""
-
-
-def _what_is_withdrawn(found: Countries) -> str:
-    names = _names([each for each in found.by_code.values() if each.withdrawn])
-    message = _("WHO no longer gives some estimates for these countries, so their earlier ones are kept: {names}.")
-    return message.format(names=names) if names else ""
-
-
-def _without_estimates(found: Countries) -> str:
-    def lacks_them(country: Country) -> bool:
-        last = {each.name: each.value[-1] for each in country.series}
-        return "incidence" not in last and last.get("notifications", 0) >= MANY_CASES
-
-    message = _(
-        "WHO gives no estimate of incidence for these countries, so their studies are much less sure: {names}. If an "
-        "earlier release had one, update from its files first, and then update again."
-    )
-    names = _names(list(filter(lacks_them, found.by_code.values())))
-    return message.format(names=names) if names else ""
+def _lacks_estimates(country: Country) -> bool:
+    return _last_cases(country) >= MANY_CASES and all(each.name != "incidence" for each in country.series)
 
 
 def _names(countries: list[Country]) -> str:
-    """The countries with the most cases come first, since a long list is cut short."""
-
-    def cases(country: Country) -> float:
-        return next((each.value[-1] for each in country.series if each.name == "notifications"), 0)
-
-    names = [usual_name(each) for each in sorted(countries, key=cases, reverse=True)]
+    """List the countries. Those with the most cases come first, since a long list is cut short."""
+    names = [usual_name(each) for each in sorted(countries, key=_last_cases, reverse=True)]
     if len(names) > MOST_NAMED + 1:
         names[MOST_NAMED:] = [_("{count} others", count=len(names) - MOST_NAMED)]
     return listing(names)
