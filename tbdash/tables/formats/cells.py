@@ -1,4 +1,4 @@
-"""What the reader of each file format gives, and how much of it is allowed."""
+"""What the reader of each file format gives, how it is shown, and how much of it is allowed."""
 
 from typing import NamedTuple
 
@@ -34,3 +34,8 @@ def shown(cell: Cell) -> str:
 
 def text_at(row: list[Cell] | list[str], index: int) -> str:
     return shown(row[index]) if index < len(row) else ""
+
+
+def column_letters(index: int) -> str:
+    """Return a spreadsheet's name for a column. Column 0 is `A`."""
+    return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)

@@ -12,7 +12,15 @@ from itertools import chain, islice, pairwise
 
 from tbdash.locale import _
 from tbdash.runtime.errors import InputError
-from tbdash.tables.formats.cells import LARGEST_FILE, LARGEST_UNPACKED, MOST_ROWS, Cell, SparseSheet, check_size
+from tbdash.tables.formats.cells import (
+    LARGEST_FILE,
+    LARGEST_UNPACKED,
+    MOST_ROWS,
+    Cell,
+    SparseSheet,
+    check_size,
+    column_letters,
+)
 from tbdash.tables.formats.ods import ods_sheets
 from tbdash.tables.formats.xls import xls_sheets
 from tbdash.tables.formats.xlsx import xlsx_sheets
@@ -36,11 +44,7 @@ class Sheet:
 
     def cell_name(self, row: int, column: int) -> str:
         """Such as `B4`. Rows count from 1, and columns from 0."""
-        letters, number = "", (self.places[column] if self.places else column) + 1
-        while number:
-            number, rest = divmod(number - 1, 26)
-            letters = chr(ord("A") + rest) + letters
-        return f"{letters}{row}"
+        return f"{column_letters(self.places[column] if self.places else column)}{row}"
 
     def at(self, row: int) -> str:
         """How a message begins. Rows count from 1."""

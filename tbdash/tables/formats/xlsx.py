@@ -17,7 +17,7 @@ from zipfile import ZipFile
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 from xlrd import error_text_from_code
 
-from tbdash.tables.formats.cells import MOST_ROWS, UNSAVED_FORMULA, Cell, SparseSheet, check_size
+from tbdash.tables.formats.cells import MOST_ROWS, UNSAVED_FORMULA, Cell, SparseSheet, check_size, column_letters
 
 _FORMULA_ALONE = re.compile(
     rb'<c r="([A-Z]+\d+)"(?![^<>]*t="str")[^<>]*><f[^<>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
@@ -106,17 +106,13 @@ def _prepared_xml(xml: bytes, file: str) -> tuple[bytes, _Places | None]:
         return xml, None
     if not places:
         return xml, None
-    new_letters = dict(zip(sorted(letters, key=_column_index), map(_column_letters, count()), strict=False))
+    new_letters = {old: column_letters(at).encode() for at, old in enumerate(sorted(letters, key=_column_index))}
     new_numbers = dict(zip(sorted(numbers, key=int), count(1)))
     return _FILLED_CELL.sub(lambda found: b' r="%s%d"' % (new_letters[found[1]], new_numbers[found[2]]), xml), places
 
 
 def _column_index(letters: bytes) -> int:
     return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters))) - 1
-
-
-def _column_letters(index: int) -> bytes:
-    return (_column_letters(index // 26 - 1) if index >= 26 else b"") + bytes([65 + index % 26])
 
 
 def _prepared_binary(part: bytes, file: str) -> tuple[bytes, _Places | None]:
