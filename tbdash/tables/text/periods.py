@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterable, Sequence
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from tbdash.tables.choices import PERIOD
+from tbdash.tables.choices import MONTH, PERIOD, QUARTER
 from tbdash.tables.series import period_name
-from tbdash.tables.text.headers import MONTH, QUARTER, is_total, role_of, words_of
+from tbdash.tables.text.headers import is_total, role_of, words_of
 from tbdash.tables.text.languages import LANGUAGES
 from tbdash.tables.text.months import languages_of, month_of, resembles
 
@@ -27,13 +27,12 @@ class Period(NamedTuple):
         return period_name(self.start, self.per_year)
 
 
-_MONTH_NAMES = (
-    "jan(?:uary|v|vier)?|feb(?:ruary)?|fev(?:r|rier)?",
-    "mar(?:ch|s)?|apr(?:il)?|avr(?:il)?|ma[yi]|june?|juin|july?|juil(?:let)?|aug(?:ust)?|aout?",
-    "sep(?:t|tember|tembre)?|oct(?:ober|obre)?|nov(?:ember|embre)?|dec(?:ember|embre)?",
+# Each month is one group, in the order of the year.
+_MONTH = re.compile(
+    "(jan(?:uary|v|vier)?)|(feb(?:ruary)?|fev(?:r|rier)?)|(mar(?:ch|s)?)|(apr(?:il)?|avr(?:il)?)"
+    "|(ma[yi])|(june?|juin)|(july?|juil(?:let)?)|(aug(?:ust)?|aout?)"
+    "|(sep(?:t|tember|tembre)?)|(oct(?:ober|obre)?)|(nov(?:ember|embre)?)|(dec(?:ember|embre)?)"
 )
-_STARTS = ("ja", "f", "mar", "ap av", "may mai", "jun juin", "jul juil", "au ao", "s", "o", "n", "d")
-_MONTH = f"({'|'.join(_MONTH_NAMES)})"
 _QUARTER = "(?:q|t|qtr|quarter|trim|trimestre|quartal|kuartal|triwulan|tw|quy|kwartaal|квартал|кв)"
 _YEAR = re.compile(r"(?<!\d)(?:19\d\d|20\d\d|2100)(?!\d)")
 _DRAFT = r"(donn[ée]es )?(prov|pr[ée]lim)(is\w+|in\w+|\.)?( data)?"
@@ -151,11 +150,8 @@ def periods_of(texts: Iterable[str], role: str = "") -> dict[str, Period]:
     if len(split_years) > 1 and all(int(text[2:4]) + 1 == int(text[5:]) for text in split_years):
         return {text: periods[text] for text in periods.keys() - set(split_years)}  # 2010-11 is no November here
     numbered = {text: each for text, each in periods.items() if re.fullmatch(r"\d{4}\W\d\d?|\d\d?\W\d{4}", text)}
-    if (
-        role not in (MONTH, QUARTER)
-        and len({each.year for each in numbered.values()}) > 1
-        and all(map(_maybe_quarter, numbered))
-    ):
+    maybe_quarters = all(re.fullmatch(r"\d{4}[-/ ][1-4]|[1-4]\W\d{4}", text) for text in numbered)
+    if maybe_quarters and role not in (MONTH, QUARTER) and len({each.year for each in numbered.values()}) > 1:
         return {text: periods[text] for text in periods.keys() - numbered.keys()}  # 1/2021 to 4/2021, then 1/2022
     dates = {
         text: found for text in distinct - periods.keys() if (found := dates_of(text) or dates_of(text, languages))
@@ -200,10 +196,6 @@ def _spaced(dates: dict[str, date], role: str) -> dict[str, Period]:
     return {text: Period(day.year, per_year, (day.month - 1) * per_year // 12) for text, day in dates.items()}
 
 
-def _maybe_quarter(text: str) -> bool:
-    return bool(re.fullmatch(r"\d{4}[-/ ][1-4]|[1-4]\W\d{4}", text))
-
-
 def _months(words: str, languages: Collection[str]) -> tuple[int, int] | None:
     """The first and the last month of `march`, or of `january to march`."""
     if (month := _month(words, languages)) is not None:
@@ -215,8 +207,8 @@ def _months(words: str, languages: Collection[str]) -> tuple[int, int] | None:
 
 
 def _month(name: str, languages: Collection[str]) -> int | None:
-    if re.fullmatch(_MONTH, name):
-        return next(index for index, starts in enumerate(_STARTS) if name.startswith(tuple(starts.split())))
+    if found := _MONTH.fullmatch(name):
+        return found.groups().index(name)
     return month_of(name, languages) if languages and name else None
 
 
