@@ -6,7 +6,7 @@ from itertools import pairwise
 from tbdash.locale import _
 from tbdash.runtime.errors import InputError
 from tbdash.tables.choices import IGNORE, REGION
-from tbdash.tables.formats.cells import text_at
+from tbdash.tables.formats.cells import shown, text_at
 from tbdash.tables.structure.layout import VALUES, Column, Layout, layout_of
 from tbdash.tables.text.headers import is_total, meaning_of, same_name
 
@@ -37,7 +37,7 @@ def _possible_starts(layout: Layout, width: int) -> list[int]:
     used = {index for row in rows if len(row) - row.count("") > 1 for index, cell in enumerate(row) if cell != ""}
     starts = {index for index in range(1, width) if index in used and index - 1 not in used}
     names = [same_name(text) for text in layout.head[-1]]
-    key = next((each.index for each in layout.columns if _is_key(each)), 0)
+    key = next((each.index for each in _keys(layout)), 0)
     # The second table may have another word for its regions.
     regions = [each.index for each in layout.having(REGION) if each.index + 1 < len(names)]
     starts |= {at for at in regions[1:] if names[at + 1] == names[regions[0] + 1]}
@@ -52,8 +52,9 @@ def _block(whole: Layout, left: int, right: int | None, chosen: dict[str, str]) 
     return layout and replace(layout, left=left)
 
 
-def _is_key(column: Column) -> bool:
-    return column.role not in (VALUES, IGNORE)
+def _keys(layout: Layout) -> list[Column]:
+    """Return the columns that tell the rows apart."""
+    return [each for each in layout.columns if each.role not in (VALUES, IGNORE)]
 
 
 def _is_table(layout: Layout | None) -> bool:
@@ -61,7 +62,7 @@ def _is_table(layout: Layout | None) -> bool:
     if not (layout and layout.having(VALUES)):
         return False
     first = next(each for each in layout.columns if any(text_at(row, each.index) for row in layout.sheet.rows))
-    return any(map(_is_key, layout.columns)) or not (first.period or is_total(first.header))
+    return bool(_keys(layout)) or not (first.period or is_total(first.header))
 
 
 def _cells(layout: Layout, column: Column) -> tuple[str, ...]:
@@ -74,11 +75,8 @@ def _share_rows(blocks: list[Layout]) -> bool:
     names = [(each.label, each.period) for block in blocks for each in block.having(VALUES)]
     if len(set(names)) < len(names) or len({block.start for block in blocks}) > 1:
         return False
-    keys = [{_cells(block, each) for each in block.columns if _is_key(each)} for block in blocks]
-    return (
-        all(each and each <= keys[0] for each in keys[1:])
-        and len({tuple(each.titles) for each in blocks[1:]} - {()}) == 0
-    )
+    keys = [{_cells(block, each) for each in _keys(block)} for block in blocks]
+    return all(each and each <= keys[0] for each in keys[1:]) and not any(each.titles for each in blocks[1:])
 
 
 def _without_shared_totals(blocks: list[Layout]) -> list[Layout]:
@@ -89,7 +87,7 @@ def _without_shared_totals(blocks: list[Layout]) -> list[Layout]:
     kept = []
     for block, own in zip(blocks, names, strict=True):
         emptied = totals - own.keys() if own else set()
-        only_regions = {each.role for each in block.columns if _is_key(each)} == {REGION}
+        only_regions = {each.role for each in _keys(block)} == {REGION}
         if len(set(labels)) < len(labels) and only_regions and own.keys() - totals:
             emptied |= {at for at in totals & own.keys() if is_total(own[at])}
         rows = [[] if at >= block.start and at in emptied else row for at, row in enumerate(block.sheet.rows)]
@@ -99,7 +97,7 @@ def _without_shared_totals(blocks: list[Layout]) -> list[Layout]:
 
 def _row_names(block: Layout) -> dict[int, str]:
     """By a row's index, its period, region and label, where it has any."""
-    columns = [each.index for each in block.columns if _is_key(each)]
+    columns = [each.index for each in _keys(block)]
     rows = enumerate(block.sheet.rows[block.start : block.end], block.start)
     return {at: name for at, row in rows if (name := " ".join(text_at(row, index) for index in columns).strip())}
 
@@ -120,9 +118,7 @@ def _with_titles(whole: Layout, blocks: list[Layout]) -> list[Layout]:
     shared, captions = list[str](), [list[str]() for _block in blocks]
     edges = list(pairwise([*(block.left for block in blocks), None]))
     for index, row in enumerate(whole.sheet.rows[: max(block.start for block in blocks)]):
-        texts = [
-            " ".join(filter(None, (text_at([cell], 0)[:300] for cell in row[left:right]))) for left, right in edges
-        ]
+        texts = [" ".join(filter(None, (shown(cell)[:300] for cell in row[left:right]))) for left, right in edges]
         texts = [text * (index < each.start and text in each.titles) for text, each in zip(texts, blocks, strict=True)]
         if len(distinct := set(texts) - {""}) == 1 and texts[0]:
             shared += distinct
@@ -140,7 +136,5 @@ def _captioned(block: Layout, shared: list[str], own: list[str], alike: bool) ->
     named = any(meaning_of(text).series for text in (*shared, *(each.label for each in block.columns)))
     if not (alike and caption) or (block.having(REGION) and named and not meaning_of(caption).series):
         return block
-    columns = [replace(each, label=f"{caption} {each.label}".strip()) for each in block.columns]
-    return replace(
-        block, columns=[new if new.role == VALUES else old for new, old in zip(columns, block.columns, strict=True)]
-    )
+    captioned = {each: replace(each, label=f"{caption} {each.label}".strip()) for each in block.having(VALUES)}
+    return replace(block, columns=[captioned.get(each, each) for each in block.columns])

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from tbdash.locale import _
 from tbdash.runtime.errors import InputError
 from tbdash.tables.choices import IGNORE, LABEL, REGION
-from tbdash.tables.formats.cells import Cell, text_at
+from tbdash.tables.formats.cells import Cell, shown, text_at
 from tbdash.tables.structure.countries import country_columns, of_country, with_countries, without_world_regions
-from tbdash.tables.structure.layout import VALUES, Column, Layout, Row, check_errors, error_at, filled_down
+from tbdash.tables.structure.layout import VALUES, Column, Layout, Row, check_errors, error_at
 from tbdash.tables.structure.regions import (
     MOST_READ,
     check_regions,
@@ -87,7 +87,7 @@ class Body:
     def _numbers_the_columns(self, first: Row, second: Row) -> bool:
         """Official forms have `1, 2, 3` or `(1), (2), (3)` under the header. In data, codes or months would go on."""
         # A spreadsheet takes “(2)” for minus two.
-        numbers = [text_at([cell], 0).strip("(-)") for cell in first.cells if cell != ""]
+        numbers = [shown(cell).strip("(-)") for cell in first.cells if cell != ""]
         keys = _cells_of(second.cells, [each for each in self.layout.columns if each.role != VALUES])
         return (
             len(numbers) > 2
@@ -107,7 +107,9 @@ class Body:
         return [text_at(row.cells, column.index) for row in self.rows]
 
     def filled_down(self, column: Column) -> list[str]:
-        return filled_down(self.rows, column)
+        """Return the column's texts, where a blank stands for the cell above, as under a merged cell."""
+        last = ""
+        return [last := text or last for text in self.texts(column)]
 
     def texts_in(self, blocks: Blocks) -> Iterator[str]:
         return (text_at(self.rows[index].cells, column.index) for indices, column in blocks for index in indices)
@@ -120,10 +122,10 @@ class Body:
             filled = len(cells) - cells.count("")
             if not filled:
                 continue
-            if text_at(cells, 0) == first and [text_at(cells, at) for at in range(len(cells))] in layout.head:
+            if text_at(cells, 0) == first and list(map(shown, cells)) in layout.head:
                 continue
             if filled > 1 and (number > layout.end or _NOTE.fullmatch(text_at(cells, 0))):
-                self.remarks.append(" ".join(text_at(cells, at) for at in range(len(cells))).strip()[:300])
+                self.remarks.append(" ".join(map(shown, cells)).strip()[:300])
                 continue
             if filled == 1 and not readings_of(text := next(cell for cell in cells if cell != "")):
                 if number <= layout.end and cells.index(text) in (*keys, *(each.index for each in times)):
@@ -229,7 +231,7 @@ class Body:
         else:
             message = _("{where}: the period of {value} is “{text}”. Write it as 2023, 2023-Q1 or 2023-03.")
         text = " ".join(filter(None, key))[:60]
-        return InputError(message.format(where=self.layout.sheet.at(row), text=text, value=text_at([cell], 0)[:40]))
+        return InputError(message.format(where=self.layout.sheet.at(row), text=text, value=shown(cell)[:40]))
 
     def _regions(self) -> list[str]:
         """Each row's region, in the spelling that comes first."""

@@ -77,12 +77,6 @@ class Layout:
         return tuple(self.headers[:6]) == TIDY_HEADER
 
 
-def filled_down(rows: list[Row], column: Column) -> list[str]:
-    """A blank stands for the cell above, as under a merged cell."""
-    last = ""
-    return [last := text_at(row.cells, column.index) or last for row in rows]
-
-
 def error_at(sheet: Sheet, row: int, column: int, error: Cell) -> InputError:
     """Rows count from 1, and columns from 0."""
     message = _(
