@@ -88,12 +88,6 @@ def column_question(question: str, header: str, likely: str = "") -> Ambiguity:
     return Ambiguity("column", question, {name: _(words[name]) for name in (likely, *words) if name}, header)
 
 
-def key_question(question: str, header: str, likely: str) -> Ambiguity:
-    """About a column that tells rows apart."""
-    answers = {name: _(ROLES[name]) for name in (likely, REGION, PERIOD, LABEL, IGNORE)}
-    return Ambiguity("column", question, answers, header)
-
-
 def unit_question(file: str, label: str) -> Ambiguity:
     question = _("{file}: “{label}” is very small for a population. What is its unit?", file=file, label=label)
     return Ambiguity("column", question, {name: _(words) for name, words in UNITS.items()}, POPULATION_UNIT)

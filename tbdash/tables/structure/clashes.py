@@ -3,7 +3,7 @@
 from tbdash.locale import _
 from tbdash.models.names import in_region
 from tbdash.runtime.errors import InputError
-from tbdash.tables.choices import IGNORE, LABEL, REGION, key_question
+from tbdash.tables.choices import IGNORE, LABEL, PERIOD, REGION, ROLES, Ambiguity
 from tbdash.tables.formats.cells import shown
 from tbdash.tables.structure.entries import Body, Entry
 from tbdash.tables.structure.layout import VALUES, Column
@@ -33,7 +33,8 @@ def clash(body: Body, label: str, earlier: Entry, entry: Entry, own: list[Entry]
     column = min(ranked)[-1]
     header, of_parts = column.header, all(is_part(text) or is_total(text) for text in set(body.filled_down(column)))
     question = _("The two rows differ in “{header}”. Does it hold regions, or something else?", header=header)
-    return key_question(f"{message} {question}", header, LABEL if of_parts else REGION)
+    answers = {name: _(ROLES[name]) for name in (LABEL if of_parts else REGION, REGION, PERIOD, LABEL, IGNORE)}
+    return Ambiguity("column", f"{message} {question}", answers, header)
 
 
 def _rank(body: Body, column: Column, pair: tuple[Entry, Entry], own: list[Entry]) -> tuple[bool, bool, int] | None:
