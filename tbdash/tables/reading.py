@@ -11,8 +11,8 @@ from tbdash.models.names import in_region, split
 from tbdash.runtime.errors import InputError
 from tbdash.runtime.values import Value, require_known
 from tbdash.tables.choices import ANY_MODEL, IGNORE, LABEL, PERIOD, REGION, REGIONS, Ambiguity, Choices, column_answers
-from tbdash.tables.formats.cells import LARGEST_FILE, Cell, text_at
-from tbdash.tables.formats.grid import Sheet, sheets_of
+from tbdash.tables.formats.cells import Cell, text_at
+from tbdash.tables.formats.grid import LARGEST_FILE, Sheet, sheets_of
 from tbdash.tables.meaning.context import MARKS
 from tbdash.tables.meaning.decimals import numbers_in
 from tbdash.tables.meaning.intervals import with_bounds

@@ -5,8 +5,6 @@ from typing import NamedTuple
 from tbdash.locale import _, count
 from tbdash.runtime.errors import InputError
 
-LARGEST_FILE = 25_000_000
-LARGEST_UNPACKED = 200_000_000
 MOST_ROWS, MOST_CELLS = 300_000, 12_000_000
 UNSAVED_FORMULA = "=…"
 

@@ -12,19 +12,13 @@ from itertools import chain, islice, pairwise
 
 from tbdash.locale import _
 from tbdash.runtime.errors import InputError
-from tbdash.tables.formats.cells import (
-    LARGEST_FILE,
-    LARGEST_UNPACKED,
-    MOST_ROWS,
-    Cell,
-    SparseSheet,
-    check_size,
-    column_letters,
-)
+from tbdash.tables.formats.cells import MOST_ROWS, Cell, SparseSheet, check_size, column_letters
 from tbdash.tables.formats.ods import ods_sheets
 from tbdash.tables.formats.xls import xls_sheets
 from tbdash.tables.formats.xlsx import xlsx_sheets
 
+LARGEST_FILE = 25_000_000
+LARGEST_UNPACKED = 200_000_000
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SHEET_HEIGHT = 1_048_576  # in Excel and LibreOffice
 _WIDEST_GAP = 30  # empty columns, which is more than a screen shows
