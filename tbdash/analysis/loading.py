@@ -22,8 +22,8 @@ from tbdash.runtime.cache import cached
 from tbdash.runtime.errors import InputError
 from tbdash.runtime.memo import memoised
 from tbdash.runtime.values import require_known
-from tbdash.tables.choices import Ambiguity, KeywordAmbiguity, column_answers
-from tbdash.tables.reading import Choices, Table, table_at, table_in
+from tbdash.tables.choices import Ambiguity, Choices, KeywordAmbiguity, column_answers
+from tbdash.tables.reading import Table, table_at, table_in
 
 if TYPE_CHECKING:
     from pandas import DataFrame

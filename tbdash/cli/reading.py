@@ -12,7 +12,8 @@ from tbdash.locale import _
 from tbdash.runtime.errors import InputError
 
 if TYPE_CHECKING:
-    from tbdash.tables.reading import Choices, Table
+    from tbdash.tables.choices import Choices
+    from tbdash.tables.reading import Table
 
 SheetName = Annotated[str | None, Option("--sheet", metavar="NAME", help="The sheet of a workbook to read.")]
 Country = Annotated[
@@ -33,7 +34,7 @@ Columns = Annotated[
 def choices_of(
     sheet: str | None, country: str | None, decimal: str | None, columns: list[str] | None, model: str | None
 ) -> "Choices":
-    from tbdash.tables.reading import Choices
+    from tbdash.tables.choices import Choices
 
     mark = {"point": ".", "dot": ".", "comma": ","}.get(decimal or "", decimal)
     if mark not in (None, ".", ","):
@@ -49,7 +50,8 @@ def choices_of(
 
 def tables_at(paths: list[Path], choices: "Choices") -> list[tuple[str, "Table"]]:
     """Among several files, a question about a column offers an answer for its own file alone."""
-    from tbdash.tables.reading import Ambiguity, table_at
+    from tbdash.tables.choices import Ambiguity
+    from tbdash.tables.reading import table_at
 
     tables: list[tuple[str, Table]] = []
     for path in paths:

@@ -17,8 +17,9 @@ from tbdash.project.settings import About, Text
 from tbdash.project.studies import OWN, new_project, require_series, study_of
 from tbdash.runtime.errors import InputError
 from tbdash.tables import who_store
-from tbdash.tables.reading import Table, same_name
+from tbdash.tables.reading import Table
 from tbdash.tables.series import Series
+from tbdash.tables.text.headers import same_name
 from tbdash.tables.text.places import country_key
 
 OTHER_PLACE = 3  # data that are typically this many times larger or smaller are another place's

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from tbdash.tables import who_store
-from tbdash.tables.reading import LARGEST_FILE
+from tbdash.tables.formats.grid import LARGEST_FILE
 from tbdash.web import application, page
 from tbdash.web.server import scripts
 from tbdash.web.server.access import LARGEST_REQUEST, LOOPBACK_PORT

@@ -12,7 +12,7 @@ from werkzeug.datastructures import FileStorage
 from werkzeug.test import encode_multipart
 
 from tbdash.runtime import settings
-from tbdash.tables.reading import LARGEST_FILE
+from tbdash.tables.formats.grid import LARGEST_FILE
 from tests.deployment.serving import serving
 
 # As urllib does on macOS: where the environment names no proxy, it asks the system, which kills a forked process.

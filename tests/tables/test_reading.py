@@ -8,8 +8,10 @@ import openpyxl
 import pytest
 
 from tbdash.runtime.errors import InputError
-from tbdash.tables.formats.grid import LARGEST_UNPACKED, MOST_ROWS
-from tbdash.tables.reading import LARGEST_FILE, Ambiguity, Choices, read_table, same_name, tidy_csv
+from tbdash.tables.choices import Ambiguity, Choices
+from tbdash.tables.formats.grid import LARGEST_FILE, LARGEST_UNPACKED, MOST_ROWS
+from tbdash.tables.reading import read_table, tidy_csv
+from tbdash.tables.text.headers import same_name
 
 N = "notifications"
 

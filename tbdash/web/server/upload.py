@@ -14,7 +14,9 @@ from tbdash.locale import LANGUAGES, N_, _, speaking
 from tbdash.project import files
 from tbdash.runtime.errors import InputError
 from tbdash.runtime.values import Value
-from tbdash.tables.reading import LARGEST_FILE, Ambiguity, Choices, Table, read_table
+from tbdash.tables.choices import Ambiguity, Choices
+from tbdash.tables.formats.grid import LARGEST_FILE
+from tbdash.tables.reading import Table, read_table
 
 LONGEST_NAME = 120
 LARGEST_CHOICES = 2_000_000

@@ -10,7 +10,7 @@ from tbdash.models.declaration import PEOPLE, SHARE
 from tbdash.models.names import quantity_label, split
 from tbdash.project.studies import OWN
 from tbdash.tables.flags import gaps, jumps
-from tbdash.tables.reading import LARGEST_FILE
+from tbdash.tables.formats.grid import LARGEST_FILE
 from tbdash.tables.series import Series, period_label, period_name
 from tbdash.text import data as data_text
 from tbdash.web.cards import importing, notes, survey, todays_figures

@@ -7,8 +7,9 @@ import pandas as pd
 import pytest
 
 import tbdash
+from tbdash.tables.choices import Choices
 from tbdash.tables.formats.dataframe import sheet_of
-from tbdash.tables.reading import Choices, table_in
+from tbdash.tables.reading import table_in
 
 YEARS, CASES, PEOPLE = [2020, 2021, 2022], [22_000, 23_000, 24_000], [26e6, 27e6, 28e6]
 WIDE = pd.DataFrame({"year": YEARS, "notifications": CASES, "population": PEOPLE})

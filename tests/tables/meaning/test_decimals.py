@@ -2,7 +2,8 @@
 
 import pytest
 
-from tbdash.tables.reading import Ambiguity, Choices, read_table
+from tbdash.tables.choices import Ambiguity, Choices
+from tbdash.tables.reading import read_table
 
 
 def read(text, **choices):

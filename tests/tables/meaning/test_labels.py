@@ -2,8 +2,7 @@
 
 import pytest
 
-from tbdash.tables.choices import ANY_MODEL
-from tbdash.tables.reading import Ambiguity
+from tbdash.tables.choices import ANY_MODEL, Ambiguity
 from tests.tables.test_reading import read, rows
 
 CODED = {

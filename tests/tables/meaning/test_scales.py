@@ -3,7 +3,7 @@
 import pytest
 
 from tbdash.runtime.errors import InputError
-from tbdash.tables.reading import Ambiguity
+from tbdash.tables.choices import Ambiguity
 from tests.tables.test_reading import N, read, rows
 
 P = "population"

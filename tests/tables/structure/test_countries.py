@@ -2,7 +2,7 @@
 
 import pytest
 
-from tbdash.tables.reading import Ambiguity
+from tbdash.tables.choices import Ambiguity
 from tests.tables.test_reading import read, rows
 
 WORLD_REGIONS = [

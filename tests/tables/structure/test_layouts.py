@@ -5,7 +5,7 @@ import csv
 import pytest
 
 from tbdash.runtime.errors import InputError
-from tbdash.tables.reading import Ambiguity
+from tbdash.tables.choices import Ambiguity
 from tests.tables.test_reading import N, read, rows, workbook
 
 INTERVAL, DEATHS = "incidence,,2020,5,4,7", "deaths,,2020,50 deaths,,2021,60"

@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from tbdash.tables.reading import Ambiguity
+from tbdash.tables.choices import Ambiguity
 from tests.tables.test_reading import read, rows
 
 YEARS = range(2019, 2023)

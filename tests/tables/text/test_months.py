@@ -3,7 +3,8 @@
 import pytest
 
 from tbdash.runtime.errors import InputError
-from tbdash.tables.reading import Choices, read_table, tidy_csv
+from tbdash.tables.choices import Choices
+from tbdash.tables.reading import read_table, tidy_csv
 
 MONTHS = {
     "Portuguese": "Janeiro Fevereiro Março Abril Maio Junho Julho Agosto Setembro Outubro Novembro Dezembro",
