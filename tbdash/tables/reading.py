@@ -73,9 +73,7 @@ def table_in(sheets: list[Sheet], name: str, choices: Choices) -> Table:
 
 
 def _table(layout: Layout, notes: list[str], name: str, choices: Choices, chosen: dict[str, str]) -> Table:
-    blocks = _blocks(
-        [Body(each, choices.country, chosen) for each in blocks_of(layout, chosen)], chosen, choices.model in MODELS
-    )
+    blocks = _blocks(layout, choices, chosen)
     meanings = {label: meaning for block in blocks for label, meaning in block.meanings.items()}
     entries = {label: [each for block in blocks for each in block.entries.get(label, ())] for label in meanings}
     numbers = numbers_in(layout, entries, meanings, choices.decimal, notes)
@@ -86,9 +84,8 @@ def _table(layout: Layout, notes: list[str], name: str, choices: Choices, chosen
     if not series:
         raise InputError(_("{file} holds no numbers of cases, deaths or people. Rates are not read.", file=name))
     if not layout.is_tidy:
-        check_sizes(
-            series, name, {each.series: label for label, each in meanings.items() if each.part == "value"}, chosen
-        )
+        labels = {each.series: label for label, each in meanings.items() if each.part == "value"}
+        check_sizes(series, name, labels, chosen)
     if layout.sheet.guessed_encoding and not all(each.name.isascii() for each in series):
         notes.append(_("The file does not state its encoding. If names look wrong, save it as “CSV UTF-8”."))
     columns = {header: role for block in blocks for header, role in _columns(block).items()}
@@ -149,12 +146,13 @@ def _chosen_layout(
     return layouts[0], [_("The sheet “{name}” was read.", name=layouts[0].sheet.name)] * (len(sheets) > 1)
 
 
-def _blocks(bodies: list[Body], chosen: dict[str, str], for_model: bool) -> list[_Block]:
+def _blocks(layout: Layout, choices: Choices, chosen: dict[str, str]) -> list[_Block]:
+    bodies = [Body(each, choices.country, chosen) for each in blocks_of(layout, chosen)]
     cells, blocks = list(map(labelled, bodies)), []
     by_region = any(chosen.get(same_name(label)) == REGIONS for each in cells for label in each)
     for body, own in zip(bodies, cells, strict=True):
         answers = chosen | (regions_as_labels(body, list(own), chosen) if by_region else {})
-        meanings = meanings_of(body, own, answers, for_model)
+        meanings = meanings_of(body, own, answers, for_model=choices.model in MODELS)
         entries = body.entries({label: own[label] for label in meanings})
         blocks.append(_Block(body, list(own), *with_bounds(meanings, entries, body.notes)))
     return blocks
@@ -187,6 +185,11 @@ def _gathered(blocks: list[_Block], numbers: dict[Cell, float], chosen: dict[str
     return found
 
 
+def _values(found: _Found) -> dict[str, dict[str, Values]]:
+    """Return the regions of each series, without the ends of its intervals."""
+    return {name: regions for (name, part), regions in found.items() if part == "value"}
+
+
 def _is_unplaced(region: str, chosen: dict[str, str]) -> bool:
     answers = chosen.get(same_name(region)), chosen.get(same_name(f"{REGION} {region}"))
     return is_unknown_place(region) and REGION not in answers
@@ -194,7 +197,7 @@ def _is_unplaced(region: str, chosen: dict[str, str]) -> bool:
 
 def _wholes(found: _Found) -> set[str]:
     """A total may or may not include the cases whose region is unknown."""
-    tables = [regions for (_name, part), regions in found.items() if part == "value"]
+    tables = list(_values(found).values())
     placed = [{name: each for name, each in regions.items() if not is_unknown_place(name)} for regions in tables]
     every = {region for regions in placed for region in regions}
     wholes = {name for regions in tables + placed for name in whole_among(regions)}
@@ -205,7 +208,7 @@ def _drop_subtotals(
     found: _Found, blocks: list[_Block], wholes: set[str], chosen: dict[str, str], notes: list[str]
 ) -> dict[str, str]:
     """Returns the regions that were judged, in the terms of `Choices.columns`, so that the user can correct them."""
-    tables, file = [each for (_name, part), each in found.items() if part == "value"], blocks[0].body.layout.sheet.file
+    tables, file = list(_values(found).values()), blocks[0].body.layout.sheet.file
     present = {region for each in tables for region in each} - wholes - {""}
     headers = {name: name for block in blocks for name in block.body.regions if name in present}
     # Where a region is a column, its own name already says what the column holds.
@@ -234,8 +237,8 @@ def _drop_subtotals(
 
 def _about_unplaced(found: _Found, region: str) -> str:
     sentences = [_("“{name}” names no region, and was left out.", name=region)]
-    for (name, part), regions in found.items():
-        if part == "value" and region in regions and (quantity := known_series()[name]).flow:
+    for name, regions in _values(found).items():
+        if region in regions and (quantity := known_series()[name]).flow:
             total = sum(of_one_length(regions[region], name, name, []).values())
             sentences.append(_("{series} left out with it: {count}.", series=_(quantity.label), count=count(total, 9)))
     return " ".join(sentences)
@@ -245,9 +248,7 @@ def _series(found: _Found, layout: Layout, wholes: set[str], notes: list[str]) -
     series = []
     every = {region for regions in found.values() for region in regions}
     check_regions(len(every - wholes - {""}), max(every, key=len, default=""), layout.sheet.file)
-    for (name, part), regions in found.items():
-        if part != "value":
-            continue
+    for name, regions in _values(found).items():
         check_total(regions, wholes, layout.sheet.file)
         for region, values in regions.items():
             if region in wholes and region != whole_of(regions, wholes):
