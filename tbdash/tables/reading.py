@@ -208,7 +208,7 @@ def _drop_subtotals(
     found: _Found, blocks: list[_Block], wholes: set[str], chosen: dict[str, str], notes: list[str]
 ) -> dict[str, str]:
     """Returns the regions that were judged, in the terms of `Choices.columns`, so that the user can correct them."""
-    tables, file = list(_values(found).values()), blocks[0].body.layout.sheet.file
+    tables, file = list(_values(found).values()), blocks[0].body.file
     present = {region for each in tables for region in each} - wholes - {""}
     headers = {name: name for block in blocks for name in block.body.regions if name in present}
     # Where a region is a column, its own name already says what the column holds.

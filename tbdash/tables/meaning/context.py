@@ -30,7 +30,6 @@ def check_context(
     body: Body, cells: dict[str, tuple[list[int], Column]], guessed: dict[str, Meaning], chosen: set[str]
 ) -> None:
     """`cells` has the rows and a column of every label, and `chosen` the labels on which the user has spoken."""
-    file = body.layout.sheet.file
     others = [each for each in cells if each not in chosen and each not in guessed]
     titles = list(_in_titles(body, list(cells)))
     total = next((each for each in others if re.fullmatch(_ALL_CASES, words_of(each))), "")
@@ -40,7 +39,7 @@ def check_context(
         only_new = _has("new|nouveaux", label) and not _has(_RELAPSES, label)
         if only_new and total:
             question = _("{file}: “{label}” may be only a part of “{total}”. What does “{total}” hold?")
-            raise column_question(question.format(file=file, label=label, total=total), total, meaning.series)
+            raise column_question(question.format(file=body.file, label=label, total=total), total, meaning.series)
         # Deaths among the outcomes of treatment are only those of patients.
         telling = _OUTCOMES if meaning.series == "deaths" else _RELAPSES if only_new else ""
         beside = [each for each in others if telling and _has(telling, each)]
@@ -49,9 +48,8 @@ def check_context(
                 "{file} says “{text}”, so “{label}” may not be all the people counted in each calendar period. If it "
                 "has rates, subgroups, targets or running totals, take them out of the file. What does it hold?"
             )
-            raise column_question(
-                question.format(file=file, text=telltales[0][:80], label=label), label, meaning.series
-            )
+            question = question.format(file=body.file, text=telltales[0][:80], label=label)
+            raise column_question(question, label, meaning.series)
 
 
 def _in_titles(body: Body, labels: list[str]) -> Iterator[str]:

@@ -37,10 +37,9 @@ PROVISIONAL = "report_frequency"
 
 def labelled(body: Body) -> dict[str, Blocks]:
     """The cells under each label. Where neither the row nor the column has one, the title stands in."""
-    layout = body.layout
     if len(body.labels) * len(body.values) > 50 * _MOST_LABELS or len(body.labels) > _MOST_LABELS:
-        raise InputError(_("{file} holds too many indicators. Keep only those that you need.", file=layout.sheet.file))
-    title = _title(layout)
+        raise InputError(_("{file} holds too many indicators. Keep only those that you need.", file=body.file))
+    title = _title(body.layout)
     titled = meaning_of(title).series and not meaning_of(title).rate
     # Without bounds beside it, a column “Central” is a region. A column “No.” counts the rows.
     bounded = any(qualifier_of(column.label) == BOUND for column in body.values)
@@ -79,7 +78,7 @@ def regions_as_labels(body: Body, labels: list[str], chosen: dict[str, str]) -> 
             continue
         series = meaning.series or chosen.get(same_name(title)) or meaning_of(title).sure * meaning_of(title).series
         if series not in known_series():
-            question = _("{file} has a column for each region. What do they count?", file=body.layout.sheet.file)
+            question = _("{file} has a column for each region. What do they count?", file=body.file)
             raise Ambiguity("column", question, {name: _(words) for name, words in series_labels().items()}, title)
         choices[same_name(label)] = in_region(series, region_in(label) if meaning.series else label)
     return choices
@@ -96,7 +95,6 @@ def _holds_values(body: Body, indices: list[int], column: Column, label: str) ->
 
 def meanings_of(body: Body, blocks: dict[str, Blocks], chosen: dict[str, str], for_model: bool) -> dict[str, Meaning]:
     """Of the labels that are series. A label that only resembles a model's own series is asked about `for_model`."""
-    file = body.layout.sheet.file
     guessed, settled = {}, {}
     for label in blocks:
         meaning, choice = _meaning(body, label, blocks[label]), chosen.get(same_name(label))
@@ -108,7 +106,7 @@ def meanings_of(body: Body, blocks: dict[str, Blocks], chosen: dict[str, str], f
         elif split(choice)[0] in known_series():
             if meaning.rate and known_series()[split(choice)[0]].unit == PEOPLE:
                 message = _("{file}: “{label}” is a rate or a share. Give numbers of people.")
-                raise InputError(message.format(file=file, label=label))
+                raise InputError(message.format(file=body.file, label=label))
             series, region = split(choice)
             # “Upper East” is a region, and no upper bound.
             part = "value" if meaning_of(region).part == meaning.part else meaning.part
@@ -119,7 +117,7 @@ def meanings_of(body: Body, blocks: dict[str, Blocks], chosen: dict[str, str], f
     for label, meaning in guessed.items():
         if meaning.sure and (rival := taken.get(_slot(meaning))):
             question = _("{file}: both “{first}” and “{second}” could be the same series. What is “{second}”?")
-            raise column_question(question.format(file=file, first=rival, second=label), label, meaning.series)
+            raise column_question(question.format(file=body.file, first=rival, second=label), label, meaning.series)
         if meaning.sure and rival is None:
             settled[label], taken[_slot(meaning)] = meaning, label
     cells = {label: each[-1] for label, each in blocks.items()}
@@ -150,7 +148,7 @@ def _ask_about(
     body: Body, blocks: dict[str, Blocks], unsure: dict[str, Meaning], found: set[str], for_model: bool
 ) -> None:
     """About a label that may be a series that the table lacks, or about any label if it has no series."""
-    file, own = body.layout.sheet.file, {name for model in MODELS.values() for name in model.series}
+    own = {name for model in MODELS.values() for name in model.series}
     lacking = {label: each.series for label, each in unsure.items() if each.series not in ("", *found)}
     doubts = [
         label
@@ -162,18 +160,18 @@ def _ask_about(
         totals = [each for each in unsure if is_total(each) and not unsure[each].series]
         likely, label = unsure[label].series, totals[0] if totals and is_part(label) and len(doubts) > 1 else label
         question = _("{file}: “{label}” may be a subgroup or another measure. What does it hold?")
-        raise column_question(question.format(file=file, label=label), label, likely)
+        raise column_question(question.format(file=body.file, label=label), label, likely)
     if found or not unsure:
         return
     if len(unsure) > _MOST_QUESTIONS:
         message = _(
             "{file} names no series that we know. Give the column of notified cases the header “notifications”."
         )
-        raise InputError(message.format(file=file))
+        raise InputError(message.format(file=body.file))
     label = likeliest_first(body, blocks, list(unsure))[0]
     if label == VALUES:  # the numbers have neither a header nor a title
-        raise column_question(_("{file} does not say what its numbers count. What are they?", file=file), label)
-    question = _("{file} names no series that we know. What is “{label}”?", file=file, label=label)
+        raise column_question(_("{file} does not say what its numbers count. What are they?", file=body.file), label)
+    question = _("{file} names no series that we know. What is “{label}”?", file=body.file, label=label)
     raise column_question(question, label, unsure[label].series or meaning_of(_title(body.layout)).series)
 
 
@@ -198,7 +196,7 @@ def _scale_of_share(body: Body, label: str, blocks: Blocks) -> float:
             "{file}: “{label}” is in per cent, but no value is above 1, so they may be shares. Give shares from 0 to "
             "1, such as 0.025 for 2.5%, under a header without “%”."
         )
-        raise InputError(message.format(file=body.layout.sheet.file, label=label))
+        raise InputError(message.format(file=body.file, label=label))
     return PER_CENT
 
 

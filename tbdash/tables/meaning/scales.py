@@ -46,9 +46,9 @@ def _from_columns(body: Body, blocks: dict[str, Blocks], meanings: dict[str, Mea
     meanings = dict(meanings)
     for column, texts in _columns_of_units(body):
         scales = {text: _scale_in(column, text) for text in set(texts)}
-        rows = (
-            {label: _rows_with_numbers(body, blocks[label]) for label in meanings} if {*scales.values()} - {1} else {}
-        )
+        if set(scales.values()) <= {1}:
+            continue
+        rows = {label: _rows_with_numbers(body, blocks[label]) for label in meanings}
         for label, own in rows.items():
             units = sorted({texts[index] for index in own})
             if meanings[label].scale != 1 or all(scales[text] == 1 for text in units):
@@ -64,7 +64,7 @@ def _from_columns(body: Body, blocks: dict[str, Blocks], meanings: dict[str, Mea
             if len({scales[text] for text in units}) > 1:
                 message = _("{file}: “{label}” has several units: {units}. Give all its numbers in one unit.")
                 quoted = listing(_("“{words}”", words=text[:40]) for text in units)
-                raise InputError(message.format(file=body.layout.sheet.file, label=label, units=quoted))
+                raise InputError(message.format(file=body.file, label=label, units=quoted))
             meanings[label] = replace(meanings[label], scale=scales[units[0]])
     return meanings
 
@@ -125,7 +125,7 @@ def _unclear(body: Body, line: str) -> InputError:
     message = _(
         "{file}: it is not clear which series the unit in “{line}” applies to. Put the unit in the column's header."
     )
-    return InputError(message.format(file=body.layout.sheet.file, line=line[:80]))
+    return InputError(message.format(file=body.file, line=line[:80]))
 
 
 def _check_population(body: Body, blocks: dict[str, Blocks], scale: float) -> None:
@@ -134,11 +134,11 @@ def _check_population(body: Body, blocks: dict[str, Blocks], scale: float) -> No
     numbers = [max(found.values()) for text in body.texts_in(cells) if (found := readings_of(text))]
     if not numbers:
         return
-    usual, file = median(numbers), body.layout.sheet.file
+    usual = median(numbers)
     if scale != 1:
         # In English, “mil” is short for millions.
         if usual < _MOST_MILLIONS and unit_in(label).words == "mil" and "population" in words_of(label):
-            raise unit_question(file, label)
+            raise unit_question(body.file, label)
         return
     rows = _rows_with_numbers(body, cells)
     units = {texts[index] for _column, texts in _columns_of_units(body) for index in rows}
@@ -146,7 +146,7 @@ def _check_population(body: Body, blocks: dict[str, Blocks], scale: float) -> No
     unknown = any(not (is_unit(text) or is_missing(text) or meaning_of(f"population {text}").sure) for text in units)
     foreign = not meaning_of(by_code(label)).sure or any("(" in title for title in body.layout.titles)
     if usual < (_DISTRICT if unknown or any(each % 1 for each in numbers) else _VILLAGE if foreign else 0):
-        raise unit_question(file, label)
+        raise unit_question(body.file, label)
     if usual < _VILLAGE or (usual < _MOST_THOUSANDS and (unknown or foreign or _has_constant_word(body))):
         body.notes.append(_("“{label}” was read as numbers of people, not as thousands.", label=label))
 

@@ -43,6 +43,7 @@ class Body:
 
     def __init__(self, layout: Layout, country: str | None, chosen: dict[str, str]) -> None:
         self.layout, self.remarks, self.totals = layout, list[str](), 0
+        self.file = layout.sheet.file
         self.notes: list[str] = []
         """What the user should know of how it was read. `remarks` has the file's own notes."""
         self.headings: dict[int, tuple[int, Cell]] = {}
