@@ -1,5 +1,6 @@
 """Which of a table's labels are series, and which are left out."""
 
+import re
 from dataclasses import replace
 from statistics import median
 
@@ -10,7 +11,6 @@ from tbdash.models.names import in_region, split
 from tbdash.runtime.errors import InputError
 from tbdash.tables.choices import REGIONS, Ambiguity, column_question, series_labels
 from tbdash.tables.meaning.context import check_context
-from tbdash.tables.meaning.likelihood import likeliest_first
 from tbdash.tables.meaning.scales import with_units
 from tbdash.tables.structure.entries import Blocks, Body
 from tbdash.tables.structure.layout import VALUES, Column, Layout
@@ -18,6 +18,7 @@ from tbdash.tables.text.headers import (
     PER_CENT,
     Meaning,
     by_code,
+    is_code,
     is_part,
     is_share,
     is_total,
@@ -26,6 +27,7 @@ from tbdash.tables.text.headers import (
     same_name,
     says_per_cent,
     without_interval,
+    words_of,
 )
 from tbdash.tables.text.numbers import interval_of, is_error, is_missing, readings_of
 from tbdash.tables.text.qualifiers import BOUND, COUNT, qualifier_of, stem_of
@@ -33,6 +35,8 @@ from tbdash.tables.text.units import unit_in
 
 _MOST_LABELS, _MOST_QUESTIONS = 20_000, 25
 PROVISIONAL = "report_frequency"
+_ROW_NUMBER = re.compile(r"|n[or]?|num|nomor|numero|s ?[lr]? ?no?|stt|serial( no| number)?|row|index|rank|ordre|п п")
+_OF_TB = re.compile(r"\b(tbc?|tuberc\w+|tuberk\w+|casos|kasus|falle|casi|случа\w+|notifi\w+)\b")
 
 
 def labelled(body: Body) -> dict[str, Blocks]:
@@ -156,7 +160,7 @@ def _ask_about(
         if label not in own and (for_model or series in COMMON_OUTPUTS or label.startswith(series))
     ]
     if doubts:
-        label = likeliest_first(body, blocks, doubts)[0]
+        label = _likeliest(body, blocks, doubts)
         totals = [each for each in unsure if is_total(each) and not unsure[each].series]
         likely, label = unsure[label].series, totals[0] if totals and is_part(label) and len(doubts) > 1 else label
         question = _("{file}: “{label}” may be a subgroup or another measure. What does it hold?")
@@ -168,7 +172,7 @@ def _ask_about(
             "{file} names no series that we know. Give the column of notified cases the header “notifications”."
         )
         raise InputError(message.format(file=body.file))
-    label = likeliest_first(body, blocks, list(unsure))[0]
+    label = _likeliest(body, blocks, list(unsure))
     if label == VALUES:  # the numbers have neither a header nor a title
         raise column_question(_("{file} does not say what its numbers count. What are they?", file=body.file), label)
     question = _("{file} names no series that we know. What is “{label}”?", file=body.file, label=label)
@@ -218,3 +222,29 @@ def _by_kinship(guessed: dict[str, Meaning], settled: dict[str, Meaning]) -> dic
 
 def _slot(meaning: Meaning) -> tuple[str, str, str]:
     return meaning.series, same_name(meaning.region), meaning.part
+
+
+def _likeliest(body: Body, blocks: dict[str, Blocks], labels: list[str]) -> str:
+    """Return the label to ask about first. A total comes before its subgroups, and row numbers and codes come last."""
+    has_parts = any(map(is_part, labels))
+
+    def rank(label: str) -> tuple[bool, ...]:
+        words = words_of(label)
+        return (
+            is_code(label) or bool(_ROW_NUMBER.fullmatch(words)),
+            _looks_like_key(body, blocks[label]),
+            is_part(label),
+            not (has_parts and is_total(label)),
+            not _OF_TB.search(words),
+        )
+
+    return min(labels, key=rank)
+
+
+def _looks_like_key(body: Body, blocks: Blocks) -> bool:
+    """Its numbers count the rows, or come again in each period, or have no period where the others have one."""
+    if any(each.period for each in body.values):
+        return not any(column.period for _indices, column in blocks)
+    texts = [text for text in body.texts_in(blocks) if text]
+    counted = [str(number + 1) for number in range(len(texts))]
+    return len(texts) > 2 and ([text.rstrip(".") for text in texts] == counted or 2 * len(set(texts)) <= len(texts))
