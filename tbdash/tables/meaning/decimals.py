@@ -37,18 +37,19 @@ def numbers_in(
         return _about(layout, *first[cell])
 
     proofs = [next(iter(found)) for found in readings.values() if len(found) == 1]
-    unclear = next((cell for cell, found in readings.items() if len(set(found.values())) > 1), None)
-    mark = mark or (
-        max(".,", key=proofs.count) if proofs else "." if layout.is_tidy and "," not in str(unclear) else None
-    )
-    if unclear is not None and not mark and (mark := _mark_of_counts(layout, entries, meanings, readings)):
+    unclear = [cell for cell, found in readings.items() if len(set(found.values())) > 1]
+    if not mark and proofs:
+        mark = max(".,", key=proofs.count)
+    elif not mark and layout.is_tidy and not (unclear and "," in str(unclear[0])):
+        mark = "."
+    if unclear and not mark and (mark := _mark_of_counts(layout, entries, meanings, set(unclear))):
         message = _("Numbers such as “{value}” were read as {number}, because people are counted in whole numbers.")
-        notes.append(message.format(value=shown(unclear), number=shown(readings[unclear][mark])))
-    if unclear is not None and not mark and all(readings.values()):
-        question = _("{where}: “{value}” can be read in two ways. Which is the decimal mark?", **about(unclear))
+        notes.append(message.format(value=shown(unclear[0]), number=shown(readings[unclear[0]][mark])))
+    if unclear and not mark and all(readings.values()):
+        question = _("{where}: “{value}” can be read in two ways. Which is the decimal mark?", **about(unclear[0]))
         answers = {".": _("A point: 1,234 is over a thousand"), ",": _("A comma: 1.234 is over a thousand")}
         raise Ambiguity("decimal", question, answers)
-    if mark and not layout.is_tidy and (proofs or unclear is not None):
+    if mark and not layout.is_tidy and (proofs or unclear):
         notes.append(_("The decimal mark is “{mark}”.", mark=mark))
     mark = mark or "."
     for cell, found in readings.items():
@@ -100,13 +101,9 @@ def _about(layout: Layout, label: str, entry: Entry) -> dict[str, str]:
 
 
 def _mark_of_counts(
-    layout: Layout,
-    entries: dict[str, list[Entry]],
-    meanings: dict[str, Meaning],
-    readings: dict[Cell, dict[str, float]],
+    layout: Layout, entries: dict[str, list[Entry]], meanings: dict[str, Meaning], unclear: set[Cell]
 ) -> str | None:
-    """The decimal mark under which `9.412` people are a whole number, unless something speaks against it."""
-    unclear = {cell for cell, found in readings.items() if len(set(found.values())) > 1}
+    """Return the decimal mark under which `9.412` people are a whole number, unless something speaks against it."""
     separators = {
         label: {"." if "." in str(entry.cell) else "," for entry in own if entry.cell in unclear}
         for label, own in entries.items()
