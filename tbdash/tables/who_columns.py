@@ -1,6 +1,9 @@
 """The columns of WHO's files that tbdash relies on. WHO moves a quantity to new columns from time to time."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from tbdash.tables.frames import Frame
 from tbdash.tables.funders import FUNDERS, LINES
@@ -11,7 +14,7 @@ class Measure(NamedTuple):
 
     layouts: tuple[str, ...]
     """Each is the names of the columns to combine, with spaces between them."""
-    combine: str = "sum"
+    combine: Callable[..., Any] = np.nansum
     lag: int = 0
     """The years by which it is usually behind the rest of its file."""
 
@@ -48,7 +51,7 @@ MEASURES = {
             )
         ),
         "short_regimen": Measure(("dr_6m_tx", "mdrxdr_bpalm_tx")),
-        "courses_hiv": Measure(("hiv_all_tpt hiv_new_tpt hiv_elig_all_tpt hiv_elig_new_tpt",), "max"),
+        "courses_hiv": Measure(("hiv_all_tpt hiv_new_tpt hiv_elig_all_tpt hiv_elig_new_tpt",), np.nanmax),
         **_plain("hiv_all", "newrel_m014", "newrel_f014", "newrel_m15plus", "newrel_f15plus"),
     },
     "outcomes": {
@@ -93,11 +96,14 @@ def measures(kind: str, table: Frame) -> Frame:
         labels = table.reindex(columns=list(CHILDREN)).astype(object).fillna({"measure": "inc", "unit": "num"})
         table = table[(labels == pd.Series(CHILDREN)).all(axis=1)]
     cells, found = table.set_index(INDEX).reindex(columns=columns_of(kind)).astype(float), {}
+    columns = dict(zip(cells.columns, cells.to_numpy().T, strict=True))  # pandas is slow across a row's cells
     for name, measure in MEASURES[kind].items():
-        parts = (cells[layout.split()] for layout in measure.layouts)
-        layouts = [each.agg(measure.combine, axis=1).where(each.notna().any(axis=1)) for each in parts]
-        found[name] = pd.concat(layouts, axis=1).bfill(axis=1).iloc[:, 0]
-    return pd.DataFrame(found)
+        found[name] = np.full(len(cells), np.nan)
+        for layout in measure.layouts:
+            parts = np.array([columns[each] for each in layout.split()])
+            used = np.isnan(found[name]) & ~np.isnan(parts).all(axis=0)
+            found[name][used] = measure.combine(parts[:, used], axis=0)
+    return pd.DataFrame(found, cells.index)
 
 
 def blank_columns(kind: str, table: Frame, read_before: set[str]) -> list[str]:
@@ -109,8 +115,8 @@ def blank_columns(kind: str, table: Frame, read_before: set[str]) -> list[str]:
     filled = measures(kind, table).notna().groupby("year").sum().reindex(range(last - COMPARED_YEARS, last + 1))
     found: list[str] = []
     for name, measure in MEASURES[kind].items():
-        counts = filled[name].fillna(0)
-        if counts.loc[last - measure.lag :].max() <= FEW * counts.max():
+        counts = np.nan_to_num(filled[name].to_numpy())
+        if counts[-1 - measure.lag :].max() <= FEW * counts.max():
             known = [each for each in measure.columns if each in table or each in read_before]
             found += known or measure.layouts[0].split() * is_whole
     return list(dict.fromkeys(found))

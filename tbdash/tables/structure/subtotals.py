@@ -146,11 +146,15 @@ def _scattered(names: list[str], rows: Rows) -> list[Subtotal]:
     found: list[Subtotal] = []
     for name in sorted(names, key=sizes.__getitem__):
         pool = [each for each in _tops(names, found) if each != name and 0 < sizes[each] <= sizes[name]]
+        tried = set()
         for places in _summing_to(sizes[name], np.array([sizes[each] for each in pool])):
             is_run = places[-1] - places[0] == len(places) - 1
             tries = math.log10(len(pool) if is_run else len(places) * math.comb(len(pool), len(places)))
-            match = _match(name, [pool[place] for place in places], rows)
-            if match and match.evidence - tries >= _WEAK:
+            parts = [pool[place] for place in places]
+            if (attempt := (tries, *(rows[each].tobytes() for each in parts))) in tried:  # as among equal regions
+                continue
+            tried.add(attempt)
+            if (match := _match(name, parts, rows)) and match.evidence - tries >= _WEAK:
                 evidence = match.evidence - tries - math.log10(len(names))
                 # Of two equal regions that stand apart, either may be the province.
                 found.append(match._replace(evidence=evidence, exact=len(places) > 1 and evidence >= _PLAUSIBLE))
