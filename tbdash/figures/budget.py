@@ -36,7 +36,7 @@ def stacked_spending(project: Project, years: list[int], totals: dict[str, Array
         bars.append({"type": "bar", "name": theme.text(project.epidemic.label(lever))} | amounts | look)
     for label, total in lines.items():
         dashed = {"mode": "lines", "line": {"color": theme.INK, "width": 1.5, "dash": "dash"}}
-        bars.append(_points(label, years, total * scale) | dashed | {"hovertemplate": "%{y:,.3~r}"})
+        bars.append(theme.scatter(label, years, total * scale, cliponaxis=False, hovertemplate="%{y:,.3~r}", **dashed))
     layout = theme.layout(HEIGHT) | {
         "barmode": "stack",
         "bargap": 0.25,
@@ -55,12 +55,9 @@ def frontier(project: Project, points: list[Point], budget: float, by_budget: di
     points = [each for each in points if each.budget]
     budgets = [each.budget for each in points]
     scale, unit = money_scale(project, max(budgets), _("{currency} a year"))
-    line = {
-        "mode": "lines+markers",
-        "line": {"color": theme.ACCENT, "width": 2.2},
-        "marker": {"color": theme.ACCENT, "size": 5},
-    }
-    data = [_points(_("Best plans"), np.multiply(budgets, scale), [each.averted[effect] for each in points]) | line]
+    gains, dots = [each.averted[effect] for each in points], {"color": theme.ACCENT, "size": 5}
+    line = {"mode": "lines+markers", "line": {"color": theme.ACCENT, "width": 2.2}}
+    data = [theme.markers(_("Best plans"), np.multiply(budgets, scale), gains, dots) | line]
     layout = _plane(_("Budget: {unit} (log scale)", unit=unit), effect)
     ticks = 10.0 ** np.arange(np.floor(np.log10(min(budgets) * scale)), np.log10(max(budgets) * scale) + 1)
     if max(budgets) < FEW_TICKS * min(budgets):
@@ -76,11 +73,9 @@ def frontier(project: Project, points: list[Point], budget: float, by_budget: di
     }
     if budget:
         averted = by_budget[effect]
-        data.append(
-            _points(_("This budget"), [budget * scale], [averted]) | {"marker": {"color": theme.SECOND, "size": 10}}
-        )
+        data.append(theme.markers(_("This budget"), [budget * scale], [averted], {"color": theme.SECOND, "size": 10}))
         # The curve rises and then levels off: there is room above its foot, and below the rest.
-        is_low = averted < 0.3 * max(each.averted[effect] for each in points)
+        is_low = averted < 0.3 * max(gains)
         along = np.log(budget / min(budgets)) / (np.log(max(budgets) / min(budgets)) or 1)
         leftwards = along > (0.2 if is_low else 0.85)
         where = {
@@ -104,7 +99,7 @@ def options_chart(project: Project, found: dict[str, Option], names: dict[str, s
     taken: list[tuple[float, float]] = []
     for key, each in sorted(found.items(), key=lambda item: -item[1].averted[effect]):
         colour, x, y = theme.BASELINE if key in losers else theme.ACCENT, each.net_cost * scale, each.averted[effect]
-        data.append(_points(names[key], [x], [y]) | {"marker": {"color": colour, "size": 10}})
+        data.append(theme.markers(names[key], [x], [y], {"color": colour, "size": 10}))
         side = {"xanchor": "right", "xshift": -7} if each.net_cost > 0.6 * largest else {"xanchor": "left", "xshift": 7}
         # A label goes below those of its neighbours.
         height = min([y, *(other - line for cost, other in taken if abs(cost - each.net_cost) < 0.7 * largest)])
@@ -117,17 +112,6 @@ def money_scale(project: Project, dollars: float, unit: str) -> tuple[float, str
     """The factor by which dollars are drawn, and their unit."""
     rate, unit = project.costs.shown_rate, unit.replace("{currency}", project.costs.shown_currency)
     return (rate / 1e6, _("{unit}, millions", unit=unit)) if dollars * rate >= 1e6 else (rate, unit)
-
-
-def _points(name: str, x: Any, y: Any) -> dict[str, Any]:
-    trace = {
-        "type": "scatter",
-        "mode": "markers",
-        "name": theme.text(name),
-        "x": theme.rounded(x),
-        "y": theme.rounded(y),
-    }
-    return trace | {"hovertemplate": "%{x:,.3~r}: %{y:,.3~r}", "cliponaxis": False}
 
 
 def _plane(across: str, effect: str) -> dict[str, Any]:

@@ -1,7 +1,6 @@
 """The bifurcation diagram, and the two fates of an epidemic with two stable states."""
 
 from itertools import groupby
-from typing import Any
 
 import numpy as np
 
@@ -30,25 +29,19 @@ def bifurcation(model: Model, result: Equilibria, against_r0: bool) -> Figure:
         for stable, group in groupby(range(len(x)), key=branch.stable.__getitem__):
             rows = list(group)
             rows = rows if stable else list(range(max(rows[0] - 1, 0), min(rows[-1] + 2, len(x))))
-            line = {
-                "color": theme.ACCENT if stable else theme.SECOND,
-                "dash": "solid" if stable else "dash",
-                "width": 2.2,
-            }
-            name = _("Stable") if stable else _("Unstable")
-            traces.append(_trace(name, x[rows], branch.prevalence[rows], mode="lines", line=line | {"simplify": False}))
+            name, colour = (_("Stable"), theme.ACCENT) if stable else (_("Unstable"), theme.SECOND)
+            line = {"color": colour, "dash": "solid" if stable else "dash", "width": 2.2, "simplify": False}
+            traces.append(theme.scatter(name, x[rows], branch.prevalence[rows], mode="lines", line=line))
 
     here = result.r0 if against_r0 else result.value
     folds = [(fold.r0 if against_r0 else fold.value, fold.prevalence) for fold in result.folds]
     people = [each.prevalence for each in result.equilibria]
     fill = [theme.INK if each.stable else "#fff" for each in result.equilibria]
     ring = {"size": 9, "color": fill, "line": {"color": theme.INK, "width": 1.5}}
-    traces.append(
-        _trace(_("You are here"), [here] * len(people), people, mode="markers", marker=ring, cliponaxis=False)
-    )
+    traces.append(theme.markers(_("You are here"), [here] * len(people), people, ring))
     if folds:
         diamond = {"symbol": "diamond", "size": 9, "color": theme.SECOND}
-        traces.append(_trace(_("Fold"), *zip(*folds, strict=True), mode="markers", marker=diamond))
+        traces.append(theme.scatter(_("Fold"), *zip(*folds, strict=True), mode="markers", marker=diamond))
 
     layout = theme.layout(HEIGHT + 50, t=22, b=44, r=16)
     title = "R₀" if against_r0 else value_label(model, result.vary)
@@ -72,9 +65,3 @@ def two_fates(result: Equilibria) -> Figure:
         Line(_("Just above"), result.path_time, more, theme.SECOND),
     ]
     return line_chart(lines, _("people with TB"), elapsed=True)
-
-
-def _trace(name: str, x: Any, y: Any, **look: Any) -> dict[str, Any]:
-    hover = "%{x:,.3~r}: %{y:,.3~r}"
-    points = {"x": theme.rounded(x), "y": theme.rounded(y)}
-    return {"type": "scatter", "name": name, "hovertemplate": hover} | points | look

@@ -71,6 +71,17 @@ def note(words: str, colour: str = MUTED, wrap: int = 0, **place: Any) -> dict[s
     return {"text": text(words, wrap), "showarrow": False, "align": "left", "font": {"color": colour}, **place}
 
 
+def scatter(name: str, x: Any, y: Any, **look: Any) -> dict[str, Any]:
+    """Return a trace of points or lines on a plane, which shows both coordinates on hover."""
+    points = {"x": rounded(x), "y": rounded(y), "hovertemplate": "%{x:,.3~r}: %{y:,.3~r}"}
+    return {"type": "scatter", "name": text(name), **points, **look}
+
+
+def markers(name: str, x: Any, y: Any, marker: dict[str, Any]) -> dict[str, Any]:
+    """Return a trace of points, which are drawn whole at the edge of the plot too."""
+    return scatter(name, x, y, mode="markers", marker=marker, cliponaxis=False)
+
+
 def arrow(start: Array, end: Array) -> dict[str, Any]:
     ends = dict(zip(("ax", "ay", "x", "y"), rounded([*start, *end]), strict=True))
     look = {"arrowhead": 2, "arrowsize": 1.1, "arrowwidth": 1.3, "arrowcolor": BASELINE}
