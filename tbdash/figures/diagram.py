@@ -25,9 +25,8 @@ def drawn_part(model: Model) -> Model:
     """Return the model itself, or one stratum's compartments with the flows among them."""
     if not (part := model.unstratified):
         return model
-    return replace(
-        part, flows=[each for each in part.flows if {each.source, each.target} <= {None, *part.compartments}]
-    )
+    inside = [each for each in part.flows if {each.source, each.target} <= {None, *part.compartments}]
+    return replace(part, flows=inside)
 
 
 def flow_diagram(model: Model) -> Figure:
@@ -79,13 +78,10 @@ def flow_diagram(model: Model) -> Figure:
         "hoverinfo": "text",
         "cliponaxis": False,
     }
-    hidden = {"visible": False, "fixedrange": True}
     layout = theme.layout(HEIGHT, b=8, l=24, r=24) | {"annotations": notes}
     heights = [-1.22, 1.22, *(note["y"] for note in notes)]
-    layout |= {
-        "xaxis": hidden | {"range": [-1.05, 1.05]},
-        "yaxis": hidden | {"range": theme.rounded([min(heights) - 0.05, max(heights) + 0.05])},
-    }
+    layout["xaxis"] = theme.HIDDEN_AXIS | {"range": [-1.05, 1.05]}
+    layout["yaxis"] = theme.HIDDEN_AXIS | {"range": theme.rounded([min(heights) - 0.05, max(heights) + 0.05])}
     return {"data": [nodes], "layout": layout}
 
 

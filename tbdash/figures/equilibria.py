@@ -49,11 +49,10 @@ def bifurcation(model: Model, result: Equilibria, against_r0: bool) -> Figure:
     layout["xaxis"] = theme.axis(title, range=[0, float(right)], showgrid=False, tickformat=ticks, nticks=7)
     extent = [-0.03 * float(top), 1.08 * float(top)]
     layout["yaxis"] = theme.axis(_("People with TB, in the long run"), range=extent, tickformat=",~r", nticks=6)
-    place = {"x0": here, "x1": here, "y0": 0, "y1": 1, "yref": "paper"}
-    layout["shapes"] = [{"type": "line", "line": {"color": theme.PALE, "width": 1}, "layer": "below", **place}]
+    layout["shapes"] = [theme.upright_line(here, {"color": theme.PALE, "width": 1})]
     words = _("You are here: {symbol} = {value}", symbol=symbol(result.vary), value=number(result.value))
     side = "left" if here < 0.5 * right else "right"
-    layout["annotations"] = [theme.note(words, theme.INK, x=here, y=1, yref="paper", yanchor="bottom", xanchor=side)]
+    layout["annotations"] = [theme.note_above(words, theme.INK, here, side)]
     layout["annotations"] += [theme.note(_("Fold"), theme.SECOND, x=x, y=y, xanchor="left", xshift=8) for x, y in folds]
     return {"data": traces, "layout": layout}
 

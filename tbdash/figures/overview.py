@@ -31,13 +31,12 @@ def flows(model: Model, places: Mapping[str, tuple[float, float]]) -> Figure:
         layout["shapes"].append({"type": "rect", **box, **look})
         words.append(theme.text(_(model.compartments[whole].label), BOX_LETTERS))
         if name in dying:  # on the edge, since on a phone a label can fill its box
-            corner: dict[str, Any] = {"x": box["x1"], "y": box["y0"], "xanchor": "right", "bgcolor": "#fff"}
-            layout["annotations"].append(theme.note("†", theme.INK, **corner))
+            dagger = theme.note("†", theme.INK, x=box["x1"], y=box["y0"], xanchor="right", bgcolor="#fff")
+            layout["annotations"].append(dagger)
     x, y = np.array(list(at.values())).T
     labels = {"type": "scatter", "mode": "text", "name": _("Compartments"), "text": words, "hoverinfo": "skip"}
-    hidden = {"visible": False, "fixedrange": True}
-    layout["xaxis"] = hidden | {"range": theme.rounded([x.min() - 0.44, x.max() + 0.44])}
-    layout["yaxis"] = hidden | {"range": theme.rounded([y.max() + 0.27, y.min() - 0.27])}
+    layout["xaxis"] = theme.HIDDEN_AXIS | {"range": theme.rounded([x.min() - 0.44, x.max() + 0.44])}
+    layout["yaxis"] = theme.HIDDEN_AXIS | {"range": theme.rounded([y.max() + 0.27, y.min() - 0.27])}
     return {"data": [labels | {"x": x.tolist(), "y": y.tolist(), "textfont": {"color": theme.INK}}], "layout": layout}
 
 

@@ -20,13 +20,10 @@ def subconditions(model: Model, result: Sensitivity, precision: float) -> Figure
     limit = -math.log10(precision)
     top = max(limit, math.log10(max(result.subcondition.values())))
     figure = _bars(model, result, result.subcondition, _("Subcondition (log scale)"), -0.3, top + 0.2)
-    line = {"color": theme.SECOND, "width": 1.5, "dash": "dash"}
-    place = {"x0": 1 / precision, "x1": 1 / precision, "y0": 0, "y1": 1, "yref": "paper"}
-    figure["layout"]["shapes"] = [{"type": "line", "line": line, "layer": "below", **place}]
+    figure["layout"]["shapes"] = [theme.upright_line(1 / precision, theme.LIMIT)]
     side = "right" if limit > 0.7 * top else "left" if limit < 0.2 * top else "center"
     words = _("Limit: 1/ε = {limit}", limit=number(1 / precision))
-    where: dict[str, Any] = {"x": limit, "y": 1, "yref": "paper", "yanchor": "bottom", "xanchor": side}
-    figure["layout"]["annotations"].append(theme.note(words, theme.SECOND, **where))
+    figure["layout"]["annotations"].append(theme.note_above(words, theme.SECOND, limit, side))
     return figure
 
 
@@ -104,7 +101,7 @@ def labelled_bars(labels: list[str], values: list[float], colours: list[str], ax
         "hovertemplate": "%{y}: %{x:,.3~r}<extra></extra>",
     }
     layout = theme.layout(ROW_HEIGHT * len(values) + 70, t=20, b=44, r=48, l=8) | {"xaxis": axis}
-    layout["yaxis"] = {"type": "category", "visible": False, "fixedrange": True, "range": [len(values) - 0.65, -0.8]}
+    layout["yaxis"] = theme.HIDDEN_AXIS | {"type": "category", "range": [len(values) - 0.65, -0.8]}
     where: dict[str, Any] = {"xref": "paper", "x": 0, "xanchor": "left", "yanchor": "bottom", "yshift": 4}
     layout["annotations"] = [
         theme.note(label, theme.INK, y=place, bgcolor="rgba(255,255,255,0.75)", borderpad=0, **where)

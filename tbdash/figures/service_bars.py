@@ -52,11 +52,10 @@ def value_for_money(project: Project, steps: Sequence[Step]) -> Figure:
     )
     right = ROOM * rate * max(*ratios, limit, 1)
     layout = _across(_("{currency} for each DALY averted", currency=project.costs.shown_currency), len(steps), right)
-    line = {"type": "line", "x0": rate * limit, "x1": rate * limit, "y0": 0, "y1": 1, "yref": "paper", "layer": "below"}
-    layout["shapes"] = [line | {"line": {"color": theme.SECOND, "width": 1.5, "dash": "dash"}}]
-    where: dict[str, Any] = {"x": rate * limit, "y": 1, "yref": "paper", "yanchor": "bottom"}
-    where["xanchor"] = "right" if rate * limit > right / 2 else "left"
-    layout["annotations"] = [theme.note(_("Threshold: {limit}", limit=money(project, limit)), theme.SECOND, 0, **where)]
+    layout["shapes"] = [theme.upright_line(rate * limit, theme.LIMIT)]
+    words = _("Threshold: {limit}", limit=money(project, limit))
+    side = "right" if rate * limit > right / 2 else "left"
+    layout["annotations"] = [theme.note_above(words, theme.SECOND, rate * limit, side)]
     layout["margin"]["t"] = 20
     return {"data": [bars], "layout": layout}
 

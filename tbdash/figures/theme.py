@@ -19,6 +19,8 @@ ACCENT, BASELINE, PALE = "#0b6470", "#737b84", "#b9c0c7"
 HISTORY = "#f3f5f6"
 SECOND = "#b45309"
 PLANS = ((ACCENT, "solid"), (SECOND, "dash"), ("#5b5ea6", "dot"), ("#a8487f", "dashdot"), ("#4d6a1f", "longdash"))
+LIMIT = {"color": SECOND, "width": 1.5, "dash": "dash"}  # the line of a threshold
+HIDDEN_AXIS = {"visible": False, "fixedrange": True}
 
 # After Okabe and Ito, and Paul Tol: apart for colour-blind readers, and dark enough to write in.
 PALETTE = ("#0072b2", "#9a6a00", "#007a5a", "#c24e00", "#a8487f", "#5b5ea6", "#4d6a1f", "#7a4b2a")
@@ -69,6 +71,16 @@ def axis(title: str = "", **more: Any) -> dict[str, Any]:
 
 def note(words: str, colour: str = MUTED, wrap: int = 0, **place: Any) -> dict[str, Any]:
     return {"text": text(words, wrap), "showarrow": False, "align": "left", "font": {"color": colour}, **place}
+
+
+def upright_line(x: float, line: dict[str, Any]) -> dict[str, Any]:
+    """Return a shape that marks `x` over the whole height of a plot."""
+    return {"type": "line", "x0": x, "x1": x, "y0": 0, "y1": 1, "yref": "paper", "line": line, "layer": "below"}
+
+
+def note_above(words: str, colour: str, x: float, side: str) -> dict[str, Any]:
+    """Return a note that stands on top of a plot, with its `side` at `x`."""
+    return note(words, colour, x=x, y=1, yref="paper", yanchor="bottom", xanchor=side)
 
 
 def scatter(name: str, x: Any, y: Any, **look: Any) -> dict[str, Any]:
