@@ -15,15 +15,6 @@ from tbdash.project.project import Project
 from tbdash.text.money import EFFECTS
 
 FEW_TICKS = 100  # budgets that span less than this factor need ticks between the powers of ten
-KEY = {
-    "orientation": "h",
-    "y": 1,
-    "yanchor": "bottom",
-    "x": 0,
-    "traceorder": "normal",
-    "itemclick": False,
-    "itemdoubleclick": False,
-}
 
 
 def stacked_spending(project: Project, years: list[int], totals: dict[str, Array], lines: dict[str, Array]) -> Figure:
@@ -37,13 +28,8 @@ def stacked_spending(project: Project, years: list[int], totals: dict[str, Array
     for label, total in lines.items():
         dashed = {"mode": "lines", "line": {"color": theme.INK, "width": 1.5, "dash": "dash"}}
         bars.append(theme.scatter(label, years, total * scale, cliponaxis=False, hovertemplate="%{y:,.3~r}", **dashed))
-    layout = theme.layout(HEIGHT) | {
-        "barmode": "stack",
-        "bargap": 0.25,
-        "showlegend": True,
-        "legend": KEY,
-        "hovermode": "x unified",
-    }
+    layout = theme.layout(HEIGHT) | {"barmode": "stack", "bargap": 0.25, "hovermode": "x unified"}
+    layout |= {"showlegend": True, "legend": theme.KEY_ABOVE}
     layout["xaxis"] = theme.axis(showgrid=False, tickformat="d", dtick=max(len(years) // 5, 1))
     layout["yaxis"] = theme.axis(unit, tickformat=",~r", rangemode="tozero", nticks=6)
     return {"data": bars, "layout": layout}

@@ -129,8 +129,7 @@ def small_multiples(
     if key:
         first = {trace["name"]: trace for trace in reversed(data)}
         data = [trace | {"showlegend": first[trace["name"]] is trace} for trace in data]
-        place = {"orientation": "h", "xref": "container", "yref": "container", "x": 0, "y": 0, "yanchor": "bottom"}
-        layout |= {"showlegend": True, "legend": place | {"itemclick": False, "itemdoubleclick": False}}
+        layout |= {"showlegend": True, "legend": theme.KEY_BELOW}
         layout["height"] += KEY_ROW * len(first)  # on a phone, each takes a row
         layout["margin"]["b"] += KEY_ROW * len(first)
     return {"data": data, "layout": layout}

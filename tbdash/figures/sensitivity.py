@@ -64,10 +64,8 @@ def likeness(model: Model, result: Sensitivity) -> Figure:
         "colorbar": {"thickness": 10, "outlinewidth": 0, "title": {"text": _("Similarity, 0 to 1"), "side": "right"}},
     }
     plain = theme.axis(type="category", showgrid=False, dtick=1, ticks="")
-    layout = theme.layout(max(290, 22 * len(names) + 120)) | {
-        "xaxis": plain,
-        "yaxis": plain | {"autorange": "reversed"},
-    }
+    layout = theme.layout(max(290, 22 * len(names) + 120))
+    layout |= {"xaxis": plain, "yaxis": plain | {"autorange": "reversed"}}
     return {"data": [cells], "layout": layout}
 
 
@@ -85,21 +83,10 @@ def _bars(model: Model, result: Sensitivity, values: dict[str, float], title: st
 
 def labelled_bars(labels: list[str], values: list[float], colours: list[str], axis: dict[str, Any]) -> Figure:
     """Each label sits above its bar, which leaves the bars the whole width on a phone."""
-    bars = {
-        "type": "bar",
-        "orientation": "h",
-        "name": axis["title"]["text"],
-        "x": theme.rounded(values),
-        "y": [theme.text(label) for label in labels],
-        "width": 0.28,
-        "text": [number(value) for value in values],
-        "textposition": "outside",
-        "textfont": {"size": 11, "color": theme.INK},
-        "constraintext": "none",
-        "cliponaxis": False,
-        "marker": {"color": colours},
-        "hovertemplate": "%{y}: %{x:,.3~r}<extra></extra>",
-    }
+    rows, written = [theme.text(label) for label in labels], [number(value) for value in values]
+    bars = theme.horizontal_bars(axis["title"]["text"], rows, values, written, colours)
+    bars["textfont"]["color"] = theme.INK
+    bars |= {"width": 0.28, "hovertemplate": "%{y}: %{x:,.3~r}<extra></extra>"}
     layout = theme.layout(ROW_HEIGHT * len(values) + 70, t=20, b=44, r=48, l=8) | {"xaxis": axis}
     layout["yaxis"] = theme.HIDDEN_AXIS | {"type": "category", "range": [len(values) - 0.65, -0.8]}
     where: dict[str, Any] = {"xref": "paper", "x": 0, "xanchor": "left", "yanchor": "bottom", "yshift": 4}

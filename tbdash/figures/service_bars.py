@@ -6,7 +6,7 @@ from typing import Any
 from tbdash.analysis.services.costing import ServiceAppraisal
 from tbdash.analysis.services.priorities import Step
 from tbdash.figures import theme
-from tbdash.figures.budget import KEY, money_scale
+from tbdash.figures.budget import money_scale
 from tbdash.figures.lines import HEIGHT, KEY_ROW
 from tbdash.figures.theme import Figure
 from tbdash.locale import _, amount, number
@@ -28,11 +28,8 @@ def spending_by_service(project: Project, names: list[str], found: ServiceApprai
     for label, (spent, colour) in sides.items():
         amounts = [scale * float(spent[name].mean()) for name in names]
         bars.append(_bars(project, label, names, amounts, [number(round(each, 3), 2) for each in amounts], colour))
-    layout = _across(unit, len(names), ROOM * scale * largest, key_rows=len(sides)) | {
-        "showlegend": True,
-        "bargap": 0.2,
-    }
-    layout["legend"] = KEY
+    layout = _across(unit, len(names), ROOM * scale * largest, key_rows=len(sides))
+    layout |= {"showlegend": True, "legend": theme.KEY_ABOVE, "bargap": 0.2}
     return {"data": bars, "layout": layout}
 
 
@@ -42,14 +39,8 @@ def value_for_money(project: Project, steps: Sequence[Step]) -> Figure:
     ratios = [max(each.cost_per_daly or 0, 0) for each in steps]
     written = [_written(each.cost_per_daly, rate) for each in steps]
     colours = [theme.ACCENT if each <= limit else theme.PALE for each in ratios]
-    bars = _bars(
-        project,
-        _("Cost per DALY averted"),
-        [each.name for each in steps],
-        [rate * each for each in ratios],
-        written,
-        colours,
-    )
+    names, lengths = [each.name for each in steps], [rate * each for each in ratios]
+    bars = _bars(project, _("Cost per DALY averted"), names, lengths, written, colours)
     right = ROOM * rate * max(*ratios, limit, 1)
     layout = _across(_("{currency} for each DALY averted", currency=project.costs.shown_currency), len(steps), right)
     layout["shapes"] = [theme.upright_line(rate * limit, theme.LIMIT)]
@@ -67,20 +58,8 @@ def _written(cost: float | None, rate: float) -> str:
 def _bars(
     project: Project, label: str, names: list[str], lengths: list[float], written: list[str], colour: Any
 ) -> dict[str, Any]:
-    return {
-        "type": "bar",
-        "orientation": "h",
-        "name": theme.text(label),
-        "y": [theme.text(project.epidemic.label(name), LABEL_LETTERS) for name in names],
-        "x": theme.rounded(lengths),
-        "text": [theme.text(each) for each in written],
-        "textposition": "outside",
-        "textfont": {"size": 11},
-        "constraintext": "none",
-        "cliponaxis": False,
-        "marker": {"color": colour},
-        "hoverinfo": "skip",
-    }
+    rows = [theme.text(project.epidemic.label(name), LABEL_LETTERS) for name in names]
+    return theme.horizontal_bars(theme.text(label), rows, lengths, written, colour) | {"hoverinfo": "skip"}
 
 
 def _across(unit: str, rows: int, right: float, key_rows: int = 0) -> dict[str, Any]:

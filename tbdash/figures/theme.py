@@ -21,6 +21,9 @@ SECOND = "#b45309"
 PLANS = ((ACCENT, "solid"), (SECOND, "dash"), ("#5b5ea6", "dot"), ("#a8487f", "dashdot"), ("#4d6a1f", "longdash"))
 LIMIT = {"color": SECOND, "width": 1.5, "dash": "dash"}  # the line of a threshold
 HIDDEN_AXIS = {"visible": False, "fixedrange": True}
+KEY = {"orientation": "h", "x": 0, "yanchor": "bottom", "itemclick": False, "itemdoubleclick": False}
+KEY_ABOVE = KEY | {"y": 1, "traceorder": "normal"}
+KEY_BELOW = KEY | {"y": 0, "xref": "container", "yref": "container"}
 
 # After Okabe and Ito, and Paul Tol: apart for colour-blind readers, and dark enough to write in.
 PALETTE = ("#0072b2", "#9a6a00", "#007a5a", "#c24e00", "#a8487f", "#5b5ea6", "#4d6a1f", "#7a4b2a")
@@ -92,6 +95,23 @@ def scatter(name: str, x: Any, y: Any, **look: Any) -> dict[str, Any]:
 def markers(name: str, x: Any, y: Any, marker: dict[str, Any]) -> dict[str, Any]:
     """Return a trace of points, which are drawn whole at the edge of the plot too."""
     return scatter(name, x, y, mode="markers", marker=marker, cliponaxis=False)
+
+
+def horizontal_bars(name: str, labels: list[str], lengths: list[float], written: list[str], colour: Any) -> dict:
+    """Return a trace of bars in one colour or one each, with the `written` amounts at their ends."""
+    return {
+        "type": "bar",
+        "orientation": "h",
+        "name": name,
+        "x": rounded(lengths),
+        "y": labels,
+        "text": [text(each) for each in written],
+        "textposition": "outside",
+        "textfont": {"size": 11},
+        "constraintext": "none",
+        "cliponaxis": False,
+        "marker": {"color": colour},
+    }
 
 
 def arrow(start: Array, end: Array) -> dict[str, Any]:
