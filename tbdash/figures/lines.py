@@ -76,10 +76,9 @@ def line_chart(
         ]
         where: dict[str, Any] = {"x": span["x1"], "y": 0, "yref": "paper", "xanchor": "left", "yanchor": "bottom"}
         layout["annotations"].append(theme.note(_("Projection →"), **where))
-    traces = [_trace(line, scale, unit, not elapsed) for line in lines]
     if elapsed:
         layout["xaxis"] = theme.axis(_("years"), showgrid=False, zeroline=False)
-    return {"data": [*_areas(lines, scale, unit), *traces], "layout": layout}
+    return {"data": _traces(lines, scale, unit, not elapsed), "layout": layout}
 
 
 def small_multiples(
@@ -109,22 +108,11 @@ def small_multiples(
         y_axis |= {"domain": [bottom, bottom + height / room], "nticks": 4, "anchor": x}
         x_axis = (axis or _time_axis(everything, per_year, 3.5)) | {"domain": [left, left + 0.4], "anchor": y}
         layout |= {f"xaxis{x[1:]}": x_axis | small, f"yaxis{y[1:]}": y_axis | small}
-        where: dict[str, Any] = {
-            "xref": f"{x} domain",
-            "yref": f"{y} domain",
-            "x": 0,
-            "y": 1,
-            "xshift": -PANEL_INDENT,
-            "yshift": 3,
-        }
-        words = f"{title}<br><span style='color:{theme.MUTED};font-size:11px'>{unit}</span>"
-        layout["annotations"].append(
-            theme.note("", theme.INK, xanchor="left", yanchor="bottom", **where) | {"text": words}
-        )
-        for trace in [
-            *_areas(panel.lines, scale, panel.unit),
-            *(_trace(line, scale, panel.unit, not axis) for line in panel.lines),
-        ]:
+        corner: dict[str, Any] = {"xref": f"{x} domain", "yref": f"{y} domain", "x": 0, "y": 1}
+        heading = theme.note("", theme.INK, xanchor="left", yanchor="bottom", xshift=-PANEL_INDENT, yshift=3, **corner)
+        heading["text"] = f"{title}<br><span style='color:{theme.MUTED};font-size:11px'>{unit}</span>"
+        layout["annotations"].append(heading)
+        for trace in _traces(panel.lines, scale, panel.unit, not axis):
             data.append(trace | {"xaxis": x, "yaxis": y, "meta": trace["meta"] | {"panel": panel.title}})
     if key:
         first = {trace["name"]: trace for trace in reversed(data)}
@@ -139,6 +127,7 @@ def _trace(line: Line, scale: float, unit: str, dated: bool = True) -> dict[str,
     mode = {"points": "markers", "goals": "markers", "joined": "lines+markers"}.get(line.style, "lines")
     largest = np.abs(line.values).max() * scale
     decimals = min(max(2 - math.floor(math.log10(largest)), 0), 6) if largest else 0
+    sign = _("{number}%", number="") if unit.startswith(PERCENT) else ""
     trace = {
         "type": "scatter",
         "mode": mode,
@@ -154,7 +143,7 @@ def _trace(line: Line, scale: float, unit: str, dated: bool = True) -> dict[str,
         "marker": {"color": line.colour, "size": 6}
         | ({"symbol": "diamond-open", "size": 9} if line.style == "goals" else {}),
         "cliponaxis": False,
-        "hovertemplate": f"%{{y:,.{decimals}f}}{_percent_sign() if unit.startswith(PERCENT) else ''}",
+        "hovertemplate": f"%{{y:,.{decimals}f}}{sign}",
         "meta": {"unit": _scaled_unit(unit, scale)},
     }
     if line.band and line.style == "points":
@@ -163,7 +152,8 @@ def _trace(line: Line, scale: float, unit: str, dated: bool = True) -> dict[str,
     return trace
 
 
-def _areas(lines: Sequence[Line], scale: float, unit: str) -> list[dict[str, Any]]:
+def _traces(lines: Sequence[Line], scale: float, unit: str, dated: bool) -> list[dict[str, Any]]:
+    """Return the shaded areas, and then the lines that are drawn over them."""
     traces = []
     for line in lines:
         if line.against is not None:
@@ -176,7 +166,7 @@ def _areas(lines: Sequence[Line], scale: float, unit: str) -> list[dict[str, Any
                 for name, end in zip(names, line.band[1:], strict=True)
             )
             traces += [low, high | {"fill": "tonexty", "fillcolor": theme.pale(line.colour)}]
-    return traces
+    return traces + [_trace(line, scale, unit, dated) for line in lines]
 
 
 def _value_axis(lines: Sequence[Line], unit: str, top: float = 0) -> tuple[float, dict[str, Any]]:
@@ -190,10 +180,6 @@ def _value_axis(lines: Sequence[Line], unit: str, top: float = 0) -> tuple[float
 
 def _scaled_unit(unit: str, scale: float) -> str:
     return _("{unit}, millions", unit=unit) if scale < 1 else unit
-
-
-def _percent_sign() -> str:
-    return _("{number}%", number="")
 
 
 def _time_axis(lines: Sequence[Line], per_year: int, ticks: float) -> dict[str, Any]:
@@ -243,14 +229,7 @@ def _labels(lines: Sequence[Line], scale: float, extent: list[float]) -> list[di
     for index, height in reversed(list(enumerate(heights))):
         centres[index] = min(centres[index], ceiling - height / 2)
         ceiling = centres[index] - height / 2
-    where: dict[str, Any] = {
-        "xref": "paper",
-        "yref": "paper",
-        "x": 1,
-        "xshift": 3,
-        "xanchor": "left",
-        "yanchor": "middle",
-    }
+    where = {"xref": "paper", "yref": "paper", "x": 1, "xshift": 3, "xanchor": "left", "yanchor": "middle"}
     return [
         theme.note(line.label, line.colour, LABEL_LETTERS, y=float(centre / room), **where)
         for line, centre in zip(named, centres, strict=True)
