@@ -48,10 +48,8 @@ def by_region(model: Model, names: list[str], current: Match, original: Match | 
 
 
 def _model_and_data(name: str, current: Match, original: Match | None) -> list[Line]:
-    now, before = (
-        each.series.get(name) or each.with_totals.get(name) if each else None for each in (current, original)
-    )
-    assert now
+    now = current.series.get(name) or current.with_totals[name]
+    before = original and (original.series.get(name) or original.with_totals.get(name))
     band = Band(now.time, now.low, now.high) if now.low.size else None
     lines = [Line(_("Data"), now.time, now.observed, theme.INK, "points", band), Line(_("Model"), now.time, now.fitted)]
     return [Line(_("Study's values"), before.time, before.fitted, theme.BASELINE, "dash"), *lines] if before else lines
@@ -111,8 +109,7 @@ def compartments(model: Model, result: Baseline, as_shares: bool, first: int = 0
         model, result = _undivided(model, result)
     panels, shown = [], result.time >= first
     for name in model.people if as_shares else model.compartments:
-        line = Line(
-            _("Model"), result.time[shown], (result.states[name] / whole)[shown], theme.compartment_colour(model, name)
-        )
+        values = result.states[name] / whole
+        line = Line(_("Model"), result.time[shown], values[shown], theme.compartment_colour(model, name))
         panels.append(panel(model, name, [line], _("% of the population") if as_shares else ""))
     return small_multiples(panels, per_year=12)

@@ -5,11 +5,12 @@ import numpy as np
 from tbdash.analysis.fitting.match import Compared
 from tbdash.analysis.fitting.observer import Tracking
 from tbdash.figures import theme
+from tbdash.figures.fit import panel
 from tbdash.figures.lines import Line, Panel, line_chart, small_multiples
 from tbdash.figures.theme import Figure
 from tbdash.locale import _
 from tbdash.models.declaration import Model
-from tbdash.models.names import quantity_label, value_label
+from tbdash.models.names import value_label
 from tbdash.tables.series import Series
 
 
@@ -37,7 +38,7 @@ def states(model: Model, result: Tracking) -> Figure:
     panels = [Panel(_("Tracking error"), _("% above the spline"), [error])]
     for name, path in result.hidden.items():
         line = Line(_("Observer"), result.time, path, theme.compartment_colour(model, name))
-        panels.append(Panel(f"{quantity_label(model, name)} ({name})", _("people"), [line]))
+        panels.append(panel(model, name, [line], _("people")))
     return small_multiples(panels, 12)
 
 

@@ -23,20 +23,16 @@ MOST_POINTS = 110
 
 def efforts(epidemic: Epidemic, plan: Projection) -> Figure:
     """One chart, or one for each region where their efforts differ."""
-    model, unit = epidemic.declaration, _("% of full effort")
+    model, unit, idle = epidemic.declaration, _("% of full effort"), np.zeros_like(plan.time)
     if not any(split(lever)[1] for lever in plan.effort):
-        effort = plan.effort or {lever: np.zeros_like(plan.time) for lever in model.levers}
+        effort = plan.effort or dict.fromkeys(model.levers, idle)
         return line_chart(_effort_lines(epidemic, plan.time, effort), unit, POINTS_A_YEAR, top=0.5)
     used = [lever for lever in model.levers if lever in {split(name)[0] for name in plan.effort}]
-    by_region = {region: {lever: _effort(plan, lever, region) for lever in used} for region in epidemic.places}
-    panels = [
-        Panel(region_label(name), unit, _effort_lines(epidemic, plan.time, each)) for name, each in by_region.items()
-    ]
+    panels = []
+    for region in epidemic.places:
+        effort = {lever: plan.effort.get(in_region(lever, region), plan.effort.get(lever, idle)) for lever in used}
+        panels.append(Panel(region_label(region), unit, _effort_lines(epidemic, plan.time, effort)))
     return small_multiples(panels, POINTS_A_YEAR, same_scale=True, key=True)
-
-
-def _effort(plan: Projection, lever: str, region: str) -> Array:
-    return plan.effort.get(in_region(lever, region), plan.effort.get(lever, np.zeros_like(plan.time)))
 
 
 def _effort_lines(epidemic: Epidemic, time: Array, effort: dict[str, Array]) -> list[Line]:
@@ -61,28 +57,24 @@ def ramps(epidemic: Epidemic, plan: Projection, region: str = "") -> Figure:
         places, shown = epidemic.equations.efforts[in_region(name, region)], lever.into or model.moved_by(name)
         rest, values, ceiling = (each[:, places].mean(axis=1) for each in courses)
         if lever.into:  # the parameter that gains is drawn, so that more effort is higher
-            whole = rest + np.mean(
-                [epidemic.value(in_region(shown, epidemic.places[at % len(epidemic.places)])) for at in places]
-            )
+            regions = [region] if region else epidemic.places
+            whole = rest + np.mean([epidemic.value(in_region(shown, each)) for each in regions])
             rest, values, ceiling = whole - rest, whole - values, whole - ceiling
         lines = [
             thinned(_("Ceiling"), plan.time, ceiling, theme.PALE, "dot"),
             thinned(_("Baseline"), plan.time, rest, theme.BASELINE),
             thinned(_("This plan"), plan.time, values, theme.intervention_colour(epidemic, name)),
         ]
-        unit = (
-            _(model.parameters[shown].unit) if shown == name else f"{symbol(shown)}, {_(model.parameters[shown].unit)}"
-        )
+        unit = _(model.parameters[shown].unit)
+        unit = unit if shown == name else f"{symbol(shown)}, {unit}"
         panels.append(Panel(f"{epidemic.label(name)}, {symbol(name)}(t)", unit, lines))
     return small_multiples(panels, POINTS_A_YEAR)
 
 
 def by_region(epidemic: Epidemic, plan: Projection, bands: Bands | None, output: str) -> Figure:
-    model, names = epidemic.declaration, {region_label(each): in_region(output, each) for each in epidemic.places}
-    panels = [
-        Panel(label, series_unit(model.quantity(name)), _against_baseline(plan, bands, name))
-        for label, name in names.items()
-    ]
+    unit, panels = series_unit(epidemic.declaration.quantity(output)), []
+    for region in epidemic.places:
+        panels.append(Panel(region_label(region), unit, _against_baseline(plan, bands, in_region(output, region))))
     return small_multiples(panels, POINTS_A_YEAR)
 
 

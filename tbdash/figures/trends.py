@@ -16,15 +16,13 @@ from tbdash.models.names import TREND, split, value_label
 def trends(epidemic: Epidemic, until: int) -> Figure:
     assert epidemic.drift
     drift, panels = epidemic.drift, []
-    ahead = np.arange(drift.knots[-1], max(until, drift.knots[-1] + 1) + 1.0)
+    knots = np.array(drift.knots, dtype=float)
+    ahead = np.arange(knots[-1], max(until, knots[-1] + 1) + 1)
     for name, rate in epidemic.trend_rates().items():
-        fitted = Line(
-            _("Fitted"), np.array(drift.knots, dtype=float), np.array([*epidemic.trend_factors(*split(name)), 1])
-        )
+        fitted = Line(_("Fitted"), knots, np.array([*epidemic.trend_factors(*split(name)), 1]))
         onward = Line(_("Baseline"), ahead, drift.onward(ahead, rate), theme.BASELINE, "dash")
-        panels.append(
-            Panel(value_label(epidemic.declaration, TREND + name), _("relative to today (= 1)"), [fitted, onward])
-        )
+        title = value_label(epidemic.declaration, TREND + name)
+        panels.append(Panel(title, _("relative to today (= 1)"), [fitted, onward]))
     return small_multiples(panels)
 
 
@@ -39,6 +37,5 @@ def backtest(result: Backtest, ends: BacktestBand | None) -> Figure:
         Line(_("Forecast"), time, np.append(result.past_fitted, result.forecast), band=band),
         Line(_("Data"), time, observed, theme.INK, "points"),
     ]
-    return line_chart(
-        lines, series_unit(COMMON_OUTPUTS["notifications"], result.per_year), result.per_year, result.past_time[-1]
-    )
+    unit = series_unit(COMMON_OUTPUTS["notifications"], result.per_year)
+    return line_chart(lines, unit, result.per_year, result.past_time[-1])

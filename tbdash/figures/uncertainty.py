@@ -26,9 +26,8 @@ def profiles(model: Model, found: dict[str, Profile]) -> Figure:
         curve = Line(symbol(name), factor, np.minimum(each.rise, HIGHEST_RISE), colour)
         panels.append(Panel(value_label(model, name), _("misfit"), [limit, curve]))
     ticks: dict[str, Any] = {"tickvals": [0.1, 1, 10], "ticktext": ["÷10", "×1", "×10"], "hoverformat": ".2~r"}
-    return small_multiples(
-        panels, same_scale=True, axis=theme.axis(type="log", range=[-1.5, 1.5], showgrid=False, **ticks)
-    )
+    axis = theme.axis(type="log", range=[-1.5, 1.5], showgrid=False, **ticks)
+    return small_multiples(panels, same_scale=True, axis=axis)
 
 
 def drivers(model: Model, found: Drivers) -> Figure:
