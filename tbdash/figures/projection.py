@@ -7,7 +7,7 @@ import numpy as np
 from tbdash.analysis.levers.costing import parameters_along
 from tbdash.analysis.levers.weights import SCALES, Control
 from tbdash.analysis.plans.bands import Bands
-from tbdash.analysis.plans.projection import POINTS_A_YEAR, Projection
+from tbdash.analysis.plans.projection import POINTS_A_YEAR, Projection, effort_table
 from tbdash.figures import theme
 from tbdash.figures.fit import panel, series_unit
 from tbdash.figures.lines import HEIGHT, Band, Line, Panel, line_chart, small_multiples
@@ -49,9 +49,7 @@ def ramps(epidemic: Epidemic, plan: Projection, region: str = "") -> Figure:
     """Draw each lever's parameter over time, in one region or as the mean of all."""
     model, panels = epidemic.declaration, []
     idle, full = parameters_along(epidemic, int(plan.time[0]), int(plan.time[-1]))
-    effort = np.zeros_like(idle)
-    for place, course in epidemic.equations.efforts.spread(plan.effort).items():
-        effort[:, place] = course
+    effort = effort_table(epidemic.equations.efforts, plan.time, plan.effort)
     courses = idle, idle + effort * (full - idle), full
     for name, lever in model.levers.items():
         places, shown = epidemic.equations.efforts[in_region(name, region)], lever.into or model.moved_by(name)

@@ -7,7 +7,7 @@ import casadi as ca
 import numpy as np
 from scipy.integrate import simpson
 
-from tbdash.analysis.plans.projection import POINTS_A_YEAR, Projection, by_year
+from tbdash.analysis.plans.projection import POINTS_A_YEAR, Projection, by_year, effort_table
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.equations import Equations
 from tbdash.models.forcing.inputs import inputs
@@ -60,13 +60,11 @@ class Appraisal:
 def levers_along(epidemic: Epidemic, plan: Projection, of_plan: bool = True) -> Levers:
     equations, time = epidemic.equations, plan.time
     states = plan.scenario_states if of_plan else plan.baseline_states
-    y, u = np.zeros((len(equations.states), len(time))), np.zeros((len(equations.efforts), len(time)))
+    y = np.zeros((len(equations.states), len(time)))
     y[: equations.controlled.core] = [states[name] for name in equations.states.names[: equations.controlled.core]]
-    for place, effort in equations.efforts.spread(plan.effort if of_plan else {}).items():
-        u[place] = effort
-    v = inputs(epidemic, time)
-    arguments = time[:, None], y.T, epidemic.vector(), u.T, np.vstack([v, v[-1:]])
-    return Levers(u.T, *call(_at_all_times(equations, len(time)), *arguments))
+    u, v = effort_table(equations.efforts, time, plan.effort if of_plan else {}), inputs(epidemic, time)
+    arguments = time[:, None], y.T, epidemic.vector(), u, np.vstack([v, v[-1:]])
+    return Levers(u, *call(_at_all_times(equations, len(time)), *arguments))
 
 
 def ceilings_along(epidemic: Epidemic, start: int, end: int) -> Array:

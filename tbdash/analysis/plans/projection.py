@@ -50,7 +50,8 @@ class Projection:
 
     def steering(self, efforts: Layout, time: Array) -> Array:
         """Return these efforts as the controlled system takes them."""
-        return _straight(efforts, time, {name: np.interp(time, self.time, u) for name, u in self.effort.items()})
+        effort = {name: np.interp(time, self.time, u) for name, u in self.effort.items()}
+        return linear_inputs(time, effort_table(efforts, time, effort))
 
     def cut(self, output: str) -> float:
         """At the end, as a share of the baseline."""
@@ -98,16 +99,16 @@ def compare(baseline: Run, scenario: Run, effort: dict[str, Array]) -> dict[str,
 
 
 def played_out(epidemic: Epidemic, time: Array, effort: dict[str, Array]) -> Projection:
-    """With efforts that run straight between the times."""
-    p, efforts = values_at(epidemic, int(time[0])), epidemic.equations.efforts
-    baseline, is_idle = run(epidemic, time, p), not any(u.any() for u in effort.values())
-    return Projection(
-        **compare(baseline, baseline if is_idle else run(epidemic, time, p, _straight(efforts, time, effort)), effort)
-    )
+    """Return the projection of efforts that run straight between the times."""
+    p, table = values_at(epidemic, int(time[0])), effort_table(epidemic.equations.efforts, time, effort)
+    baseline = run(epidemic, time, p)
+    scenario = run(epidemic, time, p, linear_inputs(time, table)) if table.any() else baseline
+    return Projection(**compare(baseline, scenario, effort))
 
 
-def _straight(efforts: Layout, time: Array, effort: dict[str, Array]) -> Array:
+def effort_table(efforts: Layout, time: Array, effort: dict[str, Array]) -> Array:
+    """Return the named efforts with the shape (times, efforts). Those that are not named are zero."""
     table = np.zeros((len(time), len(efforts)))
     for place, values in efforts.spread(effort).items():
         table[:, place] = values
-    return linear_inputs(time, table)
+    return table
