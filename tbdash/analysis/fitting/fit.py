@@ -1,5 +1,6 @@
 """Fitting the model to the data."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -31,17 +32,13 @@ WIDEST_INTERVAL = np.log(1e6)  # a factor beyond which an interval says nothing
 
 def fit(project: Project) -> Fit:
     """From the project's current values. `project.with_fit` takes the result in."""
-    if not project.targets.series:
-        raise InputError(no_data_advice())
+    require_data(project.targets)
     if project.fit.method == "observer":
         return _by_observer(project)
     require_unknowns(project)
     if regional := independent_regions(project):
         return joined({region: fit(each) for region, each in progress.counting(regional.items())})
-    if not any(map(project.epidemic.value, project.epidemic.unknowns(project.fit.estimate))):
-        raise InputError(
-            _("A value of 0 cannot be estimated. First give the parameter a small starting value above 0.")
-        )
+    require_start(project.epidemic, project.epidemic.unknowns(project.fit.estimate))
     known = centres(project.epidemic, project.data, project.fit) if project.has_priors else {}
     return _fit(project.epidemic, project.targets, project.fit, known, project.aims)
 
@@ -51,8 +48,18 @@ def require_unknowns(project: Project) -> None:
         raise InputError(_("Choose at least one parameter to estimate."))
 
 
-def no_data_advice() -> str:
-    return _("This study has no data to fit. Add some on the Data tab (on the command line, with --data FILE).")
+def require_data(data: Data) -> None:
+    if not data.series:
+        raise InputError(
+            _("This study has no data to fit. Add some on the Data tab (on the command line, with --data FILE).")
+        )
+
+
+def require_start(epidemic: Epidemic, names: Sequence[str]) -> None:
+    if not any(map(epidemic.value, names)):
+        raise InputError(
+            _("A value of 0 cannot be estimated. First give the parameter a small starting value above 0.")
+        )
 
 
 def failure_advice(project: Project) -> str:

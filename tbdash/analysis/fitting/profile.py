@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtrit
 
-from tbdash.analysis.fitting.fit import no_data_advice
+from tbdash.analysis.fitting.fit import require_data, require_start
 from tbdash.analysis.fitting.posterior import Posterior
 from tbdash.locale import _
 from tbdash.models.names import TREND, in_region, split
@@ -48,15 +48,11 @@ def profile(project: Project, parameter: str) -> Profile:
     """How far the data let one parameter move, with the others refitted."""
     epidemic = project.epidemic
     epidemic.require_name(parameter, epidemic.needed, _("Parameter"))
-    if not project.targets.series:
-        raise InputError(no_data_advice())
+    require_data(project.targets)
     if epidemic.unknowns([parameter]) != [parameter]:
         message = _("{name} differs by region. Name one, as in {example}.")
         raise InputError(message.format(name=parameter, example=in_region(parameter, epidemic.places[0])))
-    if not epidemic.value(parameter):
-        raise InputError(
-            _("A value of 0 cannot be estimated. First give the parameter a small starting value above 0.")
-        )
+    require_start(epidemic, [parameter])
     if parameter not in epidemic.unknowns(project.fit.estimate):
         project = project.edit({f"fit.estimate.{parameter}": True})
     if regional := independent_regions(project):
@@ -66,10 +62,8 @@ def profile(project: Project, parameter: str) -> Profile:
 
 def profiles_of(project: Project) -> dict[str, Profile]:
     """Of the first estimated values, apart from the knots of trends."""
-    epidemic = project.epidemic
-    names = [
-        name for name in epidemic.unknowns(project.fit.estimate) if epidemic.value(name) and not name.startswith(TREND)
-    ][:MOST_PROFILED]
+    unknowns = project.epidemic.unknowns(project.fit.estimate)
+    names = [name for name in unknowns if project.epidemic.value(name) and not name.startswith(TREND)][:MOST_PROFILED]
     return dict(zip(names, progress.in_stages(lambda name: profile(project, name), names), strict=True))
 
 

@@ -6,7 +6,7 @@ from functools import reduce
 import numpy as np
 
 from tbdash.analysis.fitting.calibration import calibrate
-from tbdash.analysis.fitting.fit import failure_advice, no_data_advice
+from tbdash.analysis.fitting.fit import failure_advice, require_data
 from tbdash.analysis.fitting.match import match
 from tbdash.analysis.fitting.observation import Observation
 from tbdash.analysis.uncertainty.baseline import interval
@@ -128,8 +128,7 @@ def usual_origin(possible: range) -> int:
 
 def as_it_stood(project: Project, origin: int) -> Project:
     """Calibrated to the data up to the origin. No later series remain in it, and the recipe reads no later outcomes."""
-    if not project.data.series:
-        raise InputError(no_data_advice())
+    require_data(project.data)
     if not (possible := origins(project)):
         raise InputError(_("A backtest needs notified cases from at least {years} years.", years=FEWEST_EARLIER + 1))
     if origin not in possible:

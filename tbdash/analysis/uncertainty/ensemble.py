@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tbdash.analysis.fitting import outlook
-from tbdash.analysis.fitting.fit import no_data_advice
+from tbdash.analysis.fitting.fit import require_data
 from tbdash.analysis.fitting.posterior import Posterior
 from tbdash.analysis.fitting.priors import TREND_YEARS, USUAL_SPREAD
 from tbdash.locale import _, count
@@ -17,7 +17,7 @@ from tbdash.project.independent_regions import independent_regions, named
 from tbdash.project.project import Project
 from tbdash.runtime import progress
 from tbdash.runtime.cache import cached
-from tbdash.runtime.errors import InputError, SolverError
+from tbdash.runtime.errors import SolverError
 from tbdash.runtime.memo import memoised
 
 MOST_FAILED = 0.1
@@ -54,8 +54,7 @@ class EnsembleStatus:
 
 
 def ensemble(project: Project) -> Ensemble:
-    if not project.targets.series:
-        raise InputError(no_data_advice())
+    require_data(project.targets)
     found = _ensemble(project.evidence)
     require_enough(found.failed, project.uncertainty.draws)
     return found
