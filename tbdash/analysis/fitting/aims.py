@@ -30,9 +30,8 @@ class AimResiduals:
                 self._weights[row, terms.index((output, year))] += weight
             if aim.series:
                 self._weights[row, len(terms) + held.index(aim.series)] = 1
-        self._values, self._deviations = (
-            np.array([getattr(aim, name) for aim in aims]) for name in ("value", "deviation")
-        )
+        self._values = np.array([aim.value for aim in aims])
+        self._deviations = np.array([aim.deviation for aim in aims])
         self._follows_data = np.array([bool(aim.series and series[aim.series].low) for aim in aims], dtype=bool)
 
     def __len__(self) -> int:

@@ -29,11 +29,9 @@ class Compared:
     @property
     def inside(self) -> float | None:
         """The share of the model's values that lie in the intervals, give or take half a person."""
-        return (
-            float(np.mean(np.abs(np.clip(self.fitted, self.low, self.high) - self.fitted) <= 0.5))
-            if self.low.size
-            else None
-        )
+        if not self.low.size:
+            return None
+        return float(np.mean(np.abs(np.clip(self.fitted, self.low, self.high) - self.fitted) <= 0.5))
 
     @property
     def errors(self) -> Array:
@@ -98,15 +96,9 @@ def match(project: Project) -> Match:
 @cached
 def _match(epidemic: Epidemic, data: Data) -> Match:
     observation = Observation(epidemic, data)
-    fitted, rows = observation.predict(observation.start)[0], observation.rows
-    series = {
-        each.name: Compared(
-            np.array(each.time), each.per_year, np.array(each.value), fitted[rows[each.name]], *each.interval()
-        )
-        for each in data.series
-    }
-    return Match(
-        series,
-        float(np.sum((observation.misses(fitted) * observation.weight) ** 2)),
-        tuple(epidemic.declaration.series),
-    )
+    fitted, series = observation.predict(observation.start)[0], {}
+    for each in data.series:
+        own = fitted[observation.rows[each.name]]
+        series[each.name] = Compared(np.array(each.time), each.per_year, np.array(each.value), own, *each.interval())
+    sum_of_squares = float(np.sum((observation.misses(fitted) * observation.weight) ** 2))
+    return Match(series, sum_of_squares, tuple(epidemic.declaration.series))

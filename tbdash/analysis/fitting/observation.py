@@ -101,9 +101,8 @@ class Observation:
         residuals, jacobian = self.misses(predicted) * self.weight, jacobian * slope[:, None]
         if not self.aims:
             return residuals, jacobian
-        return np.append(residuals, self.aims.residuals(every)), np.vstack(
-            [jacobian, self.aims.jacobian(every, slopes)]
-        )
+        residuals = np.append(residuals, self.aims.residuals(every))
+        return residuals, np.vstack([jacobian, self.aims.jacobian(every, slopes)])
 
     def misses(self, predicted: Array) -> Array:
         """In the data's units. In logarithms a small miss is the same, and one person more allows for a count of 0."""

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from tbdash.locale import _
-from tbdash.models.declaration import Model, ObserverForm
+from tbdash.models.declaration import Model
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.equations import Shape, equations_of
 from tbdash.models.formula import evaluate
@@ -57,9 +57,8 @@ def observed_series(project: Project) -> Series | None:
     epidemic, form = project.epidemic, project.epidemic.declaration.observer
     if form is None or epidemic.regions or epidemic.seasons:
         return None
-    return next(
-        (each for each in project.data.series if project.data.read_at_start.get(each.name) == form.measured), None
-    )
+    measuring = (each for each in project.data.series if project.data.read_at_start.get(each.name) == form.measured)
+    return next(measuring, None)
 
 
 def observe(project: Project) -> Tracking:
@@ -80,11 +79,11 @@ def divergence_advice() -> str:
 @cached
 def _observe(epidemic: Epidemic, series: Series, settings: FitSettings) -> Tracking:
     model, observed = epidemic.declaration, np.array(series.value)
+    assert model.observer
     noise = np.random.default_rng(SEED).normal(0, settings.added_noise, len(observed))
     spline = CubicSpline(series.time, observed + noise)
-    time = np.interp(
-        np.arange((len(observed) - 1) * POINTS_A_PERIOD + 1) / POINTS_A_PERIOD, range(len(observed)), series.time
-    )
+    periods = np.arange((len(observed) - 1) * POINTS_A_PERIOD + 1) / POINTS_A_PERIOD
+    time = np.interp(periods, range(len(observed)), series.time)
     start = np.array([epidemic.values[name] for name in model.parameters])
     gains = start * [settings.gains.get(name, 0) for name in model.parameters]
     try:
@@ -92,7 +91,8 @@ def _observe(epidemic: Epidemic, series: Series, settings: FitSettings) -> Track
     except SolverError:
         y, parameters = np.array([[spline(time[0]), 0, 0]]), start[None]
     # On its way to the right value an estimate can swing through zero, so one that then settles is sound.
-    positive = (parameters > 0) | (gains == 0) | _settled(parameters)
+    settled = np.ptp(parameters[len(parameters) * 3 // 4 :], axis=0) < SETTLED * parameters[-1]
+    positive = (parameters > 0) | (gains == 0) | settled
     sound = np.logical_and.accumulate(positive.all(axis=1) & (y[:, 0] > 0))
     y, parameters = y[sound], parameters[sound]
 
@@ -101,29 +101,23 @@ def _observe(epidemic: Epidemic, series: Series, settings: FitSettings) -> Track
     paths = dict(zip(model.parameters, parameters.T, strict=True))
     names = paths | dict(zip(("y1", "y2", "y3"), y.T, strict=True))
     with np.errstate(all="ignore"):
-        hidden = {
-            name: np.nan_to_num(evaluate(formula, names), posinf=0, neginf=0)
-            for name, formula in _form(model).hidden.items()
-        }
+        hidden = {name: evaluate(formula, names) for name, formula in model.observer.hidden.items()}
     return Tracking(
         diverged=len(y) < len(time) or error > WORST_TRACKING,
         time=time[: len(y)],
         spline=spline(time[: len(y)]),
         tracked=y[:, 0],
         parameters={name: path for name, path in paths.items() if settings.gains.get(name)},
-        hidden=hidden,
+        hidden={name: np.nan_to_num(path, posinf=0, neginf=0) for name, path in hidden.items()},
         error=error,
     )
-
-
-def _settled(parameters: Array) -> Array:
-    return np.asarray(np.ptp(parameters[len(parameters) * 3 // 4 :], axis=0) < SETTLED * parameters[-1])
 
 
 @lru_cache(maxsize=4)
 def observer_of(model: Model) -> Observer:
     """g follows from the flows: differentiate the measured compartment three times, then put in the hidden ones."""
-    equations, form = equations_of(model, Shape()), _form(model)
+    equations, form = equations_of(model, Shape()), model.observer
+    assert form
     state, y = ca.SX.sym("state", len(equations.states)), ca.SX.sym("y", 3)
     parameters, p = ca.SX.sym("parameters", len(model.parameters)), ca.SX(len(equations.values), 1)
     p[[equations.values[name][0] for name in model.parameters]] = parameters
@@ -135,8 +129,3 @@ def observer_of(model: Model) -> Observer:
     for name, formula in (form.hidden | {form.measured: "y1"}).items():
         derivative = ca.substitute(derivative, state[equations.states[name]], evaluate(formula, names))
     return Observer(ca.Function("g", [y, parameters], [derivative]))
-
-
-def _form(model: Model) -> ObserverForm:
-    assert model.observer
-    return model.observer

@@ -23,7 +23,7 @@ def surprises_of_risk(
 
     That error is of the whole change, so the `others`, the surprises of the other trends, are a part of it.
     """
-    time, found = _time(epidemic, years), []
+    time, found = instants(epidemic.start, epidemic.knots[-1] + years, 2), []
     goals = _change(run(epidemic, time), years) + OUTLOOK_ERROR * chance
 
     def miss(rows: slice, surprise: Array) -> Array:
@@ -40,10 +40,6 @@ def surprises_of_risk(
             step = np.divide(step * missed, before - missed, out=np.zeros_like(step), where=before != missed)
         found.append(tried + step)
     return np.concatenate(found)
-
-
-def _time(epidemic: Epidemic, years: int) -> Array:
-    return instants(epidemic.start, epidemic.knots[-1] + years, 2)
 
 
 def _change(course: Run, years: int) -> Array:

@@ -35,12 +35,9 @@ class Posterior:
         settings, data = project.fit, project.targets
         self.epidemic = epidemic = project.epidemic.with_values(best.estimates)
         known = centres(epidemic, project.data, settings) if project.has_priors else {}
-        groups = [
-            *settings.estimate,
-            *(name for name in epidemic.groups if name in settings.spreads and not name.startswith(TREND)),
-        ]
+        assumed = [name for name in epidemic.groups if name in settings.spreads and not name.startswith(TREND)]
         aims = [each.model_copy(update={"deviation": max(each.deviation, least_deviation)}) for each in project.aims]
-        unknowns = [name for name in epidemic.unknowns(groups) if epidemic.value(name)]
+        unknowns = [name for name in epidemic.unknowns([*settings.estimate, *assumed]) if epidemic.value(name)]
         self.observation = Observation(epidemic, data, unknowns, aims)
         self.names, self.best = self.observation.names, np.log(self.observation.start)
         self.estimated = list(best.estimates)
@@ -104,9 +101,8 @@ class Posterior:
         """One draw of errors in the data and the priors. Regions that are fitted apart share most of the latter."""
         errors = own.standard_normal(self.size)
         for places in self._shared:
-            errors[places] = (
-                np.sqrt(SHARED_ERROR) * shared.standard_normal() + np.sqrt(1 - SHARED_ERROR) * errors[places]
-            )
+            common = np.sqrt(SHARED_ERROR) * shared.standard_normal()
+            errors[places] = common + np.sqrt(1 - SHARED_ERROR) * errors[places]
         if 0 < self.freedom < np.inf:  # the noise is itself an estimate
             errors *= np.sqrt(self.freedom / own.chisquare(self.freedom))
         of_priors = [(own if name.startswith(TREND) else shared).standard_normal() for name in self.with_prior]

@@ -27,16 +27,13 @@ class Priors:
 
     def joined(self, problem: Problem) -> Problem:
         def linearise(x: Array) -> tuple[Array, Array]:
-            residuals, jacobian = problem.linearise(x)
-            return np.append(residuals, self.residuals(x)), np.vstack([jacobian, self.matrix])
+            misses, jacobian = problem.linearise(x)
+            return np.append(misses, self.residuals(x)), np.vstack([jacobian, self.matrix])
 
-        return Problem(
-            lambda x: np.append(problem.residuals(x), self.residuals(x)),
-            linearise,
-            problem.lower,
-            problem.upper,
-            tolerance=TOLERANCE,
-        )
+        def residuals(x: Array) -> Array:
+            return np.append(problem.residuals(x), self.residuals(x))
+
+        return Problem(residuals, linearise, problem.lower, problem.upper, tolerance=TOLERANCE)
 
 
 def priors(epidemic: Epidemic, centres: dict[str, float], spreads: dict[str, float], names: list[str]) -> Priors:

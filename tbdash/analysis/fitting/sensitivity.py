@@ -58,10 +58,9 @@ def sensitivity(project: Project) -> Sensitivity:
     require_unknowns(project)
     if regional := independent_regions(project):
         return _side_by_side({region: sensitivity(each) for region, each in progress.counting(regional.items())})
-    epidemic = project.epidemic
-    data = (
-        project.targets if project.targets.series else simulated_data(epidemic, ["notifications"], project.scenario.by)
-    )
+    epidemic, data = project.epidemic, project.targets
+    if not data.series:
+        data = simulated_data(epidemic, ["notifications"], project.scenario.by)
     return _sensitivity(epidemic, data, epidemic.unknowns(project.fit.estimate), project.fit.precision)
 
 
@@ -76,12 +75,11 @@ def _side_by_side(found: dict[str, Sensitivity]) -> Sensitivity:
             for region, each in found.items()
             for series, effects in each.over_time.items()
         },
-        likeness=named(
-            {
-                region: {name: named({region: row}) for name, row in each.likeness.items()}
-                for region, each in found.items()
-            }
-        ),
+        likeness={
+            in_region(name, region): named({region: row})
+            for region, each in found.items()
+            for name, row in each.likeness.items()
+        },
     )
 
 
@@ -103,10 +101,8 @@ def _sensitivity(epidemic: Epidemic, data: Data, names: list[str], precision: fl
         subcondition={names[column]: value for column, value in zip(ranking.order, ranking.subcondition, strict=True)},
         identifiable=[names[column] for column in ranking.determined(precision)],
         over_time={
-            series.name: Effects(
-                np.array(series.time), series.per_year, by_name(relative[observation.rows[series.name]].T)
-            )
-            for series in data.series
+            each.name: Effects(np.array(each.time), each.per_year, by_name(relative[observation.rows[each.name]].T))
+            for each in data.series
         },
         likeness={name: by_name(row) for name, row in by_name(directions.T @ directions).items()},
     )

@@ -65,25 +65,24 @@ def several_starts(project: Project, starts: int = USUAL_STARTS) -> Starts:
 def _starts(project: Project, starts: int) -> Starts:
     best = fit(project.edit({"fit.method": "gauss-newton"}))
     spreads = {name: spread for name, spread in project.fit.spreads.items() if name in map(group_of, best.estimates)}
-    known = Posterior(
-        project.edit({"fit.estimate": list(best.estimates) or project.fit.estimate, "fit.spreads": spreads})
-    )
+    estimate = list(best.estimates) or project.fit.estimate
+    known = Posterior(project.edit({"fit.estimate": estimate, "fit.spreads": spreads}))
     problem, random = known.problem(), np.random.default_rng(project.uncertainty.seed)
     scale = np.array([spreads.get(group_of(name), USUAL_SPREAD) for name in known.names])
-    optima, failed = [(solve(problem, known.best, FINEST_PRECISION), 0)], 0
-    for reach in progress.counting(
-        np.geomspace(0.7, FARTHEST_WITH_PRIORS if spreads else FARTHEST / max(len(scale) / 2, 1), starts)
-    ):
+    farthest = FARTHEST_WITH_PRIORS if spreads else FARTHEST / max(len(scale) / 2, 1)
+    optima, times, failed = [solve(problem, known.best, FINEST_PRECISION)], [0], 0
+    for reach in progress.counting(np.geomspace(0.7, farthest, starts)):
         found = solve(problem, known.best + reach * scale * random.standard_normal(len(scale)), FINEST_PRECISION)
-        near = [index for index, (each, _times) in enumerate(optima) if np.abs(each.x - found.x).max() < APART]
+        near = [index for index, each in enumerate(optima) if np.abs(each.x - found.x).max() < APART]
         if not found.converged or found.held:
             failed += 1
         elif near:
-            optima[near[0]] = optima[near[0]][0], optima[near[0]][1] + 1
+            times[near[0]] += 1
         else:
-            optima.append((found, 1))
-    others, least = [], optima[0][0].sum_of_squares
-    for each, times in optima[1:]:
+            optima.append(found)
+            times.append(1)
+    others, least = [], optima[0].sum_of_squares
+    for each, count in zip(optima[1:], times[1:], strict=True):
         estimates = dict(zip(known.names, np.exp(each.x).tolist(), strict=True))
-        others.append(Optimum(estimates, each.sum_of_squares - least, times))
-    return Starts(starts, failed, optima[0][1], others)
+        others.append(Optimum(estimates, each.sum_of_squares - least, count))
+    return Starts(starts, failed, times[0], others)

@@ -91,7 +91,7 @@ def require_enough(failed: int, draws: int) -> None:
 def _ensemble(project: Project) -> Ensemble:
     draws, seed = project.uncertainty.draws, project.uncertainty.seed
     parts = independent_regions(project) or {"": project}
-    posteriors, values = {}, {}
+    posteriors, fitted, refitted = {}, {}, {}
     for index, (region, part) in enumerate(parts.items()):
         with progress.stage(REFITTING * index / len(parts), REFITTING * (index + 1) / len(parts)):
             posteriors[region] = known = Posterior(part, LOOSE_AIMS)
@@ -101,16 +101,15 @@ def _ensemble(project: Project) -> Ensemble:
                 for draw in progress.counting(range(draws))
             ]
             found = refits(known.within_reach(), known.residuals_of_many, known.best, np.array(shifts))
-            values[region] = dict(zip(known.names, np.exp(found).T, strict=True))
+            fitted[region] = dict(zip(known.names, known.observation.start.tolist(), strict=True))
+            refitted[region] = dict(zip(known.names, np.exp(found).T, strict=True))
 
-    best: dict[str, float] = {}
-    for region, each in posteriors.items():
-        best |= named({region: dict(zip(each.names, each.observation.start.tolist(), strict=True))})
+    values, best = named(refitted), named(fitted)
     with progress.stage(REFITTING, 1):
-        surprises = _surprises(project, project.epidemic.with_values(best), named(values))
-    sound = np.isfinite([*named(values).values(), *surprises.values()]).all(axis=0)
+        surprises = _surprises(project, project.epidemic.with_values(best), values)
+    sound = np.isfinite([*values.values(), *surprises.values()]).all(axis=0)
     return Ensemble(
-        values={name: column[sound] for name, column in named(values).items()},
+        values={name: column[sound] for name, column in values.items()},
         surprises={name: column[sound] for name, column in surprises.items()},
         estimated=[in_region(name, region) for region, each in posteriors.items() for name in each.estimated],
         best=best,
@@ -122,9 +121,8 @@ def _ensemble(project: Project) -> Ensemble:
 def _surprises(project: Project, epidemic: Epidemic, values: dict[str, Array]) -> dict[str, Array]:
     """The same chance for all regions, since a programme or a pandemic reaches them together."""
     trends, recipe, found = list(epidemic.declaration.trends), project.recipe, {}
-    chance = np.random.default_rng([project.uncertainty.seed, 0]).standard_normal(
-        (project.uncertainty.draws, len(trends))
-    )
+    random = np.random.default_rng([project.uncertainty.seed, 0])
+    chance = random.standard_normal((project.uncertainty.draws, len(trends)))
     for name in epidemic.trend_rates():
         trend, region = split(name)
         changes = np.diff(np.log([*epidemic.trend_factors(trend, region), 1])) / np.sqrt(np.diff(epidemic.knots))
