@@ -52,9 +52,9 @@ def drivers(project: Project, result: str) -> Drivers:
     weights = relative_weights(np.array([_ranks(each[sound]) for each in causes.values()]), ranks)
     share = dict(zip(causes, weights.tolist(), strict=True))
     direction = _directions(draws, list(causes), output, plan if is_averted else None)
-    narrowing = {}
+    narrowing, normal_scores = {}, ndtri(ranks + 0.5)
     for name, measured in _measurable(project, draws).items():
-        explained = _explained(np.log(np.maximum(measured[:, sound], 1e-300)), _normal(ranks), MEASURED_TO[name])
+        explained = _explained(np.log(np.maximum(measured[:, sound], 1e-300)), normal_scores, MEASURED_TO[name])
         narrowing[name] = 1 - float(np.sqrt(1 - explained))
     return Drivers(interval(values), _largest_first(share), direction, _largest_first(narrowing))
 
@@ -95,9 +95,8 @@ def _directions(draws: Draws, causes: list[str], output: str, plan: Projection |
     results = batch.run(draws.time).totals(output)
     noise = RTOL * results[-1]
     if plan:
-        results = results - batch.run(draws.time, plan.steering(batch.epidemic.equations.efforts, draws.time)).totals(
-            output
-        )
+        steering = plan.steering(batch.epidemic.equations.efforts, draws.time)
+        results = results - batch.run(draws.time, steering).totals(output)
     rises = results[-1] - results[:-1]
     return {name: int(rise > noise) - int(rise < -noise) for name, rise in zip(causes, rises, strict=True)}
 
@@ -132,10 +131,6 @@ def _ranks(values: Array) -> Array:
     """From −1/2 to 1/2, with ties alike. Not by `scipy.stats`, which is slow and large to import."""
     ordered = np.sort(values)
     return (np.searchsorted(ordered, values) + np.searchsorted(ordered, values, "right")) / (2 * len(values)) - 0.5
-
-
-def _normal(ranks: Array) -> Array:
-    return ndtri(ranks + 0.5)
 
 
 def _largest_first(entries: dict[str, float]) -> dict[str, float]:

@@ -123,16 +123,15 @@ def _equilibria(epidemic: Epidemic, vary: str) -> Equilibria:
         for index, point in enumerate(points)
         if point.fold
     ]
+    here = family.here * family.mean_value
     return Equilibria(
         r0=now,
         r0_alone={name: r0(epidemic.alone(name)) for name in epidemic.places if name},
         equilibria=found,
         vary=vary,
-        value=family.here * family.mean_value,
+        value=here,
         threshold=threshold,
-        elimination=_elimination(
-            followed, [threshold, *(fold.value for fold in folds)], family.here * family.mean_value
-        ),
+        elimination=_elimination(followed, [threshold, *(fold.value for fold in folds)], here),
         branches=[free, *followed],
         folds=folds,
         path_time=time,
@@ -151,16 +150,13 @@ def _region_by_region(epidemic: Epidemic, vary: str) -> Equilibria:
     def worst(values: Array) -> Array:
         return np.sum([_worst_stable(part, share * values) for part, share in zip(parts, shares, strict=True)], axis=0)
 
-    values = np.unique(
-        np.concatenate([[], *(each.value / share for part, share in moved for each in part.branches[1:])])
-    )
+    followed = (each.value / share for part, share in moved for each in part.branches[1:])
+    values = np.unique(np.concatenate([[], *followed]))
     values = values[values <= free.value[-1]]
     values = values[np.unique(np.linspace(0, len(values) - 1, min(len(values), MOST_POINTS)).astype(int))]
-    endemic = (
-        [Branch(values, np.interp(values, free.value, free.r0), worst(values), [True] * len(values))]
-        if len(values)
-        else []
-    )
+    endemic = []
+    if len(values):
+        endemic.append(Branch(values, np.interp(values, free.value, free.r0), worst(values), [True] * len(values)))
     settled = [max(part.equilibria, key=lambda each: each.stable * each.prevalence) for part in parts]
     combinations = [[part.equilibria[0] for part in parts]]
     if any(each.prevalence for each in settled):

@@ -35,11 +35,8 @@ def last_year(epidemic: Epidemic) -> LastYear:
         return float(np.mean([evaluate(formula, names) for names in quarters]))
 
     def moving(sources: str, target: str) -> float:
-        ends = [
-            (model.undivided.get(each.source or ""), model.undivided.get(each.target or "")) for each in model.flows
-        ]
-        flows = zip(model.flows, ends, strict=True)
-        return sum(mean(flow.people_per_year) for flow, (a, b) in flows if a in sources.split() and b == target)
+        leaving = [flow for flow in model.flows if model.undivided.get(flow.source or "") in sources.split()]
+        return sum(mean(flow.people_per_year) for flow in leaving if model.undivided.get(flow.target or "") == target)
 
     return LastYear(
         end - 1,

@@ -79,7 +79,7 @@ class Draws:
         whole = Batch.of(epidemic, self.ensemble.values, self.ensemble.surprises)
         self.history = partial(whole.run, instants(first, start, per_year))  # not kept, since it is large
         self.past = [Past.of(self.history())] if start > first else []
-        self.effects = effects(epidemic, self.ensemble.size, project.uncertainty.seed, project.uncertainty.ranges)
+        self.effects = effects(project, self.ensemble.size)
         self.batch, self.time = whole.at(start).with_values(self.effects), instants(start, end, per_year)
         self.inputs = self.batch.inputs(self.time)
         self.baseline = self.batch.run(self.time, v=self.inputs)

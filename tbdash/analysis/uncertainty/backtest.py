@@ -74,12 +74,8 @@ def backtest(project: Project, origin: int, years: int = USUAL_YEARS) -> Backtes
     unseen = earlier.model_copy(update={"data": later})  # an edit would also take the fitted figures away
     past, ahead = (match(each).with_totals.get("notifications") for each in (earlier, unseen))
     if past is None or ahead is None:
-        raise InputError(
-            _(
-                "The regions share no period before and after {origin}. Choose another year to forecast from.",
-                origin=origin,
-            )
-        )
+        message = _("The regions share no period before and after {origin}. Choose another year to forecast from.")
+        raise InputError(message.format(origin=origin))
     seasons = np.rint(past.time % 1 * past.per_year)
     alike = (past.observed[seasons == season] for season in np.rint(ahead.time % 1 * ahead.per_year))
     naive = np.array([values[-1] if len(values) else past.observed[-1] for values in alike])

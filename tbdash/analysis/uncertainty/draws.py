@@ -3,7 +3,6 @@
 Each has a seed made from its own name, so that a new one moves no other's draws.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +10,6 @@ import numpy as np
 from tbdash.analysis.uncertainty.baseline import Interval
 from tbdash.analysis.uncertainty.ensemble import ensemble
 from tbdash.models.batch import Batch
-from tbdash.models.epidemic import Epidemic
 from tbdash.numerics.arrays import Array
 from tbdash.project.costs import COST_RANGE, Costs
 from tbdash.project.data import Z_95
@@ -44,23 +42,20 @@ def plausible_fits(project: Project, year: int) -> tuple[Batch, bool, int]:
     else:
         name, fits = next(iter(epidemic.parameters)), None
         batch, failed = Batch.of(epidemic, {name: np.full(project.uncertainty.draws, epidemic.values[name])}, {}), 0
-    drawn = effects(epidemic, len(batch.p), project.uncertainty.seed, project.uncertainty.ranges)
-    return batch.at(year).with_values(drawn), bool(fits), failed
+    return batch.at(year).with_values(effects(project, len(batch.p))), bool(fits), failed
 
 
-def effects(
-    epidemic: Epidemic, size: int, seed: int, own: Mapping[str, tuple[float, float]] | None = None
-) -> dict[str, Array]:
-    """Draw each effect of a service `size` times. The project's `own` ranges take the place of the model's.
+def effects(project: Project, size: int) -> dict[str, Array]:
+    """Draw each effect of a service `size` times. The project's own ranges take the place of the model's.
 
     Each has the value in use as its median, and is normal on either side, with 95% of the draws in its range. They act
     from a plan's first year, so that each draw's past stays the one that was fitted.
     """
-    found = {}
+    epidemic, own, found = project.epidemic, project.uncertainty.ranges, {}
     for name, parameter in epidemic.declaration.parameters.items():
         if parameter.plausible:
-            (low, high), value = (own or {}).get(name, parameter.plausible), epidemic.value(name)
-            chance = _generator(seed, name).standard_normal(size)
+            (low, high), value = own.get(name, parameter.plausible), epidemic.value(name)
+            chance = _generator(project.uncertainty.seed, name).standard_normal(size)
             reach = np.maximum(np.where(chance < 0, value - low, high - value), 0)
             found[name] = np.clip(value + chance / Z_95 * reach, 0, epidemic.largest(name))
     return found

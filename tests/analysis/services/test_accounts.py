@@ -173,7 +173,7 @@ def test_a_plan_does_not_beat_the_even_plan_in_draws_where_it_is_worse(cameroon,
 
 
 def test_95_per_cent_of_the_effects_lie_in_their_ranges_around_the_value_in_use(cameroon):
-    drawn = effects(cameroon.epidemic, 20_000, 0)
+    drawn = effects(cameroon, 20_000)
     assert drawn.keys() == by_scipy.EFFECTS.keys()
     for name, values in drawn.items():
         low, high = MODEL.parameters[name].plausible
