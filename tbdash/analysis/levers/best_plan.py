@@ -66,7 +66,7 @@ def _lever_points(problem: LeverProblem) -> Callable[[float], Point]:
     funding, guess = AddedBudget(problem), list[Array]()
 
     def point_at(budget: float) -> Point:
-        best = _checked(funding.best(budget, *(each * budget / max(each.sum(axis=1).max(), 1e-300) for each in guess)))
+        best = funding.best(budget, *(each * budget / max(each.sum(axis=1).max(), 1e-300) for each in guess))
         guess[:] = [best.spending]
         return _point(funding, budget, best)
 
@@ -120,26 +120,21 @@ def frontier_of(problem: LeverProblem) -> list[Point]:
     funding = AddedBudget(problem)
     most = max(funding.capacity.sum(axis=1).max(), 1.0)
     points, last = [], 0 * funding.capacity
-    for budget in progress.counting(
-        [0, *(float(f"{each:.2g}") for each in np.geomspace(most / SPAN, 1.1 * most, POINTS - 1))]
-    ):
+    budgets = [float(f"{each:.2g}") for each in np.geomspace(most / SPAN, 1.1 * most, POINTS - 1)]
+    for budget in progress.counting([0, *budgets]):
         # From the last plan, as it is and scaled up: so more money cannot give a worse result.
         # And from shares of full effort, which the search would otherwise stop just short of.
         guesses = (each * budget / max(each.sum(axis=1).max(), 1e-300) for each in (last, funding.capacity))
-        best = _checked(funding.best(budget, last, *guesses))
+        best = funding.best(budget, last, *guesses)
         points.append(_point(funding, budget, best))
         last = best.spending
     return points
 
 
 def _point(funding: AddedBudget, budget: float, best: Allocation) -> Point:
+    if not best.converged:
+        raise SolverError(failure_advice())
     plan, appraisal = _played_out(funding, best.spending, budget)
     cost = float(sum(by_year(rate).sum() for rate in appraisal.spending.values()))
     averted = plan.averted | {"dalys": appraisal.dalys}
     return Point(budget, cost, averted, plan.share_averted(funding.settings.burden), best.objective)
-
-
-def _checked(found: Allocation) -> Allocation:
-    if not found.converged:
-        raise SolverError(failure_advice())
-    return found

@@ -79,9 +79,8 @@ def reach_level(project: Project, measure: str, goal: float, year: int, region: 
                 steered = {*others, *(settings.schedule.effort if settings.schedule else ())}
                 is_steered = any(lever in (name, split(name)[0]) or name == split(lever)[0] for name in steered)
                 return Level(lever, float(half_time) if is_steered else None, values[-1], True)
-            found = float(
-                np.exp(brentq(lambda x: value(np.exp(x)) - goal, np.log(half_time), np.log(slower), xtol=1e-6))
-            )
+            root = brentq(lambda x: value(np.exp(x)) - goal, np.log(half_time), np.log(slower), xtol=1e-6)
+            found = float(np.exp(root))
             return Level(lever, found, value(found), True)
     if sign * ((at_once := value(0)) - goal) >= 0:
         return Level(lever, 0, at_once, True)

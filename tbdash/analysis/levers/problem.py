@@ -42,9 +42,8 @@ class AddedBudget:
         if not self.used:
             raise InputError(_("Leave at least one lever in the plan."))
         self.names = [equations.efforts.names[place] for place in self.used]
-        self.nodes = np.unique(
-            np.rint(np.linspace(start, end, min(end - start + 1, max(MOST_UNKNOWNS // len(self.used), 2))))
-        )
+        count = min(end - start + 1, max(MOST_UNKNOWNS // len(self.used), 2))
+        self.nodes = np.unique(np.rint(np.linspace(start, end, count)))
         self.price = unit_costs(epidemic, costs) * people_for_each(epidemic, costs)
         self.burden = np.zeros(len(equations.states))
         for output, weight in settings.burden.items():

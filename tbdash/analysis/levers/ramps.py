@@ -80,8 +80,7 @@ def by_region(project: Project) -> dict[str, dict[str, float]]:
     ramps = _Ramps(project.epidemic, settings)
     found: dict[str, dict[str, float]] = {}
     baseline = ramps.run({})
-    for region in project.epidemic.places:
-        progress.report(len(found) / len(project.epidemic.places))
+    for region in progress.counting(project.epidemic.places):
         plan = ramps.run({name: years for name, years in half_time.items() if split(name)[1] == region})
         averted = {name: baseline.total(output) - plan.total(output) for name, output in AVERTED.items()}
         millions = float(baseline.level(in_region("population", region))[0]) / 1e6
@@ -111,9 +110,8 @@ class _Ramps:
         self.p = values_at(epidemic, settings.start)
 
     def run(self, half_time: dict[str, float]) -> Run:
-        return run(
-            self.epidemic, self.time, self.p, ramp_steering(self.epidemic.equations.efforts, self.time, half_time)
-        )
+        steering = ramp_steering(self.epidemic.equations.efforts, self.time, half_time)
+        return run(self.epidemic, self.time, self.p, steering)
 
 
 def ramped(epidemic: Epidemic, settings: ScenarioSettings) -> RampPlan:
@@ -167,9 +165,9 @@ def _reach(epidemic: Epidemic, settings: ScenarioSettings) -> Pace:
     if cuts[best] < settings.reduce:
         between = (scales[min(best + 1, len(scales) - 1)], slower)
         peak = minimize_scalar(lambda scale: -reduction(scale), bounds=between, method="bounded").x
-        enough = -np.inf if reduction(-np.inf) >= reduction(peak) - 1e-7 else peak
         if reduction(peak) < settings.reduce:
-            return Pace(half_times(enough), reduction(enough) >= settings.reduce, reduction(enough))
+            most = -np.inf if reduction(-np.inf) >= reduction(peak) - 1e-7 else peak
+            return Pace(half_times(most), reduction(most) >= settings.reduce, reduction(most))
         enough = peak
     scale = brentq(lambda scale: reduction(scale) - settings.reduce, enough, slower, xtol=1e-10)
     return Pace(half_times(scale), True, reduction(scale))

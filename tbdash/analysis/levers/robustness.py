@@ -53,9 +53,8 @@ def robustness_of(project: Project, problem: LeverProblem, budget: float) -> Rob
     farther = [factors(CEILING + lever, costs.ceiling_range.get(lever, CEILING_RANGE), size, seed) for lever in levers]
     stretch = np.minimum(np.column_stack(farther), levers_along(epidemic, plan).farthest.min(axis=0))
     p = funding.vector(batch.p, funding.price * dearer, stretch)
-    plans = {"none": 0 * plan.allotted, "best": plan.allotted} | {
-        name: each.allotted for name, each in plan.simple.items()
-    }
+    plans = {"none": 0 * plan.allotted, "best": plan.allotted}
+    plans |= {name: each.allotted for name, each in plan.simple.items()}
     last, parts = np.searchsorted(funding.time, problem.until), []
     time = funding.time[: last + 1]
     treated = states["notifications"] if "notifications" in epidemic.declaration.outputs else []

@@ -70,9 +70,8 @@ def objective_of(projection: Projection, project: Project) -> float | None:
     if not efforts.keys() <= weights.keys():
         return None
     spent = sum(weights[place] * np.trapezoid(u**2, projection.time) for place, u in efforts.items())
-    burden = sum(
-        weight * projection.scenario_total[name] for name, weight in project.costs.burden(settings.minimise).items()
-    )
+    outputs = project.costs.burden(settings.minimise)
+    burden = sum(weight * projection.scenario_total[name] for name, weight in outputs.items())
     return settings.burden_weight * burden + float(spent)
 
 
