@@ -38,7 +38,7 @@ class Budget(Value):
 
 
 @dataclass(frozen=True)
-class EvenPlan:
+class AppraisedPlan:
     plan: ServicePlan
     appraisal: ServiceAppraisal
     objective: float
@@ -56,7 +56,7 @@ class BestServicePlan(ServicePlan):
     objective_no_effort: float
     """The discounted burden, with the years that count after the plan."""
     appraisal: ServiceAppraisal
-    even: EvenPlan
+    even: AppraisedPlan
     floors: dict[str, Array]
     """Of each service in each year: the user's, or those of the standard of care."""
     cost_of_cut: dict[str, float] | None
@@ -102,27 +102,24 @@ def best_service_plan(project: Project, found: Search | None = None) -> BestServ
     if found.shortfall:
         raise Unaffordable(shortfall_advice(project.costs, found.shortfall))
     accounts = Accounts.of(epidemic, project.costs, control.start, control.until)
-    best, even = (appraise_table(accounts, table, found.overheads) for table in (found.best, found.even))
-    objective, even_objective, idle = (
-        float(accounts.objective(each, control.minimise)) for each in (best.account, even.account, accounts.baseline)
-    )
-    fields, even_fields = (
-        played_out(epidemic, control.start, each, control.shown_output, found.overheads)
-        for each in (found.best, found.even)
-    )
+
+    def appraised(table: Array) -> AppraisedPlan:
+        appraisal = appraise_table(accounts, table, found.overheads)
+        plan = played_out(epidemic, control.start, table, control.shown_output, found.overheads)
+        return AppraisedPlan(plan, appraisal, float(accounts.objective(appraisal.account, control.minimise)))
+
+    best, uncut = appraised(found.best), None if found.uncut is None else accounts.under(found.uncut)
     return BestServicePlan(
-        **fields,
+        **vars(best.plan),
         converged=found.converged,
         iterations=found.iterations,
         budget=found.budget,
-        objective=objective,
-        objective_no_effort=idle,
-        appraisal=best,
-        even=EvenPlan(ServicePlan(**even_fields), even, even_objective),
+        objective=best.objective,
+        objective_no_effort=float(accounts.objective(accounts.baseline, control.minimise)),
+        appraisal=best.appraisal,
+        even=appraised(found.even),
         floors=dict(zip(epidemic.services, found.floors.T, strict=True)),
-        cost_of_cut=None
-        if found.uncut is None
-        else _burden_averted(accounts, accounts.under(found.uncut), best.account),
+        cost_of_cut=_burden_averted(accounts, uncut, best.appraisal.account) if uncut else None,
     )
 
 
@@ -146,9 +143,8 @@ def shortfall_advice(costs: Costs, found: Shortfall) -> str:
         "This budget cannot pay for routine care and the floors: in {year} they cost {cost}, and {missing} is missing. "
         "Raise the budget, or keep fewer services."
     )
-    return message.format(
-        year=found.year, cost=money(costs, found.cost), missing=money(costs, found.cost - found.budget)
-    )
+    cost, missing = money(costs, found.cost), money(costs, found.cost - found.budget)
+    return message.format(year=found.year, cost=cost, missing=missing)
 
 
 def cut_services(project: Project, table: Array) -> list[str]:

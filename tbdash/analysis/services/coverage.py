@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -68,7 +67,7 @@ def as_points(today: Mapping[str, float], table: Array, start: int) -> dict[str,
 def covered(epidemic: Epidemic, settings: ScenarioSettings) -> ServicePlan:
     table = filled_in(epidemic.coverage(settings.start), settings.cover, settings.start, settings.by)
     overheads = yearly_overheads(settings.overheads, settings.start, settings.by)
-    return ServicePlan(**played_out(epidemic, settings.start, table, settings.target, overheads))
+    return played_out(epidemic, settings.start, table, settings.target, overheads)
 
 
 def yearly_overheads(points: Points, start: int, end: int) -> Array:
@@ -81,23 +80,17 @@ def overhead_points(shares: Array, start: int) -> Points:
     return dict(enumerate(shares.tolist(), start)) if (shares < 1).any() else {}
 
 
-def played_out(
-    epidemic: Epidemic, start: int, table: Array, target: str, overheads: Array | None = None
-) -> dict[str, Any]:
-    """Return the fields of a `ServicePlan`."""
+def played_out(epidemic: Epidemic, start: int, table: Array, target: str, overheads: Array) -> ServicePlan:
+    """Return the plan of a coverage with the shape (years, services), and each year's share of today's overheads."""
     time, today = instants(start, start + len(table), POINTS_A_YEAR), epidemic.coverage(start)
     p, change = values_at(epidemic, start), table - list(today.values())
     along = change[np.minimum(time - start, len(table) - 1).astype(int)]
     effort = {name: column for name, column in zip(today, along.T, strict=True) if column.any()}
     baseline = run(epidemic, time, p)
     fields = compare(baseline, run(epidemic, time, p, _steering(change, time)) if effort else baseline, effort)
-    return fields | {
-        "reduction": cut(fields["baseline"][target], fields["scenario"][target]),
-        "years": list(range(start, start + len(table))),
-        "coverage": dict(zip(today, table.T, strict=True)),
-        "today": today,
-        "overheads": np.ones(len(table)) if overheads is None else overheads,
-    }
+    reduction = cut(fields["baseline"][target], fields["scenario"][target])
+    years, coverage = list(range(start, start + len(table))), dict(zip(today, table.T, strict=True))
+    return ServicePlan(**fields, reduction=reduction, years=years, coverage=coverage, today=today, overheads=overheads)
 
 
 def _steering(change: Array, time: Array) -> Array:

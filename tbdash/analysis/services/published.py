@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from tbdash.analysis.plans.projection import AVERTED
 from tbdash.analysis.services.accounts import Accounts
 from tbdash.analysis.services.best_plan import best_service_plan, expanded_services
@@ -51,7 +53,7 @@ def trial_ratio(project: Project, trial: Trial) -> float:
     epidemic, start = project.epidemic, project.scenario.start
     cover = {name: {start: level} for name, level in trial.cover.items()}
     table = filled_in(epidemic.coverage(start), cover, start, start + trial.years)
-    return 1 - float(played_out(epidemic, start, table, trial.output)["reduction"])
+    return 1 - played_out(epidemic, start, table, trial.output, np.ones(trial.years)).reduction
 
 
 def costs_per_daly(project: Project, ranking: Ranking) -> list[float | None]:
@@ -66,9 +68,6 @@ def costs_per_daly(project: Project, ranking: Ranking) -> list[float | None]:
 
 
 def same_money(project: Project) -> SameMoney:
-    control = project.control
-    plan = best_service_plan(
-        project.edit({"control": ControlSettings(start=control.start, until=control.until, minimise="dalys")})
-    )
-    expanded = expanded_services(project, plan)
-    return SameMoney(plan.averted["deaths"] / plan.baseline_total["deaths"], expanded)
+    unlimited = ControlSettings(start=project.control.start, until=project.control.until, minimise="dalys")
+    plan = best_service_plan(project.edit({"control": unlimited}))
+    return SameMoney(plan.averted["deaths"] / plan.baseline_total["deaths"], expanded_services(project, plan))
