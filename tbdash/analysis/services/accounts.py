@@ -18,7 +18,7 @@ from tbdash.models.services import Service
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.control.controlled_system import constant_inputs
 from tbdash.numerics.control.costs import discount_factor
-from tbdash.numerics.ode.system import STEPPER_RTOL, System
+from tbdash.numerics.ode.system import STEPPER_RTOL
 from tbdash.project.costs import MANAGEMENT, Costs
 
 
@@ -181,23 +181,20 @@ class Accounts:
 
     def _solved(self, table: Array) -> Account:
         later = np.broadcast_to(self.today, (*table.shape[:-2], self.costs.years_after, len(self.today)))
-        w = self._inputs(table := np.concatenate([table, later], axis=-2))
+        table = np.concatenate([table, later], axis=-2)
+        w, system = self._inputs(table), self._equations.controlled.system
         if w.ndim == 2:
-            return self._account(table, self._system.solve(self.time, self.p, w, rtol=self.rtol).y)
-        y = self._system.solve_many(self.time, np.broadcast_to(self.p, (len(w), self.p.shape[-1])), w, self.rtol).y
+            return self._account(table, system.solve(self.time, self.p, w, rtol=self.rtol).y)
+        y = system.solve_many(self.time, np.broadcast_to(self.p, (len(w), self.p.shape[-1])), w, self.rtol).y
         return self._account(np.broadcast_to(table, (len(w), *table.shape[-2:])), np.moveaxis(y, -1, 0))
 
     def one_year(self, year: int, p: Array, coverage: Array) -> tuple[float, Array]:
         """Return the cost of the plan's year number `year` from the state in `p`, and `p` for the next year."""
-        first, core = year * PIECES_A_YEAR, self.epidemic.equations.controlled.core
+        first, controlled = year * PIECES_A_YEAR, self._equations.controlled
         time, w = self.time[first : first + PIECES_A_YEAR + 1], self._inputs(coverage[None], first)
-        y = self._system.solve(time, p, w, rtol=self.rtol).y
+        y = controlled.system.solve(time, p, w, rtol=self.rtol).y
         account = replace(self._account(coverage[None], y), by_others=self._by_others[year])
-        return float(account.cost[0]), np.append(y[-1, :core], p[core:])
-
-    @property
-    def _system(self) -> System:
-        return self._equations.controlled.system
+        return float(account.cost[0]), np.append(y[-1, : controlled.core], p[controlled.core :])
 
     @cached_property
     def _equations(self) -> Equations:

@@ -12,6 +12,7 @@ from tbdash.models.run import instants, run, values_at
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.control.controlled_system import constant_inputs
 from tbdash.project.coverage import dated
+from tbdash.project.project import Project
 from tbdash.project.settings import Points, ScenarioSettings
 
 
@@ -76,8 +77,12 @@ def yearly_overheads(points: Points, start: int, end: int) -> Array:
     return np.interp(np.arange(start, end), years, [points.get(year, 1) for year in years], left=1)
 
 
-def overhead_points(shares: Array, start: int) -> Points:
-    return dict(enumerate(shares.tolist(), start)) if (shares < 1).any() else {}
+def with_coverage(project: Project, start: int, table: Array, overheads: Array) -> Project:
+    """Return the project with this coverage, of the shape (years, services), and these overheads as its scenario."""
+    cover = as_points(project.epidemic.coverage(start), table, start)
+    shares = dict(enumerate(overheads.tolist(), start)) if (overheads < 1).any() else {}
+    fields = {"start": start, "by": start + len(table), "cover": cover, "overheads": shares, "lost_funder": ""}
+    return project.edit({f"scenario.{name}": each for name, each in fields.items()})
 
 
 def played_out(epidemic: Epidemic, start: int, table: Array, target: str, overheads: Array) -> ServicePlan:

@@ -11,7 +11,7 @@ from tbdash.analysis.plans.runner import Runner
 from tbdash.analysis.services import best_plan, frontier
 from tbdash.analysis.services.accounts import Accounts
 from tbdash.analysis.services.costing import ServiceAppraisal, appraise_table
-from tbdash.analysis.services.coverage import ServicePlan, as_points, covered, overhead_points
+from tbdash.analysis.services.coverage import ServicePlan, covered, with_coverage
 from tbdash.analysis.services.problem import service_problem
 from tbdash.analysis.services.robustness import ServiceRobustness, robustness_arguments, service_robustness_of
 from tbdash.analysis.uncertainty.ensemble import failures
@@ -44,10 +44,7 @@ class ServicePlanner(Planner):
         return appraise_table(accounts, plan.table, plan.overheads)
 
     def following(self, project: Project, plan: ServicePlan) -> Project:
-        start = plan.years[0]
-        fields = {"start": start, "by": plan.years[-1] + 1, "cover": as_points(plan.today, plan.table, start)}
-        fields |= {"overheads": overhead_points(plan.overheads, start), "lost_funder": ""}
-        return project.edit({f"scenario.{name}": each for name, each in fields.items()})
+        return with_coverage(project, plan.years[0], plan.table, plan.overheads)
 
     def play(self, project: Project, run: Runner) -> CoverageOutcome:
         plan = self.scenario(project)

@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from copy import copy
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache
 from typing import Any, Self
 
 import numpy as np
@@ -77,6 +77,8 @@ class WholeBudget:
         self.names = list(settings.limits)
         self.most = np.array([each.most for each in self.services])
         self.rise = self.most / YEARS_TO_MOST
+        self._shrinks = np.array([each.shrinks for each in self.services])
+        self._grows = np.array([not each.hypothetical for each in self.services])
         floor, ceiling = np.array(list(settings.limits.values())).T
         reachable = self.accounts.today + self.rise * np.arange(1, self.accounts.years + 1)[:, None]
         self.lower, self.upper = np.minimum(floor, reachable), np.minimum(ceiling, reachable)
@@ -202,14 +204,6 @@ class WholeBudget:
             if service.needs and not table[:, self.names.index(service.needs)].any():
                 table[:, place] = today[:, place]
         return table
-
-    @cached_property
-    def _shrinks(self) -> Mask:
-        return np.array([each.shrinks for each in self.services])
-
-    @cached_property
-    def _grows(self) -> Mask:
-        return np.array([not each.hypothetical for each in self.services])
 
     def _shares(self, table: Array) -> Array:
         return (table / self.most)[:, self.free]

@@ -70,14 +70,8 @@ def service_robustness(project: Project) -> ServiceRobustness:
 
 
 def robustness_arguments(project: Project) -> tuple[Project, Costs, int, int, dict[str, Points], Points]:
-    return (
-        project.evidence,
-        project.costs.for_solving,
-        project.scenario.start,
-        project.scenario.by,
-        project.scenario.cover,
-        project.scenario.overheads,
-    )
+    plan = project.scenario
+    return project.evidence, project.costs.for_solving, plan.start, plan.by, plan.cover, plan.overheads
 
 
 @cached

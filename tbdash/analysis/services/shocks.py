@@ -1,18 +1,16 @@
 """Scenarios that are not chosen but happen: those that a model declares, and the loss of each reported funder."""
 
-from typing import Any
-
 import numpy as np
 
 from tbdash.analysis.services.accounts import modelled_year
 from tbdash.analysis.services.best_plan import Budget
-from tbdash.analysis.services.coverage import as_points, overhead_points
+from tbdash.analysis.services.coverage import with_coverage
 from tbdash.analysis.services.financing import financing
 from tbdash.analysis.services.problem import ServiceProblem, WholeBudget, service_problem
 from tbdash.locale import _
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
-from tbdash.project.settings import UNDATED, ControlSettings, Points
+from tbdash.project.settings import UNDATED, ControlSettings
 from tbdash.runtime.values import require_known
 
 
@@ -63,7 +61,4 @@ def squeezed(project: Project, problem: ServiceProblem, given: Budget) -> Projec
     if shortfall:
         paid = np.minimum(budget / whole.accounts.under(table, overheads).cost[: len(table)].clip(1e-9), 1)
         table[:, [each.essential for each in project.services.values()]] *= np.where(paid > 1 - 1e-6, 1, paid)[:, None]
-    cover: dict[str, Points] = as_points(project.epidemic.coverage(problem.start), table, problem.start)
-    years: dict[str, Any] = {"scenario.start": problem.start, "scenario.by": problem.until}
-    years["scenario.overheads"] = overhead_points(overheads, problem.start)
-    return project.edit(years | {"scenario.cover": cover, "scenario.lost_funder": ""})
+    return with_coverage(project, problem.start, table, overheads)
