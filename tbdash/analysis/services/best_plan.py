@@ -1,10 +1,12 @@
-"""The best plan for a programme's whole budget, beside the even plan; and what keeping a service would cost."""
+"""The best plan for a programme's whole budget, what keeping a service would cost, and what each budget buys."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 from pydantic import Field
 
+from tbdash.analysis.plans.frontier import POINTS, LeastBudget, Point, failure_advice, least_budget_among
 from tbdash.analysis.services.accounts import Account, Accounts
 from tbdash.analysis.services.costing import ServiceAppraisal, appraise_table
 from tbdash.analysis.services.coverage import ServicePlan, played_out
@@ -203,3 +205,38 @@ def prices_of_keeping(project: Project) -> dict[str, float | None]:
             more = float(accounts.averted("deaths", own, accounts.under(other.best)))
             prices[name] = -more if name in control.keep else more
     return prices
+
+
+@cached
+def frontier_of(problem: ServiceProblem) -> list[Point]:
+    point_at = _service_points(whole := WholeBudget(problem))
+    with progress.stage(0, 0.2):
+        budgets = whole.budgets(POINTS)
+    with progress.stage(0.2, 1):
+        return progress.in_stages(point_at, budgets)
+
+
+def least_budget(problem: ServiceProblem, goal: float) -> LeastBudget:
+    return least_budget_among(lambda: frontier_of(problem), lambda: _service_points(WholeBudget(problem)), goal)
+
+
+def _service_points(whole: WholeBudget) -> Callable[[float], Point]:
+    """Each search also starts from the plan for the next smaller budget, so more money is never worse."""
+    accounts, tables = whole.accounts, dict[float, Array]()
+    with progress.stage(0, 0):
+        uncut = uncut_table(whole.settings) if whole.settings.standard else None
+
+    def point_at(amount: float) -> Point:
+        budget, smaller = np.full(accounts.years, amount), [tables[each] for each in sorted(tables) if each <= amount]
+        if not (found := best_for(whole, budget, uncut, smaller[-1:])).converged:
+            raise SolverError(failure_advice())
+        tables[amount] = found.best
+        account = accounts.under(found.best, found.overheads)
+        after, before = (
+            each.burden(whole.settings.burden)[: accounts.years].sum() for each in (account, accounts.baseline)
+        )
+        averted = _burden_averted(accounts, account, accounts.baseline)
+        cost, objective = account.cost[: accounts.years].sum(), accounts.objective(account, whole.settings.minimise)
+        return Point(amount, float(cost), averted, float(1 - after / before), float(objective))
+
+    return point_at

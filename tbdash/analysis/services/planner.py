@@ -8,7 +8,7 @@ from tbdash.analysis.plans.bands import Bands, bands
 from tbdash.analysis.plans.frontier import LeastBudget, Point, failure_advice
 from tbdash.analysis.plans.outcome import Outcome, Planner
 from tbdash.analysis.plans.runner import Runner
-from tbdash.analysis.services import best_plan, frontier
+from tbdash.analysis.services import best_plan
 from tbdash.analysis.services.accounts import Accounts
 from tbdash.analysis.services.costing import ServiceAppraisal, appraise_table
 from tbdash.analysis.services.coverage import ServicePlan, covered, with_coverage
@@ -77,10 +77,10 @@ class ServicePlanner(Planner):
         return True
 
     def frontier(self, project: Project, run: Runner) -> list[Point] | None:
-        return run.later(frontier.frontier_of, service_problem(project))
+        return run.later(best_plan.frontier_of, service_problem(project))
 
     def least_budget(self, project: Project, run: Runner) -> LeastBudget:
-        return run.in_background(frontier.least_budget, service_problem(project), project.control.reduce)
+        return run.in_background(best_plan.least_budget, service_problem(project), project.control.reduce)
 
     def with_budget(self, project: Project, dollars: float) -> Project:
         return project.edit({"control.total_budget": dollars, "control.funding": {}, "control.budget": None})

@@ -20,8 +20,14 @@ from benchmarks.plans import (
 )
 from tbdash.analysis.plans.runner import Runner
 from tbdash.analysis.services import best_plan
-from tbdash.analysis.services.best_plan import best_service_plan, budget_of, search, search_of
-from tbdash.analysis.services.frontier import frontier_of, least_budget
+from tbdash.analysis.services.best_plan import (
+    best_service_plan,
+    budget_of,
+    frontier_of,
+    least_budget,
+    search,
+    search_of,
+)
 from tbdash.analysis.services.planner import SERVICES
 from tbdash.analysis.services.priorities import priorities_of
 from tbdash.analysis.services.problem import WholeBudget, service_problem
