@@ -47,7 +47,9 @@ def draw(figure: Figure, kind: Literal["svg", "png"], height: float = Chart.heig
         _traces(axes, figure, place)
         _frame(axes, layout, place)
         for shape in layout.get("shapes", ()):
-            _rectangle(axes, shape, place)
+            if shape["type"] == "rect":  # over the whole height
+                colour = _colour(shape["fillcolor"])
+                axes.axvspan(place(shape["x0"]), place(shape["x1"]), color=colour, linewidth=0, zorder=0)
         for note in layout.get("annotations", ()):
             _note(axes, note, place)
         if layout.get("showlegend"):
@@ -147,12 +149,6 @@ def _frame(axes: Axes, layout: dict[str, Any], place: _Places) -> None:
 def _number_ticks(axis: Axis, low: float, high: float) -> None:
     ticks = [float(each) for each in MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high) if low <= each <= high]
     axis.set_ticks(ticks, [number(tick, 6) for tick in ticks])
-
-
-def _rectangle(axes: Axes, shape: dict[str, Any], place: _Places) -> None:
-    """Over the whole height."""
-    if shape["type"] == "rect":
-        axes.axvspan(place(shape["x0"]), place(shape["x1"]), color=_colour(shape["fillcolor"]), linewidth=0, zorder=0)
 
 
 def _note(axes: Axes, note: dict[str, Any], place: _Places) -> None:

@@ -55,10 +55,7 @@ td.number {{ white-space: nowrap }}
 
 
 def as_html(blocks: Sequence[Block]) -> bytes:
-    parts = []
-    for done, block in enumerate(blocks):
-        progress.report(done / len(blocks))
-        parts.append(_written(block))
+    parts = [_written(block) for block in progress.counting(blocks)]
     title = next(block.text for block in blocks if isinstance(block, Heading))
     lines = [
         f'<!doctype html>\n<html lang="{language()}">\n<head>\n<meta charset="utf-8">',

@@ -52,8 +52,7 @@ class _Writer:
             self._rule("season", curves.season(epidemic.seasons))
         for name, formula in curves.PIECES.items() if epidemic.curves or epidemic.drift else ():
             self._rule(name, formula)
-        for index, region in enumerate(epidemic.places):
-            progress.report(index / len(epidemic.places))
+        for index, region in enumerate(progress.counting(epidemic.places)):
             ids = self._quantities(region)
             self._flows(region, ids)
             self._migration(index, ids)

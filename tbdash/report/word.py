@@ -51,8 +51,7 @@ def as_word(blocks: Sequence[Block]) -> bytes:
     about.title = printable(next(block.text for block in blocks if isinstance(block, Heading)))[:255]
     about.author, about.comments, about.language = "tbdash", "", language()
     about.created = about.modified = datetime.now(UTC)
-    for done, block in enumerate(blocks):
-        progress.report(done / len(blocks))
+    for block in progress.counting(blocks):
         _add(document, block)
     document.save(file)
     return file.getvalue()

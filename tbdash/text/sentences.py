@@ -172,19 +172,15 @@ def _outlook(model: Model, result: Projection) -> str:
     )
 
 
-def _transfer(model: Model, lever: str, in_words: bool) -> str:
-    """Say between which parameters a lever moves people, if it does."""
-    if not (into := model.levers[lever].into):
-        return ""
-    source, target = (
-        mid_sentence(value_label(model, name)) if in_words else symbol(name) for name in (model.moved_by(lever), into)
-    )
-    message = _("{lever} ({symbol}) moves people from {source} to {target}.")
-    return message.format(lever=_(model.levers[lever].label), symbol=symbol(lever), source=source, target=target)
-
-
 def transfers(model: Model, in_words: bool = True) -> str:
-    return " ".join(filter(None, (_transfer(model, lever, in_words) for lever in model.levers)))
+    """Say between which parameters each lever moves people, if it does."""
+    message, said = _("{lever} ({symbol}) moves people from {source} to {target}."), []
+    for name, lever in model.levers.items():
+        if lever.into:
+            ends = model.moved_by(name), lever.into
+            source, target = (mid_sentence(value_label(model, end)) if in_words else symbol(end) for end in ends)
+            said.append(message.format(lever=_(lever.label), symbol=symbol(name), source=source, target=target))
+    return " ".join(said)
 
 
 def spent_levers(project: Project) -> str:
@@ -218,18 +214,13 @@ def capitalised(words: str) -> str:
 
 def effect(result: Projection) -> str:
     cases, deaths = result.averted["cases"], result.averted["deaths"]
-    if round(cases) >= 0:
-        message = (
-            _("averts {cases} cases and {deaths} deaths")
-            if round(deaths) >= 0
-            else _("averts {cases} cases but adds {deaths} deaths")
-        )
-    else:
-        message = (
-            _("adds {cases} cases but averts {deaths} deaths")
-            if round(deaths) >= 0
-            else _("adds {cases} cases and {deaths} deaths")
-        )
+    messages = {
+        (True, True): _("averts {cases} cases and {deaths} deaths"),
+        (True, False): _("averts {cases} cases but adds {deaths} deaths"),
+        (False, True): _("adds {cases} cases but averts {deaths} deaths"),
+        (False, False): _("adds {cases} cases and {deaths} deaths"),
+    }
+    message = messages[round(cases) >= 0, round(deaths) >= 0]
     return message.format(cases=count(abs(cases)), deaths=count(abs(deaths)))
 
 

@@ -48,10 +48,8 @@ def likely(ends: str) -> str:
 
 def profile_verdict(model: Model, found: Profile, short: bool = False) -> str:
     if found.verdict == "combination":
-        return _(
-            "only in combination with {partner}",
-            partner=symbol(str(found.partner)) if short else mid_sentence(value_label(model, str(found.partner))),
-        )
+        partner = symbol(str(found.partner)) if short else mid_sentence(value_label(model, str(found.partner)))
+        return _("only in combination with {partner}", partner=partner)
     return _("determined by the data") if found.verdict == "determined" else _("assumed")
 
 
