@@ -33,14 +33,13 @@ class Posterior:
         if best.estimates and not best.converged:  # if the data determine nothing, the priors are all there is
             raise SolverError(failure_advice(project))
         settings, data = project.fit, project.targets
-        self.epidemic = epidemic = project.epidemic.with_values(best.estimates)
+        epidemic = project.epidemic.with_values(best.estimates)
         known = centres(epidemic, project.data, settings) if project.has_priors else {}
         assumed = [name for name in epidemic.groups if name in settings.spreads and not name.startswith(TREND)]
         aims = [each.model_copy(update={"deviation": max(each.deviation, least_deviation)}) for each in project.aims]
         unknowns = [name for name in epidemic.unknowns([*settings.estimate, *assumed]) if epidemic.value(name)]
         self.observation = Observation(epidemic, data, unknowns, aims)
         self.names, self.best = self.observation.names, np.log(self.observation.start)
-        self.estimated = list(best.estimates)
         self.size = len(self.observation.observed)
 
         self.freedom = np.inf if data.noise else self.size - len(best.estimates)

@@ -10,7 +10,7 @@ from tbdash.analysis.fitting.posterior import Posterior
 from tbdash.analysis.fitting.priors import TREND_YEARS, USUAL_SPREAD
 from tbdash.locale import _, count
 from tbdash.models.epidemic import Epidemic
-from tbdash.models.names import TREND, in_region, split
+from tbdash.models.names import TREND, split
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.fitting.refits import refits
 from tbdash.project.independent_regions import independent_regions, named
@@ -34,7 +34,6 @@ class Ensemble:
     """Of each uncertain value, in each draw that succeeded."""
     surprises: dict[str, Array]
     """For each trend: the change in its logarithm over the first year, on top of the baseline's."""
-    estimated: list[str]
     best: dict[str, float]
     failed: int
     holds_values_in_use: bool
@@ -91,10 +90,11 @@ def require_enough(failed: int, draws: int) -> None:
 def _ensemble(project: Project) -> Ensemble:
     draws, seed = project.uncertainty.draws, project.uncertainty.seed
     parts = independent_regions(project) or {"": project}
-    posteriors, fitted, refitted = {}, {}, {}
+    holds, fitted, refitted = [], {}, {}
     for index, (region, part) in enumerate(parts.items()):
         with progress.stage(REFITTING * index / len(parts), REFITTING * (index + 1) / len(parts)):
-            posteriors[region] = known = Posterior(part, LOOSE_AIMS)
+            known = Posterior(part, LOOSE_AIMS)
+            holds.append(known.misfit <= len(known.names) + LIKE_THE_BEST)
             # Each draw has its own stream, so that more draws only add to the first ones.
             shifts = [
                 known.shifts(*(np.random.default_rng([seed, draw, each]) for each in (index + 2, 1)))
@@ -111,10 +111,9 @@ def _ensemble(project: Project) -> Ensemble:
     return Ensemble(
         values={name: column[sound] for name, column in values.items()},
         surprises={name: column[sound] for name, column in surprises.items()},
-        estimated=[in_region(name, region) for region, each in posteriors.items() for name in each.estimated],
         best=best,
         failed=int(np.sum(~sound)),
-        holds_values_in_use=all(each.misfit <= len(each.names) + LIKE_THE_BEST for each in posteriors.values()),
+        holds_values_in_use=all(holds),
     )
 
 
