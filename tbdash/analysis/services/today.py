@@ -4,9 +4,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from tbdash.analysis.fitting.match import match
-from tbdash.analysis.services.accounts import modelled_year
+from tbdash.analysis.services.accounts import Account, modelled_year
 from tbdash.analysis.services.financing import financing, todays_totals
-from tbdash.models.formula import evaluate
 from tbdash.project.aims import last_year_of
 from tbdash.project.costs import GOODS, INCOME, LINE, MANAGEMENT
 from tbdash.project.project import Project
@@ -103,25 +102,25 @@ def spending(project: Project) -> Spending | None:
     care = (account.by_unit[name] for name, each in epidemic.bought.items() if each.essential)
     outside = sum(float(units[unit][0]) * share for units in care for unit, share in paid.by_health_system.items())
     by_others = min(paid.by_others, services - outside + paid.overheads)
-    modelled = _modelled_lines(project, year)
+    modelled = _modelled_lines(project, account)
     lines = {name: (costs.figures.get(LINE + name), modelled.get(name)) for name in LINES}
     return Spending(year, spent, budget, services, outside, paid.overheads, by_others, lines)
 
 
-def _modelled_lines(project: Project, year: int) -> dict[str, float]:
+def _modelled_lines(project: Project, account: Account) -> dict[str, float]:
     """A price that the user has changed is divided between goods and local work as the starting price is."""
     model, costs, lines = project.epidemic.declaration, project.costs, dict[str, float]()
-    for unit, cost in unit_costs_in(project, year).items():
+    for unit, cost in _cost_by_unit(account).items():
         local = model.units[unit].local_price(costs.income) / max(costs.starting_cost(model, unit), 1e-9)
         for line, share in zip(model.units[unit].lines, (1 - local, local), strict=True):
             lines[line] = lines.get(line, 0) + share * cost
     return lines
 
 
-def unit_costs_in(project: Project, year: int) -> dict[str, float]:
-    """Return what each unit costs in all in one year of the baseline, whoever pays for it."""
+def _cost_by_unit(account: Account) -> dict[str, float]:
+    """Return what each unit costs in all in the account of one year, whoever pays for it."""
     found: dict[str, float] = {}
-    for units in modelled_year(project.epidemic, project.costs, year).by_unit.values():
+    for units in account.by_unit.values():
         found |= {unit: found.get(unit, 0) + float(cost[0]) for unit, cost in units.items() if unit != MANAGEMENT}
     return found
 
@@ -131,13 +130,12 @@ def weights_of_assumptions(project: Project) -> dict[tuple[str, str], float]:
 
     A plan moves money between services, so it depends most on the figures that most money hangs on.
     """
-    model, costs, year = project.epidemic.declaration, project.costs, project.control.start
-    by_unit, names = unit_costs_in(project, year), todays_totals(project.epidemic, year)
-    found = {}
+    model, costs = project.epidemic.declaration, project.costs
+    account = modelled_year(project.epidemic, costs, project.control.start)
+    by_unit, found = _cost_by_unit(account), {}
     for name, service in project.epidemic.bought.items():
         if not service.essential and figure_source(project, name) == "assumed":
-            amounts = (costs.of(model, unit) * evaluate(formula, names)[0] for unit, formula in service.buys.items())
-            found["coverage", name] = float(sum(amounts))
+            found["coverage", name] = float(sum(cost[0] for cost in account.by_unit[name].values()))
     for unit, cost in by_unit.items():
         if unit not in costs.unit and not costs.confirmed:
             found["price", unit] = cost * (1 - costs.figures.get(unit + GOODS, 0) / max(costs.of(model, unit), 1e-9))
