@@ -52,7 +52,8 @@ def drivers(project: Project, result: str) -> Drivers:
     weights = relative_weights(np.array([_ranks(each[sound]) for each in causes.values()]), ranks)
     share = dict(zip(causes, weights.tolist(), strict=True))
     direction = _directions(draws, list(causes), output, plan if is_averted else None)
-    narrowing, normal_scores = {}, ndtri(ranks + 0.5)
+    narrowing = {}
+    normal_scores = ndtri(ranks + 0.5)
     for name, measured in _measurable(project, draws).items():
         explained = _explained(np.log(np.maximum(measured[:, sound], 1e-300)), normal_scores, MEASURED_TO[name])
         narrowing[name] = 1 - float(np.sqrt(1 - explained))

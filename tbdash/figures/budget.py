@@ -41,7 +41,8 @@ def frontier(project: Project, points: list[Point], budget: float, by_budget: di
     points = [each for each in points if each.budget]
     budgets = [each.budget for each in points]
     scale, unit = money_scale(project, max(budgets), _("{currency} a year"))
-    gains, dots = [each.averted[effect] for each in points], {"color": theme.ACCENT, "size": 5}
+    gains = [each.averted[effect] for each in points]
+    dots = {"color": theme.ACCENT, "size": 5}
     line = {"mode": "lines+markers", "line": {"color": theme.ACCENT, "width": 2.2}}
     data = [theme.markers(_("Best plans"), np.multiply(budgets, scale), gains, dots) | line]
     layout = _plane(_("Budget: {unit} (log scale)", unit=unit), effect)

@@ -23,7 +23,8 @@ MOST_POINTS = 110
 
 def efforts(epidemic: Epidemic, plan: Projection) -> Figure:
     """One chart, or one for each region where their efforts differ."""
-    model, unit, idle = epidemic.declaration, _("% of full effort"), np.zeros_like(plan.time)
+    model, unit = epidemic.declaration, _("% of full effort")
+    idle = np.zeros_like(plan.time)
     if not any(split(lever)[1] for lever in plan.effort):
         effort = plan.effort or dict.fromkeys(model.levers, idle)
         return line_chart(_effort_lines(epidemic, plan.time, effort), unit, POINTS_A_YEAR, top=0.5)
@@ -70,7 +71,8 @@ def ramps(epidemic: Epidemic, plan: Projection, region: str = "") -> Figure:
 
 
 def by_region(epidemic: Epidemic, plan: Projection, bands: Bands | None, output: str) -> Figure:
-    unit, panels = series_unit(epidemic.declaration.quantity(output)), []
+    unit = series_unit(epidemic.declaration.quantity(output))
+    panels = []
     for region in epidemic.places:
         panels.append(Panel(region_label(region), unit, _against_baseline(plan, bands, in_region(output, region))))
     return small_multiples(panels, POINTS_A_YEAR)

@@ -83,7 +83,8 @@ def _bars(model: Model, result: Sensitivity, values: dict[str, float], title: st
 
 def labelled_bars(labels: list[str], values: list[float], colours: list[str], axis: dict[str, Any]) -> Figure:
     """Each label sits above its bar, which leaves the bars the whole width on a phone."""
-    rows, written = [theme.text(label) for label in labels], [number(value) for value in values]
+    rows = [theme.text(label) for label in labels]
+    written = [number(value) for value in values]
     bars = theme.horizontal_bars(axis["title"]["text"], rows, values, written, colours)
     bars["textfont"]["color"] = theme.INK
     bars |= {"width": 0.28, "hovertemplate": "%{y}: %{x:,.3~r}<extra></extra>"}

@@ -39,7 +39,8 @@ def value_for_money(project: Project, steps: Sequence[Step]) -> Figure:
     ratios = [max(each.cost_per_daly or 0, 0) for each in steps]
     written = [_written(each.cost_per_daly, rate) for each in steps]
     colours = [theme.ACCENT if each <= limit else theme.PALE for each in ratios]
-    names, lengths = [each.name for each in steps], [rate * each for each in ratios]
+    names = [each.name for each in steps]
+    lengths = [rate * each for each in ratios]
     bars = _bars(project, _("Cost per DALY averted"), names, lengths, written, colours)
     right = ROOM * rate * max(*ratios, limit, 1)
     layout = _across(_("{currency} for each DALY averted", currency=project.costs.shown_currency), len(steps), right)

@@ -174,7 +174,8 @@ def _outlook(model: Model, result: Projection) -> str:
 
 def transfers(model: Model, in_words: bool = True) -> str:
     """Say between which parameters each lever moves people, if it does."""
-    message, said = _("{lever} ({symbol}) moves people from {source} to {target}."), []
+    message = _("{lever} ({symbol}) moves people from {source} to {target}.")
+    said = []
     for name, lever in model.levers.items():
         if lever.into:
             ends = model.moved_by(name), lever.into

@@ -101,8 +101,10 @@ def _sensitivity(epidemic: Epidemic, data: Data, names: list[str], precision: fl
         subcondition={names[column]: value for column, value in zip(ranking.order, ranking.subcondition, strict=True)},
         identifiable=[names[column] for column in ranking.determined(precision)],
         over_time={
-            each.name: Effects(np.array(each.time), each.per_year, by_name(relative[observation.rows[each.name]].T))
-            for each in data.series
+            series.name: Effects(
+                np.array(series.time), series.per_year, by_name(relative[observation.rows[series.name]].T)
+            )
+            for series in data.series
         },
         likeness={name: by_name(row) for name, row in by_name(directions.T @ directions).items()},
     )

@@ -70,7 +70,8 @@ def _starts(project: Project, starts: int) -> Starts:
     problem, random = known.problem(), np.random.default_rng(project.uncertainty.seed)
     scale = np.array([spreads.get(group_of(name), USUAL_SPREAD) for name in known.names])
     farthest = FARTHEST_WITH_PRIORS if spreads else FARTHEST / max(len(scale) / 2, 1)
-    optima, times, failed = [solve(problem, known.best, FINEST_PRECISION)], [0], 0
+    optima = [solve(problem, known.best, FINEST_PRECISION)]
+    times, failed = [0], 0
     for reach in progress.counting(np.geomspace(0.7, farthest, starts)):
         found = solve(problem, known.best + reach * scale * random.standard_normal(len(scale)), FINEST_PRECISION)
         near = [index for index, each in enumerate(optima) if np.abs(each.x - found.x).max() < APART]

@@ -62,7 +62,8 @@ def levers_along(epidemic: Epidemic, plan: Projection, of_plan: bool = True) -> 
     states = plan.scenario_states if of_plan else plan.baseline_states
     y = np.zeros((len(equations.states), len(time)))
     y[: equations.controlled.core] = [states[name] for name in equations.states.names[: equations.controlled.core]]
-    u, v = effort_table(equations.efforts, time, plan.effort if of_plan else {}), inputs(epidemic, time)
+    u = effort_table(equations.efforts, time, plan.effort if of_plan else {})
+    v = inputs(epidemic, time)
     arguments = time[:, None], y.T, epidemic.vector(), u, np.vstack([v, v[-1:]])
     return Levers(u, *call(_at_all_times(equations, len(time)), *arguments))
 

@@ -138,11 +138,12 @@ def _bands(project: Project, plan: Projection, over_time: bool) -> Bands:
     years = {name: yearly(name) for name in CUTS} if over_time and applies(project, plan) else {}
     if years:
         years["incidence"] = years["incidence"] * PER_PEOPLE / yearly("population")
+    overall = [name for name in outputs if not split(name)[1]]
     return Bands(
         time=time,
         path=path,
-        total={name: of(changed.totals(name)) for name in outputs if not split(name)[1]},
-        last={name: of(levels[name][-1]) for name in outputs if not split(name)[1]},
+        total={name: of(changed.totals(name)) for name in overall},
+        last={name: of(levels[name][-1]) for name in overall},
         cut={name: of(1 - levels[name][-1] / np.maximum(draws.last[name], 1e-300)) for name in outputs},
         averted={name: of(baseline.totals(output) - changed.totals(output)) for name, output in AVERTED.items()},
         share_averted={
@@ -151,7 +152,7 @@ def _bands(project: Project, plan: Projection, over_time: bool) -> Bands:
         },
         milestones={name: of(path) for name, path in years.items()},
         milestone_cuts={name: of(1 - path / np.maximum(path[0], 1e-300)) for name, path in years.items()},
-        draws={name: np.where(sound, changed.totals(name), np.nan) for name in outputs if not split(name)[1]},
+        draws={name: np.where(sound, changed.totals(name), np.nan) for name in overall},
         failed=failed,
     )
 

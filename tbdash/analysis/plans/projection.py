@@ -100,7 +100,8 @@ def compare(baseline: Run, scenario: Run, effort: dict[str, Array]) -> dict[str,
 
 def played_out(epidemic: Epidemic, time: Array, effort: dict[str, Array]) -> Projection:
     """Return the projection of efforts that run straight between the times."""
-    p, table = values_at(epidemic, int(time[0])), effort_table(epidemic.equations.efforts, time, effort)
+    p = values_at(epidemic, int(time[0]))
+    table = effort_table(epidemic.equations.efforts, time, effort)
     baseline = run(epidemic, time, p)
     scenario = run(epidemic, time, p, linear_inputs(time, table)) if table.any() else baseline
     return Projection(**compare(baseline, scenario, effort))

@@ -182,7 +182,8 @@ class Accounts:
     def _solved(self, table: Array) -> Account:
         later = np.broadcast_to(self.today, (*table.shape[:-2], self.costs.years_after, len(self.today)))
         table = np.concatenate([table, later], axis=-2)
-        w, system = self._inputs(table), self._equations.controlled.system
+        w = self._inputs(table)
+        system = self._equations.controlled.system
         if w.ndim == 2:
             return self._account(table, system.solve(self.time, self.p, w, rtol=self.rtol).y)
         y = system.solve_many(self.time, np.broadcast_to(self.p, (len(w), self.p.shape[-1])), w, self.rtol).y

@@ -110,7 +110,8 @@ def best_service_plan(project: Project, found: Search | None = None) -> BestServ
         plan = played_out(epidemic, control.start, table, control.shown_output, found.overheads)
         return AppraisedPlan(plan, appraisal, float(accounts.objective(appraisal.account, control.minimise)))
 
-    best, uncut = appraised(found.best), None if found.uncut is None else accounts.under(found.uncut)
+    best = appraised(found.best)
+    uncut = None if found.uncut is None else accounts.under(found.uncut)
     return BestServicePlan(
         **vars(best.plan),
         converged=found.converged,

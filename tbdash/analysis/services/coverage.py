@@ -94,7 +94,8 @@ def played_out(epidemic: Epidemic, start: int, table: Array, target: str, overhe
     baseline = run(epidemic, time, p)
     fields = compare(baseline, run(epidemic, time, p, _steering(change, time)) if effort else baseline, effort)
     reduction = cut(fields["baseline"][target], fields["scenario"][target])
-    years, coverage = list(range(start, start + len(table))), dict(zip(today, table.T, strict=True))
+    years = list(range(start, start + len(table)))
+    coverage = dict(zip(today, table.T, strict=True))
     return ServicePlan(**fields, reduction=reduction, years=years, coverage=coverage, today=today, overheads=overheads)
 
 

@@ -70,8 +70,8 @@ def service_robustness(project: Project) -> ServiceRobustness:
 
 
 def robustness_arguments(project: Project) -> tuple[Project, Costs, int, int, dict[str, Points], Points]:
-    plan = project.scenario
-    return project.evidence, project.costs.for_solving, plan.start, plan.by, plan.cover, plan.overheads
+    scenario = project.scenario
+    return project.evidence, project.costs.for_solving, scenario.start, scenario.by, scenario.cover, scenario.overheads
 
 
 @cached

@@ -77,7 +77,8 @@ def _uncertainty(project: Project, until: int, per_year: int) -> Uncertainty:
     found, epidemic = ensemble(project), project.epidemic
     batch, step = Batch.of(epidemic, found.values, found.surprises), 2 // min(per_year, 2)
     time = instants(epidemic.start, until, per_year * step)
-    parts, chunks = [], -(-found.size * len(time) * len(epidemic.equations.states) // AT_ONCE)
+    parts = []
+    chunks = -(-found.size * len(time) * len(epidemic.equations.states) // AT_ONCE)
     for rows in progress.counting(np.array_split(np.arange(found.size), chunks)):
         course = batch.only(rows).run(time)
         levels, kind = course.outputs() | course.compartments(), np.float32 if found.size > 2000 else float
