@@ -125,7 +125,7 @@ def period_names(starts: Iterable[float], per_year: int) -> list[str]:
 
 
 def period_label(start: float, per_year: int) -> str:
-    """For a reader."""
+    """Name the period that starts at this time, as the reader would write it."""
     year, quarterly, quarter = (name := period_name(start, per_year)).partition("-Q")
     return _("{year}-Q{quarter}", year=year, quarter=quarter) if quarterly else name
 

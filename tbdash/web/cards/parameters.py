@@ -42,8 +42,7 @@ def _table(form: Form, title: str, bases: list[str]) -> Node:
     A trend has one row: its knots are shown in a chart.
     """
     project, fitted = form.project, form.project.fitted
-    epidemic, original = project.epidemic, form.original.epidemic.values
-    header = [_("Estimate?"), _("Unit"), _("Study's value"), _("In use")]
+    epidemic, header = project.epidemic, [_("Estimate?"), _("Unit"), _("Study's value"), _("In use")]
     suggested = centres(epidemic, project.data, project.fit) if project.has_priors and project.fitted else {}
     if project.has_priors:
         header += [_("Prior's centre"), _("Prior's spread"), _("95% interval")]
@@ -53,15 +52,7 @@ def _table(form: Form, title: str, bases: list[str]) -> Node:
     for base in bases:
         names = epidemic.unknowns([base, *(name for name in project.fit.estimate if group_of(name) == base)])
         for name in dict.fromkeys([base, *([] if base.startswith(TREND) else names)]):
-            label = value_label(epidemic.declaration, name)
-            row: list[Any] = [common_controls.estimate_tick(form, name), "", "", ""]
-            if name in names:
-                before = original.get(name, original.get(base))
-                row[1] = _(declared(epidemic.declaration, name).unit)
-                row[2] = "" if before is None else number(before, 4)
-                row[3] = form.text(f"values.{name}", label, epidemic.value(name), quiet=True)
-            if name in epidemic.values and name == base and len(epidemic.places) > 1 and name in names:
-                row[1] = [row[1], " ", common_controls.by_region_button(name)]
+            row = [common_controls.estimate_tick(form, name), *(_value(form, name) if name in names else [""] * 3)]
             if project.has_priors:
                 row += _prior(form, name, suggested.get(name)) if name == base else ["", ""]
                 row.append(sentences.estimate(fitted, name)[1] if fitted and name in fitted.start else "")
@@ -70,6 +61,16 @@ def _table(form: Form, title: str, bases: list[str]) -> Node:
                 row += [number(fitted.start[name], 4), *sentences.estimate(fitted, name)] if tried else [""] * 3
             rows.append(row)
     return table(title, header, rows, words=2)
+
+
+def _value(form: Form, name: str) -> list[Any]:
+    epidemic, original = form.project.epidemic, form.original.epidemic.values
+    unit: Any = _(declared(epidemic.declaration, name).unit)
+    if name in epidemic.values and name == group_of(name) and len(epidemic.places) > 1:
+        unit = [unit, " ", common_controls.by_region_button(name)]
+    before = original.get(name, original.get(group_of(name)))
+    field = form.text(f"values.{name}", value_label(epidemic.declaration, name), epidemic.value(name), quiet=True)
+    return [unit, "" if before is None else number(before, 4), field]
 
 
 def _prior(form: Form, name: str, suggested: float | None) -> list[Any]:
