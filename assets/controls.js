@@ -33,14 +33,29 @@
     },
     true,
   );
-  document.addEventListener("click", ({ target }) => {
-    const fold = target.matches("a[href^='#fold-']") && document.querySelector(target.hash);
-    if (fold) fold.open = true;
+  document.addEventListener("click", async (event) => {
+    const { hash } = event.target;
+    const fold = event.target.matches("a[href^='#fold-']") && document.querySelector(hash);
+    if (!fold) return;
+    event.preventDefault();
+    fold.open = true;
+    fold.scrollIntoView();
+    // Until the contents arrive, the page may be too short to scroll that far.
+    while (document.querySelector(`${hash}[open]:not(:has(> .contents))`)) await new Promise((go) => setTimeout(go, 50));
+    document.querySelector(hash)?.scrollIntoView();
+    document.querySelector(`${hash} > summary`)?.focus({ preventScroll: true });
   });
+
+  // The notices stand above the answer. If new ones are out of sight there, they float until the next click.
+  document.addEventListener("replied", ({ detail: memory }) => {
+    if (memory.has_notices) requestAnimationFrame(() => document.body.classList.toggle("floating", document.getElementById("top").getBoundingClientRect().top < 0));
+  });
+  document.addEventListener("click", () => document.body.classList.remove("floating"));
 
   // On a phone, the result stays in view once the key figures have scrolled out of it.
   addEventListener("scroll", () => {
     document.body.classList.toggle("past-answer", document.querySelector(".figures")?.getBoundingClientRect().top < 0);
+    if (!scrollY) document.body.classList.remove("floating");
   }, { passive: true });
 
   const plain = (words) => words.normalize("NFKD").replace(/\p{Mark}/gu, "").replace(/[^\p{Letter}]+/gu, " ").toLowerCase();

@@ -1,4 +1,4 @@
-// Files on their way in, and charts on their way out.
+// Files on their way in, and projects and charts on their way out.
 (() => {
   const LARGEST_FILE = 25e6; // not even sent; the server has the real limit, and words the refusal
   let waiting = null;
@@ -88,19 +88,31 @@
     return Plotly.toImage({ data: plot.data, layout }, { format, width: 720, height, scale: format === "png" ? 2.5 : 1 });
   }
 
-  async function save(button, format) {
+  function download(href, title, ending) {
+    const stem = title.replace(/[^\p{Letter}\p{Number}]+/gu, "-").replace(/^-|-$/g, "").slice(0, 60) || "tbdash";
+    Object.assign(document.createElement("a"), { href, download: `${stem}.${ending}` }).click();
+  }
+
+  async function saveChart(button, format) {
     const card = button.closest(".card");
     const plot = card.querySelector(".js-plotly-plot");
     const [title, source] = ["h2", "footer > span"].map((part) => card.querySelector(part).textContent);
-    const href = format === "csv" ? URL.createObjectURL(table(plot)) : await picture(plot, format, title, source);
-    const download = `${title.replace(/[^\p{Letter}\p{Number}]+/gu, "-").replace(/^-|-$/g, "")}.${format}`;
-    Object.assign(document.createElement("a"), { href, download }).click();
+    download(format === "csv" ? URL.createObjectURL(table(plot)) : await picture(plot, format, title, source), title, format);
+  }
+
+  // The browser writes the file, so that this works without the server. Lists of numbers stay on one line.
+  async function saveProject() {
+    const { format, version, written_by, project } = await tbdash.answered();
+    const text = JSON.stringify({ format, version, written_by, project }, null, 2).replace(/\[\n[-+\d.enul,\s]*\]/g, (list) => list.replace(/\n */g, " "));
+    const file = new Blob([text, "\n"], { type: "application/json" });
+    download(URL.createObjectURL(file), document.querySelector(".picker > summary").textContent, "tbdash.json");
   }
 
   document.addEventListener("click", ({ target }) => {
     const tool = target.closest("[data-tool]")?.dataset.tool;
     if (tool === "open") document.getElementById("file").click();
-    if (["png", "svg", "csv"].includes(tool)) save(target, tool);
+    if (["png", "svg", "csv"].includes(tool)) saveChart(target, tool);
+    if (tool === "save") saveProject();
     if (target.matches(".copy")) copy(target);
   });
 

@@ -1,54 +1,50 @@
-// The address, the browser's storage and Undo. The server keeps nothing, so all that must last is kept here.
+// The address, and what each reply leaves in the browser. The server keeps nothing, so all that must last is kept here.
 window.tbdash = (() => {
-  const MOST_UNDONE = 10;
   const visitor = crypto.getRandomValues(new Uint32Array(4)).join("-");
-  let message = { serial: 0 };
-  let current = null;
+  const ONCE = ["saved", "saved_default", "link", "replacement", "upload", "error", "reload", "unsent"];
+  let store; // storage.js
   let defaultStudy;
-  let replaced = false;
-  let lastSerial;
-  const unstored = new Map();
+  let message = { serial: 0 }; // Dash sends this very object with every request
+  let current = null; // the last reply's memory
+  let known = null; // the open slot's text, as this tab last read or wrote it
+  let slider = null; // the one whose moves the last step of Undo holds
+  let unsentKeys = []; // of the changes from other visits that the message carries
 
-  // Storage can be blocked or full. Work then lasts until the page is reloaded, and the page says so.
-  function recall(key) {
-    try {
-      return JSON.parse(unstored.get(key) ?? localStorage.getItem(`tbdash.${key}`));
-    } catch {
-      return null;
-    }
-  }
+  const differs = (one, other) => JSON.stringify(one) !== JSON.stringify(other);
+  const isOwn = (slot) => /^own(-\d+)?$/.test(slot);
+  const isBehind = () => current && store.text(`project.${current.slot}`) !== known;
+  const isLoading = () => dash_stores[0].getState().isLoading;
+  const isOffline = () => document.body.classList.contains("offline");
 
-  function keep(key, value) {
-    try {
-      if (value === null) localStorage.removeItem(`tbdash.${key}`);
-      else localStorage.setItem(`tbdash.${key}`, JSON.stringify(value));
-      unstored.delete(key);
-    } catch {
-      unstored.set(key, JSON.stringify(value));
-    }
+  function storedSlots() {
+    const title = (slot) => (isOwn(slot) && store.recall(`project.${slot}`)?.project?.about?.title?.en) || "";
+    return Object.fromEntries(store.names("project.").map((slot) => [slot, title(slot)]));
   }
 
   function compose(more) {
     const query = new URLSearchParams(location.search);
-    const study = (query.get("study") ?? recall("study") ?? defaultStudy).replace(/^(\w+:)(.*)/, (_, prefix, code) => prefix.toLowerCase() + code.toUpperCase());
-    message = {
+    const study = (query.get("study") ?? store.recall("study") ?? defaultStudy).replace(/^(\w+:)(.*)/, (_, prefix, code) => prefix.toLowerCase() + code.toUpperCase());
+    const isOpen = study === current?.slot;
+    unsentKeys = isOpen ? [] : store.names("unsent.").map((name) => `unsent.${name}`).filter((key) => store.recall(key)?.slot === study);
+    return {
       serial: message.serial + 1,
       study,
       tab: query.get("tab"),
       ask: query.get("ask"),
-      lang: query.get("lang") ?? recall("lang") ?? navigator.language.slice(0, 2),
+      lang: query.get("lang") ?? store.recall("lang") ?? navigator.language.slice(0, 2),
       visitor,
-      view: recall("view") ?? {},
-      saved: recall(`project.${study}`),
-      saved_default: current ? null : recall(`project.${defaultStudy}`),
-      own: recall("project.own")?.project?.about?.title?.en,
+      view: store.recall("view") ?? {},
+      saved: store.recall(`project.${study}`),
+      saved_default: current ? null : store.recall(`project.${defaultStudy}`),
+      stored: storedSlots(),
+      reload: (study === message.study && message.reload) || (isOpen && isBehind() ? "elsewhere" : null),
+      unsent: unsentKeys.map(store.recall).map(({ lang, fields }) => ({ lang, fields })),
       link: new URLSearchParams(location.hash.slice(1)).get("project"),
       ...more,
     };
-    return message;
   }
 
-  const send = (more = {}) => dash_clientside.set_props("opened", { data: compose(more) });
+  const send = (more = {}) => dash_clientside.set_props("opened", { data: (message = compose(more)) });
 
   function go(changes, more) {
     const query = new URLSearchParams(location.search);
@@ -57,61 +53,101 @@ window.tbdash = (() => {
     send(more);
   }
 
-  const differs = (one, other) => JSON.stringify(one) !== JSON.stringify(other);
+  // What was typed is stored until a reply holds it, so that it outlasts a lost connection and a reload.
+  function sending({ inputs: [, fields], state: [{ value: memory }] }) {
+    const values = fields.map(({ id, value }) => [`${id.kind}:${id.field}`, value ?? null]);
+    const typed = values.filter(([key, value]) => memory && key in memory.shown && differs(value, memory.shown[key]));
+    if (memory) store.keep(`unsent.${visitor}.${memory.slot}`, typed.length ? { slot: memory.slot, lang: memory.lang, fields: Object.fromEntries(typed) } : null);
+  }
 
-  // Marks the steps whose Undo would overwrite work done on this study since.
-  function protectWork(key) {
-    const steps = recall("undo") ?? [];
-    const overwrites = (step) => (step.wrote && step.key === key) || `project.${step.before.project.study}` === key;
-    const unmarked = steps.filter((step) => !step.losesWork && overwrites(step));
-    for (const step of unmarked) step.losesWork = true;
-    if (unmarked.length) keep("undo", steps);
+  function write(memory) {
+    const { slot, format, version, project } = memory;
+    const value = memory.changed ? { format, version, project } : null;
+    if (memory.slider && memory.slider === slider && !isBehind()) return store.keep(`project.${slot}`, value);
+    store.write({ slot, value, from: current?.slot });
+    slider = memory.slider;
+    message.stored = storedSlots();
   }
 
   function remember(memory) {
-    if (!memory) return;
-    const { format, version, project } = memory;
-    const key = `project.${project.study}`;
-    if (replaced) {
-      replaced = false;
-      const stored = recall(key);
-      // A mere change of study overwrites nothing, so its Undo leaves that study's work alone.
-      const wrote = differs(stored?.project, memory.changed ? project : undefined);
-      const step = { key, wrote, overwritten: wrote ? stored : null, before: current ?? stored };
-      if (step.before) keep("undo", [...(recall("undo") ?? []), step].slice(-MOST_UNDONE));
-    } else if (memory.serial === lastSerial && differs(current?.project, project)) {
-      protectWork(key);
+    const key = `project.${memory.slot}`;
+    const isLatest = memory.serial === message.serial;
+    if (memory.slot !== current?.slot) slider = null;
+    if (memory.edited) {
+      write(memory);
+      known = store.text(key);
+      if (message.reload && !isLatest) message.saved = store.recall(key);
+    } else if (memory.slot !== current?.slot || (isLatest && message.reload)) {
+      const loaded = memory.slot === message.study ? message.saved : store.recall(key);
+      known = differs(loaded, store.recall(key)) ? undefined : store.text(key);
     }
-    lastSerial = memory.serial;
-    current = { format, version, project };
-    keep(key, memory.changed ? current : null);
-    if (unstored.has(key) && recall("undo")) {
-      keep("undo", null); // to make room
-      keep(key, memory.changed ? current : null);
-    }
-    for (const name of ["lang", "view"]) keep(name, memory[name]);
-    keep("study", project.study);
+    current = memory;
+    store.keep(`unsent.${visitor}.${memory.slot}`, null);
+    for (const name of ["lang", "view"]) store.keep(name, memory[name]);
+    store.keep("study", memory.slot);
 
-    if (memory.serial === message.serial) {
-      // Dash sends the message with every request. What has been taken in need not travel again.
-      for (const part of ["saved", "saved_default", "link", "replacement", "upload", "error"]) delete message[part];
-      const query = new URLSearchParams({ study: project.study, tab: memory.tab, lang: memory.lang });
-      if (`?${query}` !== location.search) history.replaceState(null, "", `?${query}`);
+    if (isLatest) {
+      if (memory.slot === message.study) for (const taken of unsentKeys.splice(0)) store.keep(taken, null);
+      for (const part of ONCE) delete message[part]; // what has been taken in need not travel again
+      const query = new URLSearchParams({ study: memory.slot, tab: memory.tab, lang: memory.lang });
+      if (`?${query}` !== location.search || location.hash) history.replaceState(null, "", `?${query}`);
     }
     document.documentElement.lang = memory.lang;
     document.title = memory.title;
-    document.body.classList.toggle("can-undo", Boolean(recall("undo")?.length));
-    document.body.classList.toggle("unstored", memory.changed && unstored.has(key));
+    document.body.classList.toggle("unstored", memory.changed && store.isUnstored(key));
     document.getElementById("loading")?.remove();
+    offerSteps();
+    if (isLatest && isBehind()) setTimeout(catchUp);
+    document.dispatchEvent(new CustomEvent("replied", { detail: memory }));
   }
 
-  function undo() {
-    const steps = recall("undo") ?? [];
-    const step = steps.pop();
-    if (!step || (step.losesWork && !confirm(document.getElementById("undoing").textContent))) return;
-    keep("undo", steps);
-    if (step.wrote) keep(step.key, step.overwritten);
-    send({ replacement: step.before, undoing: true });
+  function offerSteps() {
+    for (const list of ["undo", "redo"]) document.body.classList.toggle(`can-${list}`, Boolean(store.text(`steps.${list}`)));
+  }
+
+  // A tab that is out of sight asks for nothing. But its next request, like any other, starts from the newer work.
+  function catchUp() {
+    if (!current) return;
+    offerSteps();
+    message.stored = storedSlots();
+    if (!isBehind() || (message.study !== current.slot && message.serial !== current.serial)) return;
+    slider = null;
+    if (message.reload && !differs(message.saved, store.recall(`project.${current.slot}`)) && isLoading()) return;
+    const { upload, replacement } = message; // if they have not been taken in yet
+    if (document.hidden && !isLoading()) Object.assign(message, compose({}));
+    else send({ upload, replacement });
+  }
+  addEventListener("storage", ({ key }) => {
+    if (key?.startsWith("tbdash.steps.")) slider = null;
+    if (key === null || /^tbdash\.(project|steps)\./.test(key)) catchUp();
+  });
+  for (const name of ["visibilitychange", "pageshow"]) addEventListener(name, catchUp);
+
+  // Resolves once the server has taken in all that the user did, or has proved out of reach.
+  async function answered() {
+    do await new Promise((go) => setTimeout(go, 20));
+    while (isLoading() && !isOffline());
+    return current;
+  }
+
+  function show(slot, otherwise, reload) {
+    const exists = (each) => each && (!isOwn(each) || store.text(`project.${each}`));
+    slider = null;
+    go([["study", [slot, otherwise, defaultStudy].find(exists)]], { reload });
+  }
+
+  const TOOLS = {
+    undo: () => takeStep("undo"),
+    redo: () => takeStep("redo"),
+    delete() {
+      store.write({ slot: current.slot, value: null });
+      show(current.slot, null, "delete");
+    },
+  };
+
+  function takeStep(list) {
+    const step = store.take(list);
+    if (step) show(step.slot, step.from, list);
   }
 
   document.addEventListener("click", (event) => {
@@ -120,7 +156,8 @@ window.tbdash = (() => {
       event.preventDefault();
       go(new URLSearchParams(link.search));
     }
-    if (event.target.closest("[data-tool=undo]")) undo();
+    const tool = TOOLS[event.target.closest("[data-tool]")?.dataset.tool];
+    if (tool) answered().then(() => isOffline() || tool());
   });
   addEventListener("popstate", () => send());
 
@@ -144,24 +181,24 @@ window.tbdash = (() => {
     }
   }
 
-  // Dash skips `remember` for a reply that another request follows at once, so each reply is looked at here.
+  // Dash would skip a callback for a reply that another request follows at once, so each reply is looked at here.
   function watchReplies() {
     let last;
     dash_stores[0].subscribe(() => {
       const memory = dash_component_api.getLayout("memory")?.props?.data;
-      if (memory === last) return;
+      if (!memory || memory === last) return;
       last = memory;
-      if (memory?.replaced) replaced = true;
+      remember(memory);
       repeatUnsentChanges();
     });
   }
 
   function open(study) {
-    defaultStudy = study;
+    [store, defaultStudy] = [tbdashStorage, study];
     watchReplies();
-    return compose({});
+    return (message = compose({}));
   }
 
-  window.dash_clientside = { ...window.dash_clientside, tbdash: { open, remember } };
-  return { go };
+  window.dash_clientside = { ...window.dash_clientside, tbdash: { open } };
+  return { go, sending, answered };
 })();

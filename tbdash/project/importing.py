@@ -82,6 +82,15 @@ def removed(before: Project, after: Project, since: float = 0) -> str:
     return message.format(count=count(len(lost), 9), first=int(min(lost)), last=int(max(lost)))
 
 
+def differing(before: Project, after: Project) -> int:
+    """Count the values that are other ones afterwards."""
+    found = 0
+    for old, new in zip(before.data.series, after.data.series, strict=False):
+        values = dict(zip(new.time, new.value, strict=True))
+        found += sum(values.get(time, value) != value for time, value in zip(old.time, old.value, strict=True))
+    return found
+
+
 def own_study(tables: Tables, like: Project | None = None) -> Project:
     """Not yet calibrated. It is regional if the tables have several regions.
 

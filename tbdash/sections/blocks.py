@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+from tbdash.analysis.plans.runner import Runner
 from tbdash.analysis.uncertainty.baseline import Interval
 from tbdash.figures.theme import Figure
-from tbdash.locale import _
 from tbdash.sections.tables import Format, Table
 
 
@@ -114,7 +114,7 @@ def note(*sentences: str, topic: str = "") -> Paragraph:
     return Paragraph(joined(*sentences), "note", topic)
 
 
-def pending(name: str, title: str) -> Blocks:
-    """Hold the place of a result that a tab is still waiting for."""
+def pending(name: str, title: str, run: Runner) -> Blocks:
+    """Hold the place of a result that a tab does not have yet."""
     yield Heading(title, name=name)
-    yield note(_("Computing…"))
+    yield note(run.waiting)

@@ -16,7 +16,7 @@ from tbdash.text.money import EFFECTS, money
 def frontier_chart(outcome: Outcome) -> Blocks:
     project, title = outcome.project, _("What would a larger budget buy?")
     if not (points := outcome.planner.frontier(project, outcome.run)):
-        yield from pending("frontier", title)
+        yield from pending("frontier", title, outcome.run)
         return
     reading = _("What the best plan for each budget averts {years}.", years=sentences.years(outcome.plan))
     budget = 0 if outcome.budget is None else float(outcome.budget.mean())

@@ -28,7 +28,8 @@ def dismiss_introduction(form: Form, _argument: str) -> None:
 def use_preset(form: Form, index: str) -> None:
     presets = {str(place): each for place, each in enumerate(form.study.presets)}
     require_known(index, presets, _("Presets"))
-    form.replace(form.project.edit(presets[index].changes))
+    is_worked = form.project != form.original
+    form.replace(form.project.edit(presets[index].changes), _("The preset has replaced some settings.") * is_worked)
 
 
 def reset(form: Form, section: str) -> None:
@@ -59,7 +60,7 @@ def reset(form: Form, section: str) -> None:
     else:
         values = project.epidemic.estimable | original.epidemic.ceilings
         changed = project.edit({"epidemic.values": values, section: getattr(original, section)})
-    form.replace(changed)
+    form.replace(changed, _("The settings are back at the study's own."))
 
 
 def split_by_region(form: Form, name: str) -> None:

@@ -55,7 +55,6 @@ def create_app() -> Dash:
         ]
     )
     app.clientside_callback(ClientsideFunction("tbdash", "open"), Output("opened", "data"), Input("default", "data"))
-    app.clientside_callback(ClientsideFunction("tbdash", "remember"), Input("memory", "data"))
     # One callback draws everything. Dash drops its reply once a newer call is out, so a slow one never wins.
     app.callback(
         Output("memory", "data"),

@@ -1,31 +1,45 @@
 """Which project a request is about: the open one, or one from a link, a file, the browser's storage or a study."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import dataclass
+from itertools import chain, count
 
 from tbdash.analysis.loading import open_study
 from tbdash.locale import _
 from tbdash.project.files import from_link, from_stored
 from tbdash.project.project import Project
-from tbdash.project.studies import DEFAULT_STUDY
-from tbdash.runtime.errors import TbdashError
+from tbdash.project.studies import DEFAULT_STUDY, OWN
+from tbdash.runtime.errors import InputError, TbdashError
 from tbdash.web.memory import Memory, Opened
 
 
 @dataclass(frozen=True)
 class Arrival:
     project: Project
-    is_other: bool
-    """Than the one that was open."""
+    slot: str
+    problems: list[str]
     is_users: bool
     """It holds work of the user's, which only the browser can keep."""
-    problems: list[str]
+    is_other: bool = True
+    """The fields on the page are not this project's."""
+    is_brought: bool = False
+    """It comes from a link or a file, so the browser has yet to store it."""
+
+
+def is_own(slot: str) -> bool:
+    return slot.partition("-")[0] == OWN
+
+
+def free_slot(taken: Container[str]) -> str:
+    return next(slot for slot in chain([OWN], (f"{OWN}-{n}" for n in count(2))) if slot not in taken)
 
 
 def arrive(address: Opened, before: Memory | None) -> Arrival:
-    if before and before.serial == address.serial:
-        return Arrival(before.project, False, before.changed, [])
-    problems = [address.error] if address.error else []
+    problems: list[str] = []
+    staying = before and Arrival(before.project, before.slot, problems, before.changed, is_other=False)
+    if staying and before and before.serial == address.serial:
+        return staying
+    problems += filter(None, [address.error])
 
     def attempt(opener: Callable[[], Project], message: str) -> Project | None:
         try:
@@ -39,15 +53,33 @@ def arrive(address: Opened, before: Memory | None) -> Arrival:
         project = attempt(lambda: from_link(link), unchanged)
     elif address.replacement:
         project = attempt(lambda: from_stored(address.replacement), unchanged)
-    if not project and before and address.study in (None, before.project.study):
-        return Arrival(before.project, False, before.changed, problems)
+    if project:
+        return Arrival(project, _slot_for(project, address.stored), problems, True, is_brought=True)
+
+    slot = address.study or (staying.slot if staying else DEFAULT_STUDY)
+    is_open = bool(staying and slot == staying.slot)
+    if staying and is_open and not address.reload:
+        return staying
+    is_other = not (is_open and address.reload == "elsewhere")  # what is typed then goes on top of the other tab's work
     unread = _("The work stored in this browser could not be read, so the study starts afresh. {reason}")
-    if project := project or (address.saved and attempt(lambda: from_stored(address.saved), unread)):
-        return Arrival(project, True, True, problems)
-    if project := attempt(lambda: open_study(address.study or DEFAULT_STUDY), "{reason}"):
-        return Arrival(project, True, False, problems)
-    if before:
-        return Arrival(before.project, False, before.changed, problems)
-    # The default study, with what the browser has stored for it, which would otherwise be overwritten.
+    if project := address.saved and attempt(lambda: from_stored(address.saved), unread):
+        return Arrival(project, slot if is_own(slot) else project.study, problems, True, is_other)
+    if project := attempt(lambda: _opened(slot), "{reason}"):
+        return Arrival(project, project.study, problems, False, is_other)
+    if staying:
+        return staying
     project = address.saved_default and attempt(lambda: from_stored(address.saved_default), unread)
-    return Arrival(project or open_study(DEFAULT_STUDY), True, bool(project), problems)
+    return Arrival(project or open_study(DEFAULT_STUDY), DEFAULT_STUDY, problems, bool(project))
+
+
+def _slot_for(project: Project, stored: dict[str, str]) -> str:
+    """A study of one's own takes the place of the one with the same name, and of no other."""
+    if project.study != OWN or not project.about:
+        return project.study
+    return next((slot for slot, title in stored.items() if title == project.about.title.en), free_slot(stored))
+
+
+def _opened(slot: str) -> Project:
+    if is_own(slot):
+        raise InputError(_("This browser does not have that study of your own. It was deleted, or made elsewhere."))
+    return open_study(slot)

@@ -25,7 +25,7 @@ T = TypeVar("T")
 
 
 class Unfinished(Exception):
-    """The user cancelled the work that the tab's results need."""
+    """The user has cancelled this job."""
 
 
 def _is_block(typed: Any) -> bool:
@@ -33,14 +33,20 @@ def _is_block(typed: Any) -> bool:
 
 
 class Form(Runner):
-    def __init__(self, project: Project, view: dict[str, str], visitor: str, tab: str) -> None:
+    def __init__(self, project: Project, slot: str, view: dict[str, str], visitor: str, tab: str) -> None:
         super().__init__()
-        self.project, self.view, self.visitor, self.tab = project, dict(view), visitor, tab
+        self.project, self.slot, self.view, self.visitor, self.tab = project, slot, dict(view), visitor, tab
+        self.stored: dict[str, str] = {}
+        """The browser's slots that hold work, with the titles of the user's own studies."""
         self.shown: dict[str, Any] = {}
         """What each field on the page stands at when the user has not changed it."""
         self.refused: dict[str, tuple[Any, str]] = {}
         self.pending: list[jobs.Pending] = []
-        self.cancelled = self.replaced = self.is_sliding = False
+        self.cancelled: tuple[str, ...] = ()
+        """The jobs that the user has stopped."""
+        self.misses_results = self.is_sliding = False
+        self.replaced = ""
+        """It says what work a button has just replaced."""
         self.rest = 0.0
         """The seconds before the page asks again, if that is longer than usual."""
         self.meanings: dict[str, str] = {}
@@ -61,26 +67,29 @@ class Form(Runner):
     def original(self) -> Project:
         return original_of(self.project)
 
-    def replace(self, project: Project) -> None:
-        """For a step that loses work, unless it is undone."""
-        self.project, self.refused, self.replaced = project, {}, self.replaced or project != self.project
+    def replace(self, project: Project, words: str = "") -> None:
+        """Set a project that takes no account of what is typed. The `words` say which work it replaces."""
+        self.project, self.refused, self.replaced = project, {}, words if project != self.project else ""
 
     def in_background(self, analysis: Callable[..., T], *arguments: Any) -> T:
         """Run an analysis as a job, by default of the project. This raises `jobs.Pending` until the result is ready."""
-        if self.cancelled:
-            raise Unfinished
         return self._attend(analysis, arguments)
 
     def _attend(self, analysis: Callable[..., T], arguments: tuple[Any, ...], **options: Any) -> T:
         function = analysis if isinstance(analysis, Cached) else cached(analysis)
-        return jobs.attend(function, *arguments or [self.project], visitor=self.visitor, **options)
+        arguments = arguments or (self.project,)
+        if self.cancelled and function.bind(*arguments).key in self.cancelled:
+            self.misses_results = True
+            raise Unfinished
+        return jobs.attend(function, *arguments, visitor=self.visitor, **options)
 
     def later(self, analysis: Callable[..., T], *arguments: Any) -> T | None:
         """The same, for a part that the page can do without. The page is drawn again when the result is ready."""
-        if self.cancelled:
-            return None
+        self.waiting = _("Computing…")
         try:
             return self._attend(analysis, arguments, patience=0 if self.pending else BRIEF_PATIENCE)
+        except Unfinished:
+            self.waiting = _("This calculation was cancelled.")
         except jobs.Pending as pending:
             self.pending.append(pending)
         except jobs.Busy:

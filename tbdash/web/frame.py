@@ -5,7 +5,6 @@ from typing import Any
 from urllib.parse import urlencode
 
 from tbdash.locale import LANGUAGES, N_, _, language
-from tbdash.project.studies import OWN
 from tbdash.runtime import settings
 from tbdash.runtime.background.jobs import Pending
 from tbdash.web import actions, counterparts
@@ -35,14 +34,16 @@ SCRIPTED = {
         "The file is larger than a proxy in front of this server allows. Keep only the rows that you need."
     ),
     "pasted": N_("Pasted table"),
-    "undoing": N_("This also takes back the changes that you made afterwards. Go on?"),
+    "offline": N_(
+        "The server cannot be reached, so the results are out of date. Your changes will be sent as soon as it is "
+        "back. Save still works, but without those changes."
+    ),
     "unstored": N_("This browser cannot store your work. Save it as a file before you leave."),
 }
 
 
-def header(form: Form, own: str | None) -> list[Node | None]:
-    """`own` is the title of the user's own study, if the browser has one."""
-    here = {"study": form.project.study, "tab": form.tab, "lang": language()}
+def header(form: Form) -> list[Node | None]:
+    here = {"study": form.slot, "tab": form.tab, "lang": language()}
 
     def link(children: Any, title: str | None = None, **change: str) -> Node:
         current = {"className": "current", "aria-current": "true"} if here | change == here else {}
@@ -55,20 +56,21 @@ def header(form: Form, own: str | None) -> list[Node | None]:
     languages = [link(code.upper(), LANGUAGE_NAMES[code], lang=code) for code in LANGUAGES]
     reports = html.Div([button(f"report:{suffix}", _(words)) for suffix, words in REPORTS.items()], className="menu")
     tools = [
-        tool("undo", _("Undo"), title=_("Undo the last change of study, opened file, import or reset")),
+        tool("undo", _("Undo")),
+        tool("redo", _("Redo")),
         tool("open", _("Open")),
-        button("save", _("Save")),
+        tool("save", _("Save")),
         button("share", _("Share")),
         html.Details([html.Summary(_("Report")), reports], className="picker reports"),
     ]
     return [
         html.Span("tbdash", className="brand", title=VERSION),
-        picker(form, link, str(form.study.title) if form.project.study == OWN else own),
+        picker(form, link),
         counterparts.switch(form, link),
         html.Div(tools, className="tools"),
         navigation("languages", _("Language"), languages),
         navigation("tabs", _("Tabs"), [link(_(each.title), tab=name) for name, each in TABS.items()]),
-        *(html.P(_(words), id=name, className="scripted") for name, words in SCRIPTED.items()),
+        *(html.P(_(words), id=name, className="scripted", role="status") for name, words in SCRIPTED.items()),
         _waiting(),
     ]
 

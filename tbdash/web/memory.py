@@ -1,7 +1,8 @@
 """What the browser and the server tell each other, besides the page itself."""
 
 import contextlib
-from typing import Annotated, Any
+from importlib import metadata
+from typing import Annotated, Any, Literal
 
 from pydantic import ConfigDict, Field, PlainSerializer
 
@@ -13,6 +14,13 @@ from tbdash.runtime.values import Value
 from tbdash.web.server.upload import Upload
 
 
+class Unsent(Value):
+    """What was typed in an earlier visit, and never reached the server."""
+
+    lang: Literal["en", "fr"]
+    fields: dict[str, Any]
+
+
 class Opened(Value):
     """The address, and what has just happened in the browser. The latter counts once, while `serial` is new."""
 
@@ -20,6 +28,7 @@ class Opened(Value):
 
     serial: int = 0
     study: str | None = None
+    """A slot in the browser's storage: a study's name, or `own`, `own-2` and so on for the user's own studies."""
     tab: str | None = None
     lang: str | None = None
     ask: str | None = None
@@ -29,12 +38,14 @@ class Opened(Value):
     saved: Any = None
     """What the browser has stored for this study."""
     saved_default: Any = None
-    own: str | None = None
-    """The title of the user's own study, if the browser has one."""
+    stored: dict[str, str] = Field(default_factory=dict)
+    """The slots that hold work. Those of the user's own studies have their titles."""
+    reload: Literal["elsewhere", "undo", "redo", "delete"] | None = None
+    """Why what is stored takes the place of what is open."""
+    unsent: tuple[Unsent, ...] = ()
     link: str | None = None
     replacement: Any = None
-    """A project from a file, or from before the step that is undone."""
-    undoing: bool = False
+    """A project from a file."""
     upload: Upload | None = None
     error: str | None = None
 
@@ -43,11 +54,16 @@ class Memory(Value):
     serial: int
     format: str = FORMAT
     version: int = VERSION
+    written_by: str = metadata.version("tbdash")
     project: Annotated[Project, PlainSerializer(Project.as_stored)]
+    slot: str
     changed: bool
     """Whether the project differs from its study, and so is worth storing."""
-    replaced: bool
-    """Whether this reply puts another project in the place of the last, which Undo then brings back."""
+    edited: bool
+    """Whether this reply changes the project. Only then does the browser store it, as a step that can be undone."""
+    slider: str | None
+    """The slider that made the change. Its moves in a row are one step."""
+    has_notices: bool
     upload: Upload | None
     held: tuple[Upload, ...]
     """Earlier tables, which wait to be used together with it."""
@@ -60,6 +76,8 @@ class Memory(Value):
     """The action that is under way."""
     jobs: tuple[str, ...]
     """Those that the page waits for."""
+    cancelled: tuple[str, ...]
+    """The jobs that the user has stopped. They start again only when they are asked for."""
 
 
 def received(opened: Any, memory: Any) -> tuple[Opened, Memory | None]:

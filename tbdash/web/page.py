@@ -13,16 +13,18 @@ from typing import Any
 from tbdash.locale import LANGUAGES, _, language, speaking
 from tbdash.runtime.background import jobs, priority
 from tbdash.runtime.errors import TbdashError
-from tbdash.web import frame
+from tbdash.web import frame, losses
 from tbdash.web.actions import QUESTIONS
 from tbdash.web.current_project import arrive
 from tbdash.web.form import Form, Unfinished
 from tbdash.web.memory import Memory, Opened, received
 from tbdash.web.tabs import ACTIONS, FIRST_TAB, TABS
 from tbdash.web.widgets.components import button, notice
+from tbdash.web.widgets.nodes import html
 
 REGIONS = ("header", "controls", "status", "activity", "dimming", "answer", "cards", "panels")
 LEVER = re.compile(r":scenario\.(half_time|cover)\.")
+SLIDER = re.compile("(pace|coverage|precision):")
 
 log = logging.getLogger(__name__)
 
@@ -47,33 +49,53 @@ def _message(error: Exception) -> str:
 
 class _Request:
     def __init__(self, address: Opened, before: Memory | None, fields: Mapping[str, Any], pressed: list[str]) -> None:
-        self.pressed = pressed
-        self.address, self.arrival, self.acted = address, arrive(address, before), False
+        self.pressed, self.address, self.arrival, self.acted = pressed, address, arrive(address, before), False
         self.notices: list[Any] = [notice(problem, "error") for problem in self.arrival.problems]
         self.last_jobs = before.jobs if before else ()
         is_news, kept = before is None or before.serial != address.serial, None if self.arrival.is_other else before
-        tab = address.tab if address.tab in TABS else FIRST_TAB
-        self.form = form = Form(self.arrival.project, before.view if before else address.view, address.visitor, tab)
-        form.replaced = not kept and not address.undoing and bool(before or address.link or self.notices)
+        tab, view = address.tab if address.tab in TABS else FIRST_TAB, before.view if before else address.view
+        self.form = form = Form(self.arrival.project, self.arrival.slot, view, address.visitor, tab)
+        form.stored = address.stored
         form.upload = (address.upload if is_news else None) or (kept.upload if kept else None)
         form.held = kept.held if kept else ()
         self.running = kept.running if kept and str(kept.running).partition(":")[0] in ACTIONS else None
         if is_news and address.ask in QUESTIONS:
             self.running = f"ask:{address.ask}"
-        self.shown_before = kept.shown if kept else {}
+        self.shown_before, self.about_before = (kept.shown, kept.project.about) if kept else ({}, None)
         self.same_view = kept is not None and (kept.tab, kept.lang) == (tab, language())
+        form.cancelled = kept.cancelled if kept and kept.tab == tab and {*pressed} <= {"cancel"} else ()
         self.typed = {key: typed for key, typed in fields.items() if typed != self.shown_before.get(key, typed)}
         self.is_poll = self.same_view and not (is_news or self.typed or pressed)
         # A lever must answer at once, and no panel depends on one.
-        self.is_slide = self.same_view and self.typed and not pressed and all(map(LEVER.search, self.typed))
+        self.is_slide = (
+            self.same_view and self.typed and not (pressed or is_news) and all(map(LEVER.search, self.typed))
+        )
+        if is_news:
+            self._take_news()
         if kept:
-            with speaking(kept.lang):  # the language in which the numbers were typed
-                form.take(self.typed)
-            # A refused text comes again with every poll, and is no move.
-            form.is_sliding = bool(self.is_slide) and form.project != self.arrival.project
-            self.notices += map(notice, form.readings)
-            if not self.same_view:
-                form.refused = {}
+            self._take_typed(kept.lang)
+
+    def _take_news(self) -> None:
+        form, arrival = self.form, self.arrival
+        self.notices.append(None if arrival.problems else losses.on_arrival(self.address, arrival))
+        for each in self.address.unsent if arrival.slot == self.address.study and not arrival.is_brought else ():
+            with speaking(each.lang):
+                form.take(each.fields)
+        if form.project != arrival.project:
+            self.notices.append(losses.with_undo(_("Your last change had not reached the server. It is now made.")))
+
+    def _take_typed(self, lang: str) -> None:
+        form, before = self.form, self.form.project
+        with speaking(lang):  # the language in which the numbers were typed
+            form.take(self.typed)
+        # A refused text comes again with every poll, and is no move.
+        form.is_sliding = bool(self.is_slide) and form.project != before
+        self.notices += [
+            *map(notice, form.readings),
+            losses.with_undo(losses.by_typing(before, form.project, self.typed)),
+        ]
+        if not self.same_view:
+            form.refused = {}
 
     def answer(self) -> tuple[dict[str, Any], dict[str, Any]]:
         form, tab, is_poll = self.form, TABS[self.form.tab], self.is_poll
@@ -92,7 +114,7 @@ class _Request:
             "dimming": frame.stale() if is_stale else None,
         }
         if any(self.notices) or not is_poll:  # or a message would vanish as soon as a band is ready
-            activity["status"] = [frame.introduction(form), *self.notices]
+            activity["status"] = [frame.introduction(form), html.Div(self.notices, className="notices")]
         if is_poll and awaited and awaited == self.last_jobs:
             form.shown = dict(self.shown_before)  # nothing is new: leave alone what the user is doing
             return self._memory(awaited), activity
@@ -105,8 +127,8 @@ class _Request:
         regions |= activity | {"controls": self._drawn(tab.controls)}
         if not self.is_slide:
             regions["panels"] = self._drawn(tab.panels)
-        if not self.same_view or self.acted or form.project.about != self.arrival.project.about:
-            regions["header"] = frame.header(form, self.address.own)
+        if not self.same_view or self.acted or form.project.about != self.about_before:
+            regions["header"] = frame.header(form)
         if form.download:
             regions["download"] = form.download
         return self._memory(awaited), regions
@@ -127,7 +149,7 @@ class _Request:
             pass
         except Exception as error:
             self._explain(_message(error), "error")
-        if form.cancelled:
+        if form.misses_results:
             self._explain(_("Cancelled."), "note", button("retry", _("Compute again")), stale=not results)
         return results
 
@@ -140,15 +162,20 @@ class _Request:
     def _cancel(self) -> None:
         if self.running:
             self.notices.append(notice(_("Cancelled. Nothing was changed.")))
-        self.form.cancelled, self.running = not self.running, None
+        else:
+            self.form.cancelled += self.last_jobs
+        self.running = None
 
     def _act(self) -> None:
         if not self.running:
             return
         running, self.running, self.acted = self.running, None, True
         name, _colon, argument = running.partition(":")
+        form, before, slot = self.form, self.form.project, self.form.slot
         try:
-            self.notices.append(ACTIONS[name](self.form, argument))
+            self.notices.append(ACTIONS[name](form, argument))
+            lost = form.replaced or losses.by_a_button(before, form.project)
+            self.notices.append(losses.with_undo(lost) if form.slot == slot else None)
         except jobs.Pending:
             self.running = running
             raise
@@ -162,15 +189,18 @@ class _Request:
 
     def _memory(self, awaited: tuple[str, ...]) -> dict[str, Any]:
         form, arrival = self.form, self.arrival
+        edited = arrival.is_brought or (form.project, form.slot) != (arrival.project, arrival.slot)
         # One made from data has no study to come back to for nothing, so it counts as changed from its first edit on.
-        changed = (
-            arrival.is_users or form.project != arrival.project if form.project.about else form.project != form.original
-        )
+        changed = arrival.is_users or edited if form.project.about else form.project != form.original
+        moved = [key for key in self.typed if key not in form.refused]
         return Memory.model_construct(
             project=form.project,
+            slot=form.slot,
             serial=self.address.serial,
             changed=changed,
-            replaced=form.replaced,
+            edited=edited,
+            slider=moved[0] if len(moved) == 1 and SLIDER.match(moved[0]) and not self.acted else None,
+            has_notices=any(self.notices),
             upload=form.upload,
             held=form.held,
             view=form.view,
@@ -180,4 +210,5 @@ class _Request:
             title=f"{_(TABS[form.tab].title)} · {form.study.title} · tbdash",
             running=self.running,
             jobs=awaited,
+            cancelled=form.cancelled,
         ).model_dump(mode="json")

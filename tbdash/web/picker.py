@@ -7,12 +7,13 @@ from itertools import groupby
 from typing import Any
 
 from tbdash.locale import N_, _
-from tbdash.project.studies import DEFAULT_STUDY, OWN, recipe_of, study, study_names
+from tbdash.project.studies import DEFAULT_STUDY, recipe_of, study, study_names
 from tbdash.runtime.background import jobs
 from tbdash.runtime.cache import cached
 from tbdash.runtime.errors import InputError
 from tbdash.tables import who_store
 from tbdash.tables.country_names import all_names
+from tbdash.web.current_project import is_own
 from tbdash.web.form import Form
 from tbdash.web.server.access import is_operator
 from tbdash.web.widgets.components import button, hint, notice
@@ -21,16 +22,16 @@ from tbdash.web.widgets.nodes import Node, dcc, html
 OPERATOR_ONLY = N_("The operator of this server fetches and updates WHO's data, with the command “tbdash update”.")
 
 
-def picker(form: Form, link: Callable[..., Node], own: str | None) -> Node:
-    entries: list[Any] = []
+def picker(form: Form, link: Callable[..., Node]) -> Node:
+    own = {slot: title for slot, title in form.stored.items() if title}
+    own |= {form.slot: str(form.study.title)} if is_own(form.slot) else {}
+    entries: list[Any] = [html.H2(_("Your own studies, kept in this browser"))] if own else []
+    entries += [link(html.B(title), study=slot) for slot, title in sorted(own.items(), key=lambda each: each[1])]
     for index, (title, names) in enumerate(groupby(study_names(), key=lambda name: str(study(name).group))):
         entries.append(html.H2(title))
         for name in names:
             entries.append(link([html.B(str(study(name).title)), html.Span(str(study(name).purpose))], study=name))
         if not index:
-            entries += (
-                [link([html.B(own), html.Span(_("Your own study, kept in this browser."))], study=OWN)] if own else []
-            )
             entries.append(_countries(form))
     described = {"aria-label": _("Study"), "data-model": form.project.epidemic.model}  # for reading an upload
     return html.Details(

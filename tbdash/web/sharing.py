@@ -1,4 +1,4 @@
-"""What the header's buttons do: the project as a file, a link or a report."""
+"""What the header's buttons do: the project as a link or a report."""
 
 import base64
 import re
@@ -13,21 +13,17 @@ from tbdash.project.project import Project
 from tbdash.runtime.values import require_known
 from tbdash.tables.reading import tidy_csv
 from tbdash.web.form import Form
-from tbdash.web.widgets.components import button, notice
+from tbdash.web.widgets.components import notice, tool
 from tbdash.web.widgets.nodes import html
 
 LEADS = {"scenarios": "scenario", "control": "control"}  # the plan that a report leads with, by tab
 MARK = "-tbdash"  # a study is named after the user's own file, which a download must not replace
 
 
-def save(form: Form, _argument: str) -> None:
-    _download(form, ".tbdash.json", files.to_file(form.project), "application/json")
-
-
 def share(form: Form, _argument: str) -> Any:
     if (packed := files.to_link(form.project)) is None:
         words = _("This project is too large for a link. Send its file instead.")
-        return notice([words, " ", button("save:instead", _("Save the file"))], "caution")
+        return notice([words, " ", tool("save", _("Save the file"))], "caution")
     link = html.A(_("This link"), href=f"?tab={form.tab}&lang={language()}#project={packed}", id="shared")
     copied = {"data-copied": _("Copied")}
     words = _("holds the whole project, data included. The server keeps none of it.")

@@ -38,6 +38,23 @@ class Dashboard:
         self.page.unroute_all()
         self.page.goto("about:blank")
 
+    @contextmanager
+    def second_tab(self):
+        with self.page.context.new_page() as page:
+            yield (other := Dashboard(page, self.address))
+            other.leave()
+        self.faults += other.faults
+
+    @contextmanager
+    def cut_off(self):
+        """No request reaches the server until the block ends. The browser logs each as an error."""
+        self.page.route(CALLBACK, lambda route: route.abort())
+        yield
+        self.page.unroute(CALLBACK)
+        expect(self.page.locator("#offline")).to_be_hidden()
+        self.settle()
+        self.faults = [each for each in self.faults if "net::ERR_FAILED" not in each]
+
     def _on_error(self, error):
         self.faults.append(f"Uncaught: {error}")
 
@@ -180,9 +197,13 @@ class Dashboard:
         with self.redrawing():
             self.page.locator(f"[id='{_identity(choice=choice, header=header)}']").select_option(value)
 
-    def undo(self):
+    def tool(self, name):
+        """The header's button, or else the first."""
+        return self.page.locator(f"[data-tool={name}]").first
+
+    def use(self, tool):
         with self.redrawing():
-            self.page.locator("[data-tool=undo]").click()
+            self.tool(tool).click()
 
     def download(self, button):
         with self.page.expect_download() as download:

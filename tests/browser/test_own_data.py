@@ -31,7 +31,7 @@ def test_from_a_french_excel_table_to_a_file_a_link_and_a_brief(dashboard, new_v
     analyst.go_to("scenarios")
     analyst.fill(PACE, "5")
     assert analyst.headline.startswith("This plan")
-    saved = analyst.download(analyst.button("save"))
+    saved = analyst.download(analyst.tool("save"))
     analyst.press("share")
     link = analyst.page.locator("#shared").evaluate("link => link.href")
 

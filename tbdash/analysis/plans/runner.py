@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 from tbdash.analysis.uncertainty.ensemble import EnsembleStatus, ensemble_status, failures, not_these_values
+from tbdash.locale import _
 from tbdash.project.project import Project
 from tbdash.runtime.errors import TbdashError
 
@@ -17,6 +18,8 @@ class Runner:
 
     def __init__(self) -> None:
         self.remarks: list[str] = []
+        self.waiting = _("Computing…")
+        """What to show in the place of the last result that `later` did not give."""
 
     def in_background(self, analysis: Callable[..., T], *arguments: Any) -> T:
         """Run an analysis without which there is nothing to show."""

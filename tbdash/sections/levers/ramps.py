@@ -140,7 +140,7 @@ def where_it_pays(outcome: Outcome) -> Blocks:
     if len(outcome.places) < 2 or not settings.half_time or settings.schedule:
         return
     if not (plans := outcome.run.later(by_region, outcome.project)):
-        yield from pending("where", title)
+        yield from pending("where", title, outcome.run)
         return
     rows: list[list[Cell]] = [
         [region_label(region), each["cases"], each["deaths"], each["deaths_per_million"]]

@@ -25,7 +25,7 @@ CLOSE = 2  # a factor by which a price can easily be wrong
 def chart(outcome: Outcome) -> Blocks:
     project, title = outcome.project, _("What should more money buy?")
     if not (found := _ranked(outcome)):
-        yield from pending("priorities", title)
+        yield from pending("priorities", title, outcome.run)
     elif found.services:
         yield model_chart(project, "priorities", title, _reading(), value_for_money(project, found.services))
     else:

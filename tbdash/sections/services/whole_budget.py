@@ -165,7 +165,7 @@ def _even_plan(plan: BestServicePlan) -> str:
 
 
 def what_varies(outcome: WholeBudgetOutcome) -> Blocks:
-    yield Paragraph(coverage.what_varies(outcome) if outcome.ranges else _("Computing…"))
+    yield Paragraph(coverage.what_varies(outcome))
 
 
 def protected_and_cut(outcome: WholeBudgetOutcome) -> Blocks:

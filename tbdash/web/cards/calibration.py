@@ -74,5 +74,5 @@ def backtest_card(form: Form) -> Node | None:
     except TbdashError as error:
         return card("backtest", title, "", notice(str(error), "caution"), switch=switch)
     if not found:
-        return card("backtest", title, _("Computing…"), switch=switch)
+        return card("backtest", title, form.waiting, switch=switch)
     return chart(found.name, found.title, found.reading, found.figure, found.source, switch)

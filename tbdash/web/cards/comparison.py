@@ -54,8 +54,8 @@ def copy(form: Form, key: str) -> None:
 
 
 def delete(form: Form, key: str) -> None:
-    _named(form, key)
-    form.replace(form.project.edit({f"scenarios.{key}": None}))
+    words = _("“{name}” was deleted.", name=_named(form, key).name)
+    form.replace(form.project.edit({f"scenarios.{key}": None}), words)
 
 
 def with_buttons(form: Form, block: Table) -> Node:

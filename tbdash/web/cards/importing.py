@@ -1,6 +1,7 @@
 """The Data tab while a table waits: how it was understood, and what to do with it."""
 
 from collections.abc import Callable
+from itertools import chain
 from typing import Any
 
 from tbdash.analysis.fitting.calibration import calibrate
@@ -13,9 +14,11 @@ from tbdash.models.names import split
 from tbdash.models.regions import MOST_REGIONS
 from tbdash.project.costs import MANAGEMENT
 from tbdash.project.data import Data
-from tbdash.project.importing import OtherPlace, own_study, removed, with_tables
+from tbdash.project.importing import OtherPlace, differing, own_study, removed, with_tables
 from tbdash.project.project import Project
+from tbdash.project.studies import study_of
 from tbdash.runtime.errors import InputError
+from tbdash.sections.blocks import joined
 from tbdash.tables import choices
 from tbdash.tables.reading import Table
 from tbdash.tables.series import period_label
@@ -24,6 +27,7 @@ from tbdash.text.data import borrowed
 from tbdash.text.sentences import mid_sentence
 from tbdash.web.actions import questions
 from tbdash.web.counterparts import how_to_get_services
+from tbdash.web.current_project import free_slot
 from tbdash.web.form import Form
 from tbdash.web.server.upload import Question, Upload
 from tbdash.web.widgets.components import button, card, chart, headline, hint, notice, table
@@ -33,10 +37,15 @@ ROLES = choices.ROLES | {choices.REGION: N_("Region"), choices.IGNORE: N_("Not u
 PLACES = {"district": N_("{count} districts"), "province": N_("{count} provinces")}
 PARTS_OF_YEAR = {choices.QUARTER: N_("Quarters"), choices.MONTH: N_("Months")}
 MOST_COLUMNS, MOST_HELD = 40, 4
+MOST_REVISED = 0.25  # a table that contradicts the study in a larger share of its values may be another place's
 
 
 def use_here(form: Form, way: str) -> Any:
-    return _accept(form, with_tables(form.project, _tables(form), adding=way == "add"))
+    changed = with_tables(form.project, _tables(form), adding=way == "add")
+    is_lost = removed(form.project, changed) or differing(form.project, changed)
+    found = _accept(form, changed)
+    form.replaced = _("The table has replaced some of the study's values.") if is_lost else ""
+    return found
 
 
 def start_study(form: Form, _argument: str) -> Any:
@@ -46,7 +55,15 @@ def start_study(form: Form, _argument: str) -> Any:
     anew = {"confirmed": False, "starting": {}, "figures": fresh.costs.figures, "unit": prices}
     costs = before.costs.model_copy(update=anew) if same_efforts else fresh.costs
     remark = _("Your currency and unit costs were kept. Check them for this place.") if costs != fresh.costs else ""
-    return _accept(form, fresh.edit({"costs": costs}), remark)
+    found = _accept(form, fresh.edit({"costs": costs, "about.title.en": _new_title(form, fresh)}), remark)
+    form.slot = free_slot({*form.stored, form.slot})
+    return found
+
+
+def _new_title(form: Form, fresh: Project) -> str:
+    title = str(study_of(fresh).title)
+    titles = chain([title], (f"{title} {n}" for n in range(2, len(form.stored) + 3)))
+    return next(each for each in titles if each not in (*form.stored.values(), str(form.study.title)))
 
 
 def discard(form: Form, _argument: str) -> None:
@@ -88,14 +105,18 @@ def preview(form: Form, upload: Upload) -> tuple[list[Any], list[Any]]:
     words = _("{file} was read: {contents}.", file=upload.name, contents=", ".join([*_places(upload.table), years]))
     holds = _("It holds {series}.", series=listing(mid_sentence(_(known_series()[name].label)) for name in outputs))
     here, new = _obstacle(lambda: with_tables(form.project, _tables(form))), _obstacle(lambda: _own_study(form))
-    dropped, can_add = ("", False) if here else _replacing(form)
-    buttons = [
-        button("use:add", _("Add to this study's data"), primary=True) if can_add else None,
-        None if here else button("use", _("Replace them") if can_add else _("Use in this study"), primary=not can_add),
-        None if new else button("new", _("Calibrate a new study to it"), primary=bool(here)),
-        button("hold", _("Add another table to it")) if new else None,
-        leave,
+    dropped, can_add, disagrees = ("", False, False) if here else _replacing(form)
+    is_other = bool(here) or (disagrees and not new)  # the main button must not overwrite another place's data
+    using = [
+        button("use:add", _("Add to this study's data"), primary=not is_other) if can_add else None,
+        button("use", _("Replace them") if can_add else _("Use in this study"), primary=not (can_add or is_other)),
+    ] * (not here)
+    starting = [
+        button("hold", _("Add another table to it"))
+        if new
+        else button("new", _("Calibrate a new study to it"), is_other)
     ]
+    buttons = [*starting, *using, leave] if is_other else [*using, *starting, leave]
     obstacles = [
         notice(_("Together with: {files}.", files=listing(each.name for each in form.held)) if form.held else ""),
         notice(dropped, "caution"),
@@ -131,11 +152,15 @@ def _places(found: Table) -> list[str]:
     return [_(words, count=regions)] if regions > 1 else []
 
 
-def _replacing(form: Form) -> tuple[str, bool]:
-    """What the study would lose with the table's series in the place of its own, and whether adding would keep it."""
+def _replacing(form: Form) -> tuple[str, bool, bool]:
+    """Say what the study would lose to the table; whether adding would keep some; and whether most values disagree."""
     project, tables = form.project, _tables(form)
-    words = removed(project, with_tables(project, tables))
-    return words, bool(words) and not _obstacle(lambda: with_tables(project, tables, adding=True))
+    changed = with_tables(project, tables)
+    words, others = removed(project, changed), differing(project, changed)
+    can_add = bool(words) and not _obstacle(lambda: with_tables(project, tables, adding=True))
+    message = _("Values of this study that the table would overwrite with others: {count}.", count=count(others, 9))
+    given = sum(len(each.time) for _name, found in tables for each in found.series)
+    return joined(message * bool(others), words), can_add, others > given * MOST_REVISED
 
 
 def _understood(found: Table, chosen: dict[str, str], model: str) -> Node:

@@ -83,7 +83,7 @@ def _cascade(form: Form) -> Node:
 def _baselines(form: Form, name: str) -> list[Node]:
     own, until = form.project.epidemic, form.project.scenario.by
     if not (other := form.later(calibrate, study(name).project)):
-        return [hint(_("Computing…"))]
+        return [hint(form.waiting)]
     last, until = min(own.knots[-1], other.epidemic.knots[-1]) - 1, max(until, own.knots[-1] + 1)
     courses = {title(each.declaration): yearly(each, until) for each in (own, other.epidemic)}
     charts = []

@@ -46,7 +46,7 @@ def profile_cards(form: Form, project: Project, passed: list[str]) -> list[Any]:
     except TbdashError as error:
         return [card("verdicts", title, str(error)), None]
     if not found:
-        return [card("verdicts", title, _("Computing…")) if found is None else None, None]
+        return [card("verdicts", title, form.waiting) if found is None else None, None]
     stricter = "" if project.has_priors else text.stricter_than_subconditions(model, found, passed)
     rows = [
         [value_label(model, name), text.profile_verdict(model, each, short=True), text.profile_limits(each)]
@@ -77,7 +77,8 @@ def driver_cards(form: Form) -> list[Any]:
     result = form.viewing("result", options)
     job: tuple[Any, ...] = (budget_drivers, project) if result == "budget" else (drivers, project, result)
     if not (found := form.from_ensemble(project, lambda: form.later(*job))):
-        return [hint(_("Computing…") if form.pending else _("This needs plausible fits, and there are none."))]
+        is_awaited = form.pending or form.misses_results
+        return [hint(form.waiting if is_awaited else _("This needs plausible fits, and there are none."))]
     reading = _(
         "{result}: {range} (90% range). An arrow shows which way the result moves if that value alone is raised.",
         result=options[result],

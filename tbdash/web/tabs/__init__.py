@@ -71,7 +71,6 @@ ACTIONS: dict[str, Callable[[Form, str], Any]] = {
     "survey": survey.add,
     "hold": importing.hold,
     "discard": importing.discard,
-    "save": sharing.save,
     "share": sharing.share,
     "report": sharing.write_report,
     "template": sharing.template,

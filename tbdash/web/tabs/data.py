@@ -44,7 +44,8 @@ def controls(form: Form) -> list[Any]:
         html.Div(name, className="wider") if name else None,
         button("template", _("Download a template")),
         button("fit", _("Fit to the data")) if form.project.data.series else None,
-        button("reset:data", _("Back to the study's data")) if form.project.study != OWN else None,
+        button("reset:data", _("Back to the study's data")) if not name else None,
+        tool("delete", _("Delete this study")) if name else None,
     ]
 
 

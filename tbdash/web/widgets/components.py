@@ -42,10 +42,10 @@ def button(action: str, words: str, primary: bool = False) -> Node:
     return html.Button(words, id={"action": action}, n_clicks=0, className="primary" if primary else "plain")
 
 
-def tool(name: str, words: str, style: str = "plain", title: str | None = None) -> Node:
+def tool(name: str, words: str, style: str = "plain") -> Node:
     """A button that our script answers, without the server."""
     marked = {"data-tool": name}
-    return html.Button(words, className=style, title=title, disable_n_clicks=True, **marked)
+    return html.Button(words, className=style, disable_n_clicks=True, **marked)
 
 
 def group(title: str, *children: Any) -> Node:

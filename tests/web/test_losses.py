@@ -1,0 +1,77 @@
+"""Whatever replaces work says so, with Undo beside it; and Cancel holds."""
+
+import json
+
+import pytest
+
+import tbdash
+from tbdash.analysis.fitting.profile import profiles_of
+from tbdash.project import files
+from tbdash.runtime import store
+from tbdash.runtime.cache import cached
+from tbdash.web.page import respond
+from tests.web.visit import Visit
+
+YEARLY = {"scenario.cover.tests": {2027: 0.5, 2028: 0.7}}
+
+
+@pytest.fixture(scope="module")
+def programme():
+    years = {"scenario.start": 2027, "scenario.by": 2030, "control.start": 2027, "control.until": 2029}
+    return tbdash.open_study("cameroon-programme").edit(years | {"uncertainty.draws": 10})
+
+
+def visit_to(project, tab):
+    return Visit(project.study, tab, unfolded=False, saved=json.loads(files.to_file(project)))
+
+
+def undoable(visit):
+    return [text.removesuffix(" Undo") for text in visit.texts("notice") if text.endswith(" Undo")]
+
+
+def test_a_reply_that_changes_nothing_is_not_stored(programme):
+    visit = visit_to(programme.edit(YEARLY), "scenarios")
+    assert not visit.memory["edited"]
+    assert not visit.go(lang="fr").memory["edited"]
+
+
+def test_a_slider_says_that_it_replaces_yearly_targets(programme):
+    visit = visit_to(programme.edit(YEARLY), "scenarios")
+    assert undoable(visit.send({"coverage:scenario.cover.tests": "71"})) == [
+        "This has replaced the yearly targets of “Rapid tests”."
+    ]
+    assert undoable(visit.send({"coverage:scenario.cover.tests": "72"})) == []
+
+
+@pytest.mark.parametrize("press", ["shock:disruption", "load:1"])
+def test_a_scenario_that_was_not_kept_does_not_vanish_in_silence(programme, press):
+    project = programme.edit(YEARLY | {"scenarios.1": {"name": "Food", "cover": {"food": {0: 0.5}}}})
+    visit = visit_to(project, "scenarios")
+    assert undoable(visit.send(press=press)) == ["This has replaced your scenario, which you had not kept."]
+    assert undoable(visit_to(project, "scenarios").send(press="keep").send(press=press)) == []
+
+
+def test_the_smallest_budget_says_that_it_replaces_the_years(programme):
+    visit = visit_to(programme.edit({"control.funding": {2028: 1.1}, "control.reduce": 0.001}), "control")
+    assert undoable(visit.send(press="budget")) == ["This has replaced the budget that you gave by year."]
+
+
+def test_a_shorter_best_plan_says_that_it_shortens_the_kept_scenarios(programme):
+    (words,) = undoable(visit_to(programme.edit(YEARLY), "control").send(press="keep-best"))
+    assert words.startswith("All kept scenarios now run from 2027 to 2028")
+
+
+def test_a_cancelled_job_says_so_and_waits_until_it_is_asked_for():
+    def send(fields, *pressed):
+        visit.memory, regions = respond(visit.address, visit.memory, fields, list(pressed))
+        visit.regions |= regions
+
+    project = tbdash.open_study("cameroon-2015").edit({"values.k": 0.00042, "fit.estimate": ["beta3"]})
+    visit = visit_to(project, "sensitivity")
+    with store.try_lock(f"job {cached(profiles_of).bind(project.evidence).key}"):  # as if another worker had it in hand
+        send({"fold:view.fold.sensitivity.profiles": "open"})
+        assert "Computing…" in visit.card("verdicts")
+        send({}, "cancel")
+        send({"fold:view.fold.sensitivity.over-time": "open"})
+        assert (visit.memory["jobs"], "cancelled" in visit.card("verdicts")) == ([], True)
+    assert "95% interval" in visit.send(press="retry").card("verdicts")
