@@ -2,7 +2,7 @@ import os
 import re
 import subprocess
 import sys
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -48,8 +48,12 @@ def serving(tmp_path_factory, new_cache):
 
 
 @pytest.fixture(scope="session")
-def server(serving):
-    with serving(workers=2) as running:
+def server(serving, run_cache):
+    """The servers of a run share a cache, which no test's own process writes to."""
+    (cache := run_cache.with_name("servers")).mkdir(exist_ok=True)
+    with suppress(FileExistsError):
+        (cache / "compiled").symlink_to(run_cache / "compiled", target_is_directory=True)
+    with serving(workers=2, cache=cache) as running:
         yield running
 
 

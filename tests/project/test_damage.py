@@ -71,7 +71,8 @@ def test_no_analysis_or_tab_breaks_on_a_damaged_project_that_opens(name, caplog)
     for project in survivors(name, mutated, 150)[:2]:
         project = project.edit({"uncertainty.draws": min(project.uncertainty.draws, 20)})
         attempt(SLOW_ANALYSES, project)
-        visit = Visit(None, "data", replacement=json.loads(files.to_file(project)))
+        # The calibrated study's folds are slow, and are those of the regional one.
+        visit = Visit(None, "data", unfolded=name != "cameroon", replacement=json.loads(files.to_file(project)))
         assert visit.memory["project"] == project.as_stored()
         for tab in TABS:
             assert not any("on our side" in error for error in visit.go(tab=tab).texts("error")), caplog.text

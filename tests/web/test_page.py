@@ -4,7 +4,7 @@ from collections import Counter
 
 import dash
 import pytest
-from plotly.graph_objects import Figure
+from plotly import graph_objects
 
 from tbdash import open_study, study_names
 from tbdash.locale import LANGUAGES
@@ -14,17 +14,23 @@ from tbdash.web.tabs import TABS
 from tests.web.visit import Visit
 
 STUDY = "cameroon-2015"
+FREE = {"x", "y", "z", "x0", "x1", "y0", "y1", "text", "name", "hovertemplate", "hovertext", "customdata", "meta"}
+FREE |= {"tickvals", "ticktext", "array", "arrayminus", "range"}
+CHECKED = set()  # Dash and Plotly are slow to check, so each form of a component or a figure is checked once
 
 
 def assert_well_drawn(visit):
     assert visit.texts("error") == visit.texts("problem") == []
     (headline,) = visit.texts("headline")
     assert not re.search(r"[{}]|\bnan\b", headline)
-    identities = Counter(str(each.id) for each in visit.components() if hasattr(each, "id"))
+    components = visit.components()
+    identities = Counter(str(each.id) for each in components if "id" in each["props"])
     assert [identity for identity, times in identities.items() if times > 1] == []
-    for each in visit.components():
-        if each["type"] not in ("Select", "Summary"):  # whose value is our own addition
+    for each in components:
+        form = each["type"], *each["props"]
+        if form not in CHECKED and each["type"] not in ("Select", "Summary"):  # whose value is our own addition
             getattr(dash.html if "html" in each["namespace"] else dash.dcc, each["type"])(**each["props"])
+            CHECKED.add(form)
     has_no_plan = visit.memory["tab"] == "control" and not MODELS[visit.memory["project"]["epidemic"]["model"]].levers
     assert (
         visit.figures()
@@ -33,7 +39,21 @@ def assert_well_drawn(visit):
     )
     for figure in visit.figures():
         json.dumps(figure, allow_nan=False)
-        assert Figure(figure).data  # raises on anything that Plotly's schema does not allow
+        assert figure["data"]
+        traces = [(trace.get("type", "scatter"), trace) for trace in figure["data"]]
+        for kind, part in [("layout", figure["layout"]), *traces]:
+            if (form := form_of(part)) not in CHECKED:
+                getattr(graph_objects, kind.capitalize())(part)  # raises on anything that the schema does not allow
+                CHECKED.add(form)
+
+
+def form_of(value, key=""):
+    """All of a figure that its schema could refuse, which leaves out its data and its words."""
+    if isinstance(value, dict):
+        return frozenset((name, form_of(each, name)) for name, each in value.items())
+    if key in FREE:
+        return type(value)
+    return tuple(map(form_of, value)) if isinstance(value, list | tuple) else value
 
 
 def drawn(visit):
@@ -67,8 +87,8 @@ def test_every_other_view_of_a_chart_draws(name, tab):
         if "'view." in (identity := str(getattr(switch, "id", ""))) and "'choice'" in identity:
             radios = getattr(switch, "options", None)
             values = [option["value"] for option in radios] if radios else [option.value for option in switch.children]
-            if switch.id["field"] == "view.origin":
-                values = [values[0], values[-1]]  # each compiles a model of its own
+            if switch.id["field"] == "view.origin" or (switch.id["field"] == "view.vary" and name != STUDY):
+                values = [values[0], values[-1]]  # each is slow, and the other study varies every parameter
             for value in [value for value in values if value != switch.value]:
                 before = drawn(visit)
                 assert_well_drawn(visit.send({f"choice:{switch.id['field']}": value}))
@@ -80,8 +100,8 @@ def test_a_poor_fit_says_so_on_every_tab(tab):
     def warned(visit):
         return any("fits the data poorly" in text for text in visit.texts("notice"))
 
-    assert not warned(Visit("cameroon", tab))
-    assert warned(Visit("cameroon", "fit").send({"number:values.beta3": "40"}).go(tab=tab))
+    assert not warned(Visit("cameroon", tab, unfolded=False))
+    assert warned(Visit("cameroon", "fit", unfolded=False).send({"number:values.beta3": "40"}).go(tab=tab))
 
 
 def test_the_page_opens_on_todays_cameroon():

@@ -45,27 +45,28 @@ class Visit:
         return self.send()
 
     def components(self):
-        return list(_within(list(self.regions.values())))
+        return _within(list(self.regions.values()), [])
 
     def texts(self, style):
         """Of the components that have this class."""
-        return [_text(each) for each in self.components() if style in getattr(each, "className", "").split()]
+        return [_text(each) for each in self.components() if style in each["props"].get("className", "").split()]
 
     def card(self, name):
         """Its text."""
         return next(_text(each) for each in self.components() if getattr(each, "id", "") == f"card-{name}")
 
     def figures(self):
-        return [each.figure for each in self.components() if hasattr(each, "figure")]
+        return [each.figure for each in self.components() if "figure" in each["props"]]
 
 
-def _within(node):
+def _within(node, found):
     if isinstance(node, Node):
-        yield node
-        yield from _within(getattr(node, "children", None))
+        found.append(node)
+        _within(node["props"].get("children"), found)
     elif isinstance(node, list | tuple):
         for child in node:
-            yield from _within(child)
+            _within(child, found)
+    return found
 
 
 def _text(node):
