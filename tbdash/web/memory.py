@@ -61,8 +61,10 @@ class Memory(Value):
     """Whether the project differs from its study, and so is worth storing."""
     edited: bool
     """Whether this reply changes the project. Only then does the browser store it, as a step that can be undone."""
-    slider: str | None
-    """The slider that made the change. Its moves in a row are one step."""
+    slider: str
+    """The slider that made the last change, if one did. Its moves in a row are one step."""
+    lost: str
+    """It says what work that change has replaced."""
     has_notices: bool
     upload: Upload | None
     held: tuple[Upload, ...]

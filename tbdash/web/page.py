@@ -70,10 +70,11 @@ class _Request:
         self.is_slide = (
             self.same_view and self.typed and not (pressed or is_news) and all(map(LEVER.search, self.typed))
         )
+        self.slider = self.lost = ""
         if is_news:
             self._take_news()
         if kept:
-            self._take_typed(kept.lang)
+            self._take_typed(kept)
 
     def _take_news(self) -> None:
         form, arrival = self.form, self.arrival
@@ -84,16 +85,19 @@ class _Request:
         if form.project != arrival.project:
             self.notices.append(losses.with_undo(_("Your last change had not reached the server. It is now made.")))
 
-    def _take_typed(self, lang: str) -> None:
+    def _take_typed(self, kept: Memory) -> None:
         form, before = self.form, self.form.project
-        with speaking(lang):  # the language in which the numbers were typed
+        with speaking(kept.lang):  # the language in which the numbers were typed
             form.take(self.typed)
         # A refused text comes again with every poll, and is no move.
         form.is_sliding = bool(self.is_slide) and form.project != before
-        self.notices += [
-            *map(notice, form.readings),
-            losses.with_undo(losses.by_typing(before, form.project, self.typed)),
-        ]
+        moved = [key for key in self.typed if key not in form.refused]
+        if len(moved) == 1 and SLIDER.match(moved[0]) and not self.pressed:
+            self.slider = moved[0]
+        if self.is_poll or (self.slider and self.slider == kept.slider):  # a drag must not wipe its first move's notice
+            self.slider, self.lost = kept.slider, kept.lost
+        self.lost = losses.by_typing(before, form.project, self.typed) or self.lost
+        self.notices += [*map(notice, form.readings), None if self.is_poll else losses.with_undo(self.lost)]
         if not self.same_view:
             form.refused = {}
 
@@ -192,14 +196,14 @@ class _Request:
         edited = arrival.is_brought or (form.project, form.slot) != (arrival.project, arrival.slot)
         # One made from data has no study to come back to for nothing, so it counts as changed from its first edit on.
         changed = arrival.is_users or edited if form.project.about else form.project != form.original
-        moved = [key for key in self.typed if key not in form.refused]
         return Memory.model_construct(
             project=form.project,
             slot=form.slot,
             serial=self.address.serial,
             changed=changed,
             edited=edited,
-            slider=moved[0] if len(moved) == 1 and SLIDER.match(moved[0]) and not self.acted else None,
+            slider="" if self.acted else self.slider,
+            lost=self.lost,
             has_notices=any(self.notices),
             upload=form.upload,
             held=form.held,

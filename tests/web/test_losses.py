@@ -37,10 +37,10 @@ def test_a_reply_that_changes_nothing_is_not_stored(programme):
 
 def test_a_slider_says_that_it_replaces_yearly_targets(programme):
     visit = visit_to(programme.edit(YEARLY), "scenarios")
-    assert undoable(visit.send({"coverage:scenario.cover.tests": "71"})) == [
-        "This has replaced the yearly targets of “Rapid tests”."
-    ]
-    assert undoable(visit.send({"coverage:scenario.cover.tests": "72"})) == []
+    for stop in "71", "72":  # as in a drag
+        words = undoable(visit.send({"coverage:scenario.cover.tests": stop}))
+        assert words == ["This has replaced the yearly targets of “Rapid tests”."]
+    assert undoable(visit.send({"coverage:scenario.cover.food": "10"})) == []
 
 
 @pytest.mark.parametrize("press", ["shock:disruption", "load:1"])
