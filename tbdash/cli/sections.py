@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from tbdash.analysis.plans.outcome import Outcome
 from tbdash.analysis.plans.runner import Runner
 from tbdash.cli.terminal import print_table, working
-from tbdash.sections.blocks import Block, Paragraph, joined
+from tbdash.sections.blocks import Block, Bullets, KeyFigures, Paragraph, joined, texts_of
 from tbdash.sections.contents import TERMINAL, blocks_of, contents_of, said
 from tbdash.sections.tables import PENDING, Table
 from tbdash.text.verdict import cautions
@@ -33,19 +33,20 @@ def print_outcome(outcome: Outcome, hint: str = "") -> None:
         answer = contents_of(outcome).answer(outcome)
         blocks = blocks_of(outcome, *contents_of(outcome).at(TERMINAL))
     print(joined(answer.headline, answer.summary))
-    for value, meaning, ends in (each.texts for each in answer.figures):
-        print(f"  {value} {meaning}" + f"; {ends}" * bool(ends))
-    print()
     warning = joined(answer.warning, answer.cautions, answer.unconfirmed, cautions(outcome.project))
     closing = answer.aside, joined(answer.on_the_figures, *outcome.run.remarks), warning, hint
-    print_blocks([*blocks, *map(Paragraph, closing)])
+    print_blocks([KeyFigures(answer.figures), *blocks, *map(Paragraph, closing)])
 
 
 def print_blocks(blocks: Iterable[Block]) -> None:
-    """Print the sentences and the tables, without the columns that wait for a further check."""
+    """Print all but the charts and headings, and leave out the columns that wait for a further check."""
     for block in said(*blocks):
-        if isinstance(block, Paragraph):
-            print(block.text)
+        if isinstance(block, Paragraph | Bullets):
+            print(*texts_of(block), sep="\n")
+        elif isinstance(block, KeyFigures):
+            for value, meaning, ends in (each.texts for each in block.items):
+                print(f"  {value} {meaning}" + f"; {ends}" * bool(ends))
+            print()
         elif isinstance(block, Table):
             print(*filter(None, [block.title or block.sheet, block.reading]), sep="\n")
             for part in block.where(lambda _column, cells: PENDING not in cells).within(LETTERS_ACROSS):

@@ -5,7 +5,7 @@ from tbdash.locale import _
 from tbdash.project.project import Project
 from tbdash.report.paper import colophon
 from tbdash.runtime import progress
-from tbdash.sections.blocks import Block, KeyFigures, Paragraph, joined
+from tbdash.sections.blocks import Block, Bullets, KeyFigures, Paragraph, joined
 from tbdash.sections.contents import WORKBOOK, blocks_of, contents_of, said
 from tbdash.sections.tables import COUNT, Cell, Column, Table
 from tbdash.text.verdict import cautions
@@ -26,6 +26,8 @@ def sheets(project: Project, lead: str | None = None) -> list[Table]:
     for block in said(KeyFigures(answer.figures), *blocks):
         if isinstance(block, Paragraph):
             summary.append([block.topic or (tables[-1].sheet or tables[-1].title if tables else ""), block.text])
+        elif isinstance(block, Bullets):
+            summary += [["", each] for each in block.items]
         elif isinstance(block, Table | KeyFigures):
             tables.append(block if isinstance(block, Table) else _as_table(block))
     rows = [[topic, words] for topic, words in [*summary, [_("Version"), colophon()]] if words]

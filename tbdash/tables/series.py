@@ -87,7 +87,8 @@ class Series(Value):
         return self if all(kept) else self.model_copy(update=columns) if any(kept) else None
 
     def within(self, start: float, end: float) -> Self | None:
-        return self.only([start <= time < end for time in self.time])
+        is_inside = start <= self.time[0] and self.time[-1] < end  # as it usually is on a slider's path
+        return self if is_inside else self.only([start <= time < end for time in self.time])
 
     @model_validator(mode="after")
     def _check(self) -> Self:

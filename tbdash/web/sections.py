@@ -8,7 +8,7 @@ from tbdash.analysis.plans.milestones import applies
 from tbdash.analysis.plans.outcome import Outcome
 from tbdash.locale import _
 from tbdash.project.project import Project
-from tbdash.sections.blocks import Block, Chart, Heading, Paragraph
+from tbdash.sections.blocks import Block, Bullets, Chart, Heading, KeyFigures, Paragraph
 from tbdash.sections.contents import TAB, Fold, Section, blocks_of, contents_of
 from tbdash.sections.tables import Table
 from tbdash.text import sentences
@@ -56,7 +56,7 @@ def cards(
         inside = nodes
         for block in blocks_of(subject, section):
             node = _drawn(form, block, (controls or {}).get(getattr(block, "name", "")))
-            if isinstance(block, Paragraph) or (isinstance(block, Table) and not block.title):
+            if isinstance(block, Paragraph | Bullets | KeyFigures) or (isinstance(block, Table) and not block.title):
                 inside.append(node)
             else:
                 nodes.append(node)
@@ -94,11 +94,13 @@ def _drawn(form: Form, block: Block, own: Callable[[Any], Any] | None) -> Any:
                 squares = [_legend_entry(label, colour) for label, colour in block.key.items()]
                 below = html.Div(squares, className="key")
             return chart(block.name, block.title, block.reading, block.figure, block.source, switch, below)
+        case KeyFigures():
+            return key_figures([each.texts for each in block.items])
+        case Bullets():
+            return html.Ul([html.Li(each) for each in block.items])
         case Paragraph(style="caution"):
             return notice(block.text, "caution")
-        case Paragraph():
-            return hint(block.text) if block.style == "note" else html.P(block.text)
-    raise TypeError(f"A tab cannot show {block}")
+    return hint(block.text) if block.style == "note" else html.P(block.text)
 
 
 def _legend_entry(label: str, colour: str) -> Node:

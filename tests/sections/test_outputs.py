@@ -17,7 +17,7 @@ from tbdash.locale import count
 from tbdash.project import files
 from tbdash.report import render
 from tbdash.sections import contents, interventions
-from tbdash.sections.blocks import Paragraph
+from tbdash.sections.blocks import Bullets, KeyFigure, KeyFigures, Paragraph
 from tbdash.sections.contents import TAB, TERMINAL, WORKBOOK, Annex
 from tbdash.sections.tables import COUNT, Column, Table
 from tbdash.text.money import money
@@ -41,13 +41,17 @@ def test_a_section_that_is_listed_once_is_in_all_four_outputs(monkeypatch, tmp_p
         rows = [["Lives saved a year", outcome.averted["deaths"] / len(outcome.years)]]
         yield Table("lives", "A new question", [Column("Measure"), Column("People", COUNT)], rows)
         yield Paragraph("A new sentence.")
+        yield Bullets(["A new point."])
+        yield KeyFigures([KeyFigure(42, COUNT, "new clinics")], "Clinics")
 
     monkeypatch.setitem(contents.RAMPS, lives_a_year, EVERYWHERE)
     project = tbdash.open_study("cameroon-seir").edit({"scenario.half_time": {"r1": 2}, "control.form": "weights"})
     lives = tbdash.scenario(project).averted["deaths"] / (project.scenario.by - project.scenario.start)
     for text in texts_shown(project, tmp_path):
         assert re.search(rf"A new question.*Lives saved a year\D*{count(lives)}.*A new sentence\.", text, re.S)
+        assert re.search("A new point.*new clinics", text, re.S)
     book = book_of(project)
+    assert ("A new point." in dict(book["Summary"].values).values(), book["Clinics"]["C2"].value) == (True, 42)
     assert records(book["A new question"]) == [{"Measure": "Lives saved a year", "People": pytest.approx(lives)}]
     assert dict(book["Summary"].values)["A new question"] == "A new sentence."
 
