@@ -103,7 +103,7 @@ class Data(Value):
         ends = [np.ceil(each.end) for each in cases or others]
         series = tuple(filter(None, (each.within(0, max(ends, default=np.inf)) for each in used if each)))
         settings = {name: getattr(self, name) for name in ("read_at_start", *WEIGHING)}
-        return Data.model_construct(series=series, **settings)
+        return Data().model_copy(update={"series": series, **settings})
 
     def require_values(self, keys: Iterable[str]) -> None:
         """Each is a year, or a series and a period that it has."""
