@@ -95,7 +95,9 @@ def update(
         if as_json:
             print_json(countries=len(stored.by_code), latest_year=stored.latest_year)
         else:
-            message = _("WHO's data to {year} are stored, for {count} countries. Open one as who:KEN, by its ISO code.")
+            message = _(
+                "WHO's data to {year} are stored, for {count} [country|countries]. Open one as who:KEN, by its ISO code."
+            )
             print(message.format(year=stored.latest_year, count=len(stored.by_code)))
             if stored.has_further:
                 print(_("For the model with HIV, children and drug resistance, open programme:KEN."))

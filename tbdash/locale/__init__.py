@@ -1,7 +1,7 @@
 """Words and numbers in the reader's language."""
 
 from tbdash.locale.numbers import amount, count, editable, listing, month_names, number, percent, span, with_semicolons
-from tbdash.locale.words import LANGUAGES, N_, _, language, speaking
+from tbdash.locale.words import LANGUAGES, N_, _, language, plural, speaking
 
 __all__ = [
     "LANGUAGES",
@@ -15,6 +15,7 @@ __all__ = [
     "month_names",
     "number",
     "percent",
+    "plural",
     "span",
     "speaking",
     "with_semicolons",

@@ -1,5 +1,6 @@
 """Translation. The source is English; each other language has a gettext catalogue beside this file."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -9,6 +10,9 @@ from pathlib import Path
 from babel.messages.pofile import read_po
 
 LANGUAGES = ("en", "fr")
+
+_SINGULAR = {"en": "1", "fr": r"[01](,\d+)?"}
+_FIELD_OR_FORMS = re.compile(r"\{(\w+)\}|\[([^][|]*)\|([^][|]*)\]")
 
 _language: ContextVar[str] = ContextVar("language", default="en")
 
@@ -34,10 +38,32 @@ def _catalogue(code: str) -> dict[str, str]:
         return {str(entry.id): str(entry.string) for entry in read_po(file) if entry.id and entry.string}
 
 
+class _WithForms(str):
+    """A message with forms such as `[death|deaths]`. Each agrees with the field before it, or else with `count`."""
+
+    def format(self, *_unused: object, **fields: object) -> str:
+        last = fields.get("count")
+
+        def chosen(found: re.Match[str]) -> str:
+            nonlocal last
+            if found[1]:
+                last = fields[found[1]]
+                return found[0]
+            return found[2] if re.fullmatch(_SINGULAR[language()], str(last)) else found[3]
+
+        return _FIELD_OR_FORMS.sub(chosen, self).format(**fields)
+
+
 def _(message: str, /, **fields: object) -> str:
     """The message in the reader's language, with its {fields} filled."""
     translated = _catalogue(language()).get(message, message)
+    translated = _WithForms(translated) if "|" in translated else translated
     return translated.format(**fields) if fields else translated
+
+
+def plural(message: str) -> str:
+    """Translate words such as `[patient|patients]`, where they stand without a number."""
+    return _(message, count=None)
 
 
 def N_(message: str) -> str:

@@ -167,21 +167,21 @@ class Spending:
 
 # Any model with compartments of these names can use these for its levers.
 FOUND = Spending(
-    N_("people found with TB"),
+    N_("[person|people] found with TB"),
     "change * J",
     1117,
     N_("Mobile screening in Cape Town (Kranzer and others, 2012)"),
     diagnoses=True,
 )
-DIAGNOSED_EARLY = Spending(N_("people diagnosed early"), "change * nu * S", 500, diagnoses=True)
+DIAGNOSED_EARLY = Spending(N_("[person|people] diagnosed early"), "change * nu * S", 500, diagnoses=True)
 PROTECTED = Spending(
-    N_("people given preventive treatment"),
+    N_("[person|people] given preventive treatment"),
     "change * E",
     26,
     N_("About US$ 14 for drugs and an assumed US$ 12 for visits. Testing for infection is not included"),
     protects=True,
 )
-TREATED = Spending(N_("people treated sooner"), "change * I", 188, N_("As for treating a notified person"))
+TREATED = Spending(N_("[person|people] treated sooner"), "change * I", 188, N_("As for treating a notified person"))
 
 
 @dataclass(frozen=True)

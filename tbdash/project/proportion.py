@@ -14,9 +14,9 @@ from tbdash.tables.series import Series, period_label, period_name
 MOST_FOR_A_CASE, MOST_UNEXPLAINED = 20, 2  # people for each notified case; the second with no estimate of incidence
 SURVEY, FEWEST_SURVEYED = "survey_prevalence", 0.25  # adults with TB, for each notified case
 SPIKE, FEW_CASES = 20, 100  # times the median, which counts as at least so many cases
-TOO_MANY = N_("{series}: {value} in {period} is too many beside {cases} notified cases a year. Correct it.")
+TOO_MANY = N_("{series}: {value} in {period} is too many beside {cases} notified [case|cases] a year. Correct it.")
 TOO_FEW = N_(
-    "{series}: {value} in {period} is too few beside {cases} notified cases a year. Give a number of "
+    "{series}: {value} in {period} is too few beside {cases} notified [case|cases] a year. Give a number of "
     "people, not a rate per 100,000."
 )
 

@@ -9,7 +9,7 @@ import numpy as np
 from tbdash.analysis.plans.outcome import Outcome
 from tbdash.figures import theme
 from tbdash.figures.budget import stacked_spending
-from tbdash.locale import _, count, percent
+from tbdash.locale import _, count, percent, plural
 from tbdash.models.names import in_region, region_label
 from tbdash.numerics.arrays import Array
 from tbdash.sections.blocks import Blocks, Chart
@@ -104,7 +104,7 @@ def levels(outcome: Outcome) -> Blocks:
 def people_by_year(outcome: Outcome) -> Blocks:
     known = outcome.project.epidemic.interventions
     rows = [
-        [label, _(known[name].people), *outcome.reached[place, at]]
+        [label, plural(known[name].people), *outcome.reached[place, at]]
         for name, label, place, at in _in_each_place(outcome, list(in_use(outcome)))
     ]
     columns = [Column(_(outcome.planner.intervention)), Column(_("Unit")), *years_of(outcome, COUNT)]
@@ -151,8 +151,8 @@ def _yearly(amounts: Array) -> float:
 
 
 def _people(outcome: Outcome, name: str, at: int) -> Number:
-    people, who = _yearly(outcome.reached[:, at]), _(outcome.project.epidemic.interventions[name].people)
-    return Number(people, f"{count(people)} {who}" if round(people) else _("nobody"))
+    people, who = _yearly(outcome.reached[:, at]), outcome.project.epidemic.interventions[name].people
+    return Number(people, f"{count(people)} {_(who, count=count(people))}" if round(people) else _("nobody"))
 
 
 def _has_own_cost(outcome: Outcome, name: str) -> bool:

@@ -30,29 +30,29 @@ def with_range(people: float, ends: Interval | None) -> Number:
     return Number(people, f"{count(people)} ({uncertainty.people(ends)})" if ends else count(people), ends)
 
 
-def averted(outcome: Outcome, name: str, meaning: tuple[str, str], more: str = "") -> KeyFigure:
+def averted(outcome: Outcome, name: str, meaning: tuple[str, str], more: str = "", **fields: object) -> KeyFigure:
     """Return what the plan averts under the first meaning, or what it adds under the second."""
     value, ends = outcome.averted[name], outcome.ranges and outcome.ranges.averted[name]
     words = uncertainty.likely(uncertainty.effect(ends, round(value)) + more) if ends else ""
     if round(value) >= 0:
-        return KeyFigure(abs(value), COUNT, meaning[0], words, ends)
-    return KeyFigure(-value, COUNT, meaning[1], words, ends and ends.negated)
+        return KeyFigure(abs(value), COUNT, meaning[0].format(count=count(abs(value)), **fields), words, ends)
+    return KeyFigure(-value, COUNT, meaning[1].format(count=count(-value), **fields), words, ends and ends.negated)
 
 
 def cases_and_deaths(outcome: Outcome, with_shares: bool = False) -> list[KeyFigure]:
     """With shares, each range is also given as a share of the baseline."""
     meanings = {
-        "cases": (_("cases averted ({share} fewer)"), _("cases added ({share} more)")),
-        "deaths": (_("deaths averted ({share} fewer)"), _("deaths added ({share} more)")),
+        "cases": (_("[case|cases] averted ({share} fewer)"), _("[case|cases] added ({share} more)")),
+        "deaths": (_("[death|deaths] averted ({share} fewer)"), _("[death|deaths] added ({share} more)")),
     }
     figures = []
-    for name, (gain, loss) in meanings.items():
+    for name, meaning in meanings.items():
         share, more = percent(abs(outcome.plan.share_averted({AVERTED[name]: 1}))), ""
         if with_shares and outcome.ranges:
             ends = outcome.ranges.share_averted[name]
             ends = ends if round(outcome.averted[name]) >= 0 else ends.negated
             more = f" ({span(float(ends.low), float(ends.high), percent)})"
-        figures.append(averted(outcome, name, (gain.format(share=share), loss.format(share=share)), more))
+        figures.append(averted(outcome, name, meaning, more, share=share))
     return figures
 
 
@@ -66,11 +66,12 @@ def change_at_the_end(outcome: Outcome) -> KeyFigure:
 def of_the_baseline(outcome: Outcome) -> list[KeyFigure]:
     model, plan, totals = outcome.project.epidemic.declaration, outcome.plan, outcome.totals
     output = "prevalence" if model.quantity(outcome.output).flow else outcome.output  # a flow's instant is no count
+    total = plan.baseline_total
     sums = {
-        "incidence": _("cases, {baseline}", baseline=_(model.as_today)),
-        "deaths": _("deaths, {baseline}", baseline=_(model.as_today)),
+        "incidence": _("[case|cases], {baseline}", count=count(total["incidence"]), baseline=_(model.as_today)),
+        "deaths": _("[death|deaths], {baseline}", count=count(total["deaths"]), baseline=_(model.as_today)),
     }
-    found = [(plan.baseline_total[name], words, totals.total[name] if totals else None) for name, words in sums.items()]
+    found = [(total[name], words, totals.total[name] if totals else None) for name, words in sums.items()]
     found.append((plan.baseline[output][-1], _at_the_end(outcome, output), totals.last.get(output) if totals else None))
     return [
         KeyFigure(value, COUNT, words, uncertainty.likely(uncertainty.people(ends)) if ends else "", ends)

@@ -107,7 +107,7 @@ def _names(countries: list[Country]) -> str:
     """List the countries. Those with the most cases come first, since a long list is cut short."""
     names = [usual_name(each) for each in sorted(countries, key=_last_cases, reverse=True)]
     if len(names) > MOST_NAMED + 1:
-        names[MOST_NAMED:] = [_("{count} others", count=len(names) - MOST_NAMED)]
+        names[MOST_NAMED:] = [_("{count} [other|others]", count=len(names) - MOST_NAMED)]
     return listing(names)
 
 

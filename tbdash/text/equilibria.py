@@ -18,9 +18,9 @@ def sentence(model: Model, result: Equilibria) -> str:
     if not lasting:
         return _("R₀ is {r0}, and no stable equilibrium with TB was found.", r0=number(result.r0))
     if free.stable:
-        text = _("R₀ is only {r0}, yet TB can persist: a large epidemic settles at {people} people with TB.")
+        text = _("R₀ is only {r0}, yet TB can persist: a large epidemic settles at {people} [person|people] with TB.")
     else:
-        text = _("R₀ is {r0}, so TB persists, and settles at {people} people with TB.")
+        text = _("R₀ is {r0}, so TB persists, and settles at {people} [person|people] with TB.")
     if result.elimination is None:
         advice = _("A change in {parameter} alone does not eliminate it.")
     elif result.elimination < result.value:

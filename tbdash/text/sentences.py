@@ -151,7 +151,7 @@ def _outlook(model: Model, result: Projection) -> str:
     totals = {"cases": count(result.baseline_total["incidence"]), "deaths": count(result.baseline_total["deaths"])}
     yearly = by_year(result.baseline["incidence"])
     if len(yearly) < 2 or yearly[0] < 1:
-        message = _("{baseline}, {cases} people fall ill and {deaths} die of TB {years}.")
+        message = _("{baseline}, {cases} [person falls|people fall] ill and {deaths} [dies|die] of TB {years}.")
         return message.format(baseline=baseline, years=years(result), **totals)
     change = float(yearly[-1] / yearly[0] - 1)
     if abs(change) < STEADY:
@@ -162,7 +162,7 @@ def _outlook(model: Model, result: Projection) -> str:
     outgrown = change > -STEADY and rate[-1] < (1 - STEADY) * rate[0]  # by the population
     return _(
         "{baseline}, new cases a year {direction} from {first:.0f} to {last:.0f}{but}. In all, {cases} "
-        "people fall ill and {deaths} die of TB.",
+        "[person falls|people fall] ill and {deaths} [dies|die] of TB.",
         baseline=baseline,
         direction=direction,
         but=_(", but fall per head") if outgrown else "",
@@ -216,10 +216,10 @@ def capitalised(words: str) -> str:
 def effect(result: Projection) -> str:
     cases, deaths = result.averted["cases"], result.averted["deaths"]
     messages = {
-        (True, True): _("averts {cases} cases and {deaths} deaths"),
-        (True, False): _("averts {cases} cases but adds {deaths} deaths"),
-        (False, True): _("adds {cases} cases but averts {deaths} deaths"),
-        (False, False): _("adds {cases} cases and {deaths} deaths"),
+        (True, True): _("averts {cases} [case|cases] and {deaths} [death|deaths]"),
+        (True, False): _("averts {cases} [case|cases] but adds {deaths} [death|deaths]"),
+        (False, True): _("adds {cases} [case|cases] but averts {deaths} [death|deaths]"),
+        (False, False): _("adds {cases} [case|cases] and {deaths} [death|deaths]"),
     }
     message = messages[round(cases) >= 0, round(deaths) >= 0]
     return message.format(cases=count(abs(cases)), deaths=count(abs(deaths)))

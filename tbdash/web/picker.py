@@ -43,7 +43,7 @@ def update(form: Form, moment: str) -> Any:
     if not is_operator():
         raise InputError(_(OPERATOR_ONLY))
     found, year, notes = jobs.attend(_update, moment, visitor=form.visitor)
-    message = _("WHO's data to {year} are stored, for {count} countries. Choose one in the list of studies.")
+    message = _("WHO's data to {year} are stored, for {count} [country|countries]. Choose one in the list of studies.")
     return notice(" ".join([message.format(year=year, count=found), *notes]), "caution" if notes else "note")
 
 

@@ -159,7 +159,9 @@ def later_data(project: Project, origin: int, years: int) -> Data:
         raise InputError(_("A backtest can look 1 to {most} years ahead, not {years}.", most=MOST_YEARS, years=years))
     series = tuple(filter(None, (each.within(origin + 1, origin + 1 + years) for each in _notifications(project.data))))
     if not series:
-        message = _("No cases were notified in the {years} years after {origin}. Choose another year to forecast from.")
+        message = _(
+            "No cases were notified in the {years} [year|years] after {origin}. Choose another year to forecast from."
+        )
         raise InputError(message.format(years=years, origin=origin))
     return Data(series=series, read_at_start=project.data.read_at_start, noise=project.data.noise)
 

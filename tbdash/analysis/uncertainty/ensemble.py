@@ -65,7 +65,7 @@ def ensemble_status(project: Project) -> EnsembleStatus:
 
 
 def failures(failed: int, draws: int) -> str:
-    message = _("{failed} of {draws} draws failed, and are left out of the ranges.")
+    message = _("{failed} of {draws} draws failed. The ranges leave out every failed draw.")
     return message.format(failed=count(failed, 5), draws=count(draws, 5)) if failed else ""
 
 

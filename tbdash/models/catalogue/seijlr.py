@@ -4,7 +4,7 @@ from tbdash.locale import N_
 from tbdash.models import declaration as unit
 from tbdash.models.declaration import Compartment, Flow, Lever, Model, Parameter, Spending
 
-TRACED = Spending(N_("people brought back to care"), "change * L", 50)
+TRACED = Spending(N_("[person|people] brought back to care"), "change * L", 50)
 
 CASE_FINDING = Lever(
     N_("Case finding"),

@@ -106,8 +106,8 @@ def _wait_for(call: Call, visitor: str, patience: float) -> str:
 
 def _too_long() -> TbdashError:
     message = _(
-        "This calculation was stopped after {minutes} minutes. Ask for fewer draws, years or parameters, or "
-        "use the command line, which has no limit."
+        "This calculation was stopped after {minutes} [minute|minutes]. Ask for fewer draws, years or parameters, "
+        "or use the command line, which has no limit."
     )
     return TbdashError(message.format(minutes=settings.MOST_JOB_MINUTES))
 

@@ -69,8 +69,8 @@ def _what_varies(with_fits: bool) -> str:
 def spending_chart(outcome: BudgetOutcome) -> Blocks:
     years = outcome.project.costs.years_after
     message = _(
-        "The plan is chosen for its gains up to {years} years after its end. The totals averted count only its own "
-        "years."
+        "The plan is chosen for its gains up to {years} [year|years] after its end. The totals averted count only its "
+        "own years."
     )
     yield from interventions.spending_chart(outcome, message.format(years=years) if years else "")
 

@@ -79,14 +79,16 @@ def found_and_notified(outcome: Outcome) -> Blocks:
         return
     change = plan.scenario_total["notifications"] - plan.baseline_total["notifications"]
     if abs(change) < BARELY * plan.baseline_total["notifications"]:
-        message = _("Over all its years the plan finds {people} people by {levers}, yet notified cases barely change.")
+        message = _(
+            "Over all its years the plan finds {people} [person|people] by {levers}, yet notified cases barely change."
+        )
     elif change > 0:
         message = _(
-            "Over all its years the plan finds {people} people by {levers}, and notified cases rise by {change}."
+            "Over all its years the plan finds {people} [person|people] by {levers}, and notified cases rise by {change}."
         )
     else:
         message = _(
-            "Over all its years the plan finds {people} people by {levers}, yet notified cases fall by {change}."
+            "Over all its years the plan finds {people} [person|people] by {levers}, yet notified cases fall by {change}."
         )
     levers = listing(sentences.mid_sentence(epidemic.label(name)) for name in found)
     yield note(
@@ -156,7 +158,7 @@ def cost_assumptions(outcome: Outcome) -> Blocks:
     project, costs = outcome.project, outcome.project.costs
     message = _(
         "Costs and DALYs are discounted by {discount} a year; cases and deaths are not. A death counts for {years} "
-        "years of life, and a year with TB for {weight}."
+        "[year|years] of life, and a year with TB for {weight}."
     )
     fields = {"years": number(costs.years_lost), "weight": number(costs.disability)}
     words = message.format(discount=percent(costs.discount, 3), **fields)

@@ -92,8 +92,8 @@ def budget_question(outcome: CoverageOutcome) -> str:
 
 def health_figures(outcome: CoverageOutcome) -> list[KeyFigure]:
     last = outcome.years[-1] + outcome.project.costs.years_after
-    meanings = _("DALYs averted by {year}", year=last), _("DALYs added by {year}", year=last)
-    dalys = key_figures.averted(outcome, "dalys", meanings)
+    meanings = _("[DALY|DALYs] averted by {year}"), _("[DALY|DALYs] added by {year}")
+    dalys = key_figures.averted(outcome, "dalys", meanings, year=last)
     return [*key_figures.cases_and_deaths(outcome), replace(dalys, minor=True)]
 
 
@@ -105,7 +105,7 @@ def value_figure(outcome: CoverageOutcome) -> KeyFigure:
         likely = uncertainty.likely(ratio_range(project, ends)) if ends else _("It may avert none.") * bool(ranges)
         return KeyFigure(each, written, _("cost per DALY averted"), likely, ends, minor=True)
     if each is not None:
-        meaning = _("saved in all, with the {years} years after", years=project.costs.years_after)
+        meaning = _("saved in all, with the {years} [year|years] after", years=project.costs.years_after)
         return KeyFigure(-found.net_cost, written, meaning, minor=True)
     saves, ends = found.added_cost < 0, ranges.added_cost if ranges else None
     ends, meaning = ends.negated if ends and saves else ends, _("less a year") if saves else _("more a year")
@@ -221,8 +221,8 @@ def even_rule() -> str:
 
 def counting(project: Project) -> str:
     message = _(
-        "Cases and deaths count the plan's years. DALYs, and the cost for each of them, also count {years} years "
-        "after it at today's coverage, and are discounted by {rate} a year."
+        "Cases and deaths count the plan's years. DALYs, and the cost for each of them, also count {years} "
+        "[year|years] after it at today's coverage, and are discounted by {rate} a year."
     )
     return message.format(years=project.costs.years_after, rate=percent(project.costs.discount, 3))
 

@@ -48,7 +48,7 @@ def headline(project: Project, plan: BestServicePlan) -> str:
     """A cut's cost is against the best plan for today's money, so that better spending does not hide it."""
     parts = {"budget": _budget_words(project, plan), "years": sentences.years(plan)}
     if plan.cost_of_cut and round(lost := plan.cost_of_cut["deaths"]) > 0:
-        words = _("{budget} costs {deaths} lives by {year}.", deaths=count(lost), year=plan.years[-1], **parts)
+        words = _("{budget} costs {deaths} [life|lives] by {year}.", deaths=count(lost), year=plan.years[-1], **parts)
         words = f"{words} {_won_back(lost, lost + plan.averted['deaths'])}".strip()
     elif not plan.effort:
         words = _("with {budget}, no plan within these limits does better than today's coverage.", **parts)
@@ -107,7 +107,8 @@ def _gain_figure(outcome: WholeBudgetOutcome) -> KeyFigure:
     project, plan = outcome.project, outcome.plan
     gain = plan.averted["deaths"] - plan.even.plan.averted["deaths"]
     wins = _wins(outcome) if plan.objective < plan.even.objective else None
-    words = _("fewer deaths than with the even plan") if round(gain) >= 0 else _("more deaths than with the even plan")
+    fewer, more = _("fewer [death|deaths] than with the even plan"), _("more [death|deaths] than with the even plan")
+    words = (fewer if round(gain) >= 0 else more).format(count=count(abs(gain)))
     burden = _("DALYs") if project.control.minimise == "dalys" else sentences.burden(project)
     chance = _("Chance of doing better on {burden}: {share}", burden=burden, share=percent(wins or 0))
     return KeyFigure(abs(gain), COUNT, words, "" if wins is None else chance)
@@ -196,7 +197,7 @@ def _standard(outcome: WholeBudgetOutcome) -> str:
         return words
     if round(gain["deaths"]) <= 0:
         return f"{words} {_('Lifting the standard averts no more deaths in these years.')}"
-    message = _("Lifting the standard averts {deaths} more deaths in the model, and {dalys} more DALYs.")
+    message = _("Lifting the standard averts {deaths} more [death|deaths] in the model, and {dalys} more [DALY|DALYs].")
     return f"{words} {message.format(deaths=count(gain['deaths']), dalys=count(gain['dalys']))}"
 
 
@@ -239,7 +240,7 @@ def _price(prices: Mapping[str, float | None], name: str) -> Cell:
         return _("Unknown: the search did not converge.")
     if (deaths := prices[name]) is None:
         return _("The budget cannot keep it.")
-    message = _("{count} more deaths") if deaths > 0 else _("{count} fewer deaths")
+    message = _("{count} more [death|deaths]") if deaths > 0 else _("{count} fewer [death|deaths]")
     return Number(deaths, message.format(count=count(abs(deaths))) if round(deaths) else _("no more deaths"))
 
 

@@ -72,7 +72,7 @@ def _cascade(form: Form) -> Node:
     found = last_year(form.project.epidemic)
     reading = _(
         "Each bar counts the people who take that step in the year, notified or not. The model has {count} notified "
-        "cases.",
+        "[case|cases].",
         count=count(found.totals["notifications"]),
     )
     reading += " " + _("Those can include people without TB, whom the bars leave out.")

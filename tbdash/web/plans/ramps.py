@@ -7,7 +7,7 @@ from tbdash.analysis.levers.levels import measures, reach_level, with_level
 from tbdash.analysis.levers.ramps import reach, shortfall
 from tbdash.analysis.planning import planner_of
 from tbdash.figures import theme
-from tbdash.locale import _, count, number, percent, speaking
+from tbdash.locale import _, count, number, percent, plural, speaking
 from tbdash.locale.numbers import parse
 from tbdash.models.names import in_region, symbol
 from tbdash.runtime.values import read_number
@@ -82,7 +82,7 @@ def controls(form: Form) -> list[Any]:
 def results(form: Form) -> tuple[list[Any], list[Any]]:
     outcome = planner_of(form.project).play(form.project, form)
     for lever, people in zip(outcome.interventions, outcome.reached.sum(axis=0).mean(axis=1), strict=True):
-        who = _(form.project.epidemic.interventions[lever].people)
+        who = _(form.project.epidemic.interventions[lever].people, count=count(people))
         form.meanings[lever] = _("{count} {people} a year", count=count(people), people=who)
     return sections.results(form, outcome, {"options": partial(comparison.with_buttons, form)})
 
@@ -112,7 +112,7 @@ def panels(form: Form) -> list[Any]:
 def _measures(form: Form) -> dict[str, str]:
     model, words = form.project.epidemic.declaration, {}
     for measure, lever in measures(model).items():
-        people = _(model.levers[lever].spending.people)
+        people = plural(model.levers[lever].spending.people)
         words[measure] = {
             "detected": _("Case detection rate, in %"),
             "months": _("Months of illness before diagnosis"),

@@ -55,12 +55,13 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     data, model = form.project.data, form.project.epidemic.declaration
     if not data.series:
         return _without_data(form)
+    values = sum(len(each.time) for each in data.series)
     missing = sum(len(gaps(each, data.series)) for each in data.series)
     sudden = sum(len(jumps(each)) for each in data.series)
     numbers = [
-        (count(sum(len(each.time) for each in data.series), 9), _("values")),
-        (count(missing, 9), _("missing period") if missing == 1 else _("missing periods")),
-        (count(sudden, 9), _("sudden jump") if sudden == 1 else _("sudden jumps")),
+        (count(values, 9), _("[value|values]", count=values)),
+        (count(missing, 9), _("missing [period|periods]", count=missing)),
+        (count(sudden, 9), _("sudden [jump|jumps]", count=sudden)),
     ]
     answer = [headline(data_text.sentence(data, model.inputs)), key_figures(numbers), notes.caution(form)]
     names = [name for name in model.series if any(split(each.name)[0] == name for each in data.series)]

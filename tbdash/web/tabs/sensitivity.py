@@ -88,10 +88,11 @@ def _counts(project: Project, result: Sensitivity) -> list[tuple[str, str]]:
     found = [result.subcondition[name] for name in result.identifiable]
     meanings = _("that the data determine"), _("to assume, or to measure in another way")
     if project.has_priors:
-        meanings = _("parameters that the data can support"), _("left to assumptions (priors)")
+        meanings = _("[parameter|parameters] that the data can support"), _("left to assumptions (priors)")
     largest = _("largest subcondition under the limit of {limit}", limit=number(1 / project.fit.precision))
-    values = str(len(found)), str(len(result.subcondition) - len(found)), number(max(found)) if found else "–"
-    return list(zip(values, [*meanings, largest], strict=True))
+    counts = zip((len(found), len(result.subcondition) - len(found)), meanings, strict=True)
+    both = [(str(each), words.format(count=each)) for each, words in counts]
+    return [*both, (number(max(found)) if found else "–", largest)]
 
 
 def panels(form: Form) -> list[Any]:
