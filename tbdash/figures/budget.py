@@ -12,7 +12,7 @@ from tbdash.figures.theme import Figure
 from tbdash.locale import _, number
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
-from tbdash.text.money import EFFECTS
+from tbdash.text.money import EFFECTS, net_cost
 
 FEW_TICKS = 100  # budgets that span less than this factor need ticks between the powers of ten
 
@@ -80,7 +80,7 @@ def frontier(project: Project, points: list[Point], budget: float, by_budget: di
 def options_chart(project: Project, found: dict[str, Option], names: dict[str, str], effect: str) -> Figure:
     largest = max(max(abs(each.net_cost) for each in found.values()), 1)
     (scale, unit), losers, data = money_scale(project, largest, "{currency}"), beaten(found, effect), []
-    layout = _plane(_("Net cost: {unit}", unit=unit), effect)
+    layout = _plane(f"{net_cost(project, project.scenario.start, project.scenario.by)} ({unit})", effect)
     effects = [0, *(each.averted[effect] for each in found.values())]
     line = 1.4 * LINE_HEIGHT / HEIGHT * (float(np.ptp(effects)) or 1)
     taken: list[tuple[float, float]] = []

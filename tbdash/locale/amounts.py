@@ -9,6 +9,7 @@ _DOLLARS = ("us$", "$us", "$ us", "usd", "us dollars", "dollars", "$")
 _SCALES = {"": 1.0} | dict.fromkeys(("k", "thousand", "mille"), 1e3)
 _SCALES |= dict.fromkeys(("m", "mn", "mio", "million", "millions"), 1e6)
 _SCALES |= dict.fromkeys(("bn", "billion", "billions", "md", "mds", "milliard", "milliards"), 1e9)
+_SCALES |= dict.fromkeys(("tn", "trillion", "trillions"), 1e12)
 _AMOUNT = re.compile(r"(?P<sign>[+-]?) ?(?P<digits>[\d.,][\d.,' ]*?)(?P<power>e[+-]?\d{1,3})? ?(?P<scale>[a-z]*)", re.A)
 _A_YEAR = re.compile(r" ?(/ ?|a |per |par )(year|yr|an)$")
 # Groups of three, or of two before the last three, as in India. The decimal mark is another than the groups'.
@@ -29,8 +30,12 @@ def parse_amount(text: str, currency: str = "", usual: float = math.inf) -> floa
     for name in _DOLLARS if currency == "US$" else [currency.lower()] * bool(currency):
         plain = re.sub(rf"^{re.escape(name)} ?| ?(de )?{re.escape(name)}$", "", plain)
     found = _AMOUNT.fullmatch(plain)
-    if not found or found["scale"] not in _SCALES or (found["scale"].startswith("billion") and language() == "fr"):
-        return None  # a French billion is a thousand English ones
+    if (
+        not found
+        or found["scale"] not in _SCALES
+        or (found["scale"].startswith(("billion", "trillion")) and language() == "fr")
+    ):
+        return None  # in French, these words mean larger numbers than in English
     digits, scale = found["digits"], _SCALES[found["scale"]] * float("1" + (found["power"] or ""))
     readings = [float(digits.replace(",", "."))] if _PLAIN.fullmatch(digits) else []
     if not found["power"] and (grouped := _GROUPED.fullmatch(digits)):

@@ -7,21 +7,24 @@ from functools import lru_cache
 
 from babel.dates import get_month_names
 from babel.lists import format_list
-from babel.numbers import format_compact_decimal, format_decimal
+from babel.numbers import format_decimal
 
 from tbdash.locale.words import _, language
 
+_BEYOND_MONEY = 1e21  # in any currency
+# A French “billion” is an English trillion, and is often misread. So French goes on in thousands of “milliards”.
+_LARGEST_WORD = {"en": 1e12, "fr": 1e9}
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", re.ASCII)
 
 
-def number(value: float, digits: int = 3) -> str:
-    """For reading: rounded to so many significant digits."""
+def number(value: float, digits: int = 3, largest: float = 1e12) -> str:
+    """For reading: rounded to so many significant digits. From the `largest` on, it has a power of ten."""
     if not math.isfinite(value):
         return "∞"
     rounded = f"{value + 0.0:.{digits - 1}e}"
-    if value and not 1e-4 <= abs(value) < 1e12:
+    if value and not 1e-4 <= abs(value) < largest:
         mantissa, exponent = rounded.split("e")
         return f"{number(float(mantissa), digits)}×10{str(int(exponent)).translate(_SUPERSCRIPT)}"
     return _decimal(float(rounded), language())
@@ -34,16 +37,17 @@ def _decimal(value: float, code: str) -> str:
 
 def count(people: float, digits: int = 3) -> str:
     """People come whole."""
-    return number(people if abs(people) >= 10**digits else round(people), digits)
+    return number(people if abs(people) >= 10**digits else round(people), digits, _BEYOND_MONEY)
 
 
 def amount(value: float, digits: int = 3) -> str:
     """Write money, with millions and billions in words unless that would take more than four digits."""
     rounded = float(f"{value:.{digits}g}")
-    if not 1e6 <= abs(rounded) < 1e12 or rounded != float(f"{value:.4g}" if digits > 4 else rounded):
+    if not 1e6 <= abs(rounded) < math.inf or rounded != float(f"{value:.4g}" if digits > 4 else rounded):
         return count(value, digits) if abs(value) >= 100 else number(round(value, 2), digits)
-    words = format_compact_decimal(rounded, format_type="long", locale=language(), fraction_digits=3)
-    return words.replace("-", "−").replace(" ", "\N{NO-BREAK SPACE}")
+    unit = min(1000 ** int(math.log10(abs(rounded)) / 3), _LARGEST_WORD[language()])
+    size, word = number(abs(rounded) / unit, 4), {1e6: _("million"), 1e9: _("billion"), 1e12: _("trillion")}[unit]
+    return f"{'−' * (rounded < 0)}{size}\N{NO-BREAK SPACE}{word.format(count=size)}"
 
 
 def percent(share: float, digits: int = 2) -> str:

@@ -153,12 +153,12 @@ class Costs(Value):
         for name, (label, least, most) in LIMITS.items():
             require_between(getattr(self, name), least, most, _(label))
         for name, cost in [*self.unit.items(), *self.starting.items()]:
-            require_money(cost, _("The unit cost of {name} [cost.{name}]", name=name))
+            require_money(cost, _("The cost [cost.{name}]", name=name))
         for name, figure in self.figures.items():
             require_money(figure, name)
         require_money(self.threshold or 0, _("The threshold"))
         for name, factor in [*self.cost_range.items(), *self.ceiling_range.items()]:
-            require_between(factor, 1, 100, _("The range of {name}", name=name))
+            require_between(factor, 1, 100, _("The factor [{name}]", name=name))
         return self
 
 
@@ -192,11 +192,11 @@ def money_figures(figures: dict[str, float]) -> dict[str, float]:
     }
 
 
-def require_money(amount: float, field: str) -> None:
-    if amount < 0:
+def require_money(dollars: float, field: str) -> None:
+    if dollars < 0:
         raise InputError(_("{field} cannot be negative. Give 0 or more.", field=field))
-    if amount > MOST_MONEY:
-        raise InputError(_("{field} must be at most {most} US dollars.", field=field, most=number(MOST_MONEY)))
+    if dollars > MOST_MONEY:
+        raise InputError(_("{field} must be at most {most} US dollars.", field=field, most=amount(MOST_MONEY)))
 
 
 def require_between(value: float, least: float, most: float, field: str) -> None:

@@ -124,7 +124,8 @@ class Data(Value):
                 if value < 0
                 else _("{field} must be below {largest}, not {value}.")
             )
-            raise InputError(message.format(field=key, value=number(value, 6), largest=number(LARGEST_DATUM)))
+            field = _("The value [{name}]", name=key)
+            raise InputError(message.format(field=field, value=number(value, 6), largest=number(LARGEST_DATUM)))
         series[name] = series[name].with_value(period, value)
         return self.checked(
             dict(self) | {"series": tuple(series.values()), "edited": dict.fromkeys([*self.edited, key]).keys()}
@@ -170,6 +171,6 @@ class Data(Value):
             raise InputError(message.format(first=self.first, last=self.last))
         for name, noise in [*self.noise.items(), *self.held.items()]:
             if not 1e-4 <= noise <= 10:
-                message = _("The noise of {name} must lie between 0.01% and 1000%, not {value}%.")
+                message = _("The noise [{name}] must lie between 0.01% and 1000%, not {value}%.")
                 raise InputError(message.format(name=name, value=number(100 * noise, 6)))
         return self

@@ -33,6 +33,23 @@ SECTIONS = ("about", "epidemic", "data", "fit", "scenario", "scenarios", "contro
 MOST_SCENARIOS = 8
 
 
+class EndsTooEarly(InputError):
+    """Commands give a span's end as an instant, and the page gives its last calendar year."""
+
+    def __str__(self) -> str:
+        message = _(
+            "The end (1 January {end:.0f}) must come after the start (1 January {start:.0f}). Choose a later end."
+        )
+        return message.format(start=self.args[0], end=self.args[1])
+
+    @property
+    def beside_field(self) -> str:
+        message = _(
+            "The end of the last year ({last}) must come after the start of the first ({first}). Change one of them."
+        )
+        return message.format(first=self.args[0], last=self.args[1] - 1)
+
+
 class Project(Value):
     study: str
     about: About | None = None
@@ -270,10 +287,7 @@ def check_span(first: int, start: float, end: float) -> None:
         message = _("The start year must lie between {first} and {last}, not {start:.0f}.")
         raise InputError(message.format(first=first, last=first + LONGEST_HORIZON, start=start))
     if end <= start:
-        message = _(
-            "The end (1 January {end:.0f}) must come after the start (1 January {start:.0f}). Choose a later end."
-        )
-        raise InputError(message.format(start=start, end=end))
+        raise EndsTooEarly(start, end)
     if end - start > LONGEST_HORIZON:
         message = _("The end may be at most {most} years after the start in {start:.0f}, not {years:.0f}.")
         raise InputError(message.format(most=LONGEST_HORIZON, start=start, years=end - start))

@@ -60,13 +60,13 @@ class FitSettings(Value):
     @model_validator(mode="after")
     def _check(self) -> Self:
         require_known(self.method, FIT_METHODS, _("Method"))
-        gains = {_("The gain of {name}", name=name): gain for name, gain in self.gains.items()}
+        gains = {_("The gain [{name}]", name=name): gain for name, gain in self.gains.items()}
         for field, value in {**gains, _("The added noise"): self.added_noise}.items():
             if value < 0:
                 raise InputError(_("{field} must be 0 or more, not {value}.", field=field, value=number(value, 6)))
         for name, spread in self.spreads.items():
             if not 1e-3 <= spread <= 10:
-                message = _("The prior's spread for {name} must lie between 0.001 and 10, not {value}.")
+                message = _("The prior's spread [{name}] must lie between 0.001 and 10, not {value}.")
                 raise InputError(message.format(name=name, value=number(spread, 6)))
         if not 0 < self.precision < 1:
             message = _("The precision ε must lie above 0 and below 1, such as 0.01, not {value}.")

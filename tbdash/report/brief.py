@@ -16,6 +16,7 @@ from tbdash.sections.contents import FIRST_PAGE, Annex, blocks_of, contents_of, 
 from tbdash.sections.interventions import overview
 from tbdash.sections.tables import Column, Table
 from tbdash.text import glossary
+from tbdash.text.money import exchange_rate
 from tbdash.text.sentences import shortened
 from tbdash.text.verdict import cautions
 
@@ -62,7 +63,7 @@ def _first_page(outcome: Outcome, answer: Answer, warning: str) -> list[Block]:
         KeyFigures(figures),
         Paragraph(joined(answer.warning, warning, answer.unconfirmed), "caution"),
         table,
-        note(answer.on_the_money),
+        note(answer.on_the_money, exchange_rate(outcome.project)),
     ]
     height = max(TALLEST - ROW_HEIGHT * len(table.rows), LOWEST)
     return [

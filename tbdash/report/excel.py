@@ -81,6 +81,8 @@ def _put(cell: Any, value: str | float | None) -> Any:
 
 def _format(size: float) -> str:
     """Only for show: the cell keeps every digit."""
+    if size.is_integer() and size < 1e4:  # it may be a year
+        return "0"
     if size >= 100 or size.is_integer():
         return "#,##0"
     return "0.00" if size >= 1 else "0.0000" if size >= 1e-3 else "0.00E+00"

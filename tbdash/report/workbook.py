@@ -8,6 +8,7 @@ from tbdash.runtime import progress
 from tbdash.sections.blocks import Block, Bullets, KeyFigures, Paragraph, joined
 from tbdash.sections.contents import WORKBOOK, blocks_of, contents_of, said
 from tbdash.sections.tables import COUNT, Cell, Column, Table
+from tbdash.text.money import exchange_rate
 from tbdash.text.verdict import cautions
 
 
@@ -20,7 +21,7 @@ def sheets(project: Project, lead: str | None = None) -> list[Table]:
         [_("Question"), answer.question],
         [_("Best plan") if outcome.is_best else _("Scenario"), joined(answer.headline, answer.summary)],
         [_("Cautions"), joined(answer.warning, answer.cautions, cautions(project), answer.unconfirmed)],
-        [_("Method"), joined(answer.on_the_figures, *outcome.run.remarks)],
+        [_("Method"), joined(answer.on_the_figures, exchange_rate(project), *outcome.run.remarks)],
     ]
     tables: list[Table] = []
     for block in said(KeyFigures(answer.figures), *blocks):

@@ -55,7 +55,7 @@ def how_it_was_read(text: str, amount: float, currency: str = "") -> str:
     """Say what a typed amount was taken for, unless it was digits, perhaps grouped by spaces, that leave no doubt."""
     if re.fullmatch(r"(\d*|\d{1,3}(\s\d{3})+)([.,]\d\d?)?", text := text.strip()):
         return ""
-    written = _("{currency}\N{NO-BREAK SPACE}{amount}", currency=currency, amount=number(amount, 12)).strip()
+    written = _("{currency}\N{NO-BREAK SPACE}{amount}", currency=currency, amount=number(amount, 12, math.inf)).strip()
     message = _("“{text}” was read as {amount}, with decimals.") if amount % 1 else _("“{text}” was read as {amount}.")
     return message.format(text=text[:40], amount=written)
 

@@ -17,7 +17,7 @@ from tbdash.sections.course import model_chart, output_chart
 from tbdash.sections.key_figures import as_ratio, in_money, with_range
 from tbdash.sections.tables import COUNT, Cell, Column, Number, Table
 from tbdash.text import sentences
-from tbdash.text.money import EFFECTS, illustration
+from tbdash.text.money import EFFECTS, illustration, net_cost
 
 NO_EFFORT = 0.00005  # a smaller mean effort would be written as 0%
 
@@ -58,7 +58,7 @@ def _table(project: Project, found: dict[str, Option], names: dict[str, str], od
     columns = [
         Column(_("Scenario"), name="scenario"),
         *(Column(_(EFFECTS[name]), COUNT, name) for name in ("cases", "deaths", "dalys")),
-        Column(_("Net cost"), in_money(project)),
+        Column(net_cost(project, project.scenario.start, project.scenario.by), in_money(project)),
         *(Column(title, as_ratio(project)) for title in (_("Cost per death averted"), _("Cost per DALY averted"))),
         Column(_("End TB milestones met"), COUNT),
         Column(_("Cheaper and better option")),

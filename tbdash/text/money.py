@@ -21,6 +21,18 @@ def each_year(project: Project, dollars: Array, digits: int = 3) -> str:
     return message.format(amount=money(project, dollars.mean(), digits))
 
 
+def exchange_rate(project: Project) -> str:
+    costs = project.costs
+    rate = _("{currency}\N{NO-BREAK SPACE}{amount}", currency=costs.currency, amount=number(costs.exchange_rate, 7))
+    return _("One US dollar is counted as {rate}.", rate=rate) if costs.converts else ""
+
+
+def net_cost(project: Project, start: int, end: int) -> str:
+    """Name the net cost of a plan with its years. That of services includes the years that count after the plan."""
+    last = end - 1 + project.costs.years_after * bool(project.services)
+    return _("Net cost, {years}", years="–".join(map(str, dict.fromkeys([start, last]))))
+
+
 def illustration(project: Project) -> str:
     if project.costs.are_trusted(project.epidemic.declaration):
         return ""

@@ -114,7 +114,7 @@ class Form(Runner):
             try:
                 self._apply({key: text})
             except InputError as error:
-                self.refused[key] = (text, str(error))
+                self.refused[key] = (text, error.beside_field)
         if len(self.refused) < len(typed):  # what was accepted may have made room for the rest
             again, self.refused = {key: text for key, (text, _message) in self.refused.items()}, {}
             self.take(again)

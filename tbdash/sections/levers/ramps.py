@@ -38,7 +38,8 @@ def with_levers(outcome: Outcome, question: str, headline: str, *own: KeyFigure)
         return Answer(question, headline, key_figures.of_the_baseline(outcome))
     project, discount = outcome.project, percent(outcome.project.costs.discount, 3)
     ends = _("If unit costs vary: {range}", range=money.money_span(project, *outcome.appraisal.cost_range))
-    cost = KeyFigure(outcome.net_cost, key_figures.in_money(project), _("net cost, discounted"), ends)
+    meaning = sentences.mid_sentence(money.net_cost(project, outcome.years[0], outcome.years[-1] + 1))
+    cost = KeyFigure(outcome.net_cost, key_figures.in_money(project), _("{cost}, discounted", cost=meaning), ends)
     health = [*key_figures.cases_and_deaths(outcome, with_shares=True), key_figures.change_at_the_end(outcome)]
     words = [
         _("All amounts come on top of today's spending. The net cost includes the change in what treatment costs."),
