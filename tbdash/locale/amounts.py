@@ -5,7 +5,8 @@ import re
 
 from tbdash.locale.words import language
 
-_DOLLARS = ("us$", "$us", "$ us", "usd", "us dollars", "dollars", "$")
+_DOLLARS = ("us$", "$us", "usd", "us dollars", "dollars", "$")
+_FRANCS = ("francs cfa", "franc cfa", "fcfa", "cfa", "xaf", "xof", "francs", "f")
 _SCALES = {"": 1.0} | dict.fromkeys(("k", "thousand", "mille"), 1e3)
 _SCALES |= dict.fromkeys(("m", "mn", "mio", "million", "millions"), 1e6)
 _SCALES |= dict.fromkeys(("bn", "billion", "billions", "md", "mds", "milliard", "milliards"), 1e9)
@@ -27,8 +28,8 @@ def parse_amount(text: str, currency: str = "", usual: float = math.inf) -> floa
     reading is nearer to the `usual` amount. In English, such a comma always marks thousands.
     """
     plain = _A_YEAR.sub("", " ".join(text.lower().replace("−", "-").replace("’", "'").split()))
-    for name in _DOLLARS if currency == "US$" else [currency.lower()] * bool(currency):
-        plain = re.sub(rf"^{re.escape(name)} ?| ?(de )?{re.escape(name)}$", "", plain)
+    for name in _spellings(currency):
+        plain = re.sub(rf"^{name}(\. | )?| ?(de )?{name}\.?$", "", plain)
     found = _AMOUNT.fullmatch(plain)
     if (
         not found
@@ -47,3 +48,10 @@ def parse_amount(text: str, currency: str = "", usual: float = math.inf) -> floa
         readings = [readings[0] if is_small else readings[1]]
     amount = float(f"{readings[0] * scale:.15g}") if readings and scale != 1 else next(iter(readings), math.nan)
     return None if not math.isfinite(amount) else -amount if found["sign"] == "-" else amount
+
+
+def _spellings(currency: str) -> list[str]:
+    """Return a pattern for each name of the currency, whatever spaces and points stand between its letters."""
+    own = re.sub(r"[\s.]", "", currency.lower())
+    names = _DOLLARS if currency == "US$" else _FRANCS if own in ("fcfa", "cfa", "xaf", "xof") else [own]
+    return ["[ .]*".join(map(re.escape, name)) for name in names if name]

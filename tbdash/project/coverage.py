@@ -25,7 +25,8 @@ def dated(points: Points, start: int) -> Points:
 def with_points(scenario: ScenarioSettings, control: WholeBudgetSettings, changes: Mapping[str, Any]) -> dict[str, Any]:
     """Rewrite the changes to one year, such as `scenario.cover.tests.2030`, and bare numbers, as whole sets of points.
 
-    A year of the budget has either a share or an amount, so setting one removes the other.
+    A year of the budget has either a share or an amount, so setting one removes the other. A budget without a year
+    holds from the plan's first, so it takes the place of what that year had.
     """
     known = {f"scenario.cover.{name}": points for name, points in scenario.cover.items()}
     known |= {f"control.{name}": getattr(control, name) for name in BUDGETS}
@@ -40,16 +41,19 @@ def with_points(scenario: ScenarioSettings, control: WholeBudgetSettings, change
         if found[2] is None:
             points = _as_points(new)
         else:
-            points = rewritten.get(whole, known.get(whole)) or {}
-            points = (dated(points, scenario.start) if is_cover else points) | {int(found[2]): new}
-            points = {year: value for year, value in points.items() if value is not None}
+            when, points = int(found[2]), rewritten.get(whole, known.get(whole)) or {}
+            replaced = range(control.start + 1) if when == UNDATED and not is_cover else [when]
+            points = dated(points, scenario.start) if is_cover else points
+            points = _without(points, replaced) | ({} if new is None else {when: new})
             if not is_cover and new is not None:
                 (other,) = {f"control.{name}" for name in BUDGETS} - {whole}
-                rewritten[other] = {
-                    year: value for year, value in rewritten.get(other, known[other]).items() if year != int(found[2])
-                }
+                rewritten[other] = _without(rewritten.get(other, known[other]), replaced)
         rewritten[whole] = points or (None if is_cover else {})
     return rewritten
+
+
+def _without(points: Points, years: Sequence[int]) -> Points:
+    return {year: value for year, value in points.items() if year not in years}
 
 
 def _as_points(given: Any) -> Any:

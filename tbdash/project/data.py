@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from datetime import date
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -114,7 +114,7 @@ class Data(Value):
                 raise InputError(message.format(key=key[:60], example=known[0] if known else "notifications 2020"))
 
     def with_datum(self, key: str, value: float | None) -> Self:
-        """The key is a series and a period: `notifications 2020`. None removes the value."""
+        """The key is a series and a period: `notifications 2020`. None removes the value, and with the last its series."""
         name, _space, period = key.rpartition(" ")
         series = {each.name: each for each in self.series}
         require_known(name, series, _("Series"))
@@ -126,10 +126,19 @@ class Data(Value):
             )
             field = _("The value [{name}]", name=key)
             raise InputError(message.format(field=field, value=number(value, 6), largest=number(LARGEST_DATUM)))
+        if value is None and period_names(series[name].time, series[name].per_year) == [period]:
+            return self._without(name)
         series[name] = series[name].with_value(period, value)
         return self.checked(
             dict(self) | {"series": tuple(series.values()), "edited": dict.fromkeys([*self.edited, key]).keys()}
         )
+
+    def _without(self, name: str) -> Self:
+        rest: dict[str, Any] = {"series": tuple(each for each in self.series if each.name != name)}
+        rest["sources"] = {other: file for other, file in self.sources.items() if other != name}
+        for field in ("edited", "left_out"):
+            rest[field] = tuple(key for key in getattr(self, field) if key.rpartition(" ")[0] != name)
+        return self.model_copy(update=rest)
 
     def deviation(self, series: Series) -> Array:
         """How far each value may be off: by its noise and by chance, or by the nearer end of its interval."""

@@ -1,4 +1,4 @@
-"""Coverage that is pasted from a spreadsheet, such as a strategic plan's targets."""
+"""Coverage that is pasted from a spreadsheet or typed as text, such as a strategic plan's targets."""
 
 import csv
 import io
@@ -7,17 +7,57 @@ import re
 from tbdash.locale import LANGUAGES, _, percent, speaking, with_semicolons
 from tbdash.models.services import Service
 from tbdash.project.project import Project
+from tbdash.project.settings import Points
 from tbdash.runtime.errors import InputError
 from tbdash.runtime.values import read_number
+from tbdash.tables.funders import FUNDERS
 from tbdash.tables.text.headers import same_name
+from tbdash.tables.text.numbers import is_missing
 
 LONGEST = 20_000  # letters
 ROUNDING = 0.51  # points by which today's coverage may be off, since tables give whole per cent
-EMPTY = ("", "-", "–", "—", "n/a", "N/A")
+NOT_APPLICABLE = ("so", "sansobjet", "notapplicable")
+_TYPED = re.compile(r"(?<!\S)(?:[≥>] ?)?(?:(?!0\d)\d+(?:[.,]\d+)?(?: ?%)?|n/?[ad]|s\. ?o\.|s/o),?(?!\S)", re.IGNORECASE)
+_COMMA_BETWEEN_CELLS = re.compile(r"(?<!\d),(?! )|,\d+,\d")
 _LABELLED = re.compile(r"(?<![\d.,])(20\d\d)(?![\d.,])|\b(?:year|année|an) ?\d", re.IGNORECASE)
 
 Rows = list[list[str]]
 Cells = dict[tuple[str, int], str]
+
+
+def is_table(text: str) -> bool:
+    """Whether this is more than one cell."""
+    return (
+        len(text) > LONGEST or "\n" in text.strip() or bool(_delimiter(text)) or len([*filter(None, _typed(text))]) > 1
+    )
+
+
+def pasted_targets(project: Project, text: str, service: str, year: int) -> tuple[dict[str, Points], str]:
+    """Return the targets that take the place of each pasted service's own, and the sentences that say so."""
+    label, before = project.epidemic.label, project.scenario
+    targets: dict[str, Points] = {}
+    lowered = {}
+    for (name, when), level in pasted_coverage(project, text, service, year).items():
+        if (most := project.services[name].most) < level <= 1:
+            level, lowered[name] = most, f"{label(name)} ({percent(most)})"
+        targets.setdefault(name, {})[when] = level
+    spans = {name: "–".join(map(str, sorted({min(each), max(each)}))) for name, each in targets.items()}
+    lists = {
+        _("Targets were set for: {services}."): [f"{label(name)} ({years})" for name, years in spans.items()],
+        _("All earlier targets were replaced for: {services}."): [
+            label(name) for name in targets if name in before.cover
+        ],
+        _("Targets above the most that the model allows were lowered to that ceiling: {services}."): [
+            *lowered.values()
+        ],
+        _("Earlier targets remain for: {services}."): [label(name) for name in before.cover if name not in targets],
+    }
+    said = [message.format(services=with_semicolons(names)) for message, names in lists.items() if names]
+    if before.lost_funder:
+        said.append(_("The shock “{shock}” remains too.", shock=_(FUNDERS[before.lost_funder].without)))
+    if before.overheads:
+        said.append(_("The overheads stay cut."))
+    return targets, " ".join(said)
 
 
 def pasted_coverage(project: Project, text: str, service: str, year: int) -> dict[tuple[str, int], float]:
@@ -29,20 +69,20 @@ def pasted_coverage(project: Project, text: str, service: str, year: int) -> dic
     services, start = project.services, project.scenario.start
     if len(text) > LONGEST:
         raise InputError(_("This table is too large for a plan. Paste only the services and their years."))
-    rows = [[cell.strip() for cell in row] for row in csv.reader(io.StringIO(text, newline=""), delimiter="\t")]
-    rows = [row + [""] * (max(map(len, rows)) - len(row)) for row in rows]
+    rows = _rows(text)
     columns = [list(column) for column in zip(*rows, strict=True)]
     names = _names(services)
     is_turned = _year_count(columns) > _year_count(rows) or any(
         same_name(cell) in names for row in rows[:1] for cell in row[1:]
     )
     cells = _cells(services, names, columns if is_turned else rows, service, year)
-    cells = {place: cell for place, cell in cells.items() if cell not in EMPTY}
+    cells = {place: cell for place, cell in cells.items() if not _is_empty(cell)}
     if all(when == start - 1 for _name, when in cells):
         raise InputError(_("The pasted cells hold no coverage. Copy the numbers too."))
     found = {
         (name, when): read_number(
-            cell.lstrip("≥> ").rstrip("% \N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}"),
+            # Before a % sign, a comma marks decimals in both languages.
+            (cell.replace(",", ".") if cell.endswith("%") else cell).lstrip("≥> ").rstrip("% "),
             f"{_(services[name].label)}, {when}",
         )
         for (name, when), cell in cells.items()
@@ -60,6 +100,38 @@ def pasted_coverage(project: Project, text: str, service: str, year: int) -> dic
             message = _("{service}: these numbers could be shares or per cent. Write them with a % sign, such as 80%.")
             raise InputError(message.format(service=_(services[name].label)))
     return {place: per_cent / 100 for place, per_cent in found.items()}
+
+
+def _rows(text: str) -> Rows:
+    """Return the cells, in rows of one length. Where only spaces divide them, a missing one would shift the rest."""
+    if delimiter := _delimiter(text):
+        lines = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)
+        rows = [[" ".join(cell.split()) for cell in line] for line in lines]
+        return [row + [""] * (max(map(len, rows)) - len(row)) for row in rows]
+    rows = [_typed(line) for line in text.strip().splitlines()]
+    if len({len(row) for row in rows if any(row)}) > 1:
+        raise InputError(
+            _("Give each line the same number of values, with n/a for a gap. Or divide the cells with semicolons.")
+        )
+    width, is_named = max(map(len, rows)), any(row[0] for row in rows)
+    return [(row if any(row) else [""] * width)[not is_named :] for row in rows]
+
+
+def _delimiter(text: str) -> str:
+    return next((each for each in "\t;" if each in text), "," if _COMMA_BETWEEN_CELLS.search(text.strip(",")) else "")
+
+
+def _typed(line: str) -> list[str]:
+    """Return the words with which a line begins, and then each of the values with which it ends."""
+    words, values = " ".join(line.split()), []
+    for found in reversed([*_TYPED.finditer(words)]):
+        if found.end() == len(words):
+            words, values = words[: found.start()].rstrip(), [found[0].rstrip(","), *values]
+    return [words, *values]
+
+
+def _is_empty(cell: str) -> bool:
+    return is_missing(cell) or same_name(cell) in NOT_APPLICABLE
 
 
 def _cells(services: dict[str, Service], names: dict[str, str], rows: Rows, service: str, year: int) -> Cells:
@@ -81,7 +153,7 @@ def _cells(services: dict[str, Service], names: dict[str, str], rows: Rows, serv
         rows, years = [[row[label], *row] for row in rows], {column + 1: when for column, when in years.items()}
     else:  # what stands before the names, such as their numbers, is no coverage
         rows = [row[label:] for row in rows]
-    is_named = any(re.search(r"[^\W\d_]", row[0]) for row in rows)
+    is_named = any(re.search(r"[^\W\d_]", row[0]) and not _is_empty(row[0]) for row in rows)
     if len(set(years.values())) < len(years):
         raise InputError(_("A year stands twice in the pasted table. Keep one of them."))
     years = years or {column: year + column - is_named for column in range(is_named, len(rows[0]) if rows else 0)}

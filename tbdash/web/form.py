@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from tbdash.analysis.loading import original_of
 from tbdash.analysis.plans.runner import Runner
 from tbdash.locale import _
-from tbdash.project.pasted_coverage import pasted_coverage
+from tbdash.project.pasted_coverage import is_table, pasted_targets
 from tbdash.project.project import Project
 from tbdash.project.studies import Study, study_of
 from tbdash.runtime.background import jobs, priority
@@ -26,10 +26,6 @@ T = TypeVar("T")
 
 class Unfinished(Exception):
     """The user has cancelled this job."""
-
-
-def _is_block(typed: Any) -> bool:
-    return isinstance(typed, str) and ("\t" in typed or "\n" in typed.strip())
 
 
 class Form(Runner):
@@ -126,8 +122,10 @@ class Form(Runner):
         for key, text in typed.items():
             kind, path = key.split(":", 1)
             require_known(kind, KINDS, _("Setting"))
-            if kind == "cell" and _is_block(text):
-                changes |= self._pasted(path, text)
+            if kind == "cell" and is_table(str(text)):
+                targets, words = self._pasted(path, str(text))
+                changes |= targets
+                readings.append(words)
                 continue
             changes[path] = value = self._read(kind, path, text, "")
             if kind in (*MONEY, "people") and value is not None:
@@ -149,11 +147,11 @@ class Form(Runner):
         usual = costs.usual_amount(self.project.epidemic.declaration, path) * costs.shown_rate
         return read_amount(value, label, costs.shown_currency, usual)
 
-    def _pasted(self, path: str, text: str) -> dict[str, float]:
+    def _pasted(self, path: str, text: str) -> tuple[dict[str, Any], str]:
         service, year = ["", "", *path.split(".")][-2:]
         require_known(service, self.project.services, _("Service"))
-        found = pasted_coverage(self.project, text, service, read_year(year, _("Year")))
-        return {f"scenario.cover.{name}.{when}": level for (name, when), level in found.items()}
+        targets, words = pasted_targets(self.project, text, service, read_year(year, _("Year")))
+        return {f"scenario.cover.{name}": points for name, points in targets.items()}, words
 
     def viewing(self, name: str, options: Mapping[str, str], default: str = "") -> str:
         """The option chosen for a view; else the default, or the first."""
@@ -254,7 +252,7 @@ class Form(Runner):
             return identity, self.shown[key], None
         typed, message = self.refused[key]
         try:
-            if kind == "cell" and _is_block(typed):  # which a box cannot show
+            if kind == "cell" and is_table(str(typed)):  # which a box cannot show
                 typed = self.shown[key]
             self._read(kind, path, typed, label)  # again, now that the label is known
         except InputError as error:

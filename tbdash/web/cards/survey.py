@@ -1,20 +1,22 @@
 """Typing in a prevalence survey, in the unit in which surveys are published."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from tbdash.analysis.fitting.calibration import calibrate
 from tbdash.analysis.fitting.match import match
-from tbdash.locale import N_, _, count
+from tbdash.locale import N_, _, count, number, span
 from tbdash.project.importing import with_tables
+from tbdash.project.project import Project
 from tbdash.project.proportion import SURVEY
 from tbdash.runtime.errors import InputError
 from tbdash.runtime.values import read_number, read_year
 from tbdash.tables.reading import Table
-from tbdash.tables.series import Series
+from tbdash.tables.series import Series, period_name
 from tbdash.web.form import VIEW, Form
-from tbdash.web.widgets.components import button, card, notice
+from tbdash.web.widgets.components import button, card, notice, table
 from tbdash.web.widgets.nodes import Node, html
 
 FIELDS = {
@@ -33,9 +35,9 @@ def fold(form: Form) -> Node | None:
         fields = [form.text(_path(name), _(label), _typed(form, name), "text") for name, label in FIELDS.items()]
         reading = _("Give its result for bacteriologically confirmed TB at ages 15 and over. The interval is optional.")
         entry = html.Div([*fields, button("survey", _("Add it, and fit again"))], className="entry")
-        return [card("survey", _("A prevalence survey"), reading, entry)]
+        return [card("survey", _("A prevalence survey"), reading, _listed(form.project), entry)]
 
-    return form.fold("survey", _("How do I add a prevalence survey?"), contents)
+    return form.fold("survey", _("How do I add or remove a prevalence survey?"), contents)
 
 
 def add(form: Form, _argument: str) -> Any:
@@ -48,7 +50,7 @@ def add(form: Form, _argument: str) -> Any:
     rates = [read_number(_typed(form, name), _(FIELDS[name])) for name in given]
     if rates != sorted(rates) or rates[0] < 0:
         raise InputError(_("The survey's result must lie inside its interval, and none of them can be negative."))
-    hundred_thousands = float(epidemic.inputs["adults"].at(np.array(year + 0.5))) / 1e5
+    hundred_thousands = _hundred_thousands(form.project, year)
     people = {name: [round(rate * hundred_thousands)] for name, rate in zip(given, rates, strict=True)}
     series = Series.checked({"name": SURVEY, "per_year": 1, "time": [year], **people})
     table = Table(series=(series,), columns={}, notes=(), place="")
@@ -62,6 +64,31 @@ def add(form: Form, _argument: str) -> Any:
         "The survey is now a target. For {year}, the model has {fitted} per 100,000 adults, against its {found}."
     )
     return notice(message.format(year=year, fitted=count(fitted), found=count(rates[given.index("value")])))
+
+
+def remove(form: Form, period: str) -> Any:
+    form.replace(form.in_background(calibrate, form.project.edit({f"datum.{SURVEY} {period}": None})))
+    return notice(_("The survey of {year} was removed, and the model was fitted again.", year=period))
+
+
+def rate(project: Project, time: float, people: float, digits: int = 4) -> str:
+    """Write a survey's number of people as it was typed, for each 100,000 adults."""
+    return number(people / _hundred_thousands(project, time), digits)
+
+
+def _listed(project: Project) -> Node | None:
+    if not (series := next((each for each in project.data.series if each.name == SURVEY), None)):
+        return None
+    rows = []
+    for time, people, low, high in series.rows():
+        period = period_name(time, series.per_year)
+        ends = "" if low is None or high is None else span(low, high, partial(rate, project, time), 4)
+        rows.append([period, rate(project, time, people), ends, button(f"drop-survey:{period}", _("Remove it"))])
+    return table(_("A prevalence survey"), [_(FIELDS["year"]), _(FIELDS["value"]), _("95% interval"), ""], rows)
+
+
+def _hundred_thousands(project: Project, year: float) -> float:
+    return float(project.epidemic.inputs["adults"].at(np.array(year + 0.5))) / 1e5
 
 
 def _path(name: str) -> str:

@@ -9,11 +9,14 @@ from tbdash.web.widgets.nodes import Node
 
 
 def budget_fields(form: Form, year: int, share: str, amount: str) -> list[Node]:
+    """The fields without a year show the budget that holds in the plan's first year."""
     settings, quiet = form.project.control, year != UNDATED
-    usual = "100" if year == UNDATED and year not in settings.total_budget else ""
-    currency, total = form.project.costs.shown_currency, settings.total_budget.get(year)
+    begun = [each for each in [*settings.funding, *settings.total_budget] if each <= settings.start]
+    shown = year or max(begun, default=UNDATED)
+    usual = "100" if year == UNDATED and shown not in settings.total_budget else ""
+    currency, total = form.project.costs.shown_currency, settings.total_budget.get(shown)
     return [
-        form.text(f"control.funding.{year}", share, settings.funding.get(year), "any percent", "%", usual, quiet),
+        form.text(f"control.funding.{year}", share, settings.funding.get(shown), "any percent", "%", usual, quiet),
         form.text(f"control.total_budget.{year}", amount, total, "optional money", currency, quiet=quiet),
     ]
 

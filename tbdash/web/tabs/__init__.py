@@ -69,6 +69,7 @@ ACTIONS: dict[str, Callable[[Form, str], Any]] = {
     "use": importing.use_here,
     "new": importing.start_study,
     "survey": survey.add,
+    "drop-survey": survey.remove,
     "hold": importing.hold,
     "discard": importing.discard,
     "share": sharing.share,

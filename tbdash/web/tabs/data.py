@@ -8,6 +8,7 @@ from tbdash.figures import data as figures
 from tbdash.locale import _, count, percent, span, with_semicolons
 from tbdash.models.declaration import PEOPLE, SHARE
 from tbdash.models.names import quantity_label, split
+from tbdash.project.proportion import SURVEY
 from tbdash.project.studies import OWN
 from tbdash.tables.flags import gaps, jumps
 from tbdash.tables.formats.grid import LARGEST_FILE
@@ -142,6 +143,9 @@ def _row(form: Form, series: Series, time: float, jump: float | None) -> list[An
         _("sudden jump: {change}", change=percent(jump)) if jump else "",
         _("edited by hand") if key in data.edited else "",
     ]
+    if series.name == SURVEY:
+        rate = survey.rate(form.project, time, series.value[row])
+        notes.append(_("people in all, which is {rate} per 100,000 adults", rate=rate))
     low, high = (series.low[row], series.high[row]) if series.low else (None, None)
     interval = "" if low is None or high is None else span(low, high, percent if sign else count, 6)
     by_year = key not in data.left_out and not data.uses(series, time)
