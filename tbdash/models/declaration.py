@@ -303,6 +303,8 @@ class Model:
     findings: Findings = field(default_factory=Findings)
     unstratified: "Model | None" = None
     """The model that `stratified` made this one from."""
+    strata: dict[str, dict[str, str]] = field(default_factory=dict)
+    """Under the label of each stratum into which it divided that model, the formulas in which the stratum differs."""
 
     @cached_property
     def outputs(self) -> list[str]:

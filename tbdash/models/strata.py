@@ -81,6 +81,7 @@ def stratified(
     return replace(
         model,
         unstratified=model,
+        strata={each.label: each.definitions for each in strata.values()},
         compartments=parts,
         flows=flows,
         definitions={key: definitions[key] for key in _in_order(definitions)},

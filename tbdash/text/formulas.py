@@ -7,17 +7,17 @@ from tbdash.models.declaration import Flow, Model
 from tbdash.models.names import symbol
 
 
-def written(formula: str) -> str:
+def written(formula: str, times: str = "\N{THIN SPACE}") -> str:
     plain = re.sub(r"[A-Za-z]\w*", lambda name: symbol(name[0]), formula)
-    return plain.replace(" * ", "\N{THIN SPACE}").replace("-", "−").replace(" / ", "/")
+    return plain.replace(" * ", times).replace("**", "^").replace("-", "−").replace(" / ", "/")
 
 
 def equations(model: Model, migration: bool) -> list[tuple[str, str]]:
     """The two sides of each compartment's equation, and of each definition."""
-    rows = []
+    rows, flows = [], model.flows if model.other_deaths == "0" else model.all_flows
     for name, compartment in model.compartments.items():
         gains = [written(flow.people_per_year) for flow in model.flows if flow.target == name]
-        losses = [_term(flow.people_per_year) for flow in model.all_flows if flow.source == name]
+        losses = [_term(flow.people_per_year) for flow in flows if flow.source == name]
         right = " − ".join([" + ".join(gains), *losses]).strip()
         if migration and name in model.people:
             mobility = "" if compartment.mobility == "1" else written(compartment.mobility) + "\N{THIN SPACE}"

@@ -9,6 +9,7 @@ from tbdash.figures import theme
 from tbdash.figures.diagram import drawn_part, flow_diagram
 from tbdash.locale import _, count, listing, number
 from tbdash.models.declaration import Model
+from tbdash.models.epidemic import Epidemic
 from tbdash.models.names import declared, quantity_label, region_label, split, symbol, value_label
 from tbdash.models.regions import MIGRATION, Regions
 from tbdash.models.stability.r0 import r0
@@ -16,7 +17,7 @@ from tbdash.text import data as data_text
 from tbdash.text import equilibria as equilibrium_text
 from tbdash.text import formulas
 from tbdash.web.cards import controls as common_controls
-from tbdash.web.cards import notes, overview, uncertainty
+from tbdash.web.cards import flows, notes, overview, uncertainty
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, card, headline, hint, key_figures, table, table_card
 from tbdash.web.widgets.glossary import glossary
@@ -89,26 +90,6 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
 
 def panels(form: Form) -> list[Any]:
     epidemic = form.project.epidemic
-    linked = bool(epidemic.regions and epidemic.regions.linked)
-    sides = [
-        html.Div([html.Dt(left), html.Dd(right)]) for left, right in formulas.equations(epidemic.declaration, linked)
-    ]
-    reading = _("A prime (′) is the change per year.")
-    if epidemic.seasons:
-        names = ", ".join(map(symbol, epidemic.seasons.parameters))
-        reading += " " + _("The seasons multiply {names}.", names=names)
-    if epidemic.drift:
-        trends = [
-            f"{_(each.label)} ({', '.join(map(symbol, each.parameters))})"
-            for each in epidemic.declaration.trends.values()
-        ]
-        if epidemic.declaration.follows_population:
-            message = _(
-                "P is the population in the data, and G its yearly growth. These change over the years: {trends}."
-            )
-        else:
-            message = _("These change over the years: {trends}.")
-        reading += " " + message.format(trends=listing(trends))
 
     def limits() -> list[Any]:
         reproduction = number(r0_if_offered(form.original.epidemic) or 0)
@@ -122,9 +103,7 @@ def panels(form: Form) -> list[Any]:
     regions = epidemic.regions if len(epidemic.places) > 1 else None
     return [
         form.fold("limits", _("What does the model leave out?"), limits, opened=True),
-        form.fold(
-            "equations", _("What are its equations?"), lambda: [hint(reading), html.Dl(sides, className="equations")]
-        ),
+        form.fold("equations", _("What are its equations?"), lambda: _equations(epidemic)),
         form.fold("migration", _("How do people move between regions?"), lambda: [_migration(form, regions)])
         if regions
         else None,
@@ -145,6 +124,26 @@ def panels(form: Form) -> list[Any]:
         if "equilibria" in epidemic.declaration.analyses
         else None,
     ]
+
+
+def _equations(epidemic: Epidemic) -> list[Any]:
+    model, words = epidemic.declaration, []
+    if epidemic.seasons:
+        words.append(_("The seasons multiply {names}.", names=", ".join(map(symbol, epidemic.seasons.parameters))))
+    if epidemic.drift:
+        trends = [f"{_(each.label)} ({', '.join(map(symbol, each.parameters))})" for each in model.trends.values()]
+        if model.follows_population:
+            message = _(
+                "P is the population in the data, and G its yearly growth. These change over the years: {trends}."
+            )
+        else:
+            message = _("These change over the years: {trends}.")
+        words.append(message.format(trends=listing(trends)))
+    if model.is_large and model.unstratified:
+        return flows.cards(model, " ".join(words))
+    linked = bool(epidemic.regions and epidemic.regions.linked)
+    sides = [html.Div([html.Dt(left), html.Dd(right)]) for left, right in formulas.equations(model, linked)]
+    return [hint(" ".join([_("A prime (′) is the change per year."), *words])), html.Dl(sides, className="equations")]
 
 
 def _varied(form: Form) -> dict[str, str]:
