@@ -96,7 +96,8 @@ def update(
             print_json(countries=len(stored.by_code), latest_year=stored.latest_year)
         else:
             message = _(
-                "WHO's data to {year} are stored, for {count} [country|countries]. Open one as who:KEN, by its ISO code."
+                "WHO's data to {year} are stored, for {count} [country|countries]. "
+                "Open one as who:KEN, by its ISO code."
             )
             print(message.format(year=stored.latest_year, count=len(stored.by_code)))
             if stored.has_further:

@@ -11,8 +11,8 @@ from tbdash.locale import _, number
 from tbdash.models.declaration import Model
 from tbdash.models.names import symbol, value_label
 
-ROW_HEIGHT = 29
-LABEL_LETTERS = 54  # that fit a phone; more are set smaller
+SLOT_HEIGHT = 14.5
+LABEL_LETTERS = 54  # that fit a phone; more take a further line
 DECADES = 8  # of sensitivities; smaller ones have no bar
 
 
@@ -87,13 +87,21 @@ def labelled_bars(labels: list[str], values: list[float], colours: list[str], ax
     written = [number(value) for value in values]
     bars = theme.horizontal_bars(axis["title"]["text"], rows, values, written, colours)
     bars["textfont"]["color"] = theme.INK
-    bars |= {"width": 0.28, "hovertemplate": "%{y}: %{x:,.3~r}<extra></extra>"}
-    layout = theme.layout(ROW_HEIGHT * len(values) + 70, t=20, b=44, r=48, l=8) | {"xaxis": axis}
-    layout["yaxis"] = theme.HIDDEN_AXIS | {"type": "category", "range": [len(values) - 0.65, -0.8]}
+    bars |= {"width": 0.56, "hovertemplate": "%{y}: %{x:,.3~r}<extra></extra>"}
+    slots: list[str] = []  # a blank one for each line of a label, and then its bar's
+    for label, row in zip(labels, rows, strict=True):
+        lines = theme.text(label, LABEL_LETTERS).count("<br>") + 1
+        slots += [*(" " * (len(slots) + line + 1) for line in range(lines)), row]
+    layout = theme.layout(round(SLOT_HEIGHT * len(slots)) + 70, t=20, b=44, r=48, l=8) | {"xaxis": axis}
+    layout["yaxis"] = theme.HIDDEN_AXIS | {
+        "type": "category",
+        "categoryarray": slots,
+        "range": [len(slots) - 0.3, -0.6],
+    }
     where: dict[str, Any] = {"xref": "paper", "x": 0, "xanchor": "left", "yanchor": "bottom", "yshift": 4}
+    where["borderpad"] = 0
     layout["annotations"] = [
-        theme.note(label, theme.INK, y=place, bgcolor="rgba(255,255,255,0.75)", borderpad=0, **where)
-        | {"font": {"color": theme.INK, "size": 12 if max(map(len, labels)) <= LABEL_LETTERS else 10.5}}
-        for place, label in enumerate(labels)
+        theme.note(label, theme.INK, LABEL_LETTERS, y=slots.index(row), bgcolor="rgba(255,255,255,0.75)", **where)
+        for label, row in zip(labels, rows, strict=True)
     ]
     return {"data": [bars], "layout": layout}

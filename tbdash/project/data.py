@@ -114,7 +114,7 @@ class Data(Value):
                 raise InputError(message.format(key=key[:60], example=known[0] if known else "notifications 2020"))
 
     def with_datum(self, key: str, value: float | None) -> Self:
-        """The key is a series and a period: `notifications 2020`. None removes the value, and with the last its series."""
+        """The key is a series and a period: `notifications 2020`. None removes the value, or a series of only one."""
         name, _space, period = key.rpartition(" ")
         series = {each.name: each for each in self.series}
         require_known(name, series, _("Series"))

@@ -123,7 +123,7 @@ def _delimiter(text: str) -> str:
 
 def _typed(line: str) -> list[str]:
     """Return the words with which a line begins, and then each of the values with which it ends."""
-    words, values = " ".join(line.split()), []
+    words, values = " ".join(line.split()), list[str]()
     for found in reversed([*_TYPED.finditer(words)]):
         if found.end() == len(words):
             words, values = words[: found.start()].rstrip(), [found[0].rstrip(","), *values]

@@ -69,8 +69,8 @@ class Seasons(Value):
         phases = len(np.unique(np.rint(np.multiply(self.time, 24)) % (24 * self.period)))
         if len(self.time) != len(self.cases) or phases <= 2 * self.harmonics:
             message = _(
-                "{harmonics} [harmonic needs|harmonics need] at least {needed} points in a period, and the data have {points}. "
-                "Use at most {most}, or add data."
+                "{harmonics} [harmonic needs|harmonics need] at least {needed} points in a period, and the data "
+                "have {points}. Use at most {most}, or add data."
             )
             counts = {"needed": 2 * self.harmonics + 1, "points": phases, "most": max(phases - 1, 0) // 2}
             raise InputError(message.format(harmonics=self.harmonics, **counts))

@@ -85,11 +85,13 @@ def found_and_notified(outcome: Outcome) -> Blocks:
         )
     elif change > 0:
         message = _(
-            "Over all its years the plan finds {people} [person|people] by {levers}, and notified cases rise by {change}."
+            "Over all its years the plan finds {people} [person|people] by {levers}, and notified cases rise by "
+            "{change}."
         )
     else:
         message = _(
-            "Over all its years the plan finds {people} [person|people] by {levers}, yet notified cases fall by {change}."
+            "Over all its years the plan finds {people} [person|people] by {levers}, yet notified cases fall by "
+            "{change}."
         )
     levers = listing(sentences.mid_sentence(epidemic.label(name)) for name in found)
     yield note(
