@@ -92,7 +92,7 @@ def labelled_bars(labels: list[str], values: list[float], colours: list[str], ax
     for label, row in zip(labels, rows, strict=True):
         lines = theme.text(label, LABEL_LETTERS).count("<br>") + 1
         slots += [*(" " * (len(slots) + line + 1) for line in range(lines)), row]
-    layout = theme.layout(round(SLOT_HEIGHT * len(slots)) + 70, t=20, b=44, r=48, l=8) | {"xaxis": axis}
+    layout = theme.layout(round(SLOT_HEIGHT * len(slots)) + 70, t=20, b=44, r=56, l=8) | {"xaxis": axis}
     layout["yaxis"] = theme.HIDDEN_AXIS | {
         "type": "category",
         "categoryarray": slots,

@@ -18,7 +18,7 @@ TREATMENT_BASIS = N_("Cameroon's programme spending in 2022 for each notified ca
 MANAGEMENT = "management"
 DOLLARS = "US$"
 COST_RANGE, CEILING_RANGE = 2.0, 1.5
-MOST_MONEY = 1e13
+MOST_MONEY, LONGEST_CURRENCY = 1e13, 12
 # Each setting's label, and its least and largest value.
 LIMITS = {
     "steepness": (N_("Steepness of costs"), 0, 100),
@@ -54,7 +54,7 @@ class Costs(Value):
     cost_range: dict[str, float] = Field(default_factory=dict)
     ceiling_range: dict[str, float] = Field(default_factory=dict)
     """The factor by which a cost, or the way to a ceiling, may be larger or smaller."""
-    currency: str = Field(default=DOLLARS, min_length=1, max_length=12)
+    currency: str = Field(default=DOLLARS, min_length=1)
     exchange_rate: float = 1
     """In the currency for one dollar."""
     steepness: float = 1
@@ -150,6 +150,8 @@ class Costs(Value):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if len(self.currency) > LONGEST_CURRENCY:
+            raise InputError(_("Give the currency a name of at most {most} letters.", most=LONGEST_CURRENCY))
         for name, (label, least, most) in LIMITS.items():
             require_between(getattr(self, name), least, most, _(label))
         for name, cost in [*self.unit.items(), *self.starting.items()]:

@@ -16,9 +16,10 @@ from tbdash.tables.text.numbers import is_missing
 
 LONGEST = 20_000  # letters
 ROUNDING = 0.51  # points by which today's coverage may be off, since tables give whole per cent
-NOT_APPLICABLE = ("so", "sansobjet", "notapplicable")
+NO_TARGET = ("so", "sansobjet", "notapplicable", "%", "(%)")  # besides the usual marks of a missing value
+# One value between spaces: a number, perhaps with ≥ and %, or “not applicable” in either language.
 _TYPED = re.compile(r"(?<!\S)(?:[≥>] ?)?(?:(?!0\d)\d+(?:[.,]\d+)?(?: ?%)?|n/?[ad]|s\. ?o\.|s/o),?(?!\S)", re.IGNORECASE)
-_COMMA_BETWEEN_CELLS = re.compile(r"(?<!\d),(?! )|,\d+,\d")
+_COMMA_BETWEEN_CELLS = re.compile(r"(?<!\d),(?! )|,\d+,\d")  # which is neither a decimal mark nor part of a name
 _LABELLED = re.compile(r"(?<![\d.,])(20\d\d)(?![\d.,])|\b(?:year|année|an) ?\d", re.IGNORECASE)
 
 Rows = list[list[str]]
@@ -108,7 +109,7 @@ def _rows(text: str) -> Rows:
         lines = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)
         rows = [[" ".join(cell.split()) for cell in line] for line in lines]
         return [row + [""] * (max(map(len, rows)) - len(row)) for row in rows]
-    rows = [_typed(line) for line in text.strip().splitlines()]
+    rows = [_typed("" if _is_empty(line) else line) for line in text.splitlines() or [""]]
     if len({len(row) for row in rows if any(row)}) > 1:
         raise InputError(
             _("Give each line the same number of values, with n/a for a gap. Or divide the cells with semicolons.")
@@ -131,7 +132,7 @@ def _typed(line: str) -> list[str]:
 
 
 def _is_empty(cell: str) -> bool:
-    return is_missing(cell) or same_name(cell) in NOT_APPLICABLE
+    return is_missing(cell) or same_name(cell) in NO_TARGET
 
 
 def _cells(services: dict[str, Service], names: dict[str, str], rows: Rows, service: str, year: int) -> Cells:
@@ -160,7 +161,7 @@ def _cells(services: dict[str, Service], names: dict[str, str], rows: Rows, serv
     below = list(services)[list(services).index(service) :]
     found: Cells = {}
     for index, row in enumerate(rows):
-        if not any(row[column] for column in years):
+        if all(_is_empty(row[column]) for column in years):
             continue
         if is_named and same_name(row[0]) not in names:
             message = _("“{name}” is no service here. Rename that row to one of these, or leave it out: {names}.")

@@ -2,7 +2,7 @@
 
 import re
 
-_QUOTED_OR_KEY = re.compile(r"(“.*?”|«.*?»)| \[.*?\]+")
+_QUOTED_OR_KEY = re.compile(r"(“.*?”|«.*?»)| \[(?:[^][]|\[[^][]*\])*\]")  # a key may hold its region in brackets
 
 
 class TbdashError(Exception):

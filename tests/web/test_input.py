@@ -21,6 +21,8 @@ READ = {
     "60, 70": {"tests": {2028: 0.6, 2029: 0.7}},
     "60;;70,5": {"tests": {2028: 0.6, 2030: 0.705}},
     "60,70,80": {"tests": {2028: 0.6, 2029: 0.7, 2030: 0.8}},
+    "\r\n20,5\r\n-\r\n30\r\n": {"support": {2028: 0.205}, "tpt_under5": {2028: 0.3}},
+    "Service\t2028\n\t(%)\ntests\t60": {"tests": {2028: 0.6}},
     "60,5": {"tests": {2028: 0.605}},
     "Preventive treatment, under five: 60% 70%": {"tpt_under5": {2028: 0.6, 2029: 0.7}},
     "2028 2029 2030\nTests rapides 60 s. o. 85,5\n\nSupport for patients 20 30 n/a\n": BOTH,

@@ -91,12 +91,17 @@ def test_a_year_in_the_workbook_has_no_thousands_mark():
         (PROGRAMME, "any percent:scenario.cover.tpt_hiv", "tpt_hiv"),
         (PROGRAMME, "people:datum.incidence_hiv 2020", "incidence_hiv"),
         ("cameroon", "optional:scenario.half_time.theta", "theta"),
+        ("four-patches", "people:datum.notifications[North] 2010", "notifications"),
         ("four-patches", "number:values.theta[North]", "theta"),
     ],
 )
 def test_a_message_beside_a_field_has_no_key(study, key, name, language):
     with speaking(language):
         assert not re.search(rf"[][]|{name}", refusal(study, key, "-3"))
+
+
+def test_a_long_currency_is_refused_in_words():
+    assert refusal("cameroon", "name:costs.currency", "Rupiah of Indonesia").startswith("Give the currency a name")
 
 
 def test_a_refused_last_year_is_named_as_it_was_typed():

@@ -29,8 +29,9 @@ def cards(model: Model, trends: str) -> list[Any]:
         for each in model.flows
     ]
     reading = _(
-        "These flows hold in each group, unless they name one. A compartment changes by the flows into it, less the "
-        "flows out of it. People also move between the groups and die of other causes, which is not shown here."
+        "These flows hold in each group and for each strain, unless they name one. A compartment changes by the flows "
+        "into it, less the flows out of it. People also move between the groups and die of other causes, which is not "
+        "shown here."
     )
     found = [table_card("flows", _("The flows"), f"{reading} {trends}", [_("From"), _("To"), _("Each year")], rows, 3)]
     used = _used(model, [each for strata in divisions for each in strata.values()])
