@@ -39,7 +39,10 @@ def _catalogue(code: str) -> dict[str, str]:
 
 
 class _WithForms(str):
-    """A message with forms such as `[death|deaths]`. Each agrees with the field before it, or else with `count`."""
+    """A message with forms such as `[death|deaths]`. Each agrees with the field before it, or else with `count`.
+
+    Fill it before you join it to other text.
+    """
 
     def format(self, *_unused: object, **fields: object) -> str:
         last = fields.get("count")

@@ -31,4 +31,4 @@ def sentence(model: Model, result: Equilibria) -> str:
         advice += " " + _("That is the average of the regions.")
     parameter = mid_sentence(value_label(model, result.vary))
     fields = {"r0": number(result.r0), "people": count(max(lasting)), "value": number(result.elimination or 0)}
-    return f"{text} {advice}".format(parameter=parameter, **fields)
+    return f"{text.format(**fields)} {advice.format(parameter=parameter, **fields)}"
