@@ -14,11 +14,12 @@ from tests.report.pages import first_page
 
 
 def fullest_first_page(monkeypatch):
-    """With a long title, every lever, and more cautions than there is room for."""
+    """With a long title, every lever, an exchange rate, and more cautions than there is room for."""
     title = Text(en="The national programme's own figures for all the districts of the north and of the west " * 2)
     project = open_study("cameroon-2015")
     levers = dict.fromkeys(project.epidemic.declaration.levers, 8)
     project = project.edit({"scenario.half_time": levers, "uncertainty.draws": 20})
+    project = project.edit({"costs.currency": "Rp", "costs.exchange_rate": 16_250})
     project = project.model_copy(update={"about": About(title=title, source=title)})
     many = "Adamaoua, Centre, " * 20 + "and West · Do not rely on these numbers." + " Here is one more caution." * 30
     monkeypatch.setattr(brief, "cautions", lambda _project: many)
