@@ -219,8 +219,8 @@ class WholeBudgetSettings(Horizon):
         for share in self.funding.values():
             if not 0 <= share <= MOST_FUNDING:
                 message = _(
-                    "The funding must lie between 0% and {most} of today's cost, not {value}. For 80%, write 0.8 or "
-                    "80%. Give a larger budget as an amount."
+                    "The funding must lie between 0% and {most} of today's cost, not {value}. Write a share such "
+                    "as 80%. Give a larger budget as an amount."
                 )
                 raise InputError(message.format(most=percent(MOST_FUNDING), value=percent(share, 6)))
         if self.funding.keys() & self.total_budget.keys():
@@ -268,5 +268,5 @@ class UncertaintySettings(Value):
 
 def _check_cut(share: float) -> None:
     if not 0 < share <= 1:
-        message = _("The cut to reach must be above 0 and at most 1 (100%), not {value}. For 80%, write 0.8 or 80%.")
+        message = _("The cut to reach must be above 0 and at most 100%, not {value}. Write a share such as 80%.")
         raise InputError(message.format(value=number(share, 6)))

@@ -42,7 +42,7 @@ class Form(Runner):
         """The jobs that the user has stopped."""
         self.misses_results = self.is_sliding = False
         self.replaced = ""
-        """It says what work a button has just replaced."""
+        """It says what work a button or a paste has just replaced."""
         self.rest = 0.0
         """The seconds before the page asks again, if that is longer than usual."""
         self.meanings: dict[str, str] = {}
@@ -118,14 +118,13 @@ class Form(Runner):
 
     def _apply(self, typed: Mapping[str, Any]) -> None:
         changes: dict[str, Any] = {}
-        readings, costs = [], self.project.costs
+        readings, replaced, costs = [], self.replaced, self.project.costs
         for key, text in typed.items():
             kind, path = key.split(":", 1)
             require_known(kind, KINDS, _("Setting"))
             if kind == "cell" and is_table(str(text)):
-                targets, words = self._pasted(path, str(text))
+                targets, replaced = self._pasted(path, str(text))
                 changes |= targets
-                readings.append(words)
                 continue
             changes[path] = value = self._read(kind, path, text, "")
             if kind in (*MONEY, "people") and value is not None:
@@ -136,6 +135,7 @@ class Form(Runner):
         self.project = self.project.edit(changes) if changes else self.project
         self.view |= view
         self.readings += readings
+        self.replaced = replaced
 
     def _read(self, kind: str, path: str, typed: Any, label: str) -> Any:
         value, costs = KINDS[kind].read(typed, label), self.project.costs
@@ -203,7 +203,7 @@ class Form(Runner):
             debounce=True,
             inputMode="numeric" if "year" in kind else None,
             placeholder=placeholder,
-            maxLength={"left out": 2000, "name": 80}.get(kind, 40),
+            maxLength={"left out": 2000, "name": 80, "cell": None}.get(kind, 40),
         )
         name = html.Span(label, className="unseen" if quiet else "name")
         row = html.Label([name, box, html.Span(unit, className="unit") if unit else None])

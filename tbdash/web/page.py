@@ -96,7 +96,8 @@ class _Request:
             self.slider = moved[0]
         if self.is_poll or (self.slider and self.slider == kept.slider):  # a drag must not wipe its first move's notice
             self.slider, self.lost = kept.slider, kept.lost
-        self.lost = losses.by_typing(before, form.project, self.typed) or self.lost
+        self.lost = form.replaced or losses.by_typing(before, form.project, self.typed) or self.lost
+        form.replaced = ""
         self.notices += [*map(notice, form.readings), None if self.is_poll else losses.with_undo(self.lost)]
         if not self.same_view:
             form.refused = {}

@@ -66,9 +66,9 @@ def add(form: Form, _argument: str) -> Any:
     return notice(message.format(year=year, fitted=count(fitted), found=count(rates[given.index("value")])))
 
 
-def remove(form: Form, period: str) -> Any:
-    form.replace(form.in_background(calibrate, form.project.edit({f"datum.{SURVEY} {period}": None})))
-    return notice(_("The survey of {year} was removed, and the model was fitted again.", year=period))
+def remove(form: Form, period: str) -> None:
+    words = _("The survey of {year} was removed, and the model was fitted again.", year=period)
+    form.replace(form.in_background(calibrate, form.project.edit({f"datum.{SURVEY} {period}": None})), words)
 
 
 def rate(project: Project, time: float, people: float, digits: int = 4) -> str:

@@ -92,7 +92,6 @@ def _editable(form: Form, plan: ServicePlan, block: Table) -> Node:
             own = float(f"{points[year]:.3g}") if year in points else None
             path, grey = f"scenario.cover.{name}.{year}", editable(float(f"{100 * level:.3g}"))
             cells.append(form.text(path, f"{label}, {year}", own, "cell", placeholder=grey, quiet=True))
-            cells[-1].children[0].children[1]["props"]["maxLength"] = None  # or the box would cut a row of text short
         rows.append([label, percent(plan.today[name]), *cells])
     reading = _(
         "Type a level in % for any year, and the grey years follow from it. You can also paste cells from a "
