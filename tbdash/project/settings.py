@@ -269,4 +269,4 @@ class UncertaintySettings(Value):
 def _check_cut(share: float) -> None:
     if not 0 < share <= 1:
         message = _("The cut to reach must be above 0 and at most 100%, not {value}. Write a share such as 80%.")
-        raise InputError(message.format(value=number(share, 6)))
+        raise InputError(message.format(value=percent(share, 6)))

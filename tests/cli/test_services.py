@@ -34,7 +34,7 @@ REFUSED = [
     (CONTROL, "--limit tests=0.5", "as in tests=0.1:0.2"),
     (CONTROL, "--keep xray", "“xray” is unknown"),
     (CONTROL, "--funding -1", "between 0% and"),
-    (CONTROL, "--funding 80", "For 80%, write 0.8"),
+    (CONTROL, "--funding 80", "Write a share such as 80%"),
     (CONTROL, "--funding 0.8@2040", "2040 lies outside the plan"),
     (CONTROL, "--funding 0.8 --total-budget 5000000", "both as a share and as an amount"),
     (CONTROL, "--weight theta=1", "--funding"),

@@ -45,7 +45,7 @@ def project():
 
 
 def taking(project, typed):
-    (form := Form(project, {}, "visitor", "scenarios")).take(typed)
+    (form := Form(project, project.study, {}, "visitor", "scenarios")).take(typed)
     return form
 
 
@@ -59,7 +59,7 @@ def test_targets_are_read_from_text_and_from_excel_in_both_languages(project, la
 def test_doubtful_text_changes_nothing(project, text, words):
     form = taking(project, {CELL: text})
     assert words in form.refused[CELL][1]
-    assert (form.project, form.readings) == (project, [])
+    assert (form.project, form.replaced) == (project, "")
 
 
 def test_a_pasted_row_replaces_its_services_targets_and_says_what_remains(project):
@@ -67,17 +67,17 @@ def test_a_pasted_row_replaces_its_services_targets_and_says_what_remains(projec
     shocked = {"scenario.cover": cut, "scenario.lost_funder": "global_fund", "scenario.overheads": {2027: 0.5}}
     form = taking(project.edit(shocked), {CELL: "60\t70"})
     assert form.project.scenario.cover == cut | {"tests": {2028: 0.6, 2029: 0.7}}
-    assert form.readings == [
+    assert form.replaced == (
         "Targets were set for: Rapid tests (2028–2029). All earlier targets were replaced for: Rapid tests. Earlier "
         "targets remain for: Support for patients. The shock “Without the Global Fund” remains too. The overheads "
         "stay cut."
-    ]
+    )
 
 
 def test_a_target_of_all_takes_the_ceiling_and_says_so(project):
     form = taking(project, {CELL: "80%\t100%"})
     assert form.project.scenario.cover == {"tests": {2028: 0.8, 2029: 0.95}}
-    assert form.readings[0].endswith("were lowered to that ceiling: Rapid tests (95%).")
+    assert form.replaced.endswith("were lowered to that ceiling: Rapid tests (95%).")
 
 
 def test_the_top_budget_box_shows_and_sets_the_first_years_budget(project):

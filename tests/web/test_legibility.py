@@ -29,7 +29,7 @@ RUPIAH = {"costs.currency": "Rp", "costs.exchange_rate": 16_250}
 
 
 def refusal(study, key, text):
-    (form := Form(tbdash.open_study(study), {}, "visitor", "scenarios")).take({key: text})
+    (form := Form(tbdash.open_study(study), study, {}, "visitor", "scenarios")).take({key: text})
     return form.refused[key][1]
 
 
