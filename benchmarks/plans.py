@@ -22,10 +22,13 @@ from scipy.optimize import Bounds, LinearConstraint, minimize
 import tbdash
 from benchmarks.plain_scipy import plain_solve_seconds
 from benchmarks.regions import peak_megabytes
+from benchmarks.sentences import small_or_late, untruths
+from tbdash.analysis.plans.runner import Runner
 from tbdash.analysis.services import problem
 from tbdash.analysis.services.accounts import Accounts
 from tbdash.analysis.services.best_plan import search
 from tbdash.analysis.services.coverage import filled_in
+from tbdash.analysis.services.planner import SERVICES
 from tbdash.analysis.services.priorities import priorities
 from tbdash.analysis.services.problem import WholeBudget, service_problem
 from tbdash.analysis.services.published import beside_published, costs_per_daly, same_money, trial_ratio
@@ -227,7 +230,7 @@ def optimiser(studies: list[str]) -> bool:
 def countries(studies: list[str]) -> bool:
     """The recipe was chosen on every second country, and the others are held out."""
     outcomes, seconds, worse = {share: Counter[str]() for share in SHARES}, [], []
-    same, below_standard = {}, []
+    same, below_standard, untrue, untidy = {}, [], [], []
     for study in studies:
         project, gains = tbdash.open_study(study), []
         accounts = WholeBudget(service_problem(project)).accounts
@@ -245,6 +248,9 @@ def countries(studies: list[str]) -> bool:
             ):
                 worse.append((study, share))
             below_standard += [(study, share)] * (not keeps_standard(accounts, found, share))
+            outcome_shown = SERVICES.best(funded(project, share), Runner())
+            untrue += [(study, share, each) for each in untruths(outcome_shown)]
+            untidy += [(study, share, each) for each in small_or_late(outcome_shown)]
             if share == 1:
                 deaths = accounts.baseline.names["deaths"][: accounts.years].sum()
                 same[study] = averted(accounts, found.best, "deaths") / deaths
@@ -253,12 +259,15 @@ def countries(studies: list[str]) -> bool:
     print(f"{len(studies)} countries, none crashed:", {share: dict(each) for share, each in outcomes.items()})
     print(f"Overspent, worse than the even plan, or worse with more money: {worse}")
     print(f"Below the standard of care: {below_standard}")
+    print(f"The summary, the tables and the ranking disagree: {untrue}")
+    print(f"Small dips, or changes that begin in the last two years: {untidy}")
     for title, group in {"Chosen on": studies[::2], "Held out": studies[1::2], "Both": studies}.items():
         shares = np.quantile([same[study] for study in group if study in same], [0.5, 0.9])
         print(f"{title}: today's money averts {shares[0]:.1%} of the deaths in the median, and {shares[1]:.1%} at 90%")
     print("Solves for a search, in the median, at 95% and at most:", *(f"{each:.0f}" for each in solves))
     converged = [each["converged"] / (each["converged"] + each["failed"]) for each in outcomes.values()]
-    return not (worse or below_standard) and min(converged) >= TARGET_CONVERGED and all(shares < MOST_AVERTED)
+    is_sound = not (worse or below_standard or untrue)
+    return is_sound and min(converged) >= TARGET_CONVERGED and all(shares < MOST_AVERTED)
 
 
 def keeps_standard(accounts: Accounts, found: Search, share: float) -> bool:

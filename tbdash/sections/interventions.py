@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import product
+from itertools import groupby, product
 
 import numpy as np
 
@@ -171,10 +171,14 @@ def _level(outcome: Outcome, name: str, place: int | slice, year: int, idle: str
 
 
 def _course(outcome: Outcome, name: str, at: int) -> str | None:
-    """Lead from today's coverage to the last year's. Without the lowest in between, a cut that ends would not show."""
+    """Lead from today's coverage to the last year's. A cut or a rise that ends is shown on the way."""
     if outcome.today is None:
         return None
     today, course = outcome.today[:, at].mean(), outcome.level[:, at].mean(axis=0)
-    first, last = percent(today), _level(outcome, name, slice(None), -1, _("not applicable")).text
-    dips = course.min() < min(today, course[-1]) - DIP
-    return " → ".join([first, percent(course.min()), last] if dips else dict.fromkeys([first, last]))
+    moves, turns = outcome.appraisal.moves[name], []
+    if moves.min() < 0 and (moves[-1] >= 0 or course.min() < course[-1] - DIP):
+        turns.append(int(np.where(moves < 0, course, np.inf).argmin()))
+    if moves.max() > 0 >= moves[-1]:
+        turns.append(int(np.where(moves > 0, course, 0).argmax()))
+    levels = (_level(outcome, name, slice(None), year, _("not applicable")).text for year in [*sorted(turns), -1])
+    return " → ".join(level for level, _same in groupby([percent(today), *levels]))

@@ -104,7 +104,8 @@ def test_a_close_choice_is_between_a_service_that_is_cut_and_one_that_is_not(pro
 def test_a_rise_too_small_to_see_is_not_called_an_expansion(programme):
     today = programme.epidemic.coverage(2027)
     project = programme.edit({"scenario.cover": {"tests": today["tests"] + 1e-4, "contacts": 0.9}})
-    assert changes.shifts(project, scenario(project)).endswith("It expands “Contact investigation”.")
+    plan = scenario(project)
+    assert changes.shifts(project, plan, appraisal(project, plan)).endswith("It expands “Contact investigation”.")
 
 
 def test_a_cut_that_comes_at_once_does_not_read_as_a_slow_fall(programme):

@@ -10,6 +10,7 @@ from tbdash.analysis.plans.frontier import POINTS, LeastBudget, Point, failure_a
 from tbdash.analysis.services.accounts import Account, Accounts
 from tbdash.analysis.services.costing import ServiceAppraisal, appraise_table
 from tbdash.analysis.services.coverage import ServicePlan, played_out
+from tbdash.analysis.services.moves import is_lower
 from tbdash.analysis.services.problem import ServiceProblem, Shortfall, WholeBudget, service_problem
 from tbdash.analysis.services.standard import Search, best_for
 from tbdash.locale import _
@@ -22,8 +23,6 @@ from tbdash.runtime.cache import cached
 from tbdash.runtime.errors import SolverError
 from tbdash.runtime.values import Value
 
-NOTICEABLE = 0.01  # a service is cut if it falls by this share of its most, in any year
-NOBODY = 1e-4  # as a share of today's coverage
 SAME_MONEY = 0.0005  # a smaller share of today's cost is no change
 
 
@@ -157,29 +156,7 @@ def cut_services(project: Project, table: Array) -> list[str]:
     return [
         name
         for name, service in project.epidemic.bought.items()
-        if np.any((coverage.get(service.needs, 1) > 0) & (coverage[name] < today[name] - NOTICEABLE * service.most))
-    ]
-
-
-def expanded_services(project: Project, plan: ServicePlan) -> list[str]:
-    """Return those whose mean coverage is noticeably above today's."""
-    return [
-        name
-        for name, service in project.epidemic.bought.items()
-        if plan.coverage[name].mean() - plan.today[name] > NOTICEABLE * service.most
-    ]
-
-
-def stopped_services(project: Project, plan: ServicePlan, year: int | slice = slice(None)) -> list[str]:
-    """Return those that are given today, and to nobody in the plan's year of this number; by default, in any year."""
-
-    def is_gone(name: str) -> bool:
-        return bool(np.any(plan.coverage[name][year] <= NOBODY * plan.today[name]))
-
-    return [
-        name
-        for name, service in project.epidemic.bought.items()
-        if plan.today[name] > NOTICEABLE * service.most and any(map(is_gone, filter(None, (name, service.needs))))
+        if np.any((coverage.get(service.needs, 1) > 0) & is_lower(service, coverage[name], today[name]))
     ]
 
 

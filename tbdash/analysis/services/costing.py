@@ -1,10 +1,12 @@
 """A plan of services in a programme's terms: the people that it reaches, what it costs, and what that buys."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from tbdash.analysis.services.accounts import Account, Accounts
+from tbdash.analysis.services.moves import moves
 from tbdash.numerics.arrays import Array
 from tbdash.project.costs import cost_for_each
 
@@ -48,9 +50,17 @@ class ServiceAppraisal:
         """What the plan adds to the baseline's cost in the mean year."""
         return float(np.mean(self.yearly_cost - self.baseline_cost))
 
+    @cached_property
+    def moves(self) -> dict[str, Array]:
+        return moves(self.account, self.baseline, self.years)
+
     def change_in_money(self, budget: Array) -> float:
-        """Return the share by which this budget exceeds the baseline's cost, over all the plan's years."""
-        return float(budget.sum() / max(self.baseline_cost.sum(), 1e-9) - 1)
+        """Return the share by which this budget exceeds the baseline's cost, over all the plan's years.
+
+        If the baseline costs nothing, a budget of nothing is no change, and any other is infinitely more.
+        """
+        given, needed = float(budget.sum()), float(self.baseline_cost.sum())
+        return given / needed - 1 if needed else np.inf if given else 0.0
 
 
 def appraise_table(accounts: Accounts, table: Array, overheads: Array) -> ServiceAppraisal:

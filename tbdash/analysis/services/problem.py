@@ -108,6 +108,13 @@ class WholeBudget:
         narrowed.lower, narrowed.upper = np.maximum(self.lower, floors), np.minimum(self.upper, ceilings)
         return narrowed
 
+    def holding(self, held: Mask) -> Self:
+        """Return the problem with these services at today's coverage, or as near to it as their limits allow."""
+        today = np.clip(self.accounts.unchanged, self.lower, self.upper)
+        narrowed = self.within(np.where(held, today, self.lower), np.where(held, today, self.upper))
+        narrowed.free = self.free[~held[self.free]]
+        return narrowed
+
     def allows(self, table: Array) -> bool:
         return bool(((self.lower - 1e-12 <= table) & (table <= self.upper + 1e-12)).all())
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from tbdash.analysis.plans.projection import AVERTED
 from tbdash.analysis.services.accounts import Accounts
-from tbdash.analysis.services.best_plan import best_service_plan, expanded_services
+from tbdash.analysis.services.best_plan import best_service_plan
 from tbdash.analysis.services.coverage import filled_in, played_out
 from tbdash.analysis.services.priorities import reaching
 from tbdash.models.services import Published, Ranking, Trial
@@ -70,4 +70,5 @@ def costs_per_daly(project: Project, ranking: Ranking) -> list[float | None]:
 def same_money(project: Project) -> SameMoney:
     unlimited = ControlSettings(start=project.control.start, until=project.control.until, minimise="dalys")
     plan = best_service_plan(project.edit({"control": unlimited}))
-    return SameMoney(plan.averted["deaths"] / plan.baseline_total["deaths"], expanded_services(project, plan))
+    expanded = [name for name, moves in plan.appraisal.moves.items() if moves[-1] > 0]
+    return SameMoney(plan.averted["deaths"] / plan.baseline_total["deaths"], expanded)

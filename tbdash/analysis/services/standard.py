@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tbdash.analysis.services.problem import SAME, Shortfall, WholeBudget
+from tbdash.analysis.services.tidying import tidied
 from tbdash.numerics.arrays import Array
 from tbdash.runtime import progress
 
@@ -49,10 +50,12 @@ def best_for(whole: WholeBudget, budget: Array, uncut: Array | None, starts: lis
         first, floors = _standard_floors(whole, budget, even, first)
         ceilings = whole.upper if uncut is None else np.where(whole.is_cut(budget)[:, None], uncut, whole.upper)
         whole = whole.within(floors, np.maximum(ceilings, first))
-    others = whole.starts(room) if starts is None else starts
-    with progress.stage(0.2, 1):
-        best = whole.best(room, first, *(each for each in others if whole.allows(each)))
-    return Search(budget, even, whole.table(best), None, best.converged, best.steps, whole.lower, overheads)
+    tables = [first, *filter(whole.allows, whole.starts(room) if starts is None else starts)]
+    with progress.stage(0.2, 0.9):
+        table = whole.table(best := whole.best(room, *tables))
+    with progress.stage(0.9, 0.9):
+        table = tidied(whole, room, table, tables) if best.converged else table
+    return Search(budget, even, table, None, best.converged, best.steps, whole.lower, overheads)
 
 
 def _standard_floors(whole: WholeBudget, budget: Array, even: Array, first: Array) -> tuple[Array, Array]:

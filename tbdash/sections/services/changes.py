@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from tbdash.analysis.services.best_plan import NOTICEABLE, cut_services, expanded_services, stopped_services
+from tbdash.analysis.services.costing import ServiceAppraisal
 from tbdash.analysis.services.coverage import ServicePlan
+from tbdash.analysis.services.moves import in_effect, is_given, is_lower
 from tbdash.locale import _, listing, percent
 from tbdash.models.formula import evaluate
+from tbdash.numerics.arrays import Mask
 from tbdash.project.coverage import standard_services
 from tbdash.project.project import Project
 from tbdash.sections.blocks import joined
@@ -13,6 +15,8 @@ from tbdash.sections.services.programme_cost import financing_note
 from tbdash.text.sentences import mid_sentence
 
 SAME = 1e-4  # a coverage this near to today's is today's
+NOBODY = 1e-4  # as a share of today's coverage
+FIRST_YEARS = 3  # a change that begins after these is given with its year
 LATEST_START = 15  # years after the data
 
 
@@ -21,27 +25,41 @@ def labels(project: Project, names: list[str]) -> str:
     return listing(_("“{name}”", name=project.epidemic.label(name)) for name in names)
 
 
-def shifts(project: Project, plan: ServicePlan) -> str:
-    """Say what the plan protects, expands, cuts and stops."""
-    cut = cut_services(project, plan.table)
-    needing = {name: each.needs for name, each in project.epidemic.bought.items() if each.needs}
-    idle = [name for name, needed in needing.items() if not plan.coverage[needed].all()]
-    cut += [name for name in idle if name not in cut and plan.today[name] and needing[name] in cut]
-    others = [name for name in project.epidemic.bought if name not in [*cut, *idle]]
-    raised = [name for name in expanded_services(project, plan) if name in others]
-    given = [name for name in others if plan.today[name] > NOTICEABLE * project.services[name].most]
-    kept = [name for name in given if name not in raised]
-    last = {name: levels[-1] for name, levels in plan.coverage.items()}
-    stopped = stopped_services(project, plan, -1)
-    restored = [name for name in cut if name not in stopped and last[name] > plan.today[name] - SAME]
+def shifts(project: Project, plan: ServicePlan, found: ServiceAppraisal) -> str:
+    """Say what the plan protects, expands, cuts and stops. A service that dips only a little is not named."""
+    kept, raised, cut, stopped, raised_once, cut_once = (list[str]() for _kind in range(6))
+    for name, moves in found.moves.items():
+        service, today, label = project.services[name], plan.today[name], labels(project, [name])
+        if moves[-1]:
+            gone = _is_gone(project, plan, name)
+            kind, holds = (stopped, gone) if gone[-1] else (raised if moves[-1] > 0 else cut, moves == moves[-1])
+            first = _since(holds)
+            is_late = first >= FIRST_YEARS or holds[:first].any() or -moves[-1] in moves
+            kind.append(_("{service} (from {year})", service=label, year=plan.years[first]) if is_late else label)
+        raised_once += [label] * bool(moves.max() > 0 >= moves[-1])
+        cut_once += [label] * bool(moves.min() < 0 <= moves[-1])
+        is_whole = in_effect(service, name, plan.coverage).min() > today - SAME
+        kept += [label] * bool(is_given(service, today) and is_whole and not moves.any())
     parts = {
         _("It protects {services}."): kept,
         _("It expands {services}."): raised,
-        _("It cuts {services}."): [name for name in cut if name not in [*stopped, *restored]],
+        _("It cuts {services}."): cut,
         _("It stops {services}."): stopped,
-        _("For a time only, it cuts {services}."): restored,
+        _("For a time only, it expands {services}."): raised_once,
+        _("For a time only, it cuts {services}."): cut_once,
     }
-    return joined(*(words.format(services=labels(project, names)) for words, names in parts.items() if names))
+    return joined(*(words.format(services=listing(named)) for words, named in parts.items() if named))
+
+
+def _is_gone(project: Project, plan: ServicePlan, name: str) -> Mask:
+    """Return for each year whether a service that is given today reaches nobody."""
+    service, today = project.services[name], plan.today[name]
+    return is_given(service, today) & (in_effect(service, name, plan.coverage) <= NOBODY * today)
+
+
+def _since(holds: Mask) -> int:
+    """Return the number of the first year from which this holds to the end."""
+    return int(np.flatnonzero(~holds).max(initial=-1)) + 1
 
 
 def circumstances(project: Project, plan: ServicePlan) -> str:
@@ -57,23 +75,29 @@ def circumstances(project: Project, plan: ServicePlan) -> str:
 
 def fate(project: Project, plan: ServicePlan, name: str) -> str:
     """Say how far a service that is cut falls, and what follows from that."""
-    levels, today, lowest = plan.coverage[name], plan.today[name], int(plan.coverage[name].argmin())
+    service, levels, today = project.services[name], plan.coverage[name], plan.today[name]
+    lowest = int(np.argmax(levels < levels.min() + SAME))
     ends = {"today": percent(today), "lowest": percent(levels[lowest])}
     words = [_("It falls from {today} to {lowest} in {year}.", year=plan.years[lowest], **ends)]
     if lowest and levels[0] < (today + levels[lowest]) / 2:
         words.append(_("It is already down to {level} in {year}.", level=percent(levels[0]), year=plan.years[0]))
-    if (peak := levels[: lowest + 1].max()) > today + NOTICEABLE:
+    if is_lower(service, today, peak := levels[: lowest + 1].max()):
         words.append(_("Before that, it rises to {peak}.", peak=percent(peak)))
-    if (back := np.flatnonzero(levels[lowest:] >= today)).size:
-        words.append(_("It has recovered by {year}.", year=plan.years[lowest + back[0]]))
-    follows = project.services[name].if_cut
-    return joined(*words, follows and _(follows))
+    last, peak = levels[-1], levels[lowest:].max()
+    if (back := _since(levels > today - SAME)) < len(levels):
+        words.append(_("It has recovered by {year}.", year=plan.years[back]))
+    elif is_lower(service, last, peak):
+        message = _("It rises again to {peak}, but is down to {level} in {year}.")
+        words.append(message.format(peak=percent(peak), level=percent(last), year=plan.years[-1]))
+    elif is_lower(service, levels[lowest], last):
+        words.append(_("It is back up to {level} in {year}.", level=percent(last), year=plan.years[-1]))
+    return joined(*words, service.if_cut and _(service.if_cut))
 
 
 def departures(project: Project, plan: ServicePlan) -> str:
     """Say where the plan stops a standard service, or gives one to people for whom WHO does not advise it."""
     standard, said = standard_services(project.epidemic, plan.years[0]), []
-    if stopped := [name for name in stopped_services(project, plan) if name in standard]:
+    if stopped := [name for name in standard if _is_gone(project, plan, name).any()]:
         message = _("This plan departs from WHO's recommendations: in at least one year, it stops {services}.")
         said.append(message.format(services=labels(project, stopped)))
     middles = np.array(plan.years) + 0.5

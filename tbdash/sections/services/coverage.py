@@ -47,7 +47,7 @@ def answer(outcome: CoverageOutcome) -> Answer:
 
 def headline(outcome: CoverageOutcome) -> str:
     plan, found = outcome.plan, outcome.appraisal
-    if abs(found.added_cost) < SAME_MONEY * found.baseline_cost.mean():
+    if abs(found.added_cost) <= SAME_MONEY * found.baseline_cost.mean():
         message = _("This scenario {effect} {years}. It costs about the same as today's coverage.")
     elif found.added_cost >= 0:
         message = _("This scenario {effect} {years}. It costs {amount} more a year.")
@@ -69,7 +69,7 @@ def with_services(outcome: CoverageOutcome, question: str, headline: str, figure
         return replace(common, on_the_money=joined(total, beside, unconfirmed(project)))
     return replace(
         common,
-        summary=joined(changes.shifts(project, plan), changes.circumstances(project, plan)),
+        summary=joined(changes.shifts(project, plan, found), changes.circumstances(project, plan)),
         warning=changes.departures(project, plan),
         unconfirmed=unconfirmed(project),
         on_the_money=joined(arrows, total, beside),
@@ -83,6 +83,8 @@ def budget_question(outcome: CoverageOutcome) -> str:
     change = outcome.appraisal.change_in_money(available(outcome))
     if abs(change) < SAME_MONEY:
         return _("We keep the same money: can it save more lives if we spend it differently?")
+    if np.isinf(change):
+        return _("We get more money: what should it buy, and how many lives does that save?")
     if change < 0:
         message = _("We lose {share} of our money: what do we protect, and what does it cost in lives?")
     else:

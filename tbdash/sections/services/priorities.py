@@ -6,6 +6,7 @@ from itertools import permutations
 import numpy as np
 
 from tbdash.analysis.plans.outcome import Outcome
+from tbdash.analysis.services.moves import is_given, is_lower
 from tbdash.analysis.services.priorities import Priorities, Step, priorities_of, ranking_problem
 from tbdash.analysis.services.robustness import rank_uncertainty
 from tbdash.figures.service_bars import value_for_money
@@ -79,6 +80,31 @@ def cut_last(outcome: Outcome) -> Blocks:
     columns = _columns(project, _("Coverage today"), _("Net cost a year"))
     yield Table("cut-last", _("What should be cut last?"), columns, rows, reading, _("Today's coverage"))
     yield Paragraph(_advice(project, found), topic=_("Priorities"))
+    yield note(beside_the_plan(outcome, found) if outcome.is_best else "", topic=_("Priorities"))
+
+
+def beside_the_plan(outcome: Outcome, found: Priorities) -> str:
+    """Say where the best plan passes over a service that comes earlier in the order."""
+    project, plan, moves, words = outcome.project, outcome.plan, outcome.appraisal.moves, []
+    to_buy = {
+        each.name: is_lower(project.services[each.name], plan.today[each.name], each.coverage)
+        for each in found.services
+    }
+    to_cut = {each.name: is_given(project.services[each.name], each.coverage) for each in found.today[::-1]}
+    for way, order, message in (
+        (1, to_buy, _("The best plan expands {services}, but not {others}.")),
+        (-1, to_cut, _("The best plan cuts {services}, but not {others}.")),
+    ):
+        names = [name for name, has_room in order.items() if has_room or way in moves[name]]
+        done = [name for name in names if way in moves[name]]
+        if passed := [name for name in names[: names.index(done[-1]) if done else 0] if name not in done]:
+            ahead = [name for name in names[names.index(passed[0]) :] if name in done]
+            words.append(message.format(services=labels(project, ahead), others=labels(project, passed)))
+    why = _(
+        "It can differ from this order, which counts whole steps and later savings. The plan may take only a part of "
+        "a step, and must keep to its own aim, its limits and each year's budget."
+    )
+    return " ".join([*words, why]) if words else ""
 
 
 def _ranked(outcome: Outcome) -> Priorities | None:

@@ -64,6 +64,8 @@ def _budget_words(project: Project, plan: BestServicePlan) -> str:
         message = _("a budget that changes by year ({amount} on average)")
     elif abs(change) < SAME_MONEY:
         message = _("today's money ({yearly})")
+    elif np.isinf(change):
+        message = _("a budget of {yearly}")
     elif change > 0:
         message = _("a budget raised by {share} (to {yearly})")
     else:
@@ -92,7 +94,8 @@ def _cut_reading(plan: BestServicePlan) -> str:
 def shifts(project: Project, plan: BestServicePlan) -> str:
     is_cut = all(plan.budget < plan.appraisal.baseline_cost * (1 - SAME_MONEY))
     credit = _("The deaths are averted by moving money between services, not by the cut.")
-    return joined(changes.shifts(project, plan), credit * (is_cut and round(plan.averted["deaths"]) > 0))
+    credit *= is_cut and round(plan.averted["deaths"]) > 0
+    return joined(changes.shifts(project, plan, plan.appraisal), credit)
 
 
 def _unspent(project: Project, plan: BestServicePlan) -> str:

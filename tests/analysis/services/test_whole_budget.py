@@ -18,6 +18,7 @@ from benchmarks.plans import (
     sample,
     without_standard,
 )
+from benchmarks.sentences import small_or_late, untruths
 from tbdash.analysis.plans.runner import Runner
 from tbdash.analysis.services import best_plan
 from tbdash.analysis.services.best_plan import (
@@ -210,6 +211,18 @@ def test_coverage_neither_jitters_nor_jumps_in_the_last_year(cameroon, whole, sh
     assert (np.abs(changes[-1]) <= np.maximum(np.abs(changes[-2]), 0.05)).all()  # a steady rise is no jump
     for column in changes.T:
         assert np.count_nonzero(np.diff(np.sign(column[np.abs(column) > 0.01]))) <= 1
+
+
+@pytest.mark.parametrize(("code", "share"), [("PER", 1), ("NGA", 1), ("NGA", 1.5), ("ZAF", 0.8)])
+@pytest.mark.usefixtures("studies")
+def test_a_plan_makes_no_small_dip_or_late_change_and_agrees_with_its_summary_and_the_ranking(code, share):
+    outcome = SERVICES.best(funded(tbdash.open_study(f"programme:{code}"), share), Runner())
+    assert small_or_late(outcome) == list(untruths(outcome)) == []
+
+
+def test_money_that_comes_only_in_the_last_year_is_spent(cameroon):
+    plan = tbdash.budget_plan(cameroon.edit({"control.until": 2032, "control.funding": {2031: 2}}))
+    assert plan.appraisal.yearly_cost == pytest.approx(plan.budget, rel=0.01)
 
 
 def test_a_budget_that_the_even_plan_overspends_gets_a_plan_if_there_is_one(cameroon, again):

@@ -1,0 +1,50 @@
+"""Ridding a best plan of changes that no programme would make: small dips, and changes that begin as the plan ends."""
+
+import numpy as np
+
+from tbdash.analysis.services.moves import COSTLY, is_given, moves
+from tbdash.analysis.services.problem import WholeBudget
+from tbdash.numerics.arrays import Array, Mask
+
+LAST_YEARS, SHORTEST_PLAN = 2, 5  # in a shorter plan, no year is late
+LATE_PART = 0.75  # a change is late if this share of it comes in the last years
+MOST_LOST = 0.02  # of what the plan gains over the one that its search began with
+
+
+def tidied(whole: WholeBudget, budget: Array, table: Array, starts: list[Array]) -> Array:
+    """Hold such services at today's coverage, and search again.
+
+    The change stays if it is worth much, or if no other service can use its money, as when a budget rises at the end.
+    """
+    accounts, held = whole.accounts, np.zeros(len(whole.names), bool)
+
+    def burden(each: Array) -> float:
+        return float(accounts.objective(accounts.under(each), whole.settings.minimise))
+
+    def cost(each: Array) -> Array:
+        return accounts.under(each).cost[: len(budget)]
+
+    best = table
+    while (untidy := _untidy(whole, table) & ~held).any():
+        held |= untidy | (table == accounts.today).all(axis=0)  # or one of those would make the same change
+        narrowed = whole.holding(held)
+        start, shortfall = narrowed.even(budget, np.clip(table, narrowed.lower, narrowed.upper))
+        if shortfall or not (found := narrowed.best(budget, start)).converged:
+            break
+        least, others, tidier = burden(best), [burden(each) for each in starts], narrowed.table(found)
+        is_worse = found.objective > min(least + MOST_LOST * (others[0] - least), *others)
+        if is_worse or (cost(tidier) < cost(best) - COSTLY * budget).any():
+            break
+        table = tidier
+    return table
+
+
+def _untidy(whole: WholeBudget, table: Array) -> Mask:
+    accounts, untidy = whole.accounts, np.zeros(len(whole.names), bool)
+    for name, matters in moves(accounts.under(table), accounts.baseline, len(table)).items():
+        at = whole.names.index(name)
+        change = table[:, at] - np.clip(accounts.today[at], whole.lower[:, at], whole.upper[:, at])
+        if len(table) >= SHORTEST_PLAN and not matters[:-LAST_YEARS].any():
+            untidy[at] = np.abs(change[:-LAST_YEARS]).max() < (1 - LATE_PART) * np.abs(change).max()
+        untidy[at] |= change.min() < 0 and not matters.any() and is_given(whole.services[at], accounts.today[at])
+    return untidy
