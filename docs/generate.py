@@ -65,7 +65,7 @@ def parameters(study_name: str) -> str:
     model = epidemic.declaration
     for name in (each for each in epidemic.needed if not each.startswith(TREND)):
         value, meaning = epidemic.value(name), value_label(model, name).removesuffix(f" ({name})")
-        source = "Estimated from the data" if name in fit.estimate else own.source_of(name)
+        source = "Calibrated, with a prior" if name in fit.estimate else own.source_of(name)
         start = f"{value:,.0f}" if value >= 1000 else f"{value:.3g}"
         rows.append([code(name), meaning, declared(model, name).unit, start, source])
     return table(["Name", "Meaning", "Unit", "Starting value", "Source"], rows)

@@ -27,8 +27,8 @@ class Option:
 @dataclass(frozen=True)
 class Chances:
     averted: dict[str, dict[str, Interval]]
-    beats: dict[str, dict[str, float]]
-    """The share of the plausible fits in which one option leaves fewer deaths than another."""
+    beats: dict[str, dict[str, float | None]]
+    """The share of the plausible fits in which one option leaves fewer deaths than another; None if they tie."""
 
 
 def variants(project: Project) -> dict[str, Project]:

@@ -18,6 +18,7 @@ from tbdash.models.names import TREND, quantity_label, region_label, value_label
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
 from tbdash.project.settings import Fit
+from tbdash.sections.blocks import joined
 from tbdash.tables.series import period_label
 from tbdash.text import sentences
 from tbdash.text import uncertainty as intervals
@@ -124,6 +125,8 @@ def profile(project: Project, name: str, result: Profile) -> None:
         "limits": intervals.profile_limits(result),
     }
     print(_("{parameter}: {verdict}. Its 95% interval: {limits}.", **fields))
+    in_use = _("The value in use is {value}.", value=number(project.epidemic.value(name)))
+    print(joined(in_use, intervals.outside_their_profiles(project.epidemic, {name: result})))
     print(
         _(
             "At each value, the other parameters are fitted again, within their priors. "

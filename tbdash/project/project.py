@@ -1,6 +1,6 @@
 """One validated, immutable value that holds every input."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
@@ -69,6 +69,11 @@ class Project(Value):
     @property
     def has_priors(self) -> bool:
         return bool(self.fit.spreads)
+
+    @property
+    def estimated(self) -> set[str]:
+        """The names of the values in use that come from a fit: the latest, or an earlier one."""
+        return {*self.fit.earlier, *(self.fitted.estimates if self.fitted and self.fitted.converged else ())}
 
     @property
     def recipe(self) -> Recipe | None:
@@ -147,7 +152,15 @@ class Project(Value):
             edited.data.require_values(set(edited.data.left_out) - set(self.data.left_out))
         if self.recipe and "fit" not in changes:
             edited = edited._noting([*values, *(name for name in self.fit.estimate if name not in edited.fit.estimate)])
-        return edited if edited._fitted_on == self._fitted_on else edited.model_copy(update={"fitted": None})
+        if edited._fitted_on == self._fitted_on:
+            return edited
+        old, now = self.epidemic.values, edited.epidemic.values
+        kept = {name for name in self.estimated if old.get(name) == now.get(name)}
+        return edited._holding(None, edited.fit.earlier if "fit" in changes else kept)
+
+    def _holding(self, fit: Fit | None, earlier: Iterable[str]) -> Self:
+        settings = self.fit.model_copy(update={"earlier": tuple(sorted(earlier))})
+        return self.model_copy(update={"fitted": fit, "fit": settings})
 
     def _following_figures(self, before: "Project") -> Self:
         """Today's coverage and the other figures take effect at once, since plans start from them."""
@@ -168,8 +181,9 @@ class Project(Value):
     @property
     def _fitted_on(self) -> tuple[Any, ...]:
         """What the latest fit no longer describes, once it is changed."""
-        epidemic = self.epidemic
-        return epidemic.estimable, epidemic.regions, epidemic.seasons, self.data, self.fit.spreads, self.fit.centres
+        epidemic, fit = self.epidemic, self.fit
+        observer = (fit.gains, fit.added_noise) if self.fitted and self.fitted.tracking_error is not None else None
+        return epidemic.estimable, epidemic.regions, epidemic.seasons, self.data, fit.spreads, fit.centres, observer
 
     def with_scenario(self, named: NamedScenario) -> Self:
         efforts = self.scenario.model_copy(update={name: getattr(named, name) for name in self.scenario.efforts})
@@ -177,8 +191,10 @@ class Project(Value):
 
     def with_fit(self, fit: Fit) -> Self:
         """A copy that remembers the fit, and uses its estimates if it converged."""
-        epidemic = self.epidemic.with_values(fit.estimates) if fit.converged else self.epidemic
-        return self.model_copy(update={"epidemic": epidemic, "fitted": fit})
+        if not fit.converged:
+            return self._holding(fit, self.estimated)
+        changed = self.model_copy(update={"epidemic": self.epidemic.with_values(fit.estimates)})
+        return changed._holding(fit, self.estimated - fit.estimates.keys())
 
     def as_stored(self) -> dict[str, Any]:
         """Return its fields as JSON values, with a mark in the place of each input's curve that the data give."""

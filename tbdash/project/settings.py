@@ -52,6 +52,8 @@ class FitSettings(Value):
     """Of the priors that the data are not to suggest."""
     by_hand: tuple[str, ...] = ()
     """Initial states and trends that the user has set or stopped estimating. A calibration leaves these alone."""
+    earlier: tuple[str, ...] = ()
+    """The values that still stand as a fit left them, though the project no longer holds that fit."""
     gains: dict[str, float] = Field(default_factory=dict)
     """The observer's, each as a multiple of its parameter's value. A parameter without one stays."""
     added_noise: float = 0

@@ -71,8 +71,8 @@ def _who_wins(found: dict[str, Option], names: dict[str, str], odds: Chances) ->
     """Set each option against the next best, in deaths."""
     order = sorted(odds.beats, key=lambda key: -found[key].averted["deaths"])
     message = _("“{first}” averts more deaths than “{second}” in {share} of the plausible fits.")
-    pairs = [(a, b) for a, b in pairwise(order) if found[a].averted != found[b].averted]
-    return [message.format(first=names[a], second=names[b], share=percent(odds.beats[a][b])) for a, b in pairs]
+    pairs = [(names[a], names[b], odds.beats[a][b]) for a, b in pairwise(order)]
+    return [message.format(first=a, second=b, share=percent(share)) for a, b, share in pairs if share is not None]
 
 
 def settings_of(project: Project) -> str:

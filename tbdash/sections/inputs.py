@@ -15,6 +15,7 @@ from tbdash.project.settings import UNDATED
 from tbdash.sections.blocks import Blocks
 from tbdash.sections.tables import Cell, Column, Table
 from tbdash.tables.series import period_name
+from tbdash.text.data import origins
 
 
 def data(project: Project) -> Blocks:
@@ -30,20 +31,19 @@ def values(project: Project) -> Blocks:
     fit = project.fitted if project.fitted and project.fitted.converged else None
     levers = [name for name in epidemic.equations.efforts.names if split(name)[0] in model.levers]
     ceilings = {CEILING + name: float(epidemic.ceiling(name)) for name in levers}
-    rows: list[list[Cell]] = []
+    rows, sources = list[list[Cell]](), origins(project)
     for name, value in (epidemic.estimable | ceilings).items():
-        estimated = _("yes") if fit and name in fit.estimates else _("no")
-        interval = (fit and fit.intervals.get(name)) or (None, None)
-        rows.append([value_label(model, name), name, value, _(declared(model, name).unit), estimated, *interval])
+        unit, interval = _(declared(model, name).unit), (fit and fit.intervals.get(name)) or (None, None)
+        rows.append([value_label(model, name), name, value, unit, sources.get(name), *interval])
     last = ceilings_along(epidemic, project.scenario.by - 1, project.scenario.by)[-1].tolist() if ceilings else []
     for (name, today), later in zip(ceilings.items(), last, strict=True):
         if not np.isclose(today, later):
             label = _("{output}, end of {year:.0f}", output=value_label(model, name), year=project.scenario.by - 1)
-            rows.append([label, None, later, _(declared(model, name).unit), _("no"), None, None])
+            rows.append([label, None, later, _(declared(model, name).unit), None, None, None])
     for route, place in epidemic.regions.routes.items() if epidemic.regions else ():
         if epidemic.regions and (rate := epidemic.regions.rate(*place)):
-            rows.append([_("Migration"), in_region(MIGRATION, route), rate, _(RATE), _("no"), None, None])
-    header = [_("Parameter"), _("Name"), _("Value"), _("Unit"), _("Estimated from the data")]
+            rows.append([_("Migration"), in_region(MIGRATION, route), rate, _(RATE), None, None, None])
+    header = [_("Parameter"), _("Name"), _("Value"), _("Unit"), _("Source")]
     header += [_("95% interval, low"), _("95% interval, high")]
     yield Table("values", _("Parameters"), list(map(Column, header)), rows)
 
@@ -64,7 +64,8 @@ def settings(project: Project) -> Blocks:
 
     model = project.epidemic.declaration
     found = project.model_dump(
-        include={"scenario", "fit", "control", "costs", "uncertainty"}, exclude={"scenario": {"schedule"}}
+        include={"scenario", "fit", "control", "costs", "uncertainty"},
+        exclude={"scenario": {"schedule"}, "fit": {"earlier"}},
     )
     found["data"] = project.data.model_dump(exclude={"series", "outcomes"})
     found["epidemic"] = project.epidemic.model_dump(

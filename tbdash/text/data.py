@@ -5,6 +5,7 @@ from collections.abc import Container
 from babel import Locale
 from babel.dates import format_date
 
+from tbdash.analysis.fitting.sensitivity import sensitivity
 from tbdash.analysis.loading import original_of
 from tbdash.locale import _, language, with_semicolons
 from tbdash.models.names import group_of, quantity_label, split
@@ -80,17 +81,31 @@ def model_source(project: Project) -> str:
 def origins(project: Project) -> dict[str, str]:
     """Say where the value of each parameter and initial state comes from."""
     own, original, found = study_of(project), original_of(project), {}
-    fits, before = [each.fitted for each in (project, original) if each.fitted], original.epidemic.estimable
-    for name, value in project.epidemic.estimable.items():
-        if any(fit.estimates.get(name) == value for fit in fits):
-            found[name] = _("Estimated from the data")
-        elif project.about and group_of(name) in project.fit.estimate:  # whose last fit is no longer known
+    before, now = original.epidemic.estimable, project.epidemic.estimable
+    estimated = project.estimated | {name for name in original.estimated if before.get(name) == now.get(name)}
+    assumed = _left_to_priors(project)
+    for name, value in now.items():
+        if name in estimated and name in assumed:
+            found[name] = _("Mostly assumed (prior): the data say little about it")
+        elif name in estimated:
+            found[name] = (
+                _("Estimated from the data and a prior") if project.has_priors else _("Estimated from the data")
+            )
+        elif project.about and not estimated and group_of(name) in project.fit.estimate:  # as older files can be
             found[name] = _("Estimated earlier, or changed by you")
         elif value != before.get(name, before.get(split(name)[0])):
             found[name] = _("Changed by you")
         else:
             found[name] = own.source_of(name)
     return found
+
+
+def _left_to_priors(project: Project) -> set[str]:
+    """Return the same values as the Sensitivity tab counts."""
+    if not (project.has_priors and project.fit.estimate):
+        return set()
+    found = sensitivity(project)
+    return found.subcondition.keys() - found.identifiable
 
 
 def absent(project: Project) -> str:

@@ -23,6 +23,8 @@ STEADY = 0.01  # a smaller change in the yearly cases is no direction
 
 
 def match(project: Project, result: Match) -> str:
+    if all(split(name)[0] == "population" for name in result.series):
+        return nothing_to_match()
     name, worst = max(result.series.items(), key=lambda item: (item[1].inside is None, item[1].rms))
     if project.epidemic.declaration.is_large and "notifications" in result.series:  # its verdict names the worst
         name, worst = "notifications", result.series["notifications"]
@@ -47,6 +49,10 @@ def match(project: Project, result: Match) -> str:
     if split(name)[1]:
         series += " " + _("(the region that fits least well)")
     return message.format(model=model, error=percent(worst.rms, 3), series=series)
+
+
+def nothing_to_match() -> str:
+    return _("No data on TB are in use for the fitted years, so nothing shows whether the model is right.")
 
 
 def simulation(result: Baseline) -> str:

@@ -6,8 +6,9 @@ from tbdash.analysis.drivers import FUTURE, Drivers
 from tbdash.analysis.fitting.profile import Profile
 from tbdash.analysis.fitting.starts import Starts
 from tbdash.analysis.uncertainty.baseline import Interval
-from tbdash.locale import N_, _, count, listing, number, percent, span
+from tbdash.locale import N_, _, count, listing, number, percent, span, with_semicolons
 from tbdash.models.declaration import Model
+from tbdash.models.epidemic import Epidemic
 from tbdash.models.names import region_label, split, symbol, value_label
 from tbdash.text.sentences import mid_sentence
 
@@ -59,6 +60,16 @@ def profile_limits(found: Profile) -> str:
     if found.low is not None:
         return _("above {low}", low=number(found.low, 2))
     return _("no limit") if found.high is None else _("below {high}", high=number(found.high, 2))
+
+
+def outside_their_profiles(epidemic: Epidemic, found: dict[str, Profile]) -> str:
+    labels = [
+        mid_sentence(value_label(epidemic.declaration, name))
+        for name, each in found.items()
+        if not (each.low or 0) <= epidemic.value(name) <= (each.high or np.inf)
+    ]
+    message = _("The value in use lies outside its interval, so the data favour another value for: {parameters}.")
+    return message.format(parameters=with_semicolons(labels)) if labels else ""
 
 
 def stricter_than_subconditions(model: Model, found: dict[str, Profile], passed: list[str]) -> str:

@@ -13,7 +13,7 @@ from tbdash.analysis.uncertainty.baseline import Interval, interval
 from tbdash.analysis.uncertainty.draws import effects
 from tbdash.analysis.uncertainty.ensemble import ensemble, require_enough
 from tbdash.locale import _
-from tbdash.models.batch import Batch
+from tbdash.models.batch import RTOL, Batch
 from tbdash.models.names import split
 from tbdash.models.run import Run, instants
 from tbdash.numerics.arrays import Array, Mask
@@ -157,10 +157,14 @@ def _bands(project: Project, plan: Projection, over_time: bool) -> Bands:
     )
 
 
-def how_often_lower(first: Bands, second: Bands, output: str) -> float:
-    """The share of the draws in which the first plan leaves less of the output than the second."""
+def how_often_lower(first: Bands, second: Bands, output: str) -> float | None:
+    """Return the share of the draws in which the first plan leaves less of the output than the second.
+
+    A difference within the solver's error is a tie. If all draws are ties, there is no share to give.
+    """
     difference = first.draws[output] - second.draws[output]
-    return float(np.mean(difference[np.isfinite(difference)] < 0))
+    clear = np.abs(difference) > RTOL * second.draws[output]
+    return float(np.mean((clear & (difference < 0))[np.isfinite(difference)])) if clear.any() else None
 
 
 def _levels(course: Run, outputs: dict[str, Array]) -> Iterator[tuple[str, Array]]:

@@ -29,11 +29,10 @@ def answer(outcome: WeightOutcome) -> Answer:
     headline = _("At these weights, the best plan {effect} {years}.", **fields)
     check, own, output, beats = _cross_check(outcome), _own_scenario(outcome), split(outcome.output)[0], ""
     if own.plan.effort and outcome.totals and own.totals:
-        beats = _(
-            "It leaves fewer {output} than your scenario in {share} of the plausible fits.",
-            output=sentences.mid_sentence(quantity_label(model, output)),
-            share=percent(how_often_lower(outcome.totals, own.totals, output)),
-        )
+        beats = _("It leaves fewer {output} than your scenario in {share} of the plausible fits.")
+        if (share := how_often_lower(outcome.totals, own.totals, output)) is None:
+            beats = _("Your scenario gives the same result as this plan.")
+        beats = beats.format(output=sentences.mid_sentence(quantity_label(model, output)), share=percent(share or 0))
     rewards = _("Counting people with TB makes a death look like a gain: the dead are not counted.")
     doubt = _agreement(check) if check and not check.agree else ""
     cautions = doubt if model.quantity(output).flow else joined(doubt, rewards)

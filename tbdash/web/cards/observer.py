@@ -34,6 +34,8 @@ def cards(form: Form) -> list[Any]:
     project, series = form.project, observed_series(form.project)
     if not (series and any(project.fit.gains.values())):
         return []
+    if project.fitted and project.fitted.tracking_error is not None:  # a run from its results would be another run
+        project = project.edit({f"values.{name}": value for name, value in project.fitted.start.items()})
     result, model = observe(project), project.epidemic.declaration
     if result.diverged:
         return [card("tracking", _("The observer"), "", notice(divergence_advice(), "caution"))]
@@ -52,8 +54,7 @@ def cards(form: Form) -> list[Any]:
     if fitted:
         errors += " " + _("A least-squares fit is {error} off.", error=percent(fitted.rms, 3))
     tracks = _(
-        "From the values in use, it is typically {error} off. That proves nothing: the data steer it, whatever the "
-        "values.",
+        "It is typically {error} off. That proves nothing: the data steer it, whatever the values.",
         error=percent(result.error, 3),
     )
     tracking, alone = figures.tracking(series, result), figures.free_runs(freely, fitted, series.per_year)

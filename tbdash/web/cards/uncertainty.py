@@ -3,7 +3,7 @@
 from typing import Any
 
 from tbdash.analysis.drivers import MEASURED_TO, budget_drivers, drivers
-from tbdash.analysis.fitting.profile import profiles_of
+from tbdash.analysis.fitting.profile import MOST_PROFILED, profiles_of, ticked
 from tbdash.analysis.planning import planner_of
 from tbdash.analysis.uncertainty.baseline import r0_interval
 from tbdash.figures import uncertainty as charts
@@ -48,18 +48,21 @@ def profile_cards(form: Form, project: Project, passed: list[str]) -> list[Any]:
     if not found:
         return [card("verdicts", title, form.waiting) if found is None else None, None]
     stricter = "" if project.has_priors else text.stricter_than_subconditions(model, found, passed)
-    rows = [
-        [value_label(model, name), text.profile_verdict(model, each, short=True), text.profile_limits(each)]
-        for name, each in found.items()
-    ]
+    rows, tried = [], len(ticked(project))
+    for name, each in found.items():
+        verdict, in_use = text.profile_verdict(model, each, short=True), number(project.epidemic.value(name))
+        rows.append([value_label(model, name), verdict, in_use, text.profile_limits(each)])
+    message = _("Only {done} of the {tried} ticked parameters are tested: the first {most} whose value is not 0.")
+    rest = hint(message.format(done=len(found), tried=tried, most=MOST_PROFILED)) if len(found) < tried else None
     reading = _("A stricter test: each parameter is tried without its own prior, while the others may make up for it.")
     curves = _(
         "How the fit worsens as each parameter moves away from its estimate. The data allow the values under the "
         "dotted line."
     )
-    verdicts = table(title, [_("Parameter"), _("Verdict"), _("95% interval")], rows, words=2)
+    verdicts = table(title, [_("Parameter"), _("Verdict"), _("In use"), _("95% interval")], rows, words=2)
+    outside = text.outside_their_profiles(project.epidemic, found)
     return [
-        card("verdicts", title, reading, verdicts, notice(stricter, "caution")),
+        card("verdicts", title, reading, verdicts, rest, notice(outside, "caution"), notice(stricter, "caution")),
         notes.model_chart(form, "profiles", _("Profile likelihoods"), curves, charts.profiles(model, found)),
     ]
 

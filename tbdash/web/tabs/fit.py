@@ -192,7 +192,7 @@ def _without_data(form: Form) -> tuple[list[Any], list[Any]]:
     answer = [
         headline(sentences.simulation(simulation)),
         key_figures([*ends, *_r0(form)]),
-        notice(notes.no_data()),
+        notice(sentences.nothing_to_match() if form.project.data.series else notes.no_data()),
         notes.preset_notes(form, "fit"),
     ]
     return answer, [notes.outputs_chart(form, simulation), _compartments(form, form.project.scenario.by)]
