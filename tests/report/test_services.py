@@ -120,7 +120,8 @@ def test_a_cut_does_not_hide_the_rise_before_it(programme):
 
 
 def test_the_first_page_tells_a_cut_from_a_stop_and_a_pause(programme):
-    cover = {"tests": 0.2, "tpt_hiv": {2027: 0}, "contacts": {2027: 0.1, 2029: 0.9}}
+    pause = {2027: 0.1, 2029: programme.epidemic.coverage(2027)["contacts"]}
+    cover = {"tests": 0.2, "tpt_hiv": {2027: 0}, "contacts": pause}
     page = words_of(first_page(brief(programme.edit({"scenario.cover": cover}))))
     assert "It cuts “Rapid tests”. It stops “Preventive treatment, HIV”." in page
     assert "For a time only, it cuts “Contact investigation”." in page
