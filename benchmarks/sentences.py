@@ -12,6 +12,7 @@ from tbdash.locale import percent
 from tbdash.sections import interventions
 from tbdash.sections.services import changes, coverage
 from tbdash.sections.services.priorities import beside_the_plan
+from tbdash.sections.tables import Table
 
 SAME, LARGE = 1e-4, 0.03  # in coverage: no change, and one that must be named
 SENTENCE = re.compile(r"(For a time only, it|It) (protects|expands|cuts|stops) (.+?[”)])\.")
@@ -20,7 +21,7 @@ NAMED = re.compile(r"“(.+?)”(?: \(from (\d+)\))?")
 
 def untruths(outcome: Outcome) -> Iterator[str]:
     """Yield each claim that the table does not bear out, and each large change that is not named."""
-    project, plan, said = outcome.project, outcome.plan, {}
+    project, plan, said = outcome.project, outcome.plan, dict[str, set[str]]()
     names = {project.epidemic.label(name): name for name in project.epidemic.bought}
     level = {
         name: plan.coverage[name] * (plan.coverage.get(project.services[name].needs, 1) > 0) for name in plan.today
@@ -42,8 +43,9 @@ def untruths(outcome: Outcome) -> Iterator[str]:
             yield from [f"{claim} {name}"] * (not holds[claim])
     cut = {name for name, claims in said.items() if claims & {"cuts", "stops", "once cuts"}}
     raised = {name for name, claims in said.items() if claims & {"expands", "once expands"}}
-    arrows = {names[row[0]]: row[2] for row in interventions.overview(outcome, 99).rows if row[0] in names}
-    fates = {names[label]: words for label, words in next(iter(coverage.cuts(outcome))).rows}
+    arrows = {names[row[0]]: row[2] for row in interventions.overview(outcome, 99).texts if row[0] in names}
+    (cuts,) = (each for each in coverage.cuts(outcome) if isinstance(each, Table))
+    fates = {names[label]: words for label, words in cuts.texts}
     for name in names.values():
         today, needs = plan.today[name], project.services[name].needs
         rise, fall = level[name].max() - today, today - level[name].min()

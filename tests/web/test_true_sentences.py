@@ -47,25 +47,19 @@ def test_values_that_rest_on_their_priors_are_not_credited_to_the_data():
     assert sources.items() <= {row[1]: row[4] for row in next(values(project)).rows}.items()
 
 
-def test_profiles_give_the_value_in_use_and_say_what_they_leave_out(monkeypatch):
-    def card(project):
-        return _text(uncertainty.profile_cards(Form(project, {}, "", "sensitivity"), project, [])[0])
+def test_profiles_give_the_value_in_use_and_offer_the_parameters_that_they_leave_out(monkeypatch):
+    def card(project, first="0"):
+        form = Form(project, {"view.profiled": first}, "", "sensitivity")
+        return uncertainty.profile_cards(form, project, [])[0]
 
     monkeypatch.setattr(Form, "later", Runner.later)
-    project = tbdash.open_study("centre-observer")
-    assert not re.search("outside|Only", card(project))
     for module in profile, uncertainty:
-        monkeypatch.setattr(module, "MOST_PROFILED", 1)
-    words = card(project.edit({"values.beta": 0.1}))
-    assert re.search(r"In use.*0\.1.*outside its interval.*\(β\)", words)
-    assert "Only 1 of the 2 ticked parameters are tested" in words
-
-
-@pytest.mark.parametrize("name", ["cameroon", "cameroon-programme"])
-def test_every_ticked_parameter_of_a_country_gets_a_profile(name, monkeypatch):
-    monkeypatch.setattr(profile, "profile", lambda _project, _name: None)
-    project = tbdash.open_study(name)
-    assert set(profile.profiles_of(project)) == {each for each in project.fit.estimate if not each.startswith("trend")}
+        monkeypatch.setattr(module, "AT_A_TIME", 1)
+    project = tbdash.open_study("centre-observer")
+    assert "outside" not in _text(card(project))
+    assert re.search(r"In use.*0\.1.*outside its interval.*\(β\)", _text(card(project.edit({"values.beta": 0.1}))))
+    assert "Parameters 2 to 2 of 2" in str(card(project))
+    assert "(α)" in _text(card(project, "1"))
 
 
 @pytest.mark.usefixtures("without_ranges")

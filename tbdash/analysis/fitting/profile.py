@@ -21,7 +21,7 @@ from tbdash.tables.frames import Frame, frame
 
 REACH = np.log(30)  # a parameter is followed up to this factor from its estimate
 DETERMINED = np.log(5)  # at most this factor lies between the limits of one that the data determine
-MOST_PROFILED = 24  # with many regions, all of them would take too long
+AT_A_TIME = 14  # more would keep the page waiting for minutes
 
 
 @dataclass(frozen=True)
@@ -60,14 +60,15 @@ def profile(project: Project, parameter: str) -> Profile:
     return _profile(project.evidence, parameter)
 
 
-def ticked(project: Project) -> list[str]:
-    """Return the values to estimate, apart from the knots of trends."""
-    return [name for name in project.epidemic.unknowns(project.fit.estimate) if not name.startswith(TREND)]
+def to_profile(project: Project) -> list[str]:
+    """Return the estimated values, apart from the knots of trends and those that are 0."""
+    unknowns = project.epidemic.unknowns(project.fit.estimate)
+    return [name for name in unknowns if project.epidemic.value(name) and not name.startswith(TREND)]
 
 
-def profiles_of(project: Project) -> dict[str, Profile]:
-    """Return the profiles of the first ticked values that are not 0."""
-    names = [name for name in ticked(project) if project.epidemic.value(name)][:MOST_PROFILED]
+def profiles_of(project: Project, first: int = 0) -> dict[str, Profile]:
+    """Return the profiles of some of those values, from the one with this number on."""
+    names = to_profile(project)[first : first + AT_A_TIME]
     return dict(zip(names, progress.in_stages(lambda name: profile(project, name), names), strict=True))
 
 

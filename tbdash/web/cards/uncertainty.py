@@ -3,7 +3,7 @@
 from typing import Any
 
 from tbdash.analysis.drivers import MEASURED_TO, budget_drivers, drivers
-from tbdash.analysis.fitting.profile import MOST_PROFILED, profiles_of, ticked
+from tbdash.analysis.fitting.profile import AT_A_TIME, profiles_of, to_profile
 from tbdash.analysis.planning import planner_of
 from tbdash.analysis.uncertainty.baseline import r0_interval
 from tbdash.figures import uncertainty as charts
@@ -11,6 +11,7 @@ from tbdash.locale import _, number, percent, span
 from tbdash.models.names import value_label
 from tbdash.project.project import Project
 from tbdash.runtime.errors import TbdashError
+from tbdash.sections.blocks import joined
 from tbdash.text import uncertainty as text
 from tbdash.web.cards import notes
 from tbdash.web.form import Form
@@ -41,19 +42,23 @@ def settings(form: Form) -> Node:
 
 def profile_cards(form: Form, project: Project, passed: list[str]) -> list[Any]:
     title, model = _("Which parameters do the data determine?"), project.epidemic.declaration
+    total, words = len(to_profile(project)), _("Parameters {first} to {last} of {all}")
+    parts = {
+        str(first): words.format(first=first + 1, last=min(first + AT_A_TIME, total), all=total)
+        for first in range(0, total or 1, AT_A_TIME)
+    }
+    switch = form.switch("profiled", _("Parameters"), parts)
     try:
-        found = form.later(profiles_of, project.evidence)
+        found = form.later(profiles_of, project.evidence, int(form.viewing("profiled", parts)))
     except TbdashError as error:
-        return [card("verdicts", title, str(error)), None]
+        return [card("verdicts", title, str(error), switch=switch), None]
     if not found:
-        return [card("verdicts", title, form.waiting) if found is None else None, None]
+        return [card("verdicts", title, form.waiting, switch=switch) if found is None else None, None]
     stricter = "" if project.has_priors else text.stricter_than_subconditions(model, found, passed)
-    rows, tried = [], len(ticked(project))
+    rows = []
     for name, each in found.items():
         verdict, in_use = text.profile_verdict(model, each, short=True), number(project.epidemic.value(name))
         rows.append([value_label(model, name), verdict, in_use, text.profile_limits(each)])
-    message = _("Only {done} of the {tried} ticked parameters are tested: the first {most} whose value is not 0.")
-    rest = hint(message.format(done=len(found), tried=tried, most=MOST_PROFILED)) if len(found) < tried else None
     reading = _("A stricter test: each parameter is tried without its own prior, while the others may make up for it.")
     curves = _(
         "How the fit worsens as each parameter moves away from its estimate. The data allow the values under the "
@@ -62,7 +67,7 @@ def profile_cards(form: Form, project: Project, passed: list[str]) -> list[Any]:
     verdicts = table(title, [_("Parameter"), _("Verdict"), _("In use"), _("95% interval")], rows, words=2)
     outside = text.outside_their_profiles(project.epidemic, found)
     return [
-        card("verdicts", title, reading, verdicts, rest, notice(outside, "caution"), notice(stricter, "caution")),
+        card("verdicts", title, reading, verdicts, notice(joined(outside, stricter), "caution"), switch=switch),
         notes.model_chart(form, "profiles", _("Profile likelihoods"), curves, charts.profiles(model, found)),
     ]
 
