@@ -145,7 +145,8 @@ def test_losing_a_funder_takes_its_share_and_then_cuts_care(run, run_json, tmp_p
     lead = main_outcome(load_project(tmp_path / "lost.json"))
     assert available(lead) == pytest.approx(total(large["baseline_spending"]) * (1 - 5_533_741 / 8_849_148))
     assert (lead.appraisal.yearly_cost > available(lead)).all()
-    assert "“Preventive treatment, under five”" in shifts(lead.project, lead.plan).partition("It stops")[2]
+    stopped = shifts(lead.project, lead.plan, lead.appraisal).partition("It stops")[2]
+    assert "“Preventive treatment, under five”" in stopped
 
 
 def test_the_next_million_goes_only_to_steps_under_the_threshold(run):
