@@ -68,7 +68,7 @@ def test_a_cancelled_job_says_so_and_waits_until_it_is_asked_for():
 
     project = tbdash.open_study("cameroon-2015").edit({"values.k": 0.00042, "fit.estimate": ["beta3"]})
     visit = visit_to(project, "sensitivity")
-    with store.try_lock(f"job {cached(profiles_of).bind(project.evidence).key}"):  # as if another worker had it in hand
+    with store.try_lock(f"job {cached(profiles_of).bind(project.evidence, 0).key}"):  # as if another worker had it in hand
         send({"fold:view.fold.sensitivity.profiles": "open"})
         assert "Computing…" in visit.card("verdicts")
         send({}, "cancel")
