@@ -17,9 +17,9 @@
   window.fetch = async (address, options) => {
     if (!String(address).includes("_dash-update-component")) return send(address, options);
     const mine = ++latest;
-    tbdash.sending(JSON.parse(options.body));
+    const body = JSON.stringify(tbdash.withEarlierSteps(JSON.parse(options.body)));
     for (let pause = FIRST_PAUSE, patience = FIRST_PATIENCE; mine === latest; pause = Math.min(2 * pause, LONGEST_PAUSE)) {
-      const reply = await attempt(address, options, patience);
+      const reply = await attempt(address, { ...options, body }, patience);
       const isAnswered = reply instanceof Response;
       if (mine === latest) document.body.classList.toggle("offline", !isAnswered);
       if (isAnswered) return reply;

@@ -8,7 +8,9 @@ window.tbdash = (() => {
   let current = null; // the last reply's memory
   let known = null; // the open slot's text, as this tab last read or wrote it
   let slider = null; // the one whose moves the last step of Undo holds
-  let unsentKeys = []; // of the changes from other visits that the message carries
+  let unsent = []; // what the user has done since the last reply
+  let unsentKeys = []; // where other visits left theirs, which the message carries
+  let offered = {}; // the stored slots, as the last request gave them
 
   const differs = (one, other) => JSON.stringify(one) !== JSON.stringify(other);
   const isOwn = (slot) => /^own(-\d+)?$/.test(slot);
@@ -38,7 +40,7 @@ window.tbdash = (() => {
       saved_default: current ? null : store.recall(`project.${defaultStudy}`),
       stored: storedSlots(),
       reload: (study === message.study && message.reload) || (isOpen && isBehind() ? "elsewhere" : null),
-      unsent: unsentKeys.map(store.recall).map(({ lang, fields }) => ({ lang, fields })),
+      unsent: unsentKeys.flatMap((key) => store.recall(key).steps),
       link: new URLSearchParams(location.hash.slice(1)).get("project"),
       ...more,
     };
@@ -53,11 +55,33 @@ window.tbdash = (() => {
     send(more);
   }
 
-  // What was typed is stored until a reply holds it, so that it outlasts a lost connection and a reload.
-  function sending({ inputs: [, fields], state: [{ value: memory }] }) {
-    const values = fields.map(({ id, value }) => [`${id.kind}:${id.field}`, value ?? null]);
-    const typed = values.filter(([key, value]) => memory && key in memory.shown && differs(value, memory.shown[key]));
-    if (memory) store.keep(`unsent.${visitor}.${memory.slot}`, typed.length ? { slot: memory.slot, lang: memory.lang, fields: Object.fromEntries(typed) } : null);
+  // A request holds the page as it stands, which loses the order of what the user did while earlier ones waited. So the
+  // steps since the last reply are kept in order, and stored, so that they outlast a lost connection and a reload.
+  function withEarlierSteps(request) {
+    const [opened, fields, buttons] = request.inputs;
+    const memory = request.state[0].value;
+    offered = opened.value.stored;
+    if (!memory) return request;
+    const key = ({ id }) => `${id.kind}:${id.field}`;
+    const changedSince = (steps) => {
+      const before = Object.assign({}, memory.shown, ...steps.map((step) => step.fields));
+      return fields.filter((field) => key(field) in before && differs(field.value ?? null, before[key(field)]));
+    };
+    const pressedSince = (steps) => {
+      const before = Object.assign({}, ...steps.map((step) => step.clicks));
+      return buttons.filter(({ id, value }) => value > (before[id.action] ?? 0));
+    };
+    const typed = changedSince(unsent).map((field) => [key(field), field.value ?? null]);
+    const clicks = pressedSince(unsent).map(({ id, value }) => [id.action, value]).filter(([action]) => !["cancel", "retry"].includes(action));
+    if (typed.length || clicks.some(([action]) => !unsent.at(-1)?.clicks[action])) unsent.push({ lang: memory.lang, fields: Object.fromEntries(typed), clicks: {} });
+    if (unsent.length) {
+      Object.assign(unsent.at(-1).clicks, Object.fromEntries(clicks)); // so a double click is one step
+      store.keep(`unsent.${visitor}.${memory.slot}`, { slot: memory.slot, steps: unsent });
+    }
+    const earlier = unsent.slice(0, unsent.slice(0, -1).findLastIndex((step) => Object.keys(step.clicks).length) + 1);
+    if (!earlier.length || opened.value.study !== memory.slot) return request;
+    const value = { ...opened.value, unsent: [...(opened.value.unsent ?? []), ...earlier] };
+    return { ...request, inputs: [{ ...opened, value }, changedSince(earlier), pressedSince(earlier), request.inputs[3]] };
   }
 
   function write(memory) {
@@ -69,9 +93,21 @@ window.tbdash = (() => {
     message.stored = storedSlots();
   }
 
+  // Another tab has just made a study in the slot that was free when this one was asked for.
+  function storeElsewhere(memory) {
+    let number = 2;
+    while (store.text(`project.own-${number}`)) number++;
+    write({ ...memory, slot: `own-${number}` });
+    store.keep(`unsent.${visitor}.${current?.slot}`, null);
+    history.replaceState(null, "", location.search);
+    setTimeout(() => show(`own-${number}`));
+  }
+
   function remember(memory) {
     const key = `project.${memory.slot}`;
     const isLatest = memory.serial === message.serial;
+    unsent = [];
+    if (memory.edited && isOwn(memory.slot) && memory.slot !== current?.slot && store.text(key) && !(memory.slot in offered)) return storeElsewhere(memory);
     if (memory.slot !== current?.slot) slider = null;
     if (memory.edited) {
       write(memory);
@@ -81,20 +117,22 @@ window.tbdash = (() => {
       const loaded = memory.slot === message.study ? message.saved : store.recall(key);
       known = differs(loaded, store.recall(key)) ? undefined : store.text(key);
     }
-    current = memory;
     store.keep(`unsent.${visitor}.${memory.slot}`, null);
+    if (message.study === current?.slot) store.keep(`unsent.${visitor}.${current.slot}`, null); // as after making a new study
+    current = memory;
     for (const name of ["lang", "view"]) store.keep(name, memory[name]);
     store.keep("study", memory.slot);
 
     if (isLatest) {
       if (memory.slot === message.study) for (const taken of unsentKeys.splice(0)) store.keep(taken, null);
+      message.study = memory.slot;
       for (const part of ONCE) delete message[part]; // what has been taken in need not travel again
       const query = new URLSearchParams({ study: memory.slot, tab: memory.tab, lang: memory.lang });
       if (`?${query}` !== location.search || location.hash) history.replaceState(null, "", `?${query}`);
     }
     document.documentElement.lang = memory.lang;
     document.title = memory.title;
-    document.body.classList.toggle("unstored", memory.changed && store.isUnstored(key));
+    document.body.classList.toggle("unstored", store.lacksWork());
     document.getElementById("loading")?.remove();
     offerSteps();
     if (isLatest && isBehind()) setTimeout(catchUp);
@@ -110,7 +148,7 @@ window.tbdash = (() => {
     if (!current) return;
     offerSteps();
     message.stored = storedSlots();
-    if (!isBehind() || (message.study !== current.slot && message.serial !== current.serial)) return;
+    if (!isBehind() || message.study !== current.slot) return;
     slider = null;
     if (message.reload && !differs(message.saved, store.recall(`project.${current.slot}`)) && isLoading()) return;
     const { upload, replacement } = message; // if they have not been taken in yet
@@ -200,5 +238,5 @@ window.tbdash = (() => {
   }
 
   window.dash_clientside = { ...window.dash_clientside, tbdash: { open } };
-  return { go, sending, answered };
+  return { go, withEarlierSteps, answered };
 })();

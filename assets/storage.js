@@ -90,5 +90,7 @@ window.tbdashStorage = (() => {
     keepSteps("undo", [...converted, ...steps("undo")]);
   }
 
-  return { text, recall, keep, names, write, take, isUnstored: (key) => unstored.has(key) };
+  const lacksWork = () => [...unstored].some(([key, value]) => key.startsWith("project.") && value);
+
+  return { text, recall, keep, names, write, take, lacksWork };
 })();

@@ -53,8 +53,11 @@ def arrive(address: Opened, before: Memory | None) -> Arrival:
         project = attempt(lambda: from_link(link), unchanged)
     elif address.replacement:
         project = attempt(lambda: from_stored(address.replacement), unchanged)
+    if project and project.study == OWN and project.about:  # two of the same name may have nothing else in common
+        project = with_free_name(project, list(address.stored.values()))
+        return Arrival(project, free_slot(address.stored), problems, True, is_brought=True)
     if project:
-        return Arrival(project, _slot_for(project, address.stored), problems, True, is_brought=True)
+        return Arrival(project, project.study, problems, True, is_brought=True)
 
     slot = address.study or (staying.slot if staying else DEFAULT_STUDY)
     is_open = bool(staying and slot == staying.slot)
@@ -72,11 +75,11 @@ def arrive(address: Opened, before: Memory | None) -> Arrival:
     return Arrival(project or open_study(DEFAULT_STUDY), DEFAULT_STUDY, problems, bool(project))
 
 
-def _slot_for(project: Project, stored: dict[str, str]) -> str:
-    """A study of one's own takes the place of the one with the same name, and of no other."""
-    if project.study != OWN or not project.about:
-        return project.study
-    return next((slot for slot, title in stored.items() if title == project.about.title.en), free_slot(stored))
+def with_free_name(project: Project, taken: Container[str]) -> Project:
+    """Number a study of one's own, if another already has its name."""
+    title = project.about.title.en if project.about else ""
+    name = next(name for name in chain([title], (f"{title[:75]} {n}" for n in count(2))) if name not in taken)
+    return project if name == title else project.edit({"about.title.en": name})
 
 
 def _opened(slot: str) -> Project:

@@ -36,7 +36,7 @@ SCRIPTED = {
     "pasted": N_("Pasted table"),
     "offline": N_(
         "The server cannot be reached, so the results are out of date. Your changes will be sent as soon as it is "
-        "back. Save still works, but without those changes."
+        "back, but a table must be added again. Save still works, without those changes."
     ),
     "unstored": N_("This browser cannot store your work. Save it as a file before you leave."),
 }

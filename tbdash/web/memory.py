@@ -15,10 +15,11 @@ from tbdash.web.server.upload import Upload
 
 
 class Unsent(Value):
-    """What was typed in an earlier visit, and never reached the server."""
+    """What was typed and then pressed, in an earlier request that got no reply."""
 
     lang: Literal["en", "fr"]
     fields: dict[str, Any]
+    clicks: dict[str, int]
 
 
 class Opened(Value):

@@ -65,24 +65,32 @@ class _Request:
         self.same_view = kept is not None and (kept.tab, kept.lang) == (tab, language())
         form.cancelled = kept.cancelled if kept and kept.tab == tab and {*pressed} <= {"cancel"} else ()
         self.typed = {key: typed for key, typed in fields.items() if typed != self.shown_before.get(key, typed)}
-        self.is_poll = self.same_view and not (is_news or self.typed or pressed)
+        self.unsent = address.unsent if self.arrival.slot == address.study and not self.arrival.is_brought else ()
+        self.is_poll = self.same_view and not (is_news or self.typed or pressed or self.unsent)
         # A lever must answer at once, and no panel depends on one.
-        self.is_slide = (
-            self.same_view and self.typed and not (pressed or is_news) and all(map(LEVER.search, self.typed))
-        )
+        is_alone = not (pressed or is_news or self.unsent)
+        self.is_slide = self.same_view and self.typed and is_alone and all(map(LEVER.search, self.typed))
         self.slider = self.lost = ""
-        if is_news:
-            self._take_news()
+        if is_news and not self.arrival.problems:
+            self.notices.append(losses.on_arrival(address, self.arrival))
+        self._take_unsent()
         if kept:
             self._take_typed(kept)
 
-    def _take_news(self) -> None:
-        form, arrival = self.form, self.arrival
-        self.notices.append(None if arrival.problems else losses.on_arrival(self.address, arrival))
-        for each in self.address.unsent if arrival.slot == self.address.study and not arrival.is_brought else ():
-            with speaking(each.lang):
-                form.take(each.fields)
-        if form.project != arrival.project:
+    def _take_unsent(self) -> None:
+        for step in self.unsent:
+            with speaking(step.lang):
+                self.form.take(step.fields)
+            for name in (name for name in step.clicks if name.partition(":")[0] in ACTIONS):
+                self.running, self.form.replaced = name, ""
+                try:
+                    self._act()
+                except (jobs.Pending, Unfinished):
+                    pass  # it is still running, and is asked for again below
+                except Exception as error:
+                    self._explain(_message(error), "error")
+        self.form.replaced = ""
+        if self.arrival.is_other and self.form.project != self.arrival.project:
             self.notices.append(losses.with_undo(_("Your last change had not reached the server. It is now made.")))
 
     def _take_typed(self, kept: Memory) -> None:
@@ -155,7 +163,12 @@ class _Request:
         except Exception as error:
             self._explain(_message(error), "error")
         if form.misses_results:
-            self._explain(_("Cancelled."), "note", button("retry", _("Compute again")), stale=not results)
+            self._explain(
+                _("You cancelled a calculation, so some results are missing."),
+                "note",
+                button("retry", _("Compute again")),
+                stale=not results,
+            )
         return results
 
     def _drawn(self, draw: Callable[[Form], list[Any]]) -> list[Any]:

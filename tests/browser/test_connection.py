@@ -2,6 +2,7 @@
 
 import random
 
+import pytest
 from playwright.sync_api import expect
 
 import tbdash
@@ -10,9 +11,13 @@ from tbdash.project import files
 from tbdash.runtime import store
 from tbdash.runtime.cache import cached
 from tests.browser.test_services import PASTE
+from tests.project.tables import table
 
 STUDY, PACE = "cameroon-2015", "scenario.half_time.theta"
 PROGRAMME, YEARS = "cameroon-programme", (2027, 2028)
+# Whether the last step that waits for the server has pressed this button; with null, whether it has pressed none.
+HAS_STORED_A_PRESS = """(action) => Object.keys(localStorage).filter((key) => key.includes("unsent"))
+  .some((key) => (Object.keys(JSON.parse(localStorage[key]).steps.at(-1).clicks)[0] ?? null) === action)"""
 
 
 def test_an_edit_made_offline_is_said_to_wait_and_then_made_and_save_works_meanwhile(layout):
@@ -39,6 +44,35 @@ def test_an_edit_made_offline_survives_a_reload(layout):
     layout.fill(PACE, "7")
     layout.reload()
     assert layout.value(PACE) == "7"
+
+
+@pytest.mark.parametrize("reloads", [False, True])
+def test_what_is_typed_and_pressed_offline_happens_in_its_order(layout, reloads):
+    page = layout.open(STUDY, "scenarios").page
+    with layout.cut_off():
+        for pace, action in ("4", "keep"), ("2", "keep"), ("3", "reset:scenario"):
+            layout.enter(PACE, pace)
+            page.wait_for_function(HAS_STORED_A_PRESS, arg=None)
+            layout.button(action).click()
+            page.wait_for_function(HAS_STORED_A_PRESS, arg=action)
+        layout.enter("scenario.half_time.delta", "9")
+        page.wait_for_function(HAS_STORED_A_PRESS, arg=None)
+        if reloads:
+            page.reload()
+    project = layout.stored(STUDY)["project"]
+    assert [each["half_time"] for each in project["scenarios"].values()] == [{"theta": 4}, {"theta": 2}]
+    assert project["scenario"]["half_time"] == {"delta": 9}
+
+
+def test_a_study_that_waited_does_not_take_the_place_of_another_tabs(layout):
+    layout.open(STUDY, "data").paste(table())
+    with layout.second_tab() as other, layout.slow_reply():
+        layout.button("new").click()
+        other.open(STUDY, "data").paste(table(first=2016))
+        other.press("new")
+    expect(layout.page.locator(".picker a[href*='study=own']")).to_have_count(2)
+    starts = [layout.stored(slot)["project"]["data"]["series"][0]["time"][0] for slot in ("own", "own-2")]
+    assert starts == [2016, 2015]
 
 
 def test_a_job_goes_on_after_a_lost_poll(layout):

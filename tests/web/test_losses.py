@@ -1,6 +1,7 @@
 """Whatever replaces work says so, with Undo beside it; and Cancel holds."""
 
 import json
+from pathlib import Path
 
 import pytest
 
@@ -33,6 +34,13 @@ def test_a_reply_that_changes_nothing_is_not_stored(programme):
     visit = visit_to(programme.edit(YEARLY), "scenarios")
     assert not visit.memory["edited"]
     assert not visit.go(lang="fr").memory["edited"]
+
+
+def test_an_opened_study_of_ones_own_replaces_none_of_the_same_name():
+    content = json.loads((Path(__file__).parents[1] / "project/saved/3-regional.tbdash.json").read_bytes())
+    title = content["project"]["about"]["title"]["en"]
+    memory = Visit(None, "data", unfolded=False, replacement=content, stored={"own": title}).memory
+    assert (memory["slot"], memory["project"]["about"]["title"]["en"]) == ("own-2", f"{title} 2")
 
 
 def test_a_slider_says_that_it_replaces_yearly_targets(programme):
@@ -68,7 +76,8 @@ def test_a_cancelled_job_says_so_and_waits_until_it_is_asked_for():
 
     project = tbdash.open_study("cameroon-2015").edit({"values.k": 0.00042, "fit.estimate": ["beta3"]})
     visit = visit_to(project, "sensitivity")
-    with store.try_lock(f"job {cached(profiles_of).bind(project.evidence, 0).key}"):  # as if another worker had it in hand
+    job = cached(profiles_of).bind(project.evidence, 0).key
+    with store.try_lock(f"job {job}"):  # as if another worker had it in hand
         send({"fold:view.fold.sensitivity.profiles": "open"})
         assert "Computing…" in visit.card("verdicts")
         send({}, "cancel")

@@ -1,7 +1,6 @@
 """The Data tab while a table waits: how it was understood, and what to do with it."""
 
 from collections.abc import Callable
-from itertools import chain
 from typing import Any
 
 from tbdash.analysis.fitting.calibration import calibrate
@@ -16,7 +15,6 @@ from tbdash.project.costs import MANAGEMENT
 from tbdash.project.data import Data
 from tbdash.project.importing import OtherPlace, differing, own_study, removed, with_tables
 from tbdash.project.project import Project
-from tbdash.project.studies import study_of
 from tbdash.runtime.errors import InputError
 from tbdash.sections.blocks import joined
 from tbdash.tables import choices
@@ -27,7 +25,7 @@ from tbdash.text.data import borrowed
 from tbdash.text.sentences import mid_sentence
 from tbdash.web.actions import questions
 from tbdash.web.counterparts import how_to_get_services
-from tbdash.web.current_project import free_slot
+from tbdash.web.current_project import free_slot, with_free_name
 from tbdash.web.form import Form
 from tbdash.web.server.upload import Question, Upload
 from tbdash.web.widgets.components import button, card, chart, headline, hint, notice, table
@@ -55,15 +53,10 @@ def start_study(form: Form, _argument: str) -> Any:
     anew = {"confirmed": False, "starting": {}, "figures": fresh.costs.figures, "unit": prices}
     costs = before.costs.model_copy(update=anew) if same_efforts else fresh.costs
     remark = _("Your currency and unit costs were kept. Check them for this place.") if costs != fresh.costs else ""
-    found = _accept(form, fresh.edit({"costs": costs, "about.title.en": _new_title(form, fresh)}), remark)
+    fresh = with_free_name(fresh.edit({"costs": costs}), [*form.stored.values(), str(form.study.title)])
+    found = _accept(form, fresh, remark)
     form.slot = free_slot({*form.stored, form.slot})
     return found
-
-
-def _new_title(form: Form, fresh: Project) -> str:
-    title = str(study_of(fresh).title)
-    titles = chain([title], (f"{title} {n}" for n in range(2, len(form.stored) + 3)))
-    return next(each for each in titles if each not in (*form.stored.values(), str(form.study.title)))
 
 
 def discard(form: Form, _argument: str) -> None:
