@@ -101,7 +101,8 @@ def test_a_poor_fit_says_so_on_every_tab(tab):
         return any("fits the data poorly" in text for text in visit.texts("notice"))
 
     assert not warned(Visit("cameroon", tab, unfolded=False))
-    assert warned(Visit("cameroon", "fit", unfolded=False).send({"number:values.beta3": "40"}).go(tab=tab))
+    visit = Visit("cameroon", "fit", unfolded=False).send({"fold:view.fold.fit.parameters": "open"})
+    assert warned(visit.send({"number:values.beta3": "40"}).go(tab=tab))
 
 
 def test_the_page_opens_on_todays_cameroon():

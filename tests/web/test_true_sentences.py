@@ -49,7 +49,7 @@ def test_values_that_rest_on_their_priors_are_not_credited_to_the_data():
 
 def test_profiles_give_the_value_in_use_and_offer_the_parameters_that_they_leave_out(monkeypatch):
     def card(project, first="0"):
-        form = Form(project, {"view.profiled": first}, "", "sensitivity")
+        form = Form(project, project.study, {"view.profiled": first}, "", "sensitivity")
         return uncertainty.profile_cards(form, project, [])[0]
 
     monkeypatch.setattr(Form, "later", Runner.later)

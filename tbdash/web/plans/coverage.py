@@ -72,7 +72,7 @@ def _slider(form: Form, name: str, today: float) -> Node:
     service, label, path = form.project.services[name], form.project.epidemic.label(name), f"scenario.cover.{name}"
     points = list(dated(settings.cover.get(name, {}), settings.start).values())
     level = float(f"{points[-1]:.3g}") if points else None
-    box = form.text(path, label, level, "any percent", "%", editable(float(f"{100 * today:.2g}")))
+    box = form.text(path, label, level, "any percent", "%", editable(round(float(f"{100 * today:.2g}"), 2)))
     slider = form.slider(path, label, today if level is None else level, "coverage", round(100 * service.most) + 1)
     varies = None
     if len(set(points)) > 1:
