@@ -174,7 +174,7 @@ class WholeBudget:
         def excess(share: float) -> float:
             return tried(share)[1] - (1 - SPARE) * money
 
-        if abs(tried(0)[1] - money) <= SAME * money:
+        if abs(tried(0)[1] - money) <= SAME * money and (tried(0)[0] == self.accounts.today).all():
             return tried(0)
         end = -np.sign(excess(0))
         return tried(brentq(excess, 0, end, xtol=1e-9) if excess(end) * excess(0) < 0 else end)

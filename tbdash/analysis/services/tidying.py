@@ -7,14 +7,14 @@ from tbdash.analysis.services.problem import WholeBudget
 from tbdash.numerics.arrays import Array, Mask
 
 LAST_YEARS, SHORTEST_PLAN = 2, 5  # in a shorter plan, no year is late
-LATE_PART = 0.75  # a change is late if this share of it comes in the last years
-MOST_LOST = 0.02  # of what the plan gains over the one that its search began with
+LATE_PART = 0.75  # a change that matters only in the last years is late if this share of it comes in the second half
+MOST_LOST = 0.05  # of what the plan gains over the one that its search began with
 
 
 def tidied(whole: WholeBudget, budget: Array, table: Array, starts: list[Array]) -> Array:
     """Hold such services at today's coverage, and search again.
 
-    The change stays if it is worth much, or if no other service can use its money, as when a budget rises at the end.
+    The change stays if it is worth much, or if much money would go unspent, as when a budget rises at the end.
     """
     accounts, held = whole.accounts, np.zeros(len(whole.names), bool)
 
@@ -33,7 +33,7 @@ def tidied(whole: WholeBudget, budget: Array, table: Array, starts: list[Array])
             break
         least, others, tidier = burden(best), [burden(each) for each in starts], narrowed.table(found)
         is_worse = found.objective > min(least + MOST_LOST * (others[0] - least), *others)
-        if is_worse or (cost(tidier) < cost(best) - COSTLY * budget).any():
+        if is_worse or cost(tidier).sum() < cost(best).sum() - COSTLY * budget.sum():
             break
         table = tidier
     return table
@@ -45,6 +45,6 @@ def _untidy(whole: WholeBudget, table: Array) -> Mask:
         at = whole.names.index(name)
         change = table[:, at] - np.clip(accounts.today[at], whole.lower[:, at], whole.upper[:, at])
         if len(table) >= SHORTEST_PLAN and not matters[:-LAST_YEARS].any():
-            untidy[at] = np.abs(change[:-LAST_YEARS]).max() < (1 - LATE_PART) * np.abs(change).max()
+            untidy[at] = np.abs(change[: len(table) // 2]).max() < (1 - LATE_PART) * np.abs(change).max()
         untidy[at] |= change.min() < 0 and not matters.any() and is_given(whole.services[at], accounts.today[at])
     return untidy

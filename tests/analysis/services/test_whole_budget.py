@@ -220,6 +220,13 @@ def test_a_plan_makes_no_small_dip_or_late_change_and_agrees_with_its_summary_an
     assert small_or_late(outcome) == list(untruths(outcome)) == []
 
 
+@pytest.mark.usefixtures("studies")
+def test_peru_starts_no_token_screening_with_what_its_last_years_have_left():
+    plan = tbdash.budget_plan(tbdash.open_study("programme:PER"))
+    assert not plan.coverage["screening"].any()
+    assert plan.appraisal.yearly_cost.sum() == pytest.approx(plan.budget.sum(), rel=0.01)
+
+
 def test_money_that_comes_only_in_the_last_year_is_spent(cameroon):
     plan = tbdash.budget_plan(cameroon.edit({"control.until": 2032, "control.funding": {2031: 2}}))
     assert plan.appraisal.yearly_cost == pytest.approx(plan.budget, rel=0.01)
