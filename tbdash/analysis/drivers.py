@@ -46,7 +46,7 @@ def drivers(project: Project, result: str) -> Drivers:
     sound = np.isfinite(values)
     values = values[sound]
     causes = {name: column for name, column in found.values.items() if not name.startswith(TREND)}
-    causes |= draws.effects if is_averted else {}
+    causes |= draws.effects | draws.own_effects if is_averted else {}
     causes |= {FUTURE + name: column for name, column in found.surprises.items()}
     ranks = _ranks(values)
     weights = relative_weights(np.array([_ranks(each[sound]) for each in causes.values()]), ranks)
@@ -96,7 +96,8 @@ def _directions(draws: Draws, causes: list[str], output: str, plan: Projection |
     results = batch.run(draws.time).totals(output)
     noise = RTOL * results[-1]
     if plan:
-        steering = plan.steering(batch.epidemic.equations.efforts, draws.time)
+        own = {key: batch.epidemic.own_services[key].effect * (1 - STEP * lowered[key]) for key in draws.own_effects}
+        steering = plan.steering(batch.epidemic.equations.efforts, draws.time, own)
         results = results - batch.run(draws.time, steering).totals(output)
     rises = results[-1] - results[:-1]
     return {name: int(rise > noise) - int(rise < -noise) for name, rise in zip(causes, rises, strict=True)}

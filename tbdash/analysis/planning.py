@@ -29,7 +29,10 @@ def main_outcome(project: Project, lead: str | None = None) -> Outcome:
 
     By default the plan for a budget leads, unless the user has set a lever or a coverage.
     """
-    planner, is_set = planner_of(project), project.scenario.half_time or project.scenario.cover
+    planner, is_set = (
+        planner_of(project),
+        project.scenario.half_time or project.scenario.cover or project.scenario.notify,
+    )
     if lead == "control" or (not lead and not is_set and planner.has_budget(project)):
         return planner.best_or_stand_in(project)
     return planner.play(project, Runner())

@@ -70,7 +70,7 @@ def finish_best_plan(session: Session, project: Project, robust: bool) -> None:
 def finish_priorities(session: Session, project: Project, robust: bool) -> None:
     with working():
         fields = asdict(priorities(project))
-        ranks = rank_uncertainty(project.evidence, ranking_problem(project)) if robust else {}
+        ranks = rank_uncertainty(project.for_ranges, ranking_problem(project)) if robust else {}
     fields |= {"threshold": project.costs.worth_paying, "illustration": bool(illustration(project))}
     for step, rank in zip(fields["services"], ranks.values(), strict=False):
         step |= {"keeps_place": rank.kept, "cost_per_daly_range": asdict(rank)["cost_per_daly"]}
@@ -142,7 +142,7 @@ def _whole_budget(project: Project, robust: bool) -> Result:
     }
     fields |= {"cost_of_cut": plan.cost_of_cut} if plan.cost_of_cut else {}
     if robust:
-        wins = beats_even_plan(project.evidence, service_problem(project), best_plan.budget_of(project))
+        wins = beats_even_plan(project.for_ranges, service_problem(project), best_plan.budget_of(project))
         ranges = asdict(service_robustness(SERVICES.following(project, plan))) | {"holds": {"even": wins}}
         fields |= {"robustness": ranges, "price_of_keeping": best_plan.prices_of_keeping(project)}
     return fields, ""
@@ -150,7 +150,7 @@ def _whole_budget(project: Project, robust: bool) -> Result:
 
 def _service_fields(project: Project, plan: ServicePlan, found: ServiceAppraisal) -> Fields:
     fields = picked(plan, "time baseline scenario effort years")
-    fields["coverage"] = {name: plan.coverage[name] for name in [*found.spending, *plan.effort]}
+    fields["coverage"] = {name: plan.coverage[name] for name in [*found.spending, *plan.changed]}
     fields |= picked(found, "spending baseline_spending reached net_cost by_group")
     return fields | {
         "averted": plan.averted | {"dalys": found.dalys},

@@ -7,6 +7,7 @@ from tbdash.analysis.fitting.observer import observer_of
 from tbdash.models.equations import Equations, equations_of
 from tbdash.numerics.control.adjoint import _adjoint
 from tbdash.numerics.control.allocation import spending_system
+from tbdash.numerics.control.gradients import adjoint_system
 from tbdash.numerics.ode import compiler, interpreted
 from tbdash.numerics.ode.system import System, load_stepper
 from tbdash.project.project import Project
@@ -26,7 +27,9 @@ def systems_of(project: Project) -> Iterator[System]:
 
 
 def _for_plans(equations: Equations) -> Iterator[System]:
-    yield equations.controlled.system
+    yield from (equations.controlled.system, equations.controlled.at_rest)
+    if equations.model.services:
+        yield adjoint_system(equations.controlled)
     if equations.model.levers:
         spending = spending_system(equations.controlled, equations.levers).controlled
         yield from (_adjoint(equations.controlled)[0], spending.system, _adjoint(spending)[0])

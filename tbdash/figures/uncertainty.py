@@ -12,6 +12,7 @@ from tbdash.figures.sensitivity import labelled_bars
 from tbdash.figures.theme import Figure
 from tbdash.locale import _
 from tbdash.models.declaration import Model
+from tbdash.models.epidemic import Epidemic
 from tbdash.models.names import symbol, value_label
 from tbdash.text.uncertainty import cause_label
 
@@ -30,8 +31,8 @@ def profiles(model: Model, found: dict[str, Profile]) -> Figure:
     return small_multiples(panels, same_scale=True, axis=axis)
 
 
-def drivers(model: Model, found: Drivers) -> Figure:
+def drivers(epidemic: Epidemic, found: Drivers) -> Figure:
     shares = dict(list(found.share.items())[:MOST_DRIVERS])
-    labels = [cause_label(model, name) + {1: " ↑", -1: " ↓", 0: ""}[found.direction[name]] for name in shares]
+    labels = [cause_label(epidemic, name) + {1: " ↑", -1: " ↓", 0: ""}[found.direction[name]] for name in shares]
     title, values = _("% of the uncertainty explained"), [100 * share for share in shares.values()]
     return labelled_bars(labels, values, [theme.ACCENT] * len(values), theme.axis(title, rangemode="tozero"))

@@ -8,6 +8,8 @@ from functools import cached_property
 from typing import ClassVar
 
 from tbdash.locale import N_
+from tbdash.models.own_services import OwnTerms
+from tbdash.models.request import RequestTerms
 from tbdash.models.services import Affected, Findings, Published, Service, Shock, Unit
 
 RATE = N_("per year")
@@ -301,6 +303,10 @@ class Model:
     shocks: dict[str, Shock] = field(default_factory=dict)
     published: tuple[Published, ...] = ()
     findings: Findings = field(default_factory=Findings)
+    own: OwnTerms = field(default_factory=OwnTerms)
+    adjustable: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """The definitions that own services move. Each has its name before any strata, and then those of its strata."""
+    request: RequestTerms = field(default_factory=RequestTerms)
     unstratified: "Model | None" = None
     """The model that `stratified` made this one from."""
     strata: dict[str, dict[str, str]] = field(default_factory=dict)

@@ -1,7 +1,8 @@
 """A model together with its numbers."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping
-from typing import Any, Self
+from functools import lru_cache
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -14,6 +15,7 @@ from tbdash.models.forcing.seasons import Seasons
 from tbdash.models.forcing.trends import Curve, Drift, Population
 from tbdash.models.formula import evaluate
 from tbdash.models.names import CEILING, INITIAL, TREND, declared, group_of, in_region, split, value_label, with_region
+from tbdash.models.own_services import MOST_OWN, OwnService
 from tbdash.models.regions import MIGRATION, Regions
 from tbdash.models.services import Service
 from tbdash.models.soundness import require_sound
@@ -34,6 +36,10 @@ class Epidemic(Value):
     drift: Drift | None = None
     inputs: dict[str, Curve] = Field(default_factory=dict)
     """The course of each of the model's inputs, shared or by region."""
+    own_services: dict[Annotated[str, Field(pattern=r"^own[0-9]{1,4}$")], OwnService] = Field(default_factory=dict)
+    """Plans name them by these keys, so that the user's name for one can be any text."""
+    switched_off: tuple[str, ...] = ()
+    """The built-in services that no plan may change. They stay at today's coverage."""
 
     @property
     def declaration(self) -> Model:
@@ -42,7 +48,7 @@ class Epidemic(Value):
     @property
     def services(self) -> dict[str, Service]:
         """The services whose coverage a plan sets. Code outside the models looks them up here, and nowhere else."""
-        return self.declaration.services
+        return _services(self.declaration, tuple(self.own_services.items()))
 
     @property
     def bought(self) -> dict[str, Service]:
@@ -57,7 +63,16 @@ class Epidemic(Value):
     def label(self, intervention: str) -> str:
         """Return the words for a lever or a service, whose name may end in a region."""
         name, region = split(intervention)
-        return with_region(_(self.interventions[name].label), region)
+        own = self.own_services.get(name)
+        return with_region(own.name if own else _(self.interventions[name].label), region)
+
+    def typed_name(self, service: str) -> str:
+        """Return the name by which commands and their results know a service."""
+        return own.name if (own := self.own_services.get(service)) else service
+
+    def key_of(self, name: str) -> str:
+        """Return the key of the own service that has this name. Any other name is its own key."""
+        return next((key for key, each in self.own_services.items() if each.name.casefold() == name.casefold()), name)
 
     @property
     def places(self) -> tuple[str, ...]:
@@ -160,8 +175,10 @@ class Epidemic(Value):
 
     def coverage(self, year: int, region: str = "") -> dict[str, float]:
         """Return each service's coverage in that year without a plan: a region's, or else the shared one."""
-        curves = {name: self.curve(each.circumstance_of or name, region) for name, each in self.services.items()}
-        return {name: float(curve.at(np.array(year + 0.5))) for name, curve in curves.items()}
+        found = {name: each.today for name, each in self.own_services.items()}
+        for name, each in self.declaration.services.items():
+            found[name] = float(self.curve(each.circumstance_of or name, region).at(np.array(year + 0.5)))
+        return {name: found[name] for name in self.services}
 
     def require_offered(self, analysis: str, advice: str = "") -> None:
         if analysis not in self.declaration.analyses:
@@ -190,6 +207,9 @@ class Epidemic(Value):
             if name.startswith(CEILING):
                 changed._check_ceiling(name)
         return changed
+
+    def with_services_of(self, other: "Epidemic") -> Self:
+        return self.model_copy(update={"own_services": other.own_services, "switched_off": other.switched_off})
 
     def alone(self, region: str) -> Self:
         """One region, as if there were no others."""
@@ -283,7 +303,20 @@ class Epidemic(Value):
             require_known(name, model.trends, _("Trend"))
         for name in self.seasons.parameters if self.seasons else ():
             require_known(name, model.parameters, _("Parameter"))
+        self._check_services()
         return self
+
+    def _check_services(self) -> None:
+        model = self.declaration
+        if len(self.own_services) > MOST_OWN:
+            raise InputError(_("A project can have {most} services of its own. Delete one first.", most=MOST_OWN))
+        if self.own_services and not model.own.steps:
+            raise InputError(_("This study's model takes no services of your own. Use the programme model."))
+        for each in self.own_services.values():
+            each.require_allowed(model.own)
+        for name in self.switched_off:
+            optional = [key for key, each in model.services.items() if not (each.essential or each.circumstance_of)]
+            require_known(name, optional, _("Service to switch off"))
 
     def _check_range(self, name: str, value: float) -> None:
         parameter = declared(self.declaration, name)
@@ -325,3 +358,10 @@ class Epidemic(Value):
     def field(self, name: str) -> str:
         """How a message names a value: in words, and as it is typed."""
         return f"{value_label(self.declaration, name)} [{name}]"
+
+
+@lru_cache(maxsize=32)
+def _services(model: Model, own: tuple[tuple[str, OwnService], ...]) -> dict[str, Service]:
+    """The user's come after the other services that cost money."""
+    every = model.services | {key: each.as_service(key, model.own) for key, each in own}
+    return dict(sorted(every.items(), key=lambda each: bool(each[1].circumstance_of)))

@@ -71,8 +71,8 @@ class Equations:
         self.states = Layout(regions, states)
         initial, knots = [INITIAL + name for name in states], knot_names(model, shape.knots)
         self.values = Layout(regions, initial, list(model.parameters), ceilings, knots)
-        self.efforts = Layout(regions, [*model.levers, *model.services])
-        """That of a service is how far its coverage lies above today's."""
+        self.efforts = Layout(regions, [*model.levers, *model.services, *model.adjustable])
+        """That of a service is how far its coverage lies above today's. That of a definition is added to it."""
         self.inputs = {
             "migration": len(regions) ** 2 if shape.linked else 0,
             "seasons": 2 + 2 * shape.harmonics if shape.harmonics else 0,
@@ -111,9 +111,8 @@ class Equations:
                     (infections if model.infects(flow) else slope)[place[flow.target]] += people
 
         arguments = [self._t, self._y, self._p, self._u, ca.vertcat(*self._v.values())]
-        self.controlled = ControlledSystem(
-            ca.Function("f", arguments, [slope + infections]), len(model.compartments) * len(regions)
-        )
+        f, core = ca.Function("f", arguments, [slope + infections]), len(model.compartments) * len(regions)
+        self.controlled = ControlledSystem(f, core, stepwise=bool(model.services))
         self.parts = ca.Function("parts", arguments, [infections, slope])
         """The new infections, and all other changes."""
         self.levers = dense("levers", arguments, [*ca.horzsplit(self._levers), waiting])
@@ -161,6 +160,8 @@ class Equations:
         names["N"] = sum(names[name] for name in model.people)
         for name, formula in model.definitions.items():
             names[name] = evaluate(formula, names)
+            if name in model.adjustable:
+                names[name] += self._u[self.efforts[name][region]]
         for name, room in rooms.items():
             self._describe(name, region, names, at_rest[model.moved_by(name)], ca.fabs(room), season)
         return names

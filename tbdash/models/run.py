@@ -76,9 +76,9 @@ def values_at(epidemic: Epidemic, year: int) -> Array:
 
 
 @kept_for_each_epidemic
-def totals_of(epidemic: Epidemic, year: int) -> Array:
-    """Return the baseline's total of each output in that year, as an array of shape (outputs, 1)."""
-    course = run(epidemic, instants(year, year + 1), values_at(epidemic, year))
+def totals_of(epidemic: Epidemic, year: int, years: int = 1) -> Array:
+    """Return the baseline's total of each output from that year on, as an array of shape (outputs, years)."""
+    course = run(epidemic, instants(year, year + years), values_at(epidemic, year))
     return np.array([course.yearly(name) for name in epidemic.declaration.outputs])
 
 

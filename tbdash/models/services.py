@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from tbdash.locale import N_
+
 USUAL_INCOME = 2000  # GDP a head, in US dollars
 INCOME_POWER = 0.87  # from WHO's regression for the cost of a visit
 
@@ -16,6 +18,8 @@ class Unit:
     """Both are in US dollars, and the latter at the usual income."""
     lines: tuple[str, str] = ("", "")
     """The lines of a country's report to WHO that hold its goods and its local work, if any does."""
+    module: str = ""
+    """Where a funding request lists it, if that is apart from the service that buys it."""
 
     def price(self, income: float, goods: float | None = None) -> float:
         return (self.goods if goods is None else goods) + self.local_price(income)
@@ -45,7 +49,7 @@ class Service:
     meaning: str
     """What its coverage is a share of."""
     most: float
-    people: str = ""
+    people: str = N_("[person|people]")
     """Whom it reaches, in words."""
     reached: str = "0"
     buys: dict[str, str] = field(default_factory=dict)
@@ -76,6 +80,12 @@ class Service:
     """The outputs whose reported counts its coverage today should give."""
     circumstance_of: str = ""
     """It is no service but the future of this input, which a scenario can set at no cost."""
+    finds_cases: bool = False
+    """It can be chosen to meet a target for notifications."""
+    cost_only: bool = False
+    """It has no effect in the model, so a best plan keeps it at today's coverage, or at its floor."""
+    module: str = "care"
+    """Where a funding request lists it."""
 
 
 @dataclass(frozen=True)

@@ -40,7 +40,7 @@ def stratified(
     """Return the model with these compartments, by default all people, divided into the strata."""
     divided = list(compartments or model.people)
     expand = _Expansion(f"over_{name}", list(strata), pattern, {*divided})
-    expand.varying.update(*(each.definitions for each in strata.values()))
+    expand.varying.update(model.adjustable, *(each.definitions for each in strata.values()))
     for key in _in_order(model.definitions):  # a definition can vary through a chain of others
         if expand.varies(model.definitions[key]):
             expand.varying.add(key)
@@ -82,6 +82,7 @@ def stratified(
         model,
         unstratified=model,
         strata={each.label: each.definitions for each in strata.values()},
+        adjustable={expand(key, each): (*path, each) for key, path in model.adjustable.items() for each in strata},
         compartments=parts,
         flows=flows,
         definitions={key: definitions[key] for key in _in_order(definitions)},

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from tbdash.locale import N_, _, amount, number
 from tbdash.models.declaration import Model
+from tbdash.models.epidemic import Epidemic
 from tbdash.models.services import USUAL_INCOME, Affected
 from tbdash.runtime.errors import InputError
 from tbdash.runtime.values import Value
@@ -110,6 +111,11 @@ class Costs(Value):
 
     def of(self, model: Model, name: str) -> float:
         return self.unit.get(name, self.starting.get(name, self.starting_cost(model, name)))
+
+    def prices(self, epidemic: Epidemic) -> dict[str, float]:
+        """Return the price of each unit that its services buy, the user's own among them."""
+        built_in = {unit: self.of(epidemic.declaration, unit) for unit in epidemic.declaration.units}
+        return built_in | {key: each.price for key, each in epidemic.own_services.items()}
 
     def starting_cost(self, model: Model, name: str) -> float:
         if name in model.units:

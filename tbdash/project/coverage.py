@@ -6,6 +6,7 @@ from typing import Any
 
 from tbdash.locale import _, percent
 from tbdash.models.epidemic import Epidemic
+from tbdash.models.services import Service
 from tbdash.project.settings import UNDATED, NamedScenario, Points, ScenarioSettings, WholeBudgetSettings
 from tbdash.runtime.errors import InputError
 from tbdash.runtime.values import require_known
@@ -14,7 +15,7 @@ from tbdash.tables.funders import FUNDERS
 YEARS_TO_LEVEL = 3
 BUDGETS = ("funding", "total_budget")
 
-_POINT = re.compile(r"(scenario\.cover\.\w+|control\.funding|control\.total_budget)(?:\.(\d+))?")
+_POINT = re.compile(r"(scenario\.cover\.\w+|scenario\.notify|control\.funding|control\.total_budget)(?:\.(\d+))?")
 
 
 def dated(points: Points, start: int) -> Points:
@@ -29,7 +30,7 @@ def with_points(scenario: ScenarioSettings, control: WholeBudgetSettings, change
     holds from the plan's first, so it takes the place of what that year had.
     """
     known = {f"scenario.cover.{name}": points for name, points in scenario.cover.items()}
-    known |= {f"control.{name}": getattr(control, name) for name in BUDGETS}
+    known |= {"scenario.notify": scenario.notify} | {f"control.{name}": getattr(control, name) for name in BUDGETS}
     rewritten: dict[str, Any] = {}
     for path, new in changes.items():
         if path == "scenario.cover" and isinstance(new, dict):
@@ -48,7 +49,7 @@ def with_points(scenario: ScenarioSettings, control: WholeBudgetSettings, change
             if not is_cover and new is not None:
                 (other,) = {f"control.{name}" for name in BUDGETS} - {whole}
                 rewritten[other] = _without(rewritten.get(other, known[other]), replaced)
-        rewritten[whole] = points or (None if is_cover else {})
+        rewritten[whole] = points or (None if whole.startswith("scenario.cover") else {})
     return rewritten
 
 
@@ -65,7 +66,15 @@ def check(
 ) -> None:
     """Refuse a coverage, a limit or a funder that this epidemic cannot have."""
     covers = [each.cover for each in scenarios]
-    given = [*covers, control.funding, control.total_budget, control.keep, control.floor, control.ceiling]
+    given = [
+        *covers,
+        *(each.notify for each in scenarios),
+        control.funding,
+        control.total_budget,
+        control.keep,
+        control.floor,
+        control.ceiling,
+    ]
     if any(given) or control.hold_overheads or not control.standard:
         epidemic.require_services()
     for funder in filter(None, (each.lost_funder for each in scenarios)):
@@ -73,7 +82,22 @@ def check(
     for name, points in (pair for each in covers for pair in each.items()):
         for value in points.values() or [0]:
             require_coverage(epidemic, name, value)
+    for each in scenarios:
+        if each.notify_with:
+            require_known(each.notify_with, case_finding(epidemic), _("The service for the targets"))
+        if min(each.notify.values(), default=1) < 1:
+            raise InputError(_("A target for notifications must be a number of people, such as 110 000."))
+    for name in (
+        name for each in scenarios for name in (*each.cover, each.notify_with) if name in epidemic.switched_off
+    ):
+        message = _("{service} is switched off, so no scenario can change it. Switch it on first, on the Data tab.")
+        raise InputError(message.format(service=service_field(epidemic, name)))
     _check_limits(epidemic, control)
+
+
+def case_finding(epidemic: Epidemic) -> list[str]:
+    """Return the services that can meet a target for notifications."""
+    return [name for name, each in epidemic.services.items() if each.finds_cases]
 
 
 def check_coverage_years(epidemic: Epidemic, before: ScenarioSettings, after: ScenarioSettings) -> None:
@@ -81,6 +105,8 @@ def check_coverage_years(epidemic: Epidemic, before: ScenarioSettings, after: Sc
     for name, points in after.cover.items():
         old = before.cover.get(name, {})
         _require_within(old | dated(old, before.start), points, after.start, after.by, service_field(epidemic, name))
+    old = before.notify | dated(before.notify, before.start)
+    _require_within(old, after.notify, after.start, after.by, _("The target for notifications"))
 
 
 def check_budget_years(before: WholeBudgetSettings, after: WholeBudgetSettings) -> None:
@@ -97,11 +123,19 @@ def _require_within(old: Points, new: Points, start: int, end: int, field: str) 
 
 def service_field(epidemic: Epidemic, name: str) -> str:
     """How a message names a service: in words, and as it is typed."""
-    return f"{epidemic.label(name)} [{name}]"
+    label = epidemic.label(name)
+    return _("“{name}”", name=label) if name in epidemic.own_services else f"{label} [{name}]"
+
+
+def require_service(epidemic: Epidemic, name: str, among: Mapping[str, Service]) -> None:
+    """The message offers own services under their names."""
+    if name not in among:
+        choices = {epidemic.typed_name(key): None if key in epidemic.own_services else among[key] for key in among}
+        require_known(name, {key: each for key, each in choices.items() if key != name}, _("Service"))
 
 
 def require_coverage(epidemic: Epidemic, name: str, value: float) -> None:
-    require_known(name, epidemic.services, _("Service"))
+    require_service(epidemic, name, epidemic.services)
     most = epidemic.services[name].most
     if not 0 <= value <= most:
         message = _("{service}: the coverage must lie between 0% and {most}, not {value}.")
@@ -117,7 +151,10 @@ def limits(epidemic: Epidemic, control: WholeBudgetSettings) -> dict[str, tuple[
         floor = max(control.floor.get(name, 0), today[name] if name in control.keep else 0)
         ceiling = control.ceiling.get(name, max(floor, today[name] if service.hypothetical else service.most))
         reaches_nobody = service.needs_value and not epidemic.value(service.needs_value)
-        is_fixed = service.essential or service.circumstance_of or reaches_nobody
+        is_fixed = service.essential or service.circumstance_of or reaches_nobody or name in epidemic.switched_off
+        if service.cost_only:
+            floor = floor if name in control.floor or name in control.keep else min(today[name], ceiling)
+            ceiling = min(floor, ceiling)
         found[name] = (today[name],) * 2 if is_fixed else (floor, ceiling)
     return found
 
@@ -130,7 +167,7 @@ def standard_services(epidemic: Epidemic, year: int) -> list[str]:
 
 def _check_limits(epidemic: Epidemic, control: WholeBudgetSettings) -> None:
     for name in [*control.keep, *control.floor, *control.ceiling]:
-        require_known(name, epidemic.bought, _("Service"))
+        require_service(epidemic, name, epidemic.bought)
     for name, value in [*control.floor.items(), *control.ceiling.items()]:
         require_coverage(epidemic, name, value)
     for name, (floor, ceiling) in limits(epidemic, control).items():

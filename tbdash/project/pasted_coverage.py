@@ -4,8 +4,9 @@ import csv
 import io
 import re
 
-from tbdash.locale import LANGUAGES, _, percent, speaking, with_semicolons
-from tbdash.models.services import Service
+from tbdash.locale import _, percent, with_semicolons
+from tbdash.models.epidemic import Epidemic
+from tbdash.project.own_services import service_names
 from tbdash.project.project import Project
 from tbdash.project.settings import Points
 from tbdash.runtime.errors import InputError
@@ -67,16 +68,16 @@ def pasted_coverage(project: Project, text: str, service: str, year: int) -> dic
     Years and services' names in the table say where its numbers go. They may run across or down. The year before
     the plan is no target: it must agree with today's coverage, and is then left out.
     """
-    services, start = project.services, project.scenario.start
+    start = project.scenario.start
     if len(text) > LONGEST:
         raise InputError(_("This table is too large for a plan. Paste only the services and their years."))
     rows = _rows(text)
     columns = [list(column) for column in zip(*rows, strict=True)]
-    names = _names(services)
+    names = service_names(project.epidemic)
     is_turned = _year_count(columns) > _year_count(rows) or any(
         same_name(cell) in names for row in rows[:1] for cell in row[1:]
     )
-    cells = _cells(services, names, columns if is_turned else rows, service, year)
+    cells = _cells(project.epidemic, names, columns if is_turned else rows, service, year)
     cells = {place: cell for place, cell in cells.items() if not _is_empty(cell)}
     if all(when == start - 1 for _name, when in cells):
         raise InputError(_("The pasted cells hold no coverage. Copy the numbers too."))
@@ -84,7 +85,7 @@ def pasted_coverage(project: Project, text: str, service: str, year: int) -> dic
         (name, when): read_number(
             # Before a % sign, a comma marks decimals in both languages.
             (cell.replace(",", ".") if cell.endswith("%") else cell).lstrip("≥> ").rstrip("% "),
-            f"{_(services[name].label)}, {when}",
+            f"{project.epidemic.label(name)}, {when}",
         )
         for (name, when), cell in cells.items()
     }
@@ -95,11 +96,11 @@ def pasted_coverage(project: Project, text: str, service: str, year: int) -> dic
                 "{today}. Leave that year out, or correct today's coverage on the Data tab."
             )
             levels = {"value": percent(given / 100, 4), "today": percent(today, 4)}
-            raise InputError(message.format(service=_(services[name].label), year=start - 1, **levels))
+            raise InputError(message.format(service=project.epidemic.label(name), year=start - 1, **levels))
         bare = [value for place, value in found.items() if place[0] == name and not cells[place].endswith("%")]
         if 0 < max(bare, default=0) <= 1:
             message = _("{service}: these numbers could be shares or per cent. Write them with a % sign, such as 80%.")
-            raise InputError(message.format(service=_(services[name].label)))
+            raise InputError(message.format(service=project.epidemic.label(name)))
     return {place: per_cent / 100 for place, per_cent in found.items()}
 
 
@@ -135,7 +136,7 @@ def _is_empty(cell: str) -> bool:
     return is_missing(cell) or same_name(cell) in NO_TARGET
 
 
-def _cells(services: dict[str, Service], names: dict[str, str], rows: Rows, service: str, year: int) -> Cells:
+def _cells(epidemic: Epidemic, names: dict[str, str], rows: Rows, service: str, year: int) -> Cells:
     """Above a row of years there are only titles, and a column without a year holds no coverage of the plan."""
     top = max(range(len(rows)), key=lambda index: _year_count([rows[index]]), default=0)
     header, rows = (rows[top], rows[top + 1 :]) if _year_count(rows) else ([], rows)
@@ -158,16 +159,15 @@ def _cells(services: dict[str, Service], names: dict[str, str], rows: Rows, serv
     if len(set(years.values())) < len(years):
         raise InputError(_("A year stands twice in the pasted table. Keep one of them."))
     years = years or {column: year + column - is_named for column in range(is_named, len(rows[0]) if rows else 0)}
-    below = list(services)[list(services).index(service) :]
+    services = [name for name in epidemic.services if name not in epidemic.switched_off or name == service]
+    below = services[services.index(service) :]
     found: Cells = {}
     for index, row in enumerate(rows):
         if all(_is_empty(row[column]) for column in years):
             continue
         if is_named and same_name(row[0]) not in names:
             message = _("“{name}” is no service here. Rename that row to one of these, or leave it out: {names}.")
-            raise InputError(
-                message.format(name=row[0][:60], names=with_semicolons(_(each.label) for each in services.values()))
-            )
+            raise InputError(message.format(name=row[0][:60], names=with_semicolons(map(epidemic.label, services))))
         if not is_named and index >= len(below):
             raise InputError(
                 _("The pasted cells run past the last service. Paste them higher up, or with their names.")
@@ -176,14 +176,6 @@ def _cells(services: dict[str, Service], names: dict[str, str], rows: Rows, serv
         if any(place[0] == name for place in found):
             raise InputError(_("{service} stands twice in the pasted table. Keep one of them.", service=row[0]))
         found |= {(name, when): row[column] for column, when in years.items()}
-    return found
-
-
-def _names(services: dict[str, Service]) -> dict[str, str]:
-    found = {same_name(name): name for name in services}
-    for language in LANGUAGES:
-        with speaking(language):
-            found |= {same_name(_(each.label)): name for name, each in services.items()}
     return found
 
 

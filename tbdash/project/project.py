@@ -9,12 +9,13 @@ from tbdash.locale import _, number
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.names import INITIAL, TREND, group_of
 from tbdash.models.services import Service
-from tbdash.project import coverage, curves
+from tbdash.project import coverage, curves, own_services
 from tbdash.project.aims import Aim
 from tbdash.project.costs import LIMITS, MANAGEMENT, Costs, priced, unused_settings
 from tbdash.project.data import Data
 from tbdash.project.proportion import require_in_proportion
 from tbdash.project.recipes import RECIPES, Recipe
+from tbdash.project.request import RequestSettings
 from tbdash.project.settings import (
     About,
     ControlSettings,
@@ -29,7 +30,7 @@ from tbdash.runtime.values import Value, read_year, require_known
 
 LONGEST_HORIZON = 200
 WEIGHTS = (1e-9, 1e15)
-SECTIONS = ("about", "epidemic", "data", "fit", "scenario", "scenarios", "control", "costs", "uncertainty")
+SECTIONS = ("about", "epidemic", "data", "fit", "scenario", "scenarios", "control", "request", "costs", "uncertainty")
 MOST_SCENARIOS = 8
 
 
@@ -63,6 +64,7 @@ class Project(Value):
     scenarios: dict[str, NamedScenario] = Field(default_factory=dict)
     """To compare, over the years of `scenario`. Their keys only tell them apart."""
     control: ControlSettings
+    request: RequestSettings = RequestSettings()
     costs: Costs = Costs()
     uncertainty: UncertaintySettings = UncertaintySettings()
 
@@ -102,30 +104,38 @@ class Project(Value):
     @property
     def evidence(self) -> Self:
         """The model and its data without the plans, so that what follows from those two is computed only once."""
+        epidemic = self.epidemic.model_copy(update={"own_services": {}, "switched_off": ()})
+        return self.for_ranges.model_copy(update={"epidemic": epidemic})
+
+    @property
+    def for_ranges(self) -> Self:
+        """The same, with the user's own services."""
         start = self.epidemic.start
         plans = {
             "scenario": ScenarioSettings(start=start, by=start + 1, target="deaths"),
             "control": ControlSettings(start=start, until=start + 1, weights={}),
+            "request": RequestSettings(),
         }
         return self.model_copy(update={"fitted": None, "scenarios": {}, "costs": Costs(), **plans})
 
     @property
     def for_best_plan(self) -> Self:
         """Without the scenarios, and without what only changes how money is shown."""
-        return self.evidence.model_copy(update={"control": self.control, "costs": self.costs.for_solving})
+        return self.for_ranges.model_copy(update={"control": self.control, "costs": self.costs.for_solving})
 
     @property
     def for_scenario(self) -> Self:
         """With no plan but the scenario in use, and without the costs."""
-        return self.evidence.model_copy(update={"scenario": self.scenario})
+        return self.for_ranges.model_copy(update={"scenario": self.scenario})
 
     def edit(self, changes: Mapping[str, Any]) -> Self:
         """A copy with these changes, each under its path: `values.NAME`, `scenario.start`, `control.weights.LEVER`.
 
         An entry set to None is removed. A member of a list, such as `fit.estimate.NAME`, is set to True or False.
         `datum.notifications 2020` is one value of the data. A `control.budget` that comes without a `control.form`
-        also chooses the form with a budget, as scripts expect. `scenario.cover.SERVICE`, `control.funding` and
-        `control.total_budget` take a number or numbers by year, and `.2030` after them sets one year.
+        also chooses the form with a budget, as scripts expect. `scenario.cover.SERVICE`, `scenario.notify`,
+        `control.funding` and `control.total_budget` take a number or numbers by year, and `.2030` after them sets one
+        year.
         """
         fields, changes = _Fields(self), coverage.with_points(self.scenario, self.control, changes)
         if changes.get("control.budget") is not None:
@@ -148,6 +158,8 @@ class Project(Value):
         edited = edited._following_figures(self)
         coverage.check_coverage_years(self.epidemic, self.scenario, edited.scenario)
         coverage.check_budget_years(self.control, edited.control)
+        if edited.epidemic.own_services != self.epidemic.own_services:
+            own_services.check_changes(self.epidemic, edited.epidemic, edited.scenario.start)
         if "data.left_out" in changes:
             edited.data.require_values(set(edited.data.left_out) - set(self.data.left_out))
         if self.recipe and "fit" not in changes:
@@ -277,6 +289,7 @@ class Project(Value):
         for lever in [*control.left_aside, *self.costs.ceiling_range]:
             epidemic.require_name(lever, model.levers, _("Lever"))
         coverage.check(epidemic, every, control)
+        self.request.require_known_in(epidemic)
 
     def _check_costs(self) -> None:
         model, costs = self.epidemic.declaration, self.costs

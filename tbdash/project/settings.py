@@ -121,6 +121,8 @@ class NamedScenario(Value):
     cover: dict[str, Points] = Field(default_factory=dict)
     lost_funder: str = ""
     overheads: Shares = Field(default_factory=dict)
+    notify: Points = Field(default_factory=dict)
+    notify_with: str = ""
 
 
 class ScenarioSettings(Value):
@@ -137,17 +139,21 @@ class ScenarioSettings(Value):
     """The funder whose money this scenario does without."""
     overheads: Shares = Field(default_factory=dict)
     """The share of today's overheads in each year, if the scenario comes from a smaller budget."""
+    notify: Points = Field(default_factory=dict)
+    """The targets for the people who are notified in a year."""
+    notify_with: str = ""
+    """The service whose coverage meets them. Without one, case finding rises at no price."""
     reduce: float = 0.6
     """The cut that "reach a target" aims at."""
 
     @property
     def has_effort(self) -> bool:
-        return bool(self.half_time or self.schedule or self.cover)
+        return bool(self.half_time or self.schedule or self.cover or self.notify)
 
     @property
     def efforts(self) -> dict[str, Any]:
         """The fields that a named scenario keeps."""
-        return {name: getattr(self, name) for name in ("half_time", "schedule", "cover", "lost_funder", "overheads")}
+        return {name: getattr(self, name) for name in NamedScenario.model_fields if name != "name"}
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -8,11 +8,11 @@ import numpy as np
 from tbdash.analysis.comparison import CURRENT, Chances, Option, beaten, chances, options, variants
 from tbdash.analysis.plans.outcome import Outcome
 from tbdash.analysis.plans.projection import POINTS_A_YEAR
-from tbdash.analysis.services.coverage import filled_in
+from tbdash.analysis.services.coverage import yearly_plan
 from tbdash.figures.budget import options_chart
 from tbdash.locale import _, listing, percent, with_semicolons
 from tbdash.project.project import Project
-from tbdash.sections.blocks import Blocks, note
+from tbdash.sections.blocks import Blocks, joined, note
 from tbdash.sections.course import model_chart, output_chart
 from tbdash.sections.key_figures import as_ratio, in_money, with_range
 from tbdash.sections.tables import COUNT, Cell, Column, Number, Table
@@ -78,13 +78,12 @@ def _who_wins(found: dict[str, Option], names: dict[str, str], odds: Chances) ->
 def settings_of(project: Project) -> str:
     """Say what the project's scenario sets."""
     settings = project.scenario
-    if settings.cover:
-        last = filled_in(project.epidemic.coverage(settings.start), settings.cover, settings.start, settings.by)[-1]
-        ends = {name: level for name, level in zip(project.services, last, strict=True) if name in settings.cover}
-        changed = [
-            f"{sentences.mid_sentence(project.epidemic.label(name))} {percent(level)}" for name, level in ends.items()
-        ]
-        return _("Coverage in {year}: {services}.", year=settings.by - 1, services=with_semicolons(changed))
+    if settings.cover or settings.notify:
+        ends = dict(zip(project.services, yearly_plan(project.epidemic, settings)[0][-1], strict=True))
+        names = [name for name in ends if name in settings.cover or name == settings.notify_with]
+        changed = [f"{sentences.mid_sentence(project.epidemic.label(name))} {percent(ends[name])}" for name in names]
+        words = _("Coverage in {year}: {services}.", year=settings.by - 1, services=with_semicolons(changed))
+        return joined(words * bool(changed), _("It has targets for notifications.") * bool(settings.notify))
     levels = [
         f"{sentences.mid_sentence(project.epidemic.label(lever))} {sentences.level(project, years)}"
         for lever, years in settings.half_time.items()

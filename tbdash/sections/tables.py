@@ -34,6 +34,11 @@ class Number:
     ends: Interval | None = None
 
 
+def in_own_unit(value: float, written: Format) -> Number:
+    """Return a cell for a column whose rows differ in their units. A minor column should give those."""
+    return Number(written.scale * value, written.write(value))
+
+
 Cell = str | float | Number | None
 
 

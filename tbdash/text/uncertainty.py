@@ -79,7 +79,10 @@ def stricter_than_subconditions(model: Model, found: dict[str, Profile], passed:
     return message.format(parameters=listing(map(mid_sentence, labels))) if labels else ""
 
 
-def cause_label(model: Model, name: str) -> str:
+def cause_label(epidemic: Epidemic, name: str) -> str:
+    model = epidemic.declaration
+    if name in epidemic.own_services:
+        return _("{service}: its effect", service=epidemic.label(name))
     if not name.startswith(FUTURE):
         return value_label(model, name)
     trend, region = split(name.removeprefix(FUTURE))

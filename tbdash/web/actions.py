@@ -40,7 +40,7 @@ def reset(form: Form, section: str) -> None:
         fresh = open_study(project.study)
         changed = (
             corrected(project)
-            .edit({"data": fresh.data, "epidemic": fresh.epidemic, "fit": fresh.fit})
+            .edit({"data": fresh.data, "epidemic": fresh.epidemic.with_services_of(project.epidemic), "fit": fresh.fit})
             .model_copy(update={"fitted": fresh.fitted})
         )
     elif section == "costs":
@@ -49,7 +49,7 @@ def reset(form: Form, section: str) -> None:
         chosen = project.fit.model_copy(update={"estimate": original.fit.estimate, "precision": original.fit.precision})
         changed = project.edit({"fit": chosen, "uncertainty": original.uncertainty})
     elif section == "fit":
-        epidemic = original.epidemic.model_copy(
+        epidemic = original.epidemic.with_services_of(project.epidemic).model_copy(
             update={"values": original.epidemic.estimable | project.epidemic.ceilings}
         )
         choices = {f"data.{name}": getattr(original.data, name) for name in ("noise", "first", "last", "left_out")}

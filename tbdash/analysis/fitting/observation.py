@@ -89,7 +89,7 @@ class Observation:
         if initial is not None:
             initial = (initial * p) @ (self._column[:, None] == np.arange(len(values)))
         directions = Directions(len(values), self._column, p, initial) if derivatives else None
-        path = self._equations.controlled.system.solve(self.time, p, self._inputs, directions, self._rtol)
+        path = self._equations.controlled.at_rest.solve(self.time, p, self._inputs, directions, self._rtol)
         read = self._read(path.y, path.slope)
         return read, self._read(path.dy, path.dslope) if derivatives else np.empty((len(read), 0))
 
@@ -115,7 +115,7 @@ class Observation:
         p = started(self.epidemic, np.where(self._column >= 0, values[:, self._column], self._p))
         p[~self._shares_hold(p)] = np.nan
         inputs = np.broadcast_to(self._inputs, (len(p), *self._inputs.shape))
-        paths = self._equations.controlled.system.solve_many(self.time, p, inputs, self._rtol)
+        paths = self._equations.controlled.at_rest.solve_many(self.time, p, inputs, self._rtol)
         every = self._read(paths.y, paths.slope).T
         return np.hstack([self.misses(every[:, : len(self.observed)]) * self.weight, self.aims.residuals(every)])
 

@@ -1,5 +1,6 @@
 """What if? Efforts that ramp up at a chosen pace, and the pace that reaches a chosen cut."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,7 +48,7 @@ class RampPlan(Scenario):
     def finest(self) -> int:
         return 1 if self._all_ramps else super().finest
 
-    def steering(self, efforts: Layout, time: Array) -> Array:
+    def steering(self, efforts: Layout, time: Array, effects: Mapping[str, Array] | None = None) -> Array:
         return ramp_steering(efforts, time, self.half_time) if self._all_ramps else super().steering(efforts, time)
 
     @property

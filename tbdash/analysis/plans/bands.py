@@ -10,7 +10,7 @@ import numpy as np
 from tbdash.analysis.plans.milestones import BASE_YEAR, CUTS, PER_PEOPLE, applies
 from tbdash.analysis.plans.projection import AVERTED, Projection
 from tbdash.analysis.uncertainty.baseline import Interval, interval
-from tbdash.analysis.uncertainty.draws import effects
+from tbdash.analysis.uncertainty.draws import effects, own_effects
 from tbdash.analysis.uncertainty.ensemble import ensemble, require_enough
 from tbdash.locale import _
 from tbdash.models.batch import RTOL, Batch
@@ -79,14 +79,14 @@ class Draws:
         whole = Batch.of(epidemic, self.ensemble.values, self.ensemble.surprises)
         self.history = partial(whole.run, instants(first, start, per_year))  # not kept, since it is large
         self.past = [Past.of(self.history())] if start > first else []
-        self.effects = effects(project, self.ensemble.size)
+        self.effects, self.own_effects = (draw(project, self.ensemble.size) for draw in (effects, own_effects))
         self.batch, self.time = whole.at(start).with_values(self.effects), instants(start, end, per_year)
         self.inputs = self.batch.inputs(self.time)
         self.baseline = self.batch.run(self.time, v=self.inputs)
         self.last = {name: level[-1].copy() for name, level in self.baseline.outputs().items()}
 
     def under(self, plan: Projection) -> Run:
-        steering = plan.steering(self.batch.epidemic.equations.efforts, self.time)
+        steering = plan.steering(self.batch.epidemic.equations.efforts, self.time, self.own_effects)
         return self.batch.run(self.time, steering, self.inputs) if plan.effort else self.baseline
 
 
@@ -104,7 +104,7 @@ def taken_as_exact(project: Project) -> str:
 def draws_for(project: Project, plan: Projection) -> Draws:
     per_year = max(plan.finest, 4 if project.epidemic.seasons else 2)
     with _preparing:
-        return _draws(project.evidence, int(plan.time[0]), int(plan.time[-1]), per_year)
+        return _draws(project.for_ranges, int(plan.time[0]), int(plan.time[-1]), per_year)
 
 
 def bands(project: Project, plan: Projection) -> Bands:

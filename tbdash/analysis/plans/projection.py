@@ -1,5 +1,6 @@
 """A run with effort beside the baseline without it: what scenarios and optimal control both report."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -48,8 +49,8 @@ class Projection:
         """The fewest points a year on which `steering` is exact."""
         return POINTS_A_YEAR
 
-    def steering(self, efforts: Layout, time: Array) -> Array:
-        """Return these efforts as the controlled system takes them."""
+    def steering(self, efforts: Layout, time: Array, effects: Mapping[str, Array] | None = None) -> Array:
+        """Return these efforts as the controlled system takes them, perhaps for each draw of own services' effects."""
         effort = {name: np.interp(time, self.time, u) for name, u in self.effort.items()}
         return linear_inputs(time, effort_table(efforts, time, effort))
 

@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from tbdash.analysis.plans.projection import AVERTED
+from tbdash.analysis.services.efforts import Efforts
 from tbdash.analysis.services.financing import MOST_BY_OTHERS, Financing, financing, todays_totals
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.equations import Equations
@@ -16,7 +17,6 @@ from tbdash.models.formula import evaluate
 from tbdash.models.run import instants, values_at
 from tbdash.models.services import Service
 from tbdash.numerics.arrays import Array
-from tbdash.numerics.control.controlled_system import constant_inputs
 from tbdash.numerics.control.costs import discount_factor
 from tbdash.numerics.ode.system import STEPPER_RTOL
 from tbdash.project.costs import MANAGEMENT, Costs
@@ -94,7 +94,7 @@ class Accounts:
     start: int
     years: int
     """Of the plan."""
-    today: Array
+    efforts: Efforts
     prices: dict[str, Any]
     time: Array
     p: Array
@@ -107,10 +107,13 @@ class Accounts:
         epidemic.require_services()
         model, time = epidemic.declaration, instants(start, end + costs.years_after, PIECES_A_YEAR)
         paid = financing(epidemic, costs)
-        prices = {unit: costs.of(model, unit) for unit in model.units} | {MANAGEMENT: paid.overheads}
-        today, rtol = np.array(list(epidemic.coverage(start).values())), model.tolerance or STEPPER_RTOL
-        p, v = values_at(epidemic, start), inputs(epidemic, time)
-        return cls(epidemic, costs, start, end - start, today, prices, time, p, v, rtol, paid)
+        prices, rtol = costs.prices(epidemic) | {MANAGEMENT: paid.overheads}, model.tolerance or STEPPER_RTOL
+        efforts, p, v = Efforts(epidemic, start, end - start), values_at(epidemic, start), inputs(epidemic, time)
+        return cls(epidemic, costs, start, end - start, efforts, prices, time, p, v, rtol, paid)
+
+    @property
+    def today(self) -> Array:
+        return self.efforts.today
 
     @property
     def unchanged(self) -> Array:
@@ -169,46 +172,52 @@ class Accounts:
 
     def only(self, row: int) -> Self:
         prices = {name: float(each[row, 0]) if np.ndim(each) else each for name, each in self.prices.items()}
-        return replace(self, prices=prices, p=self.p[row], v=self.v[row])
+        efforts = replace(self.efforts, effects={name: each[row] for name, each in self.efforts.effects.items()})
+        return replace(self, prices=prices, efforts=efforts, p=self.p[row], v=self.v[row])
 
-    def under(self, table: Array, overheads: Array | None = None) -> Account:
-        """Take one table, or several at once, and perhaps each year's share of today's overheads.
+    def under(self, table: Array, overheads: Array | None = None, finding: Array | None = None) -> Account:
+        """Take one table, or several at once, and perhaps each year's factors on today's overheads and case finding.
 
-        After the plan, both are today's again.
+        After the plan, all are today's again.
         """
-        kept = 1.0 if overheads is None else np.append(overheads, np.ones(self.costs.years_after))
-        return replace(self._solved(table), by_others=self._by_others, overheads=kept)
+        later = np.ones(self.costs.years_after)
+        kept, found = (1.0 if each is None else np.append(each, later) for each in (overheads, finding))
+        return replace(self._solved(table, found), by_others=self._by_others, overheads=kept)
 
-    def _solved(self, table: Array) -> Account:
-        later = np.broadcast_to(self.today, (*table.shape[:-2], self.costs.years_after, len(self.today)))
-        table = np.concatenate([table, later], axis=-2)
-        w = self._inputs(table)
-        system = self._equations.controlled.system
-        if w.ndim == 2:
+    def _solved(self, table: Array, finding: Any = 1.0) -> Account:
+        table, system = self.with_later_years(table), self.equations.controlled.system
+        if (w := self.inputs(table, finding)).ndim == 2:
             return self._account(table, system.solve(self.time, self.p, w, rtol=self.rtol).y)
         y = system.solve_many(self.time, np.broadcast_to(self.p, (len(w), self.p.shape[-1])), w, self.rtol).y
         return self._account(np.broadcast_to(table, (len(w), *table.shape[-2:])), np.moveaxis(y, -1, 0))
 
-    def one_year(self, year: int, p: Array, coverage: Array) -> tuple[float, Array]:
-        """Return the cost of the plan's year number `year` from the state in `p`, and `p` for the next year."""
-        first, controlled = year * PIECES_A_YEAR, self._equations.controlled
-        time, w = self.time[first : first + PIECES_A_YEAR + 1], self._inputs(coverage[None], first)
-        y = controlled.system.solve(time, p, w, rtol=self.rtol).y
-        account = replace(self._account(coverage[None], y), by_others=self._by_others[year])
-        return float(account.cost[0]), np.append(y[-1, : controlled.core], p[controlled.core :])
+    def some_years(self, year: int, p: Array, table: Array, finding: Any = 1.0) -> tuple[Account, Array]:
+        """Return the account from the plan's year number `year` and the state in `p`, and `p` after the table."""
+        first, controlled, w = year * PIECES_A_YEAR, self.equations.controlled, self.inputs(table, finding, year)
+        y = controlled.system.solve(self.time[first : first + len(w) + 1], p, w, rtol=self.rtol).y
+        return self.account(table, y, year), np.append(y[-1, : controlled.core], p[controlled.core :])
 
     @cached_property
-    def _equations(self) -> Equations:
+    def equations(self) -> Equations:
         return self.epidemic.equations
 
-    def _inputs(self, table: Array, first: int = 0) -> Array:
-        efforts = constant_inputs(np.repeat(table - self.today, PIECES_A_YEAR, axis=-2))
-        blocks = efforts, self.v[..., first : first + efforts.shape[-2], :]
+    def with_later_years(self, table: Array) -> Array:
+        later = np.broadcast_to(self.today, (*table.shape[:-2], self.costs.years_after, len(self.today)))
+        return np.concatenate([table, later], axis=-2)
+
+    def inputs(self, table: Array, finding: Any = 1.0, year: int = 0) -> Array:
+        """Return the system's inputs for a table that begins in the plan's year number `year`."""
+        efforts = np.repeat(self.efforts.of(table, finding, year), PIECES_A_YEAR, axis=-2)
+        blocks = efforts, self.v[..., year * PIECES_A_YEAR :, :][..., : efforts.shape[-2], :]
         rows = np.broadcast_shapes(*(each.shape[:-1] for each in blocks))
         return np.concatenate([np.broadcast_to(each, (*rows, each.shape[-1])) for each in blocks], axis=-1)
 
+    def account(self, table: Array, y: Array, year: int = 0) -> Account:
+        """Return the account of a solution that begins in the plan's year number `year`."""
+        return replace(self._account(table, y), by_others=self._by_others[..., year : year + table.shape[-2]])
+
     def _account(self, table: Array, y: Array) -> Account:
-        model, core = self._equations.model, self._equations.controlled.core
+        model, core = self.equations.model, self.equations.controlled.core
         columns = np.concatenate([table, np.diff(y[..., ::PIECES_A_YEAR, core:], axis=-2)], axis=-1)
         names = dict(zip([*self.epidemic.services, *model.outputs], np.moveaxis(columns, -1, 0), strict=True))
         return Account(self.epidemic.bought, self.prices, names, self.financing.by_health_system)
@@ -216,7 +225,6 @@ class Accounts:
 
 def modelled_year(epidemic: Epidemic, costs: Costs, year: int) -> Account:
     """Return one year at today's coverage."""
-    paid = financing(epidemic, costs)
-    prices = {unit: costs.of(epidemic.declaration, unit) for unit in epidemic.declaration.units}
-    names = todays_totals(epidemic, year)
-    return Account(epidemic.bought, prices | {MANAGEMENT: paid.overheads}, names, paid.by_health_system, paid.by_others)
+    paid, names = financing(epidemic, costs), todays_totals(epidemic, year)
+    prices = costs.prices(epidemic) | {MANAGEMENT: paid.overheads}
+    return Account(epidemic.bought, prices, names, paid.by_health_system, paid.by_others)

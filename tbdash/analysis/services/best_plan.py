@@ -8,7 +8,7 @@ from pydantic import Field
 
 from tbdash.analysis.plans.frontier import POINTS, LeastBudget, Point, failure_advice, least_budget_among
 from tbdash.analysis.services.accounts import Account, Accounts
-from tbdash.analysis.services.costing import ServiceAppraisal, appraise_table
+from tbdash.analysis.services.costing import ServiceAppraisal, appraise_plan
 from tbdash.analysis.services.coverage import ServicePlan, played_out
 from tbdash.analysis.services.moves import is_lower
 from tbdash.analysis.services.problem import ServiceProblem, Shortfall, WholeBudget, service_problem
@@ -105,8 +105,8 @@ def best_service_plan(project: Project, found: Search | None = None) -> BestServ
     accounts = Accounts.of(epidemic, project.costs, control.start, control.until)
 
     def appraised(table: Array) -> AppraisedPlan:
-        appraisal = appraise_table(accounts, table, found.overheads)
         plan = played_out(epidemic, control.start, table, control.shown_output, found.overheads)
+        appraisal = appraise_plan(accounts, plan)
         return AppraisedPlan(plan, appraisal, float(accounts.objective(appraisal.account, control.minimise)))
 
     best = appraised(found.best)

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from tbdash.analysis.services.accounts import Account, Accounts
+from tbdash.analysis.services.coverage import ServicePlan
 from tbdash.analysis.services.moves import moves
 from tbdash.numerics.arrays import Array
 from tbdash.project.costs import cost_for_each
@@ -63,11 +64,10 @@ class ServiceAppraisal:
         return given / needed - 1 if needed else np.inf if given else 0.0
 
 
-def appraise_table(accounts: Accounts, table: Array, overheads: Array) -> ServiceAppraisal:
-    """Appraise a coverage with the shape (years, services), and each year's share of today's overheads."""
+def appraise_plan(accounts: Accounts, plan: ServicePlan) -> ServiceAppraisal:
     baseline, years = accounts.baseline, accounts.years
-    is_idle = (table == accounts.today).all() and (overheads == 1).all()
-    account = baseline if is_idle else accounts.under(table, overheads)
+    is_idle = not plan.effort and (plan.overheads == 1).all()
+    account = baseline if is_idle else accounts.under(plan.table, plan.overheads, plan.finding)
     gain, added = accounts.gain(account), dict.fromkeys(accounts.prices, 0.0)
     for name, units in account.by_unit.items():
         for unit, spent in units.items():

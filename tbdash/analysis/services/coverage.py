@@ -1,16 +1,18 @@
 """A plan in services: a table of each one's coverage in each calendar year, played out against the baseline."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from tbdash.analysis.plans.projection import POINTS_A_YEAR, Scenario, compare, cut
+from tbdash.analysis.services.efforts import Efforts
+from tbdash.analysis.services.targets import meeting
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.equations import Layout
+from tbdash.models.own_services import FINDING
 from tbdash.models.run import instants, run, values_at
 from tbdash.numerics.arrays import Array
-from tbdash.numerics.control.controlled_system import constant_inputs
 from tbdash.project.coverage import dated
 from tbdash.project.project import Project
 from tbdash.project.settings import Points, ScenarioSettings
@@ -18,7 +20,11 @@ from tbdash.project.settings import Points, ScenarioSettings
 
 @dataclass(frozen=True)
 class ServicePlan(Scenario):
-    """A plan in services. Its `effort` says how far the coverage of each one that it changes lies above today's."""
+    """A plan in services.
+
+    Its `effort` says how far the coverage of each one that it changes lies above today's. Under `finding`, it has
+    any further rise in case finding.
+    """
 
     years: list[int]
     coverage: dict[str, Array]
@@ -26,6 +32,14 @@ class ServicePlan(Scenario):
     today: dict[str, float]
     overheads: Array
     """The share of today's overheads in each year."""
+    finding: Array
+    """The factor on case finding that targets for notifications need in each year, beyond the services."""
+    efforts: Efforts = field(repr=False)
+
+    @property
+    def changed(self) -> list[str]:
+        """The services whose coverage is not today's."""
+        return [name for name in self.effort if name in self.coverage]
 
     @property
     def table(self) -> Array:
@@ -36,8 +50,8 @@ class ServicePlan(Scenario):
     def finest(self) -> int:
         return 1
 
-    def steering(self, efforts: Layout, time: Array) -> Array:
-        return _steering(self.table - list(self.today.values()), time)
+    def steering(self, efforts: Layout, time: Array, effects: Mapping[str, Array] | None = None) -> Array:
+        return _steering(replace(self.efforts, effects=effects or {}).of(self.table, self.finding), time)
 
     def _courses(self) -> dict[str, tuple[dict[str, Array], dict[str, Array]]]:
         coverage = {name: self.today[name] + self.effort.get(name, 0 * self.time) for name in self.today}
@@ -66,9 +80,15 @@ def as_points(today: Mapping[str, float], table: Array, start: int) -> dict[str,
 
 
 def covered(epidemic: Epidemic, settings: ScenarioSettings) -> ServicePlan:
+    table, overheads, finding = yearly_plan(epidemic, settings)
+    return played_out(epidemic, settings.start, table, settings.target, overheads, finding)
+
+
+def yearly_plan(epidemic: Epidemic, settings: ScenarioSettings) -> tuple[Array, Array, Array]:
+    """Return a scenario's table of coverage, and each year's factors on today's overheads and on case finding."""
     table = filled_in(epidemic.coverage(settings.start), settings.cover, settings.start, settings.by)
-    overheads = yearly_overheads(settings.overheads, settings.start, settings.by)
-    return played_out(epidemic, settings.start, table, settings.target, overheads)
+    table, finding = meeting(epidemic, settings, table)
+    return table, yearly_overheads(settings.overheads, settings.start, settings.by), finding
 
 
 def yearly_overheads(points: Points, start: int, end: int) -> Array:
@@ -82,22 +102,33 @@ def with_coverage(project: Project, start: int, table: Array, overheads: Array) 
     cover = as_points(project.epidemic.coverage(start), table, start)
     shares = dict(enumerate(overheads.tolist(), start)) if (overheads < 1).any() else {}
     fields = {"start": start, "by": start + len(table), "cover": cover, "overheads": shares, "lost_funder": ""}
+    fields |= {"notify": {}, "notify_with": ""}
     return project.edit({f"scenario.{name}": each for name, each in fields.items()})
 
 
-def played_out(epidemic: Epidemic, start: int, table: Array, target: str, overheads: Array) -> ServicePlan:
-    """Return the plan of a coverage with the shape (years, services), and each year's share of today's overheads."""
+def played_out(
+    epidemic: Epidemic, start: int, table: Array, target: str, overheads: Array, finding: Array | None = None
+) -> ServicePlan:
+    """Return the plan of a coverage with the shape (years, services), and of the factors of `yearly_plan`."""
     time, today = instants(start, start + len(table), POINTS_A_YEAR), epidemic.coverage(start)
-    p, change = values_at(epidemic, start), table - list(today.values())
-    along = change[np.minimum(time - start, len(table) - 1).astype(int)]
-    effort = {name: column for name, column in zip(today, along.T, strict=True) if column.any()}
+    p, efforts = values_at(epidemic, start), Efforts(epidemic, start, len(table))
+    finding = np.ones(len(table)) if finding is None else finding
+    along = np.column_stack([table - efforts.today, finding - 1])[np.minimum(time - start, len(table) - 1).astype(int)]
+    effort = {name: column for name, column in zip([*today, FINDING], along.T, strict=True) if column.any()}
     baseline = run(epidemic, time, p)
-    fields = compare(baseline, run(epidemic, time, p, _steering(change, time)) if effort else baseline, effort)
-    reduction = cut(fields["baseline"][target], fields["scenario"][target])
-    years = list(range(start, start + len(table)))
-    coverage = dict(zip(today, table.T, strict=True))
-    return ServicePlan(**fields, reduction=reduction, years=years, coverage=coverage, today=today, overheads=overheads)
+    changed = run(epidemic, time, p, _steering(efforts.of(table, finding), time)) if effort else baseline
+    fields = compare(baseline, changed, effort)
+    return ServicePlan(
+        **fields,
+        reduction=cut(fields["baseline"][target], fields["scenario"][target]),
+        years=list(range(start, start + len(table))),
+        coverage=dict(zip(today, table.T, strict=True)),
+        today=today,
+        overheads=overheads,
+        finding=finding,
+        efforts=efforts,
+    )
 
 
-def _steering(change: Array, time: Array) -> Array:
-    return constant_inputs(change[(time[:-1] - time[0]).astype(int)])
+def _steering(efforts: Array, time: Array) -> Array:
+    return efforts[..., (time[:-1] - time[0]).astype(int), :]

@@ -31,17 +31,17 @@ class Financing:
 def financing(epidemic: Epidemic, costs: Costs) -> Financing:
     """Match the reported spending at the starting prices, or a price that the user lowers would come back as overheads.
 
-    The user's own overheads take the place of those that are found.
+    The user's own overheads take the place of those that are found. Own services come out of the overheads first.
     """
     own, reported = costs.unit.get(MANAGEMENT), costs.reported
     if not reported or reported[0] < epidemic.start:
         return Financing(None, costs.reported_nothing, own or 0.0)
-    model, usual, (year, spent) = epidemic.declaration, costs.model_copy(update={"unit": {}}), reported
+    model, usual, (year, spent) = epidemic.declaration, costs.model_copy(update={"unit": {}}).prices(epidemic), reported
     names, services, local = todays_totals(epidemic, year), 0.0, 0.0
     local_parts = {}
     for service in epidemic.bought.values():
         for unit, formula in service.buys.items():
-            amount, price = float(evaluate(formula, names)[0]), usual.of(model, unit)
+            amount, price = float(evaluate(formula, names)[0]), usual[unit]
             services += amount * price
             if service.essential and costs.matches_report:
                 local_parts[unit] = min(model.units[unit].local_price(costs.income) / max(price, 1e-9), 1)

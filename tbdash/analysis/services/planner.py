@@ -10,7 +10,7 @@ from tbdash.analysis.plans.outcome import Outcome, Planner
 from tbdash.analysis.plans.runner import Runner
 from tbdash.analysis.services import best_plan
 from tbdash.analysis.services.accounts import Accounts
-from tbdash.analysis.services.costing import ServiceAppraisal, appraise_table
+from tbdash.analysis.services.costing import ServiceAppraisal, appraise_plan
 from tbdash.analysis.services.coverage import ServicePlan, covered, with_coverage
 from tbdash.analysis.services.problem import service_problem
 from tbdash.analysis.services.robustness import ServiceRobustness, robustness_arguments, service_robustness_of
@@ -41,7 +41,7 @@ class ServicePlanner(Planner):
 
     def appraise(self, project: Project, plan: ServicePlan) -> ServiceAppraisal:
         accounts = Accounts.of(project.epidemic, project.costs, plan.years[0], plan.years[-1] + 1)
-        return appraise_table(accounts, plan.table, plan.overheads)
+        return appraise_plan(accounts, plan)
 
     def following(self, project: Project, plan: ServicePlan) -> Project:
         return with_coverage(project, plan.years[0], plan.table, plan.overheads)

@@ -10,6 +10,7 @@ from tbdash.project.project import Project
 from tbdash.project.settings import UNDATED
 from tbdash.runtime import progress
 from tbdash.runtime.cache import cached
+from tbdash.runtime.memo import memoised
 from tbdash.tables.frames import Frame, frame
 
 FIRST_PART = 0.1  # of a step
@@ -69,11 +70,24 @@ def reaching(accounts: Accounts, levels: dict[str, float]) -> Account:
 
 @cached
 def priorities_of(problem: ServiceProblem) -> Priorities:
-    accounts = Accounts.of(problem.epidemic, problem.costs, problem.start, problem.until)
+    accounts = _accounts(problem)
     today = problem.epidemic.coverage(problem.start)
     ceilings = {name: ceiling for name, (_floor, ceiling) in problem.limits.items() if ceiling > today[name]}
     floors = {name: floor for name, (floor, _ceiling) in problem.limits.items() if floor < today[name]}
     return Priorities(_bought(accounts, today, ceilings), _kept(accounts, today, floors))
+
+
+def alone(problem: ServiceProblem, name: str) -> Step:
+    """Return the step that takes only this service to its most. If it is there today, the step begins at none."""
+    accounts, most = _accounts(problem), problem.epidemic.services[name].most
+    is_full = problem.epidemic.coverage(problem.start)[name] >= most
+    before = reaching(accounts, {name: 0}) if is_full else accounts.baseline
+    return _step(accounts, name, most, reaching(accounts, {name: most}), before)
+
+
+@memoised(2)
+def _accounts(problem: ServiceProblem) -> Accounts:
+    return Accounts.of(problem.epidemic, problem.costs, problem.start, problem.until)
 
 
 def _bought(accounts: Accounts, today: dict[str, float], ceilings: dict[str, float]) -> list[Step]:

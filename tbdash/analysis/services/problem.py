@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from typing import Any, Self
 
@@ -11,6 +11,7 @@ from scipy.optimize import brentq
 
 from tbdash.analysis.plans.frontier import BudgetProblem
 from tbdash.analysis.services.accounts import Account, Accounts
+from tbdash.analysis.services.gradients import gradients
 from tbdash.locale import _
 from tbdash.numerics.arrays import Array, Mask
 from tbdash.numerics.control.successive_lp import SPARE, Solution, YearlyProblem, least_overspending, minimise
@@ -24,7 +25,6 @@ from tbdash.runtime.errors import InputError
 YEARS_TO_MOST = 3  # coverage rises by at most a third of the most in a year
 LONGEST_PLAN = 30
 SMOOTHING = 0.12  # a change in coverage must gain this share of what it does in a year
-STEP, RTOL = 0.005, 1e-6  # of the differences that give the gradients; the step is a share of the most
 SAME = 1e-7  # two solves of one year's cost differ by less than this share
 
 
@@ -156,7 +156,7 @@ class WholeBudget:
         table, shortfall = self.even(budget)
         if not shortfall or not len(self.free):
             return table, shortfall
-        table = self.table(least_overspending(self._problem(budget, table), self._shares(table)))
+        table = self.table(least_overspending(self.problem(budget, table), self.shares(table)))
         return table, self._shortfall(self.accounts.under(table).cost[: len(budget)], budget)
 
     def _shortfall(self, cost: Array, budget: Array) -> Shortfall | None:
@@ -169,7 +169,8 @@ class WholeBudget:
         def tried(share: float) -> tuple[Array, float, Array]:
             moved = centre + share * (self._grows * (self.most - centre) if share > 0 else self._shrinks * centre)
             coverage = np.clip(moved, self.lower[year], np.minimum(self.upper[year], last + self.rise))
-            return coverage, *self.accounts.one_year(year, p, coverage)
+            account, after = self.accounts.some_years(year, p, coverage[None])
+            return coverage, float(account.cost[0]), after
 
         def excess(share: float) -> float:
             return tried(share)[1] - (1 - SPARE) * money
@@ -184,7 +185,7 @@ class WholeBudget:
         starts = [self._solution(table) for table in tables]
         if not len(self.free):
             return starts[0]
-        problem = self._problem(budget, tables[0])
+        problem = self.problem(budget, tables[0])
         found = progress.in_stages(lambda start: minimise(problem, start.x), starts)
         # The penalty on changes is there for tidiness, and must not cost what a start had achieved.
         bar = min(each.objective for each in starts)
@@ -212,11 +213,12 @@ class WholeBudget:
                 table[:, place] = today[:, place]
         return table
 
-    def _shares(self, table: Array) -> Array:
+    def shares(self, table: Array) -> Array:
+        """Return the search's unknowns: the free services' coverage, as shares of their most."""
         return (table / self.most)[:, self.free]
 
     def _solution(self, table: Array) -> Solution:
-        return Solution(self._shares(table), float(self._burden(self.accounts.under(table))), True, 0)
+        return Solution(self.shares(table), float(self._burden(self.accounts.under(table))), True, 0)
 
     def _burden(self, account: Account) -> Any:
         return self.accounts.objective(account, self.settings.minimise)
@@ -226,7 +228,7 @@ class WholeBudget:
         table[:, self.free] = shares * self.most[self.free]
         return table
 
-    def _problem(self, budget: Array, first: Array) -> YearlyProblem:
+    def problem(self, budget: Array, first: Array) -> YearlyProblem:
         accounts, years, table = self.accounts, self.accounts.years, self._table
 
         def values(x: Array) -> tuple[float, Array]:
@@ -234,22 +236,18 @@ class WholeBudget:
             return float(self._burden(account)), account.cost[:years]
 
         @cache
-        def differences(at: bytes) -> tuple[Array, Array]:
-            x = np.frombuffer(at).reshape(years, -1)
-            moves = STEP * np.eye(x.size + 1, x.size).reshape(-1, *x.shape)  # the last one moves nothing
-            tables = np.tile(table(x), (len(moves), 1, 1))
-            tables[:, :, self.free] += moves * self.most[self.free]
-            account = replace(accounts, rtol=RTOL).under(tables)
-            f, g = self._burden(account), account.cost[:, :years]
-            return (f[:-1] - f[-1]) / STEP, (g[:-1] - g[-1]).T / STEP
+        def slopes_at(shares: bytes) -> tuple[Array, Array]:
+            found = gradients(accounts, table(np.frombuffer(shares).reshape(years, -1)), self.settings.minimise)
+            f, g = ((each * self.most)[..., self.free] for each in found)
+            return f.ravel(), g.reshape(years, -1)
 
-        def gradients(x: Array) -> tuple[Array, Array]:
-            return differences(np.ascontiguousarray(x).tobytes())
+        def slopes(x: Array) -> tuple[Array, Array]:
+            return slopes_at(np.ascontiguousarray(x).tobytes())
 
-        effects = np.abs(gradients(self._shares(first))[0]).reshape(years, -1).mean(axis=0)
+        effects = np.abs(slopes(self.shares(first))[0]).reshape(years, -1).mean(axis=0)
         rise = np.full(len(self.free), 1 / YEARS_TO_MOST)
-        bounds = self._shares(self.lower), self._shares(self.upper)
-        return YearlyProblem(values, gradients, budget, *bounds, rise, SMOOTHING * effects)
+        bounds = self.shares(self.lower), self.shares(self.upper)
+        return YearlyProblem(values, slopes, budget, *bounds, rise, SMOOTHING * effects)
 
 
 def _rounded_up(amounts: Array) -> list[float]:

@@ -7,17 +7,17 @@ import numpy as np
 from tbdash.analysis.plans.projection import AVERTED
 from tbdash.analysis.services.accounts import Accounts
 from tbdash.analysis.services.best_plan import Budget, search_of
-from tbdash.analysis.services.coverage import filled_in, yearly_overheads
+from tbdash.analysis.services.coverage import yearly_plan
 from tbdash.analysis.services.priorities import priorities_of, reaching
 from tbdash.analysis.services.problem import ServiceProblem, WholeBudget
 from tbdash.analysis.uncertainty.baseline import Interval, interval
-from tbdash.analysis.uncertainty.draws import TIE, Robustness, plausible_fits, price_factors
+from tbdash.analysis.uncertainty.draws import TIE, Robustness, own_effects, plausible_fits, price_factors
 from tbdash.analysis.uncertainty.ensemble import require_enough
 from tbdash.models.batch import RTOL
 from tbdash.numerics.arrays import Array, Mask
 from tbdash.project.costs import Costs
 from tbdash.project.project import Project
-from tbdash.project.settings import Points
+from tbdash.project.settings import ScenarioSettings
 from tbdash.runtime import progress
 from tbdash.runtime.cache import cached
 from tbdash.runtime.memo import memoised
@@ -69,19 +69,18 @@ def service_robustness(project: Project) -> ServiceRobustness:
     return service_robustness_of(*robustness_arguments(project))
 
 
-def robustness_arguments(project: Project) -> tuple[Project, Costs, int, int, dict[str, Points], Points]:
-    scenario = project.scenario
-    return project.evidence, project.costs.for_solving, scenario.start, scenario.by, scenario.cover, scenario.overheads
+def robustness_arguments(project: Project) -> tuple[Project, Costs, ScenarioSettings]:
+    given = project.scenario
+    scenario = ScenarioSettings(start=given.start, by=given.by, target="deaths", **given.efforts)
+    return project.for_ranges, project.costs.for_solving, scenario
 
 
 @cached
-def service_robustness_of(
-    project: Project, costs: Costs, start: int, end: int, cover: dict[str, Points], overheads: Points
-) -> ServiceRobustness:
+def service_robustness_of(project: Project, costs: Costs, scenario: ScenarioSettings) -> ServiceRobustness:
+    start, end = scenario.start, scenario.by
     draws = _plausible(project, costs, start, end)
     accounts, baseline = draws.accounts, draws.accounts.baseline
-    table = filled_in(project.epidemic.coverage(start), cover, start, end)
-    account = accounts.under(table, yearly_overheads(overheads, start, end))
+    account = accounts.under(*yearly_plan(project.epidemic, scenario))
     gain = accounts.gain(account)
     sound = draws.sound(gain["dalys"])
     totals = {name: baseline.names[output][:, : end - start].sum(axis=1) for name, output in AVERTED.items()}
@@ -154,10 +153,13 @@ def _ratio(cost: Array, averted: Array) -> Interval | None:
 @memoised(2)
 def _plausible(project: Project, costs: Costs, start: int, end: int) -> _Plausible:
     """Kept in the process with its baseline, so that a slider costs one run of each draw."""
-    central, units = Accounts.of(project.epidemic, costs, start, end), list(project.epidemic.declaration.units)
-    batch, with_fits, failed = plausible_fits(project, start)
-    batch = batch.only(np.arange(min(len(batch.p), MOST_DRAWS)))
-    factors = {unit: price_factors(costs, unit, len(batch.p), project.uncertainty.seed) for unit in units}
-    varied = central.prices | {unit: central.prices[unit] * factors[unit][:, None] for unit in units}
-    accounts = replace(central, prices=varied, p=batch.p, v=batch.inputs(central.time), rtol=RTOL)
+    epidemic, seed = project.epidemic, project.uncertainty.seed
+    central, (batch, with_fits, failed) = Accounts.of(epidemic, costs, start, end), plausible_fits(project, start)
+    batch = batch.only(np.arange(size := min(len(batch.p), MOST_DRAWS)))
+    varied = central.prices | {
+        unit: price * price_factors(costs, unit, size, seed, epidemic.typed_name(unit))[:, None]
+        for unit, price in costs.prices(epidemic).items()
+    }
+    efforts = replace(central.efforts, effects=own_effects(project, size))
+    accounts = replace(central, prices=varied, efforts=efforts, p=batch.p, v=batch.inputs(central.time), rtol=RTOL)
     return _Plausible(accounts, with_fits, failed)

@@ -10,12 +10,14 @@ from tbdash.analysis.services.problem import ServiceProblem, WholeBudget, servic
 from tbdash.locale import _
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
-from tbdash.project.settings import UNDATED, ControlSettings
+from tbdash.project.settings import UNDATED, ControlSettings, NamedScenario
 from tbdash.runtime.values import require_known
 
 
 def shock_names(project: Project) -> list[str]:
-    return [*project.epidemic.declaration.shocks, *funders_shares(project)]
+    epidemic, off = project.epidemic, set(project.epidemic.switched_off)
+    possible = [name for name, each in epidemic.declaration.shocks.items() if not off & {*each.factors, *each.levels}]
+    return [*possible, *funders_shares(project)]
 
 
 def funders_shares(project: Project) -> dict[str, float]:
@@ -38,9 +40,7 @@ def shocked(project: Project, name: str) -> Project:
             service: {year: today[service] * factor for year, factor in zip(range(start, end), factors, strict=False)}
             for service, factors in shock.factors.items()
         }
-        return project.edit(
-            {"scenario.cover": cover | shock.levels, "scenario.lost_funder": "", "scenario.overheads": {}}
-        )
+        return project.with_scenario(NamedScenario(name=name)).edit({"scenario.cover": cover | shock.levels})
     held = project.control.hold_overheads
     unlimited = project.edit({"control": ControlSettings(start=start, until=end, hold_overheads=held)})
     left = Budget(funding={UNDATED: 1 - funders_shares(project)[name]})

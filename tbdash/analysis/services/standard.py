@@ -24,6 +24,7 @@ class Search:
     iterations: int
     floors: Array
     """The table below which the plan may not go: the user's floors, and those of the standard of care."""
+    ceilings: Array
     overheads: Array
     """The share of today's overheads that each year keeps."""
     uncut: Array | None = None
@@ -44,7 +45,7 @@ def best_for(whole: WholeBudget, budget: Array, uncut: Array | None, starts: lis
         saved = float((room - budget)[shortfall.year - whole.settings.start])
         shortfall = replace(shortfall, cost=shortfall.cost - saved, budget=shortfall.budget - saved)
         if not starts:
-            return Search(budget, even, even, shortfall, False, 0, whole.lower, overheads)
+            return Search(budget, even, even, shortfall, False, 0, whole.lower, whole.upper, overheads)
         first = starts[-1]
     if whole.settings.standard:
         first, floors = _standard_floors(whole, budget, even, first)
@@ -55,7 +56,7 @@ def best_for(whole: WholeBudget, budget: Array, uncut: Array | None, starts: lis
         table = whole.table(best := whole.best(room, *tables))
     with progress.stage(0.9, 0.9):
         table = tidied(whole, room, table, tables) if best.converged else table
-    return Search(budget, even, table, None, best.converged, best.steps, whole.lower, overheads)
+    return Search(budget, even, table, None, best.converged, best.steps, whole.lower, whole.upper, overheads)
 
 
 def _standard_floors(whole: WholeBudget, budget: Array, even: Array, first: Array) -> tuple[Array, Array]:

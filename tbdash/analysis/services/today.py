@@ -12,6 +12,8 @@ from tbdash.project.project import Project
 from tbdash.tables.frames import Frame, frame
 from tbdash.tables.funders import LINES
 
+OWN_LINE = "own_services"
+
 Source = Literal["reported", "assumed", "own"]
 
 
@@ -59,23 +61,24 @@ class Today:
 
 def today(project: Project) -> Today:
     """Return the programme as it stands before any plan, with the source of each figure."""
-    epidemic, costs, model = project.epidemic, project.costs, project.epidemic.declaration
+    epidemic, costs = project.epidemic, project.costs
     epidemic.require_services()
     coverage = epidemic.coverage(project.control.start)
 
     def price_source(unit: str) -> Source:
-        return "own" if unit in costs.unit else "reported" if {INCOME, unit + GOODS} <= {*costs.figures} else "assumed"
+        is_own = unit in costs.unit or unit in epidemic.own_services
+        return "own" if is_own else "reported" if {INCOME, unit + GOODS} <= {*costs.figures} else "assumed"
 
     return Today(
         reported_counts(project),
         spending(project),
         {name: Figure(coverage[name], figure_source(project, name)) for name in project.epidemic.bought},
-        {unit: Figure(costs.of(model, unit), price_source(unit)) for unit in model.units},
+        {unit: Figure(price, price_source(unit)) for unit, price in costs.prices(epidemic).items()},
     )
 
 
 def figure_source(project: Project, name: str) -> Source:
-    if name in project.data.own_figures:
+    if name in project.data.own_figures or name in project.epidemic.own_services:
         return "own"
     return "reported" if project.recipe and name in project.recipe.reported(project.data) else "assumed"
 
@@ -103,7 +106,11 @@ def spending(project: Project) -> Spending | None:
     outside = sum(float(units[unit][0]) * share for units in care for unit, share in paid.by_health_system.items())
     by_others = min(paid.by_others, services - outside + paid.overheads)
     modelled = _modelled_lines(project, account)
-    lines = {name: (costs.figures.get(LINE + name), modelled.get(name)) for name in LINES}
+    lines = {
+        name: (costs.figures.get(LINE + name), modelled.get(name))
+        for name in [*LINES, OWN_LINE]
+        if name in LINES or name in modelled
+    }
     return Spending(year, spent, budget, services, outside, paid.overheads, by_others, lines)
 
 
@@ -111,6 +118,9 @@ def _modelled_lines(project: Project, account: Account) -> dict[str, float]:
     """A price that the user has changed is divided between goods and local work as the starting price is."""
     model, costs, lines = project.epidemic.declaration, project.costs, dict[str, float]()
     for unit, cost in _cost_by_unit(account).items():
+        if unit not in model.units:
+            lines[OWN_LINE] = lines.get(OWN_LINE, 0) + cost
+            continue
         local = model.units[unit].local_price(costs.income) / max(costs.starting_cost(model, unit), 1e-9)
         for line, share in zip(model.units[unit].lines, (1 - local, local), strict=True):
             lines[line] = lines.get(line, 0) + share * cost
@@ -137,7 +147,7 @@ def weights_of_assumptions(project: Project) -> dict[tuple[str, str], float]:
         if not service.essential and figure_source(project, name) == "assumed":
             found["coverage", name] = float(sum(cost[0] for cost in account.by_unit[name].values()))
     for unit, cost in by_unit.items():
-        if unit not in costs.unit and not costs.confirmed:
+        if unit in model.units and unit not in costs.unit and not costs.confirmed:
             found["price", unit] = cost * (1 - costs.figures.get(unit + GOODS, 0) / max(costs.of(model, unit), 1e-9))
     whole = max(sum(by_unit.values()), 1e-9)
     return {key: found[key] / whole for key in sorted(found, key=lambda key: -found[key]) if found[key] > 0}

@@ -54,11 +54,22 @@ def effects(project: Project, size: int) -> dict[str, Array]:
     epidemic, own, found = project.epidemic, project.uncertainty.ranges, {}
     for name, parameter in epidemic.declaration.parameters.items():
         if parameter.plausible:
-            (low, high), value = own.get(name, parameter.plausible), epidemic.value(name)
-            chance = _generator(project.uncertainty.seed, name).standard_normal(size)
-            reach = np.maximum(np.where(chance < 0, value - low, high - value), 0)
-            found[name] = np.clip(value + chance / Z_95 * reach, 0, epidemic.largest(name))
+            drawn = _around(epidemic.value(name), own.get(name, parameter.plausible), project, name, size)
+            found[name] = np.minimum(drawn, epidemic.largest(name))
     return found
+
+
+def own_effects(project: Project, size: int) -> dict[str, Array]:
+    """Draw the effect of each own service that has a range, in the same way."""
+    own = project.epidemic.own_services.items()
+    varied = {key: each for key, each in own if each.range[0] < each.range[1]}
+    return {key: _around(each.effect, each.range, project, f"own.{each.name}", size) for key, each in varied.items()}
+
+
+def _around(value: float, ends: tuple[float, float], project: Project, name: str, size: int) -> Array:
+    chance = _generator(project.uncertainty.seed, name).standard_normal(size)
+    reach = np.maximum(np.where(chance < 0, value - ends[0], ends[1] - value), 0)
+    return np.maximum(value + chance / Z_95 * reach, 0)
 
 
 def factors(name: str, farthest: float, size: int, seed: int) -> Array:
@@ -66,8 +77,8 @@ def factors(name: str, farthest: float, size: int, seed: int) -> Array:
     return farthest ** _generator(seed, name).uniform(-1, 1, size)
 
 
-def price_factors(costs: Costs, name: str, size: int, seed: int) -> Array:
-    return factors(f"cost.{name}", costs.cost_range.get(name, COST_RANGE), size, seed)
+def price_factors(costs: Costs, name: str, size: int, seed: int, seeded_as: str = "") -> Array:
+    return factors(f"cost.{seeded_as or name}", costs.cost_range.get(name, COST_RANGE), size, seed)
 
 
 def _generator(seed: int, name: str) -> np.random.Generator:

@@ -2,6 +2,7 @@
 
 Within an interval each effort is u = (a + b s) / (1 + c s), where s is the time since an origin. That one form covers
 the ramps of a scenario and the straight pieces of an optimal control, so one compiled system serves both.
+A stepwise system takes the efforts themselves, which are then constant within each interval.
 """
 
 import casadi as ca
@@ -12,19 +13,24 @@ from tbdash.numerics.ode.system import System
 
 
 class ControlledSystem:
-    def __init__(self, f: ca.Function, core: int, sensitivities: bool = True) -> None:
+    def __init__(self, f: ca.Function, core: int, sensitivities: bool = True, stepwise: bool = False) -> None:
         """Only the first `core` states feed back. The others are running totals, which start at zero."""
-        self.f, self.core = f, core
+        self.f, self.core, self.stepwise = f, core, stepwise
         self.efforts = f.numel_in(3)
-        t, y, p, _, v = f.sx_in()
-        origin = ca.SX.sym("origin")
-        a, b, c = (ca.SX.sym(name, self.efforts) for name in "abc")
-        u = (a + b * (t - origin)) / (1 + c * (t - origin))
-        self.system = System(
-            ca.Function("f", [t, y, p, ca.vertcat(origin, a, b, c, v)], [f(t, y, p, u, v)]), sensitivities
-        )
+        t, y, p, u, v = f.sx_in()
+        given = u
+        if not stepwise:
+            origin = ca.SX.sym("origin")
+            a, b, c = (ca.SX.sym(name, self.efforts) for name in "abc")
+            u, given = (a + b * (t - origin)) / (1 + c * (t - origin)), ca.vertcat(origin, a, b, c)
+        inputs = [t, y, p, ca.vertcat(given, v)]
+        self.system = System(ca.Function("f", inputs, [f(t, y, p, u, v)]), sensitivities and not stepwise)
+        self.at_rest = System(ca.Function("f", inputs, [f(t, y, p, 0, v)])) if stepwise else self.system
+        """For runs without effort, and their sensitivities. With many efforts, its equations are much shorter."""
 
     def no_effort(self, time: Array) -> Array:
+        if self.stepwise:
+            return np.zeros((len(time) - 1, self.efforts))
         return ramp_inputs(time, np.full(self.efforts, np.inf))
 
 
@@ -38,11 +44,6 @@ def ramp_inputs(time: Array, half_times: Array) -> Array:
     at_once = half_times == 0
     pace = 1 / np.where(at_once, np.inf, half_times)
     return np.tile(np.concatenate([time[:1], at_once, pace, pace]), (len(time) - 1, 1))
-
-
-def constant_inputs(effort: Array) -> Array:
-    """The inputs for efforts that are constant within each interval (a row for each)."""
-    return np.concatenate([0 * effort[..., :1], effort, 0 * effort, 0 * effort], axis=-1)
 
 
 def linear_inputs(time: Array, effort: Array) -> Array:

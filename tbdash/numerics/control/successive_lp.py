@@ -77,6 +77,14 @@ def minimise(problem: YearlyProblem, x: Array) -> Solution:
     return Solution(x, f, False, step)
 
 
+def first_step(
+    problem: YearlyProblem, x: Array, values: tuple[float, Array], gradients: tuple[Array, Array], radius: float
+) -> Array | None:
+    """Return the x that the linear programme proposes, if these were the values and the gradients at x."""
+    room = np.maximum((1 - SPARE) * problem.budget - values[1], 0)
+    return _LinearProgramme(problem, x, values[0], *gradients).solve(radius, room)
+
+
 def least_overspending(problem: YearlyProblem, x: Array) -> Solution:
     """Minimise what the years spend beyond their budgets, whatever f and the penalty. No year gets worse than at x.
 

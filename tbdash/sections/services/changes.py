@@ -65,7 +65,7 @@ def _since(holds: Mask) -> int:
 def circumstances(project: Project, plan: ServicePlan) -> str:
     """Say what the plan assumes of things that the programme does not buy."""
     words = []
-    for name in (name for name in plan.effort if name not in project.epidemic.bought):
+    for name in (name for name in plan.changed if name not in project.epidemic.bought):
         farthest = int(np.abs(plan.coverage[name] - plan.today[name]).argmax())
         levels = {"today": percent(plan.today[name]), "level": percent(plan.coverage[name][farthest])}
         message = _("It assumes that “{name}” goes from {today} to {level} in {year}.")
@@ -113,7 +113,7 @@ def departures(project: Project, plan: ServicePlan) -> str:
 
 def cautions(project: Project, plan: ServicePlan) -> str:
     words = [_odd_start(project, plan), financing_note(project, shrinking=bool((plan.overheads < 1).any()))]
-    for name in plan.effort:
+    for name in plan.changed:
         service, label = project.services[name], project.epidemic.label
         words.append(service.caution and _(service.caution))
         if service.needs and np.any(plan.effort[name] > 0) and not plan.coverage[service.needs].any():

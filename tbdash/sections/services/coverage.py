@@ -19,7 +19,7 @@ from tbdash.sections import course, interventions, key_figures
 from tbdash.sections.assumption import main_assumption
 from tbdash.sections.blocks import Answer, Blocks, KeyFigure, Paragraph, joined, note
 from tbdash.sections.key_figures import in_money, with_range
-from tbdash.sections.services import changes
+from tbdash.sections.services import changes, notifications
 from tbdash.sections.tables import COUNT, Cell, Column, Number, Table
 from tbdash.tables.funders import FUNDERS
 from tbdash.text import sentences, uncertainty
@@ -65,12 +65,13 @@ def with_services(outcome: CoverageOutcome, question: str, headline: str, figure
     today = _("Today's coverage costs {yearly}.", yearly=each_year(project, found.baseline_cost))
     beside = today if outcome.is_best else _gap(outcome)
     common = Answer(question, headline, figures, cautions=changes.cautions(project, plan))
+    targets = notifications.effort_needed(outcome)
     if not plan.effort:
-        return replace(common, on_the_money=joined(total, beside, unconfirmed(project)))
+        return replace(common, summary=targets, on_the_money=joined(total, beside, unconfirmed(project)))
     return replace(
         common,
-        summary=joined(changes.shifts(project, plan, found), changes.circumstances(project, plan)),
-        warning=changes.departures(project, plan),
+        summary=joined(targets, changes.shifts(project, plan, found), changes.circumstances(project, plan)),
+        warning=joined(notifications.warnings(outcome), changes.departures(project, plan)),
         unconfirmed=unconfirmed(project),
         on_the_money=joined(arrows, total, beside),
         on_the_figures=joined(counting(project), what_varies(outcome)),

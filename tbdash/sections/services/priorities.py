@@ -52,7 +52,7 @@ def steps(outcome: Outcome) -> Blocks:
 
 def would_the_order_hold(outcome: Outcome) -> Blocks:
     project, run, rows = outcome.project, outcome.run, list[list[Cell]]()
-    found = run.or_remark(lambda: run.optional(rank_uncertainty, project.evidence, ranking_problem(project)))
+    found = run.or_remark(lambda: run.optional(rank_uncertainty, project.for_ranges, ranking_problem(project)))
     for name, each in (found or {}).items():
         ends = each.cost_per_daly
         ratio = Number(float(ends.median), ratio_range(project, ends), ends) if ends else _("no benefit in some draws")

@@ -2,7 +2,7 @@
 
 from tbdash.analysis.services.accounts import modelled_year
 from tbdash.analysis.services.financing import financing
-from tbdash.analysis.services.today import Spending, spending
+from tbdash.analysis.services.today import OWN_LINE, Spending, spending
 from tbdash.locale import _, number
 from tbdash.project.costs import MANAGEMENT
 from tbdash.project.project import Project
@@ -72,7 +72,8 @@ def set_aside(project: Project) -> str:
 
 def _line_by_line(project: Project, found: Spending) -> Table:
     """Return each line of the country's report beside the model's, and then what only the model has."""
-    lines = {_(LINES[name].label): pair for name, pair in found.lines.items() if any(pair)}
+    labels = {name: _(each.label) for name, each in LINES.items()} | {OWN_LINE: _("Your own services")}
+    lines = {labels[name]: pair for name, pair in found.lines.items() if any(pair)}
     own = {
         _("Work in clinics and homes"): found.services - sum(each or 0 for _reported, each in found.lines.values()),
         _("Overheads"): found.overheads,

@@ -22,7 +22,7 @@ def services(project: Project) -> Blocks:
     """Give the coverage and the main price of each service that exists, with their sources."""
     found, items, rows = today(project), cost_items(project), dict[str, list[Cell]]()
     for name, service in project.epidemic.bought.items():
-        if not service.hypothetical:
+        if not service.hypothetical and name not in project.epidemic.own_services:
             unit = next(iter(service.buys), name)
             price = (found.prices[unit].value, items[unit][1]) if unit in items else (None, "")
             coverage = found.coverage[name].value, figure_origin(project, name)

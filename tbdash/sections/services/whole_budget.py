@@ -120,7 +120,7 @@ def _gain_figure(outcome: WholeBudgetOutcome) -> KeyFigure:
 def _wins(outcome: WholeBudgetOutcome) -> float | None:
     """Return the share of the draws in which the plan does at least as well as the even plan, once that is known."""
     project = outcome.project
-    arguments = project.evidence, service_problem(project), budget_of(project)
+    arguments = project.for_ranges, service_problem(project), budget_of(project)
     return outcome.run.optional(beats_even_plan, *arguments) if outcome.ranges else None
 
 

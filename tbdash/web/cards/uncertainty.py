@@ -98,7 +98,7 @@ def driver_cards(form: Form) -> list[Any]:
         for name, share in found.narrowing.items()
     ]
     header = [_("Measurement"), _("Assumed error"), _("Range narrower by")]
-    figure = charts.drivers(project.epidemic.declaration, found)
+    figure = charts.drivers(project.epidemic, found)
     return [
         notes.model_chart(form, "drivers", _("What the decision depends on"), reading, figure, switch),
         table_card("measure", title, text.best_measurement(found), header, rows),

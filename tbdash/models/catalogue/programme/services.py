@@ -34,8 +34,12 @@ EFFECTS = {
 
 UNITS = {
     "first_line": Unit(N_("First-line treatment of a patient"), 70, 90, ("first_line_drugs", "")),
-    "second_line": Unit(N_("Long second-line treatment of a patient"), 1500, 1500, ("second_line_drugs", "")),
-    "short_rr": Unit(N_("Six-month second-line treatment of a patient"), 430, 1000, ("second_line_drugs", "")),
+    "second_line": Unit(
+        N_("Long second-line treatment of a patient"), 1500, 1500, ("second_line_drugs", ""), "resistance"
+    ),
+    "short_rr": Unit(
+        N_("Six-month second-line treatment of a patient"), 430, 1000, ("second_line_drugs", ""), "resistance"
+    ),
     "smear": Unit(N_("Testing a person by smear"), 0.5, 2.5, ("laboratory", "laboratory")),
     "rapid": Unit(N_("Testing a person with a rapid test"), 10, 8, ("laboratory", "laboratory")),
     "support": Unit(N_("Supporting a patient"), 5, 35, ("support", "support")),
@@ -76,6 +80,7 @@ SERVICES = {
         effects=("test_gain",),
         if_cut=N_("Fewer cases are found. Without a rapid test, resistant TB gets no second-line treatment."),
         standard=True,
+        finds_cases=True,
         colour="#332288",
     ),
     "support": Service(
@@ -101,6 +106,8 @@ SERVICES = {
         if_cut=N_("Contacts with TB are found later, and fewer can get preventive treatment."),
         standard=True,
         counts=("visited", "courses_contacts"),
+        finds_cases=True,
+        module="prevention",
         colour="#0f5c28",
     ),
     "tpt_under5": Service(
@@ -115,6 +122,7 @@ SERVICES = {
         needs_value="under5",
         standard=True,
         counts=("courses_under5", "courses_contacts"),
+        module="prevention",
         colour="#c4501b",
     ),
     "tpt_contacts": Service(
@@ -129,6 +137,7 @@ SERVICES = {
         needs="contacts",
         standard=True,
         counts=("courses_contacts",),
+        module="prevention",
         colour="#7f7f1f",
     ),
     "tpt_hiv": Service(
@@ -142,6 +151,7 @@ SERVICES = {
         if_cut=N_("More people with HIV fall ill."),
         standard=True,
         counts=("courses_hiv",),
+        module="hiv",
         colour="#cc6677",
     ),
     "screening": Service(
@@ -162,6 +172,8 @@ SERVICES = {
                 "this plan screens people among whom the model finds less."
             ),
         ),
+        finds_cases=True,
+        module="key_populations",
         colour="#0077bb",
     ),
     "short_rr": Service(
@@ -175,6 +187,7 @@ SERVICES = {
         needs="tests",
         shrinks=False,
         standard=True,
+        module="resistance",
         colour="#882255",
     ),
     "food": Service(
@@ -187,6 +200,7 @@ SERVICES = {
         effects=("food_effect",),
         if_cut=N_("More of the infected contacts fall ill."),
         additional=True,
+        module="prevention",
         colour="#a8680a",
     ),
     "vaccine": Service(
@@ -199,6 +213,7 @@ SERVICES = {
         effects=("vaccine_effect", "waning"),
         caution=N_("The vaccine is hypothetical: none is licensed for adults."),
         hypothetical=True,
+        module="prevention",
         colour="#aa4499",
     ),
 }

@@ -6,7 +6,9 @@ The flows are written once, for one group of people and one strain. The end of t
 
 from tbdash.locale import N_
 from tbdash.models.catalogue.programme import services
+from tbdash.models.catalogue.programme.own_services import OWN
 from tbdash.models.catalogue.programme.parameters import CARE, GROUPS, INPUTS, NATURAL_HISTORY, OF_A_COUNTRY
+from tbdash.models.catalogue.programme.request import REQUEST
 from tbdash.models.declaration import (
     FACTOR,
     RATE,
@@ -34,7 +36,10 @@ COMPARTMENTS = {
     "V": Compartment(N_("Adults protected by a vaccine"), infected=False, unit=SHARE, initial="0"),
 }
 
+OWN_EFFECTS = {each.definition: "0" if each.screens else "1" for each in OWN.steps.values() if each.definition}
+
 DEFINITIONS = {
+    **OWN_EFFECTS,
     # The groups follow their inputs. None may be empty, since moves are rates for each person.
     "hiv_share": "hiv_level * max(hiv, 1e-5)",
     "art_share": "min(max(art, 0.01), 0.95)",
@@ -49,18 +54,23 @@ DEFINITIONS = {
     "risk_now": "1 + (later_risk - 1) * risk_settled",
     # Resistance is recognised only by a rapid test. The others get first-line drugs, and go on spreading it.
     "linked": "1 / (1 + unlinked)",
-    "recognised": "linked * rr_tested * tests / (1 + (rr_tested - 1) * tests)",
+    "recognised": "min(linked * rr_tested * tests / (1 + (rr_tested - 1) * tests) * own_recognition, 1)",
     "spreading": "infectious * (silent_spread * A + J + L + missed_spread * x * (1 - recognised) * I)",
     "force": "beta * risk_now * fit * over_groups(spreading) / N",
     "dying": "death * fatal",
     # Services
     "finding": "theta * detection_now * care * (1 + test_gain * tests) / (1 + test_gain * tests0)",
-    "share": "(1 + overdiagnosis) * reported / (1 + reported)",
-    "routine": "over_groups(over_strains(finding * seeks * J))",
-    "homes": "share * confirmed * routine",
+    "diagnosed": "finding * seeks * own_finding",
+    "share": "(1 + overdiagnosis) * reported * own_reporting / (1 + reported * own_reporting)",
+    "routine": "over_groups(over_strains(share * diagnosed * J))",
+    "homes": "confirmed * routine",
     "visits": "contacts * household * homes",
     "by_screening": "screen_yield * targeting * screening / (1 + (targeting - 1) * screening)",
-    "found": "contact_yield * visits / over_groups(over_strains(A + J)) + (1 - is_child) * by_screening",
+    "sought": "contact_yield * visits / over_groups(over_strains(A + J)) + (1 - is_child) * by_screening",
+    # Today's own screening is part of the routine diagnosis that was fitted, so a cut in it also takes from that.
+    # The bound lies just under 0, where the derivative of max() would be halved.
+    "found": "max(sought + own_screening, -1e-12)",
+    "found_ill": "max(sought + own_screening, -min(share, 1) * diagnosed)",
     "recent": "over_groups(over_strains(F))",
     "older_courses": "tpt_contacts * (1 - under5) * visits",
     "protected": "tpt_effect * recent_contacts * older_courses / recent",
@@ -75,11 +85,11 @@ DEFINITIONS = {
     "d1": "min(treatment_death * died1 * fatal, most_died)",
     "d_missed": "max(d1, missed_death * died2)",
     "still_ill": "max(missed_failure * (1 - d_missed), min(missed_loss * lost2, 1 - d_missed))",
-    "found_early": "found * A / (found * (A + J) + finding * seeks * J + 1e-12)",
-    "dies": "died * (1 - (1 - early_death) * found_early)",
+    "found_early": "found * A / (found * A + (found_ill + diagnosed) * J + 1e-12)",
+    "dies": "min(own_death * died, max(died, most_died)) * (1 - (1 - early_death) * found_early)",
     "stays_ill": "min(uncured, 1 - dies - (1 - x) * acquisition)",
     # The reported outcomes already include today's support and regimens.
-    "kept": "(1 - support_effect * support) / (1 - support_effect * support0)",
+    "kept": "(1 - support_effect * support) / (1 - support_effect * support0) * own_loss",
     "returning": "delta * (1 + tracing * support) / (1 + tracing * support0)",
     "short": "(1 - short_effect * short_rr) / (1 - short_effect * short_rr0)",
     # The initial states
@@ -100,16 +110,16 @@ FLOWS = [
     Flow("V", None, "(waning + ageing * child.N / grown) * V"),
     Flow("S", "F", "force * S"),
     *(Flow(each, "F", f"reinfection * force * {each}") for each in ("P", "E_ds", "E_rr", "R_ds", "R_rr")),
-    Flow("F", "A", "early * F", FALL_ILL),
+    Flow("F", "A", "early * own_progression * F", FALL_ILL),
     Flow("F", "E", "(stabilise + fed) * F"),
     Flow("F", "P", "(1 - x) * (protected + young_protected + cleared) * F"),
-    Flow("E", "A", "late * risk_now * progress * E", FALL_ILL),
+    Flow("E", "A", "late * risk_now * progress * own_progression * E", FALL_ILL),
     Flow("E", "P", "(clearance + (1 - x) * cleared) * E"),
     Flow("A", "J", "onset * quick * A"),
     Flow("A", "E", "self_cure * A"),
     Flow("A", "I", "found * A", NOTIFIED),
-    Flow("J", "I", "found * J", NOTIFIED),
-    Flow("J", "I", "finding * seeks * J", {name: f"share * ({part})" for name, part in NOTIFIED.items()}),
+    Flow("J", "I", "found_ill * J", NOTIFIED),
+    Flow("J", "I", "diagnosed * J", {name: f"share * ({part})" for name, part in NOTIFIED.items()}),
     Flow("J", "R", "self_cure * J"),
     Flow("J", None, "dying * J", DIE),
     Flow("I", None, "completion * dies * I", DIE),
@@ -155,7 +165,7 @@ OUTPUTS = {
 }
 SERVED = {
     "first_line": (N_("First-line treatments"), ""),
-    "tested": (N_("People tested"), "tests_per_case * share * routine"),
+    "tested": (N_("People tested"), "tests_per_case * routine"),
     "all_contacts": (N_("Household contacts of confirmed cases"), "household * homes"),
     "visited": (N_("Contacts evaluated"), "visits"),
     "courses_contacts": (N_("Preventive courses for contacts"), "older_courses + young_courses"),
@@ -301,6 +311,9 @@ ONE_GROUP = Model(
     shocks=services.SHOCKS,
     published=services.PUBLISHED,
     findings=services.FINDINGS,
+    own=OWN,
+    adjustable={name: (name,) for name in OWN_EFFECTS},
+    request=REQUEST,
     as_today=N_("at today's coverage"),
     baseline=N_("The baseline keeps today's coverage."),
     checks=CHECKS,

@@ -1,0 +1,67 @@
+"""Targets for notifications: the rise in case finding that meets them, or the coverage of a service that does."""
+
+from functools import cache
+
+import numpy as np
+from scipy.optimize import brentq
+
+from tbdash.analysis.services.accounts import Accounts
+from tbdash.models.epidemic import Epidemic
+from tbdash.numerics.arrays import Array
+from tbdash.project.costs import Costs
+from tbdash.project.coverage import dated
+from tbdash.project.settings import ScenarioSettings
+
+MOST_FINDING = 10  # times today's rate, at which people with symptoms are diagnosed within weeks
+TRIED = (0, 1 / 16, 1 / 4, 1 / 2, 1)  # shares of the way to the most
+MET = 1e-4
+
+
+def targets_of(settings: ScenarioSettings) -> dict[int, float]:
+    """Return the targets of the plan's own years."""
+    return {
+        year: each
+        for year, each in dated(settings.notify, settings.start).items()
+        if settings.start <= year < settings.by
+    }
+
+
+def meeting(epidemic: Epidemic, settings: ScenarioSettings, table: Array) -> tuple[Array, Array]:
+    """Return the table of coverage and each year's factor on case finding that meet the scenario's targets.
+
+    The effort runs straight from one target's year to the next, and stays level after the last. It is never below
+    today's. For a target that is out of reach, it is the one that comes nearest.
+    """
+    table, finding, service = table.copy(), np.ones(len(table)), settings.notify_with
+    if not (targets := targets_of(settings)):
+        return table, finding
+    accounts = Accounts.of(epidemic, Costs(years_after=0), settings.start, settings.by)
+    effort, least, most = finding, 1.0, float(MOST_FINDING)  # a view, so that setting it sets the plan
+    if service:
+        column = list(epidemic.services).index(service)
+        effort, least, most = table[:, column], accounts.today[column], epidemic.services[service].most
+    first, p, before = 0, accounts.p, least
+    for year, target in targets.items():
+        span = slice(first, year - settings.start + 1)
+
+        def run(level: float, span: slice = span, p: Array = p, before: float = before) -> tuple[float, Array]:
+            effort[span.start :] = level
+            effort[span] = np.linspace(before, level, span.stop - span.start + 1)[1:]
+            account, after = accounts.some_years(span.start, p, table[span], finding[span])
+            return float(account.names["notifications"][-1]), after
+
+        missing = cache(lambda level, run=run, target=target: target - run(level)[0])
+        levels = [least + share * (most - least) for share in TRIED]
+        enough = next((at for at, level in enumerate(levels) if missing(level) <= 0), None)
+        if enough is None:
+            before = min(levels, key=missing)
+        else:
+            before = brentq(missing, levels[enough - 1], levels[enough], xtol=1e-9) if enough else least
+        first, p = span.stop, run(before)[1]
+    return table, finding
+
+
+def missed(settings: ScenarioSettings, notified: Array) -> dict[int, float]:
+    """Return the most that is notified in each year whose target is out of reach."""
+    found = {year: float(notified[year - settings.start]) for year in targets_of(settings)}
+    return {year: each for year, each in found.items() if each < (1 - MET) * targets_of(settings)[year]}

@@ -1,0 +1,30 @@
+"""The checks of own services that need more than the service itself: their names, and the people whom they reach."""
+
+from tbdash.locale import LANGUAGES, _, count, speaking
+from tbdash.models.epidemic import Epidemic
+from tbdash.models.run import totals_of
+from tbdash.runtime.errors import InputError
+from tbdash.tables.text.headers import same_name
+
+
+def service_names(epidemic: Epidemic) -> dict[str, str]:
+    """Return the key of the service that each name stands for, in any language. The names are as `same_name` gives."""
+    found = {same_name(name): name for name in epidemic.services}
+    for language in LANGUAGES:
+        with speaking(language):
+            found |= {same_name(epidemic.label(name)): name for name in epidemic.services}
+    return found
+
+
+def check_changes(before: Epidemic, after: Epidemic, year: int) -> None:
+    """Refuse a new or changed service whose name is taken, or that reaches more people than there are in that year."""
+    for key, own in after.own_services.items():
+        if own == before.own_services.get(key):
+            continue
+        others = {name: each for name, each in after.own_services.items() if name != key}
+        if same_name(own.name) in service_names(after.model_copy(update={"own_services": others})):
+            raise InputError(_("A service is already called “{name}”. Choose another name.", name=own.name))
+        population = float(totals_of(before, year)[before.declaration.outputs.index("population")][0])
+        if not isinstance(own.people, str) and own.people > population:
+            message = _("A service cannot reach {people} people in a population of {most}. Give a smaller number.")
+            raise InputError(message.format(people=count(own.people), most=count(population)))

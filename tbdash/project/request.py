@@ -1,0 +1,63 @@
+"""The settings of a funding request: its strategic plan, each funder's money, and the grant's years."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from tbdash.locale import _
+from tbdash.models.epidemic import Epidemic
+from tbdash.project.costs import require_money
+from tbdash.project.settings import Points
+from tbdash.runtime.errors import InputError
+from tbdash.runtime.values import Value, require_known
+
+EXAMPLE, IN_USE = "example", "in_use"
+MOST_FUNDERS, LONGEST_NAME = 8, 60
+
+
+class Funder(Value):
+    name: str = ""
+    """If it is empty, the funder's key is that of a reported one, and its name is in the reader's language."""
+    money: Points = Field(default_factory=dict)
+    """In US dollars a year. Each amount holds until the next, and before the first there is none."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if len(self.name) > LONGEST_NAME or not self.name.isprintable():
+            raise InputError(_("Give the funder a name of at most {most} characters, on one line.", most=LONGEST_NAME))
+        for amount in self.money.values():
+            require_money(amount, _("A funder's money"))
+        return self
+
+
+class RequestSettings(Value):
+    """What the user has not set is filled in when the request is made, so that it follows the data and the plan."""
+
+    strategic: str = EXAMPLE
+    """The key of a named scenario, `in_use` for the scenario in use, or `example`."""
+    funders: dict[Annotated[str, Field(pattern=r"^\w{1,40}$")], Funder] = Field(default_factory=dict)
+    """By default, those that the place has reported."""
+    ask: str = ""
+    """The key of the funder who is asked."""
+    first: int | None = None
+    last: int | None = None
+    """The calendar years of the grant; by default the plan's first three."""
+    modules: dict[str, str] = Field(default_factory=dict)
+    """The module to which the user has moved each service."""
+
+    def require_known_in(self, epidemic: Epidemic) -> None:
+        model = epidemic.declaration
+        if self != RequestSettings():
+            epidemic.require_services()
+        for name, module in self.modules.items():
+            require_known(name, [*epidemic.bought, *model.units], _("Service"))
+            require_known(module, model.request.modules, _("Module"))
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if len(self.funders) > MOST_FUNDERS:
+            raise InputError(_("A request can have {most} funders. Put the smaller ones together.", most=MOST_FUNDERS))
+        names = [each.name.casefold() for each in self.funders.values() if each.name]
+        if len(set(names)) < len(names):
+            raise InputError(_("Two funders cannot have the same name. Choose another."))
+        return self
