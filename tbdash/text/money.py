@@ -28,9 +28,13 @@ def exchange_rate(project: Project) -> str:
 
 
 def net_cost(project: Project, start: int, end: int) -> str:
-    """Name the net cost of a plan with its years. That of services includes the years that count after the plan."""
+    return _("Net cost, {years}", years=costed_years(project, start, end))
+
+
+def costed_years(project: Project, start: int, end: int) -> str:
+    """Name the years of a plan's net cost. That of services includes the years that count after the plan."""
     last = end - 1 + project.costs.years_after * bool(project.services)
-    return _("Net cost, {years}", years="–".join(map(str, dict.fromkeys([start, last]))))
+    return "–".join(map(str, dict.fromkeys([start, last])))
 
 
 def illustration(project: Project) -> str:

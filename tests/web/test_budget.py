@@ -51,7 +51,8 @@ def test_a_negative_amount_gets_a_message_at_its_field(visit, field):
 
 
 def test_no_budget_is_the_baseline_and_has_no_cost_for_each_death(visit):
-    assert "per death" in visit.texts("figures")[0]
+    control = project_of(visit).control
+    assert f"net cost per death averted, {control.start}–{control.until - 1}" in visit.texts("figures")[0]
     assert visit.send({BUDGET: "0"}).texts("headline") == ["With no budget, the plan is the baseline."]
     assert "per death" not in visit.texts("figures")[0]
     assert visit.texts("error") == []

@@ -17,7 +17,7 @@ from tbdash.sections.key_figures import in_money
 from tbdash.sections.levers import ramps
 from tbdash.sections.tables import PENDING, SHARE, Cell, Column, Table
 from tbdash.text import sentences, uncertainty
-from tbdash.text.money import LEFT_OVER, illustration, money, ratio_range
+from tbdash.text.money import LEFT_OVER, costed_years, illustration, money, ratio_range
 from tbdash.text.sentences import mid_sentence
 
 
@@ -26,7 +26,9 @@ def answer(outcome: BudgetOutcome) -> Answer:
     if (each := outcome.appraisal.cost_for_each(outcome.averted["deaths"]) or 0) > 0:
         ends = ranges.cost_for_each_death if ranges else None
         likely = uncertainty.likely(ratio_range(project, ends)) if ends else ""
-        own.append(KeyFigure(each, in_money(project, 2), _("net cost per death averted"), likely, ends, minor=True))
+        years = costed_years(project, outcome.years[0], outcome.years[-1] + 1)
+        meaning = _("net cost per death averted, {years}", years=years)
+        own.append(KeyFigure(each, in_money(project, 2), meaning, likely, ends, minor=True))
     question = _("What is the best use of an added budget, to reduce {burden}?", burden=sentences.burden(project))
     found = ramps.with_levers(outcome, question, headline(outcome), *own)
     return replace(found, warning=_restrictions(outcome))
