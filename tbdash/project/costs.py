@@ -1,11 +1,12 @@
 """What effort costs, and how health and money are counted over time. Money is held in US dollars."""
 
 import math
+from collections.abc import Callable
 from typing import Self
 
 from pydantic import Field, model_validator
 
-from tbdash.locale import N_, _, amount, number
+from tbdash.locale import N_, _, amount, number, percent
 from tbdash.models.declaration import Model
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.services import USUAL_INCOME, Affected
@@ -31,6 +32,7 @@ LIMITS = {
     "protection": (N_("Years that it protects"), 0.1, 100),
     "exchange_rate": (N_("Exchange rate"), 1e-6, 1e7),
 }
+IN_PER_CENT = ("discount", "efficacy")
 ONLY_FOR_LEVERS = (
     *(f"costs.{name}" for name in ("steepness", "years_lost", "efficacy", "protection")),
     *("control.burden_weight", "control.method", "control.form", "scenario.reduce"),
@@ -159,7 +161,7 @@ class Costs(Value):
         if len(self.currency) > LONGEST_CURRENCY:
             raise InputError(_("Give the currency a name of at most {most} letters.", most=LONGEST_CURRENCY))
         for name, (label, least, most) in LIMITS.items():
-            require_between(getattr(self, name), least, most, _(label))
+            require_between(getattr(self, name), least, most, _(label), percent if name in IN_PER_CENT else number)
         for name, cost in [*self.unit.items(), *self.starting.items()]:
             require_money(cost, _("The cost [cost.{name}]", name=name))
         for name, figure in self.figures.items():
@@ -207,7 +209,10 @@ def require_money(dollars: float, field: str) -> None:
         raise InputError(_("{field} must be at most {most} US dollars.", field=field, most=amount(MOST_MONEY)))
 
 
-def require_between(value: float, least: float, most: float, field: str) -> None:
+def require_between(
+    value: float, least: float, most: float, field: str, written: Callable[[float, int], str] = number
+) -> None:
     if not least <= value <= most:
         message = _("{field} must lie between {least} and {most}, not {value}.")
-        raise InputError(message.format(field=field, least=number(least), most=number(most), value=number(value, 6)))
+        ends = {"least": written(least, 3), "most": written(most, 3)}
+        raise InputError(message.format(field=field, value=written(value, 6), **ends))

@@ -111,3 +111,20 @@ def test_a_survey_is_listed_as_it_was_typed_and_can_be_removed(project, monkeypa
     assert taking(surveyed, {"people:datum.survey_prevalence 2022": ""}).project.data == project.data
     assert Project.checked(visit.send(press="drop-survey:2022").memory["project"]).data == project.data
     assert "Remove it" not in visit.card("survey")
+
+
+@pytest.mark.parametrize(
+    ("tab", "path", "text", "words"),
+    [
+        ("control", "costs.discount", "60", "between 0% and 50%, not 60%."),
+        ("control", "costs.efficacy", "0,5", "between 1% and 100%, not 0.5%."),
+        ("fit", "epidemic.drift.damping", "100", "between 1% and 99%, not 100%."),
+        ("fit", "epidemic.drift.carried.detection", "120", "between 0% and 100%, not 120%."),
+    ],
+)
+def test_a_box_in_per_cent_is_refused_in_per_cent(monkeypatch, tab, path, text, words):
+    monkeypatch.setattr(Form, "later", lambda *_arguments: None)
+    visit = Visit("cameroon", tab)
+    (key,) = (key for key in visit.memory["shown"] if key.endswith(f":{path}"))
+    (problem,) = visit.send({key: text}).texts("problem")
+    assert problem.endswith(words)
