@@ -142,6 +142,8 @@ class Form(Runner):
         if kind == "coverage":  # a slider moves in whole per cent, and its stop at today's coverage means just that
             today = self.project.epidemic.coverage(self.project.scenario.start).get(path.rpartition(".")[2], 0)
             return None if KINDS[kind].show(today) == str(typed) else value
+        if path == "about.title.en" and value in (name for slot, name in self.stored.items() if slot != self.slot):
+            raise InputError(_("Another of your studies is already called “{name}”. Choose another name.", name=value))
         if kind not in MONEY or value is None:
             return value
         usual = costs.usual_amount(self.project.epidemic.declaration, path) * costs.shown_rate

@@ -43,6 +43,14 @@ def test_an_opened_study_of_ones_own_replaces_none_of_the_same_name():
     assert (memory["slot"], memory["project"]["about"]["title"]["en"]) == ("own-2", f"{title} 2")
 
 
+def test_a_study_cannot_be_renamed_to_anothers_name():
+    content = json.loads((Path(__file__).parents[1] / "project/saved/3-regional.tbdash.json").read_bytes())
+    visit = Visit("own", "data", unfolded=False, saved=content, stored={"own": "West", "own-2": "East"})
+    (problem,) = visit.send({"name:about.title.en": " East "}).texts("problem")
+    assert ("already called “East”" in problem, visit.memory["edited"]) == (True, False)
+    assert visit.send({"name:about.title.en": "West"}).memory["project"]["about"]["title"]["en"] == "West"
+
+
 def test_a_slider_says_that_it_replaces_yearly_targets(programme):
     visit = visit_to(programme.edit(YEARLY), "scenarios")
     for stop in "71", "72":  # as in a drag
