@@ -4,7 +4,7 @@ import csv
 import io
 import re
 
-from tbdash.locale import _, percent, with_semicolons
+from tbdash.locale import _, language, percent, with_semicolons
 from tbdash.models.epidemic import Epidemic
 from tbdash.project.own_services import service_names
 from tbdash.project.project import Project
@@ -32,6 +32,14 @@ def is_table(text: str) -> bool:
     return (
         len(text) > LONGEST or "\n" in text.strip() or bool(_delimiter(text)) or len([*filter(None, _typed(text))]) > 1
     )
+
+
+def how_a_target_was_read(text: str, level: float) -> str:
+    """In English, a comma between digits may have been meant to divide two years' targets."""
+    if language() != "en" or not re.search(r"\d,\d", text):
+        return ""
+    message = _("“{text}” was read as one target of {level}. For several years, put spaces between the targets.")
+    return message.format(text=text.strip()[:40], level=percent(level, 6))
 
 
 def pasted_targets(project: Project, text: str, service: str, year: int) -> tuple[dict[str, Points], str]:

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from tbdash.analysis.loading import original_of
 from tbdash.analysis.plans.runner import Runner
 from tbdash.locale import _
-from tbdash.project.pasted_coverage import is_table, pasted_targets
+from tbdash.project.pasted_coverage import how_a_target_was_read, is_table, pasted_targets
 from tbdash.project.project import Project
 from tbdash.project.studies import Study, study_of
 from tbdash.runtime.background import jobs, priority
@@ -50,7 +50,7 @@ class Form(Runner):
         self.at_these_costs = ""
         """The answer, to repeat beside the unit costs, which are far below it."""
         self.readings: list[str] = []
-        """How the amounts that were just typed were read."""
+        """How the amounts and targets that were just typed were read."""
         self.upload: Upload | None = None
         self.held: tuple[Upload, ...] = ()
         self.download: dict[str, Any] | None = None
@@ -129,6 +129,8 @@ class Form(Runner):
             changes[path] = value = self._read(kind, path, text, "")
             if kind in (*MONEY, "people") and value is not None:
                 readings.append(how_it_was_read(str(text), value, costs.shown_currency * (kind in MONEY)))
+            if kind == "cell" and value is not None:
+                readings.append(how_a_target_was_read(str(text), value))
             if kind in MONEY and value is not None:  # shown in the user's currency, and held in dollars
                 changes[path] /= costs.shown_rate
         view = {path: str(changes.pop(path)) for path in list(changes) if path.startswith(VIEW)}

@@ -62,6 +62,14 @@ def test_doubtful_text_changes_nothing(project, text, words):
     assert (form.project, form.replaced) == (project, "")
 
 
+def test_a_comma_that_could_divide_two_targets_is_said_to_mark_decimals(project):
+    (reading,) = taking(project, {CELL: "60,70"}).readings
+    assert reading.startswith("“60,70” was read as one target of 60.7%.")
+    assert not any(taking(project, {CELL: "60.70"}).readings)
+    with speaking("fr"):
+        assert not any(taking(project, {CELL: "60,70"}).readings)
+
+
 def test_a_pasted_row_replaces_its_services_targets_and_says_what_remains(project):
     cut = {name: dict.fromkeys(range(2027, 2033), 0.0) for name in ("tests", "support")}
     shocked = {"scenario.cover": cut, "scenario.lost_funder": "global_fund", "scenario.overheads": {2027: 0.5}}
