@@ -34,6 +34,11 @@ def free_slot(taken: Container[str]) -> str:
     return next(slot for slot in chain([OWN], (f"{OWN}-{n}" for n in count(2))) if slot not in taken)
 
 
+def free_name(name: str, taken: Container[str]) -> str:
+    """Number a name that is taken, within the 80 letters that a name may have."""
+    return next(each for each in chain([name], (f"{name[:75]} {n}" for n in count(2))) if each not in taken)
+
+
 def arrive(address: Opened, before: Memory | None) -> Arrival:
     problems: list[str] = []
     staying = before and Arrival(before.project, before.slot, problems, before.changed, is_other=False)
@@ -78,7 +83,7 @@ def arrive(address: Opened, before: Memory | None) -> Arrival:
 def with_free_name(project: Project, taken: Container[str]) -> Project:
     """Number a study of one's own, if another already has its name."""
     title = project.about.title.en if project.about else ""
-    name = next(name for name in chain([title], (f"{title[:75]} {n}" for n in count(2))) if name not in taken)
+    name = free_name(title, taken)
     return project if name == title else project.edit({"about.title.en": name})
 
 

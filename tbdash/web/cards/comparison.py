@@ -1,6 +1,6 @@
 """Named scenarios: keeping, copying and deleting them, and the buttons for that."""
 
-from itertools import chain, count
+from itertools import count
 from typing import Any
 
 from tbdash.analysis.comparison import CURRENT, variants
@@ -12,6 +12,7 @@ from tbdash.runtime.errors import InputError
 from tbdash.runtime.values import require_known
 from tbdash.sections.comparison import settings_of
 from tbdash.sections.tables import Table
+from tbdash.web.current_project import free_name
 from tbdash.web.form import Form
 from tbdash.web.sections import table_of
 from tbdash.web.widgets.components import button, hint, notice
@@ -86,7 +87,5 @@ def _free_key(form: Form) -> str:
 
 
 def _add(form: Form, named: NamedScenario) -> None:
-    taken = {each.name for each in form.project.scenarios.values()}
-    numbered = (f"{named.name[:75]} {n}" for n in count(2))
-    name = next(name for name in chain([named.name], numbered) if name not in taken)
+    name = free_name(named.name, {each.name for each in form.project.scenarios.values()})
     form.project = form.project.edit({f"scenarios.{_free_key(form)}": named.model_copy(update={"name": name})})
