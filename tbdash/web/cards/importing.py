@@ -41,9 +41,7 @@ MOST_REVISED = 0.25  # a table that contradicts the study in a larger share of i
 def use_here(form: Form, way: str) -> Any:
     changed = with_tables(form.project, _tables(form), adding=way == "add")
     is_lost = removed(form.project, changed) or differing(form.project, changed)
-    found = _accept(form, changed)
-    form.replaced = _("The table has replaced some of the study's values.") if is_lost else ""
-    return found
+    return _accept(form, changed, lost=_("The table has replaced some of the study's values.") if is_lost else "")
 
 
 def start_study(form: Form, _argument: str) -> Any:
@@ -97,8 +95,9 @@ def preview(form: Form, upload: Upload) -> tuple[list[Any], list[Any]]:
     )
     words = _("{file} was read: {contents}.", file=upload.name, contents=", ".join([*_places(upload.table), years]))
     holds = _("It holds {series}.", series=listing(mid_sentence(_(known_series()[name].label)) for name in outputs))
-    here, new = _obstacle(lambda: with_tables(form.project, _tables(form))), _obstacle(lambda: _own_study(form))
-    dropped, can_add, disagrees = ("", False, False) if here else _replacing(form)
+    changed, here = _attempt(lambda: with_tables(form.project, _tables(form)))
+    fresh, new = _attempt(lambda: _own_study(form))
+    dropped, can_add, disagrees = _replacing(form, changed) if changed else ("", False, False)
     is_other = bool(here) or (disagrees and not new)  # the main button must not overwrite another place's data
     using = [
         button("use:add", _("Add to this study's data"), primary=not is_other) if can_add else None,
@@ -122,9 +121,9 @@ def preview(form: Form, upload: Upload) -> tuple[list[Any], list[Any]]:
         quantity, group = known_series()[name], [each for each in series if split(each.name)[0] == name]
         figure = figures.series_chart(Data(), quantity, group)
         charts.append(chart(f"data-{name}", _(quantity.label), "", figure, upload.name))
-    if here and not new:
+    if here and fresh:
         holds += f" {here} {_('So the table gets a study of its own, and the open one stays as it is.')}"
-        holds = f"{holds} {_on_the_new_study(_own_study(form))}".strip()
+        holds = f"{holds} {_on_the_new_study(fresh)}".strip()
     return [headline(words), hint(holds), html.Div(buttons, className="choices"), *obstacles], [
         _understood(upload.table, upload.columns, model),
         *charts,
@@ -145,12 +144,11 @@ def _places(found: Table) -> list[str]:
     return [_(words, count=regions)] if regions > 1 else []
 
 
-def _replacing(form: Form) -> tuple[str, bool, bool]:
+def _replacing(form: Form, changed: Project) -> tuple[str, bool, bool]:
     """Say what the study would lose to the table; whether adding would keep some; and whether most values disagree."""
     project, tables = form.project, _tables(form)
-    changed = with_tables(project, tables)
     words, others = removed(project, changed), differing(project, changed)
-    can_add = bool(words) and not _obstacle(lambda: with_tables(project, tables, adding=True))
+    can_add = bool(words) and _attempt(lambda: with_tables(project, tables, adding=True))[0] is not None
     message = _("Values of this study that the table would overwrite with others: {count}.", count=count(others, 9))
     given = sum(len(each.time) for _name, found in tables for each in found.series)
     return joined(message * bool(others), words), can_add, others > given * MOST_REVISED
@@ -221,18 +219,18 @@ def _own_study(form: Form) -> Project:
     return own_study(tables, project if lends else None)
 
 
-def _obstacle(attempt: Callable[[], Project]) -> str:
+def _attempt(make: Callable[[], Project]) -> tuple[Project | None, str]:
+    """Return the project, or else what stands in its way."""
     try:
-        attempt()
+        return make(), ""
     except OtherPlace as error:
-        return error.reason
+        return None, error.reason
     except InputError as error:
-        return str(error)
-    return ""
+        return None, str(error)
 
 
-def _accept(form: Form, project: Project, remark: str = "") -> Node:
-    form.replace(form.in_background(calibrate, project) if project.recipe else project)
+def _accept(form: Form, project: Project, remark: str = "", lost: str = "") -> Node:
+    form.replace(form.in_background(calibrate, project) if project.recipe else project, lost)
     form.upload, form.held = None, ()
     fitted = form.project.fitted
     words = (
