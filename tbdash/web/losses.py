@@ -35,6 +35,8 @@ def on_arrival(address: Opened, arrival: Arrival) -> Node | None:
 
 def by_a_button(before: Project, after: Project) -> str:
     """Say what a button has taken away besides the settings that it names."""
+    if after == before:
+        return ""
     old, new, words = before.scenario, after.scenario, []
     kept = [before.with_scenario(each).scenario.efforts for each in after.scenarios.values()]
     if old.has_effort and CURRENT in variants(before) and old.efforts not in (new.efforts, *kept):
