@@ -67,6 +67,11 @@ class Form(Runner):
         """Set a project that takes no account of what is typed. The `words` say which work it replaces."""
         self.project, self.refused, self.replaced = project, {}, words if project != self.project else ""
 
+    def pop_replaced(self) -> str:
+        """Give the words on replaced work, once."""
+        words, self.replaced = self.replaced, ""
+        return words
+
     def in_background(self, analysis: Callable[..., T], *arguments: Any) -> T:
         """Run an analysis as a job, by default of the project. This raises `jobs.Pending` until the result is ready."""
         return self._attend(analysis, arguments)

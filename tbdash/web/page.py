@@ -6,9 +6,9 @@ So when a newer request overtakes an older one, it carries the older one's chang
 
 import logging
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import nullcontext
-from typing import Any
+from typing import Any, NamedTuple
 
 from tbdash.locale import LANGUAGES, _, language, speaking
 from tbdash.runtime.background import jobs, priority
@@ -47,9 +47,17 @@ def _message(error: Exception) -> str:
     return _("Something went wrong on our side. Undo your last change, or reset this tab.")
 
 
+class _Step(NamedTuple):
+    """What was typed, in the language of the page at the time, and what was then pressed."""
+
+    lang: str
+    typed: Mapping[str, Any]
+    pressed: Collection[str]
+
+
 class _Request:
     def __init__(self, address: Opened, before: Memory | None, fields: Mapping[str, Any], pressed: list[str]) -> None:
-        self.pressed, self.address, self.arrival, self.acted = pressed, address, arrive(address, before), False
+        self.address, self.arrival, self.acted = address, arrive(address, before), False
         self.notices: list[Any] = [notice(problem, "error") for problem in self.arrival.problems]
         self.last_jobs = before.jobs if before else ()
         is_news, kept = before is None or before.serial != address.serial, None if self.arrival.is_other else before
@@ -65,50 +73,17 @@ class _Request:
         self.same_view = kept is not None and (kept.tab, kept.lang) == (tab, language())
         form.cancelled = kept.cancelled if kept and kept.tab == tab and {*pressed} <= {"cancel"} else ()
         self.typed = {key: typed for key, typed in fields.items() if typed != self.shown_before.get(key, typed)}
-        self.unsent = address.unsent if self.arrival.slot == address.study and not self.arrival.is_brought else ()
-        self.is_poll = self.same_view and not (is_news or self.typed or pressed or self.unsent)
+        unsent = address.unsent if self.arrival.slot == address.study and not self.arrival.is_brought else ()
+        self.steps = [_Step(each.lang, each.fields, each.clicks) for each in unsent]
+        self.steps.append(_Step(kept.lang if kept else language(), self.typed, pressed))
+        self.is_poll = self.same_view and not (is_news or self.typed or pressed or unsent)
         # A lever must answer at once, and no panel depends on one.
-        is_alone = not (pressed or is_news or self.unsent)
+        is_alone = not (pressed or is_news or unsent)
         self.is_slide = self.same_view and self.typed and is_alone and all(map(LEVER.search, self.typed))
-        self.slider = self.lost = ""
+        self.kept = kept
+        self.slider, self.lost = (kept.slider, kept.lost) if kept else ("", "")
         if is_news and not self.arrival.problems:
             self.notices.append(losses.on_arrival(address, self.arrival))
-        self._take_unsent()
-        if kept:
-            self._take_typed(kept)
-
-    def _take_unsent(self) -> None:
-        for step in self.unsent:
-            with speaking(step.lang):
-                self.form.take(step.fields)
-            for name in (name for name in step.clicks if name.partition(":")[0] in ACTIONS):
-                self.running, self.form.replaced = name, ""
-                try:
-                    self._act()
-                except (jobs.Pending, Unfinished):
-                    pass  # it is still running, and is asked for again below
-                except Exception as error:
-                    self._explain(_message(error), "error")
-        self.form.replaced = ""
-        if self.arrival.is_other and self.form.project != self.arrival.project:
-            self.notices.append(losses.with_undo(_("Your last change had not reached the server. It is now made.")))
-
-    def _take_typed(self, kept: Memory) -> None:
-        form, before = self.form, self.form.project
-        with speaking(kept.lang):  # the language in which the numbers were typed
-            form.take(self.typed)
-        # A refused text comes again with every poll, and is no move.
-        form.is_sliding = bool(self.is_slide) and form.project != before
-        moved = [key for key in self.typed if key not in form.refused]
-        if len(moved) == 1 and SLIDER.match(moved[0]) and not self.pressed:
-            self.slider = moved[0]
-        if self.is_poll or (self.slider and self.slider == kept.slider):  # a drag must not wipe its first move's notice
-            self.slider, self.lost = kept.slider, kept.lost
-        self.lost = form.replaced or losses.by_typing(before, form.project, self.typed) or self.lost
-        form.replaced = ""
-        self.notices += [*map(notice, form.readings), None if self.is_poll else losses.with_undo(self.lost)]
-        if not self.same_view:
-            form.refused = {}
 
     def answer(self) -> tuple[dict[str, Any], dict[str, Any]]:
         form, tab, is_poll = self.form, TABS[self.form.tab], self.is_poll
@@ -116,7 +91,7 @@ class _Request:
         if watched and watched[0] and all(watched):  # so nothing is new, and nothing need be drawn
             form.shown = dict(self.shown_before)
             return self._memory(self.last_jobs), {"activity": frame.working(watched[0])}
-        regions = self._results(self.pressed)
+        regions = self._results()
         awaited = tuple(pending.job for pending in form.pending)
         for job in set(self.last_jobs) - set(awaited):
             jobs.detach(job, form.visitor)
@@ -146,22 +121,29 @@ class _Request:
             regions["download"] = form.download
         return self._memory(awaited), regions
 
-    def _results(self, pressed: list[str]) -> dict[str, Any]:
-        """Does what was pressed, and gives the answer and the cards; or nothing, if they fail or must wait."""
+    def _results(self) -> dict[str, Any]:
+        """Takes each step, and gives the answer and the cards after the last; or nothing, if they fail or must wait."""
         form, results = self.form, {}
-        self.running = next((name for name in pressed if name.partition(":")[0] in ACTIONS), self.running)
-        try:
-            if "cancel" in pressed:
-                self._cancel()
-            self._act()
-            answer, cards = TABS[form.tab].results(form)
-            results = {"answer": [*answer, *(notice(words, "caution") for words in form.remarks)], "cards": cards}
-        except jobs.Pending as pending:
-            form.pending.append(pending)
-        except Unfinished:
-            pass
-        except Exception as error:
-            self._explain(_message(error), "error")
+        for step in self.steps:
+            is_last = step is self.steps[-1]
+            if not self.is_poll:
+                self._take_typed(step)
+            try:
+                self._act(step)
+                if is_last:
+                    answer, cards = TABS[form.tab].results(form)
+                    remarks = [notice(words, "caution") for words in form.remarks]
+                    results = {"answer": [*answer, *remarks], "cards": cards}
+            except jobs.Pending as pending:
+                if is_last:  # an earlier step's action is still running, so the next step asks for it again
+                    form.pending.append(pending)
+            except Unfinished:
+                pass
+            except Exception as error:
+                self._explain(_message(error), "error")
+        self.notices += map(notice, form.readings)
+        if len(self.steps) > 1 and self.arrival.is_other and form.project != self.arrival.project:
+            self.notices.append(losses.with_undo(_("Your last change had not reached the server. It is now made.")))
         if form.misses_results:
             self._explain(
                 _("You cancelled a calculation, so some results are missing."),
@@ -184,7 +166,26 @@ class _Request:
             self.form.cancelled += self.last_jobs
         self.running = None
 
-    def _act(self) -> None:
+    def _take_typed(self, step: _Step) -> None:
+        form, before = self.form, self.form.project
+        with speaking(step.lang):
+            form.take(step.typed)
+        # A refused text comes again with every poll, and is no move.
+        form.is_sliding = bool(self.is_slide) and form.project != before
+        moved = [key for key in step.typed if key not in form.refused]
+        is_move = len(self.steps) == len(moved) == 1 and SLIDER.match(moved[0]) and not step.pressed
+        is_drag = is_move and moved[0] == self.slider  # which must not wipe its first move's notice
+        self.slider = moved[0] if is_move else ""
+        lost = form.pop_replaced() or losses.by_typing(before, form.project, step.typed)
+        self.lost = lost or (self.lost if is_drag else "")
+        self.notices.append(losses.with_undo(self.lost))
+        if self.kept and not self.same_view:
+            form.refused = {}
+
+    def _act(self, step: _Step) -> None:
+        self.running = next((name for name in step.pressed if name.partition(":")[0] in ACTIONS), self.running)
+        if "cancel" in step.pressed:
+            self._cancel()
         if not self.running:
             return
         running, self.running, self.acted = self.running, None, True
@@ -192,7 +193,7 @@ class _Request:
         form, before, slot = self.form, self.form.project, self.form.slot
         try:
             self.notices.append(ACTIONS[name](form, argument))
-            lost = form.replaced or losses.by_a_button(before, form.project)
+            lost = form.pop_replaced() or losses.by_a_button(before, form.project)
             self.notices.append(losses.with_undo(lost) if form.slot == slot else None)
         except jobs.Pending:
             self.running = running

@@ -59,6 +59,16 @@ def test_a_slider_says_that_it_replaces_yearly_targets(programme):
     assert undoable(visit.send({"coverage:scenario.cover.food": "10"})) == []
 
 
+def test_a_paste_that_is_replayed_keeps_its_notice(programme):
+    step = {"lang": "en", "fields": {"cell:scenario.cover.tests.2027": "60\t100"}, "clicks": {"keep": 1}}
+    visit = visit_to(programme.edit(YEARLY), "scenarios")
+    visit.address["unsent"] = [step]
+    visit.memory, visit.regions = respond(visit.address, visit.memory, {}, [])
+    (words,) = undoable(visit)
+    assert words.endswith("were lowered to that ceiling: Rapid tests (95%).")
+    assert visit.memory["project"]["scenarios"]["1"]["cover"] == {"tests": {"2027": 0.6, "2028": 0.95}}
+
+
 @pytest.mark.parametrize("press", ["shock:disruption", "load:1"])
 def test_a_scenario_that_was_not_kept_does_not_vanish_in_silence(programme, press):
     project = programme.edit(YEARLY | {"scenarios.1": {"name": "Food", "cover": {"food": {0: 0.5}}}})
