@@ -25,6 +25,16 @@ def test_two_main_charts_are_in_view_and_the_tab_is_short(layout, study, lang):
         assert page.evaluate("document.documentElement.scrollHeight") <= LONGEST, tab
 
 
+def test_the_header_keeps_to_one_row_with_undo_and_redo(layout):
+    page = layout.open("cameroon-programme", "data", "fr").page
+    height = page.locator("#header").bounding_box()["height"]
+    page.evaluate("document.body.classList.add('can-undo', 'can-redo')")
+    expect(layout.tool("redo")).to_be_visible()
+    assert page.locator("#header").bounding_box()["height"] == height
+    page.locator("#header > .picker > summary").evaluate("title => (title.textContent = 'Extrême-Nord '.repeat(6))")
+    assert page.locator("#header").bounding_box()["height"] == height
+
+
 def test_a_folded_card_is_computed_when_it_is_opened(visit, serving):
     with serving() as server:
 
