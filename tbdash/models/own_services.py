@@ -130,7 +130,7 @@ class OwnService(Value):
         )
 
     def require_allowed(self, terms: OwnTerms) -> None:
-        require_known(self.step, terms.steps, _("Step"))
+        require_known(self.step, terms.steps, _("The step that it changes"))
         require_known(self.group, terms.groups, _("Group"))
         if isinstance(self.people, str):
             require_known(self.people, terms.people, _("People reached"))

@@ -23,9 +23,9 @@ LEAST_SHARE, HALVINGS = 1e-3, 10  # of the price in use, and of the logarithm's 
 def left_out(problem: ServiceProblem, table: Array) -> list[str]:
     """Return the services that are not given today, and that this plan could buy but does not."""
     epidemic, today = problem.epidemic, problem.epidemic.coverage(problem.start)
-    bought = dict(zip(epidemic.services, table.any(axis=0), strict=True))
+    coverage = dict(zip(epidemic.services, table.T, strict=True))
     possible = [name for name, (floor, ceiling) in problem.limits.items() if ceiling > floor]
-    return [name for name in possible if epidemic.services[name].buys and not (today[name] or bought[name])]
+    return [name for name in possible if epidemic.services[name].buys and not (today[name] or coverage[name].any())]
 
 
 def main_unit(epidemic: Epidemic, service: str) -> str:
@@ -60,7 +60,7 @@ def _entry_price(whole: WholeBudget, search: Search, name: str) -> float:
     def is_bought(share: float) -> bool:
         """Only the plan's first half counts, since a change that begins later is dropped."""
         step = first_step(problem, x, values, (f_x, for_nothing + share * (g_x - for_nothing)), RADIUS)
-        return step is not None and bool(step[: (len(x) + 1) // 2, list(whole.free).index(at)].max() > 1e-9)
+        return step is not None and bool(step[: (len(x) + 1) // 2, whole.free == at].max() > 1e-9)
 
     low, high = LEAST_SHARE, 1.0
     if not is_bought(low):

@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from tbdash.locale import _, number
+from tbdash.locale import _, percent
 from tbdash.numerics.arrays import Array
 from tbdash.runtime.errors import InputError
 from tbdash.runtime.values import Value
@@ -124,10 +124,10 @@ class Drift(Value):
         if not all(before < after for before, after in pairwise(self.knots)):
             raise InputError(_("The years at which the trends have values must be in order."))
         if not 0.01 <= self.damping <= 0.99:
-            message = _("The share of a trend that is left after a year must lie between 0.01 and 0.99, not {value}.")
-            raise InputError(message.format(value=number(self.damping, 6)))
+            message = _("The share of a trend that is left after a year must lie between 1% and 99%, not {value}.")
+            raise InputError(message.format(value=percent(self.damping, 6)))
         for share in self.carried.values():
             if not 0 <= share <= 1:
-                message = _("The share of a trend that goes on must lie between 0 and 1, not {value}.")
-                raise InputError(message.format(value=number(share, 6)))
+                message = _("The share of a trend that goes on must lie between 0% and 100%, not {value}.")
+                raise InputError(message.format(value=percent(share, 6)))
         return self

@@ -36,10 +36,10 @@ def advanced(form: Form) -> list[Node]:
         if name in present
     ]
     carried = [
-        form.text(f"epidemic.drift.carried.{name}", _(trend.label), drift.carried.get(name, 0), "trend", "%")
+        form.text(f"epidemic.drift.carried.{name}", _(trend.label), drift.carried.get(name, 0), "percent", "%")
         for name, trend in model.trends.items()
     ]
-    carried.append(form.text("epidemic.drift.damping", _("Share left after each year"), drift.damping, "damping", "%"))
+    carried.append(form.text("epidemic.drift.damping", _("Share left after each year"), drift.damping, "percent", "%"))
     reading = _(
         "The smallest error assumed for each series. The smaller it is, the more that series counts in the fit."
     )

@@ -6,8 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from tbdash.locale import _, editable, percent
-from tbdash.project.costs import require_between
+from tbdash.locale import _, editable
 from tbdash.runtime.errors import InputError
 from tbdash.runtime.values import read_amount, read_number, read_whole, read_year
 
@@ -91,16 +90,6 @@ def _percent(typed: Any, label: str) -> float:
     return read_number(_text(typed).rstrip("% "), label) / 100
 
 
-def _percent_within(least: float, most: float) -> Kind:
-    """For a setting whose own refusal speaks of a share, while its box is in per cent."""
-
-    def read(typed: Any, label: str) -> float:
-        require_between(share := _percent(typed, label), least, most, label, percent)
-        return share
-
-    return Kind(_per_cent, read)
-
-
 KINDS = {
     "number": Kind(editable, lambda typed, label: read_number(_text(typed), label)),
     "optional": Kind(
@@ -108,8 +97,6 @@ KINDS = {
         lambda typed, label: read_number(_text(typed), label) if _text(typed) else None,
     ),
     "percent": Kind(_per_cent, _percent),
-    "trend": _percent_within(0, 1),
-    "damping": _percent_within(0.01, 0.99),
     "optional percent": Kind(_per_cent, _share),
     "money": Kind(_grouped, lambda typed, label: _text(typed)),  # the form reads it, since it knows the currency
     "price": Kind(_grouped, lambda typed, label: _text(typed)),  # the same, where the page repeats such a field
