@@ -7,6 +7,7 @@ from tbdash.analysis.plans.frontier import Frontier
 from tbdash.analysis.plans.outcome import Outcome, Planner
 from tbdash.analysis.plans.projection import Projection, Scenario
 from tbdash.analysis.plans.runner import Runner
+from tbdash.analysis.request.planner import REQUEST
 from tbdash.analysis.services.best_plan import BestServicePlan
 from tbdash.analysis.services.costing import ServiceAppraisal
 from tbdash.analysis.services.planner import SERVICES
@@ -25,10 +26,12 @@ def planner_of(project: Project) -> Planner:
 
 
 def main_outcome(project: Project, lead: str | None = None) -> Outcome:
-    """Return the outcome of the `scenario`, or of the best plan that `control` poses.
+    """Return the outcome of the `scenario`, of the best plan that `control` poses, or of the `request`.
 
     By default the plan for a budget leads, unless the user has set a lever or a coverage.
     """
+    if lead == "request":
+        return REQUEST.best(project, Runner())
     planner, is_set = (
         planner_of(project),
         project.scenario.half_time or project.scenario.cover or project.scenario.notify,

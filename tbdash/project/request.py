@@ -39,6 +39,8 @@ class RequestSettings(Value):
     """By default, those that the place has reported."""
     ask: str = ""
     """The key of the funder who is asked."""
+    above: Points = Field(default_factory=dict)
+    """The US dollars that are assumed to be granted above the allocation, in each of the grant's years."""
     first: int | None = None
     last: int | None = None
     """The calendar years of the grant; by default the plan's first three."""
@@ -57,6 +59,8 @@ class RequestSettings(Value):
     def _check(self) -> Self:
         if len(self.funders) > MOST_FUNDERS:
             raise InputError(_("A request can have {most} funders. Put the smaller ones together.", most=MOST_FUNDERS))
+        for amount in self.above.values():
+            require_money(amount, _("The money above the allocation"))
         names = [each.name.casefold() for each in self.funders.values() if each.name]
         if len(set(names)) < len(names):
             raise InputError(_("Two funders cannot have the same name. Choose another."))

@@ -51,28 +51,29 @@ class Account:
     @cached_property
     def full_cost(self) -> Array:
         """What the programme costs, whoever pays for it."""
-        return np.sum(list(self._by_service({}).values()), axis=0)
+        return np.sum([each for units in self.by_unit.values() for each in units.values()], axis=0)
+
+    @cached_property
+    def spending_by_unit(self) -> dict[str, dict[str, Array]]:
+        """For each service, what each unit takes from the budget. Others pay the same share of each."""
+        own = {}
+        for name, units in self.by_unit.items():
+            outside = self.by_health_system if self.services[name].essential else {}
+            own[name] = {unit: each * (1 - outside.get(unit, 0)) for unit, each in units.items()}
+        if not np.any(self.by_others):
+            return own
+        whole = np.sum([each for units in own.values() for each in units.values()], axis=0)
+        left = np.maximum(1 - self.by_others / np.maximum(whole, 1e-9), 0)
+        return {name: {unit: left * each for unit, each in units.items()} for name, units in own.items()}
 
     @cached_property
     def spending(self) -> dict[str, Array]:
-        """What each service takes from the budget. Others pay the same share of each."""
-        own = self._by_service(self.by_health_system)
-        if not np.any(self.by_others):
-            return own
-        left = np.maximum(1 - self.by_others / np.maximum(np.sum(list(own.values()), axis=0), 1e-9), 0)
-        return {name: left * each for name, each in own.items()}
+        return {name: sum(units.values(), 0 * self.names[name]) for name, units in self.spending_by_unit.items()}
 
     @cached_property
     def cost(self) -> Array:
         """What the programme takes from the budget."""
         return np.sum(list(self.spending.values()), axis=0)
-
-    def _by_service(self, outside: dict[str, float]) -> dict[str, Array]:
-        found = {}
-        for name, parts in self.by_unit.items():
-            shares = outside if self.services[name].essential else {}
-            found[name] = sum((each * (1 - shares.get(unit, 0)) for unit, each in parts.items()), 0 * self.names[name])
-        return found
 
     @property
     def reached(self) -> dict[str, Array]:
@@ -101,6 +102,8 @@ class Accounts:
     v: Array
     rtol: float
     financing: Financing
+    overheads: Array | None = None
+    """The share of today's overheads that each year of a plan keeps, if that is not all."""
 
     @classmethod
     def of(cls, epidemic: Epidemic, costs: Costs, start: int, end: int) -> Self:
@@ -180,9 +183,11 @@ class Accounts:
 
         After the plan, all are today's again.
         """
-        later = np.ones(self.costs.years_after)
-        kept, found = (1.0 if each is None else np.append(each, later) for each in (overheads, finding))
-        return replace(self._solved(table, found), by_others=self._by_others, overheads=kept)
+        kept = self._with_later_ones(self.overheads if overheads is None else overheads)
+        return replace(self._solved(table, self._with_later_ones(finding)), by_others=self._by_others, overheads=kept)
+
+    def _with_later_ones(self, factors: Array | None) -> Any:
+        return 1.0 if factors is None else np.append(factors, np.ones(self.costs.years_after))
 
     def _solved(self, table: Array, finding: Any = 1.0) -> Account:
         table, system = self.with_later_years(table), self.equations.controlled.system
@@ -214,7 +219,9 @@ class Accounts:
 
     def account(self, table: Array, y: Array, year: int = 0) -> Account:
         """Return the account of a solution that begins in the plan's year number `year`."""
-        return replace(self._account(table, y), by_others=self._by_others[..., year : year + table.shape[-2]])
+        years = slice(year, year + table.shape[-2])
+        kept = 1.0 if self.overheads is None else self._with_later_ones(self.overheads)[years]
+        return replace(self._account(table, y), by_others=self._by_others[..., years], overheads=kept)
 
     def _account(self, table: Array, y: Array) -> Account:
         model, core = self.equations.model, self.equations.controlled.core

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, Self
 
@@ -77,8 +77,8 @@ class WholeBudget:
         self.names = list(settings.limits)
         self.most = np.array([each.most for each in self.services])
         self.rise = self.most / YEARS_TO_MOST
-        self._shrinks = np.array([each.shrinks for each in self.services])
-        self._grows = np.array([not each.hypothetical for each in self.services])
+        self.shrinks = np.array([each.shrinks for each in self.services])
+        self._grows = np.array([not (each.hypothetical or each.cost_only) for each in self.services])
         floor, ceiling = np.array(list(settings.limits.values())).T
         reachable = self.accounts.today + self.rise * np.arange(1, self.accounts.years + 1)[:, None]
         self.lower, self.upper = np.minimum(floor, reachable), np.minimum(ceiling, reachable)
@@ -108,12 +108,41 @@ class WholeBudget:
         narrowed.lower, narrowed.upper = np.maximum(self.lower, floors), np.minimum(self.upper, ceilings)
         return narrowed
 
+    def towards(self, strategic: Array) -> Self:
+        """Return the problem with a strategic plan's table as its ceiling, and as its only limit on the pace."""
+        is_set = [each.essential or bool(each.circumstance_of) for each in self.services]
+        floors = np.array([floor for floor, _ceiling in self.settings.limits.values()])
+        floors[[each.cost_only for each in self.services]] = 0
+        changed = self.between(np.where(is_set, strategic, np.minimum(floors, strategic)), strategic)
+        changed.rise = self.most
+        return changed
+
+    def between(self, lower: Array, upper: Array) -> Self:
+        """Return the problem with these tables in the place of its limits."""
+        changed = copy(self)
+        changed.lower, changed.upper, changed.free = lower, upper, np.flatnonzero((lower < upper).any(axis=0))
+        return changed
+
+    def keeping(self, overheads: Array) -> Self:
+        """Return the problem whose costs count only this share of today's overheads in each year."""
+        changed = copy(self)
+        changed.accounts = replace(self.accounts, overheads=overheads)
+        return changed
+
     def holding(self, held: Mask) -> Self:
         """Return the problem with these services at today's coverage, or as near to it as their limits allow."""
         today = np.clip(self.accounts.unchanged, self.lower, self.upper)
         narrowed = self.within(np.where(held, today, self.lower), np.where(held, today, self.upper))
         narrowed.free = self.free[~held[self.free]]
         return narrowed
+
+    def standard_floors(self, even: Array) -> Array:
+        """Where the even plan shrinks a standard service by the factor f, its floor is today's coverage × f².
+
+        So a cut can fall unevenly, but it stops nothing while there is money for it.
+        """
+        today, is_standard = self.accounts.today, np.isin(self.names, self.settings.standard)
+        return np.minimum(np.minimum(even, today) ** 2 / np.maximum(today, 1e-300), even) * is_standard
 
     def allows(self, table: Array) -> bool:
         return bool(((self.lower - 1e-12 <= table) & (table <= self.upper + 1e-12)).all())
@@ -129,7 +158,8 @@ class WholeBudget:
 
         def pays(amount: float) -> bool:
             with progress.stage(share := next(done), share):
-                return not self.affordable(self.room(np.full(years, amount)))[1]
+                budget = np.full(years, amount)
+                return not self.keeping(self.overheads(budget)).affordable(budget)[1]
 
         enough = amounts[bisect_left(amounts, True, hi=len(amounts) - 1, key=pays)]
         return sorted({enough, *_rounded_up(np.geomspace(enough, max(*most, enough), count)[1:])})
@@ -143,7 +173,7 @@ class WholeBudget:
         around = accounts.unchanged if around is None else around
         table, costs, p = [accounts.today], [], accounts.p
         for year, (centre, money) in enumerate(zip(around, budget, strict=True)):
-            coverage, cost, p = self._even_year(year, p, centre, table[-1], money)
+            coverage, cost, p = self.even_year(year, p, centre, table[-1], money)
             table.append(coverage)
             costs.append(cost)
         return np.array(table[1:]), self._shortfall(np.array(costs), budget)
@@ -164,10 +194,10 @@ class WholeBudget:
             return Shortfall(self.settings.start + year, float(cost[year]), float(budget[year]))
         return None
 
-    def _even_year(self, year: int, p: Array, centre: Array, last: Array, money: float) -> tuple[Array, float, Array]:
+    def even_year(self, year: int, p: Array, centre: Array, last: Array, money: float) -> tuple[Array, float, Array]:
         @cache
         def tried(share: float) -> tuple[Array, float, Array]:
-            moved = centre + share * (self._grows * (self.most - centre) if share > 0 else self._shrinks * centre)
+            moved = centre + share * (self._grows * (self.most - centre) if share > 0 else self.shrinks * centre)
             coverage = np.clip(moved, self.lower[year], np.minimum(self.upper[year], last + self.rise))
             account, after = self.accounts.some_years(year, p, coverage[None])
             return coverage, float(account.cost[0]), after
@@ -200,7 +230,7 @@ class WholeBudget:
         for place, service in enumerate(self.services):
             if service.needs and place in self.free:
                 pair = np.isin(np.arange(len(names)), [place, names.index(service.needs)])
-                table, shortfall = self.even(budget, np.where(pair | ~self._shrinks, self.upper, self.lower))
+                table, shortfall = self.even(budget, np.where(pair | ~self.shrinks, self.upper, self.lower))
                 found += [] if shortfall else [table]
         return found
 
@@ -245,7 +275,7 @@ class WholeBudget:
             return slopes_at(np.ascontiguousarray(x).tobytes())
 
         effects = np.abs(slopes(self.shares(first))[0]).reshape(years, -1).mean(axis=0)
-        rise = np.full(len(self.free), 1 / YEARS_TO_MOST)
+        rise = (self.rise / self.most)[self.free]
         bounds = self.shares(self.lower), self.shares(self.upper)
         return YearlyProblem(values, slopes, budget, *bounds, rise, SMOOTHING * effects)
 

@@ -52,7 +52,7 @@ class RankUncertainty:
 
 
 @dataclass(frozen=True)
-class _Plausible:
+class Plausible:
     accounts: Accounts
     """With a row for each draw."""
     with_fits: bool
@@ -78,7 +78,7 @@ def robustness_arguments(project: Project) -> tuple[Project, Costs, ScenarioSett
 @cached
 def service_robustness_of(project: Project, costs: Costs, scenario: ScenarioSettings) -> ServiceRobustness:
     start, end = scenario.start, scenario.by
-    draws = _plausible(project, costs, start, end)
+    draws = plausible(project, costs, start, end)
     accounts, baseline = draws.accounts, draws.accounts.baseline
     account = accounts.under(*yearly_plan(project.epidemic, scenario))
     gain = accounts.gain(account)
@@ -108,7 +108,7 @@ def beats_even_plan(project: Project, problem: ServiceProblem, budget: Budget) -
     In each draw the even plan is solved again for what the best plan costs there, or a dearer plan would win unfairly.
     """
     with progress.stage(0, 0.2):
-        draws = _plausible(project, problem.costs, problem.start, problem.until)
+        draws = plausible(project, problem.costs, problem.start, problem.until)
     with progress.stage(0.2, 0.3):
         account = (accounts := draws.accounts).under(search_of(problem, budget).best)
     best, idle = (accounts.objective(each, problem.minimise) for each in (account, accounts.baseline))
@@ -127,7 +127,7 @@ def beats_even_plan(project: Project, problem: ServiceProblem, budget: Budget) -
 def rank_uncertainty(project: Project, problem: ServiceProblem) -> dict[str, RankUncertainty]:
     """Take the priorities' steps in their order in each draw, and rank them again by their cost for each DALY."""
     with progress.stage(0, 0):
-        draws, steps = _plausible(project, problem.costs, problem.start, problem.until), priorities_of(problem).services
+        draws, steps = plausible(project, problem.costs, problem.start, problem.until), priorities_of(problem).services
     accounts, levels, gains = draws.accounts, {}, []
     before = accounts.baseline
     for step in progress.counting(steps):
@@ -151,7 +151,7 @@ def _ratio(cost: Array, averted: Array) -> Interval | None:
 
 
 @memoised(2)
-def _plausible(project: Project, costs: Costs, start: int, end: int) -> _Plausible:
+def plausible(project: Project, costs: Costs, start: int, end: int) -> Plausible:
     """Kept in the process with its baseline, so that a slider costs one run of each draw."""
     epidemic, seed = project.epidemic, project.uncertainty.seed
     central, (batch, with_fits, failed) = Accounts.of(epidemic, costs, start, end), plausible_fits(project, start)
@@ -162,4 +162,4 @@ def _plausible(project: Project, costs: Costs, start: int, end: int) -> _Plausib
     }
     efforts = replace(central.efforts, effects=own_effects(project, size))
     accounts = replace(central, prices=varied, efforts=efforts, p=batch.p, v=batch.inputs(central.time), rtol=RTOL)
-    return _Plausible(accounts, with_fits, failed)
+    return Plausible(accounts, with_fits, failed)

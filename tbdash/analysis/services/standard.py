@@ -60,13 +60,9 @@ def best_for(whole: WholeBudget, budget: Array, uncut: Array | None, starts: lis
 
 
 def _standard_floors(whole: WholeBudget, budget: Array, even: Array, first: Array) -> tuple[Array, Array]:
-    """Return an affordable table, and floors that it meets.
-
-    Where the even plan shrinks a service by the factor f, its floor is today's coverage × f². So a cut can fall
-    unevenly, but it stops nothing while there is money for it.
-    """
+    """Return an affordable table, and floors that it meets."""
     accounts, is_standard = whole.accounts, np.isin(whole.names, whole.settings.standard)
-    floors = np.minimum(even, accounts.today) ** 2 / np.maximum(accounts.today, 1e-300)
+    floors = whole.standard_floors(even)
     # More money in one year can raise the costs of a later one. That must not make today's money look like a cut.
     unchanged = np.clip(accounts.unchanged, whole.lower, whole.upper)
     if (accounts.under(unchanged).cost[: len(budget)] <= budget * (1 + SAME)).all():

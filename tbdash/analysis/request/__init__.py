@@ -1,0 +1,1 @@
+"""A funding request: the plan that its money pays for, set beside the strategic plan and the other funders."""

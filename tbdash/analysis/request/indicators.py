@@ -1,0 +1,88 @@
+"""A request's indicators: the last reported value of each, and its course under a plan."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tbdash.analysis.services.accounts import Account
+from tbdash.analysis.services.financing import todays_totals
+from tbdash.analysis.services.today import figure_source, reported_counts
+from tbdash.models.formula import evaluate, names_in
+from tbdash.models.request import Indicator
+from tbdash.numerics.arrays import Array
+from tbdash.project.project import Project
+
+
+@dataclass(frozen=True)
+class IndicatorCourse:
+    base_year: int | None
+    reported: float | None
+    """Both are None if it was not reported. The user's own figure has no year."""
+    funded: Array
+    strategic: Array
+    """In each of the plan's years."""
+    unit: str
+
+
+def indicators(project: Project, funded: Account, strategic: Account, years: int) -> dict[str, IndicatorCourse]:
+    counts, found = reported_counts(project), {}
+    for name, each in project.epidemic.declaration.request.indicators.items():
+        last = counts.get(each.formula)
+        reported = (last.year, last.reported) if last else _reported(project, each)
+        courses = [
+            np.array(
+                [_value(project, each, {key: row[year] for key, row in plan.names.items()}) for year in range(years)]
+            )
+            for plan in (funded, strategic)
+        ]
+        found[name] = IndicatorCourse(*reported, courses[0], courses[1], each.unit)
+    return found
+
+
+def _value(project: Project, indicator: Indicator, totals: dict[str, float]) -> float:
+    """Take one year's totals and coverage. An own service's factor counts for the patients who are in its group."""
+    epidemic, groups = project.epidemic, project.epidemic.declaration.own.groups
+    factors = {name: 1.0 for name in names_in(indicator.formula) if "." in name}
+    for name in factors:
+        step, _dot, kind = name.partition(".")
+        for key, own in epidemic.own_services.items():
+            if own.step == step:
+                factors[name] *= 1 + evaluate(groups[own.group].shares[kind], totals) * (own.factor(totals[key]) - 1)
+    with np.errstate(invalid="ignore", divide="ignore"):  # nobody is notified in a year without any money
+        return float(np.nan_to_num(evaluate(indicator.formula, epidemic.values | totals | factors)))
+
+
+def _reported(project: Project, indicator: Indicator) -> tuple[int | None, float | None]:
+    """Work it out from the series of its last year, or from today's figures."""
+    data, name, model = project.data, indicator.reported_as, project.epidemic.declaration
+    outputs = names_in(indicator.formula) & {*model.outputs}
+    if name not in model.outputs:
+        if (source := figure_source(project, name)) == "assumed":
+            return None, None
+        totals = {key: float(row[0]) for key, row in todays_totals(project.epidemic, project.scenario.start).items()}
+        known = _last_year(project, outputs)[1]
+        return data.figure_years.get(name) if source == "reported" else None, _value(project, indicator, totals | known)
+    year, known = _last_year(project, outputs)
+    return (year, _value(project, indicator, known)) if year else (None, None)
+
+
+def _last_year(project: Project, outputs: set[str]) -> tuple[int | None, dict[str, float]]:
+    """Return the last whole year for which the data have all these outputs, and their values in it."""
+    yearly = {name: _by_year(project, name) for name in outputs}
+    shared = set.intersection(*map(set, yearly.values())) if yearly else set()
+    return (max(shared), {name: each[max(shared)] for name, each in yearly.items()}) if shared else (None, {})
+
+
+def _by_year(project: Project, output: str) -> dict[int, float]:
+    model, series = project.epidemic.declaration, project.data.find(output)
+    if not series:
+        parts = [_by_year(project, each) for each in (model.overview.sums.get(output, ()) if model.overview else ())]
+        return {
+            year: sum(each[year] for each in parts) for year in (set.intersection(*map(set, parts)) if parts else ())
+        }
+    years, values = np.floor(series.time).astype(int), np.array(series.value)
+    whole = [year for year in np.unique(years).tolist() if np.sum(years == year) == series.per_year]
+    return {
+        year: float(values[years == year].sum() / (1 if model.quantity(output).flow else series.per_year))
+        for year in whole
+    }
