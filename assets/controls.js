@@ -33,18 +33,26 @@
     },
     true,
   );
-  document.addEventListener("click", async (event) => {
-    const { hash } = event.target;
-    const fold = event.target.matches("a[href^='#fold-']") && document.querySelector(hash);
-    if (!fold) return;
-    event.preventDefault();
-    fold.open = true;
-    fold.scrollIntoView();
+  const pause = () => new Promise((go) => setTimeout(go, 50));
+  async function reveal(hash) {
+    // A fold on another tab arrives with that tab.
+    for (let tries = 0; !document.querySelector(hash); tries++) {
+      if (tries > 600) return;
+      await pause();
+    }
+    document.querySelector(hash).open = true;
+    document.querySelector(hash).scrollIntoView();
     // Until the contents arrive, the page may be too short to scroll that far.
-    while (document.querySelector(`${hash}[open]:not(:has(> .contents))`)) await new Promise((go) => setTimeout(go, 50));
+    while (document.querySelector(`${hash}[open]:not(:has(> .contents))`)) await pause();
     document.querySelector(hash)?.scrollIntoView();
     document.querySelector(`${hash} > summary`)?.focus({ preventScroll: true });
+  }
+  document.addEventListener("click", (event) => {
+    if (!event.target.matches("a[href*='#fold-']") || event.ctrlKey || event.metaKey || event.shiftKey) return;
+    event.preventDefault();
+    reveal(event.target.hash);
   });
+  if (/^#fold-[\w-]+$/.test(location.hash)) reveal(location.hash);
 
   // The notices stand above the answer. If new ones are out of sight there, they float until the next click.
   document.addEventListener("replied", ({ detail: memory }) => {

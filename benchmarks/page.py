@@ -86,11 +86,11 @@ def move(page: Page, position: int) -> float:
 def slider(browser: Browser, address: str, scratch: Path) -> None:
     view = {"viewport": {"width": 1280, "height": 720}}
     ours, figures = opened(browser.new_context(**view).new_page(), f"{address}?tab=scenarios"), {}  # type: ignore[arg-type]
-    toggle_folds(ours)
+    toggle_outcomes(ours)
     for position in POSITIONS:
         move(ours, position)
         figures[position] = ours.evaluate(FIGURES)
-    toggle_folds(ours)
+    toggle_outcomes(ours)
     (stored := scratch / "figures.json").write_text(json.dumps(figures))
     # Another lever's pace now differs, so that no reply below comes from the cache.
     ours.locator("input[type=text][id*='half_time.delta']").fill("300")
@@ -104,10 +104,9 @@ def slider(browser: Browser, address: str, scratch: Path) -> None:
     print(f"Ours takes {own / plain:.2f} times as long (target 0.8)")
 
 
-def toggle_folds(page: Page) -> None:
-    for name in ("end-tb", "outcomes"):
-        page.locator(f"#fold-{name} > summary").click()
-        page.wait_for_timeout(2000)
+def toggle_outcomes(page: Page) -> None:
+    page.locator("#fold-outcomes > summary").click()
+    page.wait_for_timeout(2000)
     page.evaluate("scrollTo(0, 0)")
 
 

@@ -34,14 +34,13 @@ class Fold(Enum):
 
     OPTIONS = N_("How do the kept scenarios compare?")
     TERMS = N_("What does it ask of the programme?")
-    REACH = N_("Whom does the plan reach, and who gains?")
+    REACH = N_("Whom does the plan reach in each year, and who gains?")
     BY_YEAR = N_("What is the plan in each year?")
     SURE = N_("How sure is this?")
     OPTIMUM = N_("Is this really the best plan?")
     RAMPS = N_("What does the effort change in the model?")
     FRONTIER = N_("What would a larger or smaller budget buy?")
     EFFORT = N_("How much effort does the money buy?")
-    END_TB = N_("Are the End TB milestones met?")
     OUTCOMES = N_("What happens to the other outcomes?")
 
 
@@ -106,7 +105,7 @@ def _of_project(section: Callable[[Project], Blocks]) -> Section:
 
 
 OF_EVERY_PLAN: Locations = {
-    course.end_tb: [Fold.END_TB],
+    course.end_tb: [Fold.OUTCOMES],
     course.other_outputs: [Fold.OUTCOMES],
     course.outlook: [Annex.COURSE],
     totals.by_year: [WORKBOOK],
@@ -234,10 +233,10 @@ WHOLE_BUDGET: Locations = {
     whole_budget.against_the_even_plan: [Fold.SURE, Annex.NUMBERS, WORKBOOK, TERMINAL],
     whole_budget.what_varies: [Fold.SURE],
     whole_budget.standard_of_care: [Annex.NUMBERS, WORKBOOK, TERMINAL],
-    interventions.levels: [Fold.BY_YEAR, Annex.COVERAGE, WORKBOOK, TERMINAL],
+    interventions.levels: [Fold.REACH, Annex.COVERAGE, WORKBOOK, TERMINAL],
     interventions.spending_chart: [Annex.COVERAGE],
-    coverage.targets: [Fold.BY_YEAR, Annex.TARGETS, WORKBOOK, TERMINAL],
-    interventions.cost_by_year: [Fold.BY_YEAR],
+    coverage.targets: [Fold.REACH, Annex.TARGETS, WORKBOOK, TERMINAL],
+    interventions.cost_by_year: [Fold.REACH],
     coverage.funding_gap: [Annex.TARGETS, WORKBOOK],
     priorities.chart: [TAB],
     priorities.steps: [Fold.SURE, Annex.PRIORITIES, WORKBOOK],

@@ -40,11 +40,13 @@ def results(
         notes.preset_notes(form, form.tab),
     ]
     nodes = cards(form, outcome, contents.at(TAB), controls)
-    apt = {Fold.OPTIONS: project.scenarios, Fold.END_TB: applies(project, outcome.plan)}
-    for fold in Fold:
-        if contents.at(fold) and apt.get(fold, True):
+    titles = {fold: _(fold.value) for fold in Fold}
+    if applies(project, outcome.plan):
+        titles[Fold.OUTCOMES] = _("Are the End TB milestones met, and what happens to the other outcomes?")
+    for fold, title in titles.items():
+        if contents.at(fold) and (project.scenarios or fold is not Fold.OPTIONS):
             name, draw = fold.name.lower().replace("_", "-"), partial(cards, form, outcome, contents.at(fold), controls)
-            nodes.append(form.fold(name, _(fold.value), draw, opened=fold is Fold.OPTIONS))
+            nodes.append(form.fold(name, title, draw, opened=fold is Fold.OPTIONS))
     return top, nodes
 
 

@@ -1,5 +1,7 @@
 """What only a browser shows of a plan in services: its sliders, and pasting into its table."""
 
+from playwright.sync_api import expect
+
 PASTE = """(box, cells) => {
   const clipboardData = new DataTransfer();
   clipboardData.setData("text/plain", cells);
@@ -28,3 +30,16 @@ def test_a_shock_is_on_the_first_screen_and_its_button_stays_under_the_pointer(l
     assert "It varies by year" in layout.page.locator("#controls").text_content()
     assert button.bounding_box() == before
     assert before["y"] + before["height"] <= 720
+
+
+def test_the_link_to_the_prices_opens_them_on_data_in_the_same_language(layout):
+    page = layout.page
+    with layout.redrawing():
+        page.goto(f"{layout.address}?study=cameroon-programme&tab=scenarios&lang=fr")
+    page.locator("#controls").get_by_role("link", name="Coûts unitaires").click()
+    expect(page.locator("#fold-costs > summary")).to_be_focused()
+    expect(layout.field("costs.currency")).to_be_in_viewport()
+    assert page.url.endswith("tab=data&lang=fr")
+    with layout.second_tab() as other:  # as when the link is opened in a new tab
+        other.page.goto(f"{layout.address}?tab=data#fold-today")
+        expect(other.page.locator("#card-today")).to_be_in_viewport()

@@ -37,7 +37,8 @@ def test_it_recommends_nothing_until_the_costs_are_confirmed(visit):
     assert "not a recommendation" in visit.texts("price")[0]
     visit.send(press="keep-best").go(tab="scenarios")
     assert "not a recommendation" in visit.texts("caution")[0]
-    assert "recommend" not in "".join(visit.send(CONFIRM).texts("caution") + visit.texts("card"))
+    visit.go(tab="control").send(CONFIRM).go(tab="scenarios")
+    assert "recommend" not in "".join(visit.texts("caution") + visit.texts("card"))
     assert visit.go(tab="control").texts("headline")[0].startswith("The best plan for")
     assert "recommend" not in "".join(visit.texts("price"))
 

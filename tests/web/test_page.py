@@ -13,7 +13,7 @@ from tbdash.project.studies import study
 from tbdash.web.tabs import TABS
 from tests.web.visit import Visit
 
-STUDY = "cameroon-2015"
+STUDY, MOST_FOLDS = "cameroon-2015", 6
 FREE = {"x", "y", "z", "x0", "x1", "y0", "y1", "text", "name", "hovertemplate", "hovertext", "customdata", "meta"}
 FREE |= {"tickvals", "ticktext", "array", "arrayminus", "range"}
 CHECKED = set()  # Dash and Plotly are slow to check, so each form of a component or a figure is checked once
@@ -67,6 +67,15 @@ def test_every_tab_of_every_study_draws(name, tab, lang):
     visit = Visit(name, tab, lang)
     assert (visit.memory["project"]["study"], visit.memory["tab"], visit.memory["lang"]) == (name, tab, lang)
     assert_well_drawn(visit)
+    folds = [each.id.removeprefix("fold-") for each in visit.components(but="header") if each["type"] == "Details"]
+    # Scenarios gets one more when a scenario is kept, and Data keeps one free.
+    assert len(folds) <= MOST_FOLDS - (tab in ("scenarios", "data")), folds
+    model = MODELS[visit.memory["project"]["epidemic"]["model"]]
+    homes = {"costs": "data", "today": "data"} if model.services else {"costs": "control"} if model.levers else {}
+    assert {"costs", "today"} & {*folds} == {fold for fold, home in homes.items() if home == tab}
+    links = {each.href for each in visit.components() if "#fold-" in getattr(each, "href", "")}
+    elsewhere = {f"?tab={home}&lang={lang}#fold-{fold}" for fold, home in homes.items() if home != tab}
+    assert links - {f"#fold-{fold}" for fold in folds} == (elsewhere if tab in ("scenarios", "control") else set())
 
 
 @pytest.mark.parametrize(

@@ -57,7 +57,7 @@ def test_the_fit_is_summed_up_by_notified_cases_and_compared_with_the_other_mode
     for slow in ("cards.calibration.backtest_card", "tabs.fit._other_starts"):
         monkeypatch.setattr(f"tbdash.web.{slow}", lambda *_arguments: None)
     visit = Visit(STUDY, "fit", unfolded=False)
-    visit.send({f"fold:view.fold.fit.{name}": "open" for name in ("who", "models", "compartments")})
+    visit.send({f"fold:view.fold.fit.{name}": "open" for name in ("who", "models")})
     assert visit.texts("headline")[0].endswith("for notified cases.")
     assert "children" not in visit.texts("figures")[0]
     assert any("off for notified cases in children" in each for each in visit.texts("hint"))

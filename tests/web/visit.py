@@ -44,8 +44,9 @@ class Visit:
         self.address |= address | {"serial": self.address["serial"] + 1}
         return self.send()
 
-    def components(self):
-        return _within(list(self.regions.values()), [])
+    def components(self, but=""):
+        """In all regions of the page `but` one."""
+        return _within([region for name, region in self.regions.items() if name != but], [])
 
     def texts(self, style):
         """Of the components that have this class."""

@@ -2,7 +2,7 @@
 
 from itertools import zip_longest
 
-from tbdash.locale import _
+from tbdash.locale import _, language
 from tbdash.project.costs import CEILING_RANGE, COST_RANGE, DOLLARS, LIMITS, MANAGEMENT, unused_settings
 from tbdash.sections.prices import cost_items, income_basis
 from tbdash.sections.services.programme_cost import cost_and_funders
@@ -17,6 +17,18 @@ KINDS = {"discount": "percent", "efficacy": "percent", "years_after": "whole"}
 
 def prices(form: Form) -> Node:
     return form.fold("costs", _("Which unit costs are assumed?"), lambda: [_card(form)])
+
+
+def links(form: Form) -> list[Node]:
+    """Lead to the one tab that has the prices: Data for services, and Optimal control for levers."""
+    if not form.project.services:
+        return [_link(form, "control", "costs", _("Unit costs"))]
+    return [_link(form, "data", "costs", _("Unit costs")), _link(form, "data", "today", _("Today's cost and funders"))]
+
+
+def _link(form: Form, tab: str, fold: str, words: str) -> Node:
+    address = "" if tab == form.tab else f"?tab={tab}&lang={language()}"
+    return html.A(words, href=f"{address}#fold-{fold}", disable_n_clicks=True)
 
 
 def folds(form: Form) -> list[Node]:
@@ -76,10 +88,7 @@ def _card(form: Form) -> Node:
         hint(words) if (words := income_basis(form.project)) else None,
         html.P(form.at_these_costs) if form.at_these_costs else None,
         form.tick("costs.confirmed", _("I confirm that these unit costs suit my programme"), costs.confirmed),
-        form.fold(
-            "economics",
-            _("DALYs, discounting and other assumptions"),
-            lambda: [html.Div(settings, className="settings")],
-        ),
+        html.H3(_("DALYs, discounting and other assumptions")),
+        html.Div(settings, className="settings"),
         switch=button("reset:costs", _("Reset the costs")),
     )

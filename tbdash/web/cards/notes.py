@@ -23,8 +23,11 @@ def preset_notes(form: Form, tab: str) -> Node:
     return html.Div([notice(str(each.note)) for each in in_use])
 
 
-def baseline(form: Form) -> Node:
-    return form.fold("baseline", _("What does the baseline assume?"), lambda: [html.P(verdict.baseline(form.project))])
+def baseline_and_method(form: Form, *method: str) -> Node:
+    both, alone = _("What does the baseline assume, and how is this computed?"), _("What does the baseline assume?")
+    return form.fold(
+        "method", both if method else alone, lambda: [*map(html.P, [verdict.baseline(form.project), *method])]
+    )
 
 
 def caution(form: Form, *first: str) -> Node | None:

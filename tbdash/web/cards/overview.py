@@ -12,7 +12,7 @@ from tbdash.figures import overview as figures
 from tbdash.locale import _, count, number, percent, span
 from tbdash.models.declaration import SHARE, Overview
 from tbdash.models.names import quantity_label
-from tbdash.project.studies import counterparts, study
+from tbdash.project.studies import study
 from tbdash.sections.services import published
 from tbdash.tables.series import period_label
 from tbdash.text.data import origins
@@ -46,14 +46,8 @@ def worst_series(form: Form, current: Match) -> Node | None:
     )
 
 
-def folds(form: Form, overview: Overview) -> list[Node | None]:
-    others = [name for name in counterparts(form.project.study) if name != form.project.study]
-    return [
-        form.fold(
-            "who", _("Who falls ill, who dies, and who is cured?"), lambda: [_who(form, overview), _cascade(form)]
-        ),
-        form.fold("models", _("Do the two models agree?"), lambda: _baselines(form, others[0])) if others else None,
-    ]
+def people(form: Form, overview: Overview) -> list[Node]:
+    return [_who(form, overview), _cascade(form)]
 
 
 def _who(form: Form, overview: Overview) -> Node:
@@ -80,7 +74,7 @@ def _cascade(form: Form) -> Node:
     return notes.model_chart(form, "cascade", heading, reading, figures.cascade(found.cascade))
 
 
-def _baselines(form: Form, name: str) -> list[Node]:
+def baselines(form: Form, name: str) -> list[Node]:
     own, until = form.project.epidemic, form.project.scenario.by
     if not (other := form.later(calibrate, study(name).project)):
         return [hint(form.waiting)]

@@ -31,9 +31,11 @@ def _cards(form: Form) -> list[Any]:
             "of the logarithm). For a trend, it applies to the change over five years."
         )
     caveat = hint(_("The intervals take every other value as exact, so the real uncertainty is larger."))
-    more = form.fold("others", title, lambda: [_table(form, title, others)])
-    values = card("parameters", _("Parameters"), reading, _table(form, _("Parameters"), usual), fitted and caveat, more)
-    return [values, form.fold("log", _("Iteration log"), lambda: [_log(fitted)]) if fitted and fitted.log else None]
+    return [
+        card("parameters", _("Parameters"), reading, _table(form, _("Parameters"), usual), fitted and caveat),
+        card("others", title, "", _table(form, title, others)),
+        card("log", _("Iteration log"), "", _log(fitted)) if fitted and fitted.log else None,
+    ]
 
 
 def _table(form: Form, title: str, bases: list[str]) -> Node:

@@ -25,7 +25,7 @@ def controls(form: Form) -> list[Any]:
         best_plan.burden(form),
         common_controls.years(form, "control"),
         button("keep-best", _("Make this plan a scenario"), primary=True),
-        html.A(_("Unit costs"), href="#fold-costs"),
+        *costs.links(form),
         counterparts.where_to_plan(form),
         group(_("Reach a target"), *best_plan.target(form)),
         form.fold("advanced", _("Advanced"), lambda: _advanced(form)),

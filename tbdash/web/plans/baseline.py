@@ -20,7 +20,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
 
 
 def panels(form: Form) -> list[Any]:
-    return [notes.baseline(form)]
+    return [notes.baseline_and_method(form)]
 
 
 def no_best_plan(_form: Form) -> tuple[list[Any], list[Any]]:

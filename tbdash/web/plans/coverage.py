@@ -39,6 +39,7 @@ def controls(form: Form) -> list[Any]:
         html.A(_("Set the coverage year by year"), href="#fold-by-year"),
         common_controls.years(form, "scenario"),
         button("keep", _("Keep this scenario")),
+        *costs.links(form),
         button("reset:scenario", _("Reset this tab")),
     ]
 
@@ -51,9 +52,8 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
 
 def panels(form: Form) -> list[Any]:
     return [
-        *costs.folds(form),
-        notes.baseline(form),
-        form.method(
+        notes.baseline_and_method(
+            form,
             _(
                 "Coverage runs in a straight line from today's, in the year before the plan, to each level that you "
                 "give. It stays level after the last one, and is constant within each year."

@@ -27,7 +27,13 @@ def budgets_card(form: Form) -> Node:
     rows = [[str(year), *budget_fields(form, year, *(f"{each}, {year}" for each in header[1:]))] for year in years]
     reading = _("Fill in a year in which the budget changes. It then holds until the next one that you fill in.")
     held = form.tick("control.hold_overheads", _("Keep the overheads as they are in a cut"), settings.hold_overheads)
-    return card("budgets", "", reading, table(_("The whole budget"), header, rows), held)
+    return card(
+        "budgets",
+        _("Does the budget change over the years?"),
+        reading,
+        table(_("The whole budget"), header, rows),
+        held,
+    )
 
 
 def limits_card(form: Form) -> Node:
@@ -48,4 +54,4 @@ def limits_card(form: Form) -> Node:
         "A floor above today's coverage is reached as fast as coverage can rise. To allow a hypothetical service, "
         "raise its ceiling. A floor of your own takes the place of the standard of care for that service."
     )
-    return card("limits", "", reading, table(_("Floors and ceilings"), header, rows))
+    return card("limits", _("Floors and ceilings"), reading, table(_("Floors and ceilings"), header, rows))

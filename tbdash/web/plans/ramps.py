@@ -73,6 +73,7 @@ def controls(form: Form) -> list[Any]:
         button("keep", _("Keep this scenario")),
         common_controls.years(form, "scenario"),
         common_controls.presets(form, "scenarios"),
+        *costs.links(form),
         form.fold("level", _("Other targets"), lambda: _other_targets(form)),
         form.fold("advanced", _("Advanced"), lambda: [common_controls.ceilings(form, settings.start, settings.by)]),
         button("reset:scenario", _("Reset this tab")),
@@ -89,9 +90,8 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
 
 def panels(form: Form) -> list[Any]:
     return [
-        costs.prices(form),
-        notes.baseline(form),
-        form.method(
+        notes.baseline_and_method(
+            form,
             _(
                 "From the first year, a lever's effort is s / (T + s), where s is the years gone by and T its "
                 "half-time. An effort u moves the lever's parameter from its value x to x + u (ceiling − x)."

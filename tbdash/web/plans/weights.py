@@ -9,6 +9,7 @@ from tbdash.project.settings import CONTROL_METHODS
 from tbdash.runtime.errors import InputError
 from tbdash.web import sections
 from tbdash.web.cards import controls as common_controls
+from tbdash.web.cards import costs
 from tbdash.web.form import Form
 from tbdash.web.plans import best_plan
 from tbdash.web.widgets.components import button, group, headline, hint
@@ -62,6 +63,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
 
 def panels(form: Form) -> list[Any]:
     return [
+        costs.prices(form),
         form.method(
             _(
                 "The objective is J = ∫ (w × burden + Σ B u²) dt, where u is a lever's effort from 0 to 1 and B its "
@@ -72,5 +74,5 @@ def panels(form: Form) -> list[Any]:
                 "It is minimised in two independent ways: by sweeping Pontryagin's conditions forwards and backwards, "
                 "and by giving the whole discretised problem to the optimiser IPOPT. Both find a local optimum."
             ),
-        )
+        ),
     ]

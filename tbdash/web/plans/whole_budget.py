@@ -67,16 +67,16 @@ def controls(form: Form) -> list[Any]:
             html.Div([button(f"fund:{name}", label) for name, label in usual.items()], className="buttons"),
             html.Div(fields, className="budget group"),
             hint(_("It changes in later years.")) if settings.changes_by_year else None,
-            html.A(_("Change it year by year"), href="#fold-budgets"),
+            html.A(_("Change it year by year"), href="#fold-limits"),
         ),
-        form.fold("funders", _("Lose a funder"), lambda: [html.Div(lost, className="group")]) if lost else None,
         form.tick("control.standard", _("Keep the standard of care"), settings.standard),
         best_plan.burden(form, burdens),
         common_controls.years(form, "control"),
         button("keep-best", _("Make this plan a scenario"), primary=True),
         html.A(_("Floors and ceilings"), href="#fold-limits"),
-        html.A(_("Unit costs"), href="#fold-costs"),
-        form.fold("target", _("Reach a target"), lambda: [html.Div(best_plan.target(form), className="group")]),
+        *costs.links(form),
+        group(_("Lose a funder"), *lost) if lost else None,
+        group(_("Reach a target"), *best_plan.target(form)),
         button("reset:control", _("Reset this tab")),
     ]
 
@@ -103,10 +103,9 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
 
 
 def panels(form: Form) -> list[Any]:
+    title = _("Which yearly budgets, floors and ceilings must the plan keep to?")
     return [
-        form.fold("budgets", _("Does the budget change over the years?"), lambda: [limits.budgets_card(form)]),
-        form.fold("limits", _("Which floors and ceilings must the plan keep to?"), lambda: [limits.limits_card(form)]),
-        *costs.folds(form),
+        form.fold("limits", title, lambda: [limits.budgets_card(form), limits.limits_card(form)]),
         form.method(*_method(form), counting(form.project)),
     ]
 

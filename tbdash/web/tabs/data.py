@@ -87,12 +87,6 @@ def panels(form: Form) -> list[Any]:
         return []
     return [
         form.fold("values", _("How do I change a value, or leave one out?"), lambda: [_values(form)]),
-        form.method(
-            _(
-                "A jump is sudden if cases change by over a quarter from one period to the next, or a population by "
-                "over 8%, and by more than chance explains. It may be real, or a change in reporting."
-            )
-        ),
         html.P(credit, className="hint credit") if (credit := data_text.credit(form.project)) else None,
     ]
 
@@ -127,7 +121,11 @@ def _values(form: Form) -> Node:
     )
     header = [_("Period"), _("Value"), _("In the fit"), _("95% interval") if series.low else "", _("Note")]
     reading = _("Change a value, fill a gap, or leave one out of the fit. Then fit again.")
-    return card("values", _("Every value"), reading, table(_("Every value"), header, rows), switch=switches)
+    jump = _(
+        "A jump is sudden if cases change by over a quarter from one period to the next, or a population by over 8%, "
+        "and by more than chance explains. It may be real, or a change in reporting."
+    )
+    return card("values", _("Every value"), reading, table(_("Every value"), header, rows), hint(jump), switch=switches)
 
 
 def _row(form: Form, series: Series, time: float, jump: float | None) -> list[Any]:

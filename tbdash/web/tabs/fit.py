@@ -16,10 +16,11 @@ from tbdash.figures import fit as figures
 from tbdash.figures.theme import Figure
 from tbdash.figures.trends import trends
 from tbdash.locale import _, count, number, percent
-from tbdash.models.declaration import COMMON_OUTPUTS
+from tbdash.models.declaration import COMMON_OUTPUTS, Overview
 from tbdash.models.names import quantity_label, split
 from tbdash.project.project import Project
 from tbdash.project.settings import FIT_METHODS, Fit
+from tbdash.project.studies import counterparts
 from tbdash.tables.series import period_label
 from tbdash.text import sentences
 from tbdash.text import verdict as verdict_text
@@ -27,7 +28,7 @@ from tbdash.text.uncertainty import rival_optima, starts
 from tbdash.web.cards import calibration, notes, observer, overview, parameters, uncertainty
 from tbdash.web.cards import controls as common_controls
 from tbdash.web.form import Form
-from tbdash.web.widgets.components import button, headline, hint, key_figures, notice, table
+from tbdash.web.widgets.components import button, card, headline, hint, key_figures, notice, table
 from tbdash.web.widgets.nodes import Node, html
 
 MOST_FIGURES = 4
@@ -96,8 +97,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     charts = [each for name in current.rms_by_output for each in _series_charts(form, name, current, before)]
     charts.append(partial(_residuals, form, current))
     is_searched = fitted and fitted.converged and fitted.tracking_error is None
-    has_trends, has_observer = project.epidemic.drift or project.epidemic.seasons, observed_series(project)
-    strata = project.epidemic.declaration.overview
+    strata, has_observer = project.epidemic.declaration.overview, observed_series(project)
     remarks = [
         overview.worst_series(form, current) if strata else None,
         _other_starts(form, fitted) if fitted and is_searched else None,
@@ -107,11 +107,27 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         *(draw() for draw in charts[:2]),
         calibration.verdict_card(form, current, *remarks),
         calibration.backtest_card(form),
-        *(overview.folds(form, strata) if strata else []),
         form.fold("observer", _("What does the observer find?"), tracking, opened=True, when=has_observer),
         form.fold("series", _("Where does the model miss the data?"), partial(_misses, form, current, charts[2:])),
-        form.fold("trends", _("Which trends and seasons lie behind the fit?"), partial(_trends, form), when=has_trends),
-        form.fold("compartments", _("How many people are in each compartment?"), lambda: [_compartments(form, end)]),
+        *(_folds_with_strata(form, strata, end) if strata else _folds(form, end)),
+    ]
+
+
+def _folds(form: Form, end: int) -> list[Node]:
+    title = _("How many people are in each compartment?")
+    if form.project.epidemic.drift or form.project.epidemic.seasons:
+        title = _("Which trends, seasons and compartments lie behind the fit?")
+    return [form.fold("compartments", title, lambda: [*_trends(form), _compartments(form, end)])]
+
+
+def _folds_with_strata(form: Form, strata: Overview, end: int) -> list[Node]:
+    others = [name for name in counterparts(form.project.study) if name != form.project.study]
+    who, title = _("Who falls ill, who dies, and who is cured?"), _("Which trends and seasons lie behind the fit?")
+    if others:
+        title = _("Do the two models agree, and which trends lie behind this one?")
+    return [
+        form.fold("who", who, lambda: [*overview.people(form, strata), _compartments(form, end)]),
+        form.fold("models", title, lambda: [*(overview.baselines(form, others[0]) if others else []), *_trends(form)]),
     ]
 
 
@@ -269,13 +285,15 @@ def _compartments(form: Form, end: int) -> Node:
 
 
 def _misses(form: Form, current: Match, charts: list[Callable[[], Node]]) -> list[Node]:
-    project, tables = form.project, []
-    for name, each in current.series.items():
-        label = quantity_label(project.epidemic.declaration, name)
-        rows = [
-            [period_label(time, each.per_year), count(observed, 10), count(fitted, 4), percent(error)]
-            for time, observed, fitted, error in zip(each.time, each.observed, each.fitted, each.errors, strict=True)
-        ]
-        header = [_("Period"), _("Data"), _("Model"), _("Difference")]
-        tables.append(html.Div([html.H3(label), table(label, header, rows)]))
-    return [*(draw() for draw in charts), form.fold("targets", _("Each value beside the model's"), lambda: tables)]
+    labels = {name: quantity_label(form.project.epidemic.declaration, name) for name in current.series}
+    each = current.series[name := form.viewing("compared", labels)]
+    rows = [
+        [period_label(time, each.per_year), count(observed, 10), count(fitted, 4), percent(error)]
+        for time, observed, fitted, error in zip(each.time, each.observed, each.fitted, each.errors, strict=True)
+    ]
+    values = table(labels[name], [_("Period"), _("Data"), _("Model"), _("Difference")], rows)
+    title, switch = _("Each value beside the model's"), form.switch("compared", _("Series"), labels)
+    return [
+        *(draw() for draw in charts),
+        card("compared", title, "" if switch else labels[name], values, switch=switch),
+    ]

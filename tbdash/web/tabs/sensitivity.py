@@ -34,12 +34,16 @@ def controls(form: Form) -> list[Any]:
     tick = partial(common_controls.estimate_tick, form)
     regional = [tick(name) for name in form.project.fit.estimate if group_of(name) != name]
     alone = {name: region_label(name) for name in independent_regions(form.project)}
+
+    def advanced() -> list[Any]:
+        ticks = group(_("Other parameters and initial states"), *map(tick, others))
+        return [ticks, uncertainty.settings(form) if form.project.targets.series else None]
+
     return [
         form.select("view.alone", _("Region"), form.viewing("alone", alone), alone) if alone else None,
         common_controls.precision(form),
         group(_("Parameters"), *map(tick, usual), *regional),
-        form.fold("others", _("Other parameters and initial states"), lambda: list(map(tick, others))),
-        form.fold("advanced", _("Advanced"), lambda: [uncertainty.settings(form)], when=form.project.targets.series),
+        form.fold("advanced", _("Other parameters and settings"), advanced),
         button("reset:sensitivity", _("Reset this tab")),
     ]
 
