@@ -37,7 +37,7 @@ def controls(form: Form) -> list[Any]:
 
     def advanced() -> list[Any]:
         ticks = group(_("Other parameters and initial states"), *map(tick, others))
-        return [ticks, uncertainty.settings(form) if form.project.targets.series else None]
+        return [uncertainty.settings(form) if form.project.targets.series else None, ticks]
 
     return [
         form.select("view.alone", _("Region"), form.viewing("alone", alone), alone) if alone else None,
