@@ -61,7 +61,7 @@ def test_the_fit_is_summed_up_by_notified_cases_and_compared_with_the_other_mode
     assert visit.texts("headline")[0].endswith("for notified cases.")
     assert "children" not in visit.texts("figures")[0]
     assert any("off for notified cases in children" in each for each in visit.texts("hint"))
-    *_others, both, compartments = visit.figures()
+    *_others, compartments, _cases, both, _trends = visit.figures()
     assert [line["name"] for line in both["data"]] == ["Programme", "Six compartments"]
     assert len(compartments["data"]) == 9
 

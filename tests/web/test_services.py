@@ -88,13 +88,13 @@ def test_limits_and_prices_are_refused_at_their_fields(link):
     visit = visit_to("control", link).send({"fold:view.fold.control.limits": "open"})
     visit.send({"optional percent:control.ceiling.food": "20"})
     assert "above the ceiling of 20%" in visit.send({"optional percent:control.floor.food": "50"}).texts("problem")[0]
-    visit.go(tab="data").send({"fold:view.fold.data.costs": "open"})
+    visit.go(tab="data", link=None).send({"fold:view.fold.data.costs": "open"})
     assert "cannot be negative" in visit.send({"money:costs.unit.rapid": "-3"}).texts("problem")[0]
 
 
 def test_money_is_typed_and_shown_in_the_users_currency(link):
     visit = visit_to("data", link).send({"fold:view.fold.data.costs": "open"})
-    visit.send({"name:costs.currency": "FCFA", "number:costs.exchange_rate": "600"}).go(tab="control")
+    visit.send({"name:costs.currency": "FCFA", "number:costs.exchange_rate": "600"}).go(tab="control", link=None)
     visit.send({"optional money:control.total_budget.0": "6 billion", "optional money:costs.threshold": "60 000"})
     assert (project_of(visit).control.total_budget, project_of(visit).costs.threshold) == ({0: 1e7}, 100)
     assert "FCFA\u00a06\u00a0billion a year" in visit.texts("headline")[0]
