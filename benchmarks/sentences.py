@@ -43,7 +43,7 @@ def untruths(outcome: Outcome) -> Iterator[str]:
             yield from [f"{claim} {name}"] * (not holds[claim])
     cut = {name for name, claims in said.items() if claims & {"cuts", "stops", "once cuts"}}
     raised = {name for name, claims in said.items() if claims & {"expands", "once expands"}}
-    arrows = {names[row[0]]: row[2] for row in interventions.overview(outcome, 99).texts if row[0] in names}
+    arrows = {names[row[0]]: row[2] for row in interventions.overview(outcome, room=99_999).texts if row[0] in names}
     (cuts,) = (each for each in coverage.cuts(outcome) if isinstance(each, Table))
     fates = {names[label]: words for label, words in cuts.texts}
     for name in names.values():

@@ -20,8 +20,8 @@ from tbdash.text.money import exchange_rate
 from tbdash.text.sentences import shortened
 from tbdash.text.verdict import cautions
 
-LONGEST_TITLE, LONGEST_SOURCE, LONGEST_CAUTION, USUAL_LETTERS = 45, 90, 320, 450  # characters
-MOST_ROWS, FEWEST_ROWS = 5, 3  # of the first page's table, which gives way if there are more letters than usual
+LONGEST_TITLE, LONGEST_SOURCE, LONGEST_CAUTION = 45, 90, 320  # characters
+ROOM = 2000  # letters: the first page's table gets what the text above it leaves
 TALLEST, LOWEST, ROW_HEIGHT = 2.8, 1.5, 0.33  # inches: the first page's chart gives way to each row of that table
 LETTERS_ACROSS = 70  # that fit on a page beside the names of a table's rows
 
@@ -34,37 +34,32 @@ def brief(project: Project, lead: str | None = None) -> list[Block]:
         answer = contents_of(outcome).answer(outcome)
         warning, all_warnings = _within_room(_cautions(outcome, answer))
         blocks = _first_page(outcome, answer, warning)
-    annexes: dict[str, list[Block]] = {_("Cautions"): [Paragraph(all_warnings, "caution")] if all_warnings else []}
     with progress.stage(0.5, 1):
-        for annex in progress.counting(list(Annex)):
-            title, found = _(annex.value), blocks_of(outcome, *contents_of(outcome).at(annex))
-            if annex is Annex.NUMBERS:
-                title = title if outcome.plan.effort else _("The baseline in numbers")
-                found = [*_further_figures(outcome, answer), *found]
-            annexes[title] = [part for each in found for part in _fitted(each)]
-    annexes[_("Words used here")] = [_words_used([*blocks, *(each for found in annexes.values() for each in found)])]
-    for number, title in enumerate(filter(annexes.get, annexes), 1):
-        heading = _("Annex {number}. {title}", number=number, title=title)
-        blocks += [Heading(heading, 1, starts_page=number == 1), *annexes[title]]
+        annexes = {
+            annex: blocks_of(outcome, *contents_of(outcome).at(annex)) for annex in progress.counting(list(Annex))
+        }
+    annexes[Annex.NUMBERS][:0] = [*said(Paragraph(all_warnings, "caution")), *_further_figures(outcome, answer)]
+    for number, annex in enumerate(filter(annexes.get, annexes), 1):
+        title = _("The baseline in numbers") if annex is Annex.NUMBERS and not outcome.plan.effort else _(annex.value)
+        blocks.append(Heading(_("Annex {number}. {title}", number=number, title=title), 1, starts_page=number == 1))
+        blocks += [part for each in annexes[annex] for part in _fitted(each)]
+    blocks.append(_words_used(blocks))  # which ends the last annex, that of the sources
     return [*blocks, note(_("Each number is rounded on its own, to three digits."), colophon())]
 
 
 def _first_page(outcome: Outcome, answer: Answer, warning: str) -> list[Block]:
     """Each part that could grow has a limit, so that this stays one page."""
-    title = _title(outcome)
-    letters = len(joined(title, answer.summary, answer.warning, _cautions(outcome, answer)))
-    table = overview(outcome, FEWEST_ROWS if letters > USUAL_LETTERS else MOST_ROWS)
     figures = [replace(each, note=_unbroken(each.note)) for each in answer.figures if not each.minor]
     top: list[Block] = [
-        Heading(title, 0),
+        Heading(_title(outcome), 0),
         Paragraph(_("A brief for decision makers. {question}", question=answer.question), "question"),
         Paragraph(answer.headline, "lead"),
         Paragraph(answer.summary),
         KeyFigures(figures),
         Paragraph(joined(answer.warning, warning, answer.unconfirmed), "caution"),
-        table,
-        note(answer.on_the_money, exchange_rate(outcome.project)),
     ]
+    table = overview(outcome, ROOM - sum(len(words) for block in top for words in texts_of(block)))
+    top += [table, note(answer.on_the_money, exchange_rate(outcome.project))]
     height = max(TALLEST - ROW_HEIGHT * len(table.rows), LOWEST)
     return [
         replace(each, source=shortened(each.source, LONGEST_SOURCE), height=height) if isinstance(each, Chart) else each
@@ -126,4 +121,6 @@ def _words_used(blocks: list[Block]) -> Table:
     pattern, terms = glossary.in_language(language())
     text = " ".join(words for block in blocks for words in texts_of(block))
     used = sorted({word.lower() for word in pattern.findall(text)})
-    return Table("words", "", [Column(_("Word")), Column(_("Meaning"))], [terms[word] for word in used])
+    return Table(
+        "words", _("Words used here"), [Column(_("Word")), Column(_("Meaning"))], [terms[word] for word in used]
+    )

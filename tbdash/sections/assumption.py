@@ -1,18 +1,21 @@
 """The assumption that an answer depends on most."""
 
 import contextlib
+from itertools import islice
 
 import numpy as np
 
-from tbdash.analysis.drivers import FUTURE, STEP, drivers
+from tbdash.analysis.drivers import FUTURE, STEP, Drivers, drivers
 from tbdash.analysis.plans.outcome import Outcome
-from tbdash.locale import _, percent
+from tbdash.locale import _, listing, percent
 from tbdash.models.batch import Batch
 from tbdash.models.names import declared, region_label, split
 from tbdash.project.project import Project
 from tbdash.runtime.errors import TbdashError
 from tbdash.sections.blocks import Blocks, Heading, Paragraph
 from tbdash.text import sentences, uncertainty
+
+DOMINANT, MOST_NAMED = 0.1, 3  # with a smaller share of the uncertainty, other draws could well put another value first
 
 
 def main_assumption(outcome: Outcome, own: str = "", also: str = "") -> Blocks:
@@ -33,6 +36,8 @@ def _largest_driver(outcome: Outcome) -> str:
     name, share = next(iter(found.share.items()), ("", 0))
     if share < uncertainty.NEGLIGIBLE:
         return ""
+    if share < DOMINANT:
+        return _no_single_driver(outcome, found)
     if name.startswith(FUTURE):
         message = _("The future trend in {value} explains {share} of the uncertainty in {result}.")
     else:
@@ -45,6 +50,21 @@ def _largest_driver(outcome: Outcome) -> str:
     else:
         way = {1: _("If it is higher, more people die."), -1: _("If it is higher, fewer people die.")}
     return f"{words} {way.get(found.direction[name], '')}".strip()
+
+
+def _no_single_driver(outcome: Outcome, found: Drivers) -> str:
+    named = []
+    for name, share in islice(found.share.items(), MOST_NAMED):
+        words = _("the future trend in {value} ({share})") if name.startswith(FUTURE) else _("“{value}” ({share})")
+        if share >= uncertainty.NEGLIGIBLE:
+            named.append(words.format(value=_label(outcome.project, name), share=percent(share)))
+    return _(
+        "No single value explains even {limit} of the uncertainty in {result}, so plan for its whole range. The "
+        "largest part comes from {values}.",
+        limit=percent(DOMINANT),
+        result=_result(outcome),
+        values=listing(named),
+    )
 
 
 def _strongest_value(outcome: Outcome) -> str:

@@ -9,12 +9,12 @@ from typing import Any
 from tbdash.analysis.levers import planner as levers
 from tbdash.analysis.plans.outcome import Outcome
 from tbdash.analysis.services.planner import SERVICES
-from tbdash.locale import N_
+from tbdash.locale import N_, _
 from tbdash.project.project import Project
 from tbdash.runtime.errors import TbdashError
 from tbdash.sections import comparison, course, frontier, inputs, interventions, model, prices, totals
 from tbdash.sections.assumption import main_assumption
-from tbdash.sections.blocks import Answer, Block, Blocks, Paragraph
+from tbdash.sections.blocks import Answer, Block, Blocks, Heading, Paragraph
 from tbdash.sections.levers import added_budget, ramps, weights
 from tbdash.sections.services import coverage, priorities, programme_cost, published, today, whole_budget
 
@@ -45,24 +45,20 @@ class Fold(Enum):
 
 
 class Annex(Enum):
-    """The annexes of a brief, in their order. One with nothing to say is left out."""
+    """The annexes of all briefs, in their order. One brief uses at most eight, and leaves out any that is empty."""
 
     NUMBERS = N_("The plan in numbers")
     EFFORTS = N_("What the plan asks for")
     BUDGET = N_("How the budget is spent")
     OTHER_PLAN = N_("Another plan: the best use of an added budget")
     COVERAGE = N_("Coverage and spending")
-    CUTS = N_("What does the plan cut?")
     TARGETS = N_("Yearly targets, their cost and the funding gap")
-    PRIORITIES = N_("Priorities")
-    TODAY = N_("What does today's programme cost, and who pays?")
-    PUBLISHED = N_("Beside published evidence")
-    COURSE = N_("Where the epidemic is going")
+    PRIORITIES = N_("Priorities and value for money")
     SCENARIOS = N_("Value for money")
+    TODAY = N_("What does today's programme cost, and who pays?")
     FIT = N_("Can it be trusted?")
-    ASSUMPTIONS = N_("Assumptions")
-    LIMITS = N_("What the model leaves out")
-    SOURCES = N_("Sources")
+    ASSUMPTIONS = N_("Assumptions and limits")
+    SOURCES = N_("Sources and words")
 
 
 TAB, FIRST_PAGE, WORKBOOK, TERMINAL = Output
@@ -104,17 +100,28 @@ def _of_project(section: Callable[[Project], Blocks]) -> Section:
     return lambda outcome: section(outcome.project)
 
 
+def _under(title: str, section: Section) -> Section:
+    """Put a sub-heading above a section, if it has something to say."""
+
+    def headed(outcome: Outcome) -> list[Block]:
+        blocks = blocks_of(outcome, section)
+        return [Heading(_(title)), *blocks] if blocks else []
+
+    return headed
+
+
+CUTS = N_("What does the plan cut?")
 OF_EVERY_PLAN: Locations = {
     course.end_tb: [Fold.OUTCOMES],
     course.other_outputs: [Fold.OUTCOMES],
-    course.outlook: [Annex.COURSE],
+    _under(N_("Where the epidemic is going"), course.outlook): [Annex.NUMBERS],
     totals.by_year: [WORKBOOK],
     totals.ranges: [WORKBOOK],
     _of_project(model.about): [WORKBOOK],
     _of_project(model.baseline): [WORKBOOK, TERMINAL],
     _of_project(model.fit_to_data): [Annex.FIT],
     model.assumptions: [Annex.ASSUMPTIONS],
-    _of_project(model.limits): [Annex.LIMITS],
+    _under(N_("What the model leaves out"), _of_project(model.limits)): [Annex.ASSUMPTIONS],
     _of_project(model.sources): [Annex.SOURCES],
     _of_project(inputs.data): [WORKBOOK],
     _of_project(inputs.values): [WORKBOOK],
@@ -198,8 +205,8 @@ OF_SERVICES: Locations = {
     _of_project(today.counts): [Annex.TODAY, WORKBOOK],
     _of_project(programme_cost.cost_and_funders): [Annex.TODAY, WORKBOOK],
     _of_project(prices.unit_costs): [Annex.TODAY, WORKBOOK],
-    _of_project(published.costs): [Annex.PUBLISHED],
     **OF_EVERY_PLAN,
+    _of_project(published.costs): [Annex.FIT],
 }
 COVERAGE: Locations = {
     course.main_chart: [TAB],
@@ -210,14 +217,15 @@ COVERAGE: Locations = {
     coverage.reach: [TAB, Annex.COVERAGE, WORKBOOK, TERMINAL],
     coverage.groups: [TAB, Annex.NUMBERS, WORKBOOK, TERMINAL],
     interventions.levels: [Fold.BY_YEAR, Annex.COVERAGE, WORKBOOK],
-    coverage.cuts: [Annex.CUTS, WORKBOOK],
+    coverage.cuts: [WORKBOOK],
+    _under(CUTS, coverage.cuts): [Annex.COVERAGE],
     coverage.targets: [Fold.BY_YEAR, Annex.TARGETS, WORKBOOK, TERMINAL],
     interventions.cost_by_year: [Fold.BY_YEAR],
     coverage.funding_gap: [Annex.TARGETS, WORKBOOK],
     priorities.steps: [Annex.PRIORITIES, WORKBOOK],
     priorities.would_the_order_hold: [Annex.PRIORITIES, WORKBOOK],
     priorities.cut_last: [Annex.PRIORITIES, WORKBOOK],
-    comparison.side_by_side: [Fold.OPTIONS, Annex.SCENARIOS, WORKBOOK],
+    comparison.side_by_side: [Fold.OPTIONS, Annex.PRIORITIES, WORKBOOK],
     comparison.curves: [Fold.OPTIONS],
     **OF_SERVICES,
 }
@@ -227,7 +235,7 @@ WHOLE_BUDGET: Locations = {
     whole_budget.assumption: [FIRST_PAGE],
     totals.in_all: [Annex.NUMBERS, WORKBOOK],
     whole_budget.protected_and_cut: [TAB],
-    whole_budget.cuts: [Annex.CUTS, WORKBOOK, TERMINAL],
+    whole_budget.cuts: [WORKBOOK, TERMINAL],
     coverage.reach: [Fold.REACH, Annex.COVERAGE, WORKBOOK, TERMINAL],
     coverage.groups: [Fold.REACH, Annex.NUMBERS, WORKBOOK, TERMINAL],
     whole_budget.against_the_even_plan: [Fold.SURE, Annex.NUMBERS, WORKBOOK, TERMINAL],
@@ -235,6 +243,7 @@ WHOLE_BUDGET: Locations = {
     whole_budget.standard_of_care: [Annex.NUMBERS, WORKBOOK, TERMINAL],
     interventions.levels: [Fold.REACH, Annex.COVERAGE, WORKBOOK, TERMINAL],
     interventions.spending_chart: [Annex.COVERAGE],
+    _under(CUTS, whole_budget.cuts): [Annex.COVERAGE],
     coverage.targets: [Fold.REACH, Annex.TARGETS, WORKBOOK, TERMINAL],
     interventions.cost_by_year: [Fold.REACH],
     coverage.funding_gap: [Annex.TARGETS, WORKBOOK],
@@ -243,7 +252,7 @@ WHOLE_BUDGET: Locations = {
     priorities.would_the_order_hold: [Fold.SURE, Annex.PRIORITIES, WORKBOOK],
     priorities.cut_last: [TAB, Annex.PRIORITIES, WORKBOOK],
     frontier.frontier_chart: [Fold.FRONTIER],
-    comparison.side_by_side: [Annex.SCENARIOS, WORKBOOK],
+    comparison.side_by_side: [Annex.PRIORITIES, WORKBOOK],
     **OF_SERVICES,
 }
 

@@ -20,7 +20,8 @@ from tbdash.text.sentences import mid_sentence
 
 PEOPLE = Format(count, in_words=True)
 DIP = 0.01  # a smaller fall in coverage on the way is not worth a number
-MOST_IN_LEGEND = 4
+MOST_IN_LEGEND, FEWEST_ROWS = 4, 3
+SERVICE_ROW, LEVER_ROW = 150, 250  # the letters of text whose room a row takes; a lever's has two lines
 
 
 def in_use(outcome: Outcome) -> dict[str, int]:
@@ -51,15 +52,17 @@ def reach(outcome: Outcome) -> Blocks:
     yield Table("reach", title, columns, rows, sheet=_("In an average year"))
 
 
-def overview(outcome: Outcome, most_rows: int) -> Table:
-    """Return the same in a few rows, for those that cost most. A scenario's own changes come before them."""
+def overview(outcome: Outcome, room: int) -> Table:
+    """Return the same in the `room` of that many letters, with the largest changes first."""
+    most_rows = max(room // (SERVICE_ROW if outcome.project.services else LEVER_ROW), FEWEST_ROWS)
     epidemic, used, before = outcome.project.epidemic, in_use(outcome), outcome.baseline_spending
     cost = {name: _yearly(outcome.spending[:, at]) for name, at in used.items()}
-    most = {name: max(cost[name], 0 if before is None else _yearly(before[:, at])) for name, at in used.items()}
-    names = sorted(used, key=lambda name: (not (outcome.is_best or name in outcome.plan.effort), -most[name]))
+    change = _changes(outcome)
+    names = sorted(used, key=lambda name: (-change.get(name, 0), -cost[name]))
     others = names[most_rows - 1 :] if len(names) > most_rows else []
     rows: list[list[Cell]] = []
-    for name, at in used.items():
+    for name in names:
+        at = used[name]
         label, people = epidemic.label(name), _people(outcome, name, at)
         if lever := epidemic.declaration.levers.get(name):
             label = _("{lever}: {action}", lever=label, action=mid_sentence(_(lever.meaning)))
@@ -71,7 +74,23 @@ def overview(outcome: Outcome, most_rows: int) -> Table:
     columns = [Column(_(outcome.planner.intervention)), Column(_("People reached a year"), PEOPLE)]
     columns += [Column(_("Coverage"), SHARE), Column(_("Cost a year"), in_money(outcome.project))]
     title = _("The plan, in an average year") if outcome.plan.effort else _("Today's coverage, in an average year")
+    title = _("The plan in an average year, with its largest changes first") if change else title
     return Table("overview", title, columns, rows).filled
+
+
+def _changes(outcome: Outcome) -> dict[str, float]:
+    """Measure the change in each service that the plan moves. Levers have none, since all their cost is added.
+
+    It is the share of its range that the coverage travels, plus its share of the money that moves. Either alone would
+    miss a change: a shorter regimen has no cost of its own, and screening a few people in a thousand costs much.
+    """
+    if outcome.today is None or outcome.baseline_spending is None:
+        return {}
+    moved = {name: at for name, at in in_use(outcome).items() if outcome.appraisal.moves[name].any()}
+    travel = np.abs(outcome.level.mean(axis=0) - outcome.today.mean(axis=0)[:, None]).max(axis=1)
+    money = np.abs((outcome.spending - outcome.baseline_spending).sum(axis=0)).sum(axis=1)
+    shares = money / (money[list(moved.values())].sum() or 1)
+    return {name: travel[at] / outcome.project.services[name].most + shares[at] for name, at in moved.items()}
 
 
 def by_place(outcome: Outcome) -> Blocks:

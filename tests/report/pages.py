@@ -6,9 +6,15 @@ from openpyxl import load_workbook
 from tbdash.report import render
 from tbdash.sections.blocks import texts_of
 
+MOST_ANNEXES = 8
+
 
 def first_page(blocks):
     return list(takewhile(lambda block: not getattr(block, "starts_page", False), blocks))
+
+
+def annexes_of(blocks):
+    return [block.text for block in blocks if getattr(block, "level", None) == 1]
 
 
 def words_of(blocks):

@@ -6,6 +6,8 @@ import docx
 import pytest
 
 from tbdash import InputError, open_study, scenario
+from tbdash.analysis.drivers import Drivers
+from tbdash.analysis.uncertainty.baseline import Interval
 from tbdash.locale import count, percent, speaking
 from tbdash.report import FORMATS, render
 from tbdash.report.brief import brief
@@ -15,7 +17,7 @@ from tbdash.sections.blocks import Chart
 from tbdash.sections.tables import Table
 from tbdash.text import sentences
 from tbdash.text.verdict import cautions
-from tests.report.pages import first_page, words_of
+from tests.report.pages import MOST_ANNEXES, annexes_of, first_page, words_of
 
 
 class Page(HTMLParser):
@@ -45,6 +47,7 @@ def test_every_study_has_a_brief_that_opens_in_plain_words(any_lever_study):
     for project in (unfunded.edit({"scenario.half_time": each}) for each in ({}, levers)):
         blocks = brief(project)
         assert blocks[2].text == sentences.scenario(project, scenario(project))
+        assert len(annexes_of(blocks)) <= MOST_ANNEXES
         assert not re.search("[α-ωΑ-Ω]", words_of(first_page(blocks)))
     assert all(draw(block.figure, "svg").startswith(b"<?xml") for block in blocks if isinstance(block, Chart))
 
@@ -110,14 +113,31 @@ def test_without_data_the_first_page_names_the_value_that_moves_the_result_most(
     assert percent(changes[strongest]) in words
 
 
+def test_a_value_that_explains_little_is_not_called_the_main_one(plan, monkeypatch):
+    shares = {"theta": 0.09, "future.risk": 0.04, "k": 0.01}
+    found = Drivers(Interval(1, 2, 3), shares, dict.fromkeys(shares, 1), {})
+    monkeypatch.setattr("tbdash.sections.assumption.drivers", lambda *_arguments: found)
+    assert first_page(brief(plan))[-1].text == (
+        "No single value explains even 10% of the uncertainty in the number of deaths averted, so plan for its whole "
+        "range. The largest part comes from “case finding” (9%) and the future trend in spread and reactivation (4%)."
+    )
+
+
+def test_cautions_that_the_first_page_has_no_room_for_open_the_next(plan, monkeypatch):
+    monkeypatch.setattr("tbdash.report.brief.cautions", lambda _project: "Here is one more caution. " * 30)
+    blocks = brief(plan)
+    assert "The next page has all the cautions." in words_of(first_page(blocks))
+    assert blocks[len(first_page(blocks)) + 1].text.count("Here is one more caution.") == 30
+
+
 def test_in_word_the_annexes_start_a_page(plan):
     breaks = [each.text for each in word_of(plan)[0].paragraphs if each.paragraph_format.page_break_before]
     assert breaks == ["Annex 1. The plan in numbers"]
 
 
 def test_levers_that_the_first_page_has_no_room_for_are_in_the_annex(plan, monkeypatch):
-    monkeypatch.setattr("tbdash.report.brief.MOST_ROWS", 2)
-    monkeypatch.setattr("tbdash.report.brief.FEWEST_ROWS", 2)
+    monkeypatch.setattr("tbdash.report.brief.ROOM", 0)
+    monkeypatch.setattr("tbdash.sections.interventions.FEWEST_ROWS", 2)
     blocks = brief(plan)
     short, whole = (each for each in blocks if isinstance(each, Table) and each.name in ("overview", "reach"))
     assert short in first_page(blocks)

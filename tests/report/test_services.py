@@ -9,13 +9,15 @@ from tbdash.analysis.services.priorities import Priorities, Step
 from tbdash.analysis.uncertainty.baseline import Interval
 from tbdash.locale import count
 from tbdash.project.pasted_coverage import pasted_coverage
+from tbdash.project.settings import NamedScenario
 from tbdash.report.brief import brief
 from tbdash.sections.blocks import Heading
+from tbdash.sections.interventions import overview
 from tbdash.sections.services import changes, whole_budget
 from tbdash.sections.services.priorities import close_choice, cut_last
 from tbdash.sections.tables import Table
 from tbdash.text import money, uncertainty
-from tests.report.pages import averted_in, book_of, first_page, records, words_of
+from tests.report.pages import MOST_ANNEXES, annexes_of, averted_in, book_of, first_page, records, words_of
 
 YEARS, RATE = [2027, 2028, 2029], 600
 COVER = {"scenario.cover": {"tests": 0.9, "screening": 0.005}}
@@ -65,6 +67,24 @@ def test_a_cut_is_answered_on_the_first_page_and_stays_within_its_budget(program
     written = {row[1]: row[2] for row in book["Parameters"].values}
     assert {name: written[name] for name in project.epidemic.estimable} == pytest.approx(project.epidemic.estimable)
     assert not {"Effort", "Budgets"} & set(book.sheetnames)
+
+
+@pytest.mark.parametrize("lead", ["scenario", "control"])
+def test_the_fullest_brief_has_at_most_eight_annexes(programme, lead):
+    kept = NamedScenario(name="A", cover={"contacts": {0: 0.9}})
+    blocks = brief(programme.edit({"control.funding": 0.8, "scenario.cover.tests": 0.2, "scenarios.1": kept}), lead)
+    assert len(annexes_of(blocks)) <= MOST_ANNEXES
+    merged = ["What does the plan cut?", "Where the epidemic is going", "Scenarios side by side", "Words used here"]
+    merged += ["The model beside published evidence", "What the model leaves out"]
+    assert [title for title in merged if title not in words_of(blocks)] == []
+
+
+def test_the_first_pages_table_has_the_largest_changes_whatever_they_cost(programme):
+    cover = {"short_rr": 0.9, "screening": 0.005, "tpt_under5": 0.9}  # no cost, little coverage, and little of either
+    table = overview(main_outcome(programme.edit({"scenario.cover": cover})), room=0)
+    *named, others, total = table.rows
+    assert {row[0] for row in named} == {"Short regimen, resistant TB", "Screening of adults"}
+    assert sum(row[-1] for row in [*named, others] if row[-1] != "within care") == pytest.approx(total[-1])
 
 
 def test_a_flat_budget_is_not_called_an_average(programme):

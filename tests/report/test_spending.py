@@ -7,10 +7,11 @@ from tbdash import budget_plan, control, open_study, scenario
 from tbdash.analysis.levers.robustness import switching_cost
 from tbdash.analysis.planning import following
 from tbdash.numerics.control import allocation
+from tbdash.project.settings import NamedScenario
 from tbdash.report.brief import brief
 from tbdash.sections.blocks import Bullets, Chart, Paragraph
 from tbdash.text import money
-from tests.report.pages import averted_in, book_of, first_page, words_of
+from tests.report.pages import MOST_ANNEXES, annexes_of, averted_in, book_of, first_page, words_of
 
 
 @pytest.fixture
@@ -35,6 +36,16 @@ def test_the_brief_recommends_nothing_until_the_costs_are_confirmed(funded):
     assert confirmed[2].text.startswith("The best plan for")
     assert "illustration" not in str(confirmed)
     assert money.unconfirmed(funded) not in str(confirmed)
+
+
+@pytest.mark.parametrize(("form", "lead"), [("budget", "scenario"), ("budget", "control"), ("weights", "control")])
+def test_the_fullest_brief_of_each_kind_has_at_most_eight_annexes(funded, form, lead):
+    changes = {"control.form": form, "scenario.half_time.theta": 5, "scenario.by": 2014}
+    annexes = annexes_of(
+        brief(funded.edit(changes | {"scenarios.1": NamedScenario(name="A", half_time={"p": 5})}), lead)
+    )
+    assert any(each.endswith("Value for money") for each in annexes)
+    assert len(annexes) <= MOST_ANNEXES
 
 
 def test_the_first_page_names_the_levers_that_were_left_out(funded):
