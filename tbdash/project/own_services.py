@@ -2,7 +2,9 @@
 
 from tbdash.locale import LANGUAGES, _, count, speaking
 from tbdash.models.epidemic import Epidemic
+from tbdash.models.own_services import FINDING
 from tbdash.models.run import totals_of
+from tbdash.project.costs import MANAGEMENT
 from tbdash.runtime.errors import InputError
 from tbdash.tables.text.headers import same_name
 
@@ -22,7 +24,9 @@ def check_changes(before: Epidemic, after: Epidemic, year: int) -> None:
         if own == before.own_services.get(key):
             continue
         others = {name: each for name, each in after.own_services.items() if name != key}
-        if same_name(own.name) in service_names(after.model_copy(update={"own_services": others})):
+        taken = service_names(after.model_copy(update={"own_services": others}))
+        # Results list these beside the services, under the same keys.
+        if same_name(own.name) in taken or own.name in (*after.declaration.units, MANAGEMENT, FINDING):
             raise InputError(_("A service is already called “{name}”. Choose another name.", name=own.name))
         population = float(totals_of(before, year)[before.declaration.outputs.index("population")][0])
         if not isinstance(own.people, str) and own.people > population:
