@@ -18,13 +18,16 @@ from tbdash.analysis.services.today import today
 from tbdash.analysis.simulation import simulate
 from tbdash.analysis.uncertainty.backtest import backtest, backtest_band
 from tbdash.analysis.uncertainty.baseline import uncertainty
+from tbdash.models.own_services import OwnService
 from tbdash.project.files import load_project, save_project
 from tbdash.project.project import Project
+from tbdash.project.service_table import services_from as with_services
 from tbdash.project.studies import study_names
 from tbdash.runtime.errors import InputError, SolverError, TbdashError
 
 __all__ = [
     "InputError",
+    "OwnService",
     "Project",
     "SolverError",
     "TbdashError",
@@ -55,4 +58,5 @@ __all__ = [
     "uncertainty",
     "verdict",
     "with_data",
+    "with_services",
 ]

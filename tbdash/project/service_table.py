@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,8 @@ from tbdash.runtime.errors import InputError
 from tbdash.runtime.values import read_amount, require_known
 from tbdash.tables.formats.cells import UNSAVED_FORMULA, Cell, column_letters, shown, text_at
 from tbdash.tables.formats.grid import Sheet, sheets_of
-from tbdash.tables.text.headers import same_name
+from tbdash.tables.frames import Frame
+from tbdash.tables.text.headers import is_total, same_name
 from tbdash.tables.text.numbers import interval_of, is_error, is_missing, readings_of
 
 LARGEST = 2_000_000  # bytes
@@ -47,7 +49,7 @@ NEEDED = ("name", "step", "people", "price")
 EFFECTS, SHARES = ("effect", "effect_low", "effect_high"), ("today", "most")
 NUMBERS = (*EFFECTS, "people", "price", *SHARES)
 _DIGITS = re.compile(r"[.,]?\d([\d\s.,'’]*\d)?")
-_REMARK = re.compile(r"(sources?|notes?|nb) ?:|[#*]", re.IGNORECASE)
+_REMARK = re.compile(r"(sources?|notes?|nb) ?:|[#*]|```", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,19 @@ def services_from_text(project: Project, text: str) -> Project:
     return services_from_file(project, _("The pasted table"), text[: LARGEST + 1].encode(errors="replace"))
 
 
-def services_at(project: Project, path: Path) -> Project:
+def services_from(project: Project, source: "list[OwnService] | str | Path | Frame") -> Project:
+    """Return the project with these further services, or with those of this file or DataFrame."""
+    if isinstance(source, str | PathLike):
+        return _services_at(project, Path(source))
+    if isinstance(source, list | tuple):
+        return with_services(project, source)
+
+    from tbdash.tables.formats.dataframe import sheet_of  # which imports pandas
+
+    return _services_in(project, "DataFrame", [sheet_of(source, "DataFrame")])
+
+
+def _services_at(project: Project, path: Path) -> Project:
     try:
         with path.open("rb") as file:
             content = file.read(LARGEST + 1)
@@ -87,10 +101,10 @@ def services_from_file(project: Project, name: str, content: bytes) -> Project:
     if len(content) > LARGEST:
         message = _("{file} is too large for a table of {most} services. Keep only the headers and their rows.")
         raise InputError(message.format(file=name, most=MOST_OWN))
-    return services_from_sheets(project, name, sheets_of(content, name))
+    return _services_in(project, name, sheets_of(content, name))
 
 
-def services_from_sheets(project: Project, name: str, sheets: list[Sheet]) -> Project:
+def _services_in(project: Project, name: str, sheets: list[Sheet]) -> Project:
     project.epidemic.require_services()
     fields = _fields()
     sheet, top = _table_among(name, sheets, fields)
@@ -184,12 +198,16 @@ def _columns(row: list[Cell], fields: dict[str, str], currency: str) -> dict[str
 
 
 def _service_rows(project: Project, sheet: Sheet, top: int, columns: dict[str, _Column]) -> dict[int, list[Cell]]:
-    """Leave out titles, blank rows, repeated headers and remarks. One row too many is enough for a refusal."""
+    """Leave out titles, blank rows, repeated headers, totals and remarks. One row too many will be refused."""
     steps, rows = _keys(project.epidemic.declaration.own.steps), {}
     for index, row in enumerate(sheet.rows):
         filled = [shown(cell) for cell in row if cell != ""]
-        is_title = index < top and same_name(text_at(row, columns["step"].place)) not in steps
-        if filled and not (is_title or row == sheet.rows[top] or (len(filled) == 1 and _REMARK.match(filled[0]))):
+        if not filled or row == sheet.rows[top]:
+            continue
+        step = text_at(row, columns["step"].place)
+        is_title = index < top and same_name(step) not in steps
+        is_remark = len(filled) == 1 and _REMARK.match(filled[0])
+        if not (is_title or is_remark or (not step and is_total(filled[0]))):
             rows[index] = row
         if len(rows) > MOST_OWN:
             break
@@ -244,8 +262,10 @@ def _read(project: Project, field: str, cell: Cell, in_per_cent: bool, marks: se
         raise InputError(_("Its formula gives no value, but “{text}”. Type the value instead.", text=text))
     if field == "name":
         return {field: text}
-    if field in ("step", "group"):
-        return {field: _key(text, terms.steps if field == "step" else terms.groups, _("Value"))}
+    if field == "step":
+        return {field: _key(text, terms.steps, _("The step that it changes"))}
+    if field == "group":
+        return {field: _key(text, terms.groups, _("Group"))}
     if field == "people" and not re.search(r"\d", text):
         return {field: _key(text, terms.people, _("People reached"))}
     if re.match(r"[-−]\D*\d|\D+[-−]\d|\(\D*\d", text):

@@ -32,6 +32,7 @@ def table(**cells):
     "text",
     [
         table(),
+        f"```\n{table()}\nTotal\t\t\t12000\n```",
         'name,step,effect,people,price,most\r\nWorkers,finding,1.25,"12,000","US$ 1,330.50",80%\r\n',
         "\ufeffPlan\n\nPrix;NOM;Étape;Effet;Personnes;Maximum\n\n1 330,5 $;Workers;finding;1,250;12.000;80 %\n;;\n",
         "Service\tWhat it does\tEffect\tPeople reached\tPrice for each (US$)\tMost coverage (%)\tCoverage today\n"

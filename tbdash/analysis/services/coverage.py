@@ -16,6 +16,7 @@ from tbdash.numerics.arrays import Array
 from tbdash.project.coverage import dated
 from tbdash.project.project import Project
 from tbdash.project.settings import Points, ScenarioSettings
+from tbdash.tables.frames import Frame
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,11 @@ class ServicePlan(Scenario):
 
     def steering(self, efforts: Layout, time: Array, effects: Mapping[str, Array] | None = None) -> Array:
         return _steering(replace(self.efforts, effects=effects or {}).of(self.table, self.finding), time)
+
+    def to_frame(self) -> Frame:
+        """Own services are named last, since a bracket in a name is no region."""
+        names = {key: each.name for key, each in self.efforts.epidemic.own_services.items()}
+        return super().to_frame().replace({"series": names})
 
     def _courses(self) -> dict[str, tuple[dict[str, Array], dict[str, Array]]]:
         coverage = {name: self.today[name] + self.effort.get(name, 0 * self.time) for name in self.today}

@@ -1,6 +1,6 @@
 """Services in the order of their value for money, each counted on top of those before it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from tbdash.analysis.services.accounts import Account, Accounts
 from tbdash.analysis.services.coverage import filled_in
@@ -45,12 +45,16 @@ class Priorities:
     """From today's coverage up to each service's ceiling: the first is the one to buy next."""
     today: list[Step]
     """From each service's floor up to today's coverage: the first is the one to cut last."""
+    names: dict[str, str] = field(default_factory=dict)
+    """The user's name for each own service, which a step calls by its key."""
 
     def to_frame(self) -> Frame:
         """Return a row for each step. Its kind is `more`, or `today` for one that is paid for already."""
         kinds = {"more": self.services, "today": self.today}
         rows = ({"kind": kind} | vars(step) for kind, steps in kinds.items() for step in steps)
-        return frame("kind name coverage cost yearly_cost cases deaths dalys cost_per_daly", rows)
+        return frame("kind name coverage cost yearly_cost cases deaths dalys cost_per_daly", rows).replace(
+            {"name": self.names}
+        )
 
 
 def priorities(project: Project) -> Priorities:
@@ -74,7 +78,8 @@ def priorities_of(problem: ServiceProblem) -> Priorities:
     today = problem.epidemic.coverage(problem.start)
     ceilings = {name: ceiling for name, (_floor, ceiling) in problem.limits.items() if ceiling > today[name]}
     floors = {name: floor for name, (floor, _ceiling) in problem.limits.items() if floor < today[name]}
-    return Priorities(_bought(accounts, today, ceilings), _kept(accounts, today, floors))
+    names = {key: each.name for key, each in problem.epidemic.own_services.items()}
+    return Priorities(_bought(accounts, today, ceilings), _kept(accounts, today, floors), names)
 
 
 def alone(problem: ServiceProblem, name: str) -> Step:
