@@ -13,6 +13,7 @@ from tbdash.analysis.plans.outcome import Planner
 from tbdash.analysis.services import best_plan
 from tbdash.analysis.services.costing import ServiceAppraisal
 from tbdash.analysis.services.coverage import ServicePlan
+from tbdash.analysis.services.entry_prices import entry_prices
 from tbdash.analysis.services.planner import SERVICES
 from tbdash.analysis.services.priorities import priorities, ranking_problem
 from tbdash.analysis.services.problem import service_problem
@@ -27,7 +28,7 @@ from tbdash.project.project import Project
 from tbdash.sections.blocks import joined, note
 from tbdash.sections.contents import blocks_of
 from tbdash.sections.prices import income_basis
-from tbdash.sections.services import changes
+from tbdash.sections.services import changes, notifications, own
 from tbdash.sections.services import priorities as ranking
 from tbdash.sections.services import today as todays
 from tbdash.sections.services.coverage import counting
@@ -46,7 +47,14 @@ def finish_scenario(session: Session, project: Project, robust: bool) -> None:
     with working():
         fields, hint = SCENARIOS[outcome.planner](project, outcome.plan, robust)
     fields |= {"half_time": project.scenario.half_time, "reduction": outcome.plan.reduction}
+    missed = ""
+    if project.services:
+        fields |= {"notified": notifications.notified(outcome), "finding": outcome.plan.finding}
+        fields["caution"] = joined(notifications.warnings(outcome), fields["caution"])
+        missed = notifications.out_of_reach(outcome)
     session.finish(project, lambda: print_outcome(outcome, "" if outcome.plan.effort else hint), **fields)
+    if missed:
+        fail(missed, NOT_SOLVED)
 
 
 def finish_best_plan(session: Session, project: Project, robust: bool) -> None:
@@ -69,7 +77,8 @@ def finish_best_plan(session: Session, project: Project, robust: bool) -> None:
 
 def finish_priorities(session: Session, project: Project, robust: bool) -> None:
     with working():
-        fields = asdict(priorities(project))
+        found = priorities(project)
+        fields: Fields = {kind: list(map(asdict, steps)) for kind, steps in picked(found, "services today").items()}
         ranks = rank_uncertainty(project.for_ranges, ranking_problem(project)) if robust else {}
     fields |= {"threshold": project.costs.worth_paying, "illustration": bool(illustration(project))}
     for step, rank in zip(fields["services"], ranks.values(), strict=False):
@@ -81,7 +90,7 @@ def finish_priorities(session: Session, project: Project, robust: bool) -> None:
 
 def finish_today(session: Session, project: Project) -> None:
     found = today(project)
-    blocks = blocks_of(project, todays.services, todays.counts, cost_and_funders)
+    blocks = blocks_of(project, todays.services, own.own_services, todays.counts, cost_and_funders)
     closing = note(income_basis(project), cautions(project), credit(project))
     session.notes.extend(filter(None, [todays.missed_counts(project, found), set_aside(project)]))
     session.finish(project, lambda: print_blocks([*blocks, closing]), **asdict(found))
@@ -94,7 +103,8 @@ def _ramps(_project: Project, plan: Any, _robust: bool) -> Result:
 
 def _coverage(project: Project, plan: ServicePlan, robust: bool) -> Result:
     fields = _service_fields(project, plan, SERVICES.appraise(project, plan))
-    hint = _("Change a service with --cover NAME=LEVEL: {names}.", names=", ".join(plan.coverage))
+    names = ", ".join(map(project.epidemic.typed_name, plan.coverage))
+    hint = _("Change a service with --cover NAME=LEVEL: {names}.", names=names)
     return fields | ({"robustness": asdict(service_robustness(project))} if robust else {}), hint
 
 
@@ -145,6 +155,7 @@ def _whole_budget(project: Project, robust: bool) -> Result:
         wins = beats_even_plan(project.for_ranges, service_problem(project), best_plan.budget_of(project))
         ranges = asdict(service_robustness(SERVICES.following(project, plan))) | {"holds": {"even": wins}}
         fields |= {"robustness": ranges, "price_of_keeping": best_plan.prices_of_keeping(project)}
+        fields["entry_prices"] = entry_prices(service_problem(project), best_plan.budget_of(project))
     return fields, ""
 
 

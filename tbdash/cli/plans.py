@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from tbdash.cli.options import End, Start, assignments, fraction, number, pairs, points, year
+from tbdash.cli.options import End, Start, assignments, fraction, number, pairs, points, require_unused, year
 from tbdash.cli.session import Session
 from tbdash.cli.terminal import NOT_SOLVED, fail, working
 from tbdash.locale import _
@@ -53,6 +53,12 @@ def scenario(
     shock: Annotated[
         str | None, Option(metavar="NAME", help="Start from a shock, such as disruption, or a funder to lose.")
     ] = None,
+    notify: Annotated[
+        list[str] | None, Option(metavar="PEOPLE@YEAR", help="A target for the people who are notified in that year.")
+    ] = None,
+    notify_with: Annotated[
+        str | None, Option(metavar="NAME", help="The service whose coverage meets the targets of --notify.")
+    ] = None,
     robust: Robust = False,
 ) -> None:
     """Show what added effort or another coverage changes, or find the pace that reaches a target."""
@@ -69,6 +75,8 @@ def scenario(
     project, pace = session.open(settings), None
     if cover or shock or robust:
         project = _covered(project, cover, shock)
+    if notify or notify_with:
+        project = _notifying(project, points(notify, "--notify", session.amount), notify_with)
     if ramp or reduce is not None:
         project = project.edit({"scenario.schedule": None})
     if reduce is not None:
@@ -200,19 +208,33 @@ def _covered(project: "Project", cover: list[str] | None, shock: str | None) -> 
     given: dict[str, list[str]] = {}
     for text in cover or []:
         ((name, level),) = assignments([text], "--cover").items()
-        given.setdefault(name, []).append(level)
+        given.setdefault(project.epidemic.key_of(name), []).append(level)
     if shock:
         project = shocked(project, shock)
     elif cover:
-        project = project.edit({"scenario.cover": {}, "scenario.lost_funder": "", "scenario.overheads": {}})
-    levels = {name: points(each, f"--cover {name}", fraction) for name, each in given.items()}
+        empty = {"cover": {}, "lost_funder": "", "overheads": {}, "notify": {}, "notify_with": ""}
+        project = project.edit({f"scenario.{name}": each for name, each in empty.items()})
+    levels = {key: points(each, f"--cover {project.epidemic.typed_name(key)}", fraction) for key, each in given.items()}
     return project.edit({"scenario.cover": project.scenario.cover | levels})
+
+
+def _notifying(project: "Project", targets: dict[int, float] | None, service: str | None) -> "Project":
+    """What is not given stays as in the saved scenario."""
+    from tbdash.project.coverage import case_finding
+    from tbdash.runtime.values import require_known
+
+    epidemic, targets = project.epidemic, targets or project.scenario.notify
+    epidemic.require_services()
+    require_unused({"--notify-with": not targets}, "--notify")
+    if key := epidemic.key_of(service) if service else project.scenario.notify_with:
+        require_known(epidemic.typed_name(key), [*map(epidemic.typed_name, case_finding(epidemic))], "--notify-with")
+    return project.edit({"scenario.notify": targets, "scenario.notify_with": key})
 
 
 def _limits(
     keep: list[str] | None, limit: list[str] | None, standard: bool | None = None, hold_overheads: bool | None = None
 ) -> dict[str, Any]:
-    changes: dict[str, Any] = {"control.keep": keep and list(dict.fromkeys(keep))}
+    changes: dict[str, Any] = {"control.keep": keep}
     changes |= {"control.standard": standard, "control.hold_overheads": hold_overheads}
     for name, text in assignments(limit, "--limit").items():
         low, colon, high = text.partition(":")

@@ -18,10 +18,11 @@ from tbdash.locale import _
 from tbdash.runtime.errors import InputError
 
 if TYPE_CHECKING:
+    from tbdash.models.epidemic import Epidemic
     from tbdash.project.importing import Tables
     from tbdash.project.project import Project
 
-TODAY = "today."
+TODAY, OWN = "today.", "epidemic.own_services."
 
 DataFiles = Annotated[
     list[Path] | None, Option("--data", metavar="FILE", help="A table whose series replace the study's.")
@@ -53,14 +54,24 @@ class Session:
     country: reading.Country = None
     decimal: reading.DecimalMark = None
     column: reading.Columns = None
+    services: Annotated[
+        list[Path] | None, Option("--services", metavar="FILE", help="A table of your own services, which are added.")
+    ] = None
+    switch_off: Annotated[
+        list[str] | None, Option("--switch-off", metavar="NAME", help="A built-in service that no plan may change.")
+    ] = None
     save: Annotated[Path | None, Option(metavar="FILE", help="Save the resulting project to this file.")] = None
     lang: Language = "en"
     as_json: AsJson = False
 
     def open(self, settings: dict[str, Any] | None = None, to_fit: bool = False) -> "Project":
-        """First the data and today's figures, then the calibration, then --set. A setting of None was not given."""
+        """First the data and today's figures, then the calibration, the services and --set.
+
+        A setting of None was not given. Those for the limits of a best plan may call own services by their names.
+        """
         from tbdash.analysis.fitting.calibration import calibrate
         from tbdash.analysis.loading import open_study
+        from tbdash.project.data import Data
         from tbdash.project.files import load_project
         from tbdash.project.importing import removed, with_tables
         from tbdash.project.studies import plan_end, recipe_named, study_names
@@ -80,10 +91,12 @@ class Session:
                 before, project = project, with_tables(project, self.tables(project), self.add)
                 if words := removed(before, project, since=before.epidemic.start):
                     self._note(f"{words} {_('To keep them, give --add.')}")
-            if today := {name: text for name, text in values.items() if name.startswith(TODAY)}:
+            if any(name.startswith(TODAY) for name in values):
                 project.epidemic.require_services()
+            figures = [TODAY + name for name in project.recipe.figures(Data())] if project.recipe else []
+            if today := {name: values.pop(name) for name in figures if name in values}:
                 project = project.edit(
-                    {_path_of(name): fraction(text, f"--set {name}") for name, text in today.items()}
+                    {_path_of(name, project.epidemic): fraction(text, f"--set {name}") for name, text in today.items()}
                 )
             if to_fit and project.is_outdated:
                 self._note(_("This project now uses the corrected model and today's coverage, so its results change."))
@@ -91,18 +104,21 @@ class Session:
                 self._note(_("These results are from before the model was corrected. To update them, run tbdash fit."))
             if project.recipe and (project.fitted is None or project.is_outdated) and (named or to_fit):
                 project = calibrate(project)
+            project = self._with_services(project)
         changes: dict[str, Any] = {}
         for name, text in values.items():
-            path, field = _path_of(name), f"--set {name}"
-            if name in today:
-                continue
-            if path.startswith("costs.unit.") or path == "costs.threshold":
+            path, field = _path_of(name, project.epidemic), f"--set {name}"
+            if name.startswith(TODAY):
+                changes[path] = fraction(text, field)
+            elif path.startswith(OWN):
+                changes[path] = self.dollars(text, field, project.epidemic.own_services[path.split(".")[2]].price)
+            elif path.startswith("costs.unit.") or path == "costs.threshold":
                 changes[path] = self.dollars(
                     text, field, project.costs.usual_amount(project.epidemic.declaration, path)
                 )
             else:
                 changes[path] = read_number(text, field)
-        changes |= {path: value for path, value in (settings or {}).items() if value is not None}
+        changes |= dict(_keyed(project.epidemic, *each) for each in (settings or {}).items() if each[1] is not None)
         for section, end in (("scenario", "by"), ("control", "until")):
             plan = getattr(project, section)
             # An end that the user chose stays.
@@ -110,13 +126,28 @@ class Session:
                 changes.setdefault(f"{section}.{end}", plan_end(changes[f"{section}.start"]))
         return project.edit(changes)
 
+    def _with_services(self, project: "Project") -> "Project":
+        from tbdash.project.service_changes import switched
+        from tbdash.project.service_table import services_from
+
+        for path in self.services or ():
+            project = services_from(project, path)
+        for name in self.switch_off or ():
+            project.epidemic.require_services()
+            project = switched(project, name, on=False)
+        return project
+
     def dollars(self, text: str, option: str, usual: float = math.inf) -> float:
-        """Read an amount of money, and keep a note of how it was read for the result."""
         from tbdash.project.costs import DOLLARS
+
+        return self.amount(text, option, DOLLARS, usual)
+
+    def amount(self, text: str, option: str, currency: str = "", usual: float = math.inf) -> float:
+        """Read an amount of money or of people, and keep a note of how it was read for the result."""
         from tbdash.runtime.values import how_it_was_read, read_amount
 
-        amount = read_amount(text, option, DOLLARS, usual)
-        if words := how_it_was_read(text, amount, DOLLARS):
+        amount = read_amount(text, option, currency, usual)
+        if words := how_it_was_read(text, amount, currency):
             self.readings.append(words)
         return amount
 
@@ -154,6 +185,7 @@ class Session:
             self._note(words)
         if self.as_json:
             caution = f"{fields.pop('caution', '')} {cautions(project)}".strip()
+            fields = _named(project.epidemic, fields)
             print_json(**fields, concerns=verdict(project).concerns, caution=caution, notes=self.notes)
         else:
             summary()
@@ -161,7 +193,7 @@ class Session:
     def write(self, path: Path, content: bytes) -> None:
         from tbdash.project import files
 
-        if any(path.resolve() == each.resolve() for each in self.data or ()):
+        if any(path.resolve() == each.resolve() for each in [*(self.data or ()), *(self.services or ())]):
             raise InputError(_("{file} holds the data. Write to another file.", file=path))
         files.write(path, content)
 
@@ -183,13 +215,37 @@ def with_session(function: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-def _path_of(name: str) -> str:
-    """`cost.discount` and the like are assumptions; any other `cost.` is a unit cost."""
-    from tbdash.project.costs import LIMITS
+def _path_of(name: str, epidemic: "Epidemic") -> str:
+    """`cost.discount` and the like are assumptions; any other `cost.` is a unit cost. Built-in names come first."""
+    from tbdash.project.costs import LIMITS, MANAGEMENT
 
-    if name.startswith(TODAY):
-        return f"data.own_figures.{name.removeprefix(TODAY)}"
-    if not name.startswith("cost."):
+    kind, dot, item = name.partition(".")
+    if not dot or kind not in ("today", "cost"):
         return f"values.{name}"
-    item = name.removeprefix("cost.")
-    return f"costs.{item}" if item in (*LIMITS, "confirmed", "threshold") else f"costs.unit.{item}"
+    key, model = epidemic.key_of(item), epidemic.declaration
+    if kind == "today":
+        is_own = key in epidemic.own_services and item not in model.parameters
+        return f"{OWN}{key}.today" if is_own else f"data.own_figures.{item}"
+    if item in (*LIMITS, "confirmed", "threshold"):
+        return f"costs.{item}"
+    is_own = key in epidemic.own_services and item not in (*model.units, MANAGEMENT)
+    return f"{OWN}{key}.price" if is_own else f"costs.unit.{item}"
+
+
+def _keyed(epidemic: "Epidemic", path: str, value: Any) -> tuple[str, Any]:
+    """Put each own service's key in the place of its name, in a limit of the best plan."""
+    if path == "control.keep":
+        return path, list(dict.fromkeys(map(epidemic.key_of, value)))
+    for start in ("control.floor.", "control.ceiling."):
+        if path.startswith(start):
+            return start + epidemic.key_of(path.removeprefix(start)), value
+    return path, value
+
+
+def _named(epidemic: "Epidemic", result: Any) -> Any:
+    """Put each own service's name in the place of its key, anywhere in a result."""
+    if isinstance(result, dict):
+        return {_named(epidemic, key): _named(epidemic, each) for key, each in result.items()}
+    if isinstance(result, list | tuple):
+        return [_named(epidemic, each) for each in result]
+    return epidemic.typed_name(result) if isinstance(result, str) else result
