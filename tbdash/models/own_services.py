@@ -9,7 +9,7 @@ from pydantic import model_validator
 from tbdash.locale import _, number, percent
 from tbdash.models.services import Service
 from tbdash.runtime.errors import InputError
-from tbdash.runtime.values import Value, require_known
+from tbdash.runtime.values import Value, is_one_line, require_known
 
 MOST_OWN, LONGEST_NAME = 20, 60
 LEAST_FACTOR, MOST_PRICE = 0.01, 1e11
@@ -144,7 +144,7 @@ class OwnService(Value):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if not (self.name.strip() and self.name.isprintable() and len(self.name) <= LONGEST_NAME):
+        if not (self.name.strip() and is_one_line(self.name) and len(self.name) <= LONGEST_NAME):
             raise InputError(_("Give the service a name of 1 to {most} characters, on one line.", most=LONGEST_NAME))
         if not self.range[0] <= self.effect <= self.range[1]:
             message = _("The effect of {effect} lies outside its range of {low} to {high}. Change one of them.")

@@ -84,7 +84,7 @@ def check(
             require_coverage(epidemic, name, value)
     for each in scenarios:
         if each.notify_with:
-            require_known(each.notify_with, case_finding(epidemic), _("The service for the targets"))
+            require_service(epidemic, each.notify_with, case_finding(epidemic))
         if min(each.notify.values(), default=1) < 1:
             raise InputError(_("A target for notifications must be a number of people, such as 110 000."))
     for name in (
@@ -95,9 +95,9 @@ def check(
     _check_limits(epidemic, control)
 
 
-def case_finding(epidemic: Epidemic) -> list[str]:
+def case_finding(epidemic: Epidemic) -> dict[str, Service]:
     """Return the services that can meet a target for notifications."""
-    return [name for name, each in epidemic.services.items() if each.finds_cases]
+    return {name: each for name, each in epidemic.services.items() if each.finds_cases}
 
 
 def check_coverage_years(epidemic: Epidemic, before: ScenarioSettings, after: ScenarioSettings) -> None:

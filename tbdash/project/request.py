@@ -9,7 +9,7 @@ from tbdash.models.epidemic import Epidemic
 from tbdash.project.costs import require_money
 from tbdash.project.settings import Points
 from tbdash.runtime.errors import InputError
-from tbdash.runtime.values import Value, require_known
+from tbdash.runtime.values import Value, is_one_line, require_known
 
 EXAMPLE, IN_USE = "example", "in_use"
 MOST_FUNDERS, LONGEST_NAME = 8, 60
@@ -23,7 +23,7 @@ class Funder(Value):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if len(self.name) > LONGEST_NAME or not self.name.isprintable():
+        if len(self.name) > LONGEST_NAME or not is_one_line(self.name):
             raise InputError(_("Give the funder a name of at most {most} characters, on one line.", most=LONGEST_NAME))
         for amount in self.money.values():
             require_money(amount, _("A funder's money"))

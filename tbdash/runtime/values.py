@@ -3,6 +3,7 @@
 import difflib
 import math
 import re
+import unicodedata
 from collections.abc import Collection
 from typing import Any, Self
 
@@ -72,6 +73,11 @@ def read_year(text: str, field: str) -> int:
     if value is None or not value.is_integer() or abs(value) > 9999:
         raise InputError(_("{field} needs a whole year such as 2025, not “{text}”.", field=field, text=text[:40]))
     return int(value)
+
+
+def is_one_line(text: str) -> bool:
+    """Whether it has no line break, and no other control character."""
+    return not any(unicodedata.category(letter) in ("Cc", "Cs", "Zl", "Zp") for letter in text)
 
 
 def require_known(name: str, known: Collection[str], field: str) -> None:

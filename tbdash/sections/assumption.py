@@ -93,6 +93,8 @@ def _strongest_value(outcome: Outcome) -> str:
 
 def _label(project: Project, name: str) -> str:
     """Name a value in words alone, without its symbol."""
+    if name in project.epidemic.own_services:
+        return _("the effect of {service}", service=sentences.shortened(project.epidemic.label(name)))
     model, (value, region) = project.epidemic.declaration, split(name.removeprefix(FUTURE))
     label = _(model.trends[value].label if name.startswith(FUTURE) else declared(model, value).label)
     return " · ".join(filter(None, [sentences.mid_sentence(label), sentences.shortened(region_label(region))]))

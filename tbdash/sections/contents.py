@@ -16,7 +16,17 @@ from tbdash.sections import comparison, course, frontier, inputs, interventions,
 from tbdash.sections.assumption import main_assumption
 from tbdash.sections.blocks import Answer, Block, Blocks, Heading, Paragraph
 from tbdash.sections.levers import added_budget, ramps, weights
-from tbdash.sections.services import coverage, priorities, programme_cost, published, today, whole_budget
+from tbdash.sections.services import (
+    coverage,
+    entry_prices,
+    notifications,
+    own,
+    priorities,
+    programme_cost,
+    published,
+    today,
+    whole_budget,
+)
 
 Section = Callable[[Any], Iterable[Block]]
 
@@ -203,6 +213,7 @@ OF_SERVICES: Locations = {
     interventions.people_by_year: [WORKBOOK],
     _of_project(today.what_to_check): [Annex.TODAY, WORKBOOK],
     _of_project(today.counts): [Annex.TODAY, WORKBOOK],
+    _of_project(own.own_services): [Annex.TODAY, WORKBOOK],
     _of_project(programme_cost.cost_and_funders): [Annex.TODAY, WORKBOOK],
     _of_project(prices.unit_costs): [Annex.TODAY, WORKBOOK],
     **OF_EVERY_PLAN,
@@ -214,6 +225,7 @@ COVERAGE: Locations = {
     coverage.assumption: [FIRST_PAGE],
     totals.in_all: [Annex.NUMBERS, WORKBOOK],
     interventions.spending_chart: [TAB, Annex.COVERAGE],
+    notifications.by_year: [TAB, Annex.TARGETS, WORKBOOK, TERMINAL],
     coverage.reach: [TAB, Annex.COVERAGE, WORKBOOK, TERMINAL],
     coverage.groups: [TAB, Annex.NUMBERS, WORKBOOK, TERMINAL],
     interventions.levels: [Fold.BY_YEAR, Annex.COVERAGE, WORKBOOK],
@@ -251,6 +263,7 @@ WHOLE_BUDGET: Locations = {
     priorities.steps: [Fold.SURE, Annex.PRIORITIES, WORKBOOK],
     priorities.would_the_order_hold: [Fold.SURE, Annex.PRIORITIES, WORKBOOK],
     priorities.cut_last: [TAB, Annex.PRIORITIES, WORKBOOK],
+    entry_prices.services_left_out: [TAB, Annex.PRIORITIES, WORKBOOK, TERMINAL],
     frontier.frontier_chart: [Fold.FRONTIER],
     comparison.side_by_side: [Annex.PRIORITIES, WORKBOOK],
     **OF_SERVICES,

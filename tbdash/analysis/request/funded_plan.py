@@ -18,9 +18,10 @@ from tbdash.analysis.plans.frontier import failure_advice
 from tbdash.analysis.services.accounts import Accounts
 from tbdash.analysis.services.problem import SAME, WholeBudget
 from tbdash.numerics.arrays import Array
-from tbdash.numerics.control.successive_lp import SPARE
+from tbdash.numerics.control.successive_lp import SPARE, TOLERANCE
 from tbdash.runtime.errors import SolverError
 
+SMALL_SUM = 0.01  # of all the plan's money
 LEFT = 2 * SPARE  # so that a year which is settled lies inside the search's limits
 
 
@@ -43,18 +44,16 @@ def funded_plan(
     settled, first = _with_first_calls(whole, budget)
     if uncut is not None:
         settled = settled.within(settled.lower, np.where(is_cut[:, None], np.maximum(uncut, first), settled.upper))
-    table = _best(settled, budget, first, *settled.starts(budget))
+    if not (found := settled.best(budget, first, *settled.starts(budget))).converged:
+        raise SolverError(failure_advice())
+    table = settled.table(found)
     if above is not None and above.any():
         is_open = (above > 0)[:, None] & ~np.array([each.cost_only for each in whole.services])
         further = whole.between(np.where(is_open, table, settled.lower), np.where(is_open, whole.upper, settled.upper))
-        table = _best(further, budget + above, table)
+        # A small sum gains less than the usual tolerance. If this search ends early, it has still improved the plan.
+        tolerance = TOLERANCE * min(above.sum() / (SMALL_SUM * (budget + above).sum()), 1)
+        table = further.table(further.best(budget + above, table, tolerance=tolerance))
     return FundedPlan(table, overheads)
-
-
-def _best(whole: WholeBudget, budget: Array, *starts: Array) -> Array:
-    if not (found := whole.best(budget, *starts)).converged:
-        raise SolverError(failure_advice())
-    return whole.table(found)
 
 
 def _with_first_calls(whole: WholeBudget, budget: Array) -> tuple[WholeBudget, Array]:

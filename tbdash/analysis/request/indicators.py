@@ -18,6 +18,8 @@ class IndicatorCourse:
     base_year: int | None
     reported: float | None
     """Both are None if it was not reported. The user's own figure has no year."""
+    modelled: float | None
+    """What the baseline gives for the base year."""
     funded: Array
     strategic: Array
     """In each of the plan's years."""
@@ -35,7 +37,9 @@ def indicators(project: Project, funded: Account, strategic: Account, years: int
             )
             for plan in (funded, strategic)
         ]
-        found[name] = IndicatorCourse(*reported, courses[0], courses[1], each.unit)
+        found[name] = IndicatorCourse(
+            *reported, _modelled(project, each, reported[0]), courses[0], courses[1], each.unit
+        )
     return found
 
 
@@ -52,6 +56,14 @@ def _value(project: Project, indicator: Indicator, totals: dict[str, float]) -> 
         return float(np.nan_to_num(evaluate(indicator.formula, epidemic.values | totals | factors)))
 
 
+def _modelled(project: Project, indicator: Indicator, year: int | None) -> float | None:
+    return _value(project, indicator, _baseline(project, year)) if year and year >= project.epidemic.start else None
+
+
+def _baseline(project: Project, year: int) -> dict[str, float]:
+    return {name: float(row[0]) for name, row in todays_totals(project.epidemic, year).items()}
+
+
 def _reported(project: Project, indicator: Indicator) -> tuple[int | None, float | None]:
     """Work it out from the series of its last year, or from today's figures."""
     data, name, model = project.data, indicator.reported_as, project.epidemic.declaration
@@ -59,7 +71,7 @@ def _reported(project: Project, indicator: Indicator) -> tuple[int | None, float
     if name not in model.outputs:
         if (source := figure_source(project, name)) == "assumed":
             return None, None
-        totals = {key: float(row[0]) for key, row in todays_totals(project.epidemic, project.scenario.start).items()}
+        totals = _baseline(project, project.scenario.start)
         known = _last_year(project, outputs)[1]
         return data.figure_years.get(name) if source == "reported" else None, _value(project, indicator, totals | known)
     year, known = _last_year(project, outputs)

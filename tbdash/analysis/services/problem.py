@@ -14,7 +14,14 @@ from tbdash.analysis.services.accounts import Account, Accounts
 from tbdash.analysis.services.gradients import gradients
 from tbdash.locale import _
 from tbdash.numerics.arrays import Array, Mask
-from tbdash.numerics.control.successive_lp import SPARE, Solution, YearlyProblem, least_overspending, minimise
+from tbdash.numerics.control.successive_lp import (
+    SPARE,
+    TOLERANCE,
+    Solution,
+    YearlyProblem,
+    least_overspending,
+    minimise,
+)
 from tbdash.project.costs import MANAGEMENT
 from tbdash.project.coverage import limits, standard_services
 from tbdash.project.project import Project
@@ -210,12 +217,12 @@ class WholeBudget:
         end = -np.sign(excess(0))
         return tried(brentq(excess, 0, end, xtol=1e-9) if excess(end) * excess(0) < 0 else end)
 
-    def best(self, budget: Array, *tables: Array) -> Solution:
+    def best(self, budget: Array, *tables: Array, tolerance: float = TOLERANCE) -> Solution:
         """Search from each of these affordable tables. The result is at least as good as all of them."""
         starts = [self._solution(table) for table in tables]
         if not len(self.free):
             return starts[0]
-        problem = self.problem(budget, tables[0])
+        problem = replace(self.problem(budget, tables[0]), tolerance=tolerance)
         found = progress.in_stages(lambda start: minimise(problem, start.x), starts)
         # The penalty on changes is there for tidiness, and must not cost what a start had achieved.
         bar = min(each.objective for each in starts)

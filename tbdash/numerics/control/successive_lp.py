@@ -39,6 +39,7 @@ class YearlyProblem:
     rise: Array
     weight: Array
     """Both by column."""
+    tolerance: float = TOLERANCE
 
     def penalty(self, x: Array) -> float:
         return float(np.sum(self.weight * np.abs(np.diff(x, axis=0))))
@@ -63,7 +64,7 @@ def minimise(problem: YearlyProblem, x: Array) -> Solution:
         if trial is None or radius < LEAST_RADIUS:
             break
         promised = problem.penalty(x) - problem.penalty(trial) - linear.f_x @ (trial - x).ravel()
-        if promised <= TOLERANCE * abs(f) * min(radius / SMALL_RADIUS, 1):
+        if promised <= problem.tolerance * abs(f) * min(radius / SMALL_RADIUS, 1):
             return Solution(x, f, True, step)
         length, gained = np.abs(trial - x).max(), 0.0
         if found := _corrected(linear, trial, radius, g):
