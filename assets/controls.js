@@ -18,7 +18,7 @@
   // A box would lose the tabs and line breaks of several cells, so they go to the server as they are.
   document.addEventListener("paste", (event) => {
     const cells = event.clipboardData.getData("text/plain");
-    if (!event.target.matches("input[id*='\"cell\"']") || !/[\t\n]/.test(cells.trim())) return;
+    if (!event.target.matches("input:is([id*='\"cell\"'], [id*='\"funds\"'])") || !/[\t\n]/.test(cells.trim())) return;
     event.preventDefault();
     dash_clientside.set_props(JSON.parse(event.target.id), { value: cells });
   });

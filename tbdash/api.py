@@ -13,6 +13,7 @@ from tbdash.analysis.levers.weights import control
 from tbdash.analysis.loading import new_study, open_study, with_data
 from tbdash.analysis.planning import appraisal, budget_plan, frontier, scenario
 from tbdash.analysis.plans.bands import bands
+from tbdash.analysis.request.request import funding_request
 from tbdash.analysis.services.priorities import priorities
 from tbdash.analysis.services.today import today
 from tbdash.analysis.simulation import simulate
@@ -41,6 +42,7 @@ __all__ = [
     "equilibria",
     "fit",
     "frontier",
+    "funding_request",
     "load_project",
     "match",
     "new_study",

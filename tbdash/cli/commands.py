@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Exit, Option, Typer
 
-from tbdash.cli import analyses, plans, reading, worker, writing
+from tbdash.cli import analyses, plans, reading, request, worker, writing
 from tbdash.cli.options import AsJson, Language
 from tbdash.cli.session import with_session
 from tbdash.cli.terminal import command, print_json, print_table, working
@@ -117,6 +117,7 @@ WITH_A_STUDY: list[Callable[..., None]] = [
     plans.control,
     plans.frontier,
     plans.priorities,
+    request.request,
     writing.report,
     writing.export,
 ]

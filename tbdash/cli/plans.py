@@ -27,6 +27,16 @@ HoldOverheads = Annotated[
     bool | None,
     Option("--hold-overheads/--shrink-overheads", help="Keep the overheads as they are in a cut.", show_default=False),
 ]
+Cover = Annotated[
+    list[str] | None,
+    Option(metavar="NAME=LEVEL[@YEAR]", help="A service's coverage, from 0 to 1; by default in the third year."),
+]
+Notify = Annotated[
+    list[str] | None, Option(metavar="PEOPLE@YEAR", help="A target for the people who are notified in that year.")
+]
+NotifyWith = Annotated[
+    str | None, Option(metavar="NAME", help="The service whose coverage meets the targets of --notify.")
+]
 Robust = Annotated[bool, Option("--robustness", help="Also try the result with other fits, effects and costs.")]
 Minimise = Annotated[str | None, Option(metavar="OUTPUT", help="The burden to reduce: an output, or dalys.")]
 
@@ -46,19 +56,12 @@ def scenario(
         str | None, Option(metavar="FRACTION", help="Find the pace that cuts the target by this much.")
     ] = None,
     target: Annotated[str | None, Option(metavar="OUTPUT", help="The output to cut, such as deaths.")] = None,
-    cover: Annotated[
-        list[str] | None,
-        Option(metavar="NAME=LEVEL[@YEAR]", help="A service's coverage, from 0 to 1; by default in the third year."),
-    ] = None,
+    cover: Cover = None,
     shock: Annotated[
         str | None, Option(metavar="NAME", help="Start from a shock, such as disruption, or a funder to lose.")
     ] = None,
-    notify: Annotated[
-        list[str] | None, Option(metavar="PEOPLE@YEAR", help="A target for the people who are notified in that year.")
-    ] = None,
-    notify_with: Annotated[
-        str | None, Option(metavar="NAME", help="The service whose coverage meets the targets of --notify.")
-    ] = None,
+    notify: Notify = None,
+    notify_with: NotifyWith = None,
     robust: Robust = False,
 ) -> None:
     """Show what added effort or another coverage changes, or find the pace that reaches a target."""
@@ -73,10 +76,8 @@ def scenario(
         "scenario.target": target,
     }
     project, pace = session.open(settings), None
-    if cover or shock or robust:
-        project = _covered(project, cover, shock)
-    if notify or notify_with:
-        project = _notifying(project, points(notify, "--notify", session.amount), notify_with)
+    if cover or shock or robust or notify or notify_with:
+        project = with_targets(session, project, cover, shock, notify, notify_with)
     if ramp or reduce is not None:
         project = project.edit({"scenario.schedule": None})
     if reduce is not None:
@@ -131,7 +132,7 @@ def control(
     if funding or total_budget:
         settings["control.funding"] = points(funding, "--funding", fraction) or {}
         settings["control.total_budget"] = points(total_budget, "--total-budget", session.dollars) or {}
-    project = session.open(settings | _limits(keep, limit, standard, hold_overheads))
+    project = session.open(settings | limits(keep, limit, standard, hold_overheads))
     if burden_weight or method:
         project.epidemic.require_levers()
     if bool(funding or total_budget) != (budget is not None):  # a saved budget gives way to the one that is asked for
@@ -166,7 +167,7 @@ def frontier(
 
     years = {"control.start": year(start, "--start"), "control.until": year(until, "--until")}
     aims = {"control.minimise": AVERTED.get(minimise or "", minimise), "control.reduce": fraction(reduce, "--reduce")}
-    project = session.open(years | aims | _limits(keep, limit, standard, hold_overheads))
+    project = session.open(years | aims | limits(keep, limit, standard, hold_overheads))
     with working():
         points = planner_of(project).frontier(project, CommandRunner()) or []
         least = planner_of(project).least_budget(project, CommandRunner()) if reduce else None
@@ -190,7 +191,7 @@ def priorities(
     from tbdash.cli.plan_results import finish_priorities
 
     years = {"control.start": year(start, "--start"), "control.until": year(until, "--until")}
-    finish_priorities(session, session.open(years | _limits(keep, limit)), robust)
+    finish_priorities(session, session.open(years | limits(keep, limit)), robust)
 
 
 def today(session: Session) -> None:
@@ -198,6 +199,13 @@ def today(session: Session) -> None:
     from tbdash.cli.plan_results import finish_today
 
     finish_today(session, session.open())
+
+
+def with_targets(
+    session: Session, project: "Project", cover: Cover, shock: str | None, notify: Notify, service: NotifyWith
+) -> "Project":
+    project = _covered(project, cover, shock)
+    return _notifying(project, points(notify, "--notify", session.amount), service) if notify or service else project
 
 
 def _covered(project: "Project", cover: list[str] | None, shock: str | None) -> "Project":
@@ -231,7 +239,7 @@ def _notifying(project: "Project", targets: dict[int, float] | None, service: st
     return project.edit({"scenario.notify": targets, "scenario.notify_with": key})
 
 
-def _limits(
+def limits(
     keep: list[str] | None, limit: list[str] | None, standard: bool | None = None, hold_overheads: bool | None = None
 ) -> dict[str, Any]:
     changes: dict[str, Any] = {"control.keep": keep}

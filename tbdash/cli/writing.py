@@ -57,7 +57,8 @@ def report(
     session: Session,
     output: Target,
     lead: Annotated[
-        str | None, Option(metavar="scenario|control", help="Which comes first: the scenario or the best plan.")
+        str | None,
+        Option(metavar="scenario|control|request", help="Report on the scenario, the best plan or the request."),
     ] = None,
 ) -> None:
     """Write a brief (.html or .docx) or a workbook (.xlsx)."""

@@ -19,12 +19,19 @@ FEW_TICKS = 100  # budgets that span less than this factor need ticks between th
 
 def stacked_spending(project: Project, years: list[int], totals: dict[str, Array], lines: dict[str, Array]) -> Figure:
     """Stack the dollars of each lever or service by year, with `lines` to compare their sum with."""
-    scale, unit = money_scale(project, max(np.max(sum(totals.values())), 1), _("{currency} a year"))
-    bars = []
-    for lever, total in totals.items():
-        look = {"marker": {"color": theme.intervention_colour(project.epidemic, lever)}, "hovertemplate": "%{y:,.3~r}"}
-        amounts = {"x": years, "y": theme.rounded(total * scale)}
-        bars.append({"type": "bar", "name": theme.text(project.epidemic.label(lever))} | amounts | look)
+    colours = {name: theme.intervention_colour(project.epidemic, name) for name in totals}
+    return stacked(
+        project, years, [(project.epidemic.label(name), totals[name], colours[name]) for name in totals], lines
+    )
+
+
+def stacked(project: Project, years: list[int], parts: list[tuple[str, Array, str]], lines: dict[str, Array]) -> Figure:
+    """Each part has its label, its dollars by year and its colour."""
+    largest = max(np.max(sum(total for _label, total, _colour in parts)), 1)
+    (scale, unit), bars = money_scale(project, largest, _("{currency} a year")), []
+    for label, total, colour in parts:
+        look = {"marker": {"color": colour}, "hovertemplate": "%{y:,.3~r}"}
+        bars.append({"type": "bar", "name": theme.text(label), "x": years, "y": theme.rounded(total * scale)} | look)
     for label, total in lines.items():
         dashed = {"mode": "lines", "line": {"color": theme.INK, "width": 1.5, "dash": "dash"}}
         bars.append(theme.scatter(label, years, total * scale, cliponaxis=False, hovertemplate="%{y:,.3~r}", **dashed))

@@ -25,10 +25,14 @@ class Indicator:
 class Need:
     """The people whom an output should reach."""
 
-    title: str
-    label: str
     output: str
     """It counts them in the baseline."""
+    title: str
+    sheet: str
+    """A shorter title."""
+    label: str
+    bought: str
+    """It says that a request reaches {count} more of them."""
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from tbdash.project.costs import require_money
 from tbdash.project.settings import Points
 from tbdash.runtime.errors import InputError
 from tbdash.runtime.values import Value, is_one_line, require_known
+from tbdash.tables.funders import FUNDERS
 
 EXAMPLE, IN_USE = "example", "in_use"
 MOST_FUNDERS, LONGEST_NAME = 8, 60
@@ -30,11 +31,15 @@ class Funder(Value):
         return self
 
 
+def funder_name(key: str, funder: Funder) -> str:
+    return funder.name or (_(FUNDERS[key].label) if key in FUNDERS else _("A funder without a name"))
+
+
 class RequestSettings(Value):
     """What the user has not set is filled in when the request is made, so that it follows the data and the plan."""
 
-    strategic: str = EXAMPLE
-    """The key of a named scenario, `in_use` for the scenario in use, or `example`."""
+    strategic: str = ""
+    """The key of a named scenario, `in_use` or `example`. By default it is the scenario in use, if that is no cut."""
     funders: dict[Annotated[str, Field(pattern=r"^\w{1,40}$")], Funder] = Field(default_factory=dict)
     """By default, those that the place has reported."""
     ask: str = ""

@@ -12,13 +12,13 @@ FORMATS = {
     ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     ".xml": "application/sbml+xml",
 }
-LEADS = ("scenario", "control")
+LEADS = ("scenario", "control", "request")
 
 
 def render(project: Project, suffix: str, lead: str | None = None) -> bytes:
     """The file, in the reader's language. Each format loads its libraries only when it is asked for.
 
-    `lead` is the plan that comes first: the `scenario`, or the best plan that `control` poses, by budget or by weights.
+    `lead` is the plan that comes first: the `scenario`, the best plan that `control` poses, or the `request`.
     """
     if lead is not None:
         require_known(lead, LEADS, _("The plan to lead with"))

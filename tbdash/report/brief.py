@@ -13,7 +13,6 @@ from tbdash.report.paper import colophon
 from tbdash.runtime import progress
 from tbdash.sections.blocks import Answer, Block, Chart, Heading, KeyFigures, Paragraph, joined, note, texts_of
 from tbdash.sections.contents import FIRST_PAGE, Annex, blocks_of, contents_of, said
-from tbdash.sections.interventions import overview
 from tbdash.sections.tables import Column, Table
 from tbdash.text import glossary
 from tbdash.text.money import exchange_rate
@@ -38,27 +37,28 @@ def brief(project: Project, lead: str | None = None) -> list[Block]:
         annexes = {
             annex: blocks_of(outcome, *contents_of(outcome).at(annex)) for annex in progress.counting(list(Annex))
         }
-    annexes[Annex.NUMBERS][:0] = [*said(Paragraph(all_warnings, "caution")), *_further_figures(outcome, answer)]
+    first = next(filter(contents_of(outcome).at, Annex))
+    annexes[first][:0] = [*said(Paragraph(all_warnings, "caution")), *_further_figures(outcome, answer)]
     for number, annex in enumerate(filter(annexes.get, annexes), 1):
         title = _("The baseline in numbers") if annex is Annex.NUMBERS and not outcome.plan.effort else _(annex.value)
         blocks.append(Heading(_("Annex {number}. {title}", number=number, title=title), 1, starts_page=number == 1))
         blocks += [part for each in annexes[annex] for part in _fitted(each)]
     blocks.append(_words_used(blocks))  # which ends the last annex, that of the sources
-    return [*blocks, note(_("Each number is rounded on its own, to three digits."), colophon())]
+    return [*blocks, note(_("Each number is rounded on its own, most of them to three digits."), colophon())]
 
 
 def _first_page(outcome: Outcome, answer: Answer, warning: str) -> list[Block]:
     """Each part that could grow has a limit, so that this stays one page."""
     figures = [replace(each, note=_unbroken(each.note)) for each in answer.figures if not each.minor]
     top: list[Block] = [
-        Heading(_title(outcome), 0),
-        Paragraph(_("A brief for decision makers. {question}", question=answer.question), "question"),
+        Heading(_title(outcome, answer), 0),
+        Paragraph(joined(answer.reader or _("A brief for decision makers."), answer.question), "question"),
         Paragraph(answer.headline, "lead"),
         Paragraph(answer.summary),
         KeyFigures(figures),
         Paragraph(joined(answer.warning, warning, answer.unconfirmed), "caution"),
     ]
-    table = overview(outcome, ROOM - sum(len(words) for block in top for words in texts_of(block)))
+    table = contents_of(outcome).overview(outcome, ROOM - sum(len(words) for block in top for words in texts_of(block)))
     top += [table, note(answer.on_the_money, exchange_rate(outcome.project))]
     height = max(TALLEST - ROW_HEIGHT * len(table.rows), LOWEST)
     return [
@@ -73,13 +73,13 @@ def _further_figures(outcome: Outcome, answer: Answer) -> list[Block]:
     return said(KeyFigures([each for each in answer.figures if each.minor]), note(answer.on_the_figures, *remarks))
 
 
-def _title(outcome: Outcome) -> str:
+def _title(outcome: Outcome, answer: Answer) -> str:
     """The years of the data, and the model's name, give way to the plan's years. The sources have the whole title."""
     project, years = outcome.project, "–".join(map(str, dict.fromkeys([outcome.years[0], outcome.years[-1]])))
     place = re.sub(r", \d{4}–\d{4}", "", str(study_of(project).title))
     place = place.partition(", ")[0] if project.recipe and not project.about else place
     message = _("{place}: a TB plan for {years}") if outcome.plan.effort else _("{place}: the outlook for TB, {years}")
-    return message.format(place=shortened(place, LONGEST_TITLE), years=years)
+    return (answer.title or message).format(place=shortened(place, LONGEST_TITLE), years=years)
 
 
 def _cautions(outcome: Outcome, answer: Answer) -> str:

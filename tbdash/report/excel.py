@@ -19,6 +19,7 @@ from tbdash.text.sentences import shortened
 NARROWEST, WIDEST, LONGEST_NAME = 14, 70, 31  # in letters; the last is Excel's limit
 HEADER_FONT, HEADER_FILL = Font(name="Calibri", bold=True, color="FFFFFF"), PatternFill("solid", theme.ACCENT[1:])
 PER_CENT = '0.00"%"'  # unlike Excel's own format, it does not multiply by 100
+STRONG = Font(name="Calibri", bold=True)
 WRAPPED = Alignment(wrap_text=True, vertical="top")
 
 
@@ -39,6 +40,8 @@ def _fill(page: Any, table: Table) -> None:
         cells = [_put(page.cell(row, at), value) for row, value in enumerate(values, 1)]
         for cell in cells[1:] if unit == "%" else ():
             cell.number_format = PER_CENT
+        for row in table.strong:
+            cells[row + 1].font = STRONG
         texts = [len(value) for value in values[1:] if isinstance(value, str)]
         width = max(NARROWEST, len(str(values[0])) // 2 + 4, *texts)
         page.column_dimensions[get_column_letter(at)].width = min(width, WIDEST) + 2

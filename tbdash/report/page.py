@@ -9,7 +9,7 @@ from tbdash.locale import _, language
 from tbdash.report.charts import draw
 from tbdash.report.paper import CAUTION_TINT, SHORT_TABLE, printable
 from tbdash.runtime import progress
-from tbdash.sections.blocks import Block, Bullets, Chart, Heading, KeyFigures, Paragraph
+from tbdash.sections.blocks import Block, Bullets, Chart, Heading, KeyFigures, Paragraph, joined
 from tbdash.sections.tables import Table
 
 STYLE = f"""
@@ -47,7 +47,7 @@ th {{ color: {theme.MUTED}; border-color: {theme.PALE}; vertical-align: bottom }
 tr:has(> :nth-child(9)) > * {{ padding-left: .45rem }}
 tr > :first-child {{ padding-left: 0 }}
 .number {{ text-align: right }}
-td.number {{ white-space: nowrap }}
+td.number {{ white-space: nowrap }} td.strong {{ font-weight: 600 }}
 @media screen {{ .table {{ overflow-x: auto }}
   .new-page {{ border-top: 2px solid {theme.PALE}; margin-top: 3rem; padding-top: 2rem }} }}
 @media print {{ html {{ font-size: 9.5pt; line-height: 1.38 }} body {{ max-width: none; margin: 0; padding: 0 }} }}
@@ -89,14 +89,15 @@ def _written(block: Block) -> str:
 
 
 def _table(table: Table) -> str:
-    def row(cells: Sequence[str], tag: str) -> str:
-        styles = ("number" * column.is_number for column in table.columns)
+    def row(cells: Sequence[str], tag: str, at: int = -1) -> str:
+        styles = (joined("number" * column.is_number, "strong" * (at in table.strong)) for column in table.columns)
         return f"<tr>{''.join(_tag(tag, *each) for each in zip(cells, styles, strict=True))}</tr>"
 
+    body = "".join(row(each, "td", at) for at, each in enumerate(table.texts))
     caption = _tag("caption", table.title) if table.title else ""
     return (
         f'<div class="table{" short" * (len(table.rows) <= SHORT_TABLE)}"><table>{caption}'
-        f"<thead>{row(table.header, 'th')}</thead><tbody>{''.join(row(each, 'td') for each in table.texts)}</tbody>"
+        f"<thead>{row(table.header, 'th')}</thead><tbody>{body}</tbody>"
         "</table></div>"
     )
 

@@ -37,6 +37,7 @@ STYLES = {
     "Caution": (9.5, theme.INK, False, 7, 8),
     "Gap": (1, theme.INK, False, 0, 0),
     "Cell": (9, theme.INK, False, 3, 3),
+    "Strong Cell": (9, theme.INK, True, 3, 3),
     "Column Head": (9, theme.MUTED, True, 3, 3),
 }
 LETTER = 0.075  # inches, in a table
@@ -119,7 +120,7 @@ def _add_table(document: Any, table: Table) -> None:
     widths = [Inches(each) for each in _widths(table)]
     for column, width in zip(grid.columns, widths, strict=True):
         column.width = width
-    head, body = (document.styles[name].style_id for name in ("Column Head", "Cell"))
+    head, body, strong = (document.styles[name].style_id for name in ("Column Head", "Cell", "Strong Cell"))
     for index, (row, texts) in enumerate(zip(grid.rows, rows, strict=True)):
         row._tr.get_or_add_trPr().extend([_element("cantSplit"), *([] if index else [_element("tblHeader")])])
         for at, (cell, text) in enumerate(zip(row.cells, texts, strict=True)):
@@ -129,7 +130,8 @@ def _add_table(document: Any, table: Table) -> None:
                 [_element("tcBorders", rule), _element("vAlign", val="top" if index else "bottom")]
             )
             paragraph.text = printable(text)
-            paragraph._p.style = body if index else head  # `paragraph.style` would search all styles for each cell
+            # `paragraph.style` would search all styles for each cell.
+            paragraph._p.style = strong if index - 1 in table.strong else body if index else head
             paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT if table.columns[at].is_number else WD_ALIGN_PARAGRAPH.LEFT
             paragraph.paragraph_format.keep_with_next = index < min(len(table.rows), SHORT_TABLE)
 

@@ -92,6 +92,11 @@ class Answer:
     on_the_money: str = ""
     on_the_figures: str = ""
     """These two say what the amounts and the key figures count."""
+    title: str = ""
+    reader: str = ""
+    """If a report is no brief on a plan: its title, which can name the {place}, and whom it is for."""
+    in_one_line: str = ""
+    """What a phone keeps in view, if that is not what the plan averts."""
 
 
 def texts_of(block: Block) -> list[str]:

@@ -8,6 +8,7 @@ from typing import Any
 
 from tbdash.analysis.levers import planner as levers
 from tbdash.analysis.plans.outcome import Outcome
+from tbdash.analysis.request.planner import REQUEST
 from tbdash.analysis.services.planner import SERVICES
 from tbdash.locale import N_, _
 from tbdash.project.project import Project
@@ -16,6 +17,7 @@ from tbdash.sections import comparison, course, frontier, inputs, interventions,
 from tbdash.sections.assumption import main_assumption
 from tbdash.sections.blocks import Answer, Block, Blocks, Heading, Paragraph
 from tbdash.sections.levers import added_budget, ramps, weights
+from tbdash.sections.request import above_allocation, gaps, impact, indicators, money, summary
 from tbdash.sections.services import (
     coverage,
     entry_prices,
@@ -27,6 +29,7 @@ from tbdash.sections.services import (
     today,
     whole_budget,
 )
+from tbdash.sections.tables import Table
 
 Section = Callable[[Any], Iterable[Block]]
 
@@ -51,12 +54,21 @@ class Fold(Enum):
     RAMPS = N_("What does the effort change in the model?")
     FRONTIER = N_("What would a larger or smaller budget buy?")
     EFFORT = N_("How much effort does the money buy?")
+    INDICATORS = N_("What are the indicators in each year?")
+    GAPS = N_("Who is in need, and who is covered?")
+    MONEY = N_("What is the money in each year, and in which modules?")
+    IMPACT = N_("How many fall ill and die under each plan?")
     OUTCOMES = N_("What happens to the other outcomes?")
 
 
 class Annex(Enum):
     """The annexes of all briefs, in their order. One brief uses at most eight, and leaves out any that is empty."""
 
+    IMPACT = N_("Impact")
+    INDICATORS = N_("Indicators")
+    GAPS = N_("Gaps")
+    MONEY = N_("Money")
+    ABOVE = N_("Above the allocation")
     NUMBERS = N_("The plan in numbers")
     EFFORTS = N_("What the plan asks for")
     BUDGET = N_("How the budget is spent")
@@ -81,6 +93,8 @@ class Contents:
     answer: Callable[[Any], Answer]
     locations: Locations
     """Where each section stands. The sections of one location come in this order."""
+    overview: Callable[[Any, int], Table] = interventions.overview
+    """It gives the table of a report's first page, within the room of so many letters."""
 
     def at(self, location: Location) -> list[Section]:
         return [section for section, locations in self.locations.items() if location in locations]
@@ -268,6 +282,31 @@ WHOLE_BUDGET: Locations = {
     comparison.side_by_side: [Annex.PRIORITIES, WORKBOOK],
     **OF_SERVICES,
 }
+FUNDING_REQUEST: Locations = {
+    money.chart: [TAB, Annex.MONEY],
+    impact.chart: [TAB, FIRST_PAGE],
+    impact.table: [Fold.IMPACT, Annex.IMPACT, WORKBOOK, TERMINAL],
+    summary.funded_plan: [Fold.IMPACT, Annex.IMPACT, WORKBOOK],
+    indicators.indicators: [Fold.INDICATORS, Annex.INDICATORS, WORKBOOK, TERMINAL],
+    indicators.coverage: [Fold.INDICATORS, Annex.INDICATORS, WORKBOOK],
+    gaps.gaps: [Fold.GAPS, Annex.GAPS, WORKBOOK, TERMINAL],
+    money.over_the_grant: [TAB, Annex.MONEY, WORKBOOK, TERMINAL],
+    money.by_year: [Fold.MONEY, Annex.MONEY, WORKBOOK, TERMINAL],
+    money.line_by_line: [WORKBOOK],
+    money.placing: [Fold.MONEY],
+    above_allocation.steps: [TAB, Annex.ABOVE, WORKBOOK, TERMINAL],
+    summary.method: [Annex.ASSUMPTIONS, WORKBOOK],
+    _of_project(own.own_services): [Annex.ASSUMPTIONS, WORKBOOK],
+    _of_project(prices.unit_costs): [Annex.ASSUMPTIONS, WORKBOOK],
+    _of_project(today.what_to_check): [Annex.ASSUMPTIONS, WORKBOOK],
+    _under(N_("What the model leaves out"), _of_project(model.limits)): [Annex.ASSUMPTIONS],
+    _of_project(model.fit_to_data): [Annex.FIT],
+    _of_project(today.counts): [Annex.FIT, WORKBOOK],
+    _of_project(programme_cost.cost_and_funders): [Annex.FIT, WORKBOOK],
+    _of_project(model.sources): [Annex.SOURCES],
+    _of_project(model.about): [WORKBOOK],
+    _of_project(inputs.settings): [WORKBOOK],
+}
 
 SCENARIOS = {
     levers.BASELINE: Contents(ramps.baseline_answer, BASELINE),
@@ -279,4 +318,5 @@ BEST_PLANS = {
     levers.LEVERS: Contents(added_budget.answer, ADDED_BUDGET),
     levers.WEIGHTS: Contents(weights.answer, WEIGHTS),
     SERVICES: Contents(whole_budget.answer, WHOLE_BUDGET),
+    REQUEST: Contents(summary.answer, FUNDING_REQUEST, money.overview),
 }

@@ -64,7 +64,7 @@ def settings(project: Project) -> Blocks:
 
     model = project.epidemic.declaration
     found = project.model_dump(
-        include={"scenario", "fit", "control", "costs", "uncertainty"},
+        include={"scenario", "fit", "control", "request", "costs", "uncertainty"},
         exclude={"scenario": {"schedule"}, "fit": {"earlier"}},
     )
     found["data"] = project.data.model_dump(exclude={"series", "outcomes"})

@@ -1,7 +1,7 @@
 """A table with named, typed columns, which keeps its numbers unrounded."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -79,6 +79,8 @@ class Table:
     """A shorter title, for a workbook."""
     keys: Sequence[str] = ()
     """The name of what each row is about, for a tab that puts a control into the row."""
+    strong: Collection[int] = ()
+    """The numbers of the rows that stand out, such as totals."""
 
     @property
     def header(self) -> list[str]:

@@ -35,7 +35,7 @@ def use_preset(form: Form, index: str) -> None:
 def reset(form: Form, section: str) -> None:
     """Back to the study's own settings: `fit` with its values, `scenario` and `control` with its ceilings."""
     project, original = form.project, form.original
-    require_known(section, ("data", "sensitivity", "fit", "scenario", "control", "costs"), _("Setting"))
+    require_known(section, ("data", "sensitivity", "fit", "scenario", "control", "request", "costs"), _("Setting"))
     if section == "data":
         fresh = open_study(project.study)
         changed = (
@@ -43,8 +43,8 @@ def reset(form: Form, section: str) -> None:
             .edit({"data": fresh.data, "epidemic": fresh.epidemic.with_services_of(project.epidemic), "fit": fresh.fit})
             .model_copy(update={"fitted": fresh.fitted})
         )
-    elif section == "costs":
-        changed = project.edit({"costs": original.costs})
+    elif section in ("costs", "request"):
+        changed = project.edit({section: getattr(original, section)})
     elif section == "sensitivity":
         chosen = project.fit.model_copy(update={"estimate": original.fit.estimate, "precision": original.fit.precision})
         changed = project.edit({"fit": chosen, "uncertainty": original.uncertainty})

@@ -7,12 +7,14 @@ from tbdash.analysis.loading import original_of
 from tbdash.analysis.plans.runner import Runner
 from tbdash.locale import _
 from tbdash.project.pasted_coverage import how_a_target_was_read, is_table, pasted_targets
+from tbdash.project.pasted_money import is_block
 from tbdash.project.project import Project
 from tbdash.project.studies import Study, study_of
 from tbdash.runtime.background import jobs, priority
 from tbdash.runtime.cache import Cached, cached
 from tbdash.runtime.errors import InputError, TbdashError
 from tbdash.runtime.values import how_it_was_read, read_amount, read_year, require_known
+from tbdash.web import funders
 from tbdash.web.server.upload import Upload
 from tbdash.web.widgets.fields import KINDS, MONEY
 from tbdash.web.widgets.nodes import Node, dcc, html
@@ -131,13 +133,17 @@ class Form(Runner):
                 targets, replaced = self._pasted(path, str(text))
                 changes |= targets
                 continue
-            changes[path] = value = self._read(kind, path, text, "")
-            if kind in (*MONEY, "people") and value is not None:
-                readings.append(how_it_was_read(str(text), value, costs.shown_currency * (kind in MONEY)))
+            is_pasted = kind == "funds" and is_block(str(text))
+            value: Any = str(text) if is_pasted else self._read(kind, path, text, "")
+            changes[path] = value
             if kind == "cell" and value is not None:
                 readings.append(how_a_target_was_read(str(text), value))
-            if kind in MONEY and value is not None:  # shown in the user's currency, and held in dollars
-                changes[path] /= costs.shown_rate
+            if kind in (*MONEY, "people") and value is not None and not is_pasted:
+                readings.append(how_it_was_read(str(text), value, costs.shown_currency * (kind in MONEY)))
+                changes[path] /= costs.shown_rate if kind in MONEY else 1  # money is held in dollars
+            if path.startswith(f"{funders.FUNDERS}."):
+                found, words = funders.changed(self.project, changes, path, changes.pop(path))
+                changes, replaced = changes | found, words or replaced
         view = {path: str(changes.pop(path)) for path in list(changes) if path.startswith(VIEW)}
         self.project = self.project.edit(changes) if changes else self.project
         self.view |= view
@@ -212,7 +218,7 @@ class Form(Runner):
             debounce=True,
             inputMode="numeric" if "year" in kind else None,
             placeholder=placeholder,
-            maxLength={"left out": 2000, "name": 80, "cell": None}.get(kind, 40),
+            maxLength={"left out": 2000, "name": 80, "cell": None, "funds": None}.get(kind, 40),
         )
         name = html.Span(label, className="unseen" if quiet else "name")
         row = html.Label([name, box, html.Span(unit, className="unit") if unit else None])
@@ -261,7 +267,9 @@ class Form(Runner):
             return identity, self.shown[key], None
         typed, message = self.refused[key]
         try:
-            if kind == "cell" and is_table(str(typed)):  # which a box cannot show
+            if (kind == "cell" and is_table(str(typed))) or (
+                kind == "funds" and is_block(str(typed))
+            ):  # which a box cannot show
                 typed = self.shown[key]
             self._read(kind, path, typed, label)  # again, now that the label is known
         except InputError as error:

@@ -54,6 +54,7 @@ def header(form: Form) -> list[Node | None]:
         return html.Nav(links, className=name, **described)
 
     languages = [link(code.upper(), LANGUAGE_NAMES[code], lang=code) for code in LANGUAGES]
+    tabs = [link(_(each.title), tab=name) for name, each in TABS.items() if each.is_offered(form.project)]
     reports = html.Div([button(f"report:{suffix}", _(words)) for suffix, words in REPORTS.items()], className="menu")
     tools = [
         tool("undo", _("Undo")),
@@ -69,7 +70,7 @@ def header(form: Form) -> list[Node | None]:
         counterparts.switch(form, link),
         html.Div(tools, className="tools"),
         navigation("languages", _("Language"), languages),
-        navigation("tabs", _("Tabs"), [link(_(each.title), tab=name) for name, each in TABS.items()]),
+        navigation("tabs", _("Tabs"), tabs),
         *(html.P(_(words), id=name, className="scripted", role="status") for name, words in SCRIPTED.items()),
         _waiting(),
     ]

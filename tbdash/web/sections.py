@@ -30,7 +30,7 @@ def results(
     contents, project = contents_of(outcome), outcome.project
     answer, has_effort = contents.answer(outcome), bool(outcome.plan.effort)
     form.at_these_costs = answer.headline * outcome.is_best  # a slider does not redraw the panel that repeats it
-    in_one_line = _("This plan {effect}.", effect=sentences.effect(outcome.plan)) * has_effort
+    in_one_line = answer.in_one_line or _("This plan {effect}.", effect=sentences.effect(outcome.plan)) * has_effort
     top = [
         headline(answer.headline),
         *beside,
@@ -76,6 +76,7 @@ def table_of(block: Table, **controls: Callable[[str, str], Any]) -> Node:
         ]
         for key, row in zip(block.keys or [""] * len(block.rows), block.texts, strict=True)
     ]
+    rows = [[html.Strong(cell) for cell in row] if at in block.strong else row for at, row in enumerate(rows)]
     name, in_words = block.title or block.sheet or block.header[0], [not each.is_number for each in block.columns]
     return table(name, block.header, rows, in_words)
 

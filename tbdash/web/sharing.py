@@ -16,7 +16,11 @@ from tbdash.web.form import Form
 from tbdash.web.widgets.components import notice, tool
 from tbdash.web.widgets.nodes import html
 
-LEADS = {"scenarios": "scenario", "control": "control"}  # the plan that a report leads with, by tab
+LEADS = {
+    "scenarios": "scenario",
+    "control": "control",
+    "request": "request",
+}  # the plan that a report leads with, by tab
 MARK = "-tbdash"  # a study is named after the user's own file, which a download must not replace
 
 
@@ -30,9 +34,14 @@ def share(form: Form, _argument: str) -> Any:
     return notice([link, " ", words, " ", html.Button(_("Copy the link"), className="copy", **copied)])
 
 
-def write_report(form: Form, suffix: str) -> None:
+def write_report(form: Form, argument: str) -> None:
+    """What follows the suffix only tells a tab's own button from the header's."""
+    suffix = argument.partition(":")[0]
     require_known(suffix, report.FORMATS, _("Format"))
-    lead, today = LEADS.get(form.tab), date.today().isoformat()
+    lead, today = (
+        LEADS.get(form.tab),
+        date.today().isoformat(),
+    )
     content = form.in_background(_rendered, form.project, suffix, lead, language(), today)
     _download(form, MARK + suffix, base64.b64decode(content), report.FORMATS[suffix])
 

@@ -16,6 +16,7 @@ from scipy.optimize import brentq
 
 from tbdash.analysis.plans.frontier import failure_advice
 from tbdash.analysis.services.accounts import Accounts
+from tbdash.analysis.services.moves import NOTICEABLE
 from tbdash.analysis.services.problem import SAME, WholeBudget
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.control.successive_lp import SPARE, TOLERANCE
@@ -43,6 +44,8 @@ def funded_plan(
         return FundedPlan(whole.upper, overheads)
     settled, first = _with_first_calls(whole, budget)
     if uncut is not None:
+        # A ceiling just under the strategic plan's would leave a step too small to ask for.
+        uncut = np.where(uncut > settled.upper - NOTICEABLE * whole.most, settled.upper, uncut)
         settled = settled.within(settled.lower, np.where(is_cut[:, None], np.maximum(uncut, first), settled.upper))
     if not (found := settled.best(budget, first, *settled.starts(budget))).converged:
         raise SolverError(failure_advice())

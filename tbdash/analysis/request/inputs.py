@@ -12,7 +12,6 @@ from tbdash.project.request import EXAMPLE, IN_USE, Funder, RequestSettings
 from tbdash.project.settings import UNDATED, NamedScenario, ScenarioSettings
 from tbdash.runtime.errors import InputError
 from tbdash.runtime.values import Value
-from tbdash.tables.funders import FUNDERS
 
 GRANT_YEARS = 3
 HOME, USUALLY_ASKED = "domestic", "global_fund"
@@ -39,18 +38,33 @@ class RequestProblem(Value):
 
 
 def filled_in(project: Project) -> RequestSettings:
-    """Return the settings with a value in each field. A strategic plan that is gone gives way to the example."""
+    """Return the settings with a value in each field."""
     project.epidemic.require_services()
     given, scenario = project.request, project.scenario
-    funders = given.funders or _first_funders(project)
-    abroad = [
-        key for key in (given.ask, USUALLY_ASKED, *funders) if key in funders and (key != HOME or key == given.ask)
-    ]
-    first = given.first or scenario.start
-    found = {"funders": funders, "ask": next(iter(abroad), HOME), "first": first}
-    found["last"] = given.last or max(min(first + GRANT_YEARS, scenario.by) - 1, first)
-    found["strategic"] = given.strategic if given.strategic in (IN_USE, *project.scenarios) else EXAMPLE
+    funders, first = given.funders or _first_funders(project), given.first or scenario.start
+    likely = [given.ask, USUALLY_ASKED, *sorted(funders, key=lambda key: key == HOME)]
+    is_chosen = given.strategic in (EXAMPLE, IN_USE, *project.scenarios)
+    found = {
+        "strategic": given.strategic if is_chosen else IN_USE if _aims_higher(project) else EXAMPLE,
+        "funders": funders,
+        "ask": next(key for key in likely if key in funders),
+        "first": first,
+        "last": given.last or max(min(first + GRANT_YEARS, scenario.by) - 1, first),
+    }
     return given.model_copy(update=found)
+
+
+def _aims_higher(project: Project) -> bool:
+    """Whether the scenario in use could be a strategic plan, unlike a shock or the plan for a smaller budget."""
+    scenario, today = project.scenario, project.epidemic.coverage(project.scenario.start)
+    raises = any(max(points.values(), default=0) > today[name] for name, points in scenario.cover.items())
+    return bool(raises or scenario.notify) and not (scenario.lost_funder or scenario.overheads)
+
+
+def strategic_name(project: Project, key: str) -> str:
+    if key in project.scenarios:
+        return project.scenarios[key].name
+    return _("The scenario in use") if key == IN_USE else _("An example")
 
 
 def _first_funders(project: Project) -> dict[str, Funder]:
@@ -62,19 +76,15 @@ def _first_funders(project: Project) -> dict[str, Funder]:
     return {key: Funder(money={UNDATED: amount}) for key, amount in amounts.items()}
 
 
-def funder_name(key: str, funder: Funder) -> str:
-    return funder.name or (_(FUNDERS[key].label) if key in FUNDERS else _("A funder without a name"))
-
-
-def yearly_money(project: Project) -> dict[str, Array]:
+def yearly_money(project: Project, settings: RequestSettings) -> dict[str, Array]:
     """Return each funder's money in each of the plan's years, and any that is granted above the allocation."""
-    settings, start, end = filled_in(project), project.scenario.start, project.scenario.by
-    found = {
-        key: yearly_budget(np.zeros(end - start), start, {}, each.money, 0) for key, each in settings.funders.items()
-    }
-    above = np.array(
-        [settings.above.get(year, 0) * (year in grant_years(project)) for year in range(start, end)], float
+    start, end, grant = (
+        project.scenario.start,
+        project.scenario.by,
+        range(settings.first or 0, (settings.last or 0) + 1),
     )
+    above = np.array([settings.above.get(year, 0) * (year in grant) for year in range(start, end)], float)
+    found = {key: yearly_budget(0 * above, start, {}, each.money, 0) for key, each in settings.funders.items()}
     return found | ({ABOVE: above} if above.any() else {})
 
 
@@ -112,7 +122,7 @@ def request_problem(project: Project) -> RequestProblem:
             "service for these targets, or remove them."
         )
         raise UnpricedTargets(message)
-    money, years = yearly_money(project), np.arange(strategic.start, strategic.by)
+    money, years = yearly_money(project, settings), np.arange(strategic.start, strategic.by)
     allocation = np.sum([money[key] for key in settings.funders], axis=0)
     control = project.control.model_copy(update={"start": strategic.start, "until": strategic.by, "ceiling": {}})
     return RequestProblem(

@@ -9,7 +9,7 @@ from tbdash.analysis.plans.projection import AVERTED
 from tbdash.analysis.request.above_allocation import FurtherStep, above_allocation
 from tbdash.analysis.request.funded_plan import FundedPlan, funded_plan
 from tbdash.analysis.request.indicators import IndicatorCourse, indicators
-from tbdash.analysis.request.inputs import ABOVE, RequestProblem, filled_in, funder_name, request_problem, yearly_money
+from tbdash.analysis.request.inputs import ABOVE, RequestProblem, filled_in, request_problem, yearly_money
 from tbdash.analysis.request.spending import Line, lines
 from tbdash.analysis.services.accounts import Account, Accounts
 from tbdash.analysis.services.problem import WholeBudget
@@ -18,6 +18,7 @@ from tbdash.analysis.uncertainty.baseline import Interval, interval
 from tbdash.locale import _
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
+from tbdash.project.request import funder_name
 from tbdash.runtime import progress
 from tbdash.runtime.cache import cached
 from tbdash.tables.frames import Frame, frame
@@ -87,11 +88,14 @@ class FundingRequest:
         return slice(self.years.index(self.grant[0]), self.years.index(self.grant[-1]) + 1)
 
     @property
+    def asked_of(self) -> list[str]:
+        """The keys of this request's money: the funder's, and that of any money above the allocation."""
+        return [key for key in (self.ask, ABOVE) if key in self.money.funders]
+
+    @property
     def asked(self) -> float:
-        """The dollars over the grant, with any above the allocation."""
-        return float(
-            sum(self.money.funders[key][self.in_grant].sum() for key in {self.ask, ABOVE} & {*self.money.funders})
-        )
+        """In US dollars, over the grant."""
+        return float(sum(self.money.funders[key][self.in_grant].sum() for key in self.asked_of))
 
     def without_full_care(self, plan: str) -> list[int]:
         """Return the years in which that plan's money cannot pay for routine care."""
@@ -110,7 +114,7 @@ def funding_request(project: Project, plans: RequestPlans | None = None) -> Fund
     problem, settings = request_problem(project), filled_in(project)
     plans, grant, given = plans or request_plans(problem), slice(*problem.grant), problem.services
     found = _accounts(Accounts.of(project.epidemic, project.costs, given.start, given.until), problem, plans)
-    years, money = list(range(given.start, given.until)), yearly_money(project)
+    years, money = list(range(given.start, given.until)), yearly_money(project, settings)
     strategic, funded = (found[name].cost[: len(years)] for name in ("strategic", "funded"))
     available = np.add(problem.allocation, problem.above)
     gap = np.maximum(strategic - available, 0)

@@ -68,6 +68,6 @@ def _by_line(account: Account, names: list[str]) -> dict[str, Array]:
     found = dict.fromkeys(names, 0 * account.cost)
     for service, units in account.spending_by_unit.items():
         for unit, amount in units.items():
-            is_apart = account.services[service].essential and unit in found
-            found[unit if is_apart else service] += amount
+            line = unit if account.services[service].essential and unit in found else service
+            found[line] = found[line] + amount
     return found

@@ -171,10 +171,17 @@ def targets(outcome: CoverageOutcome) -> Blocks:
 
 def funding_gap(outcome: CoverageOutcome) -> Blocks:
     """Give the cost by year, and hold it against the money. What is left in one year fills no gap of another."""
-    money = available(outcome)
-    gap = np.maximum(outcome.appraisal.yearly_cost - money, 0)
-    yield from interventions.cost_by_year(outcome, {_("Money available"): money, _("Funding gap"): gap})
+    money, found = available(outcome), outcome.appraisal
+    gap, to_today = (np.maximum(each - money, 0) for each in (found.yearly_cost, found.baseline_cost))
+    further = {_("Money available"): money, _("Funding gap"): gap}
+    if not round(gap.sum()) and _is_short_of_today(outcome):
+        further = {_("Money available"): money, _("Funding gap for today's coverage"): to_today}
+    yield from interventions.cost_by_year(outcome, further)
     yield Paragraph(_gap(outcome), topic=_("Funding gap"))
+
+
+def _is_short_of_today(outcome: CoverageOutcome) -> bool:
+    return bool((available(outcome) < (1 - SAME_MONEY) * outcome.appraisal.baseline_cost).any())
 
 
 def available(outcome: CoverageOutcome) -> Array:
@@ -196,6 +203,11 @@ def _gap(outcome: CoverageOutcome) -> str:
         source = _("the budget that was given")
     if round(gap := float(np.maximum(outcome.appraisal.yearly_cost - given, 0).sum())):
         message = _("Compared with {source} ({yearly}), the funding gap is {gap} in all.")
+    elif _is_short_of_today(outcome):
+        gap = np.maximum(outcome.appraisal.baseline_cost - given, 0).sum()
+        message = _(
+            "This plan keeps within {source} ({yearly}). For today's coverage, the funding gap is {gap} in all."
+        )
     else:
         message = _("Compared with {source} ({yearly}), there is no funding gap.")
     return message.format(source=source, yearly=each_year(project, given), gap=money(project, gap))

@@ -56,7 +56,10 @@ def copy(form: Form, key: str) -> None:
 
 def delete(form: Form, key: str) -> None:
     words = _("“{name}” was deleted.", name=_named(form, key).name)
-    form.replace(form.project.edit({f"scenarios.{key}": None}), words)
+    changes: dict[str, Any] = {f"scenarios.{key}": None}
+    if form.project.request.strategic == key:  # or the next scenario to get this key would take its place
+        changes["request.strategic"], words = "", f"{words} {_('It was the strategic plan of the funding request.')}"
+    form.replace(form.project.edit(changes), words)
 
 
 def with_buttons(form: Form, block: Table) -> Node:

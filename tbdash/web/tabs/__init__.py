@@ -1,7 +1,7 @@
 """The tabs, and what their buttons do."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from tbdash.analysis.levers.planner import BASELINE, LEVERS, WEIGHTS
@@ -9,11 +9,12 @@ from tbdash.analysis.planning import planner_of
 from tbdash.analysis.plans.outcome import Planner
 from tbdash.analysis.services.planner import SERVICES
 from tbdash.locale import N_
+from tbdash.project.project import Project
 from tbdash.web import actions, picker, sharing
 from tbdash.web.cards import comparison, importing, survey
 from tbdash.web.form import Form
 from tbdash.web.plans import added_budget, baseline, best_plan, coverage, ramps, weights, whole_budget
-from tbdash.web.tabs import data, fit, model, sensitivity
+from tbdash.web.tabs import data, fit, model, request, sensitivity
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Tab:
     results: Callable[[Form], tuple[list[Any], list[Any]]]
     """The answer and the cards. Only this may compute; if it fails or is slow, the last ones stay."""
     panels: Callable[[Form], list[Any]]
+    is_offered: Callable[[Project], bool] = lambda _project: True
 
 
 def _tab(title: str, parts: Any) -> Tab:
@@ -46,6 +48,7 @@ TABS = {
     "control": _by_planner(
         N_("Optimal control"), {BASELINE: _NO_BEST_PLAN, LEVERS: added_budget, WEIGHTS: weights, SERVICES: whole_budget}
     ),
+    "request": replace(_tab(N_("Funding request"), request), is_offered=lambda project: bool(project.services)),
     "model": _tab(N_("Model"), model),
 }
 
@@ -65,6 +68,9 @@ ACTIONS: dict[str, Callable[[Form, str], Any]] = {
     "fund": whole_budget.fund,
     "squeeze": whole_budget.squeeze,
     "shock": coverage.use_shock,
+    "add-funder": request.add_funder,
+    "drop-funder": request.drop_funder,
+    "grant": request.grant_steps,
     "preset": actions.use_preset,
     "use": importing.use_here,
     "new": importing.start_study,

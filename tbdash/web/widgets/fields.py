@@ -11,7 +11,7 @@ from tbdash.runtime.errors import InputError
 from tbdash.runtime.values import read_amount, read_number, read_whole, read_year
 
 PACES = (None, 300, 200, 150, 100, 75, 60, 50, 40, 30, 25, 20, 15, 12, 10, 8, 6, 5, 4, 3, 2, 1, 0)
-MONEY = ("money", "price", "optional money")
+MONEY = ("money", "price", "optional money", "funds")
 PRECISIONS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7)
 
 
@@ -101,6 +101,7 @@ KINDS = {
     "money": Kind(_grouped, lambda typed, label: _text(typed)),  # the form reads it, since it knows the currency
     "price": Kind(_grouped, lambda typed, label: _text(typed)),  # the same, where the page repeats such a field
     "optional money": Kind(_grouped, lambda typed, label: _text(typed) or None),
+    "funds": Kind(_grouped, lambda typed, label: _text(typed) or None),  # or a pasted block of them
     "any percent": Kind(_per_cent, _any_share),
     "cell": Kind(_per_cent, _any_share),  # the form reads a block of cells that is pasted into it
     "coverage": Kind(lambda share: str(round(100 * share)), _any_share),

@@ -41,10 +41,26 @@ INDICATORS = {
 }
 
 NEEDS = {
-    "notifications": Need(N_("The gap in notification"), N_("In need: people who fall ill"), "incidence"),
-    "second_line": Need(N_("The gap in treating resistant TB"), N_("In need: new resistant cases"), "incidence_rr"),
+    "notifications": Need(
+        "incidence",
+        N_("The gap in notification"),
+        N_("Gap, notification"),
+        N_("In need: people who fall ill"),
+        N_("{count} more [person|people] notified"),
+    ),
+    "second_line": Need(
+        "incidence_rr",
+        N_("The gap in treating resistant TB"),
+        N_("Gap, resistant TB"),
+        N_("In need: new resistant cases"),
+        N_("{count} more [treatment|treatments] for resistant TB"),
+    ),
     "courses_contacts": Need(
-        N_("The gap in preventive treatment"), N_("In need: household contacts of all ages"), "all_contacts"
+        "all_contacts",
+        N_("The gap in preventive treatment"),
+        N_("Gap, preventive treatment"),
+        N_("In need: household contacts of all ages"),
+        N_("{count} more preventive [course|courses] for contacts"),
     ),
 }
 

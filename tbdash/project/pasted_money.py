@@ -1,0 +1,98 @@
+"""Funders' money by year, as it is typed into a box or pasted from a spreadsheet."""
+
+import csv
+import io
+import re
+from itertools import count
+
+from tbdash.locale import LANGUAGES, _, speaking
+from tbdash.project.project import Project
+from tbdash.project.request import Funder, funder_name
+from tbdash.project.settings import UNDATED, Points
+from tbdash.runtime.errors import InputError
+from tbdash.runtime.values import read_amount
+from tbdash.tables.text.headers import same_name
+
+LONGEST = 5_000  # letters
+NOTHING = ("-", "–", "—")  # as accounts write 0
+SHORTEST_MATCH = 5  # letters at the end of a known funder's name, so that an article may be left out
+
+Funders = dict[str, Funder]
+
+
+def is_block(text: str) -> bool:
+    return "\t" in text.strip(" ") or "\n" in text.strip()
+
+
+def with_amount(project: Project, funder: Funder, year: int, dollars: float | None) -> Funder:
+    """An amount without a year holds from the plan's first, so it takes the place of what that year had."""
+    gone = range(project.scenario.start + 1) if year in (UNDATED, project.scenario.start) else [year]
+    money = {each: amount for each, amount in funder.money.items() if each not in gone}
+    return Funder.checked({"name": funder.name, "money": money | ({} if dollars is None else {year: dollars})})
+
+
+def with_block(project: Project, funders: Funders, key: str, year: int, text: str) -> Funders:
+    """Read a row for each funder and a column for each year, pasted at this funder and year.
+
+    A row replaces all its funder's amounts. Rows that begin with names replace all the funders.
+    """
+    if len(text) > LONGEST:
+        raise InputError(_("This table is too large. Paste only the funders and their years."))
+    cells = csv.reader(io.StringIO(text, newline=""), delimiter="\t")
+    rows = [row for line in cells if any(row := [" ".join(cell.split()) for cell in line])]
+    years = {at: int(cell) for at, cell in enumerate(rows[0] if rows else ()) if re.fullmatch(r"20\d\d", cell)}
+    rows = [row for row in rows[bool(years) :] if not same_name(row[0]).startswith("tota")]
+    if not rows:
+        raise InputError(_("The pasted cells hold no money. Copy the amounts too."))
+    is_named = any(re.search(r"[^\W\d_]{2}", row[0]) and not re.search(r"\d{3}|^\d", row[0]) for row in rows)
+    first, end = year or project.scenario.start, project.scenario.by
+    years = years or {at: first + at - is_named for at in range(is_named, max(map(len, rows)))}
+    if len(set(years.values())) < len(years) or not all(
+        project.scenario.start <= each < end for each in years.values()
+    ):
+        message = _("Paste one column for each year, from {first} to {last} at most, and a row for each funder.")
+        raise InputError(message.format(first=project.scenario.start, last=end - 1))
+    if is_named:
+        return _named(project, funders, rows, years)
+    below = list(funders)[list(funders).index(key) :]
+    if len(rows) > len(below):
+        raise InputError(_("The pasted cells run past the last funder. Add funders first, or paste their names too."))
+    return funders | {
+        each: Funder(name=funders[each].name, money=_amounts(project, funder_name(each, funders[each]), row, years))
+        for each, row in zip(below, rows, strict=False)
+    }
+
+
+def free_key(taken: Funders) -> str:
+    return next(key for number in count(1) if (key := f"funder{number}") not in taken)
+
+
+def _named(project: Project, funders: Funders, rows: list[list[str]], years: dict[int, int]) -> Funders:
+    """A funder that was there keeps its key, and so stays the one who is asked."""
+    known, found = dict[str, str](), Funders()
+    for language in LANGUAGES:
+        with speaking(language):
+            known |= {same_name(funder_name(key, each)): key for key, each in funders.items()}
+    for row in rows:
+        if not (name := row[0]):
+            raise InputError(_("A pasted row has no funder's name. Give each row one."))
+        alike = same_name(name)
+        keys = (
+            key
+            for each, key in known.items()
+            if each == alike or (len(alike) >= SHORTEST_MATCH and each.endswith(alike))
+        )
+        key = next((each for each in keys if each not in found), free_key(funders | found))
+        found[key] = Funder(name=name, money=_amounts(project, name, row, years))
+    return found
+
+
+def _amounts(project: Project, name: str, row: list[str], years: dict[int, int]) -> Points:
+    """An empty cell in a table is no money, unlike an empty box."""
+    costs, cells = project.costs, {year: row[at] if at < len(row) else "" for at, year in years.items()}
+    return {
+        year: 0
+        if cell in ("", *NOTHING)
+        else read_amount(cell, f"{name}, {year}", costs.shown_currency) / costs.shown_rate
+        for year, cell in cells.items()
+    }

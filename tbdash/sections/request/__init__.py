@@ -1,0 +1,1 @@
+"""What a funding request says: its first page, and its five tables."""

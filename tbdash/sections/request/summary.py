@@ -1,0 +1,143 @@
+"""A request's first page: what is asked for, what it buys, and what is lost without it."""
+
+from tbdash.analysis.request.inputs import filled_in
+from tbdash.analysis.request.planner import RequestOutcome
+from tbdash.analysis.request.request import LOST
+from tbdash.locale import _, count, listing, percent
+from tbdash.project.request import EXAMPLE
+from tbdash.sections.blocks import Answer, Blocks, Bullets, Heading, KeyFigure, Paragraph, joined
+from tbdash.sections.key_figures import in_money
+from tbdash.sections.request.common import without_care, years_text
+from tbdash.sections.request.impact import ranges_of
+from tbdash.sections.services import changes
+from tbdash.sections.services.coverage import counting
+from tbdash.sections.services.programme_cost import financing_note
+from tbdash.sections.tables import COUNT
+from tbdash.text import uncertainty
+from tbdash.text.money import money, unconfirmed
+
+
+def answer(outcome: RequestOutcome) -> Answer:
+    project, request = outcome.project, outcome.plan.request
+    years, gap = years_text(request.grant), request.money.gap[request.in_grant].sum()
+    warning, cautions = warnings(outcome)
+    figures = [
+        KeyFigure(request.asked, in_money(project), _("asked for, {years}", years=years)),
+        _averted(outcome, "deaths", _("[death|deaths] averted by {year}"), _("[death|deaths] added by {year}")),
+        _averted(outcome, "cases", _("[case|cases] averted by {year}"), _("[case|cases] added by {year}")),
+        KeyFigure(gap, in_money(project), _("still missing for the strategic plan, {years}", years=years)),
+    ]
+    return Answer(
+        question=_("What is asked for, what does it buy, and what is lost without it?"),
+        headline=_headline(outcome),
+        figures=figures,
+        summary=joined(_what_it_buys(outcome), _how_far(outcome)),
+        warning=warning,
+        cautions=cautions,
+        unconfirmed=unconfirmed(project),
+        on_the_figures=joined(
+            _("What the request averts is counted against the best plan without its money in the grant's years."),
+            _("No other funder is assumed to step in, and all the money goes on as given after the grant."),
+        ),
+        title=_("{place}: a funding request for {years}", place="{place}", years=years),
+        reader=_("An annex for reviewers."),
+        in_one_line=_("The request is for {amount}.", amount=money(project, request.asked)),
+    )
+
+
+def warnings(outcome: RequestOutcome) -> tuple[str, str]:
+    """Return what a reader must see first, and then the other cautions."""
+    others = without_care(outcome, outcome.plan.request.grant), changes.departures(outcome.project, outcome.plan)
+    return joined(_examples(outcome), _short_of_care(outcome)), joined(*others)
+
+
+def _headline(outcome: RequestOutcome) -> str:
+    request = outcome.plan.request
+    fields = {"funder": request.names[request.ask], "years": years_text(request.grant)}
+    if not request.asked:
+        return _("Nothing is asked of “{funder}” for {years}. Give the amount that you ask for.", **fields)
+    words = _(
+        "This request is for {amount} over {years} ({funder}).", amount=money(outcome.project, request.asked), **fields
+    )
+    if round(deaths := request.impact[LOST]["deaths"]) <= 0:
+        return f"{words} {_('In the model, it averts no deaths beyond those that the other funders avert.')}"
+    message = _("Without it, {deaths} more [person|people] would die of TB by {year}.")
+    return f"{words} {message.format(deaths=count(deaths), year=request.years[-1])}"
+
+
+def _averted(outcome: RequestOutcome, name: str, fewer: str, more: str) -> KeyFigure:
+    value, ranges = outcome.plan.request.impact[LOST][name], ranges_of(outcome)
+    ends = ranges[LOST][name] if ranges else None
+    words = uncertainty.likely(uncertainty.effect(ends, round(value))) if ends else ""
+    meaning = (fewer if round(value) >= 0 else more).format(count=count(abs(value)), year=outcome.years[-1])
+    return KeyFigure(abs(value), COUNT, meaning, words, ends.negated if ends and round(value) < 0 else ends)
+
+
+def _what_it_buys(outcome: RequestOutcome) -> str:
+    needs, gaps = outcome.project.epidemic.declaration.request.needs, outcome.plan.request.gaps
+    more = {name: each.request.sum() for name, each in gaps.items()}
+    parts = [_(needs[name].bought, count=count(people)) for name, people in more.items() if round(people) > 0]
+    return _("Over the grant, it pays for {things}.", things=listing(parts)) if parts else ""
+
+
+def _how_far(outcome: RequestOutcome) -> str:
+    project, request = outcome.project, outcome.plan.request
+    found, grant = request.money, request.in_grant
+    cost, gap = found.strategic[grant].sum(), found.gap[grant].sum()
+    if round(gap) > 0:
+        message = _("All funders together pay for {share} of the strategic plan, which costs {cost} in these years.")
+        return message.format(share=percent(min(1 - gap / cost, 0.99)), cost=money(project, cost))
+    message = _("The money already pays for the whole strategic plan in these years, and {amount} is left over.")
+    return message.format(amount=money(project, (found.available - found.funded)[grant].sum()))
+
+
+def _examples(outcome: RequestOutcome) -> str:
+    project, words = outcome.project, []
+    if filled_in(project).strategic == EXAMPLE:
+        words.append(_("The strategic plan is only an example. Replace it with your own."))
+    if not project.request.funders and project.costs.funders and project.costs.reported:
+        words.append(
+            _("The amounts are those reported for {year}. Give the real ones.", year=project.costs.reported[0])
+        )
+    elif not project.request.funders:
+        words.append(_("The amounts are only an example. Give the real ones."))
+    return joined(*words)
+
+
+def _short_of_care(outcome: RequestOutcome) -> str:
+    years = outcome.plan.request.without_full_care("funded")
+    message = _("Even with this request, the money cannot pay for routine care in {years}, so care falls.")
+    return message.format(years=years_text(years)) if years else ""
+
+
+def funded_plan(outcome: RequestOutcome) -> Blocks:
+    """Say what the funded plan changes against today."""
+    yield Heading(_("What does the funded plan change against today?"), name="funded")
+    words = changes.shifts(outcome.project, outcome.plan, outcome.appraisal)
+    yield Paragraph(
+        joined(words or _("It keeps today's coverage."), changes.circumstances(outcome.project, outcome.plan))
+    )
+
+
+def method(outcome: RequestOutcome) -> Blocks:
+    project = outcome.project
+    standard = _("It keeps the standard of care, and the floors that are set for the best plan.")
+    lifted = _("It keeps the floors that are set for the best plan, but the standard of care is lifted.")
+    yield Heading(_("How the request is worked out"), name="method")
+    yield Bullets(
+        [
+            joined(
+                _("The funded plan is the best plan for all the money. No service in it exceeds the strategic plan."),
+                standard if project.control.standard else lifted,
+            ),
+            _(
+                "Each year's money goes first to routine care, then to the floors, and then to services that are a "
+                "cost only. The rest goes where it averts most."
+            ),
+            joined(counting(project), financing_note(project, shrinking=bool((outcome.plan.overheads < 1).any()))),
+            _(
+                "The tables follow the usual shape of a Global Fund request. They were not checked against a current "
+                "form, so compare them with your funder's."
+            ),
+        ]
+    )
