@@ -16,12 +16,12 @@ from tbdash.sections.contents import FIRST_PAGE, Annex, blocks_of, contents_of, 
 from tbdash.sections.tables import Column, Table
 from tbdash.text import glossary
 from tbdash.text.money import exchange_rate
-from tbdash.text.sentences import shortened
+from tbdash.text.sentences import shortened, unbroken
 from tbdash.text.verdict import cautions
 
 LONGEST_TITLE, LONGEST_SOURCE, LONGEST_CAUTION = 45, 90, 320  # characters
 ROOM = 2000  # letters: the first page's table gets what the text above it leaves
-TALLEST, LOWEST, ROW_HEIGHT = 2.8, 1.5, 0.33  # inches: the first page's chart gives way to each row of that table
+TALLEST, ROW_HEIGHT = 2.8, 0.33  # inches: the first page's chart gives way to each row of that table
 LETTERS_ACROSS = 70  # that fit on a page beside the names of a table's rows
 
 
@@ -49,7 +49,7 @@ def brief(project: Project, lead: str | None = None) -> list[Block]:
 
 def _first_page(outcome: Outcome, answer: Answer, warning: str) -> list[Block]:
     """Each part that could grow has a limit, so that this stays one page."""
-    figures = [replace(each, note=_unbroken(each.note)) for each in answer.figures if not each.minor]
+    figures = [replace(each, note=unbroken(each.note)) for each in answer.figures if not each.minor]
     top: list[Block] = [
         Heading(_title(outcome, answer), 0),
         Paragraph(joined(answer.reader or _("A brief for decision makers."), answer.question), "question"),
@@ -60,9 +60,11 @@ def _first_page(outcome: Outcome, answer: Answer, warning: str) -> list[Block]:
     ]
     table = contents_of(outcome).overview(outcome, ROOM - sum(len(words) for block in top for words in texts_of(block)))
     top += [table, note(answer.on_the_money, exchange_rate(outcome.project))]
-    height = max(TALLEST - ROW_HEIGHT * len(table.rows), LOWEST)
+    height = TALLEST - ROW_HEIGHT * len(table.rows)
     return [
-        replace(each, source=shortened(each.source, LONGEST_SOURCE), height=height) if isinstance(each, Chart) else each
+        replace(each, source=shortened(each.source, LONGEST_SOURCE), height=max(height, each.lowest))
+        if isinstance(each, Chart)
+        else each
         for each in [*said(*top), *blocks_of(outcome, *contents_of(outcome).at(FIRST_PAGE))]
     ]
 
@@ -102,10 +104,6 @@ def _within_room(text: str) -> tuple[str, str]:
             break
         kept += f"{shorter} "
     return kept + pointer, text
-
-
-def _unbroken(words: str) -> str:
-    return re.sub(r"\(.*\)", lambda aside: aside[0].replace(" ", "\N{NO-BREAK SPACE}"), words)
 
 
 def _fitted(block: Block) -> list[Block]:

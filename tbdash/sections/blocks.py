@@ -22,7 +22,8 @@ class Chart:
     key: dict[str, str] = field(default_factory=dict)
     """The colour of each label, if a tab is to list them below the chart."""
     height: float = 2.3
-    """In inches, on paper."""
+    lowest: float = 1.5
+    """In inches, on paper. On a report's first page, it gives way to the table as far as that."""
 
 
 @dataclass(frozen=True)

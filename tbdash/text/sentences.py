@@ -1,5 +1,7 @@
 """The sentences that answer each question, the same on the screen and in the terminal."""
 
+import re
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -209,6 +211,11 @@ def years(result: Projection) -> str:
 
 def mid_sentence(label: str) -> str:
     return label if label[:2].isupper() else label[0].lower() + label[1:]
+
+
+def unbroken(words: str) -> str:
+    """Keep what stands in brackets on one line."""
+    return re.sub(r"\(.*\)", lambda aside: aside[0].replace(" ", "\N{NO-BREAK SPACE}"), words)
 
 
 def shortened(name: str, longest: int = 32) -> str:

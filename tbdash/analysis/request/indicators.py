@@ -43,6 +43,12 @@ def indicators(project: Project, funded: Account, strategic: Account, years: int
     return found
 
 
+def last_estimate(project: Project, output: str) -> tuple[int, float, float] | None:
+    """Return the last year for which the data have this output, its value there, and the baseline's."""
+    year, known = _last_year(project, {output})
+    return (year, known[output], _baseline(project, year)[output]) if year and year >= project.epidemic.start else None
+
+
 def _value(project: Project, indicator: Indicator, totals: dict[str, float]) -> float:
     """Take one year's totals and coverage. An own service's factor counts for the patients who are in its group."""
     epidemic, groups = project.epidemic, project.epidemic.declaration.own.groups

@@ -43,6 +43,7 @@ def steps(outcome: RequestOutcome) -> Blocks:
             years=years_text(request.grant),
             last=request.years[-1],
         ),
+        _("Savings after the grant are not counted."),
         _("This holds if the money goes to these steps. A larger allocation first restores the standard of care."),
     )
     yield Table("above", title, columns, rows, reading, _("Above the allocation"), keys=[each.name for each in found])

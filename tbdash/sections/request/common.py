@@ -12,6 +12,7 @@ from tbdash.sections.tables import Format
 ALL_DIGITS = 15
 PEOPLE = Format(lambda people: count(people, ALL_DIGITS))
 LARGEST_IN_THOUSANDS = 1e10
+APART = 0.1  # a model's value that differs from the reported one by more than this share is named
 
 
 def amounts(outcome: RequestOutcome) -> tuple[Format, str]:

@@ -1,9 +1,11 @@
 """A request's tables of gaps: who is in need, and whose money covers them."""
 
+from tbdash.analysis.request.indicators import last_estimate
 from tbdash.analysis.request.planner import RequestOutcome
-from tbdash.locale import _
+from tbdash.locale import _, count
+from tbdash.project.project import Project
 from tbdash.sections.blocks import Blocks, joined, note
-from tbdash.sections.request.common import PEOPLE, without_care
+from tbdash.sections.request.common import APART, PEOPLE, without_care
 from tbdash.sections.tables import SHARE, Cell, Column, Table
 
 
@@ -37,9 +39,17 @@ def gaps(outcome: RequestOutcome) -> Blocks:
         reading = joined(
             fewer * bool(found.request.round().min() < 0), over * bool(min(found.gap.min(), found.remaining.min()) < 0)
         )
+        reading = joined(_beside_the_estimate(outcome.project, needs[name].output), reading)
         yield Table(f"gap-{name}", _(needs[name].title), columns, rows, reading, _(needs[name].sheet), strong=[4])
     basis = _(
         "Need is the model's projection at today's coverage. The national target is the strategic plan's number. The "
         "other funders cover what the best plan for their money alone would reach."
     )
     yield note(basis, without_care(outcome, request.grant), topic=_("Gaps"))
+
+
+def _beside_the_estimate(project: Project, output: str) -> str:
+    if not (found := last_estimate(project, output)) or abs(found[2] - found[1]) <= APART * found[1]:
+        return ""
+    message = _("The need for {year} is {modelled} in the model, while the estimate in the data is {estimate}.")
+    return message.format(year=found[0], estimate=count(found[1]), modelled=count(found[2]))

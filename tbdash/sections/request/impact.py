@@ -1,5 +1,7 @@
 """The cases and deaths under a request's four plans."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from tbdash.analysis.request.inputs import request_problem
@@ -13,14 +15,17 @@ from tbdash.sections.blocks import Blocks, joined
 from tbdash.sections.course import model_chart
 from tbdash.sections.key_figures import with_range
 from tbdash.sections.request.common import without_care, years_text
-from tbdash.sections.tables import COUNT, Cell, Column, Table
+from tbdash.sections.tables import COUNT, Cell, Column, Number, Table
+from tbdash.text.sentences import unbroken
 
 PLANS = {
-    "today": (N_("Today's coverage"), theme.BASELINE, "dot"),
-    "without": (N_("Without this request"), theme.SECOND, "dash"),
-    "funded": (N_("With this request"), theme.ACCENT, "solid"),
-    "strategic": (N_("Strategic plan"), theme.PLANS[2][0], "dashdot"),
+    "today": N_("Today's coverage"),
+    "without": N_("Without this request"),
+    "funded": N_("With this request"),
+    "strategic": N_("Strategic plan"),
 }
+LINES = {"today": (theme.BASELINE, "dot"), "funded": theme.PLANS[0], "strategic": theme.PLANS[1]}
+LOWEST = 2.1  # inches, so that the lines' labels stay apart
 
 
 def ranges_of(outcome: RequestOutcome) -> dict[str, dict[str, Interval]] | None:
@@ -30,25 +35,21 @@ def ranges_of(outcome: RequestOutcome) -> dict[str, dict[str, Interval]] | None:
 
 
 def chart(outcome: RequestOutcome) -> Blocks:
-    request, years = outcome.plan.request, np.array(outcome.years, dtype=float)
-    lines = [
-        Line(
-            _(label),
-            years,
-            request.accounts[name].names["deaths"][: len(years)],
-            colour,
-            style if len(years) > 1 else "points",
-        )
-        for name, (label, colour, style) in PLANS.items()
-    ]
-    reading = _("Without this request, only the money of {years} is missing.", years=years_text(request.grant))
-    figure = line_chart(lines, _("people per year"))
-    yield model_chart(outcome.project, "impact", _("TB deaths in each year"), reading, figure)
+    """Draw running totals, since a few per cent would not show in the yearly deaths."""
+    accounts, years, lines = outcome.plan.request.accounts, np.array(outcome.years, dtype=float), []
+    for name, (colour, style) in LINES.items():
+        averted = np.cumsum(accounts["without"].names["deaths"] - accounts[name].names["deaths"])[: len(years)]
+        lines.append(Line(_(PLANS[name]), years, averted, colour, style if len(years) > 1 else "points"))
+    reading = _(
+        "Against the plan without this request's money in {years}.", years=years_text(outcome.plan.request.grant)
+    )
+    figure = line_chart(lines, _("people, in all since {year}", year=outcome.years[0]))
+    yield replace(model_chart(outcome.project, "impact", _("Deaths averted"), reading, figure), lowest=LOWEST)
 
 
 def table(outcome: RequestOutcome) -> Blocks:
     request, ranges = outcome.plan.request, ranges_of(outcome)
-    labels = {name: _(label) for name, (label, *_look) in PLANS.items()} | {LOST: _("Averted by this request")}
+    labels = {name: _(label) for name, label in PLANS.items()} | {LOST: _("Averted by this request")}
     spans = {years_text(request.grant): "grant_", years_text(request.years): ""}
     titles = {
         start + name: message.format(years=years)
@@ -56,7 +57,7 @@ def table(outcome: RequestOutcome) -> Blocks:
         for name, message in (("cases", _("Cases, {years}")), ("deaths", _("Deaths, {years}")))
     }
     rows: list[list[Cell]] = [
-        [label, *(with_range(request.impact[plan][name], ranges[plan][name] if ranges else None) for name in titles)]
+        [label, *(_cell(request.impact[plan][name], ranges[plan][name] if ranges else None) for name in titles)]
         for plan, label in labels.items()
     ]
     varied = _(
@@ -68,3 +69,8 @@ def table(outcome: RequestOutcome) -> Blocks:
     yield Table(
         "plans", _("Cases and deaths under each plan"), columns, rows, reading, _("Impact"), strong=[len(rows) - 1]
     )
+
+
+def _cell(people: float, ends: Interval | None) -> Number:
+    found = with_range(people, ends)
+    return replace(found, text=unbroken(found.text))

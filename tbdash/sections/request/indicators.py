@@ -7,11 +7,10 @@ from tbdash.analysis.request.planner import RequestOutcome
 from tbdash.locale import _, number, percent, with_semicolons
 from tbdash.sections.blocks import Blocks, joined, note
 from tbdash.sections.interventions import years_of
-from tbdash.sections.request.common import PEOPLE
+from tbdash.sections.request.common import APART, PEOPLE
 from tbdash.sections.tables import COUNT, SHARE, Cell, Column, Format, Number, Table, in_own_unit
 
 FORMATS = {"people": PEOPLE, "share": Format(partial(percent, digits=3), "%", 100), "per 100,000": Format(number)}
-APART = 0.1  # a model's value that differs more from the reported one is named
 
 
 def indicators(outcome: RequestOutcome) -> Blocks:

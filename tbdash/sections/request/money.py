@@ -31,7 +31,7 @@ def chart(outcome: RequestOutcome) -> Blocks:
     )
     bars = [(request.names[key], request.money.funders[key], colour) for key, colour in colours.items()]
     figure = stacked(project, request.years, bars, {_("Strategic plan"): request.money.strategic})
-    reading = _("The dashed line is the strategic plan's cost. The space under it is the gap.")
+    reading = _("The dashed line is the strategic plan's cost.")
     key = {label: colour for label, _money, colour in bars}
     yield Chart("funders", _("The money in each year"), reading, figure, model_source(project), key=key)
 

@@ -31,7 +31,7 @@ def answer(outcome: RequestOutcome) -> Answer:
         question=_("What is asked for, what does it buy, and what is lost without it?"),
         headline=_headline(outcome),
         figures=figures,
-        summary=joined(_what_it_buys(outcome), _how_far(outcome)),
+        summary=joined(_what_it_buys(outcome), _how_far(outcome), _against_today(outcome)),
         warning=warning,
         cautions=cautions,
         unconfirmed=unconfirmed(project),
@@ -110,12 +110,29 @@ def _short_of_care(outcome: RequestOutcome) -> str:
     return message.format(years=years_text(years)) if years else ""
 
 
+def _against_today(outcome: RequestOutcome) -> str:
+    request = outcome.plan.request
+    today = request.accounts["today"].cost[request.in_grant].sum()
+    less = 1 - request.money.available[request.in_grant].sum() / today if today else 0
+    return _("The money is {share} less than today's coverage would cost.", share=percent(less)) * (less >= 0.01)
+
+
 def funded_plan(outcome: RequestOutcome) -> Blocks:
-    """Say what the funded plan changes against today."""
+    """Say what the funded plan changes in the grant's years."""
+    project, moves, grant = outcome.project, outcome.appraisal.moves, outcome.plan.request.in_grant
+    ways = {
+        1: _("In at least one of the grant's years, it expands {services}."),
+        -1: _("In at least one of the grant's years, it cuts {services}."),
+    }
+    moved = {way: [name for name, each in moves.items() if way in each[grant]] for way in ways}
+    words = joined(
+        *(ways[way].format(services=changes.labels(project, names)) for way, names in moved.items() if names)
+    )
     yield Heading(_("What does the funded plan change against today?"), name="funded")
-    words = changes.shifts(outcome.project, outcome.plan, outcome.appraisal)
     yield Paragraph(
-        joined(words or _("It keeps today's coverage."), changes.circumstances(outcome.project, outcome.plan))
+        joined(
+            words or _("In the grant's years, it keeps today's coverage."), changes.circumstances(project, outcome.plan)
+        )
     )
 
 

@@ -86,7 +86,7 @@ def controls(form: Form) -> list[Any]:
                 className="funders group",
             ),
             hint(_("It changes in later years.")) if any(len(set(each)) > 1 for each in money.values()) else None,
-            html.A(_("Change the funders, or the money by year"), href="#fold-funders"),
+            html.A(_("Funders and money by year"), href="#fold-funders"),
         ),
         group(
             _("The grant"),
@@ -96,8 +96,8 @@ def controls(form: Form) -> list[Any]:
                 className="years",
             ),
         ),
-        button("report:.docx:request", _("Download the annex (Word)"), primary=True),
-        button("report:.xlsx:request", _("Download the tables (Excel)")),
+        button("report:.docx:request", _("Annex in Word"), primary=True),
+        button("report:.xlsx:request", _("Tables in Excel")),
         button("reset:request", _("Reset this tab")),
     ]
 
