@@ -68,8 +68,8 @@ DEFINITIONS = {
     "by_screening": "screen_yield * targeting * screening / (1 + (targeting - 1) * screening)",
     "sought": "contact_yield * visits / over_groups(over_strains(A + J)) + (1 - is_child) * by_screening",
     # Today's own screening is part of the routine diagnosis that was fitted, so a cut in it also takes from that.
-    # The bound lies just under 0, where the derivative of max() would be halved.
-    "found": "max(sought + own_screening, -1e-12)",
+    # At 0, max() would halve the derivative. The bound lies under that, by far less than the guard in `found_early`.
+    "found": "max(sought + own_screening, -1e-30)",
     "found_ill": "max(sought + own_screening, -min(share, 1) * diagnosed)",
     "recent": "over_groups(over_strains(F))",
     "older_courses": "tpt_contacts * (1 - under5) * visits",
