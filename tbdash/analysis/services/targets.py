@@ -1,9 +1,10 @@
 """Targets for notifications: the rise in case finding that meets them, or the coverage of a service that does."""
 
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
-from scipy.optimize import brentq
+from scipy.optimize import brentq, minimize_scalar
 
 from tbdash.analysis.services.accounts import Accounts
 from tbdash.models.epidemic import Epidemic
@@ -14,6 +15,7 @@ from tbdash.project.settings import ScenarioSettings
 
 MOST_FINDING = 10  # times today's rate, at which people with symptoms are diagnosed within weeks
 TRIED = (0, 1 / 16, 1 / 4, 1 / 2, 1)  # shares of the way to the most
+PEAK = 1e-3  # the share of that way to which the effort with the most notifications is found
 MET = 1e-4
 
 
@@ -50,15 +52,24 @@ def meeting(epidemic: Epidemic, settings: ScenarioSettings, table: Array) -> tup
             account, after = accounts.some_years(span.start, p, table[span], finding[span])
             return float(account.names["notifications"][-1]), after
 
-        missing = cache(lambda level, run=run, target=target: target - run(level)[0])
-        levels = [least + share * (most - least) for share in TRIED]
-        enough = next((at for at, level in enumerate(levels) if missing(level) <= 0), None)
-        if enough is None:
-            before = min(levels, key=missing)
-        else:
-            before = brentq(missing, levels[enough - 1], levels[enough], xtol=1e-9) if enough else least
+        before = _least_effort(cache(lambda level, run=run, target=target: target - run(level)[0]), least, most)
         first, p = span.stop, run(before)[1]
     return table, finding
+
+
+def _least_effort(missing: Callable[[float], float], least: float, most: float) -> float:
+    """Return the least level at which nobody is missing, or else the one at which the fewest are."""
+    levels = [least + share * (most - least) for share in TRIED]
+    if all(missing(level) > 0 for level in levels):
+        # A great effort leaves fewer people to find, so the peak can lie between two levels.
+        at = levels.index(min(levels, key=missing))
+        around = levels[max(at - 1, 0)], levels[min(at + 1, len(levels) - 1)]
+        peak = minimize_scalar(missing, bounds=around, options={"xatol": PEAK * (most - least)}).x
+        levels = sorted([*levels, float(peak)])
+    enough = next((at for at, level in enumerate(levels) if missing(level) <= 0), None)
+    if enough is None:
+        return min(levels, key=missing)
+    return brentq(missing, levels[enough - 1], levels[enough], xtol=1e-9) if enough else least
 
 
 def missed(settings: ScenarioSettings, notified: Array) -> dict[int, float]:
