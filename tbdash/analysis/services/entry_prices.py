@@ -10,6 +10,7 @@ import numpy as np
 from tbdash.analysis.services.best_plan import Budget, search_of
 from tbdash.analysis.services.problem import ServiceProblem, WholeBudget
 from tbdash.analysis.services.standard import Search
+from tbdash.analysis.services.tidying import LAST_YEARS, SHORTEST_PLAN
 from tbdash.models.epidemic import Epidemic
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.control.successive_lp import first_step
@@ -56,11 +57,12 @@ def _entry_price(whole: WholeBudget, search: Search, name: str) -> float:
     problem = priced.problem(room, search.best)
     values, (f_x, g_x) = problem.values(x), problem.gradients(x)
     for_nothing = free.problem(room, search.best).gradients(x)[1]
+    early = len(x) - LAST_YEARS * (len(x) >= SHORTEST_PLAN)
 
     def is_bought(share: float) -> bool:
-        """Only the plan's first half counts, since a change that begins later is dropped."""
+        """The last years do not count, since a change that matters only in them is dropped."""
         step = first_step(problem, x, values, (f_x, for_nothing + share * (g_x - for_nothing)), RADIUS)
-        return step is not None and bool(step[: (len(x) + 1) // 2, whole.free == at].max() > 1e-9)
+        return step is not None and bool(step[:early, whole.free == at].max() > 1e-9)
 
     low, high = LEAST_SHARE, 1.0
     if not is_bought(low):
