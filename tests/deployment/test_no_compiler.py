@@ -46,7 +46,7 @@ def test_the_programme_model_gives_the_same_without_compiling(monkeypatch):
         monkeypatch.setenv("TBDASH_COMPILE", compiled)
         observation = Observation(project.epidemic, first_years, ["beta", "initial_ill"])
         found[compiled] = np.column_stack(observation.residuals(observation.start, derivatives=True))
-    assert not project.epidemic.equations.controlled.system.is_compiled
+    assert not project.epidemic.equations.controlled.at_rest.is_compiled
     assert_allclose(found["0"], found["1"], rtol=1e-3, atol=1e-3)
 
 

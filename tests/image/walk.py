@@ -17,6 +17,7 @@ import pytest
 from PIL import Image
 
 from tbdash.analysis.fitting.observation import Observation
+from tbdash.numerics.control.gradients import adjoint_system
 from tbdash.project.studies import study
 from tests.deployment.serving import CALLBACK, call
 from tests.image import made_up
@@ -185,7 +186,10 @@ def test_a_model_is_exported_as_sbml(tmp_path):
 
 @pytest.mark.parametrize("name", ["cameroon", "cameroon-programme"])
 def test_the_models_run_compiled(name):
-    assert study(name).project.epidemic.equations.controlled.system.compile()
+    controlled = study(name).project.epidemic.equations.controlled
+    assert controlled.system.compile()
+    assert controlled.at_rest.compile()
+    assert not controlled.stepwise or adjoint_system(controlled).compile()
 
 
 @pytest.mark.parametrize(("name", "parameter"), [("cameroon", "theta"), ("cameroon-programme", "beta")])
