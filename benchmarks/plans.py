@@ -191,7 +191,7 @@ def rivals(studies: list[str]) -> bool:
             best, even = (averted(whole.accounts, table) for table in (found.best, found.even))
             others = [
                 averted(whole.accounts, each)
-                for each in islice(random_plans(whole, whole.room(found.budget)), RANDOM_PLANS)
+                for each in islice(random_plans(whole.for_budget(found.budget), found.budget), RANDOM_PLANS)
             ]
             print(
                 f"{study} at {share}: {best:.0f} DALYs averted; the even plan {even:.0f}; "
@@ -212,7 +212,7 @@ def optimiser(studies: list[str]) -> bool:
         for share in SHARES:
             if (found := search(funded(project, share))).shortfall:
                 continue
-            budget = whole.room(found.budget)
+            budget, whole = found.budget, whole.for_budget(found.budget)
             with patch.object(problem, "SMOOTHING", 0):
                 rough = whole.table(whole.best(budget, whole.affordable(budget)[0], *whole.starts(budget)))
             starts = found.even, *islice(random_plans(whole, budget), 2), found.best

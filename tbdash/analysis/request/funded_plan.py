@@ -39,7 +39,7 @@ def funded_plan(
 ) -> FundedPlan:
     """Take a problem from `WholeBudget.towards`. `uncut` is its best table for today's money, as in `best_for`."""
     overheads, is_cut = problem.overheads(budget), problem.is_cut(budget)
-    whole = problem.keeping(overheads)
+    whole = problem.for_budget(budget)
     if (whole.accounts.under(whole.upper).cost[: len(budget)] <= budget * (1 + SAME)).all():
         return FundedPlan(whole.upper, overheads)
     settled, first = _with_first_calls(whole, budget)

@@ -42,7 +42,11 @@ def entry_prices(problem: ServiceProblem, given: Budget) -> dict[str, float | No
         searches += [search_of(problem, Budget())] if problem.standard and searches[0].uncut is not None else []
     found = {}
     for name in progress.counting(left_out(problem, searches[0].best)):
-        prices = [_entry_price(whole, each, name) for each in searches if name in left_out(problem, each.best)]
+        prices = [
+            _entry_price(whole.for_budget(each.budget), each, name)
+            for each in searches
+            if name in left_out(problem, each.best)
+        ]
         found[name] = min(prices) or None
     return found
 
@@ -53,10 +57,10 @@ def _entry_price(whole: WholeBudget, search: Search, name: str) -> float:
     priced, price = whole.within(search.floors, ceilings), whole.accounts.prices[unit]
     free = priced.within(search.floors, ceilings)
     free.accounts = replace(whole.accounts, prices=whole.accounts.prices | {unit: 0})
-    room, x = whole.room(search.budget), whole.shares(search.best)
-    problem = priced.problem(room, search.best)
+    x = whole.shares(search.best)
+    problem = priced.problem(search.budget, search.best)
     values, (f_x, g_x) = problem.values(x), problem.gradients(x)
-    for_nothing = free.problem(room, search.best).gradients(x)[1]
+    for_nothing = free.problem(search.budget, search.best).gradients(x)[1]
     early = len(x) - LAST_YEARS * (len(x) >= SHORTEST_PLAN)
 
     def is_bought(share: float) -> bool:

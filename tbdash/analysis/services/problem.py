@@ -105,10 +105,6 @@ class WholeBudget:
             return np.ones(len(budget))
         return np.where(self.is_cut(budget), budget / self.accounts.baseline.cost[: len(budget)], 1)
 
-    def room(self, budget: Array) -> Array:
-        """Return the budget with the overheads that it saves. The methods below count full overheads, and take this."""
-        return budget + (1 - self.overheads(budget)) * self.accounts.financing.overheads
-
     def within(self, floors: Array, ceilings: Array) -> Self:
         """Return the problem with these tables as further limits."""
         narrowed = copy(self)
@@ -130,10 +126,10 @@ class WholeBudget:
         changed.lower, changed.upper, changed.free = lower, upper, np.flatnonzero((lower < upper).any(axis=0))
         return changed
 
-    def keeping(self, overheads: Array) -> Self:
-        """Return the problem whose costs count only this share of today's overheads in each year."""
+    def for_budget(self, budget: Array) -> Self:
+        """Return the problem whose costs count only the overheads that this budget keeps."""
         changed = copy(self)
-        changed.accounts = replace(self.accounts, overheads=overheads)
+        changed.accounts = replace(self.accounts, overheads=self.overheads(budget))
         return changed
 
     def holding(self, held: Mask) -> Self:
@@ -166,7 +162,7 @@ class WholeBudget:
         def pays(amount: float) -> bool:
             with progress.stage(share := next(done), share):
                 budget = np.full(years, amount)
-                return not self.keeping(self.overheads(budget)).affordable(budget)[1]
+                return not self.for_budget(budget).affordable(budget)[1]
 
         enough = amounts[bisect_left(amounts, True, hi=len(amounts) - 1, key=pays)]
         return sorted({enough, *_rounded_up(np.geomspace(enough, max(*most, enough), count)[1:])})

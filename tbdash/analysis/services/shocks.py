@@ -57,7 +57,7 @@ def squeezed(project: Project, problem: ServiceProblem, given: Budget) -> Projec
     """Return the project with the even plan as its scenario. Where that overspends, care falls in proportion."""
     whole = WholeBudget(problem)
     budget = whole.budget(given.funding, given.total, given.added)
-    (table, shortfall), overheads = whole.even(whole.room(budget)), whole.overheads(budget)
+    (table, shortfall), overheads = whole.for_budget(budget).even(budget), whole.overheads(budget)
     if shortfall:
         paid = np.minimum(budget / whole.accounts.under(table, overheads).cost[: len(table)].clip(1e-9), 1)
         table[:, [each.essential for each in project.services.values()]] *= np.where(paid > 1 - 1e-6, 1, paid)[:, None]

@@ -1,6 +1,6 @@
 """The search for one budget's best plan, under the standard of care and with overheads that shrink in a cut."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -37,13 +37,11 @@ def best_for(whole: WholeBudget, budget: Array, uncut: Array | None, starts: lis
     `uncut` is the best table for today's money. The standard of care lets no service exceed it in a year with less.
     Otherwise the lower floors of a cut would free money for other services, and the cut could seem to save lives.
     """
-    room, overheads = whole.room(budget), whole.overheads(budget)
-    even, shortfall = whole.even(room)
+    whole, overheads = whole.for_budget(budget), whole.overheads(budget)
+    even, shortfall = whole.even(budget)
     with progress.stage(0, 0.2):
-        first, shortfall = whole.affordable(room) if shortfall else (even, None)
+        first, shortfall = whole.affordable(budget) if shortfall else (even, None)
     if shortfall:
-        saved = float((room - budget)[shortfall.year - whole.settings.start])
-        shortfall = replace(shortfall, cost=shortfall.cost - saved, budget=shortfall.budget - saved)
         if not starts:
             return Search(budget, even, even, shortfall, False, 0, whole.lower, whole.upper, overheads)
         first = starts[-1]
@@ -51,11 +49,11 @@ def best_for(whole: WholeBudget, budget: Array, uncut: Array | None, starts: lis
         first, floors = _standard_floors(whole, budget, even, first)
         ceilings = whole.upper if uncut is None else np.where(whole.is_cut(budget)[:, None], uncut, whole.upper)
         whole = whole.within(floors, np.maximum(ceilings, first))
-    tables = [first, *filter(whole.allows, whole.starts(room) if starts is None else starts)]
+    tables = [first, *filter(whole.allows, whole.starts(budget) if starts is None else starts)]
     with progress.stage(0.2, 0.9):
-        table = whole.table(best := whole.best(room, *tables))
+        table = whole.table(best := whole.best(budget, *tables))
     with progress.stage(0.9, 0.9):
-        table = tidied(whole, room, table, tables) if best.converged else table
+        table = tidied(whole, budget, table, tables) if best.converged else table
     return Search(budget, even, table, None, best.converged, best.steps, whole.lower, whole.upper, overheads)
 
 

@@ -298,7 +298,7 @@ def test_the_adjoints_agree_with_central_differences(with_every_step, burden, sp
 def test_slsqp_finds_no_better_plan(with_every_step):
     project = funded(with_every_step, 1.3).edit({"control.standard": False, "control.until": START + 4})
     whole, found = WholeBudget(service_problem(project)), search(project)
-    theirs = by_slsqp(whole, whole.room(found.budget), found.even)
+    theirs = by_slsqp(whole.for_budget(found.budget), found.budget, found.even)
     ours, other, even = (averted(whole.accounts, each) for each in (found.best, theirs, found.even))
     assert found.converged
     assert ours - even > 0.97 * (other - even) > 0

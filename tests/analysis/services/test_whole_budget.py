@@ -186,7 +186,9 @@ def test_the_plan_beats_the_even_plan_and_random_plans_and_more_money_is_never_w
         if (found := search(funded(project, share))).shortfall and share < 1:
             continue
         assert_within_the_rules(best_service_plan(project, found))
-        rivals = np.array([found.even, *islice(random_plans(whole, whole.room(found.budget)), RANDOM_PLANS // 20)])
+        rivals = np.array(
+            [found.even, *islice(random_plans(whole.for_budget(found.budget), found.budget), RANDOM_PLANS // 20)]
+        )
         gains.append(averted(whole.accounts, found.best))
         assert gains[-1] >= whole.accounts.gain(whole.accounts.under(rivals))["dalys"].max()
     assert gains == sorted(gains)
