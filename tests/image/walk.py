@@ -143,6 +143,17 @@ def test_a_best_plan_is_found(planned):
     assert plan["objective"] < plan["even_plan"]["objective"]
 
 
+def test_a_request_with_an_own_service_is_made_and_written(tmp_path):
+    (tmp_path / "own.csv").write_text("name,step,effect,people,price\nWorkers,finding,1.25,patients,20\n")
+    file, word = tmp_path / "request.json", tmp_path / "request.docx"
+    options = "--services", tmp_path / "own.csv", "--cover", "Workers=0.8", "--cover", "tests=0.9", "--save", file
+    found = tbdash("request", "cameroon-programme", *options)
+    assert found["coverage"]["strategic"]["Workers"][-1] == 0.8
+    assert found["impact"]["without"]["deaths"] > found["impact"]["funded"]["deaths"]
+    tbdash("report", file, "--lead", "request", "--output", word)
+    assert "Workers" in [cell.text for table in docx.Document(word).tables for cell in table.column_cells(0)]
+
+
 @pytest.fixture(params=WORDS)
 def report(request, planned, tmp_path):
     """Gives a function that writes the plan's report, and a word that a report in this language must hold."""

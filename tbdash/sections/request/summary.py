@@ -114,7 +114,7 @@ def _against_today(outcome: RequestOutcome) -> str:
     request = outcome.plan.request
     today = request.accounts["today"].cost[request.in_grant].sum()
     less = 1 - request.money.available[request.in_grant].sum() / today if today else 0
-    return _("The money is {share} less than today's coverage would cost.", share=percent(less)) * (less >= 0.01)
+    return _("The money is {share} less than today's coverage would cost.", share=percent(less)) * bool(less >= 0.01)
 
 
 def funded_plan(outcome: RequestOutcome) -> Blocks:
