@@ -27,6 +27,11 @@ KEY_BELOW = KEY | {"y": 0, "xref": "container", "yref": "container"}
 
 # After Okabe and Ito, and Paul Tol: apart for colour-blind readers, and dark enough to write in.
 PALETTE = ("#0072b2", "#9a6a00", "#007a5a", "#c24e00", "#a8487f", "#5b5ea6", "#4d6a1f", "#7a4b2a")
+# For the user's own services, apart from the built-in ones' colours. Neighbours differ in lightness too.
+OWN_COLOURS = (
+    *("#7b52d6", "#5c3a1e", "#2f9e44", "#d6336c", "#123a63", "#b08900", "#4c8dd6", "#7f1d1d", "#5f9478", "#4a1259"),
+    *("#d9702e", "#0b4f4f", "#9a7bb8", "#4d5215", "#e03131", "#2340b8", "#a67f63", "#22262b", "#1098ad", "#85586f"),
+)
 
 
 def compartment_colour(model: Model, name: str) -> str:
@@ -37,6 +42,8 @@ def compartment_colour(model: Model, name: str) -> str:
 
 def intervention_colour(epidemic: Epidemic, name: str) -> str:
     base, known = split(name)[0], epidemic.interventions
+    if base in epidemic.own_services:  # by its key, so that deleting one service changes no other's colour
+        return OWN_COLOURS[(int(base.removeprefix("own")) - 1) % len(OWN_COLOURS)]
     return known[base].colour or PALETTE[list(known).index(base) % len(PALETTE)]
 
 
