@@ -18,7 +18,7 @@
   // A box would lose the tabs and line breaks of several cells, so they go to the server as they are.
   document.addEventListener("paste", (event) => {
     const cells = event.clipboardData.getData("text/plain");
-    if (!event.target.matches("input:is([id*='\"cell\"'], [id*='\"funds\"'])") || !/[\t\n]/.test(cells.trim())) return;
+    if (!event.target.matches("input[id*='cell\"']") || !/[\t\n]/.test(cells.trim())) return;
     event.preventDefault();
     dash_clientside.set_props(JSON.parse(event.target.id), { value: cells });
   });
@@ -53,6 +53,13 @@
     reveal(event.target.hash);
   });
   if (/^#fold-[\w-]+$/.test(location.hash)) reveal(location.hash);
+
+  // A service's form can open far from the button that opens it.
+  let edited;
+  document.addEventListener("replied", ({ detail: memory }) => {
+    const [before, now] = [edited, (edited = memory.view["view.own.open"] ?? "")];
+    if (before !== undefined && before !== now) requestAnimationFrame(() => document.getElementById("own-editor")?.scrollIntoView({ block: "nearest" }));
+  });
 
   // The notices stand above the answer. If new ones are out of sight there, they float until the next click.
   document.addEventListener("replied", ({ detail: memory }) => {

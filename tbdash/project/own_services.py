@@ -30,5 +30,7 @@ def check_changes(before: Epidemic, after: Epidemic, year: int) -> None:
             raise InputError(_("A service is already called “{name}”. Choose another name.", name=own.name))
         population = float(totals_of(before, year)[before.declaration.outputs.index("population")][0])
         if not isinstance(own.people, str) and own.people > population:
-            message = _("A service cannot reach {people} people in a population of {most}. Give a smaller number.")
+            message = _(
+                "A service cannot reach {people} [person|people] in a population of {most}. Give a smaller number."
+            )
             raise InputError(message.format(people=count(own.people), most=count(population)))

@@ -1,8 +1,9 @@
-"""Coverage that is pasted from a spreadsheet or typed as text, such as a strategic plan's targets."""
+"""A strategic plan's targets for coverage and notifications, pasted from a spreadsheet or typed as text."""
 
 import csv
 import io
 import re
+from functools import partial
 
 from tbdash.locale import _, language, percent, with_semicolons
 from tbdash.models.epidemic import Epidemic
@@ -10,12 +11,14 @@ from tbdash.project.own_services import service_names
 from tbdash.project.project import Project
 from tbdash.project.settings import Points
 from tbdash.runtime.errors import InputError
-from tbdash.runtime.values import read_number
+from tbdash.runtime.values import read_amount, read_number
 from tbdash.tables.funders import FUNDERS
 from tbdash.tables.text.headers import same_name
 from tbdash.tables.text.numbers import is_missing
 
 LONGEST = 20_000  # letters
+NOTIFIED = "notify"  # it stands in the place of a service, for the row of targets for notifications
+NOTIFIED_LABELS = ("People notified", "Notified cases", "Notifications", "Personnes notifiées", "Cas notifiés")
 ROUNDING = 0.51  # points by which today's coverage may be off, since tables give whole per cent
 NO_TARGET = ("so", "sansobjet", "notapplicable", "%", "(%)")  # besides the usual marks of a missing value
 # One value between spaces: a number, perhaps with ≥ and %, or “not applicable” in either language.
@@ -27,11 +30,11 @@ Rows = list[list[str]]
 Cells = dict[tuple[str, int], str]
 
 
-def is_table(text: str) -> bool:
-    """Whether this is more than one cell."""
-    return (
-        len(text) > LONGEST or "\n" in text.strip() or bool(_delimiter(text)) or len([*filter(None, _typed(text))]) > 1
-    )
+def is_pasted(text: str, of_people: bool = False) -> bool:
+    """Whether this is more than one cell. In a number of people, spaces and commas only group the digits."""
+    if len(text) > LONGEST or re.search(r"[\n\t;]", text.strip()):
+        return True
+    return not of_people and (bool(_delimiter(text)) or len([*filter(None, _typed(text))]) > 1)
 
 
 def how_a_target_was_read(text: str, level: float) -> str:
@@ -43,52 +46,62 @@ def how_a_target_was_read(text: str, level: float) -> str:
 
 
 def pasted_targets(project: Project, text: str, service: str, year: int) -> tuple[dict[str, Points], str]:
-    """Return the targets that take the place of each pasted service's own, and the sentences that say so."""
-    label, before = project.epidemic.label, project.scenario
+    """Return the targets that take the place of each pasted row's own, by path, and the sentences that say so."""
+    label, before = partial(_label, project.epidemic), project.scenario
+    earlier = [*before.cover, *[NOTIFIED] * bool(before.notify)]
     targets: dict[str, Points] = {}
     lowered = {}
     for (name, when), level in pasted_coverage(project, text, service, year).items():
-        if (most := project.services[name].most) < level <= 1:
+        if name != NOTIFIED and (most := project.services[name].most) < level <= 1:
             level, lowered[name] = most, f"{label(name)} ({percent(most)})"
         targets.setdefault(name, {})[when] = level
     spans = {name: "–".join(map(str, sorted({min(each), max(each)}))) for name, each in targets.items()}
     lists = {
         _("Targets were set for: {services}."): [f"{label(name)} ({years})" for name, years in spans.items()],
-        _("All earlier targets were replaced for: {services}."): [
-            label(name) for name in targets if name in before.cover
-        ],
+        _("All earlier targets were replaced for: {services}."): [label(name) for name in targets if name in earlier],
         _("Targets above the most that the model allows were lowered to that ceiling: {services}."): [
             *lowered.values()
         ],
-        _("Earlier targets remain for: {services}."): [label(name) for name in before.cover if name not in targets],
+        _("Earlier targets remain for: {services}."): [label(name) for name in earlier if name not in targets],
     }
     said = [message.format(services=with_semicolons(names)) for message, names in lists.items() if names]
     if before.lost_funder:
         said.append(_("The shock “{shock}” remains too.", shock=_(FUNDERS[before.lost_funder].without)))
     if before.overheads:
         said.append(_("The overheads stay cut."))
-    return targets, " ".join(said)
+    paths = {name: f"scenario.cover.{name}" for name in targets} | {NOTIFIED: "scenario.notify"}
+    return {paths[name]: points for name, points in targets.items()}, " ".join(said)
 
 
 def pasted_coverage(project: Project, text: str, service: str, year: int) -> dict[tuple[str, int], float]:
     """Return the coverage by service and year, from cells in per cent that were pasted at that service and year.
 
     Years and services' names in the table say where its numbers go. They may run across or down. The year before
-    the plan is no target: it must agree with today's coverage, and is then left out.
+    the plan is no target: it must agree with today's coverage, and is then left out. The row `NOTIFIED` holds people.
     """
     start = project.scenario.start
     if len(text) > LONGEST:
         raise InputError(_("This table is too large for a plan. Paste only the services and their years."))
-    rows = _rows(text)
+    rows = _rows(text, of_people=service == NOTIFIED)
     columns = [list(column) for column in zip(*rows, strict=True)]
-    names = service_names(project.epidemic)
+    names = dict.fromkeys(map(same_name, NOTIFIED_LABELS), NOTIFIED) | service_names(project.epidemic)
     is_turned = _year_count(columns) > _year_count(rows) or any(
-        same_name(cell) in names for row in rows[:1] for cell in row[1:]
+        _name(cell) in names for row in rows[:1] for cell in row[1:]
     )
-    cells = _cells(project.epidemic, names, columns if is_turned else rows, service, year)
+    if service == NOTIFIED and 1 in (len(rows), len(columns)):  # it has no header, though 2000 people look like a year
+        line = [cell for row in rows for cell in row]
+        is_named = names.get(same_name(line[0])) == NOTIFIED
+        cells = {(NOTIFIED, when): cell for when, cell in enumerate(line[is_named:], year)}
+    else:
+        cells = _cells(project.epidemic, names, columns if is_turned else rows, service, year)
     cells = {place: cell for place, cell in cells.items() if not _is_empty(cell)}
     if all(when == start - 1 for _name, when in cells):
         raise InputError(_("The pasted cells hold no coverage. Copy the numbers too."))
+    people = {
+        (name, when): read_amount(cell.lstrip("≥> "), f"{_label(project.epidemic, name)}, {when}")
+        for (name, when), cell in cells.items()
+        if name == NOTIFIED and when != start - 1
+    }
     found = {
         (name, when): read_number(
             # Before a % sign, a comma marks decimals in both languages.
@@ -96,6 +109,7 @@ def pasted_coverage(project: Project, text: str, service: str, year: int) -> dic
             f"{project.epidemic.label(name)}, {when}",
         )
         for (name, when), cell in cells.items()
+        if name != NOTIFIED
     }
     for name, today in project.epidemic.coverage(start).items():
         if (given := found.pop((name, start - 1), None)) is not None and abs(given - 100 * today) > ROUNDING:
@@ -109,12 +123,21 @@ def pasted_coverage(project: Project, text: str, service: str, year: int) -> dic
         if 0 < max(bare, default=0) <= 1:
             message = _("{service}: these numbers could be shares or per cent. Write them with a % sign, such as 80%.")
             raise InputError(message.format(service=project.epidemic.label(name)))
-    return {place: per_cent / 100 for place, per_cent in found.items()}
+    return {place: per_cent / 100 for place, per_cent in found.items()} | people
 
 
-def _rows(text: str) -> Rows:
+def _label(epidemic: Epidemic, name: str) -> str:
+    return _("People notified") if name == NOTIFIED else epidemic.label(name)
+
+
+def _name(cell: str) -> str:
+    """A plain number names nothing, or 11 would stand for a service called “1+1”."""
+    return "" if re.fullmatch(r"[\d.,% ]*", cell) else same_name(cell)
+
+
+def _rows(text: str, of_people: bool) -> Rows:
     """Return the cells, in rows of one length. Where only spaces divide them, a missing one would shift the rest."""
-    if delimiter := _delimiter(text):
+    if delimiter := "\t" if of_people and ";" not in text else _delimiter(text):
         lines = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)
         rows = [[" ".join(cell.split()) for cell in line] for line in lines]
         return [row + [""] * (max(map(len, rows)) - len(row)) for row in rows]
@@ -158,24 +181,26 @@ def _cells(epidemic: Epidemic, names: dict[str, str], rows: Rows, service: str, 
     ]
     if any(int(each[1] or 9999) >= min(years.values(), default=0) for each in labelled):
         raise InputError(_("The pasted table's years must be calendar years, written alone, such as 2030."))
-    label = next((column for row in rows for column, cell in enumerate(row) if same_name(cell) in names), 0)
+    label = next((column for row in rows for column, cell in enumerate(row) if _name(cell) in names), 0)
     if years:
         rows, years = [[row[label], *row] for row in rows], {column + 1: when for column, when in years.items()}
     else:  # what stands before the names, such as their numbers, is no coverage
         rows = [row[label:] for row in rows]
-    is_named = any(re.search(r"[^\W\d_]", row[0]) and not _is_empty(row[0]) for row in rows)
+    firsts = [row[0] for row in rows]  # the name of an own service need not hold a letter
+    is_named = any(_name(each) in names or (re.search(r"[^\W\d_]", each) and not _is_empty(each)) for each in firsts)
     if len(set(years.values())) < len(years):
         raise InputError(_("A year stands twice in the pasted table. Keep one of them."))
     years = years or {column: year + column - is_named for column in range(is_named, len(rows[0]) if rows else 0)}
     services = [name for name in epidemic.services if name not in epidemic.switched_off or name == service]
-    below = services[services.index(service) :]
+    below = [service] if service == NOTIFIED else services[services.index(service) :]
     found: Cells = {}
     for index, row in enumerate(rows):
         if all(_is_empty(row[column]) for column in years):
             continue
         if is_named and same_name(row[0]) not in names:
             message = _("“{name}” is no service here. Rename that row to one of these, or leave it out: {names}.")
-            raise InputError(message.format(name=row[0][:60], names=with_semicolons(map(epidemic.label, services))))
+            known = with_semicolons(_label(epidemic, each) for each in [*services, NOTIFIED])
+            raise InputError(message.format(name=row[0][:60], names=known))
         if not is_named and index >= len(below):
             raise InputError(
                 _("The pasted cells run past the last service. Paste them higher up, or with their names.")

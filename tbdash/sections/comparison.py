@@ -81,7 +81,9 @@ def settings_of(project: Project) -> str:
     if settings.cover or settings.notify:
         ends = dict(zip(project.services, yearly_plan(project.epidemic, settings)[0][-1], strict=True))
         names = [name for name in ends if name in settings.cover or name == settings.notify_with]
-        changed = [f"{sentences.mid_sentence(project.epidemic.label(name))} {percent(ends[name])}" for name in names]
+        labels = {name: sentences.mid_sentence(project.epidemic.label(name)) for name in names}
+        labels |= {key: _("“{name}”", name=own.name) for key, own in project.epidemic.own_services.items()}
+        changed = [f"{labels[name]} {percent(ends[name])}" for name in names]
         words = _("Coverage in {year}: {services}.", year=settings.by - 1, services=with_semicolons(changed))
         return joined(words * bool(changed), _("It has targets for notifications.") * bool(settings.notify))
     levels = [

@@ -73,7 +73,8 @@ def ask(form: Form, question: str) -> None:
     """Give the tab something to answer with, unless the user has set that already."""
     project, model = form.project, form.project.epidemic.declaration
     if question == "effort" and model.published and not project.scenario.has_effort:
-        form.project = project.edit({"scenario.cover": model.published[0].cover})
+        possible = (each.cover for each in model.published if not each.cover.keys() & project.epidemic.switched_off)
+        form.project = project.edit({"scenario.cover": next(possible, {})})
     elif question == "effort" and not project.scenario.has_effort:
         form.project = project.edit({"scenario.half_time": form.in_background(reach, project, TARGETS[0]).half_time})
     if question == "budget" and "budget" in model.analyses and not planner_of(project).has_budget(project):

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from tbdash.analysis.loading import original_of
 from tbdash.analysis.plans.runner import Runner
 from tbdash.locale import _
-from tbdash.project.pasted_coverage import how_a_target_was_read, is_table, pasted_targets
+from tbdash.project.pasted_coverage import NOTIFIED, how_a_target_was_read, is_pasted, pasted_targets
 from tbdash.project.pasted_money import is_block
 from tbdash.project.project import Project
 from tbdash.project.studies import Study, study_of
@@ -16,6 +16,7 @@ from tbdash.runtime.errors import InputError, TbdashError
 from tbdash.runtime.values import how_it_was_read, read_amount, read_year, require_known
 from tbdash.web import funders
 from tbdash.web.server.upload import Upload
+from tbdash.web.service_edits import edited
 from tbdash.web.widgets.fields import KINDS, MONEY
 from tbdash.web.widgets.nodes import Node, dcc, html
 
@@ -28,6 +29,12 @@ T = TypeVar("T")
 
 class Unfinished(Exception):
     """The user has cancelled this job."""
+
+
+def _is_pasted(kind: str, typed: Any) -> bool:
+    if kind == "money cell":
+        return is_block(str(typed))
+    return kind.endswith("cell") and is_pasted(str(typed), of_people=kind != "cell")
 
 
 class Form(Runner):
@@ -125,30 +132,30 @@ class Form(Runner):
 
     def _apply(self, typed: Mapping[str, Any]) -> None:
         changes: dict[str, Any] = {}
-        readings, replaced, costs = [], self.replaced, self.project.costs
+        readings, replaced, rate = [], self.replaced, self.project.costs.shown_rate
         for key, text in typed.items():
             kind, path = key.split(":", 1)
             require_known(kind, KINDS, _("Setting"))
-            if kind == "cell" and is_table(str(text)):
-                targets, replaced = self._pasted(path, str(text))
-                changes |= targets
-                continue
-            is_pasted = kind == "funds" and is_block(str(text))
+            is_pasted = _is_pasted(kind, text)
             value: Any = str(text) if is_pasted else self._read(kind, path, text, "")
-            changes[path] = value
-            if kind == "cell" and value is not None:
-                readings.append(how_a_target_was_read(str(text), value))
-            if kind in (*MONEY, "people") and value is not None and not is_pasted:
-                readings.append(how_it_was_read(str(text), value, costs.shown_currency * (kind in MONEY)))
-                changes[path] /= costs.shown_rate if kind in MONEY else 1  # money is held in dollars
+            if value is not None and not is_pasted:
+                readings.append(self._reading(kind, str(text), value))
+                value = value / rate if kind in MONEY else value  # shown in the user's currency, and held in dollars
             if path.startswith(f"{funders.FUNDERS}."):
-                found, words = funders.changed(self.project, changes, path, changes.pop(path))
-                changes, replaced = changes | found, words or replaced
+                found, words = funders.changed(self.project, changes, path, value)
+            else:
+                found, words = self._pasted(path, value) if is_pasted else ({path: value}, "")
+            changes, replaced = changes | found, words or replaced
         view = {path: str(changes.pop(path)) for path in list(changes) if path.startswith(VIEW)}
-        self.project = self.project.edit(changes) if changes else self.project
+        self.project, following = edited(self.project, changes)
         self.view |= view
         self.readings += readings
-        self.replaced = replaced
+        self.replaced = following or replaced
+
+    def _reading(self, kind: str, text: str, value: Any) -> str:
+        if kind in (*MONEY, "people", "people cell"):
+            return how_it_was_read(text, value, self.project.costs.shown_currency * (kind in MONEY))
+        return how_a_target_was_read(text, value) if kind == "cell" else ""
 
     def _read(self, kind: str, path: str, typed: Any, label: str) -> Any:
         value, costs = KINDS[kind].read(typed, label), self.project.costs
@@ -164,9 +171,8 @@ class Form(Runner):
 
     def _pasted(self, path: str, text: str) -> tuple[dict[str, Any], str]:
         service, year = ["", "", *path.split(".")][-2:]
-        require_known(service, self.project.services, _("Service"))
-        targets, words = pasted_targets(self.project, text, service, read_year(year, _("Year")))
-        return {f"scenario.cover.{name}": points for name, points in targets.items()}, words
+        require_known(service, [*self.project.services, NOTIFIED], _("Service"))
+        return pasted_targets(self.project, text, service, read_year(year, _("Year")))
 
     def viewing(self, name: str, options: Mapping[str, str], default: str = "") -> str:
         """The option chosen for a view; else the default, or the first."""
@@ -218,11 +224,16 @@ class Form(Runner):
             debounce=True,
             inputMode="numeric" if "year" in kind else None,
             placeholder=placeholder,
-            maxLength={"left out": 2000, "name": 80, "cell": None, "funds": None}.get(kind, 40),
+            maxLength=None if kind.endswith("cell") else {"left out": 2000, "name": 80}.get(kind, 40),
         )
         name = html.Span(label, className="unseen" if quiet else "name")
         row = html.Label([name, box, html.Span(unit, className="unit") if unit else None])
         return html.Div([row, problem], className="field refused" if problem else "field")
+
+    def lines(self, path: str, label: str, text: str, placeholder: str) -> Node:
+        identity, shown, problem = self._field(path, "lines", label, text)
+        box = dcc.Textarea(value=shown, id=identity, placeholder=placeholder, maxLength=20_000, spellCheck=False)
+        return html.Div([html.Label([html.Span(label, className="unseen"), box]), problem], className="field lines")
 
     def slider(self, path: str, label: str, value: Any, kind: str, stops: int = 0) -> Node:
         identity, shown, _problem = self._field(path, kind, label, value)
@@ -267,9 +278,7 @@ class Form(Runner):
             return identity, self.shown[key], None
         typed, message = self.refused[key]
         try:
-            if (kind == "cell" and is_table(str(typed))) or (
-                kind == "funds" and is_block(str(typed))
-            ):  # which a box cannot show
+            if _is_pasted(kind, typed):  # which a box cannot show
                 typed = self.shown[key]
             self._read(kind, path, typed, label)  # again, now that the label is known
         except InputError as error:

@@ -32,8 +32,8 @@ def serving(tmp_path_factory, new_cache):
     """By default with a cache of its own, so that a test's expected numbers are not the server's read back."""
 
     @contextmanager
-    def start(port=0, workers=1, cache=None):
-        cache, data = cache or new_cache(), tmp_path_factory.mktemp("data")
+    def start(port=0, workers=1, cache=None, data=None):
+        cache, data = cache or new_cache(), data or tmp_path_factory.mktemp("data")
         command = [sys.executable, "-m", "tbdash", "serve", "--port", str(port), "--workers", str(workers)]
         environment = os.environ | {"TBDASH_CACHE_DIR": str(cache), "TBDASH_DATA_DIR": str(data)}
         with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:

@@ -121,6 +121,13 @@ def test_a_close_choice_is_between_a_service_that_is_cut_and_one_that_is_not(pro
     assert close_choice(programme, found, cut).replace("\xa0", " ") == expected
 
 
+def test_a_close_choice_gives_one_amount_where_both_read_the_same(programme):
+    found = Priorities(
+        [], [Step(name, 0, 0, 0, 0, 0, 0, value) for name, value in {"contacts": 70, "tests": 70.1}.items()]
+    )
+    assert "Both cost about FCFA\xa042,000 for each" in close_choice(programme, found, ["tests"])
+
+
 def test_a_rise_too_small_to_see_is_not_called_an_expansion(programme):
     today = programme.epidemic.coverage(2027)
     project = programme.edit({"scenario.cover": {"tests": today["tests"] + 1e-4, "contacts": 0.9}})

@@ -75,6 +75,7 @@ def test_every_tab_of_every_study_draws(name, tab, lang):
     assert {"costs", "today"} & {*folds} == {fold for fold, home in homes.items() if home == tab}
     links = {each.href for each in visit.components() if "#fold-" in getattr(each, "href", "")}
     elsewhere = {f"?tab={home}&lang={lang}#fold-{fold}" for fold, home in homes.items() if home != tab}
+    elsewhere |= {f"?tab=data&lang={lang}#fold-own"} if model.services and tab == "scenarios" else set()
     assert links - {f"#fold-{fold}" for fold in folds} == (elsewhere if tab in ("scenarios", "control") else set())
 
 

@@ -16,7 +16,7 @@ from tbdash.report.brief import brief
 from tests.report.pages import MOST_ANNEXES, annexes_of, book_of, first_page, records, words_of
 from tests.web.visit import Visit
 
-STUDY, FUNDS = "cameroon-programme", "funds:request.funders."
+STUDY, FUNDS = "cameroon-programme", "money cell:request.funders."
 ODD = "=1+1 <b>&{x}[a|b]"
 GIVEN = ["--funder", "State=4000000", "--funder", f"{ODD}=5000000", "--funder", f"{ODD}=4000000@2029", "--ask", ODD]
 

@@ -11,12 +11,12 @@ from tbdash.runtime.values import require_known
 DIGITS = 2
 
 
-def with_template(project: Project, name: str) -> Project:
-    """Return the project with a further service from this template, under its name in the reader's language."""
+def with_template(project: Project, name: str, called: str = "") -> Project:
+    """Return the project with a further service from this template, by default named in the reader's language."""
     templates, control = project.epidemic.declaration.own.templates, project.control
     require_known(name, templates, _("Template"))
     template = templates[name]
-    project = with_services(project, [OwnService(name=_(template.label), **template.fields)])
+    project = with_services(project, [OwnService(name=called or _(template.label), **template.fields)])
     *_earlier, key = project.epidemic.own_services
     accounts = Accounts.of(project.epidemic, project.costs, control.start, control.until)
     baseline, found = accounts.baseline, {}

@@ -67,7 +67,8 @@ def with_services(outcome: CoverageOutcome, question: str, headline: str, figure
     common = Answer(question, headline, figures, cautions=changes.cautions(project, plan))
     targets = notifications.effort_needed(outcome)
     if not plan.effort:
-        return replace(common, summary=targets, on_the_money=joined(total, beside, unconfirmed(project)))
+        on_the_money = joined(total, beside, unconfirmed(project))
+        return replace(common, summary=targets, warning=notifications.out_of_reach(outcome), on_the_money=on_the_money)
     return replace(
         common,
         summary=joined(targets, changes.shifts(project, plan, found), changes.circumstances(project, plan)),

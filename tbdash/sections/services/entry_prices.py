@@ -9,6 +9,8 @@ from tbdash.sections.blocks import Blocks
 from tbdash.sections.key_figures import in_money
 from tbdash.sections.tables import PENDING, Cell, Column, Table
 
+NEARLY = 0.95  # of its price; two digits would not show a smaller gap
+
 
 def services_left_out(outcome: WholeBudgetOutcome) -> Blocks:
     project, problem, rows = outcome.project, service_problem(outcome.project), list[list[Cell]]()
@@ -16,8 +18,8 @@ def services_left_out(outcome: WholeBudgetOutcome) -> Blocks:
         return
     found, prices = outcome.run.later(entry_prices, problem, budget_of(project)), project.costs.prices(project.epidemic)
     for name in names:
-        entry = PENDING if found is None else found[name] or _("not even at a thousandth of it")
-        rows.append([project.epidemic.label(name), prices[main_unit(project.epidemic, name)], entry])
+        price = prices[main_unit(project.epidemic, name)]
+        rows.append([project.epidemic.label(name), price, PENDING if found is None else _entry(found[name], price)])
     columns = [Column(_("Service")), Column(_("Price for each"), in_money(project))]
     columns.append(Column(_("Taken at about"), in_money(project, 2)))
     reading = _(
@@ -27,3 +29,9 @@ def services_left_out(outcome: WholeBudgetOutcome) -> Blocks:
     yield Table(
         "left-out", _("At what price would the plan take what it leaves out?"), columns, rows, reading, _("Left out")
     )
+
+
+def _entry(entry: float | None, price: float) -> Cell:
+    if not entry:
+        return _("not even at a thousandth of it")
+    return _("its present price") if entry >= NEARLY * price else entry

@@ -1,8 +1,10 @@
 """Targets for notifications: the effort that meets them, and what follows from it."""
 
+from dataclasses import replace
+
 from tbdash.analysis.services.planner import CoverageOutcome
 from tbdash.analysis.services.targets import missed, targets_of
-from tbdash.locale import _, count, listing, percent
+from tbdash.locale import _, amount, count, listing, percent
 from tbdash.numerics.arrays import Array
 from tbdash.sections.blocks import Blocks, joined
 from tbdash.sections.interventions import years_of
@@ -64,7 +66,9 @@ def by_year(outcome: CoverageOutcome) -> Blocks:
     effort = row(_("Rise in the rate of diagnosis"), outcome.plan.finding - 1, CHANGE)
     if name := settings.notify_with:
         effort = row(outcome.project.epidemic.label(name), outcome.plan.coverage[name], SHARE)
-    before, after = found.baseline, found.account
+    before, after, costs = found.baseline, found.account, outcome.project.costs
+    # With the currency in each cell, ten years would not fit across the page.
+    bare = replace(in_money(outcome.project), write=lambda dollars: amount(dollars * costs.shown_rate, 2))
     rows: list[list[Cell]] = [
         [_("Target"), "", *map(targets.get, outcome.years)],
         row(_("People notified"), notified(outcome)),
@@ -72,7 +76,7 @@ def by_year(outcome: CoverageOutcome) -> Blocks:
         effort,
         row(_("Cases averted"), before.names["incidence"] - after.names["incidence"]),
         row(_("Deaths averted"), before.names["deaths"] - after.names["deaths"]),
-        row(_("Added cost"), after.cost - before.cost, in_money(outcome.project, 2)),
+        row(f"{_('Added cost')} ({costs.shown_currency})", after.cost - before.cost, bare),
     ]
     columns = [Column(_("Figure")), Column(_("Unit"), minor=True), *years_of(outcome, COUNT)]
     title = _("What do the targets for notifications need?")

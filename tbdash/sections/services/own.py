@@ -1,8 +1,8 @@
 """The user's own services: what each assumes, and whether it is worth its price."""
 
 from tbdash.analysis.services.priorities import alone, ranking_problem
-from tbdash.locale import _, count, number, span
-from tbdash.models.own_services import OwnService
+from tbdash.locale import LANGUAGES, _, count, number, span, speaking
+from tbdash.models.own_services import OwnService, Template
 from tbdash.project.project import Project
 from tbdash.sections.blocks import Blocks, note
 from tbdash.sections.key_figures import as_ratio, in_money
@@ -11,8 +11,40 @@ from tbdash.sections.tables import COUNT, NUMBER, SHARE, Cell, Column, Number, T
 from tbdash.text.money import money
 from tbdash.text.sentences import mid_sentence
 
+EVIDENCE = ("step", "effect", "effect_low", "effect_high")  # the fields that a template's source speaks for
+
 
 def own_services(project: Project) -> Blocks:
+    yield overview(project)
+    for key, service in project.epidemic.own_services.items():
+        if (template := template_of(project, key)) and not project.services[key].cost_only:
+            yield note(_("“{name}” comes from a template.", name=service.name), source(template))
+    if off := list(project.epidemic.switched_off):
+        yield note(
+            _("These are switched off, and stay at today's coverage: {services}.", services=labels(project, off))
+        )
+
+
+def template_of(project: Project, key: str) -> Template | None:
+    """Return the template whose effect a service has, or else the one whose name it has."""
+    service, templates = project.epidemic.own_services[key], project.epidemic.declaration.own.templates.values()
+    for each in templates:
+        if all(getattr(service, field) == each.fields.get(field) for field in EVIDENCE):
+            return each
+    for code in LANGUAGES:
+        with speaking(code):
+            if named := [each for each in templates if service.name == _(each.label)]:
+                return named[0]
+    return None
+
+
+def source(template: Template) -> str:
+    if "effect" not in template.fields:
+        return _(template.basis)
+    return _("The template's source, read in abstracts only: {basis}", basis=_(template.basis))
+
+
+def overview(project: Project) -> Table:
     epidemic, terms, rows = project.epidemic, project.epidemic.declaration.own, dict[str, list[Cell]]()
     for key, own in epidemic.own_services.items():
         step, has_effect = _(terms.steps[own.step].label), not epidemic.services[key].cost_only
@@ -37,11 +69,7 @@ def own_services(project: Project) -> Blocks:
         "The effect and the people are those at full coverage. The cost per DALY is for that service alone, at its "
         "most. All of this rests on your own figures."
     )
-    yield Table("own", _("Your own services"), columns, list(rows.values()), reading, keys=list(rows))
-    if off := list(epidemic.switched_off):
-        yield note(
-            _("These are switched off, and stay at today's coverage: {services}.", services=labels(project, off))
-        )
+    return Table("own", _("Your own services"), columns, list(rows.values()), reading, keys=list(rows))
 
 
 def worth(project: Project, key: str) -> str:
@@ -68,4 +96,5 @@ def worth(project: Project, key: str) -> str:
 
 def _effect(own: OwnService) -> Number:
     low, high = own.range
-    return Number(own.effect, f"{number(own.effect)} ({span(low, high, number)})" if low < high else number(own.effect))
+    ends = f" ({span(low, high, number, 3)})" if low < high else ""
+    return Number(own.effect, number(own.effect) + ends)

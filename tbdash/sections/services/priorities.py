@@ -169,8 +169,10 @@ def close_choice(project: Project, found: Priorities, cut: Container[str]) -> st
     if min(factors.values(), default=CLOSE) >= CLOSE:
         return ""
     pair = min(factors, key=lambda pair: factors[pair])
-    return _(
-        "Other prices could reverse the choice between {services}. They cost {amounts} for each DALY averted.",
-        services=labels(project, list(pair)),
-        amounts=listing(money(project, value[name], 2) for name in pair),
-    )
+    amounts = list(dict.fromkeys(money(project, value[name], 2) for name in pair))
+    message = _("Other prices could reverse the choice between {services}. They cost {amounts} for each DALY averted.")
+    if len(amounts) == 1:
+        message = _(
+            "Other prices could reverse the choice between {services}. Both cost about {amounts} for each DALY averted."
+        )
+    return message.format(services=labels(project, list(pair)), amounts=listing(amounts))

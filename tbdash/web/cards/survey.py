@@ -27,17 +27,15 @@ FIELDS = {
 }
 
 
-def fold(form: Form) -> Node | None:
-    if not (form.project.recipe and SURVEY in form.project.epidemic.declaration.series):
-        return None
+def is_offered(project: Project) -> bool:
+    return bool(project.recipe and SURVEY in project.epidemic.declaration.series)
 
-    def contents() -> list[Any]:
-        fields = [form.text(_path(name), _(label), _typed(form, name), "text") for name, label in FIELDS.items()]
-        reading = _("Give its result for bacteriologically confirmed TB at ages 15 and over. The interval is optional.")
-        entry = html.Div([*fields, button("survey", _("Add it, and fit again"))], className="entry")
-        return [card("survey", _("A prevalence survey"), reading, _listed(form.project), entry)]
 
-    return form.fold("survey", _("How do I add or remove a prevalence survey?"), contents)
+def entry_card(form: Form) -> Node:
+    fields = [form.text(_path(name), _(label), _typed(form, name), "text") for name, label in FIELDS.items()]
+    reading = _("Give its result for bacteriologically confirmed TB at ages 15 and over. The interval is optional.")
+    entry = html.Div([*fields, button("survey", _("Add it, and fit again"))], className="entry")
+    return card("survey", _("A prevalence survey"), reading, _listed(form.project), entry)
 
 
 def add(form: Form, _argument: str) -> Any:

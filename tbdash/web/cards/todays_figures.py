@@ -5,13 +5,13 @@ from tbdash.models.declaration import SHARE
 from tbdash.sections.services import today
 from tbdash.sections.tables import Table
 from tbdash.web import sections
-from tbdash.web.cards import costs
+from tbdash.web.cards import costs, own_services
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import table_card
 from tbdash.web.widgets.nodes import Node, html
 
 
-def cards(form: Form) -> list[Node]:
+def cards(form: Form) -> list[Node | None]:
     project = form.project
     if not (in_use := project.recipe and project.recipe.figures(project.data)):
         return []
@@ -22,10 +22,11 @@ def cards(form: Form) -> list[Node]:
             block, coverage=lambda name, text: _field(form, name, in_use[name]) if name in in_use else text
         )
         prices = html.A(_("Change the prices"), href="#fold-costs")
-        return html.Div([rows, html.P([_how_to_change(), " ", prices], className="hint")])
+        own = html.A(_("Add a service, or switch one off"), href="#fold-own")
+        return html.Div([rows, html.P([_how_to_change(), " ", prices, " · ", own], className="hint")])
 
     found = sections.cards(form, project, [today.services, today.counts], {"programme": with_fields})
-    return [*found, _others(form, others), *costs.folds(form)]
+    return [*found, _others(form, others), own_services.fold(form), *costs.folds(form)]
 
 
 def _others(form: Form, figures: dict[str, float]) -> Node:

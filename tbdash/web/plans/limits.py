@@ -4,7 +4,7 @@ from tbdash.locale import _, editable, percent
 from tbdash.project.coverage import limits
 from tbdash.project.settings import UNDATED
 from tbdash.web.form import Form
-from tbdash.web.widgets.components import card, table
+from tbdash.web.widgets.components import card, hint, table
 from tbdash.web.widgets.nodes import Node
 
 
@@ -40,7 +40,8 @@ def limits_card(form: Form) -> Node:
     settings, rows = form.project.control, []
     today, header = form.project.epidemic.coverage(settings.start), [_("Service"), _("Today"), _("Floor"), _("Ceiling")]
     for name, ends in limits(form.project.epidemic, settings).items():
-        if name in form.project.epidemic.bought and not form.project.services[name].essential:
+        service, is_off = form.project.services[name], name in form.project.epidemic.switched_off
+        if name in form.project.epidemic.bought and not (service.essential or is_off):
             label, fields = form.project.epidemic.label(name), []
             for end, title, level in zip(("floor", "ceiling"), header[2:], ends, strict=True):
                 path, own, grey = (
@@ -48,7 +49,10 @@ def limits_card(form: Form) -> Node:
                     getattr(settings, end).get(name),
                     editable(round(100 * level, 1)),
                 )
-                fields.append(form.text(path, f"{title}: {label}", own, "optional percent", "%", grey, quiet=True))
+                if end == "ceiling" and service.cost_only and own is None:
+                    fields.append(hint(_("stays at its floor")))
+                else:
+                    fields.append(form.text(path, f"{title}: {label}", own, "optional percent", "%", grey, quiet=True))
             rows.append([label, percent(today[name]), *fields])
     reading = _(
         "A floor above today's coverage is reached as fast as coverage can rise. To allow a hypothetical service, "

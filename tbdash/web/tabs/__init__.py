@@ -11,9 +11,9 @@ from tbdash.analysis.services.planner import SERVICES
 from tbdash.locale import N_
 from tbdash.project.project import Project
 from tbdash.web import actions, picker, sharing
-from tbdash.web.cards import comparison, importing, survey
+from tbdash.web.cards import comparison, importing, own_services, survey
 from tbdash.web.form import Form
-from tbdash.web.plans import added_budget, baseline, best_plan, coverage, ramps, weights, whole_budget
+from tbdash.web.plans import added_budget, baseline, best_plan, coverage, ramps, targets, weights, whole_budget
 from tbdash.web.tabs import data, fit, model, request, sensitivity
 
 
@@ -76,6 +76,12 @@ ACTIONS: dict[str, Callable[[Form, str], Any]] = {
     "new": importing.start_study,
     "survey": survey.add,
     "drop-survey": survey.remove,
+    "own-template": own_services.add_template,
+    "own-blank": own_services.add_blank,
+    "own-rows": own_services.add_rows,
+    "own-open": own_services.open_one,
+    "own-delete": own_services.delete,
+    "clear-targets": targets.clear,
     "hold": importing.hold,
     "discard": importing.discard,
     "share": sharing.share,

@@ -42,6 +42,7 @@ def controls(form: Form) -> list[Any]:
     name = form.text("about.title.en", _("Name"), str(form.study.title), "name") if form.project.study == OWN else None
     return [
         group(_("Add your own data"), tool("open", _("Choose a file…"), "primary"), hint(reading), paste),
+        html.A(_("Add a service of your own"), href="#fold-own") if form.project.services and not form.upload else None,
         html.Div(name, className="wider") if name else None,
         button("template", _("Download a template")),
         button("fit", _("Fit to the data")) if form.project.data.series else None,
@@ -71,7 +72,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     if further:
         title = _("What do the other series show?")
         cards.append(form.fold("series", title, lambda: [_chart(form, name) for name in further]))
-    return answer, [*cards, survey.fold(form)]
+    return answer, cards
 
 
 def _chart(form: Form, output: str) -> Node:
@@ -85,8 +86,14 @@ def _chart(form: Form, output: str) -> Node:
 def panels(form: Form) -> list[Any]:
     if form.upload or not form.project.data.series:
         return []
+    title, parts = _("How do I change a value, or leave one out?"), [_values]
+    if survey.is_offered(form.project):
+        title, parts = (
+            _("How do I change a value, leave one out, or add a prevalence survey?"),
+            [*parts, survey.entry_card],
+        )
     return [
-        form.fold("values", _("How do I change a value, or leave one out?"), lambda: [_values(form)]),
+        form.fold("values", title, lambda: [part(form) for part in parts]),
         html.P(credit, className="hint credit") if (credit := data_text.credit(form.project)) else None,
     ]
 

@@ -80,7 +80,7 @@ def controls(form: Form) -> list[Any]:
             _("Each funder's money a year"),
             html.Div(
                 [
-                    form.text(f"{FUNDERS}.{key}.money.{UNDATED}", name, money[key][0], "funds", currency)
+                    form.text(f"{FUNDERS}.{key}.money.{UNDATED}", name, money[key][0], "money cell", currency)
                     for key, name in names.items()
                 ],
                 className="funders group",
@@ -132,7 +132,11 @@ def _finder(form: Form) -> Node:
     path = "scenario.notify_with" if chosen == IN_USE else f"scenarios.{chosen}.notify_with"
     menu = form.select(path, _("The service for the targets"), "", {"": _("None yet")} | services)
     return html.Div(
-        [menu, html.A(_("Add a service of your own"), href=f"?tab=data&lang={language()}")], className="choices"
+        [
+            menu,
+            html.A(_("Add a service of your own"), href=f"?tab=data&lang={language()}#fold-own", disable_n_clicks=True),
+        ],
+        className="choices",
     )
 
 
@@ -173,8 +177,8 @@ def _funders(form: Form) -> Node:
                 f"{FUNDERS}.{key}.money.{year}",
                 f"{name}, {year}",
                 amount if year in funder.money or year == years[0] else None,
-                "funds",
-                placeholder=KINDS["funds"].show(amount * project.costs.shown_rate),
+                "money cell",
+                placeholder=KINDS["money cell"].show(amount * project.costs.shown_rate),
                 quiet=True,
             )
             for year, amount in zip(years, money[key].tolist(), strict=True)

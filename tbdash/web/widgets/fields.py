@@ -11,7 +11,7 @@ from tbdash.runtime.errors import InputError
 from tbdash.runtime.values import read_amount, read_number, read_whole, read_year
 
 PACES = (None, 300, 200, 150, 100, 75, 60, 50, 40, 30, 25, 20, 15, 12, 10, 8, 6, 5, 4, 3, 2, 1, 0)
-MONEY = ("money", "price", "optional money", "funds")
+MONEY = ("money", "price", "optional money", "money cell")
 PRECISIONS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7)
 
 
@@ -90,6 +90,10 @@ def _percent(typed: Any, label: str) -> float:
     return read_number(_text(typed).rstrip("% "), label) / 100
 
 
+def _people(typed: Any, label: str) -> float | None:
+    return read_amount(_text(typed), label) if _text(typed) else None
+
+
 KINDS = {
     "number": Kind(editable, lambda typed, label: read_number(_text(typed), label)),
     "optional": Kind(
@@ -101,12 +105,14 @@ KINDS = {
     "money": Kind(_grouped, lambda typed, label: _text(typed)),  # the form reads it, since it knows the currency
     "price": Kind(_grouped, lambda typed, label: _text(typed)),  # the same, where the page repeats such a field
     "optional money": Kind(_grouped, lambda typed, label: _text(typed) or None),
-    "funds": Kind(_grouped, lambda typed, label: _text(typed) or None),  # or a pasted block of them
+    "money cell": Kind(_grouped, lambda typed, label: _text(typed) or None),  # or a pasted block of them
     "any percent": Kind(_per_cent, _any_share),
     "cell": Kind(_per_cent, _any_share),  # the form reads a block of cells that is pasted into it
     "coverage": Kind(lambda share: str(round(100 * share)), _any_share),
     "fold": Kind(str, lambda state, label: _text(state)),
-    "people": Kind(_grouped, lambda typed, label: read_amount(_text(typed), label) if _text(typed) else None),
+    "people": Kind(_grouped, _people),
+    "people cell": Kind(_grouped, _people),
+    "lines": Kind(str, lambda typed, label: str(typed or "")),  # with its tabs and line breaks
     "whole": Kind(str, lambda typed, label: read_whole(_text(typed), label)),
     "optional year": Kind(
         lambda year: str(year or ""), lambda typed, label: read_year(_text(typed), label) if _text(typed) else None
