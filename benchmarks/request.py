@@ -112,13 +112,9 @@ def countries(studies: list[str]) -> bool:
             over, lost = (request.money.funded / request.money.available).max(), request.impact["lost"]["deaths"]
             if min(kept) < KEPT or over > 1 + 1e-6 or lost < 0:
                 promised = [round(each.dalys) for each in request.above_allocation[: len(STEPS)]]
-                print(
-                    f"{study} at {share}: {np.round(kept, 2)} of {promised}; spends {over:.4f}; averts {lost:.0f}"
-                )
+                print(f"{study} at {share}: {np.round(kept, 2)} of {promised}; spends {over:.4f}; averts {lost:.0f}")
     print(f"{failed} of {len(SHARES) * len(studies)} requests fail")
-    print(
-        f"{np.sum(np.array(shares) >= KEPT)} of {len(shares)} promises hold; median {np.median(shares):.2f}"
-    )
+    print(f"{np.sum(np.array(shares) >= KEPT)} of {len(shares)} promises hold; median {np.median(shares):.2f}")
     return not failed and min(shares) >= KEPT
 
 
