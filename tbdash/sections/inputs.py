@@ -1,5 +1,8 @@
 """What a project holds, as tables for a workbook: its data, values and settings, and the fit to the data."""
 
+from collections.abc import Iterable
+from typing import Any
+
 import numpy as np
 
 from tbdash.analysis.fitting.match import match
@@ -73,35 +76,44 @@ def settings(project: Project) -> Blocks:
     )
     found["costs"]["threshold"] = project.costs.worth_paying
     found["control"]["funding"] = project.control.funding or ({} if project.control.total_budget else {UNDATED: 1})
-    units = _units(model, found["data"]["figures"] | found["data"]["own_figures"])
+    units = _units(model, found["data"]["figures"] | found["data"]["own_figures"], project.request.funders)
     unused = {*unused_settings(model), *(f"data.figures.{name}" for name in money_figures(project.costs.figures))}
     rows = [
         [
-            path.removesuffix(f".{UNDATED}"),
-            ", ".join(map(str, value)) if isinstance(value, tuple) else value,
+            ".".join(map(project.epidemic.typed_name, path.removesuffix(f".{UNDATED}").split("."))),
+            _written(project, value),
             units.get(path) or next((unit for start, unit in units.items() if path.startswith(start)), None),
         ]
         for path, value in json_normalize(found).to_dict("records")[0].items()
-        if value not in (None, ()) and path.removesuffix(f".{UNDATED}") not in unused
+        if value not in (None, (), "") and path.removesuffix(f".{UNDATED}") not in unused
     ]
     yield Table("settings", _("Settings"), [Column(_("Setting")), Column(_("Value")), Column(_("Unit"))], rows)
 
 
-def _units(model: Model, figures: dict[str, float]) -> dict[str, str]:
+def _written(project: Project, value: Any) -> Any:
+    if isinstance(value, tuple):
+        return ", ".join(project.epidemic.typed_name(str(each)) for each in value)
+    return project.epidemic.typed_name(value) if isinstance(value, str) else value
+
+
+def _units(model: Model, figures: dict[str, float], funders: Iterable[str]) -> dict[str, str]:
     """Return the unit for the start of each path. The first that fits holds."""
     starts = {
         _("1 January of this year"): "epidemic.start scenario.start scenario.by control.start control.until",
-        _("calendar year"): f"costs.figures.{SPENDING}_year data.figure_years",
+        _("calendar year"): f"costs.figures.{SPENDING}_year data.figure_years request.first request.last",
         _("share, 0 to 1"): "scenario.reduce scenario.cover scenario.overheads control.floor control.ceiling "
         "control.reduce costs.discount fit.precision data.noise data.hiv_share data.matched epidemic.drift.carried",
         _("years"): "scenario.half_time epidemic.seasons.period costs.years_after",
         _("US$ a person, a year"): f"costs.figures.{INCOME}",
-        _("US$ a year"): f"control.budget control.total_budget costs.unit.{MANAGEMENT} costs.figures.{SPENDING}",
+        _("US$ a year"): f"control.budget control.total_budget costs.unit.{MANAGEMENT} costs.figures.{SPENDING} "
+        "request.above",
+        _("people"): "scenario.notify.",
         _("US$ a person"): "costs.unit costs.starting costs.figures",
         _("US$ for each DALY averted"): "costs.threshold",
         _("times the cost of today's coverage"): "control.funding",
     }
     units = {start: unit for unit, each in starts.items() for start in each.split()}
+    units |= {f"request.funders.{key}.money": _("US$ a year") for key in funders}
     for name in figures:
         if declared := model.inputs.get(name) or model.parameters.get(name):
             units |= {f"data.{kind}.{name}": _(declared.unit) for kind in ("figures", "own_figures")}

@@ -25,7 +25,7 @@ PLANS = {
     "strategic": N_("Strategic plan"),
 }
 LINES = {"today": (theme.BASELINE, "dot"), "funded": theme.PLANS[0], "strategic": theme.PLANS[1]}
-LOWEST = 2.1  # inches, so that the lines' labels stay apart
+LOWEST = 2.3  # inches, so that the lines' labels stay apart
 
 
 def ranges_of(outcome: RequestOutcome) -> dict[str, dict[str, Interval]] | None:

@@ -3,7 +3,9 @@
 from tbdash.analysis.request.inputs import filled_in
 from tbdash.analysis.request.planner import RequestOutcome
 from tbdash.analysis.request.request import LOST
+from tbdash.analysis.services.problem import service_problem
 from tbdash.locale import _, count, listing, percent
+from tbdash.project.project import Project
 from tbdash.project.request import EXAMPLE
 from tbdash.sections.blocks import Answer, Blocks, Bullets, Heading, KeyFigure, Paragraph, joined
 from tbdash.sections.key_figures import in_money
@@ -137,24 +139,23 @@ def funded_plan(outcome: RequestOutcome) -> Blocks:
 
 
 def method(outcome: RequestOutcome) -> Blocks:
-    project = outcome.project
+    yield Heading(_("How the request is worked out"))
+    yield Bullets(how_it_is_computed(outcome.project))
+
+
+def how_it_is_computed(project: Project) -> list[str]:
+    best = _("The funded plan is the best plan for all the money. No service in it exceeds the strategic plan.")
     standard = _("It keeps the standard of care, and the floors that are set for the best plan.")
     lifted = _("It keeps the floors that are set for the best plan, but the standard of care is lifted.")
-    yield Heading(_("How the request is worked out"), name="method")
-    yield Bullets(
-        [
-            joined(
-                _("The funded plan is the best plan for all the money. No service in it exceeds the strategic plan."),
-                standard if project.control.standard else lifted,
-            ),
-            _(
-                "Each year's money goes first to routine care, then to the floors, and then to services that are a "
-                "cost only. The rest goes where it averts most."
-            ),
-            joined(counting(project), financing_note(project, shrinking=bool((outcome.plan.overheads < 1).any()))),
-            _(
-                "The tables follow the usual shape of a Global Fund request. They were not checked against a current "
-                "form, so compare them with your funder's."
-            ),
-        ]
-    )
+    return [
+        joined(best, standard if project.control.standard else lifted),
+        _(
+            "Each year's money goes first to routine care, then to the floors, and then to services that are a cost "
+            "only. The rest goes where it averts most."
+        ),
+        joined(counting(project), financing_note(project, shrinking=not service_problem(project).hold_overheads)),
+        _(
+            "The tables follow the usual shape of a Global Fund request. They were not checked against a current "
+            "form, so compare them with your funder's."
+        ),
+    ]

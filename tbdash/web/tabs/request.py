@@ -19,7 +19,6 @@ from tbdash.sections.request import summary
 from tbdash.sections.request.common import line_label
 from tbdash.sections.tables import Table
 from tbdash.web import sections
-from tbdash.web.cards import controls as common_controls
 from tbdash.web.current_project import free_name
 from tbdash.web.form import Form
 from tbdash.web.funders import FUNDERS
@@ -71,7 +70,7 @@ def controls(form: Form) -> list[Any]:
             _("The strategic plan"),
             form.select("request.strategic", _("Strategic plan"), settings.strategic, plans, quiet=True),
             html.A(
-                _("Set or paste its targets"),
+                _("Set its years, and paste its targets"),
                 href=f"?tab=scenarios&lang={language()}#fold-by-year",
                 disable_n_clicks=True,
             ),
@@ -111,15 +110,14 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     except UnpricedTargets as error:
         return [headline(_("Which service is to find these people?")), notice(str(error), "caution"), _finder(form)], []
     with_controls = {"modules": partial(_modules, form), "above": partial(_steps, form)}
-    top, cards = sections.results(form, outcome, with_controls)
-    method = partial(sections.cards, form, outcome, [summary.method])
-    return top, [*cards, form.fold("method", _("How is this computed?"), method)]
+    return sections.results(form, outcome, with_controls)
 
 
 def panels(form: Form) -> list[Any]:
-    return [
-        form.fold("funders", _("Who gives what in each year?"), lambda: [_funders(form)], when=form.project.services)
-    ]
+    if not form.project.services:
+        return []
+    funders = form.fold("funders", _("Who gives what in each year?"), lambda: [_funders(form)])
+    return [funders, form.method(*summary.how_it_is_computed(form.project))]
 
 
 def _finder(form: Form) -> Node:
@@ -202,12 +200,5 @@ def _funders(form: Form) -> Node:
     grid = html.Div(
         table(_("Each funder's money a year"), [_("Funder"), *map(str, years)], rows), className="editable funders"
     )
-    return card(
-        "money-by-funder",
-        "",
-        reading,
-        grid,
-        html.Div(
-            [button("add-funder", _("Add a funder")), common_controls.years(form, "scenario")], className="choices"
-        ),
-    )
+    adding = html.Div(button("add-funder", _("Add a funder")), className="choices")
+    return card("money-by-funder", "", reading, grid, adding)
