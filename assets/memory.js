@@ -68,7 +68,7 @@ window.tbdash = (() => {
       return fields.filter((field) => key(field) in before && differs(field.value ?? null, before[key(field)]));
     };
     const pressedSince = (steps) => {
-      const before = Object.assign({}, ...steps.map((step) => step.clicks));
+      const before = Object.assign({}, memory.clicks, ...steps.map((step) => step.clicks));
       return buttons.filter(({ id, value }) => value > (before[id.action] ?? 0));
     };
     const typed = changedSince(unsent).map((field) => [key(field), field.value ?? null]);

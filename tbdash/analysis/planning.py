@@ -32,10 +32,8 @@ def main_outcome(project: Project, lead: str | None = None) -> Outcome:
     """
     if lead == "request":
         return REQUEST.best(project, Runner())
-    planner, is_set = (
-        planner_of(project),
-        project.scenario.half_time or project.scenario.cover or project.scenario.notify,
-    )
+    planner, given = planner_of(project), project.scenario
+    is_set = given.half_time or given.cover or given.notify
     if lead == "control" or (not lead and not is_set and planner.has_budget(project)):
         return planner.best_or_stand_in(project)
     return planner.play(project, Runner())

@@ -8,7 +8,7 @@ from typer import Option
 from tbdash.cli import plans
 from tbdash.cli.options import End, Start, assignments, points, year
 from tbdash.cli.session import Session
-from tbdash.cli.terminal import working
+from tbdash.cli.terminal import NOT_SOLVED, fail, working
 from tbdash.locale import _
 from tbdash.runtime.errors import InputError
 
@@ -42,6 +42,7 @@ def request(
     from tbdash.analysis.request.planner import REQUEST
     from tbdash.cli.sections import CommandRunner, print_outcome
     from tbdash.project.request import IN_USE
+    from tbdash.sections.request.common import targets_out_of_reach
 
     years = {"scenario.start": year(start, "--start"), "scenario.by": year(by, "--by")}
     project = session.open(years | plans.limits(keep, None, standard, hold_overheads))
@@ -50,14 +51,15 @@ def request(
         project = plans.with_targets(session, project, cover, None, notify, notify_with)
         project = project.edit({"request.strategic": IN_USE})
     project = _with_funders(session, project, funder, ask).edit(_grant(grant))
-    moved = {project.epidemic.key_of(name): each.strip() for name, each in assignments(module, "--module").items()}
-    project = project.edit({"request.modules": project.request.modules | moved})
+    project = _with_modules(project, assignments(module, "--module"))
     if above:
         project = _with_above(project, points(above, "--above", session.dollars) or {})
     with working():
         outcome = REQUEST.best(project, CommandRunner(robust))
         fields = _fields(outcome, robust)
     session.finish(project, lambda: print_outcome(outcome), **fields)
+    if missed := targets_out_of_reach(outcome):
+        fail(missed, NOT_SOLVED)
 
 
 def _with_funders(session: Session, project: "Project", given: list[str] | None, ask: str | None) -> "Project":
@@ -87,12 +89,25 @@ def _with_funders(session: Session, project: "Project", given: list[str] | None,
     return project.edit({"request.ask": loosely[ask.strip().casefold()]})
 
 
+def _with_modules(project: "Project", given: dict[str, str]) -> "Project":
+    """A module is named by its key, or as the tables print it."""
+    keys = {_(label).casefold(): key for key, label in project.epidemic.declaration.request.modules.items()}
+    moved = {project.epidemic.key_of(name): keys.get(each.casefold(), each) for name, each in given.items()}
+    return project.edit({"request.modules": project.request.modules | moved})
+
+
 def _grant(text: str | None) -> dict[str, int | None]:
     if text is None:
         return {}
     first, colon, last = text.partition(":")
     if not colon:
-        raise InputError(_("--grant takes the first and the last year, as in 2027:2029, not “{text}”.", text=text[:40]))
+        raise InputError(
+            _(
+                "--grant takes the first and the last year, as in {example}, not “{text}”.",
+                example="2027:2029",
+                text=text[:40],
+            )
+        )
     return {"request.first": year(first, "--grant"), "request.last": year(last, "--grant")}
 
 
@@ -111,7 +126,7 @@ def _fields(outcome: "RequestOutcome", robust: bool) -> dict[str, Any]:
     from tbdash.sections.request.summary import warnings
     from tbdash.text.money import illustration
 
-    found, ranges = outcome.plan.request, ranges_of(outcome) if robust else None
+    found = outcome.plan.request
     fields, names = asdict(found.money), found.names
     for amounts, key in [(fields, "funders"), *((each, "paid") for each in fields["lines"].values())]:
         amounts[key] = [{"funder": names[funder], "amounts": each} for funder, each in amounts[key].items()]
@@ -119,7 +134,7 @@ def _fields(outcome: "RequestOutcome", robust: bool) -> dict[str, Any]:
         plan: {name: account.names[name][: len(found.years)] for name in account.services}
         for plan, account in found.accounts.items()
     }
-    return {
+    result = {
         "years": found.years,
         "grant": found.grant,
         "ask": names[found.ask],
@@ -132,8 +147,7 @@ def _fields(outcome: "RequestOutcome", robust: bool) -> dict[str, Any]:
         "coverage": coverage,
         "illustration": bool(illustration(outcome.project)),
         "caution": joined(*warnings(outcome)),
-    } | (
-        {"ranges": {plan: {name: asdict(each) for name, each in of.items()} for plan, of in ranges.items()}}
-        if ranges
-        else {}
-    )
+    }
+    if robust and (ranges := ranges_of(outcome)):
+        result["ranges"] = {plan: {name: asdict(each) for name, each in of.items()} for plan, of in ranges.items()}
+    return result

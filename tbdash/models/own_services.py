@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 from pydantic import model_validator
 
-from tbdash.locale import _, number, percent
+from tbdash.locale import _, amount, number, percent
 from tbdash.models.services import Service
 from tbdash.runtime.errors import InputError
 from tbdash.runtime.values import Value, is_one_line, require_known
@@ -150,10 +150,13 @@ class OwnService(Value):
             message = _("The effect of {effect} lies outside its range of {low} to {high}. Change one of them.")
             low, high = (number(each, 6) for each in self.range)
             raise InputError(message.format(effect=number(self.effect, 6), low=low, high=high))
-        for label, value in {_("The price"): self.price, _("The number of people"): self.people}.items():
-            if not isinstance(value, str) and not 0 <= value <= MOST_PRICE:
-                message = _("{field} must lie between {least} and {most}, not {value}.")
-                raise InputError(message.format(field=label, least=0, most=number(MOST_PRICE), value=number(value, 6)))
+        if min(self.price, 0 if isinstance(self.people, str) else self.people) < 0:
+            label = _("The price") if self.price < 0 else _("The number of people")
+            raise InputError(_("{field} cannot be negative. Give 0 or more.", field=label))
+        if self.price > MOST_PRICE:
+            raise InputError(
+                _("{field} must be at most {most} US dollars.", field=_("The price"), most=amount(MOST_PRICE))
+            )
         if not 0.001 <= self.most <= 1:
             message = _("The most coverage must lie between 0.1% and 100%, not {value}. Write a share such as 80%.")
             raise InputError(message.format(value=percent(self.most, 6)))

@@ -33,6 +33,8 @@ class Need:
     label: str
     bought: str
     """It says that a request reaches {count} more of them."""
+    if_nobody: str = ""
+    """It says why the other funders' money can reach nobody."""
 
 
 @dataclass(frozen=True)

@@ -65,16 +65,8 @@ def check(
     epidemic: Epidemic, scenarios: Sequence[ScenarioSettings | NamedScenario], control: WholeBudgetSettings
 ) -> None:
     """Refuse a coverage, a limit or a funder that this epidemic cannot have."""
-    covers = [each.cover for each in scenarios]
-    given = [
-        *covers,
-        *(each.notify for each in scenarios),
-        control.funding,
-        control.total_budget,
-        control.keep,
-        control.floor,
-        control.ceiling,
-    ]
+    covers, targets = [each.cover for each in scenarios], [each.notify for each in scenarios]
+    given = [*covers, *targets, control.funding, control.total_budget, control.keep, control.floor, control.ceiling]
     if any(given) or control.hold_overheads or not control.standard:
         epidemic.require_services()
     for funder in filter(None, (each.lost_funder for each in scenarios)):
@@ -83,21 +75,21 @@ def check(
         for value in points.values() or [0]:
             require_coverage(epidemic, name, value)
     for each in scenarios:
+        for name in {*each.cover, each.notify_with} & {*epidemic.switched_off}:
+            message = _("{service} is switched off, so no scenario can change it. Switch it on first, on the Data tab.")
+            raise InputError(message.format(service=service_field(epidemic, name)))
         if each.notify_with:
             require_service(epidemic, each.notify_with, case_finding(epidemic))
         if min(each.notify.values(), default=1) < 1:
             raise InputError(_("A target for notifications must be a number of people, such as 110 000."))
-    for name in (
-        name for each in scenarios for name in (*each.cover, each.notify_with) if name in epidemic.switched_off
-    ):
-        message = _("{service} is switched off, so no scenario can change it. Switch it on first, on the Data tab.")
-        raise InputError(message.format(service=service_field(epidemic, name)))
     _check_limits(epidemic, control)
 
 
 def case_finding(epidemic: Epidemic) -> dict[str, Service]:
     """Return the services that can meet a target for notifications."""
-    return {name: each for name, each in epidemic.services.items() if each.finds_cases}
+    return {
+        name: each for name, each in epidemic.services.items() if each.finds_cases and name not in epidemic.switched_off
+    }
 
 
 def check_coverage_years(epidemic: Epidemic, before: ScenarioSettings, after: ScenarioSettings) -> None:

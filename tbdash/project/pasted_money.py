@@ -45,13 +45,11 @@ def with_block(project: Project, funders: Funders, key: str, year: int, text: st
     if not rows:
         raise InputError(_("The pasted cells hold no money. Copy the amounts too."))
     is_named = any(re.search(r"[^\W\d_]{2}", row[0]) and not re.search(r"\d{3}|^\d", row[0]) for row in rows)
-    first, end = year or project.scenario.start, project.scenario.by
+    first, plan = year or project.scenario.start, range(project.scenario.start, project.scenario.by)
     years = years or {at: first + at - is_named for at in range(is_named, max(map(len, rows)))}
-    if len(set(years.values())) < len(years) or not all(
-        project.scenario.start <= each < end for each in years.values()
-    ):
+    if len({*years.values()} & {*plan}) < len(years):
         message = _("Paste one column for each year, from {first} to {last} at most, and a row for each funder.")
-        raise InputError(message.format(first=project.scenario.start, last=end - 1))
+        raise InputError(message.format(first=plan[0], last=plan[-1]))
     if is_named:
         return _named(project, funders, rows, years)
     below = list(funders)[list(funders).index(key) :]
@@ -76,23 +74,20 @@ def _named(project: Project, funders: Funders, rows: list[list[str]], years: dic
     for row in rows:
         if not (name := row[0]):
             raise InputError(_("A pasted row has no funder's name. Give each row one."))
-        alike = same_name(name)
-        keys = (
-            key
-            for each, key in known.items()
-            if each == alike or (len(alike) >= SHORTEST_MATCH and each.endswith(alike))
-        )
-        key = next((each for each in keys if each not in found), free_key(funders | found))
+        keys = [key for each, key in known.items() if _is_alike(same_name(name), each) and key not in found]
+        key = keys[0] if keys else free_key(funders | found)
         found[key] = Funder(name=name, money=_amounts(project, name, row, years))
     return found
 
 
+def _is_alike(pasted: str, known: str) -> bool:
+    return pasted == known or (len(pasted) >= SHORTEST_MATCH and known.endswith(pasted))
+
+
 def _amounts(project: Project, name: str, row: list[str], years: dict[int, int]) -> Points:
     """An empty cell in a table is no money, unlike an empty box."""
-    costs, cells = project.costs, {year: row[at] if at < len(row) else "" for at, year in years.items()}
-    return {
-        year: 0
-        if cell in ("", *NOTHING)
-        else read_amount(cell, f"{name}, {year}", costs.shown_currency) / costs.shown_rate
-        for year, cell in cells.items()
-    }
+    costs, found = project.costs, Points()
+    for at, year in years.items():
+        cell = row[at] if at < len(row) and row[at] not in NOTHING else ""
+        found[year] = read_amount(cell or "0", f"{name}, {year}", costs.shown_currency) / costs.shown_rate
+    return found

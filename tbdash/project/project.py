@@ -344,7 +344,8 @@ def _with_change(whole: Any, path: str, new: Any) -> Any:
         key, _dot, rest = path.partition(".")
         if rest and isinstance(whole.get(key), Value | _Fields):
             return whole | {key: _with_change(whole[key], rest, new)}
-        return {name: value for name, value in {**whole, path: new}.items() if value is not None}
+        entry = int(path) if path.isdigit() and any(isinstance(each, int) for each in whole) else path  # a year
+        return {each: value for each, value in {**whole, entry: new}.items() if value is not None}
     if isinstance(whole, tuple | list):
         return [name for name in dict.fromkeys([*whole, path]) if new or name != path]
     raise InputError(_("This study has no setting “{name}”.", name=path))

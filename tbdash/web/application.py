@@ -9,6 +9,7 @@ from tbdash.project.studies import DEFAULT_STUDY
 from tbdash.runtime import settings
 from tbdash.web.page import REGIONS, respond
 from tbdash.web.server import access, scripts, upload
+from tbdash.web.widgets.nodes import within
 
 INDEX = """<!DOCTYPE html>
 <html lang="en">
@@ -75,6 +76,10 @@ def create_app() -> Dash:
 
 def _draw(opened: dict, values: list, clicks: list, polls: list, memory: dict | None) -> list[Any]:
     fields = {f"{each['id']['kind']}:{each['id']['field']}": each.get("value") for each in ctx.inputs_list[1]}
-    pressed = [str(each["id"]["action"]) for each in ctx.inputs_list[2] if each.get("value")]
-    memory, regions = respond(opened, memory, fields, pressed)
+    counts = {str(each["id"]["action"]): each["value"] for each in ctx.inputs_list[2] if each.get("value")}
+    taken = (memory or {}).get("clicks") or {}
+    memory, regions = respond(opened, memory, fields, [name for name in counts if counts[name] != taken.get(name)])
+    # A button that is not drawn again, as among results that wait for a job, keeps its count of clicks.
+    drawn = [getattr(node, "id", None) for node in within(list(regions.values()))] if counts else []
+    memory["clicks"] = {name: count for name, count in counts.items() if {"action": name} not in drawn}
     return [memory, *(regions.get(region, no_update) for region in (*REGIONS, "download"))]

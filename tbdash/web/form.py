@@ -14,7 +14,7 @@ from tbdash.runtime.background import jobs, priority
 from tbdash.runtime.cache import Cached, cached
 from tbdash.runtime.errors import InputError, TbdashError
 from tbdash.runtime.values import how_it_was_read, read_amount, read_year, require_known
-from tbdash.web import funders
+from tbdash.web import funder_edits
 from tbdash.web.server.upload import Upload
 from tbdash.web.service_edits import edited
 from tbdash.web.widgets.fields import KINDS, MONEY
@@ -141,8 +141,8 @@ class Form(Runner):
             if value is not None and not is_pasted:
                 readings.append(self._reading(kind, str(text), value))
                 value = value / rate if kind in MONEY else value  # shown in the user's currency, and held in dollars
-            if path.startswith(f"{funders.FUNDERS}."):
-                found, words = funders.changed(self.project, changes, path, value)
+            if path.startswith(f"{funder_edits.FUNDERS}."):
+                found, words = funder_edits.changed(self.project, changes, path, value)
             else:
                 found, words = self._pasted(path, value) if is_pasted else ({path: value}, "")
             changes, replaced = changes | found, words or replaced

@@ -11,7 +11,7 @@ from tbdash.web import actions, counterparts
 from tbdash.web.form import Form
 from tbdash.web.picker import picker
 from tbdash.web.server.upload import FAILED
-from tbdash.web.tabs import FIRST_TAB, TABS
+from tbdash.web.tabs import FIRST_TAB, tabs_of
 from tbdash.web.widgets.components import button, tool
 from tbdash.web.widgets.nodes import Node, dcc, html
 
@@ -54,7 +54,7 @@ def header(form: Form) -> list[Node | None]:
         return html.Nav(links, className=name, **described)
 
     languages = [link(code.upper(), LANGUAGE_NAMES[code], lang=code) for code in LANGUAGES]
-    tabs = [link(_(each.title), tab=name) for name, each in TABS.items() if each.is_offered(form.project)]
+    tabs = [link(_(each.title), tab=name) for name, each in tabs_of(form.project).items()]
     reports = html.Div([button(f"report:{suffix}", _(words)) for suffix, words in REPORTS.items()], className="menu")
     tools = [
         tool("undo", _("Undo")),

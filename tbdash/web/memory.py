@@ -81,6 +81,8 @@ class Memory(Value):
     """Those that the page waits for."""
     cancelled: tuple[str, ...]
     """The jobs that the user has stopped. They start again only when they are asked for."""
+    clicks: dict[str, int] = Field(default_factory=dict)
+    """The clicks that have been acted on, of the buttons that still show them."""
 
 
 def received(opened: Any, memory: Any) -> tuple[Opened, Memory | None]:

@@ -18,7 +18,7 @@ from tbdash.web.actions import QUESTIONS
 from tbdash.web.current_project import arrive
 from tbdash.web.form import Form, Unfinished
 from tbdash.web.memory import Memory, Opened, received
-from tbdash.web.tabs import ACTIONS, FIRST_TAB, TABS
+from tbdash.web.tabs import ACTIONS, FIRST_TAB, TABS, tabs_of
 from tbdash.web.widgets.components import button, notice
 from tbdash.web.widgets.nodes import html
 
@@ -61,7 +61,8 @@ class _Request:
         self.notices: list[Any] = [notice(problem, "error") for problem in self.arrival.problems]
         self.last_jobs = before.jobs if before else ()
         is_news, kept = before is None or before.serial != address.serial, None if self.arrival.is_other else before
-        tab, view = address.tab if address.tab in TABS else FIRST_TAB, before.view if before else address.view
+        tab = address.tab if address.tab in tabs_of(self.arrival.project) else FIRST_TAB
+        view = before.view if before else address.view
         self.form = form = Form(self.arrival.project, self.arrival.slot, view, address.visitor, tab)
         form.stored = address.stored
         form.upload = (address.upload if is_news else None) or (kept.upload if kept else None)

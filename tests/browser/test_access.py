@@ -4,7 +4,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tbdash.web.tabs import TABS
+from tests.web.visit import COMMON_TABS
 
 PHONE = {"width": 390, "height": 844}
 
@@ -16,7 +16,13 @@ def serious_violations(page):
 
 
 @pytest.mark.parametrize(
-    ("study", "tab"), [*(("cameroon", tab) for tab in TABS), ("cameroon-2015", "fit"), ("centre-and-rest", "model")]
+    ("study", "tab"),
+    [
+        *(("cameroon", tab) for tab in COMMON_TABS),
+        ("cameroon-programme", "request"),
+        ("cameroon-2015", "fit"),
+        ("centre-and-rest", "model"),
+    ],
 )
 def test_a_tab_fits_a_phone_and_has_no_serious_violation(layout, study, tab):
     layout.page.set_viewport_size(PHONE)

@@ -8,7 +8,7 @@ from tbdash.locale import _, speaking
 from tbdash.project.files import from_stored
 from tbdash.runtime import store
 from tbdash.runtime.cache import cached
-from tbdash.web.tabs import TABS
+from tests.web.visit import COMMON_TABS
 
 STUDY = "cameroon-2015"
 PACE, OTHER_PACE = "scenario.half_time.theta", "scenario.half_time.delta"
@@ -144,13 +144,13 @@ def test_the_language_follows_the_browser_and_switches_without_losing_work(new_v
     page = dashboard.page
     dashboard.fill(PACE, "2,5")
     with speaking("fr"):
-        assert page.locator("nav.tabs a").all_text_contents() == [_(tab.title) for tab in TABS.values()]
+        assert page.locator("nav.tabs a").all_text_contents() == [_(tab.title) for tab in COMMON_TABS.values()]
     assert dashboard.headline.startswith("Ce plan évite")
     assert page.locator("html").get_attribute("lang") == "fr"
     french = dashboard.chart("outcome")
 
     dashboard.speak("en")
-    assert page.locator("nav.tabs a").all_text_contents() == [tab.title for tab in TABS.values()]
+    assert page.locator("nav.tabs a").all_text_contents() == [tab.title for tab in COMMON_TABS.values()]
     assert page.locator("html").get_attribute("lang") == "en"
     assert dashboard.value(PACE) == "2.5"
     english = dashboard.chart("outcome")

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from tbdash.web.tabs import TABS
 from tests.browser.dashboard import Dashboard
 from tests.deployment.serving import behind_nginx, serving
+from tests.web.visit import COMMON_TABS
 
 TABLE = Path(__file__).parents[1] / "samples" / "yearly" / "clean.csv"
 
@@ -20,7 +20,7 @@ def test_everything_works_under_a_path_with_a_password(chromium, tmp_path):
         dashboard = Dashboard(context.new_page(), address).open("cameroon-2015", "model")
         page = dashboard.page
         expect(page.locator(".picker .countries")).to_contain_text("tbdash update")
-        for tab in TABS:
+        for tab in COMMON_TABS:
             dashboard.go_to(tab)
             assert dashboard.errors == []
             assert page.locator(".card").count()

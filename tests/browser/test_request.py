@@ -64,3 +64,14 @@ def test_an_analyst_makes_kenyas_request_in_french(kenya):
     less = re.search(r"inférieurs de (\d+) % à ce que coûterait la couverture actuelle", " ".join(paragraphs))
     assert int(less[1]) == pytest.approx(25, abs=3)  # today's coverage costs a little more or less than it did then
     assert total in [[plain(cell.text) for cell in row.cells] for table in annex.tables for row in table.rows]
+
+
+def test_a_button_among_results_that_wait_for_a_job_acts_once(dashboard):
+    dashboard.open("cameroon-programme", "request")
+    asked, step = dashboard.key_figure("asked for"), dashboard.page.locator("#card-above button").last
+    with dashboard.slow_reply():
+        step.click()
+    assert dashboard.errors == []
+    assert dashboard.key_figure("asked for") != asked
+    dashboard.use("undo")
+    assert dashboard.key_figure("asked for") == asked

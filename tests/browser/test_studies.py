@@ -5,20 +5,20 @@ from itertools import cycle
 from playwright.sync_api import expect
 
 from tbdash.project.studies import study, study_names
-from tbdash.web.tabs import TABS
+from tests.web.visit import COMMON_TABS
 
 PACE = "scenario.half_time.theta"
 
 
 def test_every_study_and_every_tab_can_be_reached(layout):
-    page, first = layout.page, next(iter(TABS))
+    page, first = layout.page, next(iter(COMMON_TABS))
     layout.open(study_names()[-1], first)
-    for name, tab in zip(study_names(), cycle([*list(TABS)[1:], first]), strict=False):
+    for name, tab in zip(study_names(), cycle([*list(COMMON_TABS)[1:], first]), strict=False):
         layout.pick(name)
         before = layout.headline
         layout.go_to(tab)
         expect(page.locator(".picker:not(.reports) summary")).to_have_text(study(name).title.en)
-        expect(page.locator("nav.tabs a.current")).to_have_text(TABS[tab].title)
+        expect(page.locator("nav.tabs a.current")).to_have_text(COMMON_TABS[tab].title)
         assert layout.errors == [], (name, tab)
         assert layout.headline not in ("", before), (name, tab)
         assert page.locator(".card .main-svg").count(), (name, tab)

@@ -19,10 +19,9 @@ from tbdash.models.stability.r0 import r0
 from tbdash.models.strata import Stratum, stratified
 from tbdash.project import files
 from tbdash.report import render
-from tbdash.web.tabs import TABS
 from tests.models.outside import MODEL, ONE_AGE, VALUES
 from tests.web.test_page import assert_well_drawn
-from tests.web.visit import Visit
+from tests.web.visit import COMMON_TABS, Visit
 
 YEARS = np.arange(2010, 2020)
 HIV = np.linspace(0.06, 0.02, len(YEARS))
@@ -97,7 +96,7 @@ def test_it_refuses_what_it_does_not_offer(project):
         tbdash.equilibria(project)
 
 
-@pytest.mark.parametrize("tab", TABS)
+@pytest.mark.parametrize("tab", COMMON_TABS)
 def test_its_tabs_draw(project, tab):
     for lang in LANGUAGES:
         assert_well_drawn(Visit("own", tab, lang, saved=json.loads(files.to_file(project))))

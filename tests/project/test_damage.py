@@ -14,7 +14,7 @@ from tests.web.visit import Visit
 
 SAVED = Path(__file__).with_name("saved")
 NAMES = ["cameroon", "cameroon-2015", "regional"]
-GONE = object()
+GONE, TRIES = object(), 20
 WRONG = [GONE, None, True, "", "x", [], {}, [1], {"x": 1}, -1, 0, 0.5, 10**30, 1e308, float("nan"), float("inf")]
 ANALYSES = [tbdash.simulate, tbdash.match, tbdash.verdict, tbdash.scenario]
 SLOW_ANALYSES = [tbdash.fit, tbdash.sensitivity, tbdash.equilibria, tbdash.control]
@@ -64,6 +64,20 @@ def attempt(analyses, project):
 def test_damage_gives_only_our_own_error(name, damage):
     for project in survivors(name, damage, 150):
         attempt(ANALYSES, project)
+
+
+def test_damage_to_own_services_or_a_request_gives_only_our_own_error():
+    stored, chance, opened = json.loads((SAVED / "3-request.tbdash.json").read_bytes()), random.Random(0), 0
+    whole = stored["project"]
+    for parent, key in [(whole["epidemic"], "own_services"), (whole, "request"), (whole, "scenarios")] * TRIES:
+        sound = parent[key]
+        parent[key] = json.loads(mutated(json.dumps({"project": sound}), chance)).get("project")
+        with contextlib.suppress(tbdash.TbdashError):
+            project = files.from_file(json.dumps(stored).encode())
+            opened += 1
+            tbdash.funding_request(project)
+        parent[key] = sound
+    assert opened
 
 
 @pytest.mark.parametrize("name", NAMES)

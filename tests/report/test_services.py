@@ -61,7 +61,8 @@ def test_a_cut_is_answered_on_the_first_page_and_stays_within_its_budget(program
     rows = yearly(book)
     assert rows["Money available"] == pytest.approx(RATE * plan.budget)
     assert rows["Total"] == pytest.approx(RATE * plan.appraisal.yearly_cost)
-    assert not rows["Funding gap"].any()
+    assert (rows["Total"] <= rows["Money available"]).all()
+    assert rows["Funding gap for today's coverage"] == pytest.approx(RATE * 0.2 * plan.appraisal.baseline_cost)
     assert averted_in(book) == pytest.approx(plan.averted)
     assert records(book["Groups"])[0]["Deaths averted"] == pytest.approx(plan.averted["deaths"], rel=1e-4)
     written = {row[1]: row[2] for row in book["Parameters"].values}

@@ -77,7 +77,7 @@ def test_a_price_is_in_the_projects_currency_and_people_are_a_kind_or_a_number(p
 @pytest.mark.parametrize(
     ("field", "text", "words"),
     [
-        ("money:{}price", "-3", "must lie between"),
+        ("money:{}price", "-3", "cannot be negative"),
         ("name:{}name", "rapid tests", "already called"),
         ("number:{}effect", "3", "outside its range"),
         ("percent:{}today", "120", "must lie between"),

@@ -10,8 +10,8 @@ from tbdash import open_study, study_names
 from tbdash.locale import LANGUAGES
 from tbdash.models.catalogue import MODELS
 from tbdash.project.studies import study
-from tbdash.web.tabs import TABS
-from tests.web.visit import Visit
+from tbdash.web.tabs import tabs_of
+from tests.web.visit import COMMON_TABS, Visit
 
 STUDY, MOST_FOLDS = "cameroon-2015", 6
 FREE = {"x", "y", "z", "x0", "x1", "y0", "y1", "text", "name", "hovertemplate", "hovertext", "customdata", "meta"}
@@ -61,8 +61,9 @@ def drawn(visit):
 
 
 @pytest.mark.parametrize("lang", LANGUAGES)
-@pytest.mark.parametrize("tab", TABS)
-@pytest.mark.parametrize("name", study_names())
+@pytest.mark.parametrize(
+    ("name", "tab"), [(name, tab) for name in study_names() for tab in tabs_of(study(name).project)]
+)
 def test_every_tab_of_every_study_draws(name, tab, lang):
     visit = Visit(name, tab, lang)
     assert (visit.memory["project"]["study"], visit.memory["tab"], visit.memory["lang"]) == (name, tab, lang)
@@ -76,7 +77,8 @@ def test_every_tab_of_every_study_draws(name, tab, lang):
     links = {each.href for each in visit.components() if "#fold-" in getattr(each, "href", "")}
     elsewhere = {f"?tab={home}&lang={lang}#fold-{fold}" for fold, home in homes.items() if home != tab}
     elsewhere |= {f"?tab=data&lang={lang}#fold-own"} if model.services and tab == "scenarios" else set()
-    assert links - {f"#fold-{fold}" for fold in folds} == (elsewhere if tab in ("scenarios", "control") else set())
+    expected = {"scenarios": elsewhere, "control": elsewhere, "request": {f"?tab=scenarios&lang={lang}#fold-by-year"}}
+    assert links - {f"#fold-{fold}" for fold in folds} == expected.get(tab, set())
 
 
 @pytest.mark.parametrize(
@@ -89,7 +91,7 @@ def test_every_preset_draws_with_its_note(name, index):
     assert_well_drawn(visit)
 
 
-@pytest.mark.parametrize("tab", TABS)
+@pytest.mark.parametrize("tab", COMMON_TABS)
 @pytest.mark.parametrize("name", ["cameroon", STUDY])
 def test_every_other_view_of_a_chart_draws(name, tab):
     visit = Visit(name, tab)
@@ -105,7 +107,7 @@ def test_every_other_view_of_a_chart_draws(name, tab):
                 assert drawn(visit) != before or switch.id["field"] == "view.measure"  # which waits for its button
 
 
-@pytest.mark.parametrize("tab", TABS)
+@pytest.mark.parametrize("tab", COMMON_TABS)
 def test_a_poor_fit_says_so_on_every_tab(tab):
     def warned(visit):
         return any("fits the data poorly" in text for text in visit.texts("notice"))

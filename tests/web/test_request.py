@@ -135,7 +135,7 @@ def test_the_command_refuses_bad_input(words, message):
 def test_only_the_programme_model_has_a_request():
     assert "programme model" in shell("request", "cameroon-seir", status=2)
     visit = Visit("cameroon-seir", "request")
-    assert visit.texts("headline") == ["This study has no funding request."]
+    assert visit.memory["tab"] == "fit"
     assert "Funding request" not in visit.texts("tabs")[0]
 
 
@@ -166,7 +166,7 @@ def test_a_pasted_table_with_names_replaces_the_funders(cells, expected):
     visit = Visit(STUDY, "request").send({f"{FUNDS}domestic.money.2027": cells})
     assert money_of(visit) == expected
     assert project_of(visit).request.funders["global_fund"].money[2027] == 5e6
-    assert "has replaced the money" in visit.texts("notices")[0]
+    assert "were removed: Domestic funds and USAID" in visit.texts("notices")[0]
 
 
 @pytest.mark.parametrize(
@@ -204,3 +204,11 @@ def test_a_cut_budgets_brief_gives_the_gap_to_todays_coverage():
     words = words_of(brief(project, "control"))
     assert "there is no funding gap" not in words
     assert "For today's coverage, the funding gap is" in words
+
+
+def test_a_strategic_plan_that_misses_its_targets_says_so(tmp_path):
+    file, words = str(tmp_path / "request.json"), "misses its own targets for notifications"
+    assert words in shell(
+        "request", STUDY, "--notify", "90000@2029", "--notify-with", "tests", "--save", file, status=3
+    )
+    assert words in words_of(first_page(brief(tbdash.load_project(file), "request")))

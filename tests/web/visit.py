@@ -3,9 +3,11 @@
 import time
 
 from tbdash.web.page import respond
-from tbdash.web.widgets.nodes import Node
+from tbdash.web.tabs import TABS
+from tbdash.web.widgets.nodes import Node, within
 
 MOST_POLLS = 1_000
+COMMON_TABS = {name: each for name, each in TABS.items() if name != "request"}  # which every model has
 
 
 class Visit:
@@ -46,7 +48,7 @@ class Visit:
 
     def components(self, but=""):
         """In all regions of the page `but` one."""
-        return _within([region for name, region in self.regions.items() if name != but], [])
+        return list(within([region for name, region in self.regions.items() if name != but]))
 
     def texts(self, style):
         """Of the components that have this class."""
@@ -58,16 +60,6 @@ class Visit:
 
     def figures(self):
         return [each.figure for each in self.components() if "figure" in each["props"]]
-
-
-def _within(node, found):
-    if isinstance(node, Node):
-        found.append(node)
-        _within(node["props"].get("children"), found)
-    elif isinstance(node, list | tuple):
-        for child in node:
-            _within(child, found)
-    return found
 
 
 def _text(node):

@@ -32,6 +32,8 @@ class FundedPlan:
     """The coverage by year and service."""
     overheads: Array
     """The share of today's overheads that each year keeps."""
+    allocated: Array
+    """The table that the allocation alone pays for."""
 
 
 def funded_plan(
@@ -41,22 +43,28 @@ def funded_plan(
     overheads, is_cut = problem.overheads(budget), problem.is_cut(budget)
     whole = problem.for_budget(budget)
     if (whole.accounts.under(whole.upper).cost[: len(budget)] <= budget * (1 + SAME)).all():
-        return FundedPlan(whole.upper, overheads)
+        return FundedPlan(whole.upper, overheads, whole.upper)
     settled, first = _with_first_calls(whole, budget)
+    # Patients who return to care are treated even in a year without any money.
+    least = whole.accounts.under(first).cost[: len(budget)]
+    limit = np.where(least > budget * (1 + SAME), least * (1 + LEFT), budget)
     if uncut is not None:
         # A ceiling just under the strategic plan's would leave a step too small to ask for.
         uncut = np.where(uncut > settled.upper - NOTICEABLE * whole.most, settled.upper, uncut)
         settled = settled.within(settled.lower, np.where(is_cut[:, None], np.maximum(uncut, first), settled.upper))
-    if not (found := settled.best(budget, first, *settled.starts(budget))).converged:
+    if not (found := settled.best(limit, first, *settled.starts(limit))).converged:
         raise SolverError(failure_advice())
-    table = settled.table(found)
+    table = allocated = settled.table(found)
     if above is not None and above.any():
-        is_open = (above > 0)[:, None] & ~np.array([each.cost_only for each in whole.services])
-        further = whole.between(np.where(is_open, table, settled.lower), np.where(is_open, whole.upper, settled.upper))
+        # A later year that could pay for nothing but care may now have fewer patients, and so money to spare.
+        is_open = (above > 0) | (settled.lower == settled.upper).all(axis=1)
+        may_rise = is_open[:, None] & ~np.array([each.cost_only for each in whole.services])
+        lower, upper = np.where(may_rise, table, settled.lower), np.where(may_rise, whole.upper, settled.upper)
+        further = whole.between(lower, upper)
         # A small sum gains less than the usual tolerance. If this search ends early, it has still improved the plan.
         tolerance = TOLERANCE * min(above.sum() / (SMALL_SUM * (budget + above).sum()), 1)
-        table = further.table(further.best(budget + above, table, tolerance=tolerance))
-    return FundedPlan(table, overheads)
+        table = further.table(further.best(np.maximum(limit, budget + above), table, tolerance=tolerance))
+    return FundedPlan(table, overheads, allocated)
 
 
 def _with_first_calls(whole: WholeBudget, budget: Array) -> tuple[WholeBudget, Array]:
@@ -70,7 +78,9 @@ def _with_first_calls(whole: WholeBudget, budget: Array) -> tuple[WholeBudget, A
     for year, (money, lower, upper) in enumerate(zip(budget, whole.lower, whole.upper, strict=True)):
         cost = partial(_cost, accounts, year, p)
         even, spent, _after = whole.even_year(year, p, accounts.today, upper, money)
-        if spent > money * (1 + SAME):
+        if cost(upper) <= (1 - LEFT) * money:
+            lower[:] = upper
+        elif spent > money * (1 + SAME):
             care = np.where(is_care | is_given, even, 0)
             ends = (care * is_given, care) if cost(care) > money else (care, even)
             lower[:] = upper[:] = _as_far_as(cost, money, *ends)

@@ -30,16 +30,10 @@ def indicators(project: Project, funded: Account, strategic: Account, years: int
     counts, found = reported_counts(project), {}
     for name, each in project.epidemic.declaration.request.indicators.items():
         last = counts.get(each.formula)
-        reported = (last.year, last.reported) if last else _reported(project, each)
-        courses = [
-            np.array(
-                [_value(project, each, {key: row[year] for key, row in plan.names.items()}) for year in range(years)]
-            )
-            for plan in (funded, strategic)
-        ]
-        found[name] = IndicatorCourse(
-            *reported, _modelled(project, each, reported[0]), courses[0], courses[1], each.unit
-        )
+        year, reported = (last.year, last.reported) if last else _reported(project, each)
+        modelled = _value(project, each, _baseline(project, year)) if year and year >= project.epidemic.start else None
+        courses = _course(project, each, funded, years), _course(project, each, strategic, years)
+        found[name] = IndicatorCourse(year, reported, modelled, *courses, each.unit)
     return found
 
 
@@ -62,8 +56,9 @@ def _value(project: Project, indicator: Indicator, totals: dict[str, float]) -> 
         return float(np.nan_to_num(evaluate(indicator.formula, epidemic.values | totals | factors)))
 
 
-def _modelled(project: Project, indicator: Indicator, year: int | None) -> float | None:
-    return _value(project, indicator, _baseline(project, year)) if year and year >= project.epidemic.start else None
+def _course(project: Project, indicator: Indicator, plan: Account, years: int) -> Array:
+    totals = [{name: row[year] for name, row in plan.names.items()} for year in range(years)]
+    return np.array([_value(project, indicator, each) for each in totals])
 
 
 def _baseline(project: Project, year: int) -> dict[str, float]:
@@ -87,20 +82,21 @@ def _reported(project: Project, indicator: Indicator) -> tuple[int | None, float
 def _last_year(project: Project, outputs: set[str]) -> tuple[int | None, dict[str, float]]:
     """Return the last whole year for which the data have all these outputs, and their values in it."""
     yearly = {name: _by_year(project, name) for name in outputs}
-    shared = set.intersection(*map(set, yearly.values())) if yearly else set()
-    return (max(shared), {name: each[max(shared)] for name, each in yearly.items()}) if shared else (None, {})
+    year = max(_shared_years(list(yearly.values())), default=None)
+    return year, {name: each[year] for name, each in yearly.items()} if year else {}
 
 
 def _by_year(project: Project, output: str) -> dict[int, float]:
+    """Return the data's total or mean in each whole year. The parts of an output stand in for it."""
     model, series = project.epidemic.declaration, project.data.find(output)
     if not series:
         parts = [_by_year(project, each) for each in (model.overview.sums.get(output, ()) if model.overview else ())]
-        return {
-            year: sum(each[year] for each in parts) for year in (set.intersection(*map(set, parts)) if parts else ())
-        }
+        return {year: sum(each[year] for each in parts) for year in _shared_years(parts)}
     years, values = np.floor(series.time).astype(int), np.array(series.value)
     whole = [year for year in np.unique(years).tolist() if np.sum(years == year) == series.per_year]
-    return {
-        year: float(values[years == year].sum() / (1 if model.quantity(output).flow else series.per_year))
-        for year in whole
-    }
+    combined = np.sum if model.quantity(output).flow else np.mean
+    return {year: float(combined(values[years == year])) for year in whole}
+
+
+def _shared_years(series: list[dict[int, float]]) -> set[int]:
+    return set.intersection(*map(set, series)) if series else set()

@@ -23,7 +23,6 @@ from tbdash.runtime import progress
 from tbdash.runtime.cache import cached
 from tbdash.tables.frames import Frame, frame
 
-PLANS = ("today", "without", "funded", "strategic")
 LOST = "lost"  # beside the plans in `Impact`: what there is more of without the request than with it
 
 Impact = dict[str, dict[str, Any]]
@@ -113,21 +112,24 @@ def funding_request(project: Project, plans: RequestPlans | None = None) -> Fund
     """Make the request that `project.request` describes. What it leaves open is filled in as on the page."""
     problem, settings = request_problem(project), filled_in(project)
     plans, grant, given = plans or request_plans(problem), slice(*problem.grant), problem.services
-    found = _accounts(Accounts.of(project.epidemic, project.costs, given.start, given.until), problem, plans)
+    accounts = Accounts.of(project.epidemic, project.costs, given.start, given.until)
+    found = _accounts(accounts, problem, plans)
     years, money = list(range(given.start, given.until)), yearly_money(project, settings)
     strategic, funded = (found[name].cost[: len(years)] for name in ("strategic", "funded"))
     available = np.add(problem.allocation, problem.above)
     gap = np.maximum(strategic - available, 0)
+    allocated = accounts.under(plans.funded.allocated, plans.funded.overheads)
+    by_line = lines(project, found | {"allocated": allocated}, money, settings.ask)
     needs = project.epidemic.declaration.request.needs
+    names = {key: funder_name(key, each) for key, each in settings.funders.items()}
     return FundingRequest(
         years=years,
         grant=years[grant],
         ask=settings.ask,
-        names={key: funder_name(key, each) for key, each in settings.funders.items()}
-        | {ABOVE: _("Above the allocation")},
+        names=names | {ABOVE: _("Above the allocation")},
         indicators=indicators(project, found["funded"], found["strategic"], len(years)),
         gaps={name: _gap(found, name, need.output, grant) for name, need in needs.items()},
-        money=Money(strategic, funded, available, gap, money, lines(project, found, money, settings.ask)),
+        money=Money(strategic, funded, available, gap, money, by_line),
         above_allocation=plans.above_allocation,
         impact=_impact(found, problem),
         accounts=found,
@@ -157,23 +159,22 @@ def impact_ranges(project: Project, problem: RequestProblem) -> ImpactRanges:
         plans = request_plans(problem)
     impact = _impact(_accounts(draws.accounts, problem, plans), problem)
     sound = draws.sound(*(each["deaths"] for each in impact.values()))
-    return ImpactRanges(
-        {plan: {name: interval(each[sound]) for name, each in of.items()} for plan, of in impact.items()}
-    )
+    ranges = {plan: {name: interval(each[sound]) for name, each in totals.items()} for plan, totals in impact.items()}
+    return ImpactRanges(ranges)
 
 
 def _accounts(accounts: Accounts, problem: RequestProblem, plans: RequestPlans) -> dict[str, Account]:
-    without, funded = (accounts.under(each.table, each.overheads) for each in (plans.without, plans.funded))
-    return dict(
-        zip(PLANS, (accounts.baseline, without, funded, accounts.under(np.array(problem.strategic))), strict=True)
-    )
+    return {
+        "today": accounts.baseline,
+        "without": accounts.under(plans.without.table, plans.without.overheads),
+        "funded": accounts.under(plans.funded.table, plans.funded.overheads),
+        "strategic": accounts.under(np.array(problem.strategic)),
+    }
 
 
 def _gap(plans: dict[str, Account], output: str, need: str, grant: slice) -> Gap:
-    in_need, (others, funded, target) = (
-        plans["today"].names[need][grant],
-        (plans[name].names[output][grant] for name in PLANS[1:]),
-    )
+    in_need = plans["today"].names[need][grant]
+    others, funded, target = (plans[name].names[output][grant] for name in ("without", "funded", "strategic"))
     return Gap(in_need, target, others, in_need - others, funded - others, in_need - funded)
 
 

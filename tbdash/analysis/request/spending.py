@@ -33,25 +33,20 @@ def modules(project: Project) -> dict[str, str]:
 def lines(project: Project, plans: dict[str, Account], money: dict[str, Array], ask: str) -> dict[str, Line]:
     """Divide the funded plan's cost among the funders.
 
-    The others pay first for what they would buy without this request, so the funder who is asked pays for what it adds.
-    Among the others, each pays the same share of every line.
+    The others pay first for the lines that they would buy alone, and each pays the same share of those. So the funder
+    who is asked pays for what it adds. Money above the allocation pays for what it adds to the `allocated` plan.
     """
     placed, years = modules(project), len(money[ask])
-    strategic, funded, without = (
-        np.array([_by_line(plans[name], list(placed))[line][:years] for line in placed])
-        for name in ("strategic", "funded", "without")
+    strategic, funded, allocated, without = (
+        np.array(list(_by_line(plans[name], list(placed)).values()))[:, :years]
+        for name in ("strategic", "funded", "allocated", "without")
     )
-    is_asked = {key: key in (ask, ABOVE) for key in money}
-    others, asked = (
-        sum((money[key] for key in money if is_asked[key] == way), np.zeros(years)) for way in (False, True)
-    )
-    first = np.minimum(without, funded)
-    first *= _share(others, first.sum(axis=0))
-    by_others = first + (funded - first) * _share(others - first.sum(axis=0), (funded - first).sum(axis=0))
-    paid = {
-        key: (funded - by_others) * _share(each, asked) if is_asked[key] else by_others * _share(each, others)
-        for key, each in money.items()
-    }
+    allocated = np.where(money.get(ABOVE, 0) > 0, allocated, funded)
+    others = sum((each for key, each in money.items() if key not in (ask, ABOVE)), np.zeros(years))
+    by_others = np.minimum(without * others / np.maximum(without.sum(axis=0), 1e-9), allocated)
+    by_others += (allocated - by_others) * _share(others - by_others.sum(axis=0), (allocated - by_others).sum(axis=0))
+    own = {ask: allocated - by_others, ABOVE: funded - allocated}
+    paid = {key: own[key] if key in own else by_others * _share(each, others) for key, each in money.items()}
     return {
         line: Line(module, strategic[at], {key: each[at] for key, each in paid.items()})
         for at, (line, module) in enumerate(placed.items())

@@ -22,20 +22,17 @@ def steps(outcome: RequestOutcome) -> Blocks:
     rows: list[list[Cell]] = []
     for step, total in zip(found, accumulate(each.cost for each in found), strict=True):
         averted = (step.deaths, step.dalys) if step.cost_per_daly is not None else (None, None)
-        rows.append(
-            [_label(outcome, step.name), *step.spending, step.cost, total, step.reached, *averted, step.cost_per_daly]
-        )
+        label = _label(outcome, step.name)
+        rows.append([label, *step.spending, step.cost, total, step.reached, *averted, step.cost_per_daly])
     columns = [
         Column(_("Step to the strategic plan"), name="step"),
         *(Column(year, written, minor=True) for year in request.grant),
-    ]
-    columns += [
         Column(_("Cost"), written),
         Column(_("Running total"), written),
         Column(_("More people reached"), COUNT),
+        *(Column(_(EFFECTS[name]), COUNT) for name in ("deaths", "dalys")),
+        Column(_("Cost per DALY averted"), as_ratio(outcome.project)),
     ]
-    columns += [Column(_(EFFECTS[name]), COUNT) for name in ("deaths", "dalys")]
-    columns.append(Column(_("Cost per DALY averted"), as_ratio(outcome.project)))
     reading = joined(
         _(
             "The best value comes first. Each step raises one service in {years}, on top of the steps before it. Its "

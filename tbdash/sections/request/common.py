@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 
+from tbdash.analysis.request.inputs import strategic_plan
 from tbdash.analysis.request.planner import RequestOutcome
 from tbdash.locale import _, count, listing
 from tbdash.project.costs import MANAGEMENT
 from tbdash.project.project import Project
 from tbdash.sections.key_figures import in_money
+from tbdash.sections.services.notifications import missed_targets
 from tbdash.sections.tables import Format
 
 ALL_DIGITS = 15
@@ -47,3 +49,10 @@ def without_care(outcome: RequestOutcome, among: list[int]) -> str:
         "the money, and all other services stop."
     )
     return message.format(years=years_text(years)) if years else ""
+
+
+def targets_out_of_reach(outcome: RequestOutcome) -> str:
+    people = outcome.plan.request.accounts["strategic"].names["notifications"]
+    words = missed_targets(strategic_plan(outcome.project), people)
+    lowered = _("The strategic plan misses its own targets for notifications, so the tables show what it can reach.")
+    return f"{lowered} {words}" if words else ""

@@ -4,47 +4,46 @@ from functools import partial
 
 from tbdash.analysis.request.indicators import IndicatorCourse
 from tbdash.analysis.request.planner import RequestOutcome
-from tbdash.locale import _, number, percent, with_semicolons
-from tbdash.sections.blocks import Blocks, joined, note
+from tbdash.locale import N_, _, number, percent, with_semicolons
+from tbdash.sections.blocks import Blocks, note
 from tbdash.sections.interventions import years_of
 from tbdash.sections.request.common import APART, PEOPLE
 from tbdash.sections.tables import COUNT, SHARE, Cell, Column, Format, Number, Table, in_own_unit
 
 FORMATS = {"people": PEOPLE, "share": Format(partial(percent, digits=3), "%", 100), "per 100,000": Format(number)}
+PLANS = {
+    "funded": (N_("Indicators: the funded plan"), N_("Indicators, funded")),
+    "strategic": (N_("Indicators: the strategic plan"), N_("Indicators, strategic")),
+}
 
 
 def indicators(outcome: RequestOutcome) -> Blocks:
     declared, found = outcome.project.epidemic.declaration.request.indicators, outcome.plan.request.indicators
     columns = [Column(_("Indicator")), Column(_("Unit"), minor=True), Column(_("Last reported year"), minor=True)]
     columns += [Column(_("Last reported"), COUNT), *years_of(outcome, COUNT)]
-    for plan, title in {
-        "funded": _("Indicators: the funded plan"),
-        "strategic": _("Indicators: the strategic plan"),
-    }.items():
+    for plan, (title, sheet) in PLANS.items():
         rows: list[list[Cell]] = []
         for name, each in found.items():
             written, year = FORMATS[each.unit], str(each.base_year or "")
             course = [in_own_unit(value, written) for value in getattr(each, plan)]
             rows.append([_(declared[name].label), written.unit, year, _reported(each), *course])
-        sheet = _("Indicators, funded") if plan == "funded" else _("Indicators, strategic")
-        yield Table(f"indicators-{plan}", title, columns, rows, sheet=sheet)
-    apart = [
-        _(
-            "“{name}” is {modelled} in the model",
-            name=_(declared[name].label),
-            modelled=FORMATS[each.unit].write(each.modelled),
-        )
-        for name, each in found.items()
-        if each.reported is not None
-        and each.modelled is not None
-        and abs(each.modelled - each.reported) > APART * each.reported
-    ]
+        yield Table(f"indicators-{plan}", _(title), columns, rows, sheet=_(sheet))
+    pooled = _("The reported treatment success is that of the last three cohorts together.")
+    yield note(pooled, _apart(outcome), topic=_("Indicators"))
+
+
+def _apart(outcome: RequestOutcome) -> str:
+    """Name the indicators that the model misses in their base year."""
+    declared, named = outcome.project.epidemic.declaration.request.indicators, []
+    for name, each in outcome.plan.request.indicators.items():
+        if each.reported and each.modelled is not None and abs(each.modelled / each.reported - 1) > APART:
+            modelled = FORMATS[each.unit].write(each.modelled)
+            named.append(_("“{name}” is {modelled} in the model", name=_(declared[name].label), modelled=modelled))
     message = _(
         "For its last reported year, {values}. Part of the change from the reported value is therefore no effect of "
         "the plan."
     )
-    pooled = _("The reported treatment success is that of the last three cohorts together.")
-    yield note(joined(pooled, message.format(values=with_semicolons(apart)) * bool(apart)), topic=_("Indicators"))
+    return message.format(values=with_semicolons(named)) if named else ""
 
 
 def _reported(found: IndicatorCourse) -> Number | None:

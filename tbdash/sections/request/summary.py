@@ -1,22 +1,22 @@
 """A request's first page: what is asked for, what it buys, and what is lost without it."""
 
-from tbdash.analysis.request.inputs import filled_in
+from tbdash.analysis.request.inputs import ABOVE, filled_in
 from tbdash.analysis.request.planner import RequestOutcome
 from tbdash.analysis.request.request import LOST
-from tbdash.analysis.services.problem import service_problem
 from tbdash.locale import _, count, listing, percent
 from tbdash.project.project import Project
 from tbdash.project.request import EXAMPLE
 from tbdash.sections.blocks import Answer, Blocks, Bullets, Heading, KeyFigure, Paragraph, joined
 from tbdash.sections.key_figures import in_money
-from tbdash.sections.request.common import without_care, years_text
+from tbdash.sections.request.common import line_label, targets_out_of_reach, without_care, years_text
 from tbdash.sections.request.impact import ranges_of
 from tbdash.sections.services import changes
 from tbdash.sections.services.coverage import counting
-from tbdash.sections.services.programme_cost import financing_note
 from tbdash.sections.tables import COUNT
 from tbdash.text import uncertainty
 from tbdash.text.money import money, unconfirmed
+
+MAIN_PART = 0.05
 
 
 def answer(outcome: RequestOutcome) -> Answer:
@@ -33,7 +33,7 @@ def answer(outcome: RequestOutcome) -> Answer:
         question=_("What is asked for, what does it buy, and what is lost without it?"),
         headline=_headline(outcome),
         figures=figures,
-        summary=joined(_what_it_buys(outcome), _how_far(outcome), _against_today(outcome)),
+        summary=joined(_above(outcome), _what_it_buys(outcome), _how_far(outcome), _against_today(outcome)),
         warning=warning,
         cautions=cautions,
         unconfirmed=unconfirmed(project),
@@ -49,8 +49,10 @@ def answer(outcome: RequestOutcome) -> Answer:
 
 def warnings(outcome: RequestOutcome) -> tuple[str, str]:
     """Return what a reader must see first, and then the other cautions."""
-    others = without_care(outcome, outcome.plan.request.grant), changes.departures(outcome.project, outcome.plan)
-    return joined(_examples(outcome), _short_of_care(outcome)), joined(*others)
+    project, plan = outcome.project, outcome.plan
+    others = without_care(outcome, plan.request.grant), changes.departures(project, plan)
+    gravest = joined(_examples(outcome), _short_of_care(outcome), targets_out_of_reach(outcome))
+    return gravest, joined(*others, changes.cautions(project, plan))
 
 
 def _headline(outcome: RequestOutcome) -> str:
@@ -58,9 +60,8 @@ def _headline(outcome: RequestOutcome) -> str:
     fields = {"funder": request.names[request.ask], "years": years_text(request.grant)}
     if not request.asked:
         return _("Nothing is asked of “{funder}” for {years}. Give the amount that you ask for.", **fields)
-    words = _(
-        "This request is for {amount} over {years} ({funder}).", amount=money(outcome.project, request.asked), **fields
-    )
+    amount = money(outcome.project, request.asked)
+    words = _("This request is for {amount} over {years} ({funder}).", amount=amount, **fields)
     if round(deaths := request.impact[LOST]["deaths"]) <= 0:
         return f"{words} {_('In the model, it averts no deaths beyond those that the other funders avert.')}"
     message = _("Without it, {deaths} more [person|people] would die of TB by {year}.")
@@ -73,6 +74,18 @@ def _averted(outcome: RequestOutcome, name: str, fewer: str, more: str) -> KeyFi
     words = uncertainty.likely(uncertainty.effect(ends, round(value))) if ends else ""
     meaning = (fewer if round(value) >= 0 else more).format(count=count(abs(value)), year=outcome.years[-1])
     return KeyFigure(abs(value), COUNT, meaning, words, ends.negated if ends and round(value) < 0 else ends)
+
+
+def _above(outcome: RequestOutcome) -> str:
+    """Say how much is asked for above the allocation, and on which lines nearly all of it is spent."""
+    project, money_of = outcome.project, outcome.plan.request.money
+    if ABOVE not in money_of.funders:
+        return ""
+    whole = money_of.funders[ABOVE].sum()
+    lines = [name for name, line in money_of.lines.items() if line.paid[ABOVE].sum() > MAIN_PART * whole]
+    words = _("Of this, {amount} is above the allocation.", amount=money(project, whole))
+    labels = listing(_("“{name}”", name=line_label(project, name)) for name in lines)
+    return joined(words, _("It goes mainly to {services}.", services=labels) * bool(lines))
 
 
 def _what_it_buys(outcome: RequestOutcome) -> str:
@@ -98,9 +111,8 @@ def _examples(outcome: RequestOutcome) -> str:
     if filled_in(project).strategic == EXAMPLE:
         words.append(_("The strategic plan is only an example. Replace it with your own."))
     if not project.request.funders and project.costs.funders and project.costs.reported:
-        words.append(
-            _("The amounts are those reported for {year}. Give the real ones.", year=project.costs.reported[0])
-        )
+        year = project.costs.reported[0]
+        words.append(_("The amounts are those reported for {year}. Give the real ones.", year=year))
     elif not project.request.funders:
         words.append(_("The amounts are only an example. Give the real ones."))
     return joined(*words)
@@ -127,15 +139,10 @@ def funded_plan(outcome: RequestOutcome) -> Blocks:
         -1: _("In at least one of the grant's years, it cuts {services}."),
     }
     moved = {way: [name for name, each in moves.items() if way in each[grant]] for way in ways}
-    words = joined(
-        *(ways[way].format(services=changes.labels(project, names)) for way, names in moved.items() if names)
-    )
+    said = [ways[way].format(services=changes.labels(project, names)) for way, names in moved.items() if names]
+    words = joined(*said) or _("In the grant's years, it keeps today's coverage.")
     yield Heading(_("What does the funded plan change against today?"), name="funded")
-    yield Paragraph(
-        joined(
-            words or _("In the grant's years, it keeps today's coverage."), changes.circumstances(project, outcome.plan)
-        )
-    )
+    yield Paragraph(joined(words, changes.circumstances(project, outcome.plan)))
 
 
 def method(outcome: RequestOutcome) -> Blocks:
@@ -145,7 +152,10 @@ def method(outcome: RequestOutcome) -> Blocks:
 
 def how_it_is_computed(project: Project) -> list[str]:
     best = _("The funded plan is the best plan for all the money. No service in it exceeds the strategic plan.")
-    standard = _("It keeps the standard of care, and the floors that are set for the best plan.")
+    standard = _(
+        "It keeps the floors that are set for the best plan, and the standard of care. With less money than today, "
+        "that standard lets a service fall far, but not stop while there is money for it."
+    )
     lifted = _("It keeps the floors that are set for the best plan, but the standard of care is lifted.")
     return [
         joined(best, standard if project.control.standard else lifted),
@@ -153,7 +163,7 @@ def how_it_is_computed(project: Project) -> list[str]:
             "Each year's money goes first to routine care, then to the floors, and then to services that are a cost "
             "only. The rest goes where it averts most."
         ),
-        joined(counting(project), financing_note(project, shrinking=not service_problem(project).hold_overheads)),
+        counting(project),
         _(
             "The tables follow the usual shape of a Global Fund request. They were not checked against a current "
             "form, so compare them with your funder's."

@@ -6,6 +6,7 @@ from tbdash.analysis.services.planner import CoverageOutcome
 from tbdash.analysis.services.targets import missed, targets_of
 from tbdash.locale import _, amount, count, listing, percent
 from tbdash.numerics.arrays import Array
+from tbdash.project.settings import ScenarioSettings
 from tbdash.sections.blocks import Blocks, joined
 from tbdash.sections.interventions import years_of
 from tbdash.sections.key_figures import CHANGE, in_money
@@ -34,8 +35,11 @@ def effort_needed(outcome: CoverageOutcome) -> str:
 
 
 def out_of_reach(outcome: CoverageOutcome) -> str:
-    settings = outcome.as_scenario.scenario
-    if not (most := missed(settings, notified(outcome))):
+    return missed_targets(outcome.as_scenario.scenario, notified(outcome))
+
+
+def missed_targets(settings: ScenarioSettings, people: Array) -> str:
+    if not (most := missed(settings, people)):
         return ""
     each = (_("{people} in {year}", people=count(people), year=year) for year, people in most.items())
     words = _("Out of reach: the most who can be notified are {people}.", people=listing(each))

@@ -6,7 +6,7 @@ from typing import Any
 from tbdash.analysis.comparison import CURRENT, variants
 from tbdash.analysis.planning import following
 from tbdash.analysis.plans.projection import Projection
-from tbdash.locale import _, language
+from tbdash.locale import _
 from tbdash.project.settings import NamedScenario
 from tbdash.runtime.errors import InputError
 from tbdash.runtime.values import require_known
@@ -15,7 +15,7 @@ from tbdash.sections.tables import Table
 from tbdash.web.current_project import free_name
 from tbdash.web.form import Form
 from tbdash.web.sections import table_of
-from tbdash.web.widgets.components import button, hint, notice
+from tbdash.web.widgets.components import button, hint, link, notice
 from tbdash.web.widgets.nodes import Node, html
 
 
@@ -42,7 +42,7 @@ def adopt(form: Form, plan: Projection, name: str) -> Any:
     changed = following(form.project, plan)
     form.project = before
     form.replace(changed)
-    return notice([_("Kept."), " ", html.A(_("Compare the scenarios"), href=f"?tab=scenarios&lang={language()}")])
+    return notice([_("Kept."), " ", link(_("Compare the scenarios"), "scenarios")])
 
 
 def use(form: Form, key: str) -> None:

@@ -2,14 +2,14 @@
 
 from itertools import zip_longest
 
-from tbdash.locale import _, language
+from tbdash.locale import _
 from tbdash.project.costs import CEILING_RANGE, COST_RANGE, DOLLARS, LIMITS, MANAGEMENT, unused_settings
 from tbdash.sections.prices import cost_items, income_basis
 from tbdash.sections.services.programme_cost import cost_and_funders
 from tbdash.sections.tables import Table
 from tbdash.web import sections
 from tbdash.web.form import Form
-from tbdash.web.widgets.components import button, card, hint, notice, table
+from tbdash.web.widgets.components import button, card, hint, link, notice, table
 from tbdash.web.widgets.nodes import Node, html
 
 KINDS = {"discount": "percent", "efficacy": "percent", "years_after": "whole"}
@@ -27,8 +27,7 @@ def links(form: Form) -> list[Node]:
 
 
 def _link(form: Form, tab: str, fold: str, words: str) -> Node:
-    address = "" if tab == form.tab else f"?tab={tab}&lang={language()}"
-    return html.A(words, href=f"{address}#fold-{fold}", disable_n_clicks=True)
+    return html.A(words, href=f"#fold-{fold}") if tab == form.tab else link(words, tab, fold)
 
 
 def folds(form: Form) -> list[Node]:

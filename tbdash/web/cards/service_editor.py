@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from tbdash.locale import _, count, language
+from tbdash.locale import _, count
 from tbdash.models.own_services import Group, People, Step
 from tbdash.sections.services import own
 from tbdash.web.form import Form
 from tbdash.web.service_edits import A_NUMBER, OWN, people_reached
-from tbdash.web.widgets.components import button, hint
+from tbdash.web.widgets.components import button, hint, link
 from tbdash.web.widgets.nodes import Node, html
 
 
@@ -27,7 +27,7 @@ def editor(form: Form, key: str) -> Node:
     ]
     parts = [what, _effect(form, key) if step.definition else [], [*_cost(form, key), *coverage]]
     template = own.template_of(project, key)
-    onward = html.A(_("Try it in a scenario"), href=f"?tab=scenarios&lang={language()}", disable_n_clicks=True)
+    onward = link(_("Try it in a scenario"), "scenarios")
     return html.Div(
         [
             html.P(own.worth(project, key), className="worth", role="status"),

@@ -7,7 +7,7 @@ from tbdash.analysis.planning import planner_of
 from tbdash.analysis.services.coverage import ServicePlan
 from tbdash.analysis.services.shocks import shock_names, shocked
 from tbdash.figures import theme
-from tbdash.locale import _, editable, language, percent
+from tbdash.locale import _, editable, percent
 from tbdash.project.coverage import YEARS_TO_LEVEL, dated
 from tbdash.sections.services.changes import labels
 from tbdash.sections.services.coverage import counting, shock_label
@@ -17,7 +17,7 @@ from tbdash.web.cards import comparison, costs, notes
 from tbdash.web.cards import controls as common_controls
 from tbdash.web.form import Form
 from tbdash.web.plans import targets
-from tbdash.web.widgets.components import button, group, hint, table
+from tbdash.web.widgets.components import button, group, hint, link, table
 from tbdash.web.widgets.nodes import Node, html
 
 MAIN_CHARTS = 2
@@ -43,7 +43,7 @@ def controls(form: Form) -> list[Any]:
         ),
         html.A(_("Set the coverage year by year"), href="#fold-by-year"),
         html.A(_("Set targets for notifications"), href="#fold-notify"),
-        html.A(_("Add a service of your own"), href=f"?tab=data&lang={language()}#fold-own", disable_n_clicks=True),
+        link(_("Add a service of your own"), "data", "own"),
         common_controls.years(form, "scenario"),
         button("keep", _("Keep this scenario")),
         *costs.links(form),

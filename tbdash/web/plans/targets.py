@@ -36,7 +36,7 @@ def _fields(form: Form, outcome: CoverageOutcome) -> list[Any]:
         path, grey = f"scenario.notify.{year}", count(people).replace(",", " ")
         boxes.append(form.text(path, str(year), targets.get(year), "people cell", placeholder=grey))
     services = {"": _("No service: the effort has no price")}
-    services |= {name: epidemic.label(name) for name in case_finding(epidemic) if name not in epidemic.switched_off}
+    services |= {name: epidemic.label(name) for name in case_finding(epidemic)}
     reading = _(
         "Type a number of people for any year, or paste a row from a spreadsheet into its first year's box. The grey "
         "numbers are the model's."

@@ -6,7 +6,7 @@ from tbdash.analysis.planning import planner_of
 from tbdash.analysis.services.best_plan import Unaffordable, budget_of
 from tbdash.analysis.services.problem import service_problem
 from tbdash.analysis.services.shocks import funders_shares, squeezed
-from tbdash.locale import _, editable, language, percent
+from tbdash.locale import _, editable, percent
 from tbdash.project.settings import UNDATED
 from tbdash.runtime.values import require_known
 from tbdash.sections.blocks import joined
@@ -19,7 +19,7 @@ from tbdash.web.cards import comparison, costs
 from tbdash.web.cards import controls as common_controls
 from tbdash.web.form import Form
 from tbdash.web.plans import best_plan, limits
-from tbdash.web.widgets.components import button, group, headline, hint, notice
+from tbdash.web.widgets.components import button, group, headline, hint, link, notice
 from tbdash.web.widgets.nodes import Node, html
 
 SHARES = {"less": 0.8, "same": 1.0, "more": 1.5}
@@ -40,12 +40,11 @@ def squeeze(form: Form, _argument: str) -> Any:
     changed = squeezed(form.project, service_problem(form.project), budget_of(form.project))
     comparison.keep_unnamed(form)
     form.replace(form.project.edit({"scenario": changed.scenario}))
-    link = html.A(_("See what it does"), href=f"?tab=scenarios&lang={language()}")
     words = _(
         "What is left cannot pay for routine care, which falls in proportion. As more people fall ill, even that "
         "costs more than there is."
     )
-    return notice([words, " ", link])
+    return notice([words, " ", link(_("See what it does"), "scenarios")])
 
 
 def controls(form: Form) -> list[Any]:

@@ -11,7 +11,7 @@ from tbdash.analysis.services.planner import SERVICES
 from tbdash.locale import N_
 from tbdash.project.project import Project
 from tbdash.web import actions, picker, sharing
-from tbdash.web.cards import comparison, importing, own_services, survey
+from tbdash.web.cards import comparison, funders, importing, own_services, survey
 from tbdash.web.form import Form
 from tbdash.web.plans import added_budget, baseline, best_plan, coverage, ramps, targets, weights, whole_budget
 from tbdash.web.tabs import data, fit, model, request, sensitivity
@@ -52,6 +52,11 @@ TABS = {
     "model": _tab(N_("Model"), model),
 }
 
+
+def tabs_of(project: Project) -> dict[str, Tab]:
+    return {name: each for name, each in TABS.items() if each.is_offered(project)}
+
+
 # Each takes the form and what follows the colon in the button's name, changes the form, and gives any notice.
 ACTIONS: dict[str, Callable[[Form, str], Any]] = {
     "ask": actions.ask,
@@ -68,8 +73,8 @@ ACTIONS: dict[str, Callable[[Form, str], Any]] = {
     "fund": whole_budget.fund,
     "squeeze": whole_budget.squeeze,
     "shock": coverage.use_shock,
-    "add-funder": request.add_funder,
-    "drop-funder": request.drop_funder,
+    "add-funder": funders.add,
+    "drop-funder": funders.drop,
     "grant": request.grant_steps,
     "preset": actions.use_preset,
     "use": importing.use_here,

@@ -5,7 +5,7 @@ from itertools import compress, count
 from typing import Any
 
 from tbdash.figures.theme import Figure
-from tbdash.locale import _
+from tbdash.locale import _, language
 from tbdash.web.widgets.glossary import explained
 from tbdash.web.widgets.nodes import Node, dcc, html
 
@@ -46,6 +46,11 @@ def tool(name: str, words: str, style: str = "plain") -> Node:
     """A button that our script answers, without the server."""
     marked = {"data-tool": name}
     return html.Button(words, className=style, disable_n_clicks=True, **marked)
+
+
+def link(words: str, tab: str, fold: str = "") -> Node:
+    """Lead to another tab in the same language, and perhaps open one of its folds."""
+    return html.A(words, href=f"?tab={tab}&lang={language()}" + f"#fold-{fold}" * bool(fold), disable_n_clicks=True)
 
 
 def group(title: str, *children: Any) -> Node:

@@ -1,6 +1,6 @@
 """Dash's components as the JSON that it sends, which is ten times as quick to build. The tests check their props."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -15,6 +15,16 @@ class Node(dict[str, Any]):
         if name not in self["props"]:
             raise AttributeError(name)
         return self["props"][name]
+
+
+def within(children: Any) -> Iterator[Node]:
+    """Yield every component in these children, however deep."""
+    if isinstance(children, Node):
+        yield children
+        yield from within(children["props"].get("children"))
+    elif isinstance(children, list | tuple):
+        for child in children:
+            yield from within(child)
 
 
 class _Library:

@@ -5,7 +5,7 @@ import pytest
 
 import tbdash
 from benchmarks.request import share_of_promise, with_money
-from tbdash.analysis.request.inputs import UnpricedTargets, filled_in
+from tbdash.analysis.request.inputs import ABOVE, UnpricedTargets, filled_in
 from tbdash.analysis.services.shocks import shocked
 from tbdash.analysis.services.templates import with_template
 from tbdash.project import files
@@ -196,3 +196,26 @@ def test_a_request_survives_a_file(made, tmp_path):
     project = made[0].edit({"request.modules.own1": "providers", "request.above": {2028: 1e5}, "request.last": 2028})
     files.save_project(project, tmp_path / "request.json")
     assert files.load_project(tmp_path / "request.json") == project
+
+
+def test_money_above_an_allocation_of_nothing_brings_care_back(cameroon):
+    project = funders(cameroon, domestic={2030: 3e6}, global_fund={2030: 9e6})
+    found = tbdash.funding_request(project.edit({"request.above": dict.fromkeys(range(START, 2030), 10e6)}))
+    assert found.without_full_care("without")[:3] == [2027, 2028, 2029]
+    assert found.gaps["notifications"].request.min() > 20_000
+    assert found.without_full_care("funded") == []
+
+
+def test_money_above_the_allocation_is_shown_on_the_lines_that_it_adds_to(made):
+    project, before = made
+    step = max(before.above_allocation[:2], key=lambda each: each.cost)
+    above = dict(zip(before.grant, np.maximum(step.spending, 0), strict=True))
+    lines = tbdash.funding_request(project.edit({"request.above": above})).money.lines
+    for name, line in before.money.lines.items():
+        assert lines[name].paid["global_fund"][GRANT] == pytest.approx(line.paid["global_fund"][GRANT], abs=1)
+    assert sum(line.paid[ABOVE].sum() for line in lines.values()) == pytest.approx(step.cost, rel=0.01)
+
+
+def test_a_year_whose_money_pays_for_the_strategic_plan_gets_all_of_it(cameroon):
+    found = tbdash.funding_request(funders(cameroon, domestic=3e6, global_fund={0: 20e6, 2030: 7e6}))
+    assert found.above_allocation == []

@@ -54,6 +54,7 @@ NEEDS = {
         N_("Gap, resistant TB"),
         N_("In need: new resistant cases"),
         N_("{count} more [treatment|treatments] for resistant TB"),
+        N_("Resistance is found only by a rapid test, and the other funders' money alone pays for none."),
     ),
     "courses_contacts": Need(
         "all_contacts",
