@@ -15,7 +15,7 @@ import numpy as np
 
 import tbdash
 from benchmarks.plain_scipy import plain_solve_seconds
-from benchmarks.plans import ROUNDS, TARGET_MB, large_countries
+from benchmarks.plans import ROUNDS, STUDY, TARGET_MB, large_countries
 from benchmarks.regions import peak_megabytes
 from tbdash.analysis.plans.runner import Runner
 from tbdash.analysis.request.planner import REQUEST
@@ -67,7 +67,7 @@ def whole_request(project: tbdash.Project) -> None:
 
 def speed() -> bool:
     """Each call has a coverage or a price that none had before, so no result comes from the cache."""
-    project, turn, met = with_ten_services(tbdash.open_study("programme:KEN")), count(1), []
+    project, turn, met = with_ten_services(tbdash.open_study(STUDY)), count(1), []
 
     def priced(share: float) -> tbdash.Project:
         return with_money(project, share).edit({"costs.unit.vaccine": next(turn), "control.funding": share})
@@ -119,8 +119,8 @@ def countries(studies: list[str]) -> bool:
 
 
 def main(folder: Path, *names: str) -> int:
-    studies, wanted = large_countries(folder), names or ("speed", "countries")
-    met = ["speed" not in wanted or speed(), "countries" not in wanted or countries(studies)]
+    wanted = names or ("speed", "countries")
+    met = ["speed" not in wanted or speed(), "countries" not in wanted or countries(large_countries(folder))]
     print("No target is missed" if all(met) else "A target is MISSED")
     return int(not all(met))
 
