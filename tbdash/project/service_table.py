@@ -49,6 +49,7 @@ NEEDED = ("name", "step", "people", "price")
 EFFECTS, SHARES = ("effect", "effect_low", "effect_high"), ("today", "most")
 NUMBERS = (*EFFECTS, "people", "price", *SHARES)
 _DIGITS = re.compile(r"[.,]?\d([\d\s.,'’]*\d)?")
+_ASIDE = re.compile(r"(source|note|remark|remarque|comment|commentaire|observation|reference)s?|no?")  # as a header
 _REMARK = re.compile(r"(sources?|notes?|nb) ?:|[#*]|```", re.IGNORECASE)
 
 
@@ -119,7 +120,7 @@ def _services_in(project: Project, name: str, sheets: list[Sheet]) -> Project:
         where, called = sheet.at(index + 1), shown(given["name"])[:LONGEST_NAME]
         where = _("{where} (“{name}”)", where=where, name=called) if called else where
         with _at(where):
-            _require_headers(sheet, row, columns)
+            _require_headers(sheet, row, sheet.rows[top])
             if index < top:
                 raise InputError(_("This service stands above the headers. Move it under them."))
         service = _service(project, where, given, columns, marks)
@@ -180,7 +181,7 @@ def _table_among(name: str, sheets: list[Sheet], fields: dict[str, str]) -> tupl
 def _columns(row: list[Cell], fields: dict[str, str], currency: str) -> dict[str, _Column]:
     columns: dict[str, _Column] = {}
     names = dict(zip(HEADERS, header_row().split("\t"), strict=True))
-    for place, cell in ((place, cell) for place, cell in enumerate(row) if cell != ""):
+    for place, cell in ((place, cell) for place, cell in enumerate(row) if cell != "" and not _is_aside(cell)):
         (field, unit), header = _heading(cell, fields), shown(cell)[:LONGEST_NAME]
         if field == "price" and unit and parse_amount(f"1 {unit}", currency) != 1:
             message = _("The column “{header}” must be in the project's currency, {currency}. Convert its prices.")
@@ -195,6 +196,10 @@ def _columns(row: list[Cell], fields: dict[str, str], currency: str) -> dict[str
     for field in (each for each in NEEDED if each not in columns):
         raise InputError(_("The column “{header}” is missing. Add it.", header=names[field]))
     return columns
+
+
+def _is_aside(header: Cell) -> bool:
+    return bool(_ASIDE.fullmatch(same_name(shown(header))))
 
 
 def _service_rows(project: Project, sheet: Sheet, top: int, columns: dict[str, _Column]) -> dict[int, list[Cell]]:
@@ -214,8 +219,8 @@ def _service_rows(project: Project, sheet: Sheet, top: int, columns: dict[str, _
     return rows
 
 
-def _require_headers(sheet: Sheet, row: list[Cell], columns: dict[str, _Column]) -> None:
-    places = {each.place for each in columns.values()}
+def _require_headers(sheet: Sheet, row: list[Cell], headers: list[Cell]) -> None:
+    places = {place for place, cell in enumerate(headers) if cell != ""}
     for place in (place for place, cell in enumerate(row) if cell != "" and place not in places):
         message = _(
             "“{text}” stands in the column {column}, which has no header. Delete it, or check that no comma has "

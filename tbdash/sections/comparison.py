@@ -32,6 +32,9 @@ def side_by_side(outcome: Outcome) -> Blocks:
     odds, effects = outcome.run.later(chances, project), {name: _(words) for name, words in EFFECTS.items()}
     effect = outcome.run.viewing("plane", effects)
     yield _table(project, found, names, odds, effect)
+    unpriced = _("The cost of “{name}” is too low, since no service is chosen for its targets for notifications.")
+    for key, each in variants(project).items():
+        yield note(unpriced.format(name=names[key]) if each.scenario.notify and not each.scenario.notify_with else "")
     yield from map(note, _who_wins(found, names, odds) if odds else ())
     yield note("" if leads and project.scenario.schedule else efforts_kept(project))  # or the answer says it
     if len(found) > 1:

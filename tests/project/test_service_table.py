@@ -32,6 +32,7 @@ def table(**cells):
     "text",
     [
         table(),
+        table(**{"N°": "1", "Remarques": "À revoir", "Source": "Our plan"}),
         f"```\n{table()}\nTotal\t\t\t12000\n```",
         'name,step,effect,people,price,most\r\nWorkers,finding,1.25,"12,000","US$ 1,330.50",80%\r\n',
         "\ufeffPlan\n\nPrix;NOM;Étape;Effet;Personnes;Maximum\n\n1 330,5 $;Workers;finding;1,250;12.000;80 %\n;;\n",
@@ -119,7 +120,7 @@ def test_a_bad_cell_is_refused_at_its_row(project, cells, words):
         ("", "no row of headers"),
         ("Workers;finding;1.25;10;5", "no row of headers"),
         (HEAD, "has no service"),
-        (table(notes="x"), "row 1.*“notes” is unknown"),
+        (table(duration="x"), "row 1.*“duration” is unknown"),
         (table(prix="5"), "row 1.*“price” and “prix” mean the same"),
         (table().replace("people", "people (thousands)"), "row 1.*is unknown"),
         (table().replace("effect", "effect %"), "row 1.*is unknown"),

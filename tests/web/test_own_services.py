@@ -179,6 +179,8 @@ def test_the_service_that_meets_the_targets_has_no_slider(project):
     visit = visit_to("scenarios", project, "notify", "by-year").send({"people cell:scenario.notify.2029": "110,000"})
     assert "Out of reach" in visit.texts("caution")[0]
     assert "has no price" in visit.texts("caution")[0]
+    assert "Its cost is not known" in visit.texts("headline")[0]
+    assert "The cost of “Scenario 1” is too low" in visit.send(press="keep").card("options")
     visit.send({"choice:scenario.notify_with": "own1"})
     assert not any(path.startswith("scenario.cover.own1") for path in paths(visit))
     assert said(visit.send(press="clear-targets")) == "The targets for notifications were removed. Undo"

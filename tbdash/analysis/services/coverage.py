@@ -43,6 +43,10 @@ class ServicePlan(Scenario):
         return [name for name in self.effort if name in self.coverage]
 
     @property
+    def has_unpriced_effort(self) -> bool:
+        return bool((self.finding > 1).any())
+
+    @property
     def table(self) -> Array:
         """The coverage, with the shape (years, services)."""
         return np.column_stack(list(self.coverage.values()))

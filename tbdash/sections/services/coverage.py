@@ -47,7 +47,9 @@ def answer(outcome: CoverageOutcome) -> Answer:
 
 def headline(outcome: CoverageOutcome) -> str:
     plan, found = outcome.plan, outcome.appraisal
-    if abs(found.added_cost) <= SAME_MONEY * found.baseline_cost.mean():
+    if plan.has_unpriced_effort:
+        message = _("This scenario {effect} {years}. Its cost is not known until the case finding has a price.")
+    elif abs(found.added_cost) <= SAME_MONEY * found.baseline_cost.mean():
         message = _("This scenario {effect} {years}. It costs about the same as today's coverage.")
     elif found.added_cost >= 0:
         message = _("This scenario {effect} {years}. It costs {amount} more a year.")
@@ -104,7 +106,8 @@ def health_figures(outcome: CoverageOutcome) -> list[KeyFigure]:
 def value_figure(outcome: CoverageOutcome) -> KeyFigure:
     """Return the cost for each DALY averted; else what the plan saves; else the change in its yearly cost."""
     project, found, ranges, written = outcome.project, outcome.appraisal, outcome.ranges, in_money(outcome.project, 2)
-    if (each := found.cost_for_each(found.dalys)) is not None and each >= 0:
+    each = None if outcome.plan.has_unpriced_effort else found.cost_for_each(found.dalys)
+    if each is not None and each >= 0:
         ends = ranges.cost_per_daly if ranges else None
         likely = uncertainty.likely(ratio_range(project, ends)) if ends else _("It may avert none.") * bool(ranges)
         return KeyFigure(each, written, _("cost per DALY averted"), likely, ends, minor=True)

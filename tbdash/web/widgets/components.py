@@ -1,5 +1,6 @@
 """The pieces that every tab is made of."""
 
+import re
 from collections.abc import Iterable, Sequence
 from itertools import compress, count
 from typing import Any
@@ -23,10 +24,16 @@ def key_figures(figures: Sequence[tuple[str, ...]], summary: str = "") -> Node:
     entries = []
     for value, words, *ends in figures:
         meaning = html.Dt([html.Span(explained(words)), *(html.Small(explained(end)) for end in ends)])
-        entries.append(html.Div([meaning, html.Dd(value)]))
+        entries.append(html.Div([meaning, html.Dd(_breakable(value))]))
     hidden = {"aria-hidden": "true"}
     line = html.P(summary or " ".join(figures[0][:2]), className="result-line", **hidden)
     return html.Div([html.Dl(entries, className="figures"), line])
+
+
+def _breakable(value: str) -> Any:
+    """Let a long amount break before its last word, such as “million”, rather than inside it."""
+    found = re.fullmatch(r"(.*\d\s)([^\W\d].*)", value)
+    return [found[1], html.Wbr(), found[2]] if found else value
 
 
 def notice(words: Any, tone: str = "note") -> Node | None:
