@@ -57,7 +57,7 @@ def funded_plan(
     table = allocated = settled.table(found)
     if above is not None and above.any():
         # A later year that could pay for nothing but care may now have fewer patients, and so money to spare.
-        is_open = (above > 0) | (settled.lower == settled.upper).all(axis=1)
+        is_open = (above[::-1].cumsum()[::-1] > 0) | (settled.lower == settled.upper).all(axis=1)
         may_rise = is_open[:, None] & ~np.array([each.cost_only for each in whole.services])
         lower, upper = np.where(may_rise, table, settled.lower), np.where(may_rise, whole.upper, settled.upper)
         further = whole.between(lower, upper)

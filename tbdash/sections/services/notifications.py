@@ -49,13 +49,11 @@ def missed_targets(settings: ScenarioSettings, people: Array) -> str:
 
 
 def without_a_price(outcome: CoverageOutcome) -> str:
-    return (
-        _(
-            "The effort to find these people has no price until you choose a service for it. The cost counts only their "
-            "tests and care."
-        )
-        * outcome.plan.has_unpriced_effort
+    words = _(
+        "The effort to find these people has no price until you choose a service for it. The cost counts only their "
+        "tests and care."
     )
+    return words * outcome.plan.has_unpriced_effort
 
 
 def warnings(outcome: CoverageOutcome) -> str:
