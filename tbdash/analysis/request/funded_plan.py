@@ -56,15 +56,23 @@ def funded_plan(
         raise SolverError(failure_advice())
     table = allocated = settled.table(found)
     if above is not None and above.any():
-        # A later year that could pay for nothing but care may now have fewer patients, and so money to spare.
-        is_open = (above[::-1].cumsum()[::-1] > 0) | (settled.lower == settled.upper).all(axis=1)
-        may_rise = is_open[:, None] & ~np.array([each.cost_only for each in whole.services])
-        lower, upper = np.where(may_rise, table, settled.lower), np.where(may_rise, whole.upper, settled.upper)
-        further = whole.between(lower, upper)
-        # A small sum gains less than the usual tolerance. If this search ends early, it has still improved the plan.
-        tolerance = TOLERANCE * min(above.sum() / (SMALL_SUM * (budget + above).sum()), 1)
-        table = further.table(further.best(np.maximum(limit, budget + above), table, tolerance=tolerance))
+        table = _on_top(whole, settled, allocated, np.maximum(limit, budget + above), above)
     return FundedPlan(table, overheads, allocated)
+
+
+def _on_top(whole: WholeBudget, settled: WholeBudget, table: Array, budget: Array, above: Array) -> Array:
+    """Spend the money `above` the allocation, which the `budget` includes, on top of the allocation's table."""
+    # A later year that could pay for nothing but care may now have fewer patients, and so money to spare.
+    is_open = (above[::-1].cumsum()[::-1] > 0) | (settled.lower == settled.upper).all(axis=1)
+    may_rise = is_open[:, None] & ~np.array([each.cost_only for each in whole.services])
+    lower, upper = np.where(may_rise, table, settled.lower), np.where(may_rise, whole.upper, settled.upper)
+    # A small sum gains less than the usual tolerance. If a search ends early, it has still improved the plan.
+    tolerance = TOLERANCE * min(above.sum() / (SMALL_SUM * budget.sum()), 1)
+    further = whole.between(lower, upper)
+    table = further.table(further.best(budget, table, tolerance=tolerance))
+    # The steps on the list take no account of smoothness, so it must not cost anything in their years.
+    further = whole.between(lower, np.where(may_rise, upper, table))
+    return further.table(further.best(budget, table, tolerance=tolerance, smooth=False))
 
 
 def _with_first_calls(whole: WholeBudget, budget: Array) -> tuple[WholeBudget, Array]:

@@ -213,12 +213,13 @@ class WholeBudget:
         end = -np.sign(excess(0))
         return tried(brentq(excess, 0, end, xtol=1e-9) if excess(end) * excess(0) < 0 else end)
 
-    def best(self, budget: Array, *tables: Array, tolerance: float = TOLERANCE) -> Solution:
+    def best(self, budget: Array, *tables: Array, tolerance: float = TOLERANCE, smooth: bool = True) -> Solution:
         """Search from each of these affordable tables. The result is at least as good as all of them."""
         starts = [self._solution(table) for table in tables]
         if not len(self.free):
             return starts[0]
-        problem = replace(self.problem(budget, tables[0]), tolerance=tolerance)
+        problem = self.problem(budget, tables[0])
+        problem = replace(problem, tolerance=tolerance, weight=problem.weight * smooth)
         found = progress.in_stages(lambda start: minimise(problem, start.x), starts)
         # The penalty on changes is there for tidiness, and must not cost what a start had achieved.
         bar = min(each.objective for each in starts)

@@ -17,6 +17,7 @@ from tbdash.text.data import model_source
 
 OTHER_FUNDERS = ("#737b84", "#b9c0c7", "#9a6a00", "#d9b66f", "#7a4b2a", "#a8487f", "#d7a6c2", "#4d6a1f")
 ASKED = (theme.ACCENT, "#6fb3bb")
+ROW_LETTERS, FEWEST_ROWS = 130, 2  # a row of the first page's table takes the room of so many letters
 SMALLEST = 1e-4  # as a share of the strategic plan's cost: less unspent money is the solver's margin
 
 Rows = dict[str, Array]
@@ -72,11 +73,15 @@ def line_by_line(outcome: RequestOutcome) -> Blocks:
     yield Table("money-lines", _("Money by service and year"), columns, rows)
 
 
-def overview(outcome: RequestOutcome, _room: int) -> Table:
-    """Return the grant's modules, with the other funders together."""
+def overview(outcome: RequestOutcome, room: int) -> Table:
+    """Return the grant's modules, with the other funders together. The smallest share a row if `room` is short."""
     request, rows = outcome.plan.request, list[list[Cell]]()
     is_asked = np.array([key in request.asked_of for key in request.money.funders])
-    for label, line in _by_module(outcome).items():
+    modules = {module: _total(lines) for module, lines in _modules(outcome).items()}
+    if len(modules) > (most := max(room // ROW_LETTERS - 1, FEWEST_ROWS)):
+        smallest = sorted(modules, key=lambda name: -modules[name][0, request.in_grant].sum())[most - 1 :]
+        modules[_("Others (see the annex)")] = _total({name: modules.pop(name) for name in smallest})
+    for label, line in (modules | _closing(outcome)).items():
         cost, *paid, gap = line[:, request.in_grant].sum(axis=1)
         rows.append([label, cost, np.dot(paid, ~is_asked), np.dot(paid, is_asked), gap])
     titles = _("Strategic plan"), _("Other funders"), _("This request"), _("Gap")
