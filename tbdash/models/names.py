@@ -7,10 +7,11 @@ from tbdash.locale import N_, _
 from tbdash.models.declaration import FACTOR, Model, Parameter
 
 INITIAL, CEILING, TREND = "initial.", "ceiling.", "trend."
+REST_OF_COUNTRY = N_("Rest of the country")
 
 _SPELT = "Lambda alpha beta gamma delta epsilon eta theta kappa lam mu nu rho sigma tau phi psi omega"
 _GREEK = dict(zip(_SPELT.split(), "Λαβγδεηθκλμνρστφψω", strict=True))
-_SHIPPED_REGIONS = (N_("North"), N_("Centre-South-East"), N_("West"), N_("Rest"))
+_SHIPPED_REGIONS = (N_("North"), N_("Centre-South-East"), N_("West"), N_("Rest"), REST_OF_COUNTRY)
 _LOWERED = str.maketrans("0123456789IJ", "₀₁₂₃₄₅₆₇₈₉ɪᴊ")
 
 

@@ -11,10 +11,12 @@ from tbdash.models.names import INITIAL, TREND, group_of
 from tbdash.models.services import Service
 from tbdash.project import coverage, curves, own_services
 from tbdash.project.aims import Aim
+from tbdash.project.boundaries import Boundaries
 from tbdash.project.costs import LIMITS, MANAGEMENT, Costs, priced, unused_settings
 from tbdash.project.data import Data
 from tbdash.project.proportion import require_in_proportion
 from tbdash.project.recipes import RECIPES, Recipe
+from tbdash.project.regional import RegionalTable
 from tbdash.project.request import RequestSettings
 from tbdash.project.settings import (
     About,
@@ -30,7 +32,18 @@ from tbdash.runtime.values import Value, read_year, require_known
 
 LONGEST_HORIZON = 200
 WEIGHTS = (1e-9, 1e15)
-SECTIONS = ("about", "epidemic", "data", "fit", "scenario", "scenarios", "control", "request", "costs", "uncertainty")
+SECTIONS: tuple[str, ...] = (
+    "about",
+    "epidemic",
+    "data",
+    "regional",
+    "boundaries",
+    "fit",
+    "scenario",
+    "scenarios",
+    "control",
+)
+SECTIONS += ("request", "costs", "uncertainty")
 MOST_SCENARIOS = 8
 
 
@@ -57,6 +70,9 @@ class Project(Value):
     data: Data = Data()
     epidemic: Epidemic
     """It comes after the data, from which its inputs' curves are derived."""
+    regional: RegionalTable | None = None
+    """It divides the epidemic, which stays the whole country's, among regions."""
+    boundaries: Boundaries | None = None
     fit: FitSettings
     fitted: Fit | None = None
     """The latest fit, until a value is changed by hand."""
@@ -92,6 +108,11 @@ class Project(Value):
         return self.epidemic.services
 
     @property
+    def regions(self) -> tuple[str, ...]:
+        """Those of the regional table, or of an epidemic that is fitted by region. Most projects have none."""
+        return tuple(self.regional.regions) if self.regional else tuple(filter(None, self.epidemic.places))
+
+    @property
     def targets(self) -> Data:
         """The data that the model is compared with."""
         return self.data.in_use(self.epidemic.first_fitted, self.epidemic.declaration.inputs)
@@ -105,18 +126,18 @@ class Project(Value):
     def evidence(self) -> Self:
         """The model and its data without the plans, so that what follows from those two is computed only once."""
         epidemic = self.epidemic.model_copy(update={"own_services": {}, "switched_off": ()})
-        return self.for_ranges.model_copy(update={"epidemic": epidemic})
+        return self.for_ranges.model_copy(update={"epidemic": epidemic, "regional": None})
 
     @property
     def for_ranges(self) -> Self:
-        """The same, with the user's own services."""
+        """The same, with the user's own services and regions."""
         start = self.epidemic.start
         plans = {
             "scenario": ScenarioSettings(start=start, by=start + 1, target="deaths"),
             "control": ControlSettings(start=start, until=start + 1, weights={}),
             "request": RequestSettings(),
         }
-        return self.model_copy(update={"fitted": None, "scenarios": {}, "costs": Costs(), **plans})
+        return self.model_copy(update={"fitted": None, "boundaries": None, "scenarios": {}, "costs": Costs(), **plans})
 
     @property
     def for_best_plan(self) -> Self:
@@ -225,6 +246,7 @@ class Project(Value):
         self._check_evidence()
         self._check_plans()
         self._check_costs()
+        self._check_regions()
         return self
 
     def _check_evidence(self) -> None:
@@ -290,6 +312,16 @@ class Project(Value):
             epidemic.require_name(lever, model.levers, _("Lever"))
         coverage.check(epidemic, every, control)
         self.request.require_known_in(epidemic)
+
+    def _check_regions(self) -> None:
+        if self.regional:
+            self.epidemic.require_services()
+        elif self.control.same_everywhere or self.control.no_region_loses:
+            raise InputError(_("This study is not divided into regions. Add a table of regions first."))
+        for region in self.regional.regions.values() if self.regional else ():
+            for name, level in region.coverage.items():
+                require_known(name, self.epidemic.declaration.services, _("Service"))
+                coverage.require_coverage(self.epidemic, name, level)
 
     def _check_costs(self) -> None:
         model, costs = self.epidemic.declaration, self.costs

@@ -134,7 +134,10 @@ class ScenarioSettings(Value):
     schedule: Schedule | None = None
     """For the levers that have no half-time."""
     cover: dict[str, Points] = Field(default_factory=dict)
-    """Of services. Coverage runs straight from today's through these points, and stays level after the last."""
+    """Of services. Coverage runs straight from today's through these points, and stays level after the last.
+
+    The points of one region, under a name such as `tests[Nairobi]`, take the place of the country's there.
+    """
     lost_funder: str = ""
     """The funder whose money this scenario does without."""
     overheads: Shares = Field(default_factory=dict)
@@ -215,6 +218,10 @@ class WholeBudgetSettings(Horizon):
     """The best plan keeps the standard of care: the services that WHO recommends, and that the place gives today."""
     hold_overheads: bool = False
     """Otherwise they shrink with a smaller budget."""
+    same_everywhere: bool = False
+    """All regions get one coverage."""
+    no_region_loses: bool = False
+    """Each region keeps today's share of the money."""
 
     @property
     def changes_by_year(self) -> bool:
@@ -233,6 +240,11 @@ class WholeBudgetSettings(Horizon):
                 raise InputError(message.format(most=percent(MOST_FUNDING), value=percent(share, 6)))
         if self.funding.keys() & self.total_budget.keys():
             raise InputError(_("A year's budget is given both as a share and as an amount. Keep one of them."))
+        if self.same_everywhere and self.no_region_loses:
+            message = _(
+                "One coverage for all regions already decides what each of them gets. Choose one of these rules."
+            )
+            raise InputError(message)
         return self
 
 
