@@ -1,11 +1,12 @@
 """A plan in services: coverage and money, each given at a few calendar years."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from tbdash.locale import _, percent
 from tbdash.models.epidemic import Epidemic
+from tbdash.models.names import split, with_region
 from tbdash.models.services import Service
 from tbdash.project.settings import UNDATED, NamedScenario, Points, ScenarioSettings, WholeBudgetSettings
 from tbdash.runtime.errors import InputError
@@ -15,12 +16,20 @@ from tbdash.tables.funders import FUNDERS
 YEARS_TO_LEVEL = 3
 BUDGETS = ("funding", "total_budget")
 
-_POINT = re.compile(r"(scenario\.cover\.\w+|scenario\.notify|control\.funding|control\.total_budget)(?:\.(\d+))?")
+# A region's name can hold dots and brackets, so it runs to the last bracket.
+_POINT = re.compile(
+    r"(scenario\.cover\.\w+(?:\[.+\])?|scenario\.notify|control\.funding|control\.total_budget)(?:\.(\d+))?"
+)
 
 
 def dated(points: Points, start: int) -> Points:
     """Give a coverage without a year its year, the plan's third."""
     return dict(sorted(({year or start + YEARS_TO_LEVEL - 1: points[year] for year in sorted(points)}).items()))
+
+
+def services_in(cover: Mapping[str, Points]) -> list[str]:
+    """Return the services that have a coverage, for the whole country or for any region."""
+    return list(dict.fromkeys(split(name)[0] for name in cover))
 
 
 def with_points(scenario: ScenarioSettings, control: WholeBudgetSettings, changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -72,10 +81,10 @@ def check(
     for funder in filter(None, (each.lost_funder for each in scenarios)):
         require_known(funder, list(FUNDERS), _("Funder"))
     for name, points in (pair for each in covers for pair in each.items()):
-        for value in points.values() or [0]:
+        for value in {min(points.values(), default=0), max(points.values(), default=0)}:
             require_coverage(epidemic, name, value)
     for each in scenarios:
-        for name in {*each.cover, each.notify_with} & {*epidemic.switched_off}:
+        for name in {*services_in(each.cover), each.notify_with} & {*epidemic.switched_off}:
             message = _("{service} is switched off, so no scenario can change it. Switch it on first, on the Data tab.")
             raise InputError(message.format(service=service_field(epidemic, name)))
         if each.notify_with:
@@ -83,6 +92,19 @@ def check(
         if min(each.notify.values(), default=1) < 1:
             raise InputError(_("A target for notifications must be a number of people, such as 110 000."))
     _check_limits(epidemic, control)
+
+
+def check_regions(regions: Collection[str], scenarios: Sequence[ScenarioSettings | NamedScenario]) -> None:
+    """Refuse a coverage for a region that is not among those of the regional table."""
+    for region in dict.fromkeys(split(name)[1] for each in scenarios for name in each.cover):
+        if region:
+            require_regions(regions)
+            require_known(region, regions, _("Region"))
+
+
+def require_regions(regions: Collection[str]) -> None:
+    if not regions:
+        raise InputError(_("This study is not divided into regions. Add a table of regions first."))
 
 
 def case_finding(epidemic: Epidemic) -> dict[str, Service]:
@@ -95,8 +117,9 @@ def case_finding(epidemic: Epidemic) -> dict[str, Service]:
 def check_coverage_years(epidemic: Epidemic, before: ScenarioSettings, after: ScenarioSettings) -> None:
     """Only new points must lie in the plan. Those that a change of its years leaves outside still shape it."""
     for name, points in after.cover.items():
-        old = before.cover.get(name, {})
-        _require_within(old | dated(old, before.start), points, after.start, after.by, service_field(epidemic, name))
+        if points != (old := before.cover.get(name, {})):
+            field = service_field(epidemic, name)
+            _require_within(old | dated(old, before.start), points, after.start, after.by, field)
     old = before.notify | dated(before.notify, before.start)
     _require_within(old, after.notify, after.start, after.by, _("The target for notifications"))
 
@@ -114,9 +137,11 @@ def _require_within(old: Points, new: Points, start: int, end: int, field: str) 
 
 
 def service_field(epidemic: Epidemic, name: str) -> str:
-    """How a message names a service: in words, and as it is typed."""
-    label = epidemic.label(name)
-    return _("“{name}”", name=label) if name in epidemic.own_services else f"{label} [{name}]"
+    """How a message names a service: in words, and as it is typed. The name may hold a region."""
+    service, region = split(name)
+    label = epidemic.label(service)
+    words = _("“{name}”", name=label) if service in epidemic.own_services else f"{label} [{service}]"
+    return with_region(words, region)
 
 
 def require_service(epidemic: Epidemic, name: str, among: Mapping[str, Service]) -> None:
@@ -127,8 +152,8 @@ def require_service(epidemic: Epidemic, name: str, among: Mapping[str, Service])
 
 
 def require_coverage(epidemic: Epidemic, name: str, value: float) -> None:
-    require_service(epidemic, name, epidemic.services)
-    most = epidemic.services[name].most
+    require_service(epidemic, service := split(name)[0], epidemic.services)
+    most = epidemic.services[service].most
     if not 0 <= value <= most:
         message = _("{service}: the coverage must lie between 0% and {most}, not {value}.")
         raise InputError(

@@ -156,7 +156,7 @@ class Project(Value):
         `datum.notifications 2020` is one value of the data. A `control.budget` that comes without a `control.form`
         also chooses the form with a budget, as scripts expect. `scenario.cover.SERVICE`, `scenario.notify`,
         `control.funding` and `control.total_budget` take a number or numbers by year, and `.2030` after them sets one
-        year.
+        year. `scenario.cover.SERVICE[REGION]` is the coverage in one region.
         """
         fields, changes = _Fields(self), coverage.with_points(self.scenario, self.control, changes)
         if changes.get("control.budget") is not None:
@@ -318,6 +318,7 @@ class Project(Value):
             self.epidemic.require_services()
         elif self.control.same_everywhere or self.control.no_region_loses:
             raise InputError(_("This study is not divided into regions. Add a table of regions first."))
+        coverage.check_regions(self.regions if self.regional else (), [self.scenario, *self.scenarios.values()])
         for region in self.regional.regions.values() if self.regional else ():
             for name, level in region.coverage.items():
                 require_known(name, self.epidemic.declaration.services, _("Service"))

@@ -4,7 +4,9 @@ from collections.abc import Iterable
 from itertools import count
 from typing import Any
 
+from tbdash.models.names import split
 from tbdash.models.own_services import OwnService
+from tbdash.project.coverage import services_in
 from tbdash.project.project import Project
 from tbdash.project.settings import NamedScenario, ScenarioSettings
 
@@ -29,13 +31,13 @@ def switched(project: Project, name: str, on: bool) -> Project:
 
 
 def uses(scenario: ScenarioSettings | NamedScenario, service: str) -> bool:
-    return service in scenario.cover or service == scenario.notify_with
+    return service in services_in(scenario.cover) or service == scenario.notify_with
 
 
 def _forgetting(project: Project, service: str) -> dict[str, Any]:
     changes: dict[str, Any] = {f"control.{each}.{service}": None for each in ("keep", "floor", "ceiling")}
     named = {f"scenarios.{key}": each for key, each in project.scenarios.items()}
     for path, scenario in ({"scenario": project.scenario} | named).items():
-        changes[f"{path}.cover"] = {name: each for name, each in scenario.cover.items() if name != service}
+        changes[f"{path}.cover"] = {name: each for name, each in scenario.cover.items() if split(name)[0] != service}
         changes[f"{path}.notify_with"] = "" if scenario.notify_with == service else scenario.notify_with
     return changes

@@ -5,6 +5,7 @@ from typing import Any
 
 from tbdash.locale import _, percent
 from tbdash.models.formula import evaluate
+from tbdash.models.names import split
 from tbdash.models.own_services import LEAST_FACTOR
 from tbdash.models.run import totals_of
 from tbdash.project.project import Project
@@ -69,8 +70,9 @@ def _step(project: Project, key: str, name: str) -> tuple[dict[str, Any], str]:
 def _most(project: Project, key: str, most: float) -> tuple[dict[str, Any], str]:
     changes: dict[str, Any] = {}
     for path, scenario in _scenarios(project).items():
-        if max((points := scenario.cover.get(key, {})).values(), default=0) > most:
-            changes[f"{path}.cover.{key}"] = {year: min(level, most) for year, level in points.items()}
+        for name, points in scenario.cover.items():
+            if split(name)[0] == key and max(points.values(), default=0) > most:
+                changes[f"{path}.cover.{name}"] = {year: min(level, most) for year, level in points.items()}
     for end in ("floor", "ceiling"):
         if getattr(project.control, end).get(key, 0) > most:
             changes[f"control.{end}.{key}"] = most
