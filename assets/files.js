@@ -56,6 +56,10 @@
     for (const trace of data.filter(({ name }) => name !== "")) {
       const [xs, ys] = trace.orientation === "h" ? [trace.y, trace.x] : [trace.x, trace.y];
       const unit = trace.meta?.unit ?? (trace.orientation === "h" ? layout.xaxis : layout.yaxis)?.title?.text;
+      if (layout.meta?.regional) {
+        trace.customdata.forEach(([region, low, high], i) => rows.push(["", trace.name, region, ys[i], low, high, layout.meta.unit]));
+        continue;
+      }
       if (trace.z) {
         trace.z.forEach((row, i) => row.forEach((z, j) => z === null || rows.push(["", ys[i], xs[j], z, "", "", ""])));
         continue;
@@ -73,17 +77,17 @@
     return new Blob(["\ufeff", rows.map((row) => row.map(cell).join(separator)).join("\r\n"), "\r\n"], { type: "text/csv" });
   }
 
-  function picture(plot, format, title, source) {
+  function picture(plot, format, title, source, note) {
     const layout = JSON.parse(JSON.stringify(plot.layout));
     const { t, b } = layout.margin;
-    const height = plot.clientHeight + 76;
+    const height = plot.clientHeight + (note ? 90 : 76);
     const at = { xref: "paper", yref: "paper", x: 0, xanchor: "left", showarrow: false };
     layout.showlegend ||= Boolean(layout.meta?.legend);
-    layout.margin = { ...layout.margin, t: t + 40, b: b + 36 };
+    layout.margin = { ...layout.margin, t: t + 40, b: b + (note ? 50 : 36) };
     layout.annotations = [
       ...(layout.annotations ?? []),
       { ...at, text: `<b>${escaped(title)}</b>`, y: 1, yshift: t + 10, yanchor: "bottom", font: { size: 15, color: "#1c2630" } },
-      { ...at, text: escaped(source), y: 0, yshift: -b - 16, yanchor: "top", font: { size: 10 } },
+      { ...at, text: [note, source].filter(Boolean).map(escaped).join("<br>"), align: "left", y: 0, yshift: -b - 16, yanchor: "top", font: { size: 10 } },
     ];
     return Plotly.toImage({ data: plot.data, layout }, { format, width: 720, height, scale: format === "png" ? 2.5 : 1 });
   }
@@ -96,8 +100,8 @@
   async function saveChart(button, format) {
     const card = button.closest(".card");
     const plot = card.querySelector(".js-plotly-plot");
-    const [title, source] = ["h2", "footer > span"].map((part) => card.querySelector(part).textContent);
-    download(format === "csv" ? URL.createObjectURL(table(plot)) : await picture(plot, format, title, source), title, format);
+    const [title, source, note] = ["h2", "footer > span", ".chart-note"].map((part) => card.querySelector(part)?.textContent);
+    download(format === "csv" ? URL.createObjectURL(table(plot)) : await picture(plot, format, title, source, note), title, format);
   }
 
   // The browser writes the file, so that this works without the server. Lists of numbers stay on one line.

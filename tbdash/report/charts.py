@@ -18,6 +18,7 @@ from matplotlib.ticker import MaxNLocator
 from tbdash.figures import theme
 from tbdash.figures.theme import Figure
 from tbdash.locale import number
+from tbdash.report.maps import draw_regions, is_regional
 from tbdash.report.paper import printable
 from tbdash.sections.blocks import Chart
 
@@ -31,36 +32,44 @@ _drawing = threading.Lock()  # Matplotlib's figures share their caches of fonts 
 
 
 def has_panels(figure: Figure) -> bool:
-    return "xaxis2" in figure["layout"] or "yaxis2" in figure["layout"]
+    """A map and its bars count as one, since they are drawn together."""
+    return ("xaxis2" in figure["layout"] or "yaxis2" in figure["layout"]) and not is_regional(figure)
 
 
 def draw(figure: Figure, kind: Literal["svg", "png"], height: float = Chart.height) -> bytes:
-    layout, file = figure["layout"], io.BytesIO()
+    file = io.BytesIO()
     if has_panels(figure):
         raise ValueError("Only figures of one panel can be drawn.")
     with _drawing:
         canvas = drawing.Figure((WIDTH, height))
-        axes = canvas.add_subplot()
-        bottom = BOTTOM + 0.2 * bool(_title(layout["xaxis"]))
-        canvas.subplots_adjust(LEFT / WIDTH, bottom / height, 1 - RIGHT / WIDTH, 1 - TOP / height)
-        place = _Places(figure)
-        _traces(axes, figure, place)
-        _frame(axes, layout, place)
-        for shape in layout.get("shapes", ()):
-            if shape["type"] == "rect":  # over the whole height
-                colour = _colour(shape["fillcolor"])
-                axes.axvspan(place(shape["x0"]), place(shape["x1"]), color=colour, linewidth=0, zorder=0)
-        for note in layout.get("annotations", ()):
-            _note(axes, note, place)
-        if layout.get("showlegend"):
-            axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, labelcolor=theme.INK, handlelength=1)
+        if is_regional(figure):
+            draw_regions(canvas, figure)
+        else:
+            _plot(canvas, figure, height)
         for text in canvas.findobj(Text):
             text.set(parse_math=False, fontfamily=_fonts(), fontsize=TEXT_SIZE)
-        if legend := axes.get_legend():  # the plot gives way, so that no name is cut off
+        if legend := canvas.axes and canvas.axes[0].get_legend():  # the plot gives way, so that no name is cut off
             needed = legend.get_window_extent().width / canvas.dpi + 0.15
             canvas.subplots_adjust(right=1 - np.clip(needed, RIGHT, WIDTH / 2) / WIDTH)
         canvas.savefig(file, format=kind, dpi=DOTS_AN_INCH, metadata={"Date": None} if kind == "svg" else None)
     return file.getvalue()
+
+
+def _plot(canvas: drawing.Figure, figure: Figure, height: float) -> None:
+    layout, axes = figure["layout"], canvas.add_subplot()
+    bottom = BOTTOM + 0.2 * bool(_title(layout["xaxis"]))
+    canvas.subplots_adjust(LEFT / WIDTH, bottom / height, 1 - RIGHT / WIDTH, 1 - TOP / height)
+    place = _Places(figure)
+    _traces(axes, figure, place)
+    _frame(axes, layout, place)
+    for shape in layout.get("shapes", ()):
+        if shape["type"] == "rect":  # over the whole height
+            colour = _colour(shape["fillcolor"])
+            axes.axvspan(place(shape["x0"]), place(shape["x1"]), color=colour, linewidth=0, zorder=0)
+    for note in layout.get("annotations", ()):
+        _note(axes, note, place)
+    if layout.get("showlegend"):
+        axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, labelcolor=theme.INK, handlelength=1)
 
 
 class _Places:

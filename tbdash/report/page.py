@@ -5,7 +5,7 @@ from base64 import b64encode
 from collections.abc import Sequence
 
 from tbdash.figures import theme
-from tbdash.locale import _, language
+from tbdash.locale import language
 from tbdash.report.charts import draw
 from tbdash.report.paper import CAUTION_TINT, SHORT_TABLE, printable
 from tbdash.runtime import progress
@@ -104,7 +104,7 @@ def _table(table: Table) -> str:
 
 def _chart(chart: Chart) -> str:
     picture = b64encode(draw(chart.figure, "svg", chart.height)).decode()
-    source = _tag("small", _("Source: {source}", source=chart.source)) if chart.source else ""
+    source = _tag("small", chart.footer) if chart.footer else ""
     return (
         f"<figure><figcaption>{_tag('b', chart.title)}{_tag('span', chart.reading)}</figcaption>"
         f'<img alt="{html.escape(printable(chart.title))}" src="data:image/svg+xml;base64,{picture}">{source}</figure>'

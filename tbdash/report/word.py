@@ -13,7 +13,7 @@ from docx.oxml.ns import qn
 from docx.shared import Inches, Mm, Pt, RGBColor
 
 from tbdash.figures import theme
-from tbdash.locale import _, language
+from tbdash.locale import language
 from tbdash.report.charts import WIDTH, draw
 from tbdash.report.paper import CAUTION_TINT, SHORT_TABLE, printable
 from tbdash.runtime import progress
@@ -106,8 +106,8 @@ def _add_chart(document: Any, chart: Chart) -> None:
     picture = run.add_picture(io.BytesIO(draw(chart.figure, "png", chart.height)), width=Inches(WIDTH))._inline
     picture.attrib.update({"distL": "0", "distR": "0"})
     picture.docPr.set("descr", printable(chart.title))
-    if chart.source:
-        cell.add_paragraph(printable(_("Source: {source}", source=chart.source)), "Note")
+    if chart.footer:
+        cell.add_paragraph(printable(chart.footer), "Note")
 
 
 def _add_table(document: Any, table: Table) -> None:

@@ -7,6 +7,7 @@ from typing import Literal
 from tbdash.analysis.plans.runner import Runner
 from tbdash.analysis.uncertainty.baseline import Interval
 from tbdash.figures.theme import Figure
+from tbdash.locale import _
 from tbdash.sections.tables import Format, Table
 
 
@@ -24,6 +25,12 @@ class Chart:
     height: float = 2.3
     lowest: float = 1.5
     """In inches, on paper. On a report's first page, it gives way to the table as far as that."""
+    note: str = ""
+    """It stands under the chart."""
+
+    @property
+    def footer(self) -> str:
+        return joined(self.note, _("Source: {source}", source=self.source) if self.source else "")
 
 
 @dataclass(frozen=True)
@@ -106,7 +113,7 @@ def texts_of(block: Block) -> list[str]:
         case Table():
             return [block.title, *block.header, *(cell for row in block.texts for cell in row)]
         case Chart():
-            return [block.title, block.reading, block.source]
+            return [block.title, block.reading, block.source, *filter(None, [block.note])]
         case KeyFigures():
             return [text for each in block.items for text in each.texts]
     return list(block.items) if isinstance(block, Bullets) else [block.text]

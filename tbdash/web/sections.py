@@ -96,6 +96,8 @@ def _drawn(form: Form, block: Block, own: Callable[[Any], Any] | None) -> Any:
                 )
                 squares = [_legend_entry(label, colour) for label, colour in block.key.items()]
                 below = html.Div(squares, className="key")
+            if block.note:
+                below = html.Div([html.P(block.note, className="chart-note"), below])
             return chart(block.name, block.title, block.reading, block.figure, block.source, switch, below)
         case KeyFigures():
             return key_figures([each.texts for each in block.items])

@@ -1,0 +1,51 @@
+"""The one chart for anything that each region has a value of."""
+
+import math
+
+from tbdash.analysis.uncertainty.baseline import Interval
+from tbdash.figures.maps import Bar, map_and_bars
+from tbdash.locale import _
+from tbdash.project.project import Project
+from tbdash.sections.blocks import Chart, joined
+from tbdash.sections.tables import Format
+from tbdash.text.boundaries import listed, no_opinion
+from tbdash.text.data import model_source
+
+HEIGHT, ROW_HEIGHT = 2.9, 0.2  # inches, on paper
+
+
+def regional_chart(
+    project: Project,
+    name: str,
+    title: str,
+    reading: str,
+    values: dict[str, float],
+    written: Format,
+    unit: str,
+    *,
+    ends: dict[str, Interval] | None = None,
+    chosen: str = "",
+    diverging: bool = False,
+) -> Chart:
+    """Return a map with ranked bars, or the bars alone if no region has a shape.
+
+    `ends` are 90% ranges, the `chosen` region stands out, and a `diverging` scale shows gains and losses around 0.
+    """
+    bars = [_bar(key, value, written, (ends or {}).get(key)) for key, value in values.items() if math.isfinite(value)]
+    regions = project.boundaries.regions_of(project.regions) if project.boundaries else {}
+    boundaries = project.boundaries if regions and bars else None
+    figure = map_and_bars(bars, unit, boundaries, regions, chosen, diverging)
+    if not boundaries:
+        height = min(HEIGHT, ROW_HEIGHT * (len(bars) + 2))
+        return Chart(name, title, reading, figure, model_source(project), height=height)
+    lacking = [bar.name for bar in bars if bar.name not in regions.values()]
+    note = joined(_("Not on the map: {names}.", names=listed(lacking)) * bool(lacking), no_opinion())
+    return Chart(name, title, reading, figure, model_source(project), height=HEIGHT, note=note)
+
+
+def _bar(name: str, value: float, written: Format, ends: Interval | None) -> Bar:
+    if ends is None or not math.isfinite(ends.low + ends.high):
+        return Bar(name, written.scale * value, written.write(value))
+    low, high = float(ends.low), float(ends.high)
+    words = _("{low} to {high}", low=written.write(low), high=written.write(high))
+    return Bar(name, written.scale * value, written.write(value), (written.scale * low, written.scale * high), words)
