@@ -13,9 +13,11 @@ from tbdash.analysis.fitting.observation import simulated_data
 from tbdash.locale import _
 from tbdash.models.names import split
 from tbdash.project.data import Data
-from tbdash.project.importing import Tables, own_study, with_tables
+from tbdash.project.importing import imported, own_study, with_tables
 from tbdash.project.project import Project
 from tbdash.project.recipes import RECIPES, Recipe
+from tbdash.project.regions.columns import Tables
+from tbdash.project.regions.dividing import Division, divides
 from tbdash.project.settings import About
 from tbdash.project.studies import Synthetic, new_project, study, study_names
 from tbdash.runtime.cache import cached
@@ -40,9 +42,18 @@ def new_study(*paths: Source, like: str | None = None, **choices: Any) -> Projec
     """Calibrated to these files or DataFrames alone. `sheet`, `country`, `decimal` and `columns` settle doubts.
 
     With a country's code as `like`, it uses the programme model, and takes what the tables lack from that country.
+    Tables of several regions then divide that country's study among them.
     """
     country = programme_of(like) if like else None
-    return calibrate(own_study(_tables(paths, {"model": country and country.epidemic.model} | choices), country))
+    return study_from(_tables(paths, {"model": country and country.epidemic.model} | choices), country).project
+
+
+def study_from(tables: Tables, like: Project | None) -> Division:
+    """Return the calibrated study that the tables make, with what the user should know of it."""
+    if not (like and divides(like, tables)):
+        return Division(calibrate(own_study(tables, like)), [])
+    project, notes = imported(like, tables)
+    return Division(project if project.fitted else calibrate(project), notes)
 
 
 def programme_of(code: str) -> Project:

@@ -19,8 +19,8 @@ from tbdash.runtime.errors import InputError
 
 if TYPE_CHECKING:
     from tbdash.models.epidemic import Epidemic
-    from tbdash.project.importing import Tables
     from tbdash.project.project import Project
+    from tbdash.project.regions.columns import Tables
 
 TODAY, OWN = "today.", "epidemic.own_services."
 
@@ -73,7 +73,7 @@ class Session:
         from tbdash.analysis.loading import open_study
         from tbdash.project.data import Data
         from tbdash.project.files import load_project
-        from tbdash.project.importing import removed, with_tables
+        from tbdash.project.importing import imported, removed
         from tbdash.project.studies import plan_end, recipe_named, study_names
         from tbdash.runtime.values import read_number
 
@@ -88,7 +88,8 @@ class Session:
         with working():
             project = load_project(self.study) if is_file else open_study(self.study)
             if self.data:
-                before, project = project, with_tables(project, self.tables(project), self.add)
+                before, (project, notes) = project, imported(project, self.tables(project), self.add)
+                self.tell(notes)
                 if words := removed(before, project, since=before.epidemic.start):
                     self._note(f"{words} {_('To keep them, give --add.')}")
             if any(name.startswith(TODAY) for name in values):
@@ -167,6 +168,10 @@ class Session:
     @cached_property
     def readings(self) -> list[str]:
         return []
+
+    def tell(self, notes: list[str]) -> None:
+        for words in notes:
+            self._note(words)
 
     def _note(self, words: str) -> None:
         self.notes.append(words)

@@ -21,7 +21,11 @@ def new(
     output: Target,
     like: Annotated[
         str | None,
-        Option(metavar="ISO3", help="Use the programme model, and take what the table lacks from this country."),
+        Option(
+            metavar="ISO3",
+            help="Use the programme model, and take what the table lacks from this country. A table of several "
+            "regions divides the country's study among them.",
+        ),
     ] = None,
     sheet: reading.SheetName = None,
     country: reading.Country = None,
@@ -31,11 +35,9 @@ def new(
     as_json: AsJson = False,
 ) -> None:
     """Make a calibrated study from your own data alone."""
-    from tbdash.analysis.fitting.calibration import calibrate
     from tbdash.analysis.fitting.fit import failure_advice
     from tbdash.analysis.fitting.match import match
-    from tbdash.analysis.loading import programme_of
-    from tbdash.project.importing import own_study
+    from tbdash.analysis.loading import programme_of, study_from
     from tbdash.project.studies import OWN
     from tbdash.text import sentences
     from tbdash.text.verdict import cautions
@@ -45,7 +47,8 @@ def new(
     with command(lang):
         with working():
             lender = programme_of(like) if like else None
-            project = calibrate(own_study(session.tables(lender), lender))
+            project, notes = study_from(session.tables(lender), lender)
+        session.tell(notes)
         session.finish(
             project, lambda: print(sentences.match(project, match(project)), cautions(project)), file=str(output)
         )

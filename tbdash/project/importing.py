@@ -1,44 +1,51 @@
 """A user's tables, in a study of the same place or as a study of their own."""
 
-from collections.abc import Sequence
 from pathlib import PurePath
 
 import numpy as np
 
 from tbdash.locale import _, count, listing, number
+from tbdash.models.catalogue import only_by_region
 from tbdash.models.declaration import PEOPLE, SHARE, Model
 from tbdash.models.names import in_region, quantity_label, split
 from tbdash.models.regions import MOST_REGIONS
 from tbdash.project.data import Data
+from tbdash.project.places import OTHER_PLACE, OtherPlace, is_named, require_place
 from tbdash.project.project import Project
 from tbdash.project.proportion import require_in_proportion
 from tbdash.project.recipes.recipe import yearly_seasons
+from tbdash.project.regions.columns import Tables, regions_in
+from tbdash.project.regions.dividing import Division, divides, division
 from tbdash.project.settings import About, Text
 from tbdash.project.studies import OWN, new_project, require_series, study_of
 from tbdash.runtime.errors import InputError
-from tbdash.tables import who_store
 from tbdash.tables.reading import Table
 from tbdash.tables.series import Series
 from tbdash.tables.text.headers import same_name
 from tbdash.tables.text.places import country_key
 
-OTHER_PLACE = 3  # data that are typically this many times larger or smaller are another place's
 IN_PER_CENT = 30  # and shares that are this many times larger are in per cent
 LENT = "figures"  # among the data's sources, the study from which a place has its single figures
 
-Tables = Sequence[tuple[str, Table]]  # each with its file's name
-
-
-class OtherPlace(InputError):
-    """The data are not of the study's place. The page shows only the reason, since it has a button for a new study."""
-
-    def __init__(self, reason: str) -> None:
-        super().__init__(f"{reason} {_('For another place, start a new study from the data (tbdash new).')}")
-        self.reason = reason
-
 
 def with_tables(project: Project, tables: Tables, adding: bool = False) -> Project:
-    """Their series in the place of the study's of the same name. When `adding`, the study's other periods stay."""
+    """Their series in the place of the study's of the same name. When `adding`, the study's other periods stay.
+
+    Tables of several regions divide a programme study among them.
+    """
+    return imported(project, tables, adding).project
+
+
+def imported(project: Project, tables: Tables, adding: bool = False) -> Division:
+    """Return the same, with what the user should know of it."""
+    if not divides(project, tables):
+        return Division(_with_series(project, tables, adding), [])
+    regional = [each for each in tables if regions_in([each])]
+    national = [each for each in tables if not regions_in([each])]
+    return division(_with_series(project, national, adding) if national else project, regional, adding)
+
+
+def _with_series(project: Project, tables: Tables, adding: bool) -> Project:
     epidemic, model = project.epidemic, project.epidemic.declaration
     series, sources = {each.name: each for each in project.data.series}, dict(project.data.sources)
     new = _by_name([(file, each) for file, table in tables for each in _of_this_place(project, table)])
@@ -100,6 +107,7 @@ def own_study(tables: Tables, like: Project | None = None) -> Project:
     if len(places) > 1:
         raise InputError(_("These tables are of different countries: {names}.", names=listing(places.values())))
     given = [(file, each) for file, table in tables for each in table.series]
+    given = [(file, each) for file, each in given if split(each.name)[0] not in only_by_region()]
     spelling = {same_name(region): region for _file, each in reversed(given) if (region := split(each.name)[1])}
     if len(spelling) > MOST_REGIONS:
         message = _(
@@ -147,11 +155,10 @@ def _by_name(given: list[tuple[str, Series]]) -> dict[str, tuple[str, Series]]:
 
 
 def _of_this_place(project: Project, table: Table) -> list[Series]:
-    if table.place and project.study != OWN and not _is_named(project, table.place):
-        raise OtherPlace(_("These data are for {place}, and this study is for another place.", place=table.place))
+    require_place(project, table.place)
     known = {same_name(name): name for name in project.epidemic.places if name}
     regions = list(dict.fromkeys(region for each in table.series if (region := split(each.name)[1])))
-    if not known and len(regions) == 1 and _is_named(project, regions[0]):
+    if not known and len(regions) == 1 and is_named(project, regions[0]):
         return [_respelt(each, {}) for each in table.series if split(each.name)[1]]
     if unknown := [region for region in regions if same_name(region) not in known]:
         raise OtherPlace(_("This study does not have these regions: {names}.", names=listing(unknown[:8])))
@@ -159,15 +166,6 @@ def _of_this_place(project: Project, table: Table) -> list[Series]:
         raise OtherPlace(_("This study has regions, and these data name none."))
     kept = [each for each in table.series if split(each.name)[1] or not (known and project.recipe)]
     return [_respelt(each, known) for each in kept]
-
-
-def _is_named(project: Project, place: str) -> bool:
-    title, stored = study_of(project).title, who_store.stored()
-    country = stored.by_code.get(project.study.partition(":")[2]) if stored else None
-    # A title begins with its place: "Cameroon, 2010–2024", "Centre region".
-    names = [title.en.partition(ending)[0] for ending in (",", " region", " by ")]
-    names += [title.fr.partition(",")[0], title.en, country.name if country else ""]
-    return country_key(place) in map(country_key, names)
 
 
 def _check_size(model: Model, new: Series, old: Series | None) -> None:

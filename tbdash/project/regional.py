@@ -5,6 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from tbdash.locale import _
+from tbdash.models.names import REST_OF_COUNTRY
 from tbdash.models.regions import LONGEST_NAME
 from tbdash.project.costs import require_between
 from tbdash.runtime.errors import InputError
@@ -45,8 +46,15 @@ class RegionalTable(Value):
     source: str = ""
     unplaced: float = Field(default=0, ge=0)
     """The cases a year whose region is unknown. They are shared out in proportion."""
+    rest_added: bool = False
+    """The user's table held too little of the country, so the rest of it was added as one more region."""
     detection_power: float = DETECTION_POWER
     """A region's case finding is the country's, times its relative notification rate to this power."""
+
+    @property
+    def given(self) -> dict[str, Region]:
+        """The regions of the user's own table."""
+        return {name: each for name, each in self.regions.items() if not (self.rest_added and name == REST_OF_COUNTRY)}
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -39,6 +39,8 @@ class Table(Value):
     notes: tuple[str, ...]
     place: str
     """The country, if the file names one."""
+    unplaced: tuple[Series, ...] = ()
+    """The notified cases of each row that names no region, such as “Unknown”."""
 
 
 class _Block(NamedTuple):

@@ -6,10 +6,13 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from tbdash.models.declaration import COMMON_OUTPUTS, Input, Model, Output
+from tbdash.locale import N_
+from tbdash.models.declaration import COMMON_OUTPUTS, FACTOR, Input, Model, Output
 
 _declared = (importlib.import_module(f"{__name__}.{file.name}").MODEL for file in pkgutil.iter_modules(__path__))
 MODELS: dict[str, Model] = {model.name: model for model in _declared}
+
+PRICE_FACTOR, YEARS_AVERAGED = "price_factor", "years_averaged"
 
 _expected: ContextVar[dict[str, Output | Input] | None] = ContextVar("expected", default=None)
 
@@ -21,6 +24,14 @@ def known_series() -> dict[str, Output | Input]:
 
 def series_in_tables(model: str) -> list[str]:
     return [name for name, each in MODELS[model].series.items() if each.in_tables]
+
+
+def only_by_region() -> dict[str, Input]:
+    """Return what only a table of regions can hold: today's coverage of each service, and two more figures."""
+    services = {name: each for model in MODELS.values() for name, each in model.services.items()}
+    coverage = {name: Input(each.label) for name, each in services.items() if not (each.essential or each.hypothetical)}
+    others = {PRICE_FACTOR: N_("Price factor"), YEARS_AVERAGED: N_("Years averaged")}
+    return coverage | {name: Input(label, FACTOR) for name, label in others.items()}
 
 
 @contextmanager
@@ -35,4 +46,5 @@ def expecting(own_series: Iterable[str]) -> Iterator[None]:
 
 
 def _every_series() -> dict[str, Output | Input]:
-    return COMMON_OUTPUTS | {name: each for model in MODELS.values() for name, each in model.series.items()}
+    declared = {name: each for model in MODELS.values() for name, each in model.series.items()}
+    return COMMON_OUTPUTS | declared | {name: each for name, each in only_by_region().items() if name not in declared}

@@ -13,7 +13,8 @@ from tbdash.models.names import split
 from tbdash.models.regions import MOST_REGIONS
 from tbdash.project.costs import MANAGEMENT
 from tbdash.project.data import Data
-from tbdash.project.importing import OtherPlace, differing, own_study, removed, with_tables
+from tbdash.project.importing import differing, own_study, removed, with_tables
+from tbdash.project.places import OtherPlace
 from tbdash.project.project import Project
 from tbdash.runtime.errors import InputError
 from tbdash.sections.blocks import joined

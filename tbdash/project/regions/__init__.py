@@ -1,0 +1,1 @@
+"""From tables of regions to a project's `RegionalTable`."""
