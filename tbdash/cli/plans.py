@@ -1,6 +1,7 @@
 """The commands that add effort."""
 
 from dataclasses import asdict
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
@@ -29,8 +30,12 @@ HoldOverheads = Annotated[
 ]
 Cover = Annotated[
     list[str] | None,
-    Option(metavar="NAME=LEVEL[@YEAR]", help="A service's coverage, from 0 to 1; by default in the third year."),
+    Option(
+        metavar="NAME=LEVEL[@YEAR]",
+        help="A service's coverage, from 0 to 1; by default in the third year. NAME[REGION] sets it in one region.",
+    ),
 ]
+CoverTable = Annotated[Path | None, Option(metavar="FILE", help="A table of each region's coverage, in per cent.")]
 Notify = Annotated[
     list[str] | None, Option(metavar="PEOPLE@YEAR", help="A target for the people who are notified in that year.")
 ]
@@ -57,6 +62,7 @@ def scenario(
     ] = None,
     target: Annotated[str | None, Option(metavar="OUTPUT", help="The output to cut, such as deaths.")] = None,
     cover: Cover = None,
+    cover_table: CoverTable = None,
     shock: Annotated[
         str | None, Option(metavar="NAME", help="Start from a shock, such as disruption, or a funder to lose.")
     ] = None,
@@ -76,8 +82,8 @@ def scenario(
         "scenario.target": target,
     }
     project, pace = session.open(settings), None
-    if cover or shock or robust or notify or notify_with:
-        project = with_targets(session, project, cover, shock, notify, notify_with)
+    if cover or cover_table or shock or robust or notify or notify_with:
+        project = with_targets(session, project, cover, cover_table, shock, notify, notify_with)
     if ramp or reduce is not None:
         project = project.edit({"scenario.schedule": None})
     if reduce is not None:
@@ -113,6 +119,18 @@ def control(
     limit: Limit = None,
     standard: Standard = None,
     hold_overheads: HoldOverheads = None,
+    same_everywhere: Annotated[
+        bool | None,
+        Option("--same-everywhere/--by-region", help="Give all regions one coverage, or not.", show_default=False),
+    ] = None,
+    no_region_loses: Annotated[
+        bool | None,
+        Option(
+            "--no-region-loses/--regions-may-lose",
+            help="Let each region keep today's share of the money, or not.",
+            show_default=False,
+        ),
+    ] = None,
     robust: Robust = False,
 ) -> None:
     """Find the best plan over time: within a budget, or by weighing the burden against effort."""
@@ -132,6 +150,9 @@ def control(
     if funding or total_budget:
         settings["control.funding"] = points(funding, "--funding", fraction) or {}
         settings["control.total_budget"] = points(total_budget, "--total-budget", session.dollars) or {}
+    if same_everywhere or no_region_loses:  # the other rule of a saved project gives way
+        same_everywhere, no_region_loses = bool(same_everywhere), bool(no_region_loses)
+    settings |= {"control.same_everywhere": same_everywhere, "control.no_region_loses": no_region_loses}
     project = session.open(settings | limits(keep, limit, standard, hold_overheads))
     if burden_weight or method:
         project.epidemic.require_levers()
@@ -202,28 +223,53 @@ def today(session: Session) -> None:
 
 
 def with_targets(
-    session: Session, project: "Project", cover: Cover, shock: str | None, notify: Notify, service: NotifyWith
+    session: Session,
+    project: "Project",
+    cover: Cover,
+    table: CoverTable,
+    shock: str | None,
+    notify: Notify,
+    service: NotifyWith,
 ) -> "Project":
-    project = _covered(project, cover, shock)
+    project = _covered(session, project, cover, table, shock)
     return _notifying(project, points(notify, "--notify", session.amount), service) if notify or service else project
 
 
-def _covered(project: "Project", cover: list[str] | None, shock: str | None) -> "Project":
-    """The coverages replace a saved scenario's, and come on top of a shock."""
+def _covered(session: Session, project: "Project", cover: Cover, table: CoverTable, shock: str | None) -> "Project":
+    """The coverages replace a saved scenario's, and come on top of a shock. Those of --cover win over the table's."""
     from tbdash.analysis.services.shocks import shocked
+    from tbdash.models.names import in_region, split
+    from tbdash.project.coverage_table import with_table_at
 
     project.epidemic.require_services()
     given: dict[str, list[str]] = {}
     for text in cover or []:
         ((name, level),) = assignments([text], "--cover").items()
-        given.setdefault(project.epidemic.key_of(name), []).append(level)
+        given.setdefault(_key_in_region(project, name), []).append(level)
     if shock:
         project = shocked(project, shock)
-    elif cover:
+    elif cover or table:
         empty = {"cover": {}, "lost_funder": "", "overheads": {}, "notify": {}, "notify_with": ""}
         project = project.edit({f"scenario.{name}": each for name, each in empty.items()})
-    levels = {key: points(each, f"--cover {project.epidemic.typed_name(key)}", fraction) for key, each in given.items()}
+    typed = {key: in_region(project.epidemic.typed_name(split(key)[0]), split(key)[1]) for key in given}
+    levels = {key: points(each, f"--cover {typed[key]}", fraction) for key, each in given.items()}
+    if table:  # it must know the country's coverage, since a region that stays at today's then needs its own
+        project, words = with_table_at(project.edit({"scenario.cover": project.scenario.cover | levels}), table)
+        session.readings.append(words)
     return project.edit({"scenario.cover": project.scenario.cover | levels})
+
+
+def _key_in_region(project: "Project", text: str) -> str:
+    """Read NAME or NAME[REGION]. The names of own services and of regions can both hold brackets."""
+    from tbdash.models.names import in_region
+    from tbdash.project.regional_coverage import RegionNames
+
+    key_of = project.epidemic.key_of
+    if key_of(text) not in project.services and text.endswith("]"):
+        for at in (at for at in reversed(range(len(text))) if text[at] == "["):
+            if (key := key_of(text[:at].strip())) in project.services and (region := text[at + 1 : -1].strip()):
+                return in_region(key, RegionNames(project).get(region) or region)
+    return key_of(text)
 
 
 def _notifying(project: "Project", targets: dict[int, float] | None, service: str | None) -> "Project":

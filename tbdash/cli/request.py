@@ -22,6 +22,7 @@ def request(
     start: Start = None,
     by: End = None,
     cover: plans.Cover = None,
+    cover_table: plans.CoverTable = None,
     funder: Annotated[
         list[str] | None, Option(metavar="NAME=USD[@YEAR]", help="A funder's money a year, perhaps from a year on.")
     ] = None,
@@ -47,8 +48,8 @@ def request(
     years = {"scenario.start": year(start, "--start"), "scenario.by": year(by, "--by")}
     project = session.open(years | plans.limits(keep, None, standard, hold_overheads))
     project.epidemic.require_services()
-    if cover or notify or notify_with:
-        project = plans.with_targets(session, project, cover, None, notify, notify_with)
+    if cover or cover_table or notify or notify_with:
+        project = plans.with_targets(session, project, cover, cover_table, None, notify, notify_with)
         project = project.edit({"request.strategic": IN_USE})
     project = _with_funders(session, project, funder, ask).edit(_grant(grant))
     project = _with_modules(project, assignments(module, "--module"))

@@ -14,6 +14,7 @@ from tbdash.runtime.values import require_known
 from tbdash.tables.funders import FUNDERS
 
 YEARS_TO_LEVEL = 3
+COVER = "scenario.cover."
 BUDGETS = ("funding", "total_budget")
 
 # A region's name can hold dots and brackets, so it runs to the last bracket.
@@ -30,6 +31,12 @@ def dated(points: Points, start: int) -> Points:
 def services_in(cover: Mapping[str, Points]) -> list[str]:
     """Return the services that have a coverage, for the whole country or for any region."""
     return list(dict.fromkeys(split(name)[0] for name in cover))
+
+
+def name_and_year(path: str) -> tuple[str, str]:
+    """Return the name and any year in a path such as `scenario.cover.tests[St. Louis].2030`."""
+    found = _POINT.fullmatch(path)
+    return (found[1].removeprefix(COVER).removeprefix("scenario."), found[2] or "") if found else ("", "")
 
 
 def with_points(scenario: ScenarioSettings, control: WholeBudgetSettings, changes: Mapping[str, Any]) -> dict[str, Any]:

@@ -3,12 +3,15 @@
 import csv
 import io
 import re
+from collections.abc import Iterable
 from functools import partial
 
 from tbdash.locale import _, language, percent, with_semicolons
 from tbdash.models.epidemic import Epidemic
+from tbdash.models.names import in_region, split
 from tbdash.project.own_services import service_names
 from tbdash.project.project import Project
+from tbdash.project.regional_coverage import todays_coverage
 from tbdash.project.settings import Points
 from tbdash.runtime.errors import InputError
 from tbdash.runtime.values import read_amount, read_number
@@ -45,13 +48,18 @@ def how_a_target_was_read(text: str, level: float) -> str:
     return message.format(text=text.strip()[:40], level=percent(level, 6))
 
 
-def pasted_targets(project: Project, text: str, service: str, year: int) -> tuple[dict[str, Points], str]:
+def pasted_targets(
+    project: Project, text: str, service: str, year: int, region: str = ""
+) -> tuple[dict[str, Points], str]:
     """Return the targets that take the place of each pasted row's own, by path, and the sentences that say so."""
     label, before = partial(_label, project.epidemic), project.scenario
-    earlier = [*before.cover, *[NOTIFIED] * bool(before.notify)]
+    earlier = [name for name, place in map(split, before.cover) if place == region]
+    earlier += [NOTIFIED] * bool(before.notify and not region)
     targets: dict[str, Points] = {}
     lowered = {}
-    for (name, when), level in pasted_coverage(project, text, service, year).items():
+    for (name, when), level in pasted_coverage(project, text, service, year, region).items():
+        if name == NOTIFIED and region:
+            raise InputError(_("Targets for notifications are for the whole country. Leave that row out here."))
         if name != NOTIFIED and (most := project.services[name].most) < level <= 1:
             level, lowered[name] = most, f"{label(name)} ({percent(most)})"
         targets.setdefault(name, {})[when] = level
@@ -69,11 +77,13 @@ def pasted_targets(project: Project, text: str, service: str, year: int) -> tupl
         said.append(_("The shock “{shock}” remains too.", shock=_(FUNDERS[before.lost_funder].without)))
     if before.overheads:
         said.append(_("The overheads stay cut."))
-    paths = {name: f"scenario.cover.{name}" for name in targets} | {NOTIFIED: "scenario.notify"}
+    paths = {name: f"scenario.cover.{in_region(name, region)}" for name in targets} | {NOTIFIED: "scenario.notify"}
     return {paths[name]: points for name, points in targets.items()}, " ".join(said)
 
 
-def pasted_coverage(project: Project, text: str, service: str, year: int) -> dict[tuple[str, int], float]:
+def pasted_coverage(
+    project: Project, text: str, service: str, year: int, region: str = ""
+) -> dict[tuple[str, int], float]:
     """Return the coverage by service and year, from cells in per cent that were pasted at that service and year.
 
     Years and services' names in the table say where its numbers go. They may run across or down. The year before
@@ -86,7 +96,7 @@ def pasted_coverage(project: Project, text: str, service: str, year: int) -> dic
     columns = [list(column) for column in zip(*rows, strict=True)]
     names = dict.fromkeys(map(same_name, NOTIFIED_LABELS), NOTIFIED) | service_names(project.epidemic)
     is_turned = _year_count(columns) > _year_count(rows) or any(
-        _name(cell) in names for row in rows[:1] for cell in row[1:]
+        name_in(cell) in names for row in rows[:1] for cell in row[1:]
     )
     if service == NOTIFIED and 1 in (len(rows), len(columns)):  # it has no header, though 2000 people look like a year
         line = [cell for row in rows for cell in row]
@@ -94,7 +104,7 @@ def pasted_coverage(project: Project, text: str, service: str, year: int) -> dic
         cells = {(NOTIFIED, when): cell for when, cell in enumerate(line[is_named:], year)}
     else:
         cells = _cells(project.epidemic, names, columns if is_turned else rows, service, year)
-    cells = {place: cell for place, cell in cells.items() if not _is_empty(cell)}
+    cells = {place: cell for place, cell in cells.items() if not is_empty(cell)}
     if all(when == start - 1 for _name, when in cells):
         raise InputError(_("The pasted cells hold no coverage. Copy the numbers too."))
     people = {
@@ -103,15 +113,11 @@ def pasted_coverage(project: Project, text: str, service: str, year: int) -> dic
         if name == NOTIFIED and when != start - 1
     }
     found = {
-        (name, when): read_number(
-            # Before a % sign, a comma marks decimals in both languages.
-            (cell.replace(",", ".") if cell.endswith("%") else cell).lstrip("≥> ").rstrip("% "),
-            f"{project.epidemic.label(name)}, {when}",
-        )
+        (name, when): per_cent(cell, f"{project.epidemic.label(name)}, {when}")
         for (name, when), cell in cells.items()
         if name != NOTIFIED
     }
-    for name, today in project.epidemic.coverage(start).items():
+    for name, today in todays_coverage(project, region).items():
         if (given := found.pop((name, start - 1), None)) is not None and abs(given - 100 * today) > ROUNDING:
             message = _(
                 "{service}: the table gives {value} for {year}, the year before the plan, but today's coverage is "
@@ -123,14 +129,27 @@ def pasted_coverage(project: Project, text: str, service: str, year: int) -> dic
         if 0 < max(bare, default=0) <= 1:
             message = _("{service}: these numbers could be shares or per cent. Write them with a % sign, such as 80%.")
             raise InputError(message.format(service=project.epidemic.label(name)))
-    return {place: per_cent / 100 for place, per_cent in found.items()} | people
+    return {place: value / 100 for place, value in found.items()} | people
+
+
+def per_cent(cell: str, field: str) -> float:
+    """Before a % sign, a comma marks decimals in both languages."""
+    return read_number((cell.replace(",", ".") if cell.endswith("%") else cell).lstrip("≥> ").rstrip("% "), field)
+
+
+def require_plain_years(headers: Iterable[str], years: Iterable[int]) -> None:
+    """Of the other headers that hold a year, only an earlier one, such as “Baseline 2025”, is surely no target."""
+    first = min(years, default=0)
+    labelled = [dated for cell in headers if not is_year(cell) and (dated := _LABELLED.search(cell))]
+    if any(int(each[1] or 9999) >= first for each in labelled):
+        raise InputError(_("The pasted table's years must be calendar years, written alone, such as 2030."))
 
 
 def _label(epidemic: Epidemic, name: str) -> str:
     return _("People notified") if name == NOTIFIED else epidemic.label(name)
 
 
-def _name(cell: str) -> str:
+def name_in(cell: str) -> str:
     """A plain number names nothing, or 11 would stand for a service called “1+1”."""
     return "" if re.fullmatch(r"[\d.,% ]*", cell) else same_name(cell)
 
@@ -141,7 +160,7 @@ def _rows(text: str, of_people: bool) -> Rows:
         lines = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)
         rows = [[" ".join(cell.split()) for cell in line] for line in lines]
         return [row + [""] * (max(map(len, rows)) - len(row)) for row in rows]
-    rows = [_typed("" if _is_empty(line) else line) for line in text.splitlines() or [""]]
+    rows = [_typed("" if is_empty(line) else line) for line in text.splitlines() or [""]]
     if len({len(row) for row in rows if any(row)}) > 1:
         raise InputError(
             _("Give each line the same number of values, with n/a for a gap. Or divide the cells with semicolons.")
@@ -163,7 +182,7 @@ def _typed(line: str) -> list[str]:
     return [words, *values]
 
 
-def _is_empty(cell: str) -> bool:
+def is_empty(cell: str) -> bool:
     return is_missing(cell) or same_name(cell) in NO_TARGET
 
 
@@ -171,23 +190,15 @@ def _cells(epidemic: Epidemic, names: dict[str, str], rows: Rows, service: str, 
     """Above a row of years there are only titles, and a column without a year holds no coverage of the plan."""
     top = max(range(len(rows)), key=lambda index: _year_count([rows[index]]), default=0)
     header, rows = (rows[top], rows[top + 1 :]) if _year_count(rows) else ([], rows)
-    years = {column: int(cell) for column, cell in enumerate(header) if _is_year(cell)}
-    # Of the other headers that hold a year, only an earlier one, such as "Baseline 2025", is surely no target.
-    labelled = [
-        dated
-        for row in [header, *rows[:1]]
-        for cell in row[1:]
-        if not _is_year(cell) and (dated := _LABELLED.search(cell))
-    ]
-    if any(int(each[1] or 9999) >= min(years.values(), default=0) for each in labelled):
-        raise InputError(_("The pasted table's years must be calendar years, written alone, such as 2030."))
-    label = next((column for row in rows for column, cell in enumerate(row) if _name(cell) in names), 0)
+    years = {column: int(cell) for column, cell in enumerate(header) if is_year(cell)}
+    require_plain_years((cell for row in [header, *rows[:1]] for cell in row[1:]), years.values())
+    label = next((column for row in rows for column, cell in enumerate(row) if name_in(cell) in names), 0)
     if years:
         rows, years = [[row[label], *row] for row in rows], {column + 1: when for column, when in years.items()}
     else:  # what stands before the names, such as their numbers, is no coverage
         rows = [row[label:] for row in rows]
     firsts = [row[0] for row in rows]  # the name of an own service need not hold a letter
-    is_named = any(_name(each) in names or (re.search(r"[^\W\d_]", each) and not _is_empty(each)) for each in firsts)
+    is_named = any(name_in(each) in names or (re.search(r"[^\W\d_]", each) and not is_empty(each)) for each in firsts)
     if len(set(years.values())) < len(years):
         raise InputError(_("A year stands twice in the pasted table. Keep one of them."))
     years = years or {column: year + column - is_named for column in range(is_named, len(rows[0]) if rows else 0)}
@@ -195,7 +206,7 @@ def _cells(epidemic: Epidemic, names: dict[str, str], rows: Rows, service: str, 
     below = [service] if service == NOTIFIED else services[services.index(service) :]
     found: Cells = {}
     for index, row in enumerate(rows):
-        if all(_is_empty(row[column]) for column in years):
+        if all(is_empty(row[column]) for column in years):
             continue
         if is_named and same_name(row[0]) not in names:
             message = _("“{name}” is no service here. Rename that row to one of these, or leave it out: {names}.")
@@ -212,9 +223,9 @@ def _cells(epidemic: Epidemic, names: dict[str, str], rows: Rows, service: str, 
     return found
 
 
-def _is_year(cell: str) -> bool:
+def is_year(cell: str) -> bool:
     return bool(re.fullmatch(r"(19|20|21)\d\d", cell))
 
 
 def _year_count(rows: Rows) -> int:
-    return max((sum(map(_is_year, row)) for row in rows), default=0)
+    return max((sum(map(is_year, row)) for row in rows), default=0)

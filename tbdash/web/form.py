@@ -6,6 +6,8 @@ from typing import Any, TypeVar
 from tbdash.analysis.loading import original_of
 from tbdash.analysis.plans.runner import Runner
 from tbdash.locale import _
+from tbdash.models.names import region_label, split
+from tbdash.project.coverage import name_and_year
 from tbdash.project.pasted_coverage import NOTIFIED, how_a_target_was_read, is_pasted, pasted_targets
 from tbdash.project.pasted_money import is_block
 from tbdash.project.project import Project
@@ -14,7 +16,9 @@ from tbdash.runtime.background import jobs, priority
 from tbdash.runtime.cache import Cached, cached
 from tbdash.runtime.errors import InputError, TbdashError
 from tbdash.runtime.values import how_it_was_read, read_amount, read_year, require_known
+from tbdash.sections.blocks import joined
 from tbdash.web import funder_edits
+from tbdash.web.regional_edits import slider_level, with_regions
 from tbdash.web.server.upload import Upload
 from tbdash.web.service_edits import edited
 from tbdash.web.widgets.fields import KINDS, MONEY
@@ -56,6 +60,8 @@ class Form(Runner):
         """The seconds before the page asks again, if that is longer than usual."""
         self.meanings: dict[str, str] = {}
         """What the results say of a control, to show beside it."""
+        self.mean_coverage: dict[str, float] = {}
+        """Each service's coverage over all regions in the scenario's last year, to show on its slider."""
         self.at_these_costs = ""
         """The answer, to repeat beside the unit costs, which are far below it."""
         self.readings: list[str] = []
@@ -71,6 +77,16 @@ class Form(Runner):
     @property
     def original(self) -> Project:
         return original_of(self.project)
+
+    @property
+    def regions(self) -> dict[str, str]:
+        """The words for each region of the regional table, if there is one."""
+        return {name: region_label(name) for name in self.project.regions} if self.project.regional else {}
+
+    @property
+    def region(self) -> str:
+        """The region that is chosen beside the tabs. It is empty for the whole country."""
+        return self.viewing("region", {"": ""} | self.regions)
 
     def replace(self, project: Project, words: str = "") -> None:
         """Set a project that takes no account of what is typed. The `words` say which work it replaces."""
@@ -147,10 +163,11 @@ class Form(Runner):
                 found, words = self._pasted(path, value) if is_pasted else ({path: value}, "")
             changes, replaced = changes | found, words or replaced
         view = {path: str(changes.pop(path)) for path in list(changes) if path.startswith(VIEW)}
+        changes, regional = with_regions(self.project, changes)
         self.project, following = edited(self.project, changes)
         self.view |= view
         self.readings += readings
-        self.replaced = following or replaced
+        self.replaced = following or joined(replaced, regional)
 
     def _reading(self, kind: str, text: str, value: Any) -> str:
         if kind in (*MONEY, "people", "people cell"):
@@ -159,9 +176,8 @@ class Form(Runner):
 
     def _read(self, kind: str, path: str, typed: Any, label: str) -> Any:
         value, costs = KINDS[kind].read(typed, label), self.project.costs
-        if kind == "coverage":  # a slider moves in whole per cent, and its stop at today's coverage means just that
-            today = self.project.epidemic.coverage(self.project.scenario.start).get(path.rpartition(".")[2], 0)
-            return None if KINDS[kind].show(today) == str(typed) else value
+        if kind == "coverage":
+            return slider_level(self.project, path, value)
         if path == "about.title.en" and value in (name for slot, name in self.stored.items() if slot != self.slot):
             raise InputError(_("Another of your studies is already called “{name}”. Choose another name.", name=value))
         if kind not in MONEY or value is None:
@@ -170,9 +186,10 @@ class Form(Runner):
         return read_amount(value, label, costs.shown_currency, usual)
 
     def _pasted(self, path: str, text: str) -> tuple[dict[str, Any], str]:
-        service, year = ["", "", *path.split(".")][-2:]
+        name, year = name_and_year(path)
+        service, region = split(name)
         require_known(service, [*self.project.services, NOTIFIED], _("Service"))
-        return pasted_targets(self.project, text, service, read_year(year, _("Year")))
+        return pasted_targets(self.project, text, service, read_year(year, _("Year")), region)
 
     def viewing(self, name: str, options: Mapping[str, str], default: str = "") -> str:
         """The option chosen for a view; else the default, or the first."""
@@ -230,9 +247,9 @@ class Form(Runner):
         row = html.Label([name, box, html.Span(unit, className="unit") if unit else None])
         return html.Div([row, problem], className="field refused" if problem else "field")
 
-    def lines(self, path: str, label: str, text: str, placeholder: str) -> Node:
+    def lines(self, path: str, label: str, text: str, placeholder: str, longest: int = 20_000) -> Node:
         identity, shown, problem = self._field(path, "lines", label, text)
-        box = dcc.Textarea(value=shown, id=identity, placeholder=placeholder, maxLength=20_000, spellCheck=False)
+        box = dcc.Textarea(value=shown, id=identity, placeholder=placeholder, maxLength=longest, spellCheck=False)
         return html.Div([html.Label([html.Span(label, className="unseen"), box]), problem], className="field lines")
 
     def slider(self, path: str, label: str, value: Any, kind: str, stops: int = 0) -> Node:
@@ -270,6 +287,13 @@ class Form(Runner):
             [dcc.Checklist(options=[{"value": "on", "label": label}], value=shown, id=identity), problem],
             className="tick",
         )
+
+    def ticks(self, path: str, label: str, ticked: Sequence[str], options: Mapping[str, str]) -> Node:
+        """Return many tick boxes as one field, which keeps each request small."""
+        identity, shown, _problem = self._field(path, "ticks", label, ticked)
+        entries = [{"value": key, "label": words} for key, words in options.items()]
+        boxes = dcc.Checklist(options=entries, value=shown, id=identity)
+        return html.Fieldset([html.Legend(label, className="unseen"), boxes], className="choice many")
 
     def _field(self, path: str, kind: str, label: str, value: Any) -> tuple[dict[str, str], Any, Node | None]:
         key, identity = f"{kind}:{path}", {"field": path, "kind": kind}

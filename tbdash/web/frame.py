@@ -7,8 +7,9 @@ from urllib.parse import urlencode
 from tbdash.locale import LANGUAGES, N_, _, language
 from tbdash.runtime import settings
 from tbdash.runtime.background.jobs import Pending
+from tbdash.tables.text.headers import words_of
 from tbdash.web import actions, counterparts
-from tbdash.web.form import Form
+from tbdash.web.form import VIEW, Form
 from tbdash.web.picker import picker
 from tbdash.web.server.upload import FAILED
 from tbdash.web.tabs import FIRST_TAB, tabs_of
@@ -18,6 +19,7 @@ from tbdash.web.widgets.nodes import Node, dcc, html
 VERSION = settings.version()  # at import: after an update, the files are no longer the code that runs
 POLL_SECONDS, LONGEST_POLL_SECONDS = 0.2, 1.0
 POLL_SHARE = 0.2  # of the time waited so far: each poll sends the project, and takes time from the browser and the job
+REGIONAL_TABS = ("data", "fit", "scenarios", "control", "request")
 LANGUAGE_NAMES = {"en": "English", "fr": "Français"}
 REPORTS = {
     ".docx": N_("Brief for a director (Word)"),
@@ -70,10 +72,17 @@ def header(form: Form) -> list[Node | None]:
         counterparts.switch(form, link),
         html.Div(tools, className="tools"),
         navigation("languages", _("Language"), languages),
-        navigation("tabs", _("Tabs"), tabs),
+        html.Div([navigation("tabs", _("Tabs"), tabs), region_selector(form)], className="sections"),
         *(html.P(_(words), id=name, className="scripted", role="status") for name, words in SCRIPTED.items()),
         _waiting(),
     ]
+
+
+def region_selector(form: Form) -> Node | None:
+    if not form.regions or form.tab not in REGIONAL_TABS:
+        return None
+    options = {"": _("Whole country")} | dict(sorted(form.regions.items(), key=lambda each: words_of(each[1])))
+    return form.select(f"{VIEW}region", _("Region"), form.region, options)
 
 
 def _waiting() -> Node:

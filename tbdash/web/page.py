@@ -118,6 +118,8 @@ class _Request:
             regions["panels"] = self._drawn(tab.panels)
         if not self.same_view or self.acted or form.project.about != self.about_before:
             regions["header"] = frame.header(form)
+        else:
+            frame.region_selector(form)  # it stays on the page, so the form must still know its field
         if form.download:
             regions["download"] = form.download
         return self._memory(awaited), regions

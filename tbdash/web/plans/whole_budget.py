@@ -19,6 +19,7 @@ from tbdash.web.cards import comparison, costs
 from tbdash.web.cards import controls as common_controls
 from tbdash.web.form import Form
 from tbdash.web.plans import best_plan, limits
+from tbdash.web.regional_edits import BY_REGION, DIVISION, RULES
 from tbdash.web.widgets.components import button, group, headline, hint, link, notice
 from tbdash.web.widgets.nodes import Node, html
 
@@ -68,6 +69,7 @@ def controls(form: Form) -> list[Any]:
             hint(_("It changes in later years.")) if settings.changes_by_year else None,
             html.A(_("Change it year by year"), href="#fold-limits"),
         ),
+        _division(form),
         form.tick("control.standard", _("Keep the standard of care"), settings.standard),
         best_plan.burden(form, burdens),
         common_controls.years(form, "control"),
@@ -105,8 +107,18 @@ def panels(form: Form) -> list[Any]:
     title = _("Which yearly budgets, floors and ceilings must the plan keep to?")
     return [
         form.fold("limits", title, lambda: [limits.budgets_card(form), limits.limits_card(form)]),
-        form.method(*_method(form), counting(form.project)),
+        form.method(*_method(form), *_regional_method(form), counting(form.project)),
     ]
+
+
+def _division(form: Form) -> Node | None:
+    options = {
+        BY_REGION: _("Where it does most good"),
+        "same_everywhere": _("The same coverage everywhere"),
+        "no_region_loses": _("No region loses its share"),
+    }
+    chosen = next((rule for rule in RULES if getattr(form.project.control, rule)), BY_REGION)
+    return form.choice(DIVISION, _("Divide the money among regions"), chosen, options) if form.regions else None
 
 
 def _keep(form: Form, name: str) -> Node:
@@ -141,3 +153,11 @@ def _method(form: Form) -> list[str]:
             services=kept,
         ),
     ]
+
+
+def _regional_method(form: Form) -> list[str]:
+    words = _(
+        "One budget pays for all regions, and the plan spends it in the regions where it does most good. You can "
+        "instead give all regions the same coverage, or let each region keep today's share of the money."
+    )
+    return [words] if form.regions else []

@@ -13,7 +13,17 @@ from tbdash.project.project import Project
 from tbdash.web import actions, picker, sharing
 from tbdash.web.cards import comparison, funders, importing, own_services, survey
 from tbdash.web.form import Form
-from tbdash.web.plans import added_budget, baseline, best_plan, coverage, ramps, targets, weights, whole_budget
+from tbdash.web.plans import (
+    added_budget,
+    baseline,
+    best_plan,
+    coverage,
+    ramps,
+    regional_coverage,
+    targets,
+    weights,
+    whole_budget,
+)
 from tbdash.web.tabs import data, fit, model, request, sensitivity
 
 
@@ -73,6 +83,11 @@ ACTIONS: dict[str, Callable[[Form, str], Any]] = {
     "fund": whole_budget.fund,
     "squeeze": whole_budget.squeeze,
     "shock": coverage.use_shock,
+    "cover-ticked": regional_coverage.set_ticked,
+    "untick": regional_coverage.untick,
+    "cover-table": regional_coverage.use_table,
+    "follow": regional_coverage.follow_country,
+    "follow-listed": regional_coverage.follow_country,  # two buttons on one page cannot share a name
     "add-funder": funders.add,
     "drop-funder": funders.drop,
     "grant": request.grant_steps,

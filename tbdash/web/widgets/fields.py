@@ -125,6 +125,7 @@ KINDS = {
     "text": Kind(str, lambda typed, label: _text(typed)),  # which is read when its button is pressed
     "choice": Kind(str, lambda chosen, label: _text(chosen)),
     "tick": Kind(lambda ticked: ["on"] if ticked else [], lambda ticks, label: bool(ticks)),
+    "ticks": Kind(list, lambda ticked, label: "\n".join(map(str, ticked if isinstance(ticked, list) else []))),
     "pace": _slider(PACES),
     "precision": _slider(PRECISIONS),
 }
