@@ -23,8 +23,7 @@ from tbdash.project.studies import Synthetic, new_project, study, study_names
 from tbdash.runtime.cache import cached
 from tbdash.runtime.errors import InputError
 from tbdash.runtime.memo import memoised
-from tbdash.runtime.values import require_known
-from tbdash.tables.choices import Ambiguity, Choices, KeywordAmbiguity, column_answers
+from tbdash.tables.choices import Ambiguity, Choices, KeywordAmbiguity
 from tbdash.tables.reading import Table, table_at, table_in
 
 if TYPE_CHECKING:
@@ -71,8 +70,7 @@ def _tables(paths: tuple[Source, ...], choices: dict[str, Any]) -> Tables:
     if not paths:
         raise InputError(_("Choose a file first."))
     checked, numbered = Choices.checked(choices), len(paths) > 1
-    for choice in checked.columns.values():
-        require_known(split(choice)[0], column_answers(), "columns")
+    checked.require_answers("columns")
     try:
         return [_table(each, checked, place if numbered else None) for place, each in enumerate(paths, 1)]
     except Ambiguity as doubt:

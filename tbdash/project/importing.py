@@ -106,8 +106,7 @@ def own_study(tables: Tables, like: Project | None = None) -> Project:
     places = {country_key(table.place): table.place for _file, table in tables if table.place}
     if len(places) > 1:
         raise InputError(_("These tables are of different countries: {names}.", names=listing(places.values())))
-    given = [(file, each) for file, table in tables for each in table.series]
-    given = [(file, each) for file, each in given if split(each.name)[0] not in only_by_region()]
+    given = [(file, each) for file, table in tables for each in _of_one_place(table)]
     spelling = {same_name(region): region for _file, each in reversed(given) if (region := split(each.name)[1])}
     if len(spelling) > MOST_REGIONS:
         message = _(
@@ -144,6 +143,11 @@ def own_study(tables: Tables, like: Project | None = None) -> Project:
     return project.edit({"fit.centres": project.fit.centres | {name: each for name, each in centres.items() if each}})
 
 
+def _of_one_place(table: Table) -> tuple[Series, ...]:
+    """Leave out what serves only to divide a country."""
+    return tuple(each for each in table.series if split(each.name)[0] not in only_by_region())
+
+
 def _by_name(given: list[tuple[str, Series]]) -> dict[str, tuple[str, Series]]:
     found: dict[str, tuple[str, Series]] = {}
     for file, each in given:
@@ -156,6 +160,7 @@ def _by_name(given: list[tuple[str, Series]]) -> dict[str, tuple[str, Series]]:
 
 def _of_this_place(project: Project, table: Table) -> list[Series]:
     require_place(project, table.place)
+    table = table.model_copy(update={"series": _of_one_place(table)})
     known = {same_name(name): name for name in project.epidemic.places if name}
     regions = list(dict.fromkeys(region for each in table.series if (region := split(each.name)[1])))
     if not known and len(regions) == 1 and is_named(project, regions[0]):

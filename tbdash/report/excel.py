@@ -37,7 +37,7 @@ def as_excel(tables: Sequence[Table]) -> bytes:
 
 def _fill(page: Any, table: Table) -> None:
     for at, (values, unit) in enumerate(_columns(table), 1):
-        cells = [_put(page.cell(row, at), value) for row, value in enumerate(values, 1)]
+        cells = [put(page.cell(row, at), value) for row, value in enumerate(values, 1)]
         for cell in cells[1:] if unit == "%" else ():
             cell.number_format = PER_CENT
         for row in table.strong:
@@ -66,7 +66,7 @@ def _columns(table: Table) -> Iterator[tuple[list[Any], str]]:
         yield [_("Unit"), *[currency] * len(table.rows)], ""
 
 
-def _put(cell: Any, value: str | float | None) -> Any:
+def put(cell: Any, value: str | float | None) -> Any:
     if isinstance(value, str):
         cell.value = printable(value) or None
         if value:

@@ -1,12 +1,15 @@
 """What a table may leave in doubt, and the user's answers."""
 
+import re
 from collections.abc import Callable
+from datetime import date
 from typing import Literal
 
 from tbdash.locale import N_, _
 from tbdash.models.catalogue import known_series
+from tbdash.models.names import split
 from tbdash.runtime.errors import InputError
-from tbdash.runtime.values import Value
+from tbdash.runtime.values import Value, require_known
 
 PERIOD, REGION, IGNORE = "period", "region", "ignore"
 QUARTER, MONTH, LABEL, REGIONS = "quarter", "month", "label", "regions"
@@ -19,6 +22,7 @@ ROLES = {
     IGNORE: N_("Leave out"),
 }
 POPULATION_UNIT = "population unit"  # stands for a header among the answers
+TABLE_YEAR, OFFERED_YEARS = "table year", 25  # and so does this, for a table that names no year
 SCALES = {"people": 1.0, "thousands": 1e3, "millions": 1e6}
 UNITS = dict(zip(SCALES, (N_("People"), N_("Thousands of people"), N_("Millions of people")), strict=True))
 ANY_MODEL = "any"
@@ -40,6 +44,14 @@ class Choices(Value):
     """From a header or a row's label to one of `column_answers`. An output's name may have a region."""
     model: str | None = None
     """The model whose own series to look for, besides the common ones, or `ANY_MODEL`."""
+
+    def require_answers(self, option: str) -> None:
+        for header, choice in self.columns.items():
+            if not header.endswith(TABLE_YEAR):
+                require_known(split(choice)[0], column_answers(), option)
+            elif not re.fullmatch(r"(19|20)[0-9]{2}", choice):
+                message = _("{field} needs a whole year such as 2025, not “{text}”.")
+                raise InputError(message.format(field=header, text=choice[:40]))
 
     def for_file(self, file: str) -> "Choices":
         """An answer for `cases.csv:values` holds for that file alone, and comes before one for `values`."""
@@ -64,7 +76,7 @@ class Ambiguity(InputError):
 
     def _listed(self, written: Callable[[str], str]) -> str:
         values = list(map(written, self.answers))
-        most = len(values) if self.option == "column" else 8
+        most = len(values) if self.option == "column" and not self.header.endswith(TABLE_YEAR) else 8
         return ", ".join(values[:most]) + (", …" if len(values) > most else "")
 
     def __str__(self) -> str:
@@ -91,3 +103,12 @@ def column_question(question: str, header: str, likely: str = "") -> Ambiguity:
 def unit_question(file: str, label: str) -> Ambiguity:
     question = _("{file}: “{label}” is very small for a population. What is its unit?", file=file, label=label)
     return Ambiguity("column", question, {name: _(words) for name, words in UNITS.items()}, POPULATION_UNIT)
+
+
+def recent_years() -> dict[str, str]:
+    return {str(year): str(year) for year in range(date.today().year, date.today().year - OFFERED_YEARS, -1)}
+
+
+def year_question(file: str) -> Ambiguity:
+    question = _("{file} has no column of years. Which year do its figures describe?", file=file)
+    return Ambiguity("column", question, recent_years(), TABLE_YEAR)

@@ -6,11 +6,19 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tbdash.locale import _, count, listing
-from tbdash.models.catalogue import MODELS, expecting, known_series, series_in_tables
+from tbdash.models.catalogue import (
+    MODELS,
+    PRICE_FACTOR,
+    YEARS_AVERAGED,
+    expecting,
+    known_series,
+    only_by_region,
+    series_in_tables,
+)
 from tbdash.models.names import in_region, split
 from tbdash.runtime.errors import InputError
-from tbdash.runtime.values import Value, require_known
-from tbdash.tables.choices import ANY_MODEL, IGNORE, LABEL, PERIOD, REGION, REGIONS, Ambiguity, Choices, column_answers
+from tbdash.runtime.values import Value
+from tbdash.tables.choices import ANY_MODEL, IGNORE, LABEL, PERIOD, REGION, REGIONS, Ambiguity, Choices
 from tbdash.tables.formats.cells import Cell, text_at
 from tbdash.tables.formats.grid import LARGEST_FILE, Sheet, sheets_of
 from tbdash.tables.meaning.context import MARKS
@@ -26,6 +34,7 @@ from tbdash.tables.structure.hierarchy import without_subtotals
 from tbdash.tables.structure.layout import TIDY_HEADER, VALUES, Layout, check_errors, layout_of
 from tbdash.tables.structure.regions import MOST_READ, check_regions
 from tbdash.tables.structure.totals import Values, check_total, of_one_length, whole_among, whole_of
+from tbdash.tables.structure.undated import dated, with_last_year
 from tbdash.tables.text.headers import GROUP, PER_CENT, TIME_ROLES, Meaning, meaning_of, role_of, same_name
 from tbdash.tables.text.places import is_country, is_unknown_place
 
@@ -58,8 +67,7 @@ def read_table(content: bytes, name: str, choices: Choices = Choices()) -> Table
 
 def table_in(sheets: list[Sheet], name: str, choices: Choices) -> Table:
     choices = choices.for_file(name)
-    for choice in choices.columns.values():
-        require_known(split(choice)[0], column_answers(), "--column")
+    choices.require_answers("--column")
     chosen = {same_name(header): choice for header, choice in choices.columns.items()}
     models = [model for model in MODELS if choices.model in (model, ANY_MODEL)]
     expected = [
@@ -70,8 +78,16 @@ def table_in(sheets: list[Sheet], name: str, choices: Choices) -> Table:
         layout, notes = _chosen_layout(sheets, name, choices.sheet, chosen)
     if layout.is_tidy:  # it names its series exactly
         expected += [each for model in MODELS for each in series_in_tables(model)]
+    by_region = _has_regions(layout)
+    if by_region and any(MODELS[model].services for model in models):
+        expected += only_by_region()
     with expecting(expected):
-        return _table(layout, notes, name, choices, chosen)
+        return _table(with_last_year(layout, notes) if by_region else layout, notes, name, choices, chosen)
+
+
+def _has_regions(layout: Layout) -> bool:
+    rows = layout.sheet.rows[layout.start : layout.end]
+    return any(len({text_at(row, each.index) for row in rows} - {""}) > 1 for each in layout.having(REGION))
 
 
 def _table(layout: Layout, notes: list[str], name: str, choices: Choices, chosen: dict[str, str]) -> Table:
@@ -81,7 +97,14 @@ def _table(layout: Layout, notes: list[str], name: str, choices: Choices, chosen
     numbers = numbers_in(layout, entries, meanings, choices.decimal, notes)
     found = _gathered(blocks, numbers, chosen, notes)
     wholes = set() if layout.is_tidy else _wholes(found)
-    regions = {} if layout.is_tidy else _drop_subtotals(found, blocks, wholes, chosen, notes)
+    cases = dict(found.get(("notifications", "value"), {}))
+    is_shared_out = choices.model in MODELS and PRICE_FACTOR in known_series()
+    regions, unknown = (
+        ({}, []) if layout.is_tidy else _drop_subtotals(found, blocks, wholes, chosen, notes, is_shared_out)
+    )
+    unplaced = _series(
+        {("notifications", "value"): {each: cases[each] for each in unknown if each in cases}}, layout, set(), []
+    )
     series = _series(found, layout, wholes, notes)
     if not series:
         raise InputError(_("{file} holds no numbers of cases, deaths or people. Rates are not read.", file=name))
@@ -92,9 +115,11 @@ def _table(layout: Layout, notes: list[str], name: str, choices: Choices, chosen
         notes.append(_("The file does not state its encoding. If names look wrong, save it as “CSV UTF-8”."))
     columns = {header: role for block in blocks for header, role in _columns(block).items()}
     notes += _remarks([block.body for block in blocks], columns, meanings)
-    notes += filter(None, map(oddity, series))
+    if not any(each.series == YEARS_AVERAGED for each in meanings.values()):  # or else fractions are no oddity
+        notes += filter(None, map(oddity, series))
     place = next(filter(None, [*(block.body.place for block in blocks), *filter(is_country, sorted(wholes))]), "")
-    return Table(series=series, columns=columns | regions, notes=tuple(dict.fromkeys(notes)), place=place)
+    said = tuple(dict.fromkeys(notes))
+    return Table(series=series, columns=columns | regions, notes=said, place=place, unplaced=unplaced)
 
 
 def table_at(path: Path, choices: Choices) -> Table:
@@ -131,7 +156,11 @@ def _chosen_layout(
             raise Ambiguity("sheet", question, {sheet.name: sheet.name for sheet in sheets})
     else:
         named = [sheet for sheet in sheets if not sheet.hidden]
+    notes: list[str] = []
     layouts = [layout for sheet in named if (layout := layout_of(sheet, chosen))]
+    if not layouts:
+        undated = filter(None, (dated(sheet, chosen, notes) for sheet in named))
+        layouts = [layout for sheet in undated if (layout := layout_of(sheet, chosen))]
     if len(layouts) > 1:
         question = _("{file} has tables on several sheets. Which one do you want?", file=file)
         raise Ambiguity("sheet", question, {each.sheet.name: each.sheet.name for each in layouts})
@@ -145,7 +174,7 @@ def _chosen_layout(
             "and periods such as 2023, 2023-Q1 or 2023-03 below it."
         )
         raise InputError(message.format(file=file))
-    return layouts[0], [_("The sheet “{name}” was read.", name=layouts[0].sheet.name)] * (len(sheets) > 1)
+    return layouts[0], [_("The sheet “{name}” was read.", name=layouts[0].sheet.name)] * (len(sheets) > 1) + notes
 
 
 def _blocks(layout: Layout, choices: Choices, chosen: dict[str, str]) -> list[_Block]:
@@ -207,9 +236,12 @@ def _wholes(found: _Found) -> set[str]:
 
 
 def _drop_subtotals(
-    found: _Found, blocks: list[_Block], wholes: set[str], chosen: dict[str, str], notes: list[str]
-) -> dict[str, str]:
-    """Returns the regions that were judged, in the terms of `Choices.columns`, so that the user can correct them."""
+    found: _Found, blocks: list[_Block], wholes: set[str], chosen: dict[str, str], notes: list[str], is_shared_out: bool
+) -> tuple[dict[str, str], list[str]]:
+    """Return the regions that were judged, and the rows that name no region.
+
+    The former are in the terms of `Choices.columns`, so that the user can correct them.
+    """
     tables, file = list(_values(found).values()), blocks[0].body.file
     present = {region for each in tables for region in each} - wholes - {""}
     headers = {name: name for block in blocks for name in block.body.regions if name in present}
@@ -217,13 +249,14 @@ def _drop_subtotals(
     columns = [each.region for block in blocks for each in block.meanings.values()]
     headers |= {name: f"{REGION} {name}" for name in columns if name in present}
     if len(headers) > 2 * MOST_READ:
-        return {}
+        return {}, []
     unplaced = [name for name in headers if _is_unplaced(name, chosen)]
     unplaced = unplaced if len(unplaced) < len(present | wholes) else []
     # They go only afterwards, because a subtotal may include them.
     judged = without_subtotals(tables, headers, wholes, chosen, file)
     left_out, loose = ([name for name in names if name not in unplaced] for names in judged)
-    notes += [_about_unplaced(found, name) for name in unplaced]
+    apart = _("“{name}” names no region, so its cases are kept apart.")
+    notes += [apart.format(name=name) if is_shared_out else _about_unplaced(found, name) for name in unplaced]
     for regions in found.values():
         for name in left_out + unplaced:
             regions.pop(name, None)
@@ -234,7 +267,7 @@ def _drop_subtotals(
         message = _("These are part of no subtotal, and were read as regions: {names}.")
         notes.append(message.format(names=listing(_("“{words}”", words=name) for name in loose)))
     kept = {header: REGION for header in headers.values() if chosen.get(same_name(header)) == REGION}
-    return kept | {headers[name]: IGNORE for name in left_out + unplaced}
+    return kept | {headers[name]: IGNORE for name in left_out + unplaced}, unplaced
 
 
 def _about_unplaced(found: _Found, region: str) -> str:

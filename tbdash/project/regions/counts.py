@@ -108,7 +108,7 @@ def _is_near(rate: float, country: Country) -> bool:
 def _scale(table: Country, country: Country, notes: list[str]) -> int:
     """No country is a thousand times off another in both its people and its rate, so the unit is not in doubt."""
     if table.population * THOUSAND <= MOST_OF_COUNTRY * country.population and _is_near(table.rate / THOUSAND, country):
-        notes.append(_("The populations were read as thousands, since only then do they fit the country's."))
+        notes.append(_("The populations fit the country's only as thousands, so they were multiplied by 1,000."))
         return THOUSAND
     return 1
 

@@ -39,7 +39,7 @@ def with_regions(project: Project, tables: Tables, adding: bool = False) -> Proj
 
 
 def division(project: Project, tables: Tables, adding: bool = False) -> Division:
-    """When `adding`, or if the tables lack the cases or the population, they amend the study's regions."""
+    """Tables amend the study's regions when `adding`, or if they have one region, no cases or no population."""
     project.epidemic.require_services()
     for file, table in tables:
         stem = PurePath(file).stem
@@ -47,6 +47,7 @@ def division(project: Project, tables: Tables, adding: bool = False) -> Division
     notes: list[str] = []
     columns, unknown = columns_of(project, tables, notes)
     old, files, unplaced = project.regional, [file for file, _table in tables], 0.0
+    adding = adding or len(regions_in(tables)) == 1
     if old and (adding or not {CASES, POPULATION} <= columns.keys()):
         unplaced = 0 if unknown or (CASES in columns and not adding) else old.unplaced
         columns, files = _amended(as_columns(old), columns, adding), [*old.source.split(", "), *files]

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from tbdash.locale import _, listing, number, percent
+from tbdash.locale import _, number, percent
 from tbdash.models.catalogue import PRICE_FACTOR, YEARS_AVERAGED, known_series
 from tbdash.project.data import Z_95
 from tbdash.project.places import OTHER_PLACE
@@ -114,7 +114,12 @@ def _coverage(project: Project, key: str, name: str, column: Column, notes: list
     if above := [region for region, each in column.items() if each.value[-1] > service.most]:
         message = _("{series}: the model goes no higher than {most}, so that is used for {regions}.")
         notes.append(message.format(series=_label(name), most=percent(service.most), regions=named(above)))
-    return {region: min(_rounded(each.value[-1]), service.most) for region, each in column.items()}
+    levels = {region: each.value[-1] for region, each in column.items()}
+    # Under “(%)”, a cell that a spreadsheet shows as 50% holds 0.5, and is read as 0.5%.
+    if (tiny := [region for region in levels if 0 < levels[region] <= 0.01]) and max(levels.values()) > 0.2:
+        message = _("{series}: the coverage was read as 1% or less for {regions}. Check that this is meant.")
+        notes.append(message.format(series=_label(name), regions=named(tiny)))
+    return {region: min(_rounded(level), service.most) for region, level in levels.items()}
 
 
 def _deaths(regions: dict[str, Region], column: Column, years: list[int]) -> dict[str, float]:
@@ -138,7 +143,7 @@ def _surveys(regions: dict[str, Region], column: Column) -> Fields:
         raise InputError(message.format(series=_label(SURVEY)))
     if none := [region for region, each in column.items() if not each.value[-1]]:
         message = _("{series}: 0 cannot be used, as for {regions}. Leave those cells empty.")
-        raise InputError(message.format(series=_label(SURVEY), regions=listing(none[:8])))
+        raise InputError(message.format(series=_label(SURVEY), regions=named(none)))
     return {region: {"survey": _rounded(each.value[-1])} | _deviation(each) for region, each in column.items()}
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 
 from tbdash.locale import LANGUAGES, _, speaking
-from tbdash.models.catalogue import known_series
+from tbdash.models.catalogue import PRICE_FACTOR, known_series
 from tbdash.models.declaration import COMMON_OUTPUTS, SHARE
 from tbdash.models.names import split
 from tbdash.tables.choices import LABEL, MONTH, PERIOD, QUARTER, REGION
@@ -51,6 +51,13 @@ _OWN_SERIES = {
     "survey_prevalence": r"survey prevalence|prevalence survey|enquete de prevalence",
     "notifications_child": rf"(tb )?(cases|cas) {_CHILDREN}|(child|pa?ediatric) (tb )?(cases|notifications)",
 }
+# In a table of regions these are sure, because the country's own figures then expose a mistake.
+_BY_REGION = {
+    "hiv": rf"(adult )?{_HIV}( prevalence)?( (at |in )?(ages? |adults ?)?(15 (to )?49)?)?|prevalence (of |du )?{_HIV}",
+    "under15": rf"(share |part des )?{_OWN_SERIES['under15']}",
+    PRICE_FACTOR: r"(price|cost) (factor|index)|(facteur|indice|coefficient) des? (prix|couts?)",
+}
+_COVERAGE = re.compile(r"^(coverage( of)?|couverture( (en|par|du|des|de la|de l|de))?) | (coverage|couverture)$")
 _PER_CENT_WORDS = re.compile(r"%|\b(per ?cent(age)?|pour ?cent(age)?|pct)\b", re.IGNORECASE)
 _NEUTRAL = re.compile(
     r"tb|tbc|tuberculos(is|e)|total[es]?|all|forms?|toutes?|tous|formes?|confondues|tf|number|nombre|nbre?|no|n|num"
@@ -229,9 +236,17 @@ def _own_meaning(words: str, per_cent: bool, part: str) -> Meaning | None:
             continue
         if words in _in_each_language(quantity.label):
             return Meaning(name, sure=True, part=part)
+        if PRICE_FACTOR in known_series() and _names_by_region(words, name, quantity.label):
+            return Meaning(name, sure=True, part=part)
         if name in _OWN_SERIES and re.fullmatch(_OWN_SERIES[name], words):
             return Meaning(name, part=part)
     return None
+
+
+def _names_by_region(words: str, name: str, label: str) -> bool:
+    if name in _BY_REGION:
+        return bool(re.fullmatch(_BY_REGION[name], words))
+    return is_share(name) and _COVERAGE.sub("", words) in (words_of(name), *_in_each_language(label))
 
 
 @cache
