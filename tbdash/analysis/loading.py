@@ -19,7 +19,7 @@ from tbdash.project.recipes import RECIPES, Recipe
 from tbdash.project.regions.columns import Tables
 from tbdash.project.regions.dividing import Division, divides
 from tbdash.project.settings import About
-from tbdash.project.studies import Synthetic, new_project, study, study_names
+from tbdash.project.studies import Synthetic, new_project, recipe_of, study, study_names
 from tbdash.runtime.cache import cached
 from tbdash.runtime.errors import InputError
 from tbdash.runtime.memo import memoised
@@ -109,6 +109,9 @@ def _from_recipe(recipe: Recipe, name: str, about: About, data: Data, this_year:
 @lru_cache(maxsize=32)
 def _shipped(name: str, this_year: int) -> Project:
     found = study(name)
+    if found.project.regional:  # it divides its recipe's study, and so shares that calibration
+        own = {"study": name, "regional": found.project.regional, "boundaries": found.project.boundaries}
+        return _shipped(recipe_of(name).study, this_year).model_copy(update=own)
     project = _with_simulated_data(found.project, found.synthetic) if found.synthetic else found.project
     return calibrate(project) if found.refit else project
 

@@ -120,6 +120,7 @@ WITH_A_STUDY: list[Callable[..., None]] = [
     request.request,
     writing.report,
     writing.export,
+    writing.regions_workbook,
 ]
 for each in WITH_A_STUDY:
     app.command()(with_session(each))

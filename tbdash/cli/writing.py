@@ -39,6 +39,7 @@ def new(
     from tbdash.analysis.fitting.match import match
     from tbdash.analysis.loading import programme_of, study_from
     from tbdash.project.studies import OWN
+    from tbdash.sections.regions import table
     from tbdash.text import sentences
     from tbdash.text.verdict import cautions
 
@@ -49,6 +50,7 @@ def new(
             lender = programme_of(like) if like else None
             project, notes = study_from(session.tables(lender), lender)
         session.tell(notes)
+        session.tell(list(filter(None, [table.sentence(project), table.far_coverage(project)])))
         session.finish(
             project, lambda: print(sentences.match(project, match(project)), cautions(project)), file=str(output)
         )
@@ -75,13 +77,27 @@ def export(session: Session, output: Target) -> None:
     _render(session, output, [".xml"])
 
 
-def _render(session: Session, output: Path, suffixes: Collection[str], lead: str | None = None) -> None:
-    from tbdash import report as reports
+def regions_workbook(session: Session, output: Target) -> None:
+    """Write the workbook (.xlsx) in which to give a country's regions, with those that the study has."""
+    from tbdash.report import regions_workbook as workbook
 
+    _require_output(session, output, [".xlsx"])
+    project = session.open()
+    session.write(output, workbook.regions_workbook(project))
+    session.finish(project, lambda: print(_("Written: {file}", file=output)), file=str(output))
+
+
+def _require_output(session: Session, output: Path, suffixes: Collection[str]) -> None:
     if output.suffix.lower() not in suffixes:
         raise InputError(_("The name of the file must end in one of: {suffixes}.", suffixes=", ".join(suffixes)))
     if session.save and session.save.resolve() == output.resolve():
         raise InputError(_("--save and -o need two different files."))
+
+
+def _render(session: Session, output: Path, suffixes: Collection[str], lead: str | None = None) -> None:
+    from tbdash import report as reports
+
+    _require_output(session, output, suffixes)
     project = session.open()
     with working():
         session.write(output, reports.render(project, output.suffix.lower(), lead))

@@ -9,7 +9,7 @@ from openpyxl.styles import Alignment
 from tbdash.locale import N_, _
 from tbdash.models.catalogue import PRICE_FACTOR, YEARS_AVERAGED, known_series, only_by_region
 from tbdash.models.declaration import SHARE
-from tbdash.models.names import region_label
+from tbdash.models.names import REST_OF_COUNTRY
 from tbdash.project.project import Project
 from tbdash.project.proportion import SURVEY
 from tbdash.project.regions.columns import CASES, POPULATION
@@ -32,7 +32,7 @@ MEANINGS = {
     YEARS_AVERAGED: N_("For how many years, up to that one, the row gives the mean. Empty it if you give one year."),
     HIV: N_("Among all adults, not among TB patients."),
     UNDER_15: N_("Their share of the population."),
-    DEATHS: N_("As registered. The register need not be complete, if it is equally so in all regions."),
+    DEATHS: N_("As registered. The register may be incomplete, if it is equally so in all regions."),
     PRICE_FACTOR: N_("Give 1 for the usual prices, and 1.2 for prices that are 20% higher."),
     SURVEY: N_("A number of people, not a rate. The next two columns take its 95% interval."),
 }
@@ -63,7 +63,11 @@ def _rows(project: Project) -> list[dict[str, Any]]:
     if not (table := project.regional):
         return []
     rows: list[dict[str, Any]] = [
-        {REGION: region_label(name), **figures_of(each), **dict(zip((LOW, HIGH), survey_interval(each), strict=False))}
+        {
+            REGION: _(name) if name == REST_OF_COUNTRY else name,
+            **figures_of(each),
+            **dict(zip((LOW, HIGH), survey_interval(each), strict=False)),
+        }
         for name, each in table.given.items()
     ]
     rows += [{REGION: _("Unknown region"), CASES: table.unplaced}] * bool(table.unplaced)

@@ -7,7 +7,9 @@ from tbdash.analysis.planning import planner_of
 from tbdash.locale import N_, _
 from tbdash.models.names import in_region
 from tbdash.project.corrections import corrected
+from tbdash.project.regions.replacing import with_regional
 from tbdash.runtime.values import require_known
+from tbdash.sections.blocks import joined
 from tbdash.web.form import Form
 from tbdash.web.widgets.nodes import Node, html
 
@@ -43,6 +45,8 @@ def reset(form: Form, section: str) -> None:
             .edit({"data": fresh.data, "epidemic": fresh.epidemic.with_services_of(project.epidemic), "fit": fresh.fit})
             .model_copy(update={"fitted": fresh.fitted})
         )
+        if project.regional or fresh.regional:  # the regions are data too
+            changed = with_regional(changed, fresh.regional).edit({"boundaries": fresh.boundaries})
     elif section in ("costs", "request"):
         changed = project.edit({section: getattr(original, section)})
     elif section == "sensitivity":
@@ -60,7 +64,8 @@ def reset(form: Form, section: str) -> None:
     else:
         values = project.epidemic.estimable | original.epidemic.ceilings
         changed = project.edit({"epidemic.values": values, section: getattr(original, section)})
-    form.replace(changed, _("The settings are back at the study's own."))
+    removed = _("Your regions were removed.") if set(project.regions) - set(changed.regions) else ""
+    form.replace(changed, joined(_("The settings are back at the study's own."), removed))
 
 
 def split_by_region(form: Form, name: str) -> None:

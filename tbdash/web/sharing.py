@@ -57,6 +57,12 @@ def template(form: Form, _argument: str) -> None:
     _download(form, f"{MARK}.csv", tidy_csv(data.series).encode("utf-8-sig"), "text/csv")
 
 
+def workbook_of_regions(form: Form, _argument: str) -> None:
+    from tbdash.report.regions_workbook import regions_workbook  # which imports openpyxl
+
+    _download(form, f"-regions{MARK}.xlsx", regions_workbook(form.project), report.FORMATS[".xlsx"])
+
+
 def _rendered(project: Project, suffix: str, lead: str | None, lang: str, today: str) -> str:
     with speaking(lang):
         return base64.b64encode(report.render(project, suffix, lead)).decode()

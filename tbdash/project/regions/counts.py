@@ -159,7 +159,7 @@ def rest_of_country(table: Country, country: Country, notes: list[str]) -> Regio
     notes.append(message.format(share=share, people=count(people), cases=count(cases)))
     if cases != left:
         message = _(
-            "Those cases are an assumption, since the table already holds {share} of the country's. Check the table, "
+            "Those cases are an assumption, since the table holds {share} of the country's. Check the table, "
             "or add a row “{name}” to it."
         )
         notes.append(message.format(share=percent(table.cases / country.cases, 3), name=_(REST_OF_COUNTRY)))

@@ -15,6 +15,7 @@ from tbdash.project.regions.counts import counted_regions, rest_of_country
 from tbdash.project.regions.optional import with_optional
 from tbdash.project.regions.replacing import dropped_entries, with_regional
 from tbdash.project.regions.rows import as_columns
+from tbdash.project.studies import study_of
 from tbdash.tables.series import Series
 from tbdash.tables.text.headers import same_name
 from tbdash.tables.text.places import is_country
@@ -55,7 +56,7 @@ def division(project: Project, tables: Tables, adding: bool = False) -> Division
     regions = with_optional(project, regions, columns, years, notes)
     unplaced += sum(_mean_unplaced(each, columns[CASES], years) for each in unknown)
     if unplaced := round(unplaced, 2):
-        message = _("{count} [case|cases] a year have no known region. They are shared out in proportion.")
+        message = _("Cases a year whose region is unknown, and which are shared out in proportion: {count}.")
         notes.append(message.format(count=count(max(unplaced, 1))))
     held = Country(sum(each.cases for each in regions.values()), sum(each.population for each in regions.values()))
     country = country_in(project.data, years)
@@ -73,6 +74,14 @@ def division(project: Project, tables: Tables, adding: bool = False) -> Division
     }
     divided = with_regional(project, RegionalTable.checked(fields))
     notes.append(dropped_entries(project, divided.regions))
+    if (
+        (shipped := study_of(project).project.regional)
+        and not project.about
+        and regions.keys() - shipped.regions.keys()
+    ):
+        notes.append(
+            _("This example will still call its regions invented. For real ones, use the country's own study.")
+        )
     return Division(divided, list(dict.fromkeys(filter(None, notes))))
 
 

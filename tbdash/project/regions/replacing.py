@@ -25,7 +25,7 @@ def dropped_entries(project: Project, kept: Collection[str]) -> str:
     """Say for which regions the scenarios lose their coverage, if for any."""
     planned = dict.fromkeys(split(name)[1] for entries in _by_service(project).values() for name in entries)
     gone = [region for region in planned if region and region not in kept]
-    message = _("The scenarios' coverage for {regions} is dropped, since the table does not have that region.")
+    message = _("The scenarios lose their coverage for {regions}, which the table does not have.")
     return message.format(regions=named(gone)) if gone else ""
 
 

@@ -7,23 +7,27 @@ from tbdash.analysis.fitting.calibration import calibrate
 from tbdash.analysis.fitting.match import match
 from tbdash.figures import data as figures
 from tbdash.locale import N_, _, count, listing
-from tbdash.models.catalogue import expecting, known_series, series_in_tables
+from tbdash.models.catalogue import MODELS, expecting, known_series, only_by_region, series_in_tables
 from tbdash.models.declaration import COMMON_OUTPUTS
 from tbdash.models.names import split
 from tbdash.models.regions import MOST_REGIONS
 from tbdash.project.costs import MANAGEMENT
 from tbdash.project.data import Data
-from tbdash.project.importing import differing, own_study, removed, with_tables
+from tbdash.project.importing import differing, imported, own_study, removed, with_tables
 from tbdash.project.places import OtherPlace
 from tbdash.project.project import Project
+from tbdash.project.regions.columns import regions_in
+from tbdash.project.regions.dividing import divides
 from tbdash.runtime.errors import InputError
 from tbdash.sections.blocks import joined
+from tbdash.sections.regions import table as regional_table
 from tbdash.tables import choices
 from tbdash.tables.reading import Table
 from tbdash.tables.series import period_label
 from tbdash.text import sentences
 from tbdash.text.data import borrowed
 from tbdash.text.sentences import mid_sentence
+from tbdash.web import sections
 from tbdash.web.actions import questions
 from tbdash.web.counterparts import how_to_get_services
 from tbdash.web.current_project import free_slot, with_free_name
@@ -43,6 +47,15 @@ def use_here(form: Form, way: str) -> Any:
     changed = with_tables(form.project, _tables(form), adding=way == "add")
     is_lost = removed(form.project, changed) or differing(form.project, changed)
     return _accept(form, changed, lost=_("The table has replaced some of the study's values.") if is_lost else "")
+
+
+def divide(form: Form, _argument: str) -> Any:
+    before, (project, notes) = form.project, imported(form.project, _tables(form))
+    if project.data != before.data:  # a table of the whole country came with it
+        project = form.in_background(calibrate, project)
+    form.replace(project, _("The table has changed the study's regions.") if before.regional else "")
+    form.upload, form.held = None, ()
+    return html.Div([html.P(joined(regional_table.sentence(project), *notes)), questions()], className="introduction")
 
 
 def start_study(form: Form, _argument: str) -> Any:
@@ -96,6 +109,9 @@ def preview(form: Form, upload: Upload) -> tuple[list[Any], list[Any]]:
     )
     words = _("{file} was read: {contents}.", file=upload.name, contents=", ".join([*_places(upload.table), years]))
     holds = _("It holds {series}.", series=listing(mid_sentence(_(known_series()[name].label)) for name in outputs))
+    if divides(form.project, _tables(form)):
+        answer, cards = _dividing(form, holds)
+        return [headline(words), *answer], [*cards, _understood(upload.table, upload.columns, model)]
     changed, here = _attempt(lambda: with_tables(form.project, _tables(form)))
     fresh, new = _attempt(lambda: _own_study(form))
     dropped, can_add, disagrees = _replacing(form, changed) if changed else ("", False, False)
@@ -111,7 +127,8 @@ def preview(form: Form, upload: Upload) -> tuple[list[Any], list[Any]]:
     ]
     buttons = [*starting, *using, leave] if is_other else [*using, *starting, leave]
     obstacles = [
-        notice(_("Together with: {files}.", files=listing(each.name for each in form.held)) if form.held else ""),
+        _together(form),
+        notice(_how_to_divide() if here and len(regions_in(_tables(form))) > 1 else ""),
         notice(dropped, "caution"),
         notice(_("Not for this study. {reason}", reason=here) if here and new else "", "caution"),
         notice(_("Not enough for a new study. {reason}", reason=new) if new else "", "caution" if here else "note"),
@@ -129,6 +146,34 @@ def preview(form: Form, upload: Upload) -> tuple[list[Any], list[Any]]:
         _understood(upload.table, upload.columns, model),
         *charts,
     ]
+
+
+def _dividing(form: Form, holds: str) -> tuple[list[Any], list[Any]]:
+    """Offer first to divide the open study. The papers' regional model, as a study of its own, comes second."""
+    fresh, _reason = _attempt(lambda: _own_study(form))
+    second = button("new", _("Calibrate a new study to it")) if fresh else None
+    hold, leave = button("hold", _("Add another table to it")), button("discard", _("Discard"))
+    other = _("A new study has the papers' model, which is fitted to each region but plans no services.") * bool(fresh)
+    try:
+        project, notes = imported(form.project, _tables(form))
+    except InputError as error:
+        reason = f"{error.reason} {_how_to_divide()}" if isinstance(error, OtherPlace) else str(error)
+        refusal = notice(_("This table cannot divide this study. {reason}", reason=reason), "caution")
+        buttons = html.Div([second, hold, leave], className="choices")
+        return [hint(joined(holds, other)), refusal, buttons, _together(form)], []
+    words = _("Use it for this study's regions") if form.project.regional else _("Divide this study by region")
+    buttons = html.Div([button("divide", words, primary=True), hold, second, leave], className="choices")
+    cautions = notice(joined(*notes, regional_table.far_coverage(project)), "caution")
+    answer = [hint(joined(holds, regional_table.sentence(project), other)), buttons, _together(form), cautions]
+    return answer, sections.cards(form, project, [regional_table.rates])
+
+
+def _together(form: Form) -> Node | None:
+    return notice(_("Together with: {files}.", files=listing(each.name for each in form.held)) if form.held else "")
+
+
+def _how_to_divide() -> str:
+    return _("To plan services by region, open the table's country, press “Programme”, and add the table again.")
 
 
 def _on_the_new_study(project: Project) -> str:
@@ -175,9 +220,10 @@ def _choices_so_far(upload: Upload, model: str) -> list[Node]:
 def _menus(columns: dict[str, str], model: str) -> Node | None:
     # Those in use first: a file can have hundreds of others.
     shown = sorted(columns.items(), key=lambda item: item[1] == choices.IGNORE)[:MOST_COLUMNS]
-    with expecting([*series_in_tables(model), *(split(role)[0] for _header, role in shown)]):
+    by_region = only_by_region() if MODELS[model].services and choices.REGION in columns.values() else {}
+    with expecting([*series_in_tables(model), *by_region, *(split(role)[0] for _header, role in shown)]):
         roles = {name: _(words) for name, words in (choices.series_labels() | ROLES).items()}
-    names = {choices.POPULATION_UNIT: _("Unit of the population")}
+    names = {choices.POPULATION_UNIT: _("Unit of the population"), choices.TABLE_YEAR: _("Year of the table")}
     rows = [
         [names.get(header, header), _menu("column", header, names.get(header, header), role, _options(roles, role))]
         for header, role in shown
@@ -186,10 +232,12 @@ def _menus(columns: dict[str, str], model: str) -> Node | None:
 
 
 def _options(roles: dict[str, str], role: str) -> dict[str, str]:
-    """Some answers have no standing entry in the menu: a unit, quarters or months, and one region's series."""
+    """Some answers have no standing entry in the menu: a unit, a year, quarters or months, and one region's series."""
     name, region = split(role)
     if role in choices.UNITS:
         return {unit: _(words) for unit, words in choices.UNITS.items()}
+    if role.isdecimal():
+        return choices.recent_years() | {role: role}
     if role in PARTS_OF_YEAR:
         return {part: _(words) for part, words in PARTS_OF_YEAR.items()} | roles
     return {role: f"{roles.get(name, name)} · {region}"} | roles if region else roles

@@ -11,7 +11,7 @@ from tbdash.analysis.services.planner import SERVICES
 from tbdash.locale import N_
 from tbdash.project.project import Project
 from tbdash.web import actions, picker, sharing
-from tbdash.web.cards import comparison, funders, importing, own_services, survey
+from tbdash.web.cards import comparison, funders, importing, own_services, regions, survey
 from tbdash.web.form import Form
 from tbdash.web.plans import (
     added_budget,
@@ -93,6 +93,9 @@ ACTIONS: dict[str, Callable[[Form, str], Any]] = {
     "grant": request.grant_steps,
     "preset": actions.use_preset,
     "use": importing.use_here,
+    "divide": importing.divide,
+    "drop-regions": regions.remove,
+    "regions-workbook": sharing.workbook_of_regions,
     "new": importing.start_study,
     "survey": survey.add,
     "drop-survey": survey.remove,

@@ -14,7 +14,7 @@ from tbdash.tables.flags import gaps, jumps
 from tbdash.tables.formats.grid import LARGEST_FILE
 from tbdash.tables.series import Series, period_label, period_name
 from tbdash.text import data as data_text
-from tbdash.web.cards import importing, notes, survey, todays_figures
+from tbdash.web.cards import importing, notes, regions, survey, todays_figures
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import (
     button,
@@ -42,6 +42,7 @@ def controls(form: Form) -> list[Any]:
     name = form.text("about.title.en", _("Name"), str(form.study.title), "name") if form.project.study == OWN else None
     return [
         group(_("Add your own data"), tool("open", _("Choose a file…"), "primary"), hint(reading), paste),
+        regions.link(form),
         html.A(_("Add a service of your own"), href="#fold-own") if form.project.services and not form.upload else None,
         html.Div(name, className="wider") if name else None,
         button("template", _("Download a template")),
@@ -67,8 +68,12 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     ]
     answer = [headline(data_text.sentence(data, model.inputs)), key_figures(numbers), notes.caution(form)]
     names = [name for name in model.series if any(split(each.name)[0] == name for each in data.series)]
-    first, further = (names[:2], names[2:]) if model.is_large else (names, [])
-    cards = [*(_chart(form, name) for name in first), *todays_figures.cards(form)]
+    first = names[:2] if model.is_large else names
+    if form.project.regional:
+        first = ["notifications"]
+    further = [name for name in names if name not in first]
+    cards = [*(_chart(form, name) for name in first), *regions.rate_chart(form), *todays_figures.cards(form)]
+    cards.append(regions.fold(form))
     if further:
         title = _("What do the other series show?")
         cards.append(form.fold("series", title, lambda: [_chart(form, name) for name in further]))

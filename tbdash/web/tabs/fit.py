@@ -38,7 +38,8 @@ def refit(form: Form, _argument: str) -> Any:
     form.replace(form.in_background(calibrate))
     fitted = form.project.fitted
     is_fitted = form.tab == "data" and fitted and fitted.converged
-    return notice(sentences.match(form.project, match(form.project))) if is_fitted else None
+    following = f" {_('The regions follow the new fit.')}" if form.project.regional else ""
+    return notice(sentences.match(form.project, match(form.project)) + following) if is_fitted else None
 
 
 def controls(form: Form) -> list[Any]:
