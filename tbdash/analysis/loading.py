@@ -1,5 +1,6 @@
 """Opening a study: what its file leaves to be computed."""
 
+import warnings
 from datetime import date
 from functools import lru_cache
 from os import PathLike
@@ -18,6 +19,7 @@ from tbdash.project.project import Project
 from tbdash.project.recipes import RECIPES, Recipe
 from tbdash.project.regions.columns import Tables
 from tbdash.project.regions.dividing import Division, divides
+from tbdash.project.regions.replacing import dropped_entries
 from tbdash.project.settings import About
 from tbdash.project.studies import Synthetic, new_project, recipe_of, study, study_names
 from tbdash.runtime.cache import cached
@@ -62,8 +64,14 @@ def programme_of(code: str) -> Project:
 
 
 def with_data(project: Project, *paths: Source, add: bool = False, **choices: Any) -> Project:
-    """With the series of these files or DataFrames in the place of its own, or added to them, and not yet refitted."""
-    return with_tables(project, _tables(paths, {"model": project.epidemic.model} | choices), add)
+    """With the series of these files or DataFrames in the place of its own, or added to them, and not yet refitted.
+
+    Tables of several regions divide a programme study among them, which needs no new fit.
+    """
+    changed = with_tables(project, _tables(paths, {"model": project.epidemic.model} | choices), add)
+    if words := dropped_entries(project, changed.regions):
+        warnings.warn(words, stacklevel=2)
+    return changed
 
 
 def _tables(paths: tuple[Source, ...], choices: dict[str, Any]) -> Tables:

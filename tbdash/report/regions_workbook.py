@@ -62,14 +62,10 @@ def _titles(project: Project) -> dict[str, str]:
 def _rows(project: Project) -> list[dict[str, Any]]:
     if not (table := project.regional):
         return []
-    rows: list[dict[str, Any]] = [
-        {
-            REGION: _(name) if name == REST_OF_COUNTRY else name,
-            **figures_of(each),
-            **dict(zip((LOW, HIGH), survey_interval(each), strict=False)),
-        }
-        for name, each in table.given.items()
-    ]
+    rows: list[dict[str, Any]] = []
+    for name, each in table.given.items():
+        ends = dict(zip((LOW, HIGH), survey_interval(each), strict=False))
+        rows.append({REGION: _(name) if name == REST_OF_COUNTRY else name, **figures_of(each), **ends})
     rows += [{REGION: _("Unknown region"), CASES: table.unplaced}] * bool(table.unplaced)
     return [row | {YEAR: table.last} for row in rows]
 

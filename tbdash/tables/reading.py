@@ -98,10 +98,8 @@ def _table(layout: Layout, notes: list[str], name: str, choices: Choices, chosen
     found = _gathered(blocks, numbers, chosen, notes)
     wholes = set() if layout.is_tidy else _wholes(found)
     cases = dict(found.get(("notifications", "value"), {}))
-    is_shared_out = choices.model in MODELS and PRICE_FACTOR in known_series()
-    regions, unknown = (
-        ({}, []) if layout.is_tidy else _drop_subtotals(found, blocks, wholes, chosen, notes, is_shared_out)
-    )
+    divides = choices.model in MODELS and PRICE_FACTOR in known_series()
+    regions, unknown = ({}, []) if layout.is_tidy else _drop_subtotals(found, blocks, wholes, chosen, notes, divides)
     unplaced = _series(
         {("notifications", "value"): {each: cases[each] for each in unknown if each in cases}}, layout, set(), []
     )
@@ -110,7 +108,9 @@ def _table(layout: Layout, notes: list[str], name: str, choices: Choices, chosen
         raise InputError(_("{file} holds no numbers of cases, deaths or people. Rates are not read.", file=name))
     if not layout.is_tidy:
         labels = {each.series: label for label, each in meanings.items() if each.part == "value"}
-        check_sizes(series, name, labels, chosen)
+        # The populations of a country's regions are checked later, against the country's.
+        checked = tuple(each for each in series if not (divides and split(each.name)[0] == "population"))
+        check_sizes(checked, name, labels, chosen)
     if layout.sheet.guessed_encoding and not all(each.name.isascii() for each in series):
         notes.append(_("The file does not state its encoding. If names look wrong, save it as “CSV UTF-8”."))
     columns = {header: role for block in blocks for header, role in _columns(block).items()}
@@ -236,7 +236,7 @@ def _wholes(found: _Found) -> set[str]:
 
 
 def _drop_subtotals(
-    found: _Found, blocks: list[_Block], wholes: set[str], chosen: dict[str, str], notes: list[str], is_shared_out: bool
+    found: _Found, blocks: list[_Block], wholes: set[str], chosen: dict[str, str], notes: list[str], divides: bool
 ) -> tuple[dict[str, str], list[str]]:
     """Return the regions that were judged, and the rows that name no region.
 
@@ -256,7 +256,7 @@ def _drop_subtotals(
     judged = without_subtotals(tables, headers, wholes, chosen, file)
     left_out, loose = ([name for name in names if name not in unplaced] for names in judged)
     apart = _("“{name}” names no region, so its cases are kept apart.")
-    notes += [apart.format(name=name) if is_shared_out else _about_unplaced(found, name) for name in unplaced]
+    notes += [apart.format(name=name) if divides else _about_unplaced(found, name) for name in unplaced]
     for regions in found.values():
         for name in left_out + unplaced:
             regions.pop(name, None)

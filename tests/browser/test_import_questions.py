@@ -49,3 +49,13 @@ def test_250_regions_are_read_but_make_no_study(dashboard):
     )
     assert "250 regions" in dashboard.headline
     expect(dashboard.page.get_by_text("at most 50 regions, and these data have 250")).to_be_visible()
+
+
+def test_the_year_of_a_plain_table_of_regions_is_asked_and_can_be_corrected(dashboard):
+    cells = "Region\tCases\tPopulation\nKessa\t9000\t10000000\nMavi\t16000\t18300000\n"
+    dashboard.open("cameroon-programme", "data").paste(cells)
+    assert "Which year do its figures describe?" in dashboard.headline
+    dashboard.answer("column", "2021", "table year")
+    dashboard.answer("column", "2023", "table year")
+    dashboard.press("divide")
+    assert "The table of 2 regions is for 2023" in dashboard.status

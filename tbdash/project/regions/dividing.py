@@ -74,14 +74,10 @@ def division(project: Project, tables: Tables, adding: bool = False) -> Division
     }
     divided = with_regional(project, RegionalTable.checked(fields))
     notes.append(dropped_entries(project, divided.regions))
-    if (
-        (shipped := study_of(project).project.regional)
-        and not project.about
-        and regions.keys() - shipped.regions.keys()
-    ):
-        notes.append(
-            _("This example will still call its regions invented. For real ones, use the country's own study.")
-        )
+    example = None if project.about else study_of(project).project.regional
+    if example and regions.keys() - example.regions.keys():
+        message = _("This example will still call its regions invented. For real ones, use the country's own study.")
+        notes.append(message)
     return Division(divided, list(dict.fromkeys(filter(None, notes))))
 
 
