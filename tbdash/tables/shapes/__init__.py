@@ -1,0 +1,1 @@
+"""Files of boundaries, from their bytes to layers of polygons with properties."""
