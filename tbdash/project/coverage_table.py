@@ -84,7 +84,7 @@ def _with_table(project: Project, sheet: Sheet, may_be_shares: bool) -> tuple[Pr
             changed.append(name)
     lists = {
         _("Targets above the most that the model allows were lowered to that ceiling: {services}."): lowered,
-        _("These rows are no regions, and were left out: {services}."): totals,
+        _("These rows are not regions, and were left out: {services}."): totals,
     }
     said = [message.format(services=with_semicolons(dict.fromkeys(each))) for message, each in lists.items() if each]
     said += [_("The numbers were read as shares, so 0.8 means 80%.")] * (whole == 1)
@@ -160,9 +160,9 @@ def _cells(project: Project, sheet: Sheet) -> tuple[Cells, list[str]]:
             raise InputError(message.format(service=project.epidemic.label(name)))
         else:
             cells[name] = texts
-    message = _("These names are no regions of this study: {names}. Correct them, or leave them out.")
+    message = _("These names are not regions of this study: {names}. Correct them, or leave them out.")
     _refuse_names(message, unknown_regions, map(region_label, project.regions))
-    message = _("These names are no services of this study: {names}. Correct them, or leave them out.")
+    message = _("These names are not services of this study: {names}. Correct them, or leave them out.")
     _refuse_names(message, unknown_services, map(project.epidemic.label, project.services))
     if not cells:
         raise InputError(_("The pasted cells hold no coverage. Copy the numbers too."))
@@ -224,7 +224,7 @@ def _refuse_names(message: str, unknown: list[str], known: Iterable[str]) -> Non
         words = _("“{name}” (did you mean “{other}”?)") if close else _("“{name}”")
         names.append(words.format(name=name[:60], other=close and choices[close[0]]) if name else _("an empty cell"))
     if more := len(unknown) - len(names):
-        names.append(_("{count} more", count=more))
+        names.append(_("{count} [other|others]", count=more))
     if names:
         raise InputError(message.format(names=with_semicolons(names)))
 

@@ -17,6 +17,7 @@ from tbdash.runtime.cache import Cached, cached
 from tbdash.runtime.errors import InputError, TbdashError
 from tbdash.runtime.values import how_it_was_read, read_amount, read_year, require_known
 from tbdash.sections.blocks import joined
+from tbdash.tables.text.headers import words_of
 from tbdash.web import funder_edits
 from tbdash.web.regional_edits import slider_level, with_regions
 from tbdash.web.server.upload import Upload
@@ -80,13 +81,15 @@ class Form(Runner):
 
     @property
     def regions(self) -> dict[str, str]:
-        """The words for each region of the regional table, if there is one."""
-        return {name: region_label(name) for name in self.project.regions} if self.project.regional else {}
+        """The words for each region of the regional table, if there is one, in alphabetical order."""
+        labels = {name: region_label(name) for name in self.project.regions} if self.project.regional else {}
+        return dict(sorted(labels.items(), key=lambda each: words_of(each[1])))
 
     @property
     def region(self) -> str:
         """The region that is chosen beside the tabs. It is empty for the whole country."""
-        return self.viewing("region", {"": ""} | self.regions)
+        chosen = self.view.get(f"{VIEW}region", "")
+        return chosen if self.project.regional and chosen in self.project.regional.regions else ""
 
     def replace(self, project: Project, words: str = "") -> None:
         """Set a project that takes no account of what is typed. The `words` say which work it replaces."""

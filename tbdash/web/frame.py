@@ -7,7 +7,6 @@ from urllib.parse import urlencode
 from tbdash.locale import LANGUAGES, N_, _, language
 from tbdash.runtime import settings
 from tbdash.runtime.background.jobs import Pending
-from tbdash.tables.text.headers import words_of
 from tbdash.web import actions, counterparts
 from tbdash.web.form import VIEW, Form
 from tbdash.web.picker import picker
@@ -81,8 +80,7 @@ def header(form: Form) -> list[Node | None]:
 def region_selector(form: Form) -> Node | None:
     if not form.regions or form.tab not in REGIONAL_TABS:
         return None
-    options = {"": _("Whole country")} | dict(sorted(form.regions.items(), key=lambda each: words_of(each[1])))
-    return form.select(f"{VIEW}region", _("Region"), form.region, options)
+    return form.select(f"{VIEW}region", _("Region"), form.region, {"": _("Whole country")} | form.regions)
 
 
 def _waiting() -> Node:

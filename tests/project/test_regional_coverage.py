@@ -30,7 +30,7 @@ BY_YEAR = {
 }
 REFUSED = {
     "Region\ttests\nTharaka\t80\nThiès\t70": "“Tharaka” \\(did you mean “Tharaka-Nithi”\\?\\)",
-    "Region\ttests\nThiès\t70\n\t80": "no regions of this study: an empty cell",
+    "Region\ttests\nThiès\t70\n\t80": "not regions of this study: an empty cell",
     "Region\ttests\nNairobi\t80": "names no region of this study",
     "Region\tRapid test\tsupport\nThiès\t80\t20": "“Rapid test” \\(did you mean “Rapid tests”\\?\\)",
     "Region\ttests\nThiès\t0.8\nSt. Louis\t0.7": "shares or per cent",

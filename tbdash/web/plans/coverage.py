@@ -123,8 +123,10 @@ def _regions_own(form: Form, name: str) -> Node | None:
     if not own or (form.region and form.region not in own):
         return None
     if form.region:
-        return html.P(button(f"follow:{in_region(name, form.region)}", _("Use the country's")), className="hint")
-    if len(own) == len(form.regions):
+        return html.P(
+            button(f"follow:{in_region(name, form.region)}", _("Use the country's coverage")), className="hint"
+        )
+    if is_set_by_region(form.project, name):
         return hint(_("Each region has its own. This is their mean."))
     words = _("{count} [region has its|regions have their] own.", count=len(own))
     return html.P([words, " ", button(f"follow:{name}", _("Clear"))], className="hint")

@@ -126,7 +126,8 @@ def _services(form: Form) -> dict[str, str]:
 
 def _ticked(form: Form) -> list[str]:
     """Names that are left from another study do not count."""
-    return [name for name in form.view.get(TICKED, "").split("\n") if name in form.regions]
+    known = form.regions
+    return [name for name in form.view.get(TICKED, "").split("\n") if name in known]
 
 
 def _year(form: Form) -> int:
@@ -136,5 +137,5 @@ def _year(form: Form) -> int:
 def _named(regions: list[str]) -> str:
     names = [region_label(region) for region in regions]
     if len(names) > MOST_NAMED:
-        names[MOST_NAMED - 1 :] = [_("{count} more", count=len(names) - MOST_NAMED + 1)]
+        names[MOST_NAMED - 1 :] = [_("{count} [other|others]", count=len(names) - MOST_NAMED + 1)]
     return with_semicolons(names)
