@@ -17,12 +17,13 @@
   window.fetch = async (address, options) => {
     if (!String(address).includes("_dash-update-component")) return send(address, options);
     const mine = ++latest;
-    const body = JSON.stringify(tbdash.withEarlierSteps(JSON.parse(options.body)));
+    const [request, complete] = tbdashOutlines.setAside(tbdash.withEarlierSteps(JSON.parse(options.body)));
+    const body = JSON.stringify(request);
     for (let pause = FIRST_PAUSE, patience = FIRST_PATIENCE; mine === latest; pause = Math.min(2 * pause, LONGEST_PAUSE)) {
       const reply = await attempt(address, { ...options, body }, patience);
       const isAnswered = reply instanceof Response;
       if (mine === latest) document.body.classList.toggle("offline", !isAnswered);
-      if (isAnswered) return reply;
+      if (isAnswered) return complete(reply);
       if (reply === "late") patience *= 2; // the server may only be slow
       await new Promise((go) => setTimeout(go, pause));
     }

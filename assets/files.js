@@ -9,6 +9,7 @@
     const query = new URLSearchParams({ name: file.name, size: file.size, lang: document.documentElement.lang });
     const body = new FormData(); // the choices can be too long for an address
     body.append("choices", JSON.stringify(choices));
+    body.append("regions", JSON.stringify(tbdash.regions())); // by which the names in a file of boundaries are found
     if (file.size <= LARGEST_FILE) body.append("file", file, "file");
     document.body.classList.add("reading");
     let message;
@@ -26,12 +27,13 @@
       mine.columns = message.upload.table?.columns ?? mine.columns;
       message.upload.columns = { ...mine.columns, ...choices.columns };
     }
-    tbdash.go(message.upload ? [["tab", "data"]] : [], message);
+    if (!message.upload) waiting = mine.earlier; // a table that is still shown keeps its menus
+    tbdash.go(message.upload || message.map ? [["tab", "data"]] : [], message);
   }
 
   function take(file) {
     if (!file) return;
-    waiting = { file, choices: { columns: {}, model: document.querySelector("[data-model]")?.dataset.model } };
+    waiting = { file, earlier: waiting && { ...waiting, earlier: null }, choices: { columns: {}, model: document.querySelector("[data-model]")?.dataset.model } };
     upload();
   }
 

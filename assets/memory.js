@@ -1,7 +1,7 @@
 // The address, and what each reply leaves in the browser. The server keeps nothing, so all that must last is kept here.
 window.tbdash = (() => {
   const visitor = crypto.getRandomValues(new Uint32Array(4)).join("-");
-  const ONCE = ["saved", "saved_default", "link", "replacement", "upload", "error", "reload", "unsent"];
+  const ONCE = ["saved", "saved_default", "link", "replacement", "upload", "map", "error", "reload", "unsent"];
   let store; // storage.js
   let defaultStudy;
   let message = { serial: 0 }; // Dash sends this very object with every request
@@ -151,9 +151,9 @@ window.tbdash = (() => {
     if (!isBehind() || message.study !== current.slot) return;
     slider = null;
     if (message.reload && !differs(message.saved, store.recall(`project.${current.slot}`)) && isLoading()) return;
-    const { upload, replacement } = message; // if they have not been taken in yet
+    const { upload, map, replacement } = message; // if they have not been taken in yet
     if (document.hidden && !isLoading()) Object.assign(message, compose({}));
-    else send({ upload, replacement });
+    else send({ upload, map, replacement });
   }
   addEventListener("storage", ({ key }) => {
     if (key?.startsWith("tbdash.steps.")) slider = null;
@@ -238,5 +238,6 @@ window.tbdash = (() => {
   }
 
   window.dash_clientside = { ...window.dash_clientside, tbdash: { open } };
-  return { go, withEarlierSteps, answered };
+  const regions = () => (current?.project.regional ? Object.keys(current.project.regional.regions) : (current?.project.epidemic.regions?.names ?? []));
+  return { go, withEarlierSteps, answered, regions };
 })();

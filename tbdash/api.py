@@ -20,6 +20,7 @@ from tbdash.analysis.simulation import simulate
 from tbdash.analysis.uncertainty.backtest import backtest, backtest_band
 from tbdash.analysis.uncertainty.baseline import uncertainty
 from tbdash.models.own_services import OwnService
+from tbdash.project.boundary_files import with_boundaries
 from tbdash.project.files import load_project, save_project
 from tbdash.project.project import Project
 from tbdash.project.service_table import services_from as with_services
@@ -59,6 +60,7 @@ __all__ = [
     "today",
     "uncertainty",
     "verdict",
+    "with_boundaries",
     "with_data",
     "with_services",
 ]

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from tbdash.cli import reading
+from tbdash.cli import maps, reading
 from tbdash.cli.options import AsJson, Language, assignments, fraction, require_unused
 from tbdash.cli.terminal import command, print_json, working
 from tbdash.locale import _
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from tbdash.project.project import Project
     from tbdash.project.regions.columns import Tables
 
-TODAY, OWN = "today.", "epidemic.own_services."
+TODAY, OWN, POWER = "today.", "epidemic.own_services.", "regional.detection_power"
 
 DataFiles = Annotated[
     list[Path] | None, Option("--data", metavar="FILE", help="A table whose series replace the study's.")
@@ -54,6 +54,8 @@ class Session:
     country: reading.Country = None
     decimal: reading.DecimalMark = None
     column: reading.Columns = None
+    map_file: maps.MapFile = None
+    match: maps.Matches = None
     services: Annotated[
         list[Path] | None, Option("--services", metavar="FILE", help="A table of your own services, which are added.")
     ] = None
@@ -85,6 +87,7 @@ class Session:
             given = {"--add": self.add, "--sheet": self.sheet, "--country": self.country, "--column": self.column}
             require_unused(given, "--data")
         values = assignments(self.values, "--set")
+        maps.check_early(self.map_file, self.match)
         with working():
             project = load_project(self.study) if is_file else open_study(self.study)
             if self.data:
@@ -92,6 +95,7 @@ class Session:
                 self.tell(notes)
                 if words := removed(before, project, since=before.epidemic.start):
                     self._note(f"{words} {_('To keep them, give --add.')}")
+            project = self.with_map(project)
             if any(name.startswith(TODAY) for name in values):
                 project.epidemic.require_services()
             figures = [TODAY + name for name in project.recipe.figures(Data())] if project.recipe else []
@@ -109,6 +113,9 @@ class Session:
         changes: dict[str, Any] = {}
         for name, text in values.items():
             path, field = _path_of(name, project.epidemic), f"--set {name}"
+            if path == POWER and not project.regional:
+                message = _("{field} applies only to a country that is divided into regions. Add a table of regions.")
+                raise InputError(message.format(field=field))
             if name.startswith(TODAY):
                 changes[path] = fraction(text, field)
             elif path.startswith(OWN):
@@ -126,6 +133,11 @@ class Session:
             if project.recipe and f"{section}.start" in changes and getattr(plan, end) == plan_end(plan.start):
                 changes.setdefault(f"{section}.{end}", plan_end(changes[f"{section}.start"]))
         return project.edit(changes)
+
+    def with_map(self, project: "Project") -> "Project":
+        project, notes = maps.with_map(project, self.map_file, self.match)
+        self.tell(notes)
+        return project
 
     def _with_services(self, project: "Project") -> "Project":
         from tbdash.project.service_changes import switched
@@ -198,7 +210,10 @@ class Session:
     def write(self, path: Path, content: bytes) -> None:
         from tbdash.project import files
 
-        if any(path.resolve() == each.resolve() for each in [*(self.data or ()), *(self.services or ())]):
+        if any(
+            path.resolve() == each.resolve()
+            for each in [*(self.data or ()), *(self.services or ()), *filter(None, [self.map_file])]
+        ):
             raise InputError(_("{file} holds the data. Write to another file.", file=path))
         files.write(path, content)
 
@@ -224,6 +239,8 @@ def _path_of(name: str, epidemic: "Epidemic") -> str:
     """`cost.discount` and the like are assumptions; any other `cost.` is a unit cost. Built-in names come first."""
     from tbdash.project.costs import LIMITS, MANAGEMENT
 
+    if name == "detection_power":
+        return POWER
     kind, dot, item = name.partition(".")
     if not dot or kind not in ("today", "cost"):
         return f"values.{name}"

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from tbdash.cli import reading
+from tbdash.cli import maps, reading
 from tbdash.cli.options import AsJson, Language
 from tbdash.cli.session import Session
 from tbdash.cli.terminal import NOT_SOLVED, command, fail, working
@@ -27,6 +27,8 @@ def new(
             "regions divides the country's study among them.",
         ),
     ] = None,
+    map_file: maps.MapFile = None,
+    matches: maps.Matches = None,
     sheet: reading.SheetName = None,
     country: reading.Country = None,
     decimal: reading.DecimalMark = None,
@@ -44,12 +46,16 @@ def new(
     from tbdash.text.verdict import cautions
 
     choices: dict[str, Any] = {"sheet": sheet, "country": country, "decimal": decimal, "column": column}
-    session = Session(OWN, data=data, save=output, lang=lang, as_json=as_json, **choices)
+    session = Session(
+        OWN, data=data, map_file=map_file, match=matches, save=output, lang=lang, as_json=as_json, **choices
+    )
     with command(lang):
+        maps.check_early(map_file, matches)
         with working():
             lender = programme_of(like) if like else None
             project, notes = study_from(session.tables(lender), lender)
         session.tell(notes)
+        project = session.with_map(project)
         session.tell(list(filter(None, [table.sentence(project), table.far_coverage(project)])))
         session.finish(
             project, lambda: print(sentences.match(project, match(project)), cautions(project)), file=str(output)

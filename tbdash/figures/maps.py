@@ -6,6 +6,7 @@ The shapes are filled scatter traces, since Plotly's own maps would fetch a worl
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ KEY_STEPS = 24
 MAP_ENDS, BARS_BEGIN = 0.5, 0.54  # of the width
 TOP, ROW, BAR, KEY_ROOM = 20, 24, 6, 30  # pixels
 LETTERS_BESIDE, LETTERS_ALONE = 27, 54  # of a name and its value, which must fit on a phone
+LABEL_ROOM = 0.36  # of the bars' width
 UNNAMED_ROWS = 2.5  # the room that the bars without a name share
 
 
@@ -110,7 +112,6 @@ def _bars(layout: dict[str, Any], bars: list[Bar], scale: _Scale, chosen: int | 
     """A name stands above its bar, so that both have the whole width."""
     room = (layout["height"] - TOP - 4) / ROW
     placed, thickness = rows(len(bars), room, chosen), BAR / ROW
-    # After a thin bar, a name needs the upper part of its row. A thin bar needs a gap after a named one.
     middles = [row.top + (0.76 if row.is_named else row.height / 2) for row in placed]
     reach = [0, *(each for bar in bars for each in (bar.value, *(bar.ends or ())))]
     span = [min(reach), max(reach) if any(reach) else 1]
@@ -128,6 +129,9 @@ def _bars(layout: dict[str, Any], bars: list[Bar], scale: _Scale, chosen: int | 
         if bar.ends:
             whiskers["x"] += [*theme.rounded(bar.ends), None]
             whiskers["y"] += [round(middle, 3)] * 2 + [None]
+    if unnamed := _unnamed_label(placed, [bar.value for bar in bars], span):
+        words, y, side = unnamed
+        layout["annotations"].append(_note(words, 1 if side == "right" else left, side, y=y, font={"size": 11}))
     trace = {
         "type": "bar",
         "orientation": "h",
@@ -145,6 +149,22 @@ def _bars(layout: dict[str, Any], bars: list[Bar], scale: _Scale, chosen: int | 
     }
     line = {"color": theme.INK, "width": 1}
     return [trace, {"type": "scatter", "name": "", "mode": "lines", "line": line, "hoverinfo": "skip", **whiskers}]
+
+
+def _unnamed_label(placed: list[Row], values: list[float], span: list[float]) -> tuple[str, float, str] | None:
+    """Count the bars without a name. Return the words, their height and their side, if the bars leave room."""
+    groups = groupby(zip(placed, values, strict=True), lambda each: each[0].is_named)
+    runs = [list(run) for is_named, run in groups if not is_named]
+    longest = max(runs, key=len, default=[])
+    if sum(row.height for row, _value in longest) < 1:
+        return None
+    words, width = _("{number} others", number=sum(map(len, runs))), span[1] - span[0]
+    top, bottom = longest[0][0].top, longest[-1][0].top + longest[-1][0].height
+    if max(0, *(value for row, value in longest if row.top + row.height > bottom - 0.8)) < span[1] - LABEL_ROOM * width:
+        return words, round(bottom - 0.4, 3), "right"
+    if min(0, *(value for row, value in longest if row.top < top + 0.8)) > span[0] + LABEL_ROOM * width:
+        return words, round(top + 0.4, 3), "left"
+    return None
 
 
 def thin_bar(height: float, most: float) -> float:

@@ -63,7 +63,7 @@ def _dissolved(rings: list[Array]) -> list[Array]:
     edges = Counter(
         edge for ring in rings if len(ring) for edge in pairwise(_codes(ring[[*range(len(ring)), 0]]).tolist())
     )
-    onward = defaultdict(list)
+    onward: dict[int, list[int]] = defaultdict(list)
     for (start, end), count in edges.items():
         onward[start] += [end] * (count - edges.get((end, start), 0))
     joined = []

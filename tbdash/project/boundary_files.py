@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from tbdash.locale import _
+from tbdash.locale import _, listing
 from tbdash.models.regions import LONGEST_NAME
 from tbdash.numerics import outlines
 from tbdash.project.boundaries import MOST_SHAPES, Boundaries, outline_of, plain_name
@@ -17,7 +17,7 @@ from tbdash.runtime.errors import InputError
 from tbdash.runtime.values import require_known
 from tbdash.tables.formats.grid import LARGEST_FILE
 from tbdash.tables.shapes.layer import Layer
-from tbdash.tables.shapes.reading import layers_of
+from tbdash.tables.shapes.reading import layers_of, too_large
 
 EXAMPLES = 3
 
@@ -52,16 +52,23 @@ def with_matches(project: Project, matches: Matches) -> Project:
 
 def boundaries_at(path: Path, project: Project, named: Sequence[str] = ()) -> tuple[Boundaries, list[str]]:
     """`named` are the shapes that the user has called by their names."""
-    try:
-        with open(path, "rb") as file:
-            content = file.read(LARGEST_FILE + 1)
-    except OSError as error:
-        raise InputError(_("{file} cannot be read: {reason}.", file=path, reason=error.strerror)) from None
+    content = content_of(path)
     require_regions(project.regions)
     try:
         return read_boundaries(content, path.name, [*project.regions, *named])
     except InputError as error:
         raise InputError(_("{name}: {value}", name=path.name, value=error)) from None
+
+
+def content_of(path: Path) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            content = file.read(LARGEST_FILE + 1)
+    except OSError as error:
+        raise InputError(_("{file} cannot be read: {reason}.", file=path, reason=error.strerror)) from None
+    if len(content) > LARGEST_FILE:
+        raise InputError(_("{name}: {value}", name=path.name, value=too_large()))
+    return content
 
 
 def require_regions(regions: Collection[str]) -> None:
@@ -92,7 +99,7 @@ def read_boundaries(content: bytes, file: str, regions: Sequence[str]) -> tuple[
         _("The names were read from the property “{name}”.", name=_name(key)),
         _("The file has several levels, and the one that fits your regions was used.") * (len(layers) > 1),
         _("The coordinates are not degrees, so the map keeps the file's own projection.") * (not in_degrees),
-        _("Shapes with the same name were joined: {names}.", names=_examples(repeated)) * bool(repeated),
+        _("Shapes with the same name, such as {names}, were joined.", names=_examples(repeated)) if repeated else "",
     ]
     stored = {name: outline_of(rings) for name, rings in simple.items()}
     return Boundaries.checked({"source": _name(file), "shapes": stored}), [each for each in notes if each]
@@ -148,7 +155,7 @@ def _is_in_degrees(shapes: outlines.Shapes) -> bool:
 
 def _no_match(shapes: Sequence[str], regions: Sequence[str]) -> InputError:
     message = _(
-        "No shape has the name of a region. The shapes have names such as {shapes}, and the regions are {regions}. "
+        "No shape has the name of a region. The shapes have names such as {shapes}, and the regions such as {regions}. "
         "Use the boundaries of these regions, or give them the same names in both files."
     )
     return InputError(message.format(shapes=_examples(shapes), regions=_examples(regions)))
@@ -156,7 +163,7 @@ def _no_match(shapes: Sequence[str], regions: Sequence[str]) -> InputError:
 
 def _examples(names: Sequence[str]) -> str:
     distinct = list(dict.fromkeys(names))
-    return ", ".join(_("“{name}”", name=name) for name in distinct[:EXAMPLES]) + ", etc" * (len(distinct) > EXAMPLES)
+    return listing(_("“{name}”", name=name) for name in distinct[:EXAMPLES])
 
 
 def _listed(shapes: str | Sequence[str]) -> Sequence[str]:

@@ -129,6 +129,11 @@ class Project(Value):
         return self.for_ranges.model_copy(update={"epidemic": epidemic, "regional": None})
 
     @property
+    def without_map(self) -> Self:
+        """For a job, which must be the same one whether or not a request has brought the outlines."""
+        return self.model_copy(update={"boundaries": None})
+
+    @property
     def for_ranges(self) -> Self:
         """The same, with the user's own services and regions."""
         start = self.epidemic.start

@@ -1,6 +1,7 @@
 """A map and its ranked bars on paper, where there is room for each name beside its bar."""
 
 import html
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from matplotlib.path import Path
 from tbdash.figures import theme
 from tbdash.figures.maps import rows, thin_bar
 from tbdash.figures.theme import Figure
+from tbdash.locale import _
 from tbdash.report.paper import printable
 from tbdash.text.sentences import shortened
 
@@ -55,6 +57,14 @@ def draw_regions(canvas: drawing.Figure, figure: Figure) -> None:
         axes.annotate(text, (0, middles[rank]), (-5, 0), **look)
         if None not in (ends := bars["customdata"][rank][1:3]):
             axes.hlines(middles[rank], *ends, color=theme.INK, linewidth=0.7)
+    if unnamed := [row for row in placed if not row.is_named]:
+        runs = [list(run) for is_named, run in groupby(placed, lambda row: row.is_named) if not is_named]
+        longest = max(runs, key=len)
+        middle, words = (
+            (longest[0].top + longest[-1].top + longest[-1].height) / 2,
+            _("{number} others", number=len(unnamed)),
+        )
+        axes.annotate(words, (0, middle), (-72 * texts, 0), **look | {"color": theme.MUTED, "weight": "normal"})
 
 
 def _axes(canvas: drawing.Figure, left: float, bottom: float, across: float, up: float) -> Axes:

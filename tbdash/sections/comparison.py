@@ -29,7 +29,7 @@ def side_by_side(outcome: Outcome) -> Blocks:
         return
     names = {key: each.name for key, each in project.scenarios.items()}
     names[CURRENT] = _("This plan") if leads else _("Your scenario")
-    odds, effects = outcome.run.later(chances, project), {name: _(words) for name, words in EFFECTS.items()}
+    odds, effects = outcome.run.later(chances, project.without_map), {name: _(words) for name, words in EFFECTS.items()}
     effect = outcome.run.viewing("plane", effects)
     yield _table(project, found, names, odds, effect)
     unpriced = _("The cost of “{name}” is too low, since no service is chosen for its targets for notifications.")

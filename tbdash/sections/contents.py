@@ -172,6 +172,7 @@ BUDGET_IN_BRIEF = [*BUDGET, added_budget.spending_chart, frontier.frontier_chart
 BUDGET_IN_WORKBOOK = [*BUDGET, interventions.cost_by_year, frontier.frontier_table]
 RAMPS: Locations = {
     course.by_region: [TAB],
+    course.on_the_map: [TAB, Annex.NUMBERS],
     ramps.where_it_pays: [TAB],
     course.main_chart: [TAB, FIRST_PAGE],
     main_assumption: [FIRST_PAGE],
@@ -194,6 +195,7 @@ ADDED_BUDGET: Locations = {
     ramps.found_and_notified: [Annex.BUDGET],
     interventions.by_place: [TAB, Annex.BUDGET, WORKBOOK, TERMINAL],
     course.by_region: [TAB],
+    course.on_the_map: [TAB, Annex.NUMBERS],
     added_budget.spending_chart: [TAB, Annex.BUDGET],
     course.main_chart: [TAB, FIRST_PAGE],
     added_budget.assumption: [FIRST_PAGE],
@@ -214,6 +216,7 @@ WEIGHTS: Locations = {
     interventions.levels: [WORKBOOK, TERMINAL],
     weights.effort_chart: [TAB, Annex.EFFORTS],
     course.by_region: [TAB],
+    course.on_the_map: [TAB, Annex.NUMBERS],
     weights.main_chart: [TAB, FIRST_PAGE],
     weights.assumption: [FIRST_PAGE],
     weights.against_other_plans: [Fold.OPTIMUM, WORKBOOK, TERMINAL],

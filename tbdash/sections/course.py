@@ -22,6 +22,8 @@ from tbdash.models.names import in_region, quantity_label, split
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
 from tbdash.sections.blocks import Blocks, Chart
+from tbdash.sections.maps import regional_chart
+from tbdash.sections.tables import NUMBER
 from tbdash.text import sentences, uncertainty
 from tbdash.text.data import model_source
 
@@ -48,6 +50,20 @@ def by_region(outcome: Outcome) -> Blocks:
         title = _("{output} by region", output=quantity_label(epidemic.declaration, output))
         figure = figures.by_region(epidemic, plan, None if plan.effort else outcome.bands, output)
         yield model_chart(outcome.project, "regions", title, _colours(outcome), figure)
+
+
+def on_the_map(outcome: Outcome) -> Blocks:
+    """Map the rate at the plan's end, in a study that is fitted by region and has boundaries."""
+    project, plan, output = outcome.project, outcome.plan, split(outcome.output)[0]
+    model, places = project.epidemic.declaration, project.epidemic.places
+    if project.boundaries and len(places) > 1:
+        last = {name: float(course[-1]) for name, course in plan.scenario.items()}
+        rates = {
+            each: PER_PEOPLE * last[in_region(output, each)] / last[in_region("population", each)] for each in places
+        }
+        title = _("{output} at the end of {year}", output=quantity_label(model, output), year=outcome.years[-1])
+        reading = _("These are the rates with this plan.") if plan.effort else sentences.baseline_caption(model)
+        yield regional_chart(project, "map", title, reading, rates, NUMBER, _unit(model, output, as_rate=True))
 
 
 def other_outputs(outcome: Outcome) -> Blocks:

@@ -5,10 +5,11 @@ import math
 from tbdash.analysis.uncertainty.baseline import Interval
 from tbdash.figures.maps import Bar, map_and_bars
 from tbdash.locale import _
+from tbdash.models.names import region_label
 from tbdash.project.project import Project
 from tbdash.sections.blocks import Chart, joined
 from tbdash.sections.tables import Format
-from tbdash.text.boundaries import listed, no_opinion
+from tbdash.text.boundaries import no_opinion, without_shape
 from tbdash.text.data import model_source
 
 HEIGHT, ROW_HEIGHT = 2.9, 0.2  # inches, on paper
@@ -32,18 +33,20 @@ def regional_chart(
     `ends` are 90% ranges, the `chosen` region stands out, and a `diverging` scale shows gains and losses around 0.
     """
     bars = [_bar(key, value, written, (ends or {}).get(key)) for key, value in values.items() if math.isfinite(value)]
-    regions = project.boundaries.regions_of(project.regions) if project.boundaries else {}
+    found = project.boundaries.regions_of(project.regions) if project.boundaries else {}
+    regions = {shape: region_label(region) for shape, region in found.items()}
     boundaries = project.boundaries if regions and bars else None
-    figure = map_and_bars(bars, unit, boundaries, regions, chosen, diverging)
+    figure = map_and_bars(bars, unit, boundaries, regions, region_label(chosen), diverging)
     if not boundaries:
         height = min(HEIGHT, ROW_HEIGHT * (len(bars) + 2))
         return Chart(name, title, reading, figure, model_source(project), height=height)
     lacking = [bar.name for bar in bars if bar.name not in regions.values()]
-    note = joined(_("Not on the map: {names}.", names=listed(lacking)) * bool(lacking), no_opinion())
+    note = joined(without_shape(lacking), no_opinion())
     return Chart(name, title, reading, figure, model_source(project), height=HEIGHT, note=note)
 
 
-def _bar(name: str, value: float, written: Format, ends: Interval | None) -> Bar:
+def _bar(region: str, value: float, written: Format, ends: Interval | None) -> Bar:
+    name = region_label(region)
     if ends is None or not math.isfinite(ends.low + ends.high):
         return Bar(name, written.scale * value, written.write(value))
     low, high = float(ends.low), float(ends.high)

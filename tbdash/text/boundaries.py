@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from tbdash.locale import _
+from tbdash.project.boundaries import Boundaries
 
 MOST_LISTED = 8
 
@@ -16,3 +17,14 @@ def listed(names: Sequence[str]) -> str:
         return ", ".join(names)
     shown = names[: MOST_LISTED - 2]
     return _("{names} and {number} others", names=", ".join(shown), number=len(names) - len(shown))
+
+
+def without_shape(names: Sequence[str]) -> str:
+    return _("Not on the map: {names}.", names=listed(names)) if names else ""
+
+
+def coverage_of_map(boundaries: Boundaries, regions: Sequence[str]) -> str:
+    drawn = len(set(boundaries.regions_of(regions).values()))
+    if drawn == len(regions):
+        return _("All {count} regions are on the map.", count=drawn)
+    return _("The map has a shape for {count} of the {all} regions.", count=drawn, all=len(regions))

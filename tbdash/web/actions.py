@@ -30,7 +30,7 @@ def dismiss_introduction(form: Form, _argument: str) -> None:
 def use_preset(form: Form, index: str) -> None:
     presets = {str(place): each for place, each in enumerate(form.study.presets)}
     require_known(index, presets, _("Presets"))
-    is_worked = form.project != form.original
+    is_worked = form.is_changed
     form.replace(form.project.edit(presets[index].changes), _("The preset has replaced some settings.") * is_worked)
 
 

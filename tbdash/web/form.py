@@ -80,6 +80,14 @@ class Form(Runner):
         return original_of(self.project)
 
     @property
+    def is_changed(self) -> bool:
+        """Whether the project differs from its study. Outlines that stayed in the browser are no difference."""
+        original, own = self.original, self.project.boundaries
+        if original.boundaries and own and not own.has_outlines:
+            original = original.model_copy(update={"boundaries": original.boundaries.without_outlines})
+        return self.project != original
+
+    @property
     def regions(self) -> dict[str, str]:
         """The words for each region of the regional table, if there is one, in alphabetical order."""
         labels = {name: region_label(name) for name in self.project.regions} if self.project.regional else {}

@@ -11,7 +11,7 @@ from tbdash.project.project import Project
 from tbdash.project.studies import study_of
 from tbdash.runtime.errors import InputError
 from tbdash.runtime.values import Value
-from tbdash.web.server.upload import Upload
+from tbdash.web.server.upload import MapUpload, Upload
 
 
 class Unsent(Value):
@@ -48,6 +48,7 @@ class Opened(Value):
     replacement: Any = None
     """A project from a file."""
     upload: Upload | None = None
+    map: MapUpload | None = None
     error: str | None = None
 
 

@@ -15,6 +15,7 @@ from tbdash.runtime.background import jobs, priority
 from tbdash.runtime.errors import TbdashError
 from tbdash.web import frame, losses
 from tbdash.web.actions import QUESTIONS
+from tbdash.web.cards import boundaries
 from tbdash.web.current_project import arrive
 from tbdash.web.form import Form, Unfinished
 from tbdash.web.memory import Memory, Opened, received
@@ -85,6 +86,13 @@ class _Request:
         self.slider, self.lost = (kept.slider, kept.lost) if kept else ("", "")
         if is_news and not self.arrival.problems:
             self.notices.append(losses.on_arrival(address, self.arrival))
+        if tab != "data":
+            form.view.pop(boundaries.PREVIEW, None)
+        if is_news and address.map:
+            try:
+                self.notices.append(boundaries.take(form, address.map))
+            except TbdashError as error:
+                self.notices.append(notice(str(error), "error"))
 
     def answer(self) -> tuple[dict[str, Any], dict[str, Any]]:
         form, tab, is_poll = self.form, TABS[self.form.tab], self.is_poll
@@ -213,7 +221,7 @@ class _Request:
         form, arrival = self.form, self.arrival
         edited = arrival.is_brought or (form.project, form.slot) != (arrival.project, arrival.slot)
         # One made from data has no study to come back to for nothing, so it counts as changed from its first edit on.
-        changed = arrival.is_users or edited if form.project.about else form.project != form.original
+        changed = arrival.is_users or edited if form.project.about else form.is_changed
         return Memory.model_construct(
             project=form.project,
             slot=form.slot,

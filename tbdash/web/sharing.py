@@ -10,6 +10,7 @@ from tbdash.analysis.fitting.observation import simulated_data
 from tbdash.locale import _, language, speaking
 from tbdash.project import files
 from tbdash.project.project import Project
+from tbdash.runtime.errors import InputError
 from tbdash.runtime.values import require_known
 from tbdash.tables.reading import tidy_csv
 from tbdash.web.form import Form
@@ -25,7 +26,7 @@ MARK = "-tbdash"  # a study is named after the user's own file, which a download
 
 
 def share(form: Form, _argument: str) -> Any:
-    if (packed := files.to_link(form.project)) is None:
+    if (packed := files.to_link(_whole(form))) is None:
         words = _("This project is too large for a link. Send its file instead.")
         return notice([words, " ", tool("save", _("Save the file"))], "caution")
     link = html.A(_("This link"), href=f"?tab={form.tab}&lang={language()}#project={packed}", id="shared")
@@ -42,7 +43,7 @@ def write_report(form: Form, argument: str) -> None:
         LEADS.get(form.tab),
         date.today().isoformat(),
     )
-    content = form.in_background(_rendered, form.project, suffix, lead, language(), today)
+    content = form.in_background(_rendered, _whole(form), suffix, lead, language(), today)
     _download(form, MARK + suffix, base64.b64decode(content), report.FORMATS[suffix])
 
 
@@ -61,6 +62,13 @@ def workbook_of_regions(form: Form, _argument: str) -> None:
     from tbdash.report.regions_workbook import regions_workbook  # which imports openpyxl
 
     _download(form, f"-regions{MARK}.xlsx", regions_workbook(form.project), report.FORMATS[".xlsx"])
+
+
+def _whole(form: Form) -> Project:
+    """assets/outlines.js sends a map's outlines only for the actions that it lists."""
+    if form.project.boundaries and not form.project.boundaries.has_outlines:
+        raise InputError(_("The map's outlines are missing. Add the boundaries again, or remove the map."))
+    return form.project
 
 
 def _rendered(project: Project, suffix: str, lead: str | None, lang: str, today: str) -> str:

@@ -144,7 +144,7 @@ def where_it_pays(outcome: Outcome) -> Blocks:
     settings, title = outcome.project.scenario, _("Where effort pays most")
     if len(outcome.places) < 2 or not settings.half_time or settings.schedule:
         return
-    if not (plans := outcome.run.later(by_region, outcome.project)):
+    if not (plans := outcome.run.later(by_region, outcome.project.without_map)):
         yield from pending("where", title, outcome.run)
         return
     rows: list[list[Cell]] = [

@@ -8,6 +8,7 @@ from tbdash.project.regional import MOST_REGIONS
 from tbdash.project.regions.replacing import with_regional
 from tbdash.sections.regions import table
 from tbdash.web import sections
+from tbdash.web.cards import boundaries
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, card, hint, tool
 from tbdash.web.widgets.nodes import Node, html
@@ -31,6 +32,8 @@ def rate_chart(form: Form) -> list[Any]:
 def fold(form: Form) -> Node | None:
     if form.project.regional:
         return form.fold("regions", _("What is known of each region, and how do I change it?"), lambda: _given(form))
+    if len(form.project.regions) > 1:
+        return form.fold("regions", _("How do I show the regions on a map?"), lambda: boundaries.cards(form))
     is_offered = form.project.recipe and form.project.services
     return form.fold("regions", _("How do I plan by region?"), lambda: [_offer()], when=is_offered)
 
@@ -65,5 +68,6 @@ def _given(form: Form) -> list[Any]:
             "regions-table", _("The table of regions"), "", html.P(table.sentence(form.project)), hint(reading), change
         ),
         card("detection", _("More TB, or better detection?"), "", power, hint(meaning)),
+        *boundaries.cards(form),
         *sections.cards(form, form.project, [table.given]),
     ]

@@ -6,17 +6,21 @@ import logging
 from typing import Any
 
 import flask
-from pydantic import Field
+from pydantic import Field, TypeAdapter
 from werkzeug.exceptions import HTTPException
 from werkzeug.formparser import FormDataParser
 
 from tbdash.locale import LANGUAGES, N_, _, speaking
 from tbdash.project import files
+from tbdash.project.boundaries import Boundaries
+from tbdash.project.boundary_files import read_boundaries
+from tbdash.project.regional import MOST_REGIONS
 from tbdash.runtime.errors import InputError
 from tbdash.runtime.values import Value
 from tbdash.tables.choices import Ambiguity, Choices
 from tbdash.tables.formats.grid import LARGEST_FILE
 from tbdash.tables.reading import Table, read_table
+from tbdash.tables.shapes import reading as shapes
 
 LONGEST_NAME = 120
 LARGEST_CHOICES = 2_000_000
@@ -46,14 +50,19 @@ class Upload(Value):
     """The menus as the user left them. The browser adds these, so that a wrong choice can be corrected."""
 
 
+class MapUpload(Value):
+    boundaries: Boundaries
+    notes: list[str]
+
+
 def receive() -> flask.Response:
     """Replies with the message that the browser then hands to the page."""
     request, lang = flask.request, flask.request.args.get("lang")
     name = request.args.get("name", "")[:LONGEST_NAME]
     with speaking(lang if lang in LANGUAGES else LANGUAGES[0]):
         try:
-            content, choices = _file_and_choices(request)
-            message = _read(content, name, choices)
+            content, fields = _file_and_fields(request, name)
+            message = _read(content, name, fields)
             # Not jsonify, which sorts keys: the order of a project's values and of a table's columns matters.
             return flask.Response(json.dumps(message), mimetype="application/json")
         except InputError as error:
@@ -65,36 +74,41 @@ def receive() -> flask.Response:
             return flask.jsonify(error=f"{name}: {_(FAILED)}")
 
 
-def _file_and_choices(request: flask.Request) -> tuple[bytes, str]:
+def _file_and_fields(request: flask.Request, name: str) -> tuple[bytes, dict[str, str]]:
     """The page sends a form, as choices can be too long for an address. A bare file has its choices in the query."""
-    is_form, choices = request.mimetype == "multipart/form-data", request.args.get("choices", "{}")
+    is_form, given = request.mimetype == "multipart/form-data", request.args.to_dict()
     request.max_content_length = most = LARGEST_FILE + (LARGEST_CHOICES if is_form else 0)
     if (request.content_length or 0) > most:
-        raise _too_large()
+        raise _too_large(name)
     if is_form:
         parser = FormDataParser(lambda *_args, **_kwargs: io.BytesIO())  # Flask's own would write the file to disk.
         parser.max_form_parts = 10
         _stream, fields, parts = parser.parse(request.stream, request.mimetype, most, request.mimetype_params)
-        content, choices = parts["file"].read() if "file" in parts else b"", fields.get("choices", choices)
+        content, given = parts["file"].read() if "file" in parts else b"", given | fields.to_dict()
     else:
         content = request.get_data()
     if (
         len(content) or request.args.get("size", 0, int)
     ) > LARGEST_FILE:  # Of such a file the page sends only the size.
-        raise _too_large()
-    return content, choices
+        raise _too_large(name)
+    return content, given
 
 
-def _too_large() -> InputError:
+def _too_large(name: str) -> InputError:
+    if name.lower().endswith((*shapes.SUFFIXES, ".json")):
+        return shapes.too_large()
     message = _("A file can be at most {most} MB. Keep only the sheets and rows that you need.")
     return InputError(message.format(most=LARGEST_FILE // 10**6))
 
 
-def _read(content: bytes, name: str, choices: str) -> dict[str, Any]:
+def _read(content: bytes, name: str, fields: dict[str, str]) -> dict[str, Any]:
+    if shapes.looks_like_boundaries(content, name):
+        boundaries, notes = read_boundaries(content, name, _regions(fields.get("regions", "[]")))
+        return {"map": MapUpload(boundaries=boundaries, notes=notes).model_dump(mode="json")}
     if files.looks_like_project(content) or name.lower().endswith(".json"):
         return {"replacement": json.loads(files.to_file(files.from_file(content)))}
     try:
-        chosen = Choices.model_validate_json(choices)
+        chosen = Choices.model_validate_json(fields.get("choices", "{}"))
     except ValueError:
         chosen = Choices()
     try:
@@ -107,3 +121,10 @@ def _read(content: bytes, name: str, choices: str) -> dict[str, Any]:
     except InputError as error:
         upload = Upload(name=name, problem=str(error))
     return {"upload": upload.model_dump(mode="json")}
+
+
+def _regions(text: str) -> list[str]:
+    try:
+        return [name[:LONGEST_NAME] for name in TypeAdapter(list[str]).validate_json(text)[:MOST_REGIONS]]
+    except ValueError:
+        return []

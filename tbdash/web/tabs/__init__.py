@@ -11,7 +11,7 @@ from tbdash.analysis.services.planner import SERVICES
 from tbdash.locale import N_
 from tbdash.project.project import Project
 from tbdash.web import actions, picker, sharing
-from tbdash.web.cards import comparison, funders, importing, own_services, regions, survey
+from tbdash.web.cards import boundaries, comparison, funders, importing, own_services, regions, survey
 from tbdash.web.form import Form
 from tbdash.web.plans import (
     added_budget,
@@ -105,6 +105,9 @@ ACTIONS: dict[str, Callable[[Form, str], Any]] = {
     "own-open": own_services.open_one,
     "own-delete": own_services.delete,
     "clear-targets": targets.clear,
+    "accept-names": boundaries.accept,
+    "finish-map": boundaries.finish,
+    "drop-map": boundaries.remove,
     "hold": importing.hold,
     "discard": importing.discard,
     "share": sharing.share,

@@ -14,7 +14,7 @@ from tbdash.tables.flags import gaps, jumps
 from tbdash.tables.formats.grid import LARGEST_FILE
 from tbdash.tables.series import Series, period_label, period_name
 from tbdash.text import data as data_text
-from tbdash.web.cards import importing, notes, regions, survey, todays_figures
+from tbdash.web.cards import boundaries, importing, notes, regions, survey, todays_figures
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import (
     button,
@@ -40,10 +40,11 @@ def controls(form: Form) -> list[Any]:
     )
     paste = html.Textarea(placeholder=_("Or paste cells here, with their headers"), id="paste", rows=3, **described)
     name = form.text("about.title.en", _("Name"), str(form.study.title), "name") if form.project.study == OWN else None
+    is_busy = form.upload or boundaries.is_previewed(form)  # the folds that the links open are then away
     return [
         group(_("Add your own data"), tool("open", _("Choose a file…"), "primary"), hint(reading), paste),
-        regions.link(form),
-        html.A(_("Add a service of your own"), href="#fold-own") if form.project.services and not form.upload else None,
+        None if is_busy else regions.link(form),
+        html.A(_("Add a service of your own"), href="#fold-own") if form.project.services and not is_busy else None,
         html.Div(name, className="wider") if name else None,
         button("template", _("Download a template")),
         button("fit", _("Fit to the data")) if form.project.data.series else None,
@@ -55,6 +56,8 @@ def controls(form: Form) -> list[Any]:
 def results(form: Form) -> tuple[list[Any], list[Any]]:
     if form.upload:
         return importing.preview(form, form.upload)
+    if boundaries.is_previewed(form):
+        return boundaries.preview(form)
     data, model = form.project.data, form.project.epidemic.declaration
     if not data.series:
         return _without_data(form)
@@ -89,7 +92,7 @@ def _chart(form: Form, output: str) -> Node:
 
 
 def panels(form: Form) -> list[Any]:
-    if form.upload or not form.project.data.series:
+    if form.upload or boundaries.is_previewed(form) or not form.project.data.series:
         return []
     title, parts = _("How do I change a value, or leave one out?"), [_values]
     if survey.is_offered(form.project):
@@ -112,6 +115,7 @@ def _without_data(form: Form) -> tuple[list[Any], list[Any]]:
     return [headline(_("This study has no data yet. Add a table of notified cases, and it can be fitted."))], [
         notes.outputs_chart(form, baseline(epidemic, form.project.scenario.by, 4)),
         table_card("example", title, reading, header, rows),
+        regions.fold(form),
     ]
 
 
