@@ -64,7 +64,8 @@ def draw_regions(canvas: drawing.Figure, figure: Figure) -> None:
             (longest[0].top + longest[-1].top + longest[-1].height) / 2,
             _("{number} others", number=len(unnamed)),
         )
-        axes.annotate(words, (0, middle), (-72 * texts, 0), **look | {"color": theme.MUTED, "weight": "normal"})
+        look |= {"color": theme.MUTED, "weight": "normal"}
+        axes.annotate(words, (0, middle), (-72 * texts, 0), **look)
 
 
 def _axes(canvas: drawing.Figure, left: float, bottom: float, across: float, up: float) -> Axes:
