@@ -9,6 +9,7 @@ from typing import ClassVar
 
 from tbdash.locale import N_
 from tbdash.models.own_services import OwnTerms
+from tbdash.models.regions import RegionalTerms
 from tbdash.models.request import RequestTerms
 from tbdash.models.services import Affected, Findings, Published, Service, Shock, Unit
 
@@ -307,6 +308,7 @@ class Model:
     adjustable: dict[str, tuple[str, ...]] = field(default_factory=dict)
     """The definitions that own services move. Each has its name before any strata, and then those of its strata."""
     request: RequestTerms = field(default_factory=RequestTerms)
+    regional: RegionalTerms | None = None
     unstratified: "Model | None" = None
     """The model that `stratified` made this one from."""
     strata: dict[str, dict[str, str]] = field(default_factory=dict)

@@ -1,5 +1,6 @@
 """Regions, and the migration between them."""
 
+from dataclasses import dataclass
 from typing import Self
 
 from pydantic import model_validator
@@ -12,6 +13,28 @@ MOST_REGIONS = 50
 LONGEST_NAME = 80
 FASTEST = 1000
 MIGRATION = "migration"
+
+
+@dataclass(frozen=True)
+class RegionalTerms:
+    """The names of what differs between the regions of a country, for a model whose national fit can be divided."""
+
+    detection: str
+    common: tuple[tuple[str, ...], ...]
+    """Like case finding, each group gets one factor for all regions, so that incidence and deaths add up."""
+    fitted: dict[tuple[str, ...], float]
+    """Each group of parameters gets one factor, so that a region has its share of the notifications.
+
+    The number is the standard deviation of that factor's logarithm, before the data.
+    """
+    hiv: tuple[str, str]
+    """The input with its prevalence, and the parameter that multiplies it."""
+    ages: tuple[str, str]
+    """The inputs with the numbers of children and of adults."""
+    survey: str
+    """The output that a prevalence survey measures."""
+    today: dict[str, str]
+    """By service: the parameter that holds the coverage which the fitted values already include."""
 
 
 class Regions(Value):

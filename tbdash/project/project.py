@@ -319,9 +319,9 @@ class Project(Value):
         self.request.require_known_in(epidemic)
 
     def _check_regions(self) -> None:
-        if self.regional:
-            self.epidemic.require_services()
-        elif self.control.same_everywhere or self.control.no_region_loses:
+        if self.regional and not self.epidemic.declaration.regional:
+            raise InputError(_("This study's model cannot divide a country by region. Use the programme model."))
+        if not self.regional and (self.control.same_everywhere or self.control.no_region_loses):
             raise InputError(_("This study is not divided into regions. Add a table of regions first."))
         coverage.check_regions(self.regions if self.regional else (), [self.scenario, *self.scenarios.values()])
         for region in self.regional.regions.values() if self.regional else ():

@@ -21,6 +21,7 @@ from tbdash.models.declaration import (
     Overview,
     Trend,
 )
+from tbdash.models.regions import RegionalTerms
 from tbdash.models.strata import Move, Stratum, stratified
 
 COMPARTMENTS = {
@@ -278,6 +279,16 @@ OVERVIEW = Overview(
     cascade={N_("Fall ill"): ("F E R", "A"), N_("Start treatment"): ("A J", "I"), N_("Are cured"): ("I", "R")},
 )
 
+REGIONAL = RegionalTerms(
+    detection="theta",
+    common=(("later_detection",), ("death", "treatment_death")),
+    fitted={("initial_ill", "initial_infected"): 0.7, ("beta",): 0.4, ("late",): 0.7, ("later_risk",): 0.2},
+    hiv=("hiv", "hiv_level"),
+    ages=("children", "adults"),
+    survey="survey_prevalence",
+    today={"tests": "tests0", "support": "support0", "short_rr": "short_rr0"},
+)
+
 ONE_GROUP = Model(
     name="programme",
     title=N_("Programme"),
@@ -314,6 +325,7 @@ ONE_GROUP = Model(
     own=OWN,
     adjustable={name: (name,) for name in OWN_EFFECTS},
     request=REQUEST,
+    regional=REGIONAL,
     as_today=N_("at today's coverage"),
     baseline=N_("The baseline keeps today's coverage."),
     checks=CHECKS,

@@ -1,0 +1,1 @@
+"""A country by region. Each region is the national model, run apart, and only the budget joins them."""
