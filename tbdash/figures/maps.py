@@ -21,9 +21,10 @@ from tbdash.text.sentences import shortened
 # Lightness alone orders the first scale. The second runs from brown to teal, which colour-blind readers tell apart.
 RISING = ("#c5e4df", "#5aa9ab", theme.ACCENT, "#06333d")
 DIVERGING = ("#8a3f06", "#d99a55", "#e7e3d8", "#5aa9ab", "#08505a")
-KEY_STEPS = 24
+UNDER_RANGE = "#86c0bf"
+KEY_STEPS, KEY_LETTERS = 24, 20
 MAP_ENDS, BARS_BEGIN = 0.5, 0.54  # of the width
-TOP, ROW, BAR, KEY_ROOM = 20, 24, 6, 30  # pixels
+TOP, ROW, BAR, KEY_ROOM = 20, 24, 6, 38  # pixels
 LETTERS_BESIDE, LETTERS_ALONE = 27, 54  # of a name and its value, which must fit on a phone
 LABEL_ROOM = 0.36  # of the bars' width
 UNNAMED_ROWS = 2.5  # the room that the bars without a name share
@@ -121,7 +122,7 @@ def _bars(layout: dict[str, Any], bars: list[Bar], scale: _Scale, chosen: int | 
     for rank, (bar, row, middle) in enumerate(zip(bars, placed, middles, strict=True)):
         if not row.is_named:
             continue
-        name = shortened(bar.name, max((LETTERS_BESIDE if left else LETTERS_ALONE) - len(bar.text), 10))
+        name = shortened(bar.name, max((LETTERS_BESIDE if left else LETTERS_ALONE) - len(bar.text), 8))
         look = {"y": round(row.top + 0.34, 3), "font": {"size": 11, "color": theme.INK, "weight": 400}}
         if rank == chosen:
             look["font"] = {"size": 11, "color": theme.INK, "weight": 700}
@@ -132,13 +133,16 @@ def _bars(layout: dict[str, Any], bars: list[Bar], scale: _Scale, chosen: int | 
     if unnamed := _unnamed_label(placed, [bar.value for bar in bars], span):
         words, y, side = unnamed
         layout["annotations"].append(_note(words, 1 if side == "right" else left, side, y=y, font={"size": 11}))
+    colours = [scale.colour(bar.value) for bar in bars]
+    if whiskers["x"]:  # which a dark bar would hide
+        colours = [DIVERGING[1] if scale.diverging and bar.value < 0 else UNDER_RANGE for bar in bars]
     trace = {
         "type": "bar",
         "orientation": "h",
         "x": theme.rounded([bar.value for bar in bars]),
         "y": theme.rounded(middles),
         "width": theme.rounded([thickness if row.is_named else thin_bar(row.height, thickness) for row in placed]),
-        "marker": {"color": [scale.colour(bar.value) for bar in bars], "line": {"width": 0}},
+        "marker": {"color": colours, "line": {"width": 0}},
         # A download and a report read the region, its range and its written value here.
         "customdata": [
             [theme.text(bar.name), *(theme.rounded(bar.ends) if bar.ends else (None, None)), theme.text(bar.text)]
@@ -238,7 +242,9 @@ def _key(layout: dict[str, Any], colours: list[str], low: Bar, high: Bar) -> Non
         for edge, colour in zip(edges, colours, strict=False)
     ]
     below = {"y": 0, "yref": "paper", "yanchor": "bottom", "font": {"size": 11}}
-    layout["annotations"] += [_note(low.text, left, "left", **below), _note(high.text, right, "right", **below)]
+    is_crowded = len(low.text + high.text) > KEY_LETTERS  # the highest value then stands above the key
+    above = below | {"yshift": 23 * is_crowded}
+    layout["annotations"] += [_note(low.text, left, "left", **below), _note(high.text, right, "right", **above)]
 
 
 def _note(words: str, x: float, side: str, **more: Any) -> dict[str, Any]:

@@ -17,8 +17,9 @@ from tbdash.locale import _
 from tbdash.report.paper import printable
 from tbdash.text.sentences import shortened
 
-MAP_WIDTH, TOP, KEY_ROOM, KEY_WIDTH, ROW, TALLEST_ROW, LETTER = 2.9, 0.22, 0.2, 1.2, 0.14, 0.24, 0.066  # inches
-LONGEST_NAME, THICKNESS = 26, 0.62
+MAP_WIDTH, TOP, KEY_ROOM, KEY_WIDTHS = 2.9, 0.22, 0.2, (0.4, 1.2)  # inches
+ROW, TALLEST_ROW, LETTER, GAP = 0.14, 0.24, 0.066, 0.26  # inches
+LETTERS_BESIDE, LETTERS_ALONE, THICKNESS = 34, 56, 0.62
 
 
 def is_regional(figure: Figure) -> bool:
@@ -33,18 +34,23 @@ def draw_regions(canvas: drawing.Figure, figure: Figure) -> None:
         _map(_axes(canvas, 0, KEY_ROOM, MAP_WIDTH, height - TOP - KEY_ROOM), shapes)
         colours = [each["fillcolor"] for each in figure["layout"]["shapes"]]
         ends = [_plain(bars["customdata"][rank][-1]) for rank in (-1, 0)]
-        _key(_axes(canvas, (MAP_WIDTH - KEY_WIDTH) / 2, 0.04, KEY_WIDTH, 0.07), colours, *ends)
+        before, after = (LETTER * len(each) + 0.1 for each in ends)
+        across = float(np.clip(MAP_WIDTH - before - after, *KEY_WIDTHS))
+        _key(_axes(canvas, max((MAP_WIDTH - across - after + before) / 2, before), 0.04, across, 0.07), colours, *ends)
     if not bars["x"]:
         return
     room = max((height - TOP) / TALLEST_ROW, min(len(bars["x"]), (height - TOP) / ROW))
     placed = rows(len(bars["x"]), room, meta["chosen"])
     named = {
-        rank: (shortened(_plain(name), LONGEST_NAME), _plain(text))
+        rank: (
+            shortened(_plain(name), max((LETTERS_BESIDE if shapes else LETTERS_ALONE) - len(text), 12)),
+            _plain(text),
+        )
         for rank, (name, *_ends, text) in enumerate(bars["customdata"])
         if placed[rank].is_named
     }
-    names, texts = (LETTER * max(map(len, each)) + 0.15 for each in zip(*named.values(), strict=True))
-    left = MAP_WIDTH * bool(shapes) + names + texts
+    names, texts = (LETTER * max(map(len, each)) + GAP for each in zip(*named.values(), strict=True))
+    left = min(MAP_WIDTH * bool(shapes) + names + texts, width - 0.5)
     axes = _axes(canvas, left, 0, width - left - 0.02, height - TOP)
     axes.set(xlim=figure["layout"]["xaxis"]["range"], ylim=(room, 0))
     middles = [row.top + row.height / 2 for row in placed]
