@@ -39,6 +39,7 @@ from tbdash.tables.text.headers import GROUP, PER_CENT, TIME_ROLES, Meaning, mea
 from tbdash.tables.text.places import is_country, is_unknown_place
 
 _Found = dict[tuple[str, str], dict[str, Values]]  # by series and part (value, low or high), then by region
+_CASES = "notifications", "value"
 
 
 class Table(Value):
@@ -97,12 +98,8 @@ def _table(layout: Layout, notes: list[str], name: str, choices: Choices, chosen
     numbers = numbers_in(layout, entries, meanings, choices.decimal, notes)
     found = _gathered(blocks, numbers, chosen, notes)
     wholes = set() if layout.is_tidy else _wholes(found)
-    cases = dict(found.get(("notifications", "value"), {}))
-    divides = choices.model in MODELS and PRICE_FACTOR in known_series()
-    regions, unknown = ({}, []) if layout.is_tidy else _drop_subtotals(found, blocks, wholes, chosen, notes, divides)
-    unplaced = _series(
-        {("notifications", "value"): {each: cases[each] for each in unknown if each in cases}}, layout, set(), []
-    )
+    divides = choices.model in MODELS and PRICE_FACTOR in known_series()  # it is read as a country's regions
+    regions, unplaced = ({}, ()) if layout.is_tidy else _drop_subtotals(found, blocks, wholes, chosen, notes, divides)
     series = _series(found, layout, wholes, notes)
     if not series:
         raise InputError(_("{file} holds no numbers of cases, deaths or people. Rates are not read.", file=name))
@@ -237,8 +234,8 @@ def _wholes(found: _Found) -> set[str]:
 
 def _drop_subtotals(
     found: _Found, blocks: list[_Block], wholes: set[str], chosen: dict[str, str], notes: list[str], divides: bool
-) -> tuple[dict[str, str], list[str]]:
-    """Return the regions that were judged, and the rows that name no region.
+) -> tuple[dict[str, str], tuple[Series, ...]]:
+    """Return the regions that were judged, and the cases of the rows that name no region.
 
     The former are in the terms of `Choices.columns`, so that the user can correct them.
     """
@@ -249,7 +246,7 @@ def _drop_subtotals(
     columns = [each.region for block in blocks for each in block.meanings.values()]
     headers |= {name: f"{REGION} {name}" for name in columns if name in present}
     if len(headers) > 2 * MOST_READ:
-        return {}, []
+        return {}, ()
     unplaced = [name for name in headers if _is_unplaced(name, chosen)]
     unplaced = unplaced if len(unplaced) < len(present | wholes) else []
     # They go only afterwards, because a subtotal may include them.
@@ -257,6 +254,7 @@ def _drop_subtotals(
     left_out, loose = ([name for name in names if name not in unplaced] for names in judged)
     apart = _("“{name}” names no region, so its cases are kept apart.")
     notes += [apart.format(name=name) if divides else _about_unplaced(found, name) for name in unplaced]
+    cases = {name: each for name, each in found.get(_CASES, {}).items() if name in unplaced}
     for regions in found.values():
         for name in left_out + unplaced:
             regions.pop(name, None)
@@ -267,7 +265,8 @@ def _drop_subtotals(
         message = _("These are part of no subtotal, and were read as regions: {names}.")
         notes.append(message.format(names=listing(_("“{words}”", words=name) for name in loose)))
     kept = {header: REGION for header in headers.values() if chosen.get(same_name(header)) == REGION}
-    return kept | {headers[name]: IGNORE for name in left_out + unplaced}, unplaced
+    dropped = {headers[name]: IGNORE for name in left_out + unplaced}
+    return kept | dropped, _series({_CASES: cases}, blocks[0].body.layout, set(), [])
 
 
 def _about_unplaced(found: _Found, region: str) -> str:

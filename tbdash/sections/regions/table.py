@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tbdash.locale import N_, _, count, listing, percent, with_semicolons
+from tbdash.locale import N_, _, count, listing, number, percent, with_semicolons
 from tbdash.models.catalogue import PRICE_FACTOR, known_series, only_by_region
 from tbdash.models.names import region_label
 from tbdash.project.project import Project
@@ -16,11 +16,12 @@ from tbdash.project.regions.optional import DEATHS, HIV, UNDER_15
 from tbdash.project.regions.rows import figures_of
 from tbdash.sections.blocks import Blocks, Paragraph, joined, note
 from tbdash.sections.maps import regional_chart
-from tbdash.sections.tables import COUNT, NUMBER, SHARE, Cell, Column, Number, Table
+from tbdash.sections.tables import COUNT, NUMBER, SHARE, Cell, Column, Format, Number, Table
 from tbdash.text.sentences import mid_sentence
 
 INVENTED = N_("Invented figures")  # the source of the shipped example's regions
 FAR, FAR_TIMES, LEAST_GAP = 0.1, 2, 0.02  # coverages are far apart by so much, or by so many times
+RATE = Format(lambda rate: count(rate) if rate >= 10 else number(rate, 2))
 FORMATS = {HIV: SHARE, UNDER_15: SHARE, DEATHS: COUNT, SURVEY: COUNT, PRICE_FACTOR: NUMBER}
 TOPICS = {HIV: N_("HIV prevalence"), UNDER_15: N_("ages"), DEATHS: N_("the risk of death"), PRICE_FACTOR: N_("prices")}
 
@@ -73,7 +74,7 @@ def given(project: Project) -> Blocks:
         Column(_("Region"), name="region"),
         Column(_("Notified cases a year"), COUNT, "notifications"),
         Column(_("Population"), COUNT, "population"),
-        Column(_("Cases per 100,000"), NUMBER, "rate"),
+        Column(_("Cases per 100,000"), RATE, "rate"),
         *(Column(_(known_series()[key].label), each, key) for key, each in formats.items()),
     ]
     rows: list[list[Cell]] = [
@@ -134,5 +135,5 @@ def rates(project: Project, chosen: str = "") -> Blocks:
     reading = _("Notified cases a year per 100,000 people, {years}.", years=years_label(table.first, table.last))
     values = {name: _rate(each) for name, each in table.regions.items()}
     title, unit = _("Notification rate by region"), _("Cases per 100,000")
-    chart = regional_chart(project, "regional-rates", title, reading, values, NUMBER, unit, chosen=chosen)
+    chart = regional_chart(project, "regional-rates", title, reading, values, RATE, unit, chosen=chosen)
     yield replace(chart, source=_source(table.source) or chart.source)

@@ -45,7 +45,7 @@ def _offer() -> Node:
         most=MOST_REGIONS,
     )
     own = _("Fill in the workbook, or use your own table, with columns such as Region, Year, Cases and Population.")
-    return card("plan-by-region", _("Plan by region"), "", html.P(words), hint(own), _buttons())
+    return card("plan-by-region", "", "", html.P(words), hint(own), _buttons())
 
 
 def _buttons(*more: Node) -> Node:
