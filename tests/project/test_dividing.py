@@ -120,6 +120,8 @@ def test_a_missing_quarter_follows_the_season(country):
     [
         plain("hiv,under15,deaths,price_factor,tests", "0.025,0.41,100,1.2,0.45", "0.03,0.4,150,1,0.6"),
         plain("HIV prevalence (%),Under 15 (%),TB deaths,Price factor,Rapid tests", "2.5,41,100,1.2,45%", "3,40,,,6%"),
+        "Region,Cases 2023,Population,HIV (%),Under 15,Deaths,Price factor,Tests (%)\n"
+        "Kessa,9000,10000000,2.5%,41%,100,1.2,45%\nMavi,16000,18300000,3%,38%,150,1,60%\n",
         "Région;Cas notifiés;Population (milliers);Année;Prévalence du VIH (%);Moins de 15 ans (%);Décès;"
         "Facteur de prix;Couverture des tests rapides (%)\n"
         "Kessa;9 000;10 000;2023;2,5;41;100;1,2;45\nMavi;16 000;18 300;2023;3,1;38;150;1;60\n",
@@ -147,11 +149,13 @@ def test_a_table_without_a_year_asks_for_it_or_takes_its_title(country):
     assert divided(country, f"TB by region, 2021\n\n{content}")[0].regional.last == 2021
     project, _notes = divided(country, content.replace("Cases", "Cases 2020"))
     assert (project.regional.last, each(project, "population")) == (2020, PEOPLE)
+    assert divided(country, f"sep=,\n{content}", columns={"table year": "2022"})[0].regional.last == 2022
     with pytest.raises(tbdash.InputError, match="has no header"):
         divided(country, content.replace("9000", "9,000"), columns={"table year": "2022"})
 
 
 MANY = HEADER + "".join(f"\nR{at},2023,{150 + at * at % 97},{200_000 + 37 * at}" for at in range(121))
+RENAMED = plain().partition("\n")[2].replace("2023", "2022").replace("Mavi", "Old Mavi")
 PEOPLE_ALONE = "Region,Year,Population\nKESSA,2020,9000000\nlome est,2020,8000000\nMavi,2020,8500000\n"
 CASES_ALONE = "Region,Year,Cases\n" + "".join(f"{name},2023,{cases}\n" for name, cases in CASES.items())
 
@@ -164,6 +168,7 @@ CASES_ALONE = "Region,Year,Cases\n" + "".join(f"{name},2023,{cases}\n" for name,
         ([plain().replace(",4000,", ",,")], "No cases are given for “Mavi”"),
         ([plain().replace(",4000,", ",0,")], "0 cases for “Mavi”, where about 8,500 would be expected"),
         ([tidy(over({2022: 1, 2023: 1}) | {"Mavi": {2012: 4000}})], "No cases are given for “Mavi” in 2022–2023"),
+        ([plain() + RENAMED], "“Mavi” and “Old Mavi” have no year in common"),
         ([CASES_ALONE], "population of the regions is missing"),
         ([CASES_ALONE, PEOPLE_ALONE.replace("Mavi", "Mavi-Nord")], "two spellings of one region: “Mavi” and “Mavi-N"),
         ([plain("Country", "Kenya", "Kenya", "Kenya")], "are for Kenya"),

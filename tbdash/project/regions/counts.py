@@ -1,5 +1,7 @@
 """Each region's cases and population, checked against each other and against the country's."""
 
+from itertools import combinations
+
 from tbdash.locale import _, count, number, percent
 from tbdash.models.catalogue import YEARS_AVERAGED
 from tbdash.models.names import REST_OF_COUNTRY
@@ -36,6 +38,7 @@ def counted_regions(columns: Columns, data: Data, notes: list[str]) -> tuple[dic
     if gaps := [region for region, each in cases.items() if _periods(each, years) < _most_periods(cases, years)]:
         message = _("Some periods are missing or 0 for {regions}. Their shares come from their other periods.")
         notes.append(message.format(regions=named(gaps)))
+    _require_coexisting(columns, years)
     spans = {region: each.years for region, each in pooled.items()}
     people_years = years
     if len(years) == 1 and (averaged := columns.get(YEARS_AVERAGED)):  # as in the workbook that tbdash fills in
@@ -66,6 +69,21 @@ def _periods(series: Series, years: list[int]) -> float:
 
 def _most_periods(cases: Column, years: list[int]) -> float:
     return max(_periods(each, years) for each in cases.values())
+
+
+def _require_coexisting(columns: Columns, years: list[int]) -> None:
+    """A region that was renamed or split would otherwise be filled in for the other years, and count twice."""
+    listed = {
+        region: {int(time) for name in (CASES, POPULATION) for time in columns[name][region].time} & set(years)
+        for region in columns[CASES]
+    }
+    for first, second in combinations(listed, 2):
+        if not listed[first] & listed[second]:
+            message = _(
+                "{regions} have no year in common, so they may be the same place. If a region was renamed, spell it "
+                "alike in all years. If it was split, give only the years since then."
+            )
+            raise InputError(message.format(regions=named([first, second])))
 
 
 def _years_averaged(region: str, value: float) -> int:

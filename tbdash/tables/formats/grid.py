@@ -100,7 +100,7 @@ def _delimited(text: str, file: str) -> list[list[Cell]]:
     rows: list[list[Cell]] = []
     try:
         for row in _split(unicodedata.normalize("NFC", text), separator):
-            rows.append([cell.strip() for cell in row])
+            rows.append([] if declared and not rows else [cell.strip() for cell in row])  # “sep=” is no September
             if any(cell.count("\n") > 1 and cell.count(separator) > 2 * len(row) for cell in row[-1:]):
                 raise csv.Error
     except csv.Error:

@@ -4,12 +4,12 @@ import re
 from dataclasses import replace
 
 from tbdash.locale import _, listing
-from tbdash.tables.choices import REGION, TABLE_YEAR, year_question
+from tbdash.tables.choices import IGNORE, REGION, TABLE_YEAR, year_question
 from tbdash.tables.formats.cells import Cell, shown
 from tbdash.tables.formats.grid import Sheet
 from tbdash.tables.structure.head import chosen_role
 from tbdash.tables.structure.layout import VALUES, Layout
-from tbdash.tables.text.headers import TIME_ROLES, meaning_of, same_name
+from tbdash.tables.text.headers import TIME_ROLES, is_share, meaning_of, same_name
 from tbdash.tables.text.numbers import readings_of
 from tbdash.tables.text.periods import period_of
 
@@ -55,10 +55,12 @@ def with_last_year(layout: Layout, notes: list[str]) -> Layout:
     values = layout.having(VALUES)
     years = [period.year for each in values if (period := period_of(each.period)) and period.year]
     across = {meaning_of(each.label).series for each in values if each.period}
-    bare = [each for each in values if not each.period and meaning_of(each.label).series not in ("", *across)]
+    # The layout takes a column of cells such as “41%” for words.
+    shares = [each for each in layout.having(IGNORE) if is_share(meaning_of(each.label).series)]
+    bare = [each for each in values + shares if not each.period and meaning_of(each.label).series not in ("", *across)]
     if layout.having(*TIME_ROLES) or not (years and bare):
         return layout
     labels = listing(_("“{words}”", words=each.label[:60]) for each in bare)
     notes.append(_("No year is given for {labels}, so {year} was taken.", labels=labels, year=max(years)))
-    columns = [replace(each, period=str(max(years))) if each in bare else each for each in layout.columns]
+    columns = [replace(each, role=VALUES, period=str(max(years))) if each in bare else each for each in layout.columns]
     return replace(layout, columns=columns)
