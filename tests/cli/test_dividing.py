@@ -42,3 +42,8 @@ def test_a_dataframe_divides_a_study_without_a_new_calibration(table):
 def test_a_file_named_after_another_country_is_refused(run, table, tmp_path):
     result = run(f"new --data {table.rename(tmp_path / 'Kenya.csv')} --like CMR -o {tmp_path / 'out.json'}")
     assert (result.exit_code, "These data are for Kenya" in result.stderr) == (2, True)
+
+
+def test_the_examples_brief_says_that_its_regions_are_invented(run_json, tmp_path):
+    run_json(f"report example-regions -o {tmp_path / 'brief.html'}")
+    assert "their figures and their map are invented" in (tmp_path / "brief.html").read_text()

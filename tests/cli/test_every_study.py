@@ -1,6 +1,7 @@
 import pytest
 
 from tbdash import open_study, study_names
+from tbdash.project.studies import study
 
 # Each command, with keys that its JSON must have.
 COMMANDS = {
@@ -13,10 +14,18 @@ COMMANDS = {
     "backtest": "time observed forecast mape naive_mape",
 }
 NEED_DATA, NEED_LEVERS = {"fit", "backtest"}, {"scenario --reduce 0.05", "equilibria"}
+NATIONAL = {"backtest", "sensitivity"}  # these are slow, and regions do not change them
 
 
-@pytest.mark.parametrize("study", study_names())
-@pytest.mark.parametrize("command", COMMANDS)
+@pytest.mark.parametrize(
+    ("command", "study"),
+    [
+        (command, name)
+        for command in COMMANDS
+        for name in study_names()
+        if not (command in NATIONAL and study(name).project.regional)
+    ],
+)
 def test_every_command_on_every_study(run, run_json, command, study):
     line, series = f"{command} {study}", open_study(study).data.series
     if command == "backtest":

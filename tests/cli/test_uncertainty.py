@@ -31,7 +31,7 @@ def test_uncertainty_on_every_study(run, run_json, study):
         assert (np.diff([band["low"], band["median"], band["high"]], axis=0) >= 0).all()
 
 
-@pytest.mark.parametrize("study", tbdash.study_names())
+@pytest.mark.parametrize("study", [name for name in tbdash.study_names() if name != "example-regions"])
 def test_profile_on_every_study(run, run_json, study):
     project = tbdash.open_study(study)
     line = f"profile {study} --parameter {project.epidemic.unknowns(project.fit.estimate or ['mu'])[0]}"

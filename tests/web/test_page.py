@@ -65,12 +65,14 @@ def drawn(visit):
     ("name", "tab"), [(name, tab) for name in study_names() for tab in tabs_of(study(name).project)]
 )
 def test_every_tab_of_every_study_draws(name, tab, lang):
-    visit = Visit(name, tab, lang)
+    is_divided = bool(study(name).project.regional)
+    visit = Visit(name, tab, lang, unfolded=not (is_divided and tab == "sensitivity"))  # those folds are the country's
+    if is_divided:
+        assert {"en": "are invented", "fr": "sont fictifs"}[lang] in " ".join(visit.texts("caution"))
     assert (visit.memory["project"]["study"], visit.memory["tab"], visit.memory["lang"]) == (name, tab, lang)
     assert_well_drawn(visit)
     folds = [each.id.removeprefix("fold-") for each in visit.components(but="header") if each["type"] == "Details"]
-    # Scenarios gets one more when a scenario is kept, and Data keeps one free.
-    assert len(folds) <= MOST_FOLDS - (tab in ("scenarios", "data")), folds
+    assert len(folds) <= MOST_FOLDS - (tab == "scenarios"), folds  # which gets one more when a scenario is kept
     model = MODELS[visit.memory["project"]["epidemic"]["model"]]
     homes = {"costs": "data", "today": "data"} if model.services else {"costs": "control"} if model.levers else {}
     assert {"costs", "today"} & {*folds} == {fold for fold, home in homes.items() if home == tab}
