@@ -7,6 +7,7 @@ from tbdash.analysis.plans.frontier import Frontier
 from tbdash.analysis.plans.outcome import Outcome, Planner
 from tbdash.analysis.plans.projection import Projection, Scenario
 from tbdash.analysis.plans.runner import Runner
+from tbdash.analysis.regions.planner import REGIONS
 from tbdash.analysis.request.planner import REQUEST
 from tbdash.analysis.services.best_plan import BestServicePlan
 from tbdash.analysis.services.costing import ServiceAppraisal
@@ -18,7 +19,7 @@ def planner_of(project: Project) -> Planner:
     """Return the planner that the model's declaration and `control.form` call for. Nothing else chooses one."""
     model = project.epidemic.declaration
     if project.services:
-        return SERVICES
+        return REGIONS if project.regional else SERVICES
     if not model.levers:
         return BASELINE
     by_weights = project.control.form == "weights" and "control" in model.analyses

@@ -10,6 +10,7 @@ from tbdash.analysis.levers.robustness import robustness, switching_cost
 from tbdash.analysis.planning import planner_of
 from tbdash.analysis.plans.frontier import failure_advice
 from tbdash.analysis.plans.outcome import Planner
+from tbdash.analysis.regions.planner import REGIONS
 from tbdash.analysis.services import best_plan
 from tbdash.analysis.services.costing import ServiceAppraisal
 from tbdash.analysis.services.coverage import ServicePlan
@@ -102,7 +103,7 @@ def _ramps(_project: Project, plan: Any, _robust: bool) -> Result:
 
 
 def _coverage(project: Project, plan: ServicePlan, robust: bool) -> Result:
-    fields = _service_fields(project, plan, SERVICES.appraise(project, plan))
+    fields = _service_fields(project, plan, planner_of(project).appraise(project, plan))
     names = ", ".join(map(project.epidemic.typed_name, plan.coverage))
     hint = _("Change a service with --cover NAME=LEVEL: {names}.", names=names)
     return fields | ({"robustness": asdict(service_robustness(project))} if robust else {}), hint
@@ -146,7 +147,7 @@ def _whole_budget(project: Project, robust: bool) -> Result:
     fields |= picked(plan, "converged iterations budget unspent objective objective_no_effort") | {
         "even_plan": {"objective": plan.even.objective}
         | {key: even[key] for key in ("averted", "coverage", "spending")},
-        "cut": best_plan.cut_services(project, plan.table),
+        "cut": best_plan.cut_services(project, plan.table, plan.today),
         "today": {name: plan.today[name] for name in plan.appraisal.spending},
         "floors": {name: plan.floors[name] for name in plan.appraisal.spending},
     }
@@ -176,5 +177,12 @@ SCENARIOS: dict[Planner, Callable[[Project, Any, bool], Result]] = {
     LEVERS: _ramps,
     WEIGHTS: _ramps,
     SERVICES: _coverage,
+    REGIONS: _coverage,
 }
-BEST_PLANS = {BASELINE: _by_weights, LEVERS: _added_budget, WEIGHTS: _by_weights, SERVICES: _whole_budget}
+BEST_PLANS = {
+    BASELINE: _by_weights,
+    LEVERS: _added_budget,
+    WEIGHTS: _by_weights,
+    SERVICES: _whole_budget,
+    REGIONS: _whole_budget,
+}

@@ -8,6 +8,7 @@ from typing import Any
 
 from tbdash.analysis.levers import planner as levers
 from tbdash.analysis.plans.outcome import Outcome
+from tbdash.analysis.regions.planner import REGIONS
 from tbdash.analysis.request.planner import REQUEST
 from tbdash.analysis.services.planner import SERVICES
 from tbdash.locale import N_, _
@@ -316,10 +317,12 @@ SCENARIOS = {
     levers.LEVERS: Contents(ramps.answer, RAMPS),
     levers.WEIGHTS: Contents(ramps.answer, RAMPS),
     SERVICES: Contents(coverage.answer, COVERAGE),
+    REGIONS: Contents(coverage.answer, COVERAGE),
 }
 BEST_PLANS = {
     levers.LEVERS: Contents(added_budget.answer, ADDED_BUDGET),
     levers.WEIGHTS: Contents(weights.answer, WEIGHTS),
     SERVICES: Contents(whole_budget.answer, WHOLE_BUDGET),
+    REGIONS: Contents(whole_budget.answer, WHOLE_BUDGET),
     REQUEST: Contents(summary.answer, FUNDING_REQUEST, money.overview),
 }

@@ -38,7 +38,7 @@ def main_chart(outcome: Outcome, plans: Mapping[str, Projection] | None = None) 
     """Beside a plan, a band would hide the gap to the baseline, so it is a view of its own."""
     plans, views = plans or {_("This plan"): outcome.plan}, {"count": _("People"), "rate": _("Per 100,000")}
     has_effort = any(plan.effort for plan in plans.values())
-    views |= {"range": _("90% range")} if has_effort and outcome.project.targets.series else {}
+    views |= {"range": _("90% range")} if has_effort and outcome.has_bands and outcome.project.targets.series else {}
     view = outcome.run.viewing("outcome", views)
     bands = outcome.bands if view == "range" or not has_effort else None
     yield replace(output_chart(outcome.project, outcome.output, plans, bands, view == "rate"), views=views)

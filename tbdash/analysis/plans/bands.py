@@ -118,7 +118,8 @@ def totals_only(project: Project, plan: Projection) -> Bands:
 
 
 def _bands(project: Project, plan: Projection, over_time: bool) -> Bands:
-    draws, outputs = draws_for(project, plan), list(plan.baseline)
+    draws = draws_for(project, plan)
+    outputs = list(draws.last)
     baseline, changed = draws.baseline, draws.under(plan)
     sound = np.isfinite(changed.totals("population") + baseline.totals("population"))
     require_enough(failed := draws.ensemble.failed + int(np.sum(~sound)), project.uncertainty.draws)

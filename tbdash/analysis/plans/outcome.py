@@ -62,6 +62,11 @@ class Outcome(Generic[P, A, R]):
         """The output that the plan's main chart shows."""
         return self.project.control.shown_output if self.is_best else self.as_scenario.scenario.target
 
+    @property
+    def has_bands(self) -> bool:
+        """Whether the plausible fits of the project's epidemic can play this plan."""
+        return True
+
     @cached_property
     def as_scenario(self) -> Project:
         """The project, with this plan as its scenario."""
@@ -83,7 +88,7 @@ class Outcome(Generic[P, A, R]):
                 return totals_only(self.project, self.plan)
             return self.run.later(self.planner.scenario_bands, self.as_scenario.for_scenario)
 
-        if found := self.run.from_ensemble(self.project, compute):
+        if found := self.run.from_ensemble(self.project, compute) if self.has_bands else None:
             self.run.remark(failures(found.failed, self.project.uncertainty.draws))
             self.run.remark(taken_as_exact(self.project))
         return found

@@ -45,7 +45,6 @@ class Division:
     """How far the regions' sum lies above the country's value: in the last reported year, and ten years later."""
 
 
-@memoised(8)
 @cached
 def division_of(epidemic: Epidemic, table: RegionalTable) -> Division:
     fit = _Fit(epidemic, table)
@@ -73,6 +72,7 @@ def division_of(epidemic: Epidemic, table: RegionalTable) -> Division:
     return Division(fit.factors(x, common), np.abs(np.expm1(now[0] - fit.target)).mean(axis=1), off_sum)
 
 
+@memoised(8)
 def division(epidemic: Epidemic, table: RegionalTable) -> Division:
     return division_of(*division_arguments(epidemic, table))
 

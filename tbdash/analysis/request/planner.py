@@ -26,7 +26,7 @@ class RequestPlanner(ServicePlanner):
         plans, start = run.in_background(request_plans, request_problem(project)), project.scenario.start
         played = played_out(project.epidemic, start, plans.funded.table, "deaths", plans.funded.overheads)
         plan = RequestedPlan(**vars(played), request=funding_request(project, plans))
-        outcome = self._outcome(project, run, plan, self.appraise(project, plan))
+        outcome = self.outcome(project, run, plan, self.appraise(project, plan))
         return replace(outcome, budget=plan.request.money.available, is_best=True)
 
 

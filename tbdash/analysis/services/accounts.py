@@ -106,10 +106,10 @@ class Accounts:
     """The share of today's overheads that each year of a plan keeps, if that is not all."""
 
     @classmethod
-    def of(cls, epidemic: Epidemic, costs: Costs, start: int, end: int) -> Self:
+    def of(cls, epidemic: Epidemic, costs: Costs, start: int, end: int, paid: Financing | None = None) -> Self:
         epidemic.require_services()
         model, time = epidemic.declaration, instants(start, end + costs.years_after, PIECES_A_YEAR)
-        paid = financing(epidemic, costs)
+        paid = paid or financing(epidemic, costs)
         prices, rtol = costs.prices(epidemic) | {MANAGEMENT: paid.overheads}, model.tolerance or STEPPER_RTOL
         efforts, p, v = Efforts(epidemic, start, end - start), values_at(epidemic, start), inputs(epidemic, time)
         return cls(epidemic, costs, start, end - start, efforts, prices, time, p, v, rtol, paid)
@@ -172,6 +172,13 @@ class Accounts:
 
     def averted(self, output: str, account: Account, against: Account) -> Any:
         return (against.names[output] - account.names[output])[..., : self.years].sum(axis=-1)
+
+    def with_overheads(self, overheads: Array) -> Self:
+        return replace(self, overheads=overheads)
+
+    def overall(self, table: Array) -> Array:
+        """Return a table with one column for each service. Only the tables of several regions have more."""
+        return table
 
     def only(self, row: int) -> Self:
         prices = {name: float(each[row, 0]) if np.ndim(each) else each for name, each in self.prices.items()}

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 from pydantic import Field
@@ -14,6 +16,7 @@ from tbdash.analysis.services.moves import is_lower
 from tbdash.analysis.services.problem import ServiceProblem, Shortfall, WholeBudget, service_problem
 from tbdash.analysis.services.standard import Search, best_for
 from tbdash.locale import _
+from tbdash.models.names import region_label
 from tbdash.numerics.arrays import Array
 from tbdash.project.costs import Costs, money
 from tbdash.project.project import Project
@@ -82,13 +85,23 @@ def search(project: Project) -> Search:
 @cached
 def search_of(problem: ServiceProblem, given: Budget) -> Search:
     whole = WholeBudget(problem)
+    return with_uncut(whole, given, lambda: uncut_table(problem), partial(best_for, whole))
+
+
+def with_uncut(
+    whole: WholeBudget,
+    given: Budget,
+    find_uncut: Callable[[], Array | None],
+    find: Callable[[Array, Array | None], Search],
+) -> Search:
+    """Find the best table for today's money first, if this budget is a cut. Then search with the budget and that."""
     budget = whole.budget(given.funding, given.total, given.added)
     is_less = budget.sum() < (1 - SAME_MONEY) * whole.accounts.baseline.cost[: len(budget)].sum()
-    needs_uncut = bool(is_less or (problem.standard and whole.is_cut(budget).any()))
+    needs_uncut = bool(is_less or (whole.settings.standard and whole.is_cut(budget).any()))
     with progress.stage(0, 0.5 * needs_uncut):
-        uncut = uncut_table(problem) if needs_uncut else None
+        uncut = find_uncut() if needs_uncut else None
     with progress.stage(0.5 * needs_uncut, 1):
-        return replace(best_for(whole, budget, uncut), uncut=uncut if is_less else None)
+        return replace(find(budget, uncut), uncut=uncut if is_less else None)
 
 
 def uncut_table(problem: ServiceProblem) -> Array | None:
@@ -100,29 +113,35 @@ def uncut_table(problem: ServiceProblem) -> Array | None:
 def best_service_plan(project: Project, found: Search | None = None) -> BestServicePlan:
     """Play out what the search has found. A budget that cannot pay for care and the floors raises a `SolverError`."""
     found, epidemic, control = found or search(project), project.epidemic, project.control
+    accounts = Accounts.of(epidemic, project.costs, control.start, control.until)
+    play = partial(played_out, epidemic, control.start, target=control.shown_output, overheads=found.overheads)
+    return BestServicePlan(**best_plan_fields(project, found, accounts, play))
+
+
+def appraised(accounts: Accounts, plan: ServicePlan, burden: str) -> AppraisedPlan:
+    appraisal = appraise_plan(accounts, plan)
+    return AppraisedPlan(plan, appraisal, float(accounts.objective(appraisal.account, burden)))
+
+
+def best_plan_fields(
+    project: Project, found: Search, accounts: Accounts, play: Callable[[Array], ServicePlan]
+) -> dict[str, Any]:
     if found.shortfall:
         raise Unaffordable(shortfall_advice(project.costs, found.shortfall))
-    accounts = Accounts.of(epidemic, project.costs, control.start, control.until)
-
-    def appraised(table: Array) -> AppraisedPlan:
-        plan = played_out(epidemic, control.start, table, control.shown_output, found.overheads)
-        appraisal = appraise_plan(accounts, plan)
-        return AppraisedPlan(plan, appraisal, float(accounts.objective(appraisal.account, control.minimise)))
-
-    best = appraised(found.best)
+    burden = project.control.minimise
+    best, even = (appraised(accounts, play(table), burden) for table in (found.best, found.even))
     uncut = None if found.uncut is None else accounts.under(found.uncut)
-    return BestServicePlan(
-        **vars(best.plan),
-        converged=found.converged,
-        iterations=found.iterations,
-        budget=found.budget,
-        objective=best.objective,
-        objective_no_effort=float(accounts.objective(accounts.baseline, control.minimise)),
-        appraisal=best.appraisal,
-        even=appraised(found.even),
-        floors=dict(zip(epidemic.services, found.floors.T, strict=True)),
-        cost_of_cut=_burden_averted(accounts, uncut, best.appraisal.account) if uncut else None,
-    )
+    return vars(best.plan) | {
+        "converged": found.converged,
+        "iterations": found.iterations,
+        "budget": found.budget,
+        "objective": best.objective,
+        "objective_no_effort": float(accounts.objective(accounts.baseline, burden)),
+        "appraisal": best.appraisal,
+        "even": even,
+        "floors": dict(zip(project.services, accounts.overall(found.floors).T, strict=True)),
+        "cost_of_cut": _burden_averted(accounts, uncut, best.appraisal.account) if uncut else None,
+    }
 
 
 def _burden_averted(accounts: Accounts, account: Account, against: Account) -> dict[str, float]:
@@ -146,12 +165,14 @@ def shortfall_advice(costs: Costs, found: Shortfall) -> str:
         "Raise the budget, or keep fewer services."
     )
     cost, missing = money(costs, found.cost), money(costs, found.cost - found.budget)
-    return message.format(year=found.year, cost=cost, missing=missing)
+    words = message.format(year=found.year, cost=cost, missing=missing)
+    short = _("Today's share of the money is too little for {region}.", region=region_label(found.region))
+    return f"{short} {words}" if found.region else words
 
 
-def cut_services(project: Project, table: Array) -> list[str]:
+def cut_services(project: Project, table: Array, today: dict[str, float] | None = None) -> list[str]:
     """Return those that fall below today's coverage. One that has become idle falls with the service that it needs."""
-    today = project.epidemic.coverage(project.control.start)
+    today = today or project.epidemic.coverage(project.control.start)
     coverage = dict(zip(project.services, table.T, strict=True))
     return [
         name

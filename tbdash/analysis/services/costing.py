@@ -65,9 +65,13 @@ class ServiceAppraisal:
 
 
 def appraise_plan(accounts: Accounts, plan: ServicePlan) -> ServiceAppraisal:
-    baseline, years = accounts.baseline, accounts.years
     is_idle = not plan.effort and (plan.overheads == 1).all()
-    account = baseline if is_idle else accounts.under(plan.table, plan.overheads, plan.finding)
+    account = accounts.baseline if is_idle else accounts.under(plan.whole_table, plan.overheads, plan.finding)
+    return appraise_account(accounts, account)
+
+
+def appraise_account(accounts: Accounts, account: Account) -> ServiceAppraisal:
+    baseline, years = accounts.baseline, accounts.years
     gain, added = accounts.gain(account), dict.fromkeys(accounts.prices, 0.0)
     for name, units in account.by_unit.items():
         for unit, spent in units.items():

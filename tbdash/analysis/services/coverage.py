@@ -11,7 +11,7 @@ from tbdash.analysis.services.targets import meeting
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.equations import Layout
 from tbdash.models.own_services import FINDING
-from tbdash.models.run import instants, run, values_at
+from tbdash.models.run import Run, instants, run, values_at
 from tbdash.numerics.arrays import Array
 from tbdash.project.coverage import dated
 from tbdash.project.project import Project
@@ -50,6 +50,11 @@ class ServicePlan(Scenario):
     def table(self) -> Array:
         """The coverage, with the shape (years, services)."""
         return np.column_stack(list(self.coverage.values()))
+
+    @property
+    def whole_table(self) -> Array:
+        """The same, with each region's own columns if it has regions."""
+        return self.table
 
     @property
     def finest(self) -> int:
@@ -109,9 +114,12 @@ def yearly_overheads(points: Points, start: int, end: int) -> Array:
 
 def with_coverage(project: Project, start: int, table: Array, overheads: Array) -> Project:
     """Return the project with this coverage, of the shape (years, services), and these overheads as its scenario."""
-    cover = as_points(project.epidemic.coverage(start), table, start)
+    return with_points(project, start, as_points(project.epidemic.coverage(start), table, start), overheads)
+
+
+def with_points(project: Project, start: int, cover: dict[str, Points], overheads: Array) -> Project:
     shares = dict(enumerate(overheads.tolist(), start)) if (overheads < 1).any() else {}
-    fields = {"start": start, "by": start + len(table), "cover": cover, "overheads": shares, "lost_funder": ""}
+    fields = {"start": start, "by": start + len(overheads), "cover": cover, "overheads": shares, "lost_funder": ""}
     fields |= {"notify": {}, "notify_with": ""}
     return project.edit({f"scenario.{name}": each for name, each in fields.items()})
 
@@ -120,20 +128,27 @@ def played_out(
     epidemic: Epidemic, start: int, table: Array, target: str, overheads: Array, finding: Array | None = None
 ) -> ServicePlan:
     """Return the plan of a coverage with the shape (years, services), and of the factors of `yearly_plan`."""
-    time, today = instants(start, start + len(table), POINTS_A_YEAR), epidemic.coverage(start)
-    p, efforts = values_at(epidemic, start), Efforts(epidemic, start, len(table))
-    finding = np.ones(len(table)) if finding is None else finding
-    along = np.column_stack([table - efforts.today, finding - 1])[np.minimum(time - start, len(table) - 1).astype(int)]
-    effort = {name: column for name, column in zip([*today, FINDING], along.T, strict=True) if column.any()}
-    baseline = run(epidemic, time, p)
-    changed = run(epidemic, time, p, _steering(efforts.of(table, finding), time)) if effort else baseline
-    fields = compare(baseline, changed, effort)
+    time, efforts = instants(start, start + len(table), POINTS_A_YEAR), Efforts(epidemic, start, len(table))
+    finding, p = np.ones(len(table)) if finding is None else finding, values_at(epidemic, start)
+    baseline, is_idle = run(epidemic, time, p), (table == efforts.today).all() and (finding == 1).all()
+    changed = baseline if is_idle else run(epidemic, time, p, _steering(efforts.of(table, finding), time))
+    return plan_of(efforts, efforts.today, table, target, overheads, finding, (baseline, changed))
+
+
+def plan_of(
+    efforts: Efforts, today: Array, table: Array, target: str, overheads: Array, finding: Array, runs: tuple[Run, Run]
+) -> ServicePlan:
+    """Put a plan together from the runs of its baseline and of its table."""
+    names, time, start = list(efforts.epidemic.services), runs[0].time, efforts.start
+    along = np.column_stack([table - today, finding - 1])[np.minimum(time - start, len(table) - 1).astype(int)]
+    effort = {name: column for name, column in zip([*names, FINDING], along.T, strict=True) if column.any()}
+    fields = compare(*runs, effort)
     return ServicePlan(
         **fields,
         reduction=cut(fields["baseline"][target], fields["scenario"][target]),
         years=list(range(start, start + len(table))),
-        coverage=dict(zip(today, table.T, strict=True)),
-        today=today,
+        coverage=dict(zip(names, table.T, strict=True)),
+        today=dict(zip(names, today.tolist(), strict=True)),
         overheads=overheads,
         finding=finding,
         efforts=efforts,

@@ -35,6 +35,7 @@ class ServicePlanner(Planner):
     intervention, level = N_("Service"), N_("Coverage")
     budget_plan = staticmethod(best_plan.best_service_plan)
     scenario_bands = staticmethod(scenario_bands)
+    robustness_of = staticmethod(service_robustness_of)
 
     def scenario(self, project: Project) -> ServicePlan:
         return covered(project.epidemic, project.scenario)  # solving it is quicker than reading it from the cache
@@ -48,14 +49,14 @@ class ServicePlanner(Planner):
 
     def play(self, project: Project, run: Runner) -> CoverageOutcome:
         plan = self.scenario(project)
-        return self._outcome(project, run, plan, self.appraise(project, plan))
+        return self.outcome(project, run, plan, self.appraise(project, plan))
 
     def best(self, project: Project, run: Runner) -> Outcome:
         found = run.in_background(best_plan.search_of, service_problem(project), best_plan.budget_of(project))
         if not (found.converged or found.shortfall):
             raise SolverError(failure_advice())
         plan = best_plan.best_service_plan(project, found)
-        return replace(self._outcome(project, run, plan, plan.appraisal), budget=plan.budget, is_best=True)
+        return replace(self.outcome(project, run, plan, plan.appraisal), budget=plan.budget, is_best=True)
 
     def stand_in(self, project: Project) -> Project:
         """It shows today's coverage, since a scenario would read as the answer to a budget that cannot pay for it."""
@@ -64,7 +65,7 @@ class ServicePlanner(Planner):
         return project.edit({"scenario": today})
 
     def ranges(self, outcome: Outcome) -> ServiceRobustness | None:
-        if found := outcome.run.at_rest(service_robustness_of, *robustness_arguments(outcome.as_scenario)):
+        if found := outcome.run.at_rest(self.robustness_of, *robustness_arguments(outcome.as_scenario)):
             outcome.run.remark(failures(found.failed, outcome.project.uncertainty.draws))
             without_fits = _(
                 "The 90% ranges keep this coverage, and vary only the services' effects and the unit costs."
@@ -85,7 +86,7 @@ class ServicePlanner(Planner):
     def with_budget(self, project: Project, dollars: float) -> Project:
         return project.edit({"control.total_budget": dollars, "control.funding": {}, "control.budget": None})
 
-    def _outcome(self, project: Project, run: Runner, plan: ServicePlan, found: ServiceAppraisal) -> CoverageOutcome:
+    def outcome(self, project: Project, run: Runner, plan: ServicePlan, found: ServiceAppraisal) -> CoverageOutcome:
         def yearly(amounts: dict[str, Array]) -> Array:
             return np.array([[amounts.get(name, np.zeros(found.years)) for name in plan.coverage]])
 

@@ -13,6 +13,7 @@ from tbdash.analysis.plans.frontier import BudgetProblem
 from tbdash.analysis.services.accounts import Account, Accounts
 from tbdash.analysis.services.gradients import gradients
 from tbdash.locale import _
+from tbdash.models.epidemic import Epidemic
 from tbdash.numerics.arrays import Array, Mask
 from tbdash.numerics.control.successive_lp import (
     SPARE,
@@ -25,7 +26,7 @@ from tbdash.numerics.control.successive_lp import (
 from tbdash.project.costs import MANAGEMENT
 from tbdash.project.coverage import limits, standard_services
 from tbdash.project.project import Project
-from tbdash.project.settings import UNDATED, Points
+from tbdash.project.settings import UNDATED, Points, WholeBudgetSettings
 from tbdash.runtime import progress
 from tbdash.runtime.errors import InputError
 
@@ -44,14 +45,17 @@ class ServiceProblem(BudgetProblem):
 
 
 def service_problem(project: Project) -> ServiceProblem:
-    epidemic, control = project.epidemic, project.control
+    held = project.control.hold_overheads or MANAGEMENT in project.costs.unit
+    return ServiceProblem.of(project, **within_limits(project.epidemic, project.control), hold_overheads=held)
+
+
+def within_limits(epidemic: Epidemic, control: WholeBudgetSettings) -> dict[str, Any]:
+    """Return the fields of a problem that follow from a place's coverage today."""
     standard = standard_services(epidemic, control.start) * control.standard
-    return ServiceProblem.of(
-        project,
-        limits=limits(epidemic, control),
-        standard=[name for name in standard if name not in control.floor],
-        hold_overheads=control.hold_overheads or MANAGEMENT in project.costs.unit,
-    )
+    return {
+        "limits": limits(epidemic, control),
+        "standard": tuple(name for name in standard if name not in control.floor),
+    }
 
 
 @dataclass(frozen=True)
@@ -61,6 +65,8 @@ class Shortfall:
     year: int
     cost: float
     budget: float
+    region: str = ""
+    """The amounts are this region's, if each region has a budget of its own."""
 
 
 def yearly_budget(baseline: Array, start: int, funding: Points, total: Points, added: float) -> Array:
@@ -90,6 +96,7 @@ class WholeBudget:
         reachable = self.accounts.today + self.rise * np.arange(1, self.accounts.years + 1)[:, None]
         self.lower, self.upper = np.minimum(floor, reachable), np.minimum(ceiling, reachable)
         self.free = np.flatnonzero(floor < ceiling)
+        self.needs = {at: self.names.index(each.needs) for at, each in enumerate(self.services) if each.needs}
 
     def budget(self, funding: Points, total: Points, added: float = 0) -> Array:
         baseline = self.accounts.baseline.cost[: self.accounts.years]
@@ -129,7 +136,7 @@ class WholeBudget:
     def for_budget(self, budget: Array) -> Self:
         """Return the problem whose costs count only the overheads that this budget keeps."""
         changed = copy(self)
-        changed.accounts = replace(self.accounts, overheads=self.overheads(budget))
+        changed.accounts = self.accounts.with_overheads(self.overheads(budget))
         return changed
 
     def holding(self, held: Mask) -> Self:
@@ -230,10 +237,10 @@ class WholeBudget:
 
     def starts(self, budget: Array) -> list[Array]:
         """Return affordable tables that put a pair of services first, since a search may not take up both at once."""
-        names, found = self.names, []
-        for place, service in enumerate(self.services):
-            if service.needs and place in self.free:
-                pair = np.isin(np.arange(len(names)), [place, names.index(service.needs)])
+        found = []
+        for place, needed in self.needs.items():
+            if place in self.free:
+                pair = np.isin(np.arange(len(self.names)), [place, needed])
                 table, shortfall = self.even(budget, np.where(pair | ~self.shrinks, self.upper, self.lower))
                 found += [] if shortfall else [table]
         return found
@@ -242,8 +249,8 @@ class WholeBudget:
         table, today = self._table(solution.x), np.clip(self.accounts.unchanged, self.lower, self.upper)
         for level in (self.lower, self.upper, today):  # rounding must not look like a change
             table = np.where(np.abs(table - level) < 1e-12, level, table)
-        for place, service in enumerate(self.services):  # nor must the chance value of a service that does nothing
-            if service.needs and not table[:, self.names.index(service.needs)].any():
+        for place, needed in self.needs.items():  # nor must the chance value of a service that does nothing
+            if not table[:, needed].any():
                 table[:, place] = today[:, place]
         return table
 
@@ -251,8 +258,11 @@ class WholeBudget:
         """Return the search's unknowns: the free services' coverage, as shares of their most."""
         return (table / self.most)[:, self.free]
 
+    def burden(self, table: Array) -> float:
+        return float(self._burden(self.accounts.under(table)))
+
     def _solution(self, table: Array) -> Solution:
-        return Solution(self.shares(table), float(self._burden(self.accounts.under(table))), True, 0)
+        return Solution(self.shares(table), self.burden(table), True, 0)
 
     def _burden(self, account: Account) -> Any:
         return self.accounts.objective(account, self.settings.minimise)
@@ -271,17 +281,22 @@ class WholeBudget:
 
         @cache
         def slopes_at(shares: bytes) -> tuple[Array, Array]:
-            found = gradients(accounts, table(np.frombuffer(shares).reshape(years, -1)), self.settings.minimise)
-            f, g = ((each * self.most)[..., self.free] for each in found)
+            f, g = self._slopes(np.frombuffer(shares).reshape(years, -1))
             return f.ravel(), g.reshape(years, -1)
 
         def slopes(x: Array) -> tuple[Array, Array]:
             return slopes_at(np.ascontiguousarray(x).tobytes())
 
         effects = np.abs(slopes(self.shares(first))[0]).reshape(years, -1).mean(axis=0)
-        rise = (self.rise / self.most)[self.free]
         bounds = self.shares(self.lower), self.shares(self.upper)
-        return YearlyProblem(values, slopes, budget, *bounds, rise, SMOOTHING * effects)
+        return YearlyProblem(values, slopes, budget, *bounds, self._rises(), SMOOTHING * effects)
+
+    def _slopes(self, shares: Array) -> tuple[Array, ...]:
+        found = gradients(self.accounts, self._table(shares), self.settings.minimise)
+        return tuple((each * self.most)[..., self.free] for each in found)
+
+    def _rises(self) -> Array:
+        return (self.rise / self.most)[self.free]
 
 
 def _rounded_up(amounts: Array) -> list[float]:

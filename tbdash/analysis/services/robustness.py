@@ -1,11 +1,12 @@
 """How sure is a plan in services? The same coverage under other plausible fits, effects and unit costs, together."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from tbdash.analysis.plans.projection import AVERTED
-from tbdash.analysis.services.accounts import Accounts
+from tbdash.analysis.services.accounts import Account, Accounts
 from tbdash.analysis.services.best_plan import Budget, search_of
 from tbdash.analysis.services.coverage import yearly_plan
 from tbdash.analysis.services.priorities import priorities_of, reaching
@@ -13,7 +14,7 @@ from tbdash.analysis.services.problem import ServiceProblem, WholeBudget
 from tbdash.analysis.uncertainty.baseline import Interval, interval
 from tbdash.analysis.uncertainty.draws import TIE, Robustness, own_effects, plausible_fits, price_factors
 from tbdash.analysis.uncertainty.ensemble import require_enough
-from tbdash.models.batch import RTOL
+from tbdash.models.batch import RTOL, Batch
 from tbdash.numerics.arrays import Array, Mask
 from tbdash.project.costs import Costs
 from tbdash.project.project import Project
@@ -23,6 +24,8 @@ from tbdash.runtime.cache import cached
 from tbdash.runtime.memo import memoised
 
 MOST_DRAWS = 1000
+
+A = TypeVar("A", bound=Accounts, covariant=True)
 
 
 @dataclass(frozen=True)
@@ -52,8 +55,8 @@ class RankUncertainty:
 
 
 @dataclass(frozen=True)
-class Plausible:
-    accounts: Accounts
+class Plausible(Generic[A]):
+    accounts: A
     """With a row for each draw."""
     with_fits: bool
     failed: int
@@ -77,13 +80,15 @@ def robustness_arguments(project: Project) -> tuple[Project, Costs, ScenarioSett
 
 @cached
 def service_robustness_of(project: Project, costs: Costs, scenario: ScenarioSettings) -> ServiceRobustness:
-    start, end = scenario.start, scenario.by
-    draws = plausible(project, costs, start, end)
-    accounts, baseline = draws.accounts, draws.accounts.baseline
-    account = accounts.under(*yearly_plan(project.epidemic, scenario))
+    draws = plausible(project, costs, scenario.start, scenario.by)
+    return robustness_in(draws, draws.accounts.under(*yearly_plan(project.epidemic, scenario)))
+
+
+def robustness_in(draws: Plausible[Accounts], account: Account) -> ServiceRobustness:
+    accounts, baseline, years = draws.accounts, draws.accounts.baseline, draws.accounts.years
     gain = accounts.gain(account)
     sound = draws.sound(gain["dalys"])
-    totals = {name: baseline.names[output][:, : end - start].sum(axis=1) for name, output in AVERTED.items()}
+    totals = {name: baseline.names[output][:, :years].sum(axis=1) for name, output in AVERTED.items()}
     return ServiceRobustness(
         averted={name: interval(gain[name][sound]) for name in [*AVERTED, "dalys"]},
         by_group={
@@ -95,7 +100,7 @@ def service_robustness_of(project: Project, costs: Costs, scenario: ScenarioSett
         holds={},
         with_fits=draws.with_fits,
         failed=draws.failed + int(np.sum(~sound)),
-        cost=interval(account.cost[sound, : end - start].mean(axis=1)),
+        cost=interval(account.cost[sound, :years].mean(axis=1)),
         added_cost=interval(gain["yearly_cost"][sound]),
         cost_per_daly=_ratio(gain["cost"][sound], gain["dalys"][sound]),
     )
@@ -151,15 +156,24 @@ def _ratio(cost: Array, averted: Array) -> Interval | None:
 
 
 @memoised(2)
-def plausible(project: Project, costs: Costs, start: int, end: int) -> Plausible:
+def plausible(project: Project, costs: Costs, start: int, end: int) -> Plausible[Accounts]:
     """Kept in the process with its baseline, so that a slider costs one run of each draw."""
-    epidemic, seed = project.epidemic, project.uncertainty.seed
-    central, (batch, with_fits, failed) = Accounts.of(epidemic, costs, start, end), plausible_fits(project, start)
-    batch = batch.only(np.arange(size := min(len(batch.p), MOST_DRAWS)))
+    central, (batch, with_fits, failed) = (
+        Accounts.of(project.epidemic, costs, start, end),
+        plausible_fits(project, start),
+    )
+    batch = batch.only(np.arange(min(len(batch.p), MOST_DRAWS)))
+    accounts = Accounts(**with_draws(central, project, batch))
+    return Plausible(replace(accounts, v=batch.inputs(central.time)), with_fits, failed)
+
+
+def with_draws(central: Accounts, project: Project, batch: Batch) -> dict[str, Any]:
+    """Return the fields of the accounts with a row for each draw, apart from their inputs."""
+    epidemic, costs, seed, size = project.epidemic, central.costs, project.uncertainty.seed, len(batch.p)
     varied = central.prices | {
-        unit: price * price_factors(costs, unit, size, seed, epidemic.typed_name(unit))[:, None]
-        for unit, price in costs.prices(epidemic).items()
+        unit: central.prices[unit] * price_factors(costs, unit, size, seed, epidemic.typed_name(unit))[:, None]
+        for unit in costs.prices(epidemic)
     }
     efforts = replace(central.efforts, effects=own_effects(project, size))
-    accounts = replace(central, prices=varied, efforts=efforts, p=batch.p, v=batch.inputs(central.time), rtol=RTOL)
-    return Plausible(accounts, with_fits, failed)
+    found = {each.name: getattr(central, each.name) for each in fields(central)}
+    return found | {"prices": varied, "efforts": efforts, "p": batch.p, "rtol": RTOL}

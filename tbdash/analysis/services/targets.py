@@ -28,7 +28,9 @@ def targets_of(settings: ScenarioSettings) -> dict[int, float]:
     }
 
 
-def meeting(epidemic: Epidemic, settings: ScenarioSettings, table: Array) -> tuple[Array, Array]:
+def meeting(
+    epidemic: Epidemic, settings: ScenarioSettings, table: Array, accounts: Accounts | None = None
+) -> tuple[Array, Array]:
     """Return the table of coverage and each year's factor on case finding that meet the scenario's targets.
 
     The effort runs straight from one target's year to the next, and stays level after the last. It is never below
@@ -37,23 +39,24 @@ def meeting(epidemic: Epidemic, settings: ScenarioSettings, table: Array) -> tup
     table, finding, service = table.copy(), np.ones(len(table)), settings.notify_with
     if not (targets := targets_of(settings)):
         return table, finding
-    accounts = Accounts.of(epidemic, Costs(years_after=0), settings.start, settings.by)
-    effort, least, most = finding, 1.0, float(MOST_FINDING)  # a view, so that setting it sets the plan
+    accounts = accounts or Accounts.of(epidemic, Costs(years_after=0), settings.start, settings.by)
+    # A view, so that setting it sets the plan. It has a column for each region.
+    effort, today, most = finding[:, None], np.ones(1), float(MOST_FINDING)
     if service:
-        column = list(epidemic.services).index(service)
-        effort, least, most = table[:, column], accounts.today[column], epidemic.services[service].most
-    first, p, before = 0, accounts.p, least
+        columns = slice(list(epidemic.services).index(service), None, len(epidemic.services))
+        effort, today, most = table[:, columns], accounts.today[columns], epidemic.services[service].most
+    first, p, before = 0, accounts.p, today
     for year, target in targets.items():
         span = slice(first, year - settings.start + 1)
 
-        def run(level: float, span: slice = span, p: Array = p, before: float = before) -> tuple[float, Array]:
-            effort[span.start :] = level
-            effort[span] = np.linspace(before, level, span.stop - span.start + 1)[1:]
+        def run(level: float, span: slice = span, p: Array = p, before: Array = before) -> tuple[float, Array]:
+            effort[span.start :] = np.maximum(level, today)
+            effort[span] = np.linspace(before, effort[-1], span.stop - span.start + 1)[1:]
             account, after = accounts.some_years(span.start, p, table[span], finding[span])
             return float(account.names["notifications"][-1]), after
 
-        before = _least_effort(cache(lambda level, run=run, target=target: target - run(level)[0]), least, most)
-        first, p = span.stop, run(before)[1]
+        level = _least_effort(cache(lambda level, run=run, target=target: target - run(level)[0]), today.min(), most)
+        first, p, before = span.stop, run(level)[1], np.maximum(level, today)
     return table, finding
 
 

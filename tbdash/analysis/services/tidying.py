@@ -18,9 +18,6 @@ def tidied(whole: WholeBudget, budget: Array, table: Array, starts: list[Array])
     """
     accounts, held = whole.accounts, np.zeros(len(whole.names), bool)
 
-    def burden(each: Array) -> float:
-        return float(accounts.objective(accounts.under(each), whole.settings.minimise))
-
     def cost(each: Array) -> Array:
         return accounts.under(each).cost[: len(budget)]
 
@@ -31,7 +28,7 @@ def tidied(whole: WholeBudget, budget: Array, table: Array, starts: list[Array])
         start, shortfall = narrowed.even(budget, np.clip(table, narrowed.lower, narrowed.upper))
         if shortfall or not (found := narrowed.best(budget, start)).converged:
             break
-        least, others, tidier = burden(best), [burden(each) for each in starts], narrowed.table(found)
+        least, others, tidier = whole.burden(best), list(map(whole.burden, starts)), narrowed.table(found)
         is_worse = found.objective > min(least + MOST_LOST * (others[0] - least), *others)
         if is_worse or cost(tidier).sum() < cost(best).sum() - COSTLY * budget.sum():
             break
@@ -40,11 +37,13 @@ def tidied(whole: WholeBudget, budget: Array, table: Array, starts: list[Array])
 
 
 def _untidy(whole: WholeBudget, table: Array) -> Mask:
-    accounts, untidy = whole.accounts, np.zeros(len(whole.names), bool)
+    accounts, untidy = whole.accounts, []
+    changes = accounts.overall(table - np.clip(accounts.today, whole.lower, whole.upper))
     for name, matters in moves(accounts.under(table), accounts.baseline, len(table)).items():
         at = whole.names.index(name)
-        change = table[:, at] - np.clip(accounts.today[at], whole.lower[:, at], whole.upper[:, at])
-        if len(table) >= SHORTEST_PLAN and not matters[:-LAST_YEARS].any():
-            untidy[at] = np.abs(change[: len(table) // 2]).max() < (1 - LATE_PART) * np.abs(change).max()
-        untidy[at] |= change.min() < 0 and not matters.any() and is_given(whole.services[at], accounts.today[at])
-    return untidy
+        change, is_late = np.abs(changes[:, at]), len(table) >= SHORTEST_PLAN and not matters[:-LAST_YEARS].any()
+        is_late = is_late and change[: len(table) // 2].max() < (1 - LATE_PART) * change.max()
+        is_dip = changes[:, at].min() < 0 and not matters.any()
+        if is_late or (is_dip and is_given(whole.services[at], accounts.overall(accounts.today)[at])):
+            untidy.append(name)
+    return np.isin(whole.names, untidy)

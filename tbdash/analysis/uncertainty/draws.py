@@ -36,13 +36,18 @@ class Robustness:
 
 def plausible_fits(project: Project, year: int) -> tuple[Batch, bool, int]:
     """Return the draws as they stand in that year, whether their fits vary, and how many failed."""
+    values, surprises, with_fits, failed = plausible_values(project)
+    batch = Batch.of(project.epidemic, values, surprises)
+    return batch.at(year).with_values(effects(project, len(batch.p))), with_fits, failed
+
+
+def plausible_values(project: Project) -> tuple[dict[str, Array], dict[str, Array], bool, int]:
+    """The same with the draws' values and surprises, which are those in use if the fits do not vary."""
     epidemic, fits = project.epidemic, ensemble(project) if project.targets.series else None
     if fits and fits.holds_values_in_use:
-        batch, failed = Batch.of(epidemic, fits.values, fits.surprises), fits.failed
-    else:
-        name, fits = next(iter(epidemic.parameters)), None
-        batch, failed = Batch.of(epidemic, {name: np.full(project.uncertainty.draws, epidemic.values[name])}, {}), 0
-    return batch.at(year).with_values(effects(project, len(batch.p))), bool(fits), failed
+        return fits.values, fits.surprises, True, fits.failed
+    name = next(iter(epidemic.parameters))
+    return {name: np.full(project.uncertainty.draws, epidemic.values[name])}, {}, False, 0
 
 
 def effects(project: Project, size: int) -> dict[str, Array]:
@@ -74,7 +79,12 @@ def _around(value: float, ends: tuple[float, float], project: Project, name: str
 
 def factors(name: str, farthest: float, size: int, seed: int) -> Array:
     """Draw `size` factors between 1 / `farthest` and `farthest`, evenly in their logarithms."""
-    return farthest ** _generator(seed, name).uniform(-1, 1, size)
+    return farthest ** evenly(name, size, seed)
+
+
+def evenly(name: str, size: int, seed: int) -> Array:
+    """Draw `size` numbers between -1 and 1."""
+    return _generator(seed, name).uniform(-1, 1, size)
 
 
 def price_factors(costs: Costs, name: str, size: int, seed: int, seeded_as: str = "") -> Array:

@@ -7,6 +7,7 @@ from tbdash.analysis.services.coverage import ServicePlan
 from tbdash.analysis.services.moves import in_effect, is_given, is_lower
 from tbdash.locale import _, listing, percent
 from tbdash.models.formula import evaluate
+from tbdash.models.names import split
 from tbdash.numerics.arrays import Mask
 from tbdash.project.coverage import standard_services
 from tbdash.project.project import Project
@@ -101,7 +102,7 @@ def departures(project: Project, plan: ServicePlan) -> str:
         message = _("This plan departs from WHO's recommendations: in at least one year, it stops {services}.")
         said.append(message.format(services=labels(project, stopped)))
     middles = np.array(plan.years) + 0.5
-    names = {name: np.interp(middles, plan.time, each) for name, each in plan.scenario.items()}
+    names = {name: np.interp(middles, plan.time, each) for name, each in plan.scenario.items() if not split(name)[1]}
     for name, service in project.services.items():
         if not (rule := service.threshold):
             continue

@@ -218,7 +218,7 @@ def _gap(outcome: CoverageOutcome) -> str:
 
 
 def cuts(outcome: CoverageOutcome) -> Blocks:
-    project, cut = outcome.project, cut_services(outcome.project, outcome.plan.table)
+    project, cut = outcome.project, cut_services(outcome.project, outcome.plan.table, outcome.plan.today)
     rows = [[project.epidemic.label(name), changes.fate(project, outcome.plan, name)] for name in cut]
     yield Table("cuts", "", [Column(_("Service")), Column(_("What follows"))], rows, sheet=_("Cuts"))
 

@@ -135,10 +135,7 @@ def _regions_own(form: Form, name: str) -> Node | None:
 def _editable(form: Form, outcome: CoverageOutcome, block: Table) -> Node:
     project, region, years = form.project, form.region, outcome.years
     rows, led, today = [], targets.led_service(project), todays_coverage(project, region)
-    levels = outcome.plan.coverage
-    if region in form.regions.keys() & outcome.places:
-        levels = dict(zip(outcome.interventions, outcome.level[outcome.places.index(region)], strict=True))
-    for name, coverage in levels.items():
+    for name, coverage in outcome.plan.coverage.items():
         if name in project.epidemic.switched_off:
             continue
         label, points, cells = project.epidemic.label(name), _own_points(form, name), []

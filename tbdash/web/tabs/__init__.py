@@ -7,6 +7,7 @@ from typing import Any
 from tbdash.analysis.levers.planner import BASELINE, LEVERS, WEIGHTS
 from tbdash.analysis.planning import planner_of
 from tbdash.analysis.plans.outcome import Planner
+from tbdash.analysis.regions.planner import REGIONS
 from tbdash.analysis.services.planner import SERVICES
 from tbdash.locale import N_
 from tbdash.project.project import Project
@@ -54,9 +55,18 @@ TABS = {
     "data": _tab(N_("Data"), data),
     "fit": _tab(N_("Model fit"), fit),
     "sensitivity": _tab(N_("Sensitivity"), sensitivity),
-    "scenarios": _by_planner(N_("Scenarios"), {BASELINE: baseline, LEVERS: ramps, WEIGHTS: ramps, SERVICES: coverage}),
+    "scenarios": _by_planner(
+        N_("Scenarios"), {BASELINE: baseline, LEVERS: ramps, WEIGHTS: ramps, SERVICES: coverage, REGIONS: coverage}
+    ),
     "control": _by_planner(
-        N_("Optimal control"), {BASELINE: _NO_BEST_PLAN, LEVERS: added_budget, WEIGHTS: weights, SERVICES: whole_budget}
+        N_("Optimal control"),
+        {
+            BASELINE: _NO_BEST_PLAN,
+            LEVERS: added_budget,
+            WEIGHTS: weights,
+            SERVICES: whole_budget,
+            REGIONS: whole_budget,
+        },
     ),
     "request": replace(_tab(N_("Funding request"), request), is_offered=lambda project: bool(project.services)),
     "model": _tab(N_("Model"), model),
