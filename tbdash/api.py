@@ -13,10 +13,11 @@ from tbdash.analysis.levers.weights import control
 from tbdash.analysis.loading import new_study, open_study, with_data
 from tbdash.analysis.planning import appraisal, budget_plan, frontier, scenario
 from tbdash.analysis.plans.bands import bands
+from tbdash.analysis.regions.burden import regional_burden
+from tbdash.analysis.regions.priorities import priorities
+from tbdash.analysis.regions.simulation import simulate
 from tbdash.analysis.request.request import funding_request
-from tbdash.analysis.services.priorities import priorities
 from tbdash.analysis.services.today import today
-from tbdash.analysis.simulation import simulate
 from tbdash.analysis.uncertainty.backtest import backtest, backtest_band
 from tbdash.analysis.uncertainty.baseline import uncertainty
 from tbdash.models.own_services import OwnService
@@ -52,6 +53,7 @@ __all__ = [
     "priorities",
     "profile",
     "reach",
+    "regional_burden",
     "save_project",
     "scenario",
     "sensitivity",

@@ -15,7 +15,7 @@ BACKTEST_YEARS = 5
 
 def simulate(session: Session, until: End = None) -> None:
     """Run the model with no added effort."""
-    from tbdash.analysis.simulation import simulate as run_simulation
+    from tbdash.analysis.regions.simulation import simulate as run_simulation
     from tbdash.cli import summaries
 
     project = session.open()

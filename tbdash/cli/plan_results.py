@@ -2,7 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import asdict
+from functools import partial
 from typing import Any
+
+import numpy as np
 
 from tbdash.analysis.levers import weights
 from tbdash.analysis.levers.planner import BASELINE, LEVERS, WEIGHTS
@@ -10,25 +13,36 @@ from tbdash.analysis.levers.robustness import robustness, switching_cost
 from tbdash.analysis.planning import planner_of
 from tbdash.analysis.plans.frontier import failure_advice
 from tbdash.analysis.plans.outcome import Planner
+from tbdash.analysis.regions import best_plan as regional
+from tbdash.analysis.regions.accounts import RegionalAccount
+from tbdash.analysis.regions.burden import regional_burden
+from tbdash.analysis.regions.coverage import RegionalPlan
 from tbdash.analysis.regions.planner import REGIONS
+from tbdash.analysis.regions.priorities import priorities
+from tbdash.analysis.regions.problem import regional_problem
 from tbdash.analysis.services import best_plan
+from tbdash.analysis.services.best_plan import budget_of
 from tbdash.analysis.services.costing import ServiceAppraisal
 from tbdash.analysis.services.coverage import ServicePlan
 from tbdash.analysis.services.entry_prices import entry_prices
 from tbdash.analysis.services.planner import SERVICES
-from tbdash.analysis.services.priorities import priorities, ranking_problem
+from tbdash.analysis.services.priorities import ranking_problem
 from tbdash.analysis.services.problem import service_problem
-from tbdash.analysis.services.robustness import beats_even_plan, rank_uncertainty, service_robustness
+from tbdash.analysis.services.robustness import beats_even_plan, rank_uncertainty, robustness_arguments
+from tbdash.analysis.services.standard import Search
 from tbdash.analysis.services.today import today
 from tbdash.cli.options import picked, require_unused
 from tbdash.cli.sections import CommandRunner, print_blocks, print_outcome
 from tbdash.cli.session import Session
 from tbdash.cli.terminal import NOT_SOLVED, fail, working
 from tbdash.locale import _
+from tbdash.models.names import in_region
+from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
 from tbdash.sections.blocks import joined, note
 from tbdash.sections.contents import blocks_of
 from tbdash.sections.prices import income_basis
+from tbdash.sections.regions import burden
 from tbdash.sections.services import changes, notifications, own
 from tbdash.sections.services import priorities as ranking
 from tbdash.sections.services import today as todays
@@ -84,7 +98,8 @@ def finish_priorities(session: Session, project: Project, robust: bool) -> None:
     fields |= {"threshold": project.costs.worth_paying, "illustration": bool(illustration(project))}
     for step, rank in zip(fields["services"], ranks.values(), strict=False):
         step |= {"keeps_place": rank.kept, "cost_per_daly_range": asdict(rank)["cost_per_daly"]}
-    outcome, closing = SERVICES.play(project, CommandRunner(robust)), joined(counting(project), illustration(project))
+    outcome = planner_of(project).play(project, CommandRunner(robust))
+    closing = joined(counting(project), illustration(project))
     blocks = blocks_of(outcome, ranking.steps, ranking.would_the_order_hold, ranking.cut_last)
     session.finish(project, lambda: print_blocks([*blocks, note(closing, cautions(project))]), **fields)
 
@@ -94,7 +109,14 @@ def finish_today(session: Session, project: Project) -> None:
     blocks = blocks_of(project, todays.services, own.own_services, todays.counts, cost_and_funders)
     closing = note(income_basis(project), cautions(project), credit(project))
     session.notes.extend(filter(None, [todays.missed_counts(project, found), set_aside(project)]))
-    session.finish(project, lambda: print_blocks([*blocks, closing]), **asdict(found))
+    fields = asdict(found)
+    if project.regional:
+        with working():
+            fields["regions"] = asdict(regional_burden(project))
+            blocks += blocks_of(
+                project, *(partial(each, run=CommandRunner()) for each in (burden.table, burden.what_holds))
+            )
+    session.finish(project, lambda: print_blocks([*blocks, closing]), **fields)
 
 
 def _ramps(_project: Project, plan: Any, _robust: bool) -> Result:
@@ -106,7 +128,11 @@ def _coverage(project: Project, plan: ServicePlan, robust: bool) -> Result:
     fields = _service_fields(project, plan, planner_of(project).appraise(project, plan))
     names = ", ".join(map(project.epidemic.typed_name, plan.coverage))
     hint = _("Change a service with --cover NAME=LEVEL: {names}.", names=names)
-    return fields | ({"robustness": asdict(service_robustness(project))} if robust else {}), hint
+    return fields | ({"robustness": _ranges(project)} if robust else {}), hint
+
+
+def _ranges(project: Project) -> Fields:
+    return asdict((REGIONS if project.regional else SERVICES).robustness_of(*robustness_arguments(project)))
 
 
 def _by_weights(project: Project, robust: bool) -> Result:
@@ -132,43 +158,89 @@ def _added_budget(project: Project, robust: bool) -> Result:
 
 def _whole_budget(project: Project, robust: bool) -> Result:
     if not (found := best_plan.search(project)).converged:
-        short, years = found.shortfall, list(range(project.control.start, project.control.until))
-        missing = short and asdict(short) | {"missing": short.cost - short.budget}
-        why = joined(best_plan.shortfall_advice(project.costs, short), financing_note(project)) if short else ""
-        return {
-            "converged": False,
-            "years": years,
-            "budget": found.budget,
-            "shortfall": missing,
-        }, why or failure_advice()
-    plan = best_plan.best_service_plan(project, found)
+        return _no_plan(project, found)
+    plan, problem, budget = best_plan.best_service_plan(project, found), service_problem(project), budget_of(project)
+    fields = _budget_fields(project, plan)
+    if robust:
+        wins = beats_even_plan(project.for_ranges, problem, budget)
+        ranges = _ranges(SERVICES.following(project, plan)) | {"holds": {"even": wins}}
+        fields |= {"robustness": ranges, "price_of_keeping": best_plan.prices_of_keeping(project)}
+        fields["entry_prices"] = entry_prices(problem, budget)
+    return fields, ""
+
+
+def _budget_by_region(project: Project, robust: bool) -> Result:
+    if not (found := regional.search_for(project)(regional_problem(project), budget_of(project))).converged:
+        return _no_plan(project, found)
+    plan = regional.best_regional_plan(project, found)
+    fields, accounts = _budget_fields(project, plan), plan.accounts
+    for key, tables in {"today": accounts.by_region(accounts.today), "floors": plan.regional_floors}.items():
+        by_name = dict(zip(plan.coverage, np.moveaxis(tables, -1, 0), strict=True))
+        fields[key] |= _by_region(accounts.regions, {name: by_name[name] for name in plan.appraisal.spending})
+    fields["same_everywhere"] = plan.same and _rival_fields(project, plan.same)
+    return fields | ({"robustness": _ranges(REGIONS.following(project, plan))} if robust else {}), ""
+
+
+def _no_plan(project: Project, found: Search) -> Result:
+    short, years = found.shortfall, list(range(project.control.start, project.control.until))
+    missing = short and asdict(short) | {"missing": short.cost - short.budget}
+    why = joined(best_plan.shortfall_advice(project.costs, short), financing_note(project)) if short else ""
+    return {"converged": False, "years": years, "budget": found.budget, "shortfall": missing}, why or failure_advice()
+
+
+def _budget_fields(project: Project, plan: best_plan.BestServicePlan) -> Fields:
     fields = _service_fields(project, plan, plan.appraisal)
-    even = _service_fields(project, plan.even.plan, plan.even.appraisal)
     fields |= picked(plan, "converged iterations budget unspent objective objective_no_effort") | {
-        "even_plan": {"objective": plan.even.objective}
-        | {key: even[key] for key in ("averted", "coverage", "spending")},
+        "even_plan": _rival_fields(project, plan.even),
         "cut": best_plan.cut_services(project, plan.table, plan.today),
         "today": {name: plan.today[name] for name in plan.appraisal.spending},
         "floors": {name: plan.floors[name] for name in plan.appraisal.spending},
     }
-    fields |= {"cost_of_cut": plan.cost_of_cut} if plan.cost_of_cut else {}
-    if robust:
-        wins = beats_even_plan(project.for_ranges, service_problem(project), best_plan.budget_of(project))
-        ranges = asdict(service_robustness(SERVICES.following(project, plan))) | {"holds": {"even": wins}}
-        fields |= {"robustness": ranges, "price_of_keeping": best_plan.prices_of_keeping(project)}
-        fields["entry_prices"] = entry_prices(service_problem(project), best_plan.budget_of(project))
-    return fields, ""
+    return fields | ({"cost_of_cut": plan.cost_of_cut} if plan.cost_of_cut else {})
+
+
+def _rival_fields(project: Project, rival: best_plan.AppraisedPlan) -> Fields:
+    fields = _service_fields(project, rival.plan, rival.appraisal)
+    return {"objective": rival.objective} | {key: fields[key] for key in ("averted", "coverage", "spending")}
 
 
 def _service_fields(project: Project, plan: ServicePlan, found: ServiceAppraisal) -> Fields:
     fields = picked(plan, "time baseline scenario effort years")
     fields["coverage"] = {name: plan.coverage[name] for name in [*found.spending, *plan.changed]}
     fields |= picked(found, "spending baseline_spending reached net_cost by_group")
+    fields["averted"] = plan.averted | {"dalys": found.dalys}
+    if isinstance(plan, RegionalPlan) and isinstance(found.account, RegionalAccount):
+        for key, amounts in _regional_fields(plan, found.account, list(fields["coverage"])).items():
+            fields[key] = fields[key] | _by_region(plan.accounts.regions, amounts)
     return fields | {
-        "averted": plan.averted | {"dalys": found.dalys},
         "cost_per_daly": found.cost_for_each(found.dalys),
         "illustration": bool(illustration(project)),
         "caution": joined(changes.departures(project, plan), changes.cautions(project, plan)),
+    }
+
+
+def _regional_fields(plan: RegionalPlan, account: RegionalAccount, services: list[str]) -> dict[str, dict[str, Array]]:
+    """Each array has a row for each region."""
+    after, before, coverage = (
+        account.rows,
+        plan.accounts.baseline.rows,
+        dict(zip(plan.coverage, plan.tables.transpose(2, 0, 1), strict=True)),
+    )
+    yearly = {"spending": after.spending, "baseline_spending": before.spending, "reached": after.reached}
+    gain = plan.accounts.gain(after, before)
+    return {
+        key: {name: each[:, : len(plan.years)] for name, each in amounts.items()} for key, amounts in yearly.items()
+    } | {
+        "coverage": {name: coverage[name] for name in services},
+        "averted": {name: gain[name] for name in ("cases", "deaths", "dalys")},
+    }
+
+
+def _by_region(regions: list[str], amounts: dict[str, Array]) -> dict[str, Array]:
+    return {
+        in_region(name, region): own
+        for name, rows in amounts.items()
+        for region, own in zip(regions, rows, strict=True)
     }
 
 
@@ -184,5 +256,5 @@ BEST_PLANS = {
     LEVERS: _added_budget,
     WEIGHTS: _by_weights,
     SERVICES: _whole_budget,
-    REGIONS: _whole_budget,
+    REGIONS: _budget_by_region,
 }

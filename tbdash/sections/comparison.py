@@ -11,6 +11,7 @@ from tbdash.analysis.plans.projection import POINTS_A_YEAR
 from tbdash.analysis.services.coverage import yearly_plan
 from tbdash.figures.budget import options_chart
 from tbdash.locale import _, listing, percent, with_semicolons
+from tbdash.models.names import split
 from tbdash.project.project import Project
 from tbdash.sections.blocks import Blocks, joined, note
 from tbdash.sections.course import model_chart, output_chart
@@ -83,12 +84,14 @@ def settings_of(project: Project) -> str:
     settings = project.scenario
     if settings.cover or settings.notify:
         ends = dict(zip(project.services, yearly_plan(project.epidemic, settings)[0][-1], strict=True))
+        regions = len({split(name)[1] for name in settings.cover} - {""})
+        own = _("{count} [region has its|regions have their] own coverage.", count=regions) * bool(regions)
         names = [name for name in ends if name in settings.cover or name == settings.notify_with]
         labels = {name: sentences.mid_sentence(project.epidemic.label(name)) for name in names}
         labels |= {key: _("“{name}”", name=own.name) for key, own in project.epidemic.own_services.items()}
         changed = [f"{labels[name]} {percent(ends[name])}" for name in names]
         words = _("Coverage in {year}: {services}.", year=settings.by - 1, services=with_semicolons(changed))
-        return joined(words * bool(changed), _("It has targets for notifications.") * bool(settings.notify))
+        return joined(words * bool(changed), own, _("It has targets for notifications.") * bool(settings.notify))
     levels = [
         f"{sentences.mid_sentence(project.epidemic.label(lever))} {sentences.level(project, years)}"
         for lever, years in settings.half_time.items()

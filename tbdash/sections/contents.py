@@ -8,7 +8,8 @@ from typing import Any
 
 from tbdash.analysis.levers import planner as levers
 from tbdash.analysis.plans.outcome import Outcome
-from tbdash.analysis.regions.planner import REGIONS
+from tbdash.analysis.plans.runner import Runner
+from tbdash.analysis.regions.planner import ONE_REGION, REGIONS
 from tbdash.analysis.request.planner import REQUEST
 from tbdash.analysis.services.planner import SERVICES
 from tbdash.locale import N_, _
@@ -18,6 +19,9 @@ from tbdash.sections import comparison, course, frontier, inputs, interventions,
 from tbdash.sections.assumption import main_assumption
 from tbdash.sections.blocks import Answer, Block, Blocks, Heading, Paragraph
 from tbdash.sections.levers import added_budget, ramps, weights
+from tbdash.sections.regions import burden, division
+from tbdash.sections.regions import plan as regions
+from tbdash.sections.regions import table as regional_table
 from tbdash.sections.request import above_allocation, gaps, impact, indicators, money, summary
 from tbdash.sections.services import (
     coverage,
@@ -50,6 +54,7 @@ class Fold(Enum):
     TERMS = N_("What does it ask of the programme?")
     REACH = N_("Whom does the plan reach in each year, and who gains?")
     BY_YEAR = N_("What is the plan in each year?")
+    REGIONS = N_("What does it cost and avert in each region?")
     SURE = N_("How sure is this?")
     OPTIMUM = N_("Is this really the best plan?")
     RAMPS = N_("What does the effort change in the model?")
@@ -123,6 +128,10 @@ def said(*blocks: Block) -> list[Block]:
 
 def _of_project(section: Callable[[Project], Blocks]) -> Section:
     return lambda outcome: section(outcome.project)
+
+
+def _of_regions(section: Callable[[Project, Runner], Blocks]) -> Section:
+    return lambda outcome: section(outcome.project, outcome.run)
 
 
 def _under(title: str, section: Section) -> Section:
@@ -286,6 +295,51 @@ WHOLE_BUDGET: Locations = {
     comparison.side_by_side: [Annex.PRIORITIES, WORKBOOK],
     **OF_SERVICES,
 }
+OF_REGIONS: Locations = {
+    regions.coverage_sheet: [WORKBOOK],
+    regions.targets: [WORKBOOK],
+    regions.steps: [WORKBOOK],
+    _of_regions(burden.on_the_map): [Annex.FIT],
+    _of_regions(burden.what_holds): [Annex.FIT, WORKBOOK],
+    _of_regions(burden.table): [Annex.FIT, WORKBOOK],
+    _of_project(regional_table.summary): [Annex.ASSUMPTIONS, WORKBOOK],
+    _of_project(regional_table.given): [WORKBOOK],
+    totals.by_year: [],
+}
+COVERAGE_BY_REGION: Locations = {
+    course.main_chart: [TAB],
+    regions.on_the_map: [TAB],
+    regions.both_maps: [Annex.NUMBERS],
+    regions.by_region: [Fold.REGIONS, Annex.NUMBERS, WORKBOOK, TERMINAL],
+    **COVERAGE,
+    **OF_REGIONS,
+}
+BUDGET_BY_REGION: Locations = {
+    whole_budget.spending_chart: [TAB],
+    regions.on_the_map: [TAB],
+    regions.both_maps: [Annex.NUMBERS],
+    division.what_it_gains: [TAB, Annex.NUMBERS, WORKBOOK, TERMINAL],
+    division.running_deaths: [TAB, FIRST_PAGE],
+    division.assumption: [FIRST_PAGE],
+    regions.by_region: [Fold.REACH, Annex.NUMBERS, WORKBOOK, TERMINAL],
+    division.against_other_plans: WHOLE_BUDGET[whole_budget.against_the_even_plan],
+    **WHOLE_BUDGET,
+    **OF_REGIONS,
+    whole_budget.running_deaths: [],
+    whole_budget.assumption: [],
+    whole_budget.against_the_even_plan: [],
+    entry_prices.services_left_out: [],
+}
+IN_ONE_REGION: Locations = {
+    course.main_chart: [TAB],
+    regions.on_the_map: [TAB],
+    interventions.spending_chart: [TAB],
+    coverage.reach: [TAB],
+    coverage.groups: [TAB],
+    interventions.levels: [Fold.BY_YEAR],
+    regions.targets: [Fold.BY_YEAR],
+    interventions.cost_by_year: [Fold.BY_YEAR],
+}
 FUNDING_REQUEST: Locations = {
     money.chart: [TAB, Annex.MONEY],
     impact.chart: [TAB, FIRST_PAGE],
@@ -317,12 +371,14 @@ SCENARIOS = {
     levers.LEVERS: Contents(ramps.answer, RAMPS),
     levers.WEIGHTS: Contents(ramps.answer, RAMPS),
     SERVICES: Contents(coverage.answer, COVERAGE),
-    REGIONS: Contents(coverage.answer, COVERAGE),
+    REGIONS: Contents(regions.answer, COVERAGE_BY_REGION),
+    ONE_REGION: Contents(regions.answer_in_region, IN_ONE_REGION),
 }
 BEST_PLANS = {
     levers.LEVERS: Contents(added_budget.answer, ADDED_BUDGET),
     levers.WEIGHTS: Contents(weights.answer, WEIGHTS),
     SERVICES: Contents(whole_budget.answer, WHOLE_BUDGET),
-    REGIONS: Contents(whole_budget.answer, WHOLE_BUDGET),
+    REGIONS: Contents(division.answer, BUDGET_BY_REGION),
+    ONE_REGION: Contents(regions.answer_in_region, IN_ONE_REGION | {regions.steps: [TAB]}),
     REQUEST: Contents(summary.answer, FUNDING_REQUEST, money.overview),
 }

@@ -1,11 +1,12 @@
 """Sections on a tab. A titled table, a chart or a heading starts a card, and what follows it goes inside."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 from tbdash.analysis.plans.milestones import applies
 from tbdash.analysis.plans.outcome import Outcome
+from tbdash.analysis.regions.planner import RegionalOutcome
 from tbdash.locale import _
 from tbdash.project.project import Project
 from tbdash.sections.blocks import Block, Bullets, Chart, Heading, KeyFigures, Paragraph
@@ -27,6 +28,8 @@ def results(
     form: Form, outcome: Outcome, controls: Controls, *beside: Any, costed: bool = True
 ) -> tuple[list[Any], list[Any]]:
     """Return a tab's answer and its cards. What stands `beside` the headline comes before the key figures."""
+    if form.region and isinstance(outcome, RegionalOutcome):
+        outcome = outcome.part(form.region)
     contents, project = contents_of(outcome), outcome.project
     answer, has_effort = contents.answer(outcome), bool(outcome.plan.effort)
     form.at_these_costs = answer.headline * outcome.is_best  # a slider does not redraw the panel that repeats it
@@ -51,7 +54,7 @@ def results(
 
 
 def cards(
-    form: Form, subject: Outcome | Project, sections: list[Section], controls: Controls | None = None
+    form: Form, subject: Outcome | Project, sections: Sequence[Section], controls: Controls | None = None
 ) -> list[Any]:
     nodes: list[Any] = []
     for section in sections:

@@ -10,13 +10,15 @@ from functools import partial
 import numpy as np
 
 from tbdash.analysis.regions.coverage import RegionalPlan, accounts_of, played_out
+from tbdash.analysis.regions.powers import tables_by_power
 from tbdash.analysis.regions.problem import RegionalBudget, RegionalProblem, regional_problem
 from tbdash.analysis.services import best_plan
 from tbdash.analysis.services.best_plan import AppraisedPlan, BestServicePlan, Budget, budget_of, with_uncut
 from tbdash.analysis.services.problem import SAME, WholeBudget
 from tbdash.analysis.services.standard import Search, first_plan, searched, under_uncut
-from tbdash.numerics.arrays import Array
+from tbdash.numerics.arrays import Array, Mask
 from tbdash.project.project import Project
+from tbdash.project.regional import RegionalTable
 from tbdash.runtime import progress
 from tbdash.runtime.cache import Cached, cached
 
@@ -95,6 +97,8 @@ def no_region_loses(problem: RegionalProblem, given: Budget) -> Search:
     def find(budget: Array, uncut: Array | None) -> Search:
         with progress.stage(0, 0.2):
             same = same_everywhere(problem, given)
+        if same.shortfall:
+            return same
         costs = accounts.baseline.rows.cost[:, : len(budget)]
         budgets, guides = budget * costs / np.maximum(costs.sum(axis=0), 1e-300), accounts.by_region(same.best)
 
@@ -103,22 +107,19 @@ def no_region_loses(problem: RegionalProblem, given: Budget) -> Search:
             return _guided(whole.parts[at], budgets[at], ceiling, guides[at])
 
         with progress.stage(0.2, 1):
-            found = [] if same.shortfall else progress.in_stages(of_region, range(len(budgets)))
-        for region, each in zip(accounts.regions, found, strict=False):
+            found = progress.in_stages(of_region, range(len(budgets)))
+        for region, each in zip(accounts.regions, found, strict=True):
             if each.shortfall:
                 return replace(same, shortfall=replace(each.shortfall, region=region), converged=False)
-        tables = {name: np.hstack([getattr(each, name) for each in found]) for name in ("best", "floors") if found}
-        ends = {
-            "converged": all(each.converged for each in found),
-            "iterations": sum(each.iterations for each in found),
-        }
-        return replace(same, **tables, **ends) if found else same
+        best, floors = np.hstack([each.best for each in found]), np.hstack([each.floors for each in found])
+        converged, steps = all(each.converged for each in found), sum(each.iterations for each in found)
+        return replace(same, best=best, floors=floors, converged=converged, iterations=steps)
 
     return with_uncut(whole, given, partial(_uncut, no_region_loses, problem), find)
 
 
 def _guided(
-    whole: WholeBudget, budget: Array, uncut: Array | None, guide: Array | None, held: Array | None = None
+    whole: WholeBudget, budget: Array, uncut: Array | None, guide: Array | None, held: Mask | None = None
 ) -> Search:
     """Search from the `guide`, once that is made to fit this budget and its limits."""
     with progress.stage(0, 0.3):
@@ -143,3 +144,23 @@ def _is_affordable(whole: WholeBudget, budget: Array, table: Array) -> bool:
 
 def _uncut(find: Cached[[RegionalProblem, Budget], Search], problem: RegionalProblem) -> Array | None:
     return found.best if (found := find(problem, Budget())).converged else None
+
+
+@cached
+def gain_by_power(problem: RegionalProblem, given: Budget) -> dict[float, float]:
+    """Return the burden that the plan by region averts beyond the same coverage everywhere, by detection power.
+
+    These are the least and the greatest plausible power. The plans were made for another, so their costs now differ.
+    The one with the same coverage is made to cost the same, or the dearer plan would win unfairly.
+    """
+    with progress.stage(0, 0):
+        best, same = by_region(problem, given), same_everywhere(problem, given)
+
+    def gain(table: RegionalTable) -> float:
+        whole = RegionalBudget(problem.model_copy(update={"table": table}))
+        whole.accounts = whole.accounts.with_overheads(best.overheads)
+        cost = whole.accounts.under(best.best).cost[: len(best.budget)]
+        return whole.burden(whole.even(cost, same.best)[0]) - whole.burden(best.best)
+
+    tables = tables_by_power(problem.table)[::2]
+    return dict(zip((each.detection_power for each in tables), progress.in_stages(gain, tables), strict=True))

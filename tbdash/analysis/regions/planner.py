@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 from tbdash.analysis.plans.bands import Bands, bands
 from tbdash.analysis.plans.frontier import failure_advice
@@ -22,9 +22,11 @@ from tbdash.analysis.services.robustness import ServiceRobustness
 from tbdash.project.project import Project
 from tbdash.runtime.errors import SolverError
 
+P = TypeVar("P", bound=RegionalPlan, covariant=True)
+
 
 @dataclass(frozen=True)
-class RegionalOutcome(Outcome[RegionalPlan, ServiceAppraisal, RegionalRobustness]):
+class RegionalOutcome(Outcome[P, ServiceAppraisal, RegionalRobustness]):
     """Its arrays have one place, which is the whole country."""
 
     @property

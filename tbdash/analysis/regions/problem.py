@@ -4,7 +4,8 @@ Regions can be tied into groups, which get one coverage. A region whose floor is
 """
 
 from copy import copy
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -15,6 +16,7 @@ from tbdash.analysis.regions.division import division
 from tbdash.analysis.services.gradients import gradients
 from tbdash.analysis.services.problem import ServiceProblem, WholeBudget, service_problem, within_limits
 from tbdash.numerics.arrays import Array, Places
+from tbdash.numerics.control.successive_lp import YearlyProblem
 from tbdash.project.project import Project
 from tbdash.project.regional import RegionalTable
 from tbdash.project.settings import WholeBudgetSettings
@@ -22,6 +24,8 @@ from tbdash.runtime.values import Value
 
 ALIKE = 0.01  # regions that differ by less than this in every factor and coverage get the same plan
 NEAR = 1e-9
+FIRST_MOVE, LONGEST_MOVE = 0.05, 0.3  # as shares of a region's money, and of a service's most
+TOLERANCE = 2e-5
 
 
 class RegionalProblem(Value):
@@ -85,13 +89,22 @@ class RegionalBudget(WholeBudget):
         highest = self._by_group(np.maximum, np.where(levels > floors + NEAR, levels, -np.inf))
         return np.maximum(highest, self._by_group(np.minimum, floors))
 
+    def problem(self, budget: Array, first: Array) -> YearlyProblem:
+        """A step may move only a part of its region's money into or out of any one service."""
+        found, years = super().problem(budget, first), len(budget)
+        if not self.groups.any():
+            return found
+        slopes = found.gradients(self.shares(first))[1].reshape(years, years, -1)
+        costs = self.accounts.baseline.rows.cost[:, :years].mean(axis=1)
+        money = self._by_group(np.add, np.repeat(costs, len(self.parts[0].names))[self.free])
+        reach = FIRST_MOVE * money / np.abs(np.diagonal(slopes)).mean(axis=1).clip(1e-9)
+        return replace(found, reach=reach.clip(NEAR, LONGEST_MOVE), tolerance=TOLERANCE)
+
     def _table(self, shares: Array) -> Array:
         return np.clip(super()._table(shares[:, self._unknowns()]), self.lower, self.upper)
 
     def _slopes(self, shares: Array) -> tuple[Array, ...]:
-        def of_region(*arguments: Array) -> tuple[Array, Array]:
-            return gradients(*arguments, self.settings.minimise)
-
+        of_region = partial(gradients, burden=self.settings.minimise)
         found = on_all_cores(of_region, self.accounts.parts, self.accounts.by_region(self._table(shares)))
         levels, top = (each[:, self._unknowns()] for each in (shares, self.shares(self.upper)))
         lower, upper = ((each / self.most)[:, self.free] for each in (self.lower, self.upper))

@@ -87,7 +87,7 @@ def alone(problem: ServiceProblem, name: str) -> Step:
     accounts, most = _accounts(problem), problem.epidemic.services[name].most
     is_full = problem.epidemic.coverage(problem.start)[name] >= most
     before = reaching(accounts, {name: 0}) if is_full else accounts.baseline
-    return _step(accounts, name, most, reaching(accounts, {name: most}), before)
+    return step_of(accounts, name, most, reaching(accounts, {name: most}), before)
 
 
 @memoised(2)
@@ -103,7 +103,7 @@ def _bought(accounts: Accounts, today: dict[str, float], ceilings: dict[str, flo
         before = reaching(accounts, done)
 
         def step(name: str, level: float, done: dict[str, float] = done, before: Account = before) -> Step:
-            return _step(accounts, name, level, reaching(accounts, done | {name: level}), before)
+            return step_of(accounts, name, level, reaching(accounts, done | {name: level}), before)
 
         best = min((step(*each) for each in ceilings.items() if each[0] not in done), key=lambda each: each.rank)
         first = step(best.name, today[best.name] + FIRST_PART * (best.coverage - today[best.name]))
@@ -118,14 +118,15 @@ def _kept(accounts: Accounts, today: dict[str, float], floors: dict[str, float])
     while left := [name for name in floors if name not in gone and (today | gone).get(services[name].needs, 1)]:
         having = reaching(accounts, gone)
         tried = (
-            _step(accounts, name, today[name], having, reaching(accounts, gone | {name: floors[name]})) for name in left
+            step_of(accounts, name, today[name], having, reaching(accounts, gone | {name: floors[name]}))
+            for name in left
         )
         steps.append(worst := max(tried, key=lambda each: each.rank))
         gone[worst.name] = floors[worst.name]
     return steps[::-1]
 
 
-def _step(accounts: Accounts, name: str, level: float, after: Account, before: Account) -> Step:
+def step_of(accounts: Accounts, name: str, level: float, after: Account, before: Account) -> Step:
     gain = {key: float(value) for key, value in accounts.gain(after, before).items()}
     ratio = cost_for_each(gain["cost"], gain["dalys"])
     return Step(name=name, coverage=level, **gain, cost_per_daly=ratio)

@@ -21,6 +21,7 @@ USUAL_STEPS, MOST_STEPS = 5, 60
 CORRECTIONS = 3
 TOLERANCE = 1e-5  # the share of f that a step must promise to gain
 SMALL_RADIUS, LEAST_RADIUS = 1e-3, 1e-6  # a step that promises little only for being short proves no optimum
+SHORTER, LONGER = 0.5, 1.5  # factors on a column's own move limit
 SPARE = 1e-6  # the share of the budget that is left for the solver's error
 LEAST_LOAN = 0.01  # added to the loans, since the tolerance is a share of the objective
 CAUTION = 0.2  # the share of a step's error that its correction leaves unspent
@@ -40,6 +41,9 @@ class YearlyProblem:
     weight: Array
     """Both by column."""
     tolerance: float = TOLERANCE
+    reach: Array | None = None
+    """Each column's first move limit, if each is to have its own. With hundreds of columns, a few that zigzag would
+    otherwise keep all steps short."""
 
     def penalty(self, x: Array) -> float:
         return float(np.sum(self.weight * np.abs(np.diff(x, axis=0))))
@@ -57,25 +61,34 @@ class Solution:
 def minimise(problem: YearlyProblem, x: Array) -> Solution:
     """Improve on an affordable x, whose entries range over about 1."""
     (f, g), radius, linear = problem.values(x), 1.0, None
+    reach, last = np.ones(x.shape[1]) if problem.reach is None else problem.reach, 0 * x
     for step in range(MOST_STEPS):
         progress.report(step / (step + USUAL_STEPS))
         linear = linear or _LinearProgramme(problem, x, f, *problem.gradients(x))
-        trial = linear.solve(radius, np.maximum((1 - SPARE) * problem.budget - g, 0))
+        trial = linear.solve(radius * reach, np.maximum((1 - SPARE) * problem.budget - g, 0))
         if trial is None or radius < LEAST_RADIUS:
             break
         promised = problem.penalty(x) - problem.penalty(trial) - linear.f_x @ (trial - x).ravel()
         if promised <= problem.tolerance * abs(f) * min(radius / SMALL_RADIUS, 1):
             return Solution(x, f, True, step)
-        length, gained = np.abs(trial - x).max(), 0.0
-        if found := _corrected(linear, trial, radius, g):
+        length, gained = np.abs((trial - x) / reach).max(), 0.0
+        if found := _corrected(linear, trial, radius * reach, g):
             gained = f + problem.penalty(x) - found[1] - problem.penalty(found[0])
             if gained > 0:
+                if problem.reach is not None:
+                    reach, last = _adapted(reach, found[0] - x, last, radius), found[0] - x
                 (x, f, g), linear = found, None
         if gained < 0.25 * promised:
             radius = length / 3
         elif gained > 0.75 * promised:
             radius = max(radius, 2 * length)
     return Solution(x, f, False, step)
+
+
+def _adapted(reach: Array, move: Array, last: Array, radius: float) -> Array:
+    """Shorten the limit of a column that turns back, and lengthen that of one which goes on as far as it may."""
+    turn, is_held = np.sum(move * last, axis=0), np.abs(move).max(axis=0) > 0.99 * radius * reach
+    return reach * np.where(turn < 0, SHORTER, np.where(is_held & (turn > 0), LONGER, 1))
 
 
 def first_step(
@@ -109,7 +122,7 @@ def least_overspending(problem: YearlyProblem, x: Array) -> Solution:
     return Solution(found.x[:, :-1], float(cost @ found.x[:, -1]), found.converged, found.steps)
 
 
-def _corrected(linear: "_LinearProgramme", trial: Array, radius: float, g: Array) -> tuple[Array, float, Array] | None:
+def _corrected(linear: "_LinearProgramme", trial: Array, radius: Array, g: Array) -> tuple[Array, float, Array] | None:
     """Return the step's last correction that is affordable, with its f and g."""
     problem, found = linear.problem, None
     for correction in range(CORRECTIONS + 1):
@@ -140,7 +153,7 @@ class _LinearProgramme:
         # Scaled so that HiGHS's own tolerances are far below ours.
         self.cost = np.concatenate([f_x, np.tile(problem.weight, 2 * (years - 1))]) * 1e4 / (abs(f) or 1)
 
-    def solve(self, radius: float, room: Array) -> Array | None:
+    def solve(self, radius: Array | float, room: Array) -> Array | None:
         """`room` is how much more each year may spend than at x."""
         if not np.isfinite(np.concatenate([self.cost, self.rows.data, room])).all():
             return None

@@ -28,7 +28,7 @@ def chart(outcome: Outcome) -> Blocks:
     if not (found := _ranked(outcome)):
         yield from pending("priorities", title, outcome.run)
     elif found.services:
-        yield model_chart(project, "priorities", title, _reading(), value_for_money(project, found.services))
+        yield model_chart(project, "priorities", title, step_rule(), value_for_money(project, found.services))
     else:
         yield from (Heading(title, name="priorities"), note(_("Every service is at its ceiling.")))
 
@@ -37,10 +37,10 @@ def steps(outcome: Outcome) -> Blocks:
     if not (found := _ranked(outcome)):
         return
     project, limit = outcome.project, outcome.project.costs.worth_paying
-    columns = _columns(project, _("Up to"), _("Added cost a year"))
+    columns = columns_of(project, _("Up to"), _("Added cost a year"))
     columns.append(Column(_("The same, for the step's first tenth"), as_ratio(project)))
-    rows = [[*_cells(project, each), each.cost_per_daly, each.first_cost_per_daly] for each in found.services]
-    yield Table("steps", _("The priorities, step by step"), columns, rows, _reading(), _("Priorities"))
+    rows = [[*cells_of(project, each), each.cost_per_daly, each.first_cost_per_daly] for each in found.services]
+    yield Table("steps", _("The priorities, step by step"), columns, rows, step_rule(), _("Priorities"))
     under = sum(each.cost_per_daly is not None and each.cost_per_daly <= limit for each in found.services)
     message = _("Steps under the threshold of {limit} for each DALY: {under} of {all}.")
     years = {"first": project.control.start, "last": project.control.until - 1}
@@ -71,13 +71,13 @@ def cut_last(outcome: Outcome) -> Blocks:
     for step in found.today:
         ratio = step.cost_per_daly  # in a list of cuts, "saves money" would read as advice to cut
         pays = Number(ratio, _("pays for itself in the long run")) if (ratio or 0) < 0 else ratio
-        rows.append([*_cells(project, step), pays])
+        rows.append([*cells_of(project, step), pays])
     reading = _(
         "Cut from the bottom of the list upwards. Each row is what the programme would save and lose by cutting that "
         "service over three years, after those below it. The saving counts the effects on other services, so it "
         "differs from the service's own cost."
     )
-    columns = _columns(project, _("Coverage today"), _("Net cost a year"))
+    columns = columns_of(project, _("Coverage today"), _("Net cost a year"))
     yield Table("cut-last", _("What should be cut last?"), columns, rows, reading, _("Today's coverage"))
     yield Paragraph(_advice(project, found), topic=_("Priorities"))
     yield note(beside_the_plan(outcome, found) if outcome.is_best else "", topic=_("Priorities"))
@@ -111,7 +111,7 @@ def _ranked(outcome: Outcome) -> Priorities | None:
     return outcome.run.later(priorities_of, ranking_problem(outcome.project))
 
 
-def _columns(project: Project, level: str, cost: str) -> list[Column]:
+def columns_of(project: Project, level: str, cost: str) -> list[Column]:
     return [
         Column(_("Service")),
         Column(level, SHARE, "coverage"),
@@ -121,11 +121,11 @@ def _columns(project: Project, level: str, cost: str) -> list[Column]:
     ]
 
 
-def _cells(project: Project, step: Step) -> list[Cell]:
+def cells_of(project: Project, step: Step) -> list[Cell]:
     return [project.epidemic.label(step.name), step.coverage, step.yearly_cost, step.cases, step.deaths, step.dalys]
 
 
-def _reading() -> str:
+def step_rule() -> str:
     return _("Each step takes one service to its ceiling in three years, on top of the steps before it.")
 
 

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from tbdash.analysis.services import best_plan
-from tbdash.analysis.services.best_plan import SAME_MONEY, BestServicePlan, budget_of, cut_services
+from tbdash.analysis.services.best_plan import SAME_MONEY, AppraisedPlan, BestServicePlan, budget_of, cut_services
+from tbdash.analysis.services.costing import ServiceAppraisal
 from tbdash.analysis.services.planner import WholeBudgetOutcome
 from tbdash.analysis.services.priorities import priorities
 from tbdash.analysis.services.problem import service_problem
@@ -121,7 +122,7 @@ def _wins(outcome: WholeBudgetOutcome) -> float | None:
     """Return the share of the draws in which the plan does at least as well as the even plan, once that is known."""
     project = outcome.project
     arguments = project.for_ranges, service_problem(project), budget_of(project)
-    return outcome.run.optional(beats_even_plan, *arguments) if outcome.ranges else None
+    return outcome.run.optional(beats_even_plan, *arguments) if outcome.ranges and not project.regional else None
 
 
 def spending_chart(outcome: WholeBudgetOutcome) -> Blocks:
@@ -136,15 +137,19 @@ def spending_chart(outcome: WholeBudgetOutcome) -> Blocks:
     yield replace(chart, title=title, views=views)
 
 
-def running_deaths(outcome: WholeBudgetOutcome) -> Blocks:
-    yield from coverage.running_deaths(outcome, {_("Even plan"): outcome.plan.even.appraisal})
+def running_deaths(outcome: WholeBudgetOutcome, others: dict[str, AppraisedPlan] | None = None) -> Blocks:
+    yield from coverage.running_deaths(outcome, _rivals(outcome, others))
 
 
-def against_the_even_plan(outcome: WholeBudgetOutcome) -> Blocks:
-    """Give what both plans avert, and what the cut adds if the budget is one."""
+def _rivals(outcome: WholeBudgetOutcome, others: dict[str, AppraisedPlan] | None) -> dict[str, ServiceAppraisal]:
+    return {label: each.appraisal for label, each in ((others or {}) | {_("Even plan"): outcome.plan.even}).items()}
+
+
+def against_the_even_plan(outcome: WholeBudgetOutcome, others: dict[str, AppraisedPlan] | None = None) -> Blocks:
+    """Give what each plan averts, and what the cut adds if the budget is one."""
     project, plan, effects = outcome.project, outcome.plan, ("cases", "deaths", "dalys")
     rows: list[list[Cell]] = []
-    for label, found in {_("Best plan"): plan.appraisal, _("Even plan"): plan.even.appraisal}.items():
+    for label, found in ({_("Best plan"): plan.appraisal} | _rivals(outcome, others)).items():
         averted = found.by_group[project.epidemic.declaration.everyone]
         rows.append([label, *(averted[name] for name in effects), found.yearly_cost.mean()])
     if cut := plan.cost_of_cut:
@@ -193,7 +198,7 @@ def _standard(outcome: WholeBudgetOutcome) -> str:
             "with less it stops none while there is money for it."
         )
     either = project.for_best_plan.edit({"control.standard": True})
-    if not (
+    if project.regional or not (
         _standard_matters(project, outcome.plan)
         and (gain := outcome.run.optional(best_plan.gain_without_standard, either))
     ):
@@ -217,9 +222,10 @@ def _standard_matters(project: Project, plan: BestServicePlan) -> bool:
 def cuts(outcome: WholeBudgetOutcome) -> Blocks:
     """Say what happens to each service that is cut or kept, and how many more die if it is kept."""
     project, plan, rows = outcome.project, outcome.plan, list[list[Cell]]()
-    if not (names := list(dict.fromkeys([*cut_services(project, plan.table), *project.control.keep]))):
+    if not (names := list(dict.fromkeys([*cut_services(project, plan.table, plan.today), *project.control.keep]))):
         return
-    prices = outcome.run.optional(best_plan.prices_of_keeping, project.for_best_plan)
+    # By region, each price would take as long as the plan did.
+    prices = None if project.regional else outcome.run.optional(best_plan.prices_of_keeping, project.for_best_plan)
     for name in names:
         kept = _("It is kept at {today} or more.", today=percent(plan.today[name]))
         fate = kept if name in project.control.keep else changes.fate(project, plan, name)
@@ -228,7 +234,8 @@ def cuts(outcome: WholeBudgetOutcome) -> Blocks:
         rows.append([project.epidemic.label(name), fate, PENDING if prices is None else _price(prices, name)])
     columns = [Column(_("Service"), name="service"), Column(_("What follows"))]
     columns.append(Column(_("The price of keeping it"), COUNT))
-    yield Table("cuts", "", columns, rows, sheet=_("Cuts"), keys=names)
+    table = Table("cuts", "", columns, rows, sheet=_("Cuts"), keys=names)
+    yield table.where(lambda column, _cells: not (project.regional and column.format))
     if prices is not None:
         fewer = _("It can be fewer deaths in these years, since the plan also counts illness and later years.")
         yield note(

@@ -1,4 +1,4 @@
-"""The Data tab's part on regions: how to get them, what is given for each, and how to remove them."""
+"""The cards on regions: how to get them, what is given and estimated for each, and how to remove them."""
 
 from functools import partial
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 from tbdash.locale import _
 from tbdash.project.regional import MOST_REGIONS
 from tbdash.project.regions.replacing import with_regional
-from tbdash.sections.regions import table
+from tbdash.sections.regions import burden, table
 from tbdash.web import sections
 from tbdash.web.cards import boundaries
 from tbdash.web.form import Form
@@ -27,6 +27,20 @@ def link(form: Form) -> Node | None:
 
 def rate_chart(form: Form) -> list[Any]:
     return sections.cards(form, form.project, [partial(table.rates, chosen=form.region)])
+
+
+def estimates(form: Form) -> list[Any]:
+    """Return the Model fit tab's cards on what each region has."""
+    if not form.project.regional:
+        return []
+    shown, folded = (
+        [partial(each, run=form) for each in part] for part in ((burden.on_the_map, burden.what_holds), [burden.table])
+    )
+    title = _("What are the estimates for each region?")
+    return [
+        *sections.cards(form, form.project, shown),
+        form.fold("estimates", title, lambda: sections.cards(form, form.project, folded)),
+    ]
 
 
 def fold(form: Form) -> Node | None:

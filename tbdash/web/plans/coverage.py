@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 from tbdash.analysis.planning import planner_of
+from tbdash.analysis.regions.planner import RegionalOutcome
 from tbdash.analysis.services.planner import CoverageOutcome
 from tbdash.analysis.services.shocks import shock_names, shocked
 from tbdash.figures import theme
@@ -135,7 +136,10 @@ def _regions_own(form: Form, name: str) -> Node | None:
 def _editable(form: Form, outcome: CoverageOutcome, block: Table) -> Node:
     project, region, years = form.project, form.region, outcome.years
     rows, led, today = [], targets.led_service(project), todays_coverage(project, region)
-    for name, coverage in outcome.plan.coverage.items():
+    levels = outcome.plan.coverage
+    if region and isinstance(outcome, RegionalOutcome):
+        levels = {name: outcome.plan.regional_coverage[in_region(name, region)] for name in levels}
+    for name, coverage in levels.items():
         if name in project.epidemic.switched_off:
             continue
         label, points, cells = project.epidemic.label(name), _own_points(form, name), []

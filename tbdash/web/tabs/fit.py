@@ -25,7 +25,7 @@ from tbdash.tables.series import period_label
 from tbdash.text import sentences
 from tbdash.text import verdict as verdict_text
 from tbdash.text.uncertainty import rival_optima, starts
-from tbdash.web.cards import calibration, notes, observer, overview, parameters, uncertainty
+from tbdash.web.cards import calibration, notes, observer, overview, parameters, regions, uncertainty
 from tbdash.web.cards import controls as common_controls
 from tbdash.web.form import Form
 from tbdash.web.widgets.components import button, card, headline, hint, key_figures, notice, table
@@ -103,13 +103,14 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         overview.worst_series(form, current) if strata else None,
         _other_starts(form, fitted) if fitted and is_searched else None,
     ]
-    tracking = partial(observer.cards, form)
+    tracking, shown = partial(observer.cards, form), 1 if project.regional else 2  # the map is the other main chart
     return answer, [
-        *(draw() for draw in charts[:2]),
+        *(draw() for draw in charts[:shown]),
+        *regions.estimates(form),
         calibration.verdict_card(form, current, *remarks),
         calibration.backtest_card(form),
         form.fold("observer", _("What does the observer find?"), tracking, opened=True, when=has_observer),
-        form.fold("series", _("Where does the model miss the data?"), partial(_misses, form, current, charts[2:])),
+        form.fold("series", _("Where does the model miss the data?"), partial(_misses, form, current, charts[shown:])),
         *(_folds_with_strata(form, strata, end) if strata else _folds(form, end)),
     ]
 
