@@ -14,7 +14,7 @@ from tbdash.analysis.regions.powers import tables_by_power
 from tbdash.analysis.regions.problem import RegionalBudget, RegionalProblem, regional_problem
 from tbdash.analysis.services import best_plan
 from tbdash.analysis.services.best_plan import AppraisedPlan, BestServicePlan, Budget, budget_of, with_uncut
-from tbdash.analysis.services.problem import SAME, WholeBudget
+from tbdash.analysis.services.problem import WholeBudget
 from tbdash.analysis.services.standard import Search, first_plan, searched, under_uncut
 from tbdash.numerics.arrays import Array, Mask
 from tbdash.project.project import Project
@@ -80,7 +80,7 @@ def by_region(problem: RegionalProblem, given: Budget) -> Search:
             return same
         # Where today's coverage differs, the even plan is none with the same coverage, and can be the better one.
         own = whole.tied(whole.alike).for_budget(budget).within(same.floors, whole.upper)
-        starts = [same.best, *(each for each in [same.even] if own.allows(each) and _is_affordable(own, budget, each))]
+        starts = [same.best, *(each for each in [same.even] if own.allows(each) and own.pays_for(budget, each))]
         start = min(starts, key=own.burden)
         with progress.stage(0.25, 1):
             return searched(under_uncut(own, budget, uncut, start), same, [start], [same.even, start])
@@ -128,7 +128,7 @@ def _guided(
             return first
         narrowed = whole if held is None else whole.holding(held)
         start, shortfall = np.clip(first.best if guide is None else guide, narrowed.lower, narrowed.upper), None
-        if not _is_affordable(narrowed, budget, start):
+        if not narrowed.pays_for(budget, start):
             start, shortfall = narrowed.even(budget, start)
     if shortfall:
         narrowed, start = whole, first.best
@@ -136,10 +136,6 @@ def _guided(
         found = searched(narrowed, first, [start], [first.best, start])
     before, after, even = map(whole.burden, (start, found.best, first.best))
     return replace(found, best=start if before - after < WORTH_A_CHANGE * (even - before) else found.best)
-
-
-def _is_affordable(whole: WholeBudget, budget: Array, table: Array) -> bool:
-    return bool((whole.accounts.under(table).cost[: len(budget)] <= budget * (1 + SAME)).all())
 
 
 def _uncut(find: Cached[[RegionalProblem, Budget], Search], problem: RegionalProblem) -> Array | None:

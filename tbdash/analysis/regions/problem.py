@@ -6,7 +6,7 @@ Regions can be tied into groups, which get one coverage. A region whose floor is
 from copy import copy
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from tbdash.analysis.regions.division import division
 from tbdash.analysis.services.gradients import gradients
 from tbdash.analysis.services.problem import ServiceProblem, WholeBudget, service_problem, within_limits
 from tbdash.numerics.arrays import Array, Places
-from tbdash.numerics.control.successive_lp import YearlyProblem
+from tbdash.numerics.control.successive_lp import Solution, YearlyProblem, least_overspending
 from tbdash.project.project import Project
 from tbdash.project.regional import RegionalTable
 from tbdash.project.settings import WholeBudgetSettings
@@ -88,6 +88,16 @@ class RegionalBudget(WholeBudget):
         levels, floors = ((each / self.most)[:, self.free] for each in (table, self.lower))
         highest = self._by_group(np.maximum, np.where(levels > floors + NEAR, levels, -np.inf))
         return np.maximum(highest, self._by_group(np.minimum, floors))
+
+    def best(self, budget: Array, *tables: Array, **options: Any) -> Solution:
+        """An affordable table costs more once its tied regions have one level, so it may have to be cut first."""
+        starts = [self._table(self.shares(each)) for each in tables]
+        for at, start in enumerate(starts):
+            if not self.pays_for(budget, start):
+                starts[at] = self._table(least_overspending(self.problem(budget, start), self.shares(start)).x)
+                if not self.pays_for(budget, starts[at]):
+                    return replace(self._solution(start), converged=False)
+        return super().best(budget, *starts, **options)
 
     def problem(self, budget: Array, first: Array) -> YearlyProblem:
         """A step may move only a part of its region's money into or out of any one service."""

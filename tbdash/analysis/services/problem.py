@@ -157,6 +157,9 @@ class WholeBudget:
     def allows(self, table: Array) -> bool:
         return bool(((self.lower - 1e-12 <= table) & (table <= self.upper + 1e-12)).all())
 
+    def pays_for(self, budget: Array, table: Array) -> bool:
+        return not self._shortfall(self.accounts.under(table).cost[: len(budget)], budget)
+
     def budgets(self, count: int) -> list[float]:
         """Return round yearly amounts, from the least that pays for care and the floors to the most of any use."""
         years = self.accounts.years

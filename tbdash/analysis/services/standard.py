@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tbdash.analysis.services.problem import SAME, Shortfall, WholeBudget
+from tbdash.analysis.services.problem import Shortfall, WholeBudget
 from tbdash.analysis.services.tidying import tidied
 from tbdash.numerics.arrays import Array
 from tbdash.runtime import progress
@@ -85,7 +85,7 @@ def _standard_floors(whole: WholeBudget, budget: Array, even: Array, first: Arra
     floors = whole.standard_floors(even)
     # More money in one year can raise the costs of a later one. That must not make today's money look like a cut.
     unchanged = np.clip(accounts.unchanged, whole.lower, whole.upper)
-    if (accounts.under(unchanged).cost[: len(budget)] <= budget * (1 + SAME)).all():
+    if whole.pays_for(budget, unchanged):
         floors = np.minimum(unchanged, accounts.today)
         first = first if (first >= floors)[:, is_standard].all() else unchanged
     return first, np.minimum(floors, first) * is_standard

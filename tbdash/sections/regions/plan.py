@@ -136,7 +136,7 @@ def money_gained(outcome: RegionalOutcome) -> Array:
 
 def _signed_money(outcome: RegionalOutcome) -> Format:
     written = in_money(outcome.project, 2)
-    return replace(written, write=lambda dollars: "+" * (dollars > 0) + written.write(dollars))
+    return replace(written, write=lambda dollars: ("+" if dollars > 0 else "") + written.write(dollars))
 
 
 def _people(outcome: RegionalOutcome) -> Array:
