@@ -10,6 +10,7 @@ import sys
 import tempfile
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from time import perf_counter
 
@@ -94,7 +95,8 @@ def spread(folder: Path) -> bool:
             found = modelled(india, power, range(2019, 2022), "survey_prevalence", "adults")
             sums = [np.sum([found[each] for each in group.split("+")], axis=0) for group in survey]
             return [seen * adults / ill for seen, (ill, adults) in zip(survey.values(), sums, strict=True)]
-        assert (table := brazil.regional)
+        table = brazil.regional
+        assert table
         found = modelled(brazil, power, range(table.first, table.last + 1), "deaths")
         return [each.deaths / found[name][0] for name, each in table.regions.items()]
 
@@ -147,7 +149,7 @@ def measure(folder: Path, count: int) -> list[float]:
 
     making, project = timed(lambda: tbdash.scenario(made())), made()
     sliding = float(np.median([timed(slide) for _round in range(5)]))
-    planning = max(timed(lambda s=s: tbdash.budget_plan(project.edit({"control.funding": s}))) for s in BUDGETS)
+    planning = max(timed(partial(tbdash.budget_plan, project.edit({"control.funding": each}))) for each in BUDGETS)
     return [making, sliding, planning, peak_megabytes()]
 
 

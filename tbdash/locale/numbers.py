@@ -40,11 +40,11 @@ def count(people: float, digits: int = 3) -> str:
     return number(people if abs(people) >= 10**digits else round(people), digits, _BEYOND_MONEY)
 
 
-def amount(value: float, digits: int = 3) -> str:
+def amount(value: float, digits: int = 3, decimals: int = 2) -> str:
     """Write money, with millions and billions in words unless that would take more than four digits."""
     rounded = float(f"{value:.{digits}g}")
     if not 1e6 <= abs(rounded) < math.inf or rounded != float(f"{value:.4g}" if digits > 4 else rounded):
-        return count(value, digits) if abs(value) >= 100 else number(round(value, 2), digits)
+        return count(value, digits) if abs(value) >= 100 else number(round(value, decimals), digits)
     unit = min(1000 ** int(math.log10(abs(rounded)) / 3), _LARGEST_WORD[language()])
     size, word = number(abs(rounded) / unit, 4), {1e6: _("million"), 1e9: _("billion"), 1e12: _("trillion")}[unit]
     return f"{'−' * (rounded < 0)}{size}\N{NO-BREAK SPACE}{word.format(count=size)}"

@@ -172,8 +172,8 @@ class Costs(Value):
         return self
 
 
-def money(costs: Costs, dollars: float, digits: int = 3) -> str:
-    written = amount(dollars * costs.shown_rate, digits)
+def money(costs: Costs, dollars: float, digits: int = 3, decimals: int = 2) -> str:
+    written = amount(dollars * costs.shown_rate, digits, decimals)
     size = _("{currency}\N{NO-BREAK SPACE}{amount}", currency=costs.shown_currency, amount=written.removeprefix("−"))
     return "−" * written.startswith("−") + size
 

@@ -15,6 +15,16 @@ def todays_coverage(project: Project, region: str = "") -> dict[str, float]:
     return project.epidemic.coverage(project.scenario.start) | (known[region].coverage if region in known else {})
 
 
+def in_proportion(project: Project) -> Project:
+    """Change each region's own coverage of today by the factor by which the scenario changes the country's."""
+    cover, country = dict(project.scenario.cover), todays_coverage(project)
+    for region, known in project.regional.regions.items() if project.regional else ():
+        for name in (name for name in known.coverage if name in cover and country[name]):
+            factor, most = known.coverage[name] / country[name], project.services[name].most
+            cover[in_region(name, region)] = {year: min(factor * level, most) for year, level in cover[name].items()}
+    return project.edit({"scenario.cover": cover}) if project.regional else project
+
+
 def regions_with_own(project: Project, service: str) -> list[str]:
     """Return the regions that have their own coverage of a service, in the scenario in use."""
     return [region for region in project.regions if in_region(service, region) in project.scenario.cover]

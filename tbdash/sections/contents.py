@@ -54,7 +54,6 @@ class Fold(Enum):
     TERMS = N_("What does it ask of the programme?")
     REACH = N_("Whom does the plan reach in each year, and who gains?")
     BY_YEAR = N_("What is the plan in each year?")
-    REGIONS = N_("What does it cost and avert in each region?")
     SURE = N_("How sure is this?")
     OPTIMUM = N_("Is this really the best plan?")
     RAMPS = N_("What does the effort change in the model?")
@@ -310,7 +309,7 @@ COVERAGE_BY_REGION: Locations = {
     course.main_chart: [TAB],
     regions.on_the_map: [TAB],
     regions.both_maps: [Annex.NUMBERS],
-    regions.by_region: [Fold.REGIONS, Annex.NUMBERS, WORKBOOK, TERMINAL],
+    regions.by_region: [Fold.BY_YEAR, Annex.NUMBERS, WORKBOOK, TERMINAL],
     **COVERAGE,
     **OF_REGIONS,
 }
@@ -319,14 +318,14 @@ BUDGET_BY_REGION: Locations = {
     regions.on_the_map: [TAB],
     regions.both_maps: [Annex.NUMBERS],
     division.what_it_gains: [TAB, Annex.NUMBERS, WORKBOOK, TERMINAL],
-    division.running_deaths: [TAB, FIRST_PAGE],
-    division.assumption: [FIRST_PAGE],
+    division.running_deaths: [TAB],
     regions.by_region: [Fold.REACH, Annex.NUMBERS, WORKBOOK, TERMINAL],
     division.against_other_plans: WHOLE_BUDGET[whole_budget.against_the_even_plan],
     **WHOLE_BUDGET,
     **OF_REGIONS,
-    whole_budget.running_deaths: [],
+    whole_budget.running_deaths: [FIRST_PAGE],
     whole_budget.assumption: [],
+    division.assumption: [FIRST_PAGE],
     whole_budget.against_the_even_plan: [],
     entry_prices.services_left_out: [],
 }

@@ -14,6 +14,11 @@ def money(project: Project, dollars: float, digits: int = 3) -> str:
     return written_money(project.costs, dollars, digits)
 
 
+def for_each_person(project: Project, dollars: float) -> str:
+    """A region's share of a change in spending is often less than a cent for each person."""
+    return written_money(project.costs, dollars, 2, decimals=3)
+
+
 def each_year(project: Project, dollars: Array, digits: int = 3) -> str:
     """Write yearly amounts as one, and say so if that is their average."""
     is_flat = money(project, dollars.min(), digits) == money(project, dollars.max(), digits)

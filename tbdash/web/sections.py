@@ -6,7 +6,6 @@ from typing import Any
 
 from tbdash.analysis.plans.milestones import applies
 from tbdash.analysis.plans.outcome import Outcome
-from tbdash.analysis.regions.planner import RegionalOutcome
 from tbdash.locale import _
 from tbdash.project.project import Project
 from tbdash.sections.blocks import Block, Bullets, Chart, Heading, KeyFigures, Paragraph
@@ -28,8 +27,7 @@ def results(
     form: Form, outcome: Outcome, controls: Controls, *beside: Any, costed: bool = True
 ) -> tuple[list[Any], list[Any]]:
     """Return a tab's answer and its cards. What stands `beside` the headline comes before the key figures."""
-    if form.region and isinstance(outcome, RegionalOutcome):
-        outcome = outcome.part(form.region)
+    outcome = outcome.part(form.region) if form.region else outcome
     contents, project = contents_of(outcome), outcome.project
     answer, has_effort = contents.answer(outcome), bool(outcome.plan.effort)
     form.at_these_costs = answer.headline * outcome.is_best  # a slider does not redraw the panel that repeats it
@@ -46,6 +44,8 @@ def results(
     titles = {fold: _(fold.value) for fold in Fold}
     if applies(project, outcome.plan):
         titles[Fold.OUTCOMES] = _("Are the End TB milestones met, and what happens to the other outcomes?")
+    if project.regional:
+        titles[Fold.BY_YEAR] = _("What is the plan in each region and in each year?")
     for fold, title in titles.items():
         if contents.at(fold) and (project.scenarios or fold is not Fold.OPTIONS):
             name, draw = fold.name.lower().replace("_", "-"), partial(cards, form, outcome, contents.at(fold), controls)

@@ -67,6 +67,10 @@ class Outcome(Generic[P, A, R]):
         """Whether the plausible fits of the project's epidemic can play this plan."""
         return True
 
+    def part(self, region: str) -> "Outcome":
+        """Return what a tab shows when that region is chosen."""
+        return self
+
     @cached_property
     def as_scenario(self) -> Project:
         """The project, with this plan as its scenario."""

@@ -10,6 +10,7 @@ from tbdash.analysis.services.problem import ServiceProblem, WholeBudget, servic
 from tbdash.locale import _
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
+from tbdash.project.regional_coverage import in_proportion
 from tbdash.project.settings import UNDATED, ControlSettings, NamedScenario
 from tbdash.runtime.values import require_known
 
@@ -40,7 +41,8 @@ def shocked(project: Project, name: str) -> Project:
             service: {year: today[service] * factor for year, factor in zip(range(start, end), factors, strict=False)}
             for service, factors in shock.factors.items()
         }
-        return project.with_scenario(NamedScenario(name=name)).edit({"scenario.cover": cover | shock.levels})
+        changed = project.with_scenario(NamedScenario(name=name))
+        return in_proportion(changed.edit({"scenario.cover": cover | shock.levels}))
     held = project.control.hold_overheads
     unlimited = project.edit({"control": ControlSettings(start=start, until=end, hold_overheads=held)})
     left = Budget(funding={UNDATED: 1 - funders_shares(project)[name]})
@@ -61,4 +63,4 @@ def squeezed(project: Project, problem: ServiceProblem, given: Budget) -> Projec
     if shortfall:
         paid = np.minimum(budget / whole.accounts.under(table, overheads).cost[: len(table)].clip(1e-9), 1)
         table[:, [each.essential for each in project.services.values()]] *= np.where(paid > 1 - 1e-6, 1, paid)[:, None]
-    return with_coverage(project, problem.start, table, overheads)
+    return in_proportion(with_coverage(project, problem.start, table, overheads))

@@ -52,6 +52,18 @@ def _meaning(name: str) -> str:
     }[name]
 
 
+def in_one_region(project: Project, run: Runner, region: str) -> str:
+    if not (region and (found := run.later(burden_of, burden_arguments(project)))):
+        return ""
+    return _(
+        "{region} in {year}: incidence is {rate} per 100,000, treatment coverage is {coverage}, and {missed} people "
+        "are missed. The 90% ranges are in brackets. The fit on this tab is that of the whole country.",
+        region=region_label(region),
+        year=found.year,
+        **{name: _with_range(found, name, found.regions.index(region)).text for name in FIGURES},
+    )
+
+
 def what_holds(project: Project, run: Runner) -> Blocks:
     title = _("More TB, or better detection?")
     if not (found := run.later(burden_of, burden_arguments(project))):

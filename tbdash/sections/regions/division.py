@@ -14,7 +14,7 @@ from tbdash.sections.regions.plan import money_gained, with_regions
 from tbdash.sections.services import whole_budget
 from tbdash.sections.tables import COUNT
 from tbdash.text import sentences
-from tbdash.text.money import money
+from tbdash.text.money import for_each_person
 
 NO_GAIN = 0.0005  # of the burden that the plan averts or adds
 GAIN_FIGURE = 3  # its place among the key figures
@@ -53,7 +53,7 @@ def against_other_plans(outcome: BestOutcome) -> Blocks:
 
 def what_it_gains(outcome: BestOutcome) -> Blocks:
     yield Heading(_("Which regions gain, and is it worth it?"), name="division")
-    yield Paragraph(_who_gains(outcome), topic=_("Regions"))
+    yield Paragraph(joined(_who_gains(outcome), _none_gets_less(outcome)), topic=_("Regions"))
     yield Paragraph(joined(_gain(outcome), _if_detection_differs(outcome)), topic=_("Regions"))
     yield note(_("The priorities, and the plans for other budgets, treat the country as one place."))
 
@@ -73,10 +73,17 @@ def _who_gains(outcome: BestOutcome) -> str:
         more=int((gained > 0).sum()),
         less=int((gained < 0).sum()),
         first=region_label(regions[gained.argmax()]),
-        gain=money(outcome.project, gained.max(), 2),
+        gain=for_each_person(outcome.project, gained.max()),
         last=region_label(regions[gained.argmin()]),
-        loss=money(outcome.project, -gained.min(), 2),
+        loss=for_each_person(outcome.project, -gained.min()),
     )
+
+
+def _none_gets_less(outcome: BestOutcome) -> str:
+    """With more money, a region can lose some of its share and still get more."""
+    years, rows = len(outcome.years), (outcome.plan.accounts.baseline.rows, outcome.account.rows)
+    today, planned = (each.cost[:, :years].sum(axis=1) for each in rows)
+    return _("No region gets less money than today.") * bool(money_gained(outcome).min() < 0 <= (planned - today).min())
 
 
 def _gain(outcome: BestOutcome) -> str:

@@ -20,7 +20,7 @@ from tbdash.sections.maps import regional_chart
 from tbdash.sections.services import changes, coverage, priorities
 from tbdash.sections.tables import COUNT, SHARE, Cell, Column, Format, Table
 from tbdash.text import sentences
-from tbdash.text.money import money
+from tbdash.text.money import for_each_person, money, unconfirmed
 
 PER_100000 = Format(lambda rate: count(rate) if abs(rate) >= 10 else number(round(rate, 2), 2))
 
@@ -38,18 +38,24 @@ def with_regions(outcome: RegionalOutcome, found: Answer) -> Answer:
 
 def answer_in_region(outcome: OutcomeInRegion) -> Answer:
     project, plan, region, found = outcome.project, outcome.plan, region_label(outcome.region), outcome.appraisal
-    warnings = {"warning": changes.departures(project, plan), "cautions": changes.cautions(outcome.whole.project, plan)}
     if not plan.effort:
         same = _("This plan changes nothing there.") * bool(outcome.whole.plan.effort)
         headline = joined(_("{region}: {words}", region=region, words=sentences.scenario(project, plan)), same)
-        return Answer("", headline, [*key_figures.of_the_baseline(outcome), coverage.cost_figure(outcome)])
+        figures = [*key_figures.of_the_baseline(outcome), coverage.cost_figure(outcome)]
+        return Answer("", headline, figures, unconfirmed=unconfirmed(project))
     if found.added_cost >= 0:
         message = _("In {region}, this plan {effect} {years}. It spends {amount} more a year there.")
     else:
         message = _("In {region}, this plan {effect} {years}. It spends {amount} less a year there.")
     words = {"effect": sentences.effect(plan), "years": sentences.years(plan)}
-    headline = message.format(region=region, amount=money(project, abs(found.added_cost), 2), **words)
-    return Answer("", headline, [*coverage.health_figures(outcome), coverage.cost_figure(outcome)], **warnings)
+    return Answer(
+        "",
+        message.format(region=region, amount=money(project, abs(found.added_cost), 2), **words),
+        [*coverage.health_figures(outcome), coverage.cost_figure(outcome)],
+        warning=changes.departures(project, plan),
+        cautions=changes.cautions(outcome.whole.project, plan),
+        unconfirmed=unconfirmed(project),
+    )
 
 
 def on_the_map(outcome: RegionalOutcome | OutcomeInRegion) -> Blocks:
@@ -66,7 +72,7 @@ def both_maps(outcome: RegionalOutcome) -> Blocks:
 def _deaths_map(outcome: RegionalOutcome, chosen: str = "") -> Chart:
     years, rate = sentences.years(outcome.plan), PER_PEOPLE / _people(outcome)
     before, after = _deaths(outcome)
-    title, reading, values = _("Deaths by region"), _("For each 100,000 people, {years}.", years=years), before * rate
+    title, reading, values = _("Deaths by region"), _("They are counted {years}.", years=years), before * rate
     if outcome.plan.effort:
         title, values = _("Deaths averted by region"), (before - after) * rate
     return _map(outcome, "deaths-map", title, reading, values, PER_100000, _("per 100,000 people"), chosen)
@@ -135,8 +141,10 @@ def money_gained(outcome: RegionalOutcome) -> Array:
 
 
 def _signed_money(outcome: RegionalOutcome) -> Format:
-    written = in_money(outcome.project, 2)
-    return replace(written, write=lambda dollars: ("+" if dollars > 0 else "") + written.write(dollars))
+    def signed(dollars: float) -> str:
+        return ("+" if dollars > 0 else "") + for_each_person(outcome.project, dollars)
+
+    return replace(in_money(outcome.project), write=signed)
 
 
 def _people(outcome: RegionalOutcome) -> Array:

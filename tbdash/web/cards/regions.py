@@ -1,11 +1,13 @@
 """The cards on regions: how to get them, what is given and estimated for each, and how to remove them."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from tbdash.locale import _
 from tbdash.project.regional import MOST_REGIONS
 from tbdash.project.regions.replacing import with_regional
+from tbdash.sections.blocks import Blocks
 from tbdash.sections.regions import burden, table
 from tbdash.web import sections
 from tbdash.web.cards import boundaries
@@ -30,17 +32,16 @@ def rate_chart(form: Form) -> list[Any]:
 
 
 def estimates(form: Form) -> list[Any]:
-    """Return the Model fit tab's cards on what each region has."""
-    if not form.project.regional:
-        return []
-    shown, folded = (
-        [partial(each, run=form) for each in part] for part in ((burden.on_the_map, burden.what_holds), [burden.table])
-    )
-    title = _("What are the estimates for each region?")
-    return [
-        *sections.cards(form, form.project, shown),
-        form.fold("estimates", title, lambda: sections.cards(form, form.project, folded)),
-    ]
+    return _of_regions(form, burden.on_the_map, burden.what_holds)
+
+
+def table_of_estimates(form: Form) -> list[Any]:
+    return _of_regions(form, burden.table)
+
+
+def _of_regions(form: Form, *shown: Callable[..., Blocks]) -> list[Any]:
+    wanted = [partial(each, run=form) for each in shown if form.project.regional]
+    return sections.cards(form, form.project, wanted)
 
 
 def fold(form: Form) -> Node | None:

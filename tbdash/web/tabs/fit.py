@@ -21,6 +21,7 @@ from tbdash.models.names import quantity_label, split
 from tbdash.project.project import Project
 from tbdash.project.settings import FIT_METHODS, Fit
 from tbdash.project.studies import counterparts
+from tbdash.sections.regions.burden import in_one_region
 from tbdash.tables.series import period_label
 from tbdash.text import sentences
 from tbdash.text import verdict as verdict_text
@@ -89,6 +90,7 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
         key_figures(_calibrated(project, current) if project.recipe else _errors(form, current, before)),
         notes.caution(form),
         notes.preset_notes(form, "fit"),
+        notice(in_one_region(project, form, form.region)),
     ]
     if fitted and not fitted.converged:
         answer.append(notice(failure_advice(project), "error"))
@@ -127,8 +129,14 @@ def _folds_with_strata(form: Form, strata: Overview, end: int) -> list[Node]:
     who, title = _("Who falls ill, who dies, and who is cured?"), _("Which trends and seasons lie behind the fit?")
     if others:
         title = _("Do the two models agree, and which trends lie behind this one?")
+    if form.project.regional:
+        who = _("Who falls ill, dies or is cured, and what does each region have?")
+
+    def people() -> list[Any]:
+        return [*regions.table_of_estimates(form), *overview.people(form, strata), _compartments(form, end)]
+
     return [
-        form.fold("who", who, lambda: [*overview.people(form, strata), _compartments(form, end)]),
+        form.fold("who", who, people),
         form.fold("models", title, lambda: [*(overview.baselines(form, others[0]) if others else []), *_trends(form)]),
     ]
 
