@@ -62,11 +62,16 @@ def beaten(found: dict[str, Option], effect: str) -> dict[str, str]:
 
 
 def chances(project: Project) -> Chances:
-    play = planner_of(project).play
-    every = {key: play(each, Runner()).totals for key, each in progress.counting(variants(project).items())}
-    found = {key: bands for key, bands in every.items() if bands}
+    """Regions have ranges of their own. Only plans that treat them alike can be compared draw by draw."""
+    found, averted = {}, {}
+    for key, each in progress.counting(variants(project).items()):
+        outcome = planner_of(project).play(each, Runner())
+        if outcome.totals:
+            found[key] = outcome.totals
+        if ranges := outcome.ranges if project.regional else outcome.totals:
+            averted[key] = ranges.averted
     beats = {
         key: {rival: how_often_lower(own, other, "deaths") for rival, other in found.items() if rival != key}
         for key, own in found.items()
     }
-    return Chances({key: bands.averted for key, bands in found.items()}, beats)
+    return Chances(averted, beats)

@@ -324,8 +324,6 @@ BUDGET_BY_REGION: Locations = {
     **WHOLE_BUDGET,
     **OF_REGIONS,
     whole_budget.running_deaths: [FIRST_PAGE],
-    whole_budget.assumption: [],
-    division.assumption: [FIRST_PAGE],
     whole_budget.against_the_even_plan: [],
     entry_prices.services_left_out: [],
 }

@@ -8,7 +8,6 @@ from tbdash.analysis.regions.problem import regional_problem
 from tbdash.analysis.services.best_plan import AppraisedPlan, budget_of
 from tbdash.locale import _, count, percent
 from tbdash.models.names import region_label
-from tbdash.sections.assumption import main_assumption
 from tbdash.sections.blocks import Answer, Blocks, Heading, KeyFigure, Paragraph, joined, note
 from tbdash.sections.regions.plan import money_gained, with_regions
 from tbdash.sections.services import whole_budget
@@ -56,11 +55,6 @@ def what_it_gains(outcome: BestOutcome) -> Blocks:
     yield Paragraph(joined(_who_gains(outcome), _none_gets_less(outcome)), topic=_("Regions"))
     yield Paragraph(joined(_gain(outcome), _if_detection_differs(outcome)), topic=_("Regions"))
     yield note(_("The priorities, and the plans for other budgets, treat the country as one place."))
-
-
-def assumption(outcome: BestOutcome) -> Blocks:
-    words = _if_detection_differs(outcome)
-    yield from main_assumption(outcome, words and joined(_gain(outcome), words))
 
 
 def _who_gains(outcome: BestOutcome) -> str:
