@@ -39,4 +39,4 @@ def test_scenarios_that_differ_by_region_can_be_compared():
     visit.memory["project"]["scenario"]["cover"] = {f"support[{THIES}]": {"0": 0.5}}
     assert_well_drawn(visit.send(press="keep"))
     assert len(visit.memory["project"]["scenarios"]) == 2
-    assert len(re.findall(r"\d \(\D?[\d,]+ to ", visit.card("options"))) == 2  # each has the range of its deaths
+    assert len(re.findall(r"\d\s\(\D?[\d,]+ to ", visit.card("options"))) == 2  # each has the range of its deaths
