@@ -135,12 +135,14 @@ def _fields(outcome: "RequestOutcome", robust: bool) -> dict[str, Any]:
         plan: {name: account.names[name][: len(found.years)] for name in account.services}
         for plan, account in found.accounts.items()
     }
+    if regional := found.by_region:
+        coverage |= {plan: coverage[plan] | regional.named(each) for plan, each in regional.coverage.items()}
     result = {
         "years": found.years,
         "grant": found.grant,
         "ask": names[found.ask],
         "asked": found.asked,
-        "indicators": {name: asdict(each) for name, each in found.indicators.items()},
+        "indicators": {name: asdict(each) for name, each in found.with_regions.items()},
         "gaps": {name: asdict(each) for name, each in found.gaps.items()},
         "money": fields,
         "above_allocation": list(map(asdict, found.above_allocation)),

@@ -22,7 +22,7 @@ from tbdash.sections.levers import added_budget, ramps, weights
 from tbdash.sections.regions import burden, division
 from tbdash.sections.regions import plan as regions
 from tbdash.sections.regions import table as regional_table
-from tbdash.sections.request import above_allocation, gaps, impact, indicators, money, summary
+from tbdash.sections.request import above_allocation, gaps, impact, indicators, money, regional_targets, summary
 from tbdash.sections.services import (
     coverage,
     entry_prices,
@@ -338,12 +338,18 @@ IN_ONE_REGION: Locations = {
     interventions.cost_by_year: [Fold.BY_YEAR],
 }
 FUNDING_REQUEST: Locations = {
+    regional_targets.what_is_national: [TAB, Annex.INDICATORS, WORKBOOK, TERMINAL],
+    partial(regional_targets.of_the_chosen, "funded"): [TAB],
+    partial(regional_targets.of_the_chosen, "strategic"): [Fold.INDICATORS],
     money.chart: [TAB, Annex.MONEY],
     impact.chart: [TAB, FIRST_PAGE],
     impact.table: [Fold.IMPACT, Annex.IMPACT, WORKBOOK, TERMINAL],
     summary.funded_plan: [Fold.IMPACT, Annex.IMPACT, WORKBOOK],
     indicators.indicators: [Fold.INDICATORS, Annex.INDICATORS, WORKBOOK, TERMINAL],
     indicators.coverage: [Fold.INDICATORS, Annex.INDICATORS, WORKBOOK],
+    regional_targets.over_the_grant: [Fold.INDICATORS, Annex.INDICATORS, TERMINAL],
+    regional_targets.in_full: [WORKBOOK],
+    regional_targets.basis: [Fold.INDICATORS, Annex.INDICATORS, WORKBOOK, TERMINAL],
     gaps.gaps: [Fold.GAPS, Annex.GAPS, WORKBOOK, TERMINAL],
     money.over_the_grant: [TAB, Annex.MONEY, WORKBOOK, TERMINAL],
     money.by_year: [Fold.MONEY, Annex.MONEY, WORKBOOK, TERMINAL],
@@ -351,6 +357,8 @@ FUNDING_REQUEST: Locations = {
     money.placing: [Fold.MONEY],
     above_allocation.steps: [TAB, Annex.ABOVE, WORKBOOK, TERMINAL],
     summary.method: [Annex.ASSUMPTIONS, WORKBOOK],
+    _of_project(regional_table.summary): [Annex.ASSUMPTIONS, WORKBOOK],
+    _of_project(regional_table.given): [WORKBOOK],
     _of_project(own.own_services): [Annex.ASSUMPTIONS, WORKBOOK],
     _of_project(prices.unit_costs): [Annex.ASSUMPTIONS, WORKBOOK],
     _of_project(today.what_to_check): [Annex.ASSUMPTIONS, WORKBOOK],

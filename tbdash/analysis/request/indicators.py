@@ -1,6 +1,9 @@
 """A request's indicators: the last reported value of each, and its course under a plan."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -32,8 +35,8 @@ def indicators(project: Project, funded: Account, strategic: Account, years: int
         last = counts.get(each.formula)
         year, reported = (last.year, last.reported) if last else _reported(project, each)
         modelled = _value(project, each, _baseline(project, year)) if year and year >= project.epidemic.start else None
-        courses = _course(project, each, funded, years), _course(project, each, strategic, years)
-        found[name] = IndicatorCourse(year, reported, modelled, *courses, each.unit)
+        courses = [value_of(project, each, plan.names)[:years] for plan in (funded, strategic)]
+        found[name] = IndicatorCourse(year, reported, modelled, courses[0], courses[1], each.unit)
     return found
 
 
@@ -43,22 +46,23 @@ def last_estimate(project: Project, output: str) -> tuple[int, float, float] | N
     return (year, known[output], _baseline(project, year)[output]) if year and year >= project.epidemic.start else None
 
 
-def _value(project: Project, indicator: Indicator, totals: dict[str, float]) -> float:
-    """Take one year's totals and coverage. An own service's factor counts for the patients who are in its group."""
+def value_of(project: Project, indicator: Indicator, totals: Mapping[str, Any]) -> Array:
+    """Take totals and coverage, as numbers or arrays. An own service's factor counts for the patients in its group."""
     epidemic, groups = project.epidemic, project.epidemic.declaration.own.groups
-    factors = {name: 1.0 for name in names_in(indicator.formula) if "." in name}
-    for name in factors:
-        step, _dot, kind = name.partition(".")
-        for key, own in epidemic.own_services.items():
-            if own.step == step:
-                factors[name] *= 1 + evaluate(groups[own.group].shares[kind], totals) * (own.factor(totals[key]) - 1)
+    names: dict[str, Any] = {**epidemic.values, **totals, "max": np.maximum, "min": np.minimum}
     with np.errstate(invalid="ignore", divide="ignore"):  # nobody is notified in a year without any money
-        return float(np.nan_to_num(evaluate(indicator.formula, epidemic.values | totals | factors)))
+        for name in (name for name in names_in(indicator.formula) if "." in name):
+            step, _dot, kind = name.partition(".")
+            names[name] = math.prod(
+                1 + evaluate(groups[own.group].shares[kind], names) * (own.factor(names[key]) - 1)
+                for key, own in epidemic.own_services.items()
+                if own.step == step
+            )
+        return np.nan_to_num(evaluate(indicator.formula, names))
 
 
-def _course(project: Project, indicator: Indicator, plan: Account, years: int) -> Array:
-    totals = [{name: row[year] for name, row in plan.names.items()} for year in range(years)]
-    return np.array([_value(project, indicator, each) for each in totals])
+def _value(project: Project, indicator: Indicator, totals: dict[str, float]) -> float:
+    return float(value_of(project, indicator, totals))
 
 
 def _baseline(project: Project, year: int) -> dict[str, float]:

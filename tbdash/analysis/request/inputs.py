@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from tbdash.analysis.request.by_region import national_plan
 from tbdash.analysis.services.accounts import modelled_year
-from tbdash.analysis.services.coverage import yearly_plan
 from tbdash.analysis.services.problem import ServiceProblem, service_problem, yearly_budget
 from tbdash.locale import _
+from tbdash.models.names import split
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
+from tbdash.project.regional_coverage import todays_coverage
 from tbdash.project.request import EXAMPLE, IN_USE, Funder, RequestSettings
 from tbdash.project.settings import UNDATED, NamedScenario, ScenarioSettings
 from tbdash.runtime.errors import InputError
@@ -56,8 +58,9 @@ def filled_in(project: Project) -> RequestSettings:
 
 def _aims_higher(project: Project) -> bool:
     """Whether the scenario in use could be a strategic plan, unlike a shock or the plan for a smaller budget."""
-    scenario, today = project.scenario, project.epidemic.coverage(project.scenario.start)
-    raises = any(max(points.values(), default=0) > today[name] for name, points in scenario.cover.items())
+    scenario = project.scenario
+    highest = {split(name): max(points.values(), default=0) for name, points in scenario.cover.items()}
+    raises = any(level > todays_coverage(project, region)[name] for (name, region), level in highest.items())
     return bool(raises or scenario.notify) and not (scenario.lost_funder or scenario.overheads)
 
 
@@ -115,7 +118,7 @@ def strategic_plan(project: Project) -> ScenarioSettings:
 
 def request_problem(project: Project) -> RequestProblem:
     settings, strategic, grant = filled_in(project), strategic_plan(project), grant_years(project)
-    table, _overheads, finding = yearly_plan(project.epidemic, strategic)
+    table, finding = national_plan(project, strategic)
     if (finding > 1).any():
         message = _(
             "The strategic plan has targets for notifications, and the effort to meet them has no price. Choose a "

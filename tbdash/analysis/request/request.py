@@ -7,15 +7,24 @@ import numpy as np
 
 from tbdash.analysis.plans.projection import AVERTED
 from tbdash.analysis.request.above_allocation import FurtherStep, above_allocation
+from tbdash.analysis.request.by_region import PLANS, RegionalTargets, regional_targets
 from tbdash.analysis.request.funded_plan import FundedPlan, funded_plan
 from tbdash.analysis.request.indicators import IndicatorCourse, indicators
-from tbdash.analysis.request.inputs import ABOVE, RequestProblem, filled_in, request_problem, yearly_money
+from tbdash.analysis.request.inputs import (
+    ABOVE,
+    RequestProblem,
+    filled_in,
+    request_problem,
+    strategic_plan,
+    yearly_money,
+)
 from tbdash.analysis.request.spending import Line, lines
 from tbdash.analysis.services.accounts import Account, Accounts
 from tbdash.analysis.services.problem import WholeBudget
 from tbdash.analysis.services.robustness import plausible
 from tbdash.analysis.uncertainty.baseline import Interval, interval
 from tbdash.locale import _
+from tbdash.models.names import split
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
 from tbdash.project.request import funder_name
@@ -81,6 +90,18 @@ class FundingRequest:
     impact: Impact
     accounts: dict[str, Account]
     """Of each of the four plans."""
+    by_region: RegionalTargets | None
+
+    @property
+    def with_regions(self) -> dict[str, IndicatorCourse]:
+        """The indicators, and beside them any such as `notifications[Nairobi]`."""
+        if not (found := self.by_region):
+            return self.indicators
+        funded, strategic = (found.named(found.indicators[plan]) for plan in PLANS)
+        return self.indicators | {
+            name: IndicatorCourse(None, None, None, funded[name], strategic[name], self.indicators[split(name)[0]].unit)
+            for name in funded
+        }
 
     @property
     def in_grant(self) -> slice:
@@ -103,9 +124,9 @@ class FundingRequest:
         return [year for at, year in enumerate(self.years) if own.names[care][at] < strategic.names[care][at]]
 
     def to_frame(self) -> Frame:
-        """Return a row for each indicator and year."""
-        rows = ({"name": name, "year": self.years} | asdict(each) for name, each in self.indicators.items())
-        return frame("name year funded strategic", rows)
+        """Return a row for each indicator and year, and for each region if there are any."""
+        rows = ({"name": name, "year": self.years} | asdict(each) for name, each in self.with_regions.items())
+        return frame(f"name {'region' if self.by_region else ''} year funded strategic", rows)
 
 
 def funding_request(project: Project, plans: RequestPlans | None = None) -> FundingRequest:
@@ -133,6 +154,7 @@ def funding_request(project: Project, plans: RequestPlans | None = None) -> Fund
         above_allocation=plans.above_allocation,
         impact=_impact(found, problem),
         accounts=found,
+        by_region=regional_targets(project, strategic_plan(project), found) if project.regional else None,
     )
 
 
