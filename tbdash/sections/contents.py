@@ -338,9 +338,7 @@ IN_ONE_REGION: Locations = {
     interventions.cost_by_year: [Fold.BY_YEAR],
 }
 FUNDING_REQUEST: Locations = {
-    regional_targets.what_is_national: [TAB, Annex.INDICATORS, WORKBOOK, TERMINAL],
-    partial(regional_targets.of_the_chosen, "funded"): [TAB],
-    partial(regional_targets.of_the_chosen, "strategic"): [Fold.INDICATORS],
+    regional_targets.of_the_chosen: [TAB],
     money.chart: [TAB, Annex.MONEY],
     impact.chart: [TAB, FIRST_PAGE],
     impact.table: [Fold.IMPACT, Annex.IMPACT, WORKBOOK, TERMINAL],
@@ -349,6 +347,7 @@ FUNDING_REQUEST: Locations = {
     indicators.coverage: [Fold.INDICATORS, Annex.INDICATORS, WORKBOOK],
     regional_targets.over_the_grant: [Fold.INDICATORS, Annex.INDICATORS, TERMINAL],
     regional_targets.in_full: [WORKBOOK],
+    regional_targets.scope: [Annex.INDICATORS, WORKBOOK],
     regional_targets.basis: [Fold.INDICATORS, Annex.INDICATORS, WORKBOOK, TERMINAL],
     gaps.gaps: [Fold.GAPS, Annex.GAPS, WORKBOOK, TERMINAL],
     money.over_the_grant: [TAB, Annex.MONEY, WORKBOOK, TERMINAL],

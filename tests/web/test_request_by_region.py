@@ -64,7 +64,7 @@ def test_every_output_has_the_same_targets(project, file, book):
         exact = [notified[name][f"{year}, unrounded"] for year in GRANT]
         assert found["indicators"][f"notifications[{name}]"]["funded"][:3] == pytest.approx(exact)
     assert found["coverage"]["strategic"][f"tests[{THIES}]"][:2] == pytest.approx([(THIES_TESTS + 0.9) / 2, 0.9])
-    assert sum(NATIONAL in each for each in visit.texts("hint")) == 1
+    assert sum(NATIONAL in each for each in visit.texts("notice") + visit.texts("hint")) == 1
     assert sum(NATIONAL in each.text for each in document.paragraphs) == 1
 
 

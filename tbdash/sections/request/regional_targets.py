@@ -8,8 +8,9 @@ from tbdash.analysis.request.planner import RequestOutcome
 from tbdash.locale import N_, _
 from tbdash.models.names import region_label
 from tbdash.numerics.arrays import Array
+from tbdash.project.regional import RegionalTable
 from tbdash.project.regions.counts import years_label
-from tbdash.sections.blocks import Blocks, note
+from tbdash.sections.blocks import Blocks, joined, note
 from tbdash.sections.interventions import years_of
 from tbdash.sections.request.common import PEOPLE, years_text
 from tbdash.sections.request.indicators import FORMATS
@@ -22,24 +23,24 @@ TITLES = {
 SHEETS = {"funded": N_("Targets by region, funded"), "strategic": N_("Targets by region, strategic")}
 
 
-def what_is_national(outcome: RequestOutcome) -> Blocks:
-    if outcome.project.regional:
-        words = _("The money, the gaps and the plans are the whole country's. Only the targets are given by region.")
-        yield note(words, topic=_("Regions"))
+def what_is_national(outcome: RequestOutcome) -> str:
+    words = _("The money, the gaps and the plans are the whole country's. Only the targets are given by region.")
+    return words * bool(outcome.project.regional)
 
 
-def of_the_chosen(plan: str, outcome: RequestOutcome) -> Blocks:
-    """Give the targets of the region that is chosen beside the tabs."""
-    request = outcome.plan.request
-    if (found := request.by_region) and (
-        region := outcome.run.viewing("region", dict.fromkeys(["", *found.regions], ""))
-    ):
+def of_the_chosen(outcome: RequestOutcome) -> Blocks:
+    """Give the grant's targets in the region that is chosen beside the tabs."""
+    request, table = outcome.plan.request, outcome.project.regional
+    if not (table and (region := outcome.run.viewing("region", dict.fromkeys(["", *table.regions], "")))):
+        return
+    columns = [Column(_("Indicator")), *(Column(year, COUNT) for year in request.grant)]
+    for plan, title in TITLES.items():
         rows: list[list[Cell]] = []
         for name, each in request.indicators.items():
-            course = _shown(outcome, plan, name)[1 + found.regions.index(region)]
+            course = _shown(outcome, plan, name)[1 + list(table.regions).index(region), request.in_grant]
             rows.append([_label(outcome, name), *(in_own_unit(value, FORMATS[each.unit]) for value in course)])
-        title = _(TITLES[plan], region=region_label(region))
-        yield Table(f"region-{plan}", title, [Column(_("Indicator")), *years_of(outcome, COUNT)], rows)
+        yield Table(f"region-{plan}", _(title, region=region_label(region)), columns, rows)
+    yield note(_limits(table))
 
 
 def over_the_grant(outcome: RequestOutcome) -> Blocks:
@@ -76,21 +77,30 @@ def in_full(outcome: RequestOutcome) -> Blocks:
         yield Table(f"regions-{plan}", _(title), columns, rows, strong=range(0, len(rows), len(places)))
 
 
+def scope(outcome: RequestOutcome) -> Blocks:
+    """A tab and a terminal have these words with the answer."""
+    yield note(what_is_national(outcome), topic=_("Regions"))
+
+
 def basis(outcome: RequestOutcome) -> Blocks:
-    """Say how the targets are divided, and where a programme should know better."""
-    if not (table := outcome.project.regional):
-        return
-    how = _(
-        "Each national target is divided in proportion to the people whom the plan reaches in each region. The "
-        "regions' shares come from the cases that they reported for {years}.",
-        years=years_label(table.first, table.last),
-    )
+    if table := outcome.project.regional:
+        how = _(
+            "Each national target is divided in proportion to the people whom the plan reaches in each region. The "
+            "regions' shares come from the cases that they reported for {years}.",
+            years=years_label(table.first, table.last),
+        )
+        yield note(how, _limits(table), topic=_("Targets by region"))
+
+
+def _limits(table: RegionalTable) -> str:
+    """Say where a programme may know better."""
+    detection = _("A region's treatment coverage, new cases and deaths rest on an assumption about its detection.")
     resistance = _("The model gives every region the same risk of drug resistance.")
     hiv = _("No HIV prevalence is given by region, so courses for people on ART are divided by population.")
     coverage = _("Each region starts from its own coverage of today, so their mean can differ from the country's.")
     lacks_hiv = all(each.hiv is None for each in table.regions.values())
     has_coverage = any(each.coverage for each in table.regions.values())
-    yield note(how, resistance, hiv * lacks_hiv, coverage * has_coverage, topic=_("Targets by region"))
+    return joined(detection, resistance, hiv * lacks_hiv, coverage * has_coverage)
 
 
 def _shown(outcome: RequestOutcome, plan: str, name: str) -> Array:

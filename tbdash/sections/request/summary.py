@@ -10,6 +10,7 @@ from tbdash.sections.blocks import Answer, Blocks, Bullets, Heading, KeyFigure, 
 from tbdash.sections.key_figures import in_money
 from tbdash.sections.request.common import line_label, targets_out_of_reach, without_care, years_text
 from tbdash.sections.request.impact import ranges_of
+from tbdash.sections.request.regional_targets import what_is_national
 from tbdash.sections.services import changes
 from tbdash.sections.services.coverage import counting
 from tbdash.sections.tables import COUNT
@@ -37,6 +38,7 @@ def answer(outcome: RequestOutcome) -> Answer:
         warning=warning,
         cautions=cautions,
         unconfirmed=unconfirmed(project),
+        aside=what_is_national(outcome),
         on_the_figures=joined(
             _("What the request averts is counted against the best plan without its money in the grant's years."),
             _("No other funder is assumed to step in, and all the money goes on as given after the grant."),
