@@ -9,6 +9,9 @@ import typer.testing
 
 from tests import who_mock
 
+# Plans start next year, so the expected figures hold for one year. Some tests open a study as they are collected.
+os.environ["TBDASH_YEAR"] = "2026"
+
 LONGEST = ("tests/browser/test_studies.py", "tests/faults/", "tests/browser/")
 
 

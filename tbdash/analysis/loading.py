@@ -1,7 +1,6 @@
 """Opening a study: what its file leaves to be computed."""
 
 import warnings
-from datetime import date
 from functools import lru_cache
 from os import PathLike
 from pathlib import Path
@@ -21,6 +20,7 @@ from tbdash.project.regions.columns import Tables
 from tbdash.project.regions.dividing import Division, divides
 from tbdash.project.regions.replacing import dropped_entries
 from tbdash.project.settings import About
+from tbdash.runtime import settings
 from tbdash.project.studies import Synthetic, new_project, recipe_of, study, study_names
 from tbdash.runtime.cache import cached
 from tbdash.runtime.errors import InputError
@@ -36,7 +36,7 @@ Source: TypeAlias = "str | Path | DataFrame"
 
 def open_study(name: str) -> Project:
     """A shipped study, `who:ISO3` or `programme:ISO3`, calibrated if it is for planning."""
-    return _shipped(name, date.today().year) if name in study_names() else calibrate(study(name).project)
+    return _shipped(name, settings.this_year()) if name in study_names() else calibrate(study(name).project)
 
 
 def new_study(*paths: Source, like: str | None = None, **choices: Any) -> Project:
@@ -104,7 +104,7 @@ def original_of(project: Project) -> Project:
         return project
     whole = project.data.model_copy(update={"first": None, "last": None, "left_out": (), "noise": {}})
     try:
-        return _from_recipe(recipe, project.study, project.about, whole, date.today().year)
+        return _from_recipe(recipe, project.study, project.about, whole, settings.this_year())
     except InputError:
         return project  # its data have been edited down to too few
 

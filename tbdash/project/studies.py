@@ -3,7 +3,6 @@
 import copy
 import tomllib
 from collections.abc import Iterable
-from datetime import date
 from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
@@ -106,7 +105,7 @@ def study(name: str) -> Study:
     except InputError as error:
         raise InputError(f"{error} {_('For a country, give its ISO code, as in who:KEN or programme:KEN.')}") from None
     try:
-        return _load(name, date.today().year)
+        return _load(name, settings.this_year())
     except InputError as error:
         raise InputError(f"{_path(name)}: {error}") from None
     except KeyError as error:
@@ -127,7 +126,7 @@ def new_project(name: str, about: About, data: Data, recipe: Recipe | None = Non
     """Return a project that is set up for these data but not yet calibrated, by default as the default study is."""
     fields = _read(recipe.study if recipe else DEFAULT_STUDY)["project"]
     data = data.model_copy(update={name: fields["data"][name] for name in WEIGHING if name in fields["data"]})
-    return Project.checked(_for_planning(fields | {"study": name, "about": about, "data": data}, date.today().year))
+    return Project.checked(_for_planning(fields | {"study": name, "about": about, "data": data}, settings.this_year()))
 
 
 def plan_end(start: int) -> int:

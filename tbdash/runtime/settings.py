@@ -2,11 +2,15 @@
 
 import hashlib
 import os
+import re
+from datetime import date
 from functools import cache
 from pathlib import Path
 
 import platformdirs
 from threadpoolctl import threadpool_limits
+
+from tbdash.runtime.errors import InputError
 
 PACKAGE = Path(__file__).resolve().parent.parent
 MOST_THREADS = 4  # for one batch of solves
@@ -60,6 +64,14 @@ def password() -> str:
 
 def redis_url() -> str:
     return os.environ.get("TBDASH_REDIS_URL", "").strip()
+
+
+def this_year() -> int:
+    """Plans start in the next one. With a fixed year, a workshop's figures and the tests stay as they are."""
+    given = os.environ.get("TBDASH_YEAR", "").strip() or str(date.today().year)
+    if not re.fullmatch(r"20\d\d", given):
+        raise InputError(f"TBDASH_YEAR must be a year such as 2026, not “{given}”.")
+    return int(given)
 
 
 def cores() -> int:

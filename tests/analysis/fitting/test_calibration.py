@@ -141,10 +141,18 @@ def test_calibrating_again_changes_nothing(today, with_outcomes):
     assert calibrate(once).epidemic.values == pytest.approx(once.epidemic.values, rel=1e-9)
 
 
-def test_plans_start_next_year_and_run_through_2035(today):
-    start = date.today().year + 1
+@pytest.mark.parametrize("year", [None, 2024, 2031])
+def test_plans_start_next_year_and_run_through_2035(monkeypatch, year):
+    monkeypatch.setenv("TBDASH_YEAR", str(year or ""))
+    project, start = tbdash.open_study("cameroon"), (year or date.today().year) + 1
     years = (start, max(2036, start + 10))
-    assert (today.scenario.start, today.scenario.by) == (today.control.start, today.control.until) == years
+    assert (project.scenario.start, project.scenario.by) == (project.control.start, project.control.until) == years
+
+
+def test_a_setting_that_is_no_year_is_refused(monkeypatch):
+    monkeypatch.setenv("TBDASH_YEAR", "next")
+    with pytest.raises(tbdash.InputError, match="TBDASH_YEAR must be a year"):
+        tbdash.open_study("cameroon")
 
 
 def test_the_end_tb_figures_are_cuts_from_2015(today):
