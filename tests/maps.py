@@ -2,7 +2,9 @@
 
 import io
 import json
+import re
 import zipfile
+from base64 import b64decode
 
 import shapefile
 
@@ -41,3 +43,9 @@ def zipped(files):
         for name, each in files.items():
             archive.writestr(name, each)
     return content.getvalue()
+
+
+def shapes_in_charts(brief):
+    """How many shapes each chart of an HTML brief has. Only a map's have both a fill and a white border."""
+    charts = [b64decode(each).decode() for each in re.findall(r'svg\+xml;base64,([^"]+)', brief)]
+    return [len(re.findall(r"fill: #\w+; stroke: #ffffff", each)) for each in charts]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tbdash.tables import who_store
 from tests.browser.chromium import installed_chromium
 from tests.browser.dashboard import PATIENCE, Dashboard
 
@@ -133,3 +134,12 @@ def dashboard(visit, server):
 def layout(visit, server_with_run_cache):
     """For a test of how pages are drawn. It compares no numbers, so it can use the other tests' results."""
     return visit(server_with_run_cache.address)
+
+
+@pytest.fixture
+def kenya(public_data, serving, run_cache, visit, tmp_path, monkeypatch):
+    """Kenya's programme study from the public data, on the Data tab in French."""
+    monkeypatch.setenv("TBDASH_DATA_DIR", str(tmp_path))
+    who_store.update(*(public_data / name for name in ("who", "who-programme", "indicators")))
+    with serving(cache=run_cache, data=tmp_path) as server:
+        yield visit(server.address).open("programme:KEN", "data", "fr")

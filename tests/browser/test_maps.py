@@ -8,7 +8,7 @@ import pytest
 
 import tbdash
 from tbdash.project.boundaries import rings_of
-from tests.maps import feature, geojson, shapefile_parts, square, zipped
+from tests.maps import feature, geojson, shapefile_parts, shapes_in_charts, square, zipped
 
 STUDY, SLIDER = "four-patches", "scenario.half_time.theta"
 SHAPES = {
@@ -93,3 +93,23 @@ def test_a_project_too_large_for_a_link_offers_its_file(dashboard, tmp_path):
     saved = dashboard.download(dashboard.page.locator("#status [data-tool=save]"))
     assert json.loads(saved.read_text())["project"]["boundaries"]["shapes"] == outlines(dashboard)
     assert saved.stat().st_size < 100_000
+
+
+def test_kenyas_table_and_boundaries_lead_to_a_brief_with_a_map(kenya, public_data):
+    kenya.speak("en")
+    kenya.upload(public_data / "regions/kenya.csv")
+    kenya.press("divide")
+    kenya.upload(public_data / "regions/kenya.geojson")
+    assert kenya.headline == "The map has a shape for 45 of the 47 regions."
+    kenya.select("boundaries.matches.THARAKA - NITHI", "Tharaka")
+    kenya.press("accept-names")
+    assert kenya.headline == "All 47 regions are on the map."
+    assert kenya.download(kenya.tool("save")).stat().st_size < 200_000
+
+    kenya.go_to("scenarios")
+    kenya.drag("scenario.cover.tests", 0.9)
+    kenya.page.locator(".reports summary").click()
+    brief = kenya.download(kenya.button("report:.html")).read_text(encoding="utf-8")
+    assert "imply no opinion" in brief
+    assert "Not on the map" not in brief
+    assert 47 in shapes_in_charts(brief)

@@ -6,7 +6,6 @@ import re
 import docx
 import pytest
 
-from tbdash.tables import who_store
 from tests.browser.test_services import PASTE
 
 PLAN = """Service\t{years}
@@ -18,14 +17,6 @@ Agents de santé communautaires\t10 %\t20 %\t30 %\t40 %\t50 %
 """
 # Together they give three quarters of the US$ 23.5 million that Kenya reported.
 FUNDERS = "État\t3 000 000\nFonds mondial\t12 000 000\nÉtats-Unis\t2 650 000\n"
-
-
-@pytest.fixture
-def kenya(public_data, serving, run_cache, visit, tmp_path, monkeypatch):
-    monkeypatch.setenv("TBDASH_DATA_DIR", str(tmp_path))
-    who_store.update(*(public_data / name for name in ("who", "who-programme", "indicators")))
-    with serving(cache=run_cache, data=tmp_path) as server:
-        yield visit(server.address).open("programme:KEN", "data", "fr")
 
 
 def plain(text):
