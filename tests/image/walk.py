@@ -21,6 +21,7 @@ from tbdash.numerics.control.gradients import adjoint_system
 from tbdash.project.studies import study
 from tests.deployment.serving import CALLBACK, call
 from tests.image import made_up
+from tests.maps import shapefile_parts, shapes_in_charts, square, zipped
 from tests.who_mock import as_csv
 
 CONFIG = json.loads(os.environ["IMAGE_CONFIG"])
@@ -152,6 +153,17 @@ def test_a_request_with_an_own_service_is_made_and_written(tmp_path):
     assert found["impact"]["without"]["deaths"] > found["impact"]["funded"]["deaths"]
     tbdash("report", file, "--lead", "request", "--output", word)
     assert "Workers" in [cell.text for table in docx.Document(word).tables for cell in table.column_cells(0)]
+
+
+def test_the_example_of_regions_takes_a_shapefile_and_its_brief_has_the_map(tmp_path):
+    regions, file, brief = study("example-regions").project.regions, tmp_path / "regions.json", tmp_path / "brief.html"
+    shapes = {name.upper(): [square(at, 0)] for at, name in enumerate(regions[:-1])}
+    (tmp_path / "map.zip").write_bytes(zipped(shapefile_parts(shapes)))
+    tbdash("scenario", "example-regions", "--map", tmp_path / "map.zip", "--cover", "tests=0.9", "--save", file)
+    tbdash("report", file, "--output", brief)
+    page = brief.read_text(encoding="utf-8")
+    assert len(shapes) in shapes_in_charts(page)
+    assert f"Not on the map: {regions[-1]}." in page
 
 
 @pytest.fixture(params=WORDS)
