@@ -26,10 +26,24 @@ def test_the_preview_leads_with_dividing_and_a_reset_takes_the_regions_away():
     visit.send(press="divide")
     assert list(visit.memory["project"]["regional"]["regions"]) == ["Kessa", "Mavi"]
     assert visit.memory["project"]["fitted"] == fitted
+    assert "choose the file of their boundaries" in visit.texts("introduction")[0]
     assert "Notification rate by region" in visit.card("regional-rates")
     visit.send(press="reset:data")
     assert visit.memory["project"]["regional"] is None
     assert "Your regions were removed. Undo" in " ".join(visit.texts("notice"))
+
+
+def test_the_preview_says_why_the_first_years_are_not_used():
+    rows = TABLE.partition("\n")[2]
+    three = TABLE + rows.replace("2023", "2022") + rows.replace("2023", "2021")
+    for content, is_said in ((three, False), (three + rows.replace("2023", "2020"), True)):
+        assert ("last three years" in " ".join(uploaded("cameroon-programme", content).texts("hint"))) == is_said
+
+
+def test_a_refused_table_names_its_cause_and_can_be_completed():
+    visit = uploaded("cameroon-programme", TABLE.replace("18300000", ""))
+    assert "No population is given for “Mavi”" in " ".join(visit.texts("notice"))
+    assert visit.texts("choices")[0] == "Add another table to itDiscard"
 
 
 def test_a_table_that_does_not_suit_the_open_study_says_where_to_go():

@@ -26,6 +26,7 @@ def visit():
 
 def test_close_names_are_asked_about_until_they_are_settled(visit):
     assert visit.texts("headline") == ["The map has a shape for 1 of the 4 regions."]
+    assert "Confirm or correct them" in " ".join(visit.texts("hint"))
     assert "Is it Littoral?" in visit.card("map-names")
     visit.send({"choice:boundaries.matches.St. Mary": "Centre-South-East", "choice:boundaries.matches.Wst": ""})
     visit.send(press="accept-names")

@@ -78,8 +78,7 @@ def test_a_regions_table_starts_from_the_countrys_points_and_takes_pasted_cells(
 def test_ticked_regions_get_one_coverage_which_the_list_can_clear():
     visit = visiting({"tests": 0.5}).send(BY_YEAR).send(press="cover-ticked")
     assert "Tick at least one region" in said(visit)
-    fields = {"ticks:view.regions.ticked": [NITHI, ODD], "choice:view.regions.service": "tests"}
-    visit.send(fields | {"text:view.regions.level": "75"}, "cover-ticked")
+    visit.send({"ticks:view.regions.ticked": [NITHI, ODD], "text:view.regions.level": "75"}, "cover-ticked")
     assert cover_of(visit) == {"tests": {0: 0.5}, f"tests[{NITHI}]": {0: 0.75}, f"tests[{ODD}]": {0: 0.75}}
     assert f"Rapid tests{NITHI}; {ODD}" in visit.card("own-coverage")
     assert cover_of(visit.send(press="follow-listed:")) == {"tests": {0: 0.5}}

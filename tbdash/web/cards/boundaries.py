@@ -12,7 +12,7 @@ from tbdash.tables.formats.grid import LARGEST_FILE
 from tbdash.text.boundaries import coverage_of_map, no_opinion, without_shape
 from tbdash.web.form import Form
 from tbdash.web.server.upload import MapUpload
-from tbdash.web.widgets.components import GRAPH, button, card, headline, notice, table, tool
+from tbdash.web.widgets.components import GRAPH, button, card, headline, hint, notice, table, tool
 from tbdash.web.widgets.nodes import Node, dcc, html
 
 PREVIEW = "view.new-map"  # the slot whose new map the Data tab shows first
@@ -54,7 +54,13 @@ def preview(form: Form) -> tuple[list[Any], list[Any]]:
     assert boundaries
     is_open = bool(suggestions(boundaries, form.project.regions))
     buttons = [button("finish-map", _("Done"), primary=not is_open), button("drop-map", _("Remove the map"))]
-    answer = [headline(coverage_of_map(boundaries, form.project.regions)), html.Div(buttons, className="choices")]
+    answer = [
+        headline(coverage_of_map(boundaries, form.project.regions)),
+        hint(_("Some names are close to a region's, but not the same. Confirm or correct them below."))
+        if is_open
+        else None,
+        html.Div(buttons, className="choices"),
+    ]
     return answer, [_map(form, boundaries), _names(form, boundaries)]
 
 

@@ -18,6 +18,7 @@ from tbdash.project.places import OtherPlace
 from tbdash.project.project import Project
 from tbdash.project.regions.columns import regions_in
 from tbdash.project.regions.dividing import divides
+from tbdash.project.regions.pooling import POOLED_YEARS
 from tbdash.runtime.errors import InputError
 from tbdash.sections.blocks import joined
 from tbdash.sections.regions import table as regional_table
@@ -55,7 +56,9 @@ def divide(form: Form, _argument: str) -> Any:
         project = form.in_background(calibrate, project)
     form.replace(project, _("The table has changed the study's regions.") if before.regional else "")
     form.upload, form.held = None, ()
-    return html.Div([html.P(joined(regional_table.sentence(project), *notes)), questions()], className="introduction")
+    mapping = _("To see the regions on a map, choose the file of their boundaries: GeoJSON, or a zipped shapefile.")
+    words = joined(regional_table.sentence(project), *notes, mapping * (not project.boundaries))
+    return html.Div([html.P(words), questions()], className="introduction")
 
 
 def start_study(form: Form, _argument: str) -> Any:
@@ -110,7 +113,8 @@ def preview(form: Form, upload: Upload) -> tuple[list[Any], list[Any]]:
     words = _("{file} was read: {contents}.", file=upload.name, contents=", ".join([*_places(upload.table), years]))
     holds = _("It holds {series}.", series=listing(mid_sentence(_(known_series()[name].label)) for name in outputs))
     if divides(form.project, _tables(form)):
-        answer, cards = _dividing(form, holds)
+        pooled = _("At most the last three years are used.") * (last.end - first.time[0] > POOLED_YEARS)
+        answer, cards = _dividing(form, joined(holds, pooled))
         return [headline(words), *answer], [*cards, _understood(upload.table, upload.columns, model)]
     changed, here = _attempt(lambda: with_tables(form.project, _tables(form)))
     fresh, new = _attempt(lambda: _own_study(form))
@@ -157,7 +161,8 @@ def _dividing(form: Form, holds: str) -> tuple[list[Any], list[Any]]:
     try:
         project, notes = imported(form.project, _tables(form))
     except InputError as error:
-        reason = f"{error.reason} {_how_to_divide()}" if isinstance(error, OtherPlace) else str(error)
+        advice = joined(_how_to_divide(), _("If the country is right, correct the table."))
+        reason = joined(error.reason, advice) if isinstance(error, OtherPlace) else str(error)
         refusal = notice(_("This table cannot divide this study. {reason}", reason=reason), "caution")
         buttons = html.Div([second, hold, leave], className="choices")
         return [hint(joined(holds, other)), refusal, buttons, _together(form)], []

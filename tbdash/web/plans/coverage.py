@@ -65,7 +65,8 @@ def results(form: Form) -> tuple[list[Any], list[Any]]:
     controls = {"options": partial(comparison.with_buttons, form), "coverage": partial(_editable, form, outcome)}
     form.mean_coverage = {name: float(levels[-1]) for name, levels in outcome.plan.coverage.items()}
     answer, cards = sections.results(form, outcome, controls)
-    cards.insert(MAIN_CHARTS, targets.fold(form, outcome))  # just above the table of what they need
+    charts = MAIN_CHARTS + bool(form.project.regional)  # the map is one more
+    cards.insert(charts, targets.fold(form, outcome))  # just above the table of what they need
     return answer, cards
 
 

@@ -6,7 +6,7 @@ from tbdash.locale import _, percent, with_semicolons
 from tbdash.models.names import in_region, region_label, split
 from tbdash.project.coverage import COVER, YEARS_TO_LEVEL
 from tbdash.project.coverage_table import LONGEST, SHEET, with_pasted_table
-from tbdash.project.regional_coverage import regions_with_own, without_own
+from tbdash.project.regional_coverage import regions_with_own, todays_coverage, without_own
 from tbdash.runtime.errors import InputError
 from tbdash.sections.blocks import joined
 from tbdash.sections.services.changes import labels
@@ -94,8 +94,9 @@ def _pasted(form: Form) -> Node:
         sheet=_(SHEET),
     )
     first, second, *_others = form.regions.values()
-    services = list(_services(form).values())[1:3]
-    example = "\n".join(map("\t".join, [[_("Region"), *services], [first, "80%", "60%"], [second, "70%", "50%"]]))
+    header = [_("Region"), *list(_services(form).values())[:2]]
+    rows = [header, [first, percent(0.8), percent(0.6)], [second, percent(0.7), percent(0.5)]]
+    example = "\n".join(map("\t".join, rows))
     return card(
         "region-rows",
         _("Or paste a table from Excel"),
@@ -120,8 +121,10 @@ def _listed(form: Form) -> Node | None:
 
 
 def _services(form: Form) -> dict[str, str]:
-    epidemic, led = form.project.epidemic, targets.led_service(form.project)
-    return {name: epidemic.label(name) for name in epidemic.services if name not in (*epidemic.switched_off, led)}
+    """The first is chosen at the start, so those that already reach everyone come last."""
+    epidemic, led, today = form.project.epidemic, targets.led_service(form.project), todays_coverage(form.project)
+    names = sorted(epidemic.services, key=lambda name: today[name] >= 1)
+    return {name: epidemic.label(name) for name in names if name not in (*epidemic.switched_off, led)}
 
 
 def _ticked(form: Form) -> list[str]:
