@@ -81,7 +81,7 @@ def exercises(lang):
 
 
 @pytest.mark.parametrize("lang", PAGES)
-@pytest.mark.parametrize("index", range(6))
+@pytest.mark.parametrize("index", range(7))
 def test_the_answers_are_on_the_screen(index, lang):
     link, steps, answers = exercises(lang)[index]
     trainee = Trainee(**link)
@@ -98,10 +98,10 @@ def test_the_answers_are_on_the_screen(index, lang):
         trainee.send(press="cancel")
 
 
-def test_both_pages_have_the_same_six_exercises():
+def test_both_pages_have_the_same_seven_exercises():
     english, french = (
         [(link | {"lang": ""}, re.findall("`.+?`", "".join(steps))) for link, steps, _answers in exercises(lang)]
         for lang in PAGES
     )
-    assert len(english) == 6
+    assert len(english) == 7
     assert english == french
