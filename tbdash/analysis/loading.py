@@ -20,8 +20,8 @@ from tbdash.project.regions.columns import Tables
 from tbdash.project.regions.dividing import Division, divides
 from tbdash.project.regions.replacing import dropped_entries
 from tbdash.project.settings import About
-from tbdash.runtime import settings
 from tbdash.project.studies import Synthetic, new_project, recipe_of, study, study_names
+from tbdash.runtime import settings
 from tbdash.runtime.cache import cached
 from tbdash.runtime.errors import InputError
 from tbdash.runtime.memo import memoised
