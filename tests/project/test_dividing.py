@@ -120,6 +120,7 @@ def test_a_missing_quarter_follows_the_season(country):
     [
         plain("hiv,under15,deaths,price_factor,tests", "0.025,0.41,100,1.2,0.45", "0.03,0.4,150,1,0.6"),
         plain("HIV prevalence (%),Under 15 (%),TB deaths,Price factor,Rapid tests", "2.5,41,100,1.2,45%", "3,40,,,6%"),
+        plain("hiv,under15,deaths,price_factor,tests", "2.5%,0.41,100,1.2,45%", ",,,,"),
         "Region,Cases 2023,Population,HIV (%),Under 15,Deaths,Price factor,Tests (%)\n"
         "Kessa,9000,10000000,2.5%,41%,100,1.2,45%\nMavi,16000,18300000,3%,38%,150,1,60%\n",
         "Région;Cas notifiés;Population (milliers);Année;Prévalence du VIH (%);Moins de 15 ans (%);Décès;"

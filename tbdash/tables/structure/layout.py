@@ -213,7 +213,9 @@ def _refined(layout: Layout, column: Column, below: list[list[str]], chosen: dic
         texts = {text_at(row, column.index) for row in rows if len(row) - row.count("") > 1} - {"", column.header}
         kinds = {qualifier_of(text) for text in texts if not (is_total(text) or is_missing(text))}
         # One measure alone tells no rows apart. If it is a rate, it is asked about later.
-        if all(kinds) and (BOUND in kinds or (COUNT in kinds and len(texts) > 1)):
+        # “2.5%” names a bound beside “97.5%”, but alone it is a share.
+        has_bound = BOUND in kinds and not (len(texts) == 1 and min(texts).endswith("%"))
+        if all(kinds) and (has_bound or (COUNT in kinds and len(texts) > 1)):
             return replace(column, role=GROUP)
     return column
 
@@ -225,7 +227,7 @@ def _holds_measure(layout: Layout, column: Column, below: list[list[str]]) -> bo
         return False
     cells = [text_at(row, column.index) for row in below]
     numbers = {each for text in cells for each in readings_of(text).values()}
-    if any(each % 1 for each in numbers) or any(map(says_per_cent, [column.header, *cells])):
+    if any(each % 1 for each in numbers) or says_per_cent(column.header) or any("%" in text for text in cells):
         return True
     # Subgroups have a few small codes, and share their period and region with each other.
     keys = layout.having(*TIME_ROLES, REGION, COUNTRY)
