@@ -22,6 +22,7 @@ from benchmarks.plans import TARGET_MB, large_countries
 from benchmarks.regions import peak_megabytes
 from tbdash.analysis.regions.best_plan import best_regional_plan
 from tbdash.analysis.regions.division import division, regional_epidemics
+from tbdash.analysis.services.best_plan import search
 from tbdash.models.run import totals_of
 from tbdash.numerics.arrays import Array
 
@@ -118,8 +119,9 @@ def plans(folder: Path) -> bool:
                     for rule in (False, True)
                 )
             except tbdash.SolverError as error:
-                print(f"{name} at {share}: {error}")
-                met.append(False)
+                has_national = search(project.edit({"control.funding": share, "regional": None})).converged
+                print(f"{name} at {share}: {error} The country as one place has {'a' if has_national else 'no'} plan.")
+                met += [False] * has_national
                 continue
             same = best.same.objective if best.same else np.nan
             spent = max((each.appraisal.account.cost[: len(each.budget)] / each.budget).max() for each in (best, fair))
