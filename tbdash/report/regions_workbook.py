@@ -7,13 +7,13 @@ from openpyxl import Workbook
 from openpyxl.styles import Alignment
 
 from tbdash.locale import N_, _
-from tbdash.models.catalogue import PRICE_FACTOR, YEARS_AVERAGED, known_series, only_by_region
+from tbdash.models.catalogue import PRICE_FACTOR, YEARS_AVERAGED, known_series
 from tbdash.models.declaration import SHARE
 from tbdash.models.names import REST_OF_COUNTRY
 from tbdash.project.project import Project
 from tbdash.project.proportion import SURVEY
 from tbdash.project.regions.columns import CASES, POPULATION
-from tbdash.project.regions.optional import DEATHS, HIV, UNDER_15
+from tbdash.project.regions.optional import DEATHS, HIV, UNDER_15, coverage_columns
 from tbdash.project.regions.rows import figures_of, survey_interval
 from tbdash.report.excel import HEADER_FILL, HEADER_FONT, STRONG, WRAPPED, put
 
@@ -40,7 +40,6 @@ MEANINGS = {
 
 def regions_workbook(project: Project) -> bytes:
     """It holds the project's regions, if there are any."""
-    project.epidemic.require_services()
     book, file = Workbook(), io.BytesIO()
     book.properties.creator = "tbdash"
     titles, rows = _titles(project), _rows(project)
@@ -51,10 +50,9 @@ def regions_workbook(project: Project) -> bytes:
 
 
 def _titles(project: Project) -> dict[str, str]:
-    services = [name for name in project.epidemic.declaration.services if name in only_by_region()]
     averaged = project.regional and project.regional.first < project.regional.last
     names = [CASES, POPULATION, *[YEARS_AVERAGED] * bool(averaged), HIV, UNDER_15, DEATHS, PRICE_FACTOR]
-    titles = {name: _(known_series()[name].label) for name in [*names, *services, SURVEY]}
+    titles = {name: _(known_series()[name].label) for name in [*names, *coverage_columns(project), SURVEY]}
     ends = {LOW: _("{series} (low)", series=titles[SURVEY]), HIGH: _("{series} (high)", series=titles[SURVEY])}
     return {REGION: _("Region"), YEAR: _("Year"), **titles, **ends}
 
@@ -91,7 +89,7 @@ def _format(name: str) -> str:
 
 
 def _fill_instructions(page: Any, project: Project, titles: dict[str, str]) -> None:
-    meanings = MEANINGS | {name: each.meaning for name, each in project.epidemic.declaration.services.items()}
+    meanings = MEANINGS | coverage_columns(project)
     lines = [*map(_, INSTRUCTIONS), ""]
     lines += [
         _("{column}: {meaning}", column=title, meaning=_(meanings[name]))

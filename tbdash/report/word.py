@@ -21,6 +21,7 @@ from tbdash.sections.blocks import Block, Bullets, Chart, Heading, KeyFigures, P
 from tbdash.sections.tables import Table
 
 # Size, colour, bold, and the space before and after. Sizes and spaces are in points.
+WIDE_FIGURES = 3
 STYLES = {
     "Normal": (10, theme.INK, False, 0, 5),
     "Title": (19, theme.INK, True, 0, 2),
@@ -92,6 +93,8 @@ def _add_key_figures(document: Any, figures: KeyFigures) -> None:
         rule = _element("top", val="single", sz="4", color=theme.PALE[1:])
         cell._tc.get_or_add_tcPr().append(_element("tcBorders", rule))
         cell.paragraphs[0].text, cell.paragraphs[0].style = printable(value), "Key Figure"
+        if len(figures.items) > WIDE_FIGURES:
+            cell.paragraphs[0].runs[0].font.size = Pt(13)  # or an amount would break within a word
         cell.add_paragraph(printable(what), "Key Meaning")
         cell.add_paragraph(printable(ends), "Note")
 

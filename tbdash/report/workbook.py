@@ -17,9 +17,10 @@ def sheets(project: Project, lead: str | None = None) -> list[Table]:
     answer, blocks = contents_of(outcome).answer(outcome), list[Block]()
     for section in progress.counting(contents_of(outcome).at(WORKBOOK)):
         blocks += blocks_of(outcome, section)
+    kind = _("Best plan") if outcome.is_best else _("Scenario")
     summary = [
         [_("Question"), answer.question],
-        [_("Best plan") if outcome.is_best else _("Scenario"), joined(answer.headline, answer.summary)],
+        [_("Answer") if answer.title else kind, joined(answer.headline, answer.summary)],
         [_("Cautions"), joined(answer.warning, answer.cautions, cautions(project), answer.unconfirmed)],
         [_("Method"), joined(answer.on_the_figures, exchange_rate(project), *outcome.run.remarks)],
     ]

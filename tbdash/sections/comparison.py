@@ -68,7 +68,9 @@ def _table(project: Project, found: dict[str, Option], names: dict[str, str], od
         Column(_("Cheaper and better option")),
     ]
     title = _("Scenarios side by side") if len(found) > 1 else _("What the scenario averts and costs")
-    return Table("options", title, columns, rows, illustration(project), _("Scenarios"), list(found)).filled
+    net = _("The net cost takes off what is saved on care, also in the years after the plan.") * bool(project.services)
+    reading = joined(net, illustration(project))
+    return Table("options", title, columns, rows, reading, _("Scenarios"), list(found)).filled
 
 
 def _who_wins(found: dict[str, Option], names: dict[str, str], odds: Chances) -> list[str]:

@@ -309,8 +309,8 @@ COVERAGE_BY_REGION: Locations = {
     course.main_chart: [TAB],
     regions.on_the_map: [TAB],
     regions.both_maps: [Annex.NUMBERS],
-    regions.by_region: [Fold.BY_YEAR, Annex.NUMBERS, WORKBOOK, TERMINAL],
     **COVERAGE,
+    regions.by_region: [Fold.BY_YEAR, Annex.NUMBERS, WORKBOOK, TERMINAL],
     **OF_REGIONS,
 }
 BUDGET_BY_REGION: Locations = {

@@ -39,12 +39,9 @@ def write_report(form: Form, argument: str) -> None:
     """What follows the suffix only tells a tab's own button from the header's."""
     suffix = argument.partition(":")[0]
     require_known(suffix, report.FORMATS, _("Format"))
-    lead, today = (
-        LEADS.get(form.tab),
-        date.today().isoformat(),
-    )
+    lead, today = LEADS.get(form.tab), date.today().isoformat()
     content = form.in_background(_rendered, _whole(form), suffix, lead, language(), today)
-    _download(form, MARK + suffix, base64.b64decode(content), report.FORMATS[suffix])
+    _download(form, "-request" * (lead == "request") + MARK + suffix, base64.b64decode(content), report.FORMATS[suffix])
 
 
 def template(form: Form, _argument: str) -> None:

@@ -55,3 +55,8 @@ def test_the_brief_and_the_workbook_have_the_shells_figures(run_json, project, p
     brief = render(project, ".html", "control").decode()
     assert f"{count(deaths[LOUIS])} (" in brief
     assert brief.count("Notifications alone cannot tell") == 1
+
+
+def test_under_its_rule_no_region_is_said_to_lose(run, path):
+    assert "Every region keeps today's share" in run(f"control {path} --no-region-loses").stdout
+    assert "loses most" in run(f"control {path}").stdout

@@ -23,7 +23,8 @@ def test_uncertainty_on_every_study(run, run_json, study):
         return
     found = run_json(line)
     assert found["time"] == list(range(project.epidemic.start, project.scenario.by + 1))
-    assert found["outputs"].keys() == tbdash.simulate(project).outputs.keys()
+    country = project.edit({"regional": None, "boundaries": None})  # a country by region has only national bands
+    assert found["outputs"].keys() == tbdash.simulate(country).outputs.keys()
     assert found["parameters"].keys() >= set(project.epidemic.unknowns(project.fit.estimate))
     assert {len(band["median"]) for band in found["outputs"].values()} == {len(found["time"])}
     for band in *found["outputs"].values(), *found["parameters"].values():

@@ -25,7 +25,8 @@ def run_elsewhere(project, time, ids, **changes):
 
 
 def assert_same_course(project, id_of):
-    ours = simulate(project, per_year=4)
+    """A country by region is exported as the whole country."""
+    ours = simulate(project.edit({"regional": None, "boundaries": None}), per_year=4)
     expected = {id_of(name): values for name, values in (ours.states | ours.outputs).items()}
     if len(project.epidemic.places) > 1:
         expected = {name: values for name, values in expected.items() if name not in ours.states}

@@ -29,6 +29,13 @@ def test_a_service_that_is_cut_again_has_not_recovered(cameroon):
     assert "It stops “Rapid tests” (from 2032)" in summary(cameroon, project.scenario.cover)
 
 
+def test_only_a_rise_that_is_taken_back_is_named(cameroon):
+    cover = {"tests": {2027: 0.7, 2029: 0.5, 2032: 0.9}, "food": 0.5, "contacts": {2027: 0.5, 2030: 0.1}}
+    plan = tbdash.scenario(project := cameroon.edit({"scenario.cover": cover}))
+    assert changes.taken_back(project, plan).startswith("The plan expands “Rapid tests”, and then takes")
+    assert changes.taken_back(project, plan, until=2028) == ""
+
+
 def test_a_dip_of_one_point_is_neither_a_cut_nor_protection(cameroon):
     assert "Rapid tests" not in summary(cameroon, {"tests": cameroon.epidemic.coverage(2027)["tests"] - 0.01})
 

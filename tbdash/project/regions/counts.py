@@ -134,8 +134,8 @@ def _scale(table: Country, country: Country, notes: list[str]) -> int:
 def _require_of_country(table: Country, country: Country, years: str) -> None:
     if table.population > MOST_OF_COUNTRY * country.population:
         message = _(
-            "The regions hold {people} people, which is {share} of the country's population in {years}. They may be "
-            "another country's, or some may be totals of others."
+            "The regions hold {people} [person|people], which is {share} of the country's population in {years}. "
+            "They may be another country's, or some may be totals of others."
         )
         share = percent(table.population / country.population, 3)
         raise OtherPlace(
@@ -171,7 +171,7 @@ def rest_of_country(table: Country, country: Country, notes: list[str]) -> Regio
     cases = min(max(left, country.rate * people / OTHER_PLACE), country.rate * people * OTHER_PLACE)
     message = _(
         "The table holds {share} of the country's people. So the rest of the country is one more region, with "
-        "{people} people and {cases} cases a year."
+        "{people} [person|people] and {cases} [case|cases] a year."
     )
     share = percent(table.population / country.population)
     notes.append(message.format(share=share, people=count(people), cases=count(cases)))

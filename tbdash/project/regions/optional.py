@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from tbdash.locale import _, number, percent
-from tbdash.models.catalogue import PRICE_FACTOR, YEARS_AVERAGED, known_series
+from tbdash.models.catalogue import PRICE_FACTOR, YEARS_AVERAGED, known_series, only_by_region
 from tbdash.project.data import Z_95
 from tbdash.project.places import OTHER_PLACE
 from tbdash.project.project import Project
@@ -23,6 +23,13 @@ MOST_DEATHS = 2  # for each notified case
 NEARLY_ALL = 0.9  # a service with this ceiling can be reported above it
 
 Fields = dict[str, dict[str, Any]]  # of `Region`, by region
+
+
+def coverage_columns(project: Project) -> dict[str, str]:
+    """Return the services of which a region can have its own coverage, each with what that coverage means."""
+    project.epidemic.require_services()
+    services = project.epidemic.declaration.services
+    return {name: each.meaning for name, each in services.items() if name in only_by_region()}
 
 
 def with_optional(

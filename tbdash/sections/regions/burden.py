@@ -12,7 +12,7 @@ from tbdash.locale import N_, _, listing, percent, span
 from tbdash.models.names import region_label
 from tbdash.numerics.arrays import Mask
 from tbdash.project.project import Project
-from tbdash.sections.blocks import Blocks, Bullets, Heading, Paragraph, joined, note, pending
+from tbdash.sections.blocks import Blocks, Bullets, Heading, Paragraph, joined, pending
 from tbdash.sections.maps import regional_chart
 from tbdash.sections.regions.table import RATE
 from tbdash.sections.tables import COUNT, SHARE, Cell, Column, Number, Table
@@ -48,7 +48,7 @@ def _meaning(name: str) -> str:
     return {
         "rate": _("The model's estimate of the people who fall ill, whether they are found or not."),
         "coverage": _("The people who are notified, as a share of those who fall ill."),
-        "missed": _("The people who fall ill, less those who are notified."),
+        "missed": _("The people who fall ill, less all who are notified, though some of those do not have TB."),
     }[name]
 
 
@@ -74,7 +74,8 @@ def what_holds(project: Project, run: Runner) -> Blocks:
         _(
             "Notifications alone cannot tell whether a region has more TB, or finds more of it. The estimates assume "
             "some of each, and their ranges allow for either."
-        )
+        ),
+        topic=title,
     )
     yield Bullets(_conclusions(found))
     yield from _how_close(project)
@@ -124,10 +125,9 @@ def _how_close(project: Project) -> Blocks:
         region=region_label(list(project.regional.regions)[worst]),
         share=percent(found.off_share[worst]),
     )
-    if in_sum > OFF_SUM or found.off_share[worst] > OFF_SHARE:
-        yield Paragraph(joined(words, _("That is far. Check the table's cases, population and HIV.")), "caution")
-    else:
-        yield note(words)
+    is_far = bool(in_sum > OFF_SUM or found.off_share[worst] > OFF_SHARE)
+    far = _("That is far. Check the table's cases, population and HIV.") * is_far
+    yield Paragraph(joined(words, far), "caution" if is_far else "note", topic=_("Regions"))
 
 
 def table(project: Project, run: Runner) -> Blocks:
@@ -143,7 +143,9 @@ def table(project: Project, run: Runner) -> Blocks:
     rate, *others = (Column(_(label), written) for label, written in FIGURES.values())
     columns = [Column(_("Region")), Column(_("People notified"), COUNT), Column(_("Incidence"), COUNT, minor=True)]
     columns += [rate, Column(_("Against the country")), *others]
-    title, reading = _("Each region's estimates for {year}", year=found.year), _("The 90% ranges are in brackets.")
+    title = _("Each region's estimates for {year}", year=found.year)
+    missed = _("As in WHO's figures, a notified person counts as found even if they do not have TB.")
+    reading = joined(_("The 90% ranges are in brackets."), missed)
     yield Table("estimates", title, columns, rows, reading, _("Regions' estimates"))
 
 

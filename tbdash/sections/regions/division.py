@@ -2,6 +2,9 @@
 
 from dataclasses import replace
 
+import numpy as np
+
+from tbdash.analysis.regions import shares
 from tbdash.analysis.regions.best_plan import BestRegionalPlan, gain_by_power
 from tbdash.analysis.regions.planner import RegionalOutcome
 from tbdash.analysis.regions.problem import regional_problem
@@ -51,10 +54,11 @@ def against_other_plans(outcome: BestOutcome) -> Blocks:
 
 
 def what_it_gains(outcome: BestOutcome) -> Blocks:
+    topic = _("Regions")
     yield Heading(_("Which regions gain, and is it worth it?"), name="division")
-    yield Paragraph(joined(_who_gains(outcome), _none_gets_less(outcome)), topic=_("Regions"))
-    yield Paragraph(joined(_gain(outcome), _if_detection_differs(outcome)), topic=_("Regions"))
-    yield note(_("The priorities, and the plans for other budgets, treat the country as one place."))
+    yield Paragraph(joined(_who_gains(outcome), _none_gets_less(outcome), _why(outcome)), topic=topic)
+    yield Paragraph(joined(_gain(outcome), _if_detection_differs(outcome)), topic=topic)
+    yield note(_("The priorities, and the plans for other budgets, treat the country as one place."), topic=topic)
 
 
 def _who_gains(outcome: BestOutcome) -> str:
@@ -77,7 +81,22 @@ def _none_gets_less(outcome: BestOutcome) -> str:
     """With more money, a region can lose some of its share and still get more."""
     years, rows = len(outcome.years), (outcome.plan.accounts.baseline.rows, outcome.account.rows)
     today, planned = (each.cost[:, :years].sum(axis=1) for each in rows)
-    return _("No region gets less money than today.") * bool(money_gained(outcome).min() < 0 <= (planned - today).min())
+    holds = money_gained(outcome).min() < 0 <= (planned - today).min()
+    return _("Even so, no region gets less money than today.") if holds else ""
+
+
+def _why(outcome: BestOutcome) -> str:
+    """A reader expects the money to go where the most cases are notified."""
+    gained, table = money_gained(outcome), outcome.plan.accounts.table
+    if not gained.min() < 0 < gained.max():
+        return ""
+    rates, people = shares.relative_rates(table), shares.people_shares(table)
+    losing, gaining = (np.average(rates[each], weights=people[each]) for each in (gained < 0, gained > 0))
+    words = _(
+        "The regions that lose notify more cases for their population, so they get more for each person today. In the "
+        "model, some of that money averts more elsewhere."
+    )
+    return words * bool(losing > gaining)
 
 
 def _gain(outcome: BestOutcome) -> str:
@@ -85,12 +104,12 @@ def _gain(outcome: BestOutcome) -> str:
     if not (same := _rival(outcome)):
         return ""
     gain, averted = same.objective - plan.objective, plan.objective_no_effort - same.objective
-    if abs(gain) <= NO_GAIN * abs(averted) or not round(gain):
-        return _("Choosing by region does no better than the same coverage everywhere.")
     fields = {"count": count(abs(gain), 2), "burden": sentences.burden(outcome.project)}
+    if abs(gain) <= NO_GAIN * abs(averted) or not round(gain):
+        return _("Choosing by region averts no more {burden} than the same coverage everywhere.", **fields)
     if gain < 0:
-        return _("Under this rule, the plan leaves {count} more {burden} than the same coverage everywhere.", **fields)
-    words = _("Choosing by region leaves {count} fewer {burden} than the same coverage everywhere.", **fields)
+        return _("Under this rule, the plan averts {count} fewer {burden} than the same coverage everywhere.", **fields)
+    words = _("Choosing by region averts {count} more {burden} than the same coverage everywhere.", **fields)
     share = _("That is {share} of the burden that remains.", share=percent(gain / same.objective))
     if averted > gain:
         share = _("That adds {share} to what the plan averts.", share=percent(gain / averted))

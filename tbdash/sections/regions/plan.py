@@ -22,6 +22,7 @@ from tbdash.sections.tables import COUNT, SHARE, Cell, Column, Format, Table
 from tbdash.text import sentences
 from tbdash.text.money import for_each_person, money, unconfirmed
 
+NOTICEABLE = 0.005  # of a region's money; a search can leave less than this unspent
 PER_100000 = Format(lambda rate: count(rate) if abs(rate) >= 10 else number(round(rate, 2), 2))
 
 
@@ -38,10 +39,11 @@ def with_regions(outcome: RegionalOutcome, found: Answer) -> Answer:
 
 def answer_in_region(outcome: OutcomeInRegion) -> Answer:
     project, plan, region, found = outcome.project, outcome.plan, region_label(outcome.region), outcome.appraisal
+    cost = replace(coverage.cost_figure(outcome), meaning=_("a year, for all services in this region"))
     if not plan.effort:
         same = _("This plan changes nothing there.") * bool(outcome.whole.plan.effort)
         headline = joined(_("{region}: {words}", region=region, words=sentences.scenario(project, plan)), same)
-        figures = [*key_figures.of_the_baseline(outcome), coverage.cost_figure(outcome)]
+        figures = [*key_figures.of_the_baseline(outcome), cost]
         return Answer("", headline, figures, unconfirmed=unconfirmed(project))
     if found.added_cost >= 0:
         message = _("In {region}, this plan {effect} {years}. It spends {amount} more a year there.")
@@ -51,7 +53,7 @@ def answer_in_region(outcome: OutcomeInRegion) -> Answer:
     return Answer(
         "",
         message.format(region=region, amount=money(project, abs(found.added_cost), 2), **words),
-        [*coverage.health_figures(outcome), coverage.cost_figure(outcome)],
+        [*coverage.health_figures(outcome), cost],
         warning=changes.departures(project, plan),
         cautions=changes.cautions(outcome.whole.project, plan),
         unconfirmed=unconfirmed(project),
@@ -137,7 +139,9 @@ def money_gained(outcome: RegionalOutcome) -> Array:
     today, planned = rows.cost[:, :years], outcome.account.rows.cost[:, :years]
     scale = planned.sum(axis=0) / today.sum(axis=0).clip(1e-300) if outcome.is_best else 1
     gained = (planned - scale * today).mean(axis=1)
-    return np.where(np.abs(gained) > 1e-4 * today.mean(axis=1), gained, 0) / _people(outcome)
+    if outcome.is_best and outcome.project.control.no_region_loses:  # each has its share, spent or not
+        return 0 * gained
+    return np.where(np.abs(gained) > NOTICEABLE * today.mean(axis=1), gained, 0) / _people(outcome)
 
 
 def _signed_money(outcome: RegionalOutcome) -> Format:

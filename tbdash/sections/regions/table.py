@@ -60,7 +60,7 @@ def _change(ratio: float) -> str:
 
 def summary(project: Project) -> Blocks:
     if project.regional:
-        yield Paragraph(sentence(project))
+        yield Paragraph(sentence(project), topic=_("Regions"))
 
 
 def given(project: Project) -> Blocks:

@@ -43,6 +43,8 @@ def chart(outcome: RequestOutcome) -> Blocks:
     reading = _(
         "Against the plan without this request's money in {years}.", years=years_text(outcome.plan.request.grant)
     )
+    if lines[0].values[-1] < 0:
+        reading = joined(reading, _("That plan also makes the best use of its money, so it can beat today's coverage."))
     figure = line_chart(lines, _("people, in all since {year}", year=outcome.years[0]))
     yield replace(model_chart(outcome.project, "impact", _("Deaths averted"), reading, figure), lowest=LOWEST)
 

@@ -1,6 +1,6 @@
 """A request's first page: what is asked for, what it buys, and what is lost without it."""
 
-from tbdash.analysis.request.inputs import ABOVE, filled_in
+from tbdash.analysis.request.inputs import ABOVE, filled_in, strategic_name
 from tbdash.analysis.request.planner import RequestOutcome
 from tbdash.analysis.request.request import LOST
 from tbdash.locale import _, count, listing, percent
@@ -38,8 +38,9 @@ def answer(outcome: RequestOutcome) -> Answer:
         warning=warning,
         cautions=cautions,
         unconfirmed=unconfirmed(project),
-        aside=what_is_national(outcome),
+        aside=joined(_how_far(outcome) * (round(gap) <= 0), what_is_national(outcome)),
         on_the_figures=joined(
+            _("The strategic plan is “{name}”.", name=strategic_name(project, filled_in(project).strategic)),
             _("What the request averts is counted against the best plan without its money in the grant's years."),
             _("No other funder is assumed to step in, and all the money goes on as given after the grant."),
         ),
@@ -54,7 +55,8 @@ def warnings(outcome: RequestOutcome) -> tuple[str, str]:
     project, plan = outcome.project, outcome.plan
     others = without_care(outcome, plan.request.grant), changes.departures(project, plan)
     gravest = joined(_examples(outcome), _short_of_care(outcome), targets_out_of_reach(outcome))
-    return gravest, joined(*others, changes.cautions(project, plan))
+    unsteady = changes.taken_back(project, plan, plan.request.grant[-1] + 1)
+    return gravest, joined(*others, unsteady, changes.cautions(project, plan))
 
 
 def _headline(outcome: RequestOutcome) -> str:

@@ -18,6 +18,7 @@ from tbdash.text.sentences import mid_sentence
 SAME = 1e-4  # a coverage this near to today's is today's
 NOBODY = 1e-4  # as a share of today's coverage
 FIRST_YEARS = 3  # a change that begins after these is given with its year
+TAKEN_BACK = 0.1  # of a service's most
 LATEST_START = 15  # years after the data
 
 
@@ -121,6 +122,19 @@ def cautions(project: Project, plan: ServicePlan) -> str:
             needed = mid_sentence(label(service.needs))
             words.append(_("“{service}” does nothing without {needed}.", service=label(name), needed=needed))
     return joined(*words)
+
+
+def taken_back(project: Project, plan: ServicePlan, until: int | None = None) -> str:
+    """Name what a best plan expands and then reduces, which a programme would find hard to do."""
+    names, years = [], until and until - plan.years[0]
+    for name, service in project.epidemic.bought.items():
+        peaks = np.maximum.accumulate(levels := in_effect(service, name, plan.coverage)[:years])
+        names += [name] * bool((peaks - np.maximum(levels, plan.today[name]) > TAKEN_BACK * service.most).any())
+    message = _(
+        "The plan expands {services}, and then takes some of that back, because each year's money goes where it then "
+        "averts most. For steady targets, allow less of those services."
+    )
+    return message.format(services=labels(project, names)) if names else ""
 
 
 def _odd_start(project: Project, plan: ServicePlan) -> str:

@@ -179,13 +179,14 @@ def what_varies(outcome: WholeBudgetOutcome) -> Blocks:
 
 def protected_and_cut(outcome: WholeBudgetOutcome) -> Blocks:
     yield Heading(_("What does the plan protect, and what does it cut?"), name="cuts")
-    yield Paragraph(shifts(outcome.project, outcome.plan))
+    yield Paragraph(joined(shifts(outcome.project, outcome.plan), changes.taken_back(outcome.project, outcome.plan)))
     yield note(_cut_reading(outcome.plan), _standard(outcome))
     yield from cuts(outcome)
 
 
 def standard_of_care(outcome: WholeBudgetOutcome) -> Blocks:
     yield note(_standard(outcome), topic=_("Standard of care"))
+    yield note(changes.taken_back(outcome.project, outcome.plan), topic=_("Best plan"))
 
 
 def _standard(outcome: WholeBudgetOutcome) -> str:

@@ -39,7 +39,7 @@ _SERIES = {
     "deaths": r"deaths?|deces|morts",
     "incidence": r"incidence|incidents?",
     "prevalence": r"prevalence|prevalents?",
-    "population": r"populations?|pop|habitants|inhabitants",
+    "population": r"(resident )?populations?( residente)?|pop|habitants|inhabitants",
     "notifications": r"notifications?|notified|notifiee?s?|cases|cas|declaree?s?",
 }
 # A model's own series, as people head them. These only suggest an answer: “HIV (%)” is often of TB patients.

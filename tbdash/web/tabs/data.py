@@ -38,6 +38,8 @@ def controls(form: Form) -> list[Any]:
         "Or drop it on this page: Excel or CSV, up to {most} MB. You will see how it was read before anything changes.",
         most=LARGEST_FILE // 10**6,
     )
+    if len(form.project.regions) > 1:
+        reading += " " + _("The regions' boundaries go here too.")
     paste = html.Textarea(placeholder=_("Or paste cells here, with their headers"), id="paste", rows=3, **described)
     name = form.text("about.title.en", _("Name"), str(form.study.title), "name") if form.project.study == OWN else None
     is_busy = form.upload or boundaries.is_previewed(form)  # the folds that the links open are then away

@@ -79,7 +79,7 @@ OF_A_COUNTRY = {
     "initial_infected": Parameter(N_("Old infections at the start"), FACTOR),
     "initial_rr": Parameter(N_("Resistant TB at the start, against other TB"), FACTOR),
     "later_detection": Parameter(N_("Detection long after the data, against their end"), FACTOR),
-    "later_risk": Parameter(N_("Spread and reactivation long after the data, against their end"), FACTOR),
+    "later_risk": Parameter(N_("Long-run change in spread and reactivation"), FACTOR),
 }
 
 INPUTS = {
