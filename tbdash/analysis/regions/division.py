@@ -13,10 +13,10 @@ import numpy as np
 from tbdash.analysis.regions import shares
 from tbdash.locale import _
 from tbdash.models.epidemic import Epidemic
-from tbdash.models.forcing.inputs import inputs, started
+from tbdash.models.forcing.inputs import inputs
 from tbdash.models.forcing.trends import PIECES_A_YEAR
 from tbdash.models.run import Run, instants
-from tbdash.numerics.arrays import Array
+from tbdash.numerics.arrays import Array, Places
 from tbdash.project.regional import RegionalTable
 from tbdash.runtime import progress
 from tbdash.runtime.cache import cached
@@ -50,11 +50,11 @@ def division_of(epidemic: Epidemic, table: RegionalTable) -> Division:
     fit = _Fit(epidemic, table)
     x = np.zeros((len(table.regions), len(fit.groups)))
     now, common, damping = fit.solved(x), np.zeros(len(fit.groups) - fit.own), np.full(len(x), LEAST_DAMPING)
-    slopes, travelled = now, np.inf
+    slopes, travelled = np.zeros((*now.shape, len(fit.groups))), np.full(len(x), np.inf)
     for step in range(MOST_STEPS if np.isfinite(now).all() else 0):
         progress.report(step / (step + USUAL_STEPS))
-        if travelled > SHORT_STEP:
-            slopes, travelled = fit.slopes(x, common, now), 0.0
+        if len(moved := np.flatnonzero(travelled > SHORT_STEP)):
+            slopes[:, moved], travelled[moved] = fit.slopes(x, common, now, moved), 0
         change, together, promised = fit.step(x, common, now, slopes, damping)
         if promised < LEAST_GAIN:
             break
@@ -64,7 +64,7 @@ def division_of(epidemic: Epidemic, table: RegionalTable) -> Division:
         better = fit.misfit(x + change, tried, now) < fit.misfit(x, now, now) + LEAST_GAIN / 10
         x[better], now[:, better] = (x + change)[better], tried[:, better]
         damping = np.where(better, np.maximum(damping / 3, LEAST_DAMPING), 10 * damping)
-        travelled += np.abs(change[better]).max(initial=0)
+        travelled += np.abs(change).max(axis=1) * better
     if not np.isfinite(now).all():
         message = _("The model cannot follow the notification rate of {name}. Check its cases and its population.")
         raise SolverError(message.format(name=list(table.regions)[int(np.isnan(now).any(axis=(0, 2)).argmax())]))
@@ -111,10 +111,10 @@ class _Fit:
         self.time = instants(epidemic.start, last + YEARS + 1, PIECES_A_YEAR)
         self.first = max(last - YEARS + 1, epidemic.first_fitted) - epidemic.start
         self.last = last - epidemic.start - self.first
-        self.regions = shares.unfitted(epidemic, table)
-        self.p = np.array([each.vector() for each in self.regions])
-        self.w = np.array([self._inputs(each) for each in self.regions])
-        self.national = self._solved([epidemic], epidemic.vector()[None], self._inputs(epidemic)[None])[:, 0]
+        regions, self.no_effort = shares.unfitted(epidemic, table), epidemic.equations.controlled.no_effort(self.time)
+        self.p = np.array([each.vector() for each in regions])
+        self.w = np.array([self._inputs(each) for each in regions])
+        self.national = self._solved(epidemic.vector()[None], self._inputs(epidemic)[None])[:, 0]
         self.target = self.national[0] + np.log(shares.case_shares(table))[:, None]
         self.deviations = np.full(self.target.shape[1], EACH_YEAR)
         self.deviations[[self.last, -1]] = LAST_YEAR, FAR_END
@@ -134,20 +134,20 @@ class _Fit:
         logarithms[:, self.own] += self.detection
         return {name: each for group, each in zip(self.groups, np.exp(logarithms).T, strict=True) for name in group}
 
-    def solved(self, x: Array, common: Array | float = 0) -> Array:
+    def solved(self, x: Array, common: Array | float = 0, only: Places | slice = slice(None)) -> Array:
         p = self.p.copy()
         for name, factor in self.factors(x, common).items():
             p[:, self.epidemic.equations.values[name]] *= factor[:, None]
-        return self._solved(self.regions, p, self.w)
+        return self._solved(p[only], self.w[only])
 
     def misfit(self, x: Array, solution: Array, levels_from: Array) -> Array:
         """Return each region's sum of squares."""
         return np.square(np.hstack([self._residuals(solution, levels_from), self._off_priors(x)])).sum(axis=1)
 
-    def slopes(self, x: Array, common: Array, now: Array) -> Array:
-        """Return the solution's derivatives by each group, as a last axis."""
-        moved = np.array([self.solved(x - DIFFERENCE * unit, common) for unit in np.eye(len(self.groups))])
-        return np.moveaxis(np.nan_to_num(now - moved) / DIFFERENCE, 0, -1)
+    def slopes(self, x: Array, common: Array, now: Array, only: Places) -> Array:
+        """Return the derivatives of these regions' solutions by each group, as a last axis."""
+        moved = np.array([self.solved(x - DIFFERENCE * unit, common, only) for unit in np.eye(len(self.groups))])
+        return np.moveaxis(np.nan_to_num(now[:, only] - moved) / DIFFERENCE, 0, -1)
 
     def step(self, x: Array, common: Array, now: Array, slopes: Array, damping: Array) -> tuple[Array, Array, float]:
         """Return the changes in x and in the common factors, and the most that they should gain in a sum of squares.
@@ -191,9 +191,10 @@ class _Fit:
         return np.hstack([(solution[0] - self.target) / self.deviations, off * self.weights])
 
     def _inputs(self, epidemic: Epidemic) -> Array:
-        return np.hstack([epidemic.equations.controlled.no_effort(self.time), inputs(epidemic, self.time)])
+        return np.hstack([self.no_effort, inputs(epidemic, self.time)])
 
-    def _solved(self, regions: list[Epidemic], p: Array, w: Array) -> Array:
-        equations, first = self.epidemic.equations, np.array(list(map(started, regions, p)))
+    def _solved(self, p: Array, w: Array) -> Array:
+        equations, efforts = self.epidemic.equations, self.no_effort.shape[1]
+        first = np.array([equations.started(self.time[0], *each)[0] for each in zip(p, w[:, 0, efforts:], strict=True)])
         course = Run(equations, self.time, equations.controlled.system.solve_many(self.time, first, w, RTOL))
         return np.log([np.maximum(course.yearly(name)[self.first :].T, 1e-300) for name in self.outputs])
