@@ -61,7 +61,7 @@ window.tbdash = (() => {
     const [opened, fields, buttons] = request.inputs;
     const memory = request.state[0].value;
     offered = opened.value.stored;
-    if (!memory) return request;
+    if (!memory?.project) return request;
     const key = ({ id }) => `${id.kind}:${id.field}`;
     const changedSince = (steps) => {
       const before = Object.assign({}, memory.shown, ...steps.map((step) => step.fields));
@@ -133,7 +133,6 @@ window.tbdash = (() => {
     document.documentElement.lang = memory.lang;
     document.title = memory.title;
     document.body.classList.toggle("unstored", store.lacksWork());
-    document.getElementById("loading")?.remove();
     offerSteps();
     if (isLatest && isBehind()) setTimeout(catchUp);
     document.dispatchEvent(new CustomEvent("replied", { detail: memory }));
@@ -226,6 +225,8 @@ window.tbdash = (() => {
       const memory = dash_component_api.getLayout("memory")?.props?.data;
       if (!memory || memory === last) return;
       last = memory;
+      document.getElementById("loading")?.remove();
+      if ("opening" in memory) return; // it is still the last page's
       remember(memory);
       repeatUnsentChanges();
     });

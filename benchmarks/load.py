@@ -96,7 +96,7 @@ class Page:
         values = {
             "field": [
                 {"id": dict(zip(("kind", "field"), key.split(":", 1), strict=True)), "property": "value", "value": text}
-                for key, text in ((self.memory["shown"] if self.memory else {}) | (fields or {})).items()
+                for key, text in (((self.memory or {}).get("shown", {})) | (fields or {})).items()
             ],
             "action": [{"id": {"action": press}, "property": "n_clicks", "value": 1}] if press else [],
         }
@@ -197,7 +197,7 @@ class Tally:
 
     @property
     def is_sound(self) -> bool:
-        return set(self.events) <= {"right", "poll", "busy", "ensemble"} and "right" in self.events
+        return set(self.events) <= {"right", "poll", "ensemble"} and "right" in self.events
 
     def __str__(self) -> str:
         return f"95% within {1000 * self.p95:.0f} ms; {dict(Counter(self.events))}"
@@ -219,7 +219,7 @@ def slide(page: Page, lever: str, tally: Tally) -> None:
 def trouble(page: Page) -> str:
     if not any("error" in style.split() for style in page.find("className") if style):
         return ""
-    return "busy" if "is busy" in page.text("status") else page.text("status")
+    return page.text("status")
 
 
 def play(address: str, study: str, user: int, over: threading.Event, tally: Tally) -> None:

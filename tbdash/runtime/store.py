@@ -8,6 +8,7 @@ import json
 import logging
 import os
 import secrets
+import threading
 import time
 from collections import Counter
 from collections.abc import Callable
@@ -28,6 +29,9 @@ MAX_ENTRY_BYTES = 2_000_000  # so 1 GB in all
 LIFETIME_SECONDS = 7 * 24 * 3600
 LAST_USES = PREFIX + "last-uses"
 RELEASE = "if redis.call('get', KEYS[1]) == ARGV[1] then redis.call('del', KEYS[1]) end"
+
+blocked_threads: set[int] = set()
+"""Those that wait for a lock."""
 
 # The backend logs a traceback to the root logger for each failure that it survives.
 logging.getLogger().addFilter(lambda record: Path(record.pathname).parent.name != "cachelib")
@@ -93,9 +97,13 @@ def try_lock(key: str) -> ExitStack | None:
 
 def lock(key: str) -> ExitStack:
     """Wait for the lock. The wait can be cancelled."""
-    while (release := try_lock(key)) is None:
-        progress.report()
-        time.sleep(0.01)
+    try:
+        while (release := try_lock(key)) is None:
+            blocked_threads.add(threading.get_ident())
+            progress.report()
+            time.sleep(0.01)
+    finally:
+        blocked_threads.discard(threading.get_ident())
     return release
 
 

@@ -4,13 +4,18 @@ from collections.abc import Callable, Container
 from dataclasses import dataclass
 from itertools import chain, count
 
+from tbdash.analysis.fitting.calibration import calibrate
 from tbdash.analysis.loading import open_study
 from tbdash.locale import _
 from tbdash.project.files import from_link, from_stored
 from tbdash.project.project import Project
-from tbdash.project.studies import DEFAULT_STUDY, OWN
+from tbdash.project.studies import DEFAULT_STUDY, OWN, recipe_named, study
+from tbdash.runtime.background import jobs
+from tbdash.runtime.cache import cached
 from tbdash.runtime.errors import InputError, TbdashError
 from tbdash.web.memory import Memory, Opened
+
+_calibrate = cached(calibrate)
 
 
 @dataclass(frozen=True)
@@ -39,7 +44,8 @@ def free_name(name: str, taken: Container[str]) -> str:
     return next(each for each in chain([name], (f"{name[:75]} {n}" for n in count(2))) if each not in taken)
 
 
-def arrive(address: Opened, before: Memory | None) -> Arrival:
+def arrive(address: Opened, before: Memory | None, is_cancelled: bool = False) -> Arrival:
+    """This raises `jobs.Pending` while a country that is asked for is being calibrated."""
     problems: list[str] = []
     staying = before and Arrival(before.project, before.slot, problems, before.changed, is_other=False)
     if staying and before and before.serial == address.serial:
@@ -72,7 +78,7 @@ def arrive(address: Opened, before: Memory | None) -> Arrival:
     unread = _("The work stored in this browser could not be read, so the study starts afresh. {reason}")
     if project := address.saved and attempt(lambda: from_stored(address.saved), unread):
         return Arrival(project, slot if is_own(slot) else project.study, problems, True, is_other)
-    if project := attempt(lambda: _opened(slot), "{reason}"):
+    if project := attempt(lambda: _opened(slot, address.visitor, is_cancelled), "{reason}"):
         return Arrival(project, project.study, problems, False, is_other)
     if staying:
         return staying
@@ -87,7 +93,12 @@ def with_free_name(project: Project, taken: Container[str]) -> Project:
     return project if name == title else project.edit({"about.title.en": name})
 
 
-def _opened(slot: str) -> Project:
+def _opened(slot: str, visitor: str, is_cancelled: bool) -> Project:
     if is_own(slot):
         raise InputError(_("This browser does not have that study of your own. It was deleted, or made elsewhere."))
-    return open_study(slot)
+    if not recipe_named(slot):
+        return open_study(slot)
+    if is_cancelled:
+        jobs.detach(_calibrate.bind(study(slot).project).key, visitor)
+        raise InputError(_("You cancelled the fit, so that country was not opened."))
+    return jobs.attend(_calibrate, study(slot).project, visitor=visitor)

@@ -124,13 +124,11 @@ class Form(Runner):
         """The same, for a part that the page can do without. The page is drawn again when the result is ready."""
         self.waiting = _("Computing…")
         try:
-            return self._attend(analysis, arguments, patience=0 if self.pending else BRIEF_PATIENCE)
+            return self._attend(analysis, arguments, patience=0 if self.pending else BRIEF_PATIENCE, is_extra=True)
         except Unfinished:
             self.waiting = _("This calculation was cancelled.")
         except jobs.Pending as pending:
             self.pending.append(pending)
-        except jobs.Busy:
-            self.pending.append(jobs.Pending("", None, 0))  # asks again with the next poll
         return None
 
     def at_rest(self, analysis: Callable[..., T], *arguments: Any) -> T | None:
@@ -201,6 +199,9 @@ class Form(Runner):
         service, region = split(name)
         require_known(service, [*self.project.services, NOTIFIED], _("Service"))
         return pasted_targets(self.project, text, service, read_year(year, _("Year")), region)
+
+    def is_asked(self, name: str) -> bool:
+        return self.view.get(VIEW + name) == str(True)
 
     def viewing(self, name: str, options: Mapping[str, str], default: str = "") -> str:
         """The option chosen for a view; else the default, or the first."""

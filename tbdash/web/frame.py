@@ -16,7 +16,7 @@ from tbdash.web.widgets.components import button, tool
 from tbdash.web.widgets.nodes import Node, dcc, html
 
 VERSION = settings.version()  # at import: after an update, the files are no longer the code that runs
-POLL_SECONDS, LONGEST_POLL_SECONDS = 0.2, 1.0
+POLL_SECONDS, LONGEST_POLL_SECONDS, LONGEST_QUEUED_SECONDS = 0.2, 1.0, 3.0
 POLL_SHARE = 0.2  # of the time waited so far: each poll sends the project, and takes time from the browser and the job
 REGIONAL_TABS = ("data", "fit", "scenarios", "control", "request")
 LANGUAGE_NAMES = {"en": "English", "fr": "Français"}
@@ -92,11 +92,15 @@ def _waiting() -> Node:
 def working(pending: Pending, rest: float = 0) -> Node:
     """Each reply asks for one more poll, so that polls never overtake each other on a slow link."""
     described = {"aria-label": _("Progress")}
-    wait = round(1000 * max(POLL_SECONDS, min(POLL_SHARE * pending.seconds, LONGEST_POLL_SECONDS), rest))
+    usual = min(POLL_SHARE * pending.seconds, LONGEST_POLL_SECONDS)
+    wait = round(1000 * max(POLL_SECONDS, usual, min(POLL_SECONDS * pending.place, LONGEST_QUEUED_SECONDS), rest))
+    words = _("Computing… {seconds:.0f} s", seconds=pending.seconds)
+    if pending.place > 1:
+        words = _("Waiting for the server: number {place} in the queue", place=pending.place)
     done = None if pending.fraction is None else f"{pending.fraction:.2f}"
     return html.Div(
         [
-            html.Span(_("Computing… {seconds:.0f} s", seconds=pending.seconds)),
+            html.Span(words),
             html.Progress(value=done, max="1", **described),
             button("cancel", _("Cancel")),
             dcc.Interval(id={"poll": time.time_ns() // 1000}, interval=wait, max_intervals=1),

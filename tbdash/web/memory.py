@@ -89,6 +89,8 @@ class Memory(Value):
 def received(opened: Any, memory: Any) -> tuple[Opened, Memory | None]:
     """A page left open across an upgrade may send what we no longer know. Its project still opens."""
     address = Opened()
+    if isinstance(memory, dict) and "opening" in memory:  # the page waits for another study
+        memory = {key: each for key, each in memory.items() if key != "opening"} if "project" in memory else None
     with contextlib.suppress(InputError):
         address = Opened.checked(opened)
     try:

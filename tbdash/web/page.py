@@ -6,7 +6,7 @@ So when a newer request overtakes an older one, it carries the older one's chang
 
 import logging
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import nullcontext
 from typing import Any, NamedTuple
 
@@ -16,7 +16,7 @@ from tbdash.runtime.errors import TbdashError
 from tbdash.web import frame, losses
 from tbdash.web.actions import QUESTIONS
 from tbdash.web.cards import boundaries
-from tbdash.web.current_project import arrive
+from tbdash.web.current_project import Arrival, arrive
 from tbdash.web.form import Form, Unfinished
 from tbdash.web.memory import Memory, Opened, received
 from tbdash.web.tabs import ACTIONS, FIRST_TAB, TABS, tabs_of
@@ -36,9 +36,33 @@ def respond(
     """The new memory, and the regions to redraw, with any `download` among them."""
     address, before = received(opened, memory)
     with speaking(address.lang if address.lang in LANGUAGES else LANGUAGES[0]):
-        request = _Request(address, before, fields, pressed if before else [])
+        if pending := _awaited_study(address, memory) if "cancel" not in pressed else None:
+            return _opening(address, memory, pending)
+        try:
+            arrival = arrive(address, before, is_cancelled="cancel" in pressed)
+        except jobs.Pending as calibrating:
+            return _opening(address, memory, calibrating)
+        request = _Request(address, before, arrival, fields, pressed if before else [])
         with priority.urgent() if request.is_slide else nullcontext():
             return request.answer()
+
+
+def _awaited_study(address: Opened, memory: Any) -> jobs.Pending | None:
+    match memory:
+        case {"opening": address.serial, "jobs": [str(job)]}:
+            return jobs.watch(job, address.visitor)
+    return None
+
+
+def _opening(address: Opened, memory: Any, pending: jobs.Pending) -> tuple[dict[str, Any], dict[str, Any]]:
+    """While a country is calibrated, the memory stays the last page's. So the next poll asks for the country again."""
+    words = notice(_("The model is being fitted to this country's data."))
+    regions = {"status": words, "activity": frame.working(pending), "dimming": frame.stale()}
+    return (memory if isinstance(memory, dict) else {}) | {"opening": address.serial, "jobs": [pending.job]}, regions
+
+
+def _foremost(pending: Iterable[jobs.Pending]) -> jobs.Pending:
+    return min(pending, key=lambda each: each.place)
 
 
 def _message(error: Exception) -> str:
@@ -57,8 +81,10 @@ class _Step(NamedTuple):
 
 
 class _Request:
-    def __init__(self, address: Opened, before: Memory | None, fields: Mapping[str, Any], pressed: list[str]) -> None:
-        self.address, self.arrival, self.acted = address, arrive(address, before), False
+    def __init__(
+        self, address: Opened, before: Memory | None, arrival: Arrival, fields: Mapping[str, Any], pressed: list[str]
+    ) -> None:
+        self.address, self.arrival, self.acted = address, arrival, False
         self.notices: list[Any] = [notice(problem, "error") for problem in self.arrival.problems]
         self.last_jobs = before.jobs if before else ()
         is_news, kept = before is None or before.serial != address.serial, None if self.arrival.is_other else before
@@ -97,9 +123,9 @@ class _Request:
     def answer(self) -> tuple[dict[str, Any], dict[str, Any]]:
         form, tab, is_poll = self.form, TABS[self.form.tab], self.is_poll
         watched = [jobs.watch(job, form.visitor) for job in self.last_jobs] if is_poll else []
-        if watched and watched[0] and all(watched):  # so nothing is new, and nothing need be drawn
+        if watched and all(watched):  # so nothing is new, and nothing need be drawn
             form.shown = dict(self.shown_before)
-            return self._memory(self.last_jobs), {"activity": frame.working(watched[0])}
+            return self._memory(self.last_jobs), {"activity": frame.working(_foremost(filter(None, watched)))}
         regions = self._results()
         awaited = tuple(pending.job for pending in form.pending)
         for job in set(self.last_jobs) - set(awaited):
@@ -107,7 +133,7 @@ class _Request:
 
         is_stale = not regions and self.same_view
         activity: dict[str, Any] = {
-            "activity": frame.working(form.pending[0], form.rest) if form.pending else None,
+            "activity": frame.working(_foremost(form.pending), form.rest) if form.pending else None,
             "dimming": frame.stale() if is_stale else None,
         }
         if any(self.notices) or not is_poll:  # or a message would vanish as soon as a band is ready

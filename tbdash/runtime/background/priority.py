@@ -3,7 +3,7 @@
 import threading
 import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -42,11 +42,11 @@ def slider_rest() -> float:
     return min(REST_FOR_A_MOVE * rate, LONGEST_WAIT_SECONDS)
 
 
-def give_way() -> None:
-    """For a job to call between its steps."""
+def give_way(is_in_the_way: Callable[[], bool] = bool) -> None:
+    """For a job to call between its steps. It rests while a slider is answered, and while `is_in_the_way` says so."""
     if (worked := time.thread_time() - _rested_at.get()) < LEAST_WORK_SECONDS:
         return
     rest_until = time.monotonic() + min(REST_RATIO * worked, LONGEST_REST_SECONDS)
-    while (left := min(rest_until, _hurry_until) - time.monotonic()) > 0:
+    while (left := (rest_until if is_in_the_way() else min(rest_until, _hurry_until)) - time.monotonic()) > 0:
         time.sleep(min(left, NAP_SECONDS))
     _rested_at.set(time.thread_time())

@@ -25,6 +25,7 @@ from tbdash.runtime.redis_link import LEASE_SECONDS, PREFIX, Away, ask
 # After an upgrade, a worker with other code is as good as none.
 QUEUE = f"{PREFIX}queue:{CODE_VERSION[:16]}"
 ALIVE = f"{PREFIX}alive:{CODE_VERSION[:16]}"
+PROCESSES = f"{PREFIX}processes:{CODE_VERSION[:16]}"  # each with the time until which it counts
 TASKS = f"{PREFIX}task:"
 TASK = "compute"
 ATTEMPTS = 2
@@ -45,6 +46,13 @@ SENDER_CONNECTIONS = {**redis_link.TIMEOUTS, "max_retries": 0}
 ERRORS = {kind.__name__: kind for kind in (InputError, SolverError, TbdashError)}
 
 log = logging.getLogger(__name__)
+
+
+def capacity() -> int:
+    """Return how many jobs the workers can run at once."""
+    with suppress(Away):
+        return ask(lambda client: client.exists(ALIVE) and max(client.zcount(PROCESSES, time.time(), "+inf"), 1))
+    return 0
 
 
 def delegate(call: Call) -> str | None:
@@ -93,9 +101,16 @@ def serve(packages: tuple[str, ...], processes: int, when_ready: Callable[[], No
     """Run the functions of these packages until stopped. Gives the exit status."""
     from celery import signals
 
+    names = [secrets.token_hex(8) for _process in range(processes)]
+
+    def renew(client: Any) -> None:
+        steps = client.pipeline().zremrangebyscore(PROCESSES, 0, time.time())
+        steps.zadd(PROCESSES, dict.fromkeys(names, time.time() + LEASE_SECONDS)).expire(PROCESSES, LEASE_SECONDS)
+        steps.set(ALIVE, 1, ex=LEASE_SECONDS).execute()
+
     def announce(**_details: object) -> None:
         with suppress(Away):
-            ask(lambda client: client.set(ALIVE, 1, ex=LEASE_SECONDS))
+            ask(renew)
 
     def ready(**_details: object) -> None:
         announce()

@@ -43,15 +43,15 @@ def work(folder: str) -> Answer:
 class Task:
     folder: Path
 
-    def poll(self, visitor="ann", patience=0.0):
+    def poll(self, visitor="ann", patience=0.0, is_extra=False):
         try:
-            return attend(work, str(self.folder), visitor=visitor, patience=patience)
+            return attend(work, str(self.folder), visitor=visitor, patience=patience, is_extra=is_extra)
         except Pending as pending:
             return pending
 
-    def start(self, visitor="ann"):
+    def start(self, visitor="ann", is_extra=False):
         before = self.count("started")
-        job = self.poll(visitor).job
+        job = self.poll(visitor, is_extra=is_extra).job
         until(lambda: self.count("started") > before)
         return job
 

@@ -12,11 +12,11 @@ import pytest
 
 from tbdash.locale.words import speaking
 from tbdash.runtime import progress, settings, store
-from tbdash.runtime.background import jobs
-from tbdash.runtime.background.jobs import Busy, Pending, attend, detach
+from tbdash.runtime.background import jobs, turns
+from tbdash.runtime.background.jobs import Pending, attend, detach
 from tbdash.runtime.cache import cached
 from tbdash.runtime.errors import InputError, TbdashError
-from tests.runtime.background.task import TIMEOUT, Answer, Task, is_idle, until
+from tests.runtime.background.task import TIMEOUT, Answer, Task, is_idle, until, work
 
 
 def use_cache(folder):
@@ -192,22 +192,66 @@ def test_the_next_poll_takes_over_from_a_killed_worker(task):
     assert task.result() == Answer(os.getpid())
 
 
-def test_threads_and_queue_are_bounded_and_a_cancelled_job_frees_its_place(new_task, monkeypatch):
-    monkeypatch.setattr(jobs, "MAX_RUNNING", 1)
-    monkeypatch.setattr(jobs, "MAX_QUEUED", 1)
+def test_a_full_queue_refuses_nobody_and_a_cancelled_job_frees_its_place(new_task, monkeypatch):
+    monkeypatch.setattr(turns, "MAX_RUNNING", 1)
+    monkeypatch.setattr(jobs, "MAX_JOBS", 2)
     running, queued, late = new_task(), new_task(), new_task()
     running.start()
     job = queued.poll().job
-    with pytest.raises(Busy, match="busy"):
-        late.poll()
-    assert isinstance(running.poll("bob"), Pending)
+    assert late.poll().job not in jobs._pool().jobs
     detach(job, "ann")
-    until(lambda: job not in jobs._pool().jobs)
-    assert isinstance(late.poll(), Pending)
+    until(lambda: late.poll().job in jobs._pool().jobs)
     running.end()
     late.end()
     assert late.result() == Answer(os.getpid())
     assert queued.count("started") == 0
+
+
+def test_answers_go_before_extras_and_visitors_take_turns(new_task, monkeypatch, elsewhere):
+    monkeypatch.setattr(turns, "MAX_RUNNING", 1)
+    first, ranges, second, third, bobs = (new_task() for _ in range(5))
+    first.start("ann")
+    asked = [(second, "ann", False), (ranges, "eve", True), (third, "ann", False), (bobs, "bob", False)]
+    for task, visitor, is_extra in asked:
+        task.poll(visitor, is_extra=is_extra)
+    assert [task.poll(visitor, is_extra=is_extra).place for task, visitor, is_extra in asked] == [2, 4, 3, 1]
+    until(lambda: elsewhere(third.poll).place == 3)
+    first.end()
+    until(lambda: bobs.count("started"))
+    assert [task.count("started") for task in (second, third, ranges)] == [0, 0, 0]
+    for task in (bobs, second, third):
+        task.end()
+    until(lambda: ranges.count("started"))
+
+
+def test_extras_keep_no_answer_waiting_and_one_that_is_needed_becomes_an_answer(new_task, elsewhere):
+    *running, waiting, answer = (new_task() for _ in range(turns.MAX_RUNNING + 2))
+    for each in running:
+        each.start("ann", is_extra=True)
+    waiting.poll("ann", is_extra=True)
+    answer.start("bob")
+    assert not waiting.count("started")
+    elsewhere(waiting.poll, "eve")
+    until(lambda: waiting.count("started"))
+
+
+def test_an_extra_is_slowed_while_an_answer_waits_but_not_while_one_needs_its_result(new_task, monkeypatch):
+    @cached
+    def needs(folder: str) -> Answer:
+        return work(folder)
+
+    monkeypatch.setattr(turns, "MAX_RUNNING", 1)
+    extra, running, last = new_task(), new_task(), new_task()
+    extra.start("ann", is_extra=True)
+    running.start("bob")
+    with pytest.raises(Pending):
+        attend(needs, str(extra.folder), visitor="eve", patience=0)
+    last.poll("joe")
+    until(lambda: jobs._pool().is_crowded)
+    running.end()
+    until(lambda: "blocked" in [job.entry.state for job in jobs._pool().jobs.copy().values()])
+    until(lambda: not jobs._pool().is_crowded)
+    assert not last.count("started")
 
 
 @pytest.mark.parametrize("name", ["", "results", "locks"])
@@ -258,9 +302,8 @@ def test_a_job_that_runs_too_long_is_stopped_with_a_message(task, clock, monkeyp
 def test_one_visitor_cannot_fill_the_queue(new_task):
     *allowed, extra = (new_task() for _ in range(jobs.MAX_FOR_A_VISITOR + 1))
     assert all(isinstance(each.poll("ann"), Pending) for each in allowed)
-    with pytest.raises(Busy, match="too many"):
-        extra.poll("ann")
-    assert isinstance(extra.poll("bob"), Pending)
+    assert extra.poll("ann").job not in jobs._pool().jobs
+    assert extra.poll("bob").job in jobs._pool().jobs
 
 
 def test_strangers_cannot_cancel_a_job(task):
@@ -298,7 +341,7 @@ def test_names_from_the_browser_are_only_names(task, tmp_path, odd):
 
 
 def answer_after_a_fork(first, second):
-    jobs.MAX_RUNNING = 1
+    turns.MAX_RUNNING = 1
     first.start()
     second.end()
     with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as child:

@@ -62,6 +62,19 @@ def test_a_worker_computes_and_reports_progress(task):
     assert task.count("started") == 1
 
 
+def test_a_worker_takes_a_later_answer_before_an_earlier_extra(task, tmp_path_factory):
+    extra, answer = (Task(tmp_path_factory.mktemp("task")) for _ in range(2))
+    task.start("ann")
+    extra.poll("ann", is_extra=True)
+    answer.poll("bob")
+    task.end()
+    until(lambda: answer.count("started"))
+    assert (workers.capacity(), extra.count("started"), extra.poll("ann", is_extra=True).place) == (1, 0, 1)
+    for each in (answer, extra):
+        each.end()
+    assert extra.result() != Answer(os.getpid())
+
+
 def test_cancel_stops_the_worker(task):
     jobs.detach(task.start(), "ann")
     until(lambda: task.count("cancelled"))
