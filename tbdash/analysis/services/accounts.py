@@ -180,11 +180,6 @@ class Accounts:
         """Return a table with one column for each service. Only the tables of several regions have more."""
         return table
 
-    def only(self, row: int) -> Self:
-        prices = {name: float(each[row, 0]) if np.ndim(each) else each for name, each in self.prices.items()}
-        efforts = replace(self.efforts, effects={name: each[row] for name, each in self.efforts.effects.items()})
-        return replace(self, prices=prices, efforts=efforts, p=self.p[row], v=self.v[row])
-
     def under(self, table: Array, overheads: Array | None = None, finding: Array | None = None) -> Account:
         """Take one table, or several at once, and perhaps each year's factors on today's overheads and case finding.
 
@@ -197,17 +192,21 @@ class Accounts:
         return 1.0 if factors is None else np.append(factors, np.ones(self.costs.years_after))
 
     def _solved(self, table: Array, finding: Any = 1.0) -> Account:
-        table, system = self.with_later_years(table), self.equations.controlled.system
-        if (w := self.inputs(table, finding)).ndim == 2:
-            return self._account(table, system.solve(self.time, self.p, w, rtol=self.rtol).y)
-        y = system.solve_many(self.time, np.broadcast_to(self.p, (len(w), self.p.shape[-1])), w, self.rtol).y
-        return self._account(np.broadcast_to(table, (len(w), *table.shape[-2:])), np.moveaxis(y, -1, 0))
+        table = self.with_later_years(table)
+        y = self._states(self.time, self.p, self.inputs(table, finding))
+        return self._account(np.broadcast_to(table, (*y.shape[:-2], *table.shape[-2:])), y)
+
+    def _states(self, time: Array, p: Array, w: Array) -> Array:
+        system = self.equations.controlled.system
+        if w.ndim == 2:
+            return system.solve(time, p, w, rtol=self.rtol).y
+        return np.moveaxis(system.solve_many(time, np.broadcast_to(p, (len(w), p.shape[-1])), w, self.rtol).y, -1, 0)
 
     def some_years(self, year: int, p: Array, table: Array, finding: Any = 1.0) -> tuple[Account, Array]:
         """Return the account from the plan's year number `year` and the state in `p`, and `p` after the table."""
-        first, controlled, w = year * PIECES_A_YEAR, self.equations.controlled, self.inputs(table, finding, year)
-        y = controlled.system.solve(self.time[first : first + len(w) + 1], p, w, rtol=self.rtol).y
-        return self.account(table, y, year), np.append(y[-1, : controlled.core], p[controlled.core :])
+        first, core, w = year * PIECES_A_YEAR, self.equations.controlled.core, self.inputs(table, finding, year)
+        y = self._states(self.time[first : first + w.shape[-2] + 1], p, w)
+        return self.account(table, y, year), np.concatenate([y[..., -1, :core], p[..., core:]], axis=-1)
 
     @cached_property
     def equations(self) -> Equations:

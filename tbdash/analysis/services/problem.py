@@ -210,8 +210,7 @@ class WholeBudget:
     def even_year(self, year: int, p: Array, centre: Array, last: Array, money: float) -> tuple[Array, float, Array]:
         @cache
         def tried(share: float) -> tuple[Array, float, Array]:
-            moved = centre + share * (self._grows * (self.most - centre) if share > 0 else self.shrinks * centre)
-            coverage = np.clip(moved, self.lower[year], np.minimum(self.upper[year], last + self.rise))
+            coverage = self.evenly_moved(year, centre, last, share)
             account, after = self.accounts.some_years(year, p, coverage[None])
             return coverage, float(account.cost[0]), after
 
@@ -222,6 +221,11 @@ class WholeBudget:
             return tried(0)
         end = -np.sign(excess(0))
         return tried(brentq(excess, 0, end, xtol=1e-9) if excess(end) * excess(0) < 0 else end)
+
+    def evenly_moved(self, year: int, centre: Array, last: Array, share: Array | float) -> Array:
+        """A share of −1 takes all that can shrink, and one of 1 closes every gap, as far as the limits allow."""
+        moved = centre + share * np.where(share > 0, self._grows * (self.most - centre), self.shrinks * centre)
+        return np.clip(moved, self.lower[year], np.minimum(self.upper[year], last + self.rise))
 
     def best(self, budget: Array, *tables: Array, tolerance: float = TOLERANCE, smooth: bool = True) -> Solution:
         """Search from each of these affordable tables. The result is at least as good as all of them."""

@@ -9,6 +9,7 @@ from tbdash.analysis.plans.projection import AVERTED
 from tbdash.analysis.services.accounts import Account, Accounts
 from tbdash.analysis.services.best_plan import Budget, search_of
 from tbdash.analysis.services.coverage import yearly_plan
+from tbdash.analysis.services.even_draws import even_tables
 from tbdash.analysis.services.priorities import priorities_of, reaching
 from tbdash.analysis.services.problem import ServiceProblem, WholeBudget
 from tbdash.analysis.uncertainty.baseline import Interval, interval
@@ -117,15 +118,11 @@ def beats_even_plan(project: Project, problem: ServiceProblem, budget: Budget) -
     with progress.stage(0.2, 0.3):
         account = (accounts := draws.accounts).under(search_of(problem, budget).best)
     best, idle = (accounts.objective(each, problem.minimise) for each in (account, accounts.baseline))
-
-    def wins(row: int) -> bool:
-        own = accounts.only(row)
-        even = own.under(WholeBudget(problem, own).even(account.cost[row, : own.years])[0])
-        other = own.objective(even, problem.minimise)
-        return bool(best[row] <= other + TIE * abs(idle[row] - other) + RTOL * other)
-
     with progress.stage(0.3, 1):
-        return float(np.mean(progress.in_stages(wins, np.flatnonzero(draws.sound(best)).tolist())))
+        even = even_tables(WholeBudget(problem, accounts), account.cost[:, : accounts.years])
+    other = accounts.objective(accounts.under(even), problem.minimise)
+    wins = best <= other + TIE * np.abs(idle - other) + RTOL * other
+    return float(np.mean(wins[draws.sound(best, other)]))
 
 
 @cached
