@@ -44,4 +44,4 @@ EXPOSE 8050
 HEALTHCHECK --start-period=20s --timeout=10s \
     CMD ["python3", "-c", "import urllib.request as r; r.build_opener(r.ProxyHandler({})).open('http://127.0.0.1:8050/healthz')"]
 ENTRYPOINT ["tbdash"]
-CMD ["serve", "--host", "0.0.0.0", "--port", "8050"]
+CMD ["serve", "--host", "0.0.0.0", "--port", "8050", "--prepare"]

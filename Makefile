@@ -12,7 +12,7 @@ APT = { grep -qsx ID=debian /etc/os-release && [ "$$(id -u)" = 0 ] \
 .PHONY: run test test-image lint lock browser redis nginx buildah
 
 run: .venv/requirements.installed
-	$(BIN)/tbdash serve --port $(PORT)
+	$(BIN)/tbdash serve --port $(PORT) --prepare
 
 # For speed, the tests' many processes store their bytecode, and keep the memory that large arrays free.
 test: .venv/requirements-dev.installed browser redis nginx

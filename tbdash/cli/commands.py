@@ -43,6 +43,7 @@ def serve(
     host: Annotated[str, Option(help="0.0.0.0 opens the dashboard to other machines.")] = "127.0.0.1",
     port: Annotated[int, Option(min=0, max=65535, help="0 takes any free port.")] = 8050,
     workers: Annotated[int, Option(min=1, max=64, help="How many processes answer requests.")] = 2,
+    prepare: Annotated[bool, Option(help="Work out Cameroon's first answers as soon as the server starts.")] = False,
     lang: Language = "en",
 ) -> None:
     """Serve the dashboard."""
@@ -55,7 +56,7 @@ def serve(
         redis_address.check()
         for name in study_names():  # a slip in one is told here, since every page lists them all
             find_study(name)
-        run_server(host, port, workers)
+        run_server(host, port, workers, prepare)
 
 
 @app.command()

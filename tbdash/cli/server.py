@@ -15,6 +15,7 @@ from rich.console import Console
 from tbdash.locale import _
 from tbdash.runtime.errors import InputError
 from tbdash.web.application import create_app
+from tbdash.web.first_answers import prepare_in_background
 from tbdash.web.server.access import LOOPBACK_PORT
 
 THREADS = 8
@@ -22,7 +23,7 @@ LARGEST_BODY = 101 * 10**6  # the page sends files of up to 100 MB, for the appl
 VIRTUAL_INTERFACES = ("docker", "br-", "veth", "virbr", "vmnet", "vmware", "virtualbox", "hyper-v", "tun", "utun", "wg")
 
 
-def run_server(host: str, port: int, workers: int) -> None:
+def run_server(host: str, port: int, workers: int, prepare: bool = False) -> None:
     # Binding here gives a plain message for a port in use, where gunicorn would try five times and log each.
     try:
         listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
@@ -33,7 +34,7 @@ def run_server(host: str, port: int, workers: int) -> None:
     server = create_app().server
     server.config[LOOPBACK_PORT] = port if ip_address(host).is_loopback else None
     serve = _with_gunicorn if _has_gunicorn() else _with_waitress
-    serve(server, listener, workers, lambda: announce(host, port))
+    serve(server, listener, workers, lambda: announce(host, port), prepare)
 
 
 def announce(host: str, port: int) -> None:
@@ -81,7 +82,9 @@ def _has_gunicorn() -> bool:
     return True
 
 
-def _with_gunicorn(server: Flask, listener: socket.socket, workers: int, when_ready: Callable[[], None]) -> None:
+def _with_gunicorn(
+    server: Flask, listener: socket.socket, workers: int, when_ready: Callable[[], None], prepare: bool
+) -> None:
     from gunicorn.app.base import BaseApplication
 
     options = {
@@ -94,6 +97,8 @@ def _with_gunicorn(server: Flask, listener: socket.socket, workers: int, when_re
         "loglevel": "error",  # its warnings quote malformed requests
         "when_ready": lambda arbiter: when_ready(),
     }
+    if prepare:  # in each process, since each also keeps some results of its own
+        options["post_worker_init"] = lambda worker: prepare_in_background()
 
     class Application(BaseApplication):
         def load_config(self) -> None:
@@ -106,7 +111,9 @@ def _with_gunicorn(server: Flask, listener: socket.socket, workers: int, when_re
     Application().run()
 
 
-def _with_waitress(server: Flask, listener: socket.socket, workers: int, when_ready: Callable[[], None]) -> None:
+def _with_waitress(
+    server: Flask, listener: socket.socket, workers: int, when_ready: Callable[[], None], prepare: bool
+) -> None:
     """One process, with the threads of all the workers."""
     from waitress import create_server
 
@@ -120,4 +127,6 @@ def _with_waitress(server: Flask, listener: socket.socket, workers: int, when_re
         clear_untrusted_proxy_headers=False,  # they show that a visitor is not the operator
     )
     when_ready()
+    if prepare:
+        prepare_in_background()
     waitress.run()
