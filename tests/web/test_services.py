@@ -67,7 +67,8 @@ def test_a_cut_names_what_goes_and_the_price_of_keeping_it(link):
     free = budget_plan(project_of(visit))
     lives = re.fullmatch(r".* cut by 20% .* costs (\d+) lives .* wins back (\d+) of them\.", visit.texts("headline")[0])
     assert int(lives[1]) - int(lives[2]) == pytest.approx(-free.averted["deaths"], abs=1)
-    cuts = visit.card("cuts")
+    assert "The price of keeping it" not in visit.card("cuts")
+    cuts = visit.send({"tick:view.keeping": ["on"]}).card("cuts")
     kept = budget_plan(project_of(visit.send({"tick:control.keep.tpt_hiv": ["on"]})))
     price = f"{count(free.averted['deaths'] - kept.averted['deaths'])} more deaths"
     assert price in cuts

@@ -37,6 +37,10 @@ class Runner:
         """Run a further check, which a command makes only when it is asked to."""
         return self.later(analysis, *arguments)
 
+    def is_asked(self, name: str) -> bool:
+        """Whether the reader wants a costly result. Only a page leaves it out until it is asked for."""
+        return True
+
     def viewing(self, name: str, options: Mapping[str, str]) -> str:
         """Return the view of a result that the reader has chosen. Only a page offers a choice."""
         return next(iter(options))

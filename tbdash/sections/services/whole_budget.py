@@ -27,6 +27,8 @@ from tbdash.sections.tables import COUNT, PENDING, Cell, Column, Number, Table
 from tbdash.text import sentences
 from tbdash.text.money import EFFECTS, LEFT_OVER, each_year, illustration, money
 
+KEEPING = "keeping"  # the name under which a page asks for the prices of keeping services
+
 
 def answer(outcome: WholeBudgetOutcome) -> Answer:
     project, plan = outcome.project, outcome.plan
@@ -179,7 +181,8 @@ def what_varies(outcome: WholeBudgetOutcome) -> Blocks:
 
 def protected_and_cut(outcome: WholeBudgetOutcome) -> Blocks:
     yield Heading(_("What does the plan protect, and what does it cut?"), name="cuts")
-    yield Paragraph(joined(shifts(outcome.project, outcome.plan), changes.taken_back(outcome.project, outcome.plan)))
+    yield Paragraph(shifts(outcome.project, outcome.plan))
+    yield Paragraph(changes.taken_back(outcome.project, outcome.plan))
     yield note(_cut_reading(outcome.plan), _standard(outcome))
     yield from cuts(outcome)
 
@@ -225,8 +228,9 @@ def cuts(outcome: WholeBudgetOutcome) -> Blocks:
     project, plan, rows = outcome.project, outcome.plan, list[list[Cell]]()
     if not (names := list(dict.fromkeys([*cut_services(project, plan.table, plan.today), *project.control.keep]))):
         return
-    # By region, each price would take as long as the plan did.
-    prices = None if project.regional else outcome.run.optional(best_plan.prices_of_keeping, project.for_best_plan)
+    # Each price takes as long as the plan did, which by region is too long.
+    has_prices = outcome.run.is_asked(KEEPING) and not project.regional
+    prices = outcome.run.optional(best_plan.prices_of_keeping, project.for_best_plan) if has_prices else None
     for name in names:
         kept = _("It is kept at {today} or more.", today=percent(plan.today[name]))
         fate = kept if name in project.control.keep else changes.fate(project, plan, name)
@@ -236,7 +240,7 @@ def cuts(outcome: WholeBudgetOutcome) -> Blocks:
     columns = [Column(_("Service"), name="service"), Column(_("What follows"))]
     columns.append(Column(_("The price of keeping it"), COUNT))
     table = Table("cuts", "", columns, rows, sheet=_("Cuts"), keys=names)
-    yield table.where(lambda column, _cells: not (project.regional and column.format))
+    yield table.where(lambda column, _cells: has_prices or not column.format)
     if prices is not None:
         fewer = _("It can be fewer deaths in these years, since the plan also counts illness and later years.")
         yield note(
@@ -257,6 +261,6 @@ def _price(prices: Mapping[str, float | None], name: str) -> Cell:
 
 def assumption(outcome: WholeBudgetOutcome) -> Blocks:
     """The priorities rank by DALYs, so a close choice among them says nothing of a plan with another aim."""
-    project, cut = outcome.project, cut_services(outcome.project, outcome.plan.table)
+    project, cut = outcome.project, cut_services(outcome.project, outcome.plan.table, outcome.plan.today)
     by_dalys = project.control.minimise == "dalys"
     yield from main_assumption(outcome, close_choice(project, priorities(project), cut) if by_dalys else "")

@@ -1,5 +1,6 @@
 """The Optimal control tab for a model with services."""
 
+from functools import partial
 from typing import Any
 
 from tbdash.analysis.planning import planner_of
@@ -13,11 +14,13 @@ from tbdash.sections.blocks import joined
 from tbdash.sections.services import changes, priorities
 from tbdash.sections.services.coverage import counting, shock_label
 from tbdash.sections.services.programme_cost import financing_note
+from tbdash.sections.services.whole_budget import KEEPING
+from tbdash.sections.tables import Table
 from tbdash.text import sentences
 from tbdash.web import sections
 from tbdash.web.cards import comparison, costs
 from tbdash.web.cards import controls as common_controls
-from tbdash.web.form import Form
+from tbdash.web.form import VIEW, Form
 from tbdash.web.plans import best_plan, limits
 from tbdash.web.regional_edits import BY_REGION, DIVISION, RULES
 from tbdash.web.widgets.components import button, group, headline, hint, link, notice
@@ -82,10 +85,16 @@ def controls(form: Form) -> list[Any]:
     ]
 
 
+def _cuts(form: Form, block: Table) -> Node:
+    ask = form.tick(VIEW + KEEPING, _("Show the price of keeping each service"), form.is_asked(KEEPING))
+    rows = sections.table_of(block, service=lambda name, _label: _keep(form, name))
+    return html.Div([rows, None if form.project.regional else ask])
+
+
 def results(form: Form) -> tuple[list[Any], list[Any]]:
     project = form.project
     controls: sections.Controls = {
-        "cuts": lambda block: sections.table_of(block, service=lambda name, _label: _keep(form, name)),
+        "cuts": partial(_cuts, form),
         "priorities": lambda _block: _threshold(form),
         "cut-last": lambda block: sections.table_of(block.where(lambda each, _cells: each.name not in NO_ROOM)),
     }
