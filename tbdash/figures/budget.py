@@ -17,14 +17,6 @@ from tbdash.text.money import EFFECTS, net_cost
 FEW_TICKS = 100  # budgets that span less than this factor need ticks between the powers of ten
 
 
-def stacked_spending(project: Project, years: list[int], totals: dict[str, Array], lines: dict[str, Array]) -> Figure:
-    """Stack the dollars of each lever or service by year, with `lines` to compare their sum with."""
-    colours = {name: theme.intervention_colour(project.epidemic, name) for name in totals}
-    return stacked(
-        project, years, [(project.epidemic.label(name), totals[name], colours[name]) for name in totals], lines
-    )
-
-
 def stacked(project: Project, years: list[int], parts: list[tuple[str, Array, str]], lines: dict[str, Array]) -> Figure:
     """Each part has its label, its dollars by year and its colour."""
     largest = max(np.max(sum(total for _label, total, _colour in parts)), 1)

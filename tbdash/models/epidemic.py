@@ -173,11 +173,11 @@ class Epidemic(Value):
             )
             raise InputError(message)
 
-    def coverage(self, year: int, region: str = "") -> dict[str, float]:
-        """Return each service's coverage in that year without a plan: a region's, or else the shared one."""
+    def coverage(self, year: int) -> dict[str, float]:
+        """Return each service's coverage in that year without a plan."""
         found = {name: each.today for name, each in self.own_services.items()}
         for name, each in self.declaration.services.items():
-            found[name] = float(self.curve(each.circumstance_of or name, region).at(np.array(year + 0.5)))
+            found[name] = float(self.curve(each.circumstance_of or name).at(np.array(year + 0.5)))
         return {name: found[name] for name in self.services}
 
     def require_offered(self, analysis: str, advice: str = "") -> None:

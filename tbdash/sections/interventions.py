@@ -8,7 +8,7 @@ import numpy as np
 
 from tbdash.analysis.plans.outcome import Outcome
 from tbdash.figures import theme
-from tbdash.figures.budget import stacked_spending
+from tbdash.figures.budget import stacked
 from tbdash.locale import _, count, percent, plural
 from tbdash.models.names import in_region, region_label
 from tbdash.numerics.arrays import Array
@@ -149,8 +149,10 @@ def spending_chart(outcome: Outcome, reading: str = "") -> Iterator[Chart]:
     if outcome.baseline_spending is not None:
         lines[_("At today's coverage")] = outcome.baseline_spending.sum(axis=(0, 1))
         reading = _("The dashed line is the whole cost at today's coverage.")
-    key = {project.epidemic.label(name): theme.intervention_colour(project.epidemic, name) for name in totals}
-    figure, key = stacked_spending(project, outcome.years, totals, lines), key if len(key) > MOST_IN_LEGEND else {}
+    epidemic = project.epidemic
+    bars = [(epidemic.label(name), total, theme.intervention_colour(epidemic, name)) for name, total in totals.items()]
+    key = {label: colour for label, _total, colour in bars} if len(bars) > MOST_IN_LEGEND else {}
+    figure = stacked(project, outcome.years, bars, lines)
     yield Chart("spending", _("Spending in each year"), reading, figure, model_source(project), key=key)
 
 

@@ -3,17 +3,16 @@
 from collections.abc import Mapping
 from typing import Any
 
-from tbdash.locale import _, percent
+from tbdash.locale import _, listing, percent
 from tbdash.models.formula import evaluate
 from tbdash.models.names import split
 from tbdash.models.own_services import LEAST_FACTOR
 from tbdash.models.run import totals_of
 from tbdash.project.project import Project
-from tbdash.project.service_changes import switched
+from tbdash.project.service_changes import switched, uses
 from tbdash.project.settings import NamedScenario, ScenarioSettings
 from tbdash.runtime.errors import InputError
 from tbdash.sections.blocks import joined
-from tbdash.web.service_losses import settings_lost
 
 OWN, ON = "epidemic.own_services.", "epidemic.switched_on."
 A_NUMBER = "number"  # in the place of a kind of people
@@ -34,6 +33,20 @@ def edited(project: Project, typed: Mapping[str, Any]) -> tuple[Project, str]:
             changes |= further
             said.append(words)
     return project.edit(changes) if changes else project, joined(*said)
+
+
+def settings_lost(project: Project, service: str) -> str:
+    """Name the scenarios that use the service, and say whether the best plan has a limit for it."""
+    control = project.control
+    names = [_("the scenario in use")] * uses(project.scenario, service)
+    names += [_("“{name}”", name=each.name) for each in project.scenarios.values() if uses(each, service)]
+    is_limited = service in (*control.keep, *control.floor, *control.ceiling)
+    return joined(
+        _("It was taken out of these scenarios, with its targets: {scenarios}.", scenarios=listing(names))
+        if names
+        else "",
+        _("Its limits in the best plan were removed.") * is_limited,
+    )
 
 
 def people_reached(project: Project, key: str) -> int:

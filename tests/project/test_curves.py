@@ -6,7 +6,6 @@ from pathlib import Path
 import pytest
 
 import tbdash
-from tbdash.models.epidemic import Epidemic
 from tbdash.project import files
 from tbdash.project.curves import DERIVED
 
@@ -43,12 +42,3 @@ def test_the_marks_in_a_saved_file_give_the_curves_of_its_day():
     marked, whole = (Path(__file__).with_name("saved") / f"3-{name}.tbdash.json" for name in ("derived", "programme"))
     assert DERIVED in marked.read_text(encoding="utf-8")
     assert tbdash.load_project(marked) == tbdash.load_project(whole)
-
-
-def test_each_region_has_its_own_coverage_or_else_the_shared_one(cameroon):
-    fields = cameroon.epidemic.model_dump()
-    fields["inputs"]["tests[North]"] = {"time": [2024.5], "value": [0.7]}
-    fields |= {"regions": {"names": ["North", "South"]}, "population": fields["population"] * 2}
-    epidemic, shared = Epidemic.checked(fields), cameroon.epidemic.coverage(2027)
-    assert epidemic.coverage(2027, "North") == shared | {"tests": 0.7}
-    assert epidemic.coverage(2027, "South") == epidemic.coverage(2027) == shared

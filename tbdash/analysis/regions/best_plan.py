@@ -38,9 +38,9 @@ def search_for(project: Project) -> Cached[[RegionalProblem, Budget], Search]:
     return same_everywhere if control.same_everywhere else no_region_loses if control.no_region_loses else by_region
 
 
-def best_regional_plan(project: Project, found: Search | None = None, same: Search | None = None) -> BestRegionalPlan:
+def best_regional_plan(project: Project, found: Search | None = None) -> BestRegionalPlan:
     control, arguments = project.control, (regional_problem(project), budget_of(project))
-    found, same = found or search_for(project)(*arguments), same or same_everywhere(*arguments)
+    found, same = found or search_for(project)(*arguments), same_everywhere(*arguments)
     accounts = accounts_of(project, control.start, control.until, 0)
     play = partial(played_out, accounts, target=control.shown_output, overheads=found.overheads)
     return BestRegionalPlan(

@@ -71,12 +71,6 @@ class Money:
 
 
 @dataclass(frozen=True)
-class ImpactRanges:
-    ranges: dict[str, dict[str, Interval]]
-    """As in `Impact`. Each plan keeps its coverage, while the fit and the effects vary."""
-
-
-@dataclass(frozen=True)
 class FundingRequest:
     years: list[int]
     grant: list[int]
@@ -173,7 +167,8 @@ def request_plans(problem: RequestProblem) -> RequestPlans:
 
 
 @cached
-def impact_ranges(project: Project, problem: RequestProblem) -> ImpactRanges:
+def impact_ranges(project: Project, problem: RequestProblem) -> dict[str, dict[str, Interval]]:
+    """Return the range of each figure in `Impact`. Each plan keeps its coverage, while the fit and the effects vary."""
     given = problem.services
     with progress.stage(0, 0.7):
         draws = plausible(project, given.costs, given.start, given.until)
@@ -181,8 +176,7 @@ def impact_ranges(project: Project, problem: RequestProblem) -> ImpactRanges:
         plans = request_plans(problem)
     impact = _impact(_accounts(draws.accounts, problem, plans), problem)
     sound = draws.sound(*(each["deaths"] for each in impact.values()))
-    ranges = {plan: {name: interval(each[sound]) for name, each in totals.items()} for plan, totals in impact.items()}
-    return ImpactRanges(ranges)
+    return {plan: {name: interval(each[sound]) for name, each in totals.items()} for plan, totals in impact.items()}
 
 
 def _accounts(accounts: Accounts, problem: RequestProblem, plans: RequestPlans) -> dict[str, Account]:

@@ -34,11 +34,6 @@ def divides(project: Project, tables: Tables) -> bool:
     return bool(project.recipe and project.services) and (len(regions) > 1 or is_known)
 
 
-def with_regions(project: Project, tables: Tables, adding: bool = False) -> Project:
-    """Return the national study, unchanged, with these regions. It needs no new calibration."""
-    return division(project, tables, adding).project
-
-
 def division(project: Project, tables: Tables, adding: bool = False) -> Division:
     """Tables amend the study's regions when `adding`, or if they have one region, no cases or no population."""
     project.epidemic.require_services()

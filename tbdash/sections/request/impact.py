@@ -30,8 +30,7 @@ LOWEST = 2.3  # inches, so that the lines' labels stay apart
 
 def ranges_of(outcome: RequestOutcome) -> dict[str, dict[str, Interval]] | None:
     project, run = outcome.project, outcome.run
-    found = run.or_remark(lambda: run.later(impact_ranges, project.for_ranges, request_problem(project)))
-    return found.ranges if found else None
+    return run.or_remark(lambda: run.later(impact_ranges, project.for_ranges, request_problem(project)))
 
 
 def chart(outcome: RequestOutcome) -> Blocks:

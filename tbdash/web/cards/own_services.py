@@ -16,8 +16,7 @@ from tbdash.sections.services.changes import labels
 from tbdash.web.cards.service_editor import editor
 from tbdash.web.current_project import free_name
 from tbdash.web.form import VIEW, Form
-from tbdash.web.service_edits import ON
-from tbdash.web.service_losses import settings_lost
+from tbdash.web.service_edits import ON, settings_lost
 from tbdash.web.widgets.components import button, card, hint
 from tbdash.web.widgets.nodes import Node, html
 
