@@ -1,13 +1,16 @@
 """Translation. The source is English; each other language has a gettext catalogue beside this file."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
+from typing import TypeVar
 
 from babel.messages.pofile import read_po
+
+T = TypeVar("T")
 
 LANGUAGES = ("en", "fr")
 
@@ -28,6 +31,15 @@ def speaking(code: str) -> Iterator[None]:
         yield
     finally:
         _language.reset(token)
+
+
+def in_each_language(write: Callable[[T], str], items: Collection[T]) -> list[tuple[str, T]]:
+    """Pair what `write` makes of each item with that item, for one language after the other."""
+    found = []
+    for code in LANGUAGES:
+        with speaking(code):
+            found += [(write(item), item) for item in items]
+    return found
 
 
 @cache

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
 
-from tbdash.locale import LANGUAGES, N_, _, percent, speaking, with_semicolons
+from tbdash.locale import N_, _, in_each_language, percent, with_semicolons
 from tbdash.models.names import in_region, region_label, split
 from tbdash.project.coverage import YEARS_TO_LEVEL, require_regions, services_in
 from tbdash.project.own_services import service_names
@@ -244,8 +244,4 @@ def _turned(rows: Rows) -> Rows:
 
 
 def _in_any_language(words: str) -> set[str]:
-    found = set()
-    for language in LANGUAGES:
-        with speaking(language):
-            found.add(same_name(_(words)))
-    return found
+    return {same_name(written) for written, _words in in_each_language(_, [words])}

@@ -1,6 +1,6 @@
 """The checks of own services that need more than the service itself: their names, and the people whom they reach."""
 
-from tbdash.locale import LANGUAGES, _, count, speaking
+from tbdash.locale import _, count, in_each_language
 from tbdash.models.epidemic import Epidemic
 from tbdash.models.own_services import FINDING
 from tbdash.models.run import totals_of
@@ -12,10 +12,7 @@ from tbdash.tables.text.headers import same_name
 def service_names(epidemic: Epidemic) -> dict[str, str]:
     """Return the key of the service that each name stands for, in any language. The names are as `same_name` gives."""
     found = {same_name(name): name for name in epidemic.services}
-    for language in LANGUAGES:
-        with speaking(language):
-            found |= {same_name(epidemic.label(name)): name for name in epidemic.services}
-    return found
+    return found | {same_name(label): name for label, name in in_each_language(epidemic.label, epidemic.services)}
 
 
 def check_changes(before: Epidemic, after: Epidemic, year: int) -> None:

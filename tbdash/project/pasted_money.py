@@ -5,7 +5,7 @@ import io
 import re
 from itertools import count
 
-from tbdash.locale import LANGUAGES, _, speaking
+from tbdash.locale import _, in_each_language
 from tbdash.project.project import Project
 from tbdash.project.request import Funder, funder_name
 from tbdash.project.settings import UNDATED, Points
@@ -67,10 +67,8 @@ def free_key(taken: Funders) -> str:
 
 def _named(project: Project, funders: Funders, rows: list[list[str]], years: dict[int, int]) -> Funders:
     """A funder that was there keeps its key, and so stays the one who is asked."""
-    known, found = dict[str, str](), Funders()
-    for language in LANGUAGES:
-        with speaking(language):
-            known |= {same_name(funder_name(key, each)): key for key, each in funders.items()}
+    names = in_each_language(lambda key: funder_name(key, funders[key]), funders)
+    known, found = {same_name(name): key for name, key in names}, Funders()
     for row in rows:
         if not (name := row[0]):
             raise InputError(_("A pasted row has no funder's name. Give each row one."))

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from tbdash.locale import LANGUAGES, speaking
+from tbdash.locale import in_each_language
 from tbdash.models.names import in_region, region_label, split
 from tbdash.project.project import Project
 from tbdash.project.settings import Points
@@ -50,10 +50,8 @@ class RegionNames:
     def __init__(self, project: Project) -> None:
         self.exact = {" ".join(region.split()): region for region in project.regions}
         self.alike: dict[str, set[str]] = {}
-        for language in LANGUAGES:
-            with speaking(language):
-                for region in project.regions:
-                    self.alike.setdefault(same_name(region_label(region)), set()).add(region)
+        for label, region in in_each_language(region_label, project.regions):
+            self.alike.setdefault(same_name(label), set()).add(region)
 
     def get(self, text: str) -> str:
         """Return the region, or nothing. Two regions that differ only in an accent must be written exactly."""

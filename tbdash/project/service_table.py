@@ -8,7 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from tbdash.locale import LANGUAGES, N_, _, language, number, speaking
+from tbdash.locale import N_, _, in_each_language, language, number
 from tbdash.locale.amounts import parse_amount
 from tbdash.models.own_services import LONGEST_NAME, MOST_OWN, Group, OwnService, People, Step
 from tbdash.project.project import Project
@@ -139,10 +139,8 @@ def _at(where: str) -> Iterator[None]:
 
 def _named(labels: Mapping[str, tuple[str, ...]]) -> dict[str, str]:
     """Return the key that each key stands for, and each label in any language, as `same_name` writes them."""
-    found: dict[str, str] = {}
-    for each in LANGUAGES:
-        with speaking(each):
-            found |= {same_name(_(label)): key for key in labels for label in labels[key]}
+    keys = {label: key for key in labels for label in labels[key]}
+    found = {same_name(written): keys[label] for written, label in in_each_language(_, keys)}
     return found | {same_name(key): key for key in labels}
 
 

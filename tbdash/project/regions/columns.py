@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
-from tbdash.locale import LANGUAGES, _, count, listing, speaking
+from tbdash.locale import _, count, in_each_language, listing
 from tbdash.models.names import REST_OF_COUNTRY, region_label, split
 from tbdash.project.places import is_named
 from tbdash.project.project import Project
@@ -31,7 +31,8 @@ def regions_in(tables: Tables) -> set[str]:
 
 def columns_of(project: Project, tables: Tables, notes: list[str]) -> tuple[Columns, list[Series]]:
     """Return the regions' series, and the cases whose region is unknown. A region keeps its first spelling."""
-    spelling = {same_name(name): name for name in project.regions} | _rest_of_country()
+    spelling = {same_name(name): name for name in project.regions}
+    spelling |= {same_name(label): name for label, name in in_each_language(_, [REST_OF_COUNTRY])}
     columns: Columns = {}
     files: dict[tuple[str, str], str] = {}
     unplaced = [each for _file, table in tables for each in table.unplaced]
@@ -49,14 +50,6 @@ def columns_of(project: Project, tables: Tables, notes: list[str]) -> tuple[Colu
                 columns[name][region] = _joined(known, each, files[name, region], file) if known else each
                 files[name, region] = file
     return columns, unplaced
-
-
-def _rest_of_country() -> dict[str, str]:
-    found = {}
-    for language in LANGUAGES:
-        with speaking(language):
-            found[same_name(_(REST_OF_COUNTRY))] = REST_OF_COUNTRY
-    return found
 
 
 def _wholes(project: Project, table: Table) -> set[str]:

@@ -1,7 +1,7 @@
 """The user's own services: what each assumes, and whether it is worth its price."""
 
 from tbdash.analysis.services.priorities import alone, ranking_problem
-from tbdash.locale import LANGUAGES, _, count, number, span, speaking
+from tbdash.locale import _, count, in_each_language, number, span
 from tbdash.models.own_services import OwnService, Template
 from tbdash.project.project import Project
 from tbdash.sections.blocks import Blocks, note
@@ -31,11 +31,8 @@ def template_of(project: Project, key: str) -> Template | None:
     for each in templates:
         if all(getattr(service, field) == each.fields.get(field) for field in EVIDENCE):
             return each
-    for code in LANGUAGES:
-        with speaking(code):
-            if named := [each for each in templates if service.name == _(each.label)]:
-                return named[0]
-    return None
+    named = in_each_language(lambda each: _(each.label), templates)
+    return next((each for label, each in named if label == service.name), None)
 
 
 def source(template: Template) -> str:

@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
-from tbdash.locale import LANGUAGES, _, speaking
+from tbdash.locale import _, in_each_language
 from tbdash.models.catalogue import PRICE_FACTOR, known_series
 from tbdash.models.declaration import COMMON_OUTPUTS, SHARE
 from tbdash.models.names import split
@@ -251,11 +251,7 @@ def _names_by_region(words: str, name: str, label: str) -> bool:
 
 @cache
 def _in_each_language(label: str) -> set[str]:
-    found = set()
-    for language in LANGUAGES:
-        with speaking(language):
-            found.add(words_of(_(label)))
-    return found
+    return {words_of(written) for written, _label in in_each_language(_, [label])}
 
 
 def says_per_cent(label: str) -> bool:
