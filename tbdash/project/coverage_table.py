@@ -20,7 +20,7 @@ from tbdash.project.regional_coverage import RegionNames, todays_coverage
 from tbdash.project.settings import UNDATED, Points
 from tbdash.runtime.errors import InputError
 from tbdash.tables.formats.cells import shown
-from tbdash.tables.formats.grid import LARGEST_FILE, Sheet, sheets_of
+from tbdash.tables.formats.grid import Sheet, content_at, sheets_of
 from tbdash.tables.text.headers import is_total, same_name
 
 LONGEST = 500_000  # letters, which hold all services in 120 regions for twenty years
@@ -46,11 +46,7 @@ def with_pasted_table(project: Project, text: str) -> tuple[Project, str]:
 
 def with_table_at(project: Project, path: Path) -> tuple[Project, str]:
     """The same, for a CSV file or a workbook. A workbook stores 80% as 0.8, so a file may hold shares."""
-    try:
-        with path.open("rb") as file:
-            content = file.read(LARGEST_FILE + 1)
-    except OSError as error:
-        raise InputError(_("{file} cannot be opened: {reason}.", file=path, reason=error.strerror)) from None
+    content = content_at(path)
     sheets = [each for each in sheets_of(content, path.name) if not each.hidden and any(map(any, each.rows))]
     if len(sheets) > 1:
         sheets = [each for each in sheets if same_name(each.name) in _in_any_language(SHEET)]
@@ -209,8 +205,6 @@ def _years(header: list[str], start: int) -> dict[int, int]:
     header = [_UNIT.sub("", cell) for cell in header]
     years = {at: int(cell) for at, cell in enumerate(header) if is_year(cell)}
     require_plain_years(header, years.values())
-    if len(set(years.values())) < len(years):
-        raise InputError(_("A year stands twice in the pasted table. Keep one of them."))
     names = _in_any_language(N_("Today"))
     today = {at: TODAY for at, cell in enumerate(header) if same_name(cell) in names or years.get(at) == start - 1}
     return years and years | today

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import partial
 
 from tbdash.locale import _, language, percent, with_semicolons
@@ -137,12 +137,14 @@ def per_cent(cell: str, field: str) -> float:
     return read_number((cell.replace(",", ".") if cell.endswith("%") else cell).lstrip("≥> ").rstrip("% "), field)
 
 
-def require_plain_years(headers: Iterable[str], years: Iterable[int]) -> None:
+def require_plain_years(headers: Iterable[str], years: Collection[int]) -> None:
     """Of the other headers that hold a year, only an earlier one, such as “Baseline 2025”, is surely no target."""
     first = min(years, default=0)
     labelled = [dated for cell in headers if not is_year(cell) and (dated := _LABELLED.search(cell))]
     if any(int(each[1] or 9999) >= first for each in labelled):
         raise InputError(_("The pasted table's years must be calendar years, written alone, such as 2030."))
+    if len(set(years)) < len(years):
+        raise InputError(_("A year stands twice in the pasted table. Keep one of them."))
 
 
 def _label(epidemic: Epidemic, name: str) -> str:
@@ -199,8 +201,6 @@ def _cells(epidemic: Epidemic, names: dict[str, str], rows: Rows, service: str, 
         rows = [row[label:] for row in rows]
     firsts = [row[0] for row in rows]  # the name of an own service need not hold a letter
     is_named = any(name_in(each) in names or (re.search(r"[^\W\d_]", each) and not is_empty(each)) for each in firsts)
-    if len(set(years.values())) < len(years):
-        raise InputError(_("A year stands twice in the pasted table. Keep one of them."))
     years = years or {column: year + column - is_named for column in range(is_named, len(rows[0]) if rows else 0)}
     services = [name for name in epidemic.services if name not in epidemic.switched_off or name == service]
     below = [service] if service == NOTIFIED else services[services.index(service) :]

@@ -16,7 +16,7 @@ from tbdash.project.service_changes import with_services
 from tbdash.runtime.errors import InputError
 from tbdash.runtime.values import read_amount, require_known
 from tbdash.tables.formats.cells import UNSAVED_FORMULA, Cell, column_letters, shown, text_at
-from tbdash.tables.formats.grid import Sheet, sheets_of
+from tbdash.tables.formats.grid import Sheet, content_at, sheets_of
 from tbdash.tables.frames import Frame
 from tbdash.tables.text.headers import is_total, same_name
 from tbdash.tables.text.numbers import interval_of, is_error, is_missing, readings_of
@@ -79,22 +79,14 @@ def services_from_text(project: Project, text: str) -> Project:
 def services_from(project: Project, source: "list[OwnService] | str | Path | Frame") -> Project:
     """Return the project with these further services, or with those of this file or DataFrame."""
     if isinstance(source, str | PathLike):
-        return _services_at(project, Path(source))
+        path = Path(source)
+        return services_from_file(project, path.name, content_at(path, LARGEST))
     if isinstance(source, list | tuple):
         return with_services(project, source)
 
     from tbdash.tables.formats.dataframe import sheet_of  # which imports pandas
 
     return _services_in(project, "DataFrame", [sheet_of(source, "DataFrame")])
-
-
-def _services_at(project: Project, path: Path) -> Project:
-    try:
-        with path.open("rb") as file:
-            content = file.read(LARGEST + 1)
-    except OSError as error:
-        raise InputError(_("{file} cannot be opened: {reason}.", file=path, reason=error.strerror)) from None
-    return services_from_file(project, path.name, content)
 
 
 def services_from_file(project: Project, name: str, content: bytes) -> Project:

@@ -20,7 +20,7 @@ from tbdash.runtime.errors import InputError
 from tbdash.runtime.values import Value
 from tbdash.tables.choices import ANY_MODEL, IGNORE, LABEL, PERIOD, REGION, REGIONS, Ambiguity, Choices
 from tbdash.tables.formats.cells import Cell, text_at
-from tbdash.tables.formats.grid import LARGEST_FILE, Sheet, sheets_of
+from tbdash.tables.formats.grid import Sheet, content_at, sheets_of
 from tbdash.tables.meaning.context import MARKS
 from tbdash.tables.meaning.decimals import numbers_in
 from tbdash.tables.meaning.intervals import with_bounds
@@ -120,12 +120,7 @@ def _table(layout: Layout, notes: list[str], name: str, choices: Choices, chosen
 
 
 def table_at(path: Path, choices: Choices) -> Table:
-    try:
-        with path.open("rb") as file:
-            content = file.read(LARGEST_FILE + 1)
-    except OSError as error:
-        raise InputError(_("{file} cannot be opened: {reason}.", file=path, reason=error.strerror)) from None
-    return read_table(content, path.name, choices.for_file(str(path)))
+    return read_table(content_at(path), path.name, choices.for_file(str(path)))
 
 
 def tidy_csv(series: tuple[Series, ...] | list[Series]) -> str:

@@ -9,6 +9,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain, islice, pairwise
+from pathlib import Path
 
 from tbdash.locale import _
 from tbdash.runtime.errors import InputError
@@ -45,6 +46,15 @@ class Sheet:
         if self.name:
             return _("{file}, sheet “{sheet}”, row {row}", file=self.file, sheet=self.name, row=row)
         return _("{file}, row {row}", file=self.file, row=row)
+
+
+def content_at(path: Path, largest: int = LARGEST_FILE) -> bytes:
+    """Read at most one byte more than is allowed, which is enough to refuse the file."""
+    try:
+        with path.open("rb") as file:
+            return file.read(largest + 1)
+    except OSError as error:
+        raise InputError(_("{file} cannot be opened: {reason}.", file=path, reason=error.strerror)) from None
 
 
 def sheets_of(content: bytes, file: str) -> list[Sheet]:
