@@ -1,31 +1,27 @@
 """What the commands on plans print: each kind of plan's JSON keys, or its sections."""
 
-from collections.abc import Callable
 from dataclasses import asdict
 from functools import partial
 from typing import Any
-
-import numpy as np
 
 from tbdash.analysis.levers import weights
 from tbdash.analysis.levers.planner import BASELINE, LEVERS, WEIGHTS
 from tbdash.analysis.levers.robustness import robustness, switching_cost
 from tbdash.analysis.planning import planner_of
 from tbdash.analysis.plans.frontier import failure_advice
-from tbdash.analysis.plans.outcome import Planner
+from tbdash.analysis.plans.projection import Projection
 from tbdash.analysis.regions import best_plan as regional
 from tbdash.analysis.regions.accounts import RegionalAccount
 from tbdash.analysis.regions.burden import regional_burden
 from tbdash.analysis.regions.coverage import RegionalPlan
 from tbdash.analysis.regions.planner import REGIONS
 from tbdash.analysis.regions.priorities import priorities
-from tbdash.analysis.regions.problem import regional_problem
 from tbdash.analysis.services import best_plan
 from tbdash.analysis.services.best_plan import budget_of
 from tbdash.analysis.services.costing import ServiceAppraisal
 from tbdash.analysis.services.coverage import ServicePlan
 from tbdash.analysis.services.entry_prices import entry_prices
-from tbdash.analysis.services.planner import SERVICES
+from tbdash.analysis.services.planner import SERVICES, CoverageOutcome
 from tbdash.analysis.services.priorities import ranking_problem
 from tbdash.analysis.services.problem import service_problem
 from tbdash.analysis.services.robustness import beats_even_plan, rank_uncertainty, robustness_arguments
@@ -36,7 +32,7 @@ from tbdash.cli.sections import CommandRunner, print_blocks, print_outcome
 from tbdash.cli.session import Session
 from tbdash.cli.terminal import NOT_SOLVED, fail, working
 from tbdash.locale import _
-from tbdash.models.names import in_region
+from tbdash.models.names import in_each_region
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
 from tbdash.sections.blocks import joined, note
@@ -60,7 +56,7 @@ Result = tuple[Fields, str]
 def finish_scenario(session: Session, project: Project, robust: bool) -> None:
     outcome = planner_of(project).play(project, CommandRunner(robust))
     with working():
-        fields, hint = SCENARIOS[outcome.planner](project, outcome.plan, robust)
+        fields, hint = _coverage(outcome, robust) if project.services else _ramps(outcome.plan)
     fields |= {"half_time": project.scenario.half_time, "reduction": outcome.plan.reduction}
     missed = ""
     if project.services:
@@ -119,13 +115,14 @@ def finish_today(session: Session, project: Project) -> None:
     session.finish(project, lambda: print_blocks([*blocks, closing]), **fields)
 
 
-def _ramps(_project: Project, plan: Any, _robust: bool) -> Result:
+def _ramps(plan: Projection) -> Result:
     hint = _("Add effort with --ramp LEVER=HALF_TIME, or aim at a cut with --reduce FRACTION.")
     return picked(plan, "time baseline scenario effort averted"), hint
 
 
-def _coverage(project: Project, plan: ServicePlan, robust: bool) -> Result:
-    fields = _service_fields(project, plan, planner_of(project).appraise(project, plan))
+def _coverage(outcome: CoverageOutcome, robust: bool) -> Result:
+    project, plan = outcome.project, outcome.plan
+    fields = _service_fields(project, plan, outcome.appraisal)
     names = ", ".join(map(project.epidemic.typed_name, plan.coverage))
     hint = _("Change a service with --cover NAME=LEVEL: {names}.", names=names)
     return fields | ({"robustness": _ranges(project)} if robust else {}), hint
@@ -170,13 +167,13 @@ def _whole_budget(project: Project, robust: bool) -> Result:
 
 
 def _budget_by_region(project: Project, robust: bool) -> Result:
-    if not (found := regional.search_for(project)(regional_problem(project), budget_of(project))).converged:
+    if not (found := REGIONS.search(project, CommandRunner())).converged:
         return _no_plan(project, found)
     plan = regional.best_regional_plan(project, found)
     fields, accounts = _budget_fields(project, plan), plan.accounts
     for key, tables in {"today": accounts.by_region(accounts.today), "floors": plan.regional_floors}.items():
-        by_name = dict(zip(plan.coverage, np.moveaxis(tables, -1, 0), strict=True))
-        fields[key] |= _by_region(accounts.regions, {name: by_name[name] for name in plan.appraisal.spending})
+        by_name = plan.by_service(tables)
+        fields[key] |= in_each_region({name: by_name[name] for name in plan.appraisal.spending}, accounts.regions)
     fields["same_everywhere"] = plan.same and _rival_fields(project, plan.same)
     return fields | ({"robustness": _ranges(REGIONS.following(project, plan))} if robust else {}), ""
 
@@ -211,7 +208,7 @@ def _service_fields(project: Project, plan: ServicePlan, found: ServiceAppraisal
     fields["averted"] = plan.averted | {"dalys": found.dalys}
     if isinstance(plan, RegionalPlan) and isinstance(found.account, RegionalAccount):
         for key, amounts in _regional_fields(plan, found.account, list(fields["coverage"])).items():
-            fields[key] = fields[key] | _by_region(plan.accounts.regions, amounts)
+            fields[key] = fields[key] | in_each_region(amounts, plan.accounts.regions)
     return fields | {
         "cost_per_daly": found.cost_for_each(found.dalys),
         "illustration": bool(illustration(project)),
@@ -221,11 +218,7 @@ def _service_fields(project: Project, plan: ServicePlan, found: ServiceAppraisal
 
 def _regional_fields(plan: RegionalPlan, account: RegionalAccount, services: list[str]) -> dict[str, dict[str, Array]]:
     """Each array has a row for each region."""
-    after, before, coverage = (
-        account.rows,
-        plan.accounts.baseline.rows,
-        dict(zip(plan.coverage, plan.tables.transpose(2, 0, 1), strict=True)),
-    )
+    after, before, coverage = account.rows, plan.accounts.baseline.rows, plan.by_service(plan.tables)
     yearly = {"spending": after.spending, "baseline_spending": before.spending, "reached": after.reached}
     gain = plan.accounts.gain(after, before)
     return {
@@ -236,21 +229,6 @@ def _regional_fields(plan: RegionalPlan, account: RegionalAccount, services: lis
     }
 
 
-def _by_region(regions: list[str], amounts: dict[str, Array]) -> dict[str, Array]:
-    return {
-        in_region(name, region): own
-        for name, rows in amounts.items()
-        for region, own in zip(regions, rows, strict=True)
-    }
-
-
-SCENARIOS: dict[Planner, Callable[[Project, Any, bool], Result]] = {
-    BASELINE: _ramps,
-    LEVERS: _ramps,
-    WEIGHTS: _ramps,
-    SERVICES: _coverage,
-    REGIONS: _coverage,
-}
 BEST_PLANS = {
     BASELINE: _by_weights,
     LEVERS: _added_budget,

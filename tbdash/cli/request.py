@@ -122,6 +122,7 @@ def _with_above(project: "Project", amounts: dict[int, float]) -> "Project":
 
 
 def _fields(outcome: "RequestOutcome", robust: bool) -> dict[str, Any]:
+    from tbdash.models.names import in_each_region
     from tbdash.sections.blocks import joined
     from tbdash.sections.request.impact import ranges_of
     from tbdash.sections.request.summary import warnings
@@ -136,7 +137,8 @@ def _fields(outcome: "RequestOutcome", robust: bool) -> dict[str, Any]:
         for plan, account in found.accounts.items()
     }
     if regional := found.by_region:
-        coverage |= {plan: coverage[plan] | regional.named(each) for plan, each in regional.coverage.items()}
+        for plan, each in regional.coverage.items():
+            coverage[plan] |= in_each_region(each, regional.regions)
     result = {
         "years": found.years,
         "grant": found.grant,

@@ -1,7 +1,9 @@
 """How things are named: `NAME`, `initial.STATE`, `ceiling.LEVER`, `trend.TREND.2013`, and `NAME[REGION]`."""
 
 import re
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
+from typing import Any
 
 from tbdash.locale import N_, _
 from tbdash.models.declaration import FACTOR, Model, Parameter
@@ -17,6 +19,11 @@ _LOWERED = str.maketrans("0123456789IJ", "₀₁₂₃₄₅₆₇₈₉ɪᴊ")
 
 def in_region(name: str, region: str) -> str:
     return f"{name}[{region}]" if region else name
+
+
+def in_each_region(rows: Mapping[str, Iterable[Any]], regions: Sequence[str]) -> dict[str, Any]:
+    """Take each name's values in the order of the regions, and return them under names such as `tests[Nairobi]`."""
+    return {in_region(name, region): value for name in rows for region, value in zip(regions, rows[name], strict=True)}
 
 
 @lru_cache(maxsize=4096)

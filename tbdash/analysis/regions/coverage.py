@@ -13,7 +13,7 @@ from tbdash.analysis.services.coverage import ServicePlan, as_points, filled_in,
 from tbdash.analysis.services.targets import meeting
 from tbdash.models.equations import Layout
 from tbdash.models.forcing.trends import PIECES_A_YEAR
-from tbdash.models.names import in_region
+from tbdash.models.names import in_each_region, in_region
 from tbdash.models.run import Run, instants
 from tbdash.numerics.arrays import Array
 from tbdash.numerics.ode.system import STEPPER_RTOL
@@ -36,8 +36,11 @@ class RegionalPlan(ServicePlan):
     @property
     def regional_coverage(self) -> dict[str, Array]:
         """Each region's coverage of each service in each year, under a name such as `tests[Nairobi]`."""
-        regions = list(zip(self.accounts.regions, self.tables, strict=True))
-        return {in_region(name, place): own[:, at] for at, name in enumerate(self.coverage) for place, own in regions}
+        return in_each_region(self.by_service(self.tables), self.accounts.regions)
+
+    def by_service(self, tables: Array) -> dict[str, Array]:
+        """Divide an array whose last axis is the services."""
+        return dict(zip(self.coverage, np.moveaxis(tables, -1, 0), strict=True))
 
     @property
     def differs_by_region(self) -> bool:

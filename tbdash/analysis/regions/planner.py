@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from tbdash.analysis.plans.bands import Bands, bands
-from tbdash.analysis.plans.frontier import failure_advice
 from tbdash.analysis.plans.outcome import Outcome
 from tbdash.analysis.plans.runner import Runner
 from tbdash.analysis.regions import best_plan, coverage
@@ -19,8 +18,8 @@ from tbdash.analysis.services.costing import ServiceAppraisal, appraise_account,
 from tbdash.analysis.services.coverage import ServicePlan, played_out
 from tbdash.analysis.services.planner import ServicePlanner
 from tbdash.analysis.services.robustness import ServiceRobustness
+from tbdash.analysis.services.standard import Search
 from tbdash.project.project import Project
-from tbdash.runtime.errors import SolverError
 
 P = TypeVar("P", bound=RegionalPlan, covariant=True)
 
@@ -96,13 +95,9 @@ class RegionalPlanner(ServicePlanner):
         divided(project, run)
         return super().play(project, run)
 
-    def best(self, project: Project, run: Runner) -> Outcome:
+    def search(self, project: Project, run: Runner) -> Search:
         divided(project, run)
-        found = run.in_background(best_plan.search_for(project), regional_problem(project), budget_of(project))
-        if not (found.converged or found.shortfall):
-            raise SolverError(failure_advice())
-        plan = best_plan.best_regional_plan(project, found)
-        return replace(self.outcome(project, run, plan, plan.appraisal), budget=plan.budget, is_best=True)
+        return run.in_background(best_plan.search_for(project), regional_problem(project), budget_of(project))
 
     def outcome(self, project: Project, run: Runner, plan: ServicePlan, found: ServiceAppraisal) -> Outcome:
         return RegionalOutcome(**_fields(super().outcome(project, run, plan, found)))

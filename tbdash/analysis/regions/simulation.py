@@ -6,7 +6,7 @@ from tbdash.analysis import simulation
 from tbdash.analysis.regions.accounts import on_all_cores
 from tbdash.analysis.regions.division import regional_epidemics
 from tbdash.analysis.regions.totals import added_up, by_region
-from tbdash.models.names import in_region
+from tbdash.models.names import in_each_region
 from tbdash.models.run import run
 from tbdash.project.project import Project
 
@@ -18,9 +18,5 @@ def simulate(project: Project, until: int | None = None, per_year: int = 1) -> s
         return found
     runs = on_all_cores(lambda each: run(each, found.time), regional_epidemics(project.epidemic, project.regional))
     regions, total = list(project.regional.regions), added_up(runs)
-    states = {
-        in_region(name, place): own.level(name)
-        for name in found.states
-        for place, own in zip(regions, runs, strict=True)
-    }
+    states = in_each_region({name: [each.level(name) for each in runs] for name in found.states}, regions)
     return replace(found, states=total.compartments() | states, outputs=total.outputs() | by_region(regions, runs)[0])

@@ -11,7 +11,7 @@ from tbdash.analysis.services.accounts import Account
 from tbdash.analysis.services.coverage import filled_in
 from tbdash.analysis.services.targets import meeting, targets_of
 from tbdash.models.declaration import PEOPLE
-from tbdash.models.names import in_region, split
+from tbdash.models.names import split
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
 from tbdash.project.settings import ScenarioSettings
@@ -28,10 +28,6 @@ class RegionalTargets:
     """By plan and indicator. Those that count people add up exactly to the country's."""
     coverage: dict[str, dict[str, Array]]
     """By plan and service."""
-
-    def named(self, rows: dict[str, Array]) -> dict[str, Array]:
-        """Return each region's row, under a name such as `tests[Nairobi]`."""
-        return {in_region(name, place): rows[name][at] for name in rows for at, place in enumerate(self.regions)}
 
 
 def national_plan(project: Project, settings: ScenarioSettings) -> tuple[Array, Array]:

@@ -24,7 +24,7 @@ from tbdash.analysis.services.problem import WholeBudget
 from tbdash.analysis.services.robustness import plausible
 from tbdash.analysis.uncertainty.baseline import Interval, interval
 from tbdash.locale import _
-from tbdash.models.names import split
+from tbdash.models.names import in_each_region, split
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
 from tbdash.project.request import funder_name
@@ -91,7 +91,7 @@ class FundingRequest:
         """The indicators, and beside them any such as `notifications[Nairobi]`."""
         if not (found := self.by_region):
             return self.indicators
-        funded, strategic = (found.named(found.indicators[plan]) for plan in PLANS)
+        funded, strategic = (in_each_region(found.indicators[plan], found.regions) for plan in PLANS)
         return self.indicators | {
             name: IndicatorCourse(None, None, None, funded[name], strategic[name], self.indicators[split(name)[0]].unit)
             for name in funded

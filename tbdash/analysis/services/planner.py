@@ -14,6 +14,7 @@ from tbdash.analysis.services.costing import ServiceAppraisal, appraise_plan
 from tbdash.analysis.services.coverage import ServicePlan, covered, with_coverage
 from tbdash.analysis.services.problem import service_problem
 from tbdash.analysis.services.robustness import ServiceRobustness, robustness_arguments, service_robustness_of
+from tbdash.analysis.services.standard import Search
 from tbdash.analysis.uncertainty.ensemble import failures
 from tbdash.locale import N_, _
 from tbdash.numerics.arrays import Array
@@ -51,11 +52,14 @@ class ServicePlanner(Planner):
         plan = self.scenario(project)
         return self.outcome(project, run, plan, self.appraise(project, plan))
 
+    def search(self, project: Project, run: Runner) -> Search:
+        return run.in_background(best_plan.search_of, service_problem(project), best_plan.budget_of(project))
+
     def best(self, project: Project, run: Runner) -> Outcome:
-        found = run.in_background(best_plan.search_of, service_problem(project), best_plan.budget_of(project))
+        found = self.search(project, run)
         if not (found.converged or found.shortfall):
             raise SolverError(failure_advice())
-        plan = best_plan.best_service_plan(project, found)
+        plan = self.budget_plan(project, found)
         return replace(self.outcome(project, run, plan, plan.appraisal), budget=plan.budget, is_best=True)
 
     def stand_in(self, project: Project) -> Project:
