@@ -113,6 +113,11 @@ class Project(Value):
         return tuple(self.regional.regions) if self.regional else tuple(filter(None, self.epidemic.places))
 
     @property
+    def scenarios_by_path(self) -> dict[str, ScenarioSettings | NamedScenario]:
+        """The one in use and the kept ones, each under its path for `edit`."""
+        return {"scenario": self.scenario, **{f"scenarios.{key}": each for key, each in self.scenarios.items()}}
+
+    @property
     def targets(self) -> Data:
         """The data that the model is compared with."""
         return self.data.in_use(self.epidemic.first_fitted, self.epidemic.declaration.inputs)
@@ -295,7 +300,7 @@ class Project(Value):
             raise InputError(_("Two scenarios cannot have the same name. Choose another."))
         if scenario.half_time or control.weights:
             epidemic.require_levers()
-        every: list[ScenarioSettings | NamedScenario] = [scenario, *self.scenarios.values()]
+        every = list(self.scenarios_by_path.values())
         for lever, effort in (pair for each in every if each.schedule for pair in each.schedule.effort.items()):
             epidemic.require_name(lever, model.levers, _("Lever"))
             check_span(epidemic.start, epidemic.start, epidemic.start + (len(effort) - 1) / 12)
@@ -321,10 +326,11 @@ class Project(Value):
     def _check_regions(self) -> None:
         if self.regional and not self.epidemic.declaration.regional:
             raise InputError(_("This study's model cannot divide a country by region. Use the programme model."))
-        if not self.regional and (self.control.same_everywhere or self.control.no_region_loses):
-            raise InputError(_("This study is not divided into regions. Add a table of regions first."))
-        coverage.check_regions(self.regions if self.regional else (), [self.scenario, *self.scenarios.values()])
-        for region in self.regional.regions.values() if self.regional else ():
+        regions = self.regional.regions if self.regional else {}
+        if self.control.same_everywhere or self.control.no_region_loses:
+            coverage.require_regions(regions)
+        coverage.check_regions(tuple(regions), [self.scenario, *self.scenarios.values()])
+        for region in regions.values():
             for name, level in region.coverage.items():
                 require_known(name, self.epidemic.declaration.services, _("Service"))
                 coverage.require_coverage(self.epidemic, name, level)

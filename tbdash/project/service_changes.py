@@ -36,8 +36,7 @@ def uses(scenario: ScenarioSettings | NamedScenario, service: str) -> bool:
 
 def _forgetting(project: Project, service: str) -> dict[str, Any]:
     changes: dict[str, Any] = {f"control.{each}.{service}": None for each in ("keep", "floor", "ceiling")}
-    named = {f"scenarios.{key}": each for key, each in project.scenarios.items()}
-    for path, scenario in ({"scenario": project.scenario} | named).items():
+    for path, scenario in project.scenarios_by_path.items():
         changes[f"{path}.cover"] = {name: each for name, each in scenario.cover.items() if split(name)[0] != service}
         changes[f"{path}.notify_with"] = "" if scenario.notify_with == service else scenario.notify_with
     return changes

@@ -10,7 +10,6 @@ from tbdash.models.own_services import LEAST_FACTOR
 from tbdash.models.run import totals_of
 from tbdash.project.project import Project
 from tbdash.project.service_changes import switched, uses
-from tbdash.project.settings import NamedScenario, ScenarioSettings
 from tbdash.runtime.errors import InputError
 from tbdash.sections.blocks import joined
 
@@ -74,7 +73,8 @@ def _step(project: Project, key: str, name: str) -> tuple[dict[str, Any], str]:
     if not step.definition and key in project.control.ceiling:
         changes[f"control.ceiling.{key}"] = None
         said.append(_("A service that is a cost only has no ceiling in a best plan, so that was removed."))
-    if not step.finds_cases and (paths := [at for at, each in _scenarios(project).items() if each.notify_with == key]):
+    paths = [path for path, each in project.scenarios_by_path.items() if each.notify_with == key]
+    if paths and not step.finds_cases:
         changes |= {f"{path}.notify_with": "" for path in paths}
         said.append(_("This service no longer finds cases, so it no longer meets any targets for notifications."))
     return changes, joined(*said)
@@ -82,7 +82,7 @@ def _step(project: Project, key: str, name: str) -> tuple[dict[str, Any], str]:
 
 def _most(project: Project, key: str, most: float) -> tuple[dict[str, Any], str]:
     changes: dict[str, Any] = {}
-    for path, scenario in _scenarios(project).items():
+    for path, scenario in project.scenarios_by_path.items():
         for name, points in scenario.cover.items():
             if split(name)[0] == key and max(points.values(), default=0) > most:
                 changes[f"{path}.cover.{name}"] = {year: min(level, most) for year, level in points.items()}
@@ -91,10 +91,6 @@ def _most(project: Project, key: str, most: float) -> tuple[dict[str, Any], str]
             changes[f"control.{end}.{key}"] = most
     words = _("This service's targets and limits above {most} were lowered to that.", most=percent(most, 4))
     return changes, words * bool(changes)
-
-
-def _scenarios(project: Project) -> dict[str, ScenarioSettings | NamedScenario]:
-    return {"scenario": project.scenario, **{f"scenarios.{key}": each for key, each in project.scenarios.items()}}
 
 
 _FOLLOWING = {"people": _people, "step": _step, "most": _most}
