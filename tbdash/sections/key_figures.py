@@ -30,9 +30,10 @@ def with_range(people: float, ends: Interval | None) -> Number:
     return Number(people, f"{count(people)} ({uncertainty.people(ends)})" if ends else count(people), ends)
 
 
-def averted(outcome: Outcome, name: str, meaning: tuple[str, str], more: str = "", **fields: object) -> KeyFigure:
-    """Return what the plan averts under the first meaning, or what it adds under the second."""
-    value, ends = outcome.averted[name], outcome.ranges and outcome.ranges.averted[name]
+def averted(
+    value: float, ends: Interval | None, meaning: tuple[str, str], more: str = "", **fields: object
+) -> KeyFigure:
+    """Return what a plan averts under the first meaning, or what it adds under the second."""
     words = uncertainty.likely(uncertainty.effect(ends, round(value)) + more) if ends else ""
     if round(value) >= 0:
         return KeyFigure(abs(value), COUNT, meaning[0].format(count=count(abs(value)), **fields), words, ends)
@@ -52,7 +53,8 @@ def cases_and_deaths(outcome: Outcome, with_shares: bool = False) -> list[KeyFig
             ends = outcome.ranges.share_averted[name]
             ends = ends if round(outcome.averted[name]) >= 0 else ends.negated
             more = f" ({span(float(ends.low), float(ends.high), percent)})"
-        figures.append(averted(outcome, name, meaning, more, share=share))
+        value, ends = outcome.averted[name], outcome.ranges and outcome.ranges.averted[name]
+        figures.append(averted(value, ends, meaning, more, share=share))
     return figures
 
 

@@ -7,14 +7,12 @@ from tbdash.locale import _, count, listing, percent
 from tbdash.project.project import Project
 from tbdash.project.request import EXAMPLE
 from tbdash.sections.blocks import Answer, Blocks, Bullets, Heading, KeyFigure, Paragraph, joined
-from tbdash.sections.key_figures import in_money
+from tbdash.sections.key_figures import averted, in_money
 from tbdash.sections.request.common import line_label, targets_out_of_reach, without_care, years_text
 from tbdash.sections.request.impact import ranges_of
 from tbdash.sections.request.regional_targets import what_is_national
 from tbdash.sections.services import changes
 from tbdash.sections.services.coverage import counting
-from tbdash.sections.tables import COUNT
-from tbdash.text import uncertainty
 from tbdash.text.money import money, unconfirmed
 
 MAIN_PART = 0.05
@@ -75,9 +73,7 @@ def _headline(outcome: RequestOutcome) -> str:
 def _averted(outcome: RequestOutcome, name: str, fewer: str, more: str) -> KeyFigure:
     value, ranges = outcome.plan.request.impact[LOST][name], ranges_of(outcome)
     ends = ranges[LOST][name] if ranges else None
-    words = uncertainty.likely(uncertainty.effect(ends, round(value))) if ends else ""
-    meaning = (fewer if round(value) >= 0 else more).format(count=count(abs(value)), year=outcome.years[-1])
-    return KeyFigure(abs(value), COUNT, meaning, words, ends.negated if ends and round(value) < 0 else ends)
+    return averted(value, ends, (fewer, more), year=outcome.years[-1])
 
 
 def _above(outcome: RequestOutcome) -> str:

@@ -99,7 +99,8 @@ def budget_question(outcome: CoverageOutcome) -> str:
 def health_figures(outcome: CoverageOutcome) -> list[KeyFigure]:
     last = outcome.years[-1] + outcome.project.costs.years_after
     meanings = _("[DALY|DALYs] averted by {year}"), _("[DALY|DALYs] added by {year}")
-    dalys = key_figures.averted(outcome, "dalys", meanings, year=last)
+    ends = outcome.ranges.averted["dalys"] if outcome.ranges else None
+    dalys = key_figures.averted(outcome.averted["dalys"], ends, meanings, year=last)
     return [*key_figures.cases_and_deaths(outcome), replace(dalys, minor=True)]
 
 
