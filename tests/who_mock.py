@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 from tbdash.runtime import settings
+from tbdash.tables import who_countries, who_files
 
 COUNTRIES = [("Germany", "DE", "DEU", 3), ("Kenya", "KE", "KEN", 2), ("Namibia", "NA", "NAM", 1)]
 COLUMNS = {"population": "e_pop_num", "incidence": "e_inc_num", "deaths": "e_mort_num", "notifications": "c_newinc"}
@@ -76,3 +77,8 @@ def serving():
         threading.Thread(target=server.serve_forever, args=[0.05], daemon=True).start()
         yield server
         server.shutdown()
+
+
+def countries_in(paths):
+    """Read these folders and files as an update does, but store nothing."""
+    return who_countries.countries(who_files.tables(paths))

@@ -3,7 +3,7 @@
 import json
 import os
 import tempfile
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from datetime import date
 from functools import lru_cache
 from pathlib import Path
@@ -27,11 +27,6 @@ def stored() -> Countries | None:
         return _load(_path(), status.st_mtime_ns, status.st_size)
     except (OSError, ValueError, InputError):
         return None
-
-
-def read(paths: Iterable[Path]) -> Countries:
-    """From these folders and files, zipped or not. Nothing is stored."""
-    return who_countries.countries(who_files.tables(paths))
 
 
 def update(*paths: Path) -> Countries:

@@ -9,7 +9,7 @@ from tbdash.runtime import progress, settings
 from tbdash.tables import who_files, who_store
 from tests import who_mock
 from tests.tables.test_who import run, without_last
-from tests.who_mock import as_csv, zipped
+from tests.who_mock import as_csv, countries_in, zipped
 
 UNDER_15, HIV = "SP.POP.0014.TO.ZS", "SH.DYN.AIDS.ZS"
 YEARS = range(2018, 2025)
@@ -80,7 +80,7 @@ def written(folder, files):
 
 
 def kenya(folder, changes):
-    return who_store.read([written(folder, FILES | changes)]).by_code["KEN"]
+    return countries_in([written(folder, FILES | changes)]).by_code["KEN"]
 
 
 def test_an_update_fetches_everything_with_progress(server):
@@ -203,7 +203,7 @@ def test_a_missing_file_is_named(server, tmp_path, kind):
     assert result.exit_code == 0
     assert f"These files were missing: {kind}. " in result.stderr
     assert who_store.stored().has_further == (kind != UNDER_15)
-    assert who_store.stored().by_code == who_store.read([written(tmp_path, FILES | {kind: None})]).by_code
+    assert who_store.stored().by_code == countries_in([written(tmp_path, FILES | {kind: None})]).by_code
 
 
 def test_an_update_from_fewer_files_keeps_the_programmes_tables(tmp_path):
@@ -274,7 +274,7 @@ def test_the_mirror_may_end_in_a_slash(monkeypatch, address):
 
 
 def test_cameroon_has_its_published_figures(public_data):
-    cameroon = who_store.read(public_data / each for each in ("who", "who-programme", "indicators")).by_code["CMR"]
+    cameroon = countries_in(public_data / each for each in ("who", "who-programme", "indicators")).by_code["CMR"]
     published = {
         "confirmed": 19_089 / 26_551,
         "died2": 49 / 412,
@@ -293,5 +293,5 @@ def test_cameroon_has_its_published_figures(public_data):
 
 
 def test_older_estimates_give_no_hindsight(public_data):
-    cameroon = who_store.read([public_data / "who-2020", public_data / "indicators"]).by_code["CMR"]
+    cameroon = countries_in([public_data / "who-2020", public_data / "indicators"]).by_code["CMR"]
     assert {each.time[-1] for each in cameroon.further} == {2019}

@@ -22,7 +22,7 @@ from tbdash.text import data as data_text
 from tbdash.text.verdict import cautions
 from tests.tables.test_who import run
 from tests.tables.test_who_further import FIGURES, FILES, WHO, YEARS, written
-from tests.who_mock import as_csv
+from tests.who_mock import as_csv, countries_in
 
 INCIDENCE = ["e_inc_num", "e_inc_tbhiv_num", "e_inc_rr_num", "best", "lo", "hi"]
 INCIDENCE += [each + end for each in INCIDENCE[:3] for end in ("_lo", "_hi")]
@@ -78,7 +78,7 @@ def as_the_last_release_stored_it(store):
 
 
 def test_the_new_columns_are_read_and_each_figure_has_its_year(tmp_path):
-    kenya = who_store.read([release(tmp_path)]).by_code["KEN"]
+    kenya = countries_in([release(tmp_path)]).by_code["KEN"]
     expected = {"confirmed": 0.7, "short_rr": 20 / 50, "died1": 400 / 4000 / 1.25, "lost1": 400 / 4000}
     expected |= {"died2": 8 / 40, "lost2": 8 / 40, "first_line_goods": 80}
     assert {name: kenya.figures[name] for name in expected} == pytest.approx(expected)
@@ -97,13 +97,13 @@ def test_the_new_columns_are_read_and_each_figure_has_its_year(tmp_path):
     ],
 )
 def test_the_two_kinds_of_second_line_starts_are_never_added(tmp_path, cells, started):
-    kenya = who_store.read([release(tmp_path, {"notifications": cells})]).by_code["KEN"]
+    kenya = countries_in([release(tmp_path, {"notifications": cells})]).by_code["KEN"]
     assert kenya.figures["short_rr"] == pytest.approx(20 / started)
 
 
 def test_notified_cases_are_added_up_where_their_total_is_blank(tmp_path):
     cells = {"c_newinc": "", "pulm_clindx_new": 250, "ep_newinc": 150}
-    kenya = who_store.read([release(tmp_path, {"notifications": cells})]).by_code["KEN"]
+    kenya = countries_in([release(tmp_path, {"notifications": cells})]).by_code["KEN"]
     assert next(each for each in kenya.series if each.name == "notifications").value[-2:] == (1000, 1100)
 
 
@@ -174,7 +174,7 @@ def test_indias_incidence_stays_where_it_was(tmp_path, public_data):
 
 
 def test_a_short_or_former_name_belongs_to_one_country(public_data):
-    countries = who_store.read([public_data / "who"]).by_code
+    countries = countries_in([public_data / "who"]).by_code
     names = {"RDC": "COD", "DRC": "COD", "Zaire": "COD", "UK": "GBR", "Turkey": "TUR", "Ivory Coast": "CIV"}
     for name, code in (names | {"East Timor": "TLS", "Birmanie": "MMR", "Swaziland": "SWZ"}).items():
         assert [each for each, country in countries.items() if name in all_names(each, country)] == [code]
