@@ -10,6 +10,7 @@ from time import perf_counter, process_time
 import tbdash
 from benchmarks.plain_scipy import plain_solve_seconds
 from benchmarks.regions import peak_megabytes
+from benchmarks.running import exit_status
 from tbdash.analysis.levers.robustness import robustness, switching_cost
 
 TARGET_PLAN, TARGET_FRONTIER, TARGET_MB = 300, 1500, 500
@@ -42,8 +43,7 @@ def main() -> int:
     switching_cost(project)
     print(f"Peak memory, with the plan's robustness: {peak_megabytes():.0f} MB (target {TARGET_MB})")
     met.append(peak_megabytes() < TARGET_MB)
-    print("No target is missed" if all(met) else "A target is MISSED")
-    return int(not all(met))
+    return exit_status(*met)
 
 
 if __name__ == "__main__":

@@ -5,9 +5,6 @@ FOLDER holds who/, who-programme/, indicators/ and regions/. It exits 1 if a tar
 
 import csv
 import multiprocessing
-import os
-import sys
-import tempfile
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -20,6 +17,7 @@ import tbdash
 from benchmarks.plain_scipy import plain_solve_seconds
 from benchmarks.plans import TARGET_MB, large_countries
 from benchmarks.regions import peak_megabytes
+from benchmarks.running import exit_status, run_on_folder
 from tbdash.analysis.regions.best_plan import best_regional_plan
 from tbdash.analysis.regions.division import division, regional_epidemics
 from tbdash.analysis.services.best_plan import search
@@ -169,12 +167,8 @@ def speed(folder: Path) -> bool:
 def main(folder: Path, *names: str) -> int:
     large_countries(folder)
     met = [part(folder) for part in (speed, shares, spread, plans) if not names or part.__name__ in names]
-    print("No target is missed" if all(met) else "A target is MISSED")
-    return int(not all(met))
+    return exit_status(*met)
 
 
 if __name__ == "__main__":
-    sys.stdout.reconfigure(line_buffering=True)  # type: ignore[union-attr]
-    with tempfile.TemporaryDirectory() as scratch:
-        os.environ.update(TBDASH_DATA_DIR=scratch, TBDASH_CACHE_DIR=scratch)
-        sys.exit(main(Path(sys.argv[1]), *sys.argv[2:]))
+    run_on_folder(main)

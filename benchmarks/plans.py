@@ -4,9 +4,6 @@ FOLDER holds who/, who-programme/ and indicators/. The parts are speed, cameroon
 evidence. It exits 1 if a target is missed.
 """
 
-import os
-import sys
-import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -22,6 +19,7 @@ from scipy.optimize import Bounds, LinearConstraint, minimize
 import tbdash
 from benchmarks.plain_scipy import plain_solve_seconds
 from benchmarks.regions import peak_megabytes
+from benchmarks.running import exit_status, run_on_folder
 from benchmarks.sentences import small_or_late, untruths
 from tbdash.analysis.plans.runner import Runner
 from tbdash.analysis.services import problem
@@ -298,12 +296,8 @@ def main(folder: Path, *names: str) -> int:
     if parts := [part for part in (rivals, optimiser, countries, evidence) if part.__name__ in names or not names]:
         studies = large_countries(folder)
         met += [part(studies) for part in parts]
-    print("No target is missed" if all(met) else "A target is MISSED")
-    return int(not all(met))
+    return exit_status(*met)
 
 
 if __name__ == "__main__":
-    sys.stdout.reconfigure(line_buffering=True)  # type: ignore[union-attr]
-    with tempfile.TemporaryDirectory() as scratch:
-        os.environ.update(TBDASH_DATA_DIR=scratch, TBDASH_CACHE_DIR=scratch)
-        sys.exit(main(Path(sys.argv[1]), *sys.argv[2:]))
+    run_on_folder(main)

@@ -6,9 +6,6 @@ It exits 1 if a target is missed over both halves.
 """
 
 import csv
-import os
-import sys
-import tempfile
 import time
 from collections import Counter
 from contextlib import suppress
@@ -20,6 +17,7 @@ import numpy as np
 import tbdash
 from benchmarks import present
 from benchmarks.plain_scipy import plain_solve_seconds
+from benchmarks.running import exit_status, run_on_folder
 from tbdash.project.data import Data
 from tbdash.project.recipes import RECIPES
 from tbdash.project.recipes.programme import OUTLOOK_YEARS
@@ -154,11 +152,8 @@ def main(folder: Path, part: str = "") -> int:
     same = tbdash.open_study("programme:CMR").epidemic.values
     apart = max(abs(same[name] / value - 1) for name, value in cameroon.epidemic.values.items() if value)
     print(f"programme:CMR differs from cameroon-programme by {apart:.1e}")
-    print("No target is missed" if (met := met and seconds <= MOST_SOLVES * unit) else "A target is MISSED")
-    return int(not met)
+    return exit_status(met, seconds <= MOST_SOLVES * unit)
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        os.environ.update(TBDASH_DATA_DIR=scratch, TBDASH_CACHE_DIR=scratch)
-        sys.exit(main(Path(sys.argv[1]), *sys.argv[2:]))
+    run_on_folder(main)

@@ -3,9 +3,6 @@
 FOLDER holds who/, who-programme/ and indicators/. It exits 1 if a target is missed.
 """
 
-import os
-import sys
-import tempfile
 from collections.abc import Callable
 from itertools import count
 from pathlib import Path
@@ -17,6 +14,7 @@ import tbdash
 from benchmarks.plain_scipy import plain_solve_seconds
 from benchmarks.plans import ROUNDS, STUDY, TARGET_MB, large_countries
 from benchmarks.regions import peak_megabytes
+from benchmarks.running import exit_status, run_on_folder
 from tbdash.analysis.plans.runner import Runner
 from tbdash.analysis.request.planner import REQUEST
 from tbdash.analysis.request.request import FundingRequest
@@ -121,12 +119,8 @@ def countries(studies: list[str]) -> bool:
 def main(folder: Path, *names: str) -> int:
     wanted = names or ("speed", "countries")
     met = ["speed" not in wanted or speed(), "countries" not in wanted or countries(large_countries(folder))]
-    print("No target is missed" if all(met) else "A target is MISSED")
-    return int(not all(met))
+    return exit_status(*met)
 
 
 if __name__ == "__main__":
-    sys.stdout.reconfigure(line_buffering=True)  # type: ignore[union-attr]
-    with tempfile.TemporaryDirectory() as scratch:
-        os.environ.update(TBDASH_DATA_DIR=scratch, TBDASH_CACHE_DIR=scratch)
-        sys.exit(main(Path(sys.argv[1]), *sys.argv[2:]))
+    run_on_folder(main)

@@ -12,6 +12,7 @@ import numpy as np
 import tbdash
 from benchmarks.plain_scipy import plain_solve_seconds
 from benchmarks.regions import peak_megabytes
+from benchmarks.running import exit_status
 from benchmarks.timing import best_seconds
 from tbdash.analysis.fitting.observation import Observation
 from tbdash.analysis.fitting.priors import USUAL_SPREAD
@@ -89,8 +90,7 @@ def main() -> int:
         met = [coverage(project, sets) for project in (ten.edit({"fit.estimate": ["p2", "h", "k", "beta3"]}), ten)]
     else:
         met = [speed()]
-    print("No target is missed" if all(met) else "A target is MISSED")
-    return int(not all(met))
+    return exit_status(*met)
 
 
 if __name__ == "__main__":
