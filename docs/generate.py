@@ -6,7 +6,7 @@ from pathlib import Path
 from tbdash.locale import _, speaking
 from tbdash.models.catalogue import seijlr_today
 from tbdash.models.catalogue.programme import transmission
-from tbdash.models.declaration import Compartment, Flow, Model
+from tbdash.models.declaration import FACTOR, SHARE, Compartment, Flow, Model
 from tbdash.models.names import TREND, declared, value_label
 from tbdash.models.strata import Stratum
 from tbdash.project.studies import study
@@ -15,6 +15,7 @@ from tbdash.text.glossary import TERMS
 
 FOLDER = Path(__file__).parent
 NOTICE = "<!-- Do not edit this page. `python -m docs.generate` writes it from the code. -->"
+CALIBRATED = "Calibrated, with a prior"
 
 
 def code(text: str | None) -> str:
@@ -24,6 +25,13 @@ def code(text: str | None) -> str:
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     head, *body = (f"| {' | '.join(row)} |" for row in [header, *rows])
     return "\n".join([head, "|---" * len(header) + "|", *body])
+
+
+def grouped(pairs: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
+    groups: dict[str, list[str]] = {}
+    for key, item in pairs:
+        groups.setdefault(key, []).append(item)
+    return groups
 
 
 def counted(each: Compartment | Flow) -> str:
@@ -36,9 +44,17 @@ def states(model: Model) -> str:
     return table(["State", "Meaning", "Counts towards"], rows)
 
 
-def flows(model: Model) -> str:
-    rows = [[code(each.source), code(each.target), code(each.people_per_year), counted(each)] for each in model.flows]
-    return table(["From", "To", "Each year", "Counts towards"], rows)
+def arrow(source: str | None, target: str | None, formula: str) -> str:
+    return f"    {source or 'outside'} → {target or 'outside'}: {formula}"
+
+
+def flows(model: Model) -> list[str]:
+    """Those that count towards the same outputs stand together, so that the outputs are named once."""
+    groups = grouped((counted(each), arrow(each.source, each.target, each.people_per_year)) for each in model.flows)
+    parts = ["\n".join(groups.pop(""))]
+    for outputs, lines in groups.items():
+        parts += [f"{'These flows count' if lines[1:] else 'This flow counts'} towards {outputs}:", "\n".join(lines)]
+    return parts
 
 
 def trends(model: Model) -> str:
@@ -58,25 +74,33 @@ def block(sides: Iterable[tuple[str, str]]) -> str:
     return "\n".join(f"    {left} = {right}".replace("\N{THIN SPACE}", " ") for left, right in sides)
 
 
-def parameters(study_name: str) -> str:
-    """With the values from before the calibration."""
-    own, rows = study(study_name), []
+def parameters(study_name: str) -> list[str]:
+    """By source, with the values from before the calibration."""
+    own, lines = study(study_name), []
     epidemic, fit = own.project.epidemic, own.project.fit
     model = epidemic.declaration
     for name in (each for each in epidemic.needed if not each.startswith(TREND)):
-        value, meaning = epidemic.value(name), value_label(model, name).removesuffix(f" ({name})")
-        source = "Calibrated, with a prior" if name in fit.estimate else own.source_of(name)
-        start = f"{value:,.0f}" if value >= 1000 else f"{value:.3g}"
-        rows.append([code(name), meaning, declared(model, name).unit, start, source])
-    return table(["Name", "Meaning", "Unit", "Starting value", "Source"], rows)
+        value, unit = epidemic.value(name), declared(model, name).unit
+        number = f"{value:,.0f}" if value >= 1000 else f"{value:.3g}"
+        start = {FACTOR: number, SHARE: f"share {number}"}.get(unit, f"{number} {unit}")
+        meaning = value_label(model, name).removesuffix(f" ({name})")
+        lines.append(
+            (CALIBRATED if name in fit.estimate else own.source_of(name), f"{code(name)} ({start}): {meaning}")
+        )
+    groups = grouped(lines)
+    shared = {source: items for source, items in groups.items() if len(items) > 2}
+    shared["From other sources"] = [
+        f"{item}. *{source}*" for source, items in groups.items() if source not in shared for item in items
+    ]
+    return [
+        f"#### {source}\n\n" + "\n".join(f"- {item}" for item in items) for source, items in shared.items() if items
+    ]
 
 
 def six_compartments() -> list[str]:
     model = seijlr_today.MODEL
     return [
         "## The six compartments",
-        "This is the model of `cameroon`, of `who:KEN` and of every other `who:` study. "
-        "[Calibration](calibration.md) explains how it is fitted.",
         states(model),
         "### Equations",
         "A prime (′) is the change per year. P is the population in the data, and G is its yearly growth in people. "
@@ -87,25 +111,29 @@ def six_compartments() -> list[str]:
             (name, formulas.written(" + ".join(model.terms(name)))) for name in model.outputs if model.series[name].flow
         ),
         "### Parameters of the six compartments",
-        parameters("cameroon"),
+        *parameters("cameroon"),
+        "### Trends of the six compartments",
         trends(model),
     ]
 
 
 def programme() -> list[str]:
     model = transmission.ONE_GROUP
-    moves = [[code(each.source), code(each.target), code(each.rate)] for each in transmission.MOVES]
-    outputs = [[code(name), each.label, code(each.formula)] for name, each in model.own_outputs.items()]
+    inputs = [
+        f"- {code(name)} ({'share' if each.unit == SHARE else each.unit}): {each.label}"
+        for name, each in model.inputs.items()
+        if name not in model.services
+    ]
+    outputs = [
+        f"- {code(name)}: {each.label}" + f", {code(each.formula)}" * bool(each.formula)
+        for name, each in model.own_outputs.items()
+    ]
     return [
         "## The programme model",
-        "This is the model of `cameroon-programme`, of `programme:KEN` and of every other `programme:` study. "
-        "It is our own design, and no expert has reviewed it. [Its page](programme.md) explains it in words.",
         states(model),
         "### Flows",
-        "The flows are written once. They hold for each strain and for each group of people, unless they name one. "
-        "A state changes by the flows into it, less the flows out of it. "
-        "An empty “From” is an entry into the model, and an empty “To” is an exit.",
-        flows(model),
+        "Each flow is a yearly amount. It holds for each strain and each group of people, unless it names one.",
+        *flows(model),
         "### Strains",
         "The states from `F` to `R` exist once for each strain, as in `J_ds` and `J_rr`. "
         "These names have another value for each strain:",
@@ -116,7 +144,7 @@ def programme() -> list[str]:
         strata(transmission.PEOPLES),
         "People in every state move between the groups at these yearly rates. "
         "`leave` is other deaths and net emigration, so it can be negative.",
-        table(["From", "To", "Rate"], moves),
+        "\n".join(arrow(each.source, each.target, each.rate) for each in transmission.MOVES),
         "### Definitions",
         "`N` is the population, and `child.N` is the size of one group. "
         "`over_groups(…)` and `over_strains(…)` add a formula up over the groups or the strains.",
@@ -124,17 +152,15 @@ def programme() -> list[str]:
         "The states start from these values:",
         block((f"{name}(0)", each.initial) for name, each in model.compartments.items()),
         "### Inputs",
-        "An input changes with time. It comes from the data, or it is the coverage of a [service](planning.md).",
-        table(
-            ["Input", "Meaning", "Unit"], [[code(name), each.label, each.unit] for name, each in model.inputs.items()]
-        ),
+        "An input changes with time. The name of a [service](planning.md#services) is its coverage. The others are:",
+        "\n".join(inputs),
         "### Further outputs",
         "An output is its formula, added up over the strains and groups that it depends on. "
         "An output without a formula is the sum of the states or flows that count towards it.",
-        table(["Output", "Meaning", "Formula"], outputs),
+        "\n".join(outputs),
         "### Parameters of the programme model",
-        "The published values were read in abstracts or in other models' parameter files, not in the full papers.",
-        parameters("cameroon-programme"),
+        *parameters("cameroon-programme"),
+        "### Trends of the programme model",
         trends(model),
     ]
 
@@ -142,13 +168,11 @@ def programme() -> list[str]:
 def equations() -> list[str]:
     return [
         "# Equations and parameters",
-        "This page defines the two models that can be calibrated to any country: "
-        "[the six compartments](#the-six-compartments) and [the programme model](#the-programme-model). "
-        "The Model tab shows the equations and values of every study.",
-        "Time is in years. The starting values are those of Cameroon before its calibration. "
-        "The calibration changes the values that are marked as estimated, and also estimates the trends. "
-        "A trend is a factor on some parameters. It changes over the years, and is 1 at the end of the data. "
-        "To change a parameter, give its name to [`--set`](commands.md#names-for---set).",
+        "This page defines [the six compartments](#the-six-compartments) and "
+        "[the programme model](#the-programme-model). The *Model* tab shows the equations of every study.",
+        "Time is in years. Each parameter is listed under its source, with Cameroon's value before calibration. "
+        "A value without a unit is a factor, and a share lies between 0 and 1. "
+        "A [trend](calibration.md#the-recipe) is a factor that changes over the years.",
         *six_compartments(),
         *programme(),
     ]
@@ -159,10 +183,8 @@ def glossary() -> list[str]:
         rows = [[f"**{term}**", meaning, f"**{_(term)}**", _(meaning)] for term, meaning in TERMS.items()]
     return [
         "# Glossary · Glossaire",
-        "The dashboard explains its technical words in the same way. "
-        "The French was written by a language model, and no native speaker has read it.",
-        "Le tableau de bord explique ses termes techniques de la même façon. "
-        "Le français a été écrit par un modèle de langage, et aucun locuteur natif ne l’a relu.",
+        "All the French was written by a language model, and no native speaker has read it.",
+        "Tout le français a été écrit par un modèle de langage, et aucun locuteur natif ne l’a relu.",
         table(["English", "Meaning", "Français", "Sens"], sorted(rows, key=lambda row: row[0].lower())),
     ]
 
