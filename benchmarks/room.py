@@ -22,6 +22,7 @@ import numpy as np
 import tbdash
 from benchmarks.load import WITHOUT_PROXY, Page, Server, Tally, megabytes, serving, slide, trouble
 from benchmarks.plans import STUDY, TARGET_MB, large_countries
+from benchmarks.running import exit_status
 from tbdash.runtime.settings import cores
 
 VISITORS, ARRIVAL_SECONDS, IDLE_SECONDS = 30, 10, 15
@@ -174,9 +175,7 @@ def main() -> int:
         "budgets": budgets,
         "countries": partial(countries, asked.folder),
     }
-    met = [parts[name]() for name in asked.parts]
-    print("No target is missed" if all(met) else "A target is MISSED")
-    return int(not all(met))
+    return exit_status(*(parts[name]() for name in asked.parts))
 
 
 if __name__ == "__main__":

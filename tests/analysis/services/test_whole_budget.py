@@ -29,9 +29,11 @@ from tbdash.analysis.services.best_plan import (
     search,
     search_of,
 )
+from tbdash.analysis.services.even_draws import even_tables
 from tbdash.analysis.services.planner import SERVICES
 from tbdash.analysis.services.priorities import priorities_of
 from tbdash.analysis.services.problem import WholeBudget, service_problem
+from tbdash.analysis.services.robustness import plausible
 from tbdash.numerics.control import successive_lp
 from tbdash.runtime import progress
 from tbdash.runtime.errors import SolverError
@@ -314,3 +316,15 @@ def test_a_search_that_fails_gives_no_price_of_keeping(monkeypatch):
     assert "tests" not in best_plan.prices_of_keeping(project)
     table = next(cuts(SERVICES.best(project, Runner())))
     assert "did not converge" in table.rows[table.keys.index("tests")][-1]
+
+
+@pytest.mark.parametrize("share", [0.6, 1, 1.4])
+def test_the_even_plan_of_all_draws_is_that_of_each_alone(share):
+    project = tbdash.open_study("cameroon-programme").edit({"uncertainty.draws": 10, "control.until": 2031})
+    problem = service_problem(project)
+    every = plausible(project.for_ranges, problem.costs, problem.start, problem.until).accounts
+    budgets = share * every.baseline.cost[:, : every.years]
+    for row, table in enumerate(even_tables(WholeBudget(problem, every), budgets)):
+        prices = {name: each[row, 0] if np.ndim(each) else each for name, each in every.prices.items()}
+        alone = replace(every, prices=prices, p=every.p[row], v=every.v[row])
+        assert table == pytest.approx(WholeBudget(problem, alone).even(budgets[row])[0], abs=1e-5)
