@@ -27,6 +27,7 @@ from tbdash.analysis.services.problem import service_problem
 from tbdash.analysis.services.robustness import beats_even_plan, rank_uncertainty, robustness_arguments
 from tbdash.analysis.services.standard import Search
 from tbdash.analysis.services.today import today
+from tbdash.analysis.uncertainty.draws import fewer_draws
 from tbdash.cli.options import picked, require_unused
 from tbdash.cli.sections import CommandRunner, print_blocks, print_outcome
 from tbdash.cli.session import Session
@@ -92,6 +93,8 @@ def finish_priorities(session: Session, project: Project, robust: bool) -> None:
         fields: Fields = {kind: list(map(asdict, steps)) for kind, steps in picked(found, "services today").items()}
         ranks = rank_uncertainty(project.for_ranges, ranking_problem(project)) if robust else {}
     fields |= {"threshold": project.costs.worth_paying, "illustration": bool(illustration(project))}
+    if robust and (fewer := fewer_draws(project)):
+        session.tell([fewer])
     for step, rank in zip(fields["services"], ranks.values(), strict=False):
         step |= {"keeps_place": rank.kept, "cost_per_daly_range": asdict(rank)["cost_per_daly"]}
     outcome = planner_of(project).play(project, CommandRunner(robust))

@@ -10,7 +10,7 @@ import numpy as np
 from tbdash.analysis.plans.milestones import BASE_YEAR, CUTS, PER_PEOPLE, applies
 from tbdash.analysis.plans.projection import AVERTED, Projection
 from tbdash.analysis.uncertainty.baseline import Interval, interval
-from tbdash.analysis.uncertainty.draws import effects, own_effects
+from tbdash.analysis.uncertainty.draws import effects, own_effects, with_usable_draws
 from tbdash.analysis.uncertainty.ensemble import ensemble, require_enough
 from tbdash.locale import _
 from tbdash.models.batch import RTOL, Batch
@@ -104,7 +104,7 @@ def taken_as_exact(project: Project) -> str:
 def draws_for(project: Project, plan: Projection) -> Draws:
     per_year = max(plan.finest, 4 if project.epidemic.seasons else 2)
     with _preparing:
-        return _draws(project.for_ranges, int(plan.time[0]), int(plan.time[-1]), per_year)
+        return _draws(with_usable_draws(project).for_ranges, int(plan.time[0]), int(plan.time[-1]), per_year)
 
 
 def bands(project: Project, plan: Projection) -> Bands:
@@ -122,7 +122,7 @@ def _bands(project: Project, plan: Projection, over_time: bool) -> Bands:
     outputs = list(draws.last)
     baseline, changed = draws.baseline, draws.under(plan)
     sound = np.isfinite(changed.totals("population") + baseline.totals("population"))
-    require_enough(failed := draws.ensemble.failed + int(np.sum(~sound)), project.uncertainty.draws)
+    require_enough(failed := draws.ensemble.failed + int(np.sum(~sound)), draws.ensemble.failed + len(sound))
 
     def of(values: Array) -> Interval:
         return interval(values[..., sound])

@@ -10,6 +10,7 @@ from tbdash.analysis.plans.bands import Bands, bands, is_quick, taken_as_exact, 
 from tbdash.analysis.plans.frontier import LeastBudget, Point
 from tbdash.analysis.plans.projection import Projection, Scenario
 from tbdash.analysis.plans.runner import Runner
+from tbdash.analysis.uncertainty.draws import fewer_draws, with_usable_draws
 from tbdash.analysis.uncertainty.ensemble import failures
 from tbdash.numerics.arrays import Array
 from tbdash.project.project import Project
@@ -92,8 +93,10 @@ class Outcome(Generic[P, A, R]):
                 return totals_only(self.project, self.plan)
             return self.run.later(self.planner.scenario_bands, self.as_scenario.for_scenario)
 
-        if found := self.run.from_ensemble(self.project, compute) if self.has_bands else None:
-            self.run.remark(failures(found.failed, self.project.uncertainty.draws))
+        usable = with_usable_draws(self.project)
+        if found := self.run.from_ensemble(usable, compute) if self.has_bands else None:
+            self.run.remark(fewer_draws(self.project))
+            self.run.remark(failures(found.failed, usable.uncertainty.draws))
             self.run.remark(taken_as_exact(self.project))
         return found
 

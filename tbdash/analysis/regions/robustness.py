@@ -27,7 +27,6 @@ MOST_RUNS, FEWEST_DRAWS = 4000, 50  # each draw runs every region
 
 @dataclass(frozen=True)
 class RegionalRobustness(ServiceRobustness):
-    draws: int
     parts: dict[str, ServiceRobustness]
     """The same for each region."""
 
@@ -53,7 +52,7 @@ def regional_robustness_of(project: Project, costs: Costs, scenario: ScenarioSet
         region: robustness_in(Plausible(own, draws.with_fits, draws.failed), each)
         for region, own, each in zip(accounts.regions, accounts.parts, account.parts, strict=True)
     }
-    return RegionalRobustness(**vars(robustness_in(draws, account)), draws=len(account.cost), parts=parts)
+    return RegionalRobustness(**vars(robustness_in(draws, account)), parts=parts)
 
 
 @memoised(1)

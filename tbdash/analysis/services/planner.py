@@ -15,6 +15,7 @@ from tbdash.analysis.services.coverage import ServicePlan, covered, with_coverag
 from tbdash.analysis.services.problem import service_problem
 from tbdash.analysis.services.robustness import ServiceRobustness, robustness_arguments, service_robustness_of
 from tbdash.analysis.services.standard import Search
+from tbdash.analysis.uncertainty.draws import fewer_draws, with_usable_draws
 from tbdash.analysis.uncertainty.ensemble import failures
 from tbdash.locale import N_, _
 from tbdash.numerics.arrays import Array
@@ -70,7 +71,8 @@ class ServicePlanner(Planner):
 
     def ranges(self, outcome: Outcome) -> ServiceRobustness | None:
         if found := outcome.run.at_rest(self.robustness_of, *robustness_arguments(outcome.as_scenario)):
-            outcome.run.remark(failures(found.failed, outcome.project.uncertainty.draws))
+            outcome.run.remark(fewer_draws(outcome.project))
+            outcome.run.remark(failures(found.failed, with_usable_draws(outcome.project).uncertainty.draws))
             without_fits = _(
                 "The 90% ranges keep this coverage, and vary only the services' effects and the unit costs."
             )

@@ -24,8 +24,6 @@ from tbdash.runtime import progress
 from tbdash.runtime.cache import cached
 from tbdash.runtime.memo import memoised
 
-MOST_DRAWS = 1000
-
 A = TypeVar("A", bound=Accounts, covariant=True)
 
 
@@ -39,6 +37,7 @@ class ServiceRobustness(Robustness):
     """Of the mean year: in all, and beyond the baseline's."""
     cost_per_daly: Interval | None
     """None if some draw averts no DALY."""
+    draws: int
 
 
 @dataclass(frozen=True)
@@ -104,6 +103,7 @@ def robustness_in(draws: Plausible[Accounts], account: Account) -> ServiceRobust
         cost=interval(account.cost[sound, :years].mean(axis=1)),
         added_cost=interval(gain["yearly_cost"][sound]),
         cost_per_daly=_ratio(gain["cost"][sound], gain["dalys"][sound]),
+        draws=len(account.cost),
     )
 
 
@@ -159,7 +159,6 @@ def plausible(project: Project, costs: Costs, start: int, end: int) -> Plausible
         Accounts.of(project.epidemic, costs, start, end),
         plausible_fits(project, start),
     )
-    batch = batch.only(np.arange(min(len(batch.p), MOST_DRAWS)))
     accounts = Accounts(**with_draws(central, project, batch))
     return Plausible(replace(accounts, v=batch.inputs(central.time)), with_fits, failed)
 

@@ -9,12 +9,14 @@ import numpy as np
 
 from tbdash.analysis.uncertainty.baseline import Interval
 from tbdash.analysis.uncertainty.ensemble import ensemble
+from tbdash.locale import _, count
 from tbdash.models.batch import Batch
 from tbdash.numerics.arrays import Array
 from tbdash.project.costs import COST_RANGE, Costs
 from tbdash.project.data import Z_95
 from tbdash.project.project import Project
 
+MOST_FOR_SERVICES = 1000  # draws: more would need too much memory
 TIE = 1e-4  # plans that differ by less than this share of what they avert do equally well
 
 
@@ -34,6 +36,20 @@ class Robustness:
     failed: int
 
 
+def with_usable_draws(project: Project) -> Project:
+    """Return the project with no more draws than its plans can use, so that no others are made."""
+    if not project.services or project.uncertainty.draws <= MOST_FOR_SERVICES:
+        return project
+    fewer = project.uncertainty.model_copy(update={"draws": MOST_FOR_SERVICES})
+    return project.model_copy(update={"uncertainty": fewer})
+
+
+def fewer_draws(project: Project) -> str:
+    asked, used = (each.uncertainty.draws for each in (project, with_usable_draws(project)))
+    message = _("A plan in services uses at most {used} draws, not the {asked} that you asked for.")
+    return message.format(used=count(used, 5), asked=count(asked, 5)) if used < asked else ""
+
+
 def plausible_fits(project: Project, year: int) -> tuple[Batch, bool, int]:
     """Return the draws as they stand in that year, whether their fits vary, and how many failed."""
     values, surprises, with_fits, failed = plausible_values(project)
@@ -43,6 +59,7 @@ def plausible_fits(project: Project, year: int) -> tuple[Batch, bool, int]:
 
 def plausible_values(project: Project) -> tuple[dict[str, Array], dict[str, Array], bool, int]:
     """The same with the draws' values and surprises, which are those in use if the fits do not vary."""
+    project = with_usable_draws(project)
     epidemic, fits = project.epidemic, ensemble(project) if project.targets.series else None
     if fits and fits.holds_values_in_use:
         return fits.values, fits.surprises, True, fits.failed

@@ -8,6 +8,7 @@ from tbdash.analysis.request.inputs import request_problem
 from tbdash.analysis.request.planner import RequestOutcome
 from tbdash.analysis.request.request import LOST, impact_ranges
 from tbdash.analysis.uncertainty.baseline import Interval
+from tbdash.analysis.uncertainty.draws import fewer_draws
 from tbdash.figures import theme
 from tbdash.figures.lines import Line, line_chart
 from tbdash.locale import N_, _
@@ -30,7 +31,9 @@ LOWEST = 2.3  # inches, so that the lines' labels stay apart
 
 def ranges_of(outcome: RequestOutcome) -> dict[str, dict[str, Interval]] | None:
     project, run = outcome.project, outcome.run
-    return run.or_remark(lambda: run.later(impact_ranges, project.for_ranges, request_problem(project)))
+    found = run.or_remark(lambda: run.later(impact_ranges, project.for_ranges, request_problem(project)))
+    run.remark(fewer_draws(project) if found else "")
+    return found
 
 
 def chart(outcome: RequestOutcome) -> Blocks:

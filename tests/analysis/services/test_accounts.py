@@ -6,11 +6,14 @@ import numpy as np
 import pytest
 
 import tbdash
+from tbdash.analysis.planning import planner_of
+from tbdash.analysis.plans.runner import Runner
 from tbdash.analysis.services.accounts import Account, Accounts
 from tbdash.analysis.services.best_plan import budget_of
 from tbdash.analysis.services.priorities import priorities, ranking_problem
 from tbdash.analysis.services.problem import service_problem
 from tbdash.analysis.services.robustness import beats_even_plan, rank_uncertainty, service_robustness
+from tbdash.analysis.uncertainty import ensemble
 from tbdash.analysis.uncertainty.draws import effects
 from tbdash.models.catalogue.programme import MODEL
 from tbdash.models.forcing.inputs import inputs
@@ -179,3 +182,16 @@ def test_95_per_cent_of_the_effects_lie_in_their_ranges_around_the_value_in_use(
         low, high = MODEL.parameters[name].plausible
         assert [np.mean(values <= low), np.mean(values > high)] == pytest.approx([0.025] * 2, abs=0.005)
         assert np.median(values) == pytest.approx(by_scipy.EFFECTS[name], rel=0.02)
+
+
+def test_no_draws_are_made_beyond_those_that_a_plan_can_use(cameroon, monkeypatch):
+    made, make = set(), ensemble._ensemble
+    monkeypatch.setattr(ensemble, "_ensemble", lambda project: made.add(project.uncertainty.draws) or make(project))
+    monkeypatch.setattr("tbdash.analysis.uncertainty.draws.MOST_FOR_SERVICES", 40)
+    usual = cameroon.edit({"scenario.cover.tests": 0.9})
+    few, many = (planner_of(each).play(each, Runner()) for each in (usual, usual.edit({"uncertainty.draws": 60})))
+    assert (many.ranges.draws, many.ranges.averted) == (40, few.ranges.averted)
+    assert many.totals.averted == few.totals.averted
+    assert made == {40}
+    told = "A plan in services uses at most 40 draws, not the 60 that you asked for."
+    assert (many.run.remarks, few.run.remarks) == ([told], [])
