@@ -9,9 +9,9 @@ LOCK := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-versio
 APT = { grep -qsx ID=debian /etc/os-release && [ "$$(id -u)" = 0 ] \
 	&& { apt-get update -qq; DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends $(1); }; }
 
-.PHONY: run test test-image lint lock browser redis nginx buildah
+.PHONY: run test test-image lint lock compiler browser redis nginx buildah
 
-run: .venv/requirements.installed
+run: compiler
 	$(BIN)/tbdash serve --port $(PORT) --prepare
 
 # For speed, the tests' many processes store their bytecode, and keep the memory that large arrays free.
@@ -33,6 +33,12 @@ lint: .venv/requirements-dev.installed
 lock: .venv/requirements-dev.installed
 	$(LOCK) $(if $(UPGRADE),--upgrade) --output-file requirements.txt
 	$(LOCK) $(if $(UPGRADE),--upgrade) --extra dev --constraints requirements.txt --output-file requirements-dev.txt
+
+# The system's C compiler if it works, or else PyPI's.
+compiler: .venv/requirements.installed
+	@$(BIN)/python -c "from tbdash.numerics.ode.system import lacks_compiler; raise SystemExit(lacks_compiler())" 2>/dev/null \
+	|| { echo "Installing ziglang, since this machine has no C compiler."; $(PIP) --constraint requirements-dev.txt ziglang; } \
+	|| echo "Without a C compiler, the programme model is slow."
 
 # Debian's headless Chromium, which is the quickest, or else a Chromium on the PATH, or else Playwright's own.
 browser: .venv/requirements-dev.installed

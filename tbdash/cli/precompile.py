@@ -38,7 +38,7 @@ def _for_plans(equations: Equations) -> Iterator[System]:
 def main() -> None:
     systems = {system for name in study_names() for system in systems_of(study(name).project)}
     if not (all(system.compile() for system in systems) and load_stepper(interpreted.SOURCE)):
-        sys.exit("The models could not be compiled. Install a C compiler.")
+        sys.exit("The models could not be compiled. Install a C compiler, such as ziglang with pip.")
     if compiler.is_full():
         sys.exit("The cache of compiled models is full, so some may be gone. Empty it, and try again.")
 

@@ -3,6 +3,7 @@
 import inspect
 import math
 import os
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -76,8 +77,9 @@ class Session:
         from tbdash.project.data import Data
         from tbdash.project.files import load_project
         from tbdash.project.importing import imported, removed
-        from tbdash.project.studies import plan_end, recipe_named, study_names
+        from tbdash.project.studies import plan_end, recipe_named, study, study_names
         from tbdash.runtime.values import read_number
+        from tbdash.text.speed import why_slow
 
         named = self.study in study_names() or recipe_named(self.study)
         is_file = not named and (os.path.exists(self.study) or Path(self.study).suffix or os.sep in self.study)
@@ -89,7 +91,10 @@ class Session:
         values = assignments(self.values, "--set")
         maps.check_early(self.map_file, self.match)
         with working():
-            project = load_project(self.study) if is_file else open_study(self.study)
+            project = load_project(self.study) if is_file else study(self.study).project
+            if slow := why_slow(project.epidemic.declaration):  # before the calibration, which is the first long wait
+                print(slow, file=sys.stderr)
+            project = project if is_file else open_study(self.study)
             if self.data:
                 before, (project, notes) = project, imported(project, self.tables(project), self.add)
                 self.tell(notes)

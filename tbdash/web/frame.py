@@ -7,12 +7,13 @@ from urllib.parse import urlencode
 from tbdash.locale import LANGUAGES, N_, _, language
 from tbdash.runtime import settings
 from tbdash.runtime.background.jobs import Pending
+from tbdash.text.speed import why_slow
 from tbdash.web import actions, counterparts
 from tbdash.web.form import VIEW, Form
 from tbdash.web.picker import picker
 from tbdash.web.server.upload import FAILED
 from tbdash.web.tabs import FIRST_TAB, tabs_of
-from tbdash.web.widgets.components import button, tool
+from tbdash.web.widgets.components import button, notice, tool
 from tbdash.web.widgets.nodes import Node, dcc, html
 
 VERSION = settings.version()  # at import: after an update, the files are no longer the code that runs
@@ -112,6 +113,11 @@ def working(pending: Pending, rest: float = 0) -> Node:
 def stale() -> Node:
     """With this on the page, the style sheet dims the last good results."""
     return html.Span(className="stale")
+
+
+def status(form: Form, notices: list[Any]) -> list[Node | None]:
+    slow = notice(why_slow(form.project.epidemic.declaration), "caution")
+    return [introduction(form), slow, html.Div(notices, className="notices")]
 
 
 def introduction(form: Form) -> Node | None:

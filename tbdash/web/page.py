@@ -21,7 +21,6 @@ from tbdash.web.form import Form, Unfinished
 from tbdash.web.memory import Memory, Opened, received
 from tbdash.web.tabs import ACTIONS, FIRST_TAB, TABS, tabs_of
 from tbdash.web.widgets.components import button, notice
-from tbdash.web.widgets.nodes import html
 
 REGIONS = ("header", "controls", "status", "activity", "dimming", "answer", "cards", "panels")
 LEVER = re.compile(r":scenario\.(half_time|cover)\.")
@@ -137,7 +136,7 @@ class _Request:
             "dimming": frame.stale() if is_stale else None,
         }
         if any(self.notices) or not is_poll:  # or a message would vanish as soon as a band is ready
-            activity["status"] = [frame.introduction(form), html.Div(self.notices, className="notices")]
+            activity["status"] = frame.status(form, self.notices)
         if is_poll and awaited and awaited == self.last_jobs:
             form.shown = dict(self.shown_before)  # nothing is new: leave alone what the user is doing
             return self._memory(awaited), activity

@@ -105,7 +105,9 @@ def test_a_cache_folder_that_takes_nothing(tmp_path, answers, fault):
 
 
 def test_no_compiler(tmp_path, answers):
-    with serving(1, TBDASH_CACHE_DIR=str(tmp_path), PATH=str(tmp_path)) as server:
+    (tmp_path / "sitecustomize.py").write_text("import sys; sys.modules['ziglang'] = None")
+    modules = os.pathsep.join(filter(None, [str(tmp_path), os.environ.get("PYTHONPATH")]))
+    with serving(1, TBDASH_CACHE_DIR=str(tmp_path), PATH=str(tmp_path), PYTHONPATH=modules) as server:
         assert_right(with_few_draws(Page(server.address)), answers["few draws"])
     assert not list(tmp_path.rglob("*.so"))
 

@@ -3,13 +3,17 @@
 import contextlib
 import ctypes
 import hashlib
+import importlib.util
 import logging
 import os
 import platform
 import shutil
 import subprocess
+import sys
 import tempfile
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cache
 from pathlib import Path
 
 from tbdash.runtime import progress, settings
@@ -18,7 +22,13 @@ FLAGS = (
     *("-O3", "-fno-math-errno", "-ffp-contract=off", "-fno-semantic-interposition", "-fPIC", "-shared"),
     "-DSTATIC_LINKED",  # or CasADi marks its own functions with dllexport, and MinGW then exports no others
 )
-WINDOWS_FLAGS = ("-static",)  # Python does not look in PATH for the DLLs of MinGW's runtime
+# Python does not look in PATH for the DLLs of MinGW's runtime. Zig needs none, and with this flag makes no DLL.
+MINGW_FLAGS = ("-static",)
+ZIG_FLAGS = (
+    "-mcpu=baseline",  # zig would use all that this processor has, but other machines may share the cache folder
+    *("-fno-sanitize=undefined", "-fomit-frame-pointer", "-s"),  # none of its aids to debugging
+)
+ZIG_CACHES = ("ZIG_GLOBAL_CACHE_DIR", "ZIG_LOCAL_CACHE_DIR")  # by default in the home folder, and never emptied
 MOST_KEPT = 256  # well above the number that `precompile` makes, or it would lose its first ones
 
 log = logging.getLogger(__name__)
@@ -26,42 +36,70 @@ log = logging.getLogger(__name__)
 
 def load(source: str, *symbols: str) -> ctypes.CDLL | None:
     """The compiled source, or None where it cannot be made into a library that has these symbols."""
-    flags = FLAGS + (WINDOWS_FLAGS if platform.system() == "Windows" else ())
-    name = _digest(f"{platform.system()}{platform.machine()}{flags}{source}".encode())
-    folder = _folder()
+    name = _digest(f"{platform.system()}{platform.machine()}{FLAGS}{source}".encode())
     with contextlib.suppress(OSError):
-        for path in folder.glob(f"{name}-*.so"):
+        for path in _folder().glob(f"{name}-*.so"):
             if _is_whole(path) and (library := _open(path, symbols)):
                 return library
 
-    compiler = shutil.which("cc") or shutil.which("gcc") or shutil.which("clang")
-    if compiler is None:
-        return None
-    try:
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-            built = Path(scratch, f"{name}.so")
-            command = [compiler, *flags, "-x", "c", "-", "-o", str(built), "-lm"]
-            run = ThreadPoolExecutor().submit(subprocess.run, command, input=source.encode(), capture_output=True)
-            while wait([run], timeout=0.5).not_done:
-                progress.report()
-            run.result().check_returncode()
-            library = _open(built, symbols)
-            with contextlib.suppress(OSError):
-                kept = _keep(built, folder)
-                library = library or _open(kept, symbols)  # some machines run no code from their temporary folder
-                if not library:
-                    kept.unlink()
-    except (OSError, subprocess.CalledProcessError) as error:
-        log.warning("The C compiler failed, so the models run interpreted, which is slower: %s", type(error).__name__)
-        return None
-    if not library:
-        log.warning("The C compiler made a library that cannot be used, so the models run interpreted, which is slower")
-    return library
+    compilers = list(_compilers())
+    for command, environment in compilers:
+        with contextlib.suppress(OSError, subprocess.CalledProcessError):
+            if library := _build(command, environment, source, name, symbols):
+                return library
+    if compilers:
+        _warn_once()
+    return None
+
+
+def has_zig() -> bool:
+    return importlib.util.find_spec("ziglang") is not None
 
 
 def is_full() -> bool:
     """Each further library then takes the place of the oldest."""
     return len(list(_folder().glob("*"))) >= MOST_KEPT
+
+
+def _compilers() -> Iterator[tuple[list[str], dict[str, str]]]:
+    """The commands to try in turn, each with what it adds to the environment."""
+    if compiler := shutil.which("cc") or shutil.which("gcc") or shutil.which("clang"):
+        yield [compiler, *FLAGS, *(MINGW_FLAGS if platform.system() == "Windows" else ())], {}
+    if has_zig():
+        zig = [sys.executable, "-P", "-m", "ziglang", "cc", *FLAGS, *ZIG_FLAGS]
+        alone = {"CC": os.devnull}  # or zig asks the compiler that has just failed where the C library is
+        # Zig first builds its runtime, which takes a while. So that is kept, unless the cache cannot be written.
+        yield zig, alone | {"ZIG_GLOBAL_CACHE_DIR": str(settings.cache_dir() / "zig")}
+        yield zig, alone
+
+
+def _build(
+    command: list[str], environment: dict[str, str], source: str, name: str, symbols: tuple[str, ...]
+) -> ctypes.CDLL | None:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        built = Path(scratch, f"{name}.so")
+        run = ThreadPoolExecutor().submit(
+            subprocess.run,
+            [*command, "-x", "c", "-", "-o", str(built), "-lm"],
+            input=source.encode(),
+            capture_output=True,
+            env=os.environ | dict.fromkeys(ZIG_CACHES, scratch) | environment,
+        )
+        while wait([run], timeout=0.5).not_done:
+            progress.report()
+        run.result().check_returncode()
+        library = _open(built, symbols)
+        with contextlib.suppress(OSError):
+            kept = _keep(built, _folder())
+            library = library or _open(kept, symbols)  # some machines run no code from their temporary folder
+            if not library:
+                kept.unlink()
+        return library
+
+
+@cache
+def _warn_once() -> None:
+    log.warning("The C compiler failed, so the models run interpreted, which is slower")
 
 
 def _folder() -> Path:

@@ -13,7 +13,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from itertools import chain, pairwise
 from pathlib import Path
 
@@ -302,6 +302,15 @@ def load_stepper(equations: str, *symbols: str) -> ctypes.CDLL | None:
         count, array, real = ctypes.c_longlong, ctypes.c_void_p, ctypes.c_double
         library.integrate.argtypes = [count, array, array, count, array, count, *[array] * 3, real, real, count, array]
     return library
+
+
+@cache
+def lacks_compiler() -> bool:
+    """Whether installing a compiler would help: none works here, and nothing was compiled ahead, as it is in the image.
+
+    It tries the smallest library, since a `cc` may be only a stub, as on macOS.
+    """
+    return settings.may_compile() and not compiler.has_zig() and not load_stepper(interpreted.SOURCE)
 
 
 @lru_cache(maxsize=16)

@@ -3,11 +3,13 @@
 import hashlib
 import shutil
 import subprocess
+import sys
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from tbdash.numerics.ode import compiler
 from tbdash.numerics.ode import system as ode
 from tbdash.runtime import progress
 from tests.numerics.systems import system_of
@@ -31,6 +33,8 @@ BROKEN = {
 
 @pytest.fixture
 def cache(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "ziglang", None)
+    compiler._warn_once.cache_clear()
     monkeypatch.setenv("TBDASH_COMPILE", "1")
     monkeypatch.setenv("TBDASH_CACHE_DIR", str(tmp_path / "cache"))
     return tmp_path / "cache"
@@ -62,7 +66,7 @@ def test_mingw_exports_the_stepper(cache, use_compiler, caplog):
 def test_a_compiler_that_makes_nothing_usable_is_done_without(cache, use_compiler, caplog, fault):
     use_compiler(BROKEN[fault])
     assert not solved_system().is_compiled
-    assert "run interpreted" in caplog.text
+    assert caplog.text.count("run interpreted") == 1
     assert not list(cache.rglob("*.so"))
 
 

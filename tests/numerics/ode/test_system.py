@@ -1,4 +1,5 @@
 import shutil
+import sys
 
 import casadi as ca
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
 
 from tbdash import SolverError
+from tbdash.numerics.ode import compiler
 from tbdash.numerics.ode import system as ode
 from tbdash.numerics.ode.system import Directions
 from tests.numerics.systems import by_each, hare_lynx, system_of
@@ -147,6 +149,7 @@ def test_arrays_of_the_wrong_size_are_refused(arguments):
 
 @pytest.fixture
 def cache(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "ziglang", None)
     monkeypatch.setenv("TBDASH_COMPILE", "1")
     monkeypatch.setenv("TBDASH_CACHE_DIR", str(tmp_path / "cache"))
     return tmp_path / "cache"
@@ -197,6 +200,7 @@ def test_no_compiler_is_needed(cache, tmp_path, monkeypatch):
 
 
 def test_a_failing_compiler_is_logged_and_done_without(cache, tmp_path, monkeypatch, caplog):
+    compiler._warn_once.cache_clear()
     (tmp_path / "cc").write_text("#!/bin/sh\nexit 1\n")
     (tmp_path / "cc").chmod(0o755)
     monkeypatch.setenv("PATH", str(tmp_path))
