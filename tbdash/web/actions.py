@@ -1,5 +1,7 @@
 """What the buttons that several tabs share do to the project."""
 
+from urllib.parse import urlencode
+
 from tbdash.analysis.fitting.calibration import calibrate
 from tbdash.analysis.levers.ramps import reach
 from tbdash.analysis.loading import open_study
@@ -7,10 +9,14 @@ from tbdash.analysis.planning import planner_of
 from tbdash.locale import N_, _
 from tbdash.models.names import in_region
 from tbdash.project.corrections import corrected
+from tbdash.project.project import Project
 from tbdash.project.regions.replacing import with_regional
 from tbdash.runtime.values import require_known
 from tbdash.sections.blocks import joined
+from tbdash.web import counterparts
+from tbdash.web.cards import comparison
 from tbdash.web.form import Form
+from tbdash.web.widgets.components import notice
 from tbdash.web.widgets.nodes import Node, html
 
 INTRODUCED = "view.introduced"
@@ -74,9 +80,11 @@ def split_by_region(form: Form, name: str) -> None:
     form.project = form.project.edit({f"values.{in_region(name, epidemic.places[0])}": epidemic.values[name]})
 
 
-def ask(form: Form, question: str) -> None:
+def ask(form: Form, question: str) -> Node | None:
     """Give the tab something to answer with, unless the user has set that already."""
     project, model = form.project, form.project.epidemic.declaration
+    if question == "course" and project.scenario.has_effort:
+        comparison.set_aside(form)
     if question == "effort" and model.published and not project.scenario.has_effort:
         possible = (each.cover for each in model.published if not each.cover.keys() & project.epidemic.switched_off)
         form.project = project.edit({"scenario.cover": next(possible, {})})
@@ -84,12 +92,15 @@ def ask(form: Form, question: str) -> None:
         form.project = project.edit({"scenario.half_time": form.in_background(reach, project, TARGETS[0]).half_time})
     if question == "budget" and "budget" in model.analyses and not planner_of(project).has_budget(project):
         form.project = planner_of(project).with_budget(project, project.control.budget or FIRST_BUDGET)
+    return notice(counterparts.left_behind(form)) if question == "budget" and project.services else None
 
 
-def questions() -> Node:
-    links = [
-        html.A(_(words), href=f"?tab={tab}&ask={name}", disable_n_clicks=True)
-        for name, (tab, words) in QUESTIONS.items()
-    ]
+def questions(project: Project) -> Node:
+    """A model's levers are not for planning money, so that question leads to the same place's services."""
+    links = []
+    for name, (tab, words) in QUESTIONS.items():
+        study = counterparts.with_services(project) if name == "budget" else ""
+        address = ({"study": study} if study else {}) | {"tab": tab, "ask": name}
+        links.append(html.A(_(words), href="?" + urlencode(address), disable_n_clicks=True))
     described = {"aria-label": _("Questions")}
     return html.Nav(links, className="questions", **described)

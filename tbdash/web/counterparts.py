@@ -21,6 +21,19 @@ def switch(form: Form, link: Callable[..., Node]) -> Node | None:
     return html.Nav(links, className="models", **described) if links else None
 
 
+def with_services(project: Project) -> str:
+    """The study of the same place in which money is planned, if that is another one."""
+    found = (name for name, model in counterparts(project.study).items() if model.services)
+    return "" if project.services else next(found, "")
+
+
+def left_behind(form: Form) -> str:
+    """Each model has its own study, so a table or a setting that was given to the other one has no effect here."""
+    message = _("Your work in the model “{model}” is kept there, and is not used here.")
+    others = (model for name, model in counterparts(form.project.study).items() if name in {*form.stored} - {form.slot})
+    return next((message.format(model=title(model)) for model in others), "")
+
+
 def how_to_get_services(own: Project) -> str:
     """A study of the user's own table has no counterpart to link to."""
     if own.epidemic.regions or own.services:

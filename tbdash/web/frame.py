@@ -123,4 +123,4 @@ def status(form: Form, notices: list[Any]) -> list[Node | None]:
 def introduction(form: Form) -> Node | None:
     if form.tab != FIRST_TAB or actions.INTRODUCED in form.view or not form.project.epidemic.interventions:
         return None
-    return html.Div([actions.questions(), button("dismiss", _("Hide"))], className="introduction")
+    return html.Div([actions.questions(form.project), button("dismiss", _("Hide"))], className="introduction")

@@ -52,14 +52,27 @@ def test_a_folded_card_is_computed_when_it_is_opened(visit, serving):
 
 
 def test_each_first_question_is_one_click_from_its_answer(dashboard):
-    answers = {"epidemic going": "With no added effort", "more effort": "by 20%", "a budget": "a year averts"}
-    dashboard.open("cameroon", "fit")
-    assert dashboard.page.locator("#controls button.primary").count() == 0
-    for question, answer in answers.items():
+    def ask(question):
         with dashboard.redrawing():
             dashboard.page.locator(".questions").get_by_text(question).click()
-        assert answer in dashboard.headline
-        dashboard.go_to("fit")
+        return dashboard.headline
+
+    dashboard.open("cameroon", "fit")
+    assert dashboard.page.locator("#controls button.primary").count() == 0
+    baseline = ask("epidemic going")
+    assert "With no added effort" in baseline
+    dashboard.go_to("fit")
+    assert "by 20%" in ask("more effort")
+    dashboard.go_to("fit")
+    assert ask("epidemic going") == baseline
+    dashboard.use("undo")
+    assert "by 20%" in dashboard.headline
+    dashboard.go_to("fit")
+    work = dashboard.stored("cameroon")
+    ask("a budget")
+    assert "study=cameroon-programme&tab=control" in dashboard.page.url
+    assert "is kept there, and is not used here" in dashboard.status
+    assert dashboard.stored("cameroon") == work
 
 
 def test_the_papers_targets_are_one_click_and_the_level_rises_with_the_slider(dashboard):

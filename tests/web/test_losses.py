@@ -7,9 +7,13 @@ import pytest
 
 import tbdash
 from tbdash.analysis.fitting.profile import profiles_of
+from tbdash.analysis.request.inputs import strategic_plan
 from tbdash.project import files
+from tbdash.project.project import MOST_SCENARIOS, Project
+from tbdash.project.settings import NamedScenario
 from tbdash.runtime import store
 from tbdash.runtime.cache import cached
+from tbdash.web.actions import questions
 from tbdash.web.page import respond
 from tests.web.visit import Visit
 
@@ -28,6 +32,37 @@ def visit_to(project, tab):
 
 def undoable(visit):
     return [text.removesuffix(" Undo") for text in visit.texts("notice") if text.endswith(" Undo")]
+
+
+def test_the_question_about_the_epidemic_shows_the_baseline_and_keeps_the_scenario(programme):
+    planned = programme.edit(YEARLY)
+    visit, baseline = visit_to(planned, "scenarios"), visit_to(programme, "scenarios").texts("headline")
+    assert visit.texts("headline") != baseline
+    for _again in range(2):
+        visit.go(tab="scenarios", ask="course")
+        assert visit.texts("headline") == baseline
+        assert undoable(visit) == ["This is the baseline. Your scenario is kept as “Scenario 1”."]
+        after = Project.checked(visit.memory["project"])
+        assert strategic_plan(after) == strategic_plan(planned) == planned.scenario
+        assert Project.checked(visit.send(press="load:1").memory["project"]).scenario == planned.scenario
+    assert len(after.scenarios) == 1
+
+
+def test_a_scenario_that_cannot_be_kept_gives_way_to_the_baseline_with_undo():
+    kept = {f"scenarios.{n}": NamedScenario(name=str(n), half_time={"theta": n}) for n in range(1, MOST_SCENARIOS + 1)}
+    project = tbdash.open_study("cameroon-2015").edit(kept | {"scenario.half_time.theta": 50})
+    visit = visit_to(project, "fit").go(tab="scenarios", ask="course")
+    assert "With no added effort" in visit.texts("headline")[0]
+    assert undoable(visit) == ["This has replaced your scenario, which you had not kept."]
+
+
+@pytest.mark.parametrize(
+    ("study", "leads_to"),
+    [("cameroon", "study=cameroon-programme&"), ("who:KEN", "study=programme%3AKEN&"), ("cameroon-2015", "")],
+)
+def test_the_question_about_a_budget_leads_to_the_same_places_programme(study, leads_to):
+    project = tbdash.open_study("cameroon-2015").model_copy(update={"study": study})
+    assert questions(project).children[-1].href == f"?{leads_to}tab=control&ask=budget"
 
 
 def test_a_reply_that_changes_nothing_is_not_stored(programme):

@@ -6,7 +6,10 @@ from typing import Any
 from tbdash.analysis.comparison import CURRENT, variants
 from tbdash.analysis.planning import following
 from tbdash.analysis.plans.projection import Projection
+from tbdash.analysis.request.inputs import filled_in
 from tbdash.locale import _
+from tbdash.project.project import MOST_SCENARIOS
+from tbdash.project.request import IN_USE
 from tbdash.project.settings import NamedScenario
 from tbdash.runtime.errors import InputError
 from tbdash.runtime.values import require_known
@@ -32,6 +35,19 @@ def keep_unnamed(form: Form) -> None:
     """Before another scenario takes its place, or the sliders' work would be lost."""
     if form.project.scenario.has_effort and CURRENT in variants(form.project):
         keep(form, "")
+
+
+def set_aside(form: Form) -> None:
+    """Go back to the baseline, and keep the scenario. If there is no room for it, the page offers only Undo."""
+    if len(form.project.scenarios) < MOST_SCENARIOS:
+        keep_unnamed(form)
+    project, words = form.project, ""
+    key = next(key for key, each in variants(project).items() if each.scenario == project.scenario)
+    if key != CURRENT:
+        words = _("This is the baseline. Your scenario is kept as “{name}”.", name=project.scenarios[key].name)
+        if project.services and filled_in(project).strategic == IN_USE:  # the funding request must stay as it is
+            project = project.edit({"request.strategic": key})
+    form.replace(project.with_scenario(NamedScenario(name=_("Baseline"))), words)
 
 
 def adopt(form: Form, plan: Projection, name: str) -> Any:

@@ -58,7 +58,7 @@ def divide(form: Form, _argument: str) -> Any:
     form.upload, form.held = None, ()
     mapping = _("To see the regions on a map, choose the file of their boundaries: GeoJSON, or a zipped shapefile.")
     words = joined(regional_table.sentence(project), *notes, mapping * (not project.boundaries))
-    return html.Div([html.P(words), questions()], className="introduction")
+    return html.Div([html.P(words), questions(form.project)], className="introduction")
 
 
 def start_study(form: Form, _argument: str) -> Any:
@@ -290,4 +290,4 @@ def _accept(form: Form, project: Project, remark: str = "", lost: str = "") -> N
     words = (
         sentences.match(form.project, match(form.project)) if fitted and fitted.converged else _("The data are in use.")
     )
-    return html.Div([html.P(f"{words} {remark}".strip()), questions()], className="introduction")
+    return html.Div([html.P(f"{words} {remark}".strip()), questions(form.project)], className="introduction")
