@@ -1,5 +1,7 @@
 """A large system is compiled in halves, each when it is due. Lower limits make a small system count as large."""
 
+import sys
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -67,6 +69,7 @@ def test_interpreting_goes_on_where_the_halves_cannot_be_compiled(libraries, tmp
     system = system_of(competition, COUNT, 2)
     assert system.is_compiled
     monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setitem(sys.modules, "ziglang", None)
     assert system.compile()
     solve(system)
     assert libraries() == 1
