@@ -13,17 +13,18 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 import tbdash
-from benchmarks.load import WITHOUT_PROXY, Page, Server, Tally, megabytes, serving, slide, trouble
+from benchmarks.load import WITHOUT_PROXY, Page, Server, Tally, megabytes, running, serving, slide, trouble
 from benchmarks.plans import STUDY, TARGET_MB, large_countries
 from benchmarks.running import exit_status
 from tbdash.runtime.settings import cores
+from tests.runtime.redis_server import own_redis
 
 VISITORS, ARRIVAL_SECONDS, IDLE_SECONDS = 30, 10, 15
 VIEW, WAIT, BYSTANDER = 0.35, 1.3, 5
@@ -31,15 +32,23 @@ BUDGETS = np.linspace(70, 150, VISITORS).round(1).tolist()  # in per cent of tod
 WARMING, VIEWED = (77, 133, 83, 127), (80, 90, 120, 150)
 FUNDING = "any percent:control.funding.0"
 
+Asks = Callable[[Server], list[Callable[[], Page]]]
+
 
 @contextmanager
-def warm_server(checkout: Path) -> Iterator[Server]:
-    """It has compiled the models and drawn Cameroon's plausible fits, and both of its processes have drawn a plan."""
+def warm_server(checkout: Path, with_celery: bool = False) -> Iterator[list[Server]]:
+    """Yield the server, and then any worker. They have compiled the models, and drawn a few plans with their ranges."""
     settings = {"TBDASH_REDIS_URL": "", "TBDASH_PASSWORD": "", "PYTHONSAFEPATH": "1", "PYTHONPATH": str(checkout)}
-    with tempfile.TemporaryDirectory() as cache, serving(2, 0, TBDASH_CACHE_DIR=cache, **settings) as server:
+    with ExitStack() as stack:
+        settings["TBDASH_CACHE_DIR"] = stack.enter_context(tempfile.TemporaryDirectory())
+        others = []
+        if with_celery:
+            settings["TBDASH_REDIS_URL"] = stack.enter_context(own_redis(Path(settings["TBDASH_CACHE_DIR"]))).url
+            others.append(stack.enter_context(running("worker", ready="is ready", **settings)))
+        server = stack.enter_context(serving(2, 0, **settings))
         for budget in WARMING:
             Page(server.address, STUDY, "control").send({FUNDING: str(budget)}).settle()
-        yield server
+        yield [server, *others]
 
 
 def processor_seconds(server: Server) -> float:
@@ -49,7 +58,7 @@ def processor_seconds(server: Server) -> float:
 
 def view(against: Path) -> bool:
     """The two servers take turns, so that other load falls on both alike."""
-    with warm_server(Path.cwd()) as ours, warm_server(against) as theirs:
+    with warm_server(Path.cwd()) as (ours,), warm_server(against) as (theirs,):
         seconds = np.array([[_first_view(server, each) for server in (ours, theirs)] for each in VIEWED])
     for budget, (now, before) in zip(VIEWED, seconds, strict=True):
         print(f"A first view at {budget}%: {now:.2f} s against {before:.2f} s, or {now / before:.2f} (target {VIEW})")
@@ -88,9 +97,9 @@ def bystander(server: Server) -> Iterator[dict[str, list[float]]]:
     assert moves.is_sound, moves
 
 
-def room(title: str, asks: Callable[[Server], list[Callable[[], Page]]], plans: list[Callable[[], object]]) -> bool:
+def room(title: str, asks: Asks, plans: list[Callable[[], object]], with_celery: bool) -> bool:
     """A visitor who has a plan goes on waiting for its ranges, as a browser does, until all have theirs."""
-    with warm_server(Path.cwd()) as server:
+    with warm_server(Path.cwd(), with_celery) as (server, *others):
         with bystander(server) as idle:
             time.sleep(IDLE_SECONDS)
         requests, answered = asks(server), list[float]()
@@ -112,7 +121,7 @@ def room(title: str, asks: Callable[[Server], list[Callable[[], Page]]], plans: 
         with bystander(server) as busy, ThreadPoolExecutor(VISITORS) as threads:
             began = time.monotonic()
             list(threads.map(visit, range(VISITORS)))
-        memory = max(map(megabytes, server.workers()))
+        memory = max(megabytes(process) for each in (server, *others) for process in each.workers())
     needed = _alone(plans) / cores()
     print(f"{title}: all have a plan {max(answered):.1f} s after the last request, and the plans alone take ", end="")
     print(f"{needed:.1f} s on each core: {max(answered) / needed:.2f} times (target {WAIT})")
@@ -120,7 +129,7 @@ def room(title: str, asks: Callable[[Server], list[Callable[[], Page]]], plans: 
     for name, (median, slow) in ratios.items():
         times = f"{1000 * np.median(busy[name]):.1f} ms, or {median:.1f} times an idle server's (target {BYSTANDER})"
         print(f"  {name}: median {times}; at the 95th percentile, {slow:.1f} times")
-    print(f"  The larger process holds {memory} MB (target {TARGET_MB})")
+    print(f"  The largest process holds {memory} MB (target {TARGET_MB})")
     is_quick = max(answered) <= WAIT * needed and all(median <= BYSTANDER for median, _slow in ratios.values())
     return is_quick and memory <= TARGET_MB
 
@@ -138,16 +147,16 @@ def _alone(plans: list[Callable[[], object]]) -> float:
     return time.process_time() - began
 
 
-def budgets() -> bool:
+def budgets(with_celery: bool) -> bool:
     def asks(server: Server) -> list[Callable[[], Page]]:
         pages = [Page(server.address, STUDY, "control").settle() for _budget in BUDGETS]
         return [partial(page.send, {FUNDING: str(each)}) for page, each in zip(pages, BUDGETS, strict=True)]
 
     projects = [tbdash.open_study(STUDY).edit({"control.funding": each / 100}) for each in BUDGETS]
-    return room("Thirty budgets", asks, [partial(tbdash.budget_plan, each) for each in projects])
+    return room("Thirty budgets", asks, [partial(tbdash.budget_plan, each) for each in projects], with_celery)
 
 
-def countries(folder: Path) -> bool:
+def countries(folder: Path, with_celery: bool) -> bool:
     """A country's plan includes its calibration."""
     others = [each for each in large_countries(folder) if each != "programme:CMR"]
     studies = np.random.default_rng(0).choice(others, VISITORS, replace=False).tolist()
@@ -158,7 +167,7 @@ def countries(folder: Path) -> bool:
     def asks(server: Server) -> list[Callable[[], Page]]:
         return [partial(Page, server.address, each, "control") for each in studies]
 
-    return room("Thirty countries", asks, [partial(plan, each) for each in studies])
+    return room("Thirty countries", asks, [partial(plan, each) for each in studies], with_celery)
 
 
 def main() -> int:
@@ -166,14 +175,15 @@ def main() -> int:
     parser.add_argument("folder", type=Path)
     parser.add_argument("parts", nargs="*", default=["view", "budgets", "countries"])
     parser.add_argument("--against", type=Path)
+    parser.add_argument("--celery", action="store_true", help="with a Redis and a worker of its own")
     asked = parser.parse_args()
     if "view" in asked.parts and not asked.against:
         parser.error("the first view needs --against")
     gc.freeze()  # or this script's own pauses would count as the server's
     parts: dict[str, Callable[[], bool]] = {
         "view": partial(view, asked.against),
-        "budgets": budgets,
-        "countries": partial(countries, asked.folder),
+        "budgets": partial(budgets, asked.celery),
+        "countries": partial(countries, asked.folder, asked.celery),
     }
     return exit_status(*(parts[name]() for name in asked.parts))
 

@@ -1,6 +1,7 @@
 """The Dash application: its shell, its static files and its one server callback."""
 
 import gc
+import sys
 from typing import Any
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html, no_update
@@ -11,6 +12,7 @@ from tbdash.web.page import REGIONS, respond
 from tbdash.web.server import access, scripts, upload
 from tbdash.web.widgets.nodes import within
 
+SWITCH_SECONDS = 0.001  # for which a job can keep the interpreter's lock from a request
 INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title><link rel="icon" href="assets/icon.svg">{%css%}</head>
@@ -27,6 +29,7 @@ INDEX = """<!DOCTYPE html>
 
 def create_app() -> Dash:
     settings.use_one_thread_for_algebra()
+    sys.setswitchinterval(SWITCH_SECONDS)
     app = scripts.LeanDash(
         __name__,
         title="tbdash",
