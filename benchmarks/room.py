@@ -179,6 +179,7 @@ def main() -> int:
     asked = parser.parse_args()
     if "view" in asked.parts and not asked.against:
         parser.error("the first view needs --against")
+    os.environ["TBDASH_YEAR"] = ""  # since the release cannot fix the year
     gc.freeze()  # or this script's own pauses would count as the server's
     parts: dict[str, Callable[[], bool]] = {
         "view": partial(view, asked.against),

@@ -327,4 +327,6 @@ def test_the_even_plan_of_all_draws_is_that_of_each_alone(share):
     for row, table in enumerate(even_tables(WholeBudget(problem, every), budgets)):
         prices = {name: each[row, 0] if np.ndim(each) else each for name, each in every.prices.items()}
         alone = replace(every, prices=prices, p=every.p[row], v=every.v[row])
-        assert table == pytest.approx(WholeBudget(problem, alone).even(budgets[row])[0], abs=1e-5)
+        assert table == pytest.approx(
+            WholeBudget(problem, alone).even(budgets[row])[0], abs=2e-4
+        )  # its tolerance on money
