@@ -98,13 +98,13 @@ def bystander(server: Server) -> Iterator[dict[str, list[float]]]:
 
 
 def room(title: str, asks: Asks, plans: list[Callable[[], object]], with_celery: bool) -> bool:
-    """A visitor who has a plan goes on waiting for its ranges, as a browser does, until all have theirs."""
+    """A visitor who has a plan goes on waiting for its ranges, as a browser does."""
     with warm_server(Path.cwd(), with_celery) as (server, *others):
         with bystander(server) as idle:
             time.sleep(IDLE_SECONDS)
         requests, answered = asks(server), list[float]()
 
-        def visit(at: int) -> None:
+        def visit(at: int) -> Page:
             time.sleep(max(began + ARRIVAL_SECONDS * at / (VISITORS - 1) - time.monotonic(), 0))
             try:
                 page = requests[at]()
@@ -117,10 +117,14 @@ def room(title: str, asks: Asks, plans: list[Callable[[], object]], with_celery:
             while len(answered) < VISITORS and page.memory["jobs"]:
                 time.sleep(page.poll_seconds)
                 page.send()
+            return page
 
-        with bystander(server) as busy, ThreadPoolExecutor(VISITORS) as threads:
-            began = time.monotonic()
-            list(threads.map(visit, range(VISITORS)))
+        with ThreadPoolExecutor(VISITORS) as threads:
+            with bystander(server) as busy:
+                began = time.monotonic()
+                pages = list(threads.map(visit, range(VISITORS)))
+            assert not any(map(trouble, threads.map(Page.settle, pages)))
+            finished = time.monotonic() - began - ARRIVAL_SECONDS
         memory = max(megabytes(process) for each in (server, *others) for process in each.workers())
     needed = _alone(plans) / cores()
     print(f"{title}: all have a plan {max(answered):.1f} s after the last request, and the plans alone take ", end="")
@@ -129,7 +133,9 @@ def room(title: str, asks: Asks, plans: list[Callable[[], object]], with_celery:
     for name, (median, slow) in ratios.items():
         times = f"{1000 * np.median(busy[name]):.1f} ms, or {median:.1f} times an idle server's (target {BYSTANDER})"
         print(f"  {name}: median {times}; at the 95th percentile, {slow:.1f} times")
-    print(f"  The largest process holds {memory} MB (target {TARGET_MB})")
+    print(
+        f"  All have their ranges after {finished:.0f} s. The largest process then holds {memory} MB (target {TARGET_MB})"
+    )
     is_quick = max(answered) <= WAIT * needed and all(median <= BYSTANDER for median, _slow in ratios.values())
     return is_quick and memory <= TARGET_MB
 

@@ -119,7 +119,9 @@ class System:
             trajectory = self._runge_kutta(*problem, rtol)
         else:
             trajectory = self._cvodes("adams", *problem)
-        trajectory = trajectory or self._cvodes("bdf", *problem)
+        # The variational equations of a large system take gigabytes to set up, so first see that it has a solution.
+        if not trajectory and (not directions.count or self._cvodes("bdf", time, p, w, self._no_directions)):
+            trajectory = self._cvodes("bdf", *problem)
         if trajectory is None:
             raise SolverError(
                 _("The equations cannot be solved with these values. Go back to less extreme ones, or reset them.")

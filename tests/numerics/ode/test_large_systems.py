@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from tbdash.numerics.ode import system as ode
+from tbdash.runtime.errors import SolverError
 from tests.numerics.systems import system_of
 
 TIME, COUNT = np.linspace(0, 5, 6), 14
@@ -54,6 +55,14 @@ def test_each_half_is_compiled_once_it_is_in_use_and_changes_no_result(libraries
     assert libraries() == 2
     assert_array_equal(solve(system).dy, varied.dy)
     assert libraries() == 3
+
+
+def test_no_variational_equations_are_set_up_for_values_without_a_solution(libraries, monkeypatch):
+    built, build = [], ode._with_variations
+    monkeypatch.setattr(ode, "_with_variations", lambda *given: built.append(given[-1]) or build(*given))
+    with pytest.raises(SolverError):
+        system_of(competition, COUNT, 2).solve(TIME, np.append(np.nan, P[1:]), None, DIRECTIONS)
+    assert set(built) == {0}
 
 
 def test_a_dense_linearisation_gives_way_to_directional_derivatives(libraries, monkeypatch):
