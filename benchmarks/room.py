@@ -133,9 +133,8 @@ def room(title: str, asks: Asks, plans: list[Callable[[], object]], with_celery:
     for name, (median, slow) in ratios.items():
         times = f"{1000 * np.median(busy[name]):.1f} ms, or {median:.1f} times an idle server's (target {BYSTANDER})"
         print(f"  {name}: median {times}; at the 95th percentile, {slow:.1f} times")
-    print(
-        f"  All have their ranges after {finished:.0f} s. The largest process then holds {memory} MB (target {TARGET_MB})"
-    )
+    print(f"  All have their ranges after {finished:.0f} s")
+    print(f"  The largest process then holds {memory} MB (target {TARGET_MB})")
     is_quick = max(answered) <= WAIT * needed and all(median <= BYSTANDER for median, _slow in ratios.values())
     return is_quick and memory <= TARGET_MB
 

@@ -12,12 +12,13 @@ from tbdash.analysis.plans.frontier import POINTS, LeastBudget, Point, failure_a
 from tbdash.analysis.services.accounts import Account, Accounts
 from tbdash.analysis.services.costing import ServiceAppraisal, appraise_plan
 from tbdash.analysis.services.coverage import ServicePlan, played_out
-from tbdash.analysis.services.moves import is_lower
+from tbdash.analysis.services.moves import GIVEN, is_lower
 from tbdash.analysis.services.problem import ServiceProblem, Shortfall, WholeBudget, service_problem
 from tbdash.analysis.services.standard import Search, best_for
 from tbdash.locale import _
 from tbdash.models.names import region_label
 from tbdash.numerics.arrays import Array
+from tbdash.numerics.control.successive_lp import first_step
 from tbdash.project.costs import Costs, money
 from tbdash.project.project import Project
 from tbdash.project.settings import UNDATED, Points
@@ -150,13 +151,29 @@ def _burden_averted(accounts: Accounts, account: Account, against: Account) -> d
 
 
 def gain_without_standard(project: Project) -> dict[str, float] | None:
-    """Return what the best plan averts without the standard of care, beyond the best plan with it; None if unknown."""
-    control = project.control
-    kept, lifted = progress.in_stages(lambda each: search(project.edit({"control.standard": each})), (True, False))
+    """Return what the best plan averts without the standard of care, beyond the best plan with it.
+
+    It is None if a search fails, or if the standard holds nothing up, which spares the second search.
+    """
+    control, projects = project.control, [project.edit({"control.standard": each}) for each in (True, False)]
+    with progress.stage(0, 0):
+        if (kept := search(projects[0])).converged and not _would_go_lower(service_problem(projects[1]), kept):
+            return None
+    lifted = search(projects[1])
     if not (kept.converged and lifted.converged):
         return None
     accounts = Accounts.of(project.epidemic, project.costs, control.start, control.until)
     return _burden_averted(accounts, accounts.under(lifted.best), accounts.under(kept.best))
+
+
+def _would_go_lower(lifted: ServiceProblem, kept: Search) -> bool:
+    """Whether this plan is for a cut, or a linear step from it goes below the floors that are lifted."""
+    whole = WholeBudget(lifted)
+    if whole.is_cut(kept.budget).any() or not len(whole.free):
+        return True
+    problem, x = whole.problem(kept.budget, kept.best), whole.shares(kept.best)
+    step = first_step(problem, x, problem.values(x), problem.gradients(x), 1)
+    return step is None or bool((step < whole.shares(kept.floors) - GIVEN).any())
 
 
 def shortfall_advice(costs: Costs, found: Shortfall) -> str:

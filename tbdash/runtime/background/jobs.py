@@ -272,7 +272,7 @@ class _Pool:
 
     def _run(self, job: _Job) -> None:
         try:
-            with progress.listening(job.listen), job.timed():
+            with priority.in_background(), progress.listening(job.listen), job.timed():
                 progress.report()
                 text = self._by_a_worker(job) or job.call.fetch_or_compute()
         except progress.Cancelled:

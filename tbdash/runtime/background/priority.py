@@ -1,16 +1,20 @@
 """Sliders take turns, and jobs give way to them. All share the interpreter's lock, which knows no priorities."""
 
+import ctypes
+import os
+import sys
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 
 HURRY_SECONDS = 0.6
 LONGEST_TURN_SECONDS = 0.5
 REST_RATIO = 19  # so a job keeps a twentieth of its speed, however many sliders move
 LEAST_WORK_SECONDS, LONGEST_REST_SECONDS = 0.005, 2.0
+NICENESS, LONG_JOB_SECONDS = 4, 1
 NAP_SECONDS = 0.05
 REST_FOR_A_MOVE, LONGEST_WAIT_SECONDS = 0.3, 4.0
 WINDOWS_SECONDS = (1, 5)  # a process that has stalled counts few moves in its last second, just when it is busiest
@@ -40,6 +44,21 @@ def slider_rest() -> float:
     now, moves = time.monotonic(), _moves.copy()
     rate = max(sum(each > now - window for each in moves) / window for window in WINDOWS_SECONDS)
     return min(REST_FOR_A_MOVE * rate, LONGEST_WAIT_SECONDS)
+
+
+@contextmanager
+def in_background() -> Iterator[None]:
+    """For a job's own thread, on Linux: requests get the cores first, and a long job gives its memory back."""
+    began, is_linux = time.monotonic(), sys.platform == "linux"
+    if is_linux:  # elsewhere, the whole process would lose its priority
+        with suppress(OSError):
+            os.nice(NICENESS)
+    try:
+        yield
+    finally:
+        if is_linux and time.monotonic() > began + LONG_JOB_SECONDS:
+            with suppress(AttributeError):  # only glibc has it
+                ctypes.CDLL(None).malloc_trim(0)
 
 
 def give_way(is_in_the_way: Callable[[], bool] = bool) -> None:
