@@ -271,8 +271,9 @@ class _Pool:
             self._changed.wait(0 if due else SHARING_SECONDS)
 
     def _run(self, job: _Job) -> None:
+        is_shared = any(each.visitor != job.starter for each in self._entries() + self._others)
         try:
-            with priority.in_background(), progress.listening(job.listen), job.timed():
+            with priority.in_background(is_shared), progress.listening(job.listen), job.timed():
                 progress.report()
                 text = self._by_a_worker(job) or job.call.fetch_or_compute()
         except progress.Cancelled:

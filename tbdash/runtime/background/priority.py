@@ -14,7 +14,7 @@ HURRY_SECONDS = 0.6
 LONGEST_TURN_SECONDS = 0.5
 REST_RATIO = 19  # so a job keeps a twentieth of its speed, however many sliders move
 LEAST_WORK_SECONDS, LONGEST_REST_SECONDS = 0.005, 2.0
-NICENESS, LONG_JOB_SECONDS = 4, 1
+NICENESS, LONG_JOB_SECONDS = 10, 1
 NAP_SECONDS = 0.05
 REST_FOR_A_MOVE, LONGEST_WAIT_SECONDS = 0.3, 4.0
 WINDOWS_SECONDS = (1, 5)  # a process that has stalled counts few moves in its last second, just when it is busiest
@@ -47,10 +47,14 @@ def slider_rest() -> float:
 
 
 @contextmanager
-def in_background() -> Iterator[None]:
-    """For a job's own thread, on Linux: requests get the cores first, and a long job gives its memory back."""
+def in_background(is_shared: bool) -> Iterator[None]:
+    """For a job's own thread, on Linux. A long job gives its memory back.
+
+    If the server `is_shared` with other visitors, their requests get the cores first. A lone visitor's job keeps its
+    priority, or any other busy program would hold it up.
+    """
     began, is_linux = time.monotonic(), sys.platform == "linux"
-    if is_linux:  # elsewhere, the whole process would lose its priority
+    if is_linux and is_shared:  # elsewhere, the whole process would lose its priority
         with suppress(OSError):
             os.nice(NICENESS)
     try:
