@@ -48,10 +48,10 @@ def slider_rest() -> float:
 
 @contextmanager
 def in_background(is_shared: bool) -> Iterator[None]:
-    """For a job's own thread, on Linux. A long job gives its memory back.
+    """For a job's own thread, on Linux. If the server `is_shared` with other visitors, requests get the cores first.
 
-    If the server `is_shared` with other visitors, their requests get the cores first. A lone visitor's job keeps its
-    priority, or any other busy program would hold it up.
+    A lone visitor's job keeps its priority, or any other busy program would hold it up. Memory is given back after a
+    long job, and after any on a shared server.
     """
     began, is_linux = time.monotonic(), sys.platform == "linux"
     if is_linux and is_shared:  # elsewhere, the whole process would lose its priority
@@ -60,7 +60,7 @@ def in_background(is_shared: bool) -> Iterator[None]:
     try:
         yield
     finally:
-        if is_linux and time.monotonic() > began + LONG_JOB_SECONDS:
+        if is_linux and (is_shared or time.monotonic() > began + LONG_JOB_SECONDS):
             with suppress(AttributeError):  # only glibc has it
                 ctypes.CDLL(None).malloc_trim(0)
 
