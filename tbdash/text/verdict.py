@@ -52,7 +52,8 @@ def cautions(project: Project) -> str:
         words, regions = _(CONCERNS[name], **fields), listing(map(region_label, found.regions.get(name, ())))
         concerns.append(f"{regions} · {words}" if regions else words)
     on_data = [withdrawn(project), incomplete(project), absent(project), borrowed(project)]
-    return " ".join(filter(None, [str(study_of(project).caution), *concerns, *on_data]))
+    concerns.insert(int("outdated" in found.concerns), str(study_of(project).caution))
+    return " ".join(filter(None, [*concerns, *on_data]))
 
 
 def _failed_checks(model: Model, found: Verdict) -> str:

@@ -9,15 +9,13 @@ from tbdash.analysis.loading import open_study
 from tbdash.locale import _
 from tbdash.project.files import from_link, from_stored
 from tbdash.project.project import Project
-from tbdash.project.studies import DEFAULT_STUDY, OWN, recipe_of, study
+from tbdash.project.studies import DEFAULT_STUDY, OWN, recipe_named, study
 from tbdash.runtime.background import jobs
 from tbdash.runtime.cache import cached
 from tbdash.runtime.errors import InputError, TbdashError
 from tbdash.web.memory import Memory, Opened
 
 _calibrate = cached(calibrate)
-_ready: set[str] = set()
-"""The shipped studies that this process has opened, and so keeps."""
 
 
 @dataclass(frozen=True)
@@ -96,17 +94,12 @@ def with_free_name(project: Project, taken: Container[str]) -> Project:
 
 
 def _opened(slot: str, visitor: str, is_cancelled: bool) -> Project:
-    """A country is calibrated as a job. So is a shipped programme study, whose model may have yet to be compiled."""
+    """A country is calibrated as a job. A shipped study is calibrated only once, and the process keeps it."""
     if is_own(slot):
         raise InputError(_("This browser does not have that study of your own. It was deleted, or made elsewhere."))
-    if slot not in _ready and ((project := study(slot).project).about or project.services):
-        project = study(recipe_of(slot).study).project if project.regional else project  # whose calibration it shares
-        if is_cancelled:
-            jobs.detach(_calibrate.bind(project).key, visitor)
-            raise InputError(_("You cancelled the fit, so that country was not opened."))
-        calibrated = jobs.attend(_calibrate, project, visitor=visitor)
-        if project.about:
-            return calibrated
-    opened = open_study(slot)
-    _ready.add(slot)
-    return opened
+    if not recipe_named(slot):
+        return open_study(slot)
+    if is_cancelled:
+        jobs.detach(_calibrate.bind(study(slot).project).key, visitor)
+        raise InputError(_("You cancelled the fit, so that country was not opened."))
+    return jobs.attend(_calibrate, study(slot).project, visitor=visitor)

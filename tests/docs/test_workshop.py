@@ -1,4 +1,4 @@
-"""Each exercise is played as its page words it: *Label* to `value` types, and Press *Label* presses.
+"""Each exercise is played as its page words it: *Label* to `value` types, and so on for Tick and Press.
 
 Whatever a step puts in italics, and its answer in bold, must be on the screen. An answer has no other numbers.
 """
@@ -51,6 +51,11 @@ class Trainee(Visit):
                 each for each in self.components() if each["type"] == "Summary" and words(each.children) == words(title)
             )
             self.send({"fold:" + fold.id["field"]: "open"})
+        for label in re.findall(f"(?:Tick|Cochez) {ITALIC}", step):
+            assert not self.misses([label])
+            boxes = (each for each in self.components() if each["type"] == "Checklist")
+            (box,) = (each for each in boxes if words(each.options[0]["label"]) == words(label))
+            self.send({"tick:" + box.id["field"]: ["on"]})
         typed = {self.field(label): text for label, text in re.findall(r"\*([^*]+)\* (?:to|à) `(.+?)`", step)}
         assert len(typed) == step.count("`") / 2
         pressed = re.search(f"(?:Press|Appuyez sur) {ITALIC}", step)
@@ -63,6 +68,8 @@ class Trainee(Visit):
 def text_of(node):
     if isinstance(node, list | tuple):
         return " | ".join(map(text_of, node))
+    if getattr(node, "options", None):
+        return text_of([each["label"] for each in node.options])
     return node if isinstance(node, str) else text_of(node.children) if getattr(node, "children", None) else ""
 
 

@@ -44,3 +44,8 @@ def test_the_page_says_so_and_offers_to_calibrate_again(old):
     assert "has been corrected" in " ".join(visit.texts("caution"))
     visit.send(press="fit:corrected")
     assert not tbdash.Project.checked(visit.memory["project"]).is_outdated
+
+
+def test_a_request_says_so_before_any_other_caution(old):
+    visit = Visit("cameroon-programme", "request", unfolded=False, link=files.to_link(old))
+    assert visit.texts("caution")[0].startswith("The programme model has been corrected")

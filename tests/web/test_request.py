@@ -212,3 +212,9 @@ def test_a_strategic_plan_that_misses_its_targets_says_so(tmp_path):
         "request", STUDY, "--notify", "90000@2029", "--notify-with", "tests", "--save", file, status=3
     )
     assert words in words_of(first_page(brief(tbdash.load_project(file), "request")))
+
+
+def test_a_floor_that_was_set_for_the_best_plan_is_named(visit):
+    assert "floors" not in " ".join(visit.texts("caution"))
+    visit.memory["project"] = project_of(visit).edit({"control.keep.tests": True}).as_stored()
+    assert "the floors that you set for the best plan: “Rapid tests”." in " ".join(visit.go().texts("caution"))

@@ -32,8 +32,8 @@ def crowd(tmp_path, monkeypatch, new_cache, who_server):
     until(is_idle)
 
 
-def ask_for_kenya(visit):
-    visit.address |= {"serial": visit.address["serial"] + 1, "study": "who:KEN"}
+def ask_for(visit, study):
+    visit.address |= {"serial": visit.address["serial"] + 1, "study": study}
     visit.memory, regions = respond(visit.address, visit.memory, {}, [])
     return regions
 
@@ -42,7 +42,7 @@ def ask_for_kenya(visit):
 def test_a_country_is_calibrated_in_its_turn(crowd, is_first_page):
     visit = Visit("cameroon-2015", "data", unfolded=False)
     visit.memory = None if is_first_page else visit.memory
-    assert "number 3 in the queue" in _text(ask_for_kenya(visit)["activity"])
+    assert "number 3 in the queue" in _text(ask_for(visit, "who:KEN")["activity"])
     assert "number 3 in the queue" in _text(respond(visit.address, visit.memory, {}, [])[1]["activity"])
     crowd()
     assert visit.send().memory["slot"] == "who:KEN"
@@ -52,7 +52,7 @@ def test_a_country_is_calibrated_in_its_turn(crowd, is_first_page):
 def test_cancelling_a_country_leaves_the_last_study_with_its_work(crowd):
     visit = Visit("cameroon-2015", "data", unfolded=False)
     visit.memory["project"]["epidemic"]["values"]["theta"] = 0.5
-    ask_for_kenya(visit)
+    ask_for(visit, "who:DEU")
     (job,) = visit.memory["jobs"]
     visit.send(press="cancel")
     assert (visit.memory["slot"], visit.memory["project"]["epidemic"]["values"]["theta"]) == ("cameroon-2015", 0.5)

@@ -77,6 +77,8 @@ def _deaths_map(outcome: RegionalOutcome, chosen: str = "") -> Chart:
     title, reading, values = _("Deaths by region"), _("They are counted {years}.", years=years), before * rate
     if outcome.plan.effort:
         title, values = _("Deaths averted by region"), (before - after) * rate
+        if values.max() < 0:
+            title, values = _("Deaths added by region"), -values
     return _map(outcome, "deaths-map", title, reading, values, PER_100000, _("per 100,000 people"), chosen)
 
 

@@ -54,7 +54,14 @@ def warnings(outcome: RequestOutcome) -> tuple[str, str]:
     others = without_care(outcome, plan.request.grant), changes.departures(project, plan)
     gravest = joined(_examples(outcome), _short_of_care(outcome), targets_out_of_reach(outcome))
     unsteady = changes.taken_back(project, plan, plan.request.grant[-1] + 1)
-    return gravest, joined(*others, unsteady, changes.cautions(project, plan))
+    return gravest, joined(*others, _own_floors(project), unsteady, changes.cautions(project, plan))
+
+
+def _own_floors(project: Project) -> str:
+    """They are set on another tab, and change what the request averts."""
+    names = [name for name in project.services if name in project.control.keep or name in project.control.floor]
+    message = _("Its plans keep the floors that you set for the best plan: {services}.")
+    return message.format(services=changes.labels(project, names)) if names else ""
 
 
 def _headline(outcome: RequestOutcome) -> str:

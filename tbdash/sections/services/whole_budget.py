@@ -241,6 +241,8 @@ def cuts(outcome: WholeBudgetOutcome) -> Blocks:
     columns.append(Column(_("The price of keeping it"), COUNT))
     table = Table("cuts", "", columns, rows, sheet=_("Cuts"), keys=names)
     yield table.where(lambda column, _cells: has_prices or not column.format)
+    if project.regional:
+        yield note(_("To see what keeping a service costs in lives, tick it on the page and compare the two plans."))
     if prices is not None:
         fewer = _("It can be fewer deaths in these years, since the plan also counts illness and later years.")
         yield note(

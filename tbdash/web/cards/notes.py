@@ -32,7 +32,8 @@ def baseline_and_method(form: Form, *method: str) -> Node:
 
 def caution(form: Form, *first: str) -> Node | None:
     fitted = form.project.evidence.model_copy(update={"fitted": form.project.fitted})
-    words = " ".join(filter(None, [*first, _cautions(fitted.model_dump_json(), language())]))
+    own = _cautions(fitted.model_dump_json(), language())
+    words = " ".join(filter(None, [own, *first] if form.project.is_outdated else [*first, own]))
     offer = button("fit:corrected", _("Calibrate again")) if form.project.is_outdated else None
     return notice([words, " ", offer] if offer else words, "caution")
 
