@@ -329,7 +329,7 @@ class Project(Value):
         regions = self.regional.regions if self.regional else {}
         if self.control.same_everywhere or self.control.no_region_loses:
             coverage.require_regions(regions)
-        coverage.check_regions(tuple(regions), [self.scenario, *self.scenarios.values()])
+        coverage.check_regions(tuple(regions), list(self.scenarios_by_path.values()))
         for region in regions.values():
             for name, level in region.coverage.items():
                 require_known(name, self.epidemic.declaration.services, _("Service"))

@@ -86,9 +86,11 @@ def controls(form: Form) -> list[Any]:
 
 
 def _cuts(form: Form, block: Table) -> Node:
-    ask = form.tick(VIEW + KEEPING, _("Show the price of keeping each service"), form.is_asked(KEEPING))
     rows = sections.table_of(block, service=lambda name, _label: _keep(form, name))
-    return html.Div([rows, None if form.project.regional else ask])
+    if form.project.regional:
+        return rows
+    ask = form.tick(VIEW + KEEPING, _("Show the price of keeping each service"), form.is_asked(KEEPING))
+    return html.Div([rows, ask])
 
 
 def results(form: Form) -> tuple[list[Any], list[Any]]:
